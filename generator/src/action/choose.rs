@@ -26,6 +26,8 @@ const NEARLY_AS_FAST: f64 = 1.1;
 const LAURENT_PRICE: f64 = 1.3;
 /// A reduction before the template cannot choose its pivots among all rows, and its operands are copied.
 const PREREDUCED_PRICE: f64 = 1.15;
+/// The check cannot tell a false root from a true one that has lost most of its digits, so it passes some misses.
+const REDUNDANT_PRICE: f64 = 4.0;
 /// A template counts as the smallest only if it finds this share of the cases.
 const WORKING: f64 = 0.9;
 /// That is judged on about this many.
@@ -92,6 +94,7 @@ pub fn choose(
         (if small { 1.0 } else { NEARLY_AS_FAST })
             * if candidate.template.is_laurent() { LAURENT_PRICE } else { 1.0 }
             * if candidate.template.is_prereduced() { PREREDUCED_PRICE } else { 1.0 }
+            * if candidate.plan.layout().redundant { REDUNDANT_PRICE } else { 1.0 }
     };
     for (stride, survivors) in ROUNDS {
         field.par_iter_mut().try_for_each(|candidate| {

@@ -56,6 +56,21 @@ impl EliminationTables {
         builder.add(tree);
         builder.tables
     }
+
+    /// If there is only one front, makes its whole matrix follow the `shared` ones of the `known` values. It can then be
+    /// eliminated in place.
+    pub fn spell_out_single_front<T: Copy>(&mut self, known: &mut Vec<T>, shared: usize, zero: T) {
+        let [front] = &mut self.fronts[..] else { return };
+        let mut matrix = vec![zero; front.rows * front.columns];
+        for &[position, index] in &self.entries {
+            matrix[position as usize] = known[index as usize];
+        }
+        front.entries = matrix.len();
+        self.entries = (0..matrix.len())
+            .map(|position| [position as u32, (shared + position) as u32])
+            .collect();
+        known.splice(shared.., matrix);
+    }
 }
 
 impl Builder<'_> {

@@ -58,19 +58,31 @@ pub(super) fn lower_with(
         };
         rows.push(pairs.into_iter().map(entry).collect());
     }
-    let [known, known_recentred] =
-        [0, 1].map(|side| known.iter().map(|pair| pair[side]).collect::<Vec<_>>());
-    let values = typical_values(problem, &graph, &known);
+    let side = |known: &[[Node; 2]], side: usize| -> Vec<Node> {
+        known.iter().map(|pair| pair[side]).collect()
+    };
+    let values = typical_values(problem, &graph, &side(&known, 0));
     rows.iter_mut()
         .flatten()
         .for_each(|entry| entry.values = values.each_ref().map(|scene| scene[entry.known]));
     let patterns: Vec<Vec<usize>> =
         rows.iter().map(|row| row.iter().map(|entry| entry.column).collect()).collect();
     let tree = front_tree(&patterns, excess, reducible, order.len());
+    let mut elimination = EliminationTables::new(&tree, &rows);
+    elimination.spell_out_single_front(&mut known, roots.shared.len(), [Node::ZERO; 2]);
+    let (known, known_recentred) = (side(&known, 0), side(&known, 1));
 
     let inputs = graph.leaves(Op::Input, problem.input_len());
     let [unknowns, check, residuals, finish, stated] = roots.signatures;
-    let signatures = [([Vec::new(), inputs], known), unknowns, check, residuals, finish, stated];
+    let signatures = [
+        ([Vec::new(), inputs], known),
+        Default::default(),
+        unknowns,
+        check,
+        residuals,
+        finish,
+        stated,
+    ];
     let tapes = Tapes {
         routines: signatures
             .each_ref()
@@ -84,22 +96,24 @@ pub(super) fn lower_with(
     };
     let readouts: Vec<u16> =
         template.readouts.iter().map(|&column| (arranged[column] - excess) as u16).collect();
-    let [prepare, unknowns, check, residuals, finish, stated] = signatures
+    let [prepare, polynomial, unknowns, check, residuals, finish, stated] = signatures
         .map(|([shared, argument], results)| Program::new(&graph, &[&shared, &argument], &results));
     let [check, residuals, finish, stated] =
         [check, residuals, finish, stated].map(|program| program.named(1, &problem.unknowns));
-    let programs = [prepare.named(1, &problem.inputs), unknowns, check, residuals, finish, stated];
-    ActionPlan {
+    let programs =
+        [prepare.named(1, &problem.inputs), polynomial, unknowns, check, residuals, finish, stated];
+    let tuning = Tuning::first_guess(rows.len(), template.basis, chains.len());
+    let plan = ActionPlan {
         programs,
         tapes,
-        tuning: Tuning::first_guess(rows.len(), template.basis),
+        tuning: Tuning { precision: None, ..tuning },
         monomials: Default::default(),
         second: None,
         roots: None,
         equations: roots.equations,
         rows: rows.len(),
         reducible,
-        elimination: EliminationTables::new(&tree, &rows),
+        elimination,
         anchor: anchor(&chains, &readouts, reducible),
         chains,
         readouts,
@@ -109,7 +123,8 @@ pub(super) fn lower_with(
         cycle_order: template.cycle_order,
         cycle_weights: template.cycle_weights,
         redundant: template.redundant,
-    }
+    };
+    plan.with_tuning(tuning)
 }
 
 /// The `known` values on a few scenes, or random numbers where they are not finite.

@@ -7,6 +7,7 @@ mod formulation;
 mod fronts;
 mod lower;
 mod plan;
+mod polynomial;
 mod price;
 mod recentre;
 mod routines;

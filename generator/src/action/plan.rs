@@ -6,13 +6,14 @@ use minsolve_core::{ComplexRoot, Isa};
 
 use super::Tuning;
 use super::elimination::EliminationTables;
+use super::polynomial::polynomial_routine;
 use crate::program::Program;
 
 /// A template's tables and programs. The fields are those of [`Layout`].
 #[derive(Clone, Debug)]
 pub struct ActionPlan {
     /// In the order of [`Routine`], for unrolling.
-    pub programs: [Program; 6],
+    pub programs: [Program; 7],
     pub tapes: Tapes,
     pub tuning: Tuning,
     /// The action and the basis in words. They are empty while it is only a candidate.
@@ -57,6 +58,7 @@ impl ActionPlan {
             front_room: self.elimination.front_room,
             threshold: self.tuning.threshold.get().into(),
             hessenberg_threshold: self.tuning.hessenberg_threshold.into(),
+            unpivoted: !self.programs[Routine::Polynomial as usize].outputs.is_empty(),
             precision: self.tuning.precision(),
             chains: &self.chains,
             anchor: self.anchor,
@@ -66,6 +68,23 @@ impl ActionPlan {
             cycle: Cycle { order: self.cycle_order, weights: &self.cycle_weights },
             redundant: self.redundant,
         }
+    }
+
+    pub(super) fn with_tuning(mut self, tuning: Tuning) -> Self {
+        self.set_tuning(tuning);
+        self
+    }
+
+    /// Also forms the polynomial's program, which depends on the precision.
+    pub(super) fn set_tuning(&mut self, tuning: Tuning) {
+        if let Some(precision) =
+            tuning.precision.filter(|_| tuning.precision != self.tuning.precision)
+        {
+            let index = Routine::Polynomial as usize;
+            (self.programs[index], self.tapes.routines[index]) =
+                polynomial_routine(&self.chains, precision);
+        }
+        self.tuning = tuning;
     }
 
     /// The plan as the core runs it, with its programs as tables, and without its second template.

@@ -24,7 +24,7 @@ const POLISHED: usize = 4;
 
 /// Operations by the kind of code that does them.
 struct Counts {
-    programs: [usize; 5],
+    programs: [usize; 6],
     elimination: usize,
     hessenberg: usize,
     short_loops: usize,
@@ -62,7 +62,7 @@ impl ActionPlan {
 
     fn counts(&self) -> Counts {
         let layout = self.layout();
-        let [prepare, unknowns, check, residuals, finish, _] =
+        let [prepare, polynomial, unknowns, check, residuals, finish, _] =
             self.programs.each_ref().map(Program::operations);
         let (n, k, roots) = (layout.basis, layout.chains.len(), (9 * layout.basis / 4).isqrt());
         let steps = roots.div_ceil(POLISHED);
@@ -76,8 +76,10 @@ impl ActionPlan {
         };
         // Each polynomial is formed twice, for the estimate of its error.
         let weight = |from| if layout.precision >= from { EXTENDED_OPERATIONS } else { 1 };
-        let polynomials =
-            if k == 1 { n } else { n * n * n / 3 * weight(Precision::Polynomial) + k * n };
+        let (polynomial, hessenberg, recurrence) = match layout.unpivoted {
+            true => (polynomial, 0, 0),
+            false => (0, hessenberg, n * n * n / 3 * weight(Precision::Polynomial)),
+        };
         let (count, eigenvalue) = match n {
             ..=HIGHEST_CLOSED_FORM => (CLOSED_FORM * n * (n - 1), 3 * n),
             _ => (n * n * (3 + weight(Precision::Chain)), 4 * EVALUATIONS * n),
@@ -85,10 +87,17 @@ impl ActionPlan {
         let per_root = eigenvalue + k * n + k * k * k / 3;
         let step = layout.equations * (layout.unknowns + 2).pow(2);
         Counts {
-            programs: [prepare, unknowns * roots, check * roots, residuals * steps, finish * roots],
+            programs: [
+                prepare,
+                2 * polynomial,
+                unknowns * roots,
+                check * roots,
+                residuals * steps,
+                finish * roots,
+            ],
             elimination: self.elimination.operations + layout.reducible * layout.reducible * n / 2,
             hessenberg: 2 * hessenberg,
-            short_loops: polynomials + count + per_root * roots + step * steps,
+            short_loops: recurrence + k * n + count + per_root * roots + step * steps,
         }
     }
 }

@@ -37,7 +37,7 @@ pub fn choose_second(
     };
     let like_first = |(template, plan): &(Template, ActionPlan)| {
         let tuning = Tuning { precision: first.tuning.precision, ..plan.tuning };
-        (0.0, template.clone(), ActionPlan { tuning, ..plan.clone() })
+        (0.0, template.clone(), plan.clone().with_tuning(tuning))
     };
     let mut field: Vec<_> = others.iter().map(like_first).collect();
     for (stride, survivors) in ROUNDS {

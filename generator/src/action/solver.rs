@@ -101,13 +101,14 @@ pub fn rebuild(
     let mut plan = lower_with(problem, elimination, about_an_origin);
     plan.roots = Some(roots);
     plan.monomials = template.in_words(problem);
-    plan.tuning = stored.current_tuning().unwrap_or(plan.tuning);
+    plan.set_tuning(stored.current_tuning().unwrap_or(plan.tuning));
     if let Some(template) = &stored.second_plan {
         let second = lower(problem, template.instantiate(problem, budget)?);
         let (tuning, monomials) =
             (stored.second_tuning.unwrap_or(second.tuning), template.in_words(problem));
-        plan.second =
-            Some(Box::new(ActionPlan { tuning, monomials, roots: Some(roots), ..second }));
+        plan.second = Some(Box::new(
+            ActionPlan { monomials, roots: Some(roots), ..second }.with_tuning(tuning),
+        ));
     }
     Ok(plan)
 }

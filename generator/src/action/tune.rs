@@ -19,6 +19,8 @@ const HESSENBERG_THRESHOLDS: [u32; 4] = [1 << 20, 1 << 10, 16, 2];
 const MOST_ROWS_FOR_LOOSE: usize = 60;
 /// From this degree on the Sturm chain is always precise. The pairs that it would lose are too rare for a trial to show.
 const PRECISE_DEGREE: usize = 25;
+/// With so few chains, the Hessenberg form seldom needs pivots.
+const FEW_CHAINS: usize = 5;
 /// A change of setting has to gain this factor, which is more than chance gives.
 const CLEAR_GAIN: f64 = 1.02;
 
@@ -33,22 +35,27 @@ pub struct Tuning {
     pub precision: Option<Precision>,
 }
 
-/// The core's `Precision`, as a record keeps it.
+/// How the first attempt forms its polynomial, from the fastest way to the most accurate. The first two are programs, and the
+/// others are the core's `Precision`.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Precision {
+    Minors,
+    Unpivoted,
     Working,
     Chain,
     Polynomial,
 }
 
 impl Tuning {
-    pub(super) fn first_guess(rows: usize, degree: usize) -> Self {
+    pub(super) fn first_guess(rows: usize, degree: usize, chains: usize) -> Self {
         Self {
             threshold: whole(THRESHOLDS[usize::from(rows > MOST_ROWS_FOR_LOOSE)]),
             hessenberg_threshold: HESSENBERG_THRESHOLDS[2],
             precision: Some(if degree >= PRECISE_DEGREE {
                 Precision::Chain
+            } else if chains <= FEW_CHAINS {
+                Precision::Unpivoted
             } else {
                 Precision::Working
             }),
@@ -61,7 +68,9 @@ impl Tuning {
 
     pub(super) fn precision(&self) -> action::Precision {
         match self.precision {
-            None | Some(Precision::Working) => action::Precision::Working,
+            None | Some(Precision::Minors | Precision::Unpivoted | Precision::Working) => {
+                action::Precision::Working
+            }
             Some(Precision::Chain) => action::Precision::Chain,
             Some(Precision::Polynomial) => action::Precision::Polynomial,
         }
@@ -78,16 +87,17 @@ pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget
     let (first, degree) = (plan.tuning, plan.layout().basis);
     let mut best = (trial.cost(plan, stride), first);
     let mut consider = |change: &dyn Fn(Tuning) -> Tuning| {
-        plan.tuning = change(best.1);
+        plan.set_tuning(change(best.1));
         if plan.tuning != best.1 && plan.tuning != first {
             let cost = trial.cost(plan, stride);
             best = if cost * CLEAR_GAIN < best.0 { (cost, plan.tuning) } else { best };
         }
-        plan.tuning = best.1;
+        plan.set_tuning(best.1);
         budget.check_time("tuning the solver")
     };
-    for precision in [Precision::Chain, Precision::Polynomial].map(Some) {
-        if precision > first.precision && degree > action::HIGHEST_CLOSED_FORM {
+    let has_choice = degree > action::HIGHEST_CLOSED_FORM;
+    for precision in [Precision::Working, Precision::Chain, Precision::Polynomial].map(Some) {
+        if has_choice && precision > first.precision {
             consider(&|tuning| Tuning { precision, ..tuning })?;
         }
     }
@@ -96,6 +106,11 @@ pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget
     }
     for hessenberg_threshold in HESSENBERG_THRESHOLDS {
         consider(&|tuning| Tuning { hessenberg_threshold, ..tuning })?;
+    }
+    for precision in [Precision::Unpivoted, Precision::Minors].map(Some) {
+        if has_choice && degree < PRECISE_DEGREE {
+            consider(&|tuning| Tuning { precision, ..tuning })?;
+        }
     }
     Ok(())
 }

@@ -24,11 +24,16 @@ struct Routine {
     argument: &'static str,
 }
 
-const ROUTINES: [Routine; 6] = [
+const ROUTINES: [Routine; 7] = [
     Routine {
         variant: "Prepare",
         doc: "The values that all roots share, then the template's other entries.",
         argument: "inputs",
+    },
+    Routine {
+        variant: "Polynomial",
+        doc: "The characteristic polynomial without pivots, if the layout asks for that.",
+        argument: "rows",
     },
     Routine {
         variant: "Unknowns",
@@ -151,6 +156,7 @@ fn fields(layout: &Layout) -> Vec<String> {
         ("roots", format!("{:?}", layout.roots)),
         ("threshold", number(layout.threshold)),
         ("hessenberg_threshold", number(layout.hessenberg_threshold)),
+        ("unpivoted", layout.unpivoted.to_string()),
         ("precision", format!("action::Precision::{:?}", layout.precision)),
         ("chains", list(layout.chains)),
         ("anchor", layout.anchor.to_string()),

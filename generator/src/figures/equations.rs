@@ -29,6 +29,8 @@ const EQUATION_WEIGHT: f64 = 1e-3;
 const MATCHING: [f64; 2] = [1e-4, 1e-6];
 /// A condition number is the relative change of a solution over this one of the inputs, which is well above their rounding.
 const PERTURBATION: f64 = 1e-14;
+/// An equation counts as at least as large as it is at this relative distance from the root.
+const ASIDE: f64 = 1e-3;
 /// A root passes `nonzero` and `keep` clearly if it does so after this many random changes of this share.
 const JITTERS: usize = 6;
 const JITTER: f64 = 1e-8;
@@ -155,7 +157,13 @@ impl Equations {
         let wide =
             |numbers: &[f64]| numbers.iter().map(|&x| Wide::<f64>::splat(x)).collect::<Vec<_>>();
         let (mut rng, given, root) = (Rng::new(0), wide(input), wide(root));
-        let here = self.linearise(&given, &root, STEP_EXTENDED);
+        let mut here = self.linearise(&given, &root, STEP_EXTENDED);
+        // An equation that vanishes with its gradient is only rounding at the root, and must not seem to hold it in place.
+        let aside: Vec<_> =
+            root.iter().map(|&x| x.fma(Wide::splat(ASIDE * rng.normal()), x)).collect();
+        for (scale, value) in here.scales.iter_mut().zip(self.tape.evaluate(&[&given, &aside])) {
+            *scale += value.high.abs();
+        }
         let mut solution = self.solution_in(&here.values);
         solution
             .iter_mut()

@@ -9,6 +9,9 @@ use crate::spec::ValueKind;
 /// A point satisfies an equation if changing its unknowns by one part in this many could account for the residual.
 /// A rewriting can lose digits that the problem has, as minors do at a small baseline, and this shows that too.
 const SATISFIED: i128 = 50_000_000_000;
+/// Where a translation is zero beside a rotation, as at a stereo rig's trivial root, an equation may have no size of its
+/// own. So each may also miss by one part in this many of what all of them may, which twice the precision reaches.
+const FLOOR: i128 = 100_000_000;
 
 /// One more than the size of the stated unknowns at a root of `problem`, or zero if they do not satisfy their equations.
 pub fn stated_size(problem: &Problem, graph: &mut Graph) -> Node {
@@ -63,9 +66,13 @@ pub fn satisfies(stated: &Stated, graph: &mut Graph) -> Node {
     let change = graph.mul(share, size);
     let bounds =
         slope_bounds(graph, &equations, |unknown| if is_unit(&unknown) { share } else { change });
+    let has_both_kinds = size != Node::ZERO && unknowns.iter().any(is_unit);
+    let total = if has_both_kinds { graph.sum(bounds.iter().copied()) } else { Node::ZERO };
+    let share = graph.constant(Rational::new(1, FLOOR));
+    let floor = graph.mul(share, total);
     let mut conditions = Vec::new();
     for (equation, bound) in equations.into_iter().zip(bounds) {
-        let residual = graph.abs(equation);
+        let (residual, bound) = (graph.abs(equation), graph.add(bound, floor));
         conditions.push(Condition { value: graph.sub(bound, residual), strict: true });
     }
     let flag = all_hold(graph, &conditions);

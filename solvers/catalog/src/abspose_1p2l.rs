@@ -13,9 +13,9 @@
 //! | --- | --- |
 //! | Complex solutions | 8 |
 //! | Back end | action-matrix, with a 5x13 template |
-//! | Action | `R_cayley[2]` |
-//! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 3935 multiply-adds for one instance |
+//! | Action | `R_cayley[1]` |
+//! | Basis | `R_cayley[0]*R_cayley[1]^2`, `R_cayley[1]^3`, `R_cayley[0]*R_cayley[1]`, `R_cayley[1]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
+//! | Operations | 3750 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -219,6 +219,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -231,7 +232,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 24,
-    known: 93,
+    known: 125,
     shared: 60,
     unknowns: 3,
     equations: 3,
@@ -241,36 +242,38 @@ const LAYOUT: Layout = Layout {
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
-    readouts: &[3, 10, 7],
+    readouts: &[3, 7, 10],
     essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 65, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<53>(b"\
-        \0\0\0S\0\0\x01\0\0T\0\0\x02\0\0V\0\0\x03\0\0U\0\0\x04\0\0Y\0\0\x06\0\0\x5c\0\0\x07\0\0\
-        \x5b\0\0\x08\0\0X\0\0\x0a\0\0Z\0\0\x0b\0\0W\0\0\x0d\0\0\x3c\0\0\x0e\0\0\x3d\0\0\x0f\0\0\
-        \x3f\0\0\x10\0\0\x3e\0\0\x11\0\0B\0\0\x13\0\0E\0\0\x14\0\0D\0\0\x15\0\0A\0\0\x17\0\0C\0\0\
-        \x18\0\0\x40\0\0\x1a\0\0F\0\0\x1b\0\0G\0\0\x1c\0\0I\0\0\x1d\0\0H\0\0\x1e\0\0J\0\0\x1f\0\0R\
-        \0\0\x20\0\0Q\0\0\x21\0\0N\0\0\x22\0\0L\0\0\x23\0\0P\0\0\x24\0\0M\0\0\x25\0\0K\0\0\x26\0\0\
-        O\0\0\x28\0\0S\0\0\x2b\0\0T\0\0\x2c\0\0\x5c\0\0\x2d\0\0\x5b\0\0\x2e\0\0X\0\0\x2f\0\0V\0\0\
-        \x30\0\0Z\0\0\x31\0\0W\0\0\x32\0\0U\0\0\x33\0\0Y\0\0\x35\0\0\x3c\0\0\x38\0\0\x3d\0\0\x39\0\
-        \0E\0\0\x3a\0\0D\0\0\x3b\0\0A\0\0\x3c\0\0\x3f\0\0\x3d\0\0C\0\0\x3e\0\0\x40\0\0\x3f\0\0\x3e\
-        \0\0\x40\0\0B\0\0"),
+    entries: &action::tables::entries::<65>(b"\
+        \0\0\0\x3c\0\0\x01\0\0\x3d\0\0\x02\0\0\x3e\0\0\x03\0\0\x3f\0\0\x04\0\0\x40\0\0\x05\0\0A\0\
+        \0\x06\0\0B\0\0\x07\0\0C\0\0\x08\0\0D\0\0\x09\0\0E\0\0\x0a\0\0F\0\0\x0b\0\0G\0\0\x0c\0\0H\
+        \0\0\x0d\0\0I\0\0\x0e\0\0J\0\0\x0f\0\0K\0\0\x10\0\0L\0\0\x11\0\0M\0\0\x12\0\0N\0\0\x13\0\0\
+        O\0\0\x14\0\0P\0\0\x15\0\0Q\0\0\x16\0\0R\0\0\x17\0\0S\0\0\x18\0\0T\0\0\x19\0\0U\0\0\x1a\0\
+        \0V\0\0\x1b\0\0W\0\0\x1c\0\0X\0\0\x1d\0\0Y\0\0\x1e\0\0Z\0\0\x1f\0\0\x5b\0\0\x20\0\0\x5c\0\
+        \0\x21\0\0\x5d\0\0\x22\0\0\x5e\0\0\x23\0\0\x5f\0\0\x24\0\0\x60\0\0\x25\0\0a\0\0\x26\0\0b\0\
+        \0\x27\0\0c\0\0\x28\0\0d\0\0\x29\0\0e\0\0\x2a\0\0f\0\0\x2b\0\0g\0\0\x2c\0\0h\0\0\x2d\0\0i\
+        \0\0\x2e\0\0j\0\0\x2f\0\0k\0\0\x30\0\0l\0\0\x31\0\0m\0\0\x32\0\0n\0\0\x33\0\0o\0\0\x34\0\0\
+        p\0\0\x35\0\0q\0\0\x36\0\0r\0\0\x37\0\0s\0\0\x38\0\0t\0\0\x39\0\0u\0\0\x3a\0\0v\0\0\x3b\0\
+        \0w\0\0\x3c\0\0x\0\0\x3d\0\0y\0\0\x3e\0\0z\0\0\x3f\0\0\x7b\0\0\x40\0\0\x7c\0\0"),
 };
 
 // ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 458 operations.
+/// The values that all roots share, then the template's other entries. 514 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -283,7 +286,7 @@ fn prepare<L: Lane>(
     let l = &inputs[6..12];
     let L = &inputs[12..18];
     let V = &inputs[18..24];
-    let results = &mut results[..93];
+    let results = &mut results[..125];
     let t0 = X[2] - L[2];
     let t1 = l[0] * t0;
     results[6] = t1;
@@ -519,15 +522,15 @@ fn prepare<L: Lane>(
     results[58] = t174;
     let t175 = t167 - t170;
     results[59] = t175;
-    let t176 = -t102;
-    let t177 = -t101;
+    let t176 = -t101;
+    let t177 = -t102;
     let t178 = -t87;
-    let t179 = -t138;
-    let t180 = -t137;
+    let t179 = -t137;
+    let t180 = -t138;
     let t181 = -t123;
     let t182 = -t175;
-    let t183 = -t166;
-    let t184 = -t160;
+    let t183 = -t160;
+    let t184 = -t166;
     let t185 = -t150;
     let t186 = -t151;
     let t187 = -t165;
@@ -538,31 +541,31 @@ fn prepare<L: Lane>(
         7,
         &mut [
             t103,
-            t94,
-            t176,
             t88,
-            t70,
+            t176,
+            t94,
             t177,
+            t70,
             t71,
             t178,
             t93,
             t99,
             t139,
-            t130,
-            t179,
             t124,
-            t114,
+            t179,
+            t130,
             t180,
+            t114,
             t115,
             t181,
             t129,
             t135,
             t182,
             t183,
-            t174,
-            t184,
-            t185,
             t173,
+            t184,
+            t174,
+            t185,
             t186,
             t159,
             t187,
@@ -570,184 +573,335 @@ fn prepare<L: Lane>(
         ],
         &mut t189,
     );
-    let t190 = t189[0] - t189[8];
-    let t191 = t189[1] * t189[14];
-    let t192 = (t189[9] + t191).add_product(t189[7], t190).sub_product(t189[0], t189[7]);
-    results[60] = t192;
-    let t193 = t189[1] * t189[17];
-    let t194 = t189[3] - t189[11];
-    let t195 = t189[4] * t189[14];
-    let t196 = (t189[12] + t193 + t195)
-        .add_product(t189[10], t190)
+    let t190 = t189[7] - t189[16];
+    let t191 = t189[15].sub_product(t189[0], t189[14]);
+    let t192 = t189[2] * t189[14];
+    let t193 = t189[8] + t192;
+    let t194 = t193.sub_product(t189[0], t190).sub_product(t189[7], t189[9]);
+    let t195 = (t189[2] * t190).add_product(t189[9], t189[9]);
+    let t196 = (t189[1] * t190)
+        .add_product(t189[8], t189[9])
+        .add_product(t189[9], t194)
+        .sub_product(t189[2], t191)
+        .sub_product(t189[16], t195);
+    results[60] = t196;
+    let t197 = t189[10] - t189[19];
+    let t198 = t189[18].sub_product(t189[3], t189[14]);
+    let t199 = t189[0] * t189[17];
+    let t200 = t198 - t199;
+    let t201 = t189[5] * t189[14];
+    let t202 = t189[11] + t201;
+    let t203 = t189[2] * t189[17];
+    let t204 = (t202 + t203)
+        .sub_product(t189[3], t190)
+        .sub_product(t189[9], t189[10])
+        .sub_product(t189[0], t197)
+        .sub_product(t189[7], t189[12]);
+    let t205 = t189[9] * t189[12];
+    let t206 = (t205 + t205).add_product(t189[5], t190).add_product(t189[2], t197);
+    let t207 = (t189[4] * t190)
+        .add_product(t189[9], t189[11])
+        .add_product(t189[1], t197)
+        .add_product(t189[8], t189[12])
+        .add_product(t189[12], t194)
+        .add_product(t189[9], t204)
+        .sub_product(t189[5], t191)
+        .sub_product(t189[19], t195)
+        .sub_product(t189[2], t200)
+        .sub_product(t189[16], t206);
+    results[61] = t207;
+    let t208 = (t189[8] * t194).sub_product(t189[1], t191).sub_product(t189[15], t195);
+    results[62] = t208;
+    let t209 = t189[1] * t189[14];
+    let t210 = (-t209)
         .add_product(t189[7], t194)
+        .sub_product(t189[0], t191)
+        .sub_product(t189[14], t195);
+    results[63] = t210;
+    let t211 = t189[20].sub_product(t189[3], t189[17]);
+    let t212 = t189[5] * t189[17];
+    let t213 = t189[13] + t212;
+    let t214 = t213.sub_product(t189[3], t197).sub_product(t189[10], t189[12]);
+    let t215 = (t189[5] * t197).add_product(t189[12], t189[12]);
+    let t216 = (t189[6] * t190)
+        .add_product(t189[9], t189[13])
+        .add_product(t189[4], t197)
+        .add_product(t189[11], t189[12])
+        .add_product(t189[12], t204)
+        .add_product(t189[9], t214)
+        .sub_product(t189[5], t200)
+        .sub_product(t189[19], t206)
+        .sub_product(t189[2], t211)
+        .sub_product(t189[16], t215);
+    results[64] = t216;
+    let t217 = (t189[13] * t214).sub_product(t189[6], t211).sub_product(t189[20], t215);
+    results[65] = t217;
+    let t218 = (t189[13] * t204)
+        .add_product(t189[11], t214)
+        .sub_product(t189[6], t200)
+        .sub_product(t189[20], t206)
+        .sub_product(t189[4], t211)
+        .sub_product(t189[18], t215);
+    results[66] = t218;
+    let t219 = (t189[13] * t194)
+        .add_product(t189[11], t204)
+        .add_product(t189[8], t214)
+        .sub_product(t189[6], t191)
+        .sub_product(t189[20], t195)
+        .sub_product(t189[4], t200)
+        .sub_product(t189[18], t206)
+        .sub_product(t189[1], t211)
+        .sub_product(t189[15], t215);
+    results[67] = t219;
+    let t220 = (t189[11] * t194)
+        .add_product(t189[8], t204)
+        .sub_product(t189[4], t191)
+        .sub_product(t189[18], t195)
+        .sub_product(t189[1], t200)
+        .sub_product(t189[15], t206);
+    results[68] = t220;
+    let t221 = t189[6] * t189[17];
+    let t222 = (-t221)
+        .add_product(t189[10], t214)
+        .sub_product(t189[3], t211)
+        .sub_product(t189[17], t215);
+    results[69] = t222;
+    let t223 = t189[6] * t189[14];
+    let t224 = t189[4] * t189[17];
+    let t225 = (-t223 - t224)
+        .add_product(t189[10], t204)
+        .add_product(t189[7], t214)
+        .sub_product(t189[3], t200)
+        .sub_product(t189[17], t206)
+        .sub_product(t189[0], t211)
+        .sub_product(t189[14], t215);
+    results[70] = t225;
+    let t226 = t189[4] * t189[14];
+    let t227 = t189[1] * t189[17];
+    let t228 = (-t226 - t227)
+        .add_product(t189[10], t194)
+        .add_product(t189[7], t204)
+        .sub_product(t189[3], t191)
+        .sub_product(t189[17], t195)
+        .sub_product(t189[0], t200)
+        .sub_product(t189[14], t206);
+    results[71] = t228;
+    let t229 = (t189[6] * t197)
+        .add_product(t189[12], t189[13])
+        .add_product(t189[12], t214)
+        .sub_product(t189[5], t211)
+        .sub_product(t189[19], t215);
+    results[72] = t229;
+    let t230 = (-t193).add_product(t189[9], t190).add_product(t189[9], t189[16]);
+    results[74] = t230;
+    results[99] = t230;
+    let t231 = (-t203 - t202)
+        .add_product(t189[12], t190)
+        .add_product(t189[9], t189[19])
+        .add_product(t189[9], t197)
+        .add_product(t189[12], t189[16]);
+    results[77] = t231;
+    results[100] = t231;
+    let t232 = (-t221).add_product(t189[13], t197).add_product(t189[12], t189[20]);
+    results[78] = t232;
+    results[105] = t232;
+    let t233 = (-t224 - t223)
+        .add_product(t189[13], t190)
+        .add_product(t189[9], t189[20])
+        .add_product(t189[11], t197)
+        .add_product(t189[12], t189[18]);
+    results[79] = t233;
+    results[106] = t233;
+    let t234 = (-t227 - t226)
+        .add_product(t189[11], t190)
+        .add_product(t189[9], t189[18])
+        .add_product(t189[8], t197)
+        .add_product(t189[12], t189[15]);
+    results[80] = t234;
+    results[107] = t234;
+    let t235 = (-t209).add_product(t189[8], t190).add_product(t189[9], t189[15]);
+    results[81] = t235;
+    results[101] = t235;
+    let t236 = t211.add_product(t189[10], t197).add_product(t189[12], t189[17]);
+    results[82] = t236;
+    results[109] = t236;
+    let t237 = (t198 - t199)
+        .add_product(t189[10], t190)
+        .add_product(t189[9], t189[17])
+        .add_product(t189[7], t197)
+        .add_product(t189[12], t189[14]);
+    results[83] = t237;
+    results[110] = t237;
+    let t238 = t191.add_product(t189[7], t190).add_product(t189[9], t189[14]);
+    results[84] = t238;
+    results[102] = t238;
+    let t239 = (-t213).add_product(t189[12], t197).add_product(t189[12], t189[19]);
+    results[85] = t239;
+    results[103] = t239;
+    let t240 = t189[0] - t189[9];
+    let t241 = (-t189[1])
+        .add_product(t189[9], t240)
+        .add_product(t189[2], t189[16])
+        .sub_product(t189[2], t189[7]);
+    results[86] = t241;
+    results[113] = t241;
+    let t242 = t189[3] - t189[12];
+    let t243 = (-t189[4])
+        .add_product(t189[12], t240)
+        .add_product(t189[2], t189[19])
+        .add_product(t189[9], t242)
+        .add_product(t189[5], t189[16])
+        .sub_product(t189[5], t189[7])
+        .sub_product(t189[2], t189[10]);
+    results[87] = t243;
+    results[116] = t243;
+    let t244 = (t189[8] * t240)
+        .add_product(t189[2], t189[15])
+        .sub_product(t189[1], t189[7]);
+    results[88] = t244;
+    results[120] = t244;
+    let t245 = (t192 + t189[8]).add_product(t189[7], t240).sub_product(t189[0], t189[7]);
+    results[89] = t245;
+    results[123] = t245;
+    let t246 = (-t189[6])
+        .add_product(t189[12], t242)
+        .add_product(t189[5], t189[19])
+        .sub_product(t189[5], t189[10]);
+    results[90] = t246;
+    results[124] = t246;
+    let t247 = (t189[13] * t242)
+        .add_product(t189[5], t189[20])
+        .sub_product(t189[6], t189[10]);
+    results[92] = t247;
+    results[117] = t247;
+    let t248 = (t189[13] * t240)
+        .add_product(t189[2], t189[20])
+        .add_product(t189[11], t242)
+        .add_product(t189[5], t189[18])
+        .sub_product(t189[6], t189[7])
+        .sub_product(t189[4], t189[10]);
+    results[93] = t248;
+    results[118] = t248;
+    let t249 = (t189[11] * t240)
+        .add_product(t189[2], t189[18])
+        .add_product(t189[8], t242)
+        .add_product(t189[5], t189[15])
+        .sub_product(t189[4], t189[7])
+        .sub_product(t189[1], t189[10]);
+    results[94] = t249;
+    results[119] = t249;
+    let t250 = (t212 + t189[13])
+        .add_product(t189[10], t242)
+        .sub_product(t189[3], t189[10]);
+    results[96] = t250;
+    results[121] = t250;
+    let t251 = (t201 + t203 + t189[11])
+        .add_product(t189[10], t240)
+        .add_product(t189[7], t242)
         .sub_product(t189[3], t189[7])
         .sub_product(t189[0], t189[10]);
-    results[61] = t196;
-    let t197 = t189[2]
-        .add_product(t189[1], t189[7])
-        .sub_product(t189[8], t190)
-        .sub_product(t189[1], t189[15]);
-    let t198 = -t197;
-    results[62] = t198;
-    let t199 = (t189[2] * t189[7])
-        .sub_product(t189[9], t190)
-        .sub_product(t189[1], t189[16]);
-    let t200 = -t199;
-    results[63] = t200;
-    let t201 = t189[5]
-        .add_product(t189[4], t189[7])
-        .add_product(t189[1], t189[10])
-        .sub_product(t189[11], t190)
-        .sub_product(t189[1], t189[18])
-        .sub_product(t189[8], t194)
-        .sub_product(t189[4], t189[15]);
-    let t202 = -t201;
-    results[64] = t202;
-    let t203 = (t189[5] * t189[7])
-        .add_product(t189[2], t189[10])
-        .sub_product(t189[12], t190)
-        .sub_product(t189[1], t189[19])
-        .sub_product(t189[9], t194)
-        .sub_product(t189[4], t189[16]);
-    let t204 = -t203;
-    results[65] = t204;
-    let t205 = t189[4] * t189[17];
-    let t206 = (t189[13] + t205)
-        .add_product(t189[10], t194)
-        .sub_product(t189[3], t189[10]);
-    results[66] = t206;
-    let t207 = t189[6]
-        .add_product(t189[4], t189[10])
-        .sub_product(t189[11], t194)
-        .sub_product(t189[4], t189[18]);
-    let t208 = -t207;
-    results[67] = t208;
-    let t209 = (t189[6] * t189[7])
-        .add_product(t189[5], t189[10])
-        .sub_product(t189[13], t190)
-        .sub_product(t189[1], t189[20])
-        .sub_product(t189[12], t194)
-        .sub_product(t189[4], t189[19]);
-    let t210 = -t209;
-    results[68] = t210;
-    let t211 = (t189[6] * t189[10])
-        .sub_product(t189[13], t194)
-        .sub_product(t189[4], t189[20]);
-    let t212 = -t211;
-    results[69] = t212;
-    let t213 = (t189[14] * t197).sub_product(t189[7], t192);
-    results[70] = t213;
-    let t214 = (t189[17] * t197)
-        .add_product(t189[14], t201)
-        .sub_product(t189[10], t192)
-        .sub_product(t189[7], t196);
-    results[71] = t214;
-    let t215 = (-t199).add_product(t189[15], t197).sub_product(t189[8], t192);
-    results[72] = t215;
-    let t216 = (t189[16] * t197).sub_product(t189[9], t192);
-    results[73] = t216;
-    let t217 = (t189[17] * t201)
-        .add_product(t189[14], t207)
-        .sub_product(t189[10], t196)
-        .sub_product(t189[7], t206);
-    results[74] = t217;
-    let t218 = (-t203)
-        .add_product(t189[18], t197)
-        .add_product(t189[15], t201)
-        .sub_product(t189[11], t192)
-        .sub_product(t189[8], t196);
-    results[75] = t218;
-    let t219 = (t189[19] * t197)
-        .add_product(t189[16], t201)
-        .sub_product(t189[12], t192)
-        .sub_product(t189[9], t196);
-    results[76] = t219;
-    let t220 = (-t209)
-        .add_product(t189[18], t201)
-        .add_product(t189[15], t207)
-        .sub_product(t189[11], t196)
-        .sub_product(t189[8], t206);
-    results[77] = t220;
-    let t221 = (t189[20] * t197)
-        .add_product(t189[19], t201)
-        .add_product(t189[16], t207)
-        .sub_product(t189[13], t192)
-        .sub_product(t189[12], t196)
-        .sub_product(t189[9], t206);
-    results[78] = t221;
-    let t222 = (t189[17] * t207).sub_product(t189[10], t206);
-    results[79] = t222;
-    let t223 = (-t211).add_product(t189[18], t207).sub_product(t189[11], t206);
-    results[80] = t223;
-    let t224 = (t189[20] * t201)
-        .add_product(t189[19], t207)
-        .sub_product(t189[13], t196)
-        .sub_product(t189[12], t206);
-    results[81] = t224;
-    let t225 = (t189[20] * t207).sub_product(t189[13], t206);
-    results[82] = t225;
-    let t226 = t189[7] - t189[15];
-    let t227 = t189[16]
-        .add_product(t189[7], t226)
-        .add_product(t189[8], t189[14])
-        .sub_product(t189[0], t189[14]);
-    results[83] = t227;
-    let t228 = t189[10] - t189[18];
-    let t229 = t189[19]
-        .add_product(t189[10], t226)
-        .add_product(t189[8], t189[17])
-        .add_product(t189[7], t228)
-        .add_product(t189[11], t189[14])
-        .sub_product(t189[3], t189[14])
-        .sub_product(t189[0], t189[17]);
-    results[84] = t229;
-    let t230 = (-t189[9] - t191)
-        .add_product(t189[8], t226)
-        .add_product(t189[8], t189[15]);
-    results[85] = t230;
-    let t231 = (t189[9] * t226)
-        .add_product(t189[8], t189[16])
-        .sub_product(t189[2], t189[14]);
-    results[86] = t231;
-    let t232 = (-t193 - t189[12] - t195)
-        .add_product(t189[11], t226)
-        .add_product(t189[8], t189[18])
-        .add_product(t189[8], t228)
-        .add_product(t189[11], t189[15]);
-    results[87] = t232;
-    let t233 = (t189[12] * t226)
-        .add_product(t189[8], t189[19])
-        .add_product(t189[9], t228)
-        .add_product(t189[11], t189[16])
-        .sub_product(t189[5], t189[14])
-        .sub_product(t189[2], t189[17]);
-    results[88] = t233;
-    let t234 = t189[20]
-        .add_product(t189[10], t228)
-        .add_product(t189[11], t189[17])
-        .sub_product(t189[3], t189[17]);
-    results[89] = t234;
-    let t235 = (-t189[13] - t205)
-        .add_product(t189[11], t228)
-        .add_product(t189[11], t189[18]);
-    results[90] = t235;
-    let t236 = (t189[13] * t226)
-        .add_product(t189[8], t189[20])
-        .add_product(t189[12], t228)
-        .add_product(t189[11], t189[19])
-        .sub_product(t189[6], t189[14])
-        .sub_product(t189[5], t189[17]);
-    results[91] = t236;
-    let t237 = (t189[13] * t228)
-        .add_product(t189[11], t189[20])
-        .sub_product(t189[6], t189[17]);
-    results[92] = t237;
+    results[97] = t251;
+    results[122] = t251;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = x[2];
     results[3] = X[0];
     results[4] = X[1];
     results[5] = X[2];
+    results[73] = L::splat(0.0);
+    results[75] = L::splat(0.0);
+    results[76] = L::splat(0.0);
+    results[91] = L::splat(0.0);
+    results[95] = L::splat(0.0);
+    results[98] = L::splat(0.0);
+    results[104] = L::splat(0.0);
+    results[108] = L::splat(0.0);
+    results[111] = L::splat(0.0);
+    results[112] = L::splat(0.0);
+    results[114] = L::splat(0.0);
+    results[115] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 71 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..24];
+    let results = &mut results[..8];
+    let t0 = (rows[4] * rows[15]).sub_product(rows[7], rows[12]);
+    let t1 = (rows[12] * rows[23]).sub_product(rows[15], rows[20]);
+    let t2 = (rows[4] * rows[23]).sub_product(rows[7], rows[20]);
+    let t3 = (rows[16] * t0).add_product(rows[0], t1).sub_product(rows[8], t2);
+    results[0] = t3;
+    let t4 = (rows[5] * rows[15]).sub_product(rows[7], rows[13]);
+    let t5 = (-rows[4]).add_product(rows[7], rows[21]).sub_product(rows[5], rows[23]);
+    let t6 = (-rows[12]).add_product(rows[15], rows[21]).sub_product(rows[13], rows[23]);
+    let t7 = (rows[17] * t0)
+        .add_product(rows[16], t4)
+        .add_product(rows[8], t5)
+        .add_product(rows[1], t1)
+        .sub_product(rows[9], t2)
+        .sub_product(rows[0], t6);
+    results[1] = t7;
+    let t8 = (rows[6] * rows[15]).sub_product(rows[7], rows[14]);
+    let t9 = (-rows[5]).add_product(rows[7], rows[22]).sub_product(rows[6], rows[23]);
+    let t10 = (-rows[13])
+        .add_product(rows[15], rows[22])
+        .sub_product(rows[14], rows[23]);
+    let t11 = (rows[18] * t0)
+        .add_product(rows[17], t4)
+        .add_product(rows[16], t8)
+        .add_product(rows[9], t5)
+        .add_product(rows[8], t9)
+        .add_product(rows[2], t1)
+        .sub_product(rows[10], t2)
+        .sub_product(rows[0], t10)
+        .sub_product(rows[1], t6);
+    results[2] = t11;
+    let t12 = rows[14] + rows[23];
+    let t13 = (rows[19] * t0)
+        .add_product(rows[18], t4)
+        .add_product(rows[17], t8)
+        .add_product(rows[10], t5)
+        .add_product(rows[9], t9)
+        .add_product(rows[3], t1)
+        .add_product(rows[0], t12)
+        .sub_product(rows[7], rows[16])
+        .sub_product(rows[11], t2)
+        .sub_product(rows[6], rows[8])
+        .sub_product(rows[2], t6)
+        .sub_product(rows[1], t10);
+    results[3] = t13;
+    let t14 = (t1 + rows[0])
+        .add_product(rows[19], t4)
+        .add_product(rows[18], t8)
+        .add_product(rows[11], t5)
+        .add_product(rows[10], t9)
+        .add_product(rows[1], t12)
+        .sub_product(rows[7], rows[17])
+        .sub_product(rows[6], rows[9])
+        .sub_product(rows[3], t6)
+        .sub_product(rows[2], t10);
+    results[4] = t14;
+    let t15 = (rows[1] - t6)
+        .add_product(rows[19], t8)
+        .add_product(rows[11], t9)
+        .add_product(rows[2], t12)
+        .sub_product(rows[7], rows[18])
+        .sub_product(rows[6], rows[10])
+        .sub_product(rows[3], t10);
+    results[5] = t15;
+    let t16 = (rows[2] - t10)
+        .add_product(rows[3], t12)
+        .sub_product(rows[7], rows[19])
+        .sub_product(rows[6], rows[11]);
+    results[6] = t16;
+    let t17 = rows[3] + t12;
+    results[7] = t17;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -764,8 +918,8 @@ fn unknowns<L: Lane>(
     let t1 = readouts[1] * t0;
     results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[1] = t2;
-    results[2] = readouts[3];
+    results[2] = t2;
+    results[1] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1196,84 +1350,96 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
     stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x06\0\x05\0\x0e\0\x23\0\x04\0\x0d\0\x24\0\x03\0\x0c\0\x25\0\x05\0\x11\0\x26\0\x04\0\
-        \x10\0\x27\0\x03\0\x0f\0\x28\0\x07\0\x24\0\x06\0\x23\0\x29\0\x06\0\x24\0\x2a\0\x06\0\x25\0\
-        \x2b\0\x09\0\x26\0\x2c\0\x09\0\x27\0\x2d\0\x09\0\x28\0\x2e\0\x07\0\x23\0\x2f\0\x07\0\x24\0\
-        \x30\0\x07\0\x25\0\x31\0\x0a\0\x26\0\x32\0\x0a\0\x27\0\x33\0\x0a\0\x28\0\x34\0\x08\0\x23\0\
-        \x23\0\x08\0\x24\0\x24\0\x08\0\x25\0\x25\0\x0b\0\x26\0\x26\0\x0b\0\x27\0\x27\0\x0b\0\x28\0\
-        \x28\0\x08\0\x13\0\x35\0\x07\0\x13\0\x36\0\x06\0\x13\0\x37\0\x08\0\x14\0\x38\0\x07\0\x14\0\
-        \x39\0\x06\0\x14\0\x3a\0\x08\0\x12\0\x3b\0\x07\0\x12\0\x3c\0\x06\0\x12\0\x3d\0\x0b\0\x16\0\
-        \x3e\0\x0a\0\x16\0\x3f\0\x09\0\x16\0\x40\0\x0b\0\x17\0A\0\x0a\0\x17\0B\0\x09\0\x17\0C\0\
-        \x0b\0\x15\0D\0\x0a\0\x15\0E\0\x09\0\x15\0F\0\x0b\0\x02\0\0\0\x06\0\x01\0\x07\0\x02\0\x08\
-        \0G\0\0\0\x09\0\x01\0\x0a\0\x02\0\x0b\0H\0\x09\0\x01\0G\0G\0H\0H\0I\0\x23\0\x01\0I\0I\0\
-        \x13\0\x01\0\0\0\x18\0\x08\0\x19\0\x10\0\x1a\0J\0\x08\0\x01\0\x21\0J\0J\0K\0\x23\0\x01\0K\
-        \0K\0\x07\0\x01\0J\0K\0K\0\x10\0\x01\0\x1b\0K\0\x1c\0J\0\x08\0\x02\0\x1d\0K\0\x1e\0L\0\x1f\
-        \0K\0\x20\0K\0\x07\0\x06\0K\0K\0M\0J\0J\0N\0L\0L\0O\0L\0K\0P\0J\0K\0Q\0J\0L\0R\0\x05\0\x02\
-        \0\x21\0M\0N\0S\0\x21\0O\0N\0T\0\x04\0\x05\0S\0O\0S\0L\0Q\0U\0J\0P\0V\0T\0M\0T\0K\0R\0W\0\
-        \x02\0\x0a\0\x21\0N\0N\0J\0P\0P\0P\0P\0P\0U\0U\0U\0V\0V\0V\0K\0R\0R\0R\0R\0R\0L\0Q\0Q\0Q\0\
-        Q\0Q\0W\0W\0W\0\x03\0\x01\0M\0N\0O\0X\0\x23\0\x01\0X\0X\0\x07\0\x08\0S\0X\0S\0P\0X\0P\0U\0\
-        X\0U\0V\0X\0V\0T\0X\0T\0R\0X\0R\0Q\0X\0Q\0W\0X\0W\0\x19\0\x06\0\x35\0S\0\x36\0P\0\x37\0U\0\
-        Y\0\x3b\0S\0\x3c\0P\0\x3d\0U\0Z\0\x38\0S\0\x39\0P\0\x3a\0U\0\x5b\0\x3e\0S\0\x3f\0P\0\x40\0\
-        U\0\x5c\0D\0S\0E\0P\0F\0U\0\x5d\0A\0S\0B\0P\0C\0U\0\x5e\0\x07\0\x04\0\x22\0Y\0Y\0\x22\0Z\0\
-        Z\0\x22\0\x5c\0\x5c\0\x22\0\x5d\0\x5d\0\x13\0\x06\0\x38\0V\0\x39\0T\0\x3a\0R\0\x5f\0\x3b\0\
-        V\0\x3c\0T\0\x3d\0R\0\x60\0\x35\0V\0\x36\0T\0\x37\0R\0a\0A\0V\0B\0T\0C\0R\0b\0D\0V\0E\0T\0\
-        F\0R\0c\0\x3e\0V\0\x3f\0T\0\x40\0R\0d\0\x07\0\x04\0\x22\0\x5f\0\x5f\0\x22\0\x60\0\x60\0\
-        \x22\0b\0b\0\x22\0c\0c\0\x02\0\x04\0Y\0\x5f\0e\0\x5b\0a\0f\0\x5c\0b\0g\0\x5e\0d\0h\0\x04\0\
-        \x04\0Y\0\x5f\0\x5f\0\x5b\0a\0a\0\x5c\0b\0b\0\x5e\0d\0d\0\x06\0\x01\0N\0O\0M\0M\0\x07\0\
-        \x01\0M\0X\0X\0\x0b\0\x06\0\x38\0Q\0\x39\0W\0\x3a\0X\0\x3a\0\x35\0Q\0\x36\0W\0\x37\0X\0\
-        \x37\0\x3b\0Q\0\x3c\0W\0\x3d\0X\0\x3d\0A\0Q\0B\0W\0C\0X\0C\0\x3e\0Q\0\x3f\0W\0\x40\0X\0\
-        \x40\0D\0Q\0E\0W\0F\0X\0F\0\x07\0\x04\0\x22\0\x3a\0\x3a\0\x22\0\x37\0\x37\0\x22\0C\0C\0\
-        \x22\0\x40\0\x40\0\x04\0\x08\0Z\0\x3a\0E\0\x60\0\x37\0D\0\x3d\0a\0\x3f\0\x3d\0f\0\x3e\0\
-        \x5d\0C\0B\0c\0\x40\0A\0F\0d\0\x3c\0F\0h\0\x3b\0\x02\0\x08\0Z\0\x3a\0\x3a\0\x60\0\x37\0\
-        \x37\0\x3d\0f\0f\0\x3d\0a\0a\0\x5d\0C\0C\0c\0\x40\0\x40\0F\0h\0h\0F\0d\0d\0\x11\0\x09\0\
-        \x24\0H\0\x27\0G\0F\0\x30\0H\0\x33\0G\0c\0\x2a\0H\0\x2d\0G\0\x5d\0\x23\0H\0\x26\0G\0\x3d\0\
-        \x2f\0H\0\x32\0G\0\x60\0\x29\0H\0\x2c\0G\0Z\0\x25\0H\0\x28\0G\0\x36\0\x31\0H\0\x34\0G\0\
-        \x35\0\x2b\0H\0\x2e\0G\0\x39\0\x19\0\x03\0F\0S\0c\0P\0\x5d\0U\0\x38\0\x36\0S\0\x35\0P\0\
-        \x39\0U\0M\0\x3d\0S\0\x60\0P\0Z\0U\0U\0\x07\0\x02\0\x22\0\x38\0\x38\0\x22\0M\0M\0\x13\0\
-        \x03\0\x3d\0V\0\x60\0T\0Z\0R\0P\0\x36\0V\0\x35\0T\0\x39\0R\0S\0F\0V\0c\0T\0\x5d\0R\0R\0\
-        \x07\0\x02\0\x22\0P\0P\0\x22\0S\0S\0\x02\0\x02\0\x38\0P\0T\0U\0R\0V\0\x04\0\x02\0\x38\0P\0\
-        P\0U\0R\0R\0\x0b\0\x03\0\x3d\0Q\0\x60\0W\0Z\0X\0Z\0F\0Q\0c\0W\0\x5d\0X\0\x5d\0\x36\0Q\0\
-        \x35\0W\0\x39\0X\0X\0\x07\0\x02\0\x22\0Z\0Z\0\x22\0\x5d\0\x5d\0\x04\0\x04\0M\0Z\0\x39\0S\0\
-        \x5d\0W\0X\0R\0\x35\0X\0V\0Q\0\x02\0\x04\0M\0Z\0Z\0S\0\x5d\0\x5d\0X\0V\0V\0X\0R\0R\0\0\0\
-        \x0d\0a\0X\0\x3f\0S\0E\0M\0d\0\x36\0\x3c\0c\0B\0F\0Q\0\x60\0\x5d\0\x3d\0Z\0U\0T\0\x38\0P\0\
-        O\0W\0N\0V\0\x5e\0\x28\0\x01\0\x03\0\x07\0\x3e\0\x37\0X\0\x3a\0e\0S\0\x5f\0M\0D\0f\0\x3b\0\
-        \x40\0\x36\0C\0g\0c\0b\0F\0A\0h\0\x60\0\x3d\0R\0U\0\x38\0\x35\0O\0\x39\0N\0\x5e\0\x5e\0N\0\
-        O\0\x38\0U\0\x3d\0\x60\0F\0c\0\x36\0M\0S\0X\0\x5c\0\x5b\0Y\0i\0j\0k\0l\0m\0\x04\0\x04\0\
-        \x5e\0c\0n\0\x38\0S\0o\0F\0Y\0p\0M\0k\0q\0\x07\0\x04\0N\0\x5b\0r\0N\0j\0s\0U\0\x5b\0t\0U\0\
-        j\0u\0\x02\0\x02\0\x36\0r\0v\0\x5c\0u\0w\0\x12\0\x02\0v\0F\0n\0\x5e\0F\0v\0w\0M\0o\0\x38\0\
-        M\0w\0\x03\0\x01\0X\0s\0t\0x\0\x1c\0\x02\0x\0M\0n\0F\0o\0\x38\0F\0\x5e\0M\0x\0\x3d\0U\0F\0\
-        N\0M\0S\0n\0N\0k\0y\0\x1a\0\x02\0O\0N\0F\0c\0n\0N\0Y\0z\0\x60\0U\0M\0S\0o\0U\0k\0\x7b\0\0\
-        \0\x02\0z\0\x7c\0\x7b\0\x7d\0\x19\0\x04\0O\0F\0\x36\0n\0N\0i\0\x7e\0\x60\0M\0\x5c\0o\0U\0m\
-        \0\x7f\0Y\0z\0\x7e\0\x21\0c\0v\0\x80\0k\0\x7b\0\x7f\0\x21\0S\0w\0\x81\0\0\0\x02\0\x7e\0\
-        \x7e\0\x7f\0\x7f\0\x18\0\x01\0y\0c\0o\0U\0Y\0y\0\0\0\x01\0y\0\x82\0\x1b\0\x08\0\x3d\0F\0O\
-        \0M\0X\0n\0N\0l\0\x83\0\x60\0F\0\x3d\0M\0\x5c\0n\0N\0m\0N\0j\0z\0\x5b\0y\0M\0v\0F\0x\0n\0j\
-        \0y\0\x5b\0\x7b\0M\0x\0F\0w\0\x84\0l\0z\0i\0y\0X\0v\0\x36\0x\0\x85\0m\0y\0l\0\x7b\0\x5c\0x\
-        \0X\0w\0\x86\0c\0p\0c\0Y\0\x36\0\x21\0r\0\x21\0r\0S\0q\0S\0k\0\x5c\0\x21\0u\0\x21\0u\0\x18\
-        \0\x02\0\x83\0\x36\0o\0U\0i\0\x83\0N\0X\0o\0U\0l\0U\0\0\0\x02\0\x83\0o\0U\0N\0\x11\0\x04\0\
-        \x5b\0z\0F\0v\0\x87\0i\0z\0\x36\0v\0\x88\0j\0\x7b\0M\0w\0\x89\0m\0\x7b\0\x5c\0w\0\x8a\0\
-        \x1b\0\x02\0k\0z\0Y\0y\0\x83\0\x21\0S\0v\0\x83\0k\0y\0Y\0\x7b\0U\0\x21\0S\0x\0U\0\x10\0\
-        \x02\0\x83\0c\0x\0\x83\0U\0c\0w\0U\0\x15\0\x01\0m\0z\0l\0y\0i\0\x7b\0\x5c\0v\0\x7b\0\x18\0\
-        \x01\0\x7b\0X\0x\0\x36\0w\0\x7b\0\x14\0\x02\0i\0F\0p\0c\0\x5b\0\x5e\0\x5b\0y\0m\0M\0q\0S\0\
-        j\0\x38\0j\0z\0\x0e\0\x01\0l\0M\0p\0c\0j\0F\0q\0S\0\x5b\0F\0\x18\0\x01\0F\0\x38\0\x5b\0\
-        \x5e\0j\0\x5e\0\x13\0\x02\0\x36\0p\0c\0i\0O\0\x5b\0\x38\0\x5c\0q\0S\0m\0\x60\0j\0F\0\x0d\0\
-        \x03\0S\0p\0c\0k\0c\0q\0S\0Y\0Y\0X\0p\0c\0l\0\x36\0q\0S\0i\0i\0\x5c\0p\0c\0m\0X\0q\0S\0l\0\
-        l\0\x1e\0\x01\0Y\0s\0\x21\0X\0\x21\0t\0\x21\0t\0\x18\0\x02\0i\0\x3d\0\x5b\0O\0j\0O\0l\0\
-        \x60\0\x5b\0\x3d\0j\0j\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
+        \x04\0\x06\0\x05\0\x0e\0\x24\0\x04\0\x0d\0\x25\0\x03\0\x0c\0\x26\0\x05\0\x11\0\x27\0\x04\0\
+        \x10\0\x28\0\x03\0\x0f\0\x29\0\x07\0\x24\0\x06\0\x24\0\x2a\0\x06\0\x25\0\x2b\0\x06\0\x26\0\
+        \x2c\0\x09\0\x27\0\x2d\0\x09\0\x28\0\x2e\0\x09\0\x29\0\x2f\0\x07\0\x24\0\x30\0\x07\0\x25\0\
+        \x31\0\x07\0\x26\0\x32\0\x0a\0\x27\0\x33\0\x0a\0\x28\0\x34\0\x0a\0\x29\0\x35\0\x08\0\x24\0\
+        \x24\0\x08\0\x25\0\x25\0\x08\0\x26\0\x26\0\x0b\0\x27\0\x27\0\x0b\0\x28\0\x28\0\x0b\0\x29\0\
+        \x29\0\x08\0\x13\0\x36\0\x07\0\x13\0\x37\0\x06\0\x13\0\x38\0\x08\0\x14\0\x39\0\x07\0\x14\0\
+        \x3a\0\x06\0\x14\0\x3b\0\x08\0\x12\0\x3c\0\x07\0\x12\0\x3d\0\x06\0\x12\0\x3e\0\x0b\0\x16\0\
+        \x3f\0\x0a\0\x16\0\x40\0\x09\0\x16\0A\0\x0b\0\x17\0B\0\x0a\0\x17\0C\0\x09\0\x17\0D\0\x0b\0\
+        \x15\0E\0\x0a\0\x15\0F\0\x09\0\x15\0G\0\x0b\0\x02\0\0\0\x06\0\x01\0\x07\0\x02\0\x08\0H\0\0\
+        \0\x09\0\x01\0\x0a\0\x02\0\x0b\0I\0\x09\0\x01\0H\0H\0I\0I\0J\0\x23\0\x01\0J\0J\0\x13\0\x01\
+        \0\0\0\x18\0\x08\0\x19\0\x10\0\x1a\0K\0\x08\0\x01\0\x21\0K\0K\0L\0\x23\0\x01\0L\0L\0\x07\0\
+        \x01\0K\0L\0L\0\x10\0\x01\0\x1b\0L\0\x1c\0K\0\x08\0\x02\0\x1d\0L\0\x1e\0M\0\x1f\0L\0\x20\0\
+        L\0\x07\0\x06\0L\0L\0N\0K\0K\0O\0M\0M\0P\0M\0L\0Q\0K\0L\0R\0K\0M\0S\0\x05\0\x02\0\x21\0N\0\
+        O\0T\0\x21\0P\0O\0U\0\x04\0\x05\0T\0P\0T\0M\0R\0V\0K\0Q\0W\0U\0N\0U\0L\0S\0X\0\x02\0\x0a\0\
+        \x21\0O\0O\0K\0Q\0Q\0Q\0Q\0Q\0V\0V\0V\0W\0W\0W\0L\0S\0S\0S\0S\0S\0M\0R\0R\0R\0R\0R\0X\0X\0\
+        X\0\x03\0\x01\0N\0O\0P\0Y\0\x23\0\x01\0Y\0Y\0\x07\0\x08\0T\0Y\0T\0Q\0Y\0Q\0V\0Y\0V\0W\0Y\0\
+        W\0U\0Y\0U\0S\0Y\0S\0R\0Y\0R\0X\0Y\0X\0\x19\0\x06\0\x36\0T\0\x37\0Q\0\x38\0V\0Z\0\x3c\0T\0\
+        \x3d\0Q\0\x3e\0V\0\x5b\0\x39\0T\0\x3a\0Q\0\x3b\0V\0\x5c\0\x3f\0T\0\x40\0Q\0A\0V\0\x5d\0E\0\
+        T\0F\0Q\0G\0V\0\x5e\0B\0T\0C\0Q\0D\0V\0\x5f\0\x07\0\x04\0\x22\0Z\0Z\0\x22\0\x5b\0\x5b\0\
+        \x22\0\x5d\0\x5d\0\x22\0\x5e\0\x5e\0\x13\0\x06\0\x39\0W\0\x3a\0U\0\x3b\0S\0\x60\0\x3c\0W\0\
+        \x3d\0U\0\x3e\0S\0a\0\x36\0W\0\x37\0U\0\x38\0S\0b\0B\0W\0C\0U\0D\0S\0c\0E\0W\0F\0U\0G\0S\0\
+        d\0\x3f\0W\0\x40\0U\0A\0S\0e\0\x07\0\x04\0\x22\0\x60\0\x60\0\x22\0a\0a\0\x22\0c\0c\0\x22\0\
+        d\0d\0\x02\0\x04\0Z\0\x60\0f\0\x5c\0b\0g\0\x5d\0c\0h\0\x5f\0e\0i\0\x04\0\x04\0Z\0\x60\0\
+        \x60\0\x5c\0b\0b\0\x5d\0c\0c\0\x5f\0e\0e\0\x06\0\x01\0O\0P\0N\0N\0\x07\0\x01\0N\0Y\0Y\0\
+        \x0b\0\x06\0\x39\0R\0\x3a\0X\0\x3b\0Y\0\x3b\0\x36\0R\0\x37\0X\0\x38\0Y\0\x38\0\x3c\0R\0\
+        \x3d\0X\0\x3e\0Y\0\x3e\0B\0R\0C\0X\0D\0Y\0D\0\x3f\0R\0\x40\0X\0A\0Y\0A\0E\0R\0F\0X\0G\0Y\0\
+        G\0\x07\0\x04\0\x22\0\x3b\0\x3b\0\x22\0\x38\0\x38\0\x22\0D\0D\0\x22\0A\0A\0\x04\0\x08\0\
+        \x5b\0\x3b\0F\0a\0\x38\0E\0\x3e\0b\0\x40\0\x3e\0g\0\x3f\0\x5e\0D\0C\0d\0A\0B\0G\0e\0\x3d\0\
+        G\0i\0\x3c\0\x02\0\x08\0\x5b\0\x3b\0\x3b\0a\0\x38\0\x38\0\x3e\0g\0g\0\x3e\0b\0b\0\x5e\0D\0\
+        D\0d\0A\0A\0G\0i\0i\0G\0e\0e\0\x11\0\x09\0\x25\0I\0\x28\0H\0G\0\x31\0I\0\x34\0H\0d\0\x2b\0\
+        I\0\x2e\0H\0\x5e\0\x24\0I\0\x27\0H\0\x3e\0\x30\0I\0\x33\0H\0a\0\x2a\0I\0\x2d\0H\0\x5b\0\
+        \x26\0I\0\x29\0H\0\x37\0\x32\0I\0\x35\0H\0\x36\0\x2c\0I\0\x2f\0H\0\x3a\0\x19\0\x03\0G\0T\0\
+        d\0Q\0\x5e\0V\0\x39\0\x37\0T\0\x36\0Q\0\x3a\0V\0N\0\x3e\0T\0a\0Q\0\x5b\0V\0V\0\x07\0\x02\0\
+        \x22\0\x39\0\x39\0\x22\0N\0N\0\x13\0\x03\0\x3e\0W\0a\0U\0\x5b\0S\0Q\0\x37\0W\0\x36\0U\0\
+        \x3a\0S\0T\0G\0W\0d\0U\0\x5e\0S\0S\0\x07\0\x02\0\x22\0Q\0Q\0\x22\0T\0T\0\x02\0\x02\0\x39\0\
+        Q\0U\0V\0S\0W\0\x04\0\x02\0\x39\0Q\0Q\0V\0S\0S\0\x0b\0\x03\0\x3e\0R\0a\0X\0\x5b\0Y\0\x5b\0\
+        G\0R\0d\0X\0\x5e\0Y\0\x5e\0\x37\0R\0\x36\0X\0\x3a\0Y\0Y\0\x07\0\x02\0\x22\0\x5b\0\x5b\0\
+        \x22\0\x5e\0\x5e\0\x04\0\x04\0N\0\x5b\0\x3a\0T\0\x5e\0X\0Y\0S\0\x36\0Y\0W\0R\0\x02\0\x04\0\
+        N\0\x5b\0\x5b\0T\0\x5e\0\x5e\0Y\0W\0W\0Y\0S\0S\0\0\0\x0d\0\x40\0Y\0b\0T\0F\0N\0\x3d\0\x37\
+        \0e\0d\0C\0G\0R\0a\0\x5b\0\x3e\0\x5e\0V\0U\0\x39\0Q\0P\0X\0O\0W\0\x5f\0\x28\0\x01\0\x03\0\
+        \x07\0\x3f\0\x3b\0Y\0\x38\0T\0f\0\x60\0N\0E\0g\0\x3c\0D\0\x37\0A\0d\0h\0c\0G\0B\0i\0a\0\
+        \x3e\0\x36\0V\0S\0\x39\0P\0\x3a\0O\0\x5f\0\x5f\0O\0P\0\x39\0V\0\x3e\0a\0G\0d\0\x37\0N\0T\0\
+        Y\0\x5d\0\x5c\0Z\0j\0k\0l\0m\0n\0\x04\0\x04\0G\0j\0o\0N\0m\0p\0\x5f\0\x37\0q\0\x39\0Y\0r\0\
+        \x10\0\x03\0Z\0\x5f\0\x5c\0s\0l\0\x39\0\x5c\0t\0n\0\x39\0k\0u\0\x07\0\x0c\0P\0\x5c\0v\0\
+        \x5f\0k\0w\0\x3e\0\x5c\0x\0P\0k\0y\0\x37\0Y\0z\0O\0\x5c\0\x7b\0\x3e\0k\0\x7c\0a\0k\0\x7d\0\
+        a\0\x5c\0\x7e\0V\0k\0\x7f\0V\0\x5c\0\x80\0O\0k\0\x81\0\x02\0\x07\0d\0v\0\x82\0T\0x\0\x83\0\
+        \x83\0y\0\x84\0z\0z\0z\0\x5d\0\x7c\0\x85\0v\0d\0v\0\x7c\0\x5d\0\x7c\0\x18\0\x02\0\x82\0\
+        \x5f\0o\0G\0\x37\0\x86\0\x85\0\x39\0p\0N\0Y\0\x87\0\x09\0\x02\0P\0o\0\x37\0\x37\0\x88\0\
+        \x3e\0p\0Y\0Y\0\x89\0\x15\0\x02\0O\0o\0d\0\x37\0\x37\0\x86\0P\0s\0\x8a\0a\0p\0Y\0\x5d\0Y\0\
+        \x87\0\x3e\0u\0\x8b\0\x10\0\x02\0\x8a\0j\0\x88\0\x8a\0\x8b\0m\0\x89\0\x8b\0\x04\0\x02\0t\0\
+        w\0\x8c\0t\0w\0w\0\x22\0\x01\0\x84\0\x39\0o\0\x37\0N\0\x5f\0p\0G\0Y\0\x84\0\x0a\0\x03\0z\0\
+        \x3e\0o\0P\0p\0z\0u\0N\0p\0Y\0k\0t\0s\0G\0o\0\x37\0\x5c\0\x8d\0\x0d\0\x08\0V\0o\0\x37\0T\0\
+        O\0p\0d\0Y\0\x8e\0a\0o\0\x37\0\x5d\0V\0p\0T\0Y\0\x8f\0Y\0o\0\x37\0m\0\x37\0p\0Y\0j\0\x90\0\
+        \x5d\0o\0\x37\0n\0T\0p\0Y\0l\0\x91\0T\0o\0\x37\0l\0d\0p\0Y\0Z\0\x92\0Y\0q\0P\0m\0\x37\0r\0\
+        \x3e\0j\0\x93\0\x5d\0q\0P\0n\0T\0r\0\x3e\0l\0\x94\0T\0q\0P\0l\0d\0r\0\x3e\0Z\0\x95\0\x1c\0\
+        \x02\0\x8e\0Y\0\x86\0\x37\0\x84\0\x3e\0s\0m\0\x88\0\x8e\0\x8f\0Y\0\x84\0\x37\0\x87\0\x3e\0\
+        \x8c\0m\0z\0\x8f\0\x18\0\x07\0\x8e\0P\0\x8c\0j\0z\0\x8e\0\x8f\0P\0u\0j\0\x89\0\x8f\0\x90\0\
+        y\0\x21\0\x83\0\x21\0\x83\0\x91\0\x7f\0\x21\0\x7e\0\x21\0\x91\0\x92\0\x81\0\x21\0\x80\0\
+        \x21\0\x92\0\x94\0a\0G\0V\0N\0\x94\0\x95\0V\0G\0O\0N\0\x95\0\x19\0\x02\0d\0\x86\0O\0s\0Z\0\
+        \x88\0\x90\0\x5d\0\x87\0a\0u\0n\0\x89\0\x96\0\x1f\0\x02\0G\0\x86\0\x7b\0\x21\0\x5f\0s\0\
+        \x5c\0\x88\0\x97\0N\0\x87\0\x7d\0\x21\0\x39\0u\0k\0\x89\0\x98\0\x1b\0\x06\0\x5d\0\x84\0T\0\
+        \x87\0a\0\x8c\0n\0z\0\x99\0T\0\x86\0d\0\x84\0V\0s\0l\0\x88\0\x9a\0N\0\x84\0G\0\x87\0\x7e\0\
+        \x21\0\x7f\0\x21\0\x7f\0N\0\x86\0G\0\x84\0\x80\0\x21\0\x81\0\x21\0\x81\0\x37\0q\0P\0j\0O\0\
+        \x21\0P\0G\0\x80\0Y\0r\0\x3e\0m\0a\0\x21\0\x3e\0N\0\x7e\0\x18\0\x02\0\x99\0V\0u\0l\0\x89\0\
+        \x99\0\x9a\0O\0\x8c\0Z\0z\0\x9a\0\x15\0\x01\0\x5d\0\x86\0T\0\x84\0d\0\x87\0a\0s\0\x87\0\
+        \x22\0\x03\0\x87\0n\0\x88\0V\0\x8c\0l\0z\0O\0u\0l\0\x7f\0\x39\0\x8c\0k\0z\0\x5f\0u\0\x5c\0\
+        \x89\0u\0\x81\0\x39\0s\0k\0\x88\0\x5f\0\x8c\0\x5c\0z\0z\0\x10\0\x01\0l\0Z\0\x89\0\x89\0\
+        \x13\0\x06\0\x37\0o\0\x37\0j\0\x82\0\x21\0\x82\0\x5d\0p\0Y\0n\0\x7d\0\x21\0\x7d\0d\0o\0\
+        \x37\0Z\0\x7b\0\x21\0\x7b\0Y\0p\0Y\0m\0\x85\0\x21\0\x85\0d\0q\0P\0Z\0O\0G\0O\0\x5d\0r\0\
+        \x3e\0n\0a\0N\0a\0\x0e\0\x01\0w\0N\0o\0\x37\0k\0G\0p\0Y\0\x5c\0\x5c\0\x1e\0\x01\0\x93\0V\0\
+        \x21\0\x3e\0G\0P\0N\0P\0\x12\0\x02\0v\0G\0q\0\x5f\0G\0v\0\x7c\0N\0r\0\x39\0N\0\x7c\0\x03\0\
+        \x01\0x\0y\0T\0T\0\x1c\0\x01\0T\0N\0q\0G\0r\0\x39\0G\0\x5f\0N\0\x5f\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\
-        \x32\0\x33\0\x34\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0G\0H\0I\0J\0L\0K\0e\0\x5f\0E\0\x3a\0\
-        D\0\x37\0f\0\x3f\0a\0\x3e\0g\0b\0B\0C\0A\0\x40\0h\0\x3c\0d\0\x3b\0T\0P\0\x39\0Z\0W\0\x5d\0\
-        V\0\x35\0R\0Q\0v\0x\0\x7c\0\x7e\0\x82\0o\0w\0\x7d\0N\0\x7f\0\x87\0n\0\x80\0\x88\0\x84\0\
-        \x83\0\x85\0U\0\x7b\0\x89\0\x81\0\x86\0\x8a\0y\0\x5e\0r\0\x38\0t\0O\0z\0u\0j\0F\0"),
-    registers: 190,
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\
+        \x33\0\x34\0\x35\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0H\0I\0J\0K\0M\0L\0f\0\x60\0F\0\x3b\0\
+        E\0\x38\0g\0\x40\0b\0\x3f\0h\0c\0C\0D\0B\0A\0i\0\x3d\0e\0\x3c\0U\0Q\0\x3a\0\x5b\0X\0\x5e\0\
+        W\0\x36\0S\0R\0\x8a\0\x8e\0\x90\0\x97\0\x8f\0\x96\0\x99\0\x89\0\x9a\0\x98\0u\0z\0\x8b\0\
+        \x23\0\x82\0\x23\0\x23\0\x83\0\x7d\0\x91\0\x92\0\x7b\0t\0\x5c\0\x8d\0\x85\0\x80\0P\0O\0v\0\
+        \x7e\0\x23\0a\0\x94\0\x95\0\x23\0\x7c\0\x5f\0\x23\0\x82\0\x83\0\x7b\0\x8d\0\x85\0\x23\0\
+        \x7d\0\x91\0\x92\0\x23\0t\0\x5c\0\x23\0\x23\0\x80\0\x23\0\x23\0P\0a\0\x94\0\x95\0O\0\x7c\0\
+        \x5f\0v\0\x7e\0"),
+    registers: 206,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
@@ -1285,11 +1451,35 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
 
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x11\0\x05\0\x04\0\x0f\0\x07\0\x0c\0\x19\0\x0c\0\x17\0\x0f\0\x14\0\x1a\0\x04\0\x17\0\x07\0\
+        \x14\0\x1b\0\x05\0\x0f\0\x07\0\x0d\0\x1c\0\x06\0\x0f\0\x07\0\x0e\0\x1d\0\x13\0\x01\0\x10\0\
+        \x19\0\0\0\x1a\0\x08\0\x1b\0\x1e\0\x19\0\x04\0\x07\0\x15\0\x04\0\x18\0\x05\0\x17\0\x1f\0\
+        \x0f\0\x15\0\x0c\0\x18\0\x0d\0\x17\0\x20\0\x07\0\x16\0\x05\0\x18\0\x06\0\x17\0\x21\0\x0f\0\
+        \x16\0\x0d\0\x18\0\x0e\0\x17\0\x22\0\x0d\0\x03\0\x11\0\x19\0\x10\0\x1c\0\x08\0\x1f\0\x01\0\
+        \x1a\0\x23\0\x12\0\x19\0\x11\0\x1c\0\x10\0\x1d\0\x09\0\x1f\0\x24\0\x13\0\x19\0\x12\0\x1c\0\
+        \x11\0\x1d\0\x0a\0\x1f\0\x19\0\x18\0\x01\0\x23\0\x09\0\x1b\0\0\0\x20\0\x23\0\x1c\0\x01\0\
+        \x24\0\x08\0\x21\0\x02\0\x1a\0\x0a\0\x1b\0\0\0\x22\0\x24\0\x10\0\x01\0\x24\0\x01\0\x20\0\
+        \x24\0\x02\0\x03\0\x0e\0\x17\0\x25\0\x1a\0\0\0\x26\0\x03\0\x25\0\x27\0\x16\0\x01\0\x19\0\
+        \x09\0\x21\0\x03\0\x1a\0\0\0\x25\0\x07\0\x10\0\x1a\0\x22\0\x01\0\x1a\0\x0b\0\x1b\0\x06\0\
+        \x08\0\x02\0\x20\0\x01\0\x22\0\x1b\0\x0e\0\x01\0\x26\0\x13\0\x1c\0\x12\0\x1d\0\x0b\0\x1f\0\
+        \x0a\0\x21\0\x1f\0\x20\0\x01\0\x1f\0\x01\0\x25\0\x07\0\x11\0\x06\0\x09\0\x03\0\x20\0\x1f\0\
+        \x10\0\x01\0\x1f\0\x02\0\x22\0\x1f\0\x04\0\x02\0\x01\0\x20\0\x20\0\x02\0\x22\0\x1c\0\x16\0\
+        \x01\0\x20\0\x13\0\x1d\0\x0b\0\x21\0\x02\0\x25\0\x07\0\x12\0\x21\0\x18\0\x01\0\x21\0\x06\0\
+        \x0a\0\x03\0\x22\0\x22\0\x1a\0\x01\0\x1c\0\x03\0\x25\0\x07\0\x13\0\x06\0\x0b\0\x25\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1e\0\x23\0\x24\0\x1b\0\x1f\0\x22\0\x25\0\x27\0"),
+    registers: 40,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x03\0\x06\0\x05\0"),
     registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
@@ -1398,8 +1588,8 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \0\x40\0\x0c\0\x3f\0\x3f\0\x0b\0A\0W\0\x0e\0P\0X\0\x0a\0A\0Y\0\x0d\0P\0Z\0\x09\0A\0A\0\x0c\
         \0P\0P\0\x0b\0Q\0\x5b\0\x0e\0R\0\x5c\0\x0a\0Q\0\x5d\0\x0d\0R\0\x5e\0\x09\0Q\0Q\0\x0c\0R\0R\
         \0\x06\0\x01\0I\0E\0C\0I\0\x07\0\x01\0I\0O\0I\0\x0b\0\x08\0\x27\0H\0\x28\0F\0\x29\0I\0\x5f\
-        \0\x2d\0H\0\x2e\0F\0\x2f\0I\0\x60\0\x2a\0H\0\x2b\0F\0\x2c\0I\0a\0\x36\0H\0\x37\0F\0\x38\0I\
-        \0b\0\x3c\0H\0\x3d\0F\0\x3e\0I\0c\0\x39\0H\0\x3a\0F\0\x3b\0I\0d\0\x03\0\x0c\0\x04\0\x0d\0\
+        \0\x2a\0H\0\x2b\0F\0\x2c\0I\0\x60\0\x2d\0H\0\x2e\0F\0\x2f\0I\0a\0\x36\0H\0\x37\0F\0\x38\0I\
+        \0b\0\x39\0H\0\x3a\0F\0\x3b\0I\0c\0\x3c\0H\0\x3d\0F\0\x3e\0I\0d\0\x03\0\x0c\0\x04\0\x0d\0\
         \x05\0\x0e\0e\0\x03\0\x09\0\x04\0\x0a\0\x05\0\x0b\0f\0\x05\0\x02\0\x24\0C\0D\0g\0\x24\0E\0\
         D\0D\0\x04\0\x02\0g\0E\0E\0D\0C\0C\0\x07\0\x06\0E\0O\0E\0C\0O\0O\0\x25\0\x60\0\x60\0\x25\0\
         a\0a\0\x25\0c\0c\0\x25\0d\0d\0\x19\0\x06\0\x2a\0E\0\x2b\0J\0\x2c\0B\0C\0\x27\0E\0\x28\0J\0\
@@ -1409,61 +1599,71 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         K\0\x3e\0\x36\0G\0\x37\0O\0\x38\0K\0\x38\0\x39\0G\0\x3a\0O\0\x3b\0K\0\x3b\0\x02\0\x04\0C\0\
         \x2f\0\x3a\0\x5f\0\x3a\0\x39\0h\0\x3e\0\x37\0b\0\x37\0\x36\0\x04\0\x06\0\x5f\0\x3a\0\x3a\0\
         C\0\x2f\0\x2f\0\x5f\0\x2f\0C\0b\0\x37\0\x37\0h\0\x3e\0\x3e\0b\0\x3e\0h\0\x07\0\x08\0\x25\0\
-        \x29\0\x29\0\x25\0D\0D\0\x25\0g\0g\0\x25\0\x2c\0\x2c\0\x25\0\x38\0\x38\0\x25\0i\0i\0\x25\0\
-        j\0j\0\x25\0\x3b\0\x3b\0\x02\0\x08\0\x29\0\x60\0\x3d\0\x5f\0\x2f\0\x2f\0D\0a\0\x5f\0g\0\
-        \x2c\0\x3c\0\x38\0c\0\x2b\0b\0\x3e\0\x3e\0i\0d\0b\0j\0\x3b\0\x2a\0\0\0\x04\0\x2f\0\x28\0C\
-        \0\x27\0\x3e\0\x2e\0h\0\x2d\0\x04\0\x06\0g\0\x2c\0\x2c\0D\0a\0a\0\x29\0\x60\0\x60\0j\0\x3b\
-        \0\x3b\0i\0d\0d\0\x38\0c\0c\0\x0c\0\x02\0\x2c\0\x5f\0\x02\0\x3d\0\x01\0\x3a\0L\0\x38\0\x3b\
-        \0b\0\x02\0\x2b\0\x01\0\x37\0L\0i\0\x1b\0\x02\0\x3c\0\x02\0\x3d\0\0\0a\0\x24\0\x2f\0M\0j\0\
-        \x2a\0\x02\0\x2b\0\0\0d\0\x24\0\x3e\0M\0\x29\0\x14\0\x02\0\x60\0\x3c\0\x01\0\x5f\0\0\0C\0N\
-        \0D\0c\0\x2a\0\x01\0b\0\0\0h\0N\0g\0\x0e\0\x02\0\x39\0\x60\0\x02\0\x3c\0\x31\0\x2c\0\0\0\
-        \x5f\0\x33\0\x2c\0\x36\0c\0\x02\0\x2a\0\x31\0\x3b\0\0\0b\0\x33\0\x3b\0\x1c\0\x02\0\x2c\0\
-        \x3d\0\x34\0\x3a\0\x35\0C\0\x30\0a\0\x01\0a\0\x3b\0\x2b\0\x34\0\x37\0\x35\0h\0\x30\0d\0\
-        \x01\0d\0\x10\0\x02\0a\0\x2f\0\x32\0\x2f\0d\0\x3e\0\x32\0\x3e\0\x11\0\x09\0S\0e\0T\0f\0T\0\
-        U\0e\0V\0f\0V\0\x40\0e\0\x3f\0f\0\x3f\0W\0e\0X\0f\0X\0Y\0e\0Z\0f\0Z\0A\0e\0P\0f\0P\0\x5b\0\
-        e\0\x5c\0f\0\x5c\0\x5d\0e\0\x5e\0f\0\x5e\0Q\0e\0R\0f\0f\0\x0b\0\x03\0T\0H\0V\0F\0\x3f\0I\0\
-        R\0\x5c\0H\0\x5e\0F\0f\0I\0e\0X\0H\0Z\0F\0P\0I\0I\0\x19\0\x03\0X\0E\0Z\0J\0P\0B\0F\0T\0E\0\
-        V\0J\0\x3f\0B\0H\0\x5c\0E\0\x5e\0J\0f\0B\0B\0\x13\0\x03\0\x5c\0G\0\x5e\0O\0f\0K\0f\0T\0G\0\
-        V\0O\0\x3f\0K\0\x3f\0X\0G\0Z\0O\0P\0K\0K\0\x02\0\x01\0F\0f\0P\0\x04\0\x03\0R\0P\0O\0F\0f\0\
-        f\0R\0f\0F\0\0\0\x01\0O\0Z\0\x07\0\x06\0\x25\0\x3f\0\x3f\0\x25\0e\0e\0\x25\0H\0H\0\x25\0I\
-        \0I\0\x25\0B\0B\0\x25\0K\0K\0\x02\0\x04\0\x3f\0e\0G\0R\0f\0f\0H\0I\0X\0B\0K\0V\0\0\0\x03\0\
-        G\0T\0X\0\x5e\0V\0\x5c\0\x04\0\x03\0B\0K\0K\0H\0I\0I\0\x3f\0e\0e\0\x21\0\x01\0K\0\x24\0X\0\
-        \x02\0G\0\x01\0O\0L\0L\0\x1a\0\x01\0I\0f\0M\0V\0\x02\0G\0\0\0M\0\x1f\0\x01\0F\0N\0e\0\x24\
-        \0V\0\x01\0X\0\0\0N\0\x15\0\x01\0F\0\x30\0I\0\x01\0f\0\x32\0R\0\x24\0R\0\x22\0\x01\0R\0P\0\
-        \x24\0e\0\x02\0V\0\x31\0K\0\0\0K\0\x1e\0\x01\0K\0X\0\x33\0G\0\x34\0O\0\x35\0\x35\0\x28\0\
-        \x01\0\x03\0\x07\0\x3a\0\x3d\0\x28\0\x5f\0\x3c\0\x27\0\x38\0j\0D\0\x2f\0\x37\0\x2b\0\x2e\0\
-        b\0\x2a\0\x2d\0i\0\x29\0g\0\x3e\0Z\0T\0f\0\x5e\0\x5c\0F\0L\0M\0N\0\x35\0\x35\0N\0M\0L\0F\0\
-        \x5c\0\x5e\0f\0T\0Z\0\x3e\0g\0\x29\0i\0\x2d\0\x2a\0b\0\x2e\0\x2b\0\x37\0\x2f\0\x04\0\x04\0\
-        \x35\0T\0D\0L\0g\0j\0f\0\x2a\0\x38\0\x3e\0\x2b\0\x27\0\x07\0\x04\0N\0\x2d\0\x3c\0N\0\x2e\0\
-        \x5f\0F\0\x2d\0\x28\0F\0\x2e\0\x3d\0\x02\0\x02\0Z\0\x3c\0\x3a\0i\0\x3d\0O\0\x12\0\x02\0\
-        \x3a\0f\0D\0\x35\0f\0\x3a\0O\0\x3e\0j\0L\0\x3e\0O\0\x03\0\x01\0\x29\0\x5f\0\x28\0\x34\0\
-        \x1c\0\x02\0\x34\0\x3e\0D\0f\0j\0L\0f\0\x35\0\x3e\0\x34\0\x5c\0F\0f\0N\0\x3e\0g\0D\0N\0\
-        \x2b\0G\0\x1a\0\x02\0M\0N\0f\0T\0D\0N\0\x2a\0\x33\0\x5e\0F\0\x3e\0g\0j\0F\0\x2b\0X\0\0\0\
-        \x02\0\x33\0K\0X\0\x31\0\x19\0\x04\0M\0f\0Z\0D\0N\0b\0V\0\x5e\0\x3e\0i\0j\0F\0\x2f\0e\0\
-        \x2a\0\x33\0V\0\x24\0T\0\x3a\0P\0\x2b\0X\0e\0\x24\0g\0O\0R\0\0\0\x02\0V\0V\0e\0e\0\x18\0\
-        \x01\0G\0T\0j\0F\0\x2a\0G\0\0\0\x01\0G\0\x32\0\x1b\0\x08\0\x5c\0f\0M\0\x3e\0\x29\0D\0N\0\
-        \x37\0I\0\x5e\0f\0\x5c\0\x3e\0i\0D\0N\0\x2f\0N\0\x2e\0\x33\0\x2d\0G\0\x3e\0\x3a\0f\0\x34\0\
-        D\0\x2e\0G\0\x2d\0X\0\x3e\0\x34\0f\0O\0\x30\0\x37\0\x33\0b\0G\0\x29\0\x3a\0Z\0\x34\0\x3f\0\
-        \x2f\0G\0\x37\0X\0i\0\x34\0\x29\0O\0H\0T\0\x38\0T\0\x2a\0Z\0\x24\0\x3c\0\x24\0\x3c\0g\0\
-        \x27\0g\0\x2b\0i\0\x24\0\x3d\0\x24\0\x3d\0\x18\0\x02\0I\0Z\0j\0F\0b\0I\0N\0\x29\0j\0F\0\
-        \x37\0F\0\0\0\x02\0I\0j\0F\0N\0\x11\0\x04\0\x2d\0\x33\0f\0\x3a\0B\0b\0\x33\0Z\0\x3a\0J\0\
-        \x2e\0X\0\x3e\0O\0E\0\x2f\0X\0i\0O\0Q\0\x1b\0\x02\0\x2b\0\x33\0\x2a\0G\0I\0\x24\0g\0\x3a\0\
-        I\0\x2b\0G\0\x2a\0X\0F\0\x24\0g\0\x34\0F\0\x10\0\x02\0I\0T\0\x34\0I\0F\0T\0O\0F\0\x15\0\
-        \x01\0\x2f\0\x33\0\x37\0G\0b\0X\0i\0\x3a\0X\0\x18\0\x01\0X\0\x29\0\x34\0Z\0O\0X\0\x14\0\
-        \x02\0b\0f\0\x38\0T\0\x2d\0\x35\0\x2d\0G\0\x2f\0\x3e\0\x27\0g\0\x2e\0L\0\x2e\0\x33\0\x0e\0\
-        \x01\0\x37\0\x3e\0\x38\0T\0\x2e\0f\0\x27\0g\0\x2d\0f\0\x18\0\x01\0f\0L\0\x2d\0\x35\0\x2e\0\
-        \x35\0\x13\0\x02\0Z\0\x38\0T\0b\0M\0\x2d\0L\0i\0\x27\0g\0\x2f\0\x5e\0\x2e\0f\0\x0d\0\x03\0\
-        g\0\x38\0T\0\x2b\0T\0\x27\0g\0\x2a\0\x2a\0\x29\0\x38\0T\0\x37\0Z\0\x27\0g\0b\0b\0i\0\x38\0\
-        T\0\x2f\0\x29\0\x27\0g\0\x37\0\x37\0\x1e\0\x01\0\x2a\0\x5f\0\x24\0\x29\0\x24\0\x28\0\x24\0\
-        \x28\0\x18\0\x02\0b\0\x5c\0\x2d\0M\0\x2e\0M\0\x37\0\x5e\0\x2d\0\x5c\0\x2e\0\x2e\0"),
+        D\0D\0\x25\0\x29\0\x29\0\x25\0g\0g\0\x25\0\x2c\0\x2c\0\x25\0i\0i\0\x25\0\x38\0\x38\0\x25\0\
+        j\0j\0\x25\0\x3b\0\x3b\0\x02\0\x08\0D\0\x60\0\x3d\0\x29\0a\0\x3c\0\x5f\0\x2f\0\x2f\0g\0\
+        \x2c\0\x5f\0i\0c\0\x2b\0\x38\0d\0\x2a\0b\0\x3e\0\x3e\0j\0\x3b\0b\0\0\0\x04\0C\0\x28\0\x2f\
+        \0\x27\0h\0\x2e\0\x3e\0\x2d\0\x04\0\x06\0g\0\x2c\0\x2c\0D\0\x60\0\x60\0\x29\0a\0a\0j\0\x3b\
+        \0\x3b\0i\0c\0c\0\x38\0d\0d\0\x0c\0\x02\0\x2c\0\x3d\0\x02\0\x3c\0\x01\0\x3a\0L\0\x38\0\x3b\
+        \0\x2b\0\x02\0\x2a\0\x01\0\x37\0L\0i\0\x1b\0\x02\0\x5f\0\x02\0\x3c\0\0\0\x60\0\x24\0\x2f\0\
+        M\0j\0b\0\x02\0\x2a\0\0\0c\0\x24\0\x3e\0M\0\x29\0\x14\0\x02\0a\0\x5f\0\x01\0\x3d\0\0\0C\0N\
+        \0D\0d\0b\0\x01\0\x2b\0\0\0h\0N\0g\0\x0e\0\x02\0\x39\0a\0\x02\0\x5f\0\x31\0\x2c\0\0\0\x3d\
+        \0\x33\0\x2c\0\x36\0d\0\x02\0b\0\x31\0\x3b\0\0\0\x2b\0\x33\0\x3b\0\x1c\0\x02\0\x2c\0\x3c\0\
+        \x34\0\x3a\0\x35\0C\0\x30\0\x60\0\x01\0\x60\0\x3b\0\x2a\0\x34\0\x37\0\x35\0h\0\x30\0c\0\
+        \x01\0c\0\x10\0\x02\0\x60\0\x2f\0\x32\0\x2f\0c\0\x3e\0\x32\0\x3e\0\x11\0\x09\0S\0e\0T\0f\0\
+        T\0U\0e\0V\0f\0V\0\x40\0e\0\x3f\0f\0\x3f\0W\0e\0X\0f\0X\0Y\0e\0Z\0f\0Z\0A\0e\0P\0f\0P\0\
+        \x5b\0e\0\x5c\0f\0\x5c\0\x5d\0e\0\x5e\0f\0\x5e\0Q\0e\0R\0f\0f\0\x0b\0\x03\0T\0H\0V\0F\0\
+        \x3f\0I\0R\0X\0H\0Z\0F\0P\0I\0e\0\x5c\0H\0\x5e\0F\0f\0I\0I\0\x19\0\x03\0X\0E\0Z\0J\0P\0B\0\
+        F\0T\0E\0V\0J\0\x3f\0B\0H\0\x5c\0E\0\x5e\0J\0f\0B\0B\0\x13\0\x03\0\x5c\0G\0\x5e\0O\0f\0K\0\
+        f\0T\0G\0V\0O\0\x3f\0K\0\x3f\0X\0G\0Z\0O\0P\0K\0K\0\x02\0\x01\0F\0f\0P\0\x04\0\x03\0R\0P\0\
+        O\0F\0f\0f\0R\0f\0F\0\0\0\x01\0O\0Z\0\x07\0\x06\0\x25\0H\0H\0\x25\0e\0e\0\x25\0\x3f\0\x3f\
+        \0\x25\0I\0I\0\x25\0B\0B\0\x25\0K\0K\0\x02\0\x04\0H\0e\0G\0\x3f\0I\0X\0R\0f\0f\0B\0K\0V\0\
+        \0\0\x03\0G\0T\0X\0\x5e\0V\0\x5c\0\x04\0\x03\0B\0K\0K\0H\0e\0e\0\x3f\0I\0I\0\x21\0\x01\0K\
+        \0\x24\0G\0\x02\0X\0\x01\0O\0L\0L\0\x1a\0\x01\0e\0f\0M\0V\0\x02\0X\0\0\0M\0\x1f\0\x01\0F\0\
+        N\0I\0\x24\0V\0\x01\0G\0\0\0N\0\x15\0\x01\0F\0\x30\0e\0\x01\0f\0\x32\0R\0\x24\0R\0\x22\0\
+        \x01\0R\0P\0\x24\0I\0\x02\0V\0\x31\0K\0\0\0K\0\x1e\0\x01\0K\0G\0\x33\0X\0\x34\0O\0\x35\0\
+        \x35\0\x28\0\x01\0\x03\0\x07\0\x3a\0\x3d\0\x28\0\x3c\0\x27\0\x5f\0\x38\0j\0D\0\x2f\0\x37\0\
+        \x2b\0\x2e\0\x2a\0\x2d\0b\0i\0\x29\0g\0\x3e\0Z\0T\0F\0\x5e\0f\0\x5c\0L\0M\0N\0\x35\0\x35\0\
+        N\0M\0L\0\x5c\0f\0\x5e\0F\0T\0Z\0\x3e\0g\0\x29\0i\0b\0\x2d\0\x2a\0\x2e\0\x2b\0\x37\0\x2f\0\
+        \x04\0\x04\0F\0\x2a\0D\0\x3e\0\x37\0j\0\x35\0Z\0\x38\0L\0\x29\0\x5f\0\x10\0\x03\0\x2d\0\
+        \x35\0b\0\x27\0\x2b\0L\0b\0\x3c\0\x2f\0L\0\x2e\0\x28\0\x07\0\x0c\0M\0b\0\x3d\0\x35\0\x2e\0\
+        \x3a\0f\0b\0O\0M\0\x2e\0\x34\0Z\0\x29\0X\0N\0b\0\x33\0f\0\x2e\0G\0\x5e\0\x2e\0K\0\x5e\0b\0\
+        \x31\0\x5c\0\x2e\0V\0\x5c\0b\0I\0N\0\x2e\0P\0\x02\0\x07\0T\0\x3d\0R\0g\0O\0\x32\0\x32\0\
+        \x34\0e\0X\0X\0X\0i\0G\0\x30\0\x3d\0T\0\x3d\0G\0i\0G\0\x18\0\x02\0R\0\x35\0D\0F\0Z\0\x3f\0\
+        \x30\0L\0j\0\x3e\0\x29\0H\0\x09\0\x02\0M\0D\0Z\0Z\0B\0f\0j\0\x29\0\x29\0J\0\x15\0\x02\0N\0\
+        D\0T\0Z\0Z\0\x3f\0M\0\x27\0E\0\x5e\0j\0\x29\0i\0\x29\0H\0f\0\x28\0Q\0\x10\0\x02\0E\0\x2a\0\
+        B\0E\0Q\0\x37\0J\0Q\0\x04\0\x02\0\x3c\0\x3a\0\x5d\0\x3c\0\x3a\0\x3a\0\x22\0\x01\0e\0L\0D\0\
+        Z\0\x3e\0\x35\0j\0F\0\x29\0e\0\x0a\0\x03\0X\0f\0D\0M\0j\0X\0\x28\0\x3e\0j\0\x29\0\x2e\0\
+        \x3c\0\x27\0F\0D\0Z\0b\0\x5b\0\x0d\0\x08\0\x5c\0D\0Z\0g\0N\0j\0T\0\x29\0A\0\x5e\0D\0Z\0i\0\
+        \x5c\0j\0g\0\x29\0Y\0\x29\0D\0Z\0\x37\0Z\0j\0\x29\0\x2a\0W\0i\0D\0Z\0\x2f\0g\0j\0\x29\0\
+        \x2b\0\x40\0g\0D\0Z\0\x2b\0T\0j\0\x29\0\x2d\0U\0\x29\0\x38\0M\0\x37\0Z\0\x5f\0f\0\x2a\0S\0\
+        i\0\x38\0M\0\x2f\0g\0\x5f\0f\0\x2b\0c\0g\0\x38\0M\0\x2b\0T\0\x5f\0f\0\x2d\0\x60\0\x1c\0\
+        \x02\0A\0\x29\0\x3f\0Z\0e\0f\0\x27\0\x37\0B\0A\0Y\0\x29\0e\0Z\0H\0f\0\x5d\0\x37\0X\0Y\0\
+        \x18\0\x07\0A\0M\0\x5d\0\x2a\0X\0A\0Y\0M\0\x28\0\x2a\0J\0Y\0W\0\x34\0\x24\0\x32\0\x24\0\
+        \x32\0\x40\0V\0\x24\0\x31\0\x24\0\x40\0U\0P\0\x24\0I\0\x24\0U\0c\0\x5e\0F\0\x5c\0\x3e\0c\0\
+        \x60\0\x5c\0F\0N\0\x3e\0\x60\0\x19\0\x02\0T\0\x3f\0N\0\x27\0\x2d\0B\0W\0i\0H\0\x5e\0\x28\0\
+        \x2f\0J\0h\0\x1f\0\x02\0F\0\x3f\0\x33\0\x24\0\x35\0\x27\0b\0B\0\x3b\0\x3e\0H\0K\0\x24\0L\0\
+        \x28\0\x2e\0J\0C\0\x1b\0\x06\0i\0e\0g\0H\0\x5e\0\x5d\0\x2f\0X\0\x2c\0g\0\x3f\0T\0e\0\x5c\0\
+        \x27\0\x2b\0B\0d\0\x3e\0e\0F\0H\0\x31\0\x24\0V\0\x24\0V\0\x3e\0\x3f\0F\0e\0I\0\x24\0P\0\
+        \x24\0P\0Z\0\x38\0M\0\x2a\0N\0\x24\0M\0F\0I\0\x29\0\x5f\0f\0\x37\0\x5e\0\x24\0f\0\x3e\0\
+        \x31\0\x18\0\x02\0\x2c\0\x5c\0\x28\0\x2b\0J\0\x2c\0d\0N\0\x5d\0\x2d\0X\0d\0\x15\0\x01\0i\0\
+        \x3f\0g\0e\0T\0H\0\x5e\0\x27\0H\0\x22\0\x03\0H\0\x2f\0B\0\x5c\0\x5d\0\x2b\0X\0N\0\x28\0\
+        \x2b\0V\0L\0\x5d\0\x2e\0X\0\x35\0\x28\0b\0J\0\x28\0P\0L\0\x27\0\x2e\0B\0\x35\0\x5d\0b\0X\0\
+        X\0\x10\0\x01\0\x2b\0\x2d\0J\0J\0\x13\0\x06\0Z\0D\0Z\0\x2a\0R\0\x24\0R\0i\0j\0\x29\0\x2f\0\
+        K\0\x24\0K\0T\0D\0Z\0\x2d\0\x33\0\x24\0\x33\0\x29\0j\0\x29\0\x37\0\x30\0\x24\0\x30\0T\0\
+        \x38\0M\0\x2d\0N\0F\0N\0i\0\x5f\0f\0\x2f\0\x5e\0\x3e\0\x5e\0\x0e\0\x01\0\x3a\0\x3e\0D\0Z\0\
+        \x2e\0F\0j\0\x29\0b\0b\0\x1e\0\x01\0S\0\x5c\0\x24\0f\0F\0M\0\x3e\0M\0\x12\0\x02\0\x3d\0F\0\
+        \x38\0\x35\0F\0\x3d\0G\0\x3e\0\x5f\0L\0\x3e\0G\0\x03\0\x01\0O\0\x34\0g\0g\0\x1c\0\x01\0g\0\
+        \x3e\0\x38\0F\0\x5f\0L\0F\0\x35\0\x3e\0\x35\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
         \x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\x26\0\
-        \x3a\0\x34\0K\0V\0\x32\0j\0O\0\x31\0N\0e\0B\0D\0P\0J\0\x30\0I\0\x3f\0F\0X\0E\0R\0H\0Q\0G\0\
-        \x35\0\x3c\0L\0\x28\0M\0\x33\0\x3d\0\x2e\0f\0"),
+        E\0A\0W\0\x3b\0Y\0h\0\x2c\0J\0d\0C\0\x28\0X\0Q\0\x26\0R\0\x26\0\x26\0\x32\0K\0\x40\0U\0\
+        \x33\0\x3c\0b\0\x5b\0\x30\0I\0M\0N\0\x3d\0\x31\0\x26\0\x5e\0c\0\x60\0\x26\0G\0\x35\0\x26\0\
+        R\0\x32\0\x33\0\x5b\0\x30\0\x26\0K\0\x40\0U\0\x26\0\x3c\0b\0\x26\0\x26\0I\0\x26\0\x26\0M\0\
+        \x5e\0c\0\x60\0N\0G\0\x35\0\x3d\0\x31\0"),
     registers: 158,
     workspace: 51,
 }, constants: Borrowed(&[

@@ -14,7 +14,7 @@
 //! | Back end | action-matrix, with a 12x16 template |
 //! | Action | `R_cayley[1]` |
 //! | Basis | `R_cayley[0]*(1/nonzero[0])^-1`, `R_cayley[1]*(1/nonzero[0])^-1`, `R_cayley[2]*(1/nonzero[0])^-1`, `(1/nonzero[0])^-1` |
-//! | Operations | 2436 multiply-adds for one instance |
+//! | Operations | 2403 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -218,6 +218,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -230,7 +231,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 21,
-    known: 135,
+    known: 253,
     shared: 61,
     unknowns: 3,
     equations: 3,
@@ -241,6 +242,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(4),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[2, 1, 1],
     anchor: 0,
@@ -251,28 +253,43 @@ const LAYOUT: Layout = Layout {
     redundant: false,
     front_room: 192,
     fronts: &[
-        Front { start: 0, rows: 12, columns: 16, pivots: 12, entries: 116, merges: 0 },
+        Front { start: 0, rows: 12, columns: 16, pivots: 12, entries: 192, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<116>(b"\
-        \0\0\0k\0\0\x01\0\0l\0\0\x02\0\0m\0\0\x03\0\0w\0\0\x04\0\0x\0\0\x05\0\0y\0\0\x07\0\0\x83\0\
-        \0\x09\0\0n\0\0\x10\0\0z\0\0\x11\0\0\x7b\0\0\x12\0\0\x7c\0\0\x13\0\0\x7d\0\0\x14\0\0\x7e\0\
-        \0\x15\0\0\x7f\0\0\x16\0\0\x84\0\0\x17\0\0\x85\0\0\x18\0\0\x86\0\0\x1a\0\0n\0\0\x20\0\0b\0\
-        \0\x21\0\0c\0\0\x22\0\0d\0\0\x23\0\0e\0\0\x24\0\0f\0\0\x25\0\0g\0\0\x26\0\0h\0\0\x27\0\0i\
-        \0\0\x28\0\0j\0\0\x29\0\0O\0\0\x2d\0\0P\0\0\x33\0\0k\0\0\x34\0\0l\0\0\x35\0\0m\0\0\x36\0\0\
-        w\0\0\x37\0\0x\0\0\x38\0\0y\0\0\x3d\0\0n\0\0C\0\0z\0\0D\0\0\x7b\0\0E\0\0\x7c\0\0F\0\0\x7d\
-        \0\0G\0\0\x7e\0\0H\0\0\x7f\0\0N\0\0n\0\0P\0\0o\0\0Q\0\0p\0\0R\0\0q\0\0S\0\0r\0\0T\0\0s\0\0\
-        U\0\0t\0\0V\0\0\x80\0\0W\0\0\x81\0\0X\0\0\x82\0\0Y\0\0u\0\0\x5b\0\0n\0\0\x5d\0\0v\0\0\x60\
-        \0\0T\0\0a\0\0U\0\0b\0\0V\0\0c\0\0W\0\0d\0\0X\0\0e\0\0Y\0\0f\0\0Z\0\0g\0\0\x5b\0\0h\0\0\
-        \x5c\0\0i\0\0\x5e\0\0j\0\0\x5d\0\0k\0\0O\0\0l\0\0a\0\0m\0\0\x60\0\0n\0\0\x5f\0\0o\0\0P\0\0\
-        s\0\0\x3d\0\0t\0\0\x3e\0\0u\0\0\x3f\0\0v\0\0\x40\0\0w\0\0A\0\0x\0\0B\0\0\x7c\0\0E\0\0\x7d\
-        \0\0D\0\0\x7e\0\0C\0\0\x83\0\0o\0\0\x84\0\0p\0\0\x85\0\0q\0\0\x86\0\0r\0\0\x87\0\0s\0\0\
-        \x88\0\0t\0\0\x8c\0\0v\0\0\x8d\0\0u\0\0\x8f\0\0n\0\0\x96\0\0k\0\0\x97\0\0l\0\0\x98\0\0m\0\
-        \0\x9c\0\0n\0\0\xa0\0\0\x3d\0\0\xa1\0\0\x3e\0\0\xa2\0\0\x3f\0\0\xa3\0\0\x40\0\0\xa4\0\0A\0\
-        \0\xa5\0\0B\0\0\xa6\0\0Q\0\0\xa7\0\0R\0\0\xa8\0\0S\0\0\xa9\0\0D\0\0\xaa\0\0C\0\0\xad\0\0E\
-        \0\0\xb0\0\0F\0\0\xb1\0\0G\0\0\xb2\0\0H\0\0\xb3\0\0I\0\0\xb4\0\0J\0\0\xb5\0\0K\0\0\xb6\0\0\
-        L\0\0\xb7\0\0M\0\0\xb8\0\0N\0\0\xbc\0\0P\0\0\xbd\0\0O\0\0"),
+    entries: &action::tables::entries::<192>(b"\
+        \0\0\0\x3d\0\0\x01\0\0\x3e\0\0\x02\0\0\x3f\0\0\x03\0\0\x40\0\0\x04\0\0A\0\0\x05\0\0B\0\0\
+        \x06\0\0C\0\0\x07\0\0D\0\0\x08\0\0E\0\0\x09\0\0F\0\0\x0a\0\0G\0\0\x0b\0\0H\0\0\x0c\0\0I\0\
+        \0\x0d\0\0J\0\0\x0e\0\0K\0\0\x0f\0\0L\0\0\x10\0\0M\0\0\x11\0\0N\0\0\x12\0\0O\0\0\x13\0\0P\
+        \0\0\x14\0\0Q\0\0\x15\0\0R\0\0\x16\0\0S\0\0\x17\0\0T\0\0\x18\0\0U\0\0\x19\0\0V\0\0\x1a\0\0\
+        W\0\0\x1b\0\0X\0\0\x1c\0\0Y\0\0\x1d\0\0Z\0\0\x1e\0\0\x5b\0\0\x1f\0\0\x5c\0\0\x20\0\0\x5d\0\
+        \0\x21\0\0\x5e\0\0\x22\0\0\x5f\0\0\x23\0\0\x60\0\0\x24\0\0a\0\0\x25\0\0b\0\0\x26\0\0c\0\0\
+        \x27\0\0d\0\0\x28\0\0e\0\0\x29\0\0f\0\0\x2a\0\0g\0\0\x2b\0\0h\0\0\x2c\0\0i\0\0\x2d\0\0j\0\
+        \0\x2e\0\0k\0\0\x2f\0\0l\0\0\x30\0\0m\0\0\x31\0\0n\0\0\x32\0\0o\0\0\x33\0\0p\0\0\x34\0\0q\
+        \0\0\x35\0\0r\0\0\x36\0\0s\0\0\x37\0\0t\0\0\x38\0\0u\0\0\x39\0\0v\0\0\x3a\0\0w\0\0\x3b\0\0\
+        x\0\0\x3c\0\0y\0\0\x3d\0\0z\0\0\x3e\0\0\x7b\0\0\x3f\0\0\x7c\0\0\x40\0\0\x7d\0\0A\0\0\x7e\0\
+        \0B\0\0\x7f\0\0C\0\0\x80\0\0D\0\0\x81\0\0E\0\0\x82\0\0F\0\0\x83\0\0G\0\0\x84\0\0H\0\0\x85\
+        \0\0I\0\0\x86\0\0J\0\0\x87\0\0K\0\0\x88\0\0L\0\0\x89\0\0M\0\0\x8a\0\0N\0\0\x8b\0\0O\0\0\
+        \x8c\0\0P\0\0\x8d\0\0Q\0\0\x8e\0\0R\0\0\x8f\0\0S\0\0\x90\0\0T\0\0\x91\0\0U\0\0\x92\0\0V\0\
+        \0\x93\0\0W\0\0\x94\0\0X\0\0\x95\0\0Y\0\0\x96\0\0Z\0\0\x97\0\0\x5b\0\0\x98\0\0\x5c\0\0\x99\
+        \0\0\x5d\0\0\x9a\0\0\x5e\0\0\x9b\0\0\x5f\0\0\x9c\0\0\x60\0\0\x9d\0\0a\0\0\x9e\0\0b\0\0\x9f\
+        \0\0c\0\0\xa0\0\0d\0\0\xa1\0\0e\0\0\xa2\0\0f\0\0\xa3\0\0g\0\0\xa4\0\0h\0\0\xa5\0\0i\0\0\
+        \xa6\0\0j\0\0\xa7\0\0k\0\0\xa8\0\0l\0\0\xa9\0\0m\0\0\xaa\0\0n\0\0\xab\0\0o\0\0\xac\0\0p\0\
+        \0\xad\0\0q\0\0\xae\0\0r\0\0\xaf\0\0s\0\0\xb0\0\0t\0\0\xb1\0\0u\0\0\xb2\0\0v\0\0\xb3\0\0w\
+        \0\0\xb4\0\0x\0\0\xb5\0\0y\0\0\xb6\0\0z\0\0\xb7\0\0\x7b\0\0\xb8\0\0\x7c\0\0\xb9\0\0\x7d\0\
+        \0\xba\0\0\x7e\0\0\xbb\0\0\x7f\0\0\xbc\0\0\x80\0\0\xbd\0\0\x81\0\0\xbe\0\0\x82\0\0\xbf\0\0\
+        \x83\0\0\xc0\0\0\x84\0\0\xc1\0\0\x85\0\0\xc2\0\0\x86\0\0\xc3\0\0\x87\0\0\xc4\0\0\x88\0\0\
+        \xc5\0\0\x89\0\0\xc6\0\0\x8a\0\0\xc7\0\0\x8b\0\0\xc8\0\0\x8c\0\0\xc9\0\0\x8d\0\0\xca\0\0\
+        \x8e\0\0\xcb\0\0\x8f\0\0\xcc\0\0\x90\0\0\xcd\0\0\x91\0\0\xce\0\0\x92\0\0\xcf\0\0\x93\0\0\
+        \xd0\0\0\x94\0\0\xd1\0\0\x95\0\0\xd2\0\0\x96\0\0\xd3\0\0\x97\0\0\xd4\0\0\x98\0\0\xd5\0\0\
+        \x99\0\0\xd6\0\0\x9a\0\0\xd7\0\0\x9b\0\0\xd8\0\0\x9c\0\0\xd9\0\0\x9d\0\0\xda\0\0\x9e\0\0\
+        \xdb\0\0\x9f\0\0\xdc\0\0\xa0\0\0\xdd\0\0\xa1\0\0\xde\0\0\xa2\0\0\xdf\0\0\xa3\0\0\xe0\0\0\
+        \xa4\0\0\xe1\0\0\xa5\0\0\xe2\0\0\xa6\0\0\xe3\0\0\xa7\0\0\xe4\0\0\xa8\0\0\xe5\0\0\xa9\0\0\
+        \xe6\0\0\xaa\0\0\xe7\0\0\xab\0\0\xe8\0\0\xac\0\0\xe9\0\0\xad\0\0\xea\0\0\xae\0\0\xeb\0\0\
+        \xaf\0\0\xec\0\0\xb0\0\0\xed\0\0\xb1\0\0\xee\0\0\xb2\0\0\xef\0\0\xb3\0\0\xf0\0\0\xb4\0\0\
+        \xf1\0\0\xb5\0\0\xf2\0\0\xb6\0\0\xf3\0\0\xb7\0\0\xf4\0\0\xb8\0\0\xf5\0\0\xb9\0\0\xf6\0\0\
+        \xba\0\0\xf7\0\0\xbb\0\0\xf8\0\0\xbc\0\0\xf9\0\0\xbd\0\0\xfa\0\0\xbe\0\0\xfb\0\0\xbf\0\0\
+        \xfc\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -290,7 +307,7 @@ fn prepare<L: Lane>(
     let l = &inputs[12..15];
     let L = &inputs[15..18];
     let V = &inputs[18..21];
-    let results = &mut results[..135];
+    let results = &mut results[..253];
     let t0 = X[2] - X[5];
     results[9] = t0;
     let t1 = X[1] - X[4];
@@ -621,245 +638,280 @@ fn prepare<L: Lane>(
         ],
         &mut t220,
     );
-    let t221 = t220[0] - t220[9];
-    let t222 = t220[0] * t221;
-    let t223 = L::splat(1.0) - t220[1];
-    let t224 = t220[2] + t220[7];
-    let t225 = (-t222 - t223).sub_product(t220[7], t224);
-    results[61] = t225;
-    let t226 = t223 * t221;
-    let t227 = (t226 - t220[0]).sub_product(t220[8], t224);
-    results[62] = t227;
-    let t228 = t220[2] * t221;
-    let t229 = (t220[8] - t228).sub_product(t220[9], t224);
-    results[63] = t229;
-    let t230 = t220[3] - t220[12];
-    let t231 = t220[0] * t230;
-    let t232 = t220[3] * t221;
-    let t233 = t220[5] + t220[10];
-    let t234 = (t220[4] - t231 - t232)
+    let t221 = t220[0] + t220[14];
+    results[61] = t221;
+    results[112] = t221;
+    results[211] = t221;
+    let t222 = L::splat(1.0) - t220[1];
+    let t223 = t220[15] - t222;
+    results[62] = t223;
+    results[113] = t223;
+    results[212] = t223;
+    let t224 = t220[2] + t220[16];
+    results[63] = t224;
+    results[114] = t224;
+    results[150] = t224;
+    results[202] = t224;
+    results[213] = t224;
+    let t225 = t220[3] + t220[17];
+    results[64] = t225;
+    results[115] = t225;
+    let t226 = t220[4] + t220[18];
+    results[65] = t226;
+    results[116] = t226;
+    let t227 = t220[5] + t220[19];
+    results[66] = t227;
+    results[117] = t227;
+    results[154] = t227;
+    results[201] = t227;
+    let t228 = L::splat(1.0) - t220[6];
+    let t229 = t220[20] - t228;
+    results[68] = t229;
+    let t230 = t223.sub_product(t220[7], t224).sub_product(t220[0], t221);
+    results[77] = t230;
+    results[128] = t230;
+    let t231 = (-t221).add_product(t222, t221).sub_product(t220[8], t224);
+    results[78] = t231;
+    results[129] = t231;
+    let t232 = (-t220[9] * t224).sub_product(t220[2], t221);
+    results[79] = t232;
+    results[130] = t232;
+    let t233 = t226
         .sub_product(t220[10], t224)
-        .sub_product(t220[7], t233);
-    results[64] = t234;
-    let t235 = t223 * t230;
-    let t236 = t220[4] * t221;
-    let t237 = (t235 - t236 - t220[3])
+        .sub_product(t220[3], t221)
+        .sub_product(t220[7], t227)
+        .sub_product(t220[0], t225);
+    results[80] = t233;
+    results[131] = t233;
+    let t234 = (-t225)
+        .add_product(t222, t225)
         .sub_product(t220[11], t224)
-        .sub_product(t220[8], t233);
-    results[65] = t237;
-    let t238 = t220[2] * t230;
-    let t239 = t220[5] * t221;
-    let t240 = (t220[11] - t238 - t239)
-        .sub_product(t220[12], t224)
-        .sub_product(t220[9], t233);
-    results[66] = t240;
-    let t241 = t220[0] - t221;
-    results[68] = t241;
-    let t242 = t220[3] - t230;
-    results[69] = t242;
-    let t243 = t220[0] * t224;
-    let t244 = (t220[8] - t243).add_product(t220[7], t221);
-    results[73] = t244;
-    results[98] = t244;
-    let t245 = t223 * t224;
-    let t246 = (t245 - t220[7]).add_product(t220[8], t221);
-    results[74] = t246;
-    results[99] = t246;
-    let t247 = t220[2] * t224;
-    let t248 = (t223 - t247 - L::splat(1.0)).add_product(t220[9], t221);
-    results[75] = t248;
-    results[100] = t248;
-    let t249 = t220[0] * t233;
-    let t250 = t220[3] * t224;
-    let t251 = (t220[11] - t249 - t250)
-        .add_product(t220[10], t221)
-        .add_product(t220[7], t230);
-    results[76] = t251;
-    results[101] = t251;
-    let t252 = t223 * t233;
-    let t253 = t220[4] * t224;
-    let t254 = (t252 - t253 - t220[10])
-        .add_product(t220[11], t221)
-        .add_product(t220[8], t230);
-    results[77] = t254;
-    results[102] = t254;
-    let t255 = t220[2] * t233;
-    let t256 = t220[5] * t224;
-    let t257 = (-t255 - t256 - t220[4])
-        .add_product(t220[12], t221)
-        .add_product(t220[9], t230);
-    results[78] = t257;
-    results[103] = t257;
-    let t258 = t220[7] - t224;
-    results[79] = t258;
-    let t259 = t220[10] - t233;
-    results[80] = t259;
-    let t260 = t220[3] * t230;
-    let t261 = L::splat(1.0) - t220[6];
-    let t262 = (-t260 - t261).sub_product(t220[10], t233);
-    results[81] = t262;
-    let t263 = t220[4] * t230;
-    let t264 = t261 * t221;
-    let t265 = (t264 - t263 - t220[0])
+        .sub_product(t220[4], t221)
+        .sub_product(t220[8], t227);
+    results[81] = t234;
+    results[132] = t234;
+    let t235 = (-t220[12] * t224)
+        .sub_product(t220[5], t221)
+        .sub_product(t220[9], t227)
+        .sub_product(t220[2], t225);
+    results[82] = t235;
+    results[133] = t235;
+    let t236 = t229.sub_product(t220[10], t227).sub_product(t220[3], t225);
+    results[83] = t236;
+    let t237 = (-t221)
+        .add_product(t228, t221)
         .sub_product(t220[13], t224)
-        .sub_product(t220[11], t233);
-    results[82] = t265;
-    let t266 = t220[5] * t230;
-    let t267 = (t220[13] - t266).sub_product(t220[12], t233);
-    results[83] = t267;
-    let t268 = t220[8] - t228 - t243;
-    let t269 = t220[1] + t247 - t222;
-    let t270 = t226.sub_product(t220[7], t268).sub_product(t220[0], t269);
-    results[84] = t270;
-    let t271 = t222.add_product(t223, t269).sub_product(t220[8], t268);
-    results[85] = t271;
-    let t272 = (t245 - t220[7]).sub_product(t220[9], t268).sub_product(t220[2], t269);
-    results[86] = t272;
-    let t273 = t220[11] - t239 - t250 - t238 - t249;
-    let t274 = t220[4] + t256 + t255 - t232 - t231;
-    let t275 = (t235 - t236)
-        .sub_product(t220[10], t268)
-        .sub_product(t220[3], t269)
-        .sub_product(t220[7], t273)
-        .sub_product(t220[0], t274);
-    results[87] = t275;
-    let t276 = t232 + t231;
-    let t277 = t276
-        .add_product(t223, t274)
-        .sub_product(t220[11], t268)
-        .sub_product(t220[4], t269)
-        .sub_product(t220[8], t273);
-    results[88] = t277;
-    let t278 = (t252 - t220[10] - t253)
-        .sub_product(t220[12], t268)
-        .sub_product(t220[5], t269)
-        .sub_product(t220[9], t273)
-        .sub_product(t220[2], t274);
-    results[89] = t278;
-    let t279 = t220[3] * t233;
-    let t280 = t220[13] - t266 - t279;
-    let t281 = t220[5] * t233;
-    let t282 = t220[6] + t281 - t260;
-    let t283 = (t264 - t263)
-        .sub_product(t220[10], t273)
-        .sub_product(t220[3], t274)
-        .sub_product(t220[7], t280)
-        .sub_product(t220[0], t282);
-    results[90] = t283;
-    let t284 = (t222 + t260)
-        .add_product(t261, t269)
-        .add_product(t223, t282)
-        .sub_product(t220[13], t268)
-        .sub_product(t220[11], t273)
-        .sub_product(t220[4], t274)
-        .sub_product(t220[8], t280);
-    results[91] = t284;
-    let t285 = t261 * t224;
-    let t286 = t220[4] * t233;
-    let t287 = (t285 - t220[7] - t286)
-        .sub_product(t220[12], t273)
-        .sub_product(t220[5], t274)
-        .sub_product(t220[9], t280)
-        .sub_product(t220[2], t282);
-    results[92] = t287;
-    let t288 = -t221;
-    results[93] = t288;
-    let t289 = -t222 - t269;
-    results[94] = t289;
-    let t290 = -t230;
-    results[95] = t290;
-    let t291 = -t276 - t274;
-    results[96] = t291;
-    let t292 = -t260 - t282;
-    results[97] = t292;
-    let t293 = (t220[13] - t279).add_product(t220[10], t230);
-    results[104] = t293;
-    let t294 = (t285 - t286 - t220[7])
-        .add_product(t220[13], t221)
-        .add_product(t220[11], t230);
-    results[105] = t294;
-    let t295 = (t261 - t281 - L::splat(1.0)).add_product(t220[12], t230);
-    results[106] = t295;
-    let t296 = t220[0] + t220[14];
-    results[107] = t296;
-    let t297 = t220[15] - t223;
-    results[108] = t297;
-    let t298 = t220[2] + t220[16];
-    results[109] = t298;
-    results[117] = t298;
-    let t299 = (t220[0] * t298).sub_product(t220[7], t296);
-    results[111] = t299;
-    let t300 = (-t220[8] * t296).sub_product(t223, t298);
-    results[112] = t300;
-    let t301 = t297.add_product(t220[2], t298).sub_product(t220[9], t296);
-    results[113] = t301;
-    let t302 = t220[3] + t220[17];
-    results[119] = t302;
-    let t303 = t220[5] + t220[19];
-    results[118] = t303;
-    results[121] = t303;
-    let t304 = (t220[3] * t298)
-        .add_product(t220[0], t303)
-        .sub_product(t220[10], t296)
-        .sub_product(t220[7], t302);
-    results[114] = t304;
-    let t305 = (t220[4] * t298)
-        .sub_product(t220[11], t296)
-        .sub_product(t220[8], t302)
-        .sub_product(t223, t303);
-    results[115] = t305;
-    let t306 = t220[4] + t220[18];
-    results[120] = t306;
-    let t307 = t306
-        .add_product(t220[5], t298)
-        .add_product(t220[2], t303)
-        .sub_product(t220[12], t296)
-        .sub_product(t220[9], t302);
-    results[116] = t307;
-    let t308 = t297.sub_product(t220[7], t298).sub_product(t220[0], t296);
-    results[122] = t308;
-    let t309 = (-t296).add_product(t223, t296).sub_product(t220[8], t298);
-    results[123] = t309;
-    let t310 = (-t220[9] * t298).sub_product(t220[2], t296);
-    results[124] = t310;
-    let t311 = t306
-        .sub_product(t220[10], t298)
-        .sub_product(t220[3], t296)
-        .sub_product(t220[7], t303)
-        .sub_product(t220[0], t302);
-    results[125] = t311;
-    let t312 = (-t302)
-        .add_product(t223, t302)
-        .sub_product(t220[11], t298)
-        .sub_product(t220[4], t296)
-        .sub_product(t220[8], t303);
-    results[126] = t312;
-    let t313 = (-t220[12] * t298)
-        .sub_product(t220[5], t296)
-        .sub_product(t220[9], t303)
-        .sub_product(t220[2], t302);
-    results[127] = t313;
-    let t314 = (t220[3] * t303).sub_product(t220[10], t302);
-    results[128] = t314;
-    let t315 = (t220[4] * t303)
-        .sub_product(t220[13], t296)
-        .sub_product(t261, t298)
-        .sub_product(t220[11], t302);
-    results[129] = t315;
-    let t316 = t220[20] - t261;
-    results[131] = t316;
-    let t317 = t316.add_product(t220[5], t303).sub_product(t220[12], t302);
-    results[130] = t317;
-    let t318 = t316.sub_product(t220[10], t303).sub_product(t220[3], t302);
-    results[132] = t318;
-    let t319 = (-t296)
-        .add_product(t261, t296)
-        .sub_product(t220[13], t298)
-        .sub_product(t220[11], t303)
-        .sub_product(t220[4], t302);
-    results[133] = t319;
-    let t320 = (-t220[12] * t303).sub_product(t220[5], t302);
-    results[134] = t320;
+        .sub_product(t220[11], t227)
+        .sub_product(t220[4], t225);
+    results[84] = t237;
+    let t238 = (-t220[12] * t227).sub_product(t220[5], t225);
+    results[85] = t238;
+    let t239 = t220[2] + t220[7];
+    let t240 = t220[0] * t239;
+    let t241 = t220[0] - t220[9];
+    let t242 = (t220[8] - t240).add_product(t220[7], t241);
+    results[93] = t242;
+    results[240] = t242;
+    let t243 = t222 * t239;
+    let t244 = (t243 - t220[7]).add_product(t220[8], t241);
+    results[94] = t244;
+    results[241] = t244;
+    let t245 = t220[2] * t239;
+    let t246 = (t222 - t245 - L::splat(1.0)).add_product(t220[9], t241);
+    results[95] = t246;
+    results[242] = t246;
+    let t247 = t220[5] + t220[10];
+    let t248 = t220[0] * t247;
+    let t249 = t220[3] * t239;
+    let t250 = t220[3] - t220[12];
+    let t251 = (t220[11] - t248 - t249)
+        .add_product(t220[10], t241)
+        .add_product(t220[7], t250);
+    results[96] = t251;
+    results[243] = t251;
+    let t252 = t222 * t247;
+    let t253 = t220[4] * t239;
+    let t254 = (t252 - t253 - t220[10])
+        .add_product(t220[11], t241)
+        .add_product(t220[8], t250);
+    results[97] = t254;
+    results[244] = t254;
+    let t255 = t220[2] * t247;
+    let t256 = t220[5] * t239;
+    let t257 = (-t255 - t256 - t220[4])
+        .add_product(t220[12], t241)
+        .add_product(t220[9], t250);
+    results[98] = t257;
+    results[245] = t257;
+    let t258 = t220[3] * t247;
+    let t259 = (t220[13] - t258).add_product(t220[10], t250);
+    results[99] = t259;
+    let t260 = t220[4] * t247;
+    let t261 = t228 * t239;
+    let t262 = (t261 - t260 - t220[7])
+        .add_product(t220[13], t241)
+        .add_product(t220[11], t250);
+    results[100] = t262;
+    let t263 = t220[5] * t247;
+    let t264 = (t228 - t263 - L::splat(1.0)).add_product(t220[12], t250);
+    results[101] = t264;
+    let t265 = t220[7] - t239;
+    results[102] = t265;
+    results[168] = t265;
+    results[250] = t265;
+    let t266 = t220[10] - t247;
+    results[106] = t266;
+    results[172] = t266;
+    results[249] = t266;
+    let t267 = (t220[0] * t224).sub_product(t220[7], t221);
+    results[141] = t267;
+    results[192] = t267;
+    let t268 = (-t220[8] * t221).sub_product(t222, t224);
+    results[142] = t268;
+    results[193] = t268;
+    let t269 = t223.add_product(t220[2], t224).sub_product(t220[9], t221);
+    results[143] = t269;
+    results[194] = t269;
+    let t270 = (t220[3] * t224)
+        .add_product(t220[0], t227)
+        .sub_product(t220[10], t221)
+        .sub_product(t220[7], t225);
+    results[144] = t270;
+    results[195] = t270;
+    let t271 = (t220[4] * t224)
+        .sub_product(t220[11], t221)
+        .sub_product(t220[8], t225)
+        .sub_product(t222, t227);
+    results[145] = t271;
+    results[196] = t271;
+    let t272 = t226
+        .add_product(t220[5], t224)
+        .add_product(t220[2], t227)
+        .sub_product(t220[12], t221)
+        .sub_product(t220[9], t225);
+    results[146] = t272;
+    results[197] = t272;
+    let t273 = (t220[3] * t227).sub_product(t220[10], t225);
+    results[147] = t273;
+    let t274 = (t220[4] * t227)
+        .sub_product(t220[13], t221)
+        .sub_product(t228, t224)
+        .sub_product(t220[11], t225);
+    results[148] = t274;
+    let t275 = t229.add_product(t220[5], t227).sub_product(t220[12], t225);
+    results[149] = t275;
+    let t276 = t222 * t241;
+    let t277 = t220[2] * t241;
+    let t278 = t220[8] - t277 - t240;
+    let t279 = t220[0] * t241;
+    let t280 = t220[1] + t245 - t279;
+    let t281 = t276.sub_product(t220[7], t278).sub_product(t220[0], t280);
+    results[157] = t281;
+    let t282 = t279.add_product(t222, t280).sub_product(t220[8], t278);
+    results[158] = t282;
+    let t283 = (t243 - t220[7]).sub_product(t220[9], t278).sub_product(t220[2], t280);
+    results[159] = t283;
+    let t284 = t220[4] * t241;
+    let t285 = t222 * t250;
+    let t286 = t220[5] * t241;
+    let t287 = t220[2] * t250;
+    let t288 = t220[11] - t286 - t249 - t287 - t248;
+    let t289 = t220[3] * t241;
+    let t290 = t220[0] * t250;
+    let t291 = t220[4] + t256 + t255 - t289 - t290;
+    let t292 = (t285 - t284)
+        .sub_product(t220[10], t278)
+        .sub_product(t220[3], t280)
+        .sub_product(t220[7], t288)
+        .sub_product(t220[0], t291);
+    results[160] = t292;
+    let t293 = t289 + t290;
+    let t294 = t293
+        .add_product(t222, t291)
+        .sub_product(t220[11], t278)
+        .sub_product(t220[4], t280)
+        .sub_product(t220[8], t288);
+    results[161] = t294;
+    let t295 = (t252 - t220[10] - t253)
+        .sub_product(t220[12], t278)
+        .sub_product(t220[5], t280)
+        .sub_product(t220[9], t288)
+        .sub_product(t220[2], t291);
+    results[162] = t295;
+    let t296 = t228 * t241;
+    let t297 = t220[4] * t250;
+    let t298 = t220[5] * t250;
+    let t299 = t220[13] - t298 - t258;
+    let t300 = t220[3] * t250;
+    let t301 = t220[6] + t263 - t300;
+    let t302 = (t296 - t297)
+        .sub_product(t220[10], t288)
+        .sub_product(t220[3], t291)
+        .sub_product(t220[7], t299)
+        .sub_product(t220[0], t301);
+    results[163] = t302;
+    let t303 = (t279 + t300)
+        .add_product(t228, t280)
+        .add_product(t222, t301)
+        .sub_product(t220[13], t278)
+        .sub_product(t220[11], t288)
+        .sub_product(t220[4], t291)
+        .sub_product(t220[8], t299);
+    results[164] = t303;
+    let t304 = (t261 - t220[7] - t260)
+        .sub_product(t220[12], t288)
+        .sub_product(t220[5], t291)
+        .sub_product(t220[9], t299)
+        .sub_product(t220[2], t301);
+    results[165] = t304;
+    let t305 = -t279 - t280;
+    results[166] = t305;
+    let t306 = -t241;
+    results[167] = t306;
+    let t307 = -t300 - t301;
+    results[169] = t307;
+    let t308 = -t293 - t291;
+    results[170] = t308;
+    let t309 = -t250;
+    results[171] = t309;
+    let t310 = (-t279 - t222).sub_product(t220[7], t239);
+    results[176] = t310;
+    results[221] = t310;
+    let t311 = (t276 - t220[0]).sub_product(t220[8], t239);
+    results[177] = t311;
+    results[222] = t311;
+    let t312 = (t220[8] - t277).sub_product(t220[9], t239);
+    results[178] = t312;
+    results[223] = t312;
+    let t313 = (t220[4] - t290 - t289)
+        .sub_product(t220[10], t239)
+        .sub_product(t220[7], t247);
+    results[179] = t313;
+    results[224] = t313;
+    let t314 = (t285 - t284 - t220[3])
+        .sub_product(t220[11], t239)
+        .sub_product(t220[8], t247);
+    results[180] = t314;
+    results[225] = t314;
+    let t315 = (t220[11] - t287 - t286)
+        .sub_product(t220[12], t239)
+        .sub_product(t220[9], t247);
+    results[181] = t315;
+    results[226] = t315;
+    let t316 = t220[3] - t250;
+    results[185] = t316;
+    results[234] = t316;
+    let t317 = t220[0] - t241;
+    results[186] = t317;
+    results[230] = t317;
+    let t318 = (-t300 - t228).sub_product(t220[10], t247);
+    results[227] = t318;
+    let t319 = (t296 - t297 - t220[0])
+        .sub_product(t220[13], t239)
+        .sub_product(t220[11], t247);
+    results[228] = t319;
+    let t320 = (t220[13] - t298).sub_product(t220[12], t247);
+    results[229] = t320;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = x[2];
@@ -869,11 +921,126 @@ fn prepare<L: Lane>(
     results[6] = X[0];
     results[7] = X[1];
     results[8] = X[2];
-    results[67] = L::splat(1.0);
-    results[70] = L::splat(0.0);
+    results[67] = L::splat(0.0);
+    results[69] = L::splat(0.0);
+    results[70] = L::splat(1.0);
     results[71] = L::splat(0.0);
     results[72] = L::splat(0.0);
-    results[110] = L::splat(1.0);
+    results[73] = L::splat(0.0);
+    results[74] = L::splat(0.0);
+    results[75] = L::splat(0.0);
+    results[76] = L::splat(0.0);
+    results[86] = L::splat(0.0);
+    results[87] = L::splat(1.0);
+    results[88] = L::splat(0.0);
+    results[89] = L::splat(0.0);
+    results[90] = L::splat(0.0);
+    results[91] = L::splat(0.0);
+    results[92] = L::splat(0.0);
+    results[103] = L::splat(0.0);
+    results[104] = L::splat(0.0);
+    results[105] = L::splat(0.0);
+    results[107] = L::splat(0.0);
+    results[108] = L::splat(0.0);
+    results[109] = L::splat(0.0);
+    results[110] = L::splat(0.0);
+    results[111] = L::splat(0.0);
+    results[118] = L::splat(0.0);
+    results[119] = L::splat(0.0);
+    results[120] = L::splat(0.0);
+    results[121] = L::splat(0.0);
+    results[122] = L::splat(1.0);
+    results[123] = L::splat(0.0);
+    results[124] = L::splat(0.0);
+    results[125] = L::splat(0.0);
+    results[126] = L::splat(0.0);
+    results[127] = L::splat(0.0);
+    results[134] = L::splat(0.0);
+    results[135] = L::splat(0.0);
+    results[136] = L::splat(0.0);
+    results[137] = L::splat(0.0);
+    results[138] = L::splat(0.0);
+    results[139] = L::splat(1.0);
+    results[140] = L::splat(0.0);
+    results[151] = L::splat(0.0);
+    results[152] = L::splat(1.0);
+    results[153] = L::splat(0.0);
+    results[155] = L::splat(0.0);
+    results[156] = L::splat(0.0);
+    results[173] = L::splat(0.0);
+    results[174] = L::splat(0.0);
+    results[175] = L::splat(0.0);
+    results[182] = L::splat(0.0);
+    results[183] = L::splat(0.0);
+    results[184] = L::splat(0.0);
+    results[187] = L::splat(1.0);
+    results[188] = L::splat(0.0);
+    results[189] = L::splat(0.0);
+    results[190] = L::splat(0.0);
+    results[191] = L::splat(0.0);
+    results[198] = L::splat(0.0);
+    results[199] = L::splat(0.0);
+    results[200] = L::splat(0.0);
+    results[203] = L::splat(0.0);
+    results[204] = L::splat(1.0);
+    results[205] = L::splat(0.0);
+    results[206] = L::splat(0.0);
+    results[207] = L::splat(0.0);
+    results[208] = L::splat(0.0);
+    results[209] = L::splat(0.0);
+    results[210] = L::splat(0.0);
+    results[214] = L::splat(0.0);
+    results[215] = L::splat(0.0);
+    results[216] = L::splat(0.0);
+    results[217] = L::splat(1.0);
+    results[218] = L::splat(0.0);
+    results[219] = L::splat(0.0);
+    results[220] = L::splat(0.0);
+    results[231] = L::splat(1.0);
+    results[232] = L::splat(0.0);
+    results[233] = L::splat(0.0);
+    results[235] = L::splat(0.0);
+    results[236] = L::splat(0.0);
+    results[237] = L::splat(0.0);
+    results[238] = L::splat(0.0);
+    results[239] = L::splat(0.0);
+    results[246] = L::splat(0.0);
+    results[247] = L::splat(0.0);
+    results[248] = L::splat(0.0);
+    results[251] = L::splat(0.0);
+    results[252] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 21 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..12];
+    let results = &mut results[..4];
+    let t0 = (rows[2] * rows[7]).sub_product(rows[3], rows[6]);
+    let t1 = (rows[6] * rows[11]).sub_product(rows[7], rows[10]);
+    let t2 = (rows[2] * rows[11]).sub_product(rows[3], rows[10]);
+    let t3 = (rows[8] * t0).add_product(rows[0], t1).sub_product(rows[4], t2);
+    results[0] = t3;
+    let t4 = rows[6] + rows[11];
+    let t5 = (rows[9] * t0)
+        .add_product(rows[0], t4)
+        .add_product(rows[1], t1)
+        .sub_product(rows[3], rows[8])
+        .sub_product(rows[5], t2)
+        .sub_product(rows[2], rows[4]);
+    results[1] = t5;
+    let t6 = (t1 + rows[0])
+        .add_product(rows[1], t4)
+        .sub_product(rows[3], rows[9])
+        .sub_product(rows[2], rows[5]);
+    results[2] = t6;
+    let t7 = rows[1] + t4;
+    results[3] = t7;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -1352,7 +1519,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
     stated: Some(AS_STATED),
 };
@@ -1411,50 +1578,58 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0W\0\x5d\0E\0\x3b\0X\0I\0Z\0L\0J\0\x5c\0H\0e\0a\0b\0c\0N\0T\0f\0R\0U\0V\0S\0P\0\x38\0i\0\
         \x3c\0j\0Y\0k\0h\0l\0\x60\0m\0\x28\0\x01\0\x03\0\x07\0\x39\0\x3a\0W\0\x37\0E\0\x5e\0\x5b\0\
         X\0\x36\0\x5f\0Z\0J\0\x3d\0H\0d\0a\0c\0M\0T\0R\0V\0P\0O\0i\0Q\0j\0k\0g\0l\0m\0m\0l\0k\0j\0\
-        i\0P\0V\0R\0T\0c\0a\0H\0J\0Z\0X\0E\0W\0n\0o\0p\0q\0\x04\0\x08\0m\0c\0r\0\x26\0l\0s\0j\0J\0\
-        t\0m\0r\0u\0j\0t\0v\0\x26\0V\0w\0E\0s\0E\0q\0w\0q\0\x07\0\x0d\0m\0r\0x\0s\0r\0y\0k\0r\0z\0\
-        m\0t\0\x7b\0j\0r\0\x7c\0s\0t\0\x7d\0i\0r\0\x7e\0k\0t\0\x7f\0P\0r\0\x80\0j\0t\0\x81\0i\0t\0\
-        \x82\0w\0r\0\x83\0P\0t\0\x84\0\x02\0\x09\0k\0R\0\x85\0P\0a\0\x86\0\x7c\0\x7b\0\x87\0x\0\
-        \x81\0\x88\0m\0X\0X\0k\0W\0W\0j\0n\0n\0P\0p\0p\0i\0o\0o\0\x1d\0\x02\0x\0\x26\0s\0\x26\0R\0\
-        \x85\0\x89\0\x81\0\x26\0w\0\x26\0a\0\x86\0\x8a\0\x04\0\x07\0y\0m\0\x8b\0T\0z\0\x8c\0R\0\
-        \x85\0\x8d\0a\0\x86\0\x8e\0Z\0\x84\0\x8f\0\x7d\0\x7e\0\x90\0\x83\0\x82\0\x91\0\x10\0\x03\0\
-        \x8b\0T\0\x85\0\x8b\0\x8c\0c\0\x85\0\x8c\0\x8f\0J\0\x86\0\x8f\0\x06\0\x04\0i\0\x7b\0\x7c\0\
-        \x92\0\x7d\0\x7e\0j\0\x7e\0H\0\x7f\0\x80\0\x7d\0\x83\0\x82\0m\0\x82\0\x18\0\x06\0\x92\0a\0\
-        \x85\0R\0\x86\0\x92\0\x7e\0H\0\x85\0T\0\x86\0\x7e\0\x7d\0J\0\x85\0c\0\x86\0\x7d\0\x82\0Z\0\
-        \x85\0H\0\x86\0\x82\0E\0R\0W\0m\0X\0\x83\0q\0a\0p\0j\0n\0\x93\0\x07\0\x0d\0m\0\x85\0\x94\0\
-        s\0\x85\0\x95\0k\0\x85\0\x96\0m\0\x86\0\x97\0j\0\x85\0\x98\0s\0\x86\0\x99\0i\0\x85\0\x9a\0\
-        k\0\x86\0\x9b\0P\0\x85\0\x9c\0j\0\x86\0\x9d\0P\0\x86\0\x9e\0w\0\x85\0\x85\0i\0\x86\0\x86\0\
-        \x04\0\x04\0T\0\x94\0\x9f\0\x95\0R\0\xa0\0\x95\0R\0\x95\0Z\0\x9d\0\xa1\0\x08\0\x03\0\x9f\0\
-        R\0r\0\x9f\0\xa0\0T\0r\0\xa0\0\xa1\0a\0t\0\xa1\0\x06\0\x0b\0s\0\x96\0\x26\0\xa2\0H\0\x97\0\
-        \x98\0\xa3\0\x99\0\x9a\0a\0\xa4\0T\0z\0\x94\0\x94\0H\0\x80\0\x98\0\x98\0\x98\0\x7f\0\x97\0\
-        \x97\0\x99\0a\0\x9a\0\x9a\0Z\0\x84\0\x9d\0\x9d\0\x85\0R\0\x86\0\x84\0\x85\0\x86\0R\0\x86\0\
-        w\0\x9e\0\x26\0\x85\0\x08\0\x02\0\xa2\0c\0r\0\xa2\0\x85\0J\0t\0\x85\0\x0a\0\x03\0\xa3\0a\0\
-        r\0R\0t\0\xa3\0\xa4\0H\0r\0T\0t\0\xa4\0\x86\0Z\0r\0H\0t\0\x86\0\x1b\0\x02\0J\0r\0c\0t\0\
-        \x9b\0\x26\0\x9c\0\x26\0\x99\0j\0W\0m\0p\0a\0X\0R\0n\0\x7f\0\x10\0\x01\0\x99\0i\0\x26\0\
-        \x99\0\x05\0\x02\0l\0\x96\0x\0\x96\0V\0\x9e\0\x81\0\x9e\0\x18\0\x02\0y\0R\0\x94\0m\0\x96\0\
-        y\0\x95\0c\0\x94\0k\0\x96\0\x95\0\x12\0\x03\0x\0s\0\x96\0T\0\x94\0V\0E\0k\0W\0c\0X\0l\0q\0\
-        P\0p\0J\0n\0\x98\0\x03\0\x01\0i\0\x9c\0\x9b\0\x9b\0\x06\0\x01\0\x9b\0\x7c\0\x7b\0\x7b\0\
-        \x22\0\x05\0\x90\0a\0\x94\0j\0\x96\0R\0\x97\0m\0\x7b\0\x90\0\x9a\0J\0\x94\0P\0\x96\0c\0\
-        \x97\0k\0\x7b\0\x9a\0\x91\0a\0\x97\0j\0\x7b\0R\0\x9d\0m\0\x9e\0\x91\0\x84\0J\0\x97\0P\0\
-        \x7b\0c\0\x9d\0k\0\x9e\0\x84\0o\0a\0W\0j\0X\0R\0p\0m\0n\0\x7c\0\x20\0\x01\0\x87\0s\0\x7b\0\
-        H\0\x94\0i\0\x96\0T\0\x97\0\x9b\0\x1c\0\x02\0\x88\0w\0\x96\0s\0\x9e\0Z\0\x94\0H\0\x97\0\
-        \x97\0o\0P\0W\0k\0p\0J\0X\0c\0n\0\x94\0\x18\0\x01\0\x97\0i\0\x7b\0T\0\x9d\0\x9d\0\0\0\x02\
-        \0r\0r\0t\0t\0\x17\0\x06\0x\0\x26\0\x96\0\x26\0\x96\0\x87\0\x26\0\x7b\0\x26\0\x7b\0\x81\0\
-        \x26\0\x9e\0\x26\0\x9e\0T\0X\0s\0W\0\x81\0c\0W\0k\0X\0\x87\0J\0p\0P\0n\0x\0\x11\0\x02\0m\0\
-        W\0R\0X\0R\0j\0p\0a\0n\0a\0\x1f\0\x04\0i\0W\0H\0X\0T\0n\0s\0p\0j\0s\0n\0n\0\x26\0H\0W\0i\0\
-        X\0m\0i\0p\0Z\0X\0w\0W\0H\0n\0\x97\0w\0X\0X\0\x26\0Z\0W\0H\0p\0H\0\x19\0\x01\0s\0X\0X\0\
-        \x26\0T\0W\0s\0\x10\0\x02\0m\0T\0p\0T\0H\0i\0n\0i\0\x21\0\x01\0J\0W\0P\0X\0c\0p\0k\0n\0k\0"),
+        i\0P\0V\0R\0T\0c\0a\0H\0J\0Z\0X\0E\0W\0n\0o\0p\0q\0\x02\0\x07\0m\0X\0X\0k\0W\0W\0j\0n\0n\0\
+        i\0o\0o\0P\0p\0p\0k\0R\0r\0P\0a\0s\0\x04\0\x0a\0\x26\0l\0t\0E\0t\0E\0\x26\0V\0u\0q\0u\0q\0\
+        m\0c\0v\0j\0J\0w\0R\0r\0x\0a\0s\0y\0j\0w\0z\0m\0v\0\x7b\0\x18\0\x02\0E\0R\0W\0m\0X\0\x7c\0\
+        q\0a\0p\0j\0n\0\x7d\0\x19\0\x01\0t\0X\0X\0\x26\0T\0W\0\x7e\0\x17\0\x03\0c\0W\0k\0X\0\x7f\0\
+        J\0p\0P\0n\0\x80\0T\0X\0t\0W\0\x81\0\x22\0\x01\0o\0a\0W\0j\0X\0R\0p\0m\0n\0\x82\0\x1f\0\
+        \x04\0t\0n\0n\0\x26\0H\0W\0i\0X\0\x83\0u\0X\0X\0\x26\0Z\0W\0H\0p\0\x84\0i\0W\0H\0X\0T\0n\0\
+        t\0p\0\x85\0i\0p\0Z\0X\0u\0W\0H\0n\0\x86\0\x10\0\x02\0\x83\0T\0p\0\x83\0\x84\0i\0n\0\x84\0\
+        \x21\0\x01\0J\0W\0P\0X\0c\0p\0k\0n\0\x87\0\x07\0\x1a\0m\0r\0\x88\0t\0r\0\x89\0k\0r\0\x8a\0\
+        m\0s\0\x8b\0j\0r\0\x8c\0t\0s\0\x8d\0i\0r\0\x8e\0k\0s\0\x8f\0P\0r\0\x90\0j\0s\0\x91\0i\0s\0\
+        \x92\0u\0r\0\x93\0P\0s\0\x94\0t\0v\0\x95\0k\0v\0\x96\0m\0v\0\x97\0i\0v\0\x98\0t\0w\0\x99\0\
+        P\0v\0\x9a\0k\0w\0\x9b\0j\0v\0\x9c\0m\0w\0\x9d\0u\0v\0\x9e\0i\0w\0\x9f\0P\0w\0\xa0\0j\0w\0\
+        \xa1\0\x04\0\x09\0T\0\x88\0\xa2\0\x89\0R\0\xa3\0Z\0\x91\0\xa4\0\x89\0R\0\x89\0\x99\0\x98\0\
+        \xa5\0\x9e\0\x9f\0\xa6\0\x95\0m\0\xa7\0T\0\x96\0\xa8\0Z\0\xa0\0\xa9\0\x08\0\x03\0\xa2\0R\0\
+        v\0\xa2\0\xa3\0T\0v\0\xa3\0\xa4\0a\0w\0\xa4\0\x06\0\x0f\0t\0\x8a\0\x26\0\xaa\0H\0\x8b\0\
+        \x8c\0\xab\0\x8d\0\x8e\0a\0\xac\0\x93\0\x92\0R\0\xad\0u\0\x94\0\x26\0\xae\0T\0\x96\0\x88\0\
+        \x88\0H\0\x9a\0\x8c\0\x8c\0\x8c\0\x9b\0\x8b\0\x8b\0\x8d\0a\0\x8e\0\x8e\0Z\0\xa0\0\x91\0\
+        \x91\0\x93\0R\0\x92\0\x92\0i\0\x9d\0\x9c\0\x93\0\x99\0\x98\0j\0\x98\0H\0\x9b\0\x9a\0\x9a\0\
+        \x9e\0\x9f\0m\0\x9f\0\x08\0\x02\0\xaa\0c\0v\0\xaa\0\xae\0J\0w\0\xae\0\x0a\0\x03\0\xab\0a\0\
+        v\0R\0w\0\xab\0\xac\0H\0v\0T\0w\0\xac\0\xad\0Z\0v\0H\0w\0\xad\0\x1b\0\x02\0J\0v\0c\0w\0\
+        \x8f\0\x26\0\x90\0\x26\0\x9e\0j\0W\0m\0p\0a\0X\0R\0n\0\x9b\0\x10\0\x04\0\x9e\0i\0\x26\0\
+        \x9e\0\xa7\0T\0r\0\xa7\0\xa8\0c\0r\0\xa8\0\xa9\0J\0s\0\xa9\0\x11\0\x02\0m\0W\0R\0X\0\x99\0\
+        j\0p\0a\0n\0\xa0\0\x12\0\x02\0E\0k\0W\0c\0X\0\x8d\0q\0P\0p\0J\0n\0\x8c\0\x1c\0\x01\0o\0P\0\
+        W\0k\0p\0J\0X\0c\0n\0\x96\0\x05\0\x02\0l\0\x8a\0\x97\0\x8a\0V\0\x94\0\xa1\0\x94\0\x18\0\
+        \x06\0\x95\0R\0\x88\0m\0\x8a\0\x95\0\x89\0c\0\x88\0k\0\x8a\0\x89\0\x93\0a\0r\0R\0s\0\x93\0\
+        \x98\0H\0r\0T\0s\0\x98\0\x9a\0J\0r\0c\0s\0\x9a\0\x9f\0Z\0r\0H\0s\0\x9f\0\x12\0\x01\0\x97\0\
+        t\0\x8a\0T\0\x88\0V\0\x03\0\x01\0i\0\x90\0\x8f\0\x8f\0\x06\0\x01\0\x8f\0\x9c\0\x9d\0\x8f\0\
+        \x22\0\x04\0\xa5\0a\0\x88\0j\0\x8a\0R\0\x8b\0m\0\x8f\0\xa5\0\x8e\0J\0\x88\0P\0\x8a\0c\0\
+        \x8b\0k\0\x8f\0\x8e\0\xa6\0a\0\x8b\0j\0\x8f\0R\0\x91\0m\0\x94\0m\0\x92\0J\0\x8b\0P\0\x8f\0\
+        c\0\x91\0k\0\x94\0k\0\x02\0\x02\0\x9c\0\x9d\0\x9d\0\x97\0\xa1\0\x9c\0\x20\0\x01\0\x9d\0t\0\
+        \x8f\0H\0\x88\0i\0\x8a\0T\0\x8b\0c\0\x1c\0\x01\0\x9c\0u\0\x8a\0t\0\x94\0Z\0\x88\0H\0\x8b\0\
+        \x8b\0\x18\0\x01\0\x8b\0i\0\x8f\0T\0\x91\0\x91\0\x17\0\x03\0\x97\0\x26\0\x8a\0\x26\0\x8a\0\
+        \xa1\0\x26\0\x94\0\x26\0\x94\0\x9d\0\x26\0\x8f\0\x26\0\x8f\0\0\0\x02\0v\0v\0w\0w\0\x1d\0\
+        \x02\0\x97\0\x26\0t\0\x26\0R\0r\0r\0\xa1\0\x26\0u\0\x26\0a\0s\0s\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x29\0\x2a\0\x2b\0\x2f\0\x30\0\x31\0\
         \x32\0\x33\0\x34\0\x2c\0\x2d\0\x2e\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0F\0K\0G\0\x5e\0\x5b\0\
         \x3b\0\x3a\0\x36\0\x37\0\x5f\0\x35\0\x5d\0\x39\0e\0b\0M\0L\0N\0\x5c\0f\0\x3d\0d\0I\0\x3c\0\
-        Y\0g\0S\0h\0\x38\0\x60\0O\0Q\0U\0\x89\0\x8b\0\x8c\0\x92\0\x7e\0\x7d\0\x26\0u\0v\0\x28\0\
-        \x28\0\x28\0\x9f\0\xa0\0\xa2\0\xa3\0\xa4\0\x99\0\x8d\0\x8e\0\x8a\0\x82\0\x8f\0y\0V\0\x95\0\
-        \x90\0\x9b\0\x9a\0\x91\0\x9d\0\x84\0r\0\x96\0t\0\x7b\0\x9e\0\x9f\0\xa0\0\xa2\0\xa3\0\xa4\0\
-        \x99\0\xa1\0\x86\0\x85\0X\0E\0W\0\x26\0R\0\x81\0l\0\x7f\0j\0\x94\0W\0p\0n\0o\0p\0\x83\0s\0\
-        \x87\0\x7c\0T\0k\0a\0\x97\0\x98\0q\0\x93\0i\0x\0"),
-    registers: 216,
+        Y\0g\0S\0h\0\x38\0\x60\0O\0Q\0U\0X\0E\0W\0n\0o\0p\0\x28\0q\0\x28\0\x26\0\x28\0\x28\0\x28\0\
+        \x28\0\x28\0\x28\0\x7c\0\x7e\0\x7f\0\x82\0\x83\0\x87\0\x7d\0\x84\0\x80\0\x28\0\x26\0\x28\0\
+        \x28\0\x28\0\x28\0\x28\0\xa2\0\xa3\0\xaa\0\xab\0\xac\0\x9e\0\xa4\0\xad\0\xae\0x\0\x28\0\
+        \x28\0\x28\0y\0\x28\0\x28\0\x28\0\x28\0\x28\0X\0E\0W\0n\0o\0p\0\x28\0\x28\0\x28\0\x28\0\
+        \x26\0\x28\0\x28\0\x28\0\x28\0\x28\0\x7c\0\x7e\0\x7f\0\x82\0\x83\0\x87\0\x28\0\x28\0\x28\0\
+        \x28\0\x28\0\x26\0\x28\0\x99\0\x81\0\x8d\0\x9b\0\x85\0\x96\0\xa0\0\x86\0\x8c\0W\0\x28\0\
+        \x26\0\x28\0p\0\x28\0\x28\0\x95\0V\0\x89\0\xa5\0c\0\x8e\0m\0\x91\0k\0\x8a\0v\0x\0\x94\0\
+        \x8f\0w\0y\0\x28\0\x28\0\x28\0r\0\xa7\0\xa8\0\x93\0\x98\0\x9a\0\x28\0\x28\0\x28\0z\0\x7b\0\
+        \x26\0\x28\0\x28\0\x28\0\x28\0\x99\0\x81\0\x8d\0\x9b\0\x85\0\x96\0\x28\0\x28\0\x28\0p\0W\0\
+        \x28\0\x26\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0X\0E\0W\0\x28\0\x28\0\x28\0\x26\0\x28\0\
+        \x28\0\x28\0r\0\xa7\0\xa8\0\x93\0\x98\0\x9a\0s\0\x9f\0\xa9\0\x7b\0\x26\0\x28\0\x28\0z\0\
+        \x28\0\x28\0\x28\0\x28\0\x28\0\xa2\0\xa3\0\xaa\0\xab\0\xac\0\x9e\0\x28\0\x28\0\x28\0y\0x\0\
+        \x28\0\x28\0"),
+    registers: 226,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],
@@ -1469,6 +1644,19 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.27849355797819625, -1.5019369956524666e-17],
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x11\0\x03\0\x02\0\x07\0\x03\0\x06\0\x0c\0\x06\0\x0b\0\x07\0\x0a\0\x0d\0\x02\0\x0b\0\x03\0\
+        \x0a\0\x0e\0\x13\0\x01\0\x08\0\x0c\0\0\0\x0d\0\x04\0\x0e\0\x0f\0\x02\0\x03\0\x06\0\x0b\0\
+        \x10\0\x0d\0\0\0\x11\0\x01\0\x10\0\x12\0\x15\0\x01\0\x09\0\x0c\0\0\0\x10\0\x01\0\x0d\0\x03\
+        \0\x08\0\x0d\0\x18\0\x01\0\x0d\0\x05\0\x0e\0\x02\0\x04\0\x0e\0\x1a\0\x01\0\x11\0\x01\0\x10\
+        \0\x03\0\x09\0\x02\0\x05\0\x10\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x0f\0\x0e\0\x10\0\x12\0"),
+    registers: 19,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
@@ -1642,47 +1830,56 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x02\0Q\0\x36\0G\0\0\0G\0\x1e\0\x01\0G\0C\0\x38\0R\0\x39\0K\0\x3a\0K\0\x28\0\x01\0\x03\0\
         \x07\0\x30\0\x2d\0\x33\0\x2c\0\x32\0V\0\x2e\0\x40\0\x5c\0\x34\0a\0o\0l\0p\0h\0q\0b\0m\0n\0\
         c\0S\0P\0r\0U\0X\0T\0\x3b\0N\0F\0K\0K\0F\0N\0\x3b\0T\0X\0U\0r\0P\0S\0c\0n\0m\0b\0q\0h\0p\0\
-        l\0o\0a\0\x34\0\x04\0\x0d\0K\0S\0\x5c\0\x3b\0m\0\x40\0r\0p\0\x2e\0c\0a\0V\0\x29\0F\0\x32\0\
-        h\0\x32\0\x2c\0H\0\x3b\0H\0l\0H\0\x33\0J\0X\0J\0a\0J\0\x2d\0I\0T\0I\0o\0I\0\x30\0c\0J\0J\0\
-        \x07\0\x11\0N\0q\0\x39\0N\0l\0R\0X\0q\0\x38\0X\0l\0C\0S\0q\0G\0S\0h\0\x36\0S\0p\0Q\0S\0l\0\
-        E\0m\0q\0M\0S\0o\0O\0m\0h\0\x37\0S\0a\0\x3d\0m\0p\0\x35\0m\0l\0\x3e\0S\0\x34\0A\0m\0o\0B\0\
-        m\0a\0D\0\x02\0\x0c\0P\0\x39\0\x3c\0b\0C\0\x60\0h\0G\0\x3f\0O\0\x37\0\x5f\0\x34\0\x3e\0\
-        \x2f\0A\0B\0Z\0K\0q\0\x5b\0N\0p\0W\0N\0r\0Y\0\x32\0G\0G\0O\0\x37\0\x37\0A\0B\0B\0\x12\0\
-        \x05\0\x3c\0r\0\x5c\0K\0r\0\x3c\0\x60\0c\0\x40\0\x3b\0c\0\x60\0\x3f\0r\0\x2e\0K\0q\0\x3f\0\
-        \x36\0P\0\x2e\0F\0q\0A\0\x2f\0c\0V\0\x3b\0l\0\x2f\0\x19\0\x01\0F\0r\0P\0\x5c\0N\0h\0O\0\0\
-        \0\x07\0O\0\x32\0\x5b\0\x31\0\x2c\0g\0W\0\x5e\0\x33\0e\0\x30\0f\0\x2d\0k\0\x1a\0\x02\0F\0N\
-        \0r\0S\0\x5c\0N\0p\0d\0U\0X\0c\0m\0\x40\0X\0a\0i\0\0\0\x02\0d\0j\0i\0s\0\x03\0\x03\0n\0R\0\
-        \x38\0t\0o\0E\0M\0u\0I\0E\0M\0M\0\x1c\0\x05\0t\0c\0\x5c\0r\0\x40\0\x3b\0r\0K\0c\0t\0T\0X\0\
-        r\0N\0c\0m\0\x5c\0N\0a\0E\0u\0c\0\x2e\0r\0V\0\x3b\0q\0K\0l\0u\0\x5f\0n\0\x2e\0P\0V\0T\0q\0\
-        F\0l\0\x5f\0Z\0b\0\x2e\0n\0V\0U\0q\0T\0l\0Z\0\x1b\0\x02\0T\0r\0F\0c\0n\0\x5c\0N\0o\0I\0U\0\
-        r\0T\0c\0b\0\x5c\0N\0\x34\0\x5c\0\x18\0\x03\0I\0P\0\x40\0X\0h\0I\0E\0S\0\x40\0X\0p\0E\0\
-        \x5c\0n\0\x40\0X\0o\0\x40\0\0\0\x03\0I\0\x5c\0E\0v\0\x40\0w\0\x11\0\x02\0q\0d\0r\0\x3c\0x\
-        \0h\0d\0P\0\x3c\0y\0\x19\0\x01\0p\0d\0O\0\x29\0S\0\x3c\0O\0\x1b\0\x05\0l\0d\0q\0E\0c\0\x3c\
-        \0r\0t\0z\0o\0d\0h\0E\0n\0\x3c\0P\0t\0\x7b\0a\0d\0p\0E\0I\0\x29\0m\0\x3c\0I\0l\0E\0q\0i\0c\
-        \0t\0r\0\x60\0\x7c\0a\0E\0p\0i\0\x40\0\x29\0m\0t\0\x40\0\x10\0\x02\0I\0S\0t\0I\0\x40\0S\0\
-        \x60\0\x40\0\x15\0\x01\0\x34\0d\0o\0E\0h\0i\0b\0\x3c\0i\0\x18\0\x01\0i\0n\0t\0P\0\x60\0i\0\
-        \x06\0\x02\0Q\0P\0\x39\0\x39\0D\0b\0C\0C\0\x08\0\x02\0\x39\0S\0\x2e\0\x39\0C\0m\0V\0C\0\
-        \x05\0\x03\0\x3d\0\x35\0R\0R\0\x3d\0\x35\0n\0\x35\0L\0\x3a\0U\0\x3a\0\x06\0\x01\0R\0n\0\
-        \x38\0\x38\0\x0a\0\x03\0\x38\0m\0\x2e\0S\0V\0V\0G\0K\0K\0r\0Y\0G\0\x36\0K\0F\0P\0Y\0\x36\0\
-        \x09\0\x03\0r\0\x5b\0q\0W\0\x2e\0P\0\x5b\0h\0W\0\x38\0c\0\x33\0l\0\x2d\0R\0\x13\0\x01\0S\0\
-        \x5b\0p\0W\0\x2c\0\x29\0\x2c\0\x0d\0\x04\0c\0\x5b\0l\0W\0r\0\x33\0q\0\x2d\0q\0n\0\x5b\0o\0\
-        W\0P\0\x33\0h\0\x2d\0h\0m\0\x5b\0a\0W\0S\0\x33\0p\0\x2d\0p\0b\0\x5b\0\x34\0W\0n\0\x33\0o\0\
-        \x2d\0o\0\x10\0\x01\0p\0\x30\0\x29\0\x30\0\x04\0\x03\0Q\0P\0Q\0\x34\0\x3a\0\x34\0D\0b\0D\0\
-        \x0a\0\x01\0Q\0K\0N\0S\0Y\0Q\0\x16\0\x04\0M\0K\0\x3b\0c\0Y\0r\0J\0K\0H\0r\0\x37\0K\0T\0n\0\
-        Y\0P\0J\0F\0H\0F\0\x35\0K\0X\0m\0Y\0S\0J\0N\0H\0N\0B\0K\0U\0b\0Y\0n\0J\0T\0H\0T\0\x13\0\
-        \x01\0m\0\x33\0a\0\x2d\0\x34\0\x29\0\x2d\0\0\0\x01\0\x34\0\x34\0\x02\0\x01\0\x3a\0\x3e\0\
-        \x3e\0\x12\0\x02\0\x3e\0c\0J\0\x3b\0H\0\x3b\0D\0m\0J\0X\0H\0H\0"),
+        l\0o\0a\0\x34\0\x02\0\x03\0K\0q\0\x5c\0N\0p\0\x40\0N\0r\0\x2e\0\0\0\x02\0\x5c\0V\0\x40\0\
+        \x32\0\x04\0\x0d\0\x29\0F\0\x2c\0h\0\x2c\0\x33\0H\0\x3b\0H\0l\0H\0\x2d\0I\0T\0I\0o\0I\0\
+        \x30\0J\0X\0J\0a\0J\0\x39\0c\0J\0J\0r\0p\0R\0c\0a\0\x38\0K\0S\0C\0\x3b\0m\0G\0\0\0\x04\0\
+        \x33\0\x36\0\x2d\0Q\0\x30\0E\0\x39\0M\0\x05\0\x01\0L\0\x3a\0U\0\x3a\0\x04\0\x01\0\x34\0\
+        \x3a\0L\0\0\0\x01\0L\0O\0\x07\0\x11\0S\0q\0\x37\0S\0h\0\x3d\0S\0p\0\x35\0S\0l\0\x3e\0m\0q\
+        \0A\0S\0o\0B\0m\0h\0D\0S\0a\0\x3c\0m\0p\0\x60\0m\0l\0\x3f\0S\0\x34\0\x5f\0m\0o\0\x2f\0m\0a\
+        \0Z\0N\0q\0\x5b\0N\0l\0W\0X\0q\0Y\0X\0l\0\x31\0\x02\0\x0a\0\x2c\0\x37\0\x2c\0B\0D\0g\0\x3a\
+        \0\x3f\0\x3a\0\x5f\0\x2f\0\x5e\0h\0\x37\0\x37\0B\0D\0D\0\x34\0\x3f\0\x3f\0\x5f\0\x2f\0\x2f\
+        \0P\0\x5b\0\x5f\0b\0\x31\0B\0\x0a\0\x02\0\x2c\0K\0K\0r\0\x2e\0\x2c\0\x3d\0K\0F\0P\0\x2e\0e\
+        \0\x04\0\x02\0\x35\0P\0f\0Z\0b\0k\0\x0a\0\x01\0f\0K\0N\0S\0\x2e\0f\0\x03\0\x03\0I\0\x3e\0A\
+        \0I\0o\0\x3e\0A\0A\0n\0W\0Y\0\x3e\0\x16\0\x03\0I\0K\0\x3b\0c\0\x2e\0r\0J\0K\0H\0I\0g\0K\0T\
+        \0n\0\x2e\0P\0J\0F\0H\0g\0\x5e\0K\0U\0b\0\x2e\0n\0J\0T\0H\0\x5e\0\x05\0\x02\0\x3c\0\x60\0n\
+        \0d\0\x3c\0\x60\0W\0W\0\x16\0\x01\0d\0K\0X\0m\0\x2e\0S\0J\0N\0H\0\x2e\0\x12\0\x07\0\x3a\0c\
+        \0J\0\x3b\0H\0\x3a\0k\0m\0J\0X\0H\0H\0\x37\0r\0R\0K\0q\0\x37\0\x3d\0P\0R\0F\0q\0\x3d\0\x3f\
+        \0c\0\x38\0\x3b\0l\0\x3f\0\x5f\0r\0C\0K\0r\0\x5f\0B\0c\0G\0\x3b\0c\0B\0\x06\0\x03\0\x35\0P\
+        \0\x5b\0\x5b\0W\0n\0Y\0Y\0Z\0b\0\x31\0\x31\0\x08\0\x02\0\x5b\0S\0R\0\x5b\0\x31\0m\0\x38\0\
+        \x31\0\x1c\0\x05\0A\0c\0R\0r\0\x38\0\x3b\0q\0K\0l\0A\0D\0n\0R\0P\0\x38\0T\0q\0F\0l\0D\0\
+        \x2f\0b\0R\0n\0\x38\0U\0q\0T\0l\0\x2f\0\x3e\0c\0C\0r\0G\0\x3b\0r\0K\0c\0K\0T\0X\0r\0N\0c\0\
+        m\0C\0N\0a\0\x3b\0\x0a\0\x01\0Y\0m\0R\0S\0\x38\0\x38\0\x09\0\x03\0r\0\x5c\0q\0\x40\0R\0P\0\
+        \x5c\0h\0\x40\0Y\0c\0\x2d\0l\0\x39\0\x3e\0\x13\0\x02\0S\0\x5c\0p\0\x40\0\x33\0\x29\0\x33\0\
+        m\0\x2d\0a\0\x39\0L\0\x29\0L\0\x0d\0\x04\0c\0\x5c\0l\0\x40\0r\0\x2d\0q\0\x39\0Z\0n\0\x5c\0\
+        o\0\x40\0P\0\x2d\0h\0\x39\0W\0m\0\x5c\0a\0\x40\0S\0\x2d\0p\0\x39\0\x35\0b\0\x5c\0\x34\0\
+        \x40\0n\0\x2d\0o\0\x39\0\x39\0\x10\0\x01\0\x35\0\x30\0\x29\0\x30\0\x19\0\x01\0F\0r\0P\0C\0\
+        N\0h\0\x35\0\0\0\x01\0\x35\0\x2d\0\x1a\0\x02\0F\0N\0r\0S\0C\0N\0p\0\x40\0U\0X\0c\0m\0G\0X\
+        \0a\0\x5c\0\0\0\x02\0\x40\0J\0\x5c\0k\0\x1b\0\x02\0T\0r\0F\0c\0n\0C\0N\0o\0F\0U\0r\0T\0c\0\
+        b\0C\0N\0\x34\0N\0\x18\0\x03\0F\0P\0G\0X\0h\0F\0\x3b\0S\0G\0X\0p\0\x3b\0N\0n\0G\0X\0o\0X\0\
+        \0\0\x03\0F\0G\0\x3b\0N\0X\0C\0\x11\0\x02\0q\0\x40\0r\0\x5f\0T\0h\0\x40\0P\0\x5f\0U\0\x19\
+        \0\x01\0p\0\x40\0\x35\0\x29\0S\0\x5f\0\x35\0\x1b\0\x05\0l\0\x40\0q\0\x3b\0c\0\x5f\0r\0K\0d\
+        \0o\0\x40\0h\0\x3b\0n\0\x5f\0P\0K\0\x60\0a\0\x40\0p\0\x3b\0F\0\x29\0m\0\x5f\0F\0l\0\x3b\0q\
+        \0\x5c\0c\0K\0r\0B\0r\0a\0\x3b\0p\0\x5c\0X\0\x29\0m\0K\0m\0\x10\0\x02\0F\0S\0K\0F\0m\0S\0B\
+        \0S\0\x15\0\x01\0\x34\0\x40\0o\0\x3b\0h\0\x5c\0b\0\x5f\0b\0\x18\0\x01\0b\0n\0K\0P\0B\0P\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
-        \x2b\0\x3c\0\x32\0j\0t\0\x5c\0v\0\x2b\0\x2b\0\x2b\0x\0y\0O\0z\0\x7b\0I\0\x7c\0i\0\x40\0\
-        \x2b\0\x2b\0\x60\0w\0s\0\x2b\0\x2b\0\x2b\0\x3f\0A\0\x39\0u\0\x5f\0V\0\x2b\0\x2b\0\x2b\0\
-        \x2b\0\x2b\0\x3f\0A\0\x39\0u\0\x5f\0V\0\x2f\0Z\0C\0\x31\0g\0\x5e\0\x5d\0\x2e\0\x38\0\x2c\0\
-        q\0h\0\x30\0\x2b\0\x2b\0e\0f\0k\0G\0\x36\0Q\0r\0F\0N\0R\0o\0\x2d\0\x34\0\x3b\0T\0H\0"),
-    registers: 176,
+        \x2b\0V\0\x36\0\x32\0Q\0E\0M\0\x2b\0O\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
+        \x2c\0e\0f\0I\0g\0\x2e\0\x3a\0\x5e\0H\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x37\0\
+        \x3d\0\x5b\0A\0D\0\x38\0\x3f\0\x2f\0\x31\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
+        \x2b\0\x2b\0V\0\x36\0\x32\0Q\0E\0M\0\x2b\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\
+        \x2b\0\x2c\0e\0f\0I\0g\0\x2e\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0R\0Y\0\x33\0Z\0W\0\
+        \x30\0\x3e\0\x39\0L\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x37\0\
+        \x3d\0\x5b\0A\0D\0\x38\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5f\0\
+        \x2d\0J\0K\0G\0N\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0R\0Y\0\x33\0\
+        Z\0W\0\x30\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
+        V\0\x36\0\x32\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x5f\0\x2d\0J\0K\0G\0N\0B\0C\0k\0\
+        \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0T\0U\0\x35\0d\0\x60\0F\0r\0P\0S\0\x2b\0\x2b\0\
+        \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0"),
+    registers: 166,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],

@@ -15,7 +15,7 @@
 //! | Back end | action-matrix, with a 5x13 template |
 //! | Action | `R_cayley[2]` |
 //! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 4010 multiply-adds for one instance |
+//! | Operations | 3788 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -209,6 +209,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -221,7 +222,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 27,
-    known: 96,
+    known: 128,
     shared: 63,
     unknowns: 3,
     equations: 3,
@@ -231,7 +232,8 @@ const LAYOUT: Layout = Layout {
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
@@ -242,20 +244,21 @@ const LAYOUT: Layout = Layout {
     redundant: false,
     front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 65, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<53>(b"\
-        \0\0\0\x3f\0\0\x01\0\0\x40\0\0\x02\0\0B\0\0\x03\0\0A\0\0\x04\0\0E\0\0\x06\0\0H\0\0\x07\0\0\
-        G\0\0\x08\0\0D\0\0\x0a\0\0F\0\0\x0b\0\0C\0\0\x0d\0\0V\0\0\x0e\0\0W\0\0\x0f\0\0Y\0\0\x10\0\
-        \0X\0\0\x11\0\0\x5c\0\0\x13\0\0\x5f\0\0\x14\0\0\x5e\0\0\x15\0\0\x5b\0\0\x17\0\0\x5d\0\0\
-        \x18\0\0Z\0\0\x1a\0\0I\0\0\x1b\0\0J\0\0\x1c\0\0L\0\0\x1d\0\0K\0\0\x1e\0\0M\0\0\x1f\0\0U\0\
-        \0\x20\0\0T\0\0\x21\0\0Q\0\0\x22\0\0O\0\0\x23\0\0S\0\0\x24\0\0P\0\0\x25\0\0N\0\0\x26\0\0R\
-        \0\0\x28\0\0\x3f\0\0\x2b\0\0\x40\0\0\x2c\0\0H\0\0\x2d\0\0G\0\0\x2e\0\0D\0\0\x2f\0\0B\0\0\
-        \x30\0\0F\0\0\x31\0\0C\0\0\x32\0\0A\0\0\x33\0\0E\0\0\x35\0\0V\0\0\x38\0\0W\0\0\x39\0\0\x5f\
-        \0\0\x3a\0\0\x5e\0\0\x3b\0\0\x5b\0\0\x3c\0\0Y\0\0\x3d\0\0\x5d\0\0\x3e\0\0Z\0\0\x3f\0\0X\0\
-        \0\x40\0\0\x5c\0\0"),
+    entries: &action::tables::entries::<65>(b"\
+        \0\0\0\x3f\0\0\x01\0\0\x40\0\0\x02\0\0A\0\0\x03\0\0B\0\0\x04\0\0C\0\0\x05\0\0D\0\0\x06\0\0\
+        E\0\0\x07\0\0F\0\0\x08\0\0G\0\0\x09\0\0H\0\0\x0a\0\0I\0\0\x0b\0\0J\0\0\x0c\0\0K\0\0\x0d\0\
+        \0L\0\0\x0e\0\0M\0\0\x0f\0\0N\0\0\x10\0\0O\0\0\x11\0\0P\0\0\x12\0\0Q\0\0\x13\0\0R\0\0\x14\
+        \0\0S\0\0\x15\0\0T\0\0\x16\0\0U\0\0\x17\0\0V\0\0\x18\0\0W\0\0\x19\0\0X\0\0\x1a\0\0Y\0\0\
+        \x1b\0\0Z\0\0\x1c\0\0\x5b\0\0\x1d\0\0\x5c\0\0\x1e\0\0\x5d\0\0\x1f\0\0\x5e\0\0\x20\0\0\x5f\
+        \0\0\x21\0\0\x60\0\0\x22\0\0a\0\0\x23\0\0b\0\0\x24\0\0c\0\0\x25\0\0d\0\0\x26\0\0e\0\0\x27\
+        \0\0f\0\0\x28\0\0g\0\0\x29\0\0h\0\0\x2a\0\0i\0\0\x2b\0\0j\0\0\x2c\0\0k\0\0\x2d\0\0l\0\0\
+        \x2e\0\0m\0\0\x2f\0\0n\0\0\x30\0\0o\0\0\x31\0\0p\0\0\x32\0\0q\0\0\x33\0\0r\0\0\x34\0\0s\0\
+        \0\x35\0\0t\0\0\x36\0\0u\0\0\x37\0\0v\0\0\x38\0\0w\0\0\x39\0\0x\0\0\x3a\0\0y\0\0\x3b\0\0z\
+        \0\0\x3c\0\0\x7b\0\0\x3d\0\0\x7c\0\0\x3e\0\0\x7d\0\0\x3f\0\0\x7e\0\0\x40\0\0\x7f\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -271,7 +274,7 @@ fn prepare<L: Lane>(
     let l = &inputs[0..9];
     let L = &inputs[9..18];
     let V = &inputs[18..27];
-    let results = &mut results[..96];
+    let results = &mut results[..128];
     let t0 = (l[0] * l[0]).add_product(l[3], l[3]).add_product(l[6], l[6]);
     let t1 = t0.recip();
     results[18] = t1;
@@ -542,6 +545,7 @@ fn prepare<L: Lane>(
     let t180 = t178[1] * t178[14];
     let t181 = (t178[9] + t180).add_product(t178[7], t179).sub_product(t178[0], t178[7]);
     results[63] = t181;
+    results[103] = t181;
     let t182 = t178[1] * t178[17];
     let t183 = t178[3] - t178[11];
     let t184 = t178[4] * t178[14];
@@ -551,165 +555,184 @@ fn prepare<L: Lane>(
         .sub_product(t178[3], t178[7])
         .sub_product(t178[0], t178[10]);
     results[64] = t185;
-    let t186 = t178[2]
+    results[106] = t185;
+    let t186 = (t178[2] * t178[7])
+        .sub_product(t178[9], t179)
+        .sub_product(t178[1], t178[16]);
+    let t187 = -t186;
+    results[65] = t187;
+    results[110] = t187;
+    let t188 = t178[2]
         .add_product(t178[1], t178[7])
         .sub_product(t178[8], t179)
         .sub_product(t178[1], t178[15]);
-    let t187 = -t186;
-    results[65] = t187;
-    let t188 = (t178[2] * t178[7])
-        .sub_product(t178[9], t179)
-        .sub_product(t178[1], t178[16]);
     let t189 = -t188;
     results[66] = t189;
-    let t190 = t178[5]
+    results[113] = t189;
+    let t190 = t178[4] * t178[17];
+    let t191 = (t178[13] + t190)
+        .add_product(t178[10], t183)
+        .sub_product(t178[3], t178[10]);
+    results[67] = t191;
+    results[114] = t191;
+    let t192 = (t178[6] * t178[10])
+        .sub_product(t178[13], t183)
+        .sub_product(t178[4], t178[20]);
+    let t193 = -t192;
+    results[69] = t193;
+    results[107] = t193;
+    let t194 = (t178[6] * t178[7])
+        .add_product(t178[5], t178[10])
+        .sub_product(t178[13], t179)
+        .sub_product(t178[1], t178[20])
+        .sub_product(t178[12], t183)
+        .sub_product(t178[4], t178[19]);
+    let t195 = -t194;
+    results[70] = t195;
+    results[108] = t195;
+    let t196 = (t178[5] * t178[7])
+        .add_product(t178[2], t178[10])
+        .sub_product(t178[12], t179)
+        .sub_product(t178[1], t178[19])
+        .sub_product(t178[9], t183)
+        .sub_product(t178[4], t178[16]);
+    let t197 = -t196;
+    results[71] = t197;
+    results[109] = t197;
+    let t198 = t178[6]
+        .add_product(t178[4], t178[10])
+        .sub_product(t178[11], t183)
+        .sub_product(t178[4], t178[18]);
+    let t199 = -t198;
+    results[73] = t199;
+    results[111] = t199;
+    let t200 = t178[5]
         .add_product(t178[4], t178[7])
         .add_product(t178[1], t178[10])
         .sub_product(t178[11], t179)
         .sub_product(t178[1], t178[18])
         .sub_product(t178[8], t183)
         .sub_product(t178[4], t178[15]);
-    let t191 = -t190;
-    results[67] = t191;
-    let t192 = (t178[5] * t178[7])
-        .add_product(t178[2], t178[10])
-        .sub_product(t178[12], t179)
-        .sub_product(t178[1], t178[19])
-        .sub_product(t178[9], t183)
-        .sub_product(t178[4], t178[16]);
-    let t193 = -t192;
-    results[68] = t193;
-    let t194 = t178[4] * t178[17];
-    let t195 = (t178[13] + t194)
-        .add_product(t178[10], t183)
-        .sub_product(t178[3], t178[10]);
-    results[69] = t195;
-    let t196 = t178[6]
-        .add_product(t178[4], t178[10])
-        .sub_product(t178[11], t183)
-        .sub_product(t178[4], t178[18]);
-    let t197 = -t196;
-    results[70] = t197;
-    let t198 = (t178[6] * t178[7])
-        .add_product(t178[5], t178[10])
-        .sub_product(t178[13], t179)
-        .sub_product(t178[1], t178[20])
-        .sub_product(t178[12], t183)
-        .sub_product(t178[4], t178[19]);
-    let t199 = -t198;
-    results[71] = t199;
-    let t200 = (t178[6] * t178[10])
-        .sub_product(t178[13], t183)
-        .sub_product(t178[4], t178[20]);
     let t201 = -t200;
-    results[72] = t201;
-    let t202 = (t178[14] * t186).sub_product(t178[7], t181);
-    results[73] = t202;
-    let t203 = (t178[17] * t186)
-        .add_product(t178[14], t190)
-        .sub_product(t178[10], t181)
-        .sub_product(t178[7], t185);
-    results[74] = t203;
-    let t204 = (-t188).add_product(t178[15], t186).sub_product(t178[8], t181);
-    results[75] = t204;
-    let t205 = (t178[16] * t186).sub_product(t178[9], t181);
-    results[76] = t205;
-    let t206 = (t178[17] * t190)
-        .add_product(t178[14], t196)
-        .sub_product(t178[10], t185)
-        .sub_product(t178[7], t195);
-    results[77] = t206;
-    let t207 = (-t192)
-        .add_product(t178[18], t186)
-        .add_product(t178[15], t190)
-        .sub_product(t178[11], t181)
-        .sub_product(t178[8], t185);
-    results[78] = t207;
-    let t208 = (t178[19] * t186)
-        .add_product(t178[16], t190)
-        .sub_product(t178[12], t181)
-        .sub_product(t178[9], t185);
-    results[79] = t208;
-    let t209 = (-t198)
-        .add_product(t178[18], t190)
-        .add_product(t178[15], t196)
-        .sub_product(t178[11], t185)
-        .sub_product(t178[8], t195);
-    results[80] = t209;
-    let t210 = (t178[20] * t186)
-        .add_product(t178[19], t190)
-        .add_product(t178[16], t196)
-        .sub_product(t178[13], t181)
-        .sub_product(t178[12], t185)
-        .sub_product(t178[9], t195);
-    results[81] = t210;
-    let t211 = (t178[17] * t196).sub_product(t178[10], t195);
-    results[82] = t211;
-    let t212 = (-t200).add_product(t178[18], t196).sub_product(t178[11], t195);
-    results[83] = t212;
-    let t213 = (t178[20] * t190)
-        .add_product(t178[19], t196)
-        .sub_product(t178[13], t185)
-        .sub_product(t178[12], t195);
-    results[84] = t213;
-    let t214 = (t178[20] * t196).sub_product(t178[13], t195);
-    results[85] = t214;
-    let t215 = t178[7] - t178[15];
-    let t216 = t178[16]
-        .add_product(t178[7], t215)
+    results[74] = t201;
+    results[112] = t201;
+    let t202 = t178[7] - t178[15];
+    let t203 = t178[16]
+        .add_product(t178[7], t202)
         .add_product(t178[8], t178[14])
         .sub_product(t178[0], t178[14]);
-    results[86] = t216;
-    let t217 = t178[10] - t178[18];
-    let t218 = t178[19]
-        .add_product(t178[10], t215)
+    results[76] = t203;
+    results[116] = t203;
+    let t204 = t178[10] - t178[18];
+    let t205 = t178[19]
+        .add_product(t178[10], t202)
         .add_product(t178[8], t178[17])
-        .add_product(t178[7], t217)
+        .add_product(t178[7], t204)
         .add_product(t178[11], t178[14])
         .sub_product(t178[3], t178[14])
         .sub_product(t178[0], t178[17]);
-    results[87] = t218;
-    let t219 = (-t178[9] - t180)
-        .add_product(t178[8], t215)
-        .add_product(t178[8], t178[15]);
-    results[88] = t219;
-    let t220 = (t178[9] * t215)
+    results[77] = t205;
+    results[119] = t205;
+    let t206 = (t178[9] * t202)
         .add_product(t178[8], t178[16])
         .sub_product(t178[2], t178[14]);
-    results[89] = t220;
-    let t221 = (-t182 - t178[12] - t184)
-        .add_product(t178[11], t215)
-        .add_product(t178[8], t178[18])
-        .add_product(t178[8], t217)
-        .add_product(t178[11], t178[15]);
-    results[90] = t221;
-    let t222 = (t178[12] * t215)
-        .add_product(t178[8], t178[19])
-        .add_product(t178[9], t217)
-        .add_product(t178[11], t178[16])
-        .sub_product(t178[5], t178[14])
-        .sub_product(t178[2], t178[17]);
-    results[91] = t222;
-    let t223 = t178[20]
-        .add_product(t178[10], t217)
+    results[78] = t206;
+    results[123] = t206;
+    let t207 = (-t178[9] - t180)
+        .add_product(t178[8], t202)
+        .add_product(t178[8], t178[15]);
+    results[79] = t207;
+    results[126] = t207;
+    let t208 = t178[20]
+        .add_product(t178[10], t204)
         .add_product(t178[11], t178[17])
         .sub_product(t178[3], t178[17]);
-    results[92] = t223;
-    let t224 = (-t178[13] - t194)
-        .add_product(t178[11], t217)
-        .add_product(t178[11], t178[18]);
-    results[93] = t224;
-    let t225 = (t178[13] * t215)
+    results[80] = t208;
+    results[127] = t208;
+    let t209 = (t178[13] * t204)
+        .add_product(t178[11], t178[20])
+        .sub_product(t178[6], t178[17]);
+    results[82] = t209;
+    results[120] = t209;
+    let t210 = (t178[13] * t202)
         .add_product(t178[8], t178[20])
-        .add_product(t178[12], t217)
+        .add_product(t178[12], t204)
         .add_product(t178[11], t178[19])
         .sub_product(t178[6], t178[14])
         .sub_product(t178[5], t178[17]);
-    results[94] = t225;
-    let t226 = (t178[13] * t217)
-        .add_product(t178[11], t178[20])
-        .sub_product(t178[6], t178[17]);
-    results[95] = t226;
+    results[83] = t210;
+    results[121] = t210;
+    let t211 = (t178[12] * t202)
+        .add_product(t178[8], t178[19])
+        .add_product(t178[9], t204)
+        .add_product(t178[11], t178[16])
+        .sub_product(t178[5], t178[14])
+        .sub_product(t178[2], t178[17]);
+    results[84] = t211;
+    results[122] = t211;
+    let t212 = (-t178[13] - t190)
+        .add_product(t178[11], t204)
+        .add_product(t178[11], t178[18]);
+    results[86] = t212;
+    results[124] = t212;
+    let t213 = (-t182 - t178[12] - t184)
+        .add_product(t178[11], t202)
+        .add_product(t178[8], t178[18])
+        .add_product(t178[8], t204)
+        .add_product(t178[11], t178[15]);
+    results[87] = t213;
+    results[125] = t213;
+    let t214 = (t178[14] * t188).sub_product(t178[7], t181);
+    results[89] = t214;
+    let t215 = (t178[17] * t188)
+        .add_product(t178[14], t200)
+        .sub_product(t178[10], t181)
+        .sub_product(t178[7], t185);
+    results[90] = t215;
+    let t216 = (t178[16] * t188).sub_product(t178[9], t181);
+    results[91] = t216;
+    let t217 = (-t186).add_product(t178[15], t188).sub_product(t178[8], t181);
+    results[92] = t217;
+    let t218 = (t178[17] * t200)
+        .add_product(t178[14], t198)
+        .sub_product(t178[10], t185)
+        .sub_product(t178[7], t191);
+    results[93] = t218;
+    let t219 = (t178[20] * t198).sub_product(t178[13], t191);
+    results[94] = t219;
+    let t220 = (t178[20] * t200)
+        .add_product(t178[19], t198)
+        .sub_product(t178[13], t185)
+        .sub_product(t178[12], t191);
+    results[95] = t220;
+    let t221 = (t178[20] * t188)
+        .add_product(t178[19], t200)
+        .add_product(t178[16], t198)
+        .sub_product(t178[13], t181)
+        .sub_product(t178[12], t185)
+        .sub_product(t178[9], t191);
+    results[96] = t221;
+    let t222 = (t178[19] * t188)
+        .add_product(t178[16], t200)
+        .sub_product(t178[12], t181)
+        .sub_product(t178[9], t185);
+    results[97] = t222;
+    let t223 = (-t192).add_product(t178[18], t198).sub_product(t178[11], t191);
+    results[98] = t223;
+    let t224 = (-t194)
+        .add_product(t178[18], t200)
+        .add_product(t178[15], t198)
+        .sub_product(t178[11], t185)
+        .sub_product(t178[8], t191);
+    results[99] = t224;
+    let t225 = (-t196)
+        .add_product(t178[18], t188)
+        .add_product(t178[15], t200)
+        .sub_product(t178[11], t181)
+        .sub_product(t178[8], t185);
+    results[100] = t225;
+    let t226 = (t178[17] * t198).sub_product(t178[10], t191);
+    results[101] = t226;
     results[0] = l[0];
     results[1] = l[1];
     results[2] = l[2];
@@ -728,6 +751,100 @@ fn prepare<L: Lane>(
     results[15] = L[6];
     results[16] = L[7];
     results[17] = L[8];
+    results[68] = L::splat(0.0);
+    results[72] = L::splat(0.0);
+    results[75] = L::splat(0.0);
+    results[81] = L::splat(0.0);
+    results[85] = L::splat(0.0);
+    results[88] = L::splat(0.0);
+    results[102] = L::splat(0.0);
+    results[104] = L::splat(0.0);
+    results[105] = L::splat(0.0);
+    results[115] = L::splat(0.0);
+    results[117] = L::splat(0.0);
+    results[118] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 71 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..24];
+    let results = &mut results[..8];
+    let t0 = (rows[4] * rows[15]).sub_product(rows[7], rows[12]);
+    let t1 = (rows[12] * rows[23]).sub_product(rows[15], rows[20]);
+    let t2 = (rows[4] * rows[23]).sub_product(rows[7], rows[20]);
+    let t3 = (rows[16] * t0).add_product(rows[0], t1).sub_product(rows[8], t2);
+    results[0] = t3;
+    let t4 = (rows[5] * rows[15]).sub_product(rows[7], rows[13]);
+    let t5 = (-rows[4]).add_product(rows[7], rows[21]).sub_product(rows[5], rows[23]);
+    let t6 = (-rows[12]).add_product(rows[15], rows[21]).sub_product(rows[13], rows[23]);
+    let t7 = (rows[17] * t0)
+        .add_product(rows[16], t4)
+        .add_product(rows[8], t5)
+        .add_product(rows[1], t1)
+        .sub_product(rows[9], t2)
+        .sub_product(rows[0], t6);
+    results[1] = t7;
+    let t8 = (rows[6] * rows[15]).sub_product(rows[7], rows[14]);
+    let t9 = (-rows[5]).add_product(rows[7], rows[22]).sub_product(rows[6], rows[23]);
+    let t10 = (-rows[13])
+        .add_product(rows[15], rows[22])
+        .sub_product(rows[14], rows[23]);
+    let t11 = (rows[18] * t0)
+        .add_product(rows[17], t4)
+        .add_product(rows[16], t8)
+        .add_product(rows[9], t5)
+        .add_product(rows[8], t9)
+        .add_product(rows[2], t1)
+        .sub_product(rows[10], t2)
+        .sub_product(rows[0], t10)
+        .sub_product(rows[1], t6);
+    results[2] = t11;
+    let t12 = rows[14] + rows[23];
+    let t13 = (rows[19] * t0)
+        .add_product(rows[18], t4)
+        .add_product(rows[17], t8)
+        .add_product(rows[10], t5)
+        .add_product(rows[9], t9)
+        .add_product(rows[3], t1)
+        .add_product(rows[0], t12)
+        .sub_product(rows[7], rows[16])
+        .sub_product(rows[11], t2)
+        .sub_product(rows[6], rows[8])
+        .sub_product(rows[2], t6)
+        .sub_product(rows[1], t10);
+    results[3] = t13;
+    let t14 = (t1 + rows[0])
+        .add_product(rows[19], t4)
+        .add_product(rows[18], t8)
+        .add_product(rows[11], t5)
+        .add_product(rows[10], t9)
+        .add_product(rows[1], t12)
+        .sub_product(rows[7], rows[17])
+        .sub_product(rows[6], rows[9])
+        .sub_product(rows[3], t6)
+        .sub_product(rows[2], t10);
+    results[4] = t14;
+    let t15 = (rows[1] - t6)
+        .add_product(rows[19], t8)
+        .add_product(rows[11], t9)
+        .add_product(rows[2], t12)
+        .sub_product(rows[7], rows[18])
+        .sub_product(rows[6], rows[10])
+        .sub_product(rows[3], t10);
+    results[5] = t15;
+    let t16 = (rows[2] - t10)
+        .add_product(rows[3], t12)
+        .sub_product(rows[7], rows[19])
+        .sub_product(rows[6], rows[11]);
+    results[6] = t16;
+    let t17 = rows[3] + t12;
+    results[7] = t17;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -1192,85 +1309,87 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
     stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0b\0\x03\0\0\0\0\0\x03\0\x03\0\x06\0\x06\0\x26\0\0\0\x01\0\x03\0\x04\0\x06\0\x07\0\x27\0\
-        \0\0\x02\0\x03\0\x05\0\x06\0\x08\0\x28\0\x23\0\x01\0\x26\0\x26\0\x07\0\x1d\0\x26\0\x27\0\
-        \x27\0\x26\0\x28\0\x28\0\x02\0\x13\0\x29\0\x01\0\x13\0\x2a\0\0\0\x13\0\x2b\0\x02\0\x14\0\
-        \x2c\0\x01\0\x14\0\x2d\0\0\0\x14\0\x2e\0\x02\0\x12\0\x2f\0\x01\0\x12\0\x30\0\0\0\x12\0\x31\
-        \0\x05\0\x16\0\x32\0\x04\0\x16\0\x33\0\x03\0\x16\0\x34\0\x05\0\x17\0\x35\0\x04\0\x17\0\x36\
-        \0\x03\0\x17\0\x37\0\x05\0\x15\0\x38\0\x04\0\x15\0\x39\0\x03\0\x15\0\x3a\0\x08\0\x19\0\x3b\
-        \0\x07\0\x19\0\x3c\0\x06\0\x19\0\x3d\0\x08\0\x1a\0\x3e\0\x07\0\x1a\0\x3f\0\x06\0\x1a\0\x40\
-        \0\x08\0\x18\0A\0\x07\0\x18\0B\0\x06\0\x18\0C\0\x10\0\x06\0\x01\0\0\0\x27\0D\0\x04\0\x03\0\
-        \x27\0E\0\x07\0\x06\0\x27\0F\0\x02\0\0\0\x28\0G\0\x05\0\x03\0\x28\0H\0\x08\0\x06\0\x28\0I\
-        \0\x0b\0\x02\0D\0D\0E\0E\0F\0F\0J\0D\0G\0E\0H\0F\0I\0K\0\x23\0\x01\0J\0J\0\x07\0\x01\0J\0K\
-        \0K\0\x10\0\x03\0G\0D\0K\0G\0H\0E\0K\0H\0I\0F\0K\0I\0\x0b\0\x01\0G\0G\0H\0H\0I\0I\0L\0\x23\
-        \0\x01\0L\0L\0\x13\0\x01\0\0\0\x1b\0\x09\0\x1c\0\x12\0\x1d\0M\0\x08\0\x01\0\x24\0M\0M\0N\0\
-        \x23\0\x01\0N\0N\0\x07\0\x01\0M\0N\0N\0\x10\0\x01\0\x1e\0N\0\x1f\0M\0\x08\0\x02\0\x20\0N\0\
-        \x21\0O\0\x22\0N\0\x23\0N\0\x07\0\x06\0N\0N\0P\0M\0M\0Q\0O\0O\0R\0O\0N\0S\0M\0N\0T\0M\0O\0\
-        U\0\x05\0\x02\0\x24\0P\0Q\0V\0\x24\0R\0Q\0W\0\x04\0\x05\0V\0R\0V\0O\0T\0X\0M\0S\0Y\0W\0P\0\
-        W\0N\0U\0Z\0\x02\0\x0a\0\x24\0Q\0Q\0M\0S\0S\0S\0S\0S\0X\0X\0X\0Y\0Y\0Y\0N\0U\0U\0U\0U\0U\0\
-        O\0T\0T\0T\0T\0T\0Z\0Z\0Z\0\x03\0\x01\0P\0Q\0R\0\x5b\0\x23\0\x01\0\x5b\0\x5b\0\x07\0\x08\0\
-        V\0\x5b\0V\0S\0\x5b\0S\0X\0\x5b\0X\0Y\0\x5b\0Y\0W\0\x5b\0W\0U\0\x5b\0U\0T\0\x5b\0T\0Z\0\
-        \x5b\0Z\0\x19\0\x09\0\x29\0V\0\x2a\0S\0\x2b\0X\0\x5c\0\x2f\0V\0\x30\0S\0\x31\0X\0\x5d\0\
-        \x2c\0V\0\x2d\0S\0\x2e\0X\0\x5e\0\x32\0V\0\x33\0S\0\x34\0X\0\x5f\0\x38\0V\0\x39\0S\0\x3a\0\
-        X\0\x60\0\x35\0V\0\x36\0S\0\x37\0X\0a\0\x3b\0V\0\x3c\0S\0\x3d\0X\0b\0A\0V\0B\0S\0C\0X\0c\0\
-        \x3e\0V\0\x3f\0S\0\x40\0X\0X\0\x07\0\x06\0\x25\0\x5c\0\x5c\0\x25\0\x5d\0\x5d\0\x25\0\x5f\0\
-        \x5f\0\x25\0\x60\0\x60\0\x25\0b\0b\0\x25\0c\0c\0\x13\0\x09\0\x2c\0Y\0\x2d\0W\0\x2e\0U\0S\0\
-        \x2f\0Y\0\x30\0W\0\x31\0U\0V\0\x29\0Y\0\x2a\0W\0\x2b\0U\0d\0\x35\0Y\0\x36\0W\0\x37\0U\0e\0\
-        \x38\0Y\0\x39\0W\0\x3a\0U\0f\0\x32\0Y\0\x33\0W\0\x34\0U\0g\0\x3e\0Y\0\x3f\0W\0\x40\0U\0h\0\
-        A\0Y\0B\0W\0C\0U\0i\0\x3b\0Y\0\x3c\0W\0\x3d\0U\0U\0\x07\0\x06\0\x25\0S\0S\0\x25\0V\0V\0\
-        \x25\0e\0e\0\x25\0f\0f\0\x25\0h\0h\0\x25\0i\0i\0\x02\0\x06\0\x5c\0S\0W\0\x5e\0d\0Y\0\x5f\0\
-        e\0j\0a\0g\0k\0b\0h\0l\0X\0U\0m\0\x04\0\x06\0\x5c\0S\0S\0\x5e\0d\0d\0\x5f\0e\0e\0a\0g\0g\0\
-        b\0h\0h\0X\0U\0U\0\x06\0\x01\0Q\0R\0P\0P\0\x07\0\x01\0P\0\x5b\0\x5b\0\x0b\0\x09\0\x2c\0T\0\
-        \x2d\0Z\0\x2e\0\x5b\0\x2e\0\x29\0T\0\x2a\0Z\0\x2b\0\x5b\0\x2b\0\x2f\0T\0\x30\0Z\0\x31\0\
-        \x5b\0\x31\0\x35\0T\0\x36\0Z\0\x37\0\x5b\0\x37\0\x32\0T\0\x33\0Z\0\x34\0\x5b\0\x34\0\x38\0\
-        T\0\x39\0Z\0\x3a\0\x5b\0\x3a\0\x3e\0T\0\x3f\0Z\0\x40\0\x5b\0\x40\0\x3b\0T\0\x3c\0Z\0\x3d\0\
-        \x5b\0\x3d\0A\0T\0B\0Z\0C\0\x5b\0\x5b\0\x07\0\x06\0\x25\0\x2e\0\x2e\0\x25\0\x2b\0\x2b\0\
-        \x25\0\x37\0\x37\0\x25\0\x34\0\x34\0\x25\0\x40\0\x40\0\x25\0\x3d\0\x3d\0\x04\0\x0c\0\x5d\0\
-        \x2e\0C\0V\0\x2b\0Z\0\x31\0d\0B\0\x31\0Y\0T\0\x60\0\x37\0A\0f\0\x34\0\x3c\0\x3a\0g\0\x3b\0\
-        \x3a\0k\0\x3f\0c\0\x40\0\x3e\0i\0\x3d\0\x39\0\x5b\0U\0\x38\0\x5b\0m\0\x33\0\x02\0\x0c\0\
-        \x5d\0\x2e\0\x2e\0V\0\x2b\0\x2b\0\x31\0Y\0Y\0\x31\0d\0d\0\x60\0\x37\0\x37\0f\0\x34\0\x34\0\
-        \x3a\0k\0k\0\x3a\0g\0g\0c\0\x40\0\x40\0i\0\x3d\0\x3d\0\x5b\0m\0m\0\x5b\0U\0U\0\0\0\x09\0d\
-        \0\x5b\0B\0i\0C\0c\0g\0\x3a\0\x3b\0f\0A\0\x60\0U\0\x31\0\x38\0V\0\x3e\0\x5d\0\x28\0\x01\0\
-        \x03\0\x07\0T\0\x2b\0\x5b\0\x2e\0W\0i\0S\0c\0Z\0Y\0\x3f\0\x34\0\x3a\0\x37\0j\0f\0e\0\x60\0\
-        \x3c\0k\0\x33\0\x3d\0\x31\0\x40\0l\0V\0h\0\x5d\0\x39\0m\0\x5d\0V\0\x31\0\x60\0f\0\x3a\0c\0\
-        i\0\x5b\0\x32\0\x36\0\x35\0\x30\0\x2f\0\x2a\0\x29\0\x2d\0\x2c\0P\0R\0Q\0\x04\0\x04\0\x5d\0\
-        \x5b\0X\0\x60\0\x35\0b\0i\0\x29\0a\0\x36\0P\0\x5f\0\x07\0\x04\0V\0\x2a\0\x5e\0V\0\x2c\0\
-        \x5c\0f\0\x2a\0n\0f\0\x2c\0o\0\x02\0\x02\0\x32\0\x5e\0p\0\x2f\0o\0q\0\x12\0\x02\0p\0i\0X\0\
-        \x5d\0i\0p\0q\0\x36\0b\0\x60\0\x36\0q\0\x03\0\x01\0\x30\0\x5c\0n\0r\0\x1c\0\x02\0r\0\x36\0\
-        X\0i\0b\0\x60\0i\0\x5d\0\x36\0r\0\x3a\0f\0i\0V\0\x36\0\x35\0X\0V\0P\0s\0\x1a\0\x02\0\x31\0\
-        V\0i\0\x5b\0X\0V\0\x29\0t\0c\0f\0\x36\0\x35\0b\0f\0P\0u\0\0\0\x02\0t\0v\0u\0w\0\x19\0\x04\
-        \0\x31\0i\0\x32\0X\0V\0\x2d\0x\0c\0\x36\0\x2f\0b\0f\0Q\0y\0\x29\0t\0x\0\x24\0\x5b\0p\0z\0P\
-        \0u\0y\0\x24\0\x35\0q\0\x7b\0\0\0\x02\0x\0x\0y\0y\0\x18\0\x01\0s\0\x5b\0b\0f\0\x29\0s\0\0\
-        \0\x01\0s\0\x7c\0\x1b\0\x08\0\x3a\0i\0\x31\0\x36\0\x30\0X\0V\0R\0\x7d\0c\0i\0\x3a\0\x36\0\
-        \x2f\0X\0V\0Q\0V\0\x2c\0t\0\x2a\0s\0\x36\0p\0i\0r\0X\0\x2c\0s\0\x2a\0u\0\x36\0r\0i\0q\0\
-        \x7e\0R\0t\0\x2d\0s\0\x30\0p\0\x32\0r\0\x7f\0Q\0s\0R\0u\0\x2f\0r\0\x30\0q\0\x80\0\x5b\0a\0\
-        \x5b\0\x29\0\x32\0\x24\0\x5e\0\x24\0\x5e\0\x35\0\x5f\0\x35\0P\0\x2f\0\x24\0o\0\x24\0o\0\
-        \x18\0\x02\0\x7d\0\x32\0b\0f\0\x2d\0\x7d\0V\0\x30\0b\0f\0R\0f\0\0\0\x02\0\x7d\0b\0f\0V\0\
-        \x11\0\x04\0\x2a\0t\0i\0p\0\x81\0\x2d\0t\0\x32\0p\0\x82\0\x2c\0u\0\x36\0q\0\x83\0Q\0u\0\
-        \x2f\0q\0\x84\0\x1b\0\x02\0P\0t\0\x29\0s\0\x7d\0\x24\0\x35\0p\0\x7d\0P\0s\0\x29\0u\0f\0\
-        \x24\0\x35\0r\0f\0\x10\0\x02\0\x7d\0\x5b\0r\0\x7d\0f\0\x5b\0q\0f\0\x15\0\x01\0Q\0t\0R\0s\0\
-        \x2d\0u\0\x2f\0p\0u\0\x18\0\x01\0u\0\x30\0r\0\x32\0q\0u\0\x14\0\x02\0\x2d\0i\0a\0\x5b\0\
-        \x2a\0\x5d\0\x2a\0s\0Q\0\x36\0\x5f\0\x35\0\x2c\0\x60\0\x2c\0t\0\x0e\0\x01\0R\0\x36\0a\0\
-        \x5b\0\x2c\0i\0\x5f\0\x35\0\x2a\0i\0\x18\0\x01\0i\0\x60\0\x2a\0\x5d\0\x2c\0\x5d\0\x13\0\
-        \x02\0\x32\0a\0\x5b\0\x2d\0\x31\0\x2a\0\x60\0\x2f\0\x5f\0\x35\0Q\0c\0\x2c\0i\0\x0d\0\x03\0\
-        \x35\0a\0\x5b\0P\0\x5b\0\x5f\0\x35\0\x29\0\x29\0\x30\0a\0\x5b\0R\0\x32\0\x5f\0\x35\0\x2d\0\
-        \x2d\0\x2f\0a\0\x5b\0Q\0\x30\0\x5f\0\x35\0R\0R\0\x1e\0\x01\0\x29\0\x5c\0\x24\0\x30\0\x24\0\
-        n\0\x24\0n\0\x18\0\x02\0\x2d\0\x3a\0\x2a\0\x31\0\x2c\0\x31\0R\0c\0\x2a\0\x3a\0\x2c\0\x2c\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
+        \x0b\0\x03\0\0\0\0\0\x03\0\x03\0\x06\0\x06\0\x27\0\0\0\x01\0\x03\0\x04\0\x06\0\x07\0\x28\0\
+        \0\0\x02\0\x03\0\x05\0\x06\0\x08\0\x29\0\x23\0\x01\0\x27\0\x27\0\x07\0\x1d\0\x27\0\x28\0\
+        \x28\0\x27\0\x29\0\x29\0\x02\0\x13\0\x2a\0\x01\0\x13\0\x2b\0\0\0\x13\0\x2c\0\x02\0\x14\0\
+        \x2d\0\x01\0\x14\0\x2e\0\0\0\x14\0\x2f\0\x02\0\x12\0\x30\0\x01\0\x12\0\x31\0\0\0\x12\0\x32\
+        \0\x05\0\x16\0\x33\0\x04\0\x16\0\x34\0\x03\0\x16\0\x35\0\x05\0\x17\0\x36\0\x04\0\x17\0\x37\
+        \0\x03\0\x17\0\x38\0\x05\0\x15\0\x39\0\x04\0\x15\0\x3a\0\x03\0\x15\0\x3b\0\x08\0\x19\0\x3c\
+        \0\x07\0\x19\0\x3d\0\x06\0\x19\0\x3e\0\x08\0\x1a\0\x3f\0\x07\0\x1a\0\x40\0\x06\0\x1a\0A\0\
+        \x08\0\x18\0B\0\x07\0\x18\0C\0\x06\0\x18\0D\0\x10\0\x06\0\x01\0\0\0\x28\0E\0\x04\0\x03\0\
+        \x28\0F\0\x07\0\x06\0\x28\0G\0\x02\0\0\0\x29\0H\0\x05\0\x03\0\x29\0I\0\x08\0\x06\0\x29\0J\
+        \0\x0b\0\x02\0E\0E\0F\0F\0G\0G\0K\0E\0H\0F\0I\0G\0J\0L\0\x23\0\x01\0K\0K\0\x07\0\x01\0K\0L\
+        \0L\0\x10\0\x03\0H\0E\0L\0H\0I\0F\0L\0I\0J\0G\0L\0J\0\x0b\0\x01\0H\0H\0I\0I\0J\0J\0M\0\x23\
+        \0\x01\0M\0M\0\x13\0\x01\0\0\0\x1b\0\x09\0\x1c\0\x12\0\x1d\0N\0\x08\0\x01\0\x24\0N\0N\0O\0\
+        \x23\0\x01\0O\0O\0\x07\0\x01\0N\0O\0O\0\x10\0\x01\0\x1e\0O\0\x1f\0N\0\x08\0\x02\0\x20\0O\0\
+        \x21\0P\0\x22\0O\0\x23\0O\0\x07\0\x06\0O\0O\0Q\0N\0N\0R\0P\0P\0S\0P\0O\0T\0N\0O\0U\0N\0P\0\
+        V\0\x05\0\x02\0\x24\0Q\0R\0W\0\x24\0S\0R\0X\0\x04\0\x05\0W\0S\0W\0P\0U\0Y\0N\0T\0Z\0X\0Q\0\
+        X\0O\0V\0\x5b\0\x02\0\x0a\0\x24\0R\0R\0N\0T\0T\0T\0T\0T\0Y\0Y\0Y\0Z\0Z\0Z\0O\0V\0V\0V\0V\0\
+        V\0P\0U\0U\0U\0U\0U\0\x5b\0\x5b\0\x5b\0\x03\0\x01\0Q\0R\0S\0\x5c\0\x23\0\x01\0\x5c\0\x5c\0\
+        \x07\0\x08\0W\0\x5c\0W\0T\0\x5c\0T\0Y\0\x5c\0Y\0Z\0\x5c\0Z\0X\0\x5c\0X\0V\0\x5c\0V\0U\0\
+        \x5c\0U\0\x5b\0\x5c\0\x5b\0\x19\0\x09\0\x2a\0W\0\x2b\0T\0\x2c\0Y\0\x5d\0\x30\0W\0\x31\0T\0\
+        \x32\0Y\0\x5e\0\x2d\0W\0\x2e\0T\0\x2f\0Y\0\x5f\0\x33\0W\0\x34\0T\0\x35\0Y\0\x60\0\x39\0W\0\
+        \x3a\0T\0\x3b\0Y\0a\0\x36\0W\0\x37\0T\0\x38\0Y\0b\0\x3c\0W\0\x3d\0T\0\x3e\0Y\0c\0B\0W\0C\0\
+        T\0D\0Y\0d\0\x3f\0W\0\x40\0T\0A\0Y\0Y\0\x07\0\x06\0\x25\0\x5d\0\x5d\0\x25\0\x5e\0\x5e\0\
+        \x25\0\x60\0\x60\0\x25\0a\0a\0\x25\0c\0c\0\x25\0d\0d\0\x13\0\x09\0\x2d\0Z\0\x2e\0X\0\x2f\0\
+        V\0T\0\x30\0Z\0\x31\0X\0\x32\0V\0W\0\x2a\0Z\0\x2b\0X\0\x2c\0V\0e\0\x36\0Z\0\x37\0X\0\x38\0\
+        V\0f\0\x39\0Z\0\x3a\0X\0\x3b\0V\0g\0\x33\0Z\0\x34\0X\0\x35\0V\0h\0\x3f\0Z\0\x40\0X\0A\0V\0\
+        i\0B\0Z\0C\0X\0D\0V\0j\0\x3c\0Z\0\x3d\0X\0\x3e\0V\0V\0\x07\0\x06\0\x25\0T\0T\0\x25\0W\0W\0\
+        \x25\0f\0f\0\x25\0g\0g\0\x25\0i\0i\0\x25\0j\0j\0\x02\0\x06\0\x5d\0T\0X\0\x5f\0e\0Z\0\x60\0\
+        f\0k\0b\0h\0l\0c\0i\0m\0Y\0V\0n\0\x04\0\x06\0\x5d\0T\0T\0\x5f\0e\0e\0\x60\0f\0f\0b\0h\0h\0\
+        c\0i\0i\0Y\0V\0V\0\x06\0\x01\0R\0S\0Q\0Q\0\x07\0\x01\0Q\0\x5c\0\x5c\0\x0b\0\x09\0\x2d\0U\0\
+        \x2e\0\x5b\0\x2f\0\x5c\0\x2f\0\x2a\0U\0\x2b\0\x5b\0\x2c\0\x5c\0\x2c\0\x30\0U\0\x31\0\x5b\0\
+        \x32\0\x5c\0\x32\0\x36\0U\0\x37\0\x5b\0\x38\0\x5c\0\x38\0\x33\0U\0\x34\0\x5b\0\x35\0\x5c\0\
+        \x35\0\x39\0U\0\x3a\0\x5b\0\x3b\0\x5c\0\x3b\0\x3f\0U\0\x40\0\x5b\0A\0\x5c\0A\0\x3c\0U\0\
+        \x3d\0\x5b\0\x3e\0\x5c\0\x3e\0B\0U\0C\0\x5b\0D\0\x5c\0\x5c\0\x07\0\x06\0\x25\0\x2f\0\x2f\0\
+        \x25\0\x2c\0\x2c\0\x25\0\x38\0\x38\0\x25\0\x35\0\x35\0\x25\0A\0A\0\x25\0\x3e\0\x3e\0\x04\0\
+        \x0c\0\x5e\0\x2f\0D\0W\0\x2c\0\x5b\0\x32\0e\0C\0\x32\0Z\0U\0a\0\x38\0B\0g\0\x35\0\x3d\0\
+        \x3b\0h\0\x3c\0\x3b\0l\0\x40\0d\0A\0\x3f\0j\0\x3e\0\x3a\0\x5c\0V\0\x39\0\x5c\0n\0\x34\0\
+        \x02\0\x0c\0\x5e\0\x2f\0\x2f\0W\0\x2c\0\x2c\0\x32\0Z\0Z\0\x32\0e\0e\0a\0\x38\0\x38\0g\0\
+        \x35\0\x35\0\x3b\0l\0l\0\x3b\0h\0h\0d\0A\0A\0j\0\x3e\0\x3e\0\x5c\0n\0n\0\x5c\0V\0V\0\0\0\
+        \x09\0e\0\x5c\0C\0j\0D\0d\0h\0\x3b\0\x3c\0g\0B\0a\0V\0\x32\0\x39\0W\0\x3f\0\x5e\0\x28\0\
+        \x01\0\x03\0\x07\0U\0\x2c\0\x5c\0\x2f\0X\0j\0T\0d\0\x5b\0Z\0\x40\0\x35\0\x3b\0\x38\0k\0g\0\
+        f\0a\0\x3d\0l\0\x34\0\x3e\0\x32\0A\0m\0W\0i\0\x5e\0\x3a\0n\0\x5e\0W\0\x32\0a\0g\0\x3b\0d\0\
+        j\0\x5c\0\x33\0\x37\0\x36\0\x31\0\x30\0\x2b\0\x2a\0\x2e\0\x2d\0Q\0S\0R\0\x04\0\x04\0\x5e\0\
+        \x5c\0Y\0a\0\x36\0c\0j\0\x2a\0b\0\x37\0Q\0\x60\0\x07\0\x04\0W\0\x2b\0\x5f\0W\0\x2d\0\x5d\0\
+        g\0\x2b\0o\0g\0\x2d\0p\0\x02\0\x02\0\x33\0\x5f\0q\0\x30\0p\0r\0\x12\0\x02\0q\0j\0Y\0\x5e\0\
+        j\0q\0r\0\x37\0c\0a\0\x37\0r\0\x03\0\x01\0\x31\0\x5d\0o\0s\0\x1c\0\x02\0s\0\x37\0Y\0j\0c\0\
+        a\0j\0\x5e\0\x37\0s\0\x3b\0g\0j\0W\0\x37\0\x36\0Y\0W\0Q\0t\0\x19\0\x02\0\x32\0j\0\x33\0Y\0\
+        W\0\x2e\0u\0d\0\x37\0\x30\0c\0g\0R\0v\0\0\0\x02\0u\0w\0v\0x\0\x1a\0\x02\0\x32\0W\0j\0\x5c\
+        \0Y\0W\0\x2a\0y\0d\0g\0\x37\0\x36\0c\0g\0Q\0z\0\0\0\x02\0y\0\x7b\0z\0\x7c\0\x1b\0\x04\0d\0\
+        j\0\x3b\0\x37\0\x30\0Y\0W\0R\0\x7d\0\x3b\0j\0\x32\0\x37\0\x31\0Y\0W\0S\0W\0\x5c\0b\0\x5c\0\
+        \x2a\0\x33\0\x24\0\x5f\0\x24\0\x5f\0\x36\0\x60\0\x36\0Q\0\x30\0\x24\0p\0\x24\0p\0\x18\0\
+        \x03\0\x7d\0\x31\0c\0g\0S\0\x7d\0W\0\x33\0c\0g\0\x2e\0W\0t\0\x5c\0c\0g\0\x2a\0g\0\0\0\x03\
+        \0\x7d\0c\0W\0t\0g\0Y\0\x14\0\x02\0\x2e\0j\0b\0\x5c\0\x2b\0\x5e\0\x2b\0\x7e\0R\0\x37\0\x60\
+        \0\x36\0\x2d\0a\0\x2d\0\x7f\0\x0e\0\x01\0S\0\x37\0b\0\x5c\0\x2d\0j\0\x60\0\x36\0\x2b\0\x80\
+        \0\x18\0\x01\0\x80\0a\0\x2b\0\x5e\0\x2d\0\x5e\0\x13\0\x02\0\x33\0b\0\x5c\0\x2e\0\x32\0\x2b\
+        \0a\0\x30\0\x60\0\x36\0R\0d\0\x2d\0\x80\0\x0d\0\x03\0\x30\0b\0\x5c\0R\0\x31\0\x60\0\x36\0S\
+        \0\x81\0\x31\0b\0\x5c\0S\0\x33\0\x60\0\x36\0\x2e\0\x82\0\x36\0b\0\x5c\0Q\0\x5c\0\x60\0\x36\
+        \0\x2a\0\x60\0\x18\0\x02\0\x81\0d\0\x2b\0\x3b\0\x2d\0d\0\x82\0\x3b\0\x2b\0\x32\0\x2d\0\x32\
+        \0\x1e\0\x01\0\x60\0\x5d\0\x24\0\x31\0\x24\0o\0\x24\0o\0\x11\0\x04\0\x2b\0y\0j\0q\0\x5d\0\
+        \x2e\0y\0\x33\0q\0\x60\0R\0z\0\x30\0r\0\x3b\0\x2d\0z\0\x37\0r\0\x82\0\x1b\0\x06\0\x2d\0y\0\
+        \x2b\0g\0\x37\0q\0j\0s\0\x81\0\x2d\0g\0\x2b\0z\0\x37\0s\0j\0r\0j\0R\0g\0S\0z\0\x30\0s\0\
+        \x31\0r\0\x37\0S\0y\0\x2e\0g\0\x31\0q\0\x33\0s\0\x2b\0Q\0g\0\x2a\0z\0\x7d\0\x24\0\x36\0s\0\
+        \x7d\0Q\0y\0\x2a\0g\0W\0\x24\0\x36\0q\0W\0\x19\0\x02\0\x2a\0y\0u\0\x24\0\x5c\0q\0u\0Q\0z\0\
+        v\0\x24\0\x36\0r\0\x36\0\x15\0\x01\0R\0y\0S\0g\0\x2e\0z\0\x30\0q\0\x30\0\x18\0\x01\0\x30\0\
+        \x31\0s\0\x33\0r\0\x33\0\x10\0\x02\0\x7d\0\x5c\0r\0\x7d\0W\0\x5c\0s\0\x5c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
-        \x0f\0\x10\0\x11\0\x26\0\x27\0D\0E\0F\0J\0\x28\0K\0G\0H\0I\0L\0M\0O\0N\0W\0S\0C\0\x2e\0Z\0\
-        \x2b\0Y\0B\0d\0T\0j\0e\0A\0\x37\0\x3c\0\x34\0k\0\x3b\0g\0\x3f\0l\0h\0\x3e\0\x40\0\x39\0\
-        \x3d\0m\0\x38\0U\0\x33\0p\0r\0v\0x\0\x7c\0b\0q\0w\0V\0y\0\x81\0X\0z\0\x82\0\x7e\0\x7d\0\
-        \x7f\0f\0u\0\x83\0\x7b\0\x80\0\x84\0s\0\x5d\0\x5e\0\x60\0n\0\x31\0t\0o\0\x2c\0i\0"),
-    registers: 184,
+        \x0f\0\x10\0\x11\0\x27\0\x28\0E\0F\0G\0K\0\x29\0L\0H\0I\0J\0M\0N\0P\0O\0X\0T\0D\0\x2f\0\
+        \x5b\0\x2c\0Z\0C\0e\0U\0k\0f\0B\0\x38\0\x3d\0\x35\0l\0\x3c\0h\0\x40\0m\0i\0\x3f\0A\0\x3a\0\
+        \x3e\0n\0\x39\0V\0\x34\0q\0s\0w\0\x7b\0r\0\x26\0x\0c\0t\0\x26\0\x7c\0Y\0\x26\0\x7e\0\x5e\0\
+        a\0\x5f\0\x7f\0\x26\0\x80\0d\0\x32\0\x26\0p\0o\0\x26\0\x5d\0\x81\0\x60\0u\0j\0\x3b\0\x37\0\
+        \x33\0\x2b\0\x36\0\x7d\0\x5c\0\x82\0\x26\0q\0\x26\0\x26\0s\0x\0c\0t\0w\0\x7c\0Y\0\x7b\0r\0\
+        \x26\0\x7e\0\x26\0\x26\0\x5e\0\x80\0d\0\x32\0a\0p\0o\0\x5f\0\x7f\0"),
+    registers: 182,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],
@@ -1281,6 +1400,30 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.27849355797819625, -1.5019369956524666e-17],
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x11\0\x05\0\x04\0\x0f\0\x07\0\x0c\0\x19\0\x0c\0\x17\0\x0f\0\x14\0\x1a\0\x04\0\x17\0\x07\0\
+        \x14\0\x1b\0\x05\0\x0f\0\x07\0\x0d\0\x1c\0\x06\0\x0f\0\x07\0\x0e\0\x1d\0\x13\0\x01\0\x10\0\
+        \x19\0\0\0\x1a\0\x08\0\x1b\0\x1e\0\x19\0\x04\0\x07\0\x15\0\x04\0\x18\0\x05\0\x17\0\x1f\0\
+        \x0f\0\x15\0\x0c\0\x18\0\x0d\0\x17\0\x20\0\x07\0\x16\0\x05\0\x18\0\x06\0\x17\0\x21\0\x0f\0\
+        \x16\0\x0d\0\x18\0\x0e\0\x17\0\x22\0\x0d\0\x03\0\x11\0\x19\0\x10\0\x1c\0\x08\0\x1f\0\x01\0\
+        \x1a\0\x23\0\x12\0\x19\0\x11\0\x1c\0\x10\0\x1d\0\x09\0\x1f\0\x24\0\x13\0\x19\0\x12\0\x1c\0\
+        \x11\0\x1d\0\x0a\0\x1f\0\x19\0\x18\0\x01\0\x23\0\x09\0\x1b\0\0\0\x20\0\x23\0\x1c\0\x01\0\
+        \x24\0\x08\0\x21\0\x02\0\x1a\0\x0a\0\x1b\0\0\0\x22\0\x24\0\x10\0\x01\0\x24\0\x01\0\x20\0\
+        \x24\0\x02\0\x03\0\x0e\0\x17\0\x25\0\x1a\0\0\0\x26\0\x03\0\x25\0\x27\0\x16\0\x01\0\x19\0\
+        \x09\0\x21\0\x03\0\x1a\0\0\0\x25\0\x07\0\x10\0\x1a\0\x22\0\x01\0\x1a\0\x0b\0\x1b\0\x06\0\
+        \x08\0\x02\0\x20\0\x01\0\x22\0\x1b\0\x0e\0\x01\0\x26\0\x13\0\x1c\0\x12\0\x1d\0\x0b\0\x1f\0\
+        \x0a\0\x21\0\x1f\0\x20\0\x01\0\x1f\0\x01\0\x25\0\x07\0\x11\0\x06\0\x09\0\x03\0\x20\0\x1f\0\
+        \x10\0\x01\0\x1f\0\x02\0\x22\0\x1f\0\x04\0\x02\0\x01\0\x20\0\x20\0\x02\0\x22\0\x1c\0\x16\0\
+        \x01\0\x20\0\x13\0\x1d\0\x0b\0\x21\0\x02\0\x25\0\x07\0\x12\0\x21\0\x18\0\x01\0\x21\0\x06\0\
+        \x0a\0\x03\0\x22\0\x22\0\x1a\0\x01\0\x1c\0\x03\0\x25\0\x07\0\x13\0\x06\0\x0b\0\x25\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1e\0\x23\0\x24\0\x1b\0\x1f\0\x22\0\x25\0\x27\0"),
+    registers: 40,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
@@ -1426,34 +1569,35 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \0\x3d\0D\0A\0H\0\x40\0\x07\0\x04\0Z\0\x2e\0I\0Z\0\x3f\0L\0\x2b\0\x2e\0\x39\0\x2b\0\x3f\0B\
         \0\x02\0\x02\0E\0I\0G\0d\0B\0J\0\x12\0\x02\0G\0\x2d\0a\0\x35\0\x2d\0G\0J\0A\0N\0X\0A\0J\0\
         \x03\0\x01\0\x3b\0L\0\x39\0U\0\x1c\0\x02\0U\0A\0a\0\x2d\0N\0X\0\x2d\0\x35\0A\0U\0\x3a\0\
-        \x2b\0\x2d\0Z\0A\0b\0a\0Z\0H\0\x5e\0\x1a\0\x02\0Y\0Z\0\x2d\0\x3c\0a\0Z\0\x3d\0M\0\x5f\0\
-        \x2b\0A\0b\0N\0\x2b\0H\0\x33\0\0\0\x02\0M\0c\0\x33\0\x38\0\x19\0\x04\0Y\0\x2d\0E\0a\0Z\0\
-        \x5c\0\x37\0\x5f\0A\0d\0N\0\x2b\0\x32\0\x36\0\x3d\0M\0\x37\0\x27\0\x3c\0G\0T\0H\0\x33\0\
-        \x36\0\x27\0b\0J\0\x3e\0\0\0\x02\0\x37\0\x37\0\x36\0\x36\0\x18\0\x01\0\x5e\0\x3c\0N\0\x2b\
-        \0\x3d\0\x5e\0\0\0\x01\0\x5e\0O\0\x1b\0\x08\0\x3a\0\x2d\0Y\0A\0\x3b\0a\0Z\0F\0\x2f\0\x5f\0\
-        \x2d\0\x3a\0A\0d\0a\0Z\0\x32\0Z\0\x3f\0M\0\x2e\0\x5e\0A\0G\0\x2d\0U\0a\0\x3f\0\x5e\0\x2e\0\
-        \x33\0A\0U\0\x2d\0J\0W\0F\0M\0\x5c\0\x5e\0\x3b\0G\0E\0U\0\x34\0\x32\0\x5e\0F\0\x33\0d\0U\0\
-        \x3b\0J\0\x60\0\x3c\0D\0\x3c\0\x3d\0E\0\x27\0I\0\x27\0I\0b\0\x40\0b\0H\0d\0\x27\0B\0\x27\0\
-        B\0\x18\0\x02\0\x2f\0E\0N\0\x2b\0\x5c\0\x2f\0Z\0\x3b\0N\0\x2b\0F\0\x2b\0\0\0\x02\0\x2f\0N\
-        \0\x2b\0Z\0\x11\0\x04\0\x2e\0M\0\x2d\0G\0C\0\x5c\0M\0E\0G\0\x5d\0\x3f\0\x33\0A\0J\0S\0\x32\
-        \0\x33\0d\0J\0K\0\x1b\0\x02\0H\0M\0\x3d\0\x5e\0\x2f\0\x27\0b\0G\0\x2f\0H\0\x5e\0\x3d\0\x33\
-        \0\x2b\0\x27\0b\0U\0\x2b\0\x10\0\x02\0\x2f\0\x3c\0U\0\x2f\0\x2b\0\x3c\0J\0\x2b\0\x15\0\x01\
-        \0\x32\0M\0F\0\x5e\0\x5c\0\x33\0d\0G\0\x33\0\x18\0\x01\0\x33\0\x3b\0U\0E\0J\0\x33\0\x14\0\
-        \x02\0\x5c\0\x2d\0D\0\x3c\0\x2e\0\x35\0\x2e\0\x5e\0\x32\0A\0\x40\0b\0\x3f\0X\0\x3f\0M\0\
-        \x0e\0\x01\0F\0A\0D\0\x3c\0\x3f\0\x2d\0\x40\0b\0\x2e\0\x2d\0\x18\0\x01\0\x2d\0X\0\x2e\0\
-        \x35\0\x3f\0\x35\0\x13\0\x02\0E\0D\0\x3c\0\x5c\0Y\0\x2e\0X\0d\0\x40\0b\0\x32\0\x5f\0\x3f\0\
-        \x2d\0\x0d\0\x03\0b\0D\0\x3c\0H\0\x3c\0\x40\0b\0\x3d\0\x3d\0\x3b\0D\0\x3c\0F\0E\0\x40\0b\0\
-        \x5c\0\x5c\0d\0D\0\x3c\0\x32\0\x3b\0\x40\0b\0F\0F\0\x1e\0\x01\0\x3d\0L\0\x27\0\x3b\0\x27\0\
-        \x39\0\x27\0\x39\0\x18\0\x02\0\x5c\0\x3a\0\x2e\0Y\0\x3f\0Y\0F\0\x5f\0\x2e\0\x3a\0\x3f\0\
-        \x3f\0"),
+        \x2b\0\x2d\0Z\0A\0b\0a\0Z\0H\0\x5e\0\x19\0\x02\0Y\0\x2d\0E\0a\0Z\0\x5c\0M\0\x5f\0A\0d\0N\0\
+        \x2b\0\x32\0\x33\0\0\0\x02\0M\0c\0\x33\0\x38\0\x1a\0\x02\0Y\0Z\0\x2d\0\x3c\0a\0Z\0\x3d\0\
+        \x37\0\x5f\0\x2b\0A\0b\0N\0\x2b\0H\0\x36\0\0\0\x02\0\x37\0T\0\x36\0\x3e\0\x1b\0\x04\0\x5f\
+        \0\x2d\0\x3a\0A\0d\0a\0Z\0\x32\0O\0\x3a\0\x2d\0Y\0A\0\x3b\0a\0Z\0F\0Z\0\x3c\0D\0\x3c\0\x3d\
+        \0E\0\x27\0I\0\x27\0I\0b\0\x40\0b\0H\0d\0\x27\0B\0\x27\0B\0\x18\0\x03\0O\0\x3b\0N\0\x2b\0F\
+        \0O\0Z\0E\0N\0\x2b\0\x5c\0Z\0\x5e\0\x3c\0N\0\x2b\0\x3d\0\x2b\0\0\0\x03\0O\0N\0Z\0\x5e\0\
+        \x2b\0a\0\x14\0\x02\0\x5c\0\x2d\0D\0\x3c\0\x2e\0\x35\0\x2e\0\x2f\0\x32\0A\0\x40\0b\0\x3f\0\
+        X\0\x3f\0W\0\x0e\0\x01\0F\0A\0D\0\x3c\0\x3f\0\x2d\0\x40\0b\0\x2e\0\x34\0\x18\0\x01\0\x34\0\
+        X\0\x2e\0\x35\0\x3f\0\x35\0\x13\0\x02\0E\0D\0\x3c\0\x5c\0Y\0\x2e\0X\0d\0\x40\0b\0\x32\0\
+        \x5f\0\x3f\0\x34\0\x0d\0\x03\0d\0D\0\x3c\0\x32\0\x3b\0\x40\0b\0F\0\x60\0\x3b\0D\0\x3c\0F\0\
+        E\0\x40\0b\0\x5c\0C\0b\0D\0\x3c\0H\0\x3c\0\x40\0b\0\x3d\0\x40\0\x18\0\x02\0\x60\0\x5f\0\
+        \x2e\0\x3a\0\x3f\0\x5f\0C\0\x3a\0\x2e\0Y\0\x3f\0Y\0\x1e\0\x01\0\x40\0L\0\x27\0\x3b\0\x27\0\
+        \x39\0\x27\0\x39\0\x11\0\x04\0\x2e\0\x37\0\x2d\0G\0L\0\x5c\0\x37\0E\0G\0\x40\0\x32\0\x36\0\
+        d\0J\0\x3a\0\x3f\0\x36\0A\0J\0C\0\x1b\0\x06\0\x3f\0\x37\0\x2e\0\x2b\0A\0G\0\x2d\0U\0\x60\0\
+        \x3f\0\x2b\0\x2e\0\x36\0A\0U\0\x2d\0J\0\x2d\0\x32\0\x2b\0F\0\x36\0d\0U\0\x3b\0J\0A\0F\0\
+        \x37\0\x5c\0\x2b\0\x3b\0G\0E\0U\0\x2e\0H\0\x2b\0\x3d\0\x36\0O\0\x27\0b\0U\0O\0H\0\x37\0\
+        \x3d\0\x2b\0Z\0\x27\0b\0G\0Z\0\x19\0\x02\0\x3d\0\x37\0M\0\x27\0\x3c\0G\0M\0H\0\x36\0\x33\0\
+        \x27\0b\0J\0b\0\x15\0\x01\0\x32\0\x37\0F\0\x2b\0\x5c\0\x36\0d\0G\0d\0\x18\0\x01\0d\0\x3b\0\
+        U\0E\0J\0E\0\x10\0\x02\0O\0\x3c\0J\0O\0Z\0\x3c\0U\0\x3c\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\
         \x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\
         \x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\
         \x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\x29\0\
-        \x29\0\x29\0\x29\0G\0U\0c\0\x37\0O\0N\0J\0\x38\0Z\0\x36\0C\0a\0T\0\x5d\0W\0\x2f\0\x34\0\
-        \x2b\0\x33\0S\0\x3e\0\x60\0K\0\x5e\0\x35\0I\0X\0\x39\0Y\0M\0B\0\x3f\0\x2d\0"),
+        \x29\0\x29\0\x29\0G\0U\0c\0T\0J\0\x29\0\x38\0N\0\x5e\0\x29\0\x3e\0a\0\x29\0\x2f\0\x35\0X\0\
+        I\0W\0\x29\0\x34\0\x5f\0Y\0\x29\0B\0\x39\0\x29\0L\0\x60\0\x40\0M\0\x2d\0\x3a\0A\0E\0\x2e\0\
+        b\0O\0\x3c\0C\0\x29\0G\0\x29\0\x29\0U\0\x38\0N\0\x5e\0c\0\x3e\0a\0T\0J\0\x29\0\x2f\0\x29\0\
+        \x29\0\x35\0\x34\0\x5f\0Y\0X\0B\0\x39\0I\0W\0"),
     registers: 152,
     workspace: 51,
 }, constants: Borrowed(&[

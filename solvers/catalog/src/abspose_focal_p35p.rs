@@ -16,7 +16,7 @@
 //! | Back end | action-matrix, with a 8x18 template |
 //! | Action | `b` |
 //! | Basis | `a^3`, `a^2*b`, `a*b^2`, `b^3`, `a^2`, `a*b`, `b^2`, `a`, `b`, `1` |
-//! | Operations | 7943 multiply-adds for one instance |
+//! | Operations | 7884 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
@@ -493,6 +493,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => L::outline(#[inline(always)] move || polynomial(shared, argument, results, &mut [])),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -505,7 +506,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 20,
-    known: 200,
+    known: 230,
     shared: 86,
     unknowns: 2,
     equations: 4,
@@ -515,7 +516,8 @@ const LAYOUT: Layout = Layout {
     basis: 10,
     roots: Some(10),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[4, 3, 2, 1],
     anchor: 0,
@@ -526,32 +528,35 @@ const LAYOUT: Layout = Layout {
     redundant: false,
     front_room: 144,
     fronts: &[
-        Front { start: 0, rows: 8, columns: 18, pivots: 8, entries: 132, merges: 0 },
+        Front { start: 0, rows: 8, columns: 18, pivots: 8, entries: 144, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<132>(b"\
-        \0\0\0\x86\0\0\x01\0\0\x87\0\0\x02\0\0\x88\0\0\x03\0\0\x89\0\0\x04\0\0\x8f\0\0\x05\0\0\x8e\
-        \0\0\x06\0\0\x8d\0\0\x07\0\0\x8c\0\0\x09\0\0\x95\0\0\x0a\0\0\x94\0\0\x0b\0\0\x92\0\0\x0d\0\
-        \0\x93\0\0\x0e\0\0\x91\0\0\x10\0\0\x90\0\0\x12\0\0\x96\0\0\x13\0\0\x97\0\0\x14\0\0\xa6\0\0\
-        \x15\0\0\xa7\0\0\x16\0\0\xab\0\0\x17\0\0\xaa\0\0\x18\0\0\xa9\0\0\x19\0\0\xa8\0\0\x1a\0\0\
-        \xb5\0\0\x1b\0\0\xb4\0\0\x1c\0\0\xb2\0\0\x1d\0\0\xaf\0\0\x1e\0\0\xb3\0\0\x1f\0\0\xb1\0\0\
-        \x20\0\0\xae\0\0\x21\0\0\xb0\0\0\x22\0\0\xad\0\0\x23\0\0\xac\0\0\x24\0\0\xb6\0\0\x25\0\0\
-        \xb7\0\0\x26\0\0\xb8\0\0\x27\0\0\xb9\0\0\x28\0\0\xbd\0\0\x29\0\0\xbc\0\0\x2a\0\0\xbb\0\0\
-        \x2b\0\0\xba\0\0\x2c\0\0\xc7\0\0\x2d\0\0\xc6\0\0\x2e\0\0\xc4\0\0\x2f\0\0\xc1\0\0\x30\0\0\
-        \xc5\0\0\x31\0\0\xc3\0\0\x32\0\0\xc0\0\0\x33\0\0\xc2\0\0\x34\0\0\xbf\0\0\x35\0\0\xbe\0\0\
-        \x36\0\0f\0\0\x37\0\0g\0\0\x38\0\0v\0\0\x39\0\0w\0\0\x3a\0\0\x7b\0\0\x3b\0\0z\0\0\x3c\0\0y\
-        \0\0\x3d\0\0x\0\0\x3e\0\0\x85\0\0\x3f\0\0\x84\0\0\x40\0\0\x82\0\0A\0\0\x7f\0\0B\0\0\x83\0\
-        \0C\0\0\x81\0\0D\0\0\x7e\0\0E\0\0\x80\0\0F\0\0\x7d\0\0G\0\0\x7c\0\0J\0\0V\0\0K\0\0W\0\0L\0\
-        \0\x5b\0\0M\0\0Z\0\0N\0\0Y\0\0O\0\0X\0\0P\0\0e\0\0Q\0\0d\0\0R\0\0b\0\0S\0\0\x5f\0\0T\0\0c\
-        \0\0U\0\0a\0\0V\0\0\x5e\0\0W\0\0\x60\0\0X\0\0\x5d\0\0Y\0\0\x5c\0\0\x5c\0\0f\0\0\x5d\0\0g\0\
-        \0\x5e\0\0k\0\0\x5f\0\0j\0\0\x60\0\0i\0\0a\0\0h\0\0b\0\0u\0\0c\0\0t\0\0d\0\0r\0\0e\0\0o\0\
-        \0f\0\0s\0\0g\0\0q\0\0h\0\0n\0\0i\0\0p\0\0j\0\0m\0\0k\0\0l\0\0n\0\0\x96\0\0o\0\0\x97\0\0p\
-        \0\0\x9b\0\0q\0\0\x9a\0\0r\0\0\x99\0\0s\0\0\x98\0\0t\0\0\xa5\0\0u\0\0\xa4\0\0v\0\0\xa2\0\0\
-        w\0\0\x9f\0\0x\0\0\xa3\0\0y\0\0\xa1\0\0z\0\0\x9e\0\0\x7b\0\0\xa0\0\0\x7c\0\0\x9d\0\0\x7d\0\
-        \0\x9c\0\0\x80\0\0\x86\0\0\x81\0\0\x87\0\0\x82\0\0\x8b\0\0\x83\0\0\x8a\0\0\x84\0\0\x89\0\0\
-        \x85\0\0\x88\0\0\x86\0\0\x95\0\0\x87\0\0\x94\0\0\x88\0\0\x92\0\0\x89\0\0\x8f\0\0\x8a\0\0\
-        \x93\0\0\x8b\0\0\x91\0\0\x8c\0\0\x8e\0\0\x8d\0\0\x90\0\0\x8e\0\0\x8d\0\0\x8f\0\0\x8c\0\0"),
+    entries: &action::tables::entries::<144>(b"\
+        \0\0\0V\0\0\x01\0\0W\0\0\x02\0\0X\0\0\x03\0\0Y\0\0\x04\0\0Z\0\0\x05\0\0\x5b\0\0\x06\0\0\
+        \x5c\0\0\x07\0\0\x5d\0\0\x08\0\0\x5e\0\0\x09\0\0\x5f\0\0\x0a\0\0\x60\0\0\x0b\0\0a\0\0\x0c\
+        \0\0b\0\0\x0d\0\0c\0\0\x0e\0\0d\0\0\x0f\0\0e\0\0\x10\0\0f\0\0\x11\0\0g\0\0\x12\0\0h\0\0\
+        \x13\0\0i\0\0\x14\0\0j\0\0\x15\0\0k\0\0\x16\0\0l\0\0\x17\0\0m\0\0\x18\0\0n\0\0\x19\0\0o\0\
+        \0\x1a\0\0p\0\0\x1b\0\0q\0\0\x1c\0\0r\0\0\x1d\0\0s\0\0\x1e\0\0t\0\0\x1f\0\0u\0\0\x20\0\0v\
+        \0\0\x21\0\0w\0\0\x22\0\0x\0\0\x23\0\0y\0\0\x24\0\0z\0\0\x25\0\0\x7b\0\0\x26\0\0\x7c\0\0\
+        \x27\0\0\x7d\0\0\x28\0\0\x7e\0\0\x29\0\0\x7f\0\0\x2a\0\0\x80\0\0\x2b\0\0\x81\0\0\x2c\0\0\
+        \x82\0\0\x2d\0\0\x83\0\0\x2e\0\0\x84\0\0\x2f\0\0\x85\0\0\x30\0\0\x86\0\0\x31\0\0\x87\0\0\
+        \x32\0\0\x88\0\0\x33\0\0\x89\0\0\x34\0\0\x8a\0\0\x35\0\0\x8b\0\0\x36\0\0\x8c\0\0\x37\0\0\
+        \x8d\0\0\x38\0\0\x8e\0\0\x39\0\0\x8f\0\0\x3a\0\0\x90\0\0\x3b\0\0\x91\0\0\x3c\0\0\x92\0\0\
+        \x3d\0\0\x93\0\0\x3e\0\0\x94\0\0\x3f\0\0\x95\0\0\x40\0\0\x96\0\0A\0\0\x97\0\0B\0\0\x98\0\0\
+        C\0\0\x99\0\0D\0\0\x9a\0\0E\0\0\x9b\0\0F\0\0\x9c\0\0G\0\0\x9d\0\0H\0\0\x9e\0\0I\0\0\x9f\0\
+        \0J\0\0\xa0\0\0K\0\0\xa1\0\0L\0\0\xa2\0\0M\0\0\xa3\0\0N\0\0\xa4\0\0O\0\0\xa5\0\0P\0\0\xa6\
+        \0\0Q\0\0\xa7\0\0R\0\0\xa8\0\0S\0\0\xa9\0\0T\0\0\xaa\0\0U\0\0\xab\0\0V\0\0\xac\0\0W\0\0\
+        \xad\0\0X\0\0\xae\0\0Y\0\0\xaf\0\0Z\0\0\xb0\0\0\x5b\0\0\xb1\0\0\x5c\0\0\xb2\0\0\x5d\0\0\
+        \xb3\0\0\x5e\0\0\xb4\0\0\x5f\0\0\xb5\0\0\x60\0\0\xb6\0\0a\0\0\xb7\0\0b\0\0\xb8\0\0c\0\0\
+        \xb9\0\0d\0\0\xba\0\0e\0\0\xbb\0\0f\0\0\xbc\0\0g\0\0\xbd\0\0h\0\0\xbe\0\0i\0\0\xbf\0\0j\0\
+        \0\xc0\0\0k\0\0\xc1\0\0l\0\0\xc2\0\0m\0\0\xc3\0\0n\0\0\xc4\0\0o\0\0\xc5\0\0p\0\0\xc6\0\0q\
+        \0\0\xc7\0\0r\0\0\xc8\0\0s\0\0\xc9\0\0t\0\0\xca\0\0u\0\0\xcb\0\0v\0\0\xcc\0\0w\0\0\xcd\0\0\
+        x\0\0\xce\0\0y\0\0\xcf\0\0z\0\0\xd0\0\0\x7b\0\0\xd1\0\0\x7c\0\0\xd2\0\0\x7d\0\0\xd3\0\0\
+        \x7e\0\0\xd4\0\0\x7f\0\0\xd5\0\0\x80\0\0\xd6\0\0\x81\0\0\xd7\0\0\x82\0\0\xd8\0\0\x83\0\0\
+        \xd9\0\0\x84\0\0\xda\0\0\x85\0\0\xdb\0\0\x86\0\0\xdc\0\0\x87\0\0\xdd\0\0\x88\0\0\xde\0\0\
+        \x89\0\0\xdf\0\0\x8a\0\0\xe0\0\0\x8b\0\0\xe1\0\0\x8c\0\0\xe2\0\0\x8d\0\0\xe3\0\0\x8e\0\0\
+        \xe4\0\0\x8f\0\0\xe5\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -566,7 +571,7 @@ fn prepare<L: Lane>(
 ) {
     let x = &inputs[0..8];
     let X = &inputs[8..20];
-    let results = &mut results[..200];
+    let results = &mut results[..230];
     let t0 = (x[0] * x[0])
         .add_product(x[1], x[1])
         .add_product(x[2], x[2])
@@ -1876,378 +1881,745 @@ fn prepare<L: Lane>(
         ],
         &mut t687,
     );
-    results[134] = t687[70];
-    let t688 = t687[0] - t687[24];
-    let t689 = t687[29].add_product(t687[49], t688);
-    results[86] = t689;
-    let t690 = t687[30].add_product(t687[50], t688).sub_product(t687[28], t687[46]);
-    results[87] = t690;
-    let t691 = t687[32] * t687[70];
-    let t692 = (t687[33] - t691 - t687[7])
-        .add_product(t687[53], t688)
-        .sub_product(t687[28], t687[49]);
-    results[88] = t692;
-    let t693 = (t687[34] - t687[8])
-        .add_product(t687[54], t688)
-        .sub_product(t687[28], t687[50])
-        .sub_product(t687[32], t687[71]);
-    results[89] = t693;
-    let t694 = (t687[35] - t687[9])
-        .add_product(t687[55], t688)
-        .sub_product(t687[28], t687[51])
-        .sub_product(t687[32], t687[72]);
-    results[90] = t694;
-    let t695 = (-t687[10])
-        .add_product(t687[56], t688)
-        .sub_product(t687[28], t687[52])
-        .sub_product(t687[32], t687[73]);
-    results[91] = t695;
-    let t696 = t687[32] * t687[74];
-    let t697 = (t687[36] - t696 - t687[11]).sub_product(t687[28], t687[53]);
-    results[92] = t697;
-    let t698 = (t687[37] - t687[12])
-        .add_product(t687[57], t688)
-        .sub_product(t687[28], t687[54])
-        .sub_product(t687[32], t687[75]);
-    results[93] = t698;
-    let t699 = (t687[38] - t687[13])
-        .add_product(t687[58], t688)
-        .sub_product(t687[28], t687[55])
-        .sub_product(t687[32], t687[76]);
-    results[94] = t699;
-    let t700 = (-t687[14])
-        .add_product(t687[59], t688)
-        .sub_product(t687[28], t687[56])
-        .sub_product(t687[32], t687[77]);
-    results[95] = t700;
-    let t701 = (t687[39] - t687[15])
-        .sub_product(t687[28], t687[57])
-        .sub_product(t687[32], t687[78]);
-    results[96] = t701;
-    let t702 = (t687[40] - t687[16])
-        .add_product(t687[60], t688)
-        .sub_product(t687[28], t687[58])
-        .sub_product(t687[32], t687[79]);
-    results[97] = t702;
-    let t703 = (-t687[17])
-        .add_product(t687[61], t688)
-        .sub_product(t687[28], t687[59])
-        .sub_product(t687[32], t687[80]);
-    results[98] = t703;
-    let t704 = (t687[41] - t687[18])
-        .sub_product(t687[28], t687[60])
-        .sub_product(t687[32], t687[81]);
-    results[99] = t704;
-    let t705 = (-t687[19])
-        .add_product(t687[62], t688)
-        .sub_product(t687[28], t687[61])
-        .sub_product(t687[32], t687[82]);
-    results[100] = t705;
-    let t706 = (-t687[20])
-        .sub_product(t687[28], t687[62])
-        .sub_product(t687[32], t687[83]);
-    results[101] = t706;
-    let t707 = t687[50] - t687[28];
-    results[102] = t707;
-    let t708 = (t687[51] - t687[29]).sub_product(t687[46], t687[49]);
-    results[103] = t708;
-    let t709 = (t687[32] - t687[54]).add_product(t687[49], t687[49]);
-    let t710 = t687[53] * t687[70];
-    let t711 = -t709 - t710;
-    results[104] = t711;
-    let t712 = (t687[33] - t687[55]).add_product(t687[49], t687[50]);
-    let t713 = (-t712).sub_product(t687[53], t687[71]);
-    results[105] = t713;
-    let t714 = (t687[56] - t687[34])
-        .sub_product(t687[49], t687[51])
-        .sub_product(t687[53], t687[72]);
-    results[106] = t714;
-    let t715 = (-t687[35])
-        .sub_product(t687[49], t687[52])
-        .sub_product(t687[53], t687[73]);
-    results[107] = t715;
-    let t716 = t687[49] * t687[53];
-    let t717 = t687[57] - t716;
-    let t718 = t687[53] * t687[74];
-    let t719 = t717 - t718;
-    results[108] = t719;
-    let t720 = (t687[36] - t687[58]).add_product(t687[49], t687[54]);
-    let t721 = t687[53] * t687[75];
-    let t722 = -t720 - t721;
-    results[109] = t722;
-    let t723 = (t687[37] - t687[59]).add_product(t687[49], t687[55]);
-    let t724 = (-t723).sub_product(t687[53], t687[76]);
-    results[110] = t724;
-    let t725 = t687[38].add_product(t687[49], t687[56]);
-    let t726 = (-t725).sub_product(t687[53], t687[77]);
-    results[111] = t726;
-    let t727 = t687[60].sub_product(t687[49], t687[57]);
-    let t728 = t727.sub_product(t687[53], t687[78]);
-    results[112] = t728;
-    let t729 = (t687[39] - t687[61]).add_product(t687[49], t687[58]);
-    let t730 = (-t729).sub_product(t687[53], t687[79]);
-    results[113] = t730;
-    let t731 = t687[40].add_product(t687[49], t687[59]);
-    let t732 = (-t731).sub_product(t687[53], t687[80]);
-    results[114] = t732;
-    let t733 = t687[62].sub_product(t687[49], t687[60]);
-    let t734 = t733.sub_product(t687[53], t687[81]);
-    results[115] = t734;
-    let t735 = t687[41].add_product(t687[49], t687[61]);
-    let t736 = (-t735).sub_product(t687[53], t687[82]);
-    results[116] = t736;
-    let t737 = t687[49] * t687[62];
-    let t738 = (-t737).sub_product(t687[53], t687[83]);
-    results[117] = t738;
-    let t739 = -t709;
-    results[118] = t739;
-    let t740 = (-t712).sub_product(t687[46], t687[53]);
-    results[119] = t740;
-    let t741 = t717 - t716;
-    results[120] = t741;
-    let t742 = (-t720).sub_product(t687[50], t687[53]);
-    results[121] = t742;
-    let t743 = (-t723).sub_product(t687[51], t687[53]);
-    results[122] = t743;
-    let t744 = (-t725).sub_product(t687[52], t687[53]);
-    results[123] = t744;
-    let t745 = -t687[53] * t687[53];
-    results[124] = t745;
-    let t746 = t727.sub_product(t687[53], t687[54]);
-    results[125] = t746;
-    let t747 = (-t729).sub_product(t687[53], t687[55]);
-    results[126] = t747;
-    let t748 = (-t731).sub_product(t687[53], t687[56]);
-    results[127] = t748;
-    let t749 = -t687[53] * t687[57];
-    results[128] = t749;
-    let t750 = t733.sub_product(t687[53], t687[58]);
-    results[129] = t750;
-    let t751 = (-t735).sub_product(t687[53], t687[59]);
-    results[130] = t751;
-    let t752 = -t687[53] * t687[60];
-    results[131] = t752;
-    let t753 = (-t737).sub_product(t687[53], t687[61]);
-    results[132] = t753;
-    let t754 = -t687[53] * t687[62];
-    results[133] = t754;
-    let t755 = t687[71] - t687[46];
-    results[135] = t755;
-    let t756 = t687[74] - t687[49];
-    results[136] = t756;
-    let t757 = t687[75] - t687[50];
-    results[137] = t757;
-    let t758 = t687[76] - t687[51];
-    results[138] = t758;
-    let t759 = t687[77] - t687[52];
-    results[139] = t759;
-    let t760 = -t687[53];
-    results[140] = t760;
-    let t761 = t687[78] - t687[54];
-    results[141] = t761;
-    let t762 = t687[79] - t687[55];
-    results[142] = t762;
-    let t763 = t687[80] - t687[56];
-    results[143] = t763;
-    let t764 = -t687[57];
-    results[144] = t764;
-    let t765 = t687[81] - t687[58];
-    results[145] = t765;
-    let t766 = t687[82] - t687[59];
-    results[146] = t766;
-    let t767 = -t687[60];
-    results[147] = t767;
-    let t768 = t687[83] - t687[61];
-    results[148] = t768;
-    let t769 = -t687[62];
-    results[149] = t769;
-    let t770 = t687[71] - t687[24];
-    results[150] = t770;
-    let t771 = t687[72].sub_product(t687[46], t687[70]);
-    results[151] = t771;
-    let t772 = (t687[28] - t687[75]).add_product(t687[49], t687[70]);
-    let t773 = (-t772).sub_product(t687[70], t687[74]);
-    results[152] = t773;
-    let t774 = (t687[29] - t687[76]).add_product(t687[50], t687[70]);
-    let t775 = (-t774).sub_product(t687[71], t687[74]);
-    results[153] = t775;
-    let t776 = (t687[77] - t687[30])
-        .sub_product(t687[51], t687[70])
-        .sub_product(t687[72], t687[74]);
-    results[154] = t776;
-    let t777 = (-t687[31])
-        .sub_product(t687[52], t687[70])
-        .sub_product(t687[73], t687[74]);
-    results[155] = t777;
-    let t778 = t687[32] + t710 - t687[78];
-    let t779 = (-t778).sub_product(t687[74], t687[74]);
-    results[156] = t779;
-    let t780 = (t687[33] - t687[79]).add_product(t687[54], t687[70]);
-    let t781 = (-t780).sub_product(t687[74], t687[75]);
-    results[157] = t781;
-    let t782 = (t687[34] - t687[80]).add_product(t687[55], t687[70]);
-    let t783 = (-t782).sub_product(t687[74], t687[76]);
-    results[158] = t783;
-    let t784 = t687[35].add_product(t687[56], t687[70]);
-    let t785 = (-t784).sub_product(t687[74], t687[77]);
-    results[159] = t785;
-    let t786 = (t687[36] - t687[81]).add_product(t687[57], t687[70]);
-    let t787 = t687[74] * t687[78];
-    let t788 = -t786 - t787;
-    results[160] = t788;
-    let t789 = (t687[37] - t687[82]).add_product(t687[58], t687[70]);
-    let t790 = (-t789).sub_product(t687[74], t687[79]);
-    results[161] = t790;
-    let t791 = t687[38].add_product(t687[59], t687[70]);
-    let t792 = (-t791).sub_product(t687[74], t687[80]);
-    results[162] = t792;
-    let t793 = (t687[39] - t687[83]).add_product(t687[60], t687[70]);
-    let t794 = (-t793).sub_product(t687[74], t687[81]);
-    results[163] = t794;
-    let t795 = t687[40].add_product(t687[61], t687[70]);
-    let t796 = (-t795).sub_product(t687[74], t687[82]);
-    results[164] = t796;
-    let t797 = t687[41].add_product(t687[62], t687[70]);
-    let t798 = (-t797).sub_product(t687[74], t687[83]);
-    results[165] = t798;
-    let t799 = -t772;
-    results[166] = t799;
-    let t800 = (-t774).sub_product(t687[46], t687[74]);
-    results[167] = t800;
-    let t801 = (-t778).sub_product(t687[49], t687[74]);
-    results[168] = t801;
-    let t802 = (-t780).sub_product(t687[50], t687[74]);
-    results[169] = t802;
-    let t803 = (-t782).sub_product(t687[51], t687[74]);
-    results[170] = t803;
-    let t804 = (-t784).sub_product(t687[52], t687[74]);
-    results[171] = t804;
-    let t805 = -t718;
-    results[172] = t805;
-    let t806 = (-t786).sub_product(t687[54], t687[74]);
-    results[173] = t806;
-    let t807 = (-t789).sub_product(t687[55], t687[74]);
-    results[174] = t807;
-    let t808 = (-t791).sub_product(t687[56], t687[74]);
-    results[175] = t808;
-    let t809 = -t687[57] * t687[74];
-    results[176] = t809;
-    let t810 = (-t793).sub_product(t687[58], t687[74]);
-    results[177] = t810;
-    let t811 = (-t795).sub_product(t687[59], t687[74]);
-    results[178] = t811;
-    let t812 = -t687[60] * t687[74];
-    results[179] = t812;
-    let t813 = (-t797).sub_product(t687[61], t687[74]);
-    results[180] = t813;
-    let t814 = -t687[62] * t687[74];
-    results[181] = t814;
-    let t815 = t687[72].sub_product(t687[24], t687[70]);
-    results[182] = t815;
-    let t816 = t687[0] - t687[71];
-    let t817 = (t687[73] - t687[1]).add_product(t687[46], t816);
-    results[183] = t817;
-    let t818 = t687[76]
-        .add_product(t687[49], t816)
+    results[86] = t687[70];
+    results[214] = t687[70];
+    let t688 = t687[71] - t687[46];
+    results[87] = t688;
+    results[215] = t688;
+    let t689 = t687[74] - t687[49];
+    results[88] = t689;
+    results[219] = t689;
+    let t690 = t687[75] - t687[50];
+    results[89] = t690;
+    results[218] = t690;
+    let t691 = t687[80] - t687[56];
+    results[90] = t691;
+    results[223] = t691;
+    let t692 = t687[79] - t687[55];
+    results[91] = t692;
+    results[226] = t692;
+    let t693 = t687[78] - t687[54];
+    results[92] = t693;
+    results[228] = t693;
+    let t694 = -t687[53];
+    results[93] = t694;
+    results[229] = t694;
+    let t695 = -t687[62];
+    results[95] = t695;
+    results[220] = t695;
+    let t696 = t687[83] - t687[61];
+    results[96] = t696;
+    results[221] = t696;
+    let t697 = t687[82] - t687[59];
+    results[97] = t697;
+    results[222] = t697;
+    let t698 = -t687[60];
+    results[99] = t698;
+    results[224] = t698;
+    let t699 = t687[81] - t687[58];
+    results[100] = t699;
+    results[225] = t699;
+    let t700 = -t687[57];
+    results[102] = t700;
+    results[227] = t700;
+    let t701 = t687[71] - t687[24];
+    results[104] = t701;
+    results[196] = t701;
+    let t702 = t687[72].sub_product(t687[46], t687[70]);
+    results[105] = t702;
+    results[197] = t702;
+    let t703 = (t687[28] - t687[75]).add_product(t687[49], t687[70]);
+    let t704 = -t703;
+    results[106] = t704;
+    let t705 = (t687[29] - t687[76]).add_product(t687[50], t687[70]);
+    let t706 = (-t705).sub_product(t687[46], t687[74]);
+    results[107] = t706;
+    let t707 = t687[35].add_product(t687[56], t687[70]);
+    let t708 = (-t707).sub_product(t687[52], t687[74]);
+    results[108] = t708;
+    let t709 = (t687[34] - t687[80]).add_product(t687[55], t687[70]);
+    let t710 = (-t709).sub_product(t687[51], t687[74]);
+    results[109] = t710;
+    let t711 = (t687[33] - t687[79]).add_product(t687[54], t687[70]);
+    let t712 = (-t711).sub_product(t687[50], t687[74]);
+    results[110] = t712;
+    let t713 = t687[53] * t687[70];
+    let t714 = t687[32] + t713 - t687[78];
+    let t715 = (-t714).sub_product(t687[49], t687[74]);
+    results[111] = t715;
+    let t716 = -t687[62] * t687[74];
+    results[112] = t716;
+    let t717 = t687[41].add_product(t687[62], t687[70]);
+    let t718 = (-t717).sub_product(t687[61], t687[74]);
+    results[113] = t718;
+    let t719 = t687[40].add_product(t687[61], t687[70]);
+    let t720 = (-t719).sub_product(t687[59], t687[74]);
+    results[114] = t720;
+    let t721 = t687[38].add_product(t687[59], t687[70]);
+    let t722 = (-t721).sub_product(t687[56], t687[74]);
+    results[115] = t722;
+    let t723 = -t687[60] * t687[74];
+    results[116] = t723;
+    let t724 = (t687[39] - t687[83]).add_product(t687[60], t687[70]);
+    let t725 = (-t724).sub_product(t687[58], t687[74]);
+    results[117] = t725;
+    let t726 = (t687[37] - t687[82]).add_product(t687[58], t687[70]);
+    let t727 = (-t726).sub_product(t687[55], t687[74]);
+    results[118] = t727;
+    let t728 = -t687[57] * t687[74];
+    results[119] = t728;
+    let t729 = (t687[36] - t687[81]).add_product(t687[57], t687[70]);
+    let t730 = (-t729).sub_product(t687[54], t687[74]);
+    results[120] = t730;
+    let t731 = t687[53] * t687[74];
+    let t732 = -t731;
+    results[121] = t732;
+    let t733 = t687[72].sub_product(t687[24], t687[70]);
+    results[122] = t733;
+    let t734 = t687[0] - t687[71];
+    let t735 = (t687[73] - t687[1]).add_product(t687[46], t734);
+    results[123] = t735;
+    let t736 = t687[76]
+        .add_product(t687[49], t734)
         .sub_product(t687[28], t687[70])
         .sub_product(t687[24], t687[74]);
-    results[184] = t818;
-    let t819 = t687[77]
-        .add_product(t687[50], t816)
+    results[124] = t736;
+    let t737 = t687[77]
+        .add_product(t687[50], t734)
         .sub_product(t687[29], t687[70])
         .sub_product(t687[46], t687[75]);
-    results[185] = t819;
-    let t820 = (t687[79] - t687[7] - t691)
-        .add_product(t687[53], t816)
-        .sub_product(t687[28], t687[74])
-        .sub_product(t687[49], t687[75])
-        .sub_product(t687[70], t687[78]);
-    results[186] = t820;
-    let t821 = (t687[80] - t687[8])
-        .add_product(t687[54], t816)
-        .sub_product(t687[33], t687[70])
-        .sub_product(t687[29], t687[74])
-        .sub_product(t687[50], t687[75])
-        .sub_product(t687[71], t687[78]);
-    results[187] = t821;
-    let t822 = (-t687[9])
-        .add_product(t687[55], t816)
-        .sub_product(t687[34], t687[70])
-        .sub_product(t687[30], t687[74])
-        .sub_product(t687[51], t687[75])
-        .sub_product(t687[72], t687[78]);
-    results[188] = t822;
-    let t823 = (-t687[10])
-        .add_product(t687[56], t816)
+    results[125] = t737;
+    let t738 = (-t687[10])
+        .add_product(t687[56], t734)
         .sub_product(t687[35], t687[70])
         .sub_product(t687[31], t687[74])
         .sub_product(t687[52], t687[75])
         .sub_product(t687[73], t687[78]);
-    results[189] = t823;
-    let t824 = t687[81] - t687[11] - t696 - t721 - t787;
-    results[190] = t824;
-    let t825 = (t687[82] - t687[12])
-        .add_product(t687[57], t816)
-        .sub_product(t687[36], t687[70])
-        .sub_product(t687[33], t687[74])
-        .sub_product(t687[54], t687[75])
-        .sub_product(t687[75], t687[78]);
-    results[191] = t825;
-    let t826 = (-t687[13])
-        .add_product(t687[58], t816)
-        .sub_product(t687[37], t687[70])
-        .sub_product(t687[34], t687[74])
-        .sub_product(t687[55], t687[75])
-        .sub_product(t687[76], t687[78]);
-    results[192] = t826;
-    let t827 = (-t687[14])
-        .add_product(t687[59], t816)
-        .sub_product(t687[38], t687[70])
-        .sub_product(t687[35], t687[74])
-        .sub_product(t687[56], t687[75])
-        .sub_product(t687[77], t687[78]);
-    results[193] = t827;
-    let t828 = (t687[83] - t687[15])
-        .sub_product(t687[36], t687[74])
-        .sub_product(t687[57], t687[75])
-        .sub_product(t687[78], t687[78]);
-    results[194] = t828;
-    let t829 = (-t687[16])
-        .add_product(t687[60], t816)
-        .sub_product(t687[39], t687[70])
-        .sub_product(t687[37], t687[74])
-        .sub_product(t687[58], t687[75])
-        .sub_product(t687[78], t687[79]);
-    results[195] = t829;
-    let t830 = (-t687[17])
-        .add_product(t687[61], t816)
-        .sub_product(t687[40], t687[70])
-        .sub_product(t687[38], t687[74])
-        .sub_product(t687[59], t687[75])
-        .sub_product(t687[78], t687[80]);
-    results[196] = t830;
-    let t831 = (-t687[18])
-        .sub_product(t687[39], t687[74])
-        .sub_product(t687[60], t687[75])
-        .sub_product(t687[78], t687[81]);
-    results[197] = t831;
-    let t832 = (-t687[19])
-        .add_product(t687[62], t816)
+    results[126] = t738;
+    let t739 = (-t687[9])
+        .add_product(t687[55], t734)
+        .sub_product(t687[34], t687[70])
+        .sub_product(t687[30], t687[74])
+        .sub_product(t687[51], t687[75])
+        .sub_product(t687[72], t687[78]);
+    results[127] = t739;
+    let t740 = (t687[80] - t687[8])
+        .add_product(t687[54], t734)
+        .sub_product(t687[33], t687[70])
+        .sub_product(t687[29], t687[74])
+        .sub_product(t687[50], t687[75])
+        .sub_product(t687[71], t687[78]);
+    results[128] = t740;
+    let t741 = t687[32] * t687[70];
+    let t742 = (t687[79] - t687[7] - t741)
+        .add_product(t687[53], t734)
+        .sub_product(t687[28], t687[74])
+        .sub_product(t687[49], t687[75])
+        .sub_product(t687[70], t687[78]);
+    results[129] = t742;
+    let t743 = (-t687[20])
+        .sub_product(t687[41], t687[74])
+        .sub_product(t687[62], t687[75])
+        .sub_product(t687[78], t687[83]);
+    results[130] = t743;
+    let t744 = (-t687[19])
+        .add_product(t687[62], t734)
         .sub_product(t687[41], t687[70])
         .sub_product(t687[40], t687[74])
         .sub_product(t687[61], t687[75])
         .sub_product(t687[78], t687[82]);
-    results[198] = t832;
-    let t833 = (-t687[20])
-        .sub_product(t687[41], t687[74])
-        .sub_product(t687[62], t687[75])
-        .sub_product(t687[78], t687[83]);
-    results[199] = t833;
+    results[131] = t744;
+    let t745 = (-t687[17])
+        .add_product(t687[61], t734)
+        .sub_product(t687[40], t687[70])
+        .sub_product(t687[38], t687[74])
+        .sub_product(t687[59], t687[75])
+        .sub_product(t687[78], t687[80]);
+    results[132] = t745;
+    let t746 = (-t687[14])
+        .add_product(t687[59], t734)
+        .sub_product(t687[38], t687[70])
+        .sub_product(t687[35], t687[74])
+        .sub_product(t687[56], t687[75])
+        .sub_product(t687[77], t687[78]);
+    results[133] = t746;
+    let t747 = (-t687[18])
+        .sub_product(t687[39], t687[74])
+        .sub_product(t687[60], t687[75])
+        .sub_product(t687[78], t687[81]);
+    results[134] = t747;
+    let t748 = (-t687[16])
+        .add_product(t687[60], t734)
+        .sub_product(t687[39], t687[70])
+        .sub_product(t687[37], t687[74])
+        .sub_product(t687[58], t687[75])
+        .sub_product(t687[78], t687[79]);
+    results[135] = t748;
+    let t749 = (-t687[13])
+        .add_product(t687[58], t734)
+        .sub_product(t687[37], t687[70])
+        .sub_product(t687[34], t687[74])
+        .sub_product(t687[55], t687[75])
+        .sub_product(t687[76], t687[78]);
+    results[136] = t749;
+    let t750 = (t687[83] - t687[15])
+        .sub_product(t687[36], t687[74])
+        .sub_product(t687[57], t687[75])
+        .sub_product(t687[78], t687[78]);
+    results[137] = t750;
+    let t751 = (t687[82] - t687[12])
+        .add_product(t687[57], t734)
+        .sub_product(t687[36], t687[70])
+        .sub_product(t687[33], t687[74])
+        .sub_product(t687[54], t687[75])
+        .sub_product(t687[75], t687[78]);
+    results[138] = t751;
+    let t752 = t687[32] * t687[74];
+    let t753 = t687[53] * t687[75];
+    let t754 = t687[74] * t687[78];
+    let t755 = t687[81] - t687[11] - t752 - t753 - t754;
+    results[139] = t755;
+    let t756 = t687[50] - t687[28];
+    results[140] = t756;
+    results[178] = t756;
+    let t757 = (t687[51] - t687[29]).sub_product(t687[46], t687[49]);
+    results[141] = t757;
+    results[179] = t757;
+    let t758 = (t687[32] - t687[54]).add_product(t687[49], t687[49]);
+    let t759 = -t758;
+    results[142] = t759;
+    let t760 = (t687[33] - t687[55]).add_product(t687[49], t687[50]);
+    let t761 = (-t760).sub_product(t687[46], t687[53]);
+    results[143] = t761;
+    let t762 = t687[38].add_product(t687[49], t687[56]);
+    let t763 = (-t762).sub_product(t687[52], t687[53]);
+    results[144] = t763;
+    let t764 = (t687[37] - t687[59]).add_product(t687[49], t687[55]);
+    let t765 = (-t764).sub_product(t687[51], t687[53]);
+    results[145] = t765;
+    let t766 = (t687[36] - t687[58]).add_product(t687[49], t687[54]);
+    let t767 = (-t766).sub_product(t687[50], t687[53]);
+    results[146] = t767;
+    let t768 = t687[49] * t687[53];
+    let t769 = t687[57] - t768;
+    let t770 = t769 - t768;
+    results[147] = t770;
+    let t771 = -t687[53] * t687[62];
+    results[148] = t771;
+    let t772 = t687[49] * t687[62];
+    let t773 = (-t772).sub_product(t687[53], t687[61]);
+    results[149] = t773;
+    let t774 = t687[41].add_product(t687[49], t687[61]);
+    let t775 = (-t774).sub_product(t687[53], t687[59]);
+    results[150] = t775;
+    let t776 = t687[40].add_product(t687[49], t687[59]);
+    let t777 = (-t776).sub_product(t687[53], t687[56]);
+    results[151] = t777;
+    let t778 = -t687[53] * t687[60];
+    results[152] = t778;
+    let t779 = t687[62].sub_product(t687[49], t687[60]);
+    let t780 = t779.sub_product(t687[53], t687[58]);
+    results[153] = t780;
+    let t781 = (t687[39] - t687[61]).add_product(t687[49], t687[58]);
+    let t782 = (-t781).sub_product(t687[53], t687[55]);
+    results[154] = t782;
+    let t783 = -t687[53] * t687[57];
+    results[155] = t783;
+    let t784 = t687[60].sub_product(t687[49], t687[57]);
+    let t785 = t784.sub_product(t687[53], t687[54]);
+    results[156] = t785;
+    let t786 = -t687[53] * t687[53];
+    results[157] = t786;
+    let t787 = t687[0] - t687[24];
+    let t788 = t687[29].add_product(t687[49], t787);
+    results[160] = t788;
+    let t789 = t687[30].add_product(t687[50], t787).sub_product(t687[28], t687[46]);
+    results[161] = t789;
+    let t790 = (-t687[10])
+        .add_product(t687[56], t787)
+        .sub_product(t687[28], t687[52])
+        .sub_product(t687[32], t687[73]);
+    results[162] = t790;
+    let t791 = (t687[35] - t687[9])
+        .add_product(t687[55], t787)
+        .sub_product(t687[28], t687[51])
+        .sub_product(t687[32], t687[72]);
+    results[163] = t791;
+    let t792 = (t687[34] - t687[8])
+        .add_product(t687[54], t787)
+        .sub_product(t687[28], t687[50])
+        .sub_product(t687[32], t687[71]);
+    results[164] = t792;
+    let t793 = (t687[33] - t741 - t687[7])
+        .add_product(t687[53], t787)
+        .sub_product(t687[28], t687[49]);
+    results[165] = t793;
+    let t794 = (-t687[20])
+        .sub_product(t687[28], t687[62])
+        .sub_product(t687[32], t687[83]);
+    results[166] = t794;
+    let t795 = (-t687[19])
+        .add_product(t687[62], t787)
+        .sub_product(t687[28], t687[61])
+        .sub_product(t687[32], t687[82]);
+    results[167] = t795;
+    let t796 = (-t687[17])
+        .add_product(t687[61], t787)
+        .sub_product(t687[28], t687[59])
+        .sub_product(t687[32], t687[80]);
+    results[168] = t796;
+    let t797 = (-t687[14])
+        .add_product(t687[59], t787)
+        .sub_product(t687[28], t687[56])
+        .sub_product(t687[32], t687[77]);
+    results[169] = t797;
+    let t798 = (t687[41] - t687[18])
+        .sub_product(t687[28], t687[60])
+        .sub_product(t687[32], t687[81]);
+    results[170] = t798;
+    let t799 = (t687[40] - t687[16])
+        .add_product(t687[60], t787)
+        .sub_product(t687[28], t687[58])
+        .sub_product(t687[32], t687[79]);
+    results[171] = t799;
+    let t800 = (t687[38] - t687[13])
+        .add_product(t687[58], t787)
+        .sub_product(t687[28], t687[55])
+        .sub_product(t687[32], t687[76]);
+    results[172] = t800;
+    let t801 = (t687[39] - t687[15])
+        .sub_product(t687[28], t687[57])
+        .sub_product(t687[32], t687[78]);
+    results[173] = t801;
+    let t802 = (t687[37] - t687[12])
+        .add_product(t687[57], t787)
+        .sub_product(t687[28], t687[54])
+        .sub_product(t687[32], t687[75]);
+    results[174] = t802;
+    let t803 = (t687[36] - t752 - t687[11]).sub_product(t687[28], t687[53]);
+    results[175] = t803;
+    let t804 = (-t687[35])
+        .sub_product(t687[49], t687[52])
+        .sub_product(t687[53], t687[73]);
+    results[180] = t804;
+    let t805 = (t687[56] - t687[34])
+        .sub_product(t687[49], t687[51])
+        .sub_product(t687[53], t687[72]);
+    results[181] = t805;
+    let t806 = (-t760).sub_product(t687[53], t687[71]);
+    results[182] = t806;
+    let t807 = -t758 - t713;
+    results[183] = t807;
+    let t808 = (-t772).sub_product(t687[53], t687[83]);
+    results[184] = t808;
+    let t809 = (-t774).sub_product(t687[53], t687[82]);
+    results[185] = t809;
+    let t810 = (-t776).sub_product(t687[53], t687[80]);
+    results[186] = t810;
+    let t811 = (-t762).sub_product(t687[53], t687[77]);
+    results[187] = t811;
+    let t812 = t779.sub_product(t687[53], t687[81]);
+    results[188] = t812;
+    let t813 = (-t781).sub_product(t687[53], t687[79]);
+    results[189] = t813;
+    let t814 = (-t764).sub_product(t687[53], t687[76]);
+    results[190] = t814;
+    let t815 = t784.sub_product(t687[53], t687[78]);
+    results[191] = t815;
+    let t816 = -t766 - t753;
+    results[192] = t816;
+    let t817 = t769 - t731;
+    results[193] = t817;
+    let t818 = (-t687[31])
+        .sub_product(t687[52], t687[70])
+        .sub_product(t687[73], t687[74]);
+    results[198] = t818;
+    let t819 = (t687[77] - t687[30])
+        .sub_product(t687[51], t687[70])
+        .sub_product(t687[72], t687[74]);
+    results[199] = t819;
+    let t820 = (-t705).sub_product(t687[71], t687[74]);
+    results[200] = t820;
+    let t821 = (-t703).sub_product(t687[70], t687[74]);
+    results[201] = t821;
+    let t822 = (-t717).sub_product(t687[74], t687[83]);
+    results[202] = t822;
+    let t823 = (-t719).sub_product(t687[74], t687[82]);
+    results[203] = t823;
+    let t824 = (-t721).sub_product(t687[74], t687[80]);
+    results[204] = t824;
+    let t825 = (-t707).sub_product(t687[74], t687[77]);
+    results[205] = t825;
+    let t826 = (-t724).sub_product(t687[74], t687[81]);
+    results[206] = t826;
+    let t827 = (-t726).sub_product(t687[74], t687[79]);
+    results[207] = t827;
+    let t828 = (-t709).sub_product(t687[74], t687[76]);
+    results[208] = t828;
+    let t829 = -t729 - t754;
+    results[209] = t829;
+    let t830 = (-t711).sub_product(t687[74], t687[75]);
+    results[210] = t830;
+    let t831 = (-t714).sub_product(t687[74], t687[74]);
+    results[211] = t831;
+    let t832 = t687[77] - t687[52];
+    results[216] = t832;
+    let t833 = t687[76] - t687[51];
+    results[217] = t833;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = X[0];
     results[3] = X[1];
     results[4] = X[2];
+    results[94] = L::splat(0.0);
+    results[98] = L::splat(0.0);
+    results[101] = L::splat(0.0);
+    results[103] = L::splat(0.0);
+    results[158] = L::splat(0.0);
+    results[159] = L::splat(0.0);
+    results[176] = L::splat(0.0);
+    results[177] = L::splat(0.0);
+    results[194] = L::splat(0.0);
+    results[195] = L::splat(0.0);
+    results[212] = L::splat(0.0);
+    results[213] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 375 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..40];
+    let results = &mut results[..10];
+    let t0 = rows[4].recip();
+    let t1 = rows[6] * t0;
+    let t2 = rows[5] * t0;
+    let t3 = rows[15].sub_product(rows[14], t2);
+    let t4 = rows[8] * t0;
+    let t5 = rows[25].sub_product(rows[24], t2);
+    let t6 = rows[9] * t0;
+    let t7 = rows[35].sub_product(rows[34], t2);
+    let t8 = L::splat(1.0).sub_product(t1, t3).sub_product(t4, t5).sub_product(t6, t7);
+    let t9 = rows[14] * t1;
+    let t10 = rows[16] - t9;
+    let t11 = rows[26].sub_product(rows[24], t1);
+    let t12 = rows[36].sub_product(rows[34], t1);
+    let t13 = t2.sub_product(t1, t10).sub_product(t4, t11).sub_product(t6, t12);
+    let t14 = t8.recip();
+    let t15 = t13 * t14;
+    let t16 = t3 * t15;
+    let t17 = t10 - t16;
+    let t18 = rows[7] * t0;
+    let t19 = rows[18].sub_product(rows[14], t4);
+    let t20 = rows[24] * t4;
+    let t21 = rows[28] - t20;
+    let t22 = rows[38].sub_product(rows[34], t4);
+    let t23 = t18.sub_product(t1, t19).sub_product(t4, t21).sub_product(t6, t22);
+    let t24 = t23 * t14;
+    let t25 = t11.sub_product(t5, t15);
+    let t26 = rows[19].sub_product(rows[14], t6);
+    let t27 = rows[29].sub_product(rows[24], t6);
+    let t28 = rows[34] * t6;
+    let t29 = rows[39] - t28;
+    let t30 = (t1 * t26).add_product(t4, t27).add_product(t6, t29);
+    let t31 = t30 * t14;
+    let t32 = t12.sub_product(t7, t15);
+    let t33 = L::splat(1.0)
+        .add_product(t31, t32)
+        .sub_product(t15, t17)
+        .sub_product(t24, t25);
+    let t34 = rows[17].sub_product(rows[14], t18);
+    let t35 = rows[27].sub_product(rows[24], t18);
+    let t36 = rows[37].sub_product(rows[34], t18);
+    let t37 = (t1 * t34).add_product(t4, t35).add_product(t6, t36);
+    let t38 = t37 * t14;
+    let t39 = t34.add_product(t3, t38);
+    let t40 = t35.add_product(t5, t38);
+    let t41 = t36.add_product(t7, t38);
+    let t42 = (t15 * t39).add_product(t24, t40).sub_product(t31, t41);
+    let t43 = t33.recip();
+    let t44 = t42 * t43;
+    let t45 = t19.sub_product(t3, t24);
+    let t46 = t5 * t24;
+    let t47 = t21 - t46;
+    let t48 = t22.sub_product(t7, t24);
+    let t49 = t38.add_product(t15, t45).add_product(t24, t47).sub_product(t31, t48);
+    let t50 = t49 * t43;
+    let t51 = t40.add_product(t25, t44);
+    let t52 = t26.add_product(t3, t31);
+    let t53 = t27.add_product(t5, t31);
+    let t54 = t7 * t31;
+    let t55 = t29 + t54;
+    let t56 = (t15 * t52).add_product(t24, t53).sub_product(t31, t55);
+    let t57 = t56 * t43;
+    let t58 = t41.add_product(t32, t44);
+    let t59 = t39.add_product(t17, t44).sub_product(t50, t51).sub_product(t57, t58);
+    let t60 = t25 * t50;
+    let t61 = t47 + t60;
+    let t62 = t48.add_product(t32, t50);
+    let t63 = (t44 + t45)
+        .add_product(t17, t50)
+        .sub_product(t50, t61)
+        .sub_product(t57, t62);
+    let t64 = t59.recip();
+    let t65 = t63 * t64;
+    let t66 = t51 * t65;
+    let t67 = t61 - t66;
+    let t68 = t53.add_product(t25, t57);
+    let t69 = t32 * t57;
+    let t70 = t55 + t69;
+    let t71 = t52.add_product(t17, t57).sub_product(t50, t68).sub_product(t57, t70);
+    let t72 = t71 * t64;
+    let t73 = t62.sub_product(t58, t65);
+    let t74 = L::splat(1.0).sub_product(t65, t67).sub_product(t72, t73);
+    let t75 = t68.sub_product(t51, t72);
+    let t76 = t58 * t72;
+    let t77 = t70 - t76;
+    let t78 = (t65 * t75).add_product(t72, t77);
+    let t79 = t74.recip();
+    let t80 = t78 * t79;
+    let t81 = t73 * t80;
+    let t82 = t77 + t81;
+    let t83 = t75.add_product(t67, t80).sub_product(t80, t82);
+    let t84 = t74 * t83;
+    let t85 = t59 * t84;
+    let t86 = t33 * t85;
+    let t87 = t8 * t86;
+    let t88 = rows[4] * t87;
+    let t89 = rows[34] * t87;
+    let t90 = (rows[10] * t1).add_product(rows[20], t4).add_product(rows[30], t6);
+    let t91 = t28 + t9 + t20;
+    let t92 = (rows[4] * t90).sub_product(rows[0], t91);
+    let t93 = t7 * t86;
+    let t94 = (rows[10] * t15).add_product(rows[20], t24).sub_product(rows[30], t31);
+    let t95 = rows[4] * t8;
+    let t96 = (rows[14] * t15).add_product(rows[24], t24).sub_product(rows[34], t31);
+    let t97 = t8 * t96;
+    let t98 = t54 - t16 - t46;
+    let t99 = (t94 * t95).sub_product(rows[0], t97).sub_product(t98, t92);
+    let t100 = t32 * t85;
+    let t101 = rows[10].sub_product(rows[20], t50).sub_product(rows[30], t57);
+    let t102 = t8 * t33;
+    let t103 = rows[4] * t102;
+    let t104 = rows[14].sub_product(rows[24], t50).sub_product(rows[34], t57);
+    let t105 = t104 * t102;
+    let t106 = t3.sub_product(t5, t50).sub_product(t7, t57);
+    let t107 = t33 * t106;
+    let t108 = t69 + t60 - t17;
+    let t109 = (t101 * t103)
+        .add_product(t92, t107)
+        .sub_product(rows[0], t105)
+        .sub_product(t108, t99);
+    let t110 = t58 * t84;
+    let t111 = (rows[20] * t65).add_product(rows[30], t72);
+    let t112 = t33 * t59;
+    let t113 = t8 * t112;
+    let t114 = rows[4] * t113;
+    let t115 = (rows[24] * t65).add_product(rows[34], t72);
+    let t116 = t115 * t113;
+    let t117 = (t5 * t65).add_product(t7, t72);
+    let t118 = t117 * t112;
+    let t119 = (t25 * t65).add_product(t32, t72);
+    let t120 = t59 * t119;
+    let t121 = t66 + t76;
+    let t122 = (t111 * t114)
+        .add_product(t92, t118)
+        .add_product(t99, t120)
+        .sub_product(rows[0], t116)
+        .sub_product(t121, t109);
+    let t123 = t73 * t83;
+    let t124 = rows[20].sub_product(rows[30], t80);
+    let t125 = t59 * t74;
+    let t126 = t33 * t125;
+    let t127 = t8 * t126;
+    let t128 = rows[4] * t127;
+    let t129 = rows[24].sub_product(rows[34], t80);
+    let t130 = t129 * t127;
+    let t131 = t5.sub_product(t7, t80);
+    let t132 = t131 * t126;
+    let t133 = t25.sub_product(t32, t80);
+    let t134 = t133 * t125;
+    let t135 = t51.sub_product(t58, t80);
+    let t136 = t74 * t135;
+    let t137 = t67 - t81;
+    let t138 = (t124 * t128)
+        .add_product(t92, t132)
+        .add_product(t99, t134)
+        .add_product(t137, t122)
+        .sub_product(rows[0], t130)
+        .sub_product(t109, t136);
+    let t139 = (rows[0] * t89)
+        .add_product(t109, t110)
+        .add_product(t82, t138)
+        .sub_product(rows[30], t88)
+        .sub_product(t92, t93)
+        .sub_product(t99, t100)
+        .sub_product(t122, t123);
+    results[0] = t139;
+    let t140 = (rows[11] * t1).add_product(rows[21], t4).add_product(rows[31], t6);
+    let t141 = rows[0].add_product(rows[1], t91).sub_product(rows[4], t140);
+    let t142 = (rows[11] * t15).add_product(rows[21], t24).sub_product(rows[31], t31);
+    let t143 = t92
+        .add_product(t142, t95)
+        .add_product(t98, t141)
+        .sub_product(rows[1], t97);
+    let t144 = rows[11].sub_product(rows[21], t50).sub_product(rows[31], t57);
+    let t145 = t99
+        .add_product(t144, t103)
+        .sub_product(rows[1], t105)
+        .sub_product(t141, t107)
+        .sub_product(t108, t143);
+    let t146 = (rows[21] * t65).add_product(rows[31], t72);
+    let t147 = t109
+        .add_product(rows[1], t116)
+        .add_product(t141, t118)
+        .add_product(t121, t145)
+        .sub_product(t146, t114)
+        .sub_product(t143, t120);
+    let t148 = rows[21].sub_product(rows[31], t80);
+    let t149 = t122
+        .add_product(t148, t128)
+        .add_product(t143, t134)
+        .sub_product(rows[1], t130)
+        .sub_product(t141, t132)
+        .sub_product(t145, t136)
+        .sub_product(t137, t147);
+    let t150 = t138
+        .add_product(rows[1], t89)
+        .add_product(t141, t93)
+        .add_product(t145, t110)
+        .add_product(t147, t123)
+        .add_product(t82, t149)
+        .sub_product(rows[31], t88)
+        .sub_product(t143, t100);
+    results[1] = t150;
+    let t151 = (rows[12] * t1).add_product(rows[22], t4).add_product(rows[32], t6);
+    let t152 = rows[1].add_product(rows[2], t91).sub_product(rows[4], t151);
+    let t153 = (rows[12] * t15).add_product(rows[22], t24).sub_product(rows[32], t31);
+    let t154 = t141
+        .add_product(rows[2], t97)
+        .sub_product(t153, t95)
+        .sub_product(t98, t152);
+    let t155 = rows[12].sub_product(rows[22], t50).sub_product(rows[32], t57);
+    let t156 = t143
+        .add_product(t155, t103)
+        .add_product(t108, t154)
+        .sub_product(rows[2], t105)
+        .sub_product(t152, t107);
+    let t157 = (rows[22] * t65).add_product(rows[32], t72);
+    let t158 = t145
+        .add_product(rows[2], t116)
+        .add_product(t152, t118)
+        .add_product(t154, t120)
+        .add_product(t121, t156)
+        .sub_product(t157, t114);
+    let t159 = rows[22].sub_product(rows[32], t80);
+    let t160 = t147
+        .add_product(rows[2], t130)
+        .add_product(t152, t132)
+        .add_product(t154, t134)
+        .add_product(t156, t136)
+        .add_product(t137, t158)
+        .sub_product(t159, t128);
+    let t161 = t149
+        .add_product(rows[2], t89)
+        .add_product(t152, t93)
+        .add_product(t154, t100)
+        .add_product(t156, t110)
+        .add_product(t158, t123)
+        .sub_product(rows[32], t88)
+        .sub_product(t82, t160);
+    results[2] = t161;
+    let t162 = (rows[13] * t1).add_product(rows[23], t4).add_product(rows[33], t6);
+    let t163 = rows[2].add_product(rows[3], t91).sub_product(rows[4], t162);
+    let t164 = (rows[13] * t15).add_product(rows[23], t24).sub_product(rows[33], t31);
+    let t165 = t152
+        .add_product(rows[3], t97)
+        .sub_product(t164, t95)
+        .sub_product(t98, t163);
+    let t166 = rows[13].sub_product(rows[23], t50).sub_product(rows[33], t57);
+    let t167 = t154
+        .add_product(rows[3], t105)
+        .add_product(t163, t107)
+        .sub_product(t166, t103)
+        .sub_product(t108, t165);
+    let t168 = (rows[23] * t65).add_product(rows[33], t72);
+    let t169 = t156
+        .add_product(rows[3], t116)
+        .add_product(t163, t118)
+        .add_product(t165, t120)
+        .sub_product(t168, t114)
+        .sub_product(t121, t167);
+    let t170 = rows[23].sub_product(rows[33], t80);
+    let t171 = t158
+        .add_product(rows[3], t130)
+        .add_product(t163, t132)
+        .add_product(t165, t134)
+        .add_product(t137, t169)
+        .sub_product(t170, t128)
+        .sub_product(t167, t136);
+    let t172 = (-t160)
+        .add_product(rows[3], t89)
+        .add_product(t163, t93)
+        .add_product(t165, t100)
+        .add_product(t169, t123)
+        .sub_product(rows[33], t88)
+        .sub_product(t167, t110)
+        .sub_product(t82, t171);
+    results[3] = t172;
+    let t173 = rows[3] + t91;
+    let t174 = (t163 + t97).sub_product(t98, t173);
+    let t175 = (t165 + t105).add_product(t173, t107).sub_product(t108, t174);
+    let t176 = (t167 - t116)
+        .add_product(t121, t175)
+        .sub_product(t173, t118)
+        .sub_product(t174, t120);
+    let t177 = (t169 + t130)
+        .add_product(t173, t132)
+        .add_product(t174, t134)
+        .sub_product(t175, t136)
+        .sub_product(t137, t176);
+    let t178 = (t89 - t171)
+        .add_product(t173, t93)
+        .add_product(t174, t100)
+        .sub_product(t175, t110)
+        .sub_product(t176, t123)
+        .sub_product(t82, t177);
+    results[4] = t178;
+    let t179 = t98 - t173;
+    let t180 = (t174 + t107).add_product(t108, t179);
+    let t181 = (t175 - t118).add_product(t179, t120).add_product(t121, t180);
+    let t182 = (t176 - t132)
+        .add_product(t179, t134)
+        .add_product(t180, t136)
+        .add_product(t137, t181);
+    let t183 = (t93 - t177)
+        .add_product(t82, t182)
+        .sub_product(t179, t100)
+        .sub_product(t180, t110)
+        .sub_product(t181, t123);
+    results[5] = t183;
+    let t184 = t108 + t179;
+    let t185 = (t180 - t120).sub_product(t121, t184);
+    let t186 = (t181 - t134).add_product(t137, t185).sub_product(t184, t136);
+    let t187 = (t182 + t100)
+        .add_product(t184, t110)
+        .add_product(t82, t186)
+        .sub_product(t185, t123);
+    results[6] = t187;
+    let t188 = t121 - t184;
+    let t189 = (t185 + t136).add_product(t137, t188);
+    let t190 = (t186 - t110).add_product(t82, t189).sub_product(t188, t123);
+    results[7] = t190;
+    let t191 = t137 + t188;
+    let t192 = (t189 - t123).add_product(t82, t191);
+    results[8] = t192;
+    let t193 = t82 + t191;
+    results[9] = t193;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 12 operations.
@@ -2895,403 +3267,488 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x1d\0\x0e\0\x01\0\x1d\0\x04\0\x04\
-        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x1d\0\x24\0\x01\0\x1d\0\x1d\0\x07\0\x01\0\x1d\0\x1a\
-        \0\x1d\0\x23\0\x01\0\x1d\0\x1e\0\x07\0\x05\0\x02\0\x1e\0\x1f\0\x03\0\x1e\0\x20\0\x04\0\x1e\
-        \0\x21\0\x05\0\x1e\0\x22\0\x06\0\x1e\0\x23\0\x04\0\x0e\0\0\0\x02\0\x24\0\x01\0\x03\0\x25\0\
-        \0\0\x04\0\x26\0\x01\0\x05\0\x27\0\x08\0\x0b\0\x28\0\x09\0\x0c\0\x29\0\x0a\0\x0d\0\x2a\0\
-        \x08\0\x0e\0\x2b\0\x09\0\x0f\0\x2c\0\x0a\0\x10\0\x2d\0\x08\0\x11\0\x2e\0\x09\0\x12\0\x2f\0\
-        \x0a\0\x13\0\x30\0\0\0\x06\0\x31\0\x07\0\x07\0\x1e\0\x24\0\x24\0\x1e\0\x25\0\x25\0\x1e\0\
-        \x26\0\x26\0\x1e\0\x27\0\x27\0\x27\0\x27\0\x32\0\x26\0\x26\0\x33\0\x1e\0\x31\0\x31\0\x0b\0\
-        \x01\0\x28\0\x28\0\x29\0\x29\0\x2a\0\x2a\0\x1e\0\x0e\0\x01\0\x1e\0\x2b\0\x2b\0\x2c\0\x2c\0\
-        \x2d\0\x2d\0\x2e\0\x2e\0\x34\0\x0a\0\x01\0\x34\0\x2f\0\x2f\0\x30\0\x30\0\x34\0\x24\0\x02\0\
-        \x34\0\x34\0\x1e\0\x1e\0\x23\0\x02\0\x1e\0\x1e\0\x34\0\x35\0\x07\0\x03\0\x28\0\x1e\0\x36\0\
-        \x29\0\x1e\0\x37\0\x2a\0\x1e\0\x1e\0\x11\0\x04\0\x29\0\x2b\0\x28\0\x2c\0\x38\0\x2a\0\x2c\0\
-        \x29\0\x2d\0\x39\0\x2a\0\x2b\0\x28\0\x2d\0\x3a\0\x25\0\x26\0\x24\0\x27\0\x3b\0\x0b\0\x01\0\
-        \x39\0\x39\0\x3a\0\x3a\0\x38\0\x38\0\x3c\0\x24\0\x01\0\x3c\0\x3c\0\x23\0\x01\0\x3c\0\x3c\0\
-        \x07\0\x03\0\x38\0\x3c\0\x38\0\x3a\0\x3c\0\x3a\0\x39\0\x3c\0\x3c\0\0\0\x01\0\x1b\0\x39\0\
-        \x26\0\x01\0\x3b\0\x39\0\x1b\0\x39\0\x07\0\x03\0\x38\0\x39\0\x38\0\x3a\0\x39\0\x3a\0\x3c\0\
-        \x39\0\x39\0\x09\0\x03\0\x37\0\x38\0\x1e\0\x3a\0\x3c\0\x36\0\x3a\0\x37\0\x39\0\x3b\0\x24\0\
-        \x24\0\x25\0\x25\0\x3d\0\x0b\0\x01\0\x36\0\x14\0\x15\0\x3c\0\x39\0\x16\0\x3e\0\x11\0\x01\0\
-        \x36\0\x38\0\x1e\0\x39\0\x3f\0\x19\0\x03\0\x37\0\x14\0\x15\0\x3f\0\x3a\0\x16\0\x40\0\x1e\0\
-        \x15\0\x17\0\x3b\0\x38\0\x18\0A\0\x36\0\x16\0\x18\0\x3c\0\x39\0\x19\0B\0\x13\0\x04\0\x1e\0\
-        \x14\0\x38\0\x16\0\x15\0\x3b\0C\0\x36\0\x15\0\x17\0\x3c\0\x39\0\x18\0\x39\0\x37\0\x15\0\
-        \x3a\0\x18\0\x17\0\x3f\0\x3c\0\x1e\0\x16\0\x18\0\x3b\0\x38\0\x19\0\x38\0\x0b\0\x0a\0\x37\0\
-        \x16\0\x18\0\x3f\0\x3a\0\x19\0\x3a\0\x28\0\x3e\0\x29\0\x40\0\x2a\0C\0\x3f\0\x28\0\x39\0\
-        \x29\0\x3c\0\x2a\0A\0\x37\0\x28\0B\0\x29\0\x3a\0\x2a\0\x38\0\x2a\0\x2b\0\x3e\0\x2c\0\x40\0\
-        \x2d\0C\0\x29\0\x2b\0\x39\0\x2c\0\x3c\0\x2d\0A\0\x28\0\x2b\0B\0\x2c\0\x3a\0\x2d\0\x38\0\
-        \x2d\0\x2e\0\x3e\0\x2f\0\x40\0\x30\0C\0\x2c\0\x2e\0\x39\0\x2f\0\x3c\0\x30\0A\0\x2b\0\x2e\0\
-        B\0\x2f\0\x3a\0\x30\0\x38\0\x30\0\x07\0\x09\0\x3f\0\x35\0\x3f\0\x37\0\x35\0\x37\0\x2a\0\
-        \x35\0\x2a\0\x29\0\x35\0\x29\0\x28\0\x35\0\x28\0\x2d\0\x35\0\x2d\0\x2c\0\x35\0\x2c\0\x2b\0\
-        \x35\0\x2b\0\x30\0\x35\0\x35\0\x03\0\x01\0\x32\0\x3d\0\x33\0\x30\0\x23\0\x01\0\x30\0\x2f\0\
-        \x24\0\x02\0\x3d\0\x3d\0\x30\0\x30\0\x23\0\x02\0\x3d\0\x2e\0\x30\0\x30\0\x07\0\x10\0\x25\0\
-        \x2e\0\x3b\0\x3f\0\x3b\0\x1e\0\x37\0\x3b\0\x36\0\x2a\0\x3b\0D\0\x24\0\x2e\0\x2e\0\x3f\0\
-        \x2e\0E\0\x37\0\x2e\0F\0\x2a\0\x2e\0G\0\x3d\0\x3d\0H\0\x31\0\x2f\0\x31\0\x24\0\x31\0I\0\
-        \x26\0\x31\0J\0\x25\0\x31\0K\0\x27\0\x31\0\x31\0\x1c\0D\0L\0\x1c\0G\0M\0\x11\0\x02\0\x1f\0\
-        \x3b\0\x20\0\x2e\0\x2e\0\x1c\0\x36\0\x1c\0E\0\x3b\0\x07\0\x05\0\x3f\0\x2e\0N\0\x37\0\x2e\0\
-        O\0\x2a\0\x2e\0\x2e\0\x1c\0N\0P\0\x1c\0O\0Q\0\x02\0\x03\0\x33\0\x32\0\x32\0\x1e\0F\0\x33\0\
-        \x36\0E\0R\0\x24\0\x01\0\x32\0\x32\0\x23\0\x02\0\x32\0S\0H\0H\0\x07\0\x17\0\x27\0S\0T\0\
-        \x29\0T\0U\0\x28\0T\0V\0\x2d\0T\0W\0\x26\0S\0S\0\x29\0S\0X\0\x28\0S\0Y\0\x2d\0S\0Z\0\x24\0\
-        H\0\x5b\0\x3d\0\x32\0\x3d\0\x3d\0\x30\0\x30\0\x5b\0\x30\0\x5b\0\x32\0\x32\0\x32\0\x25\0H\0\
-        H\0H\0\x30\0H\0\x1c\0W\0\x3d\0\x1c\0Z\0\x5c\0\x33\0\x3d\0\x5d\0\x33\0\x5c\0\x5e\0M\0\x3d\0\
-        \x5f\0L\0\x5c\0\x60\0L\0\x3d\0a\0M\0\x5c\0b\0\x11\0\x02\0\x21\0T\0\x22\0S\0S\0\x1c\0V\0\
-        \x1c\0X\0T\0\x07\0\x05\0\x29\0S\0c\0\x28\0S\0d\0\x2d\0S\0S\0\x1c\0c\0e\0\x1c\0d\0f\0\x23\0\
-        \x01\0\x32\0\x32\0\x07\0\x04\0\x26\0\x32\0g\0g\0\x30\0g\0\x27\0\x32\0\x32\0\x32\0\x30\0\
-        \x30\0\x11\0\x07\0\x3f\0\x5b\0\x29\0g\0\x32\0\x37\0\x5b\0\x28\0g\0h\0\x2a\0\x5b\0\x2d\0g\0\
-        i\0\x3f\0H\0\x29\0\x30\0j\0\x37\0H\0\x28\0\x30\0k\0\x2a\0H\0\x2d\0\x30\0l\0\x1c\0k\0\x1c\0\
-        \x32\0m\0\x09\0\x0a\0\x1f\0\x5b\0\x20\0H\0H\0\x21\0g\0\x22\0\x30\0\x30\0\x3f\0K\0\x29\0\
-        \x31\0g\0\x37\0K\0\x28\0\x31\0\x5b\0\x2a\0K\0\x2d\0\x31\0n\0\x1f\0I\0\x20\0K\0K\0\x21\0J\0\
-        \x22\0\x31\0\x31\0\x1c\0h\0\x1c\0j\0o\0\x1c\0Y\0\x1c\0U\0p\0\x1c\0F\0\x1c\0\x1e\0q\0\x11\0\
-        \x03\0\x3f\0H\0\x29\0\x30\0r\0\x37\0H\0\x28\0\x30\0s\0\x2a\0H\0\x2d\0\x30\0\x30\0\x18\0\
-        \x03\0\x2c\0\x3f\0I\0\x29\0J\0H\0\x2b\0\x37\0I\0\x28\0J\0t\0\x35\0\x2a\0I\0\x2d\0J\0J\0\
-        \x13\0\x03\0\x3f\0K\0\x29\0\x31\0\x23\0\x2c\0I\0\x37\0K\0\x28\0\x31\0\x23\0\x2b\0u\0\x2a\0\
-        K\0\x2d\0\x31\0\x23\0\x35\0\x23\0\x07\0\x1c\0\x1c\0i\0\x31\0\x1c\0l\0K\0\x1c\0r\0v\0\x1c\0\
-        s\0w\0\x1c\0J\0x\0\x1c\0n\0y\0\x1c\0I\0z\0\x1c\0u\0\x7b\0\x33\0\x31\0\x7c\0\x33\0K\0\x7d\0\
-        \x5c\0\x31\0\x7e\0\x3d\0K\0\x7f\0M\0\x31\0\x80\0L\0K\0\x81\0\x3d\0\x31\0\x82\0\x5c\0K\0\
-        \x83\0L\0\x31\0\x84\0M\0K\0\x85\0\x33\0x\0\x86\0\x33\0y\0\x87\0\x5c\0x\0\x88\0\x3d\0y\0\
-        \x89\0M\0x\0\x8a\0L\0y\0\x8b\0\x3d\0x\0\x8c\0\x5c\0y\0\x8d\0L\0x\0\x8e\0M\0y\0\x8f\0\x02\0\
-        \x06\0U\0Y\0\x90\0h\0j\0\x91\0\x32\0k\0\x92\0V\0X\0\x93\0H\0\x5b\0\x94\0t\0g\0\x95\0\x07\0\
-        \x16\0\x90\0\x91\0\x96\0\x33\0\x91\0\x97\0\x90\0\x31\0\x98\0\x5c\0\x91\0\x99\0M\0\x91\0\
-        \x9a\0L\0\x90\0\x9b\0\x90\0K\0\x9c\0\x3d\0\x91\0\x9d\0L\0\x91\0\x9e\0M\0\x90\0\x9f\0\x33\0\
-        \x93\0\xa0\0R\0\x90\0\xa1\0\x90\0x\0\xa2\0\x3d\0\x94\0\xa3\0L\0\x94\0\xa4\0\x90\0y\0\xa5\0\
-        \x5c\0\x94\0\xa6\0M\0\x94\0\xa7\0\x90\0\x95\0\xa8\0\x93\0\x94\0\xa9\0\x33\0\x95\0\xaa\0R\0\
-        \x94\0\xab\0\x04\0\x08\0V\0X\0\xac\0\x32\0k\0\xad\0\x36\0E\0\xae\0h\0j\0\xaf\0U\0Y\0\xb0\0\
-        \x1e\0F\0\xb1\0t\0g\0\xb2\0H\0\x5b\0\xb3\0\x07\0\x2a\0\xac\0\xad\0\xb4\0\xae\0\xad\0\xb5\0\
-        \x33\0\xac\0\xb6\0\xae\0\x90\0\xb7\0\xac\0K\0\xb8\0\x3d\0\xad\0\xb9\0\xae\0K\0\xba\0L\0\
-        \xad\0\xbb\0M\0\xac\0\xbc\0\xae\0\x5c\0\xbd\0\xac\0\x31\0\xbe\0\x5c\0\xad\0\xbf\0\xae\0\
-        \x31\0\xc0\0M\0\xad\0\xc1\0L\0\xac\0\xc2\0\xae\0\x3d\0\xc3\0\x90\0\xaf\0\xc4\0\xb0\0\x91\0\
-        \xc5\0\xac\0\x92\0\xc6\0\x93\0\xad\0\xc7\0\x33\0\xaf\0\xc8\0\xb1\0\x91\0\xc9\0\xae\0\x92\0\
-        \xca\0R\0\xad\0\xcb\0\xb1\0\xac\0\xcc\0\xae\0\xb0\0\xcd\0\x90\0\xb2\0\xce\0\xac\0\x94\0\
-        \xcf\0\x33\0\xb2\0\xd0\0\xae\0\x94\0\xd1\0\x5c\0\xb2\0\xd2\0\xac\0y\0\xd3\0M\0\xb2\0\xd4\0\
-        \xae\0y\0\xd5\0\x3d\0\xb2\0\xd6\0\xac\0x\0\xd7\0L\0\xb2\0\xd8\0\xae\0x\0\xd9\0\xb0\0\xb2\0\
-        \xda\0\xac\0\xb3\0\xdb\0\xb1\0\xb2\0\xdc\0\xae\0\xb3\0\xdd\0\x04\0\x05\0\x96\0\xb4\0\xde\0\
-        \x97\0\xb5\0\xdf\0\xb6\0\xb7\0\xe0\0\xce\0\xcf\0\xe1\0\xd0\0\xd1\0\xe2\0\x07\0\x12\0\x2e\0\
-        \xde\0\xe3\0S\0\xdf\0\xe4\0\x30\0\xe0\0\xe5\0Q\0\xde\0\xe6\0f\0\xdf\0\xe7\0w\0\xe0\0\xe8\0\
-        P\0\xde\0\xe9\0e\0\xdf\0\xea\0v\0\xe0\0\xeb\0\x2e\0\xe1\0\xec\0S\0\xe2\0\xed\0\x23\0\xe0\0\
-        \xee\0Q\0\xe1\0\xef\0f\0\xe2\0\xf0\0\x7b\0\xe0\0\xf1\0P\0\xe1\0\xf2\0e\0\xe2\0\xf3\0z\0\
-        \xe0\0\xe0\0\x05\0\x1b\0\xe3\0\xe5\0\xe4\0\xf4\0\x5d\0\xbc\0\xbd\0\xf5\0\x5e\0\xc3\0\xc2\0\
-        \xf6\0\xc4\0\xc6\0\xc5\0\xf7\0\xc8\0\xca\0\xc9\0\xf8\0\x96\0\x96\0\xb4\0\x96\0\x97\0\x97\0\
-        \xb5\0\x97\0\xb6\0\xb6\0\xb7\0\xb6\0\x5d\0\xbc\0\xbd\0\xbd\0\xc2\0\x9f\0\x5e\0\x5e\0\x82\0\
-        \x83\0\x82\0\x82\0\x84\0\x85\0\x84\0\x84\0b\0a\0a\0a\0\xc5\0\xc7\0\x7f\0\xc5\0\xc9\0\xcb\0\
-        \x81\0\xc9\0\xa2\0\xd2\0\xd3\0\xc2\0\x86\0\xd4\0\xd5\0\xbc\0\xa5\0\xd7\0\xd6\0\x5d\0\x87\0\
-        \xd9\0\xd8\0\xf9\0\xce\0\xce\0\xcf\0\xce\0\xd0\0\xd0\0\xd1\0\xd0\0\xa2\0\xd2\0\xd3\0\xd3\0\
-        \x86\0\xd4\0\xd5\0\xd5\0\xd6\0\xa6\0\xa5\0\xa5\0\xd8\0\xa7\0\x87\0\x87\0\x8d\0\x8c\0\x8c\0\
-        \x8c\0\x8f\0\x8e\0\x8e\0\x8e\0\x03\0\x0c\0\x98\0\x99\0\xb8\0\xd8\0\x7c\0\x9a\0\xba\0\xd6\0\
-        \x9c\0\x9d\0\xbf\0\xd4\0\x7d\0\x9e\0\xc1\0\x86\0\xa0\0\xcd\0\x60\0\xd2\0\x9d\0\x9c\0\xbf\0\
-        \xbf\0\x9e\0\x7d\0\xc1\0\xc1\0\xcc\0\x60\0\xa1\0\x60\0\xa8\0\xdb\0\x89\0\x7d\0\xaa\0\xdd\0\
-        \x8b\0\x9e\0\xda\0\x89\0\xa9\0\x89\0\xdc\0\x8b\0\xab\0\x8b\0\x04\0\x1c\0\xd8\0\xb9\0\xd8\0\
-        \xd6\0\xbb\0\xd6\0\xf5\0\x9b\0\xf5\0\xd4\0\xbe\0\xd4\0\x86\0\xc0\0\x86\0\xf6\0\x9f\0\x9f\0\
-        \x96\0\xb4\0\xb4\0\x97\0\xb5\0\xb5\0\xb6\0\xb7\0\xb7\0\xbd\0\x9b\0\x9b\0\xbf\0\xbe\0\xbe\0\
-        \xc1\0\xc0\0\xc0\0\x5e\0\xc3\0\xc3\0\x82\0\x83\0\x83\0\x84\0\x85\0\x85\0a\0b\0b\0\xc2\0\
-        \xa3\0\xc2\0\xbc\0\xa4\0\xbc\0\x5d\0\xa6\0\xa6\0\xf9\0\xa7\0\xa7\0\xce\0\xcf\0\xcf\0\xd0\0\
-        \xd1\0\xd1\0\xd3\0\xa3\0\xa3\0\xd5\0\xa4\0\xa4\0\xa5\0\xd7\0\xd7\0\x87\0\xd9\0\xd9\0\x8c\0\
-        \x8d\0\x8d\0\x8e\0\x8f\0\x8f\0\x07\0\x14\0\x2e\0\xd8\0\x8e\0S\0\xd6\0\x8c\0\x30\0\xf5\0\
-        \x87\0\x2e\0\xbe\0\xa5\0S\0\xc0\0\xd5\0\x30\0\xc3\0\xd3\0\x2e\0\xc2\0\xd0\0S\0\xbc\0\xce\0\
-        \x23\0\xf5\0\xf9\0\x2e\0\xd7\0\x5d\0S\0\xd9\0a\0\x23\0\xc3\0\x84\0\xad\0\xb2\0\x82\0\x91\0\
-        \x94\0\x5e\0\x30\0\xe2\0\xc1\0\x23\0\xdf\0\xbf\0\xad\0x\0\xbd\0K\0\xb2\0\xb6\0\x91\0y\0\
-        \x97\0\x31\0\x94\0\x96\0\x03\0\x04\0\xe6\0\x8c\0\xe8\0\xf6\0\xa5\0\xea\0\xd3\0\x9c\0\xd0\0\
-        \xf0\0\xf1\0\x9d\0\xf2\0a\0\x84\0\xa2\0\x06\0\x12\0\xf6\0\x8e\0\xe7\0\xf6\0\xf7\0\x7e\0\
-        \x7f\0\x7f\0\xf8\0\x80\0\x81\0\x81\0\xd2\0\xcc\0\x5f\0\xcc\0\xb9\0\x98\0\x99\0\x99\0\xbb\0\
-        \x7c\0\x9a\0\x9a\0\x9c\0\xe9\0\xd5\0\x9c\0\xc5\0\xc4\0\x7e\0\x7e\0\xc9\0\xc8\0\x80\0\x80\0\
-        \x60\0\xa0\0\x5f\0\x5f\0\xec\0\xed\0\xee\0\xa0\0\x9d\0\xef\0\xce\0\x9d\0\x7d\0\xda\0\x88\0\
-        \xda\0\x9e\0\xdc\0\x8a\0\xdc\0\xa2\0\x5d\0\xf3\0\xa2\0\x89\0\xa8\0\x88\0\x88\0\x8b\0\xaa\0\
-        \x8a\0\x8a\0\xbd\0\xb6\0\x97\0\xaa\0\x04\0\x12\0\xf6\0\x87\0\xf6\0\x7f\0\xc7\0\xc7\0\x81\0\
-        \xcb\0\xcb\0\xcc\0\xa1\0\xa1\0\x99\0\xb8\0\xb8\0\x9a\0\xba\0\xba\0\x9c\0\xeb\0\x9c\0\x7e\0\
-        \xc6\0\xc6\0\x80\0\xca\0\xca\0\x5f\0\xcd\0\xcd\0\x9d\0\xf9\0\x9d\0\xda\0\xa9\0\xa9\0\xdc\0\
-        \xab\0\xab\0\xa2\0\xe0\0\xa2\0\x88\0\xdb\0\xdb\0\x8a\0\xdd\0\xdd\0\x82\0\x5e\0\x8a\0\xaa\0\
-        \x96\0\xaa\0\x1c\0\x05\0\xd4\0\x5c\0m\0T\0\x31\0\x3d\0o\0p\0K\0\xd4\0\x86\0M\0m\0\x3b\0\
-        \x31\0L\0o\0q\0K\0\x86\0\x9f\0M\0p\0L\0T\0\x3b\0\x3d\0q\0\x5c\0\x9f\0\x9b\0L\0p\0\x3b\0\
-        \x5c\0M\0T\0q\0\x3d\0\x9b\0b\0\xb1\0p\0\x3b\0\x93\0R\0T\0q\0\xb0\0b\0\x07\0\x23\0\x2e\0\
-        \xd4\0\x88\0S\0\x86\0\xdc\0\x30\0\x9f\0\xda\0\x2e\0\xc7\0\x5f\0S\0\xcb\0\x80\0\x30\0\xa1\0\
-        \x7e\0\x30\0\x9b\0\x9a\0\x30\0b\0\x99\0\x2e\0\xc6\0\xcc\0S\0\xca\0\x81\0\x30\0\xcd\0\x7f\0\
-        \x23\0\x9f\0\x8b\0\x2e\0\xa9\0\xa8\0S\0\xab\0\x89\0\x23\0\xa1\0\x9e\0\x23\0\x9b\0\x7d\0\
-        \x23\0b\0\x60\0\x2e\0\xdb\0\xc8\0S\0\xdd\0\xc9\0\x23\0\xcd\0\xc4\0\x2e\0\x8a\0\xc5\0\x2e\0\
-        \xaa\0\x7c\0Q\0\x8a\0\xbb\0\x30\0\xbc\0\x98\0w\0\xe2\0\xb9\0\x23\0\xd6\0\xd2\0\x7b\0\xdf\0\
-        \xf8\0\xad\0y\0\xf7\0\x31\0\xb2\0\xfa\0\x91\0x\0\xfb\0K\0\x94\0\xfc\0P\0\x8a\0\xfd\0v\0\
-        \xe2\0\xe2\0\x23\0\x86\0\xfe\0z\0\xdf\0\xdf\0\x15\0\x04\0\x90\0m\0T\0\x91\0p\0\xad\0\xac\0\
-        o\0\xff\0\x33\0m\0\x3b\0\x91\0q\0\xad\0\xae\0o\0\0\x01\xb0\0K\0\x93\0\x31\0\x5c\0\x92\0\
-        \x3d\0\xaf\0\x01\x01\xb1\0K\0R\0\x31\0M\0\x92\0L\0\xaf\0\x02\x01\x07\0\x0c\0Q\0\xff\0\x03\
-        \x01f\0\0\x01\x04\x01P\0\xff\0\x05\x01e\0\0\x01\x06\x01\x2e\0\xff\0\x07\x01S\0\0\x01\x08\
-        \x01\x2e\0\x01\x01\x09\x01S\0\x02\x01\x0a\x01\x7b\0\0\x01\x0b\x01\xad\0\x95\0\x0c\x01\x92\
-        \0\xb2\0\x0d\x01K\0x\0\x0e\x01\x1b\0\x07\0\x33\0p\0\xae\0T\0\x3b\0\xac\0q\0\x90\0\x0f\x01\
-        \xb1\0\x3d\0R\0\x5c\0M\0\x93\0L\0\xb0\0\x10\x01\xb1\0\x5c\0L\0\x93\0R\0\x3d\0M\0\xb0\0\x11\
-        \x01\xb0\0x\0\x93\0y\0\x5c\0\x95\0\x3d\0\xb3\0\x12\x01\xb1\0x\0R\0y\0M\0\x95\0L\0\xb3\0\
-        \x13\x01\xb0\0y\0\x3d\0\x95\0\x93\0x\0\x5c\0\xb3\0\x14\x01\xb1\0y\0L\0\x95\0R\0x\0M\0\xb3\
-        \0\x15\x01\x07\0\x13\0w\0\x0f\x01\x16\x01v\0\x0f\x01\x17\x01\x30\0\x0f\x01\x18\x01\x30\0\
-        \x10\x01\x19\x01\x30\0\x11\x01\x1a\x01\x7b\0\x0f\x01\x1b\x01z\0\x0f\x01\x1c\x01\x23\0\x0f\
-        \x01\x0f\x01\x2e\0\x12\x01\x1d\x01S\0\x13\x01\x1e\x01\x23\0\x10\x01\x1f\x01\x2e\0\x14\x01\
-        \x20\x01S\0\x15\x01\x21\x01\x23\0\x11\x01\x22\x01\x91\0\xb3\0\x23\x01\x31\0y\0\x24\x01\xaf\
-        \0\x94\0\x25\x01\x30\0\xab\0\x26\x01\x23\0\xcb\0\x27\x01\x03\0\x0a\0\x03\x01\xdc\0\xea\0\
-        \xea\0\xa5\0\xdc\0\x04\x01\x28\x01\x28\x01\xd3\0\xda\0\x28\x01\x88\0\x0a\x01\x1a\x01\x29\
-        \x01\x0a\x01\xd5\0\x1a\x01\x2a\x01\x1d\x01\xce\0\xf9\0\x2b\x01\x5d\0\x21\x01\x22\x01\x2c\
-        \x01\x7c\0\xb9\0\xf8\0\x2d\x01\xf7\0\xfb\0\xfc\0\x2e\x01\x0c\x01\x0e\x01\x23\x01\x2f\x01\
-        \x05\0\x09\0\xea\0\xda\0\x88\0\xea\0\x80\0\xe4\0\x5f\0\x30\x01\x28\x01\x16\x01\x88\0\x88\0\
-        \x81\0\xe4\0\xcc\0\x28\x01\xa8\0\xec\0\x89\0\x31\x01\xc8\0\xec\0\xc9\0\x32\x01\x1e\x01\x1f\
-        \x01\x1d\x01\x33\x01\x2f\x01\x24\x01\x0d\x01\x2f\x01\x82\0\x82\0\x5e\0\x82\0\x06\0\x10\0\
-        \xea\0\xe9\0\x04\x01\x04\x01\x04\x01\xeb\0\x16\x01\x16\x01\x30\x01\xe3\0\x7e\0\x30\x01\x88\
-        \0\x03\x01\xd5\0\xd5\0\x28\x01\xe3\0\x7f\0\x28\x01\x29\x01\x09\x01\xdc\0\xdc\0\x2a\x01\x09\
-        \x01\xa5\0\xa5\0\x09\x01\x0a\x01\x1a\x01\x1a\x01\x31\x01\xed\0\x9e\0\x31\x01\x32\x01\xed\0\
-        \xc4\0\x32\x01\x2b\x01\xd0\0\x1e\x01\x2b\x01\x2c\x01\x20\x01a\0\x2c\x01\x20\x01\x21\x01\
-        \x22\x01\x0a\x01\xc5\0\xc1\0\xbf\0\x09\x01\x2d\x01\xbb\0\x98\0\x2d\x01\xbd\0\xb6\0\x97\0\
-        \x97\0\x04\0\x0d\0\x30\x01\xe5\0\x30\x01\x28\x01\xe5\0\x28\x01\xdc\0\xda\0\xda\0\xa5\0\xd3\
-        \0\xd3\0\x31\x01\xee\0\x31\x01\x32\x01\xee\0\x32\x01\x2b\x01\x1f\x01\x2b\x01\x2c\x01\x84\0\
-        \x2c\x01\x2d\x01\xd2\0\x2d\x01\x2e\x01\xfa\0\x2e\x01\x2f\x01\x25\x01\x2f\x01\x82\0\x5e\0\
-        \x5e\0\x97\0\x96\0\x96\0\x1a\0\x05\0\x30\x01f\0\xd6\0Q\0\xd8\0w\0\xf5\0\x30\x01\x28\x01e\0\
-        \xc0\0P\0\xbe\0v\0\xc3\0\x28\x01\x31\x01Q\0\xc2\0f\0\xbc\0\x7b\0\xf5\0\x31\x01\x32\x01P\0\
-        \xd7\0e\0\xd9\0z\0\xc3\0\x32\x01\x2b\x01Q\0\xa9\0f\0\xab\0\x7b\0\xa1\0\x2b\x01\x18\0\x02\0\
-        \xb4\0T\0m\0p\0o\0\xb4\0\xb5\0\x3b\0m\0q\0o\0\xb5\0\x07\0\x0a\0\x2e\0\xb4\0\x97\0S\0\xb5\0\
-        \x82\0\x2e\0\x2f\x01\xa5\0\x23\0\xb5\0\xdc\0z\0\0\x01\xb6\0\x30\0\xd9\0\xbd\0\x23\0\xc0\0\
-        \x2a\x01\x31\0x\0\x29\x01K\0y\0\x03\x01\x23\0\0\x01\0\x01\x12\0\x01\0\xb7\0\x3b\0p\0q\0T\0\
-        \xb7\0\x07\0\x04\0\x30\0\xb7\0\x88\0\x23\0\xb7\0\xeb\0\x30\0\xdd\0\x04\x01\x23\0\xca\0\xe9\
-        \0\x03\0\x04\0\xe3\0\x82\0\xe5\0\xe5\0\x97\0\x81\0\x80\0\xe3\0\xfd\0\xbd\0\x2a\x01\xea\0\
-        \x0d\x01\x24\x01\x0e\x01\x0e\x01\x06\0\x02\0\xe5\0\x97\0\xe4\0\xe4\0\xfa\0\xf7\0\xfc\0\xfc\
-        \0\x04\0\x02\0\xe4\0\x88\0\xe4\0\xfc\0\xfb\0\xfb\0\x0e\0\x02\0\xb8\0\x3d\0m\0T\0K\0\x5c\0o\
-        \0p\0\x31\0\xb8\0\xba\0L\0m\0\x3b\0K\0M\0o\0q\0\x31\0\xba\0\x07\0\x04\0\x2e\0\xb8\0\xfc\0S\
-        \0\xba\0\xf7\0\x23\0\xba\0\xfa\0\x2e\0\xfb\0\x97\0\x03\0\x04\0\xf7\0\x8c\0\x06\x01\xe5\0\
-        \xe5\0\x9a\0\x17\x01\xe5\0\x05\x01\xe6\0\xf7\0\xe6\0\xe6\0\x9a\0\xe8\0\xe8\0\x06\0\x05\0\
-        \xe5\0\xfc\0\x8e\0\xe5\0\xe5\0\x05\x01\x87\0\x05\x01\xe8\0\xfc\0\x06\x01\x06\x01\x06\x01\
-        \xe7\0\x17\x01\x17\x01\xea\0\x97\0\xe2\0\xea\0\x1a\0\x01\0\x05\x01f\0\xb5\0Q\0\xb4\0w\0\
-        \xb7\0\x05\x01\x14\0\x03\0\xd5\0P\0\xb4\0v\0\xb7\0e\0\xb5\0\xd5\0\xd3\0P\0\xc6\0v\0\xcd\0e\
-        \0\xca\0\xd3\0\x2c\x01e\0\xdd\0z\0\xcd\0P\0\xdb\0\x2c\x01\x16\0\x03\0\x83\0\xb0\0m\0\x93\0\
-        o\0p\0\x92\0T\0\xaf\0\x83\0\x85\0\xb1\0m\0R\0o\0q\0\x92\0\x3b\0\xaf\0\x85\0\xda\0P\0\xc7\0\
-        Q\0\x83\0v\0\xa1\0e\0\xcb\0\xda\0\x07\0\x06\0\x2e\0\x83\0\xe7\0S\0\x85\0\x06\x01\x23\0\x85\
-        \0\xe8\0\x30\0\x13\x01\xe5\0\x30\0\x15\x01\xe6\0\x23\0\x02\x01\x24\x01\x03\0\x01\0\xe7\0\
-        \x08\x01\x18\x01\x0d\x01\x06\0\x01\0\x0d\x01\x07\x01\x06\x01\x0d\x01\x04\0\x02\0\x0d\x01\
-        \x99\0\x0d\x01\xea\0\xdf\0\xea\0\x0e\0\x01\0\x0d\x01P\0\xd8\0f\0\x86\0v\0\xf5\0w\0\x9f\0\
-        \x0d\x01\x18\0\x02\0\x0d\x01Q\0\xd4\0e\0\xd6\0\x0d\x01\xda\0f\0\x85\0w\0b\0\xda\0\x05\0\
-        \x06\0\xe3\0\x88\0\xcc\0\x88\0\xe7\0\x07\x01\x06\x01\x07\x01\x06\x01\x99\0\xe7\0\xe7\0\xa5\
-        \0\xc5\0\x26\x01\x06\x01\x29\x01\x03\x01\x29\x01\x29\x01\x0e\x01\x25\x01\x0c\x01\x0c\x01\
-        \x06\0\x04\0\x88\0\x5f\0\x82\0\x82\0\x82\0\x7f\0\x7e\0\x82\0\x07\x01\x08\x01\x99\0\x99\0\
-        \x06\x01\xc1\0\x27\x01\x06\x01\x16\0\x01\0\x82\0P\0\xd4\0f\0\xba\0w\0\x9b\0Q\0\xb8\0\x82\0\
-        \x18\0\x01\0\x82\0e\0\x86\0v\0\x9f\0\x82\0\x04\0\x04\0\x99\0\x18\x01\x18\x01\x06\x01\xbf\0\
-        \x06\x01\x29\x01\x03\x01\x03\x01\x0c\x01\x23\x01\x23\x01\x16\0\x01\0\x18\x01P\0\xb8\0Q\0\
-        \xbe\0w\0\xc3\0e\0\xba\0\x18\x01\x18\0\x01\0\x18\x01f\0\xc0\0v\0\x9b\0\x18\x01\x1f\0\x02\0\
-        \xb0\0\x31\0\x5c\0\xaf\0\x93\0K\0\x3d\0\x92\0\x0c\x01\xb1\0\x31\0M\0\xaf\0R\0K\0L\0\x92\0\
-        \x29\x01\x07\0\x16\0\x2e\0\x0c\x01\x99\0S\0\x29\x01\x08\x01\x2e\0\x23\x01\x07\x01\x23\0\
-        \x29\x01\x88\0S\0\x8a\0\x25\x01\x30\0\xe1\0\x0e\x01\x23\0\xde\0\xe3\0S\0\xaa\0\x34\x01f\0\
-        \x8a\0\x35\x01\x30\0\xc2\0\x36\x01w\0\xe1\0\x37\x01\x23\0\xd8\0\x38\x01\x7b\0\xde\0\x39\
-        \x01e\0\x8a\0\x8a\0v\0\xe1\0\xe1\0\x23\0\xd4\0\x3a\x01z\0\xde\0\xde\0\x7b\0\xff\0\x3b\x01S\
-        \0\x2f\x01\x3c\x01\x30\0\xa9\0\x3d\x01\x23\0\xc7\0\x3e\x01\x23\0\xb4\0\x3f\x01\x03\0\x02\0\
-        \x8e\0\x08\x01\x87\0\x87\0\x34\x01\x37\x01\x39\x01\x8e\0\x06\0\x03\0\x87\0\x99\0\x8c\0\x8c\
-        \0\x25\x01\x0e\x01\xe3\0\x87\0\x8e\0\x35\x01\x36\x01\x8e\0\x04\0\x02\0\x8c\0\x19\x01\x8c\0\
-        \x8e\0\x38\x01\x8e\0\x1a\0\x02\0\x8c\0f\0\xcb\0Q\0\xc7\0w\0\xa1\0\x8c\0\x06\x01Q\0\xaa\0w\
-        \0\xbc\0\x7b\0\xd6\0\x06\x01\x05\0\x04\0\xfc\0\x08\x01\x99\0\xfc\0\x99\0\x19\x01\x08\x01\
-        \x08\x01\x07\x01\xc5\0\x04\x01\x99\0\x3c\x01\x25\x01\x3d\x01\x40\x01\x06\0\x03\0\xfc\0\xf7\
-        \0\x19\x01\x19\x01\x99\0\xc1\0\xe9\0\x99\0\x40\x01\x0e\x01\x3e\x01\x40\x01\x04\0\x03\0\x19\
-        \x01\x9a\0\x9a\0\x99\0\xbf\0\x99\0\x40\x01\xe3\0\x40\x01\x16\0\x01\0\x9a\0e\0\x85\0f\0\xca\
-        \0v\0b\0P\0\x83\0\x9a\0\x18\0\x01\0\x9a\0Q\0\xc6\0w\0\xcd\0\x9a\0\x11\0\x07\0\xb0\0\xaf\0\
-        \x93\0\x92\0\x19\x01\xb1\0\xaf\0R\0\x92\0\xf7\0\xb1\0\x93\0R\0\xb0\0\xfc\0\x1c\0t\0\x1c\0g\
-        \0A\x01\xb0\0\x95\0\x93\0\xb3\0B\x01\xb1\0\x95\0R\0\xb3\0C\x01\x92\0\x95\0\xaf\0\xb3\0D\
-        \x01\x07\0\x0f\0\x2e\0\x19\x01E\x01S\0\xf7\0F\x01\x30\0\xfc\0G\x01\x2e\0B\x01H\x01S\0C\x01\
-        I\x01\x23\0\xfc\0J\x01\x2e\0D\x01K\x01\x30\0C\x01L\x01\x23\0\xf7\0M\x01\x23\0\xb8\0N\x01z\
-        \0\xff\0O\x01S\0\xfb\0P\x01\x30\0\xd7\0Q\x01\x23\0\xbe\0R\x01\x23\0\x83\0S\x01\x03\0\x07\0\
-        \x5f\0F\x01\x7e\0\x7e\0\xcc\0F\x01\x7f\0\x7f\0H\x01\x89\0\x9e\0\xcc\0H\x01\xc9\0\xc4\0\x5f\
-        \0K\x01\x26\x01\x27\x01T\x01K\x01\x04\x01\xe9\0U\x01\x8a\0Q\x01R\x01V\x01\x06\0\x07\0\x7e\
-        \0E\x01\x80\0\x80\0\x7f\0E\x01\x81\0\x81\0\xcc\0\xa8\0I\x01\xcc\0\x5f\0\xc8\0I\x01\x5f\0T\
-        \x01\xa5\0L\x01T\x01U\x01\x07\x01L\x01U\x01V\x01P\x01\xe1\0V\x01\x04\0\x07\0\x80\0G\x01\
-        \x80\0\x81\0G\x01\x81\0\xcc\0J\x01\xcc\0\x5f\0J\x01\x5f\0T\x01M\x01T\x01U\x01M\x01U\x01V\
-        \x01\xde\0V\x01\x1a\0\x08\0\x80\0f\0\x29\x01Q\0\x0c\x01w\0\x10\x01\x80\0\x81\0P\0\x01\x01e\
-        \0\x02\x01v\0\x11\x01\x81\0\x08\x01f\0\xf7\0Q\0\x19\x01w\0\xfc\0\x08\x01\xcc\0Q\0\x12\x01f\
-        \0\x13\x01\x7b\0\x10\x01\xcc\0\x5f\0P\0\x14\x01e\0\x15\x01z\0\x11\x01\x5f\0\x33\x01Q\0B\
-        \x01f\0C\x01\x7b\0\xfc\0\x33\x01\x99\0P\0\xfb\0v\0\xd9\0z\0\xc0\0\x99\0\x40\x01f\0\xaa\0w\
-        \0\xc2\0\x7b\0\xd8\0\x40\x01\x0e\0\x01\0\xe7\0P\0\x0c\x01f\0\x02\x01v\0\x10\x01w\0\x11\x01\
-        \xe7\0\x18\0\x01\0\xe7\0Q\0\x01\x01e\0\x29\x01\xe7\0\x14\0\x02\0\x1a\x01P\0\x19\x01v\0\xfc\
-        \0e\0\xf7\0\x1a\x01\x0a\x01e\0C\x01z\0\xfc\0P\0B\x01\xfc\0\x05\0\x03\0E\x01G\x01F\x01F\x01\
-        I\x01J\x01H\x01H\x01L\x01M\x01K\x01K\x01\0\0\x03\0\xa0\0\xa0\0\x09\x01\x09\x01\x87\0\x87\0\
-        \x09\0\x01\0\x1c\0\x5b\0\x1c\0H\0M\x01\x1c\0\x07\0\xa6\0\x5c\0M\x01\x3d\0A\x01T\0x\0p\0y\0\
-        \xa6\0\xa7\0M\0M\x01L\0A\x01\x3b\0x\0q\0y\0\xa7\0\xa3\0\x3d\0M\x01T\0y\0\x5c\0A\x01p\0x\0\
-        \xa3\0\xa4\0L\0M\x01\x3b\0y\0M\0A\x01q\0x\0\xa4\0\x8d\0\xb0\0M\x01T\0\x95\0\x93\0A\x01p\0\
-        \xb3\0\x93\0\x8f\0\xb1\0M\x01\x3b\0\x95\0R\0A\x01q\0\xb3\0R\0\x2e\x01\x31\0A\x01m\0y\0K\0M\
-        \x01o\0x\0\x2e\x01\x07\0\x19\0\x2e\0\xa6\0\xb1\0S\0\xa7\0\x8f\0\x2e\0\xa3\0\xb0\0S\0\xa4\0\
-        \x8d\0\x2e\0\x93\0L\x01S\0R\0J\x01\x2e\0\x2e\x01I\x01\x30\0\xa7\0G\x01\x30\0\xa4\0E\x01\
-        \x30\0R\0\x0a\x01S\0\x2e\x01\x7f\0\x30\0\xa6\0\x7e\0\x30\0\xa3\0W\x01\x30\0\x93\0X\x01\x23\
-        \0\xff\0\xff\0S\0\x23\x01Y\x01\x30\0\xdb\0Z\x01\x23\0\xc6\0\x5b\x01\x30\0\x12\x01\x5c\x01\
-        \x23\0\x0c\x01\x5d\x01\x30\0\x14\x01\x5e\x01\x23\0\x01\x01\x5f\x01S\0D\x01\x60\x01\x30\0B\
-        \x01a\x01\x23\0\x19\x01b\x01\x1b\0\x02\0\x90\0M\x01\xac\0A\x01T\0\xb2\0p\0\x94\0\xac\0\x33\
-        \0M\x01\xae\0A\x01\x3b\0\xb2\0q\0\x94\0\xae\0\x07\0\x0c\0Q\0\xac\0\x33\0f\0\xae\0\x90\0P\0\
-        \xac\0c\x01e\0\xae\0d\x01\x2e\0\xac\0e\x01S\0\xae\0f\x01w\0\xae\0g\x01v\0\xae\0h\x01\x30\0\
-        \xae\0\xae\0w\0\xac\0i\x01v\0\xac\0j\x01\x30\0\xac\0\xac\0\x03\0\x11\0\xf2\0\x33\0\x8f\0\
-        \xf2\0\xd0\0\x8d\0d\x01\xd0\0\xd0\0\x7d\0\x1c\x01\xd0\0a\0\x8f\0\x90\0a\0a\0\x84\0\x8b\0\
-        \x84\0c\x01\x8d\0\xf0\0\xf0\0\xf0\0\x7d\0\xf1\0\xf1\0L\x01f\x01\x0f\x01\xf0\0\xb1\0\x21\
-        \x01\x22\x01\x22\x01\x7c\0E\x01h\x01\x21\x01\xbd\0G\x01g\x01a\0I\x01\xe6\0\xfe\0k\x01\x34\
-        \x01W\x01j\x01l\x01Q\x01\x7e\0i\x01m\x01\x7f\0\x5e\x01\x3a\x01n\x01\x60\x01\x3d\x01\x3e\
-        \x01o\x01\x60\x01Z\x01\x5b\x01p\x01\x05\0\x09\0\xf2\0\x8b\0\xb1\0\xf2\0\x84\0\x1b\x01\x5d\
-        \0\x5d\0L\x01e\x01J\x01\x84\0\x1d\x01\xb0\0\x1e\x01\x1e\x01J\x01\x60\0L\x01L\x01a\0\x2a\
-        \x01\x97\0a\0m\x01R\x01P\x01m\x01Y\x01\x25\x01Z\x01\x1d\x01a\x01b\x01\x60\x01\x60\x01\x06\
-        \0\x0e\0\xf2\0\xf3\0\x90\0\x90\0\x90\0\xe0\0\x1b\x01\x1b\x01\xd0\0\xb0\0c\x01c\x01c\x01\
-        \xce\0\xf9\0\xf9\0\x5d\0\xb1\0\x33\0\x33\0\xf1\0\xb0\0\xef\0\xef\0\xef\0d\x01\x1c\x01\x1c\
-        \x01\xf0\0e\x01J\x01J\x01\x84\0f\x01\x60\0f\x01\x22\x01\x20\x01\x8f\0\x8f\0\x1e\x01\x8d\0\
-        \x1f\x01\x1f\x01\x1d\x01\x0e\x01\x5b\x01\x1d\x01o\x01\x3c\x01a\x01o\x01p\x01Y\x01a\x01a\
-        \x01\x12\0\x02\0\xcf\0T\0M\x01p\0A\x01p\0\xd1\0\x3b\0M\x01q\0A\x01q\0\x07\0\x04\0\x2e\0p\0\
-        \x3b\0S\0q\0\xd1\0\x30\0q\0T\0\x30\0p\0\xcf\0\x03\0\x06\0\xec\0\xd1\0\xeb\0\xec\0\xc8\0\
-        \xa8\0\xd1\0\xd1\0\xc5\0T\0\xdc\0\xc5\0\x07\x01\xa5\0T\0T\0\x25\x01\xcf\0\x3f\x01\x25\x01Y\
-        \x01\x3c\x01\xcf\0\xcf\0\x06\0\x01\0\xec\0\x3b\0\xed\0\xed\0\x04\0\x08\0\xed\0\xee\0\xee\0\
-        J\x01\x60\0\x60\0f\x01\x0f\x01\x0f\x01\x8f\0\x8b\0\x8b\0\x1f\x01\x7d\0\x7d\0\x1d\x01\xe3\0\
-        \x1d\x01o\x01b\x01o\x01a\x01b\x01b\x01\0\0\x01\0\xee\0\xee\0\x1a\0\x02\0\xf9\0Q\0p\0f\0q\0\
-        \x7b\0\xb7\0\xf9\0\x1d\x01e\0\xfb\0v\0\xd7\0z\0\xbe\0\x1d\x01\x14\0\x01\0\x33\0e\0q\0z\0\
-        \xb7\0P\0p\0\xb7\0\x0e\0\x03\0\x60\0e\0\xbc\0f\0\xa7\0z\0\xf5\0\x7b\0\x9f\0\xf5\0L\x01e\0\
-        \x13\x01f\0\x15\x01z\0\x10\x01\x7b\0\x11\x01\x11\x01\x96\0\x31\0M\x01o\0y\0K\0A\x01m\0x\0\
-        \x96\0\x18\0\x02\0\xf5\0P\0\xc2\0Q\0\xa6\0\xf5\0\x11\x01P\0\x12\x01Q\0\x14\x01\x11\x01\x05\
-        \0\x01\0\xd1\0\xeb\0\x3b\0\x3b\0\x06\0\x02\0\x3b\0\xc9\0\x89\0\x89\0\x89\0\xc4\0\x9e\0\x9e\
-        \0\x16\0\x05\0\x9e\0P\0\xa6\0f\0\xa4\0\x7b\0\x9b\0Q\0\xa3\0\x9e\0\x0f\x01P\0\xa3\0f\0\xd9\
-        \0\x7b\0\xc3\0Q\0\xd7\0\xc3\0\x8b\0Q\0\x93\0e\0\xab\0z\0\xa1\0P\0\xa9\0\xa1\0\x7d\0Q\0\xdb\
-        \0e\0R\0z\0b\0P\0\x93\0\x7d\0\x03\x01\x92\0M\x01o\0\x95\0m\0\xb3\0\xaf\0A\x01\x03\x01\x18\
-        \0\x04\0\x9e\0e\0\xa7\0z\0\x9f\0\x9f\0\xc3\0e\0\xa4\0z\0\x9b\0\x9b\0\xa1\0f\0R\0\x7b\0b\0b\
-        \0\x7d\0f\0\xdd\0\x7b\0\xcd\0\xcd\0\x15\0\x03\0\xad\0M\x01\x91\0A\x01m\0\x94\0o\0\xb2\0\
-        \xb2\0\x92\0x\0K\0\x95\0\xaf\0y\0\x31\0\xb3\0\x94\0\x92\0y\0\x31\0\x95\0K\0\xb3\0\xaf\0x\0\
-        \xaf\0\x07\0\x0e\0Q\0\xb2\0\xb3\0\x2e\0\x96\0\x95\0P\0\xb2\0\x92\0\x2e\0\x03\x01\x91\0\x2e\
-        \0\xb2\0\xad\0\x2e\0\x94\0\x7d\0\x2e\0\xaf\0\xa1\0f\0\xb2\0\xc3\0S\0\x96\0\x9e\0e\0\xb2\0\
-        \x8b\0S\0\x03\x01\x0f\x01S\0\xb2\0\xb2\0S\0\x94\0\xc4\0S\0\xaf\0\x89\0\x03\0\x0e\0\xfd\0\
-        \xb3\0G\x01\xfd\0\x92\0E\x01\xb9\0\xb9\0\xb9\0\xb6\0\xf8\0\xf8\0\x91\0\xae\0\xe8\0\xb9\0\
-        \x91\0\xad\0\xe8\0\xc9\0\x7d\0\x98\0\xd2\0\x3b\0\x7d\0\x95\0\xfa\0\xeb\0\x8a\0\xc3\0\x7e\0\
-        \x8a\0\x8b\0W\x01\x37\x01\x37\x01\x37\x01O\x01\x39\x01\x39\x01\x0f\x01\xac\0S\x01\x37\x01\
-        \x0f\x01\xb2\0S\x01\xd1\0\xc4\0\x36\x01\x38\x01\x10\x01\xc4\0\x9e\0N\x01L\x01\x05\0\x0a\0\
-        \xfd\0\x0b\x01I\x01\xfd\0\xc9\0\0\x01\x0a\x01\xc9\0\x97\0\xe6\0\xa1\0\x97\0\xe5\0\x88\0\
-        \x7d\0\x7d\0\xa1\0\x24\x01\xe6\0\xe6\0\x8a\0\x3b\x01\x7f\0\x8a\0\xd1\0\xff\0X\x01\xd1\0P\
-        \x01\x5e\x01\x89\0P\x01\x5c\x01\x5d\x01\xc4\0\xc4\0\x89\0\x5f\x01\x5e\x01\x5e\x01\x06\0\
-        \x1e\0\xfd\0\xe2\0g\x01g\x01g\x01\xfe\0\xdf\0\xdf\0\x21\x01\x95\0\x92\0\x92\0\x92\0\x98\0\
-        \xfa\0\x98\0\x98\0\xd2\0\xb6\0\xb6\0a\0I\x01\xb3\0\xb3\0\xb3\0\xfe\0\x0b\x01\x0b\x01\xf8\0\
-        \x95\0\xbb\0\xbb\0\xbb\0h\x01\xfa\0\xfa\0\xb9\0\xad\0\x0a\x01\xad\0\x3b\0\x7c\0\xe5\0\x7c\
-        \0k\x01\xa1\0G\x01G\x01\xeb\0\xe5\0E\x01E\x01\x97\0\xbd\0\x24\x01\xbd\0\x0a\x01\x91\0\xe8\
-        \0\xe8\0\x8a\0\xe1\0i\x01i\x01i\x01\x3a\x01\xde\0\xde\0l\x01\x9e\0\x8b\0\x8b\0\x8b\0\x36\
-        \x01N\x01\x36\x01\x36\x01\x38\x01O\x01O\x01m\x01\x7f\0\xc3\0\xc3\0\xc3\0\x3a\x01\x3b\x01\
-        \x3b\x01\x39\x01\x9e\0\x35\x01\x35\x01\x35\x01j\x01N\x01N\x01\x37\x01\xb2\0X\x01\xb2\0\x10\
-        \x01\x34\x01\x5c\x01\x34\x01n\x01\x89\0\x7e\0\x7e\0L\x01\x5c\x01W\x01W\x01P\x01Q\x01\x5f\
-        \x01Q\x01X\x01\x0f\x01S\x01S\x01\x0a\0\x01\0\x5e\0o\0M\x01m\0A\x01A\x01\x07\0\x02\0\x2e\0A\
-        \x01m\0S\0A\x01M\x01\x06\0\x02\0\xc5\0m\0\xc1\0\xc1\0\x25\x01M\x01\x0e\x01\x0e\x01\x04\0\
-        \x0e\0\xc1\0\xbf\0\xbf\0\xad\0\0\x01\0\x01\xc9\0\xae\0\xae\0\x7c\0\x88\0\x7c\0G\x01\x24\
-        \x01\x24\x01E\x01\x88\0\x88\0\xbd\0\x2a\x01\x2a\x01\x0e\x01\xe3\0\xe3\0\xb2\0\xff\0\xff\0\
-        \xd1\0\xac\0\xac\0\x34\x01\x5d\x01\x34\x01\x7e\0\x5f\x01\x5f\x01W\x01\x5d\x01\x5d\x01Q\x01\
-        R\x01R\x01\0\0\x02\0\xbf\0\xbf\0\xe3\0\xe3\0\x1a\0\x08\0\xb6\0Q\0A\x01w\0q\0\x7b\0\xb5\0\
-        \xb6\0\x7c\0Q\0\x2f\x01w\0\xab\0\x7b\0\xcb\0\x7c\0T\x01Q\0\x94\0w\0\x13\x01\x7b\0\x29\x01T\
-        \x01\x7d\0Q\0D\x01w\0C\x01\x7b\0\xf7\0\x7d\0O\x01f\0A\x01w\0p\0\x7b\0\xb4\0O\x01\x34\x01f\
-        \0\x2f\x01w\0\xa9\0\x7b\0\xc7\0\x34\x01o\x01f\0\x94\0w\0\x12\x01\x7b\0\x0c\x01o\x01\xc4\0f\
-        \0D\x01w\0B\x01\x7b\0\x19\x01\xc4\0\x14\0\x08\0\x0b\x01v\0q\0z\0\xb5\0P\0A\x01\xb5\0\x2a\
-        \x01v\0\xdd\0z\0\xca\0P\0\x23\x01\x2a\x01U\x01P\0\xaf\0z\0\x02\x01v\0\x15\x01U\x01\xe6\0v\
-        \0C\x01z\0\xf7\0P\0D\x01\xf7\0\x3b\x01v\0p\0z\0\xb4\0e\0A\x01A\x01R\x01v\0\xdb\0z\0\xc6\0e\
-        \0\x23\x01R\x01b\x01e\0\xaf\0z\0\x01\x01v\0\x14\x01b\x01\x5e\x01v\0B\x01z\0\x19\x01e\0D\
-        \x01D\x01\x16\0\x04\0\0\x01v\0\xbc\0w\0\xa7\0z\0\xd6\0P\0\xaa\0\xd6\0\xe8\0v\0\x13\x01w\0\
-        \x15\x01z\0\x29\x01P\0\x94\0\x29\x01\xff\0v\0\xc2\0w\0\xa6\0z\0\xd8\0e\0\xaa\0\xaa\0S\x01v\
-        \0\x12\x01w\0\x14\x01z\0\x0c\x01e\0\x94\0\x94\0\x18\0\x04\0\xd6\0Q\0\x2e\x01\x7b\0\x86\0\
-        \xd6\0\x29\x01Q\0\xaf\0\x7b\0\x02\x01\x02\x01\xaa\0f\0\x2e\x01\x7b\0\xd4\0\xaa\0\x94\0f\0\
-        \xaf\0\x7b\0\x01\x01\x01\x01\x05\0\x02\0T\0\xdc\0m\0m\0\xcf\0\x3f\x01M\x01M\x01\x06\0\x04\
-        \0m\0\x04\x01\x26\x01\x26\x01\x26\x01\xe9\0\x27\x01\x27\x01M\x01Z\x01\x3d\x01\x3d\x01\x3d\
-        \x01\x5b\x01\x3e\x01\x3e\x01\x16\0\x02\0\x27\x01P\0\x2e\x01w\0\xa4\0z\0\x86\0Q\0\x96\0\x86\
-        \0\x3e\x01e\0\x2e\x01w\0\xa3\0z\0\xd4\0f\0\x96\0\xd4\0\x18\0\x02\0\x86\0v\0\xa7\0\x7b\0\
-        \xba\0\xa7\0\xd4\0v\0\xa6\0\x7b\0\xb8\0\xa6\0\x0e\0\x04\0\xae\0P\0\x96\0w\0\xd9\0z\0\xba\0\
-        \x7b\0\xc0\0\xc0\0\x24\x01Q\0\x03\x01v\0\xab\0z\0\xcb\0\x7b\0\x85\0\xcb\0\xac\0e\0\x96\0w\
-        \0\xd7\0z\0\xb8\0\x7b\0\xbe\0\xbe\0\x5f\x01f\0\x03\x01v\0\xa9\0z\0\xc7\0\x7b\0\x83\0\xc7\0\
-        \x18\0\x04\0\xc0\0Q\0\xfb\0v\0\xa4\0\xa4\0\xcb\0P\0\x2f\x01w\0R\0\xcb\0\xbe\0f\0\xfb\0v\0\
-        \xa3\0\xa3\0\xc7\0e\0\x2f\x01w\0\x93\0\x2f\x01\x1c\0\x02\0\x88\0Q\0\x23\x01v\0R\0P\0\x03\
-        \x01w\0\xdd\0\xdd\0\x5d\x01f\0\x23\x01v\0\x93\0e\0\x03\x01w\0\xdb\0\xdb\0\x18\0\x02\0\xdd\
-        \0z\0\x85\0\x7b\0\xca\0\xca\0\xdb\0z\0\x83\0\x7b\0\xc6\0\xc6\0\x28\0\x01\0\x04\0\x15\0\xf4\
-        \0\xf6\0\x16\x01\x30\x01\xe4\0\xe4\0\xf4\0\x05\x01\xd5\0\x17\x01\x9c\0\x0d\x01\x82\0\x18\
-        \x01\x28\x01\x8c\0\xda\0\x9a\0\xd3\0\x80\0\xe7\0\x81\0\x08\x01\x1a\x01F\x01\xa0\0\x9d\0\
-        \x1b\x01\x31\x01\xee\0\xee\0\xa0\0\xf9\0\xb7\0\x1c\x01\xa2\0\xf5\0\x9f\0\x9b\0\x32\x01\x2b\
-        \x01b\0\xcd\0\x2c\x01\xcc\0\x11\x01\x5f\0\x33\x01\xfc\0H\x01\x09\x01\x2d\x01\xdf\0\x06\x01\
-        \xbf\0\xbf\0\x09\x01\xb6\0\xb5\0\xfa\0\xea\0\xd6\0\xa7\0\xa4\0\x99\0\x7c\0\xcb\0\xca\0\x2a\
-        \x01T\x01\x02\x01U\x01\x7d\0\xf7\0K\x01\x87\0\x8e\0\xde\0\x40\x01\xe3\0\xe3\0\x87\0O\x01A\
-        \x01N\x01V\x01\xaa\0\xa6\0\xa3\0\x1d\x01\x34\x01\x2f\x01\xc6\0R\x01o\x01\x01\x01b\x01\xc4\
-        \0D\x01\x60\x01\x60\x01D\x01\xc4\0b\x01\x01\x01o\x01R\x01\xc6\0\x2f\x01\x34\x01\x1d\x01\
-        \xa3\0\xa6\0\xaa\0V\x01N\x01A\x01O\x01\xe3\0\x40\x01\xde\0\x8e\0\x87\0K\x01\xf7\0\x7d\0U\
-        \x01\x02\x01T\x01\x2a\x01\xca\0\xcb\0\x7c\0\x99\0\xa4\0\xa7\0\xd6\0\xea\0\xfa\0\xb5\0\xb6\
-        \0\xbf\0\x06\x01\xdf\0\x2d\x01\x09\x01H\x01\xfc\0\x33\x01\x5f\0\x11\x01\xcc\0\x2c\x01\xcd\
-        \0b\0\x2b\x01\x32\x01\x9b\0\x9f\0\xf5\0\xa2\0\x1c\x01\xb7\0\xf9\0\xee\0\x31\x01\x1b\x01\
-        \x9d\0\xa0\0F\x01\x1a\x01\x08\x01\x81\0\xe7\0\x80\0\xd3\0\x9a\0\xda\0\x8c\0\x28\x01\x18\
-        \x01\x82\0\x0d\x01\x9c\0\x04\0\x29\0\x60\x01\xf7\0\x17\x01\xa4\0\x2f\x01\xd5\0\xa7\0\x34\
-        \x01\x05\x01\xea\0\xa6\0\xe4\0\xfa\0\xaa\0\x30\x01\xb5\0N\x01\x16\x01\xb6\0A\x01\xf6\0\xbf\
-        \0\xe3\0\xf4\0\x11\x01T\x01\x83\0\xcc\0\x2a\x01\xdb\0\x7c\0b\0\x85\0\x99\0\x2b\x01\xdd\0\
-        \x32\x01\xa4\0\x03\x01\xd6\0\x9f\0\x93\0\xea\0\xf5\0\x23\x01\xb5\0\x1c\x01\x5d\x01\x08\x01\
-        H\x01R\0\x80\0\x5f\0\x88\0\xd3\0\x11\x01\xc7\0\x9a\0\xcc\0\xfb\0\xda\0\x2c\x01\xbe\0\x8c\0\
-        b\0\xc0\0\x28\x01\x2b\x01\xa9\0\x18\x01\x32\x01\x5f\x01\x82\0\x9f\0\xb8\0\x0d\x01\xf5\0\
-        \xd7\0\x9c\0\x1c\x01\x96\0\x08\x01\xf7\0\xac\0T\x01\xd3\0\xab\0\x2a\x01\x9a\0\x24\x01\xda\
-        \0\xca\0\xba\0\x99\0\x28\x01\xd9\0\xa4\0\x18\x01\xae\0\xd6\0\x82\0\xd4\0\xea\0\x0d\x01\x86\
-        \0\xb5\0\x9c\0\x2e\x01\x60\x01\x08\x01\x60\x01\xe7\0D\x01D\x01\x18\x01\x2f\x01\x2f\x01\x0d\
-        \x01\xa6\0\xa6\0\x9c\0N\x01N\x01\x08\0\x15\0\x2a\x01\x5f\0\x17\x01\x3e\x01\x85\0\x5f\0\x5f\
-        \0\x85\0\xdd\0\x5f\0\x11\x01\xdd\0\x93\0\x5f\0b\0\x93\0\x23\x01\x5f\0\x2b\x01\x23\x01\xfa\
-        \0\x5f\0\x32\x01\x27\x01\x5d\x01\x5f\0\x9f\0\x5d\x01\xb6\0\x5f\0\xf5\0\x5b\x01\xbf\0\x5f\0\
-        \x1c\x01\x3d\x01\xab\0\x5f\0\x1a\x01\xab\0\x24\x01\x11\x01\x1a\x01\x24\x01\xd9\0b\0\x1a\
-        \x01\xd9\0\xae\0\x2b\x01\x1a\x01\xae\0\xa7\0\x32\x01\x1a\x01Z\x01\xd4\0\x9b\0\x1a\x01\xd4\
-        \0\x86\0\x9f\0\x1a\x01\x86\0\xfa\0\xf5\0\x1a\x01M\x01\x2e\x01\xa2\0\x1a\x01\x2e\x01\xb6\0\
-        \x1c\x01\x1a\x01\xe9\0\xbf\0\xb7\0\x1a\x01\x26\x01D\x01H\x01\x60\x01D\x01\x12\0\x01\0\xca\
-        \0\x11\x01\x17\x01T\x01H\x01\x04\x01\x07\0\x08\0\x7c\0\x1a\x01m\0\x7c\0\x80\0\x3f\x01\xcd\
-        \0\x1a\x01\xcf\0\x5f\0\xcd\0\xdc\0\xcd\0\x80\0T\0\xcd\0\xd3\0\xaf\0\x5f\0\xb7\0\x94\0\x80\
-        \0\x8c\0\x29\x01\x06\0\x05\0\x99\0m\0\xc6\0\x0c\x01\xd6\0\x3f\x01\xa3\0\x14\x01\x28\x01\
-        \xc6\0m\0m\0\x82\0\xa3\0\x3f\x01\x3f\x01\x3f\x01\xaf\0\x29\x01\x3f\x01\x12\0\x01\0\x0c\x01\
-        \xcd\0\x17\x01T\x01\x5f\0\x0c\x01\x1a\0\x07\0\xd5\0b\0\x17\x01T\x01\x11\x01\x7c\0\x08\x01\
-        \xd5\0\x05\x01\x2b\x01\x17\x01T\x01\xcc\0\x7c\0\x81\0\x05\x01\xe4\0\x9b\0\x17\x01T\x01b\0\
-        \x7c\0\xd3\0\xe4\0\x30\x01\x9f\0\x17\x01T\x01\x2b\x01\x7c\0\x9a\0\x30\x01\xf6\0\xa2\0\x17\
-        \x01T\x01\x9f\0\x7c\0\x28\x01\xf6\0\x9a\0\x5f\0\x60\x01T\x01\x1a\x01\xf7\0\x80\0\xa3\0\xda\
-        \0\x11\x01\x60\x01\x2a\x01\x1a\x01H\x01\xd3\0\xc6\0\x1f\0\x0b\0\x32\x01\x17\x01\x1d\x01\
-        \x1b\0T\x01\x2c\x01\x7c\0\xe7\0\x12\x01\xf5\0\x17\x01V\x01\x1b\0T\x01\x32\x01\x7c\0\xda\0S\
-        \x01\x1c\x01\x17\x01O\x01\x1b\0T\x01\xf5\0\x7c\0\x18\x01\xd8\0\xb7\0\x17\x01\x40\x01\x1b\0\
-        T\x01\x1c\x01\x7c\0\x0d\x01\x17\x01\x2b\x01\x60\x01\x34\x01\x1b\0\xa4\0\x1a\x01\xca\0\x80\
-        \0\xca\0\x32\x01\x60\x01\x1d\x01\x1b\0\xa7\0\x1a\x01\xcb\0\x80\0\x1d\x01\x9f\0\x60\x01\xaa\
-        \0\x1b\0\xea\0\x1a\x01\xa4\0\x80\0\xa4\0\xf5\0\x60\x01V\x01\x1b\0\xfa\0\x1a\x01\xa7\0\x80\
-        \0V\x01\xa2\0\x60\x01A\x01\x1b\0\xb5\0\x1a\x01\xea\0\x80\0\xea\0\x1c\x01\x60\x01O\x01\x1b\
-        \0\xb6\0\x1a\x01\xfa\0\x80\0\xfa\0\xb7\0\x60\x01\x40\x01\x1b\0\xbf\0\x1a\x01\xb6\0\x80\0\
-        \xb6\0\x10\0\x0a\0\x14\x01T\x01\xcd\0\x14\x01\xdb\0H\x01\x5f\0\xdb\0\xa2\0\x5f\0\x9b\0\x40\
-        \x01\x40\x01\xcd\0\x8c\0O\x01\xb7\0\x5f\0\xa2\0A\x01A\x01\xcd\0\x82\0\xaa\0\x40\x01\xcd\0b\
-        \0\x40\x01A\x01\xcd\0\x9f\0A\x01\x81\0H\x01\x1a\x01\x34\x01\x81\0\xf7\0\x1a\x01\xf7\0\x18\
-        \0\x0b\0\x16\x01T\x01\x9b\0\x7c\0\x8c\0\x16\x01\xf4\0T\x01\xa2\0\x7c\0\x82\0\xf4\0\x03\x01\
-        \x5f\0\xcc\0\xcd\0\x81\0\x03\x01\xba\0\xcc\0\x1a\x01\x81\0\x80\0\xba\0\xca\0\xcc\0\xd3\0\
-        \x81\0\x8c\0\x81\0\x1d\x01\x2c\x01\xd3\0\xe7\0\x8c\0\x1d\x01\xa4\0\x2b\x01\xd3\0\x9a\0\x8c\
-        \0\xa4\0V\x01\x32\x01\xd3\0\xda\0\x8c\0V\x01\xea\0\x9f\0\xd3\0\x8c\0\x28\x01\xea\0\xfa\0\
-        \xf5\0\xd3\0\x8c\0\x18\x01\xfa\0\xb6\0\x1c\x01\xd3\0\x8c\0\x0d\x01\xb6\0\x1d\0\x03\0\xde\0\
-        \x1b\0T\x01\xb7\0\x7c\0\x9c\0\xca\0\xa7\0\x1b\0\x5f\0\x2c\x01\xcd\0\xe7\0\xa7\0\xcb\0\x1b\
-        \0\x2c\x01\x1a\x01\xe7\0\x80\0\xe7\0\x17\0\x26\0\x85\0\x1b\0\xcf\0\x1b\0\xcb\0\xdd\0\x1b\0\
-        \xcd\0\x08\x01\xc2\0\x93\0\x1b\0\xaf\0\x1b\0\xaf\0\x23\x01\x1b\0\xcd\0\x9a\0\xff\0\x27\x01\
-        \x1b\0\xcd\0\xda\0\x15\x01\x5d\x01\x1b\0\xcd\0\x28\x01\x13\x01\x5b\x01\x1b\0\xcd\0\x18\x01\
-        \xe8\0\x3d\x01\x1b\0\xcd\0\x0d\x01\xbc\0\x94\0\x1b\0\xcd\0\x9c\0\0\x01\xdd\0\x1b\0H\x01\
-        \xcd\0\xdd\0\x93\0\x1b\0\x11\x01\xcd\0\x93\0\x23\x01\x1b\0\xcc\0\xcd\0\x23\x01\x27\x01\x1b\
-        \0\x2c\x01\xcd\0\x27\x01\x5d\x01\x1b\0\xcd\0\x2b\x01\x5d\x01\x5b\x01\x1b\0\xcd\0\x32\x01\
-        \x5b\x01\x3d\x01\x1b\0\xcd\0\xf5\0\x3d\x01\x94\0\x1b\0\xcd\0\x1c\x01\x94\0\xab\0\x1b\0\x1a\
-        \x01\x80\0\x19\x01\x24\x01\x1b\0\x08\x01\x80\0B\x01\xd9\0\x1b\0\x80\0\xd3\0\x5e\x01\xae\0\
-        \x1b\0\x80\0\x9a\0\x9a\0Z\x01\x1b\0\x80\0\xda\0\xda\0\xd4\0\x1b\0\x29\x01\x1b\0\x29\x01\
-        \x86\0\x1b\0\x80\0\x28\x01\x28\x01M\x01\x1b\0\x80\0\x18\x01\x18\x01\x2e\x01\x1b\0\x80\0\
-        \x82\0\xb4\0\xe9\0\x1b\0\x80\0\x0d\x01\x0d\x01\x26\x01\x1b\0\x80\0\x9c\0p\0\x24\x01\x1b\0H\
-        \x01\x80\0H\x01\xd9\0\x1b\0\x11\x01\x80\0\xd9\0\xae\0\x1b\0\xcc\0\x80\0\xcc\0Z\x01\x1b\0\
-        \x2c\x01\x80\0\x2c\x01\xd4\0\x1b\0b\0\x80\0\xd4\0\x86\0\x1b\0\x2b\x01\x80\0\x2b\x01M\x01\
-        \x1b\0\x32\x01\x80\0\x32\x01\x2e\x01\x1b\0\x9f\0\x80\0\x9f\0\xe9\0\x1b\0\xf5\0\x80\0\xf5\0\
-        \x26\x01\x1b\0\x1c\x01\x80\0\x1c\x01\x04\0\x03\0\x9b\0\xdc\0\x26\x01\x26\x01T\0\xe9\0\x26\
-        \x01\xdc\0\xdc\0\0\0\x07\0\x85\0\x85\0\xcd\0\x26\x01\x9b\0\x2e\x01\xa2\0M\x01\xb7\0\x86\0\
-        \xab\0\xab\0T\0T\0\x0f\0\x07\0\xcd\0\xcd\0Z\x01\xcd\0\x9b\0\xae\0\xcd\0\xa2\0\x24\x01\xcd\
-        \0\xb7\0\x3b\x01\x9b\0\x80\0C\x01\xa2\0\x80\0\xe6\0\xb7\0\x80\0q\0\x05\0\x01\0\x7c\0\xcf\0\
-        \x8c\0\xcf\0\x17\0\x02\0\xcf\0\x1b\0\x80\0\x80\0\x7c\0\xcf\0\x1b\0\x5f\0\x80\0\xcf\0\x20\0\
-        \x03\0m\0\xcd\0\x60\x01T\x01\x80\0\x5f\0\xd3\0\x1a\x01\x8c\0\x5f\0\x2f\x01b\0\x60\x01\x99\
-        \0\x1a\x01\x2a\x01\x80\0\x11\x01\xd3\0\x11\x01\xa6\0\x9b\0\x60\x01\xd6\0\x1a\x01\x99\0\x80\
-        \0b\0\xd3\0b\0\x10\0\x02\0\x11\x01\x08\x01\x8c\0\x08\x01b\0\xd3\0\x8c\0b\0\x1e\0\x01\0N\
-        \x01\xd6\0\x80\0\x9b\0\xd3\0\x8c\0\x8c\0\x9b\0\x21\0\x02\0\xe3\0\x1b\0\xb5\0\x80\0\xa2\0\
-        \xd3\0\x8c\0\x82\0\x82\0\xde\0\x1b\0\xbf\0\x80\0\xb7\0\xd3\0\x8c\0\x9c\0\x9c\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 2.0]),
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x1e\0\x0e\0\x01\0\x1e\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x1e\0\x24\0\x01\0\x1e\0\x1e\0\x07\0\x01\0\x1e\0\x1a\
+        \0\x1e\0\x23\0\x01\0\x1e\0\x1f\0\x07\0\x05\0\x02\0\x1f\0\x20\0\x03\0\x1f\0\x21\0\x04\0\x1f\
+        \0\x22\0\x05\0\x1f\0\x23\0\x06\0\x1f\0\x24\0\x04\0\x0e\0\0\0\x02\0\x25\0\x01\0\x03\0\x26\0\
+        \0\0\x04\0\x27\0\x01\0\x05\0\x28\0\x08\0\x0b\0\x29\0\x09\0\x0c\0\x2a\0\x0a\0\x0d\0\x2b\0\
+        \x08\0\x0e\0\x2c\0\x09\0\x0f\0\x2d\0\x0a\0\x10\0\x2e\0\x08\0\x11\0\x2f\0\x09\0\x12\0\x30\0\
+        \x0a\0\x13\0\x31\0\0\0\x06\0\x32\0\x07\0\x07\0\x1f\0\x25\0\x25\0\x1f\0\x26\0\x26\0\x1f\0\
+        \x27\0\x27\0\x1f\0\x28\0\x28\0\x28\0\x28\0\x33\0\x27\0\x27\0\x34\0\x1f\0\x32\0\x32\0\x0b\0\
+        \x01\0\x29\0\x29\0\x2a\0\x2a\0\x2b\0\x2b\0\x1f\0\x0e\0\x01\0\x1f\0\x2c\0\x2c\0\x2d\0\x2d\0\
+        \x2e\0\x2e\0\x2f\0\x2f\0\x35\0\x0a\0\x01\0\x35\0\x30\0\x30\0\x31\0\x31\0\x35\0\x24\0\x02\0\
+        \x35\0\x35\0\x1f\0\x1f\0\x23\0\x02\0\x1f\0\x1f\0\x35\0\x36\0\x07\0\x03\0\x29\0\x1f\0\x37\0\
+        \x2a\0\x1f\0\x38\0\x2b\0\x1f\0\x1f\0\x11\0\x04\0\x2a\0\x2c\0\x29\0\x2d\0\x39\0\x2b\0\x2d\0\
+        \x2a\0\x2e\0\x3a\0\x2b\0\x2c\0\x29\0\x2e\0\x3b\0\x26\0\x27\0\x25\0\x28\0\x3c\0\x0b\0\x01\0\
+        \x3a\0\x3a\0\x3b\0\x3b\0\x39\0\x39\0\x3d\0\x24\0\x01\0\x3d\0\x3d\0\x23\0\x01\0\x3d\0\x3d\0\
+        \x07\0\x03\0\x39\0\x3d\0\x39\0\x3b\0\x3d\0\x3b\0\x3a\0\x3d\0\x3d\0\0\0\x01\0\x1b\0\x3a\0\
+        \x26\0\x01\0\x3c\0\x3a\0\x1b\0\x3a\0\x07\0\x03\0\x39\0\x3a\0\x39\0\x3b\0\x3a\0\x3b\0\x3d\0\
+        \x3a\0\x3a\0\x09\0\x03\0\x38\0\x39\0\x1f\0\x3b\0\x3d\0\x37\0\x3b\0\x38\0\x3a\0\x3c\0\x25\0\
+        \x25\0\x26\0\x26\0\x3e\0\x0b\0\x01\0\x37\0\x14\0\x15\0\x3d\0\x3a\0\x16\0\x3f\0\x11\0\x01\0\
+        \x37\0\x39\0\x1f\0\x3a\0\x40\0\x19\0\x03\0\x38\0\x14\0\x15\0\x40\0\x3b\0\x16\0A\0\x1f\0\
+        \x15\0\x17\0\x3c\0\x39\0\x18\0B\0\x37\0\x16\0\x18\0\x3d\0\x3a\0\x19\0C\0\x13\0\x04\0\x1f\0\
+        \x14\0\x39\0\x16\0\x15\0\x3c\0D\0\x37\0\x15\0\x17\0\x3d\0\x3a\0\x18\0\x3a\0\x38\0\x15\0\
+        \x3b\0\x18\0\x17\0\x40\0\x3d\0\x1f\0\x16\0\x18\0\x3c\0\x39\0\x19\0\x39\0\x0b\0\x0a\0\x38\0\
+        \x16\0\x18\0\x40\0\x3b\0\x19\0\x3b\0\x29\0\x3f\0\x2a\0A\0\x2b\0D\0\x40\0\x29\0\x3a\0\x2a\0\
+        \x3d\0\x2b\0B\0\x38\0\x29\0C\0\x2a\0\x3b\0\x2b\0\x39\0\x2b\0\x2c\0\x3f\0\x2d\0A\0\x2e\0D\0\
+        \x2a\0\x2c\0\x3a\0\x2d\0\x3d\0\x2e\0B\0\x29\0\x2c\0C\0\x2d\0\x3b\0\x2e\0\x39\0\x2e\0\x2f\0\
+        \x3f\0\x30\0A\0\x31\0D\0\x2d\0\x2f\0\x3a\0\x30\0\x3d\0\x31\0B\0\x2c\0\x2f\0C\0\x30\0\x3b\0\
+        \x31\0\x39\0\x31\0\x07\0\x09\0\x40\0\x36\0\x40\0\x38\0\x36\0\x38\0\x2b\0\x36\0\x2b\0\x2a\0\
+        \x36\0\x2a\0\x29\0\x36\0\x29\0\x2e\0\x36\0\x2e\0\x2d\0\x36\0\x2d\0\x2c\0\x36\0\x2c\0\x31\0\
+        \x36\0\x36\0\x03\0\x01\0\x33\0\x3e\0\x34\0\x31\0\x23\0\x01\0\x31\0\x30\0\x24\0\x02\0\x3e\0\
+        \x3e\0\x31\0\x31\0\x23\0\x02\0\x3e\0\x2f\0\x31\0\x31\0\x07\0\x10\0\x26\0\x2f\0\x3c\0\x40\0\
+        \x3c\0\x1f\0\x38\0\x3c\0\x37\0\x2b\0\x3c\0E\0\x25\0\x2f\0\x2f\0\x40\0\x2f\0F\0\x38\0\x2f\0\
+        G\0\x2b\0\x2f\0H\0\x3e\0\x3e\0I\0\x32\0\x30\0\x32\0\x25\0\x32\0J\0\x27\0\x32\0K\0\x26\0\
+        \x32\0L\0\x28\0\x32\0\x32\0\x1c\0E\0M\0\x1c\0H\0N\0\x11\0\x02\0\x20\0\x3c\0\x21\0\x2f\0\
+        \x2f\0\x1c\0\x37\0\x1c\0F\0\x3c\0\x07\0\x05\0\x40\0\x2f\0O\0\x38\0\x2f\0P\0\x2b\0\x2f\0\
+        \x2f\0\x1c\0O\0Q\0\x1c\0P\0R\0\x02\0\x03\0\x34\0\x33\0\x33\0\x1f\0G\0\x34\0\x37\0F\0S\0\
+        \x24\0\x01\0\x33\0\x33\0\x23\0\x02\0\x33\0T\0I\0I\0\x07\0\x17\0\x28\0T\0U\0\x2a\0U\0V\0\
+        \x29\0U\0W\0\x2e\0U\0X\0\x27\0T\0T\0\x2a\0T\0Y\0\x29\0T\0Z\0\x2e\0T\0\x5b\0\x25\0I\0\x5c\0\
+        \x3e\0\x33\0\x3e\0\x3e\0\x31\0\x31\0\x5c\0\x31\0\x5c\0\x33\0\x33\0\x33\0\x26\0I\0I\0I\0\
+        \x31\0I\0\x1c\0X\0\x3e\0\x1c\0\x5b\0\x5d\0\x34\0\x3e\0\x5e\0\x34\0\x5d\0\x5f\0N\0\x3e\0\
+        \x60\0M\0\x5d\0a\0M\0\x3e\0b\0N\0\x5d\0c\0\x11\0\x02\0\x22\0U\0\x23\0T\0T\0\x1c\0W\0\x1c\0\
+        Y\0U\0\x07\0\x05\0\x2a\0T\0d\0\x29\0T\0e\0\x2e\0T\0T\0\x1c\0d\0f\0\x1c\0e\0g\0\x23\0\x01\0\
+        \x33\0\x33\0\x07\0\x04\0\x27\0\x33\0h\0h\0\x31\0h\0\x28\0\x33\0\x33\0\x33\0\x31\0\x31\0\
+        \x11\0\x07\0\x40\0\x5c\0\x2a\0h\0\x33\0\x38\0\x5c\0\x29\0h\0i\0\x2b\0\x5c\0\x2e\0h\0j\0\
+        \x40\0I\0\x2a\0\x31\0k\0\x38\0I\0\x29\0\x31\0l\0\x2b\0I\0\x2e\0\x31\0m\0\x1c\0l\0\x1c\0\
+        \x33\0n\0\x09\0\x0a\0\x20\0\x5c\0\x21\0I\0I\0\x22\0h\0\x23\0\x31\0\x31\0\x40\0L\0\x2a\0\
+        \x32\0h\0\x38\0L\0\x29\0\x32\0\x5c\0\x2b\0L\0\x2e\0\x32\0o\0\x20\0J\0\x21\0L\0L\0\x22\0K\0\
+        \x23\0\x32\0\x32\0\x1c\0i\0\x1c\0k\0p\0\x1c\0Z\0\x1c\0V\0q\0\x1c\0G\0\x1c\0\x1f\0r\0\x11\0\
+        \x03\0\x40\0I\0\x2a\0\x31\0s\0\x38\0I\0\x29\0\x31\0t\0\x2b\0I\0\x2e\0\x31\0\x31\0\x18\0\
+        \x03\0\x2d\0\x40\0J\0\x2a\0K\0I\0\x2c\0\x38\0J\0\x29\0K\0u\0\x36\0\x2b\0J\0\x2e\0K\0K\0\
+        \x13\0\x03\0\x40\0L\0\x2a\0\x32\0\x24\0\x2d\0J\0\x38\0L\0\x29\0\x32\0\x24\0\x2c\0v\0\x2b\0\
+        L\0\x2e\0\x32\0\x24\0\x36\0\x24\0\x07\0\x1c\0\x1c\0j\0\x32\0\x1c\0m\0L\0\x1c\0s\0w\0\x1c\0\
+        t\0x\0\x1c\0K\0y\0\x1c\0o\0z\0\x1c\0J\0\x7b\0\x1c\0v\0\x7c\0\x34\0\x32\0\x7d\0\x34\0L\0\
+        \x7e\0\x5d\0\x32\0\x7f\0\x3e\0L\0\x80\0N\0\x32\0\x81\0M\0L\0\x82\0\x3e\0\x32\0\x83\0\x5d\0\
+        L\0\x84\0M\0\x32\0\x85\0N\0L\0\x86\0\x34\0y\0\x87\0\x34\0z\0\x88\0\x5d\0y\0\x89\0\x3e\0z\0\
+        \x8a\0N\0y\0\x8b\0M\0z\0\x8c\0\x3e\0y\0\x8d\0\x5d\0z\0\x8e\0M\0y\0\x8f\0N\0z\0\x90\0\x02\0\
+        \x06\0V\0Z\0\x91\0i\0k\0\x92\0\x33\0l\0\x93\0W\0Y\0\x94\0I\0\x5c\0\x95\0u\0h\0\x96\0\x07\0\
+        \x16\0\x91\0\x92\0\x97\0\x34\0\x92\0\x98\0\x91\0\x32\0\x99\0\x5d\0\x92\0\x9a\0N\0\x92\0\
+        \x9b\0M\0\x91\0\x9c\0\x91\0L\0\x9d\0\x3e\0\x92\0\x9e\0M\0\x92\0\x9f\0N\0\x91\0\xa0\0\x34\0\
+        \x94\0\xa1\0S\0\x91\0\xa2\0\x91\0y\0\xa3\0\x3e\0\x95\0\xa4\0M\0\x95\0\xa5\0\x91\0z\0\xa6\0\
+        \x5d\0\x95\0\xa7\0N\0\x95\0\xa8\0\x91\0\x96\0\xa9\0\x94\0\x95\0\xaa\0\x34\0\x96\0\xab\0S\0\
+        \x95\0\xac\0\x04\0\x08\0W\0Y\0\xad\0\x33\0l\0\xae\0\x37\0F\0\xaf\0i\0k\0\xb0\0V\0Z\0\xb1\0\
+        \x1f\0G\0\xb2\0u\0h\0\xb3\0I\0\x5c\0\xb4\0\x07\0\x2a\0\xad\0\xae\0\xb5\0\xaf\0\xae\0\xb6\0\
+        \x34\0\xad\0\xb7\0\xaf\0\x91\0\xb8\0\xad\0L\0\xb9\0\x3e\0\xae\0\xba\0\xaf\0L\0\xbb\0M\0\
+        \xae\0\xbc\0N\0\xad\0\xbd\0\xaf\0\x5d\0\xbe\0\xad\0\x32\0\xbf\0\x5d\0\xae\0\xc0\0\xaf\0\
+        \x32\0\xc1\0N\0\xae\0\xc2\0M\0\xad\0\xc3\0\xaf\0\x3e\0\xc4\0\x91\0\xb0\0\xc5\0\xb1\0\x92\0\
+        \xc6\0\xad\0\x93\0\xc7\0\x94\0\xae\0\xc8\0\x34\0\xb0\0\xc9\0\xb2\0\x92\0\xca\0\xaf\0\x93\0\
+        \xcb\0S\0\xae\0\xcc\0\xb2\0\xad\0\xcd\0\xaf\0\xb1\0\xce\0\x91\0\xb3\0\xcf\0\xad\0\x95\0\
+        \xd0\0\x34\0\xb3\0\xd1\0\xaf\0\x95\0\xd2\0\x5d\0\xb3\0\xd3\0\xad\0z\0\xd4\0N\0\xb3\0\xd5\0\
+        \xaf\0z\0\xd6\0\x3e\0\xb3\0\xd7\0\xad\0y\0\xd8\0M\0\xb3\0\xd9\0\xaf\0y\0\xda\0\xb1\0\xb3\0\
+        \xdb\0\xad\0\xb4\0\xdc\0\xb2\0\xb3\0\xdd\0\xaf\0\xb4\0\xde\0\x04\0\x05\0\x97\0\xb5\0\xdf\0\
+        \x98\0\xb6\0\xe0\0\xb7\0\xb8\0\xe1\0\xcf\0\xd0\0\xe2\0\xd1\0\xd2\0\xe3\0\x07\0\x12\0\x2f\0\
+        \xdf\0\xe4\0T\0\xe0\0\xe5\0\x31\0\xe1\0\xe6\0R\0\xdf\0\xe7\0g\0\xe0\0\xe8\0x\0\xe1\0\xe9\0\
+        Q\0\xdf\0\xea\0f\0\xe0\0\xeb\0w\0\xe1\0\xec\0\x2f\0\xe2\0\xed\0T\0\xe3\0\xee\0\x24\0\xe1\0\
+        \xef\0R\0\xe2\0\xf0\0g\0\xe3\0\xf1\0\x7c\0\xe1\0\xf2\0Q\0\xe2\0\xf3\0f\0\xe3\0\xf4\0\x7b\0\
+        \xe1\0\xe1\0\x05\0\x1b\0\xe4\0\xe6\0\xe5\0\xf5\0\x5e\0\xbd\0\xbe\0\xf6\0\x5f\0\xc4\0\xc3\0\
+        \xf7\0\xc5\0\xc7\0\xc6\0\xf8\0\xc9\0\xcb\0\xca\0\xf9\0\x97\0\x97\0\xb5\0\x97\0\x98\0\x98\0\
+        \xb6\0\x98\0\xb7\0\xb7\0\xb8\0\xb7\0\x5e\0\xbd\0\xbe\0\xbe\0\xc3\0\xa0\0\x5f\0\x5f\0\x83\0\
+        \x84\0\x83\0\x83\0\x85\0\x86\0\x85\0\x85\0c\0b\0b\0b\0\xc6\0\xc8\0\x80\0\xc6\0\xca\0\xcc\0\
+        \x82\0\xca\0\xa3\0\xd3\0\xd4\0\xc3\0\x87\0\xd5\0\xd6\0\xbd\0\xa6\0\xd8\0\xd7\0\x5e\0\x88\0\
+        \xda\0\xd9\0\xfa\0\xcf\0\xcf\0\xd0\0\xcf\0\xd1\0\xd1\0\xd2\0\xd1\0\xa3\0\xd3\0\xd4\0\xd4\0\
+        \x87\0\xd5\0\xd6\0\xd6\0\xd7\0\xa7\0\xa6\0\xa6\0\xd9\0\xa8\0\x88\0\x88\0\x8e\0\x8d\0\x8d\0\
+        \x8d\0\x90\0\x8f\0\x8f\0\x8f\0\x03\0\x0c\0\x99\0\x9a\0\xb9\0\xd9\0\x7d\0\x9b\0\xbb\0\xd7\0\
+        \x9d\0\x9e\0\xc0\0\xd5\0\x7e\0\x9f\0\xc2\0\x87\0\xa1\0\xce\0a\0\xd3\0\x9e\0\x9d\0\xc0\0\
+        \xc0\0\x9f\0\x7e\0\xc2\0\xc2\0\xcd\0a\0\xa2\0a\0\xa9\0\xdc\0\x8a\0\x7e\0\xab\0\xde\0\x8c\0\
+        \x9f\0\xdb\0\x8a\0\xaa\0\x8a\0\xdd\0\x8c\0\xac\0\x8c\0\x04\0\x1c\0\xd9\0\xba\0\xd9\0\xd7\0\
+        \xbc\0\xd7\0\xf6\0\x9c\0\xf6\0\xd5\0\xbf\0\xd5\0\x87\0\xc1\0\x87\0\xf7\0\xa0\0\xa0\0\x97\0\
+        \xb5\0\xb5\0\x98\0\xb6\0\xb6\0\xb7\0\xb8\0\xb8\0\xbe\0\x9c\0\x9c\0\xc0\0\xbf\0\xbf\0\xc2\0\
+        \xc1\0\xc1\0\x5f\0\xc4\0\xc4\0\x83\0\x84\0\x84\0\x85\0\x86\0\x86\0b\0c\0c\0\xc3\0\xa4\0\
+        \xc3\0\xbd\0\xa5\0\xbd\0\x5e\0\xa7\0\xa7\0\xfa\0\xa8\0\xa8\0\xcf\0\xd0\0\xd0\0\xd1\0\xd2\0\
+        \xd2\0\xd4\0\xa4\0\xa4\0\xd6\0\xa5\0\xa5\0\xa6\0\xd8\0\xd8\0\x88\0\xda\0\xda\0\x8d\0\x8e\0\
+        \x8e\0\x8f\0\x90\0\x90\0\x07\0\x14\0\x2f\0\xd9\0\x8f\0T\0\xd7\0\x8d\0\x31\0\xf6\0\x88\0\
+        \x2f\0\xbf\0\xa6\0T\0\xc1\0\xd6\0\x31\0\xc4\0\xd4\0\x2f\0\xc3\0\xd1\0T\0\xbd\0\xcf\0\x24\0\
+        \xf6\0\xfa\0\x2f\0\xd8\0\x5e\0T\0\xda\0b\0\x24\0\xc4\0\x85\0\xae\0\xb3\0\x83\0\x92\0\x95\0\
+        \x5f\0\x31\0\xe3\0\xc2\0\x24\0\xe0\0\xc0\0\xae\0y\0\xbe\0L\0\xb3\0\xb7\0\x92\0z\0\x98\0\
+        \x32\0\x95\0\x97\0\x03\0\x04\0\xe7\0\x8d\0\xe9\0\xf7\0\xa6\0\xeb\0\xd4\0\x9d\0\xd1\0\xf1\0\
+        \xf2\0\x9e\0\xf3\0b\0\x85\0\xa3\0\x06\0\x12\0\xf7\0\x8f\0\xe8\0\xf7\0\xf8\0\x7f\0\x80\0\
+        \x80\0\xf9\0\x81\0\x82\0\x82\0\xd3\0\xcd\0\x60\0\xcd\0\xba\0\x99\0\x9a\0\x9a\0\xbc\0\x7d\0\
+        \x9b\0\x9b\0\x9d\0\xea\0\xd6\0\x9d\0\xc6\0\xc5\0\x7f\0\x7f\0\xca\0\xc9\0\x81\0\x81\0a\0\
+        \xa1\0\x60\0\x60\0\xed\0\xee\0\xef\0\xa1\0\x9e\0\xf0\0\xcf\0\x9e\0\x7e\0\xdb\0\x89\0\xdb\0\
+        \x9f\0\xdd\0\x8b\0\xdd\0\xa3\0\x5e\0\xf4\0\xa3\0\x8a\0\xa9\0\x89\0\x89\0\x8c\0\xab\0\x8b\0\
+        \x8b\0\xbe\0\xb7\0\x98\0\xab\0\x04\0\x12\0\xf7\0\x88\0\xf7\0\x80\0\xc8\0\xc8\0\x82\0\xcc\0\
+        \xcc\0\xcd\0\xa2\0\xa2\0\x9a\0\xb9\0\xb9\0\x9b\0\xbb\0\xbb\0\x9d\0\xec\0\x9d\0\x7f\0\xc7\0\
+        \xc7\0\x81\0\xcb\0\xcb\0\x60\0\xce\0\xce\0\x9e\0\xfa\0\x9e\0\xdb\0\xaa\0\xaa\0\xdd\0\xac\0\
+        \xac\0\xa3\0\xe1\0\xa3\0\x89\0\xdc\0\xdc\0\x8b\0\xde\0\xde\0\x83\0\x5f\0\x8b\0\xab\0\x97\0\
+        \xab\0\x1c\0\x05\0\xd5\0\x5d\0n\0U\0\x32\0\x3e\0p\0q\0L\0\xd5\0\x87\0N\0n\0\x3c\0\x32\0M\0\
+        p\0r\0L\0\x87\0\xa0\0N\0q\0M\0U\0\x3c\0\x3e\0r\0\x5d\0\xa0\0\x9c\0M\0q\0\x3c\0\x5d\0N\0U\0\
+        r\0\x3e\0\x9c\0c\0\xb2\0q\0\x3c\0\x94\0S\0U\0r\0\xb1\0c\0\x07\0\x23\0\x2f\0\xd5\0\x89\0T\0\
+        \x87\0\xdd\0\x31\0\xa0\0\xdb\0\x2f\0\xc8\0\x60\0T\0\xcc\0\x81\0\x31\0\xa2\0\x7f\0\x31\0\
+        \x9c\0\x9b\0\x31\0c\0\x9a\0\x2f\0\xc7\0\xcd\0T\0\xcb\0\x82\0\x31\0\xce\0\x80\0\x24\0\xa0\0\
+        \x8c\0\x2f\0\xaa\0\xa9\0T\0\xac\0\x8a\0\x24\0\xa2\0\x9f\0\x24\0\x9c\0\x7e\0\x24\0c\0a\0\
+        \x2f\0\xdc\0\xc9\0T\0\xde\0\xca\0\x24\0\xce\0\xc5\0\x2f\0\x8b\0\xc6\0\x2f\0\xab\0\x7d\0R\0\
+        \x8b\0\xbc\0\x31\0\xbd\0\x99\0x\0\xe3\0\xba\0\x24\0\xd7\0\xd3\0\x7c\0\xe0\0\xf9\0\xae\0z\0\
+        \xf8\0\x32\0\xb3\0\xfb\0\x92\0y\0\xfc\0L\0\x95\0\xfd\0Q\0\x8b\0\xfe\0w\0\xe3\0\xe3\0\x24\0\
+        \x87\0\xff\0\x7b\0\xe0\0\xe0\0\x15\0\x04\0\x91\0n\0U\0\x92\0q\0\xae\0\xad\0p\0\0\x01\x34\0\
+        n\0\x3c\0\x92\0r\0\xae\0\xaf\0p\0\x01\x01\xb1\0L\0\x94\0\x32\0\x5d\0\x93\0\x3e\0\xb0\0\x02\
+        \x01\xb2\0L\0S\0\x32\0N\0\x93\0M\0\xb0\0\x03\x01\x07\0\x0c\0R\0\0\x01\x04\x01g\0\x01\x01\
+        \x05\x01Q\0\0\x01\x06\x01f\0\x01\x01\x07\x01\x2f\0\0\x01\x08\x01T\0\x01\x01\x09\x01\x2f\0\
+        \x02\x01\x0a\x01T\0\x03\x01\x0b\x01\x7c\0\x01\x01\x0c\x01\xae\0\x96\0\x0d\x01\x93\0\xb3\0\
+        \x0e\x01L\0y\0\x0f\x01\x1b\0\x07\0\x34\0q\0\xaf\0U\0\x3c\0\xad\0r\0\x91\0\x10\x01\xb2\0\
+        \x3e\0S\0\x5d\0N\0\x94\0M\0\xb1\0\x11\x01\xb2\0\x5d\0M\0\x94\0S\0\x3e\0N\0\xb1\0\x12\x01\
+        \xb1\0y\0\x94\0z\0\x5d\0\x96\0\x3e\0\xb4\0\x13\x01\xb2\0y\0S\0z\0N\0\x96\0M\0\xb4\0\x14\
+        \x01\xb1\0z\0\x3e\0\x96\0\x94\0y\0\x5d\0\xb4\0\x15\x01\xb2\0z\0M\0\x96\0S\0y\0N\0\xb4\0\
+        \x16\x01\x07\0\x13\0x\0\x10\x01\x17\x01w\0\x10\x01\x18\x01\x31\0\x10\x01\x19\x01\x31\0\x11\
+        \x01\x1a\x01\x31\0\x12\x01\x1b\x01\x7c\0\x10\x01\x1c\x01\x7b\0\x10\x01\x1d\x01\x24\0\x10\
+        \x01\x10\x01\x2f\0\x13\x01\x1e\x01T\0\x14\x01\x1f\x01\x24\0\x11\x01\x20\x01\x2f\0\x15\x01\
+        \x21\x01T\0\x16\x01\x22\x01\x24\0\x12\x01\x23\x01\x92\0\xb4\0\x24\x01\x32\0z\0\x25\x01\xb0\
+        \0\x95\0\x26\x01\x31\0\xac\0\x27\x01\x24\0\xcc\0\x28\x01\x03\0\x0a\0\x04\x01\xdd\0\xeb\0\
+        \xeb\0\xa6\0\xdd\0\x05\x01\x29\x01\x29\x01\xd4\0\xdb\0\x29\x01\x89\0\x0b\x01\x1b\x01\x2a\
+        \x01\x0b\x01\xd6\0\x1b\x01\x2b\x01\x1e\x01\xcf\0\xfa\0\x2c\x01\x5e\0\x22\x01\x23\x01\x2d\
+        \x01\x7d\0\xba\0\xf9\0\x2e\x01\xf8\0\xfc\0\xfd\0\x2f\x01\x0d\x01\x0f\x01\x24\x01\x30\x01\
+        \x05\0\x09\0\xeb\0\xdb\0\x89\0\xeb\0\x81\0\xe5\0\x60\0\x31\x01\x29\x01\x17\x01\x89\0\x89\0\
+        \x82\0\xe5\0\xcd\0\x29\x01\xa9\0\xed\0\x8a\0\x32\x01\xc9\0\xed\0\xca\0\x33\x01\x1f\x01\x20\
+        \x01\x1e\x01\x34\x01\x30\x01\x25\x01\x0e\x01\x30\x01\x83\0\x83\0\x5f\0\x83\0\x06\0\x10\0\
+        \xeb\0\xea\0\x05\x01\x05\x01\x05\x01\xec\0\x17\x01\x17\x01\x31\x01\xe4\0\x7f\0\x31\x01\x89\
+        \0\x04\x01\xd6\0\xd6\0\x29\x01\xe4\0\x80\0\x29\x01\x2a\x01\x0a\x01\xdd\0\xdd\0\x2b\x01\x0a\
+        \x01\xa6\0\xa6\0\x0a\x01\x0b\x01\x1b\x01\x1b\x01\x32\x01\xee\0\x9f\0\x32\x01\x33\x01\xee\0\
+        \xc5\0\x33\x01\x2c\x01\xd1\0\x1f\x01\x2c\x01\x2d\x01\x21\x01b\0\x2d\x01\x21\x01\x22\x01\
+        \x23\x01\x0b\x01\xc6\0\xc2\0\xc0\0\x0a\x01\x2e\x01\xbc\0\x99\0\x2e\x01\xbe\0\xb7\0\x98\0\
+        \x98\0\x04\0\x0d\0\x31\x01\xe6\0\x31\x01\x29\x01\xe6\0\x29\x01\xdd\0\xdb\0\xdb\0\xa6\0\xd4\
+        \0\xd4\0\x32\x01\xef\0\x32\x01\x33\x01\xef\0\x33\x01\x2c\x01\x20\x01\x2c\x01\x2d\x01\x85\0\
+        \x2d\x01\x2e\x01\xd3\0\x2e\x01\x2f\x01\xfb\0\x2f\x01\x30\x01\x26\x01\x30\x01\x83\0\x5f\0\
+        \x5f\0\x98\0\x97\0\x97\0\x1a\0\x05\0\x31\x01g\0\xd7\0R\0\xd9\0x\0\xf6\0\x31\x01\x29\x01f\0\
+        \xc1\0Q\0\xbf\0w\0\xc4\0\x29\x01\x32\x01R\0\xc3\0g\0\xbd\0\x7c\0\xf6\0\x32\x01\x33\x01Q\0\
+        \xd8\0f\0\xda\0\x7b\0\xc4\0\x33\x01\x2c\x01R\0\xaa\0g\0\xac\0\x7c\0\xa2\0\x2c\x01\x18\0\
+        \x02\0\xb5\0U\0n\0q\0p\0\xb5\0\xb6\0\x3c\0n\0r\0p\0\xb6\0\x07\0\x0a\0\x2f\0\xb5\0\x98\0T\0\
+        \xb6\0\x83\0\x2f\0\x30\x01\xa6\0\x24\0\xb6\0\xdd\0\x7b\0\x01\x01\xb7\0\x31\0\xda\0\xbe\0\
+        \x24\0\xc1\0\x2b\x01\x32\0y\0\x2a\x01L\0z\0\x04\x01\x24\0\x01\x01\x01\x01\x12\0\x01\0\xb8\
+        \0\x3c\0q\0r\0U\0\xb8\0\x07\0\x04\0\x31\0\xb8\0\x89\0\x24\0\xb8\0\xec\0\x31\0\xde\0\x05\
+        \x01\x24\0\xcb\0\xea\0\x03\0\x04\0\xe4\0\x83\0\xe6\0\xe6\0\x98\0\x82\0\x81\0\xe4\0\xfe\0\
+        \xbe\0\x2b\x01\xeb\0\x0e\x01\x25\x01\x0f\x01\x0f\x01\x06\0\x02\0\xe6\0\x98\0\xe5\0\xe5\0\
+        \xfb\0\xf8\0\xfd\0\xfd\0\x04\0\x02\0\xe5\0\x89\0\xe5\0\xfd\0\xfc\0\xfc\0\x0e\0\x02\0\xb9\0\
+        \x3e\0n\0U\0L\0\x5d\0p\0q\0\x32\0\xb9\0\xbb\0M\0n\0\x3c\0L\0N\0p\0r\0\x32\0\xbb\0\x07\0\
+        \x04\0\x2f\0\xb9\0\xfd\0T\0\xbb\0\xf8\0\x24\0\xbb\0\xfb\0\x2f\0\xfc\0\x98\0\x03\0\x04\0\
+        \xf8\0\x8d\0\x07\x01\xe6\0\xe6\0\x9b\0\x18\x01\xe6\0\x06\x01\xe7\0\xf8\0\xe7\0\xe7\0\x9b\0\
+        \xe9\0\xe9\0\x06\0\x05\0\xe6\0\xfd\0\x8f\0\xe6\0\xe6\0\x06\x01\x88\0\x06\x01\xe9\0\xfd\0\
+        \x07\x01\x07\x01\x07\x01\xe8\0\x18\x01\x18\x01\xeb\0\x98\0\xe3\0\xeb\0\x1a\0\x01\0\x06\x01\
+        g\0\xb6\0R\0\xb5\0x\0\xb8\0\x06\x01\x14\0\x03\0\xd6\0Q\0\xb5\0w\0\xb8\0f\0\xb6\0\xd6\0\xd4\
+        \0Q\0\xc7\0w\0\xce\0f\0\xcb\0\xd4\0\x2d\x01f\0\xde\0\x7b\0\xce\0Q\0\xdc\0\x2d\x01\x16\0\
+        \x03\0\x84\0\xb1\0n\0\x94\0p\0q\0\x93\0U\0\xb0\0\x84\0\x86\0\xb2\0n\0S\0p\0r\0\x93\0\x3c\0\
+        \xb0\0\x86\0\xdb\0Q\0\xc8\0R\0\x84\0w\0\xa2\0f\0\xcc\0\xdb\0\x07\0\x06\0\x2f\0\x84\0\xe8\0\
+        T\0\x86\0\x07\x01\x24\0\x86\0\xe9\0\x31\0\x14\x01\xe6\0\x31\0\x16\x01\xe7\0\x24\0\x03\x01\
+        \x25\x01\x03\0\x01\0\xe8\0\x09\x01\x19\x01\x0e\x01\x06\0\x01\0\x0e\x01\x08\x01\x07\x01\x0e\
+        \x01\x04\0\x02\0\x0e\x01\x9a\0\x0e\x01\xeb\0\xe0\0\xeb\0\x0e\0\x01\0\x0e\x01Q\0\xd9\0g\0\
+        \x87\0w\0\xf6\0x\0\xa0\0\x0e\x01\x18\0\x02\0\x0e\x01R\0\xd5\0f\0\xd7\0\x0e\x01\xdb\0g\0\
+        \x86\0x\0c\0\xdb\0\x05\0\x06\0\xe4\0\x89\0\xcd\0\x89\0\xe8\0\x08\x01\x07\x01\x08\x01\x07\
+        \x01\x9a\0\xe8\0\xe8\0\xa6\0\xc6\0\x27\x01\x07\x01\x2a\x01\x04\x01\x2a\x01\x2a\x01\x0f\x01\
+        \x26\x01\x0d\x01\x0d\x01\x06\0\x04\0\x89\0\x60\0\x83\0\x83\0\x83\0\x80\0\x7f\0\x83\0\x08\
+        \x01\x09\x01\x9a\0\x9a\0\x07\x01\xc2\0\x28\x01\x07\x01\x16\0\x01\0\x83\0Q\0\xd5\0g\0\xbb\0\
+        x\0\x9c\0R\0\xb9\0\x83\0\x18\0\x01\0\x83\0f\0\x87\0w\0\xa0\0\x83\0\x04\0\x04\0\x9a\0\x19\
+        \x01\x19\x01\x07\x01\xc0\0\x07\x01\x2a\x01\x04\x01\x04\x01\x0d\x01\x24\x01\x24\x01\x16\0\
+        \x01\0\x19\x01Q\0\xb9\0R\0\xbf\0x\0\xc4\0f\0\xbb\0\x19\x01\x18\0\x01\0\x19\x01g\0\xc1\0w\0\
+        \x9c\0\x19\x01\x1f\0\x02\0\xb1\0\x32\0\x5d\0\xb0\0\x94\0L\0\x3e\0\x93\0\x0d\x01\xb2\0\x32\
+        \0N\0\xb0\0S\0L\0M\0\x93\0\x2a\x01\x07\0\x16\0\x2f\0\x0d\x01\x9a\0T\0\x2a\x01\x09\x01\x2f\
+        \0\x24\x01\x08\x01\x24\0\x2a\x01\x89\0T\0\x8b\0\x26\x01\x31\0\xe2\0\x0f\x01\x24\0\xdf\0\
+        \xe4\0T\0\xab\0\x35\x01g\0\x8b\0\x36\x01\x31\0\xc3\0\x37\x01x\0\xe2\0\x38\x01\x24\0\xd9\0\
+        \x39\x01\x7c\0\xdf\0\x3a\x01f\0\x8b\0\x8b\0w\0\xe2\0\xe2\0\x24\0\xd5\0\x3b\x01\x7b\0\xdf\0\
+        \xdf\0\x7c\0\0\x01\x3c\x01T\0\x30\x01\x3d\x01\x31\0\xaa\0\x3e\x01\x24\0\xc8\0\x3f\x01\x24\
+        \0\xb5\0\x40\x01\x03\0\x02\0\x8f\0\x09\x01\x88\0\x88\0\x35\x01\x38\x01\x3a\x01\x8f\0\x06\0\
+        \x03\0\x88\0\x9a\0\x8d\0\x8d\0\x26\x01\x0f\x01\xe4\0\x88\0\x8f\0\x36\x01\x37\x01\x8f\0\x04\
+        \0\x02\0\x8d\0\x1a\x01\x8d\0\x8f\0\x39\x01\x8f\0\x1a\0\x02\0\x8d\0g\0\xcc\0R\0\xc8\0x\0\
+        \xa2\0\x8d\0\x07\x01R\0\xab\0x\0\xbd\0\x7c\0\xd7\0\x07\x01\x05\0\x04\0\xfd\0\x09\x01\x9a\0\
+        \xfd\0\x9a\0\x1a\x01\x09\x01\x09\x01\x08\x01\xc6\0\x05\x01\x9a\0\x3d\x01\x26\x01\x3e\x01A\
+        \x01\x06\0\x03\0\xfd\0\xf8\0\x1a\x01\x1a\x01\x9a\0\xc2\0\xea\0\x9a\0A\x01\x0f\x01\x3f\x01A\
+        \x01\x04\0\x03\0\x1a\x01\x9b\0\x9b\0\x9a\0\xc0\0\x9a\0A\x01\xe4\0A\x01\x16\0\x01\0\x9b\0f\
+        \0\x86\0g\0\xcb\0w\0c\0Q\0\x84\0\x9b\0\x18\0\x01\0\x9b\0R\0\xc7\0x\0\xce\0\x9b\0\x11\0\x07\
+        \0\xb1\0\xb0\0\x94\0\x93\0\x1a\x01\xb2\0\xb0\0S\0\x93\0\xf8\0\xb2\0\x94\0S\0\xb1\0\xfd\0\
+        \x1c\0u\0\x1c\0h\0B\x01\xb1\0\x96\0\x94\0\xb4\0C\x01\xb2\0\x96\0S\0\xb4\0D\x01\x93\0\x96\0\
+        \xb0\0\xb4\0E\x01\x07\0\x0f\0\x2f\0\x1a\x01F\x01T\0\xf8\0G\x01\x31\0\xfd\0H\x01\x2f\0C\x01\
+        I\x01T\0D\x01J\x01\x24\0\xfd\0K\x01\x2f\0E\x01L\x01\x31\0D\x01M\x01\x24\0\xf8\0N\x01\x24\0\
+        \xb9\0O\x01\x7b\0\0\x01P\x01T\0\xfc\0Q\x01\x31\0\xd8\0R\x01\x24\0\xbf\0S\x01\x24\0\x84\0T\
+        \x01\x03\0\x07\0\x60\0G\x01\x7f\0\x7f\0\xcd\0G\x01\x80\0\x80\0I\x01\x8a\0\x9f\0\xcd\0I\x01\
+        \xca\0\xc5\0\x60\0L\x01\x27\x01\x28\x01U\x01L\x01\x05\x01\xea\0V\x01\x8b\0R\x01S\x01W\x01\
+        \x06\0\x07\0\x7f\0F\x01\x81\0\x81\0\x80\0F\x01\x82\0\x82\0\xcd\0\xa9\0J\x01\xcd\0\x60\0\
+        \xc9\0J\x01\x60\0U\x01\xa6\0M\x01U\x01V\x01\x08\x01M\x01V\x01W\x01Q\x01\xe2\0W\x01\x04\0\
+        \x07\0\x81\0H\x01\x81\0\x82\0H\x01\x82\0\xcd\0K\x01\xcd\0\x60\0K\x01\x60\0U\x01N\x01U\x01V\
+        \x01N\x01V\x01W\x01\xdf\0W\x01\x1a\0\x08\0\x81\0g\0\x2a\x01R\0\x0d\x01x\0\x11\x01\x81\0\
+        \x82\0Q\0\x02\x01f\0\x03\x01w\0\x12\x01\x82\0\x09\x01g\0\xf8\0R\0\x1a\x01x\0\xfd\0\x09\x01\
+        \xcd\0R\0\x13\x01g\0\x14\x01\x7c\0\x11\x01\xcd\0\x60\0Q\0\x15\x01f\0\x16\x01\x7b\0\x12\x01\
+        \x60\0\x34\x01R\0C\x01g\0D\x01\x7c\0\xfd\0\x34\x01\x9a\0Q\0\xfc\0w\0\xda\0\x7b\0\xc1\0\x9a\
+        \0A\x01g\0\xab\0x\0\xc3\0\x7c\0\xd9\0A\x01\x0e\0\x01\0\xe8\0Q\0\x0d\x01g\0\x03\x01w\0\x11\
+        \x01x\0\x12\x01\xe8\0\x18\0\x01\0\xe8\0R\0\x02\x01f\0\x2a\x01\xe8\0\x14\0\x02\0\x1b\x01Q\0\
+        \x1a\x01w\0\xfd\0f\0\xf8\0\x1b\x01\x0b\x01f\0D\x01\x7b\0\xfd\0Q\0C\x01\xfd\0\x05\0\x03\0F\
+        \x01H\x01G\x01G\x01J\x01K\x01I\x01I\x01M\x01N\x01L\x01L\x01\0\0\x03\0\xa1\0\xa1\0\x0a\x01\
+        \x0a\x01\x88\0\x88\0\x09\0\x01\0\x1c\0\x5c\0\x1c\0I\0N\x01\x1c\0\x07\0\xa7\0\x5d\0N\x01\
+        \x3e\0B\x01U\0y\0q\0z\0\xa7\0\xa8\0N\0N\x01M\0B\x01\x3c\0y\0r\0z\0\xa8\0\xa4\0\x3e\0N\x01U\
+        \0z\0\x5d\0B\x01q\0y\0\xa4\0\xa5\0M\0N\x01\x3c\0z\0N\0B\x01r\0y\0\xa5\0\x8e\0\xb1\0N\x01U\
+        \0\x96\0\x94\0B\x01q\0\xb4\0\x94\0\x90\0\xb2\0N\x01\x3c\0\x96\0S\0B\x01r\0\xb4\0S\0\x2f\
+        \x01\x32\0B\x01n\0z\0L\0N\x01p\0y\0\x2f\x01\x07\0\x19\0\x2f\0\xa7\0\xb2\0T\0\xa8\0\x90\0\
+        \x2f\0\xa4\0\xb1\0T\0\xa5\0\x8e\0\x2f\0\x94\0M\x01T\0S\0K\x01\x2f\0\x2f\x01J\x01\x31\0\xa8\
+        \0H\x01\x31\0\xa5\0F\x01\x31\0S\0\x0b\x01T\0\x2f\x01\x80\0\x31\0\xa7\0\x7f\0\x31\0\xa4\0X\
+        \x01\x31\0\x94\0Y\x01\x24\0\0\x01\0\x01T\0\x24\x01Z\x01\x31\0\xdc\0\x5b\x01\x24\0\xc7\0\
+        \x5c\x01\x31\0\x13\x01\x5d\x01\x24\0\x0d\x01\x5e\x01\x31\0\x15\x01\x5f\x01\x24\0\x02\x01\
+        \x60\x01T\0E\x01a\x01\x31\0C\x01b\x01\x24\0\x1a\x01c\x01\x1b\0\x02\0\x91\0N\x01\xad\0B\x01\
+        U\0\xb3\0q\0\x95\0\xad\0\x34\0N\x01\xaf\0B\x01\x3c\0\xb3\0r\0\x95\0\xaf\0\x07\0\x0c\0R\0\
+        \xad\0\x34\0g\0\xaf\0\x91\0Q\0\xad\0d\x01f\0\xaf\0e\x01\x2f\0\xad\0f\x01T\0\xaf\0g\x01x\0\
+        \xaf\0h\x01w\0\xaf\0i\x01\x31\0\xaf\0\xaf\0x\0\xad\0j\x01w\0\xad\0k\x01\x31\0\xad\0\xad\0\
+        \x03\0\x11\0\xf3\0\x34\0\x90\0\xf3\0\xd1\0\x8e\0e\x01\xd1\0\xd1\0\x7e\0\x1d\x01\xd1\0b\0\
+        \x90\0\x91\0b\0b\0\x85\0\x8c\0\x85\0d\x01\x8e\0\xf1\0\xf1\0\xf1\0\x7e\0\xf2\0\xf2\0M\x01g\
+        \x01\x10\x01\xf1\0\xb2\0\x22\x01\x23\x01\x23\x01\x7d\0F\x01i\x01\x22\x01\xbe\0H\x01h\x01b\
+        \0J\x01\xe7\0\xff\0l\x01\x35\x01X\x01k\x01m\x01R\x01\x7f\0j\x01n\x01\x80\0\x5f\x01\x3b\x01\
+        o\x01a\x01\x3e\x01\x3f\x01p\x01a\x01\x5b\x01\x5c\x01q\x01\x05\0\x09\0\xf3\0\x8c\0\xb2\0\
+        \xf3\0\x85\0\x1c\x01\x5e\0\x5e\0M\x01f\x01K\x01\x85\0\x1e\x01\xb1\0\x1f\x01\x1f\x01K\x01a\
+        \0M\x01M\x01b\0\x2b\x01\x98\0b\0n\x01S\x01Q\x01n\x01Z\x01\x26\x01\x5b\x01\x1e\x01b\x01c\
+        \x01a\x01a\x01\x06\0\x0e\0\xf3\0\xf4\0\x91\0\x91\0\x91\0\xe1\0\x1c\x01\x1c\x01\xd1\0\xb1\0\
+        d\x01d\x01d\x01\xcf\0\xfa\0\xfa\0\x5e\0\xb2\0\x34\0\x34\0\xf2\0\xb1\0\xf0\0\xf0\0\xf0\0e\
+        \x01\x1d\x01\x1d\x01\xf1\0f\x01K\x01K\x01\x85\0g\x01a\0g\x01\x23\x01\x21\x01\x90\0\x90\0\
+        \x1f\x01\x8e\0\x20\x01\x20\x01\x1e\x01\x0f\x01\x5c\x01\x1e\x01p\x01\x3d\x01b\x01p\x01q\x01\
+        Z\x01b\x01b\x01\x12\0\x02\0\xd0\0U\0N\x01q\0B\x01q\0\xd2\0\x3c\0N\x01r\0B\x01r\0\x07\0\x04\
+        \0\x2f\0q\0\x3c\0T\0r\0\xd2\0\x31\0r\0U\0\x31\0q\0\xd0\0\x03\0\x06\0\xed\0\xd2\0\xec\0\xed\
+        \0\xc9\0\xa9\0\xd2\0\xd2\0\xc6\0U\0\xdd\0\xc6\0\x08\x01\xa6\0U\0U\0\x26\x01\xd0\0\x40\x01\
+        \x26\x01Z\x01\x3d\x01\xd0\0\xd0\0\x06\0\x01\0\xed\0\x3c\0\xee\0\xee\0\x04\0\x08\0\xee\0\
+        \xef\0\xef\0K\x01a\0a\0g\x01\x10\x01\x10\x01\x90\0\x8c\0\x8c\0\x20\x01\x7e\0\x7e\0\x1e\x01\
+        \xe4\0\x1e\x01p\x01c\x01p\x01b\x01c\x01c\x01\0\0\x01\0\xef\0\xef\0\x1a\0\x02\0\xfa\0R\0q\0\
+        g\0r\0\x7c\0\xb8\0\xfa\0\x1e\x01f\0\xfc\0w\0\xd8\0\x7b\0\xbf\0\x1e\x01\x14\0\x01\0\x34\0f\
+        \0r\0\x7b\0\xb8\0Q\0q\0\xb8\0\x0e\0\x03\0a\0f\0\xbd\0g\0\xa8\0\x7b\0\xf6\0\x7c\0\xa0\0\xf6\
+        \0M\x01f\0\x14\x01g\0\x16\x01\x7b\0\x11\x01\x7c\0\x12\x01\x12\x01\x97\0\x32\0N\x01p\0z\0L\
+        \0B\x01n\0y\0\x97\0\x18\0\x02\0\xf6\0Q\0\xc3\0R\0\xa7\0\xf6\0\x12\x01Q\0\x13\x01R\0\x15\
+        \x01\x12\x01\x05\0\x01\0\xd2\0\xec\0\x3c\0\x3c\0\x06\0\x02\0\x3c\0\xca\0\x8a\0\x8a\0\x8a\0\
+        \xc5\0\x9f\0\x9f\0\x16\0\x05\0\x9f\0Q\0\xa7\0g\0\xa5\0\x7c\0\x9c\0R\0\xa4\0\x9f\0\x10\x01Q\
+        \0\xa4\0g\0\xda\0\x7c\0\xc4\0R\0\xd8\0\xc4\0\x8c\0R\0\x94\0f\0\xac\0\x7b\0\xa2\0Q\0\xaa\0\
+        \xa2\0\x7e\0R\0\xdc\0f\0S\0\x7b\0c\0Q\0\x94\0\x7e\0\x04\x01\x93\0N\x01p\0\x96\0n\0\xb4\0\
+        \xb0\0B\x01\x04\x01\x18\0\x04\0\x9f\0f\0\xa8\0\x7b\0\xa0\0\xa0\0\xc4\0f\0\xa5\0\x7b\0\x9c\
+        \0\x9c\0\xa2\0g\0S\0\x7c\0c\0c\0\x7e\0g\0\xde\0\x7c\0\xce\0\xce\0\x15\0\x03\0\xae\0N\x01\
+        \x92\0B\x01n\0\x95\0p\0\xb3\0\xb3\0\x93\0y\0L\0\x96\0\xb0\0z\0\x32\0\xb4\0\x95\0\x93\0z\0\
+        \x32\0\x96\0L\0\xb4\0\xb0\0y\0\xb0\0\x07\0\x0e\0R\0\xb3\0\xb4\0\x2f\0\x97\0\x96\0Q\0\xb3\0\
+        \x93\0\x2f\0\x04\x01\x92\0\x2f\0\xb3\0\xae\0\x2f\0\x95\0\x7e\0\x2f\0\xb0\0\xa2\0g\0\xb3\0\
+        \xc4\0T\0\x97\0\x9f\0f\0\xb3\0\x8c\0T\0\x04\x01\x10\x01T\0\xb3\0\xb3\0T\0\x95\0\xc5\0T\0\
+        \xb0\0\x8a\0\x03\0\x0e\0\xfe\0\xb4\0H\x01\xfe\0\x93\0F\x01\xba\0\xba\0\xba\0\xb7\0\xf9\0\
+        \xf9\0\x92\0\xaf\0\xe9\0\xba\0\x92\0\xae\0\xe9\0\xca\0\x7e\0\x99\0\xd3\0\x3c\0\x7e\0\x96\0\
+        \xfb\0\xec\0\x8b\0\xc4\0\x7f\0\x8b\0\x8c\0X\x01\x38\x01\x38\x01\x38\x01P\x01\x3a\x01\x3a\
+        \x01\x10\x01\xad\0T\x01\x38\x01\x10\x01\xb3\0T\x01\xd2\0\xc5\0\x37\x01\x39\x01\x11\x01\xc5\
+        \0\x9f\0O\x01M\x01\x05\0\x0a\0\xfe\0\x0c\x01J\x01\xfe\0\xca\0\x01\x01\x0b\x01\xca\0\x98\0\
+        \xe7\0\xa2\0\x98\0\xe6\0\x89\0\x7e\0\x7e\0\xa2\0\x25\x01\xe7\0\xe7\0\x8b\0\x3c\x01\x80\0\
+        \x8b\0\xd2\0\0\x01Y\x01\xd2\0Q\x01\x5f\x01\x8a\0Q\x01\x5d\x01\x5e\x01\xc5\0\xc5\0\x8a\0\
+        \x60\x01\x5f\x01\x5f\x01\x06\0\x1e\0\xfe\0\xe3\0h\x01h\x01h\x01\xff\0\xe0\0\xe0\0\x22\x01\
+        \x96\0\x93\0\x93\0\x93\0\x99\0\xfb\0\x99\0\x99\0\xd3\0\xb7\0\xb7\0b\0J\x01\xb4\0\xb4\0\xb4\
+        \0\xff\0\x0c\x01\x0c\x01\xf9\0\x96\0\xbc\0\xbc\0\xbc\0i\x01\xfb\0\xfb\0\xba\0\xae\0\x0b\
+        \x01\xae\0\x3c\0\x7d\0\xe6\0\x7d\0l\x01\xa2\0H\x01H\x01\xec\0\xe6\0F\x01F\x01\x98\0\xbe\0\
+        \x25\x01\xbe\0\x0b\x01\x92\0\xe9\0\xe9\0\x8b\0\xe2\0j\x01j\x01j\x01\x3b\x01\xdf\0\xdf\0m\
+        \x01\x9f\0\x8c\0\x8c\0\x8c\0\x37\x01O\x01\x37\x01\x37\x01\x39\x01P\x01P\x01n\x01\x80\0\xc4\
+        \0\xc4\0\xc4\0\x3b\x01\x3c\x01\x3c\x01\x3a\x01\x9f\0\x36\x01\x36\x01\x36\x01k\x01O\x01O\
+        \x01\x38\x01\xb3\0Y\x01\xb3\0\x11\x01\x35\x01\x5d\x01\x35\x01o\x01\x8a\0\x7f\0\x7f\0M\x01\
+        \x5d\x01X\x01X\x01Q\x01R\x01\x60\x01R\x01Y\x01\x10\x01T\x01T\x01\x0a\0\x01\0\x5f\0p\0N\x01\
+        n\0B\x01B\x01\x07\0\x02\0\x2f\0B\x01n\0T\0B\x01N\x01\x06\0\x02\0\xc6\0n\0\xc2\0\xc2\0\x26\
+        \x01N\x01\x0f\x01\x0f\x01\x04\0\x0e\0\xc2\0\xc0\0\xc0\0\xae\0\x01\x01\x01\x01\xca\0\xaf\0\
+        \xaf\0\x7d\0\x89\0\x7d\0H\x01\x25\x01\x25\x01F\x01\x89\0\x89\0\xbe\0\x2b\x01\x2b\x01\x0f\
+        \x01\xe4\0\xe4\0\xb3\0\0\x01\0\x01\xd2\0\xad\0\xad\0\x35\x01\x5e\x01\x35\x01\x7f\0\x60\x01\
+        \x60\x01X\x01\x5e\x01\x5e\x01R\x01S\x01S\x01\0\0\x02\0\xc0\0\xc0\0\xe4\0\xe4\0\x1a\0\x08\0\
+        \xb7\0R\0B\x01x\0r\0\x7c\0\xb6\0\xb7\0\x7d\0R\0\x30\x01x\0\xac\0\x7c\0\xcc\0\x7d\0U\x01R\0\
+        \x95\0x\0\x14\x01\x7c\0\x2a\x01U\x01\x7e\0R\0E\x01x\0D\x01\x7c\0\xf8\0\x7e\0P\x01g\0B\x01x\
+        \0q\0\x7c\0\xb5\0P\x01\x35\x01g\0\x30\x01x\0\xaa\0\x7c\0\xc8\0\x35\x01p\x01g\0\x95\0x\0\
+        \x13\x01\x7c\0\x0d\x01p\x01\xc5\0g\0E\x01x\0C\x01\x7c\0\x1a\x01\xc5\0\x14\0\x08\0\x0c\x01w\
+        \0r\0\x7b\0\xb6\0Q\0B\x01\xb6\0\x2b\x01w\0\xde\0\x7b\0\xcb\0Q\0\x24\x01\x2b\x01V\x01Q\0\
+        \xb0\0\x7b\0\x03\x01w\0\x16\x01V\x01\xe7\0w\0D\x01\x7b\0\xf8\0Q\0E\x01\xf8\0\x3c\x01w\0q\0\
+        \x7b\0\xb5\0f\0B\x01B\x01S\x01w\0\xdc\0\x7b\0\xc7\0f\0\x24\x01S\x01c\x01f\0\xb0\0\x7b\0\
+        \x02\x01w\0\x15\x01c\x01\x5f\x01w\0C\x01\x7b\0\x1a\x01f\0E\x01E\x01\x16\0\x04\0\x01\x01w\0\
+        \xbd\0x\0\xa8\0\x7b\0\xd7\0Q\0\xab\0\xd7\0\xe9\0w\0\x14\x01x\0\x16\x01\x7b\0\x2a\x01Q\0\
+        \x95\0\x2a\x01\0\x01w\0\xc3\0x\0\xa7\0\x7b\0\xd9\0f\0\xab\0\xab\0T\x01w\0\x13\x01x\0\x15\
+        \x01\x7b\0\x0d\x01f\0\x95\0\x95\0\x18\0\x04\0\xd7\0R\0\x2f\x01\x7c\0\x87\0\xd7\0\x2a\x01R\
+        \0\xb0\0\x7c\0\x03\x01\x03\x01\xab\0g\0\x2f\x01\x7c\0\xd5\0\xab\0\x95\0g\0\xb0\0\x7c\0\x02\
+        \x01\x02\x01\x05\0\x02\0U\0\xdd\0n\0n\0\xd0\0\x40\x01N\x01N\x01\x06\0\x04\0n\0\x05\x01\x27\
+        \x01\x27\x01\x27\x01\xea\0\x28\x01\x28\x01N\x01\x5b\x01\x3e\x01\x3e\x01\x3e\x01\x5c\x01\
+        \x3f\x01\x3f\x01\x16\0\x02\0\x28\x01Q\0\x2f\x01x\0\xa5\0\x7b\0\x87\0R\0\x97\0\x87\0\x3f\
+        \x01f\0\x2f\x01x\0\xa4\0\x7b\0\xd5\0g\0\x97\0\xd5\0\x18\0\x02\0\x87\0w\0\xa8\0\x7c\0\xbb\0\
+        \xa8\0\xd5\0w\0\xa7\0\x7c\0\xb9\0\xa7\0\x0e\0\x04\0\xaf\0Q\0\x97\0x\0\xda\0\x7b\0\xbb\0\
+        \x7c\0\xc1\0\xc1\0\x25\x01R\0\x04\x01w\0\xac\0\x7b\0\xcc\0\x7c\0\x86\0\xcc\0\xad\0f\0\x97\
+        \0x\0\xd8\0\x7b\0\xb9\0\x7c\0\xbf\0\xbf\0\x60\x01g\0\x04\x01w\0\xaa\0\x7b\0\xc8\0\x7c\0\
+        \x84\0\xc8\0\x18\0\x04\0\xc1\0R\0\xfc\0w\0\xa5\0\xa5\0\xcc\0Q\0\x30\x01x\0S\0\xcc\0\xbf\0g\
+        \0\xfc\0w\0\xa4\0\xa4\0\xc8\0f\0\x30\x01x\0\x94\0\x30\x01\x1c\0\x02\0\x89\0R\0\x24\x01w\0S\
+        \0Q\0\x04\x01x\0\xde\0\xde\0\x5e\x01g\0\x24\x01w\0\x94\0f\0\x04\x01x\0\xdc\0\xdc\0\x18\0\
+        \x02\0\xde\0\x7b\0\x86\0\x7c\0\xcb\0\xcb\0\xdc\0\x7b\0\x84\0\x7c\0\xc7\0\xc7\0\x28\0\x01\0\
+        \x04\0\x15\0\xf5\0\xf7\0\x17\x01\x31\x01\xe5\0\xe5\0\xf5\0\x06\x01\xd6\0\x18\x01\x9d\0\x0e\
+        \x01\x83\0\x19\x01\x29\x01\x8d\0\xdb\0\x9b\0\xd4\0\x81\0\xe8\0\x82\0\x09\x01\x1b\x01G\x01\
+        \xa1\0\x9e\0\x1c\x01\x32\x01\xef\0\xef\0\xa1\0\xfa\0\xb8\0\x1d\x01\xa3\0\xf6\0\xa0\0\x9c\0\
+        \x33\x01\x2c\x01c\0\xce\0\x2d\x01\xcd\0\x12\x01\x60\0\x34\x01\xfd\0I\x01\x0a\x01\x2e\x01\
+        \xe0\0\x07\x01\xc0\0\xc0\0\x0a\x01\xb7\0\xb6\0\xfb\0\xeb\0\xd7\0\xa8\0\xa5\0\x9a\0\x7d\0\
+        \xcc\0\xcb\0\x2b\x01U\x01\x03\x01V\x01\x7e\0\xf8\0L\x01\x88\0\x8f\0\xdf\0A\x01\xe4\0\xe4\0\
+        \x88\0P\x01B\x01O\x01W\x01\xab\0\xa7\0\xa4\0\x1e\x01\x35\x01\x30\x01\xc7\0S\x01p\x01\x02\
+        \x01c\x01\xc5\0E\x01a\x01a\x01E\x01\xc5\0c\x01\x02\x01p\x01S\x01\xc7\0\x30\x01\x35\x01\x1e\
+        \x01\xa4\0\xa7\0\xab\0W\x01O\x01B\x01P\x01\xe4\0A\x01\xdf\0\x8f\0\x88\0L\x01\xf8\0\x7e\0V\
+        \x01\x03\x01U\x01\x2b\x01\xcb\0\xcc\0\x7d\0\x9a\0\xa5\0\xa8\0\xd7\0\xeb\0\xfb\0\xb6\0\xb7\
+        \0\xc0\0\x07\x01\xe0\0\x2e\x01\x0a\x01I\x01\xfd\0\x34\x01\x60\0\x12\x01\xcd\0\x2d\x01\xce\
+        \0c\0\x2c\x01\x33\x01\x9c\0\xa0\0\xf6\0\xa3\0\x1d\x01\xb8\0\xfa\0\xef\0\x32\x01\x1c\x01\
+        \x9e\0\xa1\0G\x01\x1b\x01\x09\x01\x82\0\xe8\0\x81\0\xd4\0\x9b\0\xdb\0\x8d\0\x29\x01\x19\
+        \x01\x83\0\x0e\x01\x9d\0\x04\0\x29\0\x09\x01I\x01\x18\x01\x81\0\x60\0\xd6\0\xd4\0\x12\x01\
+        \x06\x01\x19\x01\x33\x01\xe5\0\x29\x01\x2c\x01\x31\x01\x8d\0c\0\x17\x01\x9d\0\x1d\x01\xf7\
+        \0\x0e\x01\xf6\0\xf5\0\x83\0\xa0\0\x84\0\x09\x01\xf8\0\xdc\0U\x01\xd4\0\x86\0\x2b\x01\x9b\
+        \0\xde\0\xa5\0\x19\x01\x04\x01\x9a\0\x29\x01\x94\0\xb6\0\x9d\0\x24\x01\xeb\0\x0e\x01\x5e\
+        \x01\xd7\0\x83\0S\0a\x01\x09\x01\x89\0\xe8\0E\x01E\x01\x19\x01\x30\x01\xc8\0\x9d\0O\x01\
+        \xfc\0\x0e\x01\xa7\0\xbf\0\x12\x01U\x01\xc1\0\xcd\0\x2b\x01\xaa\0\x7d\0c\0\x60\x01\x9a\0\
+        \x2c\x01\xb9\0\xeb\0\xf6\0\xd8\0\xd7\0\xa0\0\x97\0\xb6\0\x1d\x01\xad\0a\x01\xf8\0a\x01\xa8\
+        \0\x35\x01\xac\0\xa5\0\x30\x01\x30\x01\xc0\0\xe4\0\x25\x01\xb7\0B\x01\xbb\0\xfb\0\xab\0\
+        \xda\0\xb6\0O\x01O\x01\xeb\0\xa7\0\xa7\0\x33\x01\xa5\0\xaf\0\xdb\0\xcb\0\xd5\0\xdb\0\x2d\
+        \x01\x87\0\x9b\0\xcd\0\x2f\x01\0\0\x04\0\xce\0\x3f\x01\xb8\0\x28\x01\xa3\0\x5c\x01\x9c\0\
+        \x3e\x01\x10\0\x09\0\x82\0I\x01\x1b\x01\x5b\x01\x82\0\xf8\0\x1b\x01N\x01\xaa\0I\x01\x60\0\
+        \xaa\0\xb8\0\x60\0\xa3\0\xea\0\xea\0\xce\0\xa0\0\x27\x01\xa3\0\x60\0\x9c\0\x05\x01\x05\x01\
+        \xce\0c\0n\0\xea\0\xce\0\x83\0\xea\0\x05\x01\xce\0\x8d\0\x05\x01\x08\0\x15\0\x86\0\x60\0\
+        \x1b\x01\x86\0\xde\0\x12\x01\x1b\x01\xde\0\xa8\0\x33\x01\x1b\x01\x40\x01\x04\x01\x2c\x01\
+        \x1b\x01\x04\x01\x94\0c\0\x1b\x01\x94\0\xc0\0\xb8\0\x1b\x01\xd0\0\xb7\0\x1d\x01\x1b\x01\
+        \xdd\0\xfb\0\xf6\0\x1b\x01U\0\x24\x01\xa3\0\x1b\x01\x24\x01\x5e\x01\xa0\0\x1b\x01\x5e\x01S\
+        \0\x9c\0\x1b\x01S\0E\x01I\x01\x89\0E\x01\x60\x01\x60\0\x60\0\x60\x01\xb9\0\x60\0\x12\x01\
+        \xb9\0\xfb\0\x60\0\x33\x01\xb0\0\xd8\0\x60\0\x2c\x01\xd8\0\x97\0\x60\0c\0\x97\0\xc0\0\x60\
+        \0\x1d\x01\x95\0\xb7\0\x60\0\xf6\0\x2a\x01\xad\0\x60\0\xa0\0\xad\0\x2b\x01\x60\0a\x01\x0d\
+        \x01\0\0\x02\0\x86\0\x15\x01\x60\x01\x13\x01\x17\0\x21\0\xde\0\x1b\0I\x01\x81\0T\x01\x40\
+        \x01\x1b\0\x2d\x01\x81\0\xd9\0\x04\x01\x1b\0\xcd\0\x81\0\xc3\0\x94\0\x1b\0\x12\x01\x81\0\0\
+        \x01\xd0\0\x1b\0\x1d\x01\x81\0\x16\x01\xdd\0\x1b\0\xf6\0\x81\0\x14\x01U\0\x1b\0\x33\x01\
+        \x81\0\xe9\0\x24\x01\x1b\0\xa0\0\x81\0\xbd\0\x5e\x01\x1b\0\x2c\x01\x81\0\x01\x01S\0\x1b\0c\
+        \0\x81\0\x1a\x01\xb9\0\x1b\0I\x01\xce\0C\x01\xb0\0\x1b\0\x2d\x01\xce\0\x5f\x01\xd8\0\x1b\0\
+        \xcd\0\xce\0\xb5\0\x97\0\x1b\0\x12\x01\xce\0q\0\x95\0\x1b\0\xce\0\xf6\0\x3c\x01\x2a\x01\
+        \x1b\0\xce\0\x33\x01D\x01\xad\0\x1b\0\xce\0\x2c\x01\xe7\0\xb9\0\x1b\0\xce\0\x09\x01\xb9\0\
+        \x95\0\x1b\0\xce\0\x0e\x01\x95\0\x2a\x01\x1b\0\xce\0\x19\x01\x2a\x01\xb0\0\x1b\0\xce\0\xdb\
+        \0\xb0\0\xad\0\x1b\0\xce\0\x29\x01\xad\0\xd8\0\x1b\0\xce\0\x9b\0\xd8\0\xde\0\x1b\0\x09\x01\
+        \x81\0\xde\0\x86\0\x1b\0\x1b\x01\x81\0\x86\0\xd0\0\x1b\0\x81\0\x9d\0\xd0\0\xdd\0\x1b\0\x81\
+        \0\x0e\x01\xdd\0U\0\x1b\0\x81\0\x19\x01U\0\x40\x01\x1b\0\x81\0\xdb\0\x40\x01\x24\x01\x1b\0\
+        \x81\0\x83\0\x24\x01\x5e\x01\x1b\0\x81\0\x29\x01\x5e\x01\x04\x01\x1b\0\x81\0\x9b\0\x04\x01\
+        \x94\0\x1b\0\x81\0\xd4\0\x94\0\x07\0\x08\0\xce\0\x1b\x01r\0\xce\0\x81\0\x0c\x01\x7d\0\x1b\
+        \x01R\x01\x7d\0\x81\0X\x01\xce\0\xd4\0\x7f\0\x81\0\x8d\0\xd2\0\x60\0\xce\0\xb3\0\x60\0\xb8\
+        \0\x0f\x01\x05\0\x01\0\x7d\0r\0\x8d\0\xbe\0\x17\0\x07\0\xbe\0\x1b\0\x60\0\x81\0F\x01\x0f\
+        \x01\x1b\0\xce\0\x1d\x01H\x01\x60\x01\x1b\0r\0\x1b\0r\0\x0f\x01\x1b\0\xce\0\x9d\0\x0f\x01\
+        \x97\0\x1b\0\x7f\0\x1b\0\x97\0S\0\x1b\0\xd2\0\x1b\0S\0\xbe\0\x1b\0\x81\0\x81\0\xbe\0\x0f\0\
+        \x07\0\xb8\0\x81\0\x60\x01\xa3\0\x81\0\xca\0\x9c\0\x81\0\xae\0\xce\0\xb8\0\xc2\0\xce\0\xa3\
+        \0\x26\x01\xce\0\x9c\0\xc6\0\xce\0\xce\0p\0\0\0\x01\0\x0c\x01\x5f\0\x1a\0\x07\0\x9b\0\x60\
+        \0\x89\0U\x01\x1b\x01\xf8\0\x81\0\xf8\0\xdb\0\x12\x01\x89\0\x2b\x01\x1b\x01I\x01\xd4\0\x10\
+        \x01\xac\0\x2c\x01a\x01U\x01\xcd\0\x7d\0\x82\0\xac\0\x30\x01c\0a\x01U\x01\x12\x01\x7d\0\
+        \x09\x01\x30\x01\xbb\0\xa3\0a\x01U\x01\xa0\0\x7d\0\x29\x01\xbb\0\xda\0\xa0\0a\x01U\x01\x2c\
+        \x01\x7d\0\x9b\0\xda\0\xa7\0\x9c\0a\x01U\x01c\0\x7d\0\xd4\0\xa7\0\x1f\0\x0b\0\x33\x01\x89\
+        \0\x1e\x01\x1b\0\xa8\0\x1b\x01\xcc\0\x81\0Y\x01\x2c\x01\x89\0\x35\x01\x1b\0\xa5\0\x1b\x01\
+        \xcb\0\x81\0\x35\x01\xb8\0\x89\0A\x01\x1b\0\xc0\0\x1b\x01\xb7\0\x81\0Q\x01\x1d\x01\x89\0P\
+        \x01\x1b\0\xb7\0\x1b\x01\xfb\0\x81\0\xb7\0\xf6\0\x89\0W\x01\x1b\0\xfb\0\x1b\x01\xa8\0\x81\
+        \0\xfb\0\xa3\0\x89\0B\x01\x1b\0\xb6\0\x1b\x01\xeb\0\x81\0B\x01\xa0\0\x89\0\xab\0\x1b\0\xeb\
+        \0\x1b\x01\xa5\0\x81\0\xa5\0\x33\x01a\x01\x1e\x01\x1b\0U\x01\x2d\x01\x7d\0\xe8\0\x1e\x01\
+        \xb8\0a\x01A\x01\x1b\0U\x01\x1d\x01\x7d\0\x0e\x01A\x01\x1d\x01a\x01P\x01\x1b\0U\x01\xf6\0\
+        \x7d\0\x19\x01P\x01\xf6\0a\x01W\x01\x1b\0U\x01\x33\x01\x7d\0\xdb\0W\x01\x18\0\x0b\0Y\x01\
+        \x2d\x01\xd4\0\xe8\0\x8d\0Y\x01\x35\x01\xcd\0\xd4\0\x82\0\x8d\0\x35\x01Q\x01\x1d\x01\xd4\0\
+        \x8d\0\x0e\x01\x0e\x01\xb7\0\xf6\0\xd4\0\x8d\0\x19\x01\x19\x01\xfb\0\x33\x01\xd4\0\xdb\0\
+        \x8d\0\xdb\0B\x01\xa0\0\xd4\0\x8d\0\x29\x01\xa0\0\xa5\0\x2c\x01\xd4\0\x9b\0\x8d\0\x9b\0\
+        \x25\x01U\x01\xa3\0\x7d\0\x83\0\x25\x01O\x01U\x01\x9c\0\x7d\0\x8d\0O\x01\xaf\0\x60\0\xcd\0\
+        \xce\0\x82\0\xaf\0\xd5\0\xcd\0\x1b\x01\x82\0\x81\0\x82\0\x20\0\x02\0\xc8\0c\0\x89\0\x9a\0\
+        \x1b\x01\x2b\x01\x81\0\x12\x01\xd4\0\x2b\x01\xbf\0\x9c\0\x89\0\xd7\0\x1b\x01\x9a\0\x81\0c\
+        \0\xd4\0c\0\x10\0\x02\0\x2b\x01\x09\x01\x8d\0\x09\x01c\0\xd4\0\x8d\0c\0\x06\0\x05\0\x29\
+        \x01\xc7\0R\x01\x29\x01\x83\0\xa4\0X\x01\x2b\x01\x2b\x01\x7f\0\xd2\0\xd2\0\x9a\0R\x01\xc7\
+        \0\xc7\0\xd7\0X\x01\xa4\0\xa4\0\x20\0\x01\0\x29\x01\xce\0\x89\0U\x01\x81\0\x60\0\xd4\0\x1b\
+        \x01\x8d\0\x89\0\x21\0\x02\0\xdf\0\x1b\0\xc0\0\x81\0\xb8\0\xd4\0\x8d\0\x9d\0\xc0\0\xe4\0\
+        \x1b\0\xb6\0\x81\0\xa3\0\xd4\0\x8d\0\x83\0\x83\0\x1e\0\x01\0\xfc\0\xd7\0\x81\0\x9c\0\xd4\0\
+        \x8d\0\x8d\0\x8d\0\x04\0\x03\0\x9c\0\xb3\0\x9c\0\x9c\0\xb3\0\xb3\0\x9c\0\x0c\x01\x0c\x01\
+        \x12\0\x02\0\xcb\0\x12\x01a\x01U\x01I\x01I\x01\xc7\0\xce\0a\x01U\x01\x60\0a\x01\x1d\0\x03\
+        \0\xdf\0\x1b\0U\x01\xb8\0\x7d\0\x9d\0\x9d\0\xa8\0\x1b\0\x60\0\x2d\x01\xce\0\xe8\0\x60\0\
+        \xcc\0\x1b\0\x2d\x01\x1b\x01\xe8\0\x81\0\x81\0\x10\0\x01\0\xa4\0U\x01\xce\0\xce\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \0\0\x01\0\x08\0\x09\0\x0a\0\x1d\0\x1f\0\x20\0\x21\0\x22\0\x24\0\x25\0\x26\0\x27\0\x34\0\
-        \x3e\0\x40\0C\0\x39\0\x3c\0A\0B\0\x3a\0\x38\0\x3f\0\x37\0\x2a\0\x29\0\x28\0\x2d\0\x2c\0\
-        \x2b\0\x35\0\x2f\0\x1e\0\x36\0D\0E\0F\0G\0N\0O\0\x2e\0U\0V\0W\0X\0Y\0Z\0c\0d\0S\0\x32\0h\0\
-        i\0j\0k\0l\0r\0s\0\x30\0H\0t\0J\0g\0\x5b\0n\0I\0u\0\x23\0L\0M\0P\0Q\0\x3d\0\x5c\0e\0f\0\
-        \x31\0K\0v\0w\0x\0y\0z\0\x7b\0\x3e\x01\x04\x01\x0c\x01\xd5\0\x05\x01\x12\x01\x14\x01\xe4\0\
-        \x30\x01S\x01\x16\x01\xf6\0\xd8\0\xf4\0\x17\x01\xca\0\x83\0\xdb\0\xcb\0\xc2\0\x03\x01\xa7\
-        \0\xe9\0\xaf\0\xff\0\x15\x01O\x01\x13\x01\xe8\0\xaa\0\xbc\0\0\x01\x85\0\xdd\0\xdc\0\x93\0\
-        \x23\x01\x27\x01Z\x01\x40\x01\x5d\x01\x5b\x01\xae\0A\x01\x3d\x01\x24\x01\x94\0\x3b\x01\x1a\
-        \x01R\0\x88\0\xc7\0\xfb\0\xbe\0\x26\x01\xc0\0\xa9\0\x5f\x01\x2e\x01\xb8\0\xd7\0M\x01\x96\0\
-        \x86\0\xac\0\x34\x01\x19\x01B\x01\xba\0\xe7\0\x7c\0\x5e\x01\x9a\0\xda\0\x29\x01\x28\x01\
-        \x18\x01\xb4\0\x0d\x01p\0\xab\0H\x01\xcf\0\xd9\0\xcc\0\x2c\x01T\0\xd4\0\x2b\x01\x32\x01C\
-        \x01\x9f\0\xf5\0\xe6\0\x1c\x01q\0\xf7\0D\x01\xa3\0\xc6\0\x5f\0\x08\x01\x81\0\x1d\x01\x3f\
-        \x01b\0\xa4\0V\x01\x9b\0\xea\0\xfa\0\x82\0\xb6\0\x9c\0"),
-    registers: 553,
+        \0\0\x01\0\x08\0\x09\0\x0a\0\x1e\0\x20\0\x21\0\x22\0\x23\0\x25\0\x26\0\x27\0\x28\0\x35\0\
+        \x3f\0A\0D\0\x3a\0\x3d\0B\0C\0\x3b\0\x39\0\x40\0\x38\0\x2b\0\x2a\0\x29\0\x2e\0\x2d\0\x2c\0\
+        \x36\0\x30\0\x1f\0\x37\0E\0F\0G\0H\0O\0P\0\x2f\0V\0W\0X\0Y\0Z\0\x5b\0d\0e\0T\0\x33\0i\0j\0\
+        k\0l\0m\0s\0t\0\x31\0I\0u\0K\0h\0\x5c\0o\0J\0v\0\x24\0M\0N\0Q\0R\0\x3e\0\x5d\0f\0g\0\x32\0\
+        L\0w\0x\0y\0z\0\x7b\0\x7c\0\x1b\x01\x18\x01\xd6\0\x06\x01\xe5\0\x31\x01\x17\x01\x3f\x01\
+        \x1d\0\x28\x01\xf7\0\xf5\0\x1d\0\x5c\x01\x84\0\x1d\0\x3e\x01\x1d\0\xdc\0\x5b\x01\x15\x01T\
+        \x01\xd9\0\xc3\0\0\x01F\x01\x60\x01\x16\x01\x14\x01\xe9\0\xca\0\xbd\0\x01\x01\xae\0\x1a\
+        \x01\x5f\0N\x01E\x01\xf8\0\x10\x01Y\x01\x35\x01\x09\x01\x89\0\xc0\0\x0e\x01\x19\x01\xdb\0\
+        \x83\0\xa0\0\x9b\0\x8d\0c\0\xd2\0\xc1\0\xaa\0\x13\x01C\x01\x5f\x01\xb5\0q\0\xb3\0\xc2\0H\
+        \x01\x3c\x01D\x01\x26\x01\x27\x01\xe7\0\xc6\0n\0p\0\x1d\0\x1d\0\x0d\x01I\x01\x1e\x01\xac\0\
+        \x30\x01a\x01\x9d\0A\x01P\x01W\x01\x25\x01\xbb\0\xda\0O\x01\xa7\0\xce\0\x1d\0\x1d\0\xc1\0\
+        \xaa\0\x60\0\xaf\0\xb9\0r\0\x0f\x01\x95\0\x2a\x01\xb0\0\xea\0\xad\0\xd8\0\x05\x01\x97\0\
+        \x0c\x01\x1d\0\x1d\0\xdc\0\x5b\x01\x81\0\x82\0\xde\0\x86\0\xd0\0\xdd\0U\0\x40\x01\x24\x01\
+        \x5e\x01\x04\x01S\0\x94\0\xbe\0\x1d\0\x1d\0\x1b\x01\x18\x01\x87\0\x2f\x01\x06\x01\xd6\0\
+        \x28\x01\xf7\0\xf5\0\xe5\0\x5c\x01\x84\0\x31\x01\x3e\x01\x17\x01\x3f\x01"),
+    registers: 554,
     workspace: 184,
 }, constants: Borrowed(&[
         [0.9809523809523809, 4.3351565723458494e-17], [0.0380952380952381, -3.4364046000302466e-18],
         [0.19047619047619047, 1.057355261547768e-17], [0.9238095238095239, -4.8638342031197334e-17],
         [0.38095238095238093, 2.114710523095536e-17], [0.9047619047619048, -5.28677630773884e-18],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x04\0\x29\0\x07\0\x08\0\x06\0\x29\0\x2a\0\x05\0\x29\0\x2b\0\x08\0\x29\0\x2c\0\
+        \x09\0\x29\0\x2d\0\x0e\0\x2a\0\x2e\0\x07\0\x29\0\x29\0\x18\0\x2c\0\x2f\0\x22\0\x2d\0\x30\0\
+        \x10\0\x0c\0\x0f\0\x0e\0\x2b\0\x31\0\x19\0\x18\0\x2b\0\x32\0\x23\0\x22\0\x2b\0\x33\0\x1a\0\
+        \x18\0\x2a\0\x34\0\x24\0\x22\0\x2a\0\x35\0\x12\0\x0e\0\x2c\0\x36\0\x26\0\x22\0\x2c\0\x37\0\
+        \x13\0\x0e\0\x2d\0\x38\0\x1d\0\x18\0\x2d\0\x39\0\x11\0\x0e\0\x29\0\x3a\0\x1b\0\x18\0\x29\0\
+        \x3b\0\x25\0\x22\0\x29\0\x3c\0\x1e\0\x01\0\x28\0\x2a\0\x31\0\x2c\0\x32\0\x2d\0\x33\0\x3d\0\
+        \x04\0\x03\0\x10\0\x2e\0\x3e\0\x1c\0\x2f\0\x3f\0\x27\0\x30\0\x40\0\x1e\0\x02\0\x2b\0\x2a\0\
+        \x3e\0\x2c\0\x34\0\x2d\0\x35\0\x2b\0\x29\0\x2a\0\x36\0\x2c\0\x3f\0\x2d\0\x37\0\x29\0\x23\0\
+        \x01\0\x3d\0A\0\x07\0\x05\0\x2b\0A\0\x2b\0\x31\0\x2b\0B\0\x29\0A\0\x29\0\x32\0\x29\0C\0\
+        \x04\0\x3d\0D\0\x04\0\x02\0\x3e\0B\0\x3e\0\x3f\0C\0\x3f\0\x10\0\x04\0\x34\0\x32\0\x2b\0\
+        \x34\0\x35\0\x33\0\x2b\0\x35\0\x36\0\x31\0\x29\0\x36\0\x37\0\x33\0\x29\0\x37\0\x0b\0\x06\0\
+        \x2a\0\x38\0\x2c\0\x39\0\x2d\0\x40\0E\0\x2a\0\x3a\0\x2c\0\x3b\0\x2d\0\x3c\0F\0\x0a\0\x2a\0\
+        \x14\0\x2c\0\x1e\0\x2d\0G\0\x0b\0\x2a\0\x15\0\x2c\0\x1f\0\x2d\0H\0\x0c\0\x2a\0\x16\0\x2c\0\
+        \x20\0\x2d\0I\0\x0d\0\x2a\0\x17\0\x2c\0\x21\0\x2d\0\x2d\0\x07\0\x03\0E\0A\0E\0F\0A\0A\0\
+        \x33\0E\0F\0\x1a\0\x01\0\x28\0E\0\x35\0\x2b\0\x3e\0\x29\0\x34\0\x2c\0\x08\0\x05\0\x3a\0\
+        \x31\0A\0\x3a\0\x3b\0\x32\0A\0\x3b\0\x3c\0\x33\0A\0\x3c\0\x38\0\x31\0E\0\x38\0\x39\0\x32\0\
+        E\0\x39\0\x13\0\x06\0\x2b\0\x3a\0\x29\0\x3b\0E\0\x3c\0\x2a\0\x0a\0\x2b\0\x14\0\x29\0\x1e\0\
+        E\0J\0\x0e\0\x2b\0\x18\0\x29\0\x22\0E\0K\0\x0b\0\x2b\0\x15\0\x29\0\x1f\0E\0L\0\x0c\0\x2b\0\
+        \x16\0\x29\0\x20\0E\0M\0\x0d\0\x2b\0\x17\0\x29\0\x21\0E\0N\0\x23\0\x01\0\x2c\0O\0\x07\0\
+        \x04\0\x2a\0O\0\x2a\0\x3d\0K\0K\0\x3d\0\x2c\0P\0\x04\0P\0Q\0\x14\0\x01\0A\0\x2b\0\x36\0\
+        \x29\0\x3f\0E\0\x37\0A\0\x07\0\x02\0A\0O\0A\0\x34\0A\0R\0\x08\0\x03\0\x3b\0\x34\0\x2a\0\
+        \x3b\0\x3c\0\x35\0\x2a\0\x3c\0\x37\0\x35\0A\0\x37\0\x02\0\x03\0\x40\0F\0\x40\0\x3f\0R\0\
+        \x3f\0\x2a\0\x36\0\x36\0\x13\0\x01\0\x2b\0\x38\0\x29\0\x39\0E\0\x40\0E\0\x07\0\x02\0E\0O\0\
+        O\0\x35\0O\0E\0\x1a\0\x02\0\x3a\0\x3e\0\x2a\0A\0\x3b\0O\0\x3c\0\x2a\0\x36\0\x3e\0A\0A\0\
+        \x3f\0O\0\x37\0\x36\0\x23\0\x01\0\x2a\0\x3a\0\x07\0\x05\0\x36\0\x3a\0\x36\0\x3b\0\x36\0\
+        \x29\0\x2c\0\x2a\0\x2b\0\x3d\0\x2b\0S\0\x04\0S\0T\0\x04\0\x01\0\x3f\0\x29\0\x3f\0\x08\0\
+        \x01\0\x39\0\x34\0O\0\x39\0\x02\0\x01\0\x40\0E\0\x40\0\x1a\0\x01\0\x38\0\x3e\0O\0A\0\x39\0\
+        O\0\x40\0\x38\0\x07\0\x02\0\x38\0\x3a\0\x3a\0\x3c\0\x3a\0\x38\0\x10\0\x02\0\x37\0\x3c\0\
+        \x36\0\x37\0\x39\0\x3b\0\x3a\0\x39\0\x18\0\x07\0\x28\0\x36\0\x3f\0\x3a\0\x37\0U\0\x0a\0\
+        \x14\0A\0\x1e\0O\0V\0\x0e\0\x18\0A\0\x22\0O\0W\0\x31\0\x32\0A\0\x33\0O\0\x31\0\x0b\0\x15\0\
+        A\0\x1f\0O\0X\0\x0c\0\x16\0A\0\x20\0O\0Y\0\x0d\0\x17\0A\0\x21\0O\0O\0\x04\0\x01\0\x40\0\
+        \x38\0\x40\0\x09\0\x08\0\x36\0\x39\0\x3a\0\x40\0A\0\x14\0\x36\0\x1e\0\x3a\0Z\0\x18\0\x36\0\
+        \x22\0\x3a\0\x5b\0\x32\0\x36\0\x33\0\x3a\0\x5c\0\x34\0\x36\0\x35\0\x3a\0\x5d\0\x15\0\x36\0\
+        \x1f\0\x3a\0\x5e\0\x16\0\x36\0\x20\0\x3a\0\x5f\0\x17\0\x36\0\x21\0\x3a\0\x3a\0\x23\0\x01\0\
+        U\0\x36\0\x07\0\x0b\0A\0\x36\0\x36\0\x37\0\x36\0A\0W\0P\0P\0\x2c\0\x31\0\x31\0\x5b\0S\0S\0\
+        \x5c\0\x2b\0\x2b\0\x2a\0\x5d\0\x5d\0\x2a\0U\0\x5c\0\x2c\0\x5c\0\x5b\0\x3d\0\x5b\0W\0\x04\0\
+        W\0\x60\0\x02\0\x02\0\x40\0A\0\x40\0\x29\0\x38\0\x38\0\x12\0\x01\0\x39\0\x3f\0\x36\0\x36\0\
+        \x40\0\x39\0\x07\0\x0a\0U\0\x39\0\x29\0\x2a\0\x29\0\x2a\0\x2c\0\x2a\0\x2c\0\x3d\0\x2c\0\
+        \x3d\0\x04\0\x3d\0a\0\x22\0\x3d\0\x3d\0\x33\0\x2c\0\x2c\0\x35\0\x2a\0\x2a\0\x3c\0\x29\0\
+        \x29\0\x37\0\x39\0\x39\0\x03\0\x01\0\x30\0\x2e\0\x2f\0\x2f\0\x11\0\x01\0\x04\0G\0\0\0\x2f\
+        \0G\0\x06\0\x01\0F\0B\0C\0C\0\x19\0\x01\0J\0D\0\0\0K\0C\0G\0J\0\x05\0\x01\0E\0R\0\x3e\0\
+        \x3e\0\x1b\0\x01\0V\0Q\0G\0\x31\0\0\0P\0\x3e\0J\0V\0\x15\0\x01\0Z\0T\0G\0\x2b\0J\0\x5d\0\0\
+        \0S\0Z\0\x10\0\x09\0Z\0\x38\0V\0Z\0\x14\0\x1e\0\x36\0R\0\x18\0\x22\0\x36\0E\0\x32\0\x33\0\
+        \x36\0\x33\0\x34\0\x35\0\x36\0\x35\0\x3b\0\x3c\0\x36\0\x3c\0\x15\0\x1f\0\x36\0\x3b\0\x16\0\
+        \x20\0\x36\0\x34\0\x17\0\x21\0\x36\0\x36\0\x07\0\x04\0E\0W\0W\0\x33\0\x5b\0\x5b\0\x35\0\
+        \x5c\0\x5c\0U\0\x3c\0\x3c\0\x04\0\x01\0\x3f\0A\0A\0\x0d\0\x01\0R\0\x60\0G\0\x5b\0J\0\x5c\0\
+        A\0Z\0R\0\x18\0\x01\0R\0\0\0W\0V\0\x3c\0R\0\x15\0\x01\0\0\0\x3d\0V\0\x29\0\x40\0R\0\x1e\0a\
+        \0\x3f\0\x1e\0\x01\0\x3f\0G\0\x2c\0J\0\x2a\0Z\0\x39\0\x3f\0\x12\0\x03\0\0\0\x01\0\x2f\0\
+        \x04\0H\0H\0\x01\0\x02\0\x2f\0\x04\0I\0I\0\x02\0\x03\0\x2f\0\x04\0\x2d\0\x2d\0\x14\0\x01\0\
+        G\0L\0D\0C\0H\0\x01\0K\0L\0\x20\0\x01\0J\0X\0Q\0\x01\0P\0H\0\x31\0\x3e\0L\0X\0\x16\0\x01\0\
+        V\0\x01\0S\0H\0\x2b\0\x38\0X\0\x5e\0T\0\x5e\0\x10\0\x01\0\x5e\0L\0\x5d\0\x5e\0\x1c\0\x01\0\
+        Z\0\x3b\0\x60\0L\0\x5c\0\x01\0W\0H\0\x5b\0\x3b\0\x18\0\x01\0\x3b\0X\0\x3c\0A\0\x5e\0\x3b\0\
+        \x0e\0\x01\0R\0\x01\0\x3d\0H\0\x2c\0X\0\x29\0\x5e\0\x39\0R\0\x1a\0\x03\0R\0\x40\0\x3b\0\
+        \x1f\0a\0L\0\x2a\0R\0H\0\x02\0K\0M\0D\0C\0I\0M\0I\0\x03\0K\0N\0D\0C\0\x2d\0D\0\x1c\0\x02\0\
+        L\0Y\0Q\0\x3e\0M\0\x02\0P\0I\0\x31\0Y\0M\0\x03\0P\0\x2d\0\x31\0O\0Q\0\x3e\0D\0Q\0\x0e\0\
+        \x03\0X\0\x02\0S\0I\0\x2b\0M\0\x5d\0\x38\0Y\0X\0\x5e\0\x02\0W\0I\0\x5b\0M\0\x5c\0Y\0\x3c\0\
+        \x5e\0\x3b\0\x02\0\x3d\0I\0\x2c\0M\0\x2a\0Y\0\x29\0M\0\x10\0\x01\0X\0\x5f\0T\0\x5f\0\x12\0\
+        \x01\0\x5e\0A\0\x5f\0\x34\0\x60\0\x34\0\x1a\0\x01\0M\0\x5f\0\x39\0\x20\0a\0\x40\0\x34\0M\0\
+        \x16\0\x01\0Y\0\x03\0S\0\x2d\0\x2b\0D\0\x5d\0\x3a\0T\0T\0\x10\0\x01\0T\0\x38\0Q\0T\0\x0e\0\
+        \x01\0\x5f\0\x03\0W\0\x2d\0\x5b\0D\0\x5c\0A\0T\0\x5f\0\x18\0\x01\0\x5f\0\x36\0\x60\0Q\0\
+        \x3c\0\x60\0\x0d\0\x01\0\x03\0\x3d\0\x2d\0\x2c\0D\0\x2a\0T\0\x39\0\x36\0\x22\0\x01\0\x36\0\
+        \x34\0\x28\0\x21\0a\0Q\0\x29\0\x40\0\x60\0a\0\x02\0\x04\0\x03\0\x2f\0\x2f\0\x2d\0K\0K\0D\0\
+        P\0P\0T\0W\0W\0\x10\0\x01\0K\0C\0\x2f\0K\0\x12\0\x01\0P\0\x2f\0\x31\0\x3e\0K\0P\0\x04\0\
+        \x04\0Q\0S\0S\0\x3d\0\x60\0\x60\0C\0\x2f\0C\0P\0\x2b\0\x3d\0\x1a\0\x01\0S\0\x38\0P\0\x2f\0\
+        \x2b\0K\0\x5d\0\x2b\0\x1c\0\x02\0W\0\x2f\0\x5b\0K\0\x5c\0P\0\x3c\0A\0\x2b\0W\0\x60\0\x2f\0\
+        \x2c\0K\0\x2a\0P\0\x29\0\x2b\0\x39\0P\0\x10\0\x01\0P\0\x40\0W\0P\0\x02\0\x02\0K\0\x31\0\
+        \x31\0\x3e\0C\0K\0\x08\0\x01\0\x31\0\x3e\0C\0\x3e\0\x0a\0\x01\0\x3d\0C\0\x5d\0\x38\0\x3e\0\
+        \x3d\0\x04\0\x05\0\x2b\0\x5b\0\x5b\0\x2c\0W\0W\0\x3e\0\x5d\0\x5d\0\x3d\0\x5c\0\x2c\0\x38\0\
+        K\0\x2b\0\x0c\0\x01\0\x5b\0C\0\x5c\0\x3e\0\x3c\0A\0\x3d\0\x5c\0\x20\0\x01\0W\0\x40\0\x5c\0\
+        C\0\x2a\0\x3e\0\x29\0\x3d\0\x39\0\x3d\0\x10\0\x01\0\x5d\0\x38\0K\0\x38\0\x12\0\x01\0\x2c\0\
+        A\0\x38\0K\0\x3c\0\x2c\0\x02\0\x04\0\x5c\0\x2a\0\x2a\0\x38\0\x3c\0\x3c\0A\0\x2b\0\x5c\0\
+        \x40\0\x5c\0\x5d\0\x14\0\x01\0\x2a\0K\0\x29\0\x40\0\x2c\0\x38\0\x39\0\x38\0\x08\0\x01\0\
+        \x3c\0A\0\x2b\0A\0\x04\0\x02\0\x2c\0\x29\0\x29\0A\0\x39\0\x2c\0\x12\0\x01\0\x29\0\x40\0A\0\
+        \x2b\0\x39\0\x39\0\x08\0\x01\0\x2c\0\x40\0\x5c\0\x5c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x3f\0R\0M\0a\0P\0\x3d\0\x38\0\x39\0\x5c\0\x5d\0"),
+    registers: 98,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\

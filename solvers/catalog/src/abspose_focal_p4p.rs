@@ -15,12 +15,12 @@
 //! | Complex solutions | 8 |
 //! | Back end | action-matrix, with a 5x13 template |
 //! | Action | `P_null[2]` |
-//! | Basis | `P_null[1]*P_null[2]^2`, `P_null[2]^3`, `P_null[1]*P_null[2]`, `P_null[2]^2`, `P_null[0]`, `P_null[1]`, `P_null[2]`, `1` |
-//! | Operations | 5827 multiply-adds for one instance |
+//! | Basis | `P_null[2]^3`, `P_null[0]*P_null[2]`, `P_null[1]*P_null[2]`, `P_null[2]^2`, `P_null[0]`, `P_null[1]`, `P_null[2]`, `1` |
+//! | Operations | 5763 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
-//! | Regular roots of round instances | 100% of 347 scenes, at least 99.14% (53 more are ill-conditioned) |
+//! | Regular roots of round instances | 99.42% of 347 scenes, at least 98.19% (53 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -213,6 +213,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -225,7 +226,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 20,
-    known: 124,
+    known: 156,
     shared: 91,
     unknowns: 3,
     equations: 3,
@@ -235,36 +236,39 @@ const LAYOUT: Layout = Layout {
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
-    chains: &[4, 3, 1],
+    chains: &[4, 2, 2],
     anchor: 0,
-    readouts: &[3, 10, 7],
+    readouts: &[3, 7, 9],
     essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 65, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<53>(b"\
-        \0\0\0r\0\0\x01\0\0s\0\0\x02\0\0u\0\0\x03\0\0t\0\0\x04\0\0x\0\0\x06\0\0\x7b\0\0\x07\0\0z\0\
-        \0\x08\0\0w\0\0\x0a\0\0y\0\0\x0b\0\0v\0\0\x0d\0\0\x5b\0\0\x0e\0\0\x5c\0\0\x0f\0\0\x5e\0\0\
-        \x10\0\0\x5d\0\0\x11\0\0a\0\0\x13\0\0d\0\0\x14\0\0c\0\0\x15\0\0\x60\0\0\x17\0\0b\0\0\x18\0\
-        \0\x5f\0\0\x1a\0\0e\0\0\x1b\0\0f\0\0\x1c\0\0h\0\0\x1d\0\0g\0\0\x1e\0\0i\0\0\x1f\0\0q\0\0\
-        \x20\0\0p\0\0\x21\0\0m\0\0\x22\0\0k\0\0\x23\0\0o\0\0\x24\0\0l\0\0\x25\0\0j\0\0\x26\0\0n\0\
-        \0\x28\0\0r\0\0\x2b\0\0s\0\0\x2c\0\0\x7b\0\0\x2d\0\0z\0\0\x2e\0\0w\0\0\x2f\0\0u\0\0\x30\0\
-        \0y\0\0\x31\0\0v\0\0\x32\0\0t\0\0\x33\0\0x\0\0\x35\0\0\x5b\0\0\x38\0\0\x5c\0\0\x39\0\0d\0\
-        \0\x3a\0\0c\0\0\x3b\0\0\x60\0\0\x3c\0\0\x5e\0\0\x3d\0\0b\0\0\x3e\0\0\x5f\0\0\x3f\0\0\x5d\0\
-        \0\x40\0\0a\0\0"),
+    entries: &action::tables::entries::<65>(b"\
+        \0\0\0\x5b\0\0\x01\0\0\x5c\0\0\x02\0\0\x5d\0\0\x03\0\0\x5e\0\0\x04\0\0\x5f\0\0\x05\0\0\x60\
+        \0\0\x06\0\0a\0\0\x07\0\0b\0\0\x08\0\0c\0\0\x09\0\0d\0\0\x0a\0\0e\0\0\x0b\0\0f\0\0\x0c\0\0\
+        g\0\0\x0d\0\0h\0\0\x0e\0\0i\0\0\x0f\0\0j\0\0\x10\0\0k\0\0\x11\0\0l\0\0\x12\0\0m\0\0\x13\0\
+        \0n\0\0\x14\0\0o\0\0\x15\0\0p\0\0\x16\0\0q\0\0\x17\0\0r\0\0\x18\0\0s\0\0\x19\0\0t\0\0\x1a\
+        \0\0u\0\0\x1b\0\0v\0\0\x1c\0\0w\0\0\x1d\0\0x\0\0\x1e\0\0y\0\0\x1f\0\0z\0\0\x20\0\0\x7b\0\0\
+        \x21\0\0\x7c\0\0\x22\0\0\x7d\0\0\x23\0\0\x7e\0\0\x24\0\0\x7f\0\0\x25\0\0\x80\0\0\x26\0\0\
+        \x81\0\0\x27\0\0\x82\0\0\x28\0\0\x83\0\0\x29\0\0\x84\0\0\x2a\0\0\x85\0\0\x2b\0\0\x86\0\0\
+        \x2c\0\0\x87\0\0\x2d\0\0\x88\0\0\x2e\0\0\x89\0\0\x2f\0\0\x8a\0\0\x30\0\0\x8b\0\0\x31\0\0\
+        \x8c\0\0\x32\0\0\x8d\0\0\x33\0\0\x8e\0\0\x34\0\0\x8f\0\0\x35\0\0\x90\0\0\x36\0\0\x91\0\0\
+        \x37\0\0\x92\0\0\x38\0\0\x93\0\0\x39\0\0\x94\0\0\x3a\0\0\x95\0\0\x3b\0\0\x96\0\0\x3c\0\0\
+        \x97\0\0\x3d\0\0\x98\0\0\x3e\0\0\x99\0\0\x3f\0\0\x9a\0\0\x40\0\0\x9b\0\0"),
 };
 
 // ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 1744 operations.
+/// The values that all roots share, then the template's other entries. 1800 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -274,7 +278,7 @@ fn prepare<L: Lane>(
 ) {
     let x = &inputs[0..8];
     let X = &inputs[8..20];
-    let results = &mut results[..124];
+    let results = &mut results[..156];
     let t0 = (x[0] * x[0])
         .add_product(x[1], x[1])
         .add_product(x[2], x[2])
@@ -1143,178 +1147,235 @@ fn prepare<L: Lane>(
         ],
         &mut t427,
     );
-    let t428 = t427[0] - t427[8];
-    let t429 = t427[1] * t427[14];
-    let t430 = (t427[9] + t429).add_product(t427[7], t428).sub_product(t427[0], t427[7]);
+    let t428 = t427[16].sub_product(t427[0], t427[14]);
+    let t429 = t427[7] - t427[15];
+    let t430 = t428.add_product(t427[7], t429).add_product(t427[8], t427[14]);
     results[91] = t430;
-    let t431 = t427[1] * t427[17];
-    let t432 = t427[3] - t427[11];
-    let t433 = t427[4] * t427[14];
-    let t434 = (t427[12] + t431 + t433)
-        .add_product(t427[10], t428)
-        .add_product(t427[7], t432)
+    results[133] = t430;
+    let t431 = t427[1] * t427[14];
+    let t432 = t427[9] + t431;
+    let t433 = (-t432).add_product(t427[8], t429).add_product(t427[8], t427[15]);
+    results[92] = t433;
+    results[134] = t433;
+    let t434 = t427[2] * t427[14];
+    let t435 = (-t434).add_product(t427[9], t429).add_product(t427[8], t427[16]);
+    results[93] = t435;
+    results[138] = t435;
+    let t436 = t427[0] * t427[17];
+    let t437 = t427[19].sub_product(t427[3], t427[14]);
+    let t438 = t427[10] - t427[18];
+    let t439 = (t437 - t436)
+        .add_product(t427[10], t429)
+        .add_product(t427[8], t427[17])
+        .add_product(t427[7], t438)
+        .add_product(t427[11], t427[14]);
+    results[94] = t439;
+    results[140] = t439;
+    let t440 = t427[1] * t427[17];
+    let t441 = t427[4] * t427[14];
+    let t442 = t427[12] + t441;
+    let t443 = (-t440 - t442)
+        .add_product(t427[11], t429)
+        .add_product(t427[8], t427[18])
+        .add_product(t427[8], t438)
+        .add_product(t427[11], t427[15]);
+    results[95] = t443;
+    results[142] = t443;
+    let t444 = t427[6] * t427[17];
+    let t445 = (-t444).add_product(t427[13], t438).add_product(t427[11], t427[20]);
+    results[97] = t445;
+    results[135] = t445;
+    let t446 = t427[5] * t427[17];
+    let t447 = t427[6] * t427[14];
+    let t448 = (-t446 - t447)
+        .add_product(t427[13], t429)
+        .add_product(t427[8], t427[20])
+        .add_product(t427[12], t438)
+        .add_product(t427[11], t427[19]);
+    results[98] = t448;
+    results[136] = t448;
+    let t449 = t427[2] * t427[17];
+    let t450 = t427[5] * t427[14];
+    let t451 = (-t449 - t450)
+        .add_product(t427[12], t429)
+        .add_product(t427[8], t427[19])
+        .add_product(t427[9], t438)
+        .add_product(t427[11], t427[16]);
+    results[99] = t451;
+    results[137] = t451;
+    let t452 = t427[20].sub_product(t427[3], t427[17]);
+    let t453 = t452.add_product(t427[10], t438).add_product(t427[11], t427[17]);
+    results[101] = t453;
+    results[139] = t453;
+    let t454 = t427[4] * t427[17];
+    let t455 = t427[13] + t454;
+    let t456 = (-t455).add_product(t427[11], t438).add_product(t427[11], t427[18]);
+    results[103] = t456;
+    results[141] = t456;
+    let t457 = t427[0] - t427[8];
+    let t458 = (t431 + t427[9]).add_product(t427[7], t457).sub_product(t427[0], t427[7]);
+    results[104] = t458;
+    results[146] = t458;
+    let t459 = (-t427[2])
+        .add_product(t427[8], t457)
+        .add_product(t427[1], t427[15])
+        .sub_product(t427[1], t427[7]);
+    results[105] = t459;
+    results[147] = t459;
+    let t460 = (t427[9] * t457)
+        .add_product(t427[1], t427[16])
+        .sub_product(t427[2], t427[7]);
+    results[106] = t460;
+    results[151] = t460;
+    let t461 = t427[3] - t427[11];
+    let t462 = (t441 + t440 + t427[12])
+        .add_product(t427[10], t457)
+        .add_product(t427[7], t461)
         .sub_product(t427[3], t427[7])
         .sub_product(t427[0], t427[10]);
-    results[92] = t434;
-    let t435 = t427[2]
-        .add_product(t427[1], t427[7])
-        .sub_product(t427[8], t428)
-        .sub_product(t427[1], t427[15]);
-    let t436 = -t435;
-    results[93] = t436;
-    let t437 = (t427[2] * t427[7])
-        .sub_product(t427[9], t428)
-        .sub_product(t427[1], t427[16]);
-    let t438 = -t437;
-    results[94] = t438;
-    let t439 = t427[5]
-        .add_product(t427[4], t427[7])
-        .add_product(t427[1], t427[10])
-        .sub_product(t427[11], t428)
-        .sub_product(t427[1], t427[18])
-        .sub_product(t427[8], t432)
-        .sub_product(t427[4], t427[15]);
-    let t440 = -t439;
-    results[95] = t440;
-    let t441 = (t427[5] * t427[7])
-        .add_product(t427[2], t427[10])
-        .sub_product(t427[12], t428)
-        .sub_product(t427[1], t427[19])
-        .sub_product(t427[9], t432)
-        .sub_product(t427[4], t427[16]);
-    let t442 = -t441;
-    results[96] = t442;
-    let t443 = t427[4] * t427[17];
-    let t444 = (t427[13] + t443)
-        .add_product(t427[10], t432)
+    results[107] = t462;
+    results[153] = t462;
+    let t463 = (-t427[5])
+        .add_product(t427[11], t457)
+        .add_product(t427[1], t427[18])
+        .add_product(t427[8], t461)
+        .add_product(t427[4], t427[15])
+        .sub_product(t427[4], t427[7])
+        .sub_product(t427[1], t427[10]);
+    results[108] = t463;
+    results[155] = t463;
+    let t464 = (t427[13] * t461)
+        .add_product(t427[4], t427[20])
+        .sub_product(t427[6], t427[10]);
+    results[110] = t464;
+    results[148] = t464;
+    let t465 = (t427[13] * t457)
+        .add_product(t427[1], t427[20])
+        .add_product(t427[12], t461)
+        .add_product(t427[4], t427[19])
+        .sub_product(t427[6], t427[7])
+        .sub_product(t427[5], t427[10]);
+    results[111] = t465;
+    results[149] = t465;
+    let t466 = (t427[12] * t457)
+        .add_product(t427[1], t427[19])
+        .add_product(t427[9], t461)
+        .add_product(t427[4], t427[16])
+        .sub_product(t427[5], t427[7])
+        .sub_product(t427[2], t427[10]);
+    results[112] = t466;
+    results[150] = t466;
+    let t467 = (t454 + t427[13])
+        .add_product(t427[10], t461)
         .sub_product(t427[3], t427[10]);
-    results[97] = t444;
-    let t445 = t427[6]
-        .add_product(t427[4], t427[10])
-        .sub_product(t427[11], t432)
-        .sub_product(t427[4], t427[18]);
-    let t446 = -t445;
-    results[98] = t446;
-    let t447 = (t427[6] * t427[7])
-        .add_product(t427[5], t427[10])
-        .sub_product(t427[13], t428)
-        .sub_product(t427[1], t427[20])
-        .sub_product(t427[12], t432)
-        .sub_product(t427[4], t427[19]);
-    let t448 = -t447;
-    results[99] = t448;
-    let t449 = (t427[6] * t427[10])
-        .sub_product(t427[13], t432)
-        .sub_product(t427[4], t427[20]);
-    let t450 = -t449;
-    results[100] = t450;
-    let t451 = (t427[14] * t435).sub_product(t427[7], t430);
-    results[101] = t451;
-    let t452 = (t427[17] * t435)
-        .add_product(t427[14], t439)
-        .sub_product(t427[10], t430)
-        .sub_product(t427[7], t434);
-    results[102] = t452;
-    let t453 = (-t437).add_product(t427[15], t435).sub_product(t427[8], t430);
-    results[103] = t453;
-    let t454 = (t427[16] * t435).sub_product(t427[9], t430);
-    results[104] = t454;
-    let t455 = (t427[17] * t439)
-        .add_product(t427[14], t445)
-        .sub_product(t427[10], t434)
-        .sub_product(t427[7], t444);
-    results[105] = t455;
-    let t456 = (-t441)
-        .add_product(t427[18], t435)
-        .add_product(t427[15], t439)
-        .sub_product(t427[11], t430)
-        .sub_product(t427[8], t434);
-    results[106] = t456;
-    let t457 = (t427[19] * t435)
-        .add_product(t427[16], t439)
-        .sub_product(t427[12], t430)
-        .sub_product(t427[9], t434);
-    results[107] = t457;
-    let t458 = (-t447)
-        .add_product(t427[18], t439)
-        .add_product(t427[15], t445)
-        .sub_product(t427[11], t434)
-        .sub_product(t427[8], t444);
-    results[108] = t458;
-    let t459 = (t427[20] * t435)
-        .add_product(t427[19], t439)
-        .add_product(t427[16], t445)
-        .sub_product(t427[13], t430)
-        .sub_product(t427[12], t434)
-        .sub_product(t427[9], t444);
-    results[109] = t459;
-    let t460 = (t427[17] * t445).sub_product(t427[10], t444);
-    results[110] = t460;
-    let t461 = (-t449).add_product(t427[18], t445).sub_product(t427[11], t444);
-    results[111] = t461;
-    let t462 = (t427[20] * t439)
-        .add_product(t427[19], t445)
-        .sub_product(t427[13], t434)
-        .sub_product(t427[12], t444);
-    results[112] = t462;
-    let t463 = (t427[20] * t445).sub_product(t427[13], t444);
-    results[113] = t463;
-    let t464 = t427[7] - t427[15];
-    let t465 = t427[16]
-        .add_product(t427[7], t464)
-        .add_product(t427[8], t427[14])
-        .sub_product(t427[0], t427[14]);
-    results[114] = t465;
-    let t466 = t427[10] - t427[18];
-    let t467 = t427[19]
-        .add_product(t427[10], t464)
-        .add_product(t427[8], t427[17])
-        .add_product(t427[7], t466)
-        .add_product(t427[11], t427[14])
-        .sub_product(t427[3], t427[14])
-        .sub_product(t427[0], t427[17]);
-    results[115] = t467;
-    let t468 = (-t427[9] - t429)
-        .add_product(t427[8], t464)
-        .add_product(t427[8], t427[15]);
+    results[114] = t467;
+    results[152] = t467;
+    let t468 = (-t427[6])
+        .add_product(t427[11], t461)
+        .add_product(t427[4], t427[18])
+        .sub_product(t427[4], t427[10]);
     results[116] = t468;
-    let t469 = (t427[9] * t464)
-        .add_product(t427[8], t427[16])
-        .sub_product(t427[2], t427[14]);
-    results[117] = t469;
-    let t470 = (-t431 - t427[12] - t433)
-        .add_product(t427[11], t464)
-        .add_product(t427[8], t427[18])
-        .add_product(t427[8], t466)
-        .add_product(t427[11], t427[15]);
-    results[118] = t470;
-    let t471 = (t427[12] * t464)
-        .add_product(t427[8], t427[19])
-        .add_product(t427[9], t466)
-        .add_product(t427[11], t427[16])
-        .sub_product(t427[5], t427[14])
-        .sub_product(t427[2], t427[17]);
-    results[119] = t471;
-    let t472 = t427[20]
-        .add_product(t427[10], t466)
-        .add_product(t427[11], t427[17])
-        .sub_product(t427[3], t427[17]);
-    results[120] = t472;
-    let t473 = (-t427[13] - t443)
-        .add_product(t427[11], t466)
-        .add_product(t427[11], t427[18]);
-    results[121] = t473;
-    let t474 = (t427[13] * t464)
-        .add_product(t427[8], t427[20])
-        .add_product(t427[12], t466)
-        .add_product(t427[11], t427[19])
-        .sub_product(t427[6], t427[14])
-        .sub_product(t427[5], t427[17]);
-    results[122] = t474;
-    let t475 = (t427[13] * t466)
-        .add_product(t427[11], t427[20])
-        .sub_product(t427[6], t427[17]);
-    results[123] = t475;
+    results[154] = t468;
+    let t469 = t432.sub_product(t427[0], t429).sub_product(t427[7], t427[8]);
+    let t470 = (t427[1] * t429).add_product(t427[8], t427[8]);
+    let t471 = (-t434)
+        .add_product(t427[7], t469)
+        .sub_product(t427[0], t428)
+        .sub_product(t427[14], t470);
+    results[117] = t471;
+    let t472 = (t427[2] * t429)
+        .add_product(t427[8], t427[9])
+        .add_product(t427[8], t469)
+        .sub_product(t427[1], t428)
+        .sub_product(t427[15], t470);
+    results[118] = t472;
+    let t473 = (t427[9] * t469).sub_product(t427[2], t428).sub_product(t427[16], t470);
+    results[119] = t473;
+    let t474 = t437 - t436;
+    let t475 = (t442 + t440)
+        .sub_product(t427[3], t429)
+        .sub_product(t427[8], t427[10])
+        .sub_product(t427[0], t438)
+        .sub_product(t427[7], t427[11]);
+    let t476 = t427[8] * t427[11];
+    let t477 = (t476 + t476).add_product(t427[4], t429).add_product(t427[1], t438);
+    let t478 = (-t450 - t449)
+        .add_product(t427[10], t469)
+        .add_product(t427[7], t475)
+        .sub_product(t427[3], t428)
+        .sub_product(t427[17], t470)
+        .sub_product(t427[0], t474)
+        .sub_product(t427[14], t477);
+    results[120] = t478;
+    let t479 = (t427[5] * t429)
+        .add_product(t427[8], t427[12])
+        .add_product(t427[2], t438)
+        .add_product(t427[9], t427[11])
+        .add_product(t427[11], t469)
+        .add_product(t427[8], t475)
+        .sub_product(t427[4], t428)
+        .sub_product(t427[18], t470)
+        .sub_product(t427[1], t474)
+        .sub_product(t427[15], t477);
+    results[121] = t479;
+    let t480 = t455.sub_product(t427[3], t438).sub_product(t427[10], t427[11]);
+    let t481 = (t427[4] * t438).add_product(t427[11], t427[11]);
+    let t482 = (t427[13] * t480).sub_product(t427[6], t452).sub_product(t427[20], t481);
+    results[122] = t482;
+    let t483 = (t427[13] * t475)
+        .add_product(t427[12], t480)
+        .sub_product(t427[6], t474)
+        .sub_product(t427[20], t477)
+        .sub_product(t427[5], t452)
+        .sub_product(t427[19], t481);
+    results[123] = t483;
+    let t484 = (t427[13] * t469)
+        .add_product(t427[12], t475)
+        .add_product(t427[9], t480)
+        .sub_product(t427[6], t428)
+        .sub_product(t427[20], t470)
+        .sub_product(t427[5], t474)
+        .sub_product(t427[19], t477)
+        .sub_product(t427[2], t452)
+        .sub_product(t427[16], t481);
+    results[124] = t484;
+    let t485 = (t427[12] * t469)
+        .add_product(t427[9], t475)
+        .sub_product(t427[5], t428)
+        .sub_product(t427[19], t470)
+        .sub_product(t427[2], t474)
+        .sub_product(t427[16], t477);
+    results[125] = t485;
+    let t486 = (-t444)
+        .add_product(t427[10], t480)
+        .sub_product(t427[3], t452)
+        .sub_product(t427[17], t481);
+    results[126] = t486;
+    let t487 = (-t447 - t446)
+        .add_product(t427[10], t475)
+        .add_product(t427[7], t480)
+        .sub_product(t427[3], t474)
+        .sub_product(t427[17], t477)
+        .sub_product(t427[0], t452)
+        .sub_product(t427[14], t481);
+    results[127] = t487;
+    let t488 = (t427[6] * t438)
+        .add_product(t427[11], t427[13])
+        .add_product(t427[11], t480)
+        .sub_product(t427[4], t452)
+        .sub_product(t427[18], t481);
+    results[128] = t488;
+    let t489 = (t427[6] * t429)
+        .add_product(t427[8], t427[13])
+        .add_product(t427[5], t438)
+        .add_product(t427[11], t427[12])
+        .add_product(t427[11], t475)
+        .add_product(t427[8], t480)
+        .sub_product(t427[4], t474)
+        .sub_product(t427[18], t477)
+        .sub_product(t427[1], t452)
+        .sub_product(t427[15], t481);
+    results[129] = t489;
     results[0] = X[0];
     results[1] = X[1];
     results[2] = X[2];
@@ -1327,6 +1388,158 @@ fn prepare<L: Lane>(
     results[9] = X[9];
     results[10] = X[10];
     results[11] = X[11];
+    results[96] = L::splat(0.0);
+    results[100] = L::splat(0.0);
+    results[102] = L::splat(0.0);
+    results[109] = L::splat(0.0);
+    results[113] = L::splat(0.0);
+    results[115] = L::splat(0.0);
+    results[130] = L::splat(0.0);
+    results[131] = L::splat(0.0);
+    results[132] = L::splat(0.0);
+    results[143] = L::splat(0.0);
+    results[144] = L::splat(0.0);
+    results[145] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 143 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..24];
+    let results = &mut results[..8];
+    let t0 = rows[4].recip();
+    let t1 = rows[5] * t0;
+    let t2 = rows[12] * t1;
+    let t3 = rows[13] - t2;
+    let t4 = rows[7] * t0;
+    let t5 = rows[21].sub_product(rows[20], t1);
+    let t6 = L::splat(1.0).sub_product(t1, t3).sub_product(t4, t5);
+    let t7 = rows[6] * t0;
+    let t8 = rows[14].sub_product(rows[12], t7);
+    let t9 = rows[22].sub_product(rows[20], t7);
+    let t10 = (t1 * t8).add_product(t4, t9);
+    let t11 = t6.recip();
+    let t12 = t10 * t11;
+    let t13 = rows[15].sub_product(rows[12], t4);
+    let t14 = rows[20] * t4;
+    let t15 = rows[23] - t14;
+    let t16 = t7.sub_product(t1, t13).sub_product(t4, t15);
+    let t17 = t16 * t11;
+    let t18 = t9.add_product(t5, t12);
+    let t19 = t8.add_product(t3, t12).add_product(t17, t18);
+    let t20 = t5 * t17;
+    let t21 = t15 - t20;
+    let t22 = (t12 + t13).add_product(t17, t21).sub_product(t3, t17);
+    let t23 = t19.recip();
+    let t24 = t22 * t23;
+    let t25 = t18 * t24;
+    let t26 = t21 - t25;
+    let t27 = L::splat(1.0).sub_product(t24, t26);
+    let t28 = t19 * t27;
+    let t29 = t6 * t28;
+    let t30 = rows[4] * t29;
+    let t31 = rows[20] * t29;
+    let t32 = (rows[8] * t1).add_product(rows[16], t4);
+    let t33 = t2 + t14;
+    let t34 = (rows[4] * t32).sub_product(rows[0], t33);
+    let t35 = t5 * t28;
+    let t36 = rows[8].add_product(rows[16], t17);
+    let t37 = rows[4] * t6;
+    let t38 = rows[12].add_product(rows[20], t17);
+    let t39 = t6 * t38;
+    let t40 = t3 + t20;
+    let t41 = (t36 * t37).add_product(t40, t34).sub_product(rows[0], t39);
+    let t42 = t18 * t27;
+    let t43 = rows[16] * t24;
+    let t44 = t6 * t19;
+    let t45 = rows[4] * t44;
+    let t46 = rows[20] * t24;
+    let t47 = t46 * t44;
+    let t48 = t5 * t24;
+    let t49 = t19 * t48;
+    let t50 = (t43 * t45)
+        .add_product(t34, t49)
+        .sub_product(rows[0], t47)
+        .sub_product(t25, t41);
+    let t51 = (rows[16] * t30)
+        .add_product(t34, t35)
+        .add_product(t26, t50)
+        .sub_product(rows[0], t31)
+        .sub_product(t41, t42);
+    results[0] = t51;
+    let t52 = (rows[9] * t1).add_product(rows[17], t4);
+    let t53 = rows[0].add_product(rows[1], t33).sub_product(rows[4], t52);
+    let t54 = rows[9].add_product(rows[17], t17);
+    let t55 = t34.add_product(t54, t37).sub_product(rows[1], t39).sub_product(t40, t53);
+    let t56 = rows[17] * t24;
+    let t57 = t41
+        .add_product(rows[1], t47)
+        .add_product(t53, t49)
+        .add_product(t25, t55)
+        .sub_product(t56, t45);
+    let t58 = t50
+        .add_product(rows[17], t30)
+        .sub_product(rows[1], t31)
+        .sub_product(t53, t35)
+        .sub_product(t55, t42)
+        .sub_product(t26, t57);
+    results[1] = t58;
+    let t59 = (rows[10] * t1).add_product(rows[18], t4);
+    let t60 = rows[1].add_product(rows[2], t33).sub_product(rows[4], t59);
+    let t61 = rows[10].add_product(rows[18], t17);
+    let t62 = t53.add_product(rows[2], t39).add_product(t40, t60).sub_product(t61, t37);
+    let t63 = rows[18] * t24;
+    let t64 = t55
+        .add_product(rows[2], t47)
+        .add_product(t60, t49)
+        .sub_product(t63, t45)
+        .sub_product(t25, t62);
+    let t65 = (-t57)
+        .add_product(rows[18], t30)
+        .add_product(t62, t42)
+        .sub_product(rows[2], t31)
+        .sub_product(t60, t35)
+        .sub_product(t26, t64);
+    results[2] = t65;
+    let t66 = (rows[11] * t1).add_product(rows[19], t4);
+    let t67 = rows[2].add_product(rows[3], t33).sub_product(rows[4], t66);
+    let t68 = rows[11].add_product(rows[19], t17);
+    let t69 = t60.add_product(rows[3], t39).add_product(t40, t67).sub_product(t68, t37);
+    let t70 = rows[19] * t24;
+    let t71 = t62
+        .add_product(t70, t45)
+        .add_product(t25, t69)
+        .sub_product(rows[3], t47)
+        .sub_product(t67, t49);
+    let t72 = (-t64)
+        .add_product(rows[19], t30)
+        .add_product(t69, t42)
+        .add_product(t26, t71)
+        .sub_product(rows[3], t31)
+        .sub_product(t67, t35);
+    results[3] = t72;
+    let t73 = rows[3] + t33;
+    let t74 = (t67 + t39).add_product(t40, t73);
+    let t75 = (t69 - t47).add_product(t25, t74).sub_product(t73, t49);
+    let t76 = (t71 - t31)
+        .add_product(t74, t42)
+        .add_product(t26, t75)
+        .sub_product(t73, t35);
+    results[4] = t76;
+    let t77 = t40 + t73;
+    let t78 = (t74 - t49).add_product(t25, t77);
+    let t79 = (t75 - t35).add_product(t77, t42).add_product(t26, t78);
+    results[5] = t79;
+    let t80 = t25 + t77;
+    let t81 = (t78 + t42).add_product(t26, t80);
+    results[6] = t81;
+    let t82 = t26 + t80;
+    results[7] = t82;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -1878,187 +2091,198 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x31\0\x0e\0\x01\0\x31\0\x04\0\x04\
-        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x31\0\x24\0\x01\0\x31\0\x31\0\x23\0\x01\0\x31\0\x32\
-        \0\x07\0\x20\0\0\0\x32\0\x33\0\0\0\x0a\0\x34\0\x32\0\x34\0\x34\0\0\0\x09\0\x35\0\x32\0\x35\
-        \0\x35\0\0\0\x08\0\x36\0\x32\0\x36\0\x36\0\x01\0\x32\0\x37\0\x01\0\x0a\0\x38\0\x32\0\x38\0\
-        \x38\0\x01\0\x09\0\x39\0\x32\0\x39\0\x39\0\x01\0\x08\0\x3a\0\x32\0\x3a\0\x3a\0\x02\0\x0d\0\
-        \x3b\0\x02\0\x0c\0\x3c\0\x02\0\x0b\0\x3d\0\x04\0\x10\0\x3e\0\x04\0\x0f\0\x3f\0\x04\0\x0e\0\
-        \x40\0\x06\0\x13\0A\0\x06\0\x12\0B\0\x06\0\x11\0C\0\x03\0\x0d\0D\0\x03\0\x0c\0E\0\x03\0\
-        \x0b\0F\0\x05\0\x10\0G\0\x05\0\x0f\0H\0\x05\0\x0e\0I\0\x07\0\x13\0J\0\x07\0\x12\0K\0\x07\0\
-        \x11\0L\0\x04\0\x09\0\x0a\0\x0d\0M\0\x09\0\x0c\0N\0\x08\0\x0b\0O\0\x0a\0\x10\0P\0\x09\0\
-        \x0f\0Q\0\x08\0\x0e\0R\0\x0a\0\x13\0S\0\x09\0\x12\0T\0\x08\0\x11\0U\0\x10\0\x18\0\x33\0\
-        \x02\0\x32\0V\0\x34\0\x32\0\x3b\0\x3b\0\x35\0\x32\0\x3c\0\x3c\0\x36\0\x32\0\x3d\0\x3d\0\
-        \x33\0\x04\0\x32\0W\0\x34\0\x32\0\x3e\0\x3e\0\x35\0\x32\0\x3f\0\x3f\0\x36\0\x32\0\x40\0\
-        \x40\0\x33\0\x06\0\x32\0X\0\x34\0\x32\0A\0A\0\x35\0\x32\0B\0B\0\x36\0\x32\0C\0C\0\x37\0\
-        \x03\0\x32\0Y\0\x38\0\x32\0D\0D\0\x39\0\x32\0E\0E\0\x3a\0\x32\0F\0F\0\x37\0\x05\0\x32\0Z\0\
-        \x38\0\x32\0G\0G\0\x39\0\x32\0H\0H\0\x3a\0\x32\0I\0I\0\x37\0\x07\0\x32\0\x5b\0\x38\0\x32\0\
-        J\0J\0\x39\0\x32\0K\0K\0\x3a\0\x32\0L\0L\0\x0d\0\x05\0V\0V\0Y\0Y\0W\0W\0Z\0Z\0\x32\0V\0\
-        \x15\0Y\0\x16\0W\0\x17\0\x5b\0\x1a\0\x5c\0V\0\x1b\0Z\0\x1e\0X\0\x1f\0\x5b\0\x20\0\x5d\0V\0\
-        \x21\0Y\0\x22\0W\0\x23\0Z\0\x24\0\x5e\0V\0\x18\0Y\0\x26\0W\0\x27\0Z\0\x28\0\x5f\0\x0a\0\
-        \x01\0\x32\0X\0X\0\x5b\0\x5b\0\x32\0\x23\0\x01\0\x32\0\x32\0\x1b\0\x01\0\x14\0V\0\x5b\0\
-        \x2f\0Y\0\x2b\0W\0\x2c\0\x60\0\x18\0\x03\0\x60\0Z\0\x2d\0X\0\x2e\0\x60\0\x5c\0Z\0\x18\0X\0\
-        \x19\0\x5c\0\x5d\0Y\0\x1c\0W\0\x1d\0\x5d\0\x07\0\x03\0\x32\0\x60\0\x60\0\x32\0\x5c\0\x5c\0\
-        \x32\0\x5d\0\x5d\0\x10\0\x0a\0\x14\0V\0\x60\0a\0\x15\0V\0\x5c\0b\0\x16\0Y\0\x5c\0c\0\x17\0\
-        W\0\x5c\0d\0\x1a\0\x5b\0\x5c\0e\0\x2f\0\x5b\0\x60\0f\0\x1b\0V\0\x5d\0g\0\x1e\0Z\0\x5d\0h\0\
-        \x1f\0X\0\x5d\0i\0\x20\0\x5b\0\x5d\0j\0\x08\0\x08\0\x18\0Z\0\x5c\0k\0\x19\0X\0\x5c\0\x5c\0\
-        \x2b\0Y\0\x60\0l\0\x2c\0W\0\x60\0m\0\x2d\0Z\0\x60\0n\0\x2e\0X\0\x60\0\x60\0\x1c\0Y\0\x5d\0\
-        o\0\x1d\0W\0\x5d\0\x5d\0\x0d\0\x05\0b\0b\0c\0c\0d\0d\0k\0k\0p\0b\0a\0k\0n\0\x5c\0\x60\0e\0\
-        f\0q\0\x3d\0b\0F\0c\0\x40\0d\0L\0e\0r\0\x3c\0b\0E\0c\0\x3f\0d\0K\0e\0s\0\x3b\0b\0D\0c\0\
-        \x3e\0d\0J\0e\0t\0\x0a\0\x01\0p\0\x5c\0\x5c\0e\0e\0p\0\x23\0\x01\0p\0p\0\x18\0\x04\0q\0c\0\
-        l\0d\0m\0q\0r\0I\0k\0C\0\x5c\0r\0s\0H\0k\0B\0\x5c\0s\0t\0G\0k\0A\0\x5c\0t\0\x07\0\x01\0p\0\
-        q\0q\0\x10\0\x04\0a\0b\0q\0a\0n\0k\0q\0n\0\x60\0\x5c\0q\0\x60\0f\0e\0q\0f\0\x1b\0\x01\0b\0\
-        g\0e\0j\0c\0o\0d\0\x5d\0u\0\x18\0\x01\0u\0k\0h\0\x5c\0i\0u\0\x07\0\x01\0p\0u\0u\0\x10\0\
-        \x02\0g\0b\0u\0g\0j\0e\0u\0j\0\x08\0\x06\0o\0c\0u\0o\0\x5d\0d\0u\0\x5d\0h\0k\0u\0h\0i\0\
-        \x5c\0u\0u\0l\0c\0q\0l\0m\0d\0q\0q\0\x0d\0\x05\0g\0g\0o\0o\0\x5d\0\x5d\0h\0h\0m\0g\0a\0o\0\
-        l\0\x5d\0q\0j\0f\0i\0\x3d\0g\0I\0h\0C\0u\0L\0j\0v\0\x3c\0g\0H\0h\0B\0u\0K\0j\0w\0\x3b\0g\0\
-        G\0h\0A\0u\0J\0j\0x\0\x0a\0\x01\0m\0u\0u\0j\0j\0m\0\x23\0\x01\0m\0m\0\x18\0\x04\0i\0h\0n\0\
-        u\0\x60\0i\0v\0F\0o\0\x40\0\x5d\0v\0w\0E\0o\0\x3f\0\x5d\0w\0x\0D\0o\0\x3e\0\x5d\0x\0\x07\0\
-        \x01\0m\0i\0i\0\x10\0\x04\0a\0g\0i\0a\0l\0o\0i\0l\0q\0\x5d\0i\0q\0f\0j\0i\0f\0\x12\0\x02\0\
-        \x5e\0X\0\x1b\0\x5b\0\x25\0\x5e\0\x5f\0\x5b\0\x2a\0X\0\x29\0\x5f\0\x07\0\x02\0\x32\0\x5e\0\
-        \x5e\0\x32\0\x5f\0\x5f\0\x10\0\x0a\0\x21\0V\0\x5e\0y\0\x22\0Y\0\x5e\0z\0\x23\0W\0\x5e\0\
-        \x7b\0\x24\0Z\0\x5e\0\x7c\0\x1b\0X\0\x5e\0\x7d\0\x18\0V\0\x5f\0\x7e\0\x26\0Y\0\x5f\0\x7f\0\
-        \x27\0W\0\x5f\0\x80\0\x28\0Z\0\x5f\0\x81\0\x2a\0\x5b\0\x5f\0\x82\0\x08\0\x04\0\x25\0\x5b\0\
-        \x5e\0\x5e\0n\0h\0i\0n\0\x60\0u\0i\0i\0\x29\0X\0\x5f\0\x5f\0\x15\0\x01\0b\0y\0c\0z\0d\0\
-        \x7b\0k\0\x7c\0\x60\0\x18\0\x01\0\x60\0\x5c\0\x7d\0e\0\x5e\0\x60\0\x07\0\x01\0p\0\x60\0\
-        \x60\0\x10\0\x03\0y\0b\0\x60\0y\0z\0c\0\x60\0z\0\x7b\0d\0\x60\0\x7b\0\x08\0\x03\0\x7c\0k\0\
-        \x60\0\x7c\0\x7d\0\x5c\0\x60\0\x7d\0\x5e\0e\0\x60\0\x60\0\x15\0\x01\0g\0y\0h\0\x7c\0u\0\
-        \x7d\0o\0z\0\x5e\0\x18\0\x01\0\x5e\0\x5d\0\x7b\0j\0\x60\0\x5e\0\x07\0\x01\0m\0\x5e\0\x5e\0\
-        \x10\0\x03\0y\0g\0\x5e\0y\0\x7c\0h\0\x5e\0\x7c\0\x7d\0u\0\x5e\0\x7d\0\x08\0\x03\0z\0o\0\
-        \x5e\0z\0\x7b\0\x5d\0\x5e\0\x7b\0\x60\0j\0\x5e\0\x5e\0\x0d\0\x05\0y\0y\0z\0z\0\x7b\0\x7b\0\
-        \x7c\0\x7c\0\x60\0b\0\x7e\0c\0\x7f\0d\0\x80\0\x5c\0\x5f\0\x83\0\x3d\0y\0F\0z\0\x40\0\x7b\0\
-        I\0\x7c\0\x84\0\x3c\0y\0E\0z\0\x3f\0\x7b\0H\0\x7c\0\x85\0\x3b\0y\0D\0z\0\x3e\0\x7b\0G\0\
-        \x7c\0\x86\0\x0a\0\x01\0\x60\0\x7d\0\x7d\0\x5e\0\x5e\0\x60\0\x23\0\x01\0\x60\0\x60\0\x1f\0\
-        \x01\0y\0a\0z\0l\0\x7b\0q\0\x7c\0n\0\x87\0\x18\0\x01\0\x87\0\x7d\0i\0\x5e\0f\0\x87\0\x07\0\
-        \x01\0\x60\0\x87\0\x87\0\x10\0\x01\0a\0y\0\x87\0a\0\x12\0\x04\0\x83\0e\0\x82\0k\0\x81\0\
-        \x83\0\x84\0C\0\x7d\0L\0\x5e\0\x84\0\x85\0B\0\x7d\0K\0\x5e\0\x85\0\x86\0A\0\x7d\0J\0\x5e\0\
-        \x86\0\x07\0\x01\0p\0\x83\0\x83\0\x10\0\x05\0\x7e\0b\0\x83\0\x7e\0\x7f\0c\0\x83\0\x7f\0\
-        \x80\0d\0\x83\0\x80\0\x5f\0\x5c\0\x83\0\x5f\0\x82\0e\0\x83\0\x82\0\x08\0\x06\0\x81\0k\0\
-        \x83\0\x83\0l\0z\0\x87\0l\0q\0\x7b\0\x87\0q\0n\0\x7c\0\x87\0n\0i\0\x7d\0\x87\0i\0f\0\x5e\0\
-        \x87\0\x87\0\x15\0\x01\0g\0\x7e\0h\0\x83\0j\0\x82\0o\0\x7f\0f\0\x18\0\x01\0f\0\x5d\0\x80\0\
-        u\0\x5f\0f\0\x07\0\x01\0m\0f\0f\0\x10\0\x03\0\x7e\0g\0f\0\x7e\0\x83\0h\0f\0\x83\0\x82\0j\0\
-        f\0\x82\0\x08\0\x03\0\x7f\0o\0f\0\x7f\0\x80\0\x5d\0f\0\x80\0\x5f\0u\0f\0f\0\x0d\0\x01\0y\0\
-        \x7e\0z\0\x7f\0\x7b\0\x80\0\x7c\0\x83\0\x5f\0\x18\0\x01\0\x5f\0\x7d\0f\0\x5e\0\x82\0\x5f\0\
-        \x07\0\x01\0\x60\0\x5f\0\x5f\0\x10\0\x04\0\x7e\0y\0\x5f\0\x7e\0\x7f\0z\0\x5f\0\x7f\0\x80\0\
-        \x7b\0\x5f\0\x80\0\x83\0\x7c\0\x5f\0\x83\0\x08\0\x02\0f\0\x7d\0\x5f\0f\0\x82\0\x5e\0\x5f\0\
-        \x5f\0\x0d\0\x04\0\x7e\0\x7e\0\x7f\0\x7f\0\x80\0\x80\0\x83\0\x83\0\x82\0\x3d\0\x7e\0F\0\
-        \x7f\0\x40\0\x80\0I\0\x83\0\x60\0\x3c\0\x7e\0E\0\x7f\0\x3f\0\x80\0H\0\x83\0m\0\x3b\0\x7e\0\
-        D\0\x7f\0\x3e\0\x80\0G\0\x83\0\x81\0\x0a\0\x01\0\x82\0f\0f\0\x5f\0\x5f\0\x82\0\x23\0\x01\0\
-        \x82\0\x82\0\x15\0\x01\0\x7e\0a\0f\0i\0\x5f\0\x87\0\x7f\0l\0p\0\x18\0\x01\0p\0\x80\0q\0\
-        \x83\0n\0p\0\x07\0\x01\0\x82\0p\0p\0\x10\0\x03\0a\0\x7e\0p\0a\0i\0f\0p\0i\0\x87\0\x5f\0p\0\
-        \x87\0\x08\0\x03\0q\0\x80\0p\0q\0l\0\x7f\0p\0l\0n\0\x83\0p\0p\0\x19\0\x06\0O\0a\0R\0q\0U\0\
-        i\0n\0N\0a\0Q\0q\0T\0i\0\x82\0M\0a\0P\0q\0S\0i\0\x88\0O\0o\0R\0h\0U\0j\0\x89\0N\0o\0Q\0h\0\
-        T\0j\0\x8a\0M\0o\0P\0h\0S\0j\0j\0\x25\0\x0f\0n\0h\0\x82\0o\0\x88\0\x8b\0\x89\0\x8c\0\x8a\0\
-        \x8d\0j\0\x8e\0\x84\0\x8f\0r\0\x90\0v\0\x91\0\x85\0\x92\0s\0\x93\0w\0\x94\0\x86\0\x95\0t\0\
-        \x96\0x\0\x97\0\x13\0\x12\0O\0\x7e\0R\0\x80\0U\0f\0\x98\0O\0b\0R\0d\0U\0\x5c\0\x99\0O\0g\0\
-        U\0u\0R\0\x5d\0\x9a\0N\0b\0Q\0d\0T\0\x5c\0\x9b\0N\0\x7e\0Q\0\x80\0T\0f\0\x9c\0N\0g\0T\0u\0\
-        Q\0\x5d\0\x9d\0M\0b\0P\0d\0S\0\x5c\0\x5c\0M\0\x7e\0P\0\x80\0S\0f\0\x80\0M\0g\0S\0u\0P\0\
-        \x5d\0\x5d\0O\0c\0U\0e\0R\0k\0u\0O\0l\0R\0p\0U\0\x87\0g\0O\0z\0R\0\x7c\0U\0\x5e\0\x7e\0N\0\
-        c\0T\0e\0Q\0k\0d\0N\0l\0Q\0p\0T\0\x87\0b\0N\0z\0Q\0\x7c\0T\0\x5e\0\x9e\0M\0c\0S\0e\0P\0k\0\
-        k\0M\0l\0P\0p\0S\0\x87\0e\0M\0z\0P\0\x7c\0S\0\x5e\0\x5e\0\x25\0\x12\0\x98\0\x7c\0\x99\0z\0\
-        \x9a\0c\0\x9c\0\x9f\0\x9b\0\xa0\0\x9d\0\xa1\0\x80\0\xa2\0\x5c\0\xa3\0\x5d\0\xa4\0g\0\xa5\0\
-        \x7e\0\xa6\0u\0\xa7\0b\0\xa8\0\x9e\0\xa9\0d\0\xaa\0e\0\xab\0\x5e\0\xac\0k\0\xad\0\x0b\0\
-        \x06\0O\0y\0R\0\x7b\0U\0\x7d\0\xae\0N\0y\0Q\0\x7b\0T\0\x7d\0\xaf\0M\0y\0P\0\x7b\0S\0\x7d\0\
-        \x7d\0O\0\x7f\0R\0\x83\0U\0\x5f\0\x7b\0N\0\x7f\0Q\0\x83\0T\0\x5f\0y\0M\0\x7f\0P\0\x83\0S\0\
-        \x5f\0\x83\0\x25\0\x06\0\xae\0\x7f\0\xaf\0\xb0\0\x7d\0\xb1\0\x7b\0\xb2\0y\0\xb3\0\x83\0\
-        \xb4\0\x03\0\x0c\0h\0\x7c\0\x7f\0\x7f\0\x7f\0z\0c\0c\0o\0\x9f\0\xb0\0\xb0\0\xb0\0\xa0\0\
-        \xa1\0\xa1\0\x8b\0\xa2\0\xb1\0\xb1\0\xb1\0\xa3\0\xa4\0\xa4\0\xa5\0\xb2\0\xa6\0\xa6\0\xa6\0\
-        \xa7\0\x8c\0\x8c\0\xa8\0\xb3\0\xa9\0\xa9\0\xa9\0\xaa\0\x8d\0\x8d\0\xab\0\xb4\0\xac\0\xac\0\
-        \xac\0\xad\0\x8e\0\x8e\0\x26\0\x06\0c\0c\0\x30\0c\0\xa1\0\xa1\0\x30\0\xa1\0\xa4\0\xa4\0\
-        \x30\0\xa4\0\x8c\0\x8c\0\x30\0\x8c\0\x8d\0\x8d\0\x30\0\x8d\0\x8e\0\x8e\0\x30\0\x8e\0\x23\0\
-        \x06\0c\0c\0\xa1\0\xa1\0\xa4\0\xa4\0\x8c\0\x8c\0\x8d\0\x8d\0\x8e\0\x8e\0\x07\0\x18\0\x99\0\
-        c\0\x99\0\x9b\0\xa1\0\x9b\0\x5c\0\xa4\0\x5c\0u\0\x8c\0u\0d\0\x8d\0d\0k\0\x8e\0k\0\x89\0\
-        \x8c\0\x89\0\x8a\0\x8d\0\x8a\0j\0\x8e\0j\0\xae\0c\0\xae\0\xaf\0\xa1\0\xaf\0\x7d\0\xa4\0\
-        \x7d\0\x7e\0\x8c\0\x7e\0\x9e\0\x8d\0\x9e\0\x5e\0\x8e\0\x5e\0\x98\0c\0\x98\0\x9c\0\xa1\0\
-        \x9c\0\x80\0\xa4\0\x80\0\x7b\0\x8c\0\x7b\0y\0\x8d\0y\0\x83\0\x8e\0\x83\0g\0\x8c\0g\0b\0\
-        \x8d\0b\0e\0\x8e\0e\0\x1b\0\x03\0\x3d\0a\0L\0\x87\0F\0l\0\x40\0q\0\xad\0\x3c\0a\0K\0\x87\0\
-        E\0l\0\x3f\0q\0\xac\0\x3b\0a\0J\0\x87\0D\0l\0\x3e\0q\0q\0\x18\0\x03\0\xad\0I\0p\0C\0i\0\
-        \xad\0\xac\0H\0p\0B\0i\0\xac\0q\0G\0p\0A\0i\0i\0\x25\0\x03\0\xad\0p\0\xac\0q\0i\0l\0\x12\0\
-        \x03\0\x60\0L\0\x5f\0C\0f\0\x60\0m\0K\0\x5f\0B\0f\0m\0\x81\0J\0\x5f\0A\0f\0f\0\x25\0\x03\0\
-        \x60\0\x5f\0m\0\x81\0f\0\x87\0\x03\0\x06\0p\0\x5f\0\x8f\0\x8f\0\x8f\0\x90\0\x91\0\x91\0q\0\
-        \x81\0\x92\0\x92\0\x92\0\x93\0\x94\0\x94\0l\0\x87\0\x95\0\x95\0\x95\0\x96\0\x97\0\x97\0\
-        \x26\0\x03\0\x91\0\x91\0\x30\0\x91\0\x94\0\x94\0\x30\0\x94\0\x97\0\x97\0\x30\0\x97\0\x23\0\
-        \x03\0\x91\0\x91\0\x94\0\x94\0\x97\0\x97\0\x0f\0\x0f\0r\0\x91\0r\0s\0\x94\0s\0t\0\x97\0t\0\
-        \x9a\0c\0\x9a\0\x9d\0\xa1\0\x9d\0\x5d\0\xa4\0\x5d\0\x84\0\x91\0\x84\0\x85\0\x94\0\x85\0\
-        \x86\0\x97\0\x86\0\x60\0\x91\0\x60\0m\0\x94\0m\0f\0\x97\0f\0n\0c\0n\0\x82\0\xa1\0\x82\0\
-        \x88\0\xa4\0\x88\0\x07\0\x06\0v\0\x91\0v\0w\0\x94\0w\0x\0\x97\0x\0\xad\0\x91\0\xad\0\xac\0\
-        \x94\0\xac\0i\0\x97\0i\0\x27\0\x01\0\x05\0\x09\0\x99\0\x9b\0\x5c\0u\0d\0k\0r\0s\0t\0\x9a\0\
-        \x9d\0\x5d\0\x89\0\x8a\0j\0v\0w\0x\0\xae\0\xaf\0\x7d\0\x7e\0\x9e\0\x5e\0\x84\0\x85\0\x86\0\
-        \x98\0\x9c\0\x80\0\x7b\0y\0\x83\0\x60\0m\0f\0n\0\x82\0\x88\0g\0b\0e\0\xad\0\xac\0i\0i\0\
-        \xac\0\xad\0e\0b\0g\0\x88\0\x82\0n\0f\0m\0\x60\0\x83\0y\0\x7b\0\x80\0\x9c\0\x98\0\x86\0\
-        \x85\0\x84\0\x5e\0\x9e\0\x7e\0\x7d\0\xaf\0\xae\0x\0w\0v\0j\0\x8a\0\x89\0\x5d\0\x9d\0\x9a\0\
-        \x07\0\x24\0c\0i\0i\0c\0f\0f\0c\0\x86\0\x86\0c\0x\0x\0\xa1\0\xac\0\xac\0\xa1\0m\0m\0\xa1\0\
-        \x85\0\x85\0\xa1\0w\0w\0\xa4\0\xad\0\xad\0\xa4\0\x60\0\x60\0\xa4\0\x84\0\x84\0\xa4\0v\0v\0\
-        \x8c\0e\0e\0\x8c\0\x83\0\x83\0\x8c\0\x5e\0\x5e\0\x8c\0j\0j\0\x8d\0b\0b\0\x8d\0y\0y\0\x8d\0\
-        \x9e\0\x9e\0\x8d\0\x8a\0\x8a\0\x8e\0g\0g\0\x8e\0\x7b\0\x7b\0\x8e\0\x7e\0\x7e\0\x8e\0\x89\0\
-        \x89\0\x91\0\x88\0\x88\0\x91\0\x80\0\x80\0\x91\0\x7d\0\x7d\0\x91\0\x5d\0\x5d\0\x94\0\x82\0\
-        \x82\0\x94\0\x9c\0\x9c\0\x94\0\xaf\0\xaf\0\x94\0\x9d\0\x9d\0\x97\0n\0n\0\x97\0\x98\0\x98\0\
-        \x97\0\xae\0\xae\0\x97\0\x9a\0\x9a\0\x0b\0\x0c\0i\0e\0\xac\0b\0\xad\0g\0\x97\0f\0\x83\0m\0\
-        y\0\x60\0\x7b\0\x94\0\x86\0\x5e\0\x85\0\x9e\0\x84\0\x7e\0\x91\0x\0j\0w\0\x8a\0v\0\x89\0\
-        \x8e\0i\0\x88\0\xac\0\x82\0\xad\0n\0\x8d\0f\0\x80\0m\0\x9c\0\x60\0\x98\0\x8c\0\x86\0\x7d\0\
-        \x85\0\xaf\0\x84\0\xae\0\xa4\0x\0\x5d\0w\0\x9d\0v\0\x9a\0\xa1\0e\0\x88\0g\0n\0b\0\x82\0c\0\
-        \x83\0\x80\0\x7b\0\x98\0y\0\x9c\0t\0\x5e\0\x7d\0\x7e\0\xae\0\x9e\0\xaf\0s\0j\0\x5d\0\x89\0\
-        \x9a\0\x8a\0\x9d\0r\0\x0d\0\x12\0f\0e\0i\0\x83\0m\0b\0\xac\0y\0k\0\x86\0e\0i\0\x5e\0\x85\0\
-        b\0\xac\0\x9e\0d\0\x86\0\x83\0f\0\x5e\0\x85\0y\0m\0\x9e\0u\0x\0e\0i\0j\0w\0b\0\xac\0\x8a\0\
-        \x5c\0x\0\x83\0f\0j\0w\0y\0m\0\x8a\0\x9b\0x\0\x5e\0\x86\0j\0w\0\x9e\0\x85\0\x8a\0\x99\0f\0\
-        \x88\0i\0\x80\0m\0\x82\0\xac\0\x9c\0\x96\0\x86\0\x88\0i\0\x7d\0\x85\0\x82\0\xac\0\xaf\0\
-        \x95\0\x86\0\x80\0f\0\x7d\0\x85\0\x9c\0m\0\xaf\0\x87\0x\0\x88\0i\0\x5d\0w\0\x82\0\xac\0\
-        \x9d\0l\0x\0\x80\0f\0\x5d\0w\0\x9c\0m\0\x9d\0\x93\0x\0\x7d\0\x86\0\x5d\0w\0\xaf\0\x85\0\
-        \x9d\0\x92\0\x83\0\x88\0e\0\x80\0\x7b\0n\0g\0\x98\0\x81\0\x5e\0\x88\0e\0\x7d\0\x7e\0n\0g\0\
-        \xae\0q\0\x5e\0\x80\0\x83\0\x7d\0\x7e\0\x98\0\x7b\0\xae\0\x90\0j\0\x88\0e\0\x5d\0\x89\0n\0\
-        g\0\x9a\0\x8f\0j\0\x80\0\x83\0\x5d\0\x89\0\x98\0\x7b\0\x9a\0\x5f\0j\0\x7d\0\x5e\0\x5d\0\
-        \x89\0\xae\0\x7e\0\x9a\0p\0\x0a\0\x12\0k\0\x60\0g\0\xad\0\x7b\0k\0d\0\x84\0g\0\xad\0\x7e\0\
-        d\0u\0\x84\0\x7b\0\x60\0\x7e\0u\0\x5c\0v\0g\0\xad\0\x89\0\x5c\0\x9b\0v\0\x7b\0\x60\0\x89\0\
-        \x9b\0\x99\0v\0\x7e\0\x84\0\x89\0\x99\0\x96\0\x60\0n\0\xad\0\x98\0\x96\0\x95\0\x84\0n\0\
-        \xad\0\xae\0\x95\0\x87\0\x84\0\x98\0\x60\0\xae\0\x87\0l\0v\0n\0\xad\0\x9a\0l\0\x93\0v\0\
-        \x98\0\x60\0\x9a\0\x93\0\x92\0v\0\xae\0\x84\0\x9a\0\x92\0\x81\0y\0\x82\0b\0\x9c\0\x81\0q\0\
-        \x9e\0\x82\0b\0\xaf\0q\0\x90\0\x9e\0\x9c\0y\0\xaf\0\x90\0\x8f\0\x8a\0\x82\0b\0\x9d\0\x8f\0\
-        \x5f\0\x8a\0\x9c\0y\0\x9d\0\x5f\0p\0\x8a\0\xaf\0\x9e\0\x9d\0p\0\x28\0\x01\0\x03\0\x07\0\
-        \x97\0k\0\x94\0d\0u\0\x91\0\x5c\0\x9b\0\x99\0\x8e\0\x8d\0\x96\0\x8c\0\x95\0\x87\0\xa4\0l\0\
-        \x93\0\x92\0\xa1\0c\0\x81\0t\0q\0\x90\0s\0\x8f\0\x5f\0p\0r\0r\0p\0\x5f\0\x8f\0s\0\x90\0q\0\
-        t\0\x81\0c\0\xa1\0\x92\0\x93\0l\0\xa4\0\x87\0\x95\0\x8c\0\x96\0\x8d\0\x8e\0\x04\0\x04\0r\0\
-        \x81\0\x99\0\x8f\0\x92\0\x9b\0t\0\x87\0\x5c\0\xa1\0\x96\0\x91\0\x07\0\x04\0p\0\xa4\0u\0p\0\
-        \x8c\0d\0s\0\xa4\0\x94\0s\0\x8c\0k\0\x02\0\x02\0c\0u\0\x97\0l\0k\0a\0\x12\0\x02\0\x97\0t\0\
-        \x99\0r\0t\0\x97\0a\0\xa1\0\x9b\0\x8f\0\xa1\0a\0\x03\0\x01\0\x93\0d\0\x94\0\xb4\0\x1c\0\
-        \x02\0\xb4\0\xa1\0\x99\0t\0\x9b\0\x8f\0t\0r\0\xa1\0\xb4\0\x90\0s\0t\0p\0\xa1\0\x92\0\x99\0\
-        p\0\x96\0\xab\0\x1a\0\x02\0\x5f\0p\0t\0\x81\0\x99\0p\0\x87\0\xaa\0q\0s\0\xa1\0\x92\0\x9b\0\
-        s\0\x96\0\xa9\0\0\0\x02\0\xaa\0\xb3\0\xa9\0\xa8\0\x19\0\x04\0\x5f\0t\0c\0\x99\0p\0\x95\0\
-        \xa7\0q\0\xa1\0l\0\x9b\0s\0\x8e\0\xa6\0\x87\0\xaa\0\xa7\0\x30\0\x81\0\x97\0\xb2\0\x96\0\
-        \xa9\0\xa6\0\x30\0\x92\0a\0\xa5\0\0\0\x02\0\xa7\0\xa7\0\xa6\0\xa6\0\x18\0\x01\0\xab\0\x81\
-        \0\x9b\0s\0\x87\0\xab\0\0\0\x01\0\xab\0\xa3\0\x1b\0\x08\0\x90\0t\0\x5f\0\xa1\0\x93\0\x99\0\
-        p\0\x8d\0\xb1\0q\0t\0\x90\0\xa1\0l\0\x99\0p\0\x8e\0p\0\x8c\0\xaa\0\xa4\0\xab\0\xa1\0\x97\0\
-        t\0\xb4\0\x99\0\x8c\0\xab\0\xa4\0\xa9\0\xa1\0\xb4\0t\0a\0\xa2\0\x8d\0\xaa\0\x95\0\xab\0\
-        \x93\0\x97\0c\0\xb4\0\x8b\0\x8e\0\xab\0\x8d\0\xa9\0l\0\xb4\0\x93\0a\0\xa0\0\x81\0\x5c\0\
-        \x81\0\x87\0c\0\x30\0u\0\x30\0u\0\x92\0\x91\0\x92\0\x96\0l\0\x30\0k\0\x30\0k\0\x18\0\x02\0\
-        \xb1\0c\0\x9b\0s\0\x95\0\xb1\0p\0\x93\0\x9b\0s\0\x8d\0s\0\0\0\x02\0\xb1\0\x9b\0s\0p\0\x11\
-        \0\x04\0\xa4\0\xaa\0t\0\x97\0\xb0\0\x95\0\xaa\0c\0\x97\0\x9f\0\x8c\0\xa9\0\xa1\0a\0o\0\x8e\
-        \0\xa9\0l\0a\0z\0\x1b\0\x02\0\x96\0\xaa\0\x87\0\xab\0\xb1\0\x30\0\x92\0\x97\0\xb1\0\x96\0\
-        \xab\0\x87\0\xa9\0s\0\x30\0\x92\0\xb4\0s\0\x10\0\x02\0\xb1\0\x81\0\xb4\0\xb1\0s\0\x81\0a\0\
-        s\0\x15\0\x01\0\x8e\0\xaa\0\x8d\0\xab\0\x95\0\xa9\0l\0\x97\0\xa9\0\x18\0\x01\0\xa9\0\x93\0\
-        \xb4\0c\0a\0\xa9\0\x14\0\x02\0\x95\0t\0\x5c\0\x81\0\xa4\0r\0\xa4\0\xab\0\x8e\0\xa1\0\x91\0\
-        \x92\0\x8c\0\x8f\0\x8c\0\xaa\0\x0e\0\x01\0\x8d\0\xa1\0\x5c\0\x81\0\x8c\0t\0\x91\0\x92\0\
-        \xa4\0t\0\x18\0\x01\0t\0\x8f\0\xa4\0r\0\x8c\0r\0\x13\0\x02\0c\0\x5c\0\x81\0\x95\0\x5f\0\
-        \xa4\0\x8f\0l\0\x91\0\x92\0\x8e\0q\0\x8c\0t\0\x0d\0\x03\0\x92\0\x5c\0\x81\0\x96\0\x81\0\
-        \x91\0\x92\0\x87\0\x87\0\x93\0\x5c\0\x81\0\x8d\0c\0\x91\0\x92\0\x95\0\x95\0l\0\x5c\0\x81\0\
-        \x8e\0\x93\0\x91\0\x92\0\x8d\0\x8d\0\x1e\0\x01\0\x87\0d\0\x30\0\x93\0\x30\0\x94\0\x30\0\
-        \x94\0\x18\0\x02\0\x95\0\x90\0\xa4\0\x5f\0\x8c\0\x5f\0\x8d\0q\0\xa4\0\x90\0\x8c\0\x8c\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x32\0\x0e\0\x01\0\x32\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x32\0\x24\0\x01\0\x32\0\x32\0\x23\0\x01\0\x32\0\x33\
+        \0\x07\0\x20\0\0\0\x33\0\x34\0\0\0\x0a\0\x35\0\x33\0\x35\0\x35\0\0\0\x09\0\x36\0\x33\0\x36\
+        \0\x36\0\0\0\x08\0\x37\0\x33\0\x37\0\x37\0\x01\0\x33\0\x38\0\x01\0\x0a\0\x39\0\x33\0\x39\0\
+        \x39\0\x01\0\x09\0\x3a\0\x33\0\x3a\0\x3a\0\x01\0\x08\0\x3b\0\x33\0\x3b\0\x3b\0\x02\0\x0d\0\
+        \x3c\0\x02\0\x0c\0\x3d\0\x02\0\x0b\0\x3e\0\x04\0\x10\0\x3f\0\x04\0\x0f\0\x40\0\x04\0\x0e\0\
+        A\0\x06\0\x13\0B\0\x06\0\x12\0C\0\x06\0\x11\0D\0\x03\0\x0d\0E\0\x03\0\x0c\0F\0\x03\0\x0b\0\
+        G\0\x05\0\x10\0H\0\x05\0\x0f\0I\0\x05\0\x0e\0J\0\x07\0\x13\0K\0\x07\0\x12\0L\0\x07\0\x11\0\
+        M\0\x04\0\x09\0\x0a\0\x0d\0N\0\x09\0\x0c\0O\0\x08\0\x0b\0P\0\x0a\0\x10\0Q\0\x09\0\x0f\0R\0\
+        \x08\0\x0e\0S\0\x0a\0\x13\0T\0\x09\0\x12\0U\0\x08\0\x11\0V\0\x10\0\x18\0\x34\0\x02\0\x33\0\
+        W\0\x35\0\x33\0\x3c\0\x3c\0\x36\0\x33\0\x3d\0\x3d\0\x37\0\x33\0\x3e\0\x3e\0\x34\0\x04\0\
+        \x33\0X\0\x35\0\x33\0\x3f\0\x3f\0\x36\0\x33\0\x40\0\x40\0\x37\0\x33\0A\0A\0\x34\0\x06\0\
+        \x33\0Y\0\x35\0\x33\0B\0B\0\x36\0\x33\0C\0C\0\x37\0\x33\0D\0D\0\x38\0\x03\0\x33\0Z\0\x39\0\
+        \x33\0E\0E\0\x3a\0\x33\0F\0F\0\x3b\0\x33\0G\0G\0\x38\0\x05\0\x33\0\x5b\0\x39\0\x33\0H\0H\0\
+        \x3a\0\x33\0I\0I\0\x3b\0\x33\0J\0J\0\x38\0\x07\0\x33\0\x5c\0\x39\0\x33\0K\0K\0\x3a\0\x33\0\
+        L\0L\0\x3b\0\x33\0M\0M\0\x0d\0\x05\0W\0W\0Z\0Z\0X\0X\0\x5b\0\x5b\0\x33\0W\0\x15\0Z\0\x16\0\
+        X\0\x17\0\x5c\0\x1a\0\x5d\0W\0\x1b\0\x5b\0\x1e\0Y\0\x1f\0\x5c\0\x20\0\x5e\0W\0\x21\0Z\0\
+        \x22\0X\0\x23\0\x5b\0\x24\0\x5f\0W\0\x18\0Z\0\x26\0X\0\x27\0\x5b\0\x28\0\x60\0\x0a\0\x01\0\
+        \x33\0Y\0Y\0\x5c\0\x5c\0\x33\0\x23\0\x01\0\x33\0\x33\0\x1b\0\x01\0\x14\0W\0\x5c\0\x2f\0Z\0\
+        \x2b\0X\0\x2c\0a\0\x18\0\x03\0a\0\x5b\0\x2d\0Y\0\x2e\0a\0\x5d\0\x5b\0\x18\0Y\0\x19\0\x5d\0\
+        \x5e\0Z\0\x1c\0X\0\x1d\0\x5e\0\x07\0\x03\0\x33\0a\0a\0\x33\0\x5d\0\x5d\0\x33\0\x5e\0\x5e\0\
+        \x10\0\x0a\0\x14\0W\0a\0b\0\x15\0W\0\x5d\0c\0\x16\0Z\0\x5d\0d\0\x17\0X\0\x5d\0e\0\x1a\0\
+        \x5c\0\x5d\0f\0\x2f\0\x5c\0a\0g\0\x1b\0W\0\x5e\0h\0\x1e\0\x5b\0\x5e\0i\0\x1f\0Y\0\x5e\0j\0\
+        \x20\0\x5c\0\x5e\0k\0\x08\0\x08\0\x18\0\x5b\0\x5d\0l\0\x19\0Y\0\x5d\0\x5d\0\x2b\0Z\0a\0m\0\
+        \x2c\0X\0a\0n\0\x2d\0\x5b\0a\0o\0\x2e\0Y\0a\0a\0\x1c\0Z\0\x5e\0p\0\x1d\0X\0\x5e\0\x5e\0\
+        \x0d\0\x05\0c\0c\0d\0d\0e\0e\0l\0l\0q\0c\0b\0l\0o\0\x5d\0a\0f\0g\0r\0\x3e\0c\0G\0d\0A\0e\0\
+        M\0f\0s\0\x3d\0c\0F\0d\0\x40\0e\0L\0f\0t\0\x3c\0c\0E\0d\0\x3f\0e\0K\0f\0u\0\x0a\0\x01\0q\0\
+        \x5d\0\x5d\0f\0f\0q\0\x23\0\x01\0q\0q\0\x18\0\x04\0r\0d\0m\0e\0n\0r\0s\0J\0l\0D\0\x5d\0s\0\
+        t\0I\0l\0C\0\x5d\0t\0u\0H\0l\0B\0\x5d\0u\0\x07\0\x01\0q\0r\0r\0\x10\0\x04\0b\0c\0r\0b\0o\0\
+        l\0r\0o\0a\0\x5d\0r\0a\0g\0f\0r\0g\0\x1b\0\x01\0c\0h\0f\0k\0d\0p\0e\0\x5e\0v\0\x18\0\x01\0\
+        v\0l\0i\0\x5d\0j\0v\0\x07\0\x01\0q\0v\0v\0\x10\0\x02\0h\0c\0v\0h\0k\0f\0v\0k\0\x08\0\x06\0\
+        p\0d\0v\0p\0\x5e\0e\0v\0\x5e\0i\0l\0v\0i\0j\0\x5d\0v\0v\0m\0d\0r\0m\0n\0e\0r\0r\0\x0d\0\
+        \x05\0h\0h\0p\0p\0\x5e\0\x5e\0i\0i\0n\0h\0b\0p\0m\0\x5e\0r\0k\0g\0j\0\x3e\0h\0J\0i\0D\0v\0\
+        M\0k\0w\0\x3d\0h\0I\0i\0C\0v\0L\0k\0x\0\x3c\0h\0H\0i\0B\0v\0K\0k\0y\0\x0a\0\x01\0n\0v\0v\0\
+        k\0k\0n\0\x23\0\x01\0n\0n\0\x18\0\x04\0j\0i\0o\0v\0a\0j\0w\0G\0p\0A\0\x5e\0w\0x\0F\0p\0\
+        \x40\0\x5e\0x\0y\0E\0p\0\x3f\0\x5e\0y\0\x07\0\x01\0n\0j\0j\0\x10\0\x04\0b\0h\0j\0b\0m\0p\0\
+        j\0m\0r\0\x5e\0j\0r\0g\0k\0j\0g\0\x12\0\x02\0\x5f\0Y\0\x1b\0\x5c\0\x25\0\x5f\0\x60\0\x5c\0\
+        \x2a\0Y\0\x29\0\x60\0\x07\0\x02\0\x33\0\x5f\0\x5f\0\x33\0\x60\0\x60\0\x10\0\x0a\0\x21\0W\0\
+        \x5f\0z\0\x22\0Z\0\x5f\0\x7b\0\x23\0X\0\x5f\0\x7c\0\x24\0\x5b\0\x5f\0\x7d\0\x1b\0Y\0\x5f\0\
+        \x7e\0\x18\0W\0\x60\0\x7f\0\x26\0Z\0\x60\0\x80\0\x27\0X\0\x60\0\x81\0\x28\0\x5b\0\x60\0\
+        \x82\0\x2a\0\x5c\0\x60\0\x83\0\x08\0\x04\0\x25\0\x5c\0\x5f\0\x5f\0o\0i\0j\0o\0a\0v\0j\0j\0\
+        \x29\0Y\0\x60\0\x60\0\x15\0\x01\0c\0z\0d\0\x7b\0e\0\x7c\0l\0\x7d\0a\0\x18\0\x01\0a\0\x5d\0\
+        \x7e\0f\0\x5f\0a\0\x07\0\x01\0q\0a\0a\0\x10\0\x03\0z\0c\0a\0z\0\x7b\0d\0a\0\x7b\0\x7c\0e\0\
+        a\0\x7c\0\x08\0\x03\0\x7d\0l\0a\0\x7d\0\x7e\0\x5d\0a\0\x7e\0\x5f\0f\0a\0a\0\x15\0\x01\0h\0\
+        z\0i\0\x7d\0v\0\x7e\0p\0\x7b\0\x5f\0\x18\0\x01\0\x5f\0\x5e\0\x7c\0k\0a\0\x5f\0\x07\0\x01\0\
+        n\0\x5f\0\x5f\0\x10\0\x03\0z\0h\0\x5f\0z\0\x7d\0i\0\x5f\0\x7d\0\x7e\0v\0\x5f\0\x7e\0\x08\0\
+        \x03\0\x7b\0p\0\x5f\0\x7b\0\x7c\0\x5e\0\x5f\0\x7c\0a\0k\0\x5f\0\x5f\0\x0d\0\x05\0z\0z\0\
+        \x7b\0\x7b\0\x7c\0\x7c\0\x7d\0\x7d\0a\0c\0\x7f\0d\0\x80\0e\0\x81\0\x5d\0\x60\0\x84\0\x3e\0\
+        z\0G\0\x7b\0A\0\x7c\0J\0\x7d\0\x85\0\x3d\0z\0F\0\x7b\0\x40\0\x7c\0I\0\x7d\0\x86\0\x3c\0z\0\
+        E\0\x7b\0\x3f\0\x7c\0H\0\x7d\0\x87\0\x0a\0\x01\0a\0\x7e\0\x7e\0\x5f\0\x5f\0a\0\x23\0\x01\0\
+        a\0a\0\x1f\0\x01\0z\0b\0\x7b\0m\0\x7c\0r\0\x7d\0o\0\x88\0\x18\0\x01\0\x88\0\x7e\0j\0\x5f\0\
+        g\0\x88\0\x07\0\x01\0a\0\x88\0\x88\0\x10\0\x01\0b\0z\0\x88\0b\0\x12\0\x04\0\x84\0f\0\x83\0\
+        l\0\x82\0\x84\0\x85\0D\0\x7e\0M\0\x5f\0\x85\0\x86\0C\0\x7e\0L\0\x5f\0\x86\0\x87\0B\0\x7e\0\
+        K\0\x5f\0\x87\0\x07\0\x01\0q\0\x84\0\x84\0\x10\0\x05\0\x7f\0c\0\x84\0\x7f\0\x80\0d\0\x84\0\
+        \x80\0\x81\0e\0\x84\0\x81\0\x60\0\x5d\0\x84\0\x60\0\x83\0f\0\x84\0\x83\0\x08\0\x06\0\x82\0\
+        l\0\x84\0\x84\0m\0\x7b\0\x88\0m\0r\0\x7c\0\x88\0r\0o\0\x7d\0\x88\0o\0j\0\x7e\0\x88\0j\0g\0\
+        \x5f\0\x88\0\x88\0\x15\0\x01\0h\0\x7f\0i\0\x84\0k\0\x83\0p\0\x80\0g\0\x18\0\x01\0g\0\x5e\0\
+        \x81\0v\0\x60\0g\0\x07\0\x01\0n\0g\0g\0\x10\0\x03\0\x7f\0h\0g\0\x7f\0\x84\0i\0g\0\x84\0\
+        \x83\0k\0g\0\x83\0\x08\0\x03\0\x80\0p\0g\0\x80\0\x81\0\x5e\0g\0\x81\0\x60\0v\0g\0g\0\x0d\0\
+        \x01\0z\0\x7f\0\x7b\0\x80\0\x7c\0\x81\0\x7d\0\x84\0\x60\0\x18\0\x01\0\x60\0\x7e\0g\0\x5f\0\
+        \x83\0\x60\0\x07\0\x01\0a\0\x60\0\x60\0\x10\0\x04\0\x7f\0z\0\x60\0\x7f\0\x80\0\x7b\0\x60\0\
+        \x80\0\x81\0\x7c\0\x60\0\x81\0\x84\0\x7d\0\x60\0\x84\0\x08\0\x02\0g\0\x7e\0\x60\0g\0\x83\0\
+        \x5f\0\x60\0\x60\0\x0d\0\x04\0\x7f\0\x7f\0\x80\0\x80\0\x81\0\x81\0\x84\0\x84\0\x83\0\x3e\0\
+        \x7f\0G\0\x80\0A\0\x81\0J\0\x84\0a\0\x3d\0\x7f\0F\0\x80\0\x40\0\x81\0I\0\x84\0n\0\x3c\0\
+        \x7f\0E\0\x80\0\x3f\0\x81\0H\0\x84\0\x82\0\x0a\0\x01\0\x83\0g\0g\0\x60\0\x60\0\x83\0\x23\0\
+        \x01\0\x83\0\x83\0\x15\0\x01\0\x7f\0b\0g\0j\0\x60\0\x88\0\x80\0m\0q\0\x18\0\x01\0q\0\x81\0\
+        r\0\x84\0o\0q\0\x07\0\x01\0\x83\0q\0q\0\x10\0\x03\0b\0\x7f\0q\0b\0j\0g\0q\0j\0\x88\0\x60\0\
+        q\0\x88\0\x08\0\x03\0r\0\x81\0q\0r\0m\0\x80\0q\0m\0o\0\x84\0q\0q\0\x19\0\x06\0P\0b\0S\0r\0\
+        V\0j\0o\0O\0b\0R\0r\0U\0j\0\x83\0N\0b\0Q\0r\0T\0j\0\x89\0P\0p\0S\0i\0V\0k\0\x8a\0O\0p\0R\0\
+        i\0U\0k\0\x8b\0N\0p\0Q\0i\0T\0k\0k\0\x25\0\x0f\0o\0i\0\x83\0p\0\x89\0\x8c\0\x8a\0\x8d\0\
+        \x8b\0\x8e\0k\0\x8f\0\x85\0\x90\0s\0\x91\0w\0\x92\0\x86\0\x93\0t\0\x94\0x\0\x95\0\x87\0\
+        \x96\0u\0\x97\0y\0\x98\0\x13\0\x12\0P\0\x7f\0S\0\x81\0V\0g\0\x99\0P\0c\0S\0e\0V\0\x5d\0\
+        \x9a\0P\0h\0V\0v\0S\0\x5e\0\x9b\0O\0c\0R\0e\0U\0\x5d\0\x9c\0O\0\x7f\0R\0\x81\0U\0g\0\x9d\0\
+        O\0h\0U\0v\0R\0\x5e\0\x9e\0N\0c\0Q\0e\0T\0\x5d\0\x5d\0N\0\x7f\0Q\0\x81\0T\0g\0\x81\0N\0h\0\
+        T\0v\0Q\0\x5e\0\x5e\0P\0d\0V\0f\0S\0l\0v\0P\0m\0S\0q\0V\0\x88\0h\0P\0\x7b\0S\0\x7d\0V\0\
+        \x5f\0\x7f\0O\0d\0U\0f\0R\0l\0e\0O\0m\0R\0q\0U\0\x88\0c\0O\0\x7b\0R\0\x7d\0U\0\x5f\0\x9f\0\
+        N\0d\0T\0f\0Q\0l\0l\0N\0m\0Q\0q\0T\0\x88\0f\0N\0\x7b\0Q\0\x7d\0T\0\x5f\0\x5f\0\x25\0\x12\0\
+        \x99\0\x7d\0\x9a\0\x7b\0\x9b\0d\0\x9d\0\xa0\0\x9c\0\xa1\0\x9e\0\xa2\0\x81\0\xa3\0\x5d\0\
+        \xa4\0\x5e\0\xa5\0h\0\xa6\0\x7f\0\xa7\0v\0\xa8\0c\0\xa9\0\x9f\0\xaa\0e\0\xab\0f\0\xac\0\
+        \x5f\0\xad\0l\0\xae\0\x0b\0\x06\0P\0z\0S\0\x7c\0V\0\x7e\0\xaf\0O\0z\0R\0\x7c\0U\0\x7e\0\
+        \xb0\0N\0z\0Q\0\x7c\0T\0\x7e\0\x7e\0P\0\x80\0S\0\x84\0V\0\x60\0\x7c\0O\0\x80\0R\0\x84\0U\0\
+        \x60\0z\0N\0\x80\0Q\0\x84\0T\0\x60\0\x84\0\x25\0\x06\0\xaf\0\x80\0\xb0\0\xb1\0\x7e\0\xb2\0\
+        \x7c\0\xb3\0z\0\xb4\0\x84\0\xb5\0\x03\0\x0c\0i\0\x7d\0\x80\0\x80\0\x80\0\x7b\0d\0d\0p\0\
+        \xa0\0\xb1\0\xb1\0\xb1\0\xa1\0\xa2\0\xa2\0\x8c\0\xa3\0\xb2\0\xb2\0\xb2\0\xa4\0\xa5\0\xa5\0\
+        \xa6\0\xb3\0\xa7\0\xa7\0\xa7\0\xa8\0\x8d\0\x8d\0\xa9\0\xb4\0\xaa\0\xaa\0\xaa\0\xab\0\x8e\0\
+        \x8e\0\xac\0\xb5\0\xad\0\xad\0\xad\0\xae\0\x8f\0\x8f\0\x26\0\x06\0d\0d\0\x30\0d\0\xa2\0\
+        \xa2\0\x30\0\xa2\0\xa5\0\xa5\0\x30\0\xa5\0\x8d\0\x8d\0\x30\0\x8d\0\x8e\0\x8e\0\x30\0\x8e\0\
+        \x8f\0\x8f\0\x30\0\x8f\0\x23\0\x06\0d\0d\0\xa2\0\xa2\0\xa5\0\xa5\0\x8d\0\x8d\0\x8e\0\x8e\0\
+        \x8f\0\x8f\0\x07\0\x18\0\x9a\0d\0\x9a\0\x9c\0\xa2\0\x9c\0\x5d\0\xa5\0\x5d\0v\0\x8d\0v\0e\0\
+        \x8e\0e\0l\0\x8f\0l\0\x8a\0\x8d\0\x8a\0\x8b\0\x8e\0\x8b\0k\0\x8f\0k\0\xaf\0d\0\xaf\0\xb0\0\
+        \xa2\0\xb0\0\x7e\0\xa5\0\x7e\0\x7f\0\x8d\0\x7f\0\x9f\0\x8e\0\x9f\0\x5f\0\x8f\0\x5f\0\x99\0\
+        d\0\x99\0\x9d\0\xa2\0\x9d\0\x81\0\xa5\0\x81\0\x7c\0\x8d\0\x7c\0z\0\x8e\0z\0\x84\0\x8f\0\
+        \x84\0h\0\x8d\0h\0c\0\x8e\0c\0f\0\x8f\0f\0\x1b\0\x03\0\x3e\0b\0M\0\x88\0G\0m\0A\0r\0\xae\0\
+        \x3d\0b\0L\0\x88\0F\0m\0\x40\0r\0\xad\0\x3c\0b\0K\0\x88\0E\0m\0\x3f\0r\0r\0\x18\0\x03\0\
+        \xae\0J\0q\0D\0j\0\xae\0\xad\0I\0q\0C\0j\0\xad\0r\0H\0q\0B\0j\0j\0\x25\0\x03\0\xae\0q\0\
+        \xad\0r\0j\0m\0\x12\0\x03\0a\0M\0\x60\0D\0g\0a\0n\0L\0\x60\0C\0g\0n\0\x82\0K\0\x60\0B\0g\0\
+        g\0\x25\0\x03\0a\0\x60\0n\0\x82\0g\0\x88\0\x03\0\x06\0q\0\x60\0\x90\0\x90\0\x90\0\x91\0\
+        \x92\0\x92\0r\0\x82\0\x93\0\x93\0\x93\0\x94\0\x95\0\x95\0m\0\x88\0\x96\0\x96\0\x96\0\x97\0\
+        \x98\0\x98\0\x26\0\x03\0\x92\0\x92\0\x30\0\x92\0\x95\0\x95\0\x30\0\x95\0\x98\0\x98\0\x30\0\
+        \x98\0\x23\0\x03\0\x92\0\x92\0\x95\0\x95\0\x98\0\x98\0\x0f\0\x0f\0s\0\x92\0s\0t\0\x95\0t\0\
+        u\0\x98\0u\0\x9b\0d\0\x9b\0\x9e\0\xa2\0\x9e\0\x5e\0\xa5\0\x5e\0\x85\0\x92\0\x85\0\x86\0\
+        \x95\0\x86\0\x87\0\x98\0\x87\0a\0\x92\0a\0n\0\x95\0n\0g\0\x98\0g\0o\0d\0o\0\x83\0\xa2\0\
+        \x83\0\x89\0\xa5\0\x89\0\x07\0\x06\0w\0\x92\0w\0x\0\x95\0x\0y\0\x98\0y\0\xae\0\x92\0\xae\0\
+        \xad\0\x95\0\xad\0j\0\x98\0j\0\x27\0\x01\0\x05\0\x09\0\x9a\0\x9c\0\x5d\0v\0e\0l\0s\0t\0u\0\
+        \x9b\0\x9e\0\x5e\0\x8a\0\x8b\0k\0w\0x\0y\0\xaf\0\xb0\0\x7e\0\x7f\0\x9f\0\x5f\0\x85\0\x86\0\
+        \x87\0\x99\0\x9d\0\x81\0\x7c\0z\0\x84\0a\0n\0g\0o\0\x83\0\x89\0h\0c\0f\0\xae\0\xad\0j\0j\0\
+        \xad\0\xae\0f\0c\0h\0\x89\0\x83\0o\0g\0n\0a\0\x84\0z\0\x7c\0\x81\0\x9d\0\x99\0\x87\0\x86\0\
+        \x85\0\x5f\0\x9f\0\x7f\0\x7e\0\xb0\0\xaf\0y\0x\0w\0k\0\x8b\0\x8a\0\x5e\0\x9e\0\x9b\0\x07\0\
+        \x24\0d\0j\0j\0d\0g\0g\0d\0\x87\0\x87\0d\0y\0y\0\xa2\0\xad\0\xad\0\xa2\0n\0n\0\xa2\0\x86\0\
+        \x86\0\xa2\0x\0x\0\xa5\0\xae\0\xae\0\xa5\0a\0a\0\xa5\0\x85\0\x85\0\xa5\0w\0w\0\x8d\0f\0f\0\
+        \x8d\0\x84\0\x84\0\x8d\0\x5f\0\x5f\0\x8d\0k\0k\0\x8e\0c\0c\0\x8e\0z\0z\0\x8e\0\x9f\0\x9f\0\
+        \x8e\0\x8b\0\x8b\0\x8f\0h\0h\0\x8f\0\x7c\0\x7c\0\x8f\0\x7f\0\x7f\0\x8f\0\x8a\0\x8a\0\x92\0\
+        \x89\0\x89\0\x92\0\x81\0\x81\0\x92\0\x7e\0\x7e\0\x92\0\x5e\0\x5e\0\x95\0\x83\0\x83\0\x95\0\
+        \x9d\0\x9d\0\x95\0\xb0\0\xb0\0\x95\0\x9e\0\x9e\0\x98\0o\0o\0\x98\0\x99\0\x99\0\x98\0\xaf\0\
+        \xaf\0\x98\0\x9b\0\x9b\0\x0b\0\x0c\0j\0f\0\xad\0c\0\xae\0h\0\x98\0g\0\x84\0n\0z\0a\0\x7c\0\
+        \x95\0\x87\0\x5f\0\x86\0\x9f\0\x85\0\x7f\0\x92\0y\0k\0x\0\x8b\0w\0\x8a\0\x8f\0j\0\x89\0\
+        \xad\0\x83\0\xae\0o\0\x8e\0g\0\x81\0n\0\x9d\0a\0\x99\0\x8d\0\x87\0\x7e\0\x86\0\xb0\0\x85\0\
+        \xaf\0\xa5\0y\0\x5e\0x\0\x9e\0w\0\x9b\0\xa2\0f\0\x89\0h\0o\0c\0\x83\0d\0\x84\0\x81\0\x7c\0\
+        \x99\0z\0\x9d\0u\0\x5f\0\x7e\0\x7f\0\xaf\0\x9f\0\xb0\0t\0k\0\x5e\0\x8a\0\x9b\0\x8b\0\x9e\0\
+        s\0\x0d\0\x12\0g\0f\0j\0\x84\0n\0c\0\xad\0z\0l\0\x87\0f\0j\0\x5f\0\x86\0c\0\xad\0\x9f\0e\0\
+        \x87\0\x84\0g\0\x5f\0\x86\0z\0n\0\x9f\0v\0y\0f\0j\0k\0x\0c\0\xad\0\x8b\0\x5d\0y\0\x84\0g\0\
+        k\0x\0z\0n\0\x8b\0\x9c\0y\0\x5f\0\x87\0k\0x\0\x9f\0\x86\0\x8b\0\x9a\0g\0\x89\0j\0\x81\0n\0\
+        \x83\0\xad\0\x9d\0\x97\0\x87\0\x89\0j\0\x7e\0\x86\0\x83\0\xad\0\xb0\0\x96\0\x87\0\x81\0g\0\
+        \x7e\0\x86\0\x9d\0n\0\xb0\0\x88\0y\0\x89\0j\0\x5e\0x\0\x83\0\xad\0\x9e\0m\0y\0\x81\0g\0\
+        \x5e\0x\0\x9d\0n\0\x9e\0\x94\0y\0\x7e\0\x87\0\x5e\0x\0\xb0\0\x86\0\x9e\0\x93\0\x84\0\x89\0\
+        f\0\x81\0\x7c\0o\0h\0\x99\0\x82\0\x5f\0\x89\0f\0\x7e\0\x7f\0o\0h\0\xaf\0r\0\x5f\0\x81\0\
+        \x84\0\x7e\0\x7f\0\x99\0\x7c\0\xaf\0\x91\0k\0\x89\0f\0\x5e\0\x8a\0o\0h\0\x9b\0\x90\0k\0\
+        \x81\0\x84\0\x5e\0\x8a\0\x99\0\x7c\0\x9b\0\x60\0k\0\x7e\0\x5f\0\x5e\0\x8a\0\xaf\0\x7f\0\
+        \x9b\0q\0\x0a\0\x12\0l\0a\0h\0\xae\0\x7c\0l\0e\0\x85\0h\0\xae\0\x7f\0e\0v\0\x85\0\x7c\0a\0\
+        \x7f\0v\0\x5d\0w\0h\0\xae\0\x8a\0\x5d\0\x9c\0w\0\x7c\0a\0\x8a\0\x9c\0\x9a\0w\0\x7f\0\x85\0\
+        \x8a\0\x9a\0\x97\0a\0o\0\xae\0\x99\0\x97\0\x96\0\x85\0o\0\xae\0\xaf\0\x96\0\x88\0\x85\0\
+        \x99\0a\0\xaf\0\x88\0m\0w\0o\0\xae\0\x9b\0m\0\x94\0w\0\x99\0a\0\x9b\0\x94\0\x93\0w\0\xaf\0\
+        \x85\0\x9b\0\x93\0\x82\0z\0\x83\0c\0\x9d\0\x82\0r\0\x9f\0\x83\0c\0\xb0\0r\0\x91\0\x9f\0\
+        \x9d\0z\0\xb0\0\x91\0\x90\0\x8b\0\x83\0c\0\x9e\0\x90\0\x60\0\x8b\0\x9d\0z\0\x9e\0\x60\0q\0\
+        \x8b\0\xb0\0\x9f\0\x9e\0q\0\x28\0\x01\0\x03\0\x07\0\x98\0l\0\x95\0e\0v\0\x92\0\x5d\0\x9c\0\
+        \x9a\0\x8f\0\x8e\0\x97\0\x8d\0\x96\0\x88\0\xa5\0m\0\x94\0\x93\0\xa2\0d\0\x82\0u\0r\0\x91\0\
+        t\0\x90\0\x60\0q\0s\0s\0q\0\x60\0\x90\0t\0\x91\0r\0u\0\x82\0d\0\xa2\0\x93\0\x94\0m\0\xa5\0\
+        \x88\0\x96\0\x8d\0\x97\0\x8e\0\x8f\0\x10\0\x03\0\x96\0s\0\xa5\0\x9a\0\x8e\0\x90\0\xa5\0\
+        \x9c\0\x8f\0\x90\0\x8d\0\x5d\0\x04\0\x04\0u\0\x88\0\x92\0\xa2\0\x97\0v\0s\0\x82\0e\0\x90\0\
+        \x93\0\x95\0\x0a\0\x02\0\x9a\0u\0\x92\0\x82\0\xa5\0l\0\x5d\0\xa2\0v\0\x93\0\x8d\0\x98\0\
+        \x07\0\x0c\0q\0\xa5\0b\0\x60\0\xa5\0\xb5\0s\0\x8d\0\xac\0q\0\x8d\0\xab\0t\0\xa5\0\xaa\0r\0\
+        \x8d\0\xb4\0\x91\0\x8d\0\xa9\0r\0\xa5\0\xa8\0\x60\0\x8d\0\xa7\0\x91\0\xa5\0\xb3\0t\0\x8d\0\
+        \xa6\0\x82\0\x93\0\xa4\0\x02\0\x07\0d\0b\0\xb2\0\x94\0\xaa\0\xa3\0m\0\xa6\0\x8c\0b\0d\0b\0\
+        \xa6\0m\0\xa6\0\xa3\0\xab\0\xa1\0\xa4\0\xa4\0\xa4\0\x13\0\x06\0\x82\0\x92\0\x82\0\x88\0\
+        \xb2\0\x30\0\xb1\0d\0\x92\0\x82\0\x96\0\xb5\0\x30\0\xa0\0m\0v\0\x93\0\x8f\0\xb4\0\x30\0p\0\
+        \x93\0v\0\x93\0\x97\0\x8c\0\x30\0\x7b\0d\0e\0q\0\x96\0\x60\0u\0\x80\0m\0\x95\0t\0\x8f\0r\0\
+        \xa2\0\x7d\0\x04\0\x02\0\x9c\0\xac\0i\0\x9c\0\xac\0\xac\0\x0e\0\x01\0i\0\xa2\0\x92\0\x82\0\
+        \x8d\0u\0v\0\x93\0\xa5\0i\0\x0d\0\x08\0\x93\0\x92\0\x82\0\x97\0\x82\0v\0\x93\0\x88\0\x9c\0\
+        m\0\x92\0\x82\0\x8f\0\x94\0v\0\x93\0\x8e\0\xb6\0\x94\0\x92\0\x82\0\x8e\0d\0v\0\x93\0\x96\0\
+        \xb7\0\x93\0e\0q\0\x97\0\x82\0\x95\0t\0\x88\0\xb8\0m\0e\0q\0\x8f\0\x94\0\x95\0t\0\x8e\0\
+        \xb9\0\x94\0e\0q\0\x8e\0d\0\x95\0t\0\x96\0\xba\0\x91\0\x92\0\x82\0\x94\0\x60\0v\0d\0\x93\0\
+        \xbb\0r\0\x92\0\x82\0m\0\x91\0v\0\x93\0\x94\0\xbc\0\x18\0\x07\0\x9c\0\xab\0\x30\0\xa3\0\
+        \x30\0\xa3\0\xb6\0\xa9\0\x30\0\xa8\0\x30\0\xb6\0\xb7\0\xa7\0\x30\0\xb3\0\x30\0\xb7\0\xb9\0\
+        r\0u\0\x91\0\xa2\0\xb9\0\xba\0\x91\0u\0\x60\0\xa2\0\xba\0\xb2\0s\0\x92\0u\0\x82\0\xb2\0\
+        \x8c\0\x90\0v\0\xa2\0\x93\0\x8c\0\x12\0\x02\0b\0u\0e\0s\0u\0b\0\xa6\0\xa2\0\x95\0\x90\0\
+        \xa2\0\xa6\0\x1b\0\x02\0\x82\0e\0q\0\x88\0\x60\0\x30\0q\0u\0\x9c\0\x93\0\x95\0t\0\x97\0r\0\
+        \x30\0t\0\xa2\0\xbd\0\x03\0\x01\0\xaa\0\xab\0\x94\0\xab\0\x1c\0\x01\0\xab\0\xa2\0e\0u\0\
+        \x95\0\x90\0u\0s\0\xa2\0\x95\0\x1e\0\x01\0\xb8\0\x91\0\x30\0t\0u\0q\0\xa2\0\xb8\0\x09\0\
+        \x02\0q\0\x92\0\x82\0\x82\0e\0t\0v\0\x93\0\x93\0\xab\0\x1f\0\x02\0u\0\xb2\0\xb5\0\x30\0s\0\
+        \x9a\0\xa5\0e\0\xb5\0\xa2\0\x8c\0\xb4\0\x30\0\x90\0\x5d\0\x8d\0\xab\0\xb4\0\x15\0\x02\0\
+        \x60\0\x92\0\x82\0d\0\x82\0\xb2\0q\0\x9a\0\xaa\0r\0v\0\x93\0m\0\x93\0\x8c\0t\0\x5d\0\xbe\0\
+        \x10\0\x02\0\xaa\0\x88\0e\0\xaa\0\xbe\0\x97\0\xab\0\xbe\0\x19\0\x02\0d\0\xb2\0\x60\0\x9a\0\
+        \x96\0e\0\xbf\0m\0\x8c\0r\0\x5d\0\x8f\0\xab\0\xc0\0\x22\0\x01\0\xa1\0\x90\0\x92\0\x82\0\
+        \xa2\0s\0v\0u\0\x93\0\xa1\0\x0a\0\x01\0\xa4\0t\0\x92\0q\0v\0v\0\x1b\0\x04\0\xa2\0\xb2\0u\0\
+        \xa1\0\xb3\0\x30\0\xa7\0\x30\0\xa7\0m\0\xa1\0\x94\0\x8c\0r\0\xac\0\x8f\0v\0\xb3\0\x94\0\
+        \xb2\0d\0\xa1\0\x91\0\x9a\0\x8e\0e\0\x92\0\xa2\0\xa1\0u\0\x8c\0\xa8\0\x30\0\xa9\0\x30\0\
+        \xa9\0\x22\0\x02\0\xa7\0\x90\0\x9a\0\x8d\0e\0s\0\xac\0\xa5\0v\0\xa7\0\xa9\0\x90\0\xac\0\
+        \x8d\0v\0s\0\x5d\0\xa5\0\xab\0\xa5\0\x1c\0\x02\0\xbb\0\x93\0\xb2\0\x82\0\xa1\0t\0\x9a\0\
+        \x97\0e\0\xbb\0\xbc\0\x93\0\xa1\0\x82\0\x8c\0t\0\xac\0\x97\0v\0\x97\0\x18\0\x04\0\xbb\0q\0\
+        \xac\0\x88\0v\0\xbb\0\xb3\0\x91\0\x5d\0\x8e\0\xab\0\xb3\0\x92\0\x60\0\xac\0\x96\0v\0\x92\0\
+        \x97\0q\0\x5d\0\x88\0\xab\0\x88\0\x15\0\x01\0m\0\xb2\0\x94\0\xa1\0d\0\x8c\0r\0\x9a\0\x9a\0\
+        \x22\0\x01\0\x9a\0\x8f\0e\0\x91\0\xac\0\x8e\0v\0\x60\0\x5d\0\x5d\0\x10\0\x01\0\x5d\0\x96\0\
+        \xab\0\xab\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x31\0\x33\0\x34\0\
-        \x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0M\0N\0O\0V\0\x3b\0\x3c\0\x3d\0P\0Q\0R\0W\0\x3e\0\x3f\0\
-        \x40\0S\0T\0U\0X\0A\0B\0C\0Y\0D\0E\0F\0Z\0G\0H\0I\0\x5b\0J\0K\0L\0\x32\0i\0f\0\x86\0x\0\
-        \xac\0m\0\x85\0w\0\xad\0\x60\0\x84\0v\0e\0\x83\0\x5e\0j\0b\0y\0\x9e\0\x8a\0g\0\x7b\0\x7e\0\
-        \x89\0\x88\0\x80\0\x7d\0\x5d\0\x82\0\x9c\0\xaf\0\x9d\0n\0\x98\0\xae\0\x9a\0\x97\0\xb4\0\
-        \xb3\0\xa7\0\xa3\0\x9b\0a\0\xa8\0p\0\xa6\0\xb0\0\x99\0\xb2\0\x9f\0\xa2\0\xb1\0\x8b\0s\0\
-        \xa9\0o\0\xa5\0\xa0\0z\0\xab\0r\0u\0\x8f\0\x94\0\x5f\0\xaa\0k\0\x8c\0t\0"),
-    registers: 262,
+        \x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x32\0\x34\0\x35\0\
+        \x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0N\0O\0P\0W\0\x3c\0\x3d\0\x3e\0Q\0R\0S\0X\0\x3f\0\x40\0\
+        A\0T\0U\0V\0Y\0B\0C\0D\0Z\0E\0F\0G\0\x5b\0H\0I\0J\0\x5c\0K\0L\0M\0\x33\0j\0g\0\x87\0y\0\
+        \xad\0n\0\x86\0x\0\xae\0a\0\x85\0w\0f\0\x84\0\x5f\0k\0c\0z\0\x9f\0\x8b\0h\0\x7c\0\x7f\0\
+        \x8a\0\x89\0\x81\0\x7e\0\x5e\0\x83\0\x9d\0\xb0\0\x9e\0o\0\x99\0\xaf\0\x9b\0l\0\xb1\0\xa0\0\
+        i\0\xa3\0\x31\0p\0\xb6\0\xb7\0\x31\0\x98\0\x31\0\x7b\0b\0\x9c\0\x80\0\x95\0\xb8\0\x31\0\
+        \x7d\0\xb9\0\xba\0\x31\0\xa6\0\x31\0\xbd\0\xb5\0\xaa\0\xbf\0\xa7\0\xbb\0\xc0\0\xb3\0\xab\0\
+        \x92\0\xb4\0\xa5\0\xbe\0\x88\0\x31\0\x31\0\x31\0l\0\xb1\0p\0\xb6\0\xb7\0\xa0\0\x98\0i\0\
+        \x7b\0\xa3\0\x31\0\x31\0\x31\0b\0\x9c\0\x7d\0\xb9\0\xba\0\x80\0\xa6\0\x95\0\xbd\0\xb8\0"),
+    registers: 274,
     workspace: 81,
 }, constants: Borrowed(&[
         [0.26560951437066405, -2.2226466895369835e-17],
@@ -2079,6 +2303,49 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.354806739345887, -6.4918888456773275e-18], [0.5728444003964321, -2.970864387004879e-17],
         [0.7224975222993062, 4.973447047874834e-17],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x04\0\x19\0\x07\0\x05\0\x05\0\x19\0\x1a\0\x0c\0\x1a\0\x1b\0\x07\0\x19\0\x1c\0\
+        \x06\0\x19\0\x19\0\x14\0\x1c\0\x1d\0\x04\0\x02\0\x0d\0\x1b\0\x1e\0\x17\0\x1d\0\x1f\0\x10\0\
+        \x04\0\x15\0\x14\0\x1a\0\x20\0\x0e\0\x0c\0\x19\0\x21\0\x16\0\x14\0\x19\0\x22\0\x0f\0\x0c\0\
+        \x1c\0\x23\0\x18\0\x02\0\x18\0\x1a\0\x1e\0\x1c\0\x20\0\x24\0\x19\0\x1a\0\x23\0\x1c\0\x1f\0\
+        \x19\0\x09\0\x05\0\x1a\0\x21\0\x1c\0\x22\0\x25\0\x08\0\x1a\0\x10\0\x1c\0\x26\0\x09\0\x1a\0\
+        \x11\0\x1c\0\x27\0\x0a\0\x1a\0\x12\0\x1c\0\x28\0\x0b\0\x1a\0\x13\0\x1c\0\x1c\0\x23\0\x01\0\
+        \x24\0\x1a\0\x07\0\x04\0\x25\0\x1a\0\x25\0\x19\0\x1a\0\x1a\0\x20\0\x1a\0\x19\0\x04\0\x24\0\
+        \x29\0\x08\0\x06\0\x22\0\x20\0\x25\0\x22\0\x08\0\x10\0\x1a\0\x2a\0\x0c\0\x14\0\x1a\0\x2b\0\
+        \x09\0\x11\0\x1a\0\x2c\0\x0a\0\x12\0\x1a\0\x2d\0\x0b\0\x13\0\x1a\0\x2e\0\x0a\0\x01\0\x21\0\
+        \x1e\0\x25\0\x1a\0\x22\0\x21\0\x04\0\x01\0\x1f\0\x19\0\x1f\0\x02\0\x05\0\x25\0\x23\0\x23\0\
+        \x1b\0\x1d\0\x1d\0\x1e\0\x19\0\x19\0\x03\0\x1d\0\x1b\0\x19\0\x1b\0\x25\0\x12\0\x04\0\x23\0\
+        \x1a\0\x1f\0\x1e\0\x1a\0\x1e\0\0\0\x01\0\x1d\0\x04\0\x27\0\x27\0\x01\0\x02\0\x1d\0\x04\0\
+        \x28\0\x28\0\x02\0\x03\0\x1d\0\x04\0\x1c\0\x1c\0\x23\0\x01\0\x21\0\x1a\0\x07\0\x0d\0\x1e\0\
+        \x1a\0\x1a\0\x22\0\x1a\0\x1e\0\x24\0\x2b\0\x2b\0\x10\0\x1a\0\x23\0\x24\0\x21\0\x2f\0\x04\0\
+        \x2f\0\x30\0\x14\0\x1a\0\x31\0\x31\0\x2f\0\x2f\0\x20\0\x1a\0\x31\0\x21\0\x31\0\x31\0\x11\0\
+        \x1a\0\x32\0\x12\0\x1a\0\x33\0\x13\0\x1a\0\x34\0\x04\0\x01\0\x1f\0\x1e\0\x1f\0\x10\0\x01\0\
+        \x18\0\x1a\0\x1f\0\x1a\0\x07\0\x06\0\x21\0\x1a\0\x21\0\x24\0\x21\0\x24\0\x04\0\x24\0\x35\0\
+        \x14\0\x24\0\x24\0\x20\0\x21\0\x21\0\x22\0\x1a\0\x1a\0\x11\0\x01\0\x04\0\x26\0\0\0\x1d\0\
+        \x1d\0\x13\0\x01\0\x2a\0\x29\0\x19\0\x1d\0\0\0\x2b\0\x2a\0\x1b\0\x01\0\x23\0\x30\0\x1d\0\
+        \x31\0\0\0\x2f\0\x1e\0\x2a\0\x23\0\x15\0\x01\0\x10\0\x35\0\x1d\0\x21\0\x1f\0\x23\0\0\0\x24\
+        \0\x26\0\x10\0\x01\0\x26\0\x2a\0\x1a\0\x26\0\x1a\0\x01\0\x1d\0\x2c\0\x29\0\x01\0\x2b\0\x19\
+        \0\x27\0\x2c\0\x16\0\x01\0\x2a\0\x01\0\x2f\0\x27\0\x31\0\x1e\0\x2c\0\x32\0\x30\0\x32\0\x20\
+        \0\x01\0\x23\0\x11\0\x35\0\x01\0\x24\0\x27\0\x21\0\x2c\0\x1a\0\x23\0\x10\0\x01\0\x23\0\x1f\
+        \0\x32\0\x23\0\x14\0\x02\0\x27\0\x02\0\x2b\0\x19\0\x28\0\x2d\0\x29\0\x2d\0\x28\0\x03\0\x2b\
+        \0\x19\0\x1c\0\x2e\0\x29\0\x29\0\x1c\0\x02\0\x2c\0\x02\0\x2f\0\x28\0\x31\0\x33\0\x30\0\x1e\
+        \0\x2d\0\x33\0\x2d\0\x34\0\x30\0\x1e\0\x29\0\x03\0\x2f\0\x1c\0\x31\0\x30\0\x1b\0\x01\0\x12\
+        \0\x35\0\x2d\0\x1a\0\x32\0\x18\0\x02\0\x24\0\x32\0\x18\0\x01\0\x32\0\x28\0\x21\0\x1f\0\x33\
+        \0\x28\0\x15\0\x01\0\x13\0\x35\0\x29\0\x1a\0\x1f\0\x30\0\x33\0\x18\0\x33\0\x18\0\x01\0\x33\
+        \0\x03\0\x24\0\x1c\0\x21\0\x33\0\x02\0\x03\0\x1c\0\x2b\0\x2b\0\x1e\0\x25\0\x1c\0\x1f\0\x1c\
+        \0\x35\0\x08\0\x01\0\x2b\0\x19\0\x1b\0\x19\0\x04\0\x03\0\x29\0\x2f\0\x2f\0\x30\0\x24\0\x24\
+        \0\x19\0\x31\0\x30\0\x12\0\x01\0\x2f\0\x1e\0\x19\0\x1b\0\x31\0\x31\0\x14\0\x01\0\x24\0\x19\
+        \0\x1a\0\x1f\0\x31\0\x1b\0\x21\0\x1b\0\x08\0\x01\0\x30\0\x1e\0\x25\0\x1e\0\x04\0\x01\0\x31\
+        \0\x21\0\x21\0\x0a\0\x01\0\x21\0\x25\0\x1a\0\x1f\0\x1e\0\x25\0\x02\0\x01\0\x1e\0\x1a\0\x1a\
+        \0\x08\0\x01\0\x1a\0\x1f\0\x1c\0\x1c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x26\0\x23\0\x28\0\x33\0\x1b\0\x25\0\x1c\0\x35\0"),
+    registers: 54,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\

@@ -18,11 +18,11 @@
 //! | Back end | action-matrix, with a 28x40 template |
 //! | Action | `n[2]` |
 //! | Basis | `n[0]*n[2]*lambda`, `n[2]^2*lambda`, `n[0]*n[2]`, `n[1]*n[2]`, `n[2]^2`, `n[0]*lambda`, `n[2]*lambda`, `n[0]`, `n[1]`, `n[2]`, `lambda`, `1` |
-//! | Operations | 17639 multiply-adds for one instance |
+//! | Operations | 17615 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 604 scenes, at least 99.5% |
+//! | Every real root found | 100% of 605 scenes, at least 99.5% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
-//! | Regular roots of round instances | 100% of 203 scenes, at least 98.53% (23 more are ill-conditioned) |
+//! | Regular roots of round instances | 100% of 204 scenes, at least 98.54% (23 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -596,6 +596,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => L::outline(#[inline(always)] move || polynomial(shared, argument, results, &mut [])),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -618,7 +619,8 @@ const LAYOUT: Layout = Layout {
     basis: 12,
     roots: Some(12),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[3, 3, 2, 2, 2],
     anchor: 1,
@@ -2669,6 +2671,810 @@ fn prepare<L: Lane>(
     results[302] = t551;
 }
 
+/// The characteristic polynomial without pivots, if the layout asks for that. 826 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..60];
+    let results = &mut results[..12];
+    let t0 = rows[3].recip();
+    let t1 = rows[5] * t0;
+    let t2 = rows[4] * t0;
+    let t3 = rows[16].sub_product(rows[15], t2);
+    let t4 = rows[7] * t0;
+    let t5 = rows[28].sub_product(rows[27], t2);
+    let t6 = rows[9] * t0;
+    let t7 = rows[40].sub_product(rows[39], t2);
+    let t8 = rows[11] * t0;
+    let t9 = rows[52].sub_product(rows[51], t2);
+    let t10 = L::splat(1.0)
+        .sub_product(t1, t3)
+        .sub_product(t4, t5)
+        .sub_product(t6, t7)
+        .sub_product(t8, t9);
+    let t11 = rows[15] * t1;
+    let t12 = rows[17] - t11;
+    let t13 = rows[29].sub_product(rows[27], t1);
+    let t14 = rows[41].sub_product(rows[39], t1);
+    let t15 = rows[53].sub_product(rows[51], t1);
+    let t16 = t2
+        .sub_product(t1, t12)
+        .sub_product(t4, t13)
+        .sub_product(t6, t14)
+        .sub_product(t8, t15);
+    let t17 = t10.recip();
+    let t18 = t16 * t17;
+    let t19 = t3 * t18;
+    let t20 = t12 - t19;
+    let t21 = rows[6] * t0;
+    let t22 = rows[19].sub_product(rows[15], t4);
+    let t23 = rows[27] * t4;
+    let t24 = rows[31] - t23;
+    let t25 = rows[43].sub_product(rows[39], t4);
+    let t26 = rows[55].sub_product(rows[51], t4);
+    let t27 = t21
+        .sub_product(t1, t22)
+        .sub_product(t4, t24)
+        .sub_product(t6, t25)
+        .sub_product(t8, t26);
+    let t28 = t27 * t17;
+    let t29 = t13.sub_product(t5, t18);
+    let t30 = rows[8] * t0;
+    let t31 = rows[21].sub_product(rows[15], t6);
+    let t32 = rows[33].sub_product(rows[27], t6);
+    let t33 = rows[39] * t6;
+    let t34 = rows[45] - t33;
+    let t35 = rows[57].sub_product(rows[51], t6);
+    let t36 = t30
+        .sub_product(t1, t31)
+        .sub_product(t4, t32)
+        .sub_product(t6, t34)
+        .sub_product(t8, t35);
+    let t37 = t36 * t17;
+    let t38 = t14.sub_product(t7, t18);
+    let t39 = rows[10] * t0;
+    let t40 = rows[23].sub_product(rows[15], t8);
+    let t41 = rows[35].sub_product(rows[27], t8);
+    let t42 = rows[47].sub_product(rows[39], t8);
+    let t43 = rows[51] * t8;
+    let t44 = rows[59] - t43;
+    let t45 = t39
+        .sub_product(t1, t40)
+        .sub_product(t4, t41)
+        .sub_product(t6, t42)
+        .sub_product(t8, t44);
+    let t46 = t45 * t17;
+    let t47 = t15.sub_product(t9, t18);
+    let t48 = L::splat(1.0)
+        .sub_product(t18, t20)
+        .sub_product(t28, t29)
+        .sub_product(t37, t38)
+        .sub_product(t46, t47);
+    let t49 = rows[18].sub_product(rows[15], t21);
+    let t50 = rows[30].sub_product(rows[27], t21);
+    let t51 = rows[42].sub_product(rows[39], t21);
+    let t52 = rows[54].sub_product(rows[51], t21);
+    let t53 = (t1 * t49).add_product(t4, t50).add_product(t6, t51).add_product(t8, t52);
+    let t54 = t53 * t17;
+    let t55 = t49.add_product(t3, t54);
+    let t56 = t50.add_product(t5, t54);
+    let t57 = t51.add_product(t7, t54);
+    let t58 = t52.add_product(t9, t54);
+    let t59 = (t18 * t55)
+        .add_product(t28, t56)
+        .add_product(t37, t57)
+        .add_product(t46, t58);
+    let t60 = t48.recip();
+    let t61 = t59 * t60;
+    let t62 = t22.sub_product(t3, t28);
+    let t63 = t5 * t28;
+    let t64 = t24 - t63;
+    let t65 = t25.sub_product(t7, t28);
+    let t66 = t26.sub_product(t9, t28);
+    let t67 = t54
+        .add_product(t18, t62)
+        .add_product(t28, t64)
+        .add_product(t37, t65)
+        .add_product(t46, t66);
+    let t68 = t67 * t60;
+    let t69 = t56.add_product(t29, t61);
+    let t70 = rows[20].sub_product(rows[15], t30);
+    let t71 = rows[32].sub_product(rows[27], t30);
+    let t72 = rows[44].sub_product(rows[39], t30);
+    let t73 = rows[56].sub_product(rows[51], t30);
+    let t74 = (t1 * t70).add_product(t4, t71).add_product(t6, t72).add_product(t8, t73);
+    let t75 = t74 * t17;
+    let t76 = t31.sub_product(t3, t37);
+    let t77 = t32.sub_product(t5, t37);
+    let t78 = t7 * t37;
+    let t79 = t34 - t78;
+    let t80 = t35.sub_product(t9, t37);
+    let t81 = t75
+        .add_product(t18, t76)
+        .add_product(t28, t77)
+        .add_product(t37, t79)
+        .add_product(t46, t80);
+    let t82 = t81 * t60;
+    let t83 = t57.add_product(t38, t61);
+    let t84 = rows[22].sub_product(rows[15], t39);
+    let t85 = rows[34].sub_product(rows[27], t39);
+    let t86 = rows[46].sub_product(rows[39], t39);
+    let t87 = rows[58].sub_product(rows[51], t39);
+    let t88 = (t1 * t84).add_product(t4, t85).add_product(t6, t86).add_product(t8, t87);
+    let t89 = t88 * t17;
+    let t90 = t40.sub_product(t3, t46);
+    let t91 = t41.sub_product(t5, t46);
+    let t92 = t42.sub_product(t7, t46);
+    let t93 = t9 * t46;
+    let t94 = t44 - t93;
+    let t95 = t89
+        .add_product(t18, t90)
+        .add_product(t28, t91)
+        .add_product(t37, t92)
+        .add_product(t46, t94);
+    let t96 = t95 * t60;
+    let t97 = t58.add_product(t47, t61);
+    let t98 = t55
+        .add_product(t20, t61)
+        .sub_product(t68, t69)
+        .sub_product(t82, t83)
+        .sub_product(t96, t97);
+    let t99 = t29 * t68;
+    let t100 = t64 + t99;
+    let t101 = t65.add_product(t38, t68);
+    let t102 = t66.add_product(t47, t68);
+    let t103 = (t61 + t62)
+        .add_product(t20, t68)
+        .sub_product(t68, t100)
+        .sub_product(t82, t101)
+        .sub_product(t96, t102);
+    let t104 = t98.recip();
+    let t105 = t103 * t104;
+    let t106 = t69 * t105;
+    let t107 = t100 - t106;
+    let t108 = t70.add_product(t3, t75);
+    let t109 = t71.add_product(t5, t75);
+    let t110 = t72.add_product(t7, t75);
+    let t111 = t73.add_product(t9, t75);
+    let t112 = (t18 * t108)
+        .add_product(t28, t109)
+        .add_product(t37, t110)
+        .add_product(t46, t111);
+    let t113 = t112 * t60;
+    let t114 = t77.add_product(t29, t82);
+    let t115 = t38 * t82;
+    let t116 = t79 + t115;
+    let t117 = t80.add_product(t47, t82);
+    let t118 = (t113 + t76)
+        .add_product(t20, t82)
+        .sub_product(t68, t114)
+        .sub_product(t82, t116)
+        .sub_product(t96, t117);
+    let t119 = t118 * t104;
+    let t120 = t101.sub_product(t83, t105);
+    let t121 = t84.add_product(t3, t89);
+    let t122 = t85.add_product(t5, t89);
+    let t123 = t86.add_product(t7, t89);
+    let t124 = t87.add_product(t9, t89);
+    let t125 = (t18 * t121)
+        .add_product(t28, t122)
+        .add_product(t37, t123)
+        .add_product(t46, t124);
+    let t126 = t125 * t60;
+    let t127 = t91.add_product(t29, t96);
+    let t128 = t92.add_product(t38, t96);
+    let t129 = t47 * t96;
+    let t130 = t94 + t129;
+    let t131 = (t126 + t90)
+        .add_product(t20, t96)
+        .sub_product(t68, t127)
+        .sub_product(t82, t128)
+        .sub_product(t96, t130);
+    let t132 = t131 * t104;
+    let t133 = t102.sub_product(t97, t105);
+    let t134 = L::splat(1.0)
+        .sub_product(t105, t107)
+        .sub_product(t119, t120)
+        .sub_product(t132, t133);
+    let t135 = t109.add_product(t29, t113);
+    let t136 = t110.add_product(t38, t113);
+    let t137 = t111.add_product(t47, t113);
+    let t138 = t108
+        .add_product(t20, t113)
+        .sub_product(t68, t135)
+        .sub_product(t82, t136)
+        .sub_product(t96, t137);
+    let t139 = t138 * t104;
+    let t140 = t135.sub_product(t69, t139);
+    let t141 = t136.sub_product(t83, t139);
+    let t142 = t137.sub_product(t97, t139);
+    let t143 = (t105 * t140).add_product(t119, t141).add_product(t132, t142);
+    let t144 = t134.recip();
+    let t145 = t143 * t144;
+    let t146 = t114.sub_product(t69, t119);
+    let t147 = t83 * t119;
+    let t148 = t116 - t147;
+    let t149 = t117.sub_product(t97, t119);
+    let t150 = t139
+        .sub_product(t105, t146)
+        .sub_product(t119, t148)
+        .sub_product(t132, t149);
+    let t151 = t150 * t144;
+    let t152 = t141.add_product(t120, t145);
+    let t153 = t122.add_product(t29, t126);
+    let t154 = t123.add_product(t38, t126);
+    let t155 = t124.add_product(t47, t126);
+    let t156 = t121
+        .add_product(t20, t126)
+        .sub_product(t68, t153)
+        .sub_product(t82, t154)
+        .sub_product(t96, t155);
+    let t157 = t156 * t104;
+    let t158 = t127.sub_product(t69, t132);
+    let t159 = t128.sub_product(t83, t132);
+    let t160 = t97 * t132;
+    let t161 = t130 - t160;
+    let t162 = t157
+        .sub_product(t105, t158)
+        .sub_product(t119, t159)
+        .sub_product(t132, t161);
+    let t163 = t162 * t144;
+    let t164 = t142.add_product(t133, t145);
+    let t165 = t140
+        .add_product(t107, t145)
+        .add_product(t151, t152)
+        .add_product(t163, t164);
+    let t166 = t120 * t151;
+    let t167 = t148 - t166;
+    let t168 = t149.sub_product(t133, t151);
+    let t169 = (t145 + t146)
+        .add_product(t151, t167)
+        .add_product(t163, t168)
+        .sub_product(t107, t151);
+    let t170 = t165.recip();
+    let t171 = t169 * t170;
+    let t172 = t152 * t171;
+    let t173 = t167 - t172;
+    let t174 = t153.sub_product(t69, t157);
+    let t175 = t154.sub_product(t83, t157);
+    let t176 = t155.sub_product(t97, t157);
+    let t177 = (t105 * t174).add_product(t119, t175).add_product(t132, t176);
+    let t178 = t177 * t144;
+    let t179 = t159.sub_product(t120, t163);
+    let t180 = t133 * t163;
+    let t181 = t161 - t180;
+    let t182 = (t178 + t158)
+        .add_product(t151, t179)
+        .add_product(t163, t181)
+        .sub_product(t107, t163);
+    let t183 = t182 * t170;
+    let t184 = t168.sub_product(t164, t171);
+    let t185 = L::splat(1.0).sub_product(t171, t173).sub_product(t183, t184);
+    let t186 = t175.add_product(t120, t178);
+    let t187 = t176.add_product(t133, t178);
+    let t188 = t174
+        .add_product(t107, t178)
+        .add_product(t151, t186)
+        .add_product(t163, t187);
+    let t189 = t188 * t170;
+    let t190 = t186.sub_product(t152, t189);
+    let t191 = t187.sub_product(t164, t189);
+    let t192 = (t171 * t190).add_product(t183, t191);
+    let t193 = t185.recip();
+    let t194 = t192 * t193;
+    let t195 = t179.sub_product(t152, t183);
+    let t196 = t164 * t183;
+    let t197 = t181 - t196;
+    let t198 = t189.sub_product(t171, t195).sub_product(t183, t197);
+    let t199 = t198 * t193;
+    let t200 = t191.add_product(t184, t194);
+    let t201 = t190.add_product(t173, t194).add_product(t199, t200);
+    let t202 = t184 * t199;
+    let t203 = t197 - t202;
+    let t204 = (t194 + t195).add_product(t199, t203).sub_product(t173, t199);
+    let t205 = t201.recip();
+    let t206 = t204 * t205;
+    let t207 = t200 * t206;
+    let t208 = t203 - t207;
+    let t209 = L::splat(1.0).sub_product(t206, t208);
+    let t210 = t201 * t209;
+    let t211 = t185 * t210;
+    let t212 = t165 * t211;
+    let t213 = t134 * t212;
+    let t214 = t98 * t213;
+    let t215 = t48 * t214;
+    let t216 = t10 * t215;
+    let t217 = rows[3] * t216;
+    let t218 = rows[51] * t216;
+    let t219 = (rows[12] * t1)
+        .add_product(rows[24], t4)
+        .add_product(rows[36], t6)
+        .add_product(rows[48], t8);
+    let t220 = t43 + t33 + t11 + t23;
+    let t221 = (rows[3] * t219).sub_product(rows[0], t220);
+    let t222 = t9 * t215;
+    let t223 = (rows[12] * t18)
+        .add_product(rows[24], t28)
+        .add_product(rows[36], t37)
+        .add_product(rows[48], t46);
+    let t224 = rows[3] * t10;
+    let t225 = (rows[15] * t18)
+        .add_product(rows[27], t28)
+        .add_product(rows[39], t37)
+        .add_product(rows[51], t46);
+    let t226 = t10 * t225;
+    let t227 = t93 + t78 + t19 + t63;
+    let t228 = (t223 * t224).add_product(t227, t221).sub_product(rows[0], t226);
+    let t229 = t47 * t214;
+    let t230 = rows[12]
+        .sub_product(rows[24], t68)
+        .sub_product(rows[36], t82)
+        .sub_product(rows[48], t96);
+    let t231 = t10 * t48;
+    let t232 = rows[3] * t231;
+    let t233 = rows[15]
+        .sub_product(rows[27], t68)
+        .sub_product(rows[39], t82)
+        .sub_product(rows[51], t96);
+    let t234 = t233 * t231;
+    let t235 = t3.sub_product(t5, t68).sub_product(t7, t82).sub_product(t9, t96);
+    let t236 = t48 * t235;
+    let t237 = t129 + t115 + t99 - t20;
+    let t238 = (t230 * t232)
+        .add_product(t221, t236)
+        .sub_product(rows[0], t234)
+        .sub_product(t237, t228);
+    let t239 = t97 * t213;
+    let t240 = (rows[24] * t105).add_product(rows[36], t119).add_product(rows[48], t132);
+    let t241 = t48 * t98;
+    let t242 = t10 * t241;
+    let t243 = rows[3] * t242;
+    let t244 = (rows[27] * t105).add_product(rows[39], t119).add_product(rows[51], t132);
+    let t245 = t244 * t242;
+    let t246 = (t5 * t105).add_product(t7, t119).add_product(t9, t132);
+    let t247 = t246 * t241;
+    let t248 = (t29 * t105).add_product(t38, t119).add_product(t47, t132);
+    let t249 = t98 * t248;
+    let t250 = t160 + t106 + t147;
+    let t251 = (t240 * t243)
+        .add_product(t221, t247)
+        .add_product(t228, t249)
+        .sub_product(rows[0], t245)
+        .sub_product(t250, t238);
+    let t252 = t133 * t212;
+    let t253 = rows[24].add_product(rows[36], t151).add_product(rows[48], t163);
+    let t254 = t98 * t134;
+    let t255 = t48 * t254;
+    let t256 = t10 * t255;
+    let t257 = rows[3] * t256;
+    let t258 = rows[27].add_product(rows[39], t151).add_product(rows[51], t163);
+    let t259 = t258 * t256;
+    let t260 = t5.add_product(t7, t151).add_product(t9, t163);
+    let t261 = t260 * t255;
+    let t262 = t29.add_product(t38, t151).add_product(t47, t163);
+    let t263 = t262 * t254;
+    let t264 = t69.add_product(t83, t151).add_product(t97, t163);
+    let t265 = t134 * t264;
+    let t266 = t180 + t107 + t166;
+    let t267 = (t253 * t257)
+        .add_product(t221, t261)
+        .add_product(t228, t263)
+        .add_product(t266, t251)
+        .sub_product(rows[0], t259)
+        .sub_product(t238, t265);
+    let t268 = t164 * t211;
+    let t269 = (rows[36] * t171).add_product(rows[48], t183);
+    let t270 = t134 * t165;
+    let t271 = t98 * t270;
+    let t272 = t48 * t271;
+    let t273 = t10 * t272;
+    let t274 = rows[3] * t273;
+    let t275 = (rows[39] * t171).add_product(rows[51], t183);
+    let t276 = t275 * t273;
+    let t277 = (t7 * t171).add_product(t9, t183);
+    let t278 = t277 * t272;
+    let t279 = (t38 * t171).add_product(t47, t183);
+    let t280 = t279 * t271;
+    let t281 = (t83 * t171).add_product(t97, t183);
+    let t282 = t281 * t270;
+    let t283 = (t120 * t171).add_product(t133, t183);
+    let t284 = t165 * t283;
+    let t285 = t172 + t196;
+    let t286 = (t269 * t274)
+        .add_product(t221, t278)
+        .add_product(t228, t280)
+        .add_product(t251, t284)
+        .sub_product(rows[0], t276)
+        .sub_product(t238, t282)
+        .sub_product(t285, t267);
+    let t287 = t184 * t210;
+    let t288 = rows[36].add_product(rows[48], t199);
+    let t289 = t165 * t185;
+    let t290 = t134 * t289;
+    let t291 = t98 * t290;
+    let t292 = t48 * t291;
+    let t293 = t10 * t292;
+    let t294 = rows[3] * t293;
+    let t295 = rows[39].add_product(rows[51], t199);
+    let t296 = t295 * t293;
+    let t297 = t7.add_product(t9, t199);
+    let t298 = t297 * t292;
+    let t299 = t38.add_product(t47, t199);
+    let t300 = t299 * t291;
+    let t301 = t83.add_product(t97, t199);
+    let t302 = t301 * t290;
+    let t303 = t120.add_product(t133, t199);
+    let t304 = t303 * t289;
+    let t305 = t152.add_product(t164, t199);
+    let t306 = t185 * t305;
+    let t307 = t173 + t202;
+    let t308 = (t288 * t294)
+        .add_product(t221, t298)
+        .add_product(t228, t300)
+        .add_product(t251, t304)
+        .add_product(t307, t286)
+        .sub_product(rows[0], t296)
+        .sub_product(t238, t302)
+        .sub_product(t267, t306);
+    let t309 = t200 * t209;
+    let t310 = rows[48] * t206;
+    let t311 = t185 * t201;
+    let t312 = t165 * t311;
+    let t313 = t134 * t312;
+    let t314 = t98 * t313;
+    let t315 = t48 * t314;
+    let t316 = t10 * t315;
+    let t317 = rows[3] * t316;
+    let t318 = rows[51] * t206;
+    let t319 = t318 * t316;
+    let t320 = t9 * t206;
+    let t321 = t320 * t315;
+    let t322 = t47 * t206;
+    let t323 = t322 * t314;
+    let t324 = t97 * t206;
+    let t325 = t324 * t313;
+    let t326 = t133 * t206;
+    let t327 = t326 * t312;
+    let t328 = t164 * t206;
+    let t329 = t328 * t311;
+    let t330 = t184 * t206;
+    let t331 = t201 * t330;
+    let t332 = (t310 * t317)
+        .add_product(t221, t321)
+        .add_product(t228, t323)
+        .add_product(t251, t327)
+        .add_product(t286, t331)
+        .sub_product(rows[0], t319)
+        .sub_product(t238, t325)
+        .sub_product(t267, t329)
+        .sub_product(t207, t308);
+    let t333 = (rows[48] * t217)
+        .add_product(t221, t222)
+        .add_product(t228, t229)
+        .add_product(t251, t252)
+        .add_product(t286, t287)
+        .add_product(t208, t332)
+        .sub_product(rows[0], t218)
+        .sub_product(t238, t239)
+        .sub_product(t267, t268)
+        .sub_product(t308, t309);
+    results[0] = t333;
+    let t334 = (rows[13] * t1)
+        .add_product(rows[25], t4)
+        .add_product(rows[37], t6)
+        .add_product(rows[49], t8);
+    let t335 = rows[0].add_product(rows[1], t220).sub_product(rows[3], t334);
+    let t336 = (rows[13] * t18)
+        .add_product(rows[25], t28)
+        .add_product(rows[37], t37)
+        .add_product(rows[49], t46);
+    let t337 = t221
+        .add_product(t336, t224)
+        .sub_product(rows[1], t226)
+        .sub_product(t227, t335);
+    let t338 = rows[13]
+        .sub_product(rows[25], t68)
+        .sub_product(rows[37], t82)
+        .sub_product(rows[49], t96);
+    let t339 = t228
+        .add_product(t338, t232)
+        .sub_product(rows[1], t234)
+        .sub_product(t335, t236)
+        .sub_product(t237, t337);
+    let t340 = (rows[25] * t105).add_product(rows[37], t119).add_product(rows[49], t132);
+    let t341 = t238
+        .add_product(rows[1], t245)
+        .add_product(t335, t247)
+        .add_product(t250, t339)
+        .sub_product(t340, t243)
+        .sub_product(t337, t249);
+    let t342 = rows[25].add_product(rows[37], t151).add_product(rows[49], t163);
+    let t343 = t251
+        .add_product(t342, t257)
+        .add_product(t337, t263)
+        .sub_product(rows[1], t259)
+        .sub_product(t335, t261)
+        .sub_product(t339, t265)
+        .sub_product(t266, t341);
+    let t344 = (rows[37] * t171).add_product(rows[49], t183);
+    let t345 = t267
+        .add_product(rows[1], t276)
+        .add_product(t335, t278)
+        .add_product(t339, t282)
+        .add_product(t341, t284)
+        .add_product(t285, t343)
+        .sub_product(t344, t274)
+        .sub_product(t337, t280);
+    let t346 = rows[37].add_product(rows[49], t199);
+    let t347 = t286
+        .add_product(t346, t294)
+        .add_product(t337, t300)
+        .sub_product(rows[1], t296)
+        .sub_product(t335, t298)
+        .sub_product(t339, t302)
+        .sub_product(t341, t304)
+        .sub_product(t343, t306)
+        .sub_product(t307, t345);
+    let t348 = rows[49] * t206;
+    let t349 = t308
+        .add_product(rows[1], t319)
+        .add_product(t335, t321)
+        .add_product(t339, t325)
+        .add_product(t341, t327)
+        .add_product(t343, t329)
+        .add_product(t345, t331)
+        .add_product(t207, t347)
+        .sub_product(t348, t317)
+        .sub_product(t337, t323);
+    let t350 = t332
+        .add_product(rows[49], t217)
+        .add_product(t337, t229)
+        .sub_product(rows[1], t218)
+        .sub_product(t335, t222)
+        .sub_product(t339, t239)
+        .sub_product(t341, t252)
+        .sub_product(t343, t268)
+        .sub_product(t345, t287)
+        .sub_product(t347, t309)
+        .sub_product(t208, t349);
+    results[1] = t350;
+    let t351 = (rows[14] * t1)
+        .add_product(rows[26], t4)
+        .add_product(rows[38], t6)
+        .add_product(rows[50], t8);
+    let t352 = rows[1].add_product(rows[2], t220).sub_product(rows[3], t351);
+    let t353 = (rows[14] * t18)
+        .add_product(rows[26], t28)
+        .add_product(rows[38], t37)
+        .add_product(rows[50], t46);
+    let t354 = t335
+        .add_product(rows[2], t226)
+        .add_product(t227, t352)
+        .sub_product(t353, t224);
+    let t355 = rows[14]
+        .sub_product(rows[26], t68)
+        .sub_product(rows[38], t82)
+        .sub_product(rows[50], t96);
+    let t356 = t337
+        .add_product(t355, t232)
+        .add_product(t237, t354)
+        .sub_product(rows[2], t234)
+        .sub_product(t352, t236);
+    let t357 = (rows[26] * t105).add_product(rows[38], t119).add_product(rows[50], t132);
+    let t358 = t339
+        .add_product(rows[2], t245)
+        .add_product(t352, t247)
+        .add_product(t354, t249)
+        .add_product(t250, t356)
+        .sub_product(t357, t243);
+    let t359 = rows[26].add_product(rows[38], t151).add_product(rows[50], t163);
+    let t360 = t341
+        .add_product(rows[2], t259)
+        .add_product(t352, t261)
+        .add_product(t354, t263)
+        .add_product(t356, t265)
+        .add_product(t266, t358)
+        .sub_product(t359, t257);
+    let t361 = (rows[38] * t171).add_product(rows[50], t183);
+    let t362 = t343
+        .add_product(rows[2], t276)
+        .add_product(t352, t278)
+        .add_product(t354, t280)
+        .add_product(t356, t282)
+        .add_product(t358, t284)
+        .sub_product(t361, t274)
+        .sub_product(t285, t360);
+    let t363 = rows[38].add_product(rows[50], t199);
+    let t364 = t345
+        .add_product(rows[2], t296)
+        .add_product(t352, t298)
+        .add_product(t354, t300)
+        .add_product(t356, t302)
+        .add_product(t358, t304)
+        .add_product(t307, t362)
+        .sub_product(t363, t294)
+        .sub_product(t360, t306);
+    let t365 = rows[50] * t206;
+    let t366 = t347
+        .add_product(rows[2], t319)
+        .add_product(t352, t321)
+        .add_product(t354, t323)
+        .add_product(t356, t325)
+        .add_product(t358, t327)
+        .add_product(t362, t331)
+        .sub_product(t365, t317)
+        .sub_product(t360, t329)
+        .sub_product(t207, t364);
+    let t367 = (-t349)
+        .add_product(rows[50], t217)
+        .add_product(t360, t268)
+        .add_product(t364, t309)
+        .sub_product(rows[2], t218)
+        .sub_product(t352, t222)
+        .sub_product(t354, t229)
+        .sub_product(t356, t239)
+        .sub_product(t358, t252)
+        .sub_product(t362, t287)
+        .sub_product(t208, t366);
+    results[2] = t367;
+    let t368 = rows[2] + t220;
+    let t369 = (t352 + t226).add_product(t227, t368);
+    let t370 = (t354 + t234).add_product(t368, t236).sub_product(t237, t369);
+    let t371 = (t356 + t245)
+        .add_product(t368, t247)
+        .add_product(t369, t249)
+        .sub_product(t250, t370);
+    let t372 = (t358 + t259)
+        .add_product(t368, t261)
+        .add_product(t369, t263)
+        .add_product(t266, t371)
+        .sub_product(t370, t265);
+    let t373 = (t360 - t276)
+        .add_product(t370, t282)
+        .add_product(t285, t372)
+        .sub_product(t368, t278)
+        .sub_product(t369, t280)
+        .sub_product(t371, t284);
+    let t374 = (t362 + t296)
+        .add_product(t368, t298)
+        .add_product(t369, t300)
+        .add_product(t371, t304)
+        .sub_product(t370, t302)
+        .sub_product(t372, t306)
+        .sub_product(t307, t373);
+    let t375 = (t364 - t319)
+        .add_product(t370, t325)
+        .add_product(t372, t329)
+        .add_product(t373, t331)
+        .add_product(t207, t374)
+        .sub_product(t368, t321)
+        .sub_product(t369, t323)
+        .sub_product(t371, t327);
+    let t376 = (-t366 - t218)
+        .add_product(t370, t239)
+        .add_product(t372, t268)
+        .add_product(t373, t287)
+        .add_product(t374, t309)
+        .add_product(t208, t375)
+        .sub_product(t368, t222)
+        .sub_product(t369, t229)
+        .sub_product(t371, t252);
+    results[3] = t376;
+    let t377 = t227 + t368;
+    let t378 = (t369 + t236).sub_product(t237, t377);
+    let t379 = (t370 - t247).add_product(t250, t378).sub_product(t377, t249);
+    let t380 = (t371 + t261)
+        .add_product(t377, t263)
+        .sub_product(t378, t265)
+        .sub_product(t266, t379);
+    let t381 = (t372 - t278)
+        .add_product(t378, t282)
+        .add_product(t379, t284)
+        .add_product(t285, t380)
+        .sub_product(t377, t280);
+    let t382 = (t373 - t298)
+        .add_product(t378, t302)
+        .add_product(t379, t304)
+        .add_product(t380, t306)
+        .add_product(t307, t381)
+        .sub_product(t377, t300);
+    let t383 = (t374 - t321)
+        .add_product(t378, t325)
+        .add_product(t379, t327)
+        .add_product(t380, t329)
+        .add_product(t381, t331)
+        .sub_product(t377, t323)
+        .sub_product(t207, t382);
+    let t384 = (t375 - t222)
+        .add_product(t378, t239)
+        .add_product(t379, t252)
+        .add_product(t380, t268)
+        .add_product(t381, t287)
+        .add_product(t208, t383)
+        .sub_product(t377, t229)
+        .sub_product(t382, t309);
+    results[4] = t384;
+    let t385 = t237 - t377;
+    let t386 = (t378 - t249).sub_product(t250, t385);
+    let t387 = (t379 - t263).add_product(t266, t386).sub_product(t385, t265);
+    let t388 = (t380 - t280)
+        .add_product(t386, t284)
+        .sub_product(t385, t282)
+        .sub_product(t285, t387);
+    let t389 = (t381 - t300)
+        .add_product(t386, t304)
+        .add_product(t307, t388)
+        .sub_product(t385, t302)
+        .sub_product(t387, t306);
+    let t390 = (t382 + t323)
+        .add_product(t385, t325)
+        .add_product(t387, t329)
+        .add_product(t207, t389)
+        .sub_product(t386, t327)
+        .sub_product(t388, t331);
+    let t391 = (t383 - t229)
+        .add_product(t386, t252)
+        .add_product(t388, t287)
+        .sub_product(t385, t239)
+        .sub_product(t387, t268)
+        .sub_product(t389, t309)
+        .sub_product(t208, t390);
+    results[5] = t391;
+    let t392 = t250 - t385;
+    let t393 = (t386 + t265).add_product(t266, t392);
+    let t394 = (t387 - t282).add_product(t285, t393).sub_product(t392, t284);
+    let t395 = (t388 + t302)
+        .add_product(t392, t304)
+        .sub_product(t393, t306)
+        .sub_product(t307, t394);
+    let t396 = (t389 - t325)
+        .add_product(t393, t329)
+        .add_product(t394, t331)
+        .add_product(t207, t395)
+        .sub_product(t392, t327);
+    let t397 = (t239 - t390)
+        .add_product(t392, t252)
+        .sub_product(t393, t268)
+        .sub_product(t394, t287)
+        .sub_product(t395, t309)
+        .sub_product(t208, t396);
+    results[6] = t397;
+    let t398 = t266 + t392;
+    let t399 = (t393 - t284).add_product(t285, t398);
+    let t400 = (t394 - t304).add_product(t398, t306).add_product(t307, t399);
+    let t401 = (t395 - t327)
+        .add_product(t398, t329)
+        .add_product(t399, t331)
+        .sub_product(t207, t400);
+    let t402 = (t252 - t396)
+        .add_product(t400, t309)
+        .sub_product(t398, t268)
+        .sub_product(t399, t287)
+        .sub_product(t208, t401);
+    results[7] = t402;
+    let t403 = t285 + t398;
+    let t404 = (t399 + t306).add_product(t307, t403);
+    let t405 = (t400 - t329).add_product(t207, t404).sub_product(t403, t331);
+    let t406 = (-t401 - t268)
+        .add_product(t404, t309)
+        .add_product(t208, t405)
+        .sub_product(t403, t287);
+    results[8] = t406;
+    let t407 = t307 + t403;
+    let t408 = (t404 - t331).add_product(t207, t407);
+    let t409 = (t405 - t287).add_product(t407, t309).add_product(t208, t408);
+    results[9] = t409;
+    let t410 = t207 + t407;
+    let t411 = (t408 + t309).add_product(t208, t410);
+    results[10] = t411;
+    let t412 = t208 + t410;
+    results[11] = t412;
+}
+
 /// The unknowns, from monomials and the eigenvalue. 15 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
@@ -3518,7 +4324,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -3815,6 +4621,152 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0q\x01\x3f\x01r\x01s\x01\xb1\0\x07\x01\xb3\0\xb2\0t\x01\xaf\0\xc9\0\xcb\0\x40\x01A\x01"),
     registers: 453,
     workspace: 80,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x03\0\x3d\0\x07\0\x0c\0\x05\0\x3d\0\x3e\0\x04\0\x3d\0\x3f\0\x07\0\x3d\0\x40\0\
+        \x09\0\x3d\0A\0\x0b\0\x3d\0B\0\x0f\0\x3e\0C\0\x06\0\x3d\0D\0\x1b\0\x40\0E\0\x08\0\x3d\0F\0\
+        \x27\0A\0G\0\x0a\0\x3d\0\x3d\0\x33\0B\0H\0\x10\0\x1c\0\x10\0\x0f\0\x3f\0I\0\x1c\0\x1b\0\
+        \x3f\0J\0\x28\0\x27\0\x3f\0K\0\x34\0\x33\0\x3f\0L\0\x1d\0\x1b\0\x3e\0M\0\x29\0\x27\0\x3e\0\
+        N\0\x35\0\x33\0\x3e\0O\0\x13\0\x0f\0\x40\0P\0\x2b\0\x27\0\x40\0Q\0\x37\0\x33\0\x40\0R\0\
+        \x15\0\x0f\0A\0S\0\x21\0\x1b\0A\0T\0\x39\0\x33\0A\0U\0\x17\0\x0f\0B\0V\0\x23\0\x1b\0B\0W\0\
+        \x2f\0\x27\0B\0X\0\x12\0\x0f\0D\0Y\0\x1e\0\x1b\0D\0Z\0\x2a\0\x27\0D\0\x5b\0\x36\0\x33\0D\0\
+        \x5c\0\x14\0\x0f\0F\0\x5d\0\x20\0\x1b\0F\0\x5e\0\x2c\0\x27\0F\0\x5f\0\x38\0\x33\0F\0\x60\0\
+        \x16\0\x0f\0\x3d\0a\0\x22\0\x1b\0\x3d\0b\0\x2e\0\x27\0\x3d\0c\0\x3a\0\x33\0\x3d\0d\0\x22\0\
+        \x01\0\x3c\0\x3e\0I\0\x40\0J\0A\0K\0B\0L\0e\0\x04\0\x04\0\x11\0C\0f\0\x1f\0E\0g\0\x2d\0G\0\
+        h\0\x3b\0H\0i\0\x22\0\x04\0\x3f\0\x3e\0f\0\x40\0M\0A\0N\0B\0O\0\x3f\0D\0\x3e\0P\0\x40\0g\0\
+        A\0Q\0B\0R\0D\0F\0\x3e\0S\0\x40\0T\0A\0h\0B\0U\0F\0\x3d\0\x3e\0V\0\x40\0W\0A\0X\0B\0i\0\
+        \x3d\0\x23\0\x01\0e\0j\0\x07\0\x09\0\x3f\0j\0\x3f\0I\0\x3f\0k\0D\0j\0D\0F\0j\0F\0\x3d\0j\0\
+        \x3d\0J\0D\0l\0K\0F\0m\0L\0\x3d\0n\0\x03\0e\0o\0\x04\0\x04\0f\0k\0f\0g\0l\0g\0h\0m\0h\0i\0\
+        n\0i\0\x10\0\x0c\0M\0J\0\x3f\0M\0N\0K\0\x3f\0N\0O\0L\0\x3f\0O\0P\0I\0D\0P\0Q\0K\0D\0Q\0R\0\
+        L\0D\0R\0S\0I\0F\0S\0T\0J\0F\0T\0U\0L\0F\0U\0V\0I\0\x3d\0V\0W\0J\0\x3d\0W\0X\0K\0\x3d\0X\0\
+        \x22\0\x01\0\x3c\0\x3f\0f\0D\0M\0F\0N\0\x3d\0O\0p\0\x0d\0\x0a\0\x3e\0Y\0\x40\0Z\0A\0\x5b\0\
+        B\0\x5c\0q\0\x3e\0\x5d\0\x40\0\x5e\0A\0\x5f\0B\0\x60\0r\0\x3e\0a\0\x40\0b\0A\0c\0B\0d\0s\0\
+        \x0c\0\x3e\0\x18\0\x40\0\x24\0A\0\x30\0B\0t\0\x0c\0\x3f\0\x18\0D\0\x24\0F\0\x30\0\x3d\0u\0\
+        \x0f\0\x3f\0\x1b\0D\0\x27\0F\0\x33\0\x3d\0v\0\x0d\0\x3e\0\x19\0\x40\0\x25\0A\0\x31\0B\0w\0\
+        \x0d\0\x3f\0\x19\0D\0\x25\0F\0\x31\0\x3d\0x\0\x0e\0\x3e\0\x1a\0\x40\0\x26\0A\0\x32\0B\0B\0\
+        \x0e\0\x3f\0\x1a\0D\0\x26\0F\0\x32\0\x3d\0A\0\x07\0\x06\0q\0j\0q\0r\0j\0r\0s\0j\0j\0e\0v\0\
+        v\0e\0p\0s\0\x03\0s\0\x40\0\x08\0\x0c\0Y\0I\0q\0Y\0Z\0J\0q\0Z\0\x5b\0K\0q\0\x5b\0\x5c\0L\0\
+        q\0\x5c\0\x5d\0I\0r\0\x5d\0\x5e\0J\0r\0\x5e\0\x5f\0K\0r\0\x5f\0\x60\0L\0r\0\x60\0a\0I\0j\0\
+        a\0b\0J\0j\0b\0c\0K\0j\0c\0d\0L\0j\0d\0\x0d\0\x03\0\x3f\0Y\0D\0Z\0F\0\x5b\0\x3d\0\x5c\0\
+        \x3e\0\x3f\0\x5d\0D\0\x5e\0F\0\x5f\0\x3d\0\x60\0y\0\x3f\0a\0D\0b\0F\0c\0\x3d\0d\0z\0\x23\0\
+        \x01\0p\0\x7b\0\x07\0\x03\0\x3e\0\x7b\0\x3e\0y\0\x7b\0y\0z\0\x7b\0z\0\x0e\0\x03\0q\0\x3f\0\
+        P\0D\0g\0F\0Q\0\x3d\0R\0q\0r\0\x3f\0S\0D\0T\0F\0h\0\x3d\0U\0r\0j\0\x3f\0V\0D\0W\0F\0X\0\
+        \x3d\0i\0\x3d\0\x07\0\x06\0q\0\x7b\0q\0r\0\x7b\0r\0\x3d\0\x7b\0\x7b\0M\0q\0\x3d\0N\0r\0F\0\
+        O\0\x7b\0D\0\x08\0\x0f\0Z\0M\0\x3e\0Z\0\x5b\0N\0\x3e\0\x5b\0\x5c\0O\0\x3e\0\x5c\0Q\0N\0q\0\
+        Q\0R\0O\0q\0R\0T\0M\0r\0T\0U\0O\0r\0U\0W\0M\0\x7b\0W\0X\0N\0\x7b\0X\0\x5e\0M\0y\0\x5e\0\
+        \x5f\0N\0y\0\x5f\0\x60\0O\0y\0\x60\0b\0M\0z\0b\0c\0N\0z\0c\0d\0O\0z\0d\0\x20\0\x03\0Y\0f\0\
+        \x3e\0q\0Z\0r\0\x5b\0\x7b\0\x5c\0Y\0\x5d\0f\0y\0q\0\x5e\0r\0\x5f\0\x7b\0\x60\0\x5d\0a\0f\0\
+        z\0q\0b\0r\0c\0\x7b\0d\0a\0\x02\0\x06\0g\0\x3d\0g\0\x3e\0P\0P\0h\0F\0h\0y\0S\0S\0i\0D\0i\0\
+        z\0V\0V\0\x20\0\x03\0P\0f\0q\0q\0g\0r\0Q\0\x7b\0R\0P\0S\0f\0r\0q\0T\0r\0h\0\x7b\0U\0S\0V\0\
+        f\0\x7b\0q\0W\0r\0X\0\x7b\0i\0V\0\x23\0\x01\0Y\0z\0\x07\0\x0b\0P\0z\0P\0Z\0P\0y\0S\0z\0S\0\
+        V\0z\0V\0\x5d\0z\0\x5d\0\x5b\0S\0\x3e\0a\0z\0z\0\x5c\0V\0a\0p\0Y\0\x3f\0e\0\x3f\0j\0\x03\0\
+        j\0\x7c\0\x04\0\x03\0g\0y\0g\0h\0\x3e\0h\0i\0a\0i\0\x10\0\x0c\0Q\0\x5b\0P\0Q\0R\0\x5c\0P\0\
+        R\0\x5e\0Z\0\x5d\0\x5e\0\x5f\0\x5b\0\x5d\0\x5f\0\x60\0\x5c\0\x5d\0\x60\0T\0Z\0S\0T\0U\0\
+        \x5c\0S\0U\0W\0Z\0V\0W\0X\0\x5b\0V\0X\0b\0Z\0z\0b\0c\0\x5b\0z\0c\0d\0\x5c\0z\0d\0\x1e\0\
+        \x08\0\x3c\0P\0g\0S\0Q\0V\0R\0\x7d\0\x5d\0P\0T\0S\0h\0V\0U\0\x5d\0z\0P\0W\0S\0X\0V\0i\0z\0\
+        \x0c\0\x18\0q\0\x24\0r\0\x30\0\x7b\0\x7e\0\x0f\0\x1b\0q\0\x27\0r\0\x33\0\x7b\0\x7f\0I\0J\0\
+        q\0K\0r\0L\0\x7b\0I\0\x0d\0\x19\0q\0\x25\0r\0\x31\0\x7b\0\x80\0\x0e\0\x1a\0q\0\x26\0r\0\
+        \x32\0\x7b\0\x7b\0\x0b\0\x08\0P\0\x5e\0S\0\x5f\0V\0\x60\0r\0P\0b\0S\0c\0V\0d\0q\0\x18\0P\0\
+        \x24\0S\0\x30\0V\0\x81\0\x1b\0P\0\x27\0S\0\x33\0V\0\x82\0J\0P\0K\0S\0L\0V\0\x83\0M\0P\0N\0\
+        S\0O\0V\0\x84\0\x19\0P\0\x25\0S\0\x31\0V\0\x85\0\x1a\0P\0\x26\0S\0\x32\0V\0V\0\x23\0\x01\0\
+        \x7d\0S\0\x07\0\x0f\0r\0S\0r\0\x5d\0S\0\x5d\0z\0S\0z\0Q\0\x5d\0P\0q\0S\0S\0R\0z\0q\0\x7f\0\
+        s\0s\0p\0I\0I\0\x82\0j\0j\0\x83\0\x3f\0\x3f\0Y\0\x84\0\x84\0Y\0\x7d\0\x83\0p\0\x83\0\x82\0\
+        e\0\x82\0\x7f\0\x03\0\x7f\0\x86\0\x08\0\x04\0\x5f\0Q\0r\0\x5f\0\x60\0R\0r\0\x60\0c\0Q\0S\0\
+        c\0d\0R\0S\0d\0\x0c\0\x02\0\x5e\0g\0r\0\x5d\0\x5f\0z\0\x60\0\x5e\0b\0g\0S\0\x5d\0c\0z\0d\0\
+        b\0\x04\0\x02\0h\0P\0h\0i\0q\0i\0\x10\0\x02\0U\0R\0\x5d\0U\0X\0Q\0z\0X\0\x02\0\x02\0r\0T\0\
+        T\0S\0W\0W\0\x14\0\x02\0T\0\x5d\0h\0z\0U\0g\0\x5d\0T\0W\0\x5d\0X\0z\0i\0g\0z\0W\0\x23\0\
+        \x01\0\x5e\0S\0\x07\0\x0a\0T\0S\0T\0\x5f\0T\0r\0W\0S\0W\0b\0S\0S\0\x60\0W\0b\0\x7d\0\x5e\0\
+        \x87\0Y\0\x87\0\x88\0p\0\x88\0\x89\0e\0\x89\0\x8a\0\x03\0\x8a\0\x8b\0\x04\0\x02\0h\0r\0h\0\
+        i\0b\0i\0\x10\0\x04\0U\0\x60\0T\0U\0c\0\x5f\0S\0c\0d\0\x60\0S\0d\0X\0\x5f\0W\0X\0\x18\0\
+        \x02\0\x3c\0T\0h\0W\0U\0\x8c\0S\0T\0X\0W\0i\0S\0\x09\0\x09\0T\0c\0W\0d\0\x8d\0\x24\0T\0\
+        \x30\0W\0\x8e\0\x27\0T\0\x33\0W\0\x8f\0K\0T\0L\0W\0\x90\0N\0T\0O\0W\0\x91\0\x5b\0T\0\x5c\0\
+        W\0\x92\0Q\0T\0R\0W\0\x93\0\x25\0T\0\x31\0W\0\x94\0\x26\0T\0\x32\0W\0W\0\x23\0\x01\0\x8c\0\
+        T\0\x07\0\x0e\0\x8d\0T\0\x8d\0S\0T\0T\0U\0T\0S\0\x8f\0\x8a\0\x8a\0\x90\0\x89\0\x89\0\x91\0\
+        \x88\0\x88\0\x92\0\x87\0\x87\0\x5e\0\x93\0\x93\0\x5e\0\x8c\0\x92\0\x7d\0\x92\0\x91\0Y\0\
+        \x91\0\x90\0p\0\x90\0\x8f\0e\0\x8f\0\x95\0\x03\0\x95\0\x96\0\x08\0\x0a\0d\0U\0\x8d\0d\0\
+        \x24\0\x30\0T\0\x97\0\x27\0\x33\0T\0\x98\0K\0L\0T\0\x99\0N\0O\0T\0\x9a\0\x5b\0\x5c\0T\0\
+        \x9b\0Q\0R\0T\0Q\0\x5f\0\x60\0T\0\x5f\0\x25\0\x31\0T\0\x9c\0\x26\0\x32\0T\0\x9d\0\x0a\0\
+        \x08\0c\0h\0\x8d\0T\0d\0c\0\x18\0\x24\0\x5d\0\x30\0z\0\x9e\0\x1b\0\x27\0\x5d\0\x33\0z\0\
+        \x9f\0J\0K\0\x5d\0L\0z\0K\0M\0N\0\x5d\0O\0z\0N\0Z\0\x5b\0\x5d\0\x5c\0z\0\x5b\0\x19\0\x25\0\
+        \x5d\0\x31\0z\0Z\0\x1a\0\x26\0\x5d\0\x32\0z\0z\0\x04\0\x01\0i\0S\0i\0\x02\0\x03\0\x8d\0X\0\
+        X\0r\0b\0b\0h\0S\0S\0\x12\0\x01\0X\0T\0i\0h\0T\0h\0\x23\0\x01\0c\0T\0\x07\0\x24\0h\0T\0T\0\
+        d\0T\0h\0\x9f\0\x7f\0\x7f\0K\0\x82\0\x82\0N\0\x83\0\x83\0\x7d\0\x5b\0\x5b\0\x98\0\x95\0\
+        \x95\0\x99\0\x8f\0\x8f\0\x9a\0\x90\0\x90\0\x9b\0\x91\0\x91\0Q\0\x92\0\x92\0\x8c\0\x5f\0\
+        \x5f\0\x30\0T\0Q\0\x8c\0c\0\x9b\0\x5e\0\x9b\0\x9a\0\x7d\0\x9a\0\x99\0Y\0\x99\0\x98\0p\0\
+        \x98\0N\0e\0N\0K\0\x03\0K\0\x9f\0\x33\0T\0X\0X\0K\0K\0L\0T\0X\0X\0N\0N\0O\0T\0X\0X\0\x98\0\
+        \x98\0\x5c\0T\0X\0X\0\x99\0\x99\0R\0T\0X\0X\0\x9a\0\x9a\0\x60\0T\0X\0X\0\x9b\0\x9b\0U\0T\0\
+        X\0c\0X\0X\0\x31\0T\0r\0\x32\0T\0\x8d\0\x04\0\x01\0i\0h\0i\0\x10\0\x01\0\x3c\0T\0i\0T\0\
+        \x07\0\x10\0c\0T\0c\0\x8c\0c\0\x8c\0\x5e\0\x8c\0\x5e\0\x7d\0\x5e\0\x7d\0Y\0\x7d\0Y\0p\0Y\0\
+        p\0e\0p\0e\0\x03\0e\0\x5d\0\x33\0e\0e\0L\0p\0p\0O\0Y\0Y\0\x5c\0\x7d\0\x7d\0R\0\x5e\0\x5e\0\
+        \x60\0\x8c\0\x8c\0U\0c\0c\0d\0T\0T\0\x03\0\x05\0H\0G\0C\0C\0n\0m\0k\0k\0D\0F\0\x3d\0\x3d\0\
+        a\0y\0\x3e\0\x3e\0q\0g\0P\0P\0\x02\0\x04\0C\0E\0E\0k\0l\0l\0\x02\0E\0k\0l\0k\0C\0\x11\0\
+        \x01\0\x03\0t\0\0\0E\0t\0\x13\0\x01\0u\0o\0l\0t\0\0\0v\0u\0\x04\0\x03\0\x3d\0f\0f\0f\0C\0\
+        \x3d\0\x3e\0\x3d\0g\0\x1b\0\x01\0\x7e\0\x40\0t\0I\0\0\0s\0f\0u\0\x7e\0\x15\0\x01\0\x81\0\
+        \x7c\0t\0\x3f\0u\0\x84\0\0\0j\0\x81\0\x10\0\x01\0\x81\0\x3e\0\x7e\0\x81\0\x0d\0\x05\0\x9e\
+        \0\x86\0t\0\x82\0u\0\x83\0P\0\x81\0\x9e\0\x8e\0\x8b\0t\0\x89\0u\0\x88\0\x81\0\x93\0\x8e\0\
+        \x97\0\x96\0t\0\x8f\0u\0\x90\0\x81\0\x92\0\x97\0Q\0\x9f\0t\0N\0u\0\x98\0\x81\0\x9a\0Q\0\
+        \x30\0\x5d\0t\0p\0u\0Y\0\x81\0\x5e\0q\0\x18\0\x01\0\x9e\0\0\0\x7f\0\x7e\0\x5b\0\x9e\0\x1e\
+        \0\x01\0\x8e\0\0\0\x8a\0\x7e\0\x87\0b\0\x9e\0\x8e\0\x20\0\x02\0\x97\0S\0\x8e\0\0\0\x95\0\
+        \x7e\0\x91\0\x9e\0\x5f\0\x97\0Q\0\x8e\0X\0\0\0K\0\x7e\0\x99\0\x9e\0\x9b\0Q\0\x10\0\x01\0Q\
+        \0h\0\x97\0Q\0\x1c\0\x01\0q\0\x8e\0c\0i\0Q\0\0\0e\0\x7e\0\x7d\0q\0\x18\0\x01\0q\0\x9e\0\
+        \x8c\0\x97\0T\0q\0\x12\0\x02\0\0\0\x01\0E\0\x03\0w\0w\0\x01\0\x02\0E\0\x03\0B\0B\0\x1a\0\
+        \x01\0t\0x\0o\0\x01\0v\0l\0w\0x\0\x20\0\x01\0u\0\x80\0\x40\0\x01\0s\0w\0I\0f\0x\0\x80\0\
+        \x16\0\x01\0\x7e\0\x01\0j\0w\0\x3f\0\x3e\0\x80\0\x85\0\x7c\0\x85\0\x10\0\x01\0\x85\0x\0\
+        \x84\0\x85\0\x1c\0\x03\0\x81\0Z\0\x86\0x\0\x83\0\x01\0\x7f\0w\0\x82\0Z\0\x8e\0\x9c\0\x96\0\
+        x\0\x90\0\x01\0\x95\0w\0\x8f\0\x9c\0Q\0\x31\0\x5d\0x\0Y\0\x01\0e\0w\0p\0Q\0\x18\0\x01\0Z\0\
+        \x80\0\x5b\0P\0\x85\0Z\0\x0e\0\x02\0\x9e\0\x01\0\x8a\0w\0\x89\0\x80\0\x87\0\x85\0\x93\0\
+        \x9e\0\x97\0\x01\0K\0w\0N\0\x80\0\x99\0\x85\0\x9a\0\x97\0\x1a\0\x01\0\x9e\0b\0Z\0\x94\0\
+        \x8b\0x\0\x88\0\x94\0\x22\0\x02\0\x9c\0\x80\0\x91\0\x85\0\x92\0Z\0\x5f\0S\0\x94\0\x9c\0Q\0\
+        \x80\0\x7d\0\x85\0\x5e\0Z\0\x8c\0\x94\0c\0Q\0\x16\0\x01\0\x97\0Z\0\x9b\0\x94\0X\0h\0\x9c\0\
+        r\0\x9f\0r\0\x10\0\x01\0r\0x\0\x98\0r\0\x18\0\x01\0Q\0\x9c\0T\0i\0r\0Q\0\x14\0\x01\0w\0\
+        \x02\0v\0l\0B\0A\0o\0o\0\x1c\0\x01\0x\0\x7b\0\x40\0f\0o\0\x02\0s\0B\0I\0\x40\0\x0e\0\x05\0\
+        \x80\0\x02\0j\0B\0\x3f\0o\0\x84\0\x3e\0\x40\0\x80\0\x85\0\x02\0\x7f\0B\0\x82\0o\0\x83\0\
+        \x40\0\x5b\0\x85\0Z\0\x02\0\x8a\0B\0\x89\0o\0\x88\0\x40\0\x87\0Z\0\x94\0\x02\0\x95\0B\0\
+        \x8f\0o\0\x90\0\x40\0\x91\0\x94\0\x9c\0\x02\0K\0B\0N\0o\0\x98\0\x40\0\x99\0\x9c\0\x10\0\
+        \x01\0\x80\0V\0\x7c\0\x7c\0\x12\0\x01\0\x85\0P\0\x7c\0z\0\x86\0\x86\0\x1a\0\x01\0Z\0\x7c\0\
+        \x93\0W\0\x8b\0b\0\x86\0\x8b\0\x1c\0\x02\0\x94\0\x7c\0\x92\0S\0\x8b\0\x9d\0\x96\0\x86\0\
+        \x5f\0\x96\0\x9c\0\x7c\0\x9a\0\x8b\0X\0\x8d\0\x9f\0\x86\0\x9b\0\x9f\0\x10\0\x01\0\x9f\0h\0\
+        \x96\0\x9f\0\x15\0\x01\0\x32\0\x5d\0\x86\0\x8c\0\x96\0T\0r\0\x3c\0r\0\x22\0\x01\0r\0\x02\0\
+        e\0B\0p\0o\0Y\0\x40\0\x7d\0r\0\x1e\0\x01\0r\0\x7c\0\x5e\0\x8b\0c\0i\0\x9f\0r\0\x02\0\x0a\0\
+        B\0v\0v\0o\0s\0s\0\x40\0j\0j\0\x7c\0\x7f\0\x7f\0\x8b\0\x95\0\x95\0P\0g\0\x8b\0b\0\x8b\0\
+        \x7c\0S\0\x7c\0\x40\0h\0\x40\0o\0i\0o\0B\0\x08\0\x01\0v\0l\0k\0l\0\x12\0\x01\0s\0k\0I\0f\0\
+        l\0s\0\x14\0\x01\0j\0k\0\x3f\0l\0\x84\0\x3e\0s\0j\0\x16\0\x02\0\x7f\0k\0\x82\0l\0\x83\0P\0\
+        j\0s\0\x5b\0\x7f\0\x95\0k\0\x8f\0l\0\x90\0j\0\x92\0s\0\x91\0\x95\0\x04\0\x04\0\x86\0\x8a\0\
+        \x8a\0\x96\0K\0K\0s\0\x3f\0\x3f\0\x7f\0\x89\0\x96\0\x1c\0\x01\0\x8a\0s\0\x87\0b\0\x7f\0k\0\
+        \x89\0l\0\x88\0\x89\0\x10\0\x01\0\x89\0j\0\x93\0\x89\0\x18\0\x01\0\x95\0\x7f\0\x5f\0S\0\
+        \x89\0\x95\0\x0e\0\x01\0K\0s\0\x99\0\x7f\0\x9b\0\x89\0X\0h\0\x95\0K\0\x1e\0\x01\0K\0k\0N\0\
+        l\0\x98\0j\0\x9a\0K\0\x0d\0\x01\0s\0\x7d\0\x7f\0\x8c\0\x89\0c\0\x95\0T\0\x7f\0\x20\0\x01\0\
+        \x7f\0i\0K\0\x9f\0\x3c\0e\0\x3c\0k\0p\0k\0\x18\0\x01\0k\0l\0Y\0j\0\x5e\0k\0\x02\0\x02\0l\0\
+        I\0I\0j\0\x82\0\x82\0\x10\0\x01\0I\0f\0C\0f\0\x12\0\x01\0\x3f\0\x3e\0f\0C\0\x84\0\x3f\0\
+        \x1a\0\x01\0\x82\0C\0\x83\0f\0\x5b\0P\0\x3f\0\x82\0\x16\0\x01\0\x96\0f\0\x87\0\x3f\0\x93\0\
+        b\0\x82\0C\0\x88\0\x96\0\x04\0\x07\0\x89\0\x8f\0\x8f\0\x95\0N\0N\0K\0p\0p\0f\0\x84\0\x84\0\
+        \x3f\0\x83\0\x83\0\x82\0\x88\0\x88\0\x96\0\x90\0K\0\x0e\0\x03\0\x8f\0f\0\x91\0\x3f\0\x92\0\
+        \x82\0\x5f\0S\0\x96\0\x8f\0N\0f\0\x99\0\x3f\0\x9a\0\x82\0\x9b\0\x96\0X\0N\0p\0f\0\x7d\0\
+        \x3f\0\x5e\0\x82\0\x8c\0\x96\0c\0\x96\0\x10\0\x02\0\x8f\0C\0\x90\0\x90\0\x84\0\x3e\0\x3d\0\
+        \x3e\0\x18\0\x01\0N\0C\0\x98\0h\0\x90\0N\0\x1a\0\x01\0\x96\0i\0N\0C\0Y\0\x90\0T\0C\0\x12\0\
+        \x01\0\x83\0P\0\x3e\0\x3d\0\x5b\0\x83\0\x1a\0\x01\0\x88\0\x3e\0\x93\0\x3d\0\x87\0b\0\x83\0\
+        \x88\0\x1c\0\x01\0K\0\x3e\0\x92\0S\0\x88\0\x3d\0\x91\0\x83\0\x5f\0K\0\x02\0\x03\0\x90\0\
+        \x98\0\x98\0\x3e\0\x5b\0\x5b\0\x88\0\x91\0\x91\0\x16\0\x01\0\x98\0\x3d\0\x99\0\x83\0\x9b\0\
+        h\0K\0\x3e\0\x9a\0\x98\0\x10\0\x01\0\x98\0\x88\0X\0\x98\0\x04\0\x04\0N\0Y\0Y\0\x83\0\x87\0\
+        \x87\0K\0\x99\0\x99\0\x7d\0\x98\0N\0\x1c\0\x01\0Y\0\x3e\0\x5e\0\x88\0c\0\x3d\0\x7d\0\x83\0\
+        \x8c\0\x83\0\x18\0\x01\0\x83\0K\0T\0i\0\x98\0\x98\0\x08\0\x01\0\x5b\0P\0g\0P\0\x12\0\x01\0\
+        \x87\0b\0P\0g\0\x93\0\x87\0\x1a\0\x01\0\x91\0g\0\x92\0P\0\x5f\0S\0\x87\0\x91\0\x16\0\x01\0\
+        \x99\0P\0\x9b\0\x87\0X\0h\0\x91\0g\0\x9a\0\x99\0\x20\0\x01\0N\0g\0\x5e\0P\0\x8c\0\x87\0c\0\
+        \x91\0T\0g\0\x10\0\x01\0g\0i\0\x99\0g\0\x04\0\x04\0P\0\x93\0\x93\0\x87\0\x92\0\x92\0\x91\0\
+        \x9a\0\x9a\0\x5e\0\x99\0\x99\0\x08\0\x01\0\x93\0b\0\x8b\0b\0\x0a\0\x01\0\x92\0\x8b\0\x5f\0\
+        S\0b\0\x92\0\x14\0\x01\0\x9a\0\x8b\0\x9b\0b\0X\0h\0\x92\0\x9a\0\x20\0\x01\0\x99\0\x92\0T\0\
+        \x8b\0\x8c\0b\0c\0i\0\x9a\0\x8b\0\x02\0\x01\0b\0\x5f\0\x5f\0\x08\0\x01\0\x5f\0S\0\x7c\0S\0\
+        \x04\0\x02\0\x92\0\x9b\0\x9b\0S\0X\0\x92\0\x12\0\x01\0\x9b\0h\0S\0\x7c\0X\0X\0\x1b\0\x01\0\
+        S\0T\0i\0X\0\x9a\0\x3c\0\x8c\0\x3c\0\x8c\0\x10\0\x01\0\x8c\0\x7c\0c\0\x7c\0\x08\0\x01\0\
+        \x92\0h\0\x40\0h\0\x04\0\x01\0X\0c\0c\0\x0a\0\x01\0c\0\x40\0T\0i\0h\0\x40\0\x02\0\x01\0h\0\
+        T\0T\0\x08\0\x01\0T\0i\0o\0o\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        q\0Q\0r\0k\0C\0\x98\0g\0\x8b\0\x7c\0\x40\0o\0B\0"),
+    registers: 160,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

@@ -18,11 +18,11 @@
 //! | Back end | action-matrix, with a 6x12 template |
 //! | Action | `n` |
 //! | Basis | `n^2*w`, `n^2`, `n*w`, `n`, `w`, `1` |
-//! | Operations | 3726 multiply-adds for one instance |
+//! | Operations | 3700 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 99.90% of 1000 scenes, at least 99.52% |
 //! | Worst family of scenes | `narrow`, 100.00% of 1999 scenes, at least 99.85% (1 more are ill-conditioned) |
-//! | Regular roots of round instances | 100% of 248 scenes, at least 98.79% (152 more are ill-conditioned) |
+//! | Regular roots of round instances | 100% of 244 scenes, at least 98.77% (156 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -215,6 +215,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -227,7 +228,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 20,
-    known: 124,
+    known: 144,
     shared: 72,
     unknowns: 3,
     equations: 3,
@@ -237,7 +238,8 @@ const LAYOUT: Layout = Layout {
     basis: 6,
     roots: Some(6),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[3, 3],
     anchor: 1,
@@ -248,20 +250,23 @@ const LAYOUT: Layout = Layout {
     redundant: false,
     front_room: 72,
     fronts: &[
-        Front { start: 0, rows: 6, columns: 12, pivots: 6, entries: 56, merges: 0 },
+        Front { start: 0, rows: 6, columns: 12, pivots: 6, entries: 72, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<56>(b"\
-        \0\0\0H\0\0\x01\0\0I\0\0\x02\0\0J\0\0\x05\0\0K\0\0\x06\0\0P\0\0\x07\0\0N\0\0\x08\0\0L\0\0\
-        \x09\0\0Q\0\0\x0a\0\0O\0\0\x0b\0\0M\0\0\x0d\0\0Z\0\0\x0e\0\0\x5b\0\0\x12\0\0\x60\0\0\x13\0\
-        \0\x5e\0\0\x14\0\0\x5c\0\0\x15\0\0a\0\0\x16\0\0\x5f\0\0\x17\0\0\x5d\0\0\x19\0\0R\0\0\x1a\0\
-        \0S\0\0\x1e\0\0X\0\0\x1f\0\0V\0\0\x20\0\0T\0\0\x21\0\0Y\0\0\x22\0\0W\0\0\x23\0\0U\0\0\x25\
-        \0\0t\0\0\x26\0\0u\0\0\x27\0\0\x5c\0\0\x28\0\0\x5d\0\0\x2a\0\0z\0\0\x2b\0\0x\0\0\x2c\0\0v\
-        \0\0\x2d\0\0\x7b\0\0\x2e\0\0y\0\0\x2f\0\0w\0\0\x31\0\0b\0\0\x32\0\0c\0\0\x33\0\0T\0\0\x34\
-        \0\0U\0\0\x36\0\0h\0\0\x37\0\0f\0\0\x38\0\0d\0\0\x39\0\0i\0\0\x3a\0\0g\0\0\x3b\0\0e\0\0\
-        \x3c\0\0j\0\0\x3d\0\0k\0\0\x3e\0\0l\0\0A\0\0m\0\0B\0\0r\0\0C\0\0p\0\0D\0\0n\0\0E\0\0s\0\0F\
-        \0\0q\0\0G\0\0o\0\0"),
+    entries: &action::tables::entries::<72>(b"\
+        \0\0\0H\0\0\x01\0\0I\0\0\x02\0\0J\0\0\x03\0\0K\0\0\x04\0\0L\0\0\x05\0\0M\0\0\x06\0\0N\0\0\
+        \x07\0\0O\0\0\x08\0\0P\0\0\x09\0\0Q\0\0\x0a\0\0R\0\0\x0b\0\0S\0\0\x0c\0\0T\0\0\x0d\0\0U\0\
+        \0\x0e\0\0V\0\0\x0f\0\0W\0\0\x10\0\0X\0\0\x11\0\0Y\0\0\x12\0\0Z\0\0\x13\0\0\x5b\0\0\x14\0\
+        \0\x5c\0\0\x15\0\0\x5d\0\0\x16\0\0\x5e\0\0\x17\0\0\x5f\0\0\x18\0\0\x60\0\0\x19\0\0a\0\0\
+        \x1a\0\0b\0\0\x1b\0\0c\0\0\x1c\0\0d\0\0\x1d\0\0e\0\0\x1e\0\0f\0\0\x1f\0\0g\0\0\x20\0\0h\0\
+        \0\x21\0\0i\0\0\x22\0\0j\0\0\x23\0\0k\0\0\x24\0\0l\0\0\x25\0\0m\0\0\x26\0\0n\0\0\x27\0\0o\
+        \0\0\x28\0\0p\0\0\x29\0\0q\0\0\x2a\0\0r\0\0\x2b\0\0s\0\0\x2c\0\0t\0\0\x2d\0\0u\0\0\x2e\0\0\
+        v\0\0\x2f\0\0w\0\0\x30\0\0x\0\0\x31\0\0y\0\0\x32\0\0z\0\0\x33\0\0\x7b\0\0\x34\0\0\x7c\0\0\
+        \x35\0\0\x7d\0\0\x36\0\0\x7e\0\0\x37\0\0\x7f\0\0\x38\0\0\x80\0\0\x39\0\0\x81\0\0\x3a\0\0\
+        \x82\0\0\x3b\0\0\x83\0\0\x3c\0\0\x84\0\0\x3d\0\0\x85\0\0\x3e\0\0\x86\0\0\x3f\0\0\x87\0\0\
+        \x40\0\0\x88\0\0A\0\0\x89\0\0B\0\0\x8a\0\0C\0\0\x8b\0\0D\0\0\x8c\0\0E\0\0\x8d\0\0F\0\0\x8e\
+        \0\0G\0\0\x8f\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -276,7 +281,7 @@ fn prepare<L: Lane>(
 ) {
     let x = &inputs[0..8];
     let X = &inputs[8..20];
-    let results = &mut results[..124];
+    let results = &mut results[..144];
     let t0 = (x[0] * x[0])
         .add_product(x[1], x[1])
         .add_product(x[2], x[2])
@@ -814,179 +819,269 @@ fn prepare<L: Lane>(
     results[74] = t270;
     let t271 = t263[18].sub_product(t263[15], t263[30]);
     let t272 = t263[21].sub_product(t263[30], t271);
-    results[75] = t272;
-    let t273 = (-t263[1]).sub_product(t263[12], t263[12]);
-    results[76] = t273;
-    let t274 = t263[15] * t263[29];
-    let t275 = (-t274 - t263[4]).sub_product(t263[12], t263[15]);
-    results[77] = t275;
-    let t276 = (-t263[5]).add_product(t263[29], t269).sub_product(t263[12], t263[16]);
-    results[78] = t276;
+    results[77] = t272;
+    let t273 = (-t263[9]).add_product(t263[32], t269).sub_product(t263[12], t263[20]);
+    results[78] = t273;
+    let t274 = (-t263[5]).add_product(t263[29], t269).sub_product(t263[12], t263[16]);
+    results[79] = t274;
+    let t275 = (-t263[1]).sub_product(t263[12], t263[12]);
+    results[80] = t275;
+    let t276 = (-t263[10]).sub_product(t263[12], t263[21]).sub_product(t263[32], t271);
+    results[81] = t276;
     let t277 = (-t263[7])
         .sub_product(t263[12], t263[18])
         .sub_product(t263[15], t263[32])
         .sub_product(t263[29], t271);
-    results[79] = t277;
-    let t278 = (-t263[9]).add_product(t263[32], t269).sub_product(t263[12], t263[20]);
-    results[80] = t278;
-    let t279 = (-t263[10]).sub_product(t263[12], t263[21]).sub_product(t263[32], t271);
-    results[81] = t279;
-    let t280 = -t264;
-    results[82] = t280;
-    let t281 = t263[30] - t266;
-    let t282 = (-t265).sub_product(t263[30], t281);
-    results[83] = t282;
-    let t283 = t263[29] - t263[12];
-    results[84] = t283;
-    let t284 = -t263[15];
-    results[85] = t284;
-    let t285 = (t263[32] - t263[16]).sub_product(t263[29], t281);
-    results[86] = t285;
-    let t286 = -t263[18];
-    results[87] = t286;
-    let t287 = (-t263[20]).sub_product(t263[32], t281);
-    results[88] = t287;
-    let t288 = -t263[21];
-    results[89] = t288;
-    let t289 = t263[0] - t263[30];
-    let t290 = t263[3].sub_product(t263[30], t289);
-    let t291 = (-t290).sub_product(t263[29], t264);
-    results[90] = t291;
-    let t292 = t263[6].sub_product(t263[32], t289);
-    let t293 = t263[2] - t263[32];
-    let t294 = t293.sub_product(t263[29], t289);
-    let t295 = t294.add_product(t263[29], t266);
-    let t296 = (-t292).add_product(t263[30], t295).sub_product(t263[29], t265);
-    results[91] = t296;
-    let t297 = (-t263[1]).sub_product(t263[12], t263[29]);
-    results[92] = t297;
-    let t298 = -t263[4] - t274;
-    results[93] = t298;
-    let t299 = (-t263[5]).add_product(t263[29], t295).sub_product(t263[16], t263[29]);
-    results[94] = t299;
-    let t300 = (-t263[7]).sub_product(t263[18], t263[29]);
-    results[95] = t300;
-    let t301 = (-t263[9]).add_product(t263[32], t295).sub_product(t263[20], t263[29]);
-    results[96] = t301;
-    let t302 = (-t263[10]).sub_product(t263[21], t263[29]);
-    results[97] = t302;
-    let t303 = t263[14].sub_product(t263[0], t263[11]);
-    let t304 = (t263[3] * t263[11]).add_product(t263[30], t303);
-    let t305 = t263[13] - t263[30];
-    let t306 = t304.add_product(t264, t305);
-    results[98] = t306;
-    let t307 = (t263[6] * t263[11]).add_product(t263[32], t303);
-    let t308 = t263[17].sub_product(t263[2], t263[11]).sub_product(t263[29], t303);
-    let t309 = t308.sub_product(t266, t305);
-    let t310 = t307.add_product(t265, t305).add_product(t263[30], t309);
-    results[99] = t310;
-    let t311 = t263[16].sub_product(t263[1], t263[11]);
-    let t312 = (t263[32] - t311).add_product(t263[12], t305);
-    results[100] = t312;
-    let t313 = t263[18].sub_product(t263[4], t263[11]);
-    let t314 = (-t313).add_product(t263[15], t305);
-    results[101] = t314;
-    let t315 = t263[20].sub_product(t263[5], t263[11]);
-    let t316 = (-t315).add_product(t263[16], t305).add_product(t263[29], t309);
-    results[102] = t316;
-    let t317 = t263[21].sub_product(t263[7], t263[11]);
-    let t318 = (-t317).add_product(t263[18], t305);
-    results[103] = t318;
-    let t319 = t263[9] * t263[11];
-    let t320 = t319.add_product(t263[20], t305).add_product(t263[32], t309);
-    results[104] = t320;
-    let t321 = t263[10] * t263[11];
-    let t322 = t321.add_product(t263[21], t305);
-    results[105] = t322;
-    let t323 = -t290;
-    results[106] = t323;
-    let t324 = t294.add_product(t263[0], t263[29]);
-    let t325 = (-t292)
-        .add_product(t263[30], t324)
+    results[82] = t277;
+    let t278 = t263[15] * t263[29];
+    let t279 = (-t278 - t263[4]).sub_product(t263[12], t263[15]);
+    results[83] = t279;
+    let t280 = t263[0] - t263[30];
+    let t281 = t263[3].sub_product(t263[30], t280);
+    let t282 = (-t281).sub_product(t263[29], t264);
+    results[85] = t282;
+    let t283 = t263[6].sub_product(t263[32], t280);
+    let t284 = t263[2] - t263[32];
+    let t285 = t284.sub_product(t263[29], t280);
+    let t286 = t285.add_product(t263[29], t266);
+    let t287 = (-t283).add_product(t263[30], t286).sub_product(t263[29], t265);
+    results[86] = t287;
+    let t288 = (-t263[9]).add_product(t263[32], t286).sub_product(t263[20], t263[29]);
+    results[90] = t288;
+    let t289 = (-t263[5]).add_product(t263[29], t286).sub_product(t263[16], t263[29]);
+    results[91] = t289;
+    let t290 = (-t263[1]).sub_product(t263[12], t263[29]);
+    results[92] = t290;
+    results[111] = t290;
+    let t291 = (-t263[10]).sub_product(t263[21], t263[29]);
+    results[93] = t291;
+    let t292 = (-t263[7]).sub_product(t263[18], t263[29]);
+    results[94] = t292;
+    let t293 = -t263[4] - t278;
+    results[95] = t293;
+    results[112] = t293;
+    let t294 = -t264;
+    results[97] = t294;
+    let t295 = t263[30] - t266;
+    let t296 = (-t265).sub_product(t263[30], t295);
+    results[98] = t296;
+    let t297 = (-t263[20]).sub_product(t263[32], t295);
+    results[102] = t297;
+    let t298 = (t263[32] - t263[16]).sub_product(t263[29], t295);
+    results[103] = t298;
+    let t299 = t263[29] - t263[12];
+    results[104] = t299;
+    results[123] = t299;
+    let t300 = -t263[21];
+    results[105] = t300;
+    let t301 = -t263[18];
+    results[106] = t301;
+    let t302 = -t263[15];
+    results[107] = t302;
+    results[124] = t302;
+    let t303 = t263[3].sub_product(t263[0], t280);
+    let t304 = t263[14].sub_product(t263[0], t263[11]);
+    let t305 = (t263[3] * t263[11]).add_product(t263[30], t304);
+    let t306 = t284.add_product(t263[13], t263[29]);
+    let t307 = (t263[3] * t280)
+        .add_product(t263[30], t303)
+        .add_product(t263[29], t305)
+        .add_product(t264, t306);
+    results[109] = t307;
+    let t308 = (t263[6] * t263[11]).add_product(t263[32], t304);
+    let t309 = t263[17].sub_product(t263[2], t263[11]).sub_product(t263[29], t304);
+    let t310 = t263[6]
+        .add_product(t263[29], t309)
+        .sub_product(t263[2], t280)
+        .sub_product(t263[29], t303)
+        .sub_product(t266, t306);
+    let t311 = (t263[6] * t280)
+        .add_product(t263[32], t303)
+        .add_product(t263[29], t308)
+        .add_product(t265, t306)
+        .add_product(t263[30], t310);
+    results[110] = t311;
+    let t312 = t263[9] * t263[11];
+    let t313 = (t263[9] * t280)
+        .add_product(t263[29], t312)
+        .add_product(t263[20], t306)
+        .add_product(t263[32], t310);
+    results[114] = t313;
+    let t314 = t263[20].sub_product(t263[5], t263[11]);
+    let t315 = (-t263[9])
+        .add_product(t263[5], t280)
+        .add_product(t263[16], t306)
+        .add_product(t263[29], t310)
+        .sub_product(t263[29], t314);
+    results[115] = t315;
+    let t316 = t263[16].sub_product(t263[1], t263[11]);
+    let t317 = (-t263[5])
+        .add_product(t263[1], t280)
+        .add_product(t263[12], t306)
+        .sub_product(t263[29], t316);
+    results[116] = t317;
+    let t318 = t263[10] * t263[11];
+    let t319 = (t263[10] * t280).add_product(t263[29], t318).add_product(t263[21], t306);
+    results[117] = t319;
+    let t320 = t263[21].sub_product(t263[7], t263[11]);
+    let t321 = (-t263[10])
+        .add_product(t263[7], t280)
+        .add_product(t263[18], t306)
+        .sub_product(t263[29], t320);
+    results[118] = t321;
+    let t322 = t263[18].sub_product(t263[4], t263[11]);
+    let t323 = (-t263[7])
+        .add_product(t263[4], t280)
+        .add_product(t263[15], t306)
+        .sub_product(t263[29], t322);
+    results[119] = t323;
+    let t324 = t263[13] - t263[30];
+    let t325 = t305.add_product(t264, t324);
+    results[121] = t325;
+    let t326 = t309.sub_product(t266, t324);
+    let t327 = t308.add_product(t265, t324).add_product(t263[30], t326);
+    results[122] = t327;
+    let t328 = t312.add_product(t263[20], t324).add_product(t263[32], t326);
+    results[126] = t328;
+    let t329 = (-t314).add_product(t263[16], t324).add_product(t263[29], t326);
+    results[127] = t329;
+    let t330 = (t263[32] - t316).add_product(t263[12], t324);
+    results[128] = t330;
+    let t331 = t318.add_product(t263[21], t324);
+    results[129] = t331;
+    let t332 = (-t320).add_product(t263[18], t324);
+    results[130] = t332;
+    let t333 = (-t322).add_product(t263[15], t324);
+    results[131] = t333;
+    let t334 = -t281;
+    results[132] = t334;
+    let t335 = t285.add_product(t263[0], t263[29]);
+    let t336 = (-t283)
+        .add_product(t263[30], t335)
         .add_product(t263[1], t264)
         .sub_product(t263[3], t263[29]);
-    results[107] = t325;
-    let t326 = t263[5]
+    results[133] = t336;
+    let t337 = t263[5]
         .add_product(t263[2], t263[29])
-        .sub_product(t263[29], t324)
+        .sub_product(t263[29], t335)
         .sub_product(t263[1], t266);
-    let t327 = (-t263[9])
-        .add_product(t263[32], t324)
+    let t338 = (-t263[9])
+        .add_product(t263[32], t335)
         .add_product(t263[1], t265)
-        .add_product(t263[30], t326)
-        .sub_product(t263[6], t263[29]);
-    results[108] = t327;
-    let t328 = t263[7].sub_product(t263[4], t263[30]);
-    let t329 = (-t263[10]).add_product(t263[30], t328);
-    results[109] = t329;
-    let t330 = (t263[1] * t263[12]).sub_product(t263[1], t263[29]);
-    results[110] = t330;
-    let t331 = t263[4] * t263[29];
-    let t332 = (t331 - t331).add_product(t263[1], t263[15]);
-    results[111] = t332;
-    let t333 = (t263[1] * t263[16])
-        .add_product(t263[29], t326)
-        .sub_product(t263[5], t263[29]);
-    results[112] = t333;
-    let t334 = (t263[1] * t263[18])
-        .add_product(t263[4], t263[32])
-        .add_product(t263[29], t328)
-        .sub_product(t263[7], t263[29]);
-    results[113] = t334;
-    let t335 = (t263[1] * t263[20])
-        .add_product(t263[32], t326)
-        .sub_product(t263[9], t263[29]);
-    results[114] = t335;
-    let t336 = (t263[1] * t263[21])
-        .add_product(t263[32], t328)
-        .sub_product(t263[10], t263[29]);
-    results[115] = t336;
-    let t337 = t263[3].sub_product(t263[0], t289);
-    let t338 = t293.add_product(t263[13], t263[29]);
-    let t339 = (t263[3] * t289)
         .add_product(t263[30], t337)
-        .add_product(t263[29], t304)
-        .add_product(t264, t338);
-    results[116] = t339;
-    let t340 = t263[6]
-        .add_product(t263[29], t308)
-        .sub_product(t263[2], t289)
-        .sub_product(t263[29], t337)
-        .sub_product(t266, t338);
-    let t341 = (t263[6] * t289)
+        .sub_product(t263[6], t263[29]);
+    results[134] = t338;
+    let t339 = t263[7].sub_product(t263[4], t263[30]);
+    let t340 = (-t263[10]).add_product(t263[30], t339);
+    results[137] = t340;
+    let t341 = (t263[1] * t263[20])
         .add_product(t263[32], t337)
-        .add_product(t263[29], t307)
-        .add_product(t265, t338)
-        .add_product(t263[30], t340);
-    results[117] = t341;
-    let t342 = (-t263[5])
-        .add_product(t263[1], t289)
-        .add_product(t263[12], t338)
-        .sub_product(t263[29], t311);
-    results[118] = t342;
-    let t343 = (-t263[7])
-        .add_product(t263[4], t289)
-        .add_product(t263[15], t338)
-        .sub_product(t263[29], t313);
-    results[119] = t343;
-    let t344 = (-t263[9])
-        .add_product(t263[5], t289)
-        .add_product(t263[16], t338)
-        .add_product(t263[29], t340)
-        .sub_product(t263[29], t315);
-    results[120] = t344;
-    let t345 = (-t263[10])
-        .add_product(t263[7], t289)
-        .add_product(t263[18], t338)
-        .sub_product(t263[29], t317);
-    results[121] = t345;
-    let t346 = (t263[9] * t289)
-        .add_product(t263[29], t319)
-        .add_product(t263[20], t338)
-        .add_product(t263[32], t340);
-    results[122] = t346;
-    let t347 = (t263[10] * t289).add_product(t263[29], t321).add_product(t263[21], t338);
-    results[123] = t347;
+        .sub_product(t263[9], t263[29]);
+    results[138] = t341;
+    let t342 = (t263[1] * t263[16])
+        .add_product(t263[29], t337)
+        .sub_product(t263[5], t263[29]);
+    results[139] = t342;
+    let t343 = (t263[1] * t263[12]).sub_product(t263[1], t263[29]);
+    results[140] = t343;
+    let t344 = (t263[1] * t263[21])
+        .add_product(t263[32], t339)
+        .sub_product(t263[10], t263[29]);
+    results[141] = t344;
+    let t345 = (t263[1] * t263[18])
+        .add_product(t263[4], t263[32])
+        .add_product(t263[29], t339)
+        .sub_product(t263[7], t263[29]);
+    results[142] = t345;
+    let t346 = t263[4] * t263[29];
+    let t347 = (t346 - t346).add_product(t263[1], t263[15]);
+    results[143] = t347;
+    results[75] = L::splat(0.0);
+    results[76] = L::splat(0.0);
+    results[84] = L::splat(0.0);
+    results[87] = L::splat(0.0);
+    results[88] = L::splat(0.0);
+    results[89] = L::splat(0.0);
+    results[96] = L::splat(0.0);
+    results[99] = L::splat(0.0);
+    results[100] = L::splat(0.0);
+    results[101] = L::splat(0.0);
+    results[108] = L::splat(0.0);
+    results[113] = L::splat(0.0);
+    results[120] = L::splat(0.0);
+    results[125] = L::splat(0.0);
+    results[135] = L::splat(0.0);
+    results[136] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 63 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..12];
+    let results = &mut results[..6];
+    let t0 = rows[3].recip();
+    let t1 = rows[5] * t0;
+    let t2 = rows[4] * t0;
+    let t3 = rows[10].sub_product(rows[9], t2);
+    let t4 = L::splat(1.0).sub_product(t1, t3);
+    let t5 = rows[9] * t1;
+    let t6 = rows[11] - t5;
+    let t7 = t2.sub_product(t1, t6);
+    let t8 = t4.recip();
+    let t9 = t7 * t8;
+    let t10 = t3 * t9;
+    let t11 = t6 - t10;
+    let t12 = L::splat(1.0).sub_product(t9, t11);
+    let t13 = t4 * t12;
+    let t14 = rows[3] * t13;
+    let t15 = rows[9] * t13;
+    let t16 = rows[6] * t1;
+    let t17 = (rows[3] * t16).sub_product(rows[0], t5);
+    let t18 = t3 * t12;
+    let t19 = rows[6] * t9;
+    let t20 = rows[3] * t4;
+    let t21 = rows[9] * t9;
+    let t22 = t4 * t21;
+    let t23 = (t19 * t20).add_product(t10, t17).sub_product(rows[0], t22);
+    let t24 = (rows[0] * t15)
+        .sub_product(rows[6], t14)
+        .sub_product(t17, t18)
+        .sub_product(t11, t23);
+    results[0] = t24;
+    let t25 = rows[7] * t1;
+    let t26 = rows[0].add_product(rows[1], t5).sub_product(rows[3], t25);
+    let t27 = rows[7] * t9;
+    let t28 = t17.add_product(t27, t20).sub_product(rows[1], t22).sub_product(t10, t26);
+    let t29 = (-t23)
+        .add_product(rows[1], t15)
+        .add_product(t26, t18)
+        .sub_product(rows[7], t14)
+        .sub_product(t11, t28);
+    results[1] = t29;
+    let t30 = rows[8] * t1;
+    let t31 = rows[1].add_product(rows[2], t5).sub_product(rows[3], t30);
+    let t32 = rows[8] * t9;
+    let t33 = t26.add_product(rows[2], t22).add_product(t10, t31).sub_product(t32, t20);
+    let t34 = (-t28)
+        .add_product(rows[2], t15)
+        .add_product(t31, t18)
+        .add_product(t11, t33)
+        .sub_product(rows[8], t14);
+    results[2] = t34;
+    let t35 = rows[2] + t5;
+    let t36 = (t31 + t22).add_product(t10, t35);
+    let t37 = (t33 + t15).add_product(t35, t18).add_product(t11, t36);
+    results[3] = t37;
+    let t38 = t10 + t35;
+    let t39 = (t36 + t18).add_product(t11, t38);
+    results[4] = t39;
+    let t40 = t11 + t38;
+    results[5] = t40;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -1555,7 +1650,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -1645,49 +1740,75 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         x\0A\0\x82\0\x84\0V\0\x18\0j\0\x7f\0\x7f\0j\0V\0\x84\0\x82\0A\0x\0\x80\0v\0\x7c\0z\0u\0i\0\
         f\0\x2c\0\x88\0\x87\0k\0h\0C\0\x5f\0\x86\0\x85\0R\0s\0r\0q\0\x36\0Q\0\x7e\0I\0\x7d\0\x83\0\
         \x10\0\x0b\0\x2c\0u\0I\0\x81\0k\0u\0\x83\0\x7b\0f\0u\0\x7e\0y\0h\0\x88\0I\0\x35\0\x86\0I\0\
-        \x35\0l\0\x2c\0\x7f\0u\0\x2c\0\x87\0j\0u\0w\0h\0\x82\0u\0t\0\x5f\0A\0u\0\x89\0\x86\0\x80\0\
+        \x35\0l\0\x2c\0\x7f\0u\0\x2c\0\x5f\0A\0u\0w\0\x87\0j\0u\0t\0\x86\0\x80\0u\0\x89\0h\0\x82\0\
         u\0\x8a\0\x80\0\x82\0I\0\x8b\0\x04\0\x0b\0\x7f\0y\0\x8c\0\x7b\0\x84\0\x8d\0V\0\x87\0\x8e\0\
-        \x5f\0x\0\x8f\0I\0y\0\x90\0\x7e\0i\0\x91\0\x83\0\x87\0\x92\0\x7f\0I\0\x93\0V\0\x83\0\x94\0\
-        f\0I\0\x95\0\x83\0w\0\x96\0\x12\0\x02\0\x8d\0I\0\x8c\0i\0\x81\0\x8d\0\x8e\0i\0y\0\x7e\0\
-        \x8c\0\x8e\0\x14\0\x01\0\x8f\0\x83\0\x8c\0I\0\x8e\0i\0\x7b\0\x8c\0\x17\0\x06\0j\0\x17\0i\0\
-        i\0\x8f\0\x7b\0\x17\0I\0\x90\0\x97\0\x5f\0\x17\0\x83\0\x90\0\x98\0j\0\x17\0i\0\x7e\0\x99\0\
-        \x80\0\x17\0h\0\x7e\0\x9a\0z\0\x17\0\x86\0\x7e\0\x9b\0\x07\0\x04\0\x88\0\x7e\0\x9c\0\x7c\0\
-        u\0\x9d\0z\0u\0\x9e\0\x82\0\x7e\0\x9f\0\x1d\0\x02\0\x9c\0\x17\0\x82\0\x17\0i\0\x88\0\xa0\0\
-        z\0\x17\0i\0\x86\0\x83\0\x35\0\xa1\0\x19\0\x02\0\x7e\0\x8e\0A\0\x17\0i\0\x87\0\xa2\0\x83\0\
-        \x8e\0\x7c\0\x17\0i\0\x5f\0\x8e\0\x21\0\x01\0\x80\0\x17\0i\0h\0\x88\0\x83\0\x7e\0\x35\0\
-        \x35\0\0\0\x04\0\x81\0\xa3\0\x88\0\xa4\0h\0\xa5\0\x86\0\xa6\0\x10\0\x05\0\x92\0\x7e\0\x90\
-        \0\x90\0\x84\0I\0\x93\0\x92\0x\0\x83\0\x93\0\xa7\0\x94\0\x7e\0\x93\0\xa8\0\x84\0\x7f\0\x93\
-        \0\xa9\0\x17\0\x02\0\x92\0\x17\0\x7e\0\x81\0\xaa\0\x82\0\x17\0\x9c\0\x17\0\x9c\0\x08\0\x05\
-        \0\xa8\0\x7e\0y\0\xab\0\x96\0i\0\x95\0\x96\0\x9e\0\x86\0\x95\0\xac\0\xa8\0\x7f\0\x7e\0\x7f\
-        \0\x94\0f\0\x7e\0f\0\x19\0\x03\0I\0\xab\0\xa7\0\x17\0\x7e\0\x7b\0\x94\0\x7e\0\xab\0A\0\x17\
-        \0\x87\0\x7e\0\xa8\0\x83\0\xab\0\x7c\0\x17\0\x5f\0\x7e\0\xab\0\x09\0\x02\0\x84\0u\0I\0\x2c\
-        \0\xad\0x\0u\0\x83\0\x2c\0\xae\0\x08\0\x01\0\xad\0\x81\0\x95\0\xaf\0\x18\0\x01\0k\0V\0u\0\
-        \x7e\0\x2c\0\x2c\0\x10\0\x01\0\x2c\0y\0\x95\0u\0\x0a\0\x02\0\xae\0\x7b\0\x95\0I\0u\0k\0\
-        \x9d\0\x5f\0\x95\0\x83\0u\0\xb0\0\x11\0\x04\0\x88\0\x95\0t\0\x17\0\xb1\0h\0\x95\0\x8a\0\
-        \x17\0\xb2\0I\0\x8b\0z\0\x17\0\xb3\0j\0i\0j\0\x7e\0\xb4\0\x13\0\x02\0\x87\0\x95\0\x7e\0u\0\
-        \x89\0\x17\0u\0j\0\x86\0\x83\0\x8b\0z\0\x7e\0\x95\0\0\0\x01\0\x92\0\x92\0\x1b\0\x04\0I\0\
-        \x7f\0j\0\x81\0\xa7\0\x17\0\x84\0\x7e\0\xa7\0j\0\x93\0i\0f\0A\0\x17\0\x7e\0w\0w\0\x82\0\
-        \x93\0\x88\0f\0\x80\0\x17\0\x7e\0t\0t\0\x80\0\x93\0h\0f\0z\0\x17\0\x7e\0\x8a\0\x8a\0\x1a\0\
-        \x01\0A\0V\0\x7e\0\x7e\0\x7f\0j\0y\0i\0\x15\0\x02\0\x83\0\x7f\0j\0\x7b\0I\0i\0\x7c\0\x17\0\
-        \x7f\0j\0h\0\x82\0\x83\0\x7e\0\x8b\0\x80\0\x7e\0\x80\0\x10\0\x01\0\x7f\0x\0\x7e\0\x7f\0\
-        \x04\0\x01\0\x9f\0\x9f\0\x9f\0\x08\0\x01\0\x9f\0j\0\x88\0\x88\0\x13\0\x02\0j\0\x87\0\x7e\0\
-        i\0A\0\x7e\0\x9f\0j\0\x5f\0\x83\0i\0\x7c\0\x7e\0i\0\x0d\0\x02\0\x84\0\x93\0I\0\xa9\0\x7e\0\
-        \xad\0\x81\0f\0\xad\0x\0\x93\0\x83\0\xa9\0\x7e\0\xae\0\x7b\0f\0\x7b\0\x20\0\x01\0x\0\x7e\0\
-        \x2c\0V\0\x93\0\x7e\0\xa9\0y\0f\0y\0\x08\0\x01\0\x7b\0I\0y\0I\0\x15\0\x01\0A\0\x93\0\x87\0\
-        f\0\x7e\0y\0\x7c\0\x17\0\x87\0\x10\0\x01\0\x87\0\x7e\0\x89\0\x89\0\x0d\0\x01\0\x7c\0\x93\0\
-        \x7e\0\x9d\0\x5f\0f\0\x83\0y\0y\0\x0b\0\x01\0z\0\x93\0\x7e\0\x9e\0\x86\0f\0f\0"),
+        \x5f\0x\0\x8f\0\x7f\0I\0\x90\0V\0\x83\0\x91\0I\0y\0\x92\0\x83\0\x87\0\x93\0\x7e\0i\0\x94\0\
+        f\0I\0\x95\0\x83\0t\0\x96\0\x12\0\x02\0\x8d\0I\0\x8c\0i\0\x81\0\x8d\0\x8e\0i\0y\0\x7e\0\
+        \x8c\0\x8e\0\x14\0\x01\0\x8f\0\x83\0\x8c\0I\0\x8e\0i\0\x7b\0\x8c\0\x19\0\x02\0\x83\0\x8e\0\
+        \x7c\0\x17\0i\0\x5f\0\x8f\0\x7e\0\x8e\0A\0\x17\0i\0\x87\0\x8e\0\x17\0\x06\0j\0\x17\0i\0i\0\
+        \x97\0j\0\x17\0i\0\x7e\0\x98\0z\0\x17\0\x86\0\x7e\0\x99\0\x80\0\x17\0h\0\x7e\0\x9a\0\x7b\0\
+        \x17\0I\0\x92\0\x9b\0\x5f\0\x17\0\x83\0\x92\0\x9c\0\x1d\0\x01\0z\0\x17\0i\0\x86\0\x83\0\
+        \x35\0\x9d\0\x21\0\x01\0\x80\0\x17\0i\0h\0\x88\0\x83\0\x7e\0\x35\0\x35\0\x07\0\x04\0\x88\0\
+        \x7e\0\x9e\0\x7c\0u\0\x9f\0z\0u\0\xa0\0\x82\0\x7e\0\xa1\0\x1d\0\x01\0\x9e\0\x17\0\x82\0\
+        \x17\0i\0\x88\0\xa2\0\x10\0\x05\0\x84\0I\0\x90\0\xa3\0x\0\x83\0\x90\0\xa4\0\x91\0\x7e\0\
+        \x90\0\xa5\0\x93\0\x7e\0\x92\0\x92\0\x84\0\x7f\0\x90\0\x93\0\x17\0\x02\0\xa3\0\x17\0\x7e\0\
+        \x81\0\xa6\0\x82\0\x17\0\x9e\0\x17\0\x9e\0\x08\0\x05\0\xa5\0\x7e\0y\0\xa7\0\x91\0f\0\x7e\0\
+        f\0\x96\0i\0\x95\0\x96\0\xa0\0\x86\0\x95\0\x91\0\xa5\0\x7f\0\x7e\0\x7f\0\x19\0\x03\0I\0\
+        \xa7\0\xa4\0\x17\0\x7e\0\x7b\0\xa5\0\x83\0\xa7\0\x7c\0\x17\0\x5f\0\x7e\0\xa8\0\x7e\0\xa7\0\
+        A\0\x17\0\x87\0\x7e\0\xa7\0\0\0\x05\0\x81\0\xa9\0\x86\0\xaa\0h\0\xab\0\x88\0\xac\0\xa3\0\
+        \xa3\0\x09\0\x02\0\x84\0u\0I\0\x2c\0\xad\0x\0u\0\x83\0\x2c\0\xae\0\x0d\0\x02\0\x84\0\x90\0\
+        I\0\x93\0\x7e\0\xad\0\x81\0f\0\xaf\0x\0\x90\0\x83\0\x93\0\x7e\0\xae\0\x7b\0f\0\xb0\0\x18\0\
+        \x01\0k\0V\0u\0\x7e\0\x2c\0\x2c\0\x20\0\x01\0x\0\x7e\0\x2c\0V\0\x90\0\x7e\0\x93\0y\0f\0\
+        \x93\0\x08\0\x02\0\xb0\0I\0\x93\0\xb0\0\xad\0\x81\0\x95\0\xad\0\x0d\0\x01\0\x7c\0\x90\0\
+        \x7e\0\x9f\0\x5f\0f\0\x83\0\x93\0u\0\x15\0\x02\0A\0\x90\0\x87\0f\0\x7e\0\x93\0\x7c\0\x17\0\
+        \x93\0j\0h\0\x82\0\x83\0\x7e\0\x8b\0\x80\0\x7e\0k\0\x10\0\x02\0\x93\0\x7e\0w\0\x93\0\x2c\0\
+        y\0\x95\0\x2c\0\x1b\0\x04\0j\0\x90\0i\0f\0A\0\x17\0\x7e\0t\0t\0\x80\0\x90\0h\0f\0z\0\x17\0\
+        \x7e\0\x89\0\xb1\0\x82\0\x90\0\x88\0f\0\x80\0\x17\0\x7e\0\x8a\0\x80\0I\0\x7f\0j\0\x81\0\
+        \xa4\0\x17\0\x84\0\x7e\0\x84\0\x0b\0\x01\0z\0\x90\0\x7e\0\xa0\0\x86\0f\0f\0\x0a\0\x02\0\
+        \xae\0\x7b\0\x95\0I\0\x2c\0\xae\0\x9f\0\x5f\0\x95\0\x83\0\x2c\0\x9f\0\x13\0\x02\0\x87\0\
+        \x95\0\x7e\0\x2c\0w\0\x17\0w\0j\0\x86\0\x83\0\x8b\0z\0\x7e\0\x86\0\x11\0\x04\0h\0\x95\0\
+        \x89\0\x17\0\x89\0\x88\0\x95\0\x8a\0\x17\0\x8a\0I\0\x8b\0z\0\x17\0z\0j\0i\0j\0\x7e\0i\0\
+        \x1a\0\x01\0A\0V\0\x7e\0\x7e\0\x7f\0j\0y\0y\0\x15\0\x01\0\x83\0\x7f\0j\0\x7b\0I\0y\0\x7c\0\
+        \x17\0I\0\x10\0\x01\0I\0x\0\x7e\0x\0\x13\0\x02\0j\0\x5f\0\x83\0y\0\x7c\0\x7e\0\x7c\0j\0\
+        \x87\0\x7e\0y\0A\0\x7e\0A\0\x04\0\x01\0\xa1\0\xa1\0\xa1\0\x08\0\x01\0\xa1\0j\0\x88\0\x88\0"),
     constants: std::borrow::Cow::Borrowed(&[0.5, 0.25, 4.0, 1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x19\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x1b\0\x23\0\x24\0\x25\0D\0\x3d\0\x33\0\
         \x39\0\x3f\0\x32\0\x37\0\x34\0\x3a\0\x3b\0\x38\0\x27\0F\0\x2a\0G\0\x2d\0H\0\x30\0\x3e\0O\0\
         L\0\x2e\0N\0\x40\0M\0K\0\x2f\0\x26\0B\0\x28\0J\0\x31\0\x29\0E\0W\0X\0Y\0S\0Z\0\x5b\0\x5c\0\
         U\0T\0\x5d\0\x5e\0P\0p\0o\0n\0m\0\x1a\0\x3c\0\x2b\0\x60\0b\0d\0g\0e\0c\0a\0\x81\0\x8d\0\
-        \x8c\0l\0\x8f\0\xa0\0\xa2\0\x35\0\x8e\0\xa1\0\xa3\0\x97\0\x91\0\xa4\0\x90\0\xa5\0\x98\0\
-        \xa6\0\xaa\0\x94\0\x99\0\x9c\0\xa8\0\x9a\0\xab\0\x9b\0\xaf\0k\0\x96\0\xb1\0u\0\xb2\0\xb0\0\
-        \xac\0\x92\0\xa7\0\x7f\0\xb3\0\xb4\0\x88\0\x9f\0\x80\0i\0\x95\0\xad\0I\0w\0t\0\x89\0\x8a\0\
-        y\0f\0"),
-    registers: 256,
+        \x8c\0\x18\0\x18\0l\0\x8f\0\x8e\0\x97\0\x9d\0\x35\0\xa2\0\x18\0\xa6\0\xa5\0\x18\0\x18\0\
+        \x18\0\xa8\0\xa7\0\x98\0\x99\0\x9a\0\x9e\0\x18\0\xa9\0\x9b\0\x18\0\x18\0\x18\0\x9c\0\x92\0\
+        \x94\0\xaa\0\xab\0\xac\0\x18\0\xaf\0\xb0\0\x98\0\x9e\0\x18\0u\0\x93\0t\0f\0\xb1\0\x80\0\
+        \x18\0\xad\0\xae\0\x94\0\xac\0\x18\0\x9f\0w\0\x96\0\x91\0\x89\0\x8a\0\xa3\0\x84\0x\0\x18\0\
+        \x18\0z\0\x7c\0A\0i\0\x86\0k\0\x88\0"),
+    registers: 253,
     workspace: 75,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x03\0\x0d\0\x07\0\x06\0\x05\0\x0d\0\x0e\0\x04\0\x0d\0\x0d\0\x09\0\x0e\0\x0f\0\
+        \x06\0\x0e\0\x10\0\x07\0\x0e\0\x11\0\x08\0\x0e\0\x12\0\x10\0\x02\0\x0a\0\x09\0\x0d\0\x13\0\
+        \x0c\0\x0e\0\x13\0\x14\0\x04\0\x01\0\x0b\0\x0f\0\x15\0\x10\0\x01\0\x0d\0\x0e\0\x15\0\x0e\0\
+        \x23\0\x01\0\x14\0\x0d\0\x07\0\x08\0\x0e\0\x0d\0\x0d\0\x13\0\x0d\0\x0e\0\x06\0\x0d\0\x16\0\
+        \x03\0\x14\0\x17\0\x09\0\x0d\0\x18\0\x14\0\x18\0\x18\0\x07\0\x0d\0\x19\0\x08\0\x0d\0\x1a\0\
+        \x04\0\x01\0\x15\0\x0e\0\x15\0\x10\0\x01\0\x0c\0\x0d\0\x15\0\x0d\0\x07\0\x04\0\x14\0\x0d\0\
+        \x14\0\x03\0\x14\0\x1b\0\x09\0\x14\0\x14\0\x13\0\x0d\0\x0d\0\x11\0\x01\0\x03\0\x10\0\0\0\
+        \x0f\0\x10\0\x13\0\x01\0\x16\0\x17\0\x0e\0\x10\0\0\0\x18\0\x16\0\x1f\0\x01\0\0\0\x14\0\x06\
+        \0\x1b\0\x10\0\x0d\0\x15\0\x16\0\x13\0\x12\0\x02\0\0\0\x01\0\x0f\0\x03\0\x11\0\x11\0\x01\0\
+        \x02\0\x0f\0\x03\0\x12\0\x12\0\x1a\0\x01\0\x10\0\x19\0\x17\0\x01\0\x18\0\x0e\0\x11\0\x19\0\
+        \x1b\0\x01\0\x01\0\x14\0\x11\0\x0d\0\x16\0\x0c\0\x07\0\x1b\0\x16\0\x10\0\x01\0\x16\0\x15\0\
+        \x19\0\x16\0\x14\0\x01\0\x11\0\x02\0\x18\0\x0e\0\x12\0\x1a\0\x17\0\x17\0\x15\0\x01\0\x02\0\
+        \x14\0\x12\0\x0d\0\x15\0\x17\0\x19\0\x0c\0\x19\0\x10\0\x01\0\x19\0\x08\0\x1b\0\x1b\0\x02\0\
+        \x05\0\x02\0\x0f\0\x0f\0\x12\0\x18\0\x18\0\x17\0\x14\0\x14\0\x0e\0\x0f\0\x17\0\x15\0\x17\0\
+        \x12\0\x08\0\x01\0\x18\0\x0e\0\x0f\0\x0e\0\x0a\0\x01\0\x14\0\x0f\0\x0d\0\x15\0\x0e\0\x0f\0\
+        \x02\0\x01\0\x0e\0\x0d\0\x0d\0\x08\0\x01\0\x0d\0\x15\0\x17\0\x17\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x13\0\x16\0\x1b\0\x0f\0\x17\0\x12\0"),
+    registers: 28,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

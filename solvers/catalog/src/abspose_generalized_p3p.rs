@@ -13,7 +13,7 @@
 //! | Back end | action-matrix, with a 5x13 template |
 //! | Action | `R_cayley[2]` |
 //! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 4229 multiply-adds for one instance |
+//! | Operations | 4007 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -509,6 +509,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -521,7 +522,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 27,
-    known: 104,
+    known: 136,
     shared: 71,
     unknowns: 3,
     equations: 3,
@@ -531,7 +532,8 @@ const LAYOUT: Layout = Layout {
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
@@ -542,19 +544,22 @@ const LAYOUT: Layout = Layout {
     redundant: false,
     front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 65, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<53>(b"\
-        \0\0\0G\0\0\x01\0\0H\0\0\x02\0\0J\0\0\x03\0\0I\0\0\x04\0\0M\0\0\x06\0\0P\0\0\x07\0\0O\0\0\
-        \x08\0\0L\0\0\x0a\0\0N\0\0\x0b\0\0K\0\0\x0d\0\0\x5e\0\0\x0e\0\0\x5f\0\0\x0f\0\0a\0\0\x10\0\
-        \0\x60\0\0\x11\0\0d\0\0\x13\0\0g\0\0\x14\0\0f\0\0\x15\0\0c\0\0\x17\0\0e\0\0\x18\0\0b\0\0\
-        \x1a\0\0Q\0\0\x1b\0\0R\0\0\x1c\0\0T\0\0\x1d\0\0S\0\0\x1e\0\0U\0\0\x1f\0\0\x5d\0\0\x20\0\0\
-        \x5c\0\0\x21\0\0Y\0\0\x22\0\0W\0\0\x23\0\0\x5b\0\0\x24\0\0X\0\0\x25\0\0V\0\0\x26\0\0Z\0\0\
-        \x28\0\0G\0\0\x2b\0\0H\0\0\x2c\0\0P\0\0\x2d\0\0O\0\0\x2e\0\0L\0\0\x2f\0\0J\0\0\x30\0\0N\0\
-        \0\x31\0\0K\0\0\x32\0\0I\0\0\x33\0\0M\0\0\x35\0\0\x5e\0\0\x38\0\0\x5f\0\0\x39\0\0g\0\0\x3a\
-        \0\0f\0\0\x3b\0\0c\0\0\x3c\0\0a\0\0\x3d\0\0e\0\0\x3e\0\0b\0\0\x3f\0\0\x60\0\0\x40\0\0d\0\0"),
+    entries: &action::tables::entries::<65>(b"\
+        \0\0\0G\0\0\x01\0\0H\0\0\x02\0\0I\0\0\x03\0\0J\0\0\x04\0\0K\0\0\x05\0\0L\0\0\x06\0\0M\0\0\
+        \x07\0\0N\0\0\x08\0\0O\0\0\x09\0\0P\0\0\x0a\0\0Q\0\0\x0b\0\0R\0\0\x0c\0\0S\0\0\x0d\0\0T\0\
+        \0\x0e\0\0U\0\0\x0f\0\0V\0\0\x10\0\0W\0\0\x11\0\0X\0\0\x12\0\0Y\0\0\x13\0\0Z\0\0\x14\0\0\
+        \x5b\0\0\x15\0\0\x5c\0\0\x16\0\0\x5d\0\0\x17\0\0\x5e\0\0\x18\0\0\x5f\0\0\x19\0\0\x60\0\0\
+        \x1a\0\0a\0\0\x1b\0\0b\0\0\x1c\0\0c\0\0\x1d\0\0d\0\0\x1e\0\0e\0\0\x1f\0\0f\0\0\x20\0\0g\0\
+        \0\x21\0\0h\0\0\x22\0\0i\0\0\x23\0\0j\0\0\x24\0\0k\0\0\x25\0\0l\0\0\x26\0\0m\0\0\x27\0\0n\
+        \0\0\x28\0\0o\0\0\x29\0\0p\0\0\x2a\0\0q\0\0\x2b\0\0r\0\0\x2c\0\0s\0\0\x2d\0\0t\0\0\x2e\0\0\
+        u\0\0\x2f\0\0v\0\0\x30\0\0w\0\0\x31\0\0x\0\0\x32\0\0y\0\0\x33\0\0z\0\0\x34\0\0\x7b\0\0\x35\
+        \0\0\x7c\0\0\x36\0\0\x7d\0\0\x37\0\0\x7e\0\0\x38\0\0\x7f\0\0\x39\0\0\x80\0\0\x3a\0\0\x81\0\
+        \0\x3b\0\0\x82\0\0\x3c\0\0\x83\0\0\x3d\0\0\x84\0\0\x3e\0\0\x85\0\0\x3f\0\0\x86\0\0\x40\0\0\
+        \x87\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -570,7 +575,7 @@ fn prepare<L: Lane>(
     let p = &inputs[0..9];
     let x = &inputs[9..18];
     let X = &inputs[18..27];
-    let results = &mut results[..104];
+    let results = &mut results[..136];
     let t0 = X[2] - X[5];
     results[15] = t0;
     let t1 = X[1] - X[4];
@@ -1016,6 +1021,7 @@ fn prepare<L: Lane>(
     let t284 = t282[1] * t282[14];
     let t285 = (t282[9] + t284).add_product(t282[7], t283).sub_product(t282[0], t282[7]);
     results[71] = t285;
+    results[111] = t285;
     let t286 = t282[1] * t282[17];
     let t287 = t282[3] - t282[11];
     let t288 = t282[4] * t282[14];
@@ -1025,165 +1031,184 @@ fn prepare<L: Lane>(
         .sub_product(t282[3], t282[7])
         .sub_product(t282[0], t282[10]);
     results[72] = t289;
-    let t290 = t282[2]
+    results[114] = t289;
+    let t290 = (t282[2] * t282[7])
+        .sub_product(t282[9], t283)
+        .sub_product(t282[1], t282[16]);
+    let t291 = -t290;
+    results[73] = t291;
+    results[118] = t291;
+    let t292 = t282[2]
         .add_product(t282[1], t282[7])
         .sub_product(t282[8], t283)
         .sub_product(t282[1], t282[15]);
-    let t291 = -t290;
-    results[73] = t291;
-    let t292 = (t282[2] * t282[7])
-        .sub_product(t282[9], t283)
-        .sub_product(t282[1], t282[16]);
     let t293 = -t292;
     results[74] = t293;
-    let t294 = t282[5]
+    results[121] = t293;
+    let t294 = t282[4] * t282[17];
+    let t295 = (t282[13] + t294)
+        .add_product(t282[10], t287)
+        .sub_product(t282[3], t282[10]);
+    results[75] = t295;
+    results[122] = t295;
+    let t296 = (t282[6] * t282[10])
+        .sub_product(t282[13], t287)
+        .sub_product(t282[4], t282[20]);
+    let t297 = -t296;
+    results[77] = t297;
+    results[115] = t297;
+    let t298 = (t282[6] * t282[7])
+        .add_product(t282[5], t282[10])
+        .sub_product(t282[13], t283)
+        .sub_product(t282[1], t282[20])
+        .sub_product(t282[12], t287)
+        .sub_product(t282[4], t282[19]);
+    let t299 = -t298;
+    results[78] = t299;
+    results[116] = t299;
+    let t300 = (t282[5] * t282[7])
+        .add_product(t282[2], t282[10])
+        .sub_product(t282[12], t283)
+        .sub_product(t282[1], t282[19])
+        .sub_product(t282[9], t287)
+        .sub_product(t282[4], t282[16]);
+    let t301 = -t300;
+    results[79] = t301;
+    results[117] = t301;
+    let t302 = t282[6]
+        .add_product(t282[4], t282[10])
+        .sub_product(t282[11], t287)
+        .sub_product(t282[4], t282[18]);
+    let t303 = -t302;
+    results[81] = t303;
+    results[119] = t303;
+    let t304 = t282[5]
         .add_product(t282[4], t282[7])
         .add_product(t282[1], t282[10])
         .sub_product(t282[11], t283)
         .sub_product(t282[1], t282[18])
         .sub_product(t282[8], t287)
         .sub_product(t282[4], t282[15]);
-    let t295 = -t294;
-    results[75] = t295;
-    let t296 = (t282[5] * t282[7])
-        .add_product(t282[2], t282[10])
-        .sub_product(t282[12], t283)
-        .sub_product(t282[1], t282[19])
-        .sub_product(t282[9], t287)
-        .sub_product(t282[4], t282[16]);
-    let t297 = -t296;
-    results[76] = t297;
-    let t298 = t282[4] * t282[17];
-    let t299 = (t282[13] + t298)
-        .add_product(t282[10], t287)
-        .sub_product(t282[3], t282[10]);
-    results[77] = t299;
-    let t300 = t282[6]
-        .add_product(t282[4], t282[10])
-        .sub_product(t282[11], t287)
-        .sub_product(t282[4], t282[18]);
-    let t301 = -t300;
-    results[78] = t301;
-    let t302 = (t282[6] * t282[7])
-        .add_product(t282[5], t282[10])
-        .sub_product(t282[13], t283)
-        .sub_product(t282[1], t282[20])
-        .sub_product(t282[12], t287)
-        .sub_product(t282[4], t282[19]);
-    let t303 = -t302;
-    results[79] = t303;
-    let t304 = (t282[6] * t282[10])
-        .sub_product(t282[13], t287)
-        .sub_product(t282[4], t282[20]);
     let t305 = -t304;
-    results[80] = t305;
-    let t306 = (t282[14] * t290).sub_product(t282[7], t285);
-    results[81] = t306;
-    let t307 = (t282[17] * t290)
-        .add_product(t282[14], t294)
-        .sub_product(t282[10], t285)
-        .sub_product(t282[7], t289);
-    results[82] = t307;
-    let t308 = (-t292).add_product(t282[15], t290).sub_product(t282[8], t285);
-    results[83] = t308;
-    let t309 = (t282[16] * t290).sub_product(t282[9], t285);
-    results[84] = t309;
-    let t310 = (t282[17] * t294)
-        .add_product(t282[14], t300)
-        .sub_product(t282[10], t289)
-        .sub_product(t282[7], t299);
-    results[85] = t310;
-    let t311 = (-t296)
-        .add_product(t282[18], t290)
-        .add_product(t282[15], t294)
-        .sub_product(t282[11], t285)
-        .sub_product(t282[8], t289);
-    results[86] = t311;
-    let t312 = (t282[19] * t290)
-        .add_product(t282[16], t294)
-        .sub_product(t282[12], t285)
-        .sub_product(t282[9], t289);
-    results[87] = t312;
-    let t313 = (-t302)
-        .add_product(t282[18], t294)
-        .add_product(t282[15], t300)
-        .sub_product(t282[11], t289)
-        .sub_product(t282[8], t299);
-    results[88] = t313;
-    let t314 = (t282[20] * t290)
-        .add_product(t282[19], t294)
-        .add_product(t282[16], t300)
-        .sub_product(t282[13], t285)
-        .sub_product(t282[12], t289)
-        .sub_product(t282[9], t299);
-    results[89] = t314;
-    let t315 = (t282[17] * t300).sub_product(t282[10], t299);
-    results[90] = t315;
-    let t316 = (-t304).add_product(t282[18], t300).sub_product(t282[11], t299);
-    results[91] = t316;
-    let t317 = (t282[20] * t294)
-        .add_product(t282[19], t300)
-        .sub_product(t282[13], t289)
-        .sub_product(t282[12], t299);
-    results[92] = t317;
-    let t318 = (t282[20] * t300).sub_product(t282[13], t299);
-    results[93] = t318;
-    let t319 = t282[7] - t282[15];
-    let t320 = t282[16]
-        .add_product(t282[7], t319)
+    results[82] = t305;
+    results[120] = t305;
+    let t306 = t282[7] - t282[15];
+    let t307 = t282[16]
+        .add_product(t282[7], t306)
         .add_product(t282[8], t282[14])
         .sub_product(t282[0], t282[14]);
-    results[94] = t320;
-    let t321 = t282[10] - t282[18];
-    let t322 = t282[19]
-        .add_product(t282[10], t319)
+    results[84] = t307;
+    results[124] = t307;
+    let t308 = t282[10] - t282[18];
+    let t309 = t282[19]
+        .add_product(t282[10], t306)
         .add_product(t282[8], t282[17])
-        .add_product(t282[7], t321)
+        .add_product(t282[7], t308)
         .add_product(t282[11], t282[14])
         .sub_product(t282[3], t282[14])
         .sub_product(t282[0], t282[17]);
-    results[95] = t322;
-    let t323 = (-t282[9] - t284)
-        .add_product(t282[8], t319)
-        .add_product(t282[8], t282[15]);
-    results[96] = t323;
-    let t324 = (t282[9] * t319)
+    results[85] = t309;
+    results[127] = t309;
+    let t310 = (t282[9] * t306)
         .add_product(t282[8], t282[16])
         .sub_product(t282[2], t282[14]);
-    results[97] = t324;
-    let t325 = (-t286 - t282[12] - t288)
-        .add_product(t282[11], t319)
-        .add_product(t282[8], t282[18])
-        .add_product(t282[8], t321)
-        .add_product(t282[11], t282[15]);
-    results[98] = t325;
-    let t326 = (t282[12] * t319)
-        .add_product(t282[8], t282[19])
-        .add_product(t282[9], t321)
-        .add_product(t282[11], t282[16])
-        .sub_product(t282[5], t282[14])
-        .sub_product(t282[2], t282[17]);
-    results[99] = t326;
-    let t327 = t282[20]
-        .add_product(t282[10], t321)
+    results[86] = t310;
+    results[131] = t310;
+    let t311 = (-t282[9] - t284)
+        .add_product(t282[8], t306)
+        .add_product(t282[8], t282[15]);
+    results[87] = t311;
+    results[134] = t311;
+    let t312 = t282[20]
+        .add_product(t282[10], t308)
         .add_product(t282[11], t282[17])
         .sub_product(t282[3], t282[17]);
-    results[100] = t327;
-    let t328 = (-t282[13] - t298)
-        .add_product(t282[11], t321)
-        .add_product(t282[11], t282[18]);
-    results[101] = t328;
-    let t329 = (t282[13] * t319)
+    results[88] = t312;
+    results[135] = t312;
+    let t313 = (t282[13] * t308)
+        .add_product(t282[11], t282[20])
+        .sub_product(t282[6], t282[17]);
+    results[90] = t313;
+    results[128] = t313;
+    let t314 = (t282[13] * t306)
         .add_product(t282[8], t282[20])
-        .add_product(t282[12], t321)
+        .add_product(t282[12], t308)
         .add_product(t282[11], t282[19])
         .sub_product(t282[6], t282[14])
         .sub_product(t282[5], t282[17]);
-    results[102] = t329;
-    let t330 = (t282[13] * t321)
-        .add_product(t282[11], t282[20])
-        .sub_product(t282[6], t282[17]);
-    results[103] = t330;
+    results[91] = t314;
+    results[129] = t314;
+    let t315 = (t282[12] * t306)
+        .add_product(t282[8], t282[19])
+        .add_product(t282[9], t308)
+        .add_product(t282[11], t282[16])
+        .sub_product(t282[5], t282[14])
+        .sub_product(t282[2], t282[17]);
+    results[92] = t315;
+    results[130] = t315;
+    let t316 = (-t282[13] - t294)
+        .add_product(t282[11], t308)
+        .add_product(t282[11], t282[18]);
+    results[94] = t316;
+    results[132] = t316;
+    let t317 = (-t286 - t282[12] - t288)
+        .add_product(t282[11], t306)
+        .add_product(t282[8], t282[18])
+        .add_product(t282[8], t308)
+        .add_product(t282[11], t282[15]);
+    results[95] = t317;
+    results[133] = t317;
+    let t318 = (t282[14] * t292).sub_product(t282[7], t285);
+    results[97] = t318;
+    let t319 = (t282[17] * t292)
+        .add_product(t282[14], t304)
+        .sub_product(t282[10], t285)
+        .sub_product(t282[7], t289);
+    results[98] = t319;
+    let t320 = (t282[16] * t292).sub_product(t282[9], t285);
+    results[99] = t320;
+    let t321 = (-t290).add_product(t282[15], t292).sub_product(t282[8], t285);
+    results[100] = t321;
+    let t322 = (t282[17] * t304)
+        .add_product(t282[14], t302)
+        .sub_product(t282[10], t289)
+        .sub_product(t282[7], t295);
+    results[101] = t322;
+    let t323 = (t282[20] * t302).sub_product(t282[13], t295);
+    results[102] = t323;
+    let t324 = (t282[20] * t304)
+        .add_product(t282[19], t302)
+        .sub_product(t282[13], t289)
+        .sub_product(t282[12], t295);
+    results[103] = t324;
+    let t325 = (t282[20] * t292)
+        .add_product(t282[19], t304)
+        .add_product(t282[16], t302)
+        .sub_product(t282[13], t285)
+        .sub_product(t282[12], t289)
+        .sub_product(t282[9], t295);
+    results[104] = t325;
+    let t326 = (t282[19] * t292)
+        .add_product(t282[16], t304)
+        .sub_product(t282[12], t285)
+        .sub_product(t282[9], t289);
+    results[105] = t326;
+    let t327 = (-t296).add_product(t282[18], t302).sub_product(t282[11], t295);
+    results[106] = t327;
+    let t328 = (-t298)
+        .add_product(t282[18], t304)
+        .add_product(t282[15], t302)
+        .sub_product(t282[11], t289)
+        .sub_product(t282[8], t295);
+    results[107] = t328;
+    let t329 = (-t300)
+        .add_product(t282[18], t292)
+        .add_product(t282[15], t304)
+        .sub_product(t282[11], t285)
+        .sub_product(t282[8], t289);
+    results[108] = t329;
+    let t330 = (t282[17] * t302).sub_product(t282[10], t295);
+    results[109] = t330;
     results[0] = p[0];
     results[1] = p[1];
     results[2] = p[2];
@@ -1199,6 +1224,100 @@ fn prepare<L: Lane>(
     results[12] = X[0];
     results[13] = X[1];
     results[14] = X[2];
+    results[76] = L::splat(0.0);
+    results[80] = L::splat(0.0);
+    results[83] = L::splat(0.0);
+    results[89] = L::splat(0.0);
+    results[93] = L::splat(0.0);
+    results[96] = L::splat(0.0);
+    results[110] = L::splat(0.0);
+    results[112] = L::splat(0.0);
+    results[113] = L::splat(0.0);
+    results[123] = L::splat(0.0);
+    results[125] = L::splat(0.0);
+    results[126] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 71 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..24];
+    let results = &mut results[..8];
+    let t0 = (rows[4] * rows[15]).sub_product(rows[7], rows[12]);
+    let t1 = (rows[12] * rows[23]).sub_product(rows[15], rows[20]);
+    let t2 = (rows[4] * rows[23]).sub_product(rows[7], rows[20]);
+    let t3 = (rows[16] * t0).add_product(rows[0], t1).sub_product(rows[8], t2);
+    results[0] = t3;
+    let t4 = (rows[5] * rows[15]).sub_product(rows[7], rows[13]);
+    let t5 = (-rows[4]).add_product(rows[7], rows[21]).sub_product(rows[5], rows[23]);
+    let t6 = (-rows[12]).add_product(rows[15], rows[21]).sub_product(rows[13], rows[23]);
+    let t7 = (rows[17] * t0)
+        .add_product(rows[16], t4)
+        .add_product(rows[8], t5)
+        .add_product(rows[1], t1)
+        .sub_product(rows[9], t2)
+        .sub_product(rows[0], t6);
+    results[1] = t7;
+    let t8 = (rows[6] * rows[15]).sub_product(rows[7], rows[14]);
+    let t9 = (-rows[5]).add_product(rows[7], rows[22]).sub_product(rows[6], rows[23]);
+    let t10 = (-rows[13])
+        .add_product(rows[15], rows[22])
+        .sub_product(rows[14], rows[23]);
+    let t11 = (rows[18] * t0)
+        .add_product(rows[17], t4)
+        .add_product(rows[16], t8)
+        .add_product(rows[9], t5)
+        .add_product(rows[8], t9)
+        .add_product(rows[2], t1)
+        .sub_product(rows[10], t2)
+        .sub_product(rows[0], t10)
+        .sub_product(rows[1], t6);
+    results[2] = t11;
+    let t12 = rows[14] + rows[23];
+    let t13 = (rows[19] * t0)
+        .add_product(rows[18], t4)
+        .add_product(rows[17], t8)
+        .add_product(rows[10], t5)
+        .add_product(rows[9], t9)
+        .add_product(rows[3], t1)
+        .add_product(rows[0], t12)
+        .sub_product(rows[7], rows[16])
+        .sub_product(rows[11], t2)
+        .sub_product(rows[6], rows[8])
+        .sub_product(rows[2], t6)
+        .sub_product(rows[1], t10);
+    results[3] = t13;
+    let t14 = (t1 + rows[0])
+        .add_product(rows[19], t4)
+        .add_product(rows[18], t8)
+        .add_product(rows[11], t5)
+        .add_product(rows[10], t9)
+        .add_product(rows[1], t12)
+        .sub_product(rows[7], rows[17])
+        .sub_product(rows[6], rows[9])
+        .sub_product(rows[3], t6)
+        .sub_product(rows[2], t10);
+    results[4] = t14;
+    let t15 = (rows[1] - t6)
+        .add_product(rows[19], t8)
+        .add_product(rows[11], t9)
+        .add_product(rows[2], t12)
+        .sub_product(rows[7], rows[18])
+        .sub_product(rows[6], rows[10])
+        .sub_product(rows[3], t10);
+    results[5] = t15;
+    let t16 = (rows[2] - t10)
+        .add_product(rows[3], t12)
+        .sub_product(rows[7], rows[19])
+        .sub_product(rows[6], rows[11]);
+    results[6] = t16;
+    let t17 = rows[3] + t12;
+    results[7] = t17;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -1681,124 +1800,126 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
     stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x0c\0\x14\0\x17\0\x37\0\x13\0\x16\0\x38\0\x12\0\x15\0\x39\0\0\0\x03\0\x3a\0\x14\0\
-        \x1a\0\x3b\0\x13\0\x19\0\x3c\0\x12\0\x18\0\x3d\0\0\0\x06\0\x3e\0\x01\0\x04\0\x3f\0\x01\0\
-        \x07\0\x40\0\x02\0\x05\0A\0\x02\0\x08\0B\0\x0b\0\x04\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\
-        C\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0D\0\x09\0\x0c\0\x0a\0\x0d\0\x0b\0\x0e\0E\0\x09\0\
-        \x0f\0\x0a\0\x10\0\x0b\0\x11\0F\0\x23\0\x02\0C\0C\0D\0D\0\x07\0\x02\0C\0E\0E\0D\0F\0F\0\
-        \x10\0\x06\0\x09\0\x0c\0E\0G\0\x0a\0\x0d\0E\0H\0\x0b\0\x0e\0E\0I\0\x09\0\x0f\0F\0J\0\x0a\0\
-        \x10\0F\0K\0\x0b\0\x11\0F\0L\0\x0d\0\x04\0G\0G\0H\0H\0I\0I\0J\0J\0M\0G\0\x1b\0H\0\x1c\0I\0\
-        \x1d\0L\0\x20\0N\0G\0\x21\0J\0\x24\0K\0\x25\0L\0\x26\0O\0G\0\x27\0H\0\x28\0I\0\x29\0J\0\
-        \x2a\0P\0\x0a\0\x01\0M\0K\0K\0L\0L\0M\0\x23\0\x01\0M\0M\0\x13\0\x01\0\0\0\x2c\0\x09\0\x2d\
-        \0\x12\0\x2e\0Q\0\x08\0\x01\0\x35\0Q\0Q\0R\0\x23\0\x01\0R\0R\0\x07\0\x01\0Q\0R\0R\0\x10\0\
-        \x01\0\x2f\0R\0\x30\0Q\0\x08\0\x02\0\x31\0R\0\x32\0S\0\x33\0R\0\x34\0R\0\x18\0\x02\0N\0J\0\
-        \x1e\0K\0\x1f\0N\0O\0H\0\x22\0I\0\x23\0O\0\x07\0\x08\0M\0N\0N\0R\0R\0T\0Q\0Q\0U\0S\0S\0V\0\
-        S\0R\0W\0Q\0R\0X\0Q\0S\0Y\0M\0O\0O\0\x10\0\x08\0\x1d\0I\0N\0Z\0\x1b\0G\0N\0\x5b\0\x1c\0H\0\
-        N\0\x5c\0\x20\0L\0N\0\x5d\0\x21\0G\0O\0\x5e\0\x24\0J\0O\0\x5f\0\x25\0K\0O\0\x60\0\x26\0L\0\
-        O\0a\0\x0b\0\x02\0\x0c\0\x5b\0\x0d\0\x5c\0\x0e\0Z\0b\0\x0f\0\x5f\0\x10\0\x60\0\x11\0a\0c\0\
-        \x07\0\x02\0C\0b\0b\0D\0c\0c\0\x10\0\x06\0Z\0\x0e\0b\0Z\0\x5c\0\x0d\0b\0\x5c\0\x5b\0\x0c\0\
-        b\0b\0\x5f\0\x0f\0c\0\x5f\0\x60\0\x10\0c\0\x60\0a\0\x11\0c\0c\0\x08\0\x04\0\x1e\0J\0N\0a\0\
-        \x1f\0K\0N\0N\0\x23\0I\0O\0\x5b\0\x22\0H\0O\0O\0\x13\0\x01\0\x0f\0a\0\x10\0N\0\x11\0\x5d\0\
-        d\0\x07\0\x01\0D\0d\0d\0\x08\0\x01\0\x5d\0\x11\0d\0\x5d\0\x09\0\x03\0\x38\0Z\0\x3c\0\x5d\0\
-        e\0\x37\0Z\0\x3b\0\x5d\0f\0\x39\0Z\0\x3d\0\x5d\0g\0\x05\0\x02\0\x35\0T\0U\0h\0\x35\0V\0U\0\
-        i\0\x04\0\x05\0h\0V\0h\0S\0X\0j\0Q\0W\0k\0i\0T\0i\0R\0Y\0l\0\x02\0\x0a\0\x35\0U\0U\0Q\0W\0\
-        W\0W\0W\0W\0j\0j\0j\0k\0k\0k\0R\0Y\0Y\0Y\0Y\0Y\0S\0X\0X\0X\0X\0X\0l\0l\0l\0\x03\0\x01\0T\0\
-        U\0V\0m\0\x23\0\x01\0m\0m\0\x07\0\x08\0h\0m\0h\0W\0m\0W\0j\0m\0j\0k\0m\0k\0i\0m\0i\0Y\0m\0\
-        Y\0X\0m\0X\0l\0m\0l\0\x10\0\x02\0N\0\x10\0d\0N\0a\0\x0f\0d\0d\0\x11\0\x06\0\x38\0\x5c\0\
-        \x3c\0N\0a\0\x38\0b\0\x3c\0d\0n\0\x37\0\x5c\0\x3b\0N\0o\0\x37\0b\0\x3b\0d\0p\0\x39\0\x5c\0\
-        \x3d\0N\0q\0\x39\0b\0\x3d\0d\0r\0\x19\0\x04\0e\0h\0a\0W\0n\0j\0s\0g\0h\0q\0W\0r\0j\0t\0f\0\
-        h\0o\0W\0p\0j\0u\0\x0c\0\x5e\0\x0d\0O\0\x0e\0\x5b\0v\0\x07\0\x03\0\x36\0s\0s\0\x36\0t\0t\0\
-        C\0v\0v\0\x13\0\x03\0f\0k\0o\0i\0p\0Y\0w\0g\0k\0q\0i\0r\0Y\0x\0e\0k\0a\0i\0n\0Y\0y\0\x07\0\
-        \x02\0\x36\0w\0w\0\x36\0x\0x\0\x02\0\x01\0s\0w\0z\0\x04\0\x01\0s\0w\0w\0\x06\0\x01\0U\0V\0\
-        T\0T\0\x07\0\x01\0T\0m\0m\0\x0b\0\x03\0f\0X\0o\0l\0p\0m\0p\0e\0X\0a\0l\0n\0m\0n\0g\0X\0q\0\
-        l\0r\0m\0r\0\x07\0\x02\0\x36\0p\0p\0\x36\0n\0n\0\x04\0\x02\0t\0p\0q\0x\0n\0g\0\x02\0\x02\0\
-        t\0p\0p\0x\0n\0n\0\x0d\0\x02\0\x3a\0b\0\x3f\0\x5c\0A\0Z\0B\0\x5d\0x\0b\0b\0\x5c\0\x5c\0Z\0\
-        Z\0d\0d\0t\0\x18\0\x01\0x\0\x3e\0d\0\x40\0N\0x\0\x04\0\x01\0x\0u\0a\0\x05\0\x01\0r\0y\0a\0\
-        e\0\x03\0\x01\0r\0y\0a\0a\0\x02\0\x01\0x\0u\0u\0\x05\0\x01\0r\0u\0y\0x\0\x06\0\x01\0r\0y\0\
-        u\0u\0\x08\0\x02\0\x5b\0\x0e\0v\0\x5b\0O\0\x0d\0v\0O\0\x0a\0\x01\0t\0N\0N\0\x5d\0\x5d\0t\0\
-        \x23\0\x01\0t\0t\0\x10\0\x01\0\x5e\0\x0c\0v\0v\0\x1b\0\x01\0b\0v\0\x5d\0c\0\x5c\0O\0Z\0\
-        \x5b\0\x5e\0\x18\0\x01\0\x5e\0d\0\x5f\0N\0\x60\0\x5e\0\x07\0\x01\0t\0\x5e\0\x5e\0\x08\0\
-        \x04\0\x5b\0Z\0\x5e\0\x5b\0O\0\x5c\0\x5e\0O\0\x60\0N\0\x5e\0\x60\0\x5f\0d\0\x5e\0\x5f\0\
-        \x10\0\x02\0c\0\x5d\0\x5e\0c\0v\0b\0\x5e\0\x5e\0\x11\0\x06\0\x38\0\x5b\0\x3c\0c\0v\0\x38\0\
-        O\0\x3c\0\x60\0y\0\x37\0\x5b\0\x3b\0c\0r\0\x37\0O\0\x3b\0\x60\0o\0\x39\0\x5b\0\x3d\0c\0f\0\
-        \x39\0O\0\x3d\0\x60\0T\0\x09\0\x03\0\x38\0\x5e\0\x3c\0\x5f\0V\0\x37\0\x5e\0\x3b\0\x5f\0U\0\
-        \x39\0\x5e\0\x3d\0\x5f\0s\0\x13\0\x06\0v\0h\0V\0j\0y\0W\0\x7b\0f\0h\0s\0j\0T\0W\0\x7c\0r\0\
-        X\0o\0l\0U\0m\0\x7d\0v\0X\0y\0l\0V\0m\0\x7e\0f\0X\0T\0l\0s\0m\0\x7f\0r\0h\0U\0j\0o\0W\0\
-        \x80\0\x07\0\x04\0\x36\0\x7b\0\x7b\0\x36\0\x7c\0\x7c\0\x36\0\x7d\0\x7d\0\x36\0\x7e\0\x7e\0\
-        \x0b\0\x03\0r\0k\0o\0i\0U\0Y\0U\0f\0k\0T\0i\0s\0Y\0s\0v\0k\0y\0i\0V\0Y\0V\0\x07\0\x02\0\
-        \x36\0U\0U\0\x36\0s\0s\0\x02\0\x03\0\x7b\0U\0y\0\x7c\0\x7d\0v\0s\0\x7e\0T\0\x04\0\x03\0\
-        \x7b\0U\0U\0\x7c\0\x7d\0\x7d\0s\0\x7e\0\x7e\0\x0d\0\x02\0\x3a\0\x5e\0\x3e\0\x5f\0\x40\0\
-        \x60\0B\0c\0s\0\x5e\0\x5e\0O\0O\0\x5b\0\x5b\0\x5f\0\x5f\0\x7c\0\x18\0\x01\0s\0\x3f\0O\0A\0\
-        \x5b\0s\0\x02\0\x01\0s\0\x80\0\x7b\0\x03\0\x01\0\x7f\0V\0\x7b\0f\0\x05\0\x01\0\x7f\0V\0\
-        \x7b\0\x7b\0\x04\0\x01\0s\0\x80\0\x80\0\x06\0\x01\0\x7f\0V\0\x80\0s\0\x05\0\x01\0\x7f\0\
-        \x80\0V\0V\0\x12\0\x01\0P\0K\0\x21\0L\0\x2b\0P\0\x07\0\x01\0M\0P\0P\0\x10\0\x05\0\x29\0I\0\
-        P\0\x80\0\x27\0G\0P\0\x7f\0\x28\0H\0P\0o\0\x2a\0J\0P\0r\0\x21\0K\0P\0\x81\0\x0b\0\x01\0\
-        \x0c\0\x7f\0\x0d\0o\0\x0e\0\x80\0\x82\0\x07\0\x01\0C\0\x82\0\x82\0\x10\0\x03\0\x80\0\x0e\0\
-        \x82\0\x80\0\x7f\0\x0c\0\x82\0\x7f\0o\0\x0d\0\x82\0\x82\0\x08\0\x01\0\x2b\0L\0P\0P\0\x13\0\
-        \x01\0\x0f\0r\0\x10\0\x81\0\x11\0P\0o\0\x07\0\x01\0D\0o\0o\0\x10\0\x02\0r\0\x0f\0o\0r\0\
-        \x81\0\x10\0o\0\x81\0\x08\0\x01\0P\0\x11\0o\0o\0\x15\0\x01\0b\0\x7f\0\x5c\0\x82\0Z\0\x80\0\
-        d\0r\0P\0\x18\0\x01\0P\0N\0\x81\0\x5d\0o\0P\0\x07\0\x01\0t\0P\0P\0\x10\0\x03\0\x80\0Z\0P\0\
-        Z\0\x7f\0b\0P\0b\0\x82\0\x5c\0P\0\x5c\0\x0a\0\x01\0\x7c\0\x60\0\x60\0c\0c\0\x7c\0\x23\0\
-        \x01\0\x7c\0\x7c\0\x08\0\x03\0r\0d\0P\0d\0\x81\0N\0P\0N\0o\0\x5d\0P\0P\0\x15\0\x01\0\x5e\0\
-        b\0\x5f\0d\0\x60\0N\0O\0\x5c\0\x5d\0\x18\0\x01\0\x5d\0\x5b\0Z\0c\0P\0\x5d\0\x07\0\x01\0\
-        \x7c\0\x5d\0\x5d\0\x08\0\x03\0Z\0\x5b\0\x5d\0\x5b\0P\0c\0\x5d\0c\0\x5c\0O\0\x5d\0O\0\x11\0\
-        \x03\0\x38\0\x5b\0\x3c\0c\0\x5c\0\x37\0\x5b\0\x3b\0c\0P\0\x39\0\x5b\0\x3d\0c\0Z\0\x10\0\
-        \x03\0N\0\x60\0\x5d\0\x60\0b\0\x5e\0\x5d\0\x5e\0d\0\x5f\0\x5d\0\x5d\0\x09\0\x06\0\x38\0O\0\
-        \x3c\0\x60\0\x5f\0\x38\0\x5e\0\x3c\0\x5d\0d\0\x37\0O\0\x3b\0\x60\0b\0\x37\0\x5e\0\x3b\0\
-        \x5d\0N\0\x39\0O\0\x3d\0\x60\0\x7c\0\x39\0\x5e\0\x3d\0\x5d\0o\0\x19\0\x03\0\x5c\0h\0\x5f\0\
-        W\0d\0j\0\x81\0Z\0h\0\x7c\0W\0o\0j\0r\0P\0h\0b\0W\0N\0j\0j\0\x07\0\x02\0\x36\0\x81\0\x81\0\
-        \x36\0r\0r\0\x13\0\x03\0P\0k\0b\0i\0N\0Y\0W\0Z\0k\0\x7c\0i\0o\0Y\0h\0\x5c\0k\0\x5f\0i\0d\0\
-        Y\0Y\0\x07\0\x02\0\x36\0W\0W\0\x36\0h\0h\0\x02\0\x01\0\x81\0W\0i\0\x04\0\x01\0\x81\0W\0W\0\
-        \x0b\0\x03\0P\0X\0b\0l\0N\0m\0N\0\x5c\0X\0\x5f\0l\0d\0m\0d\0Z\0X\0\x7c\0l\0o\0m\0m\0\x07\0\
-        \x02\0\x36\0N\0N\0\x36\0d\0d\0\x04\0\x02\0r\0N\0o\0h\0d\0l\0\x02\0\x02\0r\0N\0N\0h\0d\0d\0\
-        \x0d\0\x01\0\x3a\0\x5e\0\x3f\0O\0A\0\x5b\0\x3e\0\x5d\0\x5d\0\x12\0\x01\0\x5d\0\x40\0\x60\0\
-        B\0c\0c\0\x04\0\x01\0c\0j\0\x60\0\x05\0\x01\0m\0Y\0\x60\0\x5d\0\x03\0\x01\0m\0Y\0\x60\0\
-        \x60\0\x02\0\x01\0c\0j\0j\0\x05\0\x01\0m\0j\0Y\0c\0\x06\0\x01\0m\0Y\0j\0j\0\0\0\x15\0u\0Y\
-        \0n\0m\0p\0\x5b\0z\0O\0w\0\x5e\0g\0h\0e\0r\0V\0\x7c\0T\0X\0v\0Z\0y\0\x5f\0U\0\x5c\0\x7e\0b\
-        \0f\0P\0j\0\x81\0d\0k\0N\0\x82\0i\0\x7f\0W\0\x80\0l\0t\0\x5d\0\x83\0\x28\0\x01\0\x03\0\x07\
-        \0Y\0m\0x\0\x5b\0O\0a\0\x5e\0q\0h\0r\0\x7c\0X\0s\0Z\0\x5f\0\x7b\0\x5c\0\x7d\0b\0P\0\x81\0k\
-        \0c\0\x82\0\x7f\0\x60\0\x80\0o\0t\0\x83\0\x83\0t\0\x80\0\x7f\0\x82\0k\0\x81\0P\0b\0\x5c\0\
-        \x5f\0Z\0X\0\x7c\0r\0h\0\x5e\0O\0\x5b\0m\0Y\0\x04\0\x04\0\x83\0b\0\x84\0\x7f\0Z\0\x85\0P\0\
-        h\0\x86\0\x5f\0\x5b\0\x87\0\x07\0\x04\0t\0r\0\x88\0t\0O\0\x89\0\x82\0r\0\x8a\0\x82\0O\0\
-        \x8b\0\x02\0\x02\0\x5c\0\x88\0\x8c\0\x7c\0\x8b\0\x8d\0\x12\0\x02\0\x8c\0P\0\x84\0\x83\0P\0\
-        \x8c\0\x8d\0\x5f\0\x85\0\x7f\0\x5f\0\x8d\0\x03\0\x01\0X\0\x89\0\x8a\0\x8e\0\x1c\0\x02\0\
-        \x8e\0\x5f\0\x84\0P\0\x85\0\x7f\0P\0\x83\0\x5f\0\x8e\0k\0\x82\0P\0t\0\x5f\0Z\0\x84\0t\0\
-        \x5b\0\x8f\0\x1a\0\x02\0\x80\0t\0P\0b\0\x84\0t\0h\0\x90\0\x81\0\x82\0\x5f\0Z\0\x85\0\x82\0\
-        \x5b\0\x91\0\0\0\x02\0\x90\0\x92\0\x91\0\x93\0\x19\0\x04\0\x80\0P\0\x5c\0\x84\0t\0\x5e\0\
-        \x94\0\x81\0\x5f\0\x7c\0\x85\0\x82\0Y\0\x95\0h\0\x90\0\x94\0\x35\0b\0\x8c\0\x96\0\x5b\0\
-        \x91\0\x95\0\x35\0Z\0\x8d\0\x97\0\0\0\x02\0\x94\0\x94\0\x95\0\x95\0\x18\0\x01\0\x8f\0b\0\
-        \x85\0\x82\0h\0\x8f\0\0\0\x01\0\x8f\0\x98\0\x1b\0\x08\0k\0P\0\x80\0\x5f\0X\0\x84\0t\0m\0\
-        \x99\0\x81\0P\0k\0\x5f\0\x7c\0\x84\0t\0Y\0t\0O\0\x90\0r\0\x8f\0\x5f\0\x8c\0P\0\x8e\0\x84\0\
-        O\0\x8f\0r\0\x91\0\x5f\0\x8e\0P\0\x8d\0\x9a\0m\0\x90\0\x5e\0\x8f\0X\0\x8c\0\x5c\0\x8e\0\
-        \x9b\0Y\0\x8f\0m\0\x91\0\x7c\0\x8e\0X\0\x8d\0\x9c\0b\0\x86\0b\0h\0\x5c\0\x35\0\x88\0\x35\0\
-        \x88\0Z\0\x87\0Z\0\x5b\0\x7c\0\x35\0\x8b\0\x35\0\x8b\0\x18\0\x02\0\x99\0\x5c\0\x85\0\x82\0\
-        \x5e\0\x99\0t\0X\0\x85\0\x82\0m\0\x82\0\0\0\x02\0\x99\0\x85\0\x82\0t\0\x11\0\x04\0r\0\x90\
-        \0P\0\x8c\0\x9d\0\x5e\0\x90\0\x5c\0\x8c\0\x9e\0O\0\x91\0\x5f\0\x8d\0\x9f\0Y\0\x91\0\x7c\0\
-        \x8d\0\xa0\0\x1b\0\x02\0\x5b\0\x90\0h\0\x8f\0\x99\0\x35\0Z\0\x8c\0\x99\0\x5b\0\x8f\0h\0\
-        \x91\0\x82\0\x35\0Z\0\x8e\0\x82\0\x10\0\x02\0\x99\0b\0\x8e\0\x99\0\x82\0b\0\x8d\0\x82\0\
-        \x15\0\x01\0Y\0\x90\0m\0\x8f\0\x5e\0\x91\0\x7c\0\x8c\0\x91\0\x18\0\x01\0\x91\0X\0\x8e\0\
-        \x5c\0\x8d\0\x91\0\x14\0\x02\0\x5e\0P\0\x86\0b\0r\0\x83\0r\0\x8f\0Y\0\x5f\0\x87\0Z\0O\0\
-        \x7f\0O\0\x90\0\x0e\0\x01\0m\0\x5f\0\x86\0b\0O\0P\0\x87\0Z\0r\0P\0\x18\0\x01\0P\0\x7f\0r\0\
-        \x83\0O\0\x83\0\x13\0\x02\0\x5c\0\x86\0b\0\x5e\0\x80\0r\0\x7f\0\x7c\0\x87\0Z\0Y\0\x81\0O\0\
-        P\0\x0d\0\x03\0Z\0\x86\0b\0\x5b\0b\0\x87\0Z\0h\0h\0X\0\x86\0b\0m\0\x5c\0\x87\0Z\0\x5e\0\
-        \x5e\0\x7c\0\x86\0b\0Y\0X\0\x87\0Z\0m\0m\0\x1e\0\x01\0h\0\x89\0\x35\0X\0\x35\0\x8a\0\x35\0\
-        \x8a\0\x18\0\x02\0\x5e\0k\0r\0\x80\0O\0\x80\0m\0\x81\0r\0k\0O\0O\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
+        \x04\0\x0c\0\x14\0\x17\0\x38\0\x13\0\x16\0\x39\0\x12\0\x15\0\x3a\0\0\0\x03\0\x3b\0\x14\0\
+        \x1a\0\x3c\0\x13\0\x19\0\x3d\0\x12\0\x18\0\x3e\0\0\0\x06\0\x3f\0\x01\0\x04\0\x40\0\x01\0\
+        \x07\0A\0\x02\0\x05\0B\0\x02\0\x08\0C\0\x0b\0\x04\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0D\0\
+        \x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0E\0\x09\0\x0c\0\x0a\0\x0d\0\x0b\0\x0e\0F\0\x09\0\x0f\0\
+        \x0a\0\x10\0\x0b\0\x11\0G\0\x23\0\x02\0D\0D\0E\0E\0\x07\0\x02\0D\0F\0F\0E\0G\0G\0\x10\0\
+        \x06\0\x09\0\x0c\0F\0H\0\x0a\0\x0d\0F\0I\0\x0b\0\x0e\0F\0J\0\x09\0\x0f\0G\0K\0\x0a\0\x10\0\
+        G\0L\0\x0b\0\x11\0G\0M\0\x0d\0\x04\0H\0H\0I\0I\0J\0J\0K\0K\0N\0H\0\x1b\0I\0\x1c\0J\0\x1d\0\
+        M\0\x20\0O\0H\0\x21\0K\0\x24\0L\0\x25\0M\0\x26\0P\0H\0\x27\0I\0\x28\0J\0\x29\0K\0\x2a\0Q\0\
+        \x0a\0\x01\0N\0L\0L\0M\0M\0N\0\x23\0\x01\0N\0N\0\x13\0\x01\0\0\0\x2c\0\x09\0\x2d\0\x12\0\
+        \x2e\0R\0\x08\0\x01\0\x35\0R\0R\0S\0\x23\0\x01\0S\0S\0\x07\0\x01\0R\0S\0S\0\x10\0\x01\0\
+        \x2f\0S\0\x30\0R\0\x08\0\x02\0\x31\0S\0\x32\0T\0\x33\0S\0\x34\0S\0\x18\0\x02\0O\0K\0\x1e\0\
+        L\0\x1f\0O\0P\0I\0\x22\0J\0\x23\0P\0\x07\0\x08\0N\0O\0O\0S\0S\0U\0R\0R\0V\0T\0T\0W\0T\0S\0\
+        X\0R\0S\0Y\0R\0T\0Z\0N\0P\0P\0\x10\0\x08\0\x1d\0J\0O\0\x5b\0\x1b\0H\0O\0\x5c\0\x1c\0I\0O\0\
+        \x5d\0\x20\0M\0O\0\x5e\0\x21\0H\0P\0\x5f\0\x24\0K\0P\0\x60\0\x25\0L\0P\0a\0\x26\0M\0P\0b\0\
+        \x0b\0\x02\0\x0c\0\x5c\0\x0d\0\x5d\0\x0e\0\x5b\0c\0\x0f\0\x60\0\x10\0a\0\x11\0b\0d\0\x07\0\
+        \x02\0D\0c\0c\0E\0d\0d\0\x10\0\x06\0\x5b\0\x0e\0c\0\x5b\0\x5d\0\x0d\0c\0\x5d\0\x5c\0\x0c\0\
+        c\0c\0\x60\0\x0f\0d\0\x60\0a\0\x10\0d\0a\0b\0\x11\0d\0d\0\x08\0\x04\0\x1e\0K\0O\0b\0\x1f\0\
+        L\0O\0O\0\x23\0J\0P\0\x5c\0\x22\0I\0P\0P\0\x13\0\x01\0\x0f\0b\0\x10\0O\0\x11\0\x5e\0e\0\
+        \x07\0\x01\0E\0e\0e\0\x08\0\x01\0\x5e\0\x11\0e\0\x5e\0\x09\0\x03\0\x39\0\x5b\0\x3d\0\x5e\0\
+        f\0\x38\0\x5b\0\x3c\0\x5e\0g\0\x3a\0\x5b\0\x3e\0\x5e\0h\0\x05\0\x02\0\x35\0U\0V\0i\0\x35\0\
+        W\0V\0j\0\x04\0\x05\0i\0W\0i\0T\0Y\0k\0R\0X\0l\0j\0U\0j\0S\0Z\0m\0\x02\0\x0a\0\x35\0V\0V\0\
+        R\0X\0X\0X\0X\0X\0k\0k\0k\0l\0l\0l\0S\0Z\0Z\0Z\0Z\0Z\0T\0Y\0Y\0Y\0Y\0Y\0m\0m\0m\0\x03\0\
+        \x01\0U\0V\0W\0n\0\x23\0\x01\0n\0n\0\x07\0\x08\0i\0n\0i\0X\0n\0X\0k\0n\0k\0l\0n\0l\0j\0n\0\
+        j\0Z\0n\0Z\0Y\0n\0Y\0m\0n\0m\0\x10\0\x02\0O\0\x10\0e\0O\0b\0\x0f\0e\0e\0\x11\0\x06\0\x39\0\
+        \x5d\0\x3d\0O\0b\0\x39\0c\0\x3d\0e\0o\0\x38\0\x5d\0\x3c\0O\0p\0\x38\0c\0\x3c\0e\0q\0\x3a\0\
+        \x5d\0\x3e\0O\0r\0\x3a\0c\0\x3e\0e\0s\0\x19\0\x04\0f\0i\0b\0X\0o\0k\0t\0h\0i\0r\0X\0s\0k\0\
+        u\0g\0i\0p\0X\0q\0k\0v\0\x0c\0\x5f\0\x0d\0P\0\x0e\0\x5c\0w\0\x07\0\x03\0\x36\0t\0t\0\x36\0\
+        u\0u\0D\0w\0w\0\x13\0\x03\0g\0l\0p\0j\0q\0Z\0x\0h\0l\0r\0j\0s\0Z\0y\0f\0l\0b\0j\0o\0Z\0z\0\
+        \x07\0\x02\0\x36\0x\0x\0\x36\0y\0y\0\x02\0\x01\0t\0x\0\x7b\0\x04\0\x01\0t\0x\0x\0\x06\0\
+        \x01\0V\0W\0U\0U\0\x07\0\x01\0U\0n\0n\0\x0b\0\x03\0g\0Y\0p\0m\0q\0n\0q\0f\0Y\0b\0m\0o\0n\0\
+        o\0h\0Y\0r\0m\0s\0n\0s\0\x07\0\x02\0\x36\0q\0q\0\x36\0o\0o\0\x04\0\x02\0u\0q\0r\0y\0o\0h\0\
+        \x02\0\x02\0u\0q\0q\0y\0o\0o\0\x0d\0\x02\0\x3b\0c\0\x40\0\x5d\0B\0\x5b\0C\0\x5e\0y\0c\0c\0\
+        \x5d\0\x5d\0\x5b\0\x5b\0e\0e\0u\0\x18\0\x01\0y\0\x3f\0e\0A\0O\0y\0\x04\0\x01\0y\0v\0b\0\
+        \x05\0\x01\0s\0z\0b\0f\0\x03\0\x01\0s\0z\0b\0b\0\x02\0\x01\0y\0v\0v\0\x05\0\x01\0s\0v\0z\0\
+        y\0\x06\0\x01\0s\0z\0v\0v\0\x08\0\x02\0\x5c\0\x0e\0w\0\x5c\0P\0\x0d\0w\0P\0\x0a\0\x01\0u\0\
+        O\0O\0\x5e\0\x5e\0u\0\x23\0\x01\0u\0u\0\x10\0\x01\0\x5f\0\x0c\0w\0w\0\x1b\0\x01\0c\0w\0\
+        \x5e\0d\0\x5d\0P\0\x5b\0\x5c\0\x5f\0\x18\0\x01\0\x5f\0e\0\x60\0O\0a\0\x5f\0\x07\0\x01\0u\0\
+        \x5f\0\x5f\0\x08\0\x04\0\x5c\0\x5b\0\x5f\0\x5c\0P\0\x5d\0\x5f\0P\0a\0O\0\x5f\0a\0\x60\0e\0\
+        \x5f\0\x60\0\x10\0\x02\0d\0\x5e\0\x5f\0d\0w\0c\0\x5f\0\x5f\0\x11\0\x06\0\x39\0\x5c\0\x3d\0\
+        d\0w\0\x39\0P\0\x3d\0a\0z\0\x38\0\x5c\0\x3c\0d\0s\0\x38\0P\0\x3c\0a\0p\0\x3a\0\x5c\0\x3e\0\
+        d\0g\0\x3a\0P\0\x3e\0a\0U\0\x09\0\x03\0\x39\0\x5f\0\x3d\0\x60\0W\0\x38\0\x5f\0\x3c\0\x60\0\
+        V\0\x3a\0\x5f\0\x3e\0\x60\0t\0\x13\0\x06\0w\0i\0W\0k\0z\0X\0\x7c\0g\0i\0t\0k\0U\0X\0\x7d\0\
+        s\0Y\0p\0m\0V\0n\0\x7e\0w\0Y\0z\0m\0W\0n\0\x7f\0g\0Y\0U\0m\0t\0n\0\x80\0s\0i\0V\0k\0p\0X\0\
+        \x81\0\x07\0\x04\0\x36\0\x7c\0\x7c\0\x36\0\x7d\0\x7d\0\x36\0\x7e\0\x7e\0\x36\0\x7f\0\x7f\0\
+        \x0b\0\x03\0s\0l\0p\0j\0V\0Z\0V\0g\0l\0U\0j\0t\0Z\0t\0w\0l\0z\0j\0W\0Z\0W\0\x07\0\x02\0\
+        \x36\0V\0V\0\x36\0t\0t\0\x02\0\x03\0\x7c\0V\0z\0\x7d\0\x7e\0w\0t\0\x7f\0U\0\x04\0\x03\0\
+        \x7c\0V\0V\0\x7d\0\x7e\0\x7e\0t\0\x7f\0\x7f\0\x0d\0\x02\0\x3b\0\x5f\0\x3f\0\x60\0A\0a\0C\0\
+        d\0t\0\x5f\0\x5f\0P\0P\0\x5c\0\x5c\0\x60\0\x60\0\x7d\0\x18\0\x01\0t\0\x40\0P\0B\0\x5c\0t\0\
+        \x02\0\x01\0t\0\x81\0\x7c\0\x03\0\x01\0\x80\0W\0\x7c\0g\0\x05\0\x01\0\x80\0W\0\x7c\0\x7c\0\
+        \x04\0\x01\0t\0\x81\0\x81\0\x06\0\x01\0\x80\0W\0\x81\0t\0\x05\0\x01\0\x80\0\x81\0W\0W\0\
+        \x12\0\x01\0Q\0L\0\x21\0M\0\x2b\0Q\0\x07\0\x01\0N\0Q\0Q\0\x10\0\x05\0\x29\0J\0Q\0\x81\0\
+        \x27\0H\0Q\0\x80\0\x28\0I\0Q\0p\0\x2a\0K\0Q\0s\0\x21\0L\0Q\0\x82\0\x0b\0\x01\0\x0c\0\x80\0\
+        \x0d\0p\0\x0e\0\x81\0\x83\0\x07\0\x01\0D\0\x83\0\x83\0\x10\0\x03\0\x81\0\x0e\0\x83\0\x81\0\
+        \x80\0\x0c\0\x83\0\x80\0p\0\x0d\0\x83\0\x83\0\x08\0\x01\0\x2b\0M\0Q\0Q\0\x13\0\x01\0\x0f\0\
+        s\0\x10\0\x82\0\x11\0Q\0p\0\x07\0\x01\0E\0p\0p\0\x10\0\x02\0s\0\x0f\0p\0s\0\x82\0\x10\0p\0\
+        \x82\0\x08\0\x01\0Q\0\x11\0p\0p\0\x15\0\x01\0c\0\x80\0\x5d\0\x83\0\x5b\0\x81\0e\0s\0Q\0\
+        \x18\0\x01\0Q\0O\0\x82\0\x5e\0p\0Q\0\x07\0\x01\0u\0Q\0Q\0\x10\0\x03\0\x81\0\x5b\0Q\0\x5b\0\
+        \x80\0c\0Q\0c\0\x83\0\x5d\0Q\0\x5d\0\x0a\0\x01\0\x7d\0a\0a\0d\0d\0\x7d\0\x23\0\x01\0\x7d\0\
+        \x7d\0\x08\0\x03\0s\0e\0Q\0e\0\x82\0O\0Q\0O\0p\0\x5e\0Q\0Q\0\x15\0\x01\0\x5f\0c\0\x60\0e\0\
+        a\0O\0P\0\x5d\0\x5e\0\x18\0\x01\0\x5e\0\x5c\0\x5b\0d\0Q\0\x5e\0\x07\0\x01\0\x7d\0\x5e\0\
+        \x5e\0\x08\0\x03\0\x5b\0\x5c\0\x5e\0\x5c\0Q\0d\0\x5e\0d\0\x5d\0P\0\x5e\0P\0\x11\0\x03\0\
+        \x39\0\x5c\0\x3d\0d\0\x5d\0\x38\0\x5c\0\x3c\0d\0Q\0\x3a\0\x5c\0\x3e\0d\0\x5b\0\x10\0\x03\0\
+        O\0a\0\x5e\0a\0c\0\x5f\0\x5e\0\x5f\0e\0\x60\0\x5e\0\x5e\0\x09\0\x06\0\x39\0P\0\x3d\0a\0\
+        \x60\0\x39\0\x5f\0\x3d\0\x5e\0e\0\x38\0P\0\x3c\0a\0c\0\x38\0\x5f\0\x3c\0\x5e\0O\0\x3a\0P\0\
+        \x3e\0a\0\x7d\0\x3a\0\x5f\0\x3e\0\x5e\0p\0\x19\0\x03\0\x5d\0i\0\x60\0X\0e\0k\0\x82\0\x5b\0\
+        i\0\x7d\0X\0p\0k\0s\0Q\0i\0c\0X\0O\0k\0k\0\x07\0\x02\0\x36\0\x82\0\x82\0\x36\0s\0s\0\x13\0\
+        \x03\0Q\0l\0c\0j\0O\0Z\0X\0\x5b\0l\0\x7d\0j\0p\0Z\0i\0\x5d\0l\0\x60\0j\0e\0Z\0Z\0\x07\0\
+        \x02\0\x36\0X\0X\0\x36\0i\0i\0\x02\0\x01\0\x82\0X\0j\0\x04\0\x01\0\x82\0X\0X\0\x0b\0\x03\0\
+        Q\0Y\0c\0m\0O\0n\0O\0\x5d\0Y\0\x60\0m\0e\0n\0e\0\x5b\0Y\0\x7d\0m\0p\0n\0n\0\x07\0\x02\0\
+        \x36\0O\0O\0\x36\0e\0e\0\x04\0\x02\0s\0O\0p\0i\0e\0m\0\x02\0\x02\0s\0O\0O\0i\0e\0e\0\x0d\0\
+        \x01\0\x3b\0\x5f\0\x40\0P\0B\0\x5c\0\x3f\0\x5e\0\x5e\0\x12\0\x01\0\x5e\0A\0a\0C\0d\0d\0\
+        \x04\0\x01\0d\0k\0a\0\x05\0\x01\0n\0Z\0a\0\x5e\0\x03\0\x01\0n\0Z\0a\0a\0\x02\0\x01\0d\0k\0\
+        k\0\x05\0\x01\0n\0k\0Z\0d\0\x06\0\x01\0n\0Z\0k\0k\0\0\0\x15\0v\0Z\0o\0n\0q\0\x5c\0\x7b\0P\
+        \0x\0\x5f\0h\0i\0f\0s\0W\0\x7d\0U\0Y\0w\0\x5b\0z\0\x60\0V\0\x5d\0\x7f\0c\0g\0Q\0k\0\x82\0e\
+        \0l\0O\0\x83\0j\0\x80\0X\0\x81\0m\0u\0\x5e\0\x84\0\x28\0\x01\0\x03\0\x07\0Z\0n\0y\0\x5c\0P\
+        \0b\0\x5f\0r\0i\0s\0\x7d\0Y\0t\0\x5b\0\x60\0\x7c\0\x5d\0\x7e\0c\0Q\0\x82\0l\0d\0\x83\0\x80\
+        \0a\0\x81\0p\0u\0\x84\0\x84\0u\0\x81\0\x80\0\x83\0l\0\x82\0Q\0c\0\x5d\0\x60\0\x5b\0Y\0\x7d\
+        \0s\0i\0\x5f\0P\0\x5c\0n\0Z\0\x04\0\x04\0\x84\0c\0\x85\0\x80\0\x5b\0\x86\0Q\0i\0\x87\0\x60\
+        \0\x5c\0\x88\0\x07\0\x04\0u\0s\0\x89\0u\0P\0\x8a\0\x83\0s\0\x8b\0\x83\0P\0\x8c\0\x02\0\x02\
+        \0\x5d\0\x89\0\x8d\0\x7d\0\x8c\0\x8e\0\x12\0\x02\0\x8d\0Q\0\x85\0\x84\0Q\0\x8d\0\x8e\0\x60\
+        \0\x86\0\x80\0\x60\0\x8e\0\x03\0\x01\0Y\0\x8a\0\x8b\0\x8f\0\x1c\0\x02\0\x8f\0\x60\0\x85\0Q\
+        \0\x86\0\x80\0Q\0\x84\0\x60\0\x8f\0l\0\x83\0Q\0u\0\x60\0\x5b\0\x85\0u\0\x5c\0\x90\0\x19\0\
+        \x02\0\x81\0Q\0\x5d\0\x85\0u\0\x5f\0\x91\0\x82\0\x60\0\x7d\0\x86\0\x83\0Z\0\x92\0\0\0\x02\
+        \0\x91\0\x93\0\x92\0\x94\0\x1a\0\x02\0\x81\0u\0Q\0c\0\x85\0u\0i\0\x95\0\x82\0\x83\0\x60\0\
+        \x5b\0\x86\0\x83\0\x5c\0\x96\0\0\0\x02\0\x95\0\x97\0\x96\0\x98\0\x1b\0\x04\0\x82\0Q\0l\0\
+        \x60\0\x7d\0\x85\0u\0Z\0\x99\0l\0Q\0\x81\0\x60\0Y\0\x85\0u\0n\0u\0c\0\x87\0c\0i\0\x5d\0\
+        \x35\0\x89\0\x35\0\x89\0\x5b\0\x88\0\x5b\0\x5c\0\x7d\0\x35\0\x8c\0\x35\0\x8c\0\x18\0\x03\0\
+        \x99\0Y\0\x86\0\x83\0n\0\x99\0u\0\x5d\0\x86\0\x83\0\x5f\0u\0\x90\0c\0\x86\0\x83\0i\0\x83\0\
+        \0\0\x03\0\x99\0\x86\0u\0\x90\0\x83\0\x85\0\x14\0\x02\0\x5f\0Q\0\x87\0c\0s\0\x84\0s\0\x9a\
+        \0Z\0\x60\0\x88\0\x5b\0P\0\x80\0P\0\x9b\0\x0e\0\x01\0n\0\x60\0\x87\0c\0P\0Q\0\x88\0\x5b\0s\
+        \0\x9c\0\x18\0\x01\0\x9c\0\x80\0s\0\x84\0P\0\x84\0\x13\0\x02\0\x5d\0\x87\0c\0\x5f\0\x81\0s\
+        \0\x80\0\x7d\0\x88\0\x5b\0Z\0\x82\0P\0\x9c\0\x0d\0\x03\0\x7d\0\x87\0c\0Z\0Y\0\x88\0\x5b\0n\
+        \0\x9d\0Y\0\x87\0c\0n\0\x5d\0\x88\0\x5b\0\x5f\0\x9e\0\x5b\0\x87\0c\0\x5c\0c\0\x88\0\x5b\0i\
+        \0\x88\0\x18\0\x02\0\x9d\0\x82\0s\0l\0P\0\x82\0\x9e\0l\0s\0\x81\0P\0\x81\0\x1e\0\x01\0\x88\
+        \0\x8a\0\x35\0Y\0\x35\0\x8b\0\x35\0\x8b\0\x11\0\x04\0s\0\x95\0Q\0\x8d\0\x8a\0\x5f\0\x95\0\
+        \x5d\0\x8d\0\x88\0Z\0\x96\0\x7d\0\x8e\0l\0P\0\x96\0\x60\0\x8e\0\x9e\0\x1b\0\x06\0P\0\x95\0\
+        s\0\x83\0\x60\0\x8d\0Q\0\x8f\0\x9d\0P\0\x83\0s\0\x96\0\x60\0\x8f\0Q\0\x8e\0Q\0Z\0\x83\0n\0\
+        \x96\0\x7d\0\x8f\0Y\0\x8e\0\x60\0n\0\x95\0\x5f\0\x83\0Y\0\x8d\0\x5d\0\x8f\0s\0\x5c\0\x83\0\
+        i\0\x96\0\x99\0\x35\0\x5b\0\x8f\0\x99\0\x5c\0\x95\0i\0\x83\0u\0\x35\0\x5b\0\x8d\0u\0\x19\0\
+        \x02\0i\0\x95\0\x91\0\x35\0c\0\x8d\0\x91\0\x5c\0\x96\0\x92\0\x35\0\x5b\0\x8e\0\x5b\0\x15\0\
+        \x01\0Z\0\x95\0n\0\x83\0\x5f\0\x96\0\x7d\0\x8d\0\x7d\0\x18\0\x01\0\x7d\0Y\0\x8f\0\x5d\0\
+        \x8e\0\x5d\0\x10\0\x02\0\x99\0c\0\x8e\0\x99\0u\0c\0\x8f\0c\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
-        \x37\0\x38\0\x39\0\x3a\0\x3b\0\x3c\0\x3d\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0E\0G\0H\0I\0F\0J\0\
-        K\0L\0M\0Q\0S\0R\0z\0w\0q\0p\0g\0n\0e\0a\0x\0u\0y\0U\0\x7d\0v\0\x7e\0T\0f\0\x7b\0s\0V\0i\0\
-        W\0o\0N\0l\0d\0\x5d\0\x60\0c\0j\0\x8c\0\x8e\0\x92\0\x94\0\x98\0\x85\0\x8d\0\x93\0t\0\x95\0\
-        \x9d\0\x84\0\x96\0\x9e\0\x9a\0\x99\0\x9b\0\x82\0\x91\0\x9f\0\x97\0\x9c\0\xa0\0\x8f\0\x83\0\
-        \x88\0\x7f\0\x8a\0\x80\0\x90\0\x8b\0O\0P\0"),
-    registers: 212,
+        \x38\0\x39\0\x3a\0\x3b\0\x3c\0\x3d\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0E\0F\0H\0I\0J\0G\0K\0L\0\
+        M\0N\0R\0T\0S\0\x7b\0x\0r\0q\0h\0o\0f\0b\0y\0v\0z\0V\0\x7e\0w\0\x7f\0U\0g\0\x7c\0t\0W\0j\0\
+        X\0p\0O\0m\0e\0\x5e\0a\0d\0k\0\x8d\0\x8f\0\x93\0\x97\0\x8e\0\x37\0\x94\0\x86\0\x90\0\x37\0\
+        \x98\0\x85\0\x37\0\x9a\0\x84\0\x80\0\x89\0\x9b\0\x37\0\x9c\0\x82\0\x81\0\x37\0\x8c\0\x8b\0\
+        \x37\0\x8a\0\x9d\0\x88\0\x91\0Q\0l\0\x60\0\x5d\0s\0\x5b\0\x99\0c\0\x9e\0\x37\0\x8d\0\x37\0\
+        \x37\0\x8f\0\x94\0\x86\0\x90\0\x93\0\x98\0\x85\0\x97\0\x8e\0\x37\0\x9a\0\x37\0\x37\0\x84\0\
+        \x9c\0\x82\0\x81\0\x80\0\x8c\0\x8b\0\x89\0\x9b\0"),
+    registers: 210,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],
@@ -1819,6 +1940,30 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.27849355797819625, -1.5019369956524666e-17],
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x11\0\x05\0\x04\0\x0f\0\x07\0\x0c\0\x19\0\x0c\0\x17\0\x0f\0\x14\0\x1a\0\x04\0\x17\0\x07\0\
+        \x14\0\x1b\0\x05\0\x0f\0\x07\0\x0d\0\x1c\0\x06\0\x0f\0\x07\0\x0e\0\x1d\0\x13\0\x01\0\x10\0\
+        \x19\0\0\0\x1a\0\x08\0\x1b\0\x1e\0\x19\0\x04\0\x07\0\x15\0\x04\0\x18\0\x05\0\x17\0\x1f\0\
+        \x0f\0\x15\0\x0c\0\x18\0\x0d\0\x17\0\x20\0\x07\0\x16\0\x05\0\x18\0\x06\0\x17\0\x21\0\x0f\0\
+        \x16\0\x0d\0\x18\0\x0e\0\x17\0\x22\0\x0d\0\x03\0\x11\0\x19\0\x10\0\x1c\0\x08\0\x1f\0\x01\0\
+        \x1a\0\x23\0\x12\0\x19\0\x11\0\x1c\0\x10\0\x1d\0\x09\0\x1f\0\x24\0\x13\0\x19\0\x12\0\x1c\0\
+        \x11\0\x1d\0\x0a\0\x1f\0\x19\0\x18\0\x01\0\x23\0\x09\0\x1b\0\0\0\x20\0\x23\0\x1c\0\x01\0\
+        \x24\0\x08\0\x21\0\x02\0\x1a\0\x0a\0\x1b\0\0\0\x22\0\x24\0\x10\0\x01\0\x24\0\x01\0\x20\0\
+        \x24\0\x02\0\x03\0\x0e\0\x17\0\x25\0\x1a\0\0\0\x26\0\x03\0\x25\0\x27\0\x16\0\x01\0\x19\0\
+        \x09\0\x21\0\x03\0\x1a\0\0\0\x25\0\x07\0\x10\0\x1a\0\x22\0\x01\0\x1a\0\x0b\0\x1b\0\x06\0\
+        \x08\0\x02\0\x20\0\x01\0\x22\0\x1b\0\x0e\0\x01\0\x26\0\x13\0\x1c\0\x12\0\x1d\0\x0b\0\x1f\0\
+        \x0a\0\x21\0\x1f\0\x20\0\x01\0\x1f\0\x01\0\x25\0\x07\0\x11\0\x06\0\x09\0\x03\0\x20\0\x1f\0\
+        \x10\0\x01\0\x1f\0\x02\0\x22\0\x1f\0\x04\0\x02\0\x01\0\x20\0\x20\0\x02\0\x22\0\x1c\0\x16\0\
+        \x01\0\x20\0\x13\0\x1d\0\x0b\0\x21\0\x02\0\x25\0\x07\0\x12\0\x21\0\x18\0\x01\0\x21\0\x06\0\
+        \x0a\0\x03\0\x22\0\x22\0\x1a\0\x01\0\x1c\0\x03\0\x25\0\x07\0\x13\0\x06\0\x0b\0\x25\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1e\0\x23\0\x24\0\x1b\0\x1f\0\x22\0\x25\0\x27\0"),
+    registers: 40,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
@@ -2009,34 +2154,35 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x8d\0\x83\0u\0\x7b\0\x82\0o\0\x8d\0g\0o\0\x7b\0\x81\0\x02\0\x02\0\x3b\0\x83\0f\0i\0\x81\0\
         r\0\x12\0\x02\0f\0\x3e\0\x7e\0P\0\x3e\0f\0r\0\x5d\0z\0s\0\x5d\0r\0\x03\0\x01\0\x86\0\x82\0\
         g\0O\0\x1c\0\x02\0O\0\x5d\0\x7e\0\x3e\0z\0s\0\x3e\0P\0\x5d\0O\0Y\0o\0\x3e\0u\0\x5d\0\x88\0\
-        \x7e\0u\0e\0v\0\x1a\0\x02\0t\0u\0\x3e\0\x5b\0\x7e\0u\0\x8c\0N\0\x3d\0o\0\x5d\0\x88\0z\0o\0\
-        e\0X\0\0\0\x02\0N\0q\0X\0L\0\x19\0\x04\0t\0\x3e\0\x3b\0\x7e\0u\0\x8b\0\x5e\0\x3d\0\x5d\0i\
-        \0z\0o\0w\0c\0\x8c\0N\0\x5e\0\x38\0\x5b\0f\0M\0e\0X\0c\0\x38\0\x88\0r\0p\0\0\0\x02\0\x5e\0\
-        \x5e\0c\0c\0\x18\0\x01\0v\0\x5b\0z\0o\0\x8c\0v\0\0\0\x01\0v\0K\0\x1b\0\x08\0Y\0\x3e\0t\0\
-        \x5d\0\x86\0\x7e\0u\0\x7d\0m\0\x3d\0\x3e\0Y\0\x5d\0i\0\x7e\0u\0w\0u\0\x7b\0N\0\x8d\0v\0\
-        \x5d\0f\0\x3e\0O\0\x7e\0\x7b\0v\0\x8d\0X\0\x5d\0O\0\x3e\0r\0E\0\x7d\0N\0\x8b\0v\0\x86\0f\0\
-        \x3b\0O\0F\0w\0v\0\x7d\0X\0i\0O\0\x86\0r\0\x3c\0\x5b\0x\0\x5b\0\x8c\0\x3b\0\x38\0\x83\0\
-        \x38\0\x83\0\x88\0k\0\x88\0e\0i\0\x38\0\x81\0\x38\0\x81\0\x18\0\x02\0m\0\x3b\0z\0o\0\x8b\0\
-        m\0u\0\x86\0z\0o\0\x7d\0o\0\0\0\x02\0m\0z\0o\0u\0\x11\0\x04\0\x8d\0N\0\x3e\0f\0\x60\0\x8b\
-        \0N\0\x3b\0f\0b\0\x7b\0X\0\x5d\0r\0D\0w\0X\0i\0r\0\x5f\0\x1b\0\x02\0e\0N\0\x8c\0v\0m\0\x38\
-        \0\x88\0f\0m\0e\0v\0\x8c\0X\0o\0\x38\0\x88\0O\0o\0\x10\0\x02\0m\0\x5b\0O\0m\0o\0\x5b\0r\0o\
-        \0\x15\0\x01\0w\0N\0\x7d\0v\0\x8b\0X\0i\0f\0X\0\x18\0\x01\0X\0\x86\0O\0\x3b\0r\0X\0\x14\0\
-        \x02\0\x8b\0\x3e\0x\0\x5b\0\x8d\0P\0\x8d\0v\0w\0\x5d\0k\0\x88\0\x7b\0s\0\x7b\0N\0\x0e\0\
-        \x01\0\x7d\0\x5d\0x\0\x5b\0\x7b\0\x3e\0k\0\x88\0\x8d\0\x3e\0\x18\0\x01\0\x3e\0s\0\x8d\0P\0\
-        \x7b\0P\0\x13\0\x02\0\x3b\0x\0\x5b\0\x8b\0t\0\x8d\0s\0i\0k\0\x88\0w\0\x3d\0\x7b\0\x3e\0\
-        \x0d\0\x03\0\x88\0x\0\x5b\0e\0\x5b\0k\0\x88\0\x8c\0\x8c\0\x86\0x\0\x5b\0\x7d\0\x3b\0k\0\
-        \x88\0\x8b\0\x8b\0i\0x\0\x5b\0w\0\x86\0k\0\x88\0\x7d\0\x7d\0\x1e\0\x01\0\x8c\0\x82\0\x38\0\
-        \x86\0\x38\0g\0\x38\0g\0\x18\0\x02\0\x8b\0Y\0\x8d\0t\0\x7b\0t\0\x7d\0\x3d\0\x8d\0Y\0\x7b\0\
-        \x7b\0"),
+        \x7e\0u\0e\0v\0\x19\0\x02\0t\0\x3e\0\x3b\0\x7e\0u\0\x8b\0N\0\x3d\0\x5d\0i\0z\0o\0w\0X\0\0\
+        \0\x02\0N\0q\0X\0L\0\x1a\0\x02\0t\0u\0\x3e\0\x5b\0\x7e\0u\0\x8c\0\x5e\0\x3d\0o\0\x5d\0\x88\
+        \0z\0o\0e\0c\0\0\0\x02\0\x5e\0M\0c\0p\0\x1b\0\x04\0\x3d\0\x3e\0Y\0\x5d\0i\0\x7e\0u\0w\0K\0\
+        Y\0\x3e\0t\0\x5d\0\x86\0\x7e\0u\0\x7d\0u\0\x5b\0x\0\x5b\0\x8c\0\x3b\0\x38\0\x83\0\x38\0\
+        \x83\0\x88\0k\0\x88\0e\0i\0\x38\0\x81\0\x38\0\x81\0\x18\0\x03\0K\0\x86\0z\0o\0\x7d\0K\0u\0\
+        \x3b\0z\0o\0\x8b\0u\0v\0\x5b\0z\0o\0\x8c\0o\0\0\0\x03\0K\0z\0u\0v\0o\0\x7e\0\x14\0\x02\0\
+        \x8b\0\x3e\0x\0\x5b\0\x8d\0P\0\x8d\0m\0w\0\x5d\0k\0\x88\0\x7b\0s\0\x7b\0E\0\x0e\0\x01\0\
+        \x7d\0\x5d\0x\0\x5b\0\x7b\0\x3e\0k\0\x88\0\x8d\0F\0\x18\0\x01\0F\0s\0\x8d\0P\0\x7b\0P\0\
+        \x13\0\x02\0\x3b\0x\0\x5b\0\x8b\0t\0\x8d\0s\0i\0k\0\x88\0w\0\x3d\0\x7b\0F\0\x0d\0\x03\0i\0\
+        x\0\x5b\0w\0\x86\0k\0\x88\0\x7d\0\x3c\0\x86\0x\0\x5b\0\x7d\0\x3b\0k\0\x88\0\x8b\0\x60\0\
+        \x88\0x\0\x5b\0e\0\x5b\0k\0\x88\0\x8c\0k\0\x18\0\x02\0\x3c\0\x3d\0\x8d\0Y\0\x7b\0\x3d\0\
+        \x60\0Y\0\x8d\0t\0\x7b\0t\0\x1e\0\x01\0k\0\x82\0\x38\0\x86\0\x38\0g\0\x38\0g\0\x11\0\x04\0\
+        \x8d\0\x5e\0\x3e\0f\0\x82\0\x8b\0\x5e\0\x3b\0f\0k\0w\0c\0i\0r\0Y\0\x7b\0c\0\x5d\0r\0\x60\0\
+        \x1b\0\x06\0\x7b\0\x5e\0\x8d\0o\0\x5d\0f\0\x3e\0O\0\x3c\0\x7b\0o\0\x8d\0c\0\x5d\0O\0\x3e\0\
+        r\0\x3e\0w\0o\0\x7d\0c\0i\0O\0\x86\0r\0\x5d\0\x7d\0\x5e\0\x8b\0o\0\x86\0f\0\x3b\0O\0\x8d\0\
+        e\0o\0\x8c\0c\0K\0\x38\0\x88\0O\0K\0e\0\x5e\0\x8c\0o\0u\0\x38\0\x88\0f\0u\0\x19\0\x02\0\
+        \x8c\0\x5e\0N\0\x38\0\x5b\0f\0N\0e\0c\0X\0\x38\0\x88\0r\0\x88\0\x15\0\x01\0w\0\x5e\0\x7d\0\
+        o\0\x8b\0c\0i\0f\0i\0\x18\0\x01\0i\0\x86\0O\0\x3b\0r\0\x3b\0\x10\0\x02\0K\0\x5b\0r\0K\0u\0\
+        \x5b\0O\0\x5b\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
         \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
         \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
         \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
-        \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0f\0O\0q\0\x5e\0K\0z\0r\0\
-        L\0u\0c\0\x60\0\x7e\0M\0b\0E\0m\0F\0o\0X\0D\0p\0\x3c\0\x5f\0v\0P\0\x83\0s\0g\0t\0N\0\x81\0\
-        \x7b\0\x3e\0"),
+        \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0f\0O\0q\0M\0r\0\x3a\0L\0\
+        z\0v\0\x3a\0p\0\x7e\0\x3a\0m\0P\0s\0\x83\0E\0\x3a\0F\0\x3d\0t\0\x3a\0\x81\0g\0\x3a\0\x82\0\
+        \x3c\0k\0N\0\x3e\0Y\0\x5d\0\x3b\0\x8d\0\x88\0K\0\x5b\0\x60\0\x3a\0f\0\x3a\0\x3a\0O\0L\0z\0\
+        v\0q\0p\0\x7e\0M\0r\0\x3a\0m\0\x3a\0\x3a\0P\0F\0\x3d\0t\0s\0\x81\0g\0\x83\0E\0"),
     registers: 193,
     workspace: 51,
 }, constants: Borrowed(&[

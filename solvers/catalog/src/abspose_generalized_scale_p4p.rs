@@ -13,9 +13,9 @@
 //! | --- | --- |
 //! | Complex solutions | 8 |
 //! | Back end | action-matrix, with a 5x13 template |
-//! | Action | `R_cayley[2]` |
-//! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 4550 multiply-adds for one instance |
+//! | Action | `R_cayley[0]` |
+//! | Basis | `R_cayley[0]^3`, `R_cayley[0]^2*R_cayley[2]`, `R_cayley[0]^2`, `R_cayley[0]*R_cayley[2]`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
+//! | Operations | 4365 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -213,6 +213,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -225,7 +226,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 36,
-    known: 128,
+    known: 160,
     shared: 95,
     unknowns: 3,
     equations: 3,
@@ -235,7 +236,8 @@ const LAYOUT: Layout = Layout {
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
@@ -246,25 +248,27 @@ const LAYOUT: Layout = Layout {
     redundant: false,
     front_room: 65,
     fronts: &[
-        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 53, merges: 0 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 65, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<53>(b"\
-        \0\0\0i\0\0\x01\0\0j\0\0\x02\0\0l\0\0\x03\0\0k\0\0\x04\0\0m\0\0\x05\0\0u\0\0\x06\0\0t\0\0\
-        \x07\0\0q\0\0\x08\0\0o\0\0\x09\0\0s\0\0\x0a\0\0p\0\0\x0b\0\0n\0\0\x0c\0\0r\0\0\x0d\0\0v\0\
-        \0\x0e\0\0w\0\0\x0f\0\0y\0\0\x10\0\0x\0\0\x11\0\0\x7c\0\0\x13\0\0\x7f\0\0\x14\0\0\x7e\0\0\
-        \x15\0\0\x7b\0\0\x17\0\0\x7d\0\0\x18\0\0z\0\0\x1a\0\0\x5f\0\0\x1b\0\0\x60\0\0\x1c\0\0b\0\0\
-        \x1d\0\0a\0\0\x1e\0\0e\0\0\x20\0\0h\0\0\x21\0\0g\0\0\x22\0\0d\0\0\x24\0\0f\0\0\x25\0\0c\0\
-        \0\x28\0\0\x5f\0\0\x2b\0\0\x60\0\0\x2c\0\0h\0\0\x2d\0\0g\0\0\x2e\0\0d\0\0\x2f\0\0b\0\0\x30\
-        \0\0f\0\0\x31\0\0c\0\0\x32\0\0a\0\0\x33\0\0e\0\0\x35\0\0v\0\0\x38\0\0w\0\0\x39\0\0\x7f\0\0\
-        \x3a\0\0\x7e\0\0\x3b\0\0\x7b\0\0\x3c\0\0y\0\0\x3d\0\0\x7d\0\0\x3e\0\0z\0\0\x3f\0\0x\0\0\
-        \x40\0\0\x7c\0\0"),
+    entries: &action::tables::entries::<65>(b"\
+        \0\0\0\x5f\0\0\x01\0\0\x60\0\0\x02\0\0a\0\0\x03\0\0b\0\0\x04\0\0c\0\0\x05\0\0d\0\0\x06\0\0\
+        e\0\0\x07\0\0f\0\0\x08\0\0g\0\0\x09\0\0h\0\0\x0a\0\0i\0\0\x0b\0\0j\0\0\x0c\0\0k\0\0\x0d\0\
+        \0l\0\0\x0e\0\0m\0\0\x0f\0\0n\0\0\x10\0\0o\0\0\x11\0\0p\0\0\x12\0\0q\0\0\x13\0\0r\0\0\x14\
+        \0\0s\0\0\x15\0\0t\0\0\x16\0\0u\0\0\x17\0\0v\0\0\x18\0\0w\0\0\x19\0\0x\0\0\x1a\0\0y\0\0\
+        \x1b\0\0z\0\0\x1c\0\0\x7b\0\0\x1d\0\0\x7c\0\0\x1e\0\0\x7d\0\0\x1f\0\0\x7e\0\0\x20\0\0\x7f\
+        \0\0\x21\0\0\x80\0\0\x22\0\0\x81\0\0\x23\0\0\x82\0\0\x24\0\0\x83\0\0\x25\0\0\x84\0\0\x26\0\
+        \0\x85\0\0\x27\0\0\x86\0\0\x28\0\0\x87\0\0\x29\0\0\x88\0\0\x2a\0\0\x89\0\0\x2b\0\0\x8a\0\0\
+        \x2c\0\0\x8b\0\0\x2d\0\0\x8c\0\0\x2e\0\0\x8d\0\0\x2f\0\0\x8e\0\0\x30\0\0\x8f\0\0\x31\0\0\
+        \x90\0\0\x32\0\0\x91\0\0\x33\0\0\x92\0\0\x34\0\0\x93\0\0\x35\0\0\x94\0\0\x36\0\0\x95\0\0\
+        \x37\0\0\x96\0\0\x38\0\0\x97\0\0\x39\0\0\x98\0\0\x3a\0\0\x99\0\0\x3b\0\0\x9a\0\0\x3c\0\0\
+        \x9b\0\0\x3d\0\0\x9c\0\0\x3e\0\0\x9d\0\0\x3f\0\0\x9e\0\0\x40\0\0\x9f\0\0"),
 };
 
 // ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 769 operations.
+/// The values that all roots share, then the template's other entries. 825 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -275,7 +279,7 @@ fn prepare<L: Lane>(
     let p = &inputs[0..12];
     let x = &inputs[12..24];
     let X = &inputs[24..36];
-    let results = &mut results[..128];
+    let results = &mut results[..160];
     let t0 = X[2] - X[5];
     results[24] = t0;
     let t1 = X[1] - X[4];
@@ -768,24 +772,24 @@ fn prepare<L: Lane>(
     results[93] = t330;
     let t331 = t323 - t326;
     results[94] = t331;
-    let t332 = -t172;
-    let t333 = -t163;
-    let t334 = -t157;
-    let t335 = -t139;
+    let t332 = -t139;
+    let t333 = -t172;
+    let t334 = -t163;
+    let t335 = -t157;
     let t336 = -t140;
     let t337 = -t162;
     let t338 = -t168;
-    let t339 = -t247;
-    let t340 = -t238;
-    let t341 = -t232;
-    let t342 = -t222;
+    let t339 = -t222;
+    let t340 = -t247;
+    let t341 = -t238;
+    let t342 = -t232;
     let t343 = -t223;
     let t344 = -t237;
     let t345 = -t243;
-    let t346 = -t331;
-    let t347 = -t322;
-    let t348 = -t316;
-    let t349 = -t306;
+    let t346 = -t306;
+    let t347 = -t331;
+    let t348 = -t322;
+    let t349 = -t316;
     let t350 = -t307;
     let t351 = -t321;
     let t352 = -t327;
@@ -794,32 +798,32 @@ fn prepare<L: Lane>(
         3,
         7,
         &mut [
-            t332,
-            t333,
             t171,
+            t332,
+            t170,
+            t333,
             t334,
             t335,
-            t170,
             t336,
             t156,
             t337,
             t338,
-            t339,
-            t340,
             t246,
+            t339,
+            t245,
+            t340,
             t341,
             t342,
-            t245,
             t343,
             t231,
             t344,
             t345,
-            t346,
-            t347,
             t330,
+            t346,
+            t329,
+            t347,
             t348,
             t349,
-            t329,
             t350,
             t315,
             t351,
@@ -827,178 +831,235 @@ fn prepare<L: Lane>(
         ],
         &mut t353,
     );
-    let t354 = t353[0] - t353[8];
-    let t355 = t353[1] * t353[14];
-    let t356 = (t353[9] + t355).add_product(t353[7], t354).sub_product(t353[0], t353[7]);
-    results[95] = t356;
-    let t357 = t353[1] * t353[17];
-    let t358 = t353[3] - t353[11];
-    let t359 = t353[4] * t353[14];
-    let t360 = (t353[12] + t357 + t359)
-        .add_product(t353[10], t354)
-        .add_product(t353[7], t358)
-        .sub_product(t353[3], t353[7])
-        .sub_product(t353[0], t353[10]);
-    results[96] = t360;
-    let t361 = t353[2]
-        .add_product(t353[1], t353[7])
-        .sub_product(t353[8], t354)
-        .sub_product(t353[1], t353[15]);
-    let t362 = -t361;
-    results[97] = t362;
-    let t363 = (t353[2] * t353[7])
-        .sub_product(t353[9], t354)
-        .sub_product(t353[1], t353[16]);
-    let t364 = -t363;
-    results[98] = t364;
-    let t365 = t353[5]
-        .add_product(t353[4], t353[7])
-        .add_product(t353[1], t353[10])
-        .sub_product(t353[11], t354)
-        .sub_product(t353[1], t353[18])
-        .sub_product(t353[8], t358)
-        .sub_product(t353[4], t353[15]);
-    let t366 = -t365;
-    results[99] = t366;
-    let t367 = (t353[5] * t353[7])
-        .add_product(t353[2], t353[10])
-        .sub_product(t353[12], t354)
-        .sub_product(t353[1], t353[19])
-        .sub_product(t353[9], t358)
-        .sub_product(t353[4], t353[16]);
-    let t368 = -t367;
-    results[100] = t368;
-    let t369 = t353[4] * t353[17];
-    let t370 = (t353[13] + t369)
+    let t354 = t353[0] * t353[15];
+    let t355 = t353[14].sub_product(t353[1], t353[15]);
+    let t356 = t353[2] * t353[15];
+    let t357 = t353[7] + t356;
+    let t358 = t353[8] - t353[16];
+    let t359 = t357.sub_product(t353[1], t358).sub_product(t353[8], t353[9]);
+    let t360 = (t353[2] * t358).add_product(t353[9], t353[9]);
+    let t361 = (-t354)
+        .add_product(t353[8], t359)
+        .sub_product(t353[1], t355)
+        .sub_product(t353[15], t360);
+    results[95] = t361;
+    let t362 = t353[3] * t353[15];
+    let t363 = t353[0] * t353[18];
+    let t364 = t353[17].sub_product(t353[4], t353[15]);
+    let t365 = t353[1] * t353[18];
+    let t366 = t364 - t365;
+    let t367 = t353[5] * t353[15];
+    let t368 = t353[10] + t367;
+    let t369 = t353[2] * t353[18];
+    let t370 = t353[11] - t353[19];
+    let t371 = (t368 + t369)
+        .sub_product(t353[4], t358)
+        .sub_product(t353[9], t353[11])
+        .sub_product(t353[1], t370)
+        .sub_product(t353[8], t353[12]);
+    let t372 = t353[9] * t353[12];
+    let t373 = (t372 + t372).add_product(t353[5], t358).add_product(t353[2], t370);
+    let t374 = (-t362 - t363)
+        .add_product(t353[11], t359)
+        .add_product(t353[8], t371)
+        .sub_product(t353[4], t355)
+        .sub_product(t353[18], t360)
+        .sub_product(t353[1], t366)
+        .sub_product(t353[15], t373);
+    results[96] = t374;
+    let t375 = (t353[7] * t359).sub_product(t353[0], t355).sub_product(t353[14], t360);
+    results[97] = t375;
+    let t376 = (t353[0] * t358)
+        .add_product(t353[7], t353[9])
+        .add_product(t353[9], t359)
+        .sub_product(t353[2], t355)
+        .sub_product(t353[16], t360);
+    results[98] = t376;
+    let t377 = t353[6] * t353[15];
+    let t378 = t353[3] * t353[18];
+    let t379 = t353[20].sub_product(t353[4], t353[18]);
+    let t380 = t353[5] * t353[18];
+    let t381 = t353[13] + t380;
+    let t382 = t381.sub_product(t353[4], t370).sub_product(t353[11], t353[12]);
+    let t383 = (t353[5] * t370).add_product(t353[12], t353[12]);
+    let t384 = (-t377 - t378)
+        .add_product(t353[11], t371)
+        .add_product(t353[8], t382)
+        .sub_product(t353[4], t366)
+        .sub_product(t353[18], t373)
+        .sub_product(t353[1], t379)
+        .sub_product(t353[15], t383);
+    results[99] = t384;
+    let t385 = (t353[13] * t382).sub_product(t353[6], t379).sub_product(t353[20], t383);
+    results[100] = t385;
+    let t386 = (t353[13] * t371)
+        .add_product(t353[10], t382)
+        .sub_product(t353[6], t366)
+        .sub_product(t353[20], t373)
+        .sub_product(t353[3], t379)
+        .sub_product(t353[17], t383);
+    results[101] = t386;
+    let t387 = (t353[13] * t359)
+        .add_product(t353[10], t371)
+        .add_product(t353[7], t382)
+        .sub_product(t353[6], t355)
+        .sub_product(t353[20], t360)
+        .sub_product(t353[3], t366)
+        .sub_product(t353[17], t373)
+        .sub_product(t353[0], t379)
+        .sub_product(t353[14], t383);
+    results[102] = t387;
+    let t388 = (t353[10] * t359)
+        .add_product(t353[7], t371)
+        .sub_product(t353[3], t355)
+        .sub_product(t353[17], t360)
+        .sub_product(t353[0], t366)
+        .sub_product(t353[14], t373);
+    results[103] = t388;
+    let t389 = (t353[6] * t370)
+        .add_product(t353[12], t353[13])
+        .add_product(t353[12], t382)
+        .sub_product(t353[5], t379)
+        .sub_product(t353[19], t383);
+    results[104] = t389;
+    let t390 = (t353[6] * t358)
+        .add_product(t353[9], t353[13])
+        .add_product(t353[3], t370)
+        .add_product(t353[10], t353[12])
+        .add_product(t353[12], t371)
+        .add_product(t353[9], t382)
+        .sub_product(t353[5], t366)
+        .sub_product(t353[19], t373)
+        .sub_product(t353[2], t379)
+        .sub_product(t353[16], t383);
+    results[105] = t390;
+    let t391 = (t353[3] * t358)
+        .add_product(t353[9], t353[10])
+        .add_product(t353[0], t370)
+        .add_product(t353[7], t353[12])
+        .add_product(t353[12], t359)
+        .add_product(t353[9], t371)
+        .sub_product(t353[5], t355)
+        .sub_product(t353[19], t360)
+        .sub_product(t353[2], t366)
+        .sub_product(t353[16], t373);
+    results[106] = t391;
+    let t392 = t353[6] * t353[18];
+    let t393 = (-t392)
+        .add_product(t353[11], t382)
+        .sub_product(t353[4], t379)
+        .sub_product(t353[18], t383);
+    results[107] = t393;
+    let t394 = t353[1] - t353[9];
+    let t395 = (t356 + t353[7]).add_product(t353[8], t394).sub_product(t353[1], t353[8]);
+    results[109] = t395;
+    results[134] = t395;
+    let t396 = t353[4] - t353[12];
+    let t397 = (t367 + t369 + t353[10])
+        .add_product(t353[11], t394)
+        .add_product(t353[8], t396)
+        .sub_product(t353[4], t353[8])
+        .sub_product(t353[1], t353[11]);
+    results[112] = t397;
+    results[135] = t397;
+    let t398 = (t353[13] * t396)
+        .add_product(t353[5], t353[20])
+        .sub_product(t353[6], t353[11]);
+    results[113] = t398;
+    results[140] = t398;
+    let t399 = (t353[13] * t394)
+        .add_product(t353[2], t353[20])
+        .add_product(t353[10], t396)
+        .add_product(t353[5], t353[17])
+        .sub_product(t353[6], t353[8])
+        .sub_product(t353[3], t353[11]);
+    results[114] = t399;
+    results[141] = t399;
+    let t400 = (t353[10] * t394)
+        .add_product(t353[2], t353[17])
+        .add_product(t353[7], t396)
+        .add_product(t353[5], t353[14])
+        .sub_product(t353[3], t353[8])
+        .sub_product(t353[0], t353[11]);
+    results[115] = t400;
+    results[142] = t400;
+    let t401 = (t353[7] * t394)
+        .add_product(t353[2], t353[14])
+        .sub_product(t353[0], t353[8]);
+    results[116] = t401;
+    results[136] = t401;
+    let t402 = (-t353[6])
+        .add_product(t353[12], t396)
+        .add_product(t353[5], t353[19])
+        .sub_product(t353[5], t353[11]);
+    results[117] = t402;
+    results[144] = t402;
+    let t403 = (-t353[3])
+        .add_product(t353[12], t394)
+        .add_product(t353[2], t353[19])
+        .add_product(t353[9], t396)
+        .add_product(t353[5], t353[16])
+        .sub_product(t353[5], t353[8])
+        .sub_product(t353[2], t353[11]);
+    results[118] = t403;
+    results[145] = t403;
+    let t404 = (-t353[0])
+        .add_product(t353[9], t394)
+        .add_product(t353[2], t353[16])
+        .sub_product(t353[2], t353[8]);
+    results[119] = t404;
+    results[137] = t404;
+    let t405 = (t380 + t353[13])
+        .add_product(t353[11], t396)
+        .sub_product(t353[4], t353[11]);
+    results[120] = t405;
+    results[138] = t405;
+    let t406 = t355.add_product(t353[8], t358).add_product(t353[9], t353[15]);
+    results[121] = t406;
+    results[148] = t406;
+    let t407 = (t364 - t365)
+        .add_product(t353[11], t358)
+        .add_product(t353[9], t353[18])
+        .add_product(t353[8], t370)
+        .add_product(t353[12], t353[15]);
+    results[122] = t407;
+    results[151] = t407;
+    let t408 = (-t354).add_product(t353[7], t358).add_product(t353[9], t353[14]);
+    results[123] = t408;
+    results[155] = t408;
+    let t409 = (-t357).add_product(t353[9], t358).add_product(t353[9], t353[16]);
+    results[124] = t409;
+    results[158] = t409;
+    let t410 = t379.add_product(t353[11], t370).add_product(t353[12], t353[18]);
+    results[125] = t410;
+    results[159] = t410;
+    let t411 = (-t392).add_product(t353[13], t370).add_product(t353[12], t353[20]);
+    results[127] = t411;
+    results[152] = t411;
+    let t412 = (-t378 - t377)
+        .add_product(t353[13], t358)
+        .add_product(t353[9], t353[20])
+        .add_product(t353[10], t370)
+        .add_product(t353[12], t353[17]);
+    results[128] = t412;
+    results[153] = t412;
+    let t413 = (-t363 - t362)
         .add_product(t353[10], t358)
-        .sub_product(t353[3], t353[10]);
-    results[101] = t370;
-    let t371 = t353[6]
-        .add_product(t353[4], t353[10])
-        .sub_product(t353[11], t358)
-        .sub_product(t353[4], t353[18]);
-    let t372 = -t371;
-    results[102] = t372;
-    let t373 = (t353[6] * t353[7])
-        .add_product(t353[5], t353[10])
-        .sub_product(t353[13], t354)
-        .sub_product(t353[1], t353[20])
-        .sub_product(t353[12], t358)
-        .sub_product(t353[4], t353[19]);
-    let t374 = -t373;
-    results[103] = t374;
-    let t375 = (t353[6] * t353[10])
-        .sub_product(t353[13], t358)
-        .sub_product(t353[4], t353[20]);
-    let t376 = -t375;
-    results[104] = t376;
-    let t377 = (t353[14] * t361).sub_product(t353[7], t356);
-    results[105] = t377;
-    let t378 = (t353[17] * t361)
-        .add_product(t353[14], t365)
-        .sub_product(t353[10], t356)
-        .sub_product(t353[7], t360);
-    results[106] = t378;
-    let t379 = (-t363).add_product(t353[15], t361).sub_product(t353[8], t356);
-    results[107] = t379;
-    let t380 = (t353[16] * t361).sub_product(t353[9], t356);
-    results[108] = t380;
-    let t381 = (t353[17] * t365)
-        .add_product(t353[14], t371)
-        .sub_product(t353[10], t360)
-        .sub_product(t353[7], t370);
-    results[109] = t381;
-    let t382 = (-t367)
-        .add_product(t353[18], t361)
-        .add_product(t353[15], t365)
-        .sub_product(t353[11], t356)
-        .sub_product(t353[8], t360);
-    results[110] = t382;
-    let t383 = (t353[19] * t361)
-        .add_product(t353[16], t365)
-        .sub_product(t353[12], t356)
-        .sub_product(t353[9], t360);
-    results[111] = t383;
-    let t384 = (-t373)
-        .add_product(t353[18], t365)
-        .add_product(t353[15], t371)
-        .sub_product(t353[11], t360)
-        .sub_product(t353[8], t370);
-    results[112] = t384;
-    let t385 = (t353[20] * t361)
-        .add_product(t353[19], t365)
-        .add_product(t353[16], t371)
-        .sub_product(t353[13], t356)
-        .sub_product(t353[12], t360)
-        .sub_product(t353[9], t370);
-    results[113] = t385;
-    let t386 = (t353[17] * t371).sub_product(t353[10], t370);
-    results[114] = t386;
-    let t387 = (-t375).add_product(t353[18], t371).sub_product(t353[11], t370);
-    results[115] = t387;
-    let t388 = (t353[20] * t365)
-        .add_product(t353[19], t371)
-        .sub_product(t353[13], t360)
-        .sub_product(t353[12], t370);
-    results[116] = t388;
-    let t389 = (t353[20] * t371).sub_product(t353[13], t370);
-    results[117] = t389;
-    let t390 = t353[7] - t353[15];
-    let t391 = t353[16]
-        .add_product(t353[7], t390)
-        .add_product(t353[8], t353[14])
-        .sub_product(t353[0], t353[14]);
-    results[118] = t391;
-    let t392 = t353[10] - t353[18];
-    let t393 = t353[19]
-        .add_product(t353[10], t390)
-        .add_product(t353[8], t353[17])
-        .add_product(t353[7], t392)
-        .add_product(t353[11], t353[14])
-        .sub_product(t353[3], t353[14])
-        .sub_product(t353[0], t353[17]);
-    results[119] = t393;
-    let t394 = (-t353[9] - t355)
-        .add_product(t353[8], t390)
-        .add_product(t353[8], t353[15]);
-    results[120] = t394;
-    let t395 = (t353[9] * t390)
-        .add_product(t353[8], t353[16])
-        .sub_product(t353[2], t353[14]);
-    results[121] = t395;
-    let t396 = (-t357 - t353[12] - t359)
-        .add_product(t353[11], t390)
-        .add_product(t353[8], t353[18])
-        .add_product(t353[8], t392)
-        .add_product(t353[11], t353[15]);
-    results[122] = t396;
-    let t397 = (t353[12] * t390)
-        .add_product(t353[8], t353[19])
-        .add_product(t353[9], t392)
-        .add_product(t353[11], t353[16])
-        .sub_product(t353[5], t353[14])
-        .sub_product(t353[2], t353[17]);
-    results[123] = t397;
-    let t398 = t353[20]
-        .add_product(t353[10], t392)
-        .add_product(t353[11], t353[17])
-        .sub_product(t353[3], t353[17]);
-    results[124] = t398;
-    let t399 = (-t353[13] - t369)
-        .add_product(t353[11], t392)
-        .add_product(t353[11], t353[18]);
-    results[125] = t399;
-    let t400 = (t353[13] * t390)
-        .add_product(t353[8], t353[20])
-        .add_product(t353[12], t392)
-        .add_product(t353[11], t353[19])
-        .sub_product(t353[6], t353[14])
-        .sub_product(t353[5], t353[17]);
-    results[126] = t400;
-    let t401 = (t353[13] * t392)
-        .add_product(t353[11], t353[20])
-        .sub_product(t353[6], t353[17]);
-    results[127] = t401;
+        .add_product(t353[9], t353[17])
+        .add_product(t353[7], t370)
+        .add_product(t353[12], t353[14]);
+    results[129] = t413;
+    results[154] = t413;
+    let t414 = (-t381).add_product(t353[12], t370).add_product(t353[12], t353[19]);
+    results[131] = t414;
+    results[156] = t414;
+    let t415 = (-t369 - t368)
+        .add_product(t353[12], t358)
+        .add_product(t353[9], t353[19])
+        .add_product(t353[9], t370)
+        .add_product(t353[12], t353[16]);
+    results[132] = t415;
+    results[157] = t415;
     results[0] = p[0];
     results[1] = p[1];
     results[2] = p[2];
@@ -1023,6 +1084,100 @@ fn prepare<L: Lane>(
     results[21] = X[9];
     results[22] = X[10];
     results[23] = X[11];
+    results[108] = L::splat(0.0);
+    results[110] = L::splat(0.0);
+    results[111] = L::splat(0.0);
+    results[126] = L::splat(0.0);
+    results[130] = L::splat(0.0);
+    results[133] = L::splat(0.0);
+    results[139] = L::splat(0.0);
+    results[143] = L::splat(0.0);
+    results[146] = L::splat(0.0);
+    results[147] = L::splat(0.0);
+    results[149] = L::splat(0.0);
+    results[150] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 71 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..24];
+    let results = &mut results[..8];
+    let t0 = (rows[4] * rows[15]).sub_product(rows[7], rows[12]);
+    let t1 = (rows[12] * rows[23]).sub_product(rows[15], rows[20]);
+    let t2 = (rows[4] * rows[23]).sub_product(rows[7], rows[20]);
+    let t3 = (rows[16] * t0).add_product(rows[0], t1).sub_product(rows[8], t2);
+    results[0] = t3;
+    let t4 = (rows[5] * rows[15]).sub_product(rows[7], rows[13]);
+    let t5 = (-rows[4]).add_product(rows[7], rows[21]).sub_product(rows[5], rows[23]);
+    let t6 = (-rows[12]).add_product(rows[15], rows[21]).sub_product(rows[13], rows[23]);
+    let t7 = (rows[17] * t0)
+        .add_product(rows[16], t4)
+        .add_product(rows[8], t5)
+        .add_product(rows[1], t1)
+        .sub_product(rows[9], t2)
+        .sub_product(rows[0], t6);
+    results[1] = t7;
+    let t8 = (rows[6] * rows[15]).sub_product(rows[7], rows[14]);
+    let t9 = (-rows[5]).add_product(rows[7], rows[22]).sub_product(rows[6], rows[23]);
+    let t10 = (-rows[13])
+        .add_product(rows[15], rows[22])
+        .sub_product(rows[14], rows[23]);
+    let t11 = (rows[18] * t0)
+        .add_product(rows[17], t4)
+        .add_product(rows[16], t8)
+        .add_product(rows[9], t5)
+        .add_product(rows[8], t9)
+        .add_product(rows[2], t1)
+        .sub_product(rows[10], t2)
+        .sub_product(rows[0], t10)
+        .sub_product(rows[1], t6);
+    results[2] = t11;
+    let t12 = rows[14] + rows[23];
+    let t13 = (rows[19] * t0)
+        .add_product(rows[18], t4)
+        .add_product(rows[17], t8)
+        .add_product(rows[10], t5)
+        .add_product(rows[9], t9)
+        .add_product(rows[3], t1)
+        .add_product(rows[0], t12)
+        .sub_product(rows[7], rows[16])
+        .sub_product(rows[11], t2)
+        .sub_product(rows[6], rows[8])
+        .sub_product(rows[2], t6)
+        .sub_product(rows[1], t10);
+    results[3] = t13;
+    let t14 = (t1 + rows[0])
+        .add_product(rows[19], t4)
+        .add_product(rows[18], t8)
+        .add_product(rows[11], t5)
+        .add_product(rows[10], t9)
+        .add_product(rows[1], t12)
+        .sub_product(rows[7], rows[17])
+        .sub_product(rows[6], rows[9])
+        .sub_product(rows[3], t6)
+        .sub_product(rows[2], t10);
+    results[4] = t14;
+    let t15 = (rows[1] - t6)
+        .add_product(rows[19], t8)
+        .add_product(rows[11], t9)
+        .add_product(rows[2], t12)
+        .sub_product(rows[7], rows[18])
+        .sub_product(rows[6], rows[10])
+        .sub_product(rows[3], t10);
+    results[5] = t15;
+    let t16 = (rows[2] - t10)
+        .add_product(rows[3], t12)
+        .sub_product(rows[7], rows[19])
+        .sub_product(rows[6], rows[11]);
+    results[6] = t16;
+    let t17 = rows[3] + t12;
+    results[7] = t17;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 3 operations.
@@ -1037,10 +1192,10 @@ fn unknowns<L: Lane>(
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
-    results[0] = t1;
+    results[1] = t1;
     let t2 = readouts[2] * t0;
-    results[1] = t2;
-    results[2] = readouts[3];
+    results[2] = t2;
+    results[0] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1549,156 +1704,168 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
     stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x12\0\x1a\0\x1d\0F\0\x19\0\x1c\0G\0\x18\0\x1b\0H\0\x1a\0\x20\0I\0\x19\0\x1f\0J\0\
-        \x18\0\x1e\0K\0\x1a\0\x23\0L\0\x19\0\x22\0M\0\x18\0\x21\0N\0\0\0\x09\0O\0\x01\0\x0a\0P\0\
-        \x02\0\x0b\0Q\0\0\0\x03\0R\0\x01\0\x04\0S\0\x02\0\x05\0T\0\0\0\x06\0U\0\x01\0\x07\0V\0\x02\
-        \0\x08\0W\0\x11\0\x03\0\x16\0\x26\0\x17\0\x25\0X\0\x15\0\x26\0\x17\0\x24\0Y\0\x15\0\x25\0\
-        \x16\0\x24\0Z\0\x07\0\x09\0X\0L\0\x5b\0X\0M\0\x5c\0X\0N\0\x5d\0Y\0L\0\x5e\0Y\0M\0\x5f\0Y\0\
-        N\0\x60\0Z\0L\0L\0Z\0M\0M\0Z\0N\0N\0\x13\0\x03\0X\0O\0Z\0Q\0Y\0P\0P\0\x0c\0X\0\x0e\0Z\0\
-        \x0d\0Y\0Y\0\0\0\x3b\0\x0c\0\x3c\0\x18\0\x3d\0Z\0\x0b\0\x06\0\x0f\0\x0f\0\x10\0\x10\0\x11\
-        \0\x11\0X\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0Q\0\x0f\0R\0\x10\0S\0\x11\0T\0O\0\x12\0U\0\
-        \x13\0V\0\x14\0W\0a\0\x0c\0\x0f\0\x0d\0\x10\0\x0e\0\x11\0b\0\x0c\0\x12\0\x0d\0\x13\0\x0e\0\
-        \x14\0c\0\x23\0\x02\0X\0X\0Q\0Q\0\x07\0\x04\0X\0O\0O\0Q\0a\0a\0X\0b\0b\0Q\0c\0c\0\x10\0\
-        \x0c\0R\0\x0f\0O\0R\0S\0\x10\0O\0S\0T\0\x11\0O\0T\0U\0\x12\0a\0U\0V\0\x13\0a\0V\0W\0\x14\0\
-        a\0W\0\x0c\0\x0f\0b\0d\0\x0d\0\x10\0b\0e\0\x0e\0\x11\0b\0f\0\x0c\0\x12\0c\0g\0\x0d\0\x13\0\
-        c\0h\0\x0e\0\x14\0c\0i\0\x0d\0\x02\0R\0R\0S\0S\0T\0T\0U\0U\0j\0R\0d\0S\0e\0T\0f\0U\0g\0k\0\
-        \x0c\0\x02\0j\0V\0V\0W\0W\0P\0P\0j\0k\0V\0h\0W\0i\0Y\0P\0k\0\x23\0\x01\0j\0j\0\x07\0\x01\0\
-        j\0k\0k\0\x10\0\x07\0d\0R\0k\0d\0e\0S\0k\0e\0f\0T\0k\0f\0g\0U\0k\0g\0h\0V\0k\0h\0i\0W\0k\0\
-        i\0Y\0P\0k\0Y\0\x0d\0\x04\0d\0d\0e\0e\0f\0f\0g\0g\0l\0d\0\x27\0e\0\x28\0f\0\x29\0i\0\x2c\0\
-        m\0d\0\x2e\0g\0\x31\0h\0\x32\0i\0\x33\0n\0d\0\x35\0e\0\x36\0f\0\x37\0g\0\x38\0o\0\x0c\0\
-        \x01\0l\0h\0h\0i\0i\0Y\0Y\0l\0\x23\0\x01\0l\0l\0\x08\0\x01\0D\0Z\0Z\0p\0\x23\0\x01\0p\0p\0\
-        \x07\0\x01\0Z\0p\0p\0\x10\0\x01\0\x3e\0p\0\x3f\0Z\0\x08\0\x02\0\x40\0p\0A\0q\0B\0p\0C\0p\0\
-        \x1e\0\x02\0m\0g\0\x2a\0h\0\x2b\0Y\0\x2d\0m\0n\0e\0\x2f\0f\0\x30\0Y\0\x34\0n\0\x07\0\x08\0\
-        l\0m\0m\0p\0p\0r\0Z\0Z\0s\0q\0q\0t\0q\0p\0u\0Z\0p\0v\0Z\0q\0w\0l\0n\0n\0\x10\0\x08\0\x29\0\
-        f\0m\0x\0\x27\0d\0m\0y\0\x28\0e\0m\0z\0\x2c\0i\0m\0\x7b\0\x2e\0d\0n\0\x7c\0\x31\0g\0n\0\
-        \x7d\0\x32\0h\0n\0\x7e\0\x33\0i\0n\0\x7f\0\x08\0\x06\0\x2a\0g\0m\0\x80\0\x2b\0h\0m\0\x81\0\
-        \x2d\0Y\0m\0m\0\x30\0f\0n\0\x82\0\x2f\0e\0n\0\x83\0\x34\0Y\0n\0n\0\x0d\0\x02\0R\0y\0S\0z\0\
-        T\0x\0W\0\x7b\0\x84\0R\0\x7c\0U\0\x7d\0V\0\x7e\0W\0\x7f\0\x85\0\x1e\0\x02\0\x84\0U\0\x80\0\
-        V\0\x81\0P\0m\0\x84\0\x85\0S\0\x83\0T\0\x82\0P\0n\0\x85\0\x07\0\x02\0j\0\x84\0\x84\0j\0\
-        \x85\0\x85\0\x10\0\x08\0x\0T\0\x84\0x\0y\0R\0\x84\0y\0z\0S\0\x84\0z\0\x7b\0W\0\x84\0\x7b\0\
-        \x7c\0R\0\x85\0\x7c\0\x7d\0U\0\x85\0\x7d\0\x7e\0V\0\x85\0\x7e\0\x7f\0W\0\x85\0\x7f\0\x0b\0\
-        \x02\0\x0f\0y\0\x10\0z\0\x11\0x\0\x86\0\x12\0\x7d\0\x13\0\x7e\0\x14\0\x7f\0\x87\0\x07\0\
-        \x02\0X\0\x86\0\x86\0Q\0\x87\0\x87\0\x10\0\x06\0x\0\x11\0\x86\0x\0z\0\x10\0\x86\0z\0y\0\
-        \x0f\0\x86\0\x86\0\x7d\0\x12\0\x87\0\x7d\0\x7e\0\x13\0\x87\0\x7e\0\x7f\0\x14\0\x87\0\x87\0\
-        \x08\0\x06\0\x80\0U\0\x84\0\x80\0\x81\0V\0\x84\0\x81\0m\0P\0\x84\0\x84\0\x82\0T\0\x85\0\
-        \x82\0\x83\0S\0\x85\0\x83\0n\0P\0\x85\0\x85\0\x13\0\x01\0\x12\0\x80\0\x13\0\x81\0\x14\0\
-        \x7b\0n\0\x07\0\x01\0Q\0n\0n\0\x08\0\x01\0\x7b\0\x14\0n\0\x7b\0\x13\0\x03\0G\0x\0J\0\x7b\0\
-        M\0\x84\0m\0F\0x\0I\0\x7b\0L\0\x84\0\x7f\0H\0x\0K\0\x7b\0N\0\x84\0y\0\x05\0\x02\0D\0r\0s\0\
-        \x88\0D\0t\0s\0\x89\0\x04\0\x05\0\x88\0t\0\x88\0q\0v\0\x8a\0Z\0u\0\x8b\0\x89\0r\0\x89\0p\0\
-        w\0\x8c\0\x02\0\x0a\0D\0s\0s\0Z\0u\0u\0u\0u\0u\0\x8a\0\x8a\0\x8a\0\x8b\0\x8b\0\x8b\0p\0w\0\
-        w\0w\0w\0w\0q\0v\0v\0v\0v\0v\0\x8c\0\x8c\0\x8c\0\x03\0\x01\0r\0s\0t\0\x8d\0\x23\0\x01\0\
-        \x8d\0\x8d\0\x07\0\x08\0\x88\0\x8d\0\x88\0u\0\x8d\0u\0\x8a\0\x8d\0\x8a\0\x8b\0\x8d\0\x8b\0\
-        \x89\0\x8d\0\x89\0w\0\x8d\0w\0v\0\x8d\0v\0\x8c\0\x8d\0\x8c\0\x10\0\x02\0\x81\0\x13\0n\0\
-        \x81\0\x80\0\x12\0n\0n\0\x13\0\x03\0G\0z\0\x5f\0\x84\0J\0\x81\0\x80\0F\0z\0\x5e\0\x84\0I\0\
-        \x81\0\x8e\0H\0z\0\x60\0\x84\0K\0\x81\0\x8f\0\x19\0\x07\0G\0\x86\0J\0n\0\x5c\0\x84\0\x90\0\
-        m\0\x88\0\x80\0u\0\x90\0\x8a\0\x91\0F\0\x86\0I\0n\0\x5b\0\x84\0\x92\0H\0\x86\0K\0n\0\x5d\0\
-        \x84\0\x93\0y\0\x88\0\x8f\0u\0\x93\0\x8a\0\x94\0\x7f\0\x88\0\x8e\0u\0\x92\0\x8a\0\x95\0\
-        \x0f\0\x7c\0\x10\0\x83\0\x11\0\x82\0\x96\0\x07\0\x03\0E\0\x91\0\x91\0E\0\x94\0\x94\0X\0\
-        \x96\0\x96\0\x13\0\x03\0\x7f\0\x8b\0\x8e\0\x89\0\x92\0w\0\x97\0y\0\x8b\0\x8f\0\x89\0\x93\0\
-        w\0\x98\0m\0\x8b\0\x80\0\x89\0\x90\0w\0\x99\0\x07\0\x02\0E\0\x97\0\x97\0E\0\x98\0\x98\0\
-        \x02\0\x02\0\x91\0\x97\0\x9a\0\x95\0\x99\0\x9b\0\x04\0\x02\0\x91\0\x97\0\x97\0\x95\0\x99\0\
-        \x99\0\x06\0\x01\0s\0t\0r\0r\0\x07\0\x01\0r\0\x8d\0\x8d\0\x0b\0\x03\0\x7f\0v\0\x8e\0\x8c\0\
-        \x92\0\x8d\0\x92\0m\0v\0\x80\0\x8c\0\x90\0\x8d\0\x90\0y\0v\0\x8f\0\x8c\0\x93\0\x8d\0\x93\0\
-        \x07\0\x02\0E\0\x92\0\x92\0E\0\x90\0\x90\0\x04\0\x04\0\x94\0\x92\0\x8f\0\x98\0\x90\0y\0\
-        \x93\0\x99\0\x80\0\x93\0\x9b\0m\0\x02\0\x04\0\x94\0\x92\0\x92\0\x98\0\x90\0\x90\0\x93\0\
-        \x9b\0\x9b\0\x93\0\x99\0\x99\0\x08\0\x02\0\x82\0\x11\0\x96\0\x82\0\x83\0\x10\0\x96\0\x83\0\
-        \x0d\0\x01\0\x86\0\x86\0z\0z\0x\0x\0n\0n\0\x93\0\x0c\0\x01\0\x93\0\x81\0\x81\0\x7b\0\x7b\0\
-        \x84\0\x84\0\x93\0\x23\0\x01\0\x93\0\x93\0\x10\0\x01\0\x7c\0\x0f\0\x96\0\x96\0\x15\0\x01\0\
-        \x86\0\x96\0\x7b\0\x87\0\x84\0\x85\0z\0\x83\0\x7c\0\x1e\0\x01\0\x7c\0x\0\x82\0n\0\x7d\0\
-        \x81\0\x7e\0\x7c\0\x07\0\x01\0\x93\0\x7c\0\x7c\0\x08\0\x04\0\x82\0x\0\x7c\0\x82\0\x83\0z\0\
-        \x7c\0\x83\0\x7e\0\x81\0\x7c\0\x7e\0\x7d\0n\0\x7c\0\x7d\0\x10\0\x03\0\x87\0\x7b\0\x7c\0\
-        \x87\0\x85\0\x84\0\x7c\0\x85\0\x96\0\x86\0\x7c\0\x7c\0\x13\0\x06\0G\0\x82\0M\0\x85\0J\0\
-        \x87\0\x96\0G\0\x7c\0J\0\x7d\0\x5c\0\x85\0\x98\0F\0\x82\0L\0\x85\0I\0\x87\0\x94\0F\0\x7c\0\
-        I\0\x7d\0\x5b\0\x85\0\x8e\0H\0\x82\0N\0\x85\0K\0\x87\0\x7f\0H\0\x7c\0K\0\x7d\0\x5d\0\x85\0\
-        r\0\x19\0\x03\0G\0\x83\0J\0\x7e\0\x5f\0\x85\0t\0F\0\x83\0I\0\x7e\0\x5e\0\x85\0s\0H\0\x83\0\
-        K\0\x7e\0\x60\0\x85\0\x95\0\x13\0\x06\0\x96\0\x88\0\x98\0\x8a\0t\0u\0\x91\0\x7f\0\x88\0r\0\
-        \x8a\0\x95\0u\0\x9c\0\x94\0v\0s\0\x8c\0\x8e\0\x8d\0\x9d\0\x96\0v\0t\0\x8c\0\x98\0\x8d\0\
-        \x9e\0\x7f\0v\0\x95\0\x8c\0r\0\x8d\0\x9f\0\x94\0\x88\0\x8e\0\x8a\0s\0u\0\xa0\0\x07\0\x04\0\
-        E\0\x91\0\x91\0E\0\x9c\0\x9c\0E\0\x9d\0\x9d\0E\0\x9e\0\x9e\0\x0b\0\x03\0\x94\0\x8b\0s\0\
-        \x89\0\x8e\0w\0\x8e\0\x7f\0\x8b\0\x95\0\x89\0r\0w\0r\0\x96\0\x8b\0t\0\x89\0\x98\0w\0\x98\0\
-        \x07\0\x02\0E\0\x8e\0\x8e\0E\0r\0r\0\x02\0\x05\0\x91\0\x8e\0t\0\x9c\0\x9d\0\x96\0r\0\x9e\0\
-        \x95\0\xa0\0\x98\0\x7f\0\x9f\0\x7f\0s\0\x04\0\x06\0\x91\0\x8e\0\x8e\0\x9c\0\x9d\0\x9d\0r\0\
-        \x9e\0\x9e\0\xa0\0\x98\0\x98\0\x9f\0\x98\0\xa0\0\x9f\0\x7f\0\x7f\0\x02\0\x01\0\x9f\0\x98\0\
-        \x98\0\x14\0\x01\0o\0h\0\x2e\0Y\0\x3a\0i\0\x39\0o\0\x07\0\x01\0l\0o\0o\0\x10\0\x06\0\x37\0\
-        f\0o\0\x9f\0\x35\0d\0o\0r\0\x36\0e\0o\0\x9c\0\x38\0g\0o\0\x91\0\x2e\0h\0o\0\x94\0\x3a\0Y\0\
-        o\0\xa1\0\x08\0\x01\0\x39\0i\0o\0o\0\x0d\0\x02\0R\0r\0S\0\x9c\0T\0\x9f\0U\0\x91\0\xa2\0\
-        \x7c\0\x7c\0\x83\0\x83\0\x82\0\x82\0\x7d\0\x7d\0\xa3\0\x14\0\x01\0\xa2\0V\0\x94\0P\0\xa1\0\
-        W\0o\0\xa2\0\x07\0\x01\0j\0\xa2\0\xa2\0\x10\0\x06\0\x9f\0T\0\xa2\0\x9f\0r\0R\0\xa2\0r\0\
-        \x9c\0S\0\xa2\0\x9c\0\x91\0U\0\xa2\0\x91\0\x94\0V\0\xa2\0\x94\0\xa1\0P\0\xa2\0\xa1\0\x0b\0\
-        \x01\0\x0f\0r\0\x10\0\x9c\0\x11\0\x9f\0\xa4\0\x07\0\x01\0X\0\xa4\0\xa4\0\x10\0\x03\0\x9f\0\
-        \x11\0\xa4\0\x9f\0r\0\x0f\0\xa4\0r\0\x9c\0\x10\0\xa4\0\xa4\0\x08\0\x01\0o\0W\0\xa2\0\xa2\0\
-        \x13\0\x01\0\x12\0\x91\0\x13\0\x94\0\x14\0\xa2\0o\0\x07\0\x01\0Q\0o\0o\0\x10\0\x02\0\x91\0\
-        \x12\0o\0\x91\0\x94\0\x13\0o\0\x94\0\x08\0\x01\0\xa2\0\x14\0o\0o\0\x15\0\x01\0\x86\0r\0z\0\
-        \xa4\0x\0\x9f\0n\0\x91\0\xa2\0\x1e\0\x01\0\xa2\0\x81\0\x94\0\x7b\0o\0\x84\0\xa1\0\xa2\0\
-        \x07\0\x01\0\x93\0\xa2\0\xa2\0\x10\0\x03\0\x9f\0x\0\xa2\0x\0r\0\x86\0\xa2\0\x86\0\xa4\0z\0\
-        \xa2\0z\0\x0c\0\x01\0\xa3\0\x7e\0\x7e\0\x87\0\x87\0\x85\0\x85\0\xa3\0\x23\0\x01\0\xa3\0\
-        \xa3\0\x08\0\x04\0\x91\0n\0\xa2\0n\0\x94\0\x81\0\xa2\0\x81\0o\0\x7b\0\xa2\0\x7b\0\xa1\0\
-        \x84\0\xa2\0\xa2\0\x15\0\x01\0\x7c\0\x86\0\x7d\0n\0\x7e\0\x81\0\x83\0z\0\x84\0\x1e\0\x01\0\
-        \x84\0\x82\0x\0\x87\0\x7b\0\x85\0\xa2\0\x84\0\x07\0\x01\0\xa3\0\x84\0\x84\0\x08\0\x04\0x\0\
-        \x82\0\x84\0\x82\0\x7b\0\x87\0\x84\0\x87\0\xa2\0\x85\0\x84\0\x85\0z\0\x83\0\x84\0\x83\0\
-        \x13\0\x03\0G\0\x82\0M\0\x85\0J\0\x87\0z\0F\0\x82\0L\0\x85\0I\0\x87\0\xa2\0H\0\x82\0N\0\
-        \x85\0K\0\x87\0\x87\0\x10\0\x03\0\x81\0\x7e\0\x84\0\x7e\0\x86\0\x7c\0\x84\0\x7c\0n\0\x7d\0\
-        \x84\0\x84\0\x13\0\x03\0G\0\x83\0J\0\x7e\0\x5f\0\x85\0\x7d\0F\0\x83\0I\0\x7e\0\x5e\0\x85\0\
-        n\0H\0\x83\0K\0\x7e\0\x60\0\x85\0\x7e\0\x0b\0\x06\0G\0\x7c\0J\0\x84\0\x5c\0\x85\0\x83\0F\0\
-        \x7c\0I\0\x84\0\x5b\0\x85\0\x86\0H\0\x7c\0K\0\x84\0\x5d\0\x85\0\x85\0\xa2\0v\0n\0\x8c\0\
-        \x86\0\x8d\0\x84\0z\0v\0\x7d\0\x8c\0\x83\0\x8d\0\x7c\0\x87\0v\0\x7e\0\x8c\0\x85\0\x8d\0\
-        \x8d\0\x19\0\x03\0z\0\x88\0\x7d\0u\0\x83\0\x8a\0\x8c\0\x87\0\x88\0\x7e\0u\0\x85\0\x8a\0v\0\
-        \xa2\0\x88\0n\0u\0\x86\0\x8a\0\x8a\0\x07\0\x04\0E\0\x8c\0\x8c\0E\0v\0v\0E\0\x84\0\x84\0E\0\
-        \x7c\0\x7c\0\x13\0\x03\0\xa2\0\x8b\0n\0\x89\0\x86\0w\0\x86\0\x87\0\x8b\0\x7e\0\x89\0\x85\0\
-        w\0\x85\0z\0\x8b\0\x7d\0\x89\0\x83\0w\0w\0\x07\0\x02\0E\0\x86\0\x86\0E\0\x85\0\x85\0\x02\0\
-        \x05\0\x8c\0\x86\0\x83\0v\0\x84\0\x89\0\x85\0\x7c\0\x7d\0\x8a\0w\0\x8b\0\x8d\0\x8b\0z\0\
-        \x04\0\x06\0\x8c\0\x86\0\x86\0v\0\x84\0\x84\0\x85\0\x7c\0\x7c\0\x8a\0w\0w\0\x8d\0w\0\x8a\0\
-        \x8d\0\x8b\0\x8b\0\x02\0\x01\0\x8d\0w\0w\0\0\0\x15\0m\0\x8d\0\x90\0\x85\0\x92\0v\0\x9a\0\
-        \x8c\0\x97\0\x7e\0y\0\x87\0\x9b\0n\0\x7f\0\xa2\0\x95\0u\0\x96\0\x88\0t\0\x81\0\x8e\0\x82\0\
-        \x9e\0\x7b\0s\0x\0\x8b\0\xa3\0\x7d\0\xa1\0\x89\0o\0\x83\0\x94\0\x86\0\x91\0\x7c\0\xa4\0z\0\
-        r\0\x28\0\x01\0\x03\0\x07\0\x8d\0\x85\0\x99\0v\0\x8c\0\x80\0\x7e\0\x8f\0\x87\0n\0\xa2\0u\0\
-        \x98\0\x88\0\x81\0\xa0\0\x82\0\x9d\0\x7b\0x\0\xa3\0\xa1\0w\0o\0\x94\0\x8a\0\x91\0\x84\0\
-        \xa4\0r\0r\0\xa4\0\x91\0\x94\0o\0\xa1\0\xa3\0x\0\x7b\0\x82\0\x81\0\x88\0u\0\xa2\0n\0\x87\0\
-        \x7e\0\x8c\0v\0\x85\0\x8d\0\x04\0\x04\0r\0\x7b\0\x9f\0\x94\0\x88\0\x93\0x\0\x87\0\x9c\0\
-        \x81\0v\0\xa5\0\x07\0\x04\0\xa4\0n\0\xa6\0\xa4\0\x8c\0\xa7\0o\0n\0\xa8\0o\0\x8c\0\xa9\0\
-        \x02\0\x02\0\x82\0\xa6\0\xaa\0\xa2\0\xa9\0\xab\0\x12\0\x02\0\xaa\0x\0\x9f\0r\0x\0\xaa\0\
-        \xab\0\x81\0\x93\0\x94\0\x81\0\xab\0\x03\0\x01\0u\0\xa7\0\xa8\0\xac\0\x1c\0\x02\0\xac\0\
-        \x81\0\x9f\0x\0\x93\0\x94\0x\0r\0\x81\0\xac\0\xa1\0o\0x\0\xa4\0\x81\0\x88\0\x9f\0\xa4\0v\0\
-        \xad\0\x1a\0\x02\0\x91\0\xa4\0x\0\x7b\0\x9f\0\xa4\0\x87\0\xae\0\xa3\0o\0\x81\0\x88\0\x93\0\
-        o\0v\0\xaf\0\0\0\x02\0\xae\0\xb0\0\xaf\0\xb1\0\x19\0\x04\0\x91\0x\0\x82\0\x9f\0\xa4\0\x7e\
-        \0\xb2\0\xa3\0\x81\0\xa2\0\x93\0o\0\x8d\0\xb3\0\x87\0\xae\0\xb2\0D\0\x7b\0\xaa\0\xb4\0v\0\
-        \xaf\0\xb3\0D\0\x88\0\xab\0\xb5\0\0\0\x02\0\xb2\0\xb2\0\xb3\0\xb3\0\x18\0\x01\0\xad\0\x7b\
-        \0\x93\0o\0\x87\0\xad\0\0\0\x01\0\xad\0\xb6\0\x1b\0\x08\0\xa1\0x\0\x91\0\x81\0u\0\x9f\0\
-        \xa4\0\x85\0\xb7\0\xa3\0x\0\xa1\0\x81\0\xa2\0\x9f\0\xa4\0\x8d\0\xa4\0\x8c\0\xae\0n\0\xad\0\
-        \x81\0\xaa\0x\0\xac\0\x9f\0\x8c\0\xad\0n\0\xaf\0\x81\0\xac\0x\0\xab\0\xb8\0\x85\0\xae\0\
-        \x7e\0\xad\0u\0\xaa\0\x82\0\xac\0\xb9\0\x8d\0\xad\0\x85\0\xaf\0\xa2\0\xac\0u\0\xab\0\xba\0\
-        \x7b\0\x9c\0\x7b\0\x87\0\x82\0D\0\xa6\0D\0\xa6\0\x88\0\xa5\0\x88\0v\0\xa2\0D\0\xa9\0D\0\
-        \xa9\0\x18\0\x02\0\xb7\0\x82\0\x93\0o\0\x7e\0\xb7\0\xa4\0u\0\x93\0o\0\x85\0o\0\0\0\x02\0\
-        \xb7\0\x93\0o\0\xa4\0\x11\0\x04\0n\0\xae\0x\0\xaa\0\xbb\0\x7e\0\xae\0\x82\0\xaa\0\xbc\0\
-        \x8c\0\xaf\0\x81\0\xab\0\xbd\0\x8d\0\xaf\0\xa2\0\xab\0\xbe\0\x1b\0\x02\0v\0\xae\0\x87\0\
-        \xad\0\xb7\0D\0\x88\0\xaa\0\xb7\0v\0\xad\0\x87\0\xaf\0o\0D\0\x88\0\xac\0o\0\x10\0\x02\0\
-        \xb7\0\x7b\0\xac\0\xb7\0o\0\x7b\0\xab\0o\0\x15\0\x01\0\x8d\0\xae\0\x85\0\xad\0\x7e\0\xaf\0\
-        \xa2\0\xaa\0\xaf\0\x18\0\x01\0\xaf\0u\0\xac\0\x82\0\xab\0\xaf\0\x14\0\x02\0\x7e\0x\0\x9c\0\
-        \x7b\0n\0r\0n\0\xad\0\x8d\0\x81\0\xa5\0\x88\0\x8c\0\x94\0\x8c\0\xae\0\x0e\0\x01\0\x85\0\
-        \x81\0\x9c\0\x7b\0\x8c\0x\0\xa5\0\x88\0n\0x\0\x18\0\x01\0x\0\x94\0n\0r\0\x8c\0r\0\x13\0\
-        \x02\0\x82\0\x9c\0\x7b\0\x7e\0\x91\0n\0\x94\0\xa2\0\xa5\0\x88\0\x8d\0\xa3\0\x8c\0x\0\x0d\0\
-        \x03\0\x88\0\x9c\0\x7b\0v\0\x7b\0\xa5\0\x88\0\x87\0\x87\0u\0\x9c\0\x7b\0\x85\0\x82\0\xa5\0\
-        \x88\0\x7e\0\x7e\0\xa2\0\x9c\0\x7b\0\x8d\0u\0\xa5\0\x88\0\x85\0\x85\0\x1e\0\x01\0\x87\0\
-        \xa7\0D\0u\0D\0\xa8\0D\0\xa8\0\x18\0\x02\0\x7e\0\xa1\0n\0\x91\0\x8c\0\x91\0\x85\0\xa3\0n\0\
-        \xa1\0\x8c\0\x8c\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
+        \x04\0\x12\0\x1a\0\x1d\0G\0\x19\0\x1c\0H\0\x18\0\x1b\0I\0\x1a\0\x20\0J\0\x19\0\x1f\0K\0\
+        \x18\0\x1e\0L\0\x1a\0\x23\0M\0\x19\0\x22\0N\0\x18\0\x21\0O\0\0\0\x09\0P\0\x01\0\x0a\0Q\0\
+        \x02\0\x0b\0R\0\0\0\x03\0S\0\x01\0\x04\0T\0\x02\0\x05\0U\0\0\0\x06\0V\0\x01\0\x07\0W\0\x02\
+        \0\x08\0X\0\x11\0\x03\0\x16\0\x26\0\x17\0\x25\0Y\0\x15\0\x26\0\x17\0\x24\0Z\0\x15\0\x25\0\
+        \x16\0\x24\0\x5b\0\x07\0\x09\0Y\0M\0\x5c\0Y\0N\0\x5d\0Y\0O\0\x5e\0Z\0M\0\x5f\0Z\0N\0\x60\0\
+        Z\0O\0a\0\x5b\0M\0M\0\x5b\0N\0N\0\x5b\0O\0O\0\x13\0\x03\0Y\0P\0\x5b\0R\0Z\0Q\0Q\0\x0c\0Y\0\
+        \x0e\0\x5b\0\x0d\0Z\0Z\0\0\0\x3b\0\x0c\0\x3c\0\x18\0\x3d\0\x5b\0\x0b\0\x06\0\x0f\0\x0f\0\
+        \x10\0\x10\0\x11\0\x11\0Y\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0R\0\x0f\0S\0\x10\0T\0\x11\0\
+        U\0P\0\x12\0V\0\x13\0W\0\x14\0X\0b\0\x0c\0\x0f\0\x0d\0\x10\0\x0e\0\x11\0c\0\x0c\0\x12\0\
+        \x0d\0\x13\0\x0e\0\x14\0d\0\x23\0\x02\0Y\0Y\0R\0R\0\x07\0\x04\0Y\0P\0P\0R\0b\0b\0Y\0c\0c\0\
+        R\0d\0d\0\x10\0\x0c\0S\0\x0f\0P\0S\0T\0\x10\0P\0T\0U\0\x11\0P\0U\0V\0\x12\0b\0V\0W\0\x13\0\
+        b\0W\0X\0\x14\0b\0X\0\x0c\0\x0f\0c\0e\0\x0d\0\x10\0c\0f\0\x0e\0\x11\0c\0g\0\x0c\0\x12\0d\0\
+        h\0\x0d\0\x13\0d\0i\0\x0e\0\x14\0d\0j\0\x0d\0\x02\0S\0S\0T\0T\0U\0U\0V\0V\0k\0S\0e\0T\0f\0\
+        U\0g\0V\0h\0l\0\x0c\0\x02\0k\0W\0W\0X\0X\0Q\0Q\0k\0l\0W\0i\0X\0j\0Z\0Q\0l\0\x23\0\x01\0k\0\
+        k\0\x07\0\x01\0k\0l\0l\0\x10\0\x07\0e\0S\0l\0e\0f\0T\0l\0f\0g\0U\0l\0g\0h\0V\0l\0h\0i\0W\0\
+        l\0i\0j\0X\0l\0j\0Z\0Q\0l\0Z\0\x0d\0\x04\0e\0e\0f\0f\0g\0g\0h\0h\0m\0e\0\x27\0f\0\x28\0g\0\
+        \x29\0j\0\x2c\0n\0e\0\x2e\0h\0\x31\0i\0\x32\0j\0\x33\0o\0e\0\x35\0f\0\x36\0g\0\x37\0h\0\
+        \x38\0p\0\x0c\0\x01\0m\0i\0i\0j\0j\0Z\0Z\0m\0\x23\0\x01\0m\0m\0\x08\0\x01\0D\0\x5b\0\x5b\0\
+        q\0\x23\0\x01\0q\0q\0\x07\0\x01\0\x5b\0q\0q\0\x10\0\x01\0\x3e\0q\0\x3f\0\x5b\0\x08\0\x02\0\
+        \x40\0q\0A\0r\0B\0q\0C\0q\0\x1e\0\x02\0n\0h\0\x2a\0i\0\x2b\0Z\0\x2d\0n\0o\0f\0\x2f\0g\0\
+        \x30\0Z\0\x34\0o\0\x07\0\x08\0m\0n\0n\0q\0q\0s\0\x5b\0\x5b\0t\0r\0r\0u\0r\0q\0v\0\x5b\0q\0\
+        w\0\x5b\0r\0x\0m\0o\0o\0\x10\0\x08\0\x29\0g\0n\0y\0\x27\0e\0n\0z\0\x28\0f\0n\0\x7b\0\x2c\0\
+        j\0n\0\x7c\0\x2e\0e\0o\0\x7d\0\x31\0h\0o\0\x7e\0\x32\0i\0o\0\x7f\0\x33\0j\0o\0\x80\0\x08\0\
+        \x06\0\x2a\0h\0n\0\x81\0\x2b\0i\0n\0\x82\0\x2d\0Z\0n\0n\0\x30\0g\0o\0\x83\0\x2f\0f\0o\0\
+        \x84\0\x34\0Z\0o\0o\0\x0d\0\x02\0S\0z\0T\0\x7b\0U\0y\0X\0\x7c\0\x85\0S\0\x7d\0V\0\x7e\0W\0\
+        \x7f\0X\0\x80\0\x86\0\x1e\0\x02\0\x85\0V\0\x81\0W\0\x82\0Q\0n\0\x85\0\x86\0T\0\x84\0U\0\
+        \x83\0Q\0o\0\x86\0\x07\0\x02\0k\0\x85\0\x85\0k\0\x86\0\x86\0\x10\0\x08\0y\0U\0\x85\0y\0z\0\
+        S\0\x85\0z\0\x7b\0T\0\x85\0\x7b\0\x7c\0X\0\x85\0\x7c\0\x7d\0S\0\x86\0\x7d\0\x7e\0V\0\x86\0\
+        \x7e\0\x7f\0W\0\x86\0\x7f\0\x80\0X\0\x86\0\x80\0\x0b\0\x02\0\x0f\0z\0\x10\0\x7b\0\x11\0y\0\
+        \x87\0\x12\0\x7e\0\x13\0\x7f\0\x14\0\x80\0\x88\0\x07\0\x02\0Y\0\x87\0\x87\0R\0\x88\0\x88\0\
+        \x10\0\x06\0y\0\x11\0\x87\0y\0\x7b\0\x10\0\x87\0\x7b\0z\0\x0f\0\x87\0\x87\0\x7e\0\x12\0\
+        \x88\0\x7e\0\x7f\0\x13\0\x88\0\x7f\0\x80\0\x14\0\x88\0\x88\0\x08\0\x06\0\x81\0V\0\x85\0\
+        \x81\0\x82\0W\0\x85\0\x82\0n\0Q\0\x85\0\x85\0\x83\0U\0\x86\0\x83\0\x84\0T\0\x86\0\x84\0o\0\
+        Q\0\x86\0\x86\0\x13\0\x01\0\x12\0\x81\0\x13\0\x82\0\x14\0\x7c\0o\0\x07\0\x01\0R\0o\0o\0\
+        \x08\0\x01\0\x7c\0\x14\0o\0\x7c\0\x13\0\x03\0H\0y\0K\0\x7c\0N\0\x85\0n\0G\0y\0J\0\x7c\0M\0\
+        \x85\0\x80\0I\0y\0L\0\x7c\0O\0\x85\0z\0\x05\0\x02\0D\0s\0t\0\x89\0D\0u\0t\0\x8a\0\x04\0\
+        \x05\0\x89\0u\0\x89\0r\0w\0\x8b\0\x5b\0v\0\x8c\0\x8a\0s\0\x8a\0q\0x\0\x8d\0\x02\0\x0a\0D\0\
+        t\0t\0\x5b\0v\0v\0v\0v\0v\0\x8b\0\x8b\0\x8b\0\x8c\0\x8c\0\x8c\0q\0x\0x\0x\0x\0x\0r\0w\0w\0\
+        w\0w\0w\0\x8d\0\x8d\0\x8d\0\x03\0\x01\0s\0t\0u\0\x8e\0\x23\0\x01\0\x8e\0\x8e\0\x07\0\x08\0\
+        \x89\0\x8e\0\x89\0v\0\x8e\0v\0\x8b\0\x8e\0\x8b\0\x8c\0\x8e\0\x8c\0\x8a\0\x8e\0\x8a\0x\0\
+        \x8e\0x\0w\0\x8e\0w\0\x8d\0\x8e\0\x8d\0\x10\0\x02\0\x82\0\x13\0o\0\x82\0\x81\0\x12\0o\0o\0\
+        \x13\0\x03\0H\0\x7b\0\x60\0\x85\0K\0\x82\0\x81\0G\0\x7b\0\x5f\0\x85\0J\0\x82\0\x8f\0I\0\
+        \x7b\0a\0\x85\0L\0\x82\0\x90\0\x19\0\x07\0H\0\x87\0K\0o\0\x5d\0\x85\0\x91\0n\0\x89\0\x81\0\
+        v\0\x91\0\x8b\0\x92\0G\0\x87\0J\0o\0\x5c\0\x85\0\x93\0I\0\x87\0L\0o\0\x5e\0\x85\0\x94\0z\0\
+        \x89\0\x90\0v\0\x94\0\x8b\0\x95\0\x80\0\x89\0\x8f\0v\0\x93\0\x8b\0\x96\0\x0f\0\x7d\0\x10\0\
+        \x84\0\x11\0\x83\0\x97\0\x07\0\x03\0E\0\x92\0\x92\0E\0\x95\0\x95\0Y\0\x97\0\x97\0\x13\0\
+        \x03\0\x80\0\x8c\0\x8f\0\x8a\0\x93\0x\0\x98\0z\0\x8c\0\x90\0\x8a\0\x94\0x\0\x99\0n\0\x8c\0\
+        \x81\0\x8a\0\x91\0x\0\x9a\0\x07\0\x02\0E\0\x98\0\x98\0E\0\x99\0\x99\0\x02\0\x02\0\x92\0\
+        \x98\0\x9b\0\x96\0\x9a\0\x9c\0\x04\0\x02\0\x92\0\x98\0\x98\0\x96\0\x9a\0\x9a\0\x06\0\x01\0\
+        t\0u\0s\0s\0\x07\0\x01\0s\0\x8e\0\x8e\0\x0b\0\x03\0\x80\0w\0\x8f\0\x8d\0\x93\0\x8e\0\x93\0\
+        n\0w\0\x81\0\x8d\0\x91\0\x8e\0\x91\0z\0w\0\x90\0\x8d\0\x94\0\x8e\0\x94\0\x07\0\x02\0E\0\
+        \x93\0\x93\0E\0\x91\0\x91\0\x04\0\x04\0\x95\0\x93\0\x90\0\x99\0\x91\0z\0\x94\0\x9a\0\x81\0\
+        \x94\0\x9c\0n\0\x02\0\x04\0\x95\0\x93\0\x93\0\x99\0\x91\0\x91\0\x94\0\x9c\0\x9c\0\x94\0\
+        \x9a\0\x9a\0\x08\0\x02\0\x83\0\x11\0\x97\0\x83\0\x84\0\x10\0\x97\0\x84\0\x0d\0\x01\0\x87\0\
+        \x87\0\x7b\0\x7b\0y\0y\0o\0o\0\x94\0\x0c\0\x01\0\x94\0\x82\0\x82\0\x7c\0\x7c\0\x85\0\x85\0\
+        \x94\0\x23\0\x01\0\x94\0\x94\0\x10\0\x01\0\x7d\0\x0f\0\x97\0\x97\0\x15\0\x01\0\x87\0\x97\0\
+        \x7c\0\x88\0\x85\0\x86\0\x7b\0\x84\0\x7d\0\x1e\0\x01\0\x7d\0y\0\x83\0o\0\x7e\0\x82\0\x7f\0\
+        \x7d\0\x07\0\x01\0\x94\0\x7d\0\x7d\0\x08\0\x04\0\x83\0y\0\x7d\0\x83\0\x84\0\x7b\0\x7d\0\
+        \x84\0\x7f\0\x82\0\x7d\0\x7f\0\x7e\0o\0\x7d\0\x7e\0\x10\0\x03\0\x88\0\x7c\0\x7d\0\x88\0\
+        \x86\0\x85\0\x7d\0\x86\0\x97\0\x87\0\x7d\0\x7d\0\x13\0\x06\0H\0\x83\0N\0\x86\0K\0\x88\0\
+        \x97\0H\0\x7d\0K\0\x7e\0\x5d\0\x86\0\x99\0G\0\x83\0M\0\x86\0J\0\x88\0\x95\0G\0\x7d\0J\0\
+        \x7e\0\x5c\0\x86\0\x8f\0I\0\x83\0O\0\x86\0L\0\x88\0\x80\0I\0\x7d\0L\0\x7e\0\x5e\0\x86\0s\0\
+        \x19\0\x03\0H\0\x84\0K\0\x7f\0\x60\0\x86\0u\0G\0\x84\0J\0\x7f\0\x5f\0\x86\0t\0I\0\x84\0L\0\
+        \x7f\0a\0\x86\0\x96\0\x13\0\x06\0\x97\0\x89\0\x99\0\x8b\0u\0v\0\x92\0\x80\0\x89\0s\0\x8b\0\
+        \x96\0v\0\x9d\0\x95\0w\0t\0\x8d\0\x8f\0\x8e\0\x9e\0\x97\0w\0u\0\x8d\0\x99\0\x8e\0\x9f\0\
+        \x80\0w\0\x96\0\x8d\0s\0\x8e\0\xa0\0\x95\0\x89\0\x8f\0\x8b\0t\0v\0\xa1\0\x07\0\x04\0E\0\
+        \x92\0\x92\0E\0\x9d\0\x9d\0E\0\x9e\0\x9e\0E\0\x9f\0\x9f\0\x0b\0\x03\0\x95\0\x8c\0t\0\x8a\0\
+        \x8f\0x\0\x8f\0\x80\0\x8c\0\x96\0\x8a\0s\0x\0s\0\x97\0\x8c\0u\0\x8a\0\x99\0x\0\x99\0\x07\0\
+        \x02\0E\0\x8f\0\x8f\0E\0s\0s\0\x02\0\x05\0\x92\0\x8f\0u\0\x9d\0\x9e\0\x97\0s\0\x9f\0\x96\0\
+        \xa1\0\x99\0\x80\0\xa0\0\x80\0t\0\x04\0\x06\0\x92\0\x8f\0\x8f\0\x9d\0\x9e\0\x9e\0s\0\x9f\0\
+        \x9f\0\xa1\0\x99\0\x99\0\xa0\0\x99\0\xa1\0\xa0\0\x80\0\x80\0\x02\0\x01\0\xa0\0\x99\0\x99\0\
+        \x14\0\x01\0p\0i\0\x2e\0Z\0\x3a\0j\0\x39\0p\0\x07\0\x01\0m\0p\0p\0\x10\0\x06\0\x37\0g\0p\0\
+        \xa0\0\x35\0e\0p\0s\0\x36\0f\0p\0\x9d\0\x38\0h\0p\0\x92\0\x2e\0i\0p\0\x95\0\x3a\0Z\0p\0\
+        \xa2\0\x08\0\x01\0\x39\0j\0p\0p\0\x0d\0\x02\0S\0s\0T\0\x9d\0U\0\xa0\0V\0\x92\0\xa3\0\x7d\0\
+        \x7d\0\x84\0\x84\0\x83\0\x83\0\x7e\0\x7e\0\xa4\0\x14\0\x01\0\xa3\0W\0\x95\0Q\0\xa2\0X\0p\0\
+        \xa3\0\x07\0\x01\0k\0\xa3\0\xa3\0\x10\0\x06\0\xa0\0U\0\xa3\0\xa0\0s\0S\0\xa3\0s\0\x9d\0T\0\
+        \xa3\0\x9d\0\x92\0V\0\xa3\0\x92\0\x95\0W\0\xa3\0\x95\0\xa2\0Q\0\xa3\0\xa2\0\x0b\0\x01\0\
+        \x0f\0s\0\x10\0\x9d\0\x11\0\xa0\0\xa5\0\x07\0\x01\0Y\0\xa5\0\xa5\0\x10\0\x03\0\xa0\0\x11\0\
+        \xa5\0\xa0\0s\0\x0f\0\xa5\0s\0\x9d\0\x10\0\xa5\0\xa5\0\x08\0\x01\0p\0X\0\xa3\0\xa3\0\x13\0\
+        \x01\0\x12\0\x92\0\x13\0\x95\0\x14\0\xa3\0p\0\x07\0\x01\0R\0p\0p\0\x10\0\x02\0\x92\0\x12\0\
+        p\0\x92\0\x95\0\x13\0p\0\x95\0\x08\0\x01\0\xa3\0\x14\0p\0p\0\x15\0\x01\0\x87\0s\0\x7b\0\
+        \xa5\0y\0\xa0\0o\0\x92\0\xa3\0\x1e\0\x01\0\xa3\0\x82\0\x95\0\x7c\0p\0\x85\0\xa2\0\xa3\0\
+        \x07\0\x01\0\x94\0\xa3\0\xa3\0\x10\0\x03\0\xa0\0y\0\xa3\0y\0s\0\x87\0\xa3\0\x87\0\xa5\0\
+        \x7b\0\xa3\0\x7b\0\x0c\0\x01\0\xa4\0\x7f\0\x7f\0\x88\0\x88\0\x86\0\x86\0\xa4\0\x23\0\x01\0\
+        \xa4\0\xa4\0\x08\0\x04\0\x92\0o\0\xa3\0o\0\x95\0\x82\0\xa3\0\x82\0p\0\x7c\0\xa3\0\x7c\0\
+        \xa2\0\x85\0\xa3\0\xa3\0\x15\0\x01\0\x7d\0\x87\0\x7e\0o\0\x7f\0\x82\0\x84\0\x7b\0\x85\0\
+        \x1e\0\x01\0\x85\0\x83\0y\0\x88\0\x7c\0\x86\0\xa3\0\x85\0\x07\0\x01\0\xa4\0\x85\0\x85\0\
+        \x08\0\x04\0y\0\x83\0\x85\0\x83\0\x7c\0\x88\0\x85\0\x88\0\xa3\0\x86\0\x85\0\x86\0\x7b\0\
+        \x84\0\x85\0\x84\0\x13\0\x03\0H\0\x83\0N\0\x86\0K\0\x88\0\x7b\0G\0\x83\0M\0\x86\0J\0\x88\0\
+        \xa3\0I\0\x83\0O\0\x86\0L\0\x88\0\x88\0\x10\0\x03\0\x82\0\x7f\0\x85\0\x7f\0\x87\0\x7d\0\
+        \x85\0\x7d\0o\0\x7e\0\x85\0\x85\0\x13\0\x03\0H\0\x84\0K\0\x7f\0\x60\0\x86\0\x7e\0G\0\x84\0\
+        J\0\x7f\0\x5f\0\x86\0o\0I\0\x84\0L\0\x7f\0a\0\x86\0\x7f\0\x0b\0\x06\0H\0\x7d\0K\0\x85\0\
+        \x5d\0\x86\0\x84\0G\0\x7d\0J\0\x85\0\x5c\0\x86\0\x87\0I\0\x7d\0L\0\x85\0\x5e\0\x86\0\x86\0\
+        \xa3\0w\0o\0\x8d\0\x87\0\x8e\0\x85\0\x7b\0w\0\x7e\0\x8d\0\x84\0\x8e\0\x7d\0\x88\0w\0\x7f\0\
+        \x8d\0\x86\0\x8e\0\x8e\0\x19\0\x03\0\x7b\0\x89\0\x7e\0v\0\x84\0\x8b\0\x8d\0\x88\0\x89\0\
+        \x7f\0v\0\x86\0\x8b\0w\0\xa3\0\x89\0o\0v\0\x87\0\x8b\0\x8b\0\x07\0\x04\0E\0\x8d\0\x8d\0E\0\
+        w\0w\0E\0\x85\0\x85\0E\0\x7d\0\x7d\0\x13\0\x03\0\xa3\0\x8c\0o\0\x8a\0\x87\0x\0\x87\0\x88\0\
+        \x8c\0\x7f\0\x8a\0\x86\0x\0\x86\0\x7b\0\x8c\0\x7e\0\x8a\0\x84\0x\0x\0\x07\0\x02\0E\0\x87\0\
+        \x87\0E\0\x86\0\x86\0\x02\0\x05\0\x8d\0\x87\0\x84\0w\0\x85\0\x8a\0\x86\0\x7d\0\x7e\0\x8b\0\
+        x\0\x8c\0\x8e\0\x8c\0\x7b\0\x04\0\x06\0\x8d\0\x87\0\x87\0w\0\x85\0\x85\0\x86\0\x7d\0\x7d\0\
+        \x8b\0x\0x\0\x8e\0x\0\x8b\0\x8e\0\x8c\0\x8c\0\x02\0\x01\0\x8e\0x\0x\0\0\0\x15\0\x9b\0\x8e\
+        \0n\0\x86\0\x91\0w\0\x93\0\x8d\0\x98\0\x7f\0z\0\x88\0\x9c\0o\0u\0\xa3\0\x80\0v\0\x96\0\x89\
+        \0\x97\0\x82\0\x8f\0\x83\0\x9f\0\x7c\0t\0y\0\x84\0\xa4\0\x8c\0\xa2\0\x7e\0p\0\x8a\0\x95\0\
+        \x87\0\x92\0\x7d\0\xa5\0\x7b\0s\0\x28\0\x01\0\x03\0\x07\0\x9a\0\x8e\0\x81\0\x86\0w\0\x8d\0\
+        \x7f\0\x90\0\x88\0o\0\x99\0\xa3\0\xa1\0v\0\x89\0\x82\0\x83\0\x9e\0\x7c\0y\0x\0\xa4\0\x8b\0\
+        \xa2\0p\0\x95\0\x92\0\x85\0\xa5\0s\0s\0\xa5\0\x92\0\x95\0p\0\xa2\0\xa4\0y\0\x7c\0\x83\0\
+        \x82\0\x89\0v\0\xa3\0o\0\x88\0\x7f\0\x8d\0w\0\x86\0\x8e\0\x07\0\x0c\0s\0\x88\0\xa0\0\x92\0\
+        \x88\0\x94\0\x95\0\x88\0\x9d\0s\0w\0\xa6\0\xa5\0w\0\xa7\0\xa2\0\x88\0\xa8\0\x92\0w\0\xa9\0\
+        \x83\0v\0\xaa\0\xa4\0\x88\0\xab\0\x95\0w\0\xac\0\xa2\0w\0\xad\0\xa4\0w\0\xae\0\x10\0\x03\0\
+        o\0\xa5\0\x88\0\xaf\0\x8d\0p\0\x88\0\xb0\0\x8e\0p\0w\0\xb1\0\x02\0\x07\0y\0\x94\0\xb2\0\
+        \x82\0\xa8\0\xb3\0\xb3\0\xa9\0\xb4\0\xaa\0\xaa\0\xaa\0\xa3\0\xad\0\xb5\0\x94\0y\0\x94\0\
+        \xad\0\xa3\0\xad\0\x04\0\x06\0\x7c\0\x7f\0\xb6\0\xb0\0\xa7\0\xb7\0\x89\0\x86\0\xb8\0\xa5\0\
+        \x83\0\xb9\0p\0v\0\xba\0\xb0\0\xa7\0\xa7\0\x18\0\x02\0\xb2\0\xa5\0\xb6\0\x7c\0\x83\0\xb0\0\
+        \xb5\0p\0\xb8\0\x89\0v\0\xbb\0\x09\0\x02\0\x92\0\xb6\0\x83\0\x83\0\xbc\0\xa2\0\xb8\0v\0v\0\
+        \xbd\0\x1f\0\x02\0\x7c\0\xb0\0\xa0\0D\0\xa5\0\xaf\0\x88\0\xbc\0\xbe\0\x89\0\xbb\0\xae\0D\0\
+        p\0\xb1\0w\0\xbd\0\xbf\0\x22\0\x01\0\xb4\0p\0\xb6\0\x83\0\x89\0\xa5\0\xb8\0\x7c\0v\0\xb4\0\
+        \x0a\0\x03\0\xaa\0\xa2\0\xb6\0\x92\0\xb8\0\xaa\0\xaf\0\x7c\0\xb6\0\x83\0\x88\0\xc0\0\xb1\0\
+        \x89\0\xb8\0v\0w\0\xc1\0\x1b\0\x06\0\x89\0\xb0\0\x7c\0\xb4\0\x9d\0D\0\xa6\0D\0\xc2\0\x89\0\
+        \xb4\0\x7c\0\xbb\0\xab\0D\0\xac\0D\0\xc3\0\xa3\0\xb4\0\x82\0\xbb\0\xa4\0\xb7\0\x8e\0\xaa\0\
+        \xc4\0\x82\0\xb0\0y\0\xb4\0\x95\0\xaf\0\x8d\0\xbc\0\xc5\0v\0\xba\0\xa2\0\x86\0\xa4\0D\0\
+        \xa2\0\x89\0\xc6\0\x83\0\xb9\0\x92\0\x7f\0s\0D\0\x92\0\x7c\0\xc7\0\x22\0\x02\0\xc2\0p\0\
+        \xaf\0w\0\xbc\0\xa5\0\xb7\0\x88\0\xaa\0\xc2\0\xc3\0p\0\xb7\0w\0\xaa\0\xa5\0\xb1\0\x88\0\
+        \xbd\0\xc3\0\x19\0\x02\0y\0\xb0\0s\0\xaf\0o\0\xbc\0\xc8\0\xa3\0\xbb\0\xa4\0\xb1\0\x8e\0\
+        \xbd\0\xc9\0\x15\0\x03\0s\0\xb6\0y\0\x83\0\x83\0\xb0\0\x92\0\xaf\0\xca\0\xa3\0\xb0\0\x82\0\
+        \xb4\0y\0\xbb\0\xa4\0\xaf\0\xcb\0\xa4\0\xb8\0v\0\xa3\0v\0\xbb\0\xa2\0\xb1\0\xcc\0\x10\0\
+        \x02\0\xca\0\x7f\0\xbc\0\xca\0\xcc\0\x86\0\xbd\0\xcc\0\x18\0\x02\0\xc4\0\x95\0\xb1\0\x8d\0\
+        \xbd\0\xc4\0\xc5\0s\0\xb7\0o\0\xaa\0\xc5\0\x22\0\x01\0\xcb\0\x8e\0\xbc\0\x95\0\xb7\0\x8d\0\
+        \xaa\0s\0\xb1\0\xcb\0\x10\0\x01\0\xcb\0o\0\xbd\0\xcb\0\x0d\0\x08\0\xa4\0\xb6\0\x83\0\xa3\0\
+        \x95\0\xb8\0\x82\0v\0\xcd\0\x95\0\xb6\0\x83\0\x82\0s\0\xb8\0y\0v\0\xce\0\xa3\0\xb9\0\x92\0\
+        \x8e\0\x82\0\xba\0\xa2\0\x8d\0\xcf\0\x82\0\xb9\0\x92\0\x8d\0y\0\xba\0\xa2\0o\0\xd0\0v\0\
+        \xb9\0\x92\0\x86\0\x83\0\xba\0\xa2\0\x7f\0\xd1\0\xa3\0\xb6\0\x83\0\x8e\0\x82\0\xb8\0v\0\
+        \x8d\0\xd2\0\x82\0\xb6\0\x83\0\x8d\0y\0\xb8\0v\0o\0\x8d\0v\0\xb6\0\x83\0\x86\0\x83\0\xb8\0\
+        v\0\x7f\0\xd3\0\x1c\0\x02\0\xcd\0v\0\xb4\0\x83\0\xbb\0\xa2\0\xb7\0\x86\0\xaa\0\xbb\0\xce\0\
+        v\0\xb0\0\x83\0\xb4\0\xa2\0\xaf\0\x86\0\xbc\0\xbc\0\x18\0\x07\0\xbb\0\x92\0\xb1\0\x7f\0\
+        \xbd\0\xbd\0\xbc\0\x92\0\xb7\0\x7f\0\xaa\0\xaa\0\xcf\0\xa4\0\x7c\0\x95\0\x89\0\xcf\0\xd0\0\
+        \x95\0\x7c\0s\0\x89\0\xd0\0\xd2\0\xac\0D\0\xab\0D\0\xab\0\x8d\0\xa6\0D\0\x9d\0D\0\x9d\0\
+        \xd3\0\xa9\0D\0\xb3\0D\0\xb3\0\x12\0\x02\0\x94\0\x7c\0\xb9\0\xa5\0\x7c\0\x94\0\xad\0\x89\0\
+        \xba\0p\0\x89\0\xad\0\x03\0\x01\0\xa8\0\xa9\0\x82\0\x82\0\x1c\0\x01\0\x82\0\x89\0\xb9\0\
+        \x7c\0\xba\0p\0\x7c\0\xa5\0\x89\0\xa5\0\x13\0\x06\0\xa3\0\xba\0\xa2\0\x8e\0\xa4\0\x89\0\
+        \xa4\0y\0\xb9\0\x92\0o\0s\0\x7c\0s\0y\0\xb6\0\x83\0o\0\xa0\0D\0\xa0\0\x83\0\xb6\0\x83\0\
+        \x7f\0\xb2\0D\0\xb2\0\xa3\0\xb8\0v\0\x8e\0\xae\0D\0\xae\0v\0\xb8\0v\0\x86\0\xb5\0D\0\xb5\0\
+        \x1e\0\x01\0\xd1\0\x95\0D\0\xa2\0\x7c\0\x92\0\x89\0\x92\0\x0e\0\x01\0\xa7\0\x89\0\xb6\0\
+        \x83\0w\0\x7c\0\xb8\0v\0\x88\0\x88\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
-        \x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x21\0\x22\0\x23\0F\0G\0H\0I\0J\0K\0\x5b\0\x5c\0\x5d\0\
-        \x5e\0\x5f\0\x60\0L\0M\0N\0P\0X\0Q\0O\0R\0S\0T\0a\0U\0V\0W\0j\0b\0c\0k\0d\0e\0f\0g\0h\0i\0\
-        Y\0l\0Z\0q\0p\0\x9a\0\x97\0\x8f\0\x92\0y\0\x90\0\x9b\0\x80\0\x99\0m\0t\0\x8e\0\x9d\0\x96\0\
-        \x9e\0\x95\0s\0\xa0\0\x98\0\x7f\0\x83\0\x86\0\x84\0\x89\0\x7c\0\x7d\0z\0\x8a\0w\0\x8b\0\
-        \xaa\0\xac\0\xb0\0\xb2\0\xb6\0\x93\0\xab\0\xb1\0\xa4\0\xb3\0\xbb\0\x9f\0\xb4\0\xbc\0\xb8\0\
-        \xb7\0\xb9\0o\0\xaf\0\xbd\0\xb5\0\xba\0\xbe\0\xad\0r\0\xa6\0\x94\0\xa8\0\x91\0\xae\0\xa9\0\
-        \x8c\0x\0"),
-    registers: 242,
+        \x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x21\0\x22\0\x23\0G\0H\0I\0J\0K\0L\0\x5c\0\x5d\0\x5e\0\
+        \x5f\0\x60\0a\0M\0N\0O\0Q\0Y\0R\0P\0S\0T\0U\0b\0V\0W\0X\0k\0c\0d\0l\0e\0f\0g\0h\0i\0j\0Z\0\
+        m\0\x5b\0r\0q\0\x9b\0\x98\0\x90\0\x93\0z\0\x91\0\x9c\0\x81\0\x9a\0n\0u\0\x8f\0\x9e\0\x97\0\
+        \x9f\0\x96\0t\0\xa1\0\x99\0\x80\0\x84\0\x87\0\x85\0\x8a\0\x7d\0\x7e\0\x7b\0\x8b\0x\0\x8c\0\
+        \xbe\0\xc2\0\xc8\0\xca\0\xc3\0\xc9\0\xc4\0\xcb\0\xc5\0\xcc\0\xbd\0\xaa\0\xbf\0F\0\x94\0F\0\
+        F\0\xa5\0\xa4\0\xcf\0\xd0\0s\0\xc6\0\x92\0\xc7\0\xad\0\xc0\0\x88\0\xa0\0\xb2\0\xc1\0F\0\
+        \xae\0\xab\0\x9d\0F\0\xb5\0\xb3\0F\0\x94\0\xa5\0s\0\xc7\0\xad\0F\0\xa4\0\xcf\0\xd0\0F\0\
+        \xc6\0\x92\0F\0F\0\xc0\0F\0F\0\x88\0\xae\0\xab\0\x9d\0\xa0\0\xb5\0\xb3\0\xb2\0\xc1\0"),
+    registers: 263,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.36, 1.3322676295501878e-17], [0.8, -4.4408920985006264e-17],
@@ -1723,11 +1890,35 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.19722497522299307, -2.8333243690879863e-18],
     ]) };
 
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x11\0\x05\0\x04\0\x0f\0\x07\0\x0c\0\x19\0\x0c\0\x17\0\x0f\0\x14\0\x1a\0\x04\0\x17\0\x07\0\
+        \x14\0\x1b\0\x05\0\x0f\0\x07\0\x0d\0\x1c\0\x06\0\x0f\0\x07\0\x0e\0\x1d\0\x13\0\x01\0\x10\0\
+        \x19\0\0\0\x1a\0\x08\0\x1b\0\x1e\0\x19\0\x04\0\x07\0\x15\0\x04\0\x18\0\x05\0\x17\0\x1f\0\
+        \x0f\0\x15\0\x0c\0\x18\0\x0d\0\x17\0\x20\0\x07\0\x16\0\x05\0\x18\0\x06\0\x17\0\x21\0\x0f\0\
+        \x16\0\x0d\0\x18\0\x0e\0\x17\0\x22\0\x0d\0\x03\0\x11\0\x19\0\x10\0\x1c\0\x08\0\x1f\0\x01\0\
+        \x1a\0\x23\0\x12\0\x19\0\x11\0\x1c\0\x10\0\x1d\0\x09\0\x1f\0\x24\0\x13\0\x19\0\x12\0\x1c\0\
+        \x11\0\x1d\0\x0a\0\x1f\0\x19\0\x18\0\x01\0\x23\0\x09\0\x1b\0\0\0\x20\0\x23\0\x1c\0\x01\0\
+        \x24\0\x08\0\x21\0\x02\0\x1a\0\x0a\0\x1b\0\0\0\x22\0\x24\0\x10\0\x01\0\x24\0\x01\0\x20\0\
+        \x24\0\x02\0\x03\0\x0e\0\x17\0\x25\0\x1a\0\0\0\x26\0\x03\0\x25\0\x27\0\x16\0\x01\0\x19\0\
+        \x09\0\x21\0\x03\0\x1a\0\0\0\x25\0\x07\0\x10\0\x1a\0\x22\0\x01\0\x1a\0\x0b\0\x1b\0\x06\0\
+        \x08\0\x02\0\x20\0\x01\0\x22\0\x1b\0\x0e\0\x01\0\x26\0\x13\0\x1c\0\x12\0\x1d\0\x0b\0\x1f\0\
+        \x0a\0\x21\0\x1f\0\x20\0\x01\0\x1f\0\x01\0\x25\0\x07\0\x11\0\x06\0\x09\0\x03\0\x20\0\x1f\0\
+        \x10\0\x01\0\x1f\0\x02\0\x22\0\x1f\0\x04\0\x02\0\x01\0\x20\0\x20\0\x02\0\x22\0\x1c\0\x16\0\
+        \x01\0\x20\0\x13\0\x1d\0\x0b\0\x21\0\x02\0\x25\0\x07\0\x12\0\x21\0\x18\0\x01\0\x21\0\x06\0\
+        \x0a\0\x03\0\x22\0\x22\0\x1a\0\x01\0\x1c\0\x03\0\x25\0\x07\0\x13\0\x06\0\x0b\0\x25\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1e\0\x23\0\x24\0\x1b\0\x1f\0\x22\0\x25\0\x27\0"),
+    registers: 40,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x07\0\x06\0\x05\0"),
     registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
@@ -1878,39 +2069,40 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x8d\0\x98\0v\0\x8c\0\x96\0\x8a\0\x86\0\x8d\0\x99\0\x7c\0\x8c\0\x95\0\x8a\0Q\0\x8d\0\x9a\0\
         \x05\0\x02\0G\0\x87\0\x88\0\x9b\0G\0\x89\0\x88\0\x88\0\x04\0\x02\0\x9b\0\x89\0\x89\0\x88\0\
         \x87\0\x87\0\x07\0\x04\0\x89\0\x93\0\x89\0\x87\0\x93\0\x93\0H\0\x99\0\x99\0H\0\x9a\0\x9a\0\
-        \x19\0\x03\0\x7c\0\x89\0\x95\0\x8e\0Q\0\x7d\0\x87\0j\0\x89\0\x94\0\x8e\0\x7f\0\x7d\0\x88\0\
-        v\0\x89\0\x96\0\x8e\0\x86\0\x7d\0\x9b\0\x13\0\x03\0v\0\x8b\0\x96\0\x93\0\x86\0\x8f\0\x86\0\
-        j\0\x8b\0\x94\0\x93\0\x7f\0\x8f\0\x7f\0\x7c\0\x8b\0\x95\0\x93\0Q\0\x8f\0Q\0\x02\0\x01\0\
-        \x87\0\x86\0\x95\0\x04\0\x03\0\x98\0\x95\0\x7c\0\x87\0\x86\0\x86\0\x98\0\x86\0\x87\0\0\0\
-        \x01\0\x7c\0\x94\0\x07\0\x04\0H\0\x7f\0\x7f\0H\0\x88\0\x88\0H\0\x9b\0\x9b\0H\0Q\0Q\0\x02\0\
-        \x04\0\x7f\0\x99\0j\0\x98\0\x86\0\x86\0\x88\0\x9a\0\x96\0\x9b\0Q\0v\0\0\0\x03\0j\0\x9c\0\
-        \x96\0\x9d\0v\0\x9e\0\x04\0\x03\0\x9b\0Q\0Q\0\x88\0\x9a\0\x9a\0\x7f\0\x99\0\x99\0\x21\0\
-        \x01\0Q\0G\0\x96\0\x02\0j\0\x01\0\x7c\0\x90\0\x7f\0\x1a\0\x01\0\x9a\0\x86\0\x91\0v\0\x02\0\
-        j\0\0\0\x88\0\x1f\0\x01\0\x87\0\x92\0\x99\0G\0v\0\x01\0\x96\0\0\0\x9b\0\x15\0\x01\0\x87\0b\
-        \0\x9a\0\x01\0\x86\0d\0\x98\0G\0\x98\0\x22\0\x01\0\x98\0\x95\0G\0\x99\0\x02\0v\0c\0Q\0\0\0\
-        Q\0\x1e\0\x01\0Q\0\x96\0e\0j\0f\0\x7c\0g\0\x7c\0\x08\0\x02\0\x80\0\x14\0\x97\0\x80\0\x81\0\
-        \x13\0\x97\0\x81\0\x0d\0\x01\0\x84\0\x84\0w\0w\0u\0u\0s\0s\0j\0\x0c\0\x01\0j\0\x7e\0\x7e\0\
-        x\0x\0\x82\0\x82\0j\0\x23\0\x01\0j\0j\0\x10\0\x01\0y\0\x12\0\x97\0\x97\0\x15\0\x01\0\x84\0\
-        \x97\0x\0\x85\0\x82\0\x83\0w\0\x81\0y\0\x1e\0\x01\0y\0u\0\x80\0s\0z\0\x7e\0\x7b\0y\0\x07\0\
-        \x01\0j\0y\0y\0\x08\0\x04\0\x80\0u\0y\0\x80\0\x81\0w\0y\0\x81\0\x7b\0\x7e\0y\0\x7b\0z\0s\0\
-        y\0z\0\x10\0\x03\0\x85\0x\0y\0\x85\0\x83\0\x82\0y\0\x83\0\x97\0\x84\0y\0y\0\x13\0\x06\0J\0\
-        \x80\0o\0\x83\0T\0\x85\0\x97\0J\0y\0T\0z\0U\0\x83\0\x96\0V\0\x80\0q\0\x83\0W\0\x85\0Q\0V\0\
-        y\0W\0z\0X\0\x83\0v\0Y\0\x80\0l\0\x83\0Z\0\x85\0\x99\0Y\0y\0Z\0z\0\x5b\0\x83\0\x95\0\x19\0\
-        \x03\0J\0\x81\0T\0\x7b\0p\0\x83\0\x98\0V\0\x81\0W\0\x7b\0r\0\x83\0\x9a\0Y\0\x81\0Z\0\x7b\0\
-        k\0\x83\0\x9f\0\x13\0\x06\0\x97\0\x8c\0\x98\0\x8a\0\x96\0\x8d\0\xa0\0Q\0\x89\0v\0\x7d\0\
-        \x9a\0\x8e\0\xa1\0\x99\0\x8c\0\x9f\0\x8a\0\x95\0\x8d\0\xa2\0\x97\0\x89\0\x96\0\x7d\0\x98\0\
-        \x8e\0\xa3\0Q\0\x8c\0\x9a\0\x8a\0v\0\x8d\0\xa4\0\x99\0\x89\0\x95\0\x7d\0\x9f\0\x8e\0\xa5\0\
-        \x0b\0\x03\0\x99\0\x8b\0\x9f\0\x93\0\x95\0\x8f\0\x95\0\x97\0\x8b\0\x98\0\x93\0\x96\0\x8f\0\
-        \x96\0Q\0\x8b\0\x9a\0\x93\0v\0\x8f\0v\0\x02\0\x01\0\xa1\0\x95\0\x9a\0\x04\0\x03\0\xa0\0\
-        \x9a\0Q\0\xa1\0\x95\0\x95\0\xa0\0\x95\0\xa1\0\0\0\x01\0Q\0\x98\0\x07\0\x06\0H\0\x96\0\x96\
-        \0H\0\xa2\0\xa2\0H\0\xa3\0\xa3\0H\0\xa4\0\xa4\0H\0\xa5\0\xa5\0H\0v\0v\0\x02\0\x04\0\x96\0\
-        \xa2\0\x97\0\xa0\0\x95\0\x95\0\xa3\0\xa4\0\x9f\0\xa5\0v\0\x99\0\0\0\x03\0\x97\0\xa6\0\x9f\
-        \0\xa7\0\x99\0\xa8\0\x04\0\x03\0\xa5\0v\0v\0\xa3\0\xa4\0\xa4\0\x96\0\xa2\0\xa2\0\x21\0\x01\
-        \0v\0G\0\x9f\0\x02\0\x97\0\x01\0Q\0\x90\0\x96\0\x1a\0\x01\0\xa4\0\x95\0\x91\0\x99\0\x02\0\
-        \x97\0\0\0\xa3\0\x1f\0\x01\0\xa1\0\x92\0\xa2\0G\0\x99\0\x01\0\x9f\0\0\0\xa5\0\x15\0\x01\0\
-        \xa1\0b\0\xa4\0\x01\0\x95\0d\0\xa0\0G\0\xa0\0\x22\0\x01\0\xa0\0\x9a\0G\0\xa2\0\x02\0\x99\0\
-        c\0v\0\0\0v\0\x1e\0\x01\0v\0\x9f\0e\0\x97\0f\0Q\0g\0Q\0\x14\0\x01\0t\0i\0\x31\0n\0\x3d\0a\
-        \0\x3c\0t\0\x07\0\x01\0S\0t\0t\0\x10\0\x06\0\x3a\0h\0t\0h\0\x38\0P\0t\0P\0\x39\0\x5d\0t\0\
+        \x19\0\x03\0\x7c\0\x89\0\x95\0\x8e\0Q\0\x7d\0\x87\0v\0\x89\0\x96\0\x8e\0\x86\0\x7d\0\x88\0\
+        j\0\x89\0\x94\0\x8e\0\x7f\0\x7d\0\x9b\0\x13\0\x03\0v\0\x8b\0\x96\0\x93\0\x86\0\x8f\0\x86\0\
+        \x7c\0\x8b\0\x95\0\x93\0Q\0\x8f\0Q\0j\0\x8b\0\x94\0\x93\0\x7f\0\x8f\0\x7f\0\x04\0\x02\0\
+        \x87\0\x86\0\x94\0\x98\0\x94\0j\0\x02\0\x02\0\x98\0\x94\0\x94\0\x87\0\x86\0\x86\0\x07\0\
+        \x04\0H\0\x88\0\x88\0H\0Q\0Q\0H\0\x7f\0\x7f\0H\0\x9b\0\x9b\0\x02\0\x03\0\x88\0Q\0\x87\0\
+        \x7f\0\x99\0\x95\0\x9b\0\x9a\0\x7c\0\0\0\x03\0\x87\0\x96\0\x95\0v\0\x7c\0\x9c\0\x04\0\x04\
+        \0\x98\0\x86\0\x9d\0\x88\0Q\0Q\0\x9b\0\x9a\0\x9a\0\x7f\0\x99\0\x99\0\0\0\x01\0\x9d\0\x7f\0\
+        \x21\0\x01\0Q\0G\0\x7c\0\x02\0\x95\0\x01\0\x9d\0\x90\0\x9b\0\x1a\0\x01\0\x9a\0\x94\0\x91\0\
+        \x87\0\x02\0\x95\0\0\0\x88\0\x1f\0\x01\0j\0\x92\0\x99\0G\0\x87\0\x01\0\x7c\0\0\0\x9e\0\x15\
+        \0\x01\0j\0b\0\x9a\0\x01\0\x94\0d\0\x98\0G\0\x98\0\x22\0\x01\0\x98\0\x86\0G\0\x99\0\x02\0\
+        \x87\0c\0Q\0\0\0Q\0\x1e\0\x01\0Q\0\x7c\0e\0\x95\0f\0\x9d\0g\0\x9d\0\x08\0\x02\0\x80\0\x14\
+        \0\x97\0\x80\0\x81\0\x13\0\x97\0\x81\0\x0d\0\x01\0\x84\0\x84\0w\0w\0u\0u\0s\0s\0\x95\0\x0c\
+        \0\x01\0\x95\0\x7e\0\x7e\0x\0x\0\x82\0\x82\0\x95\0\x23\0\x01\0\x95\0\x95\0\x10\0\x01\0y\0\
+        \x12\0\x97\0\x97\0\x15\0\x01\0\x84\0\x97\0x\0\x85\0\x82\0\x83\0w\0\x81\0y\0\x1e\0\x01\0y\0\
+        u\0\x80\0s\0z\0\x7e\0\x7b\0y\0\x07\0\x01\0\x95\0y\0y\0\x08\0\x04\0\x80\0u\0y\0\x80\0\x81\0\
+        w\0y\0\x81\0\x7b\0\x7e\0y\0\x7b\0z\0s\0y\0z\0\x10\0\x03\0\x85\0x\0y\0\x85\0\x83\0\x82\0y\0\
+        \x83\0\x97\0\x84\0y\0y\0\x13\0\x06\0J\0\x80\0o\0\x83\0T\0\x85\0\x97\0J\0y\0T\0z\0U\0\x83\0\
+        \x7c\0V\0\x80\0q\0\x83\0W\0\x85\0Q\0V\0y\0W\0z\0X\0\x83\0\x87\0Y\0\x80\0l\0\x83\0Z\0\x85\0\
+        \x99\0Y\0y\0Z\0z\0\x5b\0\x83\0\x86\0\x19\0\x03\0J\0\x81\0T\0\x7b\0p\0\x83\0\x98\0V\0\x81\0\
+        W\0\x7b\0r\0\x83\0\x9a\0Y\0\x81\0Z\0\x7b\0k\0\x83\0\x9f\0\x13\0\x06\0\x97\0\x8c\0\x98\0\
+        \x8a\0\x7c\0\x8d\0\xa0\0Q\0\x89\0\x87\0\x7d\0\x9a\0\x8e\0\xa1\0\x99\0\x89\0\x86\0\x7d\0\
+        \x9f\0\x8e\0\xa2\0\x99\0\x8c\0\x9f\0\x8a\0\x86\0\x8d\0\xa3\0\x97\0\x89\0\x7c\0\x7d\0\x98\0\
+        \x8e\0\xa4\0Q\0\x8c\0\x9a\0\x8a\0\x87\0\x8d\0\xa5\0\x0b\0\x03\0\x99\0\x8b\0\x9f\0\x93\0\
+        \x86\0\x8f\0\x86\0Q\0\x8b\0\x9a\0\x93\0\x87\0\x8f\0\x87\0\x97\0\x8b\0\x98\0\x93\0\x7c\0\
+        \x8f\0\x7c\0\x04\0\x02\0\xa1\0\x86\0\x98\0\xa0\0\x98\0\x97\0\x02\0\x02\0\xa0\0\x98\0\x98\0\
+        \xa1\0\x86\0\x86\0\x07\0\x06\0H\0\xa2\0\xa2\0H\0\x87\0\x87\0H\0\x7c\0\x7c\0H\0\xa3\0\xa3\0\
+        H\0\xa4\0\xa4\0H\0\xa5\0\xa5\0\x02\0\x03\0\xa2\0\x87\0\xa1\0\x7c\0\xa3\0\x9a\0\xa4\0\xa5\0\
+        Q\0\0\0\x03\0\xa1\0\x9f\0\x9a\0\x99\0Q\0\xa6\0\x04\0\x04\0\xa0\0\x86\0\xa7\0\xa2\0\x87\0\
+        \x87\0\xa4\0\xa5\0\xa5\0\x7c\0\xa3\0\xa3\0\0\0\x01\0\xa7\0\x7c\0\x21\0\x01\0\x87\0G\0Q\0\
+        \x02\0\x9a\0\x01\0\xa7\0\x90\0\xa4\0\x1a\0\x01\0\xa5\0\x98\0\x91\0\xa1\0\x02\0\x9a\0\0\0\
+        \xa2\0\x1f\0\x01\0\x97\0\x92\0\xa3\0G\0\xa1\0\x01\0Q\0\0\0\xa8\0\x15\0\x01\0\x97\0b\0\xa5\
+        \0\x01\0\x98\0d\0\xa0\0G\0\xa0\0\x22\0\x01\0\xa0\0\x86\0G\0\xa3\0\x02\0\xa1\0c\0\x87\0\0\0\
+        \x87\0\x1e\0\x01\0\x87\0Q\0e\0\x9a\0f\0\xa7\0g\0\xa7\0\x14\0\x01\0t\0i\0\x31\0n\0\x3d\0a\0\
+        \x3c\0t\0\x07\0\x01\0S\0t\0t\0\x10\0\x06\0\x3a\0h\0t\0h\0\x38\0P\0t\0P\0\x39\0\x5d\0t\0\
         \x5d\0\x3b\0M\0t\0M\0\x31\0i\0t\0i\0\x3d\0n\0t\0n\0\x08\0\x01\0\x3c\0a\0t\0t\0\x0d\0\x02\0\
         L\0P\0\x5e\0\x5d\0K\0h\0N\0M\0a\0y\0y\0\x81\0\x81\0\x80\0\x80\0z\0z\0S\0\x14\0\x01\0a\0O\0\
         i\0R\0n\0\x60\0t\0a\0\x07\0\x01\0m\0a\0a\0\x10\0\x06\0h\0K\0a\0K\0P\0L\0a\0L\0\x5d\0\x5e\0\
@@ -1919,63 +2111,72 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x01\0t\0\x60\0a\0a\0\x13\0\x01\0\x15\0N\0\x16\0O\0\x17\0a\0\x60\0\x07\0\x01\0\x5f\0\x60\0\
         \x60\0\x10\0\x02\0N\0\x15\0\x60\0N\0O\0\x16\0\x60\0O\0\x08\0\x01\0a\0\x17\0\x60\0\x60\0\
         \x15\0\x01\0\x84\0L\0w\0n\0u\0K\0s\0N\0a\0\x1e\0\x01\0a\0\x7e\0O\0x\0\x60\0\x82\0R\0a\0\
-        \x07\0\x01\0j\0a\0a\0\x10\0\x03\0K\0u\0a\0u\0L\0\x84\0a\0\x84\0n\0w\0a\0w\0\x0c\0\x01\0S\0\
-        \x7b\0\x7b\0\x85\0\x85\0\x83\0\x83\0S\0\x23\0\x01\0S\0S\0\x08\0\x04\0N\0s\0a\0s\0O\0\x7e\0\
-        a\0\x7e\0\x60\0x\0a\0x\0R\0\x82\0a\0a\0\x15\0\x01\0y\0\x84\0z\0s\0\x7b\0\x7e\0\x81\0w\0\
-        \x82\0\x1e\0\x01\0\x82\0\x80\0u\0\x85\0x\0\x83\0a\0\x82\0\x07\0\x01\0S\0\x82\0\x82\0\x08\0\
-        \x04\0u\0\x80\0\x82\0\x80\0x\0\x85\0\x82\0\x85\0a\0\x83\0\x82\0\x83\0w\0\x81\0\x82\0\x81\0\
-        \x13\0\x03\0J\0\x80\0o\0\x83\0T\0\x85\0o\0V\0\x80\0q\0\x83\0W\0\x85\0q\0Y\0\x80\0l\0\x83\0\
-        Z\0\x85\0\x85\0\x10\0\x03\0\x7e\0\x7b\0\x82\0\x7b\0\x84\0y\0\x82\0y\0s\0z\0\x82\0\x82\0\
-        \x13\0\x03\0J\0\x81\0T\0\x7b\0p\0\x83\0p\0V\0\x81\0W\0\x7b\0r\0\x83\0r\0Y\0\x81\0Z\0\x7b\0\
-        k\0\x83\0k\0\x0b\0\x06\0J\0y\0T\0\x82\0U\0\x83\0U\0o\0\x8c\0p\0\x8a\0U\0\x8d\0T\0V\0y\0W\0\
-        \x82\0X\0\x83\0X\0Y\0y\0Z\0\x82\0\x5b\0\x83\0\x83\0\x85\0\x8c\0k\0\x8a\0\x83\0\x8d\0\x5b\0\
-        q\0\x8c\0r\0\x8a\0X\0\x8d\0\x8d\0\x19\0\x03\0q\0\x89\0r\0\x8e\0X\0\x7d\0\x8a\0o\0\x89\0p\0\
-        \x8e\0U\0\x7d\0\x8c\0\x85\0\x89\0k\0\x8e\0\x83\0\x7d\0\x7d\0\x13\0\x03\0\x85\0\x8b\0k\0\
-        \x93\0\x83\0\x8f\0\x83\0o\0\x8b\0p\0\x93\0U\0\x8f\0U\0q\0\x8b\0r\0\x93\0X\0\x8f\0\x8f\0\
-        \x02\0\x01\0\x8a\0\x83\0X\0\x04\0\x03\0T\0X\0\x93\0\x8a\0\x83\0\x83\0T\0\x83\0\x8a\0\0\0\
-        \x01\0\x93\0r\0\x07\0\x06\0H\0U\0U\0H\0\x5b\0\x5b\0H\0\x8c\0\x8c\0H\0\x8d\0\x8d\0H\0\x7d\0\
-        \x7d\0H\0\x8f\0\x8f\0\x02\0\x04\0U\0\x5b\0\x8b\0T\0\x83\0\x83\0\x8c\0\x8d\0q\0\x7d\0\x8f\0\
-        p\0\0\0\x03\0\x8b\0o\0q\0k\0p\0\x85\0\x04\0\x03\0\x7d\0\x8f\0\x8f\0\x8c\0\x8d\0\x8d\0U\0\
-        \x5b\0\x5b\0\x21\0\x01\0\x8f\0G\0q\0\x02\0\x8b\0\x01\0\x93\0\x90\0\x90\0\x1a\0\x01\0\x8d\0\
-        \x83\0\x91\0p\0\x02\0\x8b\0\0\0\x91\0\x1f\0\x01\0\x8a\0\x92\0\x5b\0G\0p\0\x01\0q\0\0\0\x92\
-        \0\x15\0\x01\0\x8a\0b\0\x8d\0\x01\0\x83\0d\0T\0G\0T\0\x22\0\x01\0T\0X\0G\0\x5b\0\x02\0p\0c\
-        \0\x8f\0\0\0\x8f\0\x1e\0\x01\0\x8f\0q\0e\0\x8b\0f\0\x93\0g\0g\0\x28\0\x01\0\x03\0\x07\0\
-        \x94\0\x9c\0\x86\0\x9d\0\x9e\0\x87\0\x7f\0\x88\0\x9b\0\x7c\0\x98\0\xa6\0\x95\0\xa7\0\xa8\0\
-        \xa1\0\x96\0\xa3\0\xa5\0Q\0r\0o\0\x83\0k\0\x85\0\x8a\0\x90\0\x91\0\x92\0g\0g\0\x92\0\x91\0\
-        \x90\0\x8a\0\x85\0k\0\x83\0o\0r\0Q\0\xa5\0\xa3\0\x96\0\xa1\0\xa8\0\xa7\0\x95\0\xa6\0\x98\0\
-        \x7c\0\x04\0\x04\0g\0o\0\x9b\0\x90\0\xa5\0\x88\0\x83\0\xa8\0\x7f\0Q\0\xa6\0\x87\0\x07\0\
-        \x04\0\x92\0\xa1\0\x9e\0\x92\0\x95\0\x9d\0\x8a\0\xa1\0\x86\0\x8a\0\x95\0\x9c\0\x02\0\x02\0\
-        r\0\x9e\0\x94\0\x96\0\x9c\0\x93\0\x12\0\x02\0\x94\0\x83\0\x9b\0g\0\x83\0\x94\0\x93\0Q\0\
-        \x88\0\x90\0Q\0\x93\0\x03\0\x01\0\xa3\0\x9d\0\x86\0f\0\x1c\0\x02\0f\0Q\0\x9b\0\x83\0\x88\0\
-        \x90\0\x83\0g\0Q\0f\0\x85\0\x8a\0\x83\0\x92\0Q\0\xa5\0\x9b\0\x92\0\xa6\0\x8b\0\x1a\0\x02\0\
-        \x91\0\x92\0\x83\0o\0\x9b\0\x92\0\xa8\0e\0k\0\x8a\0Q\0\xa5\0\x88\0\x8a\0\xa6\0q\0\0\0\x02\
-        \0e\0\x8f\0q\0c\0\x19\0\x04\0\x91\0\x83\0r\0\x9b\0\x92\0\xa7\0p\0k\0Q\0\x96\0\x88\0\x8a\0\
-        \x7c\0\x5b\0\xa8\0e\0p\0G\0o\0\x94\0X\0\xa6\0q\0\x5b\0G\0\xa5\0\x93\0T\0\0\0\x02\0p\0p\0\
-        \x5b\0\x5b\0\x18\0\x01\0\x8b\0o\0\x88\0\x8a\0\xa8\0\x8b\0\0\0\x01\0\x8b\0d\0\x1b\0\x08\0\
-        \x85\0\x83\0\x91\0Q\0\xa3\0\x9b\0\x92\0\x98\0\x8d\0k\0\x83\0\x85\0Q\0\x96\0\x9b\0\x92\0\
-        \x7c\0\x92\0\x95\0e\0\xa1\0\x8b\0Q\0\x94\0\x83\0f\0\x9b\0\x95\0\x8b\0\xa1\0q\0Q\0f\0\x83\0\
-        \x93\0b\0\x98\0e\0\xa7\0\x8b\0\xa3\0\x94\0r\0f\0U\0\x7c\0\x8b\0\x98\0q\0\x96\0f\0\xa3\0\
-        \x93\0\x8c\0o\0\x7f\0o\0\xa8\0r\0G\0\x9e\0G\0\x9e\0\xa5\0\x87\0\xa5\0\xa6\0\x96\0G\0\x9c\0\
-        G\0\x9c\0\x18\0\x02\0\x8d\0r\0\x88\0\x8a\0\xa7\0\x8d\0\x92\0\xa3\0\x88\0\x8a\0\x98\0\x8a\0\
-        \0\0\x02\0\x8d\0\x88\0\x8a\0\x92\0\x11\0\x04\0\xa1\0e\0\x83\0\x94\0\x7d\0\xa7\0e\0r\0\x94\
-        \0\x8e\0\x95\0q\0Q\0\x93\0\x89\0\x7c\0q\0\x96\0\x93\0\x82\0\x1b\0\x02\0\xa6\0e\0\xa8\0\x8b\
-        \0\x8d\0G\0\xa5\0\x94\0\x8d\0\xa6\0\x8b\0\xa8\0q\0\x8a\0G\0\xa5\0f\0\x8a\0\x10\0\x02\0\x8d\
-        \0o\0f\0\x8d\0\x8a\0o\0\x93\0\x8a\0\x15\0\x01\0\x7c\0e\0\x98\0\x8b\0\xa7\0q\0\x96\0\x94\0q\
-        \0\x18\0\x01\0q\0\xa3\0f\0r\0\x93\0q\0\x14\0\x02\0\xa7\0\x83\0\x7f\0o\0\xa1\0g\0\xa1\0\x8b\
-        \0\x7c\0Q\0\x87\0\xa5\0\x95\0\x90\0\x95\0e\0\x0e\0\x01\0\x98\0Q\0\x7f\0o\0\x95\0\x83\0\x87\
-        \0\xa5\0\xa1\0\x83\0\x18\0\x01\0\x83\0\x90\0\xa1\0g\0\x95\0g\0\x13\0\x02\0r\0\x7f\0o\0\xa7\
-        \0\x91\0\xa1\0\x90\0\x96\0\x87\0\xa5\0\x7c\0k\0\x95\0\x83\0\x0d\0\x03\0\xa5\0\x7f\0o\0\xa6\
-        \0o\0\x87\0\xa5\0\xa8\0\xa8\0\xa3\0\x7f\0o\0\x98\0r\0\x87\0\xa5\0\xa7\0\xa7\0\x96\0\x7f\0o\
-        \0\x7c\0\xa3\0\x87\0\xa5\0\x98\0\x98\0\x1e\0\x01\0\xa8\0\x9d\0G\0\xa3\0G\0\x86\0G\0\x86\0\
-        \x18\0\x02\0\xa7\0\x85\0\xa1\0\x91\0\x95\0\x91\0\x98\0k\0\xa1\0\x85\0\x95\0\x95\0"),
+        \x07\0\x01\0\x95\0a\0a\0\x10\0\x03\0K\0u\0a\0u\0L\0\x84\0a\0\x84\0n\0w\0a\0w\0\x0c\0\x01\0\
+        S\0\x7b\0\x7b\0\x85\0\x85\0\x83\0\x83\0S\0\x23\0\x01\0S\0S\0\x08\0\x04\0N\0s\0a\0s\0O\0\
+        \x7e\0a\0\x7e\0\x60\0x\0a\0x\0R\0\x82\0a\0a\0\x15\0\x01\0y\0\x84\0z\0s\0\x7b\0\x7e\0\x81\0\
+        w\0\x82\0\x1e\0\x01\0\x82\0\x80\0u\0\x85\0x\0\x83\0a\0\x82\0\x07\0\x01\0S\0\x82\0\x82\0\
+        \x08\0\x04\0u\0\x80\0\x82\0\x80\0x\0\x85\0\x82\0\x85\0a\0\x83\0\x82\0\x83\0w\0\x81\0\x82\0\
+        \x81\0\x13\0\x03\0J\0\x80\0o\0\x83\0T\0\x85\0o\0V\0\x80\0q\0\x83\0W\0\x85\0q\0Y\0\x80\0l\0\
+        \x83\0Z\0\x85\0\x85\0\x10\0\x03\0\x7e\0\x7b\0\x82\0\x7b\0\x84\0y\0\x82\0y\0s\0z\0\x82\0\
+        \x82\0\x13\0\x03\0J\0\x81\0T\0\x7b\0p\0\x83\0p\0V\0\x81\0W\0\x7b\0r\0\x83\0r\0Y\0\x81\0Z\0\
+        \x7b\0k\0\x83\0k\0\x0b\0\x06\0J\0y\0T\0\x82\0U\0\x83\0U\0o\0\x8c\0p\0\x8a\0U\0\x8d\0T\0V\0\
+        y\0W\0\x82\0X\0\x83\0X\0Y\0y\0Z\0\x82\0\x5b\0\x83\0\x83\0\x85\0\x8c\0k\0\x8a\0\x83\0\x8d\0\
+        \x5b\0q\0\x8c\0r\0\x8a\0X\0\x8d\0\x8d\0\x19\0\x03\0q\0\x89\0r\0\x8e\0X\0\x7d\0\x8a\0\x85\0\
+        \x89\0k\0\x8e\0\x83\0\x7d\0\x8c\0o\0\x89\0p\0\x8e\0U\0\x7d\0\x7d\0\x13\0\x03\0\x85\0\x8b\0\
+        k\0\x93\0\x83\0\x8f\0\x83\0q\0\x8b\0r\0\x93\0X\0\x8f\0X\0o\0\x8b\0p\0\x93\0U\0\x8f\0\x8f\0\
+        \x04\0\x02\0\x8a\0\x83\0U\0T\0U\0\x93\0\x02\0\x02\0T\0U\0U\0\x8a\0\x83\0\x83\0\x07\0\x06\0\
+        H\0\x8c\0\x8c\0H\0X\0X\0H\0\x8f\0\x8f\0H\0\x5b\0\x5b\0H\0\x7d\0\x7d\0H\0\x8d\0\x8d\0\x02\0\
+        \x03\0\x8c\0X\0\x8a\0\x8f\0\x5b\0p\0\x7d\0\x8d\0\x8b\0\0\0\x03\0\x8a\0o\0p\0r\0\x8b\0q\0\
+        \x04\0\x04\0T\0\x83\0k\0\x8c\0X\0X\0\x7d\0\x8d\0\x8d\0\x8f\0\x5b\0\x5b\0\0\0\x01\0k\0\x8f\
+        \0\x21\0\x01\0X\0G\0\x8b\0\x02\0p\0\x01\0k\0\x90\0\x90\0\x1a\0\x01\0\x8d\0U\0\x91\0\x8a\0\
+        \x02\0p\0\0\0\x91\0\x1f\0\x01\0\x93\0\x92\0\x5b\0G\0\x8a\0\x01\0\x8b\0\0\0\x92\0\x15\0\x01\
+        \0\x93\0b\0\x8d\0\x01\0U\0d\0T\0G\0T\0\x22\0\x01\0T\0\x83\0G\0\x5b\0\x02\0\x8a\0c\0X\0\0\0\
+        X\0\x1e\0\x01\0X\0\x8b\0e\0p\0f\0k\0g\0g\0\x28\0\x01\0\x03\0\x07\0\x94\0\x96\0j\0\x7f\0v\0\
+        \x9c\0\x9b\0\x88\0\x9e\0\x9d\0\x98\0\x9f\0\x97\0\x7c\0\x99\0\xa6\0\xa4\0\xa2\0\xa8\0\xa7\0\
+        U\0o\0\x93\0\x8f\0r\0q\0\x90\0\x91\0\x92\0g\0g\0\x92\0\x91\0\x90\0q\0r\0\x8f\0\x93\0o\0U\0\
+        \xa7\0\xa8\0\xa2\0\xa4\0\xa6\0\x99\0\x7c\0\x97\0\x9f\0\x98\0\x9d\0\x07\0\x0c\0g\0\x99\0\
+        \x9e\0\x91\0\x99\0\x88\0\x90\0\x99\0\x9b\0g\0\x9f\0\x9c\0\x92\0\x9f\0v\0r\0\x99\0\x7f\0\
+        \x91\0\x9f\0j\0U\0\xa2\0\x96\0\x8f\0\x99\0\x94\0\x90\0\x9f\0k\0r\0\x9f\0f\0\x8f\0\x9f\0p\0\
+        \x10\0\x03\0\xa6\0\x92\0\x99\0e\0\x97\0q\0\x99\0\x8b\0\x9d\0q\0\x9f\0X\0\x02\0\x07\0\x93\0\
+        \x88\0c\0\xa7\0\x7f\0\x8a\0\x8a\0j\0\x5b\0\x96\0\x96\0\x96\0\xa4\0f\0\x83\0\x88\0\x93\0\
+        \x88\0f\0\xa4\0f\0\x04\0\x06\0o\0\x7c\0T\0\x8b\0v\0d\0\xa8\0\x98\0\x8d\0\x92\0U\0b\0q\0\
+        \xa2\0\x7d\0\x8b\0v\0v\0\x18\0\x02\0c\0\x92\0T\0o\0U\0\x8b\0\x83\0q\0\x8d\0\xa8\0\xa2\0\
+        \x8c\0\x09\0\x02\0\x91\0T\0U\0U\0\x85\0r\0\x8d\0\xa2\0\xa2\0\x8e\0\x1f\0\x02\0o\0\x8b\0\
+        \x9e\0G\0\x92\0e\0\x99\0\x85\0\x89\0\xa8\0\x8c\0p\0G\0q\0X\0\x9f\0\x8e\0\x82\0\x22\0\x01\0\
+        \x5b\0q\0T\0U\0\xa8\0\x92\0\x8d\0o\0\xa2\0\x5b\0\x0a\0\x03\0\x96\0r\0T\0\x91\0\x8d\0\x96\0\
+        e\0o\0T\0U\0\x99\0Z\0X\0\xa8\0\x8d\0\xa2\0\x9f\0y\0\x1b\0\x06\0\xa8\0\x8b\0o\0\x5b\0\x9b\0\
+        G\0\x9c\0G\0Y\0\xa8\0\x5b\0o\0\x8c\0\x94\0G\0k\0G\0W\0\xa4\0\x5b\0\xa7\0\x8c\0\x8f\0d\0\
+        \x9d\0\x96\0V\0\xa7\0\x8b\0\x93\0\x5b\0\x90\0e\0\x97\0\x85\0J\0\xa2\0\x7d\0r\0\x98\0\x8f\0\
+        G\0r\0\xa8\0\x7b\0U\0b\0\x91\0\x7c\0g\0G\0\x91\0o\0\x81\0\x22\0\x02\0Y\0q\0e\0\x9f\0\x85\0\
+        \x92\0d\0\x99\0\x96\0Y\0W\0q\0d\0\x9f\0\x96\0\x92\0X\0\x99\0\x8e\0W\0\x19\0\x02\0\x93\0\
+        \x8b\0g\0e\0\xa6\0\x85\0z\0\xa4\0\x8c\0\x8f\0X\0\x9d\0\x8e\0s\0\x15\0\x03\0g\0T\0\x93\0U\0\
+        U\0\x8b\0\x91\0e\0\x84\0\xa4\0\x8b\0\xa7\0\x5b\0\x93\0\x8c\0\x8f\0e\0\x7e\0\x8f\0\x8d\0\
+        \xa2\0\xa4\0\xa2\0\x8c\0r\0X\0l\0\x10\0\x02\0\x84\0\x7c\0\x85\0\x84\0l\0\x98\0\x8e\0l\0\
+        \x18\0\x02\0V\0\x90\0X\0\x97\0\x8e\0V\0J\0g\0d\0\xa6\0\x96\0J\0\x22\0\x01\0\x7e\0\x9d\0\
+        \x85\0\x90\0d\0\x97\0\x96\0g\0X\0\x7e\0\x10\0\x01\0\x7e\0\xa6\0\x8e\0\x7e\0\x0d\0\x08\0\
+        \x8f\0T\0U\0\xa4\0\x90\0\x8d\0\xa7\0\xa2\0\x80\0\x90\0T\0U\0\xa7\0g\0\x8d\0\x93\0\xa2\0w\0\
+        \xa4\0b\0\x91\0\x9d\0\xa7\0\x7d\0r\0\x97\0a\0\xa7\0b\0\x91\0\x97\0\x93\0\x7d\0r\0\xa6\0x\0\
+        \xa2\0b\0\x91\0\x98\0U\0\x7d\0r\0\x7c\0u\0\xa4\0T\0U\0\x9d\0\xa7\0\x8d\0\xa2\0\x97\0S\0\
+        \xa7\0T\0U\0\x97\0\x93\0\x8d\0\xa2\0\xa6\0\x97\0\xa2\0T\0U\0\x98\0U\0\x8d\0\xa2\0\x7c\0R\0\
+        \x1c\0\x02\0\x80\0\xa2\0\x5b\0U\0\x8c\0r\0d\0\x98\0\x96\0\x8c\0w\0\xa2\0\x8b\0U\0\x5b\0r\0\
+        e\0\x98\0\x85\0\x85\0\x18\0\x07\0\x8c\0\x91\0X\0\x7c\0\x8e\0\x8e\0\x85\0\x91\0d\0\x7c\0\
+        \x96\0\x96\0a\0\x8f\0o\0\x90\0\xa8\0a\0x\0\x90\0o\0g\0\xa8\0x\0S\0k\0G\0\x94\0G\0\x94\0\
+        \x97\0\x9c\0G\0\x9b\0G\0\x9b\0R\0j\0G\0\x8a\0G\0\x8a\0\x12\0\x02\0\x88\0o\0b\0\x92\0o\0\
+        \x88\0f\0\xa8\0\x7d\0q\0\xa8\0f\0\x03\0\x01\0\x7f\0j\0\xa7\0\xa7\0\x1c\0\x01\0\xa7\0\xa8\0\
+        b\0o\0\x7d\0q\0o\0\x92\0\xa8\0\x92\0\x13\0\x06\0\xa4\0\x7d\0r\0\x9d\0\x8f\0\xa8\0\x8f\0\
+        \x93\0b\0\x91\0\xa6\0g\0o\0g\0\x93\0T\0U\0\xa6\0\x9e\0G\0\x9e\0U\0T\0U\0\x7c\0c\0G\0c\0\
+        \xa4\0\x8d\0\xa2\0\x9d\0p\0G\0p\0\xa2\0\x8d\0\xa2\0\x98\0\x83\0G\0\x83\0\x1e\0\x01\0u\0\
+        \x90\0G\0r\0o\0\x91\0\xa8\0\x91\0\x0e\0\x01\0v\0\xa8\0T\0U\0\x9f\0o\0\x8d\0\xa2\0\x99\0\
+        \x99\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0\
         I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0\
         I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0\
-        I\0I\0I\0I\0I\0\x94\0f\0\x8f\0p\0d\0\x88\0\x93\0c\0\x92\0\x5b\0\x7d\0\x9b\0X\0\x8e\0b\0\
-        \x8d\0U\0\x8a\0q\0\x89\0T\0\x8c\0\x82\0\x8b\0g\0\x9e\0\x90\0\x86\0\x91\0e\0\x9c\0\x95\0\
-        \x83\0"),
+        I\0I\0I\0I\0I\0\x89\0Y\0z\0\x84\0W\0s\0V\0\x7e\0J\0l\0\x8e\0\x96\0\x82\0I\0\x88\0I\0I\0\
+        \x92\0\x8f\0a\0x\0g\0\x7b\0\x91\0\x81\0f\0Z\0\x99\0\x9e\0c\0y\0I\0p\0\x94\0\x9b\0I\0\x83\0\
+        \x8a\0I\0\x88\0\x92\0g\0\x81\0f\0I\0\x8f\0a\0x\0I\0\x7b\0\x91\0I\0I\0Z\0I\0I\0\x99\0p\0\
+        \x94\0\x9b\0\x9e\0\x83\0\x8a\0c\0y\0"),
     registers: 220,
     workspace: 51,
 }, constants: Borrowed(&[

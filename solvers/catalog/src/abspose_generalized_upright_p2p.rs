@@ -209,6 +209,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -221,7 +222,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 18,
-    known: 39,
+    known: 40,
     shared: 38,
     unknowns: 1,
     equations: 1,
@@ -232,6 +233,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(2),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[1],
     anchor: 0,
@@ -247,7 +249,7 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<2>(b"\
-        \0\0\0\x22\0\0\x01\0\0\x26\0\0"),
+        \0\0\0\x26\0\0\x01\0\0\x27\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -263,7 +265,7 @@ fn prepare<L: Lane>(
     let p = &inputs[0..6];
     let x = &inputs[6..12];
     let X = &inputs[12..18];
-    let results = &mut results[..39];
+    let results = &mut results[..40];
     let t0 = X[2] - X[5];
     results[18] = t0;
     let t1 = X[0] - X[3];
@@ -312,6 +314,7 @@ fn prepare<L: Lane>(
     results[33] = t28;
     let t29 = (t21[0] * t21[0]).add_product(t21[1], t21[1]);
     results[34] = t29;
+    results[38] = t29;
     let t30 = t27 * t27;
     let t31 = t28 * t28;
     let t32 = L::splat(1.0) - t30 - t31;
@@ -329,7 +332,7 @@ fn prepare<L: Lane>(
     let t42 = (L::splat(2e-11) * t40).add_product(L::splat(2e-11), t41);
     results[37] = t42;
     let t43 = -t36;
-    results[38] = t43;
+    results[39] = t43;
     results[0] = p[0];
     results[1] = p[1];
     results[2] = p[2];
@@ -348,6 +351,19 @@ fn prepare<L: Lane>(
     results[15] = X[3];
     results[16] = X[4];
     results[17] = X[5];
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..1];
+    let results = &mut results[..1];
+    results[0] = rows[0];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 4 operations.
@@ -522,7 +538,7 @@ fn finish<L: Lane>(
     results[26] = L::splat(1.0);
 }
 
-/// Whether a point that is no root of the rewriting satisfies the stated equations. 102 operations.
+/// Whether a point that is no root of the rewriting satisfies the stated equations. 116 operations.
 #[inline(always)]
 fn stated<L: Lane>(
     shared: &[L],
@@ -534,17 +550,17 @@ fn stated<L: Lane>(
     let shared = &shared[0..38];
     let results = &mut results[..1];
     let t0 = shared[32].add_product(null3[0], shared[30]);
-    let t1 = t0.abs();
-    let t2 = t1 * L::splat(2e-11);
-    let t3 = shared[33].add_product(null3[0], shared[31]);
-    let t4 = t3.abs();
+    let t1 = shared[33].add_product(null3[0], shared[31]);
+    let t2 = L::splat(1.0).sub_product(t0, t0).sub_product(t1, t1);
+    let t3 = t2.abs();
+    let t4 = t0.abs();
     let t5 = t4 * L::splat(2e-11);
-    let t6 = L::splat(1.0).sub_product(t0, t0).sub_product(t3, t3);
-    let t7 = t6.abs();
-    let t8 = t2 + t2 + t5 + t5 - t7;
+    let t6 = t1.abs();
+    let t7 = t6 * L::splat(2e-11);
+    let t8 = t5 + t5 + t7 + t7;
     let t9 = shared[11].abs();
-    let t10 = (-shared[20]).add_product(shared[19], t0).add_product(shared[18], t3);
-    let t11 = (-shared[21]).add_product(shared[18], t0).sub_product(shared[19], t3);
+    let t10 = (-shared[20]).add_product(shared[19], t0).add_product(shared[18], t1);
+    let t11 = (-shared[21]).add_product(shared[18], t0).sub_product(shared[19], t1);
     let t12 = shared[29].add_product(shared[6], t10).add_product(shared[8], t11);
     let t13 = shared[23] * t12;
     let t14 = t10.sub_product(shared[6], t13);
@@ -558,12 +574,12 @@ fn stated<L: Lane>(
     let t20 = t13.sub_product(shared[24], t18);
     let t21 = t20.abs();
     let t22 = shared[14] * t0;
-    let t23 = shared[12] * t3;
+    let t23 = shared[12] * t1;
     let t24 = shared[2].add_product(shared[8], t20);
     let t25 = t22 - t23 - t24;
     let t26 = t25.abs();
     let t27 = shared[12] * t0;
-    let t28 = shared[14] * t3;
+    let t28 = shared[14] * t1;
     let t29 = shared[0].add_product(shared[6], t20);
     let t30 = t27 + t28 - t29;
     let t31 = t30.abs();
@@ -573,50 +589,59 @@ fn stated<L: Lane>(
     let t35 = t19 + t21 + t26 + t31 + t34;
     let t36 = L::splat(2e-11) * t35;
     let t37 = shared[37] + t36;
-    let t38 = (shared[5] + t25)
-        .add_product(shared[15], t3)
+    let t38 = t37.add_product(t9, t36);
+    let t39 = shared[10].abs();
+    let t40 = t36.add_product(t39, t36);
+    let t41 = shared[9].abs();
+    let t42 = t37.add_product(t41, t36);
+    let t43 = shared[8].abs();
+    let t44 = shared[36] + t36;
+    let t45 = t44.add_product(t43, t36);
+    let t46 = shared[6].abs();
+    let t47 = t44.add_product(t46, t36);
+    let t48 = shared[7].abs();
+    let t49 = t36.add_product(t48, t36);
+    let t50 = t8 + t38 + t40 + t42 + t45 + t47 + t49;
+    let t51 = L::splat(1e-8) * t50;
+    let t52 = t8 + t51 - t3;
+    let t53 = (shared[5] + t25)
+        .add_product(shared[15], t1)
         .sub_product(shared[11], t18)
         .sub_product(shared[17], t0);
-    let t39 = t38.abs();
-    let t40 = (t37 - t39).add_product(t9, t36);
-    let t41 = shared[10].abs();
-    let t42 = (shared[4] + t33 - shared[16]).sub_product(shared[10], t18);
-    let t43 = t42.abs();
-    let t44 = (t36 - t43).add_product(t41, t36);
-    let t45 = shared[9].abs();
-    let t46 = (shared[3] + t30)
+    let t54 = t53.abs();
+    let t55 = t38 + t51 - t54;
+    let t56 = (shared[4] + t33 - shared[16]).sub_product(shared[10], t18);
+    let t57 = t56.abs();
+    let t58 = t40 + t51 - t57;
+    let t59 = (shared[3] + t30)
         .sub_product(shared[9], t18)
         .sub_product(shared[15], t0)
-        .sub_product(shared[17], t3);
-    let t47 = t46.abs();
-    let t48 = (t37 - t47).add_product(t45, t36);
-    let t49 = shared[8].abs();
-    let t50 = shared[36] + t36;
-    let t51 = t24 + t25 + t23 - t22;
-    let t52 = t51.abs();
-    let t53 = (t50 - t52).add_product(t49, t36);
-    let t54 = shared[7].abs();
-    let t55 = t32 + t33 - shared[13];
-    let t56 = t55.abs();
-    let t57 = (t36 - t56).add_product(t54, t36);
-    let t58 = shared[6].abs();
-    let t59 = t29 + t30 - t27 - t28;
+        .sub_product(shared[17], t1);
     let t60 = t59.abs();
-    let t61 = (t50 - t60).add_product(t58, t36);
-    let t62 = t61.if_positive(L::splat(1.0), L::splat(0.0));
-    let t63 = t57.if_positive(t62, L::splat(0.0));
-    let t64 = t53.if_positive(t63, L::splat(0.0));
-    let t65 = t48.if_positive(t64, L::splat(0.0));
-    let t66 = t44.if_positive(t65, L::splat(0.0));
-    let t67 = t40.if_positive(t66, L::splat(0.0));
-    let t68 = t8.if_positive(t67, L::splat(0.0));
-    results[0] = t68;
+    let t61 = t42 + t51 - t60;
+    let t62 = t24 + t25 + t23 - t22;
+    let t63 = t62.abs();
+    let t64 = t45 + t51 - t63;
+    let t65 = t32 + t33 - shared[13];
+    let t66 = t65.abs();
+    let t67 = t49 + t51 - t66;
+    let t68 = t29 + t30 - t27 - t28;
+    let t69 = t68.abs();
+    let t70 = t47 + t51 - t69;
+    let t71 = t70.if_positive(L::splat(1.0), L::splat(0.0));
+    let t72 = t67.if_positive(t71, L::splat(0.0));
+    let t73 = t64.if_positive(t72, L::splat(0.0));
+    let t74 = t61.if_positive(t73, L::splat(0.0));
+    let t75 = t58.if_positive(t74, L::splat(0.0));
+    let t76 = t55.if_positive(t75, L::splat(0.0));
+    let t77 = t52.if_positive(t76, L::splat(0.0));
+    results[0] = t77;
 }
 
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: Some(AS_STATED),
 };
@@ -642,12 +667,20 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
         \x0f\0\x10\0\x11\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1e\0\x1f\0\x20\0\x21\0\x1d\0\
-        \x29\0\x28\0\x26\0\x27\0\x22\0\x25\0\x2c\0\x2e\0\x2d\0"),
+        \x29\0\x28\0\x26\0\x27\0\x22\0\x25\0\x2c\0\x2e\0\x22\0\x2d\0"),
     registers: 51,
     workspace: 4,
 }, constants: Borrowed(&[
         [2e-15, -1.5541079975332215e-31], [2e-11, 1.2100606143612038e-27],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\0\0"),
+    registers: 1,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
@@ -712,36 +745,40 @@ const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 
 const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x02\0\x20\0\x26\0\x1e\0\x2a\0\x21\0\x26\0\x1f\0\x2b\0\x25\0\x08\0\x2a\0\x2c\0\x2b\0\
-        \x2d\0\x0b\0\x2e\0\x0a\0\x2f\0\x09\0\x30\0\x08\0\x31\0\x07\0\x32\0\x06\0\x33\0\x07\0\x06\0\
-        \x2c\0\x27\0\x2c\0\x2d\0\x27\0\x2d\0\x0e\0\x2a\0\x34\0\x0c\0\x2b\0\x35\0\x0c\0\x2a\0\x36\0\
-        \x0e\0\x2b\0\x37\0\x18\0\x01\0\x28\0\x2a\0\x2a\0\x2b\0\x2b\0\x38\0\x25\0\x01\0\x38\0\x38\0\
-        \x03\0\x01\0\x2c\0\x2c\0\x2d\0\x2c\0\x05\0\x01\0\x2c\0\x2d\0\x38\0\x38\0\x13\0\x01\0\x13\0\
-        \x2a\0\x12\0\x2b\0\x14\0\x28\0\x2d\0\x19\0\x01\0\x12\0\x2a\0\x15\0\x28\0\x13\0\x2b\0\x2c\0\
-        \x0a\0\x01\0\x1d\0\x06\0\x2d\0\x08\0\x2c\0\x39\0\x07\0\x01\0\x17\0\x39\0\x39\0\x10\0\x03\0\
-        \x2d\0\x06\0\x39\0\x2d\0\x16\0\x07\0\x39\0\x3a\0\x2c\0\x08\0\x39\0\x2c\0\x0b\0\x01\0\x19\0\
-        \x2d\0\x1a\0\x3a\0\x1b\0\x2c\0\x2c\0\x07\0\x01\0\x1c\0\x2c\0\x2c\0\x25\0\x01\0\x2c\0\x3a\0\
-        \x10\0\x01\0\x39\0\x18\0\x2c\0\x39\0\x25\0\x01\0\x39\0\x2d\0\x08\0\x03\0\x02\0\x08\0\x39\0\
-        \x3b\0\0\0\x06\0\x39\0\x3c\0\x01\0\x07\0\x39\0\x39\0\x06\0\x01\0\x34\0\x35\0\x3b\0\x3d\0\
-        \x25\0\x01\0\x3d\0\x3e\0\x05\0\x02\0\x36\0\x37\0\x3c\0\x3f\0\x3c\0\x3f\0\x36\0\x36\0\x25\0\
-        \x01\0\x3f\0\x3c\0\x04\0\x02\0\x0d\0\x39\0\x40\0\x36\0\x37\0\x37\0\x25\0\x02\0\x40\0\x36\0\
-        \x37\0\x37\0\x03\0\x03\0\x3a\0\x2d\0\x3e\0\x3e\0\x3e\0\x3c\0\x36\0\x36\0\x3b\0\x3d\0\x35\0\
-        \x35\0\x07\0\x01\0\x27\0\x36\0\x36\0\x02\0\x04\0\x25\0\x36\0\x3b\0\x05\0\x3d\0\x3d\0\x03\0\
-        \x3f\0\x3f\0\x24\0\x36\0\x3c\0\x1a\0\x01\0\x3d\0\x0f\0\x2b\0\x0b\0\x2c\0\x11\0\x2a\0\x3d\0\
-        \x25\0\x01\0\x3d\0\x3d\0\x04\0\x03\0\x3b\0\x3d\0\x3d\0\x35\0\x34\0\x34\0\x3c\0\x37\0\x37\0\
-        \x08\0\x02\0\x3d\0\x2e\0\x36\0\x2e\0\x37\0\x33\0\x36\0\x33\0\x05\0\x02\0\x04\0\x40\0\x10\0\
-        \x37\0\x39\0\x40\0\x0d\0\x40\0\x10\0\x01\0\x37\0\x0a\0\x2c\0\x37\0\x25\0\x03\0\x37\0\x37\0\
-        \x34\0\x34\0\x40\0\x40\0\x04\0\x03\0\x36\0\x37\0\x37\0\x3c\0\x34\0\x34\0\x36\0\x40\0\x40\0\
-        \x08\0\x03\0\x37\0\x2f\0\x36\0\x2f\0\x34\0\x31\0\x36\0\x31\0\x40\0\x32\0\x36\0\x32\0\x1e\0\
-        \x01\0\x3f\0\x09\0\x2c\0\x0f\0\x2a\0\x11\0\x2b\0\x2b\0\x25\0\x01\0\x2b\0\x2b\0\x04\0\x01\0\
-        \x3b\0\x2b\0\x2b\0\x08\0\x01\0\x2b\0\x30\0\x36\0\x36\0\x26\0\x07\0\x33\0\x28\0\x29\0\x33\0\
-        \x32\0\x33\0\x29\0\x33\0\x31\0\x33\0\x29\0\x33\0\x36\0\x33\0\x29\0\x33\0\x2f\0\x33\0\x29\0\
-        \x33\0\x2e\0\x33\0\x29\0\x33\0\x38\0\x33\0\x29\0\x33\0"),
+        \x08\0\x02\0\x20\0\x26\0\x1e\0\x2b\0\x21\0\x26\0\x1f\0\x2c\0\x18\0\x01\0\x29\0\x2b\0\x2b\0\
+        \x2c\0\x2c\0\x2d\0\x25\0\x09\0\x2d\0\x2d\0\x2b\0\x2e\0\x2c\0\x2f\0\x0b\0\x30\0\x0a\0\x31\0\
+        \x09\0\x32\0\x08\0\x33\0\x06\0\x34\0\x07\0\x35\0\x07\0\x06\0\x2e\0\x27\0\x2e\0\x2f\0\x27\0\
+        \x2f\0\x0e\0\x2b\0\x36\0\x0c\0\x2c\0\x37\0\x0c\0\x2b\0\x38\0\x0e\0\x2c\0\x39\0\x03\0\x01\0\
+        \x2e\0\x2e\0\x2f\0\x2e\0\x02\0\x01\0\x2e\0\x2f\0\x2f\0\x13\0\x01\0\x13\0\x2b\0\x12\0\x2c\0\
+        \x14\0\x29\0\x2e\0\x19\0\x01\0\x12\0\x2b\0\x15\0\x29\0\x13\0\x2c\0\x3a\0\x0a\0\x01\0\x1d\0\
+        \x06\0\x2e\0\x08\0\x3a\0\x3b\0\x07\0\x01\0\x17\0\x3b\0\x3b\0\x10\0\x03\0\x2e\0\x06\0\x3b\0\
+        \x2e\0\x16\0\x07\0\x3b\0\x3c\0\x3a\0\x08\0\x3b\0\x3a\0\x0b\0\x01\0\x19\0\x2e\0\x1a\0\x3c\0\
+        \x1b\0\x3a\0\x3a\0\x07\0\x01\0\x1c\0\x3a\0\x3a\0\x25\0\x01\0\x3a\0\x3c\0\x10\0\x01\0\x3b\0\
+        \x18\0\x3a\0\x3b\0\x25\0\x01\0\x3b\0\x2e\0\x08\0\x03\0\x02\0\x08\0\x3b\0\x3d\0\0\0\x06\0\
+        \x3b\0\x3e\0\x01\0\x07\0\x3b\0\x3b\0\x06\0\x01\0\x36\0\x37\0\x3d\0\x3f\0\x25\0\x01\0\x3f\0\
+        \x40\0\x05\0\x02\0\x38\0\x39\0\x3e\0A\0\x3e\0A\0\x38\0\x38\0\x25\0\x01\0A\0\x3e\0\x04\0\
+        \x02\0\x0d\0\x3b\0B\0\x38\0\x39\0\x39\0\x25\0\x02\0B\0\x38\0\x39\0\x39\0\x03\0\x03\0\x3c\0\
+        \x2e\0\x40\0\x40\0\x40\0\x3e\0\x38\0\x38\0\x3d\0\x3f\0\x37\0\x37\0\x07\0\x01\0\x27\0\x38\0\
+        \x38\0\x02\0\x04\0\x25\0\x38\0\x3d\0\x24\0\x38\0\x3e\0\x05\0\x3f\0\x3f\0\x03\0A\0A\0\x08\0\
+        \x06\0\x3d\0\x30\0\x38\0\x30\0\x38\0\x31\0\x38\0\x31\0\x3d\0\x32\0\x38\0\x32\0\x3e\0\x33\0\
+        \x38\0\x33\0\x3e\0\x34\0\x38\0\x34\0\x38\0\x35\0\x38\0\x35\0\x03\0\x03\0\x2f\0\x30\0\x31\0\
+        \x38\0\x38\0\x32\0\x33\0\x38\0\x38\0\x34\0\x35\0\x38\0\x07\0\x01\0\x28\0\x38\0\x38\0\x05\0\
+        \x04\0\x2f\0\x38\0\x2d\0\x2d\0\x04\0B\0\x10\0\x2f\0\x3b\0B\0\x0d\0B\0\x34\0\x38\0\x39\0\
+        \x39\0\x1a\0\x01\0\x3f\0\x0f\0\x2c\0\x0b\0\x3a\0\x11\0\x2b\0\x3f\0\x25\0\x02\0\x3f\0\x3f\0\
+        B\0B\0\x05\0\x02\0\x30\0\x38\0\x3f\0\x3f\0\x35\0\x38\0B\0B\0\x10\0\x01\0\x2f\0\x0a\0\x3a\0\
+        \x2f\0\x25\0\x01\0\x2f\0\x2f\0\x05\0\x01\0\x31\0\x38\0\x2f\0\x2f\0\x1e\0\x01\0A\0\x09\0\
+        \x3a\0\x0f\0\x2b\0\x11\0\x2c\0\x2c\0\x25\0\x01\0\x2c\0\x2c\0\x05\0\x01\0\x32\0\x38\0\x2c\0\
+        \x2c\0\x04\0\x01\0\x37\0\x36\0\x36\0\x25\0\x01\0\x36\0\x36\0\x05\0\x01\0\x33\0\x38\0\x36\0\
+        \x36\0\x26\0\x07\0\x39\0\x29\0\x2a\0\x39\0B\0\x39\0\x2a\0\x39\0\x36\0\x39\0\x2a\0\x39\0\
+        \x2c\0\x39\0\x2a\0\x39\0\x2f\0\x39\0\x2a\0\x39\0\x3f\0\x39\0\x2a\0\x39\0\x2d\0\x39\0\x2a\0\
+        \x39\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x33\0"),
-    registers: 65,
+    outputs: minsolve_core::program::Code::narrow(b"\x39\0"),
+    registers: 67,
     workspace: 0,
-}, constants: Borrowed(&[[2e-11, 1.2100606143612038e-27]]) };
+}, constants: Borrowed(&[
+        [2e-11, 1.2100606143612038e-27], [1e-8, -2.092256083012847e-25],
+    ]) };
 
 /// The problem as the spec states it, on which the roots of special instances are found.
 const AS_STATED: action::Stated = action::Stated {

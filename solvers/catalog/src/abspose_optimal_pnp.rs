@@ -216,6 +216,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -239,6 +240,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(27),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
+    unpivoted: false,
     precision: action::Precision::Chain,
     chains: &[5, 5, 4, 4, 4, 3, 2],
     anchor: 1,
@@ -3437,6 +3439,17 @@ fn prepare<L: Lane>(
     results[15] = weights[15];
 }
 
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    _rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..0];
+}
+
 /// The unknowns, from monomials and the eigenvalue. 26 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
@@ -5360,7 +5373,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -5971,6 +5984,14 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.67, -3.9968028886505634e-17], [0.71, 3.552713678800501e-17],
         [0.23, -9.992007221626408e-18],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\

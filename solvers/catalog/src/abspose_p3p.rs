@@ -14,7 +14,7 @@
 //! | Back end | action-matrix, with a 5x9 template |
 //! | Action | `u` |
 //! | Basis | `u^2`, `u`, `v`, `1` |
-//! | Operations | 899 multiply-adds for one instance |
+//! | Operations | 872 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
@@ -466,6 +466,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -478,7 +479,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 18,
-    known: 41,
+    known: 76,
     shared: 31,
     unknowns: 2,
     equations: 2,
@@ -489,6 +490,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(4),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[3, 1],
     anchor: 0,
@@ -499,16 +501,19 @@ const LAYOUT: Layout = Layout {
     redundant: false,
     front_room: 45,
     fronts: &[
-        Front { start: 0, rows: 5, columns: 9, pivots: 5, entries: 25, merges: 0 },
+        Front { start: 0, rows: 5, columns: 9, pivots: 5, entries: 45, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<25>(b"\
-        \0\0\0\x24\0\0\x03\0\0\x25\0\0\x04\0\0\x27\0\0\x06\0\0\x28\0\0\x07\0\0\x26\0\0\x0a\0\0\x1f\
-        \0\0\x0c\0\0\x20\0\0\x0d\0\0\x22\0\0\x0f\0\0\x23\0\0\x10\0\0\x21\0\0\x14\0\0\x1f\0\0\x17\0\
-        \0\x23\0\0\x18\0\0\x21\0\0\x19\0\0\x20\0\0\x1a\0\0\x22\0\0\x1b\0\0\x25\0\0\x1c\0\0\x24\0\0\
-        \x1d\0\0\x27\0\0\x1f\0\0\x26\0\0\x23\0\0\x28\0\0\x28\0\0\x24\0\0\x29\0\0\x28\0\0\x2a\0\0\
-        \x26\0\0\x2b\0\0\x25\0\0\x2c\0\0\x27\0\0"),
+    entries: &action::tables::entries::<45>(b"\
+        \0\0\0\x1f\0\0\x01\0\0\x20\0\0\x02\0\0\x21\0\0\x03\0\0\x22\0\0\x04\0\0\x23\0\0\x05\0\0\x24\
+        \0\0\x06\0\0\x25\0\0\x07\0\0\x26\0\0\x08\0\0\x27\0\0\x09\0\0\x28\0\0\x0a\0\0\x29\0\0\x0b\0\
+        \0\x2a\0\0\x0c\0\0\x2b\0\0\x0d\0\0\x2c\0\0\x0e\0\0\x2d\0\0\x0f\0\0\x2e\0\0\x10\0\0\x2f\0\0\
+        \x11\0\0\x30\0\0\x12\0\0\x31\0\0\x13\0\0\x32\0\0\x14\0\0\x33\0\0\x15\0\0\x34\0\0\x16\0\0\
+        \x35\0\0\x17\0\0\x36\0\0\x18\0\0\x37\0\0\x19\0\0\x38\0\0\x1a\0\0\x39\0\0\x1b\0\0\x3a\0\0\
+        \x1c\0\0\x3b\0\0\x1d\0\0\x3c\0\0\x1e\0\0\x3d\0\0\x1f\0\0\x3e\0\0\x20\0\0\x3f\0\0\x21\0\0\
+        \x40\0\0\x22\0\0A\0\0\x23\0\0B\0\0\x24\0\0C\0\0\x25\0\0D\0\0\x26\0\0E\0\0\x27\0\0F\0\0\x28\
+        \0\0G\0\0\x29\0\0H\0\0\x2a\0\0I\0\0\x2b\0\0J\0\0\x2c\0\0K\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -523,7 +528,7 @@ fn prepare<L: Lane>(
 ) {
     let x = &inputs[0..9];
     let X = &inputs[9..18];
-    let results = &mut results[..41];
+    let results = &mut results[..76];
     let t0 = (x[0] * x[0]).add_product(x[1], x[1]).add_product(x[2], x[2]);
     let t1 = t0.sqrt();
     let t2 = t1.recip();
@@ -604,45 +609,100 @@ fn prepare<L: Lane>(
     let t50 = t27 * L::splat(1e-14);
     let t51 = t41.sub_product(t31, t50);
     results[30] = t51;
-    let t52 = (t15 * t15).add_product(t16, t16).add_product(t17, t17);
+    let t52 = (t9 * t15).add_product(t10, t16).add_product(t11, t17);
     let t53 = t27 * t52;
     results[31] = t53;
+    results[59] = t53;
+    results[71] = t53;
     let t54 = (t9 * t9).add_product(t10, t10).add_product(t11, t11);
-    let t55 = -t31 * t54;
-    results[32] = t55;
-    let t56 = t9 * t18;
-    let t57 = t10 * t19;
-    let t58 = t11 * t20;
-    let t59 = t56 + t56 + t57 + t57 + t58 + t58;
-    let t60 = t31 * t59;
-    results[33] = t60;
-    let t61 = t15 * t21;
-    let t62 = t16 * t22;
-    let t63 = t17 * t23;
-    let t64 = t61 + t61 + t62 + t62 + t63 + t63;
-    let t65 = -t27 * t64;
-    results[34] = t65;
-    let t66 = (t21 * t21).add_product(t22, t22).add_product(t23, t23);
-    let t67 = (t18 * t18).add_product(t19, t19).add_product(t20, t20);
-    let t68 = (t27 * t66).sub_product(t31, t67);
-    results[35] = t68;
-    let t69 = (t9 * t15).add_product(t10, t16).add_product(t11, t17);
-    let t70 = t27 * t69;
-    results[36] = t70;
-    let t71 = -t32 * t54;
-    results[37] = t71;
-    let t72 = (t9 * t21).add_product(t10, t22).add_product(t11, t23);
-    let t73 = (t32 * t59).sub_product(t27, t72);
-    results[38] = t73;
-    let t74 = (t15 * t18).add_product(t16, t19).add_product(t17, t20);
-    let t75 = -t27 * t74;
-    results[39] = t75;
-    let t76 = (t18 * t21).add_product(t19, t22).add_product(t20, t23);
-    let t77 = (t27 * t76).sub_product(t32, t67);
-    results[40] = t77;
+    let t55 = -t32 * t54;
+    results[34] = t55;
+    results[58] = t55;
+    results[74] = t55;
+    let t56 = (t15 * t18).add_product(t16, t19).add_product(t17, t20);
+    let t57 = -t27 * t56;
+    results[35] = t57;
+    results[60] = t57;
+    results[75] = t57;
+    let t58 = (t18 * t21).add_product(t19, t22).add_product(t20, t23);
+    let t59 = (t18 * t18).add_product(t19, t19).add_product(t20, t20);
+    let t60 = (t27 * t58).sub_product(t32, t59);
+    results[37] = t60;
+    results[66] = t60;
+    results[72] = t60;
+    let t61 = (t9 * t21).add_product(t10, t22).add_product(t11, t23);
+    let t62 = t9 * t18;
+    let t63 = t10 * t19;
+    let t64 = t11 * t20;
+    let t65 = t62 + t62 + t63 + t63 + t64 + t64;
+    let t66 = (t32 * t65).sub_product(t27, t61);
+    results[38] = t66;
+    results[62] = t66;
+    results[73] = t66;
+    let t67 = (t15 * t15).add_product(t16, t16).add_product(t17, t17);
+    let t68 = t27 * t67;
+    results[41] = t68;
+    results[51] = t68;
+    let t69 = -t31 * t54;
+    results[43] = t69;
+    results[56] = t69;
+    let t70 = t15 * t21;
+    let t71 = t16 * t22;
+    let t72 = t17 * t23;
+    let t73 = t70 + t70 + t71 + t71 + t72 + t72;
+    let t74 = -t27 * t73;
+    results[44] = t74;
+    results[57] = t74;
+    let t75 = (t21 * t21).add_product(t22, t22).add_product(t23, t23);
+    let t76 = (t27 * t75).sub_product(t31, t59);
+    results[46] = t76;
+    results[54] = t76;
+    let t77 = t31 * t65;
+    results[47] = t77;
+    results[55] = t77;
     results[0] = X[0];
     results[1] = X[1];
     results[2] = X[2];
+    results[32] = L::splat(0.0);
+    results[33] = L::splat(0.0);
+    results[36] = L::splat(0.0);
+    results[39] = L::splat(0.0);
+    results[40] = L::splat(0.0);
+    results[42] = L::splat(0.0);
+    results[45] = L::splat(0.0);
+    results[48] = L::splat(0.0);
+    results[49] = L::splat(0.0);
+    results[50] = L::splat(0.0);
+    results[52] = L::splat(0.0);
+    results[53] = L::splat(0.0);
+    results[61] = L::splat(0.0);
+    results[63] = L::splat(0.0);
+    results[64] = L::splat(0.0);
+    results[65] = L::splat(0.0);
+    results[67] = L::splat(0.0);
+    results[68] = L::splat(0.0);
+    results[69] = L::splat(0.0);
+    results[70] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 7 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..8];
+    let results = &mut results[..4];
+    let t0 = (rows[0] * rows[7]).sub_product(rows[3], rows[4]);
+    results[0] = t0;
+    let t1 = rows[0].add_product(rows[1], rows[7]).sub_product(rows[3], rows[5]);
+    results[1] = t1;
+    let t2 = rows[1].add_product(rows[2], rows[7]).sub_product(rows[3], rows[6]);
+    results[2] = t2;
+    let t3 = rows[2] + rows[7];
+    results[3] = t3;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 2 operations.
@@ -882,46 +942,59 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0b\0\x03\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x13\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x14\
-        \0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x15\0\x24\0\x03\0\x13\0\x13\0\x14\0\x14\0\x15\0\x15\
-        \0\x23\0\x03\0\x13\0\x13\0\x14\0\x14\0\x15\0\x15\0\x07\0\x09\0\0\0\x13\0\x16\0\x01\0\x13\0\
-        \x17\0\x02\0\x13\0\x13\0\x03\0\x14\0\x18\0\x04\0\x14\0\x19\0\x05\0\x14\0\x14\0\x06\0\x15\0\
-        \x1a\0\x07\0\x15\0\x1b\0\x08\0\x15\0\x15\0\x04\0\x0c\0\x16\0\x18\0\x1c\0\x17\0\x19\0\x1d\0\
-        \x13\0\x14\0\x1e\0\x16\0\x1a\0\x1f\0\x17\0\x1b\0\x20\0\x13\0\x15\0\x21\0\x09\0\x0c\0\x22\0\
-        \x0a\0\x0d\0\x23\0\x0b\0\x0e\0\x24\0\x09\0\x0f\0\x25\0\x0a\0\x10\0\x26\0\x0b\0\x11\0\x27\0\
-        \x0b\0\x0b\0\x22\0\x22\0\x23\0\x23\0\x24\0\x24\0\x28\0\x25\0\x25\0\x26\0\x26\0\x27\0\x27\0\
-        \x29\0\x22\0\x25\0\x23\0\x26\0\x24\0\x27\0\x2a\0\x1a\0\x1a\0\x1b\0\x1b\0\x15\0\x15\0\x2b\0\
-        \x18\0\x18\0\x19\0\x19\0\x14\0\x14\0\x2c\0\x1f\0\x1f\0\x20\0\x20\0\x21\0\x21\0\x2d\0\x1c\0\
-        \x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x2e\0\x18\0\x1a\0\x19\0\x1b\0\x14\0\x15\0\x2f\0\x18\0\x1f\0\
-        \x19\0\x20\0\x14\0\x21\0\x30\0\x1a\0\x1c\0\x1b\0\x1d\0\x15\0\x1e\0\x31\0\x1c\0\x1f\0\x1d\0\
-        \x20\0\x1e\0\x21\0\x32\0\x24\0\x01\0\x28\0\x33\0\x23\0\x01\0\x33\0\x33\0\x07\0\x0c\0\x22\0\
-        \x33\0\x34\0\x23\0\x33\0\x35\0\x24\0\x33\0\x33\0\x28\0\x12\0\x36\0\x28\0\x2b\0\x2b\0\x18\0\
-        \x1c\0\x37\0\x19\0\x1d\0\x38\0\x14\0\x1e\0\x39\0\x1a\0\x1f\0\x3a\0\x1b\0\x20\0\x3b\0\x15\0\
-        \x21\0\x3c\0\x28\0\x2f\0\x2f\0\x11\0\x05\0\x24\0\x26\0\x23\0\x27\0\x3d\0\x24\0\x25\0\x22\0\
-        \x27\0\x27\0\x23\0\x25\0\x22\0\x26\0\x26\0\x28\0\x2d\0\x29\0\x2e\0\x2d\0\x28\0\x32\0\x2a\0\
-        \x2e\0\x2e\0\x0b\0\x01\0\x3d\0\x3d\0\x27\0\x27\0\x26\0\x26\0\x32\0\x24\0\x01\0\x32\0\x22\0\
-        \x23\0\x01\0\x22\0\x22\0\x07\0\x03\0\x3d\0\x22\0\x3d\0\x27\0\x22\0\x27\0\x26\0\x22\0\x22\0\
-        \x09\0\x02\0\x35\0\x22\0\x33\0\x27\0\x26\0\x34\0\x27\0\x35\0\x3d\0\x25\0\x11\0\x01\0\x34\0\
-        \x22\0\x33\0\x3d\0\x23\0\x10\0\x01\0\x32\0\x29\0\x36\0\x36\0\x0f\0\x03\0\x29\0\x2c\0\x32\0\
-        \x2a\0\x2c\0\x2c\0\x28\0\x31\0\x31\0\x03\0\x04\0\x37\0\x37\0\x38\0\x37\0\x37\0\x38\0\x39\0\
-        \x38\0\x3a\0\x3a\0\x3b\0\x3a\0\x3a\0\x3b\0\x3c\0\x3b\0\x02\0\x02\0\x38\0\x39\0\x39\0\x3b\0\
-        \x3c\0\x3c\0\x07\0\x01\0\x29\0\x39\0\x3b\0\x0f\0\x01\0\x28\0\x3c\0\x3c\0\x11\0\x01\0\x2a\0\
-        \x39\0\x28\0\x30\0\x30\0"),
-    constants: std::borrow::Cow::Borrowed(&[]),
+        \x0b\0\x03\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x14\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x15\
+        \0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x16\0\x24\0\x03\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\
+        \0\x23\0\x03\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x07\0\x09\0\0\0\x14\0\x17\0\x01\0\x14\0\
+        \x18\0\x02\0\x14\0\x14\0\x03\0\x15\0\x19\0\x04\0\x15\0\x1a\0\x05\0\x15\0\x15\0\x06\0\x16\0\
+        \x1b\0\x07\0\x16\0\x1c\0\x08\0\x16\0\x16\0\x04\0\x0c\0\x17\0\x19\0\x1d\0\x18\0\x1a\0\x1e\0\
+        \x14\0\x15\0\x1f\0\x17\0\x1b\0\x20\0\x18\0\x1c\0\x21\0\x14\0\x16\0\x22\0\x09\0\x0c\0\x23\0\
+        \x0a\0\x0d\0\x24\0\x0b\0\x0e\0\x25\0\x09\0\x0f\0\x26\0\x0a\0\x10\0\x27\0\x0b\0\x11\0\x28\0\
+        \x0b\0\x0b\0\x23\0\x23\0\x24\0\x24\0\x25\0\x25\0\x29\0\x26\0\x26\0\x27\0\x27\0\x28\0\x28\0\
+        \x2a\0\x23\0\x26\0\x24\0\x27\0\x25\0\x28\0\x2b\0\x19\0\x1b\0\x1a\0\x1c\0\x15\0\x16\0\x2c\0\
+        \x19\0\x19\0\x1a\0\x1a\0\x15\0\x15\0\x2d\0\x1b\0\x1d\0\x1c\0\x1e\0\x16\0\x1f\0\x2e\0\x1d\0\
+        \x20\0\x1e\0\x21\0\x1f\0\x22\0\x2f\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x30\0\x19\0\x20\0\
+        \x1a\0\x21\0\x15\0\x22\0\x31\0\x1b\0\x1b\0\x1c\0\x1c\0\x16\0\x16\0\x32\0\x20\0\x20\0\x21\0\
+        \x21\0\x22\0\x22\0\x33\0\x24\0\x01\0\x29\0\x34\0\x23\0\x01\0\x34\0\x34\0\x07\0\x0c\0\x23\0\
+        \x34\0\x35\0\x24\0\x34\0\x36\0\x25\0\x34\0\x34\0\x29\0\x12\0\x37\0\x29\0\x2c\0\x2c\0\x19\0\
+        \x1d\0\x38\0\x1a\0\x1e\0\x39\0\x15\0\x1f\0\x3a\0\x29\0\x32\0\x32\0\x1b\0\x20\0\x3b\0\x1c\0\
+        \x21\0\x3c\0\x16\0\x22\0\x3d\0\x11\0\x05\0\x25\0\x27\0\x24\0\x28\0\x3e\0\x25\0\x26\0\x23\0\
+        \x28\0\x28\0\x24\0\x26\0\x23\0\x27\0\x27\0\x29\0\x2f\0\x2b\0\x30\0\x2f\0\x29\0\x33\0\x2a\0\
+        \x30\0\x30\0\x0b\0\x01\0\x3e\0\x3e\0\x28\0\x28\0\x27\0\x27\0\x33\0\x24\0\x01\0\x33\0\x23\0\
+        \x23\0\x01\0\x23\0\x23\0\x07\0\x03\0\x3e\0\x23\0\x3e\0\x28\0\x23\0\x28\0\x27\0\x23\0\x23\0\
+        \x09\0\x02\0\x36\0\x23\0\x34\0\x28\0\x27\0\x35\0\x28\0\x36\0\x3e\0\x26\0\x11\0\x01\0\x35\0\
+        \x23\0\x34\0\x3e\0\x24\0\x10\0\x01\0\x33\0\x2a\0\x37\0\x37\0\x0f\0\x03\0\x2b\0\x2d\0\x33\0\
+        \x29\0\x2e\0\x2e\0\x2a\0\x2d\0\x2d\0\x03\0\x04\0\x38\0\x38\0\x39\0\x38\0\x38\0\x39\0\x3a\0\
+        \x39\0\x3b\0\x3b\0\x3c\0\x3b\0\x3b\0\x3c\0\x3d\0\x3c\0\x02\0\x02\0\x39\0\x3a\0\x3a\0\x3c\0\
+        \x3d\0\x3d\0\x11\0\x01\0\x2b\0\x3a\0\x29\0\x31\0\x31\0\x0f\0\x01\0\x29\0\x3d\0\x3d\0\x07\0\
+        \x01\0\x2a\0\x3a\0\x3a\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x09\0\x0a\0\x0b\0\x16\0\x17\0\x13\0\x18\0\x19\0\x14\0\x1a\0\x1b\0\x15\0\x1c\0\x1d\0\x1e\0\
-        \x1f\0\x20\0\x21\0\x28\0\x29\0\x2a\0\x34\0\x35\0\x33\0\x3d\0\x27\0\x22\0\x26\0\x23\0\x25\0\
-        \x36\0\x2b\0\x32\0\x3b\0\x3c\0\x2d\0\x2f\0\x2c\0\x30\0\x31\0\x2e\0"),
-    registers: 62,
+        \x09\0\x0a\0\x0b\0\x17\0\x18\0\x14\0\x19\0\x1a\0\x15\0\x1b\0\x1c\0\x16\0\x1d\0\x1e\0\x1f\0\
+        \x20\0\x21\0\x22\0\x29\0\x2a\0\x2b\0\x35\0\x36\0\x34\0\x3e\0\x28\0\x23\0\x27\0\x24\0\x26\0\
+        \x37\0\x2c\0\x13\0\x13\0\x33\0\x2e\0\x13\0\x2f\0\x31\0\x13\0\x13\0\x32\0\x13\0\x2d\0\x3d\0\
+        \x13\0\x30\0\x3a\0\x13\0\x13\0\x13\0\x32\0\x13\0\x13\0\x30\0\x3a\0\x2d\0\x3d\0\x33\0\x2c\0\
+        \x2e\0\x13\0\x31\0\x13\0\x13\0\x13\0\x2f\0\x13\0\x13\0\x13\0\x13\0\x2c\0\x2f\0\x31\0\x33\0\
+        \x2e\0"),
+    registers: 63,
     workspace: 0,
 }, constants: Borrowed(&[[1e-14, 1.1806906454401013e-32]]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x11\0\x01\0\0\0\x07\0\x03\0\x04\0\x08\0\x12\0\x02\0\0\0\x01\0\x07\0\x03\0\x05\0\x09\0\x01\
+        \0\x02\0\x07\0\x03\0\x06\0\x0a\0\x02\0\x01\0\x02\0\x07\0\x0b\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x09\0\x0a\0\x0b\0"),
+    registers: 12,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\

@@ -12,7 +12,7 @@
 //! | Back end | action-matrix, with a 1x4 template |
 //! | Action | `F_null` |
 //! | Basis | `F_null^2`, `F_null`, `1` |
-//! | Operations | 1439 multiply-adds for one instance |
+//! | Operations | 1437 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -473,6 +473,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -496,6 +497,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(3),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[3],
     anchor: 0,
@@ -511,7 +513,7 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<4>(b"\
-        \0\0\0\x12\0\0\x01\0\0\x15\0\0\x02\0\0\x14\0\0\x03\0\0\x13\0\0"),
+        \0\0\0\x12\0\0\x01\0\0\x13\0\0\x02\0\0\x14\0\0\x03\0\0\x15\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -855,37 +857,52 @@ fn prepare<L: Lane>(
     let t237 = (t223 * t231).sub_product(t225, t229);
     let t238 = (t217 * t235).add_product(t221, t237).sub_product(t219, t236);
     results[18] = t238;
-    let t239 = (t226 * t233)
+    let t239 = (t226 * t234).sub_product(t228, t232);
+    let t240 = (t224 * t234).sub_product(t228, t230);
+    let t241 = (t224 * t232).sub_product(t226, t230);
+    let t242 = (t218 * t239).add_product(t222, t241).sub_product(t220, t240);
+    results[19] = t242;
+    let t243 = (t226 * t233)
         .add_product(t225, t234)
         .sub_product(t228, t231)
         .sub_product(t227, t232);
-    let t240 = (t224 * t233)
+    let t244 = (t224 * t233)
         .add_product(t223, t234)
         .sub_product(t228, t229)
         .sub_product(t227, t230);
-    let t241 = (t224 * t231)
+    let t245 = (t224 * t231)
         .add_product(t223, t232)
         .sub_product(t226, t229)
         .sub_product(t225, t230);
-    let t242 = (t218 * t235)
+    let t246 = (t218 * t243)
         .add_product(t217, t239)
-        .add_product(t222, t237)
+        .add_product(t222, t245)
         .add_product(t221, t241)
-        .sub_product(t220, t236)
+        .sub_product(t220, t244)
         .sub_product(t219, t240);
-    results[19] = t242;
-    let t243 = (t226 * t234).sub_product(t228, t232);
-    let t244 = (t224 * t234).sub_product(t228, t230);
-    let t245 = (t224 * t232).sub_product(t226, t230);
-    let t246 = (t218 * t239)
-        .add_product(t217, t243)
-        .add_product(t222, t241)
-        .add_product(t221, t245)
-        .sub_product(t220, t240)
-        .sub_product(t219, t244);
     results[20] = t246;
-    let t247 = (t218 * t243).add_product(t222, t245).sub_product(t220, t244);
+    let t247 = (t218 * t235)
+        .add_product(t217, t243)
+        .add_product(t222, t237)
+        .add_product(t221, t245)
+        .sub_product(t220, t236)
+        .sub_product(t219, t244);
     results[21] = t247;
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..3];
+    let results = &mut results[..3];
+    results[0] = rows[0];
+    results[1] = rows[1];
+    results[2] = rows[2];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
@@ -1112,7 +1129,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: Some(AS_STATED),
 };
@@ -1168,15 +1185,23 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         O\0\x2b\0A\0\x3a\0\xa1\0O\0\x33\0H\0\x3a\0\x9a\0I\0\x2c\0B\0\x34\0\x93\0P\0\x2c\0B\0\x3b\0\
         \x8c\0P\0\x34\0I\0\x3b\0\x85\0\x13\0\x02\0d\0\xa8\0V\0\x9a\0\x5d\0\xa1\0\x7e\0e\0\x93\0W\0\
         \x85\0\x5e\0\x8c\0w\0\x1b\0\x03\0I\0\x2b\0H\0\x2c\0B\0\x33\0A\0\x34\0p\0P\0\x2b\0O\0\x2c\0\
-        B\0\x3a\0A\0\x3b\0f\0P\0\x33\0O\0\x34\0I\0\x3a\0H\0\x3b\0\x5f\0\x0d\0\x02\0e\0\xa8\0d\0p\0\
-        W\0\x9a\0V\0\x5f\0\x9a\0e\0p\0d\0\x93\0W\0\x5f\0V\0\x85\0\x85\0\x18\0\x02\0\x9a\0\x5e\0\
-        \xa1\0\x5d\0f\0\xa1\0\x85\0\x5e\0f\0\x5d\0\x8c\0\x8c\0"),
+        B\0\x3a\0A\0\x3b\0f\0P\0\x33\0O\0\x34\0I\0\x3a\0H\0\x3b\0\x5f\0\x0d\0\x02\0e\0p\0d\0\x93\0\
+        W\0\x5f\0V\0\x85\0\x85\0e\0\xa8\0d\0p\0W\0\x9a\0V\0\x5f\0\x5f\0\x18\0\x02\0\x85\0\x5e\0f\0\
+        \x5d\0\x8c\0\x8c\0\x5f\0\x5e\0\xa1\0\x5d\0f\0f\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        d\0e\0\x5d\0\x5e\0V\0W\0O\0P\0H\0I\0A\0B\0\x3a\0\x3b\0\x33\0\x34\0\x2b\0\x2c\0\x7e\0\xa1\0\
-        \x8c\0w\0"),
+        d\0e\0\x5d\0\x5e\0V\0W\0O\0P\0H\0I\0A\0B\0\x3a\0\x3b\0\x33\0\x34\0\x2b\0\x2c\0\x7e\0w\0\
+        \x8c\0f\0"),
     registers: 250,
     workspace: 81,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0"),
+    registers: 3,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

@@ -14,14 +14,14 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 8 |
-//! | Back end | action-matrix, with a 7x15 template |
-//! | Action | `lambda` |
+//! | Back end | action-matrix, with a 4x12 template |
+//! | Action | `x` |
 //! | Basis | `x^3*lambda`, `x^3`, `x^2*lambda`, `x^2`, `x*lambda`, `x`, `lambda`, `1` |
-//! | Operations | 4509 multiply-adds for one instance |
+//! | Operations | 4093 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `baseline_1_1000`, 99.95% of 2000 scenes, at least 99.76% |
-//! | Regular roots of round instances | 100% of 283 scenes, at least 98.94% (117 more are ill-conditioned) |
+//! | Worst family of scenes | `baseline_1_1000`, 99.85% of 2000 scenes, at least 99.61% |
+//! | Regular roots of round instances | 100% of 282 scenes, at least 98.94% (118 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -502,6 +502,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -514,46 +515,46 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 32,
-    known: 66,
+    known: 95,
     shared: 47,
     unknowns: 2,
     equations: 2,
     returns: 10,
-    rows: 7,
-    reducible: 4,
+    rows: 4,
+    reducible: 2,
     basis: 8,
     roots: Some(8),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
-    chains: &[2, 2, 2, 2],
-    anchor: 3,
-    readouts: &[10, 8, 4, 6],
+    chains: &[4, 4],
+    anchor: 1,
+    readouts: &[6, 2],
     essential_readouts: 2,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
-    front_room: 105,
+    front_room: 48,
     fronts: &[
-        Front { start: 0, rows: 7, columns: 15, pivots: 7, entries: 50, merges: 0 },
+        Front { start: 0, rows: 4, columns: 12, pivots: 4, entries: 48, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<50>(b"\
+    entries: &action::tables::entries::<48>(b"\
         \0\0\0\x2f\0\0\x01\0\0\x30\0\0\x02\0\0\x31\0\0\x03\0\0\x32\0\0\x04\0\0\x33\0\0\x05\0\0\x34\
-        \0\0\x06\0\0\x35\0\0\x07\0\0\x37\0\0\x08\0\0\x36\0\0\x09\0\0\x39\0\0\x0a\0\0\x38\0\0\x0b\0\
-        \0\x3b\0\0\x0c\0\0\x3a\0\0\x0d\0\0\x3d\0\0\x0e\0\0\x3c\0\0\x10\0\0\x3e\0\0\x11\0\0\x3f\0\0\
-        \x13\0\0\x40\0\0\x14\0\0A\0\0\x19\0\0\x26\0\0\x1b\0\0\x27\0\0\x20\0\0\x3e\0\0\x23\0\0\x40\
-        \0\0\x24\0\0A\0\0\x2a\0\0\x26\0\0\x2c\0\0\x27\0\0\x2d\0\0\x3e\0\0\x2e\0\0\x3f\0\0\x30\0\0\
-        \x40\0\0\x31\0\0A\0\0\x35\0\0\x26\0\0\x37\0\0\x27\0\0\x40\0\0\x3e\0\0A\0\0\x3f\0\0E\0\0\
-        \x26\0\0F\0\0\x40\0\0G\0\0\x27\0\0H\0\0A\0\0P\0\0\x3e\0\0Q\0\0\x3f\0\0V\0\0\x26\0\0W\0\0\
-        \x40\0\0X\0\0\x27\0\0Y\0\0A\0\0\x5d\0\0\x3e\0\0\x5e\0\0\x3f\0\0a\0\0\x26\0\0b\0\0\x40\0\0c\
-        \0\0\x27\0\0d\0\0A\0\0"),
+        \0\0\x06\0\0\x35\0\0\x07\0\0\x36\0\0\x08\0\0\x37\0\0\x09\0\0\x38\0\0\x0a\0\0\x39\0\0\x0b\0\
+        \0\x3a\0\0\x0c\0\0\x3b\0\0\x0d\0\0\x3c\0\0\x0e\0\0\x3d\0\0\x0f\0\0\x3e\0\0\x10\0\0\x3f\0\0\
+        \x11\0\0\x40\0\0\x12\0\0A\0\0\x13\0\0B\0\0\x14\0\0C\0\0\x15\0\0D\0\0\x16\0\0E\0\0\x17\0\0F\
+        \0\0\x18\0\0G\0\0\x19\0\0H\0\0\x1a\0\0I\0\0\x1b\0\0J\0\0\x1c\0\0K\0\0\x1d\0\0L\0\0\x1e\0\0\
+        M\0\0\x1f\0\0N\0\0\x20\0\0O\0\0\x21\0\0P\0\0\x22\0\0Q\0\0\x23\0\0R\0\0\x24\0\0S\0\0\x25\0\
+        \0T\0\0\x26\0\0U\0\0\x27\0\0V\0\0\x28\0\0W\0\0\x29\0\0X\0\0\x2a\0\0Y\0\0\x2b\0\0Z\0\0\x2c\
+        \0\0\x5b\0\0\x2d\0\0\x5c\0\0\x2e\0\0\x5d\0\0\x2f\0\0\x5e\0\0"),
 };
 
 // ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 811 operations.
+/// The values that all roots share, then the template's other entries. 1043 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -563,7 +564,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..16];
     let x2 = &inputs[16..32];
-    let results = &mut results[..66];
+    let results = &mut results[..95];
     let t0 = (x2[0] * x2[0])
         .add_product(x2[1], x2[1])
         .add_product(x2[2], x2[2])
@@ -940,150 +941,492 @@ fn prepare<L: Lane>(
     let t187 = t167[22] * t167[26];
     let t188 = t167[18] * t167[26];
     let t189 = (t167[10] * t188).sub_product(t167[6], t187);
-    results[47] = t189;
-    let t190 = (t167[23] * t167[26]).add_product(t167[22], t167[27]);
-    let t191 = (t167[19] * t167[26]).add_product(t167[18], t167[27]);
-    let t192 = (t167[11] * t188)
-        .add_product(t167[10], t191)
-        .sub_product(t167[7], t187)
-        .sub_product(t167[6], t190);
-    results[48] = t192;
-    let t193 = t167[23] * t167[27];
-    let t194 = t167[19] * t167[27];
-    let t195 = (t167[11] * t191)
-        .add_product(t167[10], t194)
-        .sub_product(t167[7], t190)
-        .sub_product(t167[6], t193);
-    results[49] = t195;
-    let t196 = (t167[20] * t167[26]).add_product(t167[22], t167[24]);
-    let t197 = t167[14].add_product(t167[16], t167[26]).add_product(t167[18], t167[24]);
-    let t198 = (t167[8] * t188)
-        .add_product(t167[10], t197)
-        .sub_product(t167[2], t167[22])
-        .sub_product(t167[4], t187)
-        .sub_product(t167[6], t196);
-    results[50] = t198;
-    let t199 = t167[18] - t167[23];
-    let t200 = t167[14]
+    let t190 = t167[18] - t167[23];
+    let t191 = (t167[23] * t167[26]).add_product(t167[22], t167[27]);
+    let t192 = t167[14]
         .add_product(t167[21], t167[26])
         .add_product(t167[23], t167[24])
         .add_product(t167[20], t167[27])
         .add_product(t167[22], t167[25]);
-    let t201 = t167[15]
+    let t193 = t167[23] * t167[27];
+    let t194 = t167[15].add_product(t167[21], t167[27]).add_product(t167[23], t167[25]);
+    let t195 = (t167[19] * t167[26]).add_product(t167[18], t167[27]);
+    let t196 = t167[15]
         .add_product(t167[17], t167[26])
         .add_product(t167[19], t167[24])
         .add_product(t167[16], t167[27])
         .add_product(t167[18], t167[25]);
-    let t202 = (t167[2] * t199)
-        .add_product(t167[9], t188)
-        .add_product(t167[11], t197)
-        .add_product(t167[8], t191)
-        .add_product(t167[10], t201)
-        .sub_product(t167[3], t167[22])
-        .sub_product(t167[5], t187)
-        .sub_product(t167[7], t196)
-        .sub_product(t167[4], t190)
-        .sub_product(t167[6], t200);
-    results[51] = t202;
-    let t203 = t167[15].add_product(t167[21], t167[27]).add_product(t167[23], t167[25]);
-    let t204 = (t167[17] * t167[27]).add_product(t167[19], t167[25]);
-    let t205 = (t167[3] * t199)
+    let t197 = t167[19] * t167[27];
+    let t198 = (t167[17] * t167[27]).add_product(t167[19], t167[25]);
+    let t199 = (t167[3] * t190)
         .add_product(t167[2], t167[19])
-        .add_product(t167[9], t191)
-        .add_product(t167[11], t201)
-        .add_product(t167[8], t194)
-        .add_product(t167[10], t204)
-        .sub_product(t167[5], t190)
-        .sub_product(t167[7], t200)
+        .add_product(t167[9], t195)
+        .add_product(t167[11], t196)
+        .add_product(t167[8], t197)
+        .add_product(t167[10], t198)
+        .sub_product(t167[5], t191)
+        .sub_product(t167[7], t192)
         .sub_product(t167[4], t193)
-        .sub_product(t167[6], t203);
-    results[52] = t205;
-    let t206 = (t167[3] * t167[19])
-        .add_product(t167[9], t194)
-        .add_product(t167[11], t204)
-        .sub_product(t167[5], t193)
-        .sub_product(t167[7], t203);
-    results[53] = t206;
-    let t207 = t167[20] * t167[24];
-    let t208 = t167[12].add_product(t167[16], t167[24]);
-    let t209 = (t167[8] * t197)
-        .add_product(t167[10], t208)
+        .sub_product(t167[6], t194);
+    let t200 = (t167[20] * t167[26]).add_product(t167[22], t167[24]);
+    let t201 = t167[14].add_product(t167[16], t167[26]).add_product(t167[18], t167[24]);
+    let t202 = (t167[8] * t188)
+        .add_product(t167[10], t201)
+        .sub_product(t167[2], t167[22])
+        .sub_product(t167[4], t187)
+        .sub_product(t167[6], t200);
+    let t203 = (t167[11] * t188)
+        .add_product(t167[10], t195)
+        .sub_product(t167[7], t187)
+        .sub_product(t167[6], t191);
+    let t204 = t167[20] * t167[24];
+    let t205 = t167[12].add_product(t167[16], t167[24]);
+    let t206 = (t167[8] * t201)
+        .add_product(t167[10], t205)
         .sub_product(t167[0], t167[22])
         .sub_product(t167[2], t167[20])
-        .sub_product(t167[4], t196)
-        .sub_product(t167[6], t207);
-    results[54] = t209;
-    let t210 = (t167[8] * t208)
+        .sub_product(t167[4], t200)
+        .sub_product(t167[6], t204);
+    let t207 = (t167[2] * t190)
+        .add_product(t167[9], t188)
+        .add_product(t167[11], t201)
+        .add_product(t167[8], t195)
+        .add_product(t167[10], t196)
+        .sub_product(t167[3], t167[22])
+        .sub_product(t167[5], t187)
+        .sub_product(t167[7], t200)
+        .sub_product(t167[4], t191)
+        .sub_product(t167[6], t192);
+    let t208 = (t167[11] * t195)
+        .add_product(t167[10], t197)
+        .sub_product(t167[7], t191)
+        .sub_product(t167[6], t193);
+    let t209 = (t167[8] * t205)
         .sub_product(t167[0], t167[20])
-        .sub_product(t167[4], t207);
-    results[55] = t210;
-    let t211 = t167[16] - t167[21];
-    let t212 = t167[12].add_product(t167[21], t167[24]).add_product(t167[20], t167[25]);
-    let t213 = t167[13].add_product(t167[17], t167[24]).add_product(t167[16], t167[25]);
-    let t214 = (t167[0] * t199)
-        .add_product(t167[2], t211)
-        .add_product(t167[9], t197)
-        .add_product(t167[11], t208)
-        .add_product(t167[8], t201)
-        .add_product(t167[10], t213)
+        .sub_product(t167[4], t204);
+    let t210 = t167[16] - t167[21];
+    let t211 = t167[12].add_product(t167[21], t167[24]).add_product(t167[20], t167[25]);
+    let t212 = t167[13].add_product(t167[17], t167[24]).add_product(t167[16], t167[25]);
+    let t213 = (t167[0] * t190)
+        .add_product(t167[2], t210)
+        .add_product(t167[9], t201)
+        .add_product(t167[11], t205)
+        .add_product(t167[8], t196)
+        .add_product(t167[10], t212)
         .sub_product(t167[1], t167[22])
         .sub_product(t167[3], t167[20])
-        .sub_product(t167[5], t196)
-        .sub_product(t167[7], t207)
-        .sub_product(t167[4], t200)
-        .sub_product(t167[6], t212);
-    results[56] = t214;
-    let t215 = (t167[0] * t211)
-        .add_product(t167[9], t208)
-        .add_product(t167[8], t213)
+        .sub_product(t167[5], t200)
+        .sub_product(t167[7], t204)
+        .sub_product(t167[4], t192)
+        .sub_product(t167[6], t211);
+    let t214 = (t167[11] * t197).sub_product(t167[7], t193);
+    let t215 = (t167[0] * t210)
+        .add_product(t167[9], t205)
+        .add_product(t167[8], t212)
         .sub_product(t167[1], t167[20])
-        .sub_product(t167[5], t207)
-        .sub_product(t167[4], t212);
-    results[57] = t215;
+        .sub_product(t167[5], t204)
+        .sub_product(t167[4], t211);
     let t216 = t167[13].add_product(t167[21], t167[25]);
     let t217 = t167[17] * t167[25];
-    let t218 = (t167[1] * t199)
-        .add_product(t167[3], t211)
+    let t218 = (t167[1] * t190)
+        .add_product(t167[3], t210)
         .add_product(t167[0], t167[19])
         .add_product(t167[2], t167[17])
-        .add_product(t167[9], t201)
-        .add_product(t167[11], t213)
-        .add_product(t167[8], t204)
+        .add_product(t167[9], t196)
+        .add_product(t167[11], t212)
+        .add_product(t167[8], t198)
         .add_product(t167[10], t217)
-        .sub_product(t167[5], t200)
-        .sub_product(t167[7], t212)
-        .sub_product(t167[4], t203)
+        .sub_product(t167[5], t192)
+        .sub_product(t167[7], t211)
+        .sub_product(t167[4], t194)
         .sub_product(t167[6], t216);
-    results[58] = t218;
-    let t219 = (t167[1] * t211)
+    let t219 = (t167[3] * t167[19])
+        .add_product(t167[9], t197)
+        .add_product(t167[11], t198)
+        .sub_product(t167[5], t193)
+        .sub_product(t167[7], t194);
+    let t220 = (t167[1] * t210)
         .add_product(t167[0], t167[17])
-        .add_product(t167[9], t213)
+        .add_product(t167[9], t212)
         .add_product(t167[8], t217)
-        .sub_product(t167[5], t212)
+        .sub_product(t167[5], t211)
         .sub_product(t167[4], t216);
-    results[59] = t219;
-    let t220 = (t167[1] * t167[19])
+    let t221 = (t167[1] * t167[19])
         .add_product(t167[3], t167[17])
-        .add_product(t167[9], t204)
+        .add_product(t167[9], t198)
         .add_product(t167[11], t217)
-        .sub_product(t167[5], t203)
+        .sub_product(t167[5], t194)
         .sub_product(t167[7], t216);
-    results[60] = t220;
-    let t221 = (t167[1] * t167[17])
+    let t222 = (t167[1] * t167[17])
         .add_product(t167[9], t217)
         .sub_product(t167[5], t216);
-    results[61] = t221;
-    let t222 = -t167[26];
-    results[62] = t222;
-    let t223 = -t167[27];
-    results[63] = t223;
+    let t223 = -t167[26];
     let t224 = t167[30] - t167[24];
-    results[64] = t224;
-    let t225 = t167[31] - t167[25];
-    results[65] = t225;
+    let t225 = -t167[27];
+    let t226 = t167[31] - t167[25];
+    let mut t227 = [L::zero(); 28];
+    minsolve_core::linear::solve_fixed(
+        2,
+        14,
+        &mut [
+            t189,
+            t199,
+            t202,
+            t203,
+            t206,
+            t207,
+            t208,
+            t209,
+            t213,
+            t214,
+            t215,
+            t218,
+            t219,
+            t220,
+            t221,
+            t222,
+            L::splat(0.0),
+            t223,
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            L::splat(0.0),
+            t224,
+            t225,
+            t167[28],
+            t226,
+            t167[29],
+        ],
+        &mut t227,
+    );
+    let t228 = t227[1] - t227[24];
+    let t229 = t227[4].sub_product(t227[24], t228);
+    let t230 = t227[10].sub_product(t227[26], t229);
+    let t231 = t227[0] - t227[23];
+    let t232 = t227[7] * t231;
+    let t233 = (t227[26] * t228).add_product(t227[23], t229);
+    let t234 = t227[4] * t231;
+    let t235 = t227[3] - t227[26];
+    let t236 = t235.sub_product(t227[23], t228);
+    let t237 = t227[1] * t231;
+    let t238 = t236 - t237;
+    let t239 = (t233 + t234).add_product(t227[24], t238);
+    let t240 = (t232 - t230).sub_product(t227[24], t239);
+    results[47] = t240;
+    let t241 = t227[12].sub_product(t227[27], t229);
+    let t242 = t227[10] * t231;
+    let t243 = t227[9].sub_product(t227[27], t228).sub_product(t227[25], t229);
+    let t244 = t227[6] - t227[27];
+    let t245 = t244.sub_product(t227[25], t228);
+    let t246 = t227[3] * t231;
+    let t247 = t227[2] - t227[25];
+    let t248 = t247.sub_product(t227[0], t231);
+    let t249 = t227[24] * t248;
+    let t250 = (t245 - t246 - t249).sub_product(t227[23], t238);
+    let t251 = t243
+        .add_product(t227[23], t239)
+        .sub_product(t227[26], t238)
+        .sub_product(t227[24], t250);
+    let t252 = (t242 - t241).add_product(t227[24], t251).sub_product(t227[26], t239);
+    results[48] = t252;
+    let t253 = t227[12] * t231;
+    let t254 = (t253 - t227[13]).add_product(t227[26], t251).sub_product(t227[27], t239);
+    results[51] = t254;
+    let t255 = t227[9] * t231;
+    let t256 = (t255 - t227[11])
+        .add_product(t227[27], t238)
+        .add_product(t227[26], t250)
+        .add_product(t227[23], t251)
+        .sub_product(t227[25], t239);
+    results[52] = t256;
+    let t257 = t227[6] * t231;
+    let t258 = t227[26] * t248;
+    let t259 = (t257 + t258 - t227[8])
+        .add_product(t227[25], t238)
+        .add_product(t227[23], t250);
+    results[53] = t259;
+    let t260 = (-t227[5]).add_product(t227[2], t231).add_product(t227[23], t248);
+    results[54] = t260;
+    results[85] = t260;
+    let t261 = t227[13] * t231;
+    let t262 = t261.add_product(t227[27], t251);
+    results[55] = t262;
+    let t263 = t227[11] * t231;
+    let t264 = t263.add_product(t227[27], t250).add_product(t227[25], t251);
+    results[56] = t264;
+    let t265 = t227[8] * t231;
+    let t266 = t227[27] * t248;
+    let t267 = (t265 + t266).add_product(t227[25], t250);
+    results[57] = t267;
+    let t268 = (t227[5] * t231).add_product(t227[25], t248);
+    results[58] = t268;
+    results[86] = t268;
+    let t269 = t227[24] * t231;
+    let t270 = t236 - t269;
+    let t271 = t233.add_product(t227[24], t270);
+    let t272 = (-t230).sub_product(t227[24], t271);
+    results[60] = t272;
+    let t273 = (-t241).sub_product(t227[26], t271);
+    results[63] = t273;
+    let t274 = (-t243).add_product(t227[26], t270).sub_product(t227[23], t271);
+    results[64] = t274;
+    let t275 = t227[26] * t231;
+    let t276 = (t275 - t245).add_product(t227[23], t270);
+    results[65] = t276;
+    let t277 = (-t247).add_product(t227[23], t231);
+    results[66] = t277;
+    results[73] = t277;
+    let t278 = (-t227[13]).sub_product(t227[27], t271);
+    results[67] = t278;
+    let t279 = (-t227[11]).add_product(t227[27], t270).sub_product(t227[25], t271);
+    results[68] = t279;
+    let t280 = t227[27] * t231;
+    let t281 = (t280 - t227[8]).add_product(t227[25], t270);
+    results[69] = t281;
+    let t282 = (-t227[5]).add_product(t227[25], t231);
+    results[70] = t282;
+    results[74] = t282;
+    let t283 = t227[4].sub_product(t227[1], t228);
+    let t284 = t227[7].sub_product(t227[4], t228).sub_product(t227[24], t283);
+    let t285 = (t227[10] * t228).add_product(t227[26], t284);
+    let t286 = t227[10].sub_product(t227[26], t283).sub_product(t227[23], t284);
+    let t287 = (t227[3] * t228).add_product(t227[23], t283);
+    let t288 = t235.sub_product(t227[0], t228);
+    let t289 = t288 - t269;
+    let t290 = t287.add_product(t227[24], t289);
+    let t291 = t286.add_product(t227[24], t290);
+    let t292 = t285.add_product(t227[24], t291);
+    results[72] = t292;
+    let t293 = (t227[12] * t228).add_product(t227[27], t284);
+    let t294 = t293.add_product(t227[26], t291);
+    results[75] = t294;
+    let t295 = t227[12]
+        .sub_product(t227[9], t228)
+        .sub_product(t227[27], t283)
+        .sub_product(t227[25], t284);
+    let t296 = (-t295).add_product(t227[23], t291).sub_product(t227[26], t290);
+    results[76] = t296;
+    let t297 = t227[9].sub_product(t227[6], t228).sub_product(t227[25], t283);
+    let t298 = (-t297).add_product(t227[26], t289).sub_product(t227[23], t290);
+    results[77] = t298;
+    let t299 = t244.sub_product(t227[2], t228);
+    let t300 = (t275 - t299).add_product(t227[23], t289);
+    results[78] = t300;
+    let t301 = t227[13] * t228;
+    let t302 = t301.add_product(t227[27], t291);
+    results[79] = t302;
+    let t303 = t227[13].sub_product(t227[11], t228);
+    let t304 = (-t303).add_product(t227[25], t291).sub_product(t227[27], t290);
+    results[80] = t304;
+    let t305 = t227[11].sub_product(t227[8], t228);
+    let t306 = (-t305).add_product(t227[27], t289).sub_product(t227[25], t290);
+    results[81] = t306;
+    let t307 = t227[8].sub_product(t227[5], t228);
+    let t308 = (t280 - t307).add_product(t227[25], t289);
+    results[82] = t308;
+    let t309 = t288 - t237;
+    let t310 = (t287 + t234).add_product(t227[1], t309);
+    let t311 = (t286 - t232).add_product(t227[24], t310).sub_product(t227[4], t309);
+    let t312 = t285.add_product(t227[7], t309).add_product(t227[24], t311);
+    results[83] = t312;
+    let t313 = (t299 - t246 - t249).sub_product(t227[0], t309);
+    let t314 = t297
+        .add_product(t227[23], t310)
+        .sub_product(t227[3], t309)
+        .sub_product(t227[24], t313);
+    let t315 = (t295 - t242)
+        .add_product(t227[26], t310)
+        .sub_product(t227[23], t311)
+        .sub_product(t227[24], t314);
+    let t316 = t293
+        .add_product(t227[10], t309)
+        .add_product(t227[26], t311)
+        .add_product(t227[24], t315);
+    results[84] = t316;
+    let t317 = t301
+        .add_product(t227[12], t309)
+        .add_product(t227[27], t311)
+        .add_product(t227[26], t315);
+    results[87] = t317;
+    let t318 = (t253 - t303)
+        .add_product(t227[9], t309)
+        .add_product(t227[25], t311)
+        .add_product(t227[26], t314)
+        .add_product(t227[23], t315)
+        .sub_product(t227[27], t310);
+    results[88] = t318;
+    let t319 = (t255 - t305)
+        .add_product(t227[6], t309)
+        .add_product(t227[26], t313)
+        .add_product(t227[23], t314)
+        .sub_product(t227[25], t310);
+    results[89] = t319;
+    let t320 = (t257 + t258 - t307)
+        .add_product(t227[2], t309)
+        .add_product(t227[23], t313);
+    results[90] = t320;
+    let t321 = (t227[13] * t309).add_product(t227[27], t315);
+    results[91] = t321;
+    let t322 = t261
+        .add_product(t227[11], t309)
+        .add_product(t227[27], t314)
+        .add_product(t227[25], t315);
+    results[92] = t322;
+    let t323 = t263
+        .add_product(t227[8], t309)
+        .add_product(t227[27], t313)
+        .add_product(t227[25], t314);
+    results[93] = t323;
+    let t324 = (t265 + t266).add_product(t227[5], t309).add_product(t227[25], t313);
+    results[94] = t324;
+    results[49] = L::splat(0.0);
+    results[50] = L::splat(0.0);
+    results[59] = L::splat(0.0);
+    results[61] = L::splat(0.0);
+    results[62] = L::splat(0.0);
+    results[71] = L::splat(0.0);
 }
 
-/// The unknowns, from monomials and the eigenvalue. 12 operations.
+/// The characteristic polynomial without pivots, if the layout asks for that. 127 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..16];
+    let results = &mut results[..8];
+    let t0 = rows[4].recip();
+    let t1 = rows[7] * t0;
+    let t2 = rows[5] * t0;
+    let t3 = rows[13].sub_product(rows[12], t2);
+    let t4 = L::splat(1.0).sub_product(t1, t3);
+    let t5 = rows[6] * t0;
+    let t6 = rows[12] * t1;
+    let t7 = rows[15] - t6;
+    let t8 = t5.sub_product(t1, t7);
+    let t9 = t4.recip();
+    let t10 = t8 * t9;
+    let t11 = rows[14].sub_product(rows[12], t5);
+    let t12 = t2.sub_product(t1, t11);
+    let t13 = t12 * t9;
+    let t14 = t11.sub_product(t3, t13);
+    let t15 = L::splat(1.0).sub_product(t10, t14);
+    let t16 = t3 * t10;
+    let t17 = t7 - t16;
+    let t18 = t13.sub_product(t10, t17);
+    let t19 = t15.recip();
+    let t20 = t18 * t19;
+    let t21 = t14 * t20;
+    let t22 = t17 - t21;
+    let t23 = L::splat(1.0).sub_product(t20, t22);
+    let t24 = t15 * t23;
+    let t25 = t4 * t24;
+    let t26 = rows[4] * t25;
+    let t27 = rows[12] * t25;
+    let t28 = rows[8] * t1;
+    let t29 = (rows[4] * t28).sub_product(rows[0], t6);
+    let t30 = t3 * t24;
+    let t31 = rows[8] * t10;
+    let t32 = rows[4] * t4;
+    let t33 = rows[12] * t10;
+    let t34 = t4 * t33;
+    let t35 = (t31 * t32).add_product(t16, t29).sub_product(rows[0], t34);
+    let t36 = t14 * t23;
+    let t37 = rows[8] * t20;
+    let t38 = t4 * t15;
+    let t39 = rows[4] * t38;
+    let t40 = rows[12] * t20;
+    let t41 = t40 * t38;
+    let t42 = t3 * t20;
+    let t43 = t15 * t42;
+    let t44 = (t37 * t39)
+        .add_product(t29, t43)
+        .add_product(t21, t35)
+        .sub_product(rows[0], t41);
+    let t45 = (rows[0] * t27)
+        .sub_product(rows[8], t26)
+        .sub_product(t29, t30)
+        .sub_product(t35, t36)
+        .sub_product(t22, t44);
+    results[0] = t45;
+    let t46 = rows[9] * t1;
+    let t47 = rows[0].add_product(rows[1], t6).sub_product(rows[4], t46);
+    let t48 = rows[9] * t10;
+    let t49 = t29.add_product(t48, t32).sub_product(rows[1], t34).sub_product(t16, t47);
+    let t50 = rows[9] * t20;
+    let t51 = t35
+        .add_product(t50, t39)
+        .add_product(t21, t49)
+        .sub_product(rows[1], t41)
+        .sub_product(t47, t43);
+    let t52 = (-t44)
+        .add_product(rows[1], t27)
+        .add_product(t47, t30)
+        .sub_product(rows[9], t26)
+        .sub_product(t49, t36)
+        .sub_product(t22, t51);
+    results[1] = t52;
+    let t53 = rows[10] * t1;
+    let t54 = rows[1].add_product(rows[2], t6).sub_product(rows[4], t53);
+    let t55 = rows[10] * t10;
+    let t56 = t47.add_product(rows[2], t34).add_product(t16, t54).sub_product(t55, t32);
+    let t57 = rows[10] * t20;
+    let t58 = t49
+        .add_product(t57, t39)
+        .sub_product(rows[2], t41)
+        .sub_product(t54, t43)
+        .sub_product(t21, t56);
+    let t59 = (-t51)
+        .add_product(rows[2], t27)
+        .add_product(t54, t30)
+        .add_product(t56, t36)
+        .sub_product(rows[10], t26)
+        .sub_product(t22, t58);
+    results[2] = t59;
+    let t60 = rows[11] * t1;
+    let t61 = rows[2].add_product(rows[3], t6).sub_product(rows[4], t60);
+    let t62 = rows[11] * t10;
+    let t63 = t54.add_product(rows[3], t34).add_product(t16, t61).sub_product(t62, t32);
+    let t64 = rows[11] * t20;
+    let t65 = t56
+        .add_product(rows[3], t41)
+        .add_product(t61, t43)
+        .add_product(t21, t63)
+        .sub_product(t64, t39);
+    let t66 = (-t58)
+        .add_product(rows[3], t27)
+        .add_product(t61, t30)
+        .add_product(t63, t36)
+        .add_product(t22, t65)
+        .sub_product(rows[11], t26);
+    results[3] = t66;
+    let t67 = rows[3] + t6;
+    let t68 = (t61 + t34).add_product(t16, t67);
+    let t69 = (t63 + t41).add_product(t67, t43).add_product(t21, t68);
+    let t70 = (t65 + t27)
+        .add_product(t67, t30)
+        .add_product(t68, t36)
+        .add_product(t22, t69);
+    results[4] = t70;
+    let t71 = t16 + t67;
+    let t72 = (t68 + t43).add_product(t21, t71);
+    let t73 = (t69 + t30).add_product(t71, t36).add_product(t22, t72);
+    results[5] = t73;
+    let t74 = t21 + t71;
+    let t75 = (t72 + t36).add_product(t22, t74);
+    results[6] = t75;
+    let t76 = t22 + t74;
+    results[7] = t76;
+}
+
+/// The unknowns, from monomials and the eigenvalue. 2 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -1091,22 +1434,12 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..6];
+    let readouts = &readouts[0..4];
     let results = &mut results[..3];
-    let t0 = readouts[1].abs();
-    let t1 = readouts[3].abs();
-    let t2 = readouts[0].abs();
-    let t3 = t1 - t2;
-    let t4 = t3.if_positive(readouts[3], readouts[0]);
-    let t5 = t4.abs();
-    let t6 = t0 - t5;
-    let t7 = t3.if_positive(readouts[2], readouts[1]);
-    let t8 = t6.if_positive(readouts[3], t7);
-    let t9 = t6.if_positive(readouts[1], t4);
-    let t10 = t9.recip();
-    let t11 = t8 * t10;
-    results[0] = t11;
-    results[1] = readouts[4];
+    let t0 = readouts[0].recip();
+    let t1 = readouts[1] * t0;
+    results[1] = t1;
+    results[0] = readouts[2];
     results[2] = L::splat(1.0);
 }
 
@@ -1463,98 +1796,135 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x01\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x2b\0\x0e\0\x03\0\x2b\0\x14\0\
-        \x14\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x2b\0\x2b\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\
-        \x1b\0\x1b\0\x2b\0\x2b\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x2b\0\x24\0\x01\0\
-        \x2b\0\x2b\0\x07\0\x02\0\x20\0\x2b\0\x2b\0\x2b\0\x2b\0\x2c\0\x03\0\x06\0\x0e\0\x0c\0\x0a\0\
-        \x2d\0\x2d\0\x08\0\x06\0\x2d\0\x2d\0\x04\0\0\0\x2d\0\x0f\0\x0d\0\x0b\0\x2e\0\x2e\0\x09\0\
-        \x07\0\x2e\0\x2e\0\x05\0\x01\0\x2e\0\x02\0\x02\0\x2d\0\x02\0\x2d\0\x2e\0\x03\0\x2e\0\x07\0\
-        \x02\0\x2d\0\x2a\0\x2d\0\x2e\0\x2a\0\x2e\0\x04\0\x10\0\0\0\x2d\0\x2f\0\x01\0\x2e\0\x30\0\
-        \x02\0\x2d\0\x31\0\x03\0\x2e\0\x32\0\x04\0\x2d\0\x33\0\x05\0\x2e\0\x34\0\x06\0\x2d\0\x35\0\
-        \x07\0\x2e\0\x36\0\x08\0\x2d\0\x37\0\x09\0\x2e\0\x38\0\x0a\0\x2d\0\x39\0\x0b\0\x2e\0\x3a\0\
-        \x0c\0\x2d\0\x3b\0\x0d\0\x2e\0\x3c\0\x0e\0\x2d\0\x3d\0\x0f\0\x2e\0\x3e\0\x0d\0\x01\0\x2f\0\
-        \x2f\0\x30\0\x30\0\x31\0\x31\0\x32\0\x32\0\x32\0\x0e\0\x03\0\x32\0\x33\0\x33\0\x34\0\x34\0\
-        \x35\0\x35\0\x36\0\x36\0\x36\0\x36\0\x37\0\x37\0\x38\0\x38\0\x39\0\x39\0\x3a\0\x3a\0\x3a\0\
-        \x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3d\0\x3d\0\x3e\0\x3e\0\x3e\0\x24\0\x01\0\x3e\0\x3e\0\x07\0\
-        \x01\0\x3e\0\x20\0\x3e\0\x23\0\x03\0\x3e\0\x3e\0\x2b\0\x3d\0\x2c\0\x2c\0\x07\0\x1a\0\x21\0\
-        \x3e\0\x3c\0\x22\0\x3e\0\x3b\0\x2d\0\x3e\0\x2d\0\x2e\0\x3e\0\x2e\0\x24\0\x3e\0\x3a\0\x25\0\
-        \x3e\0\x39\0\x27\0\x3e\0\x38\0\x28\0\x3e\0\x3e\0\x10\0\x3d\0\x37\0\x11\0\x3d\0\x36\0\x12\0\
-        \x3d\0\x35\0\x13\0\x3d\0\x34\0\x14\0\x3d\0\x33\0\x15\0\x3d\0\x32\0\x16\0\x3d\0\x31\0\x17\0\
-        \x3d\0\x30\0\x18\0\x3d\0\x2f\0\x19\0\x3d\0\x3f\0\x1a\0\x3d\0\x40\0\x1b\0\x3d\0A\0\x1c\0\
-        \x3d\0B\0\x1d\0\x3d\0C\0\x1e\0\x3d\0D\0\x1f\0\x3d\0\x3d\0\x2b\0\x38\0E\0\x2b\0\x3e\0F\0\
-        \x18\0\x01\0\x23\0\x21\0\x2d\0\x22\0\x2e\0G\0\x0a\0\x09\0\x26\0\x24\0\x2d\0\x25\0\x2e\0H\0\
-        G\0\0\0\x3c\0\x01\0\x3b\0I\0G\0\x02\0\x3c\0\x03\0\x3b\0J\0G\0\x04\0\x3c\0\x05\0\x3b\0K\0G\
-        \0\x06\0\x3c\0\x07\0\x3b\0L\0G\0\x08\0\x3c\0\x09\0\x3b\0M\0G\0\x0a\0\x3c\0\x0b\0\x3b\0N\0G\
-        \0\x0c\0\x3c\0\x0d\0\x3b\0O\0G\0\x0e\0\x3c\0\x0f\0\x3b\0P\0\x12\0\x09\0\x29\0\x27\0\x2d\0\
-        \x28\0\x2e\0\x2e\0\x2e\0\x01\0\x3e\0\0\0\x38\0\x2d\0\x2e\0\x03\0\x3e\0\x02\0\x38\0Q\0\x2e\
-        \0\x05\0\x3e\0\x04\0\x38\0R\0\x2e\0\x07\0\x3e\0\x06\0\x38\0S\0\x2e\0\x09\0\x3e\0\x08\0\x38\
-        \0T\0\x2e\0\x0b\0\x3e\0\x0a\0\x38\0U\0\x2e\0\x0d\0\x3e\0\x0c\0\x38\0V\0\x2e\0\x0f\0\x3e\0\
-        \x0e\0\x38\0W\0\x07\0\x21\0I\0\x37\0X\0\x2d\0\x37\0Y\0I\0\x36\0Z\0\x2d\0\x36\0\x5b\0J\0\
-        \x35\0\x5c\0Q\0\x35\0\x5d\0J\0\x34\0\x5e\0Q\0\x34\0\x5f\0K\0\x33\0\x60\0R\0\x33\0a\0K\0\
-        \x32\0b\0R\0\x32\0c\0L\0\x31\0d\0S\0\x31\0e\0L\0\x30\0f\0S\0\x30\0g\0M\0\x2f\0h\0T\0\x2f\0\
-        i\0M\0\x3f\0j\0T\0\x3f\0k\0N\0\x40\0l\0U\0\x40\0m\0N\0A\0n\0U\0A\0o\0O\0B\0p\0V\0B\0q\0O\0\
-        C\0r\0V\0C\0s\0P\0D\0t\0W\0D\0u\0P\0\x3d\0v\0W\0\x3d\0w\0\x2b\0\x2e\0x\0\x18\0\x08\0H\0\0\
-        \0\x3a\0\x01\0\x39\0y\0H\0\x02\0\x3a\0\x03\0\x39\0z\0H\0\x04\0\x3a\0\x05\0\x39\0\x7b\0H\0\
-        \x06\0\x3a\0\x07\0\x39\0\x7c\0H\0\x08\0\x3a\0\x09\0\x39\0\x7d\0H\0\x0a\0\x3a\0\x0b\0\x39\0\
-        \x7e\0H\0\x0c\0\x3a\0\x0d\0\x39\0\x7f\0H\0\x0e\0\x3a\0\x0f\0\x39\0\x80\0\x0f\0\x10\0y\0\
-        \x37\0\x81\0y\0\x36\0\x82\0z\0\x35\0\x83\0z\0\x34\0\x84\0\x7b\0\x33\0\x85\0\x7b\0\x32\0\
-        \x86\0\x7c\0\x31\0\x87\0\x7c\0\x30\0\x88\0\x7d\0\x2f\0\x89\0\x7d\0\x3f\0\x8a\0\x7e\0\x40\0\
-        \x8b\0\x7e\0A\0\x8c\0\x7f\0B\0\x8d\0\x7f\0C\0\x8e\0\x80\0D\0\x8f\0\x80\0\x3d\0\x90\0\x09\0\
-        \x08\0\x37\0\x37\0\x36\0\x36\0\x36\0\x35\0\x35\0\x34\0\x34\0\x34\0\x33\0\x33\0\x32\0\x32\0\
-        \x32\0\x31\0\x31\0\x30\0\x30\0\x30\0\x2f\0\x2f\0\x3f\0\x3f\0\x3f\0\x40\0\x40\0A\0A\0A\0B\0\
-        B\0C\0C\0C\0D\0D\0\x3d\0\x3d\0\x3d\0\x07\0\x10\0I\0\x36\0D\0\x2d\0\x36\0B\0J\0\x34\0\x40\0\
-        Q\0\x34\0\x2f\0K\0\x32\0\x31\0R\0\x32\0\x33\0L\0\x30\0\x35\0S\0\x30\0\x37\0M\0\x3f\0\x91\0\
-        T\0\x3f\0\x92\0N\0A\0\x93\0U\0A\0\x94\0O\0C\0\x95\0V\0C\0\x96\0P\0\x3d\0\x97\0W\0\x3d\0\
-        \x98\0\0\0\x08\0y\0\x99\0z\0\x9a\0\x7b\0\x9b\0\x7c\0\x9c\0\x7d\0\x9d\0\x7e\0\x9e\0\x7f\0\
-        \x9f\0\x80\0\xa0\0\x0f\0\x08\0y\0\x36\0y\0z\0\x34\0z\0\x7b\0\x32\0\x7b\0\x7c\0\x30\0\x7c\0\
-        \x7d\0\x3f\0\x7d\0\x7e\0A\0\x7e\0\x7f\0C\0\x7f\0\x80\0\x3d\0\x80\0\x28\0\x01\0\x08\0\x04\0\
-        X\0\x81\0Y\0Z\0\x82\0\x5b\0I\0D\0\x99\0\x2d\0y\0B\0\x5c\0\x83\0\x5d\0\x5e\0\x84\0\x5f\0J\0\
-        \x40\0\x9a\0Q\0z\0\x2f\0\x60\0\x85\0a\0b\0\x86\0c\0K\0\x31\0\x9b\0R\0\x7b\0\x33\0d\0\x87\0\
-        e\0f\0\x88\0g\0L\0\x35\0\x9c\0S\0\x7c\0\x37\0h\0\x89\0i\0j\0\x8a\0k\0M\0\x91\0\x9d\0T\0\
-        \x7d\0\x92\0l\0\x8b\0m\0n\0\x8c\0o\0N\0\x93\0\x9e\0U\0\x7e\0\x94\0p\0\x8d\0q\0r\0\x8e\0s\0\
-        O\0\x95\0\x9f\0V\0\x7f\0\x96\0t\0\x8f\0u\0v\0\x90\0w\0P\0\x97\0\xa0\0W\0\x80\0\x98\0\x98\0\
-        \x80\0W\0\xa0\0\x97\0P\0w\0\x90\0v\0u\0\x8f\0t\0\x96\0\x7f\0V\0\x9f\0\x95\0O\0s\0\x8e\0r\0\
-        q\0\x8d\0p\0\x94\0\x7e\0U\0\x9e\0\x93\0N\0o\0\x8c\0\x04\0\x05\0\x36\0\x34\0n\0s\0p\0m\0\
-        \x95\0q\0\x8b\0o\0\x94\0l\0\x8c\0\x7e\0\x92\0\x26\0\x01\0n\0\x36\0\x34\0\x34\0\x04\0\x01\0\
-        \x34\0\x32\0\x36\0\x26\0\x01\0\x36\0\x34\0\x32\0\x32\0\x04\0\x01\0\x32\0\x30\0\x34\0\x26\0\
-        \x01\0\x34\0\x32\0\x30\0\x30\0\x04\0\x01\0\x30\0\x3f\0\x32\0\x26\0\x01\0\x32\0\x30\0\x3f\0\
-        \x3f\0\x04\0\x01\0\x3f\0A\0\x30\0\x26\0\x01\0\x30\0\x3f\0A\0A\0\x04\0\x01\0A\0C\0\x3f\0\
-        \x26\0\x01\0\x3f\0A\0C\0C\0\x04\0\x01\0C\0\x3d\0A\0\x26\0\x01\0A\0C\0\x3d\0\x3d\0\x07\0\
-        \x06\0\x8d\0U\0C\0s\0U\0A\0p\0\x9e\0\x3f\0\x8e\0\x9e\0\x30\0r\0\x94\0\x32\0O\0\x7e\0\x34\0\
-        \x11\0\x01\0\x8f\0A\0w\0C\0\x36\0\x09\0\x04\0p\0U\0\x8d\0\x9e\0n\0\x8e\0U\0s\0\x9e\0\x7d\0\
-        r\0U\0\x8d\0\x94\0T\0O\0\x9e\0\x8e\0\x7e\0\x9d\0\x1b\0\x02\0t\0A\0\x8f\0\x7d\0\x90\0C\0w\0\
-        n\0\x91\0t\0\x7d\0\x8f\0\x30\0\x90\0n\0w\0\x3f\0M\0\x0a\0\x04\0V\0\x95\0U\0s\0\x94\0k\0\
-        \x9f\0q\0\x9e\0p\0\x7e\0\x8a\0\x96\0q\0\x94\0r\0\x7e\0j\0\x7f\0O\0\x94\0\x95\0\x7e\0i\0\
-        \x1b\0\x01\0v\0A\0\x8f\0k\0W\0\x8d\0\x97\0C\0\x89\0\x10\0\x01\0\x89\0w\0T\0\x89\0\x0e\0\
-        \x02\0V\0q\0U\0p\0\x94\0r\0\x9e\0\x8d\0\x7e\0h\0\x9f\0O\0U\0\x8e\0\x94\0\x95\0\x9e\0s\0\
-        \x7e\0\x37\0\x0d\0\x05\0W\0m\0u\0A\0t\0k\0v\0\x7d\0A\0\xa0\0m\0W\0\x8e\0u\0\x7d\0t\0\x37\0\
-        \x7d\0\x80\0m\0\xa0\0\x8b\0\x98\0\x8e\0W\0O\0\x7c\0\x80\0\x8b\0\x98\0O\0u\0i\0v\0\x34\0S\0\
-        \x80\0\x8e\0\xa0\0O\0u\0\x9d\0t\0\x34\0\x9c\0\x20\0\x01\0A\0\x8f\0\x37\0\xa0\0\x8d\0P\0C\0\
-        \x90\0T\0C\0\x18\0\x01\0C\0\x97\0n\0w\0h\0C\0\x1c\0\x01\0\x7d\0v\0\x30\0\x8f\0\x9d\0P\0n\0\
-        \x90\0h\0n\0\x18\0\x01\0n\0\x97\0\x3f\0w\0\x8a\0n\0\x15\0\x01\0\xa0\0\x8e\0u\0\x30\0t\0\
-        \x9d\0P\0\x3f\0\x3f\0\x10\0\x01\0\x3f\0\x90\0\x8a\0\x3f\0\x08\0\x02\0\x96\0\x95\0\x94\0\
-        \x30\0\x7f\0q\0\x7e\0\x7d\0\x1b\0\x01\0v\0k\0\x8f\0\x30\0\x98\0\x8d\0W\0r\0A\0\x18\0\x03\0\
-        A\0\x97\0T\0w\0\x32\0A\0S\0P\0j\0\x97\0\x7d\0S\0\x9c\0P\0\x8a\0\x90\0\x7d\0\x9c\0\x19\0\
-        \x01\0v\0\x30\0\x98\0r\0\x97\0\x32\0\x35\0\x0d\0\x01\0\x98\0m\0W\0\x8b\0u\0k\0t\0\x30\0k\0\
-        \x1c\0\x01\0k\0v\0\x37\0\x8f\0i\0\x80\0\x8d\0\xa0\0r\0k\0\x22\0\x01\0k\0P\0T\0\x90\0\x32\0\
-        \x97\0h\0w\0j\0T\0\x15\0\x01\0\x98\0\x8b\0u\0\x30\0v\0i\0\x80\0r\0\x30\0\x18\0\x01\0\x30\0\
-        P\0\x32\0\x97\0j\0\x32\0\x0e\0\x01\0\x7c\0u\0\x37\0t\0i\0v\0\x9d\0\x8f\0\x34\0\x9d\0\x22\0\
-        \x01\0\x9d\0P\0h\0\x90\0j\0\x97\0\x8a\0w\0\x7d\0\x8a\0\x13\0\x01\0\x80\0O\0u\0\x34\0P\0\
-        \x7d\0\x7d\0\0\0\x02\0U\0\x34\0\x9e\0j\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.125]),
+        \x0d\0\x01\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x2d\0\x0e\0\x03\0\x2d\0\x14\0\
+        \x14\0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x2d\0\x2d\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\
+        \x1b\0\x1b\0\x2d\0\x2d\0\x1c\0\x1c\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x2d\0\x24\0\x01\0\
+        \x2d\0\x2d\0\x07\0\x02\0\x20\0\x2d\0\x2d\0\x2d\0\x2d\0\x2e\0\x03\0\x06\0\x0e\0\x0c\0\x0a\0\
+        \x2f\0\x2f\0\x08\0\x06\0\x2f\0\x2f\0\x04\0\0\0\x2f\0\x0f\0\x0d\0\x0b\0\x30\0\x30\0\x09\0\
+        \x07\0\x30\0\x30\0\x05\0\x01\0\x30\0\x02\0\x02\0\x2f\0\x02\0\x2f\0\x30\0\x03\0\x30\0\x07\0\
+        \x02\0\x2f\0\x2a\0\x2f\0\x30\0\x2a\0\x30\0\x04\0\x10\0\0\0\x2f\0\x31\0\x01\0\x30\0\x32\0\
+        \x02\0\x2f\0\x33\0\x03\0\x30\0\x34\0\x04\0\x2f\0\x35\0\x05\0\x30\0\x36\0\x06\0\x2f\0\x37\0\
+        \x07\0\x30\0\x38\0\x08\0\x2f\0\x39\0\x09\0\x30\0\x3a\0\x0a\0\x2f\0\x3b\0\x0b\0\x30\0\x3c\0\
+        \x0c\0\x2f\0\x3d\0\x0d\0\x30\0\x3e\0\x0e\0\x2f\0\x3f\0\x0f\0\x30\0\x40\0\x0d\0\x01\0\x31\0\
+        \x31\0\x32\0\x32\0\x33\0\x33\0\x34\0\x34\0\x34\0\x0e\0\x03\0\x34\0\x35\0\x35\0\x36\0\x36\0\
+        \x37\0\x37\0\x38\0\x38\0\x38\0\x38\0\x39\0\x39\0\x3a\0\x3a\0\x3b\0\x3b\0\x3c\0\x3c\0\x3c\0\
+        \x3c\0\x3d\0\x3d\0\x3e\0\x3e\0\x3f\0\x3f\0\x40\0\x40\0\x40\0\x24\0\x01\0\x40\0\x40\0\x07\0\
+        \x01\0\x40\0\x20\0\x40\0\x23\0\x03\0\x40\0\x40\0\x2d\0\x3f\0\x2e\0\x2e\0\x07\0\x1a\0\x21\0\
+        \x40\0\x3e\0\x22\0\x40\0\x3d\0\x2f\0\x40\0\x2f\0\x30\0\x40\0\x30\0\x24\0\x40\0\x3c\0\x25\0\
+        \x40\0\x3b\0\x27\0\x40\0\x3a\0\x28\0\x40\0\x40\0\x10\0\x3f\0\x39\0\x11\0\x3f\0\x38\0\x12\0\
+        \x3f\0\x37\0\x13\0\x3f\0\x36\0\x14\0\x3f\0\x35\0\x15\0\x3f\0\x34\0\x16\0\x3f\0\x33\0\x17\0\
+        \x3f\0\x32\0\x18\0\x3f\0\x31\0\x19\0\x3f\0A\0\x1a\0\x3f\0B\0\x1b\0\x3f\0C\0\x1c\0\x3f\0D\0\
+        \x1d\0\x3f\0E\0\x1e\0\x3f\0F\0\x1f\0\x3f\0\x3f\0\x2d\0\x3a\0G\0\x2d\0\x40\0H\0\x18\0\x01\0\
+        \x23\0\x21\0\x2f\0\x22\0\x30\0I\0\x0a\0\x09\0\x26\0\x24\0\x2f\0\x25\0\x30\0J\0I\0\0\0\x3e\
+        \0\x01\0\x3d\0K\0I\0\x02\0\x3e\0\x03\0\x3d\0L\0I\0\x04\0\x3e\0\x05\0\x3d\0M\0I\0\x06\0\x3e\
+        \0\x07\0\x3d\0N\0I\0\x08\0\x3e\0\x09\0\x3d\0O\0I\0\x0a\0\x3e\0\x0b\0\x3d\0P\0I\0\x0c\0\x3e\
+        \0\x0d\0\x3d\0Q\0I\0\x0e\0\x3e\0\x0f\0\x3d\0R\0\x12\0\x09\0\x29\0\x27\0\x2f\0\x28\0\x30\0\
+        \x30\0\x30\0\x01\0\x40\0\0\0\x3a\0\x2f\0\x30\0\x03\0\x40\0\x02\0\x3a\0S\0\x30\0\x05\0\x40\
+        \0\x04\0\x3a\0T\0\x30\0\x07\0\x40\0\x06\0\x3a\0U\0\x30\0\x09\0\x40\0\x08\0\x3a\0V\0\x30\0\
+        \x0b\0\x40\0\x0a\0\x3a\0W\0\x30\0\x0d\0\x40\0\x0c\0\x3a\0X\0\x30\0\x0f\0\x40\0\x0e\0\x3a\0\
+        Y\0\x07\0\x21\0K\0\x39\0Z\0\x2f\0\x39\0\x5b\0K\0\x38\0\x5c\0\x2f\0\x38\0\x5d\0L\0\x37\0\
+        \x5e\0S\0\x37\0\x5f\0L\0\x36\0\x60\0S\0\x36\0a\0M\0\x35\0b\0T\0\x35\0c\0M\0\x34\0d\0T\0\
+        \x34\0e\0N\0\x33\0f\0U\0\x33\0g\0N\0\x32\0h\0U\0\x32\0i\0O\0\x31\0j\0V\0\x31\0k\0O\0A\0l\0\
+        V\0A\0m\0P\0B\0n\0W\0B\0o\0P\0C\0p\0W\0C\0q\0Q\0D\0r\0X\0D\0s\0Q\0E\0t\0X\0E\0u\0R\0F\0v\0\
+        Y\0F\0w\0R\0\x3f\0x\0Y\0\x3f\0y\0\x2d\0\x30\0z\0\x18\0\x08\0J\0\0\0\x3c\0\x01\0\x3b\0\x7b\
+        \0J\0\x02\0\x3c\0\x03\0\x3b\0\x7c\0J\0\x04\0\x3c\0\x05\0\x3b\0\x7d\0J\0\x06\0\x3c\0\x07\0\
+        \x3b\0\x7e\0J\0\x08\0\x3c\0\x09\0\x3b\0\x7f\0J\0\x0a\0\x3c\0\x0b\0\x3b\0\x80\0J\0\x0c\0\
+        \x3c\0\x0d\0\x3b\0\x81\0J\0\x0e\0\x3c\0\x0f\0\x3b\0\x82\0\x0f\0\x10\0\x7b\0\x39\0\x83\0\
+        \x7b\0\x38\0\x84\0\x7c\0\x37\0\x85\0\x7c\0\x36\0\x86\0\x7d\0\x35\0\x87\0\x7d\0\x34\0\x88\0\
+        \x7e\0\x33\0\x89\0\x7e\0\x32\0\x8a\0\x7f\0\x31\0\x8b\0\x7f\0A\0\x8c\0\x80\0B\0\x8d\0\x80\0\
+        C\0\x8e\0\x81\0D\0\x8f\0\x81\0E\0\x90\0\x82\0F\0\x91\0\x82\0\x3f\0\x92\0\x09\0\x08\0\x39\0\
+        \x39\0\x38\0\x38\0\x38\0\x37\0\x37\0\x36\0\x36\0\x36\0\x35\0\x35\0\x34\0\x34\0\x34\0\x33\0\
+        \x33\0\x32\0\x32\0\x32\0\x31\0\x31\0A\0A\0A\0B\0B\0C\0C\0C\0D\0D\0E\0E\0E\0F\0F\0\x3f\0\
+        \x3f\0\x3f\0\x07\0\x10\0K\0\x38\0F\0\x2f\0\x38\0D\0L\0\x36\0B\0S\0\x36\0\x31\0M\0\x34\0\
+        \x33\0T\0\x34\0\x35\0N\0\x32\0\x37\0U\0\x32\0\x39\0O\0A\0\x93\0V\0A\0\x94\0P\0C\0\x95\0W\0\
+        C\0\x96\0Q\0E\0\x97\0X\0E\0\x98\0R\0\x3f\0\x99\0Y\0\x3f\0\x9a\0\0\0\x08\0\x7b\0\x9b\0\x7c\
+        \0\x9c\0\x7d\0\x9d\0\x7e\0\x9e\0\x7f\0\x9f\0\x80\0\xa0\0\x81\0\xa1\0\x82\0\xa2\0\x0f\0\x08\
+        \0\x7b\0\x38\0\x7b\0\x7c\0\x36\0\x7c\0\x7d\0\x34\0\x7d\0\x7e\0\x32\0\x7e\0\x7f\0A\0\x7f\0\
+        \x80\0C\0\x80\0\x81\0E\0\x81\0\x82\0\x3f\0\x82\0\x28\0\x01\0\x08\0\x04\0Z\0\x83\0\x5b\0\
+        \x5c\0\x84\0\x5d\0K\0F\0\x9b\0\x2f\0\x7b\0D\0\x5e\0\x85\0\x5f\0\x60\0\x86\0a\0L\0B\0\x9c\0\
+        S\0\x7c\0\x31\0b\0\x87\0c\0d\0\x88\0e\0M\0\x33\0\x9d\0T\0\x7d\0\x35\0f\0\x89\0g\0h\0\x8a\0\
+        i\0N\0\x37\0\x9e\0U\0\x7e\0\x39\0j\0\x8b\0k\0l\0\x8c\0m\0O\0\x93\0\x9f\0V\0\x7f\0\x94\0n\0\
+        \x8d\0o\0p\0\x8e\0q\0P\0\x95\0\xa0\0W\0\x80\0\x96\0r\0\x8f\0s\0t\0\x90\0u\0Q\0\x97\0\xa1\0\
+        X\0\x81\0\x98\0v\0\x91\0w\0x\0\x92\0y\0R\0\x99\0\xa2\0Y\0\x82\0\x9a\0\x9a\0\x82\0Y\0\xa2\0\
+        \x99\0R\0y\0\x92\0x\0w\0\x91\0v\0\x98\0\x81\0X\0\xa1\0\x97\0Q\0u\0\x90\0t\0s\0\x8f\0r\0\
+        \x96\0\x80\0W\0\xa0\0\x95\0P\0q\0\x8e\0\x04\0\x05\0\x38\0\x36\0p\0u\0r\0o\0\x97\0s\0\x8d\0\
+        q\0\x96\0n\0\x8e\0\x80\0\x94\0\x26\0\x01\0p\0\x38\0\x36\0\x36\0\x04\0\x01\0\x36\0\x34\0\
+        \x38\0\x26\0\x01\0\x38\0\x36\0\x34\0\x34\0\x04\0\x01\0\x34\0\x32\0\x36\0\x26\0\x01\0\x36\0\
+        \x34\0\x32\0\x32\0\x04\0\x01\0\x32\0A\0\x34\0\x26\0\x01\0\x34\0\x32\0A\0A\0\x04\0\x01\0A\0\
+        C\0\x32\0\x26\0\x01\0\x32\0A\0C\0C\0\x04\0\x01\0C\0E\0A\0\x26\0\x01\0A\0C\0E\0E\0\x04\0\
+        \x01\0E\0\x3f\0C\0\x26\0\x01\0C\0E\0\x3f\0\x3f\0\x07\0\x06\0\x8f\0W\0E\0u\0W\0C\0r\0\xa0\0\
+        A\0\x90\0\xa0\0\x32\0t\0\x96\0\x34\0Q\0\x80\0\x36\0\x11\0\x02\0\x91\0C\0y\0E\0\x38\0v\0\
+        \x32\0\x92\0A\0p\0\x09\0\x04\0r\0W\0\x8f\0\xa0\0\x7f\0\x90\0W\0u\0\xa0\0V\0Q\0\xa0\0\x90\0\
+        \x80\0\x9f\0t\0W\0\x8f\0\x96\0\x93\0\x0e\0\x02\0X\0s\0W\0r\0\x96\0t\0\xa0\0\x8f\0\x80\0O\0\
+        \xa1\0Q\0W\0\x90\0\x96\0\x97\0\xa0\0u\0\x80\0m\0\x0a\0\x04\0\xa1\0s\0\xa0\0r\0\x80\0\x8c\0\
+        X\0\x97\0W\0u\0\x96\0l\0\x98\0s\0\x96\0t\0\x80\0k\0\x81\0Q\0\x96\0\x97\0\x80\0\x8b\0\x0d\0\
+        \x05\0\xa2\0o\0Y\0\x90\0w\0V\0v\0m\0j\0Y\0o\0w\0C\0v\0l\0x\0V\0\x39\0\x82\0o\0\xa2\0\x8d\0\
+        \x9a\0\x90\0Y\0Q\0\x7e\0\x82\0\x8d\0\x9a\0Q\0w\0\x8b\0x\0\x36\0U\0\x82\0\x90\0\xa2\0Q\0w\0\
+        \x9f\0v\0\x36\0\x9e\0\x1c\0\x01\0j\0x\0\x32\0\x91\0\x9f\0R\0\x7f\0\x92\0O\0j\0\x18\0\x01\0\
+        j\0\x99\0A\0y\0\x8c\0j\0\x1b\0\x03\0x\0C\0\x91\0l\0Y\0\x8f\0\x99\0E\0\x37\0v\0C\0\x91\0V\0\
+        \x92\0E\0y\0\x7f\0C\0v\0V\0\x91\0\x32\0\x92\0\x7f\0y\0A\0V\0\x10\0\x01\0\x37\0y\0\x93\0\
+        \x37\0\x08\0\x02\0\x98\0\x97\0\x96\0N\0\x81\0s\0\x80\0i\0\x1b\0\x01\0x\0l\0\x91\0N\0\x9a\0\
+        \x8f\0Y\0t\0\x8a\0\x18\0\x03\0\x8a\0\x99\0\x93\0y\0\x34\0\x8a\0U\0R\0k\0\x99\0i\0U\0\x9e\0\
+        R\0\x8c\0\x92\0i\0\x9e\0\x20\0\x01\0\x39\0\x91\0m\0\xa2\0\x8f\0R\0E\0\x92\0\x93\0E\0\x18\0\
+        \x01\0E\0\x99\0\x7f\0y\0O\0\x7f\0\x19\0\x01\0x\0N\0\x9a\0t\0\x99\0\x34\0E\0\x0d\0\x01\0\
+        \x9a\0o\0Y\0\x8d\0w\0l\0v\0N\0l\0\x1c\0\x01\0l\0x\0m\0\x91\0\x8b\0\x82\0\x8f\0\xa2\0t\0l\0\
+        \x22\0\x01\0l\0R\0\x93\0\x92\0\x34\0\x99\0O\0y\0k\0\x93\0\x15\0\x02\0\x9a\0\x8d\0w\0N\0x\0\
+        \x8b\0\x82\0t\0N\0\xa2\0\x90\0w\0\x32\0v\0\x9f\0R\0A\0A\0\x18\0\x01\0N\0R\0\x34\0\x99\0k\0\
+        \x34\0\x0e\0\x01\0\x7e\0w\0m\0v\0\x8b\0x\0\x9f\0\x91\0\x36\0\x9f\0\x22\0\x01\0\x9f\0R\0O\0\
+        \x92\0k\0\x99\0\x8c\0y\0i\0k\0\x10\0\x01\0A\0\x92\0\x8c\0\x8c\0\x13\0\x01\0\x82\0Q\0w\0\
+        \x36\0R\0i\0i\0\0\0\x02\0W\0\x36\0\xa0\0A\0\x28\0\x01\0\x02\0\x0e\0\x38\0j\0\x37\0C\0\x8a\
+        \0\x7f\0V\0E\0\x93\0p\0\x34\0k\0\x8c\0U\0\x9e\0i\0\x2b\0\x36\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\
+        \0\x2b\0\x2b\0\x2b\0\x2b\0n\0A\0\x95\0\x94\0P\0\x94\0A\0n\0\x36\0i\0\x9e\0U\0\x8c\0k\0\x34\
+        \0p\0\x93\0E\0V\0\x7f\0\x8a\0C\0\x37\0j\0\x38\0O\0\x9f\0\x8b\0m\0\x7e\0N\0\x32\0\x8d\0\x04\
+        \0\x05\0A\0\x7e\0l\0\x94\0m\0o\0\x36\0\x32\0\x39\0U\0\x8d\0h\0n\0N\0g\0\x10\0\x0c\0i\0\x7e\
+        \0l\0\x89\0p\0\x32\0\x89\0f\0\x39\0m\0l\0\x35\0E\0\x8d\0\x89\0\x7d\0h\0N\0l\0T\0g\0\x94\0o\
+        \0\x9d\0i\0A\0l\0\x33\0\x39\0\x94\0l\0\x39\0h\0n\0l\0h\0V\0\x93\0l\0M\0\x93\0k\0l\0e\0k\0\
+        \x9e\0l\0\x88\0\x07\0\x12\0\x8c\0o\0d\0i\0o\0c\0A\0o\0\x87\0p\0o\0b\0\x36\0o\0\x31\0\x7e\0\
+        \x9d\0\x7c\0E\0o\0S\0\x34\0o\0\x9c\0U\0o\0B\0\x32\0\x9d\0L\0V\0o\0a\0\x93\0o\0\x86\0k\0o\0\
+        \x60\0\x8d\0\x9d\0\x5f\0\x7e\0o\0\x85\0\x32\0o\0\x5e\0\x8d\0o\0D\0V\0l\0\x7b\0\x09\0\x03\0\
+        \x32\0l\0m\0\x89\0\x2f\0\x9e\0o\0N\0\x9d\0\x9b\0\x36\0l\0m\0\x33\0F\0\x04\0\x0e\0\x35\0\
+        \x87\0K\0d\0f\0\x5d\0b\0\x7d\0\x84\0S\0V\0\x5c\0\x9c\0\x93\0\x5b\0\x35\0\x85\0\x35\0\x5e\0\
+        T\0\x83\0D\0k\0Z\0\x39\0\x85\0\x85\0\x5e\0h\0\x5e\0D\0\x88\0D\0\x39\0\x87\0\x87\0S\0M\0S\0\
+        \x9c\0e\0\x9c\0\x02\0\x04\0\x2f\0c\0\x39\0\x60\0\x5f\0\xa3\0F\0c\0c\0\x60\0\x5f\0\x5f\0\
+        \x08\0\x08\0\x39\0\x7e\0K\0\x39\0\x2f\0\x7e\0\x35\0\x2f\0\x83\0m\0\x35\0\x83\0Z\0N\0\x35\0\
+        Z\0F\0\x7e\0\x85\0F\0\x5e\0m\0\x85\0\x5e\0D\0N\0\x85\0D\0c\0A\0\x87\0A\0\x10\0\x01\0\x5d\0\
+        \x7e\0\x39\0\x5d\0\x18\0\x04\0\x34\0\x8d\0l\0N\0\x89\0\x89\0\x8c\0i\0l\0\x7e\0\x33\0c\0p\0\
+        \x32\0\x33\0m\0c\0\x60\0\x34\0U\0l\0N\0\x33\0\xa4\0\x06\0\x02\0T\0\x31\0\x7c\0T\0h\0\x31\0\
+        \x7c\0\x7c\0\x10\0\x02\0T\0m\0K\0T\0\x7c\0\x94\0\x87\0\x94\0\x1a\0\x02\0\x89\0m\0\x39\0\
+        \x32\0K\0\x7e\0T\0\x7c\0\xa4\0m\0A\0\x36\0\x87\0\x7e\0\x94\0\x36\0\x12\0\x02\0\x84\0\x7e\0\
+        \x7c\0\x32\0\x39\0\x84\0\x5c\0\x32\0\x7c\0\x8d\0\x39\0\x5c\0\x16\0\x02\0\x5b\0\x8d\0K\0\
+        \x32\0T\0m\0\x7c\0N\0\x39\0\x39\0\x9c\0U\0\x87\0\x32\0\x94\0m\0\x36\0N\0A\0U\0\x05\0\x02\0\
+        B\0L\0k\0\x9c\0B\0L\0\x88\0\x88\0\x0a\0\x04\0\x9c\0N\0K\0m\0T\0K\0\x86\0\x8d\0T\0N\0\x7c\0\
+        \x9c\0\x88\0n\0\x87\0m\0\x94\0\x88\0\x5f\0\x9e\0\x87\0N\0\x94\0\x5f\0\x13\0\x01\0n\0o\0m\0\
+        \x9d\0\x9e\0\x2c\0\x9d\0\x08\0\x04\0a\0\x8d\0\x7c\0\x7c\0\xa3\0N\0T\0T\0\x60\0\x7e\0F\0\
+        \xa3\0\x7b\0\x8d\0\xa3\0n\0\x17\0\x03\0f\0\x2c\0\x7e\0\x2f\0f\0\x7d\0\x2c\0\x32\0\x2f\0\
+        \x7d\0V\0\x2c\0\x8d\0\x2f\0L\0\x19\0\x05\0\x32\0\x35\0\x89\0\x2c\0m\0\x2f\0\x89\0\x8d\0\
+        \x35\0\x93\0\x2c\0N\0\x2f\0\x2f\0\x32\0\x85\0\xa4\0\x2c\0m\0F\0\xa4\0N\0\xa3\0M\0\x2c\0\
+        \x8d\0F\0M\0\x8d\0\x85\0e\0\x2c\0N\0F\0e\0\x11\0\x02\0m\0o\0g\0\x2c\0g\0N\0o\0\x9e\0\x2c\0\
+        \x9e\0\x09\0\x02\0p\0l\0\x32\0c\0o\0E\0l\0\x8d\0c\0\x85\0\x08\0\x02\0o\0\x7e\0\xa3\0\x35\0\
+        \x85\0\x32\0\xa3\0B\0\x1e\0\x01\0E\0\x34\0l\0\x8d\0\x33\0N\0c\0c\0\x19\0\x01\0m\0\xa3\0c\0\
+        \x2c\0\x32\0F\0F\0\x04\0\x02\0\x60\0d\0d\0c\0b\0b\0\x12\0\x01\0d\0\x7e\0A\0i\0\x87\0i\0\
+        \x0a\0\x01\0o\0\x8c\0\x87\0\x7e\0i\0\x8c\0\x1a\0\x01\0b\0\x32\0A\0m\0i\0\x7e\0\x36\0b\0\
+        \x0c\0\x04\0\x85\0p\0\x87\0\x32\0i\0\x7e\0b\0\x7e\0\x7b\0E\0\x87\0\x8d\0i\0\x32\0b\0E\0a\0\
+        \x93\0\x87\0\x8d\0\x36\0N\0b\0\x93\0\x86\0k\0\x87\0\x8d\0\x94\0N\0\x36\0\x94\0\x0e\0\x01\0\
+        S\0\x34\0\x87\0N\0i\0\x32\0\x36\0m\0b\0m\0\x10\0\x01\0m\0\x8d\0A\0A\0\x09\0\x01\0V\0\x87\0\
+        \x8d\0b\0b\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.125, 0.0, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x2b\0\x3c\0\x3b\0G\0\x3a\0\x39\0H\0\x38\0\x3e\0\x2e\0\x98\0\x80\0W\0\xa0\0\x97\0P\0w\0\
-        \x90\0v\0u\0\x8f\0t\0\x96\0\x7f\0V\0\x9f\0\x95\0O\0s\0\x8e\0r\0q\0\x8d\0p\0\x94\0\x7e\0U\0\
-        \x9e\0\x93\0N\0o\0\x8c\0E\0F\0x\0\x2c\0\x3d\0\x36\0\x91\0M\0\x89\0C\0n\0\x3f\0A\0\x35\0T\0\
-        \x32\0\x8a\0S\0\x9c\0\x7d\0\x34\0j\0l\0\x92\0"),
-    registers: 289,
+        \x2d\0\x3e\0\x3d\0I\0\x3c\0\x3b\0J\0\x3a\0\x40\0\x30\0\x9a\0\x82\0Y\0\xa2\0\x99\0R\0y\0\
+        \x92\0x\0w\0\x91\0v\0\x98\0\x81\0X\0\xa1\0\x97\0Q\0u\0\x90\0t\0s\0\x8f\0r\0\x96\0\x80\0W\0\
+        \xa0\0\x95\0P\0q\0\x8e\0G\0H\0z\0\x2e\0\x3f\0\x5d\0\x84\0\x2b\0\x2b\0\x5c\0\x39\0K\0\x9d\0\
+        \x7c\0\x9c\0T\0\x9b\0\x2b\0f\0\x2b\0\x2b\0\x7d\0\x89\0\x83\0g\0L\0\x2f\0Z\0\x9e\0\x2b\0\
+        \x35\0g\0\x9e\0B\0F\0\xa4\0\x5e\0n\0M\0e\0D\0\x8c\0\x7e\0\x9d\0\x9b\0E\0A\0U\0\x88\0b\0\
+        \x93\0\x94\0\x5f\0"),
+    registers: 293,
     workspace: 128,
 }, constants: Borrowed(&[
         [0.3333333333333333, 1.850371707708594e-17], [0.5271, -1.2967404927621829e-17],
@@ -1564,15 +1934,52 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.8974, 2.4513724383723456e-17], [0.4071, -1.7408297026122454e-17],
     ]) };
 
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x04\0\x11\0\x07\0\x08\0\x07\0\x11\0\x12\0\x05\0\x11\0\x13\0\x06\0\x11\0\x11\0\
+        \x0c\0\x12\0\x14\0\x08\0\x12\0\x15\0\x09\0\x12\0\x16\0\x0a\0\x12\0\x17\0\x0b\0\x12\0\x18\0\
+        \x10\0\x04\0\x0d\0\x0c\0\x13\0\x19\0\x10\0\x12\0\x19\0\x1a\0\x0e\0\x0c\0\x11\0\x1b\0\x13\0\
+        \x12\0\x1b\0\x13\0\x04\0\x01\0\x0f\0\x14\0\x1c\0\x10\0\x01\0\x11\0\x12\0\x1c\0\x12\0\x23\0\
+        \x01\0\x1a\0\x11\0\x07\0\x0a\0\x12\0\x11\0\x12\0\x13\0\x11\0\x11\0\x19\0\x12\0\x13\0\x08\0\
+        \x12\0\x1d\0\x04\0\x1a\0\x1e\0\x0c\0\x12\0\x1f\0\x1a\0\x1f\0\x1f\0\x09\0\x12\0\x20\0\x0a\0\
+        \x12\0\x21\0\x0b\0\x12\0\x22\0\x10\0\x02\0\x1b\0\x19\0\x11\0\x1b\0\x10\0\x12\0\x1b\0\x23\0\
+        \x04\0\x01\0\x1c\0\x13\0\x1c\0\x10\0\x01\0\x11\0\x12\0\x1c\0\x12\0\x23\0\x01\0\x23\0\x11\0\
+        \x07\0\x0c\0\x12\0\x11\0\x11\0\x1b\0\x11\0\x12\0\x08\0\x11\0\x24\0\x1a\0\x23\0\x25\0\x04\0\
+        \x25\0\x26\0\x0c\0\x11\0\x27\0\x27\0\x25\0\x25\0\x19\0\x11\0\x27\0\x23\0\x27\0\x27\0\x09\0\
+        \x11\0\x28\0\x0a\0\x11\0\x29\0\x0b\0\x11\0\x2a\0\x04\0\x01\0\x1c\0\x12\0\x1c\0\x10\0\x01\0\
+        \x10\0\x11\0\x1c\0\x11\0\x07\0\x06\0\x23\0\x11\0\x23\0\x1a\0\x23\0\x1a\0\x04\0\x1a\0\x2b\0\
+        \x0c\0\x1a\0\x1a\0\x19\0\x23\0\x23\0\x1b\0\x11\0\x11\0\x11\0\x01\0\x04\0\x15\0\0\0\x14\0\
+        \x15\0\x13\0\x01\0\x1d\0\x1e\0\x13\0\x15\0\0\0\x1f\0\x1d\0\x15\0\x01\0\x24\0\x26\0\x15\0\
+        \x27\0\x12\0\x1d\0\0\0\x25\0\x24\0\x1f\0\x01\0\0\0\x1a\0\x08\0\x2b\0\x15\0\x23\0\x1d\0\x11\
+        \0\x1b\0\x10\0\x01\0\x1b\0\x1c\0\x24\0\x1b\0\x12\0\x03\0\0\0\x01\0\x14\0\x04\0\x16\0\x16\0\
+        \x01\0\x02\0\x14\0\x04\0\x17\0\x17\0\x02\0\x03\0\x14\0\x04\0\x18\0\x18\0\x1a\0\x01\0\x15\0\
+        \x20\0\x1e\0\x01\0\x1f\0\x13\0\x16\0\x20\0\x1c\0\x01\0\x1d\0\x28\0\x26\0\x12\0\x20\0\x01\0\
+        \x25\0\x16\0\x27\0\x28\0\x1b\0\x01\0\x01\0\x1a\0\x16\0\x23\0\x24\0\x10\0\x09\0\x2b\0\x24\0\
+        \x18\0\x01\0\x24\0\x20\0\x11\0\x1c\0\x28\0\x24\0\x14\0\x02\0\x16\0\x02\0\x1f\0\x13\0\x17\0\
+        \x21\0\x1e\0\x21\0\x17\0\x03\0\x1f\0\x13\0\x18\0\x22\0\x1e\0\x1e\0\x20\0\x01\0\x20\0\x29\0\
+        \x26\0\x02\0\x25\0\x17\0\x27\0\x12\0\x21\0\x29\0\x15\0\x01\0\x02\0\x1a\0\x17\0\x23\0\x21\0\
+        \x11\0\x28\0\x10\0\x28\0\x18\0\x01\0\x28\0\x0a\0\x2b\0\x1c\0\x29\0\x28\0\x16\0\x01\0\x21\0\
+        \x03\0\x25\0\x18\0\x27\0\x12\0\x1e\0\x2a\0\x26\0\x26\0\x0d\0\x01\0\x03\0\x1a\0\x18\0\x23\0\
+        \x1e\0\x11\0\x1c\0\x26\0\x2a\0\x18\0\x01\0\x2a\0\x29\0\x10\0\x0b\0\x2b\0\x2b\0\x02\0\x07\0\
+        \x03\0\x14\0\x14\0\x18\0\x1f\0\x1f\0\x1e\0\x25\0\x25\0\x26\0\x1a\0\x1a\0\x13\0\x14\0\x26\0\
+        \x12\0\x26\0\x1e\0\x1c\0\x1e\0\x18\0\x08\0\x01\0\x1f\0\x13\0\x14\0\x13\0\x0a\0\x01\0\x25\0\
+        \x14\0\x27\0\x12\0\x13\0\x25\0\x0c\0\x01\0\x1a\0\x14\0\x23\0\x13\0\x11\0\x1c\0\x25\0\x14\0\
+        \x02\0\x02\0\x13\0\x27\0\x27\0\x25\0\x23\0\x23\0\x08\0\x01\0\x27\0\x12\0\x26\0\x12\0\x0a\0\
+        \x01\0\x23\0\x26\0\x11\0\x1c\0\x12\0\x26\0\x02\0\x01\0\x12\0\x11\0\x11\0\x08\0\x01\0\x11\0\
+        \x1c\0\x1e\0\x1e\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x1b\0\x24\0\x28\0\x2b\0\x14\0\x26\0\x1e\0\x18\0"),
+    registers: 44,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x25\0\x03\0\x01\0\x07\0\x03\0\x08\0\0\0\x09\0\x04\0\x01\0\x08\0\x09\0\x09\0\x26\0\x02\0\
-        \x09\0\x03\0\0\0\x08\0\x09\0\x02\0\x01\0\x09\0\x25\0\x01\0\x08\0\x0a\0\x04\0\x01\0\x07\0\
-        \x0a\0\x0a\0\x26\0\x02\0\x0a\0\x03\0\x09\0\x09\0\x0a\0\x01\0\x08\0\x08\0\x23\0\x01\0\x08\0\
-        \x08\0\x07\0\x01\0\x09\0\x08\0\x08\0"),
+        \x23\0\x01\0\0\0\x05\0\x07\0\x01\0\x01\0\x05\0\x05\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x04\0\x06\0"),
-    registers: 11,
+    outputs: minsolve_core::program::Code::narrow(b"\x02\0\x05\0\x04\0"),
+    registers: 6,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1673,7 +2080,7 @@ const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 static SECOND: Plan = Plan {
     layout: Layout {
         inputs: 32,
-        known: 88,
+        known: 112,
         shared: 47,
         unknowns: 2,
         equations: 2,
@@ -1684,6 +2091,7 @@ static SECOND: Plan = Plan {
         roots: Some(8),
         threshold: 256.0,
         hessenberg_threshold: 1048576.0,
+        unpivoted: false,
         precision: action::Precision::Working,
         chains: &[4, 2, 2],
         anchor: 0,
@@ -1694,19 +2102,22 @@ static SECOND: Plan = Plan {
         redundant: false,
         front_room: 65,
         fronts: &[
-        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 48, merges: 0 },
+        Front { start: 0, rows: 5, columns: 13, pivots: 5, entries: 65, merges: 0 },
     ],
         merges: &[],
         places: &action::tables::places::<0>(b""),
-        entries: &action::tables::entries::<48>(b"\
-        \0\0\0\x35\0\0\x01\0\0\x36\0\0\x03\0\0\x37\0\0\x04\0\0\x38\0\0\x05\0\0\x3f\0\0\x06\0\0\x3e\
-        \0\0\x07\0\0\x3c\0\0\x09\0\0\x3a\0\0\x0a\0\0\x39\0\0\x0b\0\0\x3d\0\0\x0c\0\0\x3b\0\0\x0d\0\
-        \0\x40\0\0\x0e\0\0A\0\0\x10\0\0B\0\0\x11\0\0C\0\0\x12\0\0K\0\0\x13\0\0J\0\0\x14\0\0H\0\0\
-        \x15\0\0E\0\0\x16\0\0F\0\0\x17\0\0D\0\0\x18\0\0I\0\0\x19\0\0G\0\0\x1a\0\0L\0\0\x1b\0\0M\0\
-        \0\x1c\0\0E\0\0\x1d\0\0N\0\0\x1e\0\0O\0\0\x1f\0\0W\0\0\x20\0\0V\0\0\x21\0\0T\0\0\x22\0\0Q\
-        \0\0\x23\0\0R\0\0\x24\0\0P\0\0\x25\0\0U\0\0\x26\0\0S\0\0\x2a\0\0\x2f\0\0\x2b\0\0\x31\0\0\
-        \x30\0\0\x32\0\0\x31\0\0\x30\0\0\x32\0\0\x34\0\0\x33\0\0\x33\0\0\x38\0\0\x2f\0\0\x39\0\0\
-        \x34\0\0\x3a\0\0\x33\0\0\x3b\0\0\x31\0\0\x3f\0\0\x32\0\0\x40\0\0\x30\0\0"),
+        entries: &action::tables::entries::<65>(b"\
+        \0\0\0\x2f\0\0\x01\0\0\x30\0\0\x02\0\0\x31\0\0\x03\0\0\x32\0\0\x04\0\0\x33\0\0\x05\0\0\x34\
+        \0\0\x06\0\0\x35\0\0\x07\0\0\x36\0\0\x08\0\0\x37\0\0\x09\0\0\x38\0\0\x0a\0\0\x39\0\0\x0b\0\
+        \0\x3a\0\0\x0c\0\0\x3b\0\0\x0d\0\0\x3c\0\0\x0e\0\0\x3d\0\0\x0f\0\0\x3e\0\0\x10\0\0\x3f\0\0\
+        \x11\0\0\x40\0\0\x12\0\0A\0\0\x13\0\0B\0\0\x14\0\0C\0\0\x15\0\0D\0\0\x16\0\0E\0\0\x17\0\0F\
+        \0\0\x18\0\0G\0\0\x19\0\0H\0\0\x1a\0\0I\0\0\x1b\0\0J\0\0\x1c\0\0K\0\0\x1d\0\0L\0\0\x1e\0\0\
+        M\0\0\x1f\0\0N\0\0\x20\0\0O\0\0\x21\0\0P\0\0\x22\0\0Q\0\0\x23\0\0R\0\0\x24\0\0S\0\0\x25\0\
+        \0T\0\0\x26\0\0U\0\0\x27\0\0V\0\0\x28\0\0W\0\0\x29\0\0X\0\0\x2a\0\0Y\0\0\x2b\0\0Z\0\0\x2c\
+        \0\0\x5b\0\0\x2d\0\0\x5c\0\0\x2e\0\0\x5d\0\0\x2f\0\0\x5e\0\0\x30\0\0\x5f\0\0\x31\0\0\x60\0\
+        \0\x32\0\0a\0\0\x33\0\0b\0\0\x34\0\0c\0\0\x35\0\0d\0\0\x36\0\0e\0\0\x37\0\0f\0\0\x38\0\0g\
+        \0\0\x39\0\0h\0\0\x3a\0\0i\0\0\x3b\0\0j\0\0\x3c\0\0k\0\0\x3d\0\0l\0\0\x3e\0\0m\0\0\x3f\0\0\
+        n\0\0\x40\0\0o\0\0"),
     },
     tapes: &SECOND_TAPES,
     compiled: Some(action::call_compiled_on_roots::<Unrolled>),
@@ -1799,32 +2210,34 @@ static SECOND_TAPES: Tapes = Tapes {
         \0p\0\x93\0E\0V\0\x7f\0\x8a\0C\0\x37\0j\0\x38\0O\0\x9f\0\x8b\0m\0\x7e\0N\0\x32\0\x8d\0\x04\
         \0\x05\0n\0N\0l\0\x94\0m\0o\0\x36\0\x32\0\x39\0A\0\x7e\0h\0U\0\x8d\0g\0\x11\0\x03\0m\0o\0l\
         \0\x2c\0\x89\0N\0o\0\x9e\0\x2c\0f\0\x8d\0o\0k\0\x2c\0\x35\0\x07\0\x08\0m\0h\0\x7d\0\x32\0h\
-        \0T\0N\0h\0\x9d\0\x8d\0h\0\x33\0\x9e\0o\0M\0k\0o\0e\0\x93\0o\0\x88\0V\0o\0d\0\x04\0\x04\0\
+        \0T\0N\0h\0\x9d\0\x8d\0h\0\x33\0\x9e\0o\0M\0V\0o\0e\0k\0o\0\x88\0\x93\0o\0d\0\x04\0\x04\0\
         \x7d\0\x39\0c\0\x9d\0g\0\x87\0\x34\0\x33\0b\0\x39\0\x7d\0\x7d\0\x08\0\x02\0c\0\x7e\0o\0c\0\
         \x87\0\x32\0o\0\x87\0\x10\0\x09\0i\0\x7e\0h\0h\0\x9e\0n\0o\0\x39\0l\0\x94\0o\0l\0g\0\x36\0\
-        o\0g\0\x7d\0A\0o\0\x7d\0k\0U\0o\0\x31\0E\0p\0o\0\x7c\0V\0E\0o\0S\0\x39\0\x94\0l\0\x94\0\
-        \x07\0\x09\0m\0h\0\x9c\0N\0h\0B\0\x32\0h\0L\0\x8d\0h\0h\0m\0\x7d\0a\0\x32\0\x7d\0\x86\0N\0\
-        \x7d\0\x60\0\x93\0l\0\x5f\0V\0l\0\x85\0\x02\0\x02\0T\0\x9c\0\x5e\0T\0\x9c\0\x9c\0\x04\0\
-        \x06\0B\0b\0T\0L\0p\0D\0h\0E\0\x7b\0\x60\0\x31\0\x2f\0L\0p\0L\0\x60\0\x31\0\x31\0\0\0\x02\
-        \0\x93\0\x60\0V\0V\0\x11\0\x01\0m\0l\0\x39\0\x2c\0\x39\0\x08\0\x03\0M\0N\0l\0\x9b\0\x2f\0\
-        \x32\0l\0\x2f\0e\0\x8d\0l\0F\0\x05\0\x02\0\x9d\0a\0g\0K\0\x86\0B\0b\0b\0\x08\0\x01\0K\0\
-        \x7e\0l\0K\0\x0a\0\x02\0\x9c\0i\0o\0\x7e\0\x7d\0\x9c\0M\0n\0l\0m\0\x94\0n\0\x07\0\x04\0m\0\
-        \x9c\0M\0N\0\x9c\0\x5d\0\x32\0\x9c\0\x84\0\x8d\0\x9c\0\x5c\0\x04\0\x01\0b\0M\0b\0\x12\0\
-        \x01\0L\0\x8c\0o\0\x7e\0\x9c\0\x9c\0\x18\0\x01\0\x93\0\x34\0o\0\x8d\0\x7d\0\x7d\0\x17\0\
-        \x02\0\x7d\0\x2c\0\x5d\0\x2c\0o\0S\0\x2c\0\x5c\0\x2c\0\x93\0\x06\0\x03\0h\0\x7c\0\x84\0L\0\
-        g\0\x9d\0a\0a\0h\0\x7c\0\x84\0\x84\0\x09\0\x02\0\x9e\0l\0N\0\x94\0\x9e\0k\0l\0\x8d\0\x94\0\
-        k\0\x10\0\x01\0a\0A\0l\0A\0\x0c\0\x02\0\x31\0\x36\0l\0\x7e\0\x94\0m\0A\0\x36\0e\0U\0l\0\
-        \x32\0\x94\0N\0A\0\x94\0\x05\0\x01\0\x34\0M\0\x33\0\x33\0\x06\0\x01\0\x33\0\x86\0B\0B\0\
-        \x18\0\x01\0B\0i\0l\0\x7e\0A\0i\0\x1b\0\x02\0\x32\0A\0m\0i\0\x7d\0\x2c\0\x5d\0\x2c\0\x5d\0\
-        p\0l\0\x32\0i\0S\0\x2c\0\x5c\0\x2c\0\x5c\0\x0a\0\x02\0\x84\0\x8c\0l\0\x7e\0i\0\x8c\0d\0E\0\
-        l\0\x8d\0i\0E\0\x0c\0\x01\0\x88\0\x34\0l\0\x8d\0A\0N\0i\0i\0"),
+        o\0g\0\x7d\0A\0o\0\x7d\0V\0E\0o\0\x31\0E\0p\0o\0\x7c\0k\0U\0o\0S\0\x39\0\x94\0l\0\x94\0\
+        \x07\0\x09\0m\0h\0\x9c\0\x8d\0h\0B\0\x32\0h\0L\0N\0h\0h\0m\0\x7d\0a\0\x32\0\x7d\0\x86\0N\0\
+        \x7d\0\x60\0V\0l\0\x5f\0\x93\0l\0\x85\0\x02\0\x02\0T\0\x9c\0\x5e\0T\0\x9c\0\x9c\0\0\0\x02\
+        \0V\0V\0\x93\0T\0\x04\0\x06\0B\0E\0D\0L\0p\0\x7b\0h\0b\0\x2f\0L\0p\0L\0\x60\0S\0\x9b\0\x60\
+        \0S\0S\0\x11\0\x01\0m\0l\0\x39\0\x2c\0\x39\0\x08\0\x03\0M\0N\0l\0\x60\0\x88\0\x8d\0l\0F\0\
+        \x9b\0\x32\0l\0\x9b\0\x05\0\x02\0\x9d\0a\0g\0K\0\x86\0h\0b\0b\0\x08\0\x01\0K\0\x7e\0l\0K\0\
+        \x0a\0\x02\0\x9c\0i\0o\0\x7e\0\x7d\0\x9c\0M\0n\0l\0m\0\x94\0n\0\x07\0\x04\0m\0\x9c\0M\0\
+        \x8d\0\x9c\0\x5d\0\x32\0\x9c\0\x84\0N\0\x9c\0\x5c\0\x04\0\x01\0b\0M\0b\0\x17\0\x01\0\x31\0\
+        \x2c\0\x5d\0\x2c\0\x5b\0\x06\0\x03\0B\0\x7c\0\x84\0\x83\0g\0\x9d\0a\0a\0B\0\x7c\0\x84\0\
+        \x84\0\x12\0\x01\0L\0\x8c\0o\0\x7e\0\x9c\0\x9c\0\x18\0\x01\0\x93\0\x34\0o\0\x8d\0\x7d\0\
+        \x7d\0\x17\0\x01\0\x7d\0\x2c\0\x5c\0\x2c\0o\0\x09\0\x02\0\x9e\0l\0N\0\x94\0\x9e\0k\0l\0\
+        \x8d\0\x94\0k\0\x10\0\x01\0a\0A\0l\0A\0\x0c\0\x02\0S\0\x36\0l\0\x7e\0\x94\0m\0A\0\x36\0\
+        \x88\0U\0l\0\x32\0\x94\0N\0A\0\x94\0\x05\0\x01\0\x34\0M\0\x33\0\x33\0\x06\0\x01\0\x33\0\
+        \x86\0h\0h\0\x18\0\x01\0h\0i\0l\0\x7e\0A\0i\0\x1b\0\x02\0\x32\0A\0m\0i\0\x7d\0\x2c\0\x5c\0\
+        \x2c\0\x5c\0p\0l\0\x32\0i\0\x31\0\x2c\0\x5d\0\x2c\0\x5d\0\x0a\0\x02\0e\0E\0l\0\x8d\0i\0E\0\
+        \x84\0\x8c\0l\0\x7e\0i\0\x8c\0\x0c\0\x01\0d\0\x34\0l\0\x8d\0A\0N\0i\0i\0"),
     constants: std::borrow::Cow::Borrowed(&[0.125, 0.0, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x2d\0\x3e\0\x3d\0I\0\x3c\0\x3b\0J\0\x3a\0\x40\0\x30\0\x9a\0\x82\0Y\0\xa2\0\x99\0R\0y\0\
         \x92\0x\0w\0\x91\0v\0\x98\0\x81\0X\0\xa1\0\x97\0Q\0u\0\x90\0t\0s\0\x8f\0r\0\x96\0\x80\0W\0\
-        \xa0\0\x95\0P\0q\0\x8e\0G\0H\0z\0\x2e\0\x3f\0\x2c\0m\0\x7e\0N\0\x32\0\x8d\0\x89\0f\0c\0\
-        \x5e\0\x87\0\x35\0T\0D\0\x60\0\x7b\0V\0\x39\0\x9b\0K\0b\0\x2f\0\x9c\0F\0o\0L\0\x88\0\x93\0\
-        d\0n\0\x9e\0\x36\0\x5d\0\x94\0\x8c\0k\0i\0\x5c\0\x5f\0E\0\x85\0"),
+        \xa0\0\x95\0P\0q\0\x8e\0G\0H\0z\0\x2e\0\x3f\0\x89\0f\0\x2b\0c\0\x5e\0V\0D\0\x7b\0\x2b\0\
+        \x35\0\x87\0T\0\x2f\0\x39\0\x60\0\x2b\0K\0b\0e\0\x5b\0\x83\0\x9c\0F\0\x9b\0d\0o\0n\0\x9e\0\
+        \x9c\0\x36\0\x5c\0\x5f\0E\0\x5d\0\x8c\0k\0\x94\0\x85\0i\0\x2b\0\x2b\0\x2b\0\x2c\0\x7e\0\
+        \x2b\0\x2b\0\x2b\0\x2b\0N\0m\0\x8d\0\x32\0\x2b\0\x2b\0\x2b\0\x2b\0\x2c\0\x8d\0\x32\0\x7e\0\
+        \x2b\0\x2b\0\x2b\0N\0m\0"),
     registers: 291,
     workspace: 128,
 }, constants: Borrowed(&[
@@ -1834,6 +2247,13 @@ static SECOND_TAPES: Tapes = Tapes {
         [0.3426, -1.5631940186722205e-17], [1.3422, -5.968558980384841e-17],
         [0.8974, 2.4513724383723456e-17], [0.4071, -1.7408297026122454e-17],
     ]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
         PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x25\0\x02\0\x01\0\x06\0\0\0\x07\0\x04\0\x01\0\x06\0\x07\0\x07\0\x26\0\x02\0\x07\0\x02\0\

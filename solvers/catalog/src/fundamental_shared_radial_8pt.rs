@@ -16,11 +16,11 @@
 //! | Back end | action-matrix, with a 31x47 template |
 //! | Action | `lambda` |
 //! | Basis | `y^3*lambda^3`, `x*y^2*lambda^2`, `y^3*lambda^2`, `x^2*y*lambda`, `x*y^2*lambda`, `y^2*lambda^2`, `x^3`, `x^2*y`, `x*y*lambda`, `y^2*lambda`, `x^2`, `x*y`, `y*lambda`, `x`, `y`, `1` |
-//! | Operations | 22415 multiply-adds for one instance |
+//! | Operations | 22302 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 475 scenes, at least 99.37% |
-//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
-//! | Regular roots of round instances | 100% of 86 scenes, at least 96.57% (92 more are ill-conditioned) |
+//! | Every real root found | 100% of 478 scenes, at least 99.37% |
+//! | Worst family of scenes | `narrow`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Regular roots of round instances | 100% of 87 scenes, at least 96.61% (92 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -528,6 +528,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => L::outline(#[inline(always)] move || polynomial(shared, argument, results, &mut [])),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -551,6 +552,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(16),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[2, 2, 2, 2, 2, 2, 1, 1, 1, 1],
     anchor: 9,
@@ -1393,6 +1395,2984 @@ fn prepare<L: Lane>(
     results[110] = t237;
 }
 
+/// The characteristic polynomial without pivots, if the layout asks for that. 2951 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..160];
+    let results = &mut results[..16];
+    let t0 = rows[2].recip();
+    let t1 = rows[3] * t0;
+    let t2 = rows[18] * t1;
+    let t3 = rows[19] - t2;
+    let t4 = rows[5] * t0;
+    let t5 = rows[35].sub_product(rows[34], t1);
+    let t6 = rows[7] * t0;
+    let t7 = rows[51].sub_product(rows[50], t1);
+    let t8 = rows[9] * t0;
+    let t9 = rows[67].sub_product(rows[66], t1);
+    let t10 = rows[11] * t0;
+    let t11 = rows[83].sub_product(rows[82], t1);
+    let t12 = rows[12] * t0;
+    let t13 = rows[99].sub_product(rows[98], t1);
+    let t14 = rows[13] * t0;
+    let t15 = rows[115].sub_product(rows[114], t1);
+    let t16 = rows[14] * t0;
+    let t17 = rows[131].sub_product(rows[130], t1);
+    let t18 = rows[15] * t0;
+    let t19 = rows[147].sub_product(rows[146], t1);
+    let t20 = L::splat(1.0)
+        .sub_product(t1, t3)
+        .sub_product(t4, t5)
+        .sub_product(t6, t7)
+        .sub_product(t8, t9)
+        .sub_product(t10, t11)
+        .sub_product(t12, t13)
+        .sub_product(t14, t15)
+        .sub_product(t16, t17)
+        .sub_product(t18, t19);
+    let t21 = rows[4] * t0;
+    let t22 = rows[20].sub_product(rows[18], t21);
+    let t23 = rows[36].sub_product(rows[34], t21);
+    let t24 = rows[52].sub_product(rows[50], t21);
+    let t25 = rows[68].sub_product(rows[66], t21);
+    let t26 = rows[84].sub_product(rows[82], t21);
+    let t27 = rows[100].sub_product(rows[98], t21);
+    let t28 = rows[116].sub_product(rows[114], t21);
+    let t29 = rows[132].sub_product(rows[130], t21);
+    let t30 = rows[148].sub_product(rows[146], t21);
+    let t31 = (t1 * t22)
+        .add_product(t4, t23)
+        .add_product(t6, t24)
+        .add_product(t8, t25)
+        .add_product(t10, t26)
+        .add_product(t12, t27)
+        .add_product(t14, t28)
+        .add_product(t16, t29)
+        .add_product(t18, t30);
+    let t32 = t20.recip();
+    let t33 = t31 * t32;
+    let t34 = rows[21].sub_product(rows[18], t4);
+    let t35 = rows[34] * t4;
+    let t36 = rows[37] - t35;
+    let t37 = rows[53].sub_product(rows[50], t4);
+    let t38 = rows[69].sub_product(rows[66], t4);
+    let t39 = rows[85].sub_product(rows[82], t4);
+    let t40 = rows[101].sub_product(rows[98], t4);
+    let t41 = rows[117].sub_product(rows[114], t4);
+    let t42 = rows[133].sub_product(rows[130], t4);
+    let t43 = rows[149].sub_product(rows[146], t4);
+    let t44 = t21
+        .sub_product(t1, t34)
+        .sub_product(t4, t36)
+        .sub_product(t6, t37)
+        .sub_product(t8, t38)
+        .sub_product(t10, t39)
+        .sub_product(t12, t40)
+        .sub_product(t14, t41)
+        .sub_product(t16, t42)
+        .sub_product(t18, t43);
+    let t45 = t44 * t32;
+    let t46 = t23.add_product(t5, t33);
+    let t47 = rows[6] * t0;
+    let t48 = rows[23].sub_product(rows[18], t6);
+    let t49 = rows[39].sub_product(rows[34], t6);
+    let t50 = rows[50] * t6;
+    let t51 = rows[55] - t50;
+    let t52 = rows[71].sub_product(rows[66], t6);
+    let t53 = rows[87].sub_product(rows[82], t6);
+    let t54 = rows[103].sub_product(rows[98], t6);
+    let t55 = rows[119].sub_product(rows[114], t6);
+    let t56 = rows[135].sub_product(rows[130], t6);
+    let t57 = rows[151].sub_product(rows[146], t6);
+    let t58 = t47
+        .sub_product(t1, t48)
+        .sub_product(t4, t49)
+        .sub_product(t6, t51)
+        .sub_product(t8, t52)
+        .sub_product(t10, t53)
+        .sub_product(t12, t54)
+        .sub_product(t14, t55)
+        .sub_product(t16, t56)
+        .sub_product(t18, t57);
+    let t59 = t58 * t32;
+    let t60 = t24.add_product(t7, t33);
+    let t61 = rows[8] * t0;
+    let t62 = rows[25].sub_product(rows[18], t8);
+    let t63 = rows[41].sub_product(rows[34], t8);
+    let t64 = rows[57].sub_product(rows[50], t8);
+    let t65 = rows[66] * t8;
+    let t66 = rows[73] - t65;
+    let t67 = rows[89].sub_product(rows[82], t8);
+    let t68 = rows[105].sub_product(rows[98], t8);
+    let t69 = rows[121].sub_product(rows[114], t8);
+    let t70 = rows[137].sub_product(rows[130], t8);
+    let t71 = rows[153].sub_product(rows[146], t8);
+    let t72 = t61
+        .sub_product(t1, t62)
+        .sub_product(t4, t63)
+        .sub_product(t6, t64)
+        .sub_product(t8, t66)
+        .sub_product(t10, t67)
+        .sub_product(t12, t68)
+        .sub_product(t14, t69)
+        .sub_product(t16, t70)
+        .sub_product(t18, t71);
+    let t73 = t72 * t32;
+    let t74 = t25.add_product(t9, t33);
+    let t75 = rows[10] * t0;
+    let t76 = rows[27].sub_product(rows[18], t10);
+    let t77 = rows[43].sub_product(rows[34], t10);
+    let t78 = rows[59].sub_product(rows[50], t10);
+    let t79 = rows[75].sub_product(rows[66], t10);
+    let t80 = rows[82] * t10;
+    let t81 = rows[91] - t80;
+    let t82 = rows[107].sub_product(rows[98], t10);
+    let t83 = rows[123].sub_product(rows[114], t10);
+    let t84 = rows[139].sub_product(rows[130], t10);
+    let t85 = rows[155].sub_product(rows[146], t10);
+    let t86 = t75
+        .sub_product(t1, t76)
+        .sub_product(t4, t77)
+        .sub_product(t6, t78)
+        .sub_product(t8, t79)
+        .sub_product(t10, t81)
+        .sub_product(t12, t82)
+        .sub_product(t14, t83)
+        .sub_product(t16, t84)
+        .sub_product(t18, t85);
+    let t87 = t86 * t32;
+    let t88 = t26.add_product(t11, t33);
+    let t89 = rows[28].sub_product(rows[18], t12);
+    let t90 = rows[44].sub_product(rows[34], t12);
+    let t91 = rows[60].sub_product(rows[50], t12);
+    let t92 = rows[76].sub_product(rows[66], t12);
+    let t93 = rows[92].sub_product(rows[82], t12);
+    let t94 = rows[98] * t12;
+    let t95 = rows[108] - t94;
+    let t96 = rows[124].sub_product(rows[114], t12);
+    let t97 = rows[140].sub_product(rows[130], t12);
+    let t98 = rows[156].sub_product(rows[146], t12);
+    let t99 = (t1 * t89)
+        .add_product(t4, t90)
+        .add_product(t6, t91)
+        .add_product(t8, t92)
+        .add_product(t10, t93)
+        .add_product(t12, t95)
+        .add_product(t14, t96)
+        .add_product(t16, t97)
+        .add_product(t18, t98);
+    let t100 = t99 * t32;
+    let t101 = t27.add_product(t13, t33);
+    let t102 = rows[29].sub_product(rows[18], t14);
+    let t103 = rows[45].sub_product(rows[34], t14);
+    let t104 = rows[61].sub_product(rows[50], t14);
+    let t105 = rows[77].sub_product(rows[66], t14);
+    let t106 = rows[93].sub_product(rows[82], t14);
+    let t107 = rows[109].sub_product(rows[98], t14);
+    let t108 = rows[114] * t14;
+    let t109 = rows[125] - t108;
+    let t110 = rows[141].sub_product(rows[130], t14);
+    let t111 = rows[157].sub_product(rows[146], t14);
+    let t112 = (t1 * t102)
+        .add_product(t4, t103)
+        .add_product(t6, t104)
+        .add_product(t8, t105)
+        .add_product(t10, t106)
+        .add_product(t12, t107)
+        .add_product(t14, t109)
+        .add_product(t16, t110)
+        .add_product(t18, t111);
+    let t113 = t112 * t32;
+    let t114 = t28.add_product(t15, t33);
+    let t115 = rows[30].sub_product(rows[18], t16);
+    let t116 = rows[46].sub_product(rows[34], t16);
+    let t117 = rows[62].sub_product(rows[50], t16);
+    let t118 = rows[78].sub_product(rows[66], t16);
+    let t119 = rows[94].sub_product(rows[82], t16);
+    let t120 = rows[110].sub_product(rows[98], t16);
+    let t121 = rows[126].sub_product(rows[114], t16);
+    let t122 = rows[130] * t16;
+    let t123 = rows[142] - t122;
+    let t124 = rows[158].sub_product(rows[146], t16);
+    let t125 = (t1 * t115)
+        .add_product(t4, t116)
+        .add_product(t6, t117)
+        .add_product(t8, t118)
+        .add_product(t10, t119)
+        .add_product(t12, t120)
+        .add_product(t14, t121)
+        .add_product(t16, t123)
+        .add_product(t18, t124);
+    let t126 = t125 * t32;
+    let t127 = t29.add_product(t17, t33);
+    let t128 = rows[31].sub_product(rows[18], t18);
+    let t129 = rows[47].sub_product(rows[34], t18);
+    let t130 = rows[63].sub_product(rows[50], t18);
+    let t131 = rows[79].sub_product(rows[66], t18);
+    let t132 = rows[95].sub_product(rows[82], t18);
+    let t133 = rows[111].sub_product(rows[98], t18);
+    let t134 = rows[127].sub_product(rows[114], t18);
+    let t135 = rows[143].sub_product(rows[130], t18);
+    let t136 = rows[146] * t18;
+    let t137 = rows[159] - t136;
+    let t138 = (t1 * t128)
+        .add_product(t4, t129)
+        .add_product(t6, t130)
+        .add_product(t8, t131)
+        .add_product(t10, t132)
+        .add_product(t12, t133)
+        .add_product(t14, t134)
+        .add_product(t16, t135)
+        .add_product(t18, t137);
+    let t139 = t138 * t32;
+    let t140 = t30.add_product(t19, t33);
+    let t141 = t22
+        .add_product(t3, t33)
+        .add_product(t45, t46)
+        .add_product(t59, t60)
+        .add_product(t73, t74)
+        .add_product(t87, t88)
+        .sub_product(t100, t101)
+        .sub_product(t113, t114)
+        .sub_product(t126, t127)
+        .sub_product(t139, t140);
+    let t142 = t5 * t45;
+    let t143 = t36 - t142;
+    let t144 = t37.sub_product(t7, t45);
+    let t145 = t38.sub_product(t9, t45);
+    let t146 = t39.sub_product(t11, t45);
+    let t147 = t40.sub_product(t13, t45);
+    let t148 = t41.sub_product(t15, t45);
+    let t149 = t42.sub_product(t17, t45);
+    let t150 = t43.sub_product(t19, t45);
+    let t151 = (t33 + t34)
+        .add_product(t45, t143)
+        .add_product(t59, t144)
+        .add_product(t73, t145)
+        .add_product(t87, t146)
+        .sub_product(t3, t45)
+        .sub_product(t100, t147)
+        .sub_product(t113, t148)
+        .sub_product(t126, t149)
+        .sub_product(t139, t150);
+    let t152 = t141.recip();
+    let t153 = t151 * t152;
+    let t154 = t46 * t153;
+    let t155 = t143 - t154;
+    let t156 = rows[22].sub_product(rows[18], t47);
+    let t157 = rows[38].sub_product(rows[34], t47);
+    let t158 = rows[54].sub_product(rows[50], t47);
+    let t159 = rows[70].sub_product(rows[66], t47);
+    let t160 = rows[86].sub_product(rows[82], t47);
+    let t161 = rows[102].sub_product(rows[98], t47);
+    let t162 = rows[118].sub_product(rows[114], t47);
+    let t163 = rows[134].sub_product(rows[130], t47);
+    let t164 = rows[150].sub_product(rows[146], t47);
+    let t165 = (t1 * t156)
+        .add_product(t4, t157)
+        .add_product(t6, t158)
+        .add_product(t8, t159)
+        .add_product(t10, t160)
+        .add_product(t12, t161)
+        .add_product(t14, t162)
+        .add_product(t16, t163)
+        .add_product(t18, t164);
+    let t166 = t165 * t32;
+    let t167 = t49.sub_product(t5, t59);
+    let t168 = t7 * t59;
+    let t169 = t51 - t168;
+    let t170 = t52.sub_product(t9, t59);
+    let t171 = t53.sub_product(t11, t59);
+    let t172 = t54.sub_product(t13, t59);
+    let t173 = t55.sub_product(t15, t59);
+    let t174 = t56.sub_product(t17, t59);
+    let t175 = t57.sub_product(t19, t59);
+    let t176 = (t166 + t48)
+        .add_product(t45, t167)
+        .add_product(t59, t169)
+        .add_product(t73, t170)
+        .add_product(t87, t171)
+        .sub_product(t3, t59)
+        .sub_product(t100, t172)
+        .sub_product(t113, t173)
+        .sub_product(t126, t174)
+        .sub_product(t139, t175);
+    let t177 = t176 * t152;
+    let t178 = t144.sub_product(t60, t153);
+    let t179 = rows[24].sub_product(rows[18], t61);
+    let t180 = rows[40].sub_product(rows[34], t61);
+    let t181 = rows[56].sub_product(rows[50], t61);
+    let t182 = rows[72].sub_product(rows[66], t61);
+    let t183 = rows[88].sub_product(rows[82], t61);
+    let t184 = rows[104].sub_product(rows[98], t61);
+    let t185 = rows[120].sub_product(rows[114], t61);
+    let t186 = rows[136].sub_product(rows[130], t61);
+    let t187 = rows[152].sub_product(rows[146], t61);
+    let t188 = (t1 * t179)
+        .add_product(t4, t180)
+        .add_product(t6, t181)
+        .add_product(t8, t182)
+        .add_product(t10, t183)
+        .add_product(t12, t184)
+        .add_product(t14, t185)
+        .add_product(t16, t186)
+        .add_product(t18, t187);
+    let t189 = t188 * t32;
+    let t190 = t63.sub_product(t5, t73);
+    let t191 = t64.sub_product(t7, t73);
+    let t192 = t9 * t73;
+    let t193 = t66 - t192;
+    let t194 = t67.sub_product(t11, t73);
+    let t195 = t68.sub_product(t13, t73);
+    let t196 = t69.sub_product(t15, t73);
+    let t197 = t70.sub_product(t17, t73);
+    let t198 = t71.sub_product(t19, t73);
+    let t199 = (t189 + t62)
+        .add_product(t45, t190)
+        .add_product(t59, t191)
+        .add_product(t73, t193)
+        .add_product(t87, t194)
+        .sub_product(t3, t73)
+        .sub_product(t100, t195)
+        .sub_product(t113, t196)
+        .sub_product(t126, t197)
+        .sub_product(t139, t198);
+    let t200 = t199 * t152;
+    let t201 = t145.sub_product(t74, t153);
+    let t202 = rows[26].sub_product(rows[18], t75);
+    let t203 = rows[42].sub_product(rows[34], t75);
+    let t204 = rows[58].sub_product(rows[50], t75);
+    let t205 = rows[74].sub_product(rows[66], t75);
+    let t206 = rows[90].sub_product(rows[82], t75);
+    let t207 = rows[106].sub_product(rows[98], t75);
+    let t208 = rows[122].sub_product(rows[114], t75);
+    let t209 = rows[138].sub_product(rows[130], t75);
+    let t210 = rows[154].sub_product(rows[146], t75);
+    let t211 = (t1 * t202)
+        .add_product(t4, t203)
+        .add_product(t6, t204)
+        .add_product(t8, t205)
+        .add_product(t10, t206)
+        .add_product(t12, t207)
+        .add_product(t14, t208)
+        .add_product(t16, t209)
+        .add_product(t18, t210);
+    let t212 = t211 * t32;
+    let t213 = t77.sub_product(t5, t87);
+    let t214 = t78.sub_product(t7, t87);
+    let t215 = t79.sub_product(t9, t87);
+    let t216 = t11 * t87;
+    let t217 = t81 - t216;
+    let t218 = t82.sub_product(t13, t87);
+    let t219 = t83.sub_product(t15, t87);
+    let t220 = t84.sub_product(t17, t87);
+    let t221 = t85.sub_product(t19, t87);
+    let t222 = (t212 + t76)
+        .add_product(t45, t213)
+        .add_product(t59, t214)
+        .add_product(t73, t215)
+        .add_product(t87, t217)
+        .sub_product(t3, t87)
+        .sub_product(t100, t218)
+        .sub_product(t113, t219)
+        .sub_product(t126, t220)
+        .sub_product(t139, t221);
+    let t223 = t222 * t152;
+    let t224 = t146.sub_product(t88, t153);
+    let t225 = t90.add_product(t5, t100);
+    let t226 = t91.add_product(t7, t100);
+    let t227 = t92.add_product(t9, t100);
+    let t228 = t93.add_product(t11, t100);
+    let t229 = t13 * t100;
+    let t230 = t95 + t229;
+    let t231 = t96.add_product(t15, t100);
+    let t232 = t97.add_product(t17, t100);
+    let t233 = t98.add_product(t19, t100);
+    let t234 = t89
+        .add_product(t3, t100)
+        .add_product(t45, t225)
+        .add_product(t59, t226)
+        .add_product(t73, t227)
+        .add_product(t87, t228)
+        .sub_product(t100, t230)
+        .sub_product(t113, t231)
+        .sub_product(t126, t232)
+        .sub_product(t139, t233);
+    let t235 = t234 * t152;
+    let t236 = t147.sub_product(t101, t153);
+    let t237 = t103.add_product(t5, t113);
+    let t238 = t104.add_product(t7, t113);
+    let t239 = t105.add_product(t9, t113);
+    let t240 = t106.add_product(t11, t113);
+    let t241 = t107.add_product(t13, t113);
+    let t242 = t15 * t113;
+    let t243 = t109 + t242;
+    let t244 = t110.add_product(t17, t113);
+    let t245 = t111.add_product(t19, t113);
+    let t246 = t102
+        .add_product(t3, t113)
+        .add_product(t45, t237)
+        .add_product(t59, t238)
+        .add_product(t73, t239)
+        .add_product(t87, t240)
+        .sub_product(t100, t241)
+        .sub_product(t113, t243)
+        .sub_product(t126, t244)
+        .sub_product(t139, t245);
+    let t247 = t246 * t152;
+    let t248 = t148.sub_product(t114, t153);
+    let t249 = t116.add_product(t5, t126);
+    let t250 = t117.add_product(t7, t126);
+    let t251 = t118.add_product(t9, t126);
+    let t252 = t119.add_product(t11, t126);
+    let t253 = t120.add_product(t13, t126);
+    let t254 = t121.add_product(t15, t126);
+    let t255 = t17 * t126;
+    let t256 = t123 + t255;
+    let t257 = t124.add_product(t19, t126);
+    let t258 = t115
+        .add_product(t3, t126)
+        .add_product(t45, t249)
+        .add_product(t59, t250)
+        .add_product(t73, t251)
+        .add_product(t87, t252)
+        .sub_product(t100, t253)
+        .sub_product(t113, t254)
+        .sub_product(t126, t256)
+        .sub_product(t139, t257);
+    let t259 = t258 * t152;
+    let t260 = t149.sub_product(t127, t153);
+    let t261 = t129.add_product(t5, t139);
+    let t262 = t130.add_product(t7, t139);
+    let t263 = t131.add_product(t9, t139);
+    let t264 = t132.add_product(t11, t139);
+    let t265 = t133.add_product(t13, t139);
+    let t266 = t134.add_product(t15, t139);
+    let t267 = t135.add_product(t17, t139);
+    let t268 = t19 * t139;
+    let t269 = t137 + t268;
+    let t270 = t128
+        .add_product(t3, t139)
+        .add_product(t45, t261)
+        .add_product(t59, t262)
+        .add_product(t73, t263)
+        .add_product(t87, t264)
+        .sub_product(t100, t265)
+        .sub_product(t113, t266)
+        .sub_product(t126, t267)
+        .sub_product(t139, t269);
+    let t271 = t270 * t152;
+    let t272 = t150.sub_product(t140, t153);
+    let t273 = L::splat(1.0)
+        .sub_product(t153, t155)
+        .sub_product(t177, t178)
+        .sub_product(t200, t201)
+        .sub_product(t223, t224)
+        .sub_product(t235, t236)
+        .sub_product(t247, t248)
+        .sub_product(t259, t260)
+        .sub_product(t271, t272);
+    let t274 = t157.add_product(t5, t166);
+    let t275 = t158.add_product(t7, t166);
+    let t276 = t159.add_product(t9, t166);
+    let t277 = t160.add_product(t11, t166);
+    let t278 = t161.add_product(t13, t166);
+    let t279 = t162.add_product(t15, t166);
+    let t280 = t163.add_product(t17, t166);
+    let t281 = t164.add_product(t19, t166);
+    let t282 = t156
+        .add_product(t3, t166)
+        .add_product(t45, t274)
+        .add_product(t59, t275)
+        .add_product(t73, t276)
+        .add_product(t87, t277)
+        .sub_product(t100, t278)
+        .sub_product(t113, t279)
+        .sub_product(t126, t280)
+        .sub_product(t139, t281);
+    let t283 = t282 * t152;
+    let t284 = t274.sub_product(t46, t283);
+    let t285 = t275.sub_product(t60, t283);
+    let t286 = t276.sub_product(t74, t283);
+    let t287 = t277.sub_product(t88, t283);
+    let t288 = t278.sub_product(t101, t283);
+    let t289 = t279.sub_product(t114, t283);
+    let t290 = t280.sub_product(t127, t283);
+    let t291 = t281.sub_product(t140, t283);
+    let t292 = (t153 * t284)
+        .add_product(t177, t285)
+        .add_product(t200, t286)
+        .add_product(t223, t287)
+        .add_product(t235, t288)
+        .add_product(t247, t289)
+        .add_product(t259, t290)
+        .add_product(t271, t291);
+    let t293 = t273.recip();
+    let t294 = t292 * t293;
+    let t295 = t167.sub_product(t46, t177);
+    let t296 = t60 * t177;
+    let t297 = t169 - t296;
+    let t298 = t170.sub_product(t74, t177);
+    let t299 = t171.sub_product(t88, t177);
+    let t300 = t172.sub_product(t101, t177);
+    let t301 = t173.sub_product(t114, t177);
+    let t302 = t174.sub_product(t127, t177);
+    let t303 = t175.sub_product(t140, t177);
+    let t304 = t283
+        .sub_product(t153, t295)
+        .sub_product(t177, t297)
+        .sub_product(t200, t298)
+        .sub_product(t223, t299)
+        .sub_product(t235, t300)
+        .sub_product(t247, t301)
+        .sub_product(t259, t302)
+        .sub_product(t271, t303);
+    let t305 = t304 * t293;
+    let t306 = t285.add_product(t178, t294);
+    let t307 = t180.add_product(t5, t189);
+    let t308 = t181.add_product(t7, t189);
+    let t309 = t182.add_product(t9, t189);
+    let t310 = t183.add_product(t11, t189);
+    let t311 = t184.add_product(t13, t189);
+    let t312 = t185.add_product(t15, t189);
+    let t313 = t186.add_product(t17, t189);
+    let t314 = t187.add_product(t19, t189);
+    let t315 = t179
+        .add_product(t3, t189)
+        .add_product(t45, t307)
+        .add_product(t59, t308)
+        .add_product(t73, t309)
+        .add_product(t87, t310)
+        .sub_product(t100, t311)
+        .sub_product(t113, t312)
+        .sub_product(t126, t313)
+        .sub_product(t139, t314);
+    let t316 = t315 * t152;
+    let t317 = t190.sub_product(t46, t200);
+    let t318 = t191.sub_product(t60, t200);
+    let t319 = t74 * t200;
+    let t320 = t193 - t319;
+    let t321 = t194.sub_product(t88, t200);
+    let t322 = t195.sub_product(t101, t200);
+    let t323 = t196.sub_product(t114, t200);
+    let t324 = t197.sub_product(t127, t200);
+    let t325 = t198.sub_product(t140, t200);
+    let t326 = t316
+        .sub_product(t153, t317)
+        .sub_product(t177, t318)
+        .sub_product(t200, t320)
+        .sub_product(t223, t321)
+        .sub_product(t235, t322)
+        .sub_product(t247, t323)
+        .sub_product(t259, t324)
+        .sub_product(t271, t325);
+    let t327 = t326 * t293;
+    let t328 = t286.add_product(t201, t294);
+    let t329 = t203.add_product(t5, t212);
+    let t330 = t204.add_product(t7, t212);
+    let t331 = t205.add_product(t9, t212);
+    let t332 = t206.add_product(t11, t212);
+    let t333 = t207.add_product(t13, t212);
+    let t334 = t208.add_product(t15, t212);
+    let t335 = t209.add_product(t17, t212);
+    let t336 = t210.add_product(t19, t212);
+    let t337 = t202
+        .add_product(t3, t212)
+        .add_product(t45, t329)
+        .add_product(t59, t330)
+        .add_product(t73, t331)
+        .add_product(t87, t332)
+        .sub_product(t100, t333)
+        .sub_product(t113, t334)
+        .sub_product(t126, t335)
+        .sub_product(t139, t336);
+    let t338 = t337 * t152;
+    let t339 = t213.sub_product(t46, t223);
+    let t340 = t214.sub_product(t60, t223);
+    let t341 = t215.sub_product(t74, t223);
+    let t342 = t88 * t223;
+    let t343 = t217 - t342;
+    let t344 = t218.sub_product(t101, t223);
+    let t345 = t219.sub_product(t114, t223);
+    let t346 = t220.sub_product(t127, t223);
+    let t347 = t221.sub_product(t140, t223);
+    let t348 = t338
+        .sub_product(t153, t339)
+        .sub_product(t177, t340)
+        .sub_product(t200, t341)
+        .sub_product(t223, t343)
+        .sub_product(t235, t344)
+        .sub_product(t247, t345)
+        .sub_product(t259, t346)
+        .sub_product(t271, t347);
+    let t349 = t348 * t293;
+    let t350 = t287.add_product(t224, t294);
+    let t351 = t225.sub_product(t46, t235);
+    let t352 = t226.sub_product(t60, t235);
+    let t353 = t227.sub_product(t74, t235);
+    let t354 = t228.sub_product(t88, t235);
+    let t355 = t101 * t235;
+    let t356 = t230 - t355;
+    let t357 = t231.sub_product(t114, t235);
+    let t358 = t232.sub_product(t127, t235);
+    let t359 = t233.sub_product(t140, t235);
+    let t360 = (t153 * t351)
+        .add_product(t177, t352)
+        .add_product(t200, t353)
+        .add_product(t223, t354)
+        .add_product(t235, t356)
+        .add_product(t247, t357)
+        .add_product(t259, t358)
+        .add_product(t271, t359);
+    let t361 = t360 * t293;
+    let t362 = t288.add_product(t236, t294);
+    let t363 = t237.sub_product(t46, t247);
+    let t364 = t238.sub_product(t60, t247);
+    let t365 = t239.sub_product(t74, t247);
+    let t366 = t240.sub_product(t88, t247);
+    let t367 = t241.sub_product(t101, t247);
+    let t368 = t114 * t247;
+    let t369 = t243 - t368;
+    let t370 = t244.sub_product(t127, t247);
+    let t371 = t245.sub_product(t140, t247);
+    let t372 = (t153 * t363)
+        .add_product(t177, t364)
+        .add_product(t200, t365)
+        .add_product(t223, t366)
+        .add_product(t235, t367)
+        .add_product(t247, t369)
+        .add_product(t259, t370)
+        .add_product(t271, t371);
+    let t373 = t372 * t293;
+    let t374 = t289.add_product(t248, t294);
+    let t375 = t249.sub_product(t46, t259);
+    let t376 = t250.sub_product(t60, t259);
+    let t377 = t251.sub_product(t74, t259);
+    let t378 = t252.sub_product(t88, t259);
+    let t379 = t253.sub_product(t101, t259);
+    let t380 = t254.sub_product(t114, t259);
+    let t381 = t127 * t259;
+    let t382 = t256 - t381;
+    let t383 = t257.sub_product(t140, t259);
+    let t384 = (t153 * t375)
+        .add_product(t177, t376)
+        .add_product(t200, t377)
+        .add_product(t223, t378)
+        .add_product(t235, t379)
+        .add_product(t247, t380)
+        .add_product(t259, t382)
+        .add_product(t271, t383);
+    let t385 = t384 * t293;
+    let t386 = t290.add_product(t260, t294);
+    let t387 = t261.sub_product(t46, t271);
+    let t388 = t262.sub_product(t60, t271);
+    let t389 = t263.sub_product(t74, t271);
+    let t390 = t264.sub_product(t88, t271);
+    let t391 = t265.sub_product(t101, t271);
+    let t392 = t266.sub_product(t114, t271);
+    let t393 = t267.sub_product(t127, t271);
+    let t394 = t140 * t271;
+    let t395 = t269 - t394;
+    let t396 = (t153 * t387)
+        .add_product(t177, t388)
+        .add_product(t200, t389)
+        .add_product(t223, t390)
+        .add_product(t235, t391)
+        .add_product(t247, t392)
+        .add_product(t259, t393)
+        .add_product(t271, t395);
+    let t397 = t396 * t293;
+    let t398 = t291.add_product(t272, t294);
+    let t399 = t284
+        .add_product(t155, t294)
+        .add_product(t305, t306)
+        .add_product(t327, t328)
+        .add_product(t349, t350)
+        .sub_product(t361, t362)
+        .sub_product(t373, t374)
+        .sub_product(t385, t386)
+        .sub_product(t397, t398);
+    let t400 = t178 * t305;
+    let t401 = t297 - t400;
+    let t402 = t298.sub_product(t201, t305);
+    let t403 = t299.sub_product(t224, t305);
+    let t404 = t300.sub_product(t236, t305);
+    let t405 = t301.sub_product(t248, t305);
+    let t406 = t302.sub_product(t260, t305);
+    let t407 = t303.sub_product(t272, t305);
+    let t408 = (t294 + t295)
+        .add_product(t305, t401)
+        .add_product(t327, t402)
+        .add_product(t349, t403)
+        .sub_product(t155, t305)
+        .sub_product(t361, t404)
+        .sub_product(t373, t405)
+        .sub_product(t385, t406)
+        .sub_product(t397, t407);
+    let t409 = t399.recip();
+    let t410 = t408 * t409;
+    let t411 = t306 * t410;
+    let t412 = t401 - t411;
+    let t413 = t307.sub_product(t46, t316);
+    let t414 = t308.sub_product(t60, t316);
+    let t415 = t309.sub_product(t74, t316);
+    let t416 = t310.sub_product(t88, t316);
+    let t417 = t311.sub_product(t101, t316);
+    let t418 = t312.sub_product(t114, t316);
+    let t419 = t313.sub_product(t127, t316);
+    let t420 = t314.sub_product(t140, t316);
+    let t421 = (t153 * t413)
+        .add_product(t177, t414)
+        .add_product(t200, t415)
+        .add_product(t223, t416)
+        .add_product(t235, t417)
+        .add_product(t247, t418)
+        .add_product(t259, t419)
+        .add_product(t271, t420);
+    let t422 = t421 * t293;
+    let t423 = t318.sub_product(t178, t327);
+    let t424 = t201 * t327;
+    let t425 = t320 - t424;
+    let t426 = t321.sub_product(t224, t327);
+    let t427 = t322.sub_product(t236, t327);
+    let t428 = t323.sub_product(t248, t327);
+    let t429 = t324.sub_product(t260, t327);
+    let t430 = t325.sub_product(t272, t327);
+    let t431 = (t422 + t317)
+        .add_product(t305, t423)
+        .add_product(t327, t425)
+        .add_product(t349, t426)
+        .sub_product(t155, t327)
+        .sub_product(t361, t427)
+        .sub_product(t373, t428)
+        .sub_product(t385, t429)
+        .sub_product(t397, t430);
+    let t432 = t431 * t409;
+    let t433 = t402.sub_product(t328, t410);
+    let t434 = t329.sub_product(t46, t338);
+    let t435 = t330.sub_product(t60, t338);
+    let t436 = t331.sub_product(t74, t338);
+    let t437 = t332.sub_product(t88, t338);
+    let t438 = t333.sub_product(t101, t338);
+    let t439 = t334.sub_product(t114, t338);
+    let t440 = t335.sub_product(t127, t338);
+    let t441 = t336.sub_product(t140, t338);
+    let t442 = (t153 * t434)
+        .add_product(t177, t435)
+        .add_product(t200, t436)
+        .add_product(t223, t437)
+        .add_product(t235, t438)
+        .add_product(t247, t439)
+        .add_product(t259, t440)
+        .add_product(t271, t441);
+    let t443 = t442 * t293;
+    let t444 = t340.sub_product(t178, t349);
+    let t445 = t341.sub_product(t201, t349);
+    let t446 = t224 * t349;
+    let t447 = t343 - t446;
+    let t448 = t344.sub_product(t236, t349);
+    let t449 = t345.sub_product(t248, t349);
+    let t450 = t346.sub_product(t260, t349);
+    let t451 = t347.sub_product(t272, t349);
+    let t452 = (t443 + t339)
+        .add_product(t305, t444)
+        .add_product(t327, t445)
+        .add_product(t349, t447)
+        .sub_product(t155, t349)
+        .sub_product(t361, t448)
+        .sub_product(t373, t449)
+        .sub_product(t385, t450)
+        .sub_product(t397, t451);
+    let t453 = t452 * t409;
+    let t454 = t403.sub_product(t350, t410);
+    let t455 = t352.add_product(t178, t361);
+    let t456 = t353.add_product(t201, t361);
+    let t457 = t354.add_product(t224, t361);
+    let t458 = t236 * t361;
+    let t459 = t356 + t458;
+    let t460 = t357.add_product(t248, t361);
+    let t461 = t358.add_product(t260, t361);
+    let t462 = t359.add_product(t272, t361);
+    let t463 = t351
+        .add_product(t155, t361)
+        .add_product(t305, t455)
+        .add_product(t327, t456)
+        .add_product(t349, t457)
+        .sub_product(t361, t459)
+        .sub_product(t373, t460)
+        .sub_product(t385, t461)
+        .sub_product(t397, t462);
+    let t464 = t463 * t409;
+    let t465 = t404.sub_product(t362, t410);
+    let t466 = t364.add_product(t178, t373);
+    let t467 = t365.add_product(t201, t373);
+    let t468 = t366.add_product(t224, t373);
+    let t469 = t367.add_product(t236, t373);
+    let t470 = t248 * t373;
+    let t471 = t369 + t470;
+    let t472 = t370.add_product(t260, t373);
+    let t473 = t371.add_product(t272, t373);
+    let t474 = t363
+        .add_product(t155, t373)
+        .add_product(t305, t466)
+        .add_product(t327, t467)
+        .add_product(t349, t468)
+        .sub_product(t361, t469)
+        .sub_product(t373, t471)
+        .sub_product(t385, t472)
+        .sub_product(t397, t473);
+    let t475 = t474 * t409;
+    let t476 = t405.sub_product(t374, t410);
+    let t477 = t376.add_product(t178, t385);
+    let t478 = t377.add_product(t201, t385);
+    let t479 = t378.add_product(t224, t385);
+    let t480 = t379.add_product(t236, t385);
+    let t481 = t380.add_product(t248, t385);
+    let t482 = t260 * t385;
+    let t483 = t382 + t482;
+    let t484 = t383.add_product(t272, t385);
+    let t485 = t375
+        .add_product(t155, t385)
+        .add_product(t305, t477)
+        .add_product(t327, t478)
+        .add_product(t349, t479)
+        .sub_product(t361, t480)
+        .sub_product(t373, t481)
+        .sub_product(t385, t483)
+        .sub_product(t397, t484);
+    let t486 = t485 * t409;
+    let t487 = t406.sub_product(t386, t410);
+    let t488 = t388.add_product(t178, t397);
+    let t489 = t389.add_product(t201, t397);
+    let t490 = t390.add_product(t224, t397);
+    let t491 = t391.add_product(t236, t397);
+    let t492 = t392.add_product(t248, t397);
+    let t493 = t393.add_product(t260, t397);
+    let t494 = t272 * t397;
+    let t495 = t395 + t494;
+    let t496 = t387
+        .add_product(t155, t397)
+        .add_product(t305, t488)
+        .add_product(t327, t489)
+        .add_product(t349, t490)
+        .sub_product(t361, t491)
+        .sub_product(t373, t492)
+        .sub_product(t385, t493)
+        .sub_product(t397, t495);
+    let t497 = t496 * t409;
+    let t498 = t407.sub_product(t398, t410);
+    let t499 = L::splat(1.0)
+        .sub_product(t410, t412)
+        .sub_product(t432, t433)
+        .sub_product(t453, t454)
+        .sub_product(t464, t465)
+        .sub_product(t475, t476)
+        .sub_product(t486, t487)
+        .sub_product(t497, t498);
+    let t500 = t414.add_product(t178, t422);
+    let t501 = t415.add_product(t201, t422);
+    let t502 = t416.add_product(t224, t422);
+    let t503 = t417.add_product(t236, t422);
+    let t504 = t418.add_product(t248, t422);
+    let t505 = t419.add_product(t260, t422);
+    let t506 = t420.add_product(t272, t422);
+    let t507 = t413
+        .add_product(t155, t422)
+        .add_product(t305, t500)
+        .add_product(t327, t501)
+        .add_product(t349, t502)
+        .sub_product(t361, t503)
+        .sub_product(t373, t504)
+        .sub_product(t385, t505)
+        .sub_product(t397, t506);
+    let t508 = t507 * t409;
+    let t509 = t500.sub_product(t306, t508);
+    let t510 = t501.sub_product(t328, t508);
+    let t511 = t502.sub_product(t350, t508);
+    let t512 = t503.sub_product(t362, t508);
+    let t513 = t504.sub_product(t374, t508);
+    let t514 = t505.sub_product(t386, t508);
+    let t515 = t506.sub_product(t398, t508);
+    let t516 = (t410 * t509)
+        .add_product(t432, t510)
+        .add_product(t453, t511)
+        .add_product(t464, t512)
+        .add_product(t475, t513)
+        .add_product(t486, t514)
+        .add_product(t497, t515);
+    let t517 = t499.recip();
+    let t518 = t516 * t517;
+    let t519 = t423.sub_product(t306, t432);
+    let t520 = t328 * t432;
+    let t521 = t425 - t520;
+    let t522 = t426.sub_product(t350, t432);
+    let t523 = t427.sub_product(t362, t432);
+    let t524 = t428.sub_product(t374, t432);
+    let t525 = t429.sub_product(t386, t432);
+    let t526 = t430.sub_product(t398, t432);
+    let t527 = t508
+        .sub_product(t410, t519)
+        .sub_product(t432, t521)
+        .sub_product(t453, t522)
+        .sub_product(t464, t523)
+        .sub_product(t475, t524)
+        .sub_product(t486, t525)
+        .sub_product(t497, t526);
+    let t528 = t527 * t517;
+    let t529 = t510.add_product(t433, t518);
+    let t530 = t435.add_product(t178, t443);
+    let t531 = t436.add_product(t201, t443);
+    let t532 = t437.add_product(t224, t443);
+    let t533 = t438.add_product(t236, t443);
+    let t534 = t439.add_product(t248, t443);
+    let t535 = t440.add_product(t260, t443);
+    let t536 = t441.add_product(t272, t443);
+    let t537 = t434
+        .add_product(t155, t443)
+        .add_product(t305, t530)
+        .add_product(t327, t531)
+        .add_product(t349, t532)
+        .sub_product(t361, t533)
+        .sub_product(t373, t534)
+        .sub_product(t385, t535)
+        .sub_product(t397, t536);
+    let t538 = t537 * t409;
+    let t539 = t444.sub_product(t306, t453);
+    let t540 = t445.sub_product(t328, t453);
+    let t541 = t350 * t453;
+    let t542 = t447 - t541;
+    let t543 = t448.sub_product(t362, t453);
+    let t544 = t449.sub_product(t374, t453);
+    let t545 = t450.sub_product(t386, t453);
+    let t546 = t451.sub_product(t398, t453);
+    let t547 = t538
+        .sub_product(t410, t539)
+        .sub_product(t432, t540)
+        .sub_product(t453, t542)
+        .sub_product(t464, t543)
+        .sub_product(t475, t544)
+        .sub_product(t486, t545)
+        .sub_product(t497, t546);
+    let t548 = t547 * t517;
+    let t549 = t511.add_product(t454, t518);
+    let t550 = t455.sub_product(t306, t464);
+    let t551 = t456.sub_product(t328, t464);
+    let t552 = t457.sub_product(t350, t464);
+    let t553 = t362 * t464;
+    let t554 = t459 - t553;
+    let t555 = t460.sub_product(t374, t464);
+    let t556 = t461.sub_product(t386, t464);
+    let t557 = t462.sub_product(t398, t464);
+    let t558 = (t410 * t550)
+        .add_product(t432, t551)
+        .add_product(t453, t552)
+        .add_product(t464, t554)
+        .add_product(t475, t555)
+        .add_product(t486, t556)
+        .add_product(t497, t557);
+    let t559 = t558 * t517;
+    let t560 = t512.add_product(t465, t518);
+    let t561 = t466.sub_product(t306, t475);
+    let t562 = t467.sub_product(t328, t475);
+    let t563 = t468.sub_product(t350, t475);
+    let t564 = t469.sub_product(t362, t475);
+    let t565 = t374 * t475;
+    let t566 = t471 - t565;
+    let t567 = t472.sub_product(t386, t475);
+    let t568 = t473.sub_product(t398, t475);
+    let t569 = (t410 * t561)
+        .add_product(t432, t562)
+        .add_product(t453, t563)
+        .add_product(t464, t564)
+        .add_product(t475, t566)
+        .add_product(t486, t567)
+        .add_product(t497, t568);
+    let t570 = t569 * t517;
+    let t571 = t513.add_product(t476, t518);
+    let t572 = t477.sub_product(t306, t486);
+    let t573 = t478.sub_product(t328, t486);
+    let t574 = t479.sub_product(t350, t486);
+    let t575 = t480.sub_product(t362, t486);
+    let t576 = t481.sub_product(t374, t486);
+    let t577 = t386 * t486;
+    let t578 = t483 - t577;
+    let t579 = t484.sub_product(t398, t486);
+    let t580 = (t410 * t572)
+        .add_product(t432, t573)
+        .add_product(t453, t574)
+        .add_product(t464, t575)
+        .add_product(t475, t576)
+        .add_product(t486, t578)
+        .add_product(t497, t579);
+    let t581 = t580 * t517;
+    let t582 = t514.add_product(t487, t518);
+    let t583 = t488.sub_product(t306, t497);
+    let t584 = t489.sub_product(t328, t497);
+    let t585 = t490.sub_product(t350, t497);
+    let t586 = t491.sub_product(t362, t497);
+    let t587 = t492.sub_product(t374, t497);
+    let t588 = t493.sub_product(t386, t497);
+    let t589 = t398 * t497;
+    let t590 = t495 - t589;
+    let t591 = (t410 * t583)
+        .add_product(t432, t584)
+        .add_product(t453, t585)
+        .add_product(t464, t586)
+        .add_product(t475, t587)
+        .add_product(t486, t588)
+        .add_product(t497, t590);
+    let t592 = t591 * t517;
+    let t593 = t515.add_product(t498, t518);
+    let t594 = t509
+        .add_product(t412, t518)
+        .add_product(t528, t529)
+        .add_product(t548, t549)
+        .sub_product(t559, t560)
+        .sub_product(t570, t571)
+        .sub_product(t581, t582)
+        .sub_product(t592, t593);
+    let t595 = t433 * t528;
+    let t596 = t521 - t595;
+    let t597 = t522.sub_product(t454, t528);
+    let t598 = t523.sub_product(t465, t528);
+    let t599 = t524.sub_product(t476, t528);
+    let t600 = t525.sub_product(t487, t528);
+    let t601 = t526.sub_product(t498, t528);
+    let t602 = (t518 + t519)
+        .add_product(t528, t596)
+        .add_product(t548, t597)
+        .sub_product(t412, t528)
+        .sub_product(t559, t598)
+        .sub_product(t570, t599)
+        .sub_product(t581, t600)
+        .sub_product(t592, t601);
+    let t603 = t594.recip();
+    let t604 = t602 * t603;
+    let t605 = t529 * t604;
+    let t606 = t596 - t605;
+    let t607 = t530.sub_product(t306, t538);
+    let t608 = t531.sub_product(t328, t538);
+    let t609 = t532.sub_product(t350, t538);
+    let t610 = t533.sub_product(t362, t538);
+    let t611 = t534.sub_product(t374, t538);
+    let t612 = t535.sub_product(t386, t538);
+    let t613 = t536.sub_product(t398, t538);
+    let t614 = (t410 * t607)
+        .add_product(t432, t608)
+        .add_product(t453, t609)
+        .add_product(t464, t610)
+        .add_product(t475, t611)
+        .add_product(t486, t612)
+        .add_product(t497, t613);
+    let t615 = t614 * t517;
+    let t616 = t540.sub_product(t433, t548);
+    let t617 = t454 * t548;
+    let t618 = t542 - t617;
+    let t619 = t543.sub_product(t465, t548);
+    let t620 = t544.sub_product(t476, t548);
+    let t621 = t545.sub_product(t487, t548);
+    let t622 = t546.sub_product(t498, t548);
+    let t623 = (t615 + t539)
+        .add_product(t528, t616)
+        .add_product(t548, t618)
+        .sub_product(t412, t548)
+        .sub_product(t559, t619)
+        .sub_product(t570, t620)
+        .sub_product(t581, t621)
+        .sub_product(t592, t622);
+    let t624 = t623 * t603;
+    let t625 = t597.sub_product(t549, t604);
+    let t626 = t551.add_product(t433, t559);
+    let t627 = t552.add_product(t454, t559);
+    let t628 = t465 * t559;
+    let t629 = t554 + t628;
+    let t630 = t555.add_product(t476, t559);
+    let t631 = t556.add_product(t487, t559);
+    let t632 = t557.add_product(t498, t559);
+    let t633 = t550
+        .add_product(t412, t559)
+        .add_product(t528, t626)
+        .add_product(t548, t627)
+        .sub_product(t559, t629)
+        .sub_product(t570, t630)
+        .sub_product(t581, t631)
+        .sub_product(t592, t632);
+    let t634 = t633 * t603;
+    let t635 = t598.sub_product(t560, t604);
+    let t636 = t562.add_product(t433, t570);
+    let t637 = t563.add_product(t454, t570);
+    let t638 = t564.add_product(t465, t570);
+    let t639 = t476 * t570;
+    let t640 = t566 + t639;
+    let t641 = t567.add_product(t487, t570);
+    let t642 = t568.add_product(t498, t570);
+    let t643 = t561
+        .add_product(t412, t570)
+        .add_product(t528, t636)
+        .add_product(t548, t637)
+        .sub_product(t559, t638)
+        .sub_product(t570, t640)
+        .sub_product(t581, t641)
+        .sub_product(t592, t642);
+    let t644 = t643 * t603;
+    let t645 = t599.sub_product(t571, t604);
+    let t646 = t573.add_product(t433, t581);
+    let t647 = t574.add_product(t454, t581);
+    let t648 = t575.add_product(t465, t581);
+    let t649 = t576.add_product(t476, t581);
+    let t650 = t487 * t581;
+    let t651 = t578 + t650;
+    let t652 = t579.add_product(t498, t581);
+    let t653 = t572
+        .add_product(t412, t581)
+        .add_product(t528, t646)
+        .add_product(t548, t647)
+        .sub_product(t559, t648)
+        .sub_product(t570, t649)
+        .sub_product(t581, t651)
+        .sub_product(t592, t652);
+    let t654 = t653 * t603;
+    let t655 = t600.sub_product(t582, t604);
+    let t656 = t584.add_product(t433, t592);
+    let t657 = t585.add_product(t454, t592);
+    let t658 = t586.add_product(t465, t592);
+    let t659 = t587.add_product(t476, t592);
+    let t660 = t588.add_product(t487, t592);
+    let t661 = t498 * t592;
+    let t662 = t590 + t661;
+    let t663 = t583
+        .add_product(t412, t592)
+        .add_product(t528, t656)
+        .add_product(t548, t657)
+        .sub_product(t559, t658)
+        .sub_product(t570, t659)
+        .sub_product(t581, t660)
+        .sub_product(t592, t662);
+    let t664 = t663 * t603;
+    let t665 = t601.sub_product(t593, t604);
+    let t666 = L::splat(1.0)
+        .sub_product(t604, t606)
+        .sub_product(t624, t625)
+        .sub_product(t634, t635)
+        .sub_product(t644, t645)
+        .sub_product(t654, t655)
+        .sub_product(t664, t665);
+    let t667 = t608.add_product(t433, t615);
+    let t668 = t609.add_product(t454, t615);
+    let t669 = t610.add_product(t465, t615);
+    let t670 = t611.add_product(t476, t615);
+    let t671 = t612.add_product(t487, t615);
+    let t672 = t613.add_product(t498, t615);
+    let t673 = t607
+        .add_product(t412, t615)
+        .add_product(t528, t667)
+        .add_product(t548, t668)
+        .sub_product(t559, t669)
+        .sub_product(t570, t670)
+        .sub_product(t581, t671)
+        .sub_product(t592, t672);
+    let t674 = t673 * t603;
+    let t675 = t667.sub_product(t529, t674);
+    let t676 = t668.sub_product(t549, t674);
+    let t677 = t669.sub_product(t560, t674);
+    let t678 = t670.sub_product(t571, t674);
+    let t679 = t671.sub_product(t582, t674);
+    let t680 = t672.sub_product(t593, t674);
+    let t681 = (t604 * t675)
+        .add_product(t624, t676)
+        .add_product(t634, t677)
+        .add_product(t644, t678)
+        .add_product(t654, t679)
+        .add_product(t664, t680);
+    let t682 = t666.recip();
+    let t683 = t681 * t682;
+    let t684 = t616.sub_product(t529, t624);
+    let t685 = t549 * t624;
+    let t686 = t618 - t685;
+    let t687 = t619.sub_product(t560, t624);
+    let t688 = t620.sub_product(t571, t624);
+    let t689 = t621.sub_product(t582, t624);
+    let t690 = t622.sub_product(t593, t624);
+    let t691 = t674
+        .sub_product(t604, t684)
+        .sub_product(t624, t686)
+        .sub_product(t634, t687)
+        .sub_product(t644, t688)
+        .sub_product(t654, t689)
+        .sub_product(t664, t690);
+    let t692 = t691 * t682;
+    let t693 = t676.add_product(t625, t683);
+    let t694 = t626.sub_product(t529, t634);
+    let t695 = t627.sub_product(t549, t634);
+    let t696 = t560 * t634;
+    let t697 = t629 - t696;
+    let t698 = t630.sub_product(t571, t634);
+    let t699 = t631.sub_product(t582, t634);
+    let t700 = t632.sub_product(t593, t634);
+    let t701 = (t604 * t694)
+        .add_product(t624, t695)
+        .add_product(t634, t697)
+        .add_product(t644, t698)
+        .add_product(t654, t699)
+        .add_product(t664, t700);
+    let t702 = t701 * t682;
+    let t703 = t677.add_product(t635, t683);
+    let t704 = t636.sub_product(t529, t644);
+    let t705 = t637.sub_product(t549, t644);
+    let t706 = t638.sub_product(t560, t644);
+    let t707 = t571 * t644;
+    let t708 = t640 - t707;
+    let t709 = t641.sub_product(t582, t644);
+    let t710 = t642.sub_product(t593, t644);
+    let t711 = (t604 * t704)
+        .add_product(t624, t705)
+        .add_product(t634, t706)
+        .add_product(t644, t708)
+        .add_product(t654, t709)
+        .add_product(t664, t710);
+    let t712 = t711 * t682;
+    let t713 = t678.add_product(t645, t683);
+    let t714 = t646.sub_product(t529, t654);
+    let t715 = t647.sub_product(t549, t654);
+    let t716 = t648.sub_product(t560, t654);
+    let t717 = t649.sub_product(t571, t654);
+    let t718 = t582 * t654;
+    let t719 = t651 - t718;
+    let t720 = t652.sub_product(t593, t654);
+    let t721 = (t604 * t714)
+        .add_product(t624, t715)
+        .add_product(t634, t716)
+        .add_product(t644, t717)
+        .add_product(t654, t719)
+        .add_product(t664, t720);
+    let t722 = t721 * t682;
+    let t723 = t679.add_product(t655, t683);
+    let t724 = t656.sub_product(t529, t664);
+    let t725 = t657.sub_product(t549, t664);
+    let t726 = t658.sub_product(t560, t664);
+    let t727 = t659.sub_product(t571, t664);
+    let t728 = t660.sub_product(t582, t664);
+    let t729 = t593 * t664;
+    let t730 = t662 - t729;
+    let t731 = (t604 * t724)
+        .add_product(t624, t725)
+        .add_product(t634, t726)
+        .add_product(t644, t727)
+        .add_product(t654, t728)
+        .add_product(t664, t730);
+    let t732 = t731 * t682;
+    let t733 = t680.add_product(t665, t683);
+    let t734 = t675
+        .add_product(t606, t683)
+        .add_product(t692, t693)
+        .sub_product(t702, t703)
+        .sub_product(t712, t713)
+        .sub_product(t722, t723)
+        .sub_product(t732, t733);
+    let t735 = t625 * t692;
+    let t736 = t686 - t735;
+    let t737 = t687.sub_product(t635, t692);
+    let t738 = t688.sub_product(t645, t692);
+    let t739 = t689.sub_product(t655, t692);
+    let t740 = t690.sub_product(t665, t692);
+    let t741 = (t683 + t684)
+        .add_product(t692, t736)
+        .sub_product(t606, t692)
+        .sub_product(t702, t737)
+        .sub_product(t712, t738)
+        .sub_product(t722, t739)
+        .sub_product(t732, t740);
+    let t742 = t734.recip();
+    let t743 = t741 * t742;
+    let t744 = t693 * t743;
+    let t745 = t736 - t744;
+    let t746 = t695.add_product(t625, t702);
+    let t747 = t635 * t702;
+    let t748 = t697 + t747;
+    let t749 = t698.add_product(t645, t702);
+    let t750 = t699.add_product(t655, t702);
+    let t751 = t700.add_product(t665, t702);
+    let t752 = t694
+        .add_product(t606, t702)
+        .add_product(t692, t746)
+        .sub_product(t702, t748)
+        .sub_product(t712, t749)
+        .sub_product(t722, t750)
+        .sub_product(t732, t751);
+    let t753 = t752 * t742;
+    let t754 = t737.sub_product(t703, t743);
+    let t755 = t705.add_product(t625, t712);
+    let t756 = t706.add_product(t635, t712);
+    let t757 = t645 * t712;
+    let t758 = t708 + t757;
+    let t759 = t709.add_product(t655, t712);
+    let t760 = t710.add_product(t665, t712);
+    let t761 = t704
+        .add_product(t606, t712)
+        .add_product(t692, t755)
+        .sub_product(t702, t756)
+        .sub_product(t712, t758)
+        .sub_product(t722, t759)
+        .sub_product(t732, t760);
+    let t762 = t761 * t742;
+    let t763 = t738.sub_product(t713, t743);
+    let t764 = t715.add_product(t625, t722);
+    let t765 = t716.add_product(t635, t722);
+    let t766 = t717.add_product(t645, t722);
+    let t767 = t655 * t722;
+    let t768 = t719 + t767;
+    let t769 = t720.add_product(t665, t722);
+    let t770 = t714
+        .add_product(t606, t722)
+        .add_product(t692, t764)
+        .sub_product(t702, t765)
+        .sub_product(t712, t766)
+        .sub_product(t722, t768)
+        .sub_product(t732, t769);
+    let t771 = t770 * t742;
+    let t772 = t739.sub_product(t723, t743);
+    let t773 = t725.add_product(t625, t732);
+    let t774 = t726.add_product(t635, t732);
+    let t775 = t727.add_product(t645, t732);
+    let t776 = t728.add_product(t655, t732);
+    let t777 = t665 * t732;
+    let t778 = t730 + t777;
+    let t779 = t724
+        .add_product(t606, t732)
+        .add_product(t692, t773)
+        .sub_product(t702, t774)
+        .sub_product(t712, t775)
+        .sub_product(t722, t776)
+        .sub_product(t732, t778);
+    let t780 = t779 * t742;
+    let t781 = t740.sub_product(t733, t743);
+    let t782 = L::splat(1.0)
+        .sub_product(t743, t745)
+        .sub_product(t753, t754)
+        .sub_product(t762, t763)
+        .sub_product(t771, t772)
+        .sub_product(t780, t781);
+    let t783 = t746.sub_product(t693, t753);
+    let t784 = t703 * t753;
+    let t785 = t748 - t784;
+    let t786 = t749.sub_product(t713, t753);
+    let t787 = t750.sub_product(t723, t753);
+    let t788 = t751.sub_product(t733, t753);
+    let t789 = (t743 * t783)
+        .add_product(t753, t785)
+        .add_product(t762, t786)
+        .add_product(t771, t787)
+        .add_product(t780, t788);
+    let t790 = t782.recip();
+    let t791 = t789 * t790;
+    let t792 = t754 * t791;
+    let t793 = t785 + t792;
+    let t794 = t755.sub_product(t693, t762);
+    let t795 = t756.sub_product(t703, t762);
+    let t796 = t713 * t762;
+    let t797 = t758 - t796;
+    let t798 = t759.sub_product(t723, t762);
+    let t799 = t760.sub_product(t733, t762);
+    let t800 = (t743 * t794)
+        .add_product(t753, t795)
+        .add_product(t762, t797)
+        .add_product(t771, t798)
+        .add_product(t780, t799);
+    let t801 = t800 * t790;
+    let t802 = t786.add_product(t763, t791);
+    let t803 = t764.sub_product(t693, t771);
+    let t804 = t765.sub_product(t703, t771);
+    let t805 = t766.sub_product(t713, t771);
+    let t806 = t723 * t771;
+    let t807 = t768 - t806;
+    let t808 = t769.sub_product(t733, t771);
+    let t809 = (t743 * t803)
+        .add_product(t753, t804)
+        .add_product(t762, t805)
+        .add_product(t771, t807)
+        .add_product(t780, t808);
+    let t810 = t809 * t790;
+    let t811 = t787.add_product(t772, t791);
+    let t812 = t773.sub_product(t693, t780);
+    let t813 = t774.sub_product(t703, t780);
+    let t814 = t775.sub_product(t713, t780);
+    let t815 = t776.sub_product(t723, t780);
+    let t816 = t733 * t780;
+    let t817 = t778 - t816;
+    let t818 = (t743 * t812)
+        .add_product(t753, t813)
+        .add_product(t762, t814)
+        .add_product(t771, t815)
+        .add_product(t780, t817);
+    let t819 = t818 * t790;
+    let t820 = t788.add_product(t781, t791);
+    let t821 = t783
+        .add_product(t745, t791)
+        .sub_product(t791, t793)
+        .sub_product(t801, t802)
+        .sub_product(t810, t811)
+        .sub_product(t819, t820);
+    let t822 = t795.add_product(t754, t801);
+    let t823 = t763 * t801;
+    let t824 = t797 + t823;
+    let t825 = t798.add_product(t772, t801);
+    let t826 = t799.add_product(t781, t801);
+    let t827 = t794
+        .add_product(t745, t801)
+        .sub_product(t791, t822)
+        .sub_product(t801, t824)
+        .sub_product(t810, t825)
+        .sub_product(t819, t826);
+    let t828 = t821.recip();
+    let t829 = t827 * t828;
+    let t830 = t802 * t829;
+    let t831 = t824 - t830;
+    let t832 = t804.add_product(t754, t810);
+    let t833 = t805.add_product(t763, t810);
+    let t834 = t772 * t810;
+    let t835 = t807 + t834;
+    let t836 = t808.add_product(t781, t810);
+    let t837 = t803
+        .add_product(t745, t810)
+        .sub_product(t791, t832)
+        .sub_product(t801, t833)
+        .sub_product(t810, t835)
+        .sub_product(t819, t836);
+    let t838 = t837 * t828;
+    let t839 = t825.sub_product(t811, t829);
+    let t840 = t813.add_product(t754, t819);
+    let t841 = t814.add_product(t763, t819);
+    let t842 = t815.add_product(t772, t819);
+    let t843 = t781 * t819;
+    let t844 = t817 + t843;
+    let t845 = t812
+        .add_product(t745, t819)
+        .sub_product(t791, t840)
+        .sub_product(t801, t841)
+        .sub_product(t810, t842)
+        .sub_product(t819, t844);
+    let t846 = t845 * t828;
+    let t847 = t826.sub_product(t820, t829);
+    let t848 = t822
+        .add_product(t829, t831)
+        .add_product(t838, t839)
+        .add_product(t846, t847)
+        .sub_product(t793, t829);
+    let t849 = t833.sub_product(t802, t838);
+    let t850 = t811 * t838;
+    let t851 = t835 - t850;
+    let t852 = t836.sub_product(t820, t838);
+    let t853 = t832
+        .add_product(t829, t849)
+        .add_product(t838, t851)
+        .add_product(t846, t852)
+        .sub_product(t793, t838);
+    let t854 = t848.recip();
+    let t855 = t853 * t854;
+    let t856 = t839 * t855;
+    let t857 = t851 - t856;
+    let t858 = t841.sub_product(t802, t846);
+    let t859 = t842.sub_product(t811, t846);
+    let t860 = t820 * t846;
+    let t861 = t844 - t860;
+    let t862 = t840
+        .add_product(t829, t858)
+        .add_product(t838, t859)
+        .add_product(t846, t861)
+        .sub_product(t793, t846);
+    let t863 = t862 * t854;
+    let t864 = t852.sub_product(t847, t855);
+    let t865 = t849
+        .add_product(t855, t857)
+        .add_product(t863, t864)
+        .sub_product(t831, t855);
+    let t866 = t859.sub_product(t839, t863);
+    let t867 = t847 * t863;
+    let t868 = t861 - t867;
+    let t869 = t858
+        .add_product(t855, t866)
+        .add_product(t863, t868)
+        .sub_product(t831, t863);
+    let t870 = t865.recip();
+    let t871 = t869 * t870;
+    let t872 = t864 * t871;
+    let t873 = t868 - t872;
+    let t874 = t866.add_product(t871, t873).sub_product(t857, t871);
+    let t875 = t865 * t874;
+    let t876 = t848 * t875;
+    let t877 = t821 * t876;
+    let t878 = t782 * t877;
+    let t879 = t734 * t878;
+    let t880 = t666 * t879;
+    let t881 = t594 * t880;
+    let t882 = t499 * t881;
+    let t883 = t399 * t882;
+    let t884 = t273 * t883;
+    let t885 = t141 * t884;
+    let t886 = t20 * t885;
+    let t887 = rows[2] * t886;
+    let t888 = rows[146] * t886;
+    let t889 = (rows[16] * t1)
+        .add_product(rows[32], t4)
+        .add_product(rows[48], t6)
+        .add_product(rows[64], t8)
+        .add_product(rows[80], t10)
+        .add_product(rows[96], t12)
+        .add_product(rows[112], t14)
+        .add_product(rows[128], t16)
+        .add_product(rows[144], t18);
+    let t890 = t136 + t122 + t108 + t94 + t80 + t65 + t50 + t2 + t35;
+    let t891 = (rows[2] * t889).sub_product(rows[0], t890);
+    let t892 = t19 * t885;
+    let t893 = rows[16]
+        .add_product(rows[32], t45)
+        .add_product(rows[48], t59)
+        .add_product(rows[64], t73)
+        .add_product(rows[80], t87)
+        .sub_product(rows[96], t100)
+        .sub_product(rows[112], t113)
+        .sub_product(rows[128], t126)
+        .sub_product(rows[144], t139);
+    let t894 = rows[2] * t20;
+    let t895 = rows[18]
+        .add_product(rows[34], t45)
+        .add_product(rows[50], t59)
+        .add_product(rows[66], t73)
+        .add_product(rows[82], t87)
+        .sub_product(rows[98], t100)
+        .sub_product(rows[114], t113)
+        .sub_product(rows[130], t126)
+        .sub_product(rows[146], t139);
+    let t896 = t20 * t895;
+    let t897 = t268 + t255 + t242 + t229 - t216 - t192 - t168 - t3 - t142;
+    let t898 = (t893 * t894).sub_product(rows[0], t896).sub_product(t897, t891);
+    let t899 = t140 * t884;
+    let t900 = (rows[32] * t153)
+        .add_product(rows[48], t177)
+        .add_product(rows[64], t200)
+        .add_product(rows[80], t223)
+        .add_product(rows[96], t235)
+        .add_product(rows[112], t247)
+        .add_product(rows[128], t259)
+        .add_product(rows[144], t271);
+    let t901 = t20 * t141;
+    let t902 = rows[2] * t901;
+    let t903 = (rows[34] * t153)
+        .add_product(rows[50], t177)
+        .add_product(rows[66], t200)
+        .add_product(rows[82], t223)
+        .add_product(rows[98], t235)
+        .add_product(rows[114], t247)
+        .add_product(rows[130], t259)
+        .add_product(rows[146], t271);
+    let t904 = t903 * t901;
+    let t905 = (t5 * t153)
+        .add_product(t7, t177)
+        .add_product(t9, t200)
+        .add_product(t11, t223)
+        .add_product(t13, t235)
+        .add_product(t15, t247)
+        .add_product(t17, t259)
+        .add_product(t19, t271);
+    let t906 = t141 * t905;
+    let t907 = t394 + t381 + t368 + t355 + t342 + t319 + t154 + t296;
+    let t908 = (t900 * t902)
+        .add_product(t891, t906)
+        .sub_product(rows[0], t904)
+        .sub_product(t907, t898);
+    let t909 = t272 * t883;
+    let t910 = rows[32]
+        .add_product(rows[48], t305)
+        .add_product(rows[64], t327)
+        .add_product(rows[80], t349)
+        .sub_product(rows[96], t361)
+        .sub_product(rows[112], t373)
+        .sub_product(rows[128], t385)
+        .sub_product(rows[144], t397);
+    let t911 = t141 * t273;
+    let t912 = t20 * t911;
+    let t913 = rows[2] * t912;
+    let t914 = rows[34]
+        .add_product(rows[50], t305)
+        .add_product(rows[66], t327)
+        .add_product(rows[82], t349)
+        .sub_product(rows[98], t361)
+        .sub_product(rows[114], t373)
+        .sub_product(rows[130], t385)
+        .sub_product(rows[146], t397);
+    let t915 = t914 * t912;
+    let t916 = t5
+        .add_product(t7, t305)
+        .add_product(t9, t327)
+        .add_product(t11, t349)
+        .sub_product(t13, t361)
+        .sub_product(t15, t373)
+        .sub_product(t17, t385)
+        .sub_product(t19, t397);
+    let t917 = t916 * t911;
+    let t918 = t46
+        .add_product(t60, t305)
+        .add_product(t74, t327)
+        .add_product(t88, t349)
+        .sub_product(t101, t361)
+        .sub_product(t114, t373)
+        .sub_product(t127, t385)
+        .sub_product(t140, t397);
+    let t919 = t273 * t918;
+    let t920 = t494 + t482 + t470 + t458 - t446 - t424 - t155 - t400;
+    let t921 = (t910 * t913)
+        .add_product(t891, t917)
+        .sub_product(rows[0], t915)
+        .sub_product(t898, t919)
+        .sub_product(t920, t908);
+    let t922 = t398 * t882;
+    let t923 = (rows[48] * t410)
+        .add_product(rows[64], t432)
+        .add_product(rows[80], t453)
+        .add_product(rows[96], t464)
+        .add_product(rows[112], t475)
+        .add_product(rows[128], t486)
+        .add_product(rows[144], t497);
+    let t924 = t273 * t399;
+    let t925 = t141 * t924;
+    let t926 = t20 * t925;
+    let t927 = rows[2] * t926;
+    let t928 = (rows[50] * t410)
+        .add_product(rows[66], t432)
+        .add_product(rows[82], t453)
+        .add_product(rows[98], t464)
+        .add_product(rows[114], t475)
+        .add_product(rows[130], t486)
+        .add_product(rows[146], t497);
+    let t929 = t928 * t926;
+    let t930 = (t7 * t410)
+        .add_product(t9, t432)
+        .add_product(t11, t453)
+        .add_product(t13, t464)
+        .add_product(t15, t475)
+        .add_product(t17, t486)
+        .add_product(t19, t497);
+    let t931 = t930 * t925;
+    let t932 = (t60 * t410)
+        .add_product(t74, t432)
+        .add_product(t88, t453)
+        .add_product(t101, t464)
+        .add_product(t114, t475)
+        .add_product(t127, t486)
+        .add_product(t140, t497);
+    let t933 = t932 * t924;
+    let t934 = (t178 * t410)
+        .add_product(t201, t432)
+        .add_product(t224, t453)
+        .add_product(t236, t464)
+        .add_product(t248, t475)
+        .add_product(t260, t486)
+        .add_product(t272, t497);
+    let t935 = t399 * t934;
+    let t936 = t589 + t577 + t565 + t553 + t541 + t411 + t520;
+    let t937 = (t923 * t927)
+        .add_product(t891, t931)
+        .add_product(t908, t935)
+        .sub_product(rows[0], t929)
+        .sub_product(t898, t933)
+        .sub_product(t936, t921);
+    let t938 = t498 * t881;
+    let t939 = rows[48]
+        .add_product(rows[64], t528)
+        .add_product(rows[80], t548)
+        .sub_product(rows[96], t559)
+        .sub_product(rows[112], t570)
+        .sub_product(rows[128], t581)
+        .sub_product(rows[144], t592);
+    let t940 = t399 * t499;
+    let t941 = t273 * t940;
+    let t942 = t141 * t941;
+    let t943 = t20 * t942;
+    let t944 = rows[2] * t943;
+    let t945 = rows[50]
+        .add_product(rows[66], t528)
+        .add_product(rows[82], t548)
+        .sub_product(rows[98], t559)
+        .sub_product(rows[114], t570)
+        .sub_product(rows[130], t581)
+        .sub_product(rows[146], t592);
+    let t946 = t945 * t943;
+    let t947 = t7
+        .add_product(t9, t528)
+        .add_product(t11, t548)
+        .sub_product(t13, t559)
+        .sub_product(t15, t570)
+        .sub_product(t17, t581)
+        .sub_product(t19, t592);
+    let t948 = t947 * t942;
+    let t949 = t60
+        .add_product(t74, t528)
+        .add_product(t88, t548)
+        .sub_product(t101, t559)
+        .sub_product(t114, t570)
+        .sub_product(t127, t581)
+        .sub_product(t140, t592);
+    let t950 = t949 * t941;
+    let t951 = t178
+        .add_product(t201, t528)
+        .add_product(t224, t548)
+        .sub_product(t236, t559)
+        .sub_product(t248, t570)
+        .sub_product(t260, t581)
+        .sub_product(t272, t592);
+    let t952 = t951 * t940;
+    let t953 = t306
+        .add_product(t328, t528)
+        .add_product(t350, t548)
+        .sub_product(t362, t559)
+        .sub_product(t374, t570)
+        .sub_product(t386, t581)
+        .sub_product(t398, t592);
+    let t954 = t499 * t953;
+    let t955 = t661 + t650 + t639 + t628 - t617 - t412 - t595;
+    let t956 = (t939 * t944)
+        .add_product(t891, t948)
+        .add_product(t908, t952)
+        .sub_product(rows[0], t946)
+        .sub_product(t898, t950)
+        .sub_product(t921, t954)
+        .sub_product(t955, t937);
+    let t957 = t593 * t880;
+    let t958 = (rows[64] * t604)
+        .add_product(rows[80], t624)
+        .add_product(rows[96], t634)
+        .add_product(rows[112], t644)
+        .add_product(rows[128], t654)
+        .add_product(rows[144], t664);
+    let t959 = t499 * t594;
+    let t960 = t399 * t959;
+    let t961 = t273 * t960;
+    let t962 = t141 * t961;
+    let t963 = t20 * t962;
+    let t964 = rows[2] * t963;
+    let t965 = (rows[66] * t604)
+        .add_product(rows[82], t624)
+        .add_product(rows[98], t634)
+        .add_product(rows[114], t644)
+        .add_product(rows[130], t654)
+        .add_product(rows[146], t664);
+    let t966 = t965 * t963;
+    let t967 = (t9 * t604)
+        .add_product(t11, t624)
+        .add_product(t13, t634)
+        .add_product(t15, t644)
+        .add_product(t17, t654)
+        .add_product(t19, t664);
+    let t968 = t967 * t962;
+    let t969 = (t74 * t604)
+        .add_product(t88, t624)
+        .add_product(t101, t634)
+        .add_product(t114, t644)
+        .add_product(t127, t654)
+        .add_product(t140, t664);
+    let t970 = t969 * t961;
+    let t971 = (t201 * t604)
+        .add_product(t224, t624)
+        .add_product(t236, t634)
+        .add_product(t248, t644)
+        .add_product(t260, t654)
+        .add_product(t272, t664);
+    let t972 = t971 * t960;
+    let t973 = (t328 * t604)
+        .add_product(t350, t624)
+        .add_product(t362, t634)
+        .add_product(t374, t644)
+        .add_product(t386, t654)
+        .add_product(t398, t664);
+    let t974 = t973 * t959;
+    let t975 = (t433 * t604)
+        .add_product(t454, t624)
+        .add_product(t465, t634)
+        .add_product(t476, t644)
+        .add_product(t487, t654)
+        .add_product(t498, t664);
+    let t976 = t594 * t975;
+    let t977 = t729 + t718 + t707 + t696 + t605 + t685;
+    let t978 = (t958 * t964)
+        .add_product(t891, t968)
+        .add_product(t908, t972)
+        .add_product(t937, t976)
+        .sub_product(rows[0], t966)
+        .sub_product(t898, t970)
+        .sub_product(t921, t974)
+        .sub_product(t977, t956);
+    let t979 = t665 * t879;
+    let t980 = rows[64]
+        .add_product(rows[80], t692)
+        .sub_product(rows[96], t702)
+        .sub_product(rows[112], t712)
+        .sub_product(rows[128], t722)
+        .sub_product(rows[144], t732);
+    let t981 = t594 * t666;
+    let t982 = t499 * t981;
+    let t983 = t399 * t982;
+    let t984 = t273 * t983;
+    let t985 = t141 * t984;
+    let t986 = t20 * t985;
+    let t987 = rows[2] * t986;
+    let t988 = rows[66]
+        .add_product(rows[82], t692)
+        .sub_product(rows[98], t702)
+        .sub_product(rows[114], t712)
+        .sub_product(rows[130], t722)
+        .sub_product(rows[146], t732);
+    let t989 = t988 * t986;
+    let t990 = t9
+        .add_product(t11, t692)
+        .sub_product(t13, t702)
+        .sub_product(t15, t712)
+        .sub_product(t17, t722)
+        .sub_product(t19, t732);
+    let t991 = t990 * t985;
+    let t992 = t74
+        .add_product(t88, t692)
+        .sub_product(t101, t702)
+        .sub_product(t114, t712)
+        .sub_product(t127, t722)
+        .sub_product(t140, t732);
+    let t993 = t992 * t984;
+    let t994 = t201
+        .add_product(t224, t692)
+        .sub_product(t236, t702)
+        .sub_product(t248, t712)
+        .sub_product(t260, t722)
+        .sub_product(t272, t732);
+    let t995 = t994 * t983;
+    let t996 = t328
+        .add_product(t350, t692)
+        .sub_product(t362, t702)
+        .sub_product(t374, t712)
+        .sub_product(t386, t722)
+        .sub_product(t398, t732);
+    let t997 = t996 * t982;
+    let t998 = t433
+        .add_product(t454, t692)
+        .sub_product(t465, t702)
+        .sub_product(t476, t712)
+        .sub_product(t487, t722)
+        .sub_product(t498, t732);
+    let t999 = t998 * t981;
+    let t1000 = t529
+        .add_product(t549, t692)
+        .sub_product(t560, t702)
+        .sub_product(t571, t712)
+        .sub_product(t582, t722)
+        .sub_product(t593, t732);
+    let t1001 = t666 * t1000;
+    let t1002 = t777 + t767 + t757 + t747 - t606 - t735;
+    let t1003 = (t980 * t987)
+        .add_product(t891, t991)
+        .add_product(t908, t995)
+        .add_product(t937, t999)
+        .sub_product(rows[0], t989)
+        .sub_product(t898, t993)
+        .sub_product(t921, t997)
+        .sub_product(t956, t1001)
+        .sub_product(t1002, t978);
+    let t1004 = t733 * t878;
+    let t1005 = (rows[80] * t743)
+        .add_product(rows[96], t753)
+        .add_product(rows[112], t762)
+        .add_product(rows[128], t771)
+        .add_product(rows[144], t780);
+    let t1006 = t666 * t734;
+    let t1007 = t594 * t1006;
+    let t1008 = t499 * t1007;
+    let t1009 = t399 * t1008;
+    let t1010 = t273 * t1009;
+    let t1011 = t141 * t1010;
+    let t1012 = t20 * t1011;
+    let t1013 = rows[2] * t1012;
+    let t1014 = (rows[82] * t743)
+        .add_product(rows[98], t753)
+        .add_product(rows[114], t762)
+        .add_product(rows[130], t771)
+        .add_product(rows[146], t780);
+    let t1015 = t1014 * t1012;
+    let t1016 = (t11 * t743)
+        .add_product(t13, t753)
+        .add_product(t15, t762)
+        .add_product(t17, t771)
+        .add_product(t19, t780);
+    let t1017 = t1016 * t1011;
+    let t1018 = (t88 * t743)
+        .add_product(t101, t753)
+        .add_product(t114, t762)
+        .add_product(t127, t771)
+        .add_product(t140, t780);
+    let t1019 = t1018 * t1010;
+    let t1020 = (t224 * t743)
+        .add_product(t236, t753)
+        .add_product(t248, t762)
+        .add_product(t260, t771)
+        .add_product(t272, t780);
+    let t1021 = t1020 * t1009;
+    let t1022 = (t350 * t743)
+        .add_product(t362, t753)
+        .add_product(t374, t762)
+        .add_product(t386, t771)
+        .add_product(t398, t780);
+    let t1023 = t1022 * t1008;
+    let t1024 = (t454 * t743)
+        .add_product(t465, t753)
+        .add_product(t476, t762)
+        .add_product(t487, t771)
+        .add_product(t498, t780);
+    let t1025 = t1024 * t1007;
+    let t1026 = (t549 * t743)
+        .add_product(t560, t753)
+        .add_product(t571, t762)
+        .add_product(t582, t771)
+        .add_product(t593, t780);
+    let t1027 = t1026 * t1006;
+    let t1028 = (t625 * t743)
+        .add_product(t635, t753)
+        .add_product(t645, t762)
+        .add_product(t655, t771)
+        .add_product(t665, t780);
+    let t1029 = t734 * t1028;
+    let t1030 = t816 + t806 + t796 + t744 + t784;
+    let t1031 = (t1005 * t1013)
+        .add_product(t891, t1017)
+        .add_product(t908, t1021)
+        .add_product(t937, t1025)
+        .add_product(t978, t1029)
+        .sub_product(rows[0], t1015)
+        .sub_product(t898, t1019)
+        .sub_product(t921, t1023)
+        .sub_product(t956, t1027)
+        .sub_product(t1030, t1003);
+    let t1032 = t781 * t877;
+    let t1033 = rows[80]
+        .sub_product(rows[96], t791)
+        .sub_product(rows[112], t801)
+        .sub_product(rows[128], t810)
+        .sub_product(rows[144], t819);
+    let t1034 = t734 * t782;
+    let t1035 = t666 * t1034;
+    let t1036 = t594 * t1035;
+    let t1037 = t499 * t1036;
+    let t1038 = t399 * t1037;
+    let t1039 = t273 * t1038;
+    let t1040 = t141 * t1039;
+    let t1041 = t20 * t1040;
+    let t1042 = rows[2] * t1041;
+    let t1043 = rows[82]
+        .sub_product(rows[98], t791)
+        .sub_product(rows[114], t801)
+        .sub_product(rows[130], t810)
+        .sub_product(rows[146], t819);
+    let t1044 = t1043 * t1041;
+    let t1045 = t11
+        .sub_product(t13, t791)
+        .sub_product(t15, t801)
+        .sub_product(t17, t810)
+        .sub_product(t19, t819);
+    let t1046 = t1045 * t1040;
+    let t1047 = t88
+        .sub_product(t101, t791)
+        .sub_product(t114, t801)
+        .sub_product(t127, t810)
+        .sub_product(t140, t819);
+    let t1048 = t1047 * t1039;
+    let t1049 = t224
+        .sub_product(t236, t791)
+        .sub_product(t248, t801)
+        .sub_product(t260, t810)
+        .sub_product(t272, t819);
+    let t1050 = t1049 * t1038;
+    let t1051 = t350
+        .sub_product(t362, t791)
+        .sub_product(t374, t801)
+        .sub_product(t386, t810)
+        .sub_product(t398, t819);
+    let t1052 = t1051 * t1037;
+    let t1053 = t454
+        .sub_product(t465, t791)
+        .sub_product(t476, t801)
+        .sub_product(t487, t810)
+        .sub_product(t498, t819);
+    let t1054 = t1053 * t1036;
+    let t1055 = t549
+        .sub_product(t560, t791)
+        .sub_product(t571, t801)
+        .sub_product(t582, t810)
+        .sub_product(t593, t819);
+    let t1056 = t1055 * t1035;
+    let t1057 = t625
+        .sub_product(t635, t791)
+        .sub_product(t645, t801)
+        .sub_product(t655, t810)
+        .sub_product(t665, t819);
+    let t1058 = t1057 * t1034;
+    let t1059 = t693
+        .sub_product(t703, t791)
+        .sub_product(t713, t801)
+        .sub_product(t723, t810)
+        .sub_product(t733, t819);
+    let t1060 = t782 * t1059;
+    let t1061 = t843 + t834 + t823 + t792 - t745;
+    let t1062 = (t1033 * t1042)
+        .add_product(t891, t1046)
+        .add_product(t908, t1050)
+        .add_product(t937, t1054)
+        .add_product(t978, t1058)
+        .sub_product(rows[0], t1044)
+        .sub_product(t898, t1048)
+        .sub_product(t921, t1052)
+        .sub_product(t956, t1056)
+        .sub_product(t1003, t1060)
+        .sub_product(t1061, t1031);
+    let t1063 = t820 * t876;
+    let t1064 = rows[96]
+        .add_product(rows[112], t829)
+        .add_product(rows[128], t838)
+        .add_product(rows[144], t846);
+    let t1065 = t782 * t821;
+    let t1066 = t734 * t1065;
+    let t1067 = t666 * t1066;
+    let t1068 = t594 * t1067;
+    let t1069 = t499 * t1068;
+    let t1070 = t399 * t1069;
+    let t1071 = t273 * t1070;
+    let t1072 = t141 * t1071;
+    let t1073 = t20 * t1072;
+    let t1074 = rows[2] * t1073;
+    let t1075 = rows[98]
+        .add_product(rows[114], t829)
+        .add_product(rows[130], t838)
+        .add_product(rows[146], t846);
+    let t1076 = t1075 * t1073;
+    let t1077 = t13.add_product(t15, t829).add_product(t17, t838).add_product(t19, t846);
+    let t1078 = t1077 * t1072;
+    let t1079 = t101
+        .add_product(t114, t829)
+        .add_product(t127, t838)
+        .add_product(t140, t846);
+    let t1080 = t1079 * t1071;
+    let t1081 = t236
+        .add_product(t248, t829)
+        .add_product(t260, t838)
+        .add_product(t272, t846);
+    let t1082 = t1081 * t1070;
+    let t1083 = t362
+        .add_product(t374, t829)
+        .add_product(t386, t838)
+        .add_product(t398, t846);
+    let t1084 = t1083 * t1069;
+    let t1085 = t465
+        .add_product(t476, t829)
+        .add_product(t487, t838)
+        .add_product(t498, t846);
+    let t1086 = t1085 * t1068;
+    let t1087 = t560
+        .add_product(t571, t829)
+        .add_product(t582, t838)
+        .add_product(t593, t846);
+    let t1088 = t1087 * t1067;
+    let t1089 = t635
+        .add_product(t645, t829)
+        .add_product(t655, t838)
+        .add_product(t665, t846);
+    let t1090 = t1089 * t1066;
+    let t1091 = t703
+        .add_product(t713, t829)
+        .add_product(t723, t838)
+        .add_product(t733, t846);
+    let t1092 = t1091 * t1065;
+    let t1093 = t754
+        .add_product(t763, t829)
+        .add_product(t772, t838)
+        .add_product(t781, t846);
+    let t1094 = t821 * t1093;
+    let t1095 = t860 + t850 + t793 + t830;
+    let t1096 = (t1064 * t1074)
+        .add_product(t891, t1078)
+        .add_product(t908, t1082)
+        .add_product(t937, t1086)
+        .add_product(t978, t1090)
+        .add_product(t1031, t1094)
+        .sub_product(rows[0], t1076)
+        .sub_product(t898, t1080)
+        .sub_product(t921, t1084)
+        .sub_product(t956, t1088)
+        .sub_product(t1003, t1092)
+        .sub_product(t1095, t1062);
+    let t1097 = t847 * t875;
+    let t1098 = rows[112].add_product(rows[128], t855).add_product(rows[144], t863);
+    let t1099 = t821 * t848;
+    let t1100 = t782 * t1099;
+    let t1101 = t734 * t1100;
+    let t1102 = t666 * t1101;
+    let t1103 = t594 * t1102;
+    let t1104 = t499 * t1103;
+    let t1105 = t399 * t1104;
+    let t1106 = t273 * t1105;
+    let t1107 = t141 * t1106;
+    let t1108 = t20 * t1107;
+    let t1109 = rows[2] * t1108;
+    let t1110 = rows[114].add_product(rows[130], t855).add_product(rows[146], t863);
+    let t1111 = t1110 * t1108;
+    let t1112 = t15.add_product(t17, t855).add_product(t19, t863);
+    let t1113 = t1112 * t1107;
+    let t1114 = t114.add_product(t127, t855).add_product(t140, t863);
+    let t1115 = t1114 * t1106;
+    let t1116 = t248.add_product(t260, t855).add_product(t272, t863);
+    let t1117 = t1116 * t1105;
+    let t1118 = t374.add_product(t386, t855).add_product(t398, t863);
+    let t1119 = t1118 * t1104;
+    let t1120 = t476.add_product(t487, t855).add_product(t498, t863);
+    let t1121 = t1120 * t1103;
+    let t1122 = t571.add_product(t582, t855).add_product(t593, t863);
+    let t1123 = t1122 * t1102;
+    let t1124 = t645.add_product(t655, t855).add_product(t665, t863);
+    let t1125 = t1124 * t1101;
+    let t1126 = t713.add_product(t723, t855).add_product(t733, t863);
+    let t1127 = t1126 * t1100;
+    let t1128 = t763.add_product(t772, t855).add_product(t781, t863);
+    let t1129 = t1128 * t1099;
+    let t1130 = t802.add_product(t811, t855).add_product(t820, t863);
+    let t1131 = t848 * t1130;
+    let t1132 = t867 + t831 + t856;
+    let t1133 = (t1098 * t1109)
+        .add_product(t891, t1113)
+        .add_product(t908, t1117)
+        .add_product(t937, t1121)
+        .add_product(t978, t1125)
+        .add_product(t1031, t1129)
+        .sub_product(rows[0], t1111)
+        .sub_product(t898, t1115)
+        .sub_product(t921, t1119)
+        .sub_product(t956, t1123)
+        .sub_product(t1003, t1127)
+        .sub_product(t1062, t1131)
+        .sub_product(t1132, t1096);
+    let t1134 = t864 * t874;
+    let t1135 = rows[128].add_product(rows[144], t871);
+    let t1136 = t848 * t865;
+    let t1137 = t821 * t1136;
+    let t1138 = t782 * t1137;
+    let t1139 = t734 * t1138;
+    let t1140 = t666 * t1139;
+    let t1141 = t594 * t1140;
+    let t1142 = t499 * t1141;
+    let t1143 = t399 * t1142;
+    let t1144 = t273 * t1143;
+    let t1145 = t141 * t1144;
+    let t1146 = t20 * t1145;
+    let t1147 = rows[2] * t1146;
+    let t1148 = rows[130].add_product(rows[146], t871);
+    let t1149 = t1148 * t1146;
+    let t1150 = t17.add_product(t19, t871);
+    let t1151 = t1150 * t1145;
+    let t1152 = t127.add_product(t140, t871);
+    let t1153 = t1152 * t1144;
+    let t1154 = t260.add_product(t272, t871);
+    let t1155 = t1154 * t1143;
+    let t1156 = t386.add_product(t398, t871);
+    let t1157 = t1156 * t1142;
+    let t1158 = t487.add_product(t498, t871);
+    let t1159 = t1158 * t1141;
+    let t1160 = t582.add_product(t593, t871);
+    let t1161 = t1160 * t1140;
+    let t1162 = t655.add_product(t665, t871);
+    let t1163 = t1162 * t1139;
+    let t1164 = t723.add_product(t733, t871);
+    let t1165 = t1164 * t1138;
+    let t1166 = t772.add_product(t781, t871);
+    let t1167 = t1166 * t1137;
+    let t1168 = t811.add_product(t820, t871);
+    let t1169 = t1168 * t1136;
+    let t1170 = t839.add_product(t847, t871);
+    let t1171 = t865 * t1170;
+    let t1172 = t857 + t872;
+    let t1173 = (t1135 * t1147)
+        .add_product(t891, t1151)
+        .add_product(t908, t1155)
+        .add_product(t937, t1159)
+        .add_product(t978, t1163)
+        .add_product(t1031, t1167)
+        .sub_product(rows[0], t1149)
+        .sub_product(t898, t1153)
+        .sub_product(t921, t1157)
+        .sub_product(t956, t1161)
+        .sub_product(t1003, t1165)
+        .sub_product(t1062, t1169)
+        .sub_product(t1096, t1171)
+        .sub_product(t1172, t1133);
+    let t1174 = (rows[0] * t888)
+        .add_product(t898, t899)
+        .add_product(t921, t922)
+        .add_product(t956, t957)
+        .add_product(t1003, t1004)
+        .add_product(t1062, t1063)
+        .add_product(t1096, t1097)
+        .add_product(t1133, t1134)
+        .add_product(t873, t1173)
+        .sub_product(rows[144], t887)
+        .sub_product(t891, t892)
+        .sub_product(t908, t909)
+        .sub_product(t937, t938)
+        .sub_product(t978, t979)
+        .sub_product(t1031, t1032);
+    results[0] = t1174;
+    let t1175 = (rows[17] * t1)
+        .add_product(rows[33], t4)
+        .add_product(rows[49], t6)
+        .add_product(rows[65], t8)
+        .add_product(rows[81], t10)
+        .add_product(rows[97], t12)
+        .add_product(rows[113], t14)
+        .add_product(rows[129], t16)
+        .add_product(rows[145], t18);
+    let t1176 = rows[0].add_product(rows[1], t890).sub_product(rows[2], t1175);
+    let t1177 = rows[17]
+        .add_product(rows[33], t45)
+        .add_product(rows[49], t59)
+        .add_product(rows[65], t73)
+        .add_product(rows[81], t87)
+        .sub_product(rows[97], t100)
+        .sub_product(rows[113], t113)
+        .sub_product(rows[129], t126)
+        .sub_product(rows[145], t139);
+    let t1178 = t891
+        .add_product(t1177, t894)
+        .add_product(t897, t1176)
+        .sub_product(rows[1], t896);
+    let t1179 = (rows[33] * t153)
+        .add_product(rows[49], t177)
+        .add_product(rows[65], t200)
+        .add_product(rows[81], t223)
+        .add_product(rows[97], t235)
+        .add_product(rows[113], t247)
+        .add_product(rows[129], t259)
+        .add_product(rows[145], t271);
+    let t1180 = t898
+        .add_product(rows[1], t904)
+        .add_product(t1176, t906)
+        .add_product(t907, t1178)
+        .sub_product(t1179, t902);
+    let t1181 = rows[33]
+        .add_product(rows[49], t305)
+        .add_product(rows[65], t327)
+        .add_product(rows[81], t349)
+        .sub_product(rows[97], t361)
+        .sub_product(rows[113], t373)
+        .sub_product(rows[129], t385)
+        .sub_product(rows[145], t397);
+    let t1182 = t908
+        .add_product(t1181, t913)
+        .add_product(t920, t1180)
+        .sub_product(rows[1], t915)
+        .sub_product(t1176, t917)
+        .sub_product(t1178, t919);
+    let t1183 = (rows[49] * t410)
+        .add_product(rows[65], t432)
+        .add_product(rows[81], t453)
+        .add_product(rows[97], t464)
+        .add_product(rows[113], t475)
+        .add_product(rows[129], t486)
+        .add_product(rows[145], t497);
+    let t1184 = t921
+        .add_product(rows[1], t929)
+        .add_product(t1176, t931)
+        .add_product(t1178, t933)
+        .add_product(t1180, t935)
+        .add_product(t936, t1182)
+        .sub_product(t1183, t927);
+    let t1185 = rows[49]
+        .add_product(rows[65], t528)
+        .add_product(rows[81], t548)
+        .sub_product(rows[97], t559)
+        .sub_product(rows[113], t570)
+        .sub_product(rows[129], t581)
+        .sub_product(rows[145], t592);
+    let t1186 = t937
+        .add_product(t1185, t944)
+        .add_product(t955, t1184)
+        .sub_product(rows[1], t946)
+        .sub_product(t1176, t948)
+        .sub_product(t1178, t950)
+        .sub_product(t1180, t952)
+        .sub_product(t1182, t954);
+    let t1187 = (rows[65] * t604)
+        .add_product(rows[81], t624)
+        .add_product(rows[97], t634)
+        .add_product(rows[113], t644)
+        .add_product(rows[129], t654)
+        .add_product(rows[145], t664);
+    let t1188 = t956
+        .add_product(rows[1], t966)
+        .add_product(t1176, t968)
+        .add_product(t1178, t970)
+        .add_product(t1180, t972)
+        .add_product(t1182, t974)
+        .add_product(t1184, t976)
+        .add_product(t977, t1186)
+        .sub_product(t1187, t964);
+    let t1189 = rows[65]
+        .add_product(rows[81], t692)
+        .sub_product(rows[97], t702)
+        .sub_product(rows[113], t712)
+        .sub_product(rows[129], t722)
+        .sub_product(rows[145], t732);
+    let t1190 = t978
+        .add_product(t1189, t987)
+        .add_product(t1002, t1188)
+        .sub_product(rows[1], t989)
+        .sub_product(t1176, t991)
+        .sub_product(t1178, t993)
+        .sub_product(t1180, t995)
+        .sub_product(t1182, t997)
+        .sub_product(t1184, t999)
+        .sub_product(t1186, t1001);
+    let t1191 = (rows[81] * t743)
+        .add_product(rows[97], t753)
+        .add_product(rows[113], t762)
+        .add_product(rows[129], t771)
+        .add_product(rows[145], t780);
+    let t1192 = t1003
+        .add_product(rows[1], t1015)
+        .add_product(t1176, t1017)
+        .add_product(t1178, t1019)
+        .add_product(t1180, t1021)
+        .add_product(t1182, t1023)
+        .add_product(t1184, t1025)
+        .add_product(t1186, t1027)
+        .add_product(t1188, t1029)
+        .add_product(t1030, t1190)
+        .sub_product(t1191, t1013);
+    let t1193 = rows[81]
+        .sub_product(rows[97], t791)
+        .sub_product(rows[113], t801)
+        .sub_product(rows[129], t810)
+        .sub_product(rows[145], t819);
+    let t1194 = t1031
+        .add_product(t1193, t1042)
+        .add_product(t1061, t1192)
+        .sub_product(rows[1], t1044)
+        .sub_product(t1176, t1046)
+        .sub_product(t1178, t1048)
+        .sub_product(t1180, t1050)
+        .sub_product(t1182, t1052)
+        .sub_product(t1184, t1054)
+        .sub_product(t1186, t1056)
+        .sub_product(t1188, t1058)
+        .sub_product(t1190, t1060);
+    let t1195 = rows[97]
+        .add_product(rows[113], t829)
+        .add_product(rows[129], t838)
+        .add_product(rows[145], t846);
+    let t1196 = t1062
+        .add_product(rows[1], t1076)
+        .add_product(t1176, t1078)
+        .add_product(t1178, t1080)
+        .add_product(t1180, t1082)
+        .add_product(t1182, t1084)
+        .add_product(t1184, t1086)
+        .add_product(t1186, t1088)
+        .add_product(t1188, t1090)
+        .add_product(t1190, t1092)
+        .add_product(t1192, t1094)
+        .add_product(t1095, t1194)
+        .sub_product(t1195, t1074);
+    let t1197 = rows[113].add_product(rows[129], t855).add_product(rows[145], t863);
+    let t1198 = t1096
+        .add_product(rows[1], t1111)
+        .add_product(t1176, t1113)
+        .add_product(t1178, t1115)
+        .add_product(t1180, t1117)
+        .add_product(t1182, t1119)
+        .add_product(t1184, t1121)
+        .add_product(t1186, t1123)
+        .add_product(t1188, t1125)
+        .add_product(t1190, t1127)
+        .add_product(t1192, t1129)
+        .add_product(t1194, t1131)
+        .sub_product(t1197, t1109)
+        .sub_product(t1132, t1196);
+    let t1199 = rows[129].add_product(rows[145], t871);
+    let t1200 = t1133
+        .add_product(rows[1], t1149)
+        .add_product(t1176, t1151)
+        .add_product(t1178, t1153)
+        .add_product(t1180, t1155)
+        .add_product(t1182, t1157)
+        .add_product(t1184, t1159)
+        .add_product(t1186, t1161)
+        .add_product(t1188, t1163)
+        .add_product(t1190, t1165)
+        .add_product(t1192, t1167)
+        .add_product(t1194, t1169)
+        .sub_product(t1199, t1147)
+        .sub_product(t1196, t1171)
+        .sub_product(t1172, t1198);
+    let t1201 = t1173
+        .add_product(rows[1], t888)
+        .add_product(t1176, t892)
+        .add_product(t1178, t899)
+        .add_product(t1180, t909)
+        .add_product(t1182, t922)
+        .add_product(t1184, t938)
+        .add_product(t1186, t957)
+        .add_product(t1188, t979)
+        .add_product(t1190, t1004)
+        .add_product(t1192, t1032)
+        .add_product(t1194, t1063)
+        .sub_product(rows[145], t887)
+        .sub_product(t1196, t1097)
+        .sub_product(t1198, t1134)
+        .sub_product(t873, t1200);
+    results[1] = t1201;
+    let t1202 = rows[1] + t890;
+    let t1203 = (t1176 + t896).sub_product(t897, t1202);
+    let t1204 = (t1178 + t904).add_product(t1202, t906).sub_product(t907, t1203);
+    let t1205 = (t1180 + t915)
+        .add_product(t1202, t917)
+        .sub_product(t1203, t919)
+        .sub_product(t920, t1204);
+    let t1206 = (t1182 + t929)
+        .add_product(t1202, t931)
+        .add_product(t1204, t935)
+        .sub_product(t1203, t933)
+        .sub_product(t936, t1205);
+    let t1207 = (t1184 + t946)
+        .add_product(t1202, t948)
+        .add_product(t1204, t952)
+        .sub_product(t1203, t950)
+        .sub_product(t1205, t954)
+        .sub_product(t955, t1206);
+    let t1208 = (t1186 + t966)
+        .add_product(t1202, t968)
+        .add_product(t1204, t972)
+        .add_product(t1206, t976)
+        .sub_product(t1203, t970)
+        .sub_product(t1205, t974)
+        .sub_product(t977, t1207);
+    let t1209 = (t1188 + t989)
+        .add_product(t1202, t991)
+        .add_product(t1204, t995)
+        .add_product(t1206, t999)
+        .sub_product(t1203, t993)
+        .sub_product(t1205, t997)
+        .sub_product(t1207, t1001)
+        .sub_product(t1002, t1208);
+    let t1210 = (t1190 + t1015)
+        .add_product(t1202, t1017)
+        .add_product(t1204, t1021)
+        .add_product(t1206, t1025)
+        .add_product(t1208, t1029)
+        .sub_product(t1203, t1019)
+        .sub_product(t1205, t1023)
+        .sub_product(t1207, t1027)
+        .sub_product(t1030, t1209);
+    let t1211 = (t1192 + t1044)
+        .add_product(t1202, t1046)
+        .add_product(t1204, t1050)
+        .add_product(t1206, t1054)
+        .add_product(t1208, t1058)
+        .sub_product(t1203, t1048)
+        .sub_product(t1205, t1052)
+        .sub_product(t1207, t1056)
+        .sub_product(t1209, t1060)
+        .sub_product(t1061, t1210);
+    let t1212 = (t1194 + t1076)
+        .add_product(t1202, t1078)
+        .add_product(t1204, t1082)
+        .add_product(t1206, t1086)
+        .add_product(t1208, t1090)
+        .add_product(t1210, t1094)
+        .sub_product(t1203, t1080)
+        .sub_product(t1205, t1084)
+        .sub_product(t1207, t1088)
+        .sub_product(t1209, t1092)
+        .sub_product(t1095, t1211);
+    let t1213 = (t1196 - t1111)
+        .add_product(t1203, t1115)
+        .add_product(t1205, t1119)
+        .add_product(t1207, t1123)
+        .add_product(t1209, t1127)
+        .add_product(t1211, t1131)
+        .add_product(t1132, t1212)
+        .sub_product(t1202, t1113)
+        .sub_product(t1204, t1117)
+        .sub_product(t1206, t1121)
+        .sub_product(t1208, t1125)
+        .sub_product(t1210, t1129);
+    let t1214 = (t1198 - t1149)
+        .add_product(t1203, t1153)
+        .add_product(t1205, t1157)
+        .add_product(t1207, t1161)
+        .add_product(t1209, t1165)
+        .add_product(t1211, t1169)
+        .add_product(t1212, t1171)
+        .sub_product(t1202, t1151)
+        .sub_product(t1204, t1155)
+        .sub_product(t1206, t1159)
+        .sub_product(t1208, t1163)
+        .sub_product(t1210, t1167)
+        .sub_product(t1172, t1213);
+    let t1215 = (t888 - t1200)
+        .add_product(t1202, t892)
+        .add_product(t1204, t909)
+        .add_product(t1206, t938)
+        .add_product(t1208, t979)
+        .add_product(t1210, t1032)
+        .add_product(t1213, t1134)
+        .add_product(t873, t1214)
+        .sub_product(t1203, t899)
+        .sub_product(t1205, t922)
+        .sub_product(t1207, t957)
+        .sub_product(t1209, t1004)
+        .sub_product(t1211, t1063)
+        .sub_product(t1212, t1097);
+    results[2] = t1215;
+    let t1216 = t897 - t1202;
+    let t1217 = (t1203 - t906).sub_product(t907, t1216);
+    let t1218 = (t1204 + t917).add_product(t1216, t919).add_product(t920, t1217);
+    let t1219 = (t1205 - t931)
+        .add_product(t1217, t935)
+        .add_product(t936, t1218)
+        .sub_product(t1216, t933);
+    let t1220 = (t1206 + t948)
+        .add_product(t1216, t950)
+        .add_product(t955, t1219)
+        .sub_product(t1217, t952)
+        .sub_product(t1218, t954);
+    let t1221 = (t1207 - t968)
+        .add_product(t1217, t972)
+        .add_product(t1218, t974)
+        .add_product(t1219, t976)
+        .add_product(t977, t1220)
+        .sub_product(t1216, t970);
+    let t1222 = (t1208 + t991)
+        .add_product(t1216, t993)
+        .add_product(t1002, t1221)
+        .sub_product(t1217, t995)
+        .sub_product(t1218, t997)
+        .sub_product(t1219, t999)
+        .sub_product(t1220, t1001);
+    let t1223 = (t1209 - t1017)
+        .add_product(t1217, t1021)
+        .add_product(t1218, t1023)
+        .add_product(t1219, t1025)
+        .add_product(t1220, t1027)
+        .add_product(t1221, t1029)
+        .add_product(t1030, t1222)
+        .sub_product(t1216, t1019);
+    let t1224 = (t1210 + t1046)
+        .add_product(t1216, t1048)
+        .add_product(t1061, t1223)
+        .sub_product(t1217, t1050)
+        .sub_product(t1218, t1052)
+        .sub_product(t1219, t1054)
+        .sub_product(t1220, t1056)
+        .sub_product(t1221, t1058)
+        .sub_product(t1222, t1060);
+    let t1225 = (t1211 - t1078)
+        .add_product(t1217, t1082)
+        .add_product(t1218, t1084)
+        .add_product(t1219, t1086)
+        .add_product(t1220, t1088)
+        .add_product(t1221, t1090)
+        .add_product(t1222, t1092)
+        .add_product(t1223, t1094)
+        .add_product(t1095, t1224)
+        .sub_product(t1216, t1080);
+    let t1226 = (t1212 - t1113)
+        .add_product(t1217, t1117)
+        .add_product(t1218, t1119)
+        .add_product(t1219, t1121)
+        .add_product(t1220, t1123)
+        .add_product(t1221, t1125)
+        .add_product(t1222, t1127)
+        .add_product(t1223, t1129)
+        .add_product(t1224, t1131)
+        .sub_product(t1216, t1115)
+        .sub_product(t1132, t1225);
+    let t1227 = (t1213 + t1151)
+        .add_product(t1216, t1153)
+        .add_product(t1225, t1171)
+        .add_product(t1172, t1226)
+        .sub_product(t1217, t1155)
+        .sub_product(t1218, t1157)
+        .sub_product(t1219, t1159)
+        .sub_product(t1220, t1161)
+        .sub_product(t1221, t1163)
+        .sub_product(t1222, t1165)
+        .sub_product(t1223, t1167)
+        .sub_product(t1224, t1169);
+    let t1228 = (t1214 + t892)
+        .add_product(t1216, t899)
+        .add_product(t1225, t1097)
+        .add_product(t1226, t1134)
+        .sub_product(t1217, t909)
+        .sub_product(t1218, t922)
+        .sub_product(t1219, t938)
+        .sub_product(t1220, t957)
+        .sub_product(t1221, t979)
+        .sub_product(t1222, t1004)
+        .sub_product(t1223, t1032)
+        .sub_product(t1224, t1063)
+        .sub_product(t873, t1227);
+    results[3] = t1228;
+    let t1229 = t907 - t1216;
+    let t1230 = (t1217 + t919).sub_product(t920, t1229);
+    let t1231 = (t1218 + t933).add_product(t1229, t935).sub_product(t936, t1230);
+    let t1232 = (t1219 + t950)
+        .add_product(t1229, t952)
+        .sub_product(t1230, t954)
+        .sub_product(t955, t1231);
+    let t1233 = (t1220 + t970)
+        .add_product(t1229, t972)
+        .add_product(t1231, t976)
+        .sub_product(t1230, t974)
+        .sub_product(t977, t1232);
+    let t1234 = (t1221 + t993)
+        .add_product(t1229, t995)
+        .add_product(t1231, t999)
+        .sub_product(t1230, t997)
+        .sub_product(t1232, t1001)
+        .sub_product(t1002, t1233);
+    let t1235 = (t1222 + t1019)
+        .add_product(t1229, t1021)
+        .add_product(t1231, t1025)
+        .add_product(t1233, t1029)
+        .sub_product(t1230, t1023)
+        .sub_product(t1232, t1027)
+        .sub_product(t1030, t1234);
+    let t1236 = (t1223 + t1048)
+        .add_product(t1229, t1050)
+        .add_product(t1231, t1054)
+        .add_product(t1233, t1058)
+        .sub_product(t1230, t1052)
+        .sub_product(t1232, t1056)
+        .sub_product(t1234, t1060)
+        .sub_product(t1061, t1235);
+    let t1237 = (t1224 + t1080)
+        .add_product(t1229, t1082)
+        .add_product(t1231, t1086)
+        .add_product(t1233, t1090)
+        .add_product(t1235, t1094)
+        .sub_product(t1230, t1084)
+        .sub_product(t1232, t1088)
+        .sub_product(t1234, t1092)
+        .sub_product(t1095, t1236);
+    let t1238 = (t1225 - t1115)
+        .add_product(t1230, t1119)
+        .add_product(t1232, t1123)
+        .add_product(t1234, t1127)
+        .add_product(t1236, t1131)
+        .add_product(t1132, t1237)
+        .sub_product(t1229, t1117)
+        .sub_product(t1231, t1121)
+        .sub_product(t1233, t1125)
+        .sub_product(t1235, t1129);
+    let t1239 = (t1226 - t1153)
+        .add_product(t1230, t1157)
+        .add_product(t1232, t1161)
+        .add_product(t1234, t1165)
+        .add_product(t1236, t1169)
+        .add_product(t1237, t1171)
+        .sub_product(t1229, t1155)
+        .sub_product(t1231, t1159)
+        .sub_product(t1233, t1163)
+        .sub_product(t1235, t1167)
+        .sub_product(t1172, t1238);
+    let t1240 = (-t1227 - t899)
+        .add_product(t1230, t922)
+        .add_product(t1232, t957)
+        .add_product(t1234, t1004)
+        .add_product(t1236, t1063)
+        .add_product(t1237, t1097)
+        .sub_product(t1229, t909)
+        .sub_product(t1231, t938)
+        .sub_product(t1233, t979)
+        .sub_product(t1235, t1032)
+        .sub_product(t1238, t1134)
+        .sub_product(t873, t1239);
+    results[4] = t1240;
+    let t1241 = t920 - t1229;
+    let t1242 = (t1230 - t935).sub_product(t936, t1241);
+    let t1243 = (t1231 + t952).add_product(t1241, t954).add_product(t955, t1242);
+    let t1244 = (t1232 - t972)
+        .add_product(t1242, t976)
+        .add_product(t977, t1243)
+        .sub_product(t1241, t974);
+    let t1245 = (t1233 + t995)
+        .add_product(t1241, t997)
+        .add_product(t1002, t1244)
+        .sub_product(t1242, t999)
+        .sub_product(t1243, t1001);
+    let t1246 = (t1234 - t1021)
+        .add_product(t1242, t1025)
+        .add_product(t1243, t1027)
+        .add_product(t1244, t1029)
+        .add_product(t1030, t1245)
+        .sub_product(t1241, t1023);
+    let t1247 = (t1235 + t1050)
+        .add_product(t1241, t1052)
+        .add_product(t1061, t1246)
+        .sub_product(t1242, t1054)
+        .sub_product(t1243, t1056)
+        .sub_product(t1244, t1058)
+        .sub_product(t1245, t1060);
+    let t1248 = (t1236 - t1082)
+        .add_product(t1242, t1086)
+        .add_product(t1243, t1088)
+        .add_product(t1244, t1090)
+        .add_product(t1245, t1092)
+        .add_product(t1246, t1094)
+        .add_product(t1095, t1247)
+        .sub_product(t1241, t1084);
+    let t1249 = (t1237 - t1117)
+        .add_product(t1242, t1121)
+        .add_product(t1243, t1123)
+        .add_product(t1244, t1125)
+        .add_product(t1245, t1127)
+        .add_product(t1246, t1129)
+        .add_product(t1247, t1131)
+        .sub_product(t1241, t1119)
+        .sub_product(t1132, t1248);
+    let t1250 = (t1238 + t1155)
+        .add_product(t1241, t1157)
+        .add_product(t1248, t1171)
+        .add_product(t1172, t1249)
+        .sub_product(t1242, t1159)
+        .sub_product(t1243, t1161)
+        .sub_product(t1244, t1163)
+        .sub_product(t1245, t1165)
+        .sub_product(t1246, t1167)
+        .sub_product(t1247, t1169);
+    let t1251 = (-t1239 - t909)
+        .add_product(t1242, t938)
+        .add_product(t1243, t957)
+        .add_product(t1244, t979)
+        .add_product(t1245, t1004)
+        .add_product(t1246, t1032)
+        .add_product(t1247, t1063)
+        .add_product(t873, t1250)
+        .sub_product(t1241, t922)
+        .sub_product(t1248, t1097)
+        .sub_product(t1249, t1134);
+    results[5] = t1251;
+    let t1252 = t936 - t1241;
+    let t1253 = (t1242 + t954).sub_product(t955, t1252);
+    let t1254 = (t1243 + t974).add_product(t1252, t976).sub_product(t977, t1253);
+    let t1255 = (t1244 + t997)
+        .add_product(t1252, t999)
+        .sub_product(t1253, t1001)
+        .sub_product(t1002, t1254);
+    let t1256 = (t1245 + t1023)
+        .add_product(t1252, t1025)
+        .add_product(t1254, t1029)
+        .sub_product(t1253, t1027)
+        .sub_product(t1030, t1255);
+    let t1257 = (t1246 + t1052)
+        .add_product(t1252, t1054)
+        .add_product(t1254, t1058)
+        .sub_product(t1253, t1056)
+        .sub_product(t1255, t1060)
+        .sub_product(t1061, t1256);
+    let t1258 = (t1247 + t1084)
+        .add_product(t1252, t1086)
+        .add_product(t1254, t1090)
+        .add_product(t1256, t1094)
+        .sub_product(t1253, t1088)
+        .sub_product(t1255, t1092)
+        .sub_product(t1095, t1257);
+    let t1259 = (t1248 - t1119)
+        .add_product(t1253, t1123)
+        .add_product(t1255, t1127)
+        .add_product(t1257, t1131)
+        .add_product(t1132, t1258)
+        .sub_product(t1252, t1121)
+        .sub_product(t1254, t1125)
+        .sub_product(t1256, t1129);
+    let t1260 = (t1249 - t1157)
+        .add_product(t1253, t1161)
+        .add_product(t1255, t1165)
+        .add_product(t1257, t1169)
+        .add_product(t1258, t1171)
+        .sub_product(t1252, t1159)
+        .sub_product(t1254, t1163)
+        .sub_product(t1256, t1167)
+        .sub_product(t1172, t1259);
+    let t1261 = (t1250 + t922)
+        .add_product(t1252, t938)
+        .add_product(t1254, t979)
+        .add_product(t1256, t1032)
+        .add_product(t1259, t1134)
+        .add_product(t873, t1260)
+        .sub_product(t1253, t957)
+        .sub_product(t1255, t1004)
+        .sub_product(t1257, t1063)
+        .sub_product(t1258, t1097);
+    results[6] = t1261;
+    let t1262 = t955 - t1252;
+    let t1263 = (t1253 - t976).sub_product(t977, t1262);
+    let t1264 = (t1254 + t999).add_product(t1262, t1001).add_product(t1002, t1263);
+    let t1265 = (t1255 - t1025)
+        .add_product(t1263, t1029)
+        .add_product(t1030, t1264)
+        .sub_product(t1262, t1027);
+    let t1266 = (t1256 + t1054)
+        .add_product(t1262, t1056)
+        .add_product(t1061, t1265)
+        .sub_product(t1263, t1058)
+        .sub_product(t1264, t1060);
+    let t1267 = (t1257 - t1086)
+        .add_product(t1263, t1090)
+        .add_product(t1264, t1092)
+        .add_product(t1265, t1094)
+        .add_product(t1095, t1266)
+        .sub_product(t1262, t1088);
+    let t1268 = (t1258 - t1121)
+        .add_product(t1263, t1125)
+        .add_product(t1264, t1127)
+        .add_product(t1265, t1129)
+        .add_product(t1266, t1131)
+        .sub_product(t1262, t1123)
+        .sub_product(t1132, t1267);
+    let t1269 = (t1259 + t1159)
+        .add_product(t1262, t1161)
+        .add_product(t1267, t1171)
+        .add_product(t1172, t1268)
+        .sub_product(t1263, t1163)
+        .sub_product(t1264, t1165)
+        .sub_product(t1265, t1167)
+        .sub_product(t1266, t1169);
+    let t1270 = (t1260 + t938)
+        .add_product(t1262, t957)
+        .add_product(t1267, t1097)
+        .add_product(t1268, t1134)
+        .sub_product(t1263, t979)
+        .sub_product(t1264, t1004)
+        .sub_product(t1265, t1032)
+        .sub_product(t1266, t1063)
+        .sub_product(t873, t1269);
+    results[7] = t1270;
+    let t1271 = t977 - t1262;
+    let t1272 = (t1263 + t1001).sub_product(t1002, t1271);
+    let t1273 = (t1264 + t1027).add_product(t1271, t1029).sub_product(t1030, t1272);
+    let t1274 = (t1265 + t1056)
+        .add_product(t1271, t1058)
+        .sub_product(t1272, t1060)
+        .sub_product(t1061, t1273);
+    let t1275 = (t1266 + t1088)
+        .add_product(t1271, t1090)
+        .add_product(t1273, t1094)
+        .sub_product(t1272, t1092)
+        .sub_product(t1095, t1274);
+    let t1276 = (t1267 - t1123)
+        .add_product(t1272, t1127)
+        .add_product(t1274, t1131)
+        .add_product(t1132, t1275)
+        .sub_product(t1271, t1125)
+        .sub_product(t1273, t1129);
+    let t1277 = (t1268 - t1161)
+        .add_product(t1272, t1165)
+        .add_product(t1274, t1169)
+        .add_product(t1275, t1171)
+        .sub_product(t1271, t1163)
+        .sub_product(t1273, t1167)
+        .sub_product(t1172, t1276);
+    let t1278 = (-t1269 - t957)
+        .add_product(t1272, t1004)
+        .add_product(t1274, t1063)
+        .add_product(t1275, t1097)
+        .sub_product(t1271, t979)
+        .sub_product(t1273, t1032)
+        .sub_product(t1276, t1134)
+        .sub_product(t873, t1277);
+    results[8] = t1278;
+    let t1279 = t1002 - t1271;
+    let t1280 = (t1272 - t1029).sub_product(t1030, t1279);
+    let t1281 = (t1273 + t1058).add_product(t1279, t1060).add_product(t1061, t1280);
+    let t1282 = (t1274 - t1090)
+        .add_product(t1280, t1094)
+        .add_product(t1095, t1281)
+        .sub_product(t1279, t1092);
+    let t1283 = (t1275 - t1125)
+        .add_product(t1280, t1129)
+        .add_product(t1281, t1131)
+        .sub_product(t1279, t1127)
+        .sub_product(t1132, t1282);
+    let t1284 = (t1276 + t1163)
+        .add_product(t1279, t1165)
+        .add_product(t1282, t1171)
+        .add_product(t1172, t1283)
+        .sub_product(t1280, t1167)
+        .sub_product(t1281, t1169);
+    let t1285 = (-t1277 - t979)
+        .add_product(t1280, t1032)
+        .add_product(t1281, t1063)
+        .add_product(t873, t1284)
+        .sub_product(t1279, t1004)
+        .sub_product(t1282, t1097)
+        .sub_product(t1283, t1134);
+    results[9] = t1285;
+    let t1286 = t1030 - t1279;
+    let t1287 = (t1280 + t1060).sub_product(t1061, t1286);
+    let t1288 = (t1281 + t1092).add_product(t1286, t1094).sub_product(t1095, t1287);
+    let t1289 = (t1282 - t1127)
+        .add_product(t1287, t1131)
+        .add_product(t1132, t1288)
+        .sub_product(t1286, t1129);
+    let t1290 = (t1283 - t1165)
+        .add_product(t1287, t1169)
+        .add_product(t1288, t1171)
+        .sub_product(t1286, t1167)
+        .sub_product(t1172, t1289);
+    let t1291 = (t1284 + t1004)
+        .add_product(t1286, t1032)
+        .add_product(t1289, t1134)
+        .add_product(t873, t1290)
+        .sub_product(t1287, t1063)
+        .sub_product(t1288, t1097);
+    results[10] = t1291;
+    let t1292 = t1061 - t1286;
+    let t1293 = (t1287 - t1094).sub_product(t1095, t1292);
+    let t1294 = (t1288 - t1129).sub_product(t1292, t1131).sub_product(t1132, t1293);
+    let t1295 = (t1289 + t1167)
+        .add_product(t1292, t1169)
+        .add_product(t1293, t1171)
+        .add_product(t1172, t1294);
+    let t1296 = (t1290 + t1032)
+        .add_product(t1292, t1063)
+        .add_product(t1293, t1097)
+        .add_product(t1294, t1134)
+        .sub_product(t873, t1295);
+    results[11] = t1296;
+    let t1297 = t1095 - t1292;
+    let t1298 = (t1293 - t1131).add_product(t1132, t1297);
+    let t1299 = (t1294 - t1169).add_product(t1297, t1171).sub_product(t1172, t1298);
+    let t1300 = (-t1295 - t1063)
+        .add_product(t1297, t1097)
+        .sub_product(t1298, t1134)
+        .sub_product(t873, t1299);
+    results[12] = t1300;
+    let t1301 = t1132 + t1297;
+    let t1302 = (t1298 - t1171).add_product(t1172, t1301);
+    let t1303 = (t1097 - t1299).add_product(t873, t1302).sub_product(t1301, t1134);
+    results[13] = t1303;
+    let t1304 = t1172 + t1301;
+    let t1305 = (t1302 - t1134).add_product(t873, t1304);
+    results[14] = t1305;
+    let t1306 = t873 + t1304;
+    results[15] = t1306;
+}
+
 /// The unknowns, from monomials and the eigenvalue. 51 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
@@ -2003,7 +4983,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -2120,6 +5100,709 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
 }, constants: Borrowed(&[
         [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x02\0\xa1\0\x07\0\x16\0\x03\0\xa1\0\xa2\0\x12\0\xa2\0\xa3\0\x05\0\xa1\0\xa4\0\
+        \x07\0\xa1\0\xa5\0\x09\0\xa1\0\xa6\0\x0b\0\xa1\0\xa7\0\x0c\0\xa1\0\xa8\0\x0d\0\xa1\0\xa9\0\
+        \x0e\0\xa1\0\xaa\0\x0f\0\xa1\0\xab\0\x04\0\xa1\0\xac\0\x22\0\xa4\0\xad\0\x06\0\xa1\0\xae\0\
+        \x32\0\xa5\0\xaf\0\x08\0\xa1\0\xb0\0B\0\xa6\0\xb1\0\x0a\0\xa1\0\xa1\0R\0\xa7\0\xb2\0b\0\
+        \xa8\0\xb3\0r\0\xa9\0\xb4\0\x82\0\xaa\0\xb5\0\x92\0\xab\0\xb6\0\x04\0\x09\0\x13\0\xa3\0\
+        \xb7\0\x25\0\xad\0\xb8\0\x37\0\xaf\0\xb9\0I\0\xb1\0\xba\0\x5b\0\xb2\0\xbb\0l\0\xb3\0\xbc\0\
+        \x7d\0\xb4\0\xbd\0\x8e\0\xb5\0\xbe\0\x9f\0\xb6\0\xbf\0\x10\0l\0\x23\0\x22\0\xa2\0\xc0\0\
+        \x33\0\x32\0\xa2\0\xc1\0C\0B\0\xa2\0\xc2\0S\0R\0\xa2\0\xc3\0c\0b\0\xa2\0\xc4\0s\0r\0\xa2\0\
+        \xc5\0\x83\0\x82\0\xa2\0\xc6\0\x93\0\x92\0\xa2\0\xc7\0\x14\0\x12\0\xac\0\xc8\0\x24\0\x22\0\
+        \xac\0\xc9\0\x34\0\x32\0\xac\0\xca\0D\0B\0\xac\0\xcb\0T\0R\0\xac\0\xcc\0d\0b\0\xac\0\xcd\0\
+        t\0r\0\xac\0\xce\0\x84\0\x82\0\xac\0\xcf\0\x94\0\x92\0\xac\0\xd0\0\x15\0\x12\0\xa4\0\xd1\0\
+        \x35\0\x32\0\xa4\0\xd2\0E\0B\0\xa4\0\xd3\0U\0R\0\xa4\0\xd4\0e\0b\0\xa4\0\xd5\0u\0r\0\xa4\0\
+        \xd6\0\x85\0\x82\0\xa4\0\xd7\0\x95\0\x92\0\xa4\0\xd8\0\x17\0\x12\0\xa5\0\xd9\0\x27\0\x22\0\
+        \xa5\0\xda\0G\0B\0\xa5\0\xdb\0W\0R\0\xa5\0\xdc\0g\0b\0\xa5\0\xdd\0w\0r\0\xa5\0\xde\0\x87\0\
+        \x82\0\xa5\0\xdf\0\x97\0\x92\0\xa5\0\xe0\0\x19\0\x12\0\xa6\0\xe1\0\x29\0\x22\0\xa6\0\xe2\0\
+        \x39\0\x32\0\xa6\0\xe3\0Y\0R\0\xa6\0\xe4\0i\0b\0\xa6\0\xe5\0y\0r\0\xa6\0\xe6\0\x89\0\x82\0\
+        \xa6\0\xe7\0\x99\0\x92\0\xa6\0\xe8\0\x1b\0\x12\0\xa7\0\xe9\0\x2b\0\x22\0\xa7\0\xea\0\x3b\0\
+        \x32\0\xa7\0\xeb\0K\0B\0\xa7\0\xec\0k\0b\0\xa7\0\xed\0\x7b\0r\0\xa7\0\xee\0\x8b\0\x82\0\
+        \xa7\0\xef\0\x9b\0\x92\0\xa7\0\xf0\0\x1c\0\x12\0\xa8\0\xf1\0\x2c\0\x22\0\xa8\0\xf2\0\x3c\0\
+        \x32\0\xa8\0\xf3\0L\0B\0\xa8\0\xf4\0\x5c\0R\0\xa8\0\xf5\0\x7c\0r\0\xa8\0\xf6\0\x8c\0\x82\0\
+        \xa8\0\xf7\0\x9c\0\x92\0\xa8\0\xf8\0\x1d\0\x12\0\xa9\0\xf9\0\x2d\0\x22\0\xa9\0\xfa\0\x3d\0\
+        \x32\0\xa9\0\xfb\0M\0B\0\xa9\0\xfc\0\x5d\0R\0\xa9\0\xfd\0m\0b\0\xa9\0\xfe\0\x8d\0\x82\0\
+        \xa9\0\xff\0\x9d\0\x92\0\xa9\0\0\x01\x1e\0\x12\0\xaa\0\x01\x01\x2e\0\x22\0\xaa\0\x02\x01\
+        \x3e\0\x32\0\xaa\0\x03\x01N\0B\0\xaa\0\x04\x01\x5e\0R\0\xaa\0\x05\x01n\0b\0\xaa\0\x06\x01\
+        \x7e\0r\0\xaa\0\x07\x01\x9e\0\x92\0\xaa\0\x08\x01\x1f\0\x12\0\xab\0\x09\x01\x2f\0\x22\0\
+        \xab\0\x0a\x01\x3f\0\x32\0\xab\0\x0b\x01O\0B\0\xab\0\x0c\x01\x5f\0R\0\xab\0\x0d\x01o\0b\0\
+        \xab\0\x0e\x01\x7f\0r\0\xab\0\x0f\x01\x8f\0\x82\0\xab\0\x10\x01\x16\0\x12\0\xae\0\x11\x01\
+        \x26\0\x22\0\xae\0\x12\x01\x36\0\x32\0\xae\0\x13\x01F\0B\0\xae\0\x14\x01V\0R\0\xae\0\x15\
+        \x01f\0b\0\xae\0\x16\x01v\0r\0\xae\0\x17\x01\x86\0\x82\0\xae\0\x18\x01\x96\0\x92\0\xae\0\
+        \x19\x01\x18\0\x12\0\xb0\0\x1a\x01\x28\0\x22\0\xb0\0\x1b\x01\x38\0\x32\0\xb0\0\x1c\x01H\0B\
+        \0\xb0\0\x1d\x01X\0R\0\xb0\0\x1e\x01h\0b\0\xb0\0\x1f\x01x\0r\0\xb0\0\x20\x01\x88\0\x82\0\
+        \xb0\0\x21\x01\x98\0\x92\0\xb0\0\x22\x01\x1a\0\x12\0\xa1\0\x23\x01\x2a\0\x22\0\xa1\0\x24\
+        \x01\x3a\0\x32\0\xa1\0\x25\x01J\0B\0\xa1\0\x26\x01Z\0R\0\xa1\0\x27\x01j\0b\0\xa1\0\x28\x01\
+        z\0r\0\xa1\0\x29\x01\x8a\0\x82\0\xa1\0\x2a\x01\x9a\0\x92\0\xa1\0\x2b\x01\x22\0\x0a\0\xa0\0\
+        \xa2\0\xb7\0\xa4\0\xc0\0\xa5\0\xc1\0\xa6\0\xc2\0\x2c\x01\x2c\x01\xa7\0\xc3\0\xa8\0\xc4\0\
+        \xa9\0\xc5\0\xaa\0\xc6\0\x2c\x01\xac\0\xa2\0\xd1\0\xa4\0\xb8\0\xa5\0\xd2\0\xa6\0\xd3\0\xac\
+        \0\xac\0\xa7\0\xd4\0\xa8\0\xd5\0\xa9\0\xd6\0\xaa\0\xd7\0\xac\0\xae\0\xa2\0\xd9\0\xa4\0\xda\
+        \0\xa5\0\xb9\0\xa6\0\xdb\0\xae\0\xae\0\xa7\0\xdc\0\xa8\0\xdd\0\xa9\0\xde\0\xaa\0\xdf\0\xae\
+        \0\xb0\0\xa2\0\xe1\0\xa4\0\xe2\0\xa5\0\xe3\0\xa6\0\xba\0\xb0\0\xb0\0\xa7\0\xe4\0\xa8\0\xe5\
+        \0\xa9\0\xe6\0\xaa\0\xe7\0\xb0\0\xa1\0\xa2\0\xe9\0\xa4\0\xea\0\xa5\0\xeb\0\xa6\0\xec\0\xa1\
+        \0\xa1\0\xa7\0\xbb\0\xa8\0\xed\0\xa9\0\xee\0\xaa\0\xef\0\xa1\0\x10\0\x05\0\x2c\x01\xab\0\
+        \xc7\0\x2c\x01\xac\0\xab\0\xd8\0\xac\0\xae\0\xab\0\xe0\0\xae\0\xb0\0\xab\0\xe8\0\xb0\0\xa1\
+        \0\xab\0\xf0\0\xa1\0\x0d\0\x08\0\xa2\0\xc8\0\xa4\0\xc9\0\xa5\0\xca\0\xa6\0\xcb\0\x2d\x01\
+        \xa2\0\xf1\0\xa4\0\xf2\0\xa5\0\xf3\0\xa6\0\xf4\0\x2e\x01\xa2\0\xf9\0\xa4\0\xfa\0\xa5\0\xfb\
+        \0\xa6\0\xfc\0\x2f\x01\xa2\0\x01\x01\xa4\0\x02\x01\xa5\0\x03\x01\xa6\0\x04\x01\x30\x01\xa2\
+        \0\x09\x01\xa4\0\x0a\x01\xa5\0\x0b\x01\xa6\0\x0c\x01\x31\x01\xa2\0\x11\x01\xa4\0\x12\x01\
+        \xa5\0\x13\x01\xa6\0\x14\x01\x32\x01\xa2\0\x1a\x01\xa4\0\x1b\x01\xa5\0\x1c\x01\xa6\0\x1d\
+        \x01\x33\x01\xa2\0\x23\x01\xa4\0\x24\x01\xa5\0\x25\x01\xa6\0\x26\x01\x34\x01\x0e\0\x08\0\
+        \x2d\x01\xa7\0\xcc\0\xa8\0\xcd\0\xa9\0\xce\0\xaa\0\xcf\0\x2d\x01\x2e\x01\xa7\0\xf5\0\xa8\0\
+        \xbc\0\xa9\0\xf6\0\xaa\0\xf7\0\x2e\x01\x2f\x01\xa7\0\xfd\0\xa8\0\xfe\0\xa9\0\xbd\0\xaa\0\
+        \xff\0\x2f\x01\x30\x01\xa7\0\x05\x01\xa8\0\x06\x01\xa9\0\x07\x01\xaa\0\xbe\0\x30\x01\x31\
+        \x01\xa7\0\x0d\x01\xa8\0\x0e\x01\xa9\0\x0f\x01\xaa\0\x10\x01\x31\x01\x32\x01\xa7\0\x15\x01\
+        \xa8\0\x16\x01\xa9\0\x17\x01\xaa\0\x18\x01\x32\x01\x33\x01\xa7\0\x1e\x01\xa8\0\x1f\x01\xa9\
+        \0\x20\x01\xaa\0\x21\x01\x33\x01\x34\x01\xa7\0\x27\x01\xa8\0\x28\x01\xa9\0\x29\x01\xaa\0\
+        \x2a\x01\x34\x01\x08\0\x08\0\x2d\x01\xab\0\xd0\0\x2d\x01\x2e\x01\xab\0\xf8\0\x2e\x01\x2f\
+        \x01\xab\0\0\x01\x2f\x01\x30\x01\xab\0\x08\x01\x30\x01\x31\x01\xab\0\xbf\0\x31\x01\x32\x01\
+        \xab\0\x19\x01\x32\x01\x33\x01\xab\0\x22\x01\x33\x01\x34\x01\xab\0\x2b\x01\x34\x01\x23\0\
+        \x01\0\x2c\x01\x35\x01\x07\0\x14\0\x2d\x01\x35\x01\x2d\x01\xac\0\x35\x01\xac\0\xae\0\x35\
+        \x01\xae\0\xb0\0\x35\x01\xb0\0\xa1\0\x35\x01\xa1\0\x2e\x01\x35\x01\x2e\x01\x2f\x01\x35\x01\
+        \x2f\x01\x30\x01\x35\x01\x30\x01\x31\x01\x35\x01\x31\x01\xc0\0\xac\0\x36\x01\x32\x01\x35\
+        \x01\x32\x01\xc1\0\xae\0\x37\x01\x33\x01\x35\x01\x33\x01\xc2\0\xb0\0\x38\x01\x34\x01\x35\
+        \x01\x35\x01\xc3\0\xa1\0\x34\x01\xc4\0\x2e\x01\x39\x01\xc5\0\x2f\x01\x3a\x01\xc6\0\x30\x01\
+        \x3b\x01\xc7\0\x31\x01\x3c\x01\x08\0\x3c\0\xc9\0\xc0\0\x2d\x01\xc9\0\xca\0\xc1\0\x2d\x01\
+        \xca\0\xcb\0\xc2\0\x2d\x01\xcb\0\xcc\0\xc3\0\x2d\x01\xcc\0\xcd\0\xc4\0\x2d\x01\xcd\0\xce\0\
+        \xc5\0\x2d\x01\xce\0\xcf\0\xc6\0\x2d\x01\xcf\0\xd0\0\xc7\0\x2d\x01\xd0\0\xf2\0\xc0\0\x2e\
+        \x01\xf2\0\xf3\0\xc1\0\x2e\x01\xf3\0\xf4\0\xc2\0\x2e\x01\xf4\0\xf5\0\xc3\0\x2e\x01\xf5\0\
+        \xf6\0\xc5\0\x2e\x01\xf6\0\xf7\0\xc6\0\x2e\x01\xf7\0\xf8\0\xc7\0\x2e\x01\xf8\0\xfa\0\xc0\0\
+        \x2f\x01\xfa\0\xfb\0\xc1\0\x2f\x01\xfb\0\xfc\0\xc2\0\x2f\x01\xfc\0\xfd\0\xc3\0\x2f\x01\xfd\
+        \0\xfe\0\xc4\0\x2f\x01\xfe\0\xff\0\xc6\0\x2f\x01\xff\0\0\x01\xc7\0\x2f\x01\0\x01\x02\x01\
+        \xc0\0\x30\x01\x02\x01\x03\x01\xc1\0\x30\x01\x03\x01\x04\x01\xc2\0\x30\x01\x04\x01\x05\x01\
+        \xc3\0\x30\x01\x05\x01\x06\x01\xc4\0\x30\x01\x06\x01\x07\x01\xc5\0\x30\x01\x07\x01\x08\x01\
+        \xc7\0\x30\x01\x08\x01\x0a\x01\xc0\0\x31\x01\x0a\x01\x0b\x01\xc1\0\x31\x01\x0b\x01\x0c\x01\
+        \xc2\0\x31\x01\x0c\x01\x0d\x01\xc3\0\x31\x01\x0d\x01\x0e\x01\xc4\0\x31\x01\x0e\x01\x0f\x01\
+        \xc5\0\x31\x01\x0f\x01\x10\x01\xc6\0\x31\x01\x10\x01\x12\x01\xc0\0\x32\x01\x12\x01\x13\x01\
+        \xc1\0\x32\x01\x13\x01\x14\x01\xc2\0\x32\x01\x14\x01\x15\x01\xc3\0\x32\x01\x15\x01\x16\x01\
+        \xc4\0\x32\x01\x16\x01\x17\x01\xc5\0\x32\x01\x17\x01\x18\x01\xc6\0\x32\x01\x18\x01\x19\x01\
+        \xc7\0\x32\x01\x19\x01\x1b\x01\xc0\0\x33\x01\x1b\x01\x1c\x01\xc1\0\x33\x01\x1c\x01\x1d\x01\
+        \xc2\0\x33\x01\x1d\x01\x1e\x01\xc3\0\x33\x01\x1e\x01\x1f\x01\xc4\0\x33\x01\x1f\x01\x20\x01\
+        \xc5\0\x33\x01\x20\x01\x21\x01\xc6\0\x33\x01\x21\x01\x22\x01\xc7\0\x33\x01\x22\x01\x24\x01\
+        \xc0\0\x35\x01\x24\x01\x25\x01\xc1\0\x35\x01\x25\x01\x26\x01\xc2\0\x35\x01\x26\x01\x27\x01\
+        \xc3\0\x35\x01\x27\x01\x28\x01\xc4\0\x35\x01\x28\x01\x29\x01\xc5\0\x35\x01\x29\x01\x2a\x01\
+        \xc6\0\x35\x01\x2a\x01\x2b\x01\xc7\0\x35\x01\x2b\x01\x0e\0\x08\0\xc8\0\xb7\0\x2d\x01\xac\0\
+        \xc9\0\xae\0\xca\0\xb0\0\xcb\0\xc8\0\xf1\0\xb7\0\x2e\x01\xac\0\xf2\0\xae\0\xf3\0\xb0\0\xf4\
+        \0\xf1\0\xf9\0\xb7\0\x2f\x01\xac\0\xfa\0\xae\0\xfb\0\xb0\0\xfc\0\xf9\0\x01\x01\xb7\0\x30\
+        \x01\xac\0\x02\x01\xae\0\x03\x01\xb0\0\x04\x01\x01\x01\x09\x01\xb7\0\x31\x01\xac\0\x0a\x01\
+        \xae\0\x0b\x01\xb0\0\x0c\x01\x09\x01\x11\x01\xb7\0\x32\x01\xac\0\x12\x01\xae\0\x13\x01\xb0\
+        \0\x14\x01\x11\x01\x1a\x01\xb7\0\x33\x01\xac\0\x1b\x01\xae\0\x1c\x01\xb0\0\x1d\x01\x1a\x01\
+        \x23\x01\xb7\0\x35\x01\xac\0\x24\x01\xae\0\x25\x01\xb0\0\x26\x01\x23\x01\x20\0\x05\0\xc8\0\
+        \xa1\0\xcc\0\x2e\x01\xcd\0\x2f\x01\xce\0\x30\x01\xcf\0\xc8\0\x09\x01\xa1\0\x0d\x01\x2e\x01\
+        \x0e\x01\x2f\x01\x0f\x01\x30\x01\x10\x01\x09\x01\x11\x01\xa1\0\x15\x01\x2e\x01\x16\x01\x2f\
+        \x01\x17\x01\x30\x01\x18\x01\x11\x01\x1a\x01\xa1\0\x1e\x01\x2e\x01\x1f\x01\x2f\x01\x20\x01\
+        \x30\x01\x21\x01\x1a\x01\x23\x01\xa1\0\x27\x01\x2e\x01\x28\x01\x2f\x01\x29\x01\x30\x01\x2a\
+        \x01\x23\x01\x10\0\x20\0\xc8\0\x31\x01\xd0\0\xc8\0\xd2\0\xc1\0\xac\0\xd2\0\xd3\0\xc2\0\xac\
+        \0\xd3\0\xd4\0\xc3\0\xac\0\xd4\0\xd5\0\xc4\0\xac\0\xd5\0\xd6\0\xc5\0\xac\0\xd6\0\xd7\0\xc6\
+        \0\xac\0\xd7\0\xd8\0\xc7\0\xac\0\xd8\0\xda\0\xc0\0\xae\0\xda\0\xdb\0\xc2\0\xae\0\xdb\0\xdc\
+        \0\xc3\0\xae\0\xdc\0\xdd\0\xc4\0\xae\0\xdd\0\xde\0\xc5\0\xae\0\xde\0\xdf\0\xc6\0\xae\0\xdf\
+        \0\xe0\0\xc7\0\xae\0\xe0\0\xe2\0\xc0\0\xb0\0\xe2\0\xe3\0\xc1\0\xb0\0\xe3\0\xe4\0\xc3\0\xb0\
+        \0\xe4\0\xe5\0\xc4\0\xb0\0\xe5\0\xe6\0\xc5\0\xb0\0\xe6\0\xe7\0\xc6\0\xb0\0\xe7\0\xe8\0\xc7\
+        \0\xb0\0\xe8\0\xea\0\xc0\0\xa1\0\xea\0\xeb\0\xc1\0\xa1\0\xeb\0\xec\0\xc2\0\xa1\0\xec\0\xed\
+        \0\xc4\0\xa1\0\xed\0\xee\0\xc5\0\xa1\0\xee\0\xef\0\xc6\0\xa1\0\xef\0\xf0\0\xc7\0\xa1\0\xf0\
+        \0\x11\x01\x31\x01\x19\x01\x11\x01\x1a\x01\x31\x01\x22\x01\x1a\x01\x23\x01\x31\x01\x2b\x01\
+        \x23\x01\x04\0\x04\0\xb8\0\x36\x01\xb8\0\xb9\0\x37\x01\xb9\0\xba\0\x38\x01\xba\0\xbb\0\x34\
+        \x01\xbb\0\x02\0\x08\0\x2d\x01\xd1\0\xd1\0\x32\x01\xd9\0\xd9\0\x33\x01\xe1\0\xe1\0\x35\x01\
+        \xe9\0\xe9\0\xbc\0\x39\x01\xbc\0\xbd\0\x3a\x01\xbd\0\xbe\0\x3b\x01\xbe\0\xbf\0\x3c\x01\xbf\
+        \0\x0e\0\x04\0\xd1\0\xac\0\xb8\0\xae\0\xd2\0\xb0\0\xd3\0\xa1\0\xd4\0\xd1\0\xd9\0\xac\0\xda\
+        \0\xae\0\xb9\0\xb0\0\xdb\0\xa1\0\xdc\0\xd9\0\xe1\0\xac\0\xe2\0\xae\0\xe3\0\xb0\0\xba\0\xa1\
+        \0\xe4\0\xe1\0\xe9\0\xac\0\xea\0\xae\0\xeb\0\xb0\0\xec\0\xa1\0\xbb\0\xe9\0\x22\0\x04\0\xd1\
+        \0\xb7\0\xac\0\x2e\x01\xd5\0\x2f\x01\xd6\0\x30\x01\xd7\0\xd1\0\xd9\0\xb7\0\xae\0\x2e\x01\
+        \xdd\0\x2f\x01\xde\0\x30\x01\xdf\0\xd9\0\xe1\0\xb7\0\xb0\0\x2e\x01\xe5\0\x2f\x01\xe6\0\x30\
+        \x01\xe7\0\xe1\0\xe9\0\xb7\0\xa1\0\x2e\x01\xed\0\x2f\x01\xee\0\x30\x01\xef\0\xe9\0\x10\0\
+        \x05\0\xd1\0\x31\x01\xd8\0\xd1\0\xd9\0\x31\x01\xe0\0\xd9\0\xe1\0\x31\x01\xe8\0\xe1\0\xe9\0\
+        \x31\x01\xf0\0\xe9\0\x09\x01\x31\x01\xbf\0\x09\x01\x23\0\x01\0\xc8\0\x35\x01\x07\0\x0d\0\
+        \xd1\0\x35\x01\xd1\0\xc9\0\xd1\0\x33\x01\xd9\0\x35\x01\xd9\0\xe1\0\x35\x01\xe1\0\xe9\0\x35\
+        \x01\xe9\0\x09\x01\x35\x01\x09\x01\x11\x01\x35\x01\x11\x01\xca\0\xd9\0\x32\x01\x1a\x01\x35\
+        \x01\x1a\x01\xcb\0\xe1\0\x2d\x01\x23\x01\x35\x01\x23\x01\xcc\0\xe9\0\x3d\x01\xd0\0\x09\x01\
+        \x3e\x01\x04\0\x05\0\xb8\0\x33\x01\xb8\0\xb9\0\x32\x01\xb9\0\xba\0\x2d\x01\xba\0\xbb\0\x3d\
+        \x01\xbb\0\xbf\0\x3e\x01\xbf\0\x10\0\x3b\0\xd2\0\xca\0\xd1\0\xd2\0\xd3\0\xcb\0\xd1\0\xd3\0\
+        \xd4\0\xcc\0\xd1\0\xd4\0\xd5\0\xcd\0\xd1\0\xd5\0\xd6\0\xce\0\xd1\0\xd6\0\xd7\0\xcf\0\xd1\0\
+        \xd7\0\xd8\0\xd0\0\xd1\0\xd8\0\x12\x01\xc9\0\x11\x01\x12\x01\x13\x01\xca\0\x11\x01\x13\x01\
+        \x14\x01\xcb\0\x11\x01\x14\x01\x15\x01\xcc\0\x11\x01\x15\x01\x16\x01\xcd\0\x11\x01\x16\x01\
+        \x17\x01\xce\0\x11\x01\x17\x01\x18\x01\xcf\0\x11\x01\x18\x01\x19\x01\xd0\0\x11\x01\x19\x01\
+        \xda\0\xc9\0\xd9\0\xda\0\xdb\0\xcb\0\xd9\0\xdb\0\xdc\0\xcc\0\xd9\0\xdc\0\xdd\0\xcd\0\xd9\0\
+        \xdd\0\xde\0\xce\0\xd9\0\xde\0\xdf\0\xcf\0\xd9\0\xdf\0\xe0\0\xd0\0\xd9\0\xe0\0\xe2\0\xc9\0\
+        \xe1\0\xe2\0\xe3\0\xca\0\xe1\0\xe3\0\xe4\0\xcc\0\xe1\0\xe4\0\xe5\0\xcd\0\xe1\0\xe5\0\xe6\0\
+        \xce\0\xe1\0\xe6\0\xe7\0\xcf\0\xe1\0\xe7\0\xe8\0\xd0\0\xe1\0\xe8\0\xea\0\xc9\0\xe9\0\xea\0\
+        \xeb\0\xca\0\xe9\0\xeb\0\xec\0\xcb\0\xe9\0\xec\0\xed\0\xcd\0\xe9\0\xed\0\xee\0\xce\0\xe9\0\
+        \xee\0\xef\0\xcf\0\xe9\0\xef\0\xf0\0\xd0\0\xe9\0\xf0\0\x0a\x01\xc9\0\x09\x01\x0a\x01\x0b\
+        \x01\xca\0\x09\x01\x0b\x01\x0c\x01\xcb\0\x09\x01\x0c\x01\x0d\x01\xcc\0\x09\x01\x0d\x01\x0e\
+        \x01\xcd\0\x09\x01\x0e\x01\x0f\x01\xce\0\x09\x01\x0f\x01\x10\x01\xcf\0\x09\x01\x10\x01\x1b\
+        \x01\xc9\0\x1a\x01\x1b\x01\x1c\x01\xca\0\x1a\x01\x1c\x01\x1d\x01\xcb\0\x1a\x01\x1d\x01\x1e\
+        \x01\xcc\0\x1a\x01\x1e\x01\x1f\x01\xcd\0\x1a\x01\x1f\x01\x20\x01\xce\0\x1a\x01\x20\x01\x21\
+        \x01\xcf\0\x1a\x01\x21\x01\x22\x01\xd0\0\x1a\x01\x22\x01\x24\x01\xc9\0\x23\x01\x24\x01\x25\
+        \x01\xca\0\x23\x01\x25\x01\x26\x01\xcb\0\x23\x01\x26\x01\x27\x01\xcc\0\x23\x01\x27\x01\x28\
+        \x01\xcd\0\x23\x01\x28\x01\x29\x01\xce\0\x23\x01\x29\x01\x2a\x01\xcf\0\x23\x01\x2a\x01\x2b\
+        \x01\xd0\0\x23\x01\x2b\x01\x20\0\x03\0\xf1\0\xa1\0\xf5\0\x2e\x01\xbc\0\x2f\x01\xf6\0\x30\
+        \x01\xf7\0\xf1\0\xf9\0\xa1\0\xfd\0\x2e\x01\xfe\0\x2f\x01\xbd\0\x30\x01\xff\0\xf9\0\x01\x01\
+        \xa1\0\x05\x01\x2e\x01\x06\x01\x2f\x01\x07\x01\x30\x01\xbe\0\x01\x01\x10\0\x03\0\xf1\0\x31\
+        \x01\xf8\0\xf1\0\xf9\0\x31\x01\0\x01\xf9\0\x01\x01\x31\x01\x08\x01\x01\x01\x07\0\x06\0\xf1\
+        \0\x35\x01\xf1\0\xf9\0\x35\x01\xf9\0\x01\x01\x35\x01\x35\x01\xcd\0\xf1\0\x01\x01\xce\0\xf9\
+        \0\x3f\x01\xcf\0\x35\x01\x40\x01\x22\0\x08\0\xa0\0\xd1\0\xb8\0\xd9\0\xd2\0\xe1\0\xd3\0\xe9\
+        \0\xd4\0A\x01A\x01\xf1\0\xd5\0\xf9\0\xd6\0\x35\x01\xd7\0\x09\x01\xd8\0A\x01\x11\x01\xd1\0\
+        \xda\0\xd9\0\xb9\0\xe1\0\xdb\0\xe9\0\xdc\0\x11\x01\x11\x01\xf1\0\xdd\0\xf9\0\xde\0\x35\x01\
+        \xdf\0\x09\x01\xe0\0\x11\x01\x1a\x01\xd1\0\xe2\0\xd9\0\xe3\0\xe1\0\xba\0\xe9\0\xe4\0\x1a\
+        \x01\x1a\x01\xf1\0\xe5\0\xf9\0\xe6\0\x35\x01\xe7\0\x09\x01\xe8\0\x1a\x01\x23\x01\xd1\0\xea\
+        \0\xd9\0\xeb\0\xe1\0\xec\0\xe9\0\xbb\0\x23\x01\x23\x01\xf1\0\xed\0\xf9\0\xee\0\x35\x01\xef\
+        \0\x09\x01\xf0\0\x23\x01\x0d\0\x04\0\xd1\0\x12\x01\xd9\0\x13\x01\xe1\0\x14\x01\xe9\0\x15\
+        \x01B\x01\xd1\0\x0a\x01\xd9\0\x0b\x01\xe1\0\x0c\x01\xe9\0\x0d\x01C\x01\xd1\0\x1b\x01\xd9\0\
+        \x1c\x01\xe1\0\x1d\x01\xe9\0\x1e\x01D\x01\xd1\0\x24\x01\xd9\0\x25\x01\xe1\0\x26\x01\xe9\0\
+        \x27\x01E\x01\x0e\0\x04\0B\x01\xf1\0\x16\x01\xf9\0\x17\x01\x35\x01\x18\x01\x09\x01\x19\x01\
+        B\x01C\x01\xf1\0\x0e\x01\xf9\0\x0f\x01\x35\x01\x10\x01\x09\x01\xbf\0C\x01D\x01\xf1\0\x1f\
+        \x01\xf9\0\x20\x01\x35\x01\x21\x01\x09\x01\x22\x01D\x01E\x01\xf1\0\x28\x01\xf9\0\x29\x01\
+        \x35\x01\x2a\x01\x09\x01\x2b\x01E\x01\x23\0\x01\0A\x01F\x01\x07\0\x0b\0B\x01F\x01B\x01\x11\
+        \x01F\x01\x11\x01\x1a\x01F\x01\x1a\x01\x23\x01F\x01\x23\x01C\x01F\x01C\x01\xd2\0\x11\x01G\
+        \x01D\x01F\x01D\x01\xd3\0\x1a\x01H\x01E\x01F\x01E\x01\xd4\0\x23\x01I\x01\xd8\0C\x01J\x01\
+        \x08\0\x1b\0\x13\x01\xd2\0B\x01\x13\x01\x14\x01\xd3\0B\x01\x14\x01\x15\x01\xd4\0B\x01\x15\
+        \x01\x16\x01\xd5\0B\x01\x16\x01\x17\x01\xd6\0B\x01\x17\x01\x18\x01\xd7\0B\x01\x18\x01\x19\
+        \x01\xd8\0B\x01\x19\x01\x0b\x01\xd2\0C\x01\x0b\x01\x0c\x01\xd3\0C\x01\x0c\x01\x0d\x01\xd4\
+        \0C\x01\x0d\x01\x0e\x01\xd5\0C\x01\x0e\x01\x0f\x01\xd6\0C\x01\x0f\x01\x10\x01\xd7\0C\x01\
+        \x10\x01\x1c\x01\xd2\0D\x01\x1c\x01\x1d\x01\xd3\0D\x01\x1d\x01\x1e\x01\xd4\0D\x01\x1e\x01\
+        \x1f\x01\xd5\0D\x01\x1f\x01\x20\x01\xd6\0D\x01\x20\x01\x21\x01\xd7\0D\x01\x21\x01\x22\x01\
+        \xd8\0D\x01\x22\x01\x25\x01\xd2\0E\x01\x25\x01\x26\x01\xd3\0E\x01\x26\x01\x27\x01\xd4\0E\
+        \x01\x27\x01\x28\x01\xd5\0E\x01\x28\x01\x29\x01\xd6\0E\x01\x29\x01\x2a\x01\xd7\0E\x01\x2a\
+        \x01\x2b\x01\xd8\0E\x01\x2b\x01\x10\0\x27\0\xf2\0\xc9\0\xf1\0\xf2\0\xf3\0\xca\0\xf1\0\xf3\
+        \0\xf4\0\xcb\0\xf1\0\xf4\0\xf5\0\xcc\0\xf1\0\xf5\0\xf6\0\xce\0\xf1\0\xf6\0\xf7\0\xcf\0\xf1\
+        \0\xf7\0\xf8\0\xd0\0\xf1\0\xf8\0\xfa\0\xc9\0\xf9\0\xfa\0\xfb\0\xca\0\xf9\0\xfb\0\xfc\0\xcb\
+        \0\xf9\0\xfc\0\xfd\0\xcc\0\xf9\0\xfd\0\xfe\0\xcd\0\xf9\0\xfe\0\xff\0\xcf\0\xf9\0\xff\0\0\
+        \x01\xd0\0\xf9\0\0\x01\x02\x01\xc9\0\x35\x01\x02\x01\x03\x01\xca\0\x35\x01\x03\x01\x04\x01\
+        \xcb\0\x35\x01\x04\x01\x05\x01\xcc\0\x35\x01\x05\x01\x06\x01\xcd\0\x35\x01\x06\x01\x07\x01\
+        \xce\0\x35\x01\x07\x01\x08\x01\xd0\0\x35\x01\x08\x01\xdb\0\xd3\0\x11\x01\xdb\0\xdc\0\xd4\0\
+        \x11\x01\xdc\0\xdd\0\xd5\0\x11\x01\xdd\0\xde\0\xd6\0\x11\x01\xde\0\xdf\0\xd7\0\x11\x01\xdf\
+        \0\xe0\0\xd8\0\x11\x01\xe0\0\xe3\0\xd2\0\x1a\x01\xe3\0\xe4\0\xd4\0\x1a\x01\xe4\0\xe5\0\xd5\
+        \0\x1a\x01\xe5\0\xe6\0\xd6\0\x1a\x01\xe6\0\xe7\0\xd7\0\x1a\x01\xe7\0\xe8\0\xd8\0\x1a\x01\
+        \xe8\0\xeb\0\xd2\0\x23\x01\xeb\0\xec\0\xd3\0\x23\x01\xec\0\xed\0\xd5\0\x23\x01\xed\0\xee\0\
+        \xd6\0\x23\x01\xee\0\xef\0\xd7\0\x23\x01\xef\0\xf0\0\xd8\0\x23\x01\xf0\0\x04\0\x06\0\xbc\0\
+        \x01\x01\xbc\0\xbd\0\x3f\x01\xbd\0\xbe\0\x40\x01\xbe\0\xb9\0G\x01\xb9\0\xba\0H\x01\xba\0\
+        \xbb\0I\x01\xbb\0\x0d\0\x03\0\xd1\0\xf2\0\xd9\0\xf3\0\xe1\0\xf4\0\xe9\0\xf5\0K\x01\xd1\0\
+        \xfa\0\xd9\0\xfb\0\xe1\0\xfc\0\xe9\0\xfd\0L\x01\xd1\0\x02\x01\xd9\0\x03\x01\xe1\0\x04\x01\
+        \xe9\0\x05\x01M\x01\x0e\0\x07\0K\x01\xf1\0\xbc\0\xf9\0\xf6\0\x35\x01\xf7\0\x09\x01\xf8\0K\
+        \x01L\x01\xf1\0\xfe\0\xf9\0\xbd\0\x35\x01\xff\0\x09\x01\0\x01L\x01M\x01\xf1\0\x06\x01\xf9\
+        \0\x07\x01\x35\x01\xbe\0\x09\x01\x08\x01M\x01\x12\x01\xb8\0B\x01\x11\x01\x13\x01\x1a\x01\
+        \x14\x01\x23\x01\x15\x01\x12\x01\x0a\x01\xb8\0C\x01\x11\x01\x0b\x01\x1a\x01\x0c\x01\x23\
+        \x01\x0d\x01\x0a\x01\x1b\x01\xb8\0D\x01\x11\x01\x1c\x01\x1a\x01\x1d\x01\x23\x01\x1e\x01\
+        \x1b\x01\x24\x01\xb8\0E\x01\x11\x01\x25\x01\x1a\x01\x26\x01\x23\x01\x27\x01\x24\x01\x07\0\
+        \x06\0K\x01F\x01K\x01L\x01F\x01L\x01M\x01F\x01F\x01\xd5\0K\x01M\x01\xd6\0L\x01N\x01\xd7\0F\
+        \x01O\x01\x22\0\x03\0\x12\x01K\x01\x16\x01L\x01\x17\x01F\x01\x18\x01C\x01\x19\x01\x12\x01\
+        \x1b\x01K\x01\x1f\x01L\x01\x20\x01F\x01\x21\x01C\x01\x22\x01\x1b\x01\x24\x01K\x01\x28\x01L\
+        \x01\x29\x01F\x01\x2a\x01C\x01\x2b\x01\x24\x01\x02\0\x07\0B\x01\xda\0\xda\0D\x01\xe2\0\xe2\
+        \0E\x01\xea\0\xea\0\xbc\0M\x01\xbc\0\xbd\0N\x01\xbd\0\xbe\0O\x01\xbe\0\xbf\0J\x01\xbf\0\
+        \x16\0\x03\0\xda\0\x11\x01\xb9\0\x1a\x01\xdb\0\x23\x01\xdc\0\xb8\0\x11\x01\xda\0\xe2\0\x11\
+        \x01\xe3\0\x1a\x01\xba\0\x23\x01\xe4\0\xb8\0\x1a\x01\xe2\0\xea\0\x11\x01\xeb\0\x1a\x01\xec\
+        \0\x23\x01\xbb\0\xb8\0\x23\x01\xea\0\x22\0\x04\0\xda\0K\x01\xdd\0L\x01\xde\0F\x01\xdf\0C\
+        \x01\xe0\0\xda\0\xe2\0K\x01\xe5\0L\x01\xe6\0F\x01\xe7\0C\x01\xe8\0\xe2\0\xea\0K\x01\xed\0L\
+        \x01\xee\0F\x01\xef\0C\x01\xf0\0\xea\0\x0a\x01K\x01\x0e\x01L\x01\x0f\x01F\x01\x10\x01C\x01\
+        \xbf\0\x0a\x01\x23\0\x01\0\x12\x01E\x01\x07\0\x0a\0\xda\0E\x01\xda\0\x13\x01\xda\0D\x01\
+        \xe2\0E\x01\xe2\0\xea\0E\x01\xea\0\x0a\x01E\x01\x0a\x01\x1b\x01E\x01\x1b\x01\x14\x01\xe2\0\
+        B\x01\x24\x01E\x01\x24\x01\x15\x01\xea\0P\x01\x19\x01\x0a\x01Q\x01\x04\0\x04\0\xb9\0D\x01\
+        \xb9\0\xba\0B\x01\xba\0\xbb\0P\x01\xbb\0\xbf\0Q\x01\xbf\0\x10\0\x26\0\xdb\0\x14\x01\xda\0\
+        \xdb\0\xdc\0\x15\x01\xda\0\xdc\0\xdd\0\x16\x01\xda\0\xdd\0\xde\0\x17\x01\xda\0\xde\0\xdf\0\
+        \x18\x01\xda\0\xdf\0\xe0\0\x19\x01\xda\0\xe0\0\x1c\x01\x13\x01\x1b\x01\x1c\x01\x1d\x01\x14\
+        \x01\x1b\x01\x1d\x01\x1e\x01\x15\x01\x1b\x01\x1e\x01\x1f\x01\x16\x01\x1b\x01\x1f\x01\x20\
+        \x01\x17\x01\x1b\x01\x20\x01\x21\x01\x18\x01\x1b\x01\x21\x01\x22\x01\x19\x01\x1b\x01\x22\
+        \x01\xe3\0\x13\x01\xe2\0\xe3\0\xe4\0\x15\x01\xe2\0\xe4\0\xe5\0\x16\x01\xe2\0\xe5\0\xe6\0\
+        \x17\x01\xe2\0\xe6\0\xe7\0\x18\x01\xe2\0\xe7\0\xe8\0\x19\x01\xe2\0\xe8\0\xeb\0\x13\x01\xea\
+        \0\xeb\0\xec\0\x14\x01\xea\0\xec\0\xed\0\x16\x01\xea\0\xed\0\xee\0\x17\x01\xea\0\xee\0\xef\
+        \0\x18\x01\xea\0\xef\0\xf0\0\x19\x01\xea\0\xf0\0\x0b\x01\x13\x01\x0a\x01\x0b\x01\x0c\x01\
+        \x14\x01\x0a\x01\x0c\x01\x0d\x01\x15\x01\x0a\x01\x0d\x01\x0e\x01\x16\x01\x0a\x01\x0e\x01\
+        \x0f\x01\x17\x01\x0a\x01\x0f\x01\x10\x01\x18\x01\x0a\x01\x10\x01\x25\x01\x13\x01\x24\x01\
+        \x25\x01\x26\x01\x14\x01\x24\x01\x26\x01\x27\x01\x15\x01\x24\x01\x27\x01\x28\x01\x16\x01\
+        \x24\x01\x28\x01\x29\x01\x17\x01\x24\x01\x29\x01\x2a\x01\x18\x01\x24\x01\x2a\x01\x2b\x01\
+        \x19\x01\x24\x01\x2b\x01\x08\0\x12\0\xf3\0\xd2\0K\x01\xf3\0\xf4\0\xd3\0K\x01\xf4\0\xf5\0\
+        \xd4\0K\x01\xf5\0\xf6\0\xd6\0K\x01\xf6\0\xf7\0\xd7\0K\x01\xf7\0\xf8\0\xd8\0K\x01\xf8\0\xfb\
+        \0\xd2\0L\x01\xfb\0\xfc\0\xd3\0L\x01\xfc\0\xfd\0\xd4\0L\x01\xfd\0\xfe\0\xd5\0L\x01\xfe\0\
+        \xff\0\xd7\0L\x01\xff\0\0\x01\xd8\0L\x01\0\x01\x03\x01\xd2\0F\x01\x03\x01\x04\x01\xd3\0F\
+        \x01\x04\x01\x05\x01\xd4\0F\x01\x05\x01\x06\x01\xd5\0F\x01\x06\x01\x07\x01\xd6\0F\x01\x07\
+        \x01\x08\x01\xd8\0F\x01\x08\x01\x0e\0\x05\0\xf2\0\xb8\0K\x01\x11\x01\xf3\0\x1a\x01\xf4\0\
+        \x23\x01\xf5\0\xf2\0\xfa\0\xb8\0L\x01\x11\x01\xfb\0\x1a\x01\xfc\0\x23\x01\xfd\0\xfa\0\x02\
+        \x01\xb8\0F\x01\x11\x01\x03\x01\x1a\x01\x04\x01\x23\x01\x05\x01\x02\x01\x10\0\x20\0\xac\0\
+        \x30\0\xae\0\x40\0\xb0\0P\0\xa1\0R\x01\x12\0\x22\0\xac\0\x32\0\xae\0B\0\xb0\0R\0\xa1\0S\
+        \x01\x22\0\x05\0\xf2\0K\x01\xbc\0L\x01\xf6\0F\x01\xf7\0C\x01\xf8\0\xf2\0\xfa\0K\x01\xfe\0L\
+        \x01\xbd\0F\x01\xff\0C\x01\0\x01\xfa\0\x02\x01K\x01\x06\x01L\x01\x07\x01F\x01\xbe\0C\x01\
+        \x08\x01\x02\x01R\x01\x60\0\x2e\x01p\0\x2f\x01\x80\0\x30\x01\x90\0\x31\x01R\x01S\x01b\0\
+        \x2e\x01r\0\x2f\x01\x82\0\x30\x01\x92\0\x31\x01S\x01\x07\0\x0b\0\xf2\0E\x01\xf2\0\xfa\0E\
+        \x01\xfa\0\x02\x01E\x01E\x01\x16\x01\xf2\0\x02\x01\x17\x01\xfa\0T\x01\x18\x01E\x01U\x01\
+        \x02\0\x2c\x01V\x01\x2c\x01S\x01S\x01\x2c\x01\xc8\0W\x01\x02\0W\x01X\x01\xc8\0A\x01Y\x01\
+        \x22\0\x03\0\xa0\0\xda\0\xb9\0\xe2\0\xdb\0\xea\0\xdc\0\xf2\0\xdd\0Z\x01\x1b\x01\xda\0\xe3\
+        \0\xe2\0\xba\0\xea\0\xe4\0\xf2\0\xe5\0\x1b\x01\x24\x01\xda\0\xeb\0\xe2\0\xec\0\xea\0\xbb\0\
+        \xf2\0\xed\0\x24\x01\x1e\0\x03\0Z\x01\xfa\0\xde\0E\x01\xdf\0\x0a\x01\xe0\0Z\x01\x1b\x01\
+        \xfa\0\xe6\0E\x01\xe7\0\x0a\x01\xe8\0\x1b\x01\x24\x01\xfa\0\xee\0E\x01\xef\0\x0a\x01\xf0\0\
+        \x24\x01\x0d\0\x0c\0\xda\0\x1c\x01\xe2\0\x1d\x01\xea\0\x1e\x01\xf2\0\x1f\x01\x5b\x01\xda\0\
+        \x0b\x01\xe2\0\x0c\x01\xea\0\x0d\x01\xf2\0\x0e\x01\x5c\x01\xda\0\x25\x01\xe2\0\x26\x01\xea\
+        \0\x27\x01\xf2\0\x28\x01\x5d\x01\x10\0\xa2\0\x20\0\xa4\0\x30\0\xa5\0\x40\0\xa6\0\x5e\x01\
+        \x20\0\xd1\0\x30\0\xd9\0\x40\0\xe1\0P\0\xe9\0\x5f\x01\x22\0\xd1\0\x32\0\xd9\0B\0\xe1\0R\0\
+        \xe9\0\x60\x01\xc0\0\xd1\0\xc1\0\xd9\0\xc2\0\xe1\0\xc3\0\xe9\0a\x01\x30\0\xda\0\x40\0\xe2\
+        \0P\0\xea\0\x60\0\xf2\0b\x01\x32\0\xda\0B\0\xe2\0R\0\xea\0b\0\xf2\0c\x01\xc1\0\xda\0\xc2\0\
+        \xe2\0\xc3\0\xea\0\xc4\0\xf2\0d\x01\xca\0\xda\0\xcb\0\xe2\0\xcc\0\xea\0\xcd\0\xf2\0e\x01\
+        \xd2\0\xda\0\xd3\0\xe2\0\xd4\0\xea\0\xd5\0\xf2\0f\x01\x0c\0\x08\0\x5b\x01\xfa\0\x20\x01E\
+        \x01\x21\x01\x0a\x01\x22\x01\x5b\x01\x5c\x01\xfa\0\x0f\x01E\x01\x10\x01\x0a\x01\xbf\0\x5c\
+        \x01\x5d\x01\xfa\0\x29\x01E\x01\x2a\x01\x0a\x01\x2b\x01\x5d\x01b\x01p\0\xfa\0\x80\0E\x01\
+        \x90\0\x0a\x01b\x01c\x01r\0\xfa\0\x82\0E\x01\x92\0\x0a\x01c\x01d\x01\xc5\0\xfa\0\xc6\0E\
+        \x01\xc7\0\x0a\x01d\x01e\x01\xce\0\xfa\0\xcf\0E\x01\xd0\0\x0a\x01e\x01f\x01\xd6\0\xfa\0\
+        \xd7\0E\x01\xd8\0\x0a\x01f\x01\x23\0\x01\0Z\x01g\x01\x07\0\x17\0\x5b\x01g\x01\x5b\x01\x1b\
+        \x01g\x01\x1b\x01\x24\x01g\x01\x24\x01\x5c\x01g\x01\x5c\x01\xdb\0\x1b\x01h\x01\x5d\x01g\
+        \x01\x5d\x01\xdc\0\x24\x01i\x01\xe0\0\x5c\x01j\x01\x2c\x01Y\x01k\x01\x02\0k\x01l\x01A\x01\
+        \x12\x01m\x01\xc8\0m\x01n\x01\x2c\x01n\x01o\x01\x02\0o\x01p\x01c\x01o\x01o\x01d\x01n\x01n\
+        \x01e\x01m\x01m\x01\x12\x01f\x01f\x01\x12\x01Z\x01e\x01A\x01e\x01d\x01\xc8\0d\x01c\x01\x2c\
+        \x01c\x01q\x01\x02\0q\x01r\x01\x08\0\x11\0\x1d\x01\xdb\0\x5b\x01\x1d\x01\x1e\x01\xdc\0\x5b\
+        \x01\x1e\x01\x1f\x01\xdd\0\x5b\x01\x1f\x01\x20\x01\xde\0\x5b\x01\x20\x01\x21\x01\xdf\0\x5b\
+        \x01\x21\x01\x22\x01\xe0\0\x5b\x01\x22\x01\x0c\x01\xdb\0\x5c\x01\x0c\x01\x0d\x01\xdc\0\x5c\
+        \x01\x0d\x01\x0e\x01\xdd\0\x5c\x01\x0e\x01\x0f\x01\xde\0\x5c\x01\x0f\x01\x10\x01\xdf\0\x5c\
+        \x01\x10\x01\x26\x01\xdb\0\x5d\x01\x26\x01\x27\x01\xdc\0\x5d\x01\x27\x01\x28\x01\xdd\0\x5d\
+        \x01\x28\x01\x29\x01\xde\0\x5d\x01\x29\x01\x2a\x01\xdf\0\x5d\x01\x2a\x01\x2b\x01\xe0\0\x5d\
+        \x01\x2b\x01\x10\0\x1c\0\xf3\0\x13\x01\xf2\0\xf3\0\xf4\0\x14\x01\xf2\0\xf4\0\xf5\0\x15\x01\
+        \xf2\0\xf5\0\xf6\0\x17\x01\xf2\0\xf6\0\xf7\0\x18\x01\xf2\0\xf7\0\xf8\0\x19\x01\xf2\0\xf8\0\
+        \xfb\0\x13\x01\xfa\0\xfb\0\xfc\0\x14\x01\xfa\0\xfc\0\xfd\0\x15\x01\xfa\0\xfd\0\xfe\0\x16\
+        \x01\xfa\0\xfe\0\xff\0\x18\x01\xfa\0\xff\0\0\x01\x19\x01\xfa\0\0\x01\x03\x01\x13\x01E\x01\
+        \x03\x01\x04\x01\x14\x01E\x01\x04\x01\x05\x01\x15\x01E\x01\x05\x01\x06\x01\x16\x01E\x01\
+        \x06\x01\x07\x01\x17\x01E\x01\x07\x01\x08\x01\x19\x01E\x01\x08\x01\xe4\0\xdc\0\x1b\x01\xe4\
+        \0\xe5\0\xdd\0\x1b\x01\xe5\0\xe6\0\xde\0\x1b\x01\xe6\0\xe7\0\xdf\0\x1b\x01\xe7\0\xe8\0\xe0\
+        \0\x1b\x01\xe8\0\xec\0\xdb\0\x24\x01\xec\0\xed\0\xdd\0\x24\x01\xed\0\xee\0\xde\0\x24\x01\
+        \xee\0\xef\0\xdf\0\x24\x01\xef\0\xf0\0\xe0\0\x24\x01\xf0\0\x04\0\x05\0\xbc\0\x02\x01\xbc\0\
+        \xbd\0T\x01\xbd\0\xbe\0U\x01\xbe\0\xba\0h\x01\xba\0\xbb\0i\x01\xbb\0\x0d\0\x03\0\xda\0\xf3\
+        \0\xe2\0\xf4\0\xea\0\xf5\0\xf2\0\xbc\0s\x01\xda\0\xfb\0\xe2\0\xfc\0\xea\0\xfd\0\xf2\0\xfe\
+        \0t\x01\xda\0\x03\x01\xe2\0\x04\x01\xea\0\x05\x01\xf2\0\x06\x01u\x01\x0c\0\x03\0s\x01\xfa\
+        \0\xf6\0E\x01\xf7\0\x0a\x01\xf8\0s\x01t\x01\xfa\0\xbd\0E\x01\xff\0\x0a\x01\0\x01t\x01u\x01\
+        \xfa\0\x07\x01E\x01\xbe\0\x0a\x01\x08\x01u\x01\x07\0\x06\0s\x01g\x01s\x01t\x01g\x01t\x01u\
+        \x01g\x01g\x01\xdd\0s\x01u\x01\xde\0t\x01v\x01\xdf\0g\x01w\x01\x16\0\x07\0\x1c\x01\xb9\0\
+        \x5b\x01\x1b\x01\x1d\x01\x24\x01\x1e\x01s\x01\x1f\x01\x1c\x01\x0b\x01\xb9\0\x5c\x01\x1b\
+        \x01\x0c\x01\x24\x01\x0d\x01s\x01\x0e\x01\x0b\x01\x25\x01\xb9\0\x5d\x01\x1b\x01\x26\x01\
+        \x24\x01\x27\x01s\x01\x28\x01\x25\x01\x20\0\x30\0\x11\x01\x40\0\x1a\x01P\0\x23\x01\x60\0K\
+        \x01x\x01\x22\0\x32\0\x11\x01B\0\x1a\x01R\0\x23\x01b\0K\x01y\x01\xc0\0\xc1\0\x11\x01\xc2\0\
+        \x1a\x01\xc3\0\x23\x01\xc4\0K\x01\xc0\0\xc9\0\xca\0\x11\x01\xcb\0\x1a\x01\xcc\0\x23\x01\
+        \xcd\0K\x01\xc9\0\x1e\0\x06\0\x1c\x01t\x01\x20\x01g\x01\x21\x01\x5c\x01\x22\x01\x1c\x01\
+        \x25\x01t\x01\x29\x01g\x01\x2a\x01\x5c\x01\x2b\x01\x25\x01x\x01p\0L\x01\x80\0F\x01\x90\0C\
+        \x01x\x01y\x01r\0L\x01\x82\0F\x01\x92\0C\x01y\x01\xc0\0\xc5\0L\x01\xc6\0F\x01\xc7\0C\x01\
+        \xc0\0\xc9\0\xce\0L\x01\xcf\0F\x01\xd0\0C\x01\xc9\0\x02\0\x06\0\x5b\x01\xe3\0\xe3\0\x5d\
+        \x01\xeb\0\xeb\0\xbc\0u\x01\xbc\0\xbd\0v\x01\xbd\0\xbe\0w\x01\xbe\0\xbf\0j\x01\xbf\0\x1c\0\
+        \x08\0\xe3\0\x1b\x01\xba\0\x24\x01\xe4\0\xb9\0\x1b\x01s\x01\xe5\0\xe3\0\xeb\0\x1b\x01\xec\
+        \0\x24\x01\xbb\0\xb9\0\x24\x01s\x01\xed\0\xeb\0\x30\0\x40\0\x1b\x01P\0\x24\x01\x60\0s\x01p\
+        \0t\x01\x5d\x01\x32\0B\0\x1b\x01R\0\x24\x01b\0s\x01r\0t\x01\x5b\x01\xc1\0\xc2\0\x1b\x01\
+        \xc3\0\x24\x01\xc4\0s\x01\xc5\0t\x01\xc1\0\xca\0\xcb\0\x1b\x01\xcc\0\x24\x01\xcd\0s\x01\
+        \xce\0t\x01\xca\0\xd2\0\xd3\0\x1b\x01\xd4\0\x24\x01\xd5\0s\x01\xd6\0t\x01\xd2\0\x13\x01\
+        \x14\x01\x1b\x01\x15\x01\x24\x01\x16\x01s\x01\x17\x01t\x01\x13\x01\x1e\0\x03\0\xe3\0t\x01\
+        \xe6\0g\x01\xe7\0\x5c\x01\xe8\0\xe3\0\xeb\0t\x01\xee\0g\x01\xef\0\x5c\x01\xf0\0\xeb\0\x0b\
+        \x01t\x01\x0f\x01g\x01\x10\x01\x5c\x01\xbf\0\x0b\x01\x23\0\x01\0\x1c\x01z\x01\x07\0\x10\0\
+        \xe3\0z\x01\xe3\0\x1d\x01\xe3\0\x7b\x01\xeb\0z\x01\xeb\0\x0b\x01z\x01\x0b\x01\x25\x01z\x01\
+        \x25\x01\x1e\x01\xeb\0\x7c\x01\x22\x01\x0b\x01\x7d\x01y\x01k\x01k\x01\xc0\0Y\x01Y\x01A\x01\
+        \xc9\0\xc9\0Z\x01\x1c\x01\xc0\0\x12\x01\xc0\0y\x01A\x01y\x01\x7e\x01\xc8\0\x7e\x01\x7f\x01\
+        \x2c\x01\x7f\x01\x80\x01\x02\0\x80\x01\x81\x01\x04\0\x03\0\xba\0\x7b\x01\xba\0\xbb\0\x7c\
+        \x01\xbb\0\xbf\0\x7d\x01\xbf\0\x10\0\x15\0\xe4\0\x1e\x01\xe3\0\xe4\0\xe5\0\x1f\x01\xe3\0\
+        \xe5\0\xe6\0\x20\x01\xe3\0\xe6\0\xe7\0\x21\x01\xe3\0\xe7\0\xe8\0\x22\x01\xe3\0\xe8\0\x26\
+        \x01\x1d\x01\x25\x01\x26\x01\x27\x01\x1e\x01\x25\x01\x27\x01\x28\x01\x1f\x01\x25\x01\x28\
+        \x01\x29\x01\x20\x01\x25\x01\x29\x01\x2a\x01\x21\x01\x25\x01\x2a\x01\x2b\x01\x22\x01\x25\
+        \x01\x2b\x01\xec\0\x1d\x01\xeb\0\xec\0\xed\0\x1f\x01\xeb\0\xed\0\xee\0\x20\x01\xeb\0\xee\0\
+        \xef\0\x21\x01\xeb\0\xef\0\xf0\0\x22\x01\xeb\0\xf0\0\x0c\x01\x1d\x01\x0b\x01\x0c\x01\x0d\
+        \x01\x1e\x01\x0b\x01\x0d\x01\x0e\x01\x1f\x01\x0b\x01\x0e\x01\x0f\x01\x20\x01\x0b\x01\x0f\
+        \x01\x10\x01\x21\x01\x0b\x01\x10\x01\x08\0\x0f\0\xf4\0\xdb\0s\x01\xf4\0\xf5\0\xdc\0s\x01\
+        \xf5\0\xf6\0\xde\0s\x01\xf6\0\xf7\0\xdf\0s\x01\xf7\0\xf8\0\xe0\0s\x01\xf8\0\xfc\0\xdb\0t\
+        \x01\xfc\0\xfd\0\xdc\0t\x01\xfd\0\xfe\0\xdd\0t\x01\xfe\0\xff\0\xdf\0t\x01\xff\0\0\x01\xe0\
+        \0t\x01\0\x01\x04\x01\xdb\0g\x01\x04\x01\x05\x01\xdc\0g\x01\x05\x01\x06\x01\xdd\0g\x01\x06\
+        \x01\x07\x01\xde\0g\x01\x07\x01\x08\x01\xe0\0g\x01\x08\x01\x16\0\x03\0\xf3\0\xb9\0s\x01\
+        \x1b\x01\xf4\0\x24\x01\xf5\0s\x01\xbc\0\xf3\0\xfb\0\xb9\0t\x01\x1b\x01\xfc\0\x24\x01\xfd\0\
+        s\x01\xfe\0\xfb\0\x03\x01\xb9\0g\x01\x1b\x01\x04\x01\x24\x01\x05\x01s\x01\x06\x01\x03\x01\
+        \x1e\0\x03\0\xf3\0t\x01\xf6\0g\x01\xf7\0\x5c\x01\xf8\0\xf3\0\xfb\0t\x01\xbd\0g\x01\xff\0\
+        \x5c\x01\0\x01\xfb\0\x03\x01t\x01\x07\x01g\x01\xbe\0\x5c\x01\x08\x01\x03\x01\x07\0\x06\0\
+        \xf3\0z\x01\xf3\0\xfb\0z\x01\xfb\0\x03\x01z\x01z\x01\x1f\x01\xf3\0\x03\x01\x20\x01\xfb\0\
+        \x82\x01\x21\x01z\x01\x83\x01\x22\0\x02\0\xa0\0\xe3\0\xba\0\xeb\0\xe4\0\xf3\0\xe5\0\xfb\0\
+        \xe6\0\x84\x01\x25\x01\xe3\0\xec\0\xeb\0\xbb\0\xf3\0\xed\0\xfb\0\xee\0\x25\x01\x18\0\x08\0\
+        \x84\x01z\x01\xe7\0\x0b\x01\xe8\0\x84\x01\x25\x01z\x01\xef\0\x0b\x01\xf0\0\x25\x01\x5d\x01\
+        \x80\0g\x01\x90\0\x5c\x01\x5d\x01\x5b\x01\x82\0g\x01\x92\0\x5c\x01\x5b\x01\xc1\0\xc6\0g\
+        \x01\xc7\0\x5c\x01\xc1\0\xca\0\xcf\0g\x01\xd0\0\x5c\x01\xca\0\xd2\0\xd7\0g\x01\xd8\0\x5c\
+        \x01\xd2\0\x13\x01\x18\x01g\x01\x19\x01\x5c\x01\x13\x01\x0d\0\x09\0\xe3\0\x26\x01\xeb\0\
+        \x27\x01\xf3\0\x28\x01\xfb\0\x29\x01\x85\x01\xe3\0\x0c\x01\xeb\0\x0d\x01\xf3\0\x0e\x01\xfb\
+        \0\x0f\x01\x86\x01\x40\0\xe3\0P\0\xeb\0\x60\0\xf3\0p\0\xfb\0\x87\x01B\0\xe3\0R\0\xeb\0b\0\
+        \xf3\0r\0\xfb\0\x88\x01\xc2\0\xe3\0\xc3\0\xeb\0\xc4\0\xf3\0\xc5\0\xfb\0\x89\x01\xcb\0\xe3\
+        \0\xcc\0\xeb\0\xcd\0\xf3\0\xce\0\xfb\0\x8a\x01\xd3\0\xe3\0\xd4\0\xeb\0\xd5\0\xf3\0\xd6\0\
+        \xfb\0\x8b\x01\x14\x01\xe3\0\x15\x01\xeb\0\x16\x01\xf3\0\x17\x01\xfb\0\x8c\x01\xdb\0\xe3\0\
+        \xdc\0\xeb\0\xdd\0\xf3\0\xde\0\xfb\0\x8d\x01\x0a\0\x09\0\x85\x01z\x01\x2a\x01\x0b\x01\x2b\
+        \x01\x85\x01\x86\x01z\x01\x10\x01\x0b\x01\xbf\0\x86\x01\x87\x01\x80\0z\x01\x90\0\x0b\x01\
+        \x87\x01\x88\x01\x82\0z\x01\x92\0\x0b\x01\x88\x01\x89\x01\xc6\0z\x01\xc7\0\x0b\x01\x89\x01\
+        \x8a\x01\xcf\0z\x01\xd0\0\x0b\x01\x8a\x01\x8b\x01\xd7\0z\x01\xd8\0\x0b\x01\x8b\x01\x8c\x01\
+        \x18\x01z\x01\x19\x01\x0b\x01\x8c\x01\x8d\x01\xdf\0z\x01\xe0\0\x0b\x01\x8d\x01\x23\0\x01\0\
+        \x84\x01\x8e\x01\x07\0\x17\0\x85\x01\x8e\x01\x85\x01\x25\x01\x8e\x01\x25\x01\x86\x01\x8e\
+        \x01\x86\x01\xe4\0\x25\x01\x8f\x01\xe8\0\x86\x01\x90\x01\x5b\x01q\x01q\x01\xc1\0c\x01c\x01\
+        \xca\0d\x01d\x01\xd2\0e\x01e\x01Z\x01\x13\x01\x13\x01\x88\x01\x80\x01\x80\x01\x89\x01\x7f\
+        \x01\x7f\x01\x8a\x01\x7e\x01\x7e\x01\x8b\x01y\x01y\x01\x8c\x01\xc0\0\xc0\0\x1c\x01\x8d\x01\
+        \x8d\x01\x1c\x01\x84\x01\x8c\x01Z\x01\x8c\x01\x8b\x01\x12\x01\x8b\x01\x8a\x01A\x01\x8a\x01\
+        \x89\x01\xc8\0\x89\x01\x88\x01\x2c\x01\x88\x01\xd2\0\x02\0\xd2\0\xca\0\x08\0\x09\0\x27\x01\
+        \xe4\0\x85\x01\x27\x01\x28\x01\xe5\0\x85\x01\x28\x01\x29\x01\xe6\0\x85\x01\x29\x01\x2a\x01\
+        \xe7\0\x85\x01\x2a\x01\x2b\x01\xe8\0\x85\x01\x2b\x01\x0d\x01\xe4\0\x86\x01\x0d\x01\x0e\x01\
+        \xe5\0\x86\x01\x0e\x01\x0f\x01\xe6\0\x86\x01\x0f\x01\x10\x01\xe7\0\x86\x01\x10\x01\x10\0\
+        \x13\0\xf4\0\x1d\x01\xf3\0\xf4\0\xf5\0\x1e\x01\xf3\0\xf5\0\xf6\0\x20\x01\xf3\0\xf6\0\xf7\0\
+        \x21\x01\xf3\0\xf7\0\xf8\0\x22\x01\xf3\0\xf8\0\xfc\0\x1d\x01\xfb\0\xfc\0\xfd\0\x1e\x01\xfb\
+        \0\xfd\0\xfe\0\x1f\x01\xfb\0\xfe\0\xff\0\x21\x01\xfb\0\xff\0\0\x01\x22\x01\xfb\0\0\x01\x04\
+        \x01\x1d\x01z\x01\x04\x01\x05\x01\x1e\x01z\x01\x05\x01\x06\x01\x1f\x01z\x01\x06\x01\x07\
+        \x01\x20\x01z\x01\x07\x01\x08\x01\x22\x01z\x01\x08\x01\xed\0\xe5\0\x25\x01\xed\0\xee\0\xe6\
+        \0\x25\x01\xee\0\xef\0\xe7\0\x25\x01\xef\0\xf0\0\xe8\0\x25\x01\xf0\0\x04\0\x04\0\xbc\0\x03\
+        \x01\xbc\0\xbd\0\x82\x01\xbd\0\xbe\0\x83\x01\xbe\0\xbb\0\x8f\x01\xbb\0\x0d\0\x03\0\xe3\0\
+        \xf4\0\xeb\0\xf5\0\xf3\0\xbc\0\xfb\0\xf6\0\xc1\0\xe3\0\xfc\0\xeb\0\xfd\0\xf3\0\xfe\0\xfb\0\
+        \xbd\0\x5b\x01\xe3\0\x04\x01\xeb\0\x05\x01\xf3\0\x06\x01\xfb\0\x07\x01\x91\x01\x0a\0\x03\0\
+        \xc1\0z\x01\xf7\0\x0b\x01\xf8\0\xc1\0\x5b\x01z\x01\xff\0\x0b\x01\0\x01\x5b\x01\x91\x01z\
+        \x01\xbe\0\x0b\x01\x08\x01\x91\x01\x07\0\x06\0\xc1\0\x8e\x01\xc1\0\x5b\x01\x8e\x01\x5b\x01\
+        \x91\x01\x8e\x01\x8e\x01\xe5\0\xc1\0\x91\x01\xe6\0\x5b\x01\x92\x01\xe7\0\x8e\x01\x93\x01\
+        \x1c\0\x02\0\x26\x01\xba\0\x85\x01\x25\x01\x27\x01\xc1\0\x28\x01\x5b\x01\x29\x01\x26\x01\
+        \x0c\x01\xba\0\x86\x01\x25\x01\x0d\x01\xc1\0\x0e\x01\x5b\x01\x0f\x01\x0c\x01\x18\0\x01\0\
+        \x26\x01\x8e\x01\x2a\x01\x86\x01\x2b\x01\x26\x01\x02\0\x05\0\x85\x01\xec\0\xec\0\xbc\0\x91\
+        \x01\xbc\0\xbd\0\x92\x01\xbd\0\xbe\0\x93\x01\xbe\0\xbf\0\x90\x01\xbf\0\x20\0\x09\0\xec\0\
+        \x25\x01\xbb\0\xba\0\x25\x01\xc1\0\xed\0\x5b\x01\xee\0\xec\0\x40\0P\0\x25\x01\x60\0\xc1\0p\
+        \0\x5b\x01\x80\0\x8e\x01\x85\x01B\0R\0\x25\x01b\0\xc1\0r\0\x5b\x01\x82\0\x8e\x01\x94\x01\
+        \xc2\0\xc3\0\x25\x01\xc4\0\xc1\0\xc5\0\x5b\x01\xc6\0\x8e\x01\xc2\0\xcb\0\xcc\0\x25\x01\xcd\
+        \0\xc1\0\xce\0\x5b\x01\xcf\0\x8e\x01\xcb\0\xd3\0\xd4\0\x25\x01\xd5\0\xc1\0\xd6\0\x5b\x01\
+        \xd7\0\x8e\x01\xd3\0\x14\x01\x15\x01\x25\x01\x16\x01\xc1\0\x17\x01\x5b\x01\x18\x01\x8e\x01\
+        \x14\x01\xdb\0\xdc\0\x25\x01\xdd\0\xc1\0\xde\0\x5b\x01\xdf\0\x8e\x01\xdb\0\x1d\x01\x1e\x01\
+        \x25\x01\x1f\x01\xc1\0\x20\x01\x5b\x01\x21\x01\x8e\x01\x1d\x01\x18\0\x02\0\xec\0\x8e\x01\
+        \xef\0\x86\x01\xf0\0\xec\0\x0c\x01\x8e\x01\x10\x01\x86\x01\xbf\0\x0c\x01\x23\0\x01\0\x26\
+        \x01\x95\x01\x07\0\x0c\0\xec\0\x95\x01\xec\0\x27\x01\xec\0\x96\x01\x0c\x01\x95\x01\x0c\x01\
+        \x2b\x01\x0c\x01\x97\x01\x84\x01\x26\x01\x98\x01\x1c\x01\x98\x01\x99\x01Z\x01\x99\x01\x9a\
+        \x01\x12\x01\x9a\x01\x9b\x01A\x01\x9b\x01\x9c\x01\xc8\0\x9c\x01\x9d\x01\x2c\x01\x9d\x01\
+        \x9e\x01\x02\0\x9e\x01\x9f\x01\x04\0\x02\0\xbb\0\x96\x01\xbb\0\xbf\0\x97\x01\xbf\0\x08\0\
+        \x0c\0\xf5\0\xe4\0\xc1\0\xf5\0\xf6\0\xe6\0\xc1\0\xf6\0\xf7\0\xe7\0\xc1\0\xf7\0\xf8\0\xe8\0\
+        \xc1\0\xf8\0\xfd\0\xe4\0\x5b\x01\xfd\0\xfe\0\xe5\0\x5b\x01\xfe\0\xff\0\xe7\0\x5b\x01\xff\0\
+        \0\x01\xe8\0\x5b\x01\0\x01\x05\x01\xe4\0\x8e\x01\x05\x01\x06\x01\xe5\0\x8e\x01\x06\x01\x07\
+        \x01\xe6\0\x8e\x01\x07\x01\x08\x01\xe8\0\x8e\x01\x08\x01\x1c\0\x03\0\xf4\0\xba\0\xc1\0\x25\
+        \x01\xf5\0\xc1\0\xbc\0\x5b\x01\xf6\0\xf4\0\xfc\0\xba\0\x5b\x01\x25\x01\xfd\0\xc1\0\xfe\0\
+        \x5b\x01\xbd\0\xfc\0\x04\x01\xba\0\x8e\x01\x25\x01\x05\x01\xc1\0\x06\x01\x5b\x01\x07\x01\
+        \x04\x01\x18\0\x03\0\xf4\0\x8e\x01\xf7\0\x86\x01\xf8\0\xf4\0\xfc\0\x8e\x01\xff\0\x86\x01\0\
+        \x01\xfc\0\x04\x01\x8e\x01\xbe\0\x86\x01\x08\x01\x04\x01\x07\0\x06\0\xf4\0\x95\x01\xf4\0\
+        \xfc\0\x95\x01\xfc\0\x04\x01\x95\x01\x95\x01\x28\x01\xf4\0\x04\x01\x29\x01\xfc\0\xa0\x01\
+        \x2a\x01\x95\x01\xa1\x01\x10\0\x1c\0\xed\0\x28\x01\xec\0\xed\0\xee\0\x29\x01\xec\0\xee\0\
+        \xef\0\x2a\x01\xec\0\xef\0\xf0\0\x2b\x01\xec\0\xf0\0\xf5\0\x27\x01\xf4\0\xf5\0\xf6\0\x29\
+        \x01\xf4\0\xf6\0\xf7\0\x2a\x01\xf4\0\xf7\0\xf8\0\x2b\x01\xf4\0\xf8\0\xfd\0\x27\x01\xfc\0\
+        \xfd\0\xfe\0\x28\x01\xfc\0\xfe\0\xff\0\x2a\x01\xfc\0\xff\0\0\x01\x2b\x01\xfc\0\0\x01\x05\
+        \x01\x27\x01\x95\x01\x05\x01\x06\x01\x28\x01\x95\x01\x06\x01\x07\x01\x29\x01\x95\x01\x07\
+        \x01\x08\x01\x2b\x01\x95\x01\x08\x01\x0d\x01\x27\x01\x0c\x01\x0d\x01\x0e\x01\x28\x01\x0c\
+        \x01\x0e\x01\x0f\x01\x29\x01\x0c\x01\x0f\x01\x10\x01\x2a\x01\x0c\x01\x10\x01\x85\x01\x90\0\
+        \x86\x01\x85\x01\x94\x01\x92\0\x86\x01\x94\x01\xc2\0\xc7\0\x86\x01\xc2\0\xcb\0\xd0\0\x86\
+        \x01\xcb\0\xd3\0\xd8\0\x86\x01\xd3\0\x14\x01\x19\x01\x86\x01\x14\x01\xdb\0\xe0\0\x86\x01\
+        \xdb\0\x1d\x01\x22\x01\x86\x01\x1d\x01\x22\0\x01\0\xa0\0\xec\0\xbb\0\xf4\0\xed\0\xfc\0\xee\
+        \0\x95\x01\xef\0\xa2\x01\x10\0\x01\0\xa2\x01\x0c\x01\xf0\0\xa2\x01\x04\0\x03\0\xbc\0\x04\
+        \x01\xbc\0\xbd\0\xa0\x01\xbd\0\xbe\0\xa1\x01\xbe\0\x0d\0\x11\0\xec\0\xf5\0\xf4\0\xbc\0\xfc\
+        \0\xf6\0\x95\x01\xf7\0\xa3\x01\xec\0\xfd\0\xf4\0\xfe\0\xfc\0\xbd\0\x95\x01\xff\0\xa4\x01\
+        \xec\0\x05\x01\xf4\0\x06\x01\xfc\0\x07\x01\x95\x01\xbe\0\xa5\x01\xec\0\x0d\x01\xf4\0\x0e\
+        \x01\xfc\0\x0f\x01\x95\x01\x10\x01\xa6\x01P\0\xec\0\x60\0\xf4\0p\0\xfc\0\x80\0\x95\x01\xa7\
+        \x01R\0\xec\0b\0\xf4\0r\0\xfc\0\x82\0\x95\x01\xa8\x01\xc3\0\xec\0\xc4\0\xf4\0\xc5\0\xfc\0\
+        \xc6\0\x95\x01\xa9\x01\xcc\0\xec\0\xcd\0\xf4\0\xce\0\xfc\0\xcf\0\x95\x01\xaa\x01\xd4\0\xec\
+        \0\xd5\0\xf4\0\xd6\0\xfc\0\xd7\0\x95\x01\xab\x01\x15\x01\xec\0\x16\x01\xf4\0\x17\x01\xfc\0\
+        \x18\x01\x95\x01\xac\x01\xdc\0\xec\0\xdd\0\xf4\0\xde\0\xfc\0\xdf\0\x95\x01\xad\x01\x1e\x01\
+        \xec\0\x1f\x01\xf4\0\x20\x01\xfc\0\x21\x01\x95\x01\xae\x01\xe4\0\xec\0\xe5\0\xf4\0\xe6\0\
+        \xfc\0\xe7\0\x95\x01\xaf\x01\x11\0\xa2\0\x21\0\xa4\0\x31\0\xa5\0A\0\xa6\0\xa6\0\x21\0\xd1\
+        \0\x31\0\xd9\0A\0\xe1\0Q\0\xe9\0\xe9\0\x31\0\xda\0A\0\xe2\0Q\0\xea\0a\0\xf2\0\xf2\0A\0\xe3\
+        \0Q\0\xeb\0a\0\xf3\0q\0\xfb\0\xfb\0\x08\0\x0d\0\xa3\x01\x0c\x01\xf8\0\xa3\x01\xa4\x01\x0c\
+        \x01\0\x01\xa4\x01\xa5\x01\x0c\x01\x08\x01\xa5\x01\xa6\x01\x0c\x01\xbf\0\xa6\x01\xa7\x01\
+        \x90\0\x0c\x01\xa7\x01\xa8\x01\x92\0\x0c\x01\xa8\x01\xa9\x01\xc7\0\x0c\x01\xa9\x01\xaa\x01\
+        \xd0\0\x0c\x01\xaa\x01\xab\x01\xd8\0\x0c\x01\xab\x01\xac\x01\x19\x01\x0c\x01\xac\x01\xad\
+        \x01\xe0\0\x0c\x01\xad\x01\xae\x01\x22\x01\x0c\x01\xae\x01\xaf\x01\xe8\0\x0c\x01\xaf\x01\
+        \x23\0\x01\0\xa2\x01\xf3\0\x07\0\x20\0\xa3\x01\xf3\0\xa3\x01\xed\0\xa3\x01\xeb\0\xa4\x01\
+        \xf3\0\xa4\x01\xa5\x01\xf3\0\xa5\x01\xa6\x01\xf3\0\xf3\0\xee\0\xa4\x01\xa6\x01\xef\0\xa5\
+        \x01\xe3\0\xf0\0\xf3\0\xea\0\x94\x01\xd2\0\xd2\0\xc2\0\x88\x01\x88\x01\xcb\0\x89\x01\x89\
+        \x01\xd3\0\x8a\x01\x8a\x01\x14\x01\x8b\x01\x8b\x01\xdb\0\x8c\x01\x8c\x01\x84\x01\x1d\x01\
+        \x1d\x01\xa8\x01\x9e\x01\x9e\x01\xa9\x01\x9d\x01\x9d\x01\xaa\x01\x9c\x01\x9c\x01\xab\x01\
+        \x9b\x01\x9b\x01\xac\x01\x9a\x01\x9a\x01\xad\x01\x99\x01\x99\x01\xae\x01\x98\x01\x98\x01\
+        \x26\x01\xaf\x01\xaf\x01\x26\x01\xa2\x01\xae\x01\x84\x01\xae\x01\xad\x01\x1c\x01\xad\x01\
+        \xac\x01Z\x01\xac\x01\xab\x01\x12\x01\xab\x01\xaa\x01A\x01\xaa\x01\xa9\x01\xc8\0\xa9\x01\
+        \xa8\x01\x2c\x01\xa8\x01\xdb\0\x02\0\xdb\0\x14\x01\x02\0\x04\0\xbc\0\xeb\0\xbc\0\xbd\0\xa6\
+        \x01\xbd\0\xbe\0\xe3\0\xbe\0\xbf\0\xea\0\xbf\0\x08\0\x0c\0\xf6\0\xee\0\xa3\x01\xf6\0\xf7\0\
+        \xef\0\xa3\x01\xf7\0\xf8\0\xf0\0\xa3\x01\xf8\0\xfe\0\xed\0\xa4\x01\xfe\0\xff\0\xef\0\xa4\
+        \x01\xff\0\0\x01\xf0\0\xa4\x01\0\x01\x06\x01\xed\0\xa5\x01\x06\x01\x07\x01\xee\0\xa5\x01\
+        \x07\x01\x08\x01\xf0\0\xa5\x01\x08\x01\x0e\x01\xed\0\xf3\0\x0e\x01\x0f\x01\xee\0\xf3\0\x0f\
+        \x01\x10\x01\xef\0\xf3\0\x10\x01\x20\0\x05\0\xf5\0\xbb\0\xa3\x01\xa3\x01\xbc\0\xa4\x01\xf6\
+        \0\xa5\x01\xf7\0\xf5\0\xfd\0\xbb\0\xa4\x01\xa3\x01\xfe\0\xa4\x01\xbd\0\xa5\x01\xff\0\xfd\0\
+        \x05\x01\xbb\0\xa5\x01\xa3\x01\x06\x01\xa4\x01\x07\x01\xa5\x01\xbe\0\x05\x01\x0d\x01\xbb\0\
+        \xf3\0\xa3\x01\x0e\x01\xa4\x01\x0f\x01\xa5\x01\x10\x01\x0d\x01A\0Q\0\x25\x01a\0\xc1\0q\0\
+        \x5b\x01\x81\0\x8e\x01\x8e\x01\x10\0\x05\0\xf5\0\xf3\0\xf8\0\xf5\0\xfd\0\xf3\0\0\x01\xfd\0\
+        \x05\x01\xf3\0\x08\x01\x05\x01\x0d\x01\xf3\0\xbf\0\x0d\x01\x8e\x01\x91\0\x86\x01\x86\x01\
+        \x23\0\x01\0\xf5\0\x8e\x01\x07\0\x10\0\xfd\0\x8e\x01\xfd\0\xf6\0\xfd\0\x5b\x01\x05\x01\x8e\
+        \x01\x05\x01\x0d\x01\x8e\x01\x8e\x01\xf7\0\x05\x01\x0d\x01\xf8\0\x8e\x01\xc1\0\xa2\x01\xf5\
+        \0\x25\x01\x26\x01\x25\x01\xd3\0\x84\x01\xd3\0\xcb\0\x1c\x01\xcb\0\xc2\0Z\x01\xc2\0\x94\
+        \x01\x12\x01\x94\x01\xe2\0A\x01\xe2\0\xda\0\xc8\0\xda\0\xe1\0\x2c\x01\xe1\0\xd9\0\x02\0\
+        \xd9\0\xd1\0\x04\0\x03\0\xbd\0\x5b\x01\xbd\0\xbe\0\x0d\x01\xbe\0\xbf\0\xc1\0\xbf\0\x10\0\
+        \x06\0\xff\0\xf7\0\xfd\0\xff\0\0\x01\xf8\0\xfd\0\0\x01\x07\x01\xf6\0\x05\x01\x07\x01\x08\
+        \x01\xf8\0\x05\x01\x08\x01\x0f\x01\xf6\0\x8e\x01\x0f\x01\x10\x01\xf7\0\x8e\x01\x10\x01\x16\
+        \0\x04\0\xfe\0\xfd\0\xbd\0\x05\x01\xff\0\x8e\x01\0\x01\xbc\0\xfd\0\xfe\0\x06\x01\xfd\0\x07\
+        \x01\x05\x01\xbe\0\x8e\x01\x08\x01\xbc\0\x05\x01\x06\x01\x0e\x01\xfd\0\x0f\x01\x05\x01\x10\
+        \x01\x8e\x01\xbf\0\xbc\0\x8e\x01\x0e\x01\x21\0\x31\0\x11\x01A\0\x1a\x01Q\0\x23\x01a\0K\x01\
+        K\x01\x23\0\x01\0\xfe\0\x23\x01\x07\0\x0f\0\x06\x01\x23\x01\x06\x01\xff\0\x06\x01\x1a\x01\
+        \x0e\x01\x23\x01\x23\x01\0\x01\x23\x01\x0e\x01\xf5\0\xfe\0\x11\x01\xa2\x01\x11\x01\xa5\0\
+        \x26\x01\xa5\0\xa4\0\x84\x01\xa4\0\xa2\0\x1c\x01\xa2\0\xb0\x01Z\x01\xb0\x01\xb1\x01\x12\
+        \x01\xb1\x01\xb2\x01A\x01\xb2\x01\xb3\x01\xc8\0\xb3\x01\xb4\x01\x2c\x01\xb4\x01\xb5\x01\
+        \x02\0\xb5\x01\xb6\x01\x04\0\x02\0\xbe\0\x1a\x01\xbe\0\xbf\0\x0e\x01\xbf\0\x10\0\x02\0\x08\
+        \x01\0\x01\x06\x01\x08\x01\x10\x01\xff\0\x23\x01\x10\x01\x14\0\x02\0\x07\x01\x06\x01\xbe\0\
+        \x23\x01\x08\x01\xbd\0\x06\x01\x07\x01\x0f\x01\x06\x01\x10\x01\x23\x01\xbf\0\xbd\0\x23\x01\
+        \x0f\x01\x23\0\x01\0\x07\x01\xb7\x01\x07\0\x0e\0\x0f\x01\xb7\x01\xb7\x01\x08\x01\xb7\x01\
+        \x0f\x01\xfe\0\x07\x01\xb8\x01\xf5\0\xb8\x01\xb9\x01\xa2\x01\xb9\x01\xba\x01\x26\x01\xba\
+        \x01\xbb\x01\x84\x01\xbb\x01\xbc\x01\x1c\x01\xbc\x01\xbd\x01Z\x01\xbd\x01\xbe\x01\x12\x01\
+        \xbe\x01\xbf\x01A\x01\xbf\x01\xc0\x01\xc8\0\xc0\x01\xc1\x01\x2c\x01\xc1\x01\xc2\x01\x02\0\
+        \xc2\x01\xc3\x01\x04\0\x01\0\xbf\0\x0f\x01\xbf\0\x12\0\x01\0\x10\x01\xb7\x01\xbf\0\xbe\0\
+        \xb7\x01\x10\x01\x07\0\x1a\0\x07\x01\x10\x01\xc4\x01\xfe\0\xc4\x01\xc5\x01\xf5\0\xc5\x01\
+        \xc6\x01\xa2\x01\xc6\x01\xc7\x01\x26\x01\xc7\x01\x26\x01\x84\x01\x26\x01\x84\x01\x1c\x01\
+        \x84\x01\x1c\x01Z\x01\x1c\x01Z\x01\x12\x01Z\x01\x12\x01A\x01\x12\x01A\x01\xc8\0A\x01\xc8\
+        \x01\x2c\x01\xc8\x01\x2c\x01\x02\0\x2c\x01\xc9\x01\x92\0\x2c\x01\x2c\x01\xc7\0\xc8\x01\xc8\
+        \x01\xd0\0A\x01A\x01\xd8\0\x12\x01\x12\x01\x19\x01Z\x01Z\x01\xe0\0\x1c\x01\x1c\x01\x22\x01\
+        \x84\x01\x84\x01\xe8\0\x26\x01\x26\x01\x2b\x01\xc7\x01\xc7\x01\xf0\0\xc6\x01\xc6\x01\xf8\0\
+        \xc5\x01\xc5\x01\0\x01\xc4\x01\xc4\x01\x08\x01\x10\x01\x10\x01\x0e\0\x07\0\x5e\x01P\0\xa7\
+        \0\x60\0\xa8\0p\0\xa9\0\x80\0\xaa\0\x5e\x01\x5f\x01\x60\0\xf1\0p\0\xf9\0\x80\0\x35\x01\x90\
+        \0\x09\x01\x5f\x01\x60\x01b\0\xf1\0r\0\xf9\0\x82\0\x35\x01\x92\0\x09\x01\x60\x01a\x01\xc4\
+        \0\xf1\0\xc5\0\xf9\0\xc6\0\x35\x01\xc7\0\x09\x01a\x01\xa6\0Q\0\xa7\0a\0\xa8\0q\0\xa9\0\x81\
+        \0\xaa\0\xaa\0\x11\0\x21\0\xac\0\x31\0\xae\0A\0\xb0\0Q\0\xa1\0\xa1\0\xe9\0a\0\xf1\0q\0\xf9\
+        \0\x81\0\x35\x01\x91\0\x09\x01\x09\x01\x08\0\x10\0\x5e\x01\x90\0\xab\0\x5e\x01\x80\0\x90\0\
+        \xb7\x01\x35\x01\x82\0\x92\0\xb7\x01\xf9\0\xc6\0\xc7\0\xb7\x01\xf1\0\xcf\0\xd0\0\xb7\x01\
+        \xe9\0\xd7\0\xd8\0\xb7\x01\xb0\0\x18\x01\x19\x01\xb7\x01\xae\0\xdf\0\xe0\0\xb7\x01\xac\0\
+        \x21\x01\x22\x01\xb7\x01\xa9\0\xe7\0\xe8\0\xb7\x01\xa8\0\x2a\x01\x2b\x01\xb7\x01\xa7\0\xef\
+        \0\xf0\0\xb7\x01\xa6\0\xf7\0\xf8\0\xb7\x01\x08\x01\xff\0\0\x01\xb7\x01\0\x01\xaa\0\x91\0\
+        \xab\0\xab\0\x81\0\x91\0\xb7\x01\xb7\x01\x03\0\x15\0\xb6\0\xb5\0\xb4\0\xb4\0\xb4\0\xb3\0\
+        \xb2\0\xb2\0\xb2\0\xb1\0\xaf\0\xaf\0\xaf\0\xa3\0\xad\0\xad\0\x3c\x01\x3b\x01\x3a\x01\x3a\
+        \x01\x3e\x01\x40\x01\x3f\x01\x3f\x01\x3f\x01\x01\x01\x3d\x01\x3d\x01\x3d\x01\x2d\x01\x33\
+        \x01\x33\x01J\x01O\x01N\x01N\x01Q\x01U\x01T\x01T\x01T\x01\x02\x01P\x01P\x01P\x01D\x01B\x01\
+        B\x01j\x01w\x01v\x01v\x01\x7d\x01\x83\x01\x82\x01\x82\x01\x82\x01\x03\x01\x7b\x01\x7b\x01\
+        \x90\x01\x93\x01\x92\x01\x92\x01\x97\x01\xa1\x01\xa0\x01\xa0\x01\xa0\x01\x96\x01\x04\x01\
+        \x04\x01\xea\0\xe3\0\xa6\x01\xa6\x01\xc1\0\x0d\x01\xbc\0\xbc\0\x0e\x01\xbd\0\x1a\x01\x1a\
+        \x01\x11\0\x01\0\x02\0\x5e\x01\0\0\xad\0\x5e\x01\x05\0\x05\0\x3a\x01\x39\x01\x34\x01\x34\
+        \x01N\x01M\x01I\x01I\x01v\x01u\x01i\x01i\x01\x92\x01\x91\x01\xba\0\xba\0\xa6\x01\xeb\0\xbb\
+        \0\xbb\0\x06\0\x04\0\x34\x01\x38\x01\x37\x01\x37\x01\x37\x01\xb7\0\x36\x01\x36\x01I\x01H\
+        \x01\xb8\0\xb8\0i\x01\xb9\0h\x01h\x01\x19\0\x01\0R\x01V\x01\0\0S\x01\x36\x01\x5e\x01R\x01\
+        \x07\0\x0e\0\x60\x01W\x01W\x01\xc8\0a\x01a\x01\xf9\0\xc2\x01\xc2\x01\xf1\0\xc1\x01\xc1\x01\
+        \xe9\0\xc0\x01\xc0\x01\xb0\0\xbf\x01\xbf\x01\xae\0\xbe\x01\xbe\x01\xac\0\xbd\x01\xbd\x01\
+        \xa9\0\xbc\x01\xbc\x01\xa8\0\xbb\x01\xbb\x01\xa7\0\xba\x01\xba\x01\xa6\0\xb9\x01\xb9\x01\
+        \x08\x01\xb8\x01\xb8\x01\x07\x01\0\x01\0\x01\x02\0\x05\0\x33\x01\x32\x01\x32\x01\x7b\x01\
+        \x7c\x01\x7c\x01\xbc\0\x5b\x01\x5b\x01\xbe\0\x0f\x01\x0f\x01\x01\0\xad\0\xbe\0\x1b\0\x02\0\
+        \x5f\x01X\x01\x5e\x01a\x01\0\0W\x01\x32\x01R\x01\x5f\x01x\x01l\x01\x5e\x01Y\x01\0\0k\x01R\
+        \x01\xc9\0x\x01\x04\0\x05\0\xb8\0G\x01G\x01\xba\0\x8f\x01\x8f\x01\x36\x01\xbe\0\xba\0\x32\
+        \x01\xba\0\xb8\0G\x01\xb8\0\xbc\0\x10\0\x01\0x\x01G\x01\x5f\x01x\x01\x15\0\x02\0b\x01p\x01\
+        \x5e\x01n\x01\x5f\x01f\x01\0\0o\x01b\x01\x5d\x01r\x01\x5e\x01c\x01\x5f\x01e\x01\0\0q\x01\
+        \x5d\x01\x18\0\x01\0b\x01R\x01m\x01B\x01x\x01b\x01\x1e\0\x02\0\x5d\x01R\x01d\x01x\x01\x13\
+        \x01h\x01b\x01\x5d\x01K\x01q\0L\x01\x81\0F\x01\x91\0C\x01C\x01\x0d\0\x06\0\x87\x01\x81\x01\
+        \x5e\x01\x7f\x01\x5f\x01y\x01b\x01\x8d\x01\x87\x01\x85\x01\xca\0\x5e\x01\x88\x01\x5f\x01\
+        \x8a\x01b\x01\x8c\x01\x85\x01\xa7\x01\x9f\x01\x5e\x01\x9d\x01\x5f\x01\x9b\x01b\x01\x99\x01\
+        \xa7\x01\x35\x01\xc3\x01\x5e\x01\xc1\x01\x5f\x01\xbf\x01b\x01\xbd\x01\x35\x01\0\0\x2c\x01R\
+        \x01A\x01x\x01Z\x01\x5d\x01\x84\x01F\x01Q\0\xec\0a\0\xf4\0q\0\xfc\0\x81\0\x95\x01\x95\x01\
+        \x22\0\x0e\0\x87\x01\0\0\x80\x01R\x01\x7e\x01x\x01\xc0\0\x7c\x01\x5d\x01\x87\x01\x85\x01\0\
+        \0\xd2\0R\x01\x89\x01x\x01\x8b\x01\x5d\x01\x1d\x01\x85\x01P\0\x60\0\xa3\x01p\0\xa4\x01\x80\
+        \0\xa5\x01\x90\0\xf3\0\xfc\0R\0b\0\xa3\x01r\0\xa4\x01\x82\0\xa5\x01\x92\0\xf3\0\xf4\0\xc3\
+        \0\xc4\0\xa3\x01\xc5\0\xa4\x01\xc6\0\xa5\x01\xc7\0\xf3\0\xc3\0\xcc\0\xcd\0\xa3\x01\xce\0\
+        \xa4\x01\xcf\0\xa5\x01\xd0\0\xf3\0\xcc\0\xd4\0\xd5\0\xa3\x01\xd6\0\xa4\x01\xd7\0\xa5\x01\
+        \xd8\0\xf3\0\xd4\0\x15\x01\x16\x01\xa3\x01\x17\x01\xa4\x01\x18\x01\xa5\x01\x19\x01\xf3\0\
+        \x15\x01\xdc\0\xdd\0\xa3\x01\xde\0\xa4\x01\xdf\0\xa5\x01\xe0\0\xf3\0\xdc\0\x1e\x01\x1f\x01\
+        \xa3\x01\x20\x01\xa4\x01\x21\x01\xa5\x01\x22\x01\xf3\0\x1e\x01\xe4\0\xe5\0\xa3\x01\xe6\0\
+        \xa4\x01\xe7\0\xa5\x01\xe8\0\xf3\0\xe4\0\x27\x01\x28\x01\xa3\x01\x29\x01\xa4\x01\x2a\x01\
+        \xa5\x01\x2b\x01\xf3\0\x27\x01\xa1\0a\0\x2e\x01q\0\x2f\x01\x81\0\x30\x01\x91\0\x31\x01\x31\
+        \x01Q\0a\0\xa3\x01q\0\xa4\x01\x81\0\xa5\x01\x91\0\xf3\0\xf3\0\x10\0\x01\0\x85\x01\x8f\x01\
+        \x87\x01\x85\x01\x20\0\x01\0\xa7\x01\x87\x01\xaf\x01\0\0\x9e\x01R\x01\x9c\x01x\x01\x9a\x01\
+        \xa7\x01\x18\0\x01\0\xa7\x01\x5d\x01\x98\x01\x04\x01\x85\x01\xa7\x01\x07\0\x09\0\xf4\0\xdb\
+        \0\xdb\0\xc3\0\xa8\x01\xa8\x01\xcc\0\xa9\x01\xa9\x01\xd4\0\xaa\x01\xaa\x01\x15\x01\xab\x01\
+        \xab\x01\xdc\0\xac\x01\xac\x01\x1e\x01\xad\x01\xad\x01\xe4\0\xae\x01\xae\x01\xa2\x01\x27\
+        \x01\x27\x01\x0d\0\x01\0\xfc\0\x14\x01\x5e\x01\xa8\x01\x5f\x01\xaa\x01b\x01\xac\x01\xfc\0\
+        \x20\0\x01\0\xfc\0\x87\x01\xae\x01\0\0\xdb\0R\x01\xa9\x01x\x01\xab\x01\xfc\0\x1e\0\x01\0\
+        \xfc\0\x5d\x01\xad\x01\x85\x01\x27\x01\xbb\0\xa7\x01\xfc\0\x0c\0\x0d\0\x60\0p\0\xfd\0\x80\
+        \0\x05\x01\x90\0\x8e\x01\xa2\x01b\0r\0\xfd\0\x82\0\x05\x01\x92\0\x8e\x01\xe4\0\xc4\0\xc5\0\
+        \xfd\0\xc6\0\x05\x01\xc7\0\x8e\x01\xc4\0\xcd\0\xce\0\xfd\0\xcf\0\x05\x01\xd0\0\x8e\x01\xcd\
+        \0\xd5\0\xd6\0\xfd\0\xd7\0\x05\x01\xd8\0\x8e\x01\xd5\0\x16\x01\x17\x01\xfd\0\x18\x01\x05\
+        \x01\x19\x01\x8e\x01\x16\x01\xdd\0\xde\0\xfd\0\xdf\0\x05\x01\xe0\0\x8e\x01\xdd\0\x1f\x01\
+        \x20\x01\xfd\0\x21\x01\x05\x01\x22\x01\x8e\x01\x1f\x01\xe5\0\xe6\0\xfd\0\xe7\0\x05\x01\xe8\
+        \0\x8e\x01\xe5\0\x28\x01\x29\x01\xfd\0\x2a\x01\x05\x01\x2b\x01\x8e\x01\x28\x01\xed\0\xee\0\
+        \xfd\0\xef\0\x05\x01\xf0\0\x8e\x01\xed\0\xf2\0q\0\xfa\0\x81\0E\x01\x91\0\x0a\x01\x0a\x01a\
+        \0q\0\xfd\0\x81\0\x05\x01\x91\0\x8e\x01\x8e\x01\x07\0\x0a\0\xe4\0\xd9\0\xd9\0\xc4\0\xe1\0\
+        \xe1\0\xcd\0\xda\0\xda\0\xd5\0\xe2\0\xe2\0\x16\x01\x94\x01\x94\x01\xdd\0\xc2\0\xc2\0\x1f\
+        \x01\xcb\0\xcb\0\xe5\0\xd3\0\xd3\0\x28\x01\x25\x01\x25\x01\xf5\0\xed\0\xed\0\x0d\0\x01\0\
+        \xa2\x01\xd1\0\x5e\x01\xe1\0\x5f\x01\xe2\0b\x01\xc2\0\xa2\x01\x1c\0\x03\0\xa2\x01\x87\x01\
+        \xd3\0\xa7\x01\xed\0\0\0\xd9\0R\x01\xda\0\xa2\x01\x35\x01\x87\x01\xbb\x01\xa7\x01\xb9\x01\
+        \0\0\xc2\x01R\x01\xc0\x01\x35\x01\x31\0A\0\x1b\x01Q\0\x24\x01a\0s\x01q\0t\x01t\x01\x22\0\
+        \x02\0\xa2\x01x\x01\x94\x01\x5d\x01\xcb\0\x85\x01\x25\x01\x5b\x01\xfc\0\xa2\x01\x35\x01x\
+        \x01\xbe\x01\x5d\x01\xbc\x01\x85\x01\xba\x01\xfc\0\xb8\x01\x35\x01\x0a\0\x0e\0p\0\x80\0\
+        \x06\x01\x90\0\x23\x01s\x01r\0\x82\0\x06\x01\x92\0\x23\x01\x24\x01\xc5\0\xc6\0\x06\x01\xc7\
+        \0\x23\x01\xc7\0\xce\0\xcf\0\x06\x01\xd0\0\x23\x01\xd0\0\xd6\0\xd7\0\x06\x01\xd8\0\x23\x01\
+        \xd8\0\x17\x01\x18\x01\x06\x01\x19\x01\x23\x01\x19\x01\xde\0\xdf\0\x06\x01\xe0\0\x23\x01\
+        \xe0\0\x20\x01\x21\x01\x06\x01\x22\x01\x23\x01\x22\x01\xe6\0\xe7\0\x06\x01\xe8\0\x23\x01\
+        \xe8\0\x29\x01\x2a\x01\x06\x01\x2b\x01\x23\x01\x2b\x01\xee\0\xef\0\x06\x01\xf0\0\x23\x01\
+        \xf0\0\xf6\0\xf7\0\x06\x01\xf8\0\x23\x01\xf8\0\xfb\0\x81\0z\x01\x91\0\x0b\x01\x0b\x01q\0\
+        \x81\0\x06\x01\x91\0\x23\x01\x23\x01\x07\0\x0b\0\x24\x01\xb5\x01\xb5\x01\xc7\0\xb4\x01\xb4\
+        \x01\xd0\0\xb3\x01\xb3\x01\xd8\0\xb2\x01\xb2\x01\x19\x01\xb1\x01\xb1\x01\xe0\0\xb0\x01\xb0\
+        \x01\x22\x01\xa2\0\xa2\0\xe8\0\xa4\0\xa4\0\x2b\x01\xa5\0\xa5\0\xf0\0\x11\x01\x11\x01\xfe\0\
+        \xf8\0\xf8\0\x0d\0\x01\0s\x01\xb6\x01\x5e\x01\xb4\x01\x5f\x01\xb2\x01b\x01\xb0\x01s\x01\
+        \x1c\0\x01\0s\x01\x87\x01\xa4\0\xa7\x01\x11\x01\0\0\xb5\x01R\x01\xb3\x01s\x01\x22\0\x01\0s\
+        \x01x\x01\xb1\x01\x5d\x01\xa2\0\x85\x01\xa5\0\xfc\0\xf8\0s\x01\x10\0\x01\0s\x01\x1a\x01\
+        \xa2\x01s\x01\x18\0\x02\0\x35\x01\xa2\x01\0\x01\x0f\x01s\x01\x35\x01t\x01\x81\0g\x01\x91\0\
+        \x5c\x01\x5c\x01\x0e\0\x01\0F\x01\x85\x01\xc7\x01\xfc\0\xc5\x01\xa2\x01\xc4\x01s\x01\x10\
+        \x01F\x01\x20\0\x01\0F\x01\xbf\0\x35\x01\x90\0\xc9\x01\x5e\x01\xc8\x01\x5f\x01\x12\x01F\
+        \x01\x1e\0\x01\0F\x01b\x01\x1c\x01\x87\x01\x26\x01\xa7\x01\xc6\x01F\x01\x12\0\x01\0\0\0\
+        \x01\0\xad\0\x02\0\xab\0\xab\0\x14\0\x01\0\x5e\x01\x31\x01V\x01\x36\x01\xab\0\x01\0S\x01V\
+        \x01\x16\0\x01\0R\x01\x01\0W\x01\xab\0a\x01\x32\x01V\x01\x09\x01X\x01X\x01\x1c\0\x01\0\x5f\
+        \x01C\x01l\x01G\x01X\x01\x01\0k\x01\xab\0Y\x01l\x01\x10\0\x01\0l\x01V\x01\xc9\0l\x01\x0e\0\
+        \x07\0x\x01\x01\0o\x01\xab\0n\x01V\x01m\x01X\x01f\x01x\x01\x5d\x01\x01\0\x80\x01\xab\0\x7f\
+        \x01V\x01\x7e\x01X\x01y\x01\x5d\x01\x85\x01\x01\0\x9e\x01\xab\0\x9d\x01V\x01\x9c\x01X\x01\
+        \x9b\x01\x85\x01\xfc\0\x01\0\xd9\0\xab\0\xe1\0V\x01\xda\0X\x01\xe2\0\xfc\0\xa2\x01\x01\0\
+        \xb5\x01\xab\0\xb4\x01V\x01\xb3\x01X\x01\xb2\x01\xa2\x01s\x01\x01\0\xc2\x01\xab\0\xc1\x01V\
+        \x01\xc0\x01X\x01\xbf\x01s\x01\x35\x01\x01\0\x2c\x01\xab\0\xc8\x01V\x01A\x01X\x01\x12\x01\
+        \x35\x01\x12\0\x01\0x\x01B\x01l\x01\x0a\x01p\x01p\x01\x1c\0\x01\0b\x01\x5c\x01r\x01h\x01p\
+        \x01\x01\0q\x01\xab\0c\x01r\x01\x1e\0\x01\0r\x01V\x01d\x01X\x01e\x01l\x01\x13\x01r\x01\x16\
+        \0\x01\0\x5d\x01l\x01\xc0\0p\x01\x8d\x01\x7c\x01r\x01\x0b\x01\x81\x01\x81\x01\x1c\0\x01\0\
+        \x87\x01\x86\x01\xca\0\x8f\x01\x81\x01\x01\0\xd2\0\xab\0\x88\x01\xca\0\x22\0\x01\0\xca\0V\
+        \x01\x89\x01X\x01\x8a\x01l\x01\x8b\x01p\x01\x8c\x01\xca\0\x10\0\x01\0\xca\0r\x01\x1d\x01\
+        \xca\0\x08\0\x01\0\x95\x01\x91\0\x0c\x01\x0c\x01\x0e\0\x05\0\x85\x01l\x01\x9a\x01p\x01\x99\
+        \x01r\x01\x98\x01\x81\x01\xaf\x01\x85\x01\xfc\0l\x01\x94\x01p\x01\xc2\0r\x01\xcb\0\x81\x01\
+        \xd3\0\xfc\0\xa2\x01l\x01\xb1\x01p\x01\xb0\x01r\x01\xa2\0\x81\x01\xa4\0\xa2\x01s\x01l\x01\
+        \xbe\x01p\x01\xbd\x01r\x01\xbc\x01\x81\x01\xbb\x01s\x01\x35\x01l\x01Z\x01p\x01\x1c\x01r\
+        \x01\x84\x01\x81\x01\x26\x01\x35\x01\x12\0\x01\0\x85\x01\x04\x01\xca\0\x0c\x01\x9f\x01\x9f\
+        \x01\x1c\0\x01\0\xa7\x01\xf3\0\x14\x01\xbb\0\x9f\x01\x01\0\xdb\0\xab\0\xa8\x01\x14\x01\x22\
+        \0\x01\0\x14\x01V\x01\xa9\x01X\x01\xaa\x01l\x01\xab\x01p\x01\xac\x01\x14\x01\x1e\0\x01\0\
+        \x14\x01r\x01\xad\x01\x81\x01\xae\x01\xca\0\x27\x01\x14\x01\x16\0\x04\0\xfc\0\xca\0\x25\
+        \x01\x9f\x01\xed\0\x5b\x01\x14\x01\x8e\x01\xd1\0\xd1\0\xa2\x01\xca\0\xa5\0\x9f\x01\x11\x01\
+        \x14\x01\xf8\0\x23\x01\xb6\x01\xb6\x01s\x01\xca\0\xba\x01\x9f\x01\xb9\x01\x14\x01\xb8\x01\
+        \xb7\x01\xc3\x01\xc3\x01\x35\x01\xca\0\xc7\x01\x9f\x01\xc6\x01\x14\x01\xc5\x01\x91\0\xc9\
+        \x01\xc9\x01\x10\0\x01\0\xb6\x01\x1a\x01\xd1\0\xb6\x01\x18\0\x01\0\xc3\x01\xd1\0\0\x01\x0f\
+        \x01\xb6\x01\xc3\x01\x1e\0\x01\0\xc9\x01\xd1\0\xc4\x01\xb6\x01\x10\x01\xbf\0\xc3\x01\xc9\
+        \x01\x02\0\x0a\0\xab\0S\x01S\x01V\x01W\x01W\x01X\x01k\x01k\x01l\x01o\x01o\x01p\x01q\x01q\
+        \x01r\x01\x80\x01\x80\x01\x81\x01\xd2\0\xd2\0\xca\0\x9e\x01\x9e\x01\x9f\x01\xdb\0\xdb\0\
+        \x14\x01\xd9\0\xd9\0\x10\0\x01\0S\x01\x36\x01\xbe\0\x36\x01\x12\0\x01\0W\x01\xbe\0a\x01\
+        \x32\x01\x36\x01W\x01\x1a\0\x01\0k\x01\xbe\0Y\x01\x36\x01\xc9\0G\x01W\x01k\x01\x1c\0\x02\0\
+        o\x01\xbe\0n\x01W\x01f\x01\x36\x01m\x01B\x01k\x01o\x01q\x01\xbe\0c\x01W\x01e\x01\x36\x01d\
+        \x01k\x01\x13\x01q\x01\x10\0\x01\0q\x01h\x01o\x01q\x01\x16\0\x02\0\x80\x01\xbe\0\x7f\x01W\
+        \x01y\x01o\x01\x8d\x01\x36\x01\x7e\x01\x80\x01\xd2\0\xbe\0\x88\x01W\x01\x8a\x01o\x01\x8c\
+        \x01\x36\x01\x89\x01\xd2\0\x18\0\x01\0\x80\x01k\x01\xc0\0\x7c\x01q\x01\x80\x01\x1e\0\x01\0\
+        \xd2\0k\x01\x8b\x01q\x01\x1d\x01\x8f\x01\x80\x01\xd2\0\x0e\0\x03\0\x9e\x01\xbe\0\x9d\x01W\
+        \x01\x9b\x01o\x01\x99\x01\x80\x01\xaf\x01\x9e\x01\xdb\0\xbe\0\xa8\x01W\x01\xaa\x01o\x01\
+        \xac\x01\x80\x01\xae\x01\xdb\0\xd9\0\xbe\0\xe1\0W\x01\xe2\0o\x01\xc2\0\x80\x01\xd3\0\xd9\0\
+        \x22\0\x02\0\x9e\x01\x36\x01\x9c\x01k\x01\x9a\x01q\x01\x98\x01\x04\x01\xd2\0\x9e\x01\xdb\0\
+        \x36\x01\xa9\x01k\x01\xab\x01q\x01\xad\x01\xd2\0\x27\x01\xdb\0\x10\0\x01\0\xdb\0\xbb\0\x9e\
+        \x01\xdb\0\x20\0\x01\0\xd9\0\x9e\x01\xed\0\x36\x01\xda\0k\x01\x94\x01q\x01\xcb\0\xd9\0\x18\
+        \0\x01\0\xd9\0\xd2\0\x25\x01\x5b\x01\xdb\0\xd9\0\x04\0\x10\0\xd1\0\xb5\x01\xb5\x01\xb6\x01\
+        \xc2\x01\xc2\x01\x2c\x01\xc3\x01\xc3\x01\x36\x01a\x01a\x01k\x01n\x01n\x01q\x01\x7f\x01\x7f\
+        \x01\xd2\0\x9d\x01\x9d\x01\xdb\0\xe1\0\xe1\0\xd9\0\xb4\x01\x2c\x01B\x01\xbc\0\xb6\x01h\x01\
+        \xb6\x01\xd1\0\x7c\x01\xd1\0S\x01\x8f\x01S\x01\x14\x01\x04\x01\x14\x01\x9f\x01\xbb\0\x9f\
+        \x01\xca\0\x5b\x01\xca\0\x81\x01\x0e\0\x03\0\xb5\x01\x36\x01\xb3\x01k\x01\xb1\x01q\x01\xa2\
+        \0\xd2\0\xa5\0\xb5\x01\xc2\x01\x36\x01\xc0\x01k\x01\xbe\x01q\x01\xbc\x01\xd2\0\xba\x01\xc2\
+        \x01\xc3\x01\xbe\0\xc8\x01W\x01\x12\x01o\x01\x1c\x01\x80\x01\x26\x01\xc3\x01\x1c\0\x02\0\
+        \xb5\x01\xdb\0\xf8\0\x1a\x01\xd9\0\xbe\0\xb4\x01W\x01\xb2\x01\xb4\x01\xc2\x01\xdb\0\xb8\
+        \x01\xd9\0\0\x01\xbe\0\xc1\x01W\x01\xbf\x01\xbe\0\x1e\0\x01\0\xb4\x01o\x01\xb0\x01\x80\x01\
+        \xa4\0\x9e\x01\x11\x01\xb4\x01\x22\0\x01\0\xbe\0o\x01\xbd\x01\x80\x01\xbb\x01\x9e\x01\xb9\
+        \x01\x0f\x01\xb4\x01\xbe\0\x16\0\x01\0\xc3\x01\x9e\x01\xc6\x01\xb4\x01\x10\x01\xbf\0\xbe\0\
+        \x36\x01A\x01\x36\x01\x22\0\x01\0\x36\x01k\x01Z\x01q\x01\x84\x01\xd2\0\xc7\x01\xdb\0\xc5\
+        \x01\xdb\0\x10\0\x02\0\xdb\0\xd9\0\xc4\x01\xd9\0a\x01\x32\x01\xba\0\x32\x01\x02\0\x0a\0W\
+        \x01Y\x01Y\x01o\x01c\x01c\x01\x80\x01\x88\x01\x88\x01\x9e\x01\xa8\x01\xa8\x01\xb4\x01\xc1\
+        \x01\xc1\x01\xbe\0\xc8\x01\xc8\x01\x32\x01\xc9\0\xbe\0\x1a\x01\x81\x01\xb4\x01\x0f\x01\xb4\
+        \x01\x9e\x01\xbf\0\x9e\x01\x80\x01\x0a\0\x01\0Y\x01\xba\0\xc9\0G\x01\x32\x01\xc9\0\x14\0\
+        \x01\0n\x01\x32\x01f\x01B\x01\xc9\0\xba\0m\x01n\x01\x1c\0\x01\0c\x01\xba\0d\x01h\x01n\x01\
+        \x32\x01e\x01\xc9\0\x13\x01c\x01\x0e\0\x04\0\x7f\x01\x32\x01y\x01\xc9\0\xc0\0n\x01\x8d\x01\
+        \x7c\x01c\x01\x7f\x01\x9d\x01\x32\x01\x9b\x01\xc9\0\x9a\x01n\x01\x99\x01c\x01\x98\x01\x9d\
+        \x01\xe1\0\x32\x01\xe2\0\xc9\0\x94\x01n\x01\xc2\0c\x01\xcb\0\xe1\0\x2c\x01\x32\x01\xb2\x01\
+        \xc9\0\xb1\x01n\x01\xb0\x01c\x01\xa2\0\x2c\x01\x10\0\x02\0\x7f\x01\xba\0\x7e\x01\x7f\x01\
+        \xbe\0G\x01\xb8\0G\x01\x1c\0\x01\0\x88\x01\xba\0\x89\x01\x8f\x01\x7f\x01\x32\x01\x8a\x01\
+        \xc9\0\x8b\x01\x88\x01\x18\0\x01\0\x88\x01n\x01\x8c\x01c\x01\x1d\x01\x88\x01\x14\0\x01\0\
+        \x9d\x01\x7f\x01\xaf\x01\x04\x01\x88\x01\xba\0\x9c\x01\x9d\x01\x1c\0\x01\0\xa8\x01\xba\0\
+        \xa9\x01\xbb\0\x9d\x01\x32\x01\xaa\x01\xc9\0\xab\x01\xa8\x01\x22\0\x01\0\xa8\x01n\x01\xac\
+        \x01c\x01\xad\x01\x7f\x01\xae\x01\x88\x01\x27\x01\xa8\x01\x0e\0\x02\0\xe1\0\x7f\x01\xd3\0\
+        \x88\x01\x25\x01\x9d\x01\xed\0\x5b\x01\xa8\x01\xe1\0\x2c\x01\x7f\x01\xa4\0\x88\x01\xa5\0\
+        \x9d\x01\x11\x01\xa8\x01\xf8\0\x2c\x01\x10\0\x01\0\xe1\0\xba\0\xda\0\xe1\0\x18\0\x01\0\x2c\
+        \x01\xba\0\xb3\x01\x1a\x01\xe1\0\x2c\x01\x16\0\x02\0\xc1\x01\xba\0\xc0\x01\xe1\0\0\x01\x0f\
+        \x01\x2c\x01\x32\x01\xbf\x01\xc1\x01\xc8\x01\xba\0A\x01\xe1\0\xc4\x01\x2c\x01\x10\x01\x32\
+        \x01\x12\x01\x32\x01\x22\0\x02\0\xc1\x01\xc9\0\xbe\x01n\x01\xbd\x01c\x01\xbc\x01\x7f\x01\
+        \xbb\x01\xc1\x01\x32\x01\xc9\0Z\x01n\x01\x1c\x01c\x01\x84\x01\x7f\x01\x26\x01\x32\x01\x1e\
+        \0\x01\0\xc1\x01\x88\x01\xba\x01\x9d\x01\xb9\x01\xa8\x01\xb8\x01\xc1\x01\x22\0\x01\0\x32\
+        \x01\x88\x01\xc7\x01\x9d\x01\xc6\x01\xa8\x01\xc5\x01\xbf\0\xc1\x01\x32\x01\x02\0\x07\0\xc9\
+        \0m\x01m\x01n\x01d\x01d\x01c\x01\x7e\x01\x7e\x01\x7f\x01\x89\x01\x89\x01\x88\x01\x9c\x01\
+        \x9c\x01\x9d\x01\xa9\x01\xa9\x01\xa8\x01\xda\0\xda\0\x12\0\x01\0m\x01\xb8\0f\x01B\x01G\x01\
+        m\x01\x1a\0\x01\0d\x01\xb8\0e\x01G\x01\x13\x01h\x01m\x01d\x01\x1c\0\x02\0\x7e\x01\xb8\0y\
+        \x01m\x01\x8d\x01G\x01\xc0\0\x7c\x01d\x01\x7e\x01\x89\x01\xb8\0\x8a\x01m\x01\x8c\x01G\x01\
+        \x8b\x01d\x01\x1d\x01\x89\x01\x10\0\x01\0\x89\x01\x8f\x01\x7e\x01\x89\x01\x16\0\x02\0\x9c\
+        \x01\xb8\0\x9b\x01m\x01\x99\x01\x7e\x01\xaf\x01G\x01\x9a\x01\x9c\x01\xa9\x01\xb8\0\xaa\x01\
+        m\x01\xac\x01\x7e\x01\xae\x01G\x01\xab\x01\xa9\x01\x18\0\x01\0\x9c\x01d\x01\x98\x01\x04\
+        \x01\x89\x01\x9c\x01\x1e\0\x01\0\xa9\x01d\x01\xad\x01\x89\x01\x27\x01\xbb\0\x9c\x01\xa9\
+        \x01\x0e\0\x01\0\xda\0\xb8\0\xe2\0m\x01\xc2\0\x7e\x01\xd3\0\x9c\x01\xed\0\xda\0\x22\0\x01\
+        \0\xda\0G\x01\x94\x01d\x01\xcb\0\x89\x01\x25\x01\x5b\x01\xa9\x01\xda\0\x04\0\x07\0\xe1\0\
+        \xb3\x01\xb3\x01\x2c\x01\xc0\x01\xc0\x01G\x01f\x01f\x01d\x01y\x01y\x01\x89\x01\x9b\x01\x9b\
+        \x01\xa9\x01\xe2\0\xe2\0\xda\0\xb2\x01\x2c\x01\x0e\0\x02\0\xb3\x01G\x01\xb1\x01d\x01\xa2\0\
+        \x89\x01\xa5\0\xa9\x01\xf8\0\xb3\x01\xc0\x01G\x01\xbe\x01d\x01\xbc\x01\x89\x01\xba\x01\xa9\
+        \x01\xb8\x01\xc0\x01\x20\0\x02\0\xb3\x01\x1a\x01\xda\0\xb8\0\xb2\x01m\x01\xb0\x01\x7e\x01\
+        \xa4\0\xb2\x01\xc0\x01\xda\0\0\x01\xb8\0\xbf\x01m\x01\xbd\x01\x7e\x01\xbb\x01\xc0\x01\x10\
+        \0\x02\0\xb2\x01\x9c\x01\x11\x01\xb2\x01f\x01B\x01\xbc\0B\x01\x18\0\x01\0\xc0\x01\x9c\x01\
+        \xb9\x01\x0f\x01\xb2\x01\xc0\x01\x0d\0\x01\0G\x01Z\x01d\x01\x84\x01\x89\x01\xc7\x01\xa9\
+        \x01\xc5\x01\xa9\x01\x20\0\x01\0\xa9\x01\xda\0\xc4\x01\xc1\x01\xa0\0A\x01\xa0\0\xb8\0\x12\
+        \x01\xb8\0\x22\0\x01\0\xb8\0m\x01\x1c\x01\x7e\x01\x26\x01\x9c\x01\xc6\x01\xb2\x01\x10\x01\
+        \xb8\0\x10\0\x01\0\xb8\0\xbf\0\xc0\x01\xb8\0\x02\0\x05\0m\x01e\x01e\x01\x7e\x01\x8a\x01\
+        \x8a\x01\x9c\x01\xaa\x01\xaa\x01\xb2\x01\xbf\x01\xbf\x01B\x01\x13\x01\xb2\x01\x0a\0\x01\0e\
+        \x01\xbc\0\x13\x01h\x01B\x01\x13\x01\x14\0\x01\0y\x01B\x01\x8d\x01\x7c\x01\x13\x01\xbc\0\
+        \xc0\0y\x01\x1c\0\x01\0\x8a\x01\xbc\0\x8b\x01\x8f\x01y\x01B\x01\x8c\x01\x13\x01\x1d\x01\
+        \x8a\x01\x0e\0\x03\0\x9b\x01B\x01\x99\x01\x13\x01\x98\x01y\x01\xaf\x01\x04\x01\x8a\x01\x9b\
+        \x01\xe2\0B\x01\xc2\0\x13\x01\xcb\0y\x01\xd3\0\x8a\x01\x25\x01\xe2\0\x2c\x01B\x01\xb0\x01\
+        \x13\x01\xa2\0y\x01\xa4\0\x8a\x01\xa5\0\x2c\x01\x10\0\x02\0\x9b\x01\xbc\0\x9a\x01\x9b\x01\
+        \xb2\x01h\x01\xb6\x01h\x01\x1c\0\x01\0\xaa\x01\xbc\0\xab\x01\xbb\0\x9b\x01B\x01\xac\x01\
+        \x13\x01\xad\x01\xaa\x01\x18\0\x01\0\xaa\x01y\x01\xae\x01\x8a\x01\x27\x01\xaa\x01\x14\0\
+        \x01\0\xe2\0\x9b\x01\xed\0\x5b\x01\xaa\x01\xbc\0\x94\x01\xe2\0\x1c\0\x01\0\x2c\x01\x9b\x01\
+        \x11\x01\xaa\x01\xf8\0\xbc\0\xb1\x01\x1a\x01\xe2\0\x2c\x01\x16\0\x01\0\xbf\x01\xbc\0\xbe\
+        \x01\xe2\0\0\x01\x0f\x01\x2c\x01B\x01\xbd\x01\xbf\x01\x22\0\x01\0\xbf\x01\x13\x01\xbc\x01y\
+        \x01\xbb\x01\x8a\x01\xba\x01\x9b\x01\xb9\x01\xbf\x01\x10\0\x01\0\xbf\x01\xaa\x01\xb8\x01\
+        \xbf\x01\x0d\0\x01\0B\x01\x1c\x01\x13\x01\x84\x01y\x01\x26\x01\x8a\x01\xc7\x01B\x01\x16\0\
+        \x01\0B\x01\x9b\x01\xc6\x01\xaa\x01\xc5\x01\xbf\0\xbf\x01\xc0\x01\xa0\0\xc0\x01\x22\0\x01\
+        \0\xc0\x01\x12\x01\xa0\0\xbc\0Z\x01\xe2\0\xc4\x01\x2c\x01\x10\x01\xbc\0\x02\0\x06\0\x13\
+        \x01\xc0\0\xc0\0y\x01\x8b\x01\x8b\x01\x8a\x01\x9a\x01\x9a\x01\x9b\x01\xab\x01\xab\x01\xaa\
+        \x01\x94\x01\x94\x01\xbf\x01Z\x01Z\x01\x12\0\x01\0\xc0\0\xb6\x01\x8d\x01\x7c\x01h\x01\xc0\
+        \0\x1a\0\x01\0\x8b\x01\xb6\x01\x8c\x01h\x01\x1d\x01\x8f\x01\xc0\0\x8b\x01\x1c\0\x02\0\x9a\
+        \x01\xb6\x01\x99\x01\xc0\0\xaf\x01h\x01\x98\x01\x04\x01\x8b\x01\x9a\x01\xab\x01\xb6\x01\
+        \xac\x01\xc0\0\xae\x01h\x01\xad\x01\x8b\x01\x27\x01\xab\x01\x10\0\x01\0\xab\x01\xbb\0\x9a\
+        \x01\xab\x01\x16\0\x01\0\x94\x01\xb6\x01\xc2\0\xc0\0\xd3\0\x9a\x01\xed\0h\x01\xcb\0\x94\
+        \x01\x18\0\x01\0\x94\x01\x8b\x01\x25\x01\x5b\x01\xab\x01\x94\x01\x04\0\x06\0\xe2\0\xb1\x01\
+        \xb1\x01\x2c\x01\xbe\x01\xbe\x01h\x01\x8d\x01\x8d\x01\x8b\x01\x99\x01\x99\x01\xab\x01\xc2\
+        \0\xc2\0\x94\x01\xb0\x01\x2c\x01\x0e\0\x02\0\xb1\x01h\x01\xa2\0\x8b\x01\xa5\0\xab\x01\xf8\
+        \0\x1a\x01\x94\x01\xb1\x01\xbe\x01h\x01\xbc\x01\x8b\x01\xba\x01\xab\x01\xb8\x01\x94\x01\0\
+        \x01\xbe\x01\x1e\0\x01\0\xb1\x01\xb6\x01\xb0\x01\xc0\0\xa4\0\x9a\x01\x11\x01\xb0\x01\x22\0\
+        \x01\0\xbe\x01\xb6\x01\xbd\x01\xc0\0\xbb\x01\x9a\x01\xb9\x01\x0f\x01\xb0\x01\xbe\x01\x0e\0\
+        \x01\0Z\x01\xb6\x01\x1c\x01\xc0\0\x26\x01\x9a\x01\xc6\x01\xb0\x01\x10\x01\xb6\x01\x20\0\
+        \x01\0\xb6\x01\xbf\0\xbe\x01h\x01\x84\x01\x8b\x01\xc7\x01\xab\x01\xc5\x01\xab\x01\x10\0\
+        \x02\0\xab\x01\x94\x01\xc4\x01\x94\x01\x8d\x01\x7c\x01\xd1\0\x7c\x01\x02\0\x05\0\xc0\0\x8c\
+        \x01\x8c\x01\x9a\x01\xac\x01\xac\x01\xb0\x01\xbd\x01\xbd\x01\xbe\x01\x1c\x01\x1c\x01\x7c\
+        \x01\x1d\x01\xbe\x01\x0a\0\x01\0\x8c\x01\xd1\0\x1d\x01\x8f\x01\x7c\x01\x1d\x01\x14\0\x01\0\
+        \x99\x01\x7c\x01\xaf\x01\x04\x01\x1d\x01\xd1\0\x98\x01\x99\x01\x1c\0\x01\0\xac\x01\xd1\0\
+        \xad\x01\xbb\0\x99\x01\x7c\x01\xae\x01\x1d\x01\x27\x01\xac\x01\x0e\0\x02\0\xc2\0\x7c\x01\
+        \xd3\0\x1d\x01\x25\x01\x99\x01\xed\0\x5b\x01\xac\x01\xc2\0\x2c\x01\x7c\x01\xa4\0\x1d\x01\
+        \xa5\0\x99\x01\x11\x01\xac\x01\xf8\0\x2c\x01\x10\0\x02\0\xc2\0\xd1\0\xcb\0\xc2\0\xbe\x01\
+        \x8f\x01S\x01\x8f\x01\x18\0\x01\0\x2c\x01\xd1\0\xa2\0\x1a\x01\xc2\0\x2c\x01\x16\0\x02\0\
+        \xbd\x01\xd1\0\xbc\x01\xc2\0\0\x01\x0f\x01\x2c\x01\x7c\x01\xbb\x01\xbd\x01\x1c\x01\xd1\0\
+        \x84\x01\xc2\0\xc4\x01\x2c\x01\x10\x01\x7c\x01\x26\x01\x7c\x01\x1e\0\x01\0\xbd\x01\x1d\x01\
+        \xba\x01\x99\x01\xb9\x01\xac\x01\xb8\x01\xbd\x01\x22\0\x01\0\x7c\x01\x1d\x01\xc7\x01\x99\
+        \x01\xc6\x01\xac\x01\xc5\x01\xbf\0\xbd\x01\x7c\x01\x02\0\x03\0\x1d\x01\x98\x01\x98\x01\x99\
+        \x01\xad\x01\xad\x01\xac\x01\xcb\0\xcb\0\x12\0\x01\0\x98\x01S\x01\xaf\x01\x04\x01\x8f\x01\
+        \x98\x01\x1a\0\x01\0\xad\x01S\x01\xae\x01\x8f\x01\x27\x01\xbb\0\x98\x01\xad\x01\x1c\0\x01\
+        \0\xcb\0S\x01\xd3\0\x98\x01\xed\0\x8f\x01\x25\x01\x5b\x01\xad\x01\xcb\0\x04\0\x05\0\xc2\0\
+        \xa2\0\xa2\0\x2c\x01\xbc\x01\xbc\x01\x8f\x01\xaf\x01\xaf\x01\xad\x01\xd3\0\xd3\0\xcb\0\xa4\
+        \0\x2c\x01\x16\0\x02\0\xa2\0\x8f\x01\xa5\0\xad\x01\xf8\0\x1a\x01\xcb\0S\x01\xa4\0\xa4\0\
+        \xbc\x01\x8f\x01\xba\x01\xad\x01\xb8\x01\xcb\0\0\x01S\x01\xbb\x01\xbc\x01\x10\0\x02\0\xa4\
+        \0\x98\x01\x11\x01\xa4\0\xaf\x01\x04\x01\x14\x01\x04\x01\x18\0\x01\0\xbc\x01\x98\x01\xb9\
+        \x01\x0f\x01\xa4\0\xbc\x01\x15\0\x01\0\x8f\x01\xc7\x01\xad\x01\xc5\x01\xcb\0\xc4\x01\xbd\
+        \x01\xa0\0\xbd\x01\x22\0\x01\0\xbd\x01\x84\x01\xa0\0S\x01\x26\x01\x98\x01\xc6\x01\xa4\0\
+        \x10\x01S\x01\x10\0\x01\0S\x01\xbf\0\xbc\x01S\x01\x02\0\x03\0\x98\x01\xae\x01\xae\x01\xa4\
+        \0\xbb\x01\xbb\x01\x04\x01\x27\x01\xa4\0\x0a\0\x01\0\xae\x01\x14\x01\x27\x01\xbb\0\x04\x01\
+        \x27\x01\x14\0\x01\0\xd3\0\x04\x01\xed\0\x5b\x01\x27\x01\x14\x01\x25\x01\xd3\0\x1c\0\x01\0\
+        \x2c\x01\x04\x01\x11\x01\x27\x01\xf8\0\x14\x01\xa5\0\x1a\x01\xd3\0\x2c\x01\x16\0\x01\0\xbb\
+        \x01\x14\x01\xba\x01\xd3\0\0\x01\x0f\x01\x2c\x01\x04\x01\xb9\x01\xbb\x01\x10\0\x02\0\xbb\
+        \x01\x27\x01\xb8\x01\xbb\x01\xa4\0\xbb\0\x9f\x01\xbb\0\x15\0\x01\0\x04\x01\xc6\x01\x27\x01\
+        \xc5\x01\xbf\0\xbb\x01\xbc\x01\xa0\0\xbc\x01\x22\0\x01\0\xbc\x01\x26\x01\xa0\0\x14\x01\xc7\
+        \x01\xd3\0\xc4\x01\x2c\x01\x10\x01\x14\x01\x02\0\x02\0\x27\x01\x25\x01\x25\x01\xbb\x01\xc7\
+        \x01\xc7\x01\x12\0\x01\0\x25\x01\x9f\x01\xed\0\x5b\x01\xbb\0\x25\x01\x04\0\x04\0\xd3\0\xa5\
+        \0\xa5\0\x2c\x01\xba\x01\xba\x01\xbb\0\xed\0\xed\0\x25\x01\x11\x01\x2c\x01\x14\0\x01\0\xa5\
+        \0\xbb\0\xf8\0\x1a\x01\x25\x01\x9f\x01\x11\x01\x11\x01\x1c\0\x01\0\xba\x01\xbb\0\xb8\x01\
+        \x25\x01\0\x01\x9f\x01\xb9\x01\x0f\x01\x11\x01\xba\x01\x16\0\x01\0\xc7\x01\x9f\x01\xc6\x01\
+        \x11\x01\x10\x01\xbf\0\xba\x01\xbb\0\xc5\x01\xbb\0\x10\0\x02\0\xbb\0\x25\x01\xc4\x01\x25\
+        \x01\xed\0\x5b\x01\xca\0\x5b\x01\x18\0\x01\0\x2c\x01\xca\0\xf8\0\x1a\x01\x5b\x01\x2c\x01\
+        \x02\0\x02\0\x11\x01\xb9\x01\xb9\x01\xba\x01\xc6\x01\xc6\x01\x0c\0\x01\0\xb9\x01\xca\0\xb8\
+        \x01\x5b\x01\0\x01\x0f\x01\x2c\x01\xb9\x01\x16\0\x01\0\xc6\x01\xca\0\xc5\x01\x5b\x01\xc4\
+        \x01\x2c\x01\x10\x01\xbf\0\xb9\x01\xca\0\x04\0\x02\0\x5b\x01\xf8\0\xf8\0\x2c\x01\xb8\x01\
+        \xb8\x01\x08\0\x01\0\xf8\0\x1a\x01\x81\x01\x1a\x01\x12\0\x01\0\xb8\x01\x81\x01\0\x01\x0f\
+        \x01\x1a\x01\xb8\x01\x1f\0\x01\0\x81\x01\xc4\x01\xb9\x01\xa0\0\xc5\x01\xa0\0\x1a\x01\x10\
+        \x01\xc5\x01\x10\0\x01\0\xc5\x01\xbf\0\xb8\x01\xc5\x01\x04\0\x02\0\x1a\x01\0\x01\0\x01\xc4\
+        \x01\xb8\x01\xb8\x01\x08\0\x01\0\0\x01\x0f\x01\xb4\x01\x0f\x01\x12\0\x01\0\xb8\x01\xbf\0\
+        \x0f\x01\xb4\x01\x10\x01\xb4\x01\x04\0\x01\0\x0f\x01\x10\x01\x10\x01\x08\0\x01\0\x10\x01\
+        \xbf\0\x9e\x01\x9e\x01"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        F\x01\xc9\x01\xd9\0\x32\x01\xb8\0\xbc\0\x94\x01\x7c\x01S\x01\x14\x01\x25\x01\xca\0\xc5\x01\
+        \xb4\x01\x9e\x01\x80\x01"),
+    registers: 458,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
@@ -2265,7 +5948,8 @@ static SECOND: Plan = Plan {
         basis: 16,
         roots: Some(16),
         threshold: 256.0,
-        hessenberg_threshold: 1048576.0,
+        hessenberg_threshold: 16.0,
+        unpivoted: true,
         precision: action::Precision::Working,
         chains: &[4, 3, 2, 2, 2, 1, 1, 1],
         anchor: 0,
@@ -2522,6 +6206,485 @@ static SECOND_TAPES: Tapes = Tapes {
 }, constants: Borrowed(&[
         [0.7534246575342466, -1.3687681125515628e-17], [0.6575342465753424, 3.650048300137501e-17],
     ]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x04\0\x81\0\x07\0\x12\0\x06\0\x81\0\x82\0\x05\0\x81\0\x83\0\x08\0\x81\0\x84\0\
+        \x0a\0\x81\0\x85\0\x0c\0\x81\0\x86\0\x0d\0\x81\0\x87\0\x0e\0\x81\0\x88\0\x0f\0\x81\0\x89\0\
+        \x14\0\x82\0\x8a\0\x07\0\x81\0\x8b\0\x24\0\x84\0\x8c\0\x09\0\x81\0\x8d\0\x34\0\x85\0\x8e\0\
+        \x0b\0\x81\0\x81\0D\0\x86\0\x8f\0T\0\x87\0\x90\0d\0\x88\0\x91\0t\0\x89\0\x92\0\x10\0F\0\
+        \x15\0\x14\0\x83\0\x93\0\x25\0\x24\0\x83\0\x94\0\x35\0\x34\0\x83\0\x95\0E\0D\0\x83\0\x96\0\
+        U\0T\0\x83\0\x97\0e\0d\0\x83\0\x98\0u\0t\0\x83\0\x99\0\x26\0\x24\0\x82\0\x9a\0\x36\0\x34\0\
+        \x82\0\x9b\0F\0D\0\x82\0\x9c\0V\0T\0\x82\0\x9d\0f\0d\0\x82\0\x9e\0v\0t\0\x82\0\x9f\0\x18\0\
+        \x14\0\x84\0\xa0\0\x38\0\x34\0\x84\0\xa1\0H\0D\0\x84\0\xa2\0X\0T\0\x84\0\xa3\0h\0d\0\x84\0\
+        \xa4\0x\0t\0\x84\0\xa5\0\x1a\0\x14\0\x85\0\xa6\0\x2a\0\x24\0\x85\0\xa7\0J\0D\0\x85\0\xa8\0\
+        Z\0T\0\x85\0\xa9\0j\0d\0\x85\0\xaa\0z\0t\0\x85\0\xab\0\x1c\0\x14\0\x86\0\xac\0\x2c\0\x24\0\
+        \x86\0\xad\0\x3c\0\x34\0\x86\0\xae\0\x5c\0T\0\x86\0\xaf\0l\0d\0\x86\0\xb0\0\x7c\0t\0\x86\0\
+        \xb1\0\x1d\0\x14\0\x87\0\xb2\0\x2d\0\x24\0\x87\0\xb3\0\x3d\0\x34\0\x87\0\xb4\0M\0D\0\x87\0\
+        \xb5\0m\0d\0\x87\0\xb6\0\x7d\0t\0\x87\0\xb7\0\x1e\0\x14\0\x88\0\xb8\0\x2e\0\x24\0\x88\0\
+        \xb9\0\x3e\0\x34\0\x88\0\xba\0N\0D\0\x88\0\xbb\0\x5e\0T\0\x88\0\xbc\0\x7e\0t\0\x88\0\xbd\0\
+        \x1f\0\x14\0\x89\0\xbe\0\x2f\0\x24\0\x89\0\xbf\0\x3f\0\x34\0\x89\0\xc0\0O\0D\0\x89\0\xc1\0\
+        \x5f\0T\0\x89\0\xc2\0o\0d\0\x89\0\xc3\0\x17\0\x14\0\x8b\0\xc4\0\x27\0\x24\0\x8b\0\xc5\0\
+        \x37\0\x34\0\x8b\0\xc6\0G\0D\0\x8b\0\xc7\0W\0T\0\x8b\0\xc8\0g\0d\0\x8b\0\xc9\0w\0t\0\x8b\0\
+        \xca\0\x19\0\x14\0\x8d\0\xcb\0\x29\0\x24\0\x8d\0\xcc\0\x39\0\x34\0\x8d\0\xcd\0I\0D\0\x8d\0\
+        \xce\0Y\0T\0\x8d\0\xcf\0i\0d\0\x8d\0\xd0\0y\0t\0\x8d\0\xd1\0\x1b\0\x14\0\x81\0\xd2\0\x2b\0\
+        \x24\0\x81\0\xd3\0\x3b\0\x34\0\x81\0\xd4\0K\0D\0\x81\0\xd5\0\x5b\0T\0\x81\0\xd6\0k\0d\0\
+        \x81\0\xd7\0\x7b\0t\0\x81\0\xd8\0\x22\0\x01\0\x80\0\x82\0\x93\0\x84\0\x94\0\x85\0\x95\0\
+        \x86\0\x96\0\xd9\0\x1e\0\x01\0\xd9\0\x87\0\x97\0\x88\0\x98\0\x89\0\x99\0\xd9\0\x04\0\x07\0\
+        \x16\0\x8a\0\xda\0\x28\0\x8c\0\xdb\0\x3a\0\x8e\0\xdc\0L\0\x8f\0\xdd\0\x5d\0\x90\0\xde\0n\0\
+        \x91\0\xdf\0\x7f\0\x92\0\xe0\0\x22\0\x04\0\x83\0\x82\0\xda\0\x84\0\x9a\0\x85\0\x9b\0\x86\0\
+        \x9c\0\x83\0\x8b\0\x82\0\xa0\0\x84\0\xdb\0\x85\0\xa1\0\x86\0\xa2\0\x8b\0\x8d\0\x82\0\xa6\0\
+        \x84\0\xa7\0\x85\0\xdc\0\x86\0\xa8\0\x8d\0\x81\0\x82\0\xac\0\x84\0\xad\0\x85\0\xae\0\x86\0\
+        \xdd\0\x81\0\x1e\0\x04\0\x83\0\x87\0\x9d\0\x88\0\x9e\0\x89\0\x9f\0\x83\0\x8b\0\x87\0\xa3\0\
+        \x88\0\xa4\0\x89\0\xa5\0\x8b\0\x8d\0\x87\0\xa9\0\x88\0\xaa\0\x89\0\xab\0\x8d\0\x81\0\x87\0\
+        \xaf\0\x88\0\xb0\0\x89\0\xb1\0\x81\0\x23\0\x01\0\xd9\0\xe1\0\x07\0\x08\0\x83\0\xe1\0\x83\0\
+        \x93\0\x83\0\xe2\0\x8b\0\xe1\0\x8b\0\x8d\0\xe1\0\x8d\0\x81\0\xe1\0\x81\0\x94\0\x8b\0\xe3\0\
+        \x95\0\x8d\0\xe4\0\x96\0\x81\0\xe5\0\x04\0\x04\0\xda\0\xe2\0\xda\0\xdb\0\xe3\0\xdb\0\xdc\0\
+        \xe4\0\xdc\0\xdd\0\xe5\0\xdd\0\x10\0\x18\0\x9a\0\x94\0\x83\0\x9a\0\x9b\0\x95\0\x83\0\x9b\0\
+        \x9c\0\x96\0\x83\0\x9c\0\x9d\0\x97\0\x83\0\x9d\0\x9e\0\x98\0\x83\0\x9e\0\x9f\0\x99\0\x83\0\
+        \x9f\0\xa0\0\x93\0\x8b\0\xa0\0\xa1\0\x95\0\x8b\0\xa1\0\xa2\0\x96\0\x8b\0\xa2\0\xa3\0\x97\0\
+        \x8b\0\xa3\0\xa4\0\x98\0\x8b\0\xa4\0\xa5\0\x99\0\x8b\0\xa5\0\xa6\0\x93\0\x8d\0\xa6\0\xa7\0\
+        \x94\0\x8d\0\xa7\0\xa8\0\x96\0\x8d\0\xa8\0\xa9\0\x97\0\x8d\0\xa9\0\xaa\0\x98\0\x8d\0\xaa\0\
+        \xab\0\x99\0\x8d\0\xab\0\xac\0\x93\0\x81\0\xac\0\xad\0\x94\0\x81\0\xad\0\xae\0\x95\0\x81\0\
+        \xae\0\xaf\0\x97\0\x81\0\xaf\0\xb0\0\x98\0\x81\0\xb0\0\xb1\0\x99\0\x81\0\xb1\0\x0d\0\x06\0\
+        \x82\0\xb2\0\x84\0\xb3\0\x85\0\xb4\0\x86\0\xb5\0\xe6\0\x82\0\xb8\0\x84\0\xb9\0\x85\0\xba\0\
+        \x86\0\xbb\0\xe7\0\x82\0\xbe\0\x84\0\xbf\0\x85\0\xc0\0\x86\0\xc1\0\xe8\0\x82\0\xc4\0\x84\0\
+        \xc5\0\x85\0\xc6\0\x86\0\xc7\0\xe9\0\x82\0\xcb\0\x84\0\xcc\0\x85\0\xcd\0\x86\0\xce\0\xea\0\
+        \x82\0\xd2\0\x84\0\xd3\0\x85\0\xd4\0\x86\0\xd5\0\xeb\0\x0c\0\x06\0\xe6\0\x87\0\xde\0\x88\0\
+        \xb6\0\x89\0\xb7\0\xe6\0\xe7\0\x87\0\xbc\0\x88\0\xdf\0\x89\0\xbd\0\xe7\0\xe8\0\x87\0\xc2\0\
+        \x88\0\xc3\0\x89\0\xe0\0\xe8\0\xe9\0\x87\0\xc8\0\x88\0\xc9\0\x89\0\xca\0\xe9\0\xea\0\x87\0\
+        \xcf\0\x88\0\xd0\0\x89\0\xd1\0\xea\0\xeb\0\x87\0\xd6\0\x88\0\xd7\0\x89\0\xd8\0\xeb\0\x07\0\
+        \x09\0\xe6\0\xe1\0\xe6\0\xe7\0\xe1\0\xe7\0\xe8\0\xe1\0\xe8\0\xe9\0\xe1\0\xe9\0\xea\0\xe1\0\
+        \xea\0\xeb\0\xe1\0\xe1\0\x97\0\xe6\0\xeb\0\x98\0\xe7\0\xec\0\x99\0\xe8\0\xed\0\x16\0\x01\0\
+        \x80\0\xe6\0\x9d\0\xe7\0\x9e\0\xe8\0\x9f\0\x83\0\xda\0\xee\0\x1e\0\x01\0\xee\0\x8b\0\x9a\0\
+        \x8d\0\x9b\0\x81\0\x9c\0\xee\0\x08\0\x27\0\xc4\0\x93\0\xe9\0\xc4\0\xc5\0\x94\0\xe9\0\xc5\0\
+        \xc6\0\x95\0\xe9\0\xc6\0\xc7\0\x96\0\xe9\0\xc7\0\xc8\0\x97\0\xe9\0\xc8\0\xc9\0\x98\0\xe9\0\
+        \xc9\0\xca\0\x99\0\xe9\0\xca\0\xb2\0\x93\0\xe6\0\xb2\0\xb3\0\x94\0\xe6\0\xb3\0\xb4\0\x95\0\
+        \xe6\0\xb4\0\xb5\0\x96\0\xe6\0\xb5\0\xb6\0\x98\0\xe6\0\xb6\0\xb7\0\x99\0\xe6\0\xb7\0\xb8\0\
+        \x93\0\xe7\0\xb8\0\xb9\0\x94\0\xe7\0\xb9\0\xba\0\x95\0\xe7\0\xba\0\xbb\0\x96\0\xe7\0\xbb\0\
+        \xbc\0\x97\0\xe7\0\xbc\0\xbd\0\x99\0\xe7\0\xbd\0\xbe\0\x93\0\xe8\0\xbe\0\xbf\0\x94\0\xe8\0\
+        \xbf\0\xc0\0\x95\0\xe8\0\xc0\0\xc1\0\x96\0\xe8\0\xc1\0\xc2\0\x97\0\xe8\0\xc2\0\xc3\0\x98\0\
+        \xe8\0\xc3\0\xcb\0\x93\0\xea\0\xcb\0\xcc\0\x94\0\xea\0\xcc\0\xcd\0\x95\0\xea\0\xcd\0\xce\0\
+        \x96\0\xea\0\xce\0\xcf\0\x97\0\xea\0\xcf\0\xd0\0\x98\0\xea\0\xd0\0\xd1\0\x99\0\xea\0\xd1\0\
+        \xd2\0\x93\0\xe1\0\xd2\0\xd3\0\x94\0\xe1\0\xd3\0\xd4\0\x95\0\xe1\0\xd4\0\xd5\0\x96\0\xe1\0\
+        \xd5\0\xd6\0\x97\0\xe1\0\xd6\0\xd7\0\x98\0\xe1\0\xd7\0\xd8\0\x99\0\xe1\0\xd8\0\x0d\0\x07\0\
+        \x83\0\xc4\0\x8b\0\xc5\0\x8d\0\xc6\0\x81\0\xc7\0\xef\0\x83\0\xb2\0\x8b\0\xb3\0\x8d\0\xb4\0\
+        \x81\0\xb5\0\xf0\0\x83\0\xb8\0\x8b\0\xb9\0\x8d\0\xba\0\x81\0\xbb\0\xf1\0\x83\0\xbe\0\x8b\0\
+        \xbf\0\x8d\0\xc0\0\x81\0\xc1\0\xf2\0\x83\0\xcb\0\x8b\0\xcc\0\x8d\0\xcd\0\x81\0\xce\0\xf3\0\
+        \x83\0\xd2\0\x8b\0\xd3\0\x8d\0\xd4\0\x81\0\xd5\0\xf4\0\x10\0\x82\0\x20\0\x84\0\x30\0\x85\0\
+        \x40\0\x86\0\xf5\0\x1e\0\x03\0\xef\0\xe6\0\xc8\0\xe7\0\xc9\0\xe8\0\xca\0\xef\0\xf3\0\xe6\0\
+        \xcf\0\xe7\0\xd0\0\xe8\0\xd1\0\xf3\0\xf4\0\xe6\0\xd6\0\xe7\0\xd7\0\xe8\0\xd8\0\xf4\0\x23\0\
+        \x01\0\xee\0\xf6\0\x07\0\x04\0\xef\0\xf6\0\xef\0\xf3\0\xf6\0\xf3\0\xf4\0\xf6\0\xf4\0\x04\0\
+        \xd9\0\xf7\0\x0e\0\x03\0\xe9\0\x83\0\xa0\0\x8b\0\xdb\0\x8d\0\xa1\0\x81\0\xa2\0\xe9\0\xea\0\
+        \x83\0\xa6\0\x8b\0\xa7\0\x8d\0\xdc\0\x81\0\xa8\0\xea\0\xe1\0\x83\0\xac\0\x8b\0\xad\0\x8d\0\
+        \xae\0\x81\0\xdd\0\xe1\0\x1e\0\x03\0\xe9\0\xe6\0\xa3\0\xe7\0\xa4\0\xe8\0\xa5\0\xe9\0\xea\0\
+        \xe6\0\xa9\0\xe7\0\xaa\0\xe8\0\xab\0\xea\0\xe1\0\xe6\0\xaf\0\xe7\0\xb0\0\xe8\0\xb1\0\xe1\0\
+        \x07\0\x07\0\xe9\0\xf6\0\xe9\0\xea\0\xf6\0\xea\0\xe1\0\xf6\0\xe1\0\x9a\0\xe9\0\xf8\0\x9b\0\
+        \xea\0\xf9\0\x9c\0\xe1\0\xfa\0\xd9\0\xee\0\xfb\0\x08\0\x21\0\xc5\0\x9a\0\xef\0\xc5\0\xc6\0\
+        \x9b\0\xef\0\xc6\0\xc7\0\x9c\0\xef\0\xc7\0\xc8\0\x9d\0\xef\0\xc8\0\xc9\0\x9e\0\xef\0\xc9\0\
+        \xca\0\x9f\0\xef\0\xca\0\xa1\0\x9b\0\xe9\0\xa1\0\xa2\0\x9c\0\xe9\0\xa2\0\xa3\0\x9d\0\xe9\0\
+        \xa3\0\xa4\0\x9e\0\xe9\0\xa4\0\xa5\0\x9f\0\xe9\0\xa5\0\xa7\0\x9a\0\xea\0\xa7\0\xa8\0\x9c\0\
+        \xea\0\xa8\0\xa9\0\x9d\0\xea\0\xa9\0\xaa\0\x9e\0\xea\0\xaa\0\xab\0\x9f\0\xea\0\xab\0\xad\0\
+        \x9a\0\xe1\0\xad\0\xae\0\x9b\0\xe1\0\xae\0\xaf\0\x9d\0\xe1\0\xaf\0\xb0\0\x9e\0\xe1\0\xb0\0\
+        \xb1\0\x9f\0\xe1\0\xb1\0\xcc\0\x9a\0\xf3\0\xcc\0\xcd\0\x9b\0\xf3\0\xcd\0\xce\0\x9c\0\xf3\0\
+        \xce\0\xcf\0\x9d\0\xf3\0\xcf\0\xd0\0\x9e\0\xf3\0\xd0\0\xd1\0\x9f\0\xf3\0\xd1\0\xd3\0\x9a\0\
+        \xf4\0\xd3\0\xd4\0\x9b\0\xf4\0\xd4\0\xd5\0\x9c\0\xf4\0\xd5\0\xd6\0\x9d\0\xf4\0\xd6\0\xd7\0\
+        \x9e\0\xf4\0\xd7\0\xd8\0\x9f\0\xf4\0\xd8\0\x02\0\x09\0\xde\0\xeb\0\xde\0\xdf\0\xec\0\xdf\0\
+        \xe0\0\xed\0\xe0\0\xdb\0\xf8\0\xdb\0\xef\0\xa0\0\xa0\0\xdc\0\xf9\0\xdc\0\xf3\0\xa6\0\xa6\0\
+        \xdd\0\xfa\0\xdd\0\xf4\0\xac\0\xac\0\x1e\0\x03\0\xf0\0\xe6\0\xde\0\xe7\0\xb6\0\xe8\0\xb7\0\
+        \xf0\0\xf1\0\xe6\0\xbc\0\xe7\0\xdf\0\xe8\0\xbd\0\xf1\0\xf2\0\xe6\0\xc2\0\xe7\0\xc3\0\xe8\0\
+        \xe0\0\xf2\0\x07\0\x07\0\xf0\0\xf6\0\xf0\0\xf1\0\xf6\0\xf1\0\xf2\0\xf6\0\xf6\0\x9d\0\xf0\0\
+        \xf2\0\x9e\0\xf1\0\xfc\0\x9f\0\xf6\0\xfd\0\x04\0\xfb\0\xfe\0\x20\0\x06\0\xc4\0\xda\0\xef\0\
+        \xe9\0\xc5\0\xea\0\xc6\0\xe1\0\xc7\0\xef\0\xa0\0\xda\0\xe9\0\xe9\0\xdb\0\xea\0\xa1\0\xe1\0\
+        \xa2\0\xa0\0\xa6\0\xda\0\xea\0\xe9\0\xa7\0\xea\0\xdc\0\xe1\0\xa8\0\xa6\0\xac\0\xda\0\xe1\0\
+        \xe9\0\xad\0\xea\0\xae\0\xe1\0\xdd\0\xac\0\xcb\0\xda\0\xf3\0\xe9\0\xcc\0\xea\0\xcd\0\xe1\0\
+        \xce\0\xf3\0\xd2\0\xda\0\xf4\0\xe9\0\xd3\0\xea\0\xd4\0\xe1\0\xd5\0\xf4\0\x1e\0\x06\0\xef\0\
+        \xf0\0\xc8\0\xf1\0\xc9\0\xf6\0\xca\0\xef\0\xa0\0\xf0\0\xa3\0\xf1\0\xa4\0\xf6\0\xa5\0\xa0\0\
+        \xa6\0\xf0\0\xa9\0\xf1\0\xaa\0\xf6\0\xab\0\xa6\0\xac\0\xf0\0\xaf\0\xf1\0\xb0\0\xf6\0\xb1\0\
+        \xac\0\xf3\0\xf0\0\xcf\0\xf1\0\xd0\0\xf6\0\xd1\0\xf3\0\xf4\0\xf0\0\xd6\0\xf1\0\xd7\0\xf6\0\
+        \xd8\0\xf4\0\x23\0\x01\0\xef\0\xd2\0\x07\0\x0b\0\xa0\0\xd2\0\xa0\0\xc5\0\xa0\0\xcb\0\xa6\0\
+        \xd2\0\xa6\0\xac\0\xd2\0\xac\0\xf3\0\xd2\0\xf3\0\xc6\0\xa6\0\xc4\0\xf4\0\xd2\0\xf4\0\xc7\0\
+        \xac\0\xff\0\xee\0\xef\0\0\x01\xd9\0\0\x01\x01\x01\x04\0\x01\x01\x02\x01\x04\0\x03\0\xdb\0\
+        \xcb\0\xdb\0\xdc\0\xc4\0\xdc\0\xdd\0\xff\0\xdd\0\x10\0\x1b\0\xa1\0\xc6\0\xa0\0\xa1\0\xa2\0\
+        \xc7\0\xa0\0\xa2\0\xa3\0\xc8\0\xa0\0\xa3\0\xa4\0\xc9\0\xa0\0\xa4\0\xa5\0\xca\0\xa0\0\xa5\0\
+        \xcc\0\xc5\0\xf3\0\xcc\0\xcd\0\xc6\0\xf3\0\xcd\0\xce\0\xc7\0\xf3\0\xce\0\xcf\0\xc8\0\xf3\0\
+        \xcf\0\xd0\0\xc9\0\xf3\0\xd0\0\xd1\0\xca\0\xf3\0\xd1\0\xa7\0\xc5\0\xa6\0\xa7\0\xa8\0\xc7\0\
+        \xa6\0\xa8\0\xa9\0\xc8\0\xa6\0\xa9\0\xaa\0\xc9\0\xa6\0\xaa\0\xab\0\xca\0\xa6\0\xab\0\xad\0\
+        \xc5\0\xac\0\xad\0\xae\0\xc6\0\xac\0\xae\0\xaf\0\xc8\0\xac\0\xaf\0\xb0\0\xc9\0\xac\0\xb0\0\
+        \xb1\0\xca\0\xac\0\xb1\0\xd3\0\xc5\0\xf4\0\xd3\0\xd4\0\xc6\0\xf4\0\xd4\0\xd5\0\xc7\0\xf4\0\
+        \xd5\0\xd6\0\xc8\0\xf4\0\xd6\0\xd7\0\xc9\0\xf4\0\xd7\0\xd8\0\xca\0\xf4\0\xd8\0\x08\0\x0f\0\
+        \xb3\0\x9a\0\xf0\0\xb3\0\xb4\0\x9b\0\xf0\0\xb4\0\xb5\0\x9c\0\xf0\0\xb5\0\xb6\0\x9e\0\xf0\0\
+        \xb6\0\xb7\0\x9f\0\xf0\0\xb7\0\xb9\0\x9a\0\xf1\0\xb9\0\xba\0\x9b\0\xf1\0\xba\0\xbb\0\x9c\0\
+        \xf1\0\xbb\0\xbc\0\x9d\0\xf1\0\xbc\0\xbd\0\x9f\0\xf1\0\xbd\0\xbf\0\x9a\0\xf6\0\xbf\0\xc0\0\
+        \x9b\0\xf6\0\xc0\0\xc1\0\x9c\0\xf6\0\xc1\0\xc2\0\x9d\0\xf6\0\xc2\0\xc3\0\x9e\0\xf6\0\xc3\0\
+        \x02\0\x03\0\xde\0\xf2\0\xde\0\xdf\0\xfc\0\xdf\0\xe0\0\xfd\0\xe0\0\x20\0\x03\0\xb2\0\xda\0\
+        \xf0\0\xe9\0\xb3\0\xea\0\xb4\0\xe1\0\xb5\0\xb2\0\xb8\0\xda\0\xf1\0\xe9\0\xb9\0\xea\0\xba\0\
+        \xe1\0\xbb\0\xb8\0\xbe\0\xda\0\xf6\0\xe9\0\xbf\0\xea\0\xc0\0\xe1\0\xc1\0\xbe\0\x1e\0\x03\0\
+        \xb2\0\xf0\0\xde\0\xf1\0\xb6\0\xf6\0\xb7\0\xb2\0\xb8\0\xf0\0\xbc\0\xf1\0\xdf\0\xf6\0\xbd\0\
+        \xb8\0\xbe\0\xf0\0\xc2\0\xf1\0\xc3\0\xf6\0\xe0\0\xbe\0\x07\0\x06\0\xb2\0\xd2\0\xb2\0\xb8\0\
+        \xd2\0\xb8\0\xbe\0\xd2\0\xd2\0\xc8\0\xb2\0\xbe\0\xc9\0\xb8\0\x03\x01\xca\0\xd2\0\x04\x01\
+        \x22\0\x06\0\x80\0\xa0\0\xdb\0\xa6\0\xa1\0\xac\0\xa2\0\xb2\0\xa3\0\x05\x01\xf3\0\xa0\0\xa7\
+        \0\xa6\0\xdc\0\xac\0\xa8\0\xb2\0\xa9\0\xf3\0\xf4\0\xa0\0\xad\0\xa6\0\xae\0\xac\0\xdd\0\xb2\
+        \0\xaf\0\xf4\0\x10\0\x20\0\xe9\0\x30\0\xea\0\x40\0\xe1\0P\0\xf0\0\x06\x01\x14\0\x24\0\xe9\
+        \0\x34\0\xea\0D\0\xe1\0T\0\xf0\0\x07\x01\x93\0\x94\0\xe9\0\x95\0\xea\0\x96\0\xe1\0\x97\0\
+        \xf0\0\x93\0\x18\0\x06\0\x05\x01\xb8\0\xa4\0\xd2\0\xa5\0\x05\x01\xf3\0\xb8\0\xaa\0\xd2\0\
+        \xab\0\xf3\0\xf4\0\xb8\0\xb0\0\xd2\0\xb1\0\xf4\0\x06\x01\x60\0\xf1\0p\0\xf6\0\x06\x01\x07\
+        \x01d\0\xf1\0t\0\xf6\0\x07\x01\x93\0\x98\0\xf1\0\x99\0\xf6\0\x93\0\x0d\0\x08\0\xa0\0\xcc\0\
+        \xa6\0\xcd\0\xac\0\xce\0\xb2\0\xcf\0\x08\x01\xa0\0\xd3\0\xa6\0\xd4\0\xac\0\xd5\0\xb2\0\xd6\
+        \0\x09\x01\x10\0\x83\0\x20\0\x8b\0\x30\0\x8d\0\x40\0\x81\0\x0a\x01\x14\0\x83\0\x24\0\x8b\0\
+        \x34\0\x8d\0D\0\x81\0\x0b\x01\x20\0\xa0\0\x30\0\xa6\0\x40\0\xac\0P\0\xb2\0\x0c\x01\x24\0\
+        \xa0\0\x34\0\xa6\0D\0\xac\0T\0\xb2\0\x0d\x01\x94\0\xa0\0\x95\0\xa6\0\x96\0\xac\0\x97\0\xb2\
+        \0\x0e\x01\x9a\0\xa0\0\x9b\0\xa6\0\x9c\0\xac\0\x9d\0\xb2\0\x0f\x01\x0a\0\x06\0\x08\x01\xb8\
+        \0\xd0\0\xd2\0\xd1\0\x08\x01\x09\x01\xb8\0\xd7\0\xd2\0\xd8\0\x09\x01\x0c\x01\x60\0\xb8\0p\
+        \0\xd2\0\x0c\x01\x0d\x01d\0\xb8\0t\0\xd2\0\x0d\x01\x0e\x01\x98\0\xb8\0\x99\0\xd2\0\x0e\x01\
+        \x0f\x01\x9e\0\xb8\0\x9f\0\xd2\0\x0f\x01\x23\0\x01\0\x05\x01\x10\x01\x07\0\x0f\0\x08\x01\
+        \x10\x01\x08\x01\xf3\0\x10\x01\xf3\0\xf4\0\x10\x01\xf4\0\xa1\0\xf3\0\x11\x01\x09\x01\x10\
+        \x01\x09\x01\xa2\0\xf4\0\x12\x01\x07\x01\xfb\0\xfb\0\xee\0\x93\0\x93\0\x0d\x01\x01\x01\x01\
+        \x01\x0e\x01\0\x01\0\x01\xef\0\x0f\x01\x0f\x01\xef\0\x05\x01\x0e\x01\xee\0\x0e\x01\x0d\x01\
+        \xd9\0\x0d\x01\x07\x01\x04\0\x07\x01\x13\x01\x08\0\x0a\0\xcd\0\xa1\0\x08\x01\xcd\0\xce\0\
+        \xa2\0\x08\x01\xce\0\xcf\0\xa3\0\x08\x01\xcf\0\xd0\0\xa4\0\x08\x01\xd0\0\xd1\0\xa5\0\x08\
+        \x01\xd1\0\xd4\0\xa1\0\x09\x01\xd4\0\xd5\0\xa2\0\x09\x01\xd5\0\xd6\0\xa3\0\x09\x01\xd6\0\
+        \xd7\0\xa4\0\x09\x01\xd7\0\xd8\0\xa5\0\x09\x01\xd8\0\x10\0\x17\0\xb3\0\xc5\0\xb2\0\xb3\0\
+        \xb4\0\xc6\0\xb2\0\xb4\0\xb5\0\xc7\0\xb2\0\xb5\0\xb6\0\xc9\0\xb2\0\xb6\0\xb7\0\xca\0\xb2\0\
+        \xb7\0\xb9\0\xc5\0\xb8\0\xb9\0\xba\0\xc6\0\xb8\0\xba\0\xbb\0\xc7\0\xb8\0\xbb\0\xbc\0\xc8\0\
+        \xb8\0\xbc\0\xbd\0\xca\0\xb8\0\xbd\0\xbf\0\xc5\0\xd2\0\xbf\0\xc0\0\xc6\0\xd2\0\xc0\0\xc1\0\
+        \xc7\0\xd2\0\xc1\0\xc2\0\xc8\0\xd2\0\xc2\0\xc3\0\xc9\0\xd2\0\xc3\0\xa8\0\xa2\0\xf3\0\xa8\0\
+        \xa9\0\xa3\0\xf3\0\xa9\0\xaa\0\xa4\0\xf3\0\xaa\0\xab\0\xa5\0\xf3\0\xab\0\xae\0\xa1\0\xf4\0\
+        \xae\0\xaf\0\xa3\0\xf4\0\xaf\0\xb0\0\xa4\0\xf4\0\xb0\0\xb1\0\xa5\0\xf4\0\xb1\0\x04\0\x05\0\
+        \xde\0\xbe\0\xde\0\xdf\0\x03\x01\xdf\0\xe0\0\x04\x01\xe0\0\xdc\0\x11\x01\xdc\0\xdd\0\x12\
+        \x01\xdd\0\x0d\0\x03\0\xa0\0\xb3\0\xa6\0\xb4\0\xac\0\xb5\0\xb2\0\xde\0\x14\x01\xa0\0\xb9\0\
+        \xa6\0\xba\0\xac\0\xbb\0\xb2\0\xbc\0\x15\x01\xa0\0\xbf\0\xa6\0\xc0\0\xac\0\xc1\0\xb2\0\xc2\
+        \0\x16\x01\x0a\0\x03\0\x14\x01\xb8\0\xb6\0\xd2\0\xb7\0\x14\x01\x15\x01\xb8\0\xdf\0\xd2\0\
+        \xbd\0\x15\x01\x16\x01\xb8\0\xc3\0\xd2\0\xe0\0\x16\x01\x07\0\x06\0\x14\x01\x10\x01\x14\x01\
+        \x15\x01\x10\x01\x15\x01\x16\x01\x10\x01\x10\x01\xa3\0\x14\x01\x16\x01\xa4\0\x15\x01\x17\
+        \x01\xa5\0\x10\x01\x18\x01\x16\0\x02\0\xcc\0\xdb\0\x08\x01\xf3\0\xcd\0\xf4\0\xce\0\x14\x01\
+        \xcf\0\xcc\0\xd3\0\xdb\0\x09\x01\xf3\0\xd4\0\xf4\0\xd5\0\x14\x01\xd6\0\xd3\0\x18\0\x02\0\
+        \xcc\0\x15\x01\xd0\0\x10\x01\xd1\0\xcc\0\xd3\0\x15\x01\xd7\0\x10\x01\xd8\0\xd3\0\x02\0\x05\
+        \0\x08\x01\xa7\0\xa7\0\x09\x01\xad\0\xad\0\xde\0\x16\x01\xde\0\xdf\0\x17\x01\xdf\0\xe0\0\
+        \x18\x01\xe0\0\x1c\0\x08\0\xa7\0\xf3\0\xdc\0\xf4\0\xa8\0\xdb\0\xf3\0\x14\x01\xa9\0\xa7\0\
+        \xad\0\xf3\0\xae\0\xf4\0\xdd\0\xdb\0\xf4\0\x14\x01\xaf\0\xad\0\x20\0\x30\0\xf3\0\x40\0\xf4\
+        \0P\0\x14\x01\x60\0\x15\x01\x09\x01\x24\0\x34\0\xf3\0D\0\xf4\0T\0\x14\x01d\0\x15\x01\x08\
+        \x01\x94\0\x95\0\xf3\0\x96\0\xf4\0\x97\0\x14\x01\x98\0\x15\x01\x94\0\x9a\0\x9b\0\xf3\0\x9c\
+        \0\xf4\0\x9d\0\x14\x01\x9e\0\x15\x01\x9a\0\xc5\0\xc6\0\xf3\0\xc7\0\xf4\0\xc8\0\x14\x01\xc9\
+        \0\x15\x01\xc5\0\x21\0\x31\0\xf3\0A\0\xf4\0Q\0\x14\x01a\0\x15\x01\x19\x01\x18\0\x02\0\xa7\
+        \0\x15\x01\xaa\0\x10\x01\xab\0\xa7\0\xad\0\x15\x01\xb0\0\x10\x01\xb1\0\xad\0\x23\0\x01\0\
+        \xcc\0\x1a\x01\x07\0\x0a\0\xa7\0\x1a\x01\xa7\0\xcd\0\xa7\0\x1b\x01\xad\0\x1a\x01\xad\0\xd3\
+        \0\x1a\x01\xd3\0\xce\0\xad\0\x1c\x01\x05\x01\xcc\0\x1d\x01\xef\0\x1d\x01\x1e\x01\xee\0\x1e\
+        \x01\x1f\x01\xd9\0\x1f\x01\x20\x01\x04\0\x20\x01\x21\x01\x04\0\x02\0\xdc\0\x1b\x01\xdc\0\
+        \xdd\0\x1c\x01\xdd\0\x10\0\x13\0\xa8\0\xce\0\xa7\0\xa8\0\xa9\0\xcf\0\xa7\0\xa9\0\xaa\0\xd0\
+        \0\xa7\0\xaa\0\xab\0\xd1\0\xa7\0\xab\0\xd4\0\xcd\0\xd3\0\xd4\0\xd5\0\xce\0\xd3\0\xd5\0\xd6\
+        \0\xcf\0\xd3\0\xd6\0\xd7\0\xd0\0\xd3\0\xd7\0\xd8\0\xd1\0\xd3\0\xd8\0\xae\0\xcd\0\xad\0\xae\
+        \0\xaf\0\xcf\0\xad\0\xaf\0\xb0\0\xd0\0\xad\0\xb0\0\xb1\0\xd1\0\xad\0\xb1\0\x09\x01p\0\x10\
+        \x01\x09\x01\x08\x01t\0\x10\x01\x08\x01\x94\0\x99\0\x10\x01\x94\0\x9a\0\x9f\0\x10\x01\x9a\
+        \0\xc5\0\xca\0\x10\x01\xc5\0\x19\x01q\0\x10\x01\x19\x01\x08\0\x0c\0\xb4\0\xa1\0\x14\x01\
+        \xb4\0\xb5\0\xa2\0\x14\x01\xb5\0\xb6\0\xa4\0\x14\x01\xb6\0\xb7\0\xa5\0\x14\x01\xb7\0\xba\0\
+        \xa1\0\x15\x01\xba\0\xbb\0\xa2\0\x15\x01\xbb\0\xbc\0\xa3\0\x15\x01\xbc\0\xbd\0\xa5\0\x15\
+        \x01\xbd\0\xc0\0\xa1\0\x10\x01\xc0\0\xc1\0\xa2\0\x10\x01\xc1\0\xc2\0\xa3\0\x10\x01\xc2\0\
+        \xc3\0\xa4\0\x10\x01\xc3\0\x16\0\x03\0\xb3\0\xdb\0\x14\x01\xf3\0\xb4\0\xf4\0\xb5\0\x14\x01\
+        \xde\0\xb3\0\xb9\0\xdb\0\x15\x01\xf3\0\xba\0\xf4\0\xbb\0\x14\x01\xbc\0\xb9\0\xbf\0\xdb\0\
+        \x10\x01\xf3\0\xc0\0\xf4\0\xc1\0\x14\x01\xc2\0\xbf\0\x18\0\x03\0\xb3\0\x15\x01\xb6\0\x10\
+        \x01\xb7\0\xb3\0\xb9\0\x15\x01\xdf\0\x10\x01\xbd\0\xb9\0\xbf\0\x15\x01\xc3\0\x10\x01\xe0\0\
+        \xbf\0\x07\0\x0a\0\xb3\0\x1a\x01\xb3\0\xb9\0\x1a\x01\xb9\0\xbf\0\x1a\x01\x1a\x01\xcf\0\xb3\
+        \0\xbf\0\xd0\0\xb9\0\x22\x01\xd1\0\x1a\x01\x23\x01\x08\x01\x07\x01\x07\x01\x94\0\x0d\x01\
+        \x0d\x01\x9a\0\x0e\x01\x0e\x01\x05\x01\xc5\0\xc5\0\x22\0\x04\0\x80\0\xa7\0\xdc\0\xad\0\xa8\
+        \0\xb3\0\xa9\0\xb9\0\xaa\0\x9a\0\xd3\0\xa7\0\xae\0\xad\0\xdd\0\xb3\0\xaf\0\xb9\0\xb0\0\xd3\
+        \0\x11\0\x21\0\xe9\0\x31\0\xea\0A\0\xe1\0Q\0\xf0\0\x94\0\x12\0\x22\0\xe9\0\x32\0\xea\0B\0\
+        \xe1\0R\0\xf0\0\x08\x01\x10\0\x0e\0\x9a\0\x1a\x01\xab\0\x9a\0\xd3\0\x1a\x01\xb1\0\xd3\0\
+        \xb4\0\xcd\0\xb3\0\xb4\0\xb5\0\xce\0\xb3\0\xb5\0\xb6\0\xd0\0\xb3\0\xb6\0\xb7\0\xd1\0\xb3\0\
+        \xb7\0\xba\0\xcd\0\xb9\0\xba\0\xbb\0\xce\0\xb9\0\xbb\0\xbc\0\xcf\0\xb9\0\xbc\0\xbd\0\xd1\0\
+        \xb9\0\xbd\0\xc0\0\xcd\0\x1a\x01\xc0\0\xc1\0\xce\0\x1a\x01\xc1\0\xc2\0\xcf\0\x1a\x01\xc2\0\
+        \xc3\0\xd0\0\x1a\x01\xc3\0\x0d\0\x13\0\xa7\0\xd4\0\xad\0\xd5\0\xb3\0\xd6\0\xb9\0\xd7\0\x24\
+        \x01\xa7\0\xc0\0\xad\0\xc1\0\xb3\0\xc2\0\xb9\0\xc3\0\x25\x01\x30\0\xa7\0\x40\0\xad\0P\0\
+        \xb3\0\x60\0\xb9\0\x26\x01\x34\0\xa7\0D\0\xad\0T\0\xb3\0d\0\xb9\0\x27\x01\x95\0\xa7\0\x96\
+        \0\xad\0\x97\0\xb3\0\x98\0\xb9\0\x28\x01\x9b\0\xa7\0\x9c\0\xad\0\x9d\0\xb3\0\x9e\0\xb9\0\
+        \x29\x01\xc6\0\xa7\0\xc7\0\xad\0\xc8\0\xb3\0\xc9\0\xb9\0\x2a\x01\xa1\0\xa7\0\xa2\0\xad\0\
+        \xa3\0\xb3\0\xa4\0\xb9\0\x2b\x01\x11\0\x82\0\x21\0\x84\0\x31\0\x85\0A\0\x86\0\x2c\x01\x11\
+        \0\x83\0\x21\0\x8b\0\x31\0\x8d\0A\0\x81\0\x2d\x01\x21\0\xa0\0\x31\0\xa6\0A\0\xac\0Q\0\xb2\
+        \0\x2e\x01\x31\0\xa7\0A\0\xad\0Q\0\xb3\0a\0\xb9\0\x2f\x01\x12\0\x82\0\x22\0\x84\0\x32\0\
+        \x85\0B\0\x86\0\x30\x01\x12\0\x83\0\x22\0\x8b\0\x32\0\x8d\0B\0\x81\0\x31\x01\x22\0\xa0\0\
+        \x32\0\xa6\0B\0\xac\0R\0\xb2\0\x32\x01\x32\0\xa7\0B\0\xad\0R\0\xb3\0b\0\xb9\0\x33\x01\x13\
+        \0\x82\0\x23\0\x84\0\x33\0\x85\0C\0\x86\0\x86\0\x13\0\x83\0\x23\0\x8b\0\x33\0\x8d\0C\0\x81\
+        \0\x81\0\x23\0\xa0\0\x33\0\xa6\0C\0\xac\0S\0\xb2\0\xb2\0\x08\0\x09\0\x24\x01\x1a\x01\xd8\0\
+        \x24\x01\x26\x01p\0\x1a\x01\x26\x01\x27\x01t\0\x1a\x01\x27\x01\x28\x01\x99\0\x1a\x01\x28\
+        \x01\x29\x01\x9f\0\x1a\x01\x29\x01\x2a\x01\xca\0\x1a\x01\x2a\x01\x2b\x01\xa5\0\x1a\x01\x2b\
+        \x01\x2f\x01q\0\x1a\x01\x2f\x01\x33\x01r\0\x1a\x01\x33\x01\x23\0\x01\0\x9a\0\xac\0\x07\0\
+        \x0e\0\x24\x01\xac\0\x24\x01\xd3\0\xac\0\xd3\0\xa8\0\xd3\0\xa6\0\x27\x01\x20\x01\x20\x01\
+        \x28\x01\x1f\x01\x1f\x01\x29\x01\x1e\x01\x1e\x01\x2a\x01\x1d\x01\x1d\x01\xcc\0\x2b\x01\x2b\
+        \x01\xcc\0\x9a\0\x2a\x01\x05\x01\x2a\x01\x29\x01\xef\0\x29\x01\x28\x01\xee\0\x28\x01\x27\
+        \x01\xd9\0\x27\x01\xa0\0\x04\0\xa0\0\x8d\0\x08\0\x04\0\xd5\0\xa8\0\x24\x01\xd5\0\xd6\0\xa9\
+        \0\x24\x01\xd6\0\xd7\0\xaa\0\x24\x01\xd7\0\xd8\0\xab\0\x24\x01\xd8\0\x04\0\x04\0\xde\0\xbf\
+        \0\xde\0\xdf\0\x22\x01\xdf\0\xe0\0\x23\x01\xe0\0\xdd\0\xa6\0\xdd\0\x0d\0\x03\0\xa7\0\xb4\0\
+        \xad\0\xb5\0\xb3\0\xde\0\xb9\0\xb6\0\x8b\0\xa7\0\xba\0\xad\0\xbb\0\xb3\0\xbc\0\xb9\0\xdf\0\
+        \x83\0\x33\0\xa7\0C\0\xad\0S\0\xb3\0c\0\xb9\0\xb9\0\x08\0\x04\0\x8b\0\x1a\x01\xb7\0\x8b\0\
+        \x83\0\x1a\x01\xbd\0\x83\0\x25\x01\x1a\x01\xe0\0\x25\x01\xb9\0s\0\x1a\x01\x1a\x01\x07\0\
+        \x06\0\x8b\0\xac\0\x8b\0\x83\0\xac\0\x83\0\x25\x01\xac\0\xac\0\xa9\0\x8b\0\x25\x01\xaa\0\
+        \x83\0\xb9\0\xab\0\xac\0\xb3\0\x1c\0\x03\0\xd4\0\xdc\0\x24\x01\xd3\0\xd5\0\x8b\0\xd6\0\x83\
+        \0\xd7\0\xd4\0\x22\0\x32\0\xf3\0B\0\xf4\0R\0\x14\x01b\0\x15\x01\xad\0\x23\0\x33\0\xf3\0C\0\
+        \xf4\0S\0\x14\x01c\0\x15\x01\x15\x01\x10\0\x06\0\xd4\0\xac\0\xd8\0\xd4\0\xaf\0\xa9\0\xd3\0\
+        \xaf\0\xb0\0\xaa\0\xd3\0\xb0\0\xb1\0\xab\0\xd3\0\xb1\0\xad\0r\0\x10\x01\xad\0\x15\x01s\0\
+        \x10\x01\x10\x01\x02\0\x04\0\x24\x01\xae\0\xae\0\xde\0\x25\x01\xde\0\xdf\0\xb9\0\xdf\0\xe0\
+        \0\xb3\0\xe0\0\x20\0\x0b\0\xae\0\xd3\0\xdd\0\xdc\0\xd3\0\x8b\0\xaf\0\x83\0\xb0\0\xae\0\x30\
+        \0\x40\0\xd3\0P\0\x8b\0\x60\0\x83\0p\0\xac\0\x24\x01\x34\0D\0\xd3\0T\0\x8b\0d\0\x83\0t\0\
+        \xac\0\x15\x01\x95\0\x96\0\xd3\0\x97\0\x8b\0\x98\0\x83\0\x99\0\xac\0\x95\0\x9b\0\x9c\0\xd3\
+        \0\x9d\0\x8b\0\x9e\0\x83\0\x9f\0\xac\0\x9b\0\xc6\0\xc7\0\xd3\0\xc8\0\x8b\0\xc9\0\x83\0\xca\
+        \0\xac\0\xc6\0\xa1\0\xa2\0\xd3\0\xa3\0\x8b\0\xa4\0\x83\0\xa5\0\xac\0\xa1\0\xcd\0\xce\0\xd3\
+        \0\xcf\0\x8b\0\xd0\0\x83\0\xd1\0\xac\0\xcd\0\x31\0A\0\xd3\0Q\0\x8b\0a\0\x83\0q\0\xac\0\x14\
+        \x01\x32\0B\0\xd3\0R\0\x8b\0b\0\x83\0r\0\xac\0\xf4\0\x33\0C\0\xd3\0S\0\x8b\0c\0\x83\0s\0\
+        \xac\0\xf3\0\x10\0\x01\0\xae\0\xac\0\xb1\0\xae\0\x23\0\x01\0\xd4\0\xa7\0\x07\0\x0f\0\xae\0\
+        \xa7\0\xae\0\xd5\0\xae\0\x85\0\x15\x01\xa0\0\xa0\0\x95\0\x27\x01\x27\x01\x9b\0\x28\x01\x28\
+        \x01\xc6\0\x29\x01\x29\x01\xa1\0\x2a\x01\x2a\x01\x9a\0\xcd\0\xcd\0\x9a\0\xd4\0\xa1\0\xcc\0\
+        \xa1\0\xc6\0\x05\x01\xc6\0\x9b\0\xef\0\x9b\0\x95\0\xee\0\x95\0\x15\x01\xd9\0\x15\x01\x84\0\
+        \x04\0\x84\0\x82\0\x04\0\x01\0\xdd\0\x85\0\xdd\0\x08\0\x09\0\xb5\0\xa8\0\x8b\0\xb5\0\xb6\0\
+        \xaa\0\x8b\0\xb6\0\xb7\0\xab\0\x8b\0\xb7\0\xbb\0\xa8\0\x83\0\xbb\0\xbc\0\xa9\0\x83\0\xbc\0\
+        \xbd\0\xab\0\x83\0\xbd\0\xc1\0\xa8\0\xac\0\xc1\0\xc2\0\xa9\0\xac\0\xc2\0\xc3\0\xaa\0\xac\0\
+        \xc3\0\x1c\0\x03\0\xb4\0\xdc\0\x8b\0\xd3\0\xb5\0\x8b\0\xde\0\x83\0\xb6\0\xb4\0\xba\0\xdc\0\
+        \x83\0\xd3\0\xbb\0\x8b\0\xbc\0\x83\0\xdf\0\xba\0\xc0\0\xdc\0\xac\0\xd3\0\xc1\0\x8b\0\xc2\0\
+        \x83\0\xc3\0\x83\0\x10\0\x06\0\xb4\0\xac\0\xb7\0\xb4\0\xaf\0\xd6\0\xae\0\xaf\0\xba\0\xac\0\
+        \xbd\0\xba\0\xb0\0\xd7\0\xae\0\xb0\0\x83\0\xac\0\xe0\0\xac\0\xb1\0\xd8\0\xae\0\xb1\0\x07\0\
+        \x06\0\xb4\0\xa7\0\xb4\0\xba\0\xa7\0\xba\0\xac\0\xa7\0\xa7\0\xd6\0\xb4\0\xac\0\xd7\0\xba\0\
+        \x83\0\xd8\0\xa7\0\x8b\0\x22\0\x02\0\x80\0\xae\0\xdd\0\xb4\0\xaf\0\xba\0\xb0\0\xa7\0\xb1\0\
+        \xd3\0\x13\0\x23\0\xe9\0\x33\0\xea\0C\0\xe1\0S\0\xf0\0\xf0\0\x10\0\x09\0\xb5\0\xd5\0\xb4\0\
+        \xb5\0\xb6\0\xd7\0\xb4\0\xb6\0\xb7\0\xd8\0\xb4\0\xb7\0\xbb\0\xd5\0\xba\0\xbb\0\xbc\0\xd6\0\
+        \xba\0\xbc\0\xbd\0\xd8\0\xba\0\xbd\0\xc1\0\xd5\0\xa7\0\xc1\0\xc2\0\xd6\0\xa7\0\xc2\0\xc3\0\
+        \xd7\0\xa7\0\xc3\0\x04\0\x03\0\xde\0\xac\0\xde\0\xdf\0\x83\0\xdf\0\xe0\0\x8b\0\xe0\0\x0d\0\
+        \x0e\0\xae\0\xb5\0\xb4\0\xde\0\xba\0\xb6\0\xa7\0\xb7\0\xe1\0\xae\0\xbb\0\xb4\0\xbc\0\xba\0\
+        \xdf\0\xa7\0\xbd\0\xea\0\xae\0\xc1\0\xb4\0\xc2\0\xba\0\xc3\0\xa7\0\xe0\0\xe9\0\x40\0\xae\0\
+        P\0\xb4\0\x60\0\xba\0p\0\xa7\0\xc0\0D\0\xae\0T\0\xb4\0d\0\xba\0t\0\xa7\0\x34\x01\x96\0\xae\
+        \0\x97\0\xb4\0\x98\0\xba\0\x99\0\xa7\0\x35\x01\x9c\0\xae\0\x9d\0\xb4\0\x9e\0\xba\0\x9f\0\
+        \xa7\0\x36\x01\xc7\0\xae\0\xc8\0\xb4\0\xc9\0\xba\0\xca\0\xa7\0\x37\x01\xa2\0\xae\0\xa3\0\
+        \xb4\0\xa4\0\xba\0\xa5\0\xa7\0\x38\x01\xce\0\xae\0\xcf\0\xb4\0\xd0\0\xba\0\xd1\0\xa7\0\x39\
+        \x01\xa8\0\xae\0\xa9\0\xb4\0\xaa\0\xba\0\xab\0\xa7\0\x3a\x01A\0\xae\0Q\0\xb4\0a\0\xba\0q\0\
+        \xa7\0\x3b\x01B\0\xae\0R\0\xb4\0b\0\xba\0r\0\xa7\0\x3c\x01C\0\xae\0S\0\xb4\0c\0\xba\0s\0\
+        \xa7\0\xa7\0\x23\0\x01\0\xd3\0\xba\0\x07\0\x15\0\xe1\0\xba\0\xe1\0\xaf\0\xe1\0\xb4\0\xea\0\
+        \xba\0\xea\0\xe9\0\xba\0\xba\0\xb0\0\xea\0\xe9\0\xb1\0\xba\0\xae\0\x34\x01\x84\0\x84\0\x35\
+        \x01\x15\x01\x15\x01\x36\x01\x95\0\x95\0\x37\x01\x9b\0\x9b\0\x38\x01\xc6\0\xc6\0\x39\x01\
+        \xa1\0\xa1\0\xd4\0\x3a\x01\x3a\x01\xd4\0\xd3\0\x39\x01\x9a\0\x39\x01\x38\x01\xcc\0\x38\x01\
+        \x37\x01\x05\x01\x37\x01\x36\x01\xef\0\x36\x01\x35\x01\xee\0\x35\x01\x34\x01\xd9\0\x34\x01\
+        \x3d\x01\x04\0\x3d\x01\x3e\x01\x02\0\x03\0\xde\0\xb4\0\xde\0\xdf\0\xe9\0\xdf\0\xe0\0\xae\0\
+        \xe0\0\x08\0\x06\0\xb6\0\xb0\0\xe1\0\xb6\0\xb7\0\xb1\0\xe1\0\xb7\0\xbc\0\xaf\0\xea\0\xbc\0\
+        \xbd\0\xb1\0\xea\0\xbd\0\xc2\0\xaf\0\xba\0\xc2\0\xc3\0\xb0\0\xba\0\xc3\0\x20\0\x03\0\xb5\0\
+        \xdd\0\xe1\0\xe1\0\xde\0\xea\0\xb6\0\xba\0\xb7\0\xb5\0\xbb\0\xdd\0\xea\0\xe1\0\xbc\0\xea\0\
+        \xdf\0\xba\0\xbd\0\xbb\0\xc1\0\xdd\0\xba\0\xe1\0\xc2\0\xea\0\xc3\0\xba\0\xe0\0\xc1\0\x23\0\
+        \x01\0\xb5\0\x3f\x01\x07\0\x0d\0\xbb\0\x3f\x01\xbb\0\xb6\0\xbb\0\x40\x01\xc1\0\x3f\x01\x3f\
+        \x01\xb7\0\x3f\x01\xc1\0\xd3\0\xb5\0A\x01\xd4\0A\x01B\x01\x9a\0B\x01C\x01\xcc\0C\x01D\x01\
+        \x05\x01D\x01E\x01\xef\0E\x01F\x01\xee\0F\x01G\x01\xd9\0G\x01H\x01\x04\0H\x01I\x01\x04\0\
+        \x02\0\xdf\0\x40\x01\xdf\0\xe0\0\xc1\0\xe0\0\x10\0\x02\0\xbd\0\xb7\0\xbb\0\xbd\0\xc3\0\xb6\
+        \0\x3f\x01\xc3\0\x14\0\x02\0\xbc\0\xbb\0\xdf\0\x3f\x01\xbd\0\xde\0\xbb\0\xbc\0\xc2\0\xbb\0\
+        \xc3\0\x3f\x01\xe0\0\xde\0\x3f\x01\xc2\0\x23\0\x01\0\xbc\0J\x01\x07\0\x0c\0\xc2\0J\x01J\
+        \x01\xbd\0J\x01\xc2\0\xb5\0\xbc\0K\x01\xd3\0K\x01L\x01\xd4\0L\x01M\x01\x9a\0M\x01N\x01\xcc\
+        \0N\x01O\x01\x05\x01O\x01P\x01\xef\0P\x01Q\x01\xee\0Q\x01R\x01\xd9\0R\x01S\x01\x04\0S\x01T\
+        \x01\x04\0\x01\0\xe0\0\xc2\0\xe0\0\x12\0\x01\0\xc3\0J\x01\xe0\0\xdf\0J\x01\xc3\0\x07\0\x16\
+        \0\xbc\0\xc3\0U\x01\xb5\0U\x01V\x01\xd3\0V\x01W\x01\xd4\0W\x01\xd4\0\x9a\0\xd4\0\x9a\0\xcc\
+        \0\x9a\0\xcc\0\x05\x01\xcc\0\x05\x01\xef\0\x05\x01\xef\0\xee\0\xef\0\xee\0\xd9\0\xee\0X\
+        \x01\x04\0X\x01Y\x01t\0X\x01X\x01\x99\0\xee\0\xee\0\x9f\0\xef\0\xef\0\xca\0\x05\x01\x05\
+        \x01\xa5\0\xcc\0\xcc\0\xd1\0\x9a\0\x9a\0\xab\0\xd4\0\xd4\0\xd8\0W\x01W\x01\xb1\0V\x01V\x01\
+        \xb7\0U\x01U\x01\xbd\0\xc3\0\xc3\0\x0c\0\x04\0\xf5\0P\0\x87\0\x60\0\x88\0p\0\x89\0\xf5\0\
+        \x2c\x01Q\0\x87\0a\0\x88\0q\0\x89\0\x2c\x01\x30\x01R\0\x87\0b\0\x88\0r\0\x89\0\x30\x01\x86\
+        \0S\0\x87\0c\0\x88\0s\0\x89\0\x89\0\x03\0\x0f\0\x92\0\x91\0\x90\0\x90\0\x90\0\x8f\0\x8e\0\
+        \x8e\0\x8e\0\x8a\0\x8c\0\x8c\0\xed\0\xec\0\xeb\0\xeb\0\xfd\0\xfc\0\xf2\0\xf2\0\xf2\0\xfa\0\
+        \xf9\0\xf9\0\x04\x01\x03\x01\xbe\0\xbe\0\xbe\0\xff\0\xcb\0\xcb\0\x18\x01\x17\x01\x16\x01\
+        \x16\x01\x23\x01\x22\x01\xbf\0\xbf\0\xbf\0\x1b\x01\x1c\x01\x1c\x01\xb3\0\xb9\0\x25\x01\x25\
+        \x01\x8b\0\x83\0\x85\0\x85\0\xae\0\xe9\0\xb4\0\xb4\0\xc1\0\xde\0\x40\x01\x40\x01\x11\0\x01\
+        \0\x04\0\xf5\0\0\0\x8c\0\xf5\0\x1e\0\x11\0\x0a\x01P\0\xe6\0\x60\0\xe7\0p\0\xe8\0\x0a\x01\
+        \x0b\x01T\0\xe6\0d\0\xe7\0t\0\xe8\0\x0b\x01\x40\0P\0\xe1\0\x60\0\xea\0p\0\xba\0\xde\0D\0T\
+        \0\xe1\0d\0\xea\0t\0\xba\0\xc1\0\x96\0\x97\0\xe1\0\x98\0\xea\0\x99\0\xba\0\x96\0\x9c\0\x9d\
+        \0\xe1\0\x9e\0\xea\0\x9f\0\xba\0\x9c\0\xc7\0\xc8\0\xe1\0\xc9\0\xea\0\xca\0\xba\0\xc7\0\xa2\
+        \0\xa3\0\xe1\0\xa4\0\xea\0\xa5\0\xba\0\xa2\0\xce\0\xcf\0\xe1\0\xd0\0\xea\0\xd1\0\xba\0\xce\
+        \0\xa8\0\xa9\0\xe1\0\xaa\0\xea\0\xab\0\xba\0\xa8\0\xd5\0\xd6\0\xe1\0\xd7\0\xea\0\xd8\0\xba\
+        \0\xd5\0\x2d\x01Q\0\xe6\0a\0\xe7\0q\0\xe8\0\x2d\x01A\0Q\0\xe1\0a\0\xea\0q\0\xba\0\xe9\0\
+        \x31\x01R\0\xe6\0b\0\xe7\0r\0\xe8\0\x31\x01B\0R\0\xe1\0b\0\xea\0r\0\xba\0\xae\0\x81\0S\0\
+        \xe6\0c\0\xe7\0s\0\xe8\0\xe8\0C\0S\0\xe1\0c\0\xea\0s\0\xba\0\xba\0\x07\0\x09\0\xd9\0\x0b\
+        \x01\x0b\x01\xc1\0\x3d\x01\x3d\x01\x96\0\x34\x01\x34\x01\x9c\0\x35\x01\x35\x01\xc7\0\x36\
+        \x01\x36\x01\xa2\0\x37\x01\x37\x01\xce\0\x38\x01\x38\x01\xa8\0\x39\x01\x39\x01\xd3\0\xd5\0\
+        \xd5\0\x06\0\x04\0\xeb\0\xe5\0\xe4\0\xe4\0\xe4\0\xe2\0\xe3\0\xe3\0\x16\x01\x12\x01\xdb\0\
+        \xdb\0\x25\x01\xdc\0\xa6\0\xa6\0\x19\0\x01\0\x0a\x01\xf7\0\0\0\x0b\x01\xe3\0\xf5\0\x0a\x01\
+        \x05\0\x01\0\xf9\0\xf8\0\xda\0\xda\0\x1b\0\x01\0\x06\x01\xfe\0\xf5\0\x93\0\0\0\xfb\0\xda\0\
+        \x0a\x01\x06\x01\x02\0\x04\0\xcb\0\xc4\0\xc4\0\x85\0\xac\0\xac\0\xdf\0\xc2\0\xc2\0\x03\0\
+        \x8c\0\xdf\0\x15\0\x02\0\x0c\x01\x02\x01\xf5\0\0\x01\x0a\x01\x0f\x01\0\0\x01\x01\x0c\x01\
+        \x09\x01\x13\x01\xf5\0\x0d\x01\x0a\x01\x0e\x01\0\0\x07\x01\x09\x01\x10\0\x01\0\x0c\x01\xc4\
+        \0\x06\x01\x0c\x01\x04\0\x03\0\xdb\0\x11\x01\x11\x01\xb4\0\xdd\0\xdd\0\xe3\0\xdf\0\xb4\0\
+        \x18\0\x04\0\x09\x01\x06\x01\xc5\0\x11\x01\x0c\x01\x09\x01\x94\0a\0\xf1\0q\0\xf6\0\x94\0\
+        \x08\x01b\0\xf1\0r\0\xf6\0\x08\x01\xf0\0c\0\xf1\0s\0\xf6\0\xf6\0\x0d\0\x04\0\x26\x01\x21\
+        \x01\xf5\0\x1f\x01\x0a\x01\x1e\x01\x0c\x01\x2b\x01\x26\x01\x24\x01\x8d\0\xf5\0\x27\x01\x0a\
+        \x01\x28\x01\x0c\x01\x2a\x01\x24\x01\xc0\0\x82\0\xf5\0\x15\x01\x0a\x01\x95\0\x0c\x01\xc6\0\
+        \xc0\0\xde\0\x3e\x01\xf5\0\x34\x01\x0a\x01\x35\x01\x0c\x01\x37\x01\xde\0\x1e\0\x01\0\x26\
+        \x01\0\0\x20\x01\x06\x01\x1d\x01\x1c\x01\x09\x01\x26\x01\x22\0\x01\0\x24\x01\0\0\xa0\0\x06\
+        \x01\x29\x01\x09\x01\xcd\0\xa6\0\x26\x01\x24\x01\x20\0\x02\0\xc0\0\x26\x01\x3a\x01\0\0\x84\
+        \0\x06\x01\x9b\0\x09\x01\xa1\0\xc0\0\xde\0\x26\x01\x39\x01\0\0\x3d\x01\x06\x01\x36\x01\x09\
+        \x01\x38\x01\xde\0\x10\0\x01\0\xc0\0\xac\0\x24\x01\xc0\0\x18\0\x01\0\xde\0\x24\x01\xd5\0\
+        \xdd\0\xc0\0\xde\0\x0a\0\x10\0P\0\x60\0\xbb\0p\0\x3f\x01\xf1\0T\0d\0\xbb\0t\0\x3f\x01\xf0\
+        \0\x97\0\x98\0\xbb\0\x99\0\x3f\x01\x97\0\x9d\0\x9e\0\xbb\0\x9f\0\x3f\x01\x9d\0\xc8\0\xc9\0\
+        \xbb\0\xca\0\x3f\x01\xc8\0\xa3\0\xa4\0\xbb\0\xa5\0\x3f\x01\xa3\0\xcf\0\xd0\0\xbb\0\xd1\0\
+        \x3f\x01\xcf\0\xa9\0\xaa\0\xbb\0\xab\0\x3f\x01\xa9\0\xd6\0\xd7\0\xbb\0\xd8\0\x3f\x01\xd6\0\
+        \xaf\0\xb0\0\xbb\0\xb1\0\x3f\x01\xaf\0\x2e\x01a\0\xb8\0q\0\xd2\0\x2e\x01Q\0a\0\xbb\0q\0\
+        \x3f\x01\xdb\0\x32\x01b\0\xb8\0r\0\xd2\0\x32\x01R\0b\0\xbb\0r\0\x3f\x01\x85\0\xb2\0c\0\xb8\
+        \0s\0\xd2\0\xd2\0S\0c\0\xbb\0s\0\x3f\x01\x3f\x01\x07\0\x09\0\xf0\0H\x01H\x01\x97\0G\x01G\
+        \x01\x9d\0F\x01F\x01\xc8\0E\x01E\x01\xa3\0D\x01D\x01\xcf\0C\x01C\x01\xa9\0B\x01B\x01\xd6\0\
+        A\x01A\x01\xb5\0\xaf\0\xaf\0\x0d\0\x02\0\xf1\0I\x01\xf5\0G\x01\x0a\x01F\x01\x0c\x01D\x01\
+        \xf1\0\0\0X\x01\x06\x01\x05\x01\x09\x01\x9a\0\x24\x01W\x01\xb5\0\x1c\0\x01\0\xf1\0\x26\x01\
+        B\x01\xc0\0\xaf\0\0\0H\x01\x06\x01E\x01\xf1\0\x1e\0\x01\0\xf1\0\x09\x01C\x01\x24\x01A\x01\
+        \x40\x01\xde\0\xf1\0\x08\0\x0e\0\x60\0p\0J\x01\xd6\0d\0t\0J\x01\xa9\0\x98\0\x99\0J\x01\x99\
+        \0\x9e\0\x9f\0J\x01\x9f\0\xc9\0\xca\0J\x01\xca\0\xa4\0\xa5\0J\x01\xa5\0\xd0\0\xd1\0J\x01\
+        \xd1\0\xaa\0\xab\0J\x01\xab\0\xd7\0\xd8\0J\x01\xd8\0\xb0\0\xb1\0J\x01\xb1\0\xb6\0\xb7\0J\
+        \x01\xb7\0a\0q\0J\x01\xb6\0b\0r\0J\x01\xb0\0c\0s\0J\x01J\x01\x07\0\x0a\0\xa9\0S\x01S\x01\
+        \x99\0R\x01R\x01\x9f\0Q\x01Q\x01\xca\0P\x01P\x01\xa5\0O\x01O\x01\xd1\0N\x01N\x01\xab\0M\
+        \x01M\x01\xd8\0L\x01L\x01\xb1\0K\x01K\x01\xbc\0\xb7\0\xb7\0\x0d\0\x01\0\xd6\0T\x01\xf5\0R\
+        \x01\x0a\x01Q\x01\x0c\x01O\x01\xd6\0\x1c\0\x01\0\xd6\0\x26\x01M\x01\xc0\0K\x01\0\0S\x01\
+        \x06\x01P\x01\xd6\0\x22\0\x01\0\xd6\0\x09\x01N\x01\x24\x01L\x01\xde\0\xb7\0\xc2\0\xf1\0\
+        \xd6\0\x16\0\x01\0\xb5\0\xde\0U\x01\xf1\0\xc3\0\xe0\0\xd6\0p\0Y\x01\xb5\0\x22\0\x01\0\xb5\
+        \0\xf5\0\xee\0\x0a\x01\xef\0\x0c\x01\xcc\0\x26\x01\xd4\0\xb5\0\x10\0\x01\0\xb5\0\xc0\0V\
+        \x01\xb5\0\x12\0\x03\0\0\0\x01\0\x8c\0\x04\0\x2c\x01\x2c\x01\x01\0\x02\0\x8c\0\x04\0\x30\
+        \x01\x30\x01\x02\0\x03\0\x8c\0\x04\0\x89\0\x89\0\x14\0\x01\0\xf5\0\x2d\x01\xf7\0\xe3\0\x2c\
+        \x01\x01\0\x0b\x01\x2d\x01\x20\0\x01\0\x0a\x01\x94\0\xfe\0\x01\0\xfb\0\x2c\x01\x93\0\xda\0\
+        \x2d\x01\x94\0\x16\0\x01\0\x06\x01\x01\0\x01\x01\x2c\x01\0\x01\xc4\0\x94\0\x2e\x01\x02\x01\
+        \x2e\x01\x10\0\x01\0\x2e\x01\x2d\x01\x0f\x01\x2e\x01\x16\0\x01\0\x0c\x01\x19\x01\x13\x01\
+        \x2d\x01\x0e\x01\x11\x01\x2e\x01\x01\0\x07\x01\x19\x01\x18\0\x01\0\x19\x01\x2c\x01\x0d\x01\
+        \x94\0\xc5\0\x19\x01\x0e\0\x05\0\x09\x01\x01\0\x20\x01\x2c\x01\x1f\x01\x94\0\x1d\x01\x2e\
+        \x01\x2b\x01\x09\x01\x24\x01\x01\0\x84\0\x2c\x01\x15\x01\x94\0\x9b\0\x2e\x01\xc6\0\x24\x01\
+        \xde\0\x01\0H\x01\x2c\x01G\x01\x94\0E\x01\x2e\x01D\x01\xde\0\xf1\0\x01\0S\x01\x2c\x01R\x01\
+        \x94\0P\x01\x2e\x01O\x01\xf1\0\xd6\0\x01\0X\x01\x2c\x01\xee\0\x94\0\x05\x01\x2e\x01\xcc\0\
+        \xd6\0\x1a\0\x03\0\x09\x01\x1c\x01\x19\x01\x2f\x01\x21\x01\x2d\x01\x1e\x01\x2f\x01\x2c\x01\
+        \x02\0\x0b\x01\x31\x01\xf7\0\xe3\0\x30\x01\x31\x01\x30\x01\x03\0\x0b\x01\xe8\0\xf7\0\xe3\0\
+        \x89\0\xf7\0\x16\0\x01\0\x26\x01\x14\x01\x8d\0\x2d\x01\x28\x01\xa6\0\x2f\x01\x01\0\xa0\0\
+        \x14\x01\x22\0\x01\0\x14\x01\x2c\x01\x27\x01\x94\0\x29\x01\x2e\x01\x2a\x01\x19\x01\xcd\0\
+        \x14\x01\x16\0\x01\0\x24\x01\x19\x01\xa1\0\x2f\x01\x3a\x01\xac\0\x14\x01\x3b\x01\x82\0\x3b\
+        \x01\x10\0\x01\0\x3b\x01\x2d\x01\x95\0\x3b\x01\x16\0\x01\0\xc0\0\xe9\0\x3e\x01\x2d\x01\x35\
+        \x01\xdd\0\x3b\x01\x01\0\x3d\x01\xe9\0\x22\0\x01\0\xe9\0\x2c\x01\x34\x01\x94\0\x36\x01\x2e\
+        \x01\x37\x01\x19\x01\x38\x01\x2c\x01\x18\0\x01\0\x2c\x01\x2f\x01\x39\x01\x14\x01\xd5\0\x2c\
+        \x01\x0e\0\x03\0\xde\0\x19\x01C\x01\x2f\x01B\x01\x14\x01A\x01\x3b\x01\xaf\0\xde\0\xf1\0\
+        \x19\x01N\x01\x2f\x01M\x01\x14\x01L\x01\x3b\x01K\x01\xf1\0\xd6\0\x19\x01\x9a\0\x2f\x01\xd4\
+        \0\x14\x01W\x01\x3b\x01V\x01\xd6\0\x1a\0\x01\0\xde\0\x40\x01\x2c\x01\xdb\0I\x01\x2d\x01F\
+        \x01\xdb\0\x20\0\x02\0\xf1\0\x2c\x01\xb7\0\xb6\0T\x01\x2d\x01Q\x01\xc2\0\xdb\0\xb6\0\xd6\0\
+        \x2c\x01U\x01q\0Y\x01\x2d\x01\xef\0\xdb\0\xc3\0\xd6\0\x10\0\x01\0\xd6\0\xe0\0\xb6\0\xd6\0\
+        \x1c\0\x02\0\x2d\x01\x08\x01\xfe\0\xda\0\x31\x01\x02\0\xfb\0\x30\x01\x93\0\x08\x01\x31\x01\
+        \x03\0\xfb\0\x89\0\x93\0\xf6\0\xfe\0\xda\0\xf7\0\xfe\0\x0e\0\x07\0\x94\0\x02\0\x01\x01\x30\
+        \x01\0\x01\x31\x01\x0f\x01\xc4\0\x08\x01\x94\0\x2e\x01\x02\0\x07\x01\x30\x01\x0d\x01\x31\
+        \x01\x0e\x01\x08\x01\xc5\0\x2e\x01\x19\x01\x02\0\x20\x01\x30\x01\x1f\x01\x31\x01\x1e\x01\
+        \x08\x01\x1d\x01\x19\x01\x2f\x01\x02\0\xa0\0\x30\x01\x27\x01\x31\x01\x28\x01\x08\x01\x29\
+        \x01\x2f\x01\x14\x01\x02\0\x84\0\x30\x01\x15\x01\x31\x01\x95\0\x08\x01\x9b\0\x14\x01\x3b\
+        \x01\x02\0\x3d\x01\x30\x01\x34\x01\x31\x01\x35\x01\x08\x01\x36\x01\x3b\x01\x2c\x01\x02\0H\
+        \x01\x30\x01G\x01\x31\x01F\x01\x08\x01E\x01\x2c\x01\x10\0\x01\0\x94\0\x32\x01\x02\x01\x32\
+        \x01\x18\0\x01\0\x2e\x01\xad\0\x13\x01\x11\x01\x32\x01\xad\0\x1a\0\x01\0\x19\x01\x32\x01\
+        \x2b\x01\x33\x01\x21\x01\x1c\x01\xad\0\x33\x01\x20\0\x01\0\x2f\x01\x32\x01\x2a\x01\xf4\0\
+        \x8d\0\xad\0\xcd\0\xa6\0\x33\x01\xf4\0\x1c\0\x02\0\x14\x01\x32\x01\xc6\0\x33\x01\x3a\x01\
+        \x3c\x01\x82\0\xad\0\xa1\0\x3c\x01\x3b\x01\x32\x01\x37\x01\x33\x01\x39\x01\xae\0\x3e\x01\
+        \xad\0\x38\x01\xae\0\x10\0\x01\0\x3c\x01\xac\0\xf4\0\x3c\x01\x18\0\x01\0\xae\0\xf4\0\xd5\0\
+        \xdd\0\x3c\x01\xae\0\x16\0\x03\0\x2c\x01\x32\x01D\x01\x33\x01B\x01\x3c\x01\xaf\0\x85\0I\
+        \x01\x85\0\x08\x01\x03\0\x01\x01\x89\0\0\x01\xf7\0\x0f\x01\xd2\0\x02\x01\x02\x01\x32\x01\
+        \x03\0\x07\x01\x89\0\x0d\x01\xf7\0\x0e\x01\x10\x01\x13\x01\x13\x01\x1e\0\x01\0\x85\0\xad\0\
+        C\x01\xf4\0A\x01\x40\x01\xae\0\x85\0\x0e\0\x01\0\xdb\0\xb0\0T\x01\xad\0N\x01\xf4\0L\x01\
+        \xae\0\xb7\0\xb0\0\x20\0\x01\0\xb0\0\xc2\0\x85\0\x02\0S\x01\x30\x01R\x01\x31\x01Q\x01\xb0\
+        \0\x22\0\x01\0\xb0\0\x08\x01P\x01\x32\x01O\x01\x33\x01M\x01\x3c\x01K\x01\xb0\0\x0d\0\x01\0\
+        \x02\0X\x01\x30\x01\xee\0\x31\x01\xef\0\x08\x01\x05\x01\x08\x01\x0e\0\x01\0\x08\x01\x32\
+        \x01\xcc\0\x33\x01\xd4\0\x3c\x01V\x01\xe0\0\xb0\0\x32\x01\x22\0\x01\0\x32\x01\xb6\0\x80\0r\
+        \0Y\x01\xad\0\x9a\0\xf4\0W\x01\xb6\0\x18\0\x01\0\xb6\0\xae\0U\x01\x85\0\xc3\0\xb6\0\x10\0\
+        \x01\0\x02\x01\xc4\0\xfe\0\x02\x01\x18\0\x01\0\x13\x01\xfe\0\xc5\0\x11\x01\x02\x01\x13\x01\
+        \x16\0\x01\0\xad\0\x1a\x01\x21\x01\xfe\0\x1d\x01\x1c\x01\x13\x01\x03\0\x20\x01\x21\x01\x1e\
+        \0\x01\0\x21\x01\x89\0\x1f\x01\xf7\0\x1e\x01\x02\x01\x2b\x01\x21\x01\x0e\0\x06\0\x33\x01\
+        \x03\0\xa0\0\x89\0\x27\x01\xf7\0\x28\x01\x02\x01\x2a\x01\x33\x01\xf4\0\xa7\0\x82\0\xfe\0\
+        \x9b\0\x13\x01\xa1\0\x21\x01\x3a\x01\x82\0\x3c\x01\x03\0\x3d\x01\x89\0\x34\x01\xf7\0\x35\
+        \x01\x02\x01\x37\x01\x3c\x01\xae\0\x3f\x01I\x01\xfe\0E\x01\x13\x01C\x01\x21\x01B\x01I\x01\
+        \x85\0J\x01T\x01\xfe\0P\x01\x13\x01N\x01\x21\x01M\x01T\x01\xb0\0\x03\0X\x01\x89\0\xee\0\
+        \xf7\0\xef\0\x02\x01\xcc\0\xb0\0\x20\0\x02\0\x33\x01\xa6\0\x21\x01\xf3\0\x8d\0\xfe\0\x29\
+        \x01\x13\x01\xcd\0\x8d\0\x82\0\xac\0\x8d\0\x03\0\x84\0\x89\0\x15\x01\xf7\0\x95\0\x82\0\x10\
+        \0\x01\0\x82\0\x02\x01\xc6\0\x82\0\x20\0\x01\0\x3c\x01\xdd\0\x82\0\xba\0\x3e\x01\xfe\0\x36\
+        \x01\x13\x01\x38\x01\x3e\x01\x18\0\x01\0\x3e\x01\x21\x01\x39\x01\x8d\0\xd5\0\x3e\x01\x16\0\
+        \x02\0I\x01\x8d\0A\x01\x82\0\xaf\0\x40\x01\x3e\x01\x03\0H\x01I\x01T\x01\x8d\0L\x01\x82\0K\
+        \x01\x3e\x01\xb7\0\x03\0S\x01T\x01\x1e\0\x01\0I\x01\x89\0G\x01\xf7\0F\x01\x02\x01D\x01I\
+        \x01\x22\0\x01\0T\x01\x89\0R\x01\xf7\0Q\x01\x02\x01O\x01\xc2\0I\x01T\x01\x1c\0\x01\0\xb0\0\
+        I\x01\xc3\0\xe0\0T\x01s\0Y\x01\xfe\0\x05\x01Y\x01\x22\0\x01\0Y\x01\x13\x01\x9a\0\x21\x01\
+        \xd4\0\x8d\0W\x01\x82\0V\x01Y\x01\x10\0\x01\0Y\x01\x3e\x01U\x01Y\x01\x02\0\x06\0\x89\0\x0b\
+        \x01\x0b\x01\xf7\0\xfb\0\xfb\0\x02\x01\x07\x01\x07\x01I\x01S\x01S\x01T\x01X\x01X\x01\xda\0\
+        \xb4\0T\x01\x10\0\x01\0\x0b\x01\xe3\0\xdf\0\xe3\0\x12\0\x01\0\xfb\0\xdf\0\x93\0\xda\0\xe3\
+        \0\xfb\0\x04\0\x0e\0\xfe\0\x01\x01\x01\x01\x13\x01\x20\x01\x20\x01\x21\x01\xa0\0\xa0\0\x8d\
+        \0\x84\0\x84\0\x82\0\x3d\x01\x3d\x01\x3e\x01H\x01H\x01\xfb\0\0\x01\x3e\x01\xc4\0T\x01\x82\
+        \0\x11\x01\x82\0\x8d\0\x1c\x01\x8d\0\x21\x01\xa6\0\x21\x01\x13\x01\xac\0\x13\x01\xfe\0\xdd\
+        \0\xfe\0\x0b\x01\x40\x01\x0b\x01I\x01\x1a\0\x01\0\x01\x01\xc4\0\xfb\0\xdf\0\0\x01\xe3\0\
+        \x0f\x01\0\x01\x16\0\x03\0\x07\x01\xdf\0\x0d\x01\xe3\0\x0e\x01\x11\x01\0\x01\xfb\0\xc5\0\
+        \x07\x01\x20\x01\xfb\0\x1d\x01\0\x01\x2b\x01\x1c\x01\x07\x01\xdf\0\x1f\x01\x20\x01\xa0\0\
+        \xfb\0\x29\x01\0\x01\x2a\x01\x07\x01\xcd\0\xdf\0\x27\x01\xa0\0\x10\0\x01\0\x20\x01\xe3\0\
+        \x1e\x01\x20\x01\x18\0\x01\0\xa0\0\xe3\0\x28\x01\xa6\0\x20\x01\xa0\0\x0e\0\x03\0\x84\0\xfb\
+        \0\x9b\0\0\x01\xc6\0\x07\x01\xa1\0\x20\x01\x3a\x01\x84\0\x3d\x01\xfb\0\x36\x01\0\x01\x37\
+        \x01\x07\x01\x38\x01\x20\x01\x39\x01\x3d\x01H\x01\xfb\0E\x01\0\x01D\x01\x07\x01C\x01\x20\
+        \x01B\x01H\x01\x1e\0\x01\0\x84\0\xdf\0\x15\x01\xe3\0\x95\0\xac\0\xa0\0\x84\0\x22\0\x01\0\
+        \x3d\x01\xdf\0\x34\x01\xe3\0\x35\x01\xa0\0\xd5\0\xdd\0\x84\0\x3d\x01\x20\0\x01\0H\x01\x84\
+        \0\xaf\0\xdf\0G\x01\xe3\0F\x01\xa0\0A\x01H\x01\x10\0\x01\0H\x01\x40\x01\x3d\x01H\x01\x0e\0\
+        \x02\0S\x01\xdf\0R\x01\xe3\0Q\x01\xa0\0L\x01\x3d\x01\xb7\0S\x01X\x01\xdf\0\xee\0\xe3\0\xef\
+        \0\xa0\0W\x01\x3d\x01U\x01\xdf\0\x20\0\x02\0S\x01\xc2\0H\x01\xfb\0P\x01\0\x01O\x01\x07\x01\
+        N\x01S\x01\xdf\0H\x01\xc3\0\xfb\0\x05\x01\0\x01\xcc\0\x07\x01\x9a\0\xfb\0\x18\0\x01\0S\x01\
+        \x20\x01M\x01\x84\0K\x01S\x01\x1e\0\x01\0\xfb\0\x20\x01\xd4\0\x84\0V\x01\xe0\0S\x01\xfb\0\
+        \x02\0\x06\0\xe3\0\x93\0\x93\0\xa0\0\x15\x01\x15\x01\x3d\x01G\x01G\x01H\x01R\x01R\x01\xc2\
+        \0I\x01H\x01\xe0\0H\x01\x3d\x01\x08\0\x01\0\x93\0\xda\0\xb4\0\xda\0\x0a\0\x01\0\x3e\x01\
+        \xb4\0\x0f\x01\xc4\0\xda\0\x3e\x01\x04\0\x07\0\0\x01\x0d\x01\x0d\x01\x07\x01\x1f\x01\x1f\
+        \x01\x20\x01\x27\x01\x27\x01\x84\0\x34\x01\x34\x01\xee\0S\x01S\x01\xda\0\x0f\x01\x0f\x01\
+        \x3e\x01\x0e\x01\xee\0\x14\0\x01\0\x0d\x01\xb4\0\x0e\x01\xda\0\xc5\0\x11\x01\x3e\x01\x0e\
+        \x01\x16\0\x02\0\x1f\x01\xb4\0\x1e\x01\xda\0\x1d\x01\x3e\x01\x2b\x01\x1c\x01\x0e\x01\x1f\
+        \x01\x27\x01\xb4\0\x28\x01\xda\0\x29\x01\x3e\x01\x2a\x01\x0e\x01\xcd\0\x27\x01\x10\0\x02\0\
+        \x27\x01\xa6\0\x1f\x01\x27\x01\x0f\x01\xc4\0T\x01\xc4\0\x1c\0\x01\0\x15\x01\x0e\x01\xa1\0\
+        \xac\0\x27\x01\xb4\0\x95\0\xda\0\x9b\0\x15\x01\x18\0\x02\0\x15\x01\x3e\x01\xc6\0\x1f\x01\
+        \x3a\x01\x15\x01\xee\0T\x01\xc5\0\x11\x01\xc4\0\xee\0\x0e\0\x01\0\x34\x01\xb4\0\x35\x01\
+        \xda\0\x36\x01\x3e\x01\x37\x01\x1f\x01\x39\x01\x34\x01\x1a\0\x01\0\x34\x01\xdd\0\x15\x01\
+        \x0e\x01\x38\x01\x27\x01\xd5\0\x34\x01\x0e\0\x03\0G\x01\x0e\x01C\x01\x27\x01A\x01\x15\x01\
+        \xaf\0\x40\x01\x34\x01G\x01R\x01\x0e\x01N\x01\x27\x01L\x01\x15\x01K\x01\x34\x01\xb7\0R\x01\
+        S\x01\x0e\x01\x9a\0\x27\x01W\x01\x15\x01V\x01\x34\x01U\x01S\x01\x22\0\x03\0G\x01\xb4\0F\
+        \x01\xda\0E\x01\x3e\x01D\x01\x1f\x01B\x01G\x01R\x01\xb4\0Q\x01\xda\0P\x01\x3e\x01O\x01\x1f\
+        \x01M\x01R\x01S\x01\xb4\0\xef\0\xda\0\x05\x01\x3e\x01\xcc\0\x1f\x01\xd4\0\x3e\x01\x10\0\
+        \x01\0R\x01\xc2\0G\x01R\x01\x18\0\x01\0\x3e\x01G\x01\xc3\0\xe0\0R\x01\x3e\x01\x02\0\x05\0\
+        \x0e\x01\x1e\x01\x1e\x01\x27\x01\x95\0\x95\0\x15\x01\x35\x01\x35\x01\x34\x01F\x01F\x01\xc4\
+        \0\xc5\0\xc5\0\x14\0\x01\0\x1e\x01T\x01\x1d\x01\x1c\x01\xee\0\xc4\0\x2b\x01\x1e\x01\x04\0\
+        \x05\0\x1f\x01\x28\x01\x28\x01G\x01Q\x01Q\x01\xef\0R\x01R\x01\xee\0\x1d\x01\x1d\x01\x1e\
+        \x01\x29\x01\xef\0\x1c\0\x01\0\x28\x01\xc4\0\x2a\x01\xa6\0\x1e\x01T\x01\x29\x01\xee\0\xcd\
+        \0\x29\x01\x0e\0\x04\0\x95\0T\x01\x9b\0\xee\0\xa1\0\x1e\x01\x3a\x01\xac\0\x29\x01\x95\0\
+        \x35\x01T\x01\x36\x01\xee\0\x38\x01\x1e\x01\x39\x01\x29\x01\xd5\0\x35\x01F\x01T\x01E\x01\
+        \xee\0C\x01\x1e\x01B\x01\x29\x01A\x01F\x01R\x01T\x01\x05\x01\xee\0\x9a\0\x1e\x01\xd4\0\x29\
+        \x01W\x01R\x01\x10\0\x02\0\x95\0\xc4\0\xc6\0\x95\0\xc5\0\x11\x01\x82\0\x11\x01\x18\0\x01\0\
+        \x35\x01\xc4\0\x37\x01\xdd\0\x95\0\x35\x01\x1a\0\x01\0F\x01\x95\0\xaf\0\xc4\0D\x01\x40\x01\
+        \x35\x01F\x01\x16\0\x01\0Q\x01\xc4\0O\x01\x35\x01\xb7\0\xc2\0F\x01T\x01P\x01T\x01\x22\0\
+        \x01\0T\x01\xee\0N\x01\x1e\x01M\x01\x29\x01L\x01\x95\0K\x01\x1e\x01\x1c\0\x01\0R\x01\x95\0\
+        V\x01\xe0\0\x1e\x01\xc4\0\xcc\0\x35\x01U\x01\xc4\0\x10\0\x01\0\xc4\0F\x01\xc3\0\xc4\0\x12\
+        \0\x01\0\x1d\x01\x1c\x01\x11\x01\x82\0\x2b\x01\x1d\x01\x1a\0\x01\0\xef\0\x11\x01\xcd\0\x82\
+        \0\x2a\x01\xa6\0\x1d\x01\xef\0\x04\0\x05\0\x29\x01\x9b\0\x9b\0\x95\0\x36\x01\x36\x01\x1e\
+        \x01\x05\x01\x05\x01\x11\x01\x2b\x01\x2b\x01\x1d\x01\x2a\x01\x2a\x01\x1c\0\x02\0\x9b\0\x11\
+        \x01\xa1\0\x1d\x01\x3a\x01\x82\0\xc6\0\xac\0\xef\0\x9b\0\x36\x01\x11\x01\x38\x01\x1d\x01\
+        \x39\x01\x82\0\x37\x01\xef\0\xd5\0\x36\x01\x10\0\x02\0\x36\x01\xdd\0\x9b\0\x36\x01\x2b\x01\
+        \x1c\x01\x8d\0\x1c\x01\x02\0\x05\0\x35\x01E\x01E\x01F\x01P\x01P\x01\xef\0\xc6\0\xc6\0\x36\
+        \x01D\x01F\x01\x1c\x01\xcd\0\x35\x01\x16\0\x02\0E\x01\x82\0D\x01\xef\0A\x01\x40\x01\x36\
+        \x01\x11\x01C\x01D\x01P\x01\x82\0O\x01\xef\0L\x01\x36\x01\xb7\0\x11\x01N\x01P\x01\x18\0\
+        \x02\0D\x01\x1d\x01B\x01\x9b\0\xaf\0D\x01\x2a\x01\x8d\0\xcd\0\xa6\0\x1c\x01\xcd\0\x1e\0\
+        \x01\0P\x01\x1d\x01M\x01\x9b\0K\x01\xc2\0D\x01P\x01\x0e\0\x01\0\x05\x01\x11\x01\x9a\0\x1d\
+        \x01\xd4\0\x9b\0V\x01D\x01\xc3\0\x1d\x01\x20\0\x01\0\x1d\x01\xe0\0P\x01\x82\0\xcc\0\xef\0W\
+        \x01\x36\x01U\x01\x36\x01\x14\0\x01\0\xc6\0\x8d\0\xa1\0\xac\0\xcd\0\x1c\x01\x3a\x01\xc6\0\
+        \x04\0\x05\0\x9b\0\x37\x01\x37\x01D\x01O\x01O\x01P\x01\xcc\0\xcc\0\xcd\0\xa1\0\xa1\0\xc6\0\
+        \x38\x01P\x01\x1c\0\x01\0\x37\x01\x1c\x01\x39\x01\xdd\0\xc6\0\x8d\0\x38\x01\xcd\0\xd5\0\
+        \x38\x01\x0e\0\x01\0F\x01\x8d\0C\x01\xcd\0A\x01\xc6\0\xaf\0\x40\x01\x38\x01F\x01\x10\0\x02\
+        \0F\x01\x1c\x01B\x01F\x01\x35\x01\xa6\0\x21\x01\xa6\0\x1c\0\x02\0O\x01\x1c\x01M\x01\xc2\0F\
+        \x01\x8d\0N\x01\xcd\0L\x01O\x01\xcc\0\x1c\x01\xd4\0F\x01\xc3\0\x8d\0\x9a\0\xcd\0W\x01\xcd\
+        \0\x18\0\x01\0O\x01\xc6\0K\x01\x38\x01\xb7\0O\x01\x1e\0\x01\0\xcd\0\xc6\0V\x01\x38\x01U\
+        \x01\xe0\0O\x01\xc6\0\x12\0\x01\0\xa1\0\xac\0\xa6\0\x21\x01\x3a\x01\xa1\0\x1a\0\x01\0P\x01\
+        \xa6\0\xd5\0\x21\x01\x39\x01\xdd\0\xa1\0P\x01\x04\0\x04\0\x38\x01C\x01C\x01\x9a\0O\x01O\
+        \x01\xa6\0\x3a\x01\x3a\x01\xa1\0\x39\x01\x39\x01\x1c\0\x01\0C\x01\xa6\0A\x01\xa1\0\xaf\0\
+        \x21\x01B\x01\x40\x01P\x01C\x01\x02\0\x03\0F\x01N\x01N\x01P\x01B\x01B\x01C\x01M\x01F\x01\
+        \x16\0\x02\0N\x01\x21\x01M\x01P\x01\xb7\0\xc2\0C\x01\xa6\0L\x01M\x01O\x01\x21\x01\xd4\0P\
+        \x01U\x01C\x01\xc3\0\xa6\0W\x01\xa6\0\x10\0\x02\0M\x01\xa1\0K\x01M\x01\x3a\x01\xac\0\x13\
+        \x01\xac\0\x18\0\x02\0\xa6\0\xa1\0V\x01\xe0\0M\x01\xa1\0\x39\x01\x13\x01\xd5\0\xdd\0\xac\0\
+        \x39\x01\x14\0\x01\0B\x01\x13\x01A\x01\x40\x01\x39\x01\xac\0\xaf\0B\x01\x1c\0\x01\0F\x01\
+        \x13\x01L\x01\x39\x01\xb7\0\xac\0K\x01\xc2\0B\x01F\x01\x04\0\x02\0\xd4\0M\x01M\x01\x39\x01\
+        A\x01A\x01\x1c\0\x01\0M\x01\x13\x01W\x01\x39\x01U\x01\xac\0V\x01B\x01\xc3\0\x39\x01\x10\0\
+        \x01\0\x39\x01\xe0\0F\x01\x39\x01\x02\0\x02\0\xac\0\xd5\0\xd5\0B\x01L\x01L\x01\x10\0\x01\0\
+        \xd5\0\xdd\0\xfe\0\xdd\0\x12\0\x01\0A\x01\x40\x01\xdd\0\xfe\0\xaf\0A\x01\x14\0\x01\0L\x01\
+        \xfe\0K\x01\xc2\0A\x01\xdd\0\xb7\0L\x01\x1b\0\x01\0\xdd\0U\x01\xe0\0L\x01F\x01\x80\0W\x01\
+        \x80\0W\x01\x18\0\x01\0W\x01\xfe\0V\x01A\x01\xc3\0\xfe\0\x04\0\x02\0\xdd\0\xaf\0\xaf\0L\
+        \x01V\x01V\x01\x10\0\x01\0\xaf\0\x40\x01\x0b\x01\x40\x01\x02\0\x01\0A\x01K\x01K\x01\x0a\0\
+        \x01\0K\x01\x0b\x01\xb7\0\xc2\0\x40\x01K\x01\x1a\0\x01\0V\x01\xe0\0K\x01\x0b\x01U\x01\x40\
+        \x01\xc3\0\x0b\x01\x04\0\x01\0\x40\x01\xb7\0\xb7\0\x08\0\x01\0\xb7\0\xc2\0I\x01\xc2\0\x02\
+        \0\x01\0K\x01U\x01U\x01\x12\0\x01\0U\x01\xe0\0\xc2\0I\x01\xc3\0I\x01\x04\0\x01\0\xc2\0\xc3\
+        \0\xc3\0\x08\0\x01\0\xc3\0\xe0\0H\x01H\x01"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \xb5\0\xd6\0\xb6\0Y\x01\xfb\0\x3e\x01\xc4\0\x36\x01\xc6\0\xa1\0\x39\x01\xfe\0\x0b\x01I\x01\
+        H\x01\x3d\x01"),
+    registers: 346,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
         PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x25\0\x05\0\x02\0\x0b\0\x01\0\x0c\0\x04\0\x0d\0\0\0\x0e\0\x06\0\x0f\0\x04\0\x02\0\x0d\0\

@@ -543,6 +543,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -566,6 +567,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(24),
     threshold: 256.0,
     hessenberg_threshold: 1024.0,
+    unpivoted: false,
     precision: action::Precision::Working,
     chains: &[2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1],
     anchor: 10,
@@ -1606,6 +1608,17 @@ fn prepare<L: Lane>(
     results[83] = L::splat(1.0);
 }
 
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    _rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..0];
+}
+
 /// The unknowns, from monomials and the eigenvalue. 74 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
@@ -2339,7 +2352,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -2462,6 +2475,14 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.3333333333333333, 1.850371707708594e-17], [0.7534246575342466, -1.3687681125515628e-17],
         [0.6575342465753424, 3.650048300137501e-17],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
@@ -2615,7 +2636,8 @@ static SECOND: Plan = Plan {
         basis: 24,
         roots: Some(24),
         threshold: 2.0,
-        hessenberg_threshold: 16.0,
+        hessenberg_threshold: 1024.0,
+        unpivoted: false,
         precision: action::Precision::Working,
         chains: &[
         2, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
@@ -2941,6 +2963,13 @@ static SECOND_TAPES: Tapes = Tapes {
         [0.3333333333333333, 1.850371707708594e-17], [0.7534246575342466, -1.3687681125515628e-17],
         [0.6575342465753424, 3.650048300137501e-17],
     ]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
         PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x25\0\x14\0\x11\0\x1c\0\x0f\0\x1d\0\x0d\0\x1e\0\x0b\0\x1f\0\x09\0\x20\0\x07\0\x21\0\x05\0\

@@ -450,6 +450,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -473,6 +474,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(1),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[1],
     anchor: 0,
@@ -732,6 +734,19 @@ fn prepare<L: Lane>(
     results[19] = L::splat(1.0);
 }
 
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..1];
+    let results = &mut results[..1];
+    results[0] = rows[0];
+}
+
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
@@ -823,7 +838,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: Some(AS_STATED),
 };
@@ -897,6 +912,14 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.999999995, -3.038735485461075e-17], [0.999999994, 5.2353016144479625e-17],
         [0.999999993, 2.4071084681054345e-17], [0.999999992, -4.2108467823709364e-18],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\0\0"),
+    registers: 1,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),

@@ -15,7 +15,7 @@
 //! | Back end | action-matrix, with a 3x6 template |
 //! | Action | `b` |
 //! | Basis | `a`, `b`, `1` |
-//! | Operations | 633 multiply-adds for one instance |
+//! | Operations | 618 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
@@ -195,6 +195,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -218,6 +219,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(3),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[2, 1],
     anchor: 0,
@@ -233,10 +235,10 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<18>(b"\
-        \0\0\0\x1b\0\0\x01\0\0\x1d\0\0\x02\0\0\x1c\0\0\x03\0\0\x20\0\0\x04\0\0\x1f\0\0\x05\0\0\x1e\
-        \0\0\x06\0\0\x21\0\0\x07\0\0\x23\0\0\x08\0\0\x22\0\0\x09\0\0\x26\0\0\x0a\0\0\x25\0\0\x0b\0\
-        \0\x24\0\0\x0c\0\0\x27\0\0\x0d\0\0\x29\0\0\x0e\0\0\x28\0\0\x0f\0\0\x2c\0\0\x10\0\0\x2b\0\0\
-        \x11\0\0\x2a\0\0"),
+        \0\0\0\x1b\0\0\x01\0\0\x1c\0\0\x02\0\0\x1d\0\0\x03\0\0\x1e\0\0\x04\0\0\x1f\0\0\x05\0\0\x20\
+        \0\0\x06\0\0\x21\0\0\x07\0\0\x22\0\0\x08\0\0\x23\0\0\x09\0\0\x24\0\0\x0a\0\0\x25\0\0\x0b\0\
+        \0\x26\0\0\x0c\0\0\x27\0\0\x0d\0\0\x28\0\0\x0e\0\0\x29\0\0\x0f\0\0\x2a\0\0\x10\0\0\x2b\0\0\
+        \x11\0\0\x2c\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -382,22 +384,18 @@ fn prepare<L: Lane>(
     let t76 = t66 * t72;
     let t77 = (t76 - t76).add_product(t64, t70).sub_product(t68, t74);
     results[27] = t77;
-    let t78 = (t67 * t72).add_product(t66, t73);
-    let t79 = (t78 - t78)
+    let t78 = t67 * t73;
+    let t79 = (t78 - t78).add_product(t65, t71).sub_product(t69, t75);
+    results[28] = t79;
+    let t80 = (t67 * t72).add_product(t66, t73);
+    let t81 = (t80 - t80)
         .add_product(t65, t70)
         .add_product(t64, t71)
         .sub_product(t69, t74)
         .sub_product(t68, t75);
-    results[28] = t79;
-    let t80 = t67 * t73;
-    let t81 = (t80 - t80).add_product(t65, t71).sub_product(t69, t75);
     results[29] = t81;
-    let t82 = (t59 * t72).add_product(t62, t66);
-    let t83 = (t82 - t82)
-        .add_product(t57, t70)
-        .add_product(t61, t64)
-        .sub_product(t60, t74)
-        .sub_product(t63, t68);
+    let t82 = t59 * t62;
+    let t83 = (t82 - t82).add_product(t57, t61).sub_product(t60, t63);
     results[30] = t83;
     let t84 = (t59 * t73).add_product(t62, t67);
     let t85 = (t84 - t84)
@@ -406,51 +404,73 @@ fn prepare<L: Lane>(
         .sub_product(t60, t75)
         .sub_product(t63, t69);
     results[31] = t85;
-    let t86 = t59 * t62;
-    let t87 = (t86 - t86).add_product(t57, t61).sub_product(t60, t63);
+    let t86 = (t59 * t72).add_product(t62, t66);
+    let t87 = (t86 - t86)
+        .add_product(t57, t70)
+        .add_product(t61, t64)
+        .sub_product(t60, t74)
+        .sub_product(t63, t68);
     results[32] = t87;
     let t88 = (t64 * t72).add_product(t66, t74);
     results[33] = t88;
-    let t89 = (t65 * t72)
+    let t89 = (t65 * t73).add_product(t67, t75);
+    results[34] = t89;
+    let t90 = (t65 * t72)
         .add_product(t64, t73)
         .add_product(t67, t74)
         .add_product(t66, t75);
-    results[34] = t89;
-    let t90 = (t65 * t73).add_product(t67, t75);
     results[35] = t90;
-    let t91 = (t57 * t72)
-        .add_product(t62, t64)
-        .add_product(t59, t74)
-        .add_product(t63, t66);
+    let t91 = (t57 * t62).add_product(t59, t63);
     results[36] = t91;
     let t92 = (t57 * t73)
         .add_product(t62, t65)
         .add_product(t59, t75)
         .add_product(t63, t67);
     results[37] = t92;
-    let t93 = (t57 * t62).add_product(t59, t63);
+    let t93 = (t57 * t72)
+        .add_product(t62, t64)
+        .add_product(t59, t74)
+        .add_product(t63, t66);
     results[38] = t93;
     let t94 = (t66 * t70).add_product(t68, t72);
     results[39] = t94;
-    let t95 = (t67 * t70)
+    let t95 = (t67 * t71).add_product(t69, t73);
+    results[40] = t95;
+    let t96 = (t67 * t70)
         .add_product(t66, t71)
         .add_product(t69, t72)
         .add_product(t68, t73);
-    results[40] = t95;
-    let t96 = (t67 * t71).add_product(t69, t73);
     results[41] = t96;
-    let t97 = (t59 * t70)
-        .add_product(t61, t66)
-        .add_product(t60, t72)
-        .add_product(t62, t68);
+    let t97 = (t59 * t61).add_product(t60, t62);
     results[42] = t97;
     let t98 = (t59 * t71)
         .add_product(t61, t67)
         .add_product(t60, t73)
         .add_product(t62, t69);
     results[43] = t98;
-    let t99 = (t59 * t61).add_product(t60, t62);
+    let t99 = (t59 * t70)
+        .add_product(t61, t66)
+        .add_product(t60, t72)
+        .add_product(t62, t68);
     results[44] = t99;
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 5 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..6];
+    let results = &mut results[..3];
+    let t0 = (rows[0] * rows[5]).sub_product(rows[2], rows[3]);
+    results[0] = t0;
+    let t1 = rows[0].add_product(rows[1], rows[5]).sub_product(rows[2], rows[4]);
+    results[1] = t1;
+    let t2 = rows[1] + rows[5];
+    results[2] = t2;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 2 operations.
@@ -666,7 +686,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -701,23 +721,33 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x1c\0\x21\0\x25\0\x09\0\x19\0\x26\0\x04\0\x03\0\x24\0\x24\0\x24\0\x25\0\x25\0\x25\0\x26\0\
         \x26\0\x26\0\x12\0\x03\0\x24\0\x0c\0\x1e\0\x14\0\x22\0\x24\0\x25\0\x0e\0\x1f\0\x0b\0\x23\0\
         \x25\0\x26\0\x0f\0\x0d\0\x13\0\x17\0\x26\0\x09\0\x09\0\x1c\0\x20\0\x12\0\x21\0\x27\0\x09\0\
-        \x20\0\x19\0\x12\0\x28\0\x09\0\x21\0\x19\0\x1c\0\x29\0\x0c\0\x20\0\x12\0\x22\0\x2a\0\x0e\0\
+        \x21\0\x19\0\x1c\0\x28\0\x09\0\x20\0\x19\0\x12\0\x29\0\x0c\0\x20\0\x12\0\x22\0\x2a\0\x0e\0\
         \x21\0\x1c\0\x23\0\x2b\0\x0f\0\x19\0\x09\0\x17\0\x2c\0\x12\0\x1e\0\x14\0\x20\0\x2d\0\x1c\0\
         \x1f\0\x0b\0\x21\0\x2e\0\x09\0\x0d\0\x13\0\x19\0\x2f\0\x04\0\x03\0\x27\0\x27\0\x27\0\x28\0\
         \x28\0\x28\0\x29\0\x29\0\x29\0\x1c\0\x03\0\x27\0\x0e\0\x1e\0\x0c\0\x1f\0\x0b\0\x22\0\x14\0\
-        \x23\0\x27\0\x28\0\x0f\0\x1e\0\x0d\0\x0c\0\x13\0\x22\0\x17\0\x14\0\x28\0\x29\0\x0f\0\x1f\0\
-        \x0d\0\x0e\0\x13\0\x23\0\x17\0\x0b\0\x29\0\x0d\0\x06\0\x0e\0\x20\0\x0c\0\x21\0\x1c\0\x22\0\
-        \x12\0\x23\0\x30\0\x0f\0\x20\0\x19\0\x0c\0\x09\0\x22\0\x17\0\x12\0\x31\0\x0f\0\x21\0\x19\0\
-        \x0e\0\x09\0\x23\0\x17\0\x1c\0\x32\0\x1c\0\x1e\0\x12\0\x1f\0\x0b\0\x20\0\x14\0\x21\0\x33\0\
-        \x09\0\x1e\0\x0d\0\x12\0\x13\0\x20\0\x19\0\x14\0\x34\0\x09\0\x1f\0\x0d\0\x1c\0\x13\0\x21\0\
-        \x19\0\x0b\0\x35\0"),
+        \x23\0\x27\0\x28\0\x0f\0\x1f\0\x0d\0\x0e\0\x13\0\x23\0\x17\0\x0b\0\x28\0\x29\0\x0f\0\x1e\0\
+        \x0d\0\x0c\0\x13\0\x22\0\x17\0\x14\0\x29\0\x0d\0\x06\0\x0e\0\x20\0\x0c\0\x21\0\x1c\0\x22\0\
+        \x12\0\x23\0\x30\0\x0f\0\x21\0\x19\0\x0e\0\x09\0\x23\0\x17\0\x1c\0\x31\0\x0f\0\x20\0\x19\0\
+        \x0c\0\x09\0\x22\0\x17\0\x12\0\x32\0\x1c\0\x1e\0\x12\0\x1f\0\x0b\0\x20\0\x14\0\x21\0\x33\0\
+        \x09\0\x1f\0\x0d\0\x1c\0\x13\0\x21\0\x19\0\x0b\0\x34\0\x09\0\x1e\0\x0d\0\x12\0\x13\0\x20\0\
+        \x19\0\x14\0\x35\0"),
     constants: std::borrow::Cow::Borrowed(&[]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x0a\0\x1b\0\x1d\0\x18\0\x1a\0\x16\0\x15\0\x10\0\x11\0\x0f\0\x09\0\x13\0\x0d\0\x19\0\x17\0\
-        \x0c\0\x0e\0\x12\0\x1c\0\x14\0\x0b\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x27\0\x25\0\
-        \x28\0\x29\0\x26\0\x2a\0\x30\0\x2b\0\x31\0\x32\0\x2c\0\x2d\0\x33\0\x2e\0\x34\0\x35\0\x2f\0"),
+        \x0c\0\x0e\0\x12\0\x1c\0\x14\0\x0b\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x27\0\
+        \x26\0\x28\0\x29\0\x2a\0\x2b\0\x30\0\x2c\0\x31\0\x32\0\x2d\0\x2e\0\x33\0\x2f\0\x34\0\x35\0"),
     registers: 63,
     workspace: 9,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x11\0\x01\0\0\0\x05\0\x02\0\x03\0\x06\0\x12\0\x01\0\0\0\x01\0\x05\0\x02\0\x04\0\x07\0\x02\
+        \0\x01\0\x01\0\x05\0\x08\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x07\0\x08\0"),
+    registers: 9,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

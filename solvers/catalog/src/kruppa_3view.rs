@@ -17,7 +17,7 @@
 //! | Back end | action-matrix, with a 74x92 template |
 //! | Action | `w[1]` |
 //! | Basis | `w[0]*w[1]^2`, `w[1]^3`, `w[1]^2*w[2]`, `w[1]^2*w[3]`, `w[1]^2*w[4]`, `w[1]*w[4]^2`, `w[0]*w[1]`, `w[1]^2`, `w[1]*w[2]`, `w[1]*w[3]`, `w[1]*w[4]`, `w[4]^2`, `w[0]`, `w[1]`, `w[2]`, `w[3]`, `w[4]`, `1` |
-//! | Operations | 41340 multiply-adds for one instance |
+//! | Operations | 41288 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100% of 258 scenes, at least 98.84% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
@@ -210,6 +210,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => L::outline(#[inline(always)] move || polynomial(shared, argument, results, &mut [])),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -233,6 +234,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(18),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[4, 3, 3, 3, 3, 2],
     anchor: 0,
@@ -1855,6 +1857,2403 @@ fn prepare<L: Lane>(
     results[127] = L::splat(1.0);
 }
 
+/// The characteristic polynomial without pivots, if the layout asks for that. 2431 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..108];
+    let results = &mut results[..18];
+    let t0 = rows[4].recip();
+    let t1 = rows[6] * t0;
+    let t2 = rows[5] * t0;
+    let t3 = rows[23].sub_product(rows[22], t2);
+    let t4 = rows[9] * t0;
+    let t5 = rows[41].sub_product(rows[40], t2);
+    let t6 = rows[12] * t0;
+    let t7 = rows[59].sub_product(rows[58], t2);
+    let t8 = rows[15] * t0;
+    let t9 = rows[77].sub_product(rows[76], t2);
+    let t10 = rows[17] * t0;
+    let t11 = rows[95].sub_product(rows[94], t2);
+    let t12 = L::splat(1.0)
+        .sub_product(t1, t3)
+        .sub_product(t4, t5)
+        .sub_product(t6, t7)
+        .sub_product(t8, t9)
+        .sub_product(t10, t11);
+    let t13 = rows[22] * t1;
+    let t14 = rows[24] - t13;
+    let t15 = rows[42].sub_product(rows[40], t1);
+    let t16 = rows[60].sub_product(rows[58], t1);
+    let t17 = rows[78].sub_product(rows[76], t1);
+    let t18 = rows[96].sub_product(rows[94], t1);
+    let t19 = t2
+        .sub_product(t1, t14)
+        .sub_product(t4, t15)
+        .sub_product(t6, t16)
+        .sub_product(t8, t17)
+        .sub_product(t10, t18);
+    let t20 = t12.recip();
+    let t21 = t19 * t20;
+    let t22 = t3 * t21;
+    let t23 = t14 - t22;
+    let t24 = rows[8] * t0;
+    let t25 = rows[27].sub_product(rows[22], t4);
+    let t26 = rows[40] * t4;
+    let t27 = rows[45] - t26;
+    let t28 = rows[63].sub_product(rows[58], t4);
+    let t29 = rows[81].sub_product(rows[76], t4);
+    let t30 = rows[99].sub_product(rows[94], t4);
+    let t31 = t24
+        .sub_product(t1, t25)
+        .sub_product(t4, t27)
+        .sub_product(t6, t28)
+        .sub_product(t8, t29)
+        .sub_product(t10, t30);
+    let t32 = t31 * t20;
+    let t33 = t15.sub_product(t5, t21);
+    let t34 = rows[11] * t0;
+    let t35 = rows[30].sub_product(rows[22], t6);
+    let t36 = rows[48].sub_product(rows[40], t6);
+    let t37 = rows[58] * t6;
+    let t38 = rows[66] - t37;
+    let t39 = rows[84].sub_product(rows[76], t6);
+    let t40 = rows[102].sub_product(rows[94], t6);
+    let t41 = t34
+        .sub_product(t1, t35)
+        .sub_product(t4, t36)
+        .sub_product(t6, t38)
+        .sub_product(t8, t39)
+        .sub_product(t10, t40);
+    let t42 = t41 * t20;
+    let t43 = t16.sub_product(t7, t21);
+    let t44 = rows[14] * t0;
+    let t45 = rows[33].sub_product(rows[22], t8);
+    let t46 = rows[51].sub_product(rows[40], t8);
+    let t47 = rows[69].sub_product(rows[58], t8);
+    let t48 = rows[76] * t8;
+    let t49 = rows[87] - t48;
+    let t50 = rows[105].sub_product(rows[94], t8);
+    let t51 = t44
+        .sub_product(t1, t45)
+        .sub_product(t4, t46)
+        .sub_product(t6, t47)
+        .sub_product(t8, t49)
+        .sub_product(t10, t50);
+    let t52 = t51 * t20;
+    let t53 = t17.sub_product(t9, t21);
+    let t54 = rows[16] * t0;
+    let t55 = rows[35].sub_product(rows[22], t10);
+    let t56 = rows[53].sub_product(rows[40], t10);
+    let t57 = rows[71].sub_product(rows[58], t10);
+    let t58 = rows[89].sub_product(rows[76], t10);
+    let t59 = rows[94] * t10;
+    let t60 = rows[107] - t59;
+    let t61 = t54
+        .sub_product(t1, t55)
+        .sub_product(t4, t56)
+        .sub_product(t6, t57)
+        .sub_product(t8, t58)
+        .sub_product(t10, t60);
+    let t62 = t61 * t20;
+    let t63 = t18.sub_product(t11, t21);
+    let t64 = L::splat(1.0)
+        .sub_product(t21, t23)
+        .sub_product(t32, t33)
+        .sub_product(t42, t43)
+        .sub_product(t52, t53)
+        .sub_product(t62, t63);
+    let t65 = rows[7] * t0;
+    let t66 = rows[25].sub_product(rows[22], t65);
+    let t67 = rows[43].sub_product(rows[40], t65);
+    let t68 = rows[61].sub_product(rows[58], t65);
+    let t69 = rows[79].sub_product(rows[76], t65);
+    let t70 = rows[97].sub_product(rows[94], t65);
+    let t71 = (t1 * t66)
+        .add_product(t4, t67)
+        .add_product(t6, t68)
+        .add_product(t8, t69)
+        .add_product(t10, t70);
+    let t72 = t71 * t20;
+    let t73 = t66.add_product(t3, t72);
+    let t74 = t67.add_product(t5, t72);
+    let t75 = t68.add_product(t7, t72);
+    let t76 = t69.add_product(t9, t72);
+    let t77 = t70.add_product(t11, t72);
+    let t78 = (t21 * t73)
+        .add_product(t32, t74)
+        .add_product(t42, t75)
+        .add_product(t52, t76)
+        .add_product(t62, t77);
+    let t79 = t64.recip();
+    let t80 = t78 * t79;
+    let t81 = rows[26].sub_product(rows[22], t24);
+    let t82 = rows[44].sub_product(rows[40], t24);
+    let t83 = rows[62].sub_product(rows[58], t24);
+    let t84 = rows[80].sub_product(rows[76], t24);
+    let t85 = rows[98].sub_product(rows[94], t24);
+    let t86 = t65
+        .sub_product(t1, t81)
+        .sub_product(t4, t82)
+        .sub_product(t6, t83)
+        .sub_product(t8, t84)
+        .sub_product(t10, t85);
+    let t87 = t86 * t20;
+    let t88 = t25.sub_product(t3, t32);
+    let t89 = t5 * t32;
+    let t90 = t27 - t89;
+    let t91 = t28.sub_product(t7, t32);
+    let t92 = t29.sub_product(t9, t32);
+    let t93 = t30.sub_product(t11, t32);
+    let t94 = t87
+        .sub_product(t21, t88)
+        .sub_product(t32, t90)
+        .sub_product(t42, t91)
+        .sub_product(t52, t92)
+        .sub_product(t62, t93);
+    let t95 = t94 * t79;
+    let t96 = t74.add_product(t33, t80);
+    let t97 = rows[10] * t0;
+    let t98 = rows[29].sub_product(rows[22], t34);
+    let t99 = rows[47].sub_product(rows[40], t34);
+    let t100 = rows[65].sub_product(rows[58], t34);
+    let t101 = rows[83].sub_product(rows[76], t34);
+    let t102 = rows[101].sub_product(rows[94], t34);
+    let t103 = t97
+        .sub_product(t1, t98)
+        .sub_product(t4, t99)
+        .sub_product(t6, t100)
+        .sub_product(t8, t101)
+        .sub_product(t10, t102);
+    let t104 = t103 * t20;
+    let t105 = t35.sub_product(t3, t42);
+    let t106 = t36.sub_product(t5, t42);
+    let t107 = t7 * t42;
+    let t108 = t38 - t107;
+    let t109 = t39.sub_product(t9, t42);
+    let t110 = t40.sub_product(t11, t42);
+    let t111 = t104
+        .sub_product(t21, t105)
+        .sub_product(t32, t106)
+        .sub_product(t42, t108)
+        .sub_product(t52, t109)
+        .sub_product(t62, t110);
+    let t112 = t111 * t79;
+    let t113 = t75.add_product(t43, t80);
+    let t114 = rows[13] * t0;
+    let t115 = rows[32].sub_product(rows[22], t44);
+    let t116 = rows[50].sub_product(rows[40], t44);
+    let t117 = rows[68].sub_product(rows[58], t44);
+    let t118 = rows[86].sub_product(rows[76], t44);
+    let t119 = rows[104].sub_product(rows[94], t44);
+    let t120 = t114
+        .sub_product(t1, t115)
+        .sub_product(t4, t116)
+        .sub_product(t6, t117)
+        .sub_product(t8, t118)
+        .sub_product(t10, t119);
+    let t121 = t120 * t20;
+    let t122 = t45.sub_product(t3, t52);
+    let t123 = t46.sub_product(t5, t52);
+    let t124 = t47.sub_product(t7, t52);
+    let t125 = t9 * t52;
+    let t126 = t49 - t125;
+    let t127 = t50.sub_product(t11, t52);
+    let t128 = t121
+        .sub_product(t21, t122)
+        .sub_product(t32, t123)
+        .sub_product(t42, t124)
+        .sub_product(t52, t126)
+        .sub_product(t62, t127);
+    let t129 = t128 * t79;
+    let t130 = t76.add_product(t53, t80);
+    let t131 = rows[34].sub_product(rows[22], t54);
+    let t132 = rows[52].sub_product(rows[40], t54);
+    let t133 = rows[70].sub_product(rows[58], t54);
+    let t134 = rows[88].sub_product(rows[76], t54);
+    let t135 = rows[106].sub_product(rows[94], t54);
+    let t136 = (t1 * t131)
+        .add_product(t4, t132)
+        .add_product(t6, t133)
+        .add_product(t8, t134)
+        .add_product(t10, t135);
+    let t137 = t136 * t20;
+    let t138 = t55.sub_product(t3, t62);
+    let t139 = t56.sub_product(t5, t62);
+    let t140 = t57.sub_product(t7, t62);
+    let t141 = t58.sub_product(t9, t62);
+    let t142 = t11 * t62;
+    let t143 = t60 - t142;
+    let t144 = t137
+        .add_product(t21, t138)
+        .add_product(t32, t139)
+        .add_product(t42, t140)
+        .add_product(t52, t141)
+        .add_product(t62, t143);
+    let t145 = t144 * t79;
+    let t146 = t77.add_product(t63, t80);
+    let t147 = t73
+        .add_product(t23, t80)
+        .add_product(t95, t96)
+        .add_product(t112, t113)
+        .add_product(t129, t130)
+        .sub_product(t145, t146);
+    let t148 = t81.sub_product(t3, t87);
+    let t149 = t82.sub_product(t5, t87);
+    let t150 = t83.sub_product(t7, t87);
+    let t151 = t84.sub_product(t9, t87);
+    let t152 = t85.sub_product(t11, t87);
+    let t153 = t72
+        .add_product(t21, t148)
+        .add_product(t32, t149)
+        .add_product(t42, t150)
+        .add_product(t52, t151)
+        .add_product(t62, t152);
+    let t154 = t153 * t79;
+    let t155 = t33 * t95;
+    let t156 = t90 - t155;
+    let t157 = t91.sub_product(t43, t95);
+    let t158 = t92.sub_product(t53, t95);
+    let t159 = t93.sub_product(t63, t95);
+    let t160 = (t154 + t88)
+        .add_product(t95, t156)
+        .add_product(t112, t157)
+        .add_product(t129, t158)
+        .sub_product(t23, t95)
+        .sub_product(t145, t159);
+    let t161 = t147.recip();
+    let t162 = t160 * t161;
+    let t163 = t149.add_product(t33, t154);
+    let t164 = t150.add_product(t43, t154);
+    let t165 = t151.add_product(t53, t154);
+    let t166 = t152.add_product(t63, t154);
+    let t167 = (t80 + t148)
+        .add_product(t23, t154)
+        .add_product(t95, t163)
+        .add_product(t112, t164)
+        .add_product(t129, t165)
+        .sub_product(t145, t166);
+    let t168 = t167 * t161;
+    let t169 = t163.sub_product(t96, t168);
+    let t170 = rows[28].sub_product(rows[22], t97);
+    let t171 = rows[46].sub_product(rows[40], t97);
+    let t172 = rows[64].sub_product(rows[58], t97);
+    let t173 = rows[82].sub_product(rows[76], t97);
+    let t174 = rows[100].sub_product(rows[94], t97);
+    let t175 = (t1 * t170)
+        .add_product(t4, t171)
+        .add_product(t6, t172)
+        .add_product(t8, t173)
+        .add_product(t10, t174);
+    let t176 = t175 * t20;
+    let t177 = t98.sub_product(t3, t104);
+    let t178 = t99.sub_product(t5, t104);
+    let t179 = t100.sub_product(t7, t104);
+    let t180 = t101.sub_product(t9, t104);
+    let t181 = t102.sub_product(t11, t104);
+    let t182 = t176
+        .add_product(t21, t177)
+        .add_product(t32, t178)
+        .add_product(t42, t179)
+        .add_product(t52, t180)
+        .add_product(t62, t181);
+    let t183 = t182 * t79;
+    let t184 = t106.sub_product(t33, t112);
+    let t185 = t43 * t112;
+    let t186 = t108 - t185;
+    let t187 = t109.sub_product(t53, t112);
+    let t188 = t110.sub_product(t63, t112);
+    let t189 = (t183 + t105)
+        .add_product(t95, t184)
+        .add_product(t112, t186)
+        .add_product(t129, t187)
+        .sub_product(t23, t112)
+        .sub_product(t145, t188);
+    let t190 = t189 * t161;
+    let t191 = t164.sub_product(t113, t168);
+    let t192 = rows[31].sub_product(rows[22], t114);
+    let t193 = rows[49].sub_product(rows[40], t114);
+    let t194 = rows[67].sub_product(rows[58], t114);
+    let t195 = rows[85].sub_product(rows[76], t114);
+    let t196 = rows[103].sub_product(rows[94], t114);
+    let t197 = (t1 * t192)
+        .add_product(t4, t193)
+        .add_product(t6, t194)
+        .add_product(t8, t195)
+        .add_product(t10, t196);
+    let t198 = t197 * t20;
+    let t199 = t115.sub_product(t3, t121);
+    let t200 = t116.sub_product(t5, t121);
+    let t201 = t117.sub_product(t7, t121);
+    let t202 = t118.sub_product(t9, t121);
+    let t203 = t119.sub_product(t11, t121);
+    let t204 = t198
+        .add_product(t21, t199)
+        .add_product(t32, t200)
+        .add_product(t42, t201)
+        .add_product(t52, t202)
+        .add_product(t62, t203);
+    let t205 = t204 * t79;
+    let t206 = t123.sub_product(t33, t129);
+    let t207 = t124.sub_product(t43, t129);
+    let t208 = t53 * t129;
+    let t209 = t126 - t208;
+    let t210 = t127.sub_product(t63, t129);
+    let t211 = (t205 + t122)
+        .add_product(t95, t206)
+        .add_product(t112, t207)
+        .add_product(t129, t209)
+        .sub_product(t23, t129)
+        .sub_product(t145, t210);
+    let t212 = t211 * t161;
+    let t213 = t165.sub_product(t130, t168);
+    let t214 = t131.add_product(t3, t137);
+    let t215 = t132.add_product(t5, t137);
+    let t216 = t133.add_product(t7, t137);
+    let t217 = t134.add_product(t9, t137);
+    let t218 = t135.add_product(t11, t137);
+    let t219 = (t21 * t214)
+        .add_product(t32, t215)
+        .add_product(t42, t216)
+        .add_product(t52, t217)
+        .add_product(t62, t218);
+    let t220 = t219 * t79;
+    let t221 = t139.add_product(t33, t145);
+    let t222 = t140.add_product(t43, t145);
+    let t223 = t141.add_product(t53, t145);
+    let t224 = t63 * t145;
+    let t225 = t143 + t224;
+    let t226 = (t220 + t138)
+        .add_product(t23, t145)
+        .add_product(t95, t221)
+        .add_product(t112, t222)
+        .add_product(t129, t223)
+        .sub_product(t145, t225);
+    let t227 = t226 * t161;
+    let t228 = t166.sub_product(t146, t168);
+    let t229 = L::splat(1.0)
+        .sub_product(t162, t169)
+        .sub_product(t190, t191)
+        .sub_product(t212, t213)
+        .sub_product(t227, t228);
+    let t230 = t96 * t162;
+    let t231 = t156 - t230;
+    let t232 = t157.sub_product(t113, t162);
+    let t233 = t158.sub_product(t130, t162);
+    let t234 = t159.sub_product(t146, t162);
+    let t235 = t168
+        .sub_product(t162, t231)
+        .sub_product(t190, t232)
+        .sub_product(t212, t233)
+        .sub_product(t227, t234);
+    let t236 = t229.recip();
+    let t237 = t235 * t236;
+    let t238 = t169 * t237;
+    let t239 = t231 - t238;
+    let t240 = t170.add_product(t3, t176);
+    let t241 = t171.add_product(t5, t176);
+    let t242 = t172.add_product(t7, t176);
+    let t243 = t173.add_product(t9, t176);
+    let t244 = t174.add_product(t11, t176);
+    let t245 = (t21 * t240)
+        .add_product(t32, t241)
+        .add_product(t42, t242)
+        .add_product(t52, t243)
+        .add_product(t62, t244);
+    let t246 = t245 * t79;
+    let t247 = t178.add_product(t33, t183);
+    let t248 = t179.add_product(t43, t183);
+    let t249 = t180.add_product(t53, t183);
+    let t250 = t181.add_product(t63, t183);
+    let t251 = (t246 + t177)
+        .add_product(t23, t183)
+        .add_product(t95, t247)
+        .add_product(t112, t248)
+        .add_product(t129, t249)
+        .sub_product(t145, t250);
+    let t252 = t251 * t161;
+    let t253 = t184.sub_product(t96, t190);
+    let t254 = t113 * t190;
+    let t255 = t186 - t254;
+    let t256 = t187.sub_product(t130, t190);
+    let t257 = t188.sub_product(t146, t190);
+    let t258 = t252
+        .sub_product(t162, t253)
+        .sub_product(t190, t255)
+        .sub_product(t212, t256)
+        .sub_product(t227, t257);
+    let t259 = t258 * t236;
+    let t260 = t232.sub_product(t191, t237);
+    let t261 = t192.add_product(t3, t198);
+    let t262 = t193.add_product(t5, t198);
+    let t263 = t194.add_product(t7, t198);
+    let t264 = t195.add_product(t9, t198);
+    let t265 = t196.add_product(t11, t198);
+    let t266 = (t21 * t261)
+        .add_product(t32, t262)
+        .add_product(t42, t263)
+        .add_product(t52, t264)
+        .add_product(t62, t265);
+    let t267 = t266 * t79;
+    let t268 = t200.add_product(t33, t205);
+    let t269 = t201.add_product(t43, t205);
+    let t270 = t202.add_product(t53, t205);
+    let t271 = t203.add_product(t63, t205);
+    let t272 = (t267 + t199)
+        .add_product(t23, t205)
+        .add_product(t95, t268)
+        .add_product(t112, t269)
+        .add_product(t129, t270)
+        .sub_product(t145, t271);
+    let t273 = t272 * t161;
+    let t274 = t206.sub_product(t96, t212);
+    let t275 = t207.sub_product(t113, t212);
+    let t276 = t130 * t212;
+    let t277 = t209 - t276;
+    let t278 = t210.sub_product(t146, t212);
+    let t279 = t273
+        .sub_product(t162, t274)
+        .sub_product(t190, t275)
+        .sub_product(t212, t277)
+        .sub_product(t227, t278);
+    let t280 = t279 * t236;
+    let t281 = t233.sub_product(t213, t237);
+    let t282 = t215.add_product(t33, t220);
+    let t283 = t216.add_product(t43, t220);
+    let t284 = t217.add_product(t53, t220);
+    let t285 = t218.add_product(t63, t220);
+    let t286 = t214
+        .add_product(t23, t220)
+        .add_product(t95, t282)
+        .add_product(t112, t283)
+        .add_product(t129, t284)
+        .sub_product(t145, t285);
+    let t287 = t286 * t161;
+    let t288 = t221.sub_product(t96, t227);
+    let t289 = t222.sub_product(t113, t227);
+    let t290 = t223.sub_product(t130, t227);
+    let t291 = t146 * t227;
+    let t292 = t225 - t291;
+    let t293 = t287
+        .sub_product(t162, t288)
+        .sub_product(t190, t289)
+        .sub_product(t212, t290)
+        .sub_product(t227, t292);
+    let t294 = t293 * t236;
+    let t295 = t234.sub_product(t228, t237);
+    let t296 = L::splat(1.0)
+        .sub_product(t237, t239)
+        .sub_product(t259, t260)
+        .sub_product(t280, t281)
+        .sub_product(t294, t295);
+    let t297 = t241.add_product(t33, t246);
+    let t298 = t242.add_product(t43, t246);
+    let t299 = t243.add_product(t53, t246);
+    let t300 = t244.add_product(t63, t246);
+    let t301 = t240
+        .add_product(t23, t246)
+        .add_product(t95, t297)
+        .add_product(t112, t298)
+        .add_product(t129, t299)
+        .sub_product(t145, t300);
+    let t302 = t301 * t161;
+    let t303 = t297.sub_product(t96, t302);
+    let t304 = t298.sub_product(t113, t302);
+    let t305 = t299.sub_product(t130, t302);
+    let t306 = t300.sub_product(t146, t302);
+    let t307 = (t162 * t303)
+        .add_product(t190, t304)
+        .add_product(t212, t305)
+        .add_product(t227, t306);
+    let t308 = t307 * t236;
+    let t309 = t303.add_product(t169, t308);
+    let t310 = t304.add_product(t191, t308);
+    let t311 = t305.add_product(t213, t308);
+    let t312 = t306.add_product(t228, t308);
+    let t313 = (t237 * t309)
+        .add_product(t259, t310)
+        .add_product(t280, t311)
+        .add_product(t294, t312);
+    let t314 = t296.recip();
+    let t315 = t313 * t314;
+    let t316 = t247.sub_product(t96, t252);
+    let t317 = t248.sub_product(t113, t252);
+    let t318 = t249.sub_product(t130, t252);
+    let t319 = t250.sub_product(t146, t252);
+    let t320 = t302
+        .sub_product(t162, t316)
+        .sub_product(t190, t317)
+        .sub_product(t212, t318)
+        .sub_product(t227, t319);
+    let t321 = t320 * t236;
+    let t322 = t253.sub_product(t169, t259);
+    let t323 = t191 * t259;
+    let t324 = t255 - t323;
+    let t325 = t256.sub_product(t213, t259);
+    let t326 = t257.sub_product(t228, t259);
+    let t327 = t321
+        .sub_product(t237, t322)
+        .sub_product(t259, t324)
+        .sub_product(t280, t325)
+        .sub_product(t294, t326);
+    let t328 = t327 * t314;
+    let t329 = t310.add_product(t260, t315);
+    let t330 = t262.add_product(t33, t267);
+    let t331 = t263.add_product(t43, t267);
+    let t332 = t264.add_product(t53, t267);
+    let t333 = t265.add_product(t63, t267);
+    let t334 = t261
+        .add_product(t23, t267)
+        .add_product(t95, t330)
+        .add_product(t112, t331)
+        .add_product(t129, t332)
+        .sub_product(t145, t333);
+    let t335 = t334 * t161;
+    let t336 = t268.sub_product(t96, t273);
+    let t337 = t269.sub_product(t113, t273);
+    let t338 = t270.sub_product(t130, t273);
+    let t339 = t271.sub_product(t146, t273);
+    let t340 = t335
+        .sub_product(t162, t336)
+        .sub_product(t190, t337)
+        .sub_product(t212, t338)
+        .sub_product(t227, t339);
+    let t341 = t340 * t236;
+    let t342 = t274.sub_product(t169, t280);
+    let t343 = t275.sub_product(t191, t280);
+    let t344 = t213 * t280;
+    let t345 = t277 - t344;
+    let t346 = t278.sub_product(t228, t280);
+    let t347 = t341
+        .sub_product(t237, t342)
+        .sub_product(t259, t343)
+        .sub_product(t280, t345)
+        .sub_product(t294, t346);
+    let t348 = t347 * t314;
+    let t349 = t311.add_product(t281, t315);
+    let t350 = t282.sub_product(t96, t287);
+    let t351 = t283.sub_product(t113, t287);
+    let t352 = t284.sub_product(t130, t287);
+    let t353 = t285.sub_product(t146, t287);
+    let t354 = (t162 * t350)
+        .add_product(t190, t351)
+        .add_product(t212, t352)
+        .add_product(t227, t353);
+    let t355 = t354 * t236;
+    let t356 = t288.sub_product(t169, t294);
+    let t357 = t289.sub_product(t191, t294);
+    let t358 = t290.sub_product(t213, t294);
+    let t359 = t228 * t294;
+    let t360 = t292 - t359;
+    let t361 = t355
+        .add_product(t237, t356)
+        .add_product(t259, t357)
+        .add_product(t280, t358)
+        .add_product(t294, t360);
+    let t362 = t361 * t314;
+    let t363 = t312.add_product(t295, t315);
+    let t364 = t309
+        .add_product(t239, t315)
+        .add_product(t328, t329)
+        .add_product(t348, t349)
+        .sub_product(t362, t363);
+    let t365 = t316.sub_product(t169, t321);
+    let t366 = t317.sub_product(t191, t321);
+    let t367 = t318.sub_product(t213, t321);
+    let t368 = t319.sub_product(t228, t321);
+    let t369 = t308
+        .add_product(t237, t365)
+        .add_product(t259, t366)
+        .add_product(t280, t367)
+        .add_product(t294, t368);
+    let t370 = t369 * t314;
+    let t371 = t260 * t328;
+    let t372 = t324 - t371;
+    let t373 = t325.sub_product(t281, t328);
+    let t374 = t326.sub_product(t295, t328);
+    let t375 = (t370 + t322)
+        .add_product(t328, t372)
+        .add_product(t348, t373)
+        .sub_product(t239, t328)
+        .sub_product(t362, t374);
+    let t376 = t364.recip();
+    let t377 = t375 * t376;
+    let t378 = t366.add_product(t260, t370);
+    let t379 = t367.add_product(t281, t370);
+    let t380 = t368.add_product(t295, t370);
+    let t381 = (t315 + t365)
+        .add_product(t239, t370)
+        .add_product(t328, t378)
+        .add_product(t348, t379)
+        .sub_product(t362, t380);
+    let t382 = t381 * t376;
+    let t383 = t378.sub_product(t329, t382);
+    let t384 = t330.sub_product(t96, t335);
+    let t385 = t331.sub_product(t113, t335);
+    let t386 = t332.sub_product(t130, t335);
+    let t387 = t333.sub_product(t146, t335);
+    let t388 = (t162 * t384)
+        .add_product(t190, t385)
+        .add_product(t212, t386)
+        .add_product(t227, t387);
+    let t389 = t388 * t236;
+    let t390 = t336.sub_product(t169, t341);
+    let t391 = t337.sub_product(t191, t341);
+    let t392 = t338.sub_product(t213, t341);
+    let t393 = t339.sub_product(t228, t341);
+    let t394 = t389
+        .add_product(t237, t390)
+        .add_product(t259, t391)
+        .add_product(t280, t392)
+        .add_product(t294, t393);
+    let t395 = t394 * t314;
+    let t396 = t343.sub_product(t260, t348);
+    let t397 = t281 * t348;
+    let t398 = t345 - t397;
+    let t399 = t346.sub_product(t295, t348);
+    let t400 = (t395 + t342)
+        .add_product(t328, t396)
+        .add_product(t348, t398)
+        .sub_product(t239, t348)
+        .sub_product(t362, t399);
+    let t401 = t400 * t376;
+    let t402 = t379.sub_product(t349, t382);
+    let t403 = t350.add_product(t169, t355);
+    let t404 = t351.add_product(t191, t355);
+    let t405 = t352.add_product(t213, t355);
+    let t406 = t353.add_product(t228, t355);
+    let t407 = (t237 * t403)
+        .add_product(t259, t404)
+        .add_product(t280, t405)
+        .add_product(t294, t406);
+    let t408 = t407 * t314;
+    let t409 = t357.add_product(t260, t362);
+    let t410 = t358.add_product(t281, t362);
+    let t411 = t295 * t362;
+    let t412 = t360 + t411;
+    let t413 = (t408 + t356)
+        .add_product(t239, t362)
+        .add_product(t328, t409)
+        .add_product(t348, t410)
+        .sub_product(t362, t412);
+    let t414 = t413 * t376;
+    let t415 = t380.sub_product(t363, t382);
+    let t416 = L::splat(1.0)
+        .sub_product(t377, t383)
+        .sub_product(t401, t402)
+        .sub_product(t414, t415);
+    let t417 = t329 * t377;
+    let t418 = t372 - t417;
+    let t419 = t373.sub_product(t349, t377);
+    let t420 = t374.sub_product(t363, t377);
+    let t421 = t382
+        .sub_product(t377, t418)
+        .sub_product(t401, t419)
+        .sub_product(t414, t420);
+    let t422 = t416.recip();
+    let t423 = t421 * t422;
+    let t424 = t383 * t423;
+    let t425 = t418 - t424;
+    let t426 = t384.add_product(t169, t389);
+    let t427 = t385.add_product(t191, t389);
+    let t428 = t386.add_product(t213, t389);
+    let t429 = t387.add_product(t228, t389);
+    let t430 = (t237 * t426)
+        .add_product(t259, t427)
+        .add_product(t280, t428)
+        .add_product(t294, t429);
+    let t431 = t430 * t314;
+    let t432 = t391.add_product(t260, t395);
+    let t433 = t392.add_product(t281, t395);
+    let t434 = t393.add_product(t295, t395);
+    let t435 = (t431 + t390)
+        .add_product(t239, t395)
+        .add_product(t328, t432)
+        .add_product(t348, t433)
+        .sub_product(t362, t434);
+    let t436 = t435 * t376;
+    let t437 = t396.sub_product(t329, t401);
+    let t438 = t349 * t401;
+    let t439 = t398 - t438;
+    let t440 = t399.sub_product(t363, t401);
+    let t441 = t436
+        .sub_product(t377, t437)
+        .sub_product(t401, t439)
+        .sub_product(t414, t440);
+    let t442 = t441 * t422;
+    let t443 = t419.sub_product(t402, t423);
+    let t444 = t404.add_product(t260, t408);
+    let t445 = t405.add_product(t281, t408);
+    let t446 = t406.add_product(t295, t408);
+    let t447 = t403
+        .add_product(t239, t408)
+        .add_product(t328, t444)
+        .add_product(t348, t445)
+        .sub_product(t362, t446);
+    let t448 = t447 * t376;
+    let t449 = t409.sub_product(t329, t414);
+    let t450 = t410.sub_product(t349, t414);
+    let t451 = t363 * t414;
+    let t452 = t412 - t451;
+    let t453 = t448
+        .sub_product(t377, t449)
+        .sub_product(t401, t450)
+        .sub_product(t414, t452);
+    let t454 = t453 * t422;
+    let t455 = t420.sub_product(t415, t423);
+    let t456 = L::splat(1.0)
+        .sub_product(t423, t425)
+        .sub_product(t442, t443)
+        .sub_product(t454, t455);
+    let t457 = t427.add_product(t260, t431);
+    let t458 = t428.add_product(t281, t431);
+    let t459 = t429.add_product(t295, t431);
+    let t460 = t426
+        .add_product(t239, t431)
+        .add_product(t328, t457)
+        .add_product(t348, t458)
+        .sub_product(t362, t459);
+    let t461 = t460 * t376;
+    let t462 = t457.sub_product(t329, t461);
+    let t463 = t458.sub_product(t349, t461);
+    let t464 = t459.sub_product(t363, t461);
+    let t465 = (t377 * t462).add_product(t401, t463).add_product(t414, t464);
+    let t466 = t465 * t422;
+    let t467 = t462.add_product(t383, t466);
+    let t468 = t463.add_product(t402, t466);
+    let t469 = t464.add_product(t415, t466);
+    let t470 = (t423 * t467).add_product(t442, t468).add_product(t454, t469);
+    let t471 = t456.recip();
+    let t472 = t470 * t471;
+    let t473 = t432.sub_product(t329, t436);
+    let t474 = t433.sub_product(t349, t436);
+    let t475 = t434.sub_product(t363, t436);
+    let t476 = t461
+        .sub_product(t377, t473)
+        .sub_product(t401, t474)
+        .sub_product(t414, t475);
+    let t477 = t476 * t422;
+    let t478 = t437.sub_product(t383, t442);
+    let t479 = t402 * t442;
+    let t480 = t439 - t479;
+    let t481 = t440.sub_product(t415, t442);
+    let t482 = t477
+        .sub_product(t423, t478)
+        .sub_product(t442, t480)
+        .sub_product(t454, t481);
+    let t483 = t482 * t471;
+    let t484 = t468.add_product(t443, t472);
+    let t485 = t444.sub_product(t329, t448);
+    let t486 = t445.sub_product(t349, t448);
+    let t487 = t446.sub_product(t363, t448);
+    let t488 = (t377 * t485).add_product(t401, t486).add_product(t414, t487);
+    let t489 = t488 * t422;
+    let t490 = t449.sub_product(t383, t454);
+    let t491 = t450.sub_product(t402, t454);
+    let t492 = t415 * t454;
+    let t493 = t452 - t492;
+    let t494 = t489
+        .add_product(t423, t490)
+        .add_product(t442, t491)
+        .add_product(t454, t493);
+    let t495 = t494 * t471;
+    let t496 = t469.add_product(t455, t472);
+    let t497 = t467
+        .add_product(t425, t472)
+        .add_product(t483, t484)
+        .sub_product(t495, t496);
+    let t498 = t473.sub_product(t383, t477);
+    let t499 = t474.sub_product(t402, t477);
+    let t500 = t475.sub_product(t415, t477);
+    let t501 = t466
+        .add_product(t423, t498)
+        .add_product(t442, t499)
+        .add_product(t454, t500);
+    let t502 = t501 * t471;
+    let t503 = t443 * t483;
+    let t504 = t480 - t503;
+    let t505 = t481.sub_product(t455, t483);
+    let t506 = (t502 + t478)
+        .add_product(t483, t504)
+        .sub_product(t425, t483)
+        .sub_product(t495, t505);
+    let t507 = t497.recip();
+    let t508 = t506 * t507;
+    let t509 = t499.add_product(t443, t502);
+    let t510 = t500.add_product(t455, t502);
+    let t511 = (t472 + t498)
+        .add_product(t425, t502)
+        .add_product(t483, t509)
+        .sub_product(t495, t510);
+    let t512 = t511 * t507;
+    let t513 = t509.sub_product(t484, t512);
+    let t514 = t485.add_product(t383, t489);
+    let t515 = t486.add_product(t402, t489);
+    let t516 = t487.add_product(t415, t489);
+    let t517 = (t423 * t514).add_product(t442, t515).add_product(t454, t516);
+    let t518 = t517 * t471;
+    let t519 = t491.add_product(t443, t495);
+    let t520 = t455 * t495;
+    let t521 = t493 + t520;
+    let t522 = (t518 + t490)
+        .add_product(t425, t495)
+        .add_product(t483, t519)
+        .sub_product(t495, t521);
+    let t523 = t522 * t507;
+    let t524 = t510.sub_product(t496, t512);
+    let t525 = L::splat(1.0).sub_product(t508, t513).sub_product(t523, t524);
+    let t526 = t484 * t508;
+    let t527 = t504 - t526;
+    let t528 = t505.sub_product(t496, t508);
+    let t529 = t512.sub_product(t508, t527).sub_product(t523, t528);
+    let t530 = t525.recip();
+    let t531 = t529 * t530;
+    let t532 = t513 * t531;
+    let t533 = t527 - t532;
+    let t534 = t515.add_product(t443, t518);
+    let t535 = t516.add_product(t455, t518);
+    let t536 = t514
+        .add_product(t425, t518)
+        .add_product(t483, t534)
+        .sub_product(t495, t535);
+    let t537 = t536 * t507;
+    let t538 = t519.sub_product(t484, t523);
+    let t539 = t496 * t523;
+    let t540 = t521 - t539;
+    let t541 = t537.sub_product(t508, t538).sub_product(t523, t540);
+    let t542 = t541 * t530;
+    let t543 = t528.sub_product(t524, t531);
+    let t544 = L::splat(1.0).sub_product(t531, t533).sub_product(t542, t543);
+    let t545 = t534.sub_product(t484, t537);
+    let t546 = t535.sub_product(t496, t537);
+    let t547 = (t508 * t545).add_product(t523, t546);
+    let t548 = t547 * t530;
+    let t549 = t545.add_product(t513, t548);
+    let t550 = t546.add_product(t524, t548);
+    let t551 = (t531 * t549).add_product(t542, t550);
+    let t552 = t544.recip();
+    let t553 = t551 * t552;
+    let t554 = t538.sub_product(t513, t542);
+    let t555 = t524 * t542;
+    let t556 = t540 - t555;
+    let t557 = t548.add_product(t531, t554).add_product(t542, t556);
+    let t558 = t557 * t552;
+    let t559 = t550.add_product(t543, t553);
+    let t560 = t549.add_product(t533, t553).sub_product(t558, t559);
+    let t561 = t543 * t558;
+    let t562 = t556 + t561;
+    let t563 = (t553 + t554).add_product(t533, t558).sub_product(t558, t562);
+    let t564 = t560.recip();
+    let t565 = t563 * t564;
+    let t566 = t559 * t565;
+    let t567 = t562 - t566;
+    let t568 = L::splat(1.0).sub_product(t565, t567);
+    let t569 = t560 * t568;
+    let t570 = t544 * t569;
+    let t571 = t525 * t570;
+    let t572 = t497 * t571;
+    let t573 = t456 * t572;
+    let t574 = t416 * t573;
+    let t575 = t364 * t574;
+    let t576 = t296 * t575;
+    let t577 = t229 * t576;
+    let t578 = t147 * t577;
+    let t579 = t64 * t578;
+    let t580 = t12 * t579;
+    let t581 = rows[4] * t580;
+    let t582 = rows[94] * t580;
+    let t583 = (rows[18] * t1)
+        .add_product(rows[36], t4)
+        .add_product(rows[54], t6)
+        .add_product(rows[72], t8)
+        .add_product(rows[90], t10);
+    let t584 = t59 + t48 + t37 + t13 + t26;
+    let t585 = (rows[4] * t583).sub_product(rows[0], t584);
+    let t586 = t11 * t579;
+    let t587 = (rows[18] * t21)
+        .add_product(rows[36], t32)
+        .add_product(rows[54], t42)
+        .add_product(rows[72], t52)
+        .add_product(rows[90], t62);
+    let t588 = rows[4] * t12;
+    let t589 = (rows[22] * t21)
+        .add_product(rows[40], t32)
+        .add_product(rows[58], t42)
+        .add_product(rows[76], t52)
+        .add_product(rows[94], t62);
+    let t590 = t12 * t589;
+    let t591 = t142 + t125 + t107 + t22 + t89;
+    let t592 = (t587 * t588).add_product(t591, t585).sub_product(rows[0], t590);
+    let t593 = t63 * t578;
+    let t594 = rows[18]
+        .add_product(rows[36], t95)
+        .add_product(rows[54], t112)
+        .add_product(rows[72], t129)
+        .sub_product(rows[90], t145);
+    let t595 = t12 * t64;
+    let t596 = rows[4] * t595;
+    let t597 = rows[22]
+        .add_product(rows[40], t95)
+        .add_product(rows[58], t112)
+        .add_product(rows[76], t129)
+        .sub_product(rows[94], t145);
+    let t598 = t597 * t595;
+    let t599 = t3
+        .add_product(t5, t95)
+        .add_product(t7, t112)
+        .add_product(t9, t129)
+        .sub_product(t11, t145);
+    let t600 = t64 * t599;
+    let t601 = t224 - t208 - t185 - t23 - t155;
+    let t602 = (t594 * t596)
+        .add_product(t585, t600)
+        .sub_product(rows[0], t598)
+        .sub_product(t601, t592);
+    let t603 = t146 * t577;
+    let t604 = (rows[36] * t162)
+        .add_product(rows[54], t190)
+        .add_product(rows[72], t212)
+        .add_product(rows[90], t227);
+    let t605 = t64 * t147;
+    let t606 = t12 * t605;
+    let t607 = rows[4] * t606;
+    let t608 = (rows[40] * t162)
+        .add_product(rows[58], t190)
+        .add_product(rows[76], t212)
+        .add_product(rows[94], t227);
+    let t609 = t608 * t606;
+    let t610 = (t5 * t162)
+        .add_product(t7, t190)
+        .add_product(t9, t212)
+        .add_product(t11, t227);
+    let t611 = t610 * t605;
+    let t612 = (t33 * t162)
+        .add_product(t43, t190)
+        .add_product(t53, t212)
+        .add_product(t63, t227);
+    let t613 = t147 * t612;
+    let t614 = t291 + t276 + t230 + t254;
+    let t615 = (t604 * t607)
+        .add_product(t585, t611)
+        .add_product(t592, t613)
+        .sub_product(rows[0], t609)
+        .sub_product(t614, t602);
+    let t616 = t228 * t576;
+    let t617 = (rows[36] * t237)
+        .add_product(rows[54], t259)
+        .add_product(rows[72], t280)
+        .add_product(rows[90], t294);
+    let t618 = t147 * t229;
+    let t619 = t64 * t618;
+    let t620 = t12 * t619;
+    let t621 = rows[4] * t620;
+    let t622 = (rows[40] * t237)
+        .add_product(rows[58], t259)
+        .add_product(rows[76], t280)
+        .add_product(rows[94], t294);
+    let t623 = t622 * t620;
+    let t624 = (t5 * t237)
+        .add_product(t7, t259)
+        .add_product(t9, t280)
+        .add_product(t11, t294);
+    let t625 = t624 * t619;
+    let t626 = (t33 * t237)
+        .add_product(t43, t259)
+        .add_product(t53, t280)
+        .add_product(t63, t294);
+    let t627 = t626 * t618;
+    let t628 = (t96 * t237)
+        .add_product(t113, t259)
+        .add_product(t130, t280)
+        .add_product(t146, t294);
+    let t629 = t229 * t628;
+    let t630 = t359 + t344 + t238 + t323;
+    let t631 = (t617 * t621)
+        .add_product(t585, t625)
+        .add_product(t592, t627)
+        .add_product(t630, t615)
+        .sub_product(rows[0], t623)
+        .sub_product(t602, t629);
+    let t632 = t295 * t575;
+    let t633 = rows[36]
+        .add_product(rows[54], t328)
+        .add_product(rows[72], t348)
+        .sub_product(rows[90], t362);
+    let t634 = t229 * t296;
+    let t635 = t147 * t634;
+    let t636 = t64 * t635;
+    let t637 = t12 * t636;
+    let t638 = rows[4] * t637;
+    let t639 = rows[40]
+        .add_product(rows[58], t328)
+        .add_product(rows[76], t348)
+        .sub_product(rows[94], t362);
+    let t640 = t639 * t637;
+    let t641 = t5.add_product(t7, t328).add_product(t9, t348).sub_product(t11, t362);
+    let t642 = t641 * t636;
+    let t643 = t33.add_product(t43, t328).add_product(t53, t348).sub_product(t63, t362);
+    let t644 = t643 * t635;
+    let t645 = t96
+        .add_product(t113, t328)
+        .add_product(t130, t348)
+        .sub_product(t146, t362);
+    let t646 = t645 * t634;
+    let t647 = t169
+        .add_product(t191, t328)
+        .add_product(t213, t348)
+        .sub_product(t228, t362);
+    let t648 = t296 * t647;
+    let t649 = t411 - t397 - t239 - t371;
+    let t650 = (t633 * t638)
+        .add_product(t585, t642)
+        .add_product(t592, t644)
+        .add_product(t615, t648)
+        .sub_product(rows[0], t640)
+        .sub_product(t602, t646)
+        .sub_product(t649, t631);
+    let t651 = t363 * t574;
+    let t652 = (rows[54] * t377).add_product(rows[72], t401).add_product(rows[90], t414);
+    let t653 = t296 * t364;
+    let t654 = t229 * t653;
+    let t655 = t147 * t654;
+    let t656 = t64 * t655;
+    let t657 = t12 * t656;
+    let t658 = rows[4] * t657;
+    let t659 = (rows[58] * t377).add_product(rows[76], t401).add_product(rows[94], t414);
+    let t660 = t659 * t657;
+    let t661 = (t7 * t377).add_product(t9, t401).add_product(t11, t414);
+    let t662 = t661 * t656;
+    let t663 = (t43 * t377).add_product(t53, t401).add_product(t63, t414);
+    let t664 = t663 * t655;
+    let t665 = (t113 * t377).add_product(t130, t401).add_product(t146, t414);
+    let t666 = t665 * t654;
+    let t667 = (t191 * t377).add_product(t213, t401).add_product(t228, t414);
+    let t668 = t667 * t653;
+    let t669 = (t260 * t377).add_product(t281, t401).add_product(t295, t414);
+    let t670 = t364 * t669;
+    let t671 = t451 + t417 + t438;
+    let t672 = (t652 * t658)
+        .add_product(t585, t662)
+        .add_product(t592, t664)
+        .add_product(t615, t668)
+        .add_product(t631, t670)
+        .sub_product(rows[0], t660)
+        .sub_product(t602, t666)
+        .sub_product(t671, t650);
+    let t673 = t415 * t573;
+    let t674 = (rows[54] * t423).add_product(rows[72], t442).add_product(rows[90], t454);
+    let t675 = t364 * t416;
+    let t676 = t296 * t675;
+    let t677 = t229 * t676;
+    let t678 = t147 * t677;
+    let t679 = t64 * t678;
+    let t680 = t12 * t679;
+    let t681 = rows[4] * t680;
+    let t682 = (rows[58] * t423).add_product(rows[76], t442).add_product(rows[94], t454);
+    let t683 = t682 * t680;
+    let t684 = (t7 * t423).add_product(t9, t442).add_product(t11, t454);
+    let t685 = t684 * t679;
+    let t686 = (t43 * t423).add_product(t53, t442).add_product(t63, t454);
+    let t687 = t686 * t678;
+    let t688 = (t113 * t423).add_product(t130, t442).add_product(t146, t454);
+    let t689 = t688 * t677;
+    let t690 = (t191 * t423).add_product(t213, t442).add_product(t228, t454);
+    let t691 = t690 * t676;
+    let t692 = (t260 * t423).add_product(t281, t442).add_product(t295, t454);
+    let t693 = t692 * t675;
+    let t694 = (t329 * t423).add_product(t349, t442).add_product(t363, t454);
+    let t695 = t416 * t694;
+    let t696 = t492 + t424 + t479;
+    let t697 = (t674 * t681)
+        .add_product(t585, t685)
+        .add_product(t592, t687)
+        .add_product(t615, t691)
+        .add_product(t631, t693)
+        .add_product(t696, t672)
+        .sub_product(rows[0], t683)
+        .sub_product(t602, t689)
+        .sub_product(t650, t695);
+    let t698 = t455 * t572;
+    let t699 = rows[54].add_product(rows[72], t483).sub_product(rows[90], t495);
+    let t700 = t416 * t456;
+    let t701 = t364 * t700;
+    let t702 = t296 * t701;
+    let t703 = t229 * t702;
+    let t704 = t147 * t703;
+    let t705 = t64 * t704;
+    let t706 = t12 * t705;
+    let t707 = rows[4] * t706;
+    let t708 = rows[58].add_product(rows[76], t483).sub_product(rows[94], t495);
+    let t709 = t708 * t706;
+    let t710 = t7.add_product(t9, t483).sub_product(t11, t495);
+    let t711 = t710 * t705;
+    let t712 = t43.add_product(t53, t483).sub_product(t63, t495);
+    let t713 = t712 * t704;
+    let t714 = t113.add_product(t130, t483).sub_product(t146, t495);
+    let t715 = t714 * t703;
+    let t716 = t191.add_product(t213, t483).sub_product(t228, t495);
+    let t717 = t716 * t702;
+    let t718 = t260.add_product(t281, t483).sub_product(t295, t495);
+    let t719 = t718 * t701;
+    let t720 = t329.add_product(t349, t483).sub_product(t363, t495);
+    let t721 = t720 * t700;
+    let t722 = t383.add_product(t402, t483).sub_product(t415, t495);
+    let t723 = t456 * t722;
+    let t724 = t520 - t425 - t503;
+    let t725 = (t699 * t707)
+        .add_product(t585, t711)
+        .add_product(t592, t713)
+        .add_product(t615, t717)
+        .add_product(t631, t719)
+        .add_product(t672, t723)
+        .sub_product(rows[0], t709)
+        .sub_product(t602, t715)
+        .sub_product(t650, t721)
+        .sub_product(t724, t697);
+    let t726 = t496 * t571;
+    let t727 = (rows[72] * t508).add_product(rows[90], t523);
+    let t728 = t456 * t497;
+    let t729 = t416 * t728;
+    let t730 = t364 * t729;
+    let t731 = t296 * t730;
+    let t732 = t229 * t731;
+    let t733 = t147 * t732;
+    let t734 = t64 * t733;
+    let t735 = t12 * t734;
+    let t736 = rows[4] * t735;
+    let t737 = (rows[76] * t508).add_product(rows[94], t523);
+    let t738 = t737 * t735;
+    let t739 = (t9 * t508).add_product(t11, t523);
+    let t740 = t739 * t734;
+    let t741 = (t53 * t508).add_product(t63, t523);
+    let t742 = t741 * t733;
+    let t743 = (t130 * t508).add_product(t146, t523);
+    let t744 = t743 * t732;
+    let t745 = (t213 * t508).add_product(t228, t523);
+    let t746 = t745 * t731;
+    let t747 = (t281 * t508).add_product(t295, t523);
+    let t748 = t747 * t730;
+    let t749 = (t349 * t508).add_product(t363, t523);
+    let t750 = t749 * t729;
+    let t751 = (t402 * t508).add_product(t415, t523);
+    let t752 = t751 * t728;
+    let t753 = (t443 * t508).add_product(t455, t523);
+    let t754 = t497 * t753;
+    let t755 = t526 + t539;
+    let t756 = (t727 * t736)
+        .add_product(t585, t740)
+        .add_product(t592, t742)
+        .add_product(t615, t746)
+        .add_product(t631, t748)
+        .add_product(t672, t752)
+        .add_product(t697, t754)
+        .sub_product(rows[0], t738)
+        .sub_product(t602, t744)
+        .sub_product(t650, t750)
+        .sub_product(t755, t725);
+    let t757 = t524 * t570;
+    let t758 = (rows[72] * t531).add_product(rows[90], t542);
+    let t759 = t497 * t525;
+    let t760 = t456 * t759;
+    let t761 = t416 * t760;
+    let t762 = t364 * t761;
+    let t763 = t296 * t762;
+    let t764 = t229 * t763;
+    let t765 = t147 * t764;
+    let t766 = t64 * t765;
+    let t767 = t12 * t766;
+    let t768 = rows[4] * t767;
+    let t769 = (rows[76] * t531).add_product(rows[94], t542);
+    let t770 = t769 * t767;
+    let t771 = (t9 * t531).add_product(t11, t542);
+    let t772 = t771 * t766;
+    let t773 = (t53 * t531).add_product(t63, t542);
+    let t774 = t773 * t765;
+    let t775 = (t130 * t531).add_product(t146, t542);
+    let t776 = t775 * t764;
+    let t777 = (t213 * t531).add_product(t228, t542);
+    let t778 = t777 * t763;
+    let t779 = (t281 * t531).add_product(t295, t542);
+    let t780 = t779 * t762;
+    let t781 = (t349 * t531).add_product(t363, t542);
+    let t782 = t781 * t761;
+    let t783 = (t402 * t531).add_product(t415, t542);
+    let t784 = t783 * t760;
+    let t785 = (t443 * t531).add_product(t455, t542);
+    let t786 = t785 * t759;
+    let t787 = (t484 * t531).add_product(t496, t542);
+    let t788 = t525 * t787;
+    let t789 = t532 + t555;
+    let t790 = (t758 * t768)
+        .add_product(t585, t772)
+        .add_product(t592, t774)
+        .add_product(t615, t778)
+        .add_product(t631, t780)
+        .add_product(t672, t784)
+        .add_product(t697, t786)
+        .add_product(t789, t756)
+        .sub_product(rows[0], t770)
+        .sub_product(t602, t776)
+        .sub_product(t650, t782)
+        .sub_product(t725, t788);
+    let t791 = t543 * t569;
+    let t792 = rows[72].sub_product(rows[90], t558);
+    let t793 = t525 * t544;
+    let t794 = t497 * t793;
+    let t795 = t456 * t794;
+    let t796 = t416 * t795;
+    let t797 = t364 * t796;
+    let t798 = t296 * t797;
+    let t799 = t229 * t798;
+    let t800 = t147 * t799;
+    let t801 = t64 * t800;
+    let t802 = t12 * t801;
+    let t803 = rows[4] * t802;
+    let t804 = rows[76].sub_product(rows[94], t558);
+    let t805 = t804 * t802;
+    let t806 = t9.sub_product(t11, t558);
+    let t807 = t806 * t801;
+    let t808 = t53.sub_product(t63, t558);
+    let t809 = t808 * t800;
+    let t810 = t130.sub_product(t146, t558);
+    let t811 = t810 * t799;
+    let t812 = t213.sub_product(t228, t558);
+    let t813 = t812 * t798;
+    let t814 = t281.sub_product(t295, t558);
+    let t815 = t814 * t797;
+    let t816 = t349.sub_product(t363, t558);
+    let t817 = t816 * t796;
+    let t818 = t402.sub_product(t415, t558);
+    let t819 = t818 * t795;
+    let t820 = t443.sub_product(t455, t558);
+    let t821 = t820 * t794;
+    let t822 = t484.sub_product(t496, t558);
+    let t823 = t822 * t793;
+    let t824 = t513.sub_product(t524, t558);
+    let t825 = t544 * t824;
+    let t826 = t533 - t561;
+    let t827 = (t792 * t803)
+        .add_product(t585, t807)
+        .add_product(t592, t809)
+        .add_product(t615, t813)
+        .add_product(t631, t815)
+        .add_product(t672, t819)
+        .add_product(t697, t821)
+        .add_product(t756, t825)
+        .add_product(t826, t790)
+        .sub_product(rows[0], t805)
+        .sub_product(t602, t811)
+        .sub_product(t650, t817)
+        .sub_product(t725, t823);
+    let t828 = t559 * t568;
+    let t829 = rows[90] * t565;
+    let t830 = t544 * t560;
+    let t831 = t525 * t830;
+    let t832 = t497 * t831;
+    let t833 = t456 * t832;
+    let t834 = t416 * t833;
+    let t835 = t364 * t834;
+    let t836 = t296 * t835;
+    let t837 = t229 * t836;
+    let t838 = t147 * t837;
+    let t839 = t64 * t838;
+    let t840 = t12 * t839;
+    let t841 = rows[4] * t840;
+    let t842 = rows[94] * t565;
+    let t843 = t842 * t840;
+    let t844 = t11 * t565;
+    let t845 = t844 * t839;
+    let t846 = t63 * t565;
+    let t847 = t846 * t838;
+    let t848 = t146 * t565;
+    let t849 = t848 * t837;
+    let t850 = t228 * t565;
+    let t851 = t850 * t836;
+    let t852 = t295 * t565;
+    let t853 = t852 * t835;
+    let t854 = t363 * t565;
+    let t855 = t854 * t834;
+    let t856 = t415 * t565;
+    let t857 = t856 * t833;
+    let t858 = t455 * t565;
+    let t859 = t858 * t832;
+    let t860 = t496 * t565;
+    let t861 = t860 * t831;
+    let t862 = t524 * t565;
+    let t863 = t862 * t830;
+    let t864 = t543 * t565;
+    let t865 = t560 * t864;
+    let t866 = (t829 * t841)
+        .add_product(t585, t845)
+        .add_product(t592, t847)
+        .add_product(t615, t851)
+        .add_product(t631, t853)
+        .add_product(t672, t857)
+        .add_product(t697, t859)
+        .add_product(t756, t863)
+        .add_product(t790, t865)
+        .sub_product(rows[0], t843)
+        .sub_product(t602, t849)
+        .sub_product(t650, t855)
+        .sub_product(t725, t861)
+        .sub_product(t566, t827);
+    let t867 = (rows[0] * t582)
+        .add_product(t602, t603)
+        .add_product(t650, t651)
+        .add_product(t725, t726)
+        .add_product(t827, t828)
+        .sub_product(rows[90], t581)
+        .sub_product(t585, t586)
+        .sub_product(t592, t593)
+        .sub_product(t615, t616)
+        .sub_product(t631, t632)
+        .sub_product(t672, t673)
+        .sub_product(t697, t698)
+        .sub_product(t756, t757)
+        .sub_product(t790, t791)
+        .sub_product(t567, t866);
+    results[0] = t867;
+    let t868 = (rows[19] * t1)
+        .add_product(rows[37], t4)
+        .add_product(rows[55], t6)
+        .add_product(rows[73], t8)
+        .add_product(rows[91], t10);
+    let t869 = rows[0].add_product(rows[1], t584).sub_product(rows[4], t868);
+    let t870 = (rows[19] * t21)
+        .add_product(rows[37], t32)
+        .add_product(rows[55], t42)
+        .add_product(rows[73], t52)
+        .add_product(rows[91], t62);
+    let t871 = t585
+        .add_product(t870, t588)
+        .sub_product(rows[1], t590)
+        .sub_product(t591, t869);
+    let t872 = rows[19]
+        .add_product(rows[37], t95)
+        .add_product(rows[55], t112)
+        .add_product(rows[73], t129)
+        .sub_product(rows[91], t145);
+    let t873 = t592
+        .add_product(t872, t596)
+        .sub_product(rows[1], t598)
+        .sub_product(t869, t600)
+        .sub_product(t601, t871);
+    let t874 = (rows[37] * t162)
+        .add_product(rows[55], t190)
+        .add_product(rows[73], t212)
+        .add_product(rows[91], t227);
+    let t875 = t602
+        .add_product(rows[1], t609)
+        .add_product(t869, t611)
+        .add_product(t614, t873)
+        .sub_product(t874, t607)
+        .sub_product(t871, t613);
+    let t876 = (rows[37] * t237)
+        .add_product(rows[55], t259)
+        .add_product(rows[73], t280)
+        .add_product(rows[91], t294);
+    let t877 = t615
+        .add_product(t876, t621)
+        .add_product(t871, t627)
+        .sub_product(rows[1], t623)
+        .sub_product(t869, t625)
+        .sub_product(t873, t629)
+        .sub_product(t630, t875);
+    let t878 = rows[37]
+        .add_product(rows[55], t328)
+        .add_product(rows[73], t348)
+        .sub_product(rows[91], t362);
+    let t879 = t631
+        .add_product(t878, t638)
+        .add_product(t871, t644)
+        .sub_product(rows[1], t640)
+        .sub_product(t869, t642)
+        .sub_product(t873, t646)
+        .sub_product(t875, t648)
+        .sub_product(t649, t877);
+    let t880 = (rows[55] * t377).add_product(rows[73], t401).add_product(rows[91], t414);
+    let t881 = t650
+        .add_product(rows[1], t660)
+        .add_product(t869, t662)
+        .add_product(t873, t666)
+        .add_product(t875, t668)
+        .add_product(t671, t879)
+        .sub_product(t880, t658)
+        .sub_product(t871, t664)
+        .sub_product(t877, t670);
+    let t882 = (rows[55] * t423).add_product(rows[73], t442).add_product(rows[91], t454);
+    let t883 = t672
+        .add_product(t882, t681)
+        .add_product(t871, t687)
+        .add_product(t877, t693)
+        .sub_product(rows[1], t683)
+        .sub_product(t869, t685)
+        .sub_product(t873, t689)
+        .sub_product(t875, t691)
+        .sub_product(t879, t695)
+        .sub_product(t696, t881);
+    let t884 = rows[55].add_product(rows[73], t483).sub_product(rows[91], t495);
+    let t885 = t697
+        .add_product(t884, t707)
+        .add_product(t871, t713)
+        .add_product(t877, t719)
+        .sub_product(rows[1], t709)
+        .sub_product(t869, t711)
+        .sub_product(t873, t715)
+        .sub_product(t875, t717)
+        .sub_product(t879, t721)
+        .sub_product(t881, t723)
+        .sub_product(t724, t883);
+    let t886 = (rows[73] * t508).add_product(rows[91], t523);
+    let t887 = t725
+        .add_product(rows[1], t738)
+        .add_product(t869, t740)
+        .add_product(t873, t744)
+        .add_product(t875, t746)
+        .add_product(t879, t750)
+        .add_product(t881, t752)
+        .add_product(t755, t885)
+        .sub_product(t886, t736)
+        .sub_product(t871, t742)
+        .sub_product(t877, t748)
+        .sub_product(t883, t754);
+    let t888 = (rows[73] * t531).add_product(rows[91], t542);
+    let t889 = t756
+        .add_product(t888, t768)
+        .add_product(t871, t774)
+        .add_product(t877, t780)
+        .add_product(t883, t786)
+        .sub_product(rows[1], t770)
+        .sub_product(t869, t772)
+        .sub_product(t873, t776)
+        .sub_product(t875, t778)
+        .sub_product(t879, t782)
+        .sub_product(t881, t784)
+        .sub_product(t885, t788)
+        .sub_product(t789, t887);
+    let t890 = rows[73].sub_product(rows[91], t558);
+    let t891 = t790
+        .add_product(t890, t803)
+        .add_product(t871, t809)
+        .add_product(t877, t815)
+        .add_product(t883, t821)
+        .add_product(t826, t889)
+        .sub_product(rows[1], t805)
+        .sub_product(t869, t807)
+        .sub_product(t873, t811)
+        .sub_product(t875, t813)
+        .sub_product(t879, t817)
+        .sub_product(t881, t819)
+        .sub_product(t885, t823)
+        .sub_product(t887, t825);
+    let t892 = rows[91] * t565;
+    let t893 = t827
+        .add_product(rows[1], t843)
+        .add_product(t869, t845)
+        .add_product(t873, t849)
+        .add_product(t875, t851)
+        .add_product(t879, t855)
+        .add_product(t881, t857)
+        .add_product(t885, t861)
+        .add_product(t887, t863)
+        .add_product(t566, t891)
+        .sub_product(t892, t841)
+        .sub_product(t871, t847)
+        .sub_product(t877, t853)
+        .sub_product(t883, t859)
+        .sub_product(t889, t865);
+    let t894 = (-t866)
+        .add_product(rows[1], t582)
+        .add_product(t869, t586)
+        .add_product(t873, t603)
+        .add_product(t875, t616)
+        .add_product(t879, t651)
+        .add_product(t881, t673)
+        .add_product(t885, t726)
+        .add_product(t887, t757)
+        .add_product(t891, t828)
+        .add_product(t567, t893)
+        .sub_product(rows[91], t581)
+        .sub_product(t871, t593)
+        .sub_product(t877, t632)
+        .sub_product(t883, t698)
+        .sub_product(t889, t791);
+    results[1] = t894;
+    let t895 = (rows[20] * t1)
+        .add_product(rows[38], t4)
+        .add_product(rows[56], t6)
+        .add_product(rows[74], t8)
+        .add_product(rows[92], t10);
+    let t896 = rows[1].add_product(rows[2], t584).sub_product(rows[4], t895);
+    let t897 = (rows[20] * t21)
+        .add_product(rows[38], t32)
+        .add_product(rows[56], t42)
+        .add_product(rows[74], t52)
+        .add_product(rows[92], t62);
+    let t898 = t869
+        .add_product(rows[2], t590)
+        .add_product(t591, t896)
+        .sub_product(t897, t588);
+    let t899 = rows[20]
+        .add_product(rows[38], t95)
+        .add_product(rows[56], t112)
+        .add_product(rows[74], t129)
+        .sub_product(rows[92], t145);
+    let t900 = t871
+        .add_product(t899, t596)
+        .add_product(t601, t898)
+        .sub_product(rows[2], t598)
+        .sub_product(t896, t600);
+    let t901 = (rows[38] * t162)
+        .add_product(rows[56], t190)
+        .add_product(rows[74], t212)
+        .add_product(rows[92], t227);
+    let t902 = t873
+        .add_product(rows[2], t609)
+        .add_product(t896, t611)
+        .add_product(t898, t613)
+        .add_product(t614, t900)
+        .sub_product(t901, t607);
+    let t903 = (rows[38] * t237)
+        .add_product(rows[56], t259)
+        .add_product(rows[74], t280)
+        .add_product(rows[92], t294);
+    let t904 = t875
+        .add_product(rows[2], t623)
+        .add_product(t896, t625)
+        .add_product(t898, t627)
+        .add_product(t900, t629)
+        .add_product(t630, t902)
+        .sub_product(t903, t621);
+    let t905 = rows[38]
+        .add_product(rows[56], t328)
+        .add_product(rows[74], t348)
+        .sub_product(rows[92], t362);
+    let t906 = t877
+        .add_product(t905, t638)
+        .add_product(t649, t904)
+        .sub_product(rows[2], t640)
+        .sub_product(t896, t642)
+        .sub_product(t898, t644)
+        .sub_product(t900, t646)
+        .sub_product(t902, t648);
+    let t907 = (rows[56] * t377).add_product(rows[74], t401).add_product(rows[92], t414);
+    let t908 = t879
+        .add_product(rows[2], t660)
+        .add_product(t896, t662)
+        .add_product(t898, t664)
+        .add_product(t900, t666)
+        .add_product(t902, t668)
+        .add_product(t904, t670)
+        .add_product(t671, t906)
+        .sub_product(t907, t658);
+    let t909 = (rows[56] * t423).add_product(rows[74], t442).add_product(rows[92], t454);
+    let t910 = t881
+        .add_product(rows[2], t683)
+        .add_product(t896, t685)
+        .add_product(t898, t687)
+        .add_product(t900, t689)
+        .add_product(t902, t691)
+        .add_product(t904, t693)
+        .add_product(t906, t695)
+        .add_product(t696, t908)
+        .sub_product(t909, t681);
+    let t911 = rows[56].add_product(rows[74], t483).sub_product(rows[92], t495);
+    let t912 = t883
+        .add_product(t911, t707)
+        .add_product(t724, t910)
+        .sub_product(rows[2], t709)
+        .sub_product(t896, t711)
+        .sub_product(t898, t713)
+        .sub_product(t900, t715)
+        .sub_product(t902, t717)
+        .sub_product(t904, t719)
+        .sub_product(t906, t721)
+        .sub_product(t908, t723);
+    let t913 = (rows[74] * t508).add_product(rows[92], t523);
+    let t914 = t885
+        .add_product(rows[2], t738)
+        .add_product(t896, t740)
+        .add_product(t898, t742)
+        .add_product(t900, t744)
+        .add_product(t902, t746)
+        .add_product(t904, t748)
+        .add_product(t906, t750)
+        .add_product(t908, t752)
+        .add_product(t910, t754)
+        .add_product(t755, t912)
+        .sub_product(t913, t736);
+    let t915 = (rows[74] * t531).add_product(rows[92], t542);
+    let t916 = t887
+        .add_product(rows[2], t770)
+        .add_product(t896, t772)
+        .add_product(t898, t774)
+        .add_product(t900, t776)
+        .add_product(t902, t778)
+        .add_product(t904, t780)
+        .add_product(t906, t782)
+        .add_product(t908, t784)
+        .add_product(t910, t786)
+        .add_product(t912, t788)
+        .add_product(t789, t914)
+        .sub_product(t915, t768);
+    let t917 = rows[74].sub_product(rows[92], t558);
+    let t918 = t889
+        .add_product(t917, t803)
+        .sub_product(rows[2], t805)
+        .sub_product(t896, t807)
+        .sub_product(t898, t809)
+        .sub_product(t900, t811)
+        .sub_product(t902, t813)
+        .sub_product(t904, t815)
+        .sub_product(t906, t817)
+        .sub_product(t908, t819)
+        .sub_product(t910, t821)
+        .sub_product(t912, t823)
+        .sub_product(t914, t825)
+        .sub_product(t826, t916);
+    let t919 = rows[92] * t565;
+    let t920 = t891
+        .add_product(rows[2], t843)
+        .add_product(t896, t845)
+        .add_product(t898, t847)
+        .add_product(t900, t849)
+        .add_product(t902, t851)
+        .add_product(t904, t853)
+        .add_product(t906, t855)
+        .add_product(t908, t857)
+        .add_product(t910, t859)
+        .add_product(t912, t861)
+        .add_product(t914, t863)
+        .add_product(t916, t865)
+        .add_product(t566, t918)
+        .sub_product(t919, t841);
+    let t921 = t893
+        .add_product(rows[2], t582)
+        .add_product(t896, t586)
+        .add_product(t898, t593)
+        .add_product(t900, t603)
+        .add_product(t902, t616)
+        .add_product(t904, t632)
+        .add_product(t906, t651)
+        .add_product(t908, t673)
+        .add_product(t910, t698)
+        .add_product(t912, t726)
+        .add_product(t914, t757)
+        .add_product(t916, t791)
+        .add_product(t918, t828)
+        .add_product(t567, t920)
+        .sub_product(rows[92], t581);
+    results[2] = t921;
+    let t922 = (rows[21] * t1)
+        .add_product(rows[39], t4)
+        .add_product(rows[57], t6)
+        .add_product(rows[75], t8)
+        .add_product(rows[93], t10);
+    let t923 = rows[2].add_product(rows[3], t584).sub_product(rows[4], t922);
+    let t924 = (rows[21] * t21)
+        .add_product(rows[39], t32)
+        .add_product(rows[57], t42)
+        .add_product(rows[75], t52)
+        .add_product(rows[93], t62);
+    let t925 = t896
+        .add_product(rows[3], t590)
+        .add_product(t591, t923)
+        .sub_product(t924, t588);
+    let t926 = rows[21]
+        .add_product(rows[39], t95)
+        .add_product(rows[57], t112)
+        .add_product(rows[75], t129)
+        .sub_product(rows[93], t145);
+    let t927 = t898
+        .add_product(rows[3], t598)
+        .add_product(t923, t600)
+        .sub_product(t926, t596)
+        .sub_product(t601, t925);
+    let t928 = (rows[39] * t162)
+        .add_product(rows[57], t190)
+        .add_product(rows[75], t212)
+        .add_product(rows[93], t227);
+    let t929 = t900
+        .add_product(rows[3], t609)
+        .add_product(t923, t611)
+        .add_product(t925, t613)
+        .sub_product(t928, t607)
+        .sub_product(t614, t927);
+    let t930 = (rows[39] * t237)
+        .add_product(rows[57], t259)
+        .add_product(rows[75], t280)
+        .add_product(rows[93], t294);
+    let t931 = t902
+        .add_product(rows[3], t623)
+        .add_product(t923, t625)
+        .add_product(t925, t627)
+        .add_product(t630, t929)
+        .sub_product(t930, t621)
+        .sub_product(t927, t629);
+    let t932 = rows[39]
+        .add_product(rows[57], t328)
+        .add_product(rows[75], t348)
+        .sub_product(rows[93], t362);
+    let t933 = t904
+        .add_product(rows[3], t640)
+        .add_product(t923, t642)
+        .add_product(t925, t644)
+        .add_product(t929, t648)
+        .sub_product(t932, t638)
+        .sub_product(t927, t646)
+        .sub_product(t649, t931);
+    let t934 = (rows[57] * t377).add_product(rows[75], t401).add_product(rows[93], t414);
+    let t935 = t906
+        .add_product(rows[3], t660)
+        .add_product(t923, t662)
+        .add_product(t925, t664)
+        .add_product(t929, t668)
+        .add_product(t931, t670)
+        .sub_product(t934, t658)
+        .sub_product(t927, t666)
+        .sub_product(t671, t933);
+    let t936 = (rows[57] * t423).add_product(rows[75], t442).add_product(rows[93], t454);
+    let t937 = t908
+        .add_product(rows[3], t683)
+        .add_product(t923, t685)
+        .add_product(t925, t687)
+        .add_product(t929, t691)
+        .add_product(t931, t693)
+        .add_product(t696, t935)
+        .sub_product(t936, t681)
+        .sub_product(t927, t689)
+        .sub_product(t933, t695);
+    let t938 = rows[57].add_product(rows[75], t483).sub_product(rows[93], t495);
+    let t939 = t910
+        .add_product(rows[3], t709)
+        .add_product(t923, t711)
+        .add_product(t925, t713)
+        .add_product(t929, t717)
+        .add_product(t931, t719)
+        .add_product(t935, t723)
+        .sub_product(t938, t707)
+        .sub_product(t927, t715)
+        .sub_product(t933, t721)
+        .sub_product(t724, t937);
+    let t940 = (rows[75] * t508).add_product(rows[93], t523);
+    let t941 = t912
+        .add_product(rows[3], t738)
+        .add_product(t923, t740)
+        .add_product(t925, t742)
+        .add_product(t929, t746)
+        .add_product(t931, t748)
+        .add_product(t935, t752)
+        .add_product(t937, t754)
+        .sub_product(t940, t736)
+        .sub_product(t927, t744)
+        .sub_product(t933, t750)
+        .sub_product(t755, t939);
+    let t942 = (rows[75] * t531).add_product(rows[93], t542);
+    let t943 = t914
+        .add_product(rows[3], t770)
+        .add_product(t923, t772)
+        .add_product(t925, t774)
+        .add_product(t929, t778)
+        .add_product(t931, t780)
+        .add_product(t935, t784)
+        .add_product(t937, t786)
+        .add_product(t789, t941)
+        .sub_product(t942, t768)
+        .sub_product(t927, t776)
+        .sub_product(t933, t782)
+        .sub_product(t939, t788);
+    let t944 = rows[75].sub_product(rows[93], t558);
+    let t945 = t916
+        .add_product(rows[3], t805)
+        .add_product(t923, t807)
+        .add_product(t925, t809)
+        .add_product(t929, t813)
+        .add_product(t931, t815)
+        .add_product(t935, t819)
+        .add_product(t937, t821)
+        .add_product(t941, t825)
+        .add_product(t826, t943)
+        .sub_product(t944, t803)
+        .sub_product(t927, t811)
+        .sub_product(t933, t817)
+        .sub_product(t939, t823);
+    let t946 = rows[93] * t565;
+    let t947 = t918
+        .add_product(rows[3], t843)
+        .add_product(t923, t845)
+        .add_product(t925, t847)
+        .add_product(t929, t851)
+        .add_product(t931, t853)
+        .add_product(t935, t857)
+        .add_product(t937, t859)
+        .add_product(t941, t863)
+        .add_product(t943, t865)
+        .sub_product(t946, t841)
+        .sub_product(t927, t849)
+        .sub_product(t933, t855)
+        .sub_product(t939, t861)
+        .sub_product(t566, t945);
+    let t948 = t920
+        .add_product(rows[3], t582)
+        .add_product(t923, t586)
+        .add_product(t925, t593)
+        .add_product(t929, t616)
+        .add_product(t931, t632)
+        .add_product(t935, t673)
+        .add_product(t937, t698)
+        .add_product(t941, t757)
+        .add_product(t943, t791)
+        .add_product(t567, t947)
+        .sub_product(rows[93], t581)
+        .sub_product(t927, t603)
+        .sub_product(t933, t651)
+        .sub_product(t939, t726)
+        .sub_product(t945, t828);
+    results[3] = t948;
+    let t949 = rows[3] + t584;
+    let t950 = (t923 + t590).add_product(t591, t949);
+    let t951 = (t925 + t598).add_product(t949, t600).sub_product(t601, t950);
+    let t952 = (t927 - t609)
+        .add_product(t614, t951)
+        .sub_product(t949, t611)
+        .sub_product(t950, t613);
+    let t953 = (t929 + t623)
+        .add_product(t949, t625)
+        .add_product(t950, t627)
+        .sub_product(t951, t629)
+        .sub_product(t630, t952);
+    let t954 = (t931 + t640)
+        .add_product(t949, t642)
+        .add_product(t950, t644)
+        .sub_product(t951, t646)
+        .sub_product(t952, t648)
+        .sub_product(t649, t953);
+    let t955 = (t933 - t660)
+        .add_product(t951, t666)
+        .add_product(t952, t668)
+        .add_product(t671, t954)
+        .sub_product(t949, t662)
+        .sub_product(t950, t664)
+        .sub_product(t953, t670);
+    let t956 = (t935 + t683)
+        .add_product(t949, t685)
+        .add_product(t950, t687)
+        .add_product(t953, t693)
+        .sub_product(t951, t689)
+        .sub_product(t952, t691)
+        .sub_product(t954, t695)
+        .sub_product(t696, t955);
+    let t957 = (t937 + t709)
+        .add_product(t949, t711)
+        .add_product(t950, t713)
+        .add_product(t953, t719)
+        .sub_product(t951, t715)
+        .sub_product(t952, t717)
+        .sub_product(t954, t721)
+        .sub_product(t955, t723)
+        .sub_product(t724, t956);
+    let t958 = (t939 - t738)
+        .add_product(t951, t744)
+        .add_product(t952, t746)
+        .add_product(t954, t750)
+        .add_product(t955, t752)
+        .add_product(t755, t957)
+        .sub_product(t949, t740)
+        .sub_product(t950, t742)
+        .sub_product(t953, t748)
+        .sub_product(t956, t754);
+    let t959 = (t941 + t770)
+        .add_product(t949, t772)
+        .add_product(t950, t774)
+        .add_product(t953, t780)
+        .add_product(t956, t786)
+        .sub_product(t951, t776)
+        .sub_product(t952, t778)
+        .sub_product(t954, t782)
+        .sub_product(t955, t784)
+        .sub_product(t957, t788)
+        .sub_product(t789, t958);
+    let t960 = (t943 + t805)
+        .add_product(t949, t807)
+        .add_product(t950, t809)
+        .add_product(t953, t815)
+        .add_product(t956, t821)
+        .add_product(t826, t959)
+        .sub_product(t951, t811)
+        .sub_product(t952, t813)
+        .sub_product(t954, t817)
+        .sub_product(t955, t819)
+        .sub_product(t957, t823)
+        .sub_product(t958, t825);
+    let t961 = (t945 - t843)
+        .add_product(t951, t849)
+        .add_product(t952, t851)
+        .add_product(t954, t855)
+        .add_product(t955, t857)
+        .add_product(t957, t861)
+        .add_product(t958, t863)
+        .add_product(t566, t960)
+        .sub_product(t949, t845)
+        .sub_product(t950, t847)
+        .sub_product(t953, t853)
+        .sub_product(t956, t859)
+        .sub_product(t959, t865);
+    let t962 = (t947 + t582)
+        .add_product(t949, t586)
+        .add_product(t950, t593)
+        .add_product(t953, t632)
+        .add_product(t956, t698)
+        .add_product(t959, t791)
+        .sub_product(t951, t603)
+        .sub_product(t952, t616)
+        .sub_product(t954, t651)
+        .sub_product(t955, t673)
+        .sub_product(t957, t726)
+        .sub_product(t958, t757)
+        .sub_product(t960, t828)
+        .sub_product(t567, t961);
+    results[4] = t962;
+    let t963 = t591 + t949;
+    let t964 = (t950 + t600).sub_product(t601, t963);
+    let t965 = (t951 - t611).add_product(t614, t964).sub_product(t963, t613);
+    let t966 = (t952 - t625)
+        .add_product(t964, t629)
+        .add_product(t630, t965)
+        .sub_product(t963, t627);
+    let t967 = (t953 + t642)
+        .add_product(t963, t644)
+        .add_product(t649, t966)
+        .sub_product(t964, t646)
+        .sub_product(t965, t648);
+    let t968 = (t954 - t662)
+        .add_product(t964, t666)
+        .add_product(t965, t668)
+        .add_product(t966, t670)
+        .add_product(t671, t967)
+        .sub_product(t963, t664);
+    let t969 = (t955 - t685)
+        .add_product(t964, t689)
+        .add_product(t965, t691)
+        .add_product(t966, t693)
+        .add_product(t967, t695)
+        .add_product(t696, t968)
+        .sub_product(t963, t687);
+    let t970 = (t956 + t711)
+        .add_product(t963, t713)
+        .add_product(t724, t969)
+        .sub_product(t964, t715)
+        .sub_product(t965, t717)
+        .sub_product(t966, t719)
+        .sub_product(t967, t721)
+        .sub_product(t968, t723);
+    let t971 = (t957 - t740)
+        .add_product(t964, t744)
+        .add_product(t965, t746)
+        .add_product(t966, t748)
+        .add_product(t967, t750)
+        .add_product(t968, t752)
+        .add_product(t969, t754)
+        .add_product(t755, t970)
+        .sub_product(t963, t742);
+    let t972 = (t958 - t772)
+        .add_product(t964, t776)
+        .add_product(t965, t778)
+        .add_product(t966, t780)
+        .add_product(t967, t782)
+        .add_product(t968, t784)
+        .add_product(t969, t786)
+        .add_product(t970, t788)
+        .add_product(t789, t971)
+        .sub_product(t963, t774);
+    let t973 = (t959 + t807)
+        .add_product(t963, t809)
+        .sub_product(t964, t811)
+        .sub_product(t965, t813)
+        .sub_product(t966, t815)
+        .sub_product(t967, t817)
+        .sub_product(t968, t819)
+        .sub_product(t969, t821)
+        .sub_product(t970, t823)
+        .sub_product(t971, t825)
+        .sub_product(t826, t972);
+    let t974 = (t960 - t845)
+        .add_product(t964, t849)
+        .add_product(t965, t851)
+        .add_product(t966, t853)
+        .add_product(t967, t855)
+        .add_product(t968, t857)
+        .add_product(t969, t859)
+        .add_product(t970, t861)
+        .add_product(t971, t863)
+        .add_product(t972, t865)
+        .add_product(t566, t973)
+        .sub_product(t963, t847);
+    let t975 = (t586 - t961)
+        .add_product(t963, t593)
+        .sub_product(t964, t603)
+        .sub_product(t965, t616)
+        .sub_product(t966, t632)
+        .sub_product(t967, t651)
+        .sub_product(t968, t673)
+        .sub_product(t969, t698)
+        .sub_product(t970, t726)
+        .sub_product(t971, t757)
+        .sub_product(t972, t791)
+        .sub_product(t973, t828)
+        .sub_product(t567, t974);
+    results[5] = t975;
+    let t976 = t601 - t963;
+    let t977 = (t964 - t613).sub_product(t614, t976);
+    let t978 = (t965 - t627).add_product(t630, t977).sub_product(t976, t629);
+    let t979 = (t966 - t644)
+        .add_product(t977, t648)
+        .sub_product(t976, t646)
+        .sub_product(t649, t978);
+    let t980 = (t967 - t664)
+        .add_product(t977, t668)
+        .add_product(t978, t670)
+        .sub_product(t976, t666)
+        .sub_product(t671, t979);
+    let t981 = (t968 - t687)
+        .add_product(t977, t691)
+        .add_product(t978, t693)
+        .add_product(t696, t980)
+        .sub_product(t976, t689)
+        .sub_product(t979, t695);
+    let t982 = (t969 - t713)
+        .add_product(t977, t717)
+        .add_product(t978, t719)
+        .add_product(t980, t723)
+        .sub_product(t976, t715)
+        .sub_product(t979, t721)
+        .sub_product(t724, t981);
+    let t983 = (t970 - t742)
+        .add_product(t977, t746)
+        .add_product(t978, t748)
+        .add_product(t980, t752)
+        .add_product(t981, t754)
+        .sub_product(t976, t744)
+        .sub_product(t979, t750)
+        .sub_product(t755, t982);
+    let t984 = (t971 - t774)
+        .add_product(t977, t778)
+        .add_product(t978, t780)
+        .add_product(t980, t784)
+        .add_product(t981, t786)
+        .add_product(t789, t983)
+        .sub_product(t976, t776)
+        .sub_product(t979, t782)
+        .sub_product(t982, t788);
+    let t985 = (t972 - t809)
+        .add_product(t977, t813)
+        .add_product(t978, t815)
+        .add_product(t980, t819)
+        .add_product(t981, t821)
+        .add_product(t983, t825)
+        .add_product(t826, t984)
+        .sub_product(t976, t811)
+        .sub_product(t979, t817)
+        .sub_product(t982, t823);
+    let t986 = (t973 - t847)
+        .add_product(t977, t851)
+        .add_product(t978, t853)
+        .add_product(t980, t857)
+        .add_product(t981, t859)
+        .add_product(t983, t863)
+        .add_product(t984, t865)
+        .sub_product(t976, t849)
+        .sub_product(t979, t855)
+        .sub_product(t982, t861)
+        .sub_product(t566, t985);
+    let t987 = (t593 - t974)
+        .add_product(t976, t603)
+        .add_product(t979, t651)
+        .add_product(t982, t726)
+        .add_product(t985, t828)
+        .sub_product(t977, t616)
+        .sub_product(t978, t632)
+        .sub_product(t980, t673)
+        .sub_product(t981, t698)
+        .sub_product(t983, t757)
+        .sub_product(t984, t791)
+        .sub_product(t567, t986);
+    results[6] = t987;
+    let t988 = t614 - t976;
+    let t989 = (t977 + t629).add_product(t630, t988);
+    let t990 = (t978 + t646).add_product(t988, t648).sub_product(t649, t989);
+    let t991 = (t979 - t666)
+        .add_product(t671, t990)
+        .sub_product(t988, t668)
+        .sub_product(t989, t670);
+    let t992 = (t980 + t689)
+        .add_product(t988, t691)
+        .add_product(t989, t693)
+        .sub_product(t990, t695)
+        .sub_product(t696, t991);
+    let t993 = (t981 + t715)
+        .add_product(t988, t717)
+        .add_product(t989, t719)
+        .sub_product(t990, t721)
+        .sub_product(t991, t723)
+        .sub_product(t724, t992);
+    let t994 = (t982 - t744)
+        .add_product(t990, t750)
+        .add_product(t991, t752)
+        .add_product(t755, t993)
+        .sub_product(t988, t746)
+        .sub_product(t989, t748)
+        .sub_product(t992, t754);
+    let t995 = (t983 + t776)
+        .add_product(t988, t778)
+        .add_product(t989, t780)
+        .add_product(t992, t786)
+        .sub_product(t990, t782)
+        .sub_product(t991, t784)
+        .sub_product(t993, t788)
+        .sub_product(t789, t994);
+    let t996 = (t984 + t811)
+        .add_product(t988, t813)
+        .add_product(t989, t815)
+        .add_product(t992, t821)
+        .add_product(t826, t995)
+        .sub_product(t990, t817)
+        .sub_product(t991, t819)
+        .sub_product(t993, t823)
+        .sub_product(t994, t825);
+    let t997 = (t985 - t849)
+        .add_product(t990, t855)
+        .add_product(t991, t857)
+        .add_product(t993, t861)
+        .add_product(t994, t863)
+        .add_product(t566, t996)
+        .sub_product(t988, t851)
+        .sub_product(t989, t853)
+        .sub_product(t992, t859)
+        .sub_product(t995, t865);
+    let t998 = (-t986 - t603)
+        .add_product(t990, t651)
+        .add_product(t991, t673)
+        .add_product(t993, t726)
+        .add_product(t994, t757)
+        .add_product(t996, t828)
+        .add_product(t567, t997)
+        .sub_product(t988, t616)
+        .sub_product(t989, t632)
+        .sub_product(t992, t698)
+        .sub_product(t995, t791);
+    results[7] = t998;
+    let t999 = t630 + t988;
+    let t1000 = (t989 + t648).sub_product(t649, t999);
+    let t1001 = (t990 - t668).add_product(t671, t1000).sub_product(t999, t670);
+    let t1002 = (t991 - t691)
+        .add_product(t1000, t695)
+        .add_product(t696, t1001)
+        .sub_product(t999, t693);
+    let t1003 = (t992 + t717)
+        .add_product(t999, t719)
+        .add_product(t724, t1002)
+        .sub_product(t1000, t721)
+        .sub_product(t1001, t723);
+    let t1004 = (t993 - t746)
+        .add_product(t1000, t750)
+        .add_product(t1001, t752)
+        .add_product(t1002, t754)
+        .add_product(t755, t1003)
+        .sub_product(t999, t748);
+    let t1005 = (t994 - t778)
+        .add_product(t1000, t782)
+        .add_product(t1001, t784)
+        .add_product(t1002, t786)
+        .add_product(t1003, t788)
+        .add_product(t789, t1004)
+        .sub_product(t999, t780);
+    let t1006 = (t995 + t813)
+        .add_product(t999, t815)
+        .sub_product(t1000, t817)
+        .sub_product(t1001, t819)
+        .sub_product(t1002, t821)
+        .sub_product(t1003, t823)
+        .sub_product(t1004, t825)
+        .sub_product(t826, t1005);
+    let t1007 = (t996 - t851)
+        .add_product(t1000, t855)
+        .add_product(t1001, t857)
+        .add_product(t1002, t859)
+        .add_product(t1003, t861)
+        .add_product(t1004, t863)
+        .add_product(t1005, t865)
+        .add_product(t566, t1006)
+        .sub_product(t999, t853);
+    let t1008 = (t997 - t616)
+        .add_product(t1000, t651)
+        .add_product(t1001, t673)
+        .add_product(t1002, t698)
+        .add_product(t1003, t726)
+        .add_product(t1004, t757)
+        .add_product(t1005, t791)
+        .add_product(t1006, t828)
+        .add_product(t567, t1007)
+        .sub_product(t999, t632);
+    results[8] = t1008;
+    let t1009 = t649 - t999;
+    let t1010 = (t1000 - t670).sub_product(t671, t1009);
+    let t1011 = (t1001 - t693).add_product(t696, t1010).sub_product(t1009, t695);
+    let t1012 = (t1002 - t719)
+        .add_product(t1010, t723)
+        .sub_product(t1009, t721)
+        .sub_product(t724, t1011);
+    let t1013 = (t1003 - t748)
+        .add_product(t1010, t752)
+        .add_product(t1011, t754)
+        .sub_product(t1009, t750)
+        .sub_product(t755, t1012);
+    let t1014 = (t1004 - t780)
+        .add_product(t1010, t784)
+        .add_product(t1011, t786)
+        .add_product(t789, t1013)
+        .sub_product(t1009, t782)
+        .sub_product(t1012, t788);
+    let t1015 = (t1005 - t815)
+        .add_product(t1010, t819)
+        .add_product(t1011, t821)
+        .add_product(t1013, t825)
+        .add_product(t826, t1014)
+        .sub_product(t1009, t817)
+        .sub_product(t1012, t823);
+    let t1016 = (t1006 - t853)
+        .add_product(t1010, t857)
+        .add_product(t1011, t859)
+        .add_product(t1013, t863)
+        .add_product(t1014, t865)
+        .sub_product(t1009, t855)
+        .sub_product(t1012, t861)
+        .sub_product(t566, t1015);
+    let t1017 = (t1007 - t632)
+        .add_product(t1010, t673)
+        .add_product(t1011, t698)
+        .add_product(t1013, t757)
+        .add_product(t1014, t791)
+        .add_product(t567, t1016)
+        .sub_product(t1009, t651)
+        .sub_product(t1012, t726)
+        .sub_product(t1015, t828);
+    results[9] = t1017;
+    let t1018 = t671 - t1009;
+    let t1019 = (t1010 + t695).add_product(t696, t1018);
+    let t1020 = (t1011 + t721).add_product(t1018, t723).sub_product(t724, t1019);
+    let t1021 = (t1012 - t750)
+        .add_product(t755, t1020)
+        .sub_product(t1018, t752)
+        .sub_product(t1019, t754);
+    let t1022 = (t1013 + t782)
+        .add_product(t1018, t784)
+        .add_product(t1019, t786)
+        .sub_product(t1020, t788)
+        .sub_product(t789, t1021);
+    let t1023 = (t1014 + t817)
+        .add_product(t1018, t819)
+        .add_product(t1019, t821)
+        .add_product(t826, t1022)
+        .sub_product(t1020, t823)
+        .sub_product(t1021, t825);
+    let t1024 = (t1015 - t855)
+        .add_product(t1020, t861)
+        .add_product(t1021, t863)
+        .add_product(t566, t1023)
+        .sub_product(t1018, t857)
+        .sub_product(t1019, t859)
+        .sub_product(t1022, t865);
+    let t1025 = (t1016 + t651)
+        .add_product(t1018, t673)
+        .add_product(t1019, t698)
+        .add_product(t1022, t791)
+        .sub_product(t1020, t726)
+        .sub_product(t1021, t757)
+        .sub_product(t1023, t828)
+        .sub_product(t567, t1024);
+    results[10] = t1025;
+    let t1026 = t696 + t1018;
+    let t1027 = (t1019 + t723).sub_product(t724, t1026);
+    let t1028 = (t1020 - t752).add_product(t755, t1027).sub_product(t1026, t754);
+    let t1029 = (t1021 - t784)
+        .add_product(t1027, t788)
+        .add_product(t789, t1028)
+        .sub_product(t1026, t786);
+    let t1030 = (t1022 + t819)
+        .add_product(t1026, t821)
+        .sub_product(t1027, t823)
+        .sub_product(t1028, t825)
+        .sub_product(t826, t1029);
+    let t1031 = (t1023 - t857)
+        .add_product(t1027, t861)
+        .add_product(t1028, t863)
+        .add_product(t1029, t865)
+        .add_product(t566, t1030)
+        .sub_product(t1026, t859);
+    let t1032 = (t673 - t1024)
+        .add_product(t1026, t698)
+        .sub_product(t1027, t726)
+        .sub_product(t1028, t757)
+        .sub_product(t1029, t791)
+        .sub_product(t1030, t828)
+        .sub_product(t567, t1031);
+    results[11] = t1032;
+    let t1033 = t724 - t1026;
+    let t1034 = (t1027 - t754).sub_product(t755, t1033);
+    let t1035 = (t1028 - t786).add_product(t789, t1034).sub_product(t1033, t788);
+    let t1036 = (t1029 - t821)
+        .add_product(t1034, t825)
+        .add_product(t826, t1035)
+        .sub_product(t1033, t823);
+    let t1037 = (t1030 - t859)
+        .add_product(t1034, t863)
+        .add_product(t1035, t865)
+        .sub_product(t1033, t861)
+        .sub_product(t566, t1036);
+    let t1038 = (t698 - t1031)
+        .add_product(t1033, t726)
+        .add_product(t1036, t828)
+        .sub_product(t1034, t757)
+        .sub_product(t1035, t791)
+        .sub_product(t567, t1037);
+    results[12] = t1038;
+    let t1039 = t755 - t1033;
+    let t1040 = (t1034 + t788).add_product(t789, t1039);
+    let t1041 = (t1035 + t823).add_product(t1039, t825).add_product(t826, t1040);
+    let t1042 = (t1036 - t861)
+        .add_product(t566, t1041)
+        .sub_product(t1039, t863)
+        .sub_product(t1040, t865);
+    let t1043 = (-t1037 - t726)
+        .add_product(t1041, t828)
+        .add_product(t567, t1042)
+        .sub_product(t1039, t757)
+        .sub_product(t1040, t791);
+    results[13] = t1043;
+    let t1044 = t789 + t1039;
+    let t1045 = (t1040 + t825).add_product(t826, t1044);
+    let t1046 = (t1041 - t863).add_product(t566, t1045).sub_product(t1044, t865);
+    let t1047 = (t1042 - t757)
+        .add_product(t1045, t828)
+        .add_product(t567, t1046)
+        .sub_product(t1044, t791);
+    results[14] = t1047;
+    let t1048 = t826 + t1044;
+    let t1049 = (t1045 - t865).add_product(t566, t1048);
+    let t1050 = (t1046 - t791).add_product(t1048, t828).add_product(t567, t1049);
+    results[15] = t1050;
+    let t1051 = t566 + t1048;
+    let t1052 = (t1049 + t828).add_product(t567, t1051);
+    results[16] = t1052;
+    let t1053 = t567 + t1051;
+    results[17] = t1053;
+}
+
 /// The unknowns, from monomials and the eigenvalue. 11 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
@@ -2686,7 +5085,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -2910,6 +5309,542 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0\xde\0\xdd\0\xdc\0\xdb\0\xda\0\xfd\0\xd9\0"),
     registers: 551,
     workspace: 245,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x04\0m\0\x07\0\x12\0\x06\0m\0n\0\x05\0m\0o\0\x09\0m\0p\0\x0c\0m\0q\0\x0f\0m\0\
+        r\0\x11\0m\0s\0\x16\0n\0t\0\x08\0m\0u\0\x28\0p\0v\0\x0b\0m\0w\0\x3a\0q\0x\0\x0e\0m\0y\0L\0\
+        r\0z\0\x10\0m\0\x7b\0\x5e\0s\0\x7c\0\x07\0m\0\x7d\0\x0a\0m\0\x7e\0\x0d\0m\0m\0\x10\0\x3c\0\
+        \x17\0\x16\0o\0\x7f\0\x29\0\x28\0o\0\x80\0\x3b\0\x3a\0o\0\x81\0M\0L\0o\0\x82\0\x5f\0\x5e\0\
+        o\0\x83\0\x2a\0\x28\0n\0\x84\0\x3c\0\x3a\0n\0\x85\0N\0L\0n\0\x86\0\x60\0\x5e\0n\0\x87\0\
+        \x1b\0\x16\0p\0\x88\0\x3f\0\x3a\0p\0\x89\0Q\0L\0p\0\x8a\0c\0\x5e\0p\0\x8b\0\x1e\0\x16\0q\0\
+        \x8c\0\x30\0\x28\0q\0\x8d\0T\0L\0q\0\x8e\0f\0\x5e\0q\0\x8f\0\x21\0\x16\0r\0\x90\0\x33\0\
+        \x28\0r\0\x91\0E\0\x3a\0r\0\x92\0i\0\x5e\0r\0\x93\0\x23\0\x16\0s\0\x94\0\x35\0\x28\0s\0\
+        \x95\0G\0\x3a\0s\0\x96\0Y\0L\0s\0\x97\0\x19\0\x16\0\x7d\0\x98\0\x2b\0\x28\0\x7d\0\x99\0\
+        \x3d\0\x3a\0\x7d\0\x9a\0O\0L\0\x7d\0\x9b\0a\0\x5e\0\x7d\0\x9c\0\x1a\0\x16\0u\0\x9d\0\x2c\0\
+        \x28\0u\0\x9e\0\x3e\0\x3a\0u\0\x9f\0P\0L\0u\0\xa0\0b\0\x5e\0u\0\xa1\0\x1d\0\x16\0w\0\xa2\0\
+        \x2f\0\x28\0w\0\xa3\0A\0\x3a\0w\0\xa4\0S\0L\0w\0\xa5\0e\0\x5e\0w\0\xa6\0\x20\0\x16\0y\0\
+        \xa7\0\x32\0\x28\0y\0\xa8\0D\0\x3a\0y\0\xa9\0V\0L\0y\0\xaa\0h\0\x5e\0y\0\xab\0\x22\0\x16\0\
+        \x7b\0\xac\0\x34\0\x28\0\x7b\0\xad\0F\0\x3a\0\x7b\0\xae\0X\0L\0\x7b\0\xaf\0j\0\x5e\0\x7b\0\
+        \xb0\0\x1c\0\x16\0\x7e\0\xb1\0\x2e\0\x28\0\x7e\0\xb2\0\x40\0\x3a\0\x7e\0\xb3\0R\0L\0\x7e\0\
+        \xb4\0d\0\x5e\0\x7e\0\xb5\0\x1f\0\x16\0m\0\xb6\0\x31\0\x28\0m\0\xb7\0C\0\x3a\0m\0\xb8\0U\0\
+        L\0m\0\xb9\0g\0\x5e\0m\0\xba\0\x22\0\x05\0l\0n\0\x7f\0p\0\x80\0q\0\x81\0r\0\x82\0\xbb\0\
+        \x7b\0n\0\x94\0p\0\x95\0q\0\x96\0r\0\x97\0\x7b\0\x7d\0n\0\x9d\0p\0\x9e\0q\0\x9f\0r\0\xa0\0\
+        \x7d\0\x7e\0n\0\xa2\0p\0\xa3\0q\0\xa4\0r\0\xa5\0\x7e\0m\0n\0\xa7\0p\0\xa8\0q\0\xa9\0r\0\
+        \xaa\0m\0\x10\0\x04\0\xbb\0s\0\x83\0\xbb\0\x7d\0s\0\xa1\0\x7d\0\x7e\0s\0\xa6\0\x7e\0m\0s\0\
+        \xab\0m\0\x04\0\x05\0\x18\0t\0\xbc\0\x2d\0v\0\xbd\0B\0x\0\xbe\0W\0z\0\xbf\0k\0\x7c\0\xc0\0\
+        \x22\0\x04\0o\0n\0\xbc\0p\0\x84\0q\0\x85\0r\0\x86\0o\0u\0n\0\x88\0p\0\xbd\0q\0\x89\0r\0\
+        \x8a\0u\0w\0n\0\x8c\0p\0\x8d\0q\0\xbe\0r\0\x8e\0w\0y\0n\0\x90\0p\0\x91\0q\0\x92\0r\0\xbf\0\
+        y\0\x10\0\x05\0o\0s\0\x87\0o\0u\0s\0\x8b\0u\0w\0s\0\x8f\0w\0y\0s\0\x93\0y\0\x7b\0s\0\xc0\0\
+        \x7b\0\x23\0\x01\0\xbb\0\xc1\0\x07\0\x0d\0o\0\xc1\0o\0\x7f\0o\0\xc2\0u\0\xc1\0u\0w\0\xc1\0\
+        w\0y\0\xc1\0y\0\x7b\0\xc1\0\x7b\0\x7d\0\xc1\0\x7d\0\x80\0u\0\xc3\0\x7e\0\xc1\0\x7e\0\x81\0\
+        w\0\xc4\0m\0\xc1\0m\0\x82\0y\0\xc5\0\x83\0\x7b\0\xc6\0\x04\0\x05\0\xbc\0\xc2\0\xbc\0\xbd\0\
+        \xc3\0\xbd\0\xbe\0\xc4\0\xbe\0\xbf\0\xc5\0\xbf\0\xc0\0\xc6\0\xc0\0\x10\0\x23\0\x84\0\x80\0\
+        o\0\x84\0\x85\0\x81\0o\0\x85\0\x86\0\x82\0o\0\x86\0\x87\0\x83\0o\0\x87\0\x88\0\x7f\0u\0\
+        \x88\0\x89\0\x81\0u\0\x89\0\x8a\0\x82\0u\0\x8a\0\x8b\0\x83\0u\0\x8b\0\x8c\0\x7f\0w\0\x8c\0\
+        \x8d\0\x80\0w\0\x8d\0\x8e\0\x82\0w\0\x8e\0\x8f\0\x83\0w\0\x8f\0\x90\0\x7f\0y\0\x90\0\x91\0\
+        \x80\0y\0\x91\0\x92\0\x81\0y\0\x92\0\x93\0\x83\0y\0\x93\0\x94\0\x7f\0\x7b\0\x94\0\x95\0\
+        \x80\0\x7b\0\x95\0\x96\0\x81\0\x7b\0\x96\0\x97\0\x82\0\x7b\0\x97\0\x9d\0\x7f\0\x7d\0\x9d\0\
+        \x9e\0\x80\0\x7d\0\x9e\0\x9f\0\x81\0\x7d\0\x9f\0\xa0\0\x82\0\x7d\0\xa0\0\xa1\0\x83\0\x7d\0\
+        \xa1\0\xa2\0\x7f\0\x7e\0\xa2\0\xa3\0\x80\0\x7e\0\xa3\0\xa4\0\x81\0\x7e\0\xa4\0\xa5\0\x82\0\
+        \x7e\0\xa5\0\xa6\0\x83\0\x7e\0\xa6\0\xa7\0\x7f\0m\0\xa7\0\xa8\0\x80\0m\0\xa8\0\xa9\0\x81\0\
+        m\0\xa9\0\xaa\0\x82\0m\0\xaa\0\xab\0\x83\0m\0\xab\0\x22\0\x04\0l\0o\0\xbc\0u\0\x84\0w\0\
+        \x85\0y\0\x86\0\xc7\0\x7d\0o\0\x88\0u\0\xbd\0w\0\x89\0y\0\x8a\0\x7d\0\x7e\0o\0\x8c\0u\0\
+        \x8d\0w\0\xbe\0y\0\x8e\0\x7e\0m\0o\0\x90\0u\0\x91\0w\0\x92\0y\0\xbf\0m\0\x10\0\x04\0\xc7\0\
+        \x7b\0\x87\0\xc7\0\x7d\0\x7b\0\x8b\0\x7d\0\x7e\0\x7b\0\x8f\0\x7e\0m\0\x7b\0\x93\0m\0\x0d\0\
+        \x04\0n\0\x98\0p\0\x99\0q\0\x9a\0r\0\x9b\0\xc8\0n\0\xac\0p\0\xad\0q\0\xae\0r\0\xaf\0\xc9\0\
+        n\0\xb1\0p\0\xb2\0q\0\xb3\0r\0\xb4\0\xca\0n\0\xb6\0p\0\xb7\0q\0\xb8\0r\0\xb9\0\xcb\0\x08\0\
+        \x04\0\xc8\0s\0\x9c\0\xc8\0\xc9\0s\0\xb0\0\xc9\0\xca\0s\0\xb5\0\xca\0\xcb\0s\0\xba\0\xcb\0\
+        \x07\0\x04\0\xc8\0\xc1\0\xc8\0\xc9\0\xc1\0\xc9\0\xca\0\xc1\0\xca\0\xcb\0\xc1\0\xc1\0\x08\0\
+        \x14\0\x98\0\x7f\0\xc8\0\x98\0\x99\0\x80\0\xc8\0\x99\0\x9a\0\x81\0\xc8\0\x9a\0\x9b\0\x82\0\
+        \xc8\0\x9b\0\x9c\0\x83\0\xc8\0\x9c\0\xac\0\x7f\0\xc9\0\xac\0\xad\0\x80\0\xc9\0\xad\0\xae\0\
+        \x81\0\xc9\0\xae\0\xaf\0\x82\0\xc9\0\xaf\0\xb0\0\x83\0\xc9\0\xb0\0\xb1\0\x7f\0\xca\0\xb1\0\
+        \xb2\0\x80\0\xca\0\xb2\0\xb3\0\x81\0\xca\0\xb3\0\xb4\0\x82\0\xca\0\xb4\0\xb5\0\x83\0\xca\0\
+        \xb5\0\xb6\0\x7f\0\xc1\0\xb6\0\xb7\0\x80\0\xc1\0\xb7\0\xb8\0\x81\0\xc1\0\xb8\0\xb9\0\x82\0\
+        \xc1\0\xb9\0\xba\0\x83\0\xc1\0\xba\0\x0d\0\x04\0o\0\x98\0u\0\x99\0w\0\x9a\0y\0\x9b\0\xcb\0\
+        o\0\xac\0u\0\xad\0w\0\xae\0y\0\xaf\0\xcc\0o\0\xb1\0u\0\xb2\0w\0\xb3\0y\0\xb4\0\xcd\0o\0\
+        \xb6\0u\0\xb7\0w\0\xb8\0y\0\xb9\0\xce\0\x08\0\x04\0\xcb\0\x7b\0\x9c\0\xcb\0\xcc\0\x7b\0\
+        \xb0\0\xcc\0\xcd\0\x7b\0\xb5\0\xcd\0\xce\0\x7b\0\xba\0\xce\0\x23\0\x01\0\xc7\0\xcf\0\x07\0\
+        \x0a\0\xcb\0\xcf\0\xcb\0\x7d\0\xcf\0\x7d\0\x7e\0\xcf\0\x7e\0m\0\xcf\0m\0\x84\0\x7d\0\xd0\0\
+        \x85\0\x7e\0\xd1\0\x86\0m\0\xd2\0\xcc\0\xcf\0\xcc\0\xcd\0\xcf\0\xcd\0\xce\0\xcf\0\xce\0\
+        \x08\0\x10\0\x99\0\x84\0\xcb\0\x99\0\x9a\0\x85\0\xcb\0\x9a\0\x9b\0\x86\0\xcb\0\x9b\0\x9c\0\
+        \x87\0\xcb\0\x9c\0\xad\0\x84\0\xcc\0\xad\0\xae\0\x85\0\xcc\0\xae\0\xaf\0\x86\0\xcc\0\xaf\0\
+        \xb0\0\x87\0\xcc\0\xb0\0\xb2\0\x84\0\xcd\0\xb2\0\xb3\0\x85\0\xcd\0\xb3\0\xb4\0\x86\0\xcd\0\
+        \xb4\0\xb5\0\x87\0\xcd\0\xb5\0\xb7\0\x84\0\xce\0\xb7\0\xb8\0\x85\0\xce\0\xb8\0\xb9\0\x86\0\
+        \xce\0\xb9\0\xba\0\x87\0\xce\0\xba\0\x0e\0\x08\0\xc9\0o\0\x94\0u\0\x95\0w\0\x96\0y\0\x97\0\
+        \xc9\0\x98\0\xbc\0\xcb\0\x7d\0\x99\0\x7e\0\x9a\0m\0\x9b\0\x98\0\xc8\0o\0\x9d\0u\0\x9e\0w\0\
+        \x9f\0y\0\xa0\0\xc8\0\xca\0o\0\xa2\0u\0\xa3\0w\0\xa4\0y\0\xa5\0\xca\0\xc1\0o\0\xa7\0u\0\
+        \xa8\0w\0\xa9\0y\0\xaa\0\xc1\0\xac\0\xbc\0\xcc\0\x7d\0\xad\0\x7e\0\xae\0m\0\xaf\0\xac\0\
+        \xb1\0\xbc\0\xcd\0\x7d\0\xb2\0\x7e\0\xb3\0m\0\xb4\0\xb1\0\xb6\0\xbc\0\xce\0\x7d\0\xb7\0\
+        \x7e\0\xb8\0m\0\xb9\0\xb6\0\x08\0\x04\0\xc9\0\x7b\0\xc0\0\xc9\0\xc8\0\x7b\0\xa1\0\xc8\0\
+        \xca\0\x7b\0\xa6\0\xca\0\xc1\0\x7b\0\xab\0\xc1\0\x07\0\x08\0\xc9\0\xcf\0\xc9\0\xc8\0\xcf\0\
+        \xc8\0\xca\0\xcf\0\xca\0\xc1\0\xcf\0\xcf\0\x87\0\xc9\0\xc1\0\x04\0\xbb\0\xd3\0\xbb\0\xc7\0\
+        \xd4\0\x04\0\xd4\0\xd5\0\x10\0\x0d\0\x98\0\xc9\0\x9c\0\x98\0\x89\0\x85\0\x7d\0\x89\0\x8a\0\
+        \x86\0\x7d\0\x8a\0\x8b\0\x87\0\x7d\0\x8b\0\x8d\0\x84\0\x7e\0\x8d\0\x8e\0\x86\0\x7e\0\x8e\0\
+        \x8f\0\x87\0\x7e\0\x8f\0\x91\0\x84\0m\0\x91\0\x92\0\x85\0m\0\x92\0\x93\0\x87\0m\0\x93\0\
+        \xac\0\xc9\0\xb0\0\xac\0\xb1\0\xc9\0\xb5\0\xb1\0\xb6\0\xc9\0\xba\0\xb6\0\x04\0\x03\0\xbd\0\
+        \xd0\0\xbd\0\xbe\0\xd1\0\xbe\0\xbf\0\xd2\0\xbf\0\x02\0\x08\0\xc8\0\x88\0\x88\0\xcb\0\x9d\0\
+        \x9d\0\xca\0\x8c\0\x8c\0\xcf\0\x90\0\x90\0\xc0\0\xc1\0\xc0\0\xcc\0\x94\0\x94\0\xcd\0\xa2\0\
+        \xa2\0\xce\0\xa7\0\xa7\0\x16\0\x06\0\x88\0\x7d\0\xbd\0\x7e\0\x89\0m\0\x8a\0\xbc\0\x7d\0\
+        \x88\0\x8c\0\x7d\0\x8d\0\x7e\0\xbe\0m\0\x8e\0\xbc\0\x7e\0\x8c\0\x90\0\x7d\0\x91\0\x7e\0\
+        \x92\0m\0\xbf\0\xbc\0m\0\x90\0\x12\0\x24\0\x7d\0\x36\0\x7e\0H\0m\0Z\0\xc9\0\xce\0\x16\0\
+        \x28\0\x7d\0\x3a\0\x7e\0L\0m\0\x5e\0\xc9\0\xcd\0\x7f\0\x80\0\x7d\0\x81\0\x7e\0\x82\0m\0\
+        \x83\0\xc9\0\x7f\0\x10\0\x03\0\x88\0\xc9\0\x8b\0\x88\0\x8c\0\xc9\0\x8f\0\x8c\0\x90\0\xc9\0\
+        \x93\0\x90\0\x23\0\x01\0\x98\0\xcc\0\x07\0\x0e\0\x88\0\xcc\0\x88\0\x8c\0\xcc\0\x8c\0\x90\0\
+        \xcc\0\x90\0\x99\0\x88\0\xcb\0\x9a\0\x8c\0\xd6\0\x9b\0\x90\0\xd7\0\xac\0\xcc\0\xac\0\xb1\0\
+        \xcc\0\xb1\0\xb6\0\xcc\0\xb6\0\xcd\0\xd4\0\xd4\0\xc7\0\x7f\0\x7f\0\xc7\0\x98\0\xcd\0\xbb\0\
+        \xcd\0\xd8\0\x04\0\xd8\0\xd9\0\x08\0\x0f\0\x9e\0\x84\0\xc8\0\x9e\0\x9f\0\x85\0\xc8\0\x9f\0\
+        \xa0\0\x86\0\xc8\0\xa0\0\xa1\0\x87\0\xc8\0\xa1\0\x95\0\x84\0\xc9\0\x95\0\x96\0\x85\0\xc9\0\
+        \x96\0\x97\0\x86\0\xc9\0\x97\0\xa3\0\x84\0\xca\0\xa3\0\xa4\0\x85\0\xca\0\xa4\0\xa5\0\x86\0\
+        \xca\0\xa5\0\xa6\0\x87\0\xca\0\xa6\0\xa8\0\x84\0\xcf\0\xa8\0\xa9\0\x85\0\xcf\0\xa9\0\xaa\0\
+        \x86\0\xcf\0\xaa\0\xab\0\x87\0\xcf\0\xab\0\x0e\0\x04\0\x9d\0\xbc\0\xc8\0\x7d\0\x9e\0\x7e\0\
+        \x9f\0m\0\xa0\0\xc8\0\x94\0\xbc\0\xc9\0\x7d\0\x95\0\x7e\0\x96\0m\0\x97\0\x94\0\xa2\0\xbc\0\
+        \xca\0\x7d\0\xa3\0\x7e\0\xa4\0m\0\xa5\0\xca\0\xa7\0\xbc\0\xcf\0\x7d\0\xa8\0\x7e\0\xa9\0m\0\
+        \xaa\0\xcf\0\x10\0\x19\0\xc8\0\xc9\0\xa1\0\xc8\0\x94\0\xc9\0\xc0\0\x94\0\x89\0\x9a\0\x88\0\
+        \x89\0\x8a\0\x9b\0\x88\0\x8a\0\x8b\0\x9c\0\x88\0\x8b\0\xca\0\xc9\0\xa6\0\xca\0\x8d\0\x99\0\
+        \x8c\0\x8d\0\x8e\0\x9b\0\x8c\0\x8e\0\x8f\0\x9c\0\x8c\0\x8f\0\xcf\0\xc9\0\xab\0\xcf\0\x91\0\
+        \x99\0\x90\0\x91\0\x92\0\x9a\0\x90\0\x92\0\x93\0\x9c\0\x90\0\x93\0\xb2\0\x99\0\xb1\0\xb2\0\
+        \xb3\0\x9a\0\xb1\0\xb3\0\xb4\0\x9b\0\xb1\0\xb4\0\xb5\0\x9c\0\xb1\0\xb5\0\xad\0\x99\0\xac\0\
+        \xad\0\xae\0\x9a\0\xac\0\xae\0\xaf\0\x9b\0\xac\0\xaf\0\xb0\0\x9c\0\xac\0\xb0\0\xb7\0\x99\0\
+        \xb6\0\xb7\0\xb8\0\x9a\0\xb6\0\xb8\0\xb9\0\x9b\0\xb6\0\xb9\0\xba\0\x9c\0\xb6\0\xba\0\x07\0\
+        \x05\0\xc8\0\xcc\0\xc8\0\x94\0\xcc\0\x94\0\xca\0\xcc\0\xca\0\xcf\0\xcc\0\xcc\0\x9c\0\x94\0\
+        \xcf\0\x10\0\x0f\0\x9e\0\x99\0\xc8\0\x9e\0\x9f\0\x9a\0\xc8\0\x9f\0\xa0\0\x9b\0\xc8\0\xa0\0\
+        \xa1\0\x9c\0\xc8\0\xa1\0\x95\0\x99\0\x94\0\x95\0\x96\0\x9a\0\x94\0\x96\0\x97\0\x9b\0\x94\0\
+        \x97\0\xa3\0\x99\0\xca\0\xa3\0\xa4\0\x9a\0\xca\0\xa4\0\xa5\0\x9b\0\xca\0\xa5\0\xa6\0\x9c\0\
+        \xca\0\xa6\0\xa8\0\x99\0\xcc\0\xa8\0\xa9\0\x9a\0\xcc\0\xa9\0\xaa\0\x9b\0\xcc\0\xaa\0\xab\0\
+        \x9c\0\xcc\0\xab\0\x22\0\x03\0l\0\x88\0\x9e\0\x8c\0\x9f\0\x90\0\xa0\0\x94\0\xa1\0\xa7\0\
+        \xb1\0\x88\0\xa3\0\x8c\0\xa4\0\x90\0\xa5\0\x94\0\xa6\0\xb1\0\xb6\0\x88\0\xa8\0\x8c\0\xa9\0\
+        \x90\0\xaa\0\x94\0\xab\0\xb6\0\x04\0\x04\0\xbd\0\xcb\0\xbd\0\xbe\0\xd6\0\xbe\0\xbf\0\xd7\0\
+        \xbf\0\xc0\0\xcf\0\xc0\0\x22\0\x04\0\xc8\0\x88\0\xbd\0\x8c\0\x89\0\x90\0\x8a\0\x94\0\x8b\0\
+        \xc8\0\xca\0\x88\0\x8d\0\x8c\0\xbe\0\x90\0\x8e\0\x94\0\x8f\0\xca\0\xcc\0\x88\0\x91\0\x8c\0\
+        \x92\0\x90\0\xbf\0\x94\0\x93\0\xcc\0\xac\0\x88\0\x95\0\x8c\0\x96\0\x90\0\x97\0\x94\0\xc0\0\
+        \xac\0\x23\0\x01\0\xa7\0\xa2\0\x07\0\x0e\0\xc8\0\xa2\0\xc8\0\x9e\0\xc8\0\x9d\0\xca\0\xa2\0\
+        \xca\0\xcc\0\xa2\0\xcc\0\xac\0\xa2\0\xac\0\xb1\0\xa2\0\xb1\0\x9f\0\xca\0\xda\0\xb6\0\xa2\0\
+        \xb6\0\xa0\0\xcc\0\xdb\0\xa1\0\xac\0\xdc\0\x98\0\xa7\0\xdd\0\xc7\0\xdd\0\xde\0\xbb\0\xde\0\
+        \xdf\0\x04\0\xdf\0\xe0\0\x04\0\x04\0\xbd\0\x9d\0\xbd\0\xbe\0\xda\0\xbe\0\xbf\0\xdb\0\xbf\0\
+        \xc0\0\xdc\0\xc0\0\x10\0\x14\0\x89\0\x9f\0\xc8\0\x89\0\x8a\0\xa0\0\xc8\0\x8a\0\x8b\0\xa1\0\
+        \xc8\0\x8b\0\x8d\0\x9e\0\xca\0\x8d\0\x8e\0\xa0\0\xca\0\x8e\0\x8f\0\xa1\0\xca\0\x8f\0\x91\0\
+        \x9e\0\xcc\0\x91\0\x92\0\x9f\0\xcc\0\x92\0\x93\0\xa1\0\xcc\0\x93\0\x95\0\x9e\0\xac\0\x95\0\
+        \x96\0\x9f\0\xac\0\x96\0\x97\0\xa0\0\xac\0\x97\0\xa3\0\x9e\0\xb1\0\xa3\0\xa4\0\x9f\0\xb1\0\
+        \xa4\0\xa5\0\xa0\0\xb1\0\xa5\0\xa6\0\xa1\0\xb1\0\xa6\0\xa8\0\x9e\0\xb6\0\xa8\0\xa9\0\x9f\0\
+        \xb6\0\xa9\0\xaa\0\xa0\0\xb6\0\xaa\0\xab\0\xa1\0\xb6\0\xab\0\x22\0\x03\0l\0\xc8\0\xbd\0\
+        \xca\0\x89\0\xcc\0\x8a\0\xac\0\x8b\0\xe1\0\xb1\0\xc8\0\x8d\0\xca\0\xbe\0\xcc\0\x8e\0\xac\0\
+        \x8f\0\xb1\0\xb6\0\xc8\0\x91\0\xca\0\x92\0\xcc\0\xbf\0\xac\0\x93\0\xb6\0\x0d\0\x0f\0\x88\0\
+        \xb2\0\x8c\0\xb3\0\x90\0\xb4\0\x94\0\xb5\0\xe2\0\x88\0\xad\0\x8c\0\xae\0\x90\0\xaf\0\x94\0\
+        \xb0\0\xe3\0\x88\0\xb7\0\x8c\0\xb8\0\x90\0\xb9\0\x94\0\xba\0\xe4\0\x12\0n\0\x24\0p\0\x36\0\
+        q\0H\0r\0\xe5\0\x12\0o\0\x24\0u\0\x36\0w\0H\0y\0\xe6\0\x16\0o\0\x28\0u\0\x3a\0w\0L\0y\0\
+        \xe7\0\x24\0\x88\0\x36\0\x8c\0H\0\x90\0Z\0\x94\0\xe8\0\x28\0\x88\0\x3a\0\x8c\0L\0\x90\0\
+        \x5e\0\x94\0\xe9\0\x80\0\x88\0\x81\0\x8c\0\x82\0\x90\0\x83\0\x94\0\xea\0\x84\0\x88\0\x85\0\
+        \x8c\0\x86\0\x90\0\x87\0\x94\0\xeb\0\x24\0\xc8\0\x36\0\xca\0H\0\xcc\0Z\0\xac\0\xec\0\x28\0\
+        \xc8\0\x3a\0\xca\0L\0\xcc\0\x5e\0\xac\0\xed\0\x80\0\xc8\0\x81\0\xca\0\x82\0\xcc\0\x83\0\
+        \xac\0\xee\0\x84\0\xc8\0\x85\0\xca\0\x86\0\xcc\0\x87\0\xac\0\xef\0\x99\0\xc8\0\x9a\0\xca\0\
+        \x9b\0\xcc\0\x9c\0\xac\0\xf0\0\x07\0\x0f\0\xe2\0\xa2\0\xe2\0\xe3\0\xa2\0\xe3\0\xe4\0\xa2\0\
+        \xa2\0\xe9\0\xd8\0\xd8\0\xea\0\xcd\0\xcd\0\x98\0\xeb\0\xeb\0\xed\0\xdf\0\xdf\0\xee\0\xde\0\
+        \xde\0\xef\0\xdd\0\xdd\0\xa7\0\xf0\0\xf0\0\xa7\0\xe1\0\xef\0\x98\0\xef\0\xee\0\xc7\0\xee\0\
+        \xed\0\xbb\0\xed\0\xea\0\x04\0\xea\0\xe9\0\x08\0\x0f\0\xb2\0\x9e\0\xe2\0\xb2\0\xb3\0\x9f\0\
+        \xe2\0\xb3\0\xb4\0\xa0\0\xe2\0\xb4\0\xb5\0\xa1\0\xe2\0\xb5\0\xad\0\x9e\0\xe3\0\xad\0\xae\0\
+        \x9f\0\xe3\0\xae\0\xaf\0\xa0\0\xe3\0\xaf\0\xb0\0\xa1\0\xe3\0\xb0\0\xb7\0\x9e\0\xa2\0\xb7\0\
+        \xb8\0\x9f\0\xa2\0\xb8\0\xb9\0\xa0\0\xa2\0\xb9\0\xba\0\xa1\0\xa2\0\xba\0\xe5\0Z\0s\0\xe5\0\
+        \xe6\0Z\0\x7b\0\xe6\0\xe7\0\x5e\0\x7b\0\xe7\0\x0d\0\x03\0\xc8\0\xb2\0\xca\0\xb3\0\xcc\0\
+        \xb4\0\xac\0\xb5\0\xe4\0\xc8\0\xad\0\xca\0\xae\0\xcc\0\xaf\0\xac\0\xb0\0\xf1\0\xc8\0\xb7\0\
+        \xca\0\xb8\0\xcc\0\xb9\0\xac\0\xba\0\xf2\0\x23\0\x01\0\xe1\0\xf3\0\x07\0\x08\0\xe4\0\xf3\0\
+        \xe4\0\xb1\0\xf3\0\xb1\0\xb6\0\xf3\0\xb6\0\x89\0\xb1\0\xf4\0\x8a\0\xb6\0\xf5\0\xf1\0\xf3\0\
+        \xf1\0\xf2\0\xf3\0\xf2\0\xbb\0\xe7\0\xe7\0\x08\0\x09\0\xb3\0\x89\0\xe4\0\xb3\0\xb4\0\x8a\0\
+        \xe4\0\xb4\0\xb5\0\x8b\0\xe4\0\xb5\0\xae\0\x89\0\xf1\0\xae\0\xaf\0\x8a\0\xf1\0\xaf\0\xb0\0\
+        \x8b\0\xf1\0\xb0\0\xb8\0\x89\0\xf2\0\xb8\0\xb9\0\x8a\0\xf2\0\xb9\0\xba\0\x8b\0\xf2\0\xba\0\
+        \x0e\0\x03\0\xe3\0\xc8\0\x95\0\xca\0\x96\0\xcc\0\x97\0\xac\0\xc0\0\xe3\0\xe2\0\xc8\0\xa3\0\
+        \xca\0\xa4\0\xcc\0\xa5\0\xac\0\xa6\0\xe2\0\xa2\0\xc8\0\xa8\0\xca\0\xa9\0\xcc\0\xaa\0\xac\0\
+        \xab\0\xa2\0\x07\0\x04\0\xe3\0\xf3\0\xe3\0\xe2\0\xf3\0\xe2\0\xa2\0\xf3\0\xf3\0\x8b\0\xe3\0\
+        \xa2\0\x16\0\x03\0\xb2\0\xbd\0\xe4\0\xb1\0\xb3\0\xb6\0\xb4\0\xe3\0\xb5\0\xb2\0\xad\0\xbd\0\
+        \xf1\0\xb1\0\xae\0\xb6\0\xaf\0\xe3\0\xb0\0\xad\0\xb7\0\xbd\0\xf2\0\xb1\0\xb8\0\xb6\0\xb9\0\
+        \xe3\0\xba\0\xb7\0\x04\0\x02\0\xbe\0\xf4\0\xbe\0\xbf\0\xf5\0\xbf\0\x10\0\x04\0\x8e\0\x8a\0\
+        \xb1\0\x8e\0\x8f\0\x8b\0\xb1\0\x8f\0\x92\0\x89\0\xb6\0\x92\0\x93\0\x8b\0\xb6\0\x93\0\x02\0\
+        \x06\0\xe2\0\x8d\0\x8d\0\xe4\0\xa3\0\xa3\0\xf3\0\x91\0\x91\0\xc0\0\xa2\0\xc0\0\xf1\0\x95\0\
+        \x95\0\xf2\0\xa8\0\xa8\0\x1c\0\x02\0\x8d\0\xb1\0\xbe\0\xb6\0\x8e\0\xbd\0\xb1\0\xe3\0\x8f\0\
+        \x8d\0\x91\0\xb1\0\x92\0\xb6\0\xbf\0\xbd\0\xb6\0\xe3\0\x93\0\x91\0\x23\0\x01\0\xb2\0\xf2\0\
+        \x07\0\x0c\0\x8d\0\xf2\0\x8d\0\x91\0\xf2\0\x91\0\xb3\0\x8d\0\xf1\0\xb4\0\x91\0\xe4\0\xad\0\
+        \xf2\0\xad\0\xb7\0\xf2\0\xb7\0\xe1\0\xb2\0\xf6\0\xa7\0\xf6\0\xf7\0\x98\0\xf7\0\xf8\0\xc7\0\
+        \xf8\0\xf9\0\xbb\0\xf9\0\xfa\0\x04\0\xfa\0\xfb\0\x08\0\x08\0\xa4\0\x89\0\xe2\0\xa4\0\xa5\0\
+        \x8a\0\xe2\0\xa5\0\xa6\0\x8b\0\xe2\0\xa6\0\x96\0\x89\0\xe3\0\x96\0\x97\0\x8a\0\xe3\0\x97\0\
+        \xa9\0\x89\0\xf3\0\xa9\0\xaa\0\x8a\0\xf3\0\xaa\0\xab\0\x8b\0\xf3\0\xab\0\x16\0\x03\0\xa3\0\
+        \xbd\0\xe2\0\xb1\0\xa4\0\xb6\0\xa5\0\xe3\0\xa6\0\xe2\0\x95\0\xbd\0\xe3\0\xb1\0\x96\0\xb6\0\
+        \x97\0\xe3\0\xc0\0\x95\0\xa8\0\xbd\0\xf3\0\xb1\0\xa9\0\xb6\0\xaa\0\xe3\0\xab\0\xf3\0\x07\0\
+        \x04\0\xe2\0\xf2\0\xe2\0\x95\0\xf2\0\x95\0\xf3\0\xf2\0\xf2\0\xb5\0\x95\0\xf3\0\x10\0\x12\0\
+        \xa4\0\xb3\0\xe2\0\xa4\0\xa5\0\xb4\0\xe2\0\xa5\0\xa6\0\xb5\0\xe2\0\xa6\0\x8e\0\xb4\0\x8d\0\
+        \x8e\0\x8f\0\xb5\0\x8d\0\x8f\0\x92\0\xb3\0\x91\0\x92\0\x93\0\xb5\0\x91\0\x93\0\x96\0\xb3\0\
+        \x95\0\x96\0\x97\0\xb4\0\x95\0\x97\0\xb8\0\xb3\0\xb7\0\xb8\0\xb9\0\xb4\0\xb7\0\xb9\0\xba\0\
+        \xb5\0\xb7\0\xba\0\xa9\0\xb3\0\xf2\0\xa9\0\xaa\0\xb4\0\xf2\0\xaa\0\xab\0\xb5\0\xf2\0\xab\0\
+        \xae\0\xb3\0\xad\0\xae\0\xaf\0\xb4\0\xad\0\xaf\0\xb0\0\xb5\0\xad\0\xb0\0\x1e\0\x02\0l\0\
+        \x8d\0\xa4\0\x91\0\xa5\0\x95\0\xa6\0\xa8\0\xb7\0\x8d\0\xa9\0\x91\0\xaa\0\x95\0\xab\0\xb7\0\
+        \x04\0\x03\0\xbe\0\xf1\0\xbe\0\xbf\0\xe4\0\xbf\0\xc0\0\xf3\0\xc0\0\x1e\0\x03\0\xe2\0\x8d\0\
+        \xbe\0\x91\0\x8e\0\x95\0\x8f\0\xe2\0\xf2\0\x8d\0\x92\0\x91\0\xbf\0\x95\0\x93\0\xf2\0\xad\0\
+        \x8d\0\x96\0\x91\0\x97\0\x95\0\xc0\0\xad\0\x23\0\x01\0\xa8\0\xa3\0\x07\0\x0e\0\xe2\0\xa3\0\
+        \xe2\0\xa4\0\xe2\0\xfc\0\xf2\0\xa3\0\xf2\0\xad\0\xa3\0\xad\0\xb7\0\xa3\0\xb7\0\xa5\0\xf2\0\
+        \xfd\0\xa6\0\xad\0\xfe\0\xb2\0\xa8\0\xff\0\xe1\0\xff\0\0\x01\xa7\0\0\x01\x01\x01\x98\0\x01\
+        \x01\x02\x01\xc7\0\x02\x01\x03\x01\xbb\0\x03\x01\x04\x01\x04\0\x04\x01\x05\x01\x04\0\x03\0\
+        \xbe\0\xfc\0\xbe\0\xbf\0\xfd\0\xbf\0\xc0\0\xfe\0\xc0\0\x10\0\x09\0\x8e\0\xa5\0\xe2\0\x8e\0\
+        \x8f\0\xa6\0\xe2\0\x8f\0\x92\0\xa4\0\xf2\0\x92\0\x93\0\xa6\0\xf2\0\x93\0\x96\0\xa4\0\xad\0\
+        \x96\0\x97\0\xa5\0\xad\0\x97\0\xa9\0\xa4\0\xb7\0\xa9\0\xaa\0\xa5\0\xb7\0\xaa\0\xab\0\xa6\0\
+        \xb7\0\xab\0\x1e\0\x02\0l\0\xe2\0\xbe\0\xf2\0\x8e\0\xad\0\x8f\0\x06\x01\xb7\0\xe2\0\x92\0\
+        \xf2\0\xbf\0\xad\0\x93\0\xb7\0\x0b\0\x15\0\x8d\0\xb8\0\x91\0\xb9\0\x95\0\xba\0\x07\x01\x8d\
+        \0\xae\0\x91\0\xaf\0\x95\0\xb0\0\x08\x01\x36\0\x8d\0H\0\x91\0Z\0\x95\0\x09\x01\x3a\0\x8d\0\
+        L\0\x91\0\x5e\0\x95\0\x0a\x01\x81\0\x8d\0\x82\0\x91\0\x83\0\x95\0\x0b\x01\x85\0\x8d\0\x86\
+        \0\x91\0\x87\0\x95\0\x0c\x01\x9a\0\x8d\0\x9b\0\x91\0\x9c\0\x95\0\x0d\x01\x9f\0\x8d\0\xa0\0\
+        \x91\0\xa1\0\x95\0\x0e\x01\x89\0\x8d\0\x8a\0\x91\0\x8b\0\x95\0\x0f\x01\x36\0\xe2\0H\0\xf2\
+        \0Z\0\xad\0\x10\x01\x3a\0\xe2\0L\0\xf2\0\x5e\0\xad\0\x11\x01\x81\0\xe2\0\x82\0\xf2\0\x83\0\
+        \xad\0\x12\x01\x85\0\xe2\0\x86\0\xf2\0\x87\0\xad\0\x13\x01\x9a\0\xe2\0\x9b\0\xf2\0\x9c\0\
+        \xad\0\x14\x01\x9f\0\xe2\0\xa0\0\xf2\0\xa1\0\xad\0\x15\x01\x89\0\xe2\0\x8a\0\xf2\0\x8b\0\
+        \xad\0\x16\x01\xb3\0\xe2\0\xb4\0\xf2\0\xb5\0\xad\0\x17\x01\x37\0\x8d\0I\0\x91\0\x5b\0\x95\
+        \0\x18\x01\x37\0\xe2\0I\0\xf2\0\x5b\0\xad\0\x19\x01\x38\0\x8d\0J\0\x91\0\x5c\0\x95\0\x1a\
+        \x01\x38\0\xe2\0J\0\xf2\0\x5c\0\xad\0\x1b\x01\x07\0\x17\0\x07\x01\xa3\0\x07\x01\x08\x01\
+        \xa3\0\xa3\0\x0a\x01\xfa\0\xfa\0\x0b\x01\xf9\0\xf9\0\x0c\x01\xf8\0\xf8\0\x0d\x01\xf7\0\xf7\
+        \0\x0e\x01\xf6\0\xf6\0\xb2\0\x0f\x01\x0f\x01\x11\x01\x04\x01\x04\x01\x12\x01\x03\x01\x03\
+        \x01\x13\x01\x02\x01\x02\x01\x14\x01\x01\x01\x01\x01\x15\x01\0\x01\0\x01\x16\x01\xff\0\xff\
+        \0\xa8\0\x17\x01\x17\x01\xa8\0\x06\x01\x16\x01\xb2\0\x16\x01\x15\x01\xe1\0\x15\x01\x14\x01\
+        \xa7\0\x14\x01\x13\x01\x98\0\x13\x01\x12\x01\xc7\0\x12\x01\x11\x01\xbb\0\x11\x01\x0e\x01\
+        \x04\0\x0e\x01\x0d\x01\x08\0\x06\0\xb8\0\xa4\0\x07\x01\xb8\0\xb9\0\xa5\0\x07\x01\xb9\0\xba\
+        \0\xa6\0\x07\x01\xba\0\xae\0\xa4\0\xa3\0\xae\0\xaf\0\xa5\0\xa3\0\xaf\0\xb0\0\xa6\0\xa3\0\
+        \xb0\0\x0b\0\x02\0\xe2\0\xb8\0\xf2\0\xb9\0\xad\0\xba\0\x0c\x01\xe2\0\xae\0\xf2\0\xaf\0\xad\
+        \0\xb0\0\x0b\x01\x23\0\x01\0\x06\x01\x0a\x01\x07\0\x04\0\x0c\x01\x0a\x01\x0c\x01\xb7\0\x0a\
+        \x01\xb7\0\x8e\0\xb7\0\x08\x01\x0b\x01\x0a\x01\x0b\x01\x08\0\x04\0\xb9\0\x8e\0\x0c\x01\xb9\
+        \0\xba\0\x8f\0\x0c\x01\xba\0\xaf\0\x8e\0\x0b\x01\xaf\0\xb0\0\x8f\0\x0b\x01\xb0\0\x0c\0\x02\
+        \0\xa3\0\xe2\0\x96\0\xf2\0\x97\0\xad\0\xc0\0\xa3\0\x07\x01\xe2\0\xa9\0\xf2\0\xaa\0\xad\0\
+        \xab\0\x07\x01\x07\0\x03\0\xa3\0\x0a\x01\xa3\0\x07\x01\x0a\x01\x0a\x01\x8f\0\xa3\0\x07\x01\
+        \x14\0\x0a\0\xb8\0\xbe\0\x0c\x01\xb7\0\xb9\0\xa3\0\xba\0\xb8\0\xae\0\xbe\0\x0b\x01\xb7\0\
+        \xaf\0\xa3\0\xb0\0\xae\0\x24\0\x36\0\xb1\0H\0\xb6\0Z\0\xe3\0\x1c\x01\x28\0\x3a\0\xb1\0L\0\
+        \xb6\0\x5e\0\xe3\0\x1d\x01\x80\0\x81\0\xb1\0\x82\0\xb6\0\x83\0\xe3\0\x80\0\x84\0\x85\0\xb1\
+        \0\x86\0\xb6\0\x87\0\xe3\0\x84\0\x99\0\x9a\0\xb1\0\x9b\0\xb6\0\x9c\0\xe3\0\x99\0\x9e\0\x9f\
+        \0\xb1\0\xa0\0\xb6\0\xa1\0\xe3\0\x9e\0\x25\0\x37\0\xb1\0I\0\xb6\0\x5b\0\xe3\0\x1e\x01\x26\
+        \0\x38\0\xb1\0J\0\xb6\0\x5c\0\xe3\0\x1f\x01\x04\0\x01\0\xbf\0\x08\x01\xbf\0\x10\0\x01\0\
+        \x93\0\x8f\0\xb7\0\x93\0\x02\0\x04\0\x0a\x01\x92\0\x92\0\x0c\x01\xa9\0\xa9\0\xc0\0\x07\x01\
+        \xc0\0\x0b\x01\x96\0\x96\0\x1a\0\x01\0\x92\0\xb7\0\xbf\0\xbe\0\xb7\0\xa3\0\x93\0\x92\0\x23\
+        \0\x01\0\xb8\0\x0b\x01\x07\0\x11\0\x92\0\x0b\x01\x92\0\xb9\0\x92\0\x0c\x01\xae\0\x0b\x01\
+        \xae\0\x1d\x01\xea\0\xea\0\x80\0\xed\0\xed\0\x84\0\xee\0\xee\0\x99\0\xef\0\xef\0\xe1\0\x9e\
+        \0\x9e\0\x06\x01\xb8\0\x99\0\xa8\0\x99\0\x84\0\xb2\0\x84\0\x80\0\xe1\0\x80\0\x1d\x01\xa7\0\
+        \x1d\x01\x20\x01\x98\0\x20\x01\x21\x01\xc7\0\x21\x01\x22\x01\xbb\0\x22\x01\x23\x01\x04\0\
+        \x23\x01\x24\x01\x08\0\x03\0\xaa\0\x8e\0\x0a\x01\xaa\0\xab\0\x8f\0\x0a\x01\xab\0\x97\0\x8e\
+        \0\xa3\0\x97\0\x14\0\x03\0\xa9\0\xbe\0\x0a\x01\xb7\0\xaa\0\xa3\0\xab\0\x0a\x01\x96\0\xbe\0\
+        \xa3\0\xb7\0\x97\0\xa3\0\xc0\0\x96\0\x27\0\x39\0\xb1\0K\0\xb6\0\x5d\0\xe3\0\xe3\0\x07\0\
+        \x03\0\x0a\x01\x0b\x01\x0a\x01\x96\0\x0b\x01\x0b\x01\xba\0\x0b\x01\x96\0\x10\0\x06\0\xaa\0\
+        \xb9\0\x0a\x01\xaa\0\xab\0\xba\0\x0a\x01\xab\0\x93\0\xba\0\x92\0\x93\0\x97\0\xb9\0\x0b\x01\
+        \x97\0\xaf\0\xb9\0\xae\0\xaf\0\xb0\0\xba\0\xae\0\xb0\0\x18\0\x01\0l\0\x92\0\xaa\0\x0b\x01\
+        \xab\0\xb6\0\x04\0\x02\0\xbf\0\x0c\x01\xbf\0\xc0\0\x96\0\xc0\0\x18\0\x02\0\x0a\x01\x92\0\
+        \xbf\0\x0b\x01\x93\0\x0a\x01\xae\0\x92\0\x97\0\x0b\x01\xc0\0\xae\0\x23\0\x01\0\xb6\0\xb1\0\
+        \x07\0\x0e\0\x0a\x01\xb1\0\x0a\x01\xaa\0\x0a\x01\xa9\0\xae\0\xb1\0\xae\0\xab\0\xae\0\x25\
+        \x01\xb8\0\xb6\0\x26\x01\x06\x01\x26\x01\x27\x01\xa8\0\x27\x01\x28\x01\xb2\0\x28\x01\x29\
+        \x01\xe1\0\x29\x01\x2a\x01\xa7\0\x2a\x01\x2b\x01\x98\0\x2b\x01\x2c\x01\xc7\0\x2c\x01\x2d\
+        \x01\xbb\0\x2d\x01\x2e\x01\x04\0\x2e\x01\x2f\x01\x04\0\x02\0\xbf\0\xa9\0\xbf\0\xc0\0\x25\
+        \x01\xc0\0\x10\0\x02\0\x93\0\xab\0\x0a\x01\x93\0\x97\0\xaa\0\xae\0\x97\0\x18\0\x01\0l\0\
+        \x0a\x01\xbf\0\xae\0\x93\0\x30\x01\x09\0\x1c\0\x92\0\xaf\0\x0b\x01\xb0\0\x31\x01H\0\x92\0Z\
+        \0\x0b\x01\x32\x01L\0\x92\0\x5e\0\x0b\x01\x33\x01\x82\0\x92\0\x83\0\x0b\x01\x34\x01\x86\0\
+        \x92\0\x87\0\x0b\x01\x35\x01\x9b\0\x92\0\x9c\0\x0b\x01\x36\x01\xa0\0\x92\0\xa1\0\x0b\x01\
+        \x37\x01\x8a\0\x92\0\x8b\0\x0b\x01\x38\x01\xb4\0\x92\0\xb5\0\x0b\x01\x39\x01\xa5\0\x92\0\
+        \xa6\0\x0b\x01\x3a\x01\x8e\0\x92\0\x8f\0\x0b\x01\x3b\x01H\0\x0a\x01Z\0\xae\0\x3c\x01L\0\
+        \x0a\x01\x5e\0\xae\0\x3d\x01\x82\0\x0a\x01\x83\0\xae\0\x3e\x01\x86\0\x0a\x01\x87\0\xae\0\
+        \x3f\x01\x9b\0\x0a\x01\x9c\0\xae\0\x40\x01\xa0\0\x0a\x01\xa1\0\xae\0A\x01\x8a\0\x0a\x01\
+        \x8b\0\xae\0B\x01\xb4\0\x0a\x01\xb5\0\xae\0C\x01\xa5\0\x0a\x01\xa6\0\xae\0D\x01\x8e\0\x0a\
+        \x01\x8f\0\xae\0E\x01\xb9\0\x0a\x01\xba\0\xae\0F\x01I\0\x92\0\x5b\0\x0b\x01G\x01I\0\x0a\
+        \x01\x5b\0\xae\0H\x01J\0\x92\0\x5c\0\x0b\x01I\x01J\0\x0a\x01\x5c\0\xae\0J\x01K\0\x92\0\x5d\
+        \0\x0b\x01\x0b\x01K\0\x0a\x01\x5d\0\xae\0\x92\0\x07\0\x1f\0\x31\x01\xb1\0\xb1\0\x33\x01\
+        \x23\x01\x23\x01\x34\x01\x22\x01\x22\x01\x35\x01\x21\x01\x21\x01\x36\x01\x20\x01\x20\x01\
+        \x37\x01\x1d\x01\x1d\x01\x38\x01\x80\0\x80\0\x39\x01\x84\0\x84\0\x3a\x01\x99\0\x99\0\xb8\0\
+        \x3b\x01\x3b\x01\x3d\x01\x2e\x01\x2e\x01\x3e\x01\x2d\x01\x2d\x01\x3f\x01\x2c\x01\x2c\x01\
+        \x40\x01\x2b\x01\x2b\x01A\x01\x2a\x01\x2a\x01B\x01\x29\x01\x29\x01C\x01\x28\x01\x28\x01D\
+        \x01\x27\x01\x27\x01E\x01\x26\x01\x26\x01\xb6\0F\x01F\x01\xb6\0\x30\x01E\x01\xb8\0E\x01D\
+        \x01\x06\x01D\x01C\x01\xa8\0C\x01B\x01\xb2\0B\x01A\x01\xe1\0A\x01\x40\x01\xa7\0\x40\x01\
+        \x3f\x01\x98\0\x3f\x01\x3e\x01\xc7\0\x3e\x01\x3d\x01\xbb\0\x3d\x01\x3a\x01\x04\0\x3a\x01\
+        \x39\x01\x08\0\x02\0\xaf\0\xaa\0\xb1\0\xaf\0\xb0\0\xab\0\xb1\0\xb0\0\x09\0\x01\0\x0a\x01\
+        \xaf\0\xae\0\xb0\0\x38\x01\x23\0\x01\0\x30\x01\x37\x01\x07\0\x01\0\x38\x01\x37\x01\x38\x01\
+        \x0a\0\x01\0\xb1\0\x0a\x01\x97\0\xae\0\xc0\0\xae\0\x07\0\x02\0\xae\0\x37\x01\x37\x01\x93\0\
+        \x37\x01\xae\0\x08\0\x01\0\xb0\0\x93\0\x38\x01\xb0\0\x12\0\x0d\0\xaf\0\xbf\0\x38\x01\x37\
+        \x01\xb0\0\xaf\0\x36\0H\0\xb7\0Z\0\xa3\0\x0a\x01\x3a\0L\0\xb7\0\x5e\0\xa3\0\xb1\0\x81\0\
+        \x82\0\xb7\0\x83\0\xa3\0\x81\0\x85\0\x86\0\xb7\0\x87\0\xa3\0\x85\0\x9a\0\x9b\0\xb7\0\x9c\0\
+        \xa3\0\x9a\0\x9f\0\xa0\0\xb7\0\xa1\0\xa3\0\x9f\0\x89\0\x8a\0\xb7\0\x8b\0\xa3\0\x89\0\xb3\0\
+        \xb4\0\xb7\0\xb5\0\xa3\0\xb3\0\xa4\0\xa5\0\xb7\0\xa6\0\xa3\0\xa4\0\x37\0I\0\xb7\0\x5b\0\
+        \xa3\0\x36\x01\x38\0J\0\xb7\0\x5c\0\xa3\0\x35\x01\x39\0K\0\xb7\0\x5d\0\xa3\0\xa3\0\x02\0\
+        \x04\0\xc0\0\xae\0\xc0\0\x38\x01\x97\0\x97\0\x0c\x01\x96\0\x96\0\xa9\0\x25\x01\x25\x01\x12\
+        \0\x01\0\x97\0\xbf\0\x37\x01\x37\x01\xc0\0\x97\0\x23\0\x01\0\xaf\0\xa9\0\x07\0\x32\0\x97\0\
+        \xa9\0\xa9\0\xb0\0\xa9\0\x97\0\xb1\0\x0e\x01\x0e\x01\x81\0\x11\x01\x11\x01\x85\0\x12\x01\
+        \x12\x01\x9a\0\x13\x01\x13\x01\x9f\0\x14\x01\x14\x01\x89\0\x15\x01\x15\x01\xb3\0\x16\x01\
+        \x16\x01\x06\x01\xa4\0\xa4\0Z\0\xa9\0\xb3\0\x30\x01\xaf\0\x89\0\xb6\0\x89\0\x9f\0\xb8\0\
+        \x9f\0\x9a\0\x06\x01\x9a\0\x85\0\xa8\0\x85\0\x81\0\xb2\0\x81\0\xb1\0\xe1\0\xb1\0\x0c\x01\
+        \xa7\0\x0c\x01\x38\x01\x98\0\x38\x01\xb7\0\xc7\0\xb7\0\x34\x01\xbb\0\x34\x01\x33\x01\x04\0\
+        \x33\x01\x31\x01\x5e\0\xa9\0K\x01K\x01\x33\x01\x33\x01\x83\0\xa9\0K\x01K\x01\x34\x01\x34\
+        \x01\x87\0\xa9\0K\x01K\x01\xb7\0\xb7\0\x9c\0\xa9\0K\x01K\x01\x38\x01\x38\x01\xa1\0\xa9\0K\
+        \x01K\x01\x0c\x01\x0c\x01\x8b\0\xa9\0K\x01K\x01\xb1\0\xb1\0\xb5\0\xa9\0K\x01K\x01\x81\0\
+        \x81\0\xa6\0\xa9\0K\x01K\x01\x85\0\x85\0\x8f\0\xa9\0K\x01K\x01\x9a\0\x9a\0\xba\0\xa9\0K\
+        \x01K\x01\x9f\0\x9f\0\xab\0\xa9\0K\x01K\x01\x89\0\x89\0\x93\0\xa9\0K\x01\xaf\0K\x01K\x01\
+        \x5b\0\xa9\0L\x01\x5c\0\xa9\0M\x01\x5d\0\xa9\0N\x01\x04\0\x02\0\xc0\0\x97\0\xc0\0\xbf\0\
+        \xae\0\xae\0\x10\0\x10\0l\0\xa9\0\xc0\0\xa9\0H\0Z\0\x37\x01\xbf\0L\0\x5e\0\x37\x01O\x01\
+        \x82\0\x83\0\x37\x01\x82\0\x86\0\x87\0\x37\x01\x86\0\x9b\0\x9c\0\x37\x01\x9b\0\xa0\0\xa1\0\
+        \x37\x01\xa0\0\x8a\0\x8b\0\x37\x01\x8a\0\xb4\0\xb5\0\x37\x01\xb4\0\xa5\0\xa6\0\x37\x01\xa5\
+        \0\x8e\0\x8f\0\x37\x01\x8e\0\xb9\0\xba\0\x37\x01\xb9\0\xaa\0\xab\0\x37\x01\xaa\0I\0\x5b\0\
+        \x37\x01P\x01J\0\x5c\0\x37\x01Q\x01K\0\x5d\0\x37\x01\x37\x01\x07\0\x25\0\xaf\0\xa9\0\xaf\0\
+        \x30\x01\xaf\0R\x01\xb6\0R\x01\xb6\0\xb8\0\xb6\0\xb8\0\x06\x01\xb8\0\x06\x01\xa8\0\x06\x01\
+        \xa8\0\xb2\0\xa8\0\xb2\0\xe1\0\xb2\0\xe1\0\xa7\0\xe1\0\xa7\0\x98\0\xa7\0\x98\0\xc7\0\x98\0\
+        \xc7\0\xbb\0\xc7\0\xbb\0\x04\0\xbb\0S\x01\x5e\0\xbb\0\xbb\0\x83\0\xc7\0\xc7\0\x87\0\x98\0\
+        \x98\0\x9c\0\xa7\0\xa7\0\xa1\0\xe1\0\xe1\0\x8b\0\xb2\0\xb2\0\xb5\0\xa8\0\xa8\0\xa6\0\x06\
+        \x01\x06\x01\x8f\0\xb8\0\xb8\0\xba\0\xb6\0\xb6\0\xab\0R\x01R\x01\x93\0\xaf\0\xaf\0O\x01\
+        \x3a\x01\x3a\x01\x82\0\x3d\x01\x3d\x01\x86\0\x3e\x01\x3e\x01\x9b\0\x3f\x01\x3f\x01\xa0\0\
+        \x40\x01\x40\x01\x8a\0A\x01A\x01\xb4\0B\x01B\x01\xa5\0C\x01C\x01\x8e\0D\x01D\x01\xb9\0E\
+        \x01E\x01\x30\x01\xaa\0\xaa\0\xb0\0\xa9\0\xa9\0\x03\0\x08\0\x7c\0z\0x\0x\0x\0t\0v\0v\0\xc6\
+        \0\xc5\0\xc4\0\xc4\0\xc4\0\xc2\0\xc3\0\xc3\0\xcf\0\xd7\0\xcb\0\xcb\0\xdc\0\xdb\0\x9d\0\x9d\
+        \0\xf3\0\xf1\0\xe4\0\xe4\0\xfe\0\xfc\0\xfd\0\xfd\0\x11\0\x01\0\x04\0\xe5\0\0\0v\0\xe5\0\
+        \x13\0\x01\0\xe6\0\xd3\0\xc3\0\xe5\0\0\0\xe7\0\xe6\0\x06\0\x04\0\xc1\0\xd2\0\xd1\0\xd1\0\
+        \xd1\0\xbc\0\xd0\0\xd0\0\xa2\0\xf5\0\xbd\0\xbd\0\x07\x01\xbe\0\x08\x01\x08\x01\x1b\0\x01\0\
+        \xce\0\xd5\0\xe5\0\x7f\0\0\0\xd4\0\xd0\0\xe6\0\xce\0\x02\0\x04\0\xcb\0\xd6\0\xd6\0\x9d\0\
+        \xda\0\xda\0\x03\0v\0\x9d\0\xc3\0\x9d\0\xcb\0\x15\0\x01\0\xe8\0\xd9\0\xe5\0\xcd\0\xe6\0\
+        \xeb\0\0\0\xd8\0\xe8\0\x10\0\x01\0\xe8\0\xd6\0\xce\0\xe8\0\x0d\0\x15\0\xec\0\xe0\0\xe5\0\
+        \xde\0\xe6\0\xdd\0\xda\0\xe8\0\xec\0\x1c\x01\xe9\0\xe5\0\xed\0\xe6\0\xee\0\xe8\0\x9e\0\x1c\
+        \x01\x09\x01\xfb\0\xe5\0\xf9\0\xe6\0\xf8\0\xe8\0\xf6\0\x09\x01\x10\x01\x05\x01\xe5\0\x03\
+        \x01\xe6\0\x02\x01\xe8\0\0\x01\x10\x01\x0a\x01\x0d\x01\xe5\0\x11\x01\xe6\0\x12\x01\xe8\0\
+        \x14\x01\x0a\x01\x32\x01\x24\x01\xe5\0\x22\x01\xe6\0\x21\x01\xe8\0\x1d\x01\x32\x01\x3c\x01\
+        \x2f\x01\xe5\0\x2d\x01\xe6\0\x2c\x01\xe8\0\x2a\x01\x3c\x01\xbf\0\x39\x01\xe5\0\x3d\x01\xe6\
+        \0\x3e\x01\xe8\0\x40\x01\xbf\0\xb3\0\x31\x01\xe5\0\x34\x01\xe6\0\xb7\0\xe8\0\x0c\x01\xb3\0\
+        \x13\0n\0\x25\0p\0\x37\0q\0I\0r\0\xbe\0\x13\0o\0\x25\0u\0\x37\0w\0I\0y\0\x07\x01\x25\0\x88\
+        \0\x37\0\x8c\0I\0\x90\0\x5b\0\x94\0\xf5\0\x25\0\xc8\0\x37\0\xca\0I\0\xcc\0\x5b\0\xac\0\xa2\
+        \0\x14\0n\0\x26\0p\0\x38\0q\0J\0r\0\xbc\0\x14\0o\0\x26\0u\0\x38\0w\0J\0y\0\xd1\0\x26\0\x88\
+        \0\x38\0\x8c\0J\0\x90\0\x5c\0\x94\0\xd2\0\x26\0\xc8\0\x38\0\xca\0J\0\xcc\0\x5c\0\xac\0\xc1\
+        \0\x15\0n\0\x27\0p\0\x39\0q\0K\0r\0r\0\x15\0o\0\x27\0u\0\x39\0w\0K\0y\0y\0\x27\0\x88\0\x39\
+        \0\x8c\0K\0\x90\0\x5d\0\x94\0\x94\0\x27\0\xc8\0\x39\0\xca\0K\0\xcc\0\x5d\0\xac\0\xac\0\x18\
+        \0\x01\0\xec\0\0\0\xdf\0\xce\0\xf0\0\xec\0\x04\0\x03\0\xbd\0\xf4\0\xf4\0\xd0\0\xcb\0\xbd\0\
+        \xd6\0\xbd\0\xcc\0\x1e\0\x01\0\x1c\x01\0\0\xea\0\xce\0\xef\0\xf4\0\xec\0\x1c\x01\x20\0\x01\
+        \0\x09\x01\xec\0\x0f\x01\0\0\xfa\0\xce\0\xf7\0\xe4\0\x1c\x01\x09\x01\x1c\0\x02\0\x10\x01\
+        \xec\0\xff\0\xfd\0\x09\x01\0\0\x04\x01\xce\0\x01\x01\x10\x01\x0a\x01\xec\0\x15\x01\x09\x01\
+        \xa4\0\0\0\x0e\x01\xce\0\x13\x01\x0a\x01\x10\0\x01\0\x10\x01\x1c\x01\x17\x01\x10\x01\x18\0\
+        \x01\0\x0a\x01\x1c\x01\x16\x01\x08\x01\x10\x01\x0a\x01\x16\0\x04\0\x32\x01\xec\0\x80\0\x09\
+        \x01\x99\0\x10\x01\x3b\x01\0\0\x23\x01\x32\x01\x13\0\x25\0\x7d\0\x37\0\x7e\0I\0m\0\x5b\0\
+        \xc9\0\xca\0\x14\0\x26\0\x7d\0\x38\0\x7e\0J\0m\0\x5c\0\xc9\0\xc8\0\x15\0\x27\0\x7d\0\x39\0\
+        \x7e\0K\0m\0\x5d\0\xc9\0\xc9\0\x1e\0\x01\0\x32\x01\xce\0\x20\x01\x1c\x01\x84\0\x96\0\x0a\
+        \x01\x32\x01\x0e\0\x03\0\x3c\x01\xec\0\x29\x01\x09\x01\x27\x01\x10\x01\x26\x01\x25\x01\x32\
+        \x01\x3c\x01\xbf\0\xec\0A\x01\x09\x01C\x01\x10\x01D\x01\x32\x01\xaa\0\xbf\0\xb3\0\xec\0\
+        \xb1\0\x09\x01\x85\0\x10\x01\x9a\0\x32\x01\x89\0\xb3\0\x22\0\x01\0\x3c\x01\0\0\x2e\x01\xce\
+        \0\x2b\x01\x1c\x01\x28\x01\x0a\x01F\x01\x3c\x01\x20\0\x02\0\xbf\0\xae\0\x3c\x01\0\0\x3a\
+        \x01\xce\0\x3f\x01\x1c\x01B\x01\xbf\0\xb3\0\x3c\x01K\x01\0\0\x33\x01\xce\0\x38\x01\x1c\x01\
+        \x81\0\xb3\0\x10\0\x01\0\xbf\0\x0a\x01E\x01\xbf\0\x18\0\x01\0\xb3\0\x0a\x01\x9f\0\x97\0\
+        \xbf\0\xb3\0\x0d\0\x01\0\0\0\xbb\0\xce\0\xa7\0\x1c\x01\xa8\0\x0a\x01\xb6\0m\0\x20\0\x01\0m\
+        \0\xbf\0\xa9\0Z\0S\x01\xe5\0\xc7\0\xe6\0\x98\0m\0\x22\0\x01\0m\0\xe8\0\xe1\0\xec\0\xb2\0\
+        \x09\x01\x06\x01\x10\x01\xb8\0m\0\x1e\0\x01\0m\0\x32\x01R\x01\x3c\x01\xaf\0\xc0\0\xb3\0m\0\
+        \x08\0\x06\0\xbe\0\x5b\0s\0\xbe\0\x07\x01\x5b\0\x7b\0\x07\x01\xbc\0\x5c\0s\0\xbc\0\xd1\0\
+        \x5c\0\x7b\0\xd1\0r\0\x5d\0s\0s\0y\0\x5d\0\x7b\0\x7b\0\x12\0\x03\0\0\0\x01\0v\0\x04\0\xbe\
+        \0\xbe\0\x01\0\x02\0v\0\x04\0\xbc\0\xbc\0\x02\0\x03\0v\0\x04\0s\0s\0\x1a\0\x01\0\xe5\0\x07\
+        \x01\xd3\0\x01\0\xe7\0\xc3\0\xbe\0\x07\x01\x20\0\x01\0\xe6\0\xca\0\xd5\0\x01\0\xd4\0\xbe\0\
+        \x7f\0\xd0\0\x07\x01\xca\0\x16\0\x01\0\xce\0\x01\0\xd8\0\xbe\0\xcd\0\xd6\0\xca\0\xf5\0\xd9\
+        \0\xf5\0\x10\0\x01\0\xf5\0\x07\x01\xeb\0\xf5\0\x1c\0\x02\0\xe8\0\xa2\0\xe0\0\x07\x01\xdd\0\
+        \x01\0\xdf\0\xbe\0\xde\0\xa2\0\xec\0\x1e\x01\xe9\0\x07\x01\xee\0\x01\0\xea\0\xbe\0\xed\0\
+        \x1e\x01\x18\0\x01\0\xa2\0\xca\0\xf0\0\xda\0\xf5\0\xa2\0\x1e\0\x01\0\x1e\x01\xca\0\xef\0\
+        \xf5\0\x9e\0\xf4\0\xa2\0\x1e\x01\x0e\0\x03\0\x1c\x01\x01\0\xfa\0\xbe\0\xf9\0\xca\0\xf7\0\
+        \xf5\0\xf6\0\x1c\x01\x0a\x01\x01\0\x23\x01\xbe\0\x22\x01\xca\0\x20\x01\xf5\0\x1d\x01\x0a\
+        \x01\xbf\0\x01\0\x33\x01\xbe\0\x34\x01\xca\0\x38\x01\xf5\0\x0c\x01\xbf\0\x20\0\x01\0\x1c\
+        \x01\xe4\0\x1e\x01\x18\x01\xfb\0\x07\x01\xf8\0\xa2\0\x0f\x01\x18\x01\x16\0\x02\0\x09\x01\
+        \x19\x01\x05\x01\x07\x01\x02\x01\xa2\0\xff\0\x01\0\x04\x01\x19\x01\x10\x01\x36\x01\x0d\x01\
+        \x07\x01\x12\x01\xa2\0\x15\x01\x01\0\x0e\x01\x36\x01\x22\0\x02\0\x19\x01\xbe\0\x03\x01\xca\
+        \0\x01\x01\xf5\0\0\x01\x1e\x01\x17\x01\x19\x01\x36\x01\xbe\0\x11\x01\xca\0\x13\x01\xf5\0\
+        \x14\x01\x1e\x01\x16\x01\x36\x01\x10\0\x01\0\x19\x01\xfd\0\x18\x01\x19\x01\x18\0\x01\0\x36\
+        \x01\x18\x01\xa4\0\x08\x01\x19\x01\x36\x01\x16\0\x01\0\x0a\x01\x1e\x01\x84\0\x18\x01\x99\0\
+        \x96\0\x36\x01G\x01\x24\x01G\x01\x1e\0\x01\0G\x01\x07\x01\x21\x01\xa2\0\x80\0\x19\x01\x3b\
+        \x01G\x01\x0e\0\x03\0\x32\x01H\x01\x2f\x01\x07\x01\x2c\x01\xa2\0\x29\x01\x19\x01\x26\x01H\
+        \x01\x3c\x01P\x01\x39\x01\x07\x01\x3e\x01\xa2\0A\x01\x19\x01D\x01P\x01\xbf\0\x1e\x01\x81\0\
+        \x18\x01\x85\0\x36\x01\x9f\0G\x01\x89\0\xbf\0\x22\0\x02\0H\x01\x01\0\x2e\x01\xbe\0\x2d\x01\
+        \xca\0\x2b\x01\xf5\0\x2a\x01H\x01H\x01\x1e\x01\x28\x01\x18\x01\x27\x01\x36\x01F\x01\x25\
+        \x01G\x01H\x01\x20\0\x01\0P\x01\xae\0H\x01\x01\0\x3a\x01\xbe\0\x3d\x01\xca\0\x3f\x01P\x01\
+        \x22\0\x01\0P\x01\xf5\0\x40\x01\x1e\x01B\x01\x18\x01C\x01\x36\x01E\x01P\x01\x10\0\x01\0P\
+        \x01G\x01\xaa\0P\x01\x20\0\x01\0\xbf\0\x97\0P\x01L\x01\x31\x01\x07\x01\xb7\0\xa2\0\xb1\0L\
+        \x01\x18\0\x01\0L\x01\x19\x01\x9a\0H\x01K\x01L\x01\x0d\0\x01\0\x01\0\xbb\0\xbe\0\xc7\0\xca\
+        \0\xa7\0\xf5\0\xe1\0\xbf\0\x0e\0\x01\0\xbf\0\x1e\x01\xa8\0\x18\x01\x06\x01\x36\x01\xb6\0G\
+        \x01R\x01\xbf\0\x1c\0\x01\0\xbf\0P\x01\xa9\0\xc0\0L\x01\xb3\0l\0\x5b\0S\x01\xb3\0\x22\0\
+        \x01\0\xb3\0\x07\x01\x98\0\xa2\0\xb2\0\x19\x01\xb8\0H\x01\xaf\0\xb3\0\x14\0\x02\0\xbe\0\
+        \x02\0\xe7\0\xc3\0\xbc\0\xd1\0\xd3\0\xd1\0\xbc\0\x03\0\xe7\0\xc3\0s\0\x7b\0\xd3\0\xd3\0\
+        \x1c\0\x02\0\x07\x01\xc8\0\xd5\0\xd0\0\xd1\0\x02\0\xd4\0\xbc\0\x7f\0\xc8\0\xd1\0\x03\0\xd4\
+        \0s\0\x7f\0\xc9\0\xd5\0\xd0\0\xd3\0\xd5\0\x0e\0\x08\0\xca\0\x02\0\xd8\0\xbc\0\xcd\0\xd1\0\
+        \xeb\0\xd6\0\xc8\0\xca\0\xf5\0\x02\0\xdf\0\xbc\0\xde\0\xd1\0\xdd\0\xc8\0\xf0\0\xf5\0\x1e\
+        \x01\x02\0\xfa\0\xbc\0\xf9\0\xd1\0\xf8\0\xc8\0\xf7\0\x1e\x01\x18\x01\x02\0\x04\x01\xbc\0\
+        \x03\x01\xd1\0\x02\x01\xc8\0\x01\x01\x18\x01\x36\x01\x02\0\x23\x01\xbc\0\x22\x01\xd1\0\x21\
+        \x01\xc8\0\x20\x01\x36\x01G\x01\x02\0\x2e\x01\xbc\0\x2d\x01\xd1\0\x2c\x01\xc8\0\x2b\x01G\
+        \x01P\x01\x02\0\x33\x01\xbc\0\x34\x01\xd1\0\xb7\0\xc8\0\x38\x01P\x01L\x01\x02\0\xbb\0\xbc\
+        \0\xc7\0\xd1\0\x98\0\xc8\0\xa7\0L\x01\x10\0\x01\0\xca\0\xd2\0\xd9\0\xd2\0\x12\0\x01\0\xf5\
+        \0\xda\0\xd2\0\xc1\0\xe0\0\xc1\0\x1c\0\x01\0\xa2\0\x1f\x01\xe9\0\xf4\0\xc1\0\x02\0\xea\0\
+        \xbc\0\xed\0\x1f\x01\x1e\0\x01\0\x1f\x01\xd1\0\xee\0\xc8\0\xef\0\xd2\0\x9e\0\x1f\x01\x16\0\
+        \x02\0\x1e\x01\xd2\0\xf6\0\xc1\0\x0f\x01\xe4\0\x1f\x01\x1a\x01\xfb\0\x1a\x01\xc8\0\x03\0\
+        \xd8\0s\0\xcd\0\xd3\0\xeb\0\x94\0\xd9\0\xd9\0\x0e\0\x05\0\x18\x01\xd2\0\0\x01\xc1\0\xff\0\
+        \x1f\x01\x17\x01\xfd\0\x1a\x01\x18\x01\x36\x01\xd2\0\x1d\x01\xc1\0\x80\0\x1f\x01\x84\0\x1a\
+        \x01\x99\0\x36\x01G\x01\xd2\0\x2a\x01\xc1\0\x29\x01\x1f\x01\x28\x01\x1a\x01\x27\x01G\x01P\
+        \x01\xd2\0\x0c\x01\xc1\0\xb1\0\x1f\x01\x81\0\x1a\x01\x85\0P\x01L\x01\xd2\0\xe1\0\xc1\0\xb2\
+        \0\x1f\x01\xa8\0\x1a\x01\x06\x01L\x01\x10\0\x02\0\x18\x01\x1b\x01\x05\x01\x1b\x01\xd9\0\
+        \xd6\0\xd5\0\xd9\0\x1c\0\x01\0\x19\x01\x35\x01\x0d\x01\x08\x01\x1b\x01\x02\0\x0e\x01\xbc\0\
+        \x11\x01\x35\x01\x22\0\x01\0\x35\x01\xd1\0\x12\x01\xc8\0\x13\x01\xd2\0\x14\x01\xc1\0\x15\
+        \x01\x35\x01\x18\0\x01\0\x35\x01\x1f\x01\x16\x01\x1a\x01\xa4\0\x35\x01\x14\0\x01\0\x36\x01\
+        \x1b\x01\x3b\x01\x96\0\x35\x01I\x01\x24\x01I\x01\x16\0\x01\0G\x01\x1b\x01\x26\x01\x35\x01F\
+        \x01\x25\x01I\x01J\x01\x2f\x01J\x01\x20\0\x01\0H\x01Q\x01\x39\x01\x02\0\x3a\x01\xbc\0\x3d\
+        \x01\xd1\0\x3e\x01\xd1\0\x22\0\x02\0\xd1\0\xc8\0\x3f\x01\xd2\0\x40\x01\xc1\0A\x01\x1f\x01B\
+        \x01\xc8\0\xc8\0\x1a\x01C\x01\x1b\x01D\x01\x35\x01E\x01I\x01\xaa\0\xc8\0\x10\0\x01\0\xc8\0\
+        \xae\0J\x01\xc8\0\x0e\0\x0b\0P\x01\x1b\x01\x9a\0\x35\x01\x9f\0I\x01\x89\0J\x01K\x01P\x01L\
+        \x01\x1b\x01\xb8\0\x35\x01\xb6\0I\x01R\x01J\x01\xaf\0L\x01\xd2\0\x03\0\xdf\0s\0\xde\0\xd3\
+        \0\xdd\0\xda\0\xd9\0\xd2\0\xc1\0\x03\0\xea\0s\0\xed\0\xd3\0\xee\0\xd9\0\x9e\0\xc1\0\x1f\
+        \x01\x03\0\xfa\0s\0\xf9\0\xd3\0\xf8\0\xd9\0\xf6\0\x1f\x01\x1a\x01\x03\0\x04\x01s\0\x03\x01\
+        \xd3\0\x02\x01\xd9\0\0\x01\x1a\x01\x1b\x01\x03\0\x0e\x01s\0\x11\x01\xd3\0\x12\x01\xd9\0\
+        \x14\x01\x1b\x01\x35\x01\x03\0\x23\x01s\0\x22\x01\xd3\0\x21\x01\xd9\0\x1d\x01\x35\x01I\x01\
+        \x03\0\x2e\x01s\0\x2d\x01\xd3\0\x2c\x01\xd9\0\x2a\x01I\x01J\x01\x03\0\x3a\x01s\0\x3d\x01\
+        \xd3\0\x3e\x01\xd9\0\x40\x01J\x01\xc8\0\x03\0\x33\x01s\0\x34\x01\xd3\0\xb7\0\xd9\0\x0c\x01\
+        \xd1\0\x12\0\x01\0P\x01\x97\0\xc8\0M\x01\x31\x01M\x01\x14\0\x01\0L\x01\xc8\0\xa9\0\xc0\0M\
+        \x01\x5c\0S\x01\xc8\0\x18\0\x01\0\xd2\0\xac\0\xe0\0\xd5\0\xf0\0\xe0\0\x1e\0\x01\0\xc1\0\
+        \xe3\0\xe9\0\xd5\0\xef\0\xf4\0\xe0\0\xe9\0\x0b\0\x02\0\x39\0\x8d\0K\0\x91\0\x5d\0\x95\0\
+        \x95\0\x39\0\xe2\0K\0\xf2\0\x5d\0\xad\0\xad\0\x20\0\x01\0\x1f\x01\xe0\0\x0f\x01\x95\0\xfb\
+        \0\xd5\0\xf7\0\xe4\0\xe9\0\xfb\0\x1c\0\x02\0\x1a\x01\xe0\0\xff\0\xfd\0\xfb\0\xad\0\x05\x01\
+        \xd5\0\x01\x01\x05\x01\x1b\x01\xe0\0\x15\x01\xfb\0\xa4\0\xa3\0\x0d\x01\xd5\0\x13\x01\x0d\
+        \x01\x10\0\x01\0\x05\x01\xe9\0\x17\x01\x05\x01\x18\0\x01\0\x0d\x01\xe9\0\x16\x01\x08\x01\
+        \x05\x01\x0d\x01\x16\0\x01\0\x35\x01\xe0\0\x80\0\xfb\0\x99\0\x05\x01\x3b\x01\x0b\x01\x24\
+        \x01\x24\x01\x1e\0\x01\0\x24\x01\xd5\0\x20\x01\xe9\0\x84\0\x96\0\x0d\x01\x24\x01\x0e\0\x05\
+        \0I\x01\xe0\0\x29\x01\xfb\0\x27\x01\x05\x01\x26\x01\x25\x01\x24\x01I\x01J\x01\xe0\0A\x01\
+        \xfb\0C\x01\x05\x01D\x01\x24\x01\xaa\0J\x01\xd1\0\xe0\0\xb1\0\xfb\0\x85\0\x05\x01\x9a\0\
+        \x24\x01\x89\0\xd1\0M\x01\x03\0\xbb\0s\0\xc7\0\xd3\0\x98\0\xd9\0\xe1\0M\x01M\x01\xe0\0\xb2\
+        \0\xfb\0\x06\x01\x05\x01\xb8\0\x24\x01R\x01M\x01\x22\0\x01\0I\x01\x92\0\x2f\x01\xd5\0\x2b\
+        \x01\xe9\0\x28\x01\x0d\x01F\x01\x2f\x01\x20\0\x02\0J\x01\xae\0\x2f\x01\x37\x01\x39\x01\xd5\
+        \0\x3f\x01\xe9\0B\x01\x39\x01\xd1\0\x2f\x01K\x01N\x01\x31\x01\xd5\0\x38\x01\xe9\0\x81\0\
+        \x31\x01\x10\0\x01\0\x39\x01\x0d\x01E\x01\x39\x01\x18\0\x01\0\x31\x01\x0d\x01\x9f\0\x97\0\
+        \x39\x01\x31\x01\x1c\0\x01\0M\x01\x2f\x01\xaf\0\xc0\0\x31\x01\x5d\0S\x01\xd5\0\xa7\0S\x01\
+        \x1e\0\x01\0S\x01\xe9\0\xa8\0\x0d\x01\xb6\0\x39\x01\xa9\0S\x01\x02\0\x0a\0s\0\xe7\0\xe7\0\
+        \xd3\0\xd4\0\xd4\0\xd9\0\xdf\0\xdf\0\xe0\0\xea\0\xea\0\xfb\0\x04\x01\x04\x01\x05\x01\x0e\
+        \x01\x0e\x01\x24\x01\x2e\x01\x2e\x01\x2f\x01\x3a\x01\x3a\x01\x31\x01\xbb\0\xbb\0\xda\0\xcc\
+        \0\x31\x01\x08\0\x01\0\xe7\0\xc3\0\x9d\0\xc3\0\x12\0\x01\0\xd4\0\x9d\0\x7f\0\xd0\0\xc3\0\
+        \xd4\0\x04\0\x07\0\xd5\0\xd8\0\xd8\0\xe9\0\xfa\0\xfa\0\x0d\x01\x23\x01\x23\x01\x39\x01\x33\
+        \x01\x33\x01\xd4\0\xcd\0\x39\x01\xf4\0\x31\x01\x0d\x01\xe4\0\x0d\x01\xe9\0\x1a\0\x01\0\xd8\
+        \0\xd6\0\xd4\0\x9d\0\xcd\0\xc3\0\xeb\0\xcd\0\x1c\0\x02\0\xdf\0\x9d\0\xde\0\xc3\0\xdd\0\xd4\
+        \0\xf0\0\xda\0\xcd\0\xdf\0\xea\0\x9d\0\xed\0\xc3\0\xee\0\xd4\0\xef\0\xcd\0\x9e\0\xea\0\x10\
+        \0\x01\0\xea\0\xf4\0\xdf\0\xea\0\x16\0\x03\0\xfa\0\xd4\0\xf7\0\xcd\0\xf6\0\xe4\0\xea\0\x9d\
+        \0\xf9\0\xfa\0\x04\x01\x9d\0\x03\x01\xc3\0\x02\x01\xdf\0\xff\0\xd4\0\x01\x01\x04\x01\x0e\
+        \x01\x9d\0\x11\x01\xc3\0\x12\x01\xdf\0\x15\x01\xd4\0\x13\x01\x0e\x01\x18\0\x01\0\xfa\0\xc3\
+        \0\xf8\0\xdf\0\x0f\x01\xfa\0\x1e\0\x01\0\x04\x01\xcd\0\0\x01\xea\0\x17\x01\xfd\0\xfa\0\x04\
+        \x01\x22\0\x01\0\x0e\x01\xcd\0\x14\x01\xea\0\x16\x01\xfa\0\xa4\0\x08\x01\x04\x01\x0e\x01\
+        \x0e\0\x05\0\x23\x01\xd4\0\x20\x01\xcd\0\x1d\x01\xea\0\x84\0\xfa\0\x99\0\x23\x01\x2e\x01\
+        \x9d\0\x2d\x01\xc3\0\x2c\x01\xdf\0\x29\x01\x04\x01\x26\x01\x2e\x01\x3a\x01\x9d\0\x3d\x01\
+        \xc3\0\x3e\x01\xdf\0A\x01\x04\x01D\x01\x3a\x01\x33\x01\xd4\0\x38\x01\xcd\0\x0c\x01\xea\0\
+        \x81\0\xfa\0\x85\0\x33\x01\xbb\0\x9d\0\xc7\0\xc3\0\x98\0\xdf\0\xb2\0\x04\x01\xb8\0\xbb\0\
+        \x20\0\x01\0\x23\x01\x96\0\x0e\x01\x9d\0\x22\x01\xc3\0\x21\x01\xdf\0\x80\0\x23\x01\x10\0\
+        \x01\0\x23\x01\x04\x01\x3b\x01\x23\x01\x22\0\x01\0\x2e\x01\xd4\0\x2b\x01\xcd\0\x2a\x01\xea\
+        \0\x28\x01\xfa\0\x27\x01\x2e\x01\x18\0\x01\0\x2e\x01\x0e\x01F\x01\x25\x01\x23\x01\x2e\x01\
+        \x20\0\x02\0\x3a\x01\xae\0\x2e\x01\xd4\0\x3f\x01\xcd\0\x40\x01\xea\0B\x01\x3a\x01\xbb\0\
+        \x2e\x01\xaf\0\xd4\0\xa7\0\xcd\0\xe1\0\xea\0\xa8\0\xd4\0\x1e\0\x01\0\x3a\x01\xfa\0C\x01\
+        \x0e\x01E\x01\x23\x01\xaa\0\x3a\x01\x16\0\x01\0\x33\x01\x0e\x01\x9f\0\x23\x01\x89\0\x97\0\
+        \x3a\x01\x9d\0\x34\x01\x9d\0\x22\0\x02\0\x9d\0\xc3\0\xb7\0\xdf\0\xb1\0\x04\x01\x9a\0\x2e\
+        \x01K\x01\x9d\0\xd4\0\xfa\0\x06\x01\x0e\x01\xb6\0\x23\x01R\x01\x3a\x01\xa9\0\xd4\0\x10\0\
+        \x01\0\xd4\0\xc0\0\x9d\0\xd4\0\x02\0\x05\0\xc3\0\x7f\0\x7f\0\xdf\0\xed\0\xed\0\x04\x01\x11\
+        \x01\x11\x01\x2e\x01\x3d\x01\x3d\x01\xfd\0\xe9\0\x2e\x01\x10\0\x01\0\x7f\0\xd0\0\xcb\0\xd0\
+        \0\x12\0\x01\0\x39\x01\xd6\0\xd0\0\xcb\0\xeb\0\x39\x01\x04\0\x0b\0\xcd\0\xde\0\xde\0\xea\0\
+        \xf9\0\xf9\0\xfa\0\x03\x01\x03\x01\x0e\x01\x22\x01\x22\x01\x23\x01\x2d\x01\x2d\x01\x3a\x01\
+        \x34\x01\x34\x01\xc7\0\x9d\0\x9d\0\xd0\0\xeb\0\xeb\0\x39\x01\xdd\0\xc7\0\x08\x01\x2e\x01\
+        \x3a\x01\x96\0\x3a\x01\x23\x01\x14\0\x01\0\xde\0\xd0\0\xf0\0\xda\0\x39\x01\xcb\0\xdd\0\xdd\
+        \0\x1c\0\x01\0\xed\0\xcb\0\xee\0\xf4\0\xdd\0\xd0\0\xef\0\x39\x01\x9e\0\xed\0\x0e\0\x05\0\
+        \xf9\0\xd0\0\xf7\0\x39\x01\xf6\0\xdd\0\x0f\x01\xe4\0\xed\0\xf9\0\x03\x01\xd0\0\x01\x01\x39\
+        \x01\0\x01\xdd\0\xff\0\xed\0\x17\x01\x03\x01\x22\x01\xd0\0\x20\x01\x39\x01\x1d\x01\xdd\0\
+        \x80\0\xed\0\x84\0\x22\x01\x2d\x01\xd0\0\x2b\x01\x39\x01\x2a\x01\xdd\0\x29\x01\xed\0\x28\
+        \x01\x2d\x01\x34\x01\xd0\0\x38\x01\x39\x01\x0c\x01\xdd\0\xb1\0\xed\0\x81\0\x34\x01\x10\0\
+        \x02\0\xf9\0\xcb\0\xf8\0\xf9\0\xeb\0\xd6\0\xbd\0\xd6\0\x12\0\x02\0\x03\x01\xfd\0\xf9\0\xcb\
+        \0\x02\x01\x03\x01\xc7\0\xda\0\xd6\0\xbd\0\xf0\0\xc7\0\x1c\0\x01\0\x11\x01\xcb\0\x12\x01\
+        \x08\x01\x03\x01\xd0\0\x13\x01\x39\x01\x14\x01\x11\x01\x1e\0\x01\0\x11\x01\xdd\0\x15\x01\
+        \xed\0\x16\x01\xf9\0\xa4\0\x11\x01\x16\0\x01\0\x22\x01\xf9\0\x99\0\x03\x01\x3b\x01\x96\0\
+        \x11\x01\xcb\0\x21\x01\x22\x01\x0e\0\x02\0\x2d\x01\xf9\0\x27\x01\x03\x01\x26\x01\x11\x01F\
+        \x01\x25\x01\x22\x01\x2d\x01\x34\x01\xf9\0\x85\0\x03\x01\x9a\0\x11\x01\x9f\0\x22\x01\x89\0\
+        \x34\x01\x10\0\x01\0\x2d\x01\xcb\0\x2c\x01\x2d\x01\x20\0\x02\0\x3d\x01\xcb\0\x3e\x01\xd0\0\
+        \x3f\x01\x39\x01\x40\x01\xdd\0A\x01\x3d\x01\x9d\0\xcb\0\x98\0\xd0\0\xa7\0\x39\x01\xe1\0\
+        \xdd\0\xb2\0\x39\x01\x22\0\x02\0\x3d\x01\xed\0B\x01\xf9\0C\x01\x03\x01D\x01\x11\x01E\x01\
+        \x3d\x01\x39\x01\xed\0\xa8\0\xf9\0\x06\x01\x03\x01\xb8\0\x11\x01\xb6\0\x39\x01\x18\0\x01\0\
+        \x3d\x01\x22\x01\xaa\0\xae\0\x2d\x01\x3d\x01\x14\0\x01\0\x34\x01\x2d\x01K\x01\x97\0\x3d\
+        \x01\xcb\0\xb7\0\xcb\0\x22\0\x01\0\x39\x01\x22\x01R\x01\x2d\x01\xaf\0\x3d\x01\xa9\0\xc0\0\
+        \xcb\0\x39\x01\x04\0\x09\0\xdd\0\xee\0\xee\0\xed\0\xf8\0\xf8\0\xf9\0\x02\x01\x02\x01\x03\
+        \x01\x12\x01\x12\x01\x11\x01\x21\x01\x21\x01\x22\x01\x2c\x01\x2c\x01\x2d\x01\x3e\x01\x3e\
+        \x01\x3d\x01\xb7\0\xb7\0\x98\0\xcb\0\xcb\0\x1a\0\x01\0\xee\0\xd6\0\x9e\0\xbd\0\xef\0\xf4\0\
+        \xc7\0\xee\0\x1c\0\x01\0\xf8\0\xd6\0\xf6\0\xc7\0\x0f\x01\xbd\0\xf7\0\xe4\0\xee\0\xf8\0\x16\
+        \0\x02\0\x02\x01\xd6\0\0\x01\xc7\0\xff\0\xfd\0\xf8\0\xbd\0\x01\x01\x02\x01\x12\x01\xd6\0\
+        \x14\x01\xc7\0\x15\x01\xf8\0\xa4\0\xbd\0\x13\x01\x12\x01\x10\0\x01\0\x02\x01\xee\0\x17\x01\
+        \x02\x01\x18\0\x01\0\x12\x01\xee\0\x16\x01\x08\x01\x02\x01\x12\x01\x0e\0\x04\0\x21\x01\xd6\
+        \0\x1d\x01\xc7\0\x80\0\xf8\0\x99\0\x02\x01\x3b\x01\x21\x01\x2c\x01\xd6\0\x2a\x01\xc7\0\x29\
+        \x01\xf8\0\x27\x01\x02\x01\x26\x01\x2c\x01\x3e\x01\xd6\0\x40\x01\xc7\0A\x01\xf8\0C\x01\x02\
+        \x01D\x01\x3e\x01\xb7\0\xd6\0\x0c\x01\xc7\0\xb1\0\xf8\0\x85\0\x02\x01\x9a\0\xb7\0\x1e\0\
+        \x01\0\x21\x01\xbd\0\x20\x01\xee\0\x84\0\x96\0\x12\x01\x21\x01\x20\0\x01\0\x2c\x01\x25\x01\
+        \x21\x01\xbd\0\x2b\x01\xee\0\x28\x01\x12\x01F\x01\x2c\x01\x1c\0\x02\0\x3e\x01\x21\x01\xaa\
+        \0\xae\0\x2c\x01\xbd\0\x3f\x01\xee\0B\x01\x3e\x01\xb7\0\x21\x01\x89\0\x2c\x01K\x01\xbd\0\
+        \x38\x01\xee\0\x81\0\xb7\0\x10\0\x01\0\x3e\x01\x12\x01E\x01\x3e\x01\x18\0\x01\0\xb7\0\x12\
+        \x01\x9f\0\x97\0\x3e\x01\xb7\0\x0e\0\x01\0\xcb\0\xbd\0\xa7\0\xee\0\xa8\0\x12\x01\xb6\0\x3e\
+        \x01\xa9\0\xbd\0\x22\0\x01\0\xbd\0\xd6\0\xe1\0\xc7\0\xb2\0\xf8\0\x06\x01\x02\x01\xb8\0\xbd\
+        \0\x1e\0\x01\0\xbd\0\x21\x01R\x01\x2c\x01\xaf\0\xc0\0\xb7\0\xbd\0\x02\0\x0a\0\xd6\0\xf0\0\
+        \xf0\0\xc7\0\xef\0\xef\0\xf8\0\x01\x01\x01\x01\x02\x01\x13\x01\x13\x01\x21\x01\x2b\x01\x2b\
+        \x01\x2c\x01\x3f\x01\x3f\x01\x25\x01\x23\x01\x2c\x01\xae\0\x2c\x01\x21\x01\x97\0\x21\x01\
+        \x02\x01\xc0\0\x02\x01\xf8\0\x08\0\x01\0\xf0\0\xda\0\xcc\0\xda\0\x12\0\x01\0\xef\0\xcc\0\
+        \x9e\0\xf4\0\xda\0\xef\0\x04\0\x04\0\xee\0\xf7\0\xf7\0\x12\x01\x20\x01\x20\x01\x3e\x01\x38\
+        \x01\x38\x01\xef\0\xf6\0\x3e\x01\x1a\0\x01\0\xf7\0\xe4\0\xef\0\xcc\0\xf6\0\xda\0\x0f\x01\
+        \xf6\0\x1c\0\x02\0\x01\x01\xcc\0\0\x01\xda\0\xff\0\xef\0\x17\x01\xfd\0\xf6\0\x01\x01\x13\
+        \x01\xcc\0\x14\x01\xda\0\x15\x01\xef\0\x16\x01\xf6\0\xa4\0\x13\x01\x10\0\x01\0\x13\x01\x08\
+        \x01\x01\x01\x13\x01\x16\0\x02\0\x20\x01\xef\0\x84\0\xf6\0\x99\0\x96\0\x13\x01\xcc\0\x1d\
+        \x01\x20\x01\x2b\x01\xcc\0\x2a\x01\xda\0\x29\x01\x01\x01\x26\x01\xef\0\x28\x01\x2b\x01\x18\
+        \0\x01\0\x20\x01\xda\0\x80\0\x01\x01\x3b\x01\x20\x01\x1e\0\x01\0\x2b\x01\xf6\0\x27\x01\x13\
+        \x01F\x01\x25\x01\x20\x01\x2b\x01\x0e\0\x02\0\x3f\x01\xcc\0\x40\x01\xda\0A\x01\x01\x01D\
+        \x01\xae\0\x2b\x01\x3f\x01\x38\x01\xef\0\x81\0\xf6\0\x85\0\x13\x01\x9f\0\x20\x01\x89\0\x38\
+        \x01\x22\0\x01\0\x3f\x01\xef\0B\x01\xf6\0C\x01\x13\x01E\x01\x20\x01\xaa\0\x3f\x01\x20\0\
+        \x01\0\x38\x01\x97\0\x3f\x01\xcc\0\x0c\x01\xda\0\xb1\0\x01\x01\x9a\0\x38\x01\x10\0\x01\0\
+        \x38\x01\x2b\x01K\x01\x38\x01\x0d\0\x01\0\xef\0\xa8\0\xf6\0\x06\x01\x13\x01\xb6\0\x20\x01R\
+        \x01\xef\0\x1c\0\x01\0\xef\0\x3f\x01\xa9\0\xc0\0\x38\x01\xb7\0l\0\xa7\0l\0\xa7\0\x22\0\x01\
+        \0\xa7\0\xcc\0\xe1\0\xda\0\xb2\0\x01\x01\xb8\0\x2b\x01\xaf\0\xcc\0\x02\0\x03\0\xda\0\x9e\0\
+        \x9e\0\x01\x01\x14\x01\x14\x01\x2b\x01\x40\x01\x40\x01\x10\0\x01\0\x9e\0\xf4\0\x31\x01\xf4\
+        \0\x12\0\x01\0\x3e\x01\xe4\0\xf4\0\x31\x01\x0f\x01\x3e\x01\x04\0\x07\0\xf6\0\0\x01\0\x01\
+        \x13\x01\x1d\x01\x1d\x01\x20\x01\x2a\x01\x2a\x01\x3f\x01\x0c\x01\x0c\x01\x38\x01\xe1\0\xe1\
+        \0\xf4\0\x0f\x01\x0f\x01\x3e\x01\xff\0\x38\x01\x14\0\x01\0\0\x01\xf4\0\x17\x01\xfd\0\x3e\
+        \x01\x31\x01\xff\0\xff\0\x1c\0\x01\0\x14\x01\x31\x01\x15\x01\x08\x01\xff\0\xf4\0\x16\x01\
+        \x3e\x01\xa4\0\x14\x01\x0e\0\x04\0\x1d\x01\xf4\0\x84\0\x3e\x01\x99\0\xff\0\x3b\x01\x96\0\
+        \x14\x01\x1d\x01\x2a\x01\xf4\0\x28\x01\x3e\x01\x27\x01\xff\0\x26\x01\x14\x01F\x01\x2a\x01\
+        \x0c\x01\xf4\0\x81\0\x3e\x01\x85\0\xff\0\x9a\0\x14\x01\x9f\0\x0c\x01\xe1\0\xf4\0\xa8\0\x3e\
+        \x01\x06\x01\xff\0\xb8\0\x14\x01\xb6\0\xe1\0\x10\0\x02\0\x1d\x01\x31\x01\x80\0\x1d\x01\x0f\
+        \x01\xe4\0\x0d\x01\xe4\0\x12\0\x02\0\x2a\x01\x25\x01\x1d\x01\x31\x01\x29\x01\x2a\x01\x38\
+        \x01\xfd\0\xe4\0\x0d\x01\x17\x01\x38\x01\x20\0\x01\0\x40\x01\x31\x01A\x01\xf4\0B\x01\x3e\
+        \x01C\x01\xff\0D\x01\x3e\x01\x1e\0\x01\0\x3e\x01\x14\x01E\x01\x1d\x01\xaa\0\xae\0\x2a\x01\
+        \x3e\x01\x16\0\x01\0\x0c\x01\x1d\x01\x89\0\x2a\x01K\x01\x97\0\x3e\x01\x31\x01\xb1\0\x0c\
+        \x01\x0e\0\x01\0\xe1\0\x1d\x01R\x01\x2a\x01\xaf\0\x3e\x01\xa9\0\xc0\0\x0c\x01\xe1\0\x10\0\
+        \x01\0\xe1\0\x31\x01\xb2\0\x31\x01\x04\0\x06\0\xff\0\x15\x01\x15\x01\x14\x01\x80\0\x80\0\
+        \x1d\x01\x29\x01\x29\x01\x2a\x01A\x01A\x01\x3e\x01\xb1\0\xb1\0\x0c\x01\xb2\0\xb2\0\x1a\0\
+        \x01\0\x15\x01\xe4\0\xa4\0\x0d\x01\x16\x01\x08\x01\x38\x01\x15\x01\x1c\0\x01\0\x80\0\xe4\0\
+        \x99\0\x38\x01\x3b\x01\x0d\x01\x84\0\x96\0\x15\x01\x80\0\x16\0\x01\0\x29\x01\xe4\0\x27\x01\
+        \x38\x01\x26\x01\x25\x01\x80\0\x0d\x01\x28\x01\x29\x01\x10\0\x01\0\x29\x01\x15\x01F\x01\
+        \x29\x01\x0e\0\x03\0A\x01\xe4\0C\x01\x38\x01D\x01\x80\0\xaa\0\xae\0\x29\x01A\x01\xb1\0\xe4\
+        \0\x85\0\x38\x01\x9a\0\x80\0\x89\0\x29\x01K\x01\xb1\0\xb2\0\xe4\0\x06\x01\x38\x01\xb8\0\
+        \x80\0R\x01\x29\x01\xaf\0\xb2\0\x18\0\x01\0A\x01\x0d\x01B\x01\x15\x01E\x01A\x01\x1e\0\x01\
+        \0\xb1\0\x0d\x01\x81\0\x15\x01\x9f\0\x97\0A\x01\xb1\0\x20\0\x01\0\xb2\0\xc0\0\xb1\0\x0d\
+        \x01\xa8\0\x15\x01\xb6\0A\x01\xa9\0\x0d\x01\x02\0\x05\0\xe4\0\x17\x01\x17\x01\x38\x01\x16\
+        \x01\x16\x01\x80\0\x28\x01\x28\x01\x29\x01B\x01B\x01\xb1\0\xa8\0\xa8\0\x08\0\x01\0\x17\x01\
+        \xfd\0\xe9\0\xfd\0\x12\0\x01\0\x16\x01\xe9\0\xa4\0\x08\x01\xfd\0\x16\x01\x04\0\x03\0\x15\
+        \x01\x84\0\x84\0A\x01\x81\0\x81\0\x16\x01\x99\0A\x01\x1a\0\x01\0\x84\0\x96\0\x16\x01\xe9\0\
+        \x99\0\xfd\0\x3b\x01\x99\0\x1c\0\x01\0\x28\x01\xe9\0\x27\x01\xfd\0\x26\x01\x16\x01F\x01\
+        \x25\x01\x99\0\x28\x01\x16\0\x02\0B\x01\xe9\0C\x01\xfd\0D\x01\xae\0\x28\x01\x16\x01E\x01B\
+        \x01\xa8\0\xe9\0\x06\x01\xfd\0\xb8\0\x28\x01\xaf\0\x16\x01\xb6\0\xa8\0\x10\0\x01\0B\x01\
+        \x99\0\xaa\0B\x01\x16\0\x01\0\x81\0\x16\x01\x9f\0\x99\0\x89\0\x97\0B\x01\xe9\0\x85\0\xe9\0\
+        \x18\0\x01\0\xe9\0\xfd\0\x9a\0\x28\x01K\x01\xe9\0\x1e\0\x01\0\xa8\0\x99\0R\x01B\x01\xa9\0\
+        \xc0\0\xe9\0\xa8\0\x02\0\x02\0\xfd\0\xa4\0\xa4\0\x28\x01C\x01C\x01\x10\0\x01\0\xa4\0\x08\
+        \x01\x2e\x01\x08\x01\x12\0\x01\0A\x01\x96\0\x08\x01\x2e\x01\x3b\x01A\x01\x04\0\x05\0\x99\0\
+        \x27\x01\x27\x01B\x01\x85\0\x85\0\x06\x01\xe9\0\xe9\0\x08\x01\x3b\x01\x3b\x01A\x01\x26\x01\
+        \x06\x01\x14\0\x01\0\x27\x01\x08\x01F\x01\x25\x01A\x01\x2e\x01\x26\x01\x26\x01\x20\0\x02\0\
+        C\x01\x2e\x01D\x01\x08\x01E\x01A\x01\xaa\0\xae\0\x26\x01C\x01\xe9\0\x2e\x01\xb8\0\x08\x01\
+        \xb6\0A\x01R\x01\x26\x01\xaf\0\xe9\0\x0e\0\x01\0\x85\0\x08\x01\x9f\0A\x01\x89\0\x26\x01K\
+        \x01\x97\0C\x01A\x01\x10\0\x02\0A\x01\x2e\x01\x9a\0\x2e\x01\x3b\x01\x96\0\x3a\x01\x96\0\
+        \x18\0\x01\0\xe9\0C\x01\xa9\0\xc0\0\x2e\x01\xe9\0\x12\0\x01\0\x06\x01\x25\x01\x96\0\x3a\
+        \x01F\x01\x06\x01\x04\0\x03\0\x26\x01D\x01D\x01C\x01\x9a\0\x9a\0\xb8\0\x2e\x01\x2e\x01\x14\
+        \0\x01\0D\x01\x96\0\xaa\0\xae\0\x06\x01\x3a\x01E\x01D\x01\x1c\0\x02\0\x9a\0\x96\0\x89\0\
+        \x06\x01K\x01\x3a\x01\x9f\0\x97\0D\x01\x9a\0\x2e\x01\x3a\x01\xb6\0D\x01\xa9\0\x96\0R\x01\
+        \x06\x01\xaf\0\x3a\x01\x10\0\x01\0\x3a\x01\xc0\0\x9a\0\x3a\x01\x02\0\x02\0\x96\0F\x01F\x01\
+        \x06\x01E\x01E\x01\x08\0\x01\0F\x01\x25\x01\x23\x01\x25\x01\x0a\0\x01\0E\x01\x23\x01\xaa\0\
+        \xae\0\x25\x01E\x01\x04\0\x02\0D\x01\x9f\0\x9f\0E\x01\x89\0D\x01\x1a\0\x01\0\x9f\0\x97\0E\
+        \x01\x23\x01\x89\0\x25\x01K\x01\x89\0\x1b\0\x01\0E\x01\xa9\0\xc0\0\x89\0\x9a\0l\0\xb6\0l\0\
+        \xb6\0\x18\0\x01\0\xb6\0\x23\x01R\x01\x25\x01\xaf\0\x23\x01\x02\0\x01\0\x25\x01\xaa\0\xaa\
+        \0\x08\0\x01\0\xaa\0\xae\0\x2c\x01\xae\0\x12\0\x01\0D\x01\x97\0\xae\0\x2c\x01K\x01D\x01\
+        \x04\0\x03\0\x89\0R\x01R\x01\xae\0K\x01K\x01D\x01\xaf\0\x89\0\x14\0\x01\0R\x01\xae\0\xa9\0\
+        \xc0\0D\x01\x2c\x01\xaf\0\xaf\0\x08\0\x01\0K\x01\x97\0\x21\x01\x97\0\x0a\0\x01\0\x89\0\x21\
+        \x01\xa9\0\xc0\0\x97\0\x21\x01\x02\0\x01\0\x97\0\xa9\0\xa9\0\x08\0\x01\0\xa9\0\xc0\0\x02\
+        \x01\x02\x01"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        m\0\xb3\0\xc8\0S\x01\xd4\0\x39\x01\xbd\0\xcc\0\x31\x01\x0d\x01\xa8\0\xe9\0\x3a\x01\x23\x01\
+        \xaf\0\x21\x01\x02\x01\xf8\0"),
+    registers: 340,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

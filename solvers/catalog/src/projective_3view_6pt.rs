@@ -15,7 +15,7 @@
 //! | Back end | action-matrix, with a 1x4 template |
 //! | Action | `z` |
 //! | Basis | `z^2`, `z`, `1` |
-//! | Operations | 1177 multiply-adds for one instance |
+//! | Operations | 1175 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
@@ -199,6 +199,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -222,6 +223,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(3),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[3],
     anchor: 0,
@@ -237,7 +239,7 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<4>(b"\
-        \0\0\0B\0\0\x01\0\0E\0\0\x02\0\0D\0\0\x03\0\0C\0\0"),
+        \0\0\0B\0\0\x01\0\0C\0\0\x02\0\0D\0\0\x03\0\0E\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -453,21 +455,21 @@ fn prepare<L: Lane>(
     let t119 = t112[1] * t112[3];
     let t120 = (t112[4] * t118).sub_product(t112[5], t119);
     results[66] = t120;
-    let t121 = (t112[2] * t112[6]).add_product(t112[0], t112[8]);
-    let t122 = (t112[3] * t112[7]).add_product(t112[1], t112[9]);
-    let t123 = (t112[10] * t118)
-        .add_product(t112[4], t121)
-        .sub_product(t112[11], t119)
-        .sub_product(t112[5], t122);
+    let t121 = t112[6] * t112[8];
+    let t122 = t112[7] * t112[9];
+    let t123 = (t112[10] * t121).sub_product(t112[11], t122);
     results[67] = t123;
-    let t124 = t112[6] * t112[8];
-    let t125 = t112[7] * t112[9];
-    let t126 = (t112[10] * t121)
-        .add_product(t112[4], t124)
-        .sub_product(t112[11], t122)
-        .sub_product(t112[5], t125);
+    let t124 = (t112[2] * t112[6]).add_product(t112[0], t112[8]);
+    let t125 = (t112[3] * t112[7]).add_product(t112[1], t112[9]);
+    let t126 = (t112[10] * t124)
+        .add_product(t112[4], t121)
+        .sub_product(t112[11], t125)
+        .sub_product(t112[5], t122);
     results[68] = t126;
-    let t127 = (t112[10] * t124).sub_product(t112[11], t125);
+    let t127 = (t112[10] * t118)
+        .add_product(t112[4], t124)
+        .sub_product(t112[11], t119)
+        .sub_product(t112[5], t125);
     results[69] = t127;
     results[0] = x[6];
     results[1] = x[7];
@@ -487,6 +489,21 @@ fn prepare<L: Lane>(
     results[15] = x[29];
     results[16] = x[30];
     results[17] = x[31];
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..3];
+    let results = &mut results[..3];
+    results[0] = rows[0];
+    results[1] = rows[1];
+    results[2] = rows[2];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
@@ -916,7 +933,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -950,16 +967,24 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0\x24\0Y\0\x27\0\x01\0\x04\0\x06\0G\0H\0I\0J\0K\0L\0M\0N\0O\0P\0Q\0R\0S\0T\0U\0V\0W\0X\0\
         \x24\0Y\0\x24\0Y\0\x24\0Y\0Y\0X\0W\0V\0U\0T\0S\0R\0Q\0P\0O\0N\0\x04\0\x02\0\x25\0\x27\0M\0\
         \x28\0C\0L\0\x07\0\x04\0Y\0W\0K\0X\0V\0J\0S\0Q\0I\0R\0P\0H\0\x11\0\x02\0U\0K\0T\0J\0G\0O\0\
-        I\0N\0H\0Z\0\x09\0\x02\0W\0S\0Y\0Q\0\x5b\0V\0R\0X\0P\0\x5c\0\x1b\0\x02\0O\0K\0U\0\x5b\0N\0\
-        J\0T\0\x5c\0J\0O\0\x5b\0U\0I\0N\0\x5c\0T\0H\0H\0"),
+        I\0N\0H\0Z\0\x09\0\x02\0W\0S\0Y\0Q\0\x5b\0V\0R\0X\0P\0\x5c\0\x1b\0\x02\0O\0\x5b\0U\0I\0N\0\
+        \x5c\0T\0H\0H\0O\0K\0U\0\x5b\0N\0J\0T\0\x5c\0\x5c\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x06\0\x07\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\
         \x1d\0\x1e\0\x1f\0\x25\0\x28\0\x27\0C\0\x33\0\x2a\0\x34\0\x29\0\x30\0\x32\0\x2b\0\x36\0D\0\
         \x31\0\x38\0\x3f\0\x37\0\x3a\0\x2e\0\x39\0\x3c\0\x2c\0\x3b\0\x3e\0\x3d\0\x2f\0\x40\0\x2d\0\
-        \x35\0B\0\x26\0Y\0X\0W\0V\0U\0T\0S\0R\0Q\0P\0O\0N\0E\0A\0M\0L\0F\0G\0J\0H\0Z\0"),
+        \x35\0B\0\x26\0Y\0X\0W\0V\0U\0T\0S\0R\0Q\0P\0O\0N\0E\0A\0M\0L\0F\0G\0Z\0H\0\x5c\0"),
     registers: 129,
     workspace: 36,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0"),
+    registers: 3,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

@@ -202,6 +202,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -225,6 +226,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(16),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
+    unpivoted: false,
     precision: action::Precision::Polynomial,
     chains: &[3, 3, 3, 3, 3, 1],
     anchor: 5,
@@ -1462,6 +1464,17 @@ fn prepare<L: Lane>(
     results[17] = x[23];
 }
 
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    _rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..0];
+}
+
 /// The unknowns, from monomials and the eigenvalue. 29 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
@@ -2387,7 +2400,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: Some(AS_STATED),
 };
@@ -2587,6 +2600,14 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x31\x01\xa8\0d\0\xa2\0\x0a\x01\xa1\0\x60\x01\x32\x01e\0\x0b\x01j\x01\x0c\x01\x33\x01\x0d\
         \x01k\x01\x9c\0\xc1\0\x9f\0\xcb\0"),
     registers: 383,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 

@@ -13,13 +13,13 @@
 //! | --- | --- |
 //! | Complex solutions | 10 |
 //! | Back end | action-matrix, with a 10x20 template |
-//! | Action | `z` |
-//! | Basis | `x*z^2`, `y*z^2`, `z^3`, `x*z`, `y*z`, `z^2`, `x`, `y`, `z`, `1` |
-//! | Operations | 9810 multiply-adds for one instance |
+//! | Action | `y` |
+//! | Basis | `x^2`, `x*y`, `y^2`, `x*z`, `y*z`, `z^2`, `x`, `y`, `z`, `1` |
+//! | Operations | 10215 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
-//! | Regular roots of round instances | 100% of 361 scenes, at least 99.17% (39 more are ill-conditioned) |
+//! | Regular roots of round instances | 100% of 353 scenes, at least 99.15% (38 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -598,6 +598,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => L::outline(#[inline(always)] move || polynomial(shared, argument, results, &mut [])),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -610,47 +611,72 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 30,
-    known: 146,
+    known: 285,
     shared: 85,
     unknowns: 3,
     equations: 10,
     returns: 21,
-    rows: 6,
-    reducible: 3,
+    rows: 10,
+    reducible: 6,
     basis: 10,
     roots: Some(10),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
+    unpivoted: true,
     precision: action::Precision::Working,
-    chains: &[4, 3, 3],
+    chains: &[3, 2, 2, 1, 1, 1],
     anchor: 0,
-    readouts: &[3, 7, 10],
+    readouts: &[6, 9, 11, 13, 14, 15],
     essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
-    front_room: 96,
+    front_room: 200,
     fronts: &[
-        Front { start: 0, rows: 6, columns: 16, pivots: 6, entries: 66, merges: 0 },
+        Front { start: 0, rows: 10, columns: 20, pivots: 10, entries: 200, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<66>(b"\
-        \0\0\0U\0\0\x06\0\0s\0\0\x07\0\0r\0\0\x08\0\0o\0\0\x09\0\0l\0\0\x0a\0\0p\0\0\x0b\0\0m\0\0\
-        \x0c\0\0j\0\0\x0d\0\0q\0\0\x0e\0\0n\0\0\x0f\0\0k\0\0\x11\0\0U\0\0\x16\0\0i\0\0\x17\0\0h\0\
-        \0\x18\0\0e\0\0\x19\0\0b\0\0\x1a\0\0f\0\0\x1b\0\0c\0\0\x1c\0\0\x60\0\0\x1d\0\0g\0\0\x1e\0\
-        \0d\0\0\x1f\0\0a\0\0\x22\0\0U\0\0\x23\0\0v\0\0\x24\0\0t\0\0\x25\0\0u\0\0\x27\0\0\x7d\0\0\
-        \x28\0\0\x7c\0\0\x29\0\0y\0\0\x2b\0\0z\0\0\x2c\0\0w\0\0\x2e\0\0\x7b\0\0\x2f\0\0x\0\0\x30\0\
-        \0U\0\0\x33\0\0\x8a\0\0\x34\0\0\x88\0\0\x35\0\0\x89\0\0\x37\0\0\x91\0\0\x38\0\0\x90\0\0\
-        \x39\0\0\x8d\0\0\x3b\0\0\x8e\0\0\x3c\0\0\x8b\0\0\x3e\0\0\x8f\0\0\x3f\0\0\x8c\0\0B\0\0U\0\0\
-        F\0\0\x5f\0\0G\0\0\x5e\0\0H\0\0\x5b\0\0I\0\0X\0\0J\0\0\x5c\0\0K\0\0Y\0\0L\0\0V\0\0M\0\0\
-        \x5d\0\0N\0\0Z\0\0O\0\0W\0\0Q\0\0U\0\0S\0\0\x80\0\0T\0\0\x7e\0\0U\0\0\x7f\0\0W\0\0\x87\0\0\
-        X\0\0\x86\0\0Y\0\0\x83\0\0\x5b\0\0\x84\0\0\x5c\0\0\x81\0\0\x5e\0\0\x85\0\0\x5f\0\0\x82\0\0"),
+    entries: &action::tables::entries::<200>(b"\
+        \0\0\0U\0\0\x01\0\0V\0\0\x02\0\0W\0\0\x03\0\0X\0\0\x04\0\0Y\0\0\x05\0\0Z\0\0\x06\0\0\x5b\0\
+        \0\x07\0\0\x5c\0\0\x08\0\0\x5d\0\0\x09\0\0\x5e\0\0\x0a\0\0\x5f\0\0\x0b\0\0\x60\0\0\x0c\0\0\
+        a\0\0\x0d\0\0b\0\0\x0e\0\0c\0\0\x0f\0\0d\0\0\x10\0\0e\0\0\x11\0\0f\0\0\x12\0\0g\0\0\x13\0\
+        \0h\0\0\x14\0\0i\0\0\x15\0\0j\0\0\x16\0\0k\0\0\x17\0\0l\0\0\x18\0\0m\0\0\x19\0\0n\0\0\x1a\
+        \0\0o\0\0\x1b\0\0p\0\0\x1c\0\0q\0\0\x1d\0\0r\0\0\x1e\0\0s\0\0\x1f\0\0t\0\0\x20\0\0u\0\0\
+        \x21\0\0v\0\0\x22\0\0w\0\0\x23\0\0x\0\0\x24\0\0y\0\0\x25\0\0z\0\0\x26\0\0\x7b\0\0\x27\0\0\
+        \x7c\0\0\x28\0\0\x7d\0\0\x29\0\0\x7e\0\0\x2a\0\0\x7f\0\0\x2b\0\0\x80\0\0\x2c\0\0\x81\0\0\
+        \x2d\0\0\x82\0\0\x2e\0\0\x83\0\0\x2f\0\0\x84\0\0\x30\0\0\x85\0\0\x31\0\0\x86\0\0\x32\0\0\
+        \x87\0\0\x33\0\0\x88\0\0\x34\0\0\x89\0\0\x35\0\0\x8a\0\0\x36\0\0\x8b\0\0\x37\0\0\x8c\0\0\
+        \x38\0\0\x8d\0\0\x39\0\0\x8e\0\0\x3a\0\0\x8f\0\0\x3b\0\0\x90\0\0\x3c\0\0\x91\0\0\x3d\0\0\
+        \x92\0\0\x3e\0\0\x93\0\0\x3f\0\0\x94\0\0\x40\0\0\x95\0\0A\0\0\x96\0\0B\0\0\x97\0\0C\0\0\
+        \x98\0\0D\0\0\x99\0\0E\0\0\x9a\0\0F\0\0\x9b\0\0G\0\0\x9c\0\0H\0\0\x9d\0\0I\0\0\x9e\0\0J\0\
+        \0\x9f\0\0K\0\0\xa0\0\0L\0\0\xa1\0\0M\0\0\xa2\0\0N\0\0\xa3\0\0O\0\0\xa4\0\0P\0\0\xa5\0\0Q\
+        \0\0\xa6\0\0R\0\0\xa7\0\0S\0\0\xa8\0\0T\0\0\xa9\0\0U\0\0\xaa\0\0V\0\0\xab\0\0W\0\0\xac\0\0\
+        X\0\0\xad\0\0Y\0\0\xae\0\0Z\0\0\xaf\0\0\x5b\0\0\xb0\0\0\x5c\0\0\xb1\0\0\x5d\0\0\xb2\0\0\
+        \x5e\0\0\xb3\0\0\x5f\0\0\xb4\0\0\x60\0\0\xb5\0\0a\0\0\xb6\0\0b\0\0\xb7\0\0c\0\0\xb8\0\0d\0\
+        \0\xb9\0\0e\0\0\xba\0\0f\0\0\xbb\0\0g\0\0\xbc\0\0h\0\0\xbd\0\0i\0\0\xbe\0\0j\0\0\xbf\0\0k\
+        \0\0\xc0\0\0l\0\0\xc1\0\0m\0\0\xc2\0\0n\0\0\xc3\0\0o\0\0\xc4\0\0p\0\0\xc5\0\0q\0\0\xc6\0\0\
+        r\0\0\xc7\0\0s\0\0\xc8\0\0t\0\0\xc9\0\0u\0\0\xca\0\0v\0\0\xcb\0\0w\0\0\xcc\0\0x\0\0\xcd\0\
+        \0y\0\0\xce\0\0z\0\0\xcf\0\0\x7b\0\0\xd0\0\0\x7c\0\0\xd1\0\0\x7d\0\0\xd2\0\0\x7e\0\0\xd3\0\
+        \0\x7f\0\0\xd4\0\0\x80\0\0\xd5\0\0\x81\0\0\xd6\0\0\x82\0\0\xd7\0\0\x83\0\0\xd8\0\0\x84\0\0\
+        \xd9\0\0\x85\0\0\xda\0\0\x86\0\0\xdb\0\0\x87\0\0\xdc\0\0\x88\0\0\xdd\0\0\x89\0\0\xde\0\0\
+        \x8a\0\0\xdf\0\0\x8b\0\0\xe0\0\0\x8c\0\0\xe1\0\0\x8d\0\0\xe2\0\0\x8e\0\0\xe3\0\0\x8f\0\0\
+        \xe4\0\0\x90\0\0\xe5\0\0\x91\0\0\xe6\0\0\x92\0\0\xe7\0\0\x93\0\0\xe8\0\0\x94\0\0\xe9\0\0\
+        \x95\0\0\xea\0\0\x96\0\0\xeb\0\0\x97\0\0\xec\0\0\x98\0\0\xed\0\0\x99\0\0\xee\0\0\x9a\0\0\
+        \xef\0\0\x9b\0\0\xf0\0\0\x9c\0\0\xf1\0\0\x9d\0\0\xf2\0\0\x9e\0\0\xf3\0\0\x9f\0\0\xf4\0\0\
+        \xa0\0\0\xf5\0\0\xa1\0\0\xf6\0\0\xa2\0\0\xf7\0\0\xa3\0\0\xf8\0\0\xa4\0\0\xf9\0\0\xa5\0\0\
+        \xfa\0\0\xa6\0\0\xfb\0\0\xa7\0\0\xfc\0\0\xa8\0\0\xfd\0\0\xa9\0\0\xfe\0\0\xaa\0\0\xff\0\0\
+        \xab\0\0\0\x01\0\xac\0\0\x01\x01\0\xad\0\0\x02\x01\0\xae\0\0\x03\x01\0\xaf\0\0\x04\x01\0\
+        \xb0\0\0\x05\x01\0\xb1\0\0\x06\x01\0\xb2\0\0\x07\x01\0\xb3\0\0\x08\x01\0\xb4\0\0\x09\x01\0\
+        \xb5\0\0\x0a\x01\0\xb6\0\0\x0b\x01\0\xb7\0\0\x0c\x01\0\xb8\0\0\x0d\x01\0\xb9\0\0\x0e\x01\0\
+        \xba\0\0\x0f\x01\0\xbb\0\0\x10\x01\0\xbc\0\0\x11\x01\0\xbd\0\0\x12\x01\0\xbe\0\0\x13\x01\0\
+        \xbf\0\0\x14\x01\0\xc0\0\0\x15\x01\0\xc1\0\0\x16\x01\0\xc2\0\0\x17\x01\0\xc3\0\0\x18\x01\0\
+        \xc4\0\0\x19\x01\0\xc5\0\0\x1a\x01\0\xc6\0\0\x1b\x01\0\xc7\0\0\x1c\x01\0"),
 };
 
 // ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 3853 operations.
+/// The values that all roots share, then the template's other entries. 2520 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -660,7 +686,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..15];
     let x2 = &inputs[15..30];
-    let results = &mut results[..146];
+    let results = &mut results[..285];
     let t0 = x1[0] * x2[0];
     let t1 = x1[1] * x2[0];
     let t2 = x1[2] * x2[0];
@@ -833,1768 +859,1700 @@ fn prepare<L: Lane>(
     results[83] = t63;
     let t64 = (x2[12] * x2[12]).add_product(x2[13], x2[13]).add_product(x2[14], x2[14]);
     results[84] = t64;
-    let t65 = (t45[4] * t45[8]).sub_product(t45[5], t45[7]);
-    let t66 = (t45[3] * t45[8]).sub_product(t45[5], t45[6]);
-    let t67 = (t45[3] * t45[7]).sub_product(t45[4], t45[6]);
-    let t68 = (t45[0] * t65).add_product(t45[2], t67).sub_product(t45[1], t66);
-    let t69 = (t45[8] * t45[13])
-        .add_product(t45[4], t45[17])
-        .sub_product(t45[7], t45[14])
-        .sub_product(t45[5], t45[16]);
-    let t70 = (t45[8] * t45[12])
-        .add_product(t45[3], t45[17])
-        .sub_product(t45[6], t45[14])
-        .sub_product(t45[5], t45[15]);
-    let t71 = (t45[7] * t45[12])
-        .add_product(t45[3], t45[16])
-        .sub_product(t45[6], t45[13])
-        .sub_product(t45[4], t45[15]);
-    let t72 = (t45[9] * t65)
-        .add_product(t45[0], t69)
-        .add_product(t45[11], t67)
-        .add_product(t45[2], t71)
-        .sub_product(t45[10], t66)
-        .sub_product(t45[1], t70);
-    let t73 = (t45[13] * t45[17]).sub_product(t45[14], t45[16]);
-    let t74 = (t45[12] * t45[17]).sub_product(t45[14], t45[15]);
-    let t75 = (t45[12] * t45[16]).sub_product(t45[13], t45[15]);
-    let t76 = (t45[9] * t69)
-        .add_product(t45[0], t73)
-        .add_product(t45[11], t71)
-        .add_product(t45[2], t75)
-        .sub_product(t45[10], t70)
-        .sub_product(t45[1], t74);
-    let t77 = (t45[9] * t73).add_product(t45[11], t75).sub_product(t45[10], t74);
-    let t78 = (t45[8] * t45[22])
-        .add_product(t45[4], t45[26])
-        .sub_product(t45[7], t45[23])
-        .sub_product(t45[5], t45[25]);
-    let t79 = (t45[8] * t45[21])
-        .add_product(t45[3], t45[26])
-        .sub_product(t45[6], t45[23])
-        .sub_product(t45[5], t45[24]);
-    let t80 = (t45[7] * t45[21])
-        .add_product(t45[3], t45[25])
-        .sub_product(t45[6], t45[22])
-        .sub_product(t45[4], t45[24]);
-    let t81 = (t45[18] * t65)
-        .add_product(t45[0], t78)
-        .add_product(t45[20], t67)
-        .add_product(t45[2], t80)
-        .sub_product(t45[19], t66)
-        .sub_product(t45[1], t79);
-    let t82 = (t45[17] * t45[22])
-        .add_product(t45[13], t45[26])
-        .sub_product(t45[16], t45[23])
-        .sub_product(t45[14], t45[25]);
-    let t83 = (t45[17] * t45[21])
-        .add_product(t45[12], t45[26])
-        .sub_product(t45[15], t45[23])
-        .sub_product(t45[14], t45[24]);
-    let t84 = (t45[16] * t45[21])
-        .add_product(t45[12], t45[25])
-        .sub_product(t45[15], t45[22])
-        .sub_product(t45[13], t45[24]);
-    let t85 = (t45[18] * t69)
-        .add_product(t45[9], t78)
-        .add_product(t45[0], t82)
-        .add_product(t45[20], t71)
-        .add_product(t45[11], t80)
-        .add_product(t45[2], t84)
-        .sub_product(t45[19], t70)
-        .sub_product(t45[10], t79)
-        .sub_product(t45[1], t83);
-    let t86 = (t45[18] * t73)
-        .add_product(t45[9], t82)
-        .add_product(t45[20], t75)
-        .add_product(t45[11], t84)
-        .sub_product(t45[19], t74)
-        .sub_product(t45[10], t83);
-    let t87 = (t45[8] * t45[31])
-        .add_product(t45[4], t45[35])
-        .sub_product(t45[7], t45[32])
-        .sub_product(t45[5], t45[34]);
-    let t88 = (t45[8] * t45[30])
-        .add_product(t45[3], t45[35])
-        .sub_product(t45[6], t45[32])
-        .sub_product(t45[5], t45[33]);
-    let t89 = (t45[7] * t45[30])
-        .add_product(t45[3], t45[34])
-        .sub_product(t45[6], t45[31])
-        .sub_product(t45[4], t45[33]);
-    let t90 = (t45[27] * t65)
-        .add_product(t45[0], t87)
-        .add_product(t45[29], t67)
-        .add_product(t45[2], t89)
-        .sub_product(t45[28], t66)
-        .sub_product(t45[1], t88);
-    let t91 = (t45[17] * t45[31])
-        .add_product(t45[13], t45[35])
-        .sub_product(t45[16], t45[32])
-        .sub_product(t45[14], t45[34]);
-    let t92 = (t45[17] * t45[30])
-        .add_product(t45[12], t45[35])
-        .sub_product(t45[15], t45[32])
-        .sub_product(t45[14], t45[33]);
-    let t93 = (t45[16] * t45[30])
-        .add_product(t45[12], t45[34])
-        .sub_product(t45[15], t45[31])
-        .sub_product(t45[13], t45[33]);
-    let t94 = (t45[27] * t69)
-        .add_product(t45[9], t87)
-        .add_product(t45[0], t91)
-        .add_product(t45[29], t71)
-        .add_product(t45[11], t89)
-        .add_product(t45[2], t93)
-        .sub_product(t45[28], t70)
-        .sub_product(t45[10], t88)
-        .sub_product(t45[1], t92);
-    let t95 = (t45[27] * t73)
-        .add_product(t45[9], t91)
-        .add_product(t45[29], t75)
-        .add_product(t45[11], t93)
-        .sub_product(t45[28], t74)
-        .sub_product(t45[10], t92);
-    let t96 = (t45[22] * t45[26]).sub_product(t45[23], t45[25]);
-    let t97 = (t45[21] * t45[26]).sub_product(t45[23], t45[24]);
-    let t98 = (t45[21] * t45[25]).sub_product(t45[22], t45[24]);
-    let t99 = (t45[18] * t78)
-        .add_product(t45[0], t96)
-        .add_product(t45[20], t80)
-        .add_product(t45[2], t98)
-        .sub_product(t45[19], t79)
-        .sub_product(t45[1], t97);
-    let t100 = (t45[18] * t82)
-        .add_product(t45[9], t96)
-        .add_product(t45[20], t84)
-        .add_product(t45[11], t98)
-        .sub_product(t45[19], t83)
-        .sub_product(t45[10], t97);
-    let t101 = (t45[18] * t96).add_product(t45[20], t98).sub_product(t45[19], t97);
-    let t102 = (t45[26] * t45[31])
-        .add_product(t45[22], t45[35])
-        .sub_product(t45[25], t45[32])
-        .sub_product(t45[23], t45[34]);
-    let t103 = (t45[26] * t45[30])
-        .add_product(t45[21], t45[35])
-        .sub_product(t45[24], t45[32])
-        .sub_product(t45[23], t45[33]);
-    let t104 = (t45[25] * t45[30])
-        .add_product(t45[21], t45[34])
-        .sub_product(t45[24], t45[31])
-        .sub_product(t45[22], t45[33]);
-    let t105 = (t45[27] * t78)
-        .add_product(t45[18], t87)
-        .add_product(t45[0], t102)
-        .add_product(t45[29], t80)
-        .add_product(t45[20], t89)
-        .add_product(t45[2], t104)
-        .sub_product(t45[28], t79)
-        .sub_product(t45[19], t88)
-        .sub_product(t45[1], t103);
-    let t106 = (t45[27] * t82)
-        .add_product(t45[18], t91)
-        .add_product(t45[9], t102)
-        .add_product(t45[29], t84)
-        .add_product(t45[20], t93)
-        .add_product(t45[11], t104)
-        .sub_product(t45[28], t83)
-        .sub_product(t45[19], t92)
-        .sub_product(t45[10], t103);
-    let t107 = (t45[27] * t96)
-        .add_product(t45[18], t102)
-        .add_product(t45[29], t98)
-        .add_product(t45[20], t104)
-        .sub_product(t45[28], t97)
-        .sub_product(t45[19], t103);
-    let t108 = (t45[31] * t45[35]).sub_product(t45[32], t45[34]);
-    let t109 = (t45[30] * t45[35]).sub_product(t45[32], t45[33]);
-    let t110 = (t45[30] * t45[34]).sub_product(t45[31], t45[33]);
-    let t111 = (t45[27] * t87)
-        .add_product(t45[0], t108)
-        .add_product(t45[29], t89)
-        .add_product(t45[2], t110)
-        .sub_product(t45[28], t88)
-        .sub_product(t45[1], t109);
-    let t112 = (t45[27] * t91)
-        .add_product(t45[9], t108)
-        .add_product(t45[29], t93)
-        .add_product(t45[11], t110)
-        .sub_product(t45[28], t92)
-        .sub_product(t45[10], t109);
-    let t113 = (t45[27] * t102)
-        .add_product(t45[18], t108)
-        .add_product(t45[29], t104)
-        .add_product(t45[20], t110)
-        .sub_product(t45[28], t103)
-        .sub_product(t45[19], t109);
-    let t114 = (t45[27] * t108).add_product(t45[29], t110).sub_product(t45[28], t109);
-    let t115 = (t45[0] * t45[0]).add_product(t45[1], t45[1]).add_product(t45[2], t45[2]);
-    let t116 = (t45[6] * t45[6]).add_product(t45[7], t45[7]).add_product(t45[8], t45[8]);
-    let t117 = (t45[3] * t45[3]).add_product(t45[4], t45[4]).add_product(t45[5], t45[5]);
-    let t118 = t116 + t115 + t117;
-    let t119 = L::splat(0.5) * t118;
-    let t120 = t115 - t119;
-    let t121 = (t45[0] * t45[3]).add_product(t45[1], t45[4]).add_product(t45[2], t45[5]);
-    let t122 = (t45[0] * t45[6]).add_product(t45[1], t45[7]).add_product(t45[2], t45[8]);
-    let t123 = (t45[0] * t120).add_product(t45[3], t121).add_product(t45[6], t122);
-    let t124 = t45[0] * t45[9];
-    let t125 = t45[1] * t45[10];
-    let t126 = t45[2] * t45[11];
-    let t127 = t124 + t124 + t125 + t125 + t126 + t126;
-    let t128 = t45[6] * t45[15];
-    let t129 = t45[7] * t45[16];
-    let t130 = t45[8] * t45[17];
-    let t131 = t128 + t128 + t129 + t129 + t130 + t130;
-    let t132 = t45[3] * t45[12];
-    let t133 = t45[4] * t45[13];
-    let t134 = t45[5] * t45[14];
-    let t135 = t132 + t132 + t133 + t133 + t134 + t134;
-    let t136 = t131 + t127 + t135;
-    let t137 = L::splat(0.5) * t136;
-    let t138 = t127 - t137;
-    let t139 = (t45[3] * t45[9])
-        .add_product(t45[0], t45[12])
-        .add_product(t45[4], t45[10])
-        .add_product(t45[1], t45[13])
-        .add_product(t45[5], t45[11])
-        .add_product(t45[2], t45[14]);
-    let t140 = (t45[6] * t45[9])
-        .add_product(t45[0], t45[15])
-        .add_product(t45[7], t45[10])
-        .add_product(t45[1], t45[16])
-        .add_product(t45[8], t45[11])
-        .add_product(t45[2], t45[17]);
-    let t141 = (t45[9] * t120)
-        .add_product(t45[0], t138)
-        .add_product(t45[12], t121)
-        .add_product(t45[3], t139)
-        .add_product(t45[15], t122)
-        .add_product(t45[6], t140);
-    let t142 = (t45[9] * t45[9])
-        .add_product(t45[10], t45[10])
-        .add_product(t45[11], t45[11]);
-    let t143 = (t45[15] * t45[15])
-        .add_product(t45[16], t45[16])
-        .add_product(t45[17], t45[17]);
-    let t144 = (t45[12] * t45[12])
-        .add_product(t45[13], t45[13])
-        .add_product(t45[14], t45[14]);
-    let t145 = t143 + t142 + t144;
-    let t146 = L::splat(0.5) * t145;
-    let t147 = t142 - t146;
-    let t148 = (t45[9] * t45[12])
-        .add_product(t45[10], t45[13])
-        .add_product(t45[11], t45[14]);
-    let t149 = (t45[9] * t45[15])
-        .add_product(t45[10], t45[16])
-        .add_product(t45[11], t45[17]);
-    let t150 = (t45[9] * t138)
-        .add_product(t45[0], t147)
-        .add_product(t45[12], t139)
-        .add_product(t45[3], t148)
-        .add_product(t45[15], t140)
-        .add_product(t45[6], t149);
-    let t151 = (t45[9] * t147).add_product(t45[12], t148).add_product(t45[15], t149);
-    let t152 = t45[0] * t45[18];
-    let t153 = t45[1] * t45[19];
-    let t154 = t45[2] * t45[20];
-    let t155 = t152 + t152 + t153 + t153 + t154 + t154;
-    let t156 = t45[6] * t45[24];
-    let t157 = t45[7] * t45[25];
-    let t158 = t45[8] * t45[26];
-    let t159 = t156 + t156 + t157 + t157 + t158 + t158;
-    let t160 = t45[3] * t45[21];
-    let t161 = t45[4] * t45[22];
-    let t162 = t45[5] * t45[23];
-    let t163 = t160 + t160 + t161 + t161 + t162 + t162;
-    let t164 = t159 + t155 + t163;
-    let t165 = L::splat(0.5) * t164;
-    let t166 = t155 - t165;
-    let t167 = (t45[3] * t45[18])
+    let t65 = (t45[0] * t45[0]).add_product(t45[1], t45[1]).add_product(t45[2], t45[2]);
+    let t66 = (t45[6] * t45[6]).add_product(t45[7], t45[7]).add_product(t45[8], t45[8]);
+    let t67 = (t45[3] * t45[3]).add_product(t45[4], t45[4]).add_product(t45[5], t45[5]);
+    let t68 = t66 + t65 + t67;
+    let t69 = L::splat(0.5) * t68;
+    let t70 = t65 - t69;
+    let t71 = (t45[0] * t45[3]).add_product(t45[1], t45[4]).add_product(t45[2], t45[5]);
+    let t72 = (t45[0] * t45[6]).add_product(t45[1], t45[7]).add_product(t45[2], t45[8]);
+    let t73 = (t45[0] * t70).add_product(t45[3], t71).add_product(t45[6], t72);
+    results[85] = t73;
+    let t74 = t45[0] * t45[18];
+    let t75 = t45[1] * t45[19];
+    let t76 = t45[2] * t45[20];
+    let t77 = t74 + t74 + t75 + t75 + t76 + t76;
+    let t78 = t45[6] * t45[24];
+    let t79 = t45[7] * t45[25];
+    let t80 = t45[8] * t45[26];
+    let t81 = t78 + t78 + t79 + t79 + t80 + t80;
+    let t82 = t45[3] * t45[21];
+    let t83 = t45[4] * t45[22];
+    let t84 = t45[5] * t45[23];
+    let t85 = t82 + t82 + t83 + t83 + t84 + t84;
+    let t86 = t81 + t77 + t85;
+    let t87 = L::splat(0.5) * t86;
+    let t88 = t77 - t87;
+    let t89 = (t45[3] * t45[18])
         .add_product(t45[0], t45[21])
         .add_product(t45[4], t45[19])
         .add_product(t45[1], t45[22])
         .add_product(t45[5], t45[20])
         .add_product(t45[2], t45[23]);
-    let t168 = (t45[6] * t45[18])
+    let t90 = (t45[6] * t45[18])
         .add_product(t45[0], t45[24])
         .add_product(t45[7], t45[19])
         .add_product(t45[1], t45[25])
         .add_product(t45[8], t45[20])
         .add_product(t45[2], t45[26]);
-    let t169 = (t45[18] * t120)
-        .add_product(t45[0], t166)
-        .add_product(t45[21], t121)
-        .add_product(t45[3], t167)
-        .add_product(t45[24], t122)
-        .add_product(t45[6], t168);
-    let t170 = t45[9] * t45[18];
-    let t171 = t45[10] * t45[19];
-    let t172 = t45[11] * t45[20];
-    let t173 = t170 + t170 + t171 + t171 + t172 + t172;
-    let t174 = t45[15] * t45[24];
-    let t175 = t45[16] * t45[25];
-    let t176 = t45[17] * t45[26];
-    let t177 = t174 + t174 + t175 + t175 + t176 + t176;
-    let t178 = t45[12] * t45[21];
-    let t179 = t45[13] * t45[22];
-    let t180 = t45[14] * t45[23];
-    let t181 = t178 + t178 + t179 + t179 + t180 + t180;
-    let t182 = t177 + t173 + t181;
-    let t183 = L::splat(0.5) * t182;
-    let t184 = t173 - t183;
-    let t185 = (t45[12] * t45[18])
+    let t91 = (t45[18] * t70)
+        .add_product(t45[0], t88)
+        .add_product(t45[21], t71)
+        .add_product(t45[3], t89)
+        .add_product(t45[24], t72)
+        .add_product(t45[6], t90);
+    results[86] = t91;
+    let t92 = (t45[18] * t45[18])
+        .add_product(t45[19], t45[19])
+        .add_product(t45[20], t45[20]);
+    let t93 = (t45[24] * t45[24])
+        .add_product(t45[25], t45[25])
+        .add_product(t45[26], t45[26]);
+    let t94 = (t45[21] * t45[21])
+        .add_product(t45[22], t45[22])
+        .add_product(t45[23], t45[23]);
+    let t95 = t93 + t92 + t94;
+    let t96 = L::splat(0.5) * t95;
+    let t97 = t92 - t96;
+    let t98 = (t45[18] * t45[21])
+        .add_product(t45[19], t45[22])
+        .add_product(t45[20], t45[23]);
+    let t99 = (t45[18] * t45[24])
+        .add_product(t45[19], t45[25])
+        .add_product(t45[20], t45[26]);
+    let t100 = (t45[18] * t88)
+        .add_product(t45[0], t97)
+        .add_product(t45[21], t89)
+        .add_product(t45[3], t98)
+        .add_product(t45[24], t90)
+        .add_product(t45[6], t99);
+    results[87] = t100;
+    let t101 = (t45[18] * t97).add_product(t45[21], t98).add_product(t45[24], t99);
+    results[88] = t101;
+    let t102 = (t45[9] * t45[9])
+        .add_product(t45[10], t45[10])
+        .add_product(t45[11], t45[11]);
+    let t103 = (t45[15] * t45[15])
+        .add_product(t45[16], t45[16])
+        .add_product(t45[17], t45[17]);
+    let t104 = (t45[12] * t45[12])
+        .add_product(t45[13], t45[13])
+        .add_product(t45[14], t45[14]);
+    let t105 = t103 + t102 + t104;
+    let t106 = L::splat(0.5) * t105;
+    let t107 = t102 - t106;
+    let t108 = (t45[9] * t45[12])
+        .add_product(t45[10], t45[13])
+        .add_product(t45[11], t45[14]);
+    let t109 = (t45[9] * t45[15])
+        .add_product(t45[10], t45[16])
+        .add_product(t45[11], t45[17]);
+    let t110 = (t45[9] * t107).add_product(t45[12], t108).add_product(t45[15], t109);
+    results[89] = t110;
+    let t111 = t45[0] * t45[9];
+    let t112 = t45[1] * t45[10];
+    let t113 = t45[2] * t45[11];
+    let t114 = t111 + t111 + t112 + t112 + t113 + t113;
+    let t115 = t45[6] * t45[15];
+    let t116 = t45[7] * t45[16];
+    let t117 = t45[8] * t45[17];
+    let t118 = t115 + t115 + t116 + t116 + t117 + t117;
+    let t119 = t45[3] * t45[12];
+    let t120 = t45[4] * t45[13];
+    let t121 = t45[5] * t45[14];
+    let t122 = t119 + t119 + t120 + t120 + t121 + t121;
+    let t123 = t118 + t114 + t122;
+    let t124 = L::splat(0.5) * t123;
+    let t125 = t114 - t124;
+    let t126 = (t45[3] * t45[9])
+        .add_product(t45[0], t45[12])
+        .add_product(t45[4], t45[10])
+        .add_product(t45[1], t45[13])
+        .add_product(t45[5], t45[11])
+        .add_product(t45[2], t45[14]);
+    let t127 = (t45[6] * t45[9])
+        .add_product(t45[0], t45[15])
+        .add_product(t45[7], t45[10])
+        .add_product(t45[1], t45[16])
+        .add_product(t45[8], t45[11])
+        .add_product(t45[2], t45[17]);
+    let t128 = (t45[9] * t125)
+        .add_product(t45[0], t107)
+        .add_product(t45[12], t126)
+        .add_product(t45[3], t108)
+        .add_product(t45[15], t127)
+        .add_product(t45[6], t109);
+    results[90] = t128;
+    let t129 = t45[9] * t45[18];
+    let t130 = t45[10] * t45[19];
+    let t131 = t45[11] * t45[20];
+    let t132 = t129 + t129 + t130 + t130 + t131 + t131;
+    let t133 = t45[15] * t45[24];
+    let t134 = t45[16] * t45[25];
+    let t135 = t45[17] * t45[26];
+    let t136 = t133 + t133 + t134 + t134 + t135 + t135;
+    let t137 = t45[12] * t45[21];
+    let t138 = t45[13] * t45[22];
+    let t139 = t45[14] * t45[23];
+    let t140 = t137 + t137 + t138 + t138 + t139 + t139;
+    let t141 = t136 + t132 + t140;
+    let t142 = L::splat(0.5) * t141;
+    let t143 = t132 - t142;
+    let t144 = (t45[12] * t45[18])
         .add_product(t45[9], t45[21])
         .add_product(t45[13], t45[19])
         .add_product(t45[10], t45[22])
         .add_product(t45[14], t45[20])
         .add_product(t45[11], t45[23]);
-    let t186 = (t45[15] * t45[18])
+    let t145 = (t45[15] * t45[18])
         .add_product(t45[9], t45[24])
         .add_product(t45[16], t45[19])
         .add_product(t45[10], t45[25])
         .add_product(t45[17], t45[20])
         .add_product(t45[11], t45[26]);
-    let t187 = (t45[18] * t138)
-        .add_product(t45[9], t166)
-        .add_product(t45[0], t184)
-        .add_product(t45[21], t139)
-        .add_product(t45[12], t167)
-        .add_product(t45[3], t185)
-        .add_product(t45[24], t140)
-        .add_product(t45[15], t168)
-        .add_product(t45[6], t186);
-    let t188 = (t45[18] * t147)
-        .add_product(t45[9], t184)
-        .add_product(t45[21], t148)
-        .add_product(t45[12], t185)
-        .add_product(t45[24], t149)
-        .add_product(t45[15], t186);
-    let t189 = t45[0] * t45[27];
-    let t190 = t45[1] * t45[28];
-    let t191 = t45[2] * t45[29];
-    let t192 = t189 + t189 + t190 + t190 + t191 + t191;
-    let t193 = t45[6] * t45[33];
-    let t194 = t45[7] * t45[34];
-    let t195 = t45[8] * t45[35];
-    let t196 = t193 + t193 + t194 + t194 + t195 + t195;
-    let t197 = t45[3] * t45[30];
-    let t198 = t45[4] * t45[31];
-    let t199 = t45[5] * t45[32];
-    let t200 = t197 + t197 + t198 + t198 + t199 + t199;
-    let t201 = t196 + t192 + t200;
-    let t202 = L::splat(0.5) * t201;
-    let t203 = t192 - t202;
-    let t204 = (t45[3] * t45[27])
-        .add_product(t45[0], t45[30])
-        .add_product(t45[4], t45[28])
-        .add_product(t45[1], t45[31])
-        .add_product(t45[5], t45[29])
-        .add_product(t45[2], t45[32]);
-    let t205 = (t45[6] * t45[27])
-        .add_product(t45[0], t45[33])
-        .add_product(t45[7], t45[28])
-        .add_product(t45[1], t45[34])
-        .add_product(t45[8], t45[29])
-        .add_product(t45[2], t45[35]);
-    let t206 = (t45[27] * t120)
-        .add_product(t45[0], t203)
-        .add_product(t45[30], t121)
-        .add_product(t45[3], t204)
-        .add_product(t45[33], t122)
-        .add_product(t45[6], t205);
-    let t207 = t45[9] * t45[27];
-    let t208 = t45[10] * t45[28];
-    let t209 = t45[11] * t45[29];
-    let t210 = t207 + t207 + t208 + t208 + t209 + t209;
-    let t211 = t45[15] * t45[33];
-    let t212 = t45[16] * t45[34];
-    let t213 = t45[17] * t45[35];
-    let t214 = t211 + t211 + t212 + t212 + t213 + t213;
-    let t215 = t45[12] * t45[30];
-    let t216 = t45[13] * t45[31];
-    let t217 = t45[14] * t45[32];
-    let t218 = t215 + t215 + t216 + t216 + t217 + t217;
-    let t219 = t214 + t210 + t218;
-    let t220 = L::splat(0.5) * t219;
-    let t221 = t210 - t220;
-    let t222 = (t45[12] * t45[27])
+    let t146 = (t45[18] * t107)
+        .add_product(t45[9], t143)
+        .add_product(t45[21], t108)
+        .add_product(t45[12], t144)
+        .add_product(t45[24], t109)
+        .add_product(t45[15], t145);
+    results[91] = t146;
+    let t147 = (t45[9] * t70)
+        .add_product(t45[0], t125)
+        .add_product(t45[12], t71)
+        .add_product(t45[3], t126)
+        .add_product(t45[15], t72)
+        .add_product(t45[6], t127);
+    results[92] = t147;
+    let t148 = (t45[18] * t125)
+        .add_product(t45[9], t88)
+        .add_product(t45[0], t143)
+        .add_product(t45[21], t126)
+        .add_product(t45[12], t89)
+        .add_product(t45[3], t144)
+        .add_product(t45[24], t127)
+        .add_product(t45[15], t90)
+        .add_product(t45[6], t145);
+    results[93] = t148;
+    let t149 = (t45[18] * t143)
+        .add_product(t45[9], t97)
+        .add_product(t45[21], t144)
+        .add_product(t45[12], t98)
+        .add_product(t45[24], t145)
+        .add_product(t45[15], t99);
+    results[94] = t149;
+    let t150 = (t45[27] * t45[27])
+        .add_product(t45[28], t45[28])
+        .add_product(t45[29], t45[29]);
+    let t151 = (t45[33] * t45[33])
+        .add_product(t45[34], t45[34])
+        .add_product(t45[35], t45[35]);
+    let t152 = (t45[30] * t45[30])
+        .add_product(t45[31], t45[31])
+        .add_product(t45[32], t45[32]);
+    let t153 = t151 + t150 + t152;
+    let t154 = L::splat(0.5) * t153;
+    let t155 = t150 - t154;
+    let t156 = (t45[27] * t45[30])
+        .add_product(t45[28], t45[31])
+        .add_product(t45[29], t45[32]);
+    let t157 = (t45[27] * t45[33])
+        .add_product(t45[28], t45[34])
+        .add_product(t45[29], t45[35]);
+    let t158 = (t45[27] * t155).add_product(t45[30], t156).add_product(t45[33], t157);
+    results[95] = t158;
+    let t159 = t45[9] * t45[27];
+    let t160 = t45[10] * t45[28];
+    let t161 = t45[11] * t45[29];
+    let t162 = t159 + t159 + t160 + t160 + t161 + t161;
+    let t163 = t45[15] * t45[33];
+    let t164 = t45[16] * t45[34];
+    let t165 = t45[17] * t45[35];
+    let t166 = t163 + t163 + t164 + t164 + t165 + t165;
+    let t167 = t45[12] * t45[30];
+    let t168 = t45[13] * t45[31];
+    let t169 = t45[14] * t45[32];
+    let t170 = t167 + t167 + t168 + t168 + t169 + t169;
+    let t171 = t166 + t162 + t170;
+    let t172 = L::splat(0.5) * t171;
+    let t173 = t162 - t172;
+    let t174 = (t45[12] * t45[27])
         .add_product(t45[9], t45[30])
         .add_product(t45[13], t45[28])
         .add_product(t45[10], t45[31])
         .add_product(t45[14], t45[29])
         .add_product(t45[11], t45[32]);
-    let t223 = (t45[15] * t45[27])
+    let t175 = (t45[15] * t45[27])
         .add_product(t45[9], t45[33])
         .add_product(t45[16], t45[28])
         .add_product(t45[10], t45[34])
         .add_product(t45[17], t45[29])
         .add_product(t45[11], t45[35]);
-    let t224 = (t45[27] * t138)
-        .add_product(t45[9], t203)
-        .add_product(t45[0], t221)
-        .add_product(t45[30], t139)
-        .add_product(t45[12], t204)
-        .add_product(t45[3], t222)
-        .add_product(t45[33], t140)
-        .add_product(t45[15], t205)
-        .add_product(t45[6], t223);
-    let t225 = (t45[27] * t147)
-        .add_product(t45[9], t221)
-        .add_product(t45[30], t148)
-        .add_product(t45[12], t222)
-        .add_product(t45[33], t149)
-        .add_product(t45[15], t223);
-    let t226 = (t45[18] * t45[18])
-        .add_product(t45[19], t45[19])
-        .add_product(t45[20], t45[20]);
-    let t227 = (t45[24] * t45[24])
-        .add_product(t45[25], t45[25])
-        .add_product(t45[26], t45[26]);
-    let t228 = (t45[21] * t45[21])
-        .add_product(t45[22], t45[22])
-        .add_product(t45[23], t45[23]);
-    let t229 = t227 + t226 + t228;
-    let t230 = L::splat(0.5) * t229;
-    let t231 = t226 - t230;
-    let t232 = (t45[18] * t45[21])
-        .add_product(t45[19], t45[22])
-        .add_product(t45[20], t45[23]);
-    let t233 = (t45[18] * t45[24])
-        .add_product(t45[19], t45[25])
-        .add_product(t45[20], t45[26]);
-    let t234 = (t45[18] * t166)
-        .add_product(t45[0], t231)
-        .add_product(t45[21], t167)
-        .add_product(t45[3], t232)
-        .add_product(t45[24], t168)
-        .add_product(t45[6], t233);
-    let t235 = (t45[18] * t184)
-        .add_product(t45[9], t231)
-        .add_product(t45[21], t185)
-        .add_product(t45[12], t232)
-        .add_product(t45[24], t186)
-        .add_product(t45[15], t233);
-    let t236 = (t45[18] * t231).add_product(t45[21], t232).add_product(t45[24], t233);
-    let t237 = t45[18] * t45[27];
-    let t238 = t45[19] * t45[28];
-    let t239 = t45[20] * t45[29];
-    let t240 = t237 + t237 + t238 + t238 + t239 + t239;
-    let t241 = t45[24] * t45[33];
-    let t242 = t45[25] * t45[34];
-    let t243 = t45[26] * t45[35];
-    let t244 = t241 + t241 + t242 + t242 + t243 + t243;
-    let t245 = t45[21] * t45[30];
-    let t246 = t45[22] * t45[31];
-    let t247 = t45[23] * t45[32];
-    let t248 = t245 + t245 + t246 + t246 + t247 + t247;
-    let t249 = t244 + t240 + t248;
-    let t250 = L::splat(0.5) * t249;
-    let t251 = t240 - t250;
-    let t252 = (t45[21] * t45[27])
+    let t176 = (t45[27] * t173)
+        .add_product(t45[9], t155)
+        .add_product(t45[30], t174)
+        .add_product(t45[12], t156)
+        .add_product(t45[33], t175)
+        .add_product(t45[15], t157);
+    results[96] = t176;
+    let t177 = (t45[27] * t107)
+        .add_product(t45[9], t173)
+        .add_product(t45[30], t108)
+        .add_product(t45[12], t174)
+        .add_product(t45[33], t109)
+        .add_product(t45[15], t175);
+    results[97] = t177;
+    let t178 = t45[0] * t45[27];
+    let t179 = t45[1] * t45[28];
+    let t180 = t45[2] * t45[29];
+    let t181 = t178 + t178 + t179 + t179 + t180 + t180;
+    let t182 = t45[6] * t45[33];
+    let t183 = t45[7] * t45[34];
+    let t184 = t45[8] * t45[35];
+    let t185 = t182 + t182 + t183 + t183 + t184 + t184;
+    let t186 = t45[3] * t45[30];
+    let t187 = t45[4] * t45[31];
+    let t188 = t45[5] * t45[32];
+    let t189 = t186 + t186 + t187 + t187 + t188 + t188;
+    let t190 = t185 + t181 + t189;
+    let t191 = L::splat(0.5) * t190;
+    let t192 = t181 - t191;
+    let t193 = (t45[3] * t45[27])
+        .add_product(t45[0], t45[30])
+        .add_product(t45[4], t45[28])
+        .add_product(t45[1], t45[31])
+        .add_product(t45[5], t45[29])
+        .add_product(t45[2], t45[32]);
+    let t194 = (t45[6] * t45[27])
+        .add_product(t45[0], t45[33])
+        .add_product(t45[7], t45[28])
+        .add_product(t45[1], t45[34])
+        .add_product(t45[8], t45[29])
+        .add_product(t45[2], t45[35]);
+    let t195 = (t45[27] * t192)
+        .add_product(t45[0], t155)
+        .add_product(t45[30], t193)
+        .add_product(t45[3], t156)
+        .add_product(t45[33], t194)
+        .add_product(t45[6], t157);
+    results[98] = t195;
+    let t196 = (t45[27] * t125)
+        .add_product(t45[9], t192)
+        .add_product(t45[0], t173)
+        .add_product(t45[30], t126)
+        .add_product(t45[12], t193)
+        .add_product(t45[3], t174)
+        .add_product(t45[33], t127)
+        .add_product(t45[15], t194)
+        .add_product(t45[6], t175);
+    results[99] = t196;
+    let t197 = t45[18] * t45[27];
+    let t198 = t45[19] * t45[28];
+    let t199 = t45[20] * t45[29];
+    let t200 = t197 + t197 + t198 + t198 + t199 + t199;
+    let t201 = t45[24] * t45[33];
+    let t202 = t45[25] * t45[34];
+    let t203 = t45[26] * t45[35];
+    let t204 = t201 + t201 + t202 + t202 + t203 + t203;
+    let t205 = t45[21] * t45[30];
+    let t206 = t45[22] * t45[31];
+    let t207 = t45[23] * t45[32];
+    let t208 = t205 + t205 + t206 + t206 + t207 + t207;
+    let t209 = t204 + t200 + t208;
+    let t210 = L::splat(0.5) * t209;
+    let t211 = t200 - t210;
+    let t212 = (t45[21] * t45[27])
         .add_product(t45[18], t45[30])
         .add_product(t45[22], t45[28])
         .add_product(t45[19], t45[31])
         .add_product(t45[23], t45[29])
         .add_product(t45[20], t45[32]);
-    let t253 = (t45[24] * t45[27])
+    let t213 = (t45[24] * t45[27])
         .add_product(t45[18], t45[33])
         .add_product(t45[25], t45[28])
         .add_product(t45[19], t45[34])
         .add_product(t45[26], t45[29])
         .add_product(t45[20], t45[35]);
-    let t254 = (t45[27] * t166)
-        .add_product(t45[18], t203)
-        .add_product(t45[0], t251)
-        .add_product(t45[30], t167)
-        .add_product(t45[21], t204)
-        .add_product(t45[3], t252)
-        .add_product(t45[33], t168)
-        .add_product(t45[24], t205)
-        .add_product(t45[6], t253);
-    let t255 = (t45[27] * t184)
-        .add_product(t45[18], t221)
-        .add_product(t45[9], t251)
-        .add_product(t45[30], t185)
-        .add_product(t45[21], t222)
-        .add_product(t45[12], t252)
-        .add_product(t45[33], t186)
-        .add_product(t45[24], t223)
-        .add_product(t45[15], t253);
-    let t256 = (t45[27] * t231)
-        .add_product(t45[18], t251)
-        .add_product(t45[30], t232)
-        .add_product(t45[21], t252)
-        .add_product(t45[33], t233)
-        .add_product(t45[24], t253);
-    let t257 = (t45[27] * t45[27])
-        .add_product(t45[28], t45[28])
-        .add_product(t45[29], t45[29]);
-    let t258 = (t45[33] * t45[33])
-        .add_product(t45[34], t45[34])
-        .add_product(t45[35], t45[35]);
-    let t259 = (t45[30] * t45[30])
-        .add_product(t45[31], t45[31])
-        .add_product(t45[32], t45[32]);
-    let t260 = t258 + t257 + t259;
-    let t261 = L::splat(0.5) * t260;
-    let t262 = t257 - t261;
-    let t263 = (t45[27] * t45[30])
-        .add_product(t45[28], t45[31])
-        .add_product(t45[29], t45[32]);
-    let t264 = (t45[27] * t45[33])
-        .add_product(t45[28], t45[34])
-        .add_product(t45[29], t45[35]);
-    let t265 = (t45[27] * t203)
-        .add_product(t45[0], t262)
-        .add_product(t45[30], t204)
-        .add_product(t45[3], t263)
-        .add_product(t45[33], t205)
-        .add_product(t45[6], t264);
-    let t266 = (t45[27] * t221)
-        .add_product(t45[9], t262)
-        .add_product(t45[30], t222)
-        .add_product(t45[12], t263)
-        .add_product(t45[33], t223)
-        .add_product(t45[15], t264);
-    let t267 = (t45[27] * t251)
-        .add_product(t45[18], t262)
-        .add_product(t45[30], t252)
-        .add_product(t45[21], t263)
-        .add_product(t45[33], t253)
-        .add_product(t45[24], t264);
-    let t268 = (t45[27] * t262).add_product(t45[30], t263).add_product(t45[33], t264);
-    let t269 = (t45[1] * t120).add_product(t45[4], t121).add_product(t45[7], t122);
-    let t270 = (t45[10] * t120)
-        .add_product(t45[1], t138)
-        .add_product(t45[13], t121)
-        .add_product(t45[4], t139)
-        .add_product(t45[16], t122)
-        .add_product(t45[7], t140);
-    let t271 = (t45[10] * t138)
-        .add_product(t45[1], t147)
-        .add_product(t45[13], t139)
-        .add_product(t45[4], t148)
-        .add_product(t45[16], t140)
-        .add_product(t45[7], t149);
-    let t272 = (t45[10] * t147).add_product(t45[13], t148).add_product(t45[16], t149);
-    let t273 = (t45[19] * t120)
-        .add_product(t45[1], t166)
-        .add_product(t45[22], t121)
-        .add_product(t45[4], t167)
-        .add_product(t45[25], t122)
-        .add_product(t45[7], t168);
-    let t274 = (t45[19] * t138)
-        .add_product(t45[10], t166)
-        .add_product(t45[1], t184)
-        .add_product(t45[22], t139)
-        .add_product(t45[13], t167)
-        .add_product(t45[4], t185)
-        .add_product(t45[25], t140)
-        .add_product(t45[16], t168)
-        .add_product(t45[7], t186);
-    let t275 = (t45[19] * t147)
-        .add_product(t45[10], t184)
-        .add_product(t45[22], t148)
-        .add_product(t45[13], t185)
-        .add_product(t45[25], t149)
-        .add_product(t45[16], t186);
-    let t276 = (t45[28] * t120)
-        .add_product(t45[1], t203)
-        .add_product(t45[31], t121)
-        .add_product(t45[4], t204)
-        .add_product(t45[34], t122)
-        .add_product(t45[7], t205);
-    let t277 = (t45[28] * t138)
-        .add_product(t45[10], t203)
-        .add_product(t45[1], t221)
-        .add_product(t45[31], t139)
-        .add_product(t45[13], t204)
-        .add_product(t45[4], t222)
-        .add_product(t45[34], t140)
-        .add_product(t45[16], t205)
-        .add_product(t45[7], t223);
-    let t278 = (t45[28] * t147)
-        .add_product(t45[10], t221)
-        .add_product(t45[31], t148)
-        .add_product(t45[13], t222)
-        .add_product(t45[34], t149)
-        .add_product(t45[16], t223);
-    let t279 = (t45[19] * t166)
-        .add_product(t45[1], t231)
-        .add_product(t45[22], t167)
-        .add_product(t45[4], t232)
-        .add_product(t45[25], t168)
-        .add_product(t45[7], t233);
-    let t280 = (t45[19] * t184)
-        .add_product(t45[10], t231)
-        .add_product(t45[22], t185)
-        .add_product(t45[13], t232)
-        .add_product(t45[25], t186)
-        .add_product(t45[16], t233);
-    let t281 = (t45[19] * t231).add_product(t45[22], t232).add_product(t45[25], t233);
-    let t282 = (t45[28] * t166)
-        .add_product(t45[19], t203)
-        .add_product(t45[1], t251)
-        .add_product(t45[31], t167)
-        .add_product(t45[22], t204)
-        .add_product(t45[4], t252)
-        .add_product(t45[34], t168)
-        .add_product(t45[25], t205)
-        .add_product(t45[7], t253);
-    let t283 = (t45[28] * t184)
-        .add_product(t45[19], t221)
-        .add_product(t45[10], t251)
-        .add_product(t45[31], t185)
-        .add_product(t45[22], t222)
-        .add_product(t45[13], t252)
-        .add_product(t45[34], t186)
-        .add_product(t45[25], t223)
-        .add_product(t45[16], t253);
-    let t284 = (t45[28] * t231)
-        .add_product(t45[19], t251)
-        .add_product(t45[31], t232)
-        .add_product(t45[22], t252)
-        .add_product(t45[34], t233)
-        .add_product(t45[25], t253);
-    let t285 = (t45[28] * t203)
-        .add_product(t45[1], t262)
-        .add_product(t45[31], t204)
-        .add_product(t45[4], t263)
-        .add_product(t45[34], t205)
-        .add_product(t45[7], t264);
-    let t286 = (t45[28] * t221)
-        .add_product(t45[10], t262)
-        .add_product(t45[31], t222)
-        .add_product(t45[13], t263)
-        .add_product(t45[34], t223)
-        .add_product(t45[16], t264);
-    let t287 = (t45[28] * t251)
-        .add_product(t45[19], t262)
-        .add_product(t45[31], t252)
-        .add_product(t45[22], t263)
-        .add_product(t45[34], t253)
-        .add_product(t45[25], t264);
-    let t288 = (t45[28] * t262).add_product(t45[31], t263).add_product(t45[34], t264);
-    let t289 = (t45[2] * t120).add_product(t45[5], t121).add_product(t45[8], t122);
-    let t290 = (t45[11] * t120)
-        .add_product(t45[2], t138)
-        .add_product(t45[14], t121)
-        .add_product(t45[5], t139)
-        .add_product(t45[17], t122)
-        .add_product(t45[8], t140);
-    let t291 = (t45[11] * t138)
-        .add_product(t45[2], t147)
-        .add_product(t45[14], t139)
-        .add_product(t45[5], t148)
-        .add_product(t45[17], t140)
-        .add_product(t45[8], t149);
-    let t292 = (t45[11] * t147).add_product(t45[14], t148).add_product(t45[17], t149);
-    let t293 = (t45[20] * t120)
-        .add_product(t45[2], t166)
-        .add_product(t45[23], t121)
-        .add_product(t45[5], t167)
-        .add_product(t45[26], t122)
-        .add_product(t45[8], t168);
-    let t294 = (t45[20] * t138)
-        .add_product(t45[11], t166)
-        .add_product(t45[2], t184)
-        .add_product(t45[23], t139)
-        .add_product(t45[14], t167)
-        .add_product(t45[5], t185)
-        .add_product(t45[26], t140)
-        .add_product(t45[17], t168)
-        .add_product(t45[8], t186);
-    let t295 = (t45[20] * t147)
-        .add_product(t45[11], t184)
-        .add_product(t45[23], t148)
-        .add_product(t45[14], t185)
-        .add_product(t45[26], t149)
-        .add_product(t45[17], t186);
-    let t296 = (t45[29] * t120)
-        .add_product(t45[2], t203)
-        .add_product(t45[32], t121)
-        .add_product(t45[5], t204)
-        .add_product(t45[35], t122)
-        .add_product(t45[8], t205);
-    let t297 = (t45[29] * t138)
-        .add_product(t45[11], t203)
-        .add_product(t45[2], t221)
-        .add_product(t45[32], t139)
-        .add_product(t45[14], t204)
-        .add_product(t45[5], t222)
-        .add_product(t45[35], t140)
-        .add_product(t45[17], t205)
-        .add_product(t45[8], t223);
-    let t298 = (t45[29] * t147)
-        .add_product(t45[11], t221)
-        .add_product(t45[32], t148)
-        .add_product(t45[14], t222)
-        .add_product(t45[35], t149)
-        .add_product(t45[17], t223);
-    let t299 = (t45[20] * t166)
-        .add_product(t45[2], t231)
-        .add_product(t45[23], t167)
-        .add_product(t45[5], t232)
-        .add_product(t45[26], t168)
-        .add_product(t45[8], t233);
-    let t300 = (t45[20] * t184)
-        .add_product(t45[11], t231)
-        .add_product(t45[23], t185)
-        .add_product(t45[14], t232)
-        .add_product(t45[26], t186)
-        .add_product(t45[17], t233);
-    let t301 = (t45[20] * t231).add_product(t45[23], t232).add_product(t45[26], t233);
-    let t302 = (t45[29] * t166)
-        .add_product(t45[20], t203)
-        .add_product(t45[2], t251)
-        .add_product(t45[32], t167)
-        .add_product(t45[23], t204)
-        .add_product(t45[5], t252)
-        .add_product(t45[35], t168)
-        .add_product(t45[26], t205)
-        .add_product(t45[8], t253);
-    let t303 = (t45[29] * t184)
+    let t214 = (t45[27] * t211)
+        .add_product(t45[18], t155)
+        .add_product(t45[30], t212)
+        .add_product(t45[21], t156)
+        .add_product(t45[33], t213)
+        .add_product(t45[24], t157);
+    results[100] = t214;
+    let t215 = (t45[27] * t143)
+        .add_product(t45[18], t173)
+        .add_product(t45[9], t211)
+        .add_product(t45[30], t144)
+        .add_product(t45[21], t174)
+        .add_product(t45[12], t212)
+        .add_product(t45[33], t145)
+        .add_product(t45[24], t175)
+        .add_product(t45[15], t213);
+    results[101] = t215;
+    let t216 = (t45[27] * t70)
+        .add_product(t45[0], t192)
+        .add_product(t45[30], t71)
+        .add_product(t45[3], t193)
+        .add_product(t45[33], t72)
+        .add_product(t45[6], t194);
+    results[102] = t216;
+    let t217 = (t45[27] * t88)
+        .add_product(t45[18], t192)
+        .add_product(t45[0], t211)
+        .add_product(t45[30], t89)
+        .add_product(t45[21], t193)
+        .add_product(t45[3], t212)
+        .add_product(t45[33], t90)
+        .add_product(t45[24], t194)
+        .add_product(t45[6], t213);
+    results[103] = t217;
+    let t218 = (t45[27] * t97)
+        .add_product(t45[18], t211)
+        .add_product(t45[30], t98)
+        .add_product(t45[21], t212)
+        .add_product(t45[33], t99)
+        .add_product(t45[24], t213);
+    results[104] = t218;
+    let t219 = (t45[4] * t45[8]).sub_product(t45[5], t45[7]);
+    let t220 = (t45[3] * t45[8]).sub_product(t45[5], t45[6]);
+    let t221 = (t45[3] * t45[7]).sub_product(t45[4], t45[6]);
+    let t222 = (t45[0] * t219).add_product(t45[2], t221).sub_product(t45[1], t220);
+    results[105] = t222;
+    let t223 = (t45[8] * t45[22])
+        .add_product(t45[4], t45[26])
+        .sub_product(t45[7], t45[23])
+        .sub_product(t45[5], t45[25]);
+    let t224 = (t45[8] * t45[21])
+        .add_product(t45[3], t45[26])
+        .sub_product(t45[6], t45[23])
+        .sub_product(t45[5], t45[24]);
+    let t225 = (t45[7] * t45[21])
+        .add_product(t45[3], t45[25])
+        .sub_product(t45[6], t45[22])
+        .sub_product(t45[4], t45[24]);
+    let t226 = (t45[18] * t219)
+        .add_product(t45[0], t223)
         .add_product(t45[20], t221)
-        .add_product(t45[11], t251)
-        .add_product(t45[32], t185)
-        .add_product(t45[23], t222)
-        .add_product(t45[14], t252)
-        .add_product(t45[35], t186)
-        .add_product(t45[26], t223)
-        .add_product(t45[17], t253);
-    let t304 = (t45[29] * t231)
-        .add_product(t45[20], t251)
-        .add_product(t45[32], t232)
-        .add_product(t45[23], t252)
-        .add_product(t45[35], t233)
-        .add_product(t45[26], t253);
-    let t305 = (t45[29] * t203)
-        .add_product(t45[2], t262)
-        .add_product(t45[32], t204)
-        .add_product(t45[5], t263)
-        .add_product(t45[35], t205)
-        .add_product(t45[8], t264);
-    let t306 = (t45[29] * t221)
-        .add_product(t45[11], t262)
-        .add_product(t45[32], t222)
-        .add_product(t45[14], t263)
-        .add_product(t45[35], t223)
-        .add_product(t45[17], t264);
-    let t307 = (t45[29] * t251)
-        .add_product(t45[20], t262)
-        .add_product(t45[32], t252)
-        .add_product(t45[23], t263)
-        .add_product(t45[35], t253)
-        .add_product(t45[26], t264);
-    let t308 = (t45[29] * t262).add_product(t45[32], t263).add_product(t45[35], t264);
-    let t309 = t117 - t119;
+        .add_product(t45[2], t225)
+        .sub_product(t45[19], t220)
+        .sub_product(t45[1], t224);
+    results[106] = t226;
+    let t227 = (t45[22] * t45[26]).sub_product(t45[23], t45[25]);
+    let t228 = (t45[21] * t45[26]).sub_product(t45[23], t45[24]);
+    let t229 = (t45[21] * t45[25]).sub_product(t45[22], t45[24]);
+    let t230 = (t45[18] * t223)
+        .add_product(t45[0], t227)
+        .add_product(t45[20], t225)
+        .add_product(t45[2], t229)
+        .sub_product(t45[19], t224)
+        .sub_product(t45[1], t228);
+    results[107] = t230;
+    let t231 = (t45[18] * t227).add_product(t45[20], t229).sub_product(t45[19], t228);
+    results[108] = t231;
+    let t232 = (t45[13] * t45[17]).sub_product(t45[14], t45[16]);
+    let t233 = (t45[12] * t45[17]).sub_product(t45[14], t45[15]);
+    let t234 = (t45[12] * t45[16]).sub_product(t45[13], t45[15]);
+    let t235 = (t45[9] * t232).add_product(t45[11], t234).sub_product(t45[10], t233);
+    results[109] = t235;
+    let t236 = (t45[8] * t45[13])
+        .add_product(t45[4], t45[17])
+        .sub_product(t45[7], t45[14])
+        .sub_product(t45[5], t45[16]);
+    let t237 = (t45[8] * t45[12])
+        .add_product(t45[3], t45[17])
+        .sub_product(t45[6], t45[14])
+        .sub_product(t45[5], t45[15]);
+    let t238 = (t45[7] * t45[12])
+        .add_product(t45[3], t45[16])
+        .sub_product(t45[6], t45[13])
+        .sub_product(t45[4], t45[15]);
+    let t239 = (t45[9] * t236)
+        .add_product(t45[0], t232)
+        .add_product(t45[11], t238)
+        .add_product(t45[2], t234)
+        .sub_product(t45[10], t237)
+        .sub_product(t45[1], t233);
+    results[110] = t239;
+    let t240 = (t45[17] * t45[22])
+        .add_product(t45[13], t45[26])
+        .sub_product(t45[16], t45[23])
+        .sub_product(t45[14], t45[25]);
+    let t241 = (t45[17] * t45[21])
+        .add_product(t45[12], t45[26])
+        .sub_product(t45[15], t45[23])
+        .sub_product(t45[14], t45[24]);
+    let t242 = (t45[16] * t45[21])
+        .add_product(t45[12], t45[25])
+        .sub_product(t45[15], t45[22])
+        .sub_product(t45[13], t45[24]);
+    let t243 = (t45[18] * t232)
+        .add_product(t45[9], t240)
+        .add_product(t45[20], t234)
+        .add_product(t45[11], t242)
+        .sub_product(t45[19], t233)
+        .sub_product(t45[10], t241);
+    results[111] = t243;
+    let t244 = (t45[9] * t219)
+        .add_product(t45[0], t236)
+        .add_product(t45[11], t221)
+        .add_product(t45[2], t238)
+        .sub_product(t45[10], t220)
+        .sub_product(t45[1], t237);
+    results[112] = t244;
+    let t245 = (t45[18] * t236)
+        .add_product(t45[9], t223)
+        .add_product(t45[0], t240)
+        .add_product(t45[20], t238)
+        .add_product(t45[11], t225)
+        .add_product(t45[2], t242)
+        .sub_product(t45[19], t237)
+        .sub_product(t45[10], t224)
+        .sub_product(t45[1], t241);
+    results[113] = t245;
+    let t246 = (t45[18] * t240)
+        .add_product(t45[9], t227)
+        .add_product(t45[20], t242)
+        .add_product(t45[11], t229)
+        .sub_product(t45[19], t241)
+        .sub_product(t45[10], t228);
+    results[114] = t246;
+    let t247 = (t45[31] * t45[35]).sub_product(t45[32], t45[34]);
+    let t248 = (t45[30] * t45[35]).sub_product(t45[32], t45[33]);
+    let t249 = (t45[30] * t45[34]).sub_product(t45[31], t45[33]);
+    let t250 = (t45[27] * t247).add_product(t45[29], t249).sub_product(t45[28], t248);
+    results[115] = t250;
+    let t251 = (t45[17] * t45[31])
+        .add_product(t45[13], t45[35])
+        .sub_product(t45[16], t45[32])
+        .sub_product(t45[14], t45[34]);
+    let t252 = (t45[17] * t45[30])
+        .add_product(t45[12], t45[35])
+        .sub_product(t45[15], t45[32])
+        .sub_product(t45[14], t45[33]);
+    let t253 = (t45[16] * t45[30])
+        .add_product(t45[12], t45[34])
+        .sub_product(t45[15], t45[31])
+        .sub_product(t45[13], t45[33]);
+    let t254 = (t45[27] * t251)
+        .add_product(t45[9], t247)
+        .add_product(t45[29], t253)
+        .add_product(t45[11], t249)
+        .sub_product(t45[28], t252)
+        .sub_product(t45[10], t248);
+    results[116] = t254;
+    let t255 = (t45[27] * t232)
+        .add_product(t45[9], t251)
+        .add_product(t45[29], t234)
+        .add_product(t45[11], t253)
+        .sub_product(t45[28], t233)
+        .sub_product(t45[10], t252);
+    results[117] = t255;
+    let t256 = (t45[8] * t45[31])
+        .add_product(t45[4], t45[35])
+        .sub_product(t45[7], t45[32])
+        .sub_product(t45[5], t45[34]);
+    let t257 = (t45[8] * t45[30])
+        .add_product(t45[3], t45[35])
+        .sub_product(t45[6], t45[32])
+        .sub_product(t45[5], t45[33]);
+    let t258 = (t45[7] * t45[30])
+        .add_product(t45[3], t45[34])
+        .sub_product(t45[6], t45[31])
+        .sub_product(t45[4], t45[33]);
+    let t259 = (t45[27] * t256)
+        .add_product(t45[0], t247)
+        .add_product(t45[29], t258)
+        .add_product(t45[2], t249)
+        .sub_product(t45[28], t257)
+        .sub_product(t45[1], t248);
+    results[118] = t259;
+    let t260 = (t45[27] * t236)
+        .add_product(t45[9], t256)
+        .add_product(t45[0], t251)
+        .add_product(t45[29], t238)
+        .add_product(t45[11], t258)
+        .add_product(t45[2], t253)
+        .sub_product(t45[28], t237)
+        .sub_product(t45[10], t257)
+        .sub_product(t45[1], t252);
+    results[119] = t260;
+    let t261 = (t45[26] * t45[31])
+        .add_product(t45[22], t45[35])
+        .sub_product(t45[25], t45[32])
+        .sub_product(t45[23], t45[34]);
+    let t262 = (t45[26] * t45[30])
+        .add_product(t45[21], t45[35])
+        .sub_product(t45[24], t45[32])
+        .sub_product(t45[23], t45[33]);
+    let t263 = (t45[25] * t45[30])
+        .add_product(t45[21], t45[34])
+        .sub_product(t45[24], t45[31])
+        .sub_product(t45[22], t45[33]);
+    let t264 = (t45[27] * t261)
+        .add_product(t45[18], t247)
+        .add_product(t45[29], t263)
+        .add_product(t45[20], t249)
+        .sub_product(t45[28], t262)
+        .sub_product(t45[19], t248);
+    results[120] = t264;
+    let t265 = (t45[27] * t240)
+        .add_product(t45[18], t251)
+        .add_product(t45[9], t261)
+        .add_product(t45[29], t242)
+        .add_product(t45[20], t253)
+        .add_product(t45[11], t263)
+        .sub_product(t45[28], t241)
+        .sub_product(t45[19], t252)
+        .sub_product(t45[10], t262);
+    results[121] = t265;
+    let t266 = (t45[27] * t219)
+        .add_product(t45[0], t256)
+        .add_product(t45[29], t221)
+        .add_product(t45[2], t258)
+        .sub_product(t45[28], t220)
+        .sub_product(t45[1], t257);
+    results[122] = t266;
+    let t267 = (t45[27] * t223)
+        .add_product(t45[18], t256)
+        .add_product(t45[0], t261)
+        .add_product(t45[29], t225)
+        .add_product(t45[20], t258)
+        .add_product(t45[2], t263)
+        .sub_product(t45[28], t224)
+        .sub_product(t45[19], t257)
+        .sub_product(t45[1], t262);
+    results[123] = t267;
+    let t268 = (t45[27] * t227)
+        .add_product(t45[18], t261)
+        .add_product(t45[29], t229)
+        .add_product(t45[20], t263)
+        .sub_product(t45[28], t228)
+        .sub_product(t45[19], t262);
+    results[124] = t268;
+    let t269 = (t45[1] * t70).add_product(t45[4], t71).add_product(t45[7], t72);
+    results[125] = t269;
+    let t270 = (t45[19] * t70)
+        .add_product(t45[1], t88)
+        .add_product(t45[22], t71)
+        .add_product(t45[4], t89)
+        .add_product(t45[25], t72)
+        .add_product(t45[7], t90);
+    results[126] = t270;
+    let t271 = (t45[19] * t88)
+        .add_product(t45[1], t97)
+        .add_product(t45[22], t89)
+        .add_product(t45[4], t98)
+        .add_product(t45[25], t90)
+        .add_product(t45[7], t99);
+    results[127] = t271;
+    let t272 = (t45[19] * t97).add_product(t45[22], t98).add_product(t45[25], t99);
+    results[128] = t272;
+    let t273 = (t45[10] * t107).add_product(t45[13], t108).add_product(t45[16], t109);
+    results[129] = t273;
+    let t274 = (t45[10] * t125)
+        .add_product(t45[1], t107)
+        .add_product(t45[13], t126)
+        .add_product(t45[4], t108)
+        .add_product(t45[16], t127)
+        .add_product(t45[7], t109);
+    results[130] = t274;
+    let t275 = (t45[19] * t107)
+        .add_product(t45[10], t143)
+        .add_product(t45[22], t108)
+        .add_product(t45[13], t144)
+        .add_product(t45[25], t109)
+        .add_product(t45[16], t145);
+    results[131] = t275;
+    let t276 = (t45[10] * t70)
+        .add_product(t45[1], t125)
+        .add_product(t45[13], t71)
+        .add_product(t45[4], t126)
+        .add_product(t45[16], t72)
+        .add_product(t45[7], t127);
+    results[132] = t276;
+    let t277 = (t45[19] * t125)
+        .add_product(t45[10], t88)
+        .add_product(t45[1], t143)
+        .add_product(t45[22], t126)
+        .add_product(t45[13], t89)
+        .add_product(t45[4], t144)
+        .add_product(t45[25], t127)
+        .add_product(t45[16], t90)
+        .add_product(t45[7], t145);
+    results[133] = t277;
+    let t278 = (t45[19] * t143)
+        .add_product(t45[10], t97)
+        .add_product(t45[22], t144)
+        .add_product(t45[13], t98)
+        .add_product(t45[25], t145)
+        .add_product(t45[16], t99);
+    results[134] = t278;
+    let t279 = (t45[28] * t155).add_product(t45[31], t156).add_product(t45[34], t157);
+    results[135] = t279;
+    let t280 = (t45[28] * t173)
+        .add_product(t45[10], t155)
+        .add_product(t45[31], t174)
+        .add_product(t45[13], t156)
+        .add_product(t45[34], t175)
+        .add_product(t45[16], t157);
+    results[136] = t280;
+    let t281 = (t45[28] * t107)
+        .add_product(t45[10], t173)
+        .add_product(t45[31], t108)
+        .add_product(t45[13], t174)
+        .add_product(t45[34], t109)
+        .add_product(t45[16], t175);
+    results[137] = t281;
+    let t282 = (t45[28] * t192)
+        .add_product(t45[1], t155)
+        .add_product(t45[31], t193)
+        .add_product(t45[4], t156)
+        .add_product(t45[34], t194)
+        .add_product(t45[7], t157);
+    results[138] = t282;
+    let t283 = (t45[28] * t125)
+        .add_product(t45[10], t192)
+        .add_product(t45[1], t173)
+        .add_product(t45[31], t126)
+        .add_product(t45[13], t193)
+        .add_product(t45[4], t174)
+        .add_product(t45[34], t127)
+        .add_product(t45[16], t194)
+        .add_product(t45[7], t175);
+    results[139] = t283;
+    let t284 = (t45[28] * t211)
+        .add_product(t45[19], t155)
+        .add_product(t45[31], t212)
+        .add_product(t45[22], t156)
+        .add_product(t45[34], t213)
+        .add_product(t45[25], t157);
+    results[140] = t284;
+    let t285 = (t45[28] * t143)
+        .add_product(t45[19], t173)
+        .add_product(t45[10], t211)
+        .add_product(t45[31], t144)
+        .add_product(t45[22], t174)
+        .add_product(t45[13], t212)
+        .add_product(t45[34], t145)
+        .add_product(t45[25], t175)
+        .add_product(t45[16], t213);
+    results[141] = t285;
+    let t286 = (t45[28] * t70)
+        .add_product(t45[1], t192)
+        .add_product(t45[31], t71)
+        .add_product(t45[4], t193)
+        .add_product(t45[34], t72)
+        .add_product(t45[7], t194);
+    results[142] = t286;
+    let t287 = (t45[28] * t88)
+        .add_product(t45[19], t192)
+        .add_product(t45[1], t211)
+        .add_product(t45[31], t89)
+        .add_product(t45[22], t193)
+        .add_product(t45[4], t212)
+        .add_product(t45[34], t90)
+        .add_product(t45[25], t194)
+        .add_product(t45[7], t213);
+    results[143] = t287;
+    let t288 = (t45[28] * t97)
+        .add_product(t45[19], t211)
+        .add_product(t45[31], t98)
+        .add_product(t45[22], t212)
+        .add_product(t45[34], t99)
+        .add_product(t45[25], t213);
+    results[144] = t288;
+    let t289 = (t45[2] * t70).add_product(t45[5], t71).add_product(t45[8], t72);
+    results[145] = t289;
+    let t290 = (t45[20] * t70)
+        .add_product(t45[2], t88)
+        .add_product(t45[23], t71)
+        .add_product(t45[5], t89)
+        .add_product(t45[26], t72)
+        .add_product(t45[8], t90);
+    results[146] = t290;
+    let t291 = (t45[20] * t88)
+        .add_product(t45[2], t97)
+        .add_product(t45[23], t89)
+        .add_product(t45[5], t98)
+        .add_product(t45[26], t90)
+        .add_product(t45[8], t99);
+    results[147] = t291;
+    let t292 = (t45[20] * t97).add_product(t45[23], t98).add_product(t45[26], t99);
+    results[148] = t292;
+    let t293 = (t45[11] * t107).add_product(t45[14], t108).add_product(t45[17], t109);
+    results[149] = t293;
+    let t294 = (t45[11] * t125)
+        .add_product(t45[2], t107)
+        .add_product(t45[14], t126)
+        .add_product(t45[5], t108)
+        .add_product(t45[17], t127)
+        .add_product(t45[8], t109);
+    results[150] = t294;
+    let t295 = (t45[20] * t107)
+        .add_product(t45[11], t143)
+        .add_product(t45[23], t108)
+        .add_product(t45[14], t144)
+        .add_product(t45[26], t109)
+        .add_product(t45[17], t145);
+    results[151] = t295;
+    let t296 = (t45[11] * t70)
+        .add_product(t45[2], t125)
+        .add_product(t45[14], t71)
+        .add_product(t45[5], t126)
+        .add_product(t45[17], t72)
+        .add_product(t45[8], t127);
+    results[152] = t296;
+    let t297 = (t45[20] * t125)
+        .add_product(t45[11], t88)
+        .add_product(t45[2], t143)
+        .add_product(t45[23], t126)
+        .add_product(t45[14], t89)
+        .add_product(t45[5], t144)
+        .add_product(t45[26], t127)
+        .add_product(t45[17], t90)
+        .add_product(t45[8], t145);
+    results[153] = t297;
+    let t298 = (t45[20] * t143)
+        .add_product(t45[11], t97)
+        .add_product(t45[23], t144)
+        .add_product(t45[14], t98)
+        .add_product(t45[26], t145)
+        .add_product(t45[17], t99);
+    results[154] = t298;
+    let t299 = (t45[29] * t155).add_product(t45[32], t156).add_product(t45[35], t157);
+    results[155] = t299;
+    let t300 = (t45[29] * t173)
+        .add_product(t45[11], t155)
+        .add_product(t45[32], t174)
+        .add_product(t45[14], t156)
+        .add_product(t45[35], t175)
+        .add_product(t45[17], t157);
+    results[156] = t300;
+    let t301 = (t45[29] * t107)
+        .add_product(t45[11], t173)
+        .add_product(t45[32], t108)
+        .add_product(t45[14], t174)
+        .add_product(t45[35], t109)
+        .add_product(t45[17], t175);
+    results[157] = t301;
+    let t302 = (t45[29] * t192)
+        .add_product(t45[2], t155)
+        .add_product(t45[32], t193)
+        .add_product(t45[5], t156)
+        .add_product(t45[35], t194)
+        .add_product(t45[8], t157);
+    results[158] = t302;
+    let t303 = (t45[29] * t125)
+        .add_product(t45[11], t192)
+        .add_product(t45[2], t173)
+        .add_product(t45[32], t126)
+        .add_product(t45[14], t193)
+        .add_product(t45[5], t174)
+        .add_product(t45[35], t127)
+        .add_product(t45[17], t194)
+        .add_product(t45[8], t175);
+    results[159] = t303;
+    let t304 = (t45[29] * t211)
+        .add_product(t45[20], t155)
+        .add_product(t45[32], t212)
+        .add_product(t45[23], t156)
+        .add_product(t45[35], t213)
+        .add_product(t45[26], t157);
+    results[160] = t304;
+    let t305 = (t45[29] * t143)
+        .add_product(t45[20], t173)
+        .add_product(t45[11], t211)
+        .add_product(t45[32], t144)
+        .add_product(t45[23], t174)
+        .add_product(t45[14], t212)
+        .add_product(t45[35], t145)
+        .add_product(t45[26], t175)
+        .add_product(t45[17], t213);
+    results[161] = t305;
+    let t306 = (t45[29] * t70)
+        .add_product(t45[2], t192)
+        .add_product(t45[32], t71)
+        .add_product(t45[5], t193)
+        .add_product(t45[35], t72)
+        .add_product(t45[8], t194);
+    results[162] = t306;
+    let t307 = (t45[29] * t88)
+        .add_product(t45[20], t192)
+        .add_product(t45[2], t211)
+        .add_product(t45[32], t89)
+        .add_product(t45[23], t193)
+        .add_product(t45[5], t212)
+        .add_product(t45[35], t90)
+        .add_product(t45[26], t194)
+        .add_product(t45[8], t213);
+    results[163] = t307;
+    let t308 = (t45[29] * t97)
+        .add_product(t45[20], t211)
+        .add_product(t45[32], t98)
+        .add_product(t45[23], t212)
+        .add_product(t45[35], t99)
+        .add_product(t45[26], t213);
+    results[164] = t308;
+    let t309 = t67 - t69;
     let t310 = (t45[3] * t45[6]).add_product(t45[4], t45[7]).add_product(t45[5], t45[8]);
-    let t311 = (t45[0] * t121).add_product(t45[3], t309).add_product(t45[6], t310);
-    let t312 = t135 - t137;
-    let t313 = (t45[6] * t45[12])
-        .add_product(t45[3], t45[15])
-        .add_product(t45[7], t45[13])
-        .add_product(t45[4], t45[16])
-        .add_product(t45[8], t45[14])
-        .add_product(t45[5], t45[17]);
-    let t314 = (t45[9] * t121)
-        .add_product(t45[0], t139)
-        .add_product(t45[12], t309)
-        .add_product(t45[3], t312)
-        .add_product(t45[15], t310)
-        .add_product(t45[6], t313);
-    let t315 = t144 - t146;
-    let t316 = (t45[12] * t45[15])
-        .add_product(t45[13], t45[16])
-        .add_product(t45[14], t45[17]);
-    let t317 = (t45[9] * t139)
-        .add_product(t45[0], t148)
-        .add_product(t45[12], t312)
-        .add_product(t45[3], t315)
-        .add_product(t45[15], t313)
-        .add_product(t45[6], t316);
-    let t318 = (t45[9] * t148).add_product(t45[12], t315).add_product(t45[15], t316);
-    let t319 = t163 - t165;
-    let t320 = (t45[6] * t45[21])
+    let t311 = (t45[2] * t71).add_product(t45[5], t309).add_product(t45[8], t310);
+    results[165] = t311;
+    let t312 = t85 - t87;
+    let t313 = (t45[6] * t45[21])
         .add_product(t45[3], t45[24])
         .add_product(t45[7], t45[22])
         .add_product(t45[4], t45[25])
         .add_product(t45[8], t45[23])
         .add_product(t45[5], t45[26]);
-    let t321 = (t45[18] * t121)
-        .add_product(t45[0], t167)
-        .add_product(t45[21], t309)
-        .add_product(t45[3], t319)
-        .add_product(t45[24], t310)
-        .add_product(t45[6], t320);
-    let t322 = t181 - t183;
-    let t323 = (t45[15] * t45[21])
+    let t314 = (t45[20] * t71)
+        .add_product(t45[2], t89)
+        .add_product(t45[23], t309)
+        .add_product(t45[5], t312)
+        .add_product(t45[26], t310)
+        .add_product(t45[8], t313);
+    results[166] = t314;
+    let t315 = t94 - t96;
+    let t316 = (t45[21] * t45[24])
+        .add_product(t45[22], t45[25])
+        .add_product(t45[23], t45[26]);
+    let t317 = (t45[20] * t89)
+        .add_product(t45[2], t98)
+        .add_product(t45[23], t312)
+        .add_product(t45[5], t315)
+        .add_product(t45[26], t313)
+        .add_product(t45[8], t316);
+    results[167] = t317;
+    let t318 = (t45[20] * t98).add_product(t45[23], t315).add_product(t45[26], t316);
+    results[168] = t318;
+    let t319 = t104 - t106;
+    let t320 = (t45[12] * t45[15])
+        .add_product(t45[13], t45[16])
+        .add_product(t45[14], t45[17]);
+    let t321 = (t45[11] * t108).add_product(t45[14], t319).add_product(t45[17], t320);
+    results[169] = t321;
+    let t322 = t122 - t124;
+    let t323 = (t45[6] * t45[12])
+        .add_product(t45[3], t45[15])
+        .add_product(t45[7], t45[13])
+        .add_product(t45[4], t45[16])
+        .add_product(t45[8], t45[14])
+        .add_product(t45[5], t45[17]);
+    let t324 = (t45[11] * t126)
+        .add_product(t45[2], t108)
+        .add_product(t45[14], t322)
+        .add_product(t45[5], t319)
+        .add_product(t45[17], t323)
+        .add_product(t45[8], t320);
+    results[170] = t324;
+    let t325 = t140 - t142;
+    let t326 = (t45[15] * t45[21])
         .add_product(t45[12], t45[24])
         .add_product(t45[16], t45[22])
         .add_product(t45[13], t45[25])
         .add_product(t45[17], t45[23])
         .add_product(t45[14], t45[26]);
-    let t324 = (t45[18] * t139)
-        .add_product(t45[9], t167)
-        .add_product(t45[0], t185)
-        .add_product(t45[21], t312)
-        .add_product(t45[12], t319)
-        .add_product(t45[3], t322)
-        .add_product(t45[24], t313)
-        .add_product(t45[15], t320)
-        .add_product(t45[6], t323);
-    let t325 = (t45[18] * t148)
-        .add_product(t45[9], t185)
-        .add_product(t45[21], t315)
-        .add_product(t45[12], t322)
-        .add_product(t45[24], t316)
-        .add_product(t45[15], t323);
-    let t326 = t200 - t202;
-    let t327 = (t45[6] * t45[30])
-        .add_product(t45[3], t45[33])
-        .add_product(t45[7], t45[31])
-        .add_product(t45[4], t45[34])
-        .add_product(t45[8], t45[32])
-        .add_product(t45[5], t45[35]);
-    let t328 = (t45[27] * t121)
-        .add_product(t45[0], t204)
-        .add_product(t45[30], t309)
-        .add_product(t45[3], t326)
-        .add_product(t45[33], t310)
-        .add_product(t45[6], t327);
-    let t329 = t218 - t220;
-    let t330 = (t45[15] * t45[30])
+    let t327 = (t45[20] * t108)
+        .add_product(t45[11], t144)
+        .add_product(t45[23], t319)
+        .add_product(t45[14], t325)
+        .add_product(t45[26], t320)
+        .add_product(t45[17], t326);
+    results[171] = t327;
+    let t328 = (t45[11] * t71)
+        .add_product(t45[2], t126)
+        .add_product(t45[14], t309)
+        .add_product(t45[5], t322)
+        .add_product(t45[17], t310)
+        .add_product(t45[8], t323);
+    results[172] = t328;
+    let t329 = (t45[20] * t126)
+        .add_product(t45[11], t89)
+        .add_product(t45[2], t144)
+        .add_product(t45[23], t322)
+        .add_product(t45[14], t312)
+        .add_product(t45[5], t325)
+        .add_product(t45[26], t323)
+        .add_product(t45[17], t313)
+        .add_product(t45[8], t326);
+    results[173] = t329;
+    let t330 = (t45[20] * t144)
+        .add_product(t45[11], t98)
+        .add_product(t45[23], t325)
+        .add_product(t45[14], t315)
+        .add_product(t45[26], t326)
+        .add_product(t45[17], t316);
+    results[174] = t330;
+    let t331 = t152 - t154;
+    let t332 = (t45[30] * t45[33])
+        .add_product(t45[31], t45[34])
+        .add_product(t45[32], t45[35]);
+    let t333 = (t45[29] * t156).add_product(t45[32], t331).add_product(t45[35], t332);
+    results[175] = t333;
+    let t334 = t170 - t172;
+    let t335 = (t45[15] * t45[30])
         .add_product(t45[12], t45[33])
         .add_product(t45[16], t45[31])
         .add_product(t45[13], t45[34])
         .add_product(t45[17], t45[32])
         .add_product(t45[14], t45[35]);
-    let t331 = (t45[27] * t139)
-        .add_product(t45[9], t204)
-        .add_product(t45[0], t222)
-        .add_product(t45[30], t312)
-        .add_product(t45[12], t326)
-        .add_product(t45[3], t329)
-        .add_product(t45[33], t313)
-        .add_product(t45[15], t327)
-        .add_product(t45[6], t330);
-    let t332 = (t45[27] * t148)
-        .add_product(t45[9], t222)
-        .add_product(t45[30], t315)
-        .add_product(t45[12], t329)
-        .add_product(t45[33], t316)
-        .add_product(t45[15], t330);
-    let t333 = t228 - t230;
-    let t334 = (t45[21] * t45[24])
-        .add_product(t45[22], t45[25])
-        .add_product(t45[23], t45[26]);
-    let t335 = (t45[18] * t167)
-        .add_product(t45[0], t232)
-        .add_product(t45[21], t319)
-        .add_product(t45[3], t333)
-        .add_product(t45[24], t320)
-        .add_product(t45[6], t334);
-    let t336 = (t45[18] * t185)
-        .add_product(t45[9], t232)
-        .add_product(t45[21], t322)
-        .add_product(t45[12], t333)
-        .add_product(t45[24], t323)
-        .add_product(t45[15], t334);
-    let t337 = (t45[18] * t232).add_product(t45[21], t333).add_product(t45[24], t334);
-    let t338 = t248 - t250;
-    let t339 = (t45[24] * t45[30])
+    let t336 = (t45[29] * t174)
+        .add_product(t45[11], t156)
+        .add_product(t45[32], t334)
+        .add_product(t45[14], t331)
+        .add_product(t45[35], t335)
+        .add_product(t45[17], t332);
+    results[176] = t336;
+    let t337 = (t45[29] * t108)
+        .add_product(t45[11], t174)
+        .add_product(t45[32], t319)
+        .add_product(t45[14], t334)
+        .add_product(t45[35], t320)
+        .add_product(t45[17], t335);
+    results[177] = t337;
+    let t338 = t189 - t191;
+    let t339 = (t45[6] * t45[30])
+        .add_product(t45[3], t45[33])
+        .add_product(t45[7], t45[31])
+        .add_product(t45[4], t45[34])
+        .add_product(t45[8], t45[32])
+        .add_product(t45[5], t45[35]);
+    let t340 = (t45[29] * t193)
+        .add_product(t45[2], t156)
+        .add_product(t45[32], t338)
+        .add_product(t45[5], t331)
+        .add_product(t45[35], t339)
+        .add_product(t45[8], t332);
+    results[178] = t340;
+    let t341 = (t45[29] * t126)
+        .add_product(t45[11], t193)
+        .add_product(t45[2], t174)
+        .add_product(t45[32], t322)
+        .add_product(t45[14], t338)
+        .add_product(t45[5], t334)
+        .add_product(t45[35], t323)
+        .add_product(t45[17], t339)
+        .add_product(t45[8], t335);
+    results[179] = t341;
+    let t342 = t208 - t210;
+    let t343 = (t45[24] * t45[30])
         .add_product(t45[21], t45[33])
         .add_product(t45[25], t45[31])
         .add_product(t45[22], t45[34])
         .add_product(t45[26], t45[32])
         .add_product(t45[23], t45[35]);
-    let t340 = (t45[27] * t167)
-        .add_product(t45[18], t204)
-        .add_product(t45[0], t252)
-        .add_product(t45[30], t319)
-        .add_product(t45[21], t326)
-        .add_product(t45[3], t338)
-        .add_product(t45[33], t320)
-        .add_product(t45[24], t327)
-        .add_product(t45[6], t339);
-    let t341 = (t45[27] * t185)
-        .add_product(t45[18], t222)
-        .add_product(t45[9], t252)
-        .add_product(t45[30], t322)
-        .add_product(t45[21], t329)
-        .add_product(t45[12], t338)
-        .add_product(t45[33], t323)
-        .add_product(t45[24], t330)
-        .add_product(t45[15], t339);
-    let t342 = (t45[27] * t232)
-        .add_product(t45[18], t252)
-        .add_product(t45[30], t333)
-        .add_product(t45[21], t338)
-        .add_product(t45[33], t334)
-        .add_product(t45[24], t339);
-    let t343 = t259 - t261;
-    let t344 = (t45[30] * t45[33])
-        .add_product(t45[31], t45[34])
-        .add_product(t45[32], t45[35]);
-    let t345 = (t45[27] * t204)
-        .add_product(t45[0], t263)
-        .add_product(t45[30], t326)
-        .add_product(t45[3], t343)
-        .add_product(t45[33], t327)
-        .add_product(t45[6], t344);
-    let t346 = (t45[27] * t222)
-        .add_product(t45[9], t263)
-        .add_product(t45[30], t329)
-        .add_product(t45[12], t343)
-        .add_product(t45[33], t330)
-        .add_product(t45[15], t344);
-    let t347 = (t45[27] * t252)
-        .add_product(t45[18], t263)
-        .add_product(t45[30], t338)
-        .add_product(t45[21], t343)
-        .add_product(t45[33], t339)
-        .add_product(t45[24], t344);
-    let t348 = (t45[27] * t263).add_product(t45[30], t343).add_product(t45[33], t344);
-    let t349 = (t45[1] * t121).add_product(t45[4], t309).add_product(t45[7], t310);
-    let t350 = (t45[10] * t121)
-        .add_product(t45[1], t139)
-        .add_product(t45[13], t309)
-        .add_product(t45[4], t312)
-        .add_product(t45[16], t310)
-        .add_product(t45[7], t313);
-    let t351 = (t45[10] * t139)
-        .add_product(t45[1], t148)
-        .add_product(t45[13], t312)
-        .add_product(t45[4], t315)
-        .add_product(t45[16], t313)
-        .add_product(t45[7], t316);
-    let t352 = (t45[10] * t148).add_product(t45[13], t315).add_product(t45[16], t316);
-    let t353 = (t45[19] * t121)
-        .add_product(t45[1], t167)
-        .add_product(t45[22], t309)
-        .add_product(t45[4], t319)
-        .add_product(t45[25], t310)
-        .add_product(t45[7], t320);
-    let t354 = (t45[19] * t139)
-        .add_product(t45[10], t167)
-        .add_product(t45[1], t185)
-        .add_product(t45[22], t312)
-        .add_product(t45[13], t319)
-        .add_product(t45[4], t322)
-        .add_product(t45[25], t313)
-        .add_product(t45[16], t320)
-        .add_product(t45[7], t323);
-    let t355 = (t45[19] * t148)
-        .add_product(t45[10], t185)
-        .add_product(t45[22], t315)
-        .add_product(t45[13], t322)
-        .add_product(t45[25], t316)
-        .add_product(t45[16], t323);
-    let t356 = (t45[28] * t121)
-        .add_product(t45[1], t204)
-        .add_product(t45[31], t309)
-        .add_product(t45[4], t326)
-        .add_product(t45[34], t310)
-        .add_product(t45[7], t327);
-    let t357 = (t45[28] * t139)
-        .add_product(t45[10], t204)
-        .add_product(t45[1], t222)
-        .add_product(t45[31], t312)
-        .add_product(t45[13], t326)
-        .add_product(t45[4], t329)
-        .add_product(t45[34], t313)
-        .add_product(t45[16], t327)
-        .add_product(t45[7], t330);
-    let t358 = (t45[28] * t148)
-        .add_product(t45[10], t222)
-        .add_product(t45[31], t315)
-        .add_product(t45[13], t329)
-        .add_product(t45[34], t316)
-        .add_product(t45[16], t330);
-    let t359 = (t45[19] * t167)
-        .add_product(t45[1], t232)
-        .add_product(t45[22], t319)
-        .add_product(t45[4], t333)
-        .add_product(t45[25], t320)
-        .add_product(t45[7], t334);
-    let t360 = (t45[19] * t185)
-        .add_product(t45[10], t232)
-        .add_product(t45[22], t322)
-        .add_product(t45[13], t333)
-        .add_product(t45[25], t323)
-        .add_product(t45[16], t334);
-    let t361 = (t45[19] * t232).add_product(t45[22], t333).add_product(t45[25], t334);
-    let t362 = (t45[28] * t167)
-        .add_product(t45[19], t204)
-        .add_product(t45[1], t252)
-        .add_product(t45[31], t319)
-        .add_product(t45[22], t326)
-        .add_product(t45[4], t338)
-        .add_product(t45[34], t320)
-        .add_product(t45[25], t327)
-        .add_product(t45[7], t339);
-    let t363 = (t45[28] * t185)
-        .add_product(t45[19], t222)
-        .add_product(t45[10], t252)
-        .add_product(t45[31], t322)
-        .add_product(t45[22], t329)
-        .add_product(t45[13], t338)
-        .add_product(t45[34], t323)
-        .add_product(t45[25], t330)
-        .add_product(t45[16], t339);
-    let t364 = (t45[28] * t232)
-        .add_product(t45[19], t252)
-        .add_product(t45[31], t333)
-        .add_product(t45[22], t338)
-        .add_product(t45[34], t334)
-        .add_product(t45[25], t339);
-    let t365 = (t45[28] * t204)
-        .add_product(t45[1], t263)
-        .add_product(t45[31], t326)
-        .add_product(t45[4], t343)
-        .add_product(t45[34], t327)
-        .add_product(t45[7], t344);
-    let t366 = (t45[28] * t222)
-        .add_product(t45[10], t263)
-        .add_product(t45[31], t329)
-        .add_product(t45[13], t343)
-        .add_product(t45[34], t330)
-        .add_product(t45[16], t344);
-    let t367 = (t45[28] * t252)
-        .add_product(t45[19], t263)
-        .add_product(t45[31], t338)
-        .add_product(t45[22], t343)
-        .add_product(t45[34], t339)
-        .add_product(t45[25], t344);
-    let t368 = (t45[28] * t263).add_product(t45[31], t343).add_product(t45[34], t344);
-    let t369 = (t45[2] * t121).add_product(t45[5], t309).add_product(t45[8], t310);
-    let t370 = (t45[11] * t121)
-        .add_product(t45[2], t139)
-        .add_product(t45[14], t309)
-        .add_product(t45[5], t312)
-        .add_product(t45[17], t310)
-        .add_product(t45[8], t313);
-    let t371 = (t45[11] * t139)
-        .add_product(t45[2], t148)
-        .add_product(t45[14], t312)
-        .add_product(t45[5], t315)
-        .add_product(t45[17], t313)
-        .add_product(t45[8], t316);
-    let t372 = (t45[11] * t148).add_product(t45[14], t315).add_product(t45[17], t316);
-    let t373 = (t45[20] * t121)
-        .add_product(t45[2], t167)
-        .add_product(t45[23], t309)
-        .add_product(t45[5], t319)
-        .add_product(t45[26], t310)
-        .add_product(t45[8], t320);
-    let t374 = (t45[20] * t139)
-        .add_product(t45[11], t167)
-        .add_product(t45[2], t185)
-        .add_product(t45[23], t312)
-        .add_product(t45[14], t319)
-        .add_product(t45[5], t322)
-        .add_product(t45[26], t313)
-        .add_product(t45[17], t320)
-        .add_product(t45[8], t323);
-    let t375 = (t45[20] * t148)
-        .add_product(t45[11], t185)
-        .add_product(t45[23], t315)
-        .add_product(t45[14], t322)
-        .add_product(t45[26], t316)
-        .add_product(t45[17], t323);
-    let t376 = (t45[29] * t121)
-        .add_product(t45[2], t204)
+    let t344 = (t45[29] * t212)
+        .add_product(t45[20], t156)
+        .add_product(t45[32], t342)
+        .add_product(t45[23], t331)
+        .add_product(t45[35], t343)
+        .add_product(t45[26], t332);
+    results[180] = t344;
+    let t345 = (t45[29] * t144)
+        .add_product(t45[20], t174)
+        .add_product(t45[11], t212)
+        .add_product(t45[32], t325)
+        .add_product(t45[23], t334)
+        .add_product(t45[14], t342)
+        .add_product(t45[35], t326)
+        .add_product(t45[26], t335)
+        .add_product(t45[17], t343);
+    results[181] = t345;
+    let t346 = (t45[29] * t71)
+        .add_product(t45[2], t193)
         .add_product(t45[32], t309)
-        .add_product(t45[5], t326)
-        .add_product(t45[35], t310)
-        .add_product(t45[8], t327);
-    let t377 = (t45[29] * t139)
-        .add_product(t45[11], t204)
-        .add_product(t45[2], t222)
-        .add_product(t45[32], t312)
-        .add_product(t45[14], t326)
-        .add_product(t45[5], t329)
-        .add_product(t45[35], t313)
-        .add_product(t45[17], t327)
-        .add_product(t45[8], t330);
-    let t378 = (t45[29] * t148)
-        .add_product(t45[11], t222)
-        .add_product(t45[32], t315)
-        .add_product(t45[14], t329)
-        .add_product(t45[35], t316)
-        .add_product(t45[17], t330);
-    let t379 = (t45[20] * t167)
-        .add_product(t45[2], t232)
-        .add_product(t45[23], t319)
-        .add_product(t45[5], t333)
-        .add_product(t45[26], t320)
-        .add_product(t45[8], t334);
-    let t380 = (t45[20] * t185)
-        .add_product(t45[11], t232)
-        .add_product(t45[23], t322)
-        .add_product(t45[14], t333)
-        .add_product(t45[26], t323)
-        .add_product(t45[17], t334);
-    let t381 = (t45[20] * t232).add_product(t45[23], t333).add_product(t45[26], t334);
-    let t382 = (t45[29] * t167)
-        .add_product(t45[20], t204)
-        .add_product(t45[2], t252)
-        .add_product(t45[32], t319)
-        .add_product(t45[23], t326)
         .add_product(t45[5], t338)
-        .add_product(t45[35], t320)
-        .add_product(t45[26], t327)
+        .add_product(t45[35], t310)
         .add_product(t45[8], t339);
-    let t383 = (t45[29] * t185)
-        .add_product(t45[20], t222)
-        .add_product(t45[11], t252)
-        .add_product(t45[32], t322)
-        .add_product(t45[23], t329)
-        .add_product(t45[14], t338)
-        .add_product(t45[35], t323)
-        .add_product(t45[26], t330)
-        .add_product(t45[17], t339);
-    let t384 = (t45[29] * t232)
-        .add_product(t45[20], t252)
-        .add_product(t45[32], t333)
+    results[182] = t346;
+    let t347 = (t45[29] * t89)
+        .add_product(t45[20], t193)
+        .add_product(t45[2], t212)
+        .add_product(t45[32], t312)
         .add_product(t45[23], t338)
-        .add_product(t45[35], t334)
-        .add_product(t45[26], t339);
-    let t385 = (t45[29] * t204)
-        .add_product(t45[2], t263)
-        .add_product(t45[32], t326)
-        .add_product(t45[5], t343)
-        .add_product(t45[35], t327)
-        .add_product(t45[8], t344);
-    let t386 = (t45[29] * t222)
-        .add_product(t45[11], t263)
-        .add_product(t45[32], t329)
-        .add_product(t45[14], t343)
-        .add_product(t45[35], t330)
-        .add_product(t45[17], t344);
-    let t387 = (t45[29] * t252)
-        .add_product(t45[20], t263)
-        .add_product(t45[32], t338)
-        .add_product(t45[23], t343)
-        .add_product(t45[35], t339)
-        .add_product(t45[26], t344);
-    let t388 = (t45[29] * t263).add_product(t45[32], t343).add_product(t45[35], t344);
-    let t389 = t116 - t119;
-    let t390 = (t45[0] * t122).add_product(t45[3], t310).add_product(t45[6], t389);
-    let t391 = t131 - t137;
-    let t392 = (t45[9] * t122)
-        .add_product(t45[0], t140)
-        .add_product(t45[12], t310)
-        .add_product(t45[3], t313)
-        .add_product(t45[15], t389)
-        .add_product(t45[6], t391);
-    let t393 = t143 - t146;
-    let t394 = (t45[9] * t140)
-        .add_product(t45[0], t149)
-        .add_product(t45[12], t313)
-        .add_product(t45[3], t316)
-        .add_product(t45[15], t391)
-        .add_product(t45[6], t393);
-    let t395 = (t45[9] * t149).add_product(t45[12], t316).add_product(t45[15], t393);
-    let t396 = t159 - t165;
-    let t397 = (t45[18] * t122)
-        .add_product(t45[0], t168)
-        .add_product(t45[21], t310)
-        .add_product(t45[3], t320)
-        .add_product(t45[24], t389)
-        .add_product(t45[6], t396);
-    let t398 = t177 - t183;
-    let t399 = (t45[18] * t140)
-        .add_product(t45[9], t168)
-        .add_product(t45[0], t186)
-        .add_product(t45[21], t313)
-        .add_product(t45[12], t320)
-        .add_product(t45[3], t323)
-        .add_product(t45[24], t391)
-        .add_product(t45[15], t396)
-        .add_product(t45[6], t398);
-    let t400 = (t45[18] * t149)
-        .add_product(t45[9], t186)
-        .add_product(t45[21], t316)
-        .add_product(t45[12], t323)
-        .add_product(t45[24], t393)
-        .add_product(t45[15], t398);
-    let t401 = t196 - t202;
-    let t402 = (t45[27] * t122)
-        .add_product(t45[0], t205)
-        .add_product(t45[30], t310)
-        .add_product(t45[3], t327)
-        .add_product(t45[33], t389)
-        .add_product(t45[6], t401);
-    let t403 = t214 - t220;
-    let t404 = (t45[27] * t140)
-        .add_product(t45[9], t205)
-        .add_product(t45[0], t223)
-        .add_product(t45[30], t313)
-        .add_product(t45[12], t327)
-        .add_product(t45[3], t330)
-        .add_product(t45[33], t391)
-        .add_product(t45[15], t401)
-        .add_product(t45[6], t403);
-    let t405 = (t45[27] * t149)
-        .add_product(t45[9], t223)
-        .add_product(t45[30], t316)
-        .add_product(t45[12], t330)
-        .add_product(t45[33], t393)
-        .add_product(t45[15], t403);
-    let t406 = t227 - t230;
-    let t407 = (t45[18] * t168)
-        .add_product(t45[0], t233)
-        .add_product(t45[21], t320)
-        .add_product(t45[3], t334)
-        .add_product(t45[24], t396)
-        .add_product(t45[6], t406);
-    let t408 = (t45[18] * t186)
-        .add_product(t45[9], t233)
-        .add_product(t45[21], t323)
-        .add_product(t45[12], t334)
-        .add_product(t45[24], t398)
-        .add_product(t45[15], t406);
-    let t409 = (t45[18] * t233).add_product(t45[21], t334).add_product(t45[24], t406);
-    let t410 = t244 - t250;
-    let t411 = (t45[27] * t168)
-        .add_product(t45[18], t205)
-        .add_product(t45[0], t253)
-        .add_product(t45[30], t320)
-        .add_product(t45[21], t327)
-        .add_product(t45[3], t339)
-        .add_product(t45[33], t396)
-        .add_product(t45[24], t401)
-        .add_product(t45[6], t410);
-    let t412 = (t45[27] * t186)
-        .add_product(t45[18], t223)
-        .add_product(t45[9], t253)
-        .add_product(t45[30], t323)
-        .add_product(t45[21], t330)
-        .add_product(t45[12], t339)
-        .add_product(t45[33], t398)
-        .add_product(t45[24], t403)
-        .add_product(t45[15], t410);
-    let t413 = (t45[27] * t233)
-        .add_product(t45[18], t253)
-        .add_product(t45[30], t334)
-        .add_product(t45[21], t339)
-        .add_product(t45[33], t406)
-        .add_product(t45[24], t410);
-    let t414 = t258 - t261;
-    let t415 = (t45[27] * t205)
-        .add_product(t45[0], t264)
-        .add_product(t45[30], t327)
-        .add_product(t45[3], t344)
-        .add_product(t45[33], t401)
-        .add_product(t45[6], t414);
-    let t416 = (t45[27] * t223)
-        .add_product(t45[9], t264)
-        .add_product(t45[30], t330)
-        .add_product(t45[12], t344)
-        .add_product(t45[33], t403)
-        .add_product(t45[15], t414);
-    let t417 = (t45[27] * t253)
-        .add_product(t45[18], t264)
-        .add_product(t45[30], t339)
-        .add_product(t45[21], t344)
-        .add_product(t45[33], t410)
-        .add_product(t45[24], t414);
-    let t418 = (t45[27] * t264).add_product(t45[30], t344).add_product(t45[33], t414);
-    let t419 = (t45[1] * t122).add_product(t45[4], t310).add_product(t45[7], t389);
-    let t420 = (t45[10] * t122)
-        .add_product(t45[1], t140)
-        .add_product(t45[13], t310)
-        .add_product(t45[4], t313)
-        .add_product(t45[16], t389)
-        .add_product(t45[7], t391);
-    let t421 = (t45[10] * t140)
-        .add_product(t45[1], t149)
-        .add_product(t45[13], t313)
-        .add_product(t45[4], t316)
-        .add_product(t45[16], t391)
-        .add_product(t45[7], t393);
-    let t422 = (t45[10] * t149).add_product(t45[13], t316).add_product(t45[16], t393);
-    let t423 = (t45[19] * t122)
-        .add_product(t45[1], t168)
-        .add_product(t45[22], t310)
-        .add_product(t45[4], t320)
-        .add_product(t45[25], t389)
-        .add_product(t45[7], t396);
-    let t424 = (t45[19] * t140)
-        .add_product(t45[10], t168)
-        .add_product(t45[1], t186)
-        .add_product(t45[22], t313)
-        .add_product(t45[13], t320)
-        .add_product(t45[4], t323)
-        .add_product(t45[25], t391)
-        .add_product(t45[16], t396)
-        .add_product(t45[7], t398);
-    let t425 = (t45[19] * t149)
-        .add_product(t45[10], t186)
-        .add_product(t45[22], t316)
-        .add_product(t45[13], t323)
-        .add_product(t45[25], t393)
-        .add_product(t45[16], t398);
-    let t426 = (t45[28] * t122)
-        .add_product(t45[1], t205)
-        .add_product(t45[31], t310)
-        .add_product(t45[4], t327)
-        .add_product(t45[34], t389)
-        .add_product(t45[7], t401);
-    let t427 = (t45[28] * t140)
-        .add_product(t45[10], t205)
-        .add_product(t45[1], t223)
-        .add_product(t45[31], t313)
-        .add_product(t45[13], t327)
-        .add_product(t45[4], t330)
-        .add_product(t45[34], t391)
-        .add_product(t45[16], t401)
-        .add_product(t45[7], t403);
-    let t428 = (t45[28] * t149)
-        .add_product(t45[10], t223)
-        .add_product(t45[31], t316)
-        .add_product(t45[13], t330)
-        .add_product(t45[34], t393)
-        .add_product(t45[16], t403);
-    let t429 = (t45[19] * t168)
-        .add_product(t45[1], t233)
-        .add_product(t45[22], t320)
-        .add_product(t45[4], t334)
-        .add_product(t45[25], t396)
-        .add_product(t45[7], t406);
-    let t430 = (t45[19] * t186)
-        .add_product(t45[10], t233)
-        .add_product(t45[22], t323)
-        .add_product(t45[13], t334)
-        .add_product(t45[25], t398)
-        .add_product(t45[16], t406);
-    let t431 = (t45[19] * t233).add_product(t45[22], t334).add_product(t45[25], t406);
-    let t432 = (t45[28] * t168)
-        .add_product(t45[19], t205)
-        .add_product(t45[1], t253)
-        .add_product(t45[31], t320)
-        .add_product(t45[22], t327)
-        .add_product(t45[4], t339)
-        .add_product(t45[34], t396)
-        .add_product(t45[25], t401)
-        .add_product(t45[7], t410);
-    let t433 = (t45[28] * t186)
-        .add_product(t45[19], t223)
-        .add_product(t45[10], t253)
-        .add_product(t45[31], t323)
-        .add_product(t45[22], t330)
-        .add_product(t45[13], t339)
-        .add_product(t45[34], t398)
-        .add_product(t45[25], t403)
-        .add_product(t45[16], t410);
-    let t434 = (t45[28] * t233)
-        .add_product(t45[19], t253)
+        .add_product(t45[5], t342)
+        .add_product(t45[35], t313)
+        .add_product(t45[26], t339)
+        .add_product(t45[8], t343);
+    results[183] = t347;
+    let t348 = (t45[29] * t98)
+        .add_product(t45[20], t212)
+        .add_product(t45[32], t315)
+        .add_product(t45[23], t342)
+        .add_product(t45[35], t316)
+        .add_product(t45[26], t343);
+    results[184] = t348;
+    let t349 = (t45[1] * t71).add_product(t45[4], t309).add_product(t45[7], t310);
+    results[185] = t349;
+    let t350 = (t45[19] * t71)
+        .add_product(t45[1], t89)
+        .add_product(t45[22], t309)
+        .add_product(t45[4], t312)
+        .add_product(t45[25], t310)
+        .add_product(t45[7], t313);
+    results[186] = t350;
+    let t351 = (t45[19] * t89)
+        .add_product(t45[1], t98)
+        .add_product(t45[22], t312)
+        .add_product(t45[4], t315)
+        .add_product(t45[25], t313)
+        .add_product(t45[7], t316);
+    results[187] = t351;
+    let t352 = (t45[19] * t98).add_product(t45[22], t315).add_product(t45[25], t316);
+    results[188] = t352;
+    let t353 = (t45[10] * t108).add_product(t45[13], t319).add_product(t45[16], t320);
+    results[189] = t353;
+    let t354 = (t45[10] * t126)
+        .add_product(t45[1], t108)
+        .add_product(t45[13], t322)
+        .add_product(t45[4], t319)
+        .add_product(t45[16], t323)
+        .add_product(t45[7], t320);
+    results[190] = t354;
+    let t355 = (t45[19] * t108)
+        .add_product(t45[10], t144)
+        .add_product(t45[22], t319)
+        .add_product(t45[13], t325)
+        .add_product(t45[25], t320)
+        .add_product(t45[16], t326);
+    results[191] = t355;
+    let t356 = (t45[10] * t71)
+        .add_product(t45[1], t126)
+        .add_product(t45[13], t309)
+        .add_product(t45[4], t322)
+        .add_product(t45[16], t310)
+        .add_product(t45[7], t323);
+    results[192] = t356;
+    let t357 = (t45[19] * t126)
+        .add_product(t45[10], t89)
+        .add_product(t45[1], t144)
+        .add_product(t45[22], t322)
+        .add_product(t45[13], t312)
+        .add_product(t45[4], t325)
+        .add_product(t45[25], t323)
+        .add_product(t45[16], t313)
+        .add_product(t45[7], t326);
+    results[193] = t357;
+    let t358 = (t45[19] * t144)
+        .add_product(t45[10], t98)
+        .add_product(t45[22], t325)
+        .add_product(t45[13], t315)
+        .add_product(t45[25], t326)
+        .add_product(t45[16], t316);
+    results[194] = t358;
+    let t359 = (t45[28] * t156).add_product(t45[31], t331).add_product(t45[34], t332);
+    results[195] = t359;
+    let t360 = (t45[28] * t174)
+        .add_product(t45[10], t156)
         .add_product(t45[31], t334)
-        .add_product(t45[22], t339)
-        .add_product(t45[34], t406)
-        .add_product(t45[25], t410);
-    let t435 = (t45[28] * t205)
-        .add_product(t45[1], t264)
-        .add_product(t45[31], t327)
-        .add_product(t45[4], t344)
-        .add_product(t45[34], t401)
-        .add_product(t45[7], t414);
-    let t436 = (t45[28] * t223)
-        .add_product(t45[10], t264)
-        .add_product(t45[31], t330)
-        .add_product(t45[13], t344)
-        .add_product(t45[34], t403)
-        .add_product(t45[16], t414);
-    let t437 = (t45[28] * t253)
-        .add_product(t45[19], t264)
+        .add_product(t45[13], t331)
+        .add_product(t45[34], t335)
+        .add_product(t45[16], t332);
+    results[196] = t360;
+    let t361 = (t45[28] * t108)
+        .add_product(t45[10], t174)
+        .add_product(t45[31], t319)
+        .add_product(t45[13], t334)
+        .add_product(t45[34], t320)
+        .add_product(t45[16], t335);
+    results[197] = t361;
+    let t362 = (t45[28] * t193)
+        .add_product(t45[1], t156)
+        .add_product(t45[31], t338)
+        .add_product(t45[4], t331)
+        .add_product(t45[34], t339)
+        .add_product(t45[7], t332);
+    results[198] = t362;
+    let t363 = (t45[28] * t126)
+        .add_product(t45[10], t193)
+        .add_product(t45[1], t174)
+        .add_product(t45[31], t322)
+        .add_product(t45[13], t338)
+        .add_product(t45[4], t334)
+        .add_product(t45[34], t323)
+        .add_product(t45[16], t339)
+        .add_product(t45[7], t335);
+    results[199] = t363;
+    let t364 = (t45[28] * t212)
+        .add_product(t45[19], t156)
+        .add_product(t45[31], t342)
+        .add_product(t45[22], t331)
+        .add_product(t45[34], t343)
+        .add_product(t45[25], t332);
+    results[200] = t364;
+    let t365 = (t45[28] * t144)
+        .add_product(t45[19], t174)
+        .add_product(t45[10], t212)
+        .add_product(t45[31], t325)
+        .add_product(t45[22], t334)
+        .add_product(t45[13], t342)
+        .add_product(t45[34], t326)
+        .add_product(t45[25], t335)
+        .add_product(t45[16], t343);
+    results[201] = t365;
+    let t366 = (t45[28] * t71)
+        .add_product(t45[1], t193)
+        .add_product(t45[31], t309)
+        .add_product(t45[4], t338)
+        .add_product(t45[34], t310)
+        .add_product(t45[7], t339);
+    results[202] = t366;
+    let t367 = (t45[28] * t89)
+        .add_product(t45[19], t193)
+        .add_product(t45[1], t212)
+        .add_product(t45[31], t312)
+        .add_product(t45[22], t338)
+        .add_product(t45[4], t342)
+        .add_product(t45[34], t313)
+        .add_product(t45[25], t339)
+        .add_product(t45[7], t343);
+    results[203] = t367;
+    let t368 = (t45[28] * t98)
+        .add_product(t45[19], t212)
+        .add_product(t45[31], t315)
+        .add_product(t45[22], t342)
+        .add_product(t45[34], t316)
+        .add_product(t45[25], t343);
+    results[204] = t368;
+    let t369 = t66 - t69;
+    let t370 = (t45[0] * t72).add_product(t45[3], t310).add_product(t45[6], t369);
+    results[205] = t370;
+    let t371 = t81 - t87;
+    let t372 = (t45[18] * t72)
+        .add_product(t45[0], t90)
+        .add_product(t45[21], t310)
+        .add_product(t45[3], t313)
+        .add_product(t45[24], t369)
+        .add_product(t45[6], t371);
+    results[206] = t372;
+    let t373 = t93 - t96;
+    let t374 = (t45[18] * t90)
+        .add_product(t45[0], t99)
+        .add_product(t45[21], t313)
+        .add_product(t45[3], t316)
+        .add_product(t45[24], t371)
+        .add_product(t45[6], t373);
+    results[207] = t374;
+    let t375 = (t45[18] * t99).add_product(t45[21], t316).add_product(t45[24], t373);
+    results[208] = t375;
+    let t376 = t103 - t106;
+    let t377 = (t45[9] * t109).add_product(t45[12], t320).add_product(t45[15], t376);
+    results[209] = t377;
+    let t378 = t118 - t124;
+    let t379 = (t45[9] * t127)
+        .add_product(t45[0], t109)
+        .add_product(t45[12], t323)
+        .add_product(t45[3], t320)
+        .add_product(t45[15], t378)
+        .add_product(t45[6], t376);
+    results[210] = t379;
+    let t380 = t136 - t142;
+    let t381 = (t45[18] * t109)
+        .add_product(t45[9], t145)
+        .add_product(t45[21], t320)
+        .add_product(t45[12], t326)
+        .add_product(t45[24], t376)
+        .add_product(t45[15], t380);
+    results[211] = t381;
+    let t382 = (t45[9] * t72)
+        .add_product(t45[0], t127)
+        .add_product(t45[12], t310)
+        .add_product(t45[3], t323)
+        .add_product(t45[15], t369)
+        .add_product(t45[6], t378);
+    results[212] = t382;
+    let t383 = (t45[18] * t127)
+        .add_product(t45[9], t90)
+        .add_product(t45[0], t145)
+        .add_product(t45[21], t323)
+        .add_product(t45[12], t313)
+        .add_product(t45[3], t326)
+        .add_product(t45[24], t378)
+        .add_product(t45[15], t371)
+        .add_product(t45[6], t380);
+    results[213] = t383;
+    let t384 = (t45[18] * t145)
+        .add_product(t45[9], t99)
+        .add_product(t45[21], t326)
+        .add_product(t45[12], t316)
+        .add_product(t45[24], t380)
+        .add_product(t45[15], t373);
+    results[214] = t384;
+    let t385 = t151 - t154;
+    let t386 = (t45[27] * t157).add_product(t45[30], t332).add_product(t45[33], t385);
+    results[215] = t386;
+    let t387 = t166 - t172;
+    let t388 = (t45[27] * t175)
+        .add_product(t45[9], t157)
+        .add_product(t45[30], t335)
+        .add_product(t45[12], t332)
+        .add_product(t45[33], t387)
+        .add_product(t45[15], t385);
+    results[216] = t388;
+    let t389 = (t45[27] * t109)
+        .add_product(t45[9], t175)
+        .add_product(t45[30], t320)
+        .add_product(t45[12], t335)
+        .add_product(t45[33], t376)
+        .add_product(t45[15], t387);
+    results[217] = t389;
+    let t390 = t185 - t191;
+    let t391 = (t45[27] * t194)
+        .add_product(t45[0], t157)
+        .add_product(t45[30], t339)
+        .add_product(t45[3], t332)
+        .add_product(t45[33], t390)
+        .add_product(t45[6], t385);
+    results[218] = t391;
+    let t392 = (t45[27] * t127)
+        .add_product(t45[9], t194)
+        .add_product(t45[0], t175)
+        .add_product(t45[30], t323)
+        .add_product(t45[12], t339)
+        .add_product(t45[3], t335)
+        .add_product(t45[33], t378)
+        .add_product(t45[15], t390)
+        .add_product(t45[6], t387);
+    results[219] = t392;
+    let t393 = t204 - t210;
+    let t394 = (t45[27] * t213)
+        .add_product(t45[18], t157)
+        .add_product(t45[30], t343)
+        .add_product(t45[21], t332)
+        .add_product(t45[33], t393)
+        .add_product(t45[24], t385);
+    results[220] = t394;
+    let t395 = (t45[27] * t145)
+        .add_product(t45[18], t175)
+        .add_product(t45[9], t213)
+        .add_product(t45[30], t326)
+        .add_product(t45[21], t335)
+        .add_product(t45[12], t343)
+        .add_product(t45[33], t380)
+        .add_product(t45[24], t387)
+        .add_product(t45[15], t393);
+    results[221] = t395;
+    let t396 = (t45[27] * t72)
+        .add_product(t45[0], t194)
+        .add_product(t45[30], t310)
+        .add_product(t45[3], t339)
+        .add_product(t45[33], t369)
+        .add_product(t45[6], t390);
+    results[222] = t396;
+    let t397 = (t45[27] * t90)
+        .add_product(t45[18], t194)
+        .add_product(t45[0], t213)
+        .add_product(t45[30], t313)
+        .add_product(t45[21], t339)
+        .add_product(t45[3], t343)
+        .add_product(t45[33], t371)
+        .add_product(t45[24], t390)
+        .add_product(t45[6], t393);
+    results[223] = t397;
+    let t398 = (t45[27] * t99)
+        .add_product(t45[18], t213)
+        .add_product(t45[30], t316)
+        .add_product(t45[21], t343)
+        .add_product(t45[33], t373)
+        .add_product(t45[24], t393);
+    results[224] = t398;
+    let t399 = (t45[1] * t72).add_product(t45[4], t310).add_product(t45[7], t369);
+    results[225] = t399;
+    let t400 = (t45[19] * t72)
+        .add_product(t45[1], t90)
+        .add_product(t45[22], t310)
+        .add_product(t45[4], t313)
+        .add_product(t45[25], t369)
+        .add_product(t45[7], t371);
+    results[226] = t400;
+    let t401 = (t45[19] * t90)
+        .add_product(t45[1], t99)
+        .add_product(t45[22], t313)
+        .add_product(t45[4], t316)
+        .add_product(t45[25], t371)
+        .add_product(t45[7], t373);
+    results[227] = t401;
+    let t402 = (t45[19] * t99).add_product(t45[22], t316).add_product(t45[25], t373);
+    results[228] = t402;
+    let t403 = (t45[10] * t109).add_product(t45[13], t320).add_product(t45[16], t376);
+    results[229] = t403;
+    let t404 = (t45[10] * t127)
+        .add_product(t45[1], t109)
+        .add_product(t45[13], t323)
+        .add_product(t45[4], t320)
+        .add_product(t45[16], t378)
+        .add_product(t45[7], t376);
+    results[230] = t404;
+    let t405 = (t45[19] * t109)
+        .add_product(t45[10], t145)
+        .add_product(t45[22], t320)
+        .add_product(t45[13], t326)
+        .add_product(t45[25], t376)
+        .add_product(t45[16], t380);
+    results[231] = t405;
+    let t406 = (t45[10] * t72)
+        .add_product(t45[1], t127)
+        .add_product(t45[13], t310)
+        .add_product(t45[4], t323)
+        .add_product(t45[16], t369)
+        .add_product(t45[7], t378);
+    results[232] = t406;
+    let t407 = (t45[19] * t127)
+        .add_product(t45[10], t90)
+        .add_product(t45[1], t145)
+        .add_product(t45[22], t323)
+        .add_product(t45[13], t313)
+        .add_product(t45[4], t326)
+        .add_product(t45[25], t378)
+        .add_product(t45[16], t371)
+        .add_product(t45[7], t380);
+    results[233] = t407;
+    let t408 = (t45[19] * t145)
+        .add_product(t45[10], t99)
+        .add_product(t45[22], t326)
+        .add_product(t45[13], t316)
+        .add_product(t45[25], t380)
+        .add_product(t45[16], t373);
+    results[234] = t408;
+    let t409 = (t45[28] * t157).add_product(t45[31], t332).add_product(t45[34], t385);
+    results[235] = t409;
+    let t410 = (t45[28] * t175)
+        .add_product(t45[10], t157)
+        .add_product(t45[31], t335)
+        .add_product(t45[13], t332)
+        .add_product(t45[34], t387)
+        .add_product(t45[16], t385);
+    results[236] = t410;
+    let t411 = (t45[28] * t109)
+        .add_product(t45[10], t175)
+        .add_product(t45[31], t320)
+        .add_product(t45[13], t335)
+        .add_product(t45[34], t376)
+        .add_product(t45[16], t387);
+    results[237] = t411;
+    let t412 = (t45[28] * t194)
+        .add_product(t45[1], t157)
         .add_product(t45[31], t339)
-        .add_product(t45[22], t344)
-        .add_product(t45[34], t410)
-        .add_product(t45[25], t414);
-    let t438 = (t45[28] * t264).add_product(t45[31], t344).add_product(t45[34], t414);
-    let t439 = (t45[2] * t122).add_product(t45[5], t310).add_product(t45[8], t389);
-    let t440 = (t45[11] * t122)
-        .add_product(t45[2], t140)
-        .add_product(t45[14], t310)
-        .add_product(t45[5], t313)
-        .add_product(t45[17], t389)
-        .add_product(t45[8], t391);
-    let t441 = (t45[11] * t140)
-        .add_product(t45[2], t149)
-        .add_product(t45[14], t313)
-        .add_product(t45[5], t316)
-        .add_product(t45[17], t391)
-        .add_product(t45[8], t393);
-    let t442 = (t45[11] * t149).add_product(t45[14], t316).add_product(t45[17], t393);
-    let t443 = (t45[20] * t122)
-        .add_product(t45[2], t168)
+        .add_product(t45[4], t332)
+        .add_product(t45[34], t390)
+        .add_product(t45[7], t385);
+    results[238] = t412;
+    let t413 = (t45[28] * t127)
+        .add_product(t45[10], t194)
+        .add_product(t45[1], t175)
+        .add_product(t45[31], t323)
+        .add_product(t45[13], t339)
+        .add_product(t45[4], t335)
+        .add_product(t45[34], t378)
+        .add_product(t45[16], t390)
+        .add_product(t45[7], t387);
+    results[239] = t413;
+    let t414 = (t45[28] * t213)
+        .add_product(t45[19], t157)
+        .add_product(t45[31], t343)
+        .add_product(t45[22], t332)
+        .add_product(t45[34], t393)
+        .add_product(t45[25], t385);
+    results[240] = t414;
+    let t415 = (t45[28] * t145)
+        .add_product(t45[19], t175)
+        .add_product(t45[10], t213)
+        .add_product(t45[31], t326)
+        .add_product(t45[22], t335)
+        .add_product(t45[13], t343)
+        .add_product(t45[34], t380)
+        .add_product(t45[25], t387)
+        .add_product(t45[16], t393);
+    results[241] = t415;
+    let t416 = (t45[28] * t72)
+        .add_product(t45[1], t194)
+        .add_product(t45[31], t310)
+        .add_product(t45[4], t339)
+        .add_product(t45[34], t369)
+        .add_product(t45[7], t390);
+    results[242] = t416;
+    let t417 = (t45[28] * t90)
+        .add_product(t45[19], t194)
+        .add_product(t45[1], t213)
+        .add_product(t45[31], t313)
+        .add_product(t45[22], t339)
+        .add_product(t45[4], t343)
+        .add_product(t45[34], t371)
+        .add_product(t45[25], t390)
+        .add_product(t45[7], t393);
+    results[243] = t417;
+    let t418 = (t45[28] * t99)
+        .add_product(t45[19], t213)
+        .add_product(t45[31], t316)
+        .add_product(t45[22], t343)
+        .add_product(t45[34], t373)
+        .add_product(t45[25], t393);
+    results[244] = t418;
+    let t419 = (t45[0] * t71).add_product(t45[3], t309).add_product(t45[6], t310);
+    results[245] = t419;
+    let t420 = (t45[18] * t71)
+        .add_product(t45[0], t89)
+        .add_product(t45[21], t309)
+        .add_product(t45[3], t312)
+        .add_product(t45[24], t310)
+        .add_product(t45[6], t313);
+    results[246] = t420;
+    let t421 = (t45[18] * t89)
+        .add_product(t45[0], t98)
+        .add_product(t45[21], t312)
+        .add_product(t45[3], t315)
+        .add_product(t45[24], t313)
+        .add_product(t45[6], t316);
+    results[247] = t421;
+    let t422 = (t45[18] * t98).add_product(t45[21], t315).add_product(t45[24], t316);
+    results[248] = t422;
+    let t423 = (t45[9] * t108).add_product(t45[12], t319).add_product(t45[15], t320);
+    results[249] = t423;
+    let t424 = (t45[9] * t126)
+        .add_product(t45[0], t108)
+        .add_product(t45[12], t322)
+        .add_product(t45[3], t319)
+        .add_product(t45[15], t323)
+        .add_product(t45[6], t320);
+    results[250] = t424;
+    let t425 = (t45[18] * t108)
+        .add_product(t45[9], t144)
+        .add_product(t45[21], t319)
+        .add_product(t45[12], t325)
+        .add_product(t45[24], t320)
+        .add_product(t45[15], t326);
+    results[251] = t425;
+    let t426 = (t45[9] * t71)
+        .add_product(t45[0], t126)
+        .add_product(t45[12], t309)
+        .add_product(t45[3], t322)
+        .add_product(t45[15], t310)
+        .add_product(t45[6], t323);
+    results[252] = t426;
+    let t427 = (t45[18] * t126)
+        .add_product(t45[9], t89)
+        .add_product(t45[0], t144)
+        .add_product(t45[21], t322)
+        .add_product(t45[12], t312)
+        .add_product(t45[3], t325)
+        .add_product(t45[24], t323)
+        .add_product(t45[15], t313)
+        .add_product(t45[6], t326);
+    results[253] = t427;
+    let t428 = (t45[18] * t144)
+        .add_product(t45[9], t98)
+        .add_product(t45[21], t325)
+        .add_product(t45[12], t315)
+        .add_product(t45[24], t326)
+        .add_product(t45[15], t316);
+    results[254] = t428;
+    let t429 = (t45[27] * t156).add_product(t45[30], t331).add_product(t45[33], t332);
+    results[255] = t429;
+    let t430 = (t45[27] * t174)
+        .add_product(t45[9], t156)
+        .add_product(t45[30], t334)
+        .add_product(t45[12], t331)
+        .add_product(t45[33], t335)
+        .add_product(t45[15], t332);
+    results[256] = t430;
+    let t431 = (t45[27] * t108)
+        .add_product(t45[9], t174)
+        .add_product(t45[30], t319)
+        .add_product(t45[12], t334)
+        .add_product(t45[33], t320)
+        .add_product(t45[15], t335);
+    results[257] = t431;
+    let t432 = (t45[27] * t193)
+        .add_product(t45[0], t156)
+        .add_product(t45[30], t338)
+        .add_product(t45[3], t331)
+        .add_product(t45[33], t339)
+        .add_product(t45[6], t332);
+    results[258] = t432;
+    let t433 = (t45[27] * t126)
+        .add_product(t45[9], t193)
+        .add_product(t45[0], t174)
+        .add_product(t45[30], t322)
+        .add_product(t45[12], t338)
+        .add_product(t45[3], t334)
+        .add_product(t45[33], t323)
+        .add_product(t45[15], t339)
+        .add_product(t45[6], t335);
+    results[259] = t433;
+    let t434 = (t45[27] * t212)
+        .add_product(t45[18], t156)
+        .add_product(t45[30], t342)
+        .add_product(t45[21], t331)
+        .add_product(t45[33], t343)
+        .add_product(t45[24], t332);
+    results[260] = t434;
+    let t435 = (t45[27] * t144)
+        .add_product(t45[18], t174)
+        .add_product(t45[9], t212)
+        .add_product(t45[30], t325)
+        .add_product(t45[21], t334)
+        .add_product(t45[12], t342)
+        .add_product(t45[33], t326)
+        .add_product(t45[24], t335)
+        .add_product(t45[15], t343);
+    results[261] = t435;
+    let t436 = (t45[27] * t71)
+        .add_product(t45[0], t193)
+        .add_product(t45[30], t309)
+        .add_product(t45[3], t338)
+        .add_product(t45[33], t310)
+        .add_product(t45[6], t339);
+    results[262] = t436;
+    let t437 = (t45[27] * t89)
+        .add_product(t45[18], t193)
+        .add_product(t45[0], t212)
+        .add_product(t45[30], t312)
+        .add_product(t45[21], t338)
+        .add_product(t45[3], t342)
+        .add_product(t45[33], t313)
+        .add_product(t45[24], t339)
+        .add_product(t45[6], t343);
+    results[263] = t437;
+    let t438 = (t45[27] * t98)
+        .add_product(t45[18], t212)
+        .add_product(t45[30], t315)
+        .add_product(t45[21], t342)
+        .add_product(t45[33], t316)
+        .add_product(t45[24], t343);
+    results[264] = t438;
+    let t439 = (t45[2] * t72).add_product(t45[5], t310).add_product(t45[8], t369);
+    results[265] = t439;
+    let t440 = (t45[20] * t72)
+        .add_product(t45[2], t90)
         .add_product(t45[23], t310)
-        .add_product(t45[5], t320)
-        .add_product(t45[26], t389)
-        .add_product(t45[8], t396);
-    let t444 = (t45[20] * t140)
-        .add_product(t45[11], t168)
-        .add_product(t45[2], t186)
+        .add_product(t45[5], t313)
+        .add_product(t45[26], t369)
+        .add_product(t45[8], t371);
+    results[266] = t440;
+    let t441 = (t45[20] * t90)
+        .add_product(t45[2], t99)
         .add_product(t45[23], t313)
-        .add_product(t45[14], t320)
-        .add_product(t45[5], t323)
-        .add_product(t45[26], t391)
-        .add_product(t45[17], t396)
-        .add_product(t45[8], t398);
-    let t445 = (t45[20] * t149)
-        .add_product(t45[11], t186)
-        .add_product(t45[23], t316)
+        .add_product(t45[5], t316)
+        .add_product(t45[26], t371)
+        .add_product(t45[8], t373);
+    results[267] = t441;
+    let t442 = (t45[20] * t99).add_product(t45[23], t316).add_product(t45[26], t373);
+    results[268] = t442;
+    let t443 = (t45[11] * t109).add_product(t45[14], t320).add_product(t45[17], t376);
+    results[269] = t443;
+    let t444 = (t45[11] * t127)
+        .add_product(t45[2], t109)
         .add_product(t45[14], t323)
-        .add_product(t45[26], t393)
-        .add_product(t45[17], t398);
-    let t446 = (t45[29] * t122)
-        .add_product(t45[2], t205)
-        .add_product(t45[32], t310)
-        .add_product(t45[5], t327)
-        .add_product(t45[35], t389)
-        .add_product(t45[8], t401);
-    let t447 = (t45[29] * t140)
-        .add_product(t45[11], t205)
-        .add_product(t45[2], t223)
-        .add_product(t45[32], t313)
-        .add_product(t45[14], t327)
-        .add_product(t45[5], t330)
-        .add_product(t45[35], t391)
-        .add_product(t45[17], t401)
-        .add_product(t45[8], t403);
-    let t448 = (t45[29] * t149)
-        .add_product(t45[11], t223)
-        .add_product(t45[32], t316)
-        .add_product(t45[14], t330)
-        .add_product(t45[35], t393)
-        .add_product(t45[17], t403);
-    let t449 = (t45[20] * t168)
-        .add_product(t45[2], t233)
+        .add_product(t45[5], t320)
+        .add_product(t45[17], t378)
+        .add_product(t45[8], t376);
+    results[270] = t444;
+    let t445 = (t45[20] * t109)
+        .add_product(t45[11], t145)
         .add_product(t45[23], t320)
-        .add_product(t45[5], t334)
-        .add_product(t45[26], t396)
-        .add_product(t45[8], t406);
-    let t450 = (t45[20] * t186)
-        .add_product(t45[11], t233)
+        .add_product(t45[14], t326)
+        .add_product(t45[26], t376)
+        .add_product(t45[17], t380);
+    results[271] = t445;
+    let t446 = (t45[11] * t72)
+        .add_product(t45[2], t127)
+        .add_product(t45[14], t310)
+        .add_product(t45[5], t323)
+        .add_product(t45[17], t369)
+        .add_product(t45[8], t378);
+    results[272] = t446;
+    let t447 = (t45[20] * t127)
+        .add_product(t45[11], t90)
+        .add_product(t45[2], t145)
         .add_product(t45[23], t323)
-        .add_product(t45[14], t334)
-        .add_product(t45[26], t398)
-        .add_product(t45[17], t406);
-    let t451 = (t45[20] * t233).add_product(t45[23], t334).add_product(t45[26], t406);
-    let t452 = (t45[29] * t168)
-        .add_product(t45[20], t205)
-        .add_product(t45[2], t253)
+        .add_product(t45[14], t313)
+        .add_product(t45[5], t326)
+        .add_product(t45[26], t378)
+        .add_product(t45[17], t371)
+        .add_product(t45[8], t380);
+    results[273] = t447;
+    let t448 = (t45[20] * t145)
+        .add_product(t45[11], t99)
+        .add_product(t45[23], t326)
+        .add_product(t45[14], t316)
+        .add_product(t45[26], t380)
+        .add_product(t45[17], t373);
+    results[274] = t448;
+    let t449 = (t45[29] * t157).add_product(t45[32], t332).add_product(t45[35], t385);
+    results[275] = t449;
+    let t450 = (t45[29] * t175)
+        .add_product(t45[11], t157)
+        .add_product(t45[32], t335)
+        .add_product(t45[14], t332)
+        .add_product(t45[35], t387)
+        .add_product(t45[17], t385);
+    results[276] = t450;
+    let t451 = (t45[29] * t109)
+        .add_product(t45[11], t175)
         .add_product(t45[32], t320)
-        .add_product(t45[23], t327)
-        .add_product(t45[5], t339)
-        .add_product(t45[35], t396)
-        .add_product(t45[26], t401)
-        .add_product(t45[8], t410);
-    let t453 = (t45[29] * t186)
-        .add_product(t45[20], t223)
-        .add_product(t45[11], t253)
-        .add_product(t45[32], t323)
-        .add_product(t45[23], t330)
-        .add_product(t45[14], t339)
-        .add_product(t45[35], t398)
-        .add_product(t45[26], t403)
-        .add_product(t45[17], t410);
-    let t454 = (t45[29] * t233)
-        .add_product(t45[20], t253)
-        .add_product(t45[32], t334)
-        .add_product(t45[23], t339)
-        .add_product(t45[35], t406)
-        .add_product(t45[26], t410);
-    let t455 = (t45[29] * t205)
-        .add_product(t45[2], t264)
-        .add_product(t45[32], t327)
-        .add_product(t45[5], t344)
-        .add_product(t45[35], t401)
-        .add_product(t45[8], t414);
-    let t456 = (t45[29] * t223)
-        .add_product(t45[11], t264)
-        .add_product(t45[32], t330)
-        .add_product(t45[14], t344)
-        .add_product(t45[35], t403)
-        .add_product(t45[17], t414);
-    let t457 = (t45[29] * t253)
-        .add_product(t45[20], t264)
+        .add_product(t45[14], t335)
+        .add_product(t45[35], t376)
+        .add_product(t45[17], t387);
+    results[277] = t451;
+    let t452 = (t45[29] * t194)
+        .add_product(t45[2], t157)
         .add_product(t45[32], t339)
-        .add_product(t45[23], t344)
-        .add_product(t45[35], t410)
-        .add_product(t45[26], t414);
-    let t458 = (t45[29] * t264).add_product(t45[32], t344).add_product(t45[35], t414);
-    let mut t459 = [L::zero(); 100];
-    minsolve_core::linear::solve_fixed(
-        10,
-        10,
-        &mut [
-            t68,
-            t72,
-            t76,
-            t77,
-            t81,
-            t85,
-            t86,
-            t90,
-            t94,
-            t95,
-            t99,
-            t100,
-            t101,
-            t105,
-            t106,
-            t107,
-            t111,
-            t112,
-            t113,
-            t114,
-            t123,
-            t141,
-            t150,
-            t151,
-            t169,
-            t187,
-            t188,
-            t206,
-            t224,
-            t225,
-            t234,
-            t235,
-            t236,
-            t254,
-            t255,
-            t256,
-            t265,
-            t266,
-            t267,
-            t268,
-            t269,
-            t270,
-            t271,
-            t272,
-            t273,
-            t274,
-            t275,
-            t276,
-            t277,
-            t278,
-            t279,
-            t280,
-            t281,
-            t282,
-            t283,
-            t284,
-            t285,
-            t286,
-            t287,
-            t288,
-            t289,
-            t290,
-            t291,
-            t292,
-            t293,
-            t294,
-            t295,
-            t296,
-            t297,
-            t298,
-            t299,
-            t300,
-            t301,
-            t302,
-            t303,
-            t304,
-            t305,
-            t306,
-            t307,
-            t308,
-            t311,
-            t314,
-            t317,
-            t318,
-            t321,
-            t324,
-            t325,
-            t328,
-            t331,
-            t332,
-            t335,
-            t336,
-            t337,
-            t340,
-            t341,
-            t342,
-            t345,
-            t346,
-            t347,
-            t348,
-            t349,
-            t350,
-            t351,
-            t352,
-            t353,
-            t354,
-            t355,
-            t356,
-            t357,
-            t358,
-            t359,
-            t360,
-            t361,
-            t362,
-            t363,
-            t364,
-            t365,
-            t366,
-            t367,
-            t368,
-            t369,
-            t370,
-            t371,
-            t372,
-            t373,
-            t374,
-            t375,
-            t376,
-            t377,
-            t378,
-            t379,
-            t380,
-            t381,
-            t382,
-            t383,
-            t384,
-            t385,
-            t386,
-            t387,
-            t388,
-            t390,
-            t392,
-            t394,
-            t395,
-            t397,
-            t399,
-            t400,
-            t402,
-            t404,
-            t405,
-            t407,
-            t408,
-            t409,
-            t411,
-            t412,
-            t413,
-            t415,
-            t416,
-            t417,
-            t418,
-            t419,
-            t420,
-            t421,
-            t422,
-            t423,
-            t424,
-            t425,
-            t426,
-            t427,
-            t428,
-            t429,
-            t430,
-            t431,
-            t432,
-            t433,
-            t434,
-            t435,
-            t436,
-            t437,
-            t438,
-            t439,
-            t440,
-            t441,
-            t442,
-            t443,
-            t444,
-            t445,
-            t446,
-            t447,
-            t448,
-            t449,
-            t450,
-            t451,
-            t452,
-            t453,
-            t454,
-            t455,
-            t456,
-            t457,
-            t458,
-        ],
-        &mut t459,
-    );
-    results[86] = t459[40];
-    results[87] = t459[41];
-    results[88] = t459[42];
-    results[89] = t459[43];
-    results[90] = t459[44];
-    results[91] = t459[45];
-    results[92] = t459[46];
-    results[93] = t459[47];
-    results[94] = t459[48];
-    results[95] = t459[49];
-    results[96] = t459[50];
-    results[97] = t459[51];
-    results[98] = t459[52];
-    results[99] = t459[53];
-    results[100] = t459[54];
-    results[101] = t459[55];
-    results[102] = t459[56];
-    results[103] = t459[57];
-    results[104] = t459[58];
-    results[105] = t459[59];
-    results[106] = t459[60];
-    results[107] = t459[61];
-    results[108] = t459[62];
-    results[109] = t459[63];
-    results[110] = t459[64];
-    results[111] = t459[65];
-    results[112] = t459[66];
-    results[113] = t459[67];
-    results[114] = t459[68];
-    results[115] = t459[69];
-    results[116] = t459[70];
-    results[117] = t459[71];
-    results[118] = t459[72];
-    results[119] = t459[73];
-    results[120] = t459[74];
-    results[121] = t459[75];
-    results[122] = t459[76];
-    results[123] = t459[77];
-    results[124] = t459[78];
-    results[125] = t459[79];
-    results[126] = t459[80];
-    results[127] = t459[81];
-    results[128] = t459[82];
-    results[129] = t459[83];
-    results[130] = t459[84];
-    results[131] = t459[85];
-    results[132] = t459[86];
-    results[133] = t459[87];
-    results[134] = t459[88];
-    results[135] = t459[89];
-    results[136] = t459[90];
-    results[137] = t459[91];
-    results[138] = t459[92];
-    results[139] = t459[93];
-    results[140] = t459[94];
-    results[141] = t459[95];
-    results[142] = t459[96];
-    results[143] = t459[97];
-    results[144] = t459[98];
-    results[145] = t459[99];
+        .add_product(t45[5], t332)
+        .add_product(t45[35], t390)
+        .add_product(t45[8], t385);
+    results[278] = t452;
+    let t453 = (t45[29] * t127)
+        .add_product(t45[11], t194)
+        .add_product(t45[2], t175)
+        .add_product(t45[32], t323)
+        .add_product(t45[14], t339)
+        .add_product(t45[5], t335)
+        .add_product(t45[35], t378)
+        .add_product(t45[17], t390)
+        .add_product(t45[8], t387);
+    results[279] = t453;
+    let t454 = (t45[29] * t213)
+        .add_product(t45[20], t157)
+        .add_product(t45[32], t343)
+        .add_product(t45[23], t332)
+        .add_product(t45[35], t393)
+        .add_product(t45[26], t385);
+    results[280] = t454;
+    let t455 = (t45[29] * t145)
+        .add_product(t45[20], t175)
+        .add_product(t45[11], t213)
+        .add_product(t45[32], t326)
+        .add_product(t45[23], t335)
+        .add_product(t45[14], t343)
+        .add_product(t45[35], t380)
+        .add_product(t45[26], t387)
+        .add_product(t45[17], t393);
+    results[281] = t455;
+    let t456 = (t45[29] * t72)
+        .add_product(t45[2], t194)
+        .add_product(t45[32], t310)
+        .add_product(t45[5], t339)
+        .add_product(t45[35], t369)
+        .add_product(t45[8], t390);
+    results[282] = t456;
+    let t457 = (t45[29] * t90)
+        .add_product(t45[20], t194)
+        .add_product(t45[2], t213)
+        .add_product(t45[32], t313)
+        .add_product(t45[23], t339)
+        .add_product(t45[5], t343)
+        .add_product(t45[35], t371)
+        .add_product(t45[26], t390)
+        .add_product(t45[8], t393);
+    results[283] = t457;
+    let t458 = (t45[29] * t99)
+        .add_product(t45[20], t213)
+        .add_product(t45[32], t316)
+        .add_product(t45[23], t343)
+        .add_product(t45[35], t373)
+        .add_product(t45[26], t393);
+    results[284] = t458;
     results[0] = x1[0];
     results[1] = x1[1];
     results[2] = x1[2];
@@ -2625,10 +2583,576 @@ fn prepare<L: Lane>(
     results[27] = x2[12];
     results[28] = x2[13];
     results[29] = x2[14];
-    results[85] = L::splat(1.0);
 }
 
-/// The unknowns, from monomials and the eigenvalue. 3 operations.
+/// The characteristic polynomial without pivots, if the layout asks for that. 557 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..60];
+    let results = &mut results[..10];
+    let t0 = rows[3].recip();
+    let t1 = rows[4] * t0;
+    let t2 = rows[13] * t1;
+    let t3 = rows[14] - t2;
+    let t4 = rows[6] * t0;
+    let t5 = rows[24].sub_product(rows[23], t1);
+    let t6 = rows[7] * t0;
+    let t7 = rows[34].sub_product(rows[33], t1);
+    let t8 = rows[8] * t0;
+    let t9 = rows[44].sub_product(rows[43], t1);
+    let t10 = rows[9] * t0;
+    let t11 = rows[54].sub_product(rows[53], t1);
+    let t12 = L::splat(1.0)
+        .sub_product(t1, t3)
+        .sub_product(t4, t5)
+        .sub_product(t6, t7)
+        .sub_product(t8, t9)
+        .sub_product(t10, t11);
+    let t13 = rows[5] * t0;
+    let t14 = rows[15].sub_product(rows[13], t13);
+    let t15 = rows[25].sub_product(rows[23], t13);
+    let t16 = rows[35].sub_product(rows[33], t13);
+    let t17 = rows[45].sub_product(rows[43], t13);
+    let t18 = rows[55].sub_product(rows[53], t13);
+    let t19 = (t1 * t14)
+        .add_product(t4, t15)
+        .add_product(t6, t16)
+        .add_product(t8, t17)
+        .add_product(t10, t18);
+    let t20 = t12.recip();
+    let t21 = t19 * t20;
+    let t22 = rows[16].sub_product(rows[13], t4);
+    let t23 = rows[23] * t4;
+    let t24 = rows[26] - t23;
+    let t25 = rows[36].sub_product(rows[33], t4);
+    let t26 = rows[46].sub_product(rows[43], t4);
+    let t27 = rows[56].sub_product(rows[53], t4);
+    let t28 = t13
+        .sub_product(t1, t22)
+        .sub_product(t4, t24)
+        .sub_product(t6, t25)
+        .sub_product(t8, t26)
+        .sub_product(t10, t27);
+    let t29 = t28 * t20;
+    let t30 = t15.add_product(t5, t21);
+    let t31 = rows[17].sub_product(rows[13], t6);
+    let t32 = rows[27].sub_product(rows[23], t6);
+    let t33 = rows[33] * t6;
+    let t34 = rows[37] - t33;
+    let t35 = rows[47].sub_product(rows[43], t6);
+    let t36 = rows[57].sub_product(rows[53], t6);
+    let t37 = (t1 * t31)
+        .add_product(t4, t32)
+        .add_product(t6, t34)
+        .add_product(t8, t35)
+        .add_product(t10, t36);
+    let t38 = t37 * t20;
+    let t39 = t16.add_product(t7, t21);
+    let t40 = rows[18].sub_product(rows[13], t8);
+    let t41 = rows[28].sub_product(rows[23], t8);
+    let t42 = rows[38].sub_product(rows[33], t8);
+    let t43 = rows[43] * t8;
+    let t44 = rows[48] - t43;
+    let t45 = rows[58].sub_product(rows[53], t8);
+    let t46 = (t1 * t40)
+        .add_product(t4, t41)
+        .add_product(t6, t42)
+        .add_product(t8, t44)
+        .add_product(t10, t45);
+    let t47 = t46 * t20;
+    let t48 = t17.add_product(t9, t21);
+    let t49 = rows[19].sub_product(rows[13], t10);
+    let t50 = rows[29].sub_product(rows[23], t10);
+    let t51 = rows[39].sub_product(rows[33], t10);
+    let t52 = rows[49].sub_product(rows[43], t10);
+    let t53 = rows[53] * t10;
+    let t54 = rows[59] - t53;
+    let t55 = (t1 * t49)
+        .add_product(t4, t50)
+        .add_product(t6, t51)
+        .add_product(t8, t52)
+        .add_product(t10, t54);
+    let t56 = t55 * t20;
+    let t57 = t18.add_product(t11, t21);
+    let t58 = t14
+        .add_product(t3, t21)
+        .add_product(t29, t30)
+        .sub_product(t38, t39)
+        .sub_product(t47, t48)
+        .sub_product(t56, t57);
+    let t59 = t5 * t29;
+    let t60 = t24 - t59;
+    let t61 = t25.sub_product(t7, t29);
+    let t62 = t26.sub_product(t9, t29);
+    let t63 = t27.sub_product(t11, t29);
+    let t64 = (t21 + t22)
+        .add_product(t29, t60)
+        .sub_product(t3, t29)
+        .sub_product(t38, t61)
+        .sub_product(t47, t62)
+        .sub_product(t56, t63);
+    let t65 = t58.recip();
+    let t66 = t64 * t65;
+    let t67 = t30 * t66;
+    let t68 = t60 - t67;
+    let t69 = t32.add_product(t5, t38);
+    let t70 = t7 * t38;
+    let t71 = t34 + t70;
+    let t72 = t35.add_product(t9, t38);
+    let t73 = t36.add_product(t11, t38);
+    let t74 = t31
+        .add_product(t3, t38)
+        .add_product(t29, t69)
+        .sub_product(t38, t71)
+        .sub_product(t47, t72)
+        .sub_product(t56, t73);
+    let t75 = t74 * t65;
+    let t76 = t61.sub_product(t39, t66);
+    let t77 = t41.add_product(t5, t47);
+    let t78 = t42.add_product(t7, t47);
+    let t79 = t9 * t47;
+    let t80 = t44 + t79;
+    let t81 = t45.add_product(t11, t47);
+    let t82 = t40
+        .add_product(t3, t47)
+        .add_product(t29, t77)
+        .sub_product(t38, t78)
+        .sub_product(t47, t80)
+        .sub_product(t56, t81);
+    let t83 = t82 * t65;
+    let t84 = t62.sub_product(t48, t66);
+    let t85 = t50.add_product(t5, t56);
+    let t86 = t51.add_product(t7, t56);
+    let t87 = t52.add_product(t9, t56);
+    let t88 = t11 * t56;
+    let t89 = t54 + t88;
+    let t90 = t49
+        .add_product(t3, t56)
+        .add_product(t29, t85)
+        .sub_product(t38, t86)
+        .sub_product(t47, t87)
+        .sub_product(t56, t89);
+    let t91 = t90 * t65;
+    let t92 = t63.sub_product(t57, t66);
+    let t93 = L::splat(1.0)
+        .sub_product(t66, t68)
+        .sub_product(t75, t76)
+        .sub_product(t83, t84)
+        .sub_product(t91, t92);
+    let t94 = t69.sub_product(t30, t75);
+    let t95 = t39 * t75;
+    let t96 = t71 - t95;
+    let t97 = t72.sub_product(t48, t75);
+    let t98 = t73.sub_product(t57, t75);
+    let t99 = (t66 * t94)
+        .add_product(t75, t96)
+        .add_product(t83, t97)
+        .add_product(t91, t98);
+    let t100 = t93.recip();
+    let t101 = t99 * t100;
+    let t102 = t76 * t101;
+    let t103 = t96 + t102;
+    let t104 = t77.sub_product(t30, t83);
+    let t105 = t78.sub_product(t39, t83);
+    let t106 = t48 * t83;
+    let t107 = t80 - t106;
+    let t108 = t81.sub_product(t57, t83);
+    let t109 = (t66 * t104)
+        .add_product(t75, t105)
+        .add_product(t83, t107)
+        .add_product(t91, t108);
+    let t110 = t109 * t100;
+    let t111 = t97.add_product(t84, t101);
+    let t112 = t85.sub_product(t30, t91);
+    let t113 = t86.sub_product(t39, t91);
+    let t114 = t87.sub_product(t48, t91);
+    let t115 = t57 * t91;
+    let t116 = t89 - t115;
+    let t117 = (t66 * t112)
+        .add_product(t75, t113)
+        .add_product(t83, t114)
+        .add_product(t91, t116);
+    let t118 = t117 * t100;
+    let t119 = t98.add_product(t92, t101);
+    let t120 = t94
+        .add_product(t68, t101)
+        .sub_product(t101, t103)
+        .sub_product(t110, t111)
+        .sub_product(t118, t119);
+    let t121 = t105.add_product(t76, t110);
+    let t122 = t84 * t110;
+    let t123 = t107 + t122;
+    let t124 = t108.add_product(t92, t110);
+    let t125 = t104
+        .add_product(t68, t110)
+        .sub_product(t101, t121)
+        .sub_product(t110, t123)
+        .sub_product(t118, t124);
+    let t126 = t120.recip();
+    let t127 = t125 * t126;
+    let t128 = t111 * t127;
+    let t129 = t123 - t128;
+    let t130 = t113.add_product(t76, t118);
+    let t131 = t114.add_product(t84, t118);
+    let t132 = t92 * t118;
+    let t133 = t116 + t132;
+    let t134 = t112
+        .add_product(t68, t118)
+        .sub_product(t101, t130)
+        .sub_product(t110, t131)
+        .sub_product(t118, t133);
+    let t135 = t134 * t126;
+    let t136 = t124.sub_product(t119, t127);
+    let t137 = t121
+        .add_product(t127, t129)
+        .add_product(t135, t136)
+        .sub_product(t103, t127);
+    let t138 = t131.sub_product(t111, t135);
+    let t139 = t119 * t135;
+    let t140 = t133 - t139;
+    let t141 = t130
+        .add_product(t127, t138)
+        .add_product(t135, t140)
+        .sub_product(t103, t135);
+    let t142 = t137.recip();
+    let t143 = t141 * t142;
+    let t144 = t136 * t143;
+    let t145 = t140 - t144;
+    let t146 = t138.add_product(t143, t145).sub_product(t129, t143);
+    let t147 = t137 * t146;
+    let t148 = t120 * t147;
+    let t149 = t93 * t148;
+    let t150 = t58 * t149;
+    let t151 = t12 * t150;
+    let t152 = rows[3] * t151;
+    let t153 = rows[53] * t151;
+    let t154 = (rows[10] * t1)
+        .add_product(rows[20], t4)
+        .add_product(rows[30], t6)
+        .add_product(rows[40], t8)
+        .add_product(rows[50], t10);
+    let t155 = t53 + t43 + t33 + t2 + t23;
+    let t156 = (rows[3] * t154).sub_product(rows[0], t155);
+    let t157 = t11 * t150;
+    let t158 = rows[10]
+        .add_product(rows[20], t29)
+        .sub_product(rows[30], t38)
+        .sub_product(rows[40], t47)
+        .sub_product(rows[50], t56);
+    let t159 = rows[3] * t12;
+    let t160 = rows[13]
+        .add_product(rows[23], t29)
+        .sub_product(rows[33], t38)
+        .sub_product(rows[43], t47)
+        .sub_product(rows[53], t56);
+    let t161 = t12 * t160;
+    let t162 = t88 + t79 + t70 - t3 - t59;
+    let t163 = (t158 * t159).sub_product(rows[0], t161).sub_product(t162, t156);
+    let t164 = t57 * t149;
+    let t165 = (rows[20] * t66)
+        .add_product(rows[30], t75)
+        .add_product(rows[40], t83)
+        .add_product(rows[50], t91);
+    let t166 = t12 * t58;
+    let t167 = rows[3] * t166;
+    let t168 = (rows[23] * t66)
+        .add_product(rows[33], t75)
+        .add_product(rows[43], t83)
+        .add_product(rows[53], t91);
+    let t169 = t168 * t166;
+    let t170 = (t5 * t66)
+        .add_product(t7, t75)
+        .add_product(t9, t83)
+        .add_product(t11, t91);
+    let t171 = t58 * t170;
+    let t172 = t115 + t106 + t67 + t95;
+    let t173 = (t165 * t167)
+        .add_product(t156, t171)
+        .sub_product(rows[0], t169)
+        .sub_product(t172, t163);
+    let t174 = t92 * t148;
+    let t175 = rows[20]
+        .sub_product(rows[30], t101)
+        .sub_product(rows[40], t110)
+        .sub_product(rows[50], t118);
+    let t176 = t58 * t93;
+    let t177 = t12 * t176;
+    let t178 = rows[3] * t177;
+    let t179 = rows[23]
+        .sub_product(rows[33], t101)
+        .sub_product(rows[43], t110)
+        .sub_product(rows[53], t118);
+    let t180 = t179 * t177;
+    let t181 = t5.sub_product(t7, t101).sub_product(t9, t110).sub_product(t11, t118);
+    let t182 = t181 * t176;
+    let t183 = t30.sub_product(t39, t101).sub_product(t48, t110).sub_product(t57, t118);
+    let t184 = t93 * t183;
+    let t185 = t132 + t122 + t102 - t68;
+    let t186 = (t175 * t178)
+        .add_product(t156, t182)
+        .sub_product(rows[0], t180)
+        .sub_product(t163, t184)
+        .sub_product(t185, t173);
+    let t187 = t119 * t147;
+    let t188 = rows[30].add_product(rows[40], t127).add_product(rows[50], t135);
+    let t189 = t93 * t120;
+    let t190 = t58 * t189;
+    let t191 = t12 * t190;
+    let t192 = rows[3] * t191;
+    let t193 = rows[33].add_product(rows[43], t127).add_product(rows[53], t135);
+    let t194 = t193 * t191;
+    let t195 = t7.add_product(t9, t127).add_product(t11, t135);
+    let t196 = t195 * t190;
+    let t197 = t39.add_product(t48, t127).add_product(t57, t135);
+    let t198 = t197 * t189;
+    let t199 = t76.add_product(t84, t127).add_product(t92, t135);
+    let t200 = t120 * t199;
+    let t201 = t139 + t103 + t128;
+    let t202 = (t188 * t192)
+        .add_product(t156, t196)
+        .add_product(t173, t200)
+        .sub_product(rows[0], t194)
+        .sub_product(t163, t198)
+        .sub_product(t201, t186);
+    let t203 = t136 * t146;
+    let t204 = rows[40].add_product(rows[50], t143);
+    let t205 = t120 * t137;
+    let t206 = t93 * t205;
+    let t207 = t58 * t206;
+    let t208 = t12 * t207;
+    let t209 = rows[3] * t208;
+    let t210 = rows[43].add_product(rows[53], t143);
+    let t211 = t210 * t208;
+    let t212 = t9.add_product(t11, t143);
+    let t213 = t212 * t207;
+    let t214 = t48.add_product(t57, t143);
+    let t215 = t214 * t206;
+    let t216 = t84.add_product(t92, t143);
+    let t217 = t216 * t205;
+    let t218 = t111.add_product(t119, t143);
+    let t219 = t137 * t218;
+    let t220 = t129 + t144;
+    let t221 = (t204 * t209)
+        .add_product(t156, t213)
+        .add_product(t173, t217)
+        .sub_product(rows[0], t211)
+        .sub_product(t163, t215)
+        .sub_product(t186, t219)
+        .sub_product(t220, t202);
+    let t222 = (rows[0] * t153)
+        .add_product(t163, t164)
+        .add_product(t186, t187)
+        .add_product(t202, t203)
+        .add_product(t145, t221)
+        .sub_product(rows[50], t152)
+        .sub_product(t156, t157)
+        .sub_product(t173, t174);
+    results[0] = t222;
+    let t223 = (rows[11] * t1)
+        .add_product(rows[21], t4)
+        .add_product(rows[31], t6)
+        .add_product(rows[41], t8)
+        .add_product(rows[51], t10);
+    let t224 = rows[0].add_product(rows[1], t155).sub_product(rows[3], t223);
+    let t225 = rows[11]
+        .add_product(rows[21], t29)
+        .sub_product(rows[31], t38)
+        .sub_product(rows[41], t47)
+        .sub_product(rows[51], t56);
+    let t226 = t156
+        .add_product(t225, t159)
+        .add_product(t162, t224)
+        .sub_product(rows[1], t161);
+    let t227 = (rows[21] * t66)
+        .add_product(rows[31], t75)
+        .add_product(rows[41], t83)
+        .add_product(rows[51], t91);
+    let t228 = t163
+        .add_product(rows[1], t169)
+        .add_product(t224, t171)
+        .add_product(t172, t226)
+        .sub_product(t227, t167);
+    let t229 = rows[21]
+        .sub_product(rows[31], t101)
+        .sub_product(rows[41], t110)
+        .sub_product(rows[51], t118);
+    let t230 = t173
+        .add_product(t229, t178)
+        .add_product(t185, t228)
+        .sub_product(rows[1], t180)
+        .sub_product(t224, t182)
+        .sub_product(t226, t184);
+    let t231 = rows[31].add_product(rows[41], t127).add_product(rows[51], t135);
+    let t232 = t186
+        .add_product(rows[1], t194)
+        .add_product(t224, t196)
+        .add_product(t226, t198)
+        .add_product(t228, t200)
+        .add_product(t201, t230)
+        .sub_product(t231, t192);
+    let t233 = rows[41].add_product(rows[51], t143);
+    let t234 = t202
+        .add_product(rows[1], t211)
+        .add_product(t224, t213)
+        .add_product(t226, t215)
+        .add_product(t228, t217)
+        .add_product(t230, t219)
+        .sub_product(t233, t209)
+        .sub_product(t220, t232);
+    let t235 = t221
+        .add_product(rows[1], t153)
+        .add_product(t224, t157)
+        .add_product(t226, t164)
+        .add_product(t228, t174)
+        .add_product(t230, t187)
+        .sub_product(rows[51], t152)
+        .sub_product(t232, t203)
+        .sub_product(t145, t234);
+    results[1] = t235;
+    let t236 = (rows[12] * t1)
+        .add_product(rows[22], t4)
+        .add_product(rows[32], t6)
+        .add_product(rows[42], t8)
+        .add_product(rows[52], t10);
+    let t237 = rows[1].add_product(rows[2], t155).sub_product(rows[3], t236);
+    let t238 = rows[12]
+        .add_product(rows[22], t29)
+        .sub_product(rows[32], t38)
+        .sub_product(rows[42], t47)
+        .sub_product(rows[52], t56);
+    let t239 = t224
+        .add_product(rows[2], t161)
+        .sub_product(t238, t159)
+        .sub_product(t162, t237);
+    let t240 = (rows[22] * t66)
+        .add_product(rows[32], t75)
+        .add_product(rows[42], t83)
+        .add_product(rows[52], t91);
+    let t241 = t226
+        .add_product(rows[2], t169)
+        .add_product(t237, t171)
+        .sub_product(t240, t167)
+        .sub_product(t172, t239);
+    let t242 = rows[22]
+        .sub_product(rows[32], t101)
+        .sub_product(rows[42], t110)
+        .sub_product(rows[52], t118);
+    let t243 = t228
+        .add_product(rows[2], t180)
+        .add_product(t237, t182)
+        .sub_product(t242, t178)
+        .sub_product(t239, t184)
+        .sub_product(t185, t241);
+    let t244 = rows[32].add_product(rows[42], t127).add_product(rows[52], t135);
+    let t245 = t230
+        .add_product(rows[2], t194)
+        .add_product(t237, t196)
+        .add_product(t241, t200)
+        .sub_product(t244, t192)
+        .sub_product(t239, t198)
+        .sub_product(t201, t243);
+    let t246 = rows[42].add_product(rows[52], t143);
+    let t247 = t232
+        .add_product(t246, t209)
+        .add_product(t239, t215)
+        .add_product(t243, t219)
+        .add_product(t220, t245)
+        .sub_product(rows[2], t211)
+        .sub_product(t237, t213)
+        .sub_product(t241, t217);
+    let t248 = (-t234)
+        .add_product(rows[2], t153)
+        .add_product(t237, t157)
+        .add_product(t241, t174)
+        .add_product(t145, t247)
+        .sub_product(rows[52], t152)
+        .sub_product(t239, t164)
+        .sub_product(t243, t187)
+        .sub_product(t245, t203);
+    results[2] = t248;
+    let t249 = rows[2] + t155;
+    let t250 = (t237 + t161).sub_product(t162, t249);
+    let t251 = (t239 - t169).add_product(t172, t250).sub_product(t249, t171);
+    let t252 = (t241 + t180)
+        .add_product(t249, t182)
+        .add_product(t185, t251)
+        .sub_product(t250, t184);
+    let t253 = (t243 - t194)
+        .add_product(t250, t198)
+        .add_product(t251, t200)
+        .add_product(t201, t252)
+        .sub_product(t249, t196);
+    let t254 = (t245 - t211)
+        .add_product(t250, t215)
+        .add_product(t251, t217)
+        .add_product(t252, t219)
+        .sub_product(t249, t213)
+        .sub_product(t220, t253);
+    let t255 = (t247 + t153)
+        .add_product(t249, t157)
+        .add_product(t253, t203)
+        .add_product(t145, t254)
+        .sub_product(t250, t164)
+        .sub_product(t251, t174)
+        .sub_product(t252, t187);
+    results[3] = t255;
+    let t256 = t162 - t249;
+    let t257 = (t250 - t171).sub_product(t172, t256);
+    let t258 = (t251 - t182).sub_product(t256, t184).sub_product(t185, t257);
+    let t259 = (t252 - t196)
+        .add_product(t257, t200)
+        .sub_product(t256, t198)
+        .sub_product(t201, t258);
+    let t260 = (t253 + t213)
+        .add_product(t256, t215)
+        .add_product(t258, t219)
+        .add_product(t220, t259)
+        .sub_product(t257, t217);
+    let t261 = (t254 + t157)
+        .add_product(t256, t164)
+        .add_product(t258, t187)
+        .add_product(t259, t203)
+        .sub_product(t257, t174)
+        .sub_product(t145, t260);
+    results[4] = t261;
+    let t262 = t172 - t256;
+    let t263 = (t257 + t184).sub_product(t185, t262);
+    let t264 = (t258 - t198).add_product(t201, t263).sub_product(t262, t200);
+    let t265 = (t259 - t215)
+        .add_product(t263, t219)
+        .sub_product(t262, t217)
+        .sub_product(t220, t264);
+    let t266 = (-t260 - t164)
+        .add_product(t263, t187)
+        .sub_product(t262, t174)
+        .sub_product(t264, t203)
+        .sub_product(t145, t265);
+    results[5] = t266;
+    let t267 = t185 - t262;
+    let t268 = (t263 - t200).sub_product(t201, t267);
+    let t269 = (t264 + t217).add_product(t267, t219).add_product(t220, t268);
+    let t270 = (-t265 - t174)
+        .add_product(t145, t269)
+        .sub_product(t267, t187)
+        .sub_product(t268, t203);
+    results[6] = t270;
+    let t271 = t201 - t267;
+    let t272 = (t268 - t219).add_product(t220, t271);
+    let t273 = (t269 + t187).add_product(t145, t272).sub_product(t271, t203);
+    results[7] = t273;
+    let t274 = t220 + t271;
+    let t275 = (t272 - t203).add_product(t145, t274);
+    results[8] = t275;
+    let t276 = t145 + t274;
+    results[9] = t276;
+}
+
+/// The unknowns, from monomials and the eigenvalue. 15 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -2636,14 +3160,26 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..5];
+    let readouts = &readouts[0..8];
     let results = &mut results[..4];
-    let t0 = readouts[0].recip();
-    let t1 = readouts[1] * t0;
-    results[0] = t1;
-    let t2 = readouts[2] * t0;
-    results[1] = t2;
-    results[2] = readouts[3];
+    let t0 = readouts[2].abs();
+    let t1 = readouts[1].abs();
+    let t2 = readouts[0].abs();
+    let t3 = t1 - t2;
+    let t4 = t3.if_positive(readouts[1], readouts[0]);
+    let t5 = t4.abs();
+    let t6 = t0 - t5;
+    let t7 = t3.if_positive(readouts[3], readouts[1]);
+    let t8 = t6.if_positive(readouts[4], t7);
+    let t9 = t6.if_positive(readouts[2], t4);
+    let t10 = t9.recip();
+    let t11 = t8 * t10;
+    results[0] = t11;
+    let t12 = t3.if_positive(readouts[4], readouts[2]);
+    let t13 = t6.if_positive(readouts[5], t12);
+    let t14 = t10 * t13;
+    results[2] = t14;
+    results[1] = readouts[6];
     results[3] = L::splat(1.0);
 }
 
@@ -3557,306 +4093,399 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x2d\0\0\0\x0f\0\x20\0\x01\0\x0f\0\x21\0\x02\0\x0f\0\x22\0\0\0\x10\0\x23\0\x01\0\x10\
-        \0\x24\0\x02\0\x10\0\x25\0\0\0\x11\0\x26\0\x01\0\x11\0\x27\0\x02\0\x11\0\x28\0\x03\0\x12\0\
-        \x29\0\x04\0\x12\0\x2a\0\x05\0\x12\0\x2b\0\x03\0\x13\0\x2c\0\x04\0\x13\0\x2d\0\x05\0\x13\0\
-        \x2e\0\x03\0\x14\0\x2f\0\x04\0\x14\0\x30\0\x05\0\x14\0\x31\0\x06\0\x15\0\x32\0\x07\0\x15\0\
-        \x33\0\x08\0\x15\0\x34\0\x06\0\x16\0\x35\0\x07\0\x16\0\x36\0\x08\0\x16\0\x37\0\x06\0\x17\0\
-        \x38\0\x07\0\x17\0\x39\0\x08\0\x17\0\x3a\0\x09\0\x18\0\x3b\0\x0a\0\x18\0\x3c\0\x0b\0\x18\0\
-        \x3d\0\x09\0\x19\0\x3e\0\x0a\0\x19\0\x3f\0\x0b\0\x19\0\x40\0\x09\0\x1a\0A\0\x0a\0\x1a\0B\0\
-        \x0b\0\x1a\0C\0\x0c\0\x1b\0D\0\x0d\0\x1b\0E\0\x0e\0\x1b\0F\0\x0c\0\x1c\0G\0\x0d\0\x1c\0H\0\
-        \x0e\0\x1c\0I\0\x0c\0\x1d\0J\0\x0d\0\x1d\0K\0\x0e\0\x1d\0L\0\x27\0\x01\0\x05\0\x09\0\x20\0\
-        \x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\
-        \x30\0\x31\0\x32\0\x33\0\x34\0\x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\x3c\0\x3d\0\x3e\0\
-        \x3f\0\x40\0A\0B\0C\0D\0E\0F\0G\0H\0I\0J\0K\0L\0M\0N\0O\0P\0Q\0R\0S\0T\0U\0V\0W\0X\0Y\0Z\0\
-        \x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0d\0e\0f\0g\0h\0i\0j\0k\0l\0m\0n\0o\0p\0\x03\0\
-        \x12\0D\0\x3b\0\x32\0\x32\0\x32\0\x20\0\x29\0\x29\0E\0\x3c\0\x33\0\x33\0\x33\0\x21\0\x2a\0\
-        \x2a\0F\0\x3d\0\x34\0\x34\0\x34\0\x22\0\x2b\0\x2b\0G\0\x3e\0\x35\0\x35\0\x35\0\x23\0\x2c\0\
-        \x2c\0H\0\x3f\0\x36\0\x36\0\x36\0\x24\0\x2d\0\x2d\0I\0\x40\0\x37\0\x37\0\x37\0\x25\0\x2e\0\
-        \x2e\0J\0A\0\x38\0\x38\0\x38\0\x26\0\x2f\0\x2f\0K\0B\0\x39\0\x39\0\x39\0\x27\0\x30\0\x30\0\
-        L\0C\0\x3a\0\x3a\0\x3a\0\x28\0\x31\0\x31\0\x0b\0\x22\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x28\
-        \0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x3a\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0C\0\x12\0\
-        \x12\0\x13\0\x13\0\x14\0\x14\0L\0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x27\0\x15\0\x15\0\
-        \x16\0\x16\0\x17\0\x17\0\x39\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0B\0\x18\0\x18\0\x19\0\
-        \x19\0\x1a\0\x1a\0K\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x26\0\x1b\0\x1b\0\x1c\0\x1c\0\
-        \x1d\0\x1d\0\x38\0M\0M\0N\0N\0O\0O\0A\0S\0S\0T\0T\0U\0U\0J\0P\0P\0Q\0Q\0R\0R\0\x25\0M\0P\0\
-        N\0Q\0O\0R\0\x37\0M\0S\0N\0T\0O\0U\0\x40\0V\0V\0W\0W\0X\0X\0I\0\x5c\0\x5c\0\x5d\0\x5d\0\
-        \x5e\0\x5e\0\x24\0Y\0Y\0Z\0Z\0\x5b\0\x5b\0\x36\0V\0Y\0W\0Z\0X\0\x5b\0\x3f\0V\0\x5c\0W\0\
-        \x5d\0X\0\x5e\0H\0\x5f\0\x5f\0\x60\0\x60\0a\0a\0\x23\0e\0e\0f\0f\0g\0g\0\x35\0b\0b\0c\0c\0\
-        d\0d\0\x3e\0\x5f\0b\0\x60\0c\0a\0d\0G\0\x5f\0e\0\x60\0f\0a\0g\0\x22\0h\0h\0i\0i\0j\0j\0\
-        \x34\0n\0n\0o\0o\0p\0p\0\x3d\0k\0k\0l\0l\0m\0m\0F\0h\0k\0i\0l\0j\0m\0\x21\0h\0n\0i\0o\0j\0\
-        p\0\x33\0P\0S\0Q\0T\0R\0U\0\x3c\0Y\0\x5c\0Z\0\x5d\0\x5b\0\x5e\0E\0b\0e\0c\0f\0d\0g\0\x20\0\
-        k\0n\0l\0o\0m\0p\0\x32\0\x11\0\x0c\0Q\0U\0R\0T\0\x3b\0P\0U\0R\0S\0D\0P\0T\0Q\0S\0q\0Z\0\
-        \x5e\0\x5b\0\x5d\0r\0Y\0\x5e\0\x5b\0\x5c\0s\0Y\0\x5d\0Z\0\x5c\0t\0c\0g\0d\0f\0u\0b\0g\0d\0\
-        e\0v\0b\0f\0c\0e\0w\0l\0p\0m\0o\0x\0k\0p\0m\0n\0y\0k\0o\0l\0n\0z\0\x13\0\x04\0M\0\x3b\0O\0\
-        q\0N\0D\0\x7b\0V\0r\0X\0t\0W\0s\0\x7c\0\x5f\0u\0a\0w\0\x60\0v\0\x7d\0h\0x\0j\0z\0i\0y\0\
-        \x7e\0\x1b\0\x12\0U\0Z\0Q\0\x5e\0T\0\x5b\0R\0\x5d\0\x7f\0U\0Y\0P\0\x5e\0S\0\x5b\0R\0\x5c\0\
-        \x80\0T\0Y\0P\0\x5d\0S\0Z\0Q\0\x5c\0\x81\0U\0c\0Q\0g\0T\0d\0R\0f\0\x82\0U\0b\0P\0g\0S\0d\0\
-        R\0e\0\x83\0T\0b\0P\0f\0S\0c\0Q\0e\0\x84\0\x5e\0c\0Z\0g\0\x5d\0d\0\x5b\0f\0\x85\0\x5e\0b\0\
-        Y\0g\0\x5c\0d\0\x5b\0e\0\x86\0\x5d\0b\0Y\0f\0\x5c\0c\0Z\0e\0\x87\0U\0l\0Q\0p\0T\0m\0R\0o\0\
-        \x88\0U\0k\0P\0p\0S\0m\0R\0n\0\x89\0T\0k\0P\0o\0S\0l\0Q\0n\0\x8a\0\x5e\0l\0Z\0p\0\x5d\0m\0\
-        \x5b\0o\0\x8b\0\x5e\0k\0Y\0p\0\x5c\0m\0\x5b\0n\0\x8c\0\x5d\0k\0Y\0o\0\x5c\0l\0Z\0n\0\x8d\0\
-        g\0l\0c\0p\0f\0m\0d\0o\0\x8e\0g\0k\0b\0p\0e\0m\0d\0n\0\x8f\0f\0k\0b\0o\0e\0l\0c\0n\0\x90\0\
-        \x0d\0\x22\0V\0\x3b\0M\0\x7f\0X\0q\0O\0\x81\0\x91\0V\0\x7f\0M\0r\0X\0\x81\0O\0t\0\x92\0\
-        \x5f\0\x3b\0M\0\x82\0a\0q\0O\0\x84\0\x93\0\x5f\0\x7f\0V\0\x82\0M\0\x85\0a\0\x81\0\x94\0\
-        \x5f\0r\0V\0\x85\0a\0t\0X\0\x87\0\x95\0h\0\x3b\0M\0\x88\0j\0q\0O\0\x8a\0q\0h\0\x7f\0V\0\
-        \x88\0M\0\x8b\0j\0\x81\0\x81\0h\0r\0V\0\x8b\0j\0t\0X\0\x8d\0t\0\x5f\0\x82\0M\0u\0a\0\x84\0\
-        O\0w\0r\0\x5f\0\x85\0V\0u\0a\0\x87\0X\0w\0\x7f\0h\0\x82\0\x5f\0\x88\0M\0\x8e\0j\0\x84\0\
-        \x82\0h\0\x85\0\x5f\0\x8b\0V\0\x8e\0j\0\x87\0\x85\0h\0u\0\x5f\0\x8e\0j\0w\0a\0\x90\0w\0h\0\
-        \x88\0M\0x\0j\0\x8a\0O\0z\0\x88\0h\0\x8b\0V\0x\0j\0\x8d\0X\0z\0\x8b\0h\0\x8e\0\x5f\0x\0j\0\
-        \x90\0a\0z\0z\0P\0V\0M\0Y\0Q\0W\0N\0Z\0x\0S\0V\0M\0\x5c\0T\0W\0N\0\x5d\0\x8e\0P\0\x5f\0M\0\
-        b\0Q\0\x60\0N\0c\0u\0S\0\x5f\0M\0e\0T\0\x60\0N\0f\0\x3b\0Y\0\x5f\0V\0b\0Z\0\x60\0W\0c\0\
-        \x96\0\x5c\0\x5f\0V\0e\0\x5d\0\x60\0W\0f\0\x97\0P\0h\0M\0k\0Q\0i\0N\0l\0\x98\0S\0h\0M\0n\0\
-        T\0i\0N\0o\0\x99\0Y\0h\0V\0k\0Z\0i\0W\0l\0\x9a\0\x5c\0h\0V\0n\0\x5d\0i\0W\0o\0\x9b\0b\0h\0\
-        \x5f\0k\0c\0i\0\x60\0l\0\x9c\0e\0h\0\x5f\0n\0f\0i\0\x60\0o\0\x9d\0S\0Y\0P\0\x5c\0T\0Z\0Q\0\
-        \x5d\0\x9e\0S\0b\0P\0e\0T\0c\0Q\0f\0\x9f\0\x5c\0b\0Y\0e\0\x5d\0c\0Z\0f\0\xa0\0S\0k\0P\0n\0\
-        T\0l\0Q\0o\0\xa1\0\x5c\0k\0Y\0n\0\x5d\0l\0Z\0o\0\xa2\0e\0k\0b\0n\0f\0l\0c\0o\0\xa3\0\x18\0\
-        \x0c\0\x91\0W\0D\0N\0\x80\0\x91\0\x92\0W\0\x80\0N\0s\0\x92\0\x93\0\x60\0D\0N\0\x83\0\x93\0\
-        \x95\0\x60\0s\0W\0\x86\0\x95\0q\0i\0D\0N\0\x89\0D\0t\0i\0s\0W\0\x8c\0s\0r\0\x60\0\x83\0N\0\
-        v\0r\0\x7f\0\x60\0\x86\0W\0v\0\x7f\0w\0i\0v\0\x60\0\x8f\0v\0\x88\0i\0\x89\0N\0y\0\x88\0\
-        \x8b\0i\0\x8c\0W\0y\0\x8b\0z\0i\0\x8f\0\x60\0y\0y\0\x1c\0\x04\0\x94\0X\0\x84\0O\0\x87\0\
-        \x60\0\x80\0W\0\x83\0\x87\0\x81\0X\0\x8a\0O\0\x8d\0i\0\x80\0W\0\x89\0\x80\0\x82\0a\0\x8a\0\
-        O\0\x90\0i\0\x83\0\x60\0\x89\0\x89\0\x85\0a\0\x8d\0X\0\x90\0i\0\x86\0\x60\0\x8c\0\x90\0\
-        \x10\0\x04\0\x87\0N\0\x86\0\x86\0\x80\0N\0\x8c\0\x8c\0\x89\0N\0\x8f\0\x89\0\x90\0W\0\x8f\0\
-        \x8f\0\x03\0\x04\0J\0A\0\x25\0\x90\0\x24\0I\0\x36\0\x80\0\x35\0\x23\0\x3e\0\x87\0\x3d\0\
-        \x34\0F\0\x8d\0\x07\0\x3a\0\x1e\0\x90\0\x90\0M\0V\0\x85\0N\0W\0\x83\0O\0X\0\x8a\0S\0\x5c\0\
-        \x82\0T\0\x5d\0\x81\0U\0\x5e\0\x84\0P\0Y\0\x94\0Q\0Z\0z\0R\0\x5b\0w\0\x1e\0\x80\0\x80\0M\0\
-        \x5f\0t\0N\0\x60\0q\0O\0a\0\xa4\0S\0e\0\xa5\0T\0f\0\xa6\0U\0g\0\xa7\0P\0b\0\xa8\0Q\0c\0\
-        \xa9\0R\0d\0\xaa\0V\0\x5f\0\xab\0W\0\x60\0\xac\0X\0a\0\xad\0\x5c\0e\0\xae\0\x5d\0f\0\xaf\0\
-        \x5e\0g\0\xb0\0Y\0b\0\xb1\0Z\0c\0\xb2\0\x5b\0d\0\xb3\0M\0h\0\xb4\0N\0i\0\xb5\0O\0j\0\xb6\0\
-        S\0n\0\xb7\0T\0o\0\xb8\0U\0p\0\xb9\0P\0k\0\xba\0Q\0l\0\xbb\0R\0m\0\xbc\0V\0h\0\xbd\0W\0i\0\
-        \xbe\0X\0j\0\xbf\0\x5c\0n\0\xc0\0\x5d\0o\0\xc1\0\x5e\0p\0\xc2\0Y\0k\0\xc3\0Z\0l\0\xc4\0\
-        \x5b\0m\0\xc5\0\x1e\0\x87\0\x87\0\x5f\0h\0\xc6\0\x60\0i\0\xc7\0a\0j\0\xc8\0e\0n\0\xc9\0f\0\
-        o\0\xca\0g\0p\0\xcb\0b\0k\0\xcc\0c\0l\0\xcd\0d\0m\0\xce\0\x1e\0\x8d\0\x8d\0\x04\0\x0c\0A\0\
-        \x90\0A\0I\0\x80\0I\0\x23\0\x87\0\x23\0\x34\0\x8d\0\x34\0\x25\0\x90\0\x25\0\x36\0\x80\0\
-        \x36\0\x3e\0\x87\0\x3e\0F\0\x8d\0F\0J\0\x90\0\x90\0\x24\0\x80\0\x80\0\x35\0\x87\0\x87\0\
-        \x3d\0\x8d\0\x8d\0\x0b\0\x1e\0M\0A\0P\0\x37\0S\0\x40\0\x3d\0V\0I\0Y\0\x3f\0\x5c\0H\0\x35\0\
-        \x5f\0\x23\0b\0G\0e\0\x22\0\x24\0h\0\x34\0k\0\x21\0n\0\x33\0J\0N\0A\0Q\0\x37\0T\0\x40\0\
-        \xcf\0W\0I\0Z\0\x3f\0\x5d\0H\0\xd0\0\x60\0\x23\0c\0G\0f\0\x22\0\xd1\0i\0\x34\0l\0\x21\0o\0\
-        \x33\0\xd2\0O\0A\0R\0\x37\0U\0\x40\0\xd3\0X\0I\0\x5b\0\x3f\0\x5e\0H\0\xd4\0a\0\x23\0d\0G\0\
-        g\0\x22\0\xd5\0j\0\x34\0m\0\x21\0p\0\x33\0\xd6\0M\0\x37\0P\0\x25\0S\0\x3c\0\xd7\0V\0\x3f\0\
-        Y\0\x36\0\x5c\0E\0\xd8\0\x5f\0G\0b\0\x3e\0e\0\x20\0\xd9\0h\0\x21\0k\0F\0n\0\x32\0\xda\0N\0\
-        \x37\0Q\0\x25\0T\0\x3c\0\xdb\0W\0\x3f\0Z\0\x36\0\x5d\0E\0\xdc\0\x60\0G\0c\0\x3e\0f\0\x20\0\
-        \xdd\0i\0\x21\0l\0F\0o\0\x32\0\xde\0O\0\x37\0R\0\x25\0U\0\x3c\0\xdf\0X\0\x3f\0\x5b\0\x36\0\
-        \x5e\0E\0\xe0\0a\0G\0d\0\x3e\0g\0\x20\0\xe1\0j\0\x21\0m\0F\0p\0\x32\0\xe2\0M\0\x40\0P\0\
-        \x3c\0S\0\x90\0\xe3\0V\0H\0Y\0E\0\x5c\0\x80\0\xe4\0\x5f\0\x22\0b\0\x20\0e\0\x87\0\xe5\0h\0\
-        \x33\0k\0\x32\0n\0\x8d\0\xe6\0N\0\x40\0Q\0\x3c\0T\0\x90\0\xe7\0W\0H\0Z\0E\0\x5d\0\x80\0\
-        \xe8\0\x03\0\x24\0\x85\0\x85\0\x83\0\x85\0\x85\0\x83\0\x8a\0\x83\0\x82\0\x82\0\x81\0\x82\0\
-        \x82\0\x81\0\x84\0\x81\0\x94\0\x94\0z\0\x94\0\x94\0z\0w\0z\0t\0t\0q\0t\0t\0q\0\xa4\0q\0\
-        \xa5\0\xa5\0\xa6\0\xa5\0\xa5\0\xa6\0\xa7\0\xa6\0\xa8\0\xa8\0\xa9\0\xa8\0\xa8\0\xa9\0\xaa\0\
-        \xa9\0\xab\0\xab\0\xac\0\xab\0\xab\0\xac\0\xad\0\xac\0\xae\0\xae\0\xaf\0\xae\0\xae\0\xaf\0\
-        \xb0\0\xaf\0\xb1\0\xb1\0\xb2\0\xb1\0\xb1\0\xb2\0\xb3\0\xb2\0\xb4\0\xb4\0\xb5\0\xb4\0\xb4\0\
-        \xb5\0\xb6\0\xb5\0\xb7\0\xb7\0\xb8\0\xb7\0\xb7\0\xb8\0\xb9\0\xb8\0\xba\0\xba\0\xbb\0\xba\0\
-        \xba\0\xbb\0\xbc\0\xbb\0\xbd\0\xbd\0\xbe\0\xbd\0\xbd\0\xbe\0\xbf\0\xbe\0\xc0\0\xc0\0\xc1\0\
-        \xc0\0\xc0\0\xc1\0\xc2\0\xc1\0\xc3\0\xc3\0\xc4\0\xc3\0\xc3\0\xc4\0\xc5\0\xc4\0\xc6\0\xc6\0\
-        \xc7\0\xc6\0\xc6\0\xc7\0\xc8\0\xc7\0\xc9\0\xc9\0\xca\0\xc9\0\xc9\0\xca\0\xcb\0\xca\0\xcc\0\
-        \xcc\0\xcd\0\xcc\0\xcc\0\xcd\0\xce\0\xcd\0\x02\0\x12\0\x83\0\x8a\0\x8a\0\x81\0\x84\0\x84\0\
-        z\0w\0w\0q\0\xa4\0\xa4\0\xa6\0\xa7\0\xa7\0\xa9\0\xaa\0\xaa\0\xac\0\xad\0\xad\0\xaf\0\xb0\0\
-        \xb0\0\xb2\0\xb3\0\xb3\0\xb5\0\xb6\0\xb6\0\xb8\0\xb9\0\xb9\0\xbb\0\xbc\0\xbc\0\xbe\0\xbf\0\
-        \xbf\0\xc1\0\xc2\0\xc2\0\xc4\0\xc5\0\xc5\0\xc7\0\xc8\0\xc8\0\xca\0\xcb\0\xcb\0\xcd\0\xce\0\
-        \xce\0\x03\0\x06\0\x84\0\x8a\0w\0\xcd\0\xa7\0\xa4\0\xaa\0\xca\0\xb0\0\xad\0\xb3\0\xc7\0\
-        \xb9\0\xb6\0\xbc\0\xc4\0\xc2\0\xbf\0\xc5\0\xc1\0\xcb\0\xc8\0\xce\0\xbe\0\x07\0\x06\0\x1e\0\
-        \xcd\0\xcd\0\x1e\0\xca\0\xca\0\x1e\0\xc7\0\xc7\0\x1e\0\xc4\0\xc4\0\x1e\0\xc1\0\xc1\0\x1e\0\
-        \xbe\0\xbe\0\x04\0\x12\0\x8a\0\xcd\0\x8a\0\xa4\0\xca\0\xa4\0\xad\0\xc7\0\xad\0\xb6\0\xc4\0\
-        \xb6\0\xbf\0\xc1\0\xbf\0\xc8\0\xbe\0\xc8\0w\0\xcd\0w\0\xaa\0\xca\0\xaa\0\xb3\0\xc7\0\xb3\0\
-        \xbc\0\xc4\0\xbc\0\xc5\0\xc1\0\xc5\0\xce\0\xbe\0\xce\0\x84\0\xcd\0\xcd\0\xa7\0\xca\0\xca\0\
-        \xb0\0\xc7\0\xc7\0\xb9\0\xc4\0\xc4\0\xc2\0\xc1\0\xc1\0\xcb\0\xbe\0\xbe\0\x0a\0\x12\0x\0R\0\
-        X\0O\0\x5b\0x\0\x8e\0U\0X\0O\0\x5e\0\x8e\0u\0R\0a\0O\0d\0u\0\x3b\0U\0a\0O\0g\0\x3b\0\x96\0\
-        \x5b\0a\0X\0d\0\x96\0\x97\0\x5e\0a\0X\0g\0\x97\0\x98\0R\0j\0O\0m\0\x98\0\x99\0U\0j\0O\0p\0\
-        \x99\0\x9a\0\x5b\0j\0X\0m\0\x9a\0\x9b\0\x5e\0j\0X\0p\0\x9b\0\x9c\0d\0j\0a\0m\0\x9c\0\x9d\0\
-        g\0j\0a\0p\0\x9d\0\x9e\0U\0\x5b\0R\0\x5e\0\x9e\0\x9f\0U\0d\0R\0g\0\x9f\0\xa0\0\x5e\0d\0\
-        \x5b\0g\0\xa0\0\xa1\0U\0m\0R\0p\0\xa1\0\xa2\0\x5e\0m\0\x5b\0p\0\xa2\0\xa3\0g\0m\0d\0p\0\
-        \xa3\0\x0d\0\x83\0V\0A\0M\0\x8a\0Y\0\x37\0P\0x\0\xcb\0V\0\x8a\0M\0I\0Y\0x\0P\0\x3f\0\xc2\0\
-        \x5f\0A\0M\0\xa4\0b\0\x37\0P\0u\0\xb9\0\x5f\0\x8a\0V\0\xa4\0M\0\xad\0b\0x\0\xb0\0\x5f\0I\0\
-        V\0\xad\0b\0\x3f\0Y\0\x96\0\xa7\0h\0A\0M\0\xb6\0k\0\x37\0P\0\x98\0\x84\0h\0\x8a\0V\0\xb6\0\
-        M\0\xbf\0k\0x\0\xbb\0h\0I\0V\0\xbf\0k\0\x3f\0Y\0\x9a\0\xb8\0\x5f\0\xa4\0M\0\x23\0b\0u\0P\0\
-        G\0\xb5\0\x5f\0\xad\0V\0\x23\0b\0\x96\0Y\0G\0\xb2\0h\0\xa4\0\x5f\0\xb6\0M\0\xc8\0k\0u\0\
-        \xaf\0h\0\xad\0\x5f\0\xbf\0V\0\xc8\0k\0\x96\0\xac\0h\0\x23\0\x5f\0\xc8\0k\0G\0b\0\x9c\0\
-        \xa9\0h\0\xb6\0M\0\x34\0k\0\x98\0P\0\x21\0\xa6\0h\0\xbf\0V\0\x34\0k\0\x9a\0Y\0\x21\0q\0h\0\
-        \xc8\0\x5f\0\x34\0k\0\x9c\0b\0\x21\0z\0W\0A\0N\0\x8a\0Z\0\x37\0Q\0x\0\x81\0W\0\x8a\0N\0I\0\
-        Z\0x\0Q\0\x3f\0\x83\0\x60\0A\0N\0\xa4\0c\0\x37\0Q\0u\0\xcc\0\x60\0\x8a\0W\0\xa4\0N\0\xad\0\
-        c\0x\0\xc9\0\x60\0I\0W\0\xad\0c\0\x3f\0Z\0\x96\0\xc6\0i\0A\0N\0\xb6\0l\0\x37\0Q\0\x98\0\
-        \xc3\0i\0\x8a\0W\0\xb6\0N\0\xbf\0l\0x\0\xc0\0i\0I\0W\0\xbf\0l\0\x3f\0Z\0\x9a\0\xbd\0\x60\0\
-        \xa4\0N\0\x23\0c\0u\0Q\0G\0\xba\0\x60\0\xad\0W\0\x23\0c\0\x96\0Z\0G\0\xb7\0i\0\xa4\0\x60\0\
-        \xb6\0N\0\xc8\0l\0u\0\xb4\0i\0\xad\0\x60\0\xbf\0W\0\xc8\0l\0\x96\0\xb1\0i\0\x23\0\x60\0\
-        \xc8\0l\0G\0c\0\x9c\0\xae\0i\0\xb6\0N\0\x34\0l\0\x98\0Q\0\x21\0\xab\0i\0\xbf\0W\0\x34\0l\0\
-        \x9a\0Z\0\x21\0\xa8\0i\0\xc8\0\x60\0\x34\0l\0\x9c\0c\0\x21\0\xa5\0X\0A\0O\0\x8a\0\x5b\0\
-        \x37\0R\0x\0t\0X\0\x8a\0O\0I\0\x5b\0x\0R\0\x3f\0\x94\0a\0A\0O\0\xa4\0d\0\x37\0R\0u\0\x82\0\
-        a\0\x8a\0X\0\xa4\0O\0\xad\0d\0x\0\x85\0a\0I\0X\0\xad\0d\0\x3f\0\x5b\0\x96\0\xe9\0j\0A\0O\0\
-        \xb6\0m\0\x37\0R\0\x98\0A\0j\0\x8a\0X\0\xb6\0O\0\xbf\0m\0x\0\x8a\0j\0I\0X\0\xbf\0m\0\x3f\0\
-        \x5b\0\x9a\0I\0a\0\xa4\0O\0\x23\0d\0u\0R\0G\0\xea\0a\0\xad\0X\0\x23\0d\0\x96\0\x5b\0G\0\
-        \xeb\0j\0\xa4\0a\0\xb6\0O\0\xc8\0m\0u\0\xa4\0j\0\xad\0a\0\xbf\0X\0\xc8\0m\0\x96\0\xad\0j\0\
-        \x23\0a\0\xc8\0m\0G\0d\0\x9c\0\x23\0j\0\xb6\0O\0\x34\0m\0\x98\0R\0\x21\0\xb6\0j\0\xbf\0X\0\
-        \x34\0m\0\x9a\0\x5b\0\x21\0\xbf\0j\0\xc8\0a\0\x34\0m\0\x9c\0d\0\x21\0\x34\0V\0\x37\0M\0x\0\
-        Y\0\x25\0P\0w\0\xc8\0V\0x\0M\0\x3f\0Y\0w\0P\0\x36\0\xec\0\x5f\0\x37\0M\0u\0b\0\x25\0P\0\
-        \xaa\0\xed\0\x5f\0x\0V\0u\0M\0\x96\0b\0w\0\xee\0\x5f\0\x3f\0V\0\x96\0b\0\x36\0Y\0\xb3\0\
-        \xef\0h\0\x37\0M\0\x98\0k\0\x25\0P\0\xbc\0\xf0\0h\0x\0V\0\x98\0M\0\x9a\0k\0w\0\xf1\0h\0\
-        \x3f\0V\0\x9a\0k\0\x36\0Y\0\xc5\0\xf2\0\x5f\0u\0M\0G\0b\0\xaa\0P\0\x3e\0\xf3\0\x5f\0\x96\0\
-        V\0G\0b\0\xb3\0Y\0\x3e\0\xf4\0h\0u\0\x5f\0\x98\0M\0\x9c\0k\0\xaa\0\xf5\0h\0\x96\0\x5f\0\
-        \x9a\0V\0\x9c\0k\0\xb3\0\xf6\0h\0G\0\x5f\0\x9c\0k\0\x3e\0b\0\xce\0\xf7\0h\0\x98\0M\0\x21\0\
-        k\0\xbc\0P\0F\0\xf8\0h\0\x9a\0V\0\x21\0k\0\xc5\0Y\0F\0\xf9\0h\0\x9c\0\x5f\0\x21\0k\0\xce\0\
-        b\0F\0\xfa\0W\0\x37\0N\0x\0Z\0\x25\0Q\0w\0\xfb\0W\0x\0N\0\x3f\0Z\0w\0Q\0\x36\0\xfc\0\x60\0\
-        \x37\0N\0u\0c\0\x25\0Q\0\xaa\0\xfd\0\x60\0x\0W\0u\0N\0\x96\0c\0w\0\xfe\0\x60\0\x3f\0W\0\
-        \x96\0c\0\x36\0Z\0\xb3\0\xff\0i\0\x37\0N\0\x98\0l\0\x25\0Q\0\xbc\0\0\x01i\0x\0W\0\x98\0N\0\
-        \x9a\0l\0w\0\x01\x01i\0\x3f\0W\0\x9a\0l\0\x36\0Z\0\xc5\0\x02\x01\x60\0u\0N\0G\0c\0\xaa\0Q\
-        \0\x3e\0\x03\x01\x60\0\x96\0W\0G\0c\0\xb3\0Z\0\x3e\0\x04\x01i\0u\0\x60\0\x98\0N\0\x9c\0l\0\
-        \xaa\0\x05\x01i\0\x96\0\x60\0\x9a\0W\0\x9c\0l\0\xb3\0\x06\x01i\0G\0\x60\0\x9c\0l\0\x3e\0c\
-        \0\xce\0\x07\x01i\0\x98\0N\0\x21\0l\0\xbc\0Q\0F\0\x08\x01i\0\x9a\0W\0\x21\0l\0\xc5\0Z\0F\0\
-        \x09\x01i\0\x9c\0\x60\0\x21\0l\0\xce\0c\0F\0\x0a\x01X\0\x37\0O\0x\0\x5b\0\x25\0R\0w\0\x0b\
-        \x01X\0x\0O\0\x3f\0\x5b\0w\0R\0\x36\0\x0c\x01a\0\x37\0O\0u\0d\0\x25\0R\0\xaa\0\x0d\x01a\0x\
-        \0X\0u\0O\0\x96\0d\0w\0\x0e\x01a\0\x3f\0X\0\x96\0d\0\x36\0\x5b\0\xb3\0\x0f\x01j\0\x37\0O\0\
-        \x98\0m\0\x25\0R\0\xbc\0\x25\0j\0x\0X\0\x98\0O\0\x9a\0m\0w\0w\0j\0\x3f\0X\0\x9a\0m\0\x36\0\
-        \x5b\0\xc5\0\x36\0a\0u\0O\0G\0d\0\xaa\0R\0\x3e\0\x3f\0a\0\x96\0X\0G\0d\0\xb3\0\x5b\0\x3e\0\
-        x\0j\0u\0a\0\x98\0O\0\x9c\0m\0\xaa\0\x37\0j\0\x96\0a\0\x9a\0X\0\x9c\0m\0\xb3\0\x10\x01j\0G\
-        \0a\0\x9c\0m\0\x3e\0d\0\xce\0\x3e\0j\0\x98\0O\0\x21\0m\0\xbc\0R\0F\0G\0j\0\x9a\0X\0\x21\0m\
-        \0\xc5\0\x5b\0F\0\x11\x01j\0\x9c\0a\0\x21\0m\0\xce\0d\0F\0F\0V\0\x40\0M\0\x8e\0Y\0\x3c\0P\
-        \0\x9e\0\x21\0V\0\x8e\0M\0H\0Y\0\x9e\0P\0E\0\x12\x01\x5f\0\x40\0M\0\x3b\0b\0\x3c\0P\0\x9f\
-        \0\x13\x01\x5f\0\x8e\0V\0\x3b\0M\0\x97\0b\0\x9e\0\x14\x01\x5f\0H\0V\0\x97\0b\0E\0Y\0\xa0\0\
-        \x15\x01h\0\x40\0M\0\x99\0k\0\x3c\0P\0\xa1\0\x16\x01h\0\x8e\0V\0\x99\0M\0\x9b\0k\0\x9e\0\
-        \x17\x01h\0H\0V\0\x9b\0k\0E\0Y\0\xa2\0\x18\x01\x5f\0\x3b\0M\0\x22\0b\0\x9f\0P\0\x20\0\x19\
-        \x01\x5f\0\x97\0V\0\x22\0b\0\xa0\0Y\0\x20\0\x1a\x01h\0\x3b\0\x5f\0\x99\0M\0\x9d\0k\0\x9f\0\
-        \x1b\x01h\0\x97\0\x5f\0\x9b\0V\0\x9d\0k\0\xa0\0\x1c\x01h\0\x22\0\x5f\0\x9d\0k\0\x20\0b\0\
-        \xa3\0\x1d\x01h\0\x99\0M\0\x33\0k\0\xa1\0P\0\x32\0\x1e\x01h\0\x9b\0V\0\x33\0k\0\xa2\0Y\0\
-        \x32\0\x1f\x01h\0\x9d\0\x5f\0\x33\0k\0\xa3\0b\0\x32\0\x20\x01W\0\x40\0N\0\x8e\0Z\0\x3c\0Q\
-        \0\x9e\0\x21\x01W\0\x8e\0N\0H\0Z\0\x9e\0Q\0E\0\x22\x01\x60\0\x40\0N\0\x3b\0c\0\x3c\0Q\0\
-        \x9f\0\x23\x01\x60\0\x8e\0W\0\x3b\0N\0\x97\0c\0\x9e\0\x24\x01\x60\0H\0W\0\x97\0c\0E\0Z\0\
-        \xa0\0\x25\x01i\0\x40\0N\0\x99\0l\0\x3c\0Q\0\xa1\0\x26\x01i\0\x8e\0W\0\x99\0N\0\x9b\0l\0\
-        \x9e\0\x27\x01i\0H\0W\0\x9b\0l\0E\0Z\0\xa2\0\x28\x01\x60\0\x3b\0N\0\x22\0c\0\x9f\0Q\0\x20\
-        \0\x29\x01\x60\0\x97\0W\0\x22\0c\0\xa0\0Z\0\x20\0\x2a\x01i\0\x3b\0\x60\0\x99\0N\0\x9d\0l\0\
-        \x9f\0\x2b\x01i\0\x97\0\x60\0\x9b\0W\0\x9d\0l\0\xa0\0\x2c\x01i\0\x22\0\x60\0\x9d\0l\0\x20\
-        \0c\0\xa3\0\x2d\x01i\0\x99\0N\0\x33\0l\0\xa1\0Q\0\x32\0\x2e\x01i\0\x9b\0W\0\x33\0l\0\xa2\0\
-        Z\0\x32\0\x2f\x01i\0\x9d\0\x60\0\x33\0l\0\xa3\0c\0\x32\0\x30\x01X\0\x40\0O\0\x8e\0\x5b\0\
-        \x3c\0R\0\x9e\0\x31\x01X\0\x8e\0O\0H\0\x5b\0\x9e\0R\0E\0\x32\x01a\0\x40\0O\0\x3b\0d\0\x3c\
-        \0R\0\x9f\0\x33\x01\x0a\0c\0\xcb\0\x5c\0\x40\0S\0\x8e\0\xcb\0\xc2\0\x5c\0\x8e\0S\0H\0\xc2\
-        \0\xb9\0e\0\x40\0S\0\x3b\0\xb9\0\xa7\0e\0H\0\x5c\0\x97\0\xa7\0\x84\0n\0\x40\0S\0\x99\0\x84\
-        \0\xb8\0n\0H\0\x5c\0\x9b\0\xb8\0\xb5\0e\0\x3b\0S\0\x22\0\xb5\0\xb2\0e\0\x97\0\x5c\0\x22\0\
-        \xb2\0\xa9\0n\0\x22\0e\0\x9d\0\xa9\0\xa6\0n\0\x99\0S\0\x33\0\xa6\0q\0n\0\x9b\0\x5c\0\x33\0\
-        q\0z\0n\0\x9d\0e\0\x33\0z\0\x81\0\x5d\0\x40\0T\0\x8e\0\x81\0\x83\0\x5d\0\x8e\0T\0H\0\x83\0\
-        \xcc\0f\0\x40\0T\0\x3b\0\xcc\0\xc6\0f\0H\0\x5d\0\x97\0\xc6\0\xc3\0o\0\x40\0T\0\x99\0\xc3\0\
-        \xbd\0o\0H\0\x5d\0\x9b\0\xbd\0\xba\0f\0\x3b\0T\0\x22\0\xba\0\xb7\0f\0\x97\0\x5d\0\x22\0\
-        \xb7\0\xae\0o\0\x22\0f\0\x9d\0\xae\0\xab\0o\0\x99\0T\0\x33\0\xab\0\xa8\0o\0\x9b\0\x5d\0\
-        \x33\0\xa8\0\xa5\0o\0\x9d\0f\0\x33\0\xa5\0t\0\x5e\0\x40\0U\0\x8e\0t\0\x94\0\x5e\0\x8e\0U\0\
-        H\0\x94\0\x82\0g\0\x40\0U\0\x3b\0\x82\0\xe9\0g\0H\0\x5e\0\x97\0\xe9\0A\0p\0\x40\0U\0\x99\0\
-        A\0I\0p\0H\0\x5e\0\x9b\0I\0\xea\0g\0\x3b\0U\0\x22\0\xea\0\xeb\0g\0\x97\0\x5e\0\x22\0\xeb\0\
-        \x23\0p\0\x22\0g\0\x9d\0\x23\0\xb6\0p\0\x99\0U\0\x33\0\xb6\0\xbf\0p\0\x9b\0\x5e\0\x33\0\
-        \xbf\0\x34\0p\0\x9d\0g\0\x33\0\x34\0\xc8\0\x5c\0\x3c\0S\0\x9e\0\xc8\0\xec\0\x5c\0\x9e\0S\0\
-        E\0\xec\0\xed\0e\0\x3c\0S\0\x9f\0\xed\0\xef\0e\0E\0\x5c\0\xa0\0\xef\0\xf0\0n\0\x3c\0S\0\
-        \xa1\0\xf0\0\xf2\0n\0E\0\x5c\0\xa2\0\xf2\0\xf3\0e\0\x9f\0S\0\x20\0\xf3\0\xf4\0e\0\xa0\0\
-        \x5c\0\x20\0\xf4\0\xf7\0n\0\x20\0e\0\xa3\0\xf7\0\xf8\0n\0\xa1\0S\0\x32\0\xf8\0\xf9\0n\0\
-        \xa2\0\x5c\0\x32\0\xf9\0\xfa\0n\0\xa3\0e\0\x32\0\xfa\0\xfb\0\x5d\0\x3c\0T\0\x9e\0\xfb\0\
-        \xfc\0\x5d\0\x9e\0T\0E\0\xfc\0\xfd\0f\0\x3c\0T\0\x9f\0\xfd\0\xff\0f\0E\0\x5d\0\xa0\0\xff\0\
-        \0\x01o\0\x3c\0T\0\xa1\0\0\x01\x02\x01o\0E\0\x5d\0\xa2\0\x02\x01\x03\x01f\0\x9f\0T\0\x20\0\
-        \x03\x01\x04\x01f\0\xa0\0\x5d\0\x20\0\x04\x01\x07\x01o\0\x20\0f\0\xa3\0\x07\x01\x08\x01o\0\
-        \xa1\0T\0\x32\0\x08\x01\x09\x01o\0\xa2\0\x5d\0\x32\0\x09\x01\x0a\x01o\0\xa3\0f\0\x32\0\x0a\
-        \x01\x0b\x01\x5e\0\x3c\0U\0\x9e\0\x0b\x01\x0c\x01\x5e\0\x9e\0U\0E\0\x0c\x01\x0d\x01g\0\x3c\
-        \0U\0\x9f\0\x0d\x01\x0f\x01g\0E\0\x5e\0\xa0\0\x0f\x01\x25\0p\0\x3c\0U\0\xa1\0\x25\0\x36\0p\
-        \0E\0\x5e\0\xa2\0\x36\0\x3f\0g\0\x9f\0U\0\x20\0\x3f\0x\0g\0\xa0\0\x5e\0\x20\0x\0\x3e\0p\0\
-        \x20\0g\0\xa3\0\x3e\0G\0p\0\xa1\0U\0\x32\0G\0\x11\x01p\0\xa2\0\x5e\0\x32\0\x11\x01F\0p\0\
-        \xa3\0g\0\x32\0F\0\x21\0\x5c\0\x90\0S\0\xcd\0\x21\0\x12\x01\x5c\0\xcd\0S\0\x80\0\x12\x01\
-        \x13\x01e\0\x90\0S\0\xca\0\x13\x01\x15\x01e\0\x80\0\x5c\0\xc7\0\x15\x01\x16\x01n\0\x90\0S\
-        \0\xc4\0\x16\x01\x18\x01n\0\x80\0\x5c\0\xc1\0\x18\x01\x19\x01e\0\xca\0S\0\x87\0\x19\x01\
-        \x1a\x01e\0\xc7\0\x5c\0\x87\0\x1a\x01\x1d\x01n\0\x87\0e\0\xbe\0\x1d\x01\x1e\x01n\0\xc4\0S\
-        \0\x8d\0\x1e\x01\x1f\x01n\0\xc1\0\x5c\0\x8d\0\x1f\x01\x20\x01n\0\xbe\0e\0\x8d\0\x20\x01\
-        \x21\x01\x5d\0\x90\0T\0\xcd\0\x21\x01\x22\x01\x5d\0\xcd\0T\0\x80\0\x22\x01\x23\x01f\0\x90\
-        \0T\0\xca\0\x23\x01\x25\x01f\0\x80\0\x5d\0\xc7\0\x25\x01\x26\x01o\0\x90\0T\0\xc4\0\x26\x01\
-        \x28\x01o\0\x80\0\x5d\0\xc1\0\x28\x01\x29\x01f\0\xca\0T\0\x87\0\x29\x01\x2a\x01f\0\xc7\0\
-        \x5d\0\x87\0\x2a\x01\x2d\x01o\0\x87\0f\0\xbe\0\x2d\x01\x2e\x01o\0\xc4\0T\0\x8d\0\x2e\x01\
-        \x2f\x01o\0\xc1\0\x5d\0\x8d\0\x2f\x01\x30\x01o\0\xbe\0f\0\x8d\0\x30\x01\x31\x01\x5e\0\x90\
-        \0U\0\xcd\0\x31\x01\x32\x01\x5e\0\xcd\0U\0\x80\0\x32\x01\x33\x01g\0\x90\0U\0\xca\0\x33\x01\
-        \x0e\0\x20\0\xb0\0Y\0u\0P\0\x96\0e\0\x8e\0\x5c\0\x3b\0\xb0\0\xbb\0Y\0\x98\0P\0\x9a\0n\0\
-        \x8e\0\x5c\0\x99\0\xbb\0\xaf\0b\0\x98\0P\0\x9c\0n\0\x3b\0e\0\x99\0\xaf\0\xac\0b\0\x9a\0Y\0\
-        \x9c\0n\0\x97\0e\0\x9b\0\xac\0\xc9\0Z\0u\0Q\0\x96\0f\0\x8e\0\x5d\0\x3b\0\xc9\0\xc0\0Z\0\
-        \x98\0Q\0\x9a\0o\0\x8e\0\x5d\0\x99\0\xc0\0\xb4\0c\0\x98\0Q\0\x9c\0o\0\x3b\0f\0\x99\0\xb4\0\
-        \xb1\0c\0\x9a\0Z\0\x9c\0o\0\x97\0f\0\x9b\0\xb1\0\x85\0\x5b\0u\0R\0\x96\0g\0\x8e\0\x5e\0\
-        \x3b\0\x96\0\x8a\0\x5b\0\x98\0R\0\x9a\0p\0\x8e\0\x5e\0\x99\0\x8a\0\xa4\0d\0\x98\0R\0\x9c\0\
-        p\0\x3b\0g\0\x99\0\x98\0\xad\0d\0\x9a\0\x5b\0\x9c\0p\0\x97\0g\0\x9b\0\x9c\0\xee\0Y\0\xaa\0\
-        P\0\xb3\0e\0\x9e\0\x5c\0\x9f\0\xee\0\xf1\0Y\0\xbc\0P\0\xc5\0n\0\x9e\0\x5c\0\xa1\0\xf1\0\
-        \xf5\0b\0\xbc\0P\0\xce\0n\0\x9f\0e\0\xa1\0\xf5\0\xf6\0b\0\xc5\0Y\0\xce\0n\0\xa0\0e\0\xa2\0\
-        \xf6\0\xfe\0Z\0\xaa\0Q\0\xb3\0f\0\x9e\0\x5d\0\x9f\0\xfe\0\x01\x01Z\0\xbc\0Q\0\xc5\0o\0\x9e\
-        \0\x5d\0\xa1\0\x01\x01\x05\x01c\0\xbc\0Q\0\xce\0o\0\x9f\0f\0\xa1\0\x05\x01\x06\x01c\0\xc5\
-        \0Z\0\xce\0o\0\xa0\0f\0\xa2\0\x06\x01\x0e\x01\x5b\0\xaa\0R\0\xb3\0g\0\x9e\0\x5e\0\x9f\0\
-        \xb3\0w\0\x5b\0\xbc\0R\0\xc5\0p\0\x9e\0\x5e\0\xa1\0w\0\x37\0d\0\xbc\0R\0\xce\0p\0\x9f\0g\0\
-        \xa1\0\xbc\0\x10\x01d\0\xc5\0\x5b\0\xce\0p\0\xa0\0g\0\xa2\0\xce\0\x14\x01Y\0\x9f\0P\0\xa0\
-        \0e\0\xcd\0\x5c\0\xca\0\x14\x01\x17\x01Y\0\xa1\0P\0\xa2\0n\0\xcd\0\x5c\0\xc4\0\x17\x01\x1b\
-        \x01b\0\xa1\0P\0\xa3\0n\0\xca\0e\0\xc4\0\x1b\x01\x1c\x01b\0\xa2\0Y\0\xa3\0n\0\xc7\0e\0\xc1\
-        \0\x1c\x01\x24\x01Z\0\x9f\0Q\0\xa0\0f\0\xcd\0\x5d\0\xca\0\x24\x01\x27\x01Z\0\xa1\0Q\0\xa2\
-        \0o\0\xcd\0\x5d\0\xc4\0\x27\x01\x2b\x01c\0\xa1\0Q\0\xa3\0o\0\xca\0f\0\xc4\0\x2b\x01\x2c\
-        \x01c\0\xa2\0Z\0\xa3\0o\0\xc7\0f\0\xc1\0\x2c\x01\x08\0\x20\0\xb0\0S\0\x97\0\xb0\0\xbb\0S\0\
-        \x9b\0\xbb\0\xaf\0S\0\x9d\0\xaf\0\xac\0\x5c\0\x9d\0\xac\0\xc9\0T\0\x97\0\xc9\0\xc0\0T\0\
-        \x9b\0\xc0\0\xb4\0T\0\x9d\0\xb4\0\xb1\0\x5d\0\x9d\0\xb1\0\x96\0U\0\x97\0\x96\0\x8a\0U\0\
-        \x9b\0\x8a\0\x98\0U\0\x9d\0\x98\0\x9c\0\x5e\0\x9d\0\x9c\0\xee\0S\0\xa0\0\xee\0\xf1\0S\0\
-        \xa2\0\xf1\0\xf5\0S\0\xa3\0\xf5\0\xf6\0\x5c\0\xa3\0\xf6\0\xfe\0T\0\xa0\0\xfe\0\x01\x01T\0\
-        \xa2\0\x01\x01\x05\x01T\0\xa3\0\x05\x01\x06\x01\x5d\0\xa3\0\x06\x01\xb3\0U\0\xa0\0\xb3\0w\
-        \0U\0\xa2\0w\0\xbc\0U\0\xa3\0\xbc\0\xce\0\x5e\0\xa3\0\xce\0\x14\x01S\0\xc7\0\x14\x01\x17\
-        \x01S\0\xc1\0\x17\x01\x1b\x01S\0\xbe\0\x1b\x01\x1c\x01\x5c\0\xbe\0\x1c\x01\x24\x01T\0\xc7\
-        \0\x24\x01\x27\x01T\0\xc1\0\x27\x01\x2b\x01T\0\xbe\0\x2b\x01\x2c\x01\x5d\0\xbe\0\x2c\x01\
-        \x0b\0\x06\0\x60\0\x22\0c\0\x20\0f\0\x87\0\xc5\0i\0\x33\0l\0\x32\0o\0\x8d\0\x10\x01O\0\x40\
-        \0R\0\x3c\0U\0\x90\0\x37\0X\0H\0\x5b\0E\0\x5e\0\x80\0\xaa\0a\0\x22\0d\0\x20\0g\0\x87\0\x0e\
-        \x01j\0\x33\0m\0\x32\0p\0\x8d\0\x9a\0\x0d\0\x0d\0a\0\x8e\0X\0\x3b\0O\0\x97\0d\0\x9e\0\xad\
-        \0a\0H\0X\0\x97\0d\0E\0\x5b\0\xa0\0\xa4\0j\0\x40\0O\0\x99\0m\0\x3c\0R\0\xa1\0\x3c\0j\0\x8e\
-        \0X\0\x99\0O\0\x9b\0m\0\x9e\0\x9e\0j\0H\0X\0\x9b\0m\0E\0\x5b\0\xa2\0E\0a\0\x3b\0O\0\x22\0d\
-        \0\x9f\0R\0\x20\0H\0a\0\x97\0X\0\x22\0d\0\xa0\0\x5b\0\x20\0\x8e\0j\0\x3b\0a\0\x99\0O\0\x9d\
-        \0m\0\x9f\0\x3b\0j\0\x97\0a\0\x9b\0X\0\x9d\0m\0\xa0\0\x97\0j\0\x22\0a\0\x9d\0m\0\x20\0d\0\
-        \xa3\0\x20\0j\0\x99\0O\0\x33\0m\0\xa1\0R\0\x32\0\x99\0j\0\x9b\0X\0\x33\0m\0\xa2\0\x5b\0\
-        \x32\0\x9b\0j\0\x9d\0a\0\x33\0m\0\xa3\0d\0\x32\0\x32\0\x0e\0\x04\0\xad\0\x5b\0\x9f\0R\0\
-        \xa0\0g\0\xcd\0\x5e\0\xca\0\xa0\0\x9e\0\x5b\0\xa1\0R\0\xa2\0p\0\xcd\0\x5e\0\xc4\0\xcd\0\
-        \x3b\0d\0\xa1\0R\0\xa3\0p\0\xca\0g\0\xc4\0\xa1\0\x97\0d\0\xa2\0\x5b\0\xa3\0p\0\xc7\0g\0\
-        \xc1\0\xa3\0\x08\0\x04\0\xa0\0U\0\xc7\0\xa0\0\xcd\0U\0\xc1\0\xcd\0\xa1\0U\0\xbe\0\xa1\0\
-        \xa3\0\x5e\0\xbe\0\xa3\0\x0a\0\x09\0\xa4\0g\0\x80\0\x5e\0\xc7\0\xa4\0\x3c\0p\0\x90\0U\0\
-        \xc4\0\x90\0E\0p\0\x80\0\x5e\0\xc1\0\x80\0H\0g\0\xca\0U\0\x87\0\xca\0\x8e\0g\0\xc7\0\x5e\0\
-        \x87\0\xc7\0\x20\0p\0\x87\0g\0\xbe\0\x87\0\x99\0p\0\xc4\0U\0\x8d\0\xc4\0\x9b\0p\0\xc1\0\
-        \x5e\0\x8d\0\xc1\0\x32\0p\0\xbe\0g\0\x8d\0\x8d\0\x28\0\x01\0\x0a\0\x0a\0\x7b\0\x91\0\x92\0\
-        \x7c\0\x93\0\x86\0\x95\0D\0\x8c\0s\0r\0\x7f\0\x7d\0\x89\0\x8f\0v\0\x88\0\x8b\0y\0\x7e\0\
-        \x3d\0\xcb\0\xc2\0\x35\0\xb9\0\xb0\0\xa7\0\x84\0\xbb\0\xb8\0\xb5\0\xb2\0\x24\0\xaf\0\xac\0\
-        \xa9\0\xa6\0q\0z\0J\0\xcf\0\x81\0\x83\0\xd0\0\xcc\0\xc9\0\xc6\0\xc3\0\xc0\0\xbd\0\xba\0\
-        \xb7\0\xd1\0\xb4\0\xb1\0\xae\0\xab\0\xa8\0\xa5\0\xd2\0\xd3\0t\0\x94\0\xd4\0\x82\0\x96\0\
-        \xe9\0A\0\x8a\0I\0\xea\0\xeb\0\xd5\0\x98\0\x9c\0\x23\0\xb6\0\xbf\0\x34\0\xd6\0\xd7\0\xc8\0\
-        \xec\0\xd8\0\xed\0\xee\0\xef\0\xf0\0\xf1\0\xf2\0\xf3\0\xf4\0\xd9\0\xf5\0\xf6\0\xf7\0\xf8\0\
-        \xf9\0\xfa\0\xda\0\xdb\0\xfb\0\xfc\0\xdc\0\xfd\0\xfe\0\xff\0\0\x01\x01\x01\x02\x01\x03\x01\
-        \x04\x01\xdd\0\x05\x01\x06\x01\x07\x01\x08\x01\x09\x01\x0a\x01\xde\0\xdf\0\x0b\x01\x0c\x01\
-        \xe0\0\x0d\x01\xb3\0\x0f\x01\x25\0w\0\x36\0\x3f\0x\0\xe1\0\xbc\0\xce\0\x3e\0G\0\x11\x01F\0\
-        \xe2\0\xe3\0\x21\0\x12\x01\xe4\0\x13\x01\x14\x01\x15\x01\x16\x01\x17\x01\x18\x01\x19\x01\
-        \x1a\x01\xe5\0\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01\x20\x01\xe6\0\xe7\0\x21\x01\x22\x01\
-        \xe8\0\x23\x01\x24\x01\x25\x01\x26\x01\x27\x01\x28\x01\x29\x01\x2a\x01\xc5\0\x2b\x01\x2c\
-        \x01\x2d\x01\x2e\x01\x2f\x01\x30\x01\x10\x01\x37\0\x31\x01\x32\x01\xaa\0\x33\x01\xa0\0\xa4\
-        \0\x90\0\xcd\0\x80\0\xca\0\xc7\0\x0e\x01\xa1\0\xa3\0\x87\0\xc4\0\xc1\0\x8d\0\x9a\0\x9a\0\
-        \x8d\0\xc1\0\xc4\0\x87\0\xa3\0\xa1\0\x0e\x01\xc7\0\xca\0\x80\0\xcd\0\x90\0\xa4\0\xa0\0\x33\
-        \x01\xaa\0\x32\x01\x31\x01\x37\0\x10\x01\x30\x01\x2f\x01\x2e\x01\x2d\x01\x2c\x01\x2b\x01\
-        \xc5\0\x2a\x01\x29\x01\x28\x01\x27\x01\x26\x01\x25\x01\x24\x01\x23\x01\xe8\0\x22\x01\x21\
-        \x01\xe7\0\xe6\0\x20\x01\x1f\x01\x1e\x01\x1d\x01\x1c\x01\x1b\x01\xe5\0\x1a\x01\x19\x01\x18\
-        \x01\x17\x01\x16\x01\x15\x01\x14\x01\x13\x01\xe4\0\x12\x01\x21\0\xe3\0\xe2\0F\0\x11\x01G\0\
-        \x3e\0\xce\0\xbc\0\xe1\0x\0\x3f\0\x36\0w\0\x25\0\x0f\x01\xb3\0\x0d\x01\xe0\0\x0c\x01\x0b\
-        \x01\xdf\0\xde\0\x0a\x01\x09\x01\x08\x01\x07\x01\x06\x01\x05\x01\xdd\0\x04\x01\x03\x01\x02\
-        \x01\x01\x01\0\x01\xff\0\xfe\0\xfd\0\xdc\0\xfc\0\xfb\0\xdb\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
+        \x07\0\x2d\0\0\0\x0f\0\x1f\0\x01\0\x0f\0\x20\0\x02\0\x0f\0\x21\0\0\0\x10\0\x22\0\x01\0\x10\
+        \0\x23\0\x02\0\x10\0\x24\0\0\0\x11\0\x25\0\x01\0\x11\0\x26\0\x02\0\x11\0\x27\0\x03\0\x12\0\
+        \x28\0\x04\0\x12\0\x29\0\x05\0\x12\0\x2a\0\x03\0\x13\0\x2b\0\x04\0\x13\0\x2c\0\x05\0\x13\0\
+        \x2d\0\x03\0\x14\0\x2e\0\x04\0\x14\0\x2f\0\x05\0\x14\0\x30\0\x06\0\x15\0\x31\0\x07\0\x15\0\
+        \x32\0\x08\0\x15\0\x33\0\x06\0\x16\0\x34\0\x07\0\x16\0\x35\0\x08\0\x16\0\x36\0\x06\0\x17\0\
+        \x37\0\x07\0\x17\0\x38\0\x08\0\x17\0\x39\0\x09\0\x18\0\x3a\0\x0a\0\x18\0\x3b\0\x0b\0\x18\0\
+        \x3c\0\x09\0\x19\0\x3d\0\x0a\0\x19\0\x3e\0\x0b\0\x19\0\x3f\0\x09\0\x1a\0\x40\0\x0a\0\x1a\0\
+        A\0\x0b\0\x1a\0B\0\x0c\0\x1b\0C\0\x0d\0\x1b\0D\0\x0e\0\x1b\0E\0\x0c\0\x1c\0F\0\x0d\0\x1c\0\
+        G\0\x0e\0\x1c\0H\0\x0c\0\x1d\0I\0\x0d\0\x1d\0J\0\x0e\0\x1d\0K\0\x27\0\x01\0\x05\0\x09\0\
+        \x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\
+        \x2e\0\x2f\0\x30\0\x31\0\x32\0\x33\0\x34\0\x35\0\x36\0\x37\0\x38\0\x39\0\x3a\0\x3b\0\x3c\0\
+        \x3d\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0E\0F\0G\0H\0I\0J\0K\0L\0M\0N\0O\0P\0Q\0R\0S\0T\0U\0V\0\
+        W\0X\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0d\0e\0f\0g\0h\0i\0j\0k\0l\0m\0n\0\
+        o\0\x03\0\x12\0C\0\x3a\0\x31\0\x31\0\x31\0\x1f\0\x28\0\x28\0D\0\x3b\0\x32\0\x32\0\x32\0\
+        \x20\0\x29\0\x29\0E\0\x3c\0\x33\0\x33\0\x33\0\x21\0\x2a\0\x2a\0F\0\x3d\0\x34\0\x34\0\x34\0\
+        \x22\0\x2b\0\x2b\0G\0\x3e\0\x35\0\x35\0\x35\0\x23\0\x2c\0\x2c\0H\0\x3f\0\x36\0\x36\0\x36\0\
+        \x24\0\x2d\0\x2d\0I\0\x40\0\x37\0\x37\0\x37\0\x25\0\x2e\0\x2e\0J\0A\0\x38\0\x38\0\x38\0\
+        \x26\0\x2f\0\x2f\0K\0B\0\x39\0\x39\0\x39\0\x27\0\x30\0\x30\0\x0b\0\x22\0\0\0\0\0\x01\0\x01\
+        \0\x02\0\x02\0\x27\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x39\0\x03\0\x03\0\x04\0\x04\0\x05\
+        \0\x05\0B\0\x12\0\x12\0\x13\0\x13\0\x14\0\x14\0K\0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x26\
+        \0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x38\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0A\0\x18\0\
+        \x18\0\x19\0\x19\0\x1a\0\x1a\0J\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x25\0\x1b\0\x1b\0\
+        \x1c\0\x1c\0\x1d\0\x1d\0\x37\0L\0L\0M\0M\0N\0N\0\x40\0R\0R\0S\0S\0T\0T\0I\0O\0O\0P\0P\0Q\0\
+        Q\0\x24\0L\0O\0M\0P\0N\0Q\0\x36\0L\0R\0M\0S\0N\0T\0\x3f\0\x5e\0\x5e\0\x5f\0\x5f\0\x60\0\
+        \x60\0H\0d\0d\0e\0e\0f\0f\0\x23\0a\0a\0b\0b\0c\0c\0\x35\0\x5e\0a\0\x5f\0b\0\x60\0c\0\x3e\0\
+        \x5e\0d\0\x5f\0e\0\x60\0f\0G\0U\0U\0V\0V\0W\0W\0\x22\0\x5b\0\x5b\0\x5c\0\x5c\0\x5d\0\x5d\0\
+        \x34\0X\0X\0Y\0Y\0Z\0Z\0\x3d\0U\0X\0V\0Y\0W\0Z\0F\0U\0\x5b\0V\0\x5c\0W\0\x5d\0\x21\0g\0g\0\
+        h\0h\0i\0i\0\x33\0m\0m\0n\0n\0o\0o\0\x3c\0j\0j\0k\0k\0l\0l\0E\0g\0j\0h\0k\0i\0l\0\x20\0g\0\
+        m\0h\0n\0i\0o\0\x32\0O\0R\0P\0S\0Q\0T\0\x3b\0a\0d\0b\0e\0c\0f\0D\0X\0\x5b\0Y\0\x5c\0Z\0\
+        \x5d\0\x1f\0j\0m\0k\0n\0l\0o\0\x31\0\x03\0\x04\0I\0\x40\0\x24\0\x3a\0\x23\0H\0\x35\0C\0\
+        \x34\0\x22\0\x3d\0p\0\x3c\0\x33\0E\0q\0\x07\0\x3a\0\x1e\0\x3a\0\x3a\0L\0\x5e\0r\0M\0\x5f\0\
+        s\0N\0\x60\0t\0R\0d\0u\0S\0e\0v\0T\0f\0w\0O\0a\0x\0P\0b\0y\0Q\0c\0z\0\x1e\0C\0C\0\x1e\0p\0\
+        p\0L\0U\0\x7b\0M\0V\0\x7c\0N\0W\0\x7d\0R\0\x5b\0\x7e\0S\0\x5c\0\x7f\0T\0\x5d\0\x80\0O\0X\0\
+        \x81\0P\0Y\0\x82\0Q\0Z\0\x83\0U\0\x5e\0\x84\0V\0\x5f\0\x85\0W\0\x60\0\x86\0\x5b\0d\0\x87\0\
+        \x5c\0e\0\x88\0\x5d\0f\0\x89\0X\0a\0\x8a\0Y\0b\0\x8b\0Z\0c\0\x8c\0\x1e\0q\0q\0U\0g\0\x8d\0\
+        V\0h\0\x8e\0W\0i\0\x8f\0\x5b\0m\0\x90\0\x5c\0n\0\x91\0\x5d\0o\0\x92\0X\0j\0\x93\0Y\0k\0\
+        \x94\0Z\0l\0\x95\0L\0g\0\x96\0M\0h\0\x97\0N\0i\0\x98\0R\0m\0\x99\0S\0n\0\x9a\0T\0o\0\x9b\0\
+        O\0j\0\x9c\0P\0k\0\x9d\0Q\0l\0\x9e\0\x5e\0g\0\x9f\0\x5f\0h\0\xa0\0\x60\0i\0\xa1\0d\0m\0\
+        \xa2\0e\0n\0\xa3\0f\0o\0\xa4\0a\0j\0\xa5\0b\0k\0\xa6\0c\0l\0\xa7\0\x04\0\x0c\0\x40\0\x3a\0\
+        \x40\0H\0C\0H\0\x22\0p\0\x22\0\x33\0q\0\x33\0\x24\0\x3a\0\x24\0\x35\0C\0\x35\0\x3d\0p\0\
+        \x3d\0E\0q\0E\0I\0\x3a\0\x3a\0\x23\0C\0C\0\x34\0p\0p\0\x3c\0q\0q\0\x0b\0\x18\0L\0\x40\0O\0\
+        \x36\0R\0\x3f\0\x3c\0\x5e\0H\0a\0\x3e\0d\0G\0\x34\0U\0\x22\0X\0F\0\x5b\0\x21\0\x23\0g\0\
+        \x33\0j\0\x20\0m\0\x32\0I\0M\0\x40\0P\0\x36\0S\0\x3f\0\xa8\0\x5f\0H\0b\0\x3e\0e\0G\0\xa9\0\
+        V\0\x22\0Y\0F\0\x5c\0\x21\0\xaa\0h\0\x33\0k\0\x20\0n\0\x32\0\xab\0N\0\x40\0Q\0\x36\0T\0\
+        \x3f\0\xac\0\x60\0H\0c\0\x3e\0f\0G\0\xad\0W\0\x22\0Z\0F\0\x5d\0\x21\0\xae\0i\0\x33\0l\0\
+        \x20\0o\0\x32\0\xaf\0N\0\x36\0Q\0\x24\0T\0\x3b\0\xb0\0\x60\0\x3e\0c\0\x35\0f\0D\0\xb1\0W\0\
+        F\0Z\0\x3d\0\x5d\0\x1f\0\xb2\0i\0\x20\0l\0E\0o\0\x31\0\xb3\0M\0\x36\0P\0\x24\0S\0\x3b\0\
+        \xb4\0\x5f\0\x3e\0b\0\x35\0e\0D\0\xb5\0V\0F\0Y\0\x3d\0\x5c\0\x1f\0\xb6\0h\0\x20\0k\0E\0n\0\
+        \x31\0\xb7\0L\0\x3f\0O\0\x3b\0R\0\x3a\0\xb8\0\x5e\0G\0a\0D\0d\0C\0\xb9\0U\0\x21\0X\0\x1f\0\
+        \x5b\0p\0\xba\0g\0\x32\0j\0\x31\0m\0q\0\xbb\0\x03\0\x24\0r\0r\0s\0r\0r\0s\0t\0s\0u\0u\0v\0\
+        u\0u\0v\0w\0v\0x\0x\0y\0x\0x\0y\0z\0y\0\x7b\0\x7b\0\x7c\0\x7b\0\x7b\0\x7c\0\x7d\0\x7c\0\
+        \x7e\0\x7e\0\x7f\0\x7e\0\x7e\0\x7f\0\x80\0\x7f\0\x81\0\x81\0\x82\0\x81\0\x81\0\x82\0\x83\0\
+        \x82\0\x84\0\x84\0\x85\0\x84\0\x84\0\x85\0\x86\0\x85\0\x87\0\x87\0\x88\0\x87\0\x87\0\x88\0\
+        \x89\0\x88\0\x8a\0\x8a\0\x8b\0\x8a\0\x8a\0\x8b\0\x8c\0\x8b\0\x8d\0\x8d\0\x8e\0\x8d\0\x8d\0\
+        \x8e\0\x8f\0\x8e\0\x90\0\x90\0\x91\0\x90\0\x90\0\x91\0\x92\0\x91\0\x93\0\x93\0\x94\0\x93\0\
+        \x93\0\x94\0\x95\0\x94\0\x96\0\x96\0\x97\0\x96\0\x96\0\x97\0\x98\0\x97\0\x99\0\x99\0\x9a\0\
+        \x99\0\x99\0\x9a\0\x9b\0\x9a\0\x9c\0\x9c\0\x9d\0\x9c\0\x9c\0\x9d\0\x9e\0\x9d\0\x9f\0\x9f\0\
+        \xa0\0\x9f\0\x9f\0\xa0\0\xa1\0\xa0\0\xa2\0\xa2\0\xa3\0\xa2\0\xa2\0\xa3\0\xa4\0\xa3\0\xa5\0\
+        \xa5\0\xa6\0\xa5\0\xa5\0\xa6\0\xa7\0\xa6\0\x02\0\x12\0s\0t\0t\0v\0w\0w\0y\0z\0z\0\x7c\0\
+        \x7d\0\x7d\0\x7f\0\x80\0\x80\0\x82\0\x83\0\x83\0\x85\0\x86\0\x86\0\x88\0\x89\0\x89\0\x8b\0\
+        \x8c\0\x8c\0\x8e\0\x8f\0\x8f\0\x91\0\x92\0\x92\0\x94\0\x95\0\x95\0\x97\0\x98\0\x98\0\x9a\0\
+        \x9b\0\x9b\0\x9d\0\x9e\0\x9e\0\xa0\0\xa1\0\xa1\0\xa3\0\xa4\0\xa4\0\xa6\0\xa7\0\xa7\0\x03\0\
+        \x06\0w\0t\0z\0\xa6\0\x80\0\x7d\0\x83\0\xa3\0\x89\0\x86\0\x8c\0\xa0\0\x92\0\x8f\0\x95\0\
+        \x9d\0\x9b\0\x98\0\x9e\0\x9a\0\xa4\0\xa1\0\xa7\0\x97\0\x07\0\x06\0\x1e\0\xa6\0\xa6\0\x1e\0\
+        \xa3\0\xa3\0\x1e\0\xa0\0\xa0\0\x1e\0\x9d\0\x9d\0\x1e\0\x9a\0\x9a\0\x1e\0\x97\0\x97\0\x04\0\
+        \x12\0t\0\xa6\0t\0\x7d\0\xa3\0\x7d\0\x86\0\xa0\0\x86\0\x8f\0\x9d\0\x8f\0\x98\0\x9a\0\x98\0\
+        \xa1\0\x97\0\xa1\0z\0\xa6\0z\0\x83\0\xa3\0\x83\0\x8c\0\xa0\0\x8c\0\x95\0\x9d\0\x95\0\x9e\0\
+        \x9a\0\x9e\0\xa7\0\x97\0\xa7\0w\0\xa6\0\xa6\0\x80\0\xa3\0\xa3\0\x89\0\xa0\0\xa0\0\x92\0\
+        \x9d\0\x9d\0\x9b\0\x9a\0\x9a\0\xa4\0\x97\0\x97\0\x0d\0\x12\0O\0\x5e\0L\0a\0P\0\x5f\0M\0b\0\
+        \xa4\0R\0\x5e\0L\0d\0S\0\x5f\0M\0e\0\x9b\0O\0U\0L\0X\0P\0V\0M\0Y\0\x92\0R\0U\0L\0\x5b\0S\0\
+        V\0M\0\x5c\0\x89\0X\0\x5e\0U\0a\0Y\0\x5f\0V\0b\0\x80\0\x5b\0\x5e\0U\0d\0\x5c\0\x5f\0V\0e\0\
+        w\0X\0g\0U\0j\0Y\0h\0V\0k\0\x94\0\x5b\0g\0U\0m\0\x5c\0h\0V\0n\0\x91\0O\0g\0L\0j\0P\0h\0M\0\
+        k\0\x8e\0R\0g\0L\0m\0S\0h\0M\0n\0\x8b\0a\0g\0\x5e\0j\0b\0h\0\x5f\0k\0\x88\0d\0g\0\x5e\0m\0\
+        e\0h\0\x5f\0n\0\x85\0R\0a\0O\0d\0S\0b\0P\0e\0\x82\0R\0X\0O\0\x5b\0S\0Y\0P\0\x5c\0\x7f\0\
+        \x5b\0a\0X\0d\0\x5c\0b\0Y\0e\0\x7c\0\x5b\0j\0X\0m\0\x5c\0k\0Y\0n\0y\0R\0j\0O\0m\0S\0k\0P\0\
+        n\0v\0d\0j\0a\0m\0e\0k\0b\0n\0s\0\x0a\0\x12\0\xa4\0Q\0\x60\0N\0c\0\xa4\0\x9b\0T\0\x60\0N\0\
+        f\0\x9b\0\x92\0Q\0W\0N\0Z\0\x92\0\x89\0T\0W\0N\0\x5d\0\x89\0\x80\0Z\0\x60\0W\0c\0\x80\0w\0\
+        \x5d\0\x60\0W\0f\0w\0\x94\0Z\0i\0W\0l\0\x94\0\x91\0\x5d\0i\0W\0o\0\x91\0\x8e\0Q\0i\0N\0l\0\
+        \x8e\0\x8b\0T\0i\0N\0o\0\x8b\0\x88\0c\0i\0\x60\0l\0\x88\0\x85\0f\0i\0\x60\0o\0\x85\0\x82\0\
+        T\0c\0Q\0f\0\x82\0\x7f\0T\0Z\0Q\0\x5d\0\x7f\0\x7c\0\x5d\0c\0Z\0f\0\x7c\0y\0\x5d\0l\0Z\0o\0\
+        y\0v\0T\0l\0Q\0o\0v\0s\0f\0l\0c\0o\0s\0\x0d\0g\0\x5e\0\x40\0L\0t\0a\0\x36\0O\0\xa4\0\xa5\0\
+        \x5e\0t\0L\0H\0a\0\xa4\0O\0\x3e\0\xa2\0U\0\x7d\0L\0\x22\0X\0\x92\0O\0F\0\x9f\0\x5e\0\x22\0\
+        U\0\x86\0a\0F\0X\0\x80\0\x9c\0U\0\x40\0L\0\x7d\0X\0\x36\0O\0\x92\0\x99\0\x5e\0\x7d\0U\0t\0\
+        L\0\x86\0a\0\x92\0\x96\0\x5e\0\x86\0U\0H\0a\0\x80\0X\0\x3e\0\x93\0g\0\x8f\0U\0\x33\0j\0\
+        \x94\0X\0\x20\0\x90\0g\0\x22\0U\0\x8f\0j\0F\0X\0\x94\0\x8d\0g\0\x98\0L\0\x33\0j\0\x8e\0O\0\
+        \x20\0\x8a\0g\0\x7d\0U\0\x98\0L\0\x8f\0j\0\x92\0\x87\0g\0\xa1\0\x5e\0\x33\0j\0\x88\0a\0\
+        \x20\0\x84\0g\0\x86\0\x5e\0\x8f\0U\0\xa1\0j\0\x80\0\x81\0g\0\x40\0L\0\x98\0j\0\x36\0O\0\
+        \x8e\0\x7e\0g\0t\0\x5e\0\x98\0L\0\xa1\0j\0\xa4\0\x7b\0g\0H\0\x5e\0\xa1\0j\0\x3e\0a\0\x88\0\
+        x\0\x5f\0\x40\0M\0t\0b\0\x36\0P\0\xa4\0u\0\x5f\0t\0M\0H\0b\0\xa4\0P\0\x3e\0r\0V\0\x7d\0M\0\
+        \x22\0Y\0\x92\0P\0F\0\xbc\0\x5f\0\x22\0V\0\x86\0b\0F\0Y\0\x80\0\xbd\0V\0\x40\0M\0\x7d\0Y\0\
+        \x36\0P\0\x92\0\xbe\0\x5f\0\x7d\0V\0t\0M\0\x86\0b\0\x92\0\xbf\0\x5f\0\x86\0V\0H\0b\0\x80\0\
+        Y\0\x3e\0\xc0\0h\0\x8f\0V\0\x33\0k\0\x94\0Y\0\x20\0\xc1\0h\0\x22\0V\0\x8f\0k\0F\0Y\0\x94\0\
+        \xc2\0h\0\x98\0M\0\x33\0k\0\x8e\0P\0\x20\0\xc3\0h\0\x7d\0V\0\x98\0M\0\x8f\0k\0\x92\0\xc4\0\
+        h\0\xa1\0\x5f\0\x33\0k\0\x88\0b\0\x20\0\xc5\0h\0\x86\0\x5f\0\x8f\0V\0\xa1\0k\0\x80\0\xc6\0\
+        h\0\x40\0M\0\x98\0k\0\x36\0P\0\x8e\0\xc7\0h\0t\0\x5f\0\x98\0M\0\xa1\0k\0\xa4\0\xc8\0h\0H\0\
+        \x5f\0\xa1\0k\0\x3e\0b\0\x88\0\xc9\0\x60\0\x40\0N\0t\0c\0\x36\0Q\0\xa4\0\xca\0\x60\0t\0N\0\
+        H\0c\0\xa4\0Q\0\x3e\0\xcb\0W\0\x7d\0N\0\x22\0Z\0\x92\0Q\0F\0\xcc\0\x60\0\x22\0W\0\x86\0c\0\
+        F\0Z\0\x80\0\xcd\0W\0\x40\0N\0\x7d\0Z\0\x36\0Q\0\x92\0\xce\0\x60\0\x7d\0W\0t\0N\0\x86\0c\0\
+        \x92\0\xcf\0\x60\0\x86\0W\0H\0c\0\x80\0Z\0\x3e\0\xd0\0i\0\x8f\0W\0\x33\0l\0\x94\0Z\0\x20\0\
+        \xd1\0i\0\x22\0W\0\x8f\0l\0F\0Z\0\x94\0\x22\0i\0\x98\0N\0\x33\0l\0\x8e\0Q\0\x20\0\xd2\0i\0\
+        \x7d\0W\0\x98\0N\0\x8f\0l\0\x92\0\x7d\0i\0\xa1\0\x60\0\x33\0l\0\x88\0c\0\x20\0\x33\0i\0\
+        \x86\0\x60\0\x8f\0W\0\xa1\0l\0\x80\0\x8f\0i\0\x40\0N\0\x98\0l\0\x36\0Q\0\x8e\0\x40\0i\0t\0\
+        \x60\0\x98\0N\0\xa1\0l\0\xa4\0\x98\0i\0H\0\x60\0\xa1\0l\0\x3e\0c\0\x88\0\xa1\0\x60\0\x36\0\
+        N\0\xa4\0c\0\x24\0Q\0z\0H\0\x60\0\xa4\0N\0\x3e\0c\0z\0Q\0\x35\0t\0W\0\x92\0N\0F\0Z\0\x83\0\
+        Q\0\x3d\0\x86\0\x60\0F\0W\0\x80\0c\0\x3d\0Z\0\x8c\0\xd3\0W\0\x36\0N\0\x92\0Z\0\x24\0Q\0\
+        \x83\0\xd4\0\x60\0\x92\0W\0\xa4\0N\0\x80\0c\0\x83\0\xd5\0\x60\0\x80\0W\0\x3e\0c\0\x8c\0Z\0\
+        \x35\0\xd6\0i\0\x94\0W\0\x20\0l\0\x95\0Z\0E\0\xd7\0i\0F\0W\0\x94\0l\0\x3d\0Z\0\x95\0\xd8\0\
+        i\0\x8e\0N\0\x20\0l\0\x9e\0Q\0E\0\xd9\0i\0\x92\0W\0\x8e\0N\0\x94\0l\0\x83\0\xda\0i\0\x88\0\
+        \x60\0\x20\0l\0\xa7\0c\0E\0\xdb\0i\0\x80\0\x60\0\x94\0W\0\x88\0l\0\x8c\0\xdc\0i\0\x36\0N\0\
+        \x8e\0l\0\x24\0Q\0\x9e\0\xdd\0i\0\xa4\0\x60\0\x8e\0N\0\x88\0l\0z\0\xde\0i\0\x3e\0\x60\0\
+        \x88\0l\0\x35\0c\0\xa7\0\xdf\0\x5f\0\x36\0M\0\xa4\0b\0\x24\0P\0z\0\xe0\0\x5f\0\xa4\0M\0\
+        \x3e\0b\0z\0P\0\x35\0\xe1\0V\0\x92\0M\0F\0Y\0\x83\0P\0\x3d\0\xe2\0\x5f\0F\0V\0\x80\0b\0\
+        \x3d\0Y\0\x8c\0\xe3\0V\0\x36\0M\0\x92\0Y\0\x24\0P\0\x83\0\xe4\0\x5f\0\x92\0V\0\xa4\0M\0\
+        \x80\0b\0\x83\0\xe5\0\x5f\0\x80\0V\0\x3e\0b\0\x8c\0Y\0\x35\0\xe6\0h\0\x94\0V\0\x20\0k\0\
+        \x95\0Y\0E\0\xe7\0h\0F\0V\0\x94\0k\0\x3d\0Y\0\x95\0\xe8\0h\0\x8e\0M\0\x20\0k\0\x9e\0P\0E\0\
+        \xe9\0h\0\x92\0V\0\x8e\0M\0\x94\0k\0\x83\0\xea\0h\0\x88\0\x5f\0\x20\0k\0\xa7\0b\0E\0\xeb\0\
+        h\0\x80\0\x5f\0\x94\0V\0\x88\0k\0\x8c\0\xec\0h\0\x36\0M\0\x8e\0k\0\x24\0P\0\x9e\0\xed\0h\0\
+        \xa4\0\x5f\0\x8e\0M\0\x88\0k\0z\0\xee\0h\0\x3e\0\x5f\0\x88\0k\0\x35\0b\0\xa7\0\xef\0\x5e\0\
+        \x3f\0L\0\x9b\0a\0\x3b\0O\0\x82\0\xf0\0\x5e\0\x9b\0L\0G\0a\0\x82\0O\0D\0\xf1\0U\0\x89\0L\0\
+        \x21\0X\0\x7f\0O\0\x1f\0\xf2\0\x5e\0\x21\0U\0w\0a\0\x1f\0X\0\x7c\0\xf3\0U\0\x3f\0L\0\x89\0\
+        X\0\x3b\0O\0\x7f\0\xf4\0\x5e\0\x89\0U\0\x9b\0L\0w\0a\0\x7f\0\xf5\0\x5e\0w\0U\0G\0a\0\x7c\0\
+        X\0D\0\xf6\0g\0\x91\0U\0\x32\0j\0y\0X\0\x31\0\xf7\0g\0\x21\0U\0\x91\0j\0\x1f\0X\0y\0\xf8\0\
+        g\0\x8b\0L\0\x32\0j\0v\0O\0\x31\0\xf9\0g\0\x89\0U\0\x8b\0L\0\x91\0j\0\x7f\0\xfa\0g\0\x85\0\
+        \x5e\0\x32\0j\0s\0a\0\x31\0\xfb\0g\0w\0\x5e\0\x91\0U\0\x85\0j\0\x7c\0\xfc\0g\0\x3f\0L\0\
+        \x8b\0j\0\x3b\0O\0v\0\xfd\0g\0\x9b\0\x5e\0\x8b\0L\0\x85\0j\0\x82\0\xfe\0g\0G\0\x5e\0\x85\0\
+        j\0D\0a\0s\0\xff\0\x5f\0\x3f\0M\0\x9b\0b\0\x3b\0P\0\x82\0\0\x01\x5f\0\x9b\0M\0G\0b\0\x82\0\
+        P\0D\0\x01\x01V\0\x89\0M\0\x21\0Y\0\x7f\0P\0\x1f\0\x02\x01\x5f\0\x21\0V\0w\0b\0\x1f\0Y\0\
+        \x7c\0\x03\x01V\0\x3f\0M\0\x89\0Y\0\x3b\0P\0\x7f\0\x04\x01\x5f\0\x89\0V\0\x9b\0M\0w\0b\0\
+        \x7f\0\x05\x01\x5f\0w\0V\0G\0b\0\x7c\0Y\0D\0\x06\x01\x0a\0N\0\xa5\0d\0\x3f\0R\0\x9b\0\xa5\
+        \0\xa2\0d\0\x9b\0R\0G\0\xa2\0\x9f\0\x5b\0\x89\0R\0\x21\0\x9f\0\x9c\0d\0\x21\0\x5b\0w\0\x9c\
+        \0\x99\0\x5b\0\x3f\0R\0\x89\0\x99\0\x93\0d\0w\0\x5b\0G\0\x93\0\x90\0m\0\x91\0\x5b\0\x32\0\
+        \x90\0\x8d\0m\0\x21\0\x5b\0\x91\0\x8d\0\x8a\0m\0\x8b\0R\0\x32\0\x8a\0\x84\0m\0\x85\0d\0\
+        \x32\0\x84\0\x7e\0m\0\x3f\0R\0\x8b\0\x7e\0x\0m\0G\0d\0\x85\0x\0u\0e\0\x3f\0S\0\x9b\0u\0r\0\
+        e\0\x9b\0S\0G\0r\0\xbc\0\x5c\0\x89\0S\0\x21\0\xbc\0\xbd\0e\0\x21\0\x5c\0w\0\xbd\0\xbe\0\
+        \x5c\0\x3f\0S\0\x89\0\xbe\0\xc0\0e\0w\0\x5c\0G\0\xc0\0\xc1\0n\0\x91\0\x5c\0\x32\0\xc1\0\
+        \xc2\0n\0\x21\0\x5c\0\x91\0\xc2\0\xc3\0n\0\x8b\0S\0\x32\0\xc3\0\xc5\0n\0\x85\0e\0\x32\0\
+        \xc5\0\xc7\0n\0\x3f\0S\0\x8b\0\xc7\0\xc9\0n\0G\0e\0\x85\0\xc9\0\xca\0f\0\x3f\0T\0\x9b\0\
+        \xca\0\xcb\0f\0\x9b\0T\0G\0\xcb\0\xcc\0\x5d\0\x89\0T\0\x21\0\xcc\0\xcd\0f\0\x21\0\x5d\0w\0\
+        \xcd\0\xce\0\x5d\0\x3f\0T\0\x89\0\xce\0\xd0\0f\0w\0\x5d\0G\0\xd0\0\xd1\0o\0\x91\0\x5d\0\
+        \x32\0\xd1\0\x22\0o\0\x21\0\x5d\0\x91\0\x22\0\xd2\0o\0\x8b\0T\0\x32\0\xd2\0\x33\0o\0\x85\0\
+        f\0\x32\0\x33\0\x40\0o\0\x3f\0T\0\x8b\0\x40\0\xa1\0o\0G\0f\0\x85\0\xa1\0H\0f\0\x3b\0T\0\
+        \x82\0H\0t\0f\0\x82\0T\0D\0t\0\x86\0\x5d\0\x7f\0T\0\x1f\0\x86\0\xd3\0f\0\x1f\0\x5d\0\x7c\0\
+        \xd3\0\xd4\0\x5d\0\x3b\0T\0\x7f\0\xd4\0\xd6\0f\0\x7c\0\x5d\0D\0\xd6\0\xd7\0o\0y\0\x5d\0\
+        \x31\0\xd7\0\xd8\0o\0\x1f\0\x5d\0y\0\xd8\0\xd9\0o\0v\0T\0\x31\0\xd9\0\xdb\0o\0s\0f\0\x31\0\
+        \xdb\0\xdd\0o\0\x3b\0T\0v\0\xdd\0\xdf\0o\0D\0f\0s\0\xdf\0\xe0\0e\0\x3b\0S\0\x82\0\xe0\0\
+        \xe1\0e\0\x82\0S\0D\0\xe1\0\xe2\0\x5c\0\x7f\0S\0\x1f\0\xe2\0\xe3\0e\0\x1f\0\x5c\0\x7c\0\
+        \xe3\0\xe4\0\x5c\0\x3b\0S\0\x7f\0\xe4\0\xe6\0e\0\x7c\0\x5c\0D\0\xe6\0\xe7\0n\0y\0\x5c\0\
+        \x31\0\xe7\0\xe8\0n\0\x1f\0\x5c\0y\0\xe8\0\xe9\0n\0v\0S\0\x31\0\xe9\0\xeb\0n\0s\0e\0\x31\0\
+        \xeb\0\xed\0n\0\x3b\0S\0v\0\xed\0\xef\0n\0D\0e\0s\0\xef\0\xf0\0d\0\x3a\0R\0\xa6\0\xf0\0\
+        \xf1\0d\0\xa6\0R\0C\0\xf1\0\xf2\0\x5b\0\xa3\0R\0p\0\xf2\0\xf3\0d\0p\0\x5b\0\xa0\0\xf3\0\
+        \xf4\0\x5b\0\x3a\0R\0\xa3\0\xf4\0\xf6\0d\0\xa0\0\x5b\0C\0\xf6\0\xf7\0m\0\x9d\0\x5b\0q\0\
+        \xf7\0\xf8\0m\0p\0\x5b\0\x9d\0\xf8\0\xf9\0m\0\x9a\0R\0q\0\xf9\0\xfb\0m\0\x97\0d\0q\0\xfb\0\
+        \xfd\0m\0\x3a\0R\0\x9a\0\xfd\0\xff\0m\0C\0d\0\x97\0\xff\0\0\x01e\0\x3a\0S\0\xa6\0\0\x01\
+        \x01\x01e\0\xa6\0S\0C\0\x01\x01\x02\x01\x5c\0\xa3\0S\0p\0\x02\x01\x03\x01e\0p\0\x5c\0\xa0\
+        \0\x03\x01\x04\x01\x5c\0\x3a\0S\0\xa3\0\x04\x01\x06\x01e\0\xa0\0\x5c\0C\0\x06\x01\x0e\0\
+        \x19\0\x96\0X\0\xa4\0O\0\x80\0d\0\x89\0\x5b\0\x9b\0\x96\0\x87\0X\0\x8e\0O\0\x94\0m\0\x89\0\
+        \x5b\0\x8b\0\x87\0\x81\0a\0\x94\0X\0\x88\0m\0w\0d\0\x91\0\x81\0\x7b\0a\0\x8e\0O\0\x88\0m\0\
+        \x9b\0d\0\x8b\0\x7b\0\xbf\0Y\0\xa4\0P\0\x80\0e\0\x89\0\x5c\0\x9b\0\xbf\0\xc4\0Y\0\x8e\0P\0\
+        \x94\0n\0\x89\0\x5c\0\x8b\0\xc4\0\xc6\0b\0\x94\0Y\0\x88\0n\0w\0e\0\x91\0\xc6\0\xc8\0b\0\
+        \x8e\0P\0\x88\0n\0\x9b\0e\0\x8b\0\xc8\0\xcf\0Z\0\xa4\0Q\0\x80\0f\0\x89\0\x5d\0\x9b\0\xcf\0\
+        \x7d\0Z\0\x8e\0Q\0\x94\0o\0\x89\0\x5d\0\x8b\0\x7d\0\x8f\0c\0\x94\0Z\0\x88\0o\0w\0f\0\x91\0\
+        \x8f\0\x98\0c\0\x8e\0Q\0\x88\0o\0\x9b\0f\0\x8b\0\x98\0\xd5\0Z\0z\0Q\0\x8c\0f\0\x7f\0\x5d\0\
+        \x82\0\xd5\0\xda\0Z\0\x9e\0Q\0\x95\0o\0\x7f\0\x5d\0v\0\xda\0\xdc\0c\0\x95\0Z\0\xa7\0o\0\
+        \x7c\0f\0y\0\xdc\0\xde\0c\0\x9e\0Q\0\xa7\0o\0\x82\0f\0v\0\xde\0\xe5\0Y\0z\0P\0\x8c\0e\0\
+        \x7f\0\x5c\0\x82\0\xe5\0\xea\0Y\0\x9e\0P\0\x95\0n\0\x7f\0\x5c\0v\0\xea\0\xec\0b\0\x95\0Y\0\
+        \xa7\0n\0\x7c\0e\0y\0\xec\0\xee\0b\0\x9e\0P\0\xa7\0n\0\x82\0e\0v\0\xee\0\xf5\0X\0\x82\0O\0\
+        \x7c\0d\0\xa3\0\x5b\0\xa6\0\xf5\0\xfa\0X\0v\0O\0y\0m\0\xa3\0\x5b\0\x9a\0\xfa\0\xfc\0a\0y\0\
+        X\0s\0m\0\xa0\0d\0\x9d\0\xfc\0\xfe\0a\0v\0O\0s\0m\0\xa6\0d\0\x9a\0\xfe\0\x05\x01Y\0\x82\0P\
+        \0\x7c\0e\0\xa3\0\x5c\0\xa6\0\x05\x01\x08\0\x19\0\x96\0R\0w\0\x96\0\x87\0R\0\x91\0\x87\0\
+        \x81\0\x5b\0\x85\0\x81\0\x7b\0R\0\x85\0\x7b\0\xbf\0S\0w\0\xbf\0\xc4\0S\0\x91\0\xc4\0\xc6\0\
+        \x5c\0\x85\0\xc6\0\xc8\0S\0\x85\0\xc8\0\xcf\0T\0w\0\xcf\0\x7d\0T\0\x91\0\x7d\0\x8f\0\x5d\0\
+        \x85\0\x8f\0\x98\0T\0\x85\0\x98\0\xd5\0T\0\x7c\0\xd5\0\xda\0T\0y\0\xda\0\xdc\0\x5d\0s\0\
+        \xdc\0\xde\0T\0s\0\xde\0\xe5\0S\0\x7c\0\xe5\0\xea\0S\0y\0\xea\0\xec\0\x5c\0s\0\xec\0\xee\0\
+        S\0s\0\xee\0\xf5\0R\0\xa0\0\xf5\0\xfa\0R\0\x9d\0\xfa\0\xfc\0\x5b\0\x97\0\xfc\0\xfe\0R\0\
+        \x97\0\xfe\0\x05\x01S\0\xa0\0\x05\x01\x11\0\x0c\0P\0T\0Q\0S\0\x07\x01O\0T\0Q\0R\0\x08\x01O\
+        \0S\0P\0R\0\x09\x01b\0f\0c\0e\0\x0a\x01a\0f\0c\0d\0\x0b\x01a\0e\0b\0d\0\x0c\x01Y\0\x5d\0Z\
+        \0\x5c\0\x0d\x01X\0\x5d\0Z\0\x5b\0\x0e\x01X\0\x5c\0Y\0\x5b\0\x0f\x01k\0o\0l\0n\0\x10\x01j\
+        \0o\0l\0m\0\x11\x01j\0n\0k\0m\0\x12\x01\x13\0\x04\0L\0\x07\x01N\0\x09\x01M\0\x08\x01\x13\
+        \x01\x5e\0\x0a\x01\x60\0\x0c\x01\x5f\0\x0b\x01\x14\x01U\0\x0d\x01W\0\x0f\x01V\0\x0e\x01\
+        \x15\x01g\0\x10\x01i\0\x12\x01h\0\x11\x01\x16\x01\x1b\0\x12\0T\0b\0P\0f\0S\0c\0Q\0e\0\x17\
+        \x01T\0a\0O\0f\0R\0c\0Q\0d\0\x18\x01S\0a\0O\0e\0R\0b\0P\0d\0\x19\x01T\0Y\0P\0\x5d\0S\0Z\0Q\
+        \0\x5c\0\x1a\x01T\0X\0O\0\x5d\0R\0Z\0Q\0\x5b\0\x1b\x01S\0X\0O\0\x5c\0R\0Y\0P\0\x5b\0\x1c\
+        \x01\x5d\0b\0Y\0f\0\x5c\0c\0Z\0e\0\x1d\x01\x5d\0a\0X\0f\0\x5b\0c\0Z\0d\0\x1e\x01\x5c\0a\0X\
+        \0e\0\x5b\0b\0Y\0d\0\x1f\x01\x5d\0k\0Y\0o\0\x5c\0l\0Z\0n\0\x20\x01\x5d\0j\0X\0o\0\x5b\0l\0\
+        Z\0m\0\x21\x01\x5c\0j\0X\0n\0\x5b\0k\0Y\0m\0\x22\x01T\0k\0P\0o\0S\0l\0Q\0n\0\x23\x01T\0j\0\
+        O\0o\0R\0l\0Q\0m\0\x24\x01S\0j\0O\0n\0R\0k\0P\0m\0\x25\x01f\0k\0b\0o\0e\0l\0c\0n\0\x26\x01\
+        f\0j\0a\0o\0d\0l\0c\0m\0\x27\x01e\0j\0a\0n\0d\0k\0b\0m\0\x28\x01\x0d\0\x39\0\x5e\0\x07\x01\
+        L\0\x17\x01\x60\0\x09\x01N\0\x19\x01\x29\x01\x5e\0\x17\x01L\0\x0a\x01\x60\0\x19\x01N\0\x0c\
+        \x01\x2a\x01U\0\x1a\x01L\0\x0d\x01W\0\x1c\x01N\0\x0f\x01\x2b\x01\x5e\0\x0d\x01U\0\x1d\x01\
+        \x60\0\x0f\x01W\0\x1f\x01\x2c\x01U\0\x07\x01L\0\x1a\x01W\0\x09\x01N\0\x1c\x01\x2d\x01\x5e\
+        \0\x1a\x01U\0\x17\x01L\0\x1d\x01\x60\0\x1c\x01\x2e\x01\x5e\0\x1d\x01U\0\x0a\x01\x60\0\x1f\
+        \x01W\0\x0c\x01\x2f\x01g\0\x20\x01U\0\x10\x01i\0\x22\x01W\0\x12\x01\x30\x01g\0\x0d\x01U\0\
+        \x20\x01i\0\x0f\x01W\0\x22\x01\x0f\x01g\0\x23\x01L\0\x10\x01i\0\x25\x01N\0\x12\x01\x0d\x01\
+        g\0\x1a\x01U\0\x23\x01L\0\x20\x01i\0\x1c\x01\x1c\x01g\0\x26\x01\x5e\0\x10\x01i\0\x28\x01\
+        \x60\0\x12\x01\x12\x01g\0\x1d\x01\x5e\0\x20\x01U\0\x26\x01i\0\x1f\x01\x20\x01g\0\x07\x01L\
+        \0\x23\x01i\0\x09\x01N\0\x25\x01\x09\x01g\0\x17\x01\x5e\0\x23\x01L\0\x26\x01i\0\x19\x01\
+        \x23\x01g\0\x0a\x01\x5e\0\x26\x01i\0\x0c\x01\x60\0\x28\x01\x0c\x01h\0\x91\0V\0\x32\0k\0y\0\
+        Y\0\x31\0\x26\x01h\0\x21\0V\0\x91\0k\0\x1f\0Y\0y\0\x0a\x01h\0\x8b\0M\0\x32\0k\0v\0P\0\x31\
+        \0\x17\x01h\0\x89\0V\0\x8b\0M\0\x91\0k\0\x7f\0\x07\x01h\0\x85\0\x5f\0\x32\0k\0s\0b\0\x31\0\
+        \x1d\x01h\0w\0\x5f\0\x91\0V\0\x85\0k\0\x7c\0\x10\x01h\0\x3f\0M\0\x8b\0k\0\x3b\0P\0v\0\x1a\
+        \x01h\0\x9b\0\x5f\0\x8b\0M\0\x85\0k\0\x82\0\x31\x01h\0G\0\x5f\0\x85\0k\0D\0b\0s\0\x32\x01\
+        \x5e\0\x36\0L\0\xa4\0a\0\x24\0O\0z\0\x33\x01\x5e\0\xa4\0L\0\x3e\0a\0z\0O\0\x35\0\x34\x01U\
+        \0\x92\0L\0F\0X\0\x83\0O\0\x3d\0\x35\x01\x5e\0F\0U\0\x80\0a\0\x3d\0X\0\x8c\0\x36\x01U\0\
+        \x36\0L\0\x92\0X\0\x24\0O\0\x83\0\x37\x01\x5e\0\x92\0U\0\xa4\0L\0\x80\0a\0\x83\0\x38\x01\
+        \x5e\0\x80\0U\0\x3e\0a\0\x8c\0X\0\x35\0\x39\x01g\0\x94\0U\0\x20\0j\0\x95\0X\0E\0\x3a\x01g\
+        \0F\0U\0\x94\0j\0\x3d\0X\0\x95\0\x3b\x01g\0\x8e\0L\0\x20\0j\0\x9e\0O\0E\0\x3c\x01g\0\x92\0\
+        U\0\x8e\0L\0\x94\0j\0\x83\0\x83\0g\0\x88\0\x5e\0\x20\0j\0\xa7\0a\0E\0\x92\0g\0\x80\0\x5e\0\
+        \x94\0U\0\x88\0j\0\x8c\0\x94\0g\0\x36\0L\0\x8e\0j\0\x24\0O\0\x9e\0\x80\0g\0\xa4\0\x5e\0\
+        \x8e\0L\0\x88\0j\0z\0\x8e\0g\0\x3e\0\x5e\0\x88\0j\0\x35\0a\0\xa7\0\x88\0\x60\0\x3f\0N\0\
+        \x9b\0c\0\x3b\0Q\0\x82\0\xa4\0\x60\0\x9b\0N\0G\0c\0\x82\0Q\0D\0\x3d\x01W\0\x89\0N\0\x21\0Z\
+        \0\x7f\0Q\0\x1f\0\x3e\x01\x60\0\x21\0W\0w\0c\0\x1f\0Z\0\x7c\0\x3f\x01W\0\x3f\0N\0\x89\0Z\0\
+        \x3b\0Q\0\x7f\0\x40\x01\x60\0\x89\0W\0\x9b\0N\0w\0c\0\x7f\0A\x01\x60\0w\0W\0G\0c\0\x7c\0Z\
+        \0D\0B\x01i\0\x91\0W\0\x32\0l\0y\0Z\0\x31\0C\x01i\0\x21\0W\0\x91\0l\0\x1f\0Z\0y\0D\x01i\0\
+        \x8b\0N\0\x32\0l\0v\0Q\0\x31\0E\x01i\0\x89\0W\0\x8b\0N\0\x91\0l\0\x7f\0\x89\0i\0\x85\0\x60\
+        \0\x32\0l\0s\0c\0\x31\0F\x01i\0w\0\x60\0\x91\0W\0\x85\0l\0\x7c\0\x91\0i\0\x3f\0N\0\x8b\0l\
+        \0\x3b\0Q\0v\0w\0i\0\x9b\0\x60\0\x8b\0N\0\x85\0l\0\x82\0\x8b\0i\0G\0\x60\0\x85\0l\0D\0c\0s\
+        \0\x85\0\x18\0\x0c\0\x29\x01\x5f\0\x08\x01M\0\x18\x01\x29\x01\x2a\x01\x5f\0\x18\x01M\0\x0b\
+        \x01\x2a\x01\x2b\x01V\0\x1b\x01M\0\x0e\x01\x2b\x01\x2c\x01\x5f\0\x0e\x01V\0\x1e\x01\x2c\
+        \x01\x2d\x01V\0\x08\x01M\0\x1b\x01\x2d\x01\x2f\x01\x5f\0\x1e\x01V\0\x0b\x01\x2f\x01\x30\
+        \x01h\0\x21\x01V\0\x11\x01\x30\x01\x0f\x01h\0\x0e\x01V\0\x21\x01\x0e\x01\x0d\x01h\0\x24\
+        \x01M\0\x11\x01\x0d\x01\x12\x01h\0\x27\x01\x5f\0\x11\x01\x11\x01\x09\x01h\0\x08\x01M\0\x24\
+        \x01\x08\x01\x0c\x01h\0\x0b\x01\x5f\0\x27\x01\x0b\x01\x1c\0\x04\0\x2e\x01W\0\x19\x01N\0\
+        \x1f\x01\x5f\0\x1b\x01V\0\x18\x01\x1f\x01\x1c\x01W\0\x25\x01N\0\x22\x01h\0\x1b\x01V\0\x24\
+        \x01\x1b\x01\x20\x01\x60\0\x22\x01W\0\x28\x01h\0\x1e\x01\x5f\0\x21\x01\x22\x01\x23\x01\x60\
+        \0\x25\x01N\0\x28\x01h\0\x18\x01\x5f\0\x24\x01\x24\x01\x10\0\x04\0\x1f\x01M\0\x1e\x01\x1e\
+        \x01\x1b\x01M\0\x21\x01\x21\x01\x22\x01V\0\x27\x01\x22\x01\x24\x01M\0\x27\x01\x27\x01\x0b\
+        \0\x0c\0M\0\x3f\0P\0\x3b\0S\0\x3a\0\x24\x01\x5f\0G\0b\0D\0e\0C\0\x1b\x01V\0\x21\0Y\0\x1f\0\
+        \x5c\0p\0\x1f\x01h\0\x32\0k\0\x31\0n\0q\0\x18\x01L\0\x36\0O\0\x24\0R\0\x3b\0\x24\0\x5e\0\
+        \x3e\0a\0\x35\0d\0D\0\x35\0U\0F\0X\0\x3d\0\x5b\0\x1f\0\x3d\0g\0\x20\0j\0E\0m\0\x31\0E\0N\0\
+        \x3f\0Q\0\x3b\0T\0\x3a\0\x3f\0\x60\0G\0c\0D\0f\0C\0G\0W\0\x21\0Z\0\x1f\0\x5d\0p\0\x21\0i\0\
+        \x32\0l\0\x31\0o\0q\0\x32\0\x0a\0\x1e\0\x26\x01n\0\x9d\0\x5c\0q\0\x26\x01\x0a\x01n\0p\0\
+        \x5c\0\x9d\0\x0a\x01\x17\x01n\0\x9a\0S\0q\0\x17\x01\x1d\x01n\0\x97\0e\0q\0\x1d\x01\x1a\x01\
+        n\0\x3a\0S\0\x9a\0\x1a\x01\x32\x01n\0C\0e\0\x97\0\x32\x01\x33\x01d\0\x3b\0R\0\x82\0\x33\
+        \x01\x34\x01d\0\x82\0R\0D\0\x34\x01\x35\x01\x5b\0\x7f\0R\0\x1f\0\x35\x01\x36\x01d\0\x1f\0\
+        \x5b\0\x7c\0\x36\x01\x37\x01\x5b\0\x3b\0R\0\x7f\0\x37\x01\x39\x01d\0\x7c\0\x5b\0D\0\x39\
+        \x01\x3a\x01m\0y\0\x5b\0\x31\0\x3a\x01\x3b\x01m\0\x1f\0\x5b\0y\0\x1f\0\x3c\x01m\0v\0R\0\
+        \x31\0\x3c\x01\x92\0m\0s\0d\0\x31\0\x31\0\x80\0m\0\x3b\0R\0v\0\x3b\0\x88\0m\0D\0d\0s\0D\0\
+        \xa4\0f\0\x3a\0T\0\xa6\0\xa4\0\x3d\x01f\0\xa6\0T\0C\0\x3d\x01\x3e\x01\x5d\0\xa3\0T\0p\0\
+        \x3e\x01\x3f\x01f\0p\0\x5d\0\xa0\0\x3f\x01\x40\x01\x5d\0\x3a\0T\0\xa3\0\x40\x01B\x01f\0\
+        \xa0\0\x5d\0C\0B\x01C\x01o\0\x9d\0\x5d\0q\0C\x01D\x01o\0p\0\x5d\0\x9d\0p\0E\x01o\0\x9a\0T\
+        \0q\0E\x01F\x01o\0\x97\0f\0q\0q\0w\0o\0\x3a\0T\0\x9a\0\x3a\0\x85\0o\0C\0f\0\x97\0C\0\x0e\0\
+        \x0b\0\x07\x01Y\0v\0P\0y\0n\0\xa3\0\x5c\0\x9a\0\x07\x01\x10\x01b\0y\0Y\0s\0n\0\xa0\0e\0\
+        \x9d\0\x10\x01\x31\x01b\0v\0P\0s\0n\0\xa6\0e\0\x9a\0\x31\x01\x38\x01X\0z\0O\0\x8c\0d\0\x7f\
+        \0\x5b\0\x82\0\x8c\0\x83\0X\0\x9e\0O\0\x95\0m\0\x7f\0\x5b\0v\0\x7f\0\x94\0a\0\x95\0X\0\xa7\
+        \0m\0\x7c\0d\0y\0\x95\0\x8e\0a\0\x9e\0O\0\xa7\0m\0\x82\0d\0v\0\xa7\0A\x01Z\0\x82\0Q\0\x7c\
+        \0f\0\xa3\0\x5d\0\xa6\0\x82\0\x89\0Z\0v\0Q\0y\0o\0\xa3\0\x5d\0\x9a\0\xa3\0\x91\0c\0y\0Z\0s\
+        \0o\0\xa0\0f\0\x9d\0\x91\0\x8b\0c\0v\0Q\0s\0o\0\xa6\0f\0\x9a\0\x9a\0\x08\0\x0b\0\x07\x01S\
+        \0\x9d\0\x07\x01\x10\x01\x5c\0\x97\0\x10\x01\x31\x01S\0\x97\0\x31\x01\x8c\0R\0\x7c\0\x7c\0\
+        \x7f\0R\0y\0y\0\x95\0\x5b\0s\0\x95\0\xa7\0R\0s\0s\0\x82\0T\0\xa0\0\xa0\0\xa3\0T\0\x9d\0\
+        \x9d\0\x91\0\x5d\0\x97\0\x91\0\x9a\0T\0\x97\0\x97\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
         \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
-        M\0N\0O\0P\0Q\0R\0S\0T\0U\0V\0W\0X\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0d\0\
-        e\0f\0g\0h\0i\0j\0k\0l\0m\0n\0o\0p\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\
-        \x28\0\x3a\0C\0L\0\x27\0\x39\0B\0K\0\x26\0\x38\0\x1f\0\xe6\0\x20\x01\x1f\x01\x1e\x01\x1d\
-        \x01\x1c\x01\x1b\x01\xe5\0\x1a\x01\x19\x01\x18\x01\x17\x01\x16\x01\x15\x01\x14\x01\x13\x01\
-        \xe4\0\x12\x01\x21\0\xe3\0\xe2\0F\0\x11\x01G\0\x3e\0\xce\0\xbc\0\xe1\0x\0\x3f\0\x36\0w\0\
-        \x25\0\x0f\x01\xb3\0\x0d\x01\xe0\0\x0c\x01\x0b\x01\xdf\0\xde\0\x0a\x01\x09\x01\x08\x01\x07\
-        \x01\x06\x01\x05\x01\xdd\0\x04\x01\x03\x01\x02\x01\x01\x01\0\x01\xff\0\xfe\0\xfd\0\xdc\0\
-        \xfc\0\xfb\0\xdb\0"),
-    registers: 608,
-    workspace: 300,
+        L\0M\0N\0O\0P\0Q\0R\0S\0T\0U\0V\0W\0X\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0\
+        d\0e\0f\0g\0h\0i\0j\0k\0l\0m\0n\0o\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\
+        \x27\0\x39\0B\0K\0\x26\0\x38\0A\0J\0\x25\0\x37\0\x3c\0\xa5\0\xa2\0\x34\0\x23\0\x9f\0\x9c\0\
+        \x99\0\x96\0\x93\0I\0\x90\0\x8d\0\x8a\0\x87\0\x84\0\x81\0\x7e\0\x7b\0x\0\x13\x01\x29\x01\
+        \x2a\x01\x14\x01\x15\x01\x2b\x01\x2c\x01\x2d\x01\x1e\x01\x2f\x01\x16\x01\x30\x01\x0e\x01\
+        \x0d\x01\x21\x01\x11\x01\x22\x01\x08\x01\x27\x01\x0b\x01\xa8\0u\0r\0\xa9\0\xaa\0\xbc\0\xbd\
+        \0\xbe\0\xbf\0\xc0\0\xab\0\xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xac\0\xca\
+        \0\xcb\0\xad\0\xae\0\xcc\0\xcd\0\xce\0\xcf\0\xd0\0\xaf\0\xd1\0\x22\0\xd2\0\x7d\0\x33\0\x8f\
+        \0\x40\0\x98\0\xa1\0\xb0\0H\0t\0\xb1\0\xb2\0\x86\0\xd3\0\xd4\0\xd5\0\xd6\0\xb3\0\xd7\0\xd8\
+        \0\xd9\0\xda\0\xdb\0\xdc\0\xdd\0\xde\0\xdf\0\xb4\0\xe0\0\xe1\0\xb5\0\xb6\0\xe2\0\xe3\0\xe4\
+        \0\xe5\0\xe6\0\xb7\0\xe7\0\xe8\0\xe9\0\xea\0\xeb\0\xec\0\xed\0\xee\0\xef\0\xb8\0\xf0\0\xf1\
+        \0\xb9\0\xba\0\xf2\0\xf3\0\xf4\0\xf5\0\xf6\0\xbb\0\xf7\0\xf8\0\xf9\0\xfa\0\xfb\0\xfc\0\xfd\
+        \0\xfe\0\xff\0\x24\x01\0\x01\x01\x01\x1b\x01\x1f\x01\x02\x01\x03\x01\x04\x01\x05\x01\x06\
+        \x01\x18\x01\x26\x01\x0a\x01\x17\x01\x07\x01\x1d\x01\x10\x01\x1a\x01\x31\x01\x32\x01\x24\0\
+        \x33\x01\x34\x01\x35\0\x3d\0\x35\x01\x36\x01\x37\x01\x7c\0\x39\x01E\0\x3a\x01\x1f\0\x3c\
+        \x01y\0\x31\0\x95\0\x3b\0s\0D\0\x3f\0\xa4\0\x3d\x01G\0\x21\0\x3e\x01\x3f\x01\x40\x01\xa0\0\
+        B\x01\x32\0C\x01p\0E\x01\x9d\0q\0\x91\0\x3a\0\x97\0C\0"),
+    registers: 408,
+    workspace: 81,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x03\0\x3d\0\x07\0\x0b\0\x04\0\x3d\0\x3e\0\x0d\0\x3e\0\x3f\0\x06\0\x3d\0\x40\0\
+        \x07\0\x3d\0A\0\x08\0\x3d\0B\0\x09\0\x3d\0C\0\x05\0\x3d\0\x3d\0\x17\0\x40\0D\0\x21\0A\0E\0\
+        \x2b\0B\0F\0\x35\0C\0G\0\x04\0\x05\0\x0e\0\x3f\0H\0\x1a\0D\0I\0\x25\0E\0J\0\x30\0F\0K\0\
+        \x3b\0G\0L\0\x10\0\x19\0\x18\0\x17\0\x3e\0M\0\x22\0\x21\0\x3e\0N\0\x2c\0\x2b\0\x3e\0O\0\
+        \x36\0\x35\0\x3e\0P\0\x0f\0\x0d\0\x3d\0Q\0\x19\0\x17\0\x3d\0R\0\x23\0\x21\0\x3d\0S\0\x2d\0\
+        \x2b\0\x3d\0T\0\x37\0\x35\0\x3d\0U\0\x10\0\x0d\0\x40\0V\0\x24\0\x21\0\x40\0W\0\x2e\0\x2b\0\
+        \x40\0X\0\x38\0\x35\0\x40\0Y\0\x11\0\x0d\0A\0Z\0\x1b\0\x17\0A\0\x5b\0\x2f\0\x2b\0A\0\x5c\0\
+        \x39\0\x35\0A\0\x5d\0\x12\0\x0d\0B\0\x5e\0\x1c\0\x17\0B\0\x5f\0\x26\0\x21\0B\0\x60\0\x3a\0\
+        \x35\0B\0a\0\x13\0\x0d\0C\0b\0\x1d\0\x17\0C\0c\0\x27\0\x21\0C\0d\0\x31\0\x2b\0C\0e\0\x22\0\
+        \x02\0\x3c\0\x3e\0H\0\x40\0M\0A\0N\0B\0O\0f\0\x3d\0\x3e\0V\0\x40\0I\0A\0W\0B\0X\0\x3d\0\
+        \x10\0\x02\0f\0C\0P\0f\0\x3d\0C\0Y\0\x3d\0\x0d\0\x07\0\x3e\0Q\0\x40\0R\0A\0S\0B\0T\0g\0\
+        \x3e\0Z\0\x40\0\x5b\0A\0J\0B\0\x5c\0h\0\x3e\0\x5e\0\x40\0\x5f\0A\0\x60\0B\0K\0i\0\x3e\0b\0\
+        \x40\0c\0A\0d\0B\0e\0j\0\x0a\0\x3e\0\x14\0\x40\0\x1e\0A\0\x28\0B\0k\0\x0b\0\x3e\0\x15\0\
+        \x40\0\x1f\0A\0\x29\0B\0l\0\x0c\0\x3e\0\x16\0\x40\0\x20\0A\0\x2a\0B\0B\0\x08\0\x07\0g\0C\0\
+        U\0g\0h\0C\0\x5d\0h\0i\0C\0a\0i\0j\0C\0L\0j\0k\0\x32\0C\0k\0l\0\x33\0C\0l\0B\0\x34\0C\0C\0\
+        \x23\0\x01\0f\0B\0\x07\0\x0a\0g\0B\0g\0\x3d\0B\0\x3d\0h\0B\0h\0i\0B\0i\0j\0B\0B\0M\0\x3d\0\
+        j\0N\0h\0A\0O\0i\0\x40\0P\0B\0\x3e\0\x03\0f\0m\0\x08\0\x0d\0R\0M\0g\0R\0S\0N\0g\0S\0T\0O\0\
+        g\0T\0U\0P\0g\0U\0\x5b\0M\0h\0\x5b\0\x5c\0O\0h\0\x5c\0\x5d\0P\0h\0\x5d\0\x5f\0M\0i\0\x5f\0\
+        \x60\0N\0i\0\x60\0a\0P\0i\0a\0c\0M\0B\0c\0d\0N\0B\0d\0e\0O\0B\0e\0\x1c\0\x02\0Q\0H\0g\0\
+        \x3d\0R\0h\0S\0i\0T\0Q\0b\0H\0B\0\x3d\0c\0h\0d\0i\0e\0b\0\x10\0\x04\0Q\0B\0U\0Q\0W\0N\0\
+        \x3d\0W\0X\0O\0\x3d\0X\0Y\0P\0\x3d\0Y\0\x04\0\x01\0I\0j\0I\0\x02\0\x04\0g\0V\0V\0J\0A\0J\0\
+        K\0\x40\0K\0L\0\x3e\0L\0\x20\0\x05\0V\0\x3d\0I\0H\0\x3d\0h\0W\0i\0X\0V\0\x0a\0\x14\0\x3d\0\
+        \x1e\0h\0\x28\0i\0\x32\0B\0g\0\x0d\0\x17\0\x3d\0\x21\0h\0\x2b\0i\0\x35\0B\0n\0\x0b\0\x15\0\
+        \x3d\0\x1f\0h\0\x29\0i\0\x33\0B\0o\0\x0c\0\x16\0\x3d\0\x20\0h\0\x2a\0i\0\x34\0B\0p\0\x10\0\
+        \x02\0V\0B\0Y\0V\0b\0B\0L\0b\0\x23\0\x01\0Q\0q\0\x07\0\x07\0V\0q\0V\0R\0V\0r\0b\0q\0b\0U\0\
+        b\0s\0f\0n\0n\0f\0Q\0t\0\x03\0t\0u\0\x04\0\x02\0I\0r\0I\0L\0s\0L\0\x1c\0\x02\0Z\0H\0h\0\
+        \x3d\0\x5b\0h\0J\0i\0\x5c\0Z\0\x5e\0H\0i\0\x3d\0\x5f\0h\0\x60\0i\0K\0h\0\x10\0\x08\0Z\0B\0\
+        \x5d\0Z\0W\0S\0V\0W\0h\0B\0a\0B\0X\0T\0V\0X\0Y\0U\0V\0Y\0c\0R\0b\0c\0d\0S\0b\0d\0e\0T\0b\0\
+        e\0\x07\0\x04\0Z\0q\0Z\0B\0q\0q\0S\0Z\0B\0T\0q\0h\0\x22\0\x01\0\x3c\0V\0I\0Z\0W\0q\0X\0b\0\
+        Y\0\x3d\0\x10\0\x06\0\x5b\0R\0Z\0\x5b\0\x5c\0T\0Z\0\x5c\0\x5d\0U\0Z\0\x5d\0\x5f\0R\0q\0\
+        \x5f\0\x60\0S\0q\0\x60\0a\0U\0q\0a\0\x04\0\x02\0J\0B\0J\0K\0h\0K\0\x0d\0\x08\0V\0\x5b\0Z\0\
+        J\0q\0\x5c\0b\0\x5d\0i\0V\0\x5f\0Z\0\x60\0q\0K\0b\0a\0\x5e\0V\0c\0Z\0d\0q\0e\0b\0L\0v\0\
+        \x14\0V\0\x1e\0Z\0\x28\0q\0\x32\0b\0w\0\x17\0V\0\x21\0Z\0\x2b\0q\0\x35\0b\0x\0M\0V\0N\0Z\0\
+        O\0q\0P\0b\0y\0\x15\0V\0\x1f\0Z\0\x29\0q\0\x33\0b\0z\0\x16\0V\0\x20\0Z\0\x2a\0q\0\x34\0b\0\
+        b\0\x23\0\x01\0\x3d\0q\0\x07\0\x0b\0i\0q\0i\0W\0i\0Z\0\x5e\0q\0\x5e\0v\0q\0q\0X\0\x5e\0v\0\
+        Y\0q\0V\0x\0t\0t\0Q\0y\0y\0Q\0\x3d\0x\0f\0x\0\x7b\0\x03\0\x7b\0\x7c\0\x02\0\x03\0J\0Z\0J\0\
+        K\0v\0K\0L\0V\0L\0\x08\0\x06\0\x5c\0X\0i\0\x5c\0\x5d\0Y\0i\0\x5d\0\x60\0W\0\x5e\0\x60\0a\0\
+        Y\0\x5e\0a\0d\0W\0q\0d\0e\0X\0q\0e\0\x20\0\x03\0\x5b\0I\0i\0i\0J\0\x5e\0\x5c\0q\0\x5d\0\
+        \x5b\0\x5f\0I\0\x5e\0i\0\x60\0\x5e\0K\0q\0a\0\x5f\0c\0I\0q\0i\0d\0\x5e\0e\0q\0L\0c\0\x23\0\
+        \x01\0\x5b\0\x7d\0\x07\0\x08\0\x5f\0\x7d\0\x5f\0\x5c\0\x5f\0\x7e\0c\0\x7d\0\x7d\0\x5d\0\
+        \x7d\0c\0\x3d\0\x5b\0\x7f\0Q\0\x7f\0\x80\0f\0\x80\0\x81\0\x03\0\x81\0\x82\0\x04\0\x02\0K\0\
+        \x7e\0K\0L\0c\0L\0\x10\0\x02\0a\0\x5d\0\x5f\0a\0e\0\x5c\0\x7d\0e\0\x14\0\x02\0\x60\0\x5f\0\
+        K\0\x7d\0a\0J\0\x5f\0\x60\0d\0\x5f\0e\0\x7d\0L\0J\0\x7d\0d\0\x23\0\x01\0\x60\0\x83\0\x07\0\
+        \x07\0d\0\x83\0\x83\0a\0\x83\0d\0\x5b\0\x60\0\x84\0\x3d\0\x84\0\x85\0Q\0\x85\0\x86\0f\0\
+        \x86\0\x87\0\x03\0\x87\0\x88\0\x04\0\x01\0L\0d\0L\0\x12\0\x01\0e\0\x83\0L\0K\0\x83\0e\0\
+        \x07\0\x0c\0\x60\0e\0\x89\0\x5b\0\x89\0\x8a\0\x3d\0\x8a\0\x8b\0Q\0\x8b\0Q\0f\0Q\0f\0\x03\0\
+        f\0\x8c\0\x35\0f\0f\0P\0Q\0Q\0U\0\x8b\0\x8b\0Y\0\x8a\0\x8a\0\x5d\0\x89\0\x89\0a\0e\0e\0\
+        \x03\0\x06\0G\0F\0E\0E\0E\0\x3f\0D\0D\0\x3e\0\x40\0A\0A\0s\0h\0r\0r\0V\0v\0Z\0Z\0c\0J\0\
+        \x7e\0\x7e\0\x11\0\x01\0\x03\0k\0\0\0D\0k\0\x06\0\x01\0A\0H\0j\0j\0\x19\0\x01\0g\0m\0\0\0n\
+        \0j\0k\0g\0\x02\0\x03\0r\0B\0B\0K\0d\0d\0\x02\0D\0K\0\x1b\0\x01\0w\0u\0k\0y\0\0\0t\0B\0g\0\
+        w\0\x1e\0\x06\0\x14\0\x1e\0i\0\x28\0\x5e\0\x32\0q\0r\0\x17\0\x21\0i\0\x2b\0\x5e\0\x35\0q\0\
+        H\0M\0N\0i\0O\0\x5e\0P\0q\0M\0R\0S\0i\0T\0\x5e\0U\0q\0R\0\x15\0\x1f\0i\0\x29\0\x5e\0\x33\0\
+        q\0A\0\x16\0\x20\0i\0\x2a\0\x5e\0\x34\0q\0q\0\x07\0\x03\0H\0\x7b\0\x7b\0M\0x\0x\0\x3d\0R\0\
+        R\0\x04\0\x05\0Z\0I\0I\0j\0K\0Z\0B\0Z\0\x3d\0I\0\x3d\0M\0\x7e\0M\0H\0\x1b\0\x01\0r\0\x7c\0\
+        k\0x\0\0\0\x7b\0g\0R\0r\0\x10\0\x01\0r\0I\0w\0r\0\x0a\0\x07\0\x1e\0\x28\0\x5f\0\x32\0\x7d\
+        \0\x5e\0\x21\0\x2b\0\x5f\0\x35\0\x7d\0i\0N\0O\0\x5f\0P\0\x7d\0N\0S\0T\0\x5f\0U\0\x7d\0S\0W\
+        \0X\0\x5f\0Y\0\x7d\0W\0\x1f\0\x29\0\x5f\0\x33\0\x7d\0J\0\x20\0\x2a\0\x5f\0\x34\0\x7d\0\x7d\
+        \0\x07\0\x04\0i\0\x81\0\x81\0N\0\x80\0\x80\0S\0\x7f\0\x7f\0\x5b\0W\0W\0\x15\0\x01\0\x5e\0\
+        \x82\0k\0\x80\0w\0W\0\0\0\x81\0\x5e\0\x18\0\x01\0\x5e\0g\0\x7f\0\x7e\0r\0\x5e\0\x08\0\x08\
+        \0\x28\0\x32\0\x83\0\x5b\0\x2b\0\x35\0\x83\0S\0O\0P\0\x83\0P\0T\0U\0\x83\0U\0X\0Y\0\x83\0Y\
+        \0\x5c\0\x5d\0\x83\0\x5d\0\x29\0\x33\0\x83\0\x5c\0\x2a\0\x34\0\x83\0\x83\0\x07\0\x05\0S\0\
+        \x87\0\x87\0P\0\x86\0\x86\0U\0\x85\0\x85\0Y\0\x84\0\x84\0\x60\0\x5d\0\x5d\0\x15\0\x01\0\
+        \x5b\0\x88\0k\0\x86\0w\0\x84\0\0\0\x87\0\x5b\0\x1e\0\x01\0\x5b\0g\0\x85\0r\0\x5d\0d\0\x5e\
+        \0\x5b\0\x0d\0\x01\0\0\0f\0g\0\x8b\0r\0\x89\0\x5e\0e\0\x60\0\x20\0\x01\0\x60\0L\0\x5b\0\
+        \x32\0\x8c\0k\0Q\0w\0\x8a\0\x60\0\x12\0\x02\0\0\0\x01\0D\0\x03\0l\0l\0\x01\0\x02\0D\0\x03\
+        \0C\0C\0\x14\0\x01\0k\0o\0m\0j\0l\0\x01\0n\0o\0\x16\0\x01\0g\0\x01\0t\0l\0y\0B\0o\0z\0u\0z\
+        \0\x1c\0\x01\0w\0A\0\x7c\0I\0z\0\x01\0\x7b\0l\0x\0A\0\x10\0\x01\0A\0o\0R\0A\0\x0e\0\x03\0r\
+        \0\x01\0\x81\0l\0\x80\0o\0\x7f\0z\0W\0r\0\x5e\0\x01\0\x87\0l\0\x86\0o\0\x85\0z\0\x84\0\x5e\
+        \0\x5b\0\x01\0f\0l\0Q\0o\0\x8b\0z\0\x8a\0\x5b\0\x12\0\x01\0r\0\x7e\0A\0J\0\x82\0J\0\x1a\0\
+        \x02\0\x5e\0A\0\x5d\0\x5c\0\x88\0d\0J\0\x5c\0l\0\x02\0n\0p\0m\0j\0C\0m\0\x20\0\x01\0\x5b\0\
+        A\0\x89\0\x33\0\x8c\0J\0e\0L\0\x5c\0\x5b\0\x1c\0\x02\0o\0\x02\0t\0C\0y\0b\0u\0B\0m\0u\0z\0\
+        \x02\0\x7b\0C\0x\0q\0\x7c\0m\0R\0\x7c\0\x10\0\x01\0\x7c\0I\0u\0\x7c\0\x16\0\x01\0A\0\x02\0\
+        \x81\0C\0\x80\0u\0W\0\x7d\0\x82\0\x82\0\x18\0\x01\0\x82\0m\0\x7f\0\x7e\0\x7c\0\x82\0\x0e\0\
+        \x01\0J\0\x83\0\x88\0m\0\x85\0\x7c\0\x5d\0d\0\x82\0\x88\0\x1e\0\x01\0\x88\0\x02\0\x87\0C\0\
+        \x86\0u\0\x84\0\x88\0\x0d\0\x01\0\x02\0f\0C\0Q\0u\0\x8a\0L\0\x88\0\x83\0\x22\0\x01\0\x83\0\
+        \x5c\0\x3c\0\x34\0\x8c\0m\0\x8b\0\x7c\0\x89\0\x8c\0\x10\0\x01\0\x8c\0\x82\0e\0\x8c\0\x02\0\
+        \x05\0C\0n\0n\0u\0\x7b\0\x7b\0\x88\0f\0f\0d\0H\0\x88\0L\0\x88\0u\0\x10\0\x01\0n\0j\0K\0j\0\
+        \x04\0\x04\0m\0t\0t\0\x7c\0\x81\0\x81\0\x82\0\x87\0\x87\0j\0y\0\x82\0\x12\0\x01\0t\0B\0j\0\
+        K\0y\0y\0\x14\0\x01\0\x7b\0K\0x\0I\0y\0j\0R\0\x7b\0\x16\0\x02\0\x81\0j\0\x7f\0y\0W\0\x7e\0\
+        \x7b\0K\0\x80\0\x81\0\x87\0j\0\x85\0y\0\x84\0\x7b\0\x5d\0K\0\x86\0\x87\0\x10\0\x02\0\x87\0\
+        d\0\x81\0\x87\0\x82\0B\0Z\0B\0\x16\0\x01\0f\0K\0Q\0\x81\0e\0L\0\x87\0j\0\x8b\0j\0\x18\0\
+        \x01\0j\0y\0\x8a\0\x7b\0\x89\0j\0\x04\0\x02\0y\0x\0x\0\x7b\0\x80\0\x80\0\x18\0\x01\0x\0Z\0\
+        R\0I\0B\0x\0\x1a\0\x01\0\x80\0B\0W\0Z\0\x7f\0\x7e\0x\0\x80\0\x02\0\x03\0\x81\0\x86\0\x86\0\
+        \x87\0Q\0Q\0B\0R\0R\0\x16\0\x02\0\x86\0Z\0\x85\0x\0\x5d\0d\0\x80\0B\0\x84\0\x86\0Q\0Z\0\
+        \x8b\0x\0\x89\0\x80\0e\0B\0\x8a\0B\0\x10\0\x02\0B\0L\0\x86\0B\0R\0I\0\x3d\0I\0\x04\0\x03\0\
+        x\0\x7f\0\x7f\0\x80\0\x85\0\x85\0I\0W\0\x80\0\x12\0\x01\0\x7f\0\x7e\0I\0\x3d\0W\0W\0\x1a\0\
+        \x01\0\x85\0I\0\x5d\0\x3d\0\x84\0d\0W\0\x85\0\x1f\0\x01\0I\0\x89\0\x86\0\x3c\0\x8b\0\x3c\0\
+        \x3d\0\x8a\0\x3d\0\x18\0\x01\0\x3d\0W\0e\0L\0\x85\0\x3d\0\x10\0\x01\0\x80\0\x7e\0M\0\x7e\0\
+        \x02\0\x01\0W\0\x84\0\x84\0\x0a\0\x01\0\x84\0M\0\x5d\0d\0\x7e\0\x84\0\x1f\0\x01\0L\0\x84\0\
+        \x85\0\x3c\0\x8a\0\x3c\0M\0\x89\0M\0\x10\0\x01\0M\0\x7e\0e\0M\0\x04\0\x01\0\x7e\0\x5d\0\
+        \x5d\0\x08\0\x01\0\x5d\0d\0H\0d\0\x02\0\x01\0\x84\0\x89\0\x89\0\x12\0\x01\0\x89\0L\0d\0H\0\
+        e\0H\0\x04\0\x01\0d\0e\0e\0\x08\0\x01\0e\0L\0\x88\0\x88\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x60\0\x5b\0\x8c\0j\0B\0\x3d\0M\0H\0\x88\0u\0"),
+    registers: 141,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
+        \x25\0\x03\0\x02\0\x09\0\x01\0\x0a\0\0\0\x0b\0\x04\0\x01\0\x0a\0\x0b\0\x0b\0\x26\0\x03\0\
+        \x0b\0\x01\0\0\0\x0a\0\x0b\0\x03\0\x01\0\x0c\0\x0b\0\x04\0\x02\0\x0b\0\x25\0\x01\0\x0a\0\
+        \x0d\0\x04\0\x01\0\x09\0\x0d\0\x0d\0\x26\0\x03\0\x0d\0\x04\0\x0c\0\x0c\0\x0d\0\x02\0\x0a\0\
+        \x0a\0\x0d\0\x05\0\x0b\0\x0b\0\x23\0\x01\0\x0a\0\x0a\0\x07\0\x02\0\x0c\0\x0a\0\x0c\0\x0a\0\
+        \x0b\0\x0b\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
-    registers: 8,
+    outputs: minsolve_core::program::Code::narrow(b"\x0c\0\x06\0\x0b\0\x08\0"),
+    registers: 14,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 

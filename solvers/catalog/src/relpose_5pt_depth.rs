@@ -210,6 +210,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -233,6 +234,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(20),
     threshold: 256.0,
     hessenberg_threshold: 1024.0,
+    unpivoted: false,
     precision: action::Precision::Polynomial,
     chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
@@ -2080,6 +2082,17 @@ fn prepare<L: Lane>(
     results[17] = x[17];
     results[18] = x[18];
     results[19] = x[19];
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    _rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..0];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 11 operations.
@@ -6192,7 +6205,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -6425,6 +6438,14 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x02\xef\x02\x03\x03\xf0\x02c\x01\xaa\x01\xf1\x02\xf2\x02\x11\x01\x13\x01\x15\x01\x04\x03\
         \xf3\x02\x05\x03\xf4\x02\x06\x03\x7b\x01\xba\x01\x7c\x01"),
     registers: 775,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -7268,6 +7289,7 @@ static SECOND: Plan = Plan {
         roots: Some(20),
         threshold: 16.0,
         hessenberg_threshold: 16.0,
+        unpivoted: false,
         precision: action::Precision::Polynomial,
         chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
@@ -7768,6 +7790,13 @@ static SECOND_TAPES: Tapes = Tapes {
         \xec\x02\xa8\x01\xab\x02\xed\x02\xee\x02\xef\x02\x11\x01\x13\x01\x15\x01\x04\x03x\x01\x05\
         \x03\xf0\x02\xf1\x02\xf2\x02\x06\x03\x7c\x01\xb9\x01"),
     registers: 775,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
     workspace: 0,
 }, constants: Borrowed(&[]) },
         PreciseTape { tape: minsolve_core::program::Tape {

@@ -16,7 +16,7 @@
 //! | Back end | action-matrix, with a 1x7 template |
 //! | Action | `tan_yaw` |
 //! | Basis | `tan_yaw^5`, `tan_yaw^4`, `tan_yaw^3`, `tan_yaw^2`, `tan_yaw`, `1` |
-//! | Operations | 2921 multiply-adds for one instance |
+//! | Operations | 2945 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 99.95% of 2000 scenes, at least 99.76% |
@@ -215,6 +215,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -238,6 +239,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(6),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[6],
     anchor: 0,
@@ -253,8 +255,8 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<7>(b"\
-        \0\0\0\x91\0\0\x01\0\0\x97\0\0\x02\0\0\x96\0\0\x03\0\0\x95\0\0\x04\0\0\x94\0\0\x05\0\0\x93\
-        \0\0\x06\0\0\x92\0\0"),
+        \0\0\0\x91\0\0\x01\0\0\x92\0\0\x02\0\0\x93\0\0\x03\0\0\x94\0\0\x04\0\0\x95\0\0\x05\0\0\x96\
+        \0\0\x06\0\0\x97\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -917,17 +919,17 @@ fn prepare<L: Lane>(
     results[144] = t290;
     let t291 = -t181;
     results[145] = t291;
-    let t292 = -t179;
+    let t292 = -t242;
     results[146] = t292;
-    let t293 = -t202;
+    let t293 = -t237;
     results[147] = t293;
-    let t294 = -t217;
+    let t294 = -t232;
     results[148] = t294;
-    let t295 = -t232;
+    let t295 = -t217;
     results[149] = t295;
-    let t296 = -t237;
+    let t296 = -t202;
     results[150] = t296;
-    let t297 = -t242;
+    let t297 = -t179;
     results[151] = t297;
     results[0] = p1[0];
     results[1] = p1[1];
@@ -977,6 +979,24 @@ fn prepare<L: Lane>(
     results[45] = x2[9];
     results[46] = x2[10];
     results[47] = x2[11];
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..6];
+    let results = &mut results[..6];
+    results[0] = rows[0];
+    results[1] = rows[1];
+    results[2] = rows[2];
+    results[3] = rows[3];
+    results[4] = rows[4];
+    results[5] = rows[5];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
@@ -1095,7 +1115,7 @@ fn residuals<L: Lane>(
     results[2] = t24;
 }
 
-/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 366 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 376 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -1287,13 +1307,13 @@ fn finish<L: Lane>(
     let t114 = t77.if_positive(t113, L::splat(0.0));
     let t115 = t76.if_positive(t114, L::splat(0.0));
     results[13] = t115;
-    let t116 = t7.abs();
-    let t117 = t116 * L::splat(2e-11);
-    let t118 = t8.abs();
+    let t116 = L::splat(1.0).sub_product(t7, t7).sub_product(t8, t8);
+    let t117 = t116.abs();
+    let t118 = t7.abs();
     let t119 = t118 * L::splat(2e-11);
-    let t120 = L::splat(1.0).sub_product(t7, t7).sub_product(t8, t8);
-    let t121 = t120.abs();
-    let t122 = t117 + t117 + t119 + t119 - t121;
+    let t120 = t8.abs();
+    let t121 = t120 * L::splat(2e-11);
+    let t122 = t119 + t119 + t121 + t121;
     let t123 = shared[33] - t65;
     let t124 = t123.abs();
     let t125 = t67.abs();
@@ -1311,114 +1331,121 @@ fn finish<L: Lane>(
     let t137 = t136.abs();
     let t138 = shared[64].sub_product(shared[46], t72);
     let t139 = t138.abs();
-    let t140 = (shared[65] * t7).add_product(shared[66], t8);
-    let t141 = (shared[65] * t8).sub_product(shared[66], t7);
-    let t142 = (-shared[67])
-        .add_product(t123, t130)
-        .add_product(shared[45], t140)
-        .sub_product(t132, t134)
-        .sub_product(t136, t138)
-        .sub_product(shared[47], t141);
-    let t143 = t142.abs();
-    let t144 = (shared[144] - t143)
+    let t140 = shared[144]
         .add_product(shared[142], t124)
         .add_product(t129, t131)
         .add_product(shared[143], t133)
         .add_product(t129, t135)
         .add_product(shared[142], t137)
         .add_product(t129, t139);
-    let t145 = shared[30] - t65;
+    let t141 = shared[30] - t65;
+    let t142 = t141.abs();
+    let t143 = shared[58].add_product(shared[43], t83);
+    let t144 = t143.abs();
+    let t145 = shared[31] - t66;
     let t146 = t145.abs();
-    let t147 = shared[58].add_product(shared[43], t83);
+    let t147 = (shared[42] * t83).add_product(shared[44], t82);
     let t148 = t147.abs();
-    let t149 = shared[31] - t66;
+    let t149 = shared[32] - t67;
     let t150 = t149.abs();
-    let t151 = (shared[42] * t83).add_product(shared[44], t82);
+    let t151 = shared[59].sub_product(shared[43], t82);
     let t152 = t151.abs();
-    let t153 = shared[32] - t67;
-    let t154 = t153.abs();
-    let t155 = shared[59].sub_product(shared[43], t82);
-    let t156 = t155.abs();
-    let t157 = (shared[60] * t7).add_product(shared[61], t8);
-    let t158 = (shared[60] * t8).sub_product(shared[61], t7);
-    let t159 = (-shared[62])
-        .add_product(t145, t147)
-        .add_product(shared[42], t157)
-        .sub_product(t149, t151)
-        .sub_product(t153, t155)
-        .sub_product(shared[44], t158);
-    let t160 = t159.abs();
-    let t161 = (shared[141] - t160)
-        .add_product(shared[139], t146)
+    let t153 = shared[141]
+        .add_product(shared[139], t142)
+        .add_product(t129, t144)
+        .add_product(shared[140], t146)
         .add_product(t129, t148)
-        .add_product(shared[140], t150)
-        .add_product(t129, t152)
-        .add_product(shared[139], t154)
-        .add_product(t129, t156);
-    let t162 = shared[27] - t65;
+        .add_product(shared[139], t150)
+        .add_product(t129, t152);
+    let t154 = shared[24] - t65;
+    let t155 = t154.abs();
+    let t156 = shared[48].add_product(shared[37], t103);
+    let t157 = t156.abs();
+    let t158 = shared[25] - t66;
+    let t159 = t158.abs();
+    let t160 = (shared[36] * t103).add_product(shared[38], t102);
+    let t161 = t160.abs();
+    let t162 = shared[26] - t67;
     let t163 = t162.abs();
-    let t164 = shared[53].add_product(shared[40], t93);
+    let t164 = shared[49].sub_product(shared[37], t102);
     let t165 = t164.abs();
-    let t166 = shared[28] - t66;
-    let t167 = t166.abs();
-    let t168 = (shared[39] * t93).add_product(shared[41], t92);
-    let t169 = t168.abs();
-    let t170 = shared[29] - t67;
-    let t171 = t170.abs();
-    let t172 = shared[54].sub_product(shared[40], t92);
-    let t173 = t172.abs();
-    let t174 = (shared[55] * t7).add_product(shared[56], t8);
-    let t175 = (shared[55] * t8).sub_product(shared[56], t7);
-    let t176 = (-shared[57])
-        .add_product(t162, t164)
-        .add_product(shared[39], t174)
-        .sub_product(t166, t168)
-        .sub_product(t170, t172)
-        .sub_product(shared[41], t175);
-    let t177 = t176.abs();
-    let t178 = (shared[138] - t177)
-        .add_product(shared[136], t163)
-        .add_product(t129, t165)
-        .add_product(shared[137], t167)
-        .add_product(t129, t169)
-        .add_product(shared[136], t171)
-        .add_product(t129, t173);
-    let t179 = shared[24] - t65;
-    let t180 = t179.abs();
-    let t181 = shared[48].add_product(shared[37], t103);
-    let t182 = t181.abs();
-    let t183 = shared[25] - t66;
-    let t184 = t183.abs();
-    let t185 = (shared[36] * t103).add_product(shared[38], t102);
+    let t166 = shared[135]
+        .add_product(shared[133], t155)
+        .add_product(t129, t157)
+        .add_product(shared[134], t159)
+        .add_product(t129, t161)
+        .add_product(shared[133], t163)
+        .add_product(t129, t165);
+    let t167 = shared[27] - t65;
+    let t168 = t167.abs();
+    let t169 = shared[53].add_product(shared[40], t93);
+    let t170 = t169.abs();
+    let t171 = shared[28] - t66;
+    let t172 = t171.abs();
+    let t173 = (shared[39] * t93).add_product(shared[41], t92);
+    let t174 = t173.abs();
+    let t175 = shared[29] - t67;
+    let t176 = t175.abs();
+    let t177 = shared[54].sub_product(shared[40], t92);
+    let t178 = t177.abs();
+    let t179 = shared[138]
+        .add_product(shared[136], t168)
+        .add_product(t129, t170)
+        .add_product(shared[137], t172)
+        .add_product(t129, t174)
+        .add_product(shared[136], t176)
+        .add_product(t129, t178);
+    let t180 = t122 + t140 + t153 + t166 + t179;
+    let t181 = L::splat(1e-8) * t180;
+    let t182 = t122 + t181 - t117;
+    let t183 = (shared[65] * t7).add_product(shared[66], t8);
+    let t184 = (shared[65] * t8).sub_product(shared[66], t7);
+    let t185 = (-shared[67])
+        .add_product(t123, t130)
+        .add_product(shared[45], t183)
+        .sub_product(t132, t134)
+        .sub_product(t136, t138)
+        .sub_product(shared[47], t184);
     let t186 = t185.abs();
-    let t187 = shared[26] - t67;
-    let t188 = t187.abs();
-    let t189 = shared[49].sub_product(shared[37], t102);
-    let t190 = t189.abs();
-    let t191 = (shared[50] * t7).add_product(shared[51], t8);
-    let t192 = (shared[50] * t8).sub_product(shared[51], t7);
-    let t193 = (-shared[52])
-        .add_product(t179, t181)
-        .add_product(shared[36], t191)
-        .sub_product(t183, t185)
-        .sub_product(t187, t189)
-        .sub_product(shared[38], t192);
-    let t194 = t193.abs();
-    let t195 = (shared[135] - t194)
-        .add_product(shared[133], t180)
-        .add_product(t129, t182)
-        .add_product(shared[134], t184)
-        .add_product(t129, t186)
-        .add_product(shared[133], t188)
-        .add_product(t129, t190);
-    let t196 = t195.if_positive(L::splat(1.0), L::splat(0.0));
-    let t197 = t178.if_positive(t196, L::splat(0.0));
-    let t198 = t161.if_positive(t197, L::splat(0.0));
-    let t199 = t144.if_positive(t198, L::splat(0.0));
-    let t200 = t122.if_positive(t199, L::splat(0.0));
-    let t201 = L::splat(1.0) + t125 + t127 + t126 + t116 + t118;
-    let t202 = t200.if_positive(t201, L::splat(0.0));
-    results[14] = t202;
+    let t187 = t140 + t181 - t186;
+    let t188 = (shared[60] * t7).add_product(shared[61], t8);
+    let t189 = (shared[60] * t8).sub_product(shared[61], t7);
+    let t190 = (-shared[62])
+        .add_product(t141, t143)
+        .add_product(shared[42], t188)
+        .sub_product(t145, t147)
+        .sub_product(t149, t151)
+        .sub_product(shared[44], t189);
+    let t191 = t190.abs();
+    let t192 = t153 + t181 - t191;
+    let t193 = (shared[55] * t7).add_product(shared[56], t8);
+    let t194 = (shared[55] * t8).sub_product(shared[56], t7);
+    let t195 = (-shared[57])
+        .add_product(t167, t169)
+        .add_product(shared[39], t193)
+        .sub_product(t171, t173)
+        .sub_product(t175, t177)
+        .sub_product(shared[41], t194);
+    let t196 = t195.abs();
+    let t197 = t179 + t181 - t196;
+    let t198 = (shared[50] * t7).add_product(shared[51], t8);
+    let t199 = (shared[50] * t8).sub_product(shared[51], t7);
+    let t200 = (-shared[52])
+        .add_product(t154, t156)
+        .add_product(shared[36], t198)
+        .sub_product(t158, t160)
+        .sub_product(t162, t164)
+        .sub_product(shared[38], t199);
+    let t201 = t200.abs();
+    let t202 = t166 + t181 - t201;
+    let t203 = t202.if_positive(L::splat(1.0), L::splat(0.0));
+    let t204 = t197.if_positive(t203, L::splat(0.0));
+    let t205 = t192.if_positive(t204, L::splat(0.0));
+    let t206 = t187.if_positive(t205, L::splat(0.0));
+    let t207 = t182.if_positive(t206, L::splat(0.0));
+    let t208 = L::splat(1.0) + t125 + t127 + t126 + t118 + t120;
+    let t209 = t207.if_positive(t208, L::splat(0.0));
+    results[14] = t209;
     results[1] = L::splat(0.0);
     results[3] = L::splat(0.0);
     results[4] = L::splat(1.0);
@@ -1442,7 +1469,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: Some(RECENTRED),
     stated: Some(AS_STATED),
 };
@@ -1559,8 +1586,8 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \xb3\0\x5f\0\xb3\0\xb8\0i\0\x35\0\xbc\0\x35\0\xa5\0\xa5\0\x5f\0\xa5\0\xb8\0\xa5\0\xb8\0\
         \x35\0\x89\0\x35\0\xa3\0\xa3\0\xa3\0\xca\0\xa3\0\xc3\0\x89\0\x35\0\xbb\0\x35\0\xba\0\xba\0\
         \xca\0\xba\0\xc3\0\xba\0\xc3\0\x07\0\x04\0\xbf\0\xc5\0\xc5\0\xa9\0\xab\0\xab\0\xb3\0\xb5\0\
-        \xb5\0\xa3\0\x99\0\x99\0\0\0\x07\0\xc8\0\xa3\0\xbd\0\xb3\0\xc4\0\xa9\0u\0\xbf\0\x94\0\xba\
-        \0\x8b\0\xca\0b\0\xbb\0"),
+        \xb5\0\xa3\0\x99\0\x99\0\0\0\x07\0\xc8\0\xa3\0b\0\xb3\0\x8b\0\xa9\0\x94\0\xbf\0u\0\xba\0\
+        \xc4\0\xca\0\xbd\0\xbb\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
@@ -1579,6 +1606,15 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.4093161546085233, 1.5459498013858722e-17], [0.31020812685827553, -1.435917787052358e-17],
         [0.17145688800792863, 1.050805736885059e-17], [2e-11, 1.2100606143612038e-27],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
+    registers: 6,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),
@@ -1621,85 +1657,88 @@ const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x01\0\x91\0\x91\0\x95\0\x04\0\x01\0\x93\0\x95\0\x96\0\x02\0\x02\0\x93\0\x95\0\x97\0\
-        \x91\0\x91\0\x98\0\x23\0\x01\0\x97\0\x97\0\x07\0\x02\0\x96\0\x97\0\x96\0\x98\0\x97\0\x97\0\
-        \x11\0\x01\0P\0\x96\0Q\0\x97\0\x98\0\x09\0\x09\0P\0\x97\0Q\0\x96\0\x96\0\x15\0\x98\0\x17\0\
-        \x96\0\x97\0\x12\0\x98\0\x14\0\x96\0\x99\0\x0f\0\x98\0\x11\0\x96\0\x9a\0\x0c\0\x98\0\x0e\0\
-        \x96\0\x9b\0A\0\x98\0B\0\x96\0\x9c\0\x3c\0\x98\0\x3d\0\x96\0\x9d\0\x37\0\x98\0\x38\0\x96\0\
-        \x9e\0\x32\0\x98\0\x33\0\x96\0\x9f\0\0\0\x01\0\x96\0\xa0\0\x0a\0\x0c\0\x5e\0\x91\0Y\0\x95\
-        \0\x5f\0\xa1\0h\0\x91\0c\0\x95\0i\0\xa2\0r\0\x91\0m\0\x95\0s\0\xa3\0\x7c\0\x91\0w\0\x95\0\
-        \x7d\0\xa4\0Z\0\x91\0V\0\x95\0\x5b\0\xa5\0d\0\x91\0\x60\0\x95\0e\0\xa6\0n\0\x91\0j\0\x95\0\
-        o\0\xa7\0x\0\x91\0t\0\x95\0y\0\xa8\0\x5c\0\x91\0W\0\x95\0\x5d\0\xa9\0f\0\x91\0a\0\x95\0g\0\
-        \xaa\0p\0\x91\0k\0\x95\0q\0\xab\0z\0\x91\0u\0\x95\0\x7b\0\xac\0\x0d\0\x03\0\xa1\0\xa1\0\
-        \xa2\0\xa2\0\xa3\0\xa3\0\xa4\0\xa4\0\xad\0\xa5\0\xa1\0\xa6\0\xa2\0\xa7\0\xa3\0\xa8\0\xa4\0\
-        \xae\0\xa1\0\xa9\0\xa2\0\xaa\0\xa3\0\xab\0\xa4\0\xac\0\xaf\0\x23\0\x01\0\xad\0\xad\0\x07\0\
-        \x02\0\xad\0\xae\0\xae\0\xad\0\xaf\0\xaf\0\x10\0\x0c\0\xa9\0\xa1\0\xaf\0\xa9\0\xaa\0\xa2\0\
-        \xaf\0\xaa\0\xab\0\xa3\0\xaf\0\xab\0\xac\0\xa4\0\xaf\0\xac\0\xa5\0\xa1\0\xae\0\xa5\0\xa6\0\
-        \xa2\0\xae\0\xa6\0\xa7\0\xa3\0\xae\0\xa7\0\xa8\0\xa4\0\xae\0\xa8\0\x40\0\x2e\0\x97\0\xb0\0\
-        \x3b\0\x2b\0\x99\0\xb1\0\x36\0\x28\0\x9a\0\xb2\0\x31\0\x25\0\x9b\0\xb3\0\x12\0\x04\0R\0\
-        \x91\0X\0\x95\0R\0\xb4\0S\0\x91\0b\0\x95\0S\0\xb5\0T\0\x91\0l\0\x95\0T\0\xb6\0U\0\x91\0v\0\
-        \x95\0U\0\x95\0\x0d\0\x01\0\xa1\0\xb4\0\xa2\0\xb5\0\xa3\0\xb6\0\xa4\0\x95\0\xb7\0\x07\0\
-        \x01\0\xad\0\xb7\0\xb7\0\x10\0\x04\0\xb4\0\xa1\0\xb7\0\xa1\0\xb5\0\xa2\0\xb7\0\xa2\0\xb6\0\
-        \xa3\0\xb7\0\xa3\0\x95\0\xa4\0\xb7\0\xa4\0\x0d\0\x03\0\xa1\0\xa1\0\xa2\0\xa2\0\xa3\0\xa3\0\
-        \xa4\0\xa4\0\x95\0\xa1\0\xa9\0\xa2\0\xaa\0\xa3\0\xab\0\xa4\0\xac\0\xb6\0\xa1\0\xa5\0\xa2\0\
-        \xa6\0\xa3\0\xa7\0\xa4\0\xa8\0\xb5\0\x23\0\x01\0\x95\0\x95\0\x07\0\x02\0\x95\0\xb6\0\xb6\0\
-        \x95\0\xb5\0\xb5\0\x10\0\x08\0\xa9\0\xa1\0\xb6\0\xa9\0\xaa\0\xa2\0\xb6\0\xaa\0\xab\0\xa3\0\
-        \xb6\0\xab\0\xac\0\xa4\0\xb6\0\xac\0\xa5\0\xa1\0\xb5\0\xa1\0\xa6\0\xa2\0\xb5\0\xa2\0\xa7\0\
-        \xa3\0\xb5\0\xa3\0\xa8\0\xa4\0\xb5\0\xa4\0\x0d\0\x02\0\xa9\0\xa9\0\xaa\0\xaa\0\xab\0\xab\0\
-        \xac\0\xac\0\xa8\0\xa9\0\xa1\0\xaa\0\xa2\0\xab\0\xa3\0\xac\0\xa4\0\xa4\0\x23\0\x01\0\xa8\0\
-        \xa8\0\x07\0\x01\0\xa8\0\xa4\0\xa4\0\x10\0\x01\0\xb5\0\xb6\0\xa4\0\xb6\0\x04\0\x01\0\x18\0\
-        \xae\0\xae\0\x0a\0\x01\0\xae\0\xaf\0\xa4\0\xb7\0\xb6\0\xb7\0\x02\0\x02\0\x19\0\xb6\0\xb6\0\
-        \x1a\0\xa4\0\xa4\0\x06\0\x04\0\x22\0\x0a\0\xb6\0\xaf\0\x1f\0\x07\0\xb6\0\xae\0\x1c\0\x04\0\
-        \xb6\0\xb5\0\x19\0\x01\0\xb6\0\xa8\0\x04\0\x14\0\x21\0\xb7\0\xac\0\x23\0\xa4\0\xa3\0\x1e\0\
-        \xb7\0\xab\0\x20\0\xa4\0\xa2\0\x1b\0\xb7\0\xaa\0\x1d\0\xa4\0\xa1\0\x18\0\xb7\0\xa9\0\x1a\0\
-        \xa4\0\xa7\0\x21\0\xb7\0\xa6\0\x22\0\xb6\0\xa5\0\x23\0\xa4\0\x95\0\x1e\0\xb7\0\xb4\0\x1f\0\
-        \xb6\0\xad\0\x20\0\xa4\0\xb8\0\x1b\0\xb7\0\xb9\0\x1c\0\xb6\0\xba\0\x1d\0\xa4\0\xbb\0\x18\0\
-        \xb7\0\xbc\0\x19\0\xb6\0\xbd\0\x1a\0\xa4\0\xbe\0\x18\0\x05\0\xac\0\x09\0\x98\0\x0b\0\x96\0\
-        \xac\0\xab\0\x06\0\x98\0\x08\0\x96\0\xab\0\xaa\0\x03\0\x98\0\x05\0\x96\0\xaa\0\xa9\0\0\0\
-        \x98\0\x02\0\x96\0\xa9\0\x93\0\x98\0\x98\0\x96\0\x96\0\xbf\0\x12\0\x04\0\xa3\0\x09\0\x96\0\
-        \x0b\0\x98\0\xa3\0\xa2\0\x06\0\x96\0\x08\0\x98\0\xa2\0\xa1\0\x03\0\x96\0\x05\0\x98\0\xa1\0\
-        \xa7\0\0\0\x96\0\x02\0\x98\0\xa7\0\x0b\0\x04\0\x2e\0\xaf\0\x2d\0\xac\0\x2f\0\xa3\0\xc0\0\
-        \x2b\0\xae\0\x2a\0\xab\0\x2c\0\xa2\0\xc1\0\x28\0\xb5\0\x27\0\xaa\0\x29\0\xa1\0\xc2\0\x25\0\
-        \xa8\0\x24\0\xa9\0\x26\0\xa7\0\xc3\0\x11\0\x08\0\x15\0\x96\0\x17\0\x98\0\xc4\0\x12\0\x96\0\
-        \x14\0\x98\0\xc5\0\x0f\0\x96\0\x11\0\x98\0\xc6\0\x0c\0\x96\0\x0e\0\x98\0\xc7\0A\0\x96\0B\0\
-        \x98\0\xc8\0\x3c\0\x96\0\x3d\0\x98\0\xc9\0\x37\0\x96\0\x38\0\x98\0\xca\0\x32\0\x96\0\x33\0\
-        \x98\0\xcb\0\x12\0\x04\0N\0\x2d\0\x97\0\x2f\0\xc4\0\xcc\0K\0\x2a\0\x99\0\x2c\0\xc5\0\xcd\0\
-        H\0\x27\0\x9a\0\x29\0\xc6\0\xce\0E\0\x24\0\x9b\0\x26\0\xc7\0\xcf\0\x13\0\x04\0\x16\0\xaf\0\
-        \x97\0\xac\0\xc4\0\xa3\0\xa3\0\x13\0\xae\0\x99\0\xab\0\xc5\0\xa2\0\xa2\0\x10\0\xb5\0\x9a\0\
-        \xaa\0\xc6\0\xa1\0\xa1\0\x0d\0\xa8\0\x9b\0\xa9\0\xc7\0\xa7\0\xa7\0\x11\0\x08\0\xcc\0\xa3\0\
-        M\0\xc0\0\xa9\0O\0\xa3\0\xcc\0\xc0\0\xc0\0\xcd\0\xa2\0J\0\xc1\0\xcc\0L\0\xa2\0\xcd\0\xc1\0\
-        \xc1\0\xce\0\xa1\0G\0\xc2\0\xcd\0I\0\xa1\0\xce\0\xc2\0\xc2\0\xcf\0\xa7\0D\0\xc3\0\xce\0F\0\
-        \xa7\0\xcf\0\xc3\0\xc3\0\x26\0\x08\0\xc3\0\x93\0\x94\0\xc3\0\xce\0\xc3\0\x94\0\xc3\0\xc2\0\
-        \xc3\0\x94\0\xc3\0\xcd\0\xc3\0\x94\0\xc3\0\xc1\0\xc3\0\x94\0\xc3\0\xcc\0\xc3\0\x94\0\xc3\0\
-        \xc0\0\xc3\0\x94\0\xc3\0\xa9\0\xc3\0\x94\0\xc3\0\x25\0\x16\0\x98\0\xa9\0\x96\0\xc0\0\xbf\0\
-        \xbf\0\xa6\0\xcc\0\xa4\0\xc1\0\xb7\0\xcd\0\xb6\0\xc2\0\xa5\0\xce\0\x95\0\xcf\0\xb0\0\xa7\0\
-        \xb4\0\xa1\0\xad\0\xa2\0\xb8\0\xa3\0\xb1\0\xa8\0\xb9\0\xaa\0\xba\0\xb5\0\xbb\0\xab\0\xb2\0\
-        \xae\0\xbc\0\xac\0\xbd\0\xaf\0\xbe\0\xd0\0\xb3\0\xd1\0\x07\0\x02\0\xa9\0\x92\0\xd2\0\xc0\0\
-        \x92\0\xd3\0\x03\0\x04\0\xd2\0\xd2\0\xd3\0\xd2\0\xc1\0\xcd\0\xc2\0\xd4\0\x93\0\xc1\0\xc2\0\
-        \xc2\0\xc2\0\xcd\0\xa9\0\xa9\0\x05\0\x01\0\xd2\0\xd3\0\xbf\0\xbf\0\x07\0\x01\0\x92\0\xd4\0\
-        \xd4\0\x08\0\x04\0\x3f\0\x2e\0\xc4\0\xd3\0\x3a\0\x2b\0\xc5\0\xd2\0\x35\0\x28\0\xc6\0\xcd\0\
-        \x30\0\x25\0\xc7\0\xc2\0\x25\0\x04\0\xd3\0\xc1\0\xd2\0\xd5\0\xcd\0\xd6\0\xc2\0\xd7\0\x09\0\
-        \x04\0\x2d\0\xc4\0\x2f\0\x97\0\x97\0\x2a\0\xc5\0\x2c\0\x99\0\x99\0\x27\0\xc6\0\x29\0\x9a\0\
-        \x9a\0\x24\0\xc7\0\x26\0\x9b\0\x9b\0\x25\0\x04\0\x97\0\xc7\0\x99\0\xc6\0\x9a\0\xc5\0\x9b\0\
-        \xc4\0\x1b\0\x04\0\xa6\0\xd3\0\x2d\0\x9c\0\xa5\0\x97\0\x95\0\xb0\0\xb0\0\xb4\0\xd2\0\x2a\0\
-        \x9d\0\xad\0\x99\0\xb8\0\xb1\0\xb1\0\xb9\0\xcd\0\x27\0\x9e\0\xba\0\x9a\0\xbb\0\xb2\0\xb2\0\
-        \xbc\0\xc2\0\x24\0\x9f\0\xbd\0\x9b\0\xbe\0\xb3\0\xb3\0\x18\0\x04\0\xb0\0C\0\x93\0\x2f\0\
-        \xc8\0\xc8\0\xb1\0\x3e\0\x93\0\x2c\0\xc9\0\xc9\0\xb2\0\x39\0\x93\0\x29\0\xca\0\xca\0\xb3\0\
-        \x34\0\x93\0\x26\0\xcb\0\xcb\0\x25\0\x04\0\xc8\0\xc8\0\xc9\0\xc9\0\xca\0\xca\0\xcb\0\xcb\0\
-        \x04\0\x04\0\x90\0\xc8\0\xc8\0\x8d\0\xc9\0\xc9\0\x8a\0\xca\0\xca\0\x87\0\xcb\0\xcb\0\x0e\0\
-        \x04\0\xc8\0\x8e\0\xcc\0\xd4\0\xc1\0\x8f\0\xce\0\xd4\0\xc7\0\xc7\0\xc9\0\x8b\0\xa1\0\xd4\0\
-        \xd5\0\x8c\0\xa2\0\xd4\0\xc6\0\xc6\0\xca\0\x88\0\xaa\0\xd4\0\xd6\0\x89\0\xb5\0\xd4\0\xc5\0\
-        \xc5\0\xcb\0\x85\0\xac\0\xd4\0\xd7\0\x86\0\xaf\0\xd4\0\xc4\0\xc4\0\x0a\0\x04\0\xc7\0\x8e\0\
-        \xcf\0\xd4\0\xa7\0\xa7\0\xc6\0\x8b\0\xa3\0\xd4\0\xa8\0\xa8\0\xc5\0\x88\0\xab\0\xd4\0\xae\0\
-        \xae\0\xc4\0\x85\0\xd0\0\xd4\0\xd1\0\xd1\0\x26\0\x05\0\xd1\0\x93\0\x94\0\xd1\0\xae\0\xd1\0\
-        \x94\0\xd1\0\xa8\0\xd1\0\x94\0\xd1\0\xa7\0\xd1\0\x94\0\xd1\0\xbf\0\xd1\0\x94\0\xd1\0\x02\0\
-        \x01\0\xa9\0\xc0\0\xc0\0\x26\0\x01\0\xd1\0\xc0\0\x94\0\xc0\0"),
+        \x07\0\x01\0\x91\0\x91\0\x96\0\x04\0\x01\0\x94\0\x96\0\x97\0\x02\0\x02\0\x94\0\x96\0\x98\0\
+        \x91\0\x91\0\x99\0\x23\0\x01\0\x98\0\x98\0\x07\0\x02\0\x97\0\x98\0\x97\0\x99\0\x98\0\x98\0\
+        \x11\0\x01\0P\0\x97\0Q\0\x98\0\x99\0\x09\0\x09\0P\0\x98\0Q\0\x97\0\x97\0\x15\0\x99\0\x17\0\
+        \x97\0\x98\0\x12\0\x99\0\x14\0\x97\0\x9a\0\x0f\0\x99\0\x11\0\x97\0\x9b\0\x0c\0\x99\0\x0e\0\
+        \x97\0\x9c\0A\0\x99\0B\0\x97\0\x9d\0\x3c\0\x99\0\x3d\0\x97\0\x9e\0\x37\0\x99\0\x38\0\x97\0\
+        \x9f\0\x32\0\x99\0\x33\0\x97\0\xa0\0\0\0\x01\0\x97\0\xa1\0\x0a\0\x0c\0\x5e\0\x91\0Y\0\x96\
+        \0\x5f\0\xa2\0h\0\x91\0c\0\x96\0i\0\xa3\0r\0\x91\0m\0\x96\0s\0\xa4\0\x7c\0\x91\0w\0\x96\0\
+        \x7d\0\xa5\0Z\0\x91\0V\0\x96\0\x5b\0\xa6\0d\0\x91\0\x60\0\x96\0e\0\xa7\0n\0\x91\0j\0\x96\0\
+        o\0\xa8\0x\0\x91\0t\0\x96\0y\0\xa9\0\x5c\0\x91\0W\0\x96\0\x5d\0\xaa\0f\0\x91\0a\0\x96\0g\0\
+        \xab\0p\0\x91\0k\0\x96\0q\0\xac\0z\0\x91\0u\0\x96\0\x7b\0\xad\0\x0d\0\x03\0\xa2\0\xa2\0\
+        \xa3\0\xa3\0\xa4\0\xa4\0\xa5\0\xa5\0\xae\0\xa6\0\xa2\0\xa7\0\xa3\0\xa8\0\xa4\0\xa9\0\xa5\0\
+        \xaf\0\xa2\0\xaa\0\xa3\0\xab\0\xa4\0\xac\0\xa5\0\xad\0\xb0\0\x23\0\x01\0\xae\0\xae\0\x07\0\
+        \x02\0\xae\0\xaf\0\xaf\0\xae\0\xb0\0\xb0\0\x10\0\x0c\0\xaa\0\xa2\0\xb0\0\xaa\0\xab\0\xa3\0\
+        \xb0\0\xab\0\xac\0\xa4\0\xb0\0\xac\0\xad\0\xa5\0\xb0\0\xad\0\xa6\0\xa2\0\xaf\0\xa6\0\xa7\0\
+        \xa3\0\xaf\0\xa7\0\xa8\0\xa4\0\xaf\0\xa8\0\xa9\0\xa5\0\xaf\0\xa9\0\x40\0\x2e\0\x98\0\xb1\0\
+        \x3b\0\x2b\0\x9a\0\xb2\0\x31\0\x25\0\x9c\0\xb3\0\x36\0\x28\0\x9b\0\xb4\0\x12\0\x04\0R\0\
+        \x91\0X\0\x96\0R\0\xb5\0S\0\x91\0b\0\x96\0S\0\xb6\0T\0\x91\0l\0\x96\0T\0\xb7\0U\0\x91\0v\0\
+        \x96\0U\0\x96\0\x0d\0\x01\0\xa2\0\xb5\0\xa3\0\xb6\0\xa4\0\xb7\0\xa5\0\x96\0\xb8\0\x07\0\
+        \x01\0\xae\0\xb8\0\xb8\0\x10\0\x04\0\xb5\0\xa2\0\xb8\0\xa2\0\xb6\0\xa3\0\xb8\0\xa3\0\xb7\0\
+        \xa4\0\xb8\0\xa4\0\x96\0\xa5\0\xb8\0\xa5\0\x0d\0\x03\0\xa2\0\xa2\0\xa3\0\xa3\0\xa4\0\xa4\0\
+        \xa5\0\xa5\0\x96\0\xa2\0\xaa\0\xa3\0\xab\0\xa4\0\xac\0\xa5\0\xad\0\xb7\0\xa2\0\xa6\0\xa3\0\
+        \xa7\0\xa4\0\xa8\0\xa5\0\xa9\0\xb6\0\x23\0\x01\0\x96\0\x96\0\x07\0\x02\0\x96\0\xb7\0\xb7\0\
+        \x96\0\xb6\0\xb6\0\x10\0\x08\0\xaa\0\xa2\0\xb7\0\xaa\0\xab\0\xa3\0\xb7\0\xab\0\xac\0\xa4\0\
+        \xb7\0\xac\0\xad\0\xa5\0\xb7\0\xad\0\xa6\0\xa2\0\xb6\0\xa2\0\xa7\0\xa3\0\xb6\0\xa3\0\xa8\0\
+        \xa4\0\xb6\0\xa4\0\xa9\0\xa5\0\xb6\0\xa5\0\x0d\0\x02\0\xaa\0\xaa\0\xab\0\xab\0\xac\0\xac\0\
+        \xad\0\xad\0\xa9\0\xaa\0\xa2\0\xab\0\xa3\0\xac\0\xa4\0\xad\0\xa5\0\xa5\0\x23\0\x01\0\xa9\0\
+        \xa9\0\x07\0\x01\0\xa9\0\xa5\0\xa5\0\x10\0\x01\0\xb6\0\xb7\0\xa5\0\xb7\0\x04\0\x01\0\x18\0\
+        \xaf\0\xaf\0\x0a\0\x01\0\xaf\0\xb0\0\xa5\0\xb8\0\xb7\0\xb8\0\x02\0\x02\0\x19\0\xb7\0\xb7\0\
+        \x1a\0\xa5\0\xa5\0\x06\0\x04\0\x22\0\x0a\0\xb7\0\xb0\0\x1f\0\x07\0\xb7\0\xaf\0\x1c\0\x04\0\
+        \xb7\0\xb6\0\x19\0\x01\0\xb7\0\xa9\0\x04\0\x14\0\x21\0\xb8\0\xad\0\x23\0\xa5\0\xa4\0\x1e\0\
+        \xb8\0\xac\0\x20\0\xa5\0\xa3\0\x1b\0\xb8\0\xab\0\x1d\0\xa5\0\xa2\0\x18\0\xb8\0\xaa\0\x1a\0\
+        \xa5\0\xa8\0\x21\0\xb8\0\xa7\0\x22\0\xb7\0\xa6\0\x23\0\xa5\0\x96\0\x1e\0\xb8\0\xb5\0\x1f\0\
+        \xb7\0\xae\0\x20\0\xa5\0\xb9\0\x18\0\xb8\0\xba\0\x19\0\xb7\0\xbb\0\x1a\0\xa5\0\xbc\0\x1b\0\
+        \xb8\0\xbd\0\x1c\0\xb7\0\xbe\0\x1d\0\xa5\0\xbf\0\x18\0\x05\0\xad\0\x09\0\x99\0\x0b\0\x97\0\
+        \xad\0\xac\0\x06\0\x99\0\x08\0\x97\0\xac\0\xab\0\x03\0\x99\0\x05\0\x97\0\xab\0\xaa\0\0\0\
+        \x99\0\x02\0\x97\0\xaa\0\x94\0\x99\0\x99\0\x97\0\x97\0\xc0\0\x12\0\x04\0\xa4\0\x09\0\x97\0\
+        \x0b\0\x99\0\xa4\0\xa3\0\x06\0\x97\0\x08\0\x99\0\xa3\0\xa2\0\x03\0\x97\0\x05\0\x99\0\xa2\0\
+        \xa8\0\0\0\x97\0\x02\0\x99\0\xa8\0\x0b\0\x04\0\x2e\0\xb0\0\x2d\0\xad\0\x2f\0\xa4\0\xc1\0\
+        \x2b\0\xaf\0\x2a\0\xac\0\x2c\0\xa3\0\xc2\0\x28\0\xb6\0\x27\0\xab\0\x29\0\xa2\0\xc3\0\x25\0\
+        \xa9\0\x24\0\xaa\0\x26\0\xa8\0\xc4\0\x11\0\x08\0\x15\0\x97\0\x17\0\x99\0\xc5\0\x12\0\x97\0\
+        \x14\0\x99\0\xc6\0\x0f\0\x97\0\x11\0\x99\0\xc7\0\x0c\0\x97\0\x0e\0\x99\0\xc8\0A\0\x97\0B\0\
+        \x99\0\xc9\0\x3c\0\x97\0\x3d\0\x99\0\xca\0\x37\0\x97\0\x38\0\x99\0\xcb\0\x32\0\x97\0\x33\0\
+        \x99\0\xcc\0\x12\0\x04\0N\0\x2d\0\x98\0\x2f\0\xc5\0\xcd\0K\0\x2a\0\x9a\0\x2c\0\xc6\0\xce\0\
+        H\0\x27\0\x9b\0\x29\0\xc7\0\xcf\0E\0\x24\0\x9c\0\x26\0\xc8\0\xd0\0\x13\0\x04\0\x16\0\xb0\0\
+        \x98\0\xad\0\xc5\0\xa4\0\xa4\0\x13\0\xaf\0\x9a\0\xac\0\xc6\0\xa3\0\xa3\0\x10\0\xb6\0\x9b\0\
+        \xab\0\xc7\0\xa2\0\xa2\0\x0d\0\xa9\0\x9c\0\xaa\0\xc8\0\xa8\0\xa8\0\x11\0\x08\0\xcd\0\xa4\0\
+        M\0\xc1\0\xaa\0O\0\xa4\0\xcd\0\xc1\0\xc1\0\xce\0\xa3\0J\0\xc2\0\xcd\0L\0\xa3\0\xce\0\xc2\0\
+        \xc2\0\xcf\0\xa2\0G\0\xc3\0\xce\0I\0\xa2\0\xcf\0\xc3\0\xc3\0\xd0\0\xa8\0D\0\xc4\0\xcf\0F\0\
+        \xa8\0\xd0\0\xc4\0\xc4\0\x26\0\x08\0\xc4\0\x94\0\x95\0\xc4\0\xcf\0\xc4\0\x95\0\xc4\0\xc3\0\
+        \xc4\0\x95\0\xc4\0\xce\0\xc4\0\x95\0\xc4\0\xc2\0\xc4\0\x95\0\xc4\0\xcd\0\xc4\0\x95\0\xc4\0\
+        \xc1\0\xc4\0\x95\0\xc4\0\xaa\0\xc4\0\x95\0\xc4\0\x25\0\x16\0\xc0\0\xc0\0\x99\0\xaa\0\x97\0\
+        \xc1\0\xa7\0\xcd\0\xa5\0\xc2\0\xb8\0\xce\0\xb7\0\xc3\0\xa6\0\xcf\0\x96\0\xd0\0\xb1\0\xa8\0\
+        \xb5\0\xa2\0\xae\0\xa3\0\xb9\0\xa4\0\xb2\0\xa9\0\xba\0\xab\0\xbb\0\xb6\0\xbc\0\xac\0\xb3\0\
+        \xaf\0\xbd\0\xad\0\xbe\0\xb0\0\xbf\0\xd1\0\xb4\0\xd2\0\x07\0\x02\0\xaa\0\x92\0\xd3\0\xc1\0\
+        \x92\0\xd4\0\x03\0\x04\0\xd3\0\xd3\0\xd4\0\xd3\0\xc2\0\xce\0\xc3\0\xd5\0\x94\0\xc2\0\xc3\0\
+        \xc3\0\xc3\0\xce\0\xaa\0\xaa\0\x02\0\x02\0\xd3\0\xd4\0\xd4\0\xaa\0\xc1\0\xc1\0\x07\0\x01\0\
+        \x92\0\xd5\0\xd5\0\x08\0\x04\0\x3f\0\x2e\0\xc5\0\xaa\0\x3a\0\x2b\0\xc6\0\xd3\0\x30\0\x25\0\
+        \xc8\0\xce\0\x35\0\x28\0\xc7\0\xc3\0\x25\0\x04\0\xaa\0\xc2\0\xd3\0\xd6\0\xce\0\xd7\0\xc3\0\
+        \xd8\0\x09\0\x04\0\x2d\0\xc5\0\x2f\0\x98\0\x98\0\x2a\0\xc6\0\x2c\0\x9a\0\x9a\0\x24\0\xc8\0\
+        \x26\0\x9c\0\x9c\0\x27\0\xc7\0\x29\0\x9b\0\x9b\0\x25\0\x04\0\x98\0\xc7\0\x9a\0\xc8\0\x9c\0\
+        \xc6\0\x9b\0\xc5\0\x0e\0\x04\0\x90\0\x8e\0\xcd\0\xd5\0\xc2\0\x8f\0\xcf\0\xd5\0\xc7\0\xc7\0\
+        \x8d\0\x8b\0\xa2\0\xd5\0\xd6\0\x8c\0\xa3\0\xd5\0\xc8\0\xc8\0\x87\0\x85\0\xab\0\xd5\0\xd7\0\
+        \x86\0\xb6\0\xd5\0\xc6\0\xc6\0\x8a\0\x88\0\xad\0\xd5\0\xd8\0\x89\0\xb0\0\xd5\0\xc5\0\xc5\0\
+        \x0a\0\x04\0\xc7\0\x8e\0\xd0\0\xd5\0\xa8\0\xa8\0\xc8\0\x8b\0\xa4\0\xd5\0\xa9\0\xa9\0\xc6\0\
+        \x85\0\xac\0\xd5\0\xaf\0\xaf\0\xc5\0\x88\0\xd1\0\xd5\0\xd2\0\xd2\0\x03\0\x02\0\xd4\0\xa8\0\
+        \xa9\0\xd5\0\xd5\0\xaf\0\xd2\0\xd5\0\x07\0\x01\0\x93\0\xd5\0\xd5\0\x05\0\x01\0\xd4\0\xd5\0\
+        \xc0\0\xc0\0\x1b\0\x04\0\xa7\0\xaa\0\x2d\0\x9d\0\xa6\0\x98\0\x96\0\xb1\0\xb1\0\xb5\0\xd3\0\
+        \x2a\0\x9e\0\xae\0\x9a\0\xb9\0\xb2\0\xb2\0\xbd\0\xc3\0\x27\0\x9f\0\xbe\0\x9b\0\xbf\0\xb4\0\
+        \xb4\0\xba\0\xce\0\x24\0\xa0\0\xbb\0\x9c\0\xbc\0\xb3\0\xb3\0\x18\0\x04\0\xb1\0C\0\x94\0\
+        \x2f\0\xc9\0\xc9\0\xb2\0\x3e\0\x94\0\x2c\0\xca\0\xca\0\xb4\0\x39\0\x94\0\x29\0\xcb\0\xcb\0\
+        \xb3\0\x34\0\x94\0\x26\0\xcc\0\xcc\0\x25\0\x04\0\xc9\0\xc9\0\xca\0\xca\0\xcb\0\xcb\0\xcc\0\
+        \xcc\0\x05\0\x04\0\xa8\0\xd5\0\xc9\0\xc9\0\xa9\0\xd5\0\xca\0\xca\0\xd2\0\xd5\0\xcb\0\xcb\0\
+        \xaf\0\xd5\0\xcc\0\xcc\0\x26\0\x06\0\xcc\0\x94\0\x95\0\xcc\0\xcb\0\xcc\0\x95\0\xcc\0\xca\0\
+        \xcc\0\x95\0\xcc\0\xc9\0\xcc\0\x95\0\xcc\0\xc0\0\xcc\0\x95\0\xcc\0\xcc\0\xc1\0\x95\0\xc1\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x98\0\x94\0\x96\0\x94\0\x93\0\x94\0\xa0\0\x94\0\x98\0\xb7\0\xb6\0\xa4\0\x93\0\xc3\0\xc0\0"),
-    registers: 216,
+        \x99\0\x95\0\x97\0\x95\0\x94\0\x95\0\xa1\0\x95\0\x99\0\xb8\0\xb7\0\xa5\0\x94\0\xc4\0\xc1\0"),
+    registers: 217,
     workspace: 0,
-}, constants: Borrowed(&[[2e-11, 1.2100606143612038e-27]]) };
+}, constants: Borrowed(&[
+        [2e-11, 1.2100606143612038e-27], [1e-8, -2.092256083012847e-25],
+    ]) };
 
 const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),
@@ -1716,7 +1755,7 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x2d\0\x3d\0\x11\0\x28\0\x3e\0\x11\0\x2a\0\x3f\0\x0e\0\x25\0\x40\0\0\0\0\0A\0\0\0A\0B\0A\0\
         A\0C\0\0\0C\0D\0B\0B\0E\0\x13\0\x01\0\x01\0\x31\0\x11\0\x32\0\x21\0\x33\0F\0\x08\0\x01\0\
         \x36\0F\0F\0G\0\x23\0\x01\0G\0G\0\x07\0\x01\0F\0G\0G\0\x10\0\x01\0\x34\0G\0\x35\0G\0\x02\0\
-        \x07\0G\0G\0F\0\0\0\0\0H\0\0\0H\0I\0I\0I\0J\0H\0H\0K\0\0\0K\0L\0A\0A\0M\0\x07\0\x03\0G\0G\
+        \x07\0G\0G\0F\0\0\0\0\0H\0\0\0H\0I\0A\0A\0J\0H\0H\0K\0\0\0K\0L\0I\0I\0M\0\x07\0\x03\0G\0G\
         \0G\0A\0H\0N\0B\0I\0O\0\x02\0\x03\0\x36\0G\0P\0N\0N\0N\0O\0O\0O\0\x23\0\x01\0P\0P\0\x07\0\
         \x01\0F\0P\0F\0\x04\0\x0a\0\x36\0G\0G\0\x19\0\x22\0Q\0\x1b\0\x24\0R\0\x1a\0\x23\0S\0\x19\0\
         \x1f\0T\0\x1b\0\x21\0U\0\x1a\0\x20\0V\0\x19\0\x1c\0W\0\x1b\0\x1e\0X\0\x1a\0\x1d\0Y\0\x07\0\
@@ -1732,7 +1771,7 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x5d\0\x16\0P\0\x18\0F\0\x5c\0\x2e\0\x5f\0\x30\0\x5c\0\x7c\0a\0P\0b\0F\0b\0\x2b\0d\0\x2d\0\
         \x7b\0a\0f\0P\0g\0F\0g\0\x0d\0P\0\x0f\0F\0f\0\x25\0G\0\x27\0f\0\x7d\0j\0P\0k\0F\0F\0\x25\0\
         l\0\x27\0F\0k\0\x07\0\x0f\0\x2c\0\x7b\0P\0\x2f\0\x5c\0j\0\x29\0y\0\x7e\0\x26\0f\0\x7f\0\
-        \x7c\0w\0\x80\0a\0x\0\x81\0\x37\0\x7f\0\x82\0a\0r\0\x83\0\x7c\0q\0\x84\0\x37\0\x7e\0\x85\0\
+        \x7c\0w\0\x80\0a\0x\0\x81\0a\0r\0\x82\0\x7c\0q\0\x83\0\x37\0\x7f\0\x84\0\x37\0\x7e\0\x85\0\
         \x37\0P\0\x86\0\x37\0j\0\x87\0\x7c\0\x86\0\x88\0a\0\x87\0\x89\0\x37\0k\0k\0\x02\0\x08\0\
         \x3a\0P\0\x8a\0\x3c\0j\0\x8b\0\x3e\0\x7e\0\x8c\0\x40\0\x7f\0\x8d\0\x39\0m\0m\0\x3f\0p\0\
         \x39\0\x3d\0o\0\x8e\0\x3b\0n\0\x8f\0\x13\0\x03\0\x2f\0\x5b\0\x3b\0Q\0\x3c\0R\0\x3b\0\x2c\0\
@@ -1744,77 +1783,77 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x25\0F\0\x27\0l\0l\0\x2e\0\x5c\0\x30\0\x5f\0\x5f\0\x2b\0\x7b\0\x2d\0d\0d\0\x28\0y\0\x2a\0\
         Z\0Z\0\x25\0f\0\x27\0G\0G\0\x07\0\x0e\0z\0\x94\0f\0a\0\x91\0y\0\x7c\0\x92\0\x7b\0a\0\x8b\0\
         \x5c\0\x7c\0\x8a\0F\0z\0\x95\0\x97\0z\0\x96\0\x98\0\x37\0Z\0\x99\0\x37\0d\0\x9a\0\x37\0\
-        \x5f\0\x9b\0\x37\0G\0G\0z\0\x90\0\x9c\0\x7c\0\x8e\0\x9d\0a\0\x8f\0\x9e\0\x04\0\x10\0y\0\
-        \x7b\0\x9f\0\x5c\0F\0\xa0\0\x80\0\x81\0\xa1\0\x83\0\x84\0\xa2\0\x88\0\x89\0\xa3\0\x3b\0e\0\
-        e\0\x3a\0P\0\x3a\0\x3d\0\x60\0\x60\0\x3c\0j\0\x3c\0\x3e\0\x7e\0\x3e\0\x3f\0\x5b\0\x5b\0\
-        \x40\0\x7f\0\x7f\0i\0l\0\x40\0\x83\0\x84\0\x84\0\x88\0\x89\0\x89\0\x9d\0\x9e\0\x88\0\x12\0\
-        \x05\0f\0\x93\0\xa0\0\x8c\0\x9f\0\x83\0\xa2\0\x8a\0\x9b\0\x9a\0\x8b\0\xa2\0\xa3\0\x9a\0x\0\
-        w\0\x9b\0\xa3\0\x84\0\x9a\0\x3c\0\x3a\0\x9b\0\x84\0\x89\0\x8e\0\x9b\0\x9a\0\x8f\0\x89\0\
-        \x13\0\x03\0v\0\x94\0\x93\0\x96\0\x8c\0\x95\0\x3f\0v\0\x9f\0\x93\0\xa1\0\x97\0\x36\0\x3d\0\
-        v\0\xa0\0\x8c\0\xa1\0\x98\0\x36\0\x3b\0\x07\0\x05\0\x7d\0\x3f\0\xa4\0a\0e\0\xa5\0\x7c\0\
-        \x60\0\xa6\0a\0\x3c\0\xa7\0\x7c\0\x3a\0\xa8\0\x02\0\x01\0i\0l\0l\0\x1b\0\x02\0u\0\x83\0\
-        \x8d\0\x3d\0\xa4\0\x36\0l\0\x3b\0i\0\x8e\0r\0\x86\0\x3c\0\x3a\0\x87\0q\0\x8f\0\xa9\0\0\0\
-        \x01\0i\0\xaa\0\x15\0\x04\0\x2e\0\x5e\0\x30\0\x5d\0Q\0j\0S\0\x5f\0\x5f\0\x2b\0c\0\x2d\0b\0\
-        T\0P\0V\0d\0d\0\x28\0h\0\x2a\0g\0W\0\x7e\0Y\0Z\0Z\0\x8e\0\x8b\0\x86\0r\0w\0\x3c\0\x3a\0x\0\
-        Y\0\x10\0\x03\0\x5f\0R\0n\0n\0d\0U\0o\0o\0Z\0X\0p\0p\0\x07\0\x06\0\x37\0n\0n\0\x37\0o\0o\0\
-        a\0n\0a\0\x7c\0o\0\x7c\0\x37\0p\0p\0z\0\xa9\0X\0\x1b\0\x04\0\x8a\0n\0q\0\x91\0o\0\x8b\0\
-        \x92\0r\0Z\0w\0n\0\x86\0\x91\0o\0x\0\x92\0\x87\0U\0q\0e\0\x3a\0n\0\x60\0r\0o\0\x3c\0d\0\
-        \x86\0e\0\x8e\0n\0\x60\0\x87\0o\0\x8f\0R\0\x07\0\x04\0z\0Z\0\x5f\0z\0U\0\x7e\0z\0d\0W\0z\0\
-        R\0g\0\x04\0\x07\0a\0\x7c\0h\0a\0\x7c\0\x7c\0W\0\x5f\0a\0\x7e\0g\0V\0\x9c\0X\0P\0\xa5\0\
-        \xa6\0T\0\xa7\0\xa8\0b\0\x12\0\x02\0h\0\x92\0\x9b\0\x9a\0\x91\0h\0\x7c\0\x9a\0e\0\x60\0\
-        \x9b\0\x7c\0\x1c\0\x01\0\x5f\0p\0\xa0\0\x93\0\xa2\0\x99\0\x94\0s\0\x9f\0\x5f\0\x10\0\x01\0\
-        \x5f\0\x8c\0h\0\x5f\0\x0d\0\x06\0\x85\0\x94\0v\0Z\0p\0\x96\0\x93\0\x90\0c\0\x85\0\x9f\0v\0\
-        h\0\x99\0\x95\0p\0\xa1\0S\0\x85\0\xa0\0v\0\xa2\0\x99\0\x96\0s\0\xa1\0j\0\x82\0\x83\0u\0\
-        \x5f\0G\0\x3f\0t\0\x3d\0\x3f\0\x39\0\x7c\0\x85\0T\0\x5b\0\x89\0p\0\x88\0Q\0\x39\0\x84\0\
-        \x85\0b\0\x3e\0\x89\0s\0\x88\0\x5d\0\x18\0\x02\0c\0s\0\x95\0\x8c\0U\0c\0Y\0q\0\x87\0\x8a\0\
-        \x8f\0Y\0\x07\0\x02\0\x7d\0c\0\x5e\0z\0Y\0\xab\0\x12\0\x02\0S\0\x93\0\xa3\0\x7e\0\x36\0\
-        \x7e\0j\0\x8c\0\xa3\0\x9c\0\x36\0\x9c\0\x20\0\x01\0\x3f\0\x8d\0\x7e\0\x5e\0\x36\0k\0\x3b\0\
-        l\0\x9c\0\x3f\0\x17\0\x01\0\x3f\0\x36\0i\0J\0J\0\x15\0\x02\0\x8a\0e\0q\0n\0\x3a\0\x91\0\
-        \x60\0\x8b\0\x8b\0w\0e\0\x86\0n\0\x8e\0\x91\0\x60\0x\0x\0\x18\0\x02\0\x8b\0o\0r\0\x92\0\
-        \x3c\0\x8b\0x\0o\0\x87\0\x92\0\x8f\0\x92\0\x07\0\x02\0z\0\x8b\0x\0z\0\x92\0\x91\0\x05\0\
-        \x03\0\xa5\0\x7b\0y\0y\0\xa7\0F\0\x5c\0\x5c\0\x9d\0\x81\0\x80\0\x80\0\x04\0\x06\0y\0\xa6\0\
-        \xa6\0\x5c\0\xa8\0\xa8\0x\0f\0f\0\x80\0\x9e\0\x9e\0\x97\0\x91\0\x97\0\x98\0\xab\0\x98\0\
-        \x12\0\x03\0\xa6\0o\0\x9b\0\x9a\0n\0n\0\xa8\0q\0\x9b\0\x9a\0r\0r\0\x9e\0\x9a\0\x87\0\x86\0\
-        \x9b\0\x9b\0\x16\0\x02\0f\0\x5b\0\xa0\0p\0\xa2\0\x93\0r\0\x99\0Z\0f\0a\0\x8c\0\x7c\0\x5b\0\
-        \xa2\0p\0r\0\x99\0\x8b\0a\0\x1e\0\x02\0f\0\x3e\0\x9f\0s\0h\0\x8c\0n\0f\0a\0\x3e\0h\0s\0n\0\
-        \x93\0\x84\0a\0\x0d\0\x02\0\x39\0\x94\0\x85\0Z\0v\0\x8b\0\x5b\0\x96\0\x96\0\x39\0Z\0\x85\0\
-        \x8b\0v\0d\0\x5b\0\x90\0Z\0\x1c\0\x02\0\x96\0p\0\x90\0\x93\0Y\0\x3e\0\x95\0s\0U\0\x95\0Z\0\
-        p\0Y\0\x93\0\xa9\0\x3e\0U\0s\0\x92\0Z\0\x10\0\x02\0\x95\0\x8c\0\x92\0\x95\0Z\0\x8c\0R\0Z\0\
-        \x07\0\x02\0\x7d\0\x95\0\x96\0\x7d\0Z\0\x94\0\x0e\0\x04\0\x97\0\x39\0\x9f\0\x85\0h\0v\0n\0\
-        \x99\0U\0U\0\x98\0\x39\0\xa0\0\x85\0\xa2\0v\0r\0\x99\0\x90\0\x90\0V\0\x39\0h\0\x85\0n\0\
-        \x99\0\x92\0\x5b\0\xa3\0h\0P\0\x39\0\xa2\0\x85\0r\0\x99\0Y\0\x3e\0\xa3\0\xa2\0\x0c\0\x02\0\
-        U\0\x5b\0\xa1\0p\0\xa3\0\x93\0\x9b\0U\0\x90\0\x3e\0\xa1\0s\0\xa3\0\x8c\0\x9b\0\xa3\0\x06\0\
-        \x02\0\xa4\0\x96\0i\0\xa4\0\x5e\0\x94\0\x3f\0\x5e\0\x0e\0\x02\0\xa4\0m\0\x83\0\x82\0\x5f\0\
-        u\0f\0G\0c\0c\0\x5e\0m\0\x5f\0\x82\0f\0u\0a\0G\0\x95\0\x95\0\x16\0\x01\0c\0\x7f\0\x3d\0t\0\
-        \x7e\0\x8d\0U\0\x40\0\x3b\0\x3b\0\x18\0\x01\0\x3b\0k\0\x9c\0l\0\xa3\0\x3b\0\x08\0\x06\0A\0\
-        \0\0H\0\x3d\0M\0H\0H\0M\0M\0\0\0K\0c\0N\0\0\0M\0\x5f\0O\0\x3d\0\x3d\0O\0C\0\0\0N\0\x5e\0\
-        \x02\0\x01\0\x3d\0\x3d\0\x83\0\x08\0\x01\0\x83\0I\0I\0\x83\0\x1d\0\x01\0\x3b\0\x36\0\x3f\0\
-        L\0i\0\x83\0\x83\0\x1a\0\x02\0h\0p\0\x9b\0v\0\x7c\0\x93\0\x89\0h\0\xa2\0s\0\x9b\0v\0\x84\0\
-        \x8c\0\x89\0\xa2\0\x16\0\x01\0\x95\0\x7f\0\x7e\0t\0U\0\x8d\0h\0\x40\0\x9c\0\x9c\0\x18\0\
-        \x01\0\x9c\0k\0\xa3\0l\0\xa2\0\x9c\0\x07\0\x02\0\x3d\0I\0\x7e\0B\0\x3d\0\x95\0\x03\0\x01\0\
-        B\0\x7e\0B\0L\0\x02\0\x02\0L\0\x7e\0\x7e\0\x95\0\x95\0\x95\0\x21\0\x01\0\x9c\0\x36\0\x3b\0\
-        K\0\x3f\0c\0i\0\x7e\0\x7e\0\x11\0\x03\0\x3a\0e\0\x60\0\x3c\0c\0\x8e\0e\0\x60\0\x8f\0\x60\0\
-        \x8e\0\x3c\0\x3a\0\x8f\0\x8f\0\x07\0\x03\0z\0c\0\x3a\0z\0\x60\0\x3c\0z\0\x8f\0z\0\x04\0\
-        \x04\0\x3a\0x\0x\0\x91\0\x3c\0\x91\0\xab\0z\0\xab\0\x94\0\x9c\0\x94\0\x16\0\x04\0x\0s\0\
-        \x7c\0\x8c\0T\0\x5b\0r\0\x99\0d\0x\0\x91\0\x39\0n\0\x99\0R\0\x5b\0\x9b\0\x85\0\x7c\0\x91\0\
-        \xab\0\x39\0r\0\x99\0\xa9\0\x3e\0\x9b\0\x85\0\x84\0\x9b\0W\0\x99\0c\0\x5b\0\x84\0p\0b\0\
-        \x3e\0\x7c\0\x7c\0\x1e\0\x03\0x\0\x3e\0n\0p\0\x84\0\x93\0b\0\x84\0\x91\0v\0T\0p\0\x89\0\
-        \x93\0\x88\0\x91\0\x9b\0v\0b\0s\0\x89\0\x8c\0\x88\0\x89\0\x0d\0\x02\0\x39\0\x8b\0\x85\0d\0\
-        v\0c\0\x5b\0Y\0Y\0\x39\0d\0\x85\0c\0\x5b\0\xa9\0p\0\x8f\0\x85\0\x1c\0\x01\0Y\0p\0\xa9\0\
-        \x93\0\x8f\0\x3e\0\x92\0s\0R\0\x92\0\x10\0\x02\0\x92\0\x8c\0\x60\0\x8c\0\x7c\0s\0T\0\x7c\0\
-        \x07\0\x01\0\x7d\0\x8c\0\x92\0\x06\0\x01\0\x96\0\x92\0\x3b\0\x96\0\x0e\0\x02\0\x96\0m\0f\0\
-        \x82\0a\0u\0\x84\0G\0Z\0Z\0\x94\0m\0a\0\x82\0\x84\0G\0\x8c\0\x7f\0h\0\x8c\0\x16\0\x01\0Z\0\
-        \x7f\0U\0t\0h\0\x8d\0\x91\0\x40\0\xa3\0\xa3\0\x18\0\x04\0\xa3\0k\0\xa2\0l\0\x89\0\xa3\0\
-        \x85\0\x3e\0R\0s\0\x60\0s\0Q\0g\0\x36\0\x99\0\x60\0g\0\x5d\0X\0\x36\0\x99\0\x8f\0\x99\0\
-        \x21\0\x01\0\xa3\0\x36\0\x9c\0I\0\x3b\0M\0\x3f\0\x5f\0\x5f\0\x10\0\x01\0\x5f\0i\0O\0O\0\
-        \x1c\0\x01\0\x8c\0t\0\x91\0l\0\x99\0u\0\x7c\0\x7d\0s\0\x8c\0\x1e\0\x01\0\x8c\0\x8d\0g\0\
-        \x40\0\xa2\0k\0\x89\0\xa2\0\x21\0\x01\0\xa2\0\x36\0\xa3\0H\0\x9c\0\x3d\0\x3b\0N\0N\0\x18\0\
-        \x01\0N\0\x3f\0\x5e\0i\0\x95\0\x95\0\x12\0\x01\0\x3a\0\x5b\0b\0\x3e\0T\0\x3a\0\x13\0\x03\0\
-        \x39\0c\0\x5b\0\x8f\0\x3e\0\x60\0\x60\0\x39\0T\0\x5b\0\x88\0\x3c\0\x36\0\x3c\0\x39\0b\0\
-        \x3e\0\x88\0z\0\x36\0z\0\x04\0\x01\0\xa3\0\x92\0\x92\0\x0e\0\x01\0\x92\0\x82\0\x7c\0u\0\
-        \x3a\0\x7d\0\x60\0t\0g\0g\0\x1c\0\x01\0g\0\x8d\0\x3c\0\x40\0\x89\0m\0\x84\0G\0s\0s\0\x22\0\
-        \x02\0s\0\x7f\0\x91\0k\0\x99\0l\0z\0\xa2\0\0\0\xa2\0\xa2\0\xa3\0A\0\x9c\0B\0\x3b\0C\0\x3f\
-        \0D\0D\0\x10\0\x01\0D\0i\0E\0E\0"),
+        \x5f\0\x9b\0\x37\0G\0G\0\x7c\0\x8e\0\x9c\0a\0\x8f\0\x9d\0z\0\x90\0\x9e\0\x04\0\x10\0y\0\
+        \x7b\0\x9f\0\x5c\0F\0\xa0\0\x80\0\x81\0\xa1\0\x3a\0P\0\x3a\0\x3b\0e\0e\0\x3d\0\x60\0\x60\0\
+        \x3c\0j\0\x3c\0\x3e\0\x7e\0\x3e\0\x3f\0\x5b\0\x5b\0\x82\0\x83\0\x3f\0\x40\0\x7f\0\x7f\0\
+        \x88\0\x89\0\x40\0\x9c\0\x9d\0\x3d\0i\0l\0\x3b\0\x82\0\x83\0\x83\0\x88\0\x89\0\x89\0\x12\0\
+        \x05\0f\0\x93\0\xa0\0\x8c\0\x9f\0\x88\0\x3f\0\x9a\0\x3c\0\x3a\0\x9b\0\x3f\0\x40\0\x8e\0\
+        \x9b\0\x9a\0\x8f\0\x40\0\x83\0\x8a\0\x9b\0\x9a\0\x8b\0\x83\0\x89\0\x9a\0x\0w\0\x9b\0\x89\0\
+        \x13\0\x03\0v\0\x94\0\x93\0\x96\0\x8c\0\x95\0\x82\0v\0\x9f\0\x93\0\xa1\0\x97\0\x36\0\xa2\0\
+        v\0\xa0\0\x8c\0\xa1\0\x98\0\x36\0\xa3\0\x07\0\x05\0\x7d\0\x82\0\xa4\0a\0e\0\xa5\0\x7c\0\
+        \x60\0\xa6\0a\0\x3c\0\xa7\0\x7c\0\x3a\0\xa8\0\x02\0\x01\0i\0l\0l\0\x1b\0\x02\0u\0\x88\0\
+        \x8d\0\xa2\0\xa4\0\x36\0l\0\xa3\0i\0\x8e\0r\0\x86\0\x3c\0\x3a\0\x87\0q\0\x8f\0\xa9\0\0\0\
+        \x01\0i\0\xaa\0\x11\0\x03\0\x3a\0e\0\x60\0\x3c\0\xab\0\x8e\0e\0\x60\0\x8f\0\xac\0\x8e\0\
+        \x3c\0\x3a\0\x8f\0\xad\0\x07\0\x04\0z\0\xab\0\xae\0z\0\xac\0\xaf\0z\0\xad\0\xb0\0z\0\xa9\0\
+        \xb1\0\x15\0\x04\0\x2e\0\x5e\0\x30\0\x5d\0Q\0j\0S\0\x5f\0\x5f\0\x2b\0c\0\x2d\0b\0T\0P\0V\0\
+        d\0d\0\x28\0h\0\x2a\0g\0W\0\x7e\0Y\0Z\0Z\0\x8e\0\x8b\0\x86\0r\0w\0\x3c\0\x3a\0x\0Y\0\x10\0\
+        \x03\0\x5f\0R\0n\0n\0d\0U\0o\0o\0Z\0X\0p\0p\0\x07\0\x05\0\x37\0n\0n\0\x37\0o\0o\0a\0n\0a\0\
+        \x7c\0o\0\x7c\0\x37\0p\0p\0\x15\0\x02\0\x8a\0e\0q\0n\0\x3a\0\x91\0\x60\0\x8b\0X\0w\0e\0\
+        \x86\0n\0\x8e\0\x91\0\x60\0x\0Z\0\x18\0\x03\0X\0o\0r\0\x92\0\x3c\0X\0Z\0o\0\x87\0\x92\0\
+        \x8f\0Z\0Y\0q\0\x87\0\x8a\0\x8f\0Y\0\x07\0\x03\0z\0X\0U\0z\0Z\0d\0z\0Y\0R\0\x1b\0\x04\0q\0\
+        e\0\x3a\0n\0\x60\0r\0o\0\x3c\0\x3c\0\x86\0e\0\x8e\0n\0\x60\0\x87\0o\0\x8f\0\x8f\0\x8a\0n\0\
+        q\0\x91\0o\0\x8b\0\x92\0r\0\x8b\0w\0n\0\x86\0\x91\0o\0x\0\x92\0\x87\0x\0\x05\0\x03\0\xa5\0\
+        \x7b\0y\0y\0\xa7\0F\0\x5c\0\x5c\0\x9c\0\x81\0\x80\0\x80\0\x04\0\x0e\0y\0\xa6\0y\0a\0\x7c\0\
+        \x81\0\xa5\0\xa6\0\xa6\0\x5c\0\xa8\0\x5c\0\xa7\0\xa8\0\xa8\0\xae\0U\0\xa7\0\x80\0\x9d\0\
+        \x9d\0d\0\xaf\0\x80\0R\0\xb0\0\xa5\0a\0\x7c\0\x7c\0U\0f\0f\0\x97\0d\0d\0\x98\0R\0R\0\x9e\0\
+        \xb1\0\x98\0\x12\0\x06\0y\0o\0\x9b\0\x9a\0n\0n\0\x81\0\x9a\0e\0\x60\0\x9b\0\x60\0\x5c\0q\0\
+        \x9b\0\x9a\0r\0r\0\xae\0\x5b\0\xa8\0\x3e\0\xa6\0\xae\0\x9d\0\x9a\0\x87\0\x86\0\x9b\0\x86\0\
+        \x7c\0\x92\0\x9b\0\x9a\0\x91\0\x91\0\x16\0\x04\0\xa7\0s\0\x60\0\x8c\0\xa6\0\x5b\0r\0\x99\0\
+        \x3c\0\xa7\0\x80\0\x39\0n\0\x99\0\x8f\0\x5b\0\x86\0\x85\0\x60\0\x80\0\xa5\0\x39\0r\0\x99\0\
+        \xa9\0\x3e\0\x86\0\x85\0\x3f\0\xa5\0f\0\x5b\0\xa0\0p\0\x83\0\x93\0r\0\x99\0\x8b\0f\0\x1e\0\
+        \x04\0\xa7\0\x3e\0n\0p\0\x3f\0\x93\0\xa8\0\xa7\0\x80\0v\0\xa6\0p\0\x40\0\x93\0\x3d\0\x80\0\
+        \xa5\0v\0\xa8\0s\0\x40\0\x8c\0\x3d\0\xa5\0f\0\x3e\0\x9f\0s\0\x91\0\x8c\0n\0f\0\x07\0\x04\0\
+        z\0\x3c\0\x9a\0z\0\x8f\0\x9b\0z\0\x8b\0\x92\0z\0x\0z\0\x16\0\x01\0\x9a\0\x99\0\xab\0\x5b\0\
+        \x3f\0p\0\xa8\0\x3e\0\x60\0\x7c\0\x10\0\x01\0\x7c\0s\0\xa6\0\x7c\0\x13\0\x03\0\x39\0\xab\0\
+        \x5b\0\xad\0\x3e\0\xac\0\x87\0\x39\0\xa6\0\x5b\0\x3d\0\xaf\0\x36\0\xaf\0\x39\0\xa8\0\x3e\0\
+        \x3d\0\xb0\0\x36\0\xb0\0\x0d\0\x09\0\x39\0X\0\x85\0\x3c\0v\0\xab\0\x5b\0Y\0\x9d\0\x39\0\
+        \x3c\0\x85\0\xab\0\x5b\0\xa9\0p\0\xad\0\xab\0\x39\0\x60\0\x85\0\xa6\0\x5b\0\x40\0p\0\x3d\0\
+        \xa6\0\x39\0\x3f\0\x85\0\xa8\0\x3e\0\x40\0s\0\x3d\0\x3d\0\x39\0\x94\0\x85\0\x8b\0v\0X\0\
+        \x5b\0\x96\0\xa8\0\x39\0\x8b\0\x85\0X\0v\0\x3c\0\x5b\0\x90\0\x3c\0\x85\0\x94\0v\0\x8b\0p\0\
+        \x96\0\x93\0\x90\0\x8b\0\x85\0\x9f\0v\0\x91\0\x99\0\x95\0p\0\xa1\0q\0\x85\0\xa0\0v\0\x83\0\
+        \x99\0\x96\0s\0\xa1\0\x96\0\x1c\0\x04\0\x9d\0p\0\xa9\0\x93\0\xad\0\x3e\0Z\0s\0\x8f\0\x9d\0\
+        \xa8\0p\0\x90\0\x93\0Y\0\x3e\0\x95\0s\0x\0\xa8\0\x3c\0p\0Y\0\x93\0\xa9\0\x3e\0x\0s\0Z\0\
+        \xa9\0\x92\0p\0\xa0\0\x93\0\x83\0\x99\0\x94\0s\0\x9f\0\x94\0\x10\0\x04\0\x9d\0\x8c\0\xac\0\
+        \x9d\0\xa8\0\x8c\0Z\0\xa8\0\xa9\0\x8c\0\x8f\0\xa9\0\x94\0\x8c\0\x91\0\x94\0\x07\0\x03\0\
+        \x7d\0\x9d\0\x3c\0\x7d\0\xa8\0\x5c\0\x7d\0\xa9\0e\0\x18\0\x04\0\xab\0\x3e\0\x8f\0s\0\xac\0\
+        \x8f\0\xa6\0\x9b\0\x36\0\x99\0\xac\0\xac\0\x3d\0\xb1\0\x36\0\x99\0\xad\0\xad\0\x8b\0s\0\
+        \x95\0\x8c\0x\0\x95\0\x04\0\x02\0\x9a\0\x92\0\x92\0z\0\x9b\0\x9b\0\x16\0\x01\0\x92\0\x8c\0\
+        \x60\0\x5b\0\x83\0p\0r\0\x99\0X\0X\0\x1e\0\x01\0X\0\x3e\0\x91\0s\0n\0\x93\0\x3f\0X\0\x0e\0\
+        \x04\0d\0\x39\0\x9f\0\x85\0\x91\0v\0n\0\x99\0x\0x\0\x9b\0\x39\0\x91\0\x85\0n\0\x99\0Z\0\
+        \x5b\0\x89\0Z\0R\0\x39\0\xa0\0\x85\0\x83\0v\0r\0\x99\0\x90\0\x90\0\x98\0\x39\0\x83\0\x85\0\
+        r\0\x99\0Y\0\x3e\0\x89\0Y\0\x0c\0\x02\0x\0\x5b\0\xa1\0p\0\x89\0\x93\0\x86\0\x5b\0\x90\0\
+        \x3e\0\xa1\0s\0\x89\0\x8c\0\x86\0\xa1\0\x1a\0\x02\0Z\0p\0\x86\0v\0\x60\0\x93\0\x40\0\x60\0\
+        Y\0s\0\x86\0v\0\x3f\0\x8c\0\x40\0\x40\0\x12\0\x02\0q\0\x93\0\x89\0z\0\x36\0z\0\x96\0\x8c\0\
+        \x89\0\x9e\0\x36\0\x9e\0\x06\0\x01\0\xa4\0\x5c\0i\0\xa4\0\x0e\0\x01\0\xa4\0m\0\x88\0\x84\0\
+        \x94\0u\0f\0G\0\x95\0\xa4\0\x16\0\x01\0\xa4\0\x7f\0\xa2\0t\0z\0\x8d\0\x5b\0\x3b\0\xa3\0\
+        \xa4\0\x18\0\x01\0\xa4\0k\0\x9e\0l\0\xa1\0\xa4\0\x06\0\x01\0\x5c\0\x3c\0\xa4\0\x5c\0\x0e\0\
+        \x01\0\x5c\0m\0f\0\x84\0X\0u\0\xa7\0G\0\xa9\0\xa9\0\x16\0\x01\0\xa9\0\x7f\0\x5b\0t\0\x60\0\
+        \x8d\0\x80\0\x3b\0\xa1\0\xa9\0\x18\0\x01\0\xa9\0k\0\x40\0l\0\xa5\0\xa9\0\x07\0\x01\0\x7d\0\
+        \x95\0\x95\0\x0d\0\x01\0\x84\0\x88\0u\0\x94\0G\0\x82\0t\0\xa2\0\xa2\0\x20\0\x01\0\xa2\0\
+        \x8d\0z\0\x95\0\x36\0k\0\xa3\0l\0\x9e\0\xa3\0\x06\0\x01\0\x95\0e\0\xa3\0\x95\0\x0e\0\x01\0\
+        \x95\0m\0\x94\0\x84\0f\0u\0X\0G\0\xa8\0\xa8\0\x16\0\x01\0\xa8\0\x7f\0z\0t\0\x5b\0\x8d\0\
+        \x60\0\x3b\0\x9e\0\x9e\0\x18\0\x01\0\x9e\0k\0\xa1\0l\0\x40\0\xa1\0\x04\0\x02\0e\0\xa1\0e\0\
+        \xa9\0\x3c\0\x3c\0\x0e\0\x02\0e\0m\0X\0\x84\0\xa7\0G\0\x9d\0\x7f\0\x60\0\x60\0\x3c\0\x84\0\
+        \x7c\0u\0\xae\0\x7d\0\x87\0t\0\xac\0\x87\0\x1c\0\x02\0\x60\0t\0\x80\0l\0\xad\0u\0\x7c\0\
+        \x7d\0\x8f\0\x7d\0\x87\0\x8d\0\xaf\0\x3b\0\xa5\0m\0\xa7\0G\0\x8f\0\x8f\0\x1e\0\x01\0\x7d\0\
+        \x8d\0\xac\0\x3b\0\x40\0k\0\xa5\0\xa5\0\x22\0\x02\0\x8f\0\x7f\0\x80\0k\0\xad\0l\0\xb0\0\
+        \xa5\0\0\0\xb0\0\xb0\0\xa9\0A\0\xa1\0B\0\xa4\0C\0\xa3\0D\0D\0\x10\0\x01\0D\0i\0E\0E\0\x08\
+        \0\x06\0A\0\0\0H\0A\0C\0\0\0N\0C\0J\0H\0H\0J\0N\0\0\0J\0D\0O\0A\0A\0O\0J\0\0\0K\0\xb0\0\
+        \x07\0\x02\0B\0A\0l\0A\0I\0\xad\0\x02\0\x02\0l\0l\0l\0A\0A\0k\0\x21\0\x02\0\xa5\0\x36\0\
+        \xa9\0H\0\xa1\0A\0\xa4\0N\0N\0\xa9\0\x36\0\xa1\0I\0\xa4\0J\0\xa3\0D\0D\0\x18\0\x01\0N\0\
+        \xa3\0C\0i\0l\0l\0\x10\0\x01\0D\0i\0O\0O\0\x03\0\x01\0B\0\xad\0B\0B\0\x02\0\x01\0B\0\xad\0\
+        \xad\0\x21\0\x01\0\xa1\0\x36\0\xa4\0K\0\xa3\0\xb0\0i\0\xad\0\xad\0\x08\0\x01\0k\0I\0I\0I\0\
+        \x1d\0\x01\0\xa4\0\x36\0\xa3\0L\0i\0I\0I\0\x17\0\x01\0\xa3\0\x36\0i\0M\0M\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
@@ -1826,9 +1865,8 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
         \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
         \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\
-        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\xaa\0J\0\x83\0\x7e\0O\0\x95\0\
-        E\0"),
-    registers: 172,
+        \x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\x38\0\xaa\0E\0l\0O\0\xad\0I\0M\0"),
+    registers: 178,
     workspace: 0,
 }, constants: Borrowed(&[
         [0.5104063429137761, -5.182507875108511e-17], [0.709613478691774, -1.2983777691354655e-17],

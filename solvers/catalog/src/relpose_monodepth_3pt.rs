@@ -16,7 +16,7 @@
 //! | Back end | action-matrix, with a 6x10 template |
 //! | Action | `shift1` |
 //! | Basis | `shift1*shift2`, `shift1`, `shift2`, `1` |
-//! | Operations | 2153 multiply-adds for one instance |
+//! | Operations | 2152 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_roll`, 100.00% of 2000 scenes, at least 99.85% |
@@ -227,6 +227,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -239,7 +240,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 24,
-    known: 69,
+    known: 111,
     shared: 51,
     unknowns: 3,
     equations: 3,
@@ -250,6 +251,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[2, 2],
     anchor: 1,
@@ -260,18 +262,21 @@ const LAYOUT: Layout = Layout {
     redundant: false,
     front_room: 60,
     fronts: &[
-        Front { start: 0, rows: 6, columns: 10, pivots: 6, entries: 36, merges: 0 },
+        Front { start: 0, rows: 6, columns: 10, pivots: 6, entries: 60, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<36>(b"\
-        \0\0\0\x33\0\0\x01\0\0\x34\0\0\x02\0\0\x35\0\0\x03\0\0\x36\0\0\x06\0\0\x38\0\0\x07\0\0\x37\
-        \0\0\x0a\0\0\x3f\0\0\x0b\0\0\x40\0\0\x0c\0\0A\0\0\x0d\0\0B\0\0\x10\0\0D\0\0\x11\0\0C\0\0\
-        \x15\0\0\x3f\0\0\x16\0\0\x40\0\0\x18\0\0B\0\0\x19\0\0A\0\0\x1c\0\0D\0\0\x1d\0\0C\0\0\x1e\0\
-        \0\x39\0\0\x1f\0\0\x3a\0\0\x20\0\0\x3b\0\0\x21\0\0\x3c\0\0\x24\0\0\x3e\0\0\x25\0\0\x3d\0\0\
-        \x29\0\0\x33\0\0\x2a\0\0\x34\0\0\x2c\0\0\x36\0\0\x2d\0\0\x35\0\0\x30\0\0\x38\0\0\x31\0\0\
-        \x37\0\0\x33\0\0\x39\0\0\x34\0\0\x3a\0\0\x36\0\0\x3c\0\0\x37\0\0\x3b\0\0\x3a\0\0\x3e\0\0\
-        \x3b\0\0\x3d\0\0"),
+    entries: &action::tables::entries::<60>(b"\
+        \0\0\0\x33\0\0\x01\0\0\x34\0\0\x02\0\0\x35\0\0\x03\0\0\x36\0\0\x04\0\0\x37\0\0\x05\0\0\x38\
+        \0\0\x06\0\0\x39\0\0\x07\0\0\x3a\0\0\x08\0\0\x3b\0\0\x09\0\0\x3c\0\0\x0a\0\0\x3d\0\0\x0b\0\
+        \0\x3e\0\0\x0c\0\0\x3f\0\0\x0d\0\0\x40\0\0\x0e\0\0A\0\0\x0f\0\0B\0\0\x10\0\0C\0\0\x11\0\0D\
+        \0\0\x12\0\0E\0\0\x13\0\0F\0\0\x14\0\0G\0\0\x15\0\0H\0\0\x16\0\0I\0\0\x17\0\0J\0\0\x18\0\0\
+        K\0\0\x19\0\0L\0\0\x1a\0\0M\0\0\x1b\0\0N\0\0\x1c\0\0O\0\0\x1d\0\0P\0\0\x1e\0\0Q\0\0\x1f\0\
+        \0R\0\0\x20\0\0S\0\0\x21\0\0T\0\0\x22\0\0U\0\0\x23\0\0V\0\0\x24\0\0W\0\0\x25\0\0X\0\0\x26\
+        \0\0Y\0\0\x27\0\0Z\0\0\x28\0\0\x5b\0\0\x29\0\0\x5c\0\0\x2a\0\0\x5d\0\0\x2b\0\0\x5e\0\0\x2c\
+        \0\0\x5f\0\0\x2d\0\0\x60\0\0\x2e\0\0a\0\0\x2f\0\0b\0\0\x30\0\0c\0\0\x31\0\0d\0\0\x32\0\0e\
+        \0\0\x33\0\0f\0\0\x34\0\0g\0\0\x35\0\0h\0\0\x36\0\0i\0\0\x37\0\0j\0\0\x38\0\0k\0\0\x39\0\0\
+        l\0\0\x3a\0\0m\0\0\x3b\0\0n\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -288,7 +293,7 @@ fn prepare<L: Lane>(
     let x2 = &inputs[9..18];
     let depth1 = &inputs[18..21];
     let depth2 = &inputs[21..24];
-    let results = &mut results[..69];
+    let results = &mut results[..111];
     let t0 = depth2[0] - depth2[1];
     let t1 = x2[3] * t0;
     results[24] = t1;
@@ -349,67 +354,85 @@ fn prepare<L: Lane>(
     results[50] = t30;
     let t31 = (-t19 * t19).sub_product(t24, t24).sub_product(t26, t26);
     results[51] = t31;
+    results[92] = t31;
     let t32 = t1 * t19;
     let t33 = t2 * t24;
     let t34 = t3 * t26;
     let t35 = -t32 - t32 - t33 - t33 - t34 - t34;
     results[52] = t35;
+    results[93] = t35;
     let t36 = (-t1 * t1).sub_product(t2, t2).sub_product(t3, t3);
     results[53] = t36;
+    results[96] = t36;
     let t37 = (t18 * t18).add_product(t17, t17).add_product(t16, t16);
     results[54] = t37;
-    let t38 = t5 * t18;
-    let t39 = t6 * t17;
-    let t40 = t7 * t16;
-    let t41 = t38 + t38 + t39 + t39 + t40 + t40;
-    results[55] = t41;
-    let t42 = (t5 * t5).add_product(t6, t6).add_product(t7, t7);
-    results[56] = t42;
-    let t43 = (-t23 * t23).sub_product(t25, t25).sub_product(t27, t27);
-    results[57] = t43;
-    let t44 = t9 * t23;
-    let t45 = t10 * t25;
-    let t46 = t11 * t27;
-    let t47 = -t44 - t44 - t45 - t45 - t46 - t46;
-    results[58] = t47;
-    let t48 = (-t9 * t9).sub_product(t10, t10).sub_product(t11, t11);
-    results[59] = t48;
-    let t49 = (t22 * t22).add_product(t21, t21).add_product(t20, t20);
-    results[60] = t49;
-    let t50 = t13 * t22;
-    let t51 = t14 * t21;
-    let t52 = t15 * t20;
-    let t53 = t50 + t50 + t51 + t51 + t52 + t52;
-    results[61] = t53;
-    let t54 = (t13 * t13).add_product(t14, t14).add_product(t15, t15);
-    results[62] = t54;
-    let t55 = t19 - t23;
-    let t56 = t24 - t25;
-    let t57 = t26 - t27;
-    let t58 = (-t55 * t55).sub_product(t56, t56).sub_product(t57, t57);
-    results[63] = t58;
-    let t59 = t1 - t9;
-    let t60 = t59 * t55;
-    let t61 = t2 - t10;
-    let t62 = t61 * t56;
-    let t63 = t3 - t11;
-    let t64 = t63 * t57;
-    let t65 = -t60 - t60 - t62 - t62 - t64 - t64;
-    results[64] = t65;
-    let t66 = (-t59 * t59).sub_product(t61, t61).sub_product(t63, t63);
-    results[65] = t66;
-    let t67 = (t28 * t28).add_product(t29, t29).add_product(t30, t30);
-    results[66] = t67;
-    let t68 = t5 - t13;
-    let t69 = t68 * t28;
-    let t70 = t6 - t14;
-    let t71 = t70 * t29;
-    let t72 = t7 - t15;
-    let t73 = t72 * t30;
-    let t74 = t69 + t69 + t71 + t71 + t73 + t73;
-    results[67] = t74;
-    let t75 = (t68 * t68).add_product(t70, t70).add_product(t72, t72);
-    results[68] = t75;
+    results[95] = t37;
+    let t38 = (t5 * t5).add_product(t6, t6).add_product(t7, t7);
+    results[57] = t38;
+    results[99] = t38;
+    let t39 = t5 * t18;
+    let t40 = t6 * t17;
+    let t41 = t7 * t16;
+    let t42 = t39 + t39 + t40 + t40 + t41 + t41;
+    results[58] = t42;
+    results[100] = t42;
+    let t43 = t19 - t23;
+    let t44 = t24 - t25;
+    let t45 = t26 - t27;
+    let t46 = (-t43 * t43).sub_product(t44, t44).sub_product(t45, t45);
+    results[61] = t46;
+    results[72] = t46;
+    let t47 = t1 - t9;
+    let t48 = t47 * t43;
+    let t49 = t2 - t10;
+    let t50 = t49 * t44;
+    let t51 = t3 - t11;
+    let t52 = t51 * t45;
+    let t53 = -t48 - t48 - t50 - t50 - t52 - t52;
+    results[62] = t53;
+    results[73] = t53;
+    let t54 = (-t47 * t47).sub_product(t49, t49).sub_product(t51, t51);
+    results[63] = t54;
+    results[76] = t54;
+    let t55 = (t28 * t28).add_product(t29, t29).add_product(t30, t30);
+    results[64] = t55;
+    results[75] = t55;
+    let t56 = t5 - t13;
+    let t57 = t6 - t14;
+    let t58 = t7 - t15;
+    let t59 = (t56 * t56).add_product(t57, t57).add_product(t58, t58);
+    results[67] = t59;
+    results[79] = t59;
+    let t60 = t56 * t28;
+    let t61 = t57 * t29;
+    let t62 = t58 * t30;
+    let t63 = t60 + t60 + t61 + t61 + t62 + t62;
+    results[68] = t63;
+    results[80] = t63;
+    let t64 = (-t23 * t23).sub_product(t25, t25).sub_product(t27, t27);
+    results[81] = t64;
+    results[102] = t64;
+    let t65 = t9 * t23;
+    let t66 = t10 * t25;
+    let t67 = t11 * t27;
+    let t68 = -t65 - t65 - t66 - t66 - t67 - t67;
+    results[82] = t68;
+    results[103] = t68;
+    let t69 = (-t9 * t9).sub_product(t10, t10).sub_product(t11, t11);
+    results[83] = t69;
+    results[106] = t69;
+    let t70 = (t22 * t22).add_product(t21, t21).add_product(t20, t20);
+    results[84] = t70;
+    results[105] = t70;
+    let t71 = (t13 * t13).add_product(t14, t14).add_product(t15, t15);
+    results[87] = t71;
+    results[109] = t71;
+    let t72 = t13 * t22;
+    let t73 = t14 * t21;
+    let t74 = t15 * t20;
+    let t75 = t72 + t72 + t73 + t73 + t74 + t74;
+    results[88] = t75;
+    results[110] = t75;
     results[0] = x1[0];
     results[1] = x1[1];
     results[2] = x1[2];
@@ -434,6 +457,55 @@ fn prepare<L: Lane>(
     results[21] = depth2[0];
     results[22] = depth2[1];
     results[23] = depth2[2];
+    results[55] = L::splat(0.0);
+    results[56] = L::splat(0.0);
+    results[59] = L::splat(0.0);
+    results[60] = L::splat(0.0);
+    results[65] = L::splat(0.0);
+    results[66] = L::splat(0.0);
+    results[69] = L::splat(0.0);
+    results[70] = L::splat(0.0);
+    results[71] = L::splat(0.0);
+    results[74] = L::splat(0.0);
+    results[77] = L::splat(0.0);
+    results[78] = L::splat(0.0);
+    results[85] = L::splat(0.0);
+    results[86] = L::splat(0.0);
+    results[89] = L::splat(0.0);
+    results[90] = L::splat(0.0);
+    results[91] = L::splat(0.0);
+    results[94] = L::splat(0.0);
+    results[97] = L::splat(0.0);
+    results[98] = L::splat(0.0);
+    results[101] = L::splat(0.0);
+    results[104] = L::splat(0.0);
+    results[107] = L::splat(0.0);
+    results[108] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 10 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..8];
+    let results = &mut results[..4];
+    let t0 = (rows[0] * rows[6]).sub_product(rows[2], rows[4]);
+    results[0] = t0;
+    let t1 = (rows[0] * rows[7])
+        .add_product(rows[1], rows[6])
+        .sub_product(rows[2], rows[5])
+        .sub_product(rows[3], rows[4]);
+    results[1] = t1;
+    let t2 = (rows[6] + rows[0])
+        .add_product(rows[1], rows[7])
+        .sub_product(rows[3], rows[5]);
+    results[2] = t2;
+    let t3 = rows[1] + rows[7];
+    results[3] = t3;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 7 operations.
@@ -625,7 +697,7 @@ fn residuals<L: Lane>(
     results[14] = t75;
 }
 
-/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 412 operations.
+/// Each solution of a root and whether it passes `nonzero` and `keep`, then its size if it holds as stated. 430 operations.
 #[inline(always)]
 fn finish<L: Lane>(
     shared: &[L],
@@ -839,198 +911,209 @@ fn finish<L: Lane>(
     let t150 = t102.if_positive(t149, L::splat(0.0));
     let t151 = t101.if_positive(t150, L::splat(0.0));
     results[33] = t151;
-    let t152 = shared[17].abs();
-    let t153 = scale[0].abs();
-    let t154 = t99.abs();
-    let t155 = t97.abs();
-    let t156 = t96.abs();
-    let t157 = t86.abs();
-    let t158 = t91.abs();
-    let t159 = t154 + t155 + t153 + t156 + t157 + t158;
-    let t160 = L::splat(2e-11) * t159;
-    let t161 = t153 * t160;
-    let t162 = t101.abs();
-    let t163 = t161.add_product(t160, t162);
-    let t164 = shared[6] * t104;
-    let t165 = t164.abs();
+    let t152 = scale[0] * t101;
+    let t153 = shared[6] * t104;
+    let t154 = shared[7] * t104;
+    let t155 = shared[8] * t104;
+    let t156 = (-t96)
+        .add_product(shared[17], t152)
+        .sub_product(t75, t153)
+        .sub_product(t78, t154)
+        .sub_product(t81, t155);
+    let t157 = t156.abs();
+    let t158 = shared[17].abs();
+    let t159 = scale[0].abs();
+    let t160 = t99.abs();
+    let t161 = t97.abs();
+    let t162 = t96.abs();
+    let t163 = t86.abs();
+    let t164 = t91.abs();
+    let t165 = t160 + t161 + t159 + t162 + t163 + t164;
     let t166 = L::splat(2e-11) * t165;
-    let t167 = t75.abs();
-    let t168 = shared[6].abs();
-    let t169 = t168 * t160;
-    let t170 = shared[7] * t104;
-    let t171 = t170.abs();
-    let t172 = L::splat(2e-11) * t171;
-    let t173 = t78.abs();
-    let t174 = shared[7].abs();
-    let t175 = t174 * t160;
-    let t176 = shared[8] * t104;
-    let t177 = t176.abs();
-    let t178 = L::splat(2e-11) * t177;
-    let t179 = t81.abs();
-    let t180 = shared[8].abs();
-    let t181 = t180 * t160;
-    let t182 = scale[0] * t101;
-    let t183 = (-t96)
-        .add_product(shared[17], t182)
-        .sub_product(t75, t164)
-        .sub_product(t78, t170)
-        .sub_product(t81, t176);
-    let t184 = t183.abs();
-    let t185 = (t160 + t166 + t172 + t178 - t184)
-        .add_product(t152, t163)
-        .add_product(t167, t169)
-        .add_product(t173, t175)
-        .add_product(t179, t181);
+    let t167 = t159 * t166;
+    let t168 = t101.abs();
+    let t169 = t167.add_product(t166, t168);
+    let t170 = t153.abs();
+    let t171 = L::splat(2e-11) * t170;
+    let t172 = t75.abs();
+    let t173 = shared[6].abs();
+    let t174 = t173 * t166;
+    let t175 = t154.abs();
+    let t176 = L::splat(2e-11) * t175;
+    let t177 = t78.abs();
+    let t178 = shared[7].abs();
+    let t179 = t178 * t166;
+    let t180 = t155.abs();
+    let t181 = L::splat(2e-11) * t180;
+    let t182 = t81.abs();
+    let t183 = shared[8].abs();
+    let t184 = t183 * t166;
+    let t185 = (t166 + t171 + t176 + t181)
+        .add_product(t158, t169)
+        .add_product(t172, t174)
+        .add_product(t177, t179)
+        .add_product(t182, t184);
     let t186 = shared[16].abs();
     let t187 = t65.abs();
     let t188 = t68.abs();
     let t189 = t71.abs();
-    let t190 = (-t91)
-        .add_product(shared[16], t182)
-        .sub_product(t65, t164)
-        .sub_product(t68, t170)
-        .sub_product(t71, t176);
-    let t191 = t190.abs();
-    let t192 = (t160 + t166 + t172 + t178 - t191)
-        .add_product(t186, t163)
-        .add_product(t187, t169)
-        .add_product(t188, t175)
-        .add_product(t189, t181);
-    let t193 = shared[15].abs();
-    let t194 = t53.abs();
-    let t195 = t57.abs();
-    let t196 = t61.abs();
-    let t197 = (-t86)
-        .add_product(shared[15], t182)
-        .sub_product(t53, t164)
-        .sub_product(t57, t170)
-        .sub_product(t61, t176);
-    let t198 = t197.abs();
-    let t199 = (t160 + t166 + t172 + t178 - t198)
-        .add_product(t193, t163)
-        .add_product(t194, t169)
-        .add_product(t195, t175)
-        .add_product(t196, t181);
-    let t200 = shared[14].abs();
-    let t201 = t102.abs();
-    let t202 = t161.add_product(t160, t201);
-    let t203 = shared[3] * t105;
-    let t204 = t203.abs();
-    let t205 = L::splat(2e-11) * t204;
-    let t206 = shared[3].abs();
-    let t207 = t206 * t160;
-    let t208 = shared[4] * t105;
-    let t209 = t208.abs();
-    let t210 = L::splat(2e-11) * t209;
-    let t211 = shared[4].abs();
-    let t212 = t211 * t160;
-    let t213 = shared[5] * t105;
-    let t214 = t213.abs();
-    let t215 = L::splat(2e-11) * t214;
-    let t216 = shared[5].abs();
-    let t217 = t216 * t160;
-    let t218 = scale[0] * t102;
-    let t219 = (-t96)
-        .add_product(shared[14], t218)
-        .sub_product(t75, t203)
-        .sub_product(t78, t208)
-        .sub_product(t81, t213);
-    let t220 = t219.abs();
-    let t221 = (t160 + t205 + t210 + t215 - t220)
-        .add_product(t200, t202)
-        .add_product(t167, t207)
-        .add_product(t173, t212)
-        .add_product(t179, t217);
-    let t222 = shared[13].abs();
-    let t223 = (-t91)
-        .add_product(shared[13], t218)
-        .sub_product(t65, t203)
-        .sub_product(t68, t208)
-        .sub_product(t71, t213);
-    let t224 = t223.abs();
-    let t225 = (t160 + t205 + t210 + t215 - t224)
-        .add_product(t222, t202)
-        .add_product(t187, t207)
-        .add_product(t188, t212)
-        .add_product(t189, t217);
-    let t226 = shared[12].abs();
-    let t227 = (-t86)
-        .add_product(shared[12], t218)
-        .sub_product(t53, t203)
-        .sub_product(t57, t208)
-        .sub_product(t61, t213);
+    let t190 = (t166 + t171 + t176 + t181)
+        .add_product(t186, t169)
+        .add_product(t187, t174)
+        .add_product(t188, t179)
+        .add_product(t189, t184);
+    let t191 = shared[15].abs();
+    let t192 = t53.abs();
+    let t193 = t57.abs();
+    let t194 = t61.abs();
+    let t195 = (t166 + t171 + t176 + t181)
+        .add_product(t191, t169)
+        .add_product(t192, t174)
+        .add_product(t193, t179)
+        .add_product(t194, t184);
+    let t196 = shared[14].abs();
+    let t197 = t102.abs();
+    let t198 = t167.add_product(t166, t197);
+    let t199 = shared[3] * t105;
+    let t200 = t199.abs();
+    let t201 = L::splat(2e-11) * t200;
+    let t202 = shared[3].abs();
+    let t203 = t202 * t166;
+    let t204 = shared[4] * t105;
+    let t205 = t204.abs();
+    let t206 = L::splat(2e-11) * t205;
+    let t207 = shared[4].abs();
+    let t208 = t207 * t166;
+    let t209 = shared[5] * t105;
+    let t210 = t209.abs();
+    let t211 = L::splat(2e-11) * t210;
+    let t212 = shared[5].abs();
+    let t213 = t212 * t166;
+    let t214 = (t166 + t201 + t206 + t211)
+        .add_product(t196, t198)
+        .add_product(t172, t203)
+        .add_product(t177, t208)
+        .add_product(t182, t213);
+    let t215 = shared[13].abs();
+    let t216 = (t166 + t201 + t206 + t211)
+        .add_product(t215, t198)
+        .add_product(t187, t203)
+        .add_product(t188, t208)
+        .add_product(t189, t213);
+    let t217 = shared[12].abs();
+    let t218 = (t166 + t201 + t206 + t211)
+        .add_product(t217, t198)
+        .add_product(t192, t203)
+        .add_product(t193, t208)
+        .add_product(t194, t213);
+    let t219 = shared[11].abs();
+    let t220 = t103.abs();
+    let t221 = t167.add_product(t166, t220);
+    let t222 = shared[0] * t106;
+    let t223 = t222.abs();
+    let t224 = L::splat(2e-11) * t223;
+    let t225 = shared[0].abs();
+    let t226 = t225 * t166;
+    let t227 = shared[1] * t106;
     let t228 = t227.abs();
-    let t229 = (t160 + t205 + t210 + t215 - t228)
-        .add_product(t226, t202)
-        .add_product(t194, t207)
-        .add_product(t195, t212)
-        .add_product(t196, t217);
-    let t230 = shared[11].abs();
-    let t231 = t103.abs();
-    let t232 = t161.add_product(t160, t231);
-    let t233 = shared[0] * t106;
-    let t234 = t233.abs();
-    let t235 = L::splat(2e-11) * t234;
-    let t236 = shared[0].abs();
-    let t237 = t236 * t160;
-    let t238 = shared[1] * t106;
-    let t239 = t238.abs();
-    let t240 = L::splat(2e-11) * t239;
-    let t241 = shared[1].abs();
-    let t242 = t241 * t160;
-    let t243 = shared[2] * t106;
-    let t244 = t243.abs();
-    let t245 = L::splat(2e-11) * t244;
-    let t246 = shared[2].abs();
-    let t247 = t246 * t160;
-    let t248 = scale[0] * t103;
-    let t249 = (-t96)
-        .add_product(shared[11], t248)
-        .sub_product(t75, t233)
-        .sub_product(t78, t238)
-        .sub_product(t81, t243);
-    let t250 = t249.abs();
-    let t251 = (t160 + t235 + t240 + t245 - t250)
-        .add_product(t230, t232)
-        .add_product(t237, t167)
-        .add_product(t242, t173)
-        .add_product(t247, t179);
-    let t252 = shared[10].abs();
-    let t253 = (-t91)
-        .add_product(shared[10], t248)
-        .sub_product(t65, t233)
-        .sub_product(t68, t238)
-        .sub_product(t71, t243);
-    let t254 = t253.abs();
-    let t255 = (t160 + t235 + t240 + t245 - t254)
-        .add_product(t252, t232)
-        .add_product(t237, t187)
-        .add_product(t242, t188)
-        .add_product(t247, t189);
-    let t256 = shared[9].abs();
-    let t257 = (-t86)
-        .add_product(shared[9], t248)
-        .sub_product(t53, t233)
-        .sub_product(t57, t238)
-        .sub_product(t61, t243);
-    let t258 = t257.abs();
-    let t259 = (t160 + t235 + t240 + t245 - t258)
-        .add_product(t256, t232)
-        .add_product(t194, t237)
-        .add_product(t195, t242)
-        .add_product(t196, t247);
-    let t260 = t259.if_positive(L::splat(1.0), L::splat(0.0));
-    let t261 = t255.if_positive(t260, L::splat(0.0));
-    let t262 = t251.if_positive(t261, L::splat(0.0));
-    let t263 = t229.if_positive(t262, L::splat(0.0));
-    let t264 = t225.if_positive(t263, L::splat(0.0));
-    let t265 = t221.if_positive(t264, L::splat(0.0));
-    let t266 = t199.if_positive(t265, L::splat(0.0));
-    let t267 = t192.if_positive(t266, L::splat(0.0));
-    let t268 = t185.if_positive(t267, L::splat(0.0));
-    let t269 = L::splat(1.0) + t154 + t155 + t153 + t156 + t158 + t194 + t157;
-    let t270 = t268.if_positive(t269, L::splat(0.0));
-    results[34] = t270;
+    let t229 = L::splat(2e-11) * t228;
+    let t230 = shared[1].abs();
+    let t231 = t230 * t166;
+    let t232 = shared[2] * t106;
+    let t233 = t232.abs();
+    let t234 = L::splat(2e-11) * t233;
+    let t235 = shared[2].abs();
+    let t236 = t235 * t166;
+    let t237 = (t166 + t224 + t229 + t234)
+        .add_product(t219, t221)
+        .add_product(t226, t172)
+        .add_product(t231, t177)
+        .add_product(t236, t182);
+    let t238 = shared[9].abs();
+    let t239 = (t166 + t224 + t229 + t234)
+        .add_product(t238, t221)
+        .add_product(t192, t226)
+        .add_product(t193, t231)
+        .add_product(t194, t236);
+    let t240 = shared[10].abs();
+    let t241 = (t166 + t224 + t229 + t234)
+        .add_product(t240, t221)
+        .add_product(t226, t187)
+        .add_product(t231, t188)
+        .add_product(t236, t189);
+    let t242 = t185 + t190 + t195 + t214 + t216 + t218 + t237 + t239 + t241;
+    let t243 = L::splat(1e-8) * t242;
+    let t244 = t185 + t243 - t157;
+    let t245 = (-t91)
+        .add_product(shared[16], t152)
+        .sub_product(t65, t153)
+        .sub_product(t68, t154)
+        .sub_product(t71, t155);
+    let t246 = t245.abs();
+    let t247 = t190 + t243 - t246;
+    let t248 = (-t86)
+        .add_product(shared[15], t152)
+        .sub_product(t53, t153)
+        .sub_product(t57, t154)
+        .sub_product(t61, t155);
+    let t249 = t248.abs();
+    let t250 = t195 + t243 - t249;
+    let t251 = scale[0] * t102;
+    let t252 = (-t96)
+        .add_product(shared[14], t251)
+        .sub_product(t75, t199)
+        .sub_product(t78, t204)
+        .sub_product(t81, t209);
+    let t253 = t252.abs();
+    let t254 = t214 + t243 - t253;
+    let t255 = (-t91)
+        .add_product(shared[13], t251)
+        .sub_product(t65, t199)
+        .sub_product(t68, t204)
+        .sub_product(t71, t209);
+    let t256 = t255.abs();
+    let t257 = t216 + t243 - t256;
+    let t258 = (-t86)
+        .add_product(shared[12], t251)
+        .sub_product(t53, t199)
+        .sub_product(t57, t204)
+        .sub_product(t61, t209);
+    let t259 = t258.abs();
+    let t260 = t218 + t243 - t259;
+    let t261 = scale[0] * t103;
+    let t262 = (-t96)
+        .add_product(shared[11], t261)
+        .sub_product(t75, t222)
+        .sub_product(t78, t227)
+        .sub_product(t81, t232);
+    let t263 = t262.abs();
+    let t264 = t237 + t243 - t263;
+    let t265 = (-t91)
+        .add_product(shared[10], t261)
+        .sub_product(t65, t222)
+        .sub_product(t68, t227)
+        .sub_product(t71, t232);
+    let t266 = t265.abs();
+    let t267 = t241 + t243 - t266;
+    let t268 = (-t86)
+        .add_product(shared[9], t261)
+        .sub_product(t53, t222)
+        .sub_product(t57, t227)
+        .sub_product(t61, t232);
+    let t269 = t268.abs();
+    let t270 = t239 + t243 - t269;
+    let t271 = t270.if_positive(L::splat(1.0), L::splat(0.0));
+    let t272 = t267.if_positive(t271, L::splat(0.0));
+    let t273 = t264.if_positive(t272, L::splat(0.0));
+    let t274 = t260.if_positive(t273, L::splat(0.0));
+    let t275 = t257.if_positive(t274, L::splat(0.0));
+    let t276 = t254.if_positive(t275, L::splat(0.0));
+    let t277 = t250.if_positive(t276, L::splat(0.0));
+    let t278 = t247.if_positive(t277, L::splat(0.0));
+    let t279 = t244.if_positive(t278, L::splat(0.0));
+    let t280 = L::splat(1.0) + t160 + t161 + t159 + t162 + t164 + t192 + t163;
+    let t281 = t279.if_positive(t280, L::splat(0.0));
+    results[34] = t281;
     results[12] = scale[0];
     results[15] = L::splat(1.0);
     results[32] = L::splat(1.0);
@@ -1051,45 +1134,57 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: Some(AS_STATED),
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x04\0\x16\0\x15\0\x16\0\x19\0\x12\0\x13\0\x1a\0\x15\0\x17\0\x1b\0\x12\0\x14\0\x1c\0\x02\0\
-        \x05\0\x1d\0\x01\0\x04\0\x1e\0\0\0\x03\0\x1f\0\x09\0\x0c\0\x20\0\x02\0\x08\0\x21\0\x01\0\
-        \x07\0\x22\0\0\0\x06\0\x23\0\x09\0\x0f\0\x24\0\x0a\0\x0d\0\x25\0\x0a\0\x10\0\x26\0\x0b\0\
-        \x0e\0\x27\0\x0b\0\x11\0\x28\0\x1f\0\x23\0\x29\0\x1e\0\x22\0\x2a\0\x1d\0\x21\0\x2b\0\x20\0\
-        \x24\0\x2c\0\x25\0\x26\0\x2d\0\x27\0\x28\0\x2e\0\x07\0\x18\0\x0c\0\x19\0\x2f\0\x0d\0\x19\0\
-        \x30\0\x0e\0\x19\0\x19\0\x03\0\x1a\0\x31\0\x04\0\x1a\0\x32\0\x05\0\x1a\0\x1a\0\x0f\0\x1b\0\
-        \x33\0\x10\0\x1b\0\x34\0\x11\0\x1b\0\x1b\0\x06\0\x1c\0\x35\0\x07\0\x1c\0\x36\0\x08\0\x1c\0\
-        \x1c\0\x2f\0\x20\0\x37\0\x30\0\x25\0\x38\0\x19\0\x27\0\x39\0\x31\0\x1f\0\x3a\0\x32\0\x1e\0\
-        \x3b\0\x1a\0\x1d\0\x3c\0\x33\0\x24\0\x3d\0\x34\0\x26\0\x3e\0\x1b\0\x28\0\x3f\0\x35\0\x23\0\
-        \x40\0\x36\0\x22\0A\0\x1c\0\x21\0B\0\x1d\0\x05\0\x20\0\x20\0\x25\0\x25\0\x27\0\x27\0C\0\
-        \x2f\0\x2f\0\x30\0\x30\0\x19\0\x19\0D\0\x24\0\x24\0\x26\0\x26\0\x28\0\x28\0E\0\x33\0\x33\0\
-        \x34\0\x34\0\x1b\0\x1b\0F\0\x2c\0\x2c\0\x2d\0\x2d\0\x2e\0\x2e\0G\0\x21\0\x02\0\x37\0\x18\0\
-        \x37\0\x18\0\x38\0\x18\0\x38\0\x18\0\x38\0\x3d\0\x18\0\x3d\0\x18\0\x3e\0\x18\0\x3e\0\x18\0\
-        \x3e\0\x18\0\x02\0\x38\0\x39\0\x18\0\x39\0\x18\0\x39\0\x3e\0\x3f\0\x18\0\x3f\0\x18\0\x3f\0\
-        \x0b\0\x05\0\x1f\0\x1f\0\x1e\0\x1e\0\x1d\0\x1d\0\x3e\0\x31\0\x31\0\x32\0\x32\0\x1a\0\x1a\0\
-        \x38\0\x23\0\x23\0\x22\0\x22\0\x21\0\x21\0\x3d\0\x35\0\x35\0\x36\0\x36\0\x1c\0\x1c\0\x37\0\
-        \x29\0\x29\0\x2a\0\x2a\0\x2b\0\x2b\0H\0\x03\0\x04\0\x3a\0\x3a\0\x3b\0\x3a\0\x3a\0\x3b\0\
-        \x3c\0\x3b\0\x40\0\x40\0A\0\x40\0\x40\0A\0B\0A\0\x02\0\x02\0\x3b\0\x3c\0\x3c\0A\0B\0B\0\
-        \x04\0\x06\0\x2f\0\x33\0A\0\x30\0\x34\0\x3b\0\x19\0\x1b\0\x40\0\x31\0\x35\0\x3a\0\x32\0\
-        \x36\0I\0\x1a\0\x1c\0J\0\x07\0\x06\0A\0\x2c\0\x2c\0\x3b\0\x2d\0\x2d\0\x40\0\x2e\0\x2e\0\
-        \x3a\0\x29\0K\0I\0\x2a\0L\0J\0\x2b\0M\0\x21\0\x01\0\x2c\0\x18\0\x2c\0\x18\0\x2d\0\x18\0\
-        \x2d\0\x18\0\x2d\0\x18\0\x01\0\x2d\0\x2e\0\x18\0\x2e\0\x18\0\x2e\0\x1d\0\x01\0A\0A\0\x3b\0\
-        \x3b\0\x40\0\x40\0\x40\0\x03\0\x02\0K\0K\0L\0K\0K\0L\0M\0L\0\x02\0\x01\0L\0M\0M\0\x0b\0\
-        \x01\0\x3a\0\x3a\0I\0I\0J\0J\0J\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
+        \x04\0\x16\0\x15\0\x16\0\x1a\0\x12\0\x13\0\x1b\0\x15\0\x17\0\x1c\0\x12\0\x14\0\x1d\0\x02\0\
+        \x05\0\x1e\0\x01\0\x04\0\x1f\0\0\0\x03\0\x20\0\x09\0\x0c\0\x21\0\x02\0\x08\0\x22\0\x01\0\
+        \x07\0\x23\0\0\0\x06\0\x24\0\x09\0\x0f\0\x25\0\x0a\0\x0d\0\x26\0\x0a\0\x10\0\x27\0\x0b\0\
+        \x0e\0\x28\0\x0b\0\x11\0\x29\0\x20\0\x24\0\x2a\0\x1f\0\x23\0\x2b\0\x1e\0\x22\0\x2c\0\x21\0\
+        \x25\0\x2d\0\x26\0\x27\0\x2e\0\x28\0\x29\0\x2f\0\x07\0\x18\0\x0c\0\x1a\0\x30\0\x0d\0\x1a\0\
+        \x31\0\x0e\0\x1a\0\x1a\0\x03\0\x1b\0\x32\0\x04\0\x1b\0\x33\0\x05\0\x1b\0\x1b\0\x0f\0\x1c\0\
+        \x34\0\x10\0\x1c\0\x35\0\x11\0\x1c\0\x1c\0\x06\0\x1d\0\x36\0\x07\0\x1d\0\x37\0\x08\0\x1d\0\
+        \x1d\0\x30\0\x21\0\x38\0\x31\0\x26\0\x39\0\x1a\0\x28\0\x3a\0\x32\0\x20\0\x3b\0\x33\0\x1f\0\
+        \x3c\0\x1b\0\x1e\0\x3d\0\x34\0\x25\0\x3e\0\x35\0\x27\0\x3f\0\x1c\0\x29\0\x40\0\x36\0\x24\0\
+        A\0\x37\0\x23\0B\0\x1d\0\x22\0C\0\x1d\0\x05\0\x21\0\x21\0\x26\0\x26\0\x28\0\x28\0D\0\x30\0\
+        \x30\0\x31\0\x31\0\x1a\0\x1a\0E\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0F\0\x25\0\x25\0\x27\0\
+        \x27\0\x29\0\x29\0G\0\x34\0\x34\0\x35\0\x35\0\x1c\0\x1c\0H\0\x21\0\x02\0\x38\0\x18\0\x38\0\
+        \x18\0\x39\0\x18\0\x39\0\x18\0\x39\0\x3e\0\x18\0\x3e\0\x18\0\x3f\0\x18\0\x3f\0\x18\0\x3f\0\
+        \x18\0\x02\0\x39\0\x3a\0\x18\0\x3a\0\x18\0\x3a\0\x3f\0\x40\0\x18\0\x40\0\x18\0\x40\0\x0b\0\
+        \x05\0\x20\0\x20\0\x1f\0\x1f\0\x1e\0\x1e\0\x3f\0\x32\0\x32\0\x33\0\x33\0\x1b\0\x1b\0\x39\0\
+        \x2a\0\x2a\0\x2b\0\x2b\0\x2c\0\x2c\0\x3e\0\x24\0\x24\0\x23\0\x23\0\x22\0\x22\0\x38\0\x36\0\
+        \x36\0\x37\0\x37\0\x1d\0\x1d\0I\0\x03\0\x04\0\x3b\0\x3b\0\x3c\0\x3b\0\x3b\0\x3c\0\x3d\0\
+        \x3c\0A\0A\0B\0A\0A\0B\0C\0B\0\x02\0\x02\0\x3c\0\x3d\0\x3d\0B\0C\0C\0\x04\0\x06\0\x30\0\
+        \x34\0B\0\x31\0\x35\0\x3c\0\x1a\0\x1c\0A\0\x32\0\x36\0\x3b\0\x33\0\x37\0J\0\x1b\0\x1d\0K\0\
+        \x07\0\x06\0B\0\x2d\0\x2d\0\x3c\0\x2e\0\x2e\0A\0\x2f\0\x2f\0\x3b\0\x2a\0L\0J\0\x2b\0M\0K\0\
+        \x2c\0N\0\x21\0\x01\0\x2d\0\x18\0\x2d\0\x18\0\x2e\0\x18\0\x2e\0\x18\0\x2e\0\x18\0\x01\0\
+        \x2e\0\x2f\0\x18\0\x2f\0\x18\0\x2f\0\x1d\0\x01\0B\0B\0\x3c\0\x3c\0A\0A\0A\0\x0b\0\x01\0\
+        \x3b\0\x3b\0J\0J\0K\0K\0K\0\x03\0\x02\0L\0L\0M\0L\0L\0M\0N\0M\0\x02\0\x01\0M\0N\0N\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
-        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x2f\0\x30\0\x19\0\x31\0\x32\0\x1a\0\
-        \x33\0\x34\0\x1b\0\x35\0\x36\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\
-        \x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0C\0\x39\0D\0\x3e\0\x3c\0\x38\0E\0\x3f\0F\0\x3d\0B\0\
-        \x37\0G\0\x2e\0\x40\0H\0M\0J\0"),
-    registers: 78,
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x30\0\x31\0\x1a\0\x32\0\x33\0\x1b\0\
+        \x34\0\x35\0\x1c\0\x36\0\x37\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\
+        \x27\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0D\0\x3a\0E\0\x3f\0\x19\0\x19\0\x39\0\x3d\0\x19\0\x19\0\
+        F\0\x2f\0A\0\x3e\0\x19\0\x19\0K\0N\0\x19\0\x19\0\x19\0F\0\x2f\0\x19\0\x3e\0A\0\x19\0\x19\0\
+        K\0N\0G\0\x40\0H\0\x38\0\x19\0\x19\0I\0C\0\x19\0\x19\0\x19\0D\0\x3a\0\x19\0\x3f\0E\0\x19\0\
+        \x19\0\x39\0\x3d\0\x19\0G\0\x40\0\x19\0\x38\0H\0\x19\0\x19\0I\0C\0"),
+    registers: 79,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x11\0\x01\0\0\0\x06\0\x02\0\x04\0\x08\0\x1b\0\x01\0\0\0\x07\0\x01\0\x06\0\x02\0\x05\0\x03\
+        \0\x04\0\x09\0\x02\0\x02\0\x06\0\0\0\x0a\0\x01\0\x07\0\x0b\0\x12\0\x01\0\x0a\0\x01\0\x07\0\
+        \x03\0\x05\0\x0a\0"),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x09\0\x0a\0\x0b\0"),
+    registers: 12,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1152,74 +1247,77 @@ const RESIDUALS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
 
 const FINISH: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x06\0\x1b\0\x34\0\x26\0\x39\0\x1c\0\x34\0\x25\0\x3a\0\x1d\0\x34\0\x24\0\x3b\0\x21\0\
-        \x34\0\x2a\0\x3c\0\x23\0\x34\0\x28\0\x3d\0\x22\0\x34\0\x29\0\x3e\0\x0b\0\x01\0\x39\0\x39\0\
-        \x3a\0\x3a\0\x3b\0\x3b\0\x3f\0\x24\0\x01\0\x3f\0\x3f\0\x23\0\x01\0\x3f\0\x3f\0\x07\0\x07\0\
-        \x39\0\x3f\0\x40\0\x33\0\x35\0A\0\x3b\0\x3f\0B\0\x3a\0\x3f\0\x3f\0\x09\0A\0C\0\x0a\0A\0D\0\
-        \x0b\0A\0E\0\x09\0\x06\0\x33\0\x18\0A\0\x27\0F\0\x33\0\x19\0A\0\x2c\0G\0\x33\0\x1a\0A\0\
-        \x2e\0H\0\x33\0\x1e\0A\0\x2b\0I\0\x33\0\x20\0A\0\x2f\0J\0\x33\0\x1f\0A\0\x2d\0A\0\x0b\0\
-        \x01\0F\0F\0G\0G\0H\0H\0K\0\x24\0\x01\0K\0K\0\x23\0\x01\0K\0K\0\x07\0\x03\0F\0K\0L\0H\0K\0\
-        M\0G\0K\0K\0\x11\0\x0c\0\x3b\0\x3c\0\x39\0\x3d\0N\0\x39\0\x3e\0\x3a\0\x3c\0\x3c\0N\0B\0\
-        \x3c\0\x3f\0\x39\0\x3a\0\x3d\0\x3b\0\x3e\0\x3e\0\x3c\0\x40\0\x3e\0B\0\x3c\0\x3e\0\x3f\0N\0\
-        \x40\0N\0H\0I\0F\0J\0\x3e\0F\0A\0G\0I\0I\0\x3e\0M\0I\0K\0F\0G\0J\0H\0A\0A\0I\0L\0A\0M\0I\0\
-        A\0K\0\x3e\0L\0\x3e\0\x0b\0\x02\0\x39\0\x39\0\x3c\0\x3c\0N\0N\0A\0F\0F\0I\0I\0\x3e\0\x3e\0\
-        H\0\x24\0\x02\0A\0A\0H\0H\0\x23\0\x02\0A\0A\0H\0H\0\x07\0\x06\0\x39\0A\0\x39\0F\0H\0F\0N\0\
-        A\0N\0\x3c\0A\0A\0\x3e\0H\0\x3e\0I\0H\0H\0\x09\0\x09\0\x40\0L\0\x39\0F\0I\0\x3f\0L\0A\0F\0\
-        \x3c\0B\0L\0N\0F\0J\0\x40\0K\0\x39\0H\0G\0\x3f\0K\0A\0H\0\x3b\0B\0K\0N\0H\0\x3d\0\x40\0M\0\
-        \x39\0\x3e\0\x3a\0\x3f\0M\0A\0\x3e\0O\0B\0M\0N\0\x3e\0P\0\x11\0\x06\0\x3f\0N\0B\0A\0Q\0K\0\
-        \x3e\0M\0H\0R\0B\0\x39\0\x40\0N\0N\0\x40\0A\0\x3f\0\x39\0\x39\0M\0F\0L\0\x3e\0\x3e\0L\0H\0\
-        K\0F\0F\0\x07\0\x09\0Q\0R\0K\0N\0R\0H\0\x39\0R\0R\0Q\0\x3e\0L\0N\0\x3e\0M\0\x39\0\x3e\0\
-        \x3e\0Q\0F\0Q\0N\0F\0N\0\x39\0F\0F\0\x02\0\x09\0I\0K\0\x39\0\x3c\0H\0\x3f\0J\0R\0A\0G\0L\0\
-        \x40\0\x3b\0M\0B\0\x3d\0\x3e\0S\0\x3a\0Q\0T\0O\0N\0U\0P\0F\0V\0\x07\0\x09\0\x34\0A\0W\0\
-        \x34\0\x3f\0X\0\x34\0\x39\0Y\0\x34\0S\0Z\0\x34\0B\0\x5b\0\x34\0\x40\0\x5c\0\x34\0V\0\x5d\0\
-        \x34\0U\0\x5e\0\x34\0T\0\x5f\0\x1e\0\x03\0C\0\x02\0W\0\x01\0X\0\0\0Y\0Y\0D\0\x02\0Z\0\x01\
-        \0\x5b\0\0\0\x5c\0\x5c\0E\0\x02\0\x5d\0\x01\0\x5e\0\0\0\x5f\0\x5f\0\x04\0\x11\0\x12\0\x34\
-        \0\x5e\0\x15\0\x35\0\x5d\0\x17\0\x5d\0\x5b\0\x16\0\x5d\0Z\0\x15\0\x5d\0X\0\x14\0\x5e\0W\0\
-        \x13\0\x5e\0\x60\0\x12\0\x5e\0a\0I\0K\0K\0\x3c\0H\0H\0J\0R\0R\0G\0L\0L\0\x3b\0M\0M\0\x3d\0\
-        \x3e\0\x3e\0\x3a\0Q\0Q\0O\0N\0N\0P\0F\0F\0\0\0\x0c\0\x5e\0P\0\x5d\0O\0K\0\x3a\0H\0\x3d\0R\
-        \0\x3b\0L\0G\0M\0J\0\x3e\0\x3c\0Q\0I\0N\0b\0F\0c\0\x33\0d\0\x26\0\x0e\0\x33\0\x37\0\x38\0e\
-        \0a\0e\0\x38\0e\0\x60\0e\0\x38\0e\0W\0e\0\x38\0e\0X\0e\0\x38\0e\0Z\0e\0\x38\0e\0\x5b\0e\0\
-        \x38\0e\0d\0\x37\0\x38\0f\0a\0f\0\x38\0f\0\x60\0f\0\x38\0f\0W\0f\0\x38\0f\0X\0f\0\x38\0f\0\
-        Z\0f\0\x38\0f\0\x5b\0f\0\x38\0f\0\x07\0\x15\0\x34\0R\0R\0\x34\0H\0H\0\x34\0K\0K\0\x34\0\
-        \x3e\0\x3e\0\x34\0M\0M\0\x34\0L\0L\0\x34\0F\0F\0\x34\0N\0N\0\x34\0Q\0Q\0\x06\0W\0g\0\x07\0\
-        W\0h\0\x08\0W\0W\0\x33\0\x5b\0i\0\x03\0\x60\0j\0\x04\0\x60\0k\0\x05\0\x60\0\x60\0\x33\0Z\0\
-        l\0\0\0a\0m\0\x01\0a\0n\0\x02\0a\0a\0\x33\0X\0o\0\x15\0\x03\0\x02\0R\0\x01\0H\0\0\0K\0C\0\
-        \x37\0C\0\x02\0\x3e\0\x01\0M\0\0\0L\0D\0\x37\0D\0\x02\0F\0\x01\0N\0\0\0Q\0E\0\x37\0E\0\x25\
-        \0\x2d\0\x11\0Q\0\x33\0N\0\x5d\0\x5d\0\x5e\0\x5e\0\x5f\0F\0Y\0L\0\x5c\0M\0\x5b\0\x5b\0g\0\
-        \x3e\0T\0K\0\x06\0H\0h\0R\0U\0p\0\x07\0q\0W\0r\0V\0s\0\x08\0t\0\x10\0u\0\x40\0v\0B\0w\0S\0\
-        x\0\x0f\0y\0\x39\0z\0\x3f\0\x7b\0A\0\x7c\0\x0e\0\x7d\0Z\0Z\0j\0\x7e\0\x03\0\x7f\0k\0\x80\0\
-        \x04\0\x81\0\x60\0\x82\0\x05\0\x83\0\x0d\0\x84\0\x0c\0\x85\0\x0b\0\x86\0X\0X\0m\0\x87\0\0\
-        \0\x88\0n\0\x89\0\x01\0\x8a\0a\0\x8b\0\x02\0\x8c\0\x0a\0\x8d\0\x09\0\x8e\0\x03\0\x05\0\x5d\
-        \0\x5e\0N\0\x8f\0\x8f\0F\0L\0\x8f\0\x37\0\x5d\0\x5e\0\x5e\0\x5e\0N\0F\0F\0F\0M\0z\0F\0\x02\
-        \0\x02\0\x8f\0M\0M\0F\0L\0L\0\x07\0\x14\0\x36\0M\0M\0N\0M\0N\0\x36\0\x3e\0\x3e\0H\0M\0H\0\
-        \x36\0R\0R\0q\0M\0q\0\x36\0r\0r\0t\0M\0t\0\x36\0\x7e\0\x7e\0\x7f\0M\0\x7f\0\x36\0\x80\0\
-        \x80\0\x81\0M\0\x81\0\x36\0\x82\0\x82\0\x83\0M\0\x83\0\x36\0\x87\0\x87\0\x88\0M\0\x88\0\
-        \x36\0\x89\0\x89\0\x8a\0M\0\x8a\0\x36\0\x8b\0\x8b\0\x8c\0M\0\x8c\0\x08\0\x03\0N\0M\0\x5b\0\
-        \x5b\0N\0M\0Z\0Z\0N\0M\0X\0X\0\x1f\0\x09\0\x11\0i\0\x5f\0\x37\0T\0g\0U\0h\0N\0\x10\0i\0\
-        \x5c\0\x37\0\x40\0g\0B\0h\0F\0\x0f\0i\0Y\0\x37\0\x39\0g\0\x3f\0h\0h\0\x0e\0l\0\x5f\0\x37\0\
-        T\0j\0U\0k\0g\0\x0d\0l\0\x5c\0\x37\0\x40\0j\0B\0k\0i\0\x0c\0l\0Y\0\x37\0\x39\0j\0\x3f\0k\0\
-        k\0\x0b\0o\0\x5f\0\x37\0T\0m\0U\0n\0j\0\x0a\0o\0\x5c\0\x37\0\x40\0m\0B\0n\0l\0\x09\0o\0Y\0\
-        \x37\0\x39\0m\0\x3f\0n\0n\0\x10\0\x09\0N\0V\0W\0N\0F\0S\0W\0F\0h\0A\0W\0W\0g\0V\0\x60\0g\0\
-        i\0S\0\x60\0i\0k\0A\0\x60\0\x60\0j\0V\0a\0j\0l\0S\0a\0l\0n\0A\0a\0a\0\x25\0\x09\0N\0N\0F\0\
-        F\0W\0W\0g\0g\0i\0i\0\x60\0\x60\0j\0j\0l\0l\0a\0a\0\x03\0\x09\0M\0\x3e\0R\0n\0M\0\x3e\0R\0\
-        k\0M\0\x3e\0R\0R\0M\0\x7e\0\x80\0\x3e\0M\0\x7e\0\x80\0h\0M\0\x7e\0\x80\0\x80\0M\0\x87\0\
-        \x89\0\x7e\0M\0\x87\0\x89\0m\0M\0\x87\0\x89\0\x89\0\x05\0\x09\0n\0r\0N\0N\0k\0r\0F\0F\0R\0\
-        r\0W\0W\0\x3e\0\x82\0g\0g\0h\0\x82\0i\0i\0\x80\0\x82\0\x60\0\x60\0\x7e\0\x8b\0j\0j\0m\0\
-        \x8b\0l\0l\0\x89\0\x8b\0a\0a\0\x0e\0\x09\0N\0Q\0\x5b\0K\0H\0p\0q\0s\0t\0Q\0F\0u\0\x5b\0v\0\
-        H\0w\0q\0x\0t\0u\0W\0y\0\x5b\0z\0H\0\x7b\0q\0\x7c\0t\0t\0g\0\x7d\0Z\0K\0\x7f\0p\0\x81\0s\0\
-        \x83\0\x7d\0i\0\x84\0Z\0v\0\x7f\0w\0\x81\0x\0\x83\0\x84\0\x60\0\x85\0Z\0z\0\x7f\0\x7b\0\
-        \x81\0\x7c\0\x83\0\x83\0j\0\x86\0X\0\x88\0K\0\x8a\0p\0\x8c\0s\0s\0l\0\x8d\0X\0\x88\0v\0\
-        \x8a\0w\0\x8c\0x\0x\0a\0\x8e\0X\0z\0\x88\0\x7b\0\x8a\0\x7c\0\x8c\0\x8c\0\x26\0\x0a\0\x8c\0\
-        \x37\0\x38\0\x8c\0x\0\x8c\0\x38\0\x8c\0s\0\x8c\0\x38\0\x8c\0\x83\0\x8c\0\x38\0\x8c\0\x84\0\
-        \x8c\0\x38\0\x8c\0\x7d\0\x8c\0\x38\0\x8c\0t\0\x8c\0\x38\0\x8c\0u\0\x8c\0\x38\0\x8c\0Q\0\
-        \x8c\0\x38\0\x8c\0\x8c\0L\0\x38\0L\0"),
+        \x08\0\x06\0\x1b\0\x34\0\x26\0\x3a\0\x1c\0\x34\0\x25\0\x3b\0\x1d\0\x34\0\x24\0\x3c\0\x21\0\
+        \x34\0\x2a\0\x3d\0\x23\0\x34\0\x28\0\x3e\0\x22\0\x34\0\x29\0\x3f\0\x0b\0\x01\0\x3a\0\x3a\0\
+        \x3b\0\x3b\0\x3c\0\x3c\0\x40\0\x24\0\x01\0\x40\0\x40\0\x23\0\x01\0\x40\0\x40\0\x07\0\x07\0\
+        \x3a\0\x40\0A\0\x33\0\x35\0B\0\x3c\0\x40\0C\0\x3b\0\x40\0\x40\0\x09\0B\0D\0\x0a\0B\0E\0\
+        \x0b\0B\0F\0\x09\0\x06\0\x33\0\x18\0B\0\x27\0G\0\x33\0\x19\0B\0\x2c\0H\0\x33\0\x1a\0B\0\
+        \x2e\0I\0\x33\0\x1e\0B\0\x2b\0J\0\x33\0\x20\0B\0\x2f\0K\0\x33\0\x1f\0B\0\x2d\0B\0\x0b\0\
+        \x01\0G\0G\0H\0H\0I\0I\0L\0\x24\0\x01\0L\0L\0\x23\0\x01\0L\0L\0\x07\0\x03\0G\0L\0M\0I\0L\0\
+        N\0H\0L\0L\0\x11\0\x0c\0\x3c\0\x3d\0\x3a\0\x3e\0O\0\x3a\0\x3f\0\x3b\0\x3d\0\x3d\0O\0C\0\
+        \x3d\0\x40\0\x3a\0\x3b\0\x3e\0\x3c\0\x3f\0\x3f\0\x3d\0A\0\x3f\0C\0\x3d\0\x3f\0\x40\0O\0A\0\
+        O\0I\0J\0G\0K\0\x3f\0G\0B\0H\0J\0J\0\x3f\0N\0J\0L\0G\0H\0K\0I\0B\0B\0J\0M\0B\0N\0J\0B\0L\0\
+        \x3f\0M\0\x3f\0\x0b\0\x02\0\x3a\0\x3a\0\x3d\0\x3d\0O\0O\0B\0G\0G\0J\0J\0\x3f\0\x3f\0I\0\
+        \x24\0\x02\0B\0B\0I\0I\0\x23\0\x02\0B\0B\0I\0I\0\x07\0\x06\0\x3a\0B\0\x3a\0G\0I\0G\0O\0B\0\
+        O\0\x3d\0B\0B\0\x3f\0I\0\x3f\0J\0I\0I\0\x09\0\x09\0A\0M\0\x3a\0G\0J\0\x40\0M\0B\0G\0\x3d\0\
+        C\0M\0O\0G\0K\0A\0L\0\x3a\0I\0H\0\x40\0L\0B\0I\0\x3c\0C\0L\0O\0I\0\x3e\0A\0N\0\x3a\0\x3f\0\
+        \x3b\0\x40\0N\0B\0\x3f\0P\0C\0N\0O\0\x3f\0Q\0\x11\0\x06\0\x40\0O\0C\0B\0R\0L\0\x3f\0N\0I\0\
+        S\0C\0\x3a\0A\0O\0O\0A\0B\0\x40\0\x3a\0\x3a\0N\0G\0M\0\x3f\0\x3f\0M\0I\0L\0G\0G\0\x07\0\
+        \x09\0R\0S\0L\0O\0S\0I\0\x3a\0S\0S\0R\0\x3f\0M\0O\0\x3f\0N\0\x3a\0\x3f\0\x3f\0R\0G\0R\0O\0\
+        G\0O\0\x3a\0G\0G\0\x02\0\x09\0J\0L\0\x3a\0\x3d\0I\0\x40\0K\0S\0B\0H\0M\0A\0\x3c\0N\0C\0\
+        \x3e\0\x3f\0T\0\x3b\0R\0U\0P\0O\0V\0Q\0G\0W\0\x07\0\x09\0\x34\0B\0X\0\x34\0\x40\0Y\0\x34\0\
+        \x3a\0Z\0\x34\0T\0\x5b\0\x34\0C\0\x5c\0\x34\0A\0\x5d\0\x34\0W\0\x5e\0\x34\0V\0\x5f\0\x34\0\
+        U\0\x60\0\x1e\0\x03\0D\0\x02\0X\0\x01\0Y\0\0\0Z\0Z\0E\0\x02\0\x5b\0\x01\0\x5c\0\0\0\x5d\0\
+        \x5d\0F\0\x02\0\x5e\0\x01\0\x5f\0\0\0\x60\0\x60\0\x04\0\x11\0\x12\0\x34\0\x5f\0\x15\0\x35\
+        \0\x5e\0\x17\0\x5e\0\x5c\0\x16\0\x5e\0\x5b\0\x15\0\x5e\0Y\0\x14\0\x5f\0X\0\x13\0\x5f\0a\0\
+        \x12\0\x5f\0b\0J\0L\0L\0\x3d\0I\0I\0K\0S\0S\0H\0M\0M\0\x3c\0N\0N\0\x3e\0\x3f\0\x3f\0\x3b\0\
+        R\0R\0P\0O\0O\0Q\0G\0G\0\0\0\x0c\0\x5f\0Q\0\x5e\0P\0L\0\x3b\0I\0\x3e\0S\0\x3c\0M\0H\0N\0K\
+        \0\x3f\0\x3d\0R\0J\0O\0c\0G\0d\0\x33\0e\0\x26\0\x0e\0\x33\0\x38\0\x39\0f\0b\0f\0\x39\0f\0a\
+        \0f\0\x39\0f\0X\0f\0\x39\0f\0Y\0f\0\x39\0f\0\x5b\0f\0\x39\0f\0\x5c\0f\0\x39\0f\0e\0\x38\0\
+        \x39\0g\0b\0g\0\x39\0g\0a\0g\0\x39\0g\0X\0g\0\x39\0g\0Y\0g\0\x39\0g\0\x5b\0g\0\x39\0g\0\
+        \x5c\0g\0\x39\0g\0\x07\0\x15\0\x34\0S\0S\0\x34\0I\0I\0\x34\0L\0L\0\x34\0\x3f\0\x3f\0\x34\0\
+        N\0N\0\x34\0M\0M\0\x34\0G\0G\0\x34\0O\0O\0\x34\0R\0R\0\x33\0\x5c\0h\0\x06\0X\0i\0\x07\0X\0\
+        j\0\x08\0X\0X\0\x03\0a\0k\0\x04\0a\0l\0\x05\0a\0a\0\0\0b\0m\0\x01\0b\0n\0\x02\0b\0b\0\x33\
+        \0\x5b\0o\0\x33\0Y\0p\0\x15\0\x03\0\x02\0S\0\x01\0I\0\0\0L\0D\0\x38\0D\0\x02\0\x3f\0\x01\0\
+        N\0\0\0M\0E\0\x38\0E\0\x02\0G\0\x01\0O\0\0\0R\0F\0\x38\0F\0\x1f\0\x09\0\x11\0h\0\x60\0\x38\
+        \0U\0i\0V\0j\0R\0\x10\0h\0\x5d\0\x38\0A\0i\0C\0j\0O\0\x0f\0h\0Z\0\x38\0\x3a\0i\0\x40\0j\0h\
+        \0\x0e\0o\0\x60\0\x38\0U\0k\0V\0l\0G\0\x0d\0o\0\x5d\0\x38\0A\0k\0C\0l\0M\0\x0c\0o\0Z\0\x38\
+        \0\x3a\0k\0\x40\0l\0o\0\x0b\0p\0\x60\0\x38\0U\0m\0V\0n\0N\0\x0a\0p\0\x5d\0\x38\0A\0m\0C\0n\
+        \0\x3f\0\x09\0p\0Z\0\x38\0\x3a\0m\0\x40\0n\0p\0\x10\0\x09\0R\0W\0X\0R\0O\0T\0X\0O\0h\0B\0X\
+        \0h\0G\0W\0a\0G\0M\0T\0a\0M\0o\0B\0a\0o\0N\0W\0b\0N\0\x3f\0T\0b\0\x3f\0p\0B\0b\0p\0\x25\0\
+        \x36\0R\0R\0\x11\0L\0\x33\0I\0\x5e\0\x5e\0\x5f\0\x5f\0\x60\0S\0Z\0q\0\x5d\0r\0\x5c\0\x5c\0\
+        i\0i\0U\0s\0\x06\0t\0j\0j\0V\0u\0\x07\0v\0X\0X\0W\0w\0\x08\0x\0\x10\0y\0A\0z\0C\0\x7b\0T\0\
+        \x7c\0\x0f\0\x7d\0\x3a\0\x7e\0\x40\0\x7f\0B\0\x80\0\x0e\0\x81\0\x5b\0\x5b\0k\0k\0\x03\0\
+        \x82\0l\0l\0\x04\0\x83\0a\0a\0\x05\0\x84\0\x0d\0\x85\0\x0c\0\x86\0\x0b\0\x87\0Y\0Y\0m\0m\0\
+        \0\0\x88\0n\0n\0\x01\0\x89\0b\0b\0\x02\0\x8a\0\x09\0\x8b\0\x0a\0\x8c\0O\0O\0h\0h\0G\0G\0M\
+        \0M\0o\0o\0N\0N\0\x3f\0\x3f\0p\0p\0\x03\0\x05\0\x5e\0\x5f\0I\0\x8d\0\x8d\0S\0q\0\x8d\0\x38\
+        \0\x5e\0\x5f\0\x5f\0\x5f\0I\0S\0S\0S\0r\0\x7e\0S\0\x02\0\x02\0\x8d\0r\0r\0S\0q\0q\0\x07\0\
+        \x14\0\x36\0r\0r\0I\0r\0I\0\x36\0i\0i\0t\0r\0t\0\x36\0j\0j\0v\0r\0v\0\x36\0X\0X\0x\0r\0x\0\
+        \x36\0k\0k\0\x82\0r\0\x82\0\x36\0l\0l\0\x83\0r\0\x83\0\x36\0a\0a\0\x84\0r\0\x84\0\x36\0m\0\
+        m\0\x88\0r\0\x88\0\x36\0n\0n\0\x89\0r\0\x89\0\x36\0b\0b\0\x8a\0r\0\x8a\0\x08\0\x03\0I\0r\0\
+        \x5c\0\x5c\0I\0r\0\x5b\0\x5b\0I\0r\0Y\0Y\0\x03\0\x09\0r\0i\0j\0I\0r\0i\0j\0S\0r\0i\0j\0j\0\
+        r\0k\0l\0i\0r\0k\0l\0\x8d\0r\0k\0l\0l\0r\0m\0n\0k\0r\0m\0n\0\x5f\0r\0m\0n\0n\0\x02\0\x09\0\
+        I\0X\0I\0S\0X\0S\0j\0X\0X\0i\0a\0i\0\x8d\0a\0\x8d\0l\0a\0a\0k\0b\0k\0\x5f\0b\0\x5f\0n\0b\0\
+        b\0\x0e\0\x09\0I\0L\0\x5c\0s\0t\0u\0v\0w\0x\0L\0S\0y\0\x5c\0z\0t\0\x7b\0v\0\x7c\0x\0y\0X\0\
+        \x7d\0\x5c\0\x7e\0t\0\x7f\0v\0\x80\0x\0x\0i\0\x81\0\x5b\0s\0\x82\0u\0\x83\0w\0\x84\0\x81\0\
+        \x8d\0\x85\0\x5b\0z\0\x82\0\x7b\0\x83\0\x7c\0\x84\0\x85\0a\0\x86\0\x5b\0\x7e\0\x82\0\x7f\0\
+        \x83\0\x80\0\x84\0\x84\0k\0\x87\0Y\0\x88\0s\0\x89\0u\0\x8a\0w\0w\0\x5f\0\x8b\0Y\0\x7e\0\
+        \x88\0\x7f\0\x89\0\x80\0\x8a\0\x80\0b\0\x8c\0Y\0\x88\0z\0\x89\0\x7b\0\x8a\0\x7c\0\x7c\0\
+        \x03\0\x04\0L\0y\0x\0\x8a\0\x8a\0\x81\0\x85\0\x8a\0\x8a\0\x84\0w\0\x8a\0\x8a\0\x80\0\x7c\0\
+        \x8a\0\x07\0\x01\0\x37\0\x8a\0\x8a\0\x05\0\x09\0L\0\x8a\0R\0R\0y\0\x8a\0O\0O\0x\0\x8a\0h\0\
+        h\0\x81\0\x8a\0G\0G\0\x85\0\x8a\0M\0M\0\x84\0\x8a\0o\0o\0w\0\x8a\0N\0N\0\x7c\0\x8a\0\x3f\0\
+        \x3f\0\x80\0\x8a\0p\0p\0\x26\0\x0a\0p\0\x38\0\x39\0p\0\x3f\0p\0\x39\0p\0N\0p\0\x39\0p\0o\0\
+        p\0\x39\0p\0M\0p\0\x39\0p\0G\0p\0\x39\0p\0h\0p\0\x39\0p\0O\0p\0\x39\0p\0R\0p\0\x39\0p\0p\0\
+        q\0\x39\0q\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x39\0\x3f\0A\0\x40\0B\0S\0T\0U\0V\0Y\0\x5c\0\x5f\0\x33\0P\0O\0\x37\0e\0\x3a\0\x3d\0\x3b\0\
-        G\0J\0\x3c\0I\0b\0c\0C\0D\0E\0d\0P\0O\0\x37\0f\0L\0"),
-    registers: 144,
+        \x3a\0\x40\0B\0A\0C\0T\0U\0V\0W\0Z\0\x5d\0\x60\0\x33\0Q\0P\0\x38\0f\0\x3b\0\x3e\0\x3c\0H\0\
+        K\0\x3d\0J\0c\0d\0D\0E\0F\0e\0Q\0P\0\x38\0g\0q\0"),
+    registers: 142,
     workspace: 0,
-}, constants: Borrowed(&[[2e-11, 1.2100606143612038e-27]]) };
+}, constants: Borrowed(&[
+        [2e-11, 1.2100606143612038e-27], [1e-8, -2.092256083012847e-25],
+    ]) };
 
 const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),

@@ -16,11 +16,11 @@
 //! | Complex solutions | 26 |
 //! | Back end | action-matrix, with a 14x40 template |
 //! | Action | `lambda` |
-//! | Basis | `x^3*lambda^2`, `x^2*y*lambda^2`, `x^3*lambda`, `x^2*y*lambda`, `x*y^2*lambda`, `x^2*lambda^2`, `x*y*lambda^2`, `x^3`, `x^2*y`, `x*y^2`, `y^3`, `x^2*lambda`, `x*y*lambda`, `y^2*lambda`, `x*lambda^2`, `y*lambda^2`, `x^2`, `x*y`, `y^2`, `x*lambda`, `y*lambda`, `lambda^2`, `x`, `y`, `lambda`, `1` |
-//! | Operations | 56085 multiply-adds for one instance |
+//! | Basis | `x^3*lambda^2`, `x^2*y*lambda^2`, `x*y^2*lambda^2`, `y^3*lambda^2`, `x^3*lambda`, `x^2*y*lambda`, `x*y^2*lambda`, `x^2*lambda^2`, `x*y*lambda^2`, `y^2*lambda^2`, `x^3`, `x^2*y`, `x^2*lambda`, `x*y*lambda`, `y^2*lambda`, `x*lambda^2`, `y*lambda^2`, `x^2`, `x*y`, `x*lambda`, `y*lambda`, `lambda^2`, `x`, `y`, `lambda`, `1` |
+//! | Operations | 56211 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 190 scenes, at least 98.43% |
-//! | Worst family of scenes | `narrow`, 99.77% of 905 scenes, at least 99.3% |
+//! | Every real root found | 100% of 189 scenes, at least 98.42% |
+//! | Worst family of scenes | `baseline_1_1000`, 99.58% of 1940 scenes, at least 99.25% |
 //! | Regular roots of round instances | 100% of 58 scenes, at least 94.96% (13 more are ill-conditioned) |
 //!
 //! # Example
@@ -209,6 +209,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -221,7 +222,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 30,
-    known: 452,
+    known: 652,
     shared: 92,
     unknowns: 3,
     equations: 10,
@@ -230,114 +231,135 @@ const LAYOUT: Layout = Layout {
     reducible: 10,
     basis: 26,
     roots: Some(26),
-    threshold: 16.0,
+    threshold: 256.0,
     hessenberg_threshold: 1024.0,
+    unpivoted: false,
     precision: action::Precision::Chain,
     chains: &[3, 3, 3, 3, 3, 3, 3, 2, 2, 1],
     anchor: 6,
-    readouts: &[28, 22, 25, 10, 16, 13, 19, 31, 33, 35],
+    readouts: &[
+        28, 22, 25, 31, 33, 10, 16, 13, 19, 35, 34, 20, 26,
+    ],
     essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
     front_room: 560,
     fronts: &[
-        Front { start: 0, rows: 14, columns: 40, pivots: 14, entries: 480, merges: 0 },
+        Front { start: 0, rows: 14, columns: 40, pivots: 14, entries: 560, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<480>(b"\
-        \0\0\0\xa2\0\0\x01\0\0\xa3\0\0\x02\0\0\xa5\0\0\x03\0\0\xa4\0\0\x04\0\0\xa6\0\0\x05\0\0\xa7\
-        \0\0\x06\0\0\xa9\0\0\x07\0\0\xaa\0\0\x08\0\0\xad\0\0\x09\0\0\xae\0\0\x0a\0\0\xaf\0\0\x0b\0\
-        \0\xa8\0\0\x0c\0\0\xac\0\0\x0d\0\0\xab\0\0\x0e\0\0\xb7\0\0\x0f\0\0\xb2\0\0\x10\0\0\xb0\0\0\
-        \x11\0\0\xb8\0\0\x12\0\0\xb3\0\0\x13\0\0\xb1\0\0\x14\0\0\xc0\0\0\x15\0\0\xbb\0\0\x16\0\0\
-        \xb5\0\0\x17\0\0\xc1\0\0\x18\0\0\xbc\0\0\x19\0\0\xb6\0\0\x1a\0\0\xc6\0\0\x1b\0\0\xc3\0\0\
-        \x1c\0\0\xbe\0\0\x1d\0\0\xc7\0\0\x1e\0\0\xc4\0\0\x1f\0\0\xbf\0\0\x20\0\0\xc9\0\0\x21\0\0\
-        \xc8\0\0\x22\0\0\xc5\0\0\x23\0\0\xb9\0\0\x24\0\0\xb4\0\0\x25\0\0\xc2\0\0\x26\0\0\xbd\0\0\
-        \x27\0\0\xba\0\0\x28\0\0z\0\0\x29\0\0\x7b\0\0\x2a\0\0\x7d\0\0\x2b\0\0\x7c\0\0\x2c\0\0\x7e\
-        \0\0\x2d\0\0\x7f\0\0\x2e\0\0\x81\0\0\x2f\0\0\x82\0\0\x30\0\0\x85\0\0\x31\0\0\x86\0\0\x32\0\
-        \0\x87\0\0\x33\0\0\x80\0\0\x34\0\0\x84\0\0\x35\0\0\x83\0\0\x36\0\0\x8f\0\0\x37\0\0\x8a\0\0\
-        \x38\0\0\x88\0\0\x39\0\0\x90\0\0\x3a\0\0\x8b\0\0\x3b\0\0\x89\0\0\x3c\0\0\x98\0\0\x3d\0\0\
-        \x93\0\0\x3e\0\0\x8d\0\0\x3f\0\0\x99\0\0\x40\0\0\x94\0\0A\0\0\x8e\0\0B\0\0\x9e\0\0C\0\0\
-        \x9b\0\0D\0\0\x96\0\0E\0\0\x9f\0\0F\0\0\x9c\0\0G\0\0\x97\0\0H\0\0\xa1\0\0I\0\0\xa0\0\0J\0\
-        \0\x9d\0\0K\0\0\x91\0\0L\0\0\x8c\0\0M\0\0\x9a\0\0N\0\0\x95\0\0O\0\0\x92\0\0P\0\0\xca\0\0Q\
-        \0\0\xcb\0\0R\0\0\xcd\0\0S\0\0\xcc\0\0T\0\0\xce\0\0U\0\0\xcf\0\0V\0\0\xd1\0\0W\0\0\xd2\0\0\
-        X\0\0\xd5\0\0Y\0\0\xd6\0\0Z\0\0\xd7\0\0\x5b\0\0\xd0\0\0\x5c\0\0\xd4\0\0\x5d\0\0\xd3\0\0\
-        \x5e\0\0\xdf\0\0\x5f\0\0\xda\0\0\x60\0\0\xd8\0\0a\0\0\xe0\0\0b\0\0\xdb\0\0c\0\0\xd9\0\0d\0\
-        \0\xe8\0\0e\0\0\xe3\0\0f\0\0\xdd\0\0g\0\0\xe9\0\0h\0\0\xe4\0\0i\0\0\xde\0\0j\0\0\xee\0\0k\
-        \0\0\xeb\0\0l\0\0\xe6\0\0m\0\0\xef\0\0n\0\0\xec\0\0o\0\0\xe7\0\0p\0\0\xf1\0\0q\0\0\xf0\0\0\
-        r\0\0\xed\0\0s\0\0\xe1\0\0t\0\0\xdc\0\0u\0\0\xea\0\0v\0\0\xe5\0\0w\0\0\xe2\0\0x\0\0\x1a\
-        \x01\0y\0\0\x1b\x01\0z\0\0\x1d\x01\0\x7b\0\0\x1c\x01\0\x7c\0\0\x1e\x01\0\x7d\0\0\x1f\x01\0\
-        \x7e\0\0\x21\x01\0\x7f\0\0\x22\x01\0\x80\0\0\x25\x01\0\x81\0\0\x26\x01\0\x82\0\0\x27\x01\0\
-        \x83\0\0\x20\x01\0\x84\0\0\x24\x01\0\x85\0\0\x23\x01\0\x86\0\0\x2f\x01\0\x87\0\0\x2a\x01\0\
-        \x88\0\0\x28\x01\0\x89\0\0\x30\x01\0\x8a\0\0\x2b\x01\0\x8b\0\0\x29\x01\0\x8c\0\0\x38\x01\0\
-        \x8d\0\0\x33\x01\0\x8e\0\0\x2d\x01\0\x8f\0\0\x39\x01\0\x90\0\0\x34\x01\0\x91\0\0\x2e\x01\0\
-        \x92\0\0\x3e\x01\0\x93\0\0\x3b\x01\0\x94\0\0\x36\x01\0\x95\0\0\x3f\x01\0\x96\0\0\x3c\x01\0\
-        \x97\0\0\x37\x01\0\x98\0\0A\x01\0\x99\0\0\x40\x01\0\x9a\0\0\x3d\x01\0\x9b\0\0\x31\x01\0\
-        \x9c\0\0\x2c\x01\0\x9d\0\0\x3a\x01\0\x9e\0\0\x35\x01\0\x9f\0\0\x32\x01\0\xa0\0\0B\x01\0\
-        \xa1\0\0C\x01\0\xa2\0\0E\x01\0\xa3\0\0D\x01\0\xa4\0\0F\x01\0\xa5\0\0G\x01\0\xa6\0\0I\x01\0\
-        \xa7\0\0J\x01\0\xa8\0\0M\x01\0\xa9\0\0N\x01\0\xaa\0\0O\x01\0\xab\0\0H\x01\0\xac\0\0L\x01\0\
-        \xad\0\0K\x01\0\xae\0\0W\x01\0\xaf\0\0R\x01\0\xb0\0\0P\x01\0\xb1\0\0X\x01\0\xb2\0\0S\x01\0\
-        \xb3\0\0Q\x01\0\xb4\0\0\x60\x01\0\xb5\0\0\x5b\x01\0\xb6\0\0U\x01\0\xb7\0\0a\x01\0\xb8\0\0\
-        \x5c\x01\0\xb9\0\0V\x01\0\xba\0\0f\x01\0\xbb\0\0c\x01\0\xbc\0\0\x5e\x01\0\xbd\0\0g\x01\0\
-        \xbe\0\0d\x01\0\xbf\0\0\x5f\x01\0\xc0\0\0i\x01\0\xc1\0\0h\x01\0\xc2\0\0e\x01\0\xc3\0\0Y\
-        \x01\0\xc4\0\0T\x01\0\xc5\0\0b\x01\0\xc6\0\0\x5d\x01\0\xc7\0\0Z\x01\0\xc8\0\0\x5d\0\0\xc9\
-        \0\0\x5c\0\0\xca\0\0\x5f\0\0\xcb\0\0\x5e\0\0\xcc\0\0\x60\0\0\xcd\0\0a\0\0\xce\0\0e\0\0\xcf\
-        \0\0f\0\0\xd0\0\0n\0\0\xd1\0\0o\0\0\xd2\0\0u\0\0\xd3\0\0d\0\0\xd4\0\0m\0\0\xd5\0\0j\0\0\
-        \xd7\0\0g\0\0\xd8\0\0b\0\0\xda\0\0h\0\0\xdb\0\0c\0\0\xdd\0\0p\0\0\xde\0\0k\0\0\xe0\0\0q\0\
-        \0\xe1\0\0l\0\0\xe3\0\0v\0\0\xe4\0\0s\0\0\xe6\0\0w\0\0\xe7\0\0t\0\0\xe9\0\0y\0\0\xea\0\0x\
-        \0\0\xec\0\0i\0\0\xee\0\0r\0\0\xf0\0\0\xf2\0\0\xf1\0\0\xf3\0\0\xf2\0\0\xf5\0\0\xf3\0\0\xf4\
-        \0\0\xf4\0\0\xf6\0\0\xf5\0\0\xf7\0\0\xf6\0\0\xf9\0\0\xf7\0\0\xfa\0\0\xf8\0\0\xfd\0\0\xf9\0\
-        \0\xfe\0\0\xfa\0\0\xff\0\0\xfb\0\0\xf8\0\0\xfc\0\0\xfc\0\0\xfd\0\0\xfb\0\0\xfe\0\0\x07\x01\
-        \0\xff\0\0\x02\x01\0\0\x01\0\0\x01\0\x01\x01\0\x08\x01\0\x02\x01\0\x03\x01\0\x03\x01\0\x01\
-        \x01\0\x04\x01\0\x10\x01\0\x05\x01\0\x0b\x01\0\x06\x01\0\x05\x01\0\x07\x01\0\x11\x01\0\x08\
-        \x01\0\x0c\x01\0\x09\x01\0\x06\x01\0\x0a\x01\0\x16\x01\0\x0b\x01\0\x13\x01\0\x0c\x01\0\x0e\
-        \x01\0\x0d\x01\0\x17\x01\0\x0e\x01\0\x14\x01\0\x0f\x01\0\x0f\x01\0\x10\x01\0\x19\x01\0\x11\
-        \x01\0\x18\x01\0\x12\x01\0\x15\x01\0\x13\x01\0\x09\x01\0\x14\x01\0\x04\x01\0\x15\x01\0\x12\
-        \x01\0\x16\x01\0\x0d\x01\0\x17\x01\0\x0a\x01\0\x18\x01\0\x89\x01\0\x19\x01\0\x88\x01\0\x1a\
-        \x01\0\x8b\x01\0\x1b\x01\0\x8a\x01\0\x1c\x01\0\x8c\x01\0\x1d\x01\0\x8d\x01\0\x1e\x01\0\x91\
-        \x01\0\x1f\x01\0\x92\x01\0\x20\x01\0\x9a\x01\0\x21\x01\0\x9b\x01\0\x22\x01\0\xa1\x01\0\x23\
-        \x01\0\x90\x01\0\x24\x01\0\x99\x01\0\x25\x01\0\x96\x01\0\x27\x01\0\x93\x01\0\x28\x01\0\x8e\
-        \x01\0\x2a\x01\0\x94\x01\0\x2b\x01\0\x8f\x01\0\x2d\x01\0\x9c\x01\0\x2e\x01\0\x97\x01\0\x30\
-        \x01\0\x9d\x01\0\x31\x01\0\x98\x01\0\x33\x01\0\xa2\x01\0\x34\x01\0\x9f\x01\0\x36\x01\0\xa3\
-        \x01\0\x37\x01\0\xa0\x01\0\x39\x01\0\xa5\x01\0\x3a\x01\0\xa4\x01\0\x3c\x01\0\x95\x01\0\x3e\
-        \x01\0\x9e\x01\0\x40\x01\0k\x01\0A\x01\0j\x01\0B\x01\0m\x01\0C\x01\0l\x01\0D\x01\0n\x01\0E\
-        \x01\0o\x01\0F\x01\0s\x01\0G\x01\0t\x01\0H\x01\0\x7c\x01\0I\x01\0\x7d\x01\0J\x01\0\x83\x01\
-        \0K\x01\0r\x01\0L\x01\0\x7b\x01\0M\x01\0x\x01\0O\x01\0u\x01\0P\x01\0p\x01\0R\x01\0v\x01\0S\
-        \x01\0q\x01\0U\x01\0\x7e\x01\0V\x01\0y\x01\0X\x01\0\x7f\x01\0Y\x01\0z\x01\0\x5b\x01\0\x84\
-        \x01\0\x5c\x01\0\x81\x01\0\x5e\x01\0\x85\x01\0\x5f\x01\0\x82\x01\0a\x01\0\x87\x01\0b\x01\0\
-        \x86\x01\0d\x01\0w\x01\0f\x01\0\x80\x01\0h\x01\0\xa7\x01\0i\x01\0\xa6\x01\0j\x01\0\xa9\x01\
-        \0k\x01\0\xa8\x01\0l\x01\0\xaa\x01\0m\x01\0\xab\x01\0n\x01\0\xaf\x01\0o\x01\0\xb0\x01\0p\
-        \x01\0\xb8\x01\0q\x01\0\xb9\x01\0r\x01\0\xbf\x01\0s\x01\0\xae\x01\0t\x01\0\xb7\x01\0u\x01\
-        \0\xb4\x01\0w\x01\0\xb1\x01\0x\x01\0\xac\x01\0z\x01\0\xb2\x01\0\x7b\x01\0\xad\x01\0\x7d\
-        \x01\0\xba\x01\0\x7e\x01\0\xb5\x01\0\x80\x01\0\xbb\x01\0\x81\x01\0\xb6\x01\0\x83\x01\0\xc0\
-        \x01\0\x84\x01\0\xbd\x01\0\x86\x01\0\xc1\x01\0\x87\x01\0\xbe\x01\0\x89\x01\0\xc3\x01\0\x8a\
-        \x01\0\xc2\x01\0\x8c\x01\0\xb3\x01\0\x8e\x01\0\xbc\x01\0\x93\x01\0\x88\x01\0\x9b\x01\0\x89\
-        \x01\0\x9c\x01\0\x8b\x01\0\x9d\x01\0\x8a\x01\0\x9e\x01\0\x93\x01\0\x9f\x01\0\x8e\x01\0\xa0\
-        \x01\0\x8c\x01\0\xa1\x01\0\x94\x01\0\xa2\x01\0\x8f\x01\0\xa3\x01\0\x8d\x01\0\xa4\x01\0\x9c\
-        \x01\0\xa5\x01\0\x97\x01\0\xa6\x01\0\x91\x01\0\xa7\x01\0\x9d\x01\0\xa8\x01\0\x98\x01\0\xa9\
-        \x01\0\x92\x01\0\xaa\x01\0\xa2\x01\0\xab\x01\0\x9f\x01\0\xac\x01\0\x9a\x01\0\xad\x01\0\xa3\
-        \x01\0\xae\x01\0\xa0\x01\0\xaf\x01\0\x9b\x01\0\xb0\x01\0\xa5\x01\0\xb1\x01\0\xa4\x01\0\xb2\
-        \x01\0\xa1\x01\0\xb3\x01\0\x95\x01\0\xb4\x01\0\x90\x01\0\xb5\x01\0\x9e\x01\0\xb6\x01\0\x99\
-        \x01\0\xb7\x01\0\x96\x01\0\xbb\x01\0\x5c\0\0\xc3\x01\0\x5d\0\0\xc4\x01\0\x5f\0\0\xc5\x01\0\
-        \x5e\0\0\xc6\x01\0g\0\0\xc7\x01\0b\0\0\xc8\x01\0\x60\0\0\xc9\x01\0h\0\0\xca\x01\0c\0\0\xcb\
-        \x01\0a\0\0\xcc\x01\0p\0\0\xcd\x01\0k\0\0\xce\x01\0e\0\0\xcf\x01\0q\0\0\xd0\x01\0l\0\0\xd1\
-        \x01\0f\0\0\xd2\x01\0v\0\0\xd3\x01\0s\0\0\xd4\x01\0n\0\0\xd5\x01\0w\0\0\xd6\x01\0t\0\0\xd7\
-        \x01\0o\0\0\xd8\x01\0y\0\0\xd9\x01\0x\0\0\xda\x01\0u\0\0\xdb\x01\0i\0\0\xdc\x01\0d\0\0\xdd\
-        \x01\0r\0\0\xde\x01\0m\0\0\xdf\x01\0j\0\0\xe3\x01\0j\x01\0\xeb\x01\0k\x01\0\xec\x01\0m\x01\
-        \0\xed\x01\0l\x01\0\xee\x01\0u\x01\0\xef\x01\0p\x01\0\xf0\x01\0n\x01\0\xf1\x01\0v\x01\0\
-        \xf2\x01\0q\x01\0\xf3\x01\0o\x01\0\xf4\x01\0\x7e\x01\0\xf5\x01\0y\x01\0\xf6\x01\0s\x01\0\
-        \xf7\x01\0\x7f\x01\0\xf8\x01\0z\x01\0\xf9\x01\0t\x01\0\xfa\x01\0\x84\x01\0\xfb\x01\0\x81\
-        \x01\0\xfc\x01\0\x7c\x01\0\xfd\x01\0\x85\x01\0\xfe\x01\0\x82\x01\0\xff\x01\0\x7d\x01\0\0\
-        \x02\0\x87\x01\0\x01\x02\0\x86\x01\0\x02\x02\0\x83\x01\0\x03\x02\0w\x01\0\x04\x02\0r\x01\0\
-        \x05\x02\0\x80\x01\0\x06\x02\0\x7b\x01\0\x07\x02\0x\x01\0\x0b\x02\0\xa6\x01\0\x13\x02\0\
-        \xa7\x01\0\x14\x02\0\xa9\x01\0\x15\x02\0\xa8\x01\0\x16\x02\0\xb1\x01\0\x17\x02\0\xac\x01\0\
-        \x18\x02\0\xaa\x01\0\x19\x02\0\xb2\x01\0\x1a\x02\0\xad\x01\0\x1b\x02\0\xab\x01\0\x1c\x02\0\
-        \xba\x01\0\x1d\x02\0\xb5\x01\0\x1e\x02\0\xaf\x01\0\x1f\x02\0\xbb\x01\0\x20\x02\0\xb6\x01\0\
-        \x21\x02\0\xb0\x01\0\x22\x02\0\xc0\x01\0\x23\x02\0\xbd\x01\0\x24\x02\0\xb8\x01\0\x25\x02\0\
-        \xc1\x01\0\x26\x02\0\xbe\x01\0\x27\x02\0\xb9\x01\0\x28\x02\0\xc3\x01\0\x29\x02\0\xc2\x01\0\
-        \x2a\x02\0\xbf\x01\0\x2b\x02\0\xb3\x01\0\x2c\x02\0\xae\x01\0\x2d\x02\0\xbc\x01\0\x2e\x02\0\
-        \xb7\x01\0\x2f\x02\0\xb4\x01\0"),
+    entries: &action::tables::entries::<560>(b"\
+        \0\0\0\x5c\0\0\x01\0\0\x5d\0\0\x02\0\0\x5e\0\0\x03\0\0\x5f\0\0\x04\0\0\x60\0\0\x05\0\0a\0\
+        \0\x06\0\0b\0\0\x07\0\0c\0\0\x08\0\0d\0\0\x09\0\0e\0\0\x0a\0\0f\0\0\x0b\0\0g\0\0\x0c\0\0h\
+        \0\0\x0d\0\0i\0\0\x0e\0\0j\0\0\x0f\0\0k\0\0\x10\0\0l\0\0\x11\0\0m\0\0\x12\0\0n\0\0\x13\0\0\
+        o\0\0\x14\0\0p\0\0\x15\0\0q\0\0\x16\0\0r\0\0\x17\0\0s\0\0\x18\0\0t\0\0\x19\0\0u\0\0\x1a\0\
+        \0v\0\0\x1b\0\0w\0\0\x1c\0\0x\0\0\x1d\0\0y\0\0\x1e\0\0z\0\0\x1f\0\0\x7b\0\0\x20\0\0\x7c\0\
+        \0\x21\0\0\x7d\0\0\x22\0\0\x7e\0\0\x23\0\0\x7f\0\0\x24\0\0\x80\0\0\x25\0\0\x81\0\0\x26\0\0\
+        \x82\0\0\x27\0\0\x83\0\0\x28\0\0\x84\0\0\x29\0\0\x85\0\0\x2a\0\0\x86\0\0\x2b\0\0\x87\0\0\
+        \x2c\0\0\x88\0\0\x2d\0\0\x89\0\0\x2e\0\0\x8a\0\0\x2f\0\0\x8b\0\0\x30\0\0\x8c\0\0\x31\0\0\
+        \x8d\0\0\x32\0\0\x8e\0\0\x33\0\0\x8f\0\0\x34\0\0\x90\0\0\x35\0\0\x91\0\0\x36\0\0\x92\0\0\
+        \x37\0\0\x93\0\0\x38\0\0\x94\0\0\x39\0\0\x95\0\0\x3a\0\0\x96\0\0\x3b\0\0\x97\0\0\x3c\0\0\
+        \x98\0\0\x3d\0\0\x99\0\0\x3e\0\0\x9a\0\0\x3f\0\0\x9b\0\0\x40\0\0\x9c\0\0A\0\0\x9d\0\0B\0\0\
+        \x9e\0\0C\0\0\x9f\0\0D\0\0\xa0\0\0E\0\0\xa1\0\0F\0\0\xa2\0\0G\0\0\xa3\0\0H\0\0\xa4\0\0I\0\
+        \0\xa5\0\0J\0\0\xa6\0\0K\0\0\xa7\0\0L\0\0\xa8\0\0M\0\0\xa9\0\0N\0\0\xaa\0\0O\0\0\xab\0\0P\
+        \0\0\xac\0\0Q\0\0\xad\0\0R\0\0\xae\0\0S\0\0\xaf\0\0T\0\0\xb0\0\0U\0\0\xb1\0\0V\0\0\xb2\0\0\
+        W\0\0\xb3\0\0X\0\0\xb4\0\0Y\0\0\xb5\0\0Z\0\0\xb6\0\0\x5b\0\0\xb7\0\0\x5c\0\0\xb8\0\0\x5d\0\
+        \0\xb9\0\0\x5e\0\0\xba\0\0\x5f\0\0\xbb\0\0\x60\0\0\xbc\0\0a\0\0\xbd\0\0b\0\0\xbe\0\0c\0\0\
+        \xbf\0\0d\0\0\xc0\0\0e\0\0\xc1\0\0f\0\0\xc2\0\0g\0\0\xc3\0\0h\0\0\xc4\0\0i\0\0\xc5\0\0j\0\
+        \0\xc6\0\0k\0\0\xc7\0\0l\0\0\xc8\0\0m\0\0\xc9\0\0n\0\0\xca\0\0o\0\0\xcb\0\0p\0\0\xcc\0\0q\
+        \0\0\xcd\0\0r\0\0\xce\0\0s\0\0\xcf\0\0t\0\0\xd0\0\0u\0\0\xd1\0\0v\0\0\xd2\0\0w\0\0\xd3\0\0\
+        x\0\0\xd4\0\0y\0\0\xd5\0\0z\0\0\xd6\0\0\x7b\0\0\xd7\0\0\x7c\0\0\xd8\0\0\x7d\0\0\xd9\0\0\
+        \x7e\0\0\xda\0\0\x7f\0\0\xdb\0\0\x80\0\0\xdc\0\0\x81\0\0\xdd\0\0\x82\0\0\xde\0\0\x83\0\0\
+        \xdf\0\0\x84\0\0\xe0\0\0\x85\0\0\xe1\0\0\x86\0\0\xe2\0\0\x87\0\0\xe3\0\0\x88\0\0\xe4\0\0\
+        \x89\0\0\xe5\0\0\x8a\0\0\xe6\0\0\x8b\0\0\xe7\0\0\x8c\0\0\xe8\0\0\x8d\0\0\xe9\0\0\x8e\0\0\
+        \xea\0\0\x8f\0\0\xeb\0\0\x90\0\0\xec\0\0\x91\0\0\xed\0\0\x92\0\0\xee\0\0\x93\0\0\xef\0\0\
+        \x94\0\0\xf0\0\0\x95\0\0\xf1\0\0\x96\0\0\xf2\0\0\x97\0\0\xf3\0\0\x98\0\0\xf4\0\0\x99\0\0\
+        \xf5\0\0\x9a\0\0\xf6\0\0\x9b\0\0\xf7\0\0\x9c\0\0\xf8\0\0\x9d\0\0\xf9\0\0\x9e\0\0\xfa\0\0\
+        \x9f\0\0\xfb\0\0\xa0\0\0\xfc\0\0\xa1\0\0\xfd\0\0\xa2\0\0\xfe\0\0\xa3\0\0\xff\0\0\xa4\0\0\0\
+        \x01\0\xa5\0\0\x01\x01\0\xa6\0\0\x02\x01\0\xa7\0\0\x03\x01\0\xa8\0\0\x04\x01\0\xa9\0\0\x05\
+        \x01\0\xaa\0\0\x06\x01\0\xab\0\0\x07\x01\0\xac\0\0\x08\x01\0\xad\0\0\x09\x01\0\xae\0\0\x0a\
+        \x01\0\xaf\0\0\x0b\x01\0\xb0\0\0\x0c\x01\0\xb1\0\0\x0d\x01\0\xb2\0\0\x0e\x01\0\xb3\0\0\x0f\
+        \x01\0\xb4\0\0\x10\x01\0\xb5\0\0\x11\x01\0\xb6\0\0\x12\x01\0\xb7\0\0\x13\x01\0\xb8\0\0\x14\
+        \x01\0\xb9\0\0\x15\x01\0\xba\0\0\x16\x01\0\xbb\0\0\x17\x01\0\xbc\0\0\x18\x01\0\xbd\0\0\x19\
+        \x01\0\xbe\0\0\x1a\x01\0\xbf\0\0\x1b\x01\0\xc0\0\0\x1c\x01\0\xc1\0\0\x1d\x01\0\xc2\0\0\x1e\
+        \x01\0\xc3\0\0\x1f\x01\0\xc4\0\0\x20\x01\0\xc5\0\0\x21\x01\0\xc6\0\0\x22\x01\0\xc7\0\0\x23\
+        \x01\0\xc8\0\0\x24\x01\0\xc9\0\0\x25\x01\0\xca\0\0\x26\x01\0\xcb\0\0\x27\x01\0\xcc\0\0\x28\
+        \x01\0\xcd\0\0\x29\x01\0\xce\0\0\x2a\x01\0\xcf\0\0\x2b\x01\0\xd0\0\0\x2c\x01\0\xd1\0\0\x2d\
+        \x01\0\xd2\0\0\x2e\x01\0\xd3\0\0\x2f\x01\0\xd4\0\0\x30\x01\0\xd5\0\0\x31\x01\0\xd6\0\0\x32\
+        \x01\0\xd7\0\0\x33\x01\0\xd8\0\0\x34\x01\0\xd9\0\0\x35\x01\0\xda\0\0\x36\x01\0\xdb\0\0\x37\
+        \x01\0\xdc\0\0\x38\x01\0\xdd\0\0\x39\x01\0\xde\0\0\x3a\x01\0\xdf\0\0\x3b\x01\0\xe0\0\0\x3c\
+        \x01\0\xe1\0\0\x3d\x01\0\xe2\0\0\x3e\x01\0\xe3\0\0\x3f\x01\0\xe4\0\0\x40\x01\0\xe5\0\0A\
+        \x01\0\xe6\0\0B\x01\0\xe7\0\0C\x01\0\xe8\0\0D\x01\0\xe9\0\0E\x01\0\xea\0\0F\x01\0\xeb\0\0G\
+        \x01\0\xec\0\0H\x01\0\xed\0\0I\x01\0\xee\0\0J\x01\0\xef\0\0K\x01\0\xf0\0\0L\x01\0\xf1\0\0M\
+        \x01\0\xf2\0\0N\x01\0\xf3\0\0O\x01\0\xf4\0\0P\x01\0\xf5\0\0Q\x01\0\xf6\0\0R\x01\0\xf7\0\0S\
+        \x01\0\xf8\0\0T\x01\0\xf9\0\0U\x01\0\xfa\0\0V\x01\0\xfb\0\0W\x01\0\xfc\0\0X\x01\0\xfd\0\0Y\
+        \x01\0\xfe\0\0Z\x01\0\xff\0\0\x5b\x01\0\0\x01\0\x5c\x01\0\x01\x01\0\x5d\x01\0\x02\x01\0\
+        \x5e\x01\0\x03\x01\0\x5f\x01\0\x04\x01\0\x60\x01\0\x05\x01\0a\x01\0\x06\x01\0b\x01\0\x07\
+        \x01\0c\x01\0\x08\x01\0d\x01\0\x09\x01\0e\x01\0\x0a\x01\0f\x01\0\x0b\x01\0g\x01\0\x0c\x01\
+        \0h\x01\0\x0d\x01\0i\x01\0\x0e\x01\0j\x01\0\x0f\x01\0k\x01\0\x10\x01\0l\x01\0\x11\x01\0m\
+        \x01\0\x12\x01\0n\x01\0\x13\x01\0o\x01\0\x14\x01\0p\x01\0\x15\x01\0q\x01\0\x16\x01\0r\x01\
+        \0\x17\x01\0s\x01\0\x18\x01\0t\x01\0\x19\x01\0u\x01\0\x1a\x01\0v\x01\0\x1b\x01\0w\x01\0\
+        \x1c\x01\0x\x01\0\x1d\x01\0y\x01\0\x1e\x01\0z\x01\0\x1f\x01\0\x7b\x01\0\x20\x01\0\x7c\x01\
+        \0\x21\x01\0\x7d\x01\0\x22\x01\0\x7e\x01\0\x23\x01\0\x7f\x01\0\x24\x01\0\x80\x01\0\x25\x01\
+        \0\x81\x01\0\x26\x01\0\x82\x01\0\x27\x01\0\x83\x01\0\x28\x01\0\x84\x01\0\x29\x01\0\x85\x01\
+        \0\x2a\x01\0\x86\x01\0\x2b\x01\0\x87\x01\0\x2c\x01\0\x88\x01\0\x2d\x01\0\x89\x01\0\x2e\x01\
+        \0\x8a\x01\0\x2f\x01\0\x8b\x01\0\x30\x01\0\x8c\x01\0\x31\x01\0\x8d\x01\0\x32\x01\0\x8e\x01\
+        \0\x33\x01\0\x8f\x01\0\x34\x01\0\x90\x01\0\x35\x01\0\x91\x01\0\x36\x01\0\x92\x01\0\x37\x01\
+        \0\x93\x01\0\x38\x01\0\x94\x01\0\x39\x01\0\x95\x01\0\x3a\x01\0\x96\x01\0\x3b\x01\0\x97\x01\
+        \0\x3c\x01\0\x98\x01\0\x3d\x01\0\x99\x01\0\x3e\x01\0\x9a\x01\0\x3f\x01\0\x9b\x01\0\x40\x01\
+        \0\x9c\x01\0A\x01\0\x9d\x01\0B\x01\0\x9e\x01\0C\x01\0\x9f\x01\0D\x01\0\xa0\x01\0E\x01\0\
+        \xa1\x01\0F\x01\0\xa2\x01\0G\x01\0\xa3\x01\0H\x01\0\xa4\x01\0I\x01\0\xa5\x01\0J\x01\0\xa6\
+        \x01\0K\x01\0\xa7\x01\0L\x01\0\xa8\x01\0M\x01\0\xa9\x01\0N\x01\0\xaa\x01\0O\x01\0\xab\x01\
+        \0P\x01\0\xac\x01\0Q\x01\0\xad\x01\0R\x01\0\xae\x01\0S\x01\0\xaf\x01\0T\x01\0\xb0\x01\0U\
+        \x01\0\xb1\x01\0V\x01\0\xb2\x01\0W\x01\0\xb3\x01\0X\x01\0\xb4\x01\0Y\x01\0\xb5\x01\0Z\x01\
+        \0\xb6\x01\0\x5b\x01\0\xb7\x01\0\x5c\x01\0\xb8\x01\0\x5d\x01\0\xb9\x01\0\x5e\x01\0\xba\x01\
+        \0\x5f\x01\0\xbb\x01\0\x60\x01\0\xbc\x01\0a\x01\0\xbd\x01\0b\x01\0\xbe\x01\0c\x01\0\xbf\
+        \x01\0d\x01\0\xc0\x01\0e\x01\0\xc1\x01\0f\x01\0\xc2\x01\0g\x01\0\xc3\x01\0h\x01\0\xc4\x01\
+        \0i\x01\0\xc5\x01\0j\x01\0\xc6\x01\0k\x01\0\xc7\x01\0l\x01\0\xc8\x01\0m\x01\0\xc9\x01\0n\
+        \x01\0\xca\x01\0o\x01\0\xcb\x01\0p\x01\0\xcc\x01\0q\x01\0\xcd\x01\0r\x01\0\xce\x01\0s\x01\
+        \0\xcf\x01\0t\x01\0\xd0\x01\0u\x01\0\xd1\x01\0v\x01\0\xd2\x01\0w\x01\0\xd3\x01\0x\x01\0\
+        \xd4\x01\0y\x01\0\xd5\x01\0z\x01\0\xd6\x01\0\x7b\x01\0\xd7\x01\0\x7c\x01\0\xd8\x01\0\x7d\
+        \x01\0\xd9\x01\0\x7e\x01\0\xda\x01\0\x7f\x01\0\xdb\x01\0\x80\x01\0\xdc\x01\0\x81\x01\0\xdd\
+        \x01\0\x82\x01\0\xde\x01\0\x83\x01\0\xdf\x01\0\x84\x01\0\xe0\x01\0\x85\x01\0\xe1\x01\0\x86\
+        \x01\0\xe2\x01\0\x87\x01\0\xe3\x01\0\x88\x01\0\xe4\x01\0\x89\x01\0\xe5\x01\0\x8a\x01\0\xe6\
+        \x01\0\x8b\x01\0\xe7\x01\0\x8c\x01\0\xe8\x01\0\x8d\x01\0\xe9\x01\0\x8e\x01\0\xea\x01\0\x8f\
+        \x01\0\xeb\x01\0\x90\x01\0\xec\x01\0\x91\x01\0\xed\x01\0\x92\x01\0\xee\x01\0\x93\x01\0\xef\
+        \x01\0\x94\x01\0\xf0\x01\0\x95\x01\0\xf1\x01\0\x96\x01\0\xf2\x01\0\x97\x01\0\xf3\x01\0\x98\
+        \x01\0\xf4\x01\0\x99\x01\0\xf5\x01\0\x9a\x01\0\xf6\x01\0\x9b\x01\0\xf7\x01\0\x9c\x01\0\xf8\
+        \x01\0\x9d\x01\0\xf9\x01\0\x9e\x01\0\xfa\x01\0\x9f\x01\0\xfb\x01\0\xa0\x01\0\xfc\x01\0\xa1\
+        \x01\0\xfd\x01\0\xa2\x01\0\xfe\x01\0\xa3\x01\0\xff\x01\0\xa4\x01\0\0\x02\0\xa5\x01\0\x01\
+        \x02\0\xa6\x01\0\x02\x02\0\xa7\x01\0\x03\x02\0\xa8\x01\0\x04\x02\0\xa9\x01\0\x05\x02\0\xaa\
+        \x01\0\x06\x02\0\xab\x01\0\x07\x02\0\xac\x01\0\x08\x02\0\xad\x01\0\x09\x02\0\xae\x01\0\x0a\
+        \x02\0\xaf\x01\0\x0b\x02\0\xb0\x01\0\x0c\x02\0\xb1\x01\0\x0d\x02\0\xb2\x01\0\x0e\x02\0\xb3\
+        \x01\0\x0f\x02\0\xb4\x01\0\x10\x02\0\xb5\x01\0\x11\x02\0\xb6\x01\0\x12\x02\0\xb7\x01\0\x13\
+        \x02\0\xb8\x01\0\x14\x02\0\xb9\x01\0\x15\x02\0\xba\x01\0\x16\x02\0\xbb\x01\0\x17\x02\0\xbc\
+        \x01\0\x18\x02\0\xbd\x01\0\x19\x02\0\xbe\x01\0\x1a\x02\0\xbf\x01\0\x1b\x02\0\xc0\x01\0\x1c\
+        \x02\0\xc1\x01\0\x1d\x02\0\xc2\x01\0\x1e\x02\0\xc3\x01\0\x1f\x02\0\xc4\x01\0\x20\x02\0\xc5\
+        \x01\0\x21\x02\0\xc6\x01\0\x22\x02\0\xc7\x01\0\x23\x02\0\xc8\x01\0\x24\x02\0\xc9\x01\0\x25\
+        \x02\0\xca\x01\0\x26\x02\0\xcb\x01\0\x27\x02\0\xcc\x01\0\x28\x02\0\xcd\x01\0\x29\x02\0\xce\
+        \x01\0\x2a\x02\0\xcf\x01\0\x2b\x02\0\xd0\x01\0\x2c\x02\0\xd1\x01\0\x2d\x02\0\xd2\x01\0\x2e\
+        \x02\0\xd3\x01\0\x2f\x02\0\xd4\x01\0\x30\x02\0\xd5\x01\0\x31\x02\0\xd6\x01\0\x32\x02\0\xd7\
+        \x01\0\x33\x02\0\xd8\x01\0\x34\x02\0\xd9\x01\0\x35\x02\0\xda\x01\0\x36\x02\0\xdb\x01\0\x37\
+        \x02\0\xdc\x01\0\x38\x02\0\xdd\x01\0\x39\x02\0\xde\x01\0\x3a\x02\0\xdf\x01\0\x3b\x02\0\xe0\
+        \x01\0\x3c\x02\0\xe1\x01\0\x3d\x02\0\xe2\x01\0\x3e\x02\0\xe3\x01\0\x3f\x02\0\xe4\x01\0\x40\
+        \x02\0\xe5\x01\0A\x02\0\xe6\x01\0B\x02\0\xe7\x01\0C\x02\0\xe8\x01\0D\x02\0\xe9\x01\0E\x02\
+        \0\xea\x01\0F\x02\0\xeb\x01\0G\x02\0\xec\x01\0H\x02\0\xed\x01\0I\x02\0\xee\x01\0J\x02\0\
+        \xef\x01\0K\x02\0\xf0\x01\0L\x02\0\xf1\x01\0M\x02\0\xf2\x01\0N\x02\0\xf3\x01\0O\x02\0\xf4\
+        \x01\0P\x02\0\xf5\x01\0Q\x02\0\xf6\x01\0R\x02\0\xf7\x01\0S\x02\0\xf8\x01\0T\x02\0\xf9\x01\
+        \0U\x02\0\xfa\x01\0V\x02\0\xfb\x01\0W\x02\0\xfc\x01\0X\x02\0\xfd\x01\0Y\x02\0\xfe\x01\0Z\
+        \x02\0\xff\x01\0\x5b\x02\0\0\x02\0\x5c\x02\0\x01\x02\0\x5d\x02\0\x02\x02\0\x5e\x02\0\x03\
+        \x02\0\x5f\x02\0\x04\x02\0\x60\x02\0\x05\x02\0a\x02\0\x06\x02\0b\x02\0\x07\x02\0c\x02\0\
+        \x08\x02\0d\x02\0\x09\x02\0e\x02\0\x0a\x02\0f\x02\0\x0b\x02\0g\x02\0\x0c\x02\0h\x02\0\x0d\
+        \x02\0i\x02\0\x0e\x02\0j\x02\0\x0f\x02\0k\x02\0\x10\x02\0l\x02\0\x11\x02\0m\x02\0\x12\x02\
+        \0n\x02\0\x13\x02\0o\x02\0\x14\x02\0p\x02\0\x15\x02\0q\x02\0\x16\x02\0r\x02\0\x17\x02\0s\
+        \x02\0\x18\x02\0t\x02\0\x19\x02\0u\x02\0\x1a\x02\0v\x02\0\x1b\x02\0w\x02\0\x1c\x02\0x\x02\
+        \0\x1d\x02\0y\x02\0\x1e\x02\0z\x02\0\x1f\x02\0\x7b\x02\0\x20\x02\0\x7c\x02\0\x21\x02\0\x7d\
+        \x02\0\x22\x02\0\x7e\x02\0\x23\x02\0\x7f\x02\0\x24\x02\0\x80\x02\0\x25\x02\0\x81\x02\0\x26\
+        \x02\0\x82\x02\0\x27\x02\0\x83\x02\0\x28\x02\0\x84\x02\0\x29\x02\0\x85\x02\0\x2a\x02\0\x86\
+        \x02\0\x2b\x02\0\x87\x02\0\x2c\x02\0\x88\x02\0\x2d\x02\0\x89\x02\0\x2e\x02\0\x8a\x02\0\x2f\
+        \x02\0\x8b\x02\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -352,7 +374,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..18];
     let x2 = &inputs[18..30];
-    let results = &mut results[..452];
+    let results = &mut results[..652];
     let t0 = (x1[0] * x1[0]).add_product(x1[1], x1[1]).add_product(x1[2], x1[2]);
     results[30] = t0;
     let t1 = (x1[3] * x1[3]).add_product(x1[4], x1[4]).add_product(x1[5], x1[5]);
@@ -716,335 +738,283 @@ fn prepare<L: Lane>(
     let t154 = t153 - t30;
     let t155 = t154.if_positive(t153, t30);
     results[91] = t155;
-    let t156 = (t139[16] * t139[22]).sub_product(t139[4], t139[34]);
-    results[92] = t156;
-    let t157 = t139[21] - t139[28];
-    let t158 = (t139[10] * t139[34])
-        .add_product(t139[16], t157)
-        .add_product(t139[15], t139[22])
-        .sub_product(t139[4], t139[33])
-        .sub_product(t139[3], t139[34]);
-    results[93] = t158;
-    let t159 = (t139[13] * t139[22])
-        .add_product(t139[16], t139[19])
-        .sub_product(t139[1], t139[34])
-        .sub_product(t139[4], t139[31]);
-    results[94] = t159;
-    let t160 = t139[28] - t139[35];
-    let t161 = (t139[4] * t160)
-        .add_product(t139[17], t139[22])
-        .add_product(t139[16], t139[23])
-        .sub_product(t139[5], t139[34])
-        .sub_product(t139[10], t139[22]);
-    results[95] = t161;
-    let t162 = (t139[9] * t139[33]).sub_product(t139[15], t139[27]);
-    results[96] = t162;
-    let t163 = (t139[10] * t139[33])
-        .add_product(t139[9], t139[34])
-        .add_product(t139[15], t157)
-        .sub_product(t139[3], t139[33])
-        .sub_product(t139[16], t139[27]);
-    results[97] = t163;
-    let t164 = (t139[6] * t139[33])
-        .add_product(t139[9], t139[30])
-        .sub_product(t139[12], t139[27])
-        .sub_product(t139[15], t139[24]);
-    results[98] = t164;
-    let t165 = t139[18] - t139[25];
-    let t166 = (t139[7] * t139[33])
-        .add_product(t139[10], t139[30])
-        .add_product(t139[6], t139[34])
-        .add_product(t139[9], t139[31])
-        .add_product(t139[12], t157)
-        .add_product(t139[15], t165)
-        .sub_product(t139[0], t139[33])
-        .sub_product(t139[3], t139[30])
-        .sub_product(t139[13], t139[27])
-        .sub_product(t139[16], t139[24]);
-    results[99] = t166;
-    let t167 = (t139[7] * t139[34])
-        .add_product(t139[10], t139[31])
-        .add_product(t139[13], t157)
-        .add_product(t139[16], t165)
-        .add_product(t139[12], t139[22])
-        .add_product(t139[15], t139[19])
-        .sub_product(t139[1], t139[33])
-        .sub_product(t139[4], t139[30])
-        .sub_product(t139[0], t139[34])
-        .sub_product(t139[3], t139[31]);
-    results[100] = t167;
-    let t168 = t139[21] - t139[35];
-    let t169 = (t139[3] * t139[27])
-        .add_product(t139[11], t139[33])
-        .sub_product(t139[9], t168)
-        .sub_product(t139[17], t139[27])
-        .sub_product(t139[15], t139[29]);
-    results[101] = t169;
-    let t170 = (t139[4] * t139[27])
-        .add_product(t139[3], t160)
-        .add_product(t139[11], t139[34])
-        .add_product(t139[17], t157)
-        .add_product(t139[15], t139[23])
-        .sub_product(t139[5], t139[33])
-        .sub_product(t139[10], t168)
-        .sub_product(t139[9], t139[22])
-        .sub_product(t139[16], t139[29]);
-    results[102] = t170;
-    let t171 = (t139[6] * t139[30]).sub_product(t139[12], t139[24]);
-    results[103] = t171;
-    let t172 = (t139[7] * t139[30])
-        .add_product(t139[6], t139[31])
-        .add_product(t139[12], t165)
-        .sub_product(t139[0], t139[30])
-        .sub_product(t139[13], t139[24]);
-    results[104] = t172;
-    let t173 = (t139[7] * t139[31])
-        .add_product(t139[13], t165)
-        .add_product(t139[12], t139[19])
-        .sub_product(t139[1], t139[30])
-        .sub_product(t139[0], t139[31]);
-    results[105] = t173;
-    let t174 = (t139[13] * t139[19]).sub_product(t139[1], t139[31]);
-    results[106] = t174;
-    let t175 = t139[18] - t139[32];
-    let t176 = (t139[0] * t139[27])
-        .add_product(t139[3], t139[24])
-        .add_product(t139[8], t139[33])
-        .add_product(t139[11], t139[30])
-        .sub_product(t139[6], t168)
-        .sub_product(t139[9], t175)
-        .sub_product(t139[14], t139[27])
-        .sub_product(t139[17], t139[24])
-        .sub_product(t139[12], t139[29])
-        .sub_product(t139[15], t139[26]);
-    results[107] = t176;
-    let t177 = t139[25] - t139[32];
-    let t178 = (t139[1] * t139[27])
-        .add_product(t139[4], t139[24])
-        .add_product(t139[0], t160)
-        .add_product(t139[3], t177)
-        .add_product(t139[8], t139[34])
-        .add_product(t139[11], t139[31])
-        .add_product(t139[14], t157)
-        .add_product(t139[17], t165)
-        .add_product(t139[12], t139[23])
-        .add_product(t139[15], t139[20])
-        .sub_product(t139[2], t139[33])
-        .sub_product(t139[5], t139[30])
-        .sub_product(t139[7], t168)
-        .sub_product(t139[10], t175)
-        .sub_product(t139[6], t139[22])
-        .sub_product(t139[9], t139[19])
-        .sub_product(t139[13], t139[29])
-        .sub_product(t139[16], t139[26]);
-    results[108] = t178;
-    let t179 = (t139[1] * t160)
-        .add_product(t139[4], t177)
-        .add_product(t139[14], t139[22])
-        .add_product(t139[17], t139[19])
-        .add_product(t139[13], t139[23])
-        .add_product(t139[16], t139[20])
-        .sub_product(t139[2], t139[34])
-        .sub_product(t139[5], t139[31])
-        .sub_product(t139[7], t139[22])
-        .sub_product(t139[10], t139[19]);
-    results[109] = t179;
-    let t180 = (t139[5] * t139[27])
-        .add_product(t139[3], t139[29])
-        .sub_product(t139[11], t168)
-        .sub_product(t139[9], t139[23])
-        .sub_product(t139[17], t139[29]);
-    results[110] = t180;
-    let t181 = (t139[5] * t160)
-        .add_product(t139[4], t139[29])
-        .add_product(t139[17], t139[23])
-        .sub_product(t139[11], t139[22])
-        .sub_product(t139[10], t139[23]);
-    results[111] = t181;
-    let t182 = (t139[0] * t139[24])
-        .add_product(t139[8], t139[30])
-        .sub_product(t139[6], t175)
-        .sub_product(t139[14], t139[24])
-        .sub_product(t139[12], t139[26]);
-    results[112] = t182;
-    let t183 = (t139[1] * t139[24])
-        .add_product(t139[0], t177)
-        .add_product(t139[8], t139[31])
-        .add_product(t139[14], t165)
-        .add_product(t139[12], t139[20])
-        .sub_product(t139[2], t139[30])
-        .sub_product(t139[7], t175)
-        .sub_product(t139[6], t139[19])
-        .sub_product(t139[13], t139[26]);
-    results[113] = t183;
-    let t184 = (t139[1] * t177)
-        .add_product(t139[14], t139[19])
-        .add_product(t139[13], t139[20])
-        .sub_product(t139[2], t139[31])
-        .sub_product(t139[7], t139[19]);
-    results[114] = t184;
-    let t185 = (t139[2] * t139[27])
-        .add_product(t139[5], t139[24])
-        .add_product(t139[0], t139[29])
-        .add_product(t139[3], t139[26])
-        .sub_product(t139[8], t168)
-        .sub_product(t139[11], t175)
-        .sub_product(t139[6], t139[23])
-        .sub_product(t139[9], t139[20])
-        .sub_product(t139[14], t139[29])
-        .sub_product(t139[17], t139[26]);
-    results[115] = t185;
-    let t186 = (t139[2] * t160)
-        .add_product(t139[5], t177)
-        .add_product(t139[1], t139[29])
-        .add_product(t139[4], t139[26])
-        .add_product(t139[14], t139[23])
-        .add_product(t139[17], t139[20])
-        .sub_product(t139[8], t139[22])
-        .sub_product(t139[11], t139[19])
-        .sub_product(t139[7], t139[23])
-        .sub_product(t139[10], t139[20]);
-    results[116] = t186;
-    let t187 = (t139[5] * t139[29]).sub_product(t139[11], t139[23]);
-    results[117] = t187;
-    let t188 = (t139[2] * t139[24])
-        .add_product(t139[0], t139[26])
-        .sub_product(t139[8], t175)
-        .sub_product(t139[6], t139[20])
-        .sub_product(t139[14], t139[26]);
-    results[118] = t188;
-    let t189 = (t139[2] * t177)
-        .add_product(t139[1], t139[26])
-        .add_product(t139[14], t139[20])
-        .sub_product(t139[8], t139[19])
-        .sub_product(t139[7], t139[20]);
-    results[119] = t189;
-    let t190 = (t139[2] * t139[29])
-        .add_product(t139[5], t139[26])
-        .sub_product(t139[8], t139[23])
-        .sub_product(t139[11], t139[20]);
-    results[120] = t190;
-    let t191 = (t139[2] * t139[26]).sub_product(t139[8], t139[20]);
-    results[121] = t191;
-    let t192 = t139[3] * t139[4];
-    let t193 = t139[9] * t139[10];
-    let t194 = t139[15] * t139[16];
-    let t195 = t192 + t192 + t193 + t193 + t194 + t194;
-    let t196 = t139[21] * t139[22];
-    let t197 = t139[27] * t139[28];
-    let t198 = t139[33] * t139[34];
-    let t199 = t196 + t196 + t197 + t197 + t198 + t198;
-    let t200 = t195 + t199;
-    let t201 = L::splat(0.5) * t200;
-    let t202 = t195 - t201;
-    let t203 = t139[10] * t139[10];
-    let t204 = t203.add_product(t139[4], t139[4]).add_product(t139[16], t139[16]);
-    let t205 = t139[28] * t139[28];
-    let t206 = t205.add_product(t139[22], t139[22]).add_product(t139[34], t139[34]);
-    let t207 = t204 + t206;
-    let t208 = L::splat(0.5) * t207;
-    let t209 = t204 - t208;
-    let t210 = (t139[4] * t139[21])
-        .add_product(t139[3], t139[22])
-        .add_product(t139[10], t139[27])
-        .add_product(t139[9], t139[28])
-        .add_product(t139[16], t139[33])
-        .add_product(t139[15], t139[34]);
-    let t211 = (t139[4] * t139[22])
-        .add_product(t139[10], t139[28])
-        .add_product(t139[16], t139[34]);
-    let t212 = (-t139[4] * t202)
-        .sub_product(t139[3], t209)
-        .sub_product(t139[22], t210)
-        .sub_product(t139[21], t211);
-    results[122] = t212;
-    let t213 = (-t139[4] * t209).sub_product(t139[22], t211);
-    results[123] = t213;
-    let t214 = t139[1] * t139[4];
-    let t215 = t139[7] * t139[10];
-    let t216 = t215 + t215;
-    let t217 = t139[13] * t139[16];
-    let t218 = t214 + t214 + t216 + t217 + t217;
-    let t219 = t139[19] * t139[22];
-    let t220 = t139[25] * t139[28];
-    let t221 = t220 + t220;
-    let t222 = t139[31] * t139[34];
-    let t223 = t219 + t219 + t221 + t222 + t222;
-    let t224 = t218 + t223;
-    let t225 = L::splat(0.5) * t224;
-    let t226 = t218 - t225;
-    let t227 = (t139[1] * t139[22])
+    let t156 = t139[0] * t139[1];
+    let t157 = t139[6] * t139[7];
+    let t158 = t139[12] * t139[13];
+    let t159 = t156 + t156 + t157 + t157 + t158 + t158;
+    let t160 = t139[18] * t139[19];
+    let t161 = t139[24] * t139[25];
+    let t162 = t139[30] * t139[31];
+    let t163 = t160 + t160 + t161 + t161 + t162 + t162;
+    let t164 = t159 + t163;
+    let t165 = L::splat(0.5) * t164;
+    let t166 = t159 - t165;
+    let t167 = t139[7] * t139[7];
+    let t168 = t167.add_product(t139[1], t139[1]).add_product(t139[13], t139[13]);
+    let t169 = t139[25] * t139[25];
+    let t170 = t169.add_product(t139[19], t139[19]).add_product(t139[31], t139[31]);
+    let t171 = L::splat(1.0) + t168 + t170;
+    let t172 = L::splat(0.5) * t171;
+    let t173 = t168 - t172;
+    let t174 = (t139[1] * t139[18])
+        .add_product(t139[0], t139[19])
+        .add_product(t139[7], t139[24])
+        .add_product(t139[6], t139[25])
+        .add_product(t139[13], t139[30])
+        .add_product(t139[12], t139[31]);
+    let t175 = (t139[1] * t139[19])
+        .add_product(t139[7], t139[25])
+        .add_product(t139[13], t139[31]);
+    let t176 = (-t139[7])
+        .sub_product(t139[1], t166)
+        .sub_product(t139[0], t173)
+        .sub_product(t139[19], t174)
+        .sub_product(t139[18], t175);
+    results[92] = t176;
+    let t177 = (-t139[1] * t173).sub_product(t139[19], t175);
+    results[93] = t177;
+    let t178 = t139[1] * t139[2];
+    let t179 = t139[7] * t139[8];
+    let t180 = t139[13] * t139[14];
+    let t181 = t178 + t178 + t179 + t179 + t180 + t180;
+    let t182 = t139[19] * t139[20];
+    let t183 = t139[25] * t139[26];
+    let t184 = t139[31] * t139[32];
+    let t185 = t182 + t182 + t183 + t183 + t184 + t184;
+    let t186 = t181 + t185;
+    let t187 = L::splat(0.5) * t186;
+    let t188 = t181 - t187;
+    let t189 = (t139[2] * t139[19])
+        .add_product(t139[1], t139[20])
+        .add_product(t139[8], t139[25])
+        .add_product(t139[7], t139[26])
+        .add_product(t139[14], t139[31])
+        .add_product(t139[13], t139[32]);
+    let t190 = (-t139[2] * t173)
+        .sub_product(t139[1], t188)
+        .sub_product(t139[20], t175)
+        .sub_product(t139[19], t189);
+    results[94] = t190;
+    let t191 = t139[1] * t139[4];
+    let t192 = t139[7] * t139[10];
+    let t193 = t192 + t192;
+    let t194 = t139[13] * t139[16];
+    let t195 = t191 + t191 + t193 + t194 + t194;
+    let t196 = t139[19] * t139[22];
+    let t197 = t139[25] * t139[28];
+    let t198 = t197 + t197;
+    let t199 = t139[31] * t139[34];
+    let t200 = t196 + t196 + t198 + t199 + t199;
+    let t201 = t195 + t200;
+    let t202 = L::splat(0.5) * t201;
+    let t203 = t195 - t202;
+    let t204 = (t139[1] * t139[22])
         .add_product(t139[4], t139[19])
         .add_product(t139[7], t139[28])
         .add_product(t139[10], t139[25])
         .add_product(t139[13], t139[34])
         .add_product(t139[16], t139[31]);
-    let t228 = (-t139[1] * t209)
-        .sub_product(t139[4], t226)
-        .sub_product(t139[19], t211)
-        .sub_product(t139[22], t227);
-    results[124] = t228;
-    let t229 = t139[4] * t139[5];
-    let t230 = t139[10] * t139[11];
-    let t231 = t139[16] * t139[17];
-    let t232 = t229 + t229 + t230 + t230 + t231 + t231;
-    let t233 = t139[22] * t139[23];
-    let t234 = t139[28] * t139[29];
-    let t235 = t139[34] * t139[35];
-    let t236 = t233 + t233 + t234 + t234 + t235 + t235;
-    let t237 = t232 + t236;
-    let t238 = L::splat(0.5) * t237;
-    let t239 = t232 - t238;
-    let t240 = (t139[5] * t139[22])
+    let t205 = (-t139[1] * t203)
+        .sub_product(t139[4], t173)
+        .sub_product(t139[19], t204)
+        .sub_product(t139[22], t175);
+    results[95] = t205;
+    let t206 = t139[3] * t139[3];
+    let t207 = t206.add_product(t139[9], t139[9]).add_product(t139[15], t139[15]);
+    let t208 = t139[21] * t139[21];
+    let t209 = t208.add_product(t139[27], t139[27]).add_product(t139[33], t139[33]);
+    let t210 = t207 + t209;
+    let t211 = L::splat(0.5) * t210;
+    let t212 = t207 - t211;
+    let t213 = (t139[3] * t139[21])
+        .add_product(t139[9], t139[27])
+        .add_product(t139[15], t139[33]);
+    let t214 = (-t139[3] * t212).sub_product(t139[21], t213);
+    results[96] = t214;
+    let t215 = t139[3] * t139[4];
+    let t216 = t139[9] * t139[10];
+    let t217 = t139[15] * t139[16];
+    let t218 = t215 + t215 + t216 + t216 + t217 + t217;
+    let t219 = t139[21] * t139[22];
+    let t220 = t139[27] * t139[28];
+    let t221 = t139[33] * t139[34];
+    let t222 = t219 + t219 + t220 + t220 + t221 + t221;
+    let t223 = t218 + t222;
+    let t224 = L::splat(0.5) * t223;
+    let t225 = t218 - t224;
+    let t226 = (t139[4] * t139[21])
+        .add_product(t139[3], t139[22])
+        .add_product(t139[10], t139[27])
+        .add_product(t139[9], t139[28])
+        .add_product(t139[16], t139[33])
+        .add_product(t139[15], t139[34]);
+    let t227 = (-t139[4] * t212)
+        .sub_product(t139[3], t225)
+        .sub_product(t139[22], t213)
+        .sub_product(t139[21], t226);
+    results[97] = t227;
+    let t228 = t139[3] * t139[5];
+    let t229 = t139[9] * t139[11];
+    let t230 = t139[15] * t139[17];
+    let t231 = t228 + t228 + t229 + t229 + t230 + t230;
+    let t232 = t139[21] * t139[23];
+    let t233 = t139[27] * t139[29];
+    let t234 = t139[33] * t139[35];
+    let t235 = t232 + t232 + t233 + t233 + t234 + t234;
+    let t236 = t231 + t235;
+    let t237 = L::splat(0.5) * t236;
+    let t238 = t231 - t237;
+    let t239 = (t139[5] * t139[21])
+        .add_product(t139[3], t139[23])
+        .add_product(t139[11], t139[27])
+        .add_product(t139[9], t139[29])
+        .add_product(t139[17], t139[33])
+        .add_product(t139[15], t139[35]);
+    let t240 = (-t139[5] * t212)
+        .sub_product(t139[3], t238)
+        .sub_product(t139[23], t213)
+        .sub_product(t139[21], t239);
+    results[98] = t240;
+    let t241 = t139[4] * t139[5];
+    let t242 = t139[10] * t139[11];
+    let t243 = t139[16] * t139[17];
+    let t244 = t241 + t241 + t242 + t242 + t243 + t243;
+    let t245 = t139[22] * t139[23];
+    let t246 = t139[28] * t139[29];
+    let t247 = t139[34] * t139[35];
+    let t248 = t245 + t245 + t246 + t246 + t247 + t247;
+    let t249 = t244 + t248;
+    let t250 = L::splat(0.5) * t249;
+    let t251 = t244 - t250;
+    let t252 = (t139[5] * t139[22])
         .add_product(t139[4], t139[23])
         .add_product(t139[11], t139[28])
         .add_product(t139[10], t139[29])
         .add_product(t139[17], t139[34])
         .add_product(t139[16], t139[35]);
-    let t241 = (-t139[5] * t209)
-        .sub_product(t139[4], t239)
-        .sub_product(t139[23], t211)
-        .sub_product(t139[22], t240);
-    results[125] = t241;
-    let t242 = t139[3] * t139[3];
-    let t243 = t242.add_product(t139[9], t139[9]).add_product(t139[15], t139[15]);
-    let t244 = t139[21] * t139[21];
-    let t245 = t244.add_product(t139[27], t139[27]).add_product(t139[33], t139[33]);
-    let t246 = t243 + t245;
-    let t247 = L::splat(0.5) * t246;
-    let t248 = t243 - t247;
-    let t249 = (t139[3] * t139[21])
-        .add_product(t139[9], t139[27])
-        .add_product(t139[15], t139[33]);
-    let t250 = (-t139[3] * t248).sub_product(t139[21], t249);
-    results[126] = t250;
-    let t251 = (-t139[4] * t248)
-        .sub_product(t139[3], t202)
-        .sub_product(t139[22], t249)
-        .sub_product(t139[21], t210);
-    results[127] = t251;
-    let t252 = t139[1] * t139[3];
-    let t253 = t139[0] * t139[4];
-    let t254 = t252 + t253;
-    let t255 = t139[7] * t139[9];
-    let t256 = t139[6] * t139[10];
-    let t257 = t139[13] * t139[15];
-    let t258 = t139[12] * t139[16];
-    let t259 = t252 + t253 + t254 + t255 + t256 + t255 + t256 + t257 + t258 + t257
-        + t258;
-    let t260 = t139[19] * t139[21];
-    let t261 = t139[18] * t139[22];
-    let t262 = t260 + t261;
-    let t263 = t139[25] * t139[27];
-    let t264 = t139[24] * t139[28];
-    let t265 = t139[31] * t139[33];
-    let t266 = t139[30] * t139[34];
-    let t267 = t260 + t261 + t262 + t263 + t264 + t263 + t264 + t265 + t266 + t265
-        + t266;
-    let t268 = t259 + t267;
-    let t269 = L::splat(0.5) * t268;
-    let t270 = t259 - t269;
-    let t271 = (t139[1] * t139[21])
+    let t253 = (-t139[5] * t225)
+        .sub_product(t139[4], t238)
+        .sub_product(t139[3], t251)
+        .sub_product(t139[23], t226)
+        .sub_product(t139[22], t239)
+        .sub_product(t139[21], t252);
+    results[99] = t253;
+    let t254 = t139[17] * t139[17];
+    let t255 = t254.add_product(t139[5], t139[5]).add_product(t139[11], t139[11]);
+    let t256 = t139[35] * t139[35];
+    let t257 = t256.add_product(t139[23], t139[23]).add_product(t139[29], t139[29]);
+    let t258 = t255 + t257;
+    let t259 = L::splat(0.5) * t258;
+    let t260 = t255 - t259;
+    let t261 = (t139[5] * t139[23])
+        .add_product(t139[11], t139[29])
+        .add_product(t139[17], t139[35]);
+    let t262 = (-t139[5] * t238)
+        .sub_product(t139[3], t260)
+        .sub_product(t139[23], t239)
+        .sub_product(t139[21], t261);
+    results[100] = t262;
+    let t263 = (-t139[5] * t251)
+        .sub_product(t139[4], t260)
+        .sub_product(t139[23], t252)
+        .sub_product(t139[22], t261);
+    results[101] = t263;
+    let t264 = (-t139[5] * t260).sub_product(t139[23], t261);
+    results[102] = t264;
+    let t265 = t139[10] * t139[10];
+    let t266 = t265.add_product(t139[4], t139[4]).add_product(t139[16], t139[16]);
+    let t267 = t139[28] * t139[28];
+    let t268 = t267.add_product(t139[22], t139[22]).add_product(t139[34], t139[34]);
+    let t269 = t266 + t268;
+    let t270 = L::splat(0.5) * t269;
+    let t271 = t266 - t270;
+    let t272 = (t139[4] * t139[22])
+        .add_product(t139[10], t139[28])
+        .add_product(t139[16], t139[34]);
+    let t273 = (-t139[4] * t225)
+        .sub_product(t139[3], t271)
+        .sub_product(t139[22], t226)
+        .sub_product(t139[21], t272);
+    results[103] = t273;
+    let t274 = (-t139[5] * t271)
+        .sub_product(t139[4], t251)
+        .sub_product(t139[23], t272)
+        .sub_product(t139[22], t252);
+    results[104] = t274;
+    let t275 = (-t139[4] * t271).sub_product(t139[22], t272);
+    results[105] = t275;
+    let t276 = t139[0] * t139[0];
+    let t277 = t276.add_product(t139[6], t139[6]).add_product(t139[12], t139[12]);
+    let t278 = t139[18] * t139[18];
+    let t279 = t278.add_product(t139[24], t139[24]).add_product(t139[30], t139[30]);
+    let t280 = L::splat(1.0) + t277 + t279;
+    let t281 = L::splat(0.5) * t280;
+    let t282 = t277 - t281;
+    let t283 = (t139[0] * t139[18])
+        .add_product(t139[6], t139[24])
+        .add_product(t139[12], t139[30]);
+    let t284 = (-t139[0]).sub_product(t139[0], t282).sub_product(t139[18], t283);
+    results[106] = t284;
+    let t285 = t139[0] * t139[3];
+    let t286 = t285 + t285;
+    let t287 = t139[6] * t139[9];
+    let t288 = t139[12] * t139[15];
+    let t289 = t286 + t287 + t287 + t288 + t288;
+    let t290 = t139[18] * t139[21];
+    let t291 = t290 + t290;
+    let t292 = t139[24] * t139[27];
+    let t293 = t139[30] * t139[33];
+    let t294 = t291 + t292 + t292 + t293 + t293;
+    let t295 = t289 + t294;
+    let t296 = L::splat(0.5) * t295;
+    let t297 = t289 - t296;
+    let t298 = (t139[0] * t139[21])
+        .add_product(t139[3], t139[18])
+        .add_product(t139[6], t139[27])
+        .add_product(t139[9], t139[24])
+        .add_product(t139[12], t139[33])
+        .add_product(t139[15], t139[30]);
+    let t299 = (-t139[3])
+        .sub_product(t139[0], t297)
+        .sub_product(t139[3], t282)
+        .sub_product(t139[18], t298)
+        .sub_product(t139[21], t283);
+    results[107] = t299;
+    let t300 = (-t139[0] * t212)
+        .sub_product(t139[3], t297)
+        .sub_product(t139[18], t213)
+        .sub_product(t139[21], t298);
+    results[108] = t300;
+    let t301 = t139[1] + t139[6];
+    let t302 = (-t301)
+        .sub_product(t139[1], t282)
+        .sub_product(t139[0], t166)
+        .sub_product(t139[19], t283)
+        .sub_product(t139[18], t174);
+    results[109] = t302;
+    let t303 = t139[4] + t139[9];
+    let t304 = t139[1] * t139[3];
+    let t305 = t139[0] * t139[4];
+    let t306 = t304 + t305;
+    let t307 = t139[7] * t139[9];
+    let t308 = t139[6] * t139[10];
+    let t309 = t139[13] * t139[15];
+    let t310 = t139[12] * t139[16];
+    let t311 = t304 + t305 + t306 + t307 + t308 + t307 + t308 + t309 + t310 + t309
+        + t310;
+    let t312 = t139[19] * t139[21];
+    let t313 = t139[18] * t139[22];
+    let t314 = t312 + t313;
+    let t315 = t139[25] * t139[27];
+    let t316 = t139[24] * t139[28];
+    let t317 = t139[31] * t139[33];
+    let t318 = t139[30] * t139[34];
+    let t319 = t312 + t313 + t314 + t315 + t316 + t315 + t316 + t317 + t318 + t317
+        + t318;
+    let t320 = t311 + t319;
+    let t321 = L::splat(0.5) * t320;
+    let t322 = t311 - t321;
+    let t323 = (t139[1] * t139[21])
         .add_product(t139[4], t139[18])
         .add_product(t139[0], t139[22])
         .add_product(t139[3], t139[19])
@@ -1056,232 +1026,72 @@ fn prepare<L: Lane>(
         .add_product(t139[16], t139[30])
         .add_product(t139[12], t139[34])
         .add_product(t139[15], t139[31]);
-    let t272 = (-t139[1] * t202)
-        .sub_product(t139[4], t270)
-        .sub_product(t139[0], t209)
-        .sub_product(t139[3], t226)
-        .sub_product(t139[19], t210)
-        .sub_product(t139[22], t271)
-        .sub_product(t139[18], t211)
-        .sub_product(t139[21], t227);
-    results[128] = t272;
-    let t273 = t139[3] * t139[5];
-    let t274 = t139[9] * t139[11];
-    let t275 = t139[15] * t139[17];
-    let t276 = t273 + t273 + t274 + t274 + t275 + t275;
-    let t277 = t139[21] * t139[23];
-    let t278 = t139[27] * t139[29];
-    let t279 = t139[33] * t139[35];
-    let t280 = t277 + t277 + t278 + t278 + t279 + t279;
-    let t281 = t276 + t280;
-    let t282 = L::splat(0.5) * t281;
-    let t283 = t276 - t282;
-    let t284 = (t139[5] * t139[21])
-        .add_product(t139[3], t139[23])
-        .add_product(t139[11], t139[27])
-        .add_product(t139[9], t139[29])
-        .add_product(t139[17], t139[33])
-        .add_product(t139[15], t139[35]);
-    let t285 = (-t139[5] * t248)
-        .sub_product(t139[3], t283)
-        .sub_product(t139[23], t249)
-        .sub_product(t139[21], t284);
-    results[129] = t285;
-    let t286 = (-t139[5] * t202)
-        .sub_product(t139[4], t283)
-        .sub_product(t139[3], t239)
-        .sub_product(t139[23], t210)
-        .sub_product(t139[22], t284)
-        .sub_product(t139[21], t240);
-    results[130] = t286;
-    let t287 = t139[7] * t139[7];
-    let t288 = t287.add_product(t139[1], t139[1]).add_product(t139[13], t139[13]);
-    let t289 = t139[25] * t139[25];
-    let t290 = t289.add_product(t139[19], t139[19]).add_product(t139[31], t139[31]);
-    let t291 = L::splat(1.0) + t288 + t290;
-    let t292 = L::splat(0.5) * t291;
-    let t293 = t288 - t292;
-    let t294 = (t139[1] * t139[19])
-        .add_product(t139[7], t139[25])
-        .add_product(t139[13], t139[31]);
-    let t295 = (-t139[1] * t226)
-        .sub_product(t139[4], t293)
-        .sub_product(t139[19], t227)
-        .sub_product(t139[22], t294);
-    results[131] = t295;
-    let t296 = t139[2] * t139[4];
-    let t297 = t139[1] * t139[5];
-    let t298 = t139[8] * t139[10];
-    let t299 = t139[7] * t139[11];
-    let t300 = t298 + t299;
-    let t301 = t139[14] * t139[16];
-    let t302 = t139[13] * t139[17];
-    let t303 = t296 + t297 + t296 + t297 + t298 + t299 + t300 + t301 + t302 + t301
-        + t302;
-    let t304 = t139[20] * t139[22];
-    let t305 = t139[19] * t139[23];
-    let t306 = t139[26] * t139[28];
-    let t307 = t139[25] * t139[29];
-    let t308 = t306 + t307;
-    let t309 = t139[32] * t139[34];
-    let t310 = t139[31] * t139[35];
-    let t311 = t304 + t305 + t304 + t305 + t306 + t307 + t308 + t309 + t310 + t309
-        + t310;
-    let t312 = t303 + t311;
-    let t313 = L::splat(0.5) * t312;
-    let t314 = t303 - t313;
-    let t315 = (t139[2] * t139[22])
-        .add_product(t139[5], t139[19])
-        .add_product(t139[1], t139[23])
-        .add_product(t139[4], t139[20])
-        .add_product(t139[8], t139[28])
-        .add_product(t139[11], t139[25])
-        .add_product(t139[7], t139[29])
-        .add_product(t139[10], t139[26])
-        .add_product(t139[14], t139[34])
-        .add_product(t139[17], t139[31])
-        .add_product(t139[13], t139[35])
-        .add_product(t139[16], t139[32]);
-    let t316 = (-t139[2] * t209)
-        .sub_product(t139[5], t226)
-        .sub_product(t139[1], t239)
-        .sub_product(t139[4], t314)
-        .sub_product(t139[20], t211)
-        .sub_product(t139[23], t227)
-        .sub_product(t139[19], t240)
-        .sub_product(t139[22], t315);
-    results[132] = t316;
-    let t317 = t139[17] * t139[17];
-    let t318 = t317.add_product(t139[5], t139[5]).add_product(t139[11], t139[11]);
-    let t319 = t139[35] * t139[35];
-    let t320 = t319.add_product(t139[23], t139[23]).add_product(t139[29], t139[29]);
-    let t321 = t318 + t320;
-    let t322 = L::splat(0.5) * t321;
-    let t323 = t318 - t322;
-    let t324 = (t139[5] * t139[23])
-        .add_product(t139[11], t139[29])
-        .add_product(t139[17], t139[35]);
-    let t325 = (-t139[5] * t283)
-        .sub_product(t139[3], t323)
-        .sub_product(t139[23], t284)
-        .sub_product(t139[21], t324);
-    results[133] = t325;
-    let t326 = (-t139[5] * t239)
-        .sub_product(t139[4], t323)
-        .sub_product(t139[23], t240)
-        .sub_product(t139[22], t324);
-    results[134] = t326;
-    let t327 = (-t139[5] * t323).sub_product(t139[23], t324);
-    results[135] = t327;
-    let t328 = t139[0] * t139[3];
-    let t329 = t328 + t328;
-    let t330 = t139[6] * t139[9];
-    let t331 = t139[12] * t139[15];
-    let t332 = t329 + t330 + t330 + t331 + t331;
-    let t333 = t139[18] * t139[21];
-    let t334 = t333 + t333;
-    let t335 = t139[24] * t139[27];
-    let t336 = t139[30] * t139[33];
-    let t337 = t334 + t335 + t335 + t336 + t336;
-    let t338 = t332 + t337;
-    let t339 = L::splat(0.5) * t338;
-    let t340 = t332 - t339;
-    let t341 = (t139[0] * t139[21])
-        .add_product(t139[3], t139[18])
-        .add_product(t139[6], t139[27])
-        .add_product(t139[9], t139[24])
-        .add_product(t139[12], t139[33])
-        .add_product(t139[15], t139[30]);
-    let t342 = (-t139[0] * t248)
-        .sub_product(t139[3], t340)
-        .sub_product(t139[18], t249)
-        .sub_product(t139[21], t341);
-    results[136] = t342;
-    let t343 = (-t139[1] * t248)
-        .sub_product(t139[4], t340)
-        .sub_product(t139[0], t202)
-        .sub_product(t139[3], t270)
-        .sub_product(t139[19], t249)
-        .sub_product(t139[22], t341)
-        .sub_product(t139[18], t210)
-        .sub_product(t139[21], t271);
-    results[137] = t343;
-    let t344 = t139[0] * t139[0];
-    let t345 = t344.add_product(t139[6], t139[6]).add_product(t139[12], t139[12]);
-    let t346 = t139[18] * t139[18];
-    let t347 = t346.add_product(t139[24], t139[24]).add_product(t139[30], t139[30]);
-    let t348 = L::splat(1.0) + t345 + t347;
-    let t349 = L::splat(0.5) * t348;
-    let t350 = t345 - t349;
-    let t351 = (t139[0] * t139[18])
-        .add_product(t139[6], t139[24])
-        .add_product(t139[12], t139[30]);
-    let t352 = (-t139[3])
-        .sub_product(t139[0], t340)
-        .sub_product(t139[3], t350)
-        .sub_product(t139[18], t341)
-        .sub_product(t139[21], t351);
-    results[138] = t352;
-    let t353 = t139[4] + t139[9];
-    let t354 = t139[0] * t139[1];
-    let t355 = t139[6] * t139[7];
-    let t356 = t139[12] * t139[13];
-    let t357 = t354 + t354 + t355 + t355 + t356 + t356;
-    let t358 = t139[18] * t139[19];
-    let t359 = t139[24] * t139[25];
-    let t360 = t139[30] * t139[31];
-    let t361 = t358 + t358 + t359 + t359 + t360 + t360;
-    let t362 = t357 + t361;
-    let t363 = L::splat(0.5) * t362;
-    let t364 = t357 - t363;
-    let t365 = (t139[1] * t139[18])
-        .add_product(t139[0], t139[19])
-        .add_product(t139[7], t139[24])
-        .add_product(t139[6], t139[25])
-        .add_product(t139[13], t139[30])
-        .add_product(t139[12], t139[31]);
-    let t366 = (-t353)
-        .sub_product(t139[1], t340)
-        .sub_product(t139[4], t350)
-        .sub_product(t139[0], t270)
-        .sub_product(t139[3], t364)
-        .sub_product(t139[19], t341)
-        .sub_product(t139[22], t351)
-        .sub_product(t139[18], t271)
-        .sub_product(t139[21], t365);
-    results[139] = t366;
-    let t367 = (-t139[10])
-        .sub_product(t139[1], t270)
-        .sub_product(t139[4], t364)
-        .sub_product(t139[0], t226)
-        .sub_product(t139[3], t293)
-        .sub_product(t139[19], t271)
-        .sub_product(t139[22], t365)
-        .sub_product(t139[18], t227)
-        .sub_product(t139[21], t294);
-    results[140] = t367;
-    let t368 = t139[2] * t139[3];
-    let t369 = t139[0] * t139[5];
-    let t370 = t368 + t369;
-    let t371 = t139[8] * t139[9];
-    let t372 = t139[6] * t139[11];
-    let t373 = t139[14] * t139[15];
-    let t374 = t139[12] * t139[17];
-    let t375 = t368 + t369 + t370 + t371 + t372 + t371 + t372 + t373 + t374 + t373
-        + t374;
-    let t376 = t139[20] * t139[21];
-    let t377 = t139[18] * t139[23];
-    let t378 = t376 + t377;
-    let t379 = t139[26] * t139[27];
-    let t380 = t139[24] * t139[29];
-    let t381 = t139[32] * t139[33];
-    let t382 = t139[30] * t139[35];
-    let t383 = t376 + t377 + t378 + t379 + t380 + t379 + t380 + t381 + t382 + t381
-        + t382;
-    let t384 = t375 + t383;
-    let t385 = L::splat(0.5) * t384;
-    let t386 = t375 - t385;
-    let t387 = (t139[2] * t139[21])
+    let t324 = (-t303)
+        .sub_product(t139[1], t297)
+        .sub_product(t139[4], t282)
+        .sub_product(t139[0], t322)
+        .sub_product(t139[3], t166)
+        .sub_product(t139[19], t298)
+        .sub_product(t139[22], t283)
+        .sub_product(t139[18], t323)
+        .sub_product(t139[21], t174);
+    results[110] = t324;
+    let t325 = (-t139[1] * t212)
+        .sub_product(t139[4], t297)
+        .sub_product(t139[0], t225)
+        .sub_product(t139[3], t322)
+        .sub_product(t139[19], t213)
+        .sub_product(t139[22], t298)
+        .sub_product(t139[18], t226)
+        .sub_product(t139[21], t323);
+    results[111] = t325;
+    let t326 = t139[2] + t139[12];
+    let t327 = t139[0] * t139[2];
+    let t328 = t139[6] * t139[8];
+    let t329 = t139[12] * t139[14];
+    let t330 = t327 + t327 + t328 + t328 + t329 + t329;
+    let t331 = t139[18] * t139[20];
+    let t332 = t139[24] * t139[26];
+    let t333 = t139[30] * t139[32];
+    let t334 = t331 + t331 + t332 + t332 + t333 + t333;
+    let t335 = t330 + t334;
+    let t336 = L::splat(0.5) * t335;
+    let t337 = t330 - t336;
+    let t338 = (t139[2] * t139[18])
+        .add_product(t139[0], t139[20])
+        .add_product(t139[8], t139[24])
+        .add_product(t139[6], t139[26])
+        .add_product(t139[14], t139[30])
+        .add_product(t139[12], t139[32]);
+    let t339 = (-t326)
+        .sub_product(t139[2], t282)
+        .sub_product(t139[0], t337)
+        .sub_product(t139[20], t283)
+        .sub_product(t139[18], t338);
+    results[112] = t339;
+    let t340 = t139[5] + t139[15];
+    let t341 = t139[2] * t139[3];
+    let t342 = t139[0] * t139[5];
+    let t343 = t341 + t342;
+    let t344 = t139[8] * t139[9];
+    let t345 = t139[6] * t139[11];
+    let t346 = t139[14] * t139[15];
+    let t347 = t139[12] * t139[17];
+    let t348 = t341 + t342 + t343 + t344 + t345 + t344 + t345 + t346 + t347 + t346
+        + t347;
+    let t349 = t139[20] * t139[21];
+    let t350 = t139[18] * t139[23];
+    let t351 = t349 + t350;
+    let t352 = t139[26] * t139[27];
+    let t353 = t139[24] * t139[29];
+    let t354 = t139[32] * t139[33];
+    let t355 = t139[30] * t139[35];
+    let t356 = t349 + t350 + t351 + t352 + t353 + t352 + t353 + t354 + t355 + t354
+        + t355;
+    let t357 = t348 + t356;
+    let t358 = L::splat(0.5) * t357;
+    let t359 = t348 - t358;
+    let t360 = (t139[2] * t139[21])
         .add_product(t139[5], t139[18])
         .add_product(t139[0], t139[23])
         .add_product(t139[3], t139[20])
@@ -1293,2024 +1103,2356 @@ fn prepare<L: Lane>(
         .add_product(t139[17], t139[30])
         .add_product(t139[12], t139[35])
         .add_product(t139[15], t139[32]);
-    let t388 = (-t139[2] * t248)
-        .sub_product(t139[5], t340)
-        .sub_product(t139[0], t283)
-        .sub_product(t139[3], t386)
-        .sub_product(t139[20], t249)
-        .sub_product(t139[23], t341)
-        .sub_product(t139[18], t284)
-        .sub_product(t139[21], t387);
-    results[141] = t388;
-    let t389 = (-t139[2] * t202)
-        .sub_product(t139[5], t270)
-        .sub_product(t139[1], t283)
-        .sub_product(t139[4], t386)
-        .sub_product(t139[0], t239)
-        .sub_product(t139[3], t314)
-        .sub_product(t139[20], t210)
-        .sub_product(t139[23], t271)
-        .sub_product(t139[19], t284)
-        .sub_product(t139[22], t387)
-        .sub_product(t139[18], t240)
-        .sub_product(t139[21], t315);
-    results[142] = t389;
-    let t390 = (-t139[0]).sub_product(t139[0], t350).sub_product(t139[18], t351);
-    results[143] = t390;
-    let t391 = t139[1] + t139[6];
-    let t392 = (-t391)
-        .sub_product(t139[1], t350)
-        .sub_product(t139[0], t364)
-        .sub_product(t139[19], t351)
-        .sub_product(t139[18], t365);
-    results[144] = t392;
-    let t393 = (-t139[7])
-        .sub_product(t139[1], t364)
-        .sub_product(t139[0], t293)
-        .sub_product(t139[19], t365)
-        .sub_product(t139[18], t294);
-    results[145] = t393;
-    let t394 = (-t139[1] * t293).sub_product(t139[19], t294);
-    results[146] = t394;
-    let t395 = t139[5] + t139[15];
-    let t396 = t139[0] * t139[2];
-    let t397 = t139[6] * t139[8];
-    let t398 = t139[12] * t139[14];
-    let t399 = t396 + t396 + t397 + t397 + t398 + t398;
-    let t400 = t139[18] * t139[20];
-    let t401 = t139[24] * t139[26];
-    let t402 = t139[30] * t139[32];
-    let t403 = t400 + t400 + t401 + t401 + t402 + t402;
-    let t404 = t399 + t403;
-    let t405 = L::splat(0.5) * t404;
-    let t406 = t399 - t405;
-    let t407 = (t139[2] * t139[18])
-        .add_product(t139[0], t139[20])
-        .add_product(t139[8], t139[24])
-        .add_product(t139[6], t139[26])
-        .add_product(t139[14], t139[30])
-        .add_product(t139[12], t139[32]);
-    let t408 = (-t395)
-        .sub_product(t139[2], t340)
-        .sub_product(t139[5], t350)
-        .sub_product(t139[0], t386)
-        .sub_product(t139[3], t406)
-        .sub_product(t139[20], t341)
-        .sub_product(t139[23], t351)
-        .sub_product(t139[18], t387)
-        .sub_product(t139[21], t407);
-    results[147] = t408;
-    let t409 = t139[11] + t139[16];
-    let t410 = t139[1] * t139[2];
-    let t411 = t139[7] * t139[8];
-    let t412 = t139[13] * t139[14];
-    let t413 = t410 + t410 + t411 + t411 + t412 + t412;
-    let t414 = t139[19] * t139[20];
-    let t415 = t139[25] * t139[26];
-    let t416 = t139[31] * t139[32];
-    let t417 = t414 + t414 + t415 + t415 + t416 + t416;
-    let t418 = t413 + t417;
-    let t419 = L::splat(0.5) * t418;
-    let t420 = t413 - t419;
-    let t421 = (t139[2] * t139[19])
-        .add_product(t139[1], t139[20])
-        .add_product(t139[8], t139[25])
-        .add_product(t139[7], t139[26])
-        .add_product(t139[14], t139[31])
-        .add_product(t139[13], t139[32]);
-    let t422 = (-t409)
-        .sub_product(t139[2], t270)
-        .sub_product(t139[5], t364)
-        .sub_product(t139[1], t386)
-        .sub_product(t139[4], t406)
-        .sub_product(t139[0], t314)
-        .sub_product(t139[3], t420)
-        .sub_product(t139[20], t271)
-        .sub_product(t139[23], t365)
-        .sub_product(t139[19], t387)
-        .sub_product(t139[22], t407)
-        .sub_product(t139[18], t315)
-        .sub_product(t139[21], t421);
-    results[148] = t422;
-    let t423 = (-t139[2] * t226)
-        .sub_product(t139[5], t293)
-        .sub_product(t139[1], t314)
-        .sub_product(t139[4], t420)
-        .sub_product(t139[20], t227)
-        .sub_product(t139[23], t294)
-        .sub_product(t139[19], t315)
-        .sub_product(t139[22], t421);
-    results[149] = t423;
-    let t424 = t139[2] * t139[5];
-    let t425 = t139[8] * t139[11];
-    let t426 = t139[14] * t139[17];
-    let t427 = t426 + t426;
-    let t428 = t424 + t424 + t425 + t425 + t427;
-    let t429 = t139[20] * t139[23];
-    let t430 = t139[26] * t139[29];
-    let t431 = t139[32] * t139[35];
-    let t432 = t431 + t431;
-    let t433 = t429 + t429 + t430 + t430 + t432;
-    let t434 = t428 + t433;
-    let t435 = L::splat(0.5) * t434;
-    let t436 = t428 - t435;
-    let t437 = (t139[2] * t139[23])
+    let t361 = (-t340)
+        .sub_product(t139[2], t297)
+        .sub_product(t139[5], t282)
+        .sub_product(t139[0], t359)
+        .sub_product(t139[3], t337)
+        .sub_product(t139[20], t298)
+        .sub_product(t139[23], t283)
+        .sub_product(t139[18], t360)
+        .sub_product(t139[21], t338);
+    results[113] = t361;
+    let t362 = (-t139[2] * t212)
+        .sub_product(t139[5], t297)
+        .sub_product(t139[0], t238)
+        .sub_product(t139[3], t359)
+        .sub_product(t139[20], t213)
+        .sub_product(t139[23], t298)
+        .sub_product(t139[18], t239)
+        .sub_product(t139[21], t360);
+    results[114] = t362;
+    let t363 = t139[8] + t139[13];
+    let t364 = (-t363)
+        .sub_product(t139[2], t166)
+        .sub_product(t139[1], t337)
+        .sub_product(t139[0], t188)
+        .sub_product(t139[20], t174)
+        .sub_product(t139[19], t338)
+        .sub_product(t139[18], t189);
+    results[115] = t364;
+    let t365 = t139[11] + t139[16];
+    let t366 = t139[2] * t139[4];
+    let t367 = t139[1] * t139[5];
+    let t368 = t139[8] * t139[10];
+    let t369 = t139[7] * t139[11];
+    let t370 = t368 + t369;
+    let t371 = t139[14] * t139[16];
+    let t372 = t139[13] * t139[17];
+    let t373 = t366 + t367 + t366 + t367 + t368 + t369 + t370 + t371 + t372 + t371
+        + t372;
+    let t374 = t139[20] * t139[22];
+    let t375 = t139[19] * t139[23];
+    let t376 = t139[26] * t139[28];
+    let t377 = t139[25] * t139[29];
+    let t378 = t376 + t377;
+    let t379 = t139[32] * t139[34];
+    let t380 = t139[31] * t139[35];
+    let t381 = t374 + t375 + t374 + t375 + t376 + t377 + t378 + t379 + t380 + t379
+        + t380;
+    let t382 = t373 + t381;
+    let t383 = L::splat(0.5) * t382;
+    let t384 = t373 - t383;
+    let t385 = (t139[2] * t139[22])
+        .add_product(t139[5], t139[19])
+        .add_product(t139[1], t139[23])
+        .add_product(t139[4], t139[20])
+        .add_product(t139[8], t139[28])
+        .add_product(t139[11], t139[25])
+        .add_product(t139[7], t139[29])
+        .add_product(t139[10], t139[26])
+        .add_product(t139[14], t139[34])
+        .add_product(t139[17], t139[31])
+        .add_product(t139[13], t139[35])
+        .add_product(t139[16], t139[32]);
+    let t386 = (-t365)
+        .sub_product(t139[2], t322)
+        .sub_product(t139[5], t166)
+        .sub_product(t139[1], t359)
+        .sub_product(t139[4], t337)
+        .sub_product(t139[0], t384)
+        .sub_product(t139[3], t188)
+        .sub_product(t139[20], t323)
+        .sub_product(t139[23], t174)
+        .sub_product(t139[19], t360)
+        .sub_product(t139[22], t338)
+        .sub_product(t139[18], t385)
+        .sub_product(t139[21], t189);
+    results[116] = t386;
+    let t387 = (-t139[2] * t225)
+        .sub_product(t139[5], t322)
+        .sub_product(t139[1], t238)
+        .sub_product(t139[4], t359)
+        .sub_product(t139[0], t251)
+        .sub_product(t139[3], t384)
+        .sub_product(t139[20], t226)
+        .sub_product(t139[23], t323)
+        .sub_product(t139[19], t239)
+        .sub_product(t139[22], t360)
+        .sub_product(t139[18], t252)
+        .sub_product(t139[21], t385);
+    results[117] = t387;
+    let t388 = t139[14] * t139[14];
+    let t389 = t388.add_product(t139[2], t139[2]).add_product(t139[8], t139[8]);
+    let t390 = t139[32] * t139[32];
+    let t391 = t390.add_product(t139[20], t139[20]).add_product(t139[26], t139[26]);
+    let t392 = L::splat(1.0) + t389 + t391;
+    let t393 = L::splat(0.5) * t392;
+    let t394 = t389 - t393;
+    let t395 = (t139[2] * t139[20])
+        .add_product(t139[8], t139[26])
+        .add_product(t139[14], t139[32]);
+    let t396 = (-t139[14])
+        .sub_product(t139[2], t337)
+        .sub_product(t139[0], t394)
+        .sub_product(t139[20], t338)
+        .sub_product(t139[18], t395);
+    results[118] = t396;
+    let t397 = t139[2] * t139[5];
+    let t398 = t139[8] * t139[11];
+    let t399 = t139[14] * t139[17];
+    let t400 = t399 + t399;
+    let t401 = t397 + t397 + t398 + t398 + t400;
+    let t402 = t139[20] * t139[23];
+    let t403 = t139[26] * t139[29];
+    let t404 = t139[32] * t139[35];
+    let t405 = t404 + t404;
+    let t406 = t402 + t402 + t403 + t403 + t405;
+    let t407 = t401 + t406;
+    let t408 = L::splat(0.5) * t407;
+    let t409 = t401 - t408;
+    let t410 = (t139[2] * t139[23])
         .add_product(t139[5], t139[20])
         .add_product(t139[8], t139[29])
         .add_product(t139[11], t139[26])
         .add_product(t139[14], t139[35])
         .add_product(t139[17], t139[32]);
-    let t438 = (-t139[2] * t283)
-        .sub_product(t139[5], t386)
-        .sub_product(t139[0], t323)
-        .sub_product(t139[3], t436)
-        .sub_product(t139[20], t284)
-        .sub_product(t139[23], t387)
-        .sub_product(t139[18], t324)
-        .sub_product(t139[21], t437);
-    results[150] = t438;
-    let t439 = (-t139[2] * t239)
-        .sub_product(t139[5], t314)
-        .sub_product(t139[1], t323)
-        .sub_product(t139[4], t436)
-        .sub_product(t139[20], t240)
-        .sub_product(t139[23], t315)
-        .sub_product(t139[19], t324)
-        .sub_product(t139[22], t437);
-    results[151] = t439;
-    let t440 = t139[2] + t139[12];
-    let t441 = (-t440)
-        .sub_product(t139[2], t350)
-        .sub_product(t139[0], t406)
-        .sub_product(t139[20], t351)
-        .sub_product(t139[18], t407);
-    results[152] = t441;
-    let t442 = t139[8] + t139[13];
-    let t443 = (-t442)
-        .sub_product(t139[2], t364)
-        .sub_product(t139[1], t406)
-        .sub_product(t139[0], t420)
-        .sub_product(t139[20], t365)
-        .sub_product(t139[19], t407)
-        .sub_product(t139[18], t421);
-    results[153] = t443;
-    let t444 = (-t139[2] * t293)
-        .sub_product(t139[1], t420)
-        .sub_product(t139[20], t294)
-        .sub_product(t139[19], t421);
-    results[154] = t444;
-    let t445 = t139[14] * t139[14];
-    let t446 = t445.add_product(t139[2], t139[2]).add_product(t139[8], t139[8]);
-    let t447 = t139[32] * t139[32];
-    let t448 = t447.add_product(t139[20], t139[20]).add_product(t139[26], t139[26]);
-    let t449 = L::splat(1.0) + t446 + t448;
-    let t450 = L::splat(0.5) * t449;
-    let t451 = t446 - t450;
-    let t452 = (t139[2] * t139[20])
-        .add_product(t139[8], t139[26])
-        .add_product(t139[14], t139[32]);
-    let t453 = (-t139[17])
-        .sub_product(t139[2], t386)
-        .sub_product(t139[5], t406)
-        .sub_product(t139[0], t436)
-        .sub_product(t139[3], t451)
-        .sub_product(t139[20], t387)
-        .sub_product(t139[23], t407)
-        .sub_product(t139[18], t437)
-        .sub_product(t139[21], t452);
-    results[155] = t453;
-    let t454 = (-t139[2] * t314)
-        .sub_product(t139[5], t420)
-        .sub_product(t139[1], t436)
-        .sub_product(t139[4], t451)
-        .sub_product(t139[20], t315)
-        .sub_product(t139[23], t421)
-        .sub_product(t139[19], t437)
-        .sub_product(t139[22], t452);
-    results[156] = t454;
-    let t455 = (-t139[2] * t323)
-        .sub_product(t139[5], t436)
-        .sub_product(t139[20], t324)
-        .sub_product(t139[23], t437);
-    results[157] = t455;
-    let t456 = (-t139[14])
-        .sub_product(t139[2], t406)
-        .sub_product(t139[0], t451)
-        .sub_product(t139[20], t407)
-        .sub_product(t139[18], t452);
-    results[158] = t456;
-    let t457 = (-t139[2] * t420)
-        .sub_product(t139[1], t451)
-        .sub_product(t139[20], t421)
-        .sub_product(t139[19], t452);
-    results[159] = t457;
-    let t458 = (-t139[2] * t436)
-        .sub_product(t139[5], t451)
-        .sub_product(t139[20], t437)
-        .sub_product(t139[23], t452);
-    results[160] = t458;
-    let t459 = (-t139[2] * t451).sub_product(t139[20], t452);
-    results[161] = t459;
-    let t460 = (-t139[10] * t202)
-        .sub_product(t139[9], t209)
-        .sub_product(t139[28], t210)
-        .sub_product(t139[27], t211);
-    results[162] = t460;
-    let t461 = (-t139[10] * t209).sub_product(t139[28], t211);
-    results[163] = t461;
-    let t462 = (-t139[7] * t209)
-        .sub_product(t139[10], t226)
-        .sub_product(t139[25], t211)
-        .sub_product(t139[28], t227);
-    results[164] = t462;
-    let t463 = (-t139[11] * t209)
-        .sub_product(t139[10], t239)
-        .sub_product(t139[29], t211)
-        .sub_product(t139[28], t240);
-    results[165] = t463;
-    let t464 = (-t139[9] * t248).sub_product(t139[27], t249);
-    results[166] = t464;
-    let t465 = (-t139[10] * t248)
-        .sub_product(t139[9], t202)
-        .sub_product(t139[28], t249)
-        .sub_product(t139[27], t210);
-    results[167] = t465;
-    let t466 = (-t139[7] * t202)
-        .sub_product(t139[10], t270)
-        .sub_product(t139[6], t209)
-        .sub_product(t139[9], t226)
-        .sub_product(t139[25], t210)
-        .sub_product(t139[28], t271)
-        .sub_product(t139[24], t211)
-        .sub_product(t139[27], t227);
-    results[168] = t466;
-    let t467 = (-t139[11] * t248)
-        .sub_product(t139[9], t283)
-        .sub_product(t139[29], t249)
-        .sub_product(t139[27], t284);
-    results[169] = t467;
-    let t468 = (-t139[11] * t202)
-        .sub_product(t139[10], t283)
-        .sub_product(t139[9], t239)
-        .sub_product(t139[29], t210)
-        .sub_product(t139[28], t284)
-        .sub_product(t139[27], t240);
-    results[170] = t468;
-    let t469 = (-t139[10])
-        .sub_product(t139[7], t226)
-        .sub_product(t139[10], t293)
-        .sub_product(t139[25], t227)
-        .sub_product(t139[28], t294);
-    results[171] = t469;
-    let t470 = (-t139[8] * t209)
-        .sub_product(t139[11], t226)
-        .sub_product(t139[7], t239)
-        .sub_product(t139[10], t314)
-        .sub_product(t139[26], t211)
-        .sub_product(t139[29], t227)
-        .sub_product(t139[25], t240)
-        .sub_product(t139[28], t315);
-    results[172] = t470;
-    let t471 = (-t139[11] * t283)
-        .sub_product(t139[9], t323)
-        .sub_product(t139[29], t284)
-        .sub_product(t139[27], t324);
-    results[173] = t471;
-    let t472 = (-t139[11] * t239)
-        .sub_product(t139[10], t323)
-        .sub_product(t139[29], t240)
-        .sub_product(t139[28], t324);
-    results[174] = t472;
-    let t473 = (-t139[11] * t323).sub_product(t139[29], t324);
-    results[175] = t473;
-    let t474 = (-t139[6] * t248)
-        .sub_product(t139[9], t340)
-        .sub_product(t139[24], t249)
-        .sub_product(t139[27], t341);
-    results[176] = t474;
-    let t475 = (-t139[7] * t248)
-        .sub_product(t139[10], t340)
-        .sub_product(t139[6], t202)
-        .sub_product(t139[9], t270)
-        .sub_product(t139[25], t249)
-        .sub_product(t139[28], t341)
-        .sub_product(t139[24], t210)
-        .sub_product(t139[27], t271);
-    results[177] = t475;
-    let t476 = (-t139[6] * t340)
-        .sub_product(t139[9], t350)
-        .sub_product(t139[24], t341)
-        .sub_product(t139[27], t351);
-    results[178] = t476;
-    let t477 = (-t139[3])
-        .sub_product(t139[7], t340)
-        .sub_product(t139[10], t350)
-        .sub_product(t139[6], t270)
-        .sub_product(t139[9], t364)
-        .sub_product(t139[25], t341)
-        .sub_product(t139[28], t351)
-        .sub_product(t139[24], t271)
-        .sub_product(t139[27], t365);
-    results[179] = t477;
-    let t478 = (-t353)
-        .sub_product(t139[7], t270)
-        .sub_product(t139[10], t364)
-        .sub_product(t139[6], t226)
-        .sub_product(t139[9], t293)
-        .sub_product(t139[25], t271)
-        .sub_product(t139[28], t365)
-        .sub_product(t139[24], t227)
-        .sub_product(t139[27], t294);
-    results[180] = t478;
-    let t479 = (-t139[8] * t248)
-        .sub_product(t139[11], t340)
-        .sub_product(t139[6], t283)
-        .sub_product(t139[9], t386)
-        .sub_product(t139[26], t249)
-        .sub_product(t139[29], t341)
-        .sub_product(t139[24], t284)
-        .sub_product(t139[27], t387);
-    results[181] = t479;
-    let t480 = (-t139[8] * t202)
-        .sub_product(t139[11], t270)
-        .sub_product(t139[7], t283)
-        .sub_product(t139[10], t386)
-        .sub_product(t139[6], t239)
-        .sub_product(t139[9], t314)
-        .sub_product(t139[26], t210)
-        .sub_product(t139[29], t271)
-        .sub_product(t139[25], t284)
-        .sub_product(t139[28], t387)
-        .sub_product(t139[24], t240)
-        .sub_product(t139[27], t315);
-    results[182] = t480;
-    let t481 = (-t139[6] * t350).sub_product(t139[24], t351);
-    results[183] = t481;
-    let t482 = (-t139[0])
-        .sub_product(t139[7], t350)
-        .sub_product(t139[6], t364)
-        .sub_product(t139[25], t351)
-        .sub_product(t139[24], t365);
-    results[184] = t482;
-    let t483 = (-t391)
-        .sub_product(t139[7], t364)
-        .sub_product(t139[6], t293)
-        .sub_product(t139[25], t365)
-        .sub_product(t139[24], t294);
-    results[185] = t483;
-    let t484 = (-t139[7]).sub_product(t139[7], t293).sub_product(t139[25], t294);
-    results[186] = t484;
-    let t485 = (-t139[8] * t340)
-        .sub_product(t139[11], t350)
-        .sub_product(t139[6], t386)
-        .sub_product(t139[9], t406)
-        .sub_product(t139[26], t341)
-        .sub_product(t139[29], t351)
-        .sub_product(t139[24], t387)
-        .sub_product(t139[27], t407);
-    results[187] = t485;
-    let t486 = (-t395)
-        .sub_product(t139[8], t270)
-        .sub_product(t139[11], t364)
-        .sub_product(t139[7], t386)
-        .sub_product(t139[10], t406)
-        .sub_product(t139[6], t314)
-        .sub_product(t139[9], t420)
-        .sub_product(t139[26], t271)
-        .sub_product(t139[29], t365)
-        .sub_product(t139[25], t387)
-        .sub_product(t139[28], t407)
-        .sub_product(t139[24], t315)
-        .sub_product(t139[27], t421);
-    results[188] = t486;
-    let t487 = (-t409)
-        .sub_product(t139[8], t226)
-        .sub_product(t139[11], t293)
-        .sub_product(t139[7], t314)
-        .sub_product(t139[10], t420)
-        .sub_product(t139[26], t227)
-        .sub_product(t139[29], t294)
-        .sub_product(t139[25], t315)
-        .sub_product(t139[28], t421);
-    results[189] = t487;
-    let t488 = (-t139[8] * t283)
-        .sub_product(t139[11], t386)
-        .sub_product(t139[6], t323)
-        .sub_product(t139[9], t436)
-        .sub_product(t139[26], t284)
-        .sub_product(t139[29], t387)
-        .sub_product(t139[24], t324)
-        .sub_product(t139[27], t437);
-    results[190] = t488;
-    let t489 = (-t139[8] * t239)
-        .sub_product(t139[11], t314)
-        .sub_product(t139[7], t323)
-        .sub_product(t139[10], t436)
-        .sub_product(t139[26], t240)
-        .sub_product(t139[29], t315)
-        .sub_product(t139[25], t324)
-        .sub_product(t139[28], t437);
-    results[191] = t489;
-    let t490 = (-t139[8] * t350)
-        .sub_product(t139[6], t406)
-        .sub_product(t139[26], t351)
-        .sub_product(t139[24], t407);
-    results[192] = t490;
-    let t491 = (-t440)
-        .sub_product(t139[8], t364)
-        .sub_product(t139[7], t406)
-        .sub_product(t139[6], t420)
-        .sub_product(t139[26], t365)
-        .sub_product(t139[25], t407)
-        .sub_product(t139[24], t421);
-    results[193] = t491;
-    let t492 = (-t442)
-        .sub_product(t139[8], t293)
-        .sub_product(t139[7], t420)
-        .sub_product(t139[26], t294)
-        .sub_product(t139[25], t421);
-    results[194] = t492;
-    let t493 = (-t139[8] * t386)
-        .sub_product(t139[11], t406)
-        .sub_product(t139[6], t436)
-        .sub_product(t139[9], t451)
-        .sub_product(t139[26], t387)
-        .sub_product(t139[29], t407)
-        .sub_product(t139[24], t437)
-        .sub_product(t139[27], t452);
-    results[195] = t493;
-    let t494 = (-t139[17])
-        .sub_product(t139[8], t314)
-        .sub_product(t139[11], t420)
-        .sub_product(t139[7], t436)
-        .sub_product(t139[10], t451)
-        .sub_product(t139[26], t315)
-        .sub_product(t139[29], t421)
-        .sub_product(t139[25], t437)
-        .sub_product(t139[28], t452);
-    results[196] = t494;
-    let t495 = (-t139[8] * t323)
-        .sub_product(t139[11], t436)
-        .sub_product(t139[26], t324)
-        .sub_product(t139[29], t437);
-    results[197] = t495;
-    let t496 = (-t139[8] * t406)
-        .sub_product(t139[6], t451)
-        .sub_product(t139[26], t407)
-        .sub_product(t139[24], t452);
-    results[198] = t496;
-    let t497 = (-t139[14])
-        .sub_product(t139[8], t420)
-        .sub_product(t139[7], t451)
-        .sub_product(t139[26], t421)
-        .sub_product(t139[25], t452);
-    results[199] = t497;
-    let t498 = (-t139[8] * t436)
-        .sub_product(t139[11], t451)
-        .sub_product(t139[26], t437)
-        .sub_product(t139[29], t452);
-    results[200] = t498;
-    let t499 = (-t139[8] * t451).sub_product(t139[26], t452);
-    results[201] = t499;
-    let t500 = (-t139[16] * t202)
-        .sub_product(t139[15], t209)
-        .sub_product(t139[34], t210)
-        .sub_product(t139[33], t211);
-    results[202] = t500;
-    let t501 = (-t139[16] * t209).sub_product(t139[34], t211);
-    results[203] = t501;
-    let t502 = (-t139[13] * t209)
-        .sub_product(t139[16], t226)
-        .sub_product(t139[31], t211)
-        .sub_product(t139[34], t227);
-    results[204] = t502;
-    let t503 = (-t139[17] * t209)
-        .sub_product(t139[16], t239)
-        .sub_product(t139[35], t211)
-        .sub_product(t139[34], t240);
-    results[205] = t503;
-    let t504 = (-t139[15] * t248).sub_product(t139[33], t249);
-    results[206] = t504;
-    let t505 = (-t139[16] * t248)
-        .sub_product(t139[15], t202)
-        .sub_product(t139[34], t249)
-        .sub_product(t139[33], t210);
-    results[207] = t505;
-    let t506 = (-t139[13] * t202)
-        .sub_product(t139[16], t270)
-        .sub_product(t139[12], t209)
-        .sub_product(t139[15], t226)
-        .sub_product(t139[31], t210)
-        .sub_product(t139[34], t271)
-        .sub_product(t139[30], t211)
-        .sub_product(t139[33], t227);
-    results[208] = t506;
-    let t507 = (-t139[17] * t248)
-        .sub_product(t139[15], t283)
-        .sub_product(t139[35], t249)
-        .sub_product(t139[33], t284);
-    results[209] = t507;
-    let t508 = (-t139[17] * t202)
-        .sub_product(t139[16], t283)
-        .sub_product(t139[15], t239)
-        .sub_product(t139[35], t210)
-        .sub_product(t139[34], t284)
-        .sub_product(t139[33], t240);
-    results[210] = t508;
-    let t509 = (-t139[13] * t226)
-        .sub_product(t139[16], t293)
-        .sub_product(t139[31], t227)
-        .sub_product(t139[34], t294);
-    results[211] = t509;
-    let t510 = (-t139[14] * t209)
-        .sub_product(t139[17], t226)
-        .sub_product(t139[13], t239)
-        .sub_product(t139[16], t314)
-        .sub_product(t139[32], t211)
-        .sub_product(t139[35], t227)
-        .sub_product(t139[31], t240)
-        .sub_product(t139[34], t315);
-    results[212] = t510;
-    let t511 = (-t139[17] * t283)
-        .sub_product(t139[15], t323)
-        .sub_product(t139[35], t284)
-        .sub_product(t139[33], t324);
-    results[213] = t511;
-    let t512 = (-t139[17] * t239)
-        .sub_product(t139[16], t323)
-        .sub_product(t139[35], t240)
-        .sub_product(t139[34], t324);
-    results[214] = t512;
-    let t513 = (-t139[17] * t323).sub_product(t139[35], t324);
-    results[215] = t513;
-    let t514 = (-t139[12] * t248)
-        .sub_product(t139[15], t340)
-        .sub_product(t139[30], t249)
-        .sub_product(t139[33], t341);
-    results[216] = t514;
-    let t515 = (-t139[13] * t248)
-        .sub_product(t139[16], t340)
-        .sub_product(t139[12], t202)
-        .sub_product(t139[15], t270)
-        .sub_product(t139[31], t249)
-        .sub_product(t139[34], t341)
-        .sub_product(t139[30], t210)
-        .sub_product(t139[33], t271);
-    results[217] = t515;
-    let t516 = (-t139[12] * t340)
-        .sub_product(t139[15], t350)
-        .sub_product(t139[30], t341)
-        .sub_product(t139[33], t351);
-    results[218] = t516;
-    let t517 = (-t139[13] * t340)
-        .sub_product(t139[16], t350)
-        .sub_product(t139[12], t270)
-        .sub_product(t139[15], t364)
-        .sub_product(t139[31], t341)
-        .sub_product(t139[34], t351)
-        .sub_product(t139[30], t271)
-        .sub_product(t139[33], t365);
-    results[219] = t517;
-    let t518 = (-t139[13] * t270)
-        .sub_product(t139[16], t364)
-        .sub_product(t139[12], t226)
-        .sub_product(t139[15], t293)
-        .sub_product(t139[31], t271)
-        .sub_product(t139[34], t365)
-        .sub_product(t139[30], t227)
-        .sub_product(t139[33], t294);
-    results[220] = t518;
-    let t519 = (-t139[14] * t248)
-        .sub_product(t139[17], t340)
-        .sub_product(t139[12], t283)
-        .sub_product(t139[15], t386)
-        .sub_product(t139[32], t249)
-        .sub_product(t139[35], t341)
-        .sub_product(t139[30], t284)
-        .sub_product(t139[33], t387);
-    results[221] = t519;
-    let t520 = (-t139[14] * t202)
-        .sub_product(t139[17], t270)
-        .sub_product(t139[13], t283)
-        .sub_product(t139[16], t386)
-        .sub_product(t139[12], t239)
-        .sub_product(t139[15], t314)
-        .sub_product(t139[32], t210)
-        .sub_product(t139[35], t271)
-        .sub_product(t139[31], t284)
-        .sub_product(t139[34], t387)
-        .sub_product(t139[30], t240)
-        .sub_product(t139[33], t315);
-    results[222] = t520;
-    let t521 = (-t139[12] * t350).sub_product(t139[30], t351);
-    results[223] = t521;
-    let t522 = (-t139[13] * t350)
-        .sub_product(t139[12], t364)
-        .sub_product(t139[31], t351)
-        .sub_product(t139[30], t365);
-    results[224] = t522;
-    let t523 = (-t139[13] * t364)
-        .sub_product(t139[12], t293)
-        .sub_product(t139[31], t365)
-        .sub_product(t139[30], t294);
-    results[225] = t523;
-    let t524 = (-t139[13] * t293).sub_product(t139[31], t294);
-    results[226] = t524;
-    let t525 = (-t139[3])
-        .sub_product(t139[14], t340)
-        .sub_product(t139[17], t350)
-        .sub_product(t139[12], t386)
-        .sub_product(t139[15], t406)
-        .sub_product(t139[32], t341)
-        .sub_product(t139[35], t351)
-        .sub_product(t139[30], t387)
-        .sub_product(t139[33], t407);
-    results[227] = t525;
-    let t526 = (-t353)
-        .sub_product(t139[14], t270)
-        .sub_product(t139[17], t364)
-        .sub_product(t139[13], t386)
-        .sub_product(t139[16], t406)
-        .sub_product(t139[12], t314)
-        .sub_product(t139[15], t420)
-        .sub_product(t139[32], t271)
-        .sub_product(t139[35], t365)
-        .sub_product(t139[31], t387)
-        .sub_product(t139[34], t407)
-        .sub_product(t139[30], t315)
-        .sub_product(t139[33], t421);
-    results[228] = t526;
-    let t527 = (-t139[10])
-        .sub_product(t139[14], t226)
-        .sub_product(t139[17], t293)
-        .sub_product(t139[13], t314)
-        .sub_product(t139[16], t420)
-        .sub_product(t139[32], t227)
-        .sub_product(t139[35], t294)
-        .sub_product(t139[31], t315)
-        .sub_product(t139[34], t421);
-    results[229] = t527;
-    let t528 = (-t139[14] * t283)
-        .sub_product(t139[17], t386)
-        .sub_product(t139[12], t323)
-        .sub_product(t139[15], t436)
-        .sub_product(t139[32], t284)
-        .sub_product(t139[35], t387)
-        .sub_product(t139[30], t324)
-        .sub_product(t139[33], t437);
-    results[230] = t528;
-    let t529 = (-t139[14] * t239)
-        .sub_product(t139[17], t314)
-        .sub_product(t139[13], t323)
-        .sub_product(t139[16], t436)
-        .sub_product(t139[32], t240)
-        .sub_product(t139[35], t315)
-        .sub_product(t139[31], t324)
-        .sub_product(t139[34], t437);
-    results[231] = t529;
-    let t530 = (-t139[0])
-        .sub_product(t139[14], t350)
-        .sub_product(t139[12], t406)
-        .sub_product(t139[32], t351)
-        .sub_product(t139[30], t407);
-    results[232] = t530;
-    let t531 = (-t391)
-        .sub_product(t139[14], t364)
-        .sub_product(t139[13], t406)
-        .sub_product(t139[12], t420)
-        .sub_product(t139[32], t365)
-        .sub_product(t139[31], t407)
-        .sub_product(t139[30], t421);
-    results[233] = t531;
-    let t532 = (-t139[7])
-        .sub_product(t139[14], t293)
-        .sub_product(t139[13], t420)
-        .sub_product(t139[32], t294)
-        .sub_product(t139[31], t421);
-    results[234] = t532;
-    let t533 = (-t395)
-        .sub_product(t139[14], t386)
-        .sub_product(t139[17], t406)
-        .sub_product(t139[12], t436)
-        .sub_product(t139[15], t451)
-        .sub_product(t139[32], t387)
-        .sub_product(t139[35], t407)
-        .sub_product(t139[30], t437)
-        .sub_product(t139[33], t452);
-    results[235] = t533;
-    let t534 = (-t409)
-        .sub_product(t139[14], t314)
-        .sub_product(t139[17], t420)
-        .sub_product(t139[13], t436)
-        .sub_product(t139[16], t451)
-        .sub_product(t139[32], t315)
-        .sub_product(t139[35], t421)
-        .sub_product(t139[31], t437)
-        .sub_product(t139[34], t452);
-    results[236] = t534;
-    let t535 = (-t139[14] * t323)
-        .sub_product(t139[17], t436)
-        .sub_product(t139[32], t324)
-        .sub_product(t139[35], t437);
-    results[237] = t535;
-    let t536 = (-t440)
-        .sub_product(t139[14], t406)
-        .sub_product(t139[12], t451)
-        .sub_product(t139[32], t407)
-        .sub_product(t139[30], t452);
-    results[238] = t536;
-    let t537 = (-t442)
-        .sub_product(t139[14], t420)
-        .sub_product(t139[13], t451)
-        .sub_product(t139[32], t421)
-        .sub_product(t139[31], t452);
-    results[239] = t537;
-    let t538 = (-t139[17])
-        .sub_product(t139[14], t436)
-        .sub_product(t139[17], t451)
-        .sub_product(t139[32], t437)
-        .sub_product(t139[35], t452);
-    results[240] = t538;
-    let t539 = (-t139[14]).sub_product(t139[14], t451).sub_product(t139[32], t452);
-    results[241] = t539;
-    let t540 = t199 - t201;
-    let t541 = t206 - t208;
-    let t542 = (-t139[4] * t210)
-        .sub_product(t139[3], t211)
-        .sub_product(t139[22], t540)
-        .sub_product(t139[21], t541);
-    results[242] = t542;
-    let t543 = (-t139[4] * t211).sub_product(t139[22], t541);
-    results[243] = t543;
-    let t544 = t223 - t225;
-    let t545 = (-t139[1] * t211)
-        .sub_product(t139[4], t227)
-        .sub_product(t139[19], t541)
-        .sub_product(t139[22], t544);
-    results[244] = t545;
-    let t546 = t236 - t238;
-    let t547 = (-t139[5] * t211)
-        .sub_product(t139[4], t240)
-        .sub_product(t139[23], t541)
-        .sub_product(t139[22], t546);
-    results[245] = t547;
-    let t548 = t245 - t247;
-    let t549 = (-t139[3] * t249).sub_product(t139[21], t548);
-    results[246] = t549;
-    let t550 = (-t139[4] * t249)
-        .sub_product(t139[3], t210)
-        .sub_product(t139[22], t548)
-        .sub_product(t139[21], t540);
-    results[247] = t550;
-    let t551 = t267 - t269;
-    let t552 = (-t139[1] * t210)
-        .sub_product(t139[4], t271)
-        .sub_product(t139[0], t211)
-        .sub_product(t139[3], t227)
-        .sub_product(t139[19], t540)
-        .sub_product(t139[22], t551)
-        .sub_product(t139[18], t541)
-        .sub_product(t139[21], t544);
-    results[248] = t552;
-    let t553 = t280 - t282;
-    let t554 = (-t139[5] * t249)
-        .sub_product(t139[3], t284)
-        .sub_product(t139[23], t548)
-        .sub_product(t139[21], t553);
-    results[249] = t554;
-    let t555 = (-t139[5] * t210)
-        .sub_product(t139[4], t284)
-        .sub_product(t139[3], t240)
-        .sub_product(t139[23], t540)
-        .sub_product(t139[22], t553)
-        .sub_product(t139[21], t546);
-    results[250] = t555;
-    let t556 = t290 - t292;
-    let t557 = (-t139[1] * t227)
-        .sub_product(t139[4], t294)
-        .sub_product(t139[19], t544)
-        .sub_product(t139[22], t556);
-    results[251] = t557;
-    let t558 = t311 - t313;
-    let t559 = (-t139[2] * t211)
-        .sub_product(t139[5], t227)
-        .sub_product(t139[1], t240)
-        .sub_product(t139[4], t315)
-        .sub_product(t139[20], t541)
-        .sub_product(t139[23], t544)
-        .sub_product(t139[19], t546)
-        .sub_product(t139[22], t558);
-    results[252] = t559;
-    let t560 = t320 - t322;
-    let t561 = (-t139[5] * t284)
-        .sub_product(t139[3], t324)
-        .sub_product(t139[23], t553)
-        .sub_product(t139[21], t560);
-    results[253] = t561;
-    let t562 = (-t139[5] * t240)
-        .sub_product(t139[4], t324)
-        .sub_product(t139[23], t546)
-        .sub_product(t139[22], t560);
-    results[254] = t562;
-    let t563 = (-t139[5] * t324).sub_product(t139[23], t560);
-    results[255] = t563;
-    let t564 = t337 - t339;
-    let t565 = (-t139[0] * t249)
-        .sub_product(t139[3], t341)
-        .sub_product(t139[18], t548)
-        .sub_product(t139[21], t564);
-    results[256] = t565;
-    let t566 = (-t139[1] * t249)
-        .sub_product(t139[4], t341)
-        .sub_product(t139[0], t210)
-        .sub_product(t139[3], t271)
-        .sub_product(t139[19], t548)
-        .sub_product(t139[22], t564)
-        .sub_product(t139[18], t540)
-        .sub_product(t139[21], t551);
-    results[257] = t566;
-    let t567 = t347 - t349;
-    let t568 = (-t139[21])
-        .sub_product(t139[0], t341)
-        .sub_product(t139[3], t351)
-        .sub_product(t139[18], t564)
-        .sub_product(t139[21], t567);
-    results[258] = t568;
-    let t569 = t139[22] + t139[27];
-    let t570 = t361 - t363;
-    let t571 = (-t569)
-        .sub_product(t139[1], t341)
-        .sub_product(t139[4], t351)
+    let t411 = (-t139[17])
+        .sub_product(t139[2], t359)
+        .sub_product(t139[5], t337)
+        .sub_product(t139[0], t409)
+        .sub_product(t139[3], t394)
+        .sub_product(t139[20], t360)
+        .sub_product(t139[23], t338)
+        .sub_product(t139[18], t410)
+        .sub_product(t139[21], t395);
+    results[119] = t411;
+    let t412 = (-t139[2] * t238)
+        .sub_product(t139[5], t359)
+        .sub_product(t139[0], t260)
+        .sub_product(t139[3], t409)
+        .sub_product(t139[20], t239)
+        .sub_product(t139[23], t360)
+        .sub_product(t139[18], t261)
+        .sub_product(t139[21], t410);
+    results[120] = t412;
+    let t413 = (-t139[2] * t188)
+        .sub_product(t139[1], t394)
+        .sub_product(t139[20], t189)
+        .sub_product(t139[19], t395);
+    results[121] = t413;
+    let t414 = (-t139[2] * t384)
+        .sub_product(t139[5], t188)
+        .sub_product(t139[1], t409)
+        .sub_product(t139[4], t394)
+        .sub_product(t139[20], t385)
+        .sub_product(t139[23], t189)
+        .sub_product(t139[19], t410)
+        .sub_product(t139[22], t395);
+    results[122] = t414;
+    let t415 = (-t139[2] * t251)
+        .sub_product(t139[5], t384)
+        .sub_product(t139[1], t260)
+        .sub_product(t139[4], t409)
+        .sub_product(t139[20], t252)
+        .sub_product(t139[23], t385)
+        .sub_product(t139[19], t261)
+        .sub_product(t139[22], t410);
+    results[123] = t415;
+    let t416 = (-t139[2] * t394).sub_product(t139[20], t395);
+    results[124] = t416;
+    let t417 = (-t139[2] * t409)
+        .sub_product(t139[5], t394)
+        .sub_product(t139[20], t410)
+        .sub_product(t139[23], t395);
+    results[125] = t417;
+    let t418 = (-t139[2] * t260)
+        .sub_product(t139[5], t409)
+        .sub_product(t139[20], t261)
+        .sub_product(t139[23], t410);
+    results[126] = t418;
+    let t419 = (-t139[10])
+        .sub_product(t139[1], t322)
+        .sub_product(t139[4], t166)
+        .sub_product(t139[0], t203)
+        .sub_product(t139[3], t173)
+        .sub_product(t139[19], t323)
+        .sub_product(t139[22], t174)
+        .sub_product(t139[18], t204)
+        .sub_product(t139[21], t175);
+    results[127] = t419;
+    let t420 = (-t139[1] * t225)
+        .sub_product(t139[4], t322)
         .sub_product(t139[0], t271)
-        .sub_product(t139[3], t365)
-        .sub_product(t139[19], t564)
-        .sub_product(t139[22], t567)
-        .sub_product(t139[18], t551)
-        .sub_product(t139[21], t570);
-    results[259] = t571;
-    let t572 = (-t139[28])
-        .sub_product(t139[1], t271)
-        .sub_product(t139[4], t365)
-        .sub_product(t139[0], t227)
-        .sub_product(t139[3], t294)
-        .sub_product(t139[19], t551)
-        .sub_product(t139[22], t570)
-        .sub_product(t139[18], t544)
-        .sub_product(t139[21], t556);
-    results[260] = t572;
-    let t573 = t383 - t385;
-    let t574 = (-t139[2] * t249)
-        .sub_product(t139[5], t341)
-        .sub_product(t139[0], t284)
-        .sub_product(t139[3], t387)
-        .sub_product(t139[20], t548)
-        .sub_product(t139[23], t564)
-        .sub_product(t139[18], t553)
-        .sub_product(t139[21], t573);
-    results[261] = t574;
-    let t575 = (-t139[2] * t210)
-        .sub_product(t139[5], t271)
-        .sub_product(t139[1], t284)
-        .sub_product(t139[4], t387)
-        .sub_product(t139[0], t240)
-        .sub_product(t139[3], t315)
-        .sub_product(t139[20], t540)
-        .sub_product(t139[23], t551)
-        .sub_product(t139[19], t553)
-        .sub_product(t139[22], t573)
-        .sub_product(t139[18], t546)
-        .sub_product(t139[21], t558);
-    results[262] = t575;
-    let t576 = (-t139[18]).sub_product(t139[0], t351).sub_product(t139[18], t567);
-    results[263] = t576;
-    let t577 = t139[19] + t139[24];
-    let t578 = (-t577)
-        .sub_product(t139[1], t351)
-        .sub_product(t139[0], t365)
-        .sub_product(t139[19], t567)
-        .sub_product(t139[18], t570);
-    results[264] = t578;
-    let t579 = (-t139[25])
-        .sub_product(t139[1], t365)
-        .sub_product(t139[0], t294)
-        .sub_product(t139[19], t570)
-        .sub_product(t139[18], t556);
-    results[265] = t579;
-    let t580 = (-t139[1] * t294).sub_product(t139[19], t556);
-    results[266] = t580;
-    let t581 = t139[23] + t139[33];
-    let t582 = t403 - t405;
-    let t583 = (-t581)
-        .sub_product(t139[2], t341)
-        .sub_product(t139[5], t351)
-        .sub_product(t139[0], t387)
-        .sub_product(t139[3], t407)
-        .sub_product(t139[20], t564)
-        .sub_product(t139[23], t567)
-        .sub_product(t139[18], t573)
-        .sub_product(t139[21], t582);
-    results[267] = t583;
-    let t584 = t139[29] + t139[34];
-    let t585 = t417 - t419;
-    let t586 = (-t584)
-        .sub_product(t139[2], t271)
-        .sub_product(t139[5], t365)
-        .sub_product(t139[1], t387)
-        .sub_product(t139[4], t407)
-        .sub_product(t139[0], t315)
-        .sub_product(t139[3], t421)
-        .sub_product(t139[20], t551)
-        .sub_product(t139[23], t570)
-        .sub_product(t139[19], t573)
-        .sub_product(t139[22], t582)
-        .sub_product(t139[18], t558)
-        .sub_product(t139[21], t585);
-    results[268] = t586;
-    let t587 = (-t139[2] * t227)
-        .sub_product(t139[5], t294)
-        .sub_product(t139[1], t315)
-        .sub_product(t139[4], t421)
-        .sub_product(t139[20], t544)
-        .sub_product(t139[23], t556)
-        .sub_product(t139[19], t558)
-        .sub_product(t139[22], t585);
-    results[269] = t587;
-    let t588 = t433 - t435;
-    let t589 = (-t139[2] * t284)
-        .sub_product(t139[5], t387)
-        .sub_product(t139[0], t324)
-        .sub_product(t139[3], t437)
-        .sub_product(t139[20], t553)
-        .sub_product(t139[23], t573)
-        .sub_product(t139[18], t560)
-        .sub_product(t139[21], t588);
-    results[270] = t589;
-    let t590 = (-t139[2] * t240)
-        .sub_product(t139[5], t315)
-        .sub_product(t139[1], t324)
-        .sub_product(t139[4], t437)
-        .sub_product(t139[20], t546)
-        .sub_product(t139[23], t558)
-        .sub_product(t139[19], t560)
-        .sub_product(t139[22], t588);
-    results[271] = t590;
-    let t591 = t139[20] + t139[30];
-    let t592 = (-t591)
-        .sub_product(t139[2], t351)
-        .sub_product(t139[0], t407)
-        .sub_product(t139[20], t567)
-        .sub_product(t139[18], t582);
-    results[272] = t592;
-    let t593 = t139[26] + t139[31];
-    let t594 = (-t593)
-        .sub_product(t139[2], t365)
-        .sub_product(t139[1], t407)
-        .sub_product(t139[0], t421)
-        .sub_product(t139[20], t570)
-        .sub_product(t139[19], t582)
-        .sub_product(t139[18], t585);
-    results[273] = t594;
-    let t595 = (-t139[2] * t294)
-        .sub_product(t139[1], t421)
-        .sub_product(t139[20], t556)
-        .sub_product(t139[19], t585);
-    results[274] = t595;
-    let t596 = t448 - t450;
-    let t597 = (-t139[35])
-        .sub_product(t139[2], t387)
-        .sub_product(t139[5], t407)
-        .sub_product(t139[0], t437)
-        .sub_product(t139[3], t452)
-        .sub_product(t139[20], t573)
-        .sub_product(t139[23], t582)
-        .sub_product(t139[18], t588)
-        .sub_product(t139[21], t596);
-    results[275] = t597;
-    let t598 = (-t139[2] * t315)
-        .sub_product(t139[5], t421)
-        .sub_product(t139[1], t437)
-        .sub_product(t139[4], t452)
-        .sub_product(t139[20], t558)
-        .sub_product(t139[23], t585)
-        .sub_product(t139[19], t588)
-        .sub_product(t139[22], t596);
-    results[276] = t598;
-    let t599 = (-t139[2] * t324)
-        .sub_product(t139[5], t437)
-        .sub_product(t139[20], t560)
-        .sub_product(t139[23], t588);
-    results[277] = t599;
-    let t600 = (-t139[32])
-        .sub_product(t139[2], t407)
-        .sub_product(t139[0], t452)
-        .sub_product(t139[20], t582)
-        .sub_product(t139[18], t596);
-    results[278] = t600;
-    let t601 = (-t139[2] * t421)
-        .sub_product(t139[1], t452)
-        .sub_product(t139[20], t585)
-        .sub_product(t139[19], t596);
-    results[279] = t601;
-    let t602 = (-t139[2] * t437)
-        .sub_product(t139[5], t452)
-        .sub_product(t139[20], t588)
-        .sub_product(t139[23], t596);
-    results[280] = t602;
-    let t603 = (-t139[2] * t452).sub_product(t139[20], t596);
-    results[281] = t603;
-    let t604 = (-t139[10] * t210)
-        .sub_product(t139[9], t211)
-        .sub_product(t139[28], t540)
-        .sub_product(t139[27], t541);
-    results[282] = t604;
-    let t605 = (-t139[10] * t211).sub_product(t139[28], t541);
-    results[283] = t605;
-    let t606 = (-t139[7] * t211)
-        .sub_product(t139[10], t227)
-        .sub_product(t139[25], t541)
-        .sub_product(t139[28], t544);
-    results[284] = t606;
-    let t607 = (-t139[11] * t211)
-        .sub_product(t139[10], t240)
-        .sub_product(t139[29], t541)
-        .sub_product(t139[28], t546);
-    results[285] = t607;
-    let t608 = (-t139[9] * t249).sub_product(t139[27], t548);
-    results[286] = t608;
-    let t609 = (-t139[10] * t249)
-        .sub_product(t139[9], t210)
-        .sub_product(t139[28], t548)
-        .sub_product(t139[27], t540);
-    results[287] = t609;
-    let t610 = (-t139[7] * t210)
-        .sub_product(t139[10], t271)
-        .sub_product(t139[6], t211)
-        .sub_product(t139[9], t227)
-        .sub_product(t139[25], t540)
-        .sub_product(t139[28], t551)
-        .sub_product(t139[24], t541)
-        .sub_product(t139[27], t544);
-    results[288] = t610;
-    let t611 = (-t139[11] * t249)
-        .sub_product(t139[9], t284)
-        .sub_product(t139[29], t548)
-        .sub_product(t139[27], t553);
-    results[289] = t611;
-    let t612 = (-t139[11] * t210)
-        .sub_product(t139[10], t284)
-        .sub_product(t139[9], t240)
-        .sub_product(t139[29], t540)
-        .sub_product(t139[28], t553)
-        .sub_product(t139[27], t546);
-    results[290] = t612;
-    let t613 = (-t139[28])
-        .sub_product(t139[7], t227)
-        .sub_product(t139[10], t294)
-        .sub_product(t139[25], t544)
-        .sub_product(t139[28], t556);
-    results[291] = t613;
-    let t614 = (-t139[8] * t211)
-        .sub_product(t139[11], t227)
-        .sub_product(t139[7], t240)
-        .sub_product(t139[10], t315)
-        .sub_product(t139[26], t541)
-        .sub_product(t139[29], t544)
-        .sub_product(t139[25], t546)
-        .sub_product(t139[28], t558);
-    results[292] = t614;
-    let t615 = (-t139[11] * t284)
-        .sub_product(t139[9], t324)
-        .sub_product(t139[29], t553)
-        .sub_product(t139[27], t560);
-    results[293] = t615;
-    let t616 = (-t139[11] * t240)
-        .sub_product(t139[10], t324)
-        .sub_product(t139[29], t546)
-        .sub_product(t139[28], t560);
-    results[294] = t616;
-    let t617 = (-t139[11] * t324).sub_product(t139[29], t560);
-    results[295] = t617;
-    let t618 = (-t139[6] * t249)
-        .sub_product(t139[9], t341)
-        .sub_product(t139[24], t548)
-        .sub_product(t139[27], t564);
-    results[296] = t618;
-    let t619 = (-t139[7] * t249)
-        .sub_product(t139[10], t341)
-        .sub_product(t139[6], t210)
+        .sub_product(t139[3], t203)
+        .sub_product(t139[19], t226)
+        .sub_product(t139[22], t323)
+        .sub_product(t139[18], t272)
+        .sub_product(t139[21], t204);
+    results[128] = t420;
+    let t421 = (-t139[2] * t203)
+        .sub_product(t139[5], t173)
+        .sub_product(t139[1], t384)
+        .sub_product(t139[4], t188)
+        .sub_product(t139[20], t204)
+        .sub_product(t139[23], t175)
+        .sub_product(t139[19], t385)
+        .sub_product(t139[22], t189);
+    results[129] = t421;
+    let t422 = (-t139[2] * t271)
+        .sub_product(t139[5], t203)
+        .sub_product(t139[1], t251)
+        .sub_product(t139[4], t384)
+        .sub_product(t139[20], t272)
+        .sub_product(t139[23], t204)
+        .sub_product(t139[19], t252)
+        .sub_product(t139[22], t385);
+    results[130] = t422;
+    let t423 = (-t139[1] * t271)
+        .sub_product(t139[4], t203)
+        .sub_product(t139[19], t272)
+        .sub_product(t139[22], t204);
+    results[131] = t423;
+    let t424 = (-t301)
+        .sub_product(t139[7], t166)
+        .sub_product(t139[6], t173)
+        .sub_product(t139[25], t174)
+        .sub_product(t139[24], t175);
+    results[132] = t424;
+    let t425 = (-t139[7]).sub_product(t139[7], t173).sub_product(t139[25], t175);
+    results[133] = t425;
+    let t426 = (-t363)
+        .sub_product(t139[8], t173)
+        .sub_product(t139[7], t188)
+        .sub_product(t139[26], t175)
+        .sub_product(t139[25], t189);
+    results[134] = t426;
+    let t427 = (-t139[10])
+        .sub_product(t139[7], t203)
+        .sub_product(t139[10], t173)
+        .sub_product(t139[25], t204)
+        .sub_product(t139[28], t175);
+    results[135] = t427;
+    let t428 = (-t139[9] * t212).sub_product(t139[27], t213);
+    results[136] = t428;
+    let t429 = (-t139[10] * t212)
+        .sub_product(t139[9], t225)
+        .sub_product(t139[28], t213)
+        .sub_product(t139[27], t226);
+    results[137] = t429;
+    let t430 = (-t139[11] * t212)
+        .sub_product(t139[9], t238)
+        .sub_product(t139[29], t213)
+        .sub_product(t139[27], t239);
+    results[138] = t430;
+    let t431 = (-t139[11] * t225)
+        .sub_product(t139[10], t238)
+        .sub_product(t139[9], t251)
+        .sub_product(t139[29], t226)
+        .sub_product(t139[28], t239)
+        .sub_product(t139[27], t252);
+    results[139] = t431;
+    let t432 = (-t139[11] * t238)
+        .sub_product(t139[9], t260)
+        .sub_product(t139[29], t239)
+        .sub_product(t139[27], t261);
+    results[140] = t432;
+    let t433 = (-t139[11] * t251)
+        .sub_product(t139[10], t260)
+        .sub_product(t139[29], t252)
+        .sub_product(t139[28], t261);
+    results[141] = t433;
+    let t434 = (-t139[11] * t260).sub_product(t139[29], t261);
+    results[142] = t434;
+    let t435 = (-t139[10] * t225)
         .sub_product(t139[9], t271)
-        .sub_product(t139[25], t548)
-        .sub_product(t139[28], t564)
-        .sub_product(t139[24], t540)
-        .sub_product(t139[27], t551);
-    results[297] = t619;
-    let t620 = (-t139[6] * t341)
-        .sub_product(t139[9], t351)
-        .sub_product(t139[24], t564)
-        .sub_product(t139[27], t567);
-    results[298] = t620;
-    let t621 = (-t139[21])
-        .sub_product(t139[7], t341)
-        .sub_product(t139[10], t351)
+        .sub_product(t139[28], t226)
+        .sub_product(t139[27], t272);
+    results[143] = t435;
+    let t436 = (-t139[11] * t271)
+        .sub_product(t139[10], t251)
+        .sub_product(t139[29], t272)
+        .sub_product(t139[28], t252);
+    results[144] = t436;
+    let t437 = (-t139[10] * t271).sub_product(t139[28], t272);
+    results[145] = t437;
+    let t438 = (-t139[6] * t282).sub_product(t139[24], t283);
+    results[146] = t438;
+    let t439 = (-t139[6] * t297)
+        .sub_product(t139[9], t282)
+        .sub_product(t139[24], t298)
+        .sub_product(t139[27], t283);
+    results[147] = t439;
+    let t440 = (-t139[6] * t212)
+        .sub_product(t139[9], t297)
+        .sub_product(t139[24], t213)
+        .sub_product(t139[27], t298);
+    results[148] = t440;
+    let t441 = (-t139[0])
+        .sub_product(t139[7], t282)
+        .sub_product(t139[6], t166)
+        .sub_product(t139[25], t283)
+        .sub_product(t139[24], t174);
+    results[149] = t441;
+    let t442 = (-t139[3])
+        .sub_product(t139[7], t297)
+        .sub_product(t139[10], t282)
+        .sub_product(t139[6], t322)
+        .sub_product(t139[9], t166)
+        .sub_product(t139[25], t298)
+        .sub_product(t139[28], t283)
+        .sub_product(t139[24], t323)
+        .sub_product(t139[27], t174);
+    results[150] = t442;
+    let t443 = (-t139[7] * t212)
+        .sub_product(t139[10], t297)
+        .sub_product(t139[6], t225)
+        .sub_product(t139[9], t322)
+        .sub_product(t139[25], t213)
+        .sub_product(t139[28], t298)
+        .sub_product(t139[24], t226)
+        .sub_product(t139[27], t323);
+    results[151] = t443;
+    let t444 = (-t139[8] * t282)
+        .sub_product(t139[6], t337)
+        .sub_product(t139[26], t283)
+        .sub_product(t139[24], t338);
+    results[152] = t444;
+    let t445 = (-t139[8] * t297)
+        .sub_product(t139[11], t282)
+        .sub_product(t139[6], t359)
+        .sub_product(t139[9], t337)
+        .sub_product(t139[26], t298)
+        .sub_product(t139[29], t283)
+        .sub_product(t139[24], t360)
+        .sub_product(t139[27], t338);
+    results[153] = t445;
+    let t446 = (-t139[8] * t212)
+        .sub_product(t139[11], t297)
+        .sub_product(t139[6], t238)
+        .sub_product(t139[9], t359)
+        .sub_product(t139[26], t213)
+        .sub_product(t139[29], t298)
+        .sub_product(t139[24], t239)
+        .sub_product(t139[27], t360);
+    results[154] = t446;
+    let t447 = (-t326)
+        .sub_product(t139[8], t166)
+        .sub_product(t139[7], t337)
+        .sub_product(t139[6], t188)
+        .sub_product(t139[26], t174)
+        .sub_product(t139[25], t338)
+        .sub_product(t139[24], t189);
+    results[155] = t447;
+    let t448 = (-t340)
+        .sub_product(t139[8], t322)
+        .sub_product(t139[11], t166)
+        .sub_product(t139[7], t359)
+        .sub_product(t139[10], t337)
+        .sub_product(t139[6], t384)
+        .sub_product(t139[9], t188)
+        .sub_product(t139[26], t323)
+        .sub_product(t139[29], t174)
+        .sub_product(t139[25], t360)
+        .sub_product(t139[28], t338)
+        .sub_product(t139[24], t385)
+        .sub_product(t139[27], t189);
+    results[156] = t448;
+    let t449 = (-t139[8] * t225)
+        .sub_product(t139[11], t322)
+        .sub_product(t139[7], t238)
+        .sub_product(t139[10], t359)
+        .sub_product(t139[6], t251)
+        .sub_product(t139[9], t384)
+        .sub_product(t139[26], t226)
+        .sub_product(t139[29], t323)
+        .sub_product(t139[25], t239)
+        .sub_product(t139[28], t360)
+        .sub_product(t139[24], t252)
+        .sub_product(t139[27], t385);
+    results[157] = t449;
+    let t450 = (-t139[8] * t337)
+        .sub_product(t139[6], t394)
+        .sub_product(t139[26], t338)
+        .sub_product(t139[24], t395);
+    results[158] = t450;
+    let t451 = (-t139[8] * t359)
+        .sub_product(t139[11], t337)
+        .sub_product(t139[6], t409)
+        .sub_product(t139[9], t394)
+        .sub_product(t139[26], t360)
+        .sub_product(t139[29], t338)
+        .sub_product(t139[24], t410)
+        .sub_product(t139[27], t395);
+    results[159] = t451;
+    let t452 = (-t139[8] * t238)
+        .sub_product(t139[11], t359)
+        .sub_product(t139[6], t260)
+        .sub_product(t139[9], t409)
+        .sub_product(t139[26], t239)
+        .sub_product(t139[29], t360)
+        .sub_product(t139[24], t261)
+        .sub_product(t139[27], t410);
+    results[160] = t452;
+    let t453 = (-t139[14])
+        .sub_product(t139[8], t188)
+        .sub_product(t139[7], t394)
+        .sub_product(t139[26], t189)
+        .sub_product(t139[25], t395);
+    results[161] = t453;
+    let t454 = (-t139[17])
+        .sub_product(t139[8], t384)
+        .sub_product(t139[11], t188)
+        .sub_product(t139[7], t409)
+        .sub_product(t139[10], t394)
+        .sub_product(t139[26], t385)
+        .sub_product(t139[29], t189)
+        .sub_product(t139[25], t410)
+        .sub_product(t139[28], t395);
+    results[162] = t454;
+    let t455 = (-t139[8] * t251)
+        .sub_product(t139[11], t384)
+        .sub_product(t139[7], t260)
+        .sub_product(t139[10], t409)
+        .sub_product(t139[26], t252)
+        .sub_product(t139[29], t385)
+        .sub_product(t139[25], t261)
+        .sub_product(t139[28], t410);
+    results[163] = t455;
+    let t456 = (-t139[8] * t394).sub_product(t139[26], t395);
+    results[164] = t456;
+    let t457 = (-t139[8] * t409)
+        .sub_product(t139[11], t394)
+        .sub_product(t139[26], t410)
+        .sub_product(t139[29], t395);
+    results[165] = t457;
+    let t458 = (-t139[8] * t260)
+        .sub_product(t139[11], t409)
+        .sub_product(t139[26], t261)
+        .sub_product(t139[29], t410);
+    results[166] = t458;
+    let t459 = (-t303)
+        .sub_product(t139[7], t322)
+        .sub_product(t139[10], t166)
+        .sub_product(t139[6], t203)
+        .sub_product(t139[9], t173)
+        .sub_product(t139[25], t323)
+        .sub_product(t139[28], t174)
+        .sub_product(t139[24], t204)
+        .sub_product(t139[27], t175);
+    results[167] = t459;
+    let t460 = (-t139[7] * t225)
+        .sub_product(t139[10], t322)
         .sub_product(t139[6], t271)
-        .sub_product(t139[9], t365)
-        .sub_product(t139[25], t564)
-        .sub_product(t139[28], t567)
-        .sub_product(t139[24], t551)
-        .sub_product(t139[27], t570);
-    results[299] = t621;
-    let t622 = (-t569)
-        .sub_product(t139[7], t271)
-        .sub_product(t139[10], t365)
-        .sub_product(t139[6], t227)
-        .sub_product(t139[9], t294)
-        .sub_product(t139[25], t551)
-        .sub_product(t139[28], t570)
-        .sub_product(t139[24], t544)
-        .sub_product(t139[27], t556);
-    results[300] = t622;
-    let t623 = (-t139[8] * t249)
-        .sub_product(t139[11], t341)
-        .sub_product(t139[6], t284)
-        .sub_product(t139[9], t387)
-        .sub_product(t139[26], t548)
-        .sub_product(t139[29], t564)
-        .sub_product(t139[24], t553)
-        .sub_product(t139[27], t573);
-    results[301] = t623;
-    let t624 = (-t139[8] * t210)
-        .sub_product(t139[11], t271)
-        .sub_product(t139[7], t284)
-        .sub_product(t139[10], t387)
-        .sub_product(t139[6], t240)
-        .sub_product(t139[9], t315)
-        .sub_product(t139[26], t540)
-        .sub_product(t139[29], t551)
-        .sub_product(t139[25], t553)
-        .sub_product(t139[28], t573)
-        .sub_product(t139[24], t546)
-        .sub_product(t139[27], t558);
-    results[302] = t624;
-    let t625 = (-t139[6] * t351).sub_product(t139[24], t567);
-    results[303] = t625;
-    let t626 = (-t139[18])
-        .sub_product(t139[7], t351)
-        .sub_product(t139[6], t365)
-        .sub_product(t139[25], t567)
-        .sub_product(t139[24], t570);
-    results[304] = t626;
-    let t627 = (-t577)
-        .sub_product(t139[7], t365)
-        .sub_product(t139[6], t294)
-        .sub_product(t139[25], t570)
-        .sub_product(t139[24], t556);
-    results[305] = t627;
-    let t628 = (-t139[25]).sub_product(t139[7], t294).sub_product(t139[25], t556);
-    results[306] = t628;
-    let t629 = (-t139[8] * t341)
-        .sub_product(t139[11], t351)
-        .sub_product(t139[6], t387)
-        .sub_product(t139[9], t407)
-        .sub_product(t139[26], t564)
-        .sub_product(t139[29], t567)
-        .sub_product(t139[24], t573)
-        .sub_product(t139[27], t582);
-    results[307] = t629;
-    let t630 = (-t581)
-        .sub_product(t139[8], t271)
-        .sub_product(t139[11], t365)
-        .sub_product(t139[7], t387)
-        .sub_product(t139[10], t407)
-        .sub_product(t139[6], t315)
-        .sub_product(t139[9], t421)
-        .sub_product(t139[26], t551)
-        .sub_product(t139[29], t570)
-        .sub_product(t139[25], t573)
-        .sub_product(t139[28], t582)
-        .sub_product(t139[24], t558)
-        .sub_product(t139[27], t585);
-    results[308] = t630;
-    let t631 = (-t584)
-        .sub_product(t139[8], t227)
-        .sub_product(t139[11], t294)
-        .sub_product(t139[7], t315)
-        .sub_product(t139[10], t421)
-        .sub_product(t139[26], t544)
-        .sub_product(t139[29], t556)
-        .sub_product(t139[25], t558)
-        .sub_product(t139[28], t585);
-    results[309] = t631;
-    let t632 = (-t139[8] * t284)
-        .sub_product(t139[11], t387)
-        .sub_product(t139[6], t324)
-        .sub_product(t139[9], t437)
-        .sub_product(t139[26], t553)
-        .sub_product(t139[29], t573)
-        .sub_product(t139[24], t560)
-        .sub_product(t139[27], t588);
-    results[310] = t632;
-    let t633 = (-t139[8] * t240)
-        .sub_product(t139[11], t315)
-        .sub_product(t139[7], t324)
-        .sub_product(t139[10], t437)
-        .sub_product(t139[26], t546)
-        .sub_product(t139[29], t558)
-        .sub_product(t139[25], t560)
-        .sub_product(t139[28], t588);
-    results[311] = t633;
-    let t634 = (-t139[8] * t351)
-        .sub_product(t139[6], t407)
-        .sub_product(t139[26], t567)
-        .sub_product(t139[24], t582);
-    results[312] = t634;
-    let t635 = (-t591)
-        .sub_product(t139[8], t365)
-        .sub_product(t139[7], t407)
-        .sub_product(t139[6], t421)
-        .sub_product(t139[26], t570)
-        .sub_product(t139[25], t582)
-        .sub_product(t139[24], t585);
-    results[313] = t635;
-    let t636 = (-t593)
-        .sub_product(t139[8], t294)
-        .sub_product(t139[7], t421)
-        .sub_product(t139[26], t556)
-        .sub_product(t139[25], t585);
-    results[314] = t636;
-    let t637 = (-t139[8] * t387)
-        .sub_product(t139[11], t407)
-        .sub_product(t139[6], t437)
-        .sub_product(t139[9], t452)
-        .sub_product(t139[26], t573)
-        .sub_product(t139[29], t582)
-        .sub_product(t139[24], t588)
-        .sub_product(t139[27], t596);
-    results[315] = t637;
-    let t638 = (-t139[35])
-        .sub_product(t139[8], t315)
-        .sub_product(t139[11], t421)
-        .sub_product(t139[7], t437)
-        .sub_product(t139[10], t452)
-        .sub_product(t139[26], t558)
-        .sub_product(t139[29], t585)
-        .sub_product(t139[25], t588)
-        .sub_product(t139[28], t596);
-    results[316] = t638;
-    let t639 = (-t139[8] * t324)
-        .sub_product(t139[11], t437)
-        .sub_product(t139[26], t560)
-        .sub_product(t139[29], t588);
-    results[317] = t639;
-    let t640 = (-t139[8] * t407)
-        .sub_product(t139[6], t452)
-        .sub_product(t139[26], t582)
-        .sub_product(t139[24], t596);
-    results[318] = t640;
-    let t641 = (-t139[32])
-        .sub_product(t139[8], t421)
-        .sub_product(t139[7], t452)
-        .sub_product(t139[26], t585)
-        .sub_product(t139[25], t596);
-    results[319] = t641;
-    let t642 = (-t139[8] * t437)
-        .sub_product(t139[11], t452)
-        .sub_product(t139[26], t588)
-        .sub_product(t139[29], t596);
-    results[320] = t642;
-    let t643 = (-t139[8] * t452).sub_product(t139[26], t596);
-    results[321] = t643;
-    let t644 = (-t139[16] * t210)
-        .sub_product(t139[15], t211)
-        .sub_product(t139[34], t540)
-        .sub_product(t139[33], t541);
-    results[322] = t644;
-    let t645 = (-t139[16] * t211).sub_product(t139[34], t541);
-    results[323] = t645;
-    let t646 = (-t139[13] * t211)
-        .sub_product(t139[16], t227)
-        .sub_product(t139[31], t541)
-        .sub_product(t139[34], t544);
-    results[324] = t646;
-    let t647 = (-t139[17] * t211)
-        .sub_product(t139[16], t240)
-        .sub_product(t139[35], t541)
-        .sub_product(t139[34], t546);
-    results[325] = t647;
-    let t648 = (-t139[15] * t249).sub_product(t139[33], t548);
-    results[326] = t648;
-    let t649 = (-t139[16] * t249)
-        .sub_product(t139[15], t210)
-        .sub_product(t139[34], t548)
-        .sub_product(t139[33], t540);
-    results[327] = t649;
-    let t650 = (-t139[13] * t210)
-        .sub_product(t139[16], t271)
-        .sub_product(t139[12], t211)
-        .sub_product(t139[15], t227)
-        .sub_product(t139[31], t540)
-        .sub_product(t139[34], t551)
-        .sub_product(t139[30], t541)
-        .sub_product(t139[33], t544);
-    results[328] = t650;
-    let t651 = (-t139[17] * t249)
-        .sub_product(t139[15], t284)
-        .sub_product(t139[35], t548)
-        .sub_product(t139[33], t553);
-    results[329] = t651;
-    let t652 = (-t139[17] * t210)
-        .sub_product(t139[16], t284)
-        .sub_product(t139[15], t240)
-        .sub_product(t139[35], t540)
-        .sub_product(t139[34], t553)
-        .sub_product(t139[33], t546);
-    results[330] = t652;
-    let t653 = (-t139[13] * t227)
-        .sub_product(t139[16], t294)
-        .sub_product(t139[31], t544)
-        .sub_product(t139[34], t556);
-    results[331] = t653;
-    let t654 = (-t139[14] * t211)
-        .sub_product(t139[17], t227)
-        .sub_product(t139[13], t240)
-        .sub_product(t139[16], t315)
-        .sub_product(t139[32], t541)
-        .sub_product(t139[35], t544)
-        .sub_product(t139[31], t546)
-        .sub_product(t139[34], t558);
-    results[332] = t654;
-    let t655 = (-t139[17] * t284)
-        .sub_product(t139[15], t324)
-        .sub_product(t139[35], t553)
-        .sub_product(t139[33], t560);
-    results[333] = t655;
-    let t656 = (-t139[17] * t240)
-        .sub_product(t139[16], t324)
-        .sub_product(t139[35], t546)
-        .sub_product(t139[34], t560);
-    results[334] = t656;
-    let t657 = (-t139[17] * t324).sub_product(t139[35], t560);
-    results[335] = t657;
-    let t658 = (-t139[12] * t249)
-        .sub_product(t139[15], t341)
-        .sub_product(t139[30], t548)
-        .sub_product(t139[33], t564);
-    results[336] = t658;
-    let t659 = (-t139[13] * t249)
-        .sub_product(t139[16], t341)
-        .sub_product(t139[12], t210)
+        .sub_product(t139[9], t203)
+        .sub_product(t139[25], t226)
+        .sub_product(t139[28], t323)
+        .sub_product(t139[24], t272)
+        .sub_product(t139[27], t204);
+    results[168] = t460;
+    let t461 = (-t365)
+        .sub_product(t139[8], t203)
+        .sub_product(t139[11], t173)
+        .sub_product(t139[7], t384)
+        .sub_product(t139[10], t188)
+        .sub_product(t139[26], t204)
+        .sub_product(t139[29], t175)
+        .sub_product(t139[25], t385)
+        .sub_product(t139[28], t189);
+    results[169] = t461;
+    let t462 = (-t139[8] * t271)
+        .sub_product(t139[11], t203)
+        .sub_product(t139[7], t251)
+        .sub_product(t139[10], t384)
+        .sub_product(t139[26], t272)
+        .sub_product(t139[29], t204)
+        .sub_product(t139[25], t252)
+        .sub_product(t139[28], t385);
+    results[170] = t462;
+    let t463 = (-t139[7] * t271)
+        .sub_product(t139[10], t203)
+        .sub_product(t139[25], t272)
+        .sub_product(t139[28], t204);
+    results[171] = t463;
+    let t464 = (-t139[13] * t166)
+        .sub_product(t139[12], t173)
+        .sub_product(t139[31], t174)
+        .sub_product(t139[30], t175);
+    results[172] = t464;
+    let t465 = (-t139[13] * t173).sub_product(t139[31], t175);
+    results[173] = t465;
+    let t466 = (-t139[7])
+        .sub_product(t139[14], t173)
+        .sub_product(t139[13], t188)
+        .sub_product(t139[32], t175)
+        .sub_product(t139[31], t189);
+    results[174] = t466;
+    let t467 = (-t139[13] * t203)
+        .sub_product(t139[16], t173)
+        .sub_product(t139[31], t204)
+        .sub_product(t139[34], t175);
+    results[175] = t467;
+    let t468 = (-t139[15] * t212).sub_product(t139[33], t213);
+    results[176] = t468;
+    let t469 = (-t139[16] * t212)
+        .sub_product(t139[15], t225)
+        .sub_product(t139[34], t213)
+        .sub_product(t139[33], t226);
+    results[177] = t469;
+    let t470 = (-t139[17] * t212)
+        .sub_product(t139[15], t238)
+        .sub_product(t139[35], t213)
+        .sub_product(t139[33], t239);
+    results[178] = t470;
+    let t471 = (-t139[17] * t225)
+        .sub_product(t139[16], t238)
+        .sub_product(t139[15], t251)
+        .sub_product(t139[35], t226)
+        .sub_product(t139[34], t239)
+        .sub_product(t139[33], t252);
+    results[179] = t471;
+    let t472 = (-t139[17] * t238)
+        .sub_product(t139[15], t260)
+        .sub_product(t139[35], t239)
+        .sub_product(t139[33], t261);
+    results[180] = t472;
+    let t473 = (-t139[17] * t251)
+        .sub_product(t139[16], t260)
+        .sub_product(t139[35], t252)
+        .sub_product(t139[34], t261);
+    results[181] = t473;
+    let t474 = (-t139[17] * t260).sub_product(t139[35], t261);
+    results[182] = t474;
+    let t475 = (-t139[16] * t225)
         .sub_product(t139[15], t271)
-        .sub_product(t139[31], t548)
-        .sub_product(t139[34], t564)
-        .sub_product(t139[30], t540)
-        .sub_product(t139[33], t551);
-    results[337] = t659;
-    let t660 = (-t139[12] * t341)
-        .sub_product(t139[15], t351)
-        .sub_product(t139[30], t564)
-        .sub_product(t139[33], t567);
-    results[338] = t660;
-    let t661 = (-t139[13] * t341)
-        .sub_product(t139[16], t351)
+        .sub_product(t139[34], t226)
+        .sub_product(t139[33], t272);
+    results[183] = t475;
+    let t476 = (-t139[17] * t271)
+        .sub_product(t139[16], t251)
+        .sub_product(t139[35], t272)
+        .sub_product(t139[34], t252);
+    results[184] = t476;
+    let t477 = (-t139[16] * t271).sub_product(t139[34], t272);
+    results[185] = t477;
+    let t478 = (-t139[12] * t282).sub_product(t139[30], t283);
+    results[186] = t478;
+    let t479 = (-t139[12] * t297)
+        .sub_product(t139[15], t282)
+        .sub_product(t139[30], t298)
+        .sub_product(t139[33], t283);
+    results[187] = t479;
+    let t480 = (-t139[12] * t212)
+        .sub_product(t139[15], t297)
+        .sub_product(t139[30], t213)
+        .sub_product(t139[33], t298);
+    results[188] = t480;
+    let t481 = (-t139[13] * t282)
+        .sub_product(t139[12], t166)
+        .sub_product(t139[31], t283)
+        .sub_product(t139[30], t174);
+    results[189] = t481;
+    let t482 = (-t139[13] * t297)
+        .sub_product(t139[16], t282)
+        .sub_product(t139[12], t322)
+        .sub_product(t139[15], t166)
+        .sub_product(t139[31], t298)
+        .sub_product(t139[34], t283)
+        .sub_product(t139[30], t323)
+        .sub_product(t139[33], t174);
+    results[190] = t482;
+    let t483 = (-t139[13] * t212)
+        .sub_product(t139[16], t297)
+        .sub_product(t139[12], t225)
+        .sub_product(t139[15], t322)
+        .sub_product(t139[31], t213)
+        .sub_product(t139[34], t298)
+        .sub_product(t139[30], t226)
+        .sub_product(t139[33], t323);
+    results[191] = t483;
+    let t484 = (-t139[0])
+        .sub_product(t139[14], t282)
+        .sub_product(t139[12], t337)
+        .sub_product(t139[32], t283)
+        .sub_product(t139[30], t338);
+    results[192] = t484;
+    let t485 = (-t139[3])
+        .sub_product(t139[14], t297)
+        .sub_product(t139[17], t282)
+        .sub_product(t139[12], t359)
+        .sub_product(t139[15], t337)
+        .sub_product(t139[32], t298)
+        .sub_product(t139[35], t283)
+        .sub_product(t139[30], t360)
+        .sub_product(t139[33], t338);
+    results[193] = t485;
+    let t486 = (-t139[14] * t212)
+        .sub_product(t139[17], t297)
+        .sub_product(t139[12], t238)
+        .sub_product(t139[15], t359)
+        .sub_product(t139[32], t213)
+        .sub_product(t139[35], t298)
+        .sub_product(t139[30], t239)
+        .sub_product(t139[33], t360);
+    results[194] = t486;
+    let t487 = (-t301)
+        .sub_product(t139[14], t166)
+        .sub_product(t139[13], t337)
+        .sub_product(t139[12], t188)
+        .sub_product(t139[32], t174)
+        .sub_product(t139[31], t338)
+        .sub_product(t139[30], t189);
+    results[195] = t487;
+    let t488 = (-t303)
+        .sub_product(t139[14], t322)
+        .sub_product(t139[17], t166)
+        .sub_product(t139[13], t359)
+        .sub_product(t139[16], t337)
+        .sub_product(t139[12], t384)
+        .sub_product(t139[15], t188)
+        .sub_product(t139[32], t323)
+        .sub_product(t139[35], t174)
+        .sub_product(t139[31], t360)
+        .sub_product(t139[34], t338)
+        .sub_product(t139[30], t385)
+        .sub_product(t139[33], t189);
+    results[196] = t488;
+    let t489 = (-t139[14] * t225)
+        .sub_product(t139[17], t322)
+        .sub_product(t139[13], t238)
+        .sub_product(t139[16], t359)
+        .sub_product(t139[12], t251)
+        .sub_product(t139[15], t384)
+        .sub_product(t139[32], t226)
+        .sub_product(t139[35], t323)
+        .sub_product(t139[31], t239)
+        .sub_product(t139[34], t360)
+        .sub_product(t139[30], t252)
+        .sub_product(t139[33], t385);
+    results[197] = t489;
+    let t490 = (-t326)
+        .sub_product(t139[14], t337)
+        .sub_product(t139[12], t394)
+        .sub_product(t139[32], t338)
+        .sub_product(t139[30], t395);
+    results[198] = t490;
+    let t491 = (-t340)
+        .sub_product(t139[14], t359)
+        .sub_product(t139[17], t337)
+        .sub_product(t139[12], t409)
+        .sub_product(t139[15], t394)
+        .sub_product(t139[32], t360)
+        .sub_product(t139[35], t338)
+        .sub_product(t139[30], t410)
+        .sub_product(t139[33], t395);
+    results[199] = t491;
+    let t492 = (-t139[14] * t238)
+        .sub_product(t139[17], t359)
+        .sub_product(t139[12], t260)
+        .sub_product(t139[15], t409)
+        .sub_product(t139[32], t239)
+        .sub_product(t139[35], t360)
+        .sub_product(t139[30], t261)
+        .sub_product(t139[33], t410);
+    results[200] = t492;
+    let t493 = (-t363)
+        .sub_product(t139[14], t188)
+        .sub_product(t139[13], t394)
+        .sub_product(t139[32], t189)
+        .sub_product(t139[31], t395);
+    results[201] = t493;
+    let t494 = (-t365)
+        .sub_product(t139[14], t384)
+        .sub_product(t139[17], t188)
+        .sub_product(t139[13], t409)
+        .sub_product(t139[16], t394)
+        .sub_product(t139[32], t385)
+        .sub_product(t139[35], t189)
+        .sub_product(t139[31], t410)
+        .sub_product(t139[34], t395);
+    results[202] = t494;
+    let t495 = (-t139[14] * t251)
+        .sub_product(t139[17], t384)
+        .sub_product(t139[13], t260)
+        .sub_product(t139[16], t409)
+        .sub_product(t139[32], t252)
+        .sub_product(t139[35], t385)
+        .sub_product(t139[31], t261)
+        .sub_product(t139[34], t410);
+    results[203] = t495;
+    let t496 = (-t139[14]).sub_product(t139[14], t394).sub_product(t139[32], t395);
+    results[204] = t496;
+    let t497 = (-t139[17])
+        .sub_product(t139[14], t409)
+        .sub_product(t139[17], t394)
+        .sub_product(t139[32], t410)
+        .sub_product(t139[35], t395);
+    results[205] = t497;
+    let t498 = (-t139[14] * t260)
+        .sub_product(t139[17], t409)
+        .sub_product(t139[32], t261)
+        .sub_product(t139[35], t410);
+    results[206] = t498;
+    let t499 = (-t139[13] * t322)
+        .sub_product(t139[16], t166)
+        .sub_product(t139[12], t203)
+        .sub_product(t139[15], t173)
+        .sub_product(t139[31], t323)
+        .sub_product(t139[34], t174)
+        .sub_product(t139[30], t204)
+        .sub_product(t139[33], t175);
+    results[207] = t499;
+    let t500 = (-t139[13] * t225)
+        .sub_product(t139[16], t322)
         .sub_product(t139[12], t271)
-        .sub_product(t139[15], t365)
-        .sub_product(t139[31], t564)
-        .sub_product(t139[34], t567)
-        .sub_product(t139[30], t551)
-        .sub_product(t139[33], t570);
-    results[339] = t661;
-    let t662 = (-t139[13] * t271)
-        .sub_product(t139[16], t365)
-        .sub_product(t139[12], t227)
-        .sub_product(t139[15], t294)
-        .sub_product(t139[31], t551)
-        .sub_product(t139[34], t570)
-        .sub_product(t139[30], t544)
-        .sub_product(t139[33], t556);
-    results[340] = t662;
-    let t663 = (-t139[14] * t249)
-        .sub_product(t139[17], t341)
-        .sub_product(t139[12], t284)
-        .sub_product(t139[15], t387)
-        .sub_product(t139[32], t548)
-        .sub_product(t139[35], t564)
-        .sub_product(t139[30], t553)
-        .sub_product(t139[33], t573);
-    results[341] = t663;
-    let t664 = (-t139[14] * t210)
-        .sub_product(t139[17], t271)
-        .sub_product(t139[13], t284)
-        .sub_product(t139[16], t387)
-        .sub_product(t139[12], t240)
-        .sub_product(t139[15], t315)
-        .sub_product(t139[32], t540)
-        .sub_product(t139[35], t551)
-        .sub_product(t139[31], t553)
-        .sub_product(t139[34], t573)
-        .sub_product(t139[30], t546)
-        .sub_product(t139[33], t558);
-    results[342] = t664;
-    let t665 = (-t139[12] * t351).sub_product(t139[30], t567);
-    results[343] = t665;
-    let t666 = (-t139[13] * t351)
-        .sub_product(t139[12], t365)
-        .sub_product(t139[31], t567)
-        .sub_product(t139[30], t570);
-    results[344] = t666;
-    let t667 = (-t139[13] * t365)
-        .sub_product(t139[12], t294)
-        .sub_product(t139[31], t570)
-        .sub_product(t139[30], t556);
-    results[345] = t667;
-    let t668 = (-t139[13] * t294).sub_product(t139[31], t556);
-    results[346] = t668;
-    let t669 = (-t139[21])
-        .sub_product(t139[14], t341)
-        .sub_product(t139[17], t351)
-        .sub_product(t139[12], t387)
-        .sub_product(t139[15], t407)
-        .sub_product(t139[32], t564)
-        .sub_product(t139[35], t567)
-        .sub_product(t139[30], t573)
-        .sub_product(t139[33], t582);
-    results[347] = t669;
-    let t670 = (-t569)
-        .sub_product(t139[14], t271)
-        .sub_product(t139[17], t365)
-        .sub_product(t139[13], t387)
-        .sub_product(t139[16], t407)
-        .sub_product(t139[12], t315)
-        .sub_product(t139[15], t421)
-        .sub_product(t139[32], t551)
-        .sub_product(t139[35], t570)
-        .sub_product(t139[31], t573)
-        .sub_product(t139[34], t582)
-        .sub_product(t139[30], t558)
-        .sub_product(t139[33], t585);
-    results[348] = t670;
-    let t671 = (-t139[28])
-        .sub_product(t139[14], t227)
-        .sub_product(t139[17], t294)
-        .sub_product(t139[13], t315)
-        .sub_product(t139[16], t421)
-        .sub_product(t139[32], t544)
-        .sub_product(t139[35], t556)
-        .sub_product(t139[31], t558)
-        .sub_product(t139[34], t585);
-    results[349] = t671;
-    let t672 = (-t139[14] * t284)
-        .sub_product(t139[17], t387)
-        .sub_product(t139[12], t324)
-        .sub_product(t139[15], t437)
-        .sub_product(t139[32], t553)
-        .sub_product(t139[35], t573)
-        .sub_product(t139[30], t560)
-        .sub_product(t139[33], t588);
-    results[350] = t672;
-    let t673 = (-t139[14] * t240)
-        .sub_product(t139[17], t315)
-        .sub_product(t139[13], t324)
-        .sub_product(t139[16], t437)
-        .sub_product(t139[32], t546)
-        .sub_product(t139[35], t558)
-        .sub_product(t139[31], t560)
-        .sub_product(t139[34], t588);
-    results[351] = t673;
-    let t674 = (-t139[18])
-        .sub_product(t139[14], t351)
-        .sub_product(t139[12], t407)
-        .sub_product(t139[32], t567)
-        .sub_product(t139[30], t582);
-    results[352] = t674;
-    let t675 = (-t577)
-        .sub_product(t139[14], t365)
-        .sub_product(t139[13], t407)
-        .sub_product(t139[12], t421)
-        .sub_product(t139[32], t570)
-        .sub_product(t139[31], t582)
-        .sub_product(t139[30], t585);
-    results[353] = t675;
-    let t676 = (-t139[25])
-        .sub_product(t139[14], t294)
-        .sub_product(t139[13], t421)
-        .sub_product(t139[32], t556)
-        .sub_product(t139[31], t585);
-    results[354] = t676;
-    let t677 = (-t581)
-        .sub_product(t139[14], t387)
-        .sub_product(t139[17], t407)
-        .sub_product(t139[12], t437)
-        .sub_product(t139[15], t452)
-        .sub_product(t139[32], t573)
-        .sub_product(t139[35], t582)
-        .sub_product(t139[30], t588)
-        .sub_product(t139[33], t596);
-    results[355] = t677;
-    let t678 = (-t584)
-        .sub_product(t139[14], t315)
-        .sub_product(t139[17], t421)
-        .sub_product(t139[13], t437)
-        .sub_product(t139[16], t452)
-        .sub_product(t139[32], t558)
-        .sub_product(t139[35], t585)
-        .sub_product(t139[31], t588)
-        .sub_product(t139[34], t596);
-    results[356] = t678;
-    let t679 = (-t139[14] * t324)
-        .sub_product(t139[17], t437)
-        .sub_product(t139[32], t560)
-        .sub_product(t139[35], t588);
-    results[357] = t679;
-    let t680 = (-t591)
-        .sub_product(t139[14], t407)
-        .sub_product(t139[12], t452)
-        .sub_product(t139[32], t582)
-        .sub_product(t139[30], t596);
-    results[358] = t680;
-    let t681 = (-t593)
-        .sub_product(t139[14], t421)
-        .sub_product(t139[13], t452)
-        .sub_product(t139[32], t585)
-        .sub_product(t139[31], t596);
-    results[359] = t681;
-    let t682 = (-t139[35])
-        .sub_product(t139[14], t437)
-        .sub_product(t139[17], t452)
-        .sub_product(t139[32], t588)
-        .sub_product(t139[35], t596);
-    results[360] = t682;
-    let t683 = (-t139[32]).sub_product(t139[14], t452).sub_product(t139[32], t596);
-    results[361] = t683;
-    let t684 = (t139[4] * t139[10]).add_product(t139[22], t139[28]);
-    results[362] = t684;
-    let t685 = t139[3] * t139[10];
-    let t686 = t139[21] * t139[28];
-    let t687 = (t685 + t686 - t208)
-        .add_product(t139[4], t353)
-        .add_product(t139[22], t569);
-    results[363] = t687;
-    let t688 = (t139[1] * t139[10])
+        .sub_product(t139[15], t203)
+        .sub_product(t139[31], t226)
+        .sub_product(t139[34], t323)
+        .sub_product(t139[30], t272)
+        .sub_product(t139[33], t204);
+    results[208] = t500;
+    let t501 = (-t139[10])
+        .sub_product(t139[14], t203)
+        .sub_product(t139[17], t173)
+        .sub_product(t139[13], t384)
+        .sub_product(t139[16], t188)
+        .sub_product(t139[32], t204)
+        .sub_product(t139[35], t175)
+        .sub_product(t139[31], t385)
+        .sub_product(t139[34], t189);
+    results[209] = t501;
+    let t502 = (-t139[14] * t271)
+        .sub_product(t139[17], t203)
+        .sub_product(t139[13], t251)
+        .sub_product(t139[16], t384)
+        .sub_product(t139[32], t272)
+        .sub_product(t139[35], t204)
+        .sub_product(t139[31], t252)
+        .sub_product(t139[34], t385);
+    results[210] = t502;
+    let t503 = (-t139[13] * t271)
+        .sub_product(t139[16], t203)
+        .sub_product(t139[31], t272)
+        .sub_product(t139[34], t204);
+    results[211] = t503;
+    let t504 = t139[19] + t139[24];
+    let t505 = t163 - t165;
+    let t506 = t170 - t172;
+    let t507 = (-t504)
+        .sub_product(t139[7], t174)
+        .sub_product(t139[6], t175)
+        .sub_product(t139[25], t505)
+        .sub_product(t139[24], t506);
+    results[212] = t507;
+    let t508 = (-t139[25]).sub_product(t139[7], t175).sub_product(t139[25], t506);
+    results[213] = t508;
+    let t509 = t139[26] + t139[31];
+    let t510 = t185 - t187;
+    let t511 = (-t509)
+        .sub_product(t139[8], t175)
+        .sub_product(t139[7], t189)
+        .sub_product(t139[26], t506)
+        .sub_product(t139[25], t510);
+    results[214] = t511;
+    let t512 = t200 - t202;
+    let t513 = (-t139[28])
+        .sub_product(t139[7], t204)
+        .sub_product(t139[10], t175)
+        .sub_product(t139[25], t512)
+        .sub_product(t139[28], t506);
+    results[215] = t513;
+    let t514 = t209 - t211;
+    let t515 = (-t139[9] * t213).sub_product(t139[27], t514);
+    results[216] = t515;
+    let t516 = t222 - t224;
+    let t517 = (-t139[10] * t213)
+        .sub_product(t139[9], t226)
+        .sub_product(t139[28], t514)
+        .sub_product(t139[27], t516);
+    results[217] = t517;
+    let t518 = t235 - t237;
+    let t519 = (-t139[11] * t213)
+        .sub_product(t139[9], t239)
+        .sub_product(t139[29], t514)
+        .sub_product(t139[27], t518);
+    results[218] = t519;
+    let t520 = t248 - t250;
+    let t521 = (-t139[11] * t226)
+        .sub_product(t139[10], t239)
+        .sub_product(t139[9], t252)
+        .sub_product(t139[29], t516)
+        .sub_product(t139[28], t518)
+        .sub_product(t139[27], t520);
+    results[219] = t521;
+    let t522 = t257 - t259;
+    let t523 = (-t139[11] * t239)
+        .sub_product(t139[9], t261)
+        .sub_product(t139[29], t518)
+        .sub_product(t139[27], t522);
+    results[220] = t523;
+    let t524 = (-t139[11] * t252)
+        .sub_product(t139[10], t261)
+        .sub_product(t139[29], t520)
+        .sub_product(t139[28], t522);
+    results[221] = t524;
+    let t525 = (-t139[11] * t261).sub_product(t139[29], t522);
+    results[222] = t525;
+    let t526 = t268 - t270;
+    let t527 = (-t139[10] * t226)
+        .sub_product(t139[9], t272)
+        .sub_product(t139[28], t516)
+        .sub_product(t139[27], t526);
+    results[223] = t527;
+    let t528 = (-t139[11] * t272)
+        .sub_product(t139[10], t252)
+        .sub_product(t139[29], t526)
+        .sub_product(t139[28], t520);
+    results[224] = t528;
+    let t529 = (-t139[10] * t272).sub_product(t139[28], t526);
+    results[225] = t529;
+    let t530 = t279 - t281;
+    let t531 = (-t139[6] * t283).sub_product(t139[24], t530);
+    results[226] = t531;
+    let t532 = t294 - t296;
+    let t533 = (-t139[6] * t298)
+        .sub_product(t139[9], t283)
+        .sub_product(t139[24], t532)
+        .sub_product(t139[27], t530);
+    results[227] = t533;
+    let t534 = (-t139[6] * t213)
+        .sub_product(t139[9], t298)
+        .sub_product(t139[24], t514)
+        .sub_product(t139[27], t532);
+    results[228] = t534;
+    let t535 = (-t139[18])
+        .sub_product(t139[7], t283)
+        .sub_product(t139[6], t174)
+        .sub_product(t139[25], t530)
+        .sub_product(t139[24], t505);
+    results[229] = t535;
+    let t536 = t319 - t321;
+    let t537 = (-t139[21])
+        .sub_product(t139[7], t298)
+        .sub_product(t139[10], t283)
+        .sub_product(t139[6], t323)
+        .sub_product(t139[9], t174)
+        .sub_product(t139[25], t532)
+        .sub_product(t139[28], t530)
+        .sub_product(t139[24], t536)
+        .sub_product(t139[27], t505);
+    results[230] = t537;
+    let t538 = (-t139[7] * t213)
+        .sub_product(t139[10], t298)
+        .sub_product(t139[6], t226)
+        .sub_product(t139[9], t323)
+        .sub_product(t139[25], t514)
+        .sub_product(t139[28], t532)
+        .sub_product(t139[24], t516)
+        .sub_product(t139[27], t536);
+    results[231] = t538;
+    let t539 = t334 - t336;
+    let t540 = (-t139[8] * t283)
+        .sub_product(t139[6], t338)
+        .sub_product(t139[26], t530)
+        .sub_product(t139[24], t539);
+    results[232] = t540;
+    let t541 = t356 - t358;
+    let t542 = (-t139[8] * t298)
+        .sub_product(t139[11], t283)
+        .sub_product(t139[6], t360)
+        .sub_product(t139[9], t338)
+        .sub_product(t139[26], t532)
+        .sub_product(t139[29], t530)
+        .sub_product(t139[24], t541)
+        .sub_product(t139[27], t539);
+    results[233] = t542;
+    let t543 = (-t139[8] * t213)
+        .sub_product(t139[11], t298)
+        .sub_product(t139[6], t239)
+        .sub_product(t139[9], t360)
+        .sub_product(t139[26], t514)
+        .sub_product(t139[29], t532)
+        .sub_product(t139[24], t518)
+        .sub_product(t139[27], t541);
+    results[234] = t543;
+    let t544 = t139[20] + t139[30];
+    let t545 = (-t544)
+        .sub_product(t139[8], t174)
+        .sub_product(t139[7], t338)
+        .sub_product(t139[6], t189)
+        .sub_product(t139[26], t505)
+        .sub_product(t139[25], t539)
+        .sub_product(t139[24], t510);
+    results[235] = t545;
+    let t546 = t139[23] + t139[33];
+    let t547 = t381 - t383;
+    let t548 = (-t546)
+        .sub_product(t139[8], t323)
+        .sub_product(t139[11], t174)
+        .sub_product(t139[7], t360)
+        .sub_product(t139[10], t338)
+        .sub_product(t139[6], t385)
+        .sub_product(t139[9], t189)
+        .sub_product(t139[26], t536)
+        .sub_product(t139[29], t505)
+        .sub_product(t139[25], t541)
+        .sub_product(t139[28], t539)
+        .sub_product(t139[24], t547)
+        .sub_product(t139[27], t510);
+    results[236] = t548;
+    let t549 = (-t139[8] * t226)
+        .sub_product(t139[11], t323)
+        .sub_product(t139[7], t239)
+        .sub_product(t139[10], t360)
+        .sub_product(t139[6], t252)
+        .sub_product(t139[9], t385)
+        .sub_product(t139[26], t516)
+        .sub_product(t139[29], t536)
+        .sub_product(t139[25], t518)
+        .sub_product(t139[28], t541)
+        .sub_product(t139[24], t520)
+        .sub_product(t139[27], t547);
+    results[237] = t549;
+    let t550 = t391 - t393;
+    let t551 = (-t139[8] * t338)
+        .sub_product(t139[6], t395)
+        .sub_product(t139[26], t539)
+        .sub_product(t139[24], t550);
+    results[238] = t551;
+    let t552 = t406 - t408;
+    let t553 = (-t139[8] * t360)
+        .sub_product(t139[11], t338)
+        .sub_product(t139[6], t410)
+        .sub_product(t139[9], t395)
+        .sub_product(t139[26], t541)
+        .sub_product(t139[29], t539)
+        .sub_product(t139[24], t552)
+        .sub_product(t139[27], t550);
+    results[239] = t553;
+    let t554 = (-t139[8] * t239)
+        .sub_product(t139[11], t360)
+        .sub_product(t139[6], t261)
+        .sub_product(t139[9], t410)
+        .sub_product(t139[26], t518)
+        .sub_product(t139[29], t541)
+        .sub_product(t139[24], t522)
+        .sub_product(t139[27], t552);
+    results[240] = t554;
+    let t555 = (-t139[32])
+        .sub_product(t139[8], t189)
+        .sub_product(t139[7], t395)
+        .sub_product(t139[26], t510)
+        .sub_product(t139[25], t550);
+    results[241] = t555;
+    let t556 = (-t139[35])
+        .sub_product(t139[8], t385)
+        .sub_product(t139[11], t189)
+        .sub_product(t139[7], t410)
+        .sub_product(t139[10], t395)
+        .sub_product(t139[26], t547)
+        .sub_product(t139[29], t510)
+        .sub_product(t139[25], t552)
+        .sub_product(t139[28], t550);
+    results[242] = t556;
+    let t557 = (-t139[8] * t252)
+        .sub_product(t139[11], t385)
+        .sub_product(t139[7], t261)
+        .sub_product(t139[10], t410)
+        .sub_product(t139[26], t520)
+        .sub_product(t139[29], t547)
+        .sub_product(t139[25], t522)
+        .sub_product(t139[28], t552);
+    results[243] = t557;
+    let t558 = (-t139[8] * t395).sub_product(t139[26], t550);
+    results[244] = t558;
+    let t559 = (-t139[8] * t410)
+        .sub_product(t139[11], t395)
+        .sub_product(t139[26], t552)
+        .sub_product(t139[29], t550);
+    results[245] = t559;
+    let t560 = (-t139[8] * t261)
+        .sub_product(t139[11], t410)
+        .sub_product(t139[26], t522)
+        .sub_product(t139[29], t552);
+    results[246] = t560;
+    let t561 = t139[22] + t139[27];
+    let t562 = (-t561)
+        .sub_product(t139[7], t323)
+        .sub_product(t139[10], t174)
+        .sub_product(t139[6], t204)
+        .sub_product(t139[9], t175)
+        .sub_product(t139[25], t536)
+        .sub_product(t139[28], t505)
+        .sub_product(t139[24], t512)
+        .sub_product(t139[27], t506);
+    results[247] = t562;
+    let t563 = (-t139[7] * t226)
+        .sub_product(t139[10], t323)
+        .sub_product(t139[6], t272)
+        .sub_product(t139[9], t204)
+        .sub_product(t139[25], t516)
+        .sub_product(t139[28], t536)
+        .sub_product(t139[24], t526)
+        .sub_product(t139[27], t512);
+    results[248] = t563;
+    let t564 = t139[29] + t139[34];
+    let t565 = (-t564)
+        .sub_product(t139[8], t204)
+        .sub_product(t139[11], t175)
+        .sub_product(t139[7], t385)
+        .sub_product(t139[10], t189)
+        .sub_product(t139[26], t512)
+        .sub_product(t139[29], t506)
+        .sub_product(t139[25], t547)
+        .sub_product(t139[28], t510);
+    results[249] = t565;
+    let t566 = (-t139[8] * t272)
+        .sub_product(t139[11], t204)
+        .sub_product(t139[7], t252)
+        .sub_product(t139[10], t385)
+        .sub_product(t139[26], t526)
+        .sub_product(t139[29], t512)
+        .sub_product(t139[25], t520)
+        .sub_product(t139[28], t547);
+    results[250] = t566;
+    let t567 = (-t139[7] * t272)
+        .sub_product(t139[10], t204)
+        .sub_product(t139[25], t526)
+        .sub_product(t139[28], t512);
+    results[251] = t567;
+    let t568 = (-t139[25])
+        .sub_product(t139[1], t174)
+        .sub_product(t139[0], t175)
+        .sub_product(t139[19], t505)
+        .sub_product(t139[18], t506);
+    results[252] = t568;
+    let t569 = (-t139[1] * t175).sub_product(t139[19], t506);
+    results[253] = t569;
+    let t570 = (-t139[2] * t175)
+        .sub_product(t139[1], t189)
+        .sub_product(t139[20], t506)
+        .sub_product(t139[19], t510);
+    results[254] = t570;
+    let t571 = (-t139[1] * t204)
+        .sub_product(t139[4], t175)
+        .sub_product(t139[19], t512)
+        .sub_product(t139[22], t506);
+    results[255] = t571;
+    let t572 = (-t139[3] * t213).sub_product(t139[21], t514);
+    results[256] = t572;
+    let t573 = (-t139[4] * t213)
+        .sub_product(t139[3], t226)
+        .sub_product(t139[22], t514)
+        .sub_product(t139[21], t516);
+    results[257] = t573;
+    let t574 = (-t139[5] * t213)
+        .sub_product(t139[3], t239)
+        .sub_product(t139[23], t514)
+        .sub_product(t139[21], t518);
+    results[258] = t574;
+    let t575 = (-t139[5] * t226)
+        .sub_product(t139[4], t239)
+        .sub_product(t139[3], t252)
+        .sub_product(t139[23], t516)
+        .sub_product(t139[22], t518)
+        .sub_product(t139[21], t520);
+    results[259] = t575;
+    let t576 = (-t139[5] * t239)
+        .sub_product(t139[3], t261)
+        .sub_product(t139[23], t518)
+        .sub_product(t139[21], t522);
+    results[260] = t576;
+    let t577 = (-t139[5] * t252)
+        .sub_product(t139[4], t261)
+        .sub_product(t139[23], t520)
+        .sub_product(t139[22], t522);
+    results[261] = t577;
+    let t578 = (-t139[5] * t261).sub_product(t139[23], t522);
+    results[262] = t578;
+    let t579 = (-t139[4] * t226)
+        .sub_product(t139[3], t272)
+        .sub_product(t139[22], t516)
+        .sub_product(t139[21], t526);
+    results[263] = t579;
+    let t580 = (-t139[5] * t272)
+        .sub_product(t139[4], t252)
+        .sub_product(t139[23], t526)
+        .sub_product(t139[22], t520);
+    results[264] = t580;
+    let t581 = (-t139[4] * t272).sub_product(t139[22], t526);
+    results[265] = t581;
+    let t582 = (-t139[18]).sub_product(t139[0], t283).sub_product(t139[18], t530);
+    results[266] = t582;
+    let t583 = (-t139[21])
+        .sub_product(t139[0], t298)
+        .sub_product(t139[3], t283)
+        .sub_product(t139[18], t532)
+        .sub_product(t139[21], t530);
+    results[267] = t583;
+    let t584 = (-t139[0] * t213)
+        .sub_product(t139[3], t298)
+        .sub_product(t139[18], t514)
+        .sub_product(t139[21], t532);
+    results[268] = t584;
+    let t585 = (-t504)
+        .sub_product(t139[1], t283)
+        .sub_product(t139[0], t174)
+        .sub_product(t139[19], t530)
+        .sub_product(t139[18], t505);
+    results[269] = t585;
+    let t586 = (-t561)
+        .sub_product(t139[1], t298)
+        .sub_product(t139[4], t283)
+        .sub_product(t139[0], t323)
+        .sub_product(t139[3], t174)
+        .sub_product(t139[19], t532)
+        .sub_product(t139[22], t530)
+        .sub_product(t139[18], t536)
+        .sub_product(t139[21], t505);
+    results[270] = t586;
+    let t587 = (-t139[1] * t213)
+        .sub_product(t139[4], t298)
+        .sub_product(t139[0], t226)
+        .sub_product(t139[3], t323)
+        .sub_product(t139[19], t514)
+        .sub_product(t139[22], t532)
+        .sub_product(t139[18], t516)
+        .sub_product(t139[21], t536);
+    results[271] = t587;
+    let t588 = (-t544)
+        .sub_product(t139[2], t283)
+        .sub_product(t139[0], t338)
+        .sub_product(t139[20], t530)
+        .sub_product(t139[18], t539);
+    results[272] = t588;
+    let t589 = (-t546)
+        .sub_product(t139[2], t298)
+        .sub_product(t139[5], t283)
+        .sub_product(t139[0], t360)
+        .sub_product(t139[3], t338)
+        .sub_product(t139[20], t532)
+        .sub_product(t139[23], t530)
+        .sub_product(t139[18], t541)
+        .sub_product(t139[21], t539);
+    results[273] = t589;
+    let t590 = (-t139[2] * t213)
+        .sub_product(t139[5], t298)
+        .sub_product(t139[0], t239)
+        .sub_product(t139[3], t360)
+        .sub_product(t139[20], t514)
+        .sub_product(t139[23], t532)
+        .sub_product(t139[18], t518)
+        .sub_product(t139[21], t541);
+    results[274] = t590;
+    let t591 = (-t509)
+        .sub_product(t139[2], t174)
+        .sub_product(t139[1], t338)
+        .sub_product(t139[0], t189)
+        .sub_product(t139[20], t505)
+        .sub_product(t139[19], t539)
+        .sub_product(t139[18], t510);
+    results[275] = t591;
+    let t592 = (-t564)
+        .sub_product(t139[2], t323)
+        .sub_product(t139[5], t174)
+        .sub_product(t139[1], t360)
+        .sub_product(t139[4], t338)
+        .sub_product(t139[0], t385)
+        .sub_product(t139[3], t189)
+        .sub_product(t139[20], t536)
+        .sub_product(t139[23], t505)
+        .sub_product(t139[19], t541)
+        .sub_product(t139[22], t539)
+        .sub_product(t139[18], t547)
+        .sub_product(t139[21], t510);
+    results[276] = t592;
+    let t593 = (-t139[2] * t226)
+        .sub_product(t139[5], t323)
+        .sub_product(t139[1], t239)
+        .sub_product(t139[4], t360)
+        .sub_product(t139[0], t252)
+        .sub_product(t139[3], t385)
+        .sub_product(t139[20], t516)
+        .sub_product(t139[23], t536)
+        .sub_product(t139[19], t518)
+        .sub_product(t139[22], t541)
+        .sub_product(t139[18], t520)
+        .sub_product(t139[21], t547);
+    results[277] = t593;
+    let t594 = (-t139[32])
+        .sub_product(t139[2], t338)
+        .sub_product(t139[0], t395)
+        .sub_product(t139[20], t539)
+        .sub_product(t139[18], t550);
+    results[278] = t594;
+    let t595 = (-t139[35])
+        .sub_product(t139[2], t360)
+        .sub_product(t139[5], t338)
+        .sub_product(t139[0], t410)
+        .sub_product(t139[3], t395)
+        .sub_product(t139[20], t541)
+        .sub_product(t139[23], t539)
+        .sub_product(t139[18], t552)
+        .sub_product(t139[21], t550);
+    results[279] = t595;
+    let t596 = (-t139[2] * t239)
+        .sub_product(t139[5], t360)
+        .sub_product(t139[0], t261)
+        .sub_product(t139[3], t410)
+        .sub_product(t139[20], t518)
+        .sub_product(t139[23], t541)
+        .sub_product(t139[18], t522)
+        .sub_product(t139[21], t552);
+    results[280] = t596;
+    let t597 = (-t139[2] * t189)
+        .sub_product(t139[1], t395)
+        .sub_product(t139[20], t510)
+        .sub_product(t139[19], t550);
+    results[281] = t597;
+    let t598 = (-t139[2] * t385)
+        .sub_product(t139[5], t189)
+        .sub_product(t139[1], t410)
+        .sub_product(t139[4], t395)
+        .sub_product(t139[20], t547)
+        .sub_product(t139[23], t510)
+        .sub_product(t139[19], t552)
+        .sub_product(t139[22], t550);
+    results[282] = t598;
+    let t599 = (-t139[2] * t252)
+        .sub_product(t139[5], t385)
+        .sub_product(t139[1], t261)
+        .sub_product(t139[4], t410)
+        .sub_product(t139[20], t520)
+        .sub_product(t139[23], t547)
+        .sub_product(t139[19], t522)
+        .sub_product(t139[22], t552);
+    results[283] = t599;
+    let t600 = (-t139[2] * t395).sub_product(t139[20], t550);
+    results[284] = t600;
+    let t601 = (-t139[2] * t410)
+        .sub_product(t139[5], t395)
+        .sub_product(t139[20], t552)
+        .sub_product(t139[23], t550);
+    results[285] = t601;
+    let t602 = (-t139[2] * t261)
+        .sub_product(t139[5], t410)
+        .sub_product(t139[20], t522)
+        .sub_product(t139[23], t552);
+    results[286] = t602;
+    let t603 = (-t139[28])
+        .sub_product(t139[1], t323)
+        .sub_product(t139[4], t174)
+        .sub_product(t139[0], t204)
+        .sub_product(t139[3], t175)
+        .sub_product(t139[19], t536)
+        .sub_product(t139[22], t505)
+        .sub_product(t139[18], t512)
+        .sub_product(t139[21], t506);
+    results[287] = t603;
+    let t604 = (-t139[1] * t226)
+        .sub_product(t139[4], t323)
+        .sub_product(t139[0], t272)
+        .sub_product(t139[3], t204)
+        .sub_product(t139[19], t516)
+        .sub_product(t139[22], t536)
+        .sub_product(t139[18], t526)
+        .sub_product(t139[21], t512);
+    results[288] = t604;
+    let t605 = (-t139[2] * t204)
+        .sub_product(t139[5], t175)
+        .sub_product(t139[1], t385)
+        .sub_product(t139[4], t189)
+        .sub_product(t139[20], t512)
+        .sub_product(t139[23], t506)
+        .sub_product(t139[19], t547)
+        .sub_product(t139[22], t510);
+    results[289] = t605;
+    let t606 = (-t139[2] * t272)
+        .sub_product(t139[5], t204)
+        .sub_product(t139[1], t252)
+        .sub_product(t139[4], t385)
+        .sub_product(t139[20], t526)
+        .sub_product(t139[23], t512)
+        .sub_product(t139[19], t520)
+        .sub_product(t139[22], t547);
+    results[290] = t606;
+    let t607 = (-t139[1] * t272)
+        .sub_product(t139[4], t204)
+        .sub_product(t139[19], t526)
+        .sub_product(t139[22], t512);
+    results[291] = t607;
+    let t608 = (-t139[13] * t174)
+        .sub_product(t139[12], t175)
+        .sub_product(t139[31], t505)
+        .sub_product(t139[30], t506);
+    results[292] = t608;
+    let t609 = (-t139[13] * t175).sub_product(t139[31], t506);
+    results[293] = t609;
+    let t610 = (-t139[25])
+        .sub_product(t139[14], t175)
+        .sub_product(t139[13], t189)
+        .sub_product(t139[32], t506)
+        .sub_product(t139[31], t510);
+    results[294] = t610;
+    let t611 = (-t139[13] * t204)
+        .sub_product(t139[16], t175)
+        .sub_product(t139[31], t512)
+        .sub_product(t139[34], t506);
+    results[295] = t611;
+    let t612 = (-t139[15] * t213).sub_product(t139[33], t514);
+    results[296] = t612;
+    let t613 = (-t139[16] * t213)
+        .sub_product(t139[15], t226)
+        .sub_product(t139[34], t514)
+        .sub_product(t139[33], t516);
+    results[297] = t613;
+    let t614 = (-t139[17] * t213)
+        .sub_product(t139[15], t239)
+        .sub_product(t139[35], t514)
+        .sub_product(t139[33], t518);
+    results[298] = t614;
+    let t615 = (-t139[17] * t226)
+        .sub_product(t139[16], t239)
+        .sub_product(t139[15], t252)
+        .sub_product(t139[35], t516)
+        .sub_product(t139[34], t518)
+        .sub_product(t139[33], t520);
+    results[299] = t615;
+    let t616 = (-t139[17] * t239)
+        .sub_product(t139[15], t261)
+        .sub_product(t139[35], t518)
+        .sub_product(t139[33], t522);
+    results[300] = t616;
+    let t617 = (-t139[17] * t252)
+        .sub_product(t139[16], t261)
+        .sub_product(t139[35], t520)
+        .sub_product(t139[34], t522);
+    results[301] = t617;
+    let t618 = (-t139[17] * t261).sub_product(t139[35], t522);
+    results[302] = t618;
+    let t619 = (-t139[16] * t226)
+        .sub_product(t139[15], t272)
+        .sub_product(t139[34], t516)
+        .sub_product(t139[33], t526);
+    results[303] = t619;
+    let t620 = (-t139[17] * t272)
+        .sub_product(t139[16], t252)
+        .sub_product(t139[35], t526)
+        .sub_product(t139[34], t520);
+    results[304] = t620;
+    let t621 = (-t139[16] * t272).sub_product(t139[34], t526);
+    results[305] = t621;
+    let t622 = (-t139[12] * t283).sub_product(t139[30], t530);
+    results[306] = t622;
+    let t623 = (-t139[12] * t298)
+        .sub_product(t139[15], t283)
+        .sub_product(t139[30], t532)
+        .sub_product(t139[33], t530);
+    results[307] = t623;
+    let t624 = (-t139[12] * t213)
+        .sub_product(t139[15], t298)
+        .sub_product(t139[30], t514)
+        .sub_product(t139[33], t532);
+    results[308] = t624;
+    let t625 = (-t139[13] * t283)
+        .sub_product(t139[12], t174)
+        .sub_product(t139[31], t530)
+        .sub_product(t139[30], t505);
+    results[309] = t625;
+    let t626 = (-t139[13] * t298)
+        .sub_product(t139[16], t283)
+        .sub_product(t139[12], t323)
+        .sub_product(t139[15], t174)
+        .sub_product(t139[31], t532)
+        .sub_product(t139[34], t530)
+        .sub_product(t139[30], t536)
+        .sub_product(t139[33], t505);
+    results[310] = t626;
+    let t627 = (-t139[13] * t213)
+        .sub_product(t139[16], t298)
+        .sub_product(t139[12], t226)
+        .sub_product(t139[15], t323)
+        .sub_product(t139[31], t514)
+        .sub_product(t139[34], t532)
+        .sub_product(t139[30], t516)
+        .sub_product(t139[33], t536);
+    results[311] = t627;
+    let t628 = (-t139[18])
+        .sub_product(t139[14], t283)
+        .sub_product(t139[12], t338)
+        .sub_product(t139[32], t530)
+        .sub_product(t139[30], t539);
+    results[312] = t628;
+    let t629 = (-t139[21])
+        .sub_product(t139[14], t298)
+        .sub_product(t139[17], t283)
+        .sub_product(t139[12], t360)
+        .sub_product(t139[15], t338)
+        .sub_product(t139[32], t532)
+        .sub_product(t139[35], t530)
+        .sub_product(t139[30], t541)
+        .sub_product(t139[33], t539);
+    results[313] = t629;
+    let t630 = (-t139[14] * t213)
+        .sub_product(t139[17], t298)
+        .sub_product(t139[12], t239)
+        .sub_product(t139[15], t360)
+        .sub_product(t139[32], t514)
+        .sub_product(t139[35], t532)
+        .sub_product(t139[30], t518)
+        .sub_product(t139[33], t541);
+    results[314] = t630;
+    let t631 = (-t504)
+        .sub_product(t139[14], t174)
+        .sub_product(t139[13], t338)
+        .sub_product(t139[12], t189)
+        .sub_product(t139[32], t505)
+        .sub_product(t139[31], t539)
+        .sub_product(t139[30], t510);
+    results[315] = t631;
+    let t632 = (-t561)
+        .sub_product(t139[14], t323)
+        .sub_product(t139[17], t174)
+        .sub_product(t139[13], t360)
+        .sub_product(t139[16], t338)
+        .sub_product(t139[12], t385)
+        .sub_product(t139[15], t189)
+        .sub_product(t139[32], t536)
+        .sub_product(t139[35], t505)
+        .sub_product(t139[31], t541)
+        .sub_product(t139[34], t539)
+        .sub_product(t139[30], t547)
+        .sub_product(t139[33], t510);
+    results[316] = t632;
+    let t633 = (-t139[14] * t226)
+        .sub_product(t139[17], t323)
+        .sub_product(t139[13], t239)
+        .sub_product(t139[16], t360)
+        .sub_product(t139[12], t252)
+        .sub_product(t139[15], t385)
+        .sub_product(t139[32], t516)
+        .sub_product(t139[35], t536)
+        .sub_product(t139[31], t518)
+        .sub_product(t139[34], t541)
+        .sub_product(t139[30], t520)
+        .sub_product(t139[33], t547);
+    results[317] = t633;
+    let t634 = (-t544)
+        .sub_product(t139[14], t338)
+        .sub_product(t139[12], t395)
+        .sub_product(t139[32], t539)
+        .sub_product(t139[30], t550);
+    results[318] = t634;
+    let t635 = (-t546)
+        .sub_product(t139[14], t360)
+        .sub_product(t139[17], t338)
+        .sub_product(t139[12], t410)
+        .sub_product(t139[15], t395)
+        .sub_product(t139[32], t541)
+        .sub_product(t139[35], t539)
+        .sub_product(t139[30], t552)
+        .sub_product(t139[33], t550);
+    results[319] = t635;
+    let t636 = (-t139[14] * t239)
+        .sub_product(t139[17], t360)
+        .sub_product(t139[12], t261)
+        .sub_product(t139[15], t410)
+        .sub_product(t139[32], t518)
+        .sub_product(t139[35], t541)
+        .sub_product(t139[30], t522)
+        .sub_product(t139[33], t552);
+    results[320] = t636;
+    let t637 = (-t509)
+        .sub_product(t139[14], t189)
+        .sub_product(t139[13], t395)
+        .sub_product(t139[32], t510)
+        .sub_product(t139[31], t550);
+    results[321] = t637;
+    let t638 = (-t564)
+        .sub_product(t139[14], t385)
+        .sub_product(t139[17], t189)
+        .sub_product(t139[13], t410)
+        .sub_product(t139[16], t395)
+        .sub_product(t139[32], t547)
+        .sub_product(t139[35], t510)
+        .sub_product(t139[31], t552)
+        .sub_product(t139[34], t550);
+    results[322] = t638;
+    let t639 = (-t139[14] * t252)
+        .sub_product(t139[17], t385)
+        .sub_product(t139[13], t261)
+        .sub_product(t139[16], t410)
+        .sub_product(t139[32], t520)
+        .sub_product(t139[35], t547)
+        .sub_product(t139[31], t522)
+        .sub_product(t139[34], t552);
+    results[323] = t639;
+    let t640 = (-t139[32]).sub_product(t139[14], t395).sub_product(t139[32], t550);
+    results[324] = t640;
+    let t641 = (-t139[35])
+        .sub_product(t139[14], t410)
+        .sub_product(t139[17], t395)
+        .sub_product(t139[32], t552)
+        .sub_product(t139[35], t550);
+    results[325] = t641;
+    let t642 = (-t139[14] * t261)
+        .sub_product(t139[17], t410)
+        .sub_product(t139[32], t522)
+        .sub_product(t139[35], t552);
+    results[326] = t642;
+    let t643 = (-t139[13] * t323)
+        .sub_product(t139[16], t174)
+        .sub_product(t139[12], t204)
+        .sub_product(t139[15], t175)
+        .sub_product(t139[31], t536)
+        .sub_product(t139[34], t505)
+        .sub_product(t139[30], t512)
+        .sub_product(t139[33], t506);
+    results[327] = t643;
+    let t644 = (-t139[13] * t226)
+        .sub_product(t139[16], t323)
+        .sub_product(t139[12], t272)
+        .sub_product(t139[15], t204)
+        .sub_product(t139[31], t516)
+        .sub_product(t139[34], t536)
+        .sub_product(t139[30], t526)
+        .sub_product(t139[33], t512);
+    results[328] = t644;
+    let t645 = (-t139[28])
+        .sub_product(t139[14], t204)
+        .sub_product(t139[17], t175)
+        .sub_product(t139[13], t385)
+        .sub_product(t139[16], t189)
+        .sub_product(t139[32], t512)
+        .sub_product(t139[35], t506)
+        .sub_product(t139[31], t547)
+        .sub_product(t139[34], t510);
+    results[329] = t645;
+    let t646 = (-t139[14] * t272)
+        .sub_product(t139[17], t204)
+        .sub_product(t139[13], t252)
+        .sub_product(t139[16], t385)
+        .sub_product(t139[32], t526)
+        .sub_product(t139[35], t512)
+        .sub_product(t139[31], t520)
+        .sub_product(t139[34], t547);
+    results[330] = t646;
+    let t647 = (-t139[13] * t272)
+        .sub_product(t139[16], t204)
+        .sub_product(t139[31], t526)
+        .sub_product(t139[34], t512);
+    results[331] = t647;
+    let t648 = (t139[13] * t139[19]).sub_product(t139[1], t139[31]);
+    results[335] = t648;
+    results[613] = t648;
+    let t649 = (t139[9] * t139[33]).sub_product(t139[15], t139[27]);
+    results[336] = t649;
+    results[628] = t649;
+    let t650 = t139[21] - t139[28];
+    let t651 = (t139[10] * t139[33])
+        .add_product(t139[9], t139[34])
+        .add_product(t139[15], t650)
+        .sub_product(t139[3], t139[33])
+        .sub_product(t139[16], t139[27]);
+    results[337] = t651;
+    results[631] = t651;
+    let t652 = t139[21] - t139[35];
+    let t653 = (t139[3] * t139[27])
+        .add_product(t139[11], t139[33])
+        .sub_product(t139[9], t652)
+        .sub_product(t139[17], t139[27])
+        .sub_product(t139[15], t139[29]);
+    results[338] = t653;
+    results[634] = t653;
+    let t654 = t139[28] - t139[35];
+    let t655 = (t139[4] * t139[27])
+        .add_product(t139[3], t654)
+        .add_product(t139[11], t139[34])
+        .add_product(t139[17], t650)
+        .add_product(t139[15], t139[23])
+        .sub_product(t139[5], t139[33])
+        .sub_product(t139[10], t652)
+        .sub_product(t139[9], t139[22])
+        .sub_product(t139[16], t139[29]);
+    results[339] = t655;
+    results[637] = t655;
+    let t656 = (t139[5] * t139[27])
+        .add_product(t139[3], t139[29])
+        .sub_product(t139[11], t652)
+        .sub_product(t139[9], t139[23])
+        .sub_product(t139[17], t139[29]);
+    results[340] = t656;
+    results[640] = t656;
+    let t657 = (t139[5] * t654)
+        .add_product(t139[4], t139[29])
+        .add_product(t139[17], t139[23])
+        .sub_product(t139[11], t139[22])
+        .sub_product(t139[10], t139[23]);
+    results[341] = t657;
+    results[643] = t657;
+    let t658 = (t139[5] * t139[29]).sub_product(t139[11], t139[23]);
+    results[342] = t658;
+    results[646] = t658;
+    let t659 = (t139[10] * t139[34])
+        .add_product(t139[16], t650)
+        .add_product(t139[15], t139[22])
+        .sub_product(t139[4], t139[33])
+        .sub_product(t139[3], t139[34]);
+    results[343] = t659;
+    results[648] = t659;
+    let t660 = (t139[4] * t654)
+        .add_product(t139[17], t139[22])
+        .add_product(t139[16], t139[23])
+        .sub_product(t139[5], t139[34])
+        .sub_product(t139[10], t139[22]);
+    results[344] = t660;
+    results[650] = t660;
+    let t661 = (t139[16] * t139[22]).sub_product(t139[4], t139[34]);
+    results[345] = t661;
+    results[651] = t661;
+    let t662 = (t139[6] * t139[30]).sub_product(t139[12], t139[24]);
+    results[347] = t662;
+    results[626] = t662;
+    let t663 = (t139[6] * t139[33])
+        .add_product(t139[9], t139[30])
+        .sub_product(t139[12], t139[27])
+        .sub_product(t139[15], t139[24]);
+    results[348] = t663;
+    results[627] = t663;
+    let t664 = t139[18] - t139[25];
+    let t665 = (t139[7] * t139[30])
+        .add_product(t139[6], t139[31])
+        .add_product(t139[12], t664)
+        .sub_product(t139[0], t139[30])
+        .sub_product(t139[13], t139[24]);
+    results[350] = t665;
+    results[629] = t665;
+    let t666 = (t139[7] * t139[33])
+        .add_product(t139[10], t139[30])
+        .add_product(t139[6], t139[34])
+        .add_product(t139[9], t139[31])
+        .add_product(t139[12], t650)
+        .add_product(t139[15], t664)
+        .sub_product(t139[0], t139[33])
+        .sub_product(t139[3], t139[30])
+        .sub_product(t139[13], t139[27])
+        .sub_product(t139[16], t139[24]);
+    results[351] = t666;
+    results[630] = t666;
+    let t667 = t139[18] - t139[32];
+    let t668 = (t139[0] * t139[24])
+        .add_product(t139[8], t139[30])
+        .sub_product(t139[6], t667)
+        .sub_product(t139[14], t139[24])
+        .sub_product(t139[12], t139[26]);
+    results[353] = t668;
+    results[632] = t668;
+    let t669 = (t139[0] * t139[27])
+        .add_product(t139[3], t139[24])
+        .add_product(t139[8], t139[33])
+        .add_product(t139[11], t139[30])
+        .sub_product(t139[6], t652)
+        .sub_product(t139[9], t667)
+        .sub_product(t139[14], t139[27])
+        .sub_product(t139[17], t139[24])
+        .sub_product(t139[12], t139[29])
+        .sub_product(t139[15], t139[26]);
+    results[354] = t669;
+    results[633] = t669;
+    let t670 = t139[25] - t139[32];
+    let t671 = (t139[1] * t139[24])
+        .add_product(t139[0], t670)
+        .add_product(t139[8], t139[31])
+        .add_product(t139[14], t664)
+        .add_product(t139[12], t139[20])
+        .sub_product(t139[2], t139[30])
+        .sub_product(t139[7], t667)
+        .sub_product(t139[6], t139[19])
+        .sub_product(t139[13], t139[26]);
+    results[356] = t671;
+    results[635] = t671;
+    let t672 = (t139[1] * t139[27])
+        .add_product(t139[4], t139[24])
+        .add_product(t139[0], t654)
+        .add_product(t139[3], t670)
+        .add_product(t139[8], t139[34])
+        .add_product(t139[11], t139[31])
+        .add_product(t139[14], t650)
+        .add_product(t139[17], t664)
+        .add_product(t139[12], t139[23])
+        .add_product(t139[15], t139[20])
+        .sub_product(t139[2], t139[33])
+        .sub_product(t139[5], t139[30])
+        .sub_product(t139[7], t652)
+        .sub_product(t139[10], t667)
+        .sub_product(t139[6], t139[22])
+        .sub_product(t139[9], t139[19])
+        .sub_product(t139[13], t139[29])
+        .sub_product(t139[16], t139[26]);
+    results[357] = t672;
+    results[636] = t672;
+    let t673 = (t139[2] * t139[24])
+        .add_product(t139[0], t139[26])
+        .sub_product(t139[8], t667)
+        .sub_product(t139[6], t139[20])
+        .sub_product(t139[14], t139[26]);
+    results[359] = t673;
+    results[638] = t673;
+    let t674 = (t139[2] * t139[27])
+        .add_product(t139[5], t139[24])
+        .add_product(t139[0], t139[29])
+        .add_product(t139[3], t139[26])
+        .sub_product(t139[8], t652)
+        .sub_product(t139[11], t667)
+        .sub_product(t139[6], t139[23])
+        .sub_product(t139[9], t139[20])
+        .sub_product(t139[14], t139[29])
+        .sub_product(t139[17], t139[26]);
+    results[360] = t674;
+    results[639] = t674;
+    let t675 = (t139[2] * t670)
+        .add_product(t139[1], t139[26])
+        .add_product(t139[14], t139[20])
+        .sub_product(t139[8], t139[19])
+        .sub_product(t139[7], t139[20]);
+    results[362] = t675;
+    results[641] = t675;
+    let t676 = (t139[2] * t654)
+        .add_product(t139[5], t670)
+        .add_product(t139[1], t139[29])
+        .add_product(t139[4], t139[26])
+        .add_product(t139[14], t139[23])
+        .add_product(t139[17], t139[20])
+        .sub_product(t139[8], t139[22])
+        .sub_product(t139[11], t139[19])
+        .sub_product(t139[7], t139[23])
+        .sub_product(t139[10], t139[20]);
+    results[363] = t676;
+    results[642] = t676;
+    let t677 = (t139[2] * t139[26]).sub_product(t139[8], t139[20]);
+    results[365] = t677;
+    results[644] = t677;
+    let t678 = (t139[2] * t139[29])
+        .add_product(t139[5], t139[26])
+        .sub_product(t139[8], t139[23])
+        .sub_product(t139[11], t139[20]);
+    results[366] = t678;
+    results[645] = t678;
+    let t679 = (t139[7] * t139[31])
+        .add_product(t139[13], t664)
+        .add_product(t139[12], t139[19])
+        .sub_product(t139[1], t139[30])
+        .sub_product(t139[0], t139[31]);
+    results[367] = t679;
+    results[612] = t679;
+    let t680 = (t139[7] * t139[34])
+        .add_product(t139[10], t139[31])
+        .add_product(t139[13], t650)
+        .add_product(t139[16], t664)
+        .add_product(t139[12], t139[22])
+        .add_product(t139[15], t139[19])
+        .sub_product(t139[1], t139[33])
+        .sub_product(t139[4], t139[30])
+        .sub_product(t139[0], t139[34])
+        .sub_product(t139[3], t139[31]);
+    results[368] = t680;
+    results[647] = t680;
+    let t681 = (t139[1] * t670)
+        .add_product(t139[14], t139[19])
+        .add_product(t139[13], t139[20])
+        .sub_product(t139[2], t139[31])
+        .sub_product(t139[7], t139[19]);
+    results[369] = t681;
+    results[614] = t681;
+    let t682 = (t139[1] * t654)
+        .add_product(t139[4], t670)
+        .add_product(t139[14], t139[22])
+        .add_product(t139[17], t139[19])
+        .add_product(t139[13], t139[23])
+        .add_product(t139[16], t139[20])
+        .sub_product(t139[2], t139[34])
+        .sub_product(t139[5], t139[31])
+        .sub_product(t139[7], t139[22])
+        .sub_product(t139[10], t139[19]);
+    results[370] = t682;
+    results[649] = t682;
+    let t683 = (t139[13] * t139[22])
+        .add_product(t139[16], t139[19])
+        .sub_product(t139[1], t139[34])
+        .sub_product(t139[4], t139[31]);
+    results[371] = t683;
+    results[615] = t683;
+    let t684 = L::splat(1.0) - t172;
+    let t685 = t139[0] * t139[7];
+    let t686 = t139[18] * t139[25];
+    let t687 = (t684 + t685 + t686)
+        .add_product(t139[1], t301)
+        .add_product(t139[19], t504);
+    results[372] = t687;
+    results[567] = t687;
+    let t688 = (t139[1] * t139[7]).add_product(t139[19], t139[25]);
+    results[373] = t688;
+    results[535] = t688;
+    let t689 = (t139[2] * t139[7])
+        .add_product(t139[1], t363)
+        .add_product(t139[20], t139[25])
+        .add_product(t139[19], t509);
+    results[374] = t689;
+    results[569] = t689;
+    let t690 = (t139[1] * t139[10])
         .add_product(t139[4], t139[7])
         .add_product(t139[19], t139[28])
         .add_product(t139[22], t139[25]);
-    results[364] = t688;
-    let t689 = (t139[5] * t139[10])
-        .add_product(t139[4], t409)
-        .add_product(t139[23], t139[28])
-        .add_product(t139[22], t584);
-    results[365] = t689;
-    let t690 = t242 + t244 - t247;
-    results[366] = t690;
-    let t691 = (t192 + t196 - t201)
-        .add_product(t139[3], t353)
-        .add_product(t139[21], t569);
-    results[367] = t691;
-    let t692 = t329 + t334 - t339;
-    results[368] = t692;
-    let t693 = (t254 + t262 - t269)
-        .add_product(t139[0], t353)
-        .add_product(t139[3], t391)
-        .add_product(t139[18], t569)
-        .add_product(t139[21], t577);
-    results[369] = t693;
-    let t694 = t139[0] * t139[10];
-    let t695 = t139[3] * t139[7];
-    let t696 = t139[18] * t139[28];
-    let t697 = t139[21] * t139[25];
-    let t698 = (t694 + t695 + t696 + t697 - t225)
-        .add_product(t139[1], t353)
-        .add_product(t139[4], t391)
-        .add_product(t139[19], t569)
-        .add_product(t139[22], t577);
-    results[370] = t698;
-    let t699 = (t273 + t277 - t282)
-        .add_product(t139[3], t395)
-        .add_product(t139[21], t581);
-    results[371] = t699;
-    let t700 = (-t238)
-        .add_product(t139[5], t353)
-        .add_product(t139[4], t395)
-        .add_product(t139[3], t409)
-        .add_product(t139[23], t569)
-        .add_product(t139[22], t581)
-        .add_product(t139[21], t584);
-    results[372] = t700;
-    let t701 = L::splat(1.0) - t349;
-    let t702 = t701 + t344 + t346;
-    results[373] = t702;
-    let t703 = (t354 + t358 - t363)
-        .add_product(t139[0], t391)
-        .add_product(t139[18], t577);
-    results[374] = t703;
-    let t704 = L::splat(1.0) - t292;
-    let t705 = t139[0] * t139[7];
-    let t706 = t139[18] * t139[25];
+    results[375] = t690;
+    results[571] = t690;
+    let t691 = L::splat(1.0) - t281;
+    let t692 = t691 + t276 + t278;
+    results[386] = t692;
+    results[547] = t692;
+    let t693 = t286 + t291 - t296;
+    results[387] = t693;
+    results[548] = t693;
+    let t694 = t206 + t208 - t211;
+    results[388] = t694;
+    results[536] = t694;
+    let t695 = (t156 + t160 - t165)
+        .add_product(t139[0], t301)
+        .add_product(t139[18], t504);
+    results[389] = t695;
+    results[550] = t695;
+    let t696 = (t306 + t314 - t321)
+        .add_product(t139[0], t303)
+        .add_product(t139[3], t301)
+        .add_product(t139[18], t561)
+        .add_product(t139[21], t504);
+    results[390] = t696;
+    results[551] = t696;
+    let t697 = (t215 + t219 - t224)
+        .add_product(t139[3], t303)
+        .add_product(t139[21], t561);
+    results[391] = t697;
+    results[537] = t697;
+    let t698 = (t327 + t331 - t336)
+        .add_product(t139[0], t326)
+        .add_product(t139[18], t544);
+    results[392] = t698;
+    results[553] = t698;
+    let t699 = (t343 + t351 - t358)
+        .add_product(t139[0], t340)
+        .add_product(t139[3], t326)
+        .add_product(t139[18], t546)
+        .add_product(t139[21], t544);
+    results[393] = t699;
+    results[554] = t699;
+    let t700 = (t228 + t232 - t237)
+        .add_product(t139[3], t340)
+        .add_product(t139[21], t546);
+    results[394] = t700;
+    results[538] = t700;
+    let t701 = (-t187)
+        .add_product(t139[2], t301)
+        .add_product(t139[1], t326)
+        .add_product(t139[0], t363)
+        .add_product(t139[20], t504)
+        .add_product(t139[19], t544)
+        .add_product(t139[18], t509);
+    results[395] = t701;
+    results[556] = t701;
+    let t702 = (-t383)
+        .add_product(t139[2], t303)
+        .add_product(t139[5], t301)
+        .add_product(t139[1], t340)
+        .add_product(t139[4], t326)
+        .add_product(t139[0], t365)
+        .add_product(t139[3], t363)
+        .add_product(t139[20], t561)
+        .add_product(t139[23], t504)
+        .add_product(t139[19], t546)
+        .add_product(t139[22], t544)
+        .add_product(t139[18], t564)
+        .add_product(t139[21], t509);
+    results[396] = t702;
+    results[557] = t702;
+    let t703 = (-t250)
+        .add_product(t139[5], t303)
+        .add_product(t139[4], t340)
+        .add_product(t139[3], t365)
+        .add_product(t139[23], t561)
+        .add_product(t139[22], t546)
+        .add_product(t139[21], t564);
+    results[397] = t703;
+    results[539] = t703;
+    let t704 = L::splat(1.0) - t393;
+    let t705 = t139[0] * t139[14];
+    let t706 = t139[18] * t139[32];
     let t707 = (t704 + t705 + t706)
-        .add_product(t139[1], t391)
-        .add_product(t139[19], t577);
-    results[375] = t707;
-    let t708 = (t139[1] * t139[7]).add_product(t139[19], t139[25]);
-    results[376] = t708;
-    let t709 = (t370 + t378 - t385)
-        .add_product(t139[0], t395)
-        .add_product(t139[3], t440)
-        .add_product(t139[18], t581)
-        .add_product(t139[21], t591);
-    results[377] = t709;
-    let t710 = (-t313)
-        .add_product(t139[2], t353)
-        .add_product(t139[5], t391)
-        .add_product(t139[1], t395)
-        .add_product(t139[4], t440)
-        .add_product(t139[0], t409)
-        .add_product(t139[3], t442)
-        .add_product(t139[20], t569)
-        .add_product(t139[23], t577)
-        .add_product(t139[19], t581)
-        .add_product(t139[22], t591)
-        .add_product(t139[18], t584)
-        .add_product(t139[21], t593);
-    results[378] = t710;
-    let t711 = (t139[2] * t139[10])
-        .add_product(t139[5], t139[7])
-        .add_product(t139[1], t409)
-        .add_product(t139[4], t442)
-        .add_product(t139[20], t139[28])
-        .add_product(t139[23], t139[25])
-        .add_product(t139[19], t584)
-        .add_product(t139[22], t593);
-    results[379] = t711;
-    let t712 = t139[3] * t139[17];
-    let t713 = t139[21] * t139[35];
-    let t714 = (t712 + t713 - t322)
-        .add_product(t139[5], t395)
-        .add_product(t139[23], t581);
-    results[380] = t714;
-    let t715 = (t139[5] * t409)
-        .add_product(t139[4], t139[17])
-        .add_product(t139[23], t584)
-        .add_product(t139[22], t139[35]);
-    results[381] = t715;
-    let t716 = (t396 + t400 - t405)
-        .add_product(t139[0], t440)
-        .add_product(t139[18], t591);
-    results[382] = t716;
-    let t717 = (-t419)
-        .add_product(t139[2], t391)
-        .add_product(t139[1], t440)
-        .add_product(t139[0], t442)
-        .add_product(t139[20], t577)
-        .add_product(t139[19], t591)
-        .add_product(t139[18], t593);
-    results[383] = t717;
-    let t718 = (t139[2] * t139[7])
-        .add_product(t139[1], t442)
-        .add_product(t139[20], t139[25])
-        .add_product(t139[19], t593);
-    results[384] = t718;
-    let t719 = t139[0] * t139[17];
-    let t720 = t139[3] * t139[14];
-    let t721 = t139[18] * t139[35];
-    let t722 = t139[21] * t139[32];
-    let t723 = (t719 + t720 + t721 + t722 - t435)
-        .add_product(t139[2], t395)
-        .add_product(t139[5], t440)
-        .add_product(t139[20], t581)
-        .add_product(t139[23], t591);
-    results[385] = t723;
-    let t724 = (t139[2] * t409)
-        .add_product(t139[5], t442)
+        .add_product(t139[2], t326)
+        .add_product(t139[20], t544);
+    results[398] = t707;
+    results[559] = t707;
+    let t708 = t139[0] * t139[17];
+    let t709 = t139[3] * t139[14];
+    let t710 = t139[18] * t139[35];
+    let t711 = t139[21] * t139[32];
+    let t712 = (t708 + t709 + t710 + t711 - t408)
+        .add_product(t139[2], t340)
+        .add_product(t139[5], t326)
+        .add_product(t139[20], t546)
+        .add_product(t139[23], t544);
+    results[399] = t712;
+    results[560] = t712;
+    let t713 = t139[3] * t139[17];
+    let t714 = t139[21] * t139[35];
+    let t715 = (t713 + t714 - t259)
+        .add_product(t139[5], t340)
+        .add_product(t139[23], t546);
+    results[400] = t715;
+    results[540] = t715;
+    let t716 = (t139[2] * t363)
+        .add_product(t139[1], t139[14])
+        .add_product(t139[20], t509)
+        .add_product(t139[19], t139[32]);
+    results[401] = t716;
+    results[562] = t716;
+    let t717 = (t139[2] * t365)
+        .add_product(t139[5], t363)
         .add_product(t139[1], t139[17])
         .add_product(t139[4], t139[14])
-        .add_product(t139[20], t584)
-        .add_product(t139[23], t593)
+        .add_product(t139[20], t564)
+        .add_product(t139[23], t509)
         .add_product(t139[19], t139[35])
         .add_product(t139[22], t139[32]);
-    results[386] = t724;
-    let t725 = (t139[5] * t139[17]).add_product(t139[23], t139[35]);
-    results[387] = t725;
-    let t726 = L::splat(1.0) - t450;
-    let t727 = t139[0] * t139[14];
-    let t728 = t139[18] * t139[32];
-    let t729 = (t726 + t727 + t728)
-        .add_product(t139[2], t440)
-        .add_product(t139[20], t591);
-    results[388] = t729;
-    let t730 = (t139[2] * t442)
-        .add_product(t139[1], t139[14])
-        .add_product(t139[20], t593)
-        .add_product(t139[19], t139[32]);
-    results[389] = t730;
-    let t731 = (t139[2] * t139[17])
+    results[402] = t717;
+    results[563] = t717;
+    let t718 = (t139[5] * t365)
+        .add_product(t139[4], t139[17])
+        .add_product(t139[23], t564)
+        .add_product(t139[22], t139[35]);
+    results[403] = t718;
+    results[541] = t718;
+    let t719 = (t139[2] * t139[14]).add_product(t139[20], t139[32]);
+    results[404] = t719;
+    results[565] = t719;
+    let t720 = (t139[2] * t139[17])
         .add_product(t139[5], t139[14])
         .add_product(t139[20], t139[35])
         .add_product(t139[23], t139[32]);
-    results[390] = t731;
-    let t732 = (t139[2] * t139[14]).add_product(t139[20], t139[32]);
-    results[391] = t732;
-    let t733 = t203 + t205 - t208;
-    results[392] = t733;
-    let t734 = (t193 + t197 - t201)
-        .add_product(t139[10], t353)
-        .add_product(t139[28], t569);
-    results[393] = t734;
-    let t735 = t216 + t221 - t225;
-    results[394] = t735;
-    let t736 = (t230 + t234 - t238)
-        .add_product(t139[10], t409)
-        .add_product(t139[28], t584);
-    results[395] = t736;
-    let t737 = (t139[3] * t139[9]).add_product(t139[21], t139[27]);
-    results[396] = t737;
-    let t738 = (t685 + t686 - t247)
-        .add_product(t139[9], t353)
-        .add_product(t139[27], t569);
-    results[397] = t738;
-    let t739 = (t139[3] * t139[6])
+    results[405] = t720;
+    results[566] = t720;
+    let t721 = (t139[5] * t139[17]).add_product(t139[23], t139[35]);
+    results[406] = t721;
+    results[542] = t721;
+    let t722 = t139[0] * t139[10];
+    let t723 = t139[3] * t139[7];
+    let t724 = t139[18] * t139[28];
+    let t725 = t139[21] * t139[25];
+    let t726 = (t722 + t723 + t724 + t725 - t202)
+        .add_product(t139[1], t303)
+        .add_product(t139[4], t301)
+        .add_product(t139[19], t561)
+        .add_product(t139[22], t504);
+    results[407] = t726;
+    results[568] = t726;
+    let t727 = t139[3] * t139[10];
+    let t728 = t139[21] * t139[28];
+    let t729 = (t727 + t728 - t270)
+        .add_product(t139[4], t303)
+        .add_product(t139[22], t561);
+    results[408] = t729;
+    results[543] = t729;
+    let t730 = (t139[2] * t139[10])
+        .add_product(t139[5], t139[7])
+        .add_product(t139[1], t365)
+        .add_product(t139[4], t363)
+        .add_product(t139[20], t139[28])
+        .add_product(t139[23], t139[25])
+        .add_product(t139[19], t564)
+        .add_product(t139[22], t509);
+    results[409] = t730;
+    results[570] = t730;
+    let t731 = (t139[5] * t139[10])
+        .add_product(t139[4], t365)
+        .add_product(t139[23], t139[28])
+        .add_product(t139[22], t564);
+    results[410] = t731;
+    results[544] = t731;
+    let t732 = (t139[4] * t139[10]).add_product(t139[22], t139[28]);
+    results[411] = t732;
+    results[545] = t732;
+    let t733 = (t157 + t161 - t165)
+        .add_product(t139[7], t301)
+        .add_product(t139[25], t504);
+    results[412] = t733;
+    results[487] = t733;
+    let t734 = t684 + t167 + t169;
+    results[413] = t734;
+    results[455] = t734;
+    let t735 = (t179 + t183 - t187)
+        .add_product(t139[7], t363)
+        .add_product(t139[25], t509);
+    results[414] = t735;
+    results[489] = t735;
+    let t736 = t193 + t198 - t202;
+    results[415] = t736;
+    results[491] = t736;
+    let t737 = (t139[0] * t139[6]).add_product(t139[18], t139[24]);
+    results[426] = t737;
+    results[467] = t737;
+    let t738 = (t139[3] * t139[6])
         .add_product(t139[0], t139[9])
         .add_product(t139[21], t139[24])
         .add_product(t139[18], t139[27]);
-    results[398] = t739;
-    let t740 = (t694 + t695 + t696 + t697 - t339)
-        .add_product(t139[6], t353)
-        .add_product(t139[9], t391)
-        .add_product(t139[24], t569)
-        .add_product(t139[27], t577);
-    results[399] = t740;
-    let t741 = (t255 + t256 + t263 + t264 - t269)
-        .add_product(t139[7], t353)
-        .add_product(t139[10], t391)
-        .add_product(t139[25], t569)
-        .add_product(t139[28], t577);
-    results[400] = t741;
-    let t742 = (t139[3] * t139[11])
-        .add_product(t139[9], t395)
-        .add_product(t139[21], t139[29])
-        .add_product(t139[27], t581);
-    results[401] = t742;
-    let t743 = (-t282)
-        .add_product(t139[11], t353)
-        .add_product(t139[10], t395)
-        .add_product(t139[9], t409)
-        .add_product(t139[29], t569)
-        .add_product(t139[28], t581)
-        .add_product(t139[27], t584);
-    results[402] = t743;
-    let t744 = (t139[0] * t139[6]).add_product(t139[18], t139[24]);
-    results[403] = t744;
-    let t745 = (t701 + t705 + t706)
-        .add_product(t139[6], t391)
-        .add_product(t139[24], t577);
-    results[404] = t745;
-    let t746 = (t355 + t359 - t363)
-        .add_product(t139[7], t391)
-        .add_product(t139[25], t577);
-    results[405] = t746;
-    let t747 = t704 + t287 + t289;
-    results[406] = t747;
-    let t748 = (t139[3] * t139[8])
+    results[427] = t738;
+    results[468] = t738;
+    let t739 = (t139[3] * t139[9]).add_product(t139[21], t139[27]);
+    results[428] = t739;
+    results[456] = t739;
+    let t740 = (t691 + t685 + t686)
+        .add_product(t139[6], t301)
+        .add_product(t139[24], t504);
+    results[429] = t740;
+    results[470] = t740;
+    let t741 = (t722 + t723 + t724 + t725 - t296)
+        .add_product(t139[6], t303)
+        .add_product(t139[9], t301)
+        .add_product(t139[24], t561)
+        .add_product(t139[27], t504);
+    results[430] = t741;
+    results[471] = t741;
+    let t742 = (t727 + t728 - t211)
+        .add_product(t139[9], t303)
+        .add_product(t139[27], t561);
+    results[431] = t742;
+    results[457] = t742;
+    let t743 = (t139[0] * t139[8])
+        .add_product(t139[6], t326)
+        .add_product(t139[18], t139[26])
+        .add_product(t139[24], t544);
+    results[432] = t743;
+    results[473] = t743;
+    let t744 = (t139[3] * t139[8])
         .add_product(t139[0], t139[11])
-        .add_product(t139[6], t395)
-        .add_product(t139[9], t440)
+        .add_product(t139[6], t340)
+        .add_product(t139[9], t326)
         .add_product(t139[21], t139[26])
         .add_product(t139[18], t139[29])
-        .add_product(t139[24], t581)
-        .add_product(t139[27], t591);
-    results[407] = t748;
-    let t749 = (-t385)
-        .add_product(t139[8], t353)
-        .add_product(t139[11], t391)
-        .add_product(t139[7], t395)
-        .add_product(t139[10], t440)
-        .add_product(t139[6], t409)
-        .add_product(t139[9], t442)
-        .add_product(t139[26], t569)
-        .add_product(t139[29], t577)
-        .add_product(t139[25], t581)
-        .add_product(t139[28], t591)
-        .add_product(t139[24], t584)
-        .add_product(t139[27], t593);
-    results[408] = t749;
-    let t750 = (t300 + t308 - t313)
-        .add_product(t139[7], t409)
-        .add_product(t139[10], t442)
-        .add_product(t139[25], t584)
-        .add_product(t139[28], t593);
-    results[409] = t750;
-    let t751 = (t139[11] * t395)
-        .add_product(t139[9], t139[17])
-        .add_product(t139[29], t581)
-        .add_product(t139[27], t139[35]);
-    results[410] = t751;
-    let t752 = t139[10] * t139[17];
-    let t753 = t139[28] * t139[35];
-    let t754 = (t752 + t753 - t322)
-        .add_product(t139[11], t409)
-        .add_product(t139[29], t584);
-    results[411] = t754;
-    let t755 = (t139[0] * t139[8])
-        .add_product(t139[6], t440)
-        .add_product(t139[18], t139[26])
-        .add_product(t139[24], t591);
-    results[412] = t755;
-    let t756 = (-t405)
-        .add_product(t139[8], t391)
-        .add_product(t139[7], t440)
-        .add_product(t139[6], t442)
-        .add_product(t139[26], t577)
-        .add_product(t139[25], t591)
-        .add_product(t139[24], t593);
-    results[413] = t756;
-    let t757 = (t411 + t415 - t419)
-        .add_product(t139[7], t442)
-        .add_product(t139[25], t593);
-    results[414] = t757;
-    let t758 = (t139[8] * t395)
-        .add_product(t139[11], t440)
+        .add_product(t139[24], t546)
+        .add_product(t139[27], t544);
+    results[433] = t744;
+    results[474] = t744;
+    let t745 = (t139[3] * t139[11])
+        .add_product(t139[9], t340)
+        .add_product(t139[21], t139[29])
+        .add_product(t139[27], t546);
+    results[434] = t745;
+    results[458] = t745;
+    let t746 = (-t336)
+        .add_product(t139[8], t301)
+        .add_product(t139[7], t326)
+        .add_product(t139[6], t363)
+        .add_product(t139[26], t504)
+        .add_product(t139[25], t544)
+        .add_product(t139[24], t509);
+    results[435] = t746;
+    results[476] = t746;
+    let t747 = (-t358)
+        .add_product(t139[8], t303)
+        .add_product(t139[11], t301)
+        .add_product(t139[7], t340)
+        .add_product(t139[10], t326)
+        .add_product(t139[6], t365)
+        .add_product(t139[9], t363)
+        .add_product(t139[26], t561)
+        .add_product(t139[29], t504)
+        .add_product(t139[25], t546)
+        .add_product(t139[28], t544)
+        .add_product(t139[24], t564)
+        .add_product(t139[27], t509);
+    results[436] = t747;
+    results[477] = t747;
+    let t748 = (-t237)
+        .add_product(t139[11], t303)
+        .add_product(t139[10], t340)
+        .add_product(t139[9], t365)
+        .add_product(t139[29], t561)
+        .add_product(t139[28], t546)
+        .add_product(t139[27], t564);
+    results[437] = t748;
+    results[459] = t748;
+    let t749 = (t139[8] * t326)
+        .add_product(t139[6], t139[14])
+        .add_product(t139[26], t544)
+        .add_product(t139[24], t139[32]);
+    results[438] = t749;
+    results[479] = t749;
+    let t750 = (t139[8] * t340)
+        .add_product(t139[11], t326)
         .add_product(t139[6], t139[17])
         .add_product(t139[9], t139[14])
-        .add_product(t139[26], t581)
-        .add_product(t139[29], t591)
+        .add_product(t139[26], t546)
+        .add_product(t139[29], t544)
         .add_product(t139[24], t139[35])
         .add_product(t139[27], t139[32]);
-    results[415] = t758;
-    let t759 = t139[7] * t139[17];
-    let t760 = t139[10] * t139[14];
-    let t761 = t139[25] * t139[35];
-    let t762 = t139[28] * t139[32];
-    let t763 = (t759 + t760 + t761 + t762 - t435)
-        .add_product(t139[8], t409)
-        .add_product(t139[11], t442)
-        .add_product(t139[26], t584)
-        .add_product(t139[29], t593);
-    results[416] = t763;
-    let t764 = (t139[11] * t139[17]).add_product(t139[29], t139[35]);
-    results[417] = t764;
-    let t765 = (t139[8] * t440)
-        .add_product(t139[6], t139[14])
-        .add_product(t139[26], t591)
-        .add_product(t139[24], t139[32]);
-    results[418] = t765;
-    let t766 = t139[7] * t139[14];
-    let t767 = t139[25] * t139[32];
-    let t768 = (t726 + t766 + t767)
-        .add_product(t139[8], t442)
-        .add_product(t139[26], t593);
-    results[419] = t768;
-    let t769 = (t139[8] * t139[17])
+    results[439] = t750;
+    results[480] = t750;
+    let t751 = (t139[11] * t340)
+        .add_product(t139[9], t139[17])
+        .add_product(t139[29], t546)
+        .add_product(t139[27], t139[35]);
+    results[440] = t751;
+    results[460] = t751;
+    let t752 = t139[7] * t139[14];
+    let t753 = t139[25] * t139[32];
+    let t754 = (t704 + t752 + t753)
+        .add_product(t139[8], t363)
+        .add_product(t139[26], t509);
+    results[441] = t754;
+    results[482] = t754;
+    let t755 = t139[7] * t139[17];
+    let t756 = t139[10] * t139[14];
+    let t757 = t139[25] * t139[35];
+    let t758 = t139[28] * t139[32];
+    let t759 = (t755 + t756 + t757 + t758 - t408)
+        .add_product(t139[8], t365)
+        .add_product(t139[11], t363)
+        .add_product(t139[26], t564)
+        .add_product(t139[29], t509);
+    results[442] = t759;
+    results[483] = t759;
+    let t760 = t139[10] * t139[17];
+    let t761 = t139[28] * t139[35];
+    let t762 = (t760 + t761 - t259)
+        .add_product(t139[11], t365)
+        .add_product(t139[29], t564);
+    results[443] = t762;
+    results[461] = t762;
+    let t763 = (t139[8] * t139[14]).add_product(t139[26], t139[32]);
+    results[444] = t763;
+    results[485] = t763;
+    let t764 = (t139[8] * t139[17])
         .add_product(t139[11], t139[14])
         .add_product(t139[26], t139[35])
         .add_product(t139[29], t139[32]);
-    results[420] = t769;
-    let t770 = (t139[8] * t139[14]).add_product(t139[26], t139[32]);
-    results[421] = t770;
-    let t771 = (t139[10] * t139[16]).add_product(t139[28], t139[34]);
-    results[422] = t771;
-    let t772 = (t139[16] * t353)
-        .add_product(t139[10], t139[15])
-        .add_product(t139[34], t569)
-        .add_product(t139[28], t139[33]);
-    results[423] = t772;
-    let t773 = (t139[10] * t139[13])
+    results[445] = t764;
+    results[486] = t764;
+    let t765 = (t139[11] * t139[17]).add_product(t139[29], t139[35]);
+    results[446] = t765;
+    results[462] = t765;
+    let t766 = (t307 + t308 + t315 + t316 - t321)
+        .add_product(t139[7], t303)
+        .add_product(t139[10], t301)
+        .add_product(t139[25], t561)
+        .add_product(t139[28], t504);
+    results[447] = t766;
+    results[488] = t766;
+    let t767 = (t216 + t220 - t224)
+        .add_product(t139[10], t303)
+        .add_product(t139[28], t561);
+    results[448] = t767;
+    results[463] = t767;
+    let t768 = (t370 + t378 - t383)
+        .add_product(t139[7], t365)
+        .add_product(t139[10], t363)
+        .add_product(t139[25], t564)
+        .add_product(t139[28], t509);
+    results[449] = t768;
+    results[490] = t768;
+    let t769 = (t242 + t246 - t250)
+        .add_product(t139[10], t365)
+        .add_product(t139[28], t564);
+    results[450] = t769;
+    results[464] = t769;
+    let t770 = t265 + t267 - t270;
+    results[451] = t770;
+    results[465] = t770;
+    let t771 = (t139[13] * t301)
+        .add_product(t139[7], t139[12])
+        .add_product(t139[31], t504)
+        .add_product(t139[25], t139[30]);
+    results[492] = t771;
+    results[607] = t771;
+    let t772 = (t139[7] * t139[13]).add_product(t139[25], t139[31]);
+    results[493] = t772;
+    results[575] = t772;
+    let t773 = (t684 + t752 + t753)
+        .add_product(t139[13], t363)
+        .add_product(t139[31], t509);
+    results[494] = t773;
+    results[609] = t773;
+    let t774 = (t139[10] * t139[13])
         .add_product(t139[7], t139[16])
         .add_product(t139[28], t139[31])
         .add_product(t139[25], t139[34]);
-    results[424] = t773;
-    let t774 = (t752 + t753 - t208)
-        .add_product(t139[16], t409)
-        .add_product(t139[34], t584);
-    results[425] = t774;
-    let t775 = (t139[3] * t139[15]).add_product(t139[21], t139[33]);
-    results[426] = t775;
-    let t776 = (t139[3] * t139[16])
-        .add_product(t139[15], t353)
-        .add_product(t139[21], t139[34])
-        .add_product(t139[33], t569);
-    results[427] = t776;
-    let t777 = (t139[3] * t139[12])
+    results[495] = t774;
+    results[611] = t774;
+    let t775 = (t139[0] * t139[12]).add_product(t139[18], t139[30]);
+    results[506] = t775;
+    results[587] = t775;
+    let t776 = (t139[3] * t139[12])
         .add_product(t139[0], t139[15])
         .add_product(t139[21], t139[30])
         .add_product(t139[18], t139[33]);
-    results[428] = t777;
-    let t778 = (t139[3] * t139[13])
+    results[507] = t776;
+    results[588] = t776;
+    let t777 = (t139[3] * t139[15]).add_product(t139[21], t139[33]);
+    results[508] = t777;
+    results[576] = t777;
+    let t778 = (t139[0] * t139[13])
+        .add_product(t139[12], t301)
+        .add_product(t139[18], t139[31])
+        .add_product(t139[30], t504);
+    results[509] = t778;
+    results[590] = t778;
+    let t779 = (t139[3] * t139[13])
         .add_product(t139[0], t139[16])
-        .add_product(t139[12], t353)
-        .add_product(t139[15], t391)
+        .add_product(t139[12], t303)
+        .add_product(t139[15], t301)
         .add_product(t139[21], t139[31])
         .add_product(t139[18], t139[34])
-        .add_product(t139[30], t569)
-        .add_product(t139[33], t577);
-    results[429] = t778;
-    let t779 = (t139[13] * t353)
-        .add_product(t139[16], t391)
+        .add_product(t139[30], t561)
+        .add_product(t139[33], t504);
+    results[510] = t779;
+    results[591] = t779;
+    let t780 = (t139[3] * t139[16])
+        .add_product(t139[15], t303)
+        .add_product(t139[21], t139[34])
+        .add_product(t139[33], t561);
+    results[511] = t780;
+    results[577] = t780;
+    let t781 = (t691 + t705 + t706)
+        .add_product(t139[12], t326)
+        .add_product(t139[30], t544);
+    results[512] = t781;
+    results[593] = t781;
+    let t782 = (t708 + t709 + t710 + t711 - t296)
+        .add_product(t139[12], t340)
+        .add_product(t139[15], t326)
+        .add_product(t139[30], t546)
+        .add_product(t139[33], t544);
+    results[513] = t782;
+    results[594] = t782;
+    let t783 = (t713 + t714 - t211)
+        .add_product(t139[15], t340)
+        .add_product(t139[33], t546);
+    results[514] = t783;
+    results[578] = t783;
+    let t784 = (-t165)
+        .add_product(t139[14], t301)
+        .add_product(t139[13], t326)
+        .add_product(t139[12], t363)
+        .add_product(t139[32], t504)
+        .add_product(t139[31], t544)
+        .add_product(t139[30], t509);
+    results[515] = t784;
+    results[596] = t784;
+    let t785 = (-t321)
+        .add_product(t139[14], t303)
+        .add_product(t139[17], t301)
+        .add_product(t139[13], t340)
+        .add_product(t139[16], t326)
+        .add_product(t139[12], t365)
+        .add_product(t139[15], t363)
+        .add_product(t139[32], t561)
+        .add_product(t139[35], t504)
+        .add_product(t139[31], t546)
+        .add_product(t139[34], t544)
+        .add_product(t139[30], t564)
+        .add_product(t139[33], t509);
+    results[516] = t785;
+    results[597] = t785;
+    let t786 = (-t224)
+        .add_product(t139[17], t303)
+        .add_product(t139[16], t340)
+        .add_product(t139[15], t365)
+        .add_product(t139[35], t561)
+        .add_product(t139[34], t546)
+        .add_product(t139[33], t564);
+    results[517] = t786;
+    results[579] = t786;
+    let t787 = (t329 + t333 - t336)
+        .add_product(t139[14], t326)
+        .add_product(t139[32], t544);
+    results[518] = t787;
+    results[599] = t787;
+    let t788 = (t346 + t347 + t354 + t355 - t358)
+        .add_product(t139[14], t340)
+        .add_product(t139[17], t326)
+        .add_product(t139[32], t546)
+        .add_product(t139[35], t544);
+    results[519] = t788;
+    results[600] = t788;
+    let t789 = (t230 + t234 - t237)
+        .add_product(t139[17], t340)
+        .add_product(t139[35], t546);
+    results[520] = t789;
+    results[580] = t789;
+    let t790 = (t180 + t184 - t187)
+        .add_product(t139[14], t363)
+        .add_product(t139[32], t509);
+    results[521] = t790;
+    results[602] = t790;
+    let t791 = (t371 + t372 + t379 + t380 - t383)
+        .add_product(t139[14], t365)
+        .add_product(t139[17], t363)
+        .add_product(t139[32], t564)
+        .add_product(t139[35], t509);
+    results[522] = t791;
+    results[603] = t791;
+    let t792 = (t243 + t247 - t250)
+        .add_product(t139[17], t365)
+        .add_product(t139[35], t564);
+    results[523] = t792;
+    results[581] = t792;
+    let t793 = t704 + t388 + t390;
+    results[524] = t793;
+    results[605] = t793;
+    let t794 = t400 + t405 - t408;
+    results[525] = t794;
+    results[606] = t794;
+    let t795 = t254 + t256 - t259;
+    results[526] = t795;
+    results[582] = t795;
+    let t796 = (t139[13] * t303)
+        .add_product(t139[16], t301)
         .add_product(t139[10], t139[12])
         .add_product(t139[7], t139[15])
-        .add_product(t139[31], t569)
-        .add_product(t139[34], t577)
+        .add_product(t139[31], t561)
+        .add_product(t139[34], t504)
         .add_product(t139[28], t139[30])
         .add_product(t139[25], t139[33]);
-    results[430] = t779;
-    let t780 = (t712 + t713 - t247)
-        .add_product(t139[15], t395)
-        .add_product(t139[33], t581);
-    results[431] = t780;
-    let t781 = (-t201)
-        .add_product(t139[17], t353)
-        .add_product(t139[16], t395)
-        .add_product(t139[15], t409)
-        .add_product(t139[35], t569)
-        .add_product(t139[34], t581)
-        .add_product(t139[33], t584);
-    results[432] = t781;
-    let t782 = (t139[0] * t139[12]).add_product(t139[18], t139[30]);
-    results[433] = t782;
-    let t783 = (t139[0] * t139[13])
-        .add_product(t139[12], t391)
-        .add_product(t139[18], t139[31])
-        .add_product(t139[30], t577);
-    results[434] = t783;
-    let t784 = (t139[13] * t391)
-        .add_product(t139[7], t139[12])
-        .add_product(t139[31], t577)
-        .add_product(t139[25], t139[30]);
-    results[435] = t784;
-    let t785 = (t139[7] * t139[13]).add_product(t139[25], t139[31]);
-    results[436] = t785;
-    let t786 = (t719 + t720 + t721 + t722 - t339)
-        .add_product(t139[12], t395)
-        .add_product(t139[15], t440)
-        .add_product(t139[30], t581)
-        .add_product(t139[33], t591);
-    results[437] = t786;
-    let t787 = (-t269)
-        .add_product(t139[14], t353)
-        .add_product(t139[17], t391)
-        .add_product(t139[13], t395)
-        .add_product(t139[16], t440)
-        .add_product(t139[12], t409)
-        .add_product(t139[15], t442)
-        .add_product(t139[32], t569)
-        .add_product(t139[35], t577)
-        .add_product(t139[31], t581)
-        .add_product(t139[34], t591)
-        .add_product(t139[30], t584)
-        .add_product(t139[33], t593);
-    results[438] = t787;
-    let t788 = (t759 + t760 + t761 + t762 - t225)
-        .add_product(t139[13], t409)
-        .add_product(t139[16], t442)
-        .add_product(t139[31], t584)
-        .add_product(t139[34], t593);
-    results[439] = t788;
-    let t789 = (t275 + t279 - t282)
-        .add_product(t139[17], t395)
-        .add_product(t139[35], t581);
-    results[440] = t789;
-    let t790 = (t231 + t235 - t238)
-        .add_product(t139[17], t409)
-        .add_product(t139[35], t584);
-    results[441] = t790;
-    let t791 = (t701 + t727 + t728)
-        .add_product(t139[12], t440)
-        .add_product(t139[30], t591);
-    results[442] = t791;
-    let t792 = (-t363)
-        .add_product(t139[14], t391)
-        .add_product(t139[13], t440)
-        .add_product(t139[12], t442)
-        .add_product(t139[32], t577)
-        .add_product(t139[31], t591)
-        .add_product(t139[30], t593);
-    results[443] = t792;
-    let t793 = (t704 + t766 + t767)
-        .add_product(t139[13], t442)
-        .add_product(t139[31], t593);
-    results[444] = t793;
-    let t794 = (t373 + t374 + t381 + t382 - t385)
-        .add_product(t139[14], t395)
-        .add_product(t139[17], t440)
-        .add_product(t139[32], t581)
-        .add_product(t139[35], t591);
-    results[445] = t794;
-    let t795 = (t301 + t302 + t309 + t310 - t313)
-        .add_product(t139[14], t409)
-        .add_product(t139[17], t442)
-        .add_product(t139[32], t584)
-        .add_product(t139[35], t593);
-    results[446] = t795;
-    let t796 = t317 + t319 - t322;
-    results[447] = t796;
-    let t797 = (t398 + t402 - t405)
-        .add_product(t139[14], t440)
-        .add_product(t139[32], t591);
-    results[448] = t797;
-    let t798 = (t412 + t416 - t419)
-        .add_product(t139[14], t442)
-        .add_product(t139[32], t593);
-    results[449] = t798;
-    let t799 = t427 + t432 - t435;
-    results[450] = t799;
-    let t800 = t726 + t445 + t447;
-    results[451] = t800;
+    results[527] = t796;
+    results[608] = t796;
+    let t797 = (t139[16] * t303)
+        .add_product(t139[10], t139[15])
+        .add_product(t139[34], t561)
+        .add_product(t139[28], t139[33]);
+    results[528] = t797;
+    results[583] = t797;
+    let t798 = (t755 + t756 + t757 + t758 - t202)
+        .add_product(t139[13], t365)
+        .add_product(t139[16], t363)
+        .add_product(t139[31], t564)
+        .add_product(t139[34], t509);
+    results[529] = t798;
+    results[610] = t798;
+    let t799 = (t760 + t761 - t270)
+        .add_product(t139[16], t365)
+        .add_product(t139[34], t564);
+    results[530] = t799;
+    results[584] = t799;
+    let t800 = (t139[10] * t139[16]).add_product(t139[28], t139[34]);
+    results[531] = t800;
+    results[585] = t800;
     results[0] = x1[0];
     results[1] = x1[1];
     results[2] = x1[2];
@@ -3341,9 +3483,100 @@ fn prepare<L: Lane>(
     results[27] = x2[9];
     results[28] = x2[10];
     results[29] = x2[11];
+    results[332] = L::splat(0.0);
+    results[333] = L::splat(0.0);
+    results[334] = L::splat(0.0);
+    results[346] = L::splat(0.0);
+    results[349] = L::splat(0.0);
+    results[352] = L::splat(0.0);
+    results[355] = L::splat(0.0);
+    results[358] = L::splat(0.0);
+    results[361] = L::splat(0.0);
+    results[364] = L::splat(0.0);
+    results[376] = L::splat(0.0);
+    results[377] = L::splat(0.0);
+    results[378] = L::splat(0.0);
+    results[379] = L::splat(0.0);
+    results[380] = L::splat(0.0);
+    results[381] = L::splat(0.0);
+    results[382] = L::splat(0.0);
+    results[383] = L::splat(0.0);
+    results[384] = L::splat(0.0);
+    results[385] = L::splat(0.0);
+    results[416] = L::splat(0.0);
+    results[417] = L::splat(0.0);
+    results[418] = L::splat(0.0);
+    results[419] = L::splat(0.0);
+    results[420] = L::splat(0.0);
+    results[421] = L::splat(0.0);
+    results[422] = L::splat(0.0);
+    results[423] = L::splat(0.0);
+    results[424] = L::splat(0.0);
+    results[425] = L::splat(0.0);
+    results[452] = L::splat(0.0);
+    results[453] = L::splat(0.0);
+    results[454] = L::splat(0.0);
+    results[466] = L::splat(0.0);
+    results[469] = L::splat(0.0);
+    results[472] = L::splat(0.0);
+    results[475] = L::splat(0.0);
+    results[478] = L::splat(0.0);
+    results[481] = L::splat(0.0);
+    results[484] = L::splat(0.0);
+    results[496] = L::splat(0.0);
+    results[497] = L::splat(0.0);
+    results[498] = L::splat(0.0);
+    results[499] = L::splat(0.0);
+    results[500] = L::splat(0.0);
+    results[501] = L::splat(0.0);
+    results[502] = L::splat(0.0);
+    results[503] = L::splat(0.0);
+    results[504] = L::splat(0.0);
+    results[505] = L::splat(0.0);
+    results[532] = L::splat(0.0);
+    results[533] = L::splat(0.0);
+    results[534] = L::splat(0.0);
+    results[546] = L::splat(0.0);
+    results[549] = L::splat(0.0);
+    results[552] = L::splat(0.0);
+    results[555] = L::splat(0.0);
+    results[558] = L::splat(0.0);
+    results[561] = L::splat(0.0);
+    results[564] = L::splat(0.0);
+    results[572] = L::splat(0.0);
+    results[573] = L::splat(0.0);
+    results[574] = L::splat(0.0);
+    results[586] = L::splat(0.0);
+    results[589] = L::splat(0.0);
+    results[592] = L::splat(0.0);
+    results[595] = L::splat(0.0);
+    results[598] = L::splat(0.0);
+    results[601] = L::splat(0.0);
+    results[604] = L::splat(0.0);
+    results[616] = L::splat(0.0);
+    results[617] = L::splat(0.0);
+    results[618] = L::splat(0.0);
+    results[619] = L::splat(0.0);
+    results[620] = L::splat(0.0);
+    results[621] = L::splat(0.0);
+    results[622] = L::splat(0.0);
+    results[623] = L::splat(0.0);
+    results[624] = L::splat(0.0);
+    results[625] = L::splat(0.0);
 }
 
-/// The unknowns, from monomials and the eigenvalue. 33 operations.
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    _rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..0];
+}
+
+/// The unknowns, from monomials and the eigenvalue. 51 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -3351,7 +3584,7 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..12];
+    let readouts = &readouts[0..15];
     let results = &mut results[..4];
     let t0 = readouts[2].abs();
     let t1 = readouts[1].abs();
@@ -3375,20 +3608,39 @@ fn unknowns<L: Lane>(
     let t19 = t6.if_positive(readouts[3], readouts[1]);
     let t20 = t9.if_positive(readouts[5], t19);
     let t21 = t12.if_positive(readouts[7], t20);
-    let t22 = t15.if_positive(readouts[4], t21);
-    let t23 = t18.if_positive(readouts[6], t22);
+    let t22 = t15.if_positive(readouts[6], t21);
+    let t23 = t18.if_positive(readouts[8], t22);
     let t24 = t18.if_positive(readouts[2], t16);
     let t25 = t24.recip();
     let t26 = t23 * t25;
     results[0] = t26;
-    let t27 = t6.if_positive(readouts[5], readouts[2]);
-    let t28 = t9.if_positive(readouts[7], t27);
-    let t29 = t12.if_positive(readouts[9], t28);
-    let t30 = t15.if_positive(readouts[6], t29);
-    let t31 = t18.if_positive(readouts[8], t30);
-    let t32 = t25 * t31;
-    results[1] = t32;
-    results[2] = readouts[10];
+    let t27 = readouts[12].abs();
+    let t28 = readouts[11].abs();
+    let t29 = readouts[10].abs();
+    let t30 = t5 - t29;
+    let t31 = -t30;
+    let t32 = t31.if_positive(readouts[10], readouts[0]);
+    let t33 = t32.abs();
+    let t34 = t28 - t33;
+    let t35 = t34.if_positive(readouts[11], t32);
+    let t36 = t35.abs();
+    let t37 = t3 - t36;
+    let t38 = t37.if_positive(readouts[6], t35);
+    let t39 = t38.abs();
+    let t40 = t27 - t39;
+    let t41 = t40.if_positive(readouts[12], t38);
+    let t42 = t41.abs();
+    let t43 = t1 - t42;
+    let t44 = t31.if_positive(readouts[9], readouts[2]);
+    let t45 = t34.if_positive(readouts[3], t44);
+    let t46 = t37.if_positive(readouts[7], t45);
+    let t47 = t40.if_positive(readouts[4], t46);
+    let t48 = t43.if_positive(readouts[8], t47);
+    let t49 = t43.if_positive(readouts[1], t41);
+    let t50 = t49.recip();
+    let t51 = t48 * t50;
+    results[1] = t51;
+    results[2] = readouts[13];
     results[3] = L::splat(1.0);
 }
 
@@ -4324,467 +4576,470 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0b\0\x06\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x2a\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x2b\
-        \0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x2c\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x2d\0\x0c\
-        \0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x2e\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x2f\0\x09\0\x01\
-        \0\x12\0\x12\0\x13\0\x13\0\x30\0\x07\0\x0a\0\x14\0\x14\0\x31\0\x15\0\x15\0\x32\0\x16\0\x16\
-        \0\x33\0\x17\0\x17\0\x34\0\x18\0\x18\0\x35\0\x19\0\x19\0\x36\0\x1a\0\x1a\0\x37\0\x1b\0\x1b\
-        \0\x38\0\x1c\0\x1c\0\x39\0\x1d\0\x1d\0\x3a\0\x03\0\x05\0\x30\0\x31\0\x32\0\x3b\0\x3b\0\x33\
-        \0\x34\0\x3b\0\x3b\0\x35\0\x36\0\x3b\0\x3b\0\x37\0\x38\0\x3b\0\x3b\0\x39\0\x3a\0\x3b\0\x07\
-        \0\x01\0\x3b\0\x27\0\x3b\0\x23\0\x01\0\x3b\0\x3b\0\x07\0\x01\0\x30\0\x3b\0\x3c\0\x02\0\x05\
-        \0\x31\0\x32\0\x32\0\x33\0\x34\0\x34\0\x35\0\x36\0\x36\0\x37\0\x38\0\x38\0\x39\0\x3a\0\x3a\
-        \0\x07\0\x05\0\x3b\0\x32\0\x39\0\x3b\0\x34\0\x37\0\x3b\0\x36\0\x35\0\x3b\0\x38\0\x33\0\x3b\
-        \0\x3a\0\x31\0\x24\0\x06\0\x2a\0\x3d\0\x2b\0\x3e\0\x2c\0\x3f\0\x2d\0\x40\0\x2e\0A\0\x2f\0B\
-        \0\x23\0\x06\0\x3d\0\x3d\0\x3e\0\x3e\0\x3f\0\x3f\0\x40\0\x40\0A\0A\0B\0B\0\x07\0\x12\0\0\0\
-        \x3d\0C\0\x01\0\x3d\0D\0\x02\0\x3d\0\x3d\0\x03\0\x3e\0E\0\x04\0\x3e\0F\0\x05\0\x3e\0\x3e\0\
-        \x06\0\x3f\0G\0\x07\0\x3f\0H\0\x08\0\x3f\0\x3f\0\x09\0\x40\0I\0\x0a\0\x40\0J\0\x0b\0\x40\0\
-        \x40\0\x0c\0A\0K\0\x0d\0A\0L\0\x0e\0A\0A\0\x0f\0B\0M\0\x10\0B\0N\0\x11\0B\0B\0\x0b\0\x06\0\
-        \x1e\0C\0\x1f\0D\0\x20\0\x3d\0O\0\x1e\0E\0\x1f\0F\0\x20\0\x3e\0P\0\x1e\0G\0\x1f\0H\0\x20\0\
-        \x3f\0Q\0\x1e\0I\0\x1f\0J\0\x20\0\x40\0R\0\x1e\0K\0\x1f\0L\0\x20\0A\0S\0\x1e\0M\0\x1f\0N\0\
-        \x20\0B\0T\0\x07\0\x12\0\x12\0O\0U\0\x13\0O\0V\0O\0\x3c\0W\0\x14\0P\0X\0\x15\0P\0Y\0P\0\
-        \x39\0Z\0\x16\0Q\0\x5b\0\x17\0Q\0\x5c\0Q\0\x37\0\x5d\0\x18\0R\0\x5e\0\x19\0R\0\x5f\0R\0\
-        \x35\0\x60\0\x1a\0S\0a\0\x1b\0S\0b\0S\0\x33\0c\0\x1c\0T\0d\0\x1d\0T\0e\0T\0\x31\0f\0\x13\0\
-        \x06\0\x21\0C\0\x22\0D\0\x23\0\x3d\0g\0\x21\0E\0\x22\0F\0\x23\0\x3e\0h\0\x21\0G\0\x22\0H\0\
-        \x23\0\x3f\0i\0\x21\0I\0\x22\0J\0\x23\0\x40\0j\0\x21\0K\0\x22\0L\0\x23\0A\0k\0\x21\0M\0\
-        \x22\0N\0\x23\0B\0l\0\x07\0\x12\0\x12\0g\0m\0\x13\0g\0n\0g\0\x3c\0o\0\x14\0h\0p\0\x15\0h\0\
-        q\0h\0\x39\0r\0\x16\0i\0s\0\x17\0i\0t\0i\0\x37\0u\0\x18\0j\0v\0\x19\0j\0w\0j\0\x35\0x\0\
-        \x1a\0k\0y\0\x1b\0k\0z\0k\0\x33\0\x7b\0\x1c\0l\0\x7c\0\x1d\0l\0\x7d\0l\0\x31\0\x7e\0\x19\0\
-        \x06\0\x24\0C\0\x25\0D\0\x26\0\x3d\0\x3d\0\x24\0E\0\x25\0F\0\x26\0\x3e\0\x3e\0\x24\0G\0\
-        \x25\0H\0\x26\0\x3f\0\x3f\0\x24\0I\0\x25\0J\0\x26\0\x40\0\x40\0\x24\0K\0\x25\0L\0\x26\0A\0\
-        A\0\x24\0M\0\x25\0N\0\x26\0B\0B\0\x0f\0\x12\0\x12\0\x3d\0N\0\x13\0\x3d\0M\0\x3d\0\x3c\0L\0\
-        \x14\0\x3e\0K\0\x15\0\x3e\0J\0\x3e\0\x39\0I\0\x16\0\x3f\0H\0\x17\0\x3f\0G\0\x3f\0\x37\0F\0\
-        \x18\0\x40\0E\0\x19\0\x40\0D\0\x40\0\x35\0C\0\x1a\0A\0\x7f\0\x1b\0A\0\x80\0A\0\x33\0\x81\0\
-        \x1c\0B\0\x82\0\x1d\0B\0\x83\0B\0\x31\0\x84\0\0\0\x06\0\x3d\0\x3d\0\x3e\0\x3e\0\x3f\0\x3f\
-        \0\x40\0\x40\0A\0A\0B\0B\0\x28\0\x01\0\x06\0\x06\0U\0m\0N\0V\0n\0M\0O\0g\0\x3d\0W\0o\0L\0X\
-        \0p\0K\0Y\0q\0J\0P\0h\0\x3e\0Z\0r\0I\0\x5b\0s\0H\0\x5c\0t\0G\0Q\0i\0\x3f\0\x5d\0u\0F\0\x5e\
-        \0v\0E\0\x5f\0w\0D\0R\0j\0\x40\0\x60\0x\0C\0a\0y\0\x7f\0b\0z\0\x80\0S\0k\0A\0c\0\x7b\0\x81\
-        \0d\0\x7c\0\x82\0e\0\x7d\0\x83\0T\0l\0B\0f\0\x7e\0\x84\0\x84\0\x7e\0f\0B\0l\0T\0\x83\0\x7d\
-        \0e\0\x82\0\x7c\0d\0\x81\0\x7b\0c\0A\0k\0S\0\x80\0z\0b\0\x7f\0y\0a\0C\0x\0\x60\0\x40\0j\0R\
-        \0D\0w\0\x5f\0E\0v\0\x5e\0\x0d\0\x15\0\0\0\x12\0\x03\0\x14\0\x06\0\x16\0\x09\0\x18\0F\0\
-        \x01\0\x12\0\x04\0\x14\0\x07\0\x16\0\x0a\0\x18\0u\0\x02\0\x12\0\x05\0\x14\0\x08\0\x16\0\
-        \x0b\0\x18\0\x5d\0\0\0\x13\0\x03\0\x15\0\x06\0\x17\0\x09\0\x19\0\x3f\0\x01\0\x13\0\x04\0\
-        \x15\0\x07\0\x17\0\x0a\0\x19\0i\0\x02\0\x13\0\x05\0\x15\0\x08\0\x17\0\x0b\0\x19\0Q\0\x7d\0\
-        E\0\x7c\0D\0\x83\0v\0\x82\0w\0G\0\x84\0\x40\0B\0C\0e\0E\0d\0D\0t\0f\0\x40\0T\0C\0\x84\0R\0\
-        B\0\x60\0\x5c\0l\0\x7f\0B\0y\0\x7c\0\x40\0\x82\0j\0H\0\x7e\0y\0l\0z\0\x7d\0j\0\x7c\0x\0s\0\
-        T\0y\0l\0a\0d\0j\0\x7c\0R\0\x5b\0\x7e\0\x7f\0l\0\x80\0\x84\0y\0B\0z\0I\0T\0\x7f\0B\0a\0d\0\
-        \x40\0\x82\0R\0r\0f\0y\0T\0z\0\x7e\0a\0l\0b\0Z\0\x84\0\x7f\0B\0\x80\0\x83\0\x40\0\x82\0C\0\
-        \x3e\0\x7e\0\x80\0\x84\0z\0\x7d\0C\0\x83\0x\0h\0f\0\x7f\0T\0\x80\0\x84\0a\0B\0b\0P\0f\0\
-        \x80\0\x84\0b\0e\0C\0\x83\0\x60\0J\0f\0z\0\x7e\0b\0e\0x\0\x7d\0\x60\0q\0f\0a\0T\0b\0e\0R\0\
-        d\0\x60\0Y\0\x0a\0\x0f\0F\0\x0c\0\x1a\0\x0f\0\x1c\0F\0u\0\x0d\0\x1a\0\x10\0\x1c\0u\0\x5d\0\
-        \x0e\0\x1a\0\x11\0\x1c\0\x5d\0\x3f\0\x0c\0\x1b\0\x0f\0\x1d\0\x3f\0i\0\x0d\0\x1b\0\x10\0\
-        \x1d\0i\0Q\0\x0e\0\x1b\0\x11\0\x1d\0Q\0H\0k\0E\0A\0v\0H\0s\0\x7b\0v\0k\0w\0s\0\x5b\0S\0v\0\
-        k\0\x5e\0\x5b\0r\0S\0E\0A\0\x5e\0r\0\x3e\0\x81\0E\0A\0D\0\x3e\0h\0\x7b\0D\0\x81\0w\0h\0J\0\
-        c\0D\0\x81\0\x5f\0J\0q\0c\0w\0\x7b\0\x5f\0q\0Y\0c\0\x5e\0S\0\x5f\0Y\0\x04\0\x07\0\x3c\0\
-        \x39\0K\0\x7f\0j\0p\0j\0\x5e\0X\0\x80\0x\0L\0\x7f\0\x5e\0o\0\x80\0\x5f\0W\0x\0\x5f\0\x3d\0\
-        \x26\0\x01\0K\0\x3c\0\x39\0K\0\x04\0\x01\0K\0\x37\0g\0\x26\0\x01\0g\0K\0\x37\0K\0\x04\0\
-        \x01\0K\0\x35\0g\0\x26\0\x01\0g\0K\0\x35\0K\0\x04\0\x01\0K\0\x33\0g\0\x26\0\x01\0g\0K\0\
-        \x33\0K\0\x04\0\x01\0K\0\x31\0g\0\x26\0\x01\0g\0K\0\x31\0K\0\x11\0\x06\0k\0y\0l\0v\0g\0\
-        \x82\0E\0A\0\x40\0O\0\x83\0D\0\x81\0C\0M\0\x7b\0z\0\x7e\0w\0n\0T\0R\0d\0a\0V\0f\0\x60\0e\0\
-        b\0N\0\x15\0\x08\0\x7c\0v\0k\0p\0A\0y\0l\0E\0m\0l\0X\0S\0y\0k\0a\0T\0v\0U\0\x7c\0E\0\x82\0\
-        v\0A\0p\0B\0E\0\x85\0\x7d\0D\0\x83\0w\0\x81\0L\0\x84\0D\0\x86\0\x7d\0w\0\x7b\0L\0\x81\0z\0\
-        \x7e\0D\0\x87\0T\0X\0l\0R\0S\0a\0d\0y\0\x88\0\x7e\0\x3d\0c\0z\0\x7b\0b\0f\0w\0\x89\0f\0\
-        \x3d\0\x7e\0\x60\0c\0b\0e\0z\0\x8a\0\x10\0\x08\0m\0B\0v\0m\0U\0\x7c\0y\0U\0\x85\0k\0\x40\0\
-        \x85\0\x86\0\x7b\0C\0\x86\0\x87\0\x84\0w\0\x87\0\x88\0\x7c\0a\0\x88\0\x89\0\x7d\0z\0\x89\0\
-        \x8a\0\x7d\0b\0\x8a\0\x1b\0\x07\0\x7b\0y\0k\0z\0\x7e\0v\0l\0w\0\x8b\0\x83\0E\0\x82\0D\0\
-        \x81\0\x40\0A\0C\0\x8c\0B\0\x40\0d\0E\0\x82\0o\0S\0\x40\0\x8d\0T\0\x40\0B\0R\0d\0o\0\x82\0\
-        a\0\x8e\0\x84\0C\0e\0D\0\x83\0W\0c\0C\0\x8f\0f\0C\0\x84\0\x60\0e\0W\0\x83\0b\0\x90\0f\0R\0\
-        T\0\x60\0e\0a\0d\0b\0\x91\0\x1c\0\x01\0G\0\x81\0p\0A\0L\0\x84\0E\0B\0D\0G\0\x18\0\x01\0G\0\
-        \x7b\0\x40\0k\0C\0G\0\x0d\0\x06\0\x7d\0v\0\x7c\0w\0\x7b\0p\0k\0L\0\x92\0l\0\x40\0B\0X\0d\0\
-        v\0S\0p\0\x93\0\x7e\0\x40\0l\0C\0\x84\0X\0B\0\x3d\0\x94\0\x7e\0X\0l\0\x3d\0c\0y\0S\0z\0\
-        \x95\0\x7e\0C\0\x84\0\x3d\0e\0w\0c\0L\0\x96\0f\0X\0T\0\x3d\0\x7e\0R\0l\0\x60\0\x3d\0\x1c\0\
-        \x03\0\x92\0\x81\0y\0A\0z\0\x7e\0E\0l\0D\0\x92\0\x95\0\x7b\0a\0k\0b\0f\0v\0T\0w\0\x95\0\
-        \x3d\0c\0a\0S\0b\0e\0y\0d\0z\0\x3d\0\x18\0\x03\0\x92\0\x84\0v\0B\0w\0\x92\0\x95\0\x7d\0y\0\
-        \x7c\0z\0\x95\0\x3d\0\x7d\0a\0\x7c\0b\0\x3d\0\x10\0\x04\0\x8d\0A\0R\0\x8d\0\x8e\0S\0R\0\
-        \x8e\0\x8f\0\x81\0\x60\0\x8f\0\x90\0c\0\x60\0\x90\0\x20\0\x02\0\x93\0A\0a\0T\0E\0\x7c\0o\0\
-        \x82\0y\0\x93\0\x96\0\x81\0b\0f\0D\0\x7d\0W\0\x83\0z\0\x96\0\x10\0\x02\0\x93\0k\0R\0\x93\0\
-        \x96\0\x7b\0\x60\0\x96\0\x22\0\x02\0t\0\x83\0o\0\x82\0W\0c\0\x40\0S\0C\0t\0\x5c\0e\0o\0d\0\
-        W\0\x83\0a\0\x82\0b\0\x5c\0\x18\0\x02\0t\0\x81\0R\0A\0\x60\0t\0\x5c\0c\0R\0S\0\x60\0\x5c\0\
-        \x0e\0\x07\0\x94\0e\0v\0d\0w\0c\0p\0S\0L\0L\0I\0\x7d\0\x40\0\x7c\0C\0\x83\0j\0\x82\0x\0I\0\
-        I\0\x7b\0E\0k\0D\0\x81\0v\0A\0w\0I\0Z\0e\0j\0d\0x\0\x7d\0R\0\x7c\0\x60\0Z\0Z\0c\0v\0S\0w\0\
-        \x7b\0\x5e\0k\0\x5f\0Z\0P\0e\0\x40\0d\0C\0\x83\0R\0\x82\0\x60\0P\0P\0c\0E\0S\0D\0\x81\0\
-        \x5e\0A\0\x5f\0P\0\x1c\0\x01\0L\0\x81\0a\0A\0b\0f\0E\0T\0D\0L\0\x22\0\x01\0L\0\x7d\0o\0\
-        \x7c\0W\0\x83\0y\0\x82\0z\0W\0\x18\0\x01\0W\0\x7b\0R\0k\0\x60\0W\0\x07\0f\0B\0l\0o\0\x82\0\
-        \x7c\0L\0A\0k\0p\0\x7f\0y\0\x94\0\x40\0j\0X\0E\0v\0\x97\0\x7c\0\x7c\0\x98\0j\0j\0\x99\0\
-        \x7e\0l\0\x9a\0\x7d\0\x7c\0\x9b\0\x7b\0k\0\x9c\0z\0y\0\x9d\0x\0j\0\x9e\0w\0v\0\x9f\0l\0T\0\
-        \xa0\0\x7c\0d\0\xa1\0k\0S\0\xa2\0y\0a\0\xa3\0j\0R\0\xa4\0v\0\x5e\0\xa5\0B\0B\0\xa6\0\x7f\0\
-        \x7f\0\xa7\0\x7e\0B\0\xa8\0\x84\0l\0\xa9\0\x7d\0\x82\0\xaa\0\x83\0\x7c\0\xab\0\x7b\0A\0\
-        \xac\0\x81\0k\0\xad\0z\0\x7f\0\xae\0\x80\0y\0\xaf\0x\0\x40\0\xb0\0C\0j\0\xb1\0w\0E\0\xb2\0\
-        D\0v\0\xb3\0B\0T\0\xb4\0\x82\0d\0\xb5\0A\0S\0\xb6\0\x7f\0a\0\xb7\0\x40\0R\0\xb8\0E\0\x5e\0\
-        \xb9\0\x7d\0\x7d\0\xba\0x\0x\0\xbb\0f\0l\0\xbc\0\x7e\0T\0\xbd\0e\0\x7c\0\xbe\0\x7d\0d\0\
-        \xbf\0c\0k\0\xc0\0\x7b\0S\0\xc1\0b\0y\0\xc2\0z\0a\0\xc3\0\x60\0j\0\xc4\0x\0R\0\xc5\0\x5f\0\
-        v\0\xc6\0w\0\x5e\0\xc7\0S\0S\0\xc8\0\x5e\0\x5e\0\xc9\0\x84\0B\0\xca\0\x83\0\x82\0\xcb\0\
-        \x81\0A\0\xcc\0\x80\0\x7f\0\xcd\0C\0\x40\0\xce\0D\0E\0\xcf\0\x84\0\x84\0\xd0\0\x80\0\x80\0\
-        \xd1\0\x84\0\x7e\0\xd2\0\x83\0\x7d\0\xd3\0\x81\0\x7b\0\xd4\0\x80\0z\0\xd5\0C\0x\0\xd6\0D\0\
-        w\0\xd7\0f\0B\0\xd8\0\x84\0T\0\xd9\0e\0\x82\0\xda\0\x83\0d\0\xdb\0c\0A\0\xdc\0\x81\0S\0\
-        \xdd\0b\0\x7f\0\xde\0\x80\0a\0\xdf\0\x60\0\x40\0\xe0\0C\0R\0\xe1\0\x5f\0E\0\xe2\0D\0\x5e\0\
-        \xe3\0\x84\0f\0\xe4\0\x83\0e\0\xe5\0\x81\0c\0\xe6\0\x80\0b\0\xe7\0C\0\x60\0\xe8\0D\0\x5f\0\
-        \xe9\0\x7e\0f\0\xea\0\x7d\0e\0\xeb\0\x7b\0c\0\xec\0z\0b\0\xed\0x\0\x60\0\xee\0w\0\x5f\0\
-        \xef\0f\0T\0\xf0\0e\0d\0\xf1\0c\0S\0\xf2\0b\0a\0\xf3\0\x60\0R\0\xf4\0\x5f\0\x5e\0\xf5\0c\0\
-        c\0\xf6\0\x5f\0\x5f\0\xf7\0\x03\0\x1e\0o\0o\0L\0\xf8\0\xf8\0L\0p\0\xf8\0\x94\0\x94\0X\0\
-        \xf9\0\xf9\0X\0\x97\0\xf9\0\xa0\0\xa0\0\xa1\0\xa0\0\xa0\0\xa1\0\xa2\0\xa0\0\xa3\0\xa3\0\
-        \xa4\0\xa3\0\xa3\0\xa4\0\xa5\0\xa3\0\xb4\0\xb4\0\xb5\0\xfa\0\xfa\0\xb5\0\xb6\0\xb5\0\xb7\0\
-        \xb7\0\xb8\0\xfa\0\xfa\0\xb8\0\xb9\0\xb8\0\xbc\0\xbd\0\xbc\0\xbc\0\xbc\0\xbd\0\xbe\0\xbd\0\
-        \xc2\0\xc3\0\xc2\0\xc2\0\xc2\0\xc3\0\xc4\0\xc3\0\xd2\0\xd2\0\xd3\0\xc2\0\xc2\0\xd3\0\xd4\0\
-        \xc2\0\xd5\0\xd5\0\xd6\0\xbc\0\xbc\0\xd6\0\xd7\0\xbc\0\xe4\0\xe4\0\xe5\0\xfa\0\xfa\0\xe5\0\
-        \xe6\0\xe5\0\xe7\0\xe7\0\xe8\0\xfa\0\xfa\0\xe8\0\xe9\0\xe8\0\xea\0\xea\0\xeb\0\xea\0\xea\0\
-        \xeb\0\xec\0\xea\0\xed\0\xed\0\xee\0\xed\0\xed\0\xee\0\xef\0\xed\0\xf0\0\xf0\0\xf1\0\xf0\0\
-        \xf3\0\xf3\0\xf4\0\xf3\0\x02\0\x24\0\xf8\0p\0p\0\xf9\0\x97\0\x97\0p\0\x97\0\xf9\0\x9b\0\
-        \x9b\0\x9b\0\x9e\0\x9e\0\x9e\0\xa0\0\xa2\0\xa0\0\xa3\0\xa5\0\xa3\0\xa0\0\xa3\0\xf8\0\xa8\0\
-        \xa9\0\xfa\0\xae\0\xaf\0\xfb\0\xb5\0\xb6\0\xb5\0\xb8\0\xb9\0\xb8\0\xb5\0\xb8\0\xfc\0\xbe\0\
-        \xbf\0\xbe\0\xc4\0\xc5\0\xc4\0\xca\0\xca\0\xca\0\xcd\0\xcd\0\xcd\0l\0\x82\0\xfd\0\xc2\0\
-        \xd4\0\xd4\0\xbc\0\xd7\0\xd7\0\xd4\0\xd7\0\xbc\0\xd8\0\xd9\0\xc2\0\xde\0\xdf\0\xfe\0\x7e\0\
-        \x83\0\xff\0T\0A\0\0\x01\xe5\0\xe6\0\xe5\0\xe8\0\xe9\0\xe8\0\xe5\0\xe8\0\x01\x01d\0k\0\x02\
-        \x01\xea\0\xec\0\xea\0\xed\0\xef\0\xed\0\xea\0\xed\0\x03\x01\xf2\0\xf2\0\xf2\0\xf5\0\xf5\0\
-        \xf5\0f\0\x81\0\x04\x01e\0\x7b\0\x05\x01\x07\0\x06\0\x28\0\xf9\0\xf9\0\x28\0\xf8\0\xf8\0\
-        \x28\0\xfc\0\xfc\0\x28\0\xbc\0\xbc\0\x28\0\x01\x01\x01\x01\x28\0\x03\x01\x03\x01\x04\0\x09\
-        \0p\0\xf9\0p\0\xa0\0\xf8\0\xa0\0\xb5\0\xfc\0\xb5\0\xd4\0\xbc\0\xd4\0\xe5\0\x01\x01\xe5\0\
-        \xea\0\x03\x01\xea\0\x97\0\xf9\0\x97\0\xa3\0\xf8\0\xa3\0\xb8\0\xfc\0\xb8\0\x0a\0\x0c\0\x98\
-        \0l\0l\0k\0k\0\x06\x01\x99\0y\0y\0v\0v\0\x07\x01\xa6\0\x82\0\x82\0A\0A\0\x08\x01\xa7\0\x40\
-        \0\x40\0E\0E\0\x09\x01\xba\0\x7e\0\x7e\0\x7b\0\x7b\0\x0a\x01\xbb\0z\0z\0w\0w\0\x0b\x01\xc8\
-        \0T\0T\0d\0d\0\x0c\x01\xc9\0a\0a\0R\0R\0\x0d\x01\xd0\0\x83\0\x83\0\x81\0\x81\0\x0e\x01\xd1\
-        \0C\0C\0D\0D\0\x0f\x01\xf6\0f\0f\0e\0e\0\x10\x01\xf7\0b\0b\0\x60\0\x60\0\x11\x01\x02\0\x03\
-        \0\x06\x01\x07\x01\x12\x01\x08\x01\x09\x01\x13\x01\x0c\x01\x0d\x01\x14\x01\x07\0\x03\0\x28\
-        \0\x12\x01\x12\x01\x28\0\x13\x01\x13\x01\x28\0\x14\x01\x14\x01\x04\0\x06\0\x06\x01\x12\x01\
-        \x06\x01\x08\x01\x13\x01\x08\x01\x0c\x01\x14\x01\x0c\x01\x07\x01\x12\x01\x07\x01\x09\x01\
-        \x13\x01\x09\x01\x0d\x01\x14\x01\x0d\x01\x0b\0\x06\0l\0y\0\x7c\0j\0k\0v\0\x15\x01B\0\x7f\0\
-        \x82\0\x40\0A\0E\0\x16\x01\x7e\0z\0\x7d\0x\0\x7b\0w\0\x17\x01T\0a\0d\0R\0S\0\x5e\0\x18\x01\
-        \x84\0\x80\0\x83\0C\0\x81\0D\0\x19\x01f\0b\0e\0\x60\0c\0\x5f\0\x1a\x01\x21\0\x22\0l\0p\0B\
-        \0\x06\x01y\0H\0\x7f\0\x15\x01\x1b\x01T\0\x06\x01l\0\xa0\0a\0\x15\x01y\0\x5b\0\x1c\x01l\0\
-        \x08\x01B\0p\0y\0\x16\x01\x7f\0H\0\x1d\x01T\0\x08\x01B\0\xb5\0a\0\x16\x01\x7f\0r\0\x1e\x01\
-        T\0p\0l\0\xb5\0B\0\xa0\0a\0H\0\x1f\x01T\0\xb5\0B\0\x0c\x01a\0r\0\x7f\0\x18\x01\x20\x01T\0\
-        \xa0\0l\0\x0c\x01a\0\x5b\0y\0\x18\x01\x21\x01\x05\x01\x29\0f\0\xd4\0\x7e\0\xe5\0\x84\0\xea\
-        \0\x22\x01\x7c\0p\0\x82\0\x06\x01j\0H\0\x40\0\x15\x01\x23\x01d\0\x06\x01\x7c\0\xa0\0R\0\
-        \x15\x01j\0\x5b\0\x24\x01\x7c\0\x08\x01\x82\0p\0j\0\x16\x01\x40\0H\0\x25\x01d\0\x08\x01\
-        \x82\0\xb5\0R\0\x16\x01\x40\0r\0\x26\x01d\0p\0\x7c\0\xb5\0\x82\0\xa0\0R\0H\0\x27\x01d\0\
-        \xb5\0\x82\0\x0c\x01R\0r\0\x40\0\x18\x01\x28\x01d\0\xa0\0\x7c\0\x0c\x01R\0\x5b\0j\0\x18\
-        \x01\x29\x01\x04\x01\x29\0e\0\xd4\0\x7d\0\xe5\0\x83\0\xea\0\x2a\x01k\0p\0A\0\x06\x01v\0H\0\
-        E\0\x15\x01\x2b\x01S\0\x06\x01k\0\xa0\0\x5e\0\x15\x01v\0\x5b\0\x2c\x01k\0\x08\x01A\0p\0v\0\
-        \x16\x01E\0H\0\x2d\x01S\0\x08\x01A\0\xb5\0\x5e\0\x16\x01E\0r\0\x2e\x01S\0p\0k\0\xb5\0A\0\
-        \xa0\0\x5e\0H\0\x2f\x01S\0\xb5\0A\0\x0c\x01\x5e\0r\0E\0\x18\x01\x30\x01S\0\xa0\0k\0\x0c\
-        \x01\x5e\0\x5b\0v\0\x18\x01\x31\x01\xff\0\x29\0c\0\xd4\0\x7b\0\xe5\0\x81\0\xea\0\x32\x01l\
-        \0H\0B\0\x15\x01y\0\x97\0\x7f\0\x07\x01\x33\x01T\0\x15\x01l\0\x5b\0a\0\x07\x01y\0\xa3\0\
-        \x34\x01l\0\x16\x01B\0H\0y\0\x09\x01\x7f\0\x97\0\x35\x01\x7e\0H\0l\0I\0\x84\0\x15\x01B\0s\
-        \0\x36\x01T\0\x16\x01B\0r\0a\0\x09\x01\x7f\0\xb8\0\x37\x01T\0H\0l\0r\0B\0\x5b\0a\0\x97\0\
-        \x38\x01f\0\x15\x01T\0s\0\x7e\0\x5b\0l\0Z\0\x39\x01T\0r\0B\0\x18\x01a\0\xb8\0\x7f\0\x0d\
-        \x01\x3a\x01T\0\x5b\0l\0\x18\x01a\0\xa3\0y\0\x0d\x01\x3b\x01\x7e\0\x16\x01l\0\x3e\0\x84\0H\
-        \0B\0I\0\x3c\x01\x17\0\x0c\0l\0\x06\x01y\0\x15\x01\x3d\x01B\0\x08\x01\x7f\0\x16\x01\x3e\
-        \x01T\0\x0c\x01a\0\x18\x01\x3f\x01\x7c\0\x06\x01j\0\x15\x01\x40\x01\x82\0\x08\x01\x40\0\
-        \x16\x01A\x01d\0\x0c\x01R\0\x18\x01B\x01k\0\x06\x01v\0\x15\x01C\x01A\0\x08\x01E\0\x16\x01D\
-        \x01S\0\x0c\x01\x5e\0\x18\x01E\x01l\0\x15\x01y\0\x07\x01F\x01B\0\x16\x01\x7f\0\x09\x01G\
-        \x01T\0\x18\x01a\0\x0d\x01H\x01\x03\0\x27\0\x9a\0\x9a\0\x9b\0\x9a\0\x9a\0\x9c\0\x9c\0\x9c\
-        \0\x9d\0\x9d\0\x9e\0\x9d\0\x9d\0\x9f\0\x9f\0\x9f\0\xa8\0\xa9\0\xfa\0\xa9\0\xa9\0\xaa\0\xab\
-        \0\xa9\0\xa9\0\xaa\0\xab\0\xa9\0\xa9\0\xac\0\xad\0\xa9\0\xa9\0\xac\0\xad\0\xad\0\xae\0\xaf\
-        \0\xfb\0\xaf\0\xaf\0\xb0\0\xb1\0\xaf\0\xaf\0\xb0\0\xb1\0\xaf\0\xaf\0\xb2\0\xb3\0\xaf\0\xaf\
-        \0\xb2\0\xb3\0\xb3\0\x29\0\x0a\x01\x0b\x01\xb2\0\xbd\0\xbf\0\xbe\0\xbf\0\xbf\0\xc0\0\xc1\0\
-        \xbf\0\xbf\0\xc0\0\xc1\0\xbf\0\xc3\0\xc5\0\xc4\0\xc5\0\xc5\0\xc6\0\xc7\0\xc5\0\xc5\0\xc6\0\
-        \xc7\0\xc5\0\xca\0\xcb\0\xcb\0\xcb\0\xcb\0\xcc\0\xcc\0\xcc\0\xcd\0\xce\0\xce\0\xce\0\xce\0\
-        \xcf\0\xcf\0\xcf\0\x29\0\x0e\x01\x0f\x01\xce\0\xd8\0\xd9\0\xc2\0\xd9\0\xd9\0\xda\0\xdb\0\
-        \xd9\0\xd9\0\xda\0\xdb\0\xdb\0\xdb\0\xdc\0\xdd\0\xdb\0\xdb\0\xdc\0\xdd\0\xdb\0\xde\0\xdf\0\
-        \xfe\0\xdf\0\xdf\0\xe0\0\xe1\0\xdf\0\xdf\0\xe0\0\xe1\0\xe1\0\xe1\0\xe2\0\xe3\0\xe1\0\xe1\0\
-        \xe2\0\xe3\0\xe1\0\xf0\0\xf1\0\xf2\0\xf1\0\xf3\0\xf4\0\xf5\0\xf4\0\x29\0\x10\x01\x11\x01\
-        \xf3\0\x02\0\x08\0\x9c\0\x9f\0\xf0\0\xad\0\xb3\0\xe0\0\xbf\0\xc5\0\xdf\0\xcc\0\xcf\0\xde\0\
-        \xdb\0\xe1\0\xda\0\xf1\0\xf4\0\xd9\0y\0\x40\0\xd8\0z\0C\0\xcb\0\x07\0\x09\0\x28\0\xf0\0\
-        \xf0\0\x28\0\xe0\0\xe0\0\x28\0\xb2\0\xb2\0\x28\0\xdf\0\xdf\0\x28\0\xde\0\xde\0\x28\0\xce\0\
-        \xce\0\x28\0\xda\0\xda\0\x28\0\xd9\0\xd9\0\x28\0\xf3\0\xf3\0\x04\0\x11\0\x9c\0\xf0\0\x9c\0\
-        \xad\0\xe0\0\xad\0\x0a\x01\xb2\0\x0a\x01\xbf\0\xdf\0\xbf\0\xcc\0\xde\0\xcc\0\x0e\x01\xce\0\
-        \x0e\x01\xdb\0\xda\0\xdb\0\xf1\0\xd9\0\xf1\0\x10\x01\xf3\0\x10\x01\x9f\0\xf0\0\x9f\0\xb3\0\
-        \xe0\0\xb3\0\x0b\x01\xb2\0\x0b\x01\xc5\0\xdf\0\xc5\0\xcf\0\xde\0\xcf\0\x0f\x01\xce\0\x0f\
-        \x01\xd7\0\xbc\0\xd7\0\xe1\0\xda\0\xe1\0\x21\0X\0\x7e\0\x06\x01l\0\x9c\0z\0\x15\x01y\0s\0\
-        \xc3\0\x7e\0p\0l\0\xad\0\x84\0\x06\x01B\0\x9c\0\xbd\0\x7e\0\x9c\0l\0\x0a\x01z\0s\0y\0\x17\
-        \x01\xaf\0f\0\x06\x01T\0\x9c\0\x7e\0\xa0\0l\0\xbf\0\xae\0\x84\0\x08\x01B\0\xcc\0\x80\0\x16\
-        \x01\x7f\0\x3e\0\xac\0\x7e\0\x08\x01l\0\xcc\0\x84\0p\0B\0\xad\0\xa9\0B\0\x29\0\x84\0\xcc\0\
-        B\0\x0e\x01\x80\0\x3e\0\xa8\0\xfd\0\x29\0\x7e\0\xcc\0l\0\x0e\x01\x84\0\xad\0\x9d\0\x7c\0\
-        \x29\0\x7e\0\xad\0l\0\xd4\0\x84\0\x9c\0\x9a\0f\0\x08\x01T\0\xcc\0\x84\0\xb5\0B\0\xdb\0I\
-        \x01f\0p\0T\0\xad\0\x7e\0\xb5\0l\0\xdb\0J\x01\xff\0\x29\0\x7e\0\x0e\x01\x84\0\xd4\0z\0\x19\
-        \x01K\x01\x7d\0\x29\0\x7e\0\xd4\0\x84\0\x0a\x01z\0h\0L\x01\0\x01\x29\0f\0\xcc\0T\0\x0e\x01\
-        \x84\0\xdb\0M\x01\x02\x01\x29\0f\0\xad\0T\0\xd4\0\x7e\0\xdb\0N\x01f\0\x9c\0T\0\x0a\x01\x7e\
-        \0\xbf\0l\0\xea\0O\x01f\0\xb5\0T\0\xdb\0\x84\0\x0c\x01B\0\xf1\0P\x01f\0\xa0\0T\0\xbf\0\x7e\
-        \0\x0c\x01l\0\xf1\0Q\x01\x04\x01\x29\0f\0\x0e\x01\x84\0\xe5\0b\0\x19\x01R\x01f\0\x0a\x01\
-        \x7e\0\xea\0b\0\x17\x01z\0q\0S\x01S\0\x29\0f\0\xdb\0T\0\xe5\0\x84\0\xf1\0T\x01f\0\xbf\0T\0\
-        \xea\0\x7e\0\xf1\0l\0\x10\x01U\x01f\0\x0c\x01T\0\xf1\0b\0\x18\x01a\0Y\0V\x01c\0\x29\0f\0\
-        \xe5\0\x84\0\x10\x01b\0J\0W\x01f\0\xea\0\x7e\0\x10\x01b\0q\0z\0\x1a\x01X\x01f\0\xf1\0T\0\
-        \x10\x01b\0Y\0a\0\x1a\x01Y\x01\x7d\0\x06\x01\x7c\0\x9c\0x\0\x15\x01j\0s\0Z\x01\x7d\0p\0\
-        \x7c\0\xad\0\x83\0\x06\x01\x82\0\x9c\0\x5b\x01\x7c\0\x29\0\x7d\0\x9c\0\x7c\0\x0a\x01x\0s\0\
-        \x5c\x01e\0\x06\x01d\0\x9c\0\x7d\0\xa0\0\x7c\0\xbf\0\x5d\x01\x83\0\x08\x01\x82\0\xcc\0C\0\
-        \x16\x01\x40\0\x3e\0\x5e\x01\x7d\0\x08\x01\x7c\0\xcc\0\x83\0p\0\x82\0\xad\0\x5f\x01\x83\0\
-        \xcc\0\x82\0\x0e\x01C\0\x3e\0\x40\0\x19\x01\x60\x01B\0\x29\0\x7d\0\xcc\0\x7c\0\x0e\x01\x83\
-        \0\xad\0a\x01\xfd\0\x29\0\x7d\0\xad\0\x7c\0\xd4\0\x83\0\x9c\0b\x01e\0\x08\x01d\0\xcc\0\x83\
-        \0\xb5\0\x82\0\xdb\0c\x01e\0p\0d\0\xad\0\x7d\0\xb5\0\x7c\0\xdb\0d\x01\x84\0\x29\0\x7d\0\
-        \x0e\x01\x83\0\xd4\0x\0\x19\x01e\x01\xff\0\x29\0\x7d\0\xd4\0\x83\0\x0a\x01x\0h\0f\x01e\0\
-        \xcc\0d\0\x0e\x01\x83\0\xdb\0\x82\0\xe5\0g\x01\0\x01\x29\0e\0\xad\0d\0\xd4\0\x7d\0\xdb\0h\
-        \x01\x02\x01\x29\0e\0\x9c\0d\0\x0a\x01\x7d\0\xbf\0i\x01e\0\xb5\0d\0\xdb\0\x83\0\x0c\x01\
-        \x82\0\xf1\0j\x01e\0\xa0\0d\0\xbf\0\x7d\0\x0c\x01\x7c\0\xf1\0k\x01e\0\x0e\x01\x83\0\xe5\0\
-        \x60\0\x19\x01C\0J\0l\x01\x05\x01\x29\0e\0\x0a\x01\x7d\0\xea\0\x60\0\x17\x01m\x01e\0\xdb\0\
-        d\0\xe5\0\x83\0\xf1\0\x82\0\x10\x01n\x01S\0\x29\0e\0\xbf\0d\0\xea\0\x7d\0\xf1\0o\x01e\0\
-        \x0c\x01d\0\xf1\0\x60\0\x18\x01R\0Y\0p\x01e\0\xe5\0\x83\0\x10\x01\x60\0J\0C\0\x1a\x01q\x01\
-        c\0\x29\0e\0\xea\0\x7d\0\x10\x01\x60\0q\0r\x01e\0\xf1\0d\0\x10\x01\x60\0Y\0R\0\x1a\x01s\
-        \x01\x7b\0\x06\x01k\0\x9c\0w\0\x15\x01v\0s\0t\x01\x7b\0p\0k\0\xad\0\x81\0\x06\x01A\0\x9c\0\
-        u\x01\x7b\0\x9c\0k\0\x0a\x01w\0s\0v\0\x17\x01v\x01c\0\x06\x01S\0\x9c\0\x7b\0\xa0\0k\0\xbf\
-        \0\x06\x01\x81\0\x08\x01A\0\xcc\0D\0\x16\x01E\0\x3e\0w\x01\x7b\0\x08\x01k\0\xcc\0\x81\0p\0\
-        A\0\xad\0x\x01\x81\0\xcc\0A\0\x0e\x01D\0\x3e\0E\0\x19\x01y\x01\x7b\0\xcc\0k\0\x0e\x01\x81\
-        \0\xad\0A\0\xd4\0z\x01\x7b\0\xad\0k\0\xd4\0\x81\0\x9c\0A\0\x0a\x01\x7b\x01c\0\x08\x01S\0\
-        \xcc\0\x81\0\xb5\0A\0\xdb\0\x08\x01c\0p\0S\0\xad\0\x7b\0\xb5\0k\0\xdb\0p\0\x7b\0\x0e\x01\
-        \x81\0\xd4\0w\0\x19\x01D\0h\0\x7c\x01\x7b\0\xd4\0\x81\0\x0a\x01w\0h\0D\0\x17\x01\x7d\x01B\
-        \0\x29\0c\0\xcc\0S\0\x0e\x01\x81\0\xdb\0\xcc\0\xfd\0\x29\0c\0\xad\0S\0\xd4\0\x7b\0\xdb\0\
-        \xad\0\x7c\0\x29\0c\0\x9c\0S\0\x0a\x01\x7b\0\xbf\0\x9c\0c\0\xb5\0S\0\xdb\0\x81\0\x0c\x01A\
-        \0\xf1\0\xb5\0c\0\xa0\0S\0\xbf\0\x7b\0\x0c\x01k\0\xf1\0\x7e\x01\x84\0\x29\0c\0\x0e\x01\x81\
-        \0\xe5\0\x5f\0\x19\x01\x7f\x01\x7d\0\x29\0c\0\x0a\x01\x7b\0\xea\0\x5f\0\x17\x01\x80\x01\0\
-        \x01\x29\0c\0\xdb\0S\0\xe5\0\x81\0\xf1\0\xdb\0\x02\x01\x29\0c\0\xbf\0S\0\xea\0\x7b\0\xf1\0\
-        \x81\x01c\0\x0c\x01S\0\xf1\0\x5f\0\x18\x01\x5e\0Y\0\x0c\x01\x04\x01\x29\0c\0\xe5\0\x81\0\
-        \x10\x01\x5f\0J\0\x82\x01\x05\x01\x29\0c\0\xea\0\x7b\0\x10\x01\x5f\0q\0\x83\x01S\0\x29\0c\
-        \0\xf1\0S\0\x10\x01\x5f\0Y\0\xf1\0\x7e\0\x15\x01l\0s\0z\0\x07\x01y\0\x9f\0\x84\x01\x7e\0s\
-        \0l\0\x17\x01z\0\x9f\0y\0\x0b\x01\x85\x01\x84\0\x16\x01B\0\x3e\0\x80\0\x09\x01\x7f\0\xcf\0\
-        \x86\x01\x7f\0\x29\0\x84\0\x3e\0B\0\x19\x01\x80\0\xcf\0\x87\x01\xd8\0\x29\0\x7e\0\x3e\0l\0\
-        \x19\x01\x84\0I\0\x88\x01j\0\x29\0\x7e\0I\0l\0h\0\x84\0s\0\x89\x01f\0\x16\x01T\0\x3e\0\x84\
-        \0r\0B\0P\0\x8a\x01f\0H\0T\0I\0\x7e\0r\0l\0P\0\x8b\x01\xcb\0\x29\0\x7e\0\x19\x01\x84\0h\0z\
-        \0\x0f\x01\x8c\x01x\0\x29\0\x7e\0h\0\x84\0\x17\x01z\0\xd7\0\x8d\x01\x22\0\x38\0\xbd\0z\0H\
-        \0y\0I\0\x80\0\x15\x01\x7f\0s\0\xbd\0\xae\0b\0\x15\x01a\0s\0z\0\x5b\0y\0Z\0\xae\0\xa9\0z\0\
-        \x16\x01y\0\x3e\0\x80\0H\0\x7f\0I\0\xa9\0\x9d\0B\0\xd4\0z\0\x3e\0y\0\x19\x01\x80\0I\0\x9d\
-        \0\x9a\0B\0\x0a\x01z\0I\0y\0h\0\x80\0s\0\x9a\0I\x01b\0\x16\x01a\0\x3e\0\x80\0r\0\x7f\0P\0I\
-        \x01J\x01\x84\0\xa0\0B\0\xbf\0b\0H\0a\0I\0J\x01J\x01z\0r\0y\0P\0\x80\0\x5b\0\x7f\0Z\0J\x01\
-        M\x01B\0\xe5\0b\0\x3e\0a\0\x19\x01\x80\0P\0M\x01N\x01l\0\xe5\0\x84\0\xbf\0B\0\xea\0b\0I\0N\
-        \x01N\x01a\0h\0z\0P\0y\0J\0\x80\0Z\0N\x01O\x01b\0s\0a\0\x17\x01z\0Z\0y\0q\0O\x01P\x01b\0r\
-        \0a\0P\0\x80\0\x18\x01\x7f\0Y\0P\x01Q\x01b\0\x5b\0a\0Z\0z\0\x18\x01y\0Y\0Q\x01T\x01B\0\x10\
-        \x01b\0P\0a\0J\0\x80\0Y\0T\x01U\x01b\0Z\0a\0q\0z\0Y\0y\0\x1a\x01U\x01\x5b\x01x\0H\0j\0I\0C\
-        \0\x15\x01\x40\0s\0\x5b\x01\x5d\x01\x60\0\x15\x01R\0s\0x\0\x5b\0j\0Z\0\x5d\x01\x5f\x01x\0\
-        \x16\x01j\0\x3e\0C\0H\0\x40\0I\0\x5f\x01a\x01\x82\0\xd4\0x\0\x3e\0j\0\x19\x01C\0I\0\xd4\0b\
-        \x01\x82\0\x0a\x01x\0I\0j\0h\0C\0s\0b\x01c\x01\x60\0\x16\x01R\0\x3e\0C\0r\0\x40\0P\0c\x01d\
-        \x01\x83\0\xa0\0\x82\0\xbf\0\x60\0H\0R\0I\0d\x01d\x01x\0r\0j\0P\0C\0\x5b\0\x40\0Z\0d\x01g\
-        \x01\x60\0\x3e\0R\0\x19\x01C\0P\0\x40\0J\0g\x01h\x01\x7c\0\xe5\0\x83\0\xbf\0\x82\0\xea\0\
-        \x60\0I\0h\x01h\x01R\0h\0x\0P\0j\0J\0C\0Z\0h\x01i\x01\x7c\0\xea\0\x60\0s\0R\0\x17\x01x\0Z\
-        \0i\x01j\x01\x60\0r\0R\0P\0C\0\x18\x01\x40\0Y\0j\x01k\x01\x60\0\x5b\0R\0Z\0x\0\x18\x01j\0Y\
-        \0k\x01n\x01\x60\0P\0R\0J\0C\0Y\0\x40\0\x1a\x01n\x01o\x01\x7c\0\x10\x01\x60\0Z\0R\0q\0x\0Y\
-        \0o\x01u\x01w\0H\0v\0I\0D\0\x15\x01E\0s\0u\x01\x06\x01\x5f\0\x15\x01\x5e\0s\0w\0\x5b\0v\0Z\
-        \0\x06\x01x\x01w\0\x16\x01v\0\x3e\0D\0H\0E\0I\0x\x01z\x01w\0\x3e\0v\0\x19\x01D\0I\0E\0h\0z\
-        \x01\x7b\x01w\0I\0v\0h\0D\0s\0E\0\x17\x01\x7b\x01\x08\x01\x5f\0\x16\x01\x5e\0\x3e\0D\0r\0E\
-        \0P\0\x08\x01p\0\x81\0\xa0\0A\0\xbf\0\x5f\0H\0\x5e\0I\0\xa0\0\xa0\0w\0r\0v\0P\0D\0\x5b\0E\
-        \0Z\0\xa0\0\xcc\0A\0\xe5\0\x5f\0\x3e\0\x5e\0\x19\x01D\0P\0\xcc\0\xad\0k\0\xe5\0\x81\0\xbf\
-        \0A\0\xea\0\x5f\0I\0\xbf\0\xbf\0\x5e\0h\0w\0P\0v\0J\0D\0Z\0\xbf\0\x9c\0k\0\xea\0\x5f\0s\0\
-        \x5e\0\x17\x01w\0Z\0\xea\0\xb5\0\x5f\0r\0\x5e\0P\0D\0\x18\x01E\0Y\0\xb5\0\x7e\x01\x5f\0\
-        \x5b\0\x5e\0Z\0w\0\x18\x01v\0Y\0\x7e\x01\xdb\0A\0\x10\x01\x5f\0P\0\x5e\0J\0D\0Y\0\xdb\0\
-        \x81\x01k\0\x10\x01\x5f\0Z\0\x5e\0q\0w\0Y\0\x81\x01\x36\x01z\0\x97\0y\0\xb3\0\x80\0\x07\
-        \x01\x7f\0\x9f\0\x36\x01\x39\x01b\0\x07\x01a\0\x9f\0z\0\xa3\0y\0\xc5\0\x39\x01\x3c\x01z\0\
-        \x09\x01y\0\xcf\0\x80\0\x97\0\x7f\0\xb3\0\x3c\x01\x88\x01B\0h\0z\0\xcf\0y\0\x0f\x01\x80\0\
-        \xb3\0\x88\x01\x89\x01B\0\x17\x01z\0\xb3\0y\0\xd7\0\x80\0\x9f\0\x89\x01\x8a\x01b\0\x09\x01\
-        a\0\xcf\0\x80\0\xb8\0\x7f\0\xe1\0\x8a\x01\x8b\x01\x84\0\x5b\0B\0Z\0b\0\x97\0a\0\xb3\0\x8b\
-        \x01\x8b\x01z\0\xb8\0y\0\xe1\0\x80\0\xa3\0\x7f\0\xc5\0\x8b\x01\x18\0\x04\0\x1f\x01y\0r\0\
-        \x7f\0\x5b\0\x1f\x01\x27\x01j\0r\0\x40\0\x5b\0\x27\x01\x2f\x01v\0r\0E\0\x5b\0\x2f\x01\x38\
-        \x01y\0\xb8\0\x7f\0\xa3\0\x38\x01\x10\0\x23\0\xa8\0\x7f\0\x19\x01\xa8\0\x9d\0\x7f\0h\0\x9d\
-        \0\x9a\0\x7f\0\x17\x01\x9a\0K\x01\x80\0h\0K\x01L\x01\x80\0\x17\x01L\x01M\x01\x7f\0J\0M\x01\
-        N\x01\x7f\0q\0N\x01R\x01\x80\0J\0R\x01T\x01\x7f\0\x1a\x01T\x01W\x01\x80\0\x1a\x01W\x01\x5c\
-        \x01j\0\x17\x01\x5c\x01\xd4\0\x40\0h\0\xd4\0b\x01\x40\0\x17\x01b\x01e\x01C\0h\0e\x01f\x01C\
-        \0\x17\x01f\x01h\x01\x40\0q\0h\x01i\x01j\0q\0i\x01m\x01x\0q\0m\x01o\x01j\0\x1a\x01o\x01r\
-        \x01x\0\x1a\x01r\x01\xcc\0E\0J\0\xcc\0\xbf\0E\0q\0\xbf\0\xea\0v\0q\0\xea\0\x7f\x01D\0J\0\
-        \x7f\x01\x80\x01w\0q\0\x80\x01\xdb\0E\0\x1a\x01\xdb\0\x81\x01v\0\x1a\x01\x81\x01\x82\x01D\
-        \0\x1a\x01\x82\x01\x83\x01w\0\x1a\x01\x83\x01\xf1\0\x5e\0\x1a\x01\xf1\0\x87\x01\x7f\0\x0f\
-        \x01\x87\x01\x88\x01\x7f\0\xd7\0\x88\x01\x89\x01\x7f\0\x0b\x01\x89\x01\x8c\x01\x80\0\xd7\0\
-        \x8c\x01\x8d\x01\x80\0\x0b\x01\x8d\x01\x1d\0\x05\0\x84\0\x29\0\x84\0\x0e\x01\x80\0\x19\x01\
-        \x9c\0\x7d\0\x29\0\x7d\0\x0a\x01x\0\x17\x01\xe5\0c\0\x29\0c\0\x10\x01\x5f\0\x1a\x01\xad\0\
-        \x80\0\x29\0\x84\0\x19\x01\x80\0\x0f\x01p\0x\0\x29\0\x7d\0\x17\x01x\0\x0b\x01a\x01\x17\0\
-        \x10\0\x7e\0\x0a\x01z\0\x17\x01\x8e\x01f\0\x10\x01b\0\x1a\x01\x8f\x01\x83\0\x0e\x01C\0\x19\
-        \x01\x90\x01e\0\x10\x01\x60\0\x1a\x01\x10\x01\x81\0\x0e\x01D\0\x19\x01\x0e\x01\x7b\0\x0a\
-        \x01w\0\x17\x01\x0a\x01\x7e\0\x17\x01z\0\x0b\x01\x91\x01\x7c\0\x15\x01j\0\x07\x01\x92\x01\
-        \x82\0\x16\x01\x40\0\x09\x01\x93\x01d\0\x18\x01R\0\x0d\x01\x94\x01\x83\0\x19\x01C\0\x0f\
-        \x01\x95\x01k\0\x15\x01v\0\x07\x01\x96\x01A\0\x16\x01E\0\x09\x01\x97\x01S\0\x18\x01\x5e\0\
-        \x0d\x01\x98\x01\x81\0\x19\x01D\0\x0f\x01\x99\x01\x7b\0\x17\x01w\0\x0b\x01\x9a\x01\x1e\0\
-        \x03\0\x22\x01b\0h\0z\0J\0\x80\0q\0\x22\x01\x2a\x01\x60\0h\0x\0J\0C\0q\0\x2a\x01\x32\x01\
-        \x5f\0h\0w\0J\0D\0q\0\x32\x01\x02\0\x04\0a\0E\0\x9b\x01R\0v\0\x9c\x01b\0D\0\x9d\x01\x60\0w\
-        \0\x9e\x01\x04\0\x07\0\xe8\0\x01\x01\xe8\0\xed\0\x03\x01\xed\0\xf4\0\xd9\0\xf4\0\x11\x01\
-        \xf3\0\x11\x01\x29\0\xce\0\xce\0\x29\0\xb2\0\xb2\0\x29\0\xf3\0\xf3\0\x21\0R\0\x9b\x01\x29\
-        \0f\0\x3e\0T\0\x19\x01\x84\0P\0\x9f\x01\x9c\x01\x29\0f\0I\0T\0h\0\x7e\0P\0\xa0\x01f\0s\0T\
-        \0\x17\x01\x7e\0Z\0l\0q\0\xa1\x01f\0r\0T\0P\0\x84\0\x18\x01B\0Y\0\xa2\x01f\0\x5b\0T\0Z\0\
-        \x7e\0\x18\x01l\0Y\0\xa3\x01\x9d\x01\x29\0f\0\x19\x01\x84\0J\0b\0\x0f\x01\xa4\x01\x9e\x01\
-        \x29\0f\0h\0\x7e\0J\0\x84\0q\0\xa5\x01f\0\x17\x01\x7e\0q\0b\0\x0b\x01z\0\xed\0\xa6\x01\x5e\
-        \0\x29\0f\0P\0T\0J\0\x84\0Y\0\xa7\x01f\0Z\0T\0q\0\x7e\0Y\0l\0\x1a\x01\xa8\x01f\0\x18\x01T\
-        \0Y\0b\0\x0d\x01a\0\xf4\0\xa9\x01\x5f\0\x29\0f\0J\0\x84\0\x1a\x01b\0\xe8\0\xaa\x01f\0q\0\
-        \x7e\0\x1a\x01b\0\xed\0z\0\x11\x01\xab\x01f\0Y\0T\0\x1a\x01b\0\xf4\0a\0\x11\x01\xac\x01\
-        \x7c\0H\0\x82\0\x15\x01j\0\x97\0\x40\0\x07\x01\xad\x01\x7d\0\x15\x01\x7c\0s\0x\0\x07\x01j\
-        \0\x9f\0\xae\x01d\0\x15\x01\x7c\0\x5b\0R\0\x07\x01j\0\xa3\0\xaf\x01\x7c\0\x16\x01\x82\0H\0\
-        j\0\x09\x01\x40\0\x97\0\xb0\x01\x7d\0H\0\x7c\0I\0\x83\0\x15\x01\x82\0s\0\xb1\x01d\0\x16\
-        \x01\x82\0r\0R\0\x09\x01\x40\0\xb8\0\xb2\x01d\0H\0\x7c\0r\0\x82\0\x5b\0R\0\x97\0\xb3\x01j\
-        \0\x29\0\x7d\0s\0\x7c\0\x17\x01x\0\x9f\0\xb4\x01e\0\x15\x01d\0s\0\x7d\0\x5b\0\x7c\0Z\0\xb5\
-        \x01d\0r\0\x82\0\x18\x01R\0\xb8\0\x40\0\x0d\x01\xb6\x01d\0\x5b\0\x7c\0\x18\x01R\0\xa3\0j\0\
-        \x0d\x01\xb7\x01\x83\0\x16\x01\x82\0\x3e\0C\0\x09\x01\x40\0\xcf\0\xb8\x01\x7d\0\x16\x01\
-        \x7c\0\x3e\0\x83\0H\0\x82\0I\0\xb9\x01\x83\0\x3e\0\x82\0\x19\x01C\0\xcf\0\x40\0\x0f\x01\
-        \xba\x01\x7f\0\x29\0\x7d\0\x3e\0\x7c\0\x19\x01\x83\0I\0\xbb\x01\xd8\0\x29\0\x7d\0I\0\x7c\0\
-        h\0\x83\0s\0\xbc\x01e\0\x16\x01d\0\x3e\0\x83\0r\0\x82\0P\0\xbd\x01e\0H\0d\0I\0\x7d\0r\0\
-        \x7c\0P\0\xbe\x01\x80\0\x29\0\x7d\0\x19\x01\x83\0h\0x\0\x0f\x01\xbf\x01\xcb\0\x29\0\x7d\0h\
-        \0\x83\0\x17\x01x\0\xd7\0\xc0\x01e\0\x3e\0d\0\x19\x01\x83\0P\0\x82\0J\0\xc1\x01\x9b\x01\
-        \x29\0e\0I\0d\0h\0\x7d\0P\0\xc2\x01\x9c\x01\x29\0e\0s\0d\0\x17\x01\x7d\0Z\0\xc3\x01e\0r\0d\
-        \0P\0\x83\0\x18\x01\x82\0Y\0\xc4\x01e\0\x5b\0d\0Z\0\x7d\0\x18\x01\x7c\0Y\0\xc5\x01e\0\x19\
-        \x01\x83\0J\0\x60\0\x0f\x01C\0\xe8\0\xc6\x01\x9d\x01\x29\0e\0h\0\x7d\0J\0\x83\0q\0\xc7\x01\
-        \x9e\x01\x29\0e\0\x17\x01\x7d\0q\0\x60\0\x0b\x01\xc8\x01e\0P\0d\0J\0\x83\0Y\0\x82\0\x1a\
-        \x01\xc9\x01\x5e\0\x29\0e\0Z\0d\0q\0\x7d\0Y\0\xca\x01e\0\x18\x01d\0Y\0\x60\0\x0d\x01R\0\
-        \xf4\0\xcb\x01e\0J\0\x83\0\x1a\x01\x60\0\xe8\0C\0\x11\x01\xcc\x01\x5f\0\x29\0e\0q\0\x7d\0\
-        \x1a\x01\x60\0\xed\0\xcd\x01e\0Y\0d\0\x1a\x01\x60\0\xf4\0R\0\x11\x01\xce\x01k\0H\0A\0\x15\
-        \x01v\0\x97\0E\0\x07\x01\xcf\x01\x7b\0\x15\x01k\0s\0w\0\x07\x01v\0\x9f\0\xd0\x01S\0\x15\
-        \x01k\0\x5b\0\x5e\0\x07\x01v\0\xa3\0\xd1\x01k\0\x16\x01A\0H\0v\0\x09\x01E\0\x97\0\xd2\x01\
-        \x7b\0H\0k\0I\0\x81\0\x15\x01A\0s\0\xd3\x01S\0\x16\x01A\0r\0\x5e\0\x09\x01E\0\xb8\0\xd4\
-        \x01S\0H\0k\0r\0A\0\x5b\0\x5e\0\x97\0\xd5\x01\x7b\0s\0k\0\x17\x01w\0\x9f\0v\0\x0b\x01\xd6\
-        \x01c\0\x15\x01S\0s\0\x7b\0\x5b\0k\0Z\0\x15\x01S\0r\0A\0\x18\x01\x5e\0\xb8\0E\0\x0d\x01\
-        \xd7\x01S\0\x5b\0k\0\x18\x01\x5e\0\xa3\0v\0\x0d\x01\xd8\x01\x81\0\x16\x01A\0\x3e\0D\0\x09\
-        \x01E\0\xcf\0\xd9\x01\x7b\0\x16\x01k\0\x3e\0\x81\0H\0A\0I\0\xda\x01\x81\0\x3e\0A\0\x19\x01\
-        D\0\xcf\0E\0\x0f\x01\xdb\x01\x7b\0\x3e\0k\0\x19\x01\x81\0I\0A\0h\0\xdc\x01\x7b\0I\0k\0h\0\
-        \x81\0s\0A\0\x17\x01\xdd\x01c\0\x16\x01S\0\x3e\0\x81\0r\0A\0P\0\x16\x01c\0H\0S\0I\0\x7b\0r\
-        \0k\0P\0H\0\x7b\0\x19\x01\x81\0h\0w\0\x0f\x01D\0\xd7\0\xde\x01\x7b\0h\0\x81\0\x17\x01w\0\
-        \xd7\0D\0\x0b\x01\xdf\x01\x7f\0\x29\0c\0\x3e\0S\0\x19\x01\x81\0P\0\x3e\0\xd8\0\x29\0c\0I\0\
-        S\0h\0\x7b\0P\0I\0j\0\x29\0c\0s\0S\0\x17\x01\x7b\0Z\0s\0c\0r\0S\0P\0\x81\0\x18\x01A\0Y\0r\
-        \0c\0\x5b\0S\0Z\0\x7b\0\x18\x01k\0Y\0\xe0\x01\x80\0\x29\0c\0\x19\x01\x81\0J\0\x5f\0\x0f\
-        \x01\x19\x01\xcb\0\x29\0c\0h\0\x7b\0J\0\x81\0q\0\xe1\x01x\0\x29\0c\0\x17\x01\x7b\0q\0\x5f\
-        \0\x0b\x01\xe2\x01\x9b\x01\x29\0c\0P\0S\0J\0\x81\0Y\0P\0\x9c\x01\x29\0c\0Z\0S\0q\0\x7b\0Y\
-        \0\xe3\x01c\0\x18\x01S\0Y\0\x5f\0\x0d\x01\x5e\0\xf4\0\x18\x01\x9d\x01\x29\0c\0J\0\x81\0\
-        \x1a\x01\x5f\0\xe8\0\xe4\x01\x9e\x01\x29\0c\0q\0\x7b\0\x1a\x01\x5f\0\xed\0\xe5\x01\x5e\0\
-        \x29\0c\0Y\0S\0\x1a\x01\x5f\0\xf4\0Y\0\x22\0\x28\0\x9f\x01B\0J\0b\0\xcf\0a\0\x0f\x01\x80\0\
-        \xe1\0\x9f\x01\xa0\x01l\0J\0\x84\0Z\0B\0q\0b\0\xb3\0\xa0\x01\xa0\x01a\0\xd7\0z\0\xe1\0y\0\
-        \xe8\0\x80\0\xc5\0\xa0\x01\xa1\x01b\0\x9f\0a\0\x0b\x01z\0\xc5\0y\0\xed\0\xa1\x01\xa2\x01b\
-        \0\xb8\0a\0\xe1\0\x80\0\x0d\x01\x7f\0\xf4\0\xa2\x01\xa3\x01b\0\xa3\0a\0\xc5\0z\0\x0d\x01y\
-        \0\xf4\0\xa3\x01\xa7\x01B\0\x1a\x01b\0\xe1\0a\0\xe8\0\x80\0\xf4\0\xa7\x01\xa8\x01b\0\xc5\0\
-        a\0\xed\0z\0\xf4\0y\0\x11\x01\xa8\x01\xb1\x01x\0\x97\0j\0\xb3\0C\0\x07\x01\x40\0\x9f\0\xb1\
-        \x01\xb5\x01\x60\0\x07\x01R\0\x9f\0x\0\xa3\0j\0\xc5\0\xb5\x01\xb9\x01x\0\x09\x01j\0\xcf\0C\
-        \0\x97\0\x40\0\xb3\0\xb9\x01\xbb\x01\x82\0h\0x\0\xcf\0j\0\x0f\x01C\0\xb3\0h\0\xbc\x01\x82\
-        \0\x17\x01x\0\xb3\0j\0\xd7\0C\0\x9f\0\x17\x01\xbd\x01\x60\0\x09\x01R\0\xcf\0C\0\xb8\0\x40\
-        \0\xe1\0\xbd\x01\xbe\x01\x83\0\x5b\0\x82\0Z\0\x60\0\x97\0R\0\xb3\0\xbe\x01\xbe\x01x\0\xb8\
-        \0j\0\xe1\0C\0\xa3\0\x40\0\xc5\0\xbe\x01\xc1\x01\x60\0\xcf\0R\0\x0f\x01C\0\xe1\0\x40\0\xe8\
-        \0\xc1\x01\xc2\x01\x7c\0J\0\x83\0Z\0\x82\0q\0\x60\0\xb3\0\xc2\x01\xc2\x01R\0\xd7\0x\0\xe1\
-        \0j\0\xe8\0C\0\xc5\0\xc2\x01\xc3\x01\x7c\0q\0\x60\0\x9f\0R\0\x0b\x01x\0\xc5\0\xc3\x01\xc4\
-        \x01\x60\0\xb8\0R\0\xe1\0C\0\x0d\x01\x40\0\xf4\0\xc4\x01\xc5\x01\x60\0\xa3\0R\0\xc5\0x\0\
-        \x0d\x01j\0\xf4\0\xc5\x01\xc9\x01\x60\0\xe1\0R\0\xe8\0C\0\xf4\0\x40\0\x11\x01\xc9\x01\xca\
-        \x01\x7c\0\x1a\x01\x60\0\xc5\0R\0\xed\0x\0\xf4\0\xca\x01\xd3\x01w\0\x97\0v\0\xb3\0D\0\x07\
-        \x01E\0\x9f\0\xd3\x01\x15\x01\x5f\0\x07\x01\x5e\0\x9f\0w\0\xa3\0v\0\xc5\0\x07\x01\xda\x01w\
-        \0\x09\x01v\0\xcf\0D\0\x97\0E\0\xb3\0\xda\x01\xdc\x01w\0\xcf\0v\0\x0f\x01D\0\xb3\0E\0\xd7\
-        \0\xdc\x01\xdd\x01w\0\xb3\0v\0\xd7\0D\0\x9f\0E\0\x0b\x01\xdd\x01\x16\x01\x5f\0\x09\x01\x5e\
-        \0\xcf\0D\0\xb8\0E\0\xe1\0\x09\x01H\0\x81\0\x5b\0A\0Z\0\x5f\0\x97\0\x5e\0\xb3\0\x97\0\x97\
-        \0w\0\xb8\0v\0\xe1\0D\0\xa3\0E\0\xc5\0\x97\0\x3e\0A\0J\0\x5f\0\xcf\0\x5e\0\x0f\x01D\0\xe1\
-        \0\x0f\x01I\0k\0J\0\x81\0Z\0A\0q\0\x5f\0\xb3\0\xb3\0\xb3\0\x5e\0\xd7\0w\0\xe1\0v\0\xe8\0D\
-        \0\xc5\0\xb3\0s\0k\0q\0\x5f\0\x9f\0\x5e\0\x0b\x01w\0\xc5\0\x9f\0r\0\x5f\0\xb8\0\x5e\0\xe1\
-        \0D\0\x0d\x01E\0\xf4\0r\0\xe0\x01\x5f\0\xa3\0\x5e\0\xc5\0w\0\x0d\x01v\0\xf4\0\x0d\x01P\0A\
-        \0\x1a\x01\x5f\0\xe1\0\x5e\0\xe8\0D\0\xf4\0\xe1\0\xe3\x01k\0\x1a\x01\x5f\0\xc5\0\x5e\0\xed\
-        \0w\0\xf4\0\xf4\0\x10\0\x19\0\x9f\x01\x7f\0\xe8\0\x9f\x01\xa0\x01\x7f\0\xed\0\xa0\x01\xa4\
-        \x01\x80\0\xe8\0\xa4\x01\xa7\x01\x7f\0\x11\x01\xa7\x01\xaa\x01\x80\0\x11\x01\xaa\x01\xb4\
-        \x01j\0\x0b\x01\xb4\x01h\0\x40\0\xd7\0h\0\x17\x01\x40\0\x0b\x01\x17\x01\xbf\x01C\0\xd7\0\
-        \xbf\x01\xc0\x01C\0\x0b\x01\x0b\x01\xc2\x01\x40\0\xed\0\xc2\x01\xc3\x01j\0\xed\0\xc3\x01\
-        \xc8\x01x\0\xed\0\xc8\x01\xca\x01j\0\x11\x01\xca\x01\xcd\x01x\0\x11\x01\xcd\x01\x0f\x01E\0\
-        \xe8\0\x0f\x01\xb3\0E\0\xed\0\xb3\0\x9f\0v\0\xed\0\x9f\0\x19\x01D\0\xe8\0\x19\x01\xe2\x01w\
-        \0\xed\0\xe2\x01\xe1\0E\0\x11\x01\xe1\0\xf4\0v\0\x11\x01\xf4\0\xe4\x01D\0\x11\x01\xe4\x01\
-        \xe5\x01w\0\x11\x01\xe5\x01Y\0\x5e\0\x11\x01Y\0\x1e\0\x03\0\xa5\x01b\0\xd7\0z\0\xe8\0\x80\
-        \0\xed\0\xa5\x01\xc7\x01\x60\0\xd7\0x\0\xe8\0C\0\xed\0\xc7\x01\xe1\x01\x5f\0\xd7\0w\0\xe8\
-        \0D\0\xed\0\xed\0\x17\0\x02\0f\0\x1a\x01b\0\x11\x01\xe8\0e\0\x1a\x01\x60\0\x11\x01\xd7\0\
-        \x18\0\x02\0\xb3\x01j\0\xb8\0\x40\0\xa3\0\xb3\x01\xd5\x01v\0\xb8\0E\0\xa3\0\xa3\0\x1d\0\
-        \x01\0\x5f\0\x29\0c\0\x1a\x01\x5f\0\x11\x01\x11\x01\x09\0\x0c\0l\0\x7c\0y\0j\0\x1a\x01\x7e\
-        \0\x7d\0z\0x\0\xb8\0T\0S\0a\0\x5e\0\xd5\x01f\0c\0b\0\x5f\0\xe1\x01B\0\x82\0\x7f\0\x40\0\
-        \xc0\x01\x84\0\x83\0\x80\0C\0\xc5\0d\0S\0R\0\x5e\0\xe3\x01e\0c\0\x60\0\x5f\0P\0\x7c\0k\0j\
-        \0v\0\xe0\x01B\0A\0\x7f\0E\0q\0\x84\0\x81\0\x80\0D\0s\0\x7d\0\x7b\0x\0w\0Z\0\x07\0\x18\0B\
-        \0\x7c\0J\0\x7f\0j\0I\0\x84\0\x7c\0\xcf\0B\0\x7d\0\x3e\0\x80\0j\0\x5b\0\x7f\0x\0H\0\x84\0\
-        \x7d\0\x16\x01\x80\0x\0\x15\x01B\0S\0\xbc\x01\x7f\0\x5e\0\xbb\x01\x84\0S\0\xe6\x01B\0c\0\
-        \xe7\x01\x80\0\x5e\0\xe8\x01\x7f\0\x5f\0\xe9\x01\x84\0c\0\xea\x01\x80\0\x5f\0\xeb\x01\x7c\
-        \0S\0\xec\x01j\0\x5e\0\xed\x01\x7d\0S\0\xee\x01\x7c\0c\0\xef\x01x\0\x5e\0\xf0\x01j\0\x5f\0\
-        \xf1\x01\x7d\0c\0\xf2\x01x\0\x5f\0\xf3\x01\x05\0\x1b\0J\0I\0\x12\x01\xf4\x01\xa6\0\xa7\0\
-        \x13\x01\xa7\0o\0\x94\0\xf9\0\x94\0\xca\0\xcd\0\xde\0\xcd\0\xfa\0\xfb\0\xe0\0\xfb\0\xb4\0\
-        \xb7\0\xfc\0\xb7\0\xd2\0\xd5\0\xbc\0\xd5\0\xc2\0\xfe\0\xda\0\xfe\0\xbc\x01\xbb\x01\x14\x01\
-        \xc2\0\xe4\0\xe7\0\x01\x01\xe7\0\x98\0\x99\0\x12\x01\x99\0L\0X\0\xf9\0X\0\x9b\0\x9e\0\xf0\
-        \0\x9e\0\xa1\0\xa4\0\xf8\0\xa4\0J\0I\0\x13\x01I\0\xd3\0\xd6\0\xbc\0\xd6\0\xbe\0\xc4\0\xdf\
-        \0\xc4\0\xec\x01\xed\x01\x14\x01\xbe\0\xeb\0\xee\0\x03\x01\xee\0\xec\x01\xed\x01\x12\x01\
-        \x12\x01\xbc\x01\xbb\x01\x13\x01\x13\x01\xb6\0\xb9\0\xfc\0\xb9\0\xa2\0\xa5\0\xf8\0\xa5\0\
-        \xc8\0\xc9\0\x14\x01\x14\x01\xe6\0\xe9\0\x01\x01\xe9\0\xec\0\xef\0\x03\x01\xef\0\xf2\0\xf5\
-        \0\xd9\0\xf5\0\x0a\0\x12\0\xf4\x01l\0\xfd\0y\0\xd8\0\xf4\x01\x94\0B\0\xfd\0\x7f\0\xd8\0\
-        \x94\0\xb7\0B\0\0\x01\x7f\0\x9b\x01\xb7\0\xd5\0\x84\0\xff\0\x80\0\xcb\0\xd5\0\xc2\0T\0\0\
-        \x01a\0\x9b\x01\xc2\0\xe7\0\x84\0\x04\x01\x80\0\x9d\x01\xe7\0X\0\x7c\0\xfd\0j\0\xd8\0X\0\
-        \xa4\0\x7c\0\x02\x01j\0\x9c\x01\xa4\0I\0\x82\0\xfd\0\x40\0\xd8\0I\0\xd6\0\x7d\0\xff\0x\0\
-        \xcb\0\xd6\0\xbe\0d\0\x02\x01R\0\x9c\x01\xbe\0\xee\0\x7d\0\x05\x01x\0\x9e\x01\xee\0\x12\
-        \x01k\0\x02\x01v\0\x9c\x01\x12\x01\x13\x01A\0\0\x01E\0\x9b\x01\x13\x01\xb9\0S\0\0\x01\x5e\
-        \0\x9b\x01\xb9\0\xa5\0S\0\x02\x01\x5e\0\x9c\x01\xa5\0\xe9\0c\0\x04\x01\x5f\0\x9d\x01\xe9\0\
-        \xef\0c\0\x05\x01\x5f\0\x9e\x01\xef\0\x0d\0\x21\0\x7e\0\x7c\0l\0\x7d\0z\0j\0y\0x\0\xf2\0T\
-        \0\x7c\0l\0\x02\x01a\0j\0y\0\x9c\x01\xec\0T\0\xfd\0l\0\0\x01B\0\x02\x01a\0\xd8\0\xe6\0f\0\
-        \xfd\0T\0\xff\0\x7e\0\0\x01l\0\x04\x01\xc9\0f\0\x7c\0T\0\x7d\0\x7e\0\x02\x01l\0\x05\x01\
-        \xc8\0T\0\x02\x01l\0S\0a\0\x9c\x01y\0\x5e\0\xa2\0f\0\xff\0\x7e\0\x04\x01\x84\0\x05\x01b\0\
-        \xcb\0\xb6\0f\0\x7d\0\x7e\0\x05\x01b\0x\0z\0\x9e\x01\xbb\x01f\0\x02\x01T\0\x05\x01\x7e\0S\
-        \0l\0c\0\xbc\x01f\0\x05\x01\x7e\0c\0b\0\x9e\x01z\0\x5f\0\xed\x01f\0S\0T\0c\0b\0\x5e\0a\0\
-        \x5f\0\xec\x01B\0\x83\0\x84\0\x82\0\x7f\0C\0\x80\0\x40\0\xeb\0B\0d\0\x82\0\0\x01\x7f\0R\0\
-        \x40\0\x9b\x01\xd3\0d\0\xfd\0\x7c\0\0\x01\x82\0\x02\x01R\0\xd8\0J\0B\0e\0\x84\0d\0\x83\0\0\
-        \x01\x82\0\x04\x01\xa1\0e\0\xfd\0d\0\xff\0\x7d\0\0\x01\x7c\0\x04\x01\x9b\0d\0\0\x01\x82\0S\
-        \0R\0\x9b\x01\x40\0\x5e\0L\0\x84\0e\0\x83\0\x04\x01\x80\0\x60\0C\0\x9d\x01\x98\0e\0\xff\0\
-        \x7d\0\x04\x01\x83\0\x05\x01\x60\0\xcb\0\xe4\0e\0\0\x01d\0\x04\x01\x83\0S\0\x82\0c\0\xd2\0\
-        e\0\x04\x01\x83\0c\0\x60\0\x9d\x01C\0\x5f\0\xb4\0e\0S\0d\0c\0\x60\0\x5e\0R\0\x5f\0\xfa\0k\
-        \0\xfd\0\x7c\0A\0v\0\xd8\0j\0E\0\xca\0\x7c\0\x7b\0\x7d\0k\0j\0w\0x\0v\0o\0B\0k\0A\0\xfd\0\
-        \x7f\0v\0E\0\xd8\0\xa6\0B\0\x81\0\x84\0A\0\x7f\0D\0\x80\0E\0\xf5\x01B\0\x7b\0\x84\0k\0\x81\
-        \0\xfd\0A\0\xff\0\xf6\x01\x7b\0\xfd\0k\0\xff\0\x7c\0\x81\0\x7d\0A\0\xf7\x01S\0\xfd\0k\0\0\
-        \x01A\0\x02\x01\x5e\0\xd8\0\xf8\x01\x84\0\x7b\0\x81\0\xff\0\x80\0w\0D\0\xcb\0\xf9\x01\x7b\
-        \0\xff\0\x7d\0\x81\0w\0\xcb\0x\0D\0\xfa\x01c\0\xfd\0S\0\xff\0\x7b\0\0\x01k\0\x04\x01\xfb\
-        \x01c\0\xff\0\x7b\0\x04\x01\x81\0\x05\x01\x5f\0\xcb\0\xfc\x01\x0e\0\x0f\0\xfb\0\x84\0\xfd\
-        \0B\0\xff\0\x80\0\xd8\0\x7f\0\xcb\0\xfb\0\xfe\0\x84\0\0\x01B\0\x04\x01\x80\0\x9b\x01\x7f\0\
-        \x9d\x01\xfe\0\xc9\0\x84\0\x02\x01B\0\x05\x01b\0\xd8\0a\0\xcb\0\xc9\0\xc9\0z\0\x9b\x01y\0\
-        \x9d\x01\x80\0\x9c\x01\x7f\0\x9e\x01\xc9\0\xc8\0b\0j\0a\0x\0z\0\x9c\x01y\0\x9e\x01\xc8\0\
-        \xbc\x01b\0\x9c\x01a\0\x9e\x01z\0\x5e\0y\0\x5f\0\xbc\x01\xa1\0\x7f\0\x60\0\x80\0R\0C\0\x9b\
-        \x01\x40\0\x9d\x01\xa1\0\x9b\0\x83\0\x02\x01\x82\0\x05\x01\x60\0\xd8\0R\0\xcb\0\x9b\0\x9b\
-        \0x\0\x9b\x01j\0\x9d\x01C\0\x9c\x01\x40\0\x9e\x01\x9b\0\xc4\0\x7d\0\x02\x01\x7c\0\x05\x01x\
-        \0\x9c\x01j\0\x9e\x01\xc4\0\xd2\0\x60\0\x9b\x01R\0\x9d\x01C\0\x5e\0\x40\0\x5f\0\xd2\0\xf6\
-        \x01\x7f\0w\0\x80\0v\0D\0\xd8\0E\0\xcb\0\xf6\x01\xf7\x01w\0\xd8\0v\0\xcb\0j\0D\0x\0E\0\xf7\
-        \x01\xfb\x01\x81\0\x02\x01A\0\x05\x01\x5f\0\xd8\0\x5e\0\xcb\0\xfb\x01\xfb\x01w\0\x9b\x01v\
-        \0\x9d\x01D\0\x9c\x01E\0\x9e\x01\xfb\x01\x03\0\x12\0\xcf\0\x3e\0\x5b\0\xfd\x01\xce\0\xd0\0\
-        \xd1\0\xd1\0\xb2\0\x16\x01\x15\x01\xd0\0\xe6\x01\xe7\x01\xe8\x01\xfe\x01\xf3\0\xea\x01\xeb\
-        \x01\xff\x01\xcf\0\x3e\0\x5b\0\x5b\0\xaa\0\xab\0\xb0\0\xb0\0\xce\0\x16\x01\x15\x01\x15\x01\
-        \xb2\0\xba\0\xbb\0\xbb\0\xee\x01\xef\x01\xf0\x01\xba\0\xf3\0\xf2\x01\xf3\x01\x16\x01\xe6\
-        \x01\xe7\x01\xe8\x01\xe8\x01\xee\x01\xef\x01\xf0\x01\xf0\x01\xce\0\xea\x01\xeb\x01\xeb\x01\
-        \xb2\0\xf2\x01\xf3\x01\xf3\x01\xdc\0\xdd\0\xe2\0\xe2\0\xc0\0\xc1\0\xc6\0\xc6\0\xf3\0\xf6\0\
-        \xf7\0\xf7\0\x05\0\x09\0\xfd\x01H\0\xf0\0\xfd\x01\xfe\x01\xe9\x01\xd9\0\xfe\x01\x5b\0H\0\
-        \xde\0H\0\xb0\0\xb1\0\xe0\0\xb1\0\xba\0\xf1\x01\xd9\0\xd9\0\xe8\x01\xe9\x01\xde\0\xde\0\
-        \xf0\x01\xf1\x01\xf0\0\xf0\0\xe2\0\xe3\0\xda\0\xe3\0\xc6\0\xc7\0\xdf\0\xc7\0\x0e\0\x09\0\
-        \xfd\x01\x7e\0\xfd\0l\0\xff\0z\0\xd8\0y\0\xcb\0\xfd\x01\xfe\x01f\0\0\x01T\0\x04\x01b\0\x9b\
-        \x01a\0\x9d\x01\xfe\x01H\0\x83\0\xfd\0\x82\0\xff\0C\0\xd8\0\x40\0\xcb\0H\0\xb1\0\x7d\0\xfd\
-        \0\x7c\0\xff\0x\0\xd8\0j\0\xcb\0\xd8\0\xd9\0e\0\x02\x01d\0\x05\x01\x60\0\x9c\x01R\0\x9e\
-        \x01\xd9\0\xde\0\x81\0\0\x01A\0\x04\x01D\0\x9b\x01E\0\x9d\x01\xde\0\xf0\0\x7b\0\x02\x01k\0\
-        \x05\x01w\0\x9c\x01v\0\x9e\x01\xf0\0\xe3\0c\0\0\x01S\0\x04\x01\x5f\0\x9b\x01\x5e\0\x9d\x01\
-        \0\x01\xc7\0c\0\x02\x01S\0\x05\x01\x5f\0\x9c\x01\x5e\0\x9e\x01\x02\x01\x14\0\x06\0\xe6\0y\
-        \0\x9b\x01\x7f\0\x9c\x01\xf8\0\x29\0\xf8\0\xb6\0z\0\x9d\x01\x80\0\x9e\x01\x03\x01\x29\0\
-        \x03\x01J\0j\0\x9b\x01\x40\0\x9c\x01\xfc\0\x29\0\xfc\0\xe4\0x\0\x9d\x01C\0\x9e\x01\x01\x01\
-        \x29\0\x01\x01\xf8\x01v\0\x9b\x01E\0\x9c\x01\xf9\0\x29\0\xf9\0\xfc\x01w\0\x9d\x01D\0\x9e\
-        \x01\xbc\0\x29\0\xbc\0\x0a\0\x06\0\xd0\0\x7e\0\xff\0z\0\xcb\0\xd0\0\xff\x01f\0\x04\x01b\0\
-        \x9d\x01\xff\x01\x15\x01\x83\0\xff\0C\0\xcb\0\xcb\0\x16\x01e\0\x05\x01\x60\0\x9e\x01\x16\
-        \x01\xeb\x01\x81\0\x04\x01D\0\x9d\x01\x9d\x01\xf3\x01\x7b\0\x05\x01w\0\x9e\x01\x9e\x01\x10\
-        \0\x03\0\xc9\0\xdf\0\x29\0\xdf\0\x9b\0\xda\0\x29\0\xda\0\xfb\x01\xe0\0\x29\0\xe0\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
+        \x0b\0\x06\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x2b\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x2c\
+        \0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x2d\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x2e\0\x0c\
+        \0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x2f\0\x0f\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x30\0\x09\0\x01\
+        \0\x12\0\x12\0\x13\0\x13\0\x31\0\x07\0\x0a\0\x14\0\x14\0\x32\0\x15\0\x15\0\x33\0\x16\0\x16\
+        \0\x34\0\x17\0\x17\0\x35\0\x18\0\x18\0\x36\0\x19\0\x19\0\x37\0\x1a\0\x1a\0\x38\0\x1b\0\x1b\
+        \0\x39\0\x1c\0\x1c\0\x3a\0\x1d\0\x1d\0\x3b\0\x03\0\x05\0\x31\0\x32\0\x33\0\x3c\0\x3c\0\x34\
+        \0\x35\0\x3c\0\x3c\0\x36\0\x37\0\x3c\0\x3c\0\x38\0\x39\0\x3c\0\x3c\0\x3a\0\x3b\0\x3c\0\x07\
+        \0\x01\0\x3c\0\x27\0\x3c\0\x23\0\x01\0\x3c\0\x3c\0\x07\0\x01\0\x31\0\x3c\0\x3d\0\x02\0\x05\
+        \0\x32\0\x33\0\x33\0\x34\0\x35\0\x35\0\x36\0\x37\0\x37\0\x38\0\x39\0\x39\0\x3a\0\x3b\0\x3b\
+        \0\x07\0\x05\0\x3c\0\x33\0\x3a\0\x3c\0\x35\0\x38\0\x3c\0\x37\0\x36\0\x3c\0\x39\0\x34\0\x3c\
+        \0\x3b\0\x32\0\x24\0\x06\0\x2b\0\x3e\0\x2c\0\x3f\0\x2d\0\x40\0\x2e\0A\0\x2f\0B\0\x30\0C\0\
+        \x23\0\x06\0\x3e\0\x3e\0\x3f\0\x3f\0\x40\0\x40\0A\0A\0B\0B\0C\0C\0\x07\0\x12\0\0\0\x3e\0D\
+        \0\x01\0\x3e\0E\0\x02\0\x3e\0\x3e\0\x03\0\x3f\0F\0\x04\0\x3f\0G\0\x05\0\x3f\0\x3f\0\x06\0\
+        \x40\0H\0\x07\0\x40\0I\0\x08\0\x40\0\x40\0\x09\0A\0J\0\x0a\0A\0K\0\x0b\0A\0A\0\x0c\0B\0L\0\
+        \x0d\0B\0M\0\x0e\0B\0B\0\x0f\0C\0N\0\x10\0C\0O\0\x11\0C\0C\0\x0b\0\x06\0\x1e\0D\0\x1f\0E\0\
+        \x20\0\x3e\0P\0\x1e\0F\0\x1f\0G\0\x20\0\x3f\0Q\0\x1e\0H\0\x1f\0I\0\x20\0\x40\0R\0\x1e\0J\0\
+        \x1f\0K\0\x20\0A\0S\0\x1e\0L\0\x1f\0M\0\x20\0B\0T\0\x1e\0N\0\x1f\0O\0\x20\0C\0U\0\x07\0\
+        \x12\0\x12\0P\0V\0\x13\0P\0W\0P\0\x3d\0X\0\x14\0Q\0Y\0\x15\0Q\0Z\0Q\0\x3a\0\x5b\0\x16\0R\0\
+        \x5c\0\x17\0R\0\x5d\0R\0\x38\0\x5e\0\x18\0S\0\x5f\0\x19\0S\0\x60\0S\0\x36\0a\0\x1a\0T\0b\0\
+        \x1b\0T\0c\0T\0\x34\0d\0\x1c\0U\0e\0\x1d\0U\0f\0U\0\x32\0g\0\x13\0\x06\0\x21\0D\0\x22\0E\0\
+        \x23\0\x3e\0h\0\x21\0F\0\x22\0G\0\x23\0\x3f\0i\0\x21\0H\0\x22\0I\0\x23\0\x40\0j\0\x21\0J\0\
+        \x22\0K\0\x23\0A\0k\0\x21\0L\0\x22\0M\0\x23\0B\0l\0\x21\0N\0\x22\0O\0\x23\0C\0m\0\x07\0\
+        \x12\0\x12\0h\0n\0\x13\0h\0o\0h\0\x3d\0p\0\x14\0i\0q\0\x15\0i\0r\0i\0\x3a\0s\0\x16\0j\0t\0\
+        \x17\0j\0u\0j\0\x38\0v\0\x18\0k\0w\0\x19\0k\0x\0k\0\x36\0y\0\x1a\0l\0z\0\x1b\0l\0\x7b\0l\0\
+        \x34\0\x7c\0\x1c\0m\0\x7d\0\x1d\0m\0\x7e\0m\0\x32\0\x7f\0\x19\0\x06\0\x24\0D\0\x25\0E\0\
+        \x26\0\x3e\0\x3e\0\x24\0F\0\x25\0G\0\x26\0\x3f\0\x3f\0\x24\0H\0\x25\0I\0\x26\0\x40\0\x40\0\
+        \x24\0J\0\x25\0K\0\x26\0A\0A\0\x24\0L\0\x25\0M\0\x26\0B\0B\0\x24\0N\0\x25\0O\0\x26\0C\0C\0\
+        \x0f\0\x12\0\x12\0\x3e\0O\0\x13\0\x3e\0N\0\x3e\0\x3d\0M\0\x14\0\x3f\0L\0\x15\0\x3f\0K\0\
+        \x3f\0\x3a\0J\0\x16\0\x40\0I\0\x17\0\x40\0H\0\x40\0\x38\0G\0\x18\0A\0F\0\x19\0A\0E\0A\0\
+        \x36\0D\0\x1a\0B\0\x80\0\x1b\0B\0\x81\0B\0\x34\0\x82\0\x1c\0C\0\x83\0\x1d\0C\0\x84\0C\0\
+        \x32\0\x85\0\0\0\x06\0\x3e\0\x3e\0\x3f\0\x3f\0\x40\0\x40\0A\0A\0B\0B\0C\0C\0\x28\0\x01\0\
+        \x06\0\x06\0V\0n\0O\0W\0o\0N\0P\0h\0\x3e\0X\0p\0M\0Y\0q\0L\0Z\0r\0K\0Q\0i\0\x3f\0\x5b\0s\0\
+        J\0\x5c\0t\0I\0\x5d\0u\0H\0R\0j\0\x40\0\x5e\0v\0G\0\x5f\0w\0F\0\x60\0x\0E\0S\0k\0A\0a\0y\0\
+        D\0b\0z\0\x80\0c\0\x7b\0\x81\0T\0l\0B\0d\0\x7c\0\x82\0e\0\x7d\0\x83\0f\0\x7e\0\x84\0U\0m\0\
+        C\0g\0\x7f\0\x85\0\x85\0\x7f\0g\0C\0m\0U\0\x84\0\x7e\0f\0\x83\0\x7d\0e\0\x82\0\x7c\0d\0B\0\
+        l\0T\0\x81\0\x7b\0c\0\x80\0z\0b\0D\0y\0a\0A\0k\0S\0E\0x\0\x60\0F\0w\0\x5f\0\x0d\0\x12\0\0\
+        \0\x12\0\x03\0\x14\0\x06\0\x16\0\x09\0\x18\0G\0\x01\0\x12\0\x04\0\x14\0\x07\0\x16\0\x0a\0\
+        \x18\0v\0\x02\0\x12\0\x05\0\x14\0\x08\0\x16\0\x0b\0\x18\0\x5e\0\0\0\x13\0\x03\0\x15\0\x06\
+        \0\x17\0\x09\0\x19\0\x40\0\x01\0\x13\0\x04\0\x15\0\x07\0\x17\0\x0a\0\x19\0j\0\x02\0\x13\0\
+        \x05\0\x15\0\x08\0\x17\0\x0b\0\x19\0R\0\x7f\0\x81\0\x85\0\x7b\0\x7e\0D\0\x84\0y\0H\0g\0\
+        \x7b\0\x7f\0c\0f\0y\0\x7e\0a\0u\0\x7f\0z\0m\0\x7b\0\x7e\0k\0\x7d\0y\0\x5d\0m\0\x80\0C\0z\0\
+        \x7d\0A\0\x83\0k\0I\0U\0\x80\0C\0b\0e\0A\0\x83\0S\0t\0U\0z\0m\0b\0e\0k\0\x7d\0S\0\x5c\0\
+        \x85\0\x80\0C\0\x81\0\x84\0A\0\x83\0D\0J\0\x7f\0\x80\0m\0\x81\0\x85\0z\0C\0\x7b\0s\0g\0\
+        \x81\0\x85\0c\0f\0D\0\x84\0a\0\x5b\0g\0\x80\0U\0\x81\0\x85\0b\0C\0c\0\x3f\0g\0z\0U\0\x7b\0\
+        \x7f\0b\0m\0c\0i\0g\0b\0U\0c\0f\0S\0e\0a\0Q\0\x0a\0\x0f\0G\0\x0c\0\x1a\0\x0f\0\x1c\0G\0v\0\
+        \x0d\0\x1a\0\x10\0\x1c\0v\0\x5e\0\x0e\0\x1a\0\x11\0\x1c\0\x5e\0\x40\0\x0c\0\x1b\0\x0f\0\
+        \x1d\0\x40\0j\0\x0d\0\x1b\0\x10\0\x1d\0j\0R\0\x0e\0\x1b\0\x11\0\x1d\0R\0H\0\x7c\0E\0\x82\0\
+        x\0H\0u\0d\0x\0\x7c\0\x60\0u\0\x5d\0\x7c\0w\0l\0x\0\x5d\0I\0l\0F\0B\0w\0I\0t\0T\0F\0B\0\
+        \x5f\0t\0\x5c\0T\0w\0l\0\x5f\0\x5c\0J\0\x82\0F\0B\0E\0J\0\x5b\0d\0E\0\x82\0\x60\0\x5b\0Q\0\
+        d\0\x5f\0T\0\x60\0Q\0\x04\0\x01\0\x3d\0\x3a\0K\0\x26\0\x01\0K\0\x3d\0\x3a\0K\0\x04\0\x01\0\
+        K\0\x38\0r\0\x26\0\x01\0r\0K\0\x38\0K\0\x04\0\x01\0K\0\x36\0r\0\x26\0\x01\0r\0K\0\x36\0K\0\
+        \x04\0\x01\0K\0\x34\0r\0\x26\0\x01\0r\0K\0\x34\0K\0\x04\0\x01\0K\0\x32\0r\0\x26\0\x01\0r\0\
+        K\0\x32\0K\0\x07\0f\0\x85\0\x7f\0r\0\x84\0\x7e\0Z\0\x82\0\x7c\0L\0\x81\0\x7b\0q\0D\0y\0Y\0\
+        E\0x\0M\0\x7e\0\x7e\0p\0y\0y\0X\0\x7f\0g\0\x3e\0\x7e\0f\0h\0\x7c\0d\0P\0\x7b\0c\0N\0y\0a\0\
+        o\0x\0\x60\0W\0\x7f\0m\0O\0\x7e\0\x7d\0n\0\x7c\0l\0V\0\x7b\0z\0\x86\0y\0k\0\x87\0x\0w\0\
+        \x88\0C\0C\0\x89\0\x80\0\x80\0\x8a\0C\0m\0\x8b\0\x83\0\x7d\0\x8c\0B\0l\0\x8d\0\x80\0z\0\
+        \x8e\0A\0k\0\x8f\0F\0w\0\x90\0C\0U\0\x91\0\x83\0e\0\x92\0B\0T\0\x93\0\x80\0b\0\x94\0A\0S\0\
+        \x95\0F\0\x5f\0\x96\0m\0U\0\x97\0\x7d\0e\0\x98\0l\0T\0\x99\0z\0b\0\x9a\0k\0S\0\x9b\0w\0\
+        \x5f\0\x9c\0T\0T\0\x9d\0\x5f\0\x5f\0\x9e\0\x7d\0\x7d\0\x9f\0k\0k\0\xa0\0\x85\0\x85\0\xa1\0\
+        \x81\0\x81\0\xa2\0\x85\0C\0\xa3\0\x84\0\x83\0\xa4\0\x82\0B\0\xa5\0\x81\0\x80\0\xa6\0D\0A\0\
+        \xa7\0E\0F\0\xa8\0\x7f\0C\0\xa9\0\x85\0m\0\xaa\0\x7e\0\x83\0\xab\0\x84\0\x7d\0\xac\0\x7c\0\
+        B\0\xad\0\x82\0l\0\xae\0\x7b\0\x80\0\xaf\0\x81\0z\0\xb0\0y\0A\0\xb1\0D\0k\0\xb2\0x\0F\0\
+        \xb3\0E\0w\0\xb4\0\x85\0g\0\xb5\0\x84\0f\0\xb6\0\x82\0d\0\xb7\0\x81\0c\0\xb8\0D\0a\0\xb9\0\
+        E\0\x60\0\xba\0g\0C\0\xbb\0\x85\0U\0\xbc\0f\0\x83\0\xbd\0\x84\0e\0\xbe\0d\0B\0\xbf\0\x82\0\
+        T\0\xc0\0c\0\x80\0\xc1\0\x81\0b\0\xc2\0a\0A\0\xc3\0D\0S\0\xc4\0\x60\0F\0\xc5\0E\0\x5f\0\
+        \xc6\0g\0m\0\xc7\0\x7f\0U\0\xc8\0f\0\x7d\0\xc9\0\x7e\0e\0\xca\0d\0l\0\xcb\0\x7c\0T\0\xcc\0\
+        c\0z\0\xcd\0\x7b\0b\0\xce\0a\0k\0\xcf\0y\0S\0\xd0\0\x60\0w\0\xd1\0x\0\x5f\0\xd2\0d\0d\0\
+        \xd3\0\x60\0\x60\0\xd4\0g\0U\0\xd5\0f\0e\0\xd6\0d\0T\0\xd7\0c\0b\0\xd8\0a\0S\0\xd9\0\x60\0\
+        \x5f\0\xda\0\x03\0\x1e\0r\0r\0Z\0\xdb\0\xdb\0Z\0L\0\xdb\0q\0q\0Y\0\xdc\0\xdc\0Y\0M\0\xdc\0\
+        \x3e\0\x3e\0h\0\x3e\0\x3e\0h\0P\0\x3e\0N\0N\0o\0N\0N\0o\0W\0N\0\x8b\0\x8b\0\x8c\0\xdd\0\
+        \xdd\0\x8c\0\x8d\0\xdd\0\x8e\0\x8e\0\x8f\0\xde\0\xde\0\x8f\0\x90\0\xde\0\x91\0\x91\0\x92\0\
+        \xdf\0\xdf\0\x92\0\x93\0\x92\0\x94\0\x94\0\x95\0\xdf\0\xdf\0\x95\0\x96\0\x95\0\x97\0\x97\0\
+        \x98\0\x97\0\x97\0\x98\0\x99\0\x97\0\x9a\0\x9a\0\x9b\0\x9a\0\x9a\0\x9b\0\x9c\0\x9a\0\xb5\0\
+        \xb5\0\xb6\0\xdf\0\xdf\0\xb6\0\xb7\0\xb6\0\xb8\0\xb8\0\xb9\0\xdf\0\xdf\0\xb9\0\xba\0\xb9\0\
+        \xc7\0\xc8\0\xc7\0\xc7\0\xc7\0\xc8\0\xc9\0\xc8\0\xcd\0\xce\0\xcd\0\xcd\0\xcd\0\xce\0\xcf\0\
+        \xce\0\xd5\0\xd5\0\xd6\0\xd5\0\xd8\0\xd8\0\xd9\0\xd8\0\x02\0\x26\0\xdb\0L\0L\0\xdc\0M\0M\0\
+        L\0M\0\xdc\0\x3e\0P\0\x3e\0N\0W\0N\0\x3e\0N\0\xdb\0n\0n\0n\0\x87\0\x87\0\x87\0\xdd\0\x8d\0\
+        \x8d\0\xde\0\x90\0\x90\0\x8d\0\x90\0\xde\0\x92\0\x93\0\x92\0\x95\0\x96\0\x95\0\x92\0\x95\0\
+        \xdd\0\x97\0\x99\0\x97\0\x9a\0\x9c\0\x9a\0\x97\0\x9a\0\xcd\0\xa3\0\xa3\0\xa3\0\xa6\0\xa6\0\
+        \xa6\0\x7f\0\x84\0\xc7\0m\0\x83\0\xdf\0\xa9\0\xaa\0\xe0\0\xaf\0\xb0\0\xe1\0g\0\x82\0\xe2\0\
+        \xb6\0\xb7\0\xb6\0\xb9\0\xba\0\xb9\0\xb6\0\xb9\0\xe3\0U\0B\0\xe4\0\xbb\0\xbc\0\xe5\0\xc1\0\
+        \xc2\0\xe6\0f\0\x7c\0\xe7\0e\0l\0\xe8\0\xc9\0\xca\0\xc9\0\xcf\0\xd0\0\xcf\0\xd7\0\xd7\0\
+        \xd7\0\xda\0\xda\0\xda\0\x7b\0D\0\xe9\0a\0x\0\xea\0\x07\0\x06\0\x28\0\xdc\0\xdc\0\x28\0\
+        \xdb\0\xdb\0\x28\0\xde\0\xde\0\x28\0\xdd\0\xdd\0\x28\0\xcd\0\xcd\0\x28\0\xe3\0\xe3\0\x04\0\
+        \x0b\0L\0\xdc\0L\0\x3e\0\xdb\0\x3e\0\x8d\0\xde\0\x8d\0\x92\0\xdd\0\x92\0\x97\0\xcd\0\x97\0\
+        \xb6\0\xe3\0\xb6\0M\0\xdc\0M\0N\0\xdb\0N\0\x90\0\xde\0\x90\0\x95\0\xdd\0\x95\0\x9a\0\xcd\0\
+        \x9a\0\x0a\0\x0c\0p\0\x7f\0\x7f\0\x7c\0\x7c\0\xeb\0X\0\x7b\0\x7b\0x\0x\0\xec\0\x89\0\x83\0\
+        \x83\0B\0B\0\xed\0\x8a\0A\0A\0F\0F\0\xee\0\x9d\0U\0U\0e\0e\0\xef\0\x9e\0b\0b\0S\0S\0\xf0\0\
+        \x9f\0m\0m\0l\0l\0\xf1\0\xa0\0z\0z\0w\0w\0\xf2\0\xa1\0\x84\0\x84\0\x82\0\x82\0\xf3\0\xa2\0\
+        D\0D\0E\0E\0\xf4\0\xd3\0g\0g\0f\0f\0\xf5\0\xd4\0c\0c\0a\0a\0\xf6\0\x03\0\x27\0\x29\0\xeb\0\
+        \xec\0\xf7\0O\0O\0n\0O\0O\0V\0V\0V\0\x86\0\x86\0\x87\0\x86\0\x86\0\x88\0\x88\0\x88\0\x29\0\
+        \xf3\0\xf4\0\x86\0\xa3\0\xa4\0\xa4\0\xa4\0\xa4\0\xa5\0\xa5\0\xa5\0\xa6\0\xa7\0\xa7\0\xa7\0\
+        \xa7\0\xa8\0\xa8\0\xa8\0\xa9\0\xaa\0\xe0\0\xaa\0\xaa\0\xab\0\xac\0\xaa\0\xaa\0\xab\0\xac\0\
+        \xaa\0\xaa\0\xad\0\xae\0\xaa\0\xaa\0\xad\0\xae\0\xae\0\xaf\0\xb0\0\xe1\0\xb0\0\xb0\0\xb1\0\
+        \xb2\0\xb0\0\xb0\0\xb1\0\xb2\0\xb0\0\xb0\0\xb3\0\xb4\0\xb0\0\xb0\0\xb3\0\xb4\0\xb4\0\xbb\0\
+        \xbc\0\xe5\0\xbc\0\xbc\0\xbd\0\xbe\0\xbc\0\xbc\0\xbd\0\xbe\0\xbe\0\xbe\0\xbf\0\xc0\0\xbe\0\
+        \xbe\0\xbf\0\xc0\0\xbe\0\xc1\0\xc2\0\xe6\0\xc2\0\xc2\0\xc3\0\xc4\0\xc2\0\xc2\0\xc3\0\xc4\0\
+        \xc4\0\xc4\0\xc5\0\xc6\0\xc4\0\xc4\0\xc5\0\xc6\0\xc4\0\xc8\0\xca\0\xc9\0\xca\0\xca\0\xcb\0\
+        \xcc\0\xca\0\xca\0\xcb\0\xcc\0\xca\0\xce\0\xd0\0\xcf\0\xd0\0\xd0\0\xd1\0\xd2\0\xd0\0\xd0\0\
+        \xd1\0\xd2\0\xd0\0\x29\0\xf5\0\xf6\0\xce\0\xd5\0\xd6\0\xd7\0\xd6\0\xd8\0\xd9\0\xda\0\xd9\0\
+        \x07\0\x03\0\x28\0\xf7\0\xf7\0\x28\0\x86\0\x86\0\x28\0\xce\0\xce\0\x04\0\x05\0\xeb\0\xf7\0\
+        \xeb\0\xf3\0\x86\0\xf3\0\xf5\0\xce\0\xf5\0\xec\0\xf7\0\xec\0\xf4\0\x86\0\xf4\0\x0b\0\x06\0\
+        \x7f\0\x7b\0\x7e\0y\0\x7c\0x\0\xd8\0C\0\x80\0\x83\0A\0B\0F\0\xd5\0U\0b\0e\0S\0T\0\x5f\0\
+        \xc8\0m\0z\0\x7d\0k\0l\0w\0\xc3\0\x85\0\x81\0\x84\0D\0\x82\0E\0\xc2\0g\0c\0f\0a\0d\0\x60\0\
+        \xc1\0\x21\0\x1c\0\x7e\0\x29\0\x7f\0L\0\x85\0\xeb\0\x7b\0H\0\xbd\0g\0\xeb\0\x7f\0\x3e\0c\0\
+        \xd8\0\x7b\0u\0\xbc\0U\0\x8d\0m\0\x92\0C\0\x97\0b\0I\0\xbb\0\xc7\0\x29\0\x7f\0\xf3\0\x85\0\
+        L\0\x7b\0\xc2\0\xb3\0\xe2\0\x29\0g\0\xf3\0\x85\0\xb6\0c\0\xc2\0\xb0\0\xe7\0\x29\0g\0L\0\
+        \x7f\0\xb6\0\x85\0\x3e\0\xaf\0d\0\x29\0g\0\xb6\0\x85\0\xf5\0c\0\x5b\0\xad\0g\0\x3e\0\x7f\0\
+        \xf5\0c\0u\0\x7b\0\xc1\0\xaa\0\xc7\0\x29\0\x7e\0L\0\x84\0\xeb\0y\0H\0\xa9\0\xe7\0\x29\0f\0\
+        \xeb\0\x7e\0\x3e\0a\0\xd8\0\xa7\0e\0\x8d\0\x7d\0\x92\0\x83\0\x97\0S\0I\0\xa4\0\x85\0\x29\0\
+        \x7e\0\xf3\0\x84\0L\0y\0\xc2\0O\0f\0\xf3\0\x84\0\xb6\0a\0\xc2\0D\0\x5b\0\xf8\0\xe2\0\x29\0\
+        f\0L\0\x7e\0\xb6\0\x84\0\x3e\0\xf9\0f\0\xb6\0\x84\0\xf5\0a\0\x5b\0D\0\xc1\0\xfa\0d\0\x29\0\
+        f\0\x3e\0\x7e\0\xf5\0a\0u\0\xfb\0\x7c\0L\0\x82\0\xeb\0x\0H\0E\0\xd8\0\xfc\0\x7e\0\x29\0d\0\
+        \xeb\0\x7c\0\x3e\0\x60\0\xd8\0\xfd\0T\0\x8d\0l\0\x92\0B\0\x97\0\x5f\0I\0\xfe\0\x7c\0\xf3\0\
+        \x82\0L\0x\0\xc2\0E\0H\0\xff\0\x85\0\x29\0d\0\xf3\0\x82\0\xb6\0\x60\0\xc2\0\0\x01\xc7\0\
+        \x29\0d\0L\0\x7c\0\xb6\0\x82\0\x3e\0\x01\x01\xe2\0\x29\0d\0\xb6\0\x82\0\xf5\0\x60\0\x5b\0\
+        \x02\x01\xe7\0\x29\0d\0\x3e\0\x7c\0\xf5\0\x60\0u\0\x03\x01\xe9\0\x29\0\x7e\0H\0\x84\0\xd8\
+        \0y\0M\0\x04\x01\xea\0\x29\0f\0\xd8\0\x7e\0u\0a\0\xec\0\x05\x01e\0I\0\x7d\0t\0\x83\0\x5c\0\
+        S\0\x90\0\x06\x01\x81\0\x29\0\x7e\0\xc2\0\x84\0H\0y\0\xf4\0\x07\x01\x10\0\x0f\0\xbd\0\x81\
+        \0\xd8\0\xbd\0\xb3\0\x81\0H\0\xb3\0\xb0\0\x81\0\x5b\0\xb0\0\xad\0\x81\0\xc1\0\xad\0\xa9\0D\
+        \0\xd8\0\xa9\0\xa7\0y\0u\0\xa7\0O\0D\0H\0O\0\xfb\0y\0\xc1\0\xfb\0\xfd\0x\0u\0\xfd\0\0\x01E\
+        \0\x5b\0\0\x01\x02\x01E\0\xc1\0\x02\x01\x03\x01x\0\xc1\0\x03\x01\x04\x01D\0\xec\0\x04\x01\
+        \x05\x01y\0N\0\x05\x01\x07\x01D\0M\0\x07\x01\x17\0\x07\0\x7f\0\xeb\0\x7b\0\xd8\0\x08\x01g\
+        \0\xf5\0c\0\xc1\0\x09\x01\x84\0\xf3\0D\0\xc2\0\x0a\x01f\0\xf5\0a\0\xc1\0\x0b\x01\x7c\0\xeb\
+        \0x\0\xd8\0\x0c\x01\x82\0\xf3\0E\0\xc2\0\x0d\x01\x84\0\xc2\0D\0\xf4\0\x0e\x01\x02\0\x0b\0V\
+        \0\x88\0\x0f\x01\xed\0\xee\0\x10\x01\xef\0\xf0\0\x11\x01\xf1\0\xf2\0\x12\x01\xa5\0\xa8\0\
+        \x13\x01\xae\0\xb4\0\x14\x01\xbe\0\xc4\0\x15\x01\xca\0\xd0\0\x16\x01\xd6\0\xd9\0\x17\x01c\
+        \0E\0\x18\x01b\0F\0\x19\x01\x07\0\x09\0\x28\0\x0f\x01\x0f\x01\x28\0\x10\x01\x10\x01\x28\0\
+        \x11\x01\x11\x01\x28\0\x12\x01\x12\x01\x28\0\x13\x01\x13\x01\x28\0\x14\x01\x14\x01\x28\0\
+        \x15\x01\x15\x01\x28\0\x16\x01\x16\x01\x28\0\x17\x01\x17\x01\x04\0\x14\0V\0\x0f\x01V\0\xed\
+        \0\x10\x01\xed\0\xef\0\x11\x01\xef\0\xf1\0\x12\x01\xf1\0\xa5\0\x13\x01\xa5\0\xae\0\x14\x01\
+        \xae\0\xbe\0\x15\x01\xbe\0\xca\0\x16\x01\xca\0\xd6\0\x17\x01\xd6\0\x88\0\x0f\x01\x88\0\xee\
+        \0\x10\x01\xee\0\xf0\0\x11\x01\xf0\0\xf2\0\x12\x01\xf2\0\xa8\0\x13\x01\xa8\0\xb4\0\x14\x01\
+        \xb4\0\xb9\0\xe3\0\xb9\0\xc4\0\x15\x01\xc4\0\xd0\0\x16\x01\xd0\0\xf6\0\xce\0\xf6\0\xd9\0\
+        \x17\x01\xd9\0\x21\0\x5b\0\x7f\0V\0m\0\xeb\0\x7b\0\x5d\0z\0\xd8\0\x1a\x01m\0\xed\0C\0\x8d\
+        \0z\0\xd5\0\x80\0I\0\x1b\x01U\0\xed\0C\0\x92\0b\0\xd5\0\x80\0t\0\x1c\x01U\0\x92\0C\0\xef\0\
+        b\0t\0\x80\0\xc8\0\x1d\x01U\0\x97\0m\0\xef\0b\0\x5c\0z\0\xc8\0\x1e\x01m\0\x8d\0C\0\xf1\0z\
+        \0I\0\x80\0\xc3\0\x1f\x01U\0\xf1\0m\0\x97\0b\0\xc3\0z\0\x5c\0\x20\x01C\0\x29\0\x85\0\xa5\0\
+        C\0\xf3\0\x81\0J\0\x21\x01\x85\0\xed\0C\0\xa5\0\x81\0\xd5\0\x80\0J\0\x22\x01\xdf\0\x29\0\
+        \x7f\0\xa5\0m\0\xf3\0\x85\0\xae\0\x23\x01\x7f\0\xed\0m\0\xa5\0\x85\0\x8d\0C\0\xae\0\x24\
+        \x01\xe4\0\x29\0g\0\xa5\0U\0\xf3\0\x85\0\xbe\0\x25\x01g\0\xed\0U\0\xa5\0\x85\0\x92\0C\0\
+        \xbe\0\x26\x01\xe8\0\x29\0g\0\xae\0U\0L\0\x7f\0\xbe\0\x27\x01g\0\x8d\0U\0\xae\0\x7f\0\x92\
+        \0m\0\xbe\0\x28\x01T\0\x29\0g\0\xbe\0U\0\xb6\0\x85\0\xd6\0\x29\x01g\0\x92\0U\0\xbe\0\x85\0\
+        \xef\0C\0\xd6\0\x2a\x01g\0\xca\0U\0\x3e\0\x7f\0\xd6\0m\0\xf5\0\x2b\x01g\0\x97\0U\0\xca\0\
+        \x7f\0\xef\0m\0\xd6\0\x2c\x01g\0\xd6\0U\0\xf5\0c\0Q\0b\0\xc1\0\x2d\x01g\0\xef\0U\0\xd6\0c\
+        \0\xc8\0b\0Q\0\x2e\x01\x7d\0\x29\0\x7f\0\xae\0m\0L\0\x85\0V\0\x2f\x01\x7f\0\x8d\0m\0\xae\0\
+        \x85\0\xf1\0C\0V\0\x30\x01g\0V\0U\0\xeb\0\x7f\0\xca\0m\0\x3e\0\x31\x01g\0\xf1\0U\0V\0\x7f\
+        \0\x97\0m\0\xca\0\x32\x01\x7f\0\xf1\0m\0V\0\x7b\0\xc3\0z\0\x5d\0\x33\x01\x7d\0\x29\0\x7e\0\
+        V\0\x7d\0\xeb\0y\0\x5d\0\x34\x01\x7d\0\xed\0\x83\0\x8d\0k\0\xd5\0A\0I\0\x35\x01e\0\xed\0\
+        \x83\0\x92\0S\0\xd5\0A\0t\0\x36\x01e\0\x92\0\x83\0\xef\0S\0t\0A\0\xc8\0\x37\x01e\0\x97\0\
+        \x7d\0\xef\0S\0\x5c\0k\0\xc8\0\x38\x01\x7d\0\x8d\0\x83\0\xf1\0k\0I\0A\0\xc3\0\x39\x01e\0\
+        \xf1\0\x7d\0\x97\0S\0\xc3\0k\0\x5c\0\x3a\x01\x84\0\xa5\0\x83\0\xf3\0D\0J\0A\0\xc2\0\x3b\
+        \x01\x84\0\xed\0\x83\0\xa5\0D\0\xd5\0A\0J\0\x3c\x01C\0\x29\0\x7e\0\xa5\0\x7d\0\xf3\0\x84\0\
+        \xae\0\x3d\x01\x7e\0\xed\0\x7d\0\xa5\0\x84\0\x8d\0\x83\0\xae\0\x3e\x01f\0\xa5\0e\0\xf3\0\
+        \x84\0\xbe\0\x83\0\xb6\0\x3f\x01f\0\xed\0e\0\xa5\0\x84\0\x92\0\x83\0\xbe\0\x40\x01\xe4\0\
+        \x29\0f\0\xae\0e\0L\0\x7e\0\xbe\0A\x01f\0\x8d\0e\0\xae\0\x7e\0\x92\0\x7d\0\xbe\0B\x01f\0\
+        \xbe\0e\0\xb6\0\x84\0\xd6\0\x83\0\xf5\0C\x01f\0\x92\0e\0\xbe\0\x84\0\xef\0\x83\0\xd6\0D\
+        \x01T\0\x29\0f\0\xca\0e\0\x3e\0\x7e\0\xd6\0E\x01f\0\x97\0e\0\xca\0\x7e\0\xef\0\x7d\0\xd6\0\
+        F\x01f\0\xd6\0e\0\xf5\0a\0Q\0S\0\xc1\0G\x01f\0\xef\0e\0\xd6\0a\0\xc8\0S\0Q\0H\x01\xdf\0\
+        \x29\0\x7e\0\xae\0\x7d\0L\0\x84\0V\0I\x01\x7e\0\x8d\0\x7d\0\xae\0\x84\0\xf1\0\x83\0V\0J\
+        \x01\xe8\0\x29\0f\0V\0e\0\xeb\0\x7e\0\xca\0K\x01f\0\xf1\0e\0V\0\x7e\0\x97\0\x7d\0\xca\0L\
+        \x01\x7e\0\xf1\0\x7d\0V\0y\0\xc3\0k\0\x5d\0M\x01\x7c\0V\0l\0\xeb\0x\0\x5d\0w\0\xd8\0N\x01l\
+        \0\xed\0B\0\x8d\0w\0\xd5\0F\0I\0O\x01T\0\xed\0B\0\x92\0\x5f\0\xd5\0F\0t\0P\x01T\0\x92\0B\0\
+        \xef\0\x5f\0t\0F\0\xc8\0Q\x01T\0\x97\0l\0\xef\0\x5f\0\x5c\0w\0\xc8\0R\x01l\0\x8d\0B\0\xf1\
+        \0w\0I\0F\0\xc3\0S\x01T\0\xf1\0l\0\x97\0\x5f\0\xc3\0w\0\x5c\0T\x01\x82\0\xa5\0B\0\xf3\0E\0\
+        J\0F\0\xc2\0U\x01\x82\0\xed\0B\0\xa5\0E\0\xd5\0F\0J\0V\x01\x7c\0\xa5\0l\0\xf3\0\x82\0\xae\
+        \0B\0L\0W\x01\x7c\0\xed\0l\0\xa5\0\x82\0\x8d\0B\0\xae\0X\x01C\0\x29\0d\0\xa5\0T\0\xf3\0\
+        \x82\0\xbe\0Y\x01d\0\xed\0T\0\xa5\0\x82\0\x92\0B\0\xbe\0\xa5\0\xdf\0\x29\0d\0\xae\0T\0L\0\
+        \x7c\0\xbe\0Z\x01d\0\x8d\0T\0\xae\0\x7c\0\x92\0l\0\xbe\0\x5b\x01\xe4\0\x29\0d\0\xbe\0T\0\
+        \xb6\0\x82\0\xd6\0\x5c\x01d\0\x92\0T\0\xbe\0\x82\0\xef\0B\0\xd6\0\xbe\0\xe8\0\x29\0d\0\xca\
+        \0T\0\x3e\0\x7c\0\xd6\0\x92\0d\0\x97\0T\0\xca\0\x7c\0\xef\0l\0\xd6\0\x5d\x01T\0\x29\0d\0\
+        \xd6\0T\0\xf5\0\x60\0Q\0\x5e\x01d\0\xef\0T\0\xd6\0\x60\0\xc8\0\x5f\0Q\0\xd6\0\x7c\0\xae\0l\
+        \0L\0\x82\0V\0B\0\xeb\0\x5f\x01\x7c\0\x8d\0l\0\xae\0\x82\0\xf1\0B\0V\0\xae\0\x7d\0\x29\0d\
+        \0V\0T\0\xeb\0\x7c\0\xca\0\x8d\0d\0\xf1\0T\0V\0\x7c\0\x97\0l\0\xca\0\x60\x01\x7c\0\xf1\0l\
+        \0V\0x\0\xc3\0w\0\x5d\0V\0k\0\x29\0\x7e\0\x5d\0\x7d\0\xd8\0y\0\x88\0a\x01\x7d\0\xd5\0\x83\
+        \0I\0k\0\xee\0A\0\x90\0b\x01e\0\xd5\0\x83\0t\0S\0\xee\0A\0\x95\0c\x01e\0t\0\x83\0\xc8\0S\0\
+        \x95\0A\0\xf0\0d\x01e\0\x5c\0\x7d\0\xc8\0S\0\x9a\0k\0\xf0\0e\x01\x7d\0I\0\x83\0\xc3\0k\0\
+        \x90\0A\0\xf2\0f\x01e\0\xc3\0\x7d\0\x5c\0S\0\xf2\0k\0\x9a\0g\x01\x84\0J\0\x83\0\xc2\0D\0\
+        \xa8\0A\0\xf4\0h\x01\x84\0\xd5\0\x83\0J\0D\0\xee\0A\0\xa8\0i\x01f\0\xc2\0\x84\0\x5b\0a\0\
+        \xf4\0D\0\xb9\0j\x01\x18\x01\x29\0f\0H\0\x7e\0\x5b\0\x84\0u\0k\x01f\0\x5b\0\x84\0\xc1\0a\0\
+        \xb9\0D\0\xf6\0l\x01\x60\0\x29\0f\0u\0\x7e\0\xc1\0a\0N\0m\x01\x17\0\x0d\0C\0\xed\0\x80\0\
+        \xd5\0n\x01U\0\xef\0b\0\xc8\0o\x01m\0\xf1\0z\0\xc3\0p\x01\x83\0\xed\0A\0\xd5\0q\x01e\0\xef\
+        \0S\0\xc8\0r\x01\x7d\0\xf1\0k\0\xc3\0s\x01B\0\xed\0F\0\xd5\0\xed\0T\0\xef\0\x5f\0\xc8\0\
+        \xef\0l\0\xf1\0w\0\xc3\0\xf1\0\x83\0\xd5\0A\0\xee\0t\x01e\0\xc8\0S\0\xf0\0u\x01\x7d\0\xc3\
+        \0k\0\xf2\0v\x01f\0\xc1\0a\0\xf6\0w\x01\x18\0\x04\0\xbb\0z\0t\0\x80\0\x5c\0\xbb\0\xa4\0k\0\
+        t\0A\0\x5c\0\xa4\0\xfe\0w\0t\0F\0\x5c\0\xfe\0\x06\x01k\0\x95\0A\0\x9a\0\x06\x01\x1d\0\x05\
+        \0\x85\0\x29\0\x85\0\xf3\0\x81\0\xc2\0\xf3\0\x7e\0\x29\0\x7e\0\xeb\0y\0\xd8\0x\x01d\0\x29\
+        \0d\0\xf5\0\x60\0\xc1\0y\x01y\0\x29\0\x7e\0\xd8\0y\0\xec\0z\x01\x81\0\x29\0\x85\0\xc2\0\
+        \x81\0\xf4\0\x7b\x01\x10\0\x05\0\x21\x01\x80\0\xc2\0\x21\x01\x34\x01k\0\xd8\0\x34\x01\x5e\
+        \x01\x5f\0\xc1\0\x5e\x01a\x01k\0\xec\0a\x01m\x01y\0\xf6\0m\x01\x0e\0\x06\0s\0\x7e\0A\0\x7d\
+        \0D\0\x84\0k\0\x83\0y\0s\0s\0\x7c\0F\0l\0E\0\x82\0w\0B\0x\0s\0\x3f\0f\0A\0e\0D\0\x84\0S\0\
+        \x83\0a\0\x3f\0\x3f\0d\0F\0T\0E\0\x82\0\x5f\0B\0\x60\0\x3f\0i\0f\0k\0e\0y\0\x7e\0S\0\x7d\0\
+        a\0i\0i\0d\0w\0T\0x\0\x7c\0\x5f\0l\0\x60\0i\0\x22\0\x30\0\x23\x01C\0L\0\x7b\0J\0z\0\xc2\0\
+        \x81\0s\0\x23\x01\x24\x01\x7b\0\xd5\0z\0J\0\x81\0I\0\x80\0s\0\x24\x01\x25\x01C\0\xb6\0c\0J\
+        \0b\0\xc2\0\x81\0\x3f\0\x25\x01\x26\x01c\0\xd5\0b\0J\0\x81\0t\0\x80\0\x3f\0\x26\x01\x27\
+        \x01m\0\xb6\0\x85\0\xca\0C\0\x3e\0c\0s\0\x27\x01\x27\x01b\0H\0\x7b\0\x3f\0z\0\x5b\0\x81\0i\
+        \0\x27\x01\x28\x01\x85\0\x97\0C\0\xca\0c\0I\0b\0s\0\x28\x01\x28\x01\x7b\0t\0z\0\x3f\0\x81\
+        \0\x5c\0\x80\0i\0\x28\x01\x29\x01C\0\xf5\0c\0\x3f\0b\0\x5b\0\x81\0Q\0\x29\x01\x2a\x01c\0t\
+        \0b\0\x3f\0\x81\0\xc8\0\x80\0Q\0\x2a\x01\x2b\x01c\0i\0b\0u\0\x7b\0Q\0z\0\xc1\0\x2b\x01\x2c\
+        \x01c\0\x5c\0b\0i\0\x7b\0\xc8\0z\0Q\0\x2c\x01\x2f\x01C\0\xeb\0\x7b\0s\0z\0H\0\x81\0\x5d\0\
+        \x2f\x01\x30\x01\x7b\0I\0z\0s\0\x81\0\xc3\0\x80\0\x5d\0\x30\x01\x31\x01c\0\x5d\0b\0\xd8\0\
+        \x7b\0i\0z\0u\0\x31\x01\x32\x01c\0\xc3\0b\0\x5d\0\x7b\0\x5c\0z\0i\0\x32\x01\x3d\x01\x83\0L\
+        \0y\0J\0k\0\xc2\0D\0s\0L\0\x3e\x01y\0\xd5\0k\0J\0D\0I\0A\0s\0\x3e\x01\x3f\x01a\0J\0S\0\xc2\
+        \0D\0\x3f\0A\0\x5b\0\x3f\x01\x40\x01a\0\xd5\0S\0J\0D\0t\0A\0\x3f\0\x40\x01A\x01\x7d\0\xb6\
+        \0\x84\0\xca\0\x83\0\x3e\0a\0s\0A\x01A\x01S\0H\0y\0\x3f\0k\0\x5b\0D\0i\0A\x01B\x01\x84\0\
+        \x97\0\x83\0\xca\0a\0I\0S\0s\0B\x01B\x01y\0t\0k\0\x3f\0D\0\x5c\0A\0i\0B\x01C\x01a\0\x3f\0S\
+        \0\x5b\0D\0Q\0A\0\xc1\0C\x01D\x01a\0t\0S\0\x3f\0D\0\xc8\0A\0Q\0D\x01E\x01\x7d\0\xf5\0a\0i\
+        \0S\0u\0y\0Q\0E\x01F\x01a\0\x5c\0S\0i\0y\0\xc8\0k\0Q\0F\x01I\x01\x83\0\xeb\0y\0s\0k\0H\0D\
+        \0\x5d\0\xeb\0J\x01y\0I\0k\0s\0D\0\xc3\0A\0\x5d\0J\x01K\x01\x7d\0\x3e\0a\0\x5d\0S\0\xd8\0y\
+        \0i\0K\x01L\x01a\0\xc3\0S\0\x5d\0y\0\x5c\0k\0i\0L\x01W\x01x\0J\0w\0\xc2\0E\0s\0F\0H\0W\x01\
+        X\x01x\0\xd5\0w\0J\0E\0I\0F\0s\0X\x01Y\x01B\0\xb6\0\x60\0J\0\x5f\0\xc2\0E\0\x3f\0Y\x01\xa5\
+        \0\x60\0\xd5\0\x5f\0J\0E\0t\0F\0\x3f\0\xa5\0Z\x01l\0\xb6\0\x82\0\xca\0B\0\x3e\0\x60\0s\0\
+        \xb6\0\xb6\0\x5f\0H\0x\0\x3f\0w\0\x5b\0E\0i\0\xb6\0\x5b\x01\x82\0\x97\0B\0\xca\0\x60\0I\0\
+        \x5f\0s\0\xca\0\xca\0x\0t\0w\0\x3f\0E\0\x5c\0F\0i\0\xca\0\x5c\x01B\0\xf5\0\x60\0\x3f\0\x5f\
+        \0\x5b\0E\0Q\0\x5c\x01\xbe\0\x60\0t\0\x5f\0\x3f\0E\0\xc8\0F\0Q\0\xbe\0\x92\0l\0\xf5\0\x60\
+        \0i\0\x5f\0u\0x\0Q\0\xf5\0\x5d\x01\x60\0\x5c\0\x5f\0i\0x\0\xc8\0w\0Q\0\x5d\x01\x5f\x01x\0s\
+        \0w\0H\0E\0\x5d\0F\0\xd8\0\x5f\x01\xae\0x\0I\0w\0s\0E\0\xc3\0F\0\x5d\0\xae\0\x8d\0l\0\x3e\
+        \0\x60\0\x5d\0\x5f\0\xd8\0x\0i\0\x3e\0\x60\x01\x60\0\xc3\0\x5f\0\x5d\0x\0\x5c\0w\0i\0\x60\
+        \x01\x10\0\x0f\0\x23\x01\x80\0H\0\x23\x01\x25\x01\x80\0\x5b\0\x25\x01\x27\x01\x80\0u\0\x27\
+        \x01\x29\x01\x80\0\xc1\0\x29\x01\x2f\x01\x80\0\xd8\0\x2f\x01L\0A\0H\0L\0A\x01A\0u\0A\x01E\
+        \x01k\0\xc1\0E\x01\xeb\0A\0\xd8\0\xeb\0K\x01k\0u\0K\x01Y\x01F\0\x5b\0Y\x01\xb6\0F\0u\0\xb6\
+        \0\x5c\x01F\0\xc1\0\x5c\x01\xf5\0w\0\xc1\0\xf5\0\x3e\0w\0u\0\x3e\0\x1e\0\x04\0\xaf\0c\0H\0\
+        \x7b\0\x5b\0\x81\0u\0\xaf\0\xf9\0a\0H\0y\0\x5b\0D\0u\0\xf9\0\x01\x01\x60\0H\0x\0\x5b\0E\0u\
+        \0\x01\x01k\x01a\0M\0y\0\xb9\0D\0N\0k\x01\x21\0O\0\x80\0\x29\0\x7e\0J\0\x7d\0\xc2\0\x84\0s\
+        \0\x8d\0\x7e\0\xd5\0\x7d\0J\0\x84\0I\0\x83\0s\0\x92\0f\0J\0e\0\xc2\0\x84\0\x3f\0\x83\0\x5b\
+        \0\x97\0f\0\xd5\0e\0J\0\x84\0t\0\x83\0\x3f\0\x5b\x01\x19\x01\x29\0f\0s\0e\0H\0\x7e\0\x3f\0\
+        Z\x01f\0I\0e\0s\0\x7e\0t\0\x7d\0\x3f\0I\x01f\0\x3f\0e\0\x5b\0\x84\0Q\0\x83\0\xc1\0\x3d\x01\
+        f\0t\0e\0\x3f\0\x84\0\xc8\0\x83\0Q\0\x7c\x01\x5f\0\x29\0f\0i\0e\0u\0\x7e\0Q\0\x7d\x01f\0\
+        \x5c\0e\0i\0\x7e\0\xc8\0\x7d\0Q\0\x7e\x01f\0Q\0e\0\xc1\0a\0\xd9\0S\0\xf6\0\x7f\x01f\0\xc8\
+        \0e\0Q\0a\0\xf0\0S\0\xd9\0\x80\x01\x7e\0I\0\x7d\0s\0\x84\0\xc3\0\x83\0\x5d\0\x81\x01f\0\
+        \xc3\0e\0\x5d\0\x7e\0\x5c\0\x7d\0i\0\x82\x01\x7e\0\xc3\0\x7d\0\x5d\0y\0\xf2\0k\0\x88\0\x83\
+        \x01y\0\x29\0\x7f\0H\0\x85\0\xd8\0\x7b\0M\0\x84\x01g\0\xd8\0\x7f\0u\0c\0\xec\0\x7b\0N\0\
+        \x85\x01\x7f\0\x5d\0m\0\xd8\0\x7b\0\x88\0z\0\xec\0\x86\x01m\0\xd5\0C\0I\0z\0\xee\0\x80\0\
+        \x90\0\x87\x01U\0\xd5\0C\0t\0b\0\xee\0\x80\0\x95\0\x88\x01U\0I\0m\0t\0C\0\x5c\0b\0\x90\0\
+        \x89\x01U\0t\0C\0\xc8\0b\0\x95\0\x80\0\xf0\0\x8a\x01U\0\x5c\0m\0\xc8\0b\0\x9a\0z\0\xf0\0\
+        \x8b\x01m\0I\0C\0\xc3\0z\0\x90\0\x80\0\xf2\0\x8c\x01U\0\xc3\0m\0\x5c\0b\0\xf2\0z\0\x9a\0\
+        \x8d\x01\x80\0\x29\0\x85\0J\0C\0\xc2\0\x81\0\xa8\0\x8e\x01\x85\0\xd5\0C\0J\0\x81\0\xee\0\
+        \x80\0\xa8\0\x8f\x01\xe9\0\x29\0\x7f\0\xc2\0\x85\0H\0\x7b\0\xf4\0\x90\x01\x7f\0\xd5\0m\0J\
+        \0\x85\0I\0C\0s\0\x91\x01\x18\x01\x29\0g\0\xc2\0\x85\0\x5b\0c\0\xf4\0\x92\x01\x19\x01\x29\
+        \0g\0J\0U\0\xc2\0\x85\0\x3f\0\x93\x01g\0\xd5\0U\0J\0\x85\0t\0C\0\x3f\0\x94\x01\xea\0\x29\0\
+        g\0H\0\x7f\0\x5b\0\x85\0u\0\x95\x01g\0I\0U\0s\0\x7f\0t\0m\0\x3f\0\x96\x01\x60\0\x29\0g\0\
+        \x5b\0\x85\0\xc1\0c\0\xb9\0\x97\x01\x5f\0\x29\0g\0\x3f\0U\0\x5b\0\x85\0Q\0\x98\x01g\0t\0U\
+        \0\x3f\0\x85\0\xc8\0C\0Q\0\x99\x01g\0u\0\x7f\0\xc1\0c\0N\0\x7b\0\xf6\0\x9a\x01g\0i\0U\0u\0\
+        \x7f\0Q\0m\0\xc1\0\x9b\x01g\0\x5c\0U\0i\0\x7f\0\xc8\0m\0Q\0\x9c\x01g\0Q\0U\0\xc1\0c\0\xd9\
+        \0b\0\xf6\0\x9d\x01g\0\xc8\0U\0Q\0c\0\xf0\0b\0\xd9\0\x9e\x01k\0\x29\0\x7f\0s\0m\0H\0\x85\0\
+        \x5d\0\x9f\x01\x7f\0I\0m\0s\0\x85\0\xc3\0C\0\x5d\0\xa0\x01g\0\x5d\0U\0\xd8\0\x7f\0i\0m\0u\
+        \0\xa1\x01g\0\xc3\0U\0\x5d\0\x7f\0\x5c\0m\0i\0\xa2\x01\x7f\0\xc3\0m\0\x5d\0\x7b\0\xf2\0z\0\
+        \x88\0\xa3\x01\x7c\0H\0\x82\0\xd8\0x\0M\0E\0\xec\0\xa4\x01y\0\x29\0d\0\xd8\0\x7c\0u\0\x60\
+        \0\xec\0\xa5\x01\x7c\0\x5d\0l\0\xd8\0x\0\x88\0w\0\xec\0\xa6\x01l\0\xd5\0B\0I\0w\0\xee\0F\0\
+        \x90\0\xa7\x01T\0\xd5\0B\0t\0\x5f\0\xee\0F\0\x95\0\xa8\x01T\0I\0l\0t\0B\0\x5c\0\x5f\0\x90\
+        \0\xa9\x01T\0t\0B\0\xc8\0\x5f\0\x95\0F\0\xf0\0\xaa\x01T\0\x5c\0l\0\xc8\0\x5f\0\x9a\0w\0\
+        \xf0\0\xab\x01l\0I\0B\0\xc3\0w\0\x90\0F\0\xf2\0\xac\x01T\0\xc3\0l\0\x5c\0\x5f\0\xf2\0w\0\
+        \x9a\0\xad\x01\x82\0J\0B\0\xc2\0E\0\xa8\0F\0\xf4\0\xae\x01\x82\0\xd5\0B\0J\0E\0\xee\0F\0\
+        \xa8\0\xaf\x01\x7c\0\xc2\0\x82\0H\0x\0\xf4\0E\0M\0\xb0\x01\x7c\0J\0l\0\xc2\0\x82\0s\0B\0H\
+        \0\xb1\x01\x7c\0\xd5\0l\0J\0\x82\0I\0B\0s\0\xb2\x01\x81\0\x29\0d\0\xc2\0\x82\0\x5b\0\x60\0\
+        \xf4\0\xb3\x01\x80\0\x29\0d\0J\0T\0\xc2\0\x82\0\x3f\0\xb4\x01d\0\xd5\0T\0J\0\x82\0t\0B\0\
+        \x3f\0\xb5\x01\xe9\0\x29\0d\0H\0\x7c\0\x5b\0\x82\0u\0\xb6\x01d\0I\0T\0s\0\x7c\0t\0l\0\x3f\
+        \0\xb7\x01\x18\x01\x29\0d\0\x5b\0\x82\0\xc1\0\x60\0\xb9\0\xb8\x01\x19\x01\x29\0d\0\x3f\0T\
+        \0\x5b\0\x82\0Q\0\xb9\x01d\0t\0T\0\x3f\0\x82\0\xc8\0B\0Q\0t\0\xea\0\x29\0d\0u\0\x7c\0\xc1\
+        \0\x60\0N\0\xba\x01d\0\x5c\0T\0i\0\x7c\0\xc8\0l\0Q\0\xbb\x01\x5f\0\x29\0d\0Q\0T\0\xc1\0\
+        \x60\0\xd9\0\xbc\x01d\0\xc8\0T\0Q\0\x60\0\xf0\0\x5f\0\xd9\0\xbd\x01\x7c\0s\0l\0H\0\x82\0\
+        \x5d\0B\0\xd8\0\xbe\x01\x7c\0I\0l\0s\0\x82\0\xc3\0B\0\x5d\0I\0k\0\x29\0d\0\x5d\0T\0\xd8\0\
+        \x7c\0i\0\xbf\x01d\0\xc3\0T\0\x5d\0\x7c\0\x5c\0l\0i\0\xc0\x01\x7c\0\xc3\0l\0\x5d\0x\0\xf2\
+        \0w\0\x88\0\xc1\x01\x22\0\x28\0\x8d\0\x83\0H\0y\0\xa8\0k\0\xf4\0D\0\xb4\0\x8d\0\x92\0y\0\
+        \xee\0k\0\xa8\0D\0\x90\0A\0\xb4\0\x92\0\x97\0a\0\xa8\0S\0\xf4\0D\0\xc4\0A\0\xb9\0\x97\0\
+        \x5b\x01a\0\xee\0S\0\xa8\0D\0\x95\0A\0\xc4\0\x5b\x01Z\x01\x7d\0\x5b\0\x84\0i\0\x83\0u\0a\0\
+        \xb4\0Z\x01Z\x01S\0M\0y\0\xc4\0k\0\xb9\0D\0\xd0\0Z\x01I\x01\x84\0\x5c\0\x83\0i\0a\0\x90\0S\
+        \0\xb4\0I\x01I\x01y\0\x95\0k\0\xc4\0D\0\x9a\0A\0\xd0\0I\x01\x3d\x01a\0\xc4\0S\0\xb9\0D\0\
+        \xd9\0A\0\xf6\0\x3d\x01\x7c\x01a\0\x95\0S\0\xc4\0D\0\xf0\0A\0\xd9\0\x7c\x01\x7d\x01\x7d\0\
+        \xc1\0a\0\xd0\0S\0N\0y\0\xd9\0\x7d\x01\x7e\x01a\0\x9a\0S\0\xd0\0y\0\xf0\0k\0\xd9\0\x7e\x01\
+        \x81\x01y\0\x90\0k\0\xb4\0D\0\xf2\0A\0\x88\0\x81\x01\x82\x01a\0\xf2\0S\0\x88\0y\0\x9a\0k\0\
+        \xd0\0\x82\x01\x91\x01\x7b\0\xee\0z\0\xa8\0\x81\0\x90\0\x80\0\xb4\0\x91\x01\x93\x01C\0\x5b\
+        \0c\0\xa8\0b\0\xf4\0\x81\0\xc4\0\x93\x01\x94\x01c\0\xee\0b\0\xa8\0\x81\0\x95\0\x80\0\xc4\0\
+        \x94\x01\x96\x01\x85\0\x5c\0C\0i\0c\0\x90\0b\0\xb4\0\x96\x01\x96\x01\x7b\0\x95\0z\0\xc4\0\
+        \x81\0\x9a\0\x80\0\xd0\0\x96\x01\x98\x01C\0\xc1\0c\0\xc4\0b\0\xb9\0\x81\0\xd9\0\x98\x01\
+        \x99\x01c\0\x95\0b\0\xc4\0\x81\0\xf0\0\x80\0\xd9\0\x99\x01\x9b\x01c\0\xd0\0b\0N\0\x7b\0\
+        \xd9\0z\0\xf6\0\x9b\x01\x9c\x01c\0\x9a\0b\0\xd0\0\x7b\0\xf0\0z\0\xd9\0\x9c\x01\x9f\x01C\0\
+        \xd8\0\x7b\0\xb4\0z\0M\0\x81\0\x88\0\x9f\x01\xa0\x01\x7b\0\x90\0z\0\xb4\0\x81\0\xf2\0\x80\
+        \0\x88\0\xa0\x01\xa1\x01c\0\x88\0b\0\xec\0\x7b\0\xd0\0z\0N\0\xa1\x01\xa2\x01c\0\xf2\0b\0\
+        \x88\0\x7b\0\x9a\0z\0\xd0\0\xa2\x01\xb1\x01x\0\xa8\0w\0\xf4\0E\0\xb4\0F\0M\0\xb1\x01\xb2\
+        \x01x\0\xee\0w\0\xa8\0E\0\x90\0F\0\xb4\0\xb2\x01\xb4\x01B\0\x5b\0\x60\0\xa8\0\x5f\0\xf4\0E\
+        \0\xc4\0\xb4\x01\xb5\x01\x60\0\xee\0\x5f\0\xa8\0E\0\x95\0F\0\xc4\0\xb5\x01\xb7\x01\x82\0\
+        \x5c\0B\0i\0\x60\0\x90\0\x5f\0\xb4\0\x5c\0\x5c\0x\0\x95\0w\0\xc4\0E\0\x9a\0F\0\xd0\0\x5c\0\
+        \xb9\x01B\0\xc1\0\x60\0\xc4\0\x5f\0\xb9\0E\0\xd9\0\xb9\x01t\0\x60\0\x95\0\x5f\0\xc4\0E\0\
+        \xf0\0F\0\xd9\0t\0\xbb\x01\x60\0\x9a\0\x5f\0\xd0\0x\0\xf0\0w\0\xd9\0\xbb\x01\xbe\x01x\0\
+        \xb4\0w\0M\0E\0\x88\0F\0\xec\0\xbe\x01I\0x\0\x90\0w\0\xb4\0E\0\xf2\0F\0\x88\0\x90\0\xbf\
+        \x01l\0u\0\x60\0\x88\0\x5f\0\xec\0x\0\xd0\0\xbf\x01\xc0\x01\x60\0\xf2\0\x5f\0\x88\0x\0\x9a\
+        \0w\0\xd0\0\xc0\x01\x10\0\x13\0\x8d\0A\0M\0\x8d\0Z\x01A\0N\0Z\x01\x7d\x01k\0\xf6\0\x7d\x01\
+        \x84\x01\x81\0\xec\0\x84\x01\x8e\x01\x80\0\xf4\0\x8e\x01\x90\x01\x81\0M\0\x90\x01\x92\x01\
+        \x81\0\xb9\0\x92\x01\x93\x01\x80\0\xb9\0\x93\x01\x97\x01\x81\0\xf6\0\x97\x01\x98\x01\x80\0\
+        \xf6\0\x98\x01\x9f\x01\x80\0\xec\0\x9f\x01\xa5\x01x\0N\0\xa5\x01\xb3\x01E\0\xb9\0\xb3\x01\
+        \xb4\x01F\0\xb9\0\xb4\x01\xb8\x01E\0\xf6\0\xb8\x01\xb9\x01F\0\xf6\0\xb9\x01\xba\x01x\0\xf6\
+        \0\xba\x01\xbc\x01\x5f\0\xf6\0\xbc\x01\xbf\x01w\0N\0\xbf\x01\x02\0\x02\0z\0A\0I\0S\0w\0\
+        \xb7\x01\x21\0\x06\0I\0\x29\0\x7e\0s\0\x7d\0H\0\x84\0\x5d\0\xc2\x01\xb7\x01\x29\0f\0\x5d\0\
+        e\0\xd8\0\x7e\0i\0\x5d\0I\0\x29\0\x7f\0J\0m\0\xc2\0\x85\0s\0J\0\xb7\x01\x29\0g\0s\0U\0H\0\
+        \x7f\0\x3f\0\xc3\x01I\0\x29\0d\0s\0T\0H\0\x7c\0\x3f\0\x3f\0\xb7\x01\x29\0d\0i\0T\0u\0\x7c\
+        \0Q\0Q\0\x22\0\x08\0\xc2\x01\x83\0\xd8\0y\0\xb4\0k\0M\0D\0\x88\0\xc2\x01\x5d\0\x7d\0u\0a\0\
+        \x88\0S\0\xec\0y\0\xd0\0\x88\0J\0C\0H\0\x7b\0\xa8\0z\0\xf4\0\x81\0\xb4\0\xa8\0\xc3\x01m\0\
+        \x5b\0\x85\0i\0C\0u\0c\0\xb4\0\xc3\x01\xc3\x01b\0M\0\x7b\0\xc4\0z\0\xb9\0\x81\0\xd0\0\xc3\
+        \x01\x3f\0l\0\x5b\0\x82\0i\0B\0u\0\x60\0\xb4\0\xb4\0\xb4\0\x5f\0M\0x\0\xc4\0w\0\xb9\0E\0\
+        \xd0\0\xc4\0Q\0l\0\xc1\0\x60\0\xd0\0\x5f\0N\0x\0\xd9\0\xd9\0\x10\0\x06\0\xc2\x01A\0\xec\0\
+        \xc2\x01\x88\0k\0N\0\x88\0\xa8\0\x80\0M\0\xa8\0\xc3\x01\x80\0N\0\xc3\x01\xc4\0F\0N\0\xc4\0\
+        \xd9\0w\0\xf6\0\xd9\0\x17\0\x0a\0\x7f\0\xd8\0\x7b\0\xec\0\xd0\0C\0\xd5\0\x80\0\xee\0Q\0U\0\
+        \xc8\0b\0\xf0\0\xb4\0m\0\xc3\0z\0\xf2\0u\0g\0\xc1\0c\0\xf6\0i\0\x7c\0\xd8\0x\0\xec\0\xec\0\
+        B\0\xd5\0F\0\xee\0\xee\0T\0\xc8\0\x5f\0\xf0\0\xf0\0l\0\xc3\0w\0\xf2\0\xf2\0\x82\0\xc2\0E\0\
+        \xf4\0\xf4\0\x18\0\x02\0\x89\x01z\0\x95\0\x80\0\x9a\0\x89\x01\xa9\x01w\0\x95\0F\0\x9a\0\
+        \x9a\0\x1e\0\x02\0\x95\x01c\0M\0\x7b\0\xb9\0\x81\0N\0\x95\x01\xb6\x01\x60\0M\0x\0\xb9\0E\0\
+        N\0N\0\x1d\0\x01\0\x60\0\x29\0d\0\xc1\0\x60\0\xf6\0\xf6\0\x11\0\x06\0\x7c\0\x7b\0\x7f\0x\0\
+        \xc1\0\x83\0F\0B\0A\0\xb9\0U\0S\0e\0b\0M\0l\0z\0m\0w\0\xb6\x01\x84\0E\0\x82\0D\0\x95\0g\0a\
+        \0f\0c\0\xa9\x01\x04\0\x09\0\x80\0k\0\xc2\0\x80\0\x5f\0\xc3\0k\0\x5f\0\xc8\0\x81\0y\0\xd5\
+        \0\x81\0\x60\0\xd8\0y\0\x60\0\x5b\0\x29\0\xf7\0\xf7\0\x29\0\x86\0\x86\0\x29\0\xce\0\xce\0\
+        \x15\0\x08\0\x7d\0F\0\x83\0w\0B\0\xc2\0C\0F\0\x3f\0U\0\xc8\0m\0S\0T\0b\0e\0z\0H\0\x7d\0w\0\
+        l\0\xc2\0B\0z\0m\0F\0J\0m\0\xc8\0T\0z\0l\0b\0U\0w\0\x5d\0\x7e\0E\0\x84\0x\0\x82\0\xd5\0\
+        \x85\0E\0s\0g\0\x5b\0\x7f\0a\0d\0c\0f\0\x7b\0\xc4\x01\x7e\0x\0\x7c\0\xd5\0\x82\0\x7b\0\x7f\
+        \0E\0\xc5\x01\x7f\0\x5b\0d\0\x7b\0\x7c\0c\0g\0x\0\xc6\x01\x10\0\x08\0\x3f\0l\0A\0\x3f\0H\0\
+        \x7d\0b\0H\0J\0C\0w\0J\0\x5d\0\x7d\0z\0\x5d\0s\0\x7c\0D\0s\0\xc4\x01\x7e\0c\0\xc4\x01\xc5\
+        \x01\x85\0x\0\xc5\x01\xc6\x01\x7e\0\x7b\0\xc6\x01\x1b\0\x07\0C\0A\0e\0F\0\x83\0\xc3\0T\0A\
+        \0\xc7\x01U\0A\0C\0S\0e\0\xc3\0\x83\0b\0\xc8\x01\x84\0F\0\x83\0E\0\x82\0A\0B\0D\0\xc9\x01\
+        \x85\0D\0f\0E\0\x84\0\xd8\0d\0D\0\xca\x01g\0D\0\x85\0a\0f\0\xd8\0\x84\0c\0\xcb\x01g\0S\0U\
+        \0a\0f\0b\0e\0c\0\xcc\x01\x7c\0z\0l\0\x7b\0\x7f\0w\0m\0x\0\xcd\x01\x10\0\x04\0\xc7\x01B\0S\
+        \0\xc7\x01\xc8\x01T\0S\0\xc8\x01\xca\x01\x82\0a\0\xca\x01\xcb\x01d\0a\0\xcb\x01\x0d\0\x2a\
+        \0m\0A\0C\0\xc8\0e\0w\0T\0\xc2\0\xce\x01\x7e\0F\0\x7d\0E\0\x84\0w\0\x83\0x\0\xcf\x01\x85\0\
+        A\0C\0D\0f\0F\0e\0E\0\xd0\x01\x7f\0D\0\x85\0\x5b\0f\0x\0d\0\xd5\0\xd1\x01\x7f\0A\0m\0D\0\
+        \x85\0\xc8\0C\0\x5b\0\xd2\x01g\0A\0U\0D\0\x85\0S\0C\0a\0\xd3\x01g\0\xc8\0U\0\x5b\0\x7f\0S\
+        \0m\0a\0\xd4\x01\x7e\0w\0\x7d\0x\0\x7c\0\xc2\0l\0\xd5\0\xd5\x01\x7f\0\xc8\0m\0\x5b\0d\0z\0\
+        T\0\x7b\0\x5b\0g\0\x7e\0\x7f\0\xe7\0c\0y\0\x7b\0\xea\0\xc8\0\x7f\0\x7d\0m\0\x7e\0\x7b\0k\0\
+        z\0y\0\xd6\x01g\0\xc7\0\x7f\0\xe2\0\x85\0\xe7\0c\0\xe9\0\xd7\x01g\0\xdf\0U\0\xc7\0\x7f\0\
+        \xe4\0m\0\xe2\0\xd8\x01U\0\xdf\0m\0\xe4\0C\0\xe8\0b\0I\0\xd9\x01g\0\xe7\0\x7f\0d\0c\0\xea\
+        \0\x7b\0\x60\0\xda\x01g\0\xe8\0U\0\xe7\0\x7f\0T\0m\0d\0\xdb\x01U\0\xe8\0m\0T\0b\0\xb7\x01z\
+        \0\x5f\0\xdc\x01g\0T\0U\0d\0c\0\x5f\0b\0\x60\0\xdd\x01g\0\x7d\0U\0\x7e\0\x7f\0\xe8\0m\0\
+        \xe7\0\xde\x01U\0\x7d\0m\0\xe8\0b\0k\0z\0\xb7\x01\xdf\x01C\0\x84\0\x85\0\x83\0\x80\0D\0\
+        \x81\0A\0\xe0\x01\x85\0f\0\x84\0\xe2\0\x81\0a\0D\0\x18\x01\xe1\x01C\0f\0\x85\0e\0\x84\0\
+        \xe4\0\x83\0\xe2\0\xe2\x01C\0e\0\x83\0\xe4\0\x80\0S\0A\0\x19\x01\xe3\x01f\0\xc7\0\x7e\0\
+        \xe2\0\x84\0\xe7\0a\0\xe9\0\xe4\x01f\0\xdf\0e\0\xc7\0\x7e\0\xe4\0\x7d\0\xe2\0\xe5\x01e\0\
+        \xdf\0\x7d\0\xe4\0\x83\0\xe8\0S\0I\0\xe6\x01f\0\xe2\0\x84\0d\0a\0\x18\x01D\0\x60\0\xe7\x01\
+        f\0\xe4\0e\0\xe2\0\x84\0T\0\x83\0d\0\xe8\x01e\0\xe4\0\x83\0T\0S\0\x19\x01A\0\x5f\0\xe9\x01\
+        f\0T\0e\0d\0a\0\x5f\0S\0\x60\0\xea\x01\x7c\0\xc7\0\x7e\0\x82\0x\0\xe9\0y\0E\0\xeb\x01\x7d\
+        \0\x7c\0\x7e\0l\0k\0x\0y\0w\0\xec\x01C\0\x82\0\x85\0B\0\x80\0E\0\x81\0F\0\xed\x01\x85\0\
+        \x7c\0\x82\0\xc7\0\x81\0x\0E\0\xe9\0\xee\x01C\0\x7c\0\x85\0l\0\x82\0\xdf\0B\0\xc7\0\xef\
+        \x01C\0l\0B\0\xdf\0\x80\0w\0F\0I\0\xf0\x01d\0\xc7\0\x7c\0\xe2\0\x82\0\xe7\0\x60\0\xe9\0\
+        \xf1\x01d\0\xdf\0T\0\xc7\0\x7c\0\xe4\0l\0\xe2\0\xf2\x01T\0\xdf\0l\0\xe4\0B\0\xe8\0\x5f\0I\
+        \0\xf3\x01\x7c\0\xdf\0l\0\xc7\0\x7d\0\x82\0\x7e\0B\0\xf4\x01l\0\xdf\0\x7d\0B\0w\0I\0k\0F\0\
+        \xf5\x01\x20\0\x02\0\xce\x01B\0b\0U\0F\0\x7d\0\xc3\0\x83\0z\0\xce\x01\xd1\x01\x82\0c\0g\0E\
+        \0\x7e\0\xd8\0\x84\0\x7b\0\xd1\x01\x10\0\x02\0\xce\x01l\0S\0\xce\x01\xd1\x01\x7c\0a\0\xd1\
+        \x01\x1c\0\x04\0\xcf\x01\x82\0\xc2\0B\0\xd5\0\x85\0F\0C\0E\0\xcf\x01\xd4\x01d\0b\0T\0c\0f\
+        \0z\0e\0\x7b\0\xd4\x01\xd5\x01\x82\0z\0B\0\x7b\0\x7f\0F\0m\0E\0\xd5\x01\x5b\0\x7c\0b\0l\0c\
+        \0g\0w\0U\0x\0\x5b\0\x18\0\x04\0\xcf\x01\x7c\0A\0l\0D\0\xcf\x01\xd4\x01\x7e\0b\0\x7d\0c\0\
+        \xd4\x01\xd5\x01\x85\0w\0C\0x\0\xd5\x01\x5b\0\x7e\0z\0\x7d\0\x7b\0\x5b\0\x22\0\x02\0\xd0\
+        \x01\x84\0\xc3\0\x83\0\xd8\0d\0A\0T\0D\0\xd0\x01\xd3\x01f\0\xc3\0e\0\xd8\0\x84\0b\0\x83\0c\
+        \0\xd3\x01\x18\0\x02\0\xd0\x01\x82\0S\0B\0a\0\xd0\x01\xd3\x01d\0S\0T\0a\0\xd3\x01\x0e\0\
+        \x0d\0\xd2\x01f\0w\0e\0x\0d\0\xc2\0T\0\xd5\0\xd5\0\xd8\x01\x85\0\xe8\0C\0\xe7\0c\0I\0b\0\
+        \xe9\0\xd8\x01\xd8\x01\x7b\0\x19\x01z\0\x18\x01\x81\0\xb7\x01\x80\0\xea\0\xd8\x01\xdb\x01c\
+        \0\xb7\x01b\0\xea\0\x7b\0\x5f\0z\0\x60\0\xdb\x01\xde\x01c\0k\0b\0y\0\x7b\0\xb7\x01z\0\xea\
+        \0\xde\x01\xe2\x01\x80\0a\0\x81\0S\0D\0\x19\x01A\0\x18\x01\xe2\x01\xe5\x01\x84\0\xe8\0\x83\
+        \0\xe7\0a\0I\0S\0\xe9\0\xe5\x01\xe5\x01y\0\x19\x01k\0\x18\x01D\0\xb7\x01A\0\xea\0\xe5\x01\
+        \xe8\x01a\0\x19\x01S\0\x18\x01D\0\x5f\0A\0\x60\0\xe8\x01\xef\x01\x80\0x\0\x81\0w\0E\0I\0F\
+        \0\xe9\0\xef\x01\xf2\x01\x82\0\xe8\0B\0\xe7\0\x60\0I\0\x5f\0\xe9\0\xf2\x01\xf2\x01x\0\x19\
+        \x01w\0\x18\x01E\0\xb7\x01F\0\xea\0\xf2\x01\xf4\x01x\0I\0w\0\xe9\0k\0E\0y\0F\0\xf4\x01\x1c\
+        \0\x01\0\xd5\0\x82\0b\0B\0c\0g\0F\0U\0E\0\xd5\0\x22\0\x01\0\xd5\0\x7e\0\xc3\0\x7d\0\xd8\0\
+        \x84\0z\0\x83\0\x7b\0\xd8\0\x18\0\x01\0\xd8\0\x7c\0S\0l\0a\0\xd8\0\x07\0\x18\0\x85\0\x7e\0\
+        \xc3\0\x81\0y\0\xd5\0\x85\0d\0\xc2\0\x81\0\x60\0\xd2\x01\x85\0T\0\xf6\x01C\0d\0\xf7\x01\
+        \x81\0\x5f\0\xf8\x01\x80\0\x60\0\xf9\x01C\0T\0\xfa\x01\x80\0\x5f\0\xfb\x01\x85\0\x7d\0\xfc\
+        \x01C\0\x7e\0\xfd\x01\x81\0k\0\xfe\x01\x80\0y\0\xff\x01C\0\x7d\0\0\x02\x80\0k\0\x01\x02\
+        \x7e\0d\0\x02\x02y\0\x60\0\x03\x02\x7e\0T\0\x04\x02\x7d\0d\0\x05\x02y\0\x5f\0\x06\x02k\0\
+        \x60\0\x07\x02\x7d\0T\0\x08\x02k\0\x5f\0\x09\x02\x03\0\x12\0\xf7\0\xc3\0\xd5\0\x0a\x02\x86\
+        \0\xa1\0\xa2\0\xa2\0\xce\0\xc2\0\xd2\x01\xa1\0\xf6\x01\xf7\x01\xf8\x01\x0b\x02\xfc\x01\xfd\
+        \x01\xfe\x01\x0c\x02\xf7\0p\0X\0X\0\x86\0\xc3\0\xd5\0\xd5\0\xfc\x01\xfd\x01\xfe\x01\xfe\
+        \x01\xce\0\x02\x02\x03\x02\xfd\x01\x04\x02\x05\x02\x06\x02\xfc\x01\xab\0\xac\0\xb1\0\xb1\0\
+        \xf7\0\x02\x02\x03\x02\x03\x02\x86\0\xc2\0\xd2\x01\xd2\x01\xf6\x01\xf7\x01\xf8\x01\xf8\x01\
+        \xbf\0\xc0\0\xc5\0\xc5\0\xcb\0\xcc\0\xd1\0\xd1\0\xce\0\xd3\0\xd4\0\xd4\0\x04\x02\x05\x02\
+        \x06\x02\x06\x02\x0a\0\x06\0\x0a\x02\x7f\0\xc7\0\x7b\0\xe9\0\x0a\x02\xa1\0g\0\xe2\0c\0\x18\
+        \x01\xa1\0\xd5\0\x84\0\xc7\0D\0\xe9\0\xd5\0\xfd\x01f\0\xe7\0a\0\xea\0\xfd\x01\x03\x02\x7c\
+        \0\xe7\0x\0\xea\0\x03\x02\xd2\x01\x82\0\xe2\0E\0\x18\x01\xd2\x01\x09\0\x0c\0\x7f\0\x7e\0\
+        \x7b\0y\0\x05\x02g\0d\0c\0\x60\0\x04\x02U\0T\0b\0\x5f\0\xd3\0m\0\x7d\0z\0k\0\xce\0\x85\0\
+        \x84\0\x81\0D\0\xcc\0C\0\x83\0\x80\0A\0\xcb\0f\0d\0a\0\x60\0\xc0\0e\0T\0S\0\x5f\0\xbf\0\
+        \x7e\0\x7c\0y\0x\0\xf7\x01\x85\0\x82\0\x81\0E\0\xf6\x01C\0B\0\x80\0F\0\xc2\0\x7d\0l\0k\0w\
+        \0\x86\0\x05\0\x24\0\xa3\0\xa6\0\x13\x01\xa6\0\x89\0\x8a\0\x10\x01\x8a\0r\0q\0\xdc\0q\0\
+        \xe0\0\xe1\0\x14\x01\xe1\0\x8b\0\x8e\0\xde\0\x8e\0\xb5\0\xb8\0\xe3\0\xb8\0\xe5\0\xe6\0\x15\
+        \x01\xe6\0\x91\0\x94\0\xdd\0\x94\0\x0b\x02\xf9\x01\x17\x01\x0b\x02\xfa\x01\xfb\x01\x11\x01\
+        \x91\0\x0c\x02\xff\x01\x0f\x01\x0c\x02\0\x02\x01\x02\x12\x01\xe5\0Z\0Y\0\xdc\0Y\0h\0o\0\
+        \xdb\0o\0n\0\x87\0\x0f\x01\x87\0\xfe\x01\xff\x01\x13\x01\xff\x01\0\x02\x01\x02\x10\x01\x01\
+        \x02\xfc\x01\x07\x02\x17\x01\xfc\x01\x08\x02\x09\x02\x11\x01\0\x02\xb1\0\xb2\0\x14\x01\xb2\
+        \0\x8c\0\x8f\0\xde\0\x8f\0\xc9\0\xcf\0\x16\x01\xcf\0\x98\0\x9b\0\xcd\0\x9b\0\x9f\0\xa0\0\
+        \x12\x01\xa0\0\xf8\x01\xf9\x01\x13\x01\x13\x01\xfa\x01\xfb\x01\x10\x01\x10\x01\xb7\0\xba\0\
+        \xe3\0\xba\0\xc5\0\xc6\0\x15\x01\xc6\0\x93\0\x96\0\xdd\0\x96\0P\0W\0\xdb\0W\0\xd1\0\xd2\0\
+        \x16\x01\xd2\0\x99\0\x9c\0\xcd\0\x9c\0\xd7\0\xda\0\x17\x01\x17\x01\x9d\0\x9e\0\x11\x01\x11\
+        \x01\x06\x02\x07\x02\x0f\x01\x0f\x01\x08\x02\x09\x02\x12\x01\x12\x01\x0a\0\x12\0q\0\x85\0\
+        \xc7\0\x81\0\xe9\0q\0\x8e\0C\0\xdf\0\x80\0I\0\x8e\0\xb8\0\x85\0\xe2\0\x81\0\x18\x01\xb8\0\
+        \x94\0C\0\xe4\0\x80\0\x19\x01\x94\0\x91\0U\0\xe4\0b\0\x19\x01\x91\0\xe5\0m\0\xdf\0z\0I\0\
+        \xe5\0Y\0\x7e\0\xc7\0y\0\xe9\0Y\0o\0\x7e\0\xe7\0y\0\xea\0o\0\x01\x02\x83\0\xdf\0A\0I\0\x01\
+        \x02\0\x02e\0\xe8\0S\0\xb7\x01\0\x02\x8f\0\x7d\0\xdf\0k\0I\0\x8f\0\x9b\0\x7d\0\xe8\0k\0\
+        \xb7\x01\x9b\0\x10\x01B\0\xe4\0F\0\x19\x01\x10\x01\xba\0d\0\xe2\0\x60\0\x18\x01\xba\0\x96\
+        \0T\0\xe4\0\x5f\0\x19\x01\x96\0W\0d\0\xe7\0\x60\0\xea\0W\0\x9c\0T\0\xe8\0\x5f\0\xb7\x01\
+        \x9c\0\x12\x01l\0\xe8\0w\0\xb7\x01\x12\x01\x0e\0\x0c\0\xe1\0\x85\0\xdf\0C\0\xc7\0\x81\0I\0\
+        \x80\0\xe9\0\xe1\0\xe6\0\x85\0\xe4\0C\0\xe2\0\x81\0\x19\x01\x80\0\x18\x01\xe6\0\x0b\x02g\0\
+        \xe4\0U\0\xe2\0c\0\x19\x01b\0\x18\x01\x0b\x02\x0c\x02\x7f\0\xdf\0m\0\xc7\0\x7b\0I\0z\0\xe9\
+        \0\x0c\x02\xff\x01\x84\0\xdf\0\x83\0\xc7\0D\0I\0A\0\xe9\0\xff\x01\xfc\x01f\0\xe8\0e\0\xe7\
+        \0a\0\xb7\x01S\0\xea\0\xfc\x01\xb2\0\x7e\0\xdf\0\x7d\0\xc7\0y\0I\0k\0\xe9\0\xe9\0\xcf\0\
+        \x7e\0\xe8\0\x7d\0\xe7\0y\0\xb7\x01k\0\xea\0\xcf\0\x13\x01\x82\0\xe4\0B\0\xe2\0E\0\x19\x01\
+        F\0\x18\x01\x13\x01\xc6\0d\0\xe4\0T\0\xe2\0\x60\0\x19\x01\x5f\0\x18\x01\xe2\0\xd2\0d\0\xe8\
+        \0T\0\xe7\0\x60\0\xb7\x01\x5f\0\xea\0\xd2\0\x0f\x01\x7c\0\xe8\0l\0\xe7\0x\0\xb7\x01w\0\xea\
+        \0\xe7\0\x14\0\x06\0\xd7\x01\x7b\0\x18\x01\x81\0\xea\0\xdb\0\x29\0\xdb\0\xd9\x01z\0\x19\
+        \x01\x80\0\xb7\x01\xcd\0\x29\0\xcd\0\xe4\x01y\0\x18\x01D\0\xea\0\xe3\0\x29\0\xe3\0\xe6\x01\
+        k\0\x19\x01A\0\xb7\x01\xdd\0\x29\0\xdd\0\xf1\x01x\0\x18\x01E\0\xea\0\xdc\0\x29\0\xdc\0\xf3\
+        \x01w\0\x19\x01F\0\xb7\x01\xde\0\x29\0\xde\0\x10\0\x03\0\xd8\x01\x16\x01\x29\0\x16\x01\xe5\
+        \x01\x15\x01\x29\0\x15\x01\xf2\x01\x14\x01\x29\0\x14\x01"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
         \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
-        \x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x3b\0\x3c\0\x32\0\x39\0\x34\0\x37\0\x36\0\x35\0\
-        \x38\0\x33\0\x3a\0\x31\0\x84\0\x7e\0f\0B\0l\0T\0\x83\0\x7d\0e\0\x82\0\x7c\0d\0\x81\0\x7b\0\
-        c\0A\0k\0S\0\x80\0z\0b\0\x7f\0y\0a\0C\0x\0\x60\0\x40\0j\0R\0D\0w\0\x5f\0E\0v\0\x5e\0F\0u\0\
-        \x5d\0\x3f\0i\0Q\0K\0g\0m\0\x8b\0U\0O\0\x85\0\x8c\0G\0\x92\0\x8d\0\x93\0M\0\x86\0\x87\0n\0\
-        t\0W\0\x95\0\x8e\0\x88\0\x8f\0\x96\0\x89\0\x5c\0\x3d\0V\0\x90\0\x8a\0\x91\0N\0\x1b\x01\x3d\
-        \x01\xc3\0\x1c\x01\x3e\x01\x1d\x01\xbd\0\x1e\x01\x1f\x01\xaf\0\xae\0\x20\x01\x21\x01\x3f\
-        \x01\xac\0\xa9\0\xa8\0\x9d\0\x9a\0I\x01J\x01\x9c\0K\x01L\x01\x8e\x01M\x01N\x01O\x01P\x01Q\
-        \x01R\x01\x22\x01S\x01T\x01U\x01V\x01W\x01X\x01Y\x01\x8f\x01\x23\x01\x40\x01Z\x01\x24\x01A\
-        \x01\x25\x01\x5b\x01\x26\x01\x27\x01\x5c\x01\x5d\x01\x28\x01\x29\x01B\x01\x5e\x01\x5f\x01\
-        \x60\x01\xd4\0b\x01c\x01d\x01\x90\x01e\x01f\x01\xe5\0g\x01h\x01i\x01j\x01k\x01l\x01\x2a\
-        \x01m\x01n\x01o\x01p\x01q\x01r\x01s\x01\x10\x01\x2b\x01C\x01t\x01\x2c\x01D\x01\x2d\x01u\
-        \x01\x2e\x01\x2f\x01v\x01\x06\x01\x30\x01\x31\x01E\x01w\x01x\x01y\x01z\x01\x7b\x01\x08\x01\
-        \xa0\0\x0e\x01\x7c\x01\x7d\x01\x0a\x01\xcc\0\xbf\0\xea\0\xb5\0\x7e\x01\x7f\x01\x32\x01\x80\
-        \x01\xdb\0\x81\x01\x0c\x01\x82\x01\x83\x01\xf1\0\xad\0\x33\x01F\x01\x84\x01\x34\x01G\x01\
-        \x35\x01\x36\x01\x37\x01\x38\x01\x85\x01\x39\x01\x3a\x01\x3b\x01H\x01\x86\x01\x3c\x01\x87\
-        \x01\x88\x01\x89\x01\x8a\x01\x8b\x01p\0\x8c\x01\x8d\x01\x91\x01\x9f\x01\xa0\x01\xa1\x01\
-        \xa2\x01\xa3\x01\xa4\x01\xa5\x01\xa6\x01\xa7\x01\xa8\x01\xa9\x01\xaa\x01\xab\x01\xac\x01\
-        \xe8\0\xad\x01\x92\x01\xae\x01\xaf\x01\x93\x01\xb0\x01\xb1\x01\xb2\x01\xb3\x01\xb4\x01\xb5\
-        \x01\xb6\x01\xb7\x01\x94\x01\xb8\x01\xb9\x01\xba\x01h\0\x17\x01\xbd\x01\xbe\x01\x95\x01\
-        \xbf\x01\x0b\x01a\x01\xc1\x01\xc2\x01\xc3\x01\xc4\x01\xc5\x01\xc6\x01\xc7\x01\xc8\x01\xc9\
-        \x01\xca\x01\xcb\x01\xcc\x01\xcd\x01\xce\x01\xd7\0\xcf\x01\x96\x01\xd0\x01\xd1\x01\x97\x01\
-        \xd2\x01\xd3\x01\xd4\x01\xa3\0\xd6\x01\x07\x01\xd7\x01\xd8\x01\x98\x01\xd9\x01\xda\x01\xdb\
-        \x01\xdc\x01\xdd\x01\x09\x01\x97\0\x99\x01\xde\x01\xdf\x01\x9a\x01\x0f\x01\xb3\0\x9f\0r\0\
-        \x0d\x01\x19\x01\xed\0\xe2\x01\xe1\0\xf4\0\x18\x01\xe4\x01\xe5\x01Y\0\x11\x01\x1a\x01\xf4\
-        \x01\xf2\0\xec\0\xa7\0\x94\0\xcd\0\xfb\0\xfd\x01\xb7\0\xf8\0\xd1\0\xd5\0\xd0\0\xb8\0\xfe\0\
-        \xdf\0\xc8\0\xc2\0\xa2\0\xe7\0\x03\x01\xbb\x01\xfe\x01\xbc\x01\xd5\x01\xff\x01\xed\x01\xec\
-        \x01\xe1\x01\x99\0X\0\x9e\0\xa4\0\xc0\x01I\0\xeb\0H\0\xd8\0\xd3\0\xfc\0\xc5\0\xcb\0\xd6\0\
-        \xbb\0\xa1\0\xda\0\xc4\0L\0\xbe\0\x98\0\x01\x01\xee\0\xd2\0\xd9\0\xe3\x01\xb4\0\x16\x01\
-        \xfa\0P\0\xe0\x01\xca\0o\0\x12\x01q\0\xa6\0\xf5\x01\xf6\x01\xf7\x01\x13\x01\xf9\0s\0\xf9\
-        \x01\xfa\x01Z\0\xde\0\xe0\0\xf0\0\xb9\0\xa5\0\x9d\x01\xbc\0\x9e\x01\0\x01\x02\x01\x14\x01\
-        \xe9\0\xef\0\xf5\0\xf7\0"),
-    registers: 620,
+        \x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\x31\0\x3c\0\x3d\0\x33\0\x3a\0\x35\0\x38\0\x37\0\x36\0\
+        \x39\0\x34\0\x3b\0\x32\0\x85\0\x7f\0g\0C\0m\0U\0\x84\0\x7e\0f\0\x83\0\x7d\0e\0\x82\0\x7c\0\
+        d\0B\0l\0T\0\x81\0\x7b\0c\0\x80\0z\0b\0D\0y\0a\0A\0k\0S\0E\0x\0\x60\0F\0w\0\x5f\0G\0v\0\
+        \x5e\0\x40\0j\0R\0K\0\xbd\0\x08\x01\xbc\0\x1a\x01n\x01\x1b\x01\x1c\x01\xbb\0\x1d\x01\x1e\
+        \x01o\x01\x1f\x01\x20\x01p\x01\xf3\0\x21\x01\x22\x01\xb3\0\x23\x01\x24\x01\xb0\0\x25\x01\
+        \x26\x01\xaf\0\x27\x01\x28\x01\xad\0\x29\x01\x2a\x01\xaa\0\x2b\x01\x2c\x01\x09\x01\x2d\x01\
+        \x2e\x01\x2f\x01\x30\x01\x31\x01\x32\x01\x33\x01\xa9\0x\x01\xa7\0\x34\x01q\x01\x35\x01\x36\
+        \x01\xa4\0\x37\x01\x38\x01r\x01\x39\x01\x3a\x01s\x01\x0a\x01\x3b\x01\x3c\x01O\0L\0\x3e\x01\
+        \xf8\0\x3f\x01\x40\x01\xf9\0A\x01B\x01\xfa\0C\x01D\x01\xfb\0E\x01F\x01\x0b\x01G\x01H\x01\
+        \xeb\0J\x01K\x01L\x01M\x01\xfc\0\x0c\x01\xfd\0N\x01\xed\0O\x01P\x01\xfe\0Q\x01R\x01\xef\0S\
+        \x01T\x01\xf1\0\x0d\x01U\x01V\x01\xff\0W\x01X\x01\0\x01Y\x01\xa5\0\x01\x01\xb6\0\xca\0\x02\
+        \x01\x5c\x01\xbe\0\x03\x01\xf5\0\x5d\x01y\x01\x5e\x01\xd6\0\x5f\x01\xae\0\x3e\0\x60\x01V\0\
+        \x04\x01z\x01\x05\x01a\x01t\x01b\x01c\x01\x06\x01d\x01e\x01u\x01f\x01g\x01v\x01\x0e\x01h\
+        \x01i\x01\x07\x01\x8d\0\x92\0j\x01\x97\0\x5b\x01k\x01Z\x01I\x01l\x01\x3d\x01\x7c\x01m\x01\
+        \x7d\x01\x7e\x01w\x01\x7f\x01\x80\x01\xc2\x01\x81\x01\x88\0\x82\x01\x83\x01\x84\x01\xd0\0\
+        \x85\x01\x86\x01Q\0\x87\x01\x88\x01\x89\x01\x8a\x01\x8b\x01\xb4\0\x8c\x01\x8d\x01u\0\x7b\
+        \x01\x8e\x01\x8f\x01\x90\x01\xa8\0\x91\x01\x92\x01\x93\x01\x94\x01\x95\x01\xc3\x01\x96\x01\
+        \x97\x01\x98\x01\x99\x01\x9a\x01\x9b\x01\x9c\x01i\0\x9d\x01\x9e\x01\x9f\x01\xa0\x01\xa1\
+        \x01\xa2\x01\xa3\x01\xa4\x01\xec\0\xa5\x01\xa6\x01\xee\0\xa7\x01\xa8\x01\x9a\0\xaa\x01\xab\
+        \x01\xf0\0\xac\x01\xad\x01\xf2\0\xf4\0\xae\x01\xaf\x01\xb0\x01\xb1\x01\xb2\x01\xb3\x01\xb4\
+        \x01\xb5\x01N\0\xc4\0\x5c\0\xb8\x01\xb9\x01t\0\xba\x01\xd9\0\xbb\x01\xf6\0\xbc\x01\xbd\x01\
+        \xbe\x01\x90\0\xbf\x01\xc0\x01\xc1\x01\x2a\0\x2a\0\x2a\0\xc1\0\xb9\0\x3f\0\xc7\x01\xce\x01\
+        \xc8\x01H\0M\0J\0\x5d\0\xb6\x01\x2a\0\x95\0\xc9\x01\x2a\0s\0\xcf\x01\x2a\0\xca\x01\xd0\x01\
+        \x2a\0\xd1\x01\xd8\0\x2a\0\xcb\x01\xd3\x01\x2a\0\xc4\x01\xd4\x01\x2a\0\xa9\x01\xcc\x01\xc5\
+        \x01\xd5\x01\xc6\x01\x5b\0\xcd\x01\x0a\x02\x05\x02\xc8\0\xd6\x01\x2a\0\x2a\0\x2a\0\x2a\0\
+        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\xa2\0\xa6\0\x8a\0q\0\xe1\0\x8e\0\xb8\0\xe6\0\x94\0\
+        \xdb\0\x16\x01\xcd\0\xa1\0\x0b\x02\x91\0\xda\x01\xdb\x01\xdc\x01\x04\x02\xdd\x01\xd3\0\x0c\
+        \x02\xe5\0\xde\x01\xdf\x01\xce\0Y\0X\0o\0\x87\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
+        \x2a\0\x2a\0\x2a\0\xcc\0\xe0\x01\xcb\0\xd5\0\xff\x01\x01\x02\xe1\x01\xe2\x01\xe3\x01\xe3\0\
+        \x15\x01\xdd\0\xe7\x01\xe8\x01\xe9\x01\xfd\x01\xfc\x01\0\x02\xc0\0\xea\x01\xbf\0\xe9\0\x8f\
+        \0\xcf\0\x9b\0\xa0\0\x2a\0\x2a\0\x2a\0X\0\xcb\0\x01\x02\xe3\x01\xdd\0\xe9\x01\0\x02\xbf\0\
+        \x8f\0\x9b\0\xa0\0\x2a\0\xcc\0\xe0\x01\x2a\0\xd5\0\xff\x01\x2a\0\xe1\x01\xe2\x01\x2a\0\xe3\
+        \0\x15\x01\x2a\0\xe7\x01\xe8\x01\x2a\0\xfd\x01\xfc\x01\x2a\0\xc0\0\xea\x01Y\0\xe9\0o\0\xcf\
+        \0\x87\0\xeb\x01\xf7\x01\x03\x02\xec\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
+        \x2a\0\x2a\0\xf6\x01\xed\x01\xc2\0\xee\x01\xef\x01\xf0\x01\xd2\x01\x13\x01\x10\x01\xdc\0\
+        \x14\x01\xde\0\xba\0\xe2\0\x96\0W\0\xd2\0\x9c\0\xd4\0\x17\x01\x11\x01\xf4\x01\xf5\x01\xe7\
+        \0\x12\x01\x86\0\x2a\0\x2a\0\x2a\0\x05\x02\x8a\0\x8e\0\x94\0\xcd\0\x91\0\xdc\x01\xd3\0\xe5\
+        \0\xdf\x01\xce\0\x2a\0\xa2\0\xa6\0\x2a\0q\0\xe1\0\x2a\0\xb8\0\xe6\0\x2a\0\xdb\0\x16\x01\
+        \x2a\0\xa1\0\x0b\x02\x2a\0\xda\x01\xdb\x01\x2a\0\x04\x02\xdd\x01\x0a\x02\x0c\x02\xc8\0\xde\
+        \x01\xd6\x01\x2a\0\x2a\0\x2a\0\xf7\x01\xc2\0\xf0\x01\x10\x01\xde\0\x96\0\x9c\0\x11\x01\xf5\
+        \x01\x12\x01\x86\0\x2a\0\xf6\x01\xed\x01\x2a\0\xee\x01\xef\x01\x2a\0\xd2\x01\x13\x01\x2a\0\
+        \xdc\0\x14\x01\x2a\0\xba\0\xe2\0\x2a\0W\0\xd2\0\x2a\0\xd4\0\x17\x01\xeb\x01\xf4\x01\x03\
+        \x02\xe7\0\xec\x01\xc5\x01\xc1\0\xc6\x01\xcd\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
+        \x2a\0\x2a\0\x2a\0\x95\0\xc9\x01\xb9\0s\0\xcf\x01\x3f\0\xca\x01\xd0\x01\xc7\x01\xd1\x01\
+        \xd8\0\xce\x01\xcb\x01\xd3\x01\xc8\x01\xc4\x01\xd4\x01H\0\xa9\x01\xcc\x01M\0\xd5\x01J\0\
+        \x5b\0\x5d\0\xb6\x01"),
+    registers: 633,
     workspace: 108,
 }, constants: Borrowed(&[
         [0.5271, -1.2967404927621829e-17], [0.0726, 2.1316282072803004e-18],
@@ -4794,21 +5049,34 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.4071, -1.7408297026122454e-17], [0.16666666666666666, 9.25185853854297e-18],
     ]) };
 
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x25\0\x06\0\x02\0\x0d\0\x01\0\x0e\0\x08\0\x0f\0\x06\0\x10\0\x04\0\x11\0\0\0\x12\0\x04\0\
-        \x01\0\x11\0\x12\0\x12\0\x26\0\x03\0\x12\0\x04\0\0\0\x11\0\x12\0\x03\0\x01\0\x13\0\x12\0\
-        \x05\0\x02\0\x12\0\x25\0\x01\0\x11\0\x14\0\x04\0\x01\0\x10\0\x14\0\x14\0\x26\0\x03\0\x14\0\
-        \x06\0\x11\0\x11\0\x14\0\x05\0\x13\0\x13\0\x14\0\x07\0\x12\0\x12\0\x25\0\x01\0\x11\0\x14\0\
-        \x04\0\x01\0\x0f\0\x14\0\x14\0\x26\0\x03\0\x14\0\x08\0\x11\0\x11\0\x14\0\x07\0\x13\0\x13\0\
-        \x14\0\x09\0\x12\0\x12\0\x25\0\x01\0\x11\0\x14\0\x04\0\x01\0\x0e\0\x14\0\x14\0\x26\0\x03\0\
-        \x14\0\x01\0\x11\0\x11\0\x14\0\x04\0\x13\0\x13\0\x14\0\x06\0\x12\0\x12\0\x25\0\x01\0\x11\0\
-        \x14\0\x04\0\x01\0\x0d\0\x14\0\x14\0\x26\0\x03\0\x14\0\x06\0\x13\0\x13\0\x14\0\x02\0\x11\0\
-        \x11\0\x14\0\x08\0\x12\0\x12\0\x23\0\x01\0\x11\0\x11\0\x07\0\x02\0\x13\0\x11\0\x13\0\x11\0\
-        \x12\0\x12\0"),
+        \x25\0\x09\0\x02\0\x10\0\x01\0\x11\0\x08\0\x12\0\x06\0\x13\0\x04\0\x14\0\0\0\x15\0\x0c\0\
+        \x16\0\x0b\0\x17\0\x0a\0\x18\0\x04\0\x02\0\x14\0\x15\0\x14\0\x15\0\x18\0\x18\0\x26\0\x02\0\
+        \x14\0\x04\0\0\0\x15\0\x14\0\x03\0\x01\0\x14\0\x25\0\x01\0\x15\0\x19\0\x04\0\x01\0\x13\0\
+        \x19\0\x19\0\x26\0\x02\0\x19\0\x06\0\x15\0\x15\0\x19\0\x05\0\x14\0\x14\0\x25\0\x01\0\x15\0\
+        \x19\0\x04\0\x01\0\x12\0\x19\0\x19\0\x26\0\x02\0\x19\0\x08\0\x15\0\x15\0\x19\0\x07\0\x14\0\
+        \x14\0\x25\0\x01\0\x15\0\x19\0\x04\0\x01\0\x11\0\x19\0\x19\0\x26\0\x02\0\x19\0\x01\0\x15\0\
+        \x15\0\x19\0\x06\0\x14\0\x14\0\x25\0\x01\0\x15\0\x19\0\x04\0\x01\0\x10\0\x19\0\x19\0\x26\0\
+        \x02\0\x19\0\x08\0\x14\0\x14\0\x19\0\x02\0\x15\0\x15\0\x23\0\x01\0\x15\0\x15\0\x07\0\x01\0\
+        \x14\0\x15\0\x15\0\0\0\x01\0\x18\0\x18\0\x26\0\x02\0\x18\0\x0a\0\0\0\x14\0\x18\0\x09\0\x02\
+        \0\x18\0\x25\0\x01\0\x14\0\x19\0\x04\0\x01\0\x17\0\x19\0\x19\0\x26\0\x02\0\x19\0\x0b\0\x14\
+        \0\x14\0\x19\0\x03\0\x18\0\x18\0\x25\0\x01\0\x14\0\x19\0\x04\0\x01\0\x13\0\x19\0\x19\0\x26\
+        \0\x02\0\x19\0\x06\0\x14\0\x14\0\x19\0\x07\0\x18\0\x18\0\x25\0\x01\0\x14\0\x19\0\x04\0\x01\
+        \0\x16\0\x19\0\x19\0\x26\0\x02\0\x19\0\x0c\0\x14\0\x14\0\x19\0\x04\0\x18\0\x18\0\x25\0\x01\
+        \0\x14\0\x19\0\x04\0\x01\0\x11\0\x19\0\x19\0\x26\0\x02\0\x19\0\x08\0\x18\0\x18\0\x19\0\x01\
+        \0\x14\0\x14\0\x23\0\x01\0\x14\0\x14\0\x07\0\x01\0\x18\0\x14\0\x14\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x13\0\x12\0\x0a\0\x0c\0"),
-    registers: 21,
+    outputs: minsolve_core::program::Code::narrow(b"\x15\0\x14\0\x0d\0\x0f\0"),
+    registers: 26,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -5029,6 +5297,7 @@ static SECOND: Plan = Plan {
         roots: Some(26),
         threshold: 256.0,
         hessenberg_threshold: 1024.0,
+        unpivoted: false,
         precision: action::Precision::Chain,
         chains: &[3, 3, 3, 3, 3, 2, 2, 2, 2, 2, 1],
         anchor: 4,
@@ -5676,6 +5945,13 @@ static SECOND_TAPES: Tapes = Tapes {
         [1.3422, -5.968558980384841e-17], [0.8974, 2.4513724383723456e-17],
         [0.4071, -1.7408297026122454e-17], [0.16666666666666666, 9.25185853854297e-18],
     ]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
         PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x25\0\x09\0\x02\0\x0e\0\x01\0\x0f\0\x08\0\x10\0\x06\0\x11\0\x04\0\x12\0\0\0\x13\0\x0a\0\

@@ -16,11 +16,11 @@
 //! | Back end | action-matrix, with a 11x26 template |
 //! | Action | `y` |
 //! | Basis | `x*y*w^2`, `y^2*w^2`, `x^2*w`, `x*y*w`, `y^2*w`, `y*w^2`, `x^2`, `x*y`, `y^2`, `x*w`, `y*w`, `x`, `y`, `w`, `1` |
-//! | Operations | 18472 multiply-adds for one instance |
+//! | Operations | 18505 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 577 scenes, at least 99.48% |
+//! | Every real root found | 100% of 576 scenes, at least 99.48% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
-//! | Regular roots of round instances | 100% of 169 scenes, at least 98.24% (47 more are ill-conditioned) |
+//! | Regular roots of round instances | 100% of 170 scenes, at least 98.25% (46 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -614,6 +614,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => L::outline(#[inline(always)] move || polynomial(shared, argument, results, &mut [])),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -626,7 +627,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 24,
-    known: 302,
+    known: 365,
     shared: 79,
     unknowns: 3,
     equations: 10,
@@ -637,6 +638,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(15),
     threshold: 256.0,
     hessenberg_threshold: 1048576.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[3, 3, 2, 2, 2, 1, 1, 1],
     anchor: 1,
@@ -647,52 +649,62 @@ const LAYOUT: Layout = Layout {
     redundant: false,
     front_room: 286,
     fronts: &[
-        Front { start: 0, rows: 11, columns: 26, pivots: 11, entries: 233, merges: 0 },
+        Front { start: 0, rows: 11, columns: 26, pivots: 11, entries: 286, merges: 0 },
     ],
     merges: &[],
     places: &action::tables::places::<0>(b""),
-    entries: &action::tables::entries::<233>(b"\
-        \0\0\0Y\0\0\x01\0\0Z\0\0\x02\0\0\x5b\0\0\x03\0\0\x60\0\0\x04\0\0c\0\0\x05\0\0\x5d\0\0\x06\
-        \0\0\x5f\0\0\x07\0\0b\0\0\x08\0\0\x5c\0\0\x09\0\0\x5e\0\0\x0a\0\0a\0\0\x0b\0\0q\0\0\x0c\0\
-        \0n\0\0\x0d\0\0h\0\0\x0e\0\0r\0\0\x0f\0\0p\0\0\x10\0\0l\0\0\x11\0\0i\0\0\x12\0\0e\0\0\x13\
-        \0\0m\0\0\x14\0\0g\0\0\x15\0\0o\0\0\x16\0\0k\0\0\x17\0\0d\0\0\x18\0\0f\0\0\x19\0\0j\0\0\
-        \x1a\0\0s\0\0\x1b\0\0t\0\0\x1c\0\0u\0\0\x1d\0\0z\0\0\x1e\0\0\x7d\0\0\x1f\0\0w\0\0\x20\0\0y\
-        \0\0\x21\0\0\x7c\0\0\x22\0\0v\0\0\x23\0\0x\0\0\x24\0\0\x7b\0\0\x25\0\0\x8b\0\0\x26\0\0\x88\
-        \0\0\x27\0\0\x82\0\0\x28\0\0\x8c\0\0\x29\0\0\x8a\0\0\x2a\0\0\x86\0\0\x2b\0\0\x83\0\0\x2c\0\
-        \0\x7f\0\0\x2d\0\0\x87\0\0\x2e\0\0\x81\0\0\x2f\0\0\x89\0\0\x30\0\0\x85\0\0\x31\0\0\x7e\0\0\
-        \x32\0\0\x80\0\0\x33\0\0\x84\0\0\x34\0\0\xbe\0\0\x35\0\0\xbf\0\0\x36\0\0\xc0\0\0\x37\0\0\
-        \xc5\0\0\x38\0\0\xc8\0\0\x39\0\0\xc2\0\0\x3a\0\0\xc4\0\0\x3b\0\0\xc7\0\0\x3c\0\0\xc1\0\0\
-        \x3d\0\0\xc3\0\0\x3e\0\0\xc6\0\0\x3f\0\0\xd6\0\0\x40\0\0\xd3\0\0A\0\0\xcd\0\0B\0\0\xd7\0\0\
-        C\0\0\xd5\0\0D\0\0\xd1\0\0E\0\0\xce\0\0F\0\0\xca\0\0G\0\0\xd2\0\0H\0\0\xcc\0\0I\0\0\xd4\0\
-        \0J\0\0\xd0\0\0K\0\0\xc9\0\0L\0\0\xcb\0\0M\0\0\xcf\0\0P\0\0\x1d\x01\0Q\0\0\x21\x01\0R\0\0\
-        \x24\x01\0S\0\0\x1e\x01\0T\0\0\x20\x01\0U\0\0\x23\x01\0W\0\0\x1f\x01\0X\0\0\x22\x01\0Z\0\0\
-        \x2a\x01\0\x5b\0\0\x26\x01\0\x5c\0\0\x2d\x01\0\x5d\0\0\x2c\x01\0\x5e\0\0\x29\x01\0b\0\0\
-        \x25\x01\0c\0\0\x2b\x01\0d\0\0\x28\x01\0g\0\0\x27\x01\0i\0\0\x8d\0\0j\0\0\x8e\0\0k\0\0\x93\
-        \0\0l\0\0\x96\0\0m\0\0\x90\0\0n\0\0\x92\0\0o\0\0\x95\0\0p\0\0\x8f\0\0q\0\0\x91\0\0r\0\0\
-        \x94\0\0s\0\0\xa2\0\0t\0\0\x9f\0\0u\0\0\x9a\0\0v\0\0\xa3\0\0w\0\0\xa1\0\0x\0\0\x9d\0\0z\0\
-        \0\x97\0\0\x7b\0\0\x9e\0\0\x7c\0\0\x99\0\0\x7d\0\0\xa0\0\0\x7e\0\0\x9c\0\0\x80\0\0\x98\0\0\
-        \x81\0\0\x9b\0\0\x83\0\0\xd8\0\0\x84\0\0\xd9\0\0\x85\0\0\xde\0\0\x86\0\0\xe1\0\0\x87\0\0\
-        \xdb\0\0\x88\0\0\xdd\0\0\x89\0\0\xe0\0\0\x8a\0\0\xda\0\0\x8b\0\0\xdc\0\0\x8c\0\0\xdf\0\0\
-        \x8d\0\0\xed\0\0\x8e\0\0\xea\0\0\x8f\0\0\xe5\0\0\x90\0\0\xee\0\0\x91\0\0\xec\0\0\x92\0\0\
-        \xe8\0\0\x94\0\0\xe2\0\0\x95\0\0\xe9\0\0\x96\0\0\xe4\0\0\x97\0\0\xeb\0\0\x98\0\0\xe7\0\0\
-        \x9a\0\0\xe3\0\0\x9b\0\0\xe6\0\0\x9d\0\0\x06\x01\0\x9e\0\0\x07\x01\0\x9f\0\0\x0c\x01\0\xa0\
-        \0\0\x0f\x01\0\xa1\0\0\x09\x01\0\xa2\0\0\x0b\x01\0\xa3\0\0\x0e\x01\0\xa4\0\0\x08\x01\0\xa5\
-        \0\0\x0a\x01\0\xa6\0\0\x0d\x01\0\xa7\0\0\x1b\x01\0\xa8\0\0\x18\x01\0\xa9\0\0\x13\x01\0\xaa\
-        \0\0\x1c\x01\0\xab\0\0\x1a\x01\0\xac\0\0\x16\x01\0\xae\0\0\x10\x01\0\xaf\0\0\x17\x01\0\xb0\
-        \0\0\x12\x01\0\xb1\0\0\x19\x01\0\xb2\0\0\x15\x01\0\xb4\0\0\x11\x01\0\xb5\0\0\x14\x01\0\xb7\
-        \0\0\xef\0\0\xb8\0\0\xf0\0\0\xb9\0\0\xf5\0\0\xba\0\0\xf8\0\0\xbb\0\0\xf2\0\0\xbc\0\0\xf4\0\
-        \0\xbd\0\0\xf7\0\0\xbe\0\0\xf1\0\0\xbf\0\0\xf3\0\0\xc0\0\0\xf6\0\0\xc1\0\0\x04\x01\0\xc2\0\
-        \0\x01\x01\0\xc3\0\0\xfc\0\0\xc4\0\0\x05\x01\0\xc5\0\0\x03\x01\0\xc6\0\0\xff\0\0\xc8\0\0\
-        \xf9\0\0\xc9\0\0\0\x01\0\xca\0\0\xfb\0\0\xcb\0\0\x02\x01\0\xcc\0\0\xfe\0\0\xce\0\0\xfa\0\0\
-        \xcf\0\0\xfd\0\0\xd1\0\0O\0\0\xd3\0\0R\0\0\xd6\0\0Q\0\0\xd9\0\0P\0\0\xdb\0\0X\0\0\xdc\0\0W\
-        \0\0\xdd\0\0U\0\0\xe3\0\0V\0\0\xe4\0\0T\0\0\xe8\0\0S\0\0\xea\0\0\xa4\0\0\xeb\0\0\xa5\0\0\
-        \xec\0\0\xa6\0\0\xed\0\0\xab\0\0\xee\0\0\xae\0\0\xef\0\0\xa8\0\0\xf0\0\0\xaa\0\0\xf1\0\0\
-        \xad\0\0\xf2\0\0\xa7\0\0\xf3\0\0\xa9\0\0\xf4\0\0\xac\0\0\xf5\0\0\xbc\0\0\xf6\0\0\xb9\0\0\
-        \xf7\0\0\xb3\0\0\xf8\0\0\xbd\0\0\xf9\0\0\xbb\0\0\xfa\0\0\xb7\0\0\xfb\0\0\xb4\0\0\xfc\0\0\
-        \xb0\0\0\xfd\0\0\xb8\0\0\xfe\0\0\xb2\0\0\xff\0\0\xba\0\0\0\x01\0\xb6\0\0\x01\x01\0\xaf\0\0\
-        \x02\x01\0\xb1\0\0\x03\x01\0\xb5\0\0\x06\x01\0O\0\0\x08\x01\0R\0\0\x0b\x01\0Q\0\0\x0e\x01\
-        \0P\0\0\x12\x01\0X\0\0\x13\x01\0W\0\0\x14\x01\0U\0\0\x19\x01\0V\0\0\x1a\x01\0T\0\0\x1d\x01\
-        \0S\0\0"),
+    entries: &action::tables::entries::<286>(b"\
+        \0\0\0O\0\0\x01\0\0P\0\0\x02\0\0Q\0\0\x03\0\0R\0\0\x04\0\0S\0\0\x05\0\0T\0\0\x06\0\0U\0\0\
+        \x07\0\0V\0\0\x08\0\0W\0\0\x09\0\0X\0\0\x0a\0\0Y\0\0\x0b\0\0Z\0\0\x0c\0\0\x5b\0\0\x0d\0\0\
+        \x5c\0\0\x0e\0\0\x5d\0\0\x0f\0\0\x5e\0\0\x10\0\0\x5f\0\0\x11\0\0\x60\0\0\x12\0\0a\0\0\x13\
+        \0\0b\0\0\x14\0\0c\0\0\x15\0\0d\0\0\x16\0\0e\0\0\x17\0\0f\0\0\x18\0\0g\0\0\x19\0\0h\0\0\
+        \x1a\0\0i\0\0\x1b\0\0j\0\0\x1c\0\0k\0\0\x1d\0\0l\0\0\x1e\0\0m\0\0\x1f\0\0n\0\0\x20\0\0o\0\
+        \0\x21\0\0p\0\0\x22\0\0q\0\0\x23\0\0r\0\0\x24\0\0s\0\0\x25\0\0t\0\0\x26\0\0u\0\0\x27\0\0v\
+        \0\0\x28\0\0w\0\0\x29\0\0x\0\0\x2a\0\0y\0\0\x2b\0\0z\0\0\x2c\0\0\x7b\0\0\x2d\0\0\x7c\0\0\
+        \x2e\0\0\x7d\0\0\x2f\0\0\x7e\0\0\x30\0\0\x7f\0\0\x31\0\0\x80\0\0\x32\0\0\x81\0\0\x33\0\0\
+        \x82\0\0\x34\0\0\x83\0\0\x35\0\0\x84\0\0\x36\0\0\x85\0\0\x37\0\0\x86\0\0\x38\0\0\x87\0\0\
+        \x39\0\0\x88\0\0\x3a\0\0\x89\0\0\x3b\0\0\x8a\0\0\x3c\0\0\x8b\0\0\x3d\0\0\x8c\0\0\x3e\0\0\
+        \x8d\0\0\x3f\0\0\x8e\0\0\x40\0\0\x8f\0\0A\0\0\x90\0\0B\0\0\x91\0\0C\0\0\x92\0\0D\0\0\x93\0\
+        \0E\0\0\x94\0\0F\0\0\x95\0\0G\0\0\x96\0\0H\0\0\x97\0\0I\0\0\x98\0\0J\0\0\x99\0\0K\0\0\x9a\
+        \0\0L\0\0\x9b\0\0M\0\0\x9c\0\0N\0\0\x9d\0\0O\0\0\x9e\0\0P\0\0\x9f\0\0Q\0\0\xa0\0\0R\0\0\
+        \xa1\0\0S\0\0\xa2\0\0T\0\0\xa3\0\0U\0\0\xa4\0\0V\0\0\xa5\0\0W\0\0\xa6\0\0X\0\0\xa7\0\0Y\0\
+        \0\xa8\0\0Z\0\0\xa9\0\0\x5b\0\0\xaa\0\0\x5c\0\0\xab\0\0\x5d\0\0\xac\0\0\x5e\0\0\xad\0\0\
+        \x5f\0\0\xae\0\0\x60\0\0\xaf\0\0a\0\0\xb0\0\0b\0\0\xb1\0\0c\0\0\xb2\0\0d\0\0\xb3\0\0e\0\0\
+        \xb4\0\0f\0\0\xb5\0\0g\0\0\xb6\0\0h\0\0\xb7\0\0i\0\0\xb8\0\0j\0\0\xb9\0\0k\0\0\xba\0\0l\0\
+        \0\xbb\0\0m\0\0\xbc\0\0n\0\0\xbd\0\0o\0\0\xbe\0\0p\0\0\xbf\0\0q\0\0\xc0\0\0r\0\0\xc1\0\0s\
+        \0\0\xc2\0\0t\0\0\xc3\0\0u\0\0\xc4\0\0v\0\0\xc5\0\0w\0\0\xc6\0\0x\0\0\xc7\0\0y\0\0\xc8\0\0\
+        z\0\0\xc9\0\0\x7b\0\0\xca\0\0\x7c\0\0\xcb\0\0\x7d\0\0\xcc\0\0\x7e\0\0\xcd\0\0\x7f\0\0\xce\
+        \0\0\x80\0\0\xcf\0\0\x81\0\0\xd0\0\0\x82\0\0\xd1\0\0\x83\0\0\xd2\0\0\x84\0\0\xd3\0\0\x85\0\
+        \0\xd4\0\0\x86\0\0\xd5\0\0\x87\0\0\xd6\0\0\x88\0\0\xd7\0\0\x89\0\0\xd8\0\0\x8a\0\0\xd9\0\0\
+        \x8b\0\0\xda\0\0\x8c\0\0\xdb\0\0\x8d\0\0\xdc\0\0\x8e\0\0\xdd\0\0\x8f\0\0\xde\0\0\x90\0\0\
+        \xdf\0\0\x91\0\0\xe0\0\0\x92\0\0\xe1\0\0\x93\0\0\xe2\0\0\x94\0\0\xe3\0\0\x95\0\0\xe4\0\0\
+        \x96\0\0\xe5\0\0\x97\0\0\xe6\0\0\x98\0\0\xe7\0\0\x99\0\0\xe8\0\0\x9a\0\0\xe9\0\0\x9b\0\0\
+        \xea\0\0\x9c\0\0\xeb\0\0\x9d\0\0\xec\0\0\x9e\0\0\xed\0\0\x9f\0\0\xee\0\0\xa0\0\0\xef\0\0\
+        \xa1\0\0\xf0\0\0\xa2\0\0\xf1\0\0\xa3\0\0\xf2\0\0\xa4\0\0\xf3\0\0\xa5\0\0\xf4\0\0\xa6\0\0\
+        \xf5\0\0\xa7\0\0\xf6\0\0\xa8\0\0\xf7\0\0\xa9\0\0\xf8\0\0\xaa\0\0\xf9\0\0\xab\0\0\xfa\0\0\
+        \xac\0\0\xfb\0\0\xad\0\0\xfc\0\0\xae\0\0\xfd\0\0\xaf\0\0\xfe\0\0\xb0\0\0\xff\0\0\xb1\0\0\0\
+        \x01\0\xb2\0\0\x01\x01\0\xb3\0\0\x02\x01\0\xb4\0\0\x03\x01\0\xb5\0\0\x04\x01\0\xb6\0\0\x05\
+        \x01\0\xb7\0\0\x06\x01\0\xb8\0\0\x07\x01\0\xb9\0\0\x08\x01\0\xba\0\0\x09\x01\0\xbb\0\0\x0a\
+        \x01\0\xbc\0\0\x0b\x01\0\xbd\0\0\x0c\x01\0\xbe\0\0\x0d\x01\0\xbf\0\0\x0e\x01\0\xc0\0\0\x0f\
+        \x01\0\xc1\0\0\x10\x01\0\xc2\0\0\x11\x01\0\xc3\0\0\x12\x01\0\xc4\0\0\x13\x01\0\xc5\0\0\x14\
+        \x01\0\xc6\0\0\x15\x01\0\xc7\0\0\x16\x01\0\xc8\0\0\x17\x01\0\xc9\0\0\x18\x01\0\xca\0\0\x19\
+        \x01\0\xcb\0\0\x1a\x01\0\xcc\0\0\x1b\x01\0\xcd\0\0\x1c\x01\0\xce\0\0\x1d\x01\0\xcf\0\0\x1e\
+        \x01\0\xd0\0\0\x1f\x01\0\xd1\0\0\x20\x01\0\xd2\0\0\x21\x01\0\xd3\0\0\x22\x01\0\xd4\0\0\x23\
+        \x01\0\xd5\0\0\x24\x01\0\xd6\0\0\x25\x01\0\xd7\0\0\x26\x01\0\xd8\0\0\x27\x01\0\xd9\0\0\x28\
+        \x01\0\xda\0\0\x29\x01\0\xdb\0\0\x2a\x01\0\xdc\0\0\x2b\x01\0\xdd\0\0\x2c\x01\0\xde\0\0\x2d\
+        \x01\0\xdf\0\0\x2e\x01\0\xe0\0\0\x2f\x01\0\xe1\0\0\x30\x01\0\xe2\0\0\x31\x01\0\xe3\0\0\x32\
+        \x01\0\xe4\0\0\x33\x01\0\xe5\0\0\x34\x01\0\xe6\0\0\x35\x01\0\xe7\0\0\x36\x01\0\xe8\0\0\x37\
+        \x01\0\xe9\0\0\x38\x01\0\xea\0\0\x39\x01\0\xeb\0\0\x3a\x01\0\xec\0\0\x3b\x01\0\xed\0\0\x3c\
+        \x01\0\xee\0\0\x3d\x01\0\xef\0\0\x3e\x01\0\xf0\0\0\x3f\x01\0\xf1\0\0\x40\x01\0\xf2\0\0A\
+        \x01\0\xf3\0\0B\x01\0\xf4\0\0C\x01\0\xf5\0\0D\x01\0\xf6\0\0E\x01\0\xf7\0\0F\x01\0\xf8\0\0G\
+        \x01\0\xf9\0\0H\x01\0\xfa\0\0I\x01\0\xfb\0\0J\x01\0\xfc\0\0K\x01\0\xfd\0\0L\x01\0\xfe\0\0M\
+        \x01\0\xff\0\0N\x01\0\0\x01\0O\x01\0\x01\x01\0P\x01\0\x02\x01\0Q\x01\0\x03\x01\0R\x01\0\
+        \x04\x01\0S\x01\0\x05\x01\0T\x01\0\x06\x01\0U\x01\0\x07\x01\0V\x01\0\x08\x01\0W\x01\0\x09\
+        \x01\0X\x01\0\x0a\x01\0Y\x01\0\x0b\x01\0Z\x01\0\x0c\x01\0\x5b\x01\0\x0d\x01\0\x5c\x01\0\
+        \x0e\x01\0\x5d\x01\0\x0f\x01\0\x5e\x01\0\x10\x01\0\x5f\x01\0\x11\x01\0\x60\x01\0\x12\x01\0\
+        a\x01\0\x13\x01\0b\x01\0\x14\x01\0c\x01\0\x15\x01\0d\x01\0\x16\x01\0e\x01\0\x17\x01\0f\x01\
+        \0\x18\x01\0g\x01\0\x19\x01\0h\x01\0\x1a\x01\0i\x01\0\x1b\x01\0j\x01\0\x1c\x01\0k\x01\0\
+        \x1d\x01\0l\x01\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -707,7 +719,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..12];
     let x2 = &inputs[12..24];
-    let results = &mut results[..302];
+    let results = &mut results[..365];
     let t0 = (x1[0] * x1[0])
         .add_product(x1[1], x1[1])
         .add_product(x1[2], x1[2])
@@ -944,1413 +956,1425 @@ fn prepare<L: Lane>(
         .add_product(t52[17], t53[1])
         .add_product(t52[26], t53[2]);
     results[78] = t77;
-    let t78 = (t69 * t77).sub_product(t71, t75);
-    let t79 = (t67 * t77).sub_product(t71, t73);
-    let t80 = (t67 * t75).sub_product(t69, t73);
-    let t81 = (t61 * t78).add_product(t65, t80).sub_product(t63, t79);
-    results[79] = t81;
-    let t82 = (t68 * t77)
-        .add_product(t69, t76)
-        .sub_product(t70, t75)
-        .sub_product(t71, t74);
-    let t83 = (t66 * t77)
-        .add_product(t67, t76)
-        .sub_product(t70, t73)
-        .sub_product(t71, t72);
-    let t84 = (t66 * t75)
-        .add_product(t67, t74)
-        .sub_product(t68, t73)
-        .sub_product(t69, t72);
-    let t85 = (t60 * t78)
-        .add_product(t61, t82)
-        .add_product(t64, t80)
-        .add_product(t65, t84)
-        .sub_product(t62, t79)
-        .sub_product(t63, t83);
-    results[80] = t85;
-    let t86 = (t68 * t76).sub_product(t70, t74);
-    let t87 = (t66 * t76).sub_product(t70, t72);
-    let t88 = (t66 * t74).sub_product(t68, t72);
-    let t89 = (t60 * t82)
-        .add_product(t61, t86)
-        .add_product(t64, t84)
-        .add_product(t65, t88)
-        .sub_product(t62, t83)
-        .sub_product(t63, t87);
-    results[81] = t89;
-    let t90 = (t60 * t86).add_product(t64, t88).sub_product(t62, t87);
-    results[82] = t90;
-    let t91 = (t52[0] * t53[3]).add_product(t52[9], t53[4]).add_product(t52[18], t53[5]);
-    let t92 = (t52[4] * t53[3])
-        .add_product(t52[13], t53[4])
-        .add_product(t52[22], t53[5]);
-    let t93 = (t52[8] * t53[3])
-        .add_product(t52[17], t53[4])
-        .add_product(t52[26], t53[5]);
-    let t94 = (t52[5] * t53[3])
-        .add_product(t52[14], t53[4])
-        .add_product(t52[23], t53[5]);
-    let t95 = (t52[7] * t53[3])
-        .add_product(t52[16], t53[4])
-        .add_product(t52[25], t53[5]);
-    let t96 = (t92 * t77)
-        .add_product(t69, t93)
-        .sub_product(t94, t75)
-        .sub_product(t71, t95);
-    let t97 = (t52[1] * t53[3])
-        .add_product(t52[10], t53[4])
-        .add_product(t52[19], t53[5]);
-    let t98 = (t52[3] * t53[3])
-        .add_product(t52[12], t53[4])
-        .add_product(t52[21], t53[5]);
-    let t99 = (t52[6] * t53[3])
-        .add_product(t52[15], t53[4])
-        .add_product(t52[24], t53[5]);
-    let t100 = (t98 * t77)
-        .add_product(t67, t93)
-        .sub_product(t94, t73)
-        .sub_product(t71, t99);
-    let t101 = (t52[2] * t53[3])
-        .add_product(t52[11], t53[4])
-        .add_product(t52[20], t53[5]);
-    let t102 = (t98 * t75)
-        .add_product(t67, t95)
-        .sub_product(t92, t73)
-        .sub_product(t69, t99);
-    let t103 = (t91 * t78)
-        .add_product(t61, t96)
-        .add_product(t101, t80)
-        .add_product(t65, t102)
-        .sub_product(t97, t79)
-        .sub_product(t63, t100);
-    results[83] = t103;
-    let t104 = (t92 * t76)
-        .add_product(t68, t93)
-        .sub_product(t94, t74)
-        .sub_product(t70, t95);
-    let t105 = (t98 * t76)
-        .add_product(t66, t93)
-        .sub_product(t94, t72)
-        .sub_product(t70, t99);
-    let t106 = (t98 * t74)
-        .add_product(t66, t95)
-        .sub_product(t92, t72)
-        .sub_product(t68, t99);
-    let t107 = (t91 * t82)
-        .add_product(t60, t96)
-        .add_product(t61, t104)
-        .add_product(t101, t84)
-        .add_product(t64, t102)
-        .add_product(t65, t106)
-        .sub_product(t97, t83)
-        .sub_product(t62, t100)
-        .sub_product(t63, t105);
-    results[84] = t107;
-    let t108 = (t91 * t86)
-        .add_product(t60, t104)
-        .add_product(t101, t88)
-        .add_product(t64, t106)
-        .sub_product(t97, t87)
-        .sub_product(t62, t105);
-    results[85] = t108;
-    let t109 = (t92 * t93).sub_product(t94, t95);
-    let t110 = (t98 * t93).sub_product(t94, t99);
-    let t111 = (t98 * t95).sub_product(t92, t99);
-    let t112 = (t91 * t96)
-        .add_product(t61, t109)
-        .add_product(t101, t102)
-        .add_product(t65, t111)
-        .sub_product(t97, t100)
-        .sub_product(t63, t110);
-    results[86] = t112;
-    let t113 = (t91 * t104)
-        .add_product(t60, t109)
-        .add_product(t101, t106)
-        .add_product(t64, t111)
-        .sub_product(t97, t105)
-        .sub_product(t62, t110);
-    results[87] = t113;
-    let t114 = (t91 * t109).add_product(t101, t111).sub_product(t97, t110);
-    results[88] = t114;
-    let t115 = t77 * t77;
-    let t116 = L::splat(0.5) * t115;
-    let t117 = t76 * t77;
-    let t118 = t117 + t117;
+    let t78 = t77 * t77;
+    let t79 = L::splat(0.5) * t78;
+    let t80 = t76 * t77;
+    let t81 = t80 + t80;
+    let t82 = L::splat(0.5) * t81;
+    let t83 = t65 * t77;
+    let t84 = (t65 * t76).add_product(t64, t77);
+    let t85 = (t72 * t83)
+        .add_product(t73, t84)
+        .sub_product(t60, t79)
+        .sub_product(t61, t82);
+    results[79] = t85;
+    let t86 = t65 * t65;
+    let t87 = (t73 * t73).add_product(t75, t75);
+    let t88 = t71 * t71;
+    let t89 = t87 + t86 + t88;
+    let t90 = L::splat(0.5) * t89;
+    let t91 = t86 - t90;
+    let t92 = t65 * t71;
+    let t93 = (t61 * t73).add_product(t63, t75);
+    let t94 = (t61 * t91).add_product(t67, t92).add_product(t73, t93);
+    results[80] = t94;
+    let t95 = (t61 * t61).add_product(t63, t63);
+    let t96 = (t67 * t67).add_product(t69, t69);
+    let t97 = t95 + t96;
+    let t98 = L::splat(0.5) * t97;
+    let t99 = t95 - t98;
+    let t100 = (t61 * t67).add_product(t63, t69);
+    let t101 = (t61 * t99).add_product(t67, t100);
+    results[81] = t101;
+    let t102 = t64 * t64;
+    let t103 = (t72 * t72).add_product(t74, t74);
+    let t104 = t70 * t70;
+    let t105 = t103 + t102 + t104;
+    let t106 = L::splat(0.5) * t105;
+    let t107 = t102 - t106;
+    let t108 = t64 * t70;
+    let t109 = (t60 * t72).add_product(t62, t74);
+    let t110 = (t60 * t107).add_product(t66, t108).add_product(t72, t109);
+    results[82] = t110;
+    let t111 = (t60 * t60).add_product(t62, t62);
+    let t112 = (t66 * t66).add_product(t68, t68);
+    let t113 = t111 + t112;
+    let t114 = L::splat(0.5) * t113;
+    let t115 = t111 - t114;
+    let t116 = (t60 * t66).add_product(t62, t68);
+    let t117 = (t60 * t115).add_product(t66, t116);
+    results[83] = t117;
+    let t118 = t76 * t76;
     let t119 = L::splat(0.5) * t118;
-    let t120 = t65 * t77;
-    let t121 = (t65 * t76).add_product(t64, t77);
-    let t122 = (t72 * t120)
-        .add_product(t73, t121)
-        .sub_product(t60, t116)
-        .sub_product(t61, t119);
-    results[89] = t122;
-    let t123 = t65 * t65;
-    let t124 = (t73 * t73).add_product(t75, t75);
-    let t125 = t71 * t71;
-    let t126 = t124 + t123 + t125;
-    let t127 = L::splat(0.5) * t126;
-    let t128 = t123 - t127;
-    let t129 = t65 * t71;
-    let t130 = (t61 * t73).add_product(t63, t75);
-    let t131 = (t61 * t128).add_product(t67, t129).add_product(t73, t130);
-    results[90] = t131;
-    let t132 = (t61 * t61).add_product(t63, t63);
-    let t133 = (t67 * t67).add_product(t69, t69);
-    let t134 = t132 + t133;
-    let t135 = L::splat(0.5) * t134;
-    let t136 = t132 - t135;
-    let t137 = (t61 * t67).add_product(t63, t69);
-    let t138 = (t61 * t136).add_product(t67, t137);
-    results[91] = t138;
-    let t139 = t76 * t76;
-    let t140 = L::splat(0.5) * t139;
-    let t141 = t64 * t76;
-    let t142 = (t72 * t121)
-        .add_product(t73, t141)
-        .sub_product(t60, t119)
-        .sub_product(t61, t140);
-    results[92] = t142;
-    let t143 = (t72 * t141).sub_product(t60, t140);
-    results[93] = t143;
-    let t144 = t64 * t65;
-    let t145 = t144 + t144;
-    let t146 = t72 * t73;
-    let t147 = t74 * t75;
-    let t148 = t146 + t146 + t147 + t147;
-    let t149 = t70 * t71;
-    let t150 = t149 + t149;
-    let t151 = t148 + t145 + t150;
-    let t152 = L::splat(0.5) * t151;
-    let t153 = t145 - t152;
-    let t154 = (t65 * t70).add_product(t64, t71);
-    let t155 = (t60 * t73)
+    let t120 = t64 * t76;
+    let t121 = (t72 * t120).sub_product(t60, t119);
+    results[84] = t121;
+    let t122 = t64 * t65;
+    let t123 = t122 + t122;
+    let t124 = t72 * t73;
+    let t125 = t74 * t75;
+    let t126 = t124 + t124 + t125 + t125;
+    let t127 = t70 * t71;
+    let t128 = t127 + t127;
+    let t129 = t126 + t123 + t128;
+    let t130 = L::splat(0.5) * t129;
+    let t131 = t123 - t130;
+    let t132 = (t65 * t70).add_product(t64, t71);
+    let t133 = (t60 * t73)
         .add_product(t61, t72)
         .add_product(t62, t75)
         .add_product(t63, t74);
-    let t156 = (t60 * t128)
-        .add_product(t61, t153)
-        .add_product(t66, t129)
-        .add_product(t67, t154)
-        .add_product(t72, t130)
-        .add_product(t73, t155);
-    results[94] = t156;
-    let t157 = t64 * t64;
-    let t158 = (t72 * t72).add_product(t74, t74);
-    let t159 = t70 * t70;
-    let t160 = t158 + t157 + t159;
-    let t161 = L::splat(0.5) * t160;
-    let t162 = t157 - t161;
-    let t163 = t64 * t70;
-    let t164 = (t60 * t72).add_product(t62, t74);
-    let t165 = (t60 * t153)
-        .add_product(t61, t162)
-        .add_product(t66, t154)
-        .add_product(t67, t163)
-        .add_product(t72, t155)
-        .add_product(t73, t164);
-    results[95] = t165;
-    let t166 = (t60 * t162).add_product(t66, t163).add_product(t72, t164);
-    results[96] = t166;
-    let t167 = t60 * t61;
-    let t168 = t62 * t63;
-    let t169 = t167 + t167 + t168 + t168;
-    let t170 = t66 * t67;
-    let t171 = t68 * t69;
-    let t172 = t170 + t170 + t171 + t171;
-    let t173 = t169 + t172;
-    let t174 = L::splat(0.5) * t173;
-    let t175 = t169 - t174;
-    let t176 = (t60 * t67)
+    let t134 = (t60 * t131)
+        .add_product(t61, t107)
+        .add_product(t66, t132)
+        .add_product(t67, t108)
+        .add_product(t72, t133)
+        .add_product(t73, t109);
+    results[85] = t134;
+    let t135 = t60 * t61;
+    let t136 = t62 * t63;
+    let t137 = t135 + t135 + t136 + t136;
+    let t138 = t66 * t67;
+    let t139 = t68 * t69;
+    let t140 = t138 + t138 + t139 + t139;
+    let t141 = t137 + t140;
+    let t142 = L::splat(0.5) * t141;
+    let t143 = t137 - t142;
+    let t144 = (t60 * t67)
         .add_product(t61, t66)
         .add_product(t62, t69)
         .add_product(t63, t68);
-    let t177 = (t60 * t136)
-        .add_product(t61, t175)
-        .add_product(t66, t137)
-        .add_product(t67, t176);
-    results[97] = t177;
-    let t178 = (t60 * t60).add_product(t62, t62);
-    let t179 = (t66 * t66).add_product(t68, t68);
-    let t180 = t178 + t179;
-    let t181 = L::splat(0.5) * t180;
-    let t182 = t178 - t181;
-    let t183 = (t60 * t66).add_product(t62, t68);
-    let t184 = (t60 * t175)
-        .add_product(t61, t182)
-        .add_product(t66, t176)
-        .add_product(t67, t183);
-    results[98] = t184;
-    let t185 = (t60 * t182).add_product(t66, t183);
-    results[99] = t185;
-    let t186 = t93 * t77;
-    let t187 = t186 + t186;
-    let t188 = L::splat(0.5) * t187;
-    let t189 = t93 * t76;
-    let t190 = t189 + t189;
-    let t191 = L::splat(0.5) * t190;
-    let t192 = (t65 * t93).add_product(t101, t77);
-    let t193 = (t64 * t93).add_product(t101, t76);
-    let t194 = (t99 * t121)
-        .add_product(t72, t192)
-        .add_product(t73, t193)
-        .sub_product(t91, t119)
-        .sub_product(t60, t188)
-        .sub_product(t61, t191);
-    results[100] = t194;
-    let t195 = (t99 * t141)
-        .add_product(t72, t193)
-        .sub_product(t91, t140)
-        .sub_product(t60, t191);
-    results[101] = t195;
-    let t196 = t101 * t65;
-    let t197 = t196 + t196;
-    let t198 = t99 * t73;
-    let t199 = t95 * t75;
-    let t200 = t198 + t198 + t199 + t199;
-    let t201 = t94 * t71;
-    let t202 = t201 + t201;
-    let t203 = t200 + t197 + t202;
+    let t145 = (t60 * t143)
+        .add_product(t61, t115)
+        .add_product(t66, t144)
+        .add_product(t67, t116);
+    results[86] = t145;
+    let t146 = (t72 * t84)
+        .add_product(t73, t120)
+        .sub_product(t60, t82)
+        .sub_product(t61, t119);
+    results[87] = t146;
+    let t147 = (t60 * t91)
+        .add_product(t61, t131)
+        .add_product(t66, t92)
+        .add_product(t67, t132)
+        .add_product(t72, t93)
+        .add_product(t73, t133);
+    results[88] = t147;
+    let t148 = (t60 * t99)
+        .add_product(t61, t143)
+        .add_product(t66, t100)
+        .add_product(t67, t144);
+    results[89] = t148;
+    let t149 = (t52[0] * t53[3])
+        .add_product(t52[9], t53[4])
+        .add_product(t52[18], t53[5]);
+    let t150 = (t52[2] * t53[3])
+        .add_product(t52[11], t53[4])
+        .add_product(t52[20], t53[5]);
+    let t151 = t150 * t150;
+    let t152 = (t52[6] * t53[3])
+        .add_product(t52[15], t53[4])
+        .add_product(t52[24], t53[5]);
+    let t153 = (t52[7] * t53[3])
+        .add_product(t52[16], t53[4])
+        .add_product(t52[25], t53[5]);
+    let t154 = (t152 * t152).add_product(t153, t153);
+    let t155 = (t52[5] * t53[3])
+        .add_product(t52[14], t53[4])
+        .add_product(t52[23], t53[5]);
+    let t156 = t155 * t155;
+    let t157 = t154 + t151 + t156;
+    let t158 = L::splat(0.5) * t157;
+    let t159 = t151 - t158;
+    let t160 = (t52[3] * t53[3])
+        .add_product(t52[12], t53[4])
+        .add_product(t52[21], t53[5]);
+    let t161 = t150 * t155;
+    let t162 = (t52[1] * t53[3])
+        .add_product(t52[10], t53[4])
+        .add_product(t52[19], t53[5]);
+    let t163 = (t149 * t152).add_product(t162, t153);
+    let t164 = (t149 * t159).add_product(t160, t161).add_product(t152, t163);
+    results[90] = t164;
+    let t165 = t150 * t64;
+    let t166 = t165 + t165;
+    let t167 = t152 * t72;
+    let t168 = t153 * t74;
+    let t169 = t167 + t167 + t168 + t168;
+    let t170 = t155 * t70;
+    let t171 = t170 + t170;
+    let t172 = t169 + t166 + t171;
+    let t173 = L::splat(0.5) * t172;
+    let t174 = t166 - t173;
+    let t175 = (t64 * t155).add_product(t150, t70);
+    let t176 = (t149 * t72)
+        .add_product(t60, t152)
+        .add_product(t162, t74)
+        .add_product(t62, t153);
+    let t177 = (t149 * t174)
+        .add_product(t60, t159)
+        .add_product(t160, t175)
+        .add_product(t66, t161)
+        .add_product(t152, t176)
+        .add_product(t72, t163);
+    results[91] = t177;
+    let t178 = (t149 * t107)
+        .add_product(t60, t174)
+        .add_product(t160, t108)
+        .add_product(t66, t175)
+        .add_product(t152, t109)
+        .add_product(t72, t176);
+    results[92] = t178;
+    let t179 = (t149 * t149).add_product(t162, t162);
+    let t180 = (t52[4] * t53[3])
+        .add_product(t52[13], t53[4])
+        .add_product(t52[22], t53[5]);
+    let t181 = (t160 * t160).add_product(t180, t180);
+    let t182 = t179 + t181;
+    let t183 = L::splat(0.5) * t182;
+    let t184 = t179 - t183;
+    let t185 = (t149 * t160).add_product(t162, t180);
+    let t186 = (t149 * t184).add_product(t160, t185);
+    results[93] = t186;
+    let t187 = t149 * t60;
+    let t188 = t162 * t62;
+    let t189 = t187 + t187 + t188 + t188;
+    let t190 = t160 * t66;
+    let t191 = t180 * t68;
+    let t192 = t190 + t190 + t191 + t191;
+    let t193 = t189 + t192;
+    let t194 = L::splat(0.5) * t193;
+    let t195 = t189 - t194;
+    let t196 = (t149 * t66)
+        .add_product(t60, t160)
+        .add_product(t162, t68)
+        .add_product(t62, t180);
+    let t197 = (t149 * t195)
+        .add_product(t60, t184)
+        .add_product(t160, t196)
+        .add_product(t66, t185);
+    results[94] = t197;
+    let t198 = (t149 * t115)
+        .add_product(t60, t195)
+        .add_product(t160, t116)
+        .add_product(t66, t196);
+    results[95] = t198;
+    let t199 = (t52[8] * t53[3])
+        .add_product(t52[17], t53[4])
+        .add_product(t52[26], t53[5]);
+    let t200 = t199 * t76;
+    let t201 = t200 + t200;
+    let t202 = L::splat(0.5) * t201;
+    let t203 = t199 * t199;
     let t204 = L::splat(0.5) * t203;
-    let t205 = t197 - t204;
-    let t206 = (t65 * t94).add_product(t101, t71);
-    let t207 = (t91 * t73)
-        .add_product(t61, t99)
-        .add_product(t97, t75)
-        .add_product(t63, t95);
-    let t208 = (t91 * t128)
-        .add_product(t61, t205)
-        .add_product(t98, t129)
-        .add_product(t67, t206)
-        .add_product(t99, t130)
-        .add_product(t73, t207);
-    results[102] = t208;
-    let t209 = t101 * t64;
+    let t205 = (t64 * t199).add_product(t150, t76);
+    let t206 = t150 * t199;
+    let t207 = (t152 * t205)
+        .add_product(t72, t206)
+        .sub_product(t149, t202)
+        .sub_product(t60, t204);
+    results[96] = t207;
+    let t208 = (t152 * t120)
+        .add_product(t72, t205)
+        .sub_product(t149, t119)
+        .sub_product(t60, t202);
+    results[97] = t208;
+    let t209 = t150 * t65;
     let t210 = t209 + t209;
-    let t211 = t99 * t72;
-    let t212 = t95 * t74;
+    let t211 = t152 * t73;
+    let t212 = t153 * t75;
     let t213 = t211 + t211 + t212 + t212;
-    let t214 = t94 * t70;
+    let t214 = t155 * t71;
     let t215 = t214 + t214;
     let t216 = t213 + t210 + t215;
     let t217 = L::splat(0.5) * t216;
     let t218 = t210 - t217;
-    let t219 = (t64 * t94).add_product(t101, t70);
-    let t220 = (t91 * t72)
-        .add_product(t60, t99)
-        .add_product(t97, t74)
-        .add_product(t62, t95);
-    let t221 = (t91 * t153)
-        .add_product(t60, t205)
-        .add_product(t61, t218)
-        .add_product(t98, t154)
-        .add_product(t66, t206)
-        .add_product(t67, t219)
-        .add_product(t99, t155)
-        .add_product(t72, t207)
-        .add_product(t73, t220);
-    results[103] = t221;
-    let t222 = (t91 * t162)
+    let t219 = (t65 * t155).add_product(t150, t71);
+    let t220 = (t149 * t73)
+        .add_product(t61, t152)
+        .add_product(t162, t75)
+        .add_product(t63, t153);
+    let t221 = (t149 * t218)
+        .add_product(t61, t159)
+        .add_product(t160, t219)
+        .add_product(t67, t161)
+        .add_product(t152, t220)
+        .add_product(t73, t163);
+    results[98] = t221;
+    let t222 = (t149 * t131)
         .add_product(t60, t218)
-        .add_product(t98, t163)
+        .add_product(t61, t174)
+        .add_product(t160, t132)
         .add_product(t66, t219)
-        .add_product(t99, t164)
-        .add_product(t72, t220);
-    results[104] = t222;
-    let t223 = t93 * t93;
-    let t224 = L::splat(0.5) * t223;
-    let t225 = t101 * t93;
-    let t226 = (t99 * t193)
-        .add_product(t72, t225)
-        .sub_product(t91, t191)
-        .sub_product(t60, t224);
-    results[105] = t226;
-    let t227 = t91 * t61;
-    let t228 = t97 * t63;
-    let t229 = t227 + t227 + t228 + t228;
-    let t230 = t98 * t67;
-    let t231 = t92 * t69;
-    let t232 = t230 + t230 + t231 + t231;
-    let t233 = t229 + t232;
-    let t234 = L::splat(0.5) * t233;
-    let t235 = t229 - t234;
-    let t236 = (t91 * t67)
-        .add_product(t61, t98)
-        .add_product(t97, t69)
-        .add_product(t63, t92);
-    let t237 = (t91 * t136)
-        .add_product(t61, t235)
-        .add_product(t98, t137)
-        .add_product(t67, t236);
-    results[106] = t237;
-    let t238 = t91 * t60;
-    let t239 = t97 * t62;
-    let t240 = t238 + t238 + t239 + t239;
-    let t241 = t98 * t66;
-    let t242 = t92 * t68;
-    let t243 = t241 + t241 + t242 + t242;
-    let t244 = t240 + t243;
-    let t245 = L::splat(0.5) * t244;
-    let t246 = t240 - t245;
-    let t247 = (t91 * t66)
-        .add_product(t60, t98)
-        .add_product(t97, t68)
-        .add_product(t62, t92);
-    let t248 = (t91 * t175)
-        .add_product(t60, t235)
-        .add_product(t61, t246)
-        .add_product(t98, t176)
-        .add_product(t66, t236)
-        .add_product(t67, t247);
-    results[107] = t248;
-    let t249 = (t91 * t182)
-        .add_product(t60, t246)
-        .add_product(t98, t183)
-        .add_product(t66, t247);
-    results[108] = t249;
-    let t250 = t101 * t101;
-    let t251 = (t99 * t99).add_product(t95, t95);
-    let t252 = t94 * t94;
-    let t253 = t251 + t250 + t252;
-    let t254 = L::splat(0.5) * t253;
-    let t255 = t250 - t254;
-    let t256 = t101 * t94;
-    let t257 = (t91 * t99).add_product(t97, t95);
-    let t258 = (t91 * t205)
-        .add_product(t61, t255)
-        .add_product(t98, t206)
-        .add_product(t67, t256)
-        .add_product(t99, t207)
-        .add_product(t73, t257);
-    results[109] = t258;
-    let t259 = (t91 * t218)
-        .add_product(t60, t255)
-        .add_product(t98, t219)
-        .add_product(t66, t256)
-        .add_product(t99, t220)
-        .add_product(t72, t257);
-    results[110] = t259;
-    let t260 = (t91 * t91).add_product(t97, t97);
-    let t261 = (t98 * t98).add_product(t92, t92);
-    let t262 = t260 + t261;
-    let t263 = L::splat(0.5) * t262;
-    let t264 = t260 - t263;
-    let t265 = (t91 * t98).add_product(t97, t92);
-    let t266 = (t91 * t235)
-        .add_product(t61, t264)
-        .add_product(t98, t236)
-        .add_product(t67, t265);
-    results[111] = t266;
-    let t267 = (t91 * t246)
-        .add_product(t60, t264)
-        .add_product(t98, t247)
-        .add_product(t66, t265);
-    results[112] = t267;
-    let t268 = (t91 * t255).add_product(t98, t256).add_product(t99, t257);
-    results[113] = t268;
-    let t269 = (t91 * t264).add_product(t98, t265);
-    results[114] = t269;
-    let t270 = (t74 * t120)
-        .add_product(t75, t121)
-        .sub_product(t62, t116)
+        .add_product(t67, t175)
+        .add_product(t152, t133)
+        .add_product(t72, t220)
+        .add_product(t73, t176);
+    results[99] = t222;
+    let t223 = t149 * t61;
+    let t224 = t162 * t63;
+    let t225 = t223 + t223 + t224 + t224;
+    let t226 = t160 * t67;
+    let t227 = t180 * t69;
+    let t228 = t226 + t226 + t227 + t227;
+    let t229 = t225 + t228;
+    let t230 = L::splat(0.5) * t229;
+    let t231 = t225 - t230;
+    let t232 = (t149 * t67)
+        .add_product(t61, t160)
+        .add_product(t162, t69)
+        .add_product(t63, t180);
+    let t233 = (t149 * t231)
+        .add_product(t61, t184)
+        .add_product(t160, t232)
+        .add_product(t67, t185);
+    results[100] = t233;
+    let t234 = (t149 * t143)
+        .add_product(t60, t231)
+        .add_product(t61, t195)
+        .add_product(t160, t144)
+        .add_product(t66, t232)
+        .add_product(t67, t196);
+    results[101] = t234;
+    let t235 = t199 * t77;
+    let t236 = t235 + t235;
+    let t237 = L::splat(0.5) * t236;
+    let t238 = (t65 * t199).add_product(t150, t77);
+    let t239 = (t152 * t84)
+        .add_product(t72, t238)
+        .add_product(t73, t205)
+        .sub_product(t149, t82)
+        .sub_product(t60, t237)
+        .sub_product(t61, t202);
+    results[102] = t239;
+    let t240 = (t149 * t91)
+        .add_product(t61, t218)
+        .add_product(t160, t92)
+        .add_product(t67, t219)
+        .add_product(t152, t93)
+        .add_product(t73, t220);
+    results[103] = t240;
+    let t241 = (t149 * t99)
+        .add_product(t61, t231)
+        .add_product(t160, t100)
+        .add_product(t67, t232);
+    results[104] = t241;
+    let t242 = (t74 * t83)
+        .add_product(t75, t84)
+        .sub_product(t62, t79)
+        .sub_product(t63, t82);
+    results[105] = t242;
+    let t243 = (t63 * t91).add_product(t69, t92).add_product(t75, t93);
+    results[106] = t243;
+    let t244 = (t63 * t99).add_product(t69, t100);
+    results[107] = t244;
+    let t245 = (t62 * t107).add_product(t68, t108).add_product(t74, t109);
+    results[108] = t245;
+    let t246 = (t62 * t115).add_product(t68, t116);
+    results[109] = t246;
+    let t247 = (t74 * t120).sub_product(t62, t119);
+    results[110] = t247;
+    let t248 = (t62 * t131)
+        .add_product(t63, t107)
+        .add_product(t68, t132)
+        .add_product(t69, t108)
+        .add_product(t74, t133)
+        .add_product(t75, t109);
+    results[111] = t248;
+    let t249 = (t62 * t143)
+        .add_product(t63, t115)
+        .add_product(t68, t144)
+        .add_product(t69, t116);
+    results[112] = t249;
+    let t250 = (t74 * t84)
+        .add_product(t75, t120)
+        .sub_product(t62, t82)
         .sub_product(t63, t119);
-    results[115] = t270;
-    let t271 = (t63 * t128).add_product(t69, t129).add_product(t75, t130);
-    results[116] = t271;
-    let t272 = (t63 * t136).add_product(t69, t137);
-    results[117] = t272;
-    let t273 = (t74 * t121)
-        .add_product(t75, t141)
-        .sub_product(t62, t119)
-        .sub_product(t63, t140);
-    results[118] = t273;
-    let t274 = (t74 * t141).sub_product(t62, t140);
-    results[119] = t274;
-    let t275 = (t62 * t128)
-        .add_product(t63, t153)
-        .add_product(t68, t129)
-        .add_product(t69, t154)
-        .add_product(t74, t130)
-        .add_product(t75, t155);
-    results[120] = t275;
-    let t276 = (t62 * t153)
-        .add_product(t63, t162)
-        .add_product(t68, t154)
-        .add_product(t69, t163)
-        .add_product(t74, t155)
-        .add_product(t75, t164);
-    results[121] = t276;
-    let t277 = (t62 * t162).add_product(t68, t163).add_product(t74, t164);
-    results[122] = t277;
-    let t278 = (t62 * t136)
-        .add_product(t63, t175)
-        .add_product(t68, t137)
-        .add_product(t69, t176);
-    results[123] = t278;
-    let t279 = (t62 * t175)
-        .add_product(t63, t182)
-        .add_product(t68, t176)
-        .add_product(t69, t183);
-    results[124] = t279;
-    let t280 = (t62 * t182).add_product(t68, t183);
-    results[125] = t280;
-    let t281 = (t95 * t121)
-        .add_product(t74, t192)
-        .add_product(t75, t193)
-        .sub_product(t97, t119)
-        .sub_product(t62, t188)
-        .sub_product(t63, t191);
-    results[126] = t281;
-    let t282 = (t95 * t141)
-        .add_product(t74, t193)
-        .sub_product(t97, t140)
-        .sub_product(t62, t191);
-    results[127] = t282;
-    let t283 = (t97 * t128)
-        .add_product(t63, t205)
-        .add_product(t92, t129)
-        .add_product(t69, t206)
-        .add_product(t95, t130)
-        .add_product(t75, t207);
-    results[128] = t283;
-    let t284 = (t97 * t153)
-        .add_product(t62, t205)
-        .add_product(t63, t218)
-        .add_product(t92, t154)
-        .add_product(t68, t206)
-        .add_product(t69, t219)
-        .add_product(t95, t155)
-        .add_product(t74, t207)
-        .add_product(t75, t220);
-    results[129] = t284;
-    let t285 = (t97 * t162)
+    results[113] = t250;
+    let t251 = (t62 * t91)
+        .add_product(t63, t131)
+        .add_product(t68, t92)
+        .add_product(t69, t132)
+        .add_product(t74, t93)
+        .add_product(t75, t133);
+    results[114] = t251;
+    let t252 = (t62 * t99)
+        .add_product(t63, t143)
+        .add_product(t68, t100)
+        .add_product(t69, t144);
+    results[115] = t252;
+    let t253 = (t162 * t159).add_product(t180, t161).add_product(t153, t163);
+    results[116] = t253;
+    let t254 = (t162 * t174)
+        .add_product(t62, t159)
+        .add_product(t180, t175)
+        .add_product(t68, t161)
+        .add_product(t153, t176)
+        .add_product(t74, t163);
+    results[117] = t254;
+    let t255 = (t162 * t107)
+        .add_product(t62, t174)
+        .add_product(t180, t108)
+        .add_product(t68, t175)
+        .add_product(t153, t109)
+        .add_product(t74, t176);
+    results[118] = t255;
+    let t256 = (t162 * t184).add_product(t180, t185);
+    results[119] = t256;
+    let t257 = (t162 * t195)
+        .add_product(t62, t184)
+        .add_product(t180, t196)
+        .add_product(t68, t185);
+    results[120] = t257;
+    let t258 = (t162 * t115)
+        .add_product(t62, t195)
+        .add_product(t180, t116)
+        .add_product(t68, t196);
+    results[121] = t258;
+    let t259 = (t153 * t205)
+        .add_product(t74, t206)
+        .sub_product(t162, t202)
+        .sub_product(t62, t204);
+    results[122] = t259;
+    let t260 = (t153 * t120)
+        .add_product(t74, t205)
+        .sub_product(t162, t119)
+        .sub_product(t62, t202);
+    results[123] = t260;
+    let t261 = (t162 * t218)
+        .add_product(t63, t159)
+        .add_product(t180, t219)
+        .add_product(t69, t161)
+        .add_product(t153, t220)
+        .add_product(t75, t163);
+    results[124] = t261;
+    let t262 = (t162 * t131)
         .add_product(t62, t218)
-        .add_product(t92, t163)
+        .add_product(t63, t174)
+        .add_product(t180, t132)
         .add_product(t68, t219)
-        .add_product(t95, t164)
-        .add_product(t74, t220);
-    results[130] = t285;
-    let t286 = (t95 * t193)
-        .add_product(t74, t225)
-        .sub_product(t97, t191)
-        .sub_product(t62, t224);
-    results[131] = t286;
-    let t287 = (t97 * t136)
-        .add_product(t63, t235)
-        .add_product(t92, t137)
-        .add_product(t69, t236);
-    results[132] = t287;
-    let t288 = (t97 * t175)
-        .add_product(t62, t235)
-        .add_product(t63, t246)
-        .add_product(t92, t176)
-        .add_product(t68, t236)
-        .add_product(t69, t247);
-    results[133] = t288;
-    let t289 = (t97 * t182)
-        .add_product(t62, t246)
-        .add_product(t92, t183)
-        .add_product(t68, t247);
-    results[134] = t289;
-    let t290 = (t97 * t205)
-        .add_product(t63, t255)
-        .add_product(t92, t206)
-        .add_product(t69, t256)
-        .add_product(t95, t207)
-        .add_product(t75, t257);
-    results[135] = t290;
-    let t291 = (t97 * t218)
-        .add_product(t62, t255)
-        .add_product(t92, t219)
-        .add_product(t68, t256)
-        .add_product(t95, t220)
-        .add_product(t74, t257);
-    results[136] = t291;
-    let t292 = (t97 * t235)
-        .add_product(t63, t264)
-        .add_product(t92, t236)
-        .add_product(t69, t265);
-    results[137] = t292;
-    let t293 = (t97 * t246)
-        .add_product(t62, t264)
-        .add_product(t92, t247)
-        .add_product(t68, t265);
-    results[138] = t293;
-    let t294 = (t97 * t255).add_product(t92, t256).add_product(t95, t257);
-    results[139] = t294;
-    let t295 = (t97 * t264).add_product(t92, t265);
-    results[140] = t295;
-    let t296 = (t65 * t128).add_product(t71, t129).add_product(t77, t130);
-    results[141] = t296;
-    let t297 = (t65 * t136).add_product(t71, t137);
-    results[142] = t297;
-    let t298 = (t76 * t121)
-        .add_product(t77, t141)
-        .sub_product(t64, t119)
-        .sub_product(t65, t140);
-    results[143] = t298;
-    let t299 = (t76 * t141).sub_product(t64, t140);
-    results[144] = t299;
-    let t300 = (t64 * t128)
-        .add_product(t65, t153)
-        .add_product(t70, t129)
-        .add_product(t71, t154)
-        .add_product(t76, t130)
-        .add_product(t77, t155);
-    results[145] = t300;
-    let t301 = (t64 * t153)
-        .add_product(t65, t162)
-        .add_product(t70, t154)
-        .add_product(t71, t163)
-        .add_product(t76, t155)
-        .add_product(t77, t164);
-    results[146] = t301;
-    let t302 = (t64 * t162).add_product(t70, t163).add_product(t76, t164);
-    results[147] = t302;
-    let t303 = (t64 * t136)
-        .add_product(t65, t175)
-        .add_product(t70, t137)
-        .add_product(t71, t176);
-    results[148] = t303;
-    let t304 = (t64 * t175)
-        .add_product(t65, t182)
-        .add_product(t70, t176)
-        .add_product(t71, t183);
-    results[149] = t304;
-    let t305 = (t64 * t182).add_product(t70, t183);
-    results[150] = t305;
-    let t306 = (t93 * t141)
-        .add_product(t76, t193)
-        .sub_product(t101, t140)
-        .sub_product(t64, t191);
-    results[151] = t306;
-    let t307 = (t101 * t128)
-        .add_product(t65, t205)
-        .add_product(t94, t129)
-        .add_product(t71, t206)
-        .add_product(t93, t130)
-        .add_product(t77, t207);
-    results[152] = t307;
-    let t308 = (t101 * t153)
-        .add_product(t64, t205)
-        .add_product(t65, t218)
-        .add_product(t94, t154)
-        .add_product(t70, t206)
-        .add_product(t71, t219)
-        .add_product(t93, t155)
-        .add_product(t76, t207)
-        .add_product(t77, t220);
-    results[153] = t308;
-    let t309 = (t101 * t162)
-        .add_product(t64, t218)
-        .add_product(t94, t163)
-        .add_product(t70, t219)
-        .add_product(t93, t164)
-        .add_product(t76, t220);
-    results[154] = t309;
-    let t310 = (t101 * t136)
-        .add_product(t65, t235)
-        .add_product(t94, t137)
-        .add_product(t71, t236);
-    results[155] = t310;
-    let t311 = (t101 * t175)
-        .add_product(t64, t235)
-        .add_product(t65, t246)
-        .add_product(t94, t176)
-        .add_product(t70, t236)
-        .add_product(t71, t247);
-    results[156] = t311;
-    let t312 = (t101 * t182)
-        .add_product(t64, t246)
-        .add_product(t94, t183)
-        .add_product(t70, t247);
-    results[157] = t312;
-    let t313 = (t101 * t205)
-        .add_product(t65, t255)
-        .add_product(t94, t206)
-        .add_product(t71, t256)
-        .add_product(t93, t207)
-        .add_product(t77, t257);
-    results[158] = t313;
-    let t314 = (t101 * t218)
-        .add_product(t64, t255)
-        .add_product(t94, t219)
-        .add_product(t70, t256)
-        .add_product(t93, t220)
-        .add_product(t76, t257);
-    results[159] = t314;
-    let t315 = (t101 * t235)
-        .add_product(t65, t264)
-        .add_product(t94, t236)
-        .add_product(t71, t265);
-    results[160] = t315;
-    let t316 = (t101 * t246)
-        .add_product(t64, t264)
-        .add_product(t94, t247)
-        .add_product(t70, t265);
-    results[161] = t316;
-    let t317 = (t101 * t255).add_product(t94, t256).add_product(t93, t257);
-    results[162] = t317;
-    let t318 = (t101 * t264).add_product(t94, t265);
-    results[163] = t318;
-    let t319 = t71 * t77;
-    let t320 = (t71 * t76).add_product(t70, t77);
-    let t321 = (t72 * t319)
-        .add_product(t73, t320)
-        .sub_product(t66, t116)
-        .sub_product(t67, t119);
-    results[164] = t321;
-    let t322 = t125 - t127;
-    let t323 = (t67 * t73).add_product(t69, t75);
-    let t324 = (t61 * t129).add_product(t67, t322).add_product(t73, t323);
-    results[165] = t324;
-    let t325 = t133 - t135;
-    let t326 = (t61 * t137).add_product(t67, t325);
-    results[166] = t326;
-    let t327 = t70 * t76;
-    let t328 = (t72 * t320)
-        .add_product(t73, t327)
-        .sub_product(t66, t119)
-        .sub_product(t67, t140);
-    results[167] = t328;
-    let t329 = (t72 * t327).sub_product(t66, t140);
-    results[168] = t329;
-    let t330 = t150 - t152;
-    let t331 = (t66 * t73)
+        .add_product(t69, t175)
+        .add_product(t153, t133)
+        .add_product(t74, t220)
+        .add_product(t75, t176);
+    results[125] = t262;
+    let t263 = (t162 * t231)
+        .add_product(t63, t184)
+        .add_product(t180, t232)
+        .add_product(t69, t185);
+    results[126] = t263;
+    let t264 = (t162 * t143)
+        .add_product(t62, t231)
+        .add_product(t63, t195)
+        .add_product(t180, t144)
+        .add_product(t68, t232)
+        .add_product(t69, t196);
+    results[127] = t264;
+    let t265 = (t153 * t84)
+        .add_product(t74, t238)
+        .add_product(t75, t205)
+        .sub_product(t162, t82)
+        .sub_product(t62, t237)
+        .sub_product(t63, t202);
+    results[128] = t265;
+    let t266 = (t162 * t91)
+        .add_product(t63, t218)
+        .add_product(t180, t92)
+        .add_product(t69, t219)
+        .add_product(t153, t93)
+        .add_product(t75, t220);
+    results[129] = t266;
+    let t267 = (t162 * t99)
+        .add_product(t63, t231)
+        .add_product(t180, t100)
+        .add_product(t69, t232);
+    results[130] = t267;
+    let t268 = t71 * t77;
+    let t269 = (t71 * t76).add_product(t70, t77);
+    let t270 = (t74 * t268)
+        .add_product(t75, t269)
+        .sub_product(t68, t79)
+        .sub_product(t69, t82);
+    results[131] = t270;
+    let t271 = t88 - t90;
+    let t272 = (t67 * t73).add_product(t69, t75);
+    let t273 = (t63 * t92).add_product(t69, t271).add_product(t75, t272);
+    results[132] = t273;
+    let t274 = t96 - t98;
+    let t275 = (t63 * t100).add_product(t69, t274);
+    results[133] = t275;
+    let t276 = t104 - t106;
+    let t277 = (t66 * t72).add_product(t68, t74);
+    let t278 = (t62 * t108).add_product(t68, t276).add_product(t74, t277);
+    results[134] = t278;
+    let t279 = t112 - t114;
+    let t280 = (t62 * t116).add_product(t68, t279);
+    results[135] = t280;
+    let t281 = t70 * t76;
+    let t282 = (t74 * t281).sub_product(t68, t119);
+    results[136] = t282;
+    let t283 = t128 - t130;
+    let t284 = (t66 * t73)
         .add_product(t67, t72)
         .add_product(t68, t75)
         .add_product(t69, t74);
-    let t332 = (t60 * t129)
-        .add_product(t61, t154)
-        .add_product(t66, t322)
-        .add_product(t67, t330)
-        .add_product(t72, t323)
-        .add_product(t73, t331);
-    results[169] = t332;
-    let t333 = t159 - t161;
-    let t334 = (t66 * t72).add_product(t68, t74);
-    let t335 = (t60 * t154)
-        .add_product(t61, t163)
-        .add_product(t66, t330)
-        .add_product(t67, t333)
-        .add_product(t72, t331)
-        .add_product(t73, t334);
-    results[170] = t335;
-    let t336 = (t60 * t163).add_product(t66, t333).add_product(t72, t334);
-    results[171] = t336;
-    let t337 = t172 - t174;
-    let t338 = (t60 * t137)
-        .add_product(t61, t176)
-        .add_product(t66, t325)
-        .add_product(t67, t337);
-    results[172] = t338;
-    let t339 = t179 - t181;
-    let t340 = (t60 * t176)
-        .add_product(t61, t183)
-        .add_product(t66, t337)
-        .add_product(t67, t339);
-    results[173] = t340;
-    let t341 = (t60 * t183).add_product(t66, t339);
-    results[174] = t341;
-    let t342 = (t71 * t93).add_product(t94, t77);
-    let t343 = (t70 * t93).add_product(t94, t76);
-    let t344 = (t99 * t320)
-        .add_product(t72, t342)
-        .add_product(t73, t343)
-        .sub_product(t98, t119)
-        .sub_product(t66, t188)
-        .sub_product(t67, t191);
-    results[175] = t344;
-    let t345 = (t99 * t327)
-        .add_product(t72, t343)
-        .sub_product(t98, t140)
-        .sub_product(t66, t191);
-    results[176] = t345;
-    let t346 = t202 - t204;
-    let t347 = (t98 * t73)
-        .add_product(t67, t99)
-        .add_product(t92, t75)
-        .add_product(t69, t95);
-    let t348 = (t91 * t129)
-        .add_product(t61, t206)
-        .add_product(t98, t322)
-        .add_product(t67, t346)
-        .add_product(t99, t323)
-        .add_product(t73, t347);
-    results[177] = t348;
-    let t349 = t215 - t217;
-    let t350 = (t98 * t72)
-        .add_product(t66, t99)
-        .add_product(t92, t74)
-        .add_product(t68, t95);
-    let t351 = (t91 * t154)
-        .add_product(t60, t206)
-        .add_product(t61, t219)
-        .add_product(t98, t330)
-        .add_product(t66, t346)
-        .add_product(t67, t349)
-        .add_product(t99, t331)
-        .add_product(t72, t347)
-        .add_product(t73, t350);
-    results[178] = t351;
-    let t352 = (t91 * t163)
-        .add_product(t60, t219)
-        .add_product(t98, t333)
-        .add_product(t66, t349)
-        .add_product(t99, t334)
-        .add_product(t72, t350);
-    results[179] = t352;
-    let t353 = t94 * t93;
-    let t354 = (t99 * t343)
-        .add_product(t72, t353)
-        .sub_product(t98, t191)
-        .sub_product(t66, t224);
-    results[180] = t354;
-    let t355 = t232 - t234;
-    let t356 = (t91 * t137)
-        .add_product(t61, t236)
-        .add_product(t98, t325)
-        .add_product(t67, t355);
-    results[181] = t356;
-    let t357 = t243 - t245;
-    let t358 = (t91 * t176)
-        .add_product(t60, t236)
-        .add_product(t61, t247)
-        .add_product(t98, t337)
-        .add_product(t66, t355)
-        .add_product(t67, t357);
-    results[182] = t358;
-    let t359 = (t91 * t183)
-        .add_product(t60, t247)
-        .add_product(t98, t339)
-        .add_product(t66, t357);
-    results[183] = t359;
-    let t360 = t252 - t254;
-    let t361 = (t98 * t99).add_product(t92, t95);
-    let t362 = (t91 * t206)
-        .add_product(t61, t256)
-        .add_product(t98, t346)
-        .add_product(t67, t360)
-        .add_product(t99, t347)
-        .add_product(t73, t361);
-    results[184] = t362;
-    let t363 = (t91 * t219)
-        .add_product(t60, t256)
-        .add_product(t98, t349)
-        .add_product(t66, t360)
-        .add_product(t99, t350)
-        .add_product(t72, t361);
-    results[185] = t363;
-    let t364 = t261 - t263;
-    let t365 = (t91 * t236)
-        .add_product(t61, t265)
-        .add_product(t98, t355)
-        .add_product(t67, t364);
-    results[186] = t365;
-    let t366 = (t91 * t247)
-        .add_product(t60, t265)
-        .add_product(t98, t357)
-        .add_product(t66, t364);
-    results[187] = t366;
-    let t367 = (t91 * t256).add_product(t98, t360).add_product(t99, t361);
-    results[188] = t367;
-    let t368 = (t91 * t265).add_product(t98, t364);
-    results[189] = t368;
-    let t369 = (t74 * t319)
-        .add_product(t75, t320)
-        .sub_product(t68, t116)
+    let t285 = (t62 * t132)
+        .add_product(t63, t108)
+        .add_product(t68, t283)
+        .add_product(t69, t276)
+        .add_product(t74, t284)
+        .add_product(t75, t277);
+    results[137] = t285;
+    let t286 = t140 - t142;
+    let t287 = (t62 * t144)
+        .add_product(t63, t116)
+        .add_product(t68, t286)
+        .add_product(t69, t279);
+    results[138] = t287;
+    let t288 = (t74 * t269)
+        .add_product(t75, t281)
+        .sub_product(t68, t82)
         .sub_product(t69, t119);
-    results[190] = t369;
-    let t370 = (t63 * t129).add_product(t69, t322).add_product(t75, t323);
-    results[191] = t370;
-    let t371 = (t63 * t137).add_product(t69, t325);
-    results[192] = t371;
-    let t372 = (t74 * t320)
-        .add_product(t75, t327)
-        .sub_product(t68, t119)
-        .sub_product(t69, t140);
-    results[193] = t372;
-    let t373 = (t74 * t327).sub_product(t68, t140);
-    results[194] = t373;
-    let t374 = (t62 * t129)
-        .add_product(t63, t154)
-        .add_product(t68, t322)
-        .add_product(t69, t330)
-        .add_product(t74, t323)
-        .add_product(t75, t331);
-    results[195] = t374;
-    let t375 = (t62 * t154)
-        .add_product(t63, t163)
-        .add_product(t68, t330)
-        .add_product(t69, t333)
-        .add_product(t74, t331)
-        .add_product(t75, t334);
-    results[196] = t375;
-    let t376 = (t62 * t163).add_product(t68, t333).add_product(t74, t334);
-    results[197] = t376;
-    let t377 = (t62 * t137)
-        .add_product(t63, t176)
-        .add_product(t68, t325)
-        .add_product(t69, t337);
-    results[198] = t377;
-    let t378 = (t62 * t176)
-        .add_product(t63, t183)
-        .add_product(t68, t337)
-        .add_product(t69, t339);
-    results[199] = t378;
-    let t379 = (t62 * t183).add_product(t68, t339);
-    results[200] = t379;
-    let t380 = (t95 * t320)
-        .add_product(t74, t342)
-        .add_product(t75, t343)
-        .sub_product(t92, t119)
-        .sub_product(t68, t188)
-        .sub_product(t69, t191);
-    results[201] = t380;
-    let t381 = (t95 * t327)
-        .add_product(t74, t343)
-        .sub_product(t92, t140)
-        .sub_product(t68, t191);
-    results[202] = t381;
-    let t382 = (t97 * t129)
-        .add_product(t63, t206)
-        .add_product(t92, t322)
-        .add_product(t69, t346)
-        .add_product(t95, t323)
-        .add_product(t75, t347);
-    results[203] = t382;
-    let t383 = (t97 * t154)
-        .add_product(t62, t206)
-        .add_product(t63, t219)
-        .add_product(t92, t330)
-        .add_product(t68, t346)
-        .add_product(t69, t349)
-        .add_product(t95, t331)
-        .add_product(t74, t347)
-        .add_product(t75, t350);
-    results[204] = t383;
-    let t384 = (t97 * t163)
+    results[139] = t288;
+    let t289 = (t62 * t92)
+        .add_product(t63, t132)
+        .add_product(t68, t271)
+        .add_product(t69, t283)
+        .add_product(t74, t272)
+        .add_product(t75, t284);
+    results[140] = t289;
+    let t290 = (t62 * t100)
+        .add_product(t63, t144)
+        .add_product(t68, t274)
+        .add_product(t69, t286);
+    results[141] = t290;
+    let t291 = t156 - t158;
+    let t292 = (t160 * t152).add_product(t180, t153);
+    let t293 = (t162 * t161).add_product(t180, t291).add_product(t153, t292);
+    results[142] = t293;
+    let t294 = t171 - t173;
+    let t295 = (t160 * t72)
+        .add_product(t66, t152)
+        .add_product(t180, t74)
+        .add_product(t68, t153);
+    let t296 = (t162 * t175)
+        .add_product(t62, t161)
+        .add_product(t180, t294)
+        .add_product(t68, t291)
+        .add_product(t153, t295)
+        .add_product(t74, t292);
+    results[143] = t296;
+    let t297 = (t162 * t108)
+        .add_product(t62, t175)
+        .add_product(t180, t276)
+        .add_product(t68, t294)
+        .add_product(t153, t277)
+        .add_product(t74, t295);
+    results[144] = t297;
+    let t298 = t181 - t183;
+    let t299 = (t162 * t185).add_product(t180, t298);
+    results[145] = t299;
+    let t300 = t192 - t194;
+    let t301 = (t162 * t196)
+        .add_product(t62, t185)
+        .add_product(t180, t300)
+        .add_product(t68, t298);
+    results[146] = t301;
+    let t302 = (t162 * t116)
+        .add_product(t62, t196)
+        .add_product(t180, t279)
+        .add_product(t68, t300);
+    results[147] = t302;
+    let t303 = (t70 * t199).add_product(t155, t76);
+    let t304 = t155 * t199;
+    let t305 = (t153 * t303)
+        .add_product(t74, t304)
+        .sub_product(t180, t202)
+        .sub_product(t68, t204);
+    results[148] = t305;
+    let t306 = (t153 * t281)
+        .add_product(t74, t303)
+        .sub_product(t180, t119)
+        .sub_product(t68, t202);
+    results[149] = t306;
+    let t307 = t215 - t217;
+    let t308 = (t160 * t73)
+        .add_product(t67, t152)
+        .add_product(t180, t75)
+        .add_product(t69, t153);
+    let t309 = (t162 * t219)
+        .add_product(t63, t161)
+        .add_product(t180, t307)
+        .add_product(t69, t291)
+        .add_product(t153, t308)
+        .add_product(t75, t292);
+    results[150] = t309;
+    let t310 = (t162 * t132)
         .add_product(t62, t219)
-        .add_product(t92, t333)
-        .add_product(t68, t349)
-        .add_product(t95, t334)
-        .add_product(t74, t350);
-    results[205] = t384;
-    let t385 = (t95 * t343)
-        .add_product(t74, t353)
-        .sub_product(t92, t191)
-        .sub_product(t68, t224);
-    results[206] = t385;
-    let t386 = (t97 * t137)
-        .add_product(t63, t236)
-        .add_product(t92, t325)
-        .add_product(t69, t355);
-    results[207] = t386;
-    let t387 = (t97 * t176)
-        .add_product(t62, t236)
-        .add_product(t63, t247)
-        .add_product(t92, t337)
-        .add_product(t68, t355)
-        .add_product(t69, t357);
-    results[208] = t387;
-    let t388 = (t97 * t183)
-        .add_product(t62, t247)
-        .add_product(t92, t339)
-        .add_product(t68, t357);
-    results[209] = t388;
-    let t389 = (t97 * t206)
-        .add_product(t63, t256)
-        .add_product(t92, t346)
-        .add_product(t69, t360)
-        .add_product(t95, t347)
-        .add_product(t75, t361);
-    results[210] = t389;
-    let t390 = (t97 * t219)
-        .add_product(t62, t256)
-        .add_product(t92, t349)
-        .add_product(t68, t360)
-        .add_product(t95, t350)
-        .add_product(t74, t361);
-    results[211] = t390;
-    let t391 = (t97 * t236)
-        .add_product(t63, t265)
-        .add_product(t92, t355)
-        .add_product(t69, t364);
-    results[212] = t391;
-    let t392 = (t97 * t247)
-        .add_product(t62, t265)
-        .add_product(t92, t357)
-        .add_product(t68, t364);
-    results[213] = t392;
-    let t393 = (t97 * t256).add_product(t92, t360).add_product(t95, t361);
-    results[214] = t393;
-    let t394 = (t97 * t265).add_product(t92, t364);
-    results[215] = t394;
-    let t395 = (t65 * t129).add_product(t71, t322).add_product(t77, t323);
-    results[216] = t395;
-    let t396 = (t65 * t137).add_product(t71, t325);
-    results[217] = t396;
-    let t397 = (t76 * t320)
-        .add_product(t77, t327)
-        .sub_product(t70, t119)
-        .sub_product(t71, t140);
-    results[218] = t397;
-    let t398 = (t76 * t327).sub_product(t70, t140);
-    results[219] = t398;
-    let t399 = (t64 * t129)
-        .add_product(t65, t154)
-        .add_product(t70, t322)
-        .add_product(t71, t330)
-        .add_product(t76, t323)
-        .add_product(t77, t331);
-    results[220] = t399;
-    let t400 = (t64 * t154)
-        .add_product(t65, t163)
-        .add_product(t70, t330)
-        .add_product(t71, t333)
-        .add_product(t76, t331)
-        .add_product(t77, t334);
-    results[221] = t400;
-    let t401 = (t64 * t163).add_product(t70, t333).add_product(t76, t334);
-    results[222] = t401;
-    let t402 = (t64 * t137)
-        .add_product(t65, t176)
-        .add_product(t70, t325)
-        .add_product(t71, t337);
-    results[223] = t402;
-    let t403 = (t64 * t176)
-        .add_product(t65, t183)
-        .add_product(t70, t337)
-        .add_product(t71, t339);
-    results[224] = t403;
-    let t404 = (t64 * t183).add_product(t70, t339);
-    results[225] = t404;
-    let t405 = (t93 * t327)
-        .add_product(t76, t343)
-        .sub_product(t94, t140)
-        .sub_product(t70, t191);
-    results[226] = t405;
-    let t406 = (t101 * t129)
-        .add_product(t65, t206)
-        .add_product(t94, t322)
-        .add_product(t71, t346)
-        .add_product(t93, t323)
-        .add_product(t77, t347);
-    results[227] = t406;
-    let t407 = (t101 * t154)
+        .add_product(t63, t175)
+        .add_product(t180, t283)
+        .add_product(t68, t307)
+        .add_product(t69, t294)
+        .add_product(t153, t284)
+        .add_product(t74, t308)
+        .add_product(t75, t295);
+    results[151] = t310;
+    let t311 = t228 - t230;
+    let t312 = (t162 * t232)
+        .add_product(t63, t185)
+        .add_product(t180, t311)
+        .add_product(t69, t298);
+    results[152] = t312;
+    let t313 = (t162 * t144)
+        .add_product(t62, t232)
+        .add_product(t63, t196)
+        .add_product(t180, t286)
+        .add_product(t68, t311)
+        .add_product(t69, t300);
+    results[153] = t313;
+    let t314 = (t71 * t199).add_product(t155, t77);
+    let t315 = (t153 * t269)
+        .add_product(t74, t314)
+        .add_product(t75, t303)
+        .sub_product(t180, t82)
+        .sub_product(t68, t237)
+        .sub_product(t69, t202);
+    results[154] = t315;
+    let t316 = (t162 * t92)
+        .add_product(t63, t219)
+        .add_product(t180, t271)
+        .add_product(t69, t307)
+        .add_product(t153, t272)
+        .add_product(t75, t308);
+    results[155] = t316;
+    let t317 = (t162 * t100)
+        .add_product(t63, t232)
+        .add_product(t180, t274)
+        .add_product(t69, t311);
+    results[156] = t317;
+    let t318 = (t65 * t93).add_product(t71, t272).sub_product(t77, t98);
+    results[159] = t318;
+    let t319 = t103 - t106;
+    let t320 = (t64 * t120).add_product(t70, t281).add_product(t76, t319);
+    results[160] = t320;
+    let t321 = (t64 * t109).add_product(t70, t277).sub_product(t76, t114);
+    results[161] = t321;
+    let t322 = t118 - t119;
+    let t323 = t76 * t322;
+    results[162] = t323;
+    let t324 = t126 - t130;
+    let t325 = (t64 * t84)
+        .add_product(t65, t120)
+        .add_product(t70, t269)
+        .add_product(t71, t281)
+        .add_product(t76, t324)
+        .add_product(t77, t319);
+    results[163] = t325;
+    let t326 = (t64 * t133)
+        .add_product(t65, t109)
+        .add_product(t70, t284)
+        .add_product(t71, t277)
+        .sub_product(t76, t142)
+        .sub_product(t77, t114);
+    results[164] = t326;
+    let t327 = t87 - t90;
+    let t328 = (t64 * t83)
+        .add_product(t65, t84)
+        .add_product(t70, t268)
+        .add_product(t71, t269)
+        .add_product(t76, t327)
+        .add_product(t77, t324);
+    results[166] = t328;
+    let t329 = (t64 * t93)
+        .add_product(t65, t133)
+        .add_product(t70, t272)
+        .add_product(t71, t284)
+        .sub_product(t76, t98)
+        .sub_product(t77, t142);
+    results[167] = t329;
+    let t330 = t169 - t173;
+    let t331 = t154 - t158;
+    let t332 = (t150 * t205)
         .add_product(t64, t206)
-        .add_product(t65, t219)
-        .add_product(t94, t330)
-        .add_product(t70, t346)
-        .add_product(t71, t349)
-        .add_product(t93, t331)
-        .add_product(t76, t347)
-        .add_product(t77, t350);
-    results[228] = t407;
-    let t408 = (t101 * t163)
-        .add_product(t64, t219)
-        .add_product(t94, t333)
-        .add_product(t70, t349)
-        .add_product(t93, t334)
-        .add_product(t76, t350);
-    results[229] = t408;
-    let t409 = (t101 * t137)
-        .add_product(t65, t236)
-        .add_product(t94, t325)
-        .add_product(t71, t355);
-    results[230] = t409;
-    let t410 = (t101 * t176)
-        .add_product(t64, t236)
-        .add_product(t65, t247)
-        .add_product(t94, t337)
-        .add_product(t70, t355)
-        .add_product(t71, t357);
-    results[231] = t410;
-    let t411 = (t101 * t183)
-        .add_product(t64, t247)
-        .add_product(t94, t339)
-        .add_product(t70, t357);
-    results[232] = t411;
-    let t412 = (t101 * t206)
-        .add_product(t65, t256)
-        .add_product(t94, t346)
-        .add_product(t71, t360)
-        .add_product(t93, t347)
-        .add_product(t77, t361);
-    results[233] = t412;
-    let t413 = (t101 * t219)
-        .add_product(t64, t256)
-        .add_product(t94, t349)
-        .add_product(t70, t360)
-        .add_product(t93, t350)
-        .add_product(t76, t361);
-    results[234] = t413;
-    let t414 = (t101 * t236)
-        .add_product(t65, t265)
-        .add_product(t94, t355)
-        .add_product(t71, t364);
-    results[235] = t414;
-    let t415 = (t101 * t247)
-        .add_product(t64, t265)
-        .add_product(t94, t357)
-        .add_product(t70, t364);
-    results[236] = t415;
-    let t416 = (t101 * t256).add_product(t94, t360).add_product(t93, t361);
-    results[237] = t416;
-    let t417 = (t101 * t265).add_product(t94, t364);
-    results[238] = t417;
-    let t418 = t124 - t127;
-    let t419 = (t61 * t120).add_product(t67, t319).add_product(t73, t418);
-    results[239] = t419;
-    let t420 = (t61 * t130).add_product(t67, t323).sub_product(t73, t135);
-    results[240] = t420;
-    let t421 = t118 - t119;
-    let t422 = t139 - t140;
-    let t423 = (t72 * t421).add_product(t73, t422);
-    results[241] = t423;
-    let t424 = t72 * t422;
-    results[242] = t424;
-    let t425 = t148 - t152;
-    let t426 = (t60 * t120)
-        .add_product(t61, t121)
-        .add_product(t66, t319)
-        .add_product(t67, t320)
-        .add_product(t72, t418)
-        .add_product(t73, t425);
-    results[243] = t426;
-    let t427 = t158 - t161;
-    let t428 = (t60 * t121)
-        .add_product(t61, t141)
-        .add_product(t66, t320)
-        .add_product(t67, t327)
-        .add_product(t72, t425)
-        .add_product(t73, t427);
-    results[244] = t428;
-    let t429 = (t60 * t141).add_product(t66, t327).add_product(t72, t427);
-    results[245] = t429;
-    let t430 = (t60 * t130)
-        .add_product(t61, t155)
-        .add_product(t66, t323)
-        .add_product(t67, t331)
-        .sub_product(t72, t135)
-        .sub_product(t73, t174);
-    results[246] = t430;
-    let t431 = (t60 * t155)
-        .add_product(t61, t164)
-        .add_product(t66, t331)
-        .add_product(t67, t334)
-        .sub_product(t72, t174)
-        .sub_product(t73, t181);
-    results[247] = t431;
-    let t432 = (t60 * t164).add_product(t66, t334).sub_product(t72, t181);
-    results[248] = t432;
-    let t433 = t190 - t191;
-    let t434 = (t99 * t422).add_product(t72, t433);
-    results[249] = t434;
-    let t435 = t200 - t204;
-    let t436 = (t91 * t120)
-        .add_product(t61, t192)
-        .add_product(t98, t319)
-        .add_product(t67, t342)
-        .add_product(t99, t418)
-        .add_product(t73, t435);
-    results[250] = t436;
-    let t437 = t213 - t217;
-    let t438 = (t91 * t121)
-        .add_product(t60, t192)
-        .add_product(t61, t193)
-        .add_product(t98, t320)
-        .add_product(t66, t342)
-        .add_product(t67, t343)
-        .add_product(t99, t425)
-        .add_product(t72, t435)
-        .add_product(t73, t437);
-    results[251] = t438;
-    let t439 = (t91 * t141)
-        .add_product(t60, t193)
-        .add_product(t98, t327)
-        .add_product(t66, t343)
-        .add_product(t99, t427)
-        .add_product(t72, t437);
-    results[252] = t439;
-    let t440 = (t91 * t130)
-        .add_product(t61, t207)
-        .add_product(t98, t323)
-        .add_product(t67, t347)
-        .sub_product(t99, t135)
-        .sub_product(t73, t234);
-    results[253] = t440;
-    let t441 = (t91 * t155)
-        .add_product(t60, t207)
-        .add_product(t61, t220)
-        .add_product(t98, t331)
-        .add_product(t66, t347)
-        .add_product(t67, t350)
-        .sub_product(t99, t174)
-        .sub_product(t72, t234)
-        .sub_product(t73, t245);
-    results[254] = t441;
-    let t442 = (t91 * t164)
-        .add_product(t60, t220)
-        .add_product(t98, t334)
-        .add_product(t66, t350)
-        .sub_product(t99, t181)
-        .sub_product(t72, t245);
-    results[255] = t442;
-    let t443 = t251 - t254;
-    let t444 = (t91 * t192)
-        .add_product(t61, t225)
-        .add_product(t98, t342)
-        .add_product(t67, t353)
-        .add_product(t99, t435)
-        .add_product(t73, t443);
-    results[256] = t444;
-    let t445 = (t91 * t193)
-        .add_product(t60, t225)
-        .add_product(t98, t343)
-        .add_product(t66, t353)
-        .add_product(t99, t437)
-        .add_product(t72, t443);
-    results[257] = t445;
-    let t446 = (t91 * t207)
-        .add_product(t61, t257)
-        .add_product(t98, t347)
-        .add_product(t67, t361)
-        .sub_product(t99, t234)
-        .sub_product(t73, t263);
-    results[258] = t446;
-    let t447 = (t91 * t220)
-        .add_product(t60, t257)
-        .add_product(t98, t350)
-        .add_product(t66, t361)
-        .sub_product(t99, t245)
-        .sub_product(t72, t263);
-    results[259] = t447;
-    let t448 = (t91 * t225).add_product(t98, t353).add_product(t99, t443);
-    results[260] = t448;
-    let t449 = (t91 * t257).add_product(t98, t361).sub_product(t99, t263);
-    results[261] = t449;
-    let t450 = (t63 * t120).add_product(t69, t319).add_product(t75, t418);
-    results[262] = t450;
-    let t451 = (t63 * t130).add_product(t69, t323).sub_product(t75, t135);
-    results[263] = t451;
-    let t452 = (t74 * t421).add_product(t75, t422);
-    results[264] = t452;
-    let t453 = t74 * t422;
-    results[265] = t453;
-    let t454 = (t62 * t120)
-        .add_product(t63, t121)
-        .add_product(t68, t319)
-        .add_product(t69, t320)
-        .add_product(t74, t418)
-        .add_product(t75, t425);
-    results[266] = t454;
-    let t455 = (t62 * t121)
-        .add_product(t63, t141)
-        .add_product(t68, t320)
-        .add_product(t69, t327)
-        .add_product(t74, t425)
-        .add_product(t75, t427);
-    results[267] = t455;
-    let t456 = (t62 * t141).add_product(t68, t327).add_product(t74, t427);
-    results[268] = t456;
-    let t457 = (t62 * t130)
-        .add_product(t63, t155)
-        .add_product(t68, t323)
-        .add_product(t69, t331)
-        .sub_product(t74, t135)
-        .sub_product(t75, t174);
-    results[269] = t457;
-    let t458 = (t62 * t155)
-        .add_product(t63, t164)
-        .add_product(t68, t331)
-        .add_product(t69, t334)
-        .sub_product(t74, t174)
-        .sub_product(t75, t181);
-    results[270] = t458;
-    let t459 = (t62 * t164).add_product(t68, t334).sub_product(t74, t181);
-    results[271] = t459;
-    let t460 = (t95 * t422).add_product(t74, t433);
-    results[272] = t460;
-    let t461 = (t97 * t120)
-        .add_product(t63, t192)
-        .add_product(t92, t319)
-        .add_product(t69, t342)
-        .add_product(t95, t418)
-        .add_product(t75, t435);
-    results[273] = t461;
-    let t462 = (t97 * t121)
-        .add_product(t62, t192)
-        .add_product(t63, t193)
-        .add_product(t92, t320)
-        .add_product(t68, t342)
-        .add_product(t69, t343)
-        .add_product(t95, t425)
-        .add_product(t74, t435)
-        .add_product(t75, t437);
-    results[274] = t462;
-    let t463 = (t97 * t141)
-        .add_product(t62, t193)
-        .add_product(t92, t327)
-        .add_product(t68, t343)
-        .add_product(t95, t427)
-        .add_product(t74, t437);
-    results[275] = t463;
-    let t464 = (t97 * t130)
-        .add_product(t63, t207)
-        .add_product(t92, t323)
-        .add_product(t69, t347)
-        .sub_product(t95, t135)
-        .sub_product(t75, t234);
-    results[276] = t464;
-    let t465 = (t97 * t155)
-        .add_product(t62, t207)
-        .add_product(t63, t220)
-        .add_product(t92, t331)
-        .add_product(t68, t347)
-        .add_product(t69, t350)
-        .sub_product(t95, t174)
-        .sub_product(t74, t234)
-        .sub_product(t75, t245);
-    results[277] = t465;
-    let t466 = (t97 * t164)
-        .add_product(t62, t220)
-        .add_product(t92, t334)
-        .add_product(t68, t350)
-        .sub_product(t95, t181)
-        .sub_product(t74, t245);
-    results[278] = t466;
-    let t467 = (t97 * t192)
-        .add_product(t63, t225)
-        .add_product(t92, t342)
-        .add_product(t69, t353)
-        .add_product(t95, t435)
-        .add_product(t75, t443);
-    results[279] = t467;
-    let t468 = (t97 * t193)
-        .add_product(t62, t225)
-        .add_product(t92, t343)
-        .add_product(t68, t353)
-        .add_product(t95, t437)
-        .add_product(t74, t443);
-    results[280] = t468;
-    let t469 = (t97 * t207)
-        .add_product(t63, t257)
-        .add_product(t92, t347)
-        .add_product(t69, t361)
-        .sub_product(t95, t234)
-        .sub_product(t75, t263);
-    results[281] = t469;
-    let t470 = (t97 * t220)
-        .add_product(t62, t257)
-        .add_product(t92, t350)
-        .add_product(t68, t361)
-        .sub_product(t95, t245)
-        .sub_product(t74, t263);
-    results[282] = t470;
-    let t471 = (t97 * t225).add_product(t92, t353).add_product(t95, t443);
-    results[283] = t471;
-    let t472 = (t97 * t257).add_product(t92, t361).sub_product(t95, t263);
-    results[284] = t472;
-    let t473 = (t65 * t130).add_product(t71, t323).sub_product(t77, t135);
-    results[285] = t473;
-    let t474 = t76 * t422;
-    results[286] = t474;
-    let t475 = (t64 * t120)
-        .add_product(t65, t121)
-        .add_product(t70, t319)
-        .add_product(t71, t320)
-        .add_product(t76, t418)
-        .add_product(t77, t425);
-    results[287] = t475;
-    let t476 = (t64 * t121)
-        .add_product(t65, t141)
-        .add_product(t70, t320)
-        .add_product(t71, t327)
-        .add_product(t76, t425)
-        .add_product(t77, t427);
-    results[288] = t476;
-    let t477 = (t64 * t141).add_product(t70, t327).add_product(t76, t427);
-    results[289] = t477;
-    let t478 = (t64 * t130)
-        .add_product(t65, t155)
-        .add_product(t70, t323)
-        .add_product(t71, t331)
-        .sub_product(t76, t135)
-        .sub_product(t77, t174);
-    results[290] = t478;
-    let t479 = (t64 * t155)
-        .add_product(t65, t164)
-        .add_product(t70, t331)
-        .add_product(t71, t334)
-        .sub_product(t76, t174)
-        .sub_product(t77, t181);
-    results[291] = t479;
-    let t480 = (t64 * t164).add_product(t70, t334).sub_product(t76, t181);
-    results[292] = t480;
-    let t481 = (t101 * t121)
-        .add_product(t64, t192)
-        .add_product(t65, t193)
-        .add_product(t94, t320)
-        .add_product(t70, t342)
-        .add_product(t71, t343)
-        .add_product(t93, t425)
-        .add_product(t76, t435)
-        .add_product(t77, t437);
-    results[293] = t481;
-    let t482 = (t101 * t141)
-        .add_product(t64, t193)
-        .add_product(t94, t327)
-        .add_product(t70, t343)
-        .add_product(t93, t427)
-        .add_product(t76, t437);
-    results[294] = t482;
-    let t483 = (t101 * t130)
-        .add_product(t65, t207)
-        .add_product(t94, t323)
-        .add_product(t71, t347)
-        .sub_product(t93, t135)
-        .sub_product(t77, t234);
-    results[295] = t483;
-    let t484 = (t101 * t155)
-        .add_product(t64, t207)
-        .add_product(t65, t220)
-        .add_product(t94, t331)
-        .add_product(t70, t347)
-        .add_product(t71, t350)
-        .sub_product(t93, t174)
-        .sub_product(t76, t234)
-        .sub_product(t77, t245);
-    results[296] = t484;
-    let t485 = (t101 * t164)
+        .add_product(t155, t303)
+        .add_product(t70, t304)
+        .add_product(t199, t330)
+        .add_product(t76, t331);
+    results[169] = t332;
+    let t333 = (t150 * t120)
+        .add_product(t64, t205)
+        .add_product(t155, t281)
+        .add_product(t70, t303)
+        .add_product(t199, t319)
+        .add_product(t76, t330);
+    results[170] = t333;
+    let t334 = (t150 * t163).add_product(t155, t292).sub_product(t199, t183);
+    results[171] = t334;
+    let t335 = (t150 * t176)
+        .add_product(t64, t163)
+        .add_product(t155, t295)
+        .add_product(t70, t292)
+        .sub_product(t199, t194)
+        .sub_product(t76, t183);
+    results[172] = t335;
+    let t336 = (t150 * t109)
+        .add_product(t64, t176)
+        .add_product(t155, t277)
+        .add_product(t70, t295)
+        .sub_product(t199, t114)
+        .sub_product(t76, t194);
+    results[173] = t336;
+    let t337 = t213 - t217;
+    let t338 = (t150 * t84)
+        .add_product(t64, t238)
+        .add_product(t65, t205)
+        .add_product(t155, t269)
+        .add_product(t70, t314)
+        .add_product(t71, t303)
+        .add_product(t199, t324)
+        .add_product(t76, t337)
+        .add_product(t77, t330);
+    results[177] = t338;
+    let t339 = (t150 * t220)
+        .add_product(t65, t163)
+        .add_product(t155, t308)
+        .add_product(t71, t292)
+        .sub_product(t199, t230)
+        .sub_product(t77, t183);
+    results[178] = t339;
+    let t340 = (t150 * t133)
         .add_product(t64, t220)
-        .add_product(t94, t334)
-        .add_product(t70, t350)
-        .sub_product(t93, t181)
-        .sub_product(t76, t245);
-    results[297] = t485;
-    let t486 = (t101 * t193)
-        .add_product(t64, t225)
-        .add_product(t94, t343)
-        .add_product(t70, t353)
-        .add_product(t93, t437)
-        .add_product(t76, t443);
-    results[298] = t486;
-    let t487 = (t101 * t207)
-        .add_product(t65, t257)
-        .add_product(t94, t347)
-        .add_product(t71, t361)
-        .sub_product(t93, t234)
-        .sub_product(t77, t263);
-    results[299] = t487;
-    let t488 = (t101 * t220)
-        .add_product(t64, t257)
-        .add_product(t94, t350)
-        .add_product(t70, t361)
-        .sub_product(t93, t245)
-        .sub_product(t76, t263);
-    results[300] = t488;
-    let t489 = (t101 * t257).add_product(t94, t361).sub_product(t93, t263);
-    results[301] = t489;
+        .add_product(t65, t176)
+        .add_product(t155, t284)
+        .add_product(t70, t308)
+        .add_product(t71, t295)
+        .sub_product(t199, t142)
+        .sub_product(t76, t230)
+        .sub_product(t77, t194);
+    results[179] = t340;
+    let t341 = (t150 * t93)
+        .add_product(t65, t220)
+        .add_product(t155, t272)
+        .add_product(t71, t308)
+        .sub_product(t199, t98)
+        .sub_product(t77, t230);
+    results[182] = t341;
+    let t342 = (t65 * t91).add_product(t71, t92).add_product(t77, t93);
+    results[184] = t342;
+    let t343 = (t65 * t99).add_product(t71, t100);
+    results[185] = t343;
+    let t344 = (t64 * t107).add_product(t70, t108).add_product(t76, t109);
+    results[186] = t344;
+    let t345 = (t64 * t115).add_product(t70, t116);
+    results[187] = t345;
+    let t346 = (t76 * t120).sub_product(t64, t119);
+    results[188] = t346;
+    let t347 = (t64 * t131)
+        .add_product(t65, t107)
+        .add_product(t70, t132)
+        .add_product(t71, t108)
+        .add_product(t76, t133)
+        .add_product(t77, t109);
+    results[189] = t347;
+    let t348 = (t64 * t143)
+        .add_product(t65, t115)
+        .add_product(t70, t144)
+        .add_product(t71, t116);
+    results[190] = t348;
+    let t349 = (t76 * t84)
+        .add_product(t77, t120)
+        .sub_product(t64, t82)
+        .sub_product(t65, t119);
+    results[191] = t349;
+    let t350 = (t64 * t91)
+        .add_product(t65, t131)
+        .add_product(t70, t92)
+        .add_product(t71, t132)
+        .add_product(t76, t93)
+        .add_product(t77, t133);
+    results[192] = t350;
+    let t351 = (t64 * t99)
+        .add_product(t65, t143)
+        .add_product(t70, t100)
+        .add_product(t71, t144);
+    results[193] = t351;
+    let t352 = (t150 * t159).add_product(t155, t161).add_product(t199, t163);
+    results[194] = t352;
+    let t353 = (t150 * t174)
+        .add_product(t64, t159)
+        .add_product(t155, t175)
+        .add_product(t70, t161)
+        .add_product(t199, t176)
+        .add_product(t76, t163);
+    results[195] = t353;
+    let t354 = (t150 * t107)
+        .add_product(t64, t174)
+        .add_product(t155, t108)
+        .add_product(t70, t175)
+        .add_product(t199, t109)
+        .add_product(t76, t176);
+    results[196] = t354;
+    let t355 = (t150 * t184).add_product(t155, t185);
+    results[197] = t355;
+    let t356 = (t150 * t195)
+        .add_product(t64, t184)
+        .add_product(t155, t196)
+        .add_product(t70, t185);
+    results[198] = t356;
+    let t357 = (t150 * t115)
+        .add_product(t64, t195)
+        .add_product(t155, t116)
+        .add_product(t70, t196);
+    results[199] = t357;
+    let t358 = (t199 * t120)
+        .add_product(t76, t205)
+        .sub_product(t150, t119)
+        .sub_product(t64, t202);
+    results[201] = t358;
+    let t359 = (t150 * t218)
+        .add_product(t65, t159)
+        .add_product(t155, t219)
+        .add_product(t71, t161)
+        .add_product(t199, t220)
+        .add_product(t77, t163);
+    results[202] = t359;
+    let t360 = (t150 * t131)
+        .add_product(t64, t218)
+        .add_product(t65, t174)
+        .add_product(t155, t132)
+        .add_product(t70, t219)
+        .add_product(t71, t175)
+        .add_product(t199, t133)
+        .add_product(t76, t220)
+        .add_product(t77, t176);
+    results[203] = t360;
+    let t361 = (t150 * t231)
+        .add_product(t65, t184)
+        .add_product(t155, t232)
+        .add_product(t71, t185);
+    results[204] = t361;
+    let t362 = (t150 * t143)
+        .add_product(t64, t231)
+        .add_product(t65, t195)
+        .add_product(t155, t144)
+        .add_product(t70, t232)
+        .add_product(t71, t196);
+    results[205] = t362;
+    let t363 = (t150 * t91)
+        .add_product(t65, t218)
+        .add_product(t155, t92)
+        .add_product(t71, t219)
+        .add_product(t199, t93)
+        .add_product(t77, t220);
+    results[207] = t363;
+    let t364 = (t150 * t99)
+        .add_product(t65, t231)
+        .add_product(t155, t100)
+        .add_product(t71, t232);
+    results[208] = t364;
+    let t365 = (t65 * t92).add_product(t71, t271).add_product(t77, t272);
+    results[210] = t365;
+    let t366 = (t65 * t100).add_product(t71, t274);
+    results[211] = t366;
+    let t367 = (t64 * t108).add_product(t70, t276).add_product(t76, t277);
+    results[212] = t367;
+    let t368 = (t64 * t116).add_product(t70, t279);
+    results[213] = t368;
+    let t369 = (t76 * t281).sub_product(t70, t119);
+    results[214] = t369;
+    let t370 = (t64 * t132)
+        .add_product(t65, t108)
+        .add_product(t70, t283)
+        .add_product(t71, t276)
+        .add_product(t76, t284)
+        .add_product(t77, t277);
+    results[215] = t370;
+    let t371 = (t64 * t144)
+        .add_product(t65, t116)
+        .add_product(t70, t286)
+        .add_product(t71, t279);
+    results[216] = t371;
+    let t372 = (t76 * t269)
+        .add_product(t77, t281)
+        .sub_product(t70, t82)
+        .sub_product(t71, t119);
+    results[217] = t372;
+    let t373 = (t64 * t92)
+        .add_product(t65, t132)
+        .add_product(t70, t271)
+        .add_product(t71, t283)
+        .add_product(t76, t272)
+        .add_product(t77, t284);
+    results[218] = t373;
+    let t374 = (t64 * t100)
+        .add_product(t65, t144)
+        .add_product(t70, t274)
+        .add_product(t71, t286);
+    results[219] = t374;
+    let t375 = (t150 * t161).add_product(t155, t291).add_product(t199, t292);
+    results[220] = t375;
+    let t376 = (t150 * t175)
+        .add_product(t64, t161)
+        .add_product(t155, t294)
+        .add_product(t70, t291)
+        .add_product(t199, t295)
+        .add_product(t76, t292);
+    results[221] = t376;
+    let t377 = (t150 * t108)
+        .add_product(t64, t175)
+        .add_product(t155, t276)
+        .add_product(t70, t294)
+        .add_product(t199, t277)
+        .add_product(t76, t295);
+    results[222] = t377;
+    let t378 = (t150 * t185).add_product(t155, t298);
+    results[223] = t378;
+    let t379 = (t150 * t196)
+        .add_product(t64, t185)
+        .add_product(t155, t300)
+        .add_product(t70, t298);
+    results[224] = t379;
+    let t380 = (t150 * t116)
+        .add_product(t64, t196)
+        .add_product(t155, t279)
+        .add_product(t70, t300);
+    results[225] = t380;
+    let t381 = (t199 * t281)
+        .add_product(t76, t303)
+        .sub_product(t155, t119)
+        .sub_product(t70, t202);
+    results[227] = t381;
+    let t382 = (t150 * t219)
+        .add_product(t65, t161)
+        .add_product(t155, t307)
+        .add_product(t71, t291)
+        .add_product(t199, t308)
+        .add_product(t77, t292);
+    results[228] = t382;
+    let t383 = (t150 * t132)
+        .add_product(t64, t219)
+        .add_product(t65, t175)
+        .add_product(t155, t283)
+        .add_product(t70, t307)
+        .add_product(t71, t294)
+        .add_product(t199, t284)
+        .add_product(t76, t308)
+        .add_product(t77, t295);
+    results[229] = t383;
+    let t384 = (t150 * t232)
+        .add_product(t65, t185)
+        .add_product(t155, t311)
+        .add_product(t71, t298);
+    results[230] = t384;
+    let t385 = (t150 * t144)
+        .add_product(t64, t232)
+        .add_product(t65, t196)
+        .add_product(t155, t286)
+        .add_product(t70, t311)
+        .add_product(t71, t300);
+    results[231] = t385;
+    let t386 = (t150 * t92)
+        .add_product(t65, t219)
+        .add_product(t155, t271)
+        .add_product(t71, t307)
+        .add_product(t199, t272)
+        .add_product(t77, t308);
+    results[233] = t386;
+    let t387 = (t150 * t100)
+        .add_product(t65, t232)
+        .add_product(t155, t274)
+        .add_product(t71, t311);
+    results[234] = t387;
+    let t388 = (t63 * t83).add_product(t69, t268).add_product(t75, t327);
+    results[236] = t388;
+    let t389 = (t63 * t93).add_product(t69, t272).sub_product(t75, t98);
+    results[237] = t389;
+    let t390 = (t62 * t120).add_product(t68, t281).add_product(t74, t319);
+    results[238] = t390;
+    let t391 = (t62 * t109).add_product(t68, t277).sub_product(t74, t114);
+    results[239] = t391;
+    let t392 = t74 * t322;
+    results[240] = t392;
+    let t393 = (t62 * t84)
+        .add_product(t63, t120)
+        .add_product(t68, t269)
+        .add_product(t69, t281)
+        .add_product(t74, t324)
+        .add_product(t75, t319);
+    results[241] = t393;
+    let t394 = (t62 * t133)
+        .add_product(t63, t109)
+        .add_product(t68, t284)
+        .add_product(t69, t277)
+        .sub_product(t74, t142)
+        .sub_product(t75, t114);
+    results[242] = t394;
+    let t395 = t81 - t82;
+    let t396 = (t74 * t395).add_product(t75, t322);
+    results[243] = t396;
+    let t397 = (t62 * t83)
+        .add_product(t63, t84)
+        .add_product(t68, t268)
+        .add_product(t69, t269)
+        .add_product(t74, t327)
+        .add_product(t75, t324);
+    results[244] = t397;
+    let t398 = (t62 * t93)
+        .add_product(t63, t133)
+        .add_product(t68, t272)
+        .add_product(t69, t284)
+        .sub_product(t74, t98)
+        .sub_product(t75, t142);
+    results[245] = t398;
+    let t399 = (t162 * t206).add_product(t180, t304).add_product(t153, t331);
+    results[246] = t399;
+    let t400 = (t162 * t205)
+        .add_product(t62, t206)
+        .add_product(t180, t303)
+        .add_product(t68, t304)
+        .add_product(t153, t330)
+        .add_product(t74, t331);
+    results[247] = t400;
+    let t401 = (t162 * t120)
+        .add_product(t62, t205)
+        .add_product(t180, t281)
+        .add_product(t68, t303)
+        .add_product(t153, t319)
+        .add_product(t74, t330);
+    results[248] = t401;
+    let t402 = (t162 * t163).add_product(t180, t292).sub_product(t153, t183);
+    results[249] = t402;
+    let t403 = (t162 * t176)
+        .add_product(t62, t163)
+        .add_product(t180, t295)
+        .add_product(t68, t292)
+        .sub_product(t153, t194)
+        .sub_product(t74, t183);
+    results[250] = t403;
+    let t404 = (t162 * t109)
+        .add_product(t62, t176)
+        .add_product(t180, t277)
+        .add_product(t68, t295)
+        .sub_product(t153, t114)
+        .sub_product(t74, t194);
+    results[251] = t404;
+    let t405 = t201 - t202;
+    let t406 = (t153 * t322).add_product(t74, t405);
+    results[253] = t406;
+    let t407 = (t162 * t238)
+        .add_product(t63, t206)
+        .add_product(t180, t314)
+        .add_product(t69, t304)
+        .add_product(t153, t337)
+        .add_product(t75, t331);
+    results[254] = t407;
+    let t408 = (t162 * t84)
+        .add_product(t62, t238)
+        .add_product(t63, t205)
+        .add_product(t180, t269)
+        .add_product(t68, t314)
+        .add_product(t69, t303)
+        .add_product(t153, t324)
+        .add_product(t74, t337)
+        .add_product(t75, t330);
+    results[255] = t408;
+    let t409 = (t162 * t220)
+        .add_product(t63, t163)
+        .add_product(t180, t308)
+        .add_product(t69, t292)
+        .sub_product(t153, t230)
+        .sub_product(t75, t183);
+    results[256] = t409;
+    let t410 = (t162 * t133)
+        .add_product(t62, t220)
+        .add_product(t63, t176)
+        .add_product(t180, t284)
+        .add_product(t68, t308)
+        .add_product(t69, t295)
+        .sub_product(t153, t142)
+        .sub_product(t74, t230)
+        .sub_product(t75, t194);
+    results[257] = t410;
+    let t411 = (t162 * t83)
+        .add_product(t63, t238)
+        .add_product(t180, t268)
+        .add_product(t69, t314)
+        .add_product(t153, t327)
+        .add_product(t75, t337);
+    results[259] = t411;
+    let t412 = (t162 * t93)
+        .add_product(t63, t220)
+        .add_product(t180, t272)
+        .add_product(t69, t308)
+        .sub_product(t153, t98)
+        .sub_product(t75, t230);
+    results[260] = t412;
+    let t413 = (t61 * t83).add_product(t67, t268).add_product(t73, t327);
+    results[262] = t413;
+    let t414 = (t61 * t93).add_product(t67, t272).sub_product(t73, t98);
+    results[263] = t414;
+    let t415 = (t60 * t120).add_product(t66, t281).add_product(t72, t319);
+    results[264] = t415;
+    let t416 = (t60 * t109).add_product(t66, t277).sub_product(t72, t114);
+    results[265] = t416;
+    let t417 = t72 * t322;
+    results[266] = t417;
+    let t418 = (t60 * t84)
+        .add_product(t61, t120)
+        .add_product(t66, t269)
+        .add_product(t67, t281)
+        .add_product(t72, t324)
+        .add_product(t73, t319);
+    results[267] = t418;
+    let t419 = (t60 * t133)
+        .add_product(t61, t109)
+        .add_product(t66, t284)
+        .add_product(t67, t277)
+        .sub_product(t72, t142)
+        .sub_product(t73, t114);
+    results[268] = t419;
+    let t420 = (t72 * t395).add_product(t73, t322);
+    results[269] = t420;
+    let t421 = (t60 * t83)
+        .add_product(t61, t84)
+        .add_product(t66, t268)
+        .add_product(t67, t269)
+        .add_product(t72, t327)
+        .add_product(t73, t324);
+    results[270] = t421;
+    let t422 = (t60 * t93)
+        .add_product(t61, t133)
+        .add_product(t66, t272)
+        .add_product(t67, t284)
+        .sub_product(t72, t98)
+        .sub_product(t73, t142);
+    results[271] = t422;
+    let t423 = (t149 * t206).add_product(t160, t304).add_product(t152, t331);
+    results[272] = t423;
+    let t424 = (t149 * t205)
+        .add_product(t60, t206)
+        .add_product(t160, t303)
+        .add_product(t66, t304)
+        .add_product(t152, t330)
+        .add_product(t72, t331);
+    results[273] = t424;
+    let t425 = (t149 * t120)
+        .add_product(t60, t205)
+        .add_product(t160, t281)
+        .add_product(t66, t303)
+        .add_product(t152, t319)
+        .add_product(t72, t330);
+    results[274] = t425;
+    let t426 = (t149 * t163).add_product(t160, t292).sub_product(t152, t183);
+    results[275] = t426;
+    let t427 = (t149 * t176)
+        .add_product(t60, t163)
+        .add_product(t160, t295)
+        .add_product(t66, t292)
+        .sub_product(t152, t194)
+        .sub_product(t72, t183);
+    results[276] = t427;
+    let t428 = (t149 * t109)
+        .add_product(t60, t176)
+        .add_product(t160, t277)
+        .add_product(t66, t295)
+        .sub_product(t152, t114)
+        .sub_product(t72, t194);
+    results[277] = t428;
+    let t429 = (t152 * t322).add_product(t72, t405);
+    results[279] = t429;
+    let t430 = (t149 * t238)
+        .add_product(t61, t206)
+        .add_product(t160, t314)
+        .add_product(t67, t304)
+        .add_product(t152, t337)
+        .add_product(t73, t331);
+    results[280] = t430;
+    let t431 = (t149 * t84)
+        .add_product(t60, t238)
+        .add_product(t61, t205)
+        .add_product(t160, t269)
+        .add_product(t66, t314)
+        .add_product(t67, t303)
+        .add_product(t152, t324)
+        .add_product(t72, t337)
+        .add_product(t73, t330);
+    results[281] = t431;
+    let t432 = (t149 * t220)
+        .add_product(t61, t163)
+        .add_product(t160, t308)
+        .add_product(t67, t292)
+        .sub_product(t152, t230)
+        .sub_product(t73, t183);
+    results[282] = t432;
+    let t433 = (t149 * t133)
+        .add_product(t60, t220)
+        .add_product(t61, t176)
+        .add_product(t160, t284)
+        .add_product(t66, t308)
+        .add_product(t67, t295)
+        .sub_product(t152, t142)
+        .sub_product(t72, t230)
+        .sub_product(t73, t194);
+    results[283] = t433;
+    let t434 = (t149 * t83)
+        .add_product(t61, t238)
+        .add_product(t160, t268)
+        .add_product(t67, t314)
+        .add_product(t152, t327)
+        .add_product(t73, t337);
+    results[285] = t434;
+    let t435 = (t149 * t93)
+        .add_product(t61, t220)
+        .add_product(t160, t272)
+        .add_product(t67, t308)
+        .sub_product(t152, t98)
+        .sub_product(t73, t230);
+    results[286] = t435;
+    let t436 = (t69 * t77).sub_product(t71, t75);
+    let t437 = (t67 * t77).sub_product(t71, t73);
+    let t438 = (t67 * t75).sub_product(t69, t73);
+    let t439 = (t61 * t436).add_product(t65, t438).sub_product(t63, t437);
+    results[288] = t439;
+    results[341] = t439;
+    let t440 = (t68 * t76).sub_product(t70, t74);
+    let t441 = (t66 * t76).sub_product(t70, t72);
+    let t442 = (t66 * t74).sub_product(t68, t72);
+    let t443 = (t60 * t440).add_product(t64, t442).sub_product(t62, t441);
+    results[290] = t443;
+    results[343] = t443;
+    let t444 = (t68 * t77)
+        .add_product(t69, t76)
+        .sub_product(t70, t75)
+        .sub_product(t71, t74);
+    let t445 = (t66 * t77)
+        .add_product(t67, t76)
+        .sub_product(t70, t73)
+        .sub_product(t71, t72);
+    let t446 = (t66 * t75)
+        .add_product(t67, t74)
+        .sub_product(t68, t73)
+        .sub_product(t69, t72);
+    let t447 = (t60 * t444)
+        .add_product(t61, t440)
+        .add_product(t64, t446)
+        .add_product(t65, t442)
+        .sub_product(t62, t445)
+        .sub_product(t63, t441);
+    results[293] = t447;
+    results[346] = t447;
+    let t448 = (t60 * t436)
+        .add_product(t61, t444)
+        .add_product(t64, t438)
+        .add_product(t65, t446)
+        .sub_product(t62, t437)
+        .sub_product(t63, t445);
+    results[296] = t448;
+    results[349] = t448;
+    let t449 = (t180 * t199).sub_product(t155, t153);
+    let t450 = (t160 * t199).sub_product(t155, t152);
+    let t451 = (t160 * t153).sub_product(t180, t152);
+    let t452 = (t149 * t449).add_product(t150, t451).sub_product(t162, t450);
+    results[298] = t452;
+    results[353] = t452;
+    let t453 = (t180 * t76)
+        .add_product(t68, t199)
+        .sub_product(t155, t74)
+        .sub_product(t70, t153);
+    let t454 = (t160 * t76)
+        .add_product(t66, t199)
+        .sub_product(t155, t72)
+        .sub_product(t70, t152);
+    let t455 = (t160 * t74)
+        .add_product(t66, t153)
+        .sub_product(t180, t72)
+        .sub_product(t68, t152);
+    let t456 = (t149 * t453)
+        .add_product(t60, t449)
+        .add_product(t150, t455)
+        .add_product(t64, t451)
+        .sub_product(t162, t454)
+        .sub_product(t62, t450);
+    results[299] = t456;
+    results[354] = t456;
+    let t457 = (t149 * t440)
+        .add_product(t60, t453)
+        .add_product(t150, t442)
+        .add_product(t64, t455)
+        .sub_product(t162, t441)
+        .sub_product(t62, t454);
+    results[300] = t457;
+    results[355] = t457;
+    let t458 = (t180 * t77)
+        .add_product(t69, t199)
+        .sub_product(t155, t75)
+        .sub_product(t71, t153);
+    let t459 = (t160 * t77)
+        .add_product(t67, t199)
+        .sub_product(t155, t73)
+        .sub_product(t71, t152);
+    let t460 = (t160 * t75)
+        .add_product(t67, t153)
+        .sub_product(t180, t73)
+        .sub_product(t69, t152);
+    let t461 = (t149 * t458)
+        .add_product(t61, t449)
+        .add_product(t150, t460)
+        .add_product(t65, t451)
+        .sub_product(t162, t459)
+        .sub_product(t63, t450);
+    results[306] = t461;
+    results[360] = t461;
+    let t462 = (t149 * t444)
+        .add_product(t60, t458)
+        .add_product(t61, t453)
+        .add_product(t150, t446)
+        .add_product(t64, t460)
+        .add_product(t65, t455)
+        .sub_product(t162, t445)
+        .sub_product(t62, t459)
+        .sub_product(t63, t454);
+    results[307] = t462;
+    results[361] = t462;
+    let t463 = (t149 * t436)
+        .add_product(t61, t458)
+        .add_product(t150, t438)
+        .add_product(t65, t460)
+        .sub_product(t162, t437)
+        .sub_product(t63, t459);
+    results[311] = t463;
+    results[364] = t463;
+    let t464 = (t72 * t268)
+        .add_product(t73, t269)
+        .sub_product(t66, t79)
+        .sub_product(t67, t82);
+    results[313] = t464;
+    let t465 = (t61 * t92).add_product(t67, t271).add_product(t73, t272);
+    results[314] = t465;
+    let t466 = (t61 * t100).add_product(t67, t274);
+    results[315] = t466;
+    let t467 = (t60 * t108).add_product(t66, t276).add_product(t72, t277);
+    results[316] = t467;
+    let t468 = (t60 * t116).add_product(t66, t279);
+    results[317] = t468;
+    let t469 = (t72 * t281).sub_product(t66, t119);
+    results[318] = t469;
+    let t470 = (t60 * t132)
+        .add_product(t61, t108)
+        .add_product(t66, t283)
+        .add_product(t67, t276)
+        .add_product(t72, t284)
+        .add_product(t73, t277);
+    results[319] = t470;
+    let t471 = (t60 * t144)
+        .add_product(t61, t116)
+        .add_product(t66, t286)
+        .add_product(t67, t279);
+    results[320] = t471;
+    let t472 = (t72 * t269)
+        .add_product(t73, t281)
+        .sub_product(t66, t82)
+        .sub_product(t67, t119);
+    results[321] = t472;
+    let t473 = (t60 * t92)
+        .add_product(t61, t132)
+        .add_product(t66, t271)
+        .add_product(t67, t283)
+        .add_product(t72, t272)
+        .add_product(t73, t284);
+    results[322] = t473;
+    let t474 = (t60 * t100)
+        .add_product(t61, t144)
+        .add_product(t66, t274)
+        .add_product(t67, t286);
+    results[323] = t474;
+    let t475 = (t149 * t161).add_product(t160, t291).add_product(t152, t292);
+    results[324] = t475;
+    let t476 = (t149 * t175)
+        .add_product(t60, t161)
+        .add_product(t160, t294)
+        .add_product(t66, t291)
+        .add_product(t152, t295)
+        .add_product(t72, t292);
+    results[325] = t476;
+    let t477 = (t149 * t108)
+        .add_product(t60, t175)
+        .add_product(t160, t276)
+        .add_product(t66, t294)
+        .add_product(t152, t277)
+        .add_product(t72, t295);
+    results[326] = t477;
+    let t478 = (t149 * t185).add_product(t160, t298);
+    results[327] = t478;
+    let t479 = (t149 * t196)
+        .add_product(t60, t185)
+        .add_product(t160, t300)
+        .add_product(t66, t298);
+    results[328] = t479;
+    let t480 = (t149 * t116)
+        .add_product(t60, t196)
+        .add_product(t160, t279)
+        .add_product(t66, t300);
+    results[329] = t480;
+    let t481 = (t152 * t303)
+        .add_product(t72, t304)
+        .sub_product(t160, t202)
+        .sub_product(t66, t204);
+    results[330] = t481;
+    let t482 = (t152 * t281)
+        .add_product(t72, t303)
+        .sub_product(t160, t119)
+        .sub_product(t66, t202);
+    results[331] = t482;
+    let t483 = (t149 * t219)
+        .add_product(t61, t161)
+        .add_product(t160, t307)
+        .add_product(t67, t291)
+        .add_product(t152, t308)
+        .add_product(t73, t292);
+    results[332] = t483;
+    let t484 = (t149 * t132)
+        .add_product(t60, t219)
+        .add_product(t61, t175)
+        .add_product(t160, t283)
+        .add_product(t66, t307)
+        .add_product(t67, t294)
+        .add_product(t152, t284)
+        .add_product(t72, t308)
+        .add_product(t73, t295);
+    results[333] = t484;
+    let t485 = (t149 * t232)
+        .add_product(t61, t185)
+        .add_product(t160, t311)
+        .add_product(t67, t298);
+    results[334] = t485;
+    let t486 = (t149 * t144)
+        .add_product(t60, t232)
+        .add_product(t61, t196)
+        .add_product(t160, t286)
+        .add_product(t66, t311)
+        .add_product(t67, t300);
+    results[335] = t486;
+    let t487 = (t152 * t269)
+        .add_product(t72, t314)
+        .add_product(t73, t303)
+        .sub_product(t160, t82)
+        .sub_product(t66, t237)
+        .sub_product(t67, t202);
+    results[336] = t487;
+    let t488 = (t149 * t92)
+        .add_product(t61, t219)
+        .add_product(t160, t271)
+        .add_product(t67, t307)
+        .add_product(t152, t272)
+        .add_product(t73, t308);
+    results[337] = t488;
+    let t489 = (t149 * t100)
+        .add_product(t61, t232)
+        .add_product(t160, t274)
+        .add_product(t67, t311);
+    results[338] = t489;
     results[0] = x1[0];
     results[1] = x1[1];
     results[2] = x1[2];
@@ -2375,6 +2399,2121 @@ fn prepare<L: Lane>(
     results[21] = x2[9];
     results[22] = x2[10];
     results[23] = x2[11];
+    results[157] = L::splat(0.0);
+    results[158] = L::splat(0.0);
+    results[165] = L::splat(0.0);
+    results[168] = L::splat(0.0);
+    results[174] = L::splat(0.0);
+    results[175] = L::splat(0.0);
+    results[176] = L::splat(0.0);
+    results[180] = L::splat(0.0);
+    results[181] = L::splat(0.0);
+    results[183] = L::splat(0.0);
+    results[200] = L::splat(0.0);
+    results[206] = L::splat(0.0);
+    results[209] = L::splat(0.0);
+    results[226] = L::splat(0.0);
+    results[232] = L::splat(0.0);
+    results[235] = L::splat(0.0);
+    results[252] = L::splat(0.0);
+    results[258] = L::splat(0.0);
+    results[261] = L::splat(0.0);
+    results[278] = L::splat(0.0);
+    results[284] = L::splat(0.0);
+    results[287] = L::splat(0.0);
+    results[289] = L::splat(0.0);
+    results[291] = L::splat(0.0);
+    results[292] = L::splat(0.0);
+    results[294] = L::splat(0.0);
+    results[295] = L::splat(0.0);
+    results[297] = L::splat(0.0);
+    results[301] = L::splat(0.0);
+    results[302] = L::splat(0.0);
+    results[303] = L::splat(0.0);
+    results[304] = L::splat(0.0);
+    results[305] = L::splat(0.0);
+    results[308] = L::splat(0.0);
+    results[309] = L::splat(0.0);
+    results[310] = L::splat(0.0);
+    results[312] = L::splat(0.0);
+    results[339] = L::splat(0.0);
+    results[340] = L::splat(0.0);
+    results[342] = L::splat(0.0);
+    results[344] = L::splat(0.0);
+    results[345] = L::splat(0.0);
+    results[347] = L::splat(0.0);
+    results[348] = L::splat(0.0);
+    results[350] = L::splat(0.0);
+    results[351] = L::splat(0.0);
+    results[352] = L::splat(0.0);
+    results[356] = L::splat(0.0);
+    results[357] = L::splat(0.0);
+    results[358] = L::splat(0.0);
+    results[359] = L::splat(0.0);
+    results[362] = L::splat(0.0);
+    results[363] = L::splat(0.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 2035 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..120];
+    let results = &mut results[..15];
+    let t0 = rows[3].recip();
+    let t1 = rows[5] * t0;
+    let t2 = rows[4] * t0;
+    let t3 = rows[19].sub_product(rows[18], t2);
+    let t4 = rows[7] * t0;
+    let t5 = rows[34].sub_product(rows[33], t2);
+    let t6 = rows[9] * t0;
+    let t7 = rows[49].sub_product(rows[48], t2);
+    let t8 = rows[11] * t0;
+    let t9 = rows[64].sub_product(rows[63], t2);
+    let t10 = rows[12] * t0;
+    let t11 = rows[79].sub_product(rows[78], t2);
+    let t12 = rows[13] * t0;
+    let t13 = rows[94].sub_product(rows[93], t2);
+    let t14 = rows[14] * t0;
+    let t15 = rows[109].sub_product(rows[108], t2);
+    let t16 = L::splat(1.0)
+        .sub_product(t1, t3)
+        .sub_product(t4, t5)
+        .sub_product(t6, t7)
+        .sub_product(t8, t9)
+        .sub_product(t10, t11)
+        .sub_product(t12, t13)
+        .sub_product(t14, t15);
+    let t17 = rows[18] * t1;
+    let t18 = rows[20] - t17;
+    let t19 = rows[35].sub_product(rows[33], t1);
+    let t20 = rows[50].sub_product(rows[48], t1);
+    let t21 = rows[65].sub_product(rows[63], t1);
+    let t22 = rows[80].sub_product(rows[78], t1);
+    let t23 = rows[95].sub_product(rows[93], t1);
+    let t24 = rows[110].sub_product(rows[108], t1);
+    let t25 = t2
+        .sub_product(t1, t18)
+        .sub_product(t4, t19)
+        .sub_product(t6, t20)
+        .sub_product(t8, t21)
+        .sub_product(t10, t22)
+        .sub_product(t12, t23)
+        .sub_product(t14, t24);
+    let t26 = t16.recip();
+    let t27 = t25 * t26;
+    let t28 = t3 * t27;
+    let t29 = t18 - t28;
+    let t30 = rows[6] * t0;
+    let t31 = rows[22].sub_product(rows[18], t4);
+    let t32 = rows[33] * t4;
+    let t33 = rows[37] - t32;
+    let t34 = rows[52].sub_product(rows[48], t4);
+    let t35 = rows[67].sub_product(rows[63], t4);
+    let t36 = rows[82].sub_product(rows[78], t4);
+    let t37 = rows[97].sub_product(rows[93], t4);
+    let t38 = rows[112].sub_product(rows[108], t4);
+    let t39 = t30
+        .sub_product(t1, t31)
+        .sub_product(t4, t33)
+        .sub_product(t6, t34)
+        .sub_product(t8, t35)
+        .sub_product(t10, t36)
+        .sub_product(t12, t37)
+        .sub_product(t14, t38);
+    let t40 = t39 * t26;
+    let t41 = t19.sub_product(t5, t27);
+    let t42 = rows[8] * t0;
+    let t43 = rows[24].sub_product(rows[18], t6);
+    let t44 = rows[39].sub_product(rows[33], t6);
+    let t45 = rows[48] * t6;
+    let t46 = rows[54] - t45;
+    let t47 = rows[69].sub_product(rows[63], t6);
+    let t48 = rows[84].sub_product(rows[78], t6);
+    let t49 = rows[99].sub_product(rows[93], t6);
+    let t50 = rows[114].sub_product(rows[108], t6);
+    let t51 = t42
+        .sub_product(t1, t43)
+        .sub_product(t4, t44)
+        .sub_product(t6, t46)
+        .sub_product(t8, t47)
+        .sub_product(t10, t48)
+        .sub_product(t12, t49)
+        .sub_product(t14, t50);
+    let t52 = t51 * t26;
+    let t53 = t20.sub_product(t7, t27);
+    let t54 = rows[10] * t0;
+    let t55 = rows[26].sub_product(rows[18], t8);
+    let t56 = rows[41].sub_product(rows[33], t8);
+    let t57 = rows[56].sub_product(rows[48], t8);
+    let t58 = rows[63] * t8;
+    let t59 = rows[71] - t58;
+    let t60 = rows[86].sub_product(rows[78], t8);
+    let t61 = rows[101].sub_product(rows[93], t8);
+    let t62 = rows[116].sub_product(rows[108], t8);
+    let t63 = t54
+        .sub_product(t1, t55)
+        .sub_product(t4, t56)
+        .sub_product(t6, t57)
+        .sub_product(t8, t59)
+        .sub_product(t10, t60)
+        .sub_product(t12, t61)
+        .sub_product(t14, t62);
+    let t64 = t63 * t26;
+    let t65 = t21.sub_product(t9, t27);
+    let t66 = rows[27].sub_product(rows[18], t10);
+    let t67 = rows[42].sub_product(rows[33], t10);
+    let t68 = rows[57].sub_product(rows[48], t10);
+    let t69 = rows[72].sub_product(rows[63], t10);
+    let t70 = rows[78] * t10;
+    let t71 = rows[87] - t70;
+    let t72 = rows[102].sub_product(rows[93], t10);
+    let t73 = rows[117].sub_product(rows[108], t10);
+    let t74 = (t1 * t66)
+        .add_product(t4, t67)
+        .add_product(t6, t68)
+        .add_product(t8, t69)
+        .add_product(t10, t71)
+        .add_product(t12, t72)
+        .add_product(t14, t73);
+    let t75 = t74 * t26;
+    let t76 = t22.sub_product(t11, t27);
+    let t77 = rows[28].sub_product(rows[18], t12);
+    let t78 = rows[43].sub_product(rows[33], t12);
+    let t79 = rows[58].sub_product(rows[48], t12);
+    let t80 = rows[73].sub_product(rows[63], t12);
+    let t81 = rows[88].sub_product(rows[78], t12);
+    let t82 = rows[93] * t12;
+    let t83 = rows[103] - t82;
+    let t84 = rows[118].sub_product(rows[108], t12);
+    let t85 = (t1 * t77)
+        .add_product(t4, t78)
+        .add_product(t6, t79)
+        .add_product(t8, t80)
+        .add_product(t10, t81)
+        .add_product(t12, t83)
+        .add_product(t14, t84);
+    let t86 = t85 * t26;
+    let t87 = t23.sub_product(t13, t27);
+    let t88 = rows[29].sub_product(rows[18], t14);
+    let t89 = rows[44].sub_product(rows[33], t14);
+    let t90 = rows[59].sub_product(rows[48], t14);
+    let t91 = rows[74].sub_product(rows[63], t14);
+    let t92 = rows[89].sub_product(rows[78], t14);
+    let t93 = rows[104].sub_product(rows[93], t14);
+    let t94 = rows[108] * t14;
+    let t95 = rows[119] - t94;
+    let t96 = (t1 * t88)
+        .add_product(t4, t89)
+        .add_product(t6, t90)
+        .add_product(t8, t91)
+        .add_product(t10, t92)
+        .add_product(t12, t93)
+        .add_product(t14, t95);
+    let t97 = t96 * t26;
+    let t98 = t24.sub_product(t15, t27);
+    let t99 = L::splat(1.0)
+        .add_product(t75, t76)
+        .add_product(t86, t87)
+        .add_product(t97, t98)
+        .sub_product(t27, t29)
+        .sub_product(t40, t41)
+        .sub_product(t52, t53)
+        .sub_product(t64, t65);
+    let t100 = rows[21].sub_product(rows[18], t30);
+    let t101 = rows[36].sub_product(rows[33], t30);
+    let t102 = rows[51].sub_product(rows[48], t30);
+    let t103 = rows[66].sub_product(rows[63], t30);
+    let t104 = rows[81].sub_product(rows[78], t30);
+    let t105 = rows[96].sub_product(rows[93], t30);
+    let t106 = rows[111].sub_product(rows[108], t30);
+    let t107 = (t1 * t100)
+        .add_product(t4, t101)
+        .add_product(t6, t102)
+        .add_product(t8, t103)
+        .add_product(t10, t104)
+        .add_product(t12, t105)
+        .add_product(t14, t106);
+    let t108 = t107 * t26;
+    let t109 = t100.add_product(t3, t108);
+    let t110 = t101.add_product(t5, t108);
+    let t111 = t102.add_product(t7, t108);
+    let t112 = t103.add_product(t9, t108);
+    let t113 = t104.add_product(t11, t108);
+    let t114 = t105.add_product(t13, t108);
+    let t115 = t106.add_product(t15, t108);
+    let t116 = (t27 * t109)
+        .add_product(t40, t110)
+        .add_product(t52, t111)
+        .add_product(t64, t112)
+        .sub_product(t75, t113)
+        .sub_product(t86, t114)
+        .sub_product(t97, t115);
+    let t117 = t99.recip();
+    let t118 = t116 * t117;
+    let t119 = t31.sub_product(t3, t40);
+    let t120 = t5 * t40;
+    let t121 = t33 - t120;
+    let t122 = t34.sub_product(t7, t40);
+    let t123 = t35.sub_product(t9, t40);
+    let t124 = t36.sub_product(t11, t40);
+    let t125 = t37.sub_product(t13, t40);
+    let t126 = t38.sub_product(t15, t40);
+    let t127 = t108
+        .add_product(t27, t119)
+        .add_product(t40, t121)
+        .add_product(t52, t122)
+        .add_product(t64, t123)
+        .sub_product(t75, t124)
+        .sub_product(t86, t125)
+        .sub_product(t97, t126);
+    let t128 = t127 * t117;
+    let t129 = t110.add_product(t41, t118);
+    let t130 = rows[23].sub_product(rows[18], t42);
+    let t131 = rows[38].sub_product(rows[33], t42);
+    let t132 = rows[53].sub_product(rows[48], t42);
+    let t133 = rows[68].sub_product(rows[63], t42);
+    let t134 = rows[83].sub_product(rows[78], t42);
+    let t135 = rows[98].sub_product(rows[93], t42);
+    let t136 = rows[113].sub_product(rows[108], t42);
+    let t137 = (t1 * t130)
+        .add_product(t4, t131)
+        .add_product(t6, t132)
+        .add_product(t8, t133)
+        .add_product(t10, t134)
+        .add_product(t12, t135)
+        .add_product(t14, t136);
+    let t138 = t137 * t26;
+    let t139 = t43.sub_product(t3, t52);
+    let t140 = t44.sub_product(t5, t52);
+    let t141 = t7 * t52;
+    let t142 = t46 - t141;
+    let t143 = t47.sub_product(t9, t52);
+    let t144 = t48.sub_product(t11, t52);
+    let t145 = t49.sub_product(t13, t52);
+    let t146 = t50.sub_product(t15, t52);
+    let t147 = t138
+        .add_product(t27, t139)
+        .add_product(t40, t140)
+        .add_product(t52, t142)
+        .add_product(t64, t143)
+        .sub_product(t75, t144)
+        .sub_product(t86, t145)
+        .sub_product(t97, t146);
+    let t148 = t147 * t117;
+    let t149 = t111.add_product(t53, t118);
+    let t150 = rows[25].sub_product(rows[18], t54);
+    let t151 = rows[40].sub_product(rows[33], t54);
+    let t152 = rows[55].sub_product(rows[48], t54);
+    let t153 = rows[70].sub_product(rows[63], t54);
+    let t154 = rows[85].sub_product(rows[78], t54);
+    let t155 = rows[100].sub_product(rows[93], t54);
+    let t156 = rows[115].sub_product(rows[108], t54);
+    let t157 = (t1 * t150)
+        .add_product(t4, t151)
+        .add_product(t6, t152)
+        .add_product(t8, t153)
+        .add_product(t10, t154)
+        .add_product(t12, t155)
+        .add_product(t14, t156);
+    let t158 = t157 * t26;
+    let t159 = t55.sub_product(t3, t64);
+    let t160 = t56.sub_product(t5, t64);
+    let t161 = t57.sub_product(t7, t64);
+    let t162 = t9 * t64;
+    let t163 = t59 - t162;
+    let t164 = t60.sub_product(t11, t64);
+    let t165 = t61.sub_product(t13, t64);
+    let t166 = t62.sub_product(t15, t64);
+    let t167 = t158
+        .add_product(t27, t159)
+        .add_product(t40, t160)
+        .add_product(t52, t161)
+        .add_product(t64, t163)
+        .sub_product(t75, t164)
+        .sub_product(t86, t165)
+        .sub_product(t97, t166);
+    let t168 = t167 * t117;
+    let t169 = t112.add_product(t65, t118);
+    let t170 = t66.add_product(t3, t75);
+    let t171 = t67.add_product(t5, t75);
+    let t172 = t68.add_product(t7, t75);
+    let t173 = t69.add_product(t9, t75);
+    let t174 = t11 * t75;
+    let t175 = t71 + t174;
+    let t176 = t72.add_product(t13, t75);
+    let t177 = t73.add_product(t15, t75);
+    let t178 = (t27 * t170)
+        .add_product(t40, t171)
+        .add_product(t52, t172)
+        .add_product(t64, t173)
+        .sub_product(t75, t175)
+        .sub_product(t86, t176)
+        .sub_product(t97, t177);
+    let t179 = t178 * t117;
+    let t180 = t113.add_product(t76, t118);
+    let t181 = t77.add_product(t3, t86);
+    let t182 = t78.add_product(t5, t86);
+    let t183 = t79.add_product(t7, t86);
+    let t184 = t80.add_product(t9, t86);
+    let t185 = t81.add_product(t11, t86);
+    let t186 = t13 * t86;
+    let t187 = t83 + t186;
+    let t188 = t84.add_product(t15, t86);
+    let t189 = (t27 * t181)
+        .add_product(t40, t182)
+        .add_product(t52, t183)
+        .add_product(t64, t184)
+        .sub_product(t75, t185)
+        .sub_product(t86, t187)
+        .sub_product(t97, t188);
+    let t190 = t189 * t117;
+    let t191 = t114.add_product(t87, t118);
+    let t192 = t88.add_product(t3, t97);
+    let t193 = t89.add_product(t5, t97);
+    let t194 = t90.add_product(t7, t97);
+    let t195 = t91.add_product(t9, t97);
+    let t196 = t92.add_product(t11, t97);
+    let t197 = t93.add_product(t13, t97);
+    let t198 = t15 * t97;
+    let t199 = t95 + t198;
+    let t200 = (t27 * t192)
+        .add_product(t40, t193)
+        .add_product(t52, t194)
+        .add_product(t64, t195)
+        .sub_product(t75, t196)
+        .sub_product(t86, t197)
+        .sub_product(t97, t199);
+    let t201 = t200 * t117;
+    let t202 = t115.add_product(t98, t118);
+    let t203 = t109
+        .add_product(t29, t118)
+        .sub_product(t128, t129)
+        .sub_product(t148, t149)
+        .sub_product(t168, t169)
+        .sub_product(t179, t180)
+        .sub_product(t190, t191)
+        .sub_product(t201, t202);
+    let t204 = t41 * t128;
+    let t205 = t121 + t204;
+    let t206 = t122.add_product(t53, t128);
+    let t207 = t123.add_product(t65, t128);
+    let t208 = t124.add_product(t76, t128);
+    let t209 = t125.add_product(t87, t128);
+    let t210 = t126.add_product(t98, t128);
+    let t211 = (t118 + t119)
+        .add_product(t29, t128)
+        .sub_product(t128, t205)
+        .sub_product(t148, t206)
+        .sub_product(t168, t207)
+        .sub_product(t179, t208)
+        .sub_product(t190, t209)
+        .sub_product(t201, t210);
+    let t212 = t203.recip();
+    let t213 = t211 * t212;
+    let t214 = t129 * t213;
+    let t215 = t205 - t214;
+    let t216 = t130.add_product(t3, t138);
+    let t217 = t131.add_product(t5, t138);
+    let t218 = t132.add_product(t7, t138);
+    let t219 = t133.add_product(t9, t138);
+    let t220 = t134.add_product(t11, t138);
+    let t221 = t135.add_product(t13, t138);
+    let t222 = t136.add_product(t15, t138);
+    let t223 = (t27 * t216)
+        .add_product(t40, t217)
+        .add_product(t52, t218)
+        .add_product(t64, t219)
+        .sub_product(t75, t220)
+        .sub_product(t86, t221)
+        .sub_product(t97, t222);
+    let t224 = t223 * t117;
+    let t225 = t140.add_product(t41, t148);
+    let t226 = t53 * t148;
+    let t227 = t142 + t226;
+    let t228 = t143.add_product(t65, t148);
+    let t229 = t144.add_product(t76, t148);
+    let t230 = t145.add_product(t87, t148);
+    let t231 = t146.add_product(t98, t148);
+    let t232 = (t224 + t139)
+        .add_product(t29, t148)
+        .sub_product(t128, t225)
+        .sub_product(t148, t227)
+        .sub_product(t168, t228)
+        .sub_product(t179, t229)
+        .sub_product(t190, t230)
+        .sub_product(t201, t231);
+    let t233 = t232 * t212;
+    let t234 = t206.sub_product(t149, t213);
+    let t235 = t150.add_product(t3, t158);
+    let t236 = t151.add_product(t5, t158);
+    let t237 = t152.add_product(t7, t158);
+    let t238 = t153.add_product(t9, t158);
+    let t239 = t154.add_product(t11, t158);
+    let t240 = t155.add_product(t13, t158);
+    let t241 = t156.add_product(t15, t158);
+    let t242 = (t27 * t235)
+        .add_product(t40, t236)
+        .add_product(t52, t237)
+        .add_product(t64, t238)
+        .sub_product(t75, t239)
+        .sub_product(t86, t240)
+        .sub_product(t97, t241);
+    let t243 = t242 * t117;
+    let t244 = t160.add_product(t41, t168);
+    let t245 = t161.add_product(t53, t168);
+    let t246 = t65 * t168;
+    let t247 = t163 + t246;
+    let t248 = t164.add_product(t76, t168);
+    let t249 = t165.add_product(t87, t168);
+    let t250 = t166.add_product(t98, t168);
+    let t251 = (t243 + t159)
+        .add_product(t29, t168)
+        .sub_product(t128, t244)
+        .sub_product(t148, t245)
+        .sub_product(t168, t247)
+        .sub_product(t179, t248)
+        .sub_product(t190, t249)
+        .sub_product(t201, t250);
+    let t252 = t251 * t212;
+    let t253 = t207.sub_product(t169, t213);
+    let t254 = t171.add_product(t41, t179);
+    let t255 = t172.add_product(t53, t179);
+    let t256 = t173.add_product(t65, t179);
+    let t257 = t76 * t179;
+    let t258 = t175 + t257;
+    let t259 = t176.add_product(t87, t179);
+    let t260 = t177.add_product(t98, t179);
+    let t261 = t170
+        .add_product(t29, t179)
+        .sub_product(t128, t254)
+        .sub_product(t148, t255)
+        .sub_product(t168, t256)
+        .sub_product(t179, t258)
+        .sub_product(t190, t259)
+        .sub_product(t201, t260);
+    let t262 = t261 * t212;
+    let t263 = t208.sub_product(t180, t213);
+    let t264 = t182.add_product(t41, t190);
+    let t265 = t183.add_product(t53, t190);
+    let t266 = t184.add_product(t65, t190);
+    let t267 = t185.add_product(t76, t190);
+    let t268 = t87 * t190;
+    let t269 = t187 + t268;
+    let t270 = t188.add_product(t98, t190);
+    let t271 = t181
+        .add_product(t29, t190)
+        .sub_product(t128, t264)
+        .sub_product(t148, t265)
+        .sub_product(t168, t266)
+        .sub_product(t179, t267)
+        .sub_product(t190, t269)
+        .sub_product(t201, t270);
+    let t272 = t271 * t212;
+    let t273 = t209.sub_product(t191, t213);
+    let t274 = t193.add_product(t41, t201);
+    let t275 = t194.add_product(t53, t201);
+    let t276 = t195.add_product(t65, t201);
+    let t277 = t196.add_product(t76, t201);
+    let t278 = t197.add_product(t87, t201);
+    let t279 = t98 * t201;
+    let t280 = t199 + t279;
+    let t281 = t192
+        .add_product(t29, t201)
+        .sub_product(t128, t274)
+        .sub_product(t148, t275)
+        .sub_product(t168, t276)
+        .sub_product(t179, t277)
+        .sub_product(t190, t278)
+        .sub_product(t201, t280);
+    let t282 = t281 * t212;
+    let t283 = t210.sub_product(t202, t213);
+    let t284 = L::splat(1.0)
+        .sub_product(t213, t215)
+        .sub_product(t233, t234)
+        .sub_product(t252, t253)
+        .sub_product(t262, t263)
+        .sub_product(t272, t273)
+        .sub_product(t282, t283);
+    let t285 = t217.add_product(t41, t224);
+    let t286 = t218.add_product(t53, t224);
+    let t287 = t219.add_product(t65, t224);
+    let t288 = t220.add_product(t76, t224);
+    let t289 = t221.add_product(t87, t224);
+    let t290 = t222.add_product(t98, t224);
+    let t291 = t216
+        .add_product(t29, t224)
+        .sub_product(t128, t285)
+        .sub_product(t148, t286)
+        .sub_product(t168, t287)
+        .sub_product(t179, t288)
+        .sub_product(t190, t289)
+        .sub_product(t201, t290);
+    let t292 = t291 * t212;
+    let t293 = t285.sub_product(t129, t292);
+    let t294 = t286.sub_product(t149, t292);
+    let t295 = t287.sub_product(t169, t292);
+    let t296 = t288.sub_product(t180, t292);
+    let t297 = t289.sub_product(t191, t292);
+    let t298 = t290.sub_product(t202, t292);
+    let t299 = (t213 * t293)
+        .add_product(t233, t294)
+        .add_product(t252, t295)
+        .add_product(t262, t296)
+        .add_product(t272, t297)
+        .add_product(t282, t298);
+    let t300 = t284.recip();
+    let t301 = t299 * t300;
+    let t302 = t225.sub_product(t129, t233);
+    let t303 = t149 * t233;
+    let t304 = t227 - t303;
+    let t305 = t228.sub_product(t169, t233);
+    let t306 = t229.sub_product(t180, t233);
+    let t307 = t230.sub_product(t191, t233);
+    let t308 = t231.sub_product(t202, t233);
+    let t309 = t292
+        .sub_product(t213, t302)
+        .sub_product(t233, t304)
+        .sub_product(t252, t305)
+        .sub_product(t262, t306)
+        .sub_product(t272, t307)
+        .sub_product(t282, t308);
+    let t310 = t309 * t300;
+    let t311 = t294.add_product(t234, t301);
+    let t312 = t236.add_product(t41, t243);
+    let t313 = t237.add_product(t53, t243);
+    let t314 = t238.add_product(t65, t243);
+    let t315 = t239.add_product(t76, t243);
+    let t316 = t240.add_product(t87, t243);
+    let t317 = t241.add_product(t98, t243);
+    let t318 = t235
+        .add_product(t29, t243)
+        .sub_product(t128, t312)
+        .sub_product(t148, t313)
+        .sub_product(t168, t314)
+        .sub_product(t179, t315)
+        .sub_product(t190, t316)
+        .sub_product(t201, t317);
+    let t319 = t318 * t212;
+    let t320 = t244.sub_product(t129, t252);
+    let t321 = t245.sub_product(t149, t252);
+    let t322 = t169 * t252;
+    let t323 = t247 - t322;
+    let t324 = t248.sub_product(t180, t252);
+    let t325 = t249.sub_product(t191, t252);
+    let t326 = t250.sub_product(t202, t252);
+    let t327 = t319
+        .sub_product(t213, t320)
+        .sub_product(t233, t321)
+        .sub_product(t252, t323)
+        .sub_product(t262, t324)
+        .sub_product(t272, t325)
+        .sub_product(t282, t326);
+    let t328 = t327 * t300;
+    let t329 = t295.add_product(t253, t301);
+    let t330 = t254.sub_product(t129, t262);
+    let t331 = t255.sub_product(t149, t262);
+    let t332 = t256.sub_product(t169, t262);
+    let t333 = t180 * t262;
+    let t334 = t258 - t333;
+    let t335 = t259.sub_product(t191, t262);
+    let t336 = t260.sub_product(t202, t262);
+    let t337 = (t213 * t330)
+        .add_product(t233, t331)
+        .add_product(t252, t332)
+        .add_product(t262, t334)
+        .add_product(t272, t335)
+        .add_product(t282, t336);
+    let t338 = t337 * t300;
+    let t339 = t296.add_product(t263, t301);
+    let t340 = t264.sub_product(t129, t272);
+    let t341 = t265.sub_product(t149, t272);
+    let t342 = t266.sub_product(t169, t272);
+    let t343 = t267.sub_product(t180, t272);
+    let t344 = t191 * t272;
+    let t345 = t269 - t344;
+    let t346 = t270.sub_product(t202, t272);
+    let t347 = (t213 * t340)
+        .add_product(t233, t341)
+        .add_product(t252, t342)
+        .add_product(t262, t343)
+        .add_product(t272, t345)
+        .add_product(t282, t346);
+    let t348 = t347 * t300;
+    let t349 = t297.add_product(t273, t301);
+    let t350 = t274.sub_product(t129, t282);
+    let t351 = t275.sub_product(t149, t282);
+    let t352 = t276.sub_product(t169, t282);
+    let t353 = t277.sub_product(t180, t282);
+    let t354 = t278.sub_product(t191, t282);
+    let t355 = t202 * t282;
+    let t356 = t280 - t355;
+    let t357 = (t213 * t350)
+        .add_product(t233, t351)
+        .add_product(t252, t352)
+        .add_product(t262, t353)
+        .add_product(t272, t354)
+        .add_product(t282, t356);
+    let t358 = t357 * t300;
+    let t359 = t298.add_product(t283, t301);
+    let t360 = t293
+        .add_product(t215, t301)
+        .add_product(t310, t311)
+        .add_product(t328, t329)
+        .sub_product(t338, t339)
+        .sub_product(t348, t349)
+        .sub_product(t358, t359);
+    let t361 = t234 * t310;
+    let t362 = t304 - t361;
+    let t363 = t305.sub_product(t253, t310);
+    let t364 = t306.sub_product(t263, t310);
+    let t365 = t307.sub_product(t273, t310);
+    let t366 = t308.sub_product(t283, t310);
+    let t367 = (t301 + t302)
+        .add_product(t310, t362)
+        .add_product(t328, t363)
+        .sub_product(t215, t310)
+        .sub_product(t338, t364)
+        .sub_product(t348, t365)
+        .sub_product(t358, t366);
+    let t368 = t360.recip();
+    let t369 = t367 * t368;
+    let t370 = t311 * t369;
+    let t371 = t362 - t370;
+    let t372 = t312.sub_product(t129, t319);
+    let t373 = t313.sub_product(t149, t319);
+    let t374 = t314.sub_product(t169, t319);
+    let t375 = t315.sub_product(t180, t319);
+    let t376 = t316.sub_product(t191, t319);
+    let t377 = t317.sub_product(t202, t319);
+    let t378 = (t213 * t372)
+        .add_product(t233, t373)
+        .add_product(t252, t374)
+        .add_product(t262, t375)
+        .add_product(t272, t376)
+        .add_product(t282, t377);
+    let t379 = t378 * t300;
+    let t380 = t321.sub_product(t234, t328);
+    let t381 = t253 * t328;
+    let t382 = t323 - t381;
+    let t383 = t324.sub_product(t263, t328);
+    let t384 = t325.sub_product(t273, t328);
+    let t385 = t326.sub_product(t283, t328);
+    let t386 = (t379 + t320)
+        .add_product(t310, t380)
+        .add_product(t328, t382)
+        .sub_product(t215, t328)
+        .sub_product(t338, t383)
+        .sub_product(t348, t384)
+        .sub_product(t358, t385);
+    let t387 = t386 * t368;
+    let t388 = t363.sub_product(t329, t369);
+    let t389 = t331.add_product(t234, t338);
+    let t390 = t332.add_product(t253, t338);
+    let t391 = t263 * t338;
+    let t392 = t334 + t391;
+    let t393 = t335.add_product(t273, t338);
+    let t394 = t336.add_product(t283, t338);
+    let t395 = t330
+        .add_product(t215, t338)
+        .add_product(t310, t389)
+        .add_product(t328, t390)
+        .sub_product(t338, t392)
+        .sub_product(t348, t393)
+        .sub_product(t358, t394);
+    let t396 = t395 * t368;
+    let t397 = t364.sub_product(t339, t369);
+    let t398 = t341.add_product(t234, t348);
+    let t399 = t342.add_product(t253, t348);
+    let t400 = t343.add_product(t263, t348);
+    let t401 = t273 * t348;
+    let t402 = t345 + t401;
+    let t403 = t346.add_product(t283, t348);
+    let t404 = t340
+        .add_product(t215, t348)
+        .add_product(t310, t398)
+        .add_product(t328, t399)
+        .sub_product(t338, t400)
+        .sub_product(t348, t402)
+        .sub_product(t358, t403);
+    let t405 = t404 * t368;
+    let t406 = t365.sub_product(t349, t369);
+    let t407 = t351.add_product(t234, t358);
+    let t408 = t352.add_product(t253, t358);
+    let t409 = t353.add_product(t263, t358);
+    let t410 = t354.add_product(t273, t358);
+    let t411 = t283 * t358;
+    let t412 = t356 + t411;
+    let t413 = t350
+        .add_product(t215, t358)
+        .add_product(t310, t407)
+        .add_product(t328, t408)
+        .sub_product(t338, t409)
+        .sub_product(t348, t410)
+        .sub_product(t358, t412);
+    let t414 = t413 * t368;
+    let t415 = t366.sub_product(t359, t369);
+    let t416 = L::splat(1.0)
+        .sub_product(t369, t371)
+        .sub_product(t387, t388)
+        .sub_product(t396, t397)
+        .sub_product(t405, t406)
+        .sub_product(t414, t415);
+    let t417 = t373.add_product(t234, t379);
+    let t418 = t374.add_product(t253, t379);
+    let t419 = t375.add_product(t263, t379);
+    let t420 = t376.add_product(t273, t379);
+    let t421 = t377.add_product(t283, t379);
+    let t422 = t372
+        .add_product(t215, t379)
+        .add_product(t310, t417)
+        .add_product(t328, t418)
+        .sub_product(t338, t419)
+        .sub_product(t348, t420)
+        .sub_product(t358, t421);
+    let t423 = t422 * t368;
+    let t424 = t417.sub_product(t311, t423);
+    let t425 = t418.sub_product(t329, t423);
+    let t426 = t419.sub_product(t339, t423);
+    let t427 = t420.sub_product(t349, t423);
+    let t428 = t421.sub_product(t359, t423);
+    let t429 = (t369 * t424)
+        .add_product(t387, t425)
+        .add_product(t396, t426)
+        .add_product(t405, t427)
+        .add_product(t414, t428);
+    let t430 = t416.recip();
+    let t431 = t429 * t430;
+    let t432 = t380.sub_product(t311, t387);
+    let t433 = t329 * t387;
+    let t434 = t382 - t433;
+    let t435 = t383.sub_product(t339, t387);
+    let t436 = t384.sub_product(t349, t387);
+    let t437 = t385.sub_product(t359, t387);
+    let t438 = t423
+        .sub_product(t369, t432)
+        .sub_product(t387, t434)
+        .sub_product(t396, t435)
+        .sub_product(t405, t436)
+        .sub_product(t414, t437);
+    let t439 = t438 * t430;
+    let t440 = t425.add_product(t388, t431);
+    let t441 = t389.sub_product(t311, t396);
+    let t442 = t390.sub_product(t329, t396);
+    let t443 = t339 * t396;
+    let t444 = t392 - t443;
+    let t445 = t393.sub_product(t349, t396);
+    let t446 = t394.sub_product(t359, t396);
+    let t447 = (t369 * t441)
+        .add_product(t387, t442)
+        .add_product(t396, t444)
+        .add_product(t405, t445)
+        .add_product(t414, t446);
+    let t448 = t447 * t430;
+    let t449 = t426.add_product(t397, t431);
+    let t450 = t398.sub_product(t311, t405);
+    let t451 = t399.sub_product(t329, t405);
+    let t452 = t400.sub_product(t339, t405);
+    let t453 = t349 * t405;
+    let t454 = t402 - t453;
+    let t455 = t403.sub_product(t359, t405);
+    let t456 = (t369 * t450)
+        .add_product(t387, t451)
+        .add_product(t396, t452)
+        .add_product(t405, t454)
+        .add_product(t414, t455);
+    let t457 = t456 * t430;
+    let t458 = t427.add_product(t406, t431);
+    let t459 = t407.sub_product(t311, t414);
+    let t460 = t408.sub_product(t329, t414);
+    let t461 = t409.sub_product(t339, t414);
+    let t462 = t410.sub_product(t349, t414);
+    let t463 = t359 * t414;
+    let t464 = t412 - t463;
+    let t465 = (t369 * t459)
+        .add_product(t387, t460)
+        .add_product(t396, t461)
+        .add_product(t405, t462)
+        .add_product(t414, t464);
+    let t466 = t465 * t430;
+    let t467 = t428.add_product(t415, t431);
+    let t468 = t424
+        .add_product(t371, t431)
+        .add_product(t439, t440)
+        .sub_product(t448, t449)
+        .sub_product(t457, t458)
+        .sub_product(t466, t467);
+    let t469 = t388 * t439;
+    let t470 = t434 - t469;
+    let t471 = t435.sub_product(t397, t439);
+    let t472 = t436.sub_product(t406, t439);
+    let t473 = t437.sub_product(t415, t439);
+    let t474 = (t431 + t432)
+        .add_product(t439, t470)
+        .sub_product(t371, t439)
+        .sub_product(t448, t471)
+        .sub_product(t457, t472)
+        .sub_product(t466, t473);
+    let t475 = t468.recip();
+    let t476 = t474 * t475;
+    let t477 = t440 * t476;
+    let t478 = t470 - t477;
+    let t479 = t442.add_product(t388, t448);
+    let t480 = t397 * t448;
+    let t481 = t444 + t480;
+    let t482 = t445.add_product(t406, t448);
+    let t483 = t446.add_product(t415, t448);
+    let t484 = t441
+        .add_product(t371, t448)
+        .add_product(t439, t479)
+        .sub_product(t448, t481)
+        .sub_product(t457, t482)
+        .sub_product(t466, t483);
+    let t485 = t484 * t475;
+    let t486 = t471.sub_product(t449, t476);
+    let t487 = t451.add_product(t388, t457);
+    let t488 = t452.add_product(t397, t457);
+    let t489 = t406 * t457;
+    let t490 = t454 + t489;
+    let t491 = t455.add_product(t415, t457);
+    let t492 = t450
+        .add_product(t371, t457)
+        .add_product(t439, t487)
+        .sub_product(t448, t488)
+        .sub_product(t457, t490)
+        .sub_product(t466, t491);
+    let t493 = t492 * t475;
+    let t494 = t472.sub_product(t458, t476);
+    let t495 = t460.add_product(t388, t466);
+    let t496 = t461.add_product(t397, t466);
+    let t497 = t462.add_product(t406, t466);
+    let t498 = t415 * t466;
+    let t499 = t464 + t498;
+    let t500 = t459
+        .add_product(t371, t466)
+        .add_product(t439, t495)
+        .sub_product(t448, t496)
+        .sub_product(t457, t497)
+        .sub_product(t466, t499);
+    let t501 = t500 * t475;
+    let t502 = t473.sub_product(t467, t476);
+    let t503 = L::splat(1.0)
+        .sub_product(t476, t478)
+        .sub_product(t485, t486)
+        .sub_product(t493, t494)
+        .sub_product(t501, t502);
+    let t504 = t479.sub_product(t440, t485);
+    let t505 = t449 * t485;
+    let t506 = t481 - t505;
+    let t507 = t482.sub_product(t458, t485);
+    let t508 = t483.sub_product(t467, t485);
+    let t509 = (t476 * t504)
+        .add_product(t485, t506)
+        .add_product(t493, t507)
+        .add_product(t501, t508);
+    let t510 = t503.recip();
+    let t511 = t509 * t510;
+    let t512 = t486 * t511;
+    let t513 = t506 + t512;
+    let t514 = t487.sub_product(t440, t493);
+    let t515 = t488.sub_product(t449, t493);
+    let t516 = t458 * t493;
+    let t517 = t490 - t516;
+    let t518 = t491.sub_product(t467, t493);
+    let t519 = (t476 * t514)
+        .add_product(t485, t515)
+        .add_product(t493, t517)
+        .add_product(t501, t518);
+    let t520 = t519 * t510;
+    let t521 = t507.add_product(t494, t511);
+    let t522 = t495.sub_product(t440, t501);
+    let t523 = t496.sub_product(t449, t501);
+    let t524 = t497.sub_product(t458, t501);
+    let t525 = t467 * t501;
+    let t526 = t499 - t525;
+    let t527 = (t476 * t522)
+        .add_product(t485, t523)
+        .add_product(t493, t524)
+        .add_product(t501, t526);
+    let t528 = t527 * t510;
+    let t529 = t508.add_product(t502, t511);
+    let t530 = t504
+        .add_product(t478, t511)
+        .sub_product(t511, t513)
+        .sub_product(t520, t521)
+        .sub_product(t528, t529);
+    let t531 = t515.add_product(t486, t520);
+    let t532 = t494 * t520;
+    let t533 = t517 + t532;
+    let t534 = t518.add_product(t502, t520);
+    let t535 = t514
+        .add_product(t478, t520)
+        .sub_product(t511, t531)
+        .sub_product(t520, t533)
+        .sub_product(t528, t534);
+    let t536 = t530.recip();
+    let t537 = t535 * t536;
+    let t538 = t521 * t537;
+    let t539 = t533 - t538;
+    let t540 = t523.add_product(t486, t528);
+    let t541 = t524.add_product(t494, t528);
+    let t542 = t502 * t528;
+    let t543 = t526 + t542;
+    let t544 = t522
+        .add_product(t478, t528)
+        .sub_product(t511, t540)
+        .sub_product(t520, t541)
+        .sub_product(t528, t543);
+    let t545 = t544 * t536;
+    let t546 = t534.sub_product(t529, t537);
+    let t547 = t531
+        .add_product(t537, t539)
+        .add_product(t545, t546)
+        .sub_product(t513, t537);
+    let t548 = t541.sub_product(t521, t545);
+    let t549 = t529 * t545;
+    let t550 = t543 - t549;
+    let t551 = t540
+        .add_product(t537, t548)
+        .add_product(t545, t550)
+        .sub_product(t513, t545);
+    let t552 = t547.recip();
+    let t553 = t551 * t552;
+    let t554 = t546 * t553;
+    let t555 = t550 - t554;
+    let t556 = t548.add_product(t553, t555).sub_product(t539, t553);
+    let t557 = t547 * t556;
+    let t558 = t530 * t557;
+    let t559 = t503 * t558;
+    let t560 = t468 * t559;
+    let t561 = t416 * t560;
+    let t562 = t360 * t561;
+    let t563 = t284 * t562;
+    let t564 = t203 * t563;
+    let t565 = t99 * t564;
+    let t566 = t16 * t565;
+    let t567 = rows[3] * t566;
+    let t568 = rows[108] * t566;
+    let t569 = (rows[15] * t1)
+        .add_product(rows[30], t4)
+        .add_product(rows[45], t6)
+        .add_product(rows[60], t8)
+        .add_product(rows[75], t10)
+        .add_product(rows[90], t12)
+        .add_product(rows[105], t14);
+    let t570 = t94 + t82 + t70 + t58 + t45 + t17 + t32;
+    let t571 = (rows[3] * t569).sub_product(rows[0], t570);
+    let t572 = t15 * t565;
+    let t573 = (rows[15] * t27)
+        .add_product(rows[30], t40)
+        .add_product(rows[45], t52)
+        .add_product(rows[60], t64)
+        .sub_product(rows[75], t75)
+        .sub_product(rows[90], t86)
+        .sub_product(rows[105], t97);
+    let t574 = rows[3] * t16;
+    let t575 = (rows[18] * t27)
+        .add_product(rows[33], t40)
+        .add_product(rows[48], t52)
+        .add_product(rows[63], t64)
+        .sub_product(rows[78], t75)
+        .sub_product(rows[93], t86)
+        .sub_product(rows[108], t97);
+    let t576 = t16 * t575;
+    let t577 = t198 + t186 + t174 - t162 - t141 - t28 - t120;
+    let t578 = (t573 * t574).sub_product(rows[0], t576).sub_product(t577, t571);
+    let t579 = t98 * t564;
+    let t580 = rows[15]
+        .sub_product(rows[30], t128)
+        .sub_product(rows[45], t148)
+        .sub_product(rows[60], t168)
+        .sub_product(rows[75], t179)
+        .sub_product(rows[90], t190)
+        .sub_product(rows[105], t201);
+    let t581 = t16 * t99;
+    let t582 = rows[3] * t581;
+    let t583 = rows[18]
+        .sub_product(rows[33], t128)
+        .sub_product(rows[48], t148)
+        .sub_product(rows[63], t168)
+        .sub_product(rows[78], t179)
+        .sub_product(rows[93], t190)
+        .sub_product(rows[108], t201);
+    let t584 = t583 * t581;
+    let t585 = t3
+        .sub_product(t5, t128)
+        .sub_product(t7, t148)
+        .sub_product(t9, t168)
+        .sub_product(t11, t179)
+        .sub_product(t13, t190)
+        .sub_product(t15, t201);
+    let t586 = t99 * t585;
+    let t587 = t279 + t268 + t257 + t246 + t226 + t204 - t29;
+    let t588 = (t580 * t582)
+        .add_product(t571, t586)
+        .sub_product(rows[0], t584)
+        .sub_product(t587, t578);
+    let t589 = t202 * t563;
+    let t590 = (rows[30] * t213)
+        .add_product(rows[45], t233)
+        .add_product(rows[60], t252)
+        .add_product(rows[75], t262)
+        .add_product(rows[90], t272)
+        .add_product(rows[105], t282);
+    let t591 = t99 * t203;
+    let t592 = t16 * t591;
+    let t593 = rows[3] * t592;
+    let t594 = (rows[33] * t213)
+        .add_product(rows[48], t233)
+        .add_product(rows[63], t252)
+        .add_product(rows[78], t262)
+        .add_product(rows[93], t272)
+        .add_product(rows[108], t282);
+    let t595 = t594 * t592;
+    let t596 = (t5 * t213)
+        .add_product(t7, t233)
+        .add_product(t9, t252)
+        .add_product(t11, t262)
+        .add_product(t13, t272)
+        .add_product(t15, t282);
+    let t597 = t596 * t591;
+    let t598 = (t41 * t213)
+        .add_product(t53, t233)
+        .add_product(t65, t252)
+        .add_product(t76, t262)
+        .add_product(t87, t272)
+        .add_product(t98, t282);
+    let t599 = t203 * t598;
+    let t600 = t355 + t344 + t333 + t322 + t214 + t303;
+    let t601 = (t590 * t593)
+        .add_product(t571, t597)
+        .add_product(t578, t599)
+        .sub_product(rows[0], t595)
+        .sub_product(t600, t588);
+    let t602 = t283 * t562;
+    let t603 = rows[30]
+        .add_product(rows[45], t310)
+        .add_product(rows[60], t328)
+        .sub_product(rows[75], t338)
+        .sub_product(rows[90], t348)
+        .sub_product(rows[105], t358);
+    let t604 = t203 * t284;
+    let t605 = t99 * t604;
+    let t606 = t16 * t605;
+    let t607 = rows[3] * t606;
+    let t608 = rows[33]
+        .add_product(rows[48], t310)
+        .add_product(rows[63], t328)
+        .sub_product(rows[78], t338)
+        .sub_product(rows[93], t348)
+        .sub_product(rows[108], t358);
+    let t609 = t608 * t606;
+    let t610 = t5
+        .add_product(t7, t310)
+        .add_product(t9, t328)
+        .sub_product(t11, t338)
+        .sub_product(t13, t348)
+        .sub_product(t15, t358);
+    let t611 = t610 * t605;
+    let t612 = t41
+        .add_product(t53, t310)
+        .add_product(t65, t328)
+        .sub_product(t76, t338)
+        .sub_product(t87, t348)
+        .sub_product(t98, t358);
+    let t613 = t612 * t604;
+    let t614 = t129
+        .add_product(t149, t310)
+        .add_product(t169, t328)
+        .sub_product(t180, t338)
+        .sub_product(t191, t348)
+        .sub_product(t202, t358);
+    let t615 = t284 * t614;
+    let t616 = t411 + t401 + t391 - t381 - t215 - t361;
+    let t617 = (t603 * t607)
+        .add_product(t571, t611)
+        .add_product(t578, t613)
+        .sub_product(rows[0], t609)
+        .sub_product(t588, t615)
+        .sub_product(t616, t601);
+    let t618 = t359 * t561;
+    let t619 = (rows[45] * t369)
+        .add_product(rows[60], t387)
+        .add_product(rows[75], t396)
+        .add_product(rows[90], t405)
+        .add_product(rows[105], t414);
+    let t620 = t284 * t360;
+    let t621 = t203 * t620;
+    let t622 = t99 * t621;
+    let t623 = t16 * t622;
+    let t624 = rows[3] * t623;
+    let t625 = (rows[48] * t369)
+        .add_product(rows[63], t387)
+        .add_product(rows[78], t396)
+        .add_product(rows[93], t405)
+        .add_product(rows[108], t414);
+    let t626 = t625 * t623;
+    let t627 = (t7 * t369)
+        .add_product(t9, t387)
+        .add_product(t11, t396)
+        .add_product(t13, t405)
+        .add_product(t15, t414);
+    let t628 = t627 * t622;
+    let t629 = (t53 * t369)
+        .add_product(t65, t387)
+        .add_product(t76, t396)
+        .add_product(t87, t405)
+        .add_product(t98, t414);
+    let t630 = t629 * t621;
+    let t631 = (t149 * t369)
+        .add_product(t169, t387)
+        .add_product(t180, t396)
+        .add_product(t191, t405)
+        .add_product(t202, t414);
+    let t632 = t631 * t620;
+    let t633 = (t234 * t369)
+        .add_product(t253, t387)
+        .add_product(t263, t396)
+        .add_product(t273, t405)
+        .add_product(t283, t414);
+    let t634 = t360 * t633;
+    let t635 = t463 + t453 + t443 + t370 + t433;
+    let t636 = (t619 * t624)
+        .add_product(t571, t628)
+        .add_product(t578, t630)
+        .add_product(t601, t634)
+        .sub_product(rows[0], t626)
+        .sub_product(t588, t632)
+        .sub_product(t635, t617);
+    let t637 = t415 * t560;
+    let t638 = rows[45]
+        .add_product(rows[60], t439)
+        .sub_product(rows[75], t448)
+        .sub_product(rows[90], t457)
+        .sub_product(rows[105], t466);
+    let t639 = t360 * t416;
+    let t640 = t284 * t639;
+    let t641 = t203 * t640;
+    let t642 = t99 * t641;
+    let t643 = t16 * t642;
+    let t644 = rows[3] * t643;
+    let t645 = rows[48]
+        .add_product(rows[63], t439)
+        .sub_product(rows[78], t448)
+        .sub_product(rows[93], t457)
+        .sub_product(rows[108], t466);
+    let t646 = t645 * t643;
+    let t647 = t7
+        .add_product(t9, t439)
+        .sub_product(t11, t448)
+        .sub_product(t13, t457)
+        .sub_product(t15, t466);
+    let t648 = t647 * t642;
+    let t649 = t53
+        .add_product(t65, t439)
+        .sub_product(t76, t448)
+        .sub_product(t87, t457)
+        .sub_product(t98, t466);
+    let t650 = t649 * t641;
+    let t651 = t149
+        .add_product(t169, t439)
+        .sub_product(t180, t448)
+        .sub_product(t191, t457)
+        .sub_product(t202, t466);
+    let t652 = t651 * t640;
+    let t653 = t234
+        .add_product(t253, t439)
+        .sub_product(t263, t448)
+        .sub_product(t273, t457)
+        .sub_product(t283, t466);
+    let t654 = t653 * t639;
+    let t655 = t311
+        .add_product(t329, t439)
+        .sub_product(t339, t448)
+        .sub_product(t349, t457)
+        .sub_product(t359, t466);
+    let t656 = t416 * t655;
+    let t657 = t498 + t489 + t480 - t371 - t469;
+    let t658 = (t638 * t644)
+        .add_product(t571, t648)
+        .add_product(t578, t650)
+        .add_product(t601, t654)
+        .sub_product(rows[0], t646)
+        .sub_product(t588, t652)
+        .sub_product(t617, t656)
+        .sub_product(t657, t636);
+    let t659 = t467 * t559;
+    let t660 = (rows[60] * t476)
+        .add_product(rows[75], t485)
+        .add_product(rows[90], t493)
+        .add_product(rows[105], t501);
+    let t661 = t416 * t468;
+    let t662 = t360 * t661;
+    let t663 = t284 * t662;
+    let t664 = t203 * t663;
+    let t665 = t99 * t664;
+    let t666 = t16 * t665;
+    let t667 = rows[3] * t666;
+    let t668 = (rows[63] * t476)
+        .add_product(rows[78], t485)
+        .add_product(rows[93], t493)
+        .add_product(rows[108], t501);
+    let t669 = t668 * t666;
+    let t670 = (t9 * t476)
+        .add_product(t11, t485)
+        .add_product(t13, t493)
+        .add_product(t15, t501);
+    let t671 = t670 * t665;
+    let t672 = (t65 * t476)
+        .add_product(t76, t485)
+        .add_product(t87, t493)
+        .add_product(t98, t501);
+    let t673 = t672 * t664;
+    let t674 = (t169 * t476)
+        .add_product(t180, t485)
+        .add_product(t191, t493)
+        .add_product(t202, t501);
+    let t675 = t674 * t663;
+    let t676 = (t253 * t476)
+        .add_product(t263, t485)
+        .add_product(t273, t493)
+        .add_product(t283, t501);
+    let t677 = t676 * t662;
+    let t678 = (t329 * t476)
+        .add_product(t339, t485)
+        .add_product(t349, t493)
+        .add_product(t359, t501);
+    let t679 = t678 * t661;
+    let t680 = (t388 * t476)
+        .add_product(t397, t485)
+        .add_product(t406, t493)
+        .add_product(t415, t501);
+    let t681 = t468 * t680;
+    let t682 = t525 + t516 + t477 + t505;
+    let t683 = (t660 * t667)
+        .add_product(t571, t671)
+        .add_product(t578, t673)
+        .add_product(t601, t677)
+        .add_product(t636, t681)
+        .sub_product(rows[0], t669)
+        .sub_product(t588, t675)
+        .sub_product(t617, t679)
+        .sub_product(t682, t658);
+    let t684 = t502 * t558;
+    let t685 = rows[60]
+        .sub_product(rows[75], t511)
+        .sub_product(rows[90], t520)
+        .sub_product(rows[105], t528);
+    let t686 = t468 * t503;
+    let t687 = t416 * t686;
+    let t688 = t360 * t687;
+    let t689 = t284 * t688;
+    let t690 = t203 * t689;
+    let t691 = t99 * t690;
+    let t692 = t16 * t691;
+    let t693 = rows[3] * t692;
+    let t694 = rows[63]
+        .sub_product(rows[78], t511)
+        .sub_product(rows[93], t520)
+        .sub_product(rows[108], t528);
+    let t695 = t694 * t692;
+    let t696 = t9.sub_product(t11, t511).sub_product(t13, t520).sub_product(t15, t528);
+    let t697 = t696 * t691;
+    let t698 = t65.sub_product(t76, t511).sub_product(t87, t520).sub_product(t98, t528);
+    let t699 = t698 * t690;
+    let t700 = t169
+        .sub_product(t180, t511)
+        .sub_product(t191, t520)
+        .sub_product(t202, t528);
+    let t701 = t700 * t689;
+    let t702 = t253
+        .sub_product(t263, t511)
+        .sub_product(t273, t520)
+        .sub_product(t283, t528);
+    let t703 = t702 * t688;
+    let t704 = t329
+        .sub_product(t339, t511)
+        .sub_product(t349, t520)
+        .sub_product(t359, t528);
+    let t705 = t704 * t687;
+    let t706 = t388
+        .sub_product(t397, t511)
+        .sub_product(t406, t520)
+        .sub_product(t415, t528);
+    let t707 = t706 * t686;
+    let t708 = t440
+        .sub_product(t449, t511)
+        .sub_product(t458, t520)
+        .sub_product(t467, t528);
+    let t709 = t503 * t708;
+    let t710 = t542 + t532 + t512 - t478;
+    let t711 = (t685 * t693)
+        .add_product(t571, t697)
+        .add_product(t578, t699)
+        .add_product(t601, t703)
+        .add_product(t636, t707)
+        .sub_product(rows[0], t695)
+        .sub_product(t588, t701)
+        .sub_product(t617, t705)
+        .sub_product(t658, t709)
+        .sub_product(t710, t683);
+    let t712 = t529 * t557;
+    let t713 = rows[75].add_product(rows[90], t537).add_product(rows[105], t545);
+    let t714 = t503 * t530;
+    let t715 = t468 * t714;
+    let t716 = t416 * t715;
+    let t717 = t360 * t716;
+    let t718 = t284 * t717;
+    let t719 = t203 * t718;
+    let t720 = t99 * t719;
+    let t721 = t16 * t720;
+    let t722 = rows[3] * t721;
+    let t723 = rows[78].add_product(rows[93], t537).add_product(rows[108], t545);
+    let t724 = t723 * t721;
+    let t725 = t11.add_product(t13, t537).add_product(t15, t545);
+    let t726 = t725 * t720;
+    let t727 = t76.add_product(t87, t537).add_product(t98, t545);
+    let t728 = t727 * t719;
+    let t729 = t180.add_product(t191, t537).add_product(t202, t545);
+    let t730 = t729 * t718;
+    let t731 = t263.add_product(t273, t537).add_product(t283, t545);
+    let t732 = t731 * t717;
+    let t733 = t339.add_product(t349, t537).add_product(t359, t545);
+    let t734 = t733 * t716;
+    let t735 = t397.add_product(t406, t537).add_product(t415, t545);
+    let t736 = t735 * t715;
+    let t737 = t449.add_product(t458, t537).add_product(t467, t545);
+    let t738 = t737 * t714;
+    let t739 = t486.add_product(t494, t537).add_product(t502, t545);
+    let t740 = t530 * t739;
+    let t741 = t549 + t513 + t538;
+    let t742 = (t713 * t722)
+        .add_product(t571, t726)
+        .add_product(t578, t728)
+        .add_product(t601, t732)
+        .add_product(t636, t736)
+        .add_product(t683, t740)
+        .sub_product(rows[0], t724)
+        .sub_product(t588, t730)
+        .sub_product(t617, t734)
+        .sub_product(t658, t738)
+        .sub_product(t741, t711);
+    let t743 = t546 * t556;
+    let t744 = rows[90].add_product(rows[105], t553);
+    let t745 = t530 * t547;
+    let t746 = t503 * t745;
+    let t747 = t468 * t746;
+    let t748 = t416 * t747;
+    let t749 = t360 * t748;
+    let t750 = t284 * t749;
+    let t751 = t203 * t750;
+    let t752 = t99 * t751;
+    let t753 = t16 * t752;
+    let t754 = rows[3] * t753;
+    let t755 = rows[93].add_product(rows[108], t553);
+    let t756 = t755 * t753;
+    let t757 = t13.add_product(t15, t553);
+    let t758 = t757 * t752;
+    let t759 = t87.add_product(t98, t553);
+    let t760 = t759 * t751;
+    let t761 = t191.add_product(t202, t553);
+    let t762 = t761 * t750;
+    let t763 = t273.add_product(t283, t553);
+    let t764 = t763 * t749;
+    let t765 = t349.add_product(t359, t553);
+    let t766 = t765 * t748;
+    let t767 = t406.add_product(t415, t553);
+    let t768 = t767 * t747;
+    let t769 = t458.add_product(t467, t553);
+    let t770 = t769 * t746;
+    let t771 = t494.add_product(t502, t553);
+    let t772 = t771 * t745;
+    let t773 = t521.add_product(t529, t553);
+    let t774 = t547 * t773;
+    let t775 = t539 + t554;
+    let t776 = (t744 * t754)
+        .add_product(t571, t758)
+        .add_product(t578, t760)
+        .add_product(t601, t764)
+        .add_product(t636, t768)
+        .add_product(t683, t772)
+        .sub_product(rows[0], t756)
+        .sub_product(t588, t762)
+        .sub_product(t617, t766)
+        .sub_product(t658, t770)
+        .sub_product(t711, t774)
+        .sub_product(t775, t742);
+    let t777 = (rows[0] * t568)
+        .add_product(t588, t589)
+        .add_product(t617, t618)
+        .add_product(t658, t659)
+        .add_product(t711, t712)
+        .add_product(t742, t743)
+        .add_product(t555, t776)
+        .sub_product(rows[105], t567)
+        .sub_product(t571, t572)
+        .sub_product(t578, t579)
+        .sub_product(t601, t602)
+        .sub_product(t636, t637)
+        .sub_product(t683, t684);
+    results[0] = t777;
+    let t778 = (rows[16] * t1)
+        .add_product(rows[31], t4)
+        .add_product(rows[46], t6)
+        .add_product(rows[61], t8)
+        .add_product(rows[76], t10)
+        .add_product(rows[91], t12)
+        .add_product(rows[106], t14);
+    let t779 = rows[0].add_product(rows[1], t570).sub_product(rows[3], t778);
+    let t780 = (rows[16] * t27)
+        .add_product(rows[31], t40)
+        .add_product(rows[46], t52)
+        .add_product(rows[61], t64)
+        .sub_product(rows[76], t75)
+        .sub_product(rows[91], t86)
+        .sub_product(rows[106], t97);
+    let t781 = t571
+        .add_product(t780, t574)
+        .add_product(t577, t779)
+        .sub_product(rows[1], t576);
+    let t782 = rows[16]
+        .sub_product(rows[31], t128)
+        .sub_product(rows[46], t148)
+        .sub_product(rows[61], t168)
+        .sub_product(rows[76], t179)
+        .sub_product(rows[91], t190)
+        .sub_product(rows[106], t201);
+    let t783 = t578
+        .add_product(t782, t582)
+        .sub_product(rows[1], t584)
+        .sub_product(t779, t586)
+        .sub_product(t587, t781);
+    let t784 = (rows[31] * t213)
+        .add_product(rows[46], t233)
+        .add_product(rows[61], t252)
+        .add_product(rows[76], t262)
+        .add_product(rows[91], t272)
+        .add_product(rows[106], t282);
+    let t785 = t588
+        .add_product(rows[1], t595)
+        .add_product(t779, t597)
+        .add_product(t600, t783)
+        .sub_product(t784, t593)
+        .sub_product(t781, t599);
+    let t786 = rows[31]
+        .add_product(rows[46], t310)
+        .add_product(rows[61], t328)
+        .sub_product(rows[76], t338)
+        .sub_product(rows[91], t348)
+        .sub_product(rows[106], t358);
+    let t787 = t601
+        .add_product(t786, t607)
+        .add_product(t781, t613)
+        .add_product(t616, t785)
+        .sub_product(rows[1], t609)
+        .sub_product(t779, t611)
+        .sub_product(t783, t615);
+    let t788 = (rows[46] * t369)
+        .add_product(rows[61], t387)
+        .add_product(rows[76], t396)
+        .add_product(rows[91], t405)
+        .add_product(rows[106], t414);
+    let t789 = t617
+        .add_product(rows[1], t626)
+        .add_product(t779, t628)
+        .add_product(t783, t632)
+        .add_product(t785, t634)
+        .add_product(t635, t787)
+        .sub_product(t788, t624)
+        .sub_product(t781, t630);
+    let t790 = rows[46]
+        .add_product(rows[61], t439)
+        .sub_product(rows[76], t448)
+        .sub_product(rows[91], t457)
+        .sub_product(rows[106], t466);
+    let t791 = t636
+        .add_product(t790, t644)
+        .add_product(t781, t650)
+        .add_product(t657, t789)
+        .sub_product(rows[1], t646)
+        .sub_product(t779, t648)
+        .sub_product(t783, t652)
+        .sub_product(t785, t654)
+        .sub_product(t787, t656);
+    let t792 = (rows[61] * t476)
+        .add_product(rows[76], t485)
+        .add_product(rows[91], t493)
+        .add_product(rows[106], t501);
+    let t793 = t658
+        .add_product(rows[1], t669)
+        .add_product(t779, t671)
+        .add_product(t783, t675)
+        .add_product(t785, t677)
+        .add_product(t787, t679)
+        .add_product(t789, t681)
+        .add_product(t682, t791)
+        .sub_product(t792, t667)
+        .sub_product(t781, t673);
+    let t794 = rows[61]
+        .sub_product(rows[76], t511)
+        .sub_product(rows[91], t520)
+        .sub_product(rows[106], t528);
+    let t795 = t683
+        .add_product(t794, t693)
+        .add_product(t781, t699)
+        .add_product(t710, t793)
+        .sub_product(rows[1], t695)
+        .sub_product(t779, t697)
+        .sub_product(t783, t701)
+        .sub_product(t785, t703)
+        .sub_product(t787, t705)
+        .sub_product(t789, t707)
+        .sub_product(t791, t709);
+    let t796 = rows[76].add_product(rows[91], t537).add_product(rows[106], t545);
+    let t797 = t711
+        .add_product(rows[1], t724)
+        .add_product(t779, t726)
+        .add_product(t783, t730)
+        .add_product(t785, t732)
+        .add_product(t787, t734)
+        .add_product(t789, t736)
+        .add_product(t791, t738)
+        .add_product(t793, t740)
+        .add_product(t741, t795)
+        .sub_product(t796, t722)
+        .sub_product(t781, t728);
+    let t798 = rows[91].add_product(rows[106], t553);
+    let t799 = t742
+        .add_product(rows[1], t756)
+        .add_product(t779, t758)
+        .add_product(t783, t762)
+        .add_product(t785, t764)
+        .add_product(t787, t766)
+        .add_product(t789, t768)
+        .add_product(t791, t770)
+        .add_product(t793, t772)
+        .add_product(t795, t774)
+        .sub_product(t798, t754)
+        .sub_product(t781, t760)
+        .sub_product(t775, t797);
+    let t800 = t776
+        .add_product(rows[1], t568)
+        .add_product(t779, t572)
+        .add_product(t783, t589)
+        .add_product(t785, t602)
+        .add_product(t787, t618)
+        .add_product(t789, t637)
+        .add_product(t791, t659)
+        .add_product(t793, t684)
+        .add_product(t795, t712)
+        .sub_product(rows[106], t567)
+        .sub_product(t781, t579)
+        .sub_product(t797, t743)
+        .sub_product(t555, t799);
+    results[1] = t800;
+    let t801 = (rows[17] * t1)
+        .add_product(rows[32], t4)
+        .add_product(rows[47], t6)
+        .add_product(rows[62], t8)
+        .add_product(rows[77], t10)
+        .add_product(rows[92], t12)
+        .add_product(rows[107], t14);
+    let t802 = rows[1].add_product(rows[2], t570).sub_product(rows[3], t801);
+    let t803 = (rows[17] * t27)
+        .add_product(rows[32], t40)
+        .add_product(rows[47], t52)
+        .add_product(rows[62], t64)
+        .sub_product(rows[77], t75)
+        .sub_product(rows[92], t86)
+        .sub_product(rows[107], t97);
+    let t804 = t779
+        .add_product(rows[2], t576)
+        .sub_product(t803, t574)
+        .sub_product(t577, t802);
+    let t805 = rows[17]
+        .sub_product(rows[32], t128)
+        .sub_product(rows[47], t148)
+        .sub_product(rows[62], t168)
+        .sub_product(rows[77], t179)
+        .sub_product(rows[92], t190)
+        .sub_product(rows[107], t201);
+    let t806 = t781
+        .add_product(t805, t582)
+        .add_product(t587, t804)
+        .sub_product(rows[2], t584)
+        .sub_product(t802, t586);
+    let t807 = (rows[32] * t213)
+        .add_product(rows[47], t233)
+        .add_product(rows[62], t252)
+        .add_product(rows[77], t262)
+        .add_product(rows[92], t272)
+        .add_product(rows[107], t282);
+    let t808 = t783
+        .add_product(rows[2], t595)
+        .add_product(t802, t597)
+        .add_product(t804, t599)
+        .add_product(t600, t806)
+        .sub_product(t807, t593);
+    let t809 = rows[32]
+        .add_product(rows[47], t310)
+        .add_product(rows[62], t328)
+        .sub_product(rows[77], t338)
+        .sub_product(rows[92], t348)
+        .sub_product(rows[107], t358);
+    let t810 = t785
+        .add_product(rows[2], t609)
+        .add_product(t802, t611)
+        .add_product(t804, t613)
+        .add_product(t806, t615)
+        .sub_product(t809, t607)
+        .sub_product(t616, t808);
+    let t811 = (rows[47] * t369)
+        .add_product(rows[62], t387)
+        .add_product(rows[77], t396)
+        .add_product(rows[92], t405)
+        .add_product(rows[107], t414);
+    let t812 = t787
+        .add_product(rows[2], t626)
+        .add_product(t802, t628)
+        .add_product(t804, t630)
+        .add_product(t806, t632)
+        .add_product(t808, t634)
+        .sub_product(t811, t624)
+        .sub_product(t635, t810);
+    let t813 = rows[47]
+        .add_product(rows[62], t439)
+        .sub_product(rows[77], t448)
+        .sub_product(rows[92], t457)
+        .sub_product(rows[107], t466);
+    let t814 = t789
+        .add_product(rows[2], t646)
+        .add_product(t802, t648)
+        .add_product(t804, t650)
+        .add_product(t806, t652)
+        .add_product(t808, t654)
+        .sub_product(t813, t644)
+        .sub_product(t810, t656)
+        .sub_product(t657, t812);
+    let t815 = (rows[62] * t476)
+        .add_product(rows[77], t485)
+        .add_product(rows[92], t493)
+        .add_product(rows[107], t501);
+    let t816 = t791
+        .add_product(rows[2], t669)
+        .add_product(t802, t671)
+        .add_product(t804, t673)
+        .add_product(t806, t675)
+        .add_product(t808, t677)
+        .add_product(t812, t681)
+        .sub_product(t815, t667)
+        .sub_product(t810, t679)
+        .sub_product(t682, t814);
+    let t817 = rows[62]
+        .sub_product(rows[77], t511)
+        .sub_product(rows[92], t520)
+        .sub_product(rows[107], t528);
+    let t818 = t793
+        .add_product(rows[2], t695)
+        .add_product(t802, t697)
+        .add_product(t804, t699)
+        .add_product(t806, t701)
+        .add_product(t808, t703)
+        .add_product(t812, t707)
+        .sub_product(t817, t693)
+        .sub_product(t810, t705)
+        .sub_product(t814, t709)
+        .sub_product(t710, t816);
+    let t819 = rows[77].add_product(rows[92], t537).add_product(rows[107], t545);
+    let t820 = t795
+        .add_product(rows[2], t724)
+        .add_product(t802, t726)
+        .add_product(t804, t728)
+        .add_product(t806, t730)
+        .add_product(t808, t732)
+        .add_product(t812, t736)
+        .add_product(t816, t740)
+        .sub_product(t819, t722)
+        .sub_product(t810, t734)
+        .sub_product(t814, t738)
+        .sub_product(t741, t818);
+    let t821 = rows[92].add_product(rows[107], t553);
+    let t822 = t797
+        .add_product(t821, t754)
+        .add_product(t810, t766)
+        .add_product(t814, t770)
+        .add_product(t818, t774)
+        .add_product(t775, t820)
+        .sub_product(rows[2], t756)
+        .sub_product(t802, t758)
+        .sub_product(t804, t760)
+        .sub_product(t806, t762)
+        .sub_product(t808, t764)
+        .sub_product(t812, t768)
+        .sub_product(t816, t772);
+    let t823 = (-t799)
+        .add_product(rows[2], t568)
+        .add_product(t802, t572)
+        .add_product(t804, t579)
+        .add_product(t806, t589)
+        .add_product(t808, t602)
+        .add_product(t812, t637)
+        .add_product(t816, t684)
+        .add_product(t555, t822)
+        .sub_product(rows[107], t567)
+        .sub_product(t810, t618)
+        .sub_product(t814, t659)
+        .sub_product(t818, t712)
+        .sub_product(t820, t743);
+    results[2] = t823;
+    let t824 = rows[2] + t570;
+    let t825 = (t802 + t576).sub_product(t577, t824);
+    let t826 = (t804 + t584).add_product(t824, t586).sub_product(t587, t825);
+    let t827 = (t806 + t595)
+        .add_product(t824, t597)
+        .add_product(t825, t599)
+        .sub_product(t600, t826);
+    let t828 = (t808 + t609)
+        .add_product(t824, t611)
+        .add_product(t825, t613)
+        .sub_product(t826, t615)
+        .sub_product(t616, t827);
+    let t829 = (t810 - t626)
+        .add_product(t826, t632)
+        .add_product(t635, t828)
+        .sub_product(t824, t628)
+        .sub_product(t825, t630)
+        .sub_product(t827, t634);
+    let t830 = (t812 + t646)
+        .add_product(t824, t648)
+        .add_product(t825, t650)
+        .add_product(t827, t654)
+        .add_product(t657, t829)
+        .sub_product(t826, t652)
+        .sub_product(t828, t656);
+    let t831 = (t814 - t669)
+        .add_product(t826, t675)
+        .add_product(t828, t679)
+        .add_product(t829, t681)
+        .add_product(t682, t830)
+        .sub_product(t824, t671)
+        .sub_product(t825, t673)
+        .sub_product(t827, t677);
+    let t832 = (t816 + t695)
+        .add_product(t824, t697)
+        .add_product(t825, t699)
+        .add_product(t827, t703)
+        .add_product(t710, t831)
+        .sub_product(t826, t701)
+        .sub_product(t828, t705)
+        .sub_product(t829, t707)
+        .sub_product(t830, t709);
+    let t833 = (t818 - t724)
+        .add_product(t826, t730)
+        .add_product(t828, t734)
+        .add_product(t829, t736)
+        .add_product(t830, t738)
+        .add_product(t831, t740)
+        .add_product(t741, t832)
+        .sub_product(t824, t726)
+        .sub_product(t825, t728)
+        .sub_product(t827, t732);
+    let t834 = (t820 - t756)
+        .add_product(t826, t762)
+        .add_product(t828, t766)
+        .add_product(t829, t768)
+        .add_product(t830, t770)
+        .add_product(t831, t772)
+        .add_product(t832, t774)
+        .sub_product(t824, t758)
+        .sub_product(t825, t760)
+        .sub_product(t827, t764)
+        .sub_product(t775, t833);
+    let t835 = (t822 + t568)
+        .add_product(t824, t572)
+        .add_product(t825, t579)
+        .add_product(t827, t602)
+        .add_product(t833, t743)
+        .add_product(t555, t834)
+        .sub_product(t826, t589)
+        .sub_product(t828, t618)
+        .sub_product(t829, t637)
+        .sub_product(t830, t659)
+        .sub_product(t831, t684)
+        .sub_product(t832, t712);
+    results[3] = t835;
+    let t836 = t577 - t824;
+    let t837 = (t825 + t586).add_product(t587, t836);
+    let t838 = (t826 - t597).add_product(t836, t599).add_product(t600, t837);
+    let t839 = (t827 + t611)
+        .add_product(t616, t838)
+        .sub_product(t836, t613)
+        .sub_product(t837, t615);
+    let t840 = (t828 - t628)
+        .add_product(t836, t630)
+        .add_product(t837, t632)
+        .add_product(t838, t634)
+        .add_product(t635, t839);
+    let t841 = (t829 - t648)
+        .add_product(t836, t650)
+        .add_product(t837, t652)
+        .add_product(t838, t654)
+        .add_product(t839, t656)
+        .sub_product(t657, t840);
+    let t842 = (t830 - t671)
+        .add_product(t836, t673)
+        .add_product(t837, t675)
+        .add_product(t838, t677)
+        .add_product(t839, t679)
+        .add_product(t840, t681)
+        .sub_product(t682, t841);
+    let t843 = (t831 - t697)
+        .add_product(t836, t699)
+        .add_product(t837, t701)
+        .add_product(t838, t703)
+        .add_product(t839, t705)
+        .add_product(t840, t707)
+        .sub_product(t841, t709)
+        .sub_product(t710, t842);
+    let t844 = (t832 - t726)
+        .add_product(t836, t728)
+        .add_product(t837, t730)
+        .add_product(t838, t732)
+        .add_product(t839, t734)
+        .add_product(t840, t736)
+        .add_product(t842, t740)
+        .sub_product(t841, t738)
+        .sub_product(t741, t843);
+    let t845 = (t833 + t758)
+        .add_product(t841, t770)
+        .add_product(t843, t774)
+        .add_product(t775, t844)
+        .sub_product(t836, t760)
+        .sub_product(t837, t762)
+        .sub_product(t838, t764)
+        .sub_product(t839, t766)
+        .sub_product(t840, t768)
+        .sub_product(t842, t772);
+    let t846 = (t834 + t572)
+        .add_product(t841, t659)
+        .add_product(t843, t712)
+        .add_product(t844, t743)
+        .sub_product(t836, t579)
+        .sub_product(t837, t589)
+        .sub_product(t838, t602)
+        .sub_product(t839, t618)
+        .sub_product(t840, t637)
+        .sub_product(t842, t684)
+        .sub_product(t555, t845);
+    results[4] = t846;
+    let t847 = t587 + t836;
+    let t848 = (t837 - t599).sub_product(t600, t847);
+    let t849 = (t838 - t613).sub_product(t847, t615).sub_product(t616, t848);
+    let t850 = (t839 - t630)
+        .add_product(t848, t634)
+        .sub_product(t847, t632)
+        .sub_product(t635, t849);
+    let t851 = (t840 - t650)
+        .add_product(t848, t654)
+        .sub_product(t847, t652)
+        .sub_product(t849, t656)
+        .sub_product(t657, t850);
+    let t852 = (t841 + t673)
+        .add_product(t847, t675)
+        .add_product(t849, t679)
+        .add_product(t682, t851)
+        .sub_product(t848, t677)
+        .sub_product(t850, t681);
+    let t853 = (t842 - t699)
+        .add_product(t848, t703)
+        .add_product(t850, t707)
+        .add_product(t710, t852)
+        .sub_product(t847, t701)
+        .sub_product(t849, t705)
+        .sub_product(t851, t709);
+    let t854 = (t843 + t728)
+        .add_product(t847, t730)
+        .add_product(t849, t734)
+        .add_product(t851, t738)
+        .add_product(t852, t740)
+        .add_product(t741, t853)
+        .sub_product(t848, t732)
+        .sub_product(t850, t736);
+    let t855 = (t844 + t760)
+        .add_product(t847, t762)
+        .add_product(t849, t766)
+        .add_product(t851, t770)
+        .add_product(t852, t772)
+        .add_product(t853, t774)
+        .sub_product(t848, t764)
+        .sub_product(t850, t768)
+        .sub_product(t775, t854);
+    let t856 = (t579 - t845)
+        .add_product(t847, t589)
+        .add_product(t849, t618)
+        .add_product(t851, t659)
+        .add_product(t852, t684)
+        .add_product(t853, t712)
+        .sub_product(t848, t602)
+        .sub_product(t850, t637)
+        .sub_product(t854, t743)
+        .sub_product(t555, t855);
+    results[5] = t856;
+    let t857 = t600 - t847;
+    let t858 = (t848 + t615).sub_product(t616, t857);
+    let t859 = (t849 - t632).add_product(t635, t858).sub_product(t857, t634);
+    let t860 = (t850 + t652)
+        .add_product(t857, t654)
+        .add_product(t657, t859)
+        .sub_product(t858, t656);
+    let t861 = (t851 - t675)
+        .add_product(t858, t679)
+        .add_product(t859, t681)
+        .add_product(t682, t860)
+        .sub_product(t857, t677);
+    let t862 = (t852 - t701)
+        .add_product(t858, t705)
+        .add_product(t859, t707)
+        .add_product(t860, t709)
+        .sub_product(t857, t703)
+        .sub_product(t710, t861);
+    let t863 = (t853 - t730)
+        .add_product(t858, t734)
+        .add_product(t859, t736)
+        .add_product(t860, t738)
+        .add_product(t861, t740)
+        .sub_product(t857, t732)
+        .sub_product(t741, t862);
+    let t864 = (t854 + t762)
+        .add_product(t857, t764)
+        .add_product(t862, t774)
+        .add_product(t775, t863)
+        .sub_product(t858, t766)
+        .sub_product(t859, t768)
+        .sub_product(t860, t770)
+        .sub_product(t861, t772);
+    let t865 = (-t855 - t589)
+        .add_product(t858, t618)
+        .add_product(t859, t637)
+        .add_product(t860, t659)
+        .add_product(t861, t684)
+        .add_product(t555, t864)
+        .sub_product(t857, t602)
+        .sub_product(t862, t712)
+        .sub_product(t863, t743);
+    results[6] = t865;
+    let t866 = t616 - t857;
+    let t867 = (t858 - t634).sub_product(t635, t866);
+    let t868 = (t859 - t654).sub_product(t866, t656).sub_product(t657, t867);
+    let t869 = (t860 - t677)
+        .add_product(t867, t681)
+        .sub_product(t866, t679)
+        .sub_product(t682, t868);
+    let t870 = (t861 - t703)
+        .add_product(t867, t707)
+        .sub_product(t866, t705)
+        .sub_product(t868, t709)
+        .sub_product(t710, t869);
+    let t871 = (t862 + t732)
+        .add_product(t866, t734)
+        .add_product(t868, t738)
+        .add_product(t741, t870)
+        .sub_product(t867, t736)
+        .sub_product(t869, t740);
+    let t872 = (t863 + t764)
+        .add_product(t866, t766)
+        .add_product(t868, t770)
+        .add_product(t870, t774)
+        .sub_product(t867, t768)
+        .sub_product(t869, t772)
+        .sub_product(t775, t871);
+    let t873 = (t864 - t602)
+        .add_product(t867, t637)
+        .add_product(t869, t684)
+        .add_product(t871, t743)
+        .add_product(t555, t872)
+        .sub_product(t866, t618)
+        .sub_product(t868, t659)
+        .sub_product(t870, t712);
+    results[7] = t873;
+    let t874 = t635 - t866;
+    let t875 = (t867 + t656).sub_product(t657, t874);
+    let t876 = (t868 - t679).add_product(t682, t875).sub_product(t874, t681);
+    let t877 = (t869 + t705)
+        .add_product(t874, t707)
+        .add_product(t710, t876)
+        .sub_product(t875, t709);
+    let t878 = (t870 - t734)
+        .add_product(t875, t738)
+        .add_product(t876, t740)
+        .add_product(t741, t877)
+        .sub_product(t874, t736);
+    let t879 = (t871 + t766)
+        .add_product(t874, t768)
+        .add_product(t775, t878)
+        .sub_product(t875, t770)
+        .sub_product(t876, t772)
+        .sub_product(t877, t774);
+    let t880 = (t872 + t618)
+        .add_product(t874, t637)
+        .add_product(t878, t743)
+        .sub_product(t875, t659)
+        .sub_product(t876, t684)
+        .sub_product(t877, t712)
+        .sub_product(t555, t879);
+    results[8] = t880;
+    let t881 = t657 - t874;
+    let t882 = (t875 - t681).sub_product(t682, t881);
+    let t883 = (t876 - t707).sub_product(t881, t709).sub_product(t710, t882);
+    let t884 = (t877 - t736)
+        .add_product(t882, t740)
+        .sub_product(t881, t738)
+        .sub_product(t741, t883);
+    let t885 = (t878 + t768)
+        .add_product(t881, t770)
+        .add_product(t883, t774)
+        .add_product(t775, t884)
+        .sub_product(t882, t772);
+    let t886 = (t637 - t879)
+        .add_product(t881, t659)
+        .add_product(t883, t712)
+        .add_product(t884, t743)
+        .sub_product(t882, t684)
+        .sub_product(t555, t885);
+    results[9] = t886;
+    let t887 = t682 - t881;
+    let t888 = (t882 + t709).sub_product(t710, t887);
+    let t889 = (t883 - t738).add_product(t741, t888).sub_product(t887, t740);
+    let t890 = (t884 - t770)
+        .add_product(t888, t774)
+        .sub_product(t887, t772)
+        .sub_product(t775, t889);
+    let t891 = (-t885 - t659)
+        .add_product(t888, t712)
+        .sub_product(t887, t684)
+        .sub_product(t889, t743)
+        .sub_product(t555, t890);
+    results[10] = t891;
+    let t892 = t710 - t887;
+    let t893 = (t888 - t740).sub_product(t741, t892);
+    let t894 = (t889 + t772).add_product(t892, t774).add_product(t775, t893);
+    let t895 = (-t890 - t684)
+        .add_product(t555, t894)
+        .sub_product(t892, t712)
+        .sub_product(t893, t743);
+    results[11] = t895;
+    let t896 = t741 - t892;
+    let t897 = (t893 - t774).add_product(t775, t896);
+    let t898 = (t894 + t712).add_product(t555, t897).sub_product(t896, t743);
+    results[12] = t898;
+    let t899 = t775 + t896;
+    let t900 = (t897 - t743).add_product(t555, t899);
+    results[13] = t900;
+    let t901 = t555 + t899;
+    results[14] = t901;
 }
 
 /// The unknowns, from monomials and the eigenvalue. 42 operations.
@@ -3271,262 +5410,727 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x1a\0\x0e\0\x05\0\x1a\0\x04\0\x04\
-        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x1a\0\x1a\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\
-        \0\x0b\0\x1a\0\x1a\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x1a\0\x1a\0\x10\0\x10\
-        \0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x1a\0\x1a\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x17\
-        \0\x17\0\x1a\0\x24\0\x01\0\x1a\0\x1a\0\x07\0\x01\0\x1a\0\x18\0\x1a\0\x23\0\x01\0\x1a\0\x1b\
-        \0\x07\0\x30\0\x0c\0\x1b\0\x1c\0\0\0\x1b\0\x1d\0\x1c\0\x1d\0\x1e\0\x01\0\x1b\0\x1f\0\x1c\0\
-        \x1f\0\x20\0\x0d\0\x1b\0\x21\0\x21\0\x1d\0\x22\0\x21\0\x1f\0\x23\0\x0e\0\x1b\0\x24\0\x02\0\
-        \x1b\0\x25\0\x24\0\x25\0\x26\0\x03\0\x1b\0\x27\0\x24\0\x27\0\x28\0\x0f\0\x1b\0\x29\0\x29\0\
-        \x25\0\x2a\0\x29\0\x27\0\x2b\0\x10\0\x1b\0\x2c\0\x04\0\x1b\0\x2d\0\x2c\0\x2d\0\x2e\0\x05\0\
-        \x1b\0\x2f\0\x2c\0\x2f\0\x30\0\x11\0\x1b\0\x31\0\x31\0\x2d\0\x32\0\x31\0\x2f\0\x33\0\x12\0\
-        \x1b\0\x34\0\x06\0\x1b\0\x35\0\x34\0\x35\0\x36\0\x07\0\x1b\0\x37\0\x34\0\x37\0\x38\0\x13\0\
-        \x1b\0\x39\0\x39\0\x35\0\x3a\0\x39\0\x37\0\x3b\0\x14\0\x1b\0\x3c\0\x08\0\x1b\0\x3d\0\x3c\0\
-        \x3d\0\x3e\0\x09\0\x1b\0\x3f\0\x3c\0\x3f\0\x40\0\x15\0\x1b\0A\0A\0\x3d\0B\0A\0\x3f\0C\0\
-        \x16\0\x1b\0D\0\x0a\0\x1b\0E\0D\0E\0F\0\x0b\0\x1b\0G\0D\0G\0H\0\x17\0\x1b\0\x1b\0\x1b\0E\0\
-        I\0\x1b\0G\0J\0\x27\0\x01\0\x06\0\x09\0\x1e\0\x20\0\x1c\0\x22\0\x23\0\x21\0\x1d\0\x1f\0\
-        \x19\0\x26\0\x28\0\x24\0\x2a\0\x2b\0\x29\0\x25\0\x27\0\x19\0\x2e\0\x30\0\x2c\0\x32\0\x33\0\
-        \x31\0\x2d\0\x2f\0\x19\0\x36\0\x38\0\x34\0\x3a\0\x3b\0\x39\0\x35\0\x37\0\x19\0\x3e\0\x40\0\
-        \x3c\0B\0C\0A\0\x3d\0\x3f\0\x19\0F\0H\0D\0I\0J\0\x1b\0E\0G\0\x19\0G\0E\0\x1b\0J\0I\0D\0H\0\
-        F\0\x3f\0\x3d\0A\0C\0B\0\x3c\0\x40\0\x3e\0\x37\0\x35\0\x39\0\x3b\0\x3a\0\x34\0\x38\0\x36\0\
-        \x2f\0\x2d\0\x31\0\x27\0\x01\0\x01\0\x03\0\x3f\0\x35\0\x31\0\x33\0\x32\0\x2c\0\x30\0\x2e\0\
-        \x27\0\x0b\0\x13\0\x3f\0\x3f\0\x35\0\x35\0\x31\0\x31\0\x25\0G\0\x33\0\x3d\0\x32\0\x39\0\
-        \x2c\0\x29\0E\0\x33\0A\0\x32\0\x3b\0\x2c\0\x2b\0\x1b\0\x33\0C\0\x32\0\x3a\0\x2c\0\x2a\0J\0\
-        \x33\0B\0\x32\0\x34\0\x2c\0\x24\0I\0\x33\0\x3c\0\x32\0\x38\0\x2c\0\x28\0D\0\x33\0\x40\0\
-        \x32\0\x36\0\x2c\0\x26\0H\0\x33\0\x3e\0\x32\0\x2f\0\x2c\0\x1f\0F\0\x33\0\x37\0\x32\0\x2d\0\
-        \x2c\0\x1d\0\x3f\0\x33\0\x35\0\x32\0\x31\0\x2c\0\x21\0G\0\x30\0\x3d\0\x2e\0\x39\0\x27\0\
-        \x23\0I\0\x30\0\x3c\0\x2e\0\x38\0\x27\0\x22\0\x3f\0\x30\0\x35\0\x2e\0\x31\0\x27\0\x1c\0D\0\
-        \x30\0\x40\0\x2e\0\x36\0\x27\0\x20\0F\0\x30\0\x37\0\x2e\0\x2d\0\x27\0\x1e\0E\0\x30\0A\0\
-        \x2e\0\x3b\0\x27\0K\0J\0\x30\0B\0\x2e\0\x34\0\x27\0L\0H\0\x30\0\x3e\0\x2e\0\x2f\0\x27\0M\0\
-        \x1b\0\x30\0C\0\x2e\0\x3a\0\x27\0N\0\x24\0\x01\0\x25\0\x25\0\x23\0\x01\0\x25\0\x25\0\x07\0\
-        \x1a\0\x3f\0\x25\0O\0\x35\0\x25\0P\0\x31\0\x25\0\x25\0\x21\0\x21\0Q\0\x18\0Q\0Q\0\x2a\0\
-        \x21\0R\0\x2a\0\x2a\0S\0\x26\0\x26\0T\0\x2a\0\x26\0U\0\x1c\0\x21\0V\0N\0\x2a\0W\0M\0\x1f\0\
-        X\0\x1e\0\x1d\0Y\0\x20\0\x26\0Z\0\x1c\0\x1c\0\x5b\0\x18\0\x5b\0\x5b\0N\0\x1c\0\x5c\0\x23\0\
-        \x29\0\x5d\0K\0\x2b\0\x5e\0L\0\x24\0\x5f\0\x22\0\x28\0\x60\0N\0N\0a\0\x20\0\x20\0b\0N\0\
-        \x20\0c\0\x26\0\x21\0d\0\x20\0\x1c\0e\0\x0b\0\x09\0G\0O\0\x3d\0P\0\x39\0\x25\0f\0E\0O\0A\0\
-        P\0\x3b\0\x25\0g\0\x1b\0O\0C\0P\0\x3a\0\x25\0h\0J\0O\0B\0P\0\x34\0\x25\0i\0I\0O\0\x3c\0P\0\
-        \x38\0\x25\0j\0D\0O\0\x40\0P\0\x36\0\x25\0k\0H\0O\0\x3e\0P\0\x2f\0\x25\0l\0F\0O\0\x37\0P\0\
-        \x2d\0\x25\0m\0\x3f\0O\0\x35\0P\0\x31\0\x25\0n\0\x11\0\x09\0\x28\0\x21\0\x26\0\x1d\0o\0\
-        \x24\0\x21\0\x26\0\x1f\0p\0\x24\0\x1d\0\x28\0\x1f\0q\0j\0n\0k\0m\0r\0i\0n\0k\0l\0s\0i\0m\0\
-        j\0l\0t\0\x22\0\x1c\0\x20\0\x1e\0u\0L\0\x1c\0\x20\0M\0v\0L\0\x1e\0\x22\0M\0w\0\x13\0\x03\0\
-        \x29\0o\0\x2a\0q\0\x2b\0p\0x\0f\0r\0h\0t\0g\0s\0y\0\x23\0u\0N\0w\0K\0v\0z\0\x1b\0\x09\0j\0\
-        \x21\0\x28\0n\0k\0\x1d\0\x26\0m\0\x7b\0i\0\x21\0\x24\0n\0k\0\x1f\0\x26\0l\0\x7c\0i\0\x1d\0\
-        \x24\0m\0j\0\x1f\0\x28\0l\0\x7d\0\x22\0\x21\0\x28\0\x1c\0\x20\0\x1d\0\x26\0\x1e\0\x7e\0L\0\
-        \x21\0\x24\0\x1c\0\x20\0\x1f\0\x26\0M\0\x7f\0L\0\x1d\0\x24\0\x1e\0\x22\0\x1f\0\x28\0M\0\
-        \x80\0\x22\0n\0j\0\x1c\0\x20\0m\0k\0\x1e\0\x81\0L\0n\0i\0\x1c\0\x20\0l\0k\0M\0\x82\0L\0m\0\
-        i\0\x1e\0\x22\0l\0j\0M\0\x83\0\x0d\0\x12\0f\0o\0\x29\0\x7b\0h\0q\0\x2a\0\x7d\0\x84\0f\0\
-        \x7b\0\x29\0r\0h\0\x7d\0\x2a\0t\0\x85\0\x23\0o\0\x29\0\x7e\0N\0q\0\x2a\0\x80\0q\0\x23\0\
-        \x7b\0f\0\x7e\0\x29\0\x81\0N\0\x7d\0\x7d\0\x23\0r\0f\0\x81\0N\0t\0h\0\x83\0t\0\x23\0\x7e\0\
-        \x29\0u\0N\0\x80\0\x2a\0w\0\x7e\0\x23\0\x81\0f\0u\0N\0\x83\0h\0w\0w\0f\0\x1f\0\x29\0l\0g\0\
-        \x1d\0\x2b\0m\0u\0f\0\x24\0\x29\0i\0g\0\x28\0\x2b\0j\0\x81\0\x23\0\x1f\0\x29\0M\0K\0\x1d\0\
-        \x2b\0\x1e\0r\0\x23\0l\0f\0M\0K\0m\0g\0\x1e\0\x7b\0\x23\0\x24\0\x29\0L\0K\0\x28\0\x2b\0\
-        \x22\0o\0\x23\0i\0f\0L\0K\0j\0g\0\x22\0\x86\0i\0\x1f\0\x24\0l\0j\0\x1d\0\x28\0m\0\x87\0L\0\
-        \x1f\0\x24\0M\0\x22\0\x1d\0\x28\0\x1e\0\x88\0L\0l\0i\0M\0\x22\0m\0j\0\x1e\0\x89\0\x23\0u\0\
-        f\0r\0\x29\0\x7b\0L\0\x87\0\x8a\0K\0u\0g\0r\0\x2b\0\x7b\0\x22\0\x87\0\x8b\0\x18\0\x06\0\
-        \x84\0g\0p\0\x2b\0\x7c\0\x84\0\x85\0g\0\x7c\0\x2b\0s\0\x85\0q\0K\0p\0\x2b\0\x7f\0p\0t\0K\0\
-        s\0g\0\x82\0s\0\x7e\0K\0\x7f\0\x2b\0v\0\x7e\0w\0K\0\x82\0g\0v\0v\0\x1c\0\x01\0\x7d\0h\0\
-        \x80\0\x2a\0\x83\0K\0\x7c\0g\0\x7f\0\x7f\0\x10\0\x01\0\x7f\0\x2b\0\x82\0\x82\0\x07\0\x19\0\
-        n\0\x21\0\x7f\0n\0n\0\x7c\0\x18\0\x7c\0\x83\0h\0n\0\x80\0h\0\x2a\0\x7d\0l\0\x1f\0w\0m\0\
-        \x1d\0t\0k\0\x26\0q\0h\0h\0\x8c\0k\0k\0\x8d\0h\0k\0\x8e\0f\0\x29\0\x8f\0g\0\x2b\0\x90\0i\0\
-        \x24\0\x91\0j\0\x28\0\x92\0\x1c\0n\0\x93\0N\0h\0\x94\0M\0l\0\x95\0\x1e\0m\0\x96\0\x20\0k\0\
-        \x97\0\x23\0f\0\x98\0K\0g\0\x99\0L\0i\0\x9a\0\x22\0j\0\x9b\0k\0n\0\x9c\0\x02\0\x09\0\x7f\0\
-        \x7f\0\x7f\0\x7d\0\x7d\0\x7d\0q\0q\0q\0V\0V\0V\0\x93\0\x93\0\x93\0W\0W\0W\0Z\0Z\0Z\0\x94\0\
-        \x94\0\x94\0\x97\0\x97\0\x97\0\x07\0\x03\0\x18\0\x7f\0\x9d\0\x18\0V\0V\0\x18\0\x93\0\x9e\0\
-        \x09\0\x1b\0\x2a\0n\0h\0\x21\0\x9f\0\x1f\0\x1f\0\x1d\0\x1d\0\xa0\0\x29\0\x1f\0\x2b\0\x1d\0\
-        \xa1\0\x29\0\x29\0\x2b\0\x2b\0\xa2\0\x24\0\x24\0\x28\0\x28\0\xa3\0\x29\0\x24\0\x2b\0\x28\0\
-        \xa4\0\x2a\0k\0h\0\x26\0\xa5\0l\0l\0m\0m\0\xa6\0f\0l\0g\0m\0\xa7\0f\0f\0g\0g\0\xa8\0i\0i\0\
-        j\0j\0\xa9\0f\0i\0g\0j\0\xaa\0\x2a\0\x1c\0N\0\x21\0\xab\0h\0\x1c\0N\0n\0\xac\0\x2a\0\x20\0\
-        N\0\x26\0\xad\0h\0\x20\0N\0k\0\xae\0M\0M\0\x1e\0\x1e\0\xaf\0\x23\0M\0K\0\x1e\0\xb0\0\x23\0\
-        \x23\0K\0K\0\xb1\0L\0L\0\x22\0\x22\0\xb2\0\x23\0L\0K\0\x22\0\xb3\0\x26\0n\0k\0\x21\0\xb4\0\
-        \x24\0\x1f\0\x28\0\x1d\0\xb5\0i\0l\0j\0m\0\xb6\0\x26\0\x1c\0\x20\0\x21\0\xb7\0k\0\x1c\0\
-        \x20\0n\0\xb8\0L\0M\0\x22\0\x1e\0\xb9\0\x1b\0\x14\0l\0R\0\x1f\0\x9f\0f\0Q\0\x29\0\x9d\0\
-        \xba\0l\0\x9f\0\x1f\0\x80\0f\0\x9d\0\x29\0\x83\0\xbb\0M\0\x80\0l\0\xac\0\x23\0\x83\0f\0\
-        \x9e\0\xbc\0M\0\xac\0l\0\x5c\0\x23\0\x9e\0f\0\x5b\0\xbd\0m\0R\0\x1d\0\x9f\0g\0Q\0\x2b\0\
-        \x9d\0\xbe\0m\0\x9f\0\x1d\0\x80\0g\0\x9d\0\x2b\0\x83\0\xbf\0\x1e\0\x80\0m\0\xac\0K\0\x83\0\
-        g\0\x9e\0\xc0\0\x1e\0\xac\0m\0\x5c\0K\0\x9e\0g\0\x5b\0\xc1\0n\0\x9f\0\x21\0\x80\0h\0\x9d\0\
-        \x2a\0\x83\0\xc2\0\x1c\0\x80\0n\0\xac\0N\0\x83\0h\0\x9e\0\xc3\0l\0d\0\x1f\0\xb4\0i\0Q\0\
-        \x24\0\x9d\0\xc4\0l\0\xb4\0\x1f\0\x9c\0i\0\x9d\0\x24\0\x83\0\xc5\0M\0\x9c\0l\0\xb8\0L\0\
-        \x83\0i\0\x9e\0\xc6\0M\0\xb8\0l\0e\0L\0\x9e\0i\0\x5b\0\xc7\0m\0d\0\x1d\0\xb4\0j\0Q\0\x28\0\
-        \x9d\0Q\0m\0\xb4\0\x1d\0\x9c\0j\0\x9d\0\x28\0\x83\0\xc8\0\x1e\0\x9c\0m\0\xb8\0\x22\0\x83\0\
-        j\0\x9e\0\xc9\0\x1e\0\xb8\0m\0e\0\x22\0\x9e\0j\0\x5b\0\x5b\0n\0\xb4\0\x21\0\x9c\0k\0\x9d\0\
-        \x26\0\x83\0\xca\0\x1c\0\x9c\0n\0\xb8\0\x20\0\x83\0k\0\x9e\0\xcb\0\x03\0\x0c\0\xa0\0S\0T\0\
-        \xcc\0w\0w\0t\0w\0\xa6\0\x8c\0\x8d\0\xcd\0\x8f\0\x8f\0\x90\0\x8f\0\x91\0\x91\0\x92\0\x91\0\
-        X\0X\0Y\0X\0\x95\0\x95\0\x96\0\x95\0\x5d\0\x5d\0\x5e\0\x5d\0\x5f\0\x5f\0\x60\0\x5f\0\x98\0\
-        \x98\0\x99\0\x98\0\x9a\0\x9a\0\x9b\0\x9a\0\xaf\0a\0b\0\xce\0\x07\0\x03\0\x18\0\xcc\0\xcc\0\
-        \x18\0\xcd\0\xcd\0\x18\0\xce\0\xce\0\x04\0\x0c\0S\0\xcc\0S\0\x8c\0\xcd\0\x8c\0a\0\xce\0a\0\
-        T\0\xcc\0T\0\x8d\0\xcd\0\x8d\0b\0\xce\0b\0\xa0\0\xcc\0\xcc\0\x7f\0\x9d\0\x7f\0\x7c\0\x83\0\
-        \x7c\0\xa6\0\xcd\0\xcd\0\x93\0\x9e\0\x93\0\xaf\0\xce\0\xce\0\x0b\0\x19\0\x29\0S\0\x24\0U\0\
-        \x1f\0\xa1\0\xaf\0f\0\x8c\0i\0\x8e\0l\0\xa7\0\xa6\0\x23\0a\0L\0c\0M\0\xb0\0\xa0\0\x2b\0S\0\
-        \x28\0U\0\x1d\0\xa1\0\xcf\0g\0\x8c\0j\0\x8e\0m\0\xa7\0\xd0\0K\0a\0\x22\0c\0\x1e\0\xb0\0\
-        \xd1\0\x2a\0S\0\x26\0U\0\x21\0\xa1\0\xd2\0h\0\x8c\0k\0\x8e\0n\0\xa7\0\xd3\0N\0a\0\x20\0c\0\
-        \x1c\0\xb0\0\xd4\0\x29\0U\0\x24\0T\0\x1f\0\xb5\0\xd5\0f\0\x8e\0i\0\x8d\0l\0\xb6\0\xd6\0\
-        \x23\0c\0L\0b\0M\0\xb9\0\xd7\0\x2b\0U\0\x28\0T\0\x1d\0\xb5\0\xd8\0g\0\x8e\0j\0\x8d\0m\0\
-        \xb6\0\xd9\0K\0c\0\x22\0b\0\x1e\0\xb9\0\xda\0\x2a\0U\0\x26\0T\0\x21\0\xb5\0\xdb\0h\0\x8e\0\
-        k\0\x8d\0n\0\xb6\0\xdc\0N\0c\0\x20\0b\0\x1c\0\xb9\0\xdd\0\x29\0R\0\x24\0d\0\x1f\0\xcc\0\
-        \xde\0f\0\x80\0i\0\x9c\0l\0\xcd\0\xdf\0\x23\0\x5c\0L\0e\0M\0\xce\0\xe0\0\x2b\0R\0\x28\0d\0\
-        \x1d\0\xcc\0\xe1\0g\0\x80\0j\0\x9c\0m\0\xcd\0\xe2\0K\0\x5c\0\x22\0e\0\x1e\0\xce\0\xe3\0h\0\
-        \x80\0k\0\x9c\0n\0\xcd\0\xe4\0\x02\0\x0f\0\xa2\0\xa3\0\xe5\0w\0t\0t\0\x8f\0\x90\0\x90\0\
-        \x91\0\x92\0\x92\0\x90\0\x92\0\x91\0\xa8\0\xa9\0\x8f\0X\0Y\0Y\0\x95\0\x96\0\x96\0\x5d\0\
-        \x5e\0\x5e\0\x5f\0\x60\0\x60\0\x5e\0\x60\0\x5f\0\x98\0\x99\0\x99\0\x9a\0\x9b\0\x9b\0\x99\0\
-        \x9b\0\x9a\0\xb1\0\xb2\0\x98\0\x07\0\x09\0\x18\0\xe5\0\xe5\0\x18\0\x91\0\x91\0\x18\0\x8f\0\
-        \x8f\0\x18\0\x5f\0\x5f\0\x18\0\x9a\0\x9a\0\x18\0\x98\0\x98\0l\0\x7c\0\x5d\0m\0\x7c\0\x95\0\
-        n\0\x7c\0X\0\x04\0\x0c\0\xa2\0\xe5\0\xa2\0\x90\0\x91\0\x90\0\xa8\0\x8f\0\xa8\0\x5e\0\x5f\0\
-        \x5e\0\x99\0\x9a\0\x99\0\xb1\0\x98\0\xb1\0\xa3\0\xe5\0\xa3\0\x92\0\x91\0\x92\0\xa9\0\x8f\0\
-        \xa9\0\x60\0\x5f\0\x60\0\x9b\0\x9a\0\x9b\0\xb2\0\x98\0\xb2\0\x09\0\x16\0\x29\0\xa2\0\x24\0\
-        \xa4\0w\0f\0\xa8\0i\0\xaa\0\xe6\0\x23\0\xb1\0L\0\xb3\0\xe7\0\x2b\0\xa2\0\x28\0\xa4\0\xe8\0\
-        g\0\xa8\0j\0\xaa\0\xe9\0K\0\xb1\0\x22\0\xb3\0\xea\0\x2a\0\xa2\0\x26\0\xa4\0\xeb\0h\0\xa8\0\
-        k\0\xaa\0\xec\0N\0\xb1\0\x20\0\xb3\0\xed\0\x29\0\xa4\0\x24\0\xa3\0\xee\0f\0\xaa\0i\0\xa9\0\
-        \xef\0\x23\0\xb3\0L\0\xb2\0\xf0\0\x2b\0\xa4\0\x28\0\xa3\0\xf1\0g\0\xaa\0j\0\xa9\0\xf2\0K\0\
-        \xb3\0\x22\0\xb2\0\xf3\0\x2a\0\xa4\0\x26\0\xa3\0\xf4\0h\0\xaa\0k\0\xa9\0\xf5\0N\0\xb3\0\
-        \x20\0\xb2\0\xf6\0l\0\x7f\0\x1f\0\x7c\0\xf7\0M\0\x7c\0l\0\x93\0\xf8\0m\0\x7f\0\x1d\0\x7c\0\
-        \x7f\0\x1e\0\x7c\0m\0\x93\0\x93\0\x11\0\x06\0l\0\x80\0f\0\x83\0\x7c\0m\0\x80\0g\0\x83\0\
-        \xf9\0n\0\x80\0h\0\x83\0\xfa\0l\0\x9c\0i\0\x83\0\xfb\0m\0\x9c\0j\0\x83\0\xfc\0n\0\x9c\0k\0\
-        \x83\0\x83\0\x03\0\x03\0t\0\x7d\0q\0\xfd\0Y\0W\0Z\0\xfe\0\x96\0\x94\0\x97\0\xff\0\x07\0\
-        \x03\0\x18\0\xfd\0\xfd\0\x18\0\xfe\0\xfe\0\x18\0\xff\0\xff\0\x04\0\x09\0\x7d\0\xfd\0\x7d\0\
-        W\0\xfe\0W\0\x94\0\xff\0\x94\0q\0\xfd\0q\0Z\0\xfe\0Z\0\x97\0\xff\0\x97\0t\0\xfd\0\xfd\0Y\0\
-        \xfe\0\xfe\0\x96\0\xff\0\xff\0\x0d\0z\0f\0S\0\x29\0\x7d\0i\0U\0\x24\0\xa5\0\x96\0f\0\x7d\0\
-        \x29\0\x8c\0i\0\xa5\0\x24\0\x8e\0Y\0f\0\xa2\0\x29\0\x90\0i\0\xa4\0\x24\0\x81\0t\0f\0\x90\0\
-        \x29\0\xa8\0i\0\x81\0\x24\0\xaa\0\0\x01\x23\0S\0\x29\0W\0L\0U\0\x24\0\xad\0\x01\x01\x23\0\
-        \x7d\0f\0W\0\x29\0\x94\0L\0\xa5\0\x02\x01\x23\0\x8c\0f\0\x94\0L\0\x8e\0i\0\xae\0\x03\x01\
-        \x23\0\xa2\0\x29\0\x5e\0L\0\xa4\0\x24\0o\0\x04\x01\x23\0\x90\0f\0\x5e\0\x29\0\x99\0L\0\x81\
-        \0\x05\x01\x23\0\xa8\0f\0\x99\0L\0\xaa\0i\0\x86\0\x06\x01\x23\0W\0\x29\0a\0L\0\xad\0\x24\0\
-        c\0\x07\x01\x23\0\x94\0f\0a\0L\0\xae\0i\0c\0\x08\x01\x23\0\x5e\0\x29\0\xb1\0L\0o\0\x24\0\
-        \xb3\0\x09\x01\x23\0\x99\0f\0\xb1\0L\0\x86\0i\0\xb3\0\x0a\x01g\0S\0\x2b\0\x7d\0j\0U\0\x28\
-        \0\xa5\0\x0b\x01g\0\x7d\0\x2b\0\x8c\0j\0\xa5\0\x28\0\x8e\0\x0c\x01g\0\xa2\0\x2b\0\x90\0j\0\
-        \xa4\0\x28\0\x81\0\x0d\x01g\0\x90\0\x2b\0\xa8\0j\0\x81\0\x28\0\xaa\0\x0e\x01K\0S\0\x2b\0W\
-        \0\x22\0U\0\x28\0\xad\0\x0f\x01K\0\x7d\0g\0W\0\x2b\0\x94\0\x22\0\xa5\0\x10\x01K\0\x8c\0g\0\
-        \x94\0\x22\0\x8e\0j\0\xae\0\x11\x01K\0\xa2\0\x2b\0\x5e\0\x22\0\xa4\0\x28\0o\0\x12\x01K\0\
-        \x90\0g\0\x5e\0\x2b\0\x99\0\x22\0\x81\0\x13\x01K\0\xa8\0g\0\x99\0\x22\0\xaa\0j\0\x86\0\x14\
-        \x01K\0W\0\x2b\0a\0\x22\0\xad\0\x28\0c\0\x15\x01K\0\x94\0g\0a\0\x22\0\xae\0j\0c\0\x16\x01K\
-        \0\x5e\0\x2b\0\xb1\0\x22\0o\0\x28\0\xb3\0\x17\x01K\0\x99\0g\0\xb1\0\x22\0\x86\0j\0\xb3\0\
-        \x18\x01h\0S\0\x2a\0\x7d\0k\0U\0\x26\0\xa5\0\x19\x01h\0\x7d\0\x2a\0\x8c\0k\0\xa5\0\x26\0\
-        \x8e\0\x1a\x01h\0\xa2\0\x2a\0\x90\0k\0\xa4\0\x26\0\x81\0\x1b\x01h\0\x90\0\x2a\0\xa8\0k\0\
-        \x81\0\x26\0\xaa\0\x1c\x01N\0S\0\x2a\0W\0\x20\0U\0\x26\0\xad\0S\0N\0\x7d\0h\0W\0\x2a\0\x94\
-        \0\x20\0\xa5\0\x7d\0N\0\x8c\0h\0\x94\0\x20\0\x8e\0k\0\xae\0\x8c\0N\0\xa2\0\x2a\0\x5e\0\x20\
-        \0\xa4\0\x26\0o\0\xa2\0N\0\x90\0h\0\x5e\0\x2a\0\x99\0\x20\0\x81\0\x90\0N\0\xa8\0h\0\x99\0\
-        \x20\0\xaa\0k\0\x86\0\xa8\0N\0W\0\x2a\0a\0\x20\0\xad\0\x26\0c\0W\0N\0\x94\0h\0a\0\x20\0\
-        \xae\0k\0c\0a\0N\0\x5e\0\x2a\0\xb1\0\x20\0o\0\x26\0\xb3\0\x5e\0N\0\x99\0h\0\xb1\0\x20\0\
-        \x86\0k\0\xb3\0\xb1\0f\0U\0\x29\0\xa5\0i\0T\0\x24\0q\0\x99\0f\0\xa5\0\x29\0\x8e\0i\0q\0\
-        \x24\0\x8d\0\x94\0f\0\xa4\0\x29\0\x81\0i\0\xa3\0\x24\0\x92\0\x1d\x01f\0\x81\0\x29\0\xaa\0i\
-        \0\x92\0\x24\0\xa9\0\x1e\x01\x23\0U\0\x29\0\xad\0L\0T\0\x24\0Z\0\x1f\x01\x23\0\xa5\0f\0\
-        \xad\0\x29\0\xae\0L\0q\0\x20\x01\x23\0\x8e\0f\0\xae\0L\0\x8d\0i\0\x97\0\x21\x01\x23\0\xa4\
-        \0\x29\0o\0L\0\xa3\0\x24\0\x60\0\x22\x01\x23\0\x81\0f\0o\0\x29\0\x86\0L\0\x92\0\x23\x01\
-        \x23\0\xaa\0f\0\x86\0L\0\xa9\0i\0\x9b\0\x24\x01\x23\0\xad\0\x29\0c\0L\0Z\0\x24\0b\0\x25\
-        \x01\x23\0\xae\0f\0c\0L\0\x97\0i\0b\0\x26\x01\x23\0o\0\x29\0\xb3\0L\0\x60\0\x24\0\xb2\0\
-        \x27\x01\x23\0\x86\0f\0\xb3\0L\0\x9b\0i\0\xb2\0\x28\x01g\0U\0\x2b\0\xa5\0j\0T\0\x28\0q\0\
-        \x29\x01g\0\xa5\0\x2b\0\x8e\0j\0q\0\x28\0\x8d\0\x2a\x01g\0\xa4\0\x2b\0\x81\0j\0\xa3\0\x28\
-        \0\x92\0\x2b\x01g\0\x81\0\x2b\0\xaa\0j\0\x92\0\x28\0\xa9\0\x2c\x01K\0U\0\x2b\0\xad\0\x22\0\
-        T\0\x28\0Z\0\x2d\x01K\0\xa5\0g\0\xad\0\x2b\0\xae\0\x22\0q\0\x2e\x01K\0\x8e\0g\0\xae\0\x22\
-        \0\x8d\0j\0\x97\0\x2f\x01K\0\xa4\0\x2b\0o\0\x22\0\xa3\0\x28\0\x60\0\x30\x01K\0\x81\0g\0o\0\
-        \x2b\0\x86\0\x22\0\x92\0\x31\x01K\0\xaa\0g\0\x86\0\x22\0\xa9\0j\0\x9b\0\x32\x01K\0\xad\0\
-        \x2b\0c\0\x22\0Z\0\x28\0b\0\x33\x01K\0\xae\0g\0c\0\x22\0\x97\0j\0b\0\x34\x01K\0o\0\x2b\0\
-        \xb3\0\x22\0\x60\0\x28\0\xb2\0\x35\x01K\0\x86\0g\0\xb3\0\x22\0\x9b\0j\0\xb2\0\x36\x01h\0U\
-        \0\x2a\0\xa5\0k\0T\0\x26\0q\0\x37\x01h\0\xa5\0\x2a\0\x8e\0k\0q\0\x26\0\x8d\0\x38\x01h\0\
-        \xa4\0\x2a\0\x81\0k\0\xa3\0\x26\0\x92\0\x39\x01h\0\x81\0\x2a\0\xaa\0k\0\x92\0\x26\0\xa9\0\
-        \x3a\x01N\0U\0\x2a\0\xad\0\x20\0T\0\x26\0Z\0T\0N\0\xa5\0h\0\xad\0\x2a\0\xae\0\x20\0q\0q\0N\
-        \0\x8e\0h\0\xae\0\x20\0\x8d\0k\0\x97\0\x8d\0N\0\xa4\0\x2a\0o\0\x20\0\xa3\0\x26\0\x60\0\xa3\
-        \0N\0\x81\0h\0o\0\x2a\0\x86\0\x20\0\x92\0\x92\0N\0\xaa\0h\0\x86\0\x20\0\xa9\0k\0\x9b\0\xa9\
-        \0N\0\xad\0\x2a\0c\0\x20\0Z\0\x26\0b\0\xaa\0N\0\xae\0h\0c\0\x20\0\x97\0k\0b\0b\0N\0o\0\x2a\
-        \0\xb3\0\x20\0\x60\0\x26\0\xb2\0c\0N\0\x86\0h\0\xb3\0\x20\0\x9b\0k\0\xb2\0\xb2\0f\0R\0\x29\
-        \0\x9f\0i\0d\0\x24\0\xb4\0\xb3\0f\0\x9f\0\x29\0\x80\0i\0\xb4\0\x24\0\x9c\0\x81\0f\0\xa1\0\
-        \x29\0u\0i\0\xb5\0\x24\0\x87\0\xa4\0f\0u\0\x29\0\xa7\0i\0\x87\0\x24\0\xb6\0\x8e\0\x23\0R\0\
-        \x29\0\xab\0L\0d\0\x24\0\xb7\0\xa5\0\x23\0\x9f\0f\0\xab\0\x29\0\xac\0L\0\xb4\0U\0\x23\0\
-        \x80\0f\0\xac\0L\0\x9c\0i\0\xb8\0\x3b\x01\x23\0\xa1\0\x29\0r\0L\0\xb5\0\x24\0\x88\0\x3c\
-        \x01\x23\0\xa7\0f\0\x7b\0L\0\xb6\0i\0\x89\0\x3d\x01\x23\0\xab\0\x29\0\x5c\0L\0\xb7\0\x24\0\
-        e\0\x3e\x01\x23\0\xac\0f\0\x5c\0L\0\xb8\0i\0e\0\x3f\x01\x23\0r\0\x29\0\xb0\0L\0\x88\0\x24\
-        \0\xb9\0\x40\x01\x23\0\x7b\0f\0\xb0\0L\0\x89\0i\0\xb9\0A\x01g\0R\0\x2b\0\x9f\0j\0d\0\x28\0\
-        \xb4\0B\x01g\0\x9f\0\x2b\0\x80\0j\0\xb4\0\x28\0\x9c\0C\x01g\0\xa1\0\x2b\0u\0j\0\xb5\0\x28\
-        \0\x87\0D\x01g\0u\0\x2b\0\xa7\0j\0\x87\0\x28\0\xb6\0E\x01K\0R\0\x2b\0\xab\0\x22\0d\0\x28\0\
-        \xb7\0F\x01K\0\x9f\0g\0\xab\0\x2b\0\xac\0\x22\0\xb4\0G\x01K\0\x80\0g\0\xac\0\x22\0\x9c\0j\
-        \0\xb8\0H\x01K\0\xa1\0\x2b\0r\0\x22\0\xb5\0\x28\0\x88\0I\x01K\0\xa7\0g\0\x7b\0\x22\0\xb6\0\
-        j\0\x89\0J\x01K\0\xab\0\x2b\0\x5c\0\x22\0\xb7\0\x28\0e\0K\x01K\0\xac\0g\0\x5c\0\x22\0\xb8\
-        \0j\0e\0L\x01K\0r\0\x2b\0\xb0\0\x22\0\x88\0\x28\0\xb9\0M\x01K\0\x7b\0g\0\xb0\0\x22\0\x89\0\
-        j\0\xb9\0N\x01h\0R\0\x2a\0\x9f\0k\0d\0\x26\0\xb4\0d\0h\0\x9f\0\x2a\0\x80\0k\0\xb4\0\x26\0\
-        \x9c\0R\0h\0\xa1\0\x2a\0u\0k\0\xb5\0\x26\0\x87\0O\x01h\0u\0\x2a\0\xa7\0k\0\x87\0\x26\0\xb6\
-        \0P\x01N\0\x9f\0h\0\xab\0\x2a\0\xac\0\x20\0\xb4\0Q\x01N\0\x80\0h\0\xac\0\x20\0\x9c\0k\0\
-        \xb8\0\x9c\0N\0\xa1\0\x2a\0r\0\x20\0\xb5\0\x26\0\x88\0\x80\0N\0u\0h\0r\0\x2a\0\x7b\0\x20\0\
-        \x87\0R\x01N\0\xa7\0h\0\x7b\0\x20\0\xb6\0k\0\x89\0S\x01N\0\xac\0h\0\x5c\0\x20\0\xb8\0k\0e\
-        \0e\0N\0r\0\x2a\0\xb0\0\x20\0\x88\0\x26\0\xb9\0\x5c\0N\0\x7b\0h\0\xb0\0\x20\0\x89\0k\0\xb9\
-        \0T\x01\x0a\0\x3a\0\x96\0l\0\xa1\0\x1f\0u\0\x96\0Y\0l\0u\0\x1f\0\xa7\0Y\0\x01\x01M\0\xa1\0\
-        \x1f\0r\0\x01\x01\x03\x01M\0\xa7\0l\0\x7b\0\x03\x01\x05\x01i\0o\0\x24\0\x86\0\x05\x01\x07\
-        \x01M\0r\0\x1f\0\xb0\0\x07\x01\x08\x01M\0\x7b\0l\0\xb0\0\x08\x01\x0b\x01m\0\xa1\0\x1d\0u\0\
-        \x0b\x01\x0c\x01m\0u\0\x1d\0\xa7\0\x0c\x01\x0f\x01\x1e\0\xa1\0\x1d\0r\0\x0f\x01\x11\x01\
-        \x1e\0\xa7\0m\0\x7b\0\x11\x01\x13\x01j\0o\0\x28\0\x86\0\x13\x01\x15\x01\x1e\0r\0\x1d\0\xb0\
-        \0\x15\x01\x16\x01\x1e\0\x7b\0m\0\xb0\0\x16\x01\x19\x01n\0\xa1\0\x21\0u\0\x19\x01\x1a\x01n\
-        \0u\0\x21\0\xa7\0\x1a\x01S\0\x1c\0\xa1\0\x21\0r\0S\0\x8c\0\x1c\0\xa7\0n\0\x7b\0\x8c\0\x90\
-        \0k\0o\0\x26\0\x86\0\x86\0W\0\x1c\0r\0\x21\0\xb0\0W\0a\0\x1c\0\x7b\0n\0\xb0\0a\0\x99\0l\0\
-        \xb5\0\x1f\0\x87\0\x99\0\x94\0l\0\x87\0\x1f\0\xb6\0\x94\0\x1f\x01M\0\xb5\0\x1f\0\x88\0\x1f\
-        \x01\x21\x01M\0\xb6\0l\0\x89\0\x21\x01\x23\x01i\0\x60\0\x24\0\x9b\0\x23\x01\x25\x01M\0\x88\
-        \0\x1f\0\xb9\0\x25\x01\x26\x01M\0\x89\0l\0\xb9\0\x26\x01\x29\x01m\0\xb5\0\x1d\0\x87\0\x29\
-        \x01\x2a\x01m\0\x87\0\x1d\0\xb6\0\x2a\x01\x2d\x01\x1e\0\xb5\0\x1d\0\x88\0\x2d\x01\x2f\x01\
-        \x1e\0\xb6\0m\0\x89\0\x2f\x01\x31\x01j\0\x60\0\x28\0\x9b\0\x31\x01\x33\x01\x1e\0\x88\0\x1d\
-        \0\xb9\0\x33\x01\x34\x01\x1e\0\x89\0m\0\xb9\0\x34\x01\x37\x01n\0\xb5\0\x21\0\x87\0\x37\x01\
-        \x38\x01n\0\x87\0\x21\0\xb6\0\x38\x01T\0\x1c\0\xb5\0\x21\0\x88\0T\0\x8d\0\x1c\0\xb6\0n\0\
-        \x89\0\x8d\0\x92\0k\0\x60\0\x26\0\x9b\0\x9b\0\xaa\0\x1c\0\x88\0\x21\0\xb9\0\xaa\0b\0\x1c\0\
-        \x89\0n\0\xb9\0b\0\xb3\0l\0\xcc\0\x1f\0\xfd\0\xb3\0\x81\0l\0\xfd\0\x1f\0\xcd\0\x81\0\xa5\0\
-        M\0\xcc\0\x1f\0\xfe\0\xa5\0\x3b\x01M\0\xcd\0l\0\xff\0\x3b\x01\x3e\x01M\0\xfe\0\x1f\0\xce\0\
-        \x3e\x01\x3f\x01M\0\xff\0l\0\xce\0\x3f\x01B\x01m\0\xcc\0\x1d\0\xfd\0B\x01C\x01m\0\xfd\0\
-        \x1d\0\xcd\0C\x01F\x01\x1e\0\xcc\0\x1d\0\xfe\0F\x01H\x01\x1e\0\xcd\0m\0\xff\0H\x01K\x01\
-        \x1e\0\xfe\0\x1d\0\xce\0K\x01L\x01\x1e\0\xff\0m\0\xce\0L\x01d\0n\0\xcc\0\x21\0\xfd\0\xcc\0\
-        R\0n\0\xfd\0\x21\0\xcd\0R\0\x9c\0\x1c\0\xcd\0n\0\xff\0\xcd\0e\0\x1c\0\xff\0n\0\xce\0\xce\0\
-        \x15\0\x04\0M\0\x9f\0l\0\xab\0\x1f\0\xac\0\x23\0\x9d\0e\0\x1e\0\x9f\0m\0\xab\0\x1d\0\xac\0\
-        K\0\x9d\0\xac\0M\0\xb4\0l\0\xb7\0\x1f\0\xb8\0L\0\x9d\0\xab\0\x1e\0\xb4\0m\0\xb7\0\x1d\0\
-        \xb8\0\x22\0\x9d\0\x9d\0\x18\0\x16\0e\0f\0V\0\x29\0\x9e\0e\0\xac\0g\0V\0\x2b\0\x9e\0\xac\0\
-        \xab\0i\0V\0\x24\0\x9e\0\xab\0\x9d\0j\0V\0\x28\0\x9e\0\x9e\0\xa4\0l\0\xe5\0\x1f\0\x91\0\
-        \xa4\0\x8e\0l\0\x91\0\x1f\0\x8f\0\x8e\0\x3c\x01M\0\xe5\0\x1f\0\x5f\0\x3c\x01\x3d\x01M\0\
-        \x8f\0l\0\x9a\0\x3d\x01\x40\x01M\0\x5f\0\x1f\0\x98\0\x40\x01A\x01M\0\x9a\0l\0\x98\0A\x01D\
-        \x01m\0\xe5\0\x1d\0\x91\0D\x01E\x01m\0\x91\0\x1d\0\x8f\0E\x01I\x01\x1e\0\xe5\0\x1d\0\x5f\0\
-        I\x01J\x01\x1e\0\x8f\0m\0\x9a\0J\x01M\x01\x1e\0\x5f\0\x1d\0\x98\0M\x01N\x01\x1e\0\x9a\0m\0\
-        \x98\0N\x01O\x01n\0\xe5\0\x21\0\x91\0O\x01P\x01n\0\x91\0\x21\0\x8f\0P\x01\x80\0\x1c\0\xe5\
-        \0\x21\0\x5f\0\x80\0S\x01\x1c\0\x8f\0n\0\x9a\0S\x01\x5c\0\x1c\0\x5f\0\x21\0\x98\0\x5c\0T\
-        \x01\x1c\0\x9a\0n\0\x98\0T\x01\x0e\0\x09\0\x02\x01i\0\xad\0\x24\0\xae\0M\0u\0l\0r\0\x02\
-        \x01\x10\x01j\0\xad\0\x28\0\xae\0\x1e\0u\0m\0r\0\x10\x01\x7d\0k\0\xad\0\x26\0\xae\0\x1c\0u\
-        \0n\0r\0r\0\x20\x01i\0Z\0\x24\0\x97\0M\0\x87\0l\0\x88\0\x20\x01\x2e\x01j\0Z\0\x28\0\x97\0\
-        \x1e\0\x87\0m\0\x88\0\x2e\x01q\0k\0Z\0\x26\0\x97\0\x1c\0\x87\0n\0\x88\0\x87\0U\0i\0\xb7\0\
-        \x24\0\xb8\0M\0\xfd\0l\0\xfe\0U\0G\x01j\0\xb7\0\x28\0\xb8\0\x1e\0\xfd\0m\0\xfe\0G\x01Q\x01\
-        k\0\xb7\0\x26\0\xb8\0\x1c\0\xfd\0n\0\xfe\0\xfe\0\x08\0\x09\0\x02\x01\x1f\0\x7b\0\x02\x01\
-        \x10\x01\x1d\0\x7b\0\x10\x01r\0\x21\0\x7b\0\x7b\0\x20\x01\x1f\0\x89\0\x20\x01\x2e\x01\x1d\
-        \0\x89\0\x2e\x01\x87\0\x21\0\x89\0\x87\0U\0\x1f\0\xff\0U\0G\x01\x1d\0\xff\0G\x01\xfe\0\x21\
-        \0\xff\0\xff\0\x13\0\x09\0\x29\0\xa1\0\x24\0\xb5\0\x1f\0\xe5\0\xfe\0f\0\xa7\0i\0\xb6\0l\0\
-        \x8f\0r\0\x23\0\xb0\0L\0\xb9\0M\0\x98\0L\0\x2b\0\xa1\0\x28\0\xb5\0\x1d\0\xe5\0\x23\0g\0\
-        \xa7\0j\0\xb6\0m\0\x8f\0\xfd\0K\0\xb0\0\x22\0\xb9\0\x1e\0\x98\0\x22\0\x2a\0\xa1\0\x26\0\
-        \xb5\0\x21\0\xe5\0\xe5\0h\0\xa7\0k\0\xb6\0n\0\x8f\0\x8f\0N\0\xb0\0\x20\0\xb9\0\x1c\0\x98\0\
-        \x98\0\x1c\0\x03\0\x8a\0i\0\x88\0\x24\0\x89\0M\0\x91\0l\0\x5f\0M\0\x8b\0j\0\x88\0\x28\0\
-        \x89\0\x1e\0\x91\0m\0\x5f\0\x1e\0R\x01k\0\x88\0\x26\0\x89\0\x1c\0\x91\0n\0\x5f\0\x5f\0\x10\
-        \0\x03\0M\0\x1f\0\x9a\0M\0\x1e\0\x1d\0\x9a\0\x1e\0\x5f\0\x21\0\x9a\0\x9a\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x1b\0\x0e\0\x05\0\x1b\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x1b\0\x1b\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\
+        \0\x0b\0\x1b\0\x1b\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x1b\0\x1b\0\x10\0\x10\
+        \0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x1b\0\x1b\0\x14\0\x14\0\x15\0\x15\0\x16\0\x16\0\x17\
+        \0\x17\0\x1b\0\x24\0\x01\0\x1b\0\x1b\0\x07\0\x01\0\x1b\0\x18\0\x1b\0\x23\0\x01\0\x1b\0\x1c\
+        \0\x07\0\x30\0\x0c\0\x1c\0\x1d\0\0\0\x1c\0\x1e\0\x1d\0\x1e\0\x1f\0\x01\0\x1c\0\x20\0\x1d\0\
+        \x20\0\x21\0\x0d\0\x1c\0\x22\0\x22\0\x1e\0\x23\0\x22\0\x20\0\x24\0\x0e\0\x1c\0\x25\0\x02\0\
+        \x1c\0\x26\0\x25\0\x26\0\x27\0\x03\0\x1c\0\x28\0\x25\0\x28\0\x29\0\x0f\0\x1c\0\x2a\0\x2a\0\
+        \x26\0\x2b\0\x2a\0\x28\0\x2c\0\x10\0\x1c\0\x2d\0\x04\0\x1c\0\x2e\0\x2d\0\x2e\0\x2f\0\x05\0\
+        \x1c\0\x30\0\x2d\0\x30\0\x31\0\x11\0\x1c\0\x32\0\x32\0\x2e\0\x33\0\x32\0\x30\0\x34\0\x12\0\
+        \x1c\0\x35\0\x06\0\x1c\0\x36\0\x35\0\x36\0\x37\0\x07\0\x1c\0\x38\0\x35\0\x38\0\x39\0\x13\0\
+        \x1c\0\x3a\0\x3a\0\x36\0\x3b\0\x3a\0\x38\0\x3c\0\x14\0\x1c\0\x3d\0\x08\0\x1c\0\x3e\0\x3d\0\
+        \x3e\0\x3f\0\x09\0\x1c\0\x40\0\x3d\0\x40\0A\0\x15\0\x1c\0B\0B\0\x3e\0C\0B\0\x40\0D\0\x16\0\
+        \x1c\0E\0\x0a\0\x1c\0F\0E\0F\0G\0\x0b\0\x1c\0H\0E\0H\0I\0\x17\0\x1c\0\x1c\0\x1c\0F\0J\0\
+        \x1c\0H\0K\0\x27\0\x01\0\x06\0\x09\0\x1f\0\x21\0\x1d\0\x23\0\x24\0\x22\0\x1e\0\x20\0\x19\0\
+        \x27\0\x29\0\x25\0\x2b\0\x2c\0\x2a\0\x26\0\x28\0\x19\0\x2f\0\x31\0\x2d\0\x33\0\x34\0\x32\0\
+        \x2e\0\x30\0\x19\0\x37\0\x39\0\x35\0\x3b\0\x3c\0\x3a\0\x36\0\x38\0\x19\0\x3f\0A\0\x3d\0C\0\
+        D\0B\0\x3e\0\x40\0\x19\0G\0I\0E\0J\0K\0\x1c\0F\0H\0\x19\0H\0F\0\x1c\0K\0J\0E\0I\0G\0\x40\0\
+        \x3e\0B\0D\0C\0\x3d\0A\0\x3f\0\x38\0\x36\0\x3a\0\x3c\0\x3b\0\x35\0\x39\0\x37\0\x30\0\x2e\0\
+        \x32\0\x27\0\x01\0\x01\0\x03\0\x40\0\x36\0\x32\0\x34\0\x33\0\x2d\0\x31\0\x2f\0\x28\0\x0b\0\
+        \x13\0\x40\0\x40\0\x36\0\x36\0\x32\0\x32\0\x26\0H\0\x34\0\x3e\0\x33\0\x3a\0\x2d\0\x2a\0F\0\
+        \x34\0B\0\x33\0\x3c\0\x2d\0\x2c\0\x1c\0\x34\0D\0\x33\0\x3b\0\x2d\0\x2b\0K\0\x34\0C\0\x33\0\
+        \x35\0\x2d\0\x25\0J\0\x34\0\x3d\0\x33\0\x39\0\x2d\0\x29\0E\0\x34\0A\0\x33\0\x37\0\x2d\0\
+        \x27\0I\0\x34\0\x3f\0\x33\0\x30\0\x2d\0\x20\0G\0\x34\0\x38\0\x33\0\x2e\0\x2d\0\x1e\0\x40\0\
+        \x34\0\x36\0\x33\0\x32\0\x2d\0\x22\0H\0\x31\0\x3e\0\x2f\0\x3a\0\x28\0\x24\0\x1c\0\x31\0D\0\
+        \x2f\0\x3b\0\x28\0\x23\0I\0\x31\0\x3f\0\x2f\0\x30\0\x28\0\x1d\0G\0\x31\0\x38\0\x2f\0\x2e\0\
+        \x28\0\x21\0E\0\x31\0A\0\x2f\0\x37\0\x28\0\x1f\0K\0\x31\0C\0\x2f\0\x35\0\x28\0L\0F\0\x31\0\
+        B\0\x2f\0\x3c\0\x28\0M\0J\0\x31\0\x3d\0\x2f\0\x39\0\x28\0N\0\x40\0\x31\0\x36\0\x2f\0\x32\0\
+        \x28\0O\0\x24\0\x01\0\x26\0\x26\0\x23\0\x01\0\x26\0\x26\0\x07\0\x1a\0\x40\0\x26\0P\0\x36\0\
+        \x26\0Q\0\x32\0\x26\0\x26\0\x22\0\x22\0R\0\x18\0R\0R\0\x2b\0\x22\0S\0\x2b\0\x2b\0T\0\x27\0\
+        \x27\0U\0\x2b\0\x27\0V\0\x23\0\x23\0W\0\x1f\0\x1f\0X\0\x23\0\x1f\0Y\0O\0O\0Z\0\x18\0Z\0Z\0\
+        \x23\0O\0\x5b\0\x23\0\x2b\0\x5c\0\x1d\0\x20\0\x5d\0\x21\0\x1e\0\x5e\0\x1f\0\x27\0\x5f\0\
+        \x24\0\x2a\0\x60\0M\0\x2c\0a\0L\0\x25\0b\0N\0\x29\0c\0O\0\x22\0d\0\x27\0\x22\0e\0\x1f\0O\0\
+        f\0\x0b\0\x09\0H\0P\0\x3e\0Q\0\x3a\0\x26\0g\0F\0P\0B\0Q\0\x3c\0\x26\0h\0\x1c\0P\0D\0Q\0\
+        \x3b\0\x26\0i\0K\0P\0C\0Q\0\x35\0\x26\0j\0J\0P\0\x3d\0Q\0\x39\0\x26\0k\0E\0P\0A\0Q\0\x37\0\
+        \x26\0l\0I\0P\0\x3f\0Q\0\x30\0\x26\0m\0G\0P\0\x38\0Q\0\x2e\0\x26\0n\0\x40\0P\0\x36\0Q\0\
+        \x32\0\x26\0o\0\x07\0\x19\0o\0\x22\0p\0i\0i\0q\0l\0l\0r\0i\0l\0s\0o\0o\0t\0\x18\0t\0u\0i\0\
+        o\0v\0i\0\x2b\0w\0m\0\x20\0x\0n\0\x1e\0y\0l\0\x27\0z\0g\0\x2a\0\x7b\0h\0\x2c\0\x7c\0j\0\
+        \x25\0\x7d\0k\0\x29\0\x7e\0\x23\0i\0\x7f\0\x1d\0m\0\x80\0\x21\0n\0\x81\0\x1f\0l\0\x82\0\
+        \x24\0g\0\x83\0M\0h\0\x84\0L\0j\0\x85\0N\0k\0\x86\0O\0o\0\x87\0l\0o\0\x88\0\x02\0\x09\0p\0\
+        p\0p\0w\0w\0w\0z\0z\0z\0\x7f\0\x7f\0\x7f\0\x82\0\x82\0\x82\0\x87\0\x87\0\x87\0\x5c\0\x5c\0\
+        \x5c\0\x5f\0\x5f\0\x5f\0d\0d\0d\0\x07\0\x03\0\x18\0p\0\x89\0\x18\0\x87\0\x8a\0\x18\0d\0d\0\
+        \x09\0\x1b\0\x2b\0o\0i\0\x22\0\x8b\0\x20\0\x20\0\x1e\0\x1e\0\x8c\0\x2a\0\x20\0\x2c\0\x1e\0\
+        \x8d\0\x2a\0\x2a\0\x2c\0\x2c\0\x8e\0\x25\0\x25\0\x29\0\x29\0\x8f\0\x2a\0\x25\0\x2c\0\x29\0\
+        \x90\0m\0m\0n\0n\0\x91\0g\0m\0h\0n\0\x92\0g\0g\0h\0h\0\x93\0j\0j\0k\0k\0\x94\0g\0j\0h\0k\0\
+        \x95\0\x2b\0l\0i\0\x27\0\x96\0\x1d\0\x1d\0\x21\0\x21\0\x97\0\x24\0\x1d\0M\0\x21\0\x98\0i\0\
+        \x1f\0\x23\0l\0\x99\0\x24\0\x24\0M\0M\0\x9a\0L\0L\0N\0N\0\x9b\0\x24\0L\0M\0N\0\x9c\0i\0O\0\
+        \x23\0o\0\x9d\0\x2b\0\x1f\0\x23\0\x27\0\x9e\0\x2b\0O\0\x23\0\x22\0\x9f\0\x27\0o\0l\0\x22\0\
+        \xa0\0\x25\0\x20\0\x29\0\x1e\0\xa1\0j\0m\0k\0n\0\xa2\0L\0\x1d\0N\0\x21\0\xa3\0l\0O\0\x1f\0\
+        o\0\xa4\0\x27\0O\0\x1f\0\x22\0\xa5\0\x1b\0\x1c\0m\0S\0\x20\0\x8b\0g\0R\0\x2a\0\x89\0\xa6\0\
+        m\0\x8b\0\x20\0v\0g\0\x89\0\x2a\0u\0\xa7\0\x1d\0\x9d\0m\0\x5b\0\x24\0\x8a\0g\0Z\0\xa8\0\
+        \x1d\0v\0m\0\x9d\0\x24\0u\0g\0\x8a\0\xa9\0n\0S\0\x1e\0\x8b\0h\0R\0\x2c\0\x89\0\xaa\0n\0\
+        \x8b\0\x1e\0v\0h\0\x89\0\x2c\0u\0\xab\0\x21\0\x9d\0n\0\x5b\0M\0\x8a\0h\0Z\0\xac\0\x21\0v\0\
+        n\0\x9d\0M\0u\0h\0\x8a\0\xad\0n\0e\0\x1e\0\xa0\0k\0R\0\x29\0\x89\0\xae\0n\0\xa0\0\x1e\0\
+        \x88\0k\0\x89\0\x29\0u\0\xaf\0\x21\0\xa4\0n\0f\0N\0\x8a\0k\0Z\0\xb0\0\x21\0\x88\0n\0\xa4\0\
+        N\0u\0k\0\x8a\0\xb1\0o\0\x8b\0\x22\0v\0i\0\x89\0\x2b\0u\0\xb2\0O\0v\0o\0\x9d\0\x23\0u\0i\0\
+        \x8a\0\xb3\0o\0\xa0\0\x22\0\x88\0l\0\x89\0\x27\0u\0\xb4\0O\0\x88\0o\0\xa4\0\x1f\0u\0l\0\
+        \x8a\0\xb5\0k\0\x22\0\x29\0o\0l\0\x1e\0\x27\0n\0\xb6\0j\0\x22\0\x25\0o\0l\0\x20\0\x27\0m\0\
+        \xb7\0j\0\x1e\0\x25\0n\0k\0\x20\0\x29\0m\0\xb8\0N\0o\0k\0O\0\x1f\0n\0l\0\x21\0\xb9\0L\0o\0\
+        j\0O\0\x1f\0m\0l\0\x1d\0\xba\0L\0n\0j\0\x21\0N\0m\0k\0\x1d\0\xbb\0N\0\x22\0\x29\0O\0\x1f\0\
+        \x1e\0\x27\0\x21\0\xbc\0L\0\x22\0\x25\0O\0\x1f\0\x20\0\x27\0\x1d\0\xbd\0L\0\x1e\0\x25\0\
+        \x21\0N\0\x20\0\x29\0\x1d\0\xbe\0m\0e\0\x20\0\xa0\0j\0R\0\x25\0\x89\0R\0m\0\xa0\0\x20\0\
+        \x88\0j\0\x89\0\x25\0u\0\xbf\0\x1d\0\xa4\0m\0f\0L\0\x8a\0j\0Z\0Z\0\x03\0\x0c\0\x8c\0T\0U\0\
+        \xc0\0\x91\0q\0r\0\xc1\0x\0x\0y\0x\0\x7b\0\x7b\0\x7c\0\x7b\0\x7d\0\x7d\0\x7e\0\x7d\0\x97\0\
+        W\0X\0\xc2\0\x80\0\x80\0\x81\0\x80\0\x83\0\x83\0\x84\0\x83\0\x85\0\x85\0\x86\0\x85\0\x5d\0\
+        \x5d\0\x5e\0\x5d\0\x60\0\x60\0a\0\x60\0b\0b\0c\0b\0\x07\0\x03\0\x18\0\xc0\0\xc0\0\x18\0\
+        \xc1\0\xc1\0\x18\0\xc2\0\xc2\0\x04\0\x0c\0T\0\xc0\0T\0q\0\xc1\0q\0W\0\xc2\0W\0U\0\xc0\0U\0\
+        r\0\xc1\0r\0X\0\xc2\0X\0\x91\0\xc1\0\xc1\0t\0u\0t\0\x8c\0\xc0\0\xc0\0\x97\0\xc2\0\xc2\0p\0\
+        \x89\0p\0\x87\0\x8a\0\x87\0\x0b\0\x19\0\x2a\0T\0\x25\0V\0\x20\0\x8d\0\x97\0g\0q\0j\0s\0m\0\
+        \x92\0\x8c\0\x24\0W\0L\0Y\0\x1d\0\x98\0\x91\0\x2c\0T\0\x29\0V\0\x1e\0\x8d\0\xc3\0h\0q\0k\0\
+        s\0n\0\x92\0\xc4\0M\0W\0N\0Y\0\x21\0\x98\0\xc5\0\x2c\0V\0\x29\0U\0\x1e\0\xa1\0\xc6\0h\0s\0\
+        k\0r\0n\0\xa2\0\xc7\0M\0Y\0N\0X\0\x21\0\xa3\0\xc8\0i\0v\0l\0\x88\0o\0\xc1\0\xc9\0\x2b\0T\0\
+        \x27\0V\0\x22\0\x8d\0\xca\0i\0q\0l\0s\0o\0\x92\0\xcb\0\x23\0W\0\x1f\0Y\0O\0\x98\0\xcc\0\
+        \x2b\0V\0\x27\0U\0\x22\0\xa1\0\xcd\0i\0s\0l\0r\0o\0\xa2\0\xce\0\x23\0Y\0\x1f\0X\0O\0\xa3\0\
+        \xcf\0\x2c\0S\0\x29\0e\0\x1e\0\xc0\0\xd0\0h\0v\0k\0\x88\0n\0\xc1\0\xd1\0M\0\x5b\0N\0f\0\
+        \x21\0\xc2\0\xd2\0\x2a\0S\0\x25\0e\0\x20\0\xc0\0\xd3\0g\0v\0j\0\x88\0m\0\xc1\0\xd4\0\x24\0\
+        \x5b\0L\0f\0\x1d\0\xc2\0\xd5\0\x2a\0V\0\x25\0U\0\x20\0\xa1\0\xd6\0g\0s\0j\0r\0m\0\xa2\0\
+        \xd7\0\x24\0Y\0L\0X\0\x1d\0\xa3\0\xd8\0\x02\0\x0f\0\x8e\0\x8f\0\xd9\0\x93\0\x94\0\xda\0x\0\
+        y\0y\0\x7b\0\x7c\0\x7c\0\x7d\0\x7e\0\x7e\0\x7c\0\x7e\0\x7d\0\x80\0\x81\0\x81\0\x9a\0\x9b\0\
+        \x80\0\x83\0\x84\0\x84\0\x85\0\x86\0\x86\0\x84\0\x86\0\x85\0\x5d\0\x5e\0\x5e\0\x60\0a\0a\0\
+        b\0c\0c\0a\0c\0b\0\x07\0\x09\0\x18\0\xd9\0\xd9\0\x18\0\xda\0\xda\0\x18\0\x7d\0\x7d\0\x18\0\
+        \x80\0\x80\0\x18\0\x85\0\x85\0\x18\0b\0b\0o\0t\0\x60\0n\0t\0\x5d\0m\0t\0\x83\0\x04\0\x0c\0\
+        \x8e\0\xd9\0\x8e\0\x93\0\xda\0\x93\0\x7c\0\x7d\0\x7c\0\x9a\0\x80\0\x9a\0\x84\0\x85\0\x84\0\
+        a\0b\0a\0\x8f\0\xd9\0\x8f\0\x94\0\xda\0\x94\0\x7e\0\x7d\0\x7e\0\x9b\0\x80\0\x9b\0\x86\0\
+        \x85\0\x86\0c\0b\0c\0\x09\0\x16\0\x2a\0\x8e\0\x25\0\x90\0\x7b\0g\0\x93\0j\0\x95\0x\0\x24\0\
+        \x9a\0L\0\x9c\0\xdb\0\x2c\0\x8e\0\x29\0\x90\0\xdc\0h\0\x93\0k\0\x95\0\xdd\0M\0\x9a\0N\0\
+        \x9c\0\xde\0\x2c\0\x90\0\x29\0\x8f\0\xdf\0h\0\x95\0k\0\x94\0\xe0\0M\0\x9c\0N\0\x9b\0\xe1\0\
+        \x2b\0\x8e\0\x27\0\x90\0\xe2\0i\0\x93\0l\0\x95\0\xe3\0\x23\0\x9a\0\x1f\0\x9c\0\xe4\0\x2b\0\
+        \x90\0\x27\0\x8f\0\xe5\0i\0\x95\0l\0\x94\0\xe6\0\x23\0\x9c\0\x1f\0\x9b\0\xe7\0n\0p\0\x1e\0\
+        t\0\xe8\0\x21\0t\0n\0\x87\0\xe9\0m\0p\0\x20\0t\0p\0\x1d\0t\0m\0\x87\0\x87\0\x2a\0\x90\0\
+        \x25\0\x8f\0t\0g\0\x95\0j\0\x94\0\xea\0\x24\0\x9c\0L\0\x9b\0\xeb\0\x11\0\x0f\0m\0v\0g\0u\0\
+        \xec\0n\0v\0h\0u\0\xed\0n\0\x88\0k\0u\0\xee\0o\0v\0i\0u\0\xef\0o\0\x88\0l\0u\0\xf0\0\x29\0\
+        \x22\0\x27\0\x1e\0\xf1\0\x25\0\x22\0\x27\0\x20\0\xf2\0\x25\0\x1e\0\x29\0\x20\0\xf3\0k\0o\0\
+        l\0n\0\xf4\0j\0o\0l\0m\0\xf5\0j\0n\0k\0m\0\xf6\0N\0O\0\x1f\0\x21\0\xf7\0L\0O\0\x1f\0\x1d\0\
+        \xf8\0L\0\x21\0N\0\x1d\0\xf9\0m\0\x88\0j\0u\0\xfa\0\x03\0\x03\0y\0w\0z\0\xfb\0\x81\0\x7f\0\
+        \x82\0\xfc\0\x5e\0\x5c\0\x5f\0\xfd\0\x07\0\x03\0\x18\0\xfb\0\xfb\0\x18\0\xfc\0\xfc\0\x18\0\
+        \xfd\0\xfd\0\x04\0\x09\0w\0\xfb\0w\0\x7f\0\xfc\0\x7f\0\x5c\0\xfd\0\x5c\0z\0\xfb\0z\0\x82\0\
+        \xfc\0\x82\0\x5f\0\xfd\0\x5f\0y\0\xfb\0\xfb\0\x81\0\xfc\0\xfc\0\x5e\0\xfd\0\xfd\0\x0d\0\
+        \x8c\0g\0\x20\0\x2a\0m\0h\0\x1e\0\x2c\0n\0\x5e\0g\0w\0\x2a\0q\0j\0\x96\0\x25\0s\0\x81\0g\0\
+        \x25\0\x2a\0j\0h\0\x29\0\x2c\0k\0y\0g\0\x7c\0\x2a\0\x93\0j\0y\0\x25\0\x95\0\xfe\0g\0T\0\
+        \x2a\0w\0j\0V\0\x25\0\x96\0\xff\0g\0\x8e\0\x2a\0\x7c\0j\0\x90\0\x25\0y\0\0\x01\x24\0m\0g\0\
+        \x1d\0M\0n\0h\0\x21\0\x01\x01\x24\0\x7f\0g\0W\0L\0\x99\0j\0Y\0\x02\x01\x24\0q\0g\0\x7f\0L\
+        \0s\0j\0\x99\0\x03\x01\x24\0j\0g\0L\0M\0k\0h\0N\0\x04\x01\x24\0\x84\0g\0\x9a\0L\0\x04\x01j\
+        \0\x9c\0\x05\x01\x24\0\x93\0g\0\x84\0L\0\x95\0j\0\x04\x01\x06\x01\x24\0\x20\0\x2a\0\x1d\0M\
+        \0\x1e\0\x2c\0\x21\0\x07\x01\x24\0\x5c\0\x2a\0W\0L\0\x9e\0\x25\0Y\0\x08\x01\x24\0w\0g\0\
+        \x5c\0\x2a\0\x7f\0L\0\x96\0\x09\x01\x24\0\x25\0\x2a\0L\0M\0\x29\0\x2c\0N\0\x0a\x01\x24\0a\
+        \0\x2a\0\x9a\0L\0\x0a\x01\x25\0\x9c\0\x0b\x01\x24\0\x7c\0g\0a\0\x2a\0\x84\0L\0y\0\x0c\x01\
+        \x24\0T\0\x2a\0\x5c\0L\0V\0\x25\0\x9e\0\x0d\x01\x24\0\x8e\0\x2a\0a\0L\0\x90\0\x25\0\x0a\
+        \x01\x0e\x01h\0w\0\x2c\0q\0k\0\x96\0\x29\0s\0\x0f\x01h\0\x7c\0\x2c\0\x93\0k\0y\0\x29\0\x95\
+        \0\x10\x01h\0T\0\x2c\0w\0k\0V\0\x29\0\x96\0\x11\x01h\0\x8e\0\x2c\0\x7c\0k\0\x90\0\x29\0y\0\
+        \x12\x01M\0\x7f\0h\0W\0N\0\x99\0k\0Y\0\x13\x01M\0q\0h\0\x7f\0N\0s\0k\0\x99\0\x14\x01M\0\
+        \x84\0h\0\x9a\0N\0\x04\x01k\0\x9c\0\x15\x01M\0\x93\0h\0\x84\0N\0\x95\0k\0\x04\x01\x16\x01M\
+        \0\x5c\0\x2c\0W\0N\0\x9e\0\x29\0Y\0\x17\x01M\0w\0h\0\x5c\0\x2c\0\x7f\0N\0\x96\0\x18\x01M\0\
+        a\0\x2c\0\x9a\0N\0\x0a\x01\x29\0\x9c\0\x19\x01M\0\x7c\0h\0a\0\x2c\0\x84\0N\0y\0\x1a\x01M\0\
+        T\0\x2c\0\x5c\0N\0V\0\x29\0\x9e\0\x1b\x01M\0\x8e\0\x2c\0a\0N\0\x90\0\x29\0\x0a\x01\x1c\x01\
+        j\0\x20\0\x25\0m\0k\0\x1e\0\x29\0n\0\x1d\x01h\0\x96\0\x2c\0s\0k\0z\0\x29\0r\0\x1e\x01h\0y\
+        \0\x2c\0\x95\0k\0\x7e\0\x29\0\x94\0\x1f\x01h\0V\0\x2c\0\x96\0k\0U\0\x29\0z\0\x20\x01h\0\
+        \x90\0\x2c\0y\0k\0\x8f\0\x29\0\x7e\0\x21\x01L\0m\0j\0\x1d\0N\0n\0k\0\x21\0\x22\x01M\0\x99\
+        \0h\0Y\0N\0\x82\0k\0X\0\x23\x01M\0s\0h\0\x99\0N\0r\0k\0\x82\0\x24\x01M\0\x04\x01h\0\x9c\0N\
+        \0\x86\0k\0\x9b\0\x25\x01M\0\x95\0h\0\x04\x01N\0\x94\0k\0\x86\0\x26\x01L\0\x20\0\x25\0\x1d\
+        \0N\0\x1e\0\x29\0\x21\0\x27\x01M\0\x9e\0\x2c\0Y\0N\0\x5f\0\x29\0X\0\x28\x01M\0\x96\0h\0\
+        \x9e\0\x2c\0\x99\0N\0z\0\x29\x01M\0\x0a\x01\x2c\0\x9c\0N\0c\0\x29\0\x9b\0\x2a\x01M\0y\0h\0\
+        \x0a\x01\x2c\0\x04\x01N\0\x7e\0\x2b\x01M\0V\0\x2c\0\x9e\0N\0U\0\x29\0\x5f\0\x2c\x01M\0\x90\
+        \0\x2c\0\x0a\x01N\0\x8f\0\x29\0c\0\x2d\x01i\0\x8b\0\x2b\0v\0l\0\xa0\0\x27\0\x88\0\x2e\x01i\
+        \0\x5e\0\x2b\0\x92\0l\0\x1d\x01\x27\0\xa2\0\x2f\x01i\0S\0\x2b\0\x8b\0l\0e\0\x27\0\xa0\0\
+        \x30\x01i\0\x8d\0\x2b\0\x5e\0l\0\xa1\0\x27\0\x1d\x01\x31\x01\x23\0\x9d\0i\0\x5b\0\x1f\0\
+        \xa4\0l\0f\0\x32\x01\x23\0v\0i\0\x9d\0\x1f\0\x88\0l\0\xa4\0\x33\x01\x23\0\x01\x01i\0\x98\0\
+        \x1f\0\x22\x01l\0\xa3\0\x34\x01\x23\0\x92\0i\0\x01\x01\x1f\0\xa2\0l\0\x22\x01\x35\x01\x23\
+        \0\x8b\0i\0\x9f\0\x2b\0\x9d\0\x1f\0\xa0\0\x36\x01\x23\0\x07\x01\x2b\0\x98\0\x1f\0\x27\x01\
+        \x27\0\xa3\0\x37\x01\x23\0\x5e\0i\0\x07\x01\x2b\0\x01\x01\x1f\0\x1d\x01\x38\x01\x23\0\x8d\
+        \0\x2b\0\x07\x01\x1f\0\xa1\0\x27\0\x27\x01\x39\x01i\0w\0\x2b\0q\0l\0\x96\0\x27\0s\0\x3a\
+        \x01i\0\x7c\0\x2b\0\x93\0l\0y\0\x27\0\x95\0\x3b\x01i\0T\0\x2b\0w\0l\0V\0\x27\0\x96\0\x3c\
+        \x01i\0\x8e\0\x2b\0\x7c\0l\0\x90\0\x27\0y\0\x3d\x01\x23\0\x7f\0i\0W\0\x1f\0\x99\0l\0Y\0\
+        \x3e\x01\x23\0q\0i\0\x7f\0\x1f\0s\0l\0\x99\0q\0\x23\0\x84\0i\0\x9a\0\x1f\0\x04\x01l\0\x9c\
+        \0\x3f\x01\x23\0\x93\0i\0\x84\0\x1f\0\x95\0l\0\x04\x01\x93\0\x23\0\x5c\0\x2b\0W\0\x1f\0\
+        \x9e\0\x27\0Y\0W\0\x23\0w\0i\0\x5c\0\x2b\0\x7f\0\x1f\0\x96\0\x7f\0\x23\0a\0\x2b\0\x9a\0\
+        \x1f\0\x0a\x01\x27\0\x9c\0\x9a\0\x23\0\x7c\0i\0a\0\x2b\0\x84\0\x1f\0y\0\x84\0\x23\0T\0\x2b\
+        \0\x5c\0\x1f\0V\0\x27\0\x9e\0\x5c\0\x23\0\x8e\0\x2b\0a\0\x1f\0\x90\0\x27\0\x0a\x01a\0i\0\
+        \x96\0\x2b\0s\0l\0z\0\x27\0r\0\x8e\0i\0y\0\x2b\0\x95\0l\0\x7e\0\x27\0\x94\0T\0i\0V\0\x2b\0\
+        \x96\0l\0U\0\x27\0z\0\x7c\0i\0\x90\0\x2b\0y\0l\0\x8f\0\x27\0\x7e\0w\0\x23\0\x99\0i\0Y\0\
+        \x1f\0\x82\0l\0X\0\x40\x01\x23\0s\0i\0\x99\0\x1f\0r\0l\0\x82\0A\x01\x23\0\x04\x01i\0\x9c\0\
+        \x1f\0\x86\0l\0\x9b\0B\x01\x23\0\x95\0i\0\x04\x01\x1f\0\x94\0l\0\x86\0C\x01\x23\0\x9e\0\
+        \x2b\0Y\0\x1f\0\x5f\0\x27\0X\0D\x01\x23\0\x96\0i\0\x9e\0\x2b\0\x99\0\x1f\0z\0E\x01\x23\0\
+        \x0a\x01\x2b\0\x9c\0\x1f\0c\0\x27\0\x9b\0F\x01\x23\0y\0i\0\x0a\x01\x2b\0\x04\x01\x1f\0\x7e\
+        \0G\x01\x23\0V\0\x2b\0\x9e\0\x1f\0U\0\x27\0\x5f\0H\x01\x23\0\x90\0\x2b\0\x0a\x01\x1f\0\x8f\
+        \0\x27\0c\0I\x01h\0\x8b\0\x2c\0v\0k\0\xa0\0\x29\0\x88\0J\x01h\0\x5e\0\x2c\0\x92\0k\0\x1d\
+        \x01\x29\0\xa2\0K\x01h\0S\0\x2c\0\x8b\0k\0e\0\x29\0\xa0\0L\x01h\0\x8d\0\x2c\0\x5e\0k\0\xa1\
+        \0\x29\0\x1d\x01M\x01M\0\x9d\0h\0\x5b\0N\0\xa4\0k\0f\0N\x01M\0v\0h\0\x9d\0N\0\x88\0k\0\xa4\
+        \0O\x01M\0\x01\x01h\0\x98\0N\0\x22\x01k\0\xa3\0P\x01M\0\x92\0h\0\x01\x01N\0\xa2\0k\0\x22\
+        \x01Q\x01M\0\x9f\0\x2c\0\x5b\0N\0\xa5\0\x29\0f\0R\x01M\0\x8b\0h\0\x9f\0\x2c\0\x9d\0N\0\xa0\
+        \0S\x01M\0\x07\x01\x2c\0\x98\0N\0\x27\x01\x29\0\xa3\0T\x01M\0\x5e\0h\0\x07\x01\x2c\0\x01\
+        \x01N\0\x1d\x01U\x01M\0S\0\x2c\0\x9f\0N\0e\0\x29\0\xa5\0V\x01M\0\x8d\0\x2c\0\x07\x01N\0\
+        \xa1\0\x29\0\x27\x01W\x01g\0\x8b\0\x2a\0v\0j\0\xa0\0\x25\0\x88\0X\x01g\0\x5e\0\x2a\0\x92\0\
+        j\0\x1d\x01\x25\0\xa2\0Y\x01g\0S\0\x2a\0\x8b\0j\0e\0\x25\0\xa0\0Z\x01g\0\x8d\0\x2a\0\x5e\0\
+        j\0\xa1\0\x25\0\x1d\x01\x5b\x01\x24\0\x9d\0g\0\x5b\0L\0\xa4\0j\0f\0\x5c\x01\x24\0v\0g\0\
+        \x9d\0L\0\x88\0j\0\xa4\0v\0\x24\0\x01\x01g\0\x98\0L\0\x22\x01j\0\xa3\0\x5d\x01\x24\0\x92\0\
+        g\0\x01\x01L\0\xa2\0j\0\x22\x01\x5e\x01\x24\0\x9f\0\x2a\0\x5b\0L\0\xa5\0\x25\0f\0f\0\x24\0\
+        \x8b\0g\0\x9f\0\x2a\0\x9d\0L\0\xa0\0\x5b\0\x24\0\x07\x01\x2a\0\x98\0L\0\x27\x01\x25\0\xa3\
+        \0\x5f\x01\x24\0\x5e\0g\0\x07\x01\x2a\0\x01\x01L\0\x1d\x01\x60\x01\x24\0S\0\x2a\0\x9f\0L\0\
+        e\0\x25\0\xa5\0e\0\x24\0\x8d\0\x2a\0\x07\x01L\0\xa1\0\x25\0\x27\x01S\0g\0\xb6\0\x2a\0\xf4\
+        \0i\0\xb8\0\x2b\0\xf6\0a\x01g\0\xf1\0\x2a\0\xb6\0i\0\xf3\0\x2b\0\xb8\0b\x01\x24\0\xb9\0g\0\
+        \xf7\0\x23\0\xbb\0i\0\xf9\0c\x01\x24\0\xf4\0g\0\xb9\0\x23\0\xf6\0i\0\xbb\0d\x01\x24\0\xbc\
+        \0\x2a\0\xf7\0\x23\0\xbe\0\x2b\0\xf9\0e\x01\x24\0\xb6\0g\0\xbc\0\x2a\0\xb9\0\x23\0\xb8\0\
+        \xb8\0\x24\0\xf1\0\x2a\0\xbc\0\x23\0\xf3\0\x2b\0\xbe\0\xbc\0g\0\x96\0\x2a\0s\0j\0z\0\x25\0\
+        r\0\xb9\0g\0y\0\x2a\0\x95\0j\0\x7e\0\x25\0\x94\0\xb6\0g\0V\0\x2a\0\x96\0j\0U\0\x25\0z\0f\
+        \x01g\0\x90\0\x2a\0y\0j\0\x8f\0\x25\0\x7e\0g\x01\x24\0\x99\0g\0Y\0L\0\x82\0j\0X\0h\x01\x24\
+        \0s\0g\0\x99\0L\0r\0j\0\x82\0r\0\x24\0\x04\x01g\0\x9c\0L\0\x86\0j\0\x9b\0s\0\x24\0\x95\0g\
+        \0\x04\x01L\0\x94\0j\0\x86\0\x94\0\x24\0\x9e\0\x2a\0Y\0L\0\x5f\0\x25\0X\0X\0\x24\0\x96\0g\
+        \0\x9e\0\x2a\0\x99\0L\0z\0z\0\x24\0\x0a\x01\x2a\0\x9c\0L\0c\0\x25\0\x9b\0\x9b\0\x24\0y\0g\
+        \0\x0a\x01\x2a\0\x04\x01L\0\x7e\0\x7e\0\x24\0V\0\x2a\0\x9e\0L\0U\0\x25\0\x5f\0U\0\x24\0\
+        \x90\0\x2a\0\x0a\x01L\0\x8f\0\x25\0c\0\x8f\0\x0a\0\x3a\0\x81\0m\0\x5e\0\x20\0\x92\0\x81\0\
+        \xff\0m\0\x8d\0\x20\0\x5e\0\xff\0\x02\x01\x1d\0\x01\x01m\0\x98\0\x02\x01\x03\x01\x1d\0\x92\
+        \0m\0\x01\x01\x03\x01\x08\x01\x1d\0\x07\x01\x20\0\x98\0\x08\x01\x0c\x01j\0\x0a\x01\x25\0\
+        \x04\x01\x0c\x01\x0d\x01\x1d\0\x8d\0\x20\0\x07\x01\x0d\x01\x0f\x01n\0\x5e\0\x1e\0\x92\0\
+        \x0f\x01\x11\x01n\0\x8d\0\x1e\0\x5e\0\x11\x01\x13\x01\x21\0\x01\x01n\0\x98\0\x13\x01\x14\
+        \x01\x21\0\x92\0n\0\x01\x01\x14\x01\x17\x01\x21\0\x07\x01\x1e\0\x98\0\x17\x01\x1a\x01k\0\
+        \x0a\x01\x29\0\x04\x01\x1a\x01\x1b\x01\x21\0\x8d\0\x1e\0\x07\x01\x1b\x01\x1e\x01n\0\x1d\
+        \x01\x1e\0\xa2\0\x1e\x01\x20\x01n\0\xa1\0\x1e\0\x1d\x01\x20\x01\x23\x01\x21\0\x22\x01n\0\
+        \xa3\0\x23\x01\x24\x01\x21\0\xa2\0n\0\x22\x01\x24\x01\x28\x01\x21\0\x27\x01\x1e\0\xa3\0\
+        \x28\x01\x2b\x01k\0c\0\x29\0\x86\0\x2b\x01\x2c\x01\x21\0\xa1\0\x1e\0\x27\x01\x2c\x01\x2e\
+        \x01o\0\xfb\0\x22\0\xc1\0\x2e\x01\x30\x01o\0\xc0\0\x22\0\xfb\0\x30\x01\x32\x01O\0\xfc\0o\0\
+        \xc2\0\x32\x01\x33\x01O\0\xc1\0o\0\xfc\0\x33\x01\x3a\x01o\0\x5e\0\x22\0\x92\0\x3a\x01\x3c\
+        \x01o\0\x8d\0\x22\0\x5e\0\x3c\x01\x3e\x01O\0\x01\x01o\0\x98\0\x3e\x01q\0O\0\x92\0o\0\x01\
+        \x01q\0W\0O\0\x07\x01\x22\0\x98\0W\0\x84\0l\0\x0a\x01\x27\0\x04\x01\x04\x01\x5c\0O\0\x8d\0\
+        \x22\0\x07\x01\x5c\0\x8e\0o\0\x1d\x01\x22\0\xa2\0\x8e\0\x7c\0o\0\xa1\0\x22\0\x1d\x01\x7c\0\
+        \x40\x01O\0\x22\x01o\0\xa3\0\x40\x01A\x01O\0\xa2\0o\0\x22\x01A\x01D\x01O\0\x27\x01\x22\0\
+        \xa3\0D\x01G\x01l\0c\0\x27\0\x86\0G\x01H\x01O\0\xa1\0\x22\0\x27\x01H\x01J\x01n\0\xfb\0\x1e\
+        \0\xc1\0J\x01L\x01n\0\xc0\0\x1e\0\xfb\0L\x01N\x01\x21\0\xfc\0n\0\xc2\0N\x01O\x01\x21\0\xc1\
+        \0n\0\xfc\0O\x01R\x01\x21\0\xfd\0\x1e\0\xc2\0R\x01V\x01\x21\0\xc0\0\x1e\0\xfd\0V\x01X\x01m\
+        \0\xfb\0\x20\0\xc1\0X\x01Z\x01m\0\xc0\0\x20\0\xfb\0Z\x01\x5c\x01\x1d\0\xfc\0m\0\xc2\0\x5c\
+        \x01v\0\x1d\0\xc1\0m\0\xfc\0\xc1\0f\0\x1d\0\xfd\0\x20\0\xc2\0\xc2\0e\0\x1d\0\xc0\0\x20\0\
+        \xfd\0\xc0\0\xb9\0m\0\x1d\x01\x20\0\xa2\0\xb9\0f\x01m\0\xa1\0\x20\0\x1d\x01f\x01h\x01\x1d\
+        \0\x22\x01m\0\xa3\0h\x01r\0\x1d\0\xa2\0m\0\x22\x01r\0X\0\x1d\0\x27\x01\x20\0\xa3\0X\0\x7e\
+        \0j\0c\0\x25\0\x86\0\x86\0U\0\x1d\0\xa1\0\x20\0\x27\x01U\0\x0e\0\x09\0\x09\x01j\0\x9e\0\
+        \x25\0\x99\0\x1d\0\x5e\0m\0\x07\x01\x09\x01\x18\x01k\0\x9e\0\x29\0\x99\0\x21\0\x5e\0n\0\
+        \x07\x01\x18\x01\x29\x01k\0\x5f\0\x29\0\x82\0\x21\0\x1d\x01n\0\x27\x01\x29\x01\x36\x01l\0\
+        \xa5\0\x27\0\xa4\0O\0\xfb\0o\0\xfd\0\x36\x01\x7f\0l\0\x9e\0\x27\0\x99\0O\0\x5e\0o\0\x07\
+        \x01\x07\x01E\x01l\0\x5f\0\x27\0\x82\0O\0\x1d\x01o\0\x27\x01E\x01S\x01k\0\xa5\0\x29\0\xa4\
+        \0\x21\0\xfb\0n\0\xfd\0S\x01\x5b\0j\0\xa5\0\x25\0\xa4\0\x1d\0\xfb\0m\0\xfd\0\xfd\0z\0j\0\
+        \x5f\0\x25\0\x82\0\x1d\0\x1d\x01m\0\x27\x01\x1d\x01\x08\0\x09\0\x09\x01\x20\0\x01\x01\x09\
+        \x01\x18\x01\x1e\0\x01\x01\x18\x01\x29\x01\x1e\0\x22\x01\x29\x01\x36\x01\x22\0\xfc\0\x36\
+        \x01\x07\x01\x22\0\x01\x01\x01\x01E\x01\x22\0\x22\x01E\x01S\x01\x1e\0\xfc\0S\x01\xfd\0\x20\
+        \0\xfc\0\xfc\0\x1d\x01\x20\0\x22\x01\x1d\x01\x15\0\x04\0\x1d\0\x8b\0m\0\x9f\0\x20\0\x9d\0\
+        \x24\0\x89\0\xfd\0\x21\0\x8b\0n\0\x9f\0\x1e\0\x9d\0M\0\x89\0\x9d\0\x21\0\xa0\0n\0\xa5\0\
+        \x1e\0\xa4\0N\0\x89\0\x9f\0\x1d\0\xa0\0m\0\xa5\0\x20\0\xa4\0L\0\x89\0\x89\0\x18\0\x1c\0\
+        \xfd\0g\0d\0\x2a\0\x8a\0\xfd\0\x9d\0h\0d\0\x2c\0\x8a\0\x9d\0\x9f\0k\0d\0\x29\0\x8a\0\x9f\0\
+        \x2f\x01o\0\x7d\0\x22\0\xda\0\x2f\x01\x31\x01o\0\xd9\0\x22\0\x7d\0\x31\x01\x34\x01O\0\x85\
+        \0o\0\x80\0\x34\x01\x35\x01O\0\xda\0o\0\x85\0\x35\x01\x37\x01O\0b\0\x22\0\x80\0\x37\x01\
+        \x39\x01O\0\xd9\0\x22\0b\0\x39\x01K\x01n\0\x7d\0\x1e\0\xda\0K\x01M\x01n\0\xd9\0\x1e\0\x7d\
+        \0M\x01P\x01\x21\0\x85\0n\0\x80\0P\x01Q\x01\x21\0\xda\0n\0\x85\0Q\x01T\x01\x21\0b\0\x1e\0\
+        \x80\0T\x01W\x01\x21\0\xd9\0\x1e\0b\0W\x01Y\x01m\0\x7d\0\x20\0\xda\0Y\x01\x5b\x01m\0\xd9\0\
+        \x20\0\x7d\0\x5b\x01\x5d\x01\x1d\0\x85\0m\0\x80\0\x5d\x01\x5e\x01\x1d\0\xda\0m\0\x85\0\x5e\
+        \x01\x5f\x01\x1d\0b\0\x20\0\x80\0\x5f\x01S\0\x1d\0\xd9\0\x20\0b\0S\0a\x01h\0\xb7\0\x2c\0\
+        \xf5\0a\x01b\x01h\0\xf2\0\x2c\0\xb7\0b\x01c\x01M\0\xba\0h\0\xf8\0c\x01d\x01M\0\xf5\0h\0\
+        \xba\0d\x01e\x01M\0\xbd\0\x2c\0\xf8\0e\x01\xbc\0M\0\xf2\0\x2c\0\xbd\0\xbc\0\x89\0j\0d\0\
+        \x25\0\x8a\0d\0\x13\0\x0c\0\x2b\0\x8d\0\x27\0\xa1\0\x22\0\xd9\0\x89\0i\0\x92\0l\0\xa2\0o\0\
+        \xda\0\xa5\0\x23\0\x98\0\x1f\0\xa3\0O\0\x80\0\x1f\0\x2c\0\x8d\0\x29\0\xa1\0\x1e\0\xd9\0\
+        \xa0\0h\0\x92\0k\0\xa2\0n\0\xda\0\x8b\0M\0\x98\0N\0\xa3\0\x21\0\x80\0N\0\x2a\0\x8d\0\x25\0\
+        \xa1\0\x20\0\xd9\0\xd9\0g\0\x92\0j\0\xa2\0m\0\xda\0\xda\0\x24\0\x98\0L\0\xa3\0\x1d\0\x80\0\
+        \x80\0\x2a\0\xf1\0\x2b\0\xf3\0\x2c\0\xf2\0\xf2\0g\0\xf4\0i\0\xf6\0h\0\xf5\0\xf5\0\x24\0\
+        \xf7\0\x23\0\xf9\0M\0\xf8\0\xf8\0\x1c\0\x04\0\x38\x01l\0\x27\x01\x27\0\x22\x01O\0\x7d\0o\0\
+        b\0O\0U\x01k\0\x27\x01\x29\0\x22\x01\x21\0\x7d\0n\0b\0\x21\0\x60\x01j\0\x27\x01\x25\0\x22\
+        \x01\x1d\0\x7d\0m\0b\0b\0\xb8\0i\0\xbe\0\x2b\0\xbb\0M\0\xb7\0h\0\xbd\0\xbd\0\x10\0\x04\0O\
+        \0\x22\0\x85\0O\0\x21\0\x1e\0\x85\0\x21\0b\0\x20\0\x85\0\x85\0\xbd\0\x2c\0\xba\0\xba\0\x1b\
+        \0\x01\0\x1d\0\x88\0m\0\xa4\0L\0u\0j\0\x8a\0\x8a\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
-        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x1a\0G\0E\0\x1b\0J\0I\0D\0H\0F\0\
-        \x3f\0\x3d\0A\0C\0B\0\x3c\0\x40\0\x3e\0\x37\0\x35\0\x39\0\x3b\0\x3a\0\x34\0\x38\0\x36\0\
-        \x2f\0\x2d\0\x31\0\x33\0\x32\0\x2c\0\x30\0\x2e\0\x27\0O\0P\0\x25\0f\0\x29\0g\0\x2b\0h\0\
-        \x2a\0i\0\x24\0j\0\x28\0k\0\x26\0l\0\x1f\0m\0\x1d\0n\0\x21\0x\0\x84\0\x85\0y\0p\0\x82\0s\0\
-        \x7e\0v\0z\0\xba\0\xaf\0w\0\xbb\0\x7c\0\x96\0Y\0\xa6\0t\0\0\x01\xe6\0e\0\xbc\0\x01\x01\x02\
-        \x01\x03\x01\xbd\0\x04\x01\x05\x01\x06\x01\x07\x01\x08\x01\x09\x01\x0a\x01\xa0\0\xe7\0\xbe\
-        \0\xcf\0\xe8\0\xbf\0\xf9\0\x0b\x01\x0c\x01\xd0\0\x0d\x01\x0e\x01\xe9\0\xac\0\xc0\0\x0f\x01\
-        \x10\x01\x11\x01\xc1\0\x12\x01\x13\x01\x14\x01\x15\x01\x16\x01\x17\x01\x18\x01\xd1\0\xea\0\
-        \xd2\0\xeb\0\xc2\0\xfa\0\x19\x01\x1a\x01\xd3\0\x1b\x01\x1c\x01\xec\0\xc3\0S\0\x7b\0\x8c\0\
-        \xa2\0\x86\0\xa8\0W\0a\0\x5e\0\xb1\0\xd4\0\xed\0\xc4\0\xd5\0\xee\0\xc5\0\xfb\0\x99\0\x94\0\
-        \xd6\0\x1d\x01\x1e\x01\xef\0\xab\0\xc6\0\x1f\x01\x20\x01\x21\x01\xc7\0\x22\x01\x23\x01\x24\
-        \x01\x25\x01\x26\x01\x27\x01\x28\x01\xd7\0\xf0\0Q\0\xd8\0\xf1\0\xc8\0\xfc\0\x29\x01\x2a\
-        \x01\xd9\0\x2b\x01\x2c\x01\xf2\0\x9e\0\xc9\0\x2d\x01\x2e\x01\x2f\x01\x5b\0\x30\x01\x31\x01\
-        \x32\x01\x33\x01\x34\x01\x35\x01\x36\x01\xda\0\xf3\0\xdb\0\xf4\0\xca\0\x83\0\x37\x01\x38\
-        \x01\xdc\0\x39\x01\x3a\x01\xf5\0\xcb\0T\0\x87\0\x8d\0\xa3\0\x9b\0\xa9\0\xaa\0b\0c\0\xb2\0\
-        \xdd\0\xf6\0\xde\0\xfe\0\xf7\0\x5d\0\xb3\0\x81\0\xdf\0\xa4\0\x8e\0r\0\xf8\0\xa5\0U\0\x3b\
-        \x01\x3c\x01M\0\x3d\x01\x3e\x01\x3f\x01\x40\x01A\x01\xe0\0L\0\xe1\0\x23\0\x7f\0\x95\0B\x01\
-        C\x01\xe2\0D\x01E\x01\xfd\0\x93\0F\x01G\x01H\x01I\x01\x1e\0J\x01K\x01L\x01M\x01N\x01\xe3\0\
-        \x22\0\xe5\0X\0\xcc\0R\0\xe4\0O\x01P\x01\x8f\0\xff\0\xcd\0\x80\0\x9a\0S\x01\xce\0\x5c\0T\
-        \x01\x98\0"),
-    registers: 422,
+        \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x1b\0H\0F\0\x1c\0K\0J\0E\0I\0G\0\
+        \x40\0\x3e\0B\0D\0C\0\x3d\0A\0\x3f\0\x38\0\x36\0\x3a\0\x3c\0\x3b\0\x35\0\x39\0\x37\0\x30\0\
+        \x2e\0\x32\0\x34\0\x33\0\x2d\0\x31\0\x2f\0\x28\0P\0Q\0\x26\0g\0\x2a\0h\0\x2c\0i\0\x2b\0j\0\
+        \x25\0k\0\x29\0l\0\x27\0m\0\x20\0n\0\x1e\0o\0\x22\0\xa6\0\x97\0\x7b\0\x8c\0x\0\xec\0\x81\0\
+        \xfe\0\xa7\0\xff\0\0\x01\x91\0\x02\x01\x03\x01\xdb\0\x05\x01\x06\x01\xa8\0\xa9\0\x08\x01\
+        \x09\x01\x0b\x01\x0c\x01\xfd\0\x0d\x01\x0e\x01\xaa\0\xc3\0\xdc\0\xc4\0\xdd\0\xed\0\x0f\x01\
+        \x10\x01\xab\0\x11\x01\x12\x01\xc5\0\x13\x01\x14\x01\xde\0\x15\x01\x16\x01\xac\0\xad\0\x17\
+        \x01\x18\x01\x19\x01\x1a\x01\x9d\0\x1b\x01\x1c\x01\xae\0\xc6\0\xdf\0\xc7\0\xe0\0\xee\0\x1e\
+        \x01\x1f\x01\xaf\0\x20\x01\x21\x01\xc8\0\x23\x01\x24\x01\xe1\0\x25\x01\x26\x01\xb0\0\xb1\0\
+        \x28\x01\x29\x01\x2a\x01\x2b\x01\x9f\0\x2c\x01\x2d\x01\x1a\0\x1a\0\x89\0\xc9\0\xa5\0\x60\0\
+        \x2e\x01\x2f\x01\x1a\0\x30\x01\x31\x01\x1a\0\x32\x01\x33\x01\x1f\0\x34\x01\x35\x01\x1a\0\
+        \x1a\0\x1a\0\x36\x01\x37\x01O\0\x1a\0\x1a\0\x39\x01\x1a\0\xca\0\xe2\0\xcb\0\xe3\0\xef\0\
+        \x3a\x01\x3b\x01\xb2\0\x3c\x01\x3d\x01\xcc\0\x3e\x01q\0\xe4\0\x3f\x01\x93\0\x1a\0\xb3\0W\0\
+        \x01\x01\x9a\0\x04\x01\x1a\0\x5c\0a\0\x1a\0\xcd\0\xe5\0\xce\0\xe6\0\xf0\0\x8e\0T\0\xb4\0\
+        \x7c\0w\0\xcf\0\x40\x01A\x01\xe7\0B\x01C\x01\x1a\0\xb5\0D\x01E\x01F\x01G\x01\x1a\0H\x01I\
+        \x01\x1a\0\xd0\0\xa0\0\xd1\0\x8b\0\x5d\0J\x01K\x01\xe8\0L\x01M\x01\xd2\0N\x01O\x01N\0P\x01\
+        Q\x01\x1a\0\xe9\0R\x01S\x01T\x01\x21\0\x1a\0V\x01W\x01\x1a\0\xd3\0\xd9\0\xd4\0\xda\0\x83\0\
+        X\x01Y\x01p\0Z\x01\x5b\x01\xd5\0\x5c\x01\xc1\0\x80\0\x5d\x01\x5e\x01\x1a\0\x87\0\xc2\0\xfc\
+        \0\x5f\x01\x85\0\x1a\0\xc0\0S\0\x1a\0\xf2\0\x1a\0\xf5\0\x1a\0\x1a\0a\x01\x1a\0\x1a\0b\x01\
+        \x1a\0\xf8\0c\x01d\x01\x1a\0\x1a\0\x1a\0\x1a\0\x1a\0e\x01\xba\0\x1a\0\x1a\0\x1a\0\xbc\0\
+        \x1a\0R\0\xd6\0t\0\xd7\0\xea\0\xfa\0\xb9\0\xb6\0\xbf\0f\x01g\x01\xd8\0h\x01r\0\xeb\0s\0\
+        \x94\0Z\0\x8a\0X\0\x1d\x01\x9b\0\x86\0d\0U\0\x8f\0\x1a\0\x1a\0\xf2\0\x1a\0\xf5\0\x1a\0\x1a\
+        \0a\x01\x1a\0\x1a\0b\x01\x1a\0\x1a\0\x1a\0\xf8\0c\x01d\x01\x1a\0\x1a\0\x1a\0\x1a\0e\x01\
+        \xba\0\x1a\0\x1a\0\xbc\0"),
+    registers: 442,
     workspace: 81,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x03\0y\0\x07\0\x12\0\x05\0y\0z\0\x04\0y\0\x7b\0\x07\0y\0\x7c\0\x09\0y\0\x7d\0\
+        \x0b\0y\0\x7e\0\x0c\0y\0\x7f\0\x0d\0y\0\x80\0\x0e\0y\0\x81\0\x12\0z\0\x82\0\x06\0y\0\x83\0\
+        \x21\0\x7c\0\x84\0\x08\0y\0\x85\0\x30\0\x7d\0\x86\0\x0a\0y\0y\0\x3f\0\x7e\0\x87\0N\0\x7f\0\
+        \x88\0\x5d\0\x80\0\x89\0l\0\x81\0\x8a\0\x10\0F\0\x13\0\x12\0\x7b\0\x8b\0\x22\0\x21\0\x7b\0\
+        \x8c\0\x31\0\x30\0\x7b\0\x8d\0\x40\0\x3f\0\x7b\0\x8e\0O\0N\0\x7b\0\x8f\0\x5e\0\x5d\0\x7b\0\
+        \x90\0m\0l\0\x7b\0\x91\0\x23\0\x21\0z\0\x92\0\x32\0\x30\0z\0\x93\0A\0\x3f\0z\0\x94\0P\0N\0\
+        z\0\x95\0\x5f\0\x5d\0z\0\x96\0n\0l\0z\0\x97\0\x16\0\x12\0\x7c\0\x98\0\x34\0\x30\0\x7c\0\
+        \x99\0C\0\x3f\0\x7c\0\x9a\0R\0N\0\x7c\0\x9b\0a\0\x5d\0\x7c\0\x9c\0p\0l\0\x7c\0\x9d\0\x18\0\
+        \x12\0\x7d\0\x9e\0\x27\0\x21\0\x7d\0\x9f\0E\0\x3f\0\x7d\0\xa0\0T\0N\0\x7d\0\xa1\0c\0\x5d\0\
+        \x7d\0\xa2\0r\0l\0\x7d\0\xa3\0\x1a\0\x12\0\x7e\0\xa4\0\x29\0\x21\0\x7e\0\xa5\0\x38\0\x30\0\
+        \x7e\0\xa6\0V\0N\0\x7e\0\xa7\0e\0\x5d\0\x7e\0\xa8\0t\0l\0\x7e\0\xa9\0\x1b\0\x12\0\x7f\0\
+        \xaa\0\x2a\0\x21\0\x7f\0\xab\0\x39\0\x30\0\x7f\0\xac\0H\0\x3f\0\x7f\0\xad\0f\0\x5d\0\x7f\0\
+        \xae\0u\0l\0\x7f\0\xaf\0\x1c\0\x12\0\x80\0\xb0\0\x2b\0\x21\0\x80\0\xb1\0\x3a\0\x30\0\x80\0\
+        \xb2\0I\0\x3f\0\x80\0\xb3\0X\0N\0\x80\0\xb4\0v\0l\0\x80\0\xb5\0\x1d\0\x12\0\x81\0\xb6\0\
+        \x2c\0\x21\0\x81\0\xb7\0\x3b\0\x30\0\x81\0\xb8\0J\0\x3f\0\x81\0\xb9\0Y\0N\0\x81\0\xba\0h\0\
+        \x5d\0\x81\0\xbb\0\x15\0\x12\0\x83\0\xbc\0\x24\0\x21\0\x83\0\xbd\0\x33\0\x30\0\x83\0\xbe\0\
+        B\0\x3f\0\x83\0\xbf\0Q\0N\0\x83\0\xc0\0\x60\0\x5d\0\x83\0\xc1\0o\0l\0\x83\0\xc2\0\x17\0\
+        \x12\0\x85\0\xc3\0\x26\0\x21\0\x85\0\xc4\0\x35\0\x30\0\x85\0\xc5\0D\0\x3f\0\x85\0\xc6\0S\0\
+        N\0\x85\0\xc7\0b\0\x5d\0\x85\0\xc8\0q\0l\0\x85\0\xc9\0\x19\0\x12\0y\0\xca\0\x28\0\x21\0y\0\
+        \xcb\0\x37\0\x30\0y\0\xcc\0F\0\x3f\0y\0\xcd\0U\0N\0y\0\xce\0d\0\x5d\0y\0\xcf\0s\0l\0y\0\
+        \xd0\0\x22\0\x01\0x\0z\0\x8b\0\x7c\0\x8c\0\x7d\0\x8d\0\x7e\0\x8e\0\xd1\0\x1e\0\x01\0\xd1\0\
+        \x7f\0\x8f\0\x80\0\x90\0\x81\0\x91\0\xd1\0\x04\0\x07\0\x14\0\x82\0\xd2\0\x25\0\x84\0\xd3\0\
+        \x36\0\x86\0\xd4\0G\0\x87\0\xd5\0W\0\x88\0\xd6\0g\0\x89\0\xd7\0w\0\x8a\0\xd8\0\x22\0\x04\0\
+        \x7b\0z\0\xd2\0\x7c\0\x92\0\x7d\0\x93\0\x7e\0\x94\0\x7b\0\x83\0z\0\x98\0\x7c\0\xd3\0\x7d\0\
+        \x99\0\x7e\0\x9a\0\x83\0\x85\0z\0\x9e\0\x7c\0\x9f\0\x7d\0\xd4\0\x7e\0\xa0\0\x85\0y\0z\0\
+        \xa4\0\x7c\0\xa5\0\x7d\0\xa6\0\x7e\0\xd5\0y\0\x1e\0\x04\0\x7b\0\x7f\0\x95\0\x80\0\x96\0\
+        \x81\0\x97\0\x7b\0\x83\0\x7f\0\x9b\0\x80\0\x9c\0\x81\0\x9d\0\x83\0\x85\0\x7f\0\xa1\0\x80\0\
+        \xa2\0\x81\0\xa3\0\x85\0y\0\x7f\0\xa7\0\x80\0\xa8\0\x81\0\xa9\0y\0\x23\0\x01\0\xd1\0\xd9\0\
+        \x07\0\x08\0\x7b\0\xd9\0\x7b\0\x8b\0\x7b\0\xda\0\x83\0\xd9\0\x83\0\x85\0\xd9\0\x85\0y\0\
+        \xd9\0y\0\x8c\0\x83\0\xdb\0\x8d\0\x85\0\xdc\0\x8e\0y\0\xdd\0\x04\0\x04\0\xd2\0\xda\0\xd2\0\
+        \xd3\0\xdb\0\xd3\0\xd4\0\xdc\0\xd4\0\xd5\0\xdd\0\xd5\0\x10\0\x18\0\x92\0\x8c\0\x7b\0\x92\0\
+        \x93\0\x8d\0\x7b\0\x93\0\x94\0\x8e\0\x7b\0\x94\0\x95\0\x8f\0\x7b\0\x95\0\x96\0\x90\0\x7b\0\
+        \x96\0\x97\0\x91\0\x7b\0\x97\0\x98\0\x8b\0\x83\0\x98\0\x99\0\x8d\0\x83\0\x99\0\x9a\0\x8e\0\
+        \x83\0\x9a\0\x9b\0\x8f\0\x83\0\x9b\0\x9c\0\x90\0\x83\0\x9c\0\x9d\0\x91\0\x83\0\x9d\0\x9e\0\
+        \x8b\0\x85\0\x9e\0\x9f\0\x8c\0\x85\0\x9f\0\xa0\0\x8e\0\x85\0\xa0\0\xa1\0\x8f\0\x85\0\xa1\0\
+        \xa2\0\x90\0\x85\0\xa2\0\xa3\0\x91\0\x85\0\xa3\0\xa4\0\x8b\0y\0\xa4\0\xa5\0\x8c\0y\0\xa5\0\
+        \xa6\0\x8d\0y\0\xa6\0\xa7\0\x8f\0y\0\xa7\0\xa8\0\x90\0y\0\xa8\0\xa9\0\x91\0y\0\xa9\0\x0d\0\
+        \x06\0z\0\xaa\0\x7c\0\xab\0\x7d\0\xac\0\x7e\0\xad\0\xde\0z\0\xb0\0\x7c\0\xb1\0\x7d\0\xb2\0\
+        \x7e\0\xb3\0\xdf\0z\0\xb6\0\x7c\0\xb7\0\x7d\0\xb8\0\x7e\0\xb9\0\xe0\0z\0\xbc\0\x7c\0\xbd\0\
+        \x7d\0\xbe\0\x7e\0\xbf\0\xe1\0z\0\xc3\0\x7c\0\xc4\0\x7d\0\xc5\0\x7e\0\xc6\0\xe2\0z\0\xca\0\
+        \x7c\0\xcb\0\x7d\0\xcc\0\x7e\0\xcd\0\xe3\0\x0c\0\x06\0\xde\0\x7f\0\xd6\0\x80\0\xae\0\x81\0\
+        \xaf\0\xde\0\xdf\0\x7f\0\xb4\0\x80\0\xd7\0\x81\0\xb5\0\xdf\0\xe0\0\x7f\0\xba\0\x80\0\xbb\0\
+        \x81\0\xd8\0\xe0\0\xe1\0\x7f\0\xc0\0\x80\0\xc1\0\x81\0\xc2\0\xe1\0\xe2\0\x7f\0\xc7\0\x80\0\
+        \xc8\0\x81\0\xc9\0\xe2\0\xe3\0\x7f\0\xce\0\x80\0\xcf\0\x81\0\xd0\0\xe3\0\x07\0\x09\0\xde\0\
+        \xd9\0\xde\0\xdf\0\xd9\0\xdf\0\xe0\0\xd9\0\xe0\0\xe1\0\xd9\0\xe1\0\xe2\0\xd9\0\xe2\0\xe3\0\
+        \xd9\0\xd9\0\x8f\0\xde\0\xe3\0\x90\0\xdf\0\xe4\0\x91\0\xe0\0\xe5\0\x16\0\x01\0x\0\xde\0\
+        \x95\0\xdf\0\x96\0\xe0\0\x97\0\x7b\0\xd2\0\xe6\0\x1e\0\x01\0\xe6\0\x83\0\x92\0\x85\0\x93\0\
+        y\0\x94\0\xe6\0\x08\0\x27\0\xbc\0\x8b\0\xe1\0\xbc\0\xbd\0\x8c\0\xe1\0\xbd\0\xbe\0\x8d\0\
+        \xe1\0\xbe\0\xbf\0\x8e\0\xe1\0\xbf\0\xc0\0\x8f\0\xe1\0\xc0\0\xc1\0\x90\0\xe1\0\xc1\0\xc2\0\
+        \x91\0\xe1\0\xc2\0\xaa\0\x8b\0\xde\0\xaa\0\xab\0\x8c\0\xde\0\xab\0\xac\0\x8d\0\xde\0\xac\0\
+        \xad\0\x8e\0\xde\0\xad\0\xae\0\x90\0\xde\0\xae\0\xaf\0\x91\0\xde\0\xaf\0\xb0\0\x8b\0\xdf\0\
+        \xb0\0\xb1\0\x8c\0\xdf\0\xb1\0\xb2\0\x8d\0\xdf\0\xb2\0\xb3\0\x8e\0\xdf\0\xb3\0\xb4\0\x8f\0\
+        \xdf\0\xb4\0\xb5\0\x91\0\xdf\0\xb5\0\xb6\0\x8b\0\xe0\0\xb6\0\xb7\0\x8c\0\xe0\0\xb7\0\xb8\0\
+        \x8d\0\xe0\0\xb8\0\xb9\0\x8e\0\xe0\0\xb9\0\xba\0\x8f\0\xe0\0\xba\0\xbb\0\x90\0\xe0\0\xbb\0\
+        \xc3\0\x8b\0\xe2\0\xc3\0\xc4\0\x8c\0\xe2\0\xc4\0\xc5\0\x8d\0\xe2\0\xc5\0\xc6\0\x8e\0\xe2\0\
+        \xc6\0\xc7\0\x8f\0\xe2\0\xc7\0\xc8\0\x90\0\xe2\0\xc8\0\xc9\0\x91\0\xe2\0\xc9\0\xca\0\x8b\0\
+        \xd9\0\xca\0\xcb\0\x8c\0\xd9\0\xcb\0\xcc\0\x8d\0\xd9\0\xcc\0\xcd\0\x8e\0\xd9\0\xcd\0\xce\0\
+        \x8f\0\xd9\0\xce\0\xcf\0\x90\0\xd9\0\xcf\0\xd0\0\x91\0\xd9\0\xd0\0\x0d\0\x07\0\x7b\0\xbc\0\
+        \x83\0\xbd\0\x85\0\xbe\0y\0\xbf\0\xe7\0\x7b\0\xaa\0\x83\0\xab\0\x85\0\xac\0y\0\xad\0\xe8\0\
+        \x7b\0\xb0\0\x83\0\xb1\0\x85\0\xb2\0y\0\xb3\0\xe9\0\x7b\0\xb6\0\x83\0\xb7\0\x85\0\xb8\0y\0\
+        \xb9\0\xea\0\x7b\0\xc3\0\x83\0\xc4\0\x85\0\xc5\0y\0\xc6\0\xeb\0\x7b\0\xca\0\x83\0\xcb\0\
+        \x85\0\xcc\0y\0\xcd\0\xec\0\x0f\0z\0\x1e\0\x7c\0\x2d\0\x7d\0\x3c\0\x7e\0\xed\0\x1e\0\x03\0\
+        \xe7\0\xde\0\xc0\0\xdf\0\xc1\0\xe0\0\xc2\0\xe7\0\xeb\0\xde\0\xc7\0\xdf\0\xc8\0\xe0\0\xc9\0\
+        \xeb\0\xec\0\xde\0\xce\0\xdf\0\xcf\0\xe0\0\xd0\0\xec\0\x23\0\x01\0\xe6\0\xee\0\x07\0\x04\0\
+        \xe7\0\xee\0\xe7\0\xeb\0\xee\0\xeb\0\xec\0\xee\0\xec\0\x03\0\xd1\0\xef\0\x0e\0\x03\0\xe1\0\
+        \x7b\0\x98\0\x83\0\xd3\0\x85\0\x99\0y\0\x9a\0\xe1\0\xe2\0\x7b\0\x9e\0\x83\0\x9f\0\x85\0\
+        \xd4\0y\0\xa0\0\xe2\0\xd9\0\x7b\0\xa4\0\x83\0\xa5\0\x85\0\xa6\0y\0\xd5\0\xd9\0\x1e\0\x03\0\
+        \xe1\0\xde\0\x9b\0\xdf\0\x9c\0\xe0\0\x9d\0\xe1\0\xe2\0\xde\0\xa1\0\xdf\0\xa2\0\xe0\0\xa3\0\
+        \xe2\0\xd9\0\xde\0\xa7\0\xdf\0\xa8\0\xe0\0\xa9\0\xd9\0\x07\0\x07\0\xe1\0\xee\0\xe1\0\xe2\0\
+        \xee\0\xe2\0\xd9\0\xee\0\xd9\0\x92\0\xe1\0\xf0\0\x93\0\xe2\0\xf1\0\x94\0\xd9\0\xf2\0\xd1\0\
+        \xe6\0\xf3\0\x08\0\x21\0\xbd\0\x92\0\xe7\0\xbd\0\xbe\0\x93\0\xe7\0\xbe\0\xbf\0\x94\0\xe7\0\
+        \xbf\0\xc0\0\x95\0\xe7\0\xc0\0\xc1\0\x96\0\xe7\0\xc1\0\xc2\0\x97\0\xe7\0\xc2\0\x99\0\x93\0\
+        \xe1\0\x99\0\x9a\0\x94\0\xe1\0\x9a\0\x9b\0\x95\0\xe1\0\x9b\0\x9c\0\x96\0\xe1\0\x9c\0\x9d\0\
+        \x97\0\xe1\0\x9d\0\x9f\0\x92\0\xe2\0\x9f\0\xa0\0\x94\0\xe2\0\xa0\0\xa1\0\x95\0\xe2\0\xa1\0\
+        \xa2\0\x96\0\xe2\0\xa2\0\xa3\0\x97\0\xe2\0\xa3\0\xa5\0\x92\0\xd9\0\xa5\0\xa6\0\x93\0\xd9\0\
+        \xa6\0\xa7\0\x95\0\xd9\0\xa7\0\xa8\0\x96\0\xd9\0\xa8\0\xa9\0\x97\0\xd9\0\xa9\0\xc4\0\x92\0\
+        \xeb\0\xc4\0\xc5\0\x93\0\xeb\0\xc5\0\xc6\0\x94\0\xeb\0\xc6\0\xc7\0\x95\0\xeb\0\xc7\0\xc8\0\
+        \x96\0\xeb\0\xc8\0\xc9\0\x97\0\xeb\0\xc9\0\xcb\0\x92\0\xec\0\xcb\0\xcc\0\x93\0\xec\0\xcc\0\
+        \xcd\0\x94\0\xec\0\xcd\0\xce\0\x95\0\xec\0\xce\0\xcf\0\x96\0\xec\0\xcf\0\xd0\0\x97\0\xec\0\
+        \xd0\0\x02\0\x09\0\xd6\0\xe3\0\xd6\0\xd7\0\xe4\0\xd7\0\xd8\0\xe5\0\xd8\0\xd3\0\xf0\0\xd3\0\
+        \xe7\0\x98\0\x98\0\xd4\0\xf1\0\xd4\0\xeb\0\x9e\0\x9e\0\xd5\0\xf2\0\xd5\0\xec\0\xa4\0\xa4\0\
+        \x1e\0\x03\0\xe8\0\xde\0\xd6\0\xdf\0\xae\0\xe0\0\xaf\0\xe8\0\xe9\0\xde\0\xb4\0\xdf\0\xd7\0\
+        \xe0\0\xb5\0\xe9\0\xea\0\xde\0\xba\0\xdf\0\xbb\0\xe0\0\xd8\0\xea\0\x07\0\x07\0\xe8\0\xee\0\
+        \xe8\0\xe9\0\xee\0\xe9\0\xea\0\xee\0\xee\0\x95\0\xe8\0\xea\0\x96\0\xe9\0\xf4\0\x97\0\xee\0\
+        \xf5\0\x03\0\xf3\0\xf6\0\x20\0\x06\0\xbc\0\xd2\0\xe7\0\xe1\0\xbd\0\xe2\0\xbe\0\xd9\0\xbf\0\
+        \xe7\0\x98\0\xd2\0\xe1\0\xe1\0\xd3\0\xe2\0\x99\0\xd9\0\x9a\0\x98\0\x9e\0\xd2\0\xe2\0\xe1\0\
+        \x9f\0\xe2\0\xd4\0\xd9\0\xa0\0\x9e\0\xa4\0\xd2\0\xd9\0\xe1\0\xa5\0\xe2\0\xa6\0\xd9\0\xd5\0\
+        \xa4\0\xc3\0\xd2\0\xeb\0\xe1\0\xc4\0\xe2\0\xc5\0\xd9\0\xc6\0\xeb\0\xca\0\xd2\0\xec\0\xe1\0\
+        \xcb\0\xe2\0\xcc\0\xd9\0\xcd\0\xec\0\x1e\0\x06\0\xe7\0\xe8\0\xc0\0\xe9\0\xc1\0\xee\0\xc2\0\
+        \xe7\0\x98\0\xe8\0\x9b\0\xe9\0\x9c\0\xee\0\x9d\0\x98\0\x9e\0\xe8\0\xa1\0\xe9\0\xa2\0\xee\0\
+        \xa3\0\x9e\0\xa4\0\xe8\0\xa7\0\xe9\0\xa8\0\xee\0\xa9\0\xa4\0\xeb\0\xe8\0\xc7\0\xe9\0\xc8\0\
+        \xee\0\xc9\0\xeb\0\xec\0\xe8\0\xce\0\xe9\0\xcf\0\xee\0\xd0\0\xec\0\x23\0\x01\0\xe7\0\xca\0\
+        \x07\0\x0b\0\x98\0\xca\0\x98\0\xbd\0\x98\0\xc3\0\x9e\0\xca\0\x9e\0\xa4\0\xca\0\xa4\0\xeb\0\
+        \xca\0\xeb\0\xbe\0\x9e\0\xbc\0\xec\0\xca\0\xec\0\xbf\0\xa4\0\xf7\0\xe6\0\xe7\0\xf8\0\xd1\0\
+        \xf8\0\xf9\0\x03\0\xf9\0\xfa\0\x04\0\x03\0\xd3\0\xc3\0\xd3\0\xd4\0\xbc\0\xd4\0\xd5\0\xf7\0\
+        \xd5\0\x10\0\x1b\0\x99\0\xbe\0\x98\0\x99\0\x9a\0\xbf\0\x98\0\x9a\0\x9b\0\xc0\0\x98\0\x9b\0\
+        \x9c\0\xc1\0\x98\0\x9c\0\x9d\0\xc2\0\x98\0\x9d\0\xc4\0\xbd\0\xeb\0\xc4\0\xc5\0\xbe\0\xeb\0\
+        \xc5\0\xc6\0\xbf\0\xeb\0\xc6\0\xc7\0\xc0\0\xeb\0\xc7\0\xc8\0\xc1\0\xeb\0\xc8\0\xc9\0\xc2\0\
+        \xeb\0\xc9\0\x9f\0\xbd\0\x9e\0\x9f\0\xa0\0\xbf\0\x9e\0\xa0\0\xa1\0\xc0\0\x9e\0\xa1\0\xa2\0\
+        \xc1\0\x9e\0\xa2\0\xa3\0\xc2\0\x9e\0\xa3\0\xa5\0\xbd\0\xa4\0\xa5\0\xa6\0\xbe\0\xa4\0\xa6\0\
+        \xa7\0\xc0\0\xa4\0\xa7\0\xa8\0\xc1\0\xa4\0\xa8\0\xa9\0\xc2\0\xa4\0\xa9\0\xcb\0\xbd\0\xec\0\
+        \xcb\0\xcc\0\xbe\0\xec\0\xcc\0\xcd\0\xbf\0\xec\0\xcd\0\xce\0\xc0\0\xec\0\xce\0\xcf\0\xc1\0\
+        \xec\0\xcf\0\xd0\0\xc2\0\xec\0\xd0\0\x08\0\x0f\0\xab\0\x92\0\xe8\0\xab\0\xac\0\x93\0\xe8\0\
+        \xac\0\xad\0\x94\0\xe8\0\xad\0\xae\0\x96\0\xe8\0\xae\0\xaf\0\x97\0\xe8\0\xaf\0\xb1\0\x92\0\
+        \xe9\0\xb1\0\xb2\0\x93\0\xe9\0\xb2\0\xb3\0\x94\0\xe9\0\xb3\0\xb4\0\x95\0\xe9\0\xb4\0\xb5\0\
+        \x97\0\xe9\0\xb5\0\xb7\0\x92\0\xee\0\xb7\0\xb8\0\x93\0\xee\0\xb8\0\xb9\0\x94\0\xee\0\xb9\0\
+        \xba\0\x95\0\xee\0\xba\0\xbb\0\x96\0\xee\0\xbb\0\x02\0\x03\0\xd6\0\xea\0\xd6\0\xd7\0\xf4\0\
+        \xd7\0\xd8\0\xf5\0\xd8\0\x20\0\x03\0\xaa\0\xd2\0\xe8\0\xe1\0\xab\0\xe2\0\xac\0\xd9\0\xad\0\
+        \xaa\0\xb0\0\xd2\0\xe9\0\xe1\0\xb1\0\xe2\0\xb2\0\xd9\0\xb3\0\xb0\0\xb6\0\xd2\0\xee\0\xe1\0\
+        \xb7\0\xe2\0\xb8\0\xd9\0\xb9\0\xb6\0\x1e\0\x03\0\xaa\0\xe8\0\xd6\0\xe9\0\xae\0\xee\0\xaf\0\
+        \xaa\0\xb0\0\xe8\0\xb4\0\xe9\0\xd7\0\xee\0\xb5\0\xb0\0\xb6\0\xe8\0\xba\0\xe9\0\xbb\0\xee\0\
+        \xd8\0\xb6\0\x07\0\x06\0\xaa\0\xca\0\xaa\0\xb0\0\xca\0\xb0\0\xb6\0\xca\0\xca\0\xc0\0\xaa\0\
+        \xb6\0\xc1\0\xb0\0\xfb\0\xc2\0\xca\0\xfc\0\x22\0\x06\0x\0\x98\0\xd3\0\x9e\0\x99\0\xa4\0\
+        \x9a\0\xaa\0\x9b\0\xfd\0\xeb\0\x98\0\x9f\0\x9e\0\xd4\0\xa4\0\xa0\0\xaa\0\xa1\0\xeb\0\xec\0\
+        \x98\0\xa5\0\x9e\0\xa6\0\xa4\0\xd5\0\xaa\0\xa7\0\xec\0\x0f\0\x1e\0\xe1\0\x2d\0\xe2\0\x3c\0\
+        \xd9\0K\0\xe8\0\xfe\0\x12\0\x21\0\xe1\0\x30\0\xe2\0\x3f\0\xd9\0N\0\xe8\0\xff\0\x8b\0\x8c\0\
+        \xe1\0\x8d\0\xe2\0\x8e\0\xd9\0\x8f\0\xe8\0\x8b\0\x18\0\x06\0\xfd\0\xb0\0\x9c\0\xca\0\x9d\0\
+        \xfd\0\xeb\0\xb0\0\xa2\0\xca\0\xa3\0\xeb\0\xec\0\xb0\0\xa8\0\xca\0\xa9\0\xec\0\xfe\0Z\0\
+        \xe9\0i\0\xee\0\xfe\0\xff\0\x5d\0\xe9\0l\0\xee\0\xff\0\x8b\0\x90\0\xe9\0\x91\0\xee\0\x8b\0\
+        \x0d\0\x08\0\x98\0\xc4\0\x9e\0\xc5\0\xa4\0\xc6\0\xaa\0\xc7\0\0\x01\x98\0\xcb\0\x9e\0\xcc\0\
+        \xa4\0\xcd\0\xaa\0\xce\0\x01\x01\x0f\0\x7b\0\x1e\0\x83\0\x2d\0\x85\0\x3c\0y\0\x02\x01\x12\
+        \0\x7b\0\x21\0\x83\0\x30\0\x85\0\x3f\0y\0\x03\x01\x1e\0\x98\0\x2d\0\x9e\0\x3c\0\xa4\0K\0\
+        \xaa\0\x04\x01\x21\0\x98\0\x30\0\x9e\0\x3f\0\xa4\0N\0\xaa\0\x05\x01\x8c\0\x98\0\x8d\0\x9e\
+        \0\x8e\0\xa4\0\x8f\0\xaa\0\x06\x01\x92\0\x98\0\x93\0\x9e\0\x94\0\xa4\0\x95\0\xaa\0\x07\x01\
+        \x0a\0\x06\0\0\x01\xb0\0\xc8\0\xca\0\xc9\0\0\x01\x01\x01\xb0\0\xcf\0\xca\0\xd0\0\x01\x01\
+        \x04\x01Z\0\xb0\0i\0\xca\0\x04\x01\x05\x01\x5d\0\xb0\0l\0\xca\0\x05\x01\x06\x01\x90\0\xb0\
+        \0\x91\0\xca\0\x06\x01\x07\x01\x96\0\xb0\0\x97\0\xca\0\x07\x01\x23\0\x01\0\xfd\0\x08\x01\
+        \x07\0\x0f\0\0\x01\x08\x01\0\x01\xeb\0\x08\x01\xeb\0\xec\0\x08\x01\xec\0\x99\0\xeb\0\x09\
+        \x01\x01\x01\x08\x01\x01\x01\x9a\0\xec\0\x0a\x01\xff\0\xf3\0\xf3\0\xe6\0\x8b\0\x8b\0\x05\
+        \x01\xf9\0\xf9\0\x06\x01\xf8\0\xf8\0\xe7\0\x07\x01\x07\x01\xe7\0\xfd\0\x06\x01\xe6\0\x06\
+        \x01\x05\x01\xd1\0\x05\x01\xff\0\x03\0\xff\0\x0b\x01\x08\0\x0a\0\xc5\0\x99\0\0\x01\xc5\0\
+        \xc6\0\x9a\0\0\x01\xc6\0\xc7\0\x9b\0\0\x01\xc7\0\xc8\0\x9c\0\0\x01\xc8\0\xc9\0\x9d\0\0\x01\
+        \xc9\0\xcc\0\x99\0\x01\x01\xcc\0\xcd\0\x9a\0\x01\x01\xcd\0\xce\0\x9b\0\x01\x01\xce\0\xcf\0\
+        \x9c\0\x01\x01\xcf\0\xd0\0\x9d\0\x01\x01\xd0\0\x10\0\x17\0\xab\0\xbd\0\xaa\0\xab\0\xac\0\
+        \xbe\0\xaa\0\xac\0\xad\0\xbf\0\xaa\0\xad\0\xae\0\xc1\0\xaa\0\xae\0\xaf\0\xc2\0\xaa\0\xaf\0\
+        \xb1\0\xbd\0\xb0\0\xb1\0\xb2\0\xbe\0\xb0\0\xb2\0\xb3\0\xbf\0\xb0\0\xb3\0\xb4\0\xc0\0\xb0\0\
+        \xb4\0\xb5\0\xc2\0\xb0\0\xb5\0\xb7\0\xbd\0\xca\0\xb7\0\xb8\0\xbe\0\xca\0\xb8\0\xb9\0\xbf\0\
+        \xca\0\xb9\0\xba\0\xc0\0\xca\0\xba\0\xbb\0\xc1\0\xca\0\xbb\0\xa0\0\x9a\0\xeb\0\xa0\0\xa1\0\
+        \x9b\0\xeb\0\xa1\0\xa2\0\x9c\0\xeb\0\xa2\0\xa3\0\x9d\0\xeb\0\xa3\0\xa6\0\x99\0\xec\0\xa6\0\
+        \xa7\0\x9b\0\xec\0\xa7\0\xa8\0\x9c\0\xec\0\xa8\0\xa9\0\x9d\0\xec\0\xa9\0\x04\0\x05\0\xd6\0\
+        \xb6\0\xd6\0\xd7\0\xfb\0\xd7\0\xd8\0\xfc\0\xd8\0\xd4\0\x09\x01\xd4\0\xd5\0\x0a\x01\xd5\0\
+        \x0d\0\x03\0\x98\0\xab\0\x9e\0\xac\0\xa4\0\xad\0\xaa\0\xd6\0\x0c\x01\x98\0\xb1\0\x9e\0\xb2\
+        \0\xa4\0\xb3\0\xaa\0\xb4\0\x0d\x01\x98\0\xb7\0\x9e\0\xb8\0\xa4\0\xb9\0\xaa\0\xba\0\x0e\x01\
+        \x0a\0\x03\0\x0c\x01\xb0\0\xae\0\xca\0\xaf\0\x0c\x01\x0d\x01\xb0\0\xd7\0\xca\0\xb5\0\x0d\
+        \x01\x0e\x01\xb0\0\xbb\0\xca\0\xd8\0\x0e\x01\x07\0\x06\0\x0c\x01\x08\x01\x0c\x01\x0d\x01\
+        \x08\x01\x0d\x01\x0e\x01\x08\x01\x08\x01\x9b\0\x0c\x01\x0e\x01\x9c\0\x0d\x01\x0f\x01\x9d\0\
+        \x08\x01\x10\x01\x16\0\x02\0\xc4\0\xd3\0\0\x01\xeb\0\xc5\0\xec\0\xc6\0\x0c\x01\xc7\0\xc4\0\
+        \xcb\0\xd3\0\x01\x01\xeb\0\xcc\0\xec\0\xcd\0\x0c\x01\xce\0\xcb\0\x18\0\x02\0\xc4\0\x0d\x01\
+        \xc8\0\x08\x01\xc9\0\xc4\0\xcb\0\x0d\x01\xcf\0\x08\x01\xd0\0\xcb\0\x02\0\x05\0\0\x01\x9f\0\
+        \x9f\0\x01\x01\xa5\0\xa5\0\xd6\0\x0e\x01\xd6\0\xd7\0\x0f\x01\xd7\0\xd8\0\x10\x01\xd8\0\x1c\
+        \0\x08\0\x9f\0\xeb\0\xd4\0\xec\0\xa0\0\xd3\0\xeb\0\x0c\x01\xa1\0\x9f\0\xa5\0\xeb\0\xa6\0\
+        \xec\0\xd5\0\xd3\0\xec\0\x0c\x01\xa7\0\xa5\0\x1e\0\x2d\0\xeb\0\x3c\0\xec\0K\0\x0c\x01Z\0\
+        \x0d\x01\x01\x01\x21\0\x30\0\xeb\0\x3f\0\xec\0N\0\x0c\x01\x5d\0\x0d\x01\0\x01\x8c\0\x8d\0\
+        \xeb\0\x8e\0\xec\0\x8f\0\x0c\x01\x90\0\x0d\x01\x8c\0\x92\0\x93\0\xeb\0\x94\0\xec\0\x95\0\
+        \x0c\x01\x96\0\x0d\x01\x92\0\xbd\0\xbe\0\xeb\0\xbf\0\xec\0\xc0\0\x0c\x01\xc1\0\x0d\x01\xbd\
+        \0\x1f\0\x2e\0\xeb\0\x3d\0\xec\0L\0\x0c\x01\x5b\0\x0d\x01\x11\x01\x18\0\x02\0\x9f\0\x0d\
+        \x01\xa2\0\x08\x01\xa3\0\x9f\0\xa5\0\x0d\x01\xa8\0\x08\x01\xa9\0\xa5\0\x23\0\x01\0\xc4\0\
+        \x12\x01\x07\0\x0a\0\x9f\0\x12\x01\x9f\0\xc5\0\x9f\0\x13\x01\xa5\0\x12\x01\xa5\0\xcb\0\x12\
+        \x01\xcb\0\xc6\0\xa5\0\x14\x01\xfd\0\xc4\0\x15\x01\xe7\0\x15\x01\x16\x01\xe6\0\x16\x01\x17\
+        \x01\xd1\0\x17\x01\x18\x01\x03\0\x18\x01\x19\x01\x04\0\x02\0\xd4\0\x13\x01\xd4\0\xd5\0\x14\
+        \x01\xd5\0\x10\0\x13\0\xa0\0\xc6\0\x9f\0\xa0\0\xa1\0\xc7\0\x9f\0\xa1\0\xa2\0\xc8\0\x9f\0\
+        \xa2\0\xa3\0\xc9\0\x9f\0\xa3\0\xcc\0\xc5\0\xcb\0\xcc\0\xcd\0\xc6\0\xcb\0\xcd\0\xce\0\xc7\0\
+        \xcb\0\xce\0\xcf\0\xc8\0\xcb\0\xcf\0\xd0\0\xc9\0\xcb\0\xd0\0\xa6\0\xc5\0\xa5\0\xa6\0\xa7\0\
+        \xc7\0\xa5\0\xa7\0\xa8\0\xc8\0\xa5\0\xa8\0\xa9\0\xc9\0\xa5\0\xa9\0\x01\x01i\0\x08\x01\x01\
+        \x01\0\x01l\0\x08\x01\0\x01\x8c\0\x91\0\x08\x01\x8c\0\x92\0\x97\0\x08\x01\x92\0\xbd\0\xc2\
+        \0\x08\x01\xbd\0\x11\x01j\0\x08\x01\x11\x01\x08\0\x0c\0\xac\0\x99\0\x0c\x01\xac\0\xad\0\
+        \x9a\0\x0c\x01\xad\0\xae\0\x9c\0\x0c\x01\xae\0\xaf\0\x9d\0\x0c\x01\xaf\0\xb2\0\x99\0\x0d\
+        \x01\xb2\0\xb3\0\x9a\0\x0d\x01\xb3\0\xb4\0\x9b\0\x0d\x01\xb4\0\xb5\0\x9d\0\x0d\x01\xb5\0\
+        \xb8\0\x99\0\x08\x01\xb8\0\xb9\0\x9a\0\x08\x01\xb9\0\xba\0\x9b\0\x08\x01\xba\0\xbb\0\x9c\0\
+        \x08\x01\xbb\0\x16\0\x03\0\xab\0\xd3\0\x0c\x01\xeb\0\xac\0\xec\0\xad\0\x0c\x01\xd6\0\xab\0\
+        \xb1\0\xd3\0\x0d\x01\xeb\0\xb2\0\xec\0\xb3\0\x0c\x01\xb4\0\xb1\0\xb7\0\xd3\0\x08\x01\xeb\0\
+        \xb8\0\xec\0\xb9\0\x0c\x01\xba\0\xb7\0\x18\0\x03\0\xab\0\x0d\x01\xae\0\x08\x01\xaf\0\xab\0\
+        \xb1\0\x0d\x01\xd7\0\x08\x01\xb5\0\xb1\0\xb7\0\x0d\x01\xbb\0\x08\x01\xd8\0\xb7\0\x07\0\x0a\
+        \0\xab\0\x12\x01\xab\0\xb1\0\x12\x01\xb1\0\xb7\0\x12\x01\x12\x01\xc7\0\xab\0\xb7\0\xc8\0\
+        \xb1\0\x1a\x01\xc9\0\x12\x01\x1b\x01\0\x01\xff\0\xff\0\x8c\0\x05\x01\x05\x01\x92\0\x06\x01\
+        \x06\x01\xfd\0\xbd\0\xbd\0\x22\0\x04\0x\0\x9f\0\xd4\0\xa5\0\xa0\0\xab\0\xa1\0\xb1\0\xa2\0\
+        \x92\0\xcb\0\x9f\0\xa6\0\xa5\0\xd5\0\xab\0\xa7\0\xb1\0\xa8\0\xcb\0\x10\0\x1f\0\xe1\0\x2e\0\
+        \xe2\0\x3d\0\xd9\0L\0\xe8\0\x8c\0\x11\0\x20\0\xe1\0\x2f\0\xe2\0\x3e\0\xd9\0M\0\xe8\0\xe8\0\
+        \x10\0\x0e\0\x92\0\x12\x01\xa3\0\x92\0\xcb\0\x12\x01\xa9\0\xcb\0\xac\0\xc5\0\xab\0\xac\0\
+        \xad\0\xc6\0\xab\0\xad\0\xae\0\xc8\0\xab\0\xae\0\xaf\0\xc9\0\xab\0\xaf\0\xb2\0\xc5\0\xb1\0\
+        \xb2\0\xb3\0\xc6\0\xb1\0\xb3\0\xb4\0\xc7\0\xb1\0\xb4\0\xb5\0\xc9\0\xb1\0\xb5\0\xb8\0\xc5\0\
+        \x12\x01\xb8\0\xb9\0\xc6\0\x12\x01\xb9\0\xba\0\xc7\0\x12\x01\xba\0\xbb\0\xc8\0\x12\x01\xbb\
+        \0\x0d\0\x10\0\x9f\0\xcc\0\xa5\0\xcd\0\xab\0\xce\0\xb1\0\xcf\0\xd9\0\x9f\0\xb8\0\xa5\0\xb9\
+        \0\xab\0\xba\0\xb1\0\xbb\0\xe2\0\x2d\0\x9f\0\x3c\0\xa5\0K\0\xab\0Z\0\xb1\0\xe1\0\x30\0\x9f\
+        \0\x3f\0\xa5\0N\0\xab\0\x5d\0\xb1\0\0\x01\x8d\0\x9f\0\x8e\0\xa5\0\x8f\0\xab\0\x90\0\xb1\0\
+        \x1c\x01\x93\0\x9f\0\x94\0\xa5\0\x95\0\xab\0\x96\0\xb1\0\x1d\x01\xbe\0\x9f\0\xbf\0\xa5\0\
+        \xc0\0\xab\0\xc1\0\xb1\0\x1e\x01\x99\0\x9f\0\x9a\0\xa5\0\x9b\0\xab\0\x9c\0\xb1\0\x1f\x01\
+        \x10\0z\0\x1f\0\x7c\0\x2e\0\x7d\0\x3d\0\x7e\0\x20\x01\x10\0\x7b\0\x1f\0\x83\0\x2e\0\x85\0\
+        \x3d\0y\0\x21\x01\x1f\0\x98\0\x2e\0\x9e\0\x3d\0\xa4\0L\0\xaa\0\x22\x01\x2e\0\x9f\0\x3d\0\
+        \xa5\0L\0\xab\0\x5b\0\xb1\0\x23\x01\x11\0z\0\x20\0\x7c\0\x2f\0\x7d\0\x3e\0\x7e\0\x7e\0\x11\
+        \0\x7b\0\x20\0\x83\0\x2f\0\x85\0\x3e\0y\0y\0\x20\0\x98\0\x2f\0\x9e\0\x3e\0\xa4\0M\0\xaa\0\
+        \xaa\0\x2f\0\x9f\0\x3e\0\xa5\0M\0\xab\0\x5c\0\xb1\0\xa4\0\x08\0\x09\0\xd9\0\x12\x01\xd0\0\
+        \xd9\0\xe1\0i\0\x12\x01\xe1\0\0\x01l\0\x12\x01\0\x01\x1c\x01\x91\0\x12\x01\x1c\x01\x1d\x01\
+        \x97\0\x12\x01\x1d\x01\x1e\x01\xc2\0\x12\x01\x1e\x01\x1f\x01\x9d\0\x12\x01\x1f\x01\x23\x01\
+        j\0\x12\x01\x23\x01\xa4\0k\0\x12\x01\xa4\0\x23\0\x01\0\x92\0\x9e\0\x07\0\x0e\0\xd9\0\x9e\0\
+        \xd9\0\xcb\0\x9e\0\xcb\0\xa0\0\xcb\0\x98\0\0\x01\x18\x01\x18\x01\x1c\x01\x17\x01\x17\x01\
+        \x1d\x01\x16\x01\x16\x01\x1e\x01\x15\x01\x15\x01\xc4\0\x1f\x01\x1f\x01\xc4\0\x92\0\x1e\x01\
+        \xfd\0\x1e\x01\x1d\x01\xe7\0\x1d\x01\x1c\x01\xe6\0\x1c\x01\0\x01\xd1\0\0\x01\x85\0\x03\0\
+        \x85\0\x83\0\x08\0\x04\0\xcd\0\xa0\0\xd9\0\xcd\0\xce\0\xa1\0\xd9\0\xce\0\xcf\0\xa2\0\xd9\0\
+        \xcf\0\xd0\0\xa3\0\xd9\0\xd0\0\x04\0\x04\0\xd6\0\xb7\0\xd6\0\xd7\0\x1a\x01\xd7\0\xd8\0\x1b\
+        \x01\xd8\0\xd5\0\x98\0\xd5\0\x0d\0\x02\0\x9f\0\xac\0\xa5\0\xad\0\xab\0\xd6\0\xb1\0\xae\0\
+        \x7b\0\x9f\0\xb2\0\xa5\0\xb3\0\xab\0\xb4\0\xb1\0\xd7\0\xb1\0\x08\0\x03\0\x7b\0\x12\x01\xaf\
+        \0\x7b\0\xb1\0\x12\x01\xb5\0\xb1\0\xe2\0\x12\x01\xd8\0\x12\x01\x07\0\x06\0\x7b\0\x9e\0\x7b\
+        \0\xb1\0\x9e\0\xb1\0\x12\x01\x9e\0\x9e\0\xa1\0\x7b\0\x12\x01\xa2\0\xb1\0\xe2\0\xa3\0\x9e\0\
+        \xab\0\x1c\0\x02\0\xcc\0\xd4\0\xd9\0\xcb\0\xcd\0\x7b\0\xce\0\xb1\0\xcf\0\xcc\0\x20\0\x2f\0\
+        \xeb\0\x3e\0\xec\0M\0\x0c\x01\x5c\0\x0d\x01\x0d\x01\x10\0\x05\0\xcc\0\x9e\0\xd0\0\xcc\0\
+        \xa7\0\xa1\0\xcb\0\xa7\0\xa8\0\xa2\0\xcb\0\xa8\0\xa9\0\xa3\0\xcb\0\xa9\0\x0d\x01k\0\x08\
+        \x01\x08\x01\x02\0\x04\0\xd9\0\xa6\0\xa6\0\xd6\0\x12\x01\xd6\0\xd7\0\xe2\0\xd7\0\xd8\0\xab\
+        \0\xd8\0\x20\0\x0a\0\xa6\0\xcb\0\xd5\0\xd4\0\xcb\0\x7b\0\xa7\0\xb1\0\xa8\0\xa6\0\x2d\0\x3c\
+        \0\xcb\0K\0\x7b\0Z\0\xb1\0i\0\x9e\0\xd9\0\x30\0\x3f\0\xcb\0N\0\x7b\0\x5d\0\xb1\0l\0\x9e\0\
+        \x0d\x01\x8d\0\x8e\0\xcb\0\x8f\0\x7b\0\x90\0\xb1\0\x91\0\x9e\0\x8d\0\x93\0\x94\0\xcb\0\x95\
+        \0\x7b\0\x96\0\xb1\0\x97\0\x9e\0\x93\0\xbe\0\xbf\0\xcb\0\xc0\0\x7b\0\xc1\0\xb1\0\xc2\0\x9e\
+        \0\xbe\0\x99\0\x9a\0\xcb\0\x9b\0\x7b\0\x9c\0\xb1\0\x9d\0\x9e\0\x99\0\xc5\0\xc6\0\xcb\0\xc7\
+        \0\x7b\0\xc8\0\xb1\0\xc9\0\x9e\0\xc5\0\x2e\0\x3d\0\xcb\0L\0\x7b\0\x5b\0\xb1\0j\0\x9e\0\x0c\
+        \x01\x2f\0\x3e\0\xcb\0M\0\x7b\0\x5c\0\xb1\0k\0\x9e\0\xec\0\x10\0\x01\0\xa6\0\x9e\0\xa9\0\
+        \xa6\0\x23\0\x01\0\xcc\0\xeb\0\x07\0\x0f\0\xa6\0\xeb\0\xa6\0\xcd\0\xa6\0\xa5\0\x0d\x01\x85\
+        \0\x85\0\x8d\0\0\x01\0\x01\x93\0\x1c\x01\x1c\x01\xbe\0\x1d\x01\x1d\x01\x99\0\x1e\x01\x1e\
+        \x01\x92\0\xc5\0\xc5\0\x92\0\xcc\0\x99\0\xc4\0\x99\0\xbe\0\xfd\0\xbe\0\x93\0\xe7\0\x93\0\
+        \x8d\0\xe6\0\x8d\0\x0d\x01\xd1\0\x0d\x01\x9f\0\x03\0\x9f\0\x7d\0\x04\0\x01\0\xd5\0\xa5\0\
+        \xd5\0\x08\0\x09\0\xad\0\xa0\0\x7b\0\xad\0\xae\0\xa2\0\x7b\0\xae\0\xaf\0\xa3\0\x7b\0\xaf\0\
+        \xb3\0\xa0\0\xb1\0\xb3\0\xb4\0\xa1\0\xb1\0\xb4\0\xb5\0\xa3\0\xb1\0\xb5\0\xb9\0\xa0\0\x9e\0\
+        \xb9\0\xba\0\xa1\0\x9e\0\xba\0\xbb\0\xa2\0\x9e\0\xbb\0\x1c\0\x03\0\xac\0\xd4\0\x7b\0\xcb\0\
+        \xad\0\x7b\0\xd6\0\xb1\0\xae\0\xac\0\xb2\0\xd4\0\xb1\0\xcb\0\xb3\0\x7b\0\xb4\0\xb1\0\xd7\0\
+        \xb2\0\xb8\0\xd4\0\x9e\0\xcb\0\xb9\0\x7b\0\xba\0\xb1\0\xbb\0\xb1\0\x10\0\x06\0\xac\0\x9e\0\
+        \xaf\0\xac\0\xa7\0\xce\0\xa6\0\xa7\0\xb2\0\x9e\0\xb5\0\xb2\0\xa8\0\xcf\0\xa6\0\xa8\0\xb1\0\
+        \x9e\0\xd8\0\x9e\0\xa9\0\xd0\0\xa6\0\xa9\0\x07\0\x06\0\xac\0\xeb\0\xac\0\xb2\0\xeb\0\xb2\0\
+        \x9e\0\xeb\0\xeb\0\xce\0\xac\0\x9e\0\xcf\0\xb2\0\xb1\0\xd0\0\xeb\0\x7b\0\x22\0\x01\0x\0\
+        \xa6\0\xd5\0\xac\0\xa7\0\xb2\0\xa8\0\xeb\0\xa9\0\xcb\0\x10\0\x09\0\xad\0\xcd\0\xac\0\xad\0\
+        \xae\0\xcf\0\xac\0\xae\0\xaf\0\xd0\0\xac\0\xaf\0\xb3\0\xcd\0\xb2\0\xb3\0\xb4\0\xce\0\xb2\0\
+        \xb4\0\xb5\0\xd0\0\xb2\0\xb5\0\xb9\0\xcd\0\xeb\0\xb9\0\xba\0\xce\0\xeb\0\xba\0\xbb\0\xcf\0\
+        \xeb\0\xbb\0\x04\0\x03\0\xd6\0\x9e\0\xd6\0\xd7\0\xb1\0\xd7\0\xd8\0\x7b\0\xd8\0\x0d\0\x0d\0\
+        \xa6\0\xad\0\xac\0\xd6\0\xb2\0\xae\0\xeb\0\xaf\0\xb8\0\xa6\0\xb3\0\xac\0\xb4\0\xb2\0\xd7\0\
+        \xeb\0\xb5\0\x7c\0\xa6\0\xb9\0\xac\0\xba\0\xb2\0\xbb\0\xeb\0\xd8\0z\0\x3c\0\xa6\0K\0\xac\0\
+        Z\0\xb2\0i\0\xeb\0\x24\x01\x3f\0\xa6\0N\0\xac\0\x5d\0\xb2\0l\0\xeb\0\x25\x01\x8e\0\xa6\0\
+        \x8f\0\xac\0\x90\0\xb2\0\x91\0\xeb\0\x26\x01\x94\0\xa6\0\x95\0\xac\0\x96\0\xb2\0\x97\0\xeb\
+        \0\x27\x01\xbf\0\xa6\0\xc0\0\xac\0\xc1\0\xb2\0\xc2\0\xeb\0\x28\x01\x9a\0\xa6\0\x9b\0\xac\0\
+        \x9c\0\xb2\0\x9d\0\xeb\0\x29\x01\xc6\0\xa6\0\xc7\0\xac\0\xc8\0\xb2\0\xc9\0\xeb\0\x2a\x01\
+        \xa0\0\xa6\0\xa1\0\xac\0\xa2\0\xb2\0\xa3\0\xeb\0\x2b\x01\x3d\0\xa6\0L\0\xac\0\x5b\0\xb2\0j\
+        \0\xeb\0\x2c\x01\x3e\0\xa6\0M\0\xac\0\x5c\0\xb2\0k\0\xeb\0\xeb\0\x23\0\x01\0\xcb\0\xb2\0\
+        \x07\0\x15\0\xb8\0\xb2\0\xb8\0\xa7\0\xb8\0\xac\0\x7c\0\xb2\0\x7c\0z\0\xb2\0\xb2\0\xa8\0\
+        \x7c\0z\0\xa9\0\xb2\0\xa6\0\x25\x01\x9f\0\x9f\0\x26\x01\x0d\x01\x0d\x01\x27\x01\x8d\0\x8d\
+        \0\x28\x01\x93\0\x93\0\x29\x01\xbe\0\xbe\0\x2a\x01\x99\0\x99\0\xcc\0\x2b\x01\x2b\x01\xcc\0\
+        \xcb\0\x2a\x01\x92\0\x2a\x01\x29\x01\xc4\0\x29\x01\x28\x01\xfd\0\x28\x01\x27\x01\xe7\0\x27\
+        \x01\x26\x01\xe6\0\x26\x01\x25\x01\xd1\0\x25\x01\x2d\x01\x03\0\x2d\x01\x2e\x01\x02\0\x03\0\
+        \xd6\0\xac\0\xd6\0\xd7\0z\0\xd7\0\xd8\0\xa6\0\xd8\0\x08\0\x06\0\xae\0\xa8\0\xb8\0\xae\0\
+        \xaf\0\xa9\0\xb8\0\xaf\0\xb4\0\xa7\0\x7c\0\xb4\0\xb5\0\xa9\0\x7c\0\xb5\0\xba\0\xa7\0\xb2\0\
+        \xba\0\xbb\0\xa8\0\xb2\0\xbb\0\x20\0\x03\0\xad\0\xd5\0\xb8\0\xb8\0\xd6\0\x7c\0\xae\0\xb2\0\
+        \xaf\0\xad\0\xb3\0\xd5\0\x7c\0\xb8\0\xb4\0\x7c\0\xd7\0\xb2\0\xb5\0\xb3\0\xb9\0\xd5\0\xb2\0\
+        \xb8\0\xba\0\x7c\0\xbb\0\xb2\0\xd8\0\xb9\0\x23\0\x01\0\xad\0\x2f\x01\x07\0\x0d\0\xb3\0\x2f\
+        \x01\xb3\0\xae\0\xb3\0\x30\x01\xb9\0\x2f\x01\x2f\x01\xaf\0\x2f\x01\xb9\0\xcb\0\xad\0\x31\
+        \x01\xcc\0\x31\x01\x32\x01\x92\0\x32\x01\x33\x01\xc4\0\x33\x01\x34\x01\xfd\0\x34\x01\x35\
+        \x01\xe7\0\x35\x01\x36\x01\xe6\0\x36\x01\x37\x01\xd1\0\x37\x01\x38\x01\x03\0\x38\x01\x39\
+        \x01\x04\0\x02\0\xd7\0\x30\x01\xd7\0\xd8\0\xb9\0\xd8\0\x10\0\x02\0\xb5\0\xaf\0\xb3\0\xb5\0\
+        \xbb\0\xae\0\x2f\x01\xbb\0\x14\0\x02\0\xb4\0\xb3\0\xd7\0\x2f\x01\xb5\0\xd6\0\xb3\0\xb4\0\
+        \xba\0\xb3\0\xbb\0\x2f\x01\xd8\0\xd6\0\x2f\x01\xba\0\x23\0\x01\0\xb4\0\x3a\x01\x07\0\x0c\0\
+        \xba\0\x3a\x01\x3a\x01\xb5\0\x3a\x01\xba\0\xad\0\xb4\0\x3b\x01\xcb\0\x3b\x01\x3c\x01\xcc\0\
+        \x3c\x01\x3d\x01\x92\0\x3d\x01\x3e\x01\xc4\0\x3e\x01\x3f\x01\xfd\0\x3f\x01\x40\x01\xe7\0\
+        \x40\x01A\x01\xe6\0A\x01B\x01\xd1\0B\x01C\x01\x03\0C\x01D\x01\x04\0\x01\0\xd8\0\xba\0\xd8\
+        \0\x12\0\x01\0\xbb\0\x3a\x01\xd8\0\xd7\0\x3a\x01\xbb\0\x07\0\x16\0\xb4\0\xbb\0E\x01\xad\0E\
+        \x01F\x01\xcb\0F\x01G\x01\xcc\0G\x01\xcc\0\x92\0\xcc\0\x92\0\xc4\0\x92\0\xc4\0\xfd\0\xc4\0\
+        \xfd\0\xe7\0\xfd\0\xe7\0\xe6\0\xe7\0\xe6\0\xd1\0\xe6\0H\x01\x03\0H\x01I\x01l\0H\x01H\x01\
+        \x91\0\xe6\0\xe6\0\x97\0\xe7\0\xe7\0\xc2\0\xfd\0\xfd\0\x9d\0\xc4\0\xc4\0\xc9\0\x92\0\x92\0\
+        \xa3\0\xcc\0\xcc\0\xd0\0G\x01G\x01\xa9\0F\x01F\x01\xaf\0E\x01E\x01\xb5\0\xbb\0\xbb\0\x0c\0\
+        \x03\0\xed\0K\0\x7f\0Z\0\x80\0i\0\x81\0\xed\0\x20\x01L\0\x7f\0\x5b\0\x80\0j\0\x81\0\x20\
+        \x01\x7e\0M\0\x7f\0\x5c\0\x80\0k\0\x81\0\x81\0\x03\0\x0f\0\x8a\0\x89\0\x88\0\x88\0\x88\0\
+        \x87\0\x86\0\x86\0\x86\0\x82\0\x84\0\x84\0\xe5\0\xe4\0\xe3\0\xe3\0\xf5\0\xf4\0\xea\0\xea\0\
+        \xea\0\xf2\0\xf1\0\xf1\0\xfc\0\xfb\0\xb6\0\xb6\0\xb6\0\xf7\0\xc3\0\xc3\0\x10\x01\x0f\x01\
+        \x0e\x01\x0e\x01\x1b\x01\x1a\x01\xb7\0\xb7\0\xb7\0\x13\x01\x14\x01\x14\x01\xab\0\xe2\0\x12\
+        \x01\x12\x01\x7b\0\xb1\0\xa5\0\xa5\0\xa6\0z\0\xac\0\xac\0\xb9\0\xd6\0\x30\x01\x30\x01\x11\
+        \0\x01\0\x03\0\xed\0\0\0\x84\0\xed\0\x1e\0\x0f\0\x02\x01K\0\xde\0Z\0\xdf\0i\0\xe0\0\x02\
+        \x01\x03\x01N\0\xde\0\x5d\0\xdf\0l\0\xe0\0\x03\x01\x3c\0K\0\xb8\0Z\0\x7c\0i\0\xb2\0\xd6\0\
+        \x3f\0N\0\xb8\0\x5d\0\x7c\0l\0\xb2\0\xb9\0\x8e\0\x8f\0\xb8\0\x90\0\x7c\0\x91\0\xb2\0\x8e\0\
+        \x94\0\x95\0\xb8\0\x96\0\x7c\0\x97\0\xb2\0\x94\0\xbf\0\xc0\0\xb8\0\xc1\0\x7c\0\xc2\0\xb2\0\
+        \xbf\0\x9a\0\x9b\0\xb8\0\x9c\0\x7c\0\x9d\0\xb2\0\x9a\0\xc6\0\xc7\0\xb8\0\xc8\0\x7c\0\xc9\0\
+        \xb2\0\xc6\0\xa0\0\xa1\0\xb8\0\xa2\0\x7c\0\xa3\0\xb2\0\xa0\0\xcd\0\xce\0\xb8\0\xcf\0\x7c\0\
+        \xd0\0\xb2\0\xcd\0\x21\x01L\0\xde\0\x5b\0\xdf\0j\0\xe0\0\x21\x01\x3d\0L\0\xb8\0\x5b\0\x7c\
+        \0j\0\xb2\0z\0y\0M\0\xde\0\x5c\0\xdf\0k\0\xe0\0\xe0\0\x3e\0M\0\xb8\0\x5c\0\x7c\0k\0\xb2\0\
+        \xb2\0\x07\0\x09\0\xd1\0\x03\x01\x03\x01\xb9\0\x2d\x01\x2d\x01\x8e\0\x25\x01\x25\x01\x94\0\
+        \x26\x01\x26\x01\xbf\0\x27\x01\x27\x01\x9a\0\x28\x01\x28\x01\xc6\0\x29\x01\x29\x01\xa0\0\
+        \x2a\x01\x2a\x01\xcb\0\xcd\0\xcd\0\x06\0\x04\0\xe3\0\xdd\0\xdc\0\xdc\0\xdc\0\xda\0\xdb\0\
+        \xdb\0\x0e\x01\x0a\x01\xd3\0\xd3\0\x12\x01\xd4\0\x98\0\x98\0\x19\0\x01\0\x02\x01\xef\0\0\0\
+        \x03\x01\xdb\0\xed\0\x02\x01\x05\0\x01\0\xf1\0\xf0\0\xd2\0\xd2\0\x1b\0\x01\0\xfe\0\xf6\0\
+        \xed\0\x8b\0\0\0\xf3\0\xd2\0\x02\x01\xfe\0\x02\0\x04\0\xc3\0\xbc\0\xbc\0\xa5\0\x9e\0\x9e\0\
+        \xd7\0\xba\0\xba\0\x02\0\x84\0\xd7\0\x15\0\x02\0\x04\x01\xfa\0\xed\0\xf8\0\x02\x01\x07\x01\
+        \0\0\xf9\0\x04\x01\x01\x01\x0b\x01\xed\0\x05\x01\x02\x01\x06\x01\0\0\xff\0\x01\x01\x10\0\
+        \x01\0\x04\x01\xbc\0\xfe\0\x04\x01\x04\0\x03\0\xd3\0\x09\x01\x09\x01\xac\0\xd5\0\xd5\0\xdb\
+        \0\xd7\0\xac\0\x18\0\x03\0\x01\x01\xfe\0\xbd\0\x09\x01\x04\x01\x01\x01\x8c\0\x5b\0\xe9\0j\
+        \0\xee\0\x8c\0\xe8\0\x5c\0\xe9\0k\0\xee\0\xee\0\x0d\0\x04\0\xe1\0\x19\x01\xed\0\x17\x01\
+        \x02\x01\x16\x01\x04\x01\x1f\x01\xe1\0\xd9\0\x83\0\xed\0\0\x01\x02\x01\x1c\x01\x04\x01\x1e\
+        \x01\xd9\0\x24\x01\x7d\0\xed\0\x0d\x01\x02\x01\x8d\0\x04\x01\xbe\0\x24\x01\xd6\0\x2e\x01\
+        \xed\0\x25\x01\x02\x01\x26\x01\x04\x01\x28\x01\xd6\0\x1e\0\x01\0\xe1\0\0\0\x18\x01\xfe\0\
+        \x15\x01\x14\x01\x01\x01\xe1\0\x22\0\x01\0\xd9\0\0\0\x85\0\xfe\0\x1d\x01\x01\x01\xc5\0\x98\
+        \0\xe1\0\xd9\0\x20\0\x02\0\x24\x01\xe1\0\x2b\x01\0\0\x9f\0\xfe\0\x93\0\x01\x01\x99\0\x24\
+        \x01\xd6\0\xe1\0\x2a\x01\0\0\x2d\x01\xfe\0\x27\x01\x01\x01\x29\x01\xd6\0\x10\0\x01\0\x24\
+        \x01\x9e\0\xd9\0\x24\x01\x18\0\x01\0\xd6\0\xd9\0\xcd\0\xd5\0\x24\x01\xd6\0\x0a\0\x0e\0K\0Z\
+        \0\xb3\0i\0\x2f\x01\xe9\0N\0\x5d\0\xb3\0l\0\x2f\x01\xe8\0\x8f\0\x90\0\xb3\0\x91\0\x2f\x01\
+        \x8f\0\x95\0\x96\0\xb3\0\x97\0\x2f\x01\x95\0\xc0\0\xc1\0\xb3\0\xc2\0\x2f\x01\xc0\0\x9b\0\
+        \x9c\0\xb3\0\x9d\0\x2f\x01\x9b\0\xc7\0\xc8\0\xb3\0\xc9\0\x2f\x01\xc7\0\xa1\0\xa2\0\xb3\0\
+        \xa3\0\x2f\x01\xa1\0\xce\0\xcf\0\xb3\0\xd0\0\x2f\x01\xce\0\xa7\0\xa8\0\xb3\0\xa9\0\x2f\x01\
+        \xa7\0\x22\x01\x5b\0\xb0\0j\0\xca\0\x22\x01L\0\x5b\0\xb3\0j\0\x2f\x01\xd3\0\xaa\0\x5c\0\
+        \xb0\0k\0\xca\0\xca\0M\0\x5c\0\xb3\0k\0\x2f\x01\x2f\x01\x07\0\x09\0\xe8\0\x38\x01\x38\x01\
+        \x8f\0\x37\x01\x37\x01\x95\0\x36\x01\x36\x01\xc0\0\x35\x01\x35\x01\x9b\0\x34\x01\x34\x01\
+        \xc7\0\x33\x01\x33\x01\xa1\0\x32\x01\x32\x01\xce\0\x31\x01\x31\x01\xad\0\xa7\0\xa7\0\x0d\0\
+        \x02\0\xe9\0\x39\x01\xed\0\x37\x01\x02\x01\x36\x01\x04\x01\x34\x01\xe9\0\0\0H\x01\xfe\0\
+        \xfd\0\x01\x01\x92\0\xd9\0G\x01\xad\0\x1c\0\x01\0\xe9\0\xe1\0\x32\x01\x24\x01\xa7\0\0\0\
+        \x38\x01\xfe\0\x35\x01\xe9\0\x1e\0\x01\0\xe9\0\x01\x01\x33\x01\xd9\0\x31\x01\x30\x01\xd6\0\
+        \xe9\0\x08\0\x0d\0Z\0i\0\x3a\x01\xce\0\x5d\0l\0\x3a\x01\xa1\0\x90\0\x91\0\x3a\x01\x91\0\
+        \x96\0\x97\0\x3a\x01\x97\0\xc1\0\xc2\0\x3a\x01\xc2\0\x9c\0\x9d\0\x3a\x01\x9d\0\xc8\0\xc9\0\
+        \x3a\x01\xc9\0\xa2\0\xa3\0\x3a\x01\xa3\0\xcf\0\xd0\0\x3a\x01\xd0\0\xa8\0\xa9\0\x3a\x01\xa9\
+        \0\xae\0\xaf\0\x3a\x01\xaf\0\x5b\0j\0\x3a\x01\xae\0\x5c\0k\0\x3a\x01\x3a\x01\x07\0\x0a\0\
+        \xa1\0C\x01C\x01\x91\0B\x01B\x01\x97\0A\x01A\x01\xc2\0\x40\x01\x40\x01\x9d\0\x3f\x01\x3f\
+        \x01\xc9\0\x3e\x01\x3e\x01\xa3\0\x3d\x01\x3d\x01\xd0\0\x3c\x01\x3c\x01\xa9\0\x3b\x01\x3b\
+        \x01\xb4\0\xaf\0\xaf\0\x0d\0\x01\0\xce\0D\x01\xed\0B\x01\x02\x01A\x01\x04\x01\x3f\x01\xce\
+        \0\x1c\0\x01\0\xce\0\xe1\0\x3d\x01\x24\x01\x3b\x01\0\0C\x01\xfe\0\x40\x01\xce\0\x22\0\x01\
+        \0\xce\0\x01\x01\x3e\x01\xd9\0\x3c\x01\xd6\0\xaf\0\xba\0\xe9\0\xce\0\x16\0\x01\0\xad\0\xd6\
+        \0E\x01\xe9\0\xbb\0\xd8\0\xce\0i\0I\x01\xad\0\x22\0\x01\0\xad\0\xed\0\xe6\0\x02\x01\xe7\0\
+        \x04\x01\xc4\0\xe1\0\xcc\0\xad\0\x10\0\x01\0\xad\0\x24\x01F\x01\xad\0\x12\0\x02\0\0\0\x01\
+        \0\x84\0\x03\0\x20\x01\x20\x01\x01\0\x02\0\x84\0\x03\0\x81\0\x81\0\x14\0\x01\0\xed\0\x21\
+        \x01\xef\0\xdb\0\x20\x01\x01\0\x03\x01\x21\x01\x20\0\x01\0\x02\x01\x8c\0\xf6\0\x01\0\xf3\0\
+        \x20\x01\x8b\0\xd2\0\x21\x01\x8c\0\x16\0\x01\0\xfe\0\x01\0\xf9\0\x20\x01\xf8\0\xbc\0\x8c\0\
+        \x22\x01\xfa\0\x22\x01\x10\0\x01\0\x22\x01\x21\x01\x07\x01\x22\x01\x16\0\x01\0\x04\x01\x11\
+        \x01\x0b\x01\x21\x01\x06\x01\x09\x01\x22\x01\x01\0\xff\0\x11\x01\x18\0\x01\0\x11\x01\x20\
+        \x01\x05\x01\x8c\0\xbd\0\x11\x01\x0e\0\x05\0\x01\x01\x01\0\x18\x01\x20\x01\x17\x01\x8c\0\
+        \x15\x01\x22\x01\x1f\x01\x01\x01\xd9\0\x01\0\x9f\0\x20\x01\x0d\x01\x8c\0\x93\0\x22\x01\xbe\
+        \0\xd9\0\xd6\0\x01\0\x38\x01\x20\x01\x37\x01\x8c\0\x35\x01\x22\x01\x34\x01\xd6\0\xe9\0\x01\
+        \0C\x01\x20\x01B\x01\x8c\0\x40\x01\x22\x01\x3f\x01\xe9\0\xce\0\x01\0H\x01\x20\x01\xe6\0\
+        \x8c\0\xfd\0\x22\x01\xc4\0\xce\0\x1a\0\x02\0\x01\x01\x14\x01\x11\x01\x23\x01\x19\x01\x21\
+        \x01\x16\x01\x23\x01\x20\x01\x02\0\x03\x01\xe0\0\xef\0\xdb\0\x81\0\xef\0\x16\0\x01\0\xe1\0\
+        \x0c\x01\x83\0\x21\x01\x1c\x01\x98\0\x23\x01\x01\0\x85\0\x0c\x01\x22\0\x01\0\x0c\x01\x20\
+        \x01\0\x01\x8c\0\x1d\x01\x22\x01\x1e\x01\x11\x01\xc5\0\x0c\x01\x16\0\x01\0\xd9\0\x11\x01\
+        \x99\0\x23\x01\x2b\x01\x9e\0\x0c\x01\x2c\x01\x7d\0\x2c\x01\x10\0\x01\0\x2c\x01\x21\x01\x8d\
+        \0\x2c\x01\x16\0\x01\0\x24\x01z\0\x2e\x01\x21\x01\x26\x01\xd5\0\x2c\x01\x01\0\x2d\x01z\0\
+        \x22\0\x01\0z\0\x20\x01\x25\x01\x8c\0\x27\x01\x22\x01\x28\x01\x11\x01\x29\x01\x20\x01\x18\
+        \0\x01\0\x20\x01\x23\x01\x2a\x01\x0c\x01\xcd\0\x20\x01\x0e\0\x03\0\xd6\0\x11\x01\x33\x01\
+        \x23\x01\x32\x01\x0c\x01\x31\x01\x2c\x01\xa7\0\xd6\0\xe9\0\x11\x01\x3e\x01\x23\x01\x3d\x01\
+        \x0c\x01\x3c\x01\x2c\x01\x3b\x01\xe9\0\xce\0\x11\x01\x92\0\x23\x01\xcc\0\x0c\x01G\x01\x2c\
+        \x01F\x01\xce\0\x1a\0\x01\0\xd6\0\x30\x01\x20\x01\xd3\0\x39\x01\x21\x01\x36\x01\xd3\0\x20\
+        \0\x02\0\xe9\0\x20\x01\xaf\0\xae\0D\x01\x21\x01A\x01\xba\0\xd3\0\xae\0\xce\0\x20\x01E\x01j\
+        \0I\x01\x21\x01\xe7\0\xd3\0\xbb\0\xce\0\x10\0\x01\0\xce\0\xd8\0\xae\0\xce\0\x1c\0\x01\0\
+        \x21\x01\xee\0\xf6\0\xd2\0\xef\0\x02\0\xf3\0\x81\0\x8b\0\xf6\0\x0e\0\x07\0\x8c\0\x02\0\xf9\
+        \0\x81\0\xf8\0\xef\0\x07\x01\xbc\0\xf6\0\x8c\0\x22\x01\x02\0\xff\0\x81\0\x05\x01\xef\0\x06\
+        \x01\xf6\0\xbd\0\x22\x01\x11\x01\x02\0\x18\x01\x81\0\x17\x01\xef\0\x16\x01\xf6\0\x15\x01\
+        \x11\x01\x23\x01\x02\0\x85\0\x81\0\0\x01\xef\0\x1c\x01\xf6\0\x1d\x01\x23\x01\x0c\x01\x02\0\
+        \x9f\0\x81\0\x0d\x01\xef\0\x8d\0\xf6\0\x93\0\x0c\x01\x2c\x01\x02\0\x2d\x01\x81\0\x25\x01\
+        \xef\0\x26\x01\xf6\0\x27\x01\x2c\x01\x20\x01\x02\0\x38\x01\x81\0\x37\x01\xef\0\x36\x01\xf6\
+        \0\x35\x01\x20\x01\x10\0\x01\0\x8c\0\xca\0\xfa\0\xfa\0\x18\0\x01\0\x22\x01\x08\x01\x0b\x01\
+        \x09\x01\xfa\0\x0b\x01\x1a\0\x01\0\x11\x01\xfa\0\x1f\x01\xa4\0\x19\x01\x14\x01\x0b\x01\x19\
+        \x01\x20\0\x01\0\x23\x01\xfa\0\x1e\x01\xec\0\x83\0\x0b\x01\xc5\0\x98\0\x19\x01\x83\0\x1c\0\
+        \x02\0\x0c\x01\xfa\0\xbe\0\x19\x01\x2b\x01\xeb\0\x7d\0\x0b\x01\x99\0\x7d\0\x2c\x01\xfa\0\
+        \x28\x01\x19\x01\x2a\x01\xb2\0\x2e\x01\x0b\x01\x29\x01\x2e\x01\x10\0\x01\0\x7d\0\x9e\0\x83\
+        \0\x7d\0\x18\0\x01\0\x2e\x01\x83\0\xcd\0\xd5\0\x7d\0\x2e\x01\x16\0\x01\0\x20\x01\xfa\0\x34\
+        \x01\x19\x01\x32\x01\x7d\0\xa7\0\x2f\x01\x39\x01\x39\x01\x1e\0\x01\0\x39\x01\x0b\x01\x33\
+        \x01\x83\0\x31\x01\x30\x01\x2e\x01\x39\x01\x0e\0\x01\0\xd3\0\x3a\x01D\x01\x0b\x01\x3e\x01\
+        \x83\0\x3c\x01\x2e\x01\xaf\0D\x01\x20\0\x01\0D\x01\xba\0\x39\x01\x02\0C\x01\x81\0B\x01\xef\
+        \0A\x01D\x01\x22\0\x01\0D\x01\xf6\0\x40\x01\xfa\0\x3f\x01\x19\x01\x3d\x01\x7d\0\x3b\x01D\
+        \x01\x0d\0\x01\0\x02\0H\x01\x81\0\xe6\0\xef\0\xe7\0\xf6\0\xfd\0\x3a\x01\x0e\0\x01\0\x3a\
+        \x01\xfa\0\xc4\0\x19\x01\xcc\0\x7d\0F\x01\xd8\0D\x01\x3a\x01\x22\0\x01\0\x3a\x01\xae\0x\0k\
+        \0I\x01\x0b\x01\x92\0\x83\0G\x01I\x01\x18\0\x01\0I\x01\x2e\x01E\x01\x39\x01\xbb\0I\x01\x02\
+        \0\x08\0\x81\0\x03\x01\x03\x01\xef\0\xf3\0\xf3\0\xf6\0\xf9\0\xf9\0\xfa\0\xff\0\xff\0\x19\
+        \x01\x85\0\x85\0\x7d\0\x2d\x01\x2d\x01D\x01H\x01H\x01\xd2\0\xac\0D\x01\x10\0\x01\0\x03\x01\
+        \xdb\0\xd7\0\xdb\0\x12\0\x01\0\xf3\0\xd7\0\x8b\0\xd2\0\xdb\0\xf3\0\x14\0\x01\0\xf9\0\xd7\0\
+        \xf8\0\xdb\0\x07\x01\xbc\0\xf3\0\xf9\0\x1c\0\x01\0\xff\0\xd7\0\x05\x01\xdb\0\x06\x01\xf3\0\
+        \xbd\0\x09\x01\xf9\0\xff\0\x04\0\x0d\0\x0b\x01\x18\x01\x18\x01\x83\0\x9f\0\x9f\0\x2e\x01\
+        \x38\x01\x38\x01\x39\x01C\x01C\x01\xf3\0\xf8\0\xf8\0\xff\0\x17\x01\x39\x01\xbc\0D\x01\x2e\
+        \x01\x09\x01\x2e\x01\x83\0\x14\x01\x83\0\x0b\x01\x98\0\x0b\x01\x03\x01\x9e\0\x03\x01\x7d\0\
+        \xd5\0\x7d\0\x19\x01\x30\x01\x19\x01\xfa\0\x1c\0\x01\0\x18\x01\xf3\0\x15\x01\x14\x01\xff\0\
+        \xd7\0\x17\x01\xdb\0\x16\x01\x17\x01\x10\0\x01\0\x17\x01\xf9\0\x1f\x01\x17\x01\x0e\0\x01\0\
+        \x85\0\xd7\0\0\x01\xdb\0\x1c\x01\xf9\0\x1e\x01\x98\0\x17\x01\x85\0\x18\0\x01\0\x85\0\xf3\0\
+        \x1d\x01\xff\0\xc5\0\x85\0\x0e\0\x03\0\x9f\0\xf3\0\x93\0\xff\0\x99\0\x17\x01\x2b\x01\x9e\0\
+        \x85\0\x9f\0\x38\x01\xf3\0\x35\x01\xff\0\x33\x01\x17\x01\x32\x01\x85\0\x31\x01\x38\x01C\
+        \x01\xf3\0\x40\x01\xff\0\x3e\x01\x17\x01\x3d\x01\x85\0\x3c\x01C\x01\x1e\0\x01\0\x9f\0\xd7\
+        \0\x0d\x01\xdb\0\x8d\0\xf9\0\xbe\0\x9f\0\x0e\0\x01\0\x2d\x01\xd7\0\x25\x01\xdb\0\x26\x01\
+        \xf9\0\x28\x01\xd5\0\x9f\0\x2d\x01\x22\0\x01\0\x2d\x01\xf3\0\x27\x01\xff\0\x29\x01\x17\x01\
+        \x2a\x01\x85\0\xcd\0\x2d\x01\x1c\0\x02\0\x38\x01\x9f\0\xa7\0\x30\x01\x2d\x01\xd7\0\x37\x01\
+        \xdb\0\x36\x01\x38\x01C\x01\x9f\0\x3b\x01\x2d\x01\xaf\0\xd7\0B\x01\xdb\0A\x01C\x01\x10\0\
+        \x01\0\x38\x01\xf9\0\x34\x01\x38\x01\x18\0\x01\0C\x01\xf9\0\x3f\x01\xba\0\x38\x01C\x01\x0e\
+        \0\x01\0H\x01\xd7\0\xe6\0\xdb\0\xe7\0\xf9\0\xc4\0\x38\x01\xbb\0\xd7\0\x20\0\x01\0\xd7\0\
+        \xd8\0C\x01\xf3\0\xfd\0\xff\0\x92\0\x17\x01\xcc\0\xff\0\x1e\0\x01\0\xff\0\x85\0G\x01\x9f\0\
+        F\x01\x2d\x01E\x01\xff\0\x02\0\x06\0\xdb\0\x8b\0\x8b\0\xf9\0\x05\x01\x05\x01\x38\x01B\x01B\
+        \x01C\x01\xe6\0\xe6\0\xba\0\xfa\0C\x01\xd8\0C\x01\x38\x01\x08\0\x01\0\x8b\0\xd2\0\xac\0\
+        \xd2\0\x0a\0\x01\0\xf8\0\xac\0\x07\x01\xbc\0\xd2\0\xf8\0\x1a\0\x01\0\x05\x01\x09\x01\xf8\0\
+        \xac\0\x06\x01\xd2\0\xbd\0\x05\x01\x0e\0\x01\0\x39\x01\xac\0\x16\x01\xd2\0\x15\x01\xf8\0\
+        \x1f\x01\x14\x01\x05\x01\x39\x01\x04\0\x08\0\x17\x01\0\x01\0\x01\x85\0\x0d\x01\x0d\x01\x9f\
+        \0\x25\x01\x25\x01\x2d\x01\x37\x01\x37\x01\xd2\0\x07\x01\x07\x01\xf8\0\x06\x01\x06\x01\x05\
+        \x01\x16\x01\x16\x01\x39\x01\x1c\x01\x2d\x01\x0e\0\x04\0\0\x01\xac\0\x1c\x01\xd2\0\x1d\x01\
+        \xf8\0\x1e\x01\x05\x01\xc5\0\x1c\x01\x0d\x01\xac\0\x8d\0\xd2\0\x93\0\xf8\0\xbe\0\x05\x01\
+        \x99\0\x0d\x01\x25\x01\xac\0\x26\x01\xd2\0\x27\x01\xf8\0\x28\x01\x05\x01\x29\x01\x25\x01\
+        \x37\x01\xac\0\x36\x01\xd2\0\x35\x01\xf8\0\x34\x01\x05\x01\x33\x01\x37\x01\x10\0\x02\0\x1c\
+        \x01\x98\0\x39\x01\x1c\x01\x07\x01\xbc\0D\x01\xbc\0\x12\0\x01\0\x0d\x01\x39\x01\x2b\x01\
+        \x9e\0\x1c\x01\x0d\x01\x1a\0\x01\0\x25\x01\x39\x01\x2a\x01\x1c\x01\xcd\0\xd5\0\x0d\x01\x25\
+        \x01\x1c\0\x01\0\x37\x01\x39\x01\x32\x01\x0d\x01\xa7\0\x1c\x01\x31\x01\x30\x01\x25\x01\x37\
+        \x01\x16\0\x02\0B\x01\x1c\x01\x3c\x01\x25\x01\xaf\0\xba\0\x37\x01\xac\0A\x01B\x01\xe6\0\
+        \x1c\x01G\x01\x25\x01E\x01\x37\x01\xbb\0\xac\0\xe7\0\xac\0\x22\0\x02\0B\x01\xd2\0\x40\x01\
+        \xf8\0\x3f\x01\x05\x01\x3e\x01\x39\x01\x3d\x01B\x01\xac\0\xd2\0\xfd\0\xf8\0\xc4\0\x05\x01\
+        \x92\0\x39\x01\xcc\0\x39\x01\x10\0\x01\0B\x01\x0d\x01\x3b\x01B\x01\x18\0\x02\0\x39\x01\x0d\
+        \x01F\x01\xd8\0B\x01\x39\x01\x06\x01D\x01\xbd\0\x09\x01\xbc\0\x06\x01\x1a\0\x01\0\x16\x01\
+        \xbc\0\x1f\x01D\x01\x15\x01\x14\x01\x06\x01\x16\x01\x20\0\x01\0\x2d\x01\xbc\0\x1e\x01D\x01\
+        \x1d\x01\x06\x01\xc5\0\x98\0\x16\x01\x2d\x01\x02\0\x05\0\x1c\x01\x8d\0\x8d\0\x25\x01\x36\
+        \x01\x36\x01\x37\x01A\x01A\x01\xbc\0\xbd\0\xbd\0\x16\x01\x1d\x01\x1d\x01\x16\0\x01\0\x8d\0\
+        D\x01\x93\0\x06\x01\x99\0\x9e\0\x2d\x01\xbc\0\xbe\0\x8d\0\x10\0\x02\0\x8d\0\x16\x01\x2b\
+        \x01\x8d\0\xbd\0\x09\x01\x2e\x01\x09\x01\x04\0\x06\0\x0d\x01\x26\x01\x26\x01\xe7\0B\x01B\
+        \x01\x06\x01\x15\x01\x15\x01\x2d\x01\x93\0\x93\0\x8d\0\x27\x01\xe7\0\x09\x01\x1f\x01\x0d\
+        \x01\x16\0\x01\0\x26\x01\xbc\0\x28\x01\x16\x01\x2a\x01\xd5\0\x8d\0D\x01\x27\x01\x27\x01\
+        \x18\0\x01\0\x27\x01\x06\x01\x29\x01\x2d\x01\xcd\0\x27\x01\x0e\0\x03\0\x36\x01D\x01\x35\
+        \x01\x06\x01\x33\x01\x2d\x01\x31\x01\x8d\0\xa7\0\x36\x01A\x01D\x01\x40\x01\x06\x01\x3e\x01\
+        \x2d\x01\x3c\x01\x8d\0\x3b\x01A\x01B\x01D\x01\xfd\0\x06\x01\x92\0\x2d\x01G\x01\x8d\0F\x01\
+        \x8d\0\x1a\0\x01\0\x36\x01\x30\x01\x27\x01\xbc\0\x34\x01\x16\x01\x32\x01\x36\x01\x20\0\x02\
+        \0A\x01\x27\x01\xaf\0\xbc\0\x3f\x01\x16\x01\x3d\x01\xba\0\x36\x01A\x01\x8d\0\x27\x01E\x01\
+        \xbc\0\xc4\0\x16\x01\xcc\0\x36\x01\xbb\0\x16\x01\x10\0\x02\0\x16\x01\xd8\0A\x01\x16\x01\
+        \x0d\x01\x14\x01\x83\0\x0d\x01\x12\0\x01\0\x15\x01\x14\x01\x09\x01\x2e\x01\x1f\x01\x1f\x01\
+        \x14\0\x01\0\x1d\x01\x2e\x01\x1e\x01\x98\0\x1f\x01\x09\x01\xc5\0\x1d\x01\x16\0\x02\0\x93\0\
+        \x09\x01\x99\0\x1f\x01\x2b\x01\x9e\0\x1d\x01\x2e\x01\xbe\0\x93\0\xe7\0\x09\x01\x29\x01\x1f\
+        \x01\x2a\x01\x1d\x01\xcd\0\x2e\x01\x28\x01\xe7\0\x10\0\x01\0\xe7\0\xd5\0\x93\0\xe7\0\x04\0\
+        \x04\0\x27\x01\x35\x01\x35\x01\x1f\x01\x1e\x01\x1e\x01\x1d\x01\xbe\0\xbe\0\x93\0\x28\x01\
+        \x28\x01\x0e\0\x01\0\x35\x01\x09\x01\x33\x01\x1f\x01\x32\x01\x1d\x01\x31\x01\x93\0\xa7\0\
+        \x35\x01\x18\0\x02\0\x35\x01\x2e\x01\x34\x01\x30\x01\xe7\0\x35\x01\x1e\x01\x83\0\xc5\0\x98\
+        \0\x0d\x01\x1e\x01\x02\0\x04\0\x36\x01\x40\x01\x40\x01\xe7\0\x34\x01\x34\x01\x35\x01\x3f\
+        \x01\x36\x01\x0d\x01\xc5\0\xc5\0\x16\0\x01\0\x40\x01\x2e\x01\x3f\x01\xe7\0\xaf\0\xba\0\x35\
+        \x01\x09\x01\x3e\x01\x3f\x01\x1e\0\x01\0\x3f\x01\x1f\x01\x3d\x01\x1d\x01\x3c\x01\x93\0\x3b\
+        \x01\x3f\x01\x0d\0\x01\0\x09\x01\x92\0\x1f\x01\xcc\0\x1d\x01G\x01\x93\0F\x01\x93\0\x20\0\
+        \x01\0\x93\0\xd8\0\x3f\x01A\x01x\0\xfd\0x\0\x2e\x01\xc4\0\x2e\x01\x18\0\x01\0\x2e\x01\xe7\
+        \0E\x01\x35\x01\xbb\0\x35\x01\x1a\0\x01\0\xbe\0\x0d\x01\x2b\x01\x83\0\x99\0\x9e\0\x1e\x01\
+        \xbe\0\x20\0\x01\0\x28\x01\x0d\x01\x2a\x01\x83\0\x29\x01\x1e\x01\xcd\0\xd5\0\xbe\0\x28\x01\
+        \x16\0\x02\0\x34\x01\x83\0\x33\x01\x1e\x01\x31\x01\x30\x01\x28\x01\x0d\x01\x32\x01\x34\x01\
+        \x36\x01\x83\0\x3e\x01\x1e\x01\x3c\x01\x28\x01\xaf\0\x0d\x01\x3d\x01\x36\x01\x10\0\x02\0\
+        \x34\x01\xbe\0\xa7\0\x34\x01\xc5\0\x98\0\x0b\x01\x98\0\x18\0\x01\0\x36\x01\xbe\0\x3b\x01\
+        \xba\0\x34\x01\x36\x01\x04\0\x04\0\x3f\x01\xc4\0\xc4\0\x1e\x01\x99\0\x99\0\x28\x01\x33\x01\
+        \x33\x01\x98\0\x2b\x01\x3f\x01\x0e\0\x01\0\xc4\0\x0d\x01\xcc\0\xbe\0F\x01\x34\x01\xbb\0\
+        \xd8\0\x36\x01\x0d\x01\x1e\0\x01\0\x0d\x01\x83\0\x92\0\x1e\x01G\x01\x28\x01E\x01\x28\x01\
+        \x12\0\x01\0\x99\0\x9e\0\x98\0\x0b\x01\x2b\x01\x2b\x01\x02\0\x03\0\xbe\0\x29\x01\x29\x01\
+        \x34\x01\x3e\x01\x3e\x01\x36\x01\x92\0\x92\0\x14\0\x01\0\x29\x01\x0b\x01\x2a\x01\xd5\0\x2b\
+        \x01\x98\0\xcd\0\x29\x01\x16\0\x01\0\x33\x01\x98\0\x31\x01\x2b\x01\xa7\0\x30\x01\x29\x01\
+        \x0b\x01\x32\x01\x33\x01\x1c\0\x02\0\x3e\x01\x0b\x01\x3d\x01\xba\0\x33\x01\x98\0\x3c\x01\
+        \x2b\x01\x3b\x01\x3e\x01\x92\0\x0b\x01\xcc\0\x33\x01\xbb\0\x98\0G\x01\x2b\x01F\x01\x98\0\
+        \x10\0\x02\0\x3e\x01\x29\x01\xaf\0\x3e\x01\x3f\x01\x9e\0\x03\x01\x9e\0\x18\0\x01\0\x98\0\
+        \x29\x01E\x01\xd8\0\x3e\x01\x98\0\x04\0\x03\0\x2b\x01\x2a\x01\x2a\x01\x29\x01\x32\x01\x32\
+        \x01\xcc\0\x3e\x01\x3e\x01\x18\0\x01\0\x2a\x01\x03\x01\xcd\0\xd5\0\x9e\0\x2a\x01\x1a\0\x01\
+        \0\x32\x01\x9e\0\xa7\0\x03\x01\x31\x01\x30\x01\x2a\x01\x32\x01\x02\0\x02\0\x33\x01\x3d\x01\
+        \x3d\x01\x9e\0\xcd\0\xcd\0\x16\0\x02\0\x3d\x01\x03\x01\x3c\x01\x2a\x01\xaf\0\xba\0\x32\x01\
+        \x9e\0\x3b\x01\x3d\x01\x3e\x01\x03\x01G\x01\x2a\x01E\x01\x32\x01\xbb\0\x9e\0F\x01\x9e\0\
+        \x10\0\x02\0\x9e\0\xd8\0\x3d\x01\x9e\0\xcd\0\xd5\0\x7d\0\xd5\0\x04\0\x03\0\x2a\x01\x31\x01\
+        \x31\x01\x32\x01\x3c\x01\x3c\x01\xd5\0\xa7\0\x32\x01\x12\0\x01\0\x31\x01\x30\x01\xd5\0\x7d\
+        \0\xa7\0\xa7\0\x1a\0\x01\0\x3c\x01\xd5\0\xaf\0\x7d\0\x3b\x01\xba\0\xa7\0\x3c\x01\x1f\0\x01\
+        \0\xd5\0E\x01\x3d\x01x\0G\x01x\0\x7d\0F\x01\x7d\0\x18\0\x01\0\x7d\0\xa7\0\xbb\0\xd8\0\x3c\
+        \x01\x7d\0\x10\0\x01\0\x32\x01\x30\x01\x19\x01\x30\x01\x02\0\x01\0\xa7\0\x3b\x01\x3b\x01\
+        \x0a\0\x01\0\x3b\x01\x19\x01\xaf\0\xba\0\x30\x01\x3b\x01\x1f\0\x01\0\xd8\0\x3b\x01\x3c\x01\
+        x\0F\x01x\0\x19\x01E\x01\x19\x01\x10\0\x01\0\x19\x01\x30\x01\xbb\0\x19\x01\x04\0\x01\0\x30\
+        \x01\xaf\0\xaf\0\x08\0\x01\0\xaf\0\xba\0\xfa\0\xba\0\x02\0\x01\0\x3b\x01E\x01E\x01\x12\0\
+        \x01\0E\x01\xd8\0\xba\0\xfa\0\xbb\0\xfa\0\x04\0\x01\0\xba\0\xbb\0\xbb\0\x08\0\x01\0\xbb\0\
+        \xd8\0C\x01C\x01"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \xad\0\xce\0I\x01\xff\0\x39\x01\x16\x01\x35\x01\x28\x01\x98\0\x9e\0\x7d\0\x19\x01\xfa\0C\
+        \x01\x38\x01"),
+    registers: 330,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

@@ -15,7 +15,7 @@
 //! | Back end | action-matrix, with a 1x5 template |
 //! | Action | `tan_yaw` |
 //! | Basis | `tan_yaw^3`, `tan_yaw^2`, `tan_yaw`, `1` |
-//! | Operations | 1244 multiply-adds for one instance |
+//! | Operations | 1240 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `baseline_1000`, 99.95% of 2000 scenes, at least 99.76% |
@@ -594,6 +594,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -617,6 +618,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(8),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[4],
     anchor: 0,
@@ -632,7 +634,7 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<5>(b"\
-        \0\0\0F\0\0\x01\0\0J\0\0\x02\0\0I\0\0\x03\0\0H\0\0\x04\0\0G\0\0"),
+        \0\0\0F\0\0\x01\0\0G\0\0\x02\0\0H\0\0\x03\0\0I\0\0\x04\0\0J\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -869,13 +871,13 @@ fn prepare<L: Lane>(
     results[69] = t124;
     let t125 = -t83;
     results[70] = t125;
-    let t126 = -t81;
+    let t126 = -t100;
     results[71] = t126;
-    let t127 = -t92;
+    let t127 = -t96;
     results[72] = t127;
-    let t128 = -t96;
+    let t128 = -t92;
     results[73] = t128;
-    let t129 = -t100;
+    let t129 = -t81;
     results[74] = t129;
     results[0] = x1[0];
     results[1] = x1[1];
@@ -895,6 +897,22 @@ fn prepare<L: Lane>(
     results[15] = x2[6];
     results[16] = x2[7];
     results[17] = x2[8];
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..4];
+    let results = &mut results[..4];
+    results[0] = rows[0];
+    results[1] = rows[1];
+    results[2] = rows[2];
+    results[3] = rows[3];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
@@ -1239,7 +1257,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: Some(AS_STATED),
 };
@@ -1283,8 +1301,8 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         Q\0\x2f\0W\0\x35\0C\0\x36\0R\0R\0\x25\0\x0f\0\0\0C\0\x02\0W\0\x0a\0Q\0\x09\0A\0\x0b\0N\0\
         \x03\0T\0\x05\0L\0\x0d\0B\0\x0c\0P\0\x0e\0S\0\x06\0G\0\x08\0U\0\x10\0O\0\x0f\0V\0\x11\0J\0\
         \x09\0\x06\0\x17\0C\0\x17\0W\0W\0W\0A\0W\0N\0N\0\x17\0T\0\x17\0L\0L\0L\0P\0L\0S\0S\0\x17\0\
-        G\0\x17\0U\0U\0U\0V\0U\0J\0J\0\x07\0\x03\0W\0Q\0Q\0L\0B\0B\0U\0O\0O\0\0\0\x05\0Y\0U\0X\0L\
-        \0H\0W\0I\0V\0R\0G\0"),
+        G\0\x17\0U\0U\0U\0V\0U\0J\0J\0\x07\0\x03\0W\0Q\0Q\0L\0B\0B\0U\0O\0O\0\0\0\x05\0Y\0U\0R\0L\
+        \0I\0W\0H\0V\0X\0G\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
@@ -1299,6 +1317,14 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         [0.4093161546085233, 1.5459498013858722e-17], [0.31020812685827553, -1.435917787052358e-17],
         [0.17145688800792863, 1.050805736885059e-17], [2e-11, 1.2100606143612038e-27],
     ]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0"),
+    registers: 4,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),

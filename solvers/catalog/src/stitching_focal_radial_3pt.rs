@@ -13,14 +13,14 @@
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 18 |
-//! | Back end | action-matrix, with a 22x40 template |
-//! | Action | `p` |
-//! | Basis | `lambda^2*p^4`, `lambda*p^5`, `p^6`, `lambda^2*p^3`, `lambda*p^4`, `p^5`, `lambda^2*p^2`, `lambda*p^3`, `p^4`, `lambda^2*p`, `lambda*p^2`, `p^3`, `lambda^2`, `lambda*p`, `p^2`, `lambda`, `p`, `1` |
-//! | Operations | 15282 multiply-adds for one instance |
+//! | Back end | action-matrix, with a 18x36 template |
+//! | Action | `lambda` |
+//! | Basis | `lambda^9*p^5`, `lambda^8*p^5`, `lambda^7*p^5`, `lambda^7*p^4`, `lambda^6*p^4`, `lambda^5*p^4`, `lambda^5*p^3`, `lambda^4*p^4`, `lambda^4*p^3`, `lambda^3*p^3`, `lambda^3*p^2`, `lambda^2*p^3`, `lambda^2*p^2`, `lambda*p^3`, `lambda*p^2`, `lambda*p`, `p^2`, `p` |
+//! | Operations | 16201 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 98.42% of 697 scenes, at least 97.4% |
+//! | Every real root found | 100% of 658 scenes, at least 99.54% |
 //! | Worst family of scenes | `small_turn`, 100.00% of 2000 scenes, at least 99.85% |
-//! | Regular roots of round instances | 100% of 237 scenes, at least 98.74% (24 more are ill-conditioned) |
+//! | Regular roots of round instances | 100% of 225 scenes, at least 98.67% (21 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -191,7 +191,7 @@ static PLAN: Plan = Plan {
     layout: LAYOUT,
     tapes: &TAPES,
     compiled: Some(action::call_compiled::<Unrolled>),
-    second: None,
+    second: Some(&SECOND),
 };
 
 struct Unrolled;
@@ -208,6 +208,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => L::outline(#[inline(always)] move || polynomial(shared, argument, results, &mut [])),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -220,126 +221,94 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 12,
-    known: 235,
+    known: 65,
     shared: 33,
     unknowns: 2,
     equations: 2,
     returns: 11,
-    rows: 22,
-    reducible: 3,
+    rows: 18,
+    reducible: 6,
     basis: 18,
     roots: Some(18),
     threshold: 256.0,
-    hessenberg_threshold: 1048576.0,
+    hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
-    chains: &[7, 6, 5],
-    anchor: 0,
-    readouts: &[3, 10, 16],
+    chains: &[5, 4, 4, 3, 2],
+    anchor: 4,
+    readouts: &[5, 22, 19, 14, 11, 9, 6, 16, 15],
     essential_readouts: 2,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
     redundant: false,
-    front_room: 824,
+    front_room: 735,
     fronts: &[
-        Front { start: 0, rows: 6, columns: 30, pivots: 4, entries: 141, merges: 0 },
-        Front { start: 180, rows: 5, columns: 29, pivots: 4, entries: 115, merges: 0 },
-        Front { start: 325, rows: 6, columns: 30, pivots: 3, entries: 115, merges: 1 },
-        Front { start: 505, rows: 11, columns: 29, pivots: 11, entries: 124, merges: 2 },
+        Front { start: 0, rows: 16, columns: 35, pivots: 11, entries: 256, merges: 0 },
+        Front { start: 560, rows: 7, columns: 25, pivots: 7, entries: 32, merges: 1 },
     ],
-    merges: &[1, 0, 2],
-    places: &action::tables::places::<84>(b"\
-        \x05\0\0\0\x03\0\x01\0\x04\0\x05\0\x02\0\x06\0\x07\0\x09\0\x0b\0\x0c\0\x0d\0\x0f\0\x10\0\
-        \x11\0\x12\0\x13\0\x14\0\x16\0\x17\0\x18\0\x19\0\x1b\0\x1c\0\x1d\0\0\0\x02\0\0\0\x02\0\x01\
-        \0\x03\0\x04\0\x05\0\x06\0\x07\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x12\0\x13\0\x14\
-        \0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x0a\0\x09\0\x08\0\0\0\x02\0\x01\0\x03\0\
-        \x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x13\0\
-        \x14\0\x15\0\x16\0\x17\0\x19\0\x1a\0\x1b\0\x1c\0"),
-    entries: &action::tables::entries::<495>(b"\
-        \0\0\0\x60\0\0\x01\0\0f\0\0\x02\0\0\x84\0\0\x03\0\0\x8a\0\0\x05\0\0\x83\0\0\x07\0\0\x85\0\
-        \0\x08\0\0\x86\0\0\x09\0\0\x87\0\0\x0a\0\0\x88\0\0\x0b\0\0\x89\0\0\x0d\0\0\x98\0\0\x0e\0\0\
-        \x97\0\0\x0f\0\0\x95\0\0\x10\0\0\x93\0\0\x11\0\0\x90\0\0\x13\0\0\x96\0\0\x14\0\0\x94\0\0\
-        \x15\0\0\x92\0\0\x16\0\0\x8f\0\0\x17\0\0\x8d\0\0\x19\0\0r\0\0\x1a\0\0\x91\0\0\x1b\0\0\x8e\
-        \0\0\x1c\0\0\x8c\0\0\x1d\0\0\x8b\0\0\x1e\0\0\x21\0\0\x1f\0\0\x26\0\0\x20\0\0\x40\0\0\x21\0\
-        \0E\0\0\x25\0\0A\0\0\x27\0\0B\0\0\x28\0\0C\0\0\x29\0\0D\0\0\x2b\0\0P\0\0\x2c\0\0O\0\0\x2d\
-        \0\0M\0\0\x2e\0\0K\0\0\x31\0\0N\0\0\x32\0\0L\0\0\x33\0\0J\0\0\x34\0\0H\0\0\x37\0\0\x2f\0\0\
-        \x38\0\0I\0\0\x39\0\0G\0\0\x3a\0\0F\0\0\x3c\0\0\xaa\0\0\x3d\0\0\xb0\0\0\x3e\0\0\xd3\0\0\
-        \x3f\0\0\xd9\0\0\x40\0\0\xd0\0\0A\0\0\xd1\0\0B\0\0\xd2\0\0C\0\0\xd4\0\0D\0\0\xd5\0\0E\0\0\
-        \xd6\0\0F\0\0\xd7\0\0G\0\0\xd8\0\0H\0\0\xda\0\0I\0\0\xea\0\0J\0\0\xe9\0\0K\0\0\xe7\0\0L\0\
-        \0\xe5\0\0M\0\0\xe2\0\0N\0\0\xdf\0\0O\0\0\xe8\0\0P\0\0\xe6\0\0Q\0\0\xe4\0\0R\0\0\xe1\0\0S\
-        \0\0\xde\0\0T\0\0\xdc\0\0U\0\0\xbf\0\0V\0\0\xe3\0\0W\0\0\xe0\0\0X\0\0\xdd\0\0Y\0\0\xdb\0\0\
-        \x5c\0\0\xaa\0\0\x5d\0\0\xb0\0\0\x5e\0\0\xa7\0\0\x5f\0\0\xa8\0\0\x60\0\0\xa9\0\0a\0\0\xab\
-        \0\0b\0\0\xac\0\0c\0\0\xad\0\0d\0\0\xae\0\0e\0\0\xaf\0\0f\0\0\xb1\0\0g\0\0\xc1\0\0h\0\0\
-        \xc0\0\0i\0\0\xbe\0\0j\0\0\xbc\0\0k\0\0\xb9\0\0l\0\0\xb6\0\0m\0\0\xbf\0\0n\0\0\xbd\0\0o\0\
-        \0\xbb\0\0p\0\0\xb8\0\0q\0\0\xb5\0\0r\0\0\xb3\0\0t\0\0\xba\0\0u\0\0\xb7\0\0v\0\0\xb4\0\0w\
-        \0\0\xb2\0\0z\0\0\x60\0\0\x7b\0\0f\0\0\x7d\0\0\x5f\0\0\x7f\0\0a\0\0\x80\0\0b\0\0\x81\0\0c\
-        \0\0\x82\0\0d\0\0\x83\0\0e\0\0\x85\0\0t\0\0\x86\0\0s\0\0\x87\0\0q\0\0\x88\0\0o\0\0\x89\0\0\
-        l\0\0\x8b\0\0r\0\0\x8c\0\0p\0\0\x8d\0\0n\0\0\x8e\0\0k\0\0\x8f\0\0i\0\0\x92\0\0m\0\0\x93\0\
-        \0j\0\0\x94\0\0h\0\0\x95\0\0g\0\0\x98\0\0\x21\0\0\x99\0\0\x26\0\0\x9d\0\0\x22\0\0\x9f\0\0\
-        \x23\0\0\xa0\0\0\x24\0\0\xa1\0\0\x25\0\0\xa3\0\0\x31\0\0\xa4\0\0\x30\0\0\xa5\0\0\x2e\0\0\
-        \xa6\0\0\x2c\0\0\xa9\0\0\x2f\0\0\xaa\0\0\x2d\0\0\xab\0\0\x2b\0\0\xac\0\0\x29\0\0\xb0\0\0\
-        \x2a\0\0\xb1\0\0\x28\0\0\xb2\0\0\x27\0\0\0\0\0\xa7\0\0\x01\0\0\xa9\0\0\x02\0\0\xb1\0\0\x03\
-        \0\0\xb3\0\0\x04\0\0\xa8\0\0\x05\0\0\xab\0\0\x06\0\0\xac\0\0\x07\0\0\xc2\0\0\x08\0\0\xae\0\
-        \0\x09\0\0\xb2\0\0\x0a\0\0\xc3\0\0\x0b\0\0\xc4\0\0\x0c\0\0\xc5\0\0\x0d\0\0\xb6\0\0\x0e\0\0\
-        \xb5\0\0\x0f\0\0\xb4\0\0\x10\0\0\xcf\0\0\x11\0\0\xce\0\0\x12\0\0\xcd\0\0\x13\0\0\xcb\0\0\
-        \x14\0\0\xbc\0\0\x15\0\0\xb9\0\0\x16\0\0\xcc\0\0\x17\0\0\xca\0\0\x18\0\0\xc8\0\0\x19\0\0\
-        \xb8\0\0\x1a\0\0\xc9\0\0\x1b\0\0\xc7\0\0\x1c\0\0\xc6\0\0\x1d\0\0\x83\0\0\x1e\0\0\x86\0\0\
-        \x1f\0\0\x8b\0\0\x20\0\0\x8d\0\0\x21\0\0\x85\0\0\x22\0\0\x99\0\0\x23\0\0\x88\0\0\x24\0\0\
-        \x9a\0\0\x25\0\0\x9b\0\0\x26\0\0\x8c\0\0\x28\0\0\x9c\0\0\x2a\0\0\x90\0\0\x2b\0\0\x8f\0\0\
-        \x2c\0\0\x9d\0\0\x2e\0\0\xa6\0\0\x2f\0\0\xa5\0\0\x30\0\0\xa4\0\0\x31\0\0\xa2\0\0\x32\0\0\
-        \x93\0\0\x34\0\0\xa3\0\0\x35\0\0\xa1\0\0\x36\0\0\x9f\0\0\x38\0\0\xa0\0\0\x39\0\0\x9e\0\0\
-        \x3a\0\0\x5f\0\0\x3b\0\0b\0\0\x3c\0\0g\0\0\x3d\0\0i\0\0\x3e\0\0a\0\0\x3f\0\0u\0\0\x40\0\0d\
-        \0\0A\0\0v\0\0B\0\0w\0\0C\0\0h\0\0E\0\0x\0\0G\0\0l\0\0H\0\0k\0\0I\0\0y\0\0K\0\0\x82\0\0L\0\
-        \0\x81\0\0M\0\0\x80\0\0N\0\0\x7e\0\0O\0\0o\0\0Q\0\0\x7f\0\0R\0\0\x7d\0\0S\0\0\x7b\0\0U\0\0\
-        \x7c\0\0V\0\0z\0\0W\0\0\x22\0\0X\0\0\x24\0\0Y\0\0\x27\0\0Z\0\0\x29\0\0\x5b\0\0\x32\0\0\x5c\
-        \0\0\x33\0\0\x5d\0\0\x34\0\0\x5f\0\0\x35\0\0\x60\0\0\x36\0\0d\0\0\x2c\0\0e\0\0\x38\0\0f\0\
-        \0\x37\0\0i\0\0\x3f\0\0j\0\0\x3e\0\0k\0\0\x3d\0\0l\0\0\x3b\0\0o\0\0\x3c\0\0p\0\0\x3a\0\0s\
-        \0\0\x39\0\0t\0\0A\0\0u\0\0C\0\0v\0\0F\0\0w\0\0H\0\0x\0\0Q\0\0y\0\0R\0\0z\0\0S\0\0\x7c\0\0\
-        T\0\0\x7d\0\0U\0\0\x81\0\0K\0\0\x82\0\0W\0\0\x83\0\0V\0\0\x86\0\0\x5e\0\0\x87\0\0\x5d\0\0\
-        \x88\0\0\x5c\0\0\x89\0\0Z\0\0\x8c\0\0\x5b\0\0\x8d\0\0Y\0\0\x90\0\0X\0\0\0\0\0\xa7\0\0\x01\
-        \0\0\xa9\0\0\x02\0\0\xb1\0\0\x03\0\0\xa8\0\0\x04\0\0\xab\0\0\x05\0\0\xac\0\0\x06\0\0\xc2\0\
-        \0\x07\0\0\xae\0\0\x08\0\0\xc3\0\0\x09\0\0\xc4\0\0\x0a\0\0\xc5\0\0\x0c\0\0\xb3\0\0\x0d\0\0\
-        \xb2\0\0\x0e\0\0\xcf\0\0\x0f\0\0\xce\0\0\x10\0\0\xcd\0\0\x11\0\0\xcb\0\0\x12\0\0\xbc\0\0\
-        \x13\0\0\xb9\0\0\x14\0\0\xb6\0\0\x15\0\0\xcc\0\0\x16\0\0\xca\0\0\x17\0\0\xc8\0\0\x18\0\0\
-        \xb8\0\0\x19\0\0\xb5\0\0\x1a\0\0\xc9\0\0\x1b\0\0\xc7\0\0\x1c\0\0\xc6\0\0\x1d\0\0\xb4\0\0\
-        \x1e\0\0\x83\0\0\x1f\0\0\x86\0\0\x20\0\0\x8b\0\0\x21\0\0\x85\0\0\x22\0\0\x99\0\0\x23\0\0\
-        \x88\0\0\x24\0\0\x9a\0\0\x25\0\0\x9b\0\0\x27\0\0\x9c\0\0\x2a\0\0\x8d\0\0\x2b\0\0\x8c\0\0\
-        \x2d\0\0\xa6\0\0\x2e\0\0\xa5\0\0\x2f\0\0\xa4\0\0\x30\0\0\xa2\0\0\x31\0\0\x93\0\0\x32\0\0\
-        \x90\0\0\x34\0\0\xa3\0\0\x35\0\0\xa1\0\0\x36\0\0\x9f\0\0\x37\0\0\x8f\0\0\x39\0\0\xa0\0\0\
-        \x3a\0\0\x9e\0\0\x3b\0\0\x9d\0\0\x3c\0\0\x5f\0\0\x3d\0\0b\0\0\x3e\0\0g\0\0\x3f\0\0a\0\0\
-        \x40\0\0u\0\0A\0\0d\0\0B\0\0v\0\0C\0\0w\0\0E\0\0x\0\0H\0\0i\0\0I\0\0h\0\0K\0\0\x82\0\0L\0\
-        \0\x81\0\0M\0\0\x80\0\0N\0\0\x7e\0\0O\0\0o\0\0P\0\0l\0\0R\0\0\x7f\0\0S\0\0\x7d\0\0T\0\0\
-        \x7b\0\0U\0\0k\0\0W\0\0\x7c\0\0X\0\0z\0\0Y\0\0y\0\0Z\0\0\x22\0\0\x5b\0\0\x24\0\0\x5c\0\0\
-        \x27\0\0\x5d\0\0\x32\0\0\x5e\0\0\x33\0\0\x5f\0\0\x34\0\0a\0\0\x35\0\0f\0\0\x29\0\0g\0\0\
-        \x36\0\0j\0\0\x3f\0\0k\0\0\x3e\0\0l\0\0\x3d\0\0m\0\0\x3b\0\0n\0\0\x2c\0\0q\0\0\x3c\0\0r\0\
-        \0\x3a\0\0s\0\0\x38\0\0v\0\0\x39\0\0w\0\0\x37\0\0x\0\0A\0\0y\0\0C\0\0z\0\0F\0\0\x7b\0\0Q\0\
-        \0\x7c\0\0R\0\0\x7d\0\0S\0\0\x7f\0\0T\0\0\x84\0\0H\0\0\x85\0\0U\0\0\x88\0\0\x5e\0\0\x89\0\
-        \0\x5d\0\0\x8a\0\0\x5c\0\0\x8b\0\0Z\0\0\x8c\0\0K\0\0\x8f\0\0\x5b\0\0\x90\0\0Y\0\0\x91\0\0W\
-        \0\0\x94\0\0X\0\0\x95\0\0V\0\0\x1d\0\0\x83\0\0\x1e\0\0\x86\0\0\x1f\0\0\x85\0\0\x20\0\0\x99\
-        \0\0\x21\0\0\x88\0\0\x22\0\0\x9a\0\0\x23\0\0\x9b\0\0\x24\0\0\x9c\0\0\x27\0\0\x8b\0\0\x28\0\
-        \0\xa6\0\0\x29\0\0\xa5\0\0\x2a\0\0\xa4\0\0\x2b\0\0\xa2\0\0\x2c\0\0\x93\0\0\x2d\0\0\x90\0\0\
-        \x30\0\0\xa3\0\0\x31\0\0\xa1\0\0\x32\0\0\x9f\0\0\x33\0\0\x8f\0\0\x34\0\0\x8d\0\0\x36\0\0\
-        \xa0\0\0\x37\0\0\x9e\0\0\x38\0\0\x9d\0\0\x39\0\0\x8c\0\0Y\0\0A\0\0Z\0\0Q\0\0\x5b\0\0C\0\0\
-        \x5c\0\0R\0\0\x5d\0\0S\0\0\x5e\0\0T\0\0b\0\0\x5e\0\0c\0\0\x5d\0\0d\0\0\x5c\0\0e\0\0Z\0\0f\
-        \0\0K\0\0j\0\0\x5b\0\0k\0\0Y\0\0l\0\0W\0\0m\0\0H\0\0p\0\0X\0\0q\0\0V\0\0r\0\0U\0\0s\0\0F\0\
-        \0v\0\0\x22\0\0w\0\0\x32\0\0x\0\0\x24\0\0y\0\0\x33\0\0z\0\0\x34\0\0\x7b\0\0\x35\0\0\x7f\0\
-        \0\x3f\0\0\x80\0\0\x3e\0\0\x81\0\0\x3d\0\0\x82\0\0\x3b\0\0\x83\0\0\x2c\0\0\x87\0\0\x3c\0\0\
-        \x88\0\0\x3a\0\0\x89\0\0\x38\0\0\x8a\0\0\x29\0\0\x8d\0\0\x39\0\0\x8e\0\0\x37\0\0\x8f\0\0\
-        \x36\0\0\x90\0\0\x27\0\0\x91\0\0\x5f\0\0\x92\0\0b\0\0\x93\0\0a\0\0\x94\0\0u\0\0\x95\0\0d\0\
-        \0\x96\0\0v\0\0\x97\0\0w\0\0\x98\0\0x\0\0\x9b\0\0g\0\0\x9c\0\0\x82\0\0\x9d\0\0\x81\0\0\x9e\
-        \0\0\x80\0\0\x9f\0\0\x7e\0\0\xa0\0\0o\0\0\xa1\0\0l\0\0\xa4\0\0\x7f\0\0\xa5\0\0\x7d\0\0\xa6\
-        \0\0\x7b\0\0\xa7\0\0k\0\0\xa8\0\0i\0\0\xaa\0\0\x7c\0\0\xab\0\0z\0\0\xac\0\0y\0\0\xad\0\0h\
-        \0\0\xae\0\0\x22\0\0\xaf\0\0\x24\0\0\xb0\0\0\x32\0\0\xb1\0\0\x33\0\0\xb2\0\0\x34\0\0\xb4\0\
-        \0\x35\0\0\xb8\0\0\x27\0\0\xba\0\0\x3f\0\0\xbb\0\0\x3e\0\0\xbc\0\0\x3d\0\0\xbd\0\0\x3b\0\0\
-        \xbe\0\0\x2c\0\0\xc2\0\0\x3c\0\0\xc3\0\0\x3a\0\0\xc4\0\0\x38\0\0\xc5\0\0\x29\0\0\xc8\0\0\
-        \x39\0\0\xc9\0\0\x37\0\0\xca\0\0\x36\0\0\xcb\0\0A\0\0\xcc\0\0C\0\0\xcd\0\0Q\0\0\xce\0\0R\0\
-        \0\xcf\0\0S\0\0\xd1\0\0T\0\0\xd5\0\0F\0\0\xd7\0\0\x5e\0\0\xd8\0\0\x5d\0\0\xd9\0\0\x5c\0\0\
-        \xda\0\0Z\0\0\xdb\0\0K\0\0\xdf\0\0\x5b\0\0\xe0\0\0Y\0\0\xe1\0\0W\0\0\xe2\0\0H\0\0\xe5\0\0X\
-        \0\0\xe6\0\0V\0\0\xe7\0\0U\0\0"),
+    merges: &[0],
+    places: &action::tables::places::<29>(b"\
+        \x02\0\x05\0\x06\0\x01\0\x04\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x07\0\x08\0\x09\0\x0a\0\
+        \x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0"),
+    entries: &action::tables::entries::<288>(b"\
+        \0\0\0\x31\0\0\x01\0\0\x3c\0\0\x02\0\0\x3a\0\0\x03\0\0\x3f\0\0\x04\0\0\x38\0\0\x05\0\0\x3d\
+        \0\0\x06\0\0\x32\0\0\x07\0\0\x36\0\0\x08\0\0\x37\0\0\x09\0\0\x39\0\0\x0a\0\0\x3b\0\0\x0b\0\
+        \0\x40\0\0\x11\0\0\x3e\0\0\x12\0\0\x34\0\0\x16\0\0\x33\0\0\x1a\0\0\x35\0\0\x23\0\0\x21\0\0\
+        \x24\0\0\x2c\0\0\x25\0\0\x2a\0\0\x26\0\0\x2f\0\0\x27\0\0\x28\0\0\x28\0\0\x2d\0\0\x29\0\0\
+        \x22\0\0\x2a\0\0\x26\0\0\x2b\0\0\x27\0\0\x2c\0\0\x29\0\0\x2d\0\0\x2b\0\0\x2e\0\0\x30\0\0\
+        \x34\0\0\x2e\0\0\x35\0\0\x24\0\0\x39\0\0\x23\0\0\x3d\0\0\x25\0\0H\0\0\x31\0\0J\0\0\x3c\0\0\
+        L\0\0\x37\0\0M\0\0\x38\0\0N\0\0\x3a\0\0O\0\0\x3d\0\0P\0\0\x3f\0\0X\0\0\x40\0\0Y\0\0\x3e\0\
+        \0Z\0\0\x34\0\0\x5c\0\0\x3b\0\0\x5d\0\0\x39\0\0\x5e\0\0\x33\0\0b\0\0\x35\0\0d\0\0\x36\0\0e\
+        \0\0\x32\0\0l\0\0\x31\0\0n\0\0\x3c\0\0r\0\0\x38\0\0s\0\0\x3a\0\0t\0\0\x3f\0\0z\0\0\x3d\0\0\
+        \x7b\0\0\x3b\0\0\x7c\0\0\x39\0\0\x7d\0\0\x33\0\0\x7f\0\0\x37\0\0\x80\0\0\x36\0\0\x81\0\0\
+        \x32\0\0\x83\0\0\x40\0\0\x84\0\0\x3e\0\0\x85\0\0\x34\0\0\x8a\0\0\x35\0\0\x8d\0\0\x21\0\0\
+        \x8e\0\0\x2c\0\0\x90\0\0\x2a\0\0\x91\0\0\x2f\0\0\x92\0\0\x26\0\0\x93\0\0\x27\0\0\x94\0\0\
+        \x28\0\0\x95\0\0\x2b\0\0\x96\0\0\x2d\0\0\x9d\0\0\x30\0\0\x9e\0\0\x2e\0\0\x9f\0\0\x24\0\0\
+        \xa2\0\0\x29\0\0\xa3\0\0\x23\0\0\xa7\0\0\x25\0\0\xaa\0\0\x22\0\0\xb2\0\0\x21\0\0\xb4\0\0\
+        \x2c\0\0\xb8\0\0\x28\0\0\xb9\0\0\x2a\0\0\xba\0\0\x2f\0\0\xc0\0\0\x2d\0\0\xc1\0\0\x2b\0\0\
+        \xc2\0\0\x29\0\0\xc3\0\0\x23\0\0\xc5\0\0\x27\0\0\xc6\0\0\x26\0\0\xc7\0\0\x22\0\0\xc9\0\0\
+        \x30\0\0\xca\0\0\x2e\0\0\xcb\0\0\x24\0\0\xd0\0\0\x25\0\0\xd8\0\0\x3a\0\0\xd9\0\0\x3c\0\0\
+        \xda\0\0\x31\0\0\xde\0\0\x34\0\0\xdf\0\0\x33\0\0\xe0\0\0\x35\0\0\xe1\0\0\x32\0\0\xe6\0\0\
+        \x40\0\0\xe7\0\0\x3e\0\0\xe8\0\0\x3f\0\0\xe9\0\0\x3d\0\0\xea\0\0\x3b\0\0\xeb\0\0\x39\0\0\
+        \xf0\0\0\x38\0\0\xf1\0\0\x37\0\0\xf2\0\0\x36\0\0\xf6\0\0\x31\0\0\xf7\0\0\x3c\0\0\xf9\0\0\
+        \x3a\0\0\xfa\0\0\x3f\0\0\xfb\0\0\x36\0\0\xfc\0\0\x37\0\0\xfd\0\0\x38\0\0\xfe\0\0\x3b\0\0\
+        \xff\0\0\x3d\0\0\x06\x01\0\x40\0\0\x07\x01\0\x3e\0\0\x08\x01\0\x34\0\0\x0b\x01\0\x39\0\0\
+        \x0c\x01\0\x33\0\0\x10\x01\0\x35\0\0\x13\x01\0\x32\0\0\x1e\x01\0\x2a\0\0\x1f\x01\0\x2c\0\0\
+        \x20\x01\0\x21\0\0\x24\x01\0\x24\0\0\x25\x01\0\x23\0\0\x26\x01\0\x25\0\0\x27\x01\0\x22\0\0\
+        \x2c\x01\0\x30\0\0\x2d\x01\0\x2e\0\0\x2e\x01\0\x2f\0\0\x2f\x01\0\x2d\0\0\x30\x01\0\x2b\0\0\
+        \x31\x01\0\x29\0\0\x36\x01\0\x28\0\0\x37\x01\0\x27\0\0\x38\x01\0\x26\0\0D\x01\0\x2c\0\0E\
+        \x01\0\x21\0\0G\x01\0\x23\0\0H\x01\0\x22\0\0I\x01\0\x24\0\0K\x01\0\x25\0\0M\x01\0\x2f\0\0N\
+        \x01\0\x2d\0\0O\x01\0\x2b\0\0P\x01\0\x29\0\0Q\x01\0\x2a\0\0R\x01\0\x28\0\0S\x01\0\x27\0\0T\
+        \x01\0\x26\0\0W\x01\0\x30\0\0X\x01\0\x2e\0\0c\x01\0\x21\0\0g\x01\0\x2a\0\0h\x01\0\x2c\0\0o\
+        \x01\0\x2f\0\0p\x01\0\x2d\0\0q\x01\0\x2b\0\0r\x01\0\x29\0\0s\x01\0\x23\0\0t\x01\0\x28\0\0u\
+        \x01\0\x27\0\0v\x01\0\x26\0\0w\x01\0\x22\0\0y\x01\0\x30\0\0z\x01\0\x2e\0\0\x7b\x01\0\x24\0\
+        \0\x80\x01\0\x25\0\0\x86\x01\0\x31\0\0\x8a\x01\0\x3a\0\0\x8b\x01\0\x3c\0\0\x92\x01\0\x3f\0\
+        \0\x93\x01\0\x3d\0\0\x94\x01\0\x3b\0\0\x95\x01\0\x39\0\0\x96\x01\0\x33\0\0\x97\x01\0\x38\0\
+        \0\x98\x01\0\x37\0\0\x99\x01\0\x36\0\0\x9a\x01\0\x32\0\0\x9c\x01\0\x40\0\0\x9d\x01\0\x3e\0\
+        \0\x9e\x01\0\x34\0\0\xa3\x01\0\x35\0\0\xa8\x01\0\x21\0\0\xaa\x01\0\x28\0\0\xab\x01\0\x2a\0\
+        \0\xac\x01\0\x2c\0\0\xad\x01\0\x2f\0\0\xb7\x01\0\x30\0\0\xb8\x01\0\x2e\0\0\xb9\x01\0\x24\0\
+        \0\xba\x01\0\x2d\0\0\xbb\x01\0\x2b\0\0\xbc\x01\0\x29\0\0\xbd\x01\0\x23\0\0\xc1\x01\0\x25\0\
+        \0\xc2\x01\0\x27\0\0\xc3\x01\0\x26\0\0\xc4\x01\0\x22\0\0\xc9\x01\0\x21\0\0\xcb\x01\0\x2c\0\
+        \0\xcd\x01\0\x27\0\0\xce\x01\0\x28\0\0\xcf\x01\0\x2a\0\0\xd0\x01\0\x2d\0\0\xd1\x01\0\x2f\0\
+        \0\xd9\x01\0\x30\0\0\xda\x01\0\x2e\0\0\xdb\x01\0\x24\0\0\xdd\x01\0\x2b\0\0\xde\x01\0\x29\0\
+        \0\xdf\x01\0\x23\0\0\xe3\x01\0\x25\0\0\xe5\x01\0\x26\0\0\xe6\x01\0\x22\0\0\xee\x01\0\x31\0\
+        \0\xf0\x01\0\x38\0\0\xf1\x01\0\x3a\0\0\xf2\x01\0\x3c\0\0\xf3\x01\0\x3f\0\0\xfd\x01\0\x40\0\
+        \0\xfe\x01\0\x3e\0\0\xff\x01\0\x34\0\0\0\x02\0\x3d\0\0\x01\x02\0\x3b\0\0\x02\x02\0\x39\0\0\
+        \x03\x02\0\x33\0\0\x07\x02\0\x35\0\0\x08\x02\0\x37\0\0\x09\x02\0\x36\0\0\x0a\x02\0\x32\0\0\
+        \x16\x02\0\x3c\0\0\x17\x02\0\x31\0\0\x19\x02\0\x33\0\0\x1a\x02\0\x32\0\0\x1b\x02\0\x34\0\0\
+        \x1d\x02\0\x35\0\0\x1f\x02\0\x3f\0\0\x20\x02\0\x3d\0\0\x21\x02\0\x3b\0\0\x22\x02\0\x39\0\0\
+        \x23\x02\0\x3a\0\0\x24\x02\0\x38\0\0\x25\x02\0\x37\0\0\x26\x02\0\x36\0\0\x29\x02\0\x40\0\0\
+        \x2a\x02\0\x3e\0\0\0\0\0\x31\0\0\x01\0\0\x32\0\0\x03\0\0\x33\0\0\x05\0\0\x34\0\0\x06\0\0\
+        \x35\0\0\x07\0\0\x3c\0\0\x08\0\0\x3a\0\0\x09\0\0\x38\0\0\x0a\0\0\x37\0\0\x0b\0\0\x36\0\0\
+        \x10\0\0\x3f\0\0\x11\0\0\x3d\0\0\x12\0\0\x3b\0\0\x13\0\0\x39\0\0\x17\0\0\x40\0\0\x18\0\0\
+        \x3e\0\0K\0\0\x21\0\0L\0\0\x22\0\0N\0\0\x23\0\0P\0\0\x24\0\0Q\0\0\x25\0\0R\0\0\x2c\0\0S\0\
+        \0\x2a\0\0T\0\0\x28\0\0U\0\0\x27\0\0V\0\0\x26\0\0\x5b\0\0\x2f\0\0\x5c\0\0\x2d\0\0\x5d\0\0\
+        \x2b\0\0\x5e\0\0\x29\0\0b\0\0\x30\0\0c\0\0\x2e\0\0"),
 };
 
 // ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 842 operations.
+/// The values that all roots share, then the template's other entries. 309 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -349,7 +318,7 @@ fn prepare<L: Lane>(
 ) {
     let x1 = &inputs[0..6];
     let x2 = &inputs[6..12];
-    let results = &mut results[..235];
+    let results = &mut results[..65];
     let t0 = (x1[0] * x1[0])
         .add_product(x1[1], x1[1])
         .add_product(x1[2], x1[2])
@@ -444,858 +413,2265 @@ fn prepare<L: Lane>(
     results[31] = t48;
     let t49 = (t15 * t20).sub_product(t11, t27);
     results[32] = t49;
-    let t50 = (t42 * t42).add_product(t43, t43);
-    let t51 = t20 * t20;
-    let t52 = t50 * t51;
-    let t53 = t21 * t21;
-    let t54 = (t44 * t44).add_product(t45, t45);
-    let t55 = t18 * t18;
-    let t56 = t54 * t55;
-    let t57 = t19 * t19;
-    let t58 = (t52 * t53).sub_product(t56, t57);
-    let t59 = t4 - t6;
-    let t60 = t59 * t42;
-    let t61 = t5 - t7;
-    let t62 = t61 * t43;
-    let t63 = t60 + t60 + t62 + t62;
-    let t64 = t20 + t20;
-    let t65 = (t63 * t51).sub_product(t50, t64);
-    let t66 = t21 + t21;
-    let t67 = t10 - t12;
-    let t68 = t67 * t44;
-    let t69 = t11 - t13;
-    let t70 = t69 * t45;
-    let t71 = t68 + t68 + t70 + t70;
-    let t72 = t18 + t18;
-    let t73 = (t71 * t55).sub_product(t54, t72);
-    let t74 = t19 + t19;
-    let t75 = (t52 * t66)
-        .add_product(t73, t57)
-        .sub_product(t65, t53)
-        .sub_product(t56, t74);
-    let t76 = (t59 * t59).add_product(t61, t61);
-    let t77 = t50.add_product(t76, t51).sub_product(t63, t64);
-    let t78 = (t67 * t67).add_product(t69, t69);
-    let t79 = t54.add_product(t78, t55).sub_product(t71, t72);
-    let t80 = (t52 - t56)
-        .add_product(t77, t53)
-        .add_product(t73, t74)
-        .sub_product(t65, t66)
-        .sub_product(t79, t57);
-    let t81 = (t17 * t51).add_product(t20, t50);
-    let t82 = (t23 * t55).add_product(t18, t54);
-    let t83 = (t81 * t53)
-        .add_product(t21, t52)
-        .sub_product(t82, t57)
-        .sub_product(t19, t56);
-    let t84 = t63.sub_product(t76, t64);
-    let t85 = t71.sub_product(t78, t72);
-    let t86 = (t73 - t65)
-        .add_product(t77, t66)
-        .add_product(t85, t57)
-        .sub_product(t84, t53)
-        .sub_product(t79, t74);
-    let t87 = (t17 * t64).sub_product(t20, t63);
-    let t88 = (t23 * t72).sub_product(t18, t71);
-    let t89 = (t87 * t53)
-        .add_product(t81, t66)
-        .add_product(t19, t73)
-        .sub_product(t21, t65)
-        .sub_product(t88, t57)
-        .sub_product(t82, t74);
-    let t90 = (t77 - t79)
-        .add_product(t76, t53)
-        .add_product(t85, t74)
-        .sub_product(t84, t66)
-        .sub_product(t78, t57);
-    let t91 = t17.add_product(t20, t76);
-    let t92 = t23.add_product(t18, t78);
-    let t93 = (t81 - t82)
-        .add_product(t91, t53)
-        .add_product(t87, t66)
-        .add_product(t21, t77)
-        .sub_product(t92, t57)
-        .sub_product(t88, t74)
-        .sub_product(t19, t79);
-    let t94 = (t85 - t84).add_product(t76, t66).sub_product(t78, t74);
-    let t95 = t17 * t20;
-    let t96 = t18 * t23;
-    let t97 = (t95 * t53)
-        .add_product(t21, t81)
-        .sub_product(t96, t57)
-        .sub_product(t19, t82);
-    let t98 = (t87 - t88)
-        .add_product(t91, t66)
-        .add_product(t19, t85)
-        .sub_product(t21, t84)
-        .sub_product(t92, t74);
-    let t99 = t76 - t78;
-    let t100 = (t95 * t66)
-        .add_product(t21, t87)
-        .sub_product(t96, t74)
-        .sub_product(t19, t88);
-    let t101 = (t91 - t92).add_product(t21, t76).sub_product(t19, t78);
-    let t102 = (t95 - t96).add_product(t21, t91).sub_product(t19, t92);
-    let t103 = (t21 * t95).sub_product(t19, t96);
-    let t104 = (t46 * t46).add_product(t47, t47);
-    let t105 = t51 * t104;
-    let t106 = t27 * t27;
-    let t107 = (t48 * t48).add_product(t49, t49);
-    let t108 = t55 * t107;
-    let t109 = t26 * t26;
-    let t110 = (t105 * t106).sub_product(t108, t109);
-    let t111 = t4 - t8;
-    let t112 = t111 * t46;
-    let t113 = t5 - t9;
-    let t114 = t113 * t47;
-    let t115 = t112 + t112 + t114 + t114;
-    let t116 = (t64 * t104).sub_product(t51, t115);
-    let t117 = t27 + t27;
-    let t118 = t10 - t14;
-    let t119 = t118 * t48;
-    let t120 = t11 - t15;
-    let t121 = t120 * t49;
-    let t122 = t119 + t119 + t121 + t121;
-    let t123 = (t72 * t107).sub_product(t55, t122);
-    let t124 = t26 + t26;
-    let t125 = (t116 * t106)
-        .add_product(t105, t117)
-        .sub_product(t123, t109)
-        .sub_product(t108, t124);
-    let t126 = (t111 * t111).add_product(t113, t113);
-    let t127 = t104.add_product(t51, t126).sub_product(t64, t115);
-    let t128 = (t118 * t118).add_product(t120, t120);
-    let t129 = t107.add_product(t55, t128).sub_product(t72, t122);
-    let t130 = (t105 - t108)
-        .add_product(t127, t106)
-        .add_product(t116, t117)
-        .sub_product(t129, t109)
-        .sub_product(t123, t124);
-    let t131 = (t20 * t104).add_product(t25, t51);
-    let t132 = (t18 * t107).add_product(t29, t55);
-    let t133 = (t131 * t106)
-        .add_product(t27, t105)
-        .sub_product(t132, t109)
-        .sub_product(t26, t108);
-    let t134 = t115.sub_product(t64, t126);
-    let t135 = t122.sub_product(t72, t128);
-    let t136 = (t116 - t123)
-        .add_product(t127, t117)
-        .add_product(t135, t109)
-        .sub_product(t134, t106)
-        .sub_product(t129, t124);
-    let t137 = (t20 * t115).sub_product(t25, t64);
-    let t138 = (t18 * t122).sub_product(t29, t72);
-    let t139 = (t131 * t117)
-        .add_product(t27, t116)
-        .add_product(t138, t109)
-        .sub_product(t137, t106)
-        .sub_product(t132, t124)
-        .sub_product(t26, t123);
-    let t140 = (t127 - t129)
-        .add_product(t126, t106)
-        .add_product(t135, t124)
-        .sub_product(t134, t117)
-        .sub_product(t128, t109);
-    let t141 = t25.add_product(t20, t126);
-    let t142 = t29.add_product(t18, t128);
-    let t143 = (t131 - t132)
-        .add_product(t141, t106)
-        .add_product(t27, t127)
-        .add_product(t138, t124)
-        .sub_product(t137, t117)
-        .sub_product(t142, t109)
-        .sub_product(t26, t129);
-    let t144 = (t135 - t134).add_product(t126, t117).sub_product(t128, t124);
-    let t145 = t20 * t25;
-    let t146 = t18 * t29;
-    let t147 = (t145 * t106)
-        .add_product(t27, t131)
-        .sub_product(t146, t109)
-        .sub_product(t26, t132);
-    let t148 = (t138 - t137)
-        .add_product(t141, t117)
-        .add_product(t26, t135)
-        .sub_product(t27, t134)
-        .sub_product(t142, t124);
-    let t149 = t126 - t128;
-    let t150 = (t145 * t117)
-        .add_product(t26, t138)
-        .sub_product(t27, t137)
-        .sub_product(t146, t124);
-    let t151 = (t141 - t142).add_product(t27, t126).sub_product(t26, t128);
-    let t152 = (t145 - t146).add_product(t27, t141).sub_product(t26, t142);
-    let t153 = (t27 * t145).sub_product(t26, t146);
-    let mut t154 = [L::zero(); 28];
-    minsolve_core::linear::solve_fixed(
-        2,
-        14,
-        &mut [
-            t58,
-            t75,
-            t80,
-            t83,
-            t86,
-            t89,
-            t90,
-            t93,
-            t94,
-            t97,
-            t98,
-            t99,
-            t100,
-            t101,
-            t102,
-            t103,
-            t110,
-            t125,
-            t130,
-            t133,
-            t136,
-            t139,
-            t140,
-            t143,
-            t144,
-            t147,
-            t148,
-            t149,
-            t150,
-            t151,
-            t152,
-            t153,
-        ],
-        &mut t154,
-    );
-    results[33] = t154[15];
-    results[38] = t154[21];
-    results[47] = t154[27];
-    let t155 = t154[0] - t154[16];
-    let t156 = (-t155).sub_product(t154[14], t154[14]);
-    results[34] = t156;
-    let t157 = t154[1] - t154[17];
-    let t158 = t154[14] * t154[15];
-    let t159 = t157 + t158;
-    let t160 = -t159;
-    results[35] = t160;
-    let t161 = t154[2] - t154[18];
-    let t162 = (-t161).sub_product(t154[14], t154[16]);
-    results[36] = t162;
-    let t163 = t154[3] - t154[19];
-    let t164 = t163.add_product(t154[14], t154[17]);
-    let t165 = -t164;
-    results[37] = t165;
-    let t166 = t154[4] - t154[20];
-    let t167 = (-t166).sub_product(t154[14], t154[18]);
-    results[39] = t167;
-    let t168 = t154[5] - t154[22];
-    let t169 = t168.add_product(t154[14], t154[19]);
-    let t170 = -t169;
-    results[40] = t170;
-    let t171 = t154[6] - t154[23];
-    let t172 = (-t171).sub_product(t154[14], t154[20]);
-    results[41] = t172;
-    let t173 = t154[7] - t154[24];
-    let t174 = t173.add_product(t154[14], t154[21]);
-    let t175 = -t174;
-    results[42] = t175;
-    let t176 = t154[8] - t154[25];
-    let t177 = t176.add_product(t154[14], t154[22]);
-    let t178 = -t177;
-    results[43] = t178;
-    let t179 = (-t154[9]).sub_product(t154[14], t154[23]);
-    results[44] = t179;
-    let t180 = t154[10] - t154[26];
-    let t181 = t180.add_product(t154[14], t154[24]);
-    let t182 = -t181;
-    results[45] = t182;
-    let t183 = t154[11].add_product(t154[14], t154[25]);
-    let t184 = -t183;
-    results[46] = t184;
-    let t185 = t154[12].add_product(t154[14], t154[26]);
-    let t186 = -t185;
-    results[48] = t186;
-    let t187 = t154[13].add_product(t154[14], t154[27]);
-    let t188 = -t187;
-    results[49] = t188;
-    let t189 = -t158 - t159;
-    results[50] = t189;
-    let t190 = -t154[15] * t154[15];
-    results[51] = t190;
-    let t191 = (-t164).sub_product(t154[15], t154[16]);
-    results[52] = t191;
-    let t192 = t154[21].sub_product(t154[15], t154[17]);
-    results[53] = t192;
-    let t193 = (-t169).sub_product(t154[15], t154[18]);
-    results[54] = t193;
-    let t194 = (-t174).sub_product(t154[15], t154[19]);
-    results[55] = t194;
-    let t195 = (-t177).sub_product(t154[15], t154[20]);
-    results[56] = t195;
-    let t196 = -t154[15] * t154[21];
-    results[57] = t196;
-    let t197 = (-t181).sub_product(t154[15], t154[22]);
-    results[58] = t197;
-    let t198 = (-t183).sub_product(t154[15], t154[23]);
-    results[59] = t198;
-    let t199 = t154[27].sub_product(t154[15], t154[24]);
-    results[60] = t199;
-    let t200 = (-t185).sub_product(t154[15], t154[25]);
-    results[61] = t200;
-    let t201 = (-t187).sub_product(t154[15], t154[26]);
-    results[62] = t201;
-    let t202 = -t154[15] * t154[27];
-    results[63] = t202;
-    let t203 = -t157;
-    results[64] = t203;
-    let t204 = t161.add_product(t154[0], t154[14]);
-    let t205 = (-t204).add_product(t154[14], t155);
-    results[65] = t205;
-    let t206 = t163.add_product(t154[1], t154[14]);
-    let t207 = t154[15] * t155;
-    let t208 = t207 - t206;
-    results[66] = t208;
-    let t209 = t166.add_product(t154[2], t154[14]);
-    let t210 = (-t209).add_product(t154[16], t155);
-    results[67] = t210;
-    let t211 = t168.add_product(t154[3], t154[14]);
-    let t212 = t154[17] * t155;
-    let t213 = t212 - t211;
-    results[68] = t213;
-    let t214 = -t173;
-    results[69] = t214;
-    let t215 = t171.add_product(t154[4], t154[14]);
-    let t216 = (-t215).add_product(t154[18], t155);
-    results[70] = t216;
-    let t217 = t176.add_product(t154[5], t154[14]);
-    let t218 = t154[19] * t155;
-    let t219 = t218 - t217;
-    results[71] = t219;
-    let t220 = t154[9].add_product(t154[6], t154[14]);
-    let t221 = (-t220).add_product(t154[20], t155);
-    results[72] = t221;
-    let t222 = t180.add_product(t154[7], t154[14]);
-    let t223 = t154[21] * t155;
-    let t224 = t223 - t222;
-    results[73] = t224;
-    let t225 = t154[11].add_product(t154[8], t154[14]);
-    let t226 = t154[22] * t155;
-    let t227 = t226 - t225;
-    results[74] = t227;
-    let t228 = t154[9] * t154[14];
-    let t229 = (-t228).add_product(t154[23], t155);
-    results[75] = t229;
-    let t230 = t154[12].add_product(t154[10], t154[14]);
-    let t231 = t154[24] * t155;
-    let t232 = t231 - t230;
-    results[76] = t232;
-    let t233 = t154[11] * t154[14];
-    let t234 = t154[25] * t155;
-    let t235 = t234 - t233;
-    results[77] = t235;
-    let t236 = -t154[13];
-    results[78] = t236;
-    let t237 = t154[12] * t154[14];
-    let t238 = t154[26] * t155;
-    let t239 = t238 - t237;
-    results[79] = t239;
-    let t240 = t154[13] * t154[14];
-    let t241 = t154[27] * t155;
-    let t242 = t241 - t240;
-    results[80] = t242;
-    let t243 = t206.add_product(t154[0], t154[15]);
-    let t244 = (t207 - t243).add_product(t154[14], t157);
-    results[81] = t244;
-    let t245 = t154[21].sub_product(t154[1], t154[15]);
-    results[96] = t245;
-    let t246 = t245.add_product(t154[15], t157);
-    results[82] = t246;
-    let t247 = t211.add_product(t154[2], t154[15]);
-    let t248 = (t212 - t247).add_product(t154[16], t157);
-    results[83] = t248;
-    let t249 = t173.add_product(t154[3], t154[15]);
-    let t250 = (-t249).add_product(t154[17], t157);
-    results[84] = t250;
-    let t251 = t217.add_product(t154[4], t154[15]);
-    let t252 = (t218 - t251).add_product(t154[18], t157);
-    results[85] = t252;
-    let t253 = t222.add_product(t154[5], t154[15]);
-    let t254 = (t223 - t253).add_product(t154[19], t157);
-    results[86] = t254;
-    let t255 = t225.add_product(t154[6], t154[15]);
-    let t256 = (t226 - t255).add_product(t154[20], t157);
-    results[87] = t256;
-    let t257 = t154[27].sub_product(t154[7], t154[15]);
-    results[102] = t257;
-    let t258 = t257.add_product(t154[21], t157);
-    results[88] = t258;
-    let t259 = t230.add_product(t154[8], t154[15]);
-    let t260 = (t231 - t259).add_product(t154[22], t157);
-    results[89] = t260;
-    let t261 = t233.add_product(t154[9], t154[15]);
-    let t262 = (t234 - t261).add_product(t154[23], t157);
-    results[90] = t262;
-    let t263 = t154[13].add_product(t154[10], t154[15]);
-    let t264 = (-t263).add_product(t154[24], t157);
-    results[91] = t264;
-    let t265 = t237.add_product(t154[11], t154[15]);
-    let t266 = (t238 - t265).add_product(t154[25], t157);
-    results[92] = t266;
-    let t267 = t240.add_product(t154[12], t154[15]);
-    let t268 = (t241 - t267).add_product(t154[26], t157);
-    results[93] = t268;
-    let t269 = t154[13] * t154[15];
-    let t270 = (-t269).add_product(t154[27], t157);
-    results[94] = t270;
-    let t271 = t209.sub_product(t154[0], t155);
-    let t272 = (-t271).add_product(t154[14], t204);
-    results[95] = t272;
-    let t273 = t247.sub_product(t154[1], t155).sub_product(t154[0], t157);
-    let t274 = (-t273).add_product(t154[15], t204).add_product(t154[14], t243);
-    results[97] = t274;
-    let t275 = t215.sub_product(t154[2], t155);
-    let t276 = (-t275).add_product(t154[16], t204);
-    results[98] = t276;
-    let t277 = t249.sub_product(t154[1], t157);
-    let t278 = t277.sub_product(t154[15], t243);
-    let t279 = -t278;
-    results[99] = t279;
-    let t280 = t251.sub_product(t154[3], t155).sub_product(t154[2], t157);
-    let t281 = (-t280).add_product(t154[17], t204).add_product(t154[16], t243);
-    results[100] = t281;
-    let t282 = t253.sub_product(t154[3], t157);
-    let t283 = t282.sub_product(t154[17], t243);
-    let t284 = -t283;
-    results[101] = t284;
-    let t285 = t220.sub_product(t154[4], t155);
-    let t286 = (-t285).add_product(t154[18], t204);
-    results[103] = t286;
-    let t287 = t255.sub_product(t154[5], t155).sub_product(t154[4], t157);
-    let t288 = (-t287).add_product(t154[19], t204).add_product(t154[18], t243);
-    results[104] = t288;
-    let t289 = t228.sub_product(t154[6], t155);
-    let t290 = (-t289).add_product(t154[20], t204);
-    results[105] = t290;
-    let t291 = t259.sub_product(t154[7], t155).sub_product(t154[5], t157);
-    let t292 = t291.sub_product(t154[21], t204).sub_product(t154[19], t243);
-    let t293 = -t292;
-    results[106] = t293;
-    let t294 = t261.sub_product(t154[8], t155).sub_product(t154[6], t157);
-    let t295 = (-t294).add_product(t154[22], t204).add_product(t154[20], t243);
-    results[107] = t295;
-    let t296 = t154[9] * t155;
-    let t297 = t296.add_product(t154[23], t204);
-    results[108] = t297;
-    let t298 = t263.sub_product(t154[7], t157);
-    let t299 = t298.sub_product(t154[21], t243);
-    let t300 = -t299;
-    results[109] = t300;
-    let t301 = t265.sub_product(t154[10], t155).sub_product(t154[8], t157);
-    let t302 = t301.sub_product(t154[24], t204).sub_product(t154[22], t243);
-    let t303 = -t302;
-    results[110] = t303;
-    let t304 = (t154[11] * t155).add_product(t154[9], t157);
-    let t305 = t304.add_product(t154[25], t204).add_product(t154[23], t243);
-    results[111] = t305;
-    let t306 = t267.sub_product(t154[10], t157);
-    let t307 = t306.sub_product(t154[24], t243);
-    let t308 = -t307;
-    results[112] = t308;
-    let t309 = (t154[12] * t155).add_product(t154[11], t157);
-    let t310 = t309.add_product(t154[26], t204).add_product(t154[25], t243);
-    results[113] = t310;
-    let t311 = -t269;
-    results[114] = t311;
-    let t312 = (t154[13] * t155).add_product(t154[12], t157);
-    let t313 = t312.add_product(t154[27], t204).add_product(t154[26], t243);
-    results[115] = t313;
-    let t314 = t154[13] * t157;
-    results[150] = t314;
-    let t315 = t314.add_product(t154[27], t243);
-    results[116] = t315;
-    let t316 = (-t278).sub_product(t154[14], t245);
-    results[117] = t316;
-    let t317 = -t154[15] * t245;
-    results[118] = t317;
-    let t318 = (-t283).sub_product(t154[16], t245);
-    results[119] = t318;
-    let t319 = t257.sub_product(t154[17], t245);
-    results[120] = t319;
-    let t320 = (-t292).sub_product(t154[18], t245);
-    results[121] = t320;
-    let t321 = (-t299).sub_product(t154[19], t245);
-    results[122] = t321;
-    let t322 = (-t302).sub_product(t154[20], t245);
-    results[123] = t322;
-    let t323 = -t154[21] * t245;
-    results[124] = t323;
-    let t324 = (-t307).sub_product(t154[22], t245);
-    results[125] = t324;
-    let t325 = t310.sub_product(t154[23], t245);
-    results[126] = t325;
-    let t326 = (-t269).sub_product(t154[24], t245);
-    results[127] = t326;
-    let t327 = t313.sub_product(t154[25], t245);
-    results[128] = t327;
-    let t328 = t315.sub_product(t154[26], t245);
-    results[129] = t328;
-    let t329 = -t154[27] * t245;
-    results[130] = t329;
-    let t330 = t275.sub_product(t154[0], t204);
-    let t331 = (-t330).add_product(t154[14], t271);
-    results[131] = t331;
-    let t332 = -t277;
-    results[132] = t332;
-    let t333 = t280.sub_product(t154[1], t204).sub_product(t154[0], t243);
-    let t334 = (-t333).add_product(t154[15], t271).add_product(t154[14], t273);
-    results[133] = t334;
-    let t335 = t285.sub_product(t154[2], t204);
-    let t336 = (-t335).add_product(t154[16], t271);
-    results[134] = t336;
-    let t337 = t282.sub_product(t154[1], t243);
-    let t338 = t154[15] * t273;
-    let t339 = t338 - t337;
-    results[135] = t339;
-    let t340 = t287.sub_product(t154[3], t204).sub_product(t154[2], t243);
-    let t341 = (-t340).add_product(t154[17], t271).add_product(t154[16], t273);
-    results[136] = t341;
-    let t342 = t291.sub_product(t154[3], t243);
-    let t343 = t154[17] * t273;
-    let t344 = t343 - t342;
-    results[137] = t344;
-    let t345 = -t298;
-    results[138] = t345;
-    let t346 = t289.sub_product(t154[4], t204);
-    let t347 = (-t346).add_product(t154[18], t271);
-    results[139] = t347;
-    let t348 = t294.sub_product(t154[5], t204).sub_product(t154[4], t243);
-    let t349 = (-t348).add_product(t154[19], t271).add_product(t154[18], t273);
-    results[140] = t349;
-    let t350 = t296.add_product(t154[6], t204);
-    let t351 = t350.add_product(t154[20], t271);
-    results[141] = t351;
-    let t352 = t154[19] * t273;
-    let t353 = t301.sub_product(t154[7], t204).sub_product(t154[5], t243);
-    let t354 = t154[21] * t271;
-    let t355 = t352 + t354 - t353;
-    results[142] = t355;
-    let t356 = t304.add_product(t154[8], t204).add_product(t154[6], t243);
-    let t357 = t356.add_product(t154[22], t271).add_product(t154[20], t273);
-    results[143] = t357;
-    let t358 = t154[9] * t204;
-    let t359 = t358.add_product(t154[23], t271);
-    results[144] = t359;
-    let t360 = t306.sub_product(t154[7], t243);
-    let t361 = t154[21] * t273;
-    let t362 = t361 - t360;
-    results[145] = t362;
-    let t363 = t154[22] * t273;
-    let t364 = t309.add_product(t154[10], t204).add_product(t154[8], t243);
-    let t365 = t154[24] * t271;
-    let t366 = t363 + t364 + t365;
-    results[146] = t366;
-    let t367 = (t154[11] * t204).add_product(t154[9], t243);
-    let t368 = t367.add_product(t154[25], t271).add_product(t154[23], t273);
-    results[147] = t368;
-    let t369 = t312.add_product(t154[10], t243);
-    let t370 = t154[24] * t273;
-    let t371 = t369 + t370;
-    results[148] = t371;
-    let t372 = t154[25] * t273;
-    let t373 = (t154[12] * t204).add_product(t154[11], t243);
-    let t374 = t154[26] * t271;
-    let t375 = t372 + t373 + t374;
-    results[149] = t375;
-    let t376 = t154[26] * t273;
-    let t377 = (t154[13] * t204).add_product(t154[12], t243);
-    let t378 = t154[27] * t271;
-    let t379 = t376 + t377 + t378;
-    results[151] = t379;
-    let t380 = t154[13] * t243;
-    let t381 = t154[27] * t273;
-    let t382 = t380 + t381;
-    results[152] = t382;
-    let t383 = t337.add_product(t154[0], t245);
-    let t384 = (t338 - t383).add_product(t154[14], t277);
-    results[153] = t384;
-    let t385 = t257.sub_product(t154[1], t245);
-    results[170] = t385;
-    let t386 = t385.add_product(t154[15], t277);
-    results[154] = t386;
-    let t387 = t342.add_product(t154[2], t245);
-    let t388 = (t343 - t387).add_product(t154[16], t277);
-    results[155] = t388;
-    let t389 = t298.add_product(t154[3], t245);
-    let t390 = (-t389).add_product(t154[17], t277);
-    results[156] = t390;
-    let t391 = t353.add_product(t154[4], t245);
-    let t392 = (t354 + t352 - t391).add_product(t154[18], t277);
-    results[157] = t392;
-    let t393 = t360.add_product(t154[5], t245);
-    let t394 = (t361 - t393).add_product(t154[19], t277);
-    results[158] = t394;
-    let t395 = t364.sub_product(t154[6], t245);
-    let t396 = (t395 + t365 + t363).add_product(t154[20], t277);
-    results[159] = t396;
-    let t397 = t269.add_product(t154[7], t245);
-    let t398 = (-t397).add_product(t154[21], t277);
-    results[160] = t398;
-    let t399 = t369.sub_product(t154[8], t245);
-    let t400 = (t399 + t370).add_product(t154[22], t277);
-    results[161] = t400;
-    let t401 = t373.sub_product(t154[9], t245);
-    let t402 = (t401 + t374 + t372).add_product(t154[23], t277);
-    results[162] = t402;
-    let t403 = t314.sub_product(t154[10], t245);
-    let t404 = t403.add_product(t154[24], t277);
-    results[163] = t404;
-    let t405 = t377.sub_product(t154[11], t245);
-    let t406 = (t405 + t378 + t376).add_product(t154[25], t277);
-    results[164] = t406;
-    let t407 = t380.sub_product(t154[12], t245);
-    let t408 = (t407 + t381).add_product(t154[26], t277);
-    results[165] = t408;
-    let t409 = t154[13] * t245;
-    let t410 = (-t409).add_product(t154[27], t277);
-    results[166] = t410;
-    let t411 = t335.sub_product(t154[0], t271);
-    let t412 = (-t411).add_product(t154[14], t330);
-    results[167] = t412;
-    let t413 = t340.sub_product(t154[1], t271).sub_product(t154[0], t273);
-    let t414 = (-t413).add_product(t154[15], t330).add_product(t154[14], t333);
-    results[168] = t414;
-    let t415 = t346.sub_product(t154[2], t271);
-    let t416 = (-t415).add_product(t154[16], t330);
-    results[169] = t416;
-    let t417 = t387.sub_product(t154[1], t273).sub_product(t154[0], t277);
-    let t418 = (-t417).add_product(t154[15], t333).add_product(t154[14], t383);
-    results[171] = t418;
-    let t419 = t348.sub_product(t154[3], t271).sub_product(t154[2], t273);
-    let t420 = (-t419).add_product(t154[17], t330).add_product(t154[16], t333);
-    results[172] = t420;
-    let t421 = t389.sub_product(t154[1], t277);
-    let t422 = t421.sub_product(t154[15], t383);
-    let t423 = -t422;
-    results[173] = t423;
-    let t424 = t391.sub_product(t154[3], t273).sub_product(t154[2], t277);
-    let t425 = (-t424).add_product(t154[17], t333).add_product(t154[16], t383);
-    results[174] = t425;
-    let t426 = t393.sub_product(t154[3], t277);
-    let t427 = t426.sub_product(t154[17], t383);
-    let t428 = -t427;
-    results[175] = t428;
-    let t429 = -t397;
-    results[176] = t429;
-    let t430 = t350.add_product(t154[4], t271);
-    let t431 = t430.add_product(t154[18], t330);
-    results[177] = t431;
-    let t432 = t356.add_product(t154[5], t271).add_product(t154[4], t273);
-    let t433 = t432.add_product(t154[19], t330).add_product(t154[18], t333);
-    results[178] = t433;
-    let t434 = t358.add_product(t154[6], t271);
-    let t435 = t434.add_product(t154[20], t330);
-    results[179] = t435;
-    let t436 = t395
-        .add_product(t154[7], t271)
-        .add_product(t154[5], t273)
-        .add_product(t154[4], t277);
-    let t437 = t436
-        .add_product(t154[21], t330)
-        .add_product(t154[19], t333)
-        .add_product(t154[18], t383);
-    results[180] = t437;
-    let t438 = t367.add_product(t154[8], t271).add_product(t154[6], t273);
-    let t439 = t438.add_product(t154[22], t330).add_product(t154[20], t333);
-    results[181] = t439;
-    let t440 = t154[9] * t271;
-    let t441 = t440.add_product(t154[23], t330);
-    results[182] = t441;
-    let t442 = t399.add_product(t154[7], t273).add_product(t154[5], t277);
-    let t443 = t442.add_product(t154[21], t333).add_product(t154[19], t383);
-    results[183] = t443;
-    let t444 = t401
-        .add_product(t154[10], t271)
-        .add_product(t154[8], t273)
-        .add_product(t154[6], t277);
-    let t445 = t444
-        .add_product(t154[24], t330)
-        .add_product(t154[22], t333)
-        .add_product(t154[20], t383);
-    results[184] = t445;
-    let t446 = (t154[11] * t271).add_product(t154[9], t273);
-    let t447 = t446.add_product(t154[25], t330).add_product(t154[23], t333);
-    results[185] = t447;
-    let t448 = t403.add_product(t154[7], t277);
-    results[217] = t448;
-    let t449 = t448.add_product(t154[21], t383);
-    results[186] = t449;
-    let t450 = t405.add_product(t154[10], t273).add_product(t154[8], t277);
-    let t451 = t450.add_product(t154[24], t333).add_product(t154[22], t383);
-    results[187] = t451;
-    let t452 = (t154[12] * t271).add_product(t154[11], t273).add_product(t154[9], t277);
-    let t453 = t452
-        .add_product(t154[26], t330)
-        .add_product(t154[25], t333)
-        .add_product(t154[23], t383);
-    results[188] = t453;
-    let t454 = t407.add_product(t154[10], t277);
-    let t455 = t454.add_product(t154[24], t383);
-    results[189] = t455;
-    let t456 = (t154[13] * t271).add_product(t154[12], t273).add_product(t154[11], t277);
-    let t457 = t456
-        .add_product(t154[27], t330)
-        .add_product(t154[26], t333)
-        .add_product(t154[25], t383);
-    results[190] = t457;
-    let t458 = -t409;
-    results[191] = t458;
-    let t459 = (t154[13] * t273).add_product(t154[12], t277);
-    let t460 = t459.add_product(t154[27], t333).add_product(t154[26], t383);
-    results[192] = t460;
-    let t461 = t154[13] * t277;
-    results[232] = t461;
-    let t462 = t461.add_product(t154[27], t383);
-    results[193] = t462;
-    let t463 = (-t422).sub_product(t154[14], t385);
-    results[194] = t463;
-    let t464 = -t154[15] * t385;
-    results[195] = t464;
-    let t465 = (-t427).sub_product(t154[16], t385);
-    results[196] = t465;
-    let t466 = (-t397).sub_product(t154[17], t385);
-    results[197] = t466;
-    let t467 = t443.sub_product(t154[18], t385);
-    results[198] = t467;
-    let t468 = t449.sub_product(t154[19], t385);
-    results[199] = t468;
-    let t469 = t451.sub_product(t154[20], t385);
-    results[200] = t469;
-    let t470 = -t154[21] * t385;
-    results[201] = t470;
-    let t471 = t455.sub_product(t154[22], t385);
-    results[202] = t471;
-    let t472 = t457.sub_product(t154[23], t385);
-    results[203] = t472;
-    let t473 = (-t409).sub_product(t154[24], t385);
-    results[204] = t473;
-    let t474 = t460.sub_product(t154[25], t385);
-    results[205] = t474;
-    let t475 = t462.sub_product(t154[26], t385);
-    results[206] = t475;
-    let t476 = -t154[27] * t385;
-    results[207] = t476;
-    let t477 = (-t415).add_product(t154[0], t330).add_product(t154[14], t411);
-    results[208] = t477;
-    let t478 = (-t419)
-        .add_product(t154[1], t330)
-        .add_product(t154[0], t333)
-        .add_product(t154[15], t411)
-        .add_product(t154[14], t413);
-    results[209] = t478;
-    let t479 = t430.add_product(t154[2], t330).add_product(t154[16], t411);
-    results[210] = t479;
-    let t480 = -t421;
-    results[211] = t480;
-    let t481 = (-t424)
-        .add_product(t154[1], t333)
-        .add_product(t154[0], t383)
-        .add_product(t154[15], t413)
-        .add_product(t154[14], t417);
-    results[212] = t481;
-    let t482 = t432
-        .add_product(t154[3], t330)
-        .add_product(t154[2], t333)
-        .add_product(t154[17], t411)
-        .add_product(t154[16], t413);
-    results[213] = t482;
-    let t483 = (-t426).add_product(t154[1], t383).add_product(t154[15], t417);
-    results[214] = t483;
-    let t484 = t436
-        .add_product(t154[3], t333)
-        .add_product(t154[2], t383)
-        .add_product(t154[17], t413)
-        .add_product(t154[16], t417);
-    results[215] = t484;
-    let t485 = t442.add_product(t154[3], t383).add_product(t154[17], t417);
-    results[216] = t485;
-    let t486 = t434.add_product(t154[4], t330).add_product(t154[18], t411);
-    results[218] = t486;
-    let t487 = t438
-        .add_product(t154[5], t330)
-        .add_product(t154[4], t333)
-        .add_product(t154[19], t411)
-        .add_product(t154[18], t413);
-    results[219] = t487;
-    let t488 = t440.add_product(t154[6], t330).add_product(t154[20], t411);
-    results[220] = t488;
-    let t489 = t444
-        .add_product(t154[7], t330)
-        .add_product(t154[5], t333)
-        .add_product(t154[4], t383)
-        .add_product(t154[21], t411)
-        .add_product(t154[19], t413)
-        .add_product(t154[18], t417);
-    results[221] = t489;
-    let t490 = t446
-        .add_product(t154[8], t330)
-        .add_product(t154[6], t333)
-        .add_product(t154[22], t411)
-        .add_product(t154[20], t413);
-    results[222] = t490;
-    let t491 = (t154[9] * t330).add_product(t154[23], t411);
-    results[223] = t491;
-    let t492 = t450
-        .add_product(t154[7], t333)
-        .add_product(t154[5], t383)
-        .add_product(t154[21], t413)
-        .add_product(t154[19], t417);
-    results[224] = t492;
-    let t493 = t452
-        .add_product(t154[10], t330)
-        .add_product(t154[8], t333)
-        .add_product(t154[6], t383)
-        .add_product(t154[24], t411)
-        .add_product(t154[22], t413)
-        .add_product(t154[20], t417);
-    results[225] = t493;
-    let t494 = (t154[11] * t330)
-        .add_product(t154[9], t333)
-        .add_product(t154[25], t411)
-        .add_product(t154[23], t413);
-    results[226] = t494;
-    let t495 = t454.add_product(t154[7], t383).add_product(t154[21], t417);
-    results[227] = t495;
-    let t496 = t456
-        .add_product(t154[10], t333)
-        .add_product(t154[8], t383)
-        .add_product(t154[24], t413)
-        .add_product(t154[22], t417);
-    results[228] = t496;
-    let t497 = (t154[12] * t330)
-        .add_product(t154[11], t333)
-        .add_product(t154[9], t383)
-        .add_product(t154[26], t411)
-        .add_product(t154[25], t413)
-        .add_product(t154[23], t417);
-    results[229] = t497;
-    let t498 = t459.add_product(t154[10], t383).add_product(t154[24], t417);
-    results[230] = t498;
-    let t499 = (t154[13] * t330)
-        .add_product(t154[12], t333)
-        .add_product(t154[11], t383)
-        .add_product(t154[27], t411)
-        .add_product(t154[26], t413)
-        .add_product(t154[25], t417);
-    results[231] = t499;
-    let t500 = (t154[13] * t333)
-        .add_product(t154[12], t383)
-        .add_product(t154[27], t413)
-        .add_product(t154[26], t417);
-    results[233] = t500;
-    let t501 = (t154[13] * t383).add_product(t154[27], t417);
-    results[234] = t501;
+    let t50 = t4 - t6;
+    let t51 = t5 - t7;
+    let t52 = (t50 * t50).add_product(t51, t51);
+    let t53 = t10 - t12;
+    let t54 = t11 - t13;
+    let t55 = (t53 * t53).add_product(t54, t54);
+    let t56 = t52 - t55;
+    results[33] = t56;
+    let t57 = (t42 * t42).add_product(t43, t43);
+    let t58 = t20 * t20;
+    let t59 = t57 * t58;
+    let t60 = t21 * t21;
+    let t61 = (t44 * t44).add_product(t45, t45);
+    let t62 = t18 * t18;
+    let t63 = t61 * t62;
+    let t64 = t19 * t19;
+    let t65 = (t59 * t60).sub_product(t63, t64);
+    results[34] = t65;
+    let t66 = (t17 * t58).add_product(t20, t57);
+    let t67 = (t23 * t62).add_product(t18, t61);
+    let t68 = (t66 * t60)
+        .add_product(t21, t59)
+        .sub_product(t67, t64)
+        .sub_product(t19, t63);
+    results[35] = t68;
+    let t69 = t17 * t20;
+    let t70 = t18 * t23;
+    let t71 = (t69 * t60)
+        .add_product(t21, t66)
+        .sub_product(t70, t64)
+        .sub_product(t19, t67);
+    results[36] = t71;
+    let t72 = (t21 * t69).sub_product(t19, t70);
+    results[37] = t72;
+    let t73 = t50 * t42;
+    let t74 = t51 * t43;
+    let t75 = t73 + t73 + t74 + t74;
+    let t76 = t20 + t20;
+    let t77 = (t75 * t58).sub_product(t57, t76);
+    let t78 = t21 + t21;
+    let t79 = t53 * t44;
+    let t80 = t54 * t45;
+    let t81 = t79 + t79 + t80 + t80;
+    let t82 = t18 + t18;
+    let t83 = (t81 * t62).sub_product(t61, t82);
+    let t84 = t19 + t19;
+    let t85 = (t59 * t78)
+        .add_product(t83, t64)
+        .sub_product(t77, t60)
+        .sub_product(t63, t84);
+    results[38] = t85;
+    let t86 = t57.add_product(t52, t58).sub_product(t75, t76);
+    let t87 = t61.add_product(t55, t62).sub_product(t81, t82);
+    let t88 = (t59 - t63)
+        .add_product(t86, t60)
+        .add_product(t83, t84)
+        .sub_product(t77, t78)
+        .sub_product(t87, t64);
+    results[39] = t88;
+    let t89 = t75.sub_product(t52, t76);
+    let t90 = t81.sub_product(t55, t82);
+    let t91 = (t83 - t77)
+        .add_product(t86, t78)
+        .add_product(t90, t64)
+        .sub_product(t89, t60)
+        .sub_product(t87, t84);
+    results[40] = t91;
+    let t92 = (t17 * t76).sub_product(t20, t75);
+    let t93 = (t23 * t82).sub_product(t18, t81);
+    let t94 = (t92 * t60)
+        .add_product(t66, t78)
+        .add_product(t19, t83)
+        .sub_product(t21, t77)
+        .sub_product(t93, t64)
+        .sub_product(t67, t84);
+    results[41] = t94;
+    let t95 = (t86 - t87)
+        .add_product(t52, t60)
+        .add_product(t90, t84)
+        .sub_product(t89, t78)
+        .sub_product(t55, t64);
+    results[42] = t95;
+    let t96 = t17.add_product(t20, t52);
+    let t97 = t23.add_product(t18, t55);
+    let t98 = (t66 - t67)
+        .add_product(t96, t60)
+        .add_product(t92, t78)
+        .add_product(t21, t86)
+        .sub_product(t97, t64)
+        .sub_product(t93, t84)
+        .sub_product(t19, t87);
+    results[43] = t98;
+    let t99 = (t90 - t89).add_product(t52, t78).sub_product(t55, t84);
+    results[44] = t99;
+    let t100 = (t92 - t93)
+        .add_product(t96, t78)
+        .add_product(t19, t90)
+        .sub_product(t21, t89)
+        .sub_product(t97, t84);
+    results[45] = t100;
+    let t101 = (t69 * t78)
+        .add_product(t21, t92)
+        .sub_product(t70, t84)
+        .sub_product(t19, t93);
+    results[46] = t101;
+    let t102 = (t96 - t97).add_product(t21, t52).sub_product(t19, t55);
+    results[47] = t102;
+    let t103 = (t69 - t70).add_product(t21, t96).sub_product(t19, t97);
+    results[48] = t103;
+    let t104 = t4 - t8;
+    let t105 = t5 - t9;
+    let t106 = (t104 * t104).add_product(t105, t105);
+    let t107 = t10 - t14;
+    let t108 = t11 - t15;
+    let t109 = (t107 * t107).add_product(t108, t108);
+    let t110 = t106 - t109;
+    results[49] = t110;
+    let t111 = (t46 * t46).add_product(t47, t47);
+    let t112 = t58 * t111;
+    let t113 = t27 * t27;
+    let t114 = (t48 * t48).add_product(t49, t49);
+    let t115 = t62 * t114;
+    let t116 = t26 * t26;
+    let t117 = (t112 * t113).sub_product(t115, t116);
+    results[50] = t117;
+    let t118 = (t20 * t111).add_product(t25, t58);
+    let t119 = (t18 * t114).add_product(t29, t62);
+    let t120 = (t118 * t113)
+        .add_product(t27, t112)
+        .sub_product(t119, t116)
+        .sub_product(t26, t115);
+    results[51] = t120;
+    let t121 = t20 * t25;
+    let t122 = t18 * t29;
+    let t123 = (t121 * t113)
+        .add_product(t27, t118)
+        .sub_product(t122, t116)
+        .sub_product(t26, t119);
+    results[52] = t123;
+    let t124 = (t27 * t121).sub_product(t26, t122);
+    results[53] = t124;
+    let t125 = t104 * t46;
+    let t126 = t105 * t47;
+    let t127 = t125 + t125 + t126 + t126;
+    let t128 = (t76 * t111).sub_product(t58, t127);
+    let t129 = t27 + t27;
+    let t130 = t107 * t48;
+    let t131 = t108 * t49;
+    let t132 = t130 + t130 + t131 + t131;
+    let t133 = (t82 * t114).sub_product(t62, t132);
+    let t134 = t26 + t26;
+    let t135 = (t128 * t113)
+        .add_product(t112, t129)
+        .sub_product(t133, t116)
+        .sub_product(t115, t134);
+    results[54] = t135;
+    let t136 = t111.add_product(t58, t106).sub_product(t76, t127);
+    let t137 = t114.add_product(t62, t109).sub_product(t82, t132);
+    let t138 = (t112 - t115)
+        .add_product(t136, t113)
+        .add_product(t128, t129)
+        .sub_product(t137, t116)
+        .sub_product(t133, t134);
+    results[55] = t138;
+    let t139 = t127.sub_product(t76, t106);
+    let t140 = t132.sub_product(t82, t109);
+    let t141 = (t128 - t133)
+        .add_product(t136, t129)
+        .add_product(t140, t116)
+        .sub_product(t139, t113)
+        .sub_product(t137, t134);
+    results[56] = t141;
+    let t142 = (t20 * t127).sub_product(t25, t76);
+    let t143 = (t18 * t132).sub_product(t29, t82);
+    let t144 = (t118 * t129)
+        .add_product(t27, t128)
+        .add_product(t143, t116)
+        .sub_product(t142, t113)
+        .sub_product(t119, t134)
+        .sub_product(t26, t133);
+    results[57] = t144;
+    let t145 = (t136 - t137)
+        .add_product(t106, t113)
+        .add_product(t140, t134)
+        .sub_product(t139, t129)
+        .sub_product(t109, t116);
+    results[58] = t145;
+    let t146 = t25.add_product(t20, t106);
+    let t147 = t29.add_product(t18, t109);
+    let t148 = (t118 - t119)
+        .add_product(t146, t113)
+        .add_product(t27, t136)
+        .add_product(t143, t134)
+        .sub_product(t142, t129)
+        .sub_product(t147, t116)
+        .sub_product(t26, t137);
+    results[59] = t148;
+    let t149 = (t140 - t139).add_product(t106, t129).sub_product(t109, t134);
+    results[60] = t149;
+    let t150 = (t143 - t142)
+        .add_product(t146, t129)
+        .add_product(t26, t140)
+        .sub_product(t27, t139)
+        .sub_product(t147, t134);
+    results[61] = t150;
+    let t151 = (t121 * t129)
+        .add_product(t26, t143)
+        .sub_product(t27, t142)
+        .sub_product(t122, t134);
+    results[62] = t151;
+    let t152 = (t146 - t147).add_product(t27, t106).sub_product(t26, t109);
+    results[63] = t152;
+    let t153 = (t121 - t122).add_product(t27, t146).sub_product(t26, t147);
+    results[64] = t153;
 }
 
-/// The unknowns, from monomials and the eigenvalue. 7 operations.
+/// The characteristic polynomial without pivots, if the layout asks for that. 2095 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..90];
+    let results = &mut results[..18];
+    let t0 = rows[5].recip();
+    let t1 = rows[8] * t0;
+    let t2 = rows[6] * t0;
+    let t3 = rows[24].sub_product(rows[23], t2);
+    let t4 = rows[12] * t0;
+    let t5 = rows[42].sub_product(rows[41], t2);
+    let t6 = rows[15] * t0;
+    let t7 = rows[60].sub_product(rows[59], t2);
+    let t8 = rows[17] * t0;
+    let t9 = rows[78].sub_product(rows[77], t2);
+    let t10 = L::splat(1.0)
+        .sub_product(t1, t3)
+        .sub_product(t4, t5)
+        .sub_product(t6, t7)
+        .sub_product(t8, t9);
+    let t11 = rows[7] * t0;
+    let t12 = rows[23] * t1;
+    let t13 = rows[26] - t12;
+    let t14 = rows[44].sub_product(rows[41], t1);
+    let t15 = rows[62].sub_product(rows[59], t1);
+    let t16 = rows[80].sub_product(rows[77], t1);
+    let t17 = t11
+        .sub_product(t1, t13)
+        .sub_product(t4, t14)
+        .sub_product(t6, t15)
+        .sub_product(t8, t16);
+    let t18 = t10.recip();
+    let t19 = t17 * t18;
+    let t20 = rows[25].sub_product(rows[23], t11);
+    let t21 = rows[43].sub_product(rows[41], t11);
+    let t22 = rows[61].sub_product(rows[59], t11);
+    let t23 = rows[79].sub_product(rows[77], t11);
+    let t24 = t2
+        .sub_product(t1, t20)
+        .sub_product(t4, t21)
+        .sub_product(t6, t22)
+        .sub_product(t8, t23);
+    let t25 = t24 * t18;
+    let t26 = t20.sub_product(t3, t25);
+    let t27 = rows[11] * t0;
+    let t28 = rows[30].sub_product(rows[23], t4);
+    let t29 = rows[41] * t4;
+    let t30 = rows[48] - t29;
+    let t31 = rows[66].sub_product(rows[59], t4);
+    let t32 = rows[84].sub_product(rows[77], t4);
+    let t33 = t27
+        .sub_product(t1, t28)
+        .sub_product(t4, t30)
+        .sub_product(t6, t31)
+        .sub_product(t8, t32);
+    let t34 = t33 * t18;
+    let t35 = t21.sub_product(t5, t25);
+    let t36 = rows[14] * t0;
+    let t37 = rows[33].sub_product(rows[23], t6);
+    let t38 = rows[51].sub_product(rows[41], t6);
+    let t39 = rows[59] * t6;
+    let t40 = rows[69] - t39;
+    let t41 = rows[87].sub_product(rows[77], t6);
+    let t42 = t36
+        .sub_product(t1, t37)
+        .sub_product(t4, t38)
+        .sub_product(t6, t40)
+        .sub_product(t8, t41);
+    let t43 = t42 * t18;
+    let t44 = t22.sub_product(t7, t25);
+    let t45 = rows[16] * t0;
+    let t46 = rows[35].sub_product(rows[23], t8);
+    let t47 = rows[53].sub_product(rows[41], t8);
+    let t48 = rows[71].sub_product(rows[59], t8);
+    let t49 = rows[77] * t8;
+    let t50 = rows[89] - t49;
+    let t51 = t45
+        .sub_product(t1, t46)
+        .sub_product(t4, t47)
+        .sub_product(t6, t48)
+        .sub_product(t8, t50);
+    let t52 = t51 * t18;
+    let t53 = t23.sub_product(t9, t25);
+    let t54 = L::splat(1.0)
+        .sub_product(t19, t26)
+        .sub_product(t34, t35)
+        .sub_product(t43, t44)
+        .sub_product(t52, t53);
+    let t55 = t3 * t19;
+    let t56 = t13 - t55;
+    let t57 = t14.sub_product(t5, t19);
+    let t58 = t15.sub_product(t7, t19);
+    let t59 = t16.sub_product(t9, t19);
+    let t60 = t25
+        .sub_product(t19, t56)
+        .sub_product(t34, t57)
+        .sub_product(t43, t58)
+        .sub_product(t52, t59);
+    let t61 = t54.recip();
+    let t62 = t60 * t61;
+    let t63 = t26 * t62;
+    let t64 = t56 - t63;
+    let t65 = rows[10] * t0;
+    let t66 = rows[29].sub_product(rows[23], t27);
+    let t67 = rows[47].sub_product(rows[41], t27);
+    let t68 = rows[65].sub_product(rows[59], t27);
+    let t69 = rows[83].sub_product(rows[77], t27);
+    let t70 = t65
+        .sub_product(t1, t66)
+        .sub_product(t4, t67)
+        .sub_product(t6, t68)
+        .sub_product(t8, t69);
+    let t71 = t70 * t18;
+    let t72 = t28.sub_product(t3, t34);
+    let t73 = t5 * t34;
+    let t74 = t30 - t73;
+    let t75 = t31.sub_product(t7, t34);
+    let t76 = t32.sub_product(t9, t34);
+    let t77 = t71
+        .sub_product(t19, t72)
+        .sub_product(t34, t74)
+        .sub_product(t43, t75)
+        .sub_product(t52, t76);
+    let t78 = t77 * t61;
+    let t79 = t57.sub_product(t35, t62);
+    let t80 = rows[13] * t0;
+    let t81 = rows[32].sub_product(rows[23], t36);
+    let t82 = rows[50].sub_product(rows[41], t36);
+    let t83 = rows[68].sub_product(rows[59], t36);
+    let t84 = rows[86].sub_product(rows[77], t36);
+    let t85 = t80
+        .sub_product(t1, t81)
+        .sub_product(t4, t82)
+        .sub_product(t6, t83)
+        .sub_product(t8, t84);
+    let t86 = t85 * t18;
+    let t87 = t37.sub_product(t3, t43);
+    let t88 = t38.sub_product(t5, t43);
+    let t89 = t7 * t43;
+    let t90 = t40 - t89;
+    let t91 = t41.sub_product(t9, t43);
+    let t92 = t86
+        .sub_product(t19, t87)
+        .sub_product(t34, t88)
+        .sub_product(t43, t90)
+        .sub_product(t52, t91);
+    let t93 = t92 * t61;
+    let t94 = t58.sub_product(t44, t62);
+    let t95 = rows[34].sub_product(rows[23], t45);
+    let t96 = rows[52].sub_product(rows[41], t45);
+    let t97 = rows[70].sub_product(rows[59], t45);
+    let t98 = rows[88].sub_product(rows[77], t45);
+    let t99 = (t1 * t95).add_product(t4, t96).add_product(t6, t97).add_product(t8, t98);
+    let t100 = t99 * t18;
+    let t101 = t46.sub_product(t3, t52);
+    let t102 = t47.sub_product(t5, t52);
+    let t103 = t48.sub_product(t7, t52);
+    let t104 = t9 * t52;
+    let t105 = t50 - t104;
+    let t106 = t100
+        .add_product(t19, t101)
+        .add_product(t34, t102)
+        .add_product(t43, t103)
+        .add_product(t52, t105);
+    let t107 = t106 * t61;
+    let t108 = t59.sub_product(t53, t62);
+    let t109 = L::splat(1.0)
+        .add_product(t107, t108)
+        .sub_product(t62, t64)
+        .sub_product(t78, t79)
+        .sub_product(t93, t94);
+    let t110 = rows[9] * t0;
+    let t111 = rows[27].sub_product(rows[23], t110);
+    let t112 = rows[45].sub_product(rows[41], t110);
+    let t113 = rows[63].sub_product(rows[59], t110);
+    let t114 = rows[81].sub_product(rows[77], t110);
+    let t115 = (t1 * t111)
+        .add_product(t4, t112)
+        .add_product(t6, t113)
+        .add_product(t8, t114);
+    let t116 = t115 * t18;
+    let t117 = t111.add_product(t3, t116);
+    let t118 = t112.add_product(t5, t116);
+    let t119 = t113.add_product(t7, t116);
+    let t120 = t114.add_product(t9, t116);
+    let t121 = (t19 * t117)
+        .add_product(t34, t118)
+        .add_product(t43, t119)
+        .add_product(t52, t120);
+    let t122 = t121 * t61;
+    let t123 = t117.add_product(t26, t122);
+    let t124 = t118.add_product(t35, t122);
+    let t125 = t119.add_product(t44, t122);
+    let t126 = t120.add_product(t53, t122);
+    let t127 = (t62 * t123)
+        .add_product(t78, t124)
+        .add_product(t93, t125)
+        .sub_product(t107, t126);
+    let t128 = t109.recip();
+    let t129 = t127 * t128;
+    let t130 = rows[28].sub_product(rows[23], t65);
+    let t131 = rows[46].sub_product(rows[41], t65);
+    let t132 = rows[64].sub_product(rows[59], t65);
+    let t133 = rows[82].sub_product(rows[77], t65);
+    let t134 = t110
+        .sub_product(t1, t130)
+        .sub_product(t4, t131)
+        .sub_product(t6, t132)
+        .sub_product(t8, t133);
+    let t135 = t134 * t18;
+    let t136 = t66.sub_product(t3, t71);
+    let t137 = t67.sub_product(t5, t71);
+    let t138 = t68.sub_product(t7, t71);
+    let t139 = t69.sub_product(t9, t71);
+    let t140 = t135
+        .sub_product(t19, t136)
+        .sub_product(t34, t137)
+        .sub_product(t43, t138)
+        .sub_product(t52, t139);
+    let t141 = t140 * t61;
+    let t142 = t72.sub_product(t26, t78);
+    let t143 = t35 * t78;
+    let t144 = t74 - t143;
+    let t145 = t75.sub_product(t44, t78);
+    let t146 = t76.sub_product(t53, t78);
+    let t147 = t141
+        .add_product(t107, t146)
+        .sub_product(t62, t142)
+        .sub_product(t78, t144)
+        .sub_product(t93, t145);
+    let t148 = t147 * t128;
+    let t149 = t124.add_product(t79, t129);
+    let t150 = rows[31].sub_product(rows[23], t80);
+    let t151 = rows[49].sub_product(rows[41], t80);
+    let t152 = rows[67].sub_product(rows[59], t80);
+    let t153 = rows[85].sub_product(rows[77], t80);
+    let t154 = (t1 * t150)
+        .add_product(t4, t151)
+        .add_product(t6, t152)
+        .add_product(t8, t153);
+    let t155 = t154 * t18;
+    let t156 = t81.sub_product(t3, t86);
+    let t157 = t82.sub_product(t5, t86);
+    let t158 = t83.sub_product(t7, t86);
+    let t159 = t84.sub_product(t9, t86);
+    let t160 = t155
+        .add_product(t19, t156)
+        .add_product(t34, t157)
+        .add_product(t43, t158)
+        .add_product(t52, t159);
+    let t161 = t160 * t61;
+    let t162 = t87.sub_product(t26, t93);
+    let t163 = t88.sub_product(t35, t93);
+    let t164 = t44 * t93;
+    let t165 = t90 - t164;
+    let t166 = t91.sub_product(t53, t93);
+    let t167 = t161
+        .add_product(t62, t162)
+        .add_product(t78, t163)
+        .add_product(t93, t165)
+        .sub_product(t107, t166);
+    let t168 = t167 * t128;
+    let t169 = t125.add_product(t94, t129);
+    let t170 = t95.add_product(t3, t100);
+    let t171 = t96.add_product(t5, t100);
+    let t172 = t97.add_product(t7, t100);
+    let t173 = t98.add_product(t9, t100);
+    let t174 = (t19 * t170)
+        .add_product(t34, t171)
+        .add_product(t43, t172)
+        .add_product(t52, t173);
+    let t175 = t174 * t61;
+    let t176 = t101.add_product(t26, t107);
+    let t177 = t102.add_product(t35, t107);
+    let t178 = t103.add_product(t44, t107);
+    let t179 = t53 * t107;
+    let t180 = t105 + t179;
+    let t181 = t175
+        .add_product(t62, t176)
+        .add_product(t78, t177)
+        .add_product(t93, t178)
+        .sub_product(t107, t180);
+    let t182 = t181 * t128;
+    let t183 = t126.add_product(t108, t129);
+    let t184 = t123
+        .add_product(t64, t129)
+        .add_product(t148, t149)
+        .sub_product(t168, t169)
+        .sub_product(t182, t183);
+    let t185 = t130.sub_product(t3, t135);
+    let t186 = t131.sub_product(t5, t135);
+    let t187 = t132.sub_product(t7, t135);
+    let t188 = t133.sub_product(t9, t135);
+    let t189 = t116
+        .add_product(t19, t185)
+        .add_product(t34, t186)
+        .add_product(t43, t187)
+        .add_product(t52, t188);
+    let t190 = t189 * t61;
+    let t191 = t136.sub_product(t26, t141);
+    let t192 = t137.sub_product(t35, t141);
+    let t193 = t138.sub_product(t44, t141);
+    let t194 = t139.sub_product(t53, t141);
+    let t195 = t190
+        .add_product(t62, t191)
+        .add_product(t78, t192)
+        .add_product(t93, t193)
+        .sub_product(t107, t194);
+    let t196 = t195 * t128;
+    let t197 = t79 * t148;
+    let t198 = t144 - t197;
+    let t199 = t145.sub_product(t94, t148);
+    let t200 = t146.sub_product(t108, t148);
+    let t201 = (t196 + t142)
+        .add_product(t148, t198)
+        .sub_product(t64, t148)
+        .sub_product(t168, t199)
+        .sub_product(t182, t200);
+    let t202 = t184.recip();
+    let t203 = t201 * t202;
+    let t204 = t186.add_product(t35, t190);
+    let t205 = t185.add_product(t26, t190);
+    let t206 = t187.add_product(t44, t190);
+    let t207 = t188.add_product(t53, t190);
+    let t208 = t122
+        .add_product(t62, t205)
+        .add_product(t78, t204)
+        .add_product(t93, t206)
+        .sub_product(t107, t207);
+    let t209 = t208 * t128;
+    let t210 = t204.add_product(t79, t209);
+    let t211 = t206.add_product(t94, t209);
+    let t212 = t207.add_product(t108, t209);
+    let t213 = (t129 + t205)
+        .add_product(t64, t209)
+        .add_product(t148, t210)
+        .sub_product(t168, t211)
+        .sub_product(t182, t212);
+    let t214 = t213 * t202;
+    let t215 = t210.sub_product(t149, t214);
+    let t216 = t150.add_product(t3, t155);
+    let t217 = t151.add_product(t5, t155);
+    let t218 = t152.add_product(t7, t155);
+    let t219 = t153.add_product(t9, t155);
+    let t220 = (t19 * t216)
+        .add_product(t34, t217)
+        .add_product(t43, t218)
+        .add_product(t52, t219);
+    let t221 = t220 * t61;
+    let t222 = t156.add_product(t26, t161);
+    let t223 = t157.add_product(t35, t161);
+    let t224 = t158.add_product(t44, t161);
+    let t225 = t159.add_product(t53, t161);
+    let t226 = t221
+        .add_product(t62, t222)
+        .add_product(t78, t223)
+        .add_product(t93, t224)
+        .sub_product(t107, t225);
+    let t227 = t226 * t128;
+    let t228 = t163.add_product(t79, t168);
+    let t229 = t94 * t168;
+    let t230 = t165 + t229;
+    let t231 = t166.add_product(t108, t168);
+    let t232 = (t227 + t162)
+        .add_product(t64, t168)
+        .add_product(t148, t228)
+        .sub_product(t168, t230)
+        .sub_product(t182, t231);
+    let t233 = t232 * t202;
+    let t234 = t211.sub_product(t169, t214);
+    let t235 = t170.add_product(t26, t175);
+    let t236 = t171.add_product(t35, t175);
+    let t237 = t172.add_product(t44, t175);
+    let t238 = t173.add_product(t53, t175);
+    let t239 = (t62 * t235)
+        .add_product(t78, t236)
+        .add_product(t93, t237)
+        .sub_product(t107, t238);
+    let t240 = t239 * t128;
+    let t241 = t177.add_product(t79, t182);
+    let t242 = t178.add_product(t94, t182);
+    let t243 = t108 * t182;
+    let t244 = t180 + t243;
+    let t245 = (t240 + t176)
+        .add_product(t64, t182)
+        .add_product(t148, t241)
+        .sub_product(t168, t242)
+        .sub_product(t182, t244);
+    let t246 = t245 * t202;
+    let t247 = t212.sub_product(t183, t214);
+    let t248 = L::splat(1.0)
+        .sub_product(t203, t215)
+        .sub_product(t233, t234)
+        .sub_product(t246, t247);
+    let t249 = t192.add_product(t79, t196);
+    let t250 = t193.add_product(t94, t196);
+    let t251 = t194.add_product(t108, t196);
+    let t252 = (t209 + t191)
+        .add_product(t64, t196)
+        .add_product(t148, t249)
+        .sub_product(t168, t250)
+        .sub_product(t182, t251);
+    let t253 = t252 * t202;
+    let t254 = t149 * t203;
+    let t255 = t198 - t254;
+    let t256 = t199.sub_product(t169, t203);
+    let t257 = t200.sub_product(t183, t203);
+    let t258 = t253
+        .sub_product(t203, t255)
+        .sub_product(t233, t256)
+        .sub_product(t246, t257);
+    let t259 = t248.recip();
+    let t260 = t258 * t259;
+    let t261 = t249.sub_product(t149, t253);
+    let t262 = t250.sub_product(t169, t253);
+    let t263 = t251.sub_product(t183, t253);
+    let t264 = t214
+        .sub_product(t203, t261)
+        .sub_product(t233, t262)
+        .sub_product(t246, t263);
+    let t265 = t264 * t259;
+    let t266 = t261.sub_product(t215, t265);
+    let t267 = t216.add_product(t26, t221);
+    let t268 = t217.add_product(t35, t221);
+    let t269 = t218.add_product(t44, t221);
+    let t270 = t219.add_product(t53, t221);
+    let t271 = (t62 * t267)
+        .add_product(t78, t268)
+        .add_product(t93, t269)
+        .sub_product(t107, t270);
+    let t272 = t271 * t128;
+    let t273 = t223.add_product(t79, t227);
+    let t274 = t224.add_product(t94, t227);
+    let t275 = t225.add_product(t108, t227);
+    let t276 = (t272 + t222)
+        .add_product(t64, t227)
+        .add_product(t148, t273)
+        .sub_product(t168, t274)
+        .sub_product(t182, t275);
+    let t277 = t276 * t202;
+    let t278 = t228.sub_product(t149, t233);
+    let t279 = t169 * t233;
+    let t280 = t230 - t279;
+    let t281 = t231.sub_product(t183, t233);
+    let t282 = t277
+        .sub_product(t203, t278)
+        .sub_product(t233, t280)
+        .sub_product(t246, t281);
+    let t283 = t282 * t259;
+    let t284 = t262.sub_product(t234, t265);
+    let t285 = t236.add_product(t79, t240);
+    let t286 = t237.add_product(t94, t240);
+    let t287 = t238.add_product(t108, t240);
+    let t288 = t235
+        .add_product(t64, t240)
+        .add_product(t148, t285)
+        .sub_product(t168, t286)
+        .sub_product(t182, t287);
+    let t289 = t288 * t202;
+    let t290 = t241.sub_product(t149, t246);
+    let t291 = t242.sub_product(t169, t246);
+    let t292 = t183 * t246;
+    let t293 = t244 - t292;
+    let t294 = t289
+        .sub_product(t203, t290)
+        .sub_product(t233, t291)
+        .sub_product(t246, t293);
+    let t295 = t294 * t259;
+    let t296 = t263.sub_product(t247, t265);
+    let t297 = L::splat(1.0)
+        .sub_product(t260, t266)
+        .sub_product(t283, t284)
+        .sub_product(t295, t296);
+    let t298 = t215 * t260;
+    let t299 = t255 - t298;
+    let t300 = t256.sub_product(t234, t260);
+    let t301 = t257.sub_product(t247, t260);
+    let t302 = t265
+        .sub_product(t260, t299)
+        .sub_product(t283, t300)
+        .sub_product(t295, t301);
+    let t303 = t297.recip();
+    let t304 = t302 * t303;
+    let t305 = t266 * t304;
+    let t306 = t299 - t305;
+    let t307 = t268.add_product(t79, t272);
+    let t308 = t269.add_product(t94, t272);
+    let t309 = t270.add_product(t108, t272);
+    let t310 = t267
+        .add_product(t64, t272)
+        .add_product(t148, t307)
+        .sub_product(t168, t308)
+        .sub_product(t182, t309);
+    let t311 = t310 * t202;
+    let t312 = t273.sub_product(t149, t277);
+    let t313 = t274.sub_product(t169, t277);
+    let t314 = t275.sub_product(t183, t277);
+    let t315 = t311
+        .sub_product(t203, t312)
+        .sub_product(t233, t313)
+        .sub_product(t246, t314);
+    let t316 = t315 * t259;
+    let t317 = t278.sub_product(t215, t283);
+    let t318 = t234 * t283;
+    let t319 = t280 - t318;
+    let t320 = t281.sub_product(t247, t283);
+    let t321 = t316
+        .sub_product(t260, t317)
+        .sub_product(t283, t319)
+        .sub_product(t295, t320);
+    let t322 = t321 * t303;
+    let t323 = t300.sub_product(t284, t304);
+    let t324 = t285.sub_product(t149, t289);
+    let t325 = t286.sub_product(t169, t289);
+    let t326 = t287.sub_product(t183, t289);
+    let t327 = (t203 * t324).add_product(t233, t325).add_product(t246, t326);
+    let t328 = t327 * t259;
+    let t329 = t290.sub_product(t215, t295);
+    let t330 = t291.sub_product(t234, t295);
+    let t331 = t247 * t295;
+    let t332 = t293 - t331;
+    let t333 = t328
+        .add_product(t260, t329)
+        .add_product(t283, t330)
+        .add_product(t295, t332);
+    let t334 = t333 * t303;
+    let t335 = t301.sub_product(t296, t304);
+    let t336 = L::splat(1.0)
+        .add_product(t334, t335)
+        .sub_product(t304, t306)
+        .sub_product(t322, t323);
+    let t337 = t307.sub_product(t149, t311);
+    let t338 = t308.sub_product(t169, t311);
+    let t339 = t309.sub_product(t183, t311);
+    let t340 = (t203 * t337).add_product(t233, t338).add_product(t246, t339);
+    let t341 = t340 * t259;
+    let t342 = t337.add_product(t215, t341);
+    let t343 = t338.add_product(t234, t341);
+    let t344 = t339.add_product(t247, t341);
+    let t345 = (t260 * t342).add_product(t283, t343).add_product(t295, t344);
+    let t346 = t345 * t303;
+    let t347 = t342.add_product(t266, t346);
+    let t348 = t343.add_product(t284, t346);
+    let t349 = t344.add_product(t296, t346);
+    let t350 = (t304 * t347).add_product(t322, t348).sub_product(t334, t349);
+    let t351 = t336.recip();
+    let t352 = t350 * t351;
+    let t353 = t312.sub_product(t215, t316);
+    let t354 = t313.sub_product(t234, t316);
+    let t355 = t314.sub_product(t247, t316);
+    let t356 = t341
+        .add_product(t260, t353)
+        .add_product(t283, t354)
+        .add_product(t295, t355);
+    let t357 = t356 * t303;
+    let t358 = t317.sub_product(t266, t322);
+    let t359 = t284 * t322;
+    let t360 = t319 - t359;
+    let t361 = t320.sub_product(t296, t322);
+    let t362 = t357
+        .add_product(t304, t358)
+        .add_product(t322, t360)
+        .sub_product(t334, t361);
+    let t363 = t362 * t351;
+    let t364 = t348.add_product(t323, t352);
+    let t365 = t324.add_product(t215, t328);
+    let t366 = t325.add_product(t234, t328);
+    let t367 = t326.add_product(t247, t328);
+    let t368 = (t260 * t365).add_product(t283, t366).add_product(t295, t367);
+    let t369 = t368 * t303;
+    let t370 = t329.add_product(t266, t334);
+    let t371 = t330.add_product(t284, t334);
+    let t372 = t296 * t334;
+    let t373 = t332 + t372;
+    let t374 = t369
+        .add_product(t304, t370)
+        .add_product(t322, t371)
+        .sub_product(t334, t373);
+    let t375 = t374 * t351;
+    let t376 = t349.add_product(t335, t352);
+    let t377 = t347
+        .add_product(t306, t352)
+        .sub_product(t363, t364)
+        .sub_product(t375, t376);
+    let t378 = t353.add_product(t266, t357);
+    let t379 = t354.add_product(t284, t357);
+    let t380 = t355.add_product(t296, t357);
+    let t381 = t346
+        .add_product(t304, t378)
+        .add_product(t322, t379)
+        .sub_product(t334, t380);
+    let t382 = t381 * t351;
+    let t383 = t323 * t363;
+    let t384 = t360 + t383;
+    let t385 = t361.add_product(t335, t363);
+    let t386 = (t382 + t358)
+        .add_product(t306, t363)
+        .sub_product(t363, t384)
+        .sub_product(t375, t385);
+    let t387 = t377.recip();
+    let t388 = t386 * t387;
+    let t389 = t379.add_product(t323, t382);
+    let t390 = t380.add_product(t335, t382);
+    let t391 = (t352 + t378)
+        .add_product(t306, t382)
+        .sub_product(t363, t389)
+        .sub_product(t375, t390);
+    let t392 = t391 * t387;
+    let t393 = t389.sub_product(t364, t392);
+    let t394 = t365.add_product(t266, t369);
+    let t395 = t366.add_product(t284, t369);
+    let t396 = t367.add_product(t296, t369);
+    let t397 = (t304 * t394).add_product(t322, t395).sub_product(t334, t396);
+    let t398 = t397 * t351;
+    let t399 = t371.add_product(t323, t375);
+    let t400 = t335 * t375;
+    let t401 = t373 + t400;
+    let t402 = (t398 + t370)
+        .add_product(t306, t375)
+        .sub_product(t363, t399)
+        .sub_product(t375, t401);
+    let t403 = t402 * t387;
+    let t404 = t390.sub_product(t376, t392);
+    let t405 = L::splat(1.0).sub_product(t388, t393).sub_product(t403, t404);
+    let t406 = t364 * t388;
+    let t407 = t384 - t406;
+    let t408 = t385.sub_product(t376, t388);
+    let t409 = t392.sub_product(t388, t407).sub_product(t403, t408);
+    let t410 = t405.recip();
+    let t411 = t409 * t410;
+    let t412 = t393 * t411;
+    let t413 = t407 - t412;
+    let t414 = t395.add_product(t323, t398);
+    let t415 = t396.add_product(t335, t398);
+    let t416 = t394
+        .add_product(t306, t398)
+        .sub_product(t363, t414)
+        .sub_product(t375, t415);
+    let t417 = t416 * t387;
+    let t418 = t399.sub_product(t364, t403);
+    let t419 = t376 * t403;
+    let t420 = t401 - t419;
+    let t421 = t417.sub_product(t388, t418).sub_product(t403, t420);
+    let t422 = t421 * t410;
+    let t423 = t408.sub_product(t404, t411);
+    let t424 = L::splat(1.0).sub_product(t411, t413).sub_product(t422, t423);
+    let t425 = t414.sub_product(t364, t417);
+    let t426 = t415.sub_product(t376, t417);
+    let t427 = (t388 * t425).add_product(t403, t426);
+    let t428 = t427 * t410;
+    let t429 = t425.add_product(t393, t428);
+    let t430 = t426.add_product(t404, t428);
+    let t431 = (t411 * t429).add_product(t422, t430);
+    let t432 = t424.recip();
+    let t433 = t431 * t432;
+    let t434 = t418.sub_product(t393, t422);
+    let t435 = t404 * t422;
+    let t436 = t420 - t435;
+    let t437 = t428.add_product(t411, t434).add_product(t422, t436);
+    let t438 = t437 * t432;
+    let t439 = t430.add_product(t423, t433);
+    let t440 = t429.add_product(t413, t433).sub_product(t438, t439);
+    let t441 = t423 * t438;
+    let t442 = t436 + t441;
+    let t443 = (t433 + t434).add_product(t413, t438).sub_product(t438, t442);
+    let t444 = t440.recip();
+    let t445 = t443 * t444;
+    let t446 = t439 * t445;
+    let t447 = t442 - t446;
+    let t448 = L::splat(1.0).sub_product(t445, t447);
+    let t449 = t440 * t448;
+    let t450 = t424 * t449;
+    let t451 = t405 * t450;
+    let t452 = t377 * t451;
+    let t453 = t336 * t452;
+    let t454 = t297 * t453;
+    let t455 = t248 * t454;
+    let t456 = t184 * t455;
+    let t457 = t109 * t456;
+    let t458 = t54 * t457;
+    let t459 = t10 * t458;
+    let t460 = rows[5] * t459;
+    let t461 = rows[77] * t459;
+    let t462 = (rows[18] * t1)
+        .add_product(rows[36], t4)
+        .add_product(rows[54], t6)
+        .add_product(rows[72], t8);
+    let t463 = t49 + t39 + t12 + t29;
+    let t464 = (rows[5] * t462).sub_product(rows[0], t463);
+    let t465 = t9 * t458;
+    let t466 = (rows[18] * t19)
+        .add_product(rows[36], t34)
+        .add_product(rows[54], t43)
+        .add_product(rows[72], t52);
+    let t467 = rows[5] * t10;
+    let t468 = (rows[23] * t19)
+        .add_product(rows[41], t34)
+        .add_product(rows[59], t43)
+        .add_product(rows[77], t52);
+    let t469 = t10 * t468;
+    let t470 = t104 + t89 + t55 + t73;
+    let t471 = (t466 * t467).add_product(t470, t464).sub_product(rows[0], t469);
+    let t472 = t53 * t457;
+    let t473 = (rows[18] * t62)
+        .add_product(rows[36], t78)
+        .add_product(rows[54], t93)
+        .sub_product(rows[72], t107);
+    let t474 = t10 * t54;
+    let t475 = rows[5] * t474;
+    let t476 = (rows[23] * t62)
+        .add_product(rows[41], t78)
+        .add_product(rows[59], t93)
+        .sub_product(rows[77], t107);
+    let t477 = t476 * t474;
+    let t478 = (t3 * t62)
+        .add_product(t5, t78)
+        .add_product(t7, t93)
+        .sub_product(t9, t107);
+    let t479 = t54 * t478;
+    let t480 = t179 - t164 - t63 - t143;
+    let t481 = (t473 * t475)
+        .add_product(t464, t479)
+        .sub_product(rows[0], t477)
+        .sub_product(t480, t471);
+    let t482 = t108 * t456;
+    let t483 = rows[18]
+        .add_product(rows[36], t148)
+        .sub_product(rows[54], t168)
+        .sub_product(rows[72], t182);
+    let t484 = t54 * t109;
+    let t485 = t10 * t484;
+    let t486 = rows[5] * t485;
+    let t487 = rows[23]
+        .add_product(rows[41], t148)
+        .sub_product(rows[59], t168)
+        .sub_product(rows[77], t182);
+    let t488 = t487 * t485;
+    let t489 = t3.add_product(t5, t148).sub_product(t7, t168).sub_product(t9, t182);
+    let t490 = t489 * t484;
+    let t491 = t26.add_product(t35, t148).sub_product(t44, t168).sub_product(t53, t182);
+    let t492 = t109 * t491;
+    let t493 = t243 + t229 - t64 - t197;
+    let t494 = (t483 * t486)
+        .add_product(t464, t490)
+        .add_product(t471, t492)
+        .sub_product(rows[0], t488)
+        .sub_product(t493, t481);
+    let t495 = t183 * t455;
+    let t496 = (rows[36] * t203).add_product(rows[54], t233).add_product(rows[72], t246);
+    let t497 = t109 * t184;
+    let t498 = t54 * t497;
+    let t499 = t10 * t498;
+    let t500 = rows[5] * t499;
+    let t501 = (rows[41] * t203).add_product(rows[59], t233).add_product(rows[77], t246);
+    let t502 = t501 * t499;
+    let t503 = (t5 * t203).add_product(t7, t233).add_product(t9, t246);
+    let t504 = t503 * t498;
+    let t505 = (t35 * t203).add_product(t44, t233).add_product(t53, t246);
+    let t506 = t505 * t497;
+    let t507 = (t79 * t203).add_product(t94, t233).add_product(t108, t246);
+    let t508 = t184 * t507;
+    let t509 = t292 + t254 + t279;
+    let t510 = (t496 * t500)
+        .add_product(t464, t504)
+        .add_product(t471, t506)
+        .add_product(t481, t508)
+        .sub_product(rows[0], t502)
+        .sub_product(t509, t494);
+    let t511 = t247 * t454;
+    let t512 = (rows[36] * t260).add_product(rows[54], t283).add_product(rows[72], t295);
+    let t513 = t184 * t248;
+    let t514 = t109 * t513;
+    let t515 = t54 * t514;
+    let t516 = t10 * t515;
+    let t517 = rows[5] * t516;
+    let t518 = (rows[41] * t260).add_product(rows[59], t283).add_product(rows[77], t295);
+    let t519 = t518 * t516;
+    let t520 = (t5 * t260).add_product(t7, t283).add_product(t9, t295);
+    let t521 = t520 * t515;
+    let t522 = (t35 * t260).add_product(t44, t283).add_product(t53, t295);
+    let t523 = t522 * t514;
+    let t524 = (t79 * t260).add_product(t94, t283).add_product(t108, t295);
+    let t525 = t524 * t513;
+    let t526 = (t149 * t260).add_product(t169, t283).add_product(t183, t295);
+    let t527 = t248 * t526;
+    let t528 = t331 + t298 + t318;
+    let t529 = (t512 * t517)
+        .add_product(t464, t521)
+        .add_product(t471, t523)
+        .add_product(t481, t525)
+        .add_product(t528, t510)
+        .sub_product(rows[0], t519)
+        .sub_product(t494, t527);
+    let t530 = t296 * t453;
+    let t531 = (rows[36] * t304).add_product(rows[54], t322).sub_product(rows[72], t334);
+    let t532 = t248 * t297;
+    let t533 = t184 * t532;
+    let t534 = t109 * t533;
+    let t535 = t54 * t534;
+    let t536 = t10 * t535;
+    let t537 = rows[5] * t536;
+    let t538 = (rows[41] * t304).add_product(rows[59], t322).sub_product(rows[77], t334);
+    let t539 = t538 * t536;
+    let t540 = (t5 * t304).add_product(t7, t322).sub_product(t9, t334);
+    let t541 = t540 * t535;
+    let t542 = (t35 * t304).add_product(t44, t322).sub_product(t53, t334);
+    let t543 = t542 * t534;
+    let t544 = (t79 * t304).add_product(t94, t322).sub_product(t108, t334);
+    let t545 = t544 * t533;
+    let t546 = (t149 * t304).add_product(t169, t322).sub_product(t183, t334);
+    let t547 = t546 * t532;
+    let t548 = (t215 * t304).add_product(t234, t322).sub_product(t247, t334);
+    let t549 = t297 * t548;
+    let t550 = t372 - t305 - t359;
+    let t551 = (t531 * t537)
+        .add_product(t464, t541)
+        .add_product(t471, t543)
+        .add_product(t481, t545)
+        .add_product(t510, t549)
+        .sub_product(rows[0], t539)
+        .sub_product(t494, t547)
+        .sub_product(t550, t529);
+    let t552 = t335 * t452;
+    let t553 = rows[36].sub_product(rows[54], t363).sub_product(rows[72], t375);
+    let t554 = t297 * t336;
+    let t555 = t248 * t554;
+    let t556 = t184 * t555;
+    let t557 = t109 * t556;
+    let t558 = t54 * t557;
+    let t559 = t10 * t558;
+    let t560 = rows[5] * t559;
+    let t561 = rows[41].sub_product(rows[59], t363).sub_product(rows[77], t375);
+    let t562 = t561 * t559;
+    let t563 = t5.sub_product(t7, t363).sub_product(t9, t375);
+    let t564 = t563 * t558;
+    let t565 = t35.sub_product(t44, t363).sub_product(t53, t375);
+    let t566 = t565 * t557;
+    let t567 = t79.sub_product(t94, t363).sub_product(t108, t375);
+    let t568 = t567 * t556;
+    let t569 = t149.sub_product(t169, t363).sub_product(t183, t375);
+    let t570 = t569 * t555;
+    let t571 = t215.sub_product(t234, t363).sub_product(t247, t375);
+    let t572 = t571 * t554;
+    let t573 = t266.sub_product(t284, t363).sub_product(t296, t375);
+    let t574 = t336 * t573;
+    let t575 = t400 + t383 - t306;
+    let t576 = (t553 * t560)
+        .add_product(t464, t564)
+        .add_product(t471, t566)
+        .add_product(t481, t568)
+        .add_product(t510, t572)
+        .add_product(t529, t574)
+        .sub_product(rows[0], t562)
+        .sub_product(t494, t570)
+        .sub_product(t575, t551);
+    let t577 = t376 * t451;
+    let t578 = (rows[54] * t388).add_product(rows[72], t403);
+    let t579 = t336 * t377;
+    let t580 = t297 * t579;
+    let t581 = t248 * t580;
+    let t582 = t184 * t581;
+    let t583 = t109 * t582;
+    let t584 = t54 * t583;
+    let t585 = t10 * t584;
+    let t586 = rows[5] * t585;
+    let t587 = (rows[59] * t388).add_product(rows[77], t403);
+    let t588 = t587 * t585;
+    let t589 = (t7 * t388).add_product(t9, t403);
+    let t590 = t589 * t584;
+    let t591 = (t44 * t388).add_product(t53, t403);
+    let t592 = t591 * t583;
+    let t593 = (t94 * t388).add_product(t108, t403);
+    let t594 = t593 * t582;
+    let t595 = (t169 * t388).add_product(t183, t403);
+    let t596 = t595 * t581;
+    let t597 = (t234 * t388).add_product(t247, t403);
+    let t598 = t597 * t580;
+    let t599 = (t284 * t388).add_product(t296, t403);
+    let t600 = t599 * t579;
+    let t601 = (t323 * t388).add_product(t335, t403);
+    let t602 = t377 * t601;
+    let t603 = t406 + t419;
+    let t604 = (t578 * t586)
+        .add_product(t464, t590)
+        .add_product(t471, t592)
+        .add_product(t481, t594)
+        .add_product(t510, t598)
+        .add_product(t529, t600)
+        .add_product(t551, t602)
+        .sub_product(rows[0], t588)
+        .sub_product(t494, t596)
+        .sub_product(t603, t576);
+    let t605 = t404 * t450;
+    let t606 = (rows[54] * t411).add_product(rows[72], t422);
+    let t607 = t377 * t405;
+    let t608 = t336 * t607;
+    let t609 = t297 * t608;
+    let t610 = t248 * t609;
+    let t611 = t184 * t610;
+    let t612 = t109 * t611;
+    let t613 = t54 * t612;
+    let t614 = t10 * t613;
+    let t615 = rows[5] * t614;
+    let t616 = (rows[59] * t411).add_product(rows[77], t422);
+    let t617 = t616 * t614;
+    let t618 = (t7 * t411).add_product(t9, t422);
+    let t619 = t618 * t613;
+    let t620 = (t44 * t411).add_product(t53, t422);
+    let t621 = t620 * t612;
+    let t622 = (t94 * t411).add_product(t108, t422);
+    let t623 = t622 * t611;
+    let t624 = (t169 * t411).add_product(t183, t422);
+    let t625 = t624 * t610;
+    let t626 = (t234 * t411).add_product(t247, t422);
+    let t627 = t626 * t609;
+    let t628 = (t284 * t411).add_product(t296, t422);
+    let t629 = t628 * t608;
+    let t630 = (t323 * t411).add_product(t335, t422);
+    let t631 = t630 * t607;
+    let t632 = (t364 * t411).add_product(t376, t422);
+    let t633 = t405 * t632;
+    let t634 = t412 + t435;
+    let t635 = (t606 * t615)
+        .add_product(t464, t619)
+        .add_product(t471, t621)
+        .add_product(t481, t623)
+        .add_product(t510, t627)
+        .add_product(t529, t629)
+        .add_product(t551, t631)
+        .add_product(t634, t604)
+        .sub_product(rows[0], t617)
+        .sub_product(t494, t625)
+        .sub_product(t576, t633);
+    let t636 = t423 * t449;
+    let t637 = rows[54].sub_product(rows[72], t438);
+    let t638 = t405 * t424;
+    let t639 = t377 * t638;
+    let t640 = t336 * t639;
+    let t641 = t297 * t640;
+    let t642 = t248 * t641;
+    let t643 = t184 * t642;
+    let t644 = t109 * t643;
+    let t645 = t54 * t644;
+    let t646 = t10 * t645;
+    let t647 = rows[5] * t646;
+    let t648 = rows[59].sub_product(rows[77], t438);
+    let t649 = t648 * t646;
+    let t650 = t7.sub_product(t9, t438);
+    let t651 = t650 * t645;
+    let t652 = t44.sub_product(t53, t438);
+    let t653 = t652 * t644;
+    let t654 = t94.sub_product(t108, t438);
+    let t655 = t654 * t643;
+    let t656 = t169.sub_product(t183, t438);
+    let t657 = t656 * t642;
+    let t658 = t234.sub_product(t247, t438);
+    let t659 = t658 * t641;
+    let t660 = t284.sub_product(t296, t438);
+    let t661 = t660 * t640;
+    let t662 = t323.sub_product(t335, t438);
+    let t663 = t662 * t639;
+    let t664 = t364.sub_product(t376, t438);
+    let t665 = t664 * t638;
+    let t666 = t393.sub_product(t404, t438);
+    let t667 = t424 * t666;
+    let t668 = t413 - t441;
+    let t669 = (t637 * t647)
+        .add_product(t464, t651)
+        .add_product(t471, t653)
+        .add_product(t481, t655)
+        .add_product(t510, t659)
+        .add_product(t529, t661)
+        .add_product(t551, t663)
+        .add_product(t604, t667)
+        .add_product(t668, t635)
+        .sub_product(rows[0], t649)
+        .sub_product(t494, t657)
+        .sub_product(t576, t665);
+    let t670 = t439 * t448;
+    let t671 = rows[72] * t445;
+    let t672 = t424 * t440;
+    let t673 = t405 * t672;
+    let t674 = t377 * t673;
+    let t675 = t336 * t674;
+    let t676 = t297 * t675;
+    let t677 = t248 * t676;
+    let t678 = t184 * t677;
+    let t679 = t109 * t678;
+    let t680 = t54 * t679;
+    let t681 = t10 * t680;
+    let t682 = rows[5] * t681;
+    let t683 = rows[77] * t445;
+    let t684 = t683 * t681;
+    let t685 = t9 * t445;
+    let t686 = t685 * t680;
+    let t687 = t53 * t445;
+    let t688 = t687 * t679;
+    let t689 = t108 * t445;
+    let t690 = t689 * t678;
+    let t691 = t183 * t445;
+    let t692 = t691 * t677;
+    let t693 = t247 * t445;
+    let t694 = t693 * t676;
+    let t695 = t296 * t445;
+    let t696 = t695 * t675;
+    let t697 = t335 * t445;
+    let t698 = t697 * t674;
+    let t699 = t376 * t445;
+    let t700 = t699 * t673;
+    let t701 = t404 * t445;
+    let t702 = t701 * t672;
+    let t703 = t423 * t445;
+    let t704 = t440 * t703;
+    let t705 = (t671 * t682)
+        .add_product(t464, t686)
+        .add_product(t471, t688)
+        .add_product(t481, t690)
+        .add_product(t510, t694)
+        .add_product(t529, t696)
+        .add_product(t551, t698)
+        .add_product(t604, t702)
+        .add_product(t635, t704)
+        .sub_product(rows[0], t684)
+        .sub_product(t494, t692)
+        .sub_product(t576, t700)
+        .sub_product(t446, t669);
+    let t706 = (rows[72] * t460)
+        .add_product(t464, t465)
+        .add_product(t471, t472)
+        .add_product(t481, t482)
+        .add_product(t510, t511)
+        .add_product(t529, t530)
+        .add_product(t551, t552)
+        .add_product(t604, t605)
+        .add_product(t635, t636)
+        .add_product(t447, t705)
+        .sub_product(rows[0], t461)
+        .sub_product(t494, t495)
+        .sub_product(t576, t577)
+        .sub_product(t669, t670);
+    results[0] = t706;
+    let t707 = (rows[19] * t1)
+        .add_product(rows[37], t4)
+        .add_product(rows[55], t6)
+        .add_product(rows[73], t8);
+    let t708 = rows[0].add_product(rows[1], t463).sub_product(rows[5], t707);
+    let t709 = (rows[19] * t19)
+        .add_product(rows[37], t34)
+        .add_product(rows[55], t43)
+        .add_product(rows[73], t52);
+    let t710 = t464
+        .add_product(t709, t467)
+        .sub_product(rows[1], t469)
+        .sub_product(t470, t708);
+    let t711 = (rows[19] * t62)
+        .add_product(rows[37], t78)
+        .add_product(rows[55], t93)
+        .sub_product(rows[73], t107);
+    let t712 = t471
+        .add_product(t711, t475)
+        .sub_product(rows[1], t477)
+        .sub_product(t708, t479)
+        .sub_product(t480, t710);
+    let t713 = rows[19]
+        .add_product(rows[37], t148)
+        .sub_product(rows[55], t168)
+        .sub_product(rows[73], t182);
+    let t714 = t481
+        .add_product(t713, t486)
+        .add_product(t710, t492)
+        .sub_product(rows[1], t488)
+        .sub_product(t708, t490)
+        .sub_product(t493, t712);
+    let t715 = (rows[37] * t203).add_product(rows[55], t233).add_product(rows[73], t246);
+    let t716 = t494
+        .add_product(rows[1], t502)
+        .add_product(t708, t504)
+        .add_product(t509, t714)
+        .sub_product(t715, t500)
+        .sub_product(t710, t506)
+        .sub_product(t712, t508);
+    let t717 = (rows[37] * t260).add_product(rows[55], t283).add_product(rows[73], t295);
+    let t718 = t510
+        .add_product(t717, t517)
+        .add_product(t710, t523)
+        .add_product(t712, t525)
+        .sub_product(rows[1], t519)
+        .sub_product(t708, t521)
+        .sub_product(t714, t527)
+        .sub_product(t528, t716);
+    let t719 = (rows[37] * t304).add_product(rows[55], t322).sub_product(rows[73], t334);
+    let t720 = t529
+        .add_product(t719, t537)
+        .add_product(t710, t543)
+        .add_product(t712, t545)
+        .sub_product(rows[1], t539)
+        .sub_product(t708, t541)
+        .sub_product(t714, t547)
+        .sub_product(t716, t549)
+        .sub_product(t550, t718);
+    let t721 = rows[37].sub_product(rows[55], t363).sub_product(rows[73], t375);
+    let t722 = t551
+        .add_product(t721, t560)
+        .add_product(t710, t566)
+        .add_product(t712, t568)
+        .add_product(t718, t574)
+        .sub_product(rows[1], t562)
+        .sub_product(t708, t564)
+        .sub_product(t714, t570)
+        .sub_product(t716, t572)
+        .sub_product(t575, t720);
+    let t723 = (rows[55] * t388).add_product(rows[73], t403);
+    let t724 = t576
+        .add_product(rows[1], t588)
+        .add_product(t708, t590)
+        .add_product(t714, t596)
+        .add_product(t716, t598)
+        .add_product(t603, t722)
+        .sub_product(t723, t586)
+        .sub_product(t710, t592)
+        .sub_product(t712, t594)
+        .sub_product(t718, t600)
+        .sub_product(t720, t602);
+    let t725 = (rows[55] * t411).add_product(rows[73], t422);
+    let t726 = t604
+        .add_product(t725, t615)
+        .add_product(t710, t621)
+        .add_product(t712, t623)
+        .add_product(t718, t629)
+        .add_product(t720, t631)
+        .sub_product(rows[1], t617)
+        .sub_product(t708, t619)
+        .sub_product(t714, t625)
+        .sub_product(t716, t627)
+        .sub_product(t722, t633)
+        .sub_product(t634, t724);
+    let t727 = rows[55].sub_product(rows[73], t438);
+    let t728 = t635
+        .add_product(t727, t647)
+        .add_product(t710, t653)
+        .add_product(t712, t655)
+        .add_product(t718, t661)
+        .add_product(t720, t663)
+        .add_product(t668, t726)
+        .sub_product(rows[1], t649)
+        .sub_product(t708, t651)
+        .sub_product(t714, t657)
+        .sub_product(t716, t659)
+        .sub_product(t722, t665)
+        .sub_product(t724, t667);
+    let t729 = rows[73] * t445;
+    let t730 = t669
+        .add_product(rows[1], t684)
+        .add_product(t708, t686)
+        .add_product(t714, t692)
+        .add_product(t716, t694)
+        .add_product(t722, t700)
+        .add_product(t724, t702)
+        .add_product(t446, t728)
+        .sub_product(t729, t682)
+        .sub_product(t710, t688)
+        .sub_product(t712, t690)
+        .sub_product(t718, t696)
+        .sub_product(t720, t698)
+        .sub_product(t726, t704);
+    let t731 = t705
+        .add_product(rows[73], t460)
+        .add_product(t710, t472)
+        .add_product(t712, t482)
+        .add_product(t718, t530)
+        .add_product(t720, t552)
+        .add_product(t726, t636)
+        .sub_product(rows[1], t461)
+        .sub_product(t708, t465)
+        .sub_product(t714, t495)
+        .sub_product(t716, t511)
+        .sub_product(t722, t577)
+        .sub_product(t724, t605)
+        .sub_product(t728, t670)
+        .sub_product(t447, t730);
+    results[1] = t731;
+    let t732 = (rows[20] * t1)
+        .add_product(rows[38], t4)
+        .add_product(rows[56], t6)
+        .add_product(rows[74], t8);
+    let t733 = rows[1].add_product(rows[2], t463).sub_product(rows[5], t732);
+    let t734 = (rows[20] * t19)
+        .add_product(rows[38], t34)
+        .add_product(rows[56], t43)
+        .add_product(rows[74], t52);
+    let t735 = t708
+        .add_product(rows[2], t469)
+        .add_product(t470, t733)
+        .sub_product(t734, t467);
+    let t736 = (rows[20] * t62)
+        .add_product(rows[38], t78)
+        .add_product(rows[56], t93)
+        .sub_product(rows[74], t107);
+    let t737 = t710
+        .add_product(t736, t475)
+        .add_product(t480, t735)
+        .sub_product(rows[2], t477)
+        .sub_product(t733, t479);
+    let t738 = rows[20]
+        .add_product(rows[38], t148)
+        .sub_product(rows[56], t168)
+        .sub_product(rows[74], t182);
+    let t739 = t712
+        .add_product(t738, t486)
+        .sub_product(rows[2], t488)
+        .sub_product(t733, t490)
+        .sub_product(t735, t492)
+        .sub_product(t493, t737);
+    let t740 = (rows[38] * t203).add_product(rows[56], t233).add_product(rows[74], t246);
+    let t741 = t714
+        .add_product(rows[2], t502)
+        .add_product(t733, t504)
+        .add_product(t735, t506)
+        .add_product(t509, t739)
+        .sub_product(t740, t500)
+        .sub_product(t737, t508);
+    let t742 = (rows[38] * t260).add_product(rows[56], t283).add_product(rows[74], t295);
+    let t743 = t716
+        .add_product(rows[2], t519)
+        .add_product(t733, t521)
+        .add_product(t735, t523)
+        .add_product(t739, t527)
+        .add_product(t528, t741)
+        .sub_product(t742, t517)
+        .sub_product(t737, t525);
+    let t744 = (rows[38] * t304).add_product(rows[56], t322).sub_product(rows[74], t334);
+    let t745 = t718
+        .add_product(t744, t537)
+        .add_product(t737, t545)
+        .add_product(t550, t743)
+        .sub_product(rows[2], t539)
+        .sub_product(t733, t541)
+        .sub_product(t735, t543)
+        .sub_product(t739, t547)
+        .sub_product(t741, t549);
+    let t746 = rows[38].sub_product(rows[56], t363).sub_product(rows[74], t375);
+    let t747 = t720
+        .add_product(t746, t560)
+        .add_product(t737, t568)
+        .sub_product(rows[2], t562)
+        .sub_product(t733, t564)
+        .sub_product(t735, t566)
+        .sub_product(t739, t570)
+        .sub_product(t741, t572)
+        .sub_product(t743, t574)
+        .sub_product(t575, t745);
+    let t748 = (rows[56] * t388).add_product(rows[74], t403);
+    let t749 = t722
+        .add_product(rows[2], t588)
+        .add_product(t733, t590)
+        .add_product(t735, t592)
+        .add_product(t739, t596)
+        .add_product(t741, t598)
+        .add_product(t743, t600)
+        .add_product(t603, t747)
+        .sub_product(t748, t586)
+        .sub_product(t737, t594)
+        .sub_product(t745, t602);
+    let t750 = (rows[56] * t411).add_product(rows[74], t422);
+    let t751 = t724
+        .add_product(rows[2], t617)
+        .add_product(t733, t619)
+        .add_product(t735, t621)
+        .add_product(t739, t625)
+        .add_product(t741, t627)
+        .add_product(t743, t629)
+        .add_product(t747, t633)
+        .add_product(t634, t749)
+        .sub_product(t750, t615)
+        .sub_product(t737, t623)
+        .sub_product(t745, t631);
+    let t752 = rows[56].sub_product(rows[74], t438);
+    let t753 = t726
+        .add_product(t752, t647)
+        .add_product(t737, t655)
+        .add_product(t745, t663)
+        .sub_product(rows[2], t649)
+        .sub_product(t733, t651)
+        .sub_product(t735, t653)
+        .sub_product(t739, t657)
+        .sub_product(t741, t659)
+        .sub_product(t743, t661)
+        .sub_product(t747, t665)
+        .sub_product(t749, t667)
+        .sub_product(t668, t751);
+    let t754 = rows[74] * t445;
+    let t755 = t728
+        .add_product(rows[2], t684)
+        .add_product(t733, t686)
+        .add_product(t735, t688)
+        .add_product(t739, t692)
+        .add_product(t741, t694)
+        .add_product(t743, t696)
+        .add_product(t747, t700)
+        .add_product(t749, t702)
+        .add_product(t751, t704)
+        .add_product(t446, t753)
+        .sub_product(t754, t682)
+        .sub_product(t737, t690)
+        .sub_product(t745, t698);
+    let t756 = (-t730)
+        .add_product(rows[74], t460)
+        .add_product(t737, t482)
+        .add_product(t745, t552)
+        .sub_product(rows[2], t461)
+        .sub_product(t733, t465)
+        .sub_product(t735, t472)
+        .sub_product(t739, t495)
+        .sub_product(t741, t511)
+        .sub_product(t743, t530)
+        .sub_product(t747, t577)
+        .sub_product(t749, t605)
+        .sub_product(t751, t636)
+        .sub_product(t753, t670)
+        .sub_product(t447, t755);
+    results[2] = t756;
+    let t757 = (rows[21] * t1)
+        .add_product(rows[39], t4)
+        .add_product(rows[57], t6)
+        .add_product(rows[75], t8);
+    let t758 = rows[2].add_product(rows[3], t463).sub_product(rows[5], t757);
+    let t759 = (rows[21] * t19)
+        .add_product(rows[39], t34)
+        .add_product(rows[57], t43)
+        .add_product(rows[75], t52);
+    let t760 = t733
+        .add_product(rows[3], t469)
+        .add_product(t470, t758)
+        .sub_product(t759, t467);
+    let t761 = (rows[21] * t62)
+        .add_product(rows[39], t78)
+        .add_product(rows[57], t93)
+        .sub_product(rows[75], t107);
+    let t762 = t735
+        .add_product(rows[3], t477)
+        .add_product(t758, t479)
+        .sub_product(t761, t475)
+        .sub_product(t480, t760);
+    let t763 = rows[21]
+        .add_product(rows[39], t148)
+        .sub_product(rows[57], t168)
+        .sub_product(rows[75], t182);
+    let t764 = t737
+        .add_product(t763, t486)
+        .add_product(t493, t762)
+        .sub_product(rows[3], t488)
+        .sub_product(t758, t490)
+        .sub_product(t760, t492);
+    let t765 = (rows[39] * t203).add_product(rows[57], t233).add_product(rows[75], t246);
+    let t766 = t739
+        .add_product(rows[3], t502)
+        .add_product(t758, t504)
+        .add_product(t760, t506)
+        .add_product(t762, t508)
+        .add_product(t509, t764)
+        .sub_product(t765, t500);
+    let t767 = (rows[39] * t260).add_product(rows[57], t283).add_product(rows[75], t295);
+    let t768 = t741
+        .add_product(rows[3], t519)
+        .add_product(t758, t521)
+        .add_product(t760, t523)
+        .add_product(t762, t525)
+        .add_product(t764, t527)
+        .add_product(t528, t766)
+        .sub_product(t767, t517);
+    let t769 = (rows[39] * t304).add_product(rows[57], t322).sub_product(rows[75], t334);
+    let t770 = t743
+        .add_product(rows[3], t539)
+        .add_product(t758, t541)
+        .add_product(t760, t543)
+        .add_product(t762, t545)
+        .add_product(t764, t547)
+        .add_product(t766, t549)
+        .sub_product(t769, t537)
+        .sub_product(t550, t768);
+    let t771 = rows[39].sub_product(rows[57], t363).sub_product(rows[75], t375);
+    let t772 = t745
+        .add_product(t771, t560)
+        .add_product(t575, t770)
+        .sub_product(rows[3], t562)
+        .sub_product(t758, t564)
+        .sub_product(t760, t566)
+        .sub_product(t762, t568)
+        .sub_product(t764, t570)
+        .sub_product(t766, t572)
+        .sub_product(t768, t574);
+    let t773 = (rows[57] * t388).add_product(rows[75], t403);
+    let t774 = t747
+        .add_product(rows[3], t588)
+        .add_product(t758, t590)
+        .add_product(t760, t592)
+        .add_product(t762, t594)
+        .add_product(t764, t596)
+        .add_product(t766, t598)
+        .add_product(t768, t600)
+        .add_product(t770, t602)
+        .add_product(t603, t772)
+        .sub_product(t773, t586);
+    let t775 = (rows[57] * t411).add_product(rows[75], t422);
+    let t776 = t749
+        .add_product(rows[3], t617)
+        .add_product(t758, t619)
+        .add_product(t760, t621)
+        .add_product(t762, t623)
+        .add_product(t764, t625)
+        .add_product(t766, t627)
+        .add_product(t768, t629)
+        .add_product(t770, t631)
+        .add_product(t772, t633)
+        .add_product(t634, t774)
+        .sub_product(t775, t615);
+    let t777 = rows[57].sub_product(rows[75], t438);
+    let t778 = t751
+        .add_product(rows[3], t649)
+        .add_product(t758, t651)
+        .add_product(t760, t653)
+        .add_product(t762, t655)
+        .add_product(t764, t657)
+        .add_product(t766, t659)
+        .add_product(t768, t661)
+        .add_product(t770, t663)
+        .add_product(t772, t665)
+        .add_product(t774, t667)
+        .add_product(t668, t776)
+        .sub_product(t777, t647);
+    let t779 = rows[75] * t445;
+    let t780 = t753
+        .add_product(rows[3], t684)
+        .add_product(t758, t686)
+        .add_product(t760, t688)
+        .add_product(t762, t690)
+        .add_product(t764, t692)
+        .add_product(t766, t694)
+        .add_product(t768, t696)
+        .add_product(t770, t698)
+        .add_product(t772, t700)
+        .add_product(t774, t702)
+        .add_product(t776, t704)
+        .sub_product(t779, t682)
+        .sub_product(t446, t778);
+    let t781 = (-t755)
+        .add_product(rows[75], t460)
+        .add_product(t778, t670)
+        .sub_product(rows[3], t461)
+        .sub_product(t758, t465)
+        .sub_product(t760, t472)
+        .sub_product(t762, t482)
+        .sub_product(t764, t495)
+        .sub_product(t766, t511)
+        .sub_product(t768, t530)
+        .sub_product(t770, t552)
+        .sub_product(t772, t577)
+        .sub_product(t774, t605)
+        .sub_product(t776, t636)
+        .sub_product(t447, t780);
+    results[3] = t781;
+    let t782 = (rows[22] * t1)
+        .add_product(rows[40], t4)
+        .add_product(rows[58], t6)
+        .add_product(rows[76], t8);
+    let t783 = rows[3].add_product(rows[4], t463).sub_product(rows[5], t782);
+    let t784 = (rows[22] * t19)
+        .add_product(rows[40], t34)
+        .add_product(rows[58], t43)
+        .add_product(rows[76], t52);
+    let t785 = t758
+        .add_product(rows[4], t469)
+        .add_product(t470, t783)
+        .sub_product(t784, t467);
+    let t786 = (rows[22] * t62)
+        .add_product(rows[40], t78)
+        .add_product(rows[58], t93)
+        .sub_product(rows[76], t107);
+    let t787 = t760
+        .add_product(rows[4], t477)
+        .add_product(t783, t479)
+        .sub_product(t786, t475)
+        .sub_product(t480, t785);
+    let t788 = rows[22]
+        .add_product(rows[40], t148)
+        .sub_product(rows[58], t168)
+        .sub_product(rows[76], t182);
+    let t789 = t762
+        .add_product(rows[4], t488)
+        .add_product(t783, t490)
+        .add_product(t785, t492)
+        .sub_product(t788, t486)
+        .sub_product(t493, t787);
+    let t790 = (rows[40] * t203).add_product(rows[58], t233).add_product(rows[76], t246);
+    let t791 = t764
+        .add_product(rows[4], t502)
+        .add_product(t783, t504)
+        .add_product(t785, t506)
+        .add_product(t787, t508)
+        .sub_product(t790, t500)
+        .sub_product(t509, t789);
+    let t792 = (rows[40] * t260).add_product(rows[58], t283).add_product(rows[76], t295);
+    let t793 = t766
+        .add_product(rows[4], t519)
+        .add_product(t783, t521)
+        .add_product(t785, t523)
+        .add_product(t787, t525)
+        .add_product(t528, t791)
+        .sub_product(t792, t517)
+        .sub_product(t789, t527);
+    let t794 = (rows[40] * t304).add_product(rows[58], t322).sub_product(rows[76], t334);
+    let t795 = t768
+        .add_product(rows[4], t539)
+        .add_product(t783, t541)
+        .add_product(t785, t543)
+        .add_product(t787, t545)
+        .add_product(t791, t549)
+        .sub_product(t794, t537)
+        .sub_product(t789, t547)
+        .sub_product(t550, t793);
+    let t796 = rows[40].sub_product(rows[58], t363).sub_product(rows[76], t375);
+    let t797 = t770
+        .add_product(rows[4], t562)
+        .add_product(t783, t564)
+        .add_product(t785, t566)
+        .add_product(t787, t568)
+        .add_product(t791, t572)
+        .add_product(t793, t574)
+        .sub_product(t796, t560)
+        .sub_product(t789, t570)
+        .sub_product(t575, t795);
+    let t798 = (rows[58] * t388).add_product(rows[76], t403);
+    let t799 = t772
+        .add_product(rows[4], t588)
+        .add_product(t783, t590)
+        .add_product(t785, t592)
+        .add_product(t787, t594)
+        .add_product(t791, t598)
+        .add_product(t793, t600)
+        .add_product(t795, t602)
+        .sub_product(t798, t586)
+        .sub_product(t789, t596)
+        .sub_product(t603, t797);
+    let t800 = (rows[58] * t411).add_product(rows[76], t422);
+    let t801 = t774
+        .add_product(rows[4], t617)
+        .add_product(t783, t619)
+        .add_product(t785, t621)
+        .add_product(t787, t623)
+        .add_product(t791, t627)
+        .add_product(t793, t629)
+        .add_product(t795, t631)
+        .add_product(t634, t799)
+        .sub_product(t800, t615)
+        .sub_product(t789, t625)
+        .sub_product(t797, t633);
+    let t802 = rows[58].sub_product(rows[76], t438);
+    let t803 = t776
+        .add_product(rows[4], t649)
+        .add_product(t783, t651)
+        .add_product(t785, t653)
+        .add_product(t787, t655)
+        .add_product(t791, t659)
+        .add_product(t793, t661)
+        .add_product(t795, t663)
+        .add_product(t799, t667)
+        .add_product(t668, t801)
+        .sub_product(t802, t647)
+        .sub_product(t789, t657)
+        .sub_product(t797, t665);
+    let t804 = rows[76] * t445;
+    let t805 = t778
+        .add_product(t804, t682)
+        .add_product(t789, t692)
+        .add_product(t797, t700)
+        .add_product(t446, t803)
+        .sub_product(rows[4], t684)
+        .sub_product(t783, t686)
+        .sub_product(t785, t688)
+        .sub_product(t787, t690)
+        .sub_product(t791, t694)
+        .sub_product(t793, t696)
+        .sub_product(t795, t698)
+        .sub_product(t799, t702)
+        .sub_product(t801, t704);
+    let t806 = (-t780)
+        .add_product(rows[76], t460)
+        .add_product(t789, t495)
+        .add_product(t797, t577)
+        .add_product(t803, t670)
+        .add_product(t447, t805)
+        .sub_product(rows[4], t461)
+        .sub_product(t783, t465)
+        .sub_product(t785, t472)
+        .sub_product(t787, t482)
+        .sub_product(t791, t511)
+        .sub_product(t793, t530)
+        .sub_product(t795, t552)
+        .sub_product(t799, t605)
+        .sub_product(t801, t636);
+    results[4] = t806;
+    let t807 = rows[4] + t463;
+    let t808 = (t783 + t469).add_product(t470, t807);
+    let t809 = (t785 + t477).add_product(t807, t479).sub_product(t480, t808);
+    let t810 = (t787 + t488)
+        .add_product(t807, t490)
+        .add_product(t808, t492)
+        .sub_product(t493, t809);
+    let t811 = (t789 - t502)
+        .add_product(t509, t810)
+        .sub_product(t807, t504)
+        .sub_product(t808, t506)
+        .sub_product(t809, t508);
+    let t812 = (t791 + t519)
+        .add_product(t807, t521)
+        .add_product(t808, t523)
+        .add_product(t809, t525)
+        .sub_product(t810, t527)
+        .sub_product(t528, t811);
+    let t813 = (t793 + t539)
+        .add_product(t807, t541)
+        .add_product(t808, t543)
+        .add_product(t809, t545)
+        .sub_product(t810, t547)
+        .sub_product(t811, t549)
+        .sub_product(t550, t812);
+    let t814 = (t795 + t562)
+        .add_product(t807, t564)
+        .add_product(t808, t566)
+        .add_product(t809, t568)
+        .add_product(t812, t574)
+        .sub_product(t810, t570)
+        .sub_product(t811, t572)
+        .sub_product(t575, t813);
+    let t815 = (t797 - t588)
+        .add_product(t810, t596)
+        .add_product(t811, t598)
+        .add_product(t603, t814)
+        .sub_product(t807, t590)
+        .sub_product(t808, t592)
+        .sub_product(t809, t594)
+        .sub_product(t812, t600)
+        .sub_product(t813, t602);
+    let t816 = (t799 + t617)
+        .add_product(t807, t619)
+        .add_product(t808, t621)
+        .add_product(t809, t623)
+        .add_product(t812, t629)
+        .add_product(t813, t631)
+        .sub_product(t810, t625)
+        .sub_product(t811, t627)
+        .sub_product(t814, t633)
+        .sub_product(t634, t815);
+    let t817 = (t801 + t649)
+        .add_product(t807, t651)
+        .add_product(t808, t653)
+        .add_product(t809, t655)
+        .add_product(t812, t661)
+        .add_product(t813, t663)
+        .add_product(t668, t816)
+        .sub_product(t810, t657)
+        .sub_product(t811, t659)
+        .sub_product(t814, t665)
+        .sub_product(t815, t667);
+    let t818 = (t803 - t684)
+        .add_product(t810, t692)
+        .add_product(t811, t694)
+        .add_product(t814, t700)
+        .add_product(t815, t702)
+        .add_product(t446, t817)
+        .sub_product(t807, t686)
+        .sub_product(t808, t688)
+        .sub_product(t809, t690)
+        .sub_product(t812, t696)
+        .sub_product(t813, t698)
+        .sub_product(t816, t704);
+    let t819 = (t805 - t461)
+        .add_product(t810, t495)
+        .add_product(t811, t511)
+        .add_product(t814, t577)
+        .add_product(t815, t605)
+        .add_product(t817, t670)
+        .add_product(t447, t818)
+        .sub_product(t807, t465)
+        .sub_product(t808, t472)
+        .sub_product(t809, t482)
+        .sub_product(t812, t530)
+        .sub_product(t813, t552)
+        .sub_product(t816, t636);
+    results[5] = t819;
+    let t820 = t470 + t807;
+    let t821 = (t808 + t479).sub_product(t480, t820);
+    let t822 = (t809 + t490).add_product(t820, t492).sub_product(t493, t821);
+    let t823 = (t810 - t504)
+        .add_product(t509, t822)
+        .sub_product(t820, t506)
+        .sub_product(t821, t508);
+    let t824 = (t811 - t521)
+        .add_product(t822, t527)
+        .add_product(t528, t823)
+        .sub_product(t820, t523)
+        .sub_product(t821, t525);
+    let t825 = (t812 + t541)
+        .add_product(t820, t543)
+        .add_product(t821, t545)
+        .add_product(t550, t824)
+        .sub_product(t822, t547)
+        .sub_product(t823, t549);
+    let t826 = (t813 + t564)
+        .add_product(t820, t566)
+        .add_product(t821, t568)
+        .sub_product(t822, t570)
+        .sub_product(t823, t572)
+        .sub_product(t824, t574)
+        .sub_product(t575, t825);
+    let t827 = (t814 - t590)
+        .add_product(t822, t596)
+        .add_product(t823, t598)
+        .add_product(t824, t600)
+        .add_product(t603, t826)
+        .sub_product(t820, t592)
+        .sub_product(t821, t594)
+        .sub_product(t825, t602);
+    let t828 = (t815 - t619)
+        .add_product(t822, t625)
+        .add_product(t823, t627)
+        .add_product(t824, t629)
+        .add_product(t826, t633)
+        .add_product(t634, t827)
+        .sub_product(t820, t621)
+        .sub_product(t821, t623)
+        .sub_product(t825, t631);
+    let t829 = (t816 + t651)
+        .add_product(t820, t653)
+        .add_product(t821, t655)
+        .add_product(t825, t663)
+        .sub_product(t822, t657)
+        .sub_product(t823, t659)
+        .sub_product(t824, t661)
+        .sub_product(t826, t665)
+        .sub_product(t827, t667)
+        .sub_product(t668, t828);
+    let t830 = (t817 - t686)
+        .add_product(t822, t692)
+        .add_product(t823, t694)
+        .add_product(t824, t696)
+        .add_product(t826, t700)
+        .add_product(t827, t702)
+        .add_product(t828, t704)
+        .add_product(t446, t829)
+        .sub_product(t820, t688)
+        .sub_product(t821, t690)
+        .sub_product(t825, t698);
+    let t831 = (t818 - t465)
+        .add_product(t822, t495)
+        .add_product(t823, t511)
+        .add_product(t824, t530)
+        .add_product(t826, t577)
+        .add_product(t827, t605)
+        .add_product(t828, t636)
+        .add_product(t829, t670)
+        .add_product(t447, t830)
+        .sub_product(t820, t472)
+        .sub_product(t821, t482)
+        .sub_product(t825, t552);
+    results[6] = t831;
+    let t832 = t480 - t820;
+    let t833 = (t821 + t492).add_product(t493, t832);
+    let t834 = (t822 - t506).add_product(t832, t508).add_product(t509, t833);
+    let t835 = (t823 - t523)
+        .add_product(t832, t525)
+        .add_product(t833, t527)
+        .add_product(t528, t834);
+    let t836 = (t824 - t543)
+        .add_product(t832, t545)
+        .add_product(t833, t547)
+        .add_product(t834, t549)
+        .sub_product(t550, t835);
+    let t837 = (t825 + t566)
+        .add_product(t575, t836)
+        .sub_product(t832, t568)
+        .sub_product(t833, t570)
+        .sub_product(t834, t572)
+        .sub_product(t835, t574);
+    let t838 = (t826 - t592)
+        .add_product(t832, t594)
+        .add_product(t833, t596)
+        .add_product(t834, t598)
+        .add_product(t835, t600)
+        .add_product(t836, t602)
+        .add_product(t603, t837);
+    let t839 = (t827 - t621)
+        .add_product(t832, t623)
+        .add_product(t833, t625)
+        .add_product(t834, t627)
+        .add_product(t835, t629)
+        .add_product(t836, t631)
+        .add_product(t837, t633)
+        .add_product(t634, t838);
+    let t840 = (t828 - t653)
+        .add_product(t832, t655)
+        .add_product(t833, t657)
+        .add_product(t834, t659)
+        .add_product(t835, t661)
+        .add_product(t836, t663)
+        .add_product(t837, t665)
+        .add_product(t838, t667)
+        .add_product(t668, t839);
+    let t841 = (t829 - t688)
+        .add_product(t832, t690)
+        .add_product(t833, t692)
+        .add_product(t834, t694)
+        .add_product(t835, t696)
+        .add_product(t836, t698)
+        .add_product(t837, t700)
+        .add_product(t838, t702)
+        .add_product(t839, t704)
+        .sub_product(t446, t840);
+    let t842 = (t830 - t472)
+        .add_product(t832, t482)
+        .add_product(t833, t495)
+        .add_product(t834, t511)
+        .add_product(t835, t530)
+        .add_product(t836, t552)
+        .add_product(t837, t577)
+        .add_product(t838, t605)
+        .add_product(t839, t636)
+        .add_product(t447, t841)
+        .sub_product(t840, t670);
+    results[7] = t842;
+    let t843 = t493 + t832;
+    let t844 = (t833 - t508).sub_product(t509, t843);
+    let t845 = (t834 - t525).add_product(t528, t844).sub_product(t843, t527);
+    let t846 = (t835 - t545)
+        .add_product(t844, t549)
+        .sub_product(t843, t547)
+        .sub_product(t550, t845);
+    let t847 = (t836 - t568)
+        .add_product(t844, t572)
+        .add_product(t845, t574)
+        .sub_product(t843, t570)
+        .sub_product(t575, t846);
+    let t848 = (t837 - t594)
+        .add_product(t844, t598)
+        .add_product(t845, t600)
+        .add_product(t846, t602)
+        .sub_product(t843, t596)
+        .sub_product(t603, t847);
+    let t849 = (t838 - t623)
+        .add_product(t844, t627)
+        .add_product(t845, t629)
+        .add_product(t846, t631)
+        .add_product(t634, t848)
+        .sub_product(t843, t625)
+        .sub_product(t847, t633);
+    let t850 = (t839 - t655)
+        .add_product(t844, t659)
+        .add_product(t845, t661)
+        .add_product(t846, t663)
+        .add_product(t848, t667)
+        .add_product(t668, t849)
+        .sub_product(t843, t657)
+        .sub_product(t847, t665);
+    let t851 = (t840 + t690)
+        .add_product(t843, t692)
+        .add_product(t847, t700)
+        .add_product(t446, t850)
+        .sub_product(t844, t694)
+        .sub_product(t845, t696)
+        .sub_product(t846, t698)
+        .sub_product(t848, t702)
+        .sub_product(t849, t704);
+    let t852 = (t841 - t482)
+        .add_product(t844, t511)
+        .add_product(t845, t530)
+        .add_product(t846, t552)
+        .add_product(t848, t605)
+        .add_product(t849, t636)
+        .sub_product(t843, t495)
+        .sub_product(t847, t577)
+        .sub_product(t850, t670)
+        .sub_product(t447, t851);
+    results[8] = t852;
+    let t853 = t509 - t843;
+    let t854 = (t844 + t527).add_product(t528, t853);
+    let t855 = (t845 + t547).add_product(t853, t549).sub_product(t550, t854);
+    let t856 = (t846 + t570)
+        .add_product(t853, t572)
+        .add_product(t854, t574)
+        .sub_product(t575, t855);
+    let t857 = (t847 - t596)
+        .add_product(t603, t856)
+        .sub_product(t853, t598)
+        .sub_product(t854, t600)
+        .sub_product(t855, t602);
+    let t858 = (t848 + t625)
+        .add_product(t853, t627)
+        .add_product(t854, t629)
+        .add_product(t855, t631)
+        .sub_product(t856, t633)
+        .sub_product(t634, t857);
+    let t859 = (t849 + t657)
+        .add_product(t853, t659)
+        .add_product(t854, t661)
+        .add_product(t855, t663)
+        .add_product(t668, t858)
+        .sub_product(t856, t665)
+        .sub_product(t857, t667);
+    let t860 = (t850 - t692)
+        .add_product(t856, t700)
+        .add_product(t857, t702)
+        .add_product(t446, t859)
+        .sub_product(t853, t694)
+        .sub_product(t854, t696)
+        .sub_product(t855, t698)
+        .sub_product(t858, t704);
+    let t861 = (t495 - t851)
+        .add_product(t853, t511)
+        .add_product(t854, t530)
+        .add_product(t855, t552)
+        .add_product(t858, t636)
+        .sub_product(t856, t577)
+        .sub_product(t857, t605)
+        .sub_product(t859, t670)
+        .sub_product(t447, t860);
+    results[9] = t861;
+    let t862 = t528 + t853;
+    let t863 = (t854 + t549).sub_product(t550, t862);
+    let t864 = (t855 + t572).add_product(t862, t574).sub_product(t575, t863);
+    let t865 = (t856 - t598)
+        .add_product(t603, t864)
+        .sub_product(t862, t600)
+        .sub_product(t863, t602);
+    let t866 = (t857 - t627)
+        .add_product(t864, t633)
+        .add_product(t634, t865)
+        .sub_product(t862, t629)
+        .sub_product(t863, t631);
+    let t867 = (t858 + t659)
+        .add_product(t862, t661)
+        .add_product(t863, t663)
+        .sub_product(t864, t665)
+        .sub_product(t865, t667)
+        .sub_product(t668, t866);
+    let t868 = (t859 - t694)
+        .add_product(t864, t700)
+        .add_product(t865, t702)
+        .add_product(t866, t704)
+        .add_product(t446, t867)
+        .sub_product(t862, t696)
+        .sub_product(t863, t698);
+    let t869 = (t511 - t860)
+        .add_product(t862, t530)
+        .add_product(t863, t552)
+        .sub_product(t864, t577)
+        .sub_product(t865, t605)
+        .sub_product(t866, t636)
+        .sub_product(t867, t670)
+        .sub_product(t447, t868);
+    results[10] = t869;
+    let t870 = t550 - t862;
+    let t871 = (t863 + t574).add_product(t575, t870);
+    let t872 = (t864 - t600).add_product(t870, t602).add_product(t603, t871);
+    let t873 = (t865 - t629)
+        .add_product(t870, t631)
+        .add_product(t871, t633)
+        .add_product(t634, t872);
+    let t874 = (t866 - t661)
+        .add_product(t870, t663)
+        .add_product(t871, t665)
+        .add_product(t872, t667)
+        .add_product(t668, t873);
+    let t875 = (t867 - t696)
+        .add_product(t870, t698)
+        .add_product(t871, t700)
+        .add_product(t872, t702)
+        .add_product(t873, t704)
+        .sub_product(t446, t874);
+    let t876 = (t530 - t868)
+        .add_product(t874, t670)
+        .sub_product(t870, t552)
+        .sub_product(t871, t577)
+        .sub_product(t872, t605)
+        .sub_product(t873, t636)
+        .sub_product(t447, t875);
+    results[11] = t876;
+    let t877 = t575 + t870;
+    let t878 = (t871 - t602).sub_product(t603, t877);
+    let t879 = (t872 - t631).add_product(t634, t878).sub_product(t877, t633);
+    let t880 = (t873 - t663)
+        .add_product(t878, t667)
+        .add_product(t668, t879)
+        .sub_product(t877, t665);
+    let t881 = (t874 + t698)
+        .add_product(t877, t700)
+        .add_product(t446, t880)
+        .sub_product(t878, t702)
+        .sub_product(t879, t704);
+    let t882 = (t552 - t875)
+        .add_product(t877, t577)
+        .add_product(t880, t670)
+        .add_product(t447, t881)
+        .sub_product(t878, t605)
+        .sub_product(t879, t636);
+    results[12] = t882;
+    let t883 = t603 - t877;
+    let t884 = (t878 + t633).add_product(t634, t883);
+    let t885 = (t879 + t665).add_product(t883, t667).add_product(t668, t884);
+    let t886 = (t880 - t700)
+        .add_product(t446, t885)
+        .sub_product(t883, t702)
+        .sub_product(t884, t704);
+    let t887 = (t881 - t577)
+        .add_product(t885, t670)
+        .add_product(t447, t886)
+        .sub_product(t883, t605)
+        .sub_product(t884, t636);
+    results[13] = t887;
+    let t888 = t634 + t883;
+    let t889 = (t884 + t667).add_product(t668, t888);
+    let t890 = (t885 - t702).add_product(t446, t889).sub_product(t888, t704);
+    let t891 = (t886 - t605)
+        .add_product(t889, t670)
+        .add_product(t447, t890)
+        .sub_product(t888, t636);
+    results[14] = t891;
+    let t892 = t668 + t888;
+    let t893 = (t889 - t704).add_product(t446, t892);
+    let t894 = (t890 - t636).add_product(t892, t670).add_product(t447, t893);
+    results[15] = t894;
+    let t895 = t446 + t892;
+    let t896 = (t893 + t670).add_product(t447, t895);
+    results[16] = t896;
+    let t897 = t447 + t895;
+    results[17] = t897;
+}
+
+/// The unknowns, from monomials and the eigenvalue. 22 operations.
 #[inline(always)]
 fn unknowns<L: Lane>(
     _shared: &[L],
@@ -1303,17 +2679,32 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..5];
+    let readouts = &readouts[0..11];
     let results = &mut results[..3];
     let t0 = readouts[1].abs();
-    let t1 = readouts[0].abs();
-    let t2 = t0 - t1;
-    let t3 = t2.if_positive(readouts[2], readouts[1]);
-    let t4 = t2.if_positive(readouts[1], readouts[0]);
-    let t5 = t4.recip();
-    let t6 = t3 * t5;
-    results[0] = t6;
-    results[1] = readouts[3];
+    let t1 = readouts[7].abs();
+    let t2 = readouts[5].abs();
+    let t3 = readouts[3].abs();
+    let t4 = readouts[0].abs();
+    let t5 = t3 - t4;
+    let t6 = t5.if_positive(readouts[3], readouts[0]);
+    let t7 = t6.abs();
+    let t8 = t2 - t7;
+    let t9 = t8.if_positive(readouts[5], t6);
+    let t10 = t9.abs();
+    let t11 = t1 - t10;
+    let t12 = t11.if_positive(readouts[7], t9);
+    let t13 = t12.abs();
+    let t14 = t0 - t13;
+    let t15 = t5.if_positive(readouts[2], readouts[1]);
+    let t16 = t8.if_positive(readouts[4], t15);
+    let t17 = t11.if_positive(readouts[6], t16);
+    let t18 = t14.if_positive(readouts[8], t17);
+    let t19 = t14.if_positive(readouts[1], t12);
+    let t20 = t19.recip();
+    let t21 = t18 * t20;
+    results[1] = t21;
+    results[0] = readouts[9];
     results[2] = L::splat(1.0);
 }
 
@@ -1687,197 +3078,530 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
 
 const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x0e\0\x0e\0\x02\0\x0e\0\x04\0\x04\
-        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x0e\0\x0e\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\
-        \0\x0b\0\x0e\0\x24\0\x01\0\x0e\0\x0e\0\x07\0\x02\0\x0e\0\x0c\0\x0e\0\x0e\0\x0e\0\x0f\0\x23\
-        \0\x02\0\x0e\0\x10\0\x0f\0\x0f\0\x07\0\x0c\0\0\0\x10\0\x11\0\x01\0\x10\0\x12\0\x02\0\x10\0\
-        \x13\0\x03\0\x10\0\x14\0\x04\0\x10\0\x15\0\x05\0\x10\0\x16\0\x06\0\x10\0\x17\0\x07\0\x10\0\
-        \x18\0\x08\0\x10\0\x19\0\x09\0\x10\0\x1a\0\x0a\0\x10\0\x1b\0\x0b\0\x10\0\x10\0\x11\0\x04\0\
-        \x11\0\x14\0\x12\0\x13\0\x1c\0\x17\0\x1a\0\x18\0\x19\0\x1d\0\x11\0\x16\0\x12\0\x15\0\x1e\0\
-        \x17\0\x10\0\x18\0\x1b\0\x1f\0\x07\0\x04\0\x1c\0\x1c\0\x1c\0\x1d\0\x1d\0\x1d\0\x1e\0\x1e\0\
-        \x1e\0\x1f\0\x1f\0\x1f\0\x09\0\x06\0\x11\0\x11\0\x12\0\x12\0\x20\0\x13\0\x13\0\x14\0\x14\0\
-        \x21\0\x17\0\x17\0\x18\0\x18\0\x22\0\x19\0\x19\0\x1a\0\x1a\0\x23\0\x15\0\x15\0\x16\0\x16\0\
-        \x24\0\x1b\0\x1b\0\x10\0\x10\0\x25\0\x04\0\x09\0\x20\0\x22\0\x26\0\x11\0\x13\0\x27\0\x12\0\
-        \x14\0\x28\0\x17\0\x19\0\x29\0\x18\0\x1a\0\x2a\0\x11\0\x15\0\x2b\0\x12\0\x16\0\x2c\0\x17\0\
-        \x1b\0\x2d\0\x18\0\x10\0\x2e\0\x26\0\x01\0\x26\0\x20\0\x22\0\x26\0\x04\0\x01\0\x26\0\x21\0\
-        \x2f\0\x26\0\x01\0\x2f\0\x26\0\x21\0\x26\0\x04\0\x01\0\x26\0\x23\0\x2f\0\x26\0\x01\0\x2f\0\
-        \x26\0\x23\0\x26\0\x04\0\x01\0\x26\0\x24\0\x2f\0\x26\0\x01\0\x2f\0\x26\0\x24\0\x26\0\x04\0\
-        \x01\0\x26\0\x25\0\x2f\0\x26\0\x01\0\x2f\0\x26\0\x25\0\x26\0\x11\0\x08\0\x13\0\x20\0\x11\0\
-        \x21\0\x2f\0\x14\0\x20\0\x12\0\x21\0\x30\0\x19\0\x22\0\x17\0\x23\0\x31\0\x1a\0\x22\0\x18\0\
-        \x23\0\x32\0\x15\0\x20\0\x11\0\x24\0\x33\0\x16\0\x20\0\x12\0\x24\0\x34\0\x1b\0\x22\0\x17\0\
-        \x25\0\x35\0\x10\0\x22\0\x18\0\x25\0\x36\0\x09\0\x08\0\x2f\0\x2f\0\x30\0\x30\0\x37\0\x31\0\
-        \x31\0\x32\0\x32\0\x38\0\x27\0\x27\0\x28\0\x28\0\x39\0\x29\0\x29\0\x2a\0\x2a\0\x3a\0\x33\0\
-        \x33\0\x34\0\x34\0\x3b\0\x35\0\x35\0\x36\0\x36\0\x3c\0\x2b\0\x2b\0\x2c\0\x2c\0\x3d\0\x2d\0\
-        \x2d\0\x2e\0\x2e\0\x3e\0\x07\0\x16\0\x22\0\x22\0\x3f\0\x37\0\x3f\0\x40\0\x23\0\x23\0A\0\
-        \x20\0\x20\0B\0\x38\0B\0C\0\x21\0\x21\0D\0\x27\0\x2f\0\x27\0\x28\0\x30\0\x28\0\x29\0\x31\0\
-        \x29\0\x2a\0\x32\0\x2a\0\x1c\0\x22\0E\0\x20\0\x1d\0F\0\x3f\0\x3b\0G\0\x25\0\x25\0H\0B\0\
-        \x3c\0I\0\x24\0\x24\0J\0\x2b\0\x33\0\x2b\0\x2c\0\x34\0\x2c\0\x2d\0\x35\0\x2d\0\x2e\0\x36\0\
-        \x2e\0\x22\0\x1e\0K\0\x20\0\x1f\0L\0\x11\0\x04\0\x40\0A\0C\0D\0M\0\x23\0E\0\x21\0F\0N\0G\0\
-        H\0I\0J\0O\0\x25\0K\0\x24\0L\0P\0\x03\0\x04\0\x27\0\x27\0\x28\0\x27\0\x29\0\x29\0\x2a\0\
-        \x29\0\x2b\0\x2b\0\x2c\0\x2b\0\x2d\0\x2d\0\x2e\0\x2d\0\x02\0\x0a\0\x27\0\x28\0\x28\0\x22\0\
-        \x22\0\x27\0\x23\0\x23\0Q\0\x29\0\x2a\0\x2a\0\x20\0\x20\0\x29\0\x21\0\x21\0R\0\x2b\0\x2c\0\
-        \x2c\0\x25\0\x25\0\x2b\0\x2d\0\x2e\0\x2e\0\x24\0\x24\0\x2d\0\x11\0\x08\0\x28\0\x3f\0\x37\0\
-        \x27\0S\0\x2a\0B\0\x38\0\x29\0T\0\x1c\0\x27\0\x22\0\x28\0U\0\x1d\0\x29\0\x20\0\x2a\0V\0\
-        \x27\0\x3b\0\x3f\0\x2c\0W\0\x29\0\x3c\0B\0\x2e\0X\0\x22\0\x2c\0\x1e\0\x27\0Y\0\x20\0\x2e\0\
-        \x1f\0\x29\0Z\0\x1b\0\x04\0\x40\0Q\0T\0D\0S\0A\0C\0R\0\x5b\0E\0Q\0\x23\0U\0F\0R\0\x21\0V\0\
-        \x5c\0W\0H\0G\0\x2b\0X\0J\0I\0\x2d\0\x5d\0K\0\x2b\0\x24\0Z\0\x25\0Y\0L\0\x2d\0\x5e\0\x12\0\
-        \x04\0\x37\0\x39\0\x3f\0\x28\0\x27\0\x5f\0\x38\0\x3a\0B\0\x2a\0\x29\0\x60\0\x3b\0\x3f\0\
-        \x3d\0\x27\0\x2c\0a\0\x3c\0B\0\x3e\0\x29\0\x2e\0b\0\x04\0\x0c\0\x40\0C\0c\0T\0S\0d\0\x5f\0\
-        \x60\0e\0U\0V\0f\0\x39\0\x3a\0g\0E\0F\0h\0G\0I\0i\0W\0X\0j\0a\0b\0k\0Z\0Y\0l\0\x3d\0\x3e\0\
-        m\0K\0L\0n\0\x1c\0\x02\0c\0\x5f\0A\0T\0R\0S\0Q\0\x60\0D\0c\0i\0a\0H\0W\0\x2b\0b\0J\0X\0\
-        \x2d\0i\0\x09\0\x04\0\x1c\0\x3f\0\x22\0\x37\0\x37\0\x1d\0B\0\x20\0\x38\0\x38\0\x22\0\x3b\0\
-        \x1e\0\x3f\0\x3f\0\x20\0\x3c\0\x1f\0B\0B\0\x1b\0\x04\0\x37\0A\0\x23\0\x40\0\x38\0D\0\x21\0\
-        C\0C\0E\0A\0\x23\0\x37\0F\0D\0\x21\0\x38\0F\0\x3f\0H\0\x25\0G\0B\0J\0\x24\0I\0I\0K\0H\0\
-        \x25\0\x3f\0L\0J\0\x24\0B\0L\0\x10\0\x04\0\x28\0\x39\0\x27\0\x28\0\x2a\0\x3a\0\x29\0\x2a\0\
-        \x2c\0\x27\0\x3d\0\x27\0\x2e\0\x29\0\x3e\0\x29\0\x1c\0\x04\0d\0\x5f\0Q\0\x2a\0D\0\x28\0A\0\
-        \x60\0R\0d\0e\0\x39\0A\0\x2a\0R\0\x28\0Q\0\x3a\0D\0e\0j\0a\0\x2b\0\x29\0J\0\x27\0H\0b\0\
-        \x2d\0j\0k\0\x3d\0H\0\x29\0\x2d\0\x27\0\x2b\0\x3e\0J\0k\0\x15\0\x02\0U\0A\0\x37\0Q\0\x21\0\
-        T\0\x23\0S\0S\0\x3f\0\x2b\0\x25\0W\0Z\0J\0Y\0H\0W\0\x18\0\x02\0S\0V\0D\0\x38\0R\0S\0W\0B\0\
-        \x2d\0\x24\0X\0X\0\x08\0\x04\0\x1c\0\x22\0\x39\0W\0\x1d\0\x20\0\x3a\0T\0\x1e\0\x22\0\x3d\0\
-        \x2e\0\x1f\0\x20\0\x3e\0\x2c\0\x04\0\x06\0\x37\0\x38\0\x38\0\x2a\0\x28\0\x37\0W\0T\0K\0\
-        \x3f\0B\0B\0\x29\0\x27\0\x3f\0\x2e\0\x2c\0G\0\x16\0\x02\0\x38\0W\0A\0U\0Q\0\x23\0\x5f\0T\0\
-        D\0D\0B\0\x2e\0H\0\x25\0a\0Z\0\x2d\0Y\0\x2b\0Y\0\x18\0\x02\0D\0V\0R\0\x21\0\x60\0\x60\0Y\0\
-        \x2c\0J\0\x24\0b\0b\0\x12\0\x06\0\x37\0\x39\0Q\0\x3a\0R\0\x37\0K\0\x23\0\x39\0\x21\0\x3a\0\
-        \x3a\0h\0\x23\0W\0\x21\0T\0h\0\x3f\0\x3d\0\x2b\0\x3e\0\x2d\0\x3f\0G\0\x25\0\x3d\0\x24\0\
-        \x3e\0\x3e\0n\0\x25\0\x2e\0\x24\0\x2c\0n\0\x1c\0\x02\0f\0W\0Q\0\x21\0\x2a\0\x23\0\x28\0T\0\
-        R\0R\0l\0\x2e\0\x2b\0\x24\0\x29\0\x25\0\x27\0\x2c\0\x2d\0\x2d\0\x28\0\x01\0\x02\0\x0e\0M\0\
-        \x5b\0c\0C\0d\0S\0e\0\x60\0\x37\0F\0R\0g\0\x5c\0\x3a\0h\0N\0O\0\x5d\0i\0I\0j\0X\0k\0b\0\
-        \x3f\0L\0\x2d\0m\0\x5e\0\x3e\0n\0P\0P\0n\0\x3e\0\x5e\0m\0\x2d\0L\0\x3f\0b\0k\0X\0j\0I\0i\0\
-        \x5d\0O\0N\0h\0\x3a\0\x5c\0g\0R\0F\0\x37\0\x60\0e\0S\0d\0\x04\0\x0a\0P\0N\0C\0n\0h\0c\0\
-        \x3e\0\x3a\0\x5b\0\x5e\0\x5c\0M\0m\0g\0\x2c\0\x2d\0F\0\x27\0L\0\x37\0\x29\0\x3f\0\x60\0\
-        \x2b\0b\0e\0\x2e\0X\0S\0l\0\x17\0\x05\0C\0\x0d\0\x5d\0\x5d\0T\0\x5b\0\x0d\0\x5d\0N\0\x28\0\
-        \x2c\0\x0d\0\x5d\0\x3a\0\x2a\0\x29\0\x0d\0\x5d\0g\0Q\0k\0\x0d\0\x5d\0\x37\0W\0\x07\0\x11\0\
-        \x5d\0O\0f\0O\0C\0\x3d\0h\0C\0G\0\x5c\0C\0\x39\0R\0C\0K\0F\0C\0J\0k\0\x5d\0Y\0\x60\0C\0V\0\
-        j\0\x5d\0D\0e\0C\0Z\0I\0\x5d\0a\0S\0C\0H\0i\0\x5d\0B\0d\0C\0\x5f\0i\0O\0U\0k\0C\0A\0i\0c\0\
-        \x38\0\x02\0\x01\0c\0f\0E\0\0\0\x05\0E\0\x40\0c\0\x3c\0\x2b\0\x3b\0i\0o\0U\0p\0\x08\0\x20\
-        \0M\0\x5d\0h\0q\0\x27\0\x5d\0\x5c\0r\0\x2b\0\x5d\0R\0s\0\x2e\0\x5d\0F\0t\0l\0\x5d\0\x60\0u\
-        \0j\0\x5d\0e\0v\0I\0\x5d\0S\0w\0i\0\x5d\0d\0x\0\x5b\0P\0\x5d\0\x5b\0M\0n\0\x5d\0M\0\x2c\0\
-        \x3e\0\x5d\0\x2c\0\x27\0\x5e\0\x5d\0\x27\0\x29\0m\0\x5d\0\x29\0\x2e\0\x2d\0\x5d\0\x2e\0k\0\
-        L\0\x5d\0y\0l\0\x3f\0\x5d\0l\0j\0b\0\x5d\0z\0I\0X\0\x5d\0\x7b\0M\0P\0O\0\x7c\0\x27\0\x3e\0\
-        O\0\x7d\0\x2b\0\x5e\0O\0\x2b\0\x2e\0m\0O\0\x7e\0l\0\x2d\0O\0\x7f\0z\0L\0O\0\x80\0\x7b\0b\0\
-        O\0\x81\0D\0k\0O\0\x82\0i\0X\0O\0\x83\0a\0j\0O\0\x84\0B\0I\0O\0\x85\0A\0\x37\0\x5b\0\x86\0\
-        \x38\0d\0\x7c\0\x87\0A\0L\0\x5b\0A\0\0\0\x08\0q\0\x88\0r\0\x89\0s\0\x8a\0t\0\x8b\0u\0\x8c\
-        \0v\0\x8d\0w\0\x8e\0x\0\x8f\0\x17\0\x09\0f\0\x0d\0E\0\x0d\0E\0q\0\x0d\0O\0N\0q\0r\0\x0d\0O\
-        \0\x3a\0r\0s\0\x0d\0O\0\x5c\0s\0t\0\x0d\0O\0g\0t\0u\0\x0d\0O\0F\0u\0v\0\x0d\0O\0\x37\0v\0w\
-        \0\x0d\0O\0e\0w\0x\0\x0d\0O\0S\0x\0\x0f\0\x03\0O\0O\0f\0O\0R\0\x90\0O\0d\0\x91\0\x10\0\x1b\
-        \0R\0O\0h\0\x92\0d\0O\0\x60\0\x93\0R\0n\0O\0\x94\0d\0\x3f\0O\0\x95\0\x2c\0P\0C\0\x96\0\x29\
-        \0\x3e\0C\0\x97\0\x2b\0n\0c\0\x98\0\x98\0O\0\x7c\0\x99\0\x7f\0\x5e\0c\0\x9a\0\x9a\0h\0\x7c\
-        \0\x9b\0y\0m\0C\0\x9c\0Y\0L\0C\0\x9d\0\x83\0\x3f\0c\0\x9e\0\x9e\0R\0\x7c\0\x9f\0\x85\0X\0c\
-        \0\xa0\0\xa0\0\x60\0\x7c\0\xa1\0\x95\0h\0\x94\0\xa2\0\x87\0S\0\x94\0\xa3\0\x97\0P\0\x5b\0\
-        \xa4\0\x9c\0\x3e\0\x5b\0\xa5\0\x9a\0n\0\x7c\0\x9a\0\x9d\0m\0\x5b\0\xa6\0\xa0\0\x3f\0\x7c\0\
-        \xa0\0\x95\0n\0\x94\0\xa7\0\x38\0X\0\x94\0\xa8\0\xa5\0P\0\x96\0\xa9\0\xa6\0\x3e\0\x96\0\
-        \xaa\0\x11\0\x11\0\x5d\0C\0\x5b\0\x0d\0\xab\0N\0C\0\x2c\0\x0d\0\x2c\0\x3a\0C\0\x29\0\x0d\0\
-        \x29\0g\0C\0y\0\x0d\0y\0\x37\0C\0Y\0\x0d\0Y\0h\0c\0\x2b\0\x0d\0\x2b\0\x60\0c\0\x83\0\x0d\0\
-        \x83\0d\0c\0U\0\x0d\0\xac\0\x5d\0\x5b\0\x96\0\x0d\0\xad\0N\0\x5b\0\x97\0\x0d\0\x97\0\x3a\0\
-        \x5b\0\x9c\0\x0d\0\x9c\0g\0\x5b\0\x9d\0\x0d\0\x9d\0\x5d\0\x96\0\xa4\0\x0d\0\xae\0N\0\x96\0\
-        \xa5\0\x0d\0\xa5\0\x3a\0\x96\0\xa6\0\x0d\0\xa6\0\x5d\0\xa4\0\xa9\0\x0d\0\xaf\0N\0\xa4\0\
-        \xaa\0\x0d\0\xb0\0\x04\0\x12\0\x3d\0M\0M\0G\0\x27\0\x27\0\x39\0\x2e\0\x2e\0K\0l\0l\0J\0z\0\
-        z\0V\0\x7b\0\x7b\0Z\0D\0D\0H\0a\0a\0\x5f\0B\0B\0\x3d\0\x7c\0\x3d\0G\0\x7d\0G\0\x39\0\x7e\0\
-        \x39\0K\0\x7f\0\x7f\0J\0\x80\0J\0V\0\x81\0V\0Z\0\x82\0Z\0H\0\x84\0H\0\x5f\0\x85\0\x85\0\
-        \x08\0\x16\0\x3d\0\x5d\0c\0\x3d\0\x94\0O\0c\0\x5f\0G\0N\0c\0G\0\x39\0\x3a\0c\0\x39\0\x7f\0\
-        \x5c\0c\0\x7f\0J\0g\0c\0J\0\x95\0R\0c\0K\0V\0F\0c\0V\0Z\0\x37\0c\0Z\0H\0e\0c\0H\0\x85\0S\0\
-        c\0\x85\0A\0g\0\x96\0\xb1\0\x9a\0P\0\x94\0\xb2\0\xa7\0O\0\x98\0\xb3\0\x9e\0\x5e\0\x94\0\
-        \xb4\0\xa0\0\x2d\0\x94\0\xb5\0U\0\x3f\0\x94\0\xb6\0\xa8\0\x60\0\x98\0\xb7\0A\0m\0\x96\0A\0\
-        A\0\x3a\0\xa4\0\xb8\0\xa8\0\x3f\0\x98\0\xa8\0\xa8\0R\0\xb2\0\xb9\0\x18\0\x0e\0\x7d\0n\0C\0\
-        P\0c\0\x7d\0\x7e\0\x5e\0C\0\x3e\0c\0\x7e\0\x80\0\x2d\0C\0m\0c\0\x80\0\x81\0\x3f\0C\0\x2d\0\
-        c\0\x81\0\x81\0R\0\x5b\0\x5c\0\x7c\0\xba\0\x82\0b\0C\0L\0c\0\x82\0\x84\0X\0C\0b\0c\0\x84\0\
-        \x84\0\x60\0\x5b\0F\0\x7c\0\xbb\0\x7e\0n\0\x5b\0P\0\x7c\0\xbc\0\x80\0\x5e\0\x5b\0\x3e\0\
-        \x7c\0\xbd\0\x82\0\x2d\0\x5b\0m\0\x7c\0\xbe\0\x84\0\x3f\0\x5b\0\x2d\0\x7c\0\x84\0\xbd\0n\0\
-        \x96\0P\0\x7d\0\xbf\0\xbe\0\x5e\0\x96\0\x3e\0\x7d\0\xc0\0\x13\0\x0a\0O\0\x5b\0\x5d\0\x7c\0\
-        \x7d\0\x0d\0\xc1\0h\0\x5b\0N\0\x7c\0\x7e\0\x0d\0\x7e\0\x5c\0\x5b\0\x3a\0\x7c\0\x80\0\x0d\0\
-        \x80\0F\0\x5b\0g\0\x7c\0\x82\0\x0d\0\x82\0O\0\x96\0\x5d\0\x7d\0\xbc\0\x0d\0\xc2\0h\0\x96\0\
-        N\0\x7d\0\xbd\0\x0d\0\xbd\0\x5c\0\x96\0\x3a\0\x7d\0\xbe\0\x0d\0\xbe\0O\0\xa4\0\x5d\0\xbc\0\
-        \xbf\0\x0d\0\xc3\0h\0\xa4\0N\0\xbc\0\xc0\0\x0d\0\xc4\0P\0\xa4\0\x5d\0\xa9\0\xaa\0\x0d\0\
-        \xaa\0\0\0\x09\0\x99\0\xc5\0\x9b\0\xc6\0\xba\0\xc7\0\x9f\0\xc8\0\xbb\0\xc9\0\xa1\0\xca\0\
-        \x98\0\xcb\0\x9e\0\x9e\0\xb6\0\xcc\0\x09\0\x09\0j\0C\0k\0c\0\xcd\0I\0C\0j\0c\0\xce\0i\0C\0\
-        I\0c\0c\0j\0\x5b\0k\0\x7c\0C\0I\0\x5b\0j\0\x7c\0\xcf\0i\0\x5b\0I\0\x7c\0\xd0\0j\0\x96\0k\0\
-        \x7d\0\xd1\0i\0\x7d\0I\0\x98\0\xd2\0k\0\xa4\0\x37\0\xa9\0\xd3\0\x0a\0\x0e\0\xcd\0e\0\x5b\0\
-        \x37\0\x7c\0\xd4\0\xce\0S\0\x5b\0e\0\x7c\0\xd5\0c\0d\0\x5b\0S\0\x7c\0\xd6\0\xcd\0b\0\x5b\0\
-        L\0\x7c\0\xcd\0\xcd\0F\0\x96\0g\0\x7d\0\xd7\0\xce\0X\0\x5b\0b\0\x7c\0\xce\0C\0e\0\x96\0\
-        \x37\0\x7d\0\xd8\0\xcd\0\x2d\0\x96\0m\0\x7d\0\xcd\0\xcd\0\x5c\0\xa4\0\x3a\0\xbc\0\xd9\0C\0\
-        b\0\x96\0L\0\x7d\0C\0C\0F\0\xa4\0g\0\xbc\0\xda\0\xd1\0e\0\xa4\0\x37\0\xbc\0\xdb\0\xd2\0d\0\
-        \xbc\0S\0\xb2\0\xdc\0A\0\x3e\0\xa4\0N\0\xa9\0A\0\x17\0\x08\0\x99\0\x0d\0\x5d\0\x94\0\x99\0\
-        \x9b\0\x0d\0N\0\x94\0\x9b\0\xba\0\x0d\0\x3a\0\x94\0\xba\0\x9f\0\x0d\0\x5c\0\x94\0\x9f\0\
-        \xbb\0\x0d\0g\0\x94\0\xbb\0\xa1\0\x0d\0F\0\x94\0\xa1\0U\0\x0d\0\x60\0\x94\0U\0\xb6\0\x0d\0\
-        h\0\xa7\0\xdd\0\x0f\0\x06\0O\0\x94\0\xde\0R\0\x94\0\xdf\0d\0\x94\0\xe0\0O\0\xa7\0\xe1\0R\0\
-        \xa7\0\xe2\0d\0\xa7\0\xe3\0\x10\0\x0c\0\xd5\0\x37\0\x94\0\xe4\0\xd6\0e\0\x94\0\xe5\0\x81\0\
-        \x5e\0\x7c\0\x81\0\xce\0L\0\x94\0\xe6\0\xcf\0k\0\x94\0\xe7\0\xd0\0j\0\x94\0\xe8\0\xb4\0n\0\
-        \x98\0\xe9\0\xe9\0O\0\xb2\0\xea\0\xb5\0\x5e\0\x98\0\xeb\0\xeb\0h\0\xb2\0\xec\0\xb9\0\x5c\0\
-        \xa7\0\xed\0\xdc\0e\0\xa7\0\xee\0\x07\0\x12\0O\0\x7d\0\xef\0h\0\x7d\0\xf0\0\x5c\0\x7d\0\
-        \xf1\0R\0\x96\0\xf2\0k\0\x5b\0\x5b\0R\0\x7d\0\xf3\0F\0\x7d\0\xf4\0\x60\0\x96\0\xf5\0\x60\0\
-        \x7d\0\xf6\0e\0\x7d\0\xf7\0S\0\x96\0\xf8\0S\0\x7d\0\xf9\0d\0\x96\0\xfa\0i\0\x7c\0\xfb\0d\0\
-        \x7d\0\xfc\0i\0\x94\0\xfd\0k\0\x96\0\xfe\0i\0\x98\0\xff\0\x04\0\x05\0\xef\0\x9a\0\x9a\0\
-        \xf0\0\x81\0\0\x01\xf3\0\xa0\0\xa0\0\xef\0\xb2\0\xef\0\xf3\0\xb5\0\xb5\0\x05\0\x01\0\xf1\0\
-        \xf2\0\x84\0\xf3\0\x08\0\x0a\0\x5b\0\x37\0\x96\0\x01\x01c\0X\0\x7c\0\x7c\0\xef\0\x5d\0\x98\
-        \0\xef\0\x81\0\x3e\0\x94\0\x81\0\x84\0m\0\x94\0\x84\0\xb5\0\x5c\0\x98\0\xb5\0\x5b\0L\0\x96\
-        \0\x5b\0\x5b\0g\0\xa4\0c\0\xfe\0\x37\0\xa4\0\x02\x01\xff\0d\0\xb2\0\x03\x01\x03\0\x06\0\
-        \xf4\0\xce\0\xf5\0\xce\0\xf7\0\xcf\0\xf8\0\xcf\0\xf9\0\xd0\0\xfa\0\xd0\0\xe6\0\xf5\0\xf4\0\
-        \xf4\0\xe7\0\xf8\0\xf7\0\xf7\0\xe8\0\xfa\0\xf9\0\xf9\0\x02\0\x02\0\x7c\0\xf6\0\xfa\0\xfb\0\
-        \xfc\0\xf8\0\x04\0\x01\0\xf0\0\x81\0\xf0\0\x08\0\x04\0\xf0\0N\0\x98\0\xf0\0\xf4\0g\0\x98\0\
-        \xf4\0\xf7\0\x37\0\x98\0\xf7\0\xf9\0e\0\x98\0\xf9\0\x11\0\x03\0h\0\x98\0\xb4\0\x0d\0\xb4\0\
-        R\0\x98\0\xb6\0\x0d\0\xb6\0d\0\x98\0\xfd\0\x0d\0\xf5\0\x05\0\x01\0\xf2\0\xf1\0\x84\0\xf1\0\
-        \x08\0\x01\0\xf1\0\x3a\0\x98\0\xf1\0\x10\0\x03\0\x7c\0b\0\x94\0\x7c\0\xfb\0I\0\x94\0\xfb\0\
-        \x03\x01S\0\xa7\0\xf2\0\x02\0\x02\0\x7c\0\xf6\0\xf6\0\xfb\0\xfc\0\xfc\0\x08\0\x04\0\xf6\0F\
-        \0\x98\0\xf6\0\xfc\0S\0\x98\0\xfc\0\xfb\0X\0\x98\0\xfb\0\xfb\0\x60\0\xb2\0\x04\x01\x18\0\
-        \x02\0\x81\0n\0\x7d\0P\0\x98\0\x81\0\x84\0\x5e\0\x7d\0\x3e\0\x98\0\x84\0\x13\0\x03\0O\0\
-        \xbc\0\x5d\0\xb2\0\x81\0\x0d\0\x05\x01h\0\xbc\0N\0\xb2\0\x84\0\x0d\0\x06\x01n\0\xb2\0O\0\
-        \x81\0\xeb\0\x0d\0\xeb\0\0\0\x04\0\xea\0\x07\x01\xec\0\x08\x01\xfd\0\x09\x01\xe9\0\xe9\0\
-        \x0c\0\x04\0\xe6\0\x3f\0\x96\0\x2d\0\x7d\0m\0\x98\0\xe6\0\xe6\0R\0\xa4\0\x5c\0\xbc\0\x3a\0\
-        \xb2\0\x0a\x01\xe7\0X\0\x96\0b\0\x7d\0L\0\x98\0\xe7\0\xe7\0\x60\0\xa4\0F\0\xbc\0g\0\xb2\0\
-        \x0b\x01\x0a\0\x09\0\x7c\0\x3f\0\x7d\0\x2d\0\x98\0\x7c\0\x7c\0R\0\xbc\0\x5c\0\xb2\0\x0c\
-        \x01\xe8\0X\0\x7d\0b\0\x98\0\xe8\0\xe8\0\x60\0\xbc\0F\0\xb2\0\x0d\x01\x7c\0\x5e\0\xb2\0h\0\
-        \x81\0\x7c\0\x5b\0m\0\xa4\0\x3a\0\xa9\0\x5b\0\xfe\0L\0\xa4\0g\0\xa9\0\xfe\0\xfb\0\x3f\0\
-        \xb2\0R\0\x81\0\xfb\0\xd2\0X\0\xb2\0\x60\0\x81\0\xd2\0\x0b\0\x02\0I\0\x96\0j\0\x7d\0k\0\
-        \x98\0\x0e\x01i\0\x96\0I\0\x7d\0j\0\x98\0\x98\0\x0c\0\x02\0\x0e\x01S\0\xa4\0e\0\xbc\0\x37\
-        \0\xb2\0\x7d\0\x98\0d\0\xa4\0S\0\xbc\0e\0\xb2\0\x96\0\x17\0\x03\0\xea\0\x0d\0\x5d\0\xa7\0\
-        \xea\0\xec\0\x0d\0N\0\xa7\0\xec\0\xfd\0\x0d\0\x60\0\xa7\0\xfd\0\x10\0\x04\0\x0c\x01\x3a\0\
-        \xa7\0\x0f\x01\x0d\x01g\0\xa7\0\x10\x01\x04\x01F\0\xa7\0\x11\x01\x96\0\x37\0\xa7\0\x12\x01\
-        \x0d\0\x06\0n\0\xa4\0P\0\xbc\0O\0\xa9\0\x5d\0\xbf\0\x13\x01n\0\xbc\0P\0\xb2\0O\0\xbf\0\x5d\
-        \0\x81\0\x5d\0j\0\xa4\0k\0\xbc\0e\0\xa9\0\x37\0\xbf\0P\0I\0\xa4\0j\0\xbc\0k\0\xb2\0S\0\xa9\
-        \0k\0i\0\xa4\0I\0\xbc\0j\0\xb2\0d\0\xa9\0j\0i\0\xbc\0I\0\xb2\0d\0\xbf\0S\0\x81\0I\0\x10\0\
-        \x02\0\x13\x01\xc0\0\x0d\0\xc0\0\x5d\0\x84\0\x0d\0\x84\0\x0e\0\x08\0\xcd\0\x5e\0\xa4\0\x3e\
-        \0\xbc\0h\0\xa9\0N\0\xbf\0\xcd\0\xe6\0\x5e\0\xbc\0\x3e\0\xb2\0h\0\xbf\0N\0\x81\0N\0C\0\x2d\
-        \0\xa4\0m\0\xbc\0\x5c\0\xa9\0\x3a\0\xbf\0C\0\xe7\0\x3f\0\xa4\0\x2d\0\xbc\0m\0\xb2\0R\0\xa9\
-        \0m\0\xd1\0b\0\xa4\0L\0\xbc\0F\0\xa9\0g\0\xbf\0\xd1\0\xe8\0\x3f\0\xbc\0\x2d\0\xb2\0R\0\xbf\
-        \0\x5c\0\x81\0\x2d\0\x0e\x01X\0\xa4\0b\0\xbc\0L\0\xb2\0\x60\0\xa9\0\xa9\0\x98\0X\0\xbc\0b\
-        \0\xb2\0\x60\0\xbf\0F\0\x81\0\x60\0\x0a\0\x04\0m\0\x5c\0\xbf\0\x3a\0\x81\0\x3a\0\xa9\0F\0\
-        \xbf\0g\0\x81\0g\0k\0e\0\xbf\0\x37\0\x81\0\x37\0j\0S\0\xbf\0e\0\x81\0e\0\x09\0\x01\0i\0\
-        \xb2\0d\0\x81\0\x81\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x0d\0\x0e\0\x02\0\x0d\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x0d\0\x0d\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\
+        \0\x0b\0\x0d\0\x24\0\x01\0\x0d\0\x0d\0\x07\0\x02\0\x0d\0\x0c\0\x0d\0\x0d\0\x0d\0\x0e\0\x23\
+        \0\x02\0\x0d\0\x0f\0\x0e\0\x0e\0\x07\0\x0c\0\0\0\x0f\0\x10\0\x01\0\x0f\0\x11\0\x02\0\x0f\0\
+        \x12\0\x03\0\x0f\0\x13\0\x04\0\x0f\0\x14\0\x05\0\x0f\0\x15\0\x06\0\x0f\0\x16\0\x07\0\x0f\0\
+        \x17\0\x08\0\x0f\0\x18\0\x09\0\x0f\0\x19\0\x0a\0\x0f\0\x1a\0\x0b\0\x0f\0\x0f\0\x11\0\x04\0\
+        \x10\0\x13\0\x11\0\x12\0\x1b\0\x16\0\x19\0\x17\0\x18\0\x1c\0\x10\0\x15\0\x11\0\x14\0\x1d\0\
+        \x16\0\x0f\0\x17\0\x1a\0\x1e\0\x07\0\x04\0\x1b\0\x1b\0\x1b\0\x1c\0\x1c\0\x1c\0\x1d\0\x1d\0\
+        \x1d\0\x1e\0\x1e\0\x1e\0\x09\0\x06\0\x10\0\x10\0\x11\0\x11\0\x1f\0\x12\0\x12\0\x13\0\x13\0\
+        \x20\0\x16\0\x16\0\x17\0\x17\0\x21\0\x18\0\x18\0\x19\0\x19\0\x22\0\x14\0\x14\0\x15\0\x15\0\
+        \x23\0\x1a\0\x1a\0\x0f\0\x0f\0\x24\0\x04\0\x09\0\x1f\0\x21\0\x25\0\x10\0\x12\0\x26\0\x11\0\
+        \x13\0\x27\0\x16\0\x18\0\x28\0\x17\0\x19\0\x29\0\x10\0\x14\0\x2a\0\x11\0\x15\0\x2b\0\x16\0\
+        \x1a\0\x2c\0\x17\0\x0f\0\x2d\0\x26\0\x01\0\x25\0\x1f\0\x21\0\x25\0\x04\0\x01\0\x25\0\x20\0\
+        \x2e\0\x26\0\x01\0\x2e\0\x25\0\x20\0\x25\0\x04\0\x01\0\x25\0\x22\0\x2e\0\x26\0\x01\0\x2e\0\
+        \x25\0\x22\0\x25\0\x04\0\x01\0\x25\0\x23\0\x2e\0\x26\0\x01\0\x2e\0\x25\0\x23\0\x25\0\x04\0\
+        \x01\0\x25\0\x24\0\x2e\0\x26\0\x01\0\x2e\0\x25\0\x24\0\x25\0\x11\0\x08\0\x12\0\x1f\0\x10\0\
+        \x20\0\x2e\0\x13\0\x1f\0\x11\0\x20\0\x2f\0\x18\0\x21\0\x16\0\x22\0\x30\0\x19\0\x21\0\x17\0\
+        \x22\0\x31\0\x14\0\x1f\0\x10\0\x23\0\x32\0\x15\0\x1f\0\x11\0\x23\0\x33\0\x1a\0\x21\0\x16\0\
+        \x24\0\x34\0\x0f\0\x21\0\x17\0\x24\0\x35\0\x09\0\x08\0\x26\0\x26\0\x27\0\x27\0\x36\0\x28\0\
+        \x28\0\x29\0\x29\0\x37\0\x2e\0\x2e\0\x2f\0\x2f\0\x38\0\x30\0\x30\0\x31\0\x31\0\x39\0\x2a\0\
+        \x2a\0\x2b\0\x2b\0\x3a\0\x2c\0\x2c\0\x2d\0\x2d\0\x3b\0\x32\0\x32\0\x33\0\x33\0\x3c\0\x34\0\
+        \x34\0\x35\0\x35\0\x3d\0\x04\0\x02\0\x36\0\x37\0\x3e\0\x3a\0\x3b\0\x3f\0\x07\0\x16\0\x21\0\
+        \x21\0\x40\0\x38\0\x40\0A\0\x22\0\x22\0B\0\x1f\0\x1f\0C\0\x39\0C\0D\0\x20\0\x20\0E\0\x1b\0\
+        \x21\0F\0\x1f\0\x1c\0G\0\x26\0\x2e\0\x26\0\x27\0\x2f\0\x27\0\x28\0\x30\0\x28\0\x29\0\x31\0\
+        \x29\0\x40\0\x3c\0H\0\x24\0\x24\0I\0C\0\x3d\0J\0\x23\0\x23\0K\0\x21\0\x1d\0L\0\x1f\0\x1e\0\
+        M\0\x2a\0\x32\0\x2a\0\x2b\0\x33\0\x2b\0\x2c\0\x34\0\x2c\0\x2d\0\x35\0\x2d\0\x11\0\x04\0A\0\
+        B\0D\0E\0N\0\x22\0F\0\x20\0G\0O\0H\0I\0J\0K\0P\0\x24\0L\0\x23\0M\0Q\0\x09\0\x04\0\x1b\0\
+        \x40\0\x21\0\x38\0R\0\x1c\0C\0\x1f\0\x39\0S\0\x21\0\x3c\0\x1d\0\x40\0T\0\x1f\0\x3d\0\x1e\0\
+        C\0U\0\x1b\0\x04\0R\0B\0\x22\0A\0S\0E\0\x20\0D\0V\0F\0B\0\x22\0R\0G\0E\0\x20\0S\0W\0T\0I\0\
+        \x24\0H\0U\0K\0\x23\0J\0X\0L\0I\0\x24\0T\0M\0K\0\x23\0U\0Y\0\x03\0\x04\0\x26\0\x26\0\x27\0\
+        \x26\0\x28\0\x28\0\x29\0\x28\0\x2a\0\x2a\0\x2b\0\x2a\0\x2c\0\x2c\0\x2d\0\x2c\0\x02\0\x0a\0\
+        \x26\0\x27\0\x27\0\x21\0\x21\0\x26\0\x22\0\x22\0Z\0\x28\0\x29\0\x29\0\x1f\0\x1f\0\x28\0\
+        \x20\0\x20\0\x5b\0\x2a\0\x2b\0\x2b\0\x24\0\x24\0\x2a\0\x2c\0\x2d\0\x2d\0\x23\0\x23\0\x2c\0\
+        \x11\0\x08\0\x27\0\x40\0\x38\0\x26\0\x5c\0\x29\0C\0\x39\0\x28\0\x5d\0\x1b\0\x26\0\x21\0\
+        \x27\0\x5e\0\x1c\0\x28\0\x1f\0\x29\0\x5f\0\x26\0\x3c\0\x40\0\x2b\0\x60\0\x28\0\x3d\0C\0\
+        \x2d\0a\0\x21\0\x2b\0\x1d\0\x26\0b\0\x1f\0\x2d\0\x1e\0\x28\0c\0\x1b\0\x04\0A\0Z\0\x5d\0E\0\
+        \x5c\0B\0D\0\x5b\0d\0F\0Z\0\x22\0\x5e\0G\0\x5b\0\x20\0\x5f\0e\0\x60\0I\0H\0\x2a\0a\0K\0J\0\
+        \x2c\0f\0L\0\x2a\0\x23\0c\0\x24\0b\0M\0\x2c\0g\0\x12\0\x04\0\x38\0\x36\0\x40\0\x27\0\x26\0\
+        \x38\0\x39\0\x37\0C\0\x29\0\x28\0\x39\0\x3c\0\x40\0\x3a\0\x26\0\x2b\0\x40\0\x3d\0C\0\x3b\0\
+        \x28\0\x2d\0C\0\x04\0\x0c\0A\0D\0D\0\x5d\0\x5c\0A\0\x38\0\x39\0\x3d\0R\0S\0\x3c\0\x5e\0\
+        \x5f\0h\0F\0G\0G\0H\0J\0J\0\x60\0a\0H\0\x40\0C\0F\0T\0U\0i\0c\0b\0j\0L\0M\0M\0\x1c\0\x02\0\
+        D\0\x38\0B\0\x5d\0\x5b\0\x5c\0Z\0\x39\0E\0D\0J\0\x40\0I\0\x60\0\x2a\0C\0K\0a\0\x2c\0J\0\
+        \x10\0\x04\0\x27\0\x36\0\x26\0\x27\0\x29\0\x37\0\x28\0\x29\0\x2b\0\x26\0\x3a\0\x26\0\x2d\0\
+        \x28\0\x3b\0\x28\0\x1c\0\x04\0A\0\x38\0Z\0\x29\0E\0\x27\0B\0\x39\0\x5b\0A\0\x3d\0\x36\0B\0\
+        \x29\0\x5b\0\x27\0Z\0\x37\0E\0\x3d\0H\0\x40\0\x2a\0\x28\0K\0\x26\0I\0C\0\x2c\0H\0F\0\x3a\0\
+        I\0\x28\0\x2c\0\x26\0\x2a\0\x3b\0K\0F\0\x15\0\x02\0\x5e\0B\0R\0Z\0\x20\0\x5d\0\x22\0\x5c\0\
+        \x5c\0T\0\x2a\0\x24\0\x60\0c\0K\0b\0I\0\x60\0\x18\0\x02\0\x5c\0\x5f\0E\0S\0\x5b\0S\0\x60\0\
+        U\0\x2c\0\x23\0a\0a\0\x08\0\x04\0\x1b\0\x21\0\x36\0U\0\x1c\0\x1f\0\x37\0\x60\0\x1d\0\x21\0\
+        \x3a\0\x5c\0\x1e\0\x1f\0\x3b\0T\0\x16\0\x02\0\x3c\0U\0B\0\x5e\0Z\0\x22\0\x38\0\x60\0E\0E\0\
+        i\0\x5c\0I\0\x24\0\x40\0c\0\x2c\0b\0\x2a\0b\0\x18\0\x02\0E\0\x5f\0\x5b\0\x20\0\x39\0\x39\0\
+        b\0T\0K\0\x23\0C\0C\0\x04\0\x04\0\x29\0\x27\0K\0U\0\x60\0b\0\x28\0\x26\0\x5f\0\x5c\0T\0E\0\
+        \x12\0\x06\0K\0\x36\0Z\0\x37\0\x5b\0K\0b\0\x22\0\x36\0\x20\0\x37\0\x37\0G\0\x22\0U\0\x20\0\
+        \x60\0G\0\x5f\0\x3a\0\x2a\0\x3b\0\x2c\0\x5f\0E\0\x24\0\x3a\0\x23\0\x3b\0\x3b\0M\0\x24\0\
+        \x5c\0\x23\0T\0M\0\x1c\0\x02\0h\0U\0Z\0\x20\0\x29\0\x22\0\x27\0\x60\0\x5b\0\x5b\0j\0\x5c\0\
+        \x2a\0\x23\0\x28\0\x24\0\x26\0T\0\x2c\0\x2c\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x0e\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x10\0\x1c\0\x20\0\
-        \x21\0\x22\0\x23\0\x1d\0\x1e\0\x24\0\x25\0\x1f\0\x0f\0\x26\0\x2f\0\x30\0\x31\0\x32\0\x33\0\
-        \x34\0\x35\0\x36\0O\0T\0\x40\0\x28\0\x88\0R\0\x2a\0\x89\0Q\0\x8a\0\x8b\0W\0\x8c\0\x8d\0d\0\
-        \x8e\0\x8f\0E\0f\0q\0\x92\0r\0s\0t\0\x90\0u\0v\0\x93\0w\0x\0\x91\0\x3c\0\xab\0M\0\x2c\0\
-        \x27\0\x3b\0\x29\0\x2e\0y\0l\0z\0Y\0\x7b\0D\0o\0a\0B\0\x3d\0\x5f\0G\0\x2b\0\x39\0\x7f\0J\0\
-        K\0V\0Z\0\x83\0H\0\x85\0\xac\0\xad\0\x94\0\xc1\0\x97\0\xc5\0\x7e\0\xc6\0\x95\0\x9c\0\x80\0\
-        \x9d\0\xc7\0\x82\0\x86\0\xc8\0\xc9\0\xd4\0\xca\0\xd5\0p\0\xd6\0\x87\0\x99\0\xde\0\x9b\0\
-        \xa2\0\xba\0\x9f\0\xbb\0\xdf\0\xa1\0\xe4\0U\0\xe5\0\xa3\0\xe0\0\xae\0\xcb\0\xc2\0\xa5\0\
-        \x9a\0\xbd\0\0\x01\x9e\0\xa6\0\xbe\0\xb1\0\xf3\0\xd7\0\x01\x01\xa0\0\xce\0\xd8\0\xfa\0\xcf\
-        \0\x38\0\xd0\0\xf8\0\xef\0\xb3\0\xf0\0\xb4\0\xf1\0\xb5\0\xf4\0\xb6\0\xf6\0\xf7\0\xb7\0\xf9\
-        \0\xfc\0\xf5\0\xaf\0\xc3\0\xb0\0\xa7\0\x05\x01\xc4\0\x07\x01\x06\x01\x08\x01\xcc\0\xb8\0\
-        \xd9\0c\0\x0a\x01\xda\0\x02\x01\x0c\x01\x0b\x01\xdb\0\xb9\0\x0d\x01\x7d\0\x04\x01\x96\0\
-        \x09\x01\xdc\0\x03\x01\xea\0\xe1\0\xec\0\xdd\0\x0f\x01\xed\0\x10\x01\xe2\0\x11\x01\x12\x01\
-        \xfd\0\xee\0\xf2\0\xe3\0\xaa\0\xc0\0A\0\xe9\0\x84\0\xcd\0\xeb\0N\0\x7c\0\xa8\0\x5b\0C\0\
-        \xfe\0\x3a\0\xd1\0\xd3\0\x2d\0g\0P\0\xfb\0\x60\0\x37\0\xd2\0e\0\xff\0I\0\x81\0"),
-    registers: 336,
-    workspace: 60,
+        \x0d\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x0f\0\x1b\0\x1f\0\
+        \x20\0\x21\0\x22\0\x1c\0\x1d\0\x23\0\x24\0\x1e\0\x0e\0\x25\0\x2e\0\x2f\0\x30\0\x31\0\x32\0\
+        \x33\0\x34\0\x35\0\x3e\0N\0V\0W\0O\0d\0D\0A\0S\0\x3d\0\x39\0K\0\x5b\0e\0\x37\0G\0\x3f\0P\0\
+        X\0Y\0Q\0f\0J\0H\0a\0F\0C\0\x5f\0\x2c\0g\0\x3b\0M\0"),
+    registers: 107,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x05\0\x5b\0\x07\0\x10\0\x08\0\x5b\0\x5c\0\x06\0\x5b\0\x5d\0\x0c\0\x5b\0\x5e\0\
+        \x0f\0\x5b\0\x5f\0\x11\0\x5b\0\x60\0\x07\0\x5b\0a\0\x17\0\x5c\0b\0\x0b\0\x5b\0c\0\x29\0\
+        \x5e\0d\0\x0e\0\x5b\0e\0\x3b\0\x5f\0f\0\x10\0\x5b\0g\0M\0\x60\0h\0\x0a\0\x5b\0i\0\x0d\0\
+        \x5b\0j\0\x09\0\x5b\0\x5b\0\x10\0\x2c\0\x18\0\x17\0\x5d\0k\0\x2a\0\x29\0\x5d\0l\0\x3c\0\
+        \x3b\0\x5d\0m\0N\0M\0\x5d\0n\0\x2c\0\x29\0\x5c\0o\0\x3e\0\x3b\0\x5c\0p\0P\0M\0\x5c\0q\0\
+        \x19\0\x17\0a\0r\0\x2b\0\x29\0a\0s\0\x3d\0\x3b\0a\0t\0O\0M\0a\0u\0\x1e\0\x17\0\x5e\0v\0B\0\
+        \x3b\0\x5e\0w\0T\0M\0\x5e\0x\0\x21\0\x17\0\x5f\0y\0\x33\0\x29\0\x5f\0z\0W\0M\0\x5f\0\x7b\0\
+        \x23\0\x17\0\x60\0\x7c\0\x35\0\x29\0\x60\0\x7d\0G\0\x3b\0\x60\0\x7e\0\x1d\0\x17\0c\0\x7f\0\
+        \x2f\0\x29\0c\0\x80\0A\0\x3b\0c\0\x81\0S\0M\0c\0\x82\0\x20\0\x17\0e\0\x83\0\x32\0\x29\0e\0\
+        \x84\0D\0\x3b\0e\0\x85\0V\0M\0e\0\x86\0\x22\0\x17\0g\0\x87\0\x34\0\x29\0g\0\x88\0F\0\x3b\0\
+        g\0\x89\0X\0M\0g\0\x8a\0\x1b\0\x17\0\x5b\0\x8b\0\x2d\0\x29\0\x5b\0\x8c\0\x3f\0\x3b\0\x5b\0\
+        \x8d\0Q\0M\0\x5b\0\x8e\0\x1c\0\x17\0i\0\x8f\0\x2e\0\x29\0i\0\x90\0\x40\0\x3b\0i\0\x91\0R\0\
+        M\0i\0\x92\0\x1f\0\x17\0j\0\x93\0\x31\0\x29\0j\0\x94\0C\0\x3b\0j\0\x95\0U\0M\0j\0\x96\0\
+        \x22\0\x05\0Z\0\x5c\0k\0\x5e\0l\0\x5f\0m\0\x60\0n\0\x97\0\x5d\0\x5c\0r\0\x5e\0s\0\x5f\0t\0\
+        \x60\0u\0\x5d\0i\0\x5c\0\x7f\0\x5e\0\x80\0\x5f\0\x81\0\x60\0\x82\0i\0j\0\x5c\0\x83\0\x5e\0\
+        \x84\0\x5f\0\x85\0\x60\0\x86\0j\0\x5b\0\x5c\0\x8f\0\x5e\0\x90\0\x5f\0\x91\0\x60\0\x92\0\
+        \x5b\0\x04\0\x04\0\x1a\0b\0\x98\0\x30\0d\0\x99\0E\0f\0\x9a\0Y\0h\0\x9b\0\x22\0\x04\0a\0\
+        \x5c\0\x98\0\x5e\0o\0\x5f\0p\0\x60\0q\0a\0c\0\x5c\0v\0\x5e\0\x99\0\x5f\0w\0\x60\0x\0c\0e\0\
+        \x5c\0y\0\x5e\0z\0\x5f\0\x9a\0\x60\0\x7b\0e\0g\0\x5c\0\x7c\0\x5e\0\x7d\0\x5f\0\x7e\0\x60\0\
+        \x9b\0g\0\x23\0\x01\0\x97\0\x9c\0\x07\0\x0d\0a\0\x9c\0a\0\x5d\0\x9c\0\x5d\0c\0\x9c\0c\0e\0\
+        \x9c\0e\0g\0\x9c\0g\0k\0a\0\x9d\0i\0\x9c\0i\0l\0c\0\x9e\0j\0\x9c\0j\0m\0e\0\x9f\0n\0g\0\
+        \xa0\0\x5b\0\x9c\0\x5b\0\x05\0\x97\0\xa1\0\x10\0\x1c\0r\0k\0\x5d\0r\0s\0l\0\x5d\0s\0t\0m\0\
+        \x5d\0t\0u\0n\0\x5d\0u\0o\0l\0a\0o\0p\0m\0a\0p\0q\0n\0a\0q\0v\0k\0c\0v\0w\0m\0c\0w\0x\0n\0\
+        c\0x\0y\0k\0e\0y\0z\0l\0e\0z\0\x7b\0n\0e\0\x7b\0\x7c\0k\0g\0\x7c\0\x7d\0l\0g\0\x7d\0\x7e\0\
+        m\0g\0\x7e\0\x7f\0k\0i\0\x7f\0\x80\0l\0i\0\x80\0\x81\0m\0i\0\x81\0\x82\0n\0i\0\x82\0\x83\0\
+        k\0j\0\x83\0\x84\0l\0j\0\x84\0\x85\0m\0j\0\x85\0\x86\0n\0j\0\x86\0\x8f\0k\0\x5b\0\x8f\0\
+        \x90\0l\0\x5b\0\x90\0\x91\0m\0\x5b\0\x91\0\x92\0n\0\x5b\0\x92\0\x22\0\x02\0Z\0a\0r\0c\0s\0\
+        e\0t\0g\0u\0\xa2\0\x5b\0a\0\x7f\0c\0\x80\0e\0\x81\0g\0\x82\0\x5b\0\x04\0\x04\0\x98\0\x9d\0\
+        \x98\0\x99\0\x9e\0\x99\0\x9a\0\x9f\0\x9a\0\x9b\0\xa0\0\x9b\0\x22\0\x03\0\x5d\0a\0\x98\0c\0\
+        o\0e\0p\0g\0q\0\x5d\0i\0a\0v\0c\0\x99\0e\0w\0g\0x\0i\0j\0a\0y\0c\0z\0e\0\x9a\0g\0\x7b\0j\0\
+        \x23\0\x01\0\xa2\0\xa3\0\x07\0\x09\0\x5d\0\xa3\0\x5d\0r\0\x5d\0\xa4\0i\0\xa3\0i\0j\0\xa3\0\
+        j\0\x5b\0\xa3\0\x5b\0s\0i\0\xa5\0t\0j\0\xa6\0\x97\0\xa2\0\xa7\0\x05\0\xa7\0\xa8\0\x04\0\
+        \x03\0\x98\0\xa4\0\x98\0\x99\0\xa5\0\x99\0\x9a\0\xa6\0\x9a\0\x10\0\x0d\0o\0s\0\x5d\0o\0p\0\
+        t\0\x5d\0p\0q\0u\0\x5d\0q\0v\0r\0i\0v\0w\0t\0i\0w\0x\0u\0i\0x\0y\0r\0j\0y\0z\0s\0j\0z\0\
+        \x7b\0u\0j\0\x7b\0\x7f\0r\0\x5b\0\x7f\0\x80\0s\0\x5b\0\x80\0\x81\0t\0\x5b\0\x81\0\x82\0u\0\
+        \x5b\0\x82\0\x0d\0\x06\0\x5c\0\x87\0\x5e\0\x88\0\x5f\0\x89\0\x60\0\x8a\0\xa9\0\x5c\0\x8b\0\
+        \x5e\0\x8c\0\x5f\0\x8d\0\x60\0\x8e\0\xaa\0\x5c\0\x93\0\x5e\0\x94\0\x5f\0\x95\0\x60\0\x96\0\
+        \xab\0\x12\0\x5c\0\x24\0\x5e\0\x36\0\x5f\0H\0\x60\0\xac\0\x12\0a\0\x24\0c\0\x36\0e\0H\0g\0\
+        \xad\0\x17\0a\0\x29\0c\0\x3b\0e\0M\0g\0\xae\0\x07\0\x04\0\xa9\0\x9c\0\xa9\0\xaa\0\x9c\0\
+        \xaa\0\xab\0\x9c\0\x9c\0\x97\0\xae\0\xae\0\x0e\0\x03\0\xa9\0a\0\x7c\0c\0\x7d\0e\0\x7e\0g\0\
+        \x9b\0\xab\0\x9c\0a\0\x83\0c\0\x84\0e\0\x85\0g\0\x86\0\xaf\0\xaa\0a\0\x8f\0c\0\x90\0e\0\
+        \x91\0g\0\x92\0\xb0\0\x07\0\x04\0\xab\0\xa3\0\xab\0\xaf\0\xa3\0\xaf\0u\0\xab\0\xb1\0\xb0\0\
+        \xa3\0\xb0\0\x20\0\x02\0Z\0\xab\0q\0\x5d\0\x98\0i\0o\0j\0p\0\xb2\0\x5b\0\xab\0x\0\x5d\0v\0\
+        i\0\x99\0j\0w\0\x5b\0\x08\0\x17\0\x8b\0k\0\xaa\0\x8b\0\x8c\0l\0\xaa\0\x8c\0\x8d\0m\0\xaa\0\
+        \x8d\0\x8e\0n\0\xaa\0\xaa\0\x87\0k\0\xa9\0\x87\0\x88\0l\0\xa9\0\x88\0\x89\0m\0\xa9\0\x89\0\
+        \x8a\0n\0\xa9\0\xa9\0\x7c\0r\0\xab\0\x7c\0\x7d\0s\0\xab\0\x7d\0\x7e\0t\0\xab\0\x7e\0\x90\0\
+        s\0\xb0\0\x90\0\x8f\0r\0\xb0\0\x8f\0\x91\0t\0\xb0\0\x91\0\x92\0u\0\xb0\0\x92\0\x93\0k\0\
+        \x9c\0\x93\0\x94\0l\0\x9c\0\x94\0\x95\0m\0\x9c\0\x95\0\x96\0n\0\x9c\0\x9c\0\x83\0r\0\xaf\0\
+        \x83\0\x84\0s\0\xaf\0\x84\0\x85\0t\0\xaf\0\x85\0\x86\0u\0\xaf\0\x86\0\x0d\0\x03\0a\0\x8b\0\
+        c\0\x8c\0e\0\x8d\0g\0\xaa\0\x96\0a\0\x87\0c\0\x88\0e\0\x89\0g\0\xa9\0\x8a\0a\0\x93\0c\0\
+        \x94\0e\0\x95\0g\0\x9c\0\x8e\0\x07\0\x06\0\x96\0\xa3\0\x96\0\x8a\0\xa3\0\x8a\0\x8e\0\xa3\0\
+        \xa3\0\xa2\0\xb2\0\x8e\0\x97\0\x8e\0\xb3\0\x05\0\xb3\0\xb4\0\x08\0\x0c\0\x8b\0r\0\x96\0\
+        \x8b\0\x8c\0s\0\x96\0\x8c\0\x8d\0t\0\x96\0\x8d\0\xaa\0u\0\x96\0\xaa\0\x87\0r\0\x8a\0\x87\0\
+        \x88\0s\0\x8a\0\x88\0\x89\0t\0\x8a\0\x89\0\xa9\0u\0\x8a\0\xa9\0\x93\0r\0\xa3\0\x93\0\x94\0\
+        s\0\xa3\0\x94\0\x95\0t\0\xa3\0\x95\0\x9c\0u\0\xa3\0\x9c\0\x15\0\x06\0\x5d\0\x8b\0i\0\x8c\0\
+        j\0\x8d\0\xab\0\xaa\0\xb5\0\x5d\0\x87\0i\0\x88\0j\0\x89\0\xab\0\xa9\0\xb6\0\x5d\0\x93\0i\0\
+        \x94\0j\0\x95\0\xab\0\x9c\0\xb7\0\x12\0\x5d\0\x24\0i\0\x36\0j\0H\0\xab\0\xb8\0\x17\0\x5d\0\
+        \x29\0i\0\x3b\0j\0M\0\xab\0\xb9\0k\0\x5d\0l\0i\0m\0j\0n\0\xab\0\xba\0\x23\0\x01\0\xb2\0\
+        \xbb\0\x07\0\x07\0\xb5\0\xbb\0\xb5\0\x5b\0\xbb\0\x5b\0o\0\x5b\0\xbc\0\xb6\0\xbb\0\xb6\0\
+        \xb7\0\xbb\0\xb7\0\xb9\0\xa7\0\xa7\0\xa2\0\xba\0\xba\0\x08\0\x09\0\x8c\0o\0\xb5\0\x8c\0\
+        \x8d\0p\0\xb5\0\x8d\0\xaa\0q\0\xb5\0\xaa\0\x88\0o\0\xb6\0\x88\0\x89\0p\0\xb6\0\x89\0\xa9\0\
+        q\0\xb6\0\xa9\0\x94\0o\0\xb7\0\x94\0\x95\0p\0\xb7\0\x95\0\x9c\0q\0\xb7\0\x9c\0\x16\0\x04\0\
+        \xaf\0\x5d\0y\0i\0z\0j\0\x9a\0\xab\0\x7b\0\xaf\0\xb0\0\x5d\0\x7f\0i\0\x80\0j\0\x81\0\xab\0\
+        \x82\0\xb0\0\x96\0\x5d\0\x8f\0i\0\x90\0j\0\x91\0\xab\0\x92\0\x96\0\xa3\0\x5d\0\x83\0i\0\
+        \x84\0j\0\x85\0\xab\0\x86\0\xa3\0\x07\0\x05\0\xaf\0\xbb\0\xaf\0\xb0\0\xbb\0\xb0\0\x96\0\
+        \xbb\0\x96\0\xa3\0\xbb\0\xa3\0p\0\xaf\0\xb9\0\x02\0\x08\0\x9b\0\xb1\0\x9b\0\xb0\0v\0v\0\
+        \xb5\0\x8f\0\x8f\0\x9a\0\xb9\0\x9a\0\xa3\0y\0y\0\xb6\0\x7c\0\xbd\0\x96\0\x7f\0\x7f\0\xb7\0\
+        \x83\0\x83\0\x16\0\x01\0\x8a\0\x5d\0\x7c\0i\0\x7d\0j\0\x7e\0\xab\0\x9b\0\x7c\0\x07\0\x02\0\
+        \x7c\0\xbb\0\xbb\0q\0\xbb\0\x7c\0\x1c\0\x03\0\x8b\0\x98\0\xb5\0\x5b\0\x8c\0\xaf\0\x8d\0\
+        \xbb\0\xaa\0\xb5\0\x87\0\x98\0\xb6\0\x5b\0\x88\0\xaf\0\x89\0\xbb\0\xa9\0\xb6\0\x93\0\x98\0\
+        \xb7\0\x5b\0\x94\0\xaf\0\x95\0\xbb\0\x9c\0\xb7\0\x04\0\x01\0\x99\0\xbc\0\x99\0\x10\0\x02\0\
+        w\0p\0\x5b\0w\0x\0q\0\x5b\0x\0\x20\0\x01\0v\0\x5b\0\x99\0\x98\0\x5b\0\xaf\0w\0\xbb\0x\0v\0\
+        \x23\0\x01\0\xb5\0\x93\0\x07\0\x08\0v\0\x93\0v\0\x8c\0v\0\x87\0\xb6\0\x93\0\xb6\0\xb7\0\
+        \x93\0\xb7\0\xb2\0\xb5\0\x8b\0\xa2\0\x8b\0\x8a\0\x97\0\x8a\0\xbe\0\x05\0\xbe\0\xbf\0\x08\0\
+        \x0d\0\x90\0o\0\x96\0\x90\0\x91\0p\0\x96\0\x91\0\x92\0q\0\x96\0\x92\0z\0o\0\xaf\0z\0\x7b\0\
+        q\0\xaf\0\x7b\0\x7d\0o\0\xbb\0\x7d\0\x7e\0p\0\xbb\0\x7e\0\x80\0o\0\xb0\0\x80\0\x81\0p\0\
+        \xb0\0\x81\0\x82\0q\0\xb0\0\x82\0\x84\0o\0\xa3\0\x84\0\x85\0p\0\xa3\0\x85\0\x86\0q\0\xa3\0\
+        \x86\0\x1c\0\x04\0\x8f\0\x98\0\x96\0\x5b\0\x90\0\xaf\0\x91\0\xbb\0\x92\0\x96\0y\0\x98\0\
+        \xaf\0\x5b\0z\0\xaf\0\x9a\0\xbb\0\x7b\0y\0\x7f\0\x98\0\xb0\0\x5b\0\x80\0\xaf\0\x81\0\xbb\0\
+        \x82\0\xb0\0\x83\0\x98\0\xa3\0\x5b\0\x84\0\xaf\0\x85\0\xbb\0\x86\0\xa3\0\x07\0\x05\0\x96\0\
+        \x93\0\x96\0y\0\x93\0y\0\xb0\0\x93\0\xb0\0\xa3\0\x93\0\xa3\0\x8d\0y\0\x83\0\x10\0\x13\0\
+        \x90\0\x8c\0\x96\0\x90\0\x91\0\x8d\0\x96\0\x91\0\x92\0\xaa\0\x96\0\x92\0w\0\x8d\0v\0w\0x\0\
+        \xaa\0v\0x\0\x80\0\x8c\0\xb0\0\x80\0\x81\0\x8d\0\xb0\0\x81\0\x82\0\xaa\0\xb0\0\x82\0z\0\
+        \x8c\0y\0z\0\x7b\0\xaa\0y\0\x7b\0\x84\0\x8c\0\xa3\0\x84\0\x85\0\x8d\0\xa3\0\x85\0\x86\0\
+        \xaa\0\xa3\0\x86\0\x88\0\x8c\0\xb6\0\x88\0\x89\0\x8d\0\xb6\0\x89\0\xa9\0\xaa\0\xb6\0\xa9\0\
+        \x94\0\x8c\0\xb7\0\x94\0\x95\0\x8d\0\xb7\0\x95\0\x9c\0\xaa\0\xb7\0\x9c\0\x02\0\x01\0\x9b\0\
+        \x7c\0\x9b\0\x1c\0\x01\0\xbd\0\x98\0\xbb\0\x5b\0\x7d\0\xaf\0\x7e\0\xbb\0\x9b\0\xbd\0\x07\0\
+        \x02\0\xbd\0\x93\0\x93\0\xaa\0\x93\0\xbd\0\x1e\0\x03\0Z\0v\0\x90\0y\0\x91\0\x93\0\x92\0\
+        \x7f\0\x96\0v\0\x80\0y\0\x81\0\x93\0\x82\0\x96\0\xb7\0v\0\x84\0y\0\x85\0\x93\0\x86\0\xb7\0\
+        \x04\0\x03\0\x99\0\x87\0\x99\0\x9a\0\x83\0\x9a\0\x9b\0\xbd\0\x9b\0\x1e\0\x02\0\xb0\0v\0\
+        \x99\0y\0w\0\x93\0x\0\xb0\0\xa3\0v\0z\0y\0\x9a\0\x93\0\x7b\0\xa3\0\x23\0\x01\0\x7f\0\x8f\0\
+        \x07\0\x0b\0\xb0\0\x8f\0\xb0\0\x96\0\x8f\0\x96\0\xa3\0\x8f\0\xa3\0\x90\0\xb0\0\xc0\0\xb7\0\
+        \x8f\0\xb7\0\x91\0\xa3\0\xc1\0\xb5\0\x7f\0\xc2\0\xb2\0\xc2\0\xc3\0\xa2\0\xc3\0\xc4\0\x97\0\
+        \xc4\0\xc5\0\x05\0\xc5\0\xc6\0\x10\0\x0c\0\x80\0\x90\0\x96\0\x80\0\x81\0\x91\0\x96\0\x81\0\
+        \x7d\0\x8c\0\x93\0\x7d\0\x7e\0\x8d\0\x93\0\x7e\0\x82\0\x92\0\x96\0\x82\0w\0\x91\0\xb0\0w\0\
+        x\0\x92\0\xb0\0x\0z\0\x90\0\xa3\0z\0\x7b\0\x92\0\xa3\0\x7b\0\x84\0\x90\0\xb7\0\x84\0\x85\0\
+        \x91\0\xb7\0\x85\0\x86\0\x92\0\xb7\0\x86\0\x1e\0\x01\0\xb6\0v\0\x7d\0y\0\x7e\0\x93\0\x9b\0\
+        \xb6\0\x07\0\x02\0\xb6\0\x8f\0\xb6\0\x92\0\xb6\0\xc7\0\x1e\0\x01\0Z\0\xb0\0\x80\0\xa3\0\
+        \x81\0\xb6\0\x82\0\xc8\0\x04\0\x03\0\x99\0\xc0\0\x99\0\x9a\0\xc1\0\x9a\0\x9b\0\xc7\0\x9b\0\
+        \x1e\0\x02\0\x96\0\xb0\0\x99\0\xa3\0w\0\xb6\0x\0\x96\0\xb7\0\xb0\0z\0\xa3\0\x9a\0\xb6\0\
+        \x7b\0\xb7\0\x23\0\x01\0\xc8\0\xc9\0\x07\0\x0a\0\x96\0\xc9\0\x96\0\x80\0\x96\0\xca\0\xb7\0\
+        \xc9\0\xb7\0\x81\0\xb7\0\xcb\0\x7f\0\xc8\0\xcc\0\xb5\0\xcc\0\xcd\0\xb2\0\xcd\0\xce\0\xa2\0\
+        \xce\0\xcf\0\x97\0\xcf\0\xd0\0\x05\0\xd0\0\xd1\0\x04\0\x02\0\x99\0\xca\0\x99\0\x9a\0\xcb\0\
+        \x9a\0\x10\0\x06\0w\0\x81\0\x96\0w\0\x7d\0\x90\0\xb6\0\x7d\0\x7e\0\x91\0\xb6\0\x7e\0x\0\
+        \x82\0\x96\0x\0z\0\x80\0\xb7\0z\0\x7b\0\x82\0\xb7\0\x7b\0\x0b\0\x13\0v\0\x88\0y\0\x89\0\
+        \x93\0\xa9\0\xd2\0v\0\x94\0y\0\x95\0\x93\0\x9c\0\xd3\0\x24\0v\0\x36\0y\0H\0\x93\0\xd4\0\
+        \x29\0v\0\x3b\0y\0M\0\x93\0\xd5\0l\0v\0m\0y\0n\0\x93\0\xd6\0s\0v\0t\0y\0u\0\x93\0\xd7\0o\0\
+        v\0p\0y\0q\0\x93\0\xd8\0\x24\0\xb0\0\x36\0\xa3\0H\0\xb6\0\xd9\0\x29\0\xb0\0\x3b\0\xa3\0M\0\
+        \xb6\0\xda\0l\0\xb0\0m\0\xa3\0n\0\xb6\0\xdb\0s\0\xb0\0t\0\xa3\0u\0\xb6\0\xdc\0o\0\xb0\0p\0\
+        \xa3\0q\0\xb6\0\xdd\0\x8c\0\xb0\0\x8d\0\xa3\0\xaa\0\xb6\0\xde\0\x25\0v\0\x37\0y\0I\0\x93\0\
+        \xdf\0\x25\0\xb0\0\x37\0\xa3\0I\0\xb6\0\xe0\0\x26\0v\0\x38\0y\0J\0\x93\0\xe1\0\x26\0\xb0\0\
+        \x38\0\xa3\0J\0\xb6\0\xe2\0\x27\0v\0\x39\0y\0K\0\x93\0\xe3\0\x27\0\xb0\0\x39\0\xa3\0K\0\
+        \xb6\0\xe4\0\x07\0\x0b\0\xd2\0\x8f\0\xd2\0\xd3\0\x8f\0\x8f\0\xd5\0\xbe\0\xbe\0\xd6\0\x8a\0\
+        \x8a\0\xd7\0\x8b\0\x8b\0\xb5\0\xd8\0\xd8\0\xda\0\xc5\0\xc5\0\xdb\0\xc4\0\xc4\0\xdc\0\xc3\0\
+        \xc3\0\xdd\0\xc2\0\xc2\0\x7f\0\xde\0\xde\0\x0c\0\x02\0\xd2\0\xb0\0\x7d\0\xa3\0\x7e\0\xb6\0\
+        \x9b\0\xdd\0\x8f\0\xb0\0\x84\0\xa3\0\x85\0\xb6\0\x86\0\xdc\0\x07\0\x03\0\xdd\0\xc9\0\xdd\0\
+        \xdc\0\xc9\0\xdc\0\x82\0\xdd\0\xdb\0\x1a\0\x08\0Z\0\xdd\0x\0\x96\0\x99\0\xb7\0w\0\xda\0\
+        \x12\0\x24\0\x5b\0\x36\0\xaf\0H\0\xbb\0\xd7\0\x17\0\x29\0\x5b\0\x3b\0\xaf\0M\0\xbb\0\xd6\0\
+        k\0l\0\x5b\0m\0\xaf\0n\0\xbb\0k\0r\0s\0\x5b\0t\0\xaf\0u\0\xbb\0r\0\x13\0\x25\0\x5b\0\x37\0\
+        \xaf\0I\0\xbb\0\xd5\0\x14\0\x26\0\x5b\0\x38\0\xaf\0J\0\xbb\0\xd3\0\x15\0\x27\0\x5b\0\x39\0\
+        \xaf\0K\0\xbb\0\xe5\0\x08\0\x0b\0\x94\0\x90\0\x8f\0\x94\0\x95\0\x91\0\x8f\0\x95\0\x9c\0\
+        \x92\0\x8f\0\x8f\0\x88\0\x90\0\xd2\0\x88\0\x89\0\x91\0\xd2\0\x89\0\xa9\0\x92\0\xd2\0\xd2\0\
+        \x7d\0\x80\0\xdd\0\x7d\0\x7e\0\x81\0\xdd\0\x7e\0\x84\0\x80\0\xdc\0\x84\0\x85\0\x81\0\xdc\0\
+        \x85\0\x86\0\x82\0\xdc\0\x86\0\x0b\0\x02\0\xb0\0\x94\0\xa3\0\x95\0\xb6\0\x8f\0\xa9\0\xb0\0\
+        \x88\0\xa3\0\x89\0\xb6\0\xd2\0\x9c\0\x07\0\x0c\0\xa9\0\xc9\0\xa9\0\x9c\0\xc9\0\xc9\0\xd6\0\
+        \xb3\0\xb3\0k\0\x8e\0\x8e\0\xb2\0r\0r\0\xc8\0\xda\0k\0\x7f\0k\0\xd6\0\xb5\0\xd6\0\x9c\0\
+        \xb2\0\x9c\0\xe6\0\xa2\0\xe6\0\xe7\0\x97\0\xe7\0\xe8\0\x05\0\xe8\0\xe9\0\x08\0\x06\0\x94\0\
+        \x80\0\xa9\0\x94\0\x95\0\x81\0\xa9\0\x95\0\x8f\0\x82\0\xa9\0\x8f\0\x88\0\x80\0\xc9\0\x88\0\
+        \x89\0\x81\0\xc9\0\x89\0\xd2\0\x82\0\xc9\0\xd2\0\x13\0\x0c\0\x96\0\x94\0\xb7\0\x95\0\xdd\0\
+        \x8f\0\xea\0\x96\0\x88\0\xb7\0\x89\0\xdd\0\xd2\0\xeb\0\x24\0\x96\0\x36\0\xb7\0H\0\xdd\0\
+        \xec\0\x29\0\x96\0\x3b\0\xb7\0M\0\xdd\0\xed\0l\0\x96\0m\0\xb7\0n\0\xdd\0\xee\0s\0\x96\0t\0\
+        \xb7\0u\0\xdd\0\xef\0o\0\x96\0p\0\xb7\0q\0\xdd\0\xf0\0\x8c\0\x96\0\x8d\0\xb7\0\xaa\0\xdd\0\
+        \xf1\0\x90\0\x96\0\x91\0\xb7\0\x92\0\xdd\0\xf2\0\x25\0\x96\0\x37\0\xb7\0I\0\xdd\0\xf3\0\
+        \x26\0\x96\0\x38\0\xb7\0J\0\xdd\0\xf4\0\x27\0\x96\0\x39\0\xb7\0K\0\xdd\0\xf5\0\x23\0\x01\0\
+        \xda\0\xf6\0\x07\0\x08\0\xea\0\xf6\0\xea\0\xeb\0\xf6\0\xeb\0\xed\0\xd0\0\xd0\0\xee\0\xcf\0\
+        \xcf\0\xef\0\xce\0\xce\0\xf0\0\xcd\0\xcd\0\xf1\0\xcc\0\xcc\0\xc8\0\xf2\0\xf2\0\x14\0\x02\0\
+        \xdc\0\x96\0z\0\xb7\0\x9a\0\xdd\0\x7b\0\xdc\0\xa9\0\x96\0\x84\0\xb7\0\x85\0\xdd\0\x86\0\
+        \xa9\0\x07\0\x03\0\xdc\0\xf6\0\xdc\0\xa9\0\xf6\0\xa9\0w\0\xdc\0\xf1\0\x08\0\x07\0\x95\0w\0\
+        \xea\0\x95\0\x8f\0x\0\xea\0\x8f\0\x7b\0x\0\xdc\0\x7b\0\x85\0w\0\xa9\0\x85\0\x86\0x\0\xa9\0\
+        \x86\0\x89\0w\0\xeb\0\x89\0\xd2\0x\0\xeb\0\xd2\0\x02\0\x05\0\x9b\0\xdb\0\x9b\0\x9a\0\xf1\0\
+        \x9a\0\xa9\0z\0z\0\xea\0\x84\0\x84\0\xeb\0\x7d\0\xf0\0\x14\0\x01\0\xc9\0\x96\0\x7d\0\xb7\0\
+        \x7e\0\xdd\0\x9b\0\x7d\0\x07\0\x02\0\x7d\0\xf6\0\xf6\0x\0\xf6\0\x7d\0\x1a\0\x05\0\x94\0\
+        \x99\0\xea\0\xdc\0\x95\0\xf6\0\x8f\0\xea\0z\0\x99\0\xdc\0\xdc\0\x9a\0\xf6\0\x7b\0z\0\x84\0\
+        \x99\0\xa9\0\xdc\0\x85\0\xf6\0\x86\0\xa9\0\x88\0\x99\0\xeb\0\xdc\0\x89\0\xf6\0\xd2\0\xeb\0\
+        \x16\0\x28\0\x5b\0\x3a\0\xaf\0L\0\xbb\0\xbb\0\x23\0\x01\0\xea\0\xaf\0\x07\0\x0c\0z\0\xaf\0\
+        z\0\xa9\0\xaf\0\xa9\0\x95\0z\0\x5b\0\xeb\0\xaf\0\xeb\0\xda\0\xea\0\x88\0\xc8\0\x88\0\x84\0\
+        \x7f\0\x84\0\x94\0\xb5\0\x94\0\xc9\0\xb2\0\xc9\0\xef\0\xa2\0\xef\0\xee\0\x97\0\xee\0\xed\0\
+        \x05\0\xed\0\xf7\0\x10\0\x05\0\x85\0\x95\0\xa9\0\x85\0\x86\0\x8f\0\xa9\0\x86\0\x7b\0\x8f\0\
+        z\0\x7b\0\x89\0\x95\0\xeb\0\x89\0\xd2\0\x8f\0\xeb\0\xd2\0\x08\0\x01\0\x7e\0w\0\xf6\0\x7e\0\
+        \x02\0\x01\0\x9b\0\x7d\0\x9b\0\x1a\0\x01\0\xf0\0\x99\0\xf6\0\xdc\0\x7e\0\xf6\0\x9b\0\xf0\0\
+        \x07\0\x02\0\xf0\0\xaf\0\xaf\0\x8f\0\xaf\0\xf0\0\x18\0\x0d\0Z\0z\0\x85\0\xaf\0\x86\0\xf8\0\
+        \x24\0\x36\0\xdc\0H\0\xf6\0\xf9\0\x29\0\x3b\0\xdc\0M\0\xf6\0\xfa\0l\0m\0\xdc\0n\0\xf6\0l\0\
+        s\0t\0\xdc\0u\0\xf6\0s\0o\0p\0\xdc\0q\0\xf6\0o\0\x8c\0\x8d\0\xdc\0\xaa\0\xf6\0\x8c\0\x90\0\
+        \x91\0\xdc\0\x92\0\xf6\0\x90\0\x80\0\x81\0\xdc\0\x82\0\xf6\0\x80\0\x25\0\x37\0\xdc\0I\0\
+        \xf6\0\xfb\0\x26\0\x38\0\xdc\0J\0\xf6\0\xfc\0\x27\0\x39\0\xdc\0K\0\xf6\0\xfd\0\x28\0\x3a\0\
+        \xdc\0L\0\xf6\0\xf6\0\x04\0\x02\0\x9a\0\x5b\0\x9a\0\x9b\0\xf0\0\x9b\0\x18\0\x01\0\xa9\0z\0\
+        \x9a\0\xaf\0\x7b\0\xa9\0\x23\0\x01\0\xf8\0\xdc\0\x07\0\x12\0\xa9\0\xdc\0\xa9\0\x85\0\xa9\0\
+        \xfe\0\xfa\0\xe8\0\xe8\0l\0\xe7\0\xe7\0s\0\xe6\0\xe6\0o\0\x9c\0\x9c\0\x8c\0\xd6\0\xd6\0\
+        \x90\0k\0k\0\xda\0\x80\0\x80\0\xea\0\xf8\0\x90\0\xda\0\x90\0\x8c\0\xc8\0\x8c\0o\0\x7f\0o\0\
+        s\0\xb5\0s\0l\0\xb2\0l\0\xfa\0\xa2\0\xfa\0\xff\0\x97\0\xff\0\0\x01\x05\0\0\x01\x01\x01\x04\
+        \0\x01\0\x9a\0\xfe\0\x9a\0\x10\0\x02\0\x7e\0\x95\0\xaf\0\x7e\0\x7b\0\x86\0\xa9\0\x7b\0\x18\
+        \0\x01\0\xeb\0z\0\x7e\0\xaf\0\x9b\0\xeb\0\x07\0\x02\0\xeb\0\xdc\0\xeb\0\x86\0\xeb\0\x02\
+        \x01\x18\0\x01\0Z\0\xa9\0\x9a\0\xeb\0\x7b\0\x03\x01\x09\0\x1c\0z\0\x89\0\xaf\0\xd2\0\x04\
+        \x01\x36\0z\0H\0\xaf\0\x05\x01\x3b\0z\0M\0\xaf\0\x06\x01m\0z\0n\0\xaf\0\x07\x01t\0z\0u\0\
+        \xaf\0\x08\x01p\0z\0q\0\xaf\0\x09\x01\x8d\0z\0\xaa\0\xaf\0\x0a\x01\x91\0z\0\x92\0\xaf\0\
+        \x0b\x01\x81\0z\0\x82\0\xaf\0\x0c\x01w\0z\0x\0\xaf\0\x0d\x01\x36\0\xa9\0H\0\xeb\0\x0e\x01\
+        \x3b\0\xa9\0M\0\xeb\0\x0f\x01m\0\xa9\0n\0\xeb\0\x10\x01t\0\xa9\0u\0\xeb\0\x11\x01p\0\xa9\0\
+        q\0\xeb\0\x12\x01\x8d\0\xa9\0\xaa\0\xeb\0\x13\x01\x91\0\xa9\0\x92\0\xeb\0\x14\x01\x81\0\
+        \xa9\0\x82\0\xeb\0\x15\x01w\0\xa9\0x\0\xeb\0\x16\x01\x95\0\xa9\0\x8f\0\xeb\0\x17\x01\x37\0\
+        z\0I\0\xaf\0\x18\x01\x37\0\xa9\0I\0\xeb\0\x19\x01\x38\0z\0J\0\xaf\0\x1a\x01\x38\0\xa9\0J\0\
+        \xeb\0\x1b\x01\x39\0z\0K\0\xaf\0\x1c\x01\x39\0\xa9\0K\0\xeb\0\x1d\x01\x3a\0z\0L\0\xaf\0\
+        \xaf\0\x3a\0\xa9\0L\0\xeb\0z\0\x07\0\x1c\0\x04\x01\xdc\0\xdc\0\x06\x01\xed\0\xed\0\x07\x01\
+        \xee\0\xee\0\x08\x01\xef\0\xef\0\x09\x01\xc9\0\xc9\0\x0a\x01\x94\0\x94\0\x0b\x01\x84\0\x84\
+        \0\x0c\x01\x88\0\x88\0\xea\0\x0d\x01\x0d\x01\x0f\x01\0\x01\0\x01\x10\x01\xff\0\xff\0\x11\
+        \x01\xfa\0\xfa\0\x12\x01l\0l\0\x13\x01s\0s\0\x14\x01o\0o\0\x15\x01\x8c\0\x8c\0\x16\x01\x90\
+        \0\x90\0\xf8\0\x17\x01\x17\x01\xf8\0\x03\x01\x16\x01\xea\0\x16\x01\x15\x01\xda\0\x15\x01\
+        \x14\x01\xc8\0\x14\x01\x13\x01\x7f\0\x13\x01\x12\x01\xb5\0\x12\x01\x11\x01\xb2\0\x11\x01\
+        \x10\x01\xa2\0\x10\x01\x0f\x01\x97\0\x0f\x01\x0c\x01\x05\0\x0c\x01\x0b\x01\x08\0\x02\0\x89\
+        \0\x85\0\xdc\0\x89\0\xd2\0\x86\0\xdc\0\xd2\0\x09\0\x01\0\xa9\0\x89\0\xeb\0\xd2\0\x0a\x01\
+        \x23\0\x01\0\x03\x01\x09\x01\x07\0\x01\0\x0a\x01\x09\x01\x0a\x01\x10\0\x01\0\x7e\0\x85\0\
+        \xeb\0\x7e\0\x04\0\x01\0\x9b\0\x02\x01\x9b\0\x0a\0\x01\0\xdc\0\xa9\0\x7e\0\xeb\0\x9b\0\xeb\
+        \0\x07\0\x02\0\xeb\0\x09\x01\x09\x01\x7b\0\x09\x01\xeb\0\x08\0\x01\0\xd2\0\x7b\0\x0a\x01\
+        \xd2\0\x12\0\x01\0\x89\0\x9a\0\x0a\x01\x09\x01\xd2\0\x89\0\x02\0\x04\0\x9b\0\xeb\0\x9b\0\
+        \x0a\x01\x7e\0\x7e\0\x5b\0\xf0\0\xf0\0\xfe\0\x02\x01\x02\x01\x12\0\x01\0\x7e\0\x9a\0\x09\
+        \x01\x09\x01\x9b\0\x7e\0\x23\0\x01\0\x89\0\xfe\0\x07\0\x28\0\x7e\0\xfe\0\xfe\0\xd2\0\xfe\0\
+        \x7e\0H\0\xfe\0\x5b\0\x03\x01\x89\0\x0a\x01\xf8\0\x0a\x01\xa9\0\xea\0\xa9\0\xdc\0\xda\0\
+        \xdc\0\x08\x01\xc8\0\x08\x01\x07\x01\x7f\0\x07\x01\x06\x01\xb5\0\x06\x01\x04\x01\xb2\0\x04\
+        \x01\x1e\x01\xa2\0\x1e\x01\x1f\x01\x97\0\x1f\x01\x20\x01\x05\0\x20\x01\x21\x01M\0\xfe\0\
+        \x22\x01\x22\x01\x20\x01\x20\x01n\0\xfe\0\x22\x01\x22\x01\x1f\x01\x1f\x01u\0\xfe\0\x22\x01\
+        \x22\x01\x1e\x01\x1e\x01q\0\xfe\0\x22\x01\x22\x01\x04\x01\x04\x01\xaa\0\xfe\0\x22\x01\x22\
+        \x01\x06\x01\x06\x01\x92\0\xfe\0\x22\x01\x22\x01\x07\x01\x07\x01\x82\0\xfe\0\x22\x01\x22\
+        \x01\x08\x01\x08\x01x\0\xfe\0\x22\x01\x22\x01\xdc\0\xdc\0\x8f\0\xfe\0\x22\x01\x22\x01\xa9\
+        \0\xa9\0\x86\0\xfe\0\x22\x01\x22\x01\x0a\x01\x0a\x01\x7b\0\xfe\0\x22\x01\x89\0\x22\x01\x22\
+        \x01I\0\xfe\0\x23\x01J\0\xfe\0\x24\x01K\0\xfe\0\x25\x01L\0\xfe\0\x26\x01\x04\0\x02\0\x9b\0\
+        \x7e\0\x9b\0\x9a\0\xeb\0\xeb\0\x10\0\x10\0Z\0\xfe\0\x9b\0\xfe\0\x36\0H\0\x09\x01\x9a\0\x3b\
+        \0M\0\x09\x01\x27\x01m\0n\0\x09\x01m\0t\0u\0\x09\x01t\0p\0q\0\x09\x01p\0\x8d\0\xaa\0\x09\
+        \x01\x8d\0\x91\0\x92\0\x09\x01\x91\0\x81\0\x82\0\x09\x01\x81\0w\0x\0\x09\x01w\0\x95\0\x8f\
+        \0\x09\x01\x95\0\x85\0\x86\0\x09\x01\x85\0\x37\0I\0\x09\x01\x28\x01\x38\0J\0\x09\x01\x29\
+        \x01\x39\0K\0\x09\x01\x2a\x01\x3a\0L\0\x09\x01\x09\x01\x07\0\x22\0\x89\0\xfe\0\x89\0\x03\
+        \x01\x89\0\x2b\x01\xf8\0\x2b\x01\xf8\0\xea\0\xf8\0\xea\0\xda\0\xea\0\xda\0\xc8\0\xda\0\xc8\
+        \0\x7f\0\xc8\0\x7f\0\xb5\0\x7f\0\xb5\0\xb2\0\xb5\0\xb2\0\xa2\0\xb2\0\xa2\0\x97\0\xa2\0\x97\
+        \0\x05\0\x97\0\x2c\x01M\0\x97\0\x97\0n\0\xa2\0\xa2\0u\0\xb2\0\xb2\0q\0\xb5\0\xb5\0\xaa\0\
+        \x7f\0\x7f\0\x92\0\xc8\0\xc8\0\x82\0\xda\0\xda\0x\0\xea\0\xea\0\x8f\0\xf8\0\xf8\0\x86\0\
+        \x2b\x01\x2b\x01\x7b\0\x89\0\x89\0\x27\x01\x0c\x01\x0c\x01m\0\x0f\x01\x0f\x01t\0\x10\x01\
+        \x10\x01p\0\x11\x01\x11\x01\x8d\0\x12\x01\x12\x01\x91\0\x13\x01\x13\x01\x81\0\x14\x01\x14\
+        \x01w\0\x15\x01\x15\x01\x95\0\x16\x01\x16\x01\x03\x01\x85\0\x85\0\xd2\0\xfe\0\xfe\0\x03\0\
+        \x04\0h\0f\0b\0b\0\xa0\0\x9f\0\x9d\0\x9d\0\xbd\0\x87\0\x83\0\x83\0\xc7\0\xc0\0\xc1\0\xc1\0\
+        \x02\0\x04\0b\0d\0d\0\x9d\0\x9e\0\x9e\0\x04\0d\0\x9d\0\x9e\0\x9d\0b\0\x11\0\x01\0\x05\0\
+        \xac\0\0\0d\0\xac\0\x13\0\x02\0\xad\0\xa1\0\x9e\0\xac\0\0\0\xae\0\xad\0\x28\0\x96\0\x3a\0\
+        \xb7\0L\0\xdd\0\xdd\0\x06\0\x02\0\xb1\0\xa6\0\xa4\0\xa4\0\xdb\0\xca\0\xcb\0\xcb\0\x04\0\
+        \x02\0\xa4\0\xa5\0\xa5\0\xa5\0b\0\xa4\0\x1b\0\x01\0\xb8\0\xa8\0\xac\0\xba\0\0\0\xa7\0\xa5\
+        \0\xad\0\xb8\0\x05\0\x02\0\x7c\0\xb9\0\x98\0\x98\0\x7d\0\xf1\0\x99\0\x99\0\x04\0\x01\0\x98\
+        \0\xbc\0\xbc\0\x15\0\x05\0\xd7\0\xb4\0\xac\0\x8e\0\xad\0r\0\0\0\xb3\0\xd7\0\x13\0\x5d\0\
+        \x25\0i\0\x37\0j\0I\0\xab\0\x98\0\x14\0\x5d\0\x26\0i\0\x38\0j\0J\0\xab\0\xf1\0\x15\0\x5d\0\
+        \x27\0i\0\x39\0j\0K\0\xab\0\x7d\0\x16\0\x5d\0\x28\0i\0\x3a\0j\0L\0\xab\0\xab\0\x10\0\x01\0\
+        \xd7\0\xbc\0\xb8\0\xd7\0\x0d\0\x11\0\xd4\0\xbf\0\xac\0\x8a\0\xad\0\x8b\0\xb8\0\xd8\0\xd4\0\
+        \xd9\0\xc6\0\xac\0\xc4\0\xad\0\xc3\0\xb8\0\xc2\0\xd9\0\xec\0\xd1\0\xac\0\xcf\0\xad\0\xce\0\
+        \xb8\0\xcd\0\xec\0\xf9\0\xe9\0\xac\0\xe7\0\xad\0\xe6\0\xb8\0\x9c\0\xf9\0\x05\x01\xf7\0\xac\
+        \0\xee\0\xad\0\xef\0\xb8\0\xc9\0\x05\x01\x0e\x01\x01\x01\xac\0\xff\0\xad\0\xfa\0\xb8\0l\0\
+        \x0e\x01\x9a\0\x0b\x01\xac\0\x0f\x01\xad\0\x10\x01\xb8\0\x11\x01\x9a\0\x5b\0\x21\x01\xac\0\
+        \x1f\x01\xad\0\x1e\x01\xb8\0\x04\x01\x5b\0H\0\x2c\x01\xac\0\xa2\0\xad\0\xb2\0\xb8\0\xb5\0j\
+        \0\x13\0\x5c\0\x25\0\x5e\0\x37\0\x5f\0I\0\x60\0i\0\x13\0a\0\x25\0c\0\x37\0e\0I\0g\0\x5d\0\
+        \x14\0\x5c\0\x26\0\x5e\0\x38\0\x5f\0J\0\x60\0\xb9\0\x14\0a\0\x26\0c\0\x38\0e\0J\0g\0\x7c\0\
+        \x15\0\x5c\0\x27\0\x5e\0\x39\0\x5f\0K\0\x60\0\xca\0\x15\0a\0\x27\0c\0\x39\0e\0K\0g\0\xdb\0\
+        \x16\0\x5c\0\x28\0\x5e\0\x3a\0\x5f\0L\0\x60\0\x60\0\x16\0a\0\x28\0c\0\x3a\0e\0L\0g\0g\0\
+        \x18\0\x01\0\xd4\0\0\0\xbe\0\x83\0\xd7\0\xd4\0\x1a\0\x01\0\xd9\0\xc1\0\xd4\0\0\0\xc5\0\xd7\
+        \0\xde\0\xd9\0\x20\0\x01\0\xec\0\xd4\0\xf2\0\0\0\xd0\0\xd7\0\xcc\0\xcb\0\xd9\0\xec\0\x1c\0\
+        \x01\0\xf9\0\xd4\0k\0\xd9\0\x80\0\0\0\xe8\0\xd7\0\xd6\0\xf9\0\x10\0\x01\0\xf9\0\x99\0\xec\
+        \0\xf9\0\x16\0\x01\0\x05\x01\xd4\0\x84\0\xd9\0\x88\0\xec\0\x0d\x01\0\0\xed\0\x05\x01\x18\0\
+        \x01\0\x05\x01\xd7\0\x94\0\xf0\0\xf9\0\x05\x01\x0e\0\x04\0\x0e\x01\xd4\0o\0\xd9\0\x8c\0\
+        \xec\0\x90\0\x02\x01\x05\x01\x0e\x01\x9a\0\xd4\0\x13\x01\xd9\0\x14\x01\xec\0\x15\x01\x05\
+        \x01\x85\0\x9a\0\x5b\0\xd4\0\x07\x01\xd9\0\x08\x01\xec\0\xdc\0\x05\x01\x0a\x01\x5b\0j\0\
+        \xd4\0\xc8\0\xd9\0\xda\0\xec\0\xea\0\x05\x01\x2b\x01j\0\x1e\0\x01\0\x0e\x01\0\0\0\x01\xd7\
+        \0s\0\xf9\0\x17\x01\x0e\x01\x20\0\x02\0\x9a\0\xeb\0\x0e\x01\0\0\x0c\x01\xd7\0\x12\x01\xf9\
+        \0\x16\x01\x9a\0\x5b\0\x0e\x01\x22\x01\0\0\x20\x01\xd7\0\x06\x01\xf9\0\xa9\0\x5b\0\x10\0\
+        \x01\0\x5b\0\x7e\0\x9a\0\x5b\0\x1c\0\x01\0j\0\x0e\x01\x89\0\x9b\0\x5b\0\0\0\x97\0\xd7\0\
+        \x7f\0j\0\x18\0\x01\0j\0\xf9\0\xf8\0\x9a\0\xfe\0j\0\x12\0\x04\0\0\0\x01\0d\0\x05\0i\0i\0\
+        \x01\0\x02\0d\0\x05\0\xb9\0\xb9\0\x02\0\x03\0d\0\x05\0\xca\0\xca\0\x03\0\x04\0d\0\x05\0\
+        \x60\0\x60\0\x1a\0\x01\0\xac\0\x5d\0\xa1\0\x01\0\xae\0\x9e\0i\0\x5d\0\x20\0\x01\0\xad\0\
+        \x98\0\xa8\0\x01\0\xa7\0i\0\xba\0\xa5\0\x5d\0\x98\0\x1c\0\x01\0\xb8\0\xd5\0\xb4\0\x5d\0r\0\
+        \x01\0\xb3\0i\0\x8e\0\xd5\0\x10\0\x01\0\xd5\0\xbc\0\x98\0\xd5\0\x16\0\x03\0\xd7\0\x01\0\
+        \xbe\0i\0\x8a\0\x83\0\xd5\0\xdf\0\xbf\0\xdf\0\xd4\0\xe0\0\xc6\0\x5d\0\xc3\0\x98\0\xc2\0\
+        \x01\0\xc5\0\xe0\0\xd9\0\xf3\0\xd1\0\x5d\0\xce\0\x98\0\xcd\0\x01\0\xd0\0\xf3\0\x18\0\x01\0\
+        \xdf\0\x5d\0\x8b\0\x98\0\xd8\0\xdf\0\x1e\0\x01\0\xe0\0i\0\xc4\0\xd5\0\xde\0\xc1\0\xdf\0\
+        \xe0\0\x22\0\x01\0\xf3\0i\0\xcf\0\xd5\0\xcc\0\xdf\0\xf2\0\xcb\0\xe0\0\xf3\0\x0e\0\x06\0\
+        \xec\0\xfb\0\xe9\0\x5d\0\xe6\0\x98\0\x9c\0\xe0\0\x80\0\xfb\0\xf9\0\x01\0\xed\0i\0\xee\0\
+        \xd5\0\x94\0\xdf\0\x84\0\xf9\0\x05\x01\x19\x01\x01\x01\x5d\0\xfa\0\x98\0l\0\xe0\0\x8c\0\
+        \x19\x01\x0e\x01\x28\x01\x0b\x01\x5d\0\x10\x01\x98\0\x11\x01\xe0\0\x14\x01\x28\x01\x9a\0\
+        \x01\0\x20\x01i\0\x1f\x01\xd5\0\x06\x01\xdf\0\x07\x01\x9a\0\x5b\0I\0\x2c\x01\x5d\0\xb2\0\
+        \x98\0\xb5\0\xe0\0\xda\0\x5b\0\x22\0\x01\0\xfb\0\x01\0\xe8\0i\0\xe7\0\xd5\0\xd6\0\xdf\0k\0\
+        \xfb\0\x10\0\x01\0\xfb\0\x99\0\xf3\0\xfb\0\x20\0\x02\0\xf9\0\xf0\0\xfb\0\x18\x01\xf7\0\x5d\
+        \0\xef\0\x98\0\xc9\0\x18\x01\x19\x01\xf3\0\x90\0\x01\0\0\x01i\0\xff\0\xd5\0s\0\x19\x01\x18\
+        \0\x01\0\x18\x01\xe0\0\x88\0\xf3\0\x0d\x01\x18\x01\x1e\0\x01\0\x19\x01\xdf\0o\0\xfb\0\x17\
+        \x01\x02\x01\x18\x01\x19\x01\x1c\0\x02\0\x28\x01\xf3\0\x15\x01\xeb\0\x19\x01\x01\0\x0c\x01\
+        i\0\x0f\x01\x28\x01\x5b\0\xf3\0\xea\0\x19\x01\x89\0\x01\0\x97\0i\0\xa2\0\x5b\0\x22\0\x02\0\
+        \x28\x01\xd5\0\x12\x01\xdf\0\x13\x01\xfb\0\x16\x01\x18\x01\x85\0\x28\x01\x5b\0\xd5\0\x7f\0\
+        \xdf\0\xc8\0\xfb\0\xf8\0\x18\x01\x2b\x01\x5b\0\x16\0\x01\0\x9a\0\xfb\0\xa9\0\x18\x01\x0a\
+        \x01\x7e\0\x28\x01\x23\x01\x21\x01\x23\x01\x22\0\x01\0\x23\x01\x5d\0\x1e\x01\x98\0\x04\x01\
+        \xe0\0\x08\x01\xf3\0\xdc\0\x23\x01\x10\0\x01\0\x23\x01\x19\x01\x22\x01\x23\x01\x18\0\x01\0\
+        \x5b\0\x28\x01\xfe\0\x9b\0\x23\x01\x5b\0\x14\0\x03\0i\0\x02\0\xae\0\x9e\0\xb9\0\x7c\0\xa1\
+        \0\x7c\0\xb9\0\x03\0\xae\0\x9e\0\xca\0\xdb\0\xa1\0\xdb\0\xca\0\x04\0\xae\0\x9e\0\x60\0g\0\
+        \xa1\0\xa1\0\x1c\0\x05\0\x5d\0\xf1\0\xa8\0\xa5\0\x7c\0\x02\0\xa7\0\xb9\0\xba\0\xf1\0\xf3\0\
+        \xfc\0\xe9\0\xf1\0\x9c\0\x02\0\xe8\0\xb9\0\xe7\0\xfc\0\x7c\0\x03\0\xa7\0\xca\0\xba\0\x7d\0\
+        \xa8\0\xa5\0\xdb\0\x7d\0\xf1\0\xe5\0\xb4\0\xbc\0\x7d\0\x03\0\xb3\0\xca\0\x8e\0\xe5\0\xdb\0\
+        \x04\0\xa7\0\x60\0\xba\0\xab\0\xa8\0\xa5\0\xa1\0\xa8\0\x20\0\x01\0\x98\0\xd3\0\xb4\0\x02\0\
+        \xb3\0\xb9\0\x8e\0\x7c\0r\0\xd3\0\x10\0\x02\0\xd3\0\xbc\0\xf1\0\xd3\0\xe5\0\xdb\0r\0\xe5\0\
+        \x0e\0\x07\0\xd5\0\x02\0\xbe\0\xb9\0\x8a\0\x7c\0\x8b\0\x83\0\xd3\0\xd5\0\xdf\0\x02\0\xc5\0\
+        \xb9\0\xc4\0\x7c\0\xc3\0\xd3\0\xde\0\xdf\0\xfb\0\x02\0\xed\0\xb9\0\xee\0\x7c\0\xef\0\xd3\0\
+        \x94\0\xfb\0\x18\x01\x02\0\0\x01\xb9\0\xff\0\x7c\0\xfa\0\xd3\0s\0\x18\x01\x28\x01\x02\0\
+        \x20\x01\xb9\0\x1f\x01\x7c\0\x1e\x01\xd3\0\x06\x01\x28\x01\xd3\0\x03\0\xbe\0\xca\0\x8a\0\
+        \xdb\0\x8b\0\x7d\0\xd8\0\x98\0\xe5\0\x04\0\xbe\0\x60\0\x8a\0\xa1\0\x8b\0\xa8\0\xd8\0\xab\0\
+        \x18\0\x01\0\xd5\0\xe1\0\xbf\0\xf1\0\xd8\0\xe1\0\x1a\0\x01\0\xdf\0\xc1\0\xe1\0\xe2\0\xc6\0\
+        \xf1\0\xc2\0\xe2\0\x16\0\x02\0\xe0\0\xf4\0\xd1\0\xf1\0\xcd\0\xcb\0\xe2\0\x02\0\xd0\0\xf4\0\
+        \x7d\0\x04\0\xb3\0\x60\0\x8e\0\xa1\0r\0\xbb\0\xb4\0\xb4\0\x22\0\x02\0\xf4\0\xb9\0\xcf\0\
+        \x7c\0\xce\0\xd3\0\xcc\0\xe1\0\xf2\0\xf4\0\xfc\0\x7c\0\xe6\0\xd3\0\xd6\0\xe1\0k\0\xe2\0\
+        \x80\0\xfc\0\x10\0\x02\0\xfc\0\x99\0\xf4\0\xfc\0\xb4\0\xbc\0\xa8\0\xb4\0\x16\0\x02\0\xfb\0\
+        \xe1\0\x84\0\xe2\0\x88\0\xf0\0\xfc\0\x1a\x01\xf7\0\x1a\x01\x19\x01\x29\x01\x0b\x01\xf1\0\
+        \x11\x01\xf4\0\x15\x01\x02\0\x0c\x01\x29\x01\x18\0\x01\0\x1a\x01\xf1\0\xc9\0\xf4\0\x0d\x01\
+        \x1a\x01\x0e\0\x06\0\x18\x01\xe1\0o\0\xe2\0\x8c\0\xfc\0\x17\x01\x02\x01\x1a\x01\x18\x01\
+        \x28\x01\xe1\0\x07\x01\xe2\0\x08\x01\xfc\0\xa9\0\x1a\x01\x0a\x01\x28\x01\xe1\0\x03\0\xc5\0\
+        \xca\0\xc4\0\xdb\0\xc3\0\x7d\0\xc2\0\x19\x01\xe2\0\x03\0\xd0\0\xca\0\xcf\0\xdb\0\xce\0\x7d\
+        \0\xcd\0\xfb\0\xfc\0\x03\0\xed\0\xca\0\xee\0\xdb\0\xef\0\x7d\0\xc9\0\xbb\0\x1a\x01\x03\0\0\
+        \x01\xca\0\xff\0\xdb\0\xfa\0\x7d\0l\0\xe0\0\x1e\0\x01\0\x18\x01\x1b\x01\x01\x01\xf1\0l\0\
+        \xf4\0\x90\0\x1b\x01\x22\0\x02\0\x29\x01\xb9\0\x0f\x01\x7c\0\x10\x01\xd3\0\x12\x01\xe1\0\
+        \x13\x01\x29\x01\x29\x01\xe2\0\x14\x01\xfc\0\x16\x01\x1a\x01\x85\0\xeb\0\x1b\x01\x29\x01\
+        \x1c\0\x01\0\x28\x01\x1b\x01\x22\x01\x7e\0\x29\x01\x24\x01\x21\x01\xf1\0\x04\x01\x24\x01\
+        \x10\0\x01\0\x24\x01\xf4\0\xdc\0\x24\x01\x15\0\x01\0J\0\x2c\x01\xf1\0\xb5\0\xf4\0\xea\0\
+        \x23\x01Z\0\x23\x01\x22\0\x02\0\x23\x01\x02\0\x97\0\xb9\0\xa2\0\x7c\0\xb2\0\xd3\0\x7f\0\
+        \xd3\0\xd3\0\xe1\0\xc8\0\xe2\0\xda\0\xfc\0\xf8\0\x1a\x01\x2b\x01\x1a\x01\x1e\0\x01\0\x1a\
+        \x01\x1b\x01\x89\0\x29\x01\xfe\0\x9b\0\x24\x01\x1a\x01\x12\0\x01\0\x98\0\x83\0\xe5\0\xe3\0\
+        \xbf\0\xe3\0\x14\0\x01\0\x19\x01\xe5\0\xde\0\xc1\0\xe3\0\xe4\0\xc6\0\xe4\0\x1c\0\x02\0\xfb\
+        \0\xe5\0\xcc\0\xe3\0\xf2\0\xf5\0\xd1\0\xcb\0\xe4\0\xf5\0\xf4\0\xfd\0\xe9\0\x99\0\xf5\0\x03\
+        \0\xe8\0\xca\0\xe7\0\xfd\0\x22\0\x01\0\xfd\0\xdb\0\xe6\0\x7d\0\x9c\0\xe5\0\xd6\0\xe3\0k\0\
+        \xfd\0\x10\0\x01\0\xfd\0\xe4\0\x80\0\xfd\0\x0e\0\x0a\0\xbb\0\xe5\0\x94\0\xe3\0\x84\0\xe4\0\
+        \x88\0\xf5\0\x0d\x01\xbb\0\xe0\0\xe5\0s\0\xe3\0o\0\xe4\0\x8c\0\xf5\0\x90\0\xe0\0\x1b\x01\
+        \x03\0\x0c\x01\xca\0\x0f\x01\xdb\0\x10\x01\x7d\0\x11\x01\x1b\x01\x1b\x01\xe5\0\x12\x01\xe3\
+        \0\x13\x01\xe4\0\x14\x01\xf5\0\x15\x01\x1b\x01\x29\x01\x03\0\x20\x01\xca\0\x1f\x01\xdb\0\
+        \x1e\x01\x7d\0\x04\x01\x29\x01\x29\x01\xe5\0\x06\x01\xe3\0\x07\x01\xe4\0\x08\x01\xf5\0\xdc\
+        \0\x29\x01\xe3\0\x04\0\xc5\0\x60\0\xc4\0\xa1\0\xc3\0\xa8\0\xc2\0\xf4\0\xe4\0\x04\0\xd0\0\
+        \x60\0\xcf\0\xa1\0\xce\0\xa8\0\xcd\0\xfb\0\xf5\0\x04\0\xe8\0\x60\0\xe7\0\xa1\0\xe6\0\xa8\0\
+        \x9c\0\x19\x01\xfd\0\x04\0\xed\0\x60\0\xee\0\xa1\0\xef\0\xa8\0\xc9\0\x98\0\x12\0\x01\0\xbb\
+        \0\xf0\0\xfd\0\x1c\x01\xf7\0\x1c\x01\x14\0\x01\0\xe0\0\xfd\0\x17\x01\x02\x01\x1c\x01\x1d\
+        \x01\x01\x01\x1d\x01\x16\0\x02\0\x1b\x01\xfd\0\x16\x01\x1c\x01\x85\0\xeb\0\x1d\x01\x2a\x01\
+        \x0b\x01\x2a\x01\x29\x01\xfd\0\xa9\0\x1c\x01\x0a\x01\x1d\x01\x22\x01\x25\x01\x21\x01\x25\
+        \x01\x10\0\x01\0\x25\x01\x7e\0\x2a\x01\x25\x01\x1b\0\x01\0K\0\x2c\x01\x2a\x01\xfe\0\x24\
+        \x01Z\0\x03\0\x97\0\x24\x01\x22\0\x02\0\x24\x01\xca\0\xa2\0\xdb\0\xb2\0\x7d\0\xb5\0\xe5\0\
+        \x7f\0\xe5\0\xe5\0\xe3\0\xc8\0\xe4\0\xda\0\xf5\0\xea\0\xfd\0\xf8\0\xfd\0\x1e\0\x01\0\xfd\0\
+        \x1c\x01\x2b\x01\x1d\x01\x89\0\x9b\0\x25\x01\xfd\0\x0b\0\x02\0\x28\0v\0\x3a\0y\0L\0\x93\0\
+        \x93\0\x28\0\xb0\0\x3a\0\xa3\0L\0\xb6\0\xb6\0\x18\0\x01\0\xab\0\x93\0\xbf\0\x83\0\xb4\0\
+        \xbf\0\x1a\0\x01\0\xf4\0\xc1\0\xbf\0\xb6\0\xc6\0\xb4\0\xde\0\xc6\0\x20\0\x01\0\xfb\0\xbf\0\
+        \xf2\0\xdd\0\xd1\0\xb4\0\xcc\0\xcb\0\xc6\0\xd1\0\x1c\0\x01\0\x19\x01\xbf\0k\0\xc6\0\x80\0\
+        \xf6\0\xe9\0\xb4\0\xd6\0\xe9\0\x10\0\x01\0\xe9\0\x99\0\xd1\0\xe9\0\x16\0\x01\0\x98\0\xbf\0\
+        \x84\0\xc6\0\x88\0\xd1\0\x0d\x01\xaf\0\xf7\0\xf7\0\x18\0\x01\0\xf7\0\xb4\0\x94\0\xf0\0\xe9\
+        \0\xf7\0\x0e\0\x04\0\x1c\x01\x04\0\0\x01\x60\0\xff\0\xa1\0\xfa\0\xa8\0l\0\x1c\x01\x1c\x01\
+        \xbf\0o\0\xc6\0\x8c\0\xd1\0\x90\0\x02\x01\xf7\0\x1c\x01\x1d\x01\x04\0\x0c\x01\x60\0\x0f\
+        \x01\xa1\0\x10\x01\xa8\0\x11\x01\x1d\x01\x1d\x01\xbf\0\x13\x01\xc6\0\x14\x01\xd1\0\x15\x01\
+        \xf7\0\x85\0\x1d\x01\x1e\0\x01\0\x1c\x01z\0\x01\x01\xb4\0s\0\xe9\0\x17\x01\x01\x01\x20\0\
+        \x01\0\x1d\x01\xeb\0\x01\x01\x09\x01\x0b\x01\xb4\0\x12\x01\xe9\0\x16\x01\x0b\x01\x0e\0\x01\
+        \0\x2a\x01\x26\x01\x21\x01\xb4\0\x06\x01\xe9\0\xa9\0\x7e\0\x0b\x01\x21\x01\x22\0\x02\0\x21\
+        \x01\x04\0\x20\x01\x60\0\x1f\x01\xa1\0\x1e\x01\xa8\0\x04\x01\x21\x01\x21\x01\xbf\0\x07\x01\
+        \xc6\0\x08\x01\xd1\0\xdc\0\xf7\0\x0a\x01\x21\x01\x10\0\x01\0\x21\x01\x01\x01\x22\x01\x21\
+        \x01\x0d\0\x01\0L\0\x2c\x01\xb4\0\x7f\0\xe9\0\xf8\0\x0b\x01\xfe\0\x2c\x01\x20\0\x01\0\x2c\
+        \x01\x9b\0\x21\x01\x25\x01Z\0\x04\0\x97\0\x60\0\xa2\0\x25\x01\x22\0\x01\0\x25\x01\xa1\0\
+        \xb2\0\xa8\0\xb5\0\xbf\0\xc8\0\xc6\0\xda\0\x25\x01\x1e\0\x01\0\x25\x01\xd1\0\xea\0\xf7\0\
+        \x2b\x01\x01\x01\x89\0\x25\x01\x02\0\x09\0\x60\0\xae\0\xae\0\xa1\0\xa7\0\xa7\0\xa8\0\xb3\0\
+        \xb3\0\xbf\0\xc5\0\xc5\0\xc6\0\xd0\0\xd0\0\xd1\0\xe8\0\xe8\0\xf7\0\0\x01\0\x01\x01\x01\x0c\
+        \x01\x0c\x01\xbc\0\xa4\0\x01\x01\x08\0\x01\0\xae\0\x9e\0\x9d\0\x9e\0\x12\0\x01\0\xa7\0\x9d\
+        \0\xba\0\xa5\0\x9e\0\xa7\0\x14\0\x01\0\xb3\0\x9d\0\x8e\0\x9e\0r\0\xbc\0\xa7\0\xb3\0\x04\0\
+        \x06\0\xb4\0\xbe\0\xbe\0\xe9\0\xed\0\xed\0\x0b\x01\x20\x01\x20\x01\x21\x01\x97\0\x97\0\xb3\
+        \0\x8a\0\x21\x01\x83\0\x01\x01\x0b\x01\x20\0\x01\0\xbe\0\x83\0\xb3\0\x9d\0\x8a\0\x9e\0\x8b\
+        \0\xa7\0\xd8\0\x8a\0\x16\0\x02\0\xc5\0\x9d\0\xc4\0\x9e\0\xc3\0\xa7\0\xc2\0\xb3\0\xde\0\xc5\
+        \0\xd0\0\x9d\0\xcf\0\x9e\0\xce\0\xa7\0\xcd\0\xb3\0\xcc\0\xd0\0\x10\0\x01\0\xc5\0\xc1\0\x8a\
+        \0\xc5\0\x18\0\x01\0\xd0\0\x8a\0\xf2\0\xcb\0\xc5\0\xd0\0\x0e\0\x03\0\xe8\0\x9d\0\xe7\0\x9e\
+        \0\xe6\0\xa7\0\x9c\0\xc5\0\x80\0\xe8\0\0\x01\x9d\0\xff\0\x9e\0\xfa\0\xa7\0l\0\xc5\0\x8c\0\
+        \0\x01\x0c\x01\x9d\0\x0f\x01\x9e\0\x10\x01\xa7\0\x11\x01\xc5\0\x14\x01\x0c\x01\x1e\0\x01\0\
+        \xe8\0\xb3\0\xd6\0\x8a\0k\0\x99\0\xd0\0\xe8\0\x16\0\x01\0\xed\0\xb3\0\x94\0\x8a\0\x84\0\
+        \xf0\0\xe8\0\x9d\0\xee\0\xed\0\x22\0\x01\0\xed\0\x9e\0\xef\0\xa7\0\xc9\0\xc5\0\x88\0\xd0\0\
+        \x0d\x01\xed\0\x20\0\x01\0\0\x01\xd0\0\x90\0\xb3\0s\0\x8a\0o\0\xe8\0\x17\x01\0\x01\x10\0\
+        \x01\0\0\x01\x02\x01\xed\0\0\x01\x1c\0\x01\0\x0c\x01\xd0\0\x15\x01\xeb\0\0\x01\xb3\0\x12\
+        \x01\x8a\0\x13\x01\x0c\x01\x18\0\x01\0\x0c\x01\xe8\0\x16\x01\xed\0\x85\0\x0c\x01\x0e\0\x02\
+        \0\x20\x01\xb3\0\x06\x01\x8a\0\x07\x01\xe8\0\xa9\0\xed\0\x0a\x01\x20\x01\x97\0\xb3\0\x7f\0\
+        \x8a\0\xc8\0\xe8\0\xf8\0\xed\0\x2b\x01\xb3\0\x20\0\x01\0\x20\x01\x7e\0\x0c\x01\x9d\0\x1f\
+        \x01\x9e\0\x1e\x01\xa7\0\x04\x01\x20\x01\x1e\0\x01\0\x20\x01\xc5\0\x08\x01\xd0\0\xdc\0\0\
+        \x01\x22\x01\x20\x01\x1c\0\x01\0\xb3\0\x0c\x01\xfe\0\x9b\0\x20\x01\x9d\0\xa2\0\x9e\0\xb2\0\
+        \x9d\0\x22\0\x01\0\x9d\0\xa7\0\xb5\0\xc5\0\xda\0\xd0\0\xea\0\0\x01\x89\0\x9d\0\x02\0\x06\0\
+        \x9e\0\xba\0\xba\0\xa7\0\x8e\0\x8e\0\xc5\0\xcf\0\xcf\0\xd0\0\xe7\0\xe7\0\0\x01\x0f\x01\x0f\
+        \x01\xc1\0\x0b\x01\0\x01\x10\0\x01\0\xba\0\xa5\0b\0\xa5\0\x12\0\x01\0\x8e\0b\0r\0\xbc\0\
+        \xa5\0\x8e\0\x1a\0\x01\0\x21\x01\x83\0\x8e\0b\0\x8b\0\xa5\0\xd8\0\x21\x01\x04\0\x08\0\x8a\
+        \0\xc4\0\xc4\0\xe8\0\xee\0\xee\0\xed\0\xff\0\xff\0\x0c\x01\x1f\x01\x1f\x01\x20\x01\xa2\0\
+        \xa2\0\x8e\0\x8b\0\x8b\0\x21\x01\xc3\0\x20\x01\xcb\0\0\x01\x0c\x01\x1c\0\x02\0\xc4\0\x8e\0\
+        \xde\0\xc1\0\x21\x01b\0\xc3\0\xa5\0\xc2\0\xc3\0\xe7\0b\0\xe6\0\xa5\0\x9c\0\x8e\0\xd6\0\x21\
+        \x01k\0\xe7\0\x16\0\x01\0\xcf\0b\0\xce\0\xa5\0\xcd\0\xcb\0\xc3\0\x8e\0\xcc\0\xcf\0\x10\0\
+        \x01\0\xcf\0\x21\x01\xf2\0\xcf\0\x18\0\x01\0\xe7\0\xc3\0\x80\0\x99\0\xcf\0\xe7\0\x0e\0\x04\
+        \0\xee\0\x8e\0\x94\0\x21\x01\x84\0\xc3\0\x88\0\xf0\0\xe7\0\xee\0\xff\0\x8e\0s\0\x21\x01o\0\
+        \xc3\0\x8c\0\xe7\0\x17\x01\xff\0\x1f\x01\x8e\0\x06\x01\x21\x01\x07\x01\xc3\0\x08\x01\xe7\0\
+        \xa9\0\x1f\x01\xa2\0\x8e\0\x7f\0\x21\x01\xc8\0\xc3\0\xda\0\xe7\0\xf8\0\xa2\0\x1e\0\x01\0\
+        \xee\0b\0\xef\0\xa5\0\xc9\0\xcf\0\x0d\x01\xee\0\x20\0\x01\0\xff\0\x02\x01\xee\0b\0\xfa\0\
+        \xa5\0l\0\xcf\0\x90\0\xff\0\x16\0\x01\0\x0f\x01b\0\x10\x01\xa5\0\x11\x01\xcf\0\x15\x01\x8e\
+        \0\x12\x01\x8e\0\x22\0\x01\0\x8e\0\x21\x01\x13\x01\xc3\0\x14\x01\xe7\0\x16\x01\xee\0\x85\0\
+        \x21\x01\x10\0\x01\0\x21\x01\xeb\0\xff\0\x21\x01\x16\0\x01\0\x1f\x01\xee\0\x0a\x01\xff\0\
+        \x22\x01\x7e\0\x21\x01b\0\x1e\x01\x1f\x01\x18\0\x01\0\x1f\x01\xa5\0\x04\x01\xcf\0\xdc\0\
+        \x1f\x01\x0e\0\x01\0\xa2\0\xee\0\x2b\x01\xff\0\x89\0\x21\x01\xfe\0\x9b\0\x1f\x01\xa2\0\x1e\
+        \0\x01\0\xa2\0b\0\xb2\0\xa5\0\xb5\0\xcf\0\xea\0b\0\x02\0\x03\0\xa5\0r\0r\0\xcf\0\xe6\0\xe6\
+        \0\x99\0\x0c\x01\xcf\0\x08\0\x01\0r\0\xbc\0\xa4\0\xbc\0\x0a\0\x01\0\x8b\0\xa4\0\xd8\0\x83\
+        \0\xbc\0\x8b\0\x0c\0\x01\0\x20\x01\xa4\0\xc2\0\xbc\0\xde\0\xc1\0\x8b\0\x20\x01\x04\0\x0a\0\
+        \xc3\0\xce\0\xce\0\xe7\0\xef\0\xef\0\xee\0\xfa\0\xfa\0\xff\0\x10\x01\x10\x01\x21\x01\x1e\
+        \x01\x1e\x01\x1f\x01\xb2\0\xb2\0\xbc\0\xd8\0\xd8\0\x8b\0\xc2\0\xc2\0\x20\x01\xcd\0\x1f\x01\
+        \xf0\0\xcf\0\x21\x01\x16\0\x01\0\xce\0\xa4\0\xcd\0\xbc\0\xcc\0\x8b\0\xf2\0\xcb\0\x20\x01\
+        \xcd\0\x20\0\x01\0\xe6\0\x99\0\xcd\0\xa4\0\x9c\0\xbc\0\xd6\0\x8b\0k\0\xe6\0\x10\0\x02\0\
+        \xe6\0\x20\x01\x80\0\xe6\0\xd8\0\x83\0\x01\x01\x83\0\x0e\0\x05\0\xef\0\xa4\0\xc9\0\xbc\0\
+        \x94\0\x8b\0\x84\0\x20\x01\x88\0\xef\0\xfa\0\xa4\0l\0\xbc\0s\0\x8b\0o\0\x20\x01\x8c\0\xfa\
+        \0\x10\x01\xa4\0\x11\x01\xbc\0\x12\x01\x8b\0\x13\x01\x20\x01\x14\x01\x10\x01\x1e\x01\xa4\0\
+        \x04\x01\xbc\0\x06\x01\x8b\0\x07\x01\x20\x01\x08\x01\x1e\x01\xb2\0\xa4\0\xb5\0\xbc\0\x7f\0\
+        \x8b\0\xc8\0\x20\x01\xda\0\x20\x01\x0a\0\x01\0\xef\0\xcd\0\x0d\x01\xf0\0\xe6\0\xef\0\x0c\0\
+        \x01\0\xfa\0\xcd\0\x90\0\xe6\0\x17\x01\x02\x01\xef\0\xfa\0\x0e\0\x03\0\x10\x01\xcd\0\x15\
+        \x01\xe6\0\x16\x01\xef\0\x85\0\xeb\0\xfa\0\x10\x01\x1e\x01\xcd\0\xdc\0\xe6\0\xa9\0\xef\0\
+        \x0a\x01\xfa\0\x22\x01\x1e\x01\x20\x01\xcd\0\xea\0\xe6\0\xf8\0\xef\0\x2b\x01\xfa\0\x89\0\
+        \x20\x01\x10\0\x01\0\x1e\x01\x7e\0\x10\x01\x1e\x01\x12\0\x02\0\x20\x01\x9b\0\x1e\x01\x10\
+        \x01\xfe\0\x20\x01\xc2\0\xc1\0\x83\0\x01\x01\xde\0\xc2\0\x1a\0\x01\0\x1f\x01\x83\0\xf2\0\
+        \x01\x01\xcc\0\xcb\0\xc2\0\x1f\x01\x04\0\x05\0\xcd\0\x9c\0\x9c\0\xe6\0\xc9\0\xc9\0\xef\0l\
+        \0l\0\xfa\0\x11\x01\x11\x01\x1e\x01\xb5\0\xb5\0\x1c\0\x01\0\x9c\0\x83\0k\0\xc2\0\x80\0\x01\
+        \x01\xd6\0\x99\0\x1f\x01\x9c\0\x16\0\x01\0\xc9\0\x83\0\x84\0\xc2\0\x88\0\x1f\x01\x0d\x01\
+        \x01\x01\x94\0\xc9\0\x10\0\x01\0\xc9\0\xf0\0\x9c\0\xc9\0\x0e\0\x03\0l\0\x83\0o\0\xc2\0\x8c\
+        \0\x1f\x01\x90\0\x02\x01\xc9\0l\0\x11\x01\x83\0\x13\x01\xc2\0\x14\x01\x1f\x01\x15\x01\xc9\
+        \0\x85\0\x11\x01\xb5\0\x83\0\xc8\0\xc2\0\xda\0\x1f\x01\xea\0\xc9\0\x2b\x01\xb5\0\x18\0\x01\
+        \0l\0\x01\x01s\0\x9c\0\x17\x01l\0\x1a\0\x01\0\x11\x01\xeb\0l\0\x01\x01\x12\x01\x9c\0\x16\
+        \x01\x11\x01\x02\0\x0a\0\x10\x01\x04\x01\x04\x01\x83\0\xde\0\xde\0\xc2\0\xcc\0\xcc\0\x1f\
+        \x01\xd6\0\xd6\0\xc9\0s\0s\0l\0\x12\x01\x12\x01\x02\x01\x21\x01\x10\x01\xeb\0\x10\x01\x1e\
+        \x01\x7e\0\x1e\x01\xfa\0\x9b\0\xfa\0\xef\0\x16\0\x01\0\x04\x01\x01\x01\x06\x01\x9c\0\xa9\0\
+        \x7e\0\x11\x01\x83\0\x07\x01\x83\0\x22\0\x01\0\x83\0\xc2\0\x08\x01\x1f\x01\xdc\0\xc9\0\x0a\
+        \x01l\0\x22\x01\xc9\0\x20\0\x01\0\xb5\0l\0\x89\0\x01\x01\x7f\0\x9c\0\xf8\0\x11\x01\xfe\0\
+        \x01\x01\x10\0\x01\0\x01\x01\x9b\0\xc9\0\x01\x01\x08\0\x01\0\xde\0\xc1\0\x0b\x01\xc1\0\x12\
+        \0\x01\0\xcc\0\x0b\x01\xf2\0\xcb\0\xc1\0\xcc\0\x14\0\x01\0\xd6\0\x0b\x01k\0\xc1\0\x80\0\
+        \x99\0\xcc\0\xd6\0\x04\0\x04\0\x9c\0\x94\0\x94\0\x11\x01\x06\x01\x06\x01\x7f\0\xc9\0\xc9\0\
+        \xd6\0\x84\0\x7f\0\x20\0\x01\0\x94\0\xf0\0\xd6\0\x0b\x01\x84\0\xc1\0\x88\0\xcc\0\x0d\x01\
+        \x84\0\x16\0\x01\0s\0\x0b\x01o\0\xc1\0\x8c\0\xcc\0\x90\0\xd6\0\x17\x01s\0\x10\0\x01\0s\0\
+        \x02\x01\x84\0s\0\x0e\0\x02\0\x12\x01\x0b\x01\x13\x01\xc1\0\x14\x01\xcc\0\x15\x01\xeb\0s\0\
+        \x12\x01\xc9\0\x0b\x01\xc8\0\xc1\0\xda\0\xcc\0\xea\0s\0\x89\0\xc9\0\x18\0\x01\0\x12\x01\
+        \xd6\0\x16\x01\x84\0\x85\0\x12\x01\x16\0\x01\0\x06\x01\xd6\0\xa9\0\x84\0\x0a\x01\x7e\0\x12\
+        \x01\x0b\x01\x07\x01\x0b\x01\x1e\0\x01\0\x0b\x01\xc1\0\x08\x01\xcc\0\xdc\0s\0\x22\x01\x0b\
+        \x01\x22\0\x01\0\xc9\0\xd6\0\xf8\0\x84\0\x2b\x01\x12\x01\xfe\0\x9b\0\x0b\x01\xd6\0\x02\0\
+        \x03\0\xc1\0\xf2\0\xf2\0\xcc\0k\0k\0s\0\x13\x01\x13\x01\x10\0\x01\0\xf2\0\xcb\0\0\x01\xcb\
+        \0\x12\0\x01\0k\0\0\x01\x80\0\x99\0\xcb\0k\0\x1a\0\x01\0\x7f\0\xf0\0k\0\0\x01\x88\0\xcb\0\
+        \x0d\x01\x7f\0\x04\0\x05\0\x84\0o\0o\0\x12\x01\x07\x01\x07\x01\xc8\0\x0b\x01\x0b\x01k\0\
+        \x88\0\x88\0\x7f\0\x8c\0\xc8\0\x1c\0\x03\0o\0k\0\x17\x01\x02\x01\x7f\0\0\x01\x8c\0\xcb\0\
+        \x90\0\x8c\0\x13\x01\0\x01\x14\x01\xcb\0\x15\x01k\0\x16\x01\x7f\0\x85\0\x13\x01\x0b\x01\0\
+        \x01\xda\0\xcb\0\xea\0k\0\xf8\0\x7f\0\x2b\x01\x0b\x01\x10\0\x01\0\x13\x01\xeb\0\x8c\0\x13\
+        \x01\x0e\0\x01\0\x07\x01k\0\xa9\0\x7f\0\x0a\x01\x8c\0\x22\x01\x7e\0\x13\x01\x7f\0\x18\0\
+        \x01\0\x7f\0\0\x01\x08\x01\xcb\0\xdc\0\0\x01\x1e\0\x01\0\x0b\x01\x8c\0\x89\0\x13\x01\xfe\0\
+        \x9b\0\0\x01\x0b\x01\x02\0\x01\0\xcb\0\x80\0\x80\0\x08\0\x01\0\x80\0\x99\0\x0c\x01\x99\0\
+        \x0a\0\x01\0\x88\0\x0c\x01\x0d\x01\xf0\0\x99\0\x88\0\x0c\0\x01\0\xc8\0\x0c\x01\x90\0\x99\0\
+        \x17\x01\x02\x01\x88\0\xc8\0\x04\0\x06\0\x8c\0\x14\x01\x14\x01\x13\x01\x08\x01\x08\x01\xda\
+        \0\0\x01\0\x01\x99\0\x0d\x01\x0d\x01\x88\0\x90\0\x90\0\xc8\0\x15\x01\xda\0\x0e\0\x02\0\x14\
+        \x01\x0c\x01\x15\x01\x99\0\x16\x01\x88\0\x85\0\xeb\0\xc8\0\x15\x01\x08\x01\x0c\x01\xdc\0\
+        \x99\0\xa9\0\x88\0\x0a\x01\xc8\0\x22\x01\x08\x01\x10\0\x02\0\x08\x01\x7e\0\x15\x01\x08\x01\
+        \x0d\x01\xf0\0\xcf\0\xf0\0\x20\0\x01\0\0\x01\x15\x01\xfe\0\x0c\x01\xea\0\x99\0\xf8\0\x88\0\
+        \x2b\x01\x88\0\x18\0\x01\0\x88\0\xc8\0\x89\0\x9b\0\x08\x01\xc8\0\x12\0\x01\0\x90\0\x02\x01\
+        \xf0\0\xcf\0\x17\x01\x90\0\x14\0\x01\0\xda\0\xf0\0\x85\0\xeb\0\x90\0\xcf\0\x16\x01\xda\0\
+        \x02\0\x03\0\x15\x01\xdc\0\xdc\0\xf0\0\x17\x01\x17\x01\x90\0\x16\x01\x16\x01\x1c\0\x01\0\
+        \xdc\0\xcf\0\xa9\0\x7e\0\xda\0\xf0\0\x0a\x01\x90\0\x22\x01\xdc\0\x04\0\x03\0\xea\0\x08\x01\
+        \x08\x01\xda\0\xa9\0\xa9\0\xdc\0\xf8\0\xea\0\x16\0\x01\0\x08\x01\xcf\0\xf8\0\xda\0\xfe\0\
+        \x9b\0\xdc\0\xf0\0\x2b\x01\xf0\0\x10\0\x01\0\xf0\0\x90\0\x89\0\x90\0\x08\0\x01\0\x17\x01\
+        \x02\x01\x21\x01\x02\x01\x0a\0\x01\0\x16\x01\x21\x01\x85\0\xeb\0\x02\x01\x16\x01\x1a\0\x01\
+        \0\xa9\0\x7e\0\x16\x01\x21\x01\x0a\x01\x02\x01\x22\x01\xa9\0\x1c\0\x01\0\xea\0\x16\x01\xfe\
+        \0\x9b\0\xa9\0\x21\x01\x2b\x01\x02\x01\x89\0\x21\x01\x02\0\x01\0\x02\x01\x85\0\x85\0\x08\0\
+        \x01\0\x85\0\xeb\0\x10\x01\xeb\0\x04\0\x03\0\x16\x01\x0a\x01\x0a\x01\xa9\0\x2b\x01\x2b\x01\
+        \xeb\0\x22\x01\xa9\0\x12\0\x01\0\x0a\x01\x7e\0\xeb\0\x10\x01\x22\x01\x22\x01\x14\0\x01\0\
+        \x2b\x01\xeb\0\xfe\0\x9b\0\x22\x01\x10\x01\x89\0\x10\x01\x08\0\x01\0\xa9\0\x7e\0\x1e\x01\
+        \x7e\0\x04\0\x01\0\x22\x01\x89\0\x89\0\x0a\0\x01\0\x89\0\x1e\x01\xfe\0\x9b\0\x7e\0\x1e\x01\
+        \x02\0\x01\0\x7e\0\xfe\0\xfe\0\x08\0\x01\0\xfe\0\x9b\0\xfa\0\xfa\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        j\0\x5b\0\x1a\x01\xfd\0\x25\x01\x9d\0b\0\x20\x01\x01\x01\xd6\0\x0b\x01\xc8\0\x90\0\x21\x01\
+        \x10\x01\x1e\x01\xfa\0\xef\0"),
+    registers: 301,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x25\0\x02\0\x01\0\x06\0\0\0\x07\0\x04\0\x01\0\x06\0\x07\0\x07\0\x26\0\x02\0\x07\0\x02\0\
-        \x01\0\x06\0\x07\0\x01\0\0\0\x07\0\x23\0\x01\0\x07\0\x07\0\x07\0\x01\0\x06\0\x07\0\x07\0"),
+        \x25\0\x05\0\x01\0\x0c\0\x07\0\x0d\0\x05\0\x0e\0\x03\0\x0f\0\0\0\x10\0\x04\0\x01\0\x0f\0\
+        \x10\0\x10\0\x26\0\x02\0\x10\0\x03\0\0\0\x0f\0\x10\0\x02\0\x01\0\x10\0\x25\0\x01\0\x0f\0\
+        \x11\0\x04\0\x01\0\x0e\0\x11\0\x11\0\x26\0\x02\0\x11\0\x05\0\x0f\0\x0f\0\x11\0\x04\0\x10\0\
+        \x10\0\x25\0\x01\0\x0f\0\x11\0\x04\0\x01\0\x0d\0\x11\0\x11\0\x26\0\x02\0\x11\0\x07\0\x0f\0\
+        \x0f\0\x11\0\x06\0\x10\0\x10\0\x25\0\x01\0\x0f\0\x11\0\x04\0\x01\0\x0c\0\x11\0\x11\0\x26\0\
+        \x02\0\x11\0\x08\0\x10\0\x10\0\x11\0\x01\0\x0f\0\x0f\0\x23\0\x01\0\x0f\0\x0f\0\x07\0\x01\0\
+        \x10\0\x0f\0\x0f\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x03\0\x05\0"),
-    registers: 8,
+    outputs: minsolve_core::program::Code::narrow(b"\x09\0\x0f\0\x0b\0"),
+    registers: 18,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -1988,6 +3712,543 @@ const STATED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     registers: 36,
     workspace: 0,
 }, constants: Borrowed(&[]) };
+
+// ---- A second template with the action `p`, for instances that fail the check ----
+
+static SECOND: Plan = Plan {
+    layout: Layout {
+        inputs: 12,
+        known: 62,
+        shared: 33,
+        unknowns: 2,
+        equations: 2,
+        returns: 11,
+        rows: 51,
+        reducible: 3,
+        basis: 18,
+        roots: Some(18),
+        threshold: 256.0,
+        hessenberg_threshold: 16.0,
+        unpivoted: true,
+        precision: action::Precision::Working,
+        chains: &[7, 6, 5],
+        anchor: 0,
+        readouts: &[3, 10, 16],
+        essential_readouts: 2,
+        orbit: &[0],
+        cycle: action::Cycle { order: 1, weights: &[] },
+        redundant: false,
+        front_room: 2308,
+        fronts: &[
+        Front { start: 0, rows: 6, columns: 27, pivots: 3, entries: 90, merges: 0 },
+        Front { start: 162, rows: 2, columns: 19, pivots: 1, entries: 30, merges: 0 },
+        Front { start: 200, rows: 4, columns: 20, pivots: 1, entries: 60, merges: 0 },
+        Front { start: 280, rows: 17, columns: 41, pivots: 14, entries: 150, merges: 3 },
+        Front { start: 977, rows: 9, columns: 32, pivots: 7, entries: 135, merges: 0 },
+        Front { start: 1265, rows: 10, columns: 34, pivots: 6, entries: 120, merges: 1 },
+        Front { start: 1605, rows: 19, columns: 37, pivots: 19, entries: 180, merges: 2 },
+    ],
+        merges: &[0, 1, 2, 4, 3, 5],
+        places: &action::tables::places::<157>(b"\
+        \x04\0\x05\0\x07\0\0\0\x01\0\x04\0\x02\0\x05\0\x10\0\x03\0\x06\0\x12\0\x0a\0\x07\0\x14\0\
+        \x0b\0\x08\0\x15\0\x16\0\x0c\0\x09\0\x18\0\x19\0\x0d\0\x1b\0\x1f\0\x28\0\0\0\0\0\x0e\0\x01\
+        \0\x0f\0\x02\0\x10\0\x03\0\x11\0\x12\0\x0a\0\x13\0\x14\0\x0b\0\x15\0\x16\0\x17\0\x18\0\x1a\
+        \0\x06\0\x08\0\x10\0\x04\0\x05\0\x06\0\x0a\0\x07\0\x0b\0\x08\0\x0c\0\x09\0\x19\0\x0d\0\x1d\
+        \0\x1e\0\x1f\0\x21\0\x22\0\x23\0\x25\0\x26\0\x01\0\x09\0\x06\0\x07\0\x03\0\x08\0\x09\0\x0a\
+        \0\0\0\x0b\0\x0c\0\x04\0\x0d\0\x0e\0\x0f\0\x10\0\x01\0\x11\0\x12\0\x05\0\x13\0\x14\0\x02\0\
+        \x1d\0\x1e\0\x1f\0\x20\0\x12\0\x11\0\x10\0\x01\0\x04\0\x05\0\x02\0\x0a\0\x06\0\x0b\0\x08\0\
+        \x0c\0\x03\0\x0d\0\x0e\0\x07\0\x0f\0\x09\0\x10\0\x11\0\x12\0\x16\0\x17\0\x18\0\x19\0\x1d\0\
+        \x1e\0\x1f\0\x23\0\x24\0\0\0\x05\0\x02\0\x01\0\x01\0\x04\0\x05\0\x02\0\x0a\0\x06\0\x0b\0\
+        \x08\0\x0c\0\x03\0\x0d\0\x07\0\x0f\0\x09\0\0\0\x13\0\x14\0\x15\0\x16\0\x1a\0\x1b\0\x1c\0\
+        \x1d\0\x20\0\x21\0\x22\0\x23\0\x24\0"),
+        entries: &action::tables::entries::<765>(b"\
+        \0\0\0\x21\0\0\x02\0\0\x22\0\0\x04\0\0\x23\0\0\x05\0\0\x24\0\0\x06\0\0\x25\0\0\x07\0\0\x26\
+        \0\0\x09\0\0\x27\0\0\x0a\0\0\x28\0\0\x0b\0\0\x29\0\0\x0c\0\0\x2a\0\0\x0d\0\0\x2b\0\0\x0e\0\
+        \0\x2c\0\0\x0f\0\0\x2d\0\0\x12\0\0\x2e\0\0\x15\0\0\x2f\0\0\x1b\0\0\x21\0\0\x1c\0\0\x30\0\0\
+        \x1d\0\0\x32\0\0\x1e\0\0\x31\0\0\x1f\0\0\x33\0\0\x20\0\0\x34\0\0\x21\0\0\x35\0\0\x22\0\0\
+        \x36\0\0\x23\0\0\x37\0\0\x24\0\0\x38\0\0\x25\0\0\x39\0\0\x26\0\0\x3a\0\0\x27\0\0\x3b\0\0\
+        \x29\0\0\x3c\0\0\x2c\0\0\x3d\0\0\x37\0\0\x21\0\0\x38\0\0\x30\0\0\x3a\0\0\x31\0\0\x3b\0\0\
+        \x32\0\0\x3c\0\0\x33\0\0\x3d\0\0\x34\0\0\x3f\0\0\x35\0\0\x40\0\0\x36\0\0A\0\0\x37\0\0B\0\0\
+        \x38\0\0C\0\0\x39\0\0D\0\0\x3a\0\0E\0\0\x3b\0\0H\0\0\x3c\0\0K\0\0\x3d\0\0R\0\0\x21\0\0V\0\
+        \0\x22\0\0W\0\0\x23\0\0X\0\0\x24\0\0Z\0\0\x25\0\0\x5b\0\0\x26\0\0\x5d\0\0\x27\0\0\x5e\0\0\
+        \x28\0\0\x5f\0\0\x29\0\0\x60\0\0\x2a\0\0a\0\0\x2b\0\0c\0\0\x2c\0\0d\0\0\x2d\0\0g\0\0\x2e\0\
+        \0i\0\0\x2f\0\0n\0\0\x21\0\0s\0\0\x22\0\0u\0\0\x23\0\0v\0\0\x24\0\0x\0\0\x25\0\0y\0\0\x26\
+        \0\0\x7b\0\0\x27\0\0\x7c\0\0\x28\0\0\x7e\0\0\x29\0\0\x7f\0\0\x2a\0\0\x80\0\0\x2b\0\0\x82\0\
+        \0\x2c\0\0\x83\0\0\x2d\0\0\x85\0\0\x2e\0\0\x86\0\0\x2f\0\0\x89\0\0\x21\0\0\x8c\0\0\x30\0\0\
+        \x8d\0\0\x31\0\0\x8e\0\0\x32\0\0\x90\0\0\x33\0\0\x91\0\0\x34\0\0\x93\0\0\x35\0\0\x94\0\0\
+        \x36\0\0\x95\0\0\x37\0\0\x96\0\0\x38\0\0\x97\0\0\x39\0\0\x99\0\0\x3a\0\0\x9a\0\0\x3b\0\0\
+        \x9d\0\0\x3c\0\0\x9f\0\0\x3d\0\0\0\0\0\x21\0\0\x03\0\0\x22\0\0\x04\0\0\x23\0\0\x05\0\0\x24\
+        \0\0\x06\0\0\x25\0\0\x07\0\0\x26\0\0\x09\0\0\x27\0\0\x0a\0\0\x28\0\0\x0b\0\0\x29\0\0\x0c\0\
+        \0\x2a\0\0\x0d\0\0\x2b\0\0\x0e\0\0\x2c\0\0\x0f\0\0\x2d\0\0\x11\0\0\x2e\0\0\x12\0\0\x2f\0\0\
+        \x13\0\0\x21\0\0\x14\0\0\x30\0\0\x15\0\0\x31\0\0\x16\0\0\x32\0\0\x17\0\0\x33\0\0\x18\0\0\
+        \x34\0\0\x19\0\0\x35\0\0\x1a\0\0\x36\0\0\x1b\0\0\x37\0\0\x1c\0\0\x38\0\0\x1d\0\0\x39\0\0\
+        \x1e\0\0\x3a\0\0\x1f\0\0\x3b\0\0\x21\0\0\x3c\0\0\x23\0\0\x3d\0\0\0\0\0\x28\0\0\x02\0\0\x21\
+        \0\0\x05\0\0\x22\0\0\x06\0\0\x23\0\0\x07\0\0\x24\0\0\x08\0\0\x25\0\0\x09\0\0\x26\0\0\x0b\0\
+        \0\x27\0\0\x0c\0\0\x2b\0\0\x0d\0\0\x2a\0\0\x0e\0\0\x29\0\0\x0f\0\0\x2f\0\0\x10\0\0\x2e\0\0\
+        \x11\0\0\x2d\0\0\x13\0\0\x2c\0\0\x14\0\0\x2b\0\0\x15\0\0\x21\0\0\x17\0\0\x22\0\0\x18\0\0\
+        \x23\0\0\x19\0\0\x24\0\0\x1a\0\0\x25\0\0\x1b\0\0\x26\0\0\x1c\0\0\x27\0\0\x1d\0\0\x28\0\0\
+        \x1e\0\0\x29\0\0\x1f\0\0\x2a\0\0\x21\0\0\x2d\0\0\x22\0\0\x2c\0\0\x26\0\0\x2f\0\0\x27\0\0\
+        \x2e\0\0\x28\0\0\x36\0\0\x2b\0\0\x21\0\0\x2d\0\0\x30\0\0\x2e\0\0\x31\0\0\x2f\0\0\x32\0\0\
+        \x30\0\0\x33\0\0\x31\0\0\x34\0\0\x33\0\0\x35\0\0\x34\0\0\x39\0\0\x35\0\0\x38\0\0\x36\0\0\
+        \x37\0\0\x37\0\0\x3d\0\0\x38\0\0\x3c\0\0\x39\0\0\x3b\0\0\x3b\0\0\x3a\0\0\x3c\0\0\x39\0\0\
+        \x3e\0\0\x21\0\0\x3f\0\0\x30\0\0\x40\0\0\x31\0\0A\0\0\x32\0\0B\0\0\x33\0\0C\0\0\x34\0\0D\0\
+        \0\x35\0\0E\0\0\x36\0\0F\0\0\x37\0\0G\0\0\x38\0\0I\0\0\x3b\0\0J\0\0\x3a\0\0N\0\0\x3d\0\0O\
+        \0\0\x3c\0\0\x29\0\0\x21\0\0\x2a\0\0\x30\0\0\x2b\0\0\x32\0\0\x2c\0\0\x34\0\0\x33\0\0\x36\0\
+        \0\x34\0\0\x39\0\0\x38\0\0\x31\0\0\x39\0\0\x33\0\0\x3b\0\0\x35\0\0\x3c\0\0\x37\0\0\x3d\0\0\
+        \x38\0\0\x3e\0\0\x3a\0\0\x3f\0\0\x3b\0\0A\0\0\x3c\0\0C\0\0\x3d\0\0R\0\0\x21\0\0T\0\0\x22\0\
+        \0U\0\0\x24\0\0\x5c\0\0\x26\0\0\x5d\0\0\x28\0\0\x5e\0\0\x2b\0\0b\0\0\x23\0\0d\0\0\x25\0\0f\
+        \0\0\x27\0\0g\0\0\x29\0\0h\0\0\x2a\0\0j\0\0\x2c\0\0k\0\0\x2d\0\0m\0\0\x2e\0\0n\0\0\x2f\0\0\
+        \x7c\0\0\x21\0\0\x7e\0\0\x22\0\0\x85\0\0\x24\0\0\x86\0\0\x26\0\0\x87\0\0\x28\0\0\x88\0\0\
+        \x2b\0\0\x8d\0\0\x23\0\0\x8f\0\0\x25\0\0\x91\0\0\x27\0\0\x93\0\0\x29\0\0\x94\0\0\x2a\0\0\
+        \x96\0\0\x2c\0\0\x9a\0\0\x2d\0\0\xa2\0\0\x2f\0\0\xa3\0\0\x2e\0\0t\x01\0\x31\0\0u\x01\0\x21\
+        \0\0v\x01\0\x30\0\0w\x01\0\x32\0\0x\x01\0\x34\0\0y\x01\0\x36\0\0z\x01\0\x39\0\0\x7b\x01\0\
+        \x33\0\0\x7c\x01\0\x35\0\0\x7d\x01\0\x38\0\0\x7e\x01\0\x3b\0\0\x87\x01\0\x37\0\0\x8a\x01\0\
+        \x3a\0\0\x90\x01\0\x3c\0\0\x99\x01\0\x3d\0\0\x9c\x01\0\x21\0\0\xa4\x01\0\x22\0\0\xa5\x01\0\
+        \x24\0\0\xa6\x01\0\x26\0\0\xa7\x01\0\x28\0\0\xae\x01\0\x23\0\0\xb0\x01\0\x25\0\0\xb3\x01\0\
+        \x27\0\0\xb5\x01\0\x29\0\0\xb8\x01\0\x2b\0\0\xb9\x01\0\x2a\0\0\xbe\x01\0\x2f\0\0\xbf\x01\0\
+        \x2e\0\0\xc0\x01\0\x2d\0\0\xc2\x01\0\x2c\0\0\xc6\x01\0\x21\0\0\xcd\x01\0\x30\0\0\xce\x01\0\
+        \x32\0\0\xcf\x01\0\x34\0\0\xd0\x01\0\x36\0\0\xd7\x01\0\x31\0\0\xd9\x01\0\x33\0\0\xdc\x01\0\
+        \x35\0\0\xde\x01\0\x37\0\0\xe1\x01\0\x39\0\0\xe2\x01\0\x38\0\0\xe7\x01\0\x3d\0\0\xe8\x01\0\
+        \x3c\0\0\xe9\x01\0\x3b\0\0\xeb\x01\0\x3a\0\0\xef\x01\0\x21\0\0\xf7\x01\0\x22\0\0\xf8\x01\0\
+        \x24\0\0\xf9\x01\0\x26\0\0\x02\x02\0\x23\0\0\x05\x02\0\x25\0\0\x0a\x02\0\x28\0\0\x0b\x02\0\
+        \x27\0\0\x0c\x02\0\x2f\0\0\x0d\x02\0\x2e\0\0\x0e\x02\0\x2d\0\0\x0f\x02\0\x2b\0\0\x11\x02\0\
+        \x2c\0\0\x12\x02\0\x2a\0\0\x14\x02\0\x29\0\0\x16\x02\0\x21\0\0\x17\x02\0\x30\0\0\x18\x02\0\
+        \x32\0\0\x1f\x02\0\x34\0\0\x20\x02\0\x36\0\0\x21\x02\0\x39\0\0\x25\x02\0\x31\0\0\x27\x02\0\
+        \x33\0\0\x29\x02\0\x35\0\0\x2a\x02\0\x37\0\0\x2b\x02\0\x38\0\0\x2d\x02\0\x3a\0\0\x2e\x02\0\
+        \x3b\0\0\x30\x02\0\x3c\0\0\x31\x02\0\x3d\0\0\x40\x02\0\x21\0\0A\x02\0\x30\0\0H\x02\0\x32\0\
+        \0I\x02\0\x34\0\0J\x02\0\x36\0\0K\x02\0\x39\0\0P\x02\0\x31\0\0R\x02\0\x33\0\0T\x02\0\x35\0\
+        \0V\x02\0\x37\0\0W\x02\0\x38\0\0Y\x02\0\x3a\0\0\x5d\x02\0\x3b\0\0e\x02\0\x3d\0\0f\x02\0\
+        \x3c\0\0q\x02\0\x21\0\0r\x02\0\x30\0\0s\x02\0\x32\0\0t\x02\0\x34\0\0\x7d\x02\0\x31\0\0\x80\
+        \x02\0\x33\0\0\x85\x02\0\x36\0\0\x86\x02\0\x35\0\0\x87\x02\0\x3d\0\0\x88\x02\0\x3c\0\0\x89\
+        \x02\0\x3b\0\0\x8a\x02\0\x39\0\0\x8c\x02\0\x3a\0\0\x8d\x02\0\x38\0\0\x8f\x02\0\x37\0\0\0\0\
+        \0\x21\0\0\x03\0\0\x23\0\0\x07\0\0\x22\0\0\x08\0\0\x24\0\0\x09\0\0\x25\0\0\x0a\0\0\x26\0\0\
+        \x0b\0\0\x27\0\0\x0c\0\0\x28\0\0\x0d\0\0\x29\0\0\x0e\0\0\x2a\0\0\x0f\0\0\x2b\0\0\x10\0\0\
+        \x2c\0\0\x11\0\0\x2d\0\0\x13\0\0\x2e\0\0\x15\0\0\x2f\0\0\x21\0\0\x21\0\0\x24\0\0\x23\0\0\
+        \x25\0\0\x29\0\0\x26\0\0\x2f\0\0\x29\0\0\x22\0\0\x2b\0\0\x24\0\0\x2d\0\0\x25\0\0\x2e\0\0\
+        \x26\0\0\x30\0\0\x27\0\0\x31\0\0\x28\0\0\x33\0\0\x2a\0\0\x34\0\0\x2b\0\0\x35\0\0\x2c\0\0\
+        \x36\0\0\x2d\0\0\x38\0\0\x2e\0\0\x40\0\0\x21\0\0A\0\0\x31\0\0B\0\0\x30\0\0C\0\0\x33\0\0D\0\
+        \0\x37\0\0E\0\0\x3d\0\0G\0\0\x32\0\0H\0\0\x34\0\0I\0\0\x35\0\0J\0\0\x36\0\0K\0\0\x38\0\0L\
+        \0\0\x39\0\0M\0\0\x3a\0\0N\0\0\x3b\0\0P\0\0\x3c\0\0c\0\0\x21\0\0k\0\0\x22\0\0m\0\0\x23\0\0\
+        n\0\0\x24\0\0p\0\0\x25\0\0q\0\0\x26\0\0s\0\0\x27\0\0t\0\0\x28\0\0u\0\0\x29\0\0v\0\0\x2a\0\
+        \0w\0\0\x2b\0\0x\0\0\x2c\0\0y\0\0\x2d\0\0z\0\0\x2e\0\0\x7b\0\0\x2f\0\0\x84\0\0\x21\0\0\x85\
+        \0\0\x23\0\0\x86\0\0\x29\0\0\x90\0\0\x22\0\0\x93\0\0\x24\0\0\x95\0\0\x25\0\0\x96\0\0\x26\0\
+        \0\x98\0\0\x27\0\0\x99\0\0\x28\0\0\x9a\0\0\x2a\0\0\x9b\0\0\x2c\0\0\x9c\0\0\x2f\0\0\x9d\0\0\
+        \x2e\0\0\x9e\0\0\x2d\0\0\x9f\0\0\x2b\0\0\xa5\0\0\x31\0\0\xa6\0\0\x37\0\0\xad\0\0\x21\0\0\
+        \xb0\0\0\x30\0\0\xb3\0\0\x32\0\0\xb5\0\0\x33\0\0\xb6\0\0\x34\0\0\xb8\0\0\x35\0\0\xb9\0\0\
+        \x36\0\0\xba\0\0\x38\0\0\xbb\0\0\x3a\0\0\xbc\0\0\x3d\0\0\xbd\0\0\x3c\0\0\xbe\0\0\x3b\0\0\
+        \xbf\0\0\x39\0\0\xc3\0\0\x21\0\0\xc4\0\0\x31\0\0\xc5\0\0\x37\0\0\xc6\0\0\x3d\0\0\xc9\0\0\
+        \x30\0\0\xcb\0\0\x32\0\0\xcd\0\0\x33\0\0\xce\0\0\x34\0\0\xd0\0\0\x35\0\0\xd1\0\0\x36\0\0\
+        \xd3\0\0\x38\0\0\xd4\0\0\x39\0\0\xd5\0\0\x3a\0\0\xd6\0\0\x3b\0\0\xd8\0\0\x3c\0\0\xe2\0\0\
+        \x21\0\0\xe3\0\0\x31\0\0\xe7\0\0\x30\0\0\xe8\0\0\x32\0\0\xe9\0\0\x33\0\0\xea\0\0\x34\0\0\
+        \xeb\0\0\x35\0\0\xec\0\0\x36\0\0\xed\0\0\x37\0\0\xee\0\0\x38\0\0\xef\0\0\x39\0\0\xf0\0\0\
+        \x3a\0\0\xf1\0\0\x3b\0\0\xf3\0\0\x3c\0\0\xf5\0\0\x3d\0\0\x02\x01\0\x21\0\0\x08\x01\0\x22\0\
+        \0\x09\x01\0\x23\0\0\x0a\x01\0\x24\0\0\x0b\x01\0\x25\0\0\x0c\x01\0\x26\0\0\x0e\x01\0\x27\0\
+        \0\x0f\x01\0\x28\0\0\x10\x01\0\x29\0\0\x11\x01\0\x2a\0\0\x12\x01\0\x2b\0\0\x13\x01\0\x2c\0\
+        \0\x14\x01\0\x2d\0\0\x16\x01\0\x2e\0\0\x18\x01\0\x2f\0\0\0\0\0\x21\0\0\x01\0\0\x23\0\0\x02\
+        \0\0\x29\0\0\x05\0\0\x25\0\0\x0f\0\0\x22\0\0\x11\0\0\x24\0\0\x13\0\0\x26\0\0\x14\0\0\x27\0\
+        \0\x19\0\0\x2f\0\0\x1a\0\0\x2e\0\0\x1b\0\0\x2d\0\0\x1c\0\0\x2b\0\0\x1e\0\0\x2c\0\0\x1f\0\0\
+        \x2a\0\0\x20\0\0\x28\0\0D\0\0\x31\0\0E\0\0\x37\0\0F\0\0\x3d\0\0G\0\0\x21\0\0H\0\0\x33\0\0I\
+        \0\0\x3a\0\0M\0\0\x30\0\0O\0\0\x32\0\0Q\0\0\x34\0\0S\0\0\x35\0\0T\0\0\x36\0\0U\0\0\x38\0\0\
+        V\0\0\x39\0\0W\0\0\x3b\0\0X\0\0\x3c\0\0g\0\0\x31\0\0h\0\0\x37\0\0j\0\0\x21\0\0k\0\0\x33\0\
+        \0u\0\0\x30\0\0w\0\0\x32\0\0y\0\0\x34\0\0z\0\0\x35\0\0\x7f\0\0\x3d\0\0\x80\0\0\x3c\0\0\x81\
+        \0\0\x3b\0\0\x82\0\0\x39\0\0\x84\0\0\x3a\0\0\x85\0\0\x38\0\0\x86\0\0\x36\0\0\x8c\0\0\x21\0\
+        \0\x8d\0\0\x23\0\0\x99\0\0\x22\0\0\x9b\0\0\x24\0\0\x9c\0\0\x25\0\0\x9d\0\0\x2f\0\0\x9e\0\0\
+        \x2e\0\0\x9f\0\0\x2d\0\0\xa0\0\0\x2b\0\0\xa2\0\0\x2c\0\0\xa3\0\0\x2a\0\0\xa4\0\0\x28\0\0\
+        \xa6\0\0\x29\0\0\xa7\0\0\x27\0\0\xa8\0\0\x26\0\0\xad\0\0\x21\0\0\xae\0\0\x23\0\0\xaf\0\0\
+        \x29\0\0\xb5\0\0\x22\0\0\xb7\0\0\x24\0\0\xb9\0\0\x25\0\0\xba\0\0\x26\0\0\xbb\0\0\x27\0\0\
+        \xbc\0\0\x28\0\0\xbd\0\0\x2a\0\0\xbe\0\0\x2c\0\0\xc8\0\0\x2f\0\0\xc9\0\0\x2e\0\0\xca\0\0\
+        \x2d\0\0\xcb\0\0\x2b\0\0\xd0\0\0\x31\0\0\xd1\0\0\x37\0\0\xd5\0\0\x21\0\0\xd7\0\0\x30\0\0\
+        \xd9\0\0\x32\0\0\xdb\0\0\x33\0\0\xdc\0\0\x34\0\0\xdd\0\0\x35\0\0\xde\0\0\x36\0\0\xdf\0\0\
+        \x38\0\0\xe0\0\0\x3a\0\0\xea\0\0\x3d\0\0\xeb\0\0\x3c\0\0\xec\0\0\x3b\0\0\xed\0\0\x39\0\0\
+        \xf3\0\0\x31\0\0\xfd\0\0\x21\0\0\xff\0\0\x30\0\0\x01\x01\0\x32\0\0\x02\x01\0\x33\0\0\x03\
+        \x01\0\x3d\0\0\x04\x01\0\x3c\0\0\x05\x01\0\x3b\0\0\x06\x01\0\x39\0\0\x08\x01\0\x3a\0\0\x09\
+        \x01\0\x38\0\0\x0a\x01\0\x36\0\0\x0c\x01\0\x37\0\0\x0d\x01\0\x35\0\0\x0e\x01\0\x34\0\0\x13\
+        \x01\0\x31\0\0\x14\x01\0\x37\0\0\x15\x01\0\x3d\0\0\x16\x01\0\x21\0\0\x17\x01\0\x30\0\0\x18\
+        \x01\0\x32\0\0\x19\x01\0\x33\0\0\x1a\x01\0\x34\0\0\x1b\x01\0\x35\0\0\x1c\x01\0\x36\0\0\x1d\
+        \x01\0\x38\0\0\x1e\x01\0\x39\0\0\x1f\x01\0\x3a\0\0\x20\x01\0\x3b\0\0\x21\x01\0\x3c\0\0o\0\
+        \0\x29\0\0q\0\0\x21\0\0r\0\0\x23\0\0v\0\0\x25\0\0w\0\0\x22\0\0x\0\0\x27\0\0\x7c\0\0\x24\0\
+        \0\x7e\0\0\x26\0\0\x8a\0\0\x2f\0\0\x8b\0\0\x2e\0\0\x8c\0\0\x2d\0\0\x8d\0\0\x2b\0\0\x91\0\0\
+        \x2c\0\0\x92\0\0\x2a\0\0\x93\0\0\x28\0\0\x94\0\0\x3d\0\0\x96\0\0\x31\0\0\x97\0\0\x37\0\0\
+        \x98\0\0\x21\0\0\x99\0\0\x30\0\0\x9a\0\0\x33\0\0\x9b\0\0\x3a\0\0\x9c\0\0\x35\0\0\x9d\0\0\
+        \x3c\0\0\x9e\0\0\x32\0\0\x9f\0\0\x34\0\0\xa0\0\0\x36\0\0\xa1\0\0\x38\0\0\xa2\0\0\x39\0\0\
+        \xa3\0\0\x3b\0\0\xe4\0\0\x21\0\0\xe5\0\0\x23\0\0\xe7\0\0\x25\0\0\xeb\0\0\x22\0\0\xed\0\0\
+        \x24\0\0\xf2\0\0\x2f\0\0\xf3\0\0\x2e\0\0\xf4\0\0\x2d\0\0\xf5\0\0\x2b\0\0\xfa\0\0\x2c\0\0\
+        \xfb\0\0\x2a\0\0\xfc\0\0\x28\0\0\0\x01\0\x29\0\0\x01\x01\0\x27\0\0\x02\x01\0\x26\0\0\x03\
+        \x01\0\x2f\0\0\x04\x01\0\x21\0\0\x05\x01\0\x23\0\0\x06\x01\0\x29\0\0\x08\x01\0\x22\0\0\x09\
+        \x01\0\x25\0\0\x0a\x01\0\x2c\0\0\x0b\x01\0\x27\0\0\x0c\x01\0\x2e\0\0\x0d\x01\0\x24\0\0\x0e\
+        \x01\0\x26\0\0\x0f\x01\0\x28\0\0\x10\x01\0\x2a\0\0\x11\x01\0\x2b\0\0\x12\x01\0\x2d\0\0\x28\
+        \x01\0\x37\0\0\x2b\x01\0\x31\0\0\x2e\x01\0\x21\0\0\x2f\x01\0\x33\0\0\x30\x01\0\x30\0\0\x31\
+        \x01\0\x35\0\0\x35\x01\0\x32\0\0\x37\x01\0\x34\0\0C\x01\0\x3d\0\0D\x01\0\x3c\0\0E\x01\0\
+        \x3b\0\0F\x01\0\x39\0\0J\x01\0\x3a\0\0K\x01\0\x38\0\0L\x01\0\x36\0\0Q\x01\0\x21\0\0S\x01\0\
+        \x23\0\0T\x01\0\x29\0\0U\x01\0\x25\0\0V\x01\0\x2c\0\0W\x01\0\x22\0\0X\x01\0\x24\0\0Y\x01\0\
+        \x26\0\0Z\x01\0\x27\0\0\x5b\x01\0\x28\0\0\x5c\x01\0\x2a\0\0\x5f\x01\0\x2b\0\0o\x01\0\x2f\0\
+        \0p\x01\0\x2e\0\0q\x01\0\x2d\0\0y\x01\0\x31\0\0z\x01\0\x21\0\0\x7b\x01\0\x33\0\0\x7f\x01\0\
+        \x30\0\0\x81\x01\0\x32\0\0\x86\x01\0\x3d\0\0\x87\x01\0\x3c\0\0\x88\x01\0\x3b\0\0\x89\x01\0\
+        \x39\0\0\x8e\x01\0\x3a\0\0\x8f\x01\0\x38\0\0\x90\x01\0\x36\0\0\x94\x01\0\x37\0\0\x95\x01\0\
+        \x35\0\0\x96\x01\0\x34\0\0\x9c\x01\0\x21\0\0\x9f\x01\0\x23\0\0\xa0\x01\0\x29\0\0\xa2\x01\0\
+        \x22\0\0\xa3\x01\0\x24\0\0\xa4\x01\0\x25\0\0\xa5\x01\0\x26\0\0\xa6\x01\0\x27\0\0\xa9\x01\0\
+        \x28\0\0\xb3\x01\0\x2f\0\0\xb4\x01\0\x2e\0\0\xb5\x01\0\x2d\0\0\xb6\x01\0\x2b\0\0\xba\x01\0\
+        \x2c\0\0\xbb\x01\0\x2a\0\0\xc6\x01\0\x21\0\0\xc8\x01\0\x22\0\0\xc9\x01\0\x23\0\0\xca\x01\0\
+        \x24\0\0\xcb\x01\0\x25\0\0\xce\x01\0\x26\0\0\xd1\x01\0\x2f\0\0\xd2\x01\0\x2e\0\0\xd3\x01\0\
+        \x2d\0\0\xd4\x01\0\x2b\0\0\xd9\x01\0\x2c\0\0\xda\x01\0\x2a\0\0\xdb\x01\0\x28\0\0\xdf\x01\0\
+        \x29\0\0\xe0\x01\0\x27\0\0\xe6\x01\0\x21\0\0\xe7\x01\0\x31\0\0\xe8\x01\0\x37\0\0\xe9\x01\0\
+        \x33\0\0\xea\x01\0\x3a\0\0\xeb\x01\0\x30\0\0\xec\x01\0\x32\0\0\xed\x01\0\x34\0\0\xee\x01\0\
+        \x35\0\0\xef\x01\0\x36\0\0\xf0\x01\0\x38\0\0\xf3\x01\0\x39\0\0\x03\x02\0\x3d\0\0\x04\x02\0\
+        \x3c\0\0\x05\x02\0\x3b\0\0\x0e\x02\0\x31\0\0\x0f\x02\0\x37\0\0\x10\x02\0\x21\0\0\x11\x02\0\
+        \x30\0\0\x12\x02\0\x32\0\0\x13\x02\0\x33\0\0\x14\x02\0\x34\0\0\x15\x02\0\x35\0\0\x18\x02\0\
+        \x36\0\0\x22\x02\0\x3d\0\0\x23\x02\0\x3c\0\0\x24\x02\0\x3b\0\0\x25\x02\0\x39\0\0\x29\x02\0\
+        \x3a\0\0\x2a\x02\0\x38\0\0\x36\x02\0\x21\0\0\x37\x02\0\x30\0\0\x38\x02\0\x31\0\0\x39\x02\0\
+        \x32\0\0\x3a\x02\0\x33\0\0\x3d\x02\0\x34\0\0\x40\x02\0\x3d\0\0A\x02\0\x3c\0\0B\x02\0\x3b\0\
+        \0C\x02\0\x39\0\0H\x02\0\x3a\0\0I\x02\0\x38\0\0J\x02\0\x36\0\0N\x02\0\x37\0\0O\x02\0\x35\0\
+        \0"),
+    },
+    tapes: &SECOND_TAPES,
+    compiled: Some(action::call_compiled_on_roots::<Unrolled>),
+    second: None,
+};
+
+static SECOND_TAPES: Tapes = Tapes {
+    routines: [
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x0d\0\x01\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x03\0\x03\0\x0e\0\x0e\0\x02\0\x0e\0\x04\0\x04\
+        \0\x05\0\x05\0\x06\0\x06\0\x07\0\x07\0\x0e\0\x0e\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\0\x0b\
+        \0\x0b\0\x0e\0\x24\0\x01\0\x0e\0\x0e\0\x07\0\x02\0\x0e\0\x0c\0\x0e\0\x0e\0\x0e\0\x0f\0\x23\
+        \0\x02\0\x0e\0\x10\0\x0f\0\x0f\0\x07\0\x0c\0\0\0\x10\0\x11\0\x01\0\x10\0\x12\0\x02\0\x10\0\
+        \x13\0\x03\0\x10\0\x14\0\x04\0\x10\0\x15\0\x05\0\x10\0\x16\0\x06\0\x10\0\x17\0\x07\0\x10\0\
+        \x18\0\x08\0\x10\0\x19\0\x09\0\x10\0\x1a\0\x0a\0\x10\0\x1b\0\x0b\0\x10\0\x10\0\x11\0\x04\0\
+        \x11\0\x14\0\x12\0\x13\0\x1c\0\x17\0\x1a\0\x18\0\x19\0\x1d\0\x11\0\x16\0\x12\0\x15\0\x1e\0\
+        \x17\0\x10\0\x18\0\x1b\0\x1f\0\x07\0\x04\0\x1c\0\x1c\0\x1c\0\x1d\0\x1d\0\x1d\0\x1e\0\x1e\0\
+        \x1e\0\x1f\0\x1f\0\x1f\0\x09\0\x06\0\x11\0\x11\0\x12\0\x12\0\x20\0\x13\0\x13\0\x14\0\x14\0\
+        \x21\0\x17\0\x17\0\x18\0\x18\0\x22\0\x19\0\x19\0\x1a\0\x1a\0\x23\0\x15\0\x15\0\x16\0\x16\0\
+        \x24\0\x1b\0\x1b\0\x10\0\x10\0\x25\0\x04\0\x09\0\x20\0\x22\0\x26\0\x11\0\x13\0\x27\0\x12\0\
+        \x14\0\x28\0\x17\0\x19\0\x29\0\x18\0\x1a\0\x2a\0\x11\0\x15\0\x2b\0\x12\0\x16\0\x2c\0\x17\0\
+        \x1b\0\x2d\0\x18\0\x10\0\x2e\0\x26\0\x01\0\x26\0\x20\0\x22\0\x26\0\x04\0\x01\0\x26\0\x21\0\
+        \x2f\0\x26\0\x01\0\x2f\0\x26\0\x21\0\x26\0\x04\0\x01\0\x26\0\x23\0\x2f\0\x26\0\x01\0\x2f\0\
+        \x26\0\x23\0\x26\0\x04\0\x01\0\x26\0\x24\0\x2f\0\x26\0\x01\0\x2f\0\x26\0\x24\0\x26\0\x04\0\
+        \x01\0\x26\0\x25\0\x2f\0\x26\0\x01\0\x2f\0\x26\0\x25\0\x26\0\x11\0\x08\0\x13\0\x20\0\x11\0\
+        \x21\0\x2f\0\x14\0\x20\0\x12\0\x21\0\x30\0\x19\0\x22\0\x17\0\x23\0\x31\0\x1a\0\x22\0\x18\0\
+        \x23\0\x32\0\x15\0\x20\0\x11\0\x24\0\x33\0\x16\0\x20\0\x12\0\x24\0\x34\0\x1b\0\x22\0\x17\0\
+        \x25\0\x35\0\x10\0\x22\0\x18\0\x25\0\x36\0\x09\0\x08\0\x2f\0\x2f\0\x30\0\x30\0\x37\0\x31\0\
+        \x31\0\x32\0\x32\0\x38\0\x27\0\x27\0\x28\0\x28\0\x39\0\x29\0\x29\0\x2a\0\x2a\0\x3a\0\x33\0\
+        \x33\0\x34\0\x34\0\x3b\0\x35\0\x35\0\x36\0\x36\0\x3c\0\x2b\0\x2b\0\x2c\0\x2c\0\x3d\0\x2d\0\
+        \x2d\0\x2e\0\x2e\0\x3e\0\x07\0\x16\0\x22\0\x22\0\x3f\0\x37\0\x3f\0\x40\0\x23\0\x23\0A\0\
+        \x20\0\x20\0B\0\x38\0B\0C\0\x21\0\x21\0D\0\x27\0\x2f\0\x27\0\x28\0\x30\0\x28\0\x29\0\x31\0\
+        \x29\0\x2a\0\x32\0\x2a\0\x1c\0\x22\0E\0\x20\0\x1d\0F\0\x3f\0\x3b\0G\0\x25\0\x25\0H\0B\0\
+        \x3c\0I\0\x24\0\x24\0J\0\x2b\0\x33\0\x2b\0\x2c\0\x34\0\x2c\0\x2d\0\x35\0\x2d\0\x2e\0\x36\0\
+        \x2e\0\x22\0\x1e\0K\0\x20\0\x1f\0L\0\x11\0\x04\0\x40\0A\0C\0D\0M\0\x23\0E\0\x21\0F\0N\0G\0\
+        H\0I\0J\0O\0\x25\0K\0\x24\0L\0P\0\x03\0\x04\0\x27\0\x27\0\x28\0\x27\0\x29\0\x29\0\x2a\0\
+        \x29\0\x2b\0\x2b\0\x2c\0\x2b\0\x2d\0\x2d\0\x2e\0\x2d\0\x02\0\x0a\0\x27\0\x28\0\x28\0\x22\0\
+        \x22\0\x27\0\x23\0\x23\0Q\0\x29\0\x2a\0\x2a\0\x20\0\x20\0\x29\0\x21\0\x21\0R\0\x2b\0\x2c\0\
+        \x2c\0\x25\0\x25\0\x2b\0\x2d\0\x2e\0\x2e\0\x24\0\x24\0\x2d\0\x11\0\x08\0\x28\0\x3f\0\x37\0\
+        \x27\0S\0\x2a\0B\0\x38\0\x29\0T\0\x1c\0\x27\0\x22\0\x28\0U\0\x1d\0\x29\0\x20\0\x2a\0V\0\
+        \x27\0\x3b\0\x3f\0\x2c\0W\0\x29\0\x3c\0B\0\x2e\0X\0\x22\0\x2c\0\x1e\0\x27\0Y\0\x20\0\x2e\0\
+        \x1f\0\x29\0Z\0\x1b\0\x04\0\x40\0Q\0T\0D\0S\0A\0C\0R\0\x5b\0E\0Q\0\x23\0U\0F\0R\0\x21\0V\0\
+        \x5c\0W\0H\0G\0\x2b\0X\0J\0I\0\x2d\0\x5d\0K\0\x2b\0\x24\0Z\0\x25\0Y\0L\0\x2d\0\x5e\0\x12\0\
+        \x04\0\x37\0\x39\0\x3f\0\x28\0\x27\0\x5f\0\x38\0\x3a\0B\0\x2a\0\x29\0\x60\0\x3b\0\x3f\0\
+        \x3d\0\x27\0\x2c\0a\0\x3c\0B\0\x3e\0\x29\0\x2e\0b\0\x04\0\x0c\0\x40\0C\0c\0T\0S\0d\0\x5f\0\
+        \x60\0e\0U\0V\0f\0\x39\0\x3a\0g\0E\0F\0h\0G\0I\0i\0W\0X\0j\0a\0b\0k\0Z\0Y\0l\0\x3d\0\x3e\0\
+        m\0K\0L\0n\0\x1c\0\x02\0c\0\x5f\0A\0T\0R\0S\0Q\0\x60\0D\0c\0i\0a\0H\0W\0\x2b\0b\0J\0X\0\
+        \x2d\0i\0\x09\0\x04\0\x1c\0\x3f\0\x22\0\x37\0\x37\0\x1d\0B\0\x20\0\x38\0\x38\0\x22\0\x3b\0\
+        \x1e\0\x3f\0\x3f\0\x20\0\x3c\0\x1f\0B\0B\0\x1b\0\x04\0\x37\0A\0\x23\0\x40\0\x38\0D\0\x21\0\
+        C\0C\0E\0A\0\x23\0\x37\0F\0D\0\x21\0\x38\0F\0\x3f\0H\0\x25\0G\0B\0J\0\x24\0I\0I\0K\0H\0\
+        \x25\0\x3f\0L\0J\0\x24\0B\0L\0\x10\0\x04\0\x28\0\x39\0\x27\0\x28\0\x2a\0\x3a\0\x29\0\x2a\0\
+        \x2c\0\x27\0\x3d\0\x27\0\x2e\0\x29\0\x3e\0\x29\0\x1c\0\x04\0d\0\x5f\0Q\0\x2a\0D\0\x28\0A\0\
+        \x60\0R\0d\0e\0\x39\0A\0\x2a\0R\0\x28\0Q\0\x3a\0D\0e\0j\0a\0\x2b\0\x29\0J\0\x27\0H\0b\0\
+        \x2d\0j\0k\0\x3d\0H\0\x29\0\x2d\0\x27\0\x2b\0\x3e\0J\0k\0\x15\0\x02\0U\0A\0\x37\0Q\0\x21\0\
+        T\0\x23\0S\0S\0\x3f\0\x2b\0\x25\0W\0Z\0J\0Y\0H\0W\0\x18\0\x02\0S\0V\0D\0\x38\0R\0S\0W\0B\0\
+        \x2d\0\x24\0X\0X\0\x08\0\x04\0\x1c\0\x22\0\x39\0W\0\x1d\0\x20\0\x3a\0T\0\x1e\0\x22\0\x3d\0\
+        \x2e\0\x1f\0\x20\0\x3e\0\x2c\0\x04\0\x06\0\x37\0\x38\0\x38\0\x2a\0\x28\0\x37\0W\0T\0K\0\
+        \x3f\0B\0B\0\x29\0\x27\0\x3f\0\x2e\0\x2c\0G\0\x16\0\x02\0\x38\0W\0A\0U\0Q\0\x23\0\x5f\0T\0\
+        D\0D\0B\0\x2e\0H\0\x25\0a\0Z\0\x2d\0Y\0\x2b\0Y\0\x18\0\x02\0D\0V\0R\0\x21\0\x60\0\x60\0Y\0\
+        \x2c\0J\0\x24\0b\0b\0\x12\0\x06\0\x37\0\x39\0Q\0\x3a\0R\0\x37\0K\0\x23\0\x39\0\x21\0\x3a\0\
+        \x3a\0h\0\x23\0W\0\x21\0T\0h\0\x3f\0\x3d\0\x2b\0\x3e\0\x2d\0\x3f\0G\0\x25\0\x3d\0\x24\0\
+        \x3e\0\x3e\0n\0\x25\0\x2e\0\x24\0\x2c\0n\0\x1c\0\x02\0f\0W\0Q\0\x21\0\x2a\0\x23\0\x28\0T\0\
+        R\0R\0l\0\x2e\0\x2b\0\x24\0\x29\0\x25\0\x27\0\x2c\0\x2d\0\x2d\0\x28\0\x01\0\x02\0\x0e\0M\0\
+        \x5b\0c\0C\0d\0S\0e\0\x60\0\x37\0F\0R\0g\0\x5c\0\x3a\0h\0N\0O\0\x5d\0i\0I\0j\0X\0k\0b\0\
+        \x3f\0L\0\x2d\0m\0\x5e\0\x3e\0n\0P\0P\0n\0\x3e\0\x5e\0m\0\x2d\0L\0\x3f\0b\0k\0X\0j\0I\0i\0\
+        \x5d\0O\0N\0h\0\x3a\0\x5c\0g\0R\0F\0\x37\0\x60\0e\0S\0d\0"),
+    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x0e\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x10\0\x1c\0\x20\0\
+        \x21\0\x22\0\x23\0\x1d\0\x1e\0\x24\0\x25\0\x1f\0\x0f\0\x26\0\x2f\0\x30\0\x31\0\x32\0\x33\0\
+        \x34\0\x35\0\x36\0\x0d\0P\0n\0\x3e\0\x5e\0m\0\x2d\0L\0\x3f\0b\0k\0X\0j\0I\0i\0\x5d\0O\0N\0\
+        h\0\x3a\0\x5c\0g\0R\0F\0\x37\0\x60\0e\0S\0d\0"),
+    registers: 171,
+    workspace: 60,
+}, constants: Borrowed(&[]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x23\0\x01\0\x07\0\x37\0\x07\0\x0c\0\x0c\0\x37\0\x38\0\x08\0\x37\0\x39\0\x11\0\x37\0\x3a\0\
+        \x0b\0\x37\0\x3b\0\x19\0\x38\0\x3c\0\x09\0\x37\0\x3d\0\x10\0\x37\0\x3e\0\x2b\0\x3a\0\x3f\0\
+        \x0a\0\x37\0\x40\0\x0f\0\x37\0A\0\x0e\0\x37\0B\0\x0d\0\x37\0\x37\0\x10\0\x12\0\x1a\0\x19\0\
+        \x39\0C\0\x2c\0\x2b\0\x39\0D\0\x30\0\x2b\0\x38\0E\0\x1b\0\x19\0\x3d\0F\0\x2d\0\x2b\0\x3d\0\
+        G\0\x23\0\x19\0\x3a\0H\0\x1d\0\x19\0\x3b\0I\0\x2f\0\x2b\0\x3b\0J\0\x1c\0\x19\0\x40\0K\0\
+        \x2e\0\x2b\0\x40\0L\0\x22\0\x19\0\x3e\0M\0\x34\0\x2b\0\x3e\0N\0\x21\0\x19\0A\0O\0\x33\0\
+        \x2b\0A\0P\0\x20\0\x19\0B\0Q\0\x32\0\x2b\0B\0R\0\x1f\0\x19\0\x37\0S\0\x31\0\x2b\0\x37\0T\0\
+        \x18\0\x07\0\x36\0\x38\0C\0\x3a\0D\0U\0\x39\0\x38\0F\0\x3a\0G\0\x39\0\x40\0\x38\0I\0\x3a\0\
+        J\0\x40\0\x3d\0\x38\0K\0\x3a\0L\0\x3d\0A\0\x38\0M\0\x3a\0N\0A\0B\0\x38\0O\0\x3a\0P\0B\0\
+        \x37\0\x38\0Q\0\x3a\0R\0\x37\0\x04\0\x02\0\x1e\0\x3c\0V\0\x35\0\x3f\0W\0\x18\0\x02\0\x3b\0\
+        \x38\0V\0\x3a\0E\0\x3b\0\x3e\0\x38\0H\0\x3a\0W\0\x3e\0\x23\0\x01\0U\0X\0\x07\0\x0b\0\x3b\0\
+        X\0\x3b\0\x39\0X\0\x39\0\x3e\0X\0\x3e\0\x40\0X\0\x40\0C\0\x3b\0Y\0\x3d\0X\0\x3d\0A\0X\0A\0\
+        D\0\x3e\0Z\0B\0X\0B\0\x37\0X\0\x37\0\x07\0U\0\x5b\0\x10\0\x0e\0F\0C\0\x39\0F\0G\0D\0\x39\0\
+        G\0E\0D\0\x3b\0E\0K\0C\0\x3d\0K\0L\0D\0\x3d\0L\0H\0C\0\x3e\0H\0I\0C\0\x40\0I\0J\0D\0\x40\0\
+        J\0M\0C\0A\0M\0N\0D\0A\0N\0O\0C\0B\0O\0P\0D\0B\0P\0Q\0C\0\x37\0Q\0R\0D\0\x37\0R\0\x18\0\
+        \x05\0\x36\0\x3b\0F\0\x3e\0G\0\x5c\0\x39\0\x3b\0K\0\x3e\0L\0\x39\0\x3d\0\x3b\0I\0\x3e\0J\0\
+        \x3d\0B\0\x3b\0M\0\x3e\0N\0B\0\x37\0\x3b\0O\0\x3e\0P\0\x37\0\x04\0\x02\0V\0Y\0V\0W\0Z\0W\0\
+        \x18\0\x02\0\x40\0\x3b\0V\0\x3e\0E\0\x40\0A\0\x3b\0H\0\x3e\0W\0A\0\x23\0\x01\0\x5c\0\x5d\0\
+        \x07\0\x0a\0\x40\0\x5d\0\x40\0\x39\0\x5d\0\x39\0A\0\x5d\0A\0\x3d\0\x5d\0\x3d\0F\0\x40\0\
+        \x5e\0B\0\x5d\0B\0G\0A\0\x5f\0\x37\0\x5d\0\x37\0U\0\x5c\0\x60\0\x07\0\x60\0a\0\x10\0\x0a\0\
+        K\0F\0\x39\0K\0L\0G\0\x39\0L\0E\0G\0\x40\0E\0I\0F\0\x3d\0I\0J\0G\0\x3d\0J\0H\0F\0A\0H\0M\0\
+        F\0B\0M\0N\0G\0B\0N\0O\0F\0\x37\0O\0P\0G\0\x37\0P\0\x18\0\x03\0\x36\0\x40\0K\0A\0L\0b\0\
+        \x39\0\x40\0I\0A\0J\0\x39\0\x37\0\x40\0M\0A\0N\0\x37\0\x04\0\x02\0V\0\x5e\0V\0W\0\x5f\0W\0\
+        \x18\0\x02\0\x3d\0\x40\0V\0A\0E\0\x3d\0B\0\x40\0H\0A\0W\0B\0\x23\0\x01\0b\0c\0\x07\0\x09\0\
+        \x3d\0c\0\x3d\0\x39\0c\0\x39\0B\0c\0B\0K\0\x3d\0d\0\x37\0c\0\x37\0L\0B\0e\0\x5c\0b\0f\0U\0\
+        f\0g\0\x07\0g\0h\0\x10\0\x06\0I\0K\0\x39\0I\0J\0L\0\x39\0J\0E\0L\0\x3d\0E\0H\0K\0B\0H\0M\0\
+        K\0\x37\0M\0N\0L\0\x37\0N\0\x18\0\x01\0\x36\0\x3d\0I\0B\0J\0i\0\x04\0\x02\0V\0d\0V\0W\0e\0\
+        W\0\x18\0\x02\0\x39\0\x3d\0V\0B\0E\0\x39\0\x37\0\x3d\0H\0B\0W\0\x37\0\x23\0\x01\0i\0j\0\
+        \x07\0\x08\0\x39\0j\0\x39\0I\0\x39\0k\0\x37\0j\0\x37\0J\0\x37\0l\0b\0i\0m\0\x5c\0m\0n\0U\0\
+        n\0o\0\x07\0o\0p\0\x04\0\x02\0V\0k\0V\0W\0l\0W\0\x10\0\x02\0E\0J\0\x39\0E\0H\0I\0\x37\0H\0\
+        \x18\0\x01\0\x36\0\x39\0V\0\x37\0E\0q\0\x09\0\x2e\0\x38\0S\0\x3a\0T\0r\0\x12\0\x38\0\x24\0\
+        \x3a\0s\0\x12\0\x3b\0\x24\0\x3e\0t\0\x19\0\x3b\0\x2b\0\x3e\0u\0\x12\0\x40\0\x24\0A\0v\0\
+        \x19\0\x40\0\x2b\0A\0w\0C\0\x40\0D\0A\0x\0\x12\0\x3d\0\x24\0B\0y\0\x19\0\x3d\0\x2b\0B\0z\0\
+        C\0\x3d\0D\0B\0\x7b\0F\0\x3d\0G\0B\0\x7c\0\x12\0\x39\0\x24\0\x37\0\x7d\0\x19\0\x39\0\x2b\0\
+        \x37\0\x7e\0C\0\x39\0D\0\x37\0\x7f\0F\0\x39\0G\0\x37\0\x80\0K\0\x39\0L\0\x37\0\x81\0\x13\0\
+        \x38\0\x25\0\x3a\0\x82\0\x13\0\x3b\0\x25\0\x3e\0\x83\0\x13\0\x40\0\x25\0A\0\x84\0\x13\0\
+        \x3d\0\x25\0B\0\x85\0\x13\0\x39\0\x25\0\x37\0\x86\0\x14\0\x38\0\x26\0\x3a\0\x87\0\x14\0\
+        \x3b\0\x26\0\x3e\0\x88\0\x14\0\x40\0\x26\0A\0\x89\0\x14\0\x3d\0\x26\0B\0\x8a\0\x14\0\x39\0\
+        \x26\0\x37\0\x8b\0\x15\0\x38\0\x27\0\x3a\0\x8c\0\x15\0\x3b\0\x27\0\x3e\0\x8d\0\x15\0\x40\0\
+        \x27\0A\0\x8e\0\x15\0\x3d\0\x27\0B\0\x8f\0\x15\0\x39\0\x27\0\x37\0\x90\0\x16\0\x38\0\x28\0\
+        \x3a\0\x91\0\x16\0\x3b\0\x28\0\x3e\0\x92\0\x16\0\x40\0\x28\0A\0\x93\0\x16\0\x3d\0\x28\0B\0\
+        \x94\0\x16\0\x39\0\x28\0\x37\0\x95\0\x17\0\x38\0\x29\0\x3a\0\x96\0\x17\0\x3b\0\x29\0\x3e\0\
+        \x97\0\x17\0\x40\0\x29\0A\0\x98\0\x17\0\x3d\0\x29\0B\0\x99\0\x17\0\x39\0\x29\0\x37\0\x9a\0\
+        \x18\0\x38\0\x2a\0\x3a\0\x3a\0\x18\0\x3b\0\x2a\0\x3e\0\x38\0\x18\0\x40\0\x2a\0A\0\x9b\0\
+        \x18\0\x3d\0\x2a\0B\0\x9c\0\x18\0\x39\0\x2a\0\x37\0\x9d\0\x07\0\x10\0r\0X\0X\0U\0u\0u\0w\0\
+        \x60\0\x60\0\x5c\0x\0x\0z\0g\0g\0\x7b\0f\0f\0b\0\x7c\0\x7c\0\x7e\0o\0o\0\x7f\0n\0n\0\x80\0\
+        m\0m\0i\0\x81\0\x81\0i\0q\0\x80\0b\0\x80\0\x7f\0\x5c\0\x7f\0\x7e\0U\0\x7e\0\x7b\0\x07\0\
+        \x7b\0z\0\x08\0\x02\0S\0C\0X\0S\0T\0D\0X\0T\0\x09\0\x01\0\x3b\0S\0\x3e\0T\0w\0\x07\0\x01\0\
+        w\0\x5d\0w\0\x08\0\x02\0S\0F\0w\0S\0T\0G\0w\0T\0\x09\0\x01\0\x40\0S\0A\0T\0r\0\x07\0\x01\0\
+        r\0c\0r\0\x08\0\x02\0S\0K\0r\0S\0T\0L\0r\0T\0\x09\0\x01\0\x3d\0S\0B\0T\0\x9e\0\x07\0\x01\0\
+        \x9e\0j\0\x9e\0\x08\0\x02\0S\0I\0\x9e\0S\0T\0J\0\x9e\0T\0\x09\0\x01\0\x39\0S\0\x37\0T\0\
+        \x9f\0\x23\0\x01\0q\0\xa0\0\x07\0\x01\0\x9f\0\xa0\0\x9f\0\x0a\0\x01\0X\0\x3b\0Q\0\x3e\0R\0\
+        \x3e\0\x07\0\x01\0\x3e\0\x5d\0\x5d\0\x0a\0\x01\0\x5d\0\x40\0O\0A\0P\0\x3e\0\x07\0\x01\0\
+        \x3e\0c\0\x3e\0\x0a\0\x01\0\x3e\0\x3d\0M\0B\0N\0\x3b\0\x07\0\x01\0\x3b\0j\0\x3b\0\x0a\0\
+        \x01\0\x3b\0\x39\0H\0\x37\0W\0X\0\x07\0\x02\0X\0\xa0\0X\0E\0X\0\xa1\0\x08\0\x07\0T\0E\0\
+        \x9f\0T\0Q\0F\0\x5d\0Q\0R\0G\0\x5d\0\x5d\0O\0K\0\x3e\0O\0P\0L\0\x3e\0\x3e\0M\0I\0\x3b\0M\0\
+        N\0J\0\x3b\0\x3b\0\x12\0\x01\0S\0V\0\x9f\0X\0T\0S\0\x0a\0\x01\0w\0\x40\0Q\0A\0\x5d\0A\0\
+        \x07\0\x07\0A\0c\0c\0q\0S\0A\0i\0A\0\x40\0b\0\x40\0w\0\x5c\0w\0N\0U\0N\0P\0\x07\0P\0R\0\
+        \x0a\0\x01\0c\0\x3d\0O\0B\0\x3e\0\xa2\0\x07\0\x01\0\xa2\0j\0\xa2\0\x0a\0\x01\0\xa2\0\x39\0\
+        M\0\x37\0\x3b\0\xa3\0\x07\0\x01\0\xa3\0\xa0\0\xa3\0\x02\0\x0a\0W\0\xa1\0W\0\xa3\0H\0H\0\
+        \x3c\0\x3f\0\x3f\0Y\0Z\0Z\0\x5e\0\x5f\0\x5f\0d\0e\0e\0k\0l\0l\0\x06\0\x3f\0k\0Z\0k\0d\0\
+        \x5f\0d\0\x5e\0\x12\0\x07\0H\0V\0X\0X\0W\0H\0\0\0\x01\0\x3f\0\x07\0\x82\0\x82\0\x01\0\x02\
+        \0\x3f\0\x07\0\x87\0\x87\0\x02\0\x03\0\x3f\0\x07\0\x8c\0\x8c\0\x03\0\x04\0\x3f\0\x07\0\x91\
+        \0\x91\0\x04\0\x05\0\x3f\0\x07\0\x96\0\x96\0\x05\0\x06\0\x3f\0\x07\0\x3a\0\x3a\0\x23\0\x01\
+        \0S\0Y\0\x07\0\x15\0H\0Y\0H\0T\0H\0\x3c\0\x24\0H\0\xa4\0\x2b\0H\0\xa5\0\xa5\0P\0P\0D\0H\0\
+        \xa5\0\xa5\0N\0N\0G\0H\0\xa5\0\xa5\0w\0w\0L\0H\0\xa5\0\xa5\0\x40\0\x40\0J\0H\0\xa5\0\xa5\0\
+        A\0A\0E\0H\0\xa5\0S\0\xa5\0\xa5\0\x25\0H\0\xa6\0\x26\0H\0\xa7\0\x27\0H\0\xa8\0\x28\0H\0\
+        \xa9\0\x29\0H\0\xaa\0\x2a\0H\0\xab\0\x08\0\x05\0\x5d\0L\0c\0\x5d\0Q\0K\0c\0c\0O\0I\0\xa2\0\
+        O\0\x3e\0J\0\xa2\0\xa2\0\x3b\0E\0\xa3\0\x3b\0\x0a\0\x01\0r\0\x3d\0c\0B\0\x5d\0B\0\x07\0\
+        \x01\0B\0j\0j\0\x08\0\x02\0\x5d\0J\0j\0\x5d\0c\0I\0j\0c\0\x0a\0\x02\0\x9e\0\x39\0c\0\x37\0\
+        \x5d\0\x9e\0j\0\x39\0O\0\x37\0\xa2\0\x37\0\x07\0\x02\0\x9e\0\xa0\0\x9e\0\x37\0\xa0\0\xa0\0\
+        \x08\0\x02\0\x5d\0E\0\x9e\0\x5d\0\xa2\0E\0\xa0\0\xa2\0\x02\0\x04\0\x9f\0c\0c\0\xa0\0M\0M\0\
+        \x9e\0O\0O\0\x3a\0u\0\x9f\0\x12\0\x03\0c\0V\0\x9e\0X\0\x5d\0\x9e\0M\0V\0\xa3\0X\0\x3b\0\
+        \xa3\0O\0V\0\xa0\0X\0\xa2\0\xa0\0\x07\0\x03\0\x9e\0Y\0\x9e\0\xa3\0Y\0\xa3\0\xa0\0Y\0Y\0\
+        \x10\0\x12\0\x5d\0T\0\x9e\0\x5d\0\x36\0H\0\x5d\0\xa0\0\xa2\0T\0Y\0\xa2\0\x9e\0H\0\xa2\0\
+        \x9e\0\x3b\0T\0\xa3\0\x3b\0Y\0H\0\x3b\0Y\0\x12\0\x24\0X\0O\0\x19\0\x2b\0X\0M\0C\0D\0X\0C\0\
+        F\0G\0X\0F\0K\0L\0X\0K\0I\0J\0X\0I\0\x13\0\x25\0X\0c\0\x14\0\x26\0X\0\x37\0\x15\0\x27\0X\0\
+        \x39\0\x16\0\x28\0X\0j\0\x17\0\x29\0X\0B\0\x18\0\x2a\0X\0X\0\x04\0\x02\0W\0\x3c\0W\0V\0\
+        \xa1\0\xa1\0\x10\0\x01\0\xa3\0H\0W\0H\0\x23\0\x01\0\xa0\0\xa3\0\x07\0\x25\0H\0\xa3\0H\0\
+        \x9e\0\xa3\0\x9e\0Y\0\xa3\0\xa3\0\x5d\0H\0Y\0M\0\x7b\0\x7b\0C\0\x7e\0\x7e\0F\0\x7f\0\x7f\0\
+        K\0\x80\0\x80\0q\0I\0I\0\x24\0H\0K\0S\0\xa0\0F\0q\0F\0C\0i\0C\0M\0b\0M\0V\0\x5c\0V\0\x3d\0\
+        U\0\x3d\0r\0\x07\0r\0\x3e\0\x2b\0H\0Q\0Q\0r\0r\0D\0H\0Q\0Q\0\x3d\0\x3d\0G\0H\0Q\0Q\0V\0V\0\
+        L\0H\0Q\0Q\0M\0M\0J\0H\0Q\0Q\0C\0C\0E\0H\0Q\0Q\0F\0F\0T\0H\0Q\0\xa0\0Q\0Q\0\x25\0H\0\xac\0\
+        \x26\0H\0\xad\0\x27\0H\0\xae\0\x28\0H\0\xaf\0\x29\0H\0\xb0\0\x2a\0H\0\xb1\0\x10\0\x04\0\
+        \xa2\0\x5d\0\x9e\0\xa2\0\x36\0H\0\xa2\0\xb2\0\x3b\0\x5d\0\xa3\0\x3b\0\x9e\0H\0\x3b\0\x9e\0\
+        \x04\0\x01\0W\0Y\0W\0\x10\0\x01\0\xa3\0H\0W\0H\0\x23\0\x01\0\xb2\0\xa3\0\x07\0\x22\0H\0\
+        \xa3\0H\0\x9e\0\xa3\0\xa3\0\xa2\0H\0\x9e\0\x24\0H\0\xb3\0\xa0\0\xb2\0\xb4\0S\0\xb4\0\xb5\0\
+        q\0\xb5\0\xb6\0i\0\xb6\0\xb7\0b\0\xb7\0\xb8\0\x5c\0\xb8\0\xb9\0U\0\xb9\0\xba\0\x07\0\xba\0\
+        \xbb\0\x2b\0H\0\xbc\0\xbc\0\xba\0\xba\0D\0H\0\xbc\0\xbc\0\xb9\0\xb9\0G\0H\0\xbc\0\xbc\0\
+        \xb8\0\xb8\0L\0H\0\xbc\0\xbc\0\xb7\0\xb7\0J\0H\0\xbc\0\xbc\0\xb6\0\xb6\0E\0H\0\xbc\0\xbc\0\
+        \xb5\0\xb5\0T\0H\0\xbc\0\xbc\0\xb4\0\xb4\0\x5d\0H\0\xbc\0\xb2\0\xbc\0\xbc\0\x25\0H\0\xbd\0\
+        \x26\0H\0\xbe\0\x27\0H\0\xbf\0\x28\0H\0\xc0\0\x29\0H\0\xc1\0\x2a\0H\0\xc2\0\x10\0\x02\0\
+        \x3b\0\xa2\0\xa3\0\x3b\0\x36\0H\0\x3b\0\xc3\0\x04\0\x01\0W\0\x9e\0W\0\x10\0\x01\0\xa3\0H\0\
+        W\0H\0\x23\0\x01\0\xc3\0\xa3\0\x07\0\x24\0H\0\xa3\0\xa3\0\x3b\0\xa3\0H\0\x24\0\xa3\0\xc4\0\
+        \xb2\0\xc3\0\xc5\0\xa0\0\xc5\0\xc6\0S\0\xc6\0\xc7\0q\0\xc7\0\xc8\0i\0\xc8\0\xc9\0b\0\xc9\0\
+        \xca\0\x5c\0\xca\0\xcb\0U\0\xcb\0\xcc\0\x07\0\xcc\0\xcd\0\x2b\0\xa3\0\xce\0\xce\0\xcc\0\
+        \xcc\0D\0\xa3\0\xce\0\xce\0\xcb\0\xcb\0G\0\xa3\0\xce\0\xce\0\xca\0\xca\0L\0\xa3\0\xce\0\
+        \xce\0\xc9\0\xc9\0J\0\xa3\0\xce\0\xce\0\xc8\0\xc8\0E\0\xa3\0\xce\0\xce\0\xc7\0\xc7\0T\0\
+        \xa3\0\xce\0\xce\0\xc6\0\xc6\0\x5d\0\xa3\0\xce\0\xce\0\xc5\0\xc5\0\xa2\0\xa3\0\xce\0\xc3\0\
+        \xce\0\xce\0\x25\0\xa3\0\xcf\0\x26\0\xa3\0\xd0\0\x27\0\xa3\0\xd1\0\x28\0\xa3\0\xd2\0\x29\0\
+        \xa3\0\xd3\0\x2a\0\xa3\0\xd4\0\x04\0\x01\0W\0H\0W\0\x10\0\x01\0\x36\0\xa3\0W\0\xa3\0\x07\0\
+        \x14\0\xc3\0\xa3\0\xc3\0\xb2\0\xc3\0\xb2\0\xa0\0\xb2\0\xa0\0S\0\xa0\0S\0q\0S\0q\0i\0q\0i\0\
+        b\0i\0b\0\x5c\0b\0\x5c\0U\0\x5c\0U\0\x07\0U\0\xd5\0\x2b\0U\0U\0D\0\x5c\0\x5c\0G\0b\0b\0L\0\
+        i\0i\0J\0q\0q\0E\0S\0S\0T\0\xa0\0\xa0\0\x5d\0\xb2\0\xb2\0\xa2\0\xc3\0\xc3\0\x3b\0\xa3\0\
+        \xa3\0\x11\0\x01\0\x07\0s\0\0\0\x3f\0\x3f\0\x13\0\x01\0t\0\x5b\0Z\0\x3f\0\0\0u\0t\0\x15\0\
+        \x01\0v\0a\0\x3f\0x\0\x5f\0t\0\0\0\x60\0v\0\x0d\0\x08\0y\0h\0\x3f\0f\0t\0\x7c\0e\0v\0y\0\
+        \x7d\0p\0\x3f\0n\0t\0m\0v\0\x81\0\x7d\0O\0z\0\x3f\0\x7e\0t\0\x7f\0v\0\x80\0O\0\xa4\0R\0\
+        \x3f\0N\0t\0w\0v\0\x40\0\xa4\0K\0\x3e\0\x3f\0\x3d\0t\0V\0v\0M\0K\0\xb3\0\xbb\0\x3f\0\xb9\0\
+        t\0\xb8\0v\0\xb7\0\xb3\0\xc4\0\xcd\0\x3f\0\xcb\0t\0\xca\0v\0\xc9\0\xc4\0\x24\0\xd5\0\x3f\0\
+        \x5c\0t\0b\0v\0i\0s\0\x10\0\x01\0y\0\0\0g\0y\0\x12\0\x01\0\x7d\0l\0y\0\0\0o\0\x7d\0\x14\0\
+        \x06\0O\0y\0I\0\xa1\0\x7d\0\0\0\x7b\0O\0\x82\0\x02\0u\0Z\0\x87\0\x88\0\x5b\0\x88\0\x87\0\
+        \x03\0u\0Z\0\x8c\0\x8d\0\x5b\0\x8d\0\x8c\0\x04\0u\0Z\0\x91\0\x92\0\x5b\0\x92\0\x91\0\x05\0\
+        u\0Z\0\x96\0\x97\0\x5b\0\x97\0\x96\0\x06\0u\0Z\0\x3a\0\x38\0\x5b\0\x38\0\x1c\0\x01\0\xa4\0\
+        y\0A\0\x7d\0\xa5\0\0\0P\0\x3c\0O\0\xa4\0\x16\0\x05\0K\0y\0C\0\x7d\0F\0Y\0\xa4\0\0\0r\0K\0\
+        \x88\0\x03\0\x60\0\x8c\0x\0\x5f\0\x8d\0\x8e\0a\0\x8e\0\x8d\0\x04\0\x60\0\x91\0x\0\x5f\0\
+        \x92\0\x93\0a\0\x93\0\x92\0\x05\0\x60\0\x96\0x\0\x5f\0\x97\0\x98\0a\0\x98\0\x97\0\x06\0\
+        \x60\0\x3a\0x\0\x5f\0\x38\0\x9b\0a\0\x9b\0\x10\0\x01\0K\0O\0Q\0K\0\x0e\0\x06\0\xb3\0y\0\
+        \xb6\0\x7d\0\xb5\0\xa4\0\xbc\0\x9e\0K\0\xb3\0\xc4\0y\0\xc8\0\x7d\0\xc7\0\xa4\0\xc5\0K\0\
+        \xce\0\xc4\0s\0y\0q\0\x7d\0S\0\xa4\0\xb2\0K\0\xc3\0s\0\x8e\0\x04\0g\0\x91\0f\0\x92\0\x7c\0\
+        e\0\x93\0\x3b\0\x93\0\x05\0g\0\x96\0f\0\x97\0\x7c\0e\0\x98\0\xa2\0\x98\0\x06\0g\0\x3a\0f\0\
+        \x38\0\x7c\0e\0\x9b\0\x5d\0\x18\0\x01\0\xb3\0\0\0\xba\0O\0\xb4\0\xb3\0\x1a\0\x02\0\xc4\0H\
+        \0\xb3\0\0\0\xcc\0O\0\xc6\0\xc4\0\x3f\0\x83\0\x5b\0\x01\0u\0Z\0\x82\0u\0\x1c\0\x02\0s\0\
+        \xb3\0\xa3\0W\0\xc4\0\0\0U\0O\0\xa0\0s\0t\0\x84\0a\0\x5f\0u\0\x01\0\x60\0\x82\0x\0\x84\0\
+        \x16\0\x01\0v\0\x85\0h\0u\0\x7c\0e\0\x84\0\x01\0g\0\x85\0\x10\0\x04\0\x85\0\x82\0f\0\x85\0\
+        \x3b\0\x94\0h\0\x94\0\xa2\0\x99\0h\0\x99\0\x5d\0\x9c\0h\0\x9c\0\x0e\0\x08\0y\0\x86\0p\0u\0\
+        m\0\x84\0\x81\0l\0\x85\0\x86\0\x7d\0c\0z\0u\0\x7f\0\x84\0\x80\0\x85\0I\0c\0\xa4\0\xac\0\
+        \x3e\0u\0V\0\x84\0M\0\x85\0C\0\xac\0K\0\xbd\0\xbb\0u\0\xb8\0\x84\0\xb7\0\x85\0\xb6\0\xbd\0\
+        \xb3\0\xcf\0\xcd\0u\0\xca\0\x84\0\xc9\0\x85\0\xc8\0\xcf\0\xc4\0\x25\0\xd5\0u\0b\0\x84\0i\0\
+        \x85\0q\0\xc4\0\x94\0\x05\0o\0\x96\0n\0\x97\0m\0\x98\0\x81\0\xb3\0\x99\0\x06\0o\0\x3a\0n\0\
+        \x38\0m\0\x9b\0\x81\0K\0\x18\0\x01\0\x86\0\x01\0o\0\x82\0n\0\x86\0\x1a\0\x01\0c\0\xa1\0\
+        \x86\0\x01\0\x7b\0\x82\0\x7e\0c\0\x16\0\x01\0O\0\x01\0P\0\x82\0N\0\x3c\0c\0\xa6\0R\0\xa6\0\
+        \x22\0\x01\0\xa6\0u\0w\0\x84\0\x40\0\x85\0A\0\x86\0\xa5\0\xa6\0\x20\0\x03\0\xac\0\x86\0F\0\
+        \x01\0r\0\x82\0\x3d\0c\0Q\0\xac\0u\0\x89\0a\0\x02\0\x60\0\x87\0x\0\x5f\0\x88\0a\0a\0\x8f\0\
+        h\0\x03\0g\0\x8c\0f\0\x8d\0\x7c\0\x8f\0\x10\0\x02\0\xac\0Y\0\xa6\0\xac\0\x8f\0e\0\x8e\0\
+        \x8f\0\x1c\0\x02\0\xbd\0\x86\0\xb5\0\x9e\0\xac\0\x01\0\xba\0\x82\0\xb9\0\xbd\0\x84\0\x8a\0\
+        h\0e\0a\0\x02\0g\0\x87\0f\0h\0\x18\0\x01\0\xbd\0c\0\xb4\0\xa6\0\xbc\0\xbd\0\x16\0\x01\0\
+        \xcf\0\x86\0\xc7\0\xac\0\xce\0H\0\xbd\0\x01\0\xcc\0\xcf\0\x1e\0\x01\0\xcf\0\x82\0\xcb\0c\0\
+        \xc6\0\xa6\0\xc5\0\xcf\0\x0e\0\x01\0\xc4\0\x86\0S\0\xac\0\xc3\0\xbd\0\xa3\0W\0\xcf\0\xc4\0\
+        \x22\0\x01\0\xc4\0\x01\0U\0\x82\0\x5c\0c\0\xa0\0\xa6\0\xb2\0\x82\0\x10\0\x01\0h\0\x88\0\
+        \x7c\0h\0\x16\0\x01\0\x85\0\x8b\0p\0a\0\x81\0l\0h\0\x02\0o\0\x8b\0\x18\0\x01\0\x8b\0\x87\0\
+        n\0\x88\0m\0\x8b\0\x0e\0\x04\0\x86\0\x37\0z\0a\0\x80\0h\0I\0\xa1\0\x8b\0\x37\0\xac\0\xbe\0\
+        \xbb\0a\0\xb7\0h\0\xb6\0\x8b\0\xb5\0\xbe\0\xbd\0\xd0\0\xcd\0a\0\xc9\0h\0\xc8\0\x8b\0\xc7\0\
+        \xd0\0\xcf\0\x26\0\xd5\0a\0i\0h\0q\0\x8b\0S\0\xcf\0\x1e\0\x01\0\x37\0\x02\0\x7b\0\x87\0\
+        \x7e\0\x88\0\x7f\0\x37\0\x0e\0\x03\0c\0\x02\0P\0\x87\0N\0\x88\0w\0\x3c\0\x37\0c\0\xa6\0\
+        \x02\0r\0\x87\0\x3d\0\x88\0V\0\x37\0Q\0\xa6\0\x37\0\x03\0P\0\x8c\0N\0\x8d\0w\0\x8e\0\x40\0\
+        \xbd\0\x22\0\x02\0c\0\xa7\0R\0a\0\x40\0h\0A\0\x8b\0\xa5\0\xa7\0\xbe\0\x02\0\xba\0\x87\0\
+        \xb9\0\x88\0\xb8\0\x37\0\xb4\0\xbe\0\x20\0\x02\0\xa6\0Y\0\xa7\0\xad\0\x3e\0a\0M\0h\0C\0a\0\
+        \x8f\0\x95\0p\0\x04\0o\0\x91\0n\0\x92\0m\0\x95\0\x10\0\x01\0a\0\x8b\0F\0a\0\x18\0\x02\0\
+        \xbe\0\xa7\0\xbc\0\x9e\0a\0\xbe\0\x95\0\x93\0\x81\0l\0\x94\0\x95\0\x20\0\x02\0\xd0\0H\0\
+        \xbe\0\x02\0\xcc\0\x87\0\xcb\0\x88\0\xca\0\xd0\0\x95\0B\0z\0\x05\0\x7b\0\x96\0\x7e\0\x97\0\
+        \x7f\0B\0\x1e\0\x01\0\xd0\0\x37\0\xc6\0\xa7\0\xc5\0a\0\xce\0\xd0\0\x1c\0\x02\0\xcf\0\xbe\0\
+        \xa3\0W\0\xd0\0\x02\0U\0\x87\0\x5c\0\x87\0h\0\x90\0p\0l\0\x8f\0\x03\0o\0\x8c\0n\0\x90\0\
+        \x22\0\x01\0\x87\0\x88\0b\0\x37\0\xa0\0\xa7\0\xb2\0a\0\xc3\0\x37\0\x18\0\x01\0\x90\0\x8d\0\
+        m\0\x8e\0\x81\0\x90\0\x16\0\x02\0\x8b\0\x39\0z\0\x8f\0I\0\xa1\0\x90\0\x03\0\x7b\0\x39\0\
+        \xbe\0\xd1\0\xcd\0\x8f\0\xc8\0\x90\0\xc7\0\x03\0\xcc\0\xd1\0\x1e\0\x01\0\x39\0\x8c\0\x7e\0\
+        \x8d\0\x7f\0\x8e\0\x80\0\x39\0\x20\0\x01\0\xbd\0\x3c\0\x39\0\xa8\0R\0\x8f\0A\0\x90\0\xa5\0\
+        \xa8\0\x0e\0\x04\0\xa7\0\x03\0r\0\x8c\0\x3d\0\x8d\0V\0\x8e\0M\0\xa7\0a\0\x03\0\xba\0\x8c\0\
+        \xb9\0\x8d\0\xb8\0\x8e\0\xb7\0a\0\x39\0\x04\0P\0\x91\0N\0\x92\0w\0\x93\0\x40\0\xbd\0\xa8\0\
+        \x04\0r\0\x91\0\x3d\0\x92\0V\0\x93\0M\0\xbe\0\x1c\0\x02\0\xa7\0\x39\0Q\0Y\0\xa8\0\xae\0\
+        \x3e\0\x8f\0C\0\xae\0\x90\0j\0z\0\xa1\0\x95\0\x04\0\x7b\0\x91\0\x7e\0j\0\x10\0\x01\0\xae\0\
+        \x90\0F\0\xae\0\x16\0\x01\0a\0\x39\0\xb4\0\xa8\0\xbc\0\x9e\0\xae\0\xbf\0\xbb\0\xbf\0\x18\0\
+        \x01\0\xbf\0\x8f\0\xb6\0\x90\0\xb5\0\xbf\0\x22\0\x01\0\xd1\0\x8c\0\xcb\0\x8d\0\xca\0\x8e\0\
+        \xc9\0\x39\0\xc6\0\xd1\0\x1e\0\x02\0\xd1\0\xa8\0\xc5\0\xae\0\xce\0H\0\xbf\0\xd1\0j\0\x92\0\
+        \x7f\0\x93\0\x80\0\x94\0I\0j\0\x0e\0\x04\0\xd0\0\x27\0\xd5\0\x8f\0q\0\x90\0S\0W\0\xd1\0\
+        \x90\0\xae\0\x04\0\xba\0\x91\0\xb9\0\x92\0\xb8\0\x93\0\xb7\0\x8f\0\xbf\0\x04\0\xcc\0\x91\0\
+        \xcb\0\x92\0\xca\0\x93\0\xc9\0\xd0\0j\0\x05\0P\0\x96\0N\0\x97\0w\0\x98\0\x40\0a\0\x22\0\
+        \x02\0\x90\0\x03\0U\0\x8c\0\x5c\0\x8d\0b\0\x8e\0i\0\x8e\0\x8e\0\x39\0\xa0\0\xa8\0\xb2\0\
+        \xae\0\xc3\0\xbf\0\xa3\0\xbf\0\x1c\0\x02\0\xbd\0\x94\0A\0\x3c\0j\0\xa9\0R\0\x95\0\xa5\0\
+        \xa9\0\xd1\0\x28\0\xd5\0\x95\0S\0\x04\0U\0\x91\0\x5c\0\x91\0\x16\0\x01\0\xbe\0\x94\0C\0j\0\
+        Q\0Y\0\xa9\0\xaf\0\x3e\0\xaf\0\x10\0\x01\0\xaf\0\x95\0F\0\xaf\0\x0e\0\x04\0\x8f\0\x94\0\
+        \xb6\0j\0\xb4\0\xa9\0\xbc\0\x9e\0\xaf\0\x8f\0\xd0\0\x94\0\xc8\0j\0\xc6\0\xa9\0\xc5\0\xaf\0\
+        \xce\0\xd0\0\xa9\0\x05\0r\0\x96\0\x3d\0\x97\0V\0\x98\0M\0\xbe\0\xaf\0\x05\0\xba\0\x96\0\
+        \xb9\0\x97\0\xb8\0\x98\0\xb7\0\xd1\0\x18\0\x01\0\x8f\0\xc0\0\xbb\0\x95\0\xb5\0\xc0\0\x1a\0\
+        \x01\0\xd0\0H\0\xc0\0\xd2\0\xcd\0\x95\0\xc7\0\x95\0\x22\0\x02\0\x91\0\x92\0b\0\x93\0i\0\
+        \x94\0q\0j\0\xa0\0j\0j\0\xa9\0\xb2\0\xaf\0\xc3\0\xc0\0\xa3\0W\0\x95\0\xaf\0\x12\0\x02\0\
+        \xb3\0l\0\x99\0\x9a\0p\0\x9a\0K\0l\0\x9c\0\x9d\0p\0p\0\x1e\0\x01\0B\0\x98\0\x80\0\x99\0I\0\
+        \xa1\0\x9a\0B\0\x16\0\x01\0a\0\x99\0A\0\x9a\0\xa5\0\x3c\0B\0\xaa\0R\0\xaa\0\x0e\0\x07\0\
+        \xbe\0\x99\0C\0\x9a\0F\0B\0Q\0Y\0\xaa\0\xbe\0\xd1\0\x99\0\xb6\0\x9a\0\xb5\0B\0\xb4\0\xaa\0\
+        \xbc\0\xd1\0\xc0\0\x05\0\xcc\0\x96\0\xcb\0\x97\0\xca\0\x98\0\xc9\0\xc0\0\xc0\0\x99\0\xc8\0\
+        \x9a\0\xc7\0B\0\xc6\0\xaa\0\xc5\0\xc0\0\x9a\0\x06\0\x7b\0\x3a\0\x7e\0\x38\0\x7f\0\x9b\0\
+        \x80\0a\0B\0\x06\0P\0\x3a\0N\0\x38\0w\0\x9b\0\x40\0\x9d\0\xaa\0\x06\0r\0\x3a\0\x3d\0\x38\0\
+        V\0\x9b\0M\0K\0\x10\0\x01\0\xbe\0\xb0\0\x3e\0\xb0\0\x12\0\x01\0\xd1\0\x9e\0\xb0\0\xc1\0\
+        \xbb\0\xc1\0\x14\0\x02\0\xc0\0\xb0\0\xce\0H\0\xc1\0\xd3\0\xcd\0\xd3\0a\0\x9c\0I\0\xa1\0p\0\
+        X\0z\0z\0\x1f\0\x01\0\x29\0\xd5\0\x95\0\x36\0\x05\0U\0\x96\0\x5c\0\x96\0\x22\0\x02\0\x96\0\
+        \x97\0b\0\x98\0i\0\x99\0q\0\x9a\0S\0\x9a\0\x9a\0B\0\xa0\0\xaa\0\xb2\0\xb0\0\xc3\0\xc1\0\
+        \xa3\0\xaa\0\x10\0\x01\0\xaa\0W\0\xd3\0\xaa\0\x1c\0\x01\0\x9d\0\x9c\0A\0p\0\xa5\0\xab\0R\0\
+        \x3c\0z\0R\0\x16\0\x01\0K\0\x9c\0C\0p\0F\0Y\0R\0\xb1\0\x3e\0\x3e\0\x10\0\x01\0\x3e\0z\0Q\0\
+        \x3e\0\x0e\0\x04\0\xb0\0\x06\0\xba\0\x3a\0\xb9\0\x38\0\xb8\0\x9b\0\xb7\0\xb0\0\xb0\0\x9c\0\
+        \xb6\0p\0\xb5\0R\0\xbc\0\x9e\0\x3e\0\xb0\0\xc1\0\x06\0\xcc\0\x3a\0\xcb\0\x38\0\xca\0\x9b\0\
+        \xc9\0\xc1\0\xc1\0\x9c\0\xc8\0p\0\xc7\0R\0\xc5\0\x3e\0\xce\0\xc1\0\x18\0\x01\0\xb0\0\xc2\0\
+        \xbb\0z\0\xb4\0\xbb\0\x1a\0\x01\0\xc1\0H\0\xbb\0\xd4\0\xcd\0z\0\xc6\0\xcd\0\x1b\0\x01\0\
+        \x2a\0\xd5\0z\0\xa0\0\xd3\0\x36\0\x06\0U\0\xd3\0\x22\0\x02\0\xd3\0\x3a\0\x5c\0\x38\0b\0\
+        \x9b\0i\0\x9c\0q\0\x3a\0\x3a\0p\0S\0R\0\xb2\0\x3e\0\xc3\0\xbb\0\xa3\0\x3a\0\x10\0\x01\0\
+        \x3a\0W\0\xcd\0\x3a\0\x08\0\x01\0\x9f\0Z\0k\0Z\0\x02\0\x10\0\x38\0\x60\0\x60\0\x9b\0g\0g\0\
+        \x9c\0o\0o\0p\0\x7b\0\x7b\0R\0r\0r\0\x3e\0\xba\0\xba\0\xbb\0\xcc\0\xcc\0Z\0x\0\xbb\0e\0\
+        \x5e\0\x3e\0l\0\x3e\0R\0\xa1\0R\0p\0\x3c\0p\0\x9c\0Y\0\x9c\0\x9b\0\x9e\0\x9b\0\x38\0H\0\
+        \x38\0\x9f\0W\0\x9f\0\xd3\0\x0a\0\x01\0\x60\0k\0x\0\x5f\0Z\0x\0\x0c\0\x01\0g\0k\0f\0Z\0\
+        \x7c\0e\0x\0g\0\x0e\0\x05\0o\0k\0n\0Z\0m\0x\0\x81\0l\0g\0o\0\x7b\0k\0\x7e\0Z\0\x7f\0x\0\
+        \x80\0g\0I\0\x7b\0r\0k\0\x3d\0Z\0V\0x\0M\0g\0C\0r\0\xba\0k\0\xb9\0Z\0\xb8\0x\0\xb7\0g\0\
+        \xb6\0\xba\0\xcc\0k\0\xcb\0Z\0\xca\0x\0\xc9\0g\0\xc8\0\xcc\0\x08\0\x02\0\x7b\0\xa1\0o\0\
+        \x7b\0\xbb\0\x5f\0d\0\x5f\0\x04\0\x02\0z\0P\0P\0\x7b\0N\0z\0\x20\0\x01\0P\0\x3c\0\x7b\0k\0\
+        N\0Z\0w\0x\0\x40\0N\0\x18\0\x01\0N\0g\0A\0o\0\xa5\0N\0\x1a\0\x01\0r\0o\0F\0\x7b\0Q\0Y\0N\0\
+        r\0\x1c\0\x01\0\xba\0o\0\xb5\0\x9e\0r\0\x7b\0\xb4\0N\0\xbc\0\xba\0\x16\0\x01\0\xcc\0o\0\
+        \xc7\0r\0\xce\0H\0\xba\0\x7b\0\xc6\0\xcc\0\x10\0\x01\0\xcc\0N\0\xc5\0\xcc\0\x1b\0\x01\0\
+        \x7b\0\xa0\0N\0\xb2\0\xcd\0\x36\0U\0\x36\0U\0\x22\0\x02\0U\0k\0\x5c\0Z\0b\0x\0i\0g\0q\0Z\0\
+        Z\0o\0S\0r\0\xc3\0\xba\0\xa3\0W\0\xcc\0Z\0\x02\0\x06\0x\0f\0f\0g\0n\0n\0o\0\x7e\0\x7e\0r\0\
+        \xb9\0\xb9\0\xba\0\xcb\0\xcb\0\x5f\0\x7c\0\xba\0\x0a\0\x01\0f\0d\0\x7c\0e\0\x5f\0\x7c\0\
+        \x0c\0\x01\0n\0d\0m\0\x5f\0\x81\0l\0\x7c\0n\0\x0e\0\x03\0\x7e\0d\0\x7f\0\x5f\0\x80\0\x7c\0\
+        I\0\xa1\0n\0\x7e\0\xb9\0d\0\xb8\0\x5f\0\xb7\0\x7c\0\xb6\0n\0\xb5\0\xb9\0\xcb\0d\0\xca\0\
+        \x5f\0\xc9\0\x7c\0\xc8\0n\0\xc7\0\xcb\0\x20\0\x01\0z\0\x3c\0\x7e\0d\0w\0\x5f\0\x40\0\x7c\0\
+        A\0z\0\x10\0\x01\0z\0n\0\xa5\0z\0\x04\0\x03\0N\0\x3d\0\x3d\0\x7e\0w\0w\0z\0V\0N\0\x1c\0\
+        \x01\0\x3d\0\x7e\0Q\0Y\0z\0d\0V\0\x5f\0M\0V\0\x18\0\x01\0V\0\x7c\0C\0n\0F\0V\0\x1e\0\x01\0\
+        \xb9\0\x7e\0\xb4\0z\0\xbc\0\x9e\0V\0\xb9\0\x20\0\x01\0\xcb\0H\0\xb9\0\x7e\0\xc6\0z\0\xc5\0\
+        V\0\xce\0\xcb\0\x15\0\x01\0\x7e\0\xa0\0z\0\xb2\0V\0\xc3\0\xcc\0\x36\0\xcc\0\x22\0\x01\0\
+        \xcc\0\x5c\0\x36\0d\0b\0\x5f\0i\0\x7c\0q\0\x5f\0\x1e\0\x01\0\x5f\0n\0S\0\xb9\0\xa3\0W\0\
+        \xcb\0\x5f\0\x08\0\x01\0\xba\0e\0\x5e\0e\0\x02\0\x04\0\x7c\0m\0m\0n\0\x7f\0\x7f\0\xb9\0\
+        \xca\0\xca\0e\0\x81\0\xb9\0\x0a\0\x01\0m\0\x5e\0\x81\0l\0e\0\x81\0\x0c\0\x01\0\x7f\0\x5e\0\
+        \x80\0e\0I\0\xa1\0\x81\0\x7f\0\x20\0\x01\0w\0\x3c\0\x7f\0\x5e\0\x40\0e\0A\0\x81\0\xa5\0w\0\
+        \x1c\0\x01\0N\0\x7f\0Q\0Y\0w\0\x5e\0M\0e\0C\0N\0\x10\0\x01\0N\0\x81\0F\0N\0\x04\0\x04\0V\0\
+        \xb8\0\xb8\0\x7f\0\x40\0\x40\0w\0M\0M\0N\0\xb7\0V\0\x16\0\x02\0\xb8\0\x7f\0\xb4\0w\0\xbc\0\
+        \x9e\0N\0\x5e\0\xb7\0\xb7\0\xca\0\x5e\0\xc9\0e\0\xc8\0\x81\0\xc7\0\x7f\0\xc6\0\xca\0\x18\0\
+        \x01\0\xb7\0e\0\xb6\0\x81\0\xb5\0\xb7\0\x1e\0\x01\0\xca\0w\0\xc5\0N\0\xce\0H\0\xb7\0\xca\0\
+        \x0d\0\x01\0\x7f\0\xa0\0w\0\xb2\0N\0\xc3\0\xb7\0\xa3\0N\0\x22\0\x01\0N\0\xcb\0\x36\0b\0\
+        \x36\0\x5e\0i\0e\0q\0e\0\x18\0\x01\0e\0\x81\0S\0W\0\xca\0e\0\x08\0\x01\0\xb9\0l\0\x3e\0l\0\
+        \x02\0\x02\0\x81\0\x80\0\x80\0l\0I\0\x81\0\x0a\0\x01\0\x80\0\x3e\0I\0\xa1\0l\0I\0\x1a\0\
+        \x01\0\x40\0\x3c\0I\0\x3e\0A\0l\0\xa5\0\x40\0\x1c\0\x01\0M\0I\0Q\0Y\0\x40\0\x3e\0C\0l\0F\0\
+        M\0\x16\0\x01\0V\0I\0\xb4\0\x40\0\xbc\0\x9e\0M\0\x3e\0\xb6\0V\0\x10\0\x01\0V\0l\0\xb5\0V\0\
+        \x04\0\x05\0\xb7\0\xc9\0\xc9\0I\0A\0A\0\x40\0C\0C\0M\0\xb6\0\xb6\0V\0\xc8\0\xb7\0\x0e\0\
+        \x01\0\xc9\0I\0\xc6\0\x40\0\xc5\0M\0\xce\0H\0V\0\xc9\0\x18\0\x01\0\xc9\0\x3e\0\xc8\0l\0\
+        \xc7\0\xc8\0\x0d\0\x01\0I\0\xa0\0\x40\0\xb2\0M\0\xc3\0V\0\xa3\0V\0\x20\0\x01\0V\0W\0\xc8\0\
+        \xca\0\x36\0i\0\x36\0\x3e\0q\0\x3e\0\x10\0\x01\0\x3e\0l\0S\0l\0\x08\0\x01\0\x81\0\xa1\0R\0\
+        \xa1\0\x12\0\x01\0A\0\x3c\0\xa1\0R\0\xa5\0A\0\x14\0\x01\0C\0\xa1\0Q\0Y\0A\0R\0F\0C\0\x16\0\
+        \x01\0\xb6\0\xa1\0\xb4\0A\0\xbc\0\x9e\0C\0R\0\xb5\0\xb6\0\x0e\0\x01\0\xb7\0\xa1\0\xc6\0A\0\
+        \xc5\0C\0\xce\0H\0\xb6\0\xb7\0\x10\0\x01\0\xb7\0R\0\xc7\0\xb7\0\x04\0\x06\0\xc8\0q\0q\0\
+        \xa1\0\xa5\0\xa5\0A\0F\0F\0C\0\xb5\0\xb5\0\xb6\0\xc7\0\xc7\0\xb7\0S\0\xc8\0\x0e\0\x01\0q\0\
+        \xa1\0\xa0\0A\0\xb2\0C\0\xc3\0\xb6\0\xa3\0\xb6\0\x12\0\x01\0\xb6\0W\0\xb7\0R\0S\0S\0\x08\0\
+        \x01\0\xa5\0\x3c\0p\0\x3c\0\x0a\0\x01\0F\0p\0Q\0Y\0\x3c\0F\0\x0c\0\x01\0\xb5\0p\0\xb4\0\
+        \x3c\0\xbc\0\x9e\0F\0\xb5\0\x0e\0\x02\0\xc7\0p\0\xc6\0\x3c\0\xc5\0F\0\xce\0H\0\xb5\0\xc7\0\
+        \xc8\0p\0\xa0\0\x3c\0\xb2\0F\0\xc3\0\xb5\0\xa3\0p\0\x08\0\x01\0p\0W\0\xc7\0p\0\x02\0\x04\0\
+        \x3c\0Q\0Q\0F\0\xb4\0\xb4\0\xb5\0\xc6\0\xc6\0\xc7\0\xa0\0\xa0\0\x08\0\x01\0Q\0Y\0\x9c\0Y\0\
+        \x0a\0\x01\0\xb4\0\x9c\0\xbc\0\x9e\0Y\0\xb4\0\x0c\0\x01\0\xc6\0\x9c\0\xc5\0Y\0\xce\0H\0\
+        \xb4\0\xc6\0\x0e\0\x01\0\xa0\0\x9c\0\xb2\0Y\0\xc3\0\xb4\0\xa3\0W\0\xc6\0\x9c\0\x02\0\x03\0\
+        Y\0\xbc\0\xbc\0\xb4\0\xc5\0\xc5\0\xc6\0\xb2\0\xb2\0\x08\0\x01\0\xbc\0\x9e\0\x9b\0\x9e\0\
+        \x0a\0\x01\0\xc5\0\x9b\0\xce\0H\0\x9e\0\xc5\0\x0c\0\x01\0\xb2\0\x9b\0\xc3\0\x9e\0\xa3\0W\0\
+        \xc5\0\x9b\0\x02\0\x02\0\x9e\0\xce\0\xce\0\xc5\0\xc3\0\xc3\0\x08\0\x01\0\xce\0H\0\x38\0H\0\
+        \x0a\0\x01\0\xc3\0\x38\0\xa3\0W\0H\0\x38\0\x02\0\x01\0H\0\xa3\0\xa3\0\x08\0\x01\0\xa3\0W\0\
+        \x9f\0\x9f\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        s\0\x82\0\x37\0\xbf\0\xaf\0\xaa\0\x3a\0Z\0\x5f\0e\0l\0S\0p\0\x9c\0\x9b\0\x38\0\x9f\0\xd3\0"),
+    registers: 214,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x25\0\x02\0\x01\0\x06\0\0\0\x07\0\x04\0\x01\0\x06\0\x07\0\x07\0\x26\0\x02\0\x07\0\x02\0\
+        \x01\0\x06\0\x07\0\x01\0\0\0\x07\0\x23\0\x01\0\x07\0\x07\0\x07\0\x01\0\x06\0\x07\0\x07\0"),
+    constants: std::borrow::Cow::Borrowed(&[1.0]),
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x03\0\x05\0"),
+    registers: 8,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+        CHECK,
+        RESIDUALS,
+        FINISH,
+        STATED,
+    ],
+    recentred: None,
+    stated: None,
+};
 
 // ---- The sample ----
 

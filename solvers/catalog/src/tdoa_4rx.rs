@@ -15,7 +15,7 @@
 //! | Back end | action-matrix, with a 1x3 template |
 //! | Action | `null2` |
 //! | Basis | `null2`, `1` |
-//! | Operations | 337 multiply-adds for one instance |
+//! | Operations | 335 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `coplanar`, 100.00% of 2000 scenes, at least 99.85% |
@@ -430,6 +430,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -453,6 +454,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(2),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[2],
     anchor: 0,
@@ -468,7 +470,7 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<3>(b"\
-        \0\0\0\x18\0\0\x01\0\0\x1a\0\0\x02\0\0\x19\0\0"),
+        \0\0\0\x18\0\0\x01\0\0\x19\0\0\x02\0\0\x1a\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -607,16 +609,16 @@ fn prepare<L: Lane>(
         .add_product(t33[2], t33[2])
         .sub_product(t33[3], t33[3]);
     results[24] = t78;
-    let t79 = t33[0] * t74;
-    let t80 = t33[1] * t75;
-    let t81 = t33[2] * t76;
-    let t82 = t33[3] * t77;
-    let t83 = -t79 - t79 - t80 - t80 - t81 - t81 - t82 - t82;
-    results[25] = t83;
-    let t84 = (t74 * t74)
+    let t79 = (t74 * t74)
         .add_product(t75, t75)
         .add_product(t76, t76)
         .sub_product(t77, t77);
+    results[25] = t79;
+    let t80 = t33[0] * t74;
+    let t81 = t33[1] * t75;
+    let t82 = t33[2] * t76;
+    let t83 = t33[3] * t77;
+    let t84 = -t80 - t80 - t81 - t81 - t82 - t82 - t83 - t83;
     results[26] = t84;
     results[0] = receivers[0];
     results[1] = receivers[1];
@@ -634,6 +636,20 @@ fn prepare<L: Lane>(
     results[13] = ranges[1];
     results[14] = ranges[2];
     results[15] = ranges[3];
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..2];
+    let results = &mut results[..2];
+    results[0] = rows[0];
+    results[1] = rows[1];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 0 operations.
@@ -845,7 +861,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: Some(AS_STATED),
 };
@@ -878,16 +894,24 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x22\0\x2b\0\x22\0\x27\0\x23\0\x2b\0\x23\0\x29\0\x24\0\x2b\0\x2b\0\x22\0\x01\0\x14\0\x1d\0\
         \x21\0\x1e\0\x22\0\x1f\0\x23\0\x20\0\x2b\0\x14\0\x07\0\x01\0\x2d\0\x14\0\x14\0\x08\0\x04\0\
         \x21\0\x1d\0\x14\0\x1d\0\x22\0\x1e\0\x14\0\x1e\0\x23\0\x1f\0\x14\0\x1f\0\x2b\0\x20\0\x14\0\
-        \x14\0\x07\0\x04\0\x31\0\x1d\0\x20\0\x30\0\x1e\0\x2b\0\x2f\0\x1f\0\x23\0\x2e\0\x14\0\x22\0\
-        \x21\0\x01\0\x20\0\x10\0\x20\0\x10\0\x2b\0\x10\0\x2b\0\x10\0\x2b\0\x22\0\x01\0\x2b\0\x23\0\
-        \x10\0\x23\0\x10\0\x22\0\x10\0\x22\0\x10\0\x22\0\x15\0\x01\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\
-        \x1f\0\x14\0\x14\0\x23\0"),
+        \x14\0\x15\0\x01\0\x1d\0\x1d\0\x1e\0\x1e\0\x1f\0\x1f\0\x14\0\x14\0\x20\0\x07\0\x04\0\x31\0\
+        \x1d\0\x2b\0\x30\0\x1e\0\x23\0\x2f\0\x1f\0\x22\0\x2e\0\x14\0\x21\0\x21\0\x01\0\x2b\0\x10\0\
+        \x2b\0\x10\0\x23\0\x10\0\x23\0\x10\0\x23\0\x22\0\x01\0\x23\0\x22\0\x10\0\x22\0\x10\0\x21\0\
+        \x10\0\x21\0\x10\0\x21\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
-        \x0f\0\x31\0\x30\0\x2f\0\x2e\0\x1d\0\x1e\0\x1f\0\x14\0\x1b\0\x22\0\x23\0"),
+        \x0f\0\x31\0\x30\0\x2f\0\x2e\0\x1d\0\x1e\0\x1f\0\x14\0\x1b\0\x20\0\x21\0"),
     registers: 67,
     workspace: 16,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0"),
+    registers: 2,
+    workspace: 0,
 }, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {

@@ -207,6 +207,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -230,6 +231,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(27),
     threshold: 256.0,
     hessenberg_threshold: 1024.0,
+    unpivoted: false,
     precision: action::Precision::Chain,
     chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
@@ -926,6 +928,17 @@ fn prepare<L: Lane>(
     let t288 = -t278;
     results[65] = t288;
     results[56] = L::splat(1.0);
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    _rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let results = &mut results[..0];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 145 operations.
@@ -2061,7 +2074,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: None,
 };
@@ -2148,6 +2161,14 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x2e\0\x5d\0\x5f\0a\0f\0h\0j\0\x7b\0\x7c\0\x3e\0\x60\0d\0\x2d\0g\0\x5e\0k\0p\0r\0\x3f\0z\0\
         s\0\x37\0\x32\0n\0v\0e\0\x30\0\x35\0y\0\x2b\0x\0\x38\0w\0\x39\0\x3b\0\x31\0i\0c\0u\0"),
     registers: 125,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 
@@ -2376,6 +2397,7 @@ static SECOND: Plan = Plan {
         roots: Some(27),
         threshold: 256.0,
         hessenberg_threshold: 1024.0,
+        unpivoted: false,
         precision: action::Precision::Chain,
         chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
@@ -2708,6 +2730,13 @@ static SECOND_TAPES: Tapes = Tapes {
         \x2e\0\x5d\0\x5f\0a\0f\0h\0j\0\x7b\0\x7c\0\x3e\0\x60\0d\0\x2d\0g\0\x5e\0k\0p\0r\0\x3f\0z\0\
         s\0\x37\0\x32\0n\0v\0e\0\x30\0\x35\0y\0\x2b\0x\0\x38\0w\0\x39\0\x3b\0\x31\0i\0c\0u\0"),
     registers: 125,
+    workspace: 0,
+}, constants: Borrowed(&[]) },
+        PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b""),
+    registers: 0,
     workspace: 0,
 }, constants: Borrowed(&[]) },
         PreciseTape { tape: minsolve_core::program::Tape {

@@ -198,6 +198,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => prepare(shared, argument, results, &mut []),
+            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -210,7 +211,7 @@ impl action::Compiled for Unrolled {
 
 const LAYOUT: Layout = Layout {
     inputs: 4,
-    known: 12,
+    known: 13,
     shared: 11,
     unknowns: 1,
     equations: 1,
@@ -221,6 +222,7 @@ const LAYOUT: Layout = Layout {
     roots: Some(2),
     threshold: 256.0,
     hessenberg_threshold: 16.0,
+    unpivoted: true,
     precision: action::Precision::Working,
     chains: &[1],
     anchor: 0,
@@ -236,7 +238,7 @@ const LAYOUT: Layout = Layout {
     merges: &[],
     places: &action::tables::places::<0>(b""),
     entries: &action::tables::entries::<2>(b"\
-        \0\0\0\x09\0\0\x01\0\0\x0b\0\0"),
+        \0\0\0\x0b\0\0\x01\0\0\x0c\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -251,7 +253,7 @@ fn prepare<L: Lane>(
 ) {
     let lengths = &inputs[0..2];
     let target = &inputs[2..4];
-    let results = &mut results[..12];
+    let results = &mut results[..13];
     let t0 = lengths[0] * lengths[0];
     results[2] = t0;
     let t1 = lengths[1] * lengths[1];
@@ -279,6 +281,7 @@ fn prepare<L: Lane>(
     results[8] = t14;
     let t15 = (t8[0] * t8[0]).add_product(t8[1], t8[1]);
     results[9] = t15;
+    results[11] = t15;
     let t16 = t13 * t13;
     let t17 = t14 * t14;
     let t18 = t0 - t16 - t17;
@@ -288,9 +291,22 @@ fn prepare<L: Lane>(
     let t22 = t21.if_positive(L::splat(0.0), t18);
     results[10] = t22;
     let t23 = -t22;
-    results[11] = t23;
+    results[12] = t23;
     results[0] = target[0];
     results[1] = target[1];
+}
+
+/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
+#[inline(always)]
+fn polynomial<L: Lane>(
+    _shared: &[L],
+    rows: &[L],
+    results: &mut [L],
+    _registers: &mut [L],
+) {
+    let rows = &rows[0..1];
+    let results = &mut results[..1];
+    results[0] = rows[0];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 4 operations.
@@ -436,7 +452,7 @@ fn stated<L: Lane>(
 // ---- The same programs as tables, for twice the precision and for complex roots ----
 
 static TAPES: Tapes = Tapes {
-    routines: [PREPARE, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
+    routines: [PREPARE, POLYNOMIAL, UNKNOWNS, CHECK, RESIDUALS, FINISH, STATED],
     recentred: None,
     stated: Some(AS_STATED),
 };
@@ -453,10 +469,18 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x26\0\x01\0\x12\0\x06\0\x11\0\x11\0\0\0\x01\0\x11\0\x12\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x02\0\x03\0\x07\0\x08\0\x09\0\x0d\0\x0c\0\x0a\0\x0f\0\x10\0\x11\0\x12\0"),
+        \x02\0\x03\0\x07\0\x08\0\x09\0\x0d\0\x0c\0\x0a\0\x0f\0\x10\0\x11\0\x10\0\x12\0"),
     registers: 23,
     workspace: 4,
 }, constants: Borrowed(&[[2e-15, -1.5541079975332215e-31]]) };
+
+const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b""),
+    constants: std::borrow::Cow::Borrowed(&[]),
+    outputs: minsolve_core::program::Code::narrow(b"\0\0"),
+    registers: 1,
+    workspace: 0,
+}, constants: Borrowed(&[]) };
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\

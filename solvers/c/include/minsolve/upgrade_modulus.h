@@ -27,7 +27,7 @@ extern "C" {
 #endif
 
 /** A buffer of this many solutions per instance is never too small. */
-#define MINSOLVE_UPGRADE_MODULUS_MAX_SOLUTIONS 33
+#define MINSOLVE_UPGRADE_MODULUS_MAX_SOLUTIONS 21
 
 /** One instance of the problem. */
 typedef struct minsolve_upgrade_modulus_input {

@@ -56,7 +56,8 @@ pub fn call_compiled<C: Compiled>(call: Call) -> bool {
 
 /// The same for a second template, which has only the routines on a root in common with the module's own.
 pub fn call_compiled_on_roots<C: Compiled>(call: Call) -> bool {
-    !matches!(call.routine, Routine::Prepare | Routine::Unknowns) && call_compiled::<C>(call)
+    !matches!(call.routine, Routine::Prepare | Routine::Polynomial | Routine::Unknowns)
+        && call_compiled::<C>(call)
 }
 
 /// [`solve`] with a first attempt that is compiled for the module's own sizes. Its `STACK` blocks of working memory

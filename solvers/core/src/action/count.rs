@@ -5,7 +5,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::fronts::reduce;
 use super::layout::{Layout, Precision};
-use super::polynomial::{Rounding, polynomial, wide_polynomial};
+use super::polynomial::{Rounding, hessenberg_form, shaken, shifted_polynomial, wide_polynomial};
+use super::problem::{Problem, Routine};
 use super::workspace::Workspace;
 use crate::lane::{Lane, MAX_WIDTH, Mask, Single, Wide, split_off};
 use crate::roots::{
@@ -54,79 +55,114 @@ struct Room<'a, L> {
 /// Fills `space.reduced` and `space.chain` for `count` instances.
 #[inline(always)]
 pub fn count_eigenvalues<L: Lane, const UNROLL: bool>(
-    layout: &Layout,
+    problem: &impl Problem<L>,
     space: &mut Workspace<L>,
     count: usize,
     goal: Goal,
 ) -> Count {
+    let layout = problem.layout();
     let has_room = layout.single_len() <= space.work.len() * L::WIDTH;
-    if const { !UNROLL && L::WIDTH > 2 } && (layout.runs_along_rows(count) && has_room) {
-        if const { L::EXTENDED } {
-            return along_rows::<L, Wide<Single<L>>>(layout, space, goal);
-        }
-        return along_rows::<L, Single<L>>(layout, space, goal);
-    }
-    let Workspace { known, reduced, chain, change, work, .. } = space;
-    in_lanes::<L, UNROLL>(
-        layout,
-        known,
-        Room { reduced, chain, change, work, has_spare_lane: count == 1 && L::WIDTH > 1 },
-        goal,
-    )
-}
-
-#[inline(always)]
-fn in_lanes<L: Lane, const UNROLL: bool>(
-    layout: &Layout,
-    known: &[L],
-    mut room: Room<L>,
-    goal: Goal,
-) -> Count {
-    let spread = reduce::<L, UNROLL>(layout, known, room.reduced, room.work);
-    if goal.last == Stage::Elimination {
-        return Count::default();
-    }
-    let checks = goal.last >= Stage::Check;
-    let certain = if const { L::EXTENDED } {
-        about_a_cluster(layout, &mut room)
-    } else if layout.basis <= HIGHEST_CLOSED_FORM {
-        by_closed_form::<L, UNROLL>(layout, &mut room, checks)
-    } else {
-        let kept_digits = match layout.precision {
-            Precision::Polynomial => wide_chain(layout, &mut room, checks),
-            _ => {
-                polynomials::<L, UNROLL>(layout, &L::zero(), &mut room, checks);
-                chain(layout, &mut room, checks)
+    let (is_regular, certain) =
+        if const { !UNROLL && L::WIDTH > 2 } && layout.runs_along_rows(count) && has_room {
+            if const { L::EXTENDED } {
+                along_rows::<L, Wide<Single<L>>>(layout, space, goal)
+            } else {
+                along_rows::<L, Single<L>>(layout, space, goal)
             }
+        } else {
+            (is_regular(reduce::<L, UNROLL>(layout, space.known, space.reduced, space.work)), None)
         };
-        if checks { kept_digits & is_certain(layout, &room, goal.tolerance) } else { kept_digits }
+    let Workspace { reduced, chain, change, work, registers, .. } = space;
+    let has_spare_lane = count == 1 && L::WIDTH > 1;
+    let mut room = Room { reduced, chain, change, work, has_spare_lane };
+    let certain = match certain {
+        Some(certain) => certain,
+        None if goal.last == Stage::Elimination => 0,
+        None => {
+            if const { !L::EXTENDED } && layout.unpivoted {
+                unpivoted_polynomials(problem, &mut room, registers, goal);
+            }
+            count_real_roots(layout, &mut room, goal)
+        }
     };
-    let is_regular = spread.less(L::splat(if L::EXTENDED { SPREAD_EXTENDED } else { SPREAD }));
-    Count { certain: certain.bits(), needs_witness: (!is_regular).bits() }
+    Count { certain, needs_witness: !is_regular }
 }
 
-/// Writes the polynomial less `shift`, and if `checks` is set what other rounding changes in it.
 #[inline(always)]
-fn polynomials<L: Lane, const UNROLL: bool>(
-    layout: &Layout,
-    shift: &L,
+fn is_regular<L: Lane>(spread: L) -> u32 {
+    spread.less(L::splat(if L::EXTENDED { SPREAD_EXTENDED } else { SPREAD })).bits()
+}
+
+/// [`polynomials`] by the problem's own program.
+#[inline(always)]
+fn unpivoted_polynomials<L: Lane>(
+    problem: &impl Problem<L>,
     room: &mut Room<L>,
-    checks: bool,
+    registers: &mut [L],
+    goal: Goal,
 ) {
-    let side_by_side = checks && room.has_spare_lane && layout.chains.len() > 1;
-    for &rounding in if side_by_side { &[Rounding::Both] } else { Rounding::wanted(checks) } {
-        polynomial::<L, UNROLL>(layout, room.reduced, rounding, shift, room.chain, room.work);
-        let (first, second) = (L::permutation(&[0; MAX_WIDTH]), L::permutation(&[1; MAX_WIDTH]));
-        for (change, coefficient) in room.change.iter_mut().zip(&mut *room.chain) {
-            (*coefficient, *change) = match rounding {
-                Rounding::Other => (*coefficient, *coefficient),
-                Rounding::Own => (*coefficient, *change - *coefficient),
-                Rounding::Both => (
-                    coefficient.permute(first),
-                    coefficient.permute(second) - coefficient.permute(first),
-                ),
-            };
+    let layout = problem.layout();
+    let (n, rows) = (layout.basis, &room.reduced[..layout.chains.len() * layout.basis]);
+    problem.run(Routine::Polynomial, &[], rows, &mut room.chain[..n], registers);
+    // A closed form that is not certain is replaced, even for a candidate.
+    if n > 1 && (goal.last >= Stage::Check || n <= HIGHEST_CLOSED_FORM) {
+        let other = &mut room.work[..rows.len()];
+        for (index, entry) in other.iter_mut().enumerate() {
+            *entry = shaken(rows[index], index, L::splat(Rounding::size::<L>()));
         }
+        problem.run(Routine::Polynomial, &[], other, room.change, registers);
+        for (change, &coefficient) in room.change.iter_mut().zip(&*room.chain) {
+            *change = *change - coefficient;
+        }
+    }
+}
+
+/// Forms the polynomial, unless its program has, and counts its real roots. Gives the lanes where that is certain.
+#[inline(always)]
+fn count_real_roots<L: Lane>(layout: &Layout, room: &mut Room<L>, goal: Goal) -> u32 {
+    let (checks, has_closed_form) =
+        (goal.last >= Stage::Check, layout.basis <= HIGHEST_CLOSED_FORM);
+    if const { L::EXTENDED } {
+        return about_a_cluster(layout, room).bits();
+    }
+    if has_closed_form {
+        return by_closed_form(layout, room, checks).bits();
+    }
+    let kept_digits = if layout.precision == Precision::Polynomial {
+        wide_chain(layout, room, checks)
+    } else {
+        if !layout.unpivoted {
+            polynomials(layout, room, checks);
+        }
+        chain(layout, room, checks)
+    };
+    if checks { kept_digits & is_certain(layout, room, goal.tolerance) } else { kept_digits }.bits()
+}
+
+/// Writes the polynomial, and if `checks` is set what other rounding changes in it.
+#[inline(always)]
+fn polynomials<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) {
+    let side_by_side = checks && room.has_spare_lane;
+    for &rounding in if side_by_side { &[Rounding::Both] } else { Rounding::wanted(checks) } {
+        let (form, work) = hessenberg_form(layout, room.reduced, rounding, room.work);
+        shifted_polynomial(form, layout.basis, &L::zero(), room.chain, work);
+        compare(rounding, room);
+    }
+}
+
+/// Takes the polynomial that was just formed with this rounding into the `change`.
+#[inline(always)]
+fn compare<L: Lane>(rounding: Rounding, room: &mut Room<L>) {
+    let (first, second) = (L::permutation(&[0; MAX_WIDTH]), L::permutation(&[1; MAX_WIDTH]));
+    for (change, coefficient) in room.change.iter_mut().zip(&mut *room.chain) {
+        (*coefficient, *change) = match rounding {
+            Rounding::Other => (*coefficient, *coefficient),
+            Rounding::Own => (*coefficient, *change - *coefficient),
+            Rounding::Both => (
+                coefficient.permute(first),
+                coefficient.permute(second) - coefficient.permute(first),
+            ),
+        };
     }
 }
 
@@ -174,13 +210,8 @@ fn is_certain<L: Lane>(layout: &Layout, room: &Room<L>, tolerance: f64) -> L::Ma
 
 /// Leaves the real roots after the place of the Sturm chain, which it only forms where the formulas are not certain.
 #[inline(always)]
-fn by_closed_form<L: Lane, const UNROLL: bool>(
-    layout: &Layout,
-    room: &mut Room<L>,
-    checks: bool,
-) -> L::Mask {
+fn by_closed_form<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::Mask {
     let n = layout.basis;
-    polynomials::<L, UNROLL>(layout, &L::zero(), room, n > 1);
     let form = ClosedForm::new(&room.chain[..n]);
     room.chain[sturm_len(n) - 2..sturm_len(n)].copy_from_slice(&[form.count, form.size]);
     room.chain[sturm_len(n)..].copy_from_slice(&form.roots);
@@ -214,7 +245,7 @@ fn by_chain_instead<L: Lane>(n: usize, chain: &mut [L], change: &[L]) -> [L::Mas
             let sturm = Sturm::new(chain, n);
             for (root, rank) in roots.iter_mut().zip([0.0, 1.0, 2.0, 3.0].map(L::splat)) {
                 if (kept_digits & rank.less(sturm.count)).any() {
-                    [(*root, _)] = find_roots([(sturm, rank.min(sturm.count - L::one()))]);
+                    ([*root], _) = find_roots(&[sturm], [rank.min(sturm.count - L::one())]);
                 }
             }
             let (error, _) = count_error(&sturm, change, Rounding::size::<L>());
@@ -229,9 +260,24 @@ fn by_chain_instead<L: Lane>(n: usize, chain: &mut [L], change: &[L]) -> [L::Mas
 fn about_a_cluster<L: Lane>(layout: &Layout, room: &mut Room<L>) -> L::Mask {
     let (n, all) = (layout.basis, L::Mask::from_bits(u32::MAX));
     let (mut shift, mut certain, mut undecided) = (L::zero(), all, all);
+    let wanted = if room.has_spare_lane { &[Rounding::Both] } else { Rounding::wanted(true) };
+    for (index, &rounding) in wanted.iter().enumerate() {
+        hessenberg_form(layout, room.reduced, rounding, &mut room.work[index * n * n..]);
+    }
+    let (forms, work) = room.work.split_at_mut(2 * n * n);
+    let room = &mut Room {
+        reduced: room.reduced,
+        chain: room.chain,
+        change: room.change,
+        work,
+        has_spare_lane: room.has_spare_lane,
+    };
     // A cluster that was moved to zero has small coefficients for a good reason.
     for (rounding, may_move) in [(Rounding::size::<L>(), all), (0.0, !all)] {
-        polynomials::<L, false>(layout, &shift, room, true);
+        for (&rounding, form) in wanted.iter().zip(forms.chunks_exact_mut(n * n)) {
+            shifted_polynomial(form, n, &shift, room.chain, room.work);
+            compare(rounding, room);
+        }
         room.chain[sturm_len(n)] = shift;
         certain = certain & chain(layout, room, true);
         let sturm = Sturm::new(room.chain, n);
@@ -247,25 +293,32 @@ fn about_a_cluster<L: Lane>(layout: &Layout, room: &mut Room<L>) -> L::Mask {
     certain
 }
 
-/// [`in_lanes`] for the instance in lane 0 on the type `S` of one lane, with the vectors along its rows. The results go
-/// to all lanes.
+/// Reduces the instance in lane 0 on the type `S` of one lane, with the vectors along its rows, and goes on to its count
+/// if that takes a Hessenberg form. The results go to all lanes. Gives whether it is regular, and its count certain.
 #[inline(always)]
-fn along_rows<L: Lane, S: Lane>(layout: &Layout, space: &mut Workspace<L>, goal: Goal) -> Count {
+fn along_rows<L: Lane, S: Lane>(
+    layout: &Layout,
+    space: &mut Workspace<L>,
+    goal: Goal,
+) -> (u32, Option<u32>) {
     let mut work: &mut [S] = cast_slice_mut(space.work);
     let [known, reduced, chain, change] =
         [layout.known, space.reduced.len(), space.chain.len(), layout.basis]
             .map(|len| split_off(&mut work, len));
     let parts = cast_slice::<L, f64>(space.known).iter().step_by(L::WIDTH);
     cast_slice_mut(known).iter_mut().zip(parts).for_each(|(part, &first)| *part = first);
-    let count = in_lanes::<S, false>(
+    let is_regular = is_regular(reduce::<S, false>(layout, known, reduced, work));
+    broadcast(reduced, space.reduced);
+    if !L::EXTENDED && layout.unpivoted || goal.last == Stage::Elimination {
+        return (is_regular, None);
+    }
+    let certain = count_real_roots(
         layout,
-        known,
-        Room { reduced, chain, change, work, has_spare_lane: false },
+        &mut Room { reduced, chain, change, work, has_spare_lane: false },
         goal,
     );
-    broadcast(reduced, space.reduced);
     broadcast(chain, space.chain);
-    count
+    (is_regular, Some(certain))
 }
 
 #[inline(always)]

@@ -1,5 +1,8 @@
 //! The check that no two eigenvalues led to the same root.
 
+use std::iter::StepBy;
+use std::ops::Range;
+
 use super::layout::Layout;
 use super::packing::Packing;
 use super::polish::STEP_FLOOR;
@@ -36,10 +39,15 @@ pub fn repeated<L: Lane>(layout: &Layout, results: &[L], packing: &Packing<L>) -
         layout,
         numbers: bytemuck::cast_slice(results),
         width: L::WIDTH,
+        slot_len: layout.slot_len(),
         stride: size_of::<L>() / size_of::<f64>(),
     };
     let tolerance = if L::EXTENDED { SAME_EXTENDED } else { SAME };
-    roots.repeated(packing.total, &|root| packing.owner(root), tolerance)
+    let mut repeated = 0;
+    for lane in 0..L::WIDTH {
+        repeated |= u32::from(roots.has_one_twice(packing.places(lane), tolerance)) << lane;
+    }
+    repeated
 }
 
 /// The slots of a group's roots, as floats.
@@ -47,45 +55,45 @@ struct Roots<'a> {
     layout: &'a Layout<'a>,
     numbers: &'a [f64],
     width: usize,
+    slot_len: usize,
     /// The floats from one value of a slot to the next.
     stride: usize,
 }
 
 impl Roots<'_> {
     #[inline(never)]
-    fn repeated(&self, total: usize, owner: &dyn Fn(usize) -> usize, tolerance: f64) -> u32 {
-        let mut repeated = 0;
-        for root in (0..total).filter(|&root| self.status(root) == MOVED_ROOT) {
-            let own = owner(root);
-            let floor = STEP_FLOOR * self.point(root).fold(0.0, |most, x| x.abs().max(most));
+    fn has_one_twice(&self, places: StepBy<Range<usize>>, tolerance: f64) -> bool {
+        let (status, unknowns) = (self.layout.finish_len() - 1, self.layout.unknowns);
+        let coordinate = |root: usize, index: usize| self.value(root, status + 1 + index);
+        for root in places.clone().filter(|&root| self.value(root, status) == MOVED_ROOT) {
+            let floor = STEP_FLOOR
+                * (0..unknowns).fold(0.0, |most, index| coordinate(root, index).abs().max(most));
+            let is_same = |a: f64, b: f64| (a - b).abs() <= (a.abs() + floor) * tolerance;
             let is_image = |other: usize, flips: u64| {
-                (self.point(root).zip(self.point(other)).enumerate()).all(|(index, (a, b))| {
-                    let b = if flips >> index & 1 == 1 { -b } else { b };
-                    (a - b).abs() <= (a.abs() + floor) * tolerance
+                (0..unknowns).all(|index| {
+                    let sign = if flips >> index & 1 == 1 { -1.0 } else { 1.0 };
+                    is_same(coordinate(root, index), sign * coordinate(other, index))
                 })
             };
-            let mut others = (0..total)
-                .filter(|&other| other != root && owner(other) == own && self.status(other) > 0.0);
-            if others.any(|other| self.layout.orbit.iter().any(|&flips| is_image(other, flips))) {
-                repeated |= 1 << own;
+            let first = coordinate(root, 0).abs();
+            for other in places.clone() {
+                if is_same(first, coordinate(other, 0).abs())
+                    && other != root
+                    && self.value(other, status) > 0.0
+                    && self.layout.orbit.iter().any(|&flips| is_image(other, flips))
+                {
+                    return true;
+                }
             }
         }
-        repeated
+        false
     }
 
-    /// The values of a root's slot from this one on.
-    fn values(&self, root: usize, first: usize) -> impl Iterator<Item = f64> {
+    /// The value with this `index` in a root's slot.
+    #[inline(always)]
+    fn value(&self, root: usize, index: usize) -> f64 {
         // Widths are powers of two, and a division would take longer than all the rest.
         let (vector, lane) = (root >> self.width.trailing_zeros(), root & (self.width - 1));
-        let start = (vector * self.layout.slot_len() + first) * self.stride + lane;
-        (0..).map(move |index| self.numbers[start + index * self.stride])
-    }
-
-    fn status(&self, root: usize) -> f64 {
-        self.values(root, self.layout.finish_len() - 1).next().unwrap_or(0.0)
-    }
-
-    fn point(&self, root: usize) -> impl Iterator<Item = f64> {
-        self.values(root, self.layout.finish_len()).take(self.layout.unknowns)
+        self.numbers[(vector * self.slot_len + index) * self.stride + lane]
     }
 }

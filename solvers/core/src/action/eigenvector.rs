@@ -8,10 +8,13 @@ use super::packing::Vector;
 use super::problem::{Problem, Routine};
 use super::workspace::RootRoom;
 use crate::lane::{Lane, split_off};
-use crate::linear::{dot, largest, repeat, triangularise};
+use crate::linear::{dot, eliminate_columns, largest, repeat, triangularise};
 
 /// A readout this much smaller than another may be a zero, and a ratio with it meaningless.
 const VANISHED: f64 = 1e-9;
+
+/// With more chains, their matrix is eliminated sooner by panels.
+const MOST_CHAINS_UNBLOCKED: usize = 8;
 
 /// What reading a vector of roots showed.
 pub struct Reading<L: Lane> {
@@ -101,11 +104,24 @@ fn null_vector<L: Lane, const UNROLL: bool>(
 ) {
     // Without pivoting, the last row has no part in it.
     let rows = if threshold.is_finite() { k } else { k - 1 };
-    triangularise::<L, UNROLL>(&mut matrix[..rows * k], k, k - 1, threshold);
+    let matrix = &mut matrix[..rows * k];
+    if const { !L::EXTENDED } && k > MOST_CHAINS_UNBLOCKED {
+        eliminate_apart(matrix, k, threshold);
+    } else {
+        triangularise::<L, UNROLL>(matrix, k, k - 1, threshold);
+    }
     free[k - 1] = L::one();
     for step in (0..k - 1).rev() {
         free[step] = -dot(&matrix[step * k..][step + 1..k], &free[step + 1..]);
     }
+}
+
+#[inline(never)]
+fn eliminate_apart<L: Lane>(matrix: &mut [L], k: usize, threshold: f64) {
+    L::outline(
+        #[inline(always)]
+        || eliminate_columns(matrix, k, k - 1, threshold),
+    );
 }
 
 /// The value of readout `index`.

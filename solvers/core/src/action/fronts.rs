@@ -6,21 +6,26 @@
 
 use super::layout::{Front, Layout};
 use crate::lane::Lane;
-use crate::linear::{STRICT, back_substitute, eliminate_columns, triangularise};
+use crate::linear::{STRICT, back_substitute, eliminate_columns, largest, scale, triangularise};
 
-/// Fills `reduced`, and gives the largest pivot over the smallest. `UNROLL` is for a constant layout.
+/// Fills `reduced`, and gives the largest pivot over the smallest. `UNROLL` is for a constant layout, whose only front
+/// is eliminated where it lies among the `known` values.
 #[inline(always)]
 pub fn reduce<L: Lane, const UNROLL: bool>(
     layout: &Layout,
-    known: &[L],
+    known: &mut [L],
     reduced: &mut [L],
     room: &mut [L],
 ) -> L {
     if const { UNROLL }
         && let [front] = layout.fronts
     {
-        let matrix = &mut room[..front.rows * front.columns];
-        enter(matrix, front, layout.entries, known, layout.threshold);
+        let matrix = &mut known[layout.shared..][..front.rows * front.columns];
+        if layout.threshold <= STRICT {
+            for row in matrix.chunks_exact_mut(front.columns) {
+                scale(row, largest(row).recip());
+            }
+        }
         triangularise::<L, true>(matrix, front.columns, front.pivots, layout.threshold);
         back_substitute::<L, true>(matrix, front.pivots, layout.basis, layout.reducible, reduced);
         let mut pivots = PivotRange::new();

@@ -74,7 +74,7 @@ pub fn solve_group<L: Lane, const UNROLL: bool>(
         return 0;
     }
     let count = count_eigenvalues::<L, UNROLL>(
-        problem.layout(),
+        problem,
         space,
         group.len(),
         Goal { last, tolerance: attempt.tolerance() },
@@ -91,11 +91,17 @@ pub fn solve_group<L: Lane, const UNROLL: bool>(
         trusted: finite & count.certain,
         needs_witness: count.needs_witness,
         order,
+        is_alone: group.len() == 1,
         checks,
         input_size,
         attempt,
     };
-    let mut deliver = |lane: usize, solution: &[f64]| sink(group.start + lane, solution);
-    let solved = solve_roots::<L, UNROLL>(problem, space, task, &mut deliver);
+    let solved = solve_roots::<L, UNROLL>(
+        problem,
+        space,
+        task,
+        #[inline(always)]
+        |lane, solution| sink(group.start + lane, solution),
+    );
     if checks { finite & !solved } else { 0 }
 }

@@ -33,7 +33,8 @@ pub struct Layout<'a> {
     pub basis: usize,
     /// The different complex roots of a general instance, if they are known.
     pub roots: Option<usize>,
-    /// The dense blocks that the template is eliminated in, in order. The last has the reducible columns.
+    /// The dense blocks that the template is eliminated in, in order. The last has the reducible columns. If there
+    /// is only one, the known values end with its whole matrix.
     pub fronts: &'a [Front],
     /// For each front in turn, the earlier fronts whose rest is merged into it.
     pub merges: &'a [u16],
@@ -48,6 +49,8 @@ pub struct Layout<'a> {
     pub threshold: f64,
     /// The same for the Hessenberg form.
     pub hessenberg_threshold: f64,
+    /// Whether the characteristic polynomial comes from `Routine::Polynomial`, in the working precision.
+    pub unpivoted: bool,
     /// What the first attempt forms in twice the working precision.
     pub precision: Precision,
     /// The length of each chain.
@@ -89,6 +92,7 @@ pub struct Cycle<'a> {
 
 impl Cycle<'_> {
     /// The powers of it that differ by more than half a turn.
+    #[inline(always)]
     pub(super) const fn turns(&self) -> usize {
         if self.order.is_multiple_of(2) { self.order / 2 } else { self.order }
     }
@@ -114,11 +118,13 @@ pub struct Front {
 
 impl Layout<'_> {
     /// Columns of the template.
+    #[inline(always)]
     pub const fn columns(&self) -> usize {
         self.rows + self.basis
     }
 
     /// The most solutions of one instance.
+    #[inline(always)]
     pub const fn capacity(&self) -> usize {
         self.basis * self.orbit.len()
     }
@@ -131,26 +137,31 @@ impl Layout<'_> {
     }
 
     /// The complex roots that one eigenvalue stands for.
+    #[inline(always)]
     pub(super) const fn images(&self) -> usize {
         self.orbit.len() * self.cycle.turns()
     }
 
     /// The most complex roots of one instance.
+    #[inline(always)]
     pub(super) const fn complex_capacity(&self) -> usize {
         self.basis * self.images()
     }
 
     /// The results of `Routine::Finish` for one image of a root.
+    #[inline(always)]
     pub(super) const fn result_len(&self) -> usize {
         self.returns + 2
     }
 
     /// All results of `Routine::Finish`.
+    #[inline(always)]
     pub(super) const fn finish_len(&self) -> usize {
         self.orbit.len() * self.result_len() + 1
     }
 
     /// What is kept of a root until its group is done: those, and its unknowns.
+    #[inline(always)]
     pub(super) const fn slot_len(&self) -> usize {
         self.finish_len() + self.unknowns
     }

@@ -17,6 +17,7 @@ mod check;
 mod compiled;
 mod count;
 mod distinct;
+mod eigenvalues;
 mod eigenvector;
 mod fronts;
 mod group;

@@ -1,8 +1,9 @@
 //! Puts the real roots of a group of instances into vectors, one root in each lane.
 
-use super::layout::Layout;
+use std::iter::StepBy;
+use std::ops::Range;
+
 use crate::lane::{Lane, MAX_WIDTH, Mask, set_bits};
-use crate::roots::{HIGHEST_CLOSED_FORM, Sturm, find_roots, root_of_rank, sturm_len};
 
 /// Up to this degree, packing would cost more than the empty lanes that it saves.
 pub const MOST_UNPACKED: usize = 2;
@@ -42,6 +43,8 @@ pub struct Packing<'a, L: Lane> {
     owners: &'a [u8],
     /// In each instance's lane: for the dense order the place of its first root, and otherwise its number of roots.
     marks: L,
+    /// Whether all lanes hold the same instance, so that nothing has to move between them.
+    is_alone: bool,
     /// The places that are in use, with any gaps.
     pub total: usize,
 }
@@ -49,11 +52,12 @@ pub struct Packing<'a, L: Lane> {
 /// One vector of roots. Spare lanes of a dense one repeat the last root, so that they never make a loop run longer.
 pub struct Vector<L: Lane> {
     order: Order,
+    is_alone: bool,
     sources: [u8; MAX_WIDTH],
     from: L::Permutation,
     pub used: L::Mask,
     /// Which of its instance's roots each lane has.
-    rank: L,
+    pub rank: L,
 }
 
 impl<L: Lane> Vector<L> {
@@ -63,6 +67,7 @@ impl<L: Lane> Vector<L> {
         let (sources, used) = ([0; MAX_WIDTH], L::Mask::from_bits(u32::MAX));
         Self {
             order: Order::OneInstance,
+            is_alone: true,
             sources,
             from: L::permutation(&sources),
             used,
@@ -79,7 +84,7 @@ impl<L: Lane> Vector<L> {
     /// The same for many `values`, in `room` if they have to move.
     #[inline(always)]
     pub fn gather<'v>(&self, values: &'v [L], room: &'v mut [L]) -> &'v [L] {
-        if self.order != Order::Dense {
+        if self.order != Order::Dense || self.is_alone {
             return values;
         }
         let room = &mut room[..values.len()];
@@ -110,12 +115,19 @@ impl<'a, L: Lane> Packing<'a, L> {
                 order,
                 owners,
                 marks: counts,
+                is_alone: true,
                 total: if wanted == 0 { 0 } else { degree },
             };
         }
         let counts = L::select(L::Mask::from_bits(wanted), counts, L::zero());
         if order == Order::OwnLanes {
-            return Self { order, owners, marks: counts, total: degree * L::WIDTH };
+            return Self {
+                order,
+                owners,
+                marks: counts,
+                is_alone: false,
+                total: degree * L::WIDTH,
+            };
         }
         let (mut marks, mut total) = (L::zero(), 0);
         for lane in 0..L::WIDTH {
@@ -125,7 +137,13 @@ impl<'a, L: Lane> Packing<'a, L> {
         }
         let last = owners[total.saturating_sub(1)];
         owners[total..total + MAX_WIDTH].fill(last);
-        Self { order, owners, marks, total }
+        Self { order, owners, marks, is_alone: false, total }
+    }
+
+    /// The same, if all lanes are known to hold one instance.
+    #[inline(always)]
+    pub fn alone_if(self, is_alone: bool) -> Self {
+        Self { is_alone, ..self }
     }
 
     /// The lane of the instance whose root is in this place.
@@ -135,6 +153,19 @@ impl<'a, L: Lane> Packing<'a, L> {
             Order::Dense => self.owners[place].into(),
             Order::OwnLanes => place % L::WIDTH,
             Order::OneInstance => 0,
+        }
+    }
+
+    /// The places of the roots of the instance in this lane.
+    #[inline(always)]
+    pub fn places(&self, lane: usize) -> StepBy<Range<usize>> {
+        let start = |lane: usize| {
+            if lane < L::WIDTH { self.marks.lanes()[lane] as usize } else { self.total }
+        };
+        match self.order {
+            Order::Dense => (start(lane)..start(lane + 1)).step_by(1),
+            Order::OwnLanes => (lane..self.total).step_by(L::WIDTH),
+            Order::OneInstance => (0..if lane == 0 { self.total } else { 0 }).step_by(1),
         }
     }
 
@@ -160,66 +191,6 @@ impl<'a, L: Lane> Packing<'a, L> {
         let from = L::permutation(&sources);
         let last = L::splat((self.total - 1) as u32 as f64);
         let rank = place.min(last) - self.marks.permute(from);
-        Vector { order, sources, from, used: place.at_most(last), rank }
-    }
-
-    /// The eigenvalues of the vector that begins at `first`, and the lanes where they were found. Vectors have to
-    /// come in order, with the same `waiting`: two are searched together, since each step waits for the one before.
-    #[inline(always)]
-    pub fn eigenvalues(
-        &self,
-        layout: &Layout,
-        first: usize,
-        waiting: &mut Option<(L, L::Mask)>,
-        chain: &[L],
-        work: &mut [L],
-    ) -> (L, L::Mask) {
-        let (degree, all) = (layout.basis, L::Mask::from_bits(u32::MAX));
-        if degree == 1 {
-            return (-chain[0], all);
-        }
-        if const { !L::EXTENDED } && degree <= HIGHEST_CLOSED_FORM {
-            let vector = self.vector(first);
-            let own = vector.gather(chain, work);
-            return (
-                root_of_rank(&own[sturm_len(degree)..], Sturm::new(own, degree), vector.rank),
-                all,
-            );
-        }
-        let (roots, found) = match waiting.take() {
-            Some(second) => second,
-            None if const { !L::EXTENDED } && first + L::WIDTH < self.total => {
-                let [now, next] = self.search(layout, [first, first + L::WIDTH], chain, work);
-                *waiting = Some(next);
-                now
-            }
-            None => self.search(layout, [first], chain, work)[0],
-        };
-        if degree == 2 {
-            let (vector, sturm) = (self.vector(first), Sturm::new(chain, degree));
-            let is_complex = vector.own(sturm.count).equals(L::zero());
-            let centre = vector.own(sturm.coefficients[1]) * L::splat(-0.5);
-            return (L::select(is_complex, centre, roots), is_complex | found);
-        }
-        (roots, found)
-    }
-
-    #[inline(always)]
-    fn search<const N: usize>(
-        &self,
-        layout: &Layout,
-        firsts: [usize; N],
-        chain: &[L],
-        work: &mut [L],
-    ) -> [(L, L::Mask); N] {
-        let length = sturm_len(layout.basis);
-        let mut tasks = [(layout.sturm(chain), L::zero()); N];
-        for ((task, first), room) in
-            tasks.iter_mut().zip(firsts).zip(work[..N * length].chunks_exact_mut(length))
-        {
-            let vector = self.vector(first);
-            *task = (layout.sturm(vector.gather(&chain[..length], room)), vector.rank);
-        }
-        find_roots(tasks)
+        Vector { order, is_alone: self.is_alone, sources, from, used: place.at_most(last), rank }
     }
 }

@@ -31,8 +31,10 @@ const RESIDUAL_FLOOR: f64 = 0.1;
 const SMALLEST_SIZE: f64 = 1e-4;
 /// A step that would leave this share of the squared residual has reached a least-squares point.
 const STALLED: f64 = 0.99;
-/// After this many steps, a residual has to keep falling.
+/// After this many steps, the residual has to keep falling, or else the steps to this share of the one before. Near a
+/// multiple root where an equation's terms vanish, only the steps do.
 const PATIENCE: usize = 5;
+const SHRINKING: f64 = 0.8;
 /// A root whose residuals are this small beside their terms needs no polishing, which saves the Jacobian.
 const EXACT: f64 = 2e-12;
 /// In twice the working precision, a hundredth of what rounding the inputs does.
@@ -56,6 +58,7 @@ pub fn is_within<L: Lane>(check: &[L], bound: f64) -> L::Mask {
 }
 
 /// The values that polishing needs as working room.
+#[inline(always)]
 pub const fn polish_len(unknowns: usize, equations: usize) -> usize {
     equations * (unknowns + 2) + unknowns * (unknowns + 2)
 }
@@ -113,7 +116,7 @@ pub fn polish<L: Lane>(
         first_step: L::zero(),
         least_residual: L::splat(f64::MAX),
     };
-    let (mut live, mut last_length) = (wanted, L::one());
+    let (mut live, mut last_length, mut last_step) = (wanted, L::one(), L::zero());
     // Residuals are squared throughout.
     for iteration in 0..limits.steps {
         let overall = largest(point).max(smallest);
@@ -152,8 +155,12 @@ pub fn polish<L: Lane>(
         }
         outcome.regular = outcome.regular | converged;
         live = live & !converged & !stalled;
-        if iteration > PATIENCE {
-            live = live & progressing;
+        if iteration >= PATIENCE {
+            let size = largest(step);
+            if iteration > PATIENCE {
+                live = live & (progressing | size.less(last_step * L::splat(SHRINKING)));
+            }
+            last_step = size;
         }
         if !live.any() {
             break;

@@ -1,15 +1,15 @@
 //! From the reduced template to the action matrix and its characteristic polynomial.
+//!
+//! A small matrix that does well without pivots has a program of its own for this instead.
 
 use bytemuck::cast_slice_mut;
 
 use super::layout::Layout;
 use crate::lane::{Lane, Mask, Wide};
-use crate::roots::{characteristic_polynomial, reduce_chains_to_hessenberg, reduce_to_hessenberg};
+use crate::roots::{characteristic_polynomial, reduce_chains_to_hessenberg};
 
-/// Up to this size, writing the loops out gains more than skipping the rows within chains.
-const LARGEST_UNROLLED: usize = 12;
-/// Extended precision is the last resort but one, so it pivots at least this strictly.
-const EXTENDED_THRESHOLD: f64 = 64.0;
+/// Extended precision is the last resort but one, so it pivots at least this strictly. Each swap fills rows within chains.
+const EXTENDED_THRESHOLD: f64 = 4096.0;
 /// A unit or two in the last place.
 const JITTER: f64 = 4e-16;
 /// Twice the working precision can afford to allow for some digits that the elimination has lost.
@@ -59,43 +59,7 @@ pub fn fill_action_matrix<L: Lane>(layout: &Layout, reduced: &[L], matrix: &mut 
     }
 }
 
-/// Writes the characteristic polynomial of the action matrix less `shift`, which is zero in the working precision.
-/// `UNROLL` is for a constant layout.
-#[inline(always)]
-pub fn polynomial<L: Lane, const UNROLL: bool>(
-    layout: &Layout,
-    reduced: &[L],
-    rounding: Rounding,
-    shift: &L,
-    coefficients: &mut [L],
-    work: &mut [L],
-) {
-    let n = layout.basis;
-    if const { !L::EXTENDED } && layout.chains.len() == 1 {
-        coefficients[..n].copy_from_slice(&reduced[..n]);
-        if rounding != Rounding::Own {
-            shake_row(&mut coefficients[..n], 0, rounding);
-        }
-    } else if const { UNROLL } && n <= LARGEST_UNROLLED {
-        let (matrix, rest) = work.split_at_mut(n * n);
-        fill_action_matrix(layout, reduced, matrix);
-        if rounding != Rounding::Own {
-            shake(layout, matrix, rounding);
-        }
-        reduce_to_hessenberg::<L, true>(
-            matrix,
-            n,
-            usize::from(layout.chains[0]) - 1,
-            layout.hessenberg_threshold,
-        );
-        characteristic_polynomial::<L, true>(matrix, n, coefficients, rest);
-    } else {
-        hessenberg_form(layout, reduced, rounding, work);
-        shifted_polynomial(n, shift, coefficients, work);
-    }
-}
-
-/// [`polynomial`] in twice the working precision from the Hessenberg form on.
+/// Writes the characteristic polynomial, in twice the working precision from the Hessenberg form on.
 #[inline(never)]
 pub fn wide_polynomial<L: Lane>(
     layout: &Layout,
@@ -108,7 +72,8 @@ pub fn wide_polynomial<L: Lane>(
     let even = rest.len() & !1;
     let (wide, zero): (&mut [Wide<L>], L) = (cast_slice_mut(&mut rest[..even]), L::zeroed());
     wide.iter_mut().zip(matrix).for_each(|(wide, high)| *wide = Wide { high: *high, low: zero });
-    shifted_polynomial(layout.basis, &Wide { high: zero, low: zero }, coefficients, wide);
+    let (form, work) = wide.split_at_mut(layout.basis * layout.basis);
+    shifted_polynomial(form, layout.basis, &Wide { high: zero, low: zero }, coefficients, work);
 }
 
 /// Leaves the Hessenberg form at the start of `work`. Gives it, and the rest of `work`.
@@ -141,34 +106,39 @@ pub fn hessenberg_form<'a, L: Lane>(
 /// Changes the last digits of each entry of the action matrix that is not a chain's 1.
 #[inline(always)]
 fn shake<L: Lane>(layout: &Layout, matrix: &mut [L], rounding: Rounding) {
+    let lanes = L::Mask::from_bits(if rounding == Rounding::Both { 0b10 } else { u32::MAX });
+    let size = L::select(lanes, L::splat(Rounding::size::<L>()), L::zero());
     let (n, mut rows) = (layout.basis, 0);
     for (chain, &length) in layout.chains.iter().enumerate() {
         rows += usize::from(length);
-        shake_row(&mut matrix[(rows - 1) * n..rows * n], chain * n, rounding);
+        for (index, entry) in (chain * n..).zip(&mut matrix[(rows - 1) * n..rows * n]) {
+            *entry = shaken(*entry, index, size);
+        }
     }
 }
 
-/// The same for a row that follows this many entries.
+/// The entry with this `index`, changed by a share of up to `size`.
 #[inline(always)]
-fn shake_row<L: Lane>(row: &mut [L], before: usize, rounding: Rounding) {
-    let lanes = L::Mask::from_bits(if rounding == Rounding::Both { 0b10 } else { u32::MAX });
-    let size = L::select(lanes, L::splat(Rounding::size::<L>()), L::zero());
-    for (index, entry) in (before..).zip(row) {
-        *entry = entry.fma((L::splat(SHARES[index % SHARES.len()]) * size).rounded(), *entry);
-    }
+pub fn shaken<L: Lane>(entry: L, index: usize, size: L) -> L {
+    entry.fma((L::splat(SHARES[index % SHARES.len()]) * size).rounded(), entry)
 }
 
-/// Writes the characteristic polynomial of the Hessenberg form at the start of `work`, less `shift` on its diagonal.
+/// Writes the characteristic polynomial of a Hessenberg `matrix`, after subtracting `shift` from its diagonal.
 #[inline(never)]
-fn shifted_polynomial<L: Lane>(n: usize, shift: &L, coefficients: &mut [L], work: &mut [L]) {
-    let (matrix, rest) = work.split_at_mut(n * n);
+pub fn shifted_polynomial<L: Lane>(
+    matrix: &mut [L],
+    n: usize,
+    shift: &L,
+    coefficients: &mut [L],
+    work: &mut [L],
+) {
     L::outline(
         #[inline(always)]
         || {
             for diagonal in matrix.iter_mut().step_by(n + 1) {
                 *diagonal = *diagonal - *shift;
             }
-            characteristic_polynomial::<L, false>(matrix, n, coefficients, rest);
+            characteristic_polynomial(matrix, n, coefficients, work);
         },
     );
 }

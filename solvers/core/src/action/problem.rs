@@ -14,6 +14,8 @@ use crate::program::Tape;
 pub enum Routine {
     /// From the inputs to the known values: the shared ones, and the template's other entries.
     Prepare,
+    /// From the reduced rows of the chains to the characteristic polynomial, if [`Layout::unpivoted`] is set.
+    Polynomial,
     /// From the readouts, the eigenvalue, and 1 in real arithmetic or else 0. It gives the unknowns, and then a number
     /// that is negative if they are not real.
     Unknowns,
@@ -74,7 +76,7 @@ impl PreciseTape {
 #[derive(Clone, Debug)]
 pub struct Tapes {
     /// In the order of [`Routine`].
-    pub routines: [PreciseTape; 6],
+    pub routines: [PreciseTape; 7],
     /// The known values of the same template for the unknowns less an origin, from the origin and the inputs.
     pub recentred: Option<PreciseTape>,
     /// The problem as the spec states it, if the routines are those of a rewriting.
@@ -136,7 +138,7 @@ pub struct Plan<'a> {
 pub trait Problem<L: Lane> {
     fn layout(&self) -> &Layout<'_>;
 
-    /// `Prepare` and `Unknowns` take no `shared` values.
+    /// `Prepare`, `Polynomial` and `Unknowns` take no `shared` values.
     fn run(
         &self,
         routine: Routine,

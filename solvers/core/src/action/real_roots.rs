@@ -5,6 +5,7 @@ use bytemuck::cast_slice_mut;
 use super::attempt::Attempt;
 use super::check::{Candidates, Scales};
 use super::distinct::{MOVED_ROOT, ROOT, repeated};
+use super::eigenvalues::{eigenvalues, search_eigenvalues};
 use super::eigenvector::read_unknowns;
 use super::packing::{Order, Packing};
 use super::polish::accepted;
@@ -13,7 +14,6 @@ use super::transfer::hand_out;
 use super::workspace::{RootRoom, Workspace};
 use crate::lane::{Lane, Mask, split_off};
 use crate::linear::STRICT;
-use crate::roots::sturm_len;
 
 /// A root that is this many times larger than the inputs may be one at infinity, which rounding has brought back. No
 /// residual shows that, so it is left to more digits.
@@ -31,6 +31,8 @@ pub struct Task<L> {
     /// Those whose action matrix may be noise.
     pub needs_witness: u32,
     pub order: Order,
+    /// Whether all lanes hold the same instance.
+    pub is_alone: bool,
     /// Without the check, candidates are handed out as they are.
     pub checks: bool,
     pub attempt: Attempt,
@@ -43,8 +45,8 @@ pub struct Task<L> {
 pub fn solve_roots<L: Lane, const UNROLL: bool>(
     problem: &impl Problem<L>,
     space: &mut Workspace<L>,
-    Task { mut trusted, mut needs_witness, order, checks, attempt, input_size }: Task<L>,
-    deliver: &mut impl FnMut(usize, &[f64]),
+    Task { mut trusted, mut needs_witness, order, is_alone, checks, attempt, input_size }: Task<L>,
+    deliver: impl FnMut(usize, &[f64]),
 ) -> u32 {
     let layout = problem.layout();
     let mut work = &mut *space.work;
@@ -54,19 +56,17 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
     let sturm = layout.sturm(space.chain);
     // A quadratic has no other roots to tell a small imaginary part by, so the real part of a complex pair is tried.
     let counts = if layout.basis == 2 { sturm.count.max(L::one()) } else { sturm.count };
-    let packing = Packing::new(order, counts, trusted, layout.basis, owners);
+    let packing = Packing::new(order, counts, trusted, layout.basis, owners).alone_if(is_alone);
+    search_eigenvalues(problem, &packing, space.chain, results, room.work);
     // The polynomial matrix is dense with a monic diagonal, so a loose threshold would hardly ever pivot.
     let threshold = if layout.threshold > STRICT && !L::EXTENDED { f64::INFINITY } else { STRICT };
-    let (mut waiting, mut has_moved) = (None, false);
-    for (first, slot) in
-        (0..packing.total).step_by(L::WIDTH).zip(results.chunks_exact_mut(layout.slot_len()))
-    {
-        let vector = packing.vector(first);
-        let (mut eigenvalue, found) =
-            packing.eigenvalues(layout, first, &mut waiting, space.chain, room.work);
-        if const { L::EXTENDED } {
-            eigenvalue = eigenvalue + vector.own(space.chain[sturm_len(layout.basis)]);
-        }
+    let mut has_moved = false;
+    for index in 0..packing.total.div_ceil(L::WIDTH) {
+        let (vector, slot) = (
+            packing.vector(index * L::WIDTH),
+            &mut results[index * layout.slot_len()..][..layout.slot_len()],
+        );
+        let eigenvalue = eigenvalues(layout, &vector, space.chain, slot, room.work);
         let reading = read_unknowns::<L, UNROLL>(
             problem,
             space.reduced,
@@ -101,8 +101,8 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
             if const { L::EXTENDED } && attempt == Attempt::Nearby {
                 may_be_unwanted = may_be_unwanted & candidates.fail_keep();
             }
-            let is_accounted_for = found
-                & (verdict.is_root | reading.reliable & (verdict.is_absent | may_be_unwanted));
+            let is_accounted_for =
+                verdict.is_root | reading.reliable & (verdict.is_absent | may_be_unwanted);
             trusted &= !vector.instances(used & !is_accounted_for);
             if needs_witness & trusted != 0 {
                 needs_witness &=

@@ -72,7 +72,7 @@ pub fn hand_out<L: Lane>(
     packing: &Packing<L>,
     trusted: u32,
     flat: &mut [f64],
-    deliver: &mut impl FnMut(usize, &[f64]),
+    mut deliver: impl FnMut(usize, &[f64]),
 ) {
     let returns = layout.returns;
     let slot = |first: usize| &results[first / L::WIDTH * layout.slot_len()..][..layout.slot_len()];
@@ -90,9 +90,14 @@ pub fn hand_out<L: Lane>(
         for lane in set_bits(trusted) {
             for first in vectors() {
                 if !transposes {
-                    hand_out_lane(layout, slot(first), lane, flat, &mut |solution| {
-                        deliver(lane, solution)
-                    });
+                    hand_out_lane(
+                        layout,
+                        slot(first),
+                        lane,
+                        flat,
+                        #[inline(always)]
+                        |solution| deliver(lane, solution),
+                    );
                 } else if slot(first)[returns].lanes()[lane] > 0.0 {
                     deliver(lane, &flat[(first + lane) * stride..][..returns]);
                 }
@@ -116,9 +121,14 @@ pub fn hand_out<L: Lane>(
             }
             match is_transposed {
                 true => deliver(owner, &flat[lane * stride..][..returns]),
-                false => hand_out_lane(layout, slot, lane, flat, &mut |solution| {
-                    deliver(owner, solution)
-                }),
+                false => hand_out_lane(
+                    layout,
+                    slot,
+                    lane,
+                    flat,
+                    #[inline(always)]
+                    |solution| deliver(owner, solution),
+                ),
             }
         }
     }
@@ -131,7 +141,7 @@ fn hand_out_lane<L: Lane>(
     slot: &[L],
     lane: usize,
     flat: &mut [f64],
-    deliver: &mut impl FnMut(&[f64]),
+    mut deliver: impl FnMut(&[f64]),
 ) {
     let (returns, lane) = (layout.returns, lane % L::WIDTH);
     for image in slot[..layout.finish_len()].chunks_exact(layout.result_len()) {

@@ -38,11 +38,13 @@ pub struct RootRoom<'a, L> {
     pub work: &'a mut [L],
 }
 
+#[inline(always)]
 pub const fn larger(a: usize, b: usize) -> usize {
     if a > b { a } else { b }
 }
 
 /// The blocks that hold this many values of `L`. Its size divides a block's, or is a multiple of it.
+#[inline(always)]
 pub const fn blocks<L>(values: usize) -> usize {
     (values * size_of::<L>()).div_ceil(size_of::<Block>())
 }
@@ -50,6 +52,7 @@ pub const fn blocks<L>(values: usize) -> usize {
 impl Layout<'_> {
     /// The values that a pass on a group takes, if its programs need this many `registers`. No lane type of the
     /// working precision is larger than a [`Block`].
+    #[inline(always)]
     pub const fn group_len(&self, registers: usize) -> usize {
         let roots = self.owners_len() + self.basis * self.slot_len() + self.root_room_len();
         let work = larger(self.reduction_len(), roots);
@@ -64,15 +67,18 @@ impl Layout<'_> {
     }
 
     /// `isa`, or scalars if the template is too large to hold once for each lane.
+    #[inline(always)]
     pub(super) const fn affordable(&self, isa: Isa) -> Isa {
         if self.front_room > MOST_FOR_LANES { Isa::Scalar } else { isa }
     }
 
     /// Whether this many instances are reduced with the vectors along their rows.
+    #[inline(always)]
     pub(super) const fn runs_along_rows(&self, count: usize) -> bool {
         count == 1 && self.front_room >= FEWEST_ALONG_ROWS
     }
 
+    #[inline(always)]
     const fn flat_len(&self) -> usize {
         let rows = if self.basis <= MOST_UNPACKED { self.basis } else { 1 };
         larger(
@@ -81,35 +87,41 @@ impl Layout<'_> {
         )
     }
 
+    #[inline(always)]
     pub(super) const fn reduced_len(&self) -> usize {
         self.reducible * self.basis
     }
 
+    #[inline(always)]
     const fn chain_len(&self) -> usize {
         sturm_len(self.basis) + HIGHEST_CLOSED_FORM
     }
 
     /// The work from the known values to the characteristic polynomial.
+    #[inline(always)]
     const fn reduction_len(&self) -> usize {
         let n = self.basis;
         let (minors, euclid) = (n * (n + 1) / 2, 4 * n);
         let polynomial = match self.precision {
             Precision::Polynomial => 3 * n * n + 2 * minors + 2 * euclid,
-            _ => n * n + larger(minors, euclid),
+            _ => 2 * n * n + larger(minors, euclid),
         };
         larger(self.front_room, polynomial)
     }
 
     /// Numbers that reducing one instance by itself takes.
+    #[inline(always)]
     pub(super) const fn single_len(&self) -> usize {
         self.known + self.reduced_len() + self.chain_len() + self.basis + self.reduction_len()
     }
 
     /// One byte for each root of each lane, and some to spare.
+    #[inline(always)]
     pub(super) const fn owners_len(&self) -> usize {
         (self.basis + 16).div_ceil(size_of::<f64>())
     }
 
+    #[inline(always)]
     const fn root_work_len(&self) -> usize {
         let chains = self.chains.len();
         let eigenvector = chains * (chains + 1) + self.basis + self.readouts.len() + 2;
@@ -117,6 +129,7 @@ impl Layout<'_> {
         larger(larger(eigenvector, polish), larger(2 * self.chain_len(), self.finish_len()))
     }
 
+    #[inline(always)]
     pub(super) const fn root_room_len(&self) -> usize {
         self.shared + self.unknowns + 1 + self.root_work_len()
     }

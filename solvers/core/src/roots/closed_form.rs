@@ -5,7 +5,7 @@
 //! formulas lose small roots beside a huge one, so they come with a check of their count, and each root gets a step of
 //! Newton's method.
 
-use super::{Sturm, rough_root, tolerated_count_error};
+use super::{rough_root, tolerated_count_error};
 use crate::lane::{Lane, Mask};
 
 /// The highest degree that has a closed form.
@@ -126,15 +126,18 @@ impl<L: Lane> ClosedForm<L> {
     }
 }
 
-/// The one of `roots` with this rank, after a step of Newton's method if the polynomial has any real root.
+/// The one of `roots` with this rank, after a step of Newton's method if the polynomial has a positive `count` of them.
 #[inline(always)]
-pub fn root_of_rank<L: Lane>(roots: &[L], polynomial: Sturm<L>, rank: L) -> L {
+pub fn root_of_rank<L: Lane>(roots: &[L], coefficients: &[L], count: L, rank: L) -> L {
     let mut x = roots[0];
-    for (&root, before) in roots[1..polynomial.coefficients.len()].iter().zip([0.0, 1.0, 2.0]) {
-        x = L::select(L::splat(before).less(rank), root, x);
+    for index in 1..coefficients.len() {
+        x = L::select(L::splat((index - 1) as u32 as f64).less(rank), roots[index], x);
     }
-    let [value, slope] = polynomial.taylor(x);
-    polynomial.count.if_positive(x - value / slope, x)
+    let (mut value, mut slope) = (x + coefficients[coefficients.len() - 1], L::one());
+    for index in (0..coefficients.len() - 1).rev() {
+        (value, slope) = (value.fma(x, coefficients[index]), slope.fma(x, value));
+    }
+    count.if_positive(x - value / slope, x)
 }
 
 /// Of `x^3 + square x^2 + linear x + constant`.

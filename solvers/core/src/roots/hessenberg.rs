@@ -2,33 +2,22 @@
 //! operations of reflections and no square roots, and works along rows throughout.
 
 use crate::lane::Lane;
-use crate::linear::{Pivot, combine, repeat, scale, subtract_multiple, swap_where};
+use crate::linear::{Pivot, combine, scale, subtract_multiple, swap_where};
 
-/// Clears what lies right of the superdiagonal, where it leaves the multipliers. The first `done` rows
-/// must have that form already.
+/// Clears what lies right of the superdiagonal, where it leaves the multipliers.
 #[inline(always)]
-pub fn reduce_to_hessenberg<L: Lane, const UNROLL: bool>(
-    matrix: &mut [L],
-    size: usize,
-    done: usize,
-    threshold: f64,
-) {
-    repeat::<UNROLL>(
-        size.saturating_sub(done + 2),
-        #[inline(always)]
-        |index| {
-            let step = done + index;
-            let next = step + 1;
-            pivot(matrix, size, step, threshold, |_| {});
-            let (multipliers, below) = multipliers(matrix, size, step);
-            for row in below.chunks_exact_mut(size) {
-                let factor = -row[next];
-                subtract_multiple(&mut row[next + 1..], factor, multipliers);
-            }
-            let (target, below) = below.split_at_mut(size);
-            combine(target, None, multipliers, below, [0, size], None);
-        },
-    );
+pub fn reduce_to_hessenberg<L: Lane>(matrix: &mut [L], size: usize, threshold: f64) {
+    for step in 0..size.saturating_sub(2) {
+        let next = step + 1;
+        pivot(matrix, size, step, threshold, |_| {});
+        let (multipliers, below) = multipliers(matrix, size, step);
+        for row in below.chunks_exact_mut(size) {
+            let factor = -row[next];
+            subtract_multiple(&mut row[next + 1..], factor, multipliers);
+        }
+        let (target, below) = below.split_at_mut(size);
+        combine(target, None, multipliers, below, [0, size], None);
+    }
 }
 
 /// The same for an action matrix, whose rows within a chain are a single 1 on the superdiagonal. Such a row stays

@@ -3,6 +3,7 @@
 
 use super::Sturm;
 use crate::lane::{Lane, Mask};
+use crate::linear::repeat;
 
 /// Stands in for infinity, as a multiple of the roots' typical size.
 const FAR: f64 = 1e30;
@@ -25,55 +26,90 @@ const OFF_CENTRE: f64 = 1.031_25;
 /// For each chain and rank: the root of that rank from the left, counted from 0, and the lanes where it was
 /// found. The searches go in step, so that the processor overlaps them.
 #[inline(always)]
-pub fn find_roots<L: Lane, const N: usize>(tasks: [(Sturm<L>, L); N]) -> [(L, L::Mask); N] {
-    let mut searches = [Search::new(tasks[0]); N];
-    for (search, task) in searches.iter_mut().zip(tasks) {
-        *search = Search::new(task);
-    }
-    // Indexing the ends, instead of a loop, keeps the state in registers.
-    const { assert!(N == 1 || N == 2) };
+pub fn find_roots<L: Lane, const N: usize>(
+    chains: &[Sturm<L>; N],
+    ranks: [L; N],
+) -> ([L; N], [L::Mask; N]) {
+    let all = L::Mask::from_bits(u32::MAX);
+    let (mut searches, mut x) = ([Search::new(&chains[0], ranks[0]); N], ranks);
+    repeat::<true>(
+        N,
+        #[inline(always)]
+        |i| {
+            searches[i] = Search::new(&chains[i], ranks[i]);
+            x[i] = chains[i].scale * L::splat(OFF_CENTRE - 1.0);
+        },
+    );
     for _ in 0..MAX_BISECTIONS {
-        if searches[0].bisect() & (N == 1 || searches[N - 1].bisect()) {
+        let (indices, mut done) = (Sturm::indices(chains, x), all);
+        repeat::<true>(
+            N,
+            #[inline(always)]
+            |i| done = done & searches[i].bisect(&mut x[i], indices[i]),
+        );
+        if done.all() {
             break;
         }
     }
+    let degree = chains[0].coefficients.len();
     for _ in 0..MAX_STEPS {
-        if searches[0].converge() & (N == 1 || searches[N - 1].converge()) {
+        let (series, mut done, mut strayed) = (Sturm::taylors(chains, x), all, [all; N]);
+        let mut any_strayed = !all;
+        repeat::<true>(
+            N,
+            #[inline(always)]
+            |i| {
+                strayed[i] = searches[i].converge(&mut x[i], series[i], degree);
+                (done, any_strayed) = (
+                    done & (searches[i].converged | !searches[i].isolated),
+                    any_strayed | strayed[i],
+                );
+            },
+        );
+        if done.all() {
             break;
         }
+        if any_strayed.any() {
+            repeat::<true>(
+                N,
+                #[inline(always)]
+                |i| x[i] = L::select(strayed[i], searches[i].middle(searches[i].ends), x[i]),
+            );
+        }
     }
-    let mut roots = [(L::zero(), searches[0].isolated); N];
-    for (root, search) in roots.iter_mut().zip(&searches) {
-        *root = (search.x, search.isolated & search.converged);
-    }
-    roots
+    let mut found = [all; N];
+    repeat::<true>(
+        N,
+        #[inline(always)]
+        |i| found[i] = searches[i].isolated & searches[i].converged,
+    );
+    (x, found)
 }
 
 #[derive(Clone, Copy)]
-struct Search<'a, L: Lane> {
-    sturm: Sturm<'a, L>,
+struct Search<L: Lane> {
+    /// The roots' typical size.
+    scale: L,
     /// The index is one less just left of the root, and one more just right of it.
     target: L,
     /// The sign of the polynomial's slope at the root.
     slope: L,
-    x: L,
     ends: [L; 2],
     end_indices: [L; 2],
     isolated: L::Mask,
     converged: L::Mask,
 }
 
-impl<'a, L: Lane> Search<'a, L> {
+impl<L: Lane> Search<L> {
     #[inline(always)]
-    fn new((sturm, rank): (Sturm<'a, L>, L)) -> Self {
+    fn new(sturm: &Sturm<L>, rank: L) -> Self {
         // A monic polynomial rises through its last root, and alternates before that.
         let half = (sturm.count - L::one() - rank) * L::splat(0.5);
         let whole = L::splat(1.5 / f64::EPSILON);
         Self {
-            sturm,
+            scale: sturm.scale,
             target: rank + rank + L::one() - sturm.count,
             slope: L::select(((half + whole).rounded() - whole).equals(half), L::one(), -L::one()),
-            x: sturm.scale * L::splat(OFF_CENTRE - 1.0),
             ends: [sturm.scale * L::splat(-FAR), sturm.scale * L::splat(FAR)],
             end_indices: [-sturm.count, sturm.count],
             isolated: L::Mask::from_bits(0),
@@ -81,55 +117,58 @@ impl<'a, L: Lane> Search<'a, L> {
         }
     }
 
-    /// One halving; true once every lane's root is alone. Those that are stay as they are, so that a
+    /// One halving at `x`, which has this `index`. Gives the lanes whose root is alone. Those stay as they are, so that a
     /// result does not depend on the other lanes.
     #[inline(always)]
-    fn bisect(&mut self) -> bool {
-        let index = self.sturm.index(self.x);
+    fn bisect(&mut self, x: &mut L, index: L) -> L::Mask {
+        // Neither of these waits for the index.
+        let [lower, upper] = [self.middle([self.ends[0], *x]), self.middle([*x, self.ends[1]])];
+        let (lower, upper) =
+            (L::select(self.isolated, *x, lower), L::select(self.isolated, *x, upper));
         let left = index.less(self.target);
         let sides = [left & !self.isolated, !left & !self.isolated];
-        replace(&mut self.ends, sides, self.x);
+        replace(&mut self.ends, sides, *x);
         replace(&mut self.end_indices, sides, index);
-        self.x = self.middle();
+        *x = L::select(left, upper, lower);
         self.isolated = (self.end_indices[1] - self.end_indices[0]).less(L::splat(3.0));
-        self.isolated.all()
+        self.isolated
     }
 
-    /// One step; true once every lane is done.
+    /// One step from `point`, where the polynomial has this Taylor series. Gives the lanes that it takes out of their interval.
     #[inline(always)]
-    fn converge(&mut self) -> bool {
-        let x = self.x;
-        let [mut value, mut first, mut half_second] = self.sturm.taylor(x);
+    fn converge(
+        &mut self,
+        point: &mut L,
+        [mut value, mut first, mut half_second]: [L; 3],
+        degree: usize,
+    ) -> L::Mask {
+        let x = *point;
         let left = (value * self.slope).less(L::zero());
         replace(&mut self.ends, [left, !left], x);
-        if self.sturm.coefficients.len() >= OVERFLOWING_DEGREE {
+        if degree >= OVERFLOWING_DEGREE {
             let unit = (value.abs() + first.abs()).recip();
             (value, first, half_second) = (value * unit, first * unit, half_second * unit);
         }
-        let degree = L::splat(self.sturm.coefficients.len() as u32 as f64);
-        let (lesser, scaled) = (degree - L::one(), degree * value);
-        let spread = (scaled + scaled).fnma(half_second, lesser * first * first) * lesser;
+        let n = degree as u32 as f64;
+        let (scaled, lesser) = (L::splat(n) * value, L::splat(n - 1.0) * first);
+        let spread = (L::splat(2.0 * n * (n - 1.0)) * half_second).fnma(value, lesser * lesser);
         let step = scaled / spread.abs().sqrt().fma(self.slope, first);
-        let (next, size) = (x - step, self.sturm.scale.fma(L::splat(SIZE_FLOOR), x.abs()));
+        let (next, size) = (x - step, self.scale.fma(L::splat(SIZE_FLOOR), x.abs()));
         let small = step
             .abs()
             .at_most(size * L::splat(if L::EXTENDED { SMALL_STEP_EXTENDED } else { SMALL_STEP }));
         let inside = self.ends[0].less(next) & next.less(self.ends[1]);
         let done = self.converged | !self.isolated;
-        self.x = L::select(done, x, next);
-        let has_strayed = !(done | inside | small);
-        if has_strayed.any() {
-            self.x = L::select(has_strayed, self.middle(), self.x);
-        }
+        *point = L::select(done, x, next);
         self.converged = self.converged | small;
-        (self.converged | !self.isolated).all()
+        !(done | inside | small)
     }
 
     /// About the midpoint in `x / (scale + |x|)`, which halves near zero and doubles far from it.
     #[inline(always)]
-    fn middle(&self) -> L {
-        let ([low, high], scale) = (self.ends, self.sturm.scale);
-        let (to_high, to_low) = (scale + low.abs(), (scale + high.abs()) * L::splat(OFF_CENTRE));
+    fn middle(&self, [low, high]: [L; 2]) -> L {
+        let (to_high, to_low) =
+            (self.scale + low.abs(), (self.scale + high.abs()) * L::splat(OFF_CENTRE));
         low.fma(to_low, high * to_high) / (to_low + to_high)
     }
 }

@@ -22,7 +22,7 @@ pub fn eigenvalues(matrix: &mut [f64], size: usize, values: &mut [[f64; 2]]) -> 
         return false;
     }
     balance(matrix, size);
-    reduce_to_hessenberg::<f64, false>(matrix, size, 0, crate::linear::STRICT);
+    reduce_to_hessenberg(matrix, size, crate::linear::STRICT);
     for (index, row) in matrix.chunks_exact_mut(size).enumerate() {
         row[(index + 2).min(size)..].fill(0.0);
     }

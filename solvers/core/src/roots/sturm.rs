@@ -19,6 +19,7 @@ const SUSPECT: f64 = 1e-5;
 const AGREEING: f64 = 1e-2;
 
 /// How many values a chain of `degree` takes.
+#[inline(always)]
 pub const fn sturm_len(degree: usize) -> usize {
     4 * degree + 2
 }
@@ -129,7 +130,9 @@ impl<'a, L: Lane> Sturm<'a, L> {
         round: impl Fn(N) -> L,
     ) -> L::Mask {
         let (coefficients, rest) = values[..sturm_len(degree)].split_at_mut(degree);
-        scratch[..degree].reverse();
+        for index in 0..degree / 2 {
+            scratch.swap(index, degree - 1 - index);
+        }
         let mut euclid = Euclid::new(degree, scratch);
         let cancelled = L::splat(if L::EXTENDED { CANCELLED_EXTENDED } else { cancelled });
         let (mut sign, mut count) = (L::one(), L::zero());
@@ -159,35 +162,62 @@ impl<'a, L: Lane> Sturm<'a, L> {
     /// The first `K` coefficients of the Taylor series at `x`: the value, the slope, half the second derivative and so on.
     #[inline(always)]
     pub fn taylor<const K: usize>(&self, x: L) -> [L; K] {
-        let (mut series, mut before) = ([L::zero(); K], [L::zero(); K]);
-        series[0] = L::one();
-        if self.evaluates_by_chain {
-            for &[b, c, _] in self.steps.iter().rev() {
-                let (factor, mut next) = (x + b, series);
-                for order in 0..K {
-                    let lower = if order == 0 { L::zero() } else { series[order - 1] };
-                    next[order] = factor.fma(series[order], c.fnma(before[order], lower));
+        Self::taylors(&[*self], [x])[0]
+    }
+
+    /// The same for several polynomials of one kind. They go in step, so that the processor overlaps them.
+    #[inline(always)]
+    pub fn taylors<const K: usize, const N: usize>(all: &[Self; N], x: [L; N]) -> [[L; K]; N] {
+        let (degree, mut one) = (all[0].coefficients.len(), [L::zero(); K]);
+        one[0] = L::one();
+        let (mut series, mut before) = ([one; N], [[L::zero(); K]; N]);
+        if all[0].evaluates_by_chain {
+            for step in (0..degree).rev() {
+                for i in 0..N {
+                    let [b, c, _] = all[i].steps[step];
+                    let (factor, mut next) = (x[i] + b, series[i]);
+                    for order in 0..K {
+                        let lower = if order == 0 { L::zero() } else { series[i][order - 1] };
+                        next[order] = factor.fma(series[i][order], c.fnma(before[i][order], lower));
+                    }
+                    (series[i], before[i]) = (next, series[i]);
                 }
-                (series, before) = (next, series);
             }
             return series;
         }
-        for &coefficient in self.coefficients.iter().rev() {
-            for order in (1..K).rev() {
-                series[order] = series[order].fma(x, series[order - 1]);
+        for i in 0..N {
+            series[i][0] = x[i] + all[i].coefficients[degree - 1];
+            if K > 1 {
+                series[i][1] = L::one();
             }
-            series[0] = series[0].fma(x, coefficient);
+        }
+        for step in (0..degree - 1).rev() {
+            for i in 0..N {
+                for order in (1..K).rev() {
+                    series[i][order] = series[i][order].fma(x[i], series[i][order - 1]);
+                }
+                series[i][0] = series[i][0].fma(x[i], all[i].coefficients[step]);
+            }
         }
         series
     }
 
-    /// The index at `x`.
+    /// The index of each at its `x`, likewise.
     #[inline(always)]
-    pub fn index(&self, x: L) -> L {
-        let (mut value, mut before, mut index) = (L::one(), L::zero(), L::zero());
-        for &[b, c, sign] in self.steps.iter().rev() {
-            (value, before) = ((x + b).fma(value, -(c * before)), value);
-            index = index + sign.times_sign_of(value.xor(before));
+    pub fn indices<const N: usize>(all: &[Self; N], x: [L; N]) -> [L; N] {
+        let last = all[0].steps.len() - 1;
+        let (mut value, mut before, mut index) = (x, [L::one(); N], x);
+        for i in 0..N {
+            let [b, _, sign] = all[i].steps[last];
+            value[i] = x[i] + b;
+            index[i] = sign.times_sign_of(value[i]);
+        }
+        for step in (0..last).rev() {
+            for i in 0..N {
+                let [b, c, sign] = all[i].steps[step];
+                (value[i], before[i]) = ((x[i] + b).fma(value[i], -(c * before[i])), value[i]);
+                index[i] = index[i] + sign.times_sign_of(value[i].xor(before[i]));
+            }
         }
         index
     }

@@ -39,13 +39,13 @@ impl Task for ThroughSturm {
         }
         let mut chain = vec![L::zero(); sturm_len(size)];
         let mut scratch = vec![L::zero(); size * size + 4];
-        reduce_to_hessenberg::<L, true>(&mut matrix, size, 0, crate::linear::STRICT);
-        characteristic_polynomial::<L, true>(&matrix, size, &mut chain, &mut scratch);
+        reduce_to_hessenberg(&mut matrix, size, crate::linear::STRICT);
+        characteristic_polynomial(&matrix, size, &mut chain, &mut scratch);
         Sturm::build(&mut chain, size, &mut scratch);
         let sturm = Sturm::new(&chain, size);
         assert!(sturm.count.equals(L::splat(reals as f64)).all());
         for rank in 0..reals {
-            let [(root, found)] = find_roots([(sturm, L::splat(rank as f64))]);
+            let ([root], [found]) = find_roots(&[sturm], [L::splat(rank as f64)]);
             assert!(found.all());
             if size <= HIGHEST_CLOSED_FORM {
                 let form = ClosedForm::new(sturm.coefficients);
@@ -181,7 +181,7 @@ fn a_large_root_of_a_long_polynomial_is_found() {
     chain[63] = -1000.0;
     build_precisely(&mut chain, 64);
     let sturm = Sturm::new(&chain, 64);
-    let [(root, found)] = find_roots([(sturm, sturm.count - 1.0)]);
+    let ([root], [found]) = find_roots(&[sturm], [sturm.count - 1.0]);
     assert!(found && (root - 1000.0).abs() < 0.01, "{root}");
 }
 

@@ -7,6 +7,8 @@ use crate::linear::largest;
 
 /// A root's residuals are under this share of their terms, with slack for an overdetermined system.
 const TERMWISE: f64 = 1e-9;
+/// Where the terms vanish too, changing each coordinate by this share of itself has to account for the residual.
+const ROUNDING: f64 = 1e-24;
 /// A coordinate that is this share of the largest may be a zero.
 const TINY: f64 = 1e-24;
 
@@ -75,9 +77,14 @@ impl<'a, L: Lane> Equations<'a, L> {
                     }
                     self.residuals.run(self.shared, point, system, registers);
                     let (mut all, (values, sizes)) = (u32::MAX, system[m * n..].split_at(m));
-                    for (value, size) in values.iter().zip(sizes) {
-                        all &=
-                            value.abs().at_most(size.abs() * ComplexWide::splat(TERMWISE)).bits();
+                    for (row, (value, size)) in values.iter().zip(sizes).enumerate() {
+                        let mut bound = size.abs() * ComplexWide::splat(TERMWISE);
+                        for (column, x) in point.iter().enumerate() {
+                            bound = (system[column * m + row] * *x)
+                                .abs()
+                                .fma(ComplexWide::splat(ROUNDING), bound);
+                        }
+                        all &= value.abs().at_most(bound).bits();
                     }
                     holds |= all;
                 },

@@ -10,8 +10,8 @@ use crate::lane::{Lane, MAX_WIDTH, Mask, set_bits};
 use crate::linear::largest;
 
 /// At a multiple root each step only halves the error.
-pub const MAX_STEPS: usize = 60;
-/// Roots this close are the same.
+pub const MAX_STEPS: usize = 80;
+/// Roots this close are the same, unless the equations clearly fail between them.
 const IDENTICAL: f64 = 1e-11;
 /// Regular roots this close may be the halves of a double root that rounding of the inputs has split.
 const SPLIT: f64 = 1e-7;
@@ -21,6 +21,8 @@ const SPREAD: f64 = 1e-3;
 /// does not confirm may be at most this many times larger than the inputs, and one that it does has to stay where it is
 /// when the rounding changes.
 const FAR: f64 = 1e3;
+/// It stays if it moves by less than this share.
+const STAYING: f64 = 1e-6;
 /// A point with a smaller residual nearly satisfies the equations.
 const NEAR_MISS: f64 = 1e-2;
 /// A start that is further off than this may have reached its root by luck.
@@ -122,7 +124,7 @@ impl<L: Lane> Search<'_, L> {
             self.take_equations(Perturbation::ROUNDING);
             let again = self.polish(far, 1);
             set_bits(far)
-                .filter(|&lane| !again[lane].regular)
+                .filter(|&lane| !(0.0..STAYING).contains(&again[lane].first_step))
                 .for_each(|lane| finite &= !(1 << lane));
             self.take_equations(self.target);
         }
@@ -148,16 +150,20 @@ impl<L: Lane> Search<'_, L> {
             let (root, other) = (&self.candidates[coordinates.clone()], self.roots.root(index));
             let gap = distance(root, other, self.typical);
             let reach = if regular && self.roots.is_regular(index) { SPLIT } else { SPREAD };
-            if gap <= IDENTICAL {
+            // A coordinate may be tiny beside the others only because of its unit.
+            let agrees =
+                |(&a, &b): (&Number, &Number)| (a - b).abs().re.high <= SPREAD * a.abs().re.high;
+            if gap <= IDENTICAL && root.iter().zip(other).all(agrees) {
                 return index;
             }
-            if gap <= reach && size(root) > 0.0 {
+            if gap <= IDENTICAL || gap <= reach && size(root) > 0.0 {
                 // The equations cannot tell two points apart if they hold between them too.
                 for ((coordinate, &a), &b) in self.equations.point.iter_mut().zip(root).zip(other) {
                     (0..L::WIDTH)
                         .for_each(|lane| coordinate.set(lane, (a + b) * Number::splat(0.5)));
                 }
-                if self.polish(1, 1)[0].residual < SINGULAR_RESIDUAL {
+                let bound = if gap <= IDENTICAL { NEAR_MISS } else { SINGULAR_RESIDUAL };
+                if self.polish(1, 1)[0].residual < bound {
                     return index;
                 }
             }

@@ -20,7 +20,7 @@ class Solver(_solver.Solver):
     """
 
     def solve(self, P2: ArrayLike, P3: ArrayLike) -> NDArray[void]:
-        """The real solutions of one instance, at most 33.
+        """The real solutions of one instance, at most 21.
 
         Args:
             P2: shape (3, 4). The second camera, of any scale and sign, where the first is `[I | 0]`.
