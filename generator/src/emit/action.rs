@@ -65,7 +65,7 @@ const ROUTINES: [Routine; 7] = [
 pub fn source(plan: &ActionPlan) -> String {
     let routine = |((routine, program), tape): ((&Routine, &Program), &PreciseTape)| {
         let name = routine.variant.to_lowercase();
-        let unrolled = (program.operations() <= MOST_UNROLLED)
+        let unrolled = (!program.outputs.is_empty() && program.operations() <= MOST_UNROLLED)
             .then(|| function(&name, routine.doc, &["shared", routine.argument], program));
         let unrolled =
             unrolled.filter(|function| function.registers == 0).map(|function| function.source);

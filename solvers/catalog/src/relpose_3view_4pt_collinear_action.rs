@@ -202,7 +202,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
-            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
+            Routine::Polynomial => return false,
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -1462,17 +1462,6 @@ fn prepare<L: Lane>(
     results[15] = x[21];
     results[16] = x[22];
     results[17] = x[23];
-}
-
-/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
-#[inline(always)]
-fn polynomial<L: Lane>(
-    _shared: &[L],
-    _rows: &[L],
-    results: &mut [L],
-    _registers: &mut [L],
-) {
-    let results = &mut results[..0];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 29 operations.

@@ -210,7 +210,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
-            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
+            Routine::Polynomial => return false,
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -2082,17 +2082,6 @@ fn prepare<L: Lane>(
     results[17] = x[17];
     results[18] = x[18];
     results[19] = x[19];
-}
-
-/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
-#[inline(always)]
-fn polynomial<L: Lane>(
-    _shared: &[L],
-    _rows: &[L],
-    results: &mut [L],
-    _registers: &mut [L],
-) {
-    let results = &mut results[..0];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 11 operations.

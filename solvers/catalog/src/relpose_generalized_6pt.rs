@@ -594,7 +594,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => return false,
-            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
+            Routine::Polynomial => return false,
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -2400,17 +2400,6 @@ const LAYOUT: Layout = Layout {
 };
 
 // ---- The programs, unrolled ----
-
-/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
-#[inline(always)]
-fn polynomial<L: Lane>(
-    _shared: &[L],
-    _rows: &[L],
-    results: &mut [L],
-    _registers: &mut [L],
-) {
-    let results = &mut results[..0];
-}
 
 /// The unknowns, from monomials and the eigenvalue. 53 operations.
 #[inline(always)]

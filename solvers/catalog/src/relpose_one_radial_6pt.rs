@@ -209,7 +209,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
-            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
+            Routine::Polynomial => return false,
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => L::outline(#[inline(always)] move || check(shared, argument, results, &mut [])),
             Routine::Residuals => L::outline(#[inline(always)] move || residuals(shared, argument, results, &mut [])),
@@ -3563,17 +3563,6 @@ fn prepare<L: Lane>(
     results[623] = L::splat(0.0);
     results[624] = L::splat(0.0);
     results[625] = L::splat(0.0);
-}
-
-/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
-#[inline(always)]
-fn polynomial<L: Lane>(
-    _shared: &[L],
-    _rows: &[L],
-    results: &mut [L],
-    _registers: &mut [L],
-) {
-    let results = &mut results[..0];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 51 operations.

@@ -207,7 +207,7 @@ impl action::Compiled for Unrolled {
     fn run<L: Lane>(routine: Routine, shared: &[L], argument: &[L], results: &mut [L]) -> bool {
         match routine {
             Routine::Prepare => L::outline(#[inline(always)] move || prepare(shared, argument, results, &mut [])),
-            Routine::Polynomial => polynomial(shared, argument, results, &mut []),
+            Routine::Polynomial => return false,
             Routine::Unknowns => unknowns(shared, argument, results, &mut []),
             Routine::Check => check(shared, argument, results, &mut []),
             Routine::Residuals => residuals(shared, argument, results, &mut []),
@@ -928,17 +928,6 @@ fn prepare<L: Lane>(
     let t288 = -t278;
     results[65] = t288;
     results[56] = L::splat(1.0);
-}
-
-/// The characteristic polynomial without pivots, if the layout asks for that. 0 operations.
-#[inline(always)]
-fn polynomial<L: Lane>(
-    _shared: &[L],
-    _rows: &[L],
-    results: &mut [L],
-    _registers: &mut [L],
-) {
-    let results = &mut results[..0];
 }
 
 /// The unknowns, from monomials and the eigenvalue. 145 operations.

@@ -5,6 +5,7 @@ use std::path::Path;
 use minsolve::SpecScenes;
 use minsolve_catalog::{Isa, SOLVERS, Scene, Solver};
 use minsolve_core::accuracy;
+use minsolve_core::solver::Stage;
 use nalgebra::Matrix3;
 
 const FIRST_SEED: u64 = 1 << 41;
@@ -94,6 +95,25 @@ fn each_finds_the_regular_truths_of_round_scenes() {
         );
     }
     assert!(faults.is_empty(), "{faults:#?}");
+}
+
+/// At the rig's trivial root the translation is zero, so some equations have no size of their own.
+#[test]
+fn an_upright_stereo_rig_needs_no_rescue() {
+    let solver = &minsolve_catalog::relpose_generalized_upright_4pt::SOLVER;
+    let scenes = spec(solver).draw("stereo_rig", 0..200);
+    let inputs: Vec<f64> = scenes.iter().flat_map(|scene| &scene.input).copied().collect();
+    let retries = solver.solve_until(Isa::best(), Stage::Rescue, scenes.len(), &inputs, |_, _| {});
+    assert!(retries.rescued < 10, "{retries:?}");
+}
+
+/// About one scene in thirty has a far root at which both sides of an equation vanish.
+#[test]
+fn the_rescue_keeps_far_roots_whose_terms_vanish() {
+    let solver = &minsolve_catalog::stitching_focal_radial_3pt::SOLVER;
+    for seed in 0..150 {
+        assert_eq!(solver.solve_complex(&solver.sample(seed).input).len(), 18, "seed {seed}");
+    }
 }
 
 #[test]

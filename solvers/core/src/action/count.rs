@@ -5,10 +5,11 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::fronts::reduce;
 use super::layout::{Layout, Precision};
-use super::polynomial::{Rounding, hessenberg_form, shaken, shifted_polynomial, wide_polynomial};
-use super::problem::{Problem, Routine};
+use super::polynomial::{Rounding, hessenberg_form, shifted_polynomial, wide_polynomial};
+use super::problem::Problem;
+use super::twice::{Room, compare, polynomials, unpivoted_polynomials};
 use super::workspace::Workspace;
-use crate::lane::{Lane, MAX_WIDTH, Mask, Single, Wide, split_off};
+use crate::lane::{Lane, Mask, Single, Wide, split_off};
 use crate::roots::{
     ClosedForm, HIGHEST_CLOSED_FORM, Sturm, count_error, find_roots, sturm_len,
     tolerated_count_error,
@@ -42,16 +43,6 @@ pub struct Count {
     pub needs_witness: u32,
 }
 
-/// The parts of a [`Workspace`] that this half uses after the elimination.
-struct Room<'a, L> {
-    reduced: &'a mut [L],
-    chain: &'a mut [L],
-    change: &'a mut [L],
-    work: &'a mut [L],
-    /// Whether all lanes hold one instance, so that one of them can form its other polynomial.
-    has_spare_lane: bool,
-}
-
 /// Fills `space.reduced` and `space.chain` for `count` instances.
 #[inline(always)]
 pub fn count_eigenvalues<L: Lane, const UNROLL: bool>(
@@ -80,7 +71,7 @@ pub fn count_eigenvalues<L: Lane, const UNROLL: bool>(
         None if goal.last == Stage::Elimination => 0,
         None => {
             if const { !L::EXTENDED } && layout.unpivoted {
-                unpivoted_polynomials(problem, &mut room, registers, goal);
+                unpivoted_polynomials(problem, &mut room, registers, goal.last >= Stage::Check);
             }
             count_real_roots(layout, &mut room, goal)
         }
@@ -91,30 +82,6 @@ pub fn count_eigenvalues<L: Lane, const UNROLL: bool>(
 #[inline(always)]
 fn is_regular<L: Lane>(spread: L) -> u32 {
     spread.less(L::splat(if L::EXTENDED { SPREAD_EXTENDED } else { SPREAD })).bits()
-}
-
-/// [`polynomials`] by the problem's own program.
-#[inline(always)]
-fn unpivoted_polynomials<L: Lane>(
-    problem: &impl Problem<L>,
-    room: &mut Room<L>,
-    registers: &mut [L],
-    goal: Goal,
-) {
-    let layout = problem.layout();
-    let (n, rows) = (layout.basis, &room.reduced[..layout.chains.len() * layout.basis]);
-    problem.run(Routine::Polynomial, &[], rows, &mut room.chain[..n], registers);
-    // A closed form that is not certain is replaced, even for a candidate.
-    if n > 1 && (goal.last >= Stage::Check || n <= HIGHEST_CLOSED_FORM) {
-        let other = &mut room.work[..rows.len()];
-        for (index, entry) in other.iter_mut().enumerate() {
-            *entry = shaken(rows[index], index, L::splat(Rounding::size::<L>()));
-        }
-        problem.run(Routine::Polynomial, &[], other, room.change, registers);
-        for (change, &coefficient) in room.change.iter_mut().zip(&*room.chain) {
-            *change = *change - coefficient;
-        }
-    }
 }
 
 /// Forms the polynomial, unless its program has, and counts its real roots. Gives the lanes where that is certain.
@@ -137,33 +104,6 @@ fn count_real_roots<L: Lane>(layout: &Layout, room: &mut Room<L>, goal: Goal) ->
         chain(layout, room, checks)
     };
     if checks { kept_digits & is_certain(layout, room, goal.tolerance) } else { kept_digits }.bits()
-}
-
-/// Writes the polynomial, and if `checks` is set what other rounding changes in it.
-#[inline(always)]
-fn polynomials<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) {
-    let side_by_side = checks && room.has_spare_lane;
-    for &rounding in if side_by_side { &[Rounding::Both] } else { Rounding::wanted(checks) } {
-        let (form, work) = hessenberg_form(layout, room.reduced, rounding, room.work);
-        shifted_polynomial(form, layout.basis, &L::zero(), room.chain, work);
-        compare(rounding, room);
-    }
-}
-
-/// Takes the polynomial that was just formed with this rounding into the `change`.
-#[inline(always)]
-fn compare<L: Lane>(rounding: Rounding, room: &mut Room<L>) {
-    let (first, second) = (L::permutation(&[0; MAX_WIDTH]), L::permutation(&[1; MAX_WIDTH]));
-    for (change, coefficient) in room.change.iter_mut().zip(&mut *room.chain) {
-        (*coefficient, *change) = match rounding {
-            Rounding::Other => (*coefficient, *coefficient),
-            Rounding::Own => (*coefficient, *change - *coefficient),
-            Rounding::Both => (
-                coefficient.permute(first),
-                coefficient.permute(second) - coefficient.permute(first),
-            ),
-        };
-    }
 }
 
 /// Completes the Sturm chain, and gives the lanes where it kept its digits.

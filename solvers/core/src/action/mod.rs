@@ -33,6 +33,7 @@ mod real_roots;
 mod rescue;
 pub mod tables;
 mod transfer;
+mod twice;
 mod workspace;
 
 pub use crate::roots::HIGHEST_CLOSED_FORM;

@@ -130,8 +130,8 @@ impl<L: Lane> ClosedForm<L> {
 #[inline(always)]
 pub fn root_of_rank<L: Lane>(roots: &[L], coefficients: &[L], count: L, rank: L) -> L {
     let mut x = roots[0];
-    for index in 1..coefficients.len() {
-        x = L::select(L::splat((index - 1) as u32 as f64).less(rank), roots[index], x);
+    for (&root, before) in roots[1..coefficients.len()].iter().zip(&[0.0, 1.0, 2.0]) {
+        x = L::select(L::splat(*before).less(rank), root, x);
     }
     let (mut value, mut slope) = (x + coefficients[coefficients.len() - 1], L::one());
     for index in (0..coefficients.len() - 1).rev() {

@@ -55,7 +55,13 @@ impl Task for ThroughSturm {
                 let mut nearest = L::splat(f64::INFINITY);
                 for other in 0..reals {
                     nearest = nearest.min(
-                        (root_of_rank(&form.roots, sturm, L::splat(other as f64)) - root).abs(),
+                        (root_of_rank(
+                            &form.roots,
+                            sturm.coefficients,
+                            sturm.count,
+                            L::splat(other as f64),
+                        ) - root)
+                            .abs(),
                     );
                 }
                 assert!(nearest.less(L::splat(1e-8)).all(), "{:?} {root:?}", form.roots);
