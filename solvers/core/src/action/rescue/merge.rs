@@ -139,8 +139,13 @@ impl<L: Lane> Search<'_, L> {
     fn add(&mut self, candidate: usize, regular: bool) {
         let n = self.equations.point.len();
         let index = self.place_of(candidate * n..(candidate + 1) * n, regular);
-        if index == self.roots.len() || regular && !self.roots.is_regular(index) {
-            self.roots.set(index, &self.candidates[candidate * n..][..n], regular);
+        let root = &self.candidates[candidate * n..][..n];
+        // Newton's method only comes near to a multiple root at zero.
+        if index == self.roots.len()
+            || regular && !self.roots.is_regular(index)
+            || size(root) == 0.0
+        {
+            self.roots.set(index, root, regular);
         }
     }
 
