@@ -16,7 +16,7 @@ use crate::graph::Problem;
 
 /// Each round of screening takes one in this many of the cases, and leaves at most so many candidates.
 const ROUNDS: [(usize, usize); 2] = [(32, 12), (8, 4)];
-/// Finalists are tuned and run on one in this many.
+/// Finalists are tuned on one in this many, and then run on all.
 const FINAL_STRIDE: usize = 4;
 /// Variants may take this many operations for each case of the first round, or else some are left out.
 const SCREENING_WORK: usize = 6_000_000;
@@ -108,7 +108,7 @@ pub fn choose(
     let mut finalists = Vec::new();
     for mut candidate in field {
         tune(&mut candidate.plan, &trial, FINAL_STRIDE, budget)?;
-        let outcome = trial.run(&candidate.plan, Stage::Retry, FINAL_STRIDE);
+        let outcome = trial.run(&candidate.plan, Stage::Rescue, 1);
         trace(&candidate, outcome);
         finalists.push((candidate, outcome));
     }

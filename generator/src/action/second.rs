@@ -39,7 +39,9 @@ pub fn choose_second(
         let tuning = Tuning { precision: first.tuning.precision, ..plan.tuning };
         (0.0, template.clone(), plan.clone().with_tuning(tuning))
     };
-    let mut field: Vec<_> = others.iter().map(like_first).collect();
+    // On a hard instance a true root loses so many digits that a redundant basis would pass it for a false one.
+    let others = others.iter().filter(|(_, plan)| !plan.layout().redundant);
+    let mut field: Vec<_> = others.map(like_first).collect();
     for (stride, survivors) in ROUNDS {
         field.par_iter_mut().try_for_each(|(price, _, plan)| {
             *price = cost(plan, stride);

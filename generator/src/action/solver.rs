@@ -57,7 +57,7 @@ pub fn search_and_choose(
         (true, Some(round)) => (true, round.found),
         (is_reliable, _) => (is_reliable, found(solver)),
     };
-    // The trial takes the rescue to succeed, so a template that is noise even there only shows once it is measured.
+    // The trial has no round instances, and leaves out the rescue of special families. Those only show in the measurement.
     for (template, mut plan) in finalists.into_iter().take(MOST_MEASURED) {
         let mut second = None;
         if !budget.was_hurried() {

@@ -1,5 +1,7 @@
 //! Runs a plan on scenes of the spec's sample and of each of its families, for choosing and tuning.
 
+use std::sync::Arc;
+
 use minsolve_core::solver::{Retries, Sink, Source, Stage};
 use minsolve_core::{Isa, Scene, accuracy, action};
 use rayon::prelude::*;
@@ -20,6 +22,8 @@ const FAMILIES_PER_SAMPLE: usize = 4;
 const ROUGH: f64 = 2e-7;
 /// Scenes that one thread takes at a time.
 const CHUNK: usize = 128;
+/// The rescue is tried on this many cases of a family. If it has more, the others are taken to fare alike.
+const MOST_RESCUED: usize = 24;
 /// A retry in twice the working precision costs about this many first attempts, and the rescue the second number.
 pub const EXTENDED_COST: f64 = 10.0;
 const RESCUE_COST: f64 = 250.0;
@@ -40,7 +44,7 @@ struct Case {
 /// Cases from the sample, then from each family.
 pub struct Trial {
     families: Vec<Vec<Case>>,
-    sizes: Vec<usize>,
+    reference: Arc<Reference>,
 }
 
 /// How a plan did.
@@ -71,7 +75,7 @@ pub fn extra_passes(retries: Retries) -> f64 {
 impl Trial {
     /// Where a scene has no truth, the real ones among the plan's complex roots stand in for it.
     pub fn new(problem: &Problem, plan: &ActionPlan) -> Self {
-        let reference = Reference::new(problem);
+        let reference = Arc::new(Reference::new(problem));
         let share = FAMILIES_PER_SAMPLE + problem.families.len();
         let has_truth = problem.sample.returns.iter().any(Option::is_some);
         let cost = plan.operations() * if has_truth { 1 } else { RESCUE_COST as usize / 8 };
@@ -93,7 +97,7 @@ impl Trial {
                 .collect()
         };
         let mut families: Vec<Vec<Case>> = samples(problem).enumerate().map(cases).collect();
-        let mut trial = Self { families: Vec::new(), sizes: reference.sizes.clone() };
+        let mut trial = Self { families: Vec::new(), reference: reference.clone() };
         // No plan is to blame where the inputs do not determine the truth.
         families.par_iter_mut().flat_map(|cases| cases.par_chunks_mut(CHUNK)).for_each(|cases| {
             let (errors, ..) = trial.without_rescue(plan, Stage::Check, cases);
@@ -114,17 +118,25 @@ impl Trial {
 
     /// Takes one in `stride` of each family's cases as far as the `last` stage. The next one is taken to succeed.
     pub fn run(&self, plan: &ActionPlan, last: Stage, stride: usize) -> Outcome {
-        let solve = |cases: &[Case]| {
-            let (errors, retries, _) = self.without_rescue(plan, last, cases);
-            (errors.iter().filter(|&&error| error >= ROUGH).count(), retries)
+        let is_wrong = |error: &&f64| **error >= ROUGH;
+        let solve = |cases: &'_ [Case]| {
+            let (errors, retries, left_over) =
+                self.without_rescue(plan, last.min(Stage::Retry), cases);
+            (errors.iter().filter(is_wrong).count(), retries, left_over)
         };
         let mut outcome = Outcome { passes: 1.0, ..Outcome::default() };
         for (family, cases) in self.families.iter().enumerate() {
             let cases = &cases[..cases.len().div_ceil(stride)];
-            let mut retries = Retries::default();
-            for (wrong, part) in cases.par_chunks(CHUNK).map(solve).collect::<Vec<_>>() {
+            let (mut retries, mut left) = (Retries::default(), Vec::new());
+            let parts: Vec<_> = cases.par_chunks(CHUNK).map(solve).collect();
+            for (cases, (wrong, part, left_over)) in cases.chunks(CHUNK).zip(parts) {
                 outcome.wrong += wrong;
                 retries += part;
+                left.extend(left_over.into_iter().map(|index| &cases[index]));
+            }
+            // A family that mostly needs the rescue is special for any template.
+            if last == Stage::Rescue && 2 * left.len() < cases.len() {
+                outcome.wrong += self.missed_by_the_rescue(plan, &left);
             }
             let passes = extra_passes(retries) / cases.len() as f64;
             outcome.cases += cases.len();
@@ -138,6 +150,18 @@ impl Trial {
             };
         }
         outcome
+    }
+
+    fn missed_by_the_rescue(&self, plan: &ActionPlan, cases: &[&Case]) -> usize {
+        let tried = &cases[..cases.len().min(MOST_RESCUED)];
+        let is_missed = |case: &&&Case| {
+            let error = self.all_stages(plan, std::slice::from_ref(case))[0];
+            let is_fair = |truth: &Vec<f64>| {
+                !self.reference.is_ill_conditioned(&case.input, truth, &Vec::new)
+            };
+            error >= ROUGH && case.expected.iter().all(is_fair)
+        };
+        tried.par_iter().filter(is_missed).count() * cases.len() / tried.len().max(1)
     }
 
     /// The share of the sample on which the plan's first attempt fails the check, and a trial of at most so many such
@@ -163,15 +187,20 @@ impl Trial {
             }
         }
         cases.truncate(most);
-        (share, Self { families: vec![cases], sizes: self.sizes.clone() })
+        (share, Self { families: vec![cases], reference: self.reference.clone() })
     }
 
     /// The share that all stages find of the sample's first `count` cases.
     pub fn share_found_on_sample(&self, plan: &ActionPlan, count: usize) -> f64 {
         let cases = &self.families[0][..count.min(self.families[0].len())];
-        accuracy::share_found(&self.errors(cases, |source, sink| {
+        accuracy::share_found(&self.all_stages(plan, cases))
+    }
+
+    /// The error on each case.
+    fn all_stages(&self, plan: &ActionPlan, cases: &[Case]) -> Vec<f64> {
+        self.errors(cases, |source, sink| {
             plan.solve(Isa::widest(), Stage::Rescue, cases.len(), source, sink);
-        }))
+        })
     }
 
     /// The error on each case, which is zero if it is left to a later stage than the `last`, and those that are.
@@ -207,7 +236,7 @@ impl Trial {
             cases.iter().map(|case| vec![f64::INFINITY; case.expected.len()]).collect();
         solve(&|index, flat| flat.copy_from_slice(&cases[index].input), &mut |index, found| {
             for (error, expected) in errors[index].iter_mut().zip(&cases[index].expected) {
-                *error = error.min(accuracy::error(self.sizes.iter().copied(), expected, found));
+                *error = error.min(self.reference.error(expected, found));
             }
         });
         errors.into_iter().map(|errors| errors.into_iter().fold(0.0, f64::max)).collect()

@@ -105,7 +105,10 @@ pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget
         consider(&|tuning| Tuning { threshold, ..tuning })?;
     }
     for hessenberg_threshold in HESSENBERG_THRESHOLDS {
-        consider(&|tuning| Tuning { hessenberg_threshold, ..tuning })?;
+        consider(&|tuning| match tuning.precision >= Some(Precision::Working) {
+            true => Tuning { hessenberg_threshold, ..tuning },
+            false => tuning,
+        })?;
     }
     for precision in [Precision::Unpivoted, Precision::Minors].map(Some) {
         if has_choice && degree < PRECISE_DEGREE {

@@ -31,7 +31,7 @@ pub enum Verdict {
 
 pub struct Reference {
     /// The size of each field of a solution.
-    pub sizes: Vec<usize>,
+    sizes: Vec<usize>,
     equations: Equations,
 }
 
@@ -130,7 +130,8 @@ impl Reference {
         (0..count).map(move |_| (0..unknowns).map(|_| rng.normal()).collect())
     }
 
-    fn error(&self, truth: &[f64], found: &[f64]) -> f64 {
+    /// How far `found` is from `truth`.
+    pub fn error(&self, truth: &[f64], found: &[f64]) -> f64 {
         accuracy::error(self.sizes.iter().copied(), truth, found)
     }
 }

@@ -12,9 +12,9 @@
 //! | --- | --- |
 //! | Complex solutions | 4 |
 //! | Back end | action-matrix, with a 12x16 template |
-//! | Action | `R_cayley[1]` |
-//! | Basis | `R_cayley[0]*(1/nonzero[0])^-1`, `R_cayley[1]*(1/nonzero[0])^-1`, `R_cayley[2]*(1/nonzero[0])^-1`, `(1/nonzero[0])^-1` |
-//! | Operations | 2403 multiply-adds for one instance |
+//! | Action | `R_cayley[2]` |
+//! | Basis | `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
+//! | Operations | 2391 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -294,7 +294,7 @@ const LAYOUT: Layout = Layout {
 
 // ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 589 operations.
+/// The values that all roots share, then the template's other entries. 577 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -583,19 +583,19 @@ fn prepare<L: Lane>(
     results[59] = t201;
     let t202 = t194 - t197;
     results[60] = t202;
-    let t203 = -t98;
-    let t204 = -t99;
+    let t203 = -t99;
+    let t204 = -t98;
     let t205 = -t84;
     let t206 = -t147;
-    let t207 = -t132;
-    let t208 = -t138;
+    let t207 = -t138;
+    let t208 = -t132;
     let t209 = -t122;
     let t210 = -t123;
     let t211 = -t137;
     let t212 = -t143;
     let t213 = -t202;
-    let t214 = -t187;
-    let t215 = -t193;
+    let t214 = -t193;
+    let t215 = -t187;
     let t216 = -t177;
     let t217 = -t178;
     let t218 = -t192;
@@ -606,31 +606,31 @@ fn prepare<L: Lane>(
         7,
         &mut [
             t100,
-            t85,
-            t203,
             t91,
-            t204,
+            t203,
+            t85,
             t67,
+            t204,
             t68,
             t205,
             t90,
             t96,
             t206,
             t207,
-            t145,
-            t208,
             t146,
+            t208,
             t209,
+            t145,
             t210,
             t131,
             t211,
             t212,
             t213,
             t214,
-            t200,
-            t215,
             t201,
+            t215,
             t216,
+            t200,
             t217,
             t186,
             t218,
@@ -638,280 +638,300 @@ fn prepare<L: Lane>(
         ],
         &mut t220,
     );
-    let t221 = t220[0] + t220[14];
-    results[61] = t221;
-    results[112] = t221;
-    results[211] = t221;
-    let t222 = L::splat(1.0) - t220[1];
-    let t223 = t220[15] - t222;
-    results[62] = t223;
-    results[113] = t223;
-    results[212] = t223;
-    let t224 = t220[2] + t220[16];
-    results[63] = t224;
-    results[114] = t224;
-    results[150] = t224;
-    results[202] = t224;
-    results[213] = t224;
-    let t225 = t220[3] + t220[17];
-    results[64] = t225;
-    results[115] = t225;
-    let t226 = t220[4] + t220[18];
-    results[65] = t226;
-    results[116] = t226;
-    let t227 = t220[5] + t220[19];
-    results[66] = t227;
-    results[117] = t227;
-    results[154] = t227;
-    results[201] = t227;
-    let t228 = L::splat(1.0) - t220[6];
-    let t229 = t220[20] - t228;
-    results[68] = t229;
-    let t230 = t223.sub_product(t220[7], t224).sub_product(t220[0], t221);
-    results[77] = t230;
-    results[128] = t230;
-    let t231 = (-t221).add_product(t222, t221).sub_product(t220[8], t224);
-    results[78] = t231;
-    results[129] = t231;
-    let t232 = (-t220[9] * t224).sub_product(t220[2], t221);
-    results[79] = t232;
-    results[130] = t232;
-    let t233 = t226
-        .sub_product(t220[10], t224)
-        .sub_product(t220[3], t221)
-        .sub_product(t220[7], t227)
-        .sub_product(t220[0], t225);
-    results[80] = t233;
-    results[131] = t233;
-    let t234 = (-t225)
-        .add_product(t222, t225)
-        .sub_product(t220[11], t224)
-        .sub_product(t220[4], t221)
-        .sub_product(t220[8], t227);
-    results[81] = t234;
-    results[132] = t234;
-    let t235 = (-t220[12] * t224)
-        .sub_product(t220[5], t221)
-        .sub_product(t220[9], t227)
-        .sub_product(t220[2], t225);
-    results[82] = t235;
-    results[133] = t235;
-    let t236 = t229.sub_product(t220[10], t227).sub_product(t220[3], t225);
-    results[83] = t236;
-    let t237 = (-t221)
-        .add_product(t228, t221)
-        .sub_product(t220[13], t224)
-        .sub_product(t220[11], t227)
-        .sub_product(t220[4], t225);
-    results[84] = t237;
-    let t238 = (-t220[12] * t227).sub_product(t220[5], t225);
-    results[85] = t238;
-    let t239 = t220[2] + t220[7];
-    let t240 = t220[0] * t239;
-    let t241 = t220[0] - t220[9];
-    let t242 = (t220[8] - t240).add_product(t220[7], t241);
-    results[93] = t242;
-    results[240] = t242;
-    let t243 = t222 * t239;
-    let t244 = (t243 - t220[7]).add_product(t220[8], t241);
-    results[94] = t244;
-    results[241] = t244;
-    let t245 = t220[2] * t239;
-    let t246 = (t222 - t245 - L::splat(1.0)).add_product(t220[9], t241);
-    results[95] = t246;
-    results[242] = t246;
-    let t247 = t220[5] + t220[10];
-    let t248 = t220[0] * t247;
-    let t249 = t220[3] * t239;
-    let t250 = t220[3] - t220[12];
-    let t251 = (t220[11] - t248 - t249)
-        .add_product(t220[10], t241)
-        .add_product(t220[7], t250);
-    results[96] = t251;
-    results[243] = t251;
-    let t252 = t222 * t247;
-    let t253 = t220[4] * t239;
-    let t254 = (t252 - t253 - t220[10])
-        .add_product(t220[11], t241)
-        .add_product(t220[8], t250);
-    results[97] = t254;
-    results[244] = t254;
-    let t255 = t220[2] * t247;
-    let t256 = t220[5] * t239;
-    let t257 = (-t255 - t256 - t220[4])
-        .add_product(t220[12], t241)
-        .add_product(t220[9], t250);
-    results[98] = t257;
-    results[245] = t257;
-    let t258 = t220[3] * t247;
-    let t259 = (t220[13] - t258).add_product(t220[10], t250);
-    results[99] = t259;
-    let t260 = t220[4] * t247;
-    let t261 = t228 * t239;
-    let t262 = (t261 - t260 - t220[7])
-        .add_product(t220[13], t241)
-        .add_product(t220[11], t250);
-    results[100] = t262;
-    let t263 = t220[5] * t247;
-    let t264 = (t228 - t263 - L::splat(1.0)).add_product(t220[12], t250);
-    results[101] = t264;
-    let t265 = t220[7] - t239;
-    results[102] = t265;
-    results[168] = t265;
-    results[250] = t265;
-    let t266 = t220[10] - t247;
-    results[106] = t266;
-    results[172] = t266;
-    results[249] = t266;
-    let t267 = (t220[0] * t224).sub_product(t220[7], t221);
-    results[141] = t267;
-    results[192] = t267;
-    let t268 = (-t220[8] * t221).sub_product(t222, t224);
-    results[142] = t268;
-    results[193] = t268;
-    let t269 = t223.add_product(t220[2], t224).sub_product(t220[9], t221);
-    results[143] = t269;
-    results[194] = t269;
-    let t270 = (t220[3] * t224)
-        .add_product(t220[0], t227)
-        .sub_product(t220[10], t221)
-        .sub_product(t220[7], t225);
-    results[144] = t270;
-    results[195] = t270;
-    let t271 = (t220[4] * t224)
-        .sub_product(t220[11], t221)
-        .sub_product(t220[8], t225)
-        .sub_product(t222, t227);
-    results[145] = t271;
-    results[196] = t271;
-    let t272 = t226
-        .add_product(t220[5], t224)
-        .add_product(t220[2], t227)
-        .sub_product(t220[12], t221)
-        .sub_product(t220[9], t225);
-    results[146] = t272;
-    results[197] = t272;
-    let t273 = (t220[3] * t227).sub_product(t220[10], t225);
-    results[147] = t273;
-    let t274 = (t220[4] * t227)
-        .sub_product(t220[13], t221)
-        .sub_product(t228, t224)
-        .sub_product(t220[11], t225);
-    results[148] = t274;
-    let t275 = t229.add_product(t220[5], t227).sub_product(t220[12], t225);
-    results[149] = t275;
-    let t276 = t222 * t241;
-    let t277 = t220[2] * t241;
-    let t278 = t220[8] - t277 - t240;
-    let t279 = t220[0] * t241;
-    let t280 = t220[1] + t245 - t279;
-    let t281 = t276.sub_product(t220[7], t278).sub_product(t220[0], t280);
-    results[157] = t281;
-    let t282 = t279.add_product(t222, t280).sub_product(t220[8], t278);
-    results[158] = t282;
-    let t283 = (t243 - t220[7]).sub_product(t220[9], t278).sub_product(t220[2], t280);
-    results[159] = t283;
-    let t284 = t220[4] * t241;
-    let t285 = t222 * t250;
-    let t286 = t220[5] * t241;
-    let t287 = t220[2] * t250;
-    let t288 = t220[11] - t286 - t249 - t287 - t248;
-    let t289 = t220[3] * t241;
-    let t290 = t220[0] * t250;
-    let t291 = t220[4] + t256 + t255 - t289 - t290;
-    let t292 = (t285 - t284)
-        .sub_product(t220[10], t278)
-        .sub_product(t220[3], t280)
-        .sub_product(t220[7], t288)
-        .sub_product(t220[0], t291);
-    results[160] = t292;
-    let t293 = t289 + t290;
-    let t294 = t293
-        .add_product(t222, t291)
-        .sub_product(t220[11], t278)
-        .sub_product(t220[4], t280)
-        .sub_product(t220[8], t288);
-    results[161] = t294;
-    let t295 = (t252 - t220[10] - t253)
-        .sub_product(t220[12], t278)
-        .sub_product(t220[5], t280)
-        .sub_product(t220[9], t288)
-        .sub_product(t220[2], t291);
-    results[162] = t295;
-    let t296 = t228 * t241;
-    let t297 = t220[4] * t250;
-    let t298 = t220[5] * t250;
-    let t299 = t220[13] - t298 - t258;
-    let t300 = t220[3] * t250;
-    let t301 = t220[6] + t263 - t300;
-    let t302 = (t296 - t297)
-        .sub_product(t220[10], t288)
-        .sub_product(t220[3], t291)
-        .sub_product(t220[7], t299)
-        .sub_product(t220[0], t301);
-    results[163] = t302;
-    let t303 = (t279 + t300)
-        .add_product(t228, t280)
-        .add_product(t222, t301)
-        .sub_product(t220[13], t278)
-        .sub_product(t220[11], t288)
-        .sub_product(t220[4], t291)
-        .sub_product(t220[8], t299);
-    results[164] = t303;
-    let t304 = (t261 - t220[7] - t260)
-        .sub_product(t220[12], t288)
-        .sub_product(t220[5], t291)
-        .sub_product(t220[9], t299)
-        .sub_product(t220[2], t301);
-    results[165] = t304;
-    let t305 = -t279 - t280;
-    results[166] = t305;
-    let t306 = -t241;
-    results[167] = t306;
-    let t307 = -t300 - t301;
-    results[169] = t307;
-    let t308 = -t293 - t291;
-    results[170] = t308;
-    let t309 = -t250;
-    results[171] = t309;
-    let t310 = (-t279 - t222).sub_product(t220[7], t239);
-    results[176] = t310;
-    results[221] = t310;
-    let t311 = (t276 - t220[0]).sub_product(t220[8], t239);
-    results[177] = t311;
-    results[222] = t311;
-    let t312 = (t220[8] - t277).sub_product(t220[9], t239);
-    results[178] = t312;
-    results[223] = t312;
-    let t313 = (t220[4] - t290 - t289)
+    let t221 = L::splat(1.0) - t220[2];
+    let t222 = t220[16] - t221;
+    results[79] = t222;
+    results[130] = t222;
+    results[181] = t222;
+    let t223 = t220[1] + t220[15];
+    results[78] = t223;
+    results[129] = t223;
+    results[180] = t223;
+    results[230] = t223;
+    results[250] = t223;
+    let t224 = t220[0] + t220[14];
+    results[77] = t224;
+    results[128] = t224;
+    results[179] = t224;
+    let t225 = t222.sub_product(t220[7], t223).sub_product(t220[0], t224);
+    results[61] = t225;
+    results[112] = t225;
+    let t226 = (-t220[8] * t223).sub_product(t220[1], t224);
+    results[62] = t226;
+    results[113] = t226;
+    let t227 = (-t224).add_product(t221, t224).sub_product(t220[9], t223);
+    results[63] = t227;
+    results[114] = t227;
+    let t228 = t220[5] + t220[19];
+    results[82] = t228;
+    results[133] = t228;
+    let t229 = t220[4] + t220[18];
+    results[81] = t229;
+    results[132] = t229;
+    results[234] = t229;
+    results[249] = t229;
+    let t230 = t220[3] + t220[17];
+    results[80] = t230;
+    results[131] = t230;
+    let t231 = t228
+        .sub_product(t220[10], t223)
+        .sub_product(t220[3], t224)
+        .sub_product(t220[7], t229)
+        .sub_product(t220[0], t230);
+    results[64] = t231;
+    results[115] = t231;
+    let t232 = (-t220[11] * t223)
+        .sub_product(t220[4], t224)
+        .sub_product(t220[8], t229)
+        .sub_product(t220[1], t230);
+    results[65] = t232;
+    results[116] = t232;
+    let t233 = (-t230)
+        .add_product(t221, t230)
+        .sub_product(t220[12], t223)
+        .sub_product(t220[5], t224)
+        .sub_product(t220[9], t229);
+    results[66] = t233;
+    results[117] = t233;
+    let t234 = L::splat(1.0) - t220[6];
+    let t235 = t220[20] - t234;
+    results[85] = t235;
+    let t236 = t235.sub_product(t220[10], t229).sub_product(t220[3], t230);
+    results[67] = t236;
+    let t237 = (-t220[11] * t229).sub_product(t220[4], t230);
+    results[68] = t237;
+    let t238 = (-t224)
+        .add_product(t234, t224)
+        .sub_product(t220[13], t223)
+        .sub_product(t220[12], t229)
+        .sub_product(t220[5], t230);
+    results[69] = t238;
+    let t239 = t220[1] + t220[7];
+    let t240 = t220[0] - t220[8];
+    let t241 = (-t221).sub_product(t220[7], t239).sub_product(t220[0], t240);
+    results[93] = t241;
+    results[192] = t241;
+    let t242 = t220[9].sub_product(t220[8], t239).sub_product(t220[1], t240);
+    results[94] = t242;
+    results[193] = t242;
+    let t243 = (-t220[0]).add_product(t221, t240).sub_product(t220[9], t239);
+    results[95] = t243;
+    results[194] = t243;
+    let t244 = t220[4] + t220[10];
+    let t245 = t220[3] - t220[11];
+    let t246 = t220[5]
         .sub_product(t220[10], t239)
-        .sub_product(t220[7], t247);
-    results[179] = t313;
-    results[224] = t313;
-    let t314 = (t285 - t284 - t220[3])
+        .sub_product(t220[3], t240)
+        .sub_product(t220[7], t244)
+        .sub_product(t220[0], t245);
+    results[96] = t246;
+    results[195] = t246;
+    let t247 = t220[12]
         .sub_product(t220[11], t239)
-        .sub_product(t220[8], t247);
-    results[180] = t314;
-    results[225] = t314;
-    let t315 = (t220[11] - t287 - t286)
+        .sub_product(t220[4], t240)
+        .sub_product(t220[8], t244)
+        .sub_product(t220[1], t245);
+    results[97] = t247;
+    results[196] = t247;
+    let t248 = (-t220[3])
+        .add_product(t221, t245)
         .sub_product(t220[12], t239)
-        .sub_product(t220[9], t247);
-    results[181] = t315;
-    results[226] = t315;
-    let t316 = t220[3] - t250;
-    results[185] = t316;
-    results[234] = t316;
-    let t317 = t220[0] - t241;
-    results[186] = t317;
-    results[230] = t317;
-    let t318 = (-t300 - t228).sub_product(t220[10], t247);
-    results[227] = t318;
-    let t319 = (t296 - t297 - t220[0])
+        .sub_product(t220[5], t240)
+        .sub_product(t220[9], t244);
+    results[98] = t248;
+    results[197] = t248;
+    let t249 = (-t234).sub_product(t220[10], t244).sub_product(t220[3], t245);
+    results[99] = t249;
+    let t250 = t220[13].sub_product(t220[11], t244).sub_product(t220[4], t245);
+    results[100] = t250;
+    let t251 = (-t220[0])
+        .add_product(t234, t240)
         .sub_product(t220[13], t239)
-        .sub_product(t220[11], t247);
-    results[228] = t319;
-    let t320 = (t220[13] - t298).sub_product(t220[12], t247);
-    results[229] = t320;
+        .sub_product(t220[12], t244)
+        .sub_product(t220[5], t245);
+    results[101] = t251;
+    let t252 = t220[0] - t240;
+    results[102] = t252;
+    results[202] = t252;
+    let t253 = t220[3] - t245;
+    results[106] = t253;
+    results[201] = t253;
+    let t254 = t220[9].add_product(t220[7], t240).sub_product(t220[0], t239);
+    results[141] = t254;
+    results[208] = t254;
+    let t255 = (t221 - L::splat(1.0))
+        .add_product(t220[8], t240)
+        .sub_product(t220[1], t239);
+    results[142] = t255;
+    results[209] = t255;
+    let t256 = (-t220[7]).add_product(t220[9], t240).add_product(t221, t239);
+    results[143] = t256;
+    results[210] = t256;
+    let t257 = t220[12]
+        .add_product(t220[10], t240)
+        .add_product(t220[7], t245)
+        .sub_product(t220[3], t239)
+        .sub_product(t220[0], t244);
+    results[144] = t257;
+    results[211] = t257;
+    let t258 = (-t220[5])
+        .add_product(t220[11], t240)
+        .add_product(t220[8], t245)
+        .sub_product(t220[4], t239)
+        .sub_product(t220[1], t244);
+    results[145] = t258;
+    results[212] = t258;
+    let t259 = (-t220[10])
+        .add_product(t220[12], t240)
+        .add_product(t220[9], t245)
+        .add_product(t221, t244)
+        .sub_product(t220[5], t239);
+    results[146] = t259;
+    results[213] = t259;
+    let t260 = t220[13].add_product(t220[10], t245).sub_product(t220[3], t244);
+    results[147] = t260;
+    let t261 = (t234 - L::splat(1.0))
+        .add_product(t220[11], t245)
+        .sub_product(t220[4], t244);
+    results[148] = t261;
+    let t262 = (-t220[7])
+        .add_product(t220[13], t240)
+        .add_product(t234, t239)
+        .add_product(t220[12], t245)
+        .sub_product(t220[5], t244);
+    results[149] = t262;
+    let t263 = t220[7] - t239;
+    results[150] = t263;
+    results[218] = t263;
+    let t264 = t220[10] - t244;
+    results[154] = t264;
+    results[217] = t264;
+    let t265 = t220[8] + t220[14];
+    let t266 = t220[7] - t220[15];
+    let t267 = t220[9].add_product(t220[1], t265).sub_product(t220[0], t266);
+    let t268 = t220[0] * t265;
+    let t269 = t220[16] - t268;
+    let t270 = t269.sub_product(t220[1], t266);
+    let t271 = (-t220[14])
+        .add_product(t221, t265)
+        .add_product(t220[7], t267)
+        .sub_product(t220[0], t270);
+    results[157] = t271;
+    let t272 = t266
+        .add_product(t220[8], t267)
+        .sub_product(t221, t266)
+        .sub_product(t220[1], t270);
+    results[158] = t272;
+    let t273 = (-t269).add_product(t220[9], t267).add_product(t221, t270);
+    results[159] = t273;
+    let t274 = t220[11] + t220[17];
+    let t275 = t220[10] - t220[18];
+    let t276 = t220[12]
+        .add_product(t220[4], t265)
+        .add_product(t220[1], t274)
+        .sub_product(t220[3], t266)
+        .sub_product(t220[0], t275);
+    let t277 = t220[19].sub_product(t220[3], t265);
+    let t278 = t220[0] * t274;
+    let t279 = (t277 - t278).sub_product(t220[4], t266).sub_product(t220[1], t275);
+    let t280 = (-t220[17])
+        .add_product(t221, t274)
+        .add_product(t220[10], t267)
+        .add_product(t220[7], t276)
+        .sub_product(t220[5], t265)
+        .sub_product(t220[3], t270)
+        .sub_product(t220[0], t279);
+    results[160] = t280;
+    let t281 = t275
+        .add_product(t220[5], t266)
+        .add_product(t220[11], t267)
+        .add_product(t220[8], t276)
+        .sub_product(t221, t275)
+        .sub_product(t220[4], t270)
+        .sub_product(t220[1], t279);
+    results[161] = t281;
+    let t282 = t277 - t278;
+    let t283 = (-t282)
+        .add_product(t220[12], t267)
+        .add_product(t220[9], t276)
+        .add_product(t221, t279)
+        .sub_product(t220[5], t270);
+    results[162] = t283;
+    let t284 = t220[13].add_product(t220[4], t274).sub_product(t220[3], t275);
+    let t285 = t220[3] * t274;
+    let t286 = t220[20] - t285;
+    let t287 = t286.sub_product(t220[4], t275);
+    let t288 = (-t220[14])
+        .add_product(t234, t265)
+        .add_product(t220[10], t276)
+        .add_product(t220[7], t284)
+        .sub_product(t220[5], t274)
+        .sub_product(t220[3], t279)
+        .sub_product(t220[0], t287);
+    results[163] = t288;
+    let t289 = t266
+        .add_product(t220[5], t275)
+        .add_product(t220[11], t276)
+        .add_product(t220[8], t284)
+        .sub_product(t234, t266)
+        .sub_product(t220[4], t279)
+        .sub_product(t220[1], t287);
+    results[164] = t289;
+    let t290 = (t268 + t285 - t220[16] - t220[20])
+        .add_product(t220[13], t267)
+        .add_product(t234, t270)
+        .add_product(t220[12], t276)
+        .add_product(t220[9], t284)
+        .add_product(t221, t287)
+        .sub_product(t220[5], t279);
+    results[165] = t290;
+    let t291 = t269 - t270;
+    results[166] = t291;
+    let t292 = t220[14] - t265;
+    results[167] = t292;
+    let t293 = t286 - t287;
+    results[169] = t293;
+    let t294 = t282 - t279;
+    results[170] = t294;
+    let t295 = t220[17] - t274;
+    results[171] = t295;
+    let t296 = (t220[0] * t223).sub_product(t220[7], t224);
+    results[221] = t296;
+    results[240] = t296;
+    let t297 = t222.add_product(t220[1], t223).sub_product(t220[8], t224);
+    results[222] = t297;
+    results[241] = t297;
+    let t298 = (-t220[9] * t224).sub_product(t221, t223);
+    results[223] = t298;
+    results[242] = t298;
+    let t299 = (t220[3] * t223)
+        .add_product(t220[0], t229)
+        .sub_product(t220[10], t224)
+        .sub_product(t220[7], t230);
+    results[224] = t299;
+    results[243] = t299;
+    let t300 = t228
+        .add_product(t220[4], t223)
+        .add_product(t220[1], t229)
+        .sub_product(t220[11], t224)
+        .sub_product(t220[8], t230);
+    results[225] = t300;
+    results[244] = t300;
+    let t301 = (t220[5] * t223)
+        .sub_product(t220[12], t224)
+        .sub_product(t220[9], t230)
+        .sub_product(t221, t229);
+    results[226] = t301;
+    results[245] = t301;
+    let t302 = (t220[3] * t229).sub_product(t220[10], t230);
+    results[227] = t302;
+    let t303 = t235.add_product(t220[4], t229).sub_product(t220[11], t230);
+    results[228] = t303;
+    let t304 = (t220[5] * t229)
+        .sub_product(t220[13], t224)
+        .sub_product(t234, t223)
+        .sub_product(t220[12], t230);
+    results[229] = t304;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = x[2];
@@ -921,23 +941,23 @@ fn prepare<L: Lane>(
     results[6] = X[0];
     results[7] = X[1];
     results[8] = X[2];
-    results[67] = L::splat(0.0);
-    results[69] = L::splat(0.0);
-    results[70] = L::splat(1.0);
-    results[71] = L::splat(0.0);
+    results[70] = L::splat(0.0);
+    results[71] = L::splat(1.0);
     results[72] = L::splat(0.0);
     results[73] = L::splat(0.0);
     results[74] = L::splat(0.0);
     results[75] = L::splat(0.0);
     results[76] = L::splat(0.0);
-    results[86] = L::splat(0.0);
-    results[87] = L::splat(1.0);
+    results[83] = L::splat(0.0);
+    results[84] = L::splat(0.0);
+    results[86] = L::splat(1.0);
+    results[87] = L::splat(0.0);
     results[88] = L::splat(0.0);
     results[89] = L::splat(0.0);
     results[90] = L::splat(0.0);
     results[91] = L::splat(0.0);
     results[92] = L::splat(0.0);
-    results[103] = L::splat(0.0);
+    results[103] = L::splat(1.0);
     results[104] = L::splat(0.0);
     results[105] = L::splat(0.0);
     results[107] = L::splat(0.0);
@@ -949,8 +969,8 @@ fn prepare<L: Lane>(
     results[119] = L::splat(0.0);
     results[120] = L::splat(0.0);
     results[121] = L::splat(0.0);
-    results[122] = L::splat(1.0);
-    results[123] = L::splat(0.0);
+    results[122] = L::splat(0.0);
+    results[123] = L::splat(1.0);
     results[124] = L::splat(0.0);
     results[125] = L::splat(0.0);
     results[126] = L::splat(0.0);
@@ -959,21 +979,28 @@ fn prepare<L: Lane>(
     results[135] = L::splat(0.0);
     results[136] = L::splat(0.0);
     results[137] = L::splat(0.0);
-    results[138] = L::splat(0.0);
-    results[139] = L::splat(1.0);
+    results[138] = L::splat(1.0);
+    results[139] = L::splat(0.0);
     results[140] = L::splat(0.0);
     results[151] = L::splat(0.0);
-    results[152] = L::splat(1.0);
+    results[152] = L::splat(0.0);
     results[153] = L::splat(0.0);
     results[155] = L::splat(0.0);
     results[156] = L::splat(0.0);
+    results[168] = L::splat(0.0);
+    results[172] = L::splat(0.0);
     results[173] = L::splat(0.0);
     results[174] = L::splat(0.0);
     results[175] = L::splat(0.0);
+    results[176] = L::splat(0.0);
+    results[177] = L::splat(0.0);
+    results[178] = L::splat(0.0);
     results[182] = L::splat(0.0);
     results[183] = L::splat(0.0);
     results[184] = L::splat(0.0);
-    results[187] = L::splat(1.0);
+    results[185] = L::splat(1.0);
+    results[186] = L::splat(0.0);
+    results[187] = L::splat(0.0);
     results[188] = L::splat(0.0);
     results[189] = L::splat(0.0);
     results[190] = L::splat(0.0);
@@ -981,23 +1008,18 @@ fn prepare<L: Lane>(
     results[198] = L::splat(0.0);
     results[199] = L::splat(0.0);
     results[200] = L::splat(0.0);
-    results[203] = L::splat(0.0);
-    results[204] = L::splat(1.0);
+    results[203] = L::splat(1.0);
+    results[204] = L::splat(0.0);
     results[205] = L::splat(0.0);
     results[206] = L::splat(0.0);
     results[207] = L::splat(0.0);
-    results[208] = L::splat(0.0);
-    results[209] = L::splat(0.0);
-    results[210] = L::splat(0.0);
     results[214] = L::splat(0.0);
     results[215] = L::splat(0.0);
     results[216] = L::splat(0.0);
-    results[217] = L::splat(1.0);
-    results[218] = L::splat(0.0);
     results[219] = L::splat(0.0);
     results[220] = L::splat(0.0);
-    results[231] = L::splat(1.0);
-    results[232] = L::splat(0.0);
+    results[231] = L::splat(0.0);
+    results[232] = L::splat(1.0);
     results[233] = L::splat(0.0);
     results[235] = L::splat(0.0);
     results[236] = L::splat(0.0);
@@ -1008,7 +1030,7 @@ fn prepare<L: Lane>(
     results[247] = L::splat(0.0);
     results[248] = L::splat(0.0);
     results[251] = L::splat(0.0);
-    results[252] = L::splat(0.0);
+    results[252] = L::splat(1.0);
 }
 
 /// The characteristic polynomial without pivots, if the layout asks for that. 21 operations.
@@ -1057,8 +1079,8 @@ fn unknowns<L: Lane>(
     let t1 = readouts[1] * t0;
     results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[2] = t2;
-    results[1] = readouts[3];
+    results[1] = t2;
+    results[2] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1574,62 +1596,62 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         T\0a\0O\0O\0\x07\0\x04\0\x27\0Z\0Z\0\x27\0X\0X\0\x27\0g\0g\0\x27\0h\0h\0\x0b\0\x03\0c\0U\0\
         a\0S\0Y\0Q\0Y\0H\0U\0J\0S\0E\0Q\0E\0\x60\0U\0\x38\0S\0\x3c\0Q\0Q\0\x07\0\x02\0\x27\0Y\0Y\0\
         \x27\0E\0E\0\x02\0\x05\0Z\0Y\0\x3c\0X\0g\0S\0E\0h\0\x38\0O\0Q\0U\0W\0U\0\x60\0\x04\0\x06\0\
-        Z\0Y\0Y\0X\0g\0g\0E\0h\0h\0O\0Q\0Q\0W\0Q\0O\0W\0U\0U\0\x02\0\x01\0W\0Q\0Q\0\0\0\x11\0\x35\
-        \0W\0\x5d\0E\0\x3b\0X\0I\0Z\0L\0J\0\x5c\0H\0e\0a\0b\0c\0N\0T\0f\0R\0U\0V\0S\0P\0\x38\0i\0\
-        \x3c\0j\0Y\0k\0h\0l\0\x60\0m\0\x28\0\x01\0\x03\0\x07\0\x39\0\x3a\0W\0\x37\0E\0\x5e\0\x5b\0\
-        X\0\x36\0\x5f\0Z\0J\0\x3d\0H\0d\0a\0c\0M\0T\0R\0V\0P\0O\0i\0Q\0j\0k\0g\0l\0m\0m\0l\0k\0j\0\
-        i\0P\0V\0R\0T\0c\0a\0H\0J\0Z\0X\0E\0W\0n\0o\0p\0q\0\x02\0\x07\0m\0X\0X\0k\0W\0W\0j\0n\0n\0\
-        i\0o\0o\0P\0p\0p\0k\0R\0r\0P\0a\0s\0\x04\0\x0a\0\x26\0l\0t\0E\0t\0E\0\x26\0V\0u\0q\0u\0q\0\
-        m\0c\0v\0j\0J\0w\0R\0r\0x\0a\0s\0y\0j\0w\0z\0m\0v\0\x7b\0\x18\0\x02\0E\0R\0W\0m\0X\0\x7c\0\
-        q\0a\0p\0j\0n\0\x7d\0\x19\0\x01\0t\0X\0X\0\x26\0T\0W\0\x7e\0\x17\0\x03\0c\0W\0k\0X\0\x7f\0\
-        J\0p\0P\0n\0\x80\0T\0X\0t\0W\0\x81\0\x22\0\x01\0o\0a\0W\0j\0X\0R\0p\0m\0n\0\x82\0\x1f\0\
-        \x04\0t\0n\0n\0\x26\0H\0W\0i\0X\0\x83\0u\0X\0X\0\x26\0Z\0W\0H\0p\0\x84\0i\0W\0H\0X\0T\0n\0\
-        t\0p\0\x85\0i\0p\0Z\0X\0u\0W\0H\0n\0\x86\0\x10\0\x02\0\x83\0T\0p\0\x83\0\x84\0i\0n\0\x84\0\
-        \x21\0\x01\0J\0W\0P\0X\0c\0p\0k\0n\0\x87\0\x07\0\x1a\0m\0r\0\x88\0t\0r\0\x89\0k\0r\0\x8a\0\
-        m\0s\0\x8b\0j\0r\0\x8c\0t\0s\0\x8d\0i\0r\0\x8e\0k\0s\0\x8f\0P\0r\0\x90\0j\0s\0\x91\0i\0s\0\
-        \x92\0u\0r\0\x93\0P\0s\0\x94\0t\0v\0\x95\0k\0v\0\x96\0m\0v\0\x97\0i\0v\0\x98\0t\0w\0\x99\0\
-        P\0v\0\x9a\0k\0w\0\x9b\0j\0v\0\x9c\0m\0w\0\x9d\0u\0v\0\x9e\0i\0w\0\x9f\0P\0w\0\xa0\0j\0w\0\
-        \xa1\0\x04\0\x09\0T\0\x88\0\xa2\0\x89\0R\0\xa3\0Z\0\x91\0\xa4\0\x89\0R\0\x89\0\x99\0\x98\0\
-        \xa5\0\x9e\0\x9f\0\xa6\0\x95\0m\0\xa7\0T\0\x96\0\xa8\0Z\0\xa0\0\xa9\0\x08\0\x03\0\xa2\0R\0\
-        v\0\xa2\0\xa3\0T\0v\0\xa3\0\xa4\0a\0w\0\xa4\0\x06\0\x0f\0t\0\x8a\0\x26\0\xaa\0H\0\x8b\0\
-        \x8c\0\xab\0\x8d\0\x8e\0a\0\xac\0\x93\0\x92\0R\0\xad\0u\0\x94\0\x26\0\xae\0T\0\x96\0\x88\0\
-        \x88\0H\0\x9a\0\x8c\0\x8c\0\x8c\0\x9b\0\x8b\0\x8b\0\x8d\0a\0\x8e\0\x8e\0Z\0\xa0\0\x91\0\
-        \x91\0\x93\0R\0\x92\0\x92\0i\0\x9d\0\x9c\0\x93\0\x99\0\x98\0j\0\x98\0H\0\x9b\0\x9a\0\x9a\0\
-        \x9e\0\x9f\0m\0\x9f\0\x08\0\x02\0\xaa\0c\0v\0\xaa\0\xae\0J\0w\0\xae\0\x0a\0\x03\0\xab\0a\0\
-        v\0R\0w\0\xab\0\xac\0H\0v\0T\0w\0\xac\0\xad\0Z\0v\0H\0w\0\xad\0\x1b\0\x02\0J\0v\0c\0w\0\
-        \x8f\0\x26\0\x90\0\x26\0\x9e\0j\0W\0m\0p\0a\0X\0R\0n\0\x9b\0\x10\0\x04\0\x9e\0i\0\x26\0\
-        \x9e\0\xa7\0T\0r\0\xa7\0\xa8\0c\0r\0\xa8\0\xa9\0J\0s\0\xa9\0\x11\0\x02\0m\0W\0R\0X\0\x99\0\
-        j\0p\0a\0n\0\xa0\0\x12\0\x02\0E\0k\0W\0c\0X\0\x8d\0q\0P\0p\0J\0n\0\x8c\0\x1c\0\x01\0o\0P\0\
-        W\0k\0p\0J\0X\0c\0n\0\x96\0\x05\0\x02\0l\0\x8a\0\x97\0\x8a\0V\0\x94\0\xa1\0\x94\0\x18\0\
-        \x06\0\x95\0R\0\x88\0m\0\x8a\0\x95\0\x89\0c\0\x88\0k\0\x8a\0\x89\0\x93\0a\0r\0R\0s\0\x93\0\
-        \x98\0H\0r\0T\0s\0\x98\0\x9a\0J\0r\0c\0s\0\x9a\0\x9f\0Z\0r\0H\0s\0\x9f\0\x12\0\x01\0\x97\0\
-        t\0\x8a\0T\0\x88\0V\0\x03\0\x01\0i\0\x90\0\x8f\0\x8f\0\x06\0\x01\0\x8f\0\x9c\0\x9d\0\x8f\0\
-        \x22\0\x04\0\xa5\0a\0\x88\0j\0\x8a\0R\0\x8b\0m\0\x8f\0\xa5\0\x8e\0J\0\x88\0P\0\x8a\0c\0\
-        \x8b\0k\0\x8f\0\x8e\0\xa6\0a\0\x8b\0j\0\x8f\0R\0\x91\0m\0\x94\0m\0\x92\0J\0\x8b\0P\0\x8f\0\
-        c\0\x91\0k\0\x94\0k\0\x02\0\x02\0\x9c\0\x9d\0\x9d\0\x97\0\xa1\0\x9c\0\x20\0\x01\0\x9d\0t\0\
-        \x8f\0H\0\x88\0i\0\x8a\0T\0\x8b\0c\0\x1c\0\x01\0\x9c\0u\0\x8a\0t\0\x94\0Z\0\x88\0H\0\x8b\0\
-        \x8b\0\x18\0\x01\0\x8b\0i\0\x8f\0T\0\x91\0\x91\0\x17\0\x03\0\x97\0\x26\0\x8a\0\x26\0\x8a\0\
-        \xa1\0\x26\0\x94\0\x26\0\x94\0\x9d\0\x26\0\x8f\0\x26\0\x8f\0\0\0\x02\0v\0v\0w\0w\0\x1d\0\
-        \x02\0\x97\0\x26\0t\0\x26\0R\0r\0r\0\xa1\0\x26\0u\0\x26\0a\0s\0s\0"),
+        Z\0Y\0Y\0X\0g\0g\0E\0h\0h\0O\0Q\0Q\0W\0Q\0O\0W\0U\0U\0\x02\0\x01\0W\0Q\0Q\0\0\0\x11\0\x5d\
+        \0W\0\x35\0E\0\x3b\0X\0I\0Z\0\x5c\0J\0L\0H\0e\0a\0b\0c\0N\0T\0f\0R\0U\0V\0\x38\0P\0S\0i\0\
+        \x3c\0j\0Y\0k\0h\0l\0\x60\0m\0\x28\0\x01\0\x03\0\x07\0\x39\0\x37\0W\0\x3a\0\x5e\0E\0\x5b\0\
+        X\0\x36\0\x5f\0Z\0J\0d\0H\0a\0\x3d\0c\0M\0T\0R\0V\0P\0Q\0i\0j\0O\0k\0g\0l\0m\0m\0l\0k\0j\0\
+        i\0P\0V\0R\0T\0c\0a\0H\0J\0Z\0X\0E\0W\0n\0o\0p\0q\0\x04\0\x0c\0\x26\0k\0k\0W\0k\0r\0\x26\0\
+        V\0V\0q\0V\0s\0m\0T\0t\0j\0H\0u\0m\0t\0v\0j\0u\0w\0k\0\x26\0x\0V\0\x26\0y\0R\0E\0z\0a\0o\0\
+        \x7b\0\x02\0\x09\0l\0E\0E\0m\0X\0\x7c\0P\0p\0\x7d\0i\0o\0o\0j\0n\0\x7e\0l\0R\0\x7f\0i\0a\0\
+        \x80\0T\0X\0\x81\0H\0n\0\x82\0\x18\0\x04\0r\0R\0E\0m\0\x7c\0\x83\0s\0a\0o\0j\0\x7e\0\x84\0\
+        c\0T\0\x7f\0l\0t\0\x85\0Z\0H\0\x80\0i\0u\0\x86\0\x17\0\x03\0T\0E\0l\0\x7c\0\x87\0H\0o\0i\0\
+        \x7e\0\x88\0c\0\x7c\0k\0E\0\x89\0\x19\0\x02\0k\0\x7c\0\x7c\0\x26\0c\0E\0\x8a\0k\0t\0m\0\
+        \x26\0c\0\x7f\0\x8b\0\x22\0\x03\0\x7d\0a\0E\0j\0\x7c\0R\0o\0m\0\x7e\0\x8c\0P\0a\0\x7f\0j\0\
+        t\0R\0\x80\0m\0u\0\x8d\0J\0H\0\x7f\0i\0t\0T\0\x80\0l\0u\0\x8e\0\x21\0\x01\0H\0E\0i\0\x7c\0\
+        T\0o\0l\0\x7e\0\x8f\0\x1f\0\x06\0k\0\x7e\0\x7e\0\x26\0J\0E\0P\0\x7c\0\x90\0V\0\x7c\0\x7c\0\
+        \x26\0Z\0E\0J\0o\0\x91\0k\0u\0j\0\x26\0J\0\x7f\0P\0t\0\x92\0V\0t\0m\0\x26\0Z\0\x7f\0J\0\
+        \x80\0\x93\0P\0E\0J\0\x7c\0c\0\x7e\0k\0o\0\x94\0P\0o\0Z\0\x7c\0V\0E\0J\0\x7e\0\x95\0\x10\0\
+        \x05\0\x90\0c\0o\0\x90\0\x91\0P\0\x7e\0\x91\0\x92\0c\0\x80\0\x92\0\x93\0P\0u\0\x93\0p\0j\0\
+        \x81\0p\0\x1d\0\x02\0k\0\x26\0R\0\x7f\0m\0t\0\x96\0V\0\x26\0a\0\x80\0j\0u\0\x97\0\x12\0\
+        \x08\0c\0R\0t\0m\0\x7f\0\x98\0x\0T\0t\0l\0\x7f\0x\0Z\0a\0u\0j\0\x80\0\x99\0y\0H\0u\0i\0\
+        \x80\0y\0c\0l\0\x81\0m\0z\0\x9a\0Z\0i\0\x82\0j\0\x7b\0\x9b\0r\0l\0E\0T\0\x7c\0\x9c\0s\0i\0\
+        o\0H\0\x7e\0\x9d\0\x13\0\x01\0c\0t\0k\0\x7f\0R\0\x26\0\x9e\0\x1c\0\x03\0J\0a\0t\0R\0u\0j\0\
+        \x7f\0m\0\x80\0\x9f\0J\0i\0\x81\0l\0\x82\0j\0z\0m\0\x7b\0\xa0\0\x7d\0i\0E\0l\0o\0H\0\x7c\0\
+        T\0\x7e\0\xa1\0\x1b\0\x02\0H\0t\0T\0u\0P\0\x26\0i\0\x7f\0\xa2\0j\0E\0m\0o\0a\0\x7c\0R\0\
+        \x7e\0\xa3\0\x10\0\x01\0\xa2\0l\0\x80\0\xa2\0\x15\0\x04\0J\0t\0c\0u\0k\0\x80\0a\0\x26\0\
+        \xa4\0Z\0t\0V\0\x7f\0J\0u\0R\0\x26\0u\0k\0\x82\0a\0\x9a\0R\0\xa0\0n\0\x26\0t\0V\0\x81\0a\0\
+        \xa0\0R\0\x9b\0X\0\x26\0\xa5\0\x10\0\x02\0\xa4\0P\0\x7f\0\xa4\0u\0P\0\x80\0u\0\x04\0\x04\0\
+        R\0\x7f\0\x7f\0a\0\x80\0\x80\0X\0\x81\0\xa6\0n\0\x82\0n\0\x07\0\x03\0m\0\x81\0\xa7\0m\0\
+        \x82\0\xa8\0j\0\x82\0\xa9\0\x04\0\x04\0W\0\xa7\0\xaa\0p\0\xa8\0\xab\0p\0\xa8\0\xa8\0q\0\
+        \xa9\0p\0\x10\0\x02\0\xaa\0l\0z\0\xac\0p\0i\0\x7b\0\xad\0\x1b\0\x01\0k\0\x81\0R\0\x9a\0X\0\
+        \x26\0m\0\xac\0X\0\x1a\0\x01\0z\0T\0\x9a\0k\0z\0l\0\xac\0\xae\0\x13\0\x01\0c\0\x9a\0k\0\
+        \xac\0\xaa\0\x26\0\xaf\0\x18\0\x01\0\xab\0i\0z\0l\0\x7b\0\xab\0\x1e\0\x02\0t\0P\0\x81\0j\0\
+        \xac\0m\0\xab\0\x81\0\xa5\0P\0\x82\0j\0\xab\0m\0\xad\0\x82\0\x16\0\x02\0\x7b\0P\0z\0H\0\
+        \x9a\0T\0\xa0\0k\0\x7b\0\xa5\0z\0P\0\x7b\0H\0\xa0\0T\0\x9b\0V\0z\0T\0\x18\0\x02\0\xa5\0i\0\
+        \xac\0l\0\xab\0\xa5\0T\0i\0\xab\0l\0\xad\0l\0\x15\0\x01\0J\0\x9a\0c\0\xa0\0k\0\xab\0\xa8\0\
+        \x26\0i\0\x10\0\x01\0i\0P\0\xac\0i\0\x05\0\x01\0\xa7\0\xa9\0W\0W\0\x04\0\x04\0W\0q\0q\0\
+        \xaa\0\xac\0\xaa\0p\0\xad\0p\0\xa8\0\xab\0\xa8\0\x0e\0\x01\0q\0Z\0\x9a\0V\0\xac\0J\0\xa0\0\
+        c\0\x9b\0\x9b\0\x12\0\x01\0\x9b\0k\0\xad\0P\0\xab\0\xab\0\x11\0\x02\0m\0E\0R\0\x7c\0R\0j\0\
+        o\0a\0\x7e\0a\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x29\0\x2a\0\x2b\0\x2f\0\x30\0\x31\0\
         \x32\0\x33\0\x34\0\x2c\0\x2d\0\x2e\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0F\0K\0G\0\x5e\0\x5b\0\
         \x3b\0\x3a\0\x36\0\x37\0\x5f\0\x35\0\x5d\0\x39\0e\0b\0M\0L\0N\0\x5c\0f\0\x3d\0d\0I\0\x3c\0\
-        Y\0g\0S\0h\0\x38\0\x60\0O\0Q\0U\0X\0E\0W\0n\0o\0p\0\x28\0q\0\x28\0\x26\0\x28\0\x28\0\x28\0\
-        \x28\0\x28\0\x28\0\x7c\0\x7e\0\x7f\0\x82\0\x83\0\x87\0\x7d\0\x84\0\x80\0\x28\0\x26\0\x28\0\
-        \x28\0\x28\0\x28\0\x28\0\xa2\0\xa3\0\xaa\0\xab\0\xac\0\x9e\0\xa4\0\xad\0\xae\0x\0\x28\0\
-        \x28\0\x28\0y\0\x28\0\x28\0\x28\0\x28\0\x28\0X\0E\0W\0n\0o\0p\0\x28\0\x28\0\x28\0\x28\0\
-        \x26\0\x28\0\x28\0\x28\0\x28\0\x28\0\x7c\0\x7e\0\x7f\0\x82\0\x83\0\x87\0\x28\0\x28\0\x28\0\
-        \x28\0\x28\0\x26\0\x28\0\x99\0\x81\0\x8d\0\x9b\0\x85\0\x96\0\xa0\0\x86\0\x8c\0W\0\x28\0\
-        \x26\0\x28\0p\0\x28\0\x28\0\x95\0V\0\x89\0\xa5\0c\0\x8e\0m\0\x91\0k\0\x8a\0v\0x\0\x94\0\
-        \x8f\0w\0y\0\x28\0\x28\0\x28\0r\0\xa7\0\xa8\0\x93\0\x98\0\x9a\0\x28\0\x28\0\x28\0z\0\x7b\0\
-        \x26\0\x28\0\x28\0\x28\0\x28\0\x99\0\x81\0\x8d\0\x9b\0\x85\0\x96\0\x28\0\x28\0\x28\0p\0W\0\
-        \x28\0\x26\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0X\0E\0W\0\x28\0\x28\0\x28\0\x26\0\x28\0\
-        \x28\0\x28\0r\0\xa7\0\xa8\0\x93\0\x98\0\x9a\0s\0\x9f\0\xa9\0\x7b\0\x26\0\x28\0\x28\0z\0\
-        \x28\0\x28\0\x28\0\x28\0\x28\0\xa2\0\xa3\0\xaa\0\xab\0\xac\0\x9e\0\x28\0\x28\0\x28\0y\0x\0\
-        \x28\0\x28\0"),
-    registers: 226,
+        Y\0g\0S\0h\0\x38\0\x60\0O\0Q\0U\0\x83\0\x87\0\x8a\0\x8c\0\x8f\0\x90\0\x84\0\x88\0\x91\0\
+        \x28\0\x26\0\x28\0\x28\0\x28\0\x28\0\x28\0\x7c\0E\0r\0\x7e\0o\0\x7d\0\x28\0\x28\0s\0\x26\0\
+        \x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x96\0\x85\0\x8b\0\x8d\0\x8e\0\x92\0\x97\0\x86\0\x93\0\
+        v\0\x26\0\x28\0\x28\0w\0\x28\0\x28\0\x28\0\x28\0\x28\0\x83\0\x87\0\x8a\0\x8c\0\x8f\0\x90\0\
+        \x28\0\x28\0\x28\0\x28\0\x28\0\x26\0\x28\0\x28\0\x28\0\x28\0\x7c\0E\0r\0\x7e\0o\0\x7d\0\
+        \x28\0\x28\0\x28\0\x28\0\x26\0\x28\0\x28\0\x98\0x\0\x9e\0\x9f\0\xa2\0\xa4\0\x99\0y\0u\0\
+        \x7f\0\x28\0\x28\0\x28\0\x80\0\x28\0\x28\0X\0\xae\0\xaf\0\x81\0\xa5\0i\0\x82\0l\0\xab\0\
+        \xaa\0\xa6\0\x28\0p\0\xa8\0n\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x7c\0E\0r\0\x28\0\
+        \x28\0\x28\0\x26\0\x28\0\x28\0\x28\0\x28\0\x28\0\x28\0\x96\0\x85\0\x8b\0\x8d\0\x8e\0\x92\0\
+        \x28\0\x28\0\x28\0w\0v\0\x26\0\x28\0\x28\0\x28\0\x28\0\x98\0x\0\x9e\0\x9f\0\xa2\0\xa4\0\
+        \x28\0\x28\0\x28\0\x80\0\x7f\0\x28\0\x28\0R\0\x9c\0\x89\0\xa3\0\xa1\0\x94\0a\0\x9d\0\x95\0\
+        E\0\x28\0\x26\0\x28\0o\0\x28\0\x28\0\x28\0\x28\0\x28\0R\0\x9c\0\x89\0\xa3\0\xa1\0\x94\0\
+        \x28\0\x28\0\x28\0o\0E\0\x28\0\x26\0"),
+    registers: 227,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],
@@ -1662,7 +1684,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x03\0\x06\0\x05\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
     registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
@@ -1778,108 +1800,115 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         M\0\x0a\0\x0d\0N\0\x0a\0\x13\0O\0\x02\0\x03\0B\0B\0B\0\x3e\0\x3e\0\x3e\0C\0C\0C\0\x07\0\
         \x0c\0B\0K\0B\0\x3e\0K\0\x3e\0C\0K\0C\0\x11\0\x3b\0P\0\x10\0\x3b\0Q\0\x0f\0\x3b\0\x3b\0\
         \x11\0M\0R\0\x10\0M\0S\0\x0f\0M\0M\0\x11\0O\0T\0\x10\0O\0U\0\x0f\0O\0O\0\x06\0\x01\0E\0A\0\
-        \x3f\0E\0\x07\0\x01\0E\0K\0E\0\x0b\0\x06\0\x2c\0D\0\x2d\0B\0\x2e\0E\0V\0\x2f\0D\0\x30\0B\0\
-        \x31\0E\0W\0\x32\0D\0\x33\0B\0\x34\0E\0X\0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0Y\0\x03\0\
+        \x3f\0E\0\x07\0\x01\0E\0K\0E\0\x0b\0\x06\0\x2c\0D\0\x2d\0B\0\x2e\0E\0V\0\x32\0D\0\x33\0B\0\
+        \x34\0E\0W\0\x2f\0D\0\x30\0B\0\x31\0E\0X\0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0Y\0\x03\0\
         \x06\0\x04\0\x07\0\x05\0\x08\0Z\0\x03\0\x0f\0\x04\0\x10\0\x05\0\x11\0\x5b\0\x05\0\x02\0\
         \x29\0\x3f\0\x40\0\x5c\0\x29\0A\0\x40\0\x40\0\x04\0\x02\0\x5c\0A\0A\0\x40\0\x3f\0\x3f\0\
         \x07\0\x04\0A\0K\0A\0\x3f\0K\0K\0\x2a\0W\0W\0\x2a\0X\0X\0\x19\0\x03\0\x2f\0A\0\x30\0F\0\
         \x31\0\x3e\0\x3f\0\x2c\0A\0\x2d\0F\0\x2e\0\x3e\0\x40\0\x32\0A\0\x33\0F\0\x34\0\x3e\0\x5c\0\
         \x13\0\x03\0\x32\0C\0\x33\0K\0\x34\0G\0\x34\0\x2c\0C\0\x2d\0K\0\x2e\0G\0\x2e\0\x2f\0C\0\
         \x30\0K\0\x31\0G\0\x31\0\x02\0\x02\0\x3f\0\x34\0\x30\0V\0\x30\0\x2f\0\x04\0\x03\0V\0\x30\0\
-        \x30\0\x3f\0\x34\0\x34\0V\0\x34\0\x3f\0\x07\0\x04\0\x2a\0\x40\0\x40\0\x2a\0\x2e\0\x2e\0\
-        \x2a\0\x5c\0\x5c\0\x2a\0\x31\0\x31\0\x02\0\x04\0\x40\0W\0\x2d\0\x2e\0X\0\x2c\0V\0\x34\0\
-        \x34\0\x5c\0\x31\0V\0\0\0\x03\0\x3f\0\x33\0\x34\0\x32\0\x29\0\x5d\0\x04\0\x03\0\x5c\0\x31\
-        \0\x31\0\x40\0W\0W\0\x2e\0X\0X\0\x0c\0\x01\0\x31\0\x2d\0\x02\0\x2c\0\x01\0\x30\0H\0\x2e\0\
-        \x1b\0\x01\0V\0\x02\0\x2c\0\0\0W\0\x29\0\x34\0I\0\x40\0\x14\0\x01\0X\0V\0\x01\0\x2d\0\0\0\
-        \x3f\0J\0\x5c\0\x0e\0\x01\0\x2f\0X\0\x02\0V\0\x36\0\x31\0\0\0\x2d\0\x38\0\x31\0\x1c\0\x01\
-        \0\x31\0\x2c\0\x39\0\x30\0\x3a\0\x3f\0\x35\0W\0\x01\0W\0\x10\0\x01\0W\0\x34\0\x37\0\x34\0\
-        \x23\0\x01\0Y\0Y\0\x07\0\x01\0Y\0Z\0Z\0\x10\0\x03\0\x05\0\x08\0Z\0W\0\x03\0\x06\0Z\0\x3f\0\
-        \x04\0\x07\0Z\0Z\0\x0d\0\x02\0\x3f\0\x3f\0Z\0Z\0W\0W\0\x5b\0\x5b\0\x31\0\x3f\0\x18\0Z\0\
-        \x19\0W\0\x1a\0\x5b\0\x1b\0X\0\x23\0\x01\0\x31\0\x31\0\x07\0\x01\0\x31\0X\0X\0\x10\0\x04\0\
-        \x1a\0W\0X\0\x2f\0\x18\0\x3f\0X\0\x5e\0\x19\0Z\0X\0\x5f\0\x1b\0\x5b\0X\0X\0\x0b\0\x01\0\
+        \x30\0\x3f\0\x34\0\x34\0V\0\x34\0\x3f\0\x07\0\x04\0\x2a\0\x2e\0\x2e\0\x2a\0\x40\0\x40\0\
+        \x2a\0\x5c\0\x5c\0\x2a\0\x31\0\x31\0\x02\0\x04\0\x2e\0W\0\x2d\0V\0\x34\0\x34\0\x40\0X\0V\0\
+        \x5c\0\x31\0\x2c\0\0\0\x03\0\x34\0\x33\0\x3f\0\x32\0\x29\0\x5d\0\x04\0\x03\0\x5c\0\x31\0\
+        \x31\0\x40\0X\0X\0\x2e\0W\0W\0\x0c\0\x01\0\x31\0V\0\x02\0\x2d\0\x01\0\x30\0H\0\x2e\0\x1b\0\
+        \x01\0\x2c\0\x02\0\x2d\0\0\0X\0\x29\0\x34\0I\0\x40\0\x14\0\x01\0W\0\x2c\0\x01\0V\0\0\0\x3f\
+        \0J\0\x5c\0\x0e\0\x01\0\x2f\0W\0\x02\0\x2c\0\x36\0\x31\0\0\0V\0\x38\0\x31\0\x1c\0\x01\0\
+        \x31\0\x2d\0\x39\0\x30\0\x3a\0\x3f\0\x35\0X\0\x01\0X\0\x10\0\x01\0X\0\x34\0\x37\0\x34\0\
+        \x23\0\x01\0Y\0Y\0\x07\0\x01\0Y\0Z\0Z\0\x10\0\x03\0\x05\0\x08\0Z\0X\0\x03\0\x06\0Z\0\x3f\0\
+        \x04\0\x07\0Z\0Z\0\x0d\0\x02\0\x3f\0\x3f\0Z\0Z\0X\0X\0\x5b\0\x5b\0\x31\0\x3f\0\x18\0Z\0\
+        \x19\0X\0\x1a\0\x5b\0\x1b\0W\0\x23\0\x01\0\x31\0\x31\0\x07\0\x01\0\x31\0W\0W\0\x10\0\x04\0\
+        \x1a\0X\0W\0\x2f\0\x18\0\x3f\0W\0\x5e\0\x19\0Z\0W\0\x5f\0\x1b\0\x5b\0W\0W\0\x0b\0\x01\0\
         \x06\0\x5e\0\x07\0\x5f\0\x08\0\x2f\0\x60\0\x07\0\x01\0Y\0\x60\0\x60\0\x10\0\x03\0\x2f\0\
         \x08\0\x60\0\x2f\0\x5f\0\x07\0\x60\0\x5f\0\x5e\0\x06\0\x60\0\x60\0\x09\0\x09\0\x3c\0\x2f\0\
-        P\0X\0\x5e\0\x3c\0\x5f\0Q\0X\0a\0\x3c\0\x60\0\x3b\0X\0b\0\x3d\0\x2f\0R\0X\0c\0\x3d\0\x5f\0\
-        S\0X\0d\0\x3d\0\x60\0M\0X\0e\0N\0\x2f\0T\0X\0f\0N\0\x5f\0U\0X\0g\0N\0\x60\0O\0X\0h\0\x0b\0\
-        \x03\0\x5e\0D\0a\0B\0b\0E\0i\0c\0D\0d\0B\0e\0E\0j\0f\0D\0g\0B\0h\0E\0k\0\x19\0\x03\0c\0A\0\
+        P\0W\0\x5e\0\x3c\0\x5f\0Q\0W\0a\0\x3c\0\x60\0\x3b\0W\0b\0\x3d\0\x2f\0R\0W\0c\0\x3d\0\x5f\0\
+        S\0W\0d\0\x3d\0\x60\0M\0W\0e\0N\0\x2f\0T\0W\0f\0N\0\x5f\0U\0W\0g\0N\0\x60\0O\0W\0h\0\x0b\0\
+        \x03\0\x5e\0D\0a\0B\0b\0E\0i\0f\0D\0g\0B\0h\0E\0j\0c\0D\0d\0B\0e\0E\0k\0\x19\0\x03\0c\0A\0\
         d\0F\0e\0\x3e\0l\0\x5e\0A\0a\0F\0b\0\x3e\0m\0f\0A\0g\0F\0h\0\x3e\0n\0\x13\0\x03\0f\0C\0g\0\
         K\0h\0G\0h\0\x5e\0C\0a\0K\0b\0G\0b\0c\0C\0d\0K\0e\0G\0e\0\x02\0\x01\0l\0h\0d\0\x04\0\x03\0\
-        i\0d\0c\0l\0h\0h\0i\0h\0l\0\0\0\x01\0c\0a\0\x07\0\x06\0\x2a\0m\0m\0\x2a\0j\0j\0\x2a\0b\0b\
-        \0\x2a\0k\0k\0\x2a\0n\0n\0\x2a\0e\0e\0\x02\0\x04\0m\0j\0\x5e\0b\0k\0g\0i\0h\0h\0n\0e\0f\0\
-        \0\0\x03\0\x5e\0o\0g\0p\0f\0q\0\x04\0\x03\0n\0e\0e\0m\0j\0j\0b\0k\0k\0\x21\0\x01\0e\0\x29\
-        \0\x5e\0\x02\0g\0\x01\0c\0H\0b\0\x1a\0\x01\0j\0h\0I\0f\0\x02\0g\0\0\0m\0\x1f\0\x02\0l\0J\0\
-        k\0\x29\0f\0\x01\0\x5e\0\0\0n\0\x3f\0\x1c\0Z\0\x1d\0W\0\x1e\0\x5b\0\x1f\0r\0\x15\0\x01\0l\
-        \0\x35\0j\0\x01\0h\0\x37\0i\0\x29\0i\0\x22\0\x01\0i\0d\0\x29\0k\0\x02\0f\0\x36\0e\0\0\0e\0\
-        \x1e\0\x01\0e\0\x5e\0\x38\0g\0\x39\0c\0\x3a\0c\0\x07\0\x01\0\x31\0r\0r\0\x08\0\x03\0\x1e\0\
-        W\0r\0W\0\x1d\0Z\0r\0Z\0\x1f\0\x5b\0r\0\x5b\0\x10\0\x01\0\x1c\0\x3f\0r\0r\0\x19\0\x01\0\
-        \x06\0r\0\x07\0Z\0\x08\0W\0\x3f\0\x07\0\x01\0Y\0\x3f\0\x3f\0\x08\0\x02\0W\0\x08\0\x3f\0W\0\
-        Z\0\x07\0\x3f\0Z\0\x0d\0\x01\0\x60\0\x60\0\x5f\0\x5f\0\x2f\0\x2f\0X\0X\0Y\0\x23\0\x01\0Y\0\
-        Y\0\x10\0\x01\0r\0\x06\0\x3f\0\x3f\0\x1f\0\x01\0\x60\0\x3f\0\x5f\0Z\0\x2f\0W\0X\0\x5b\0r\0\
-        \x07\0\x01\0Y\0r\0r\0\x08\0\x03\0W\0\x2f\0r\0\x2f\0\x5b\0X\0r\0X\0Z\0\x5f\0r\0\x5f\0\x09\0\
-        \x06\0\x3c\0\x2f\0P\0X\0P\0\x3c\0\x5f\0Q\0X\0Q\0\x3d\0\x2f\0R\0X\0R\0\x3d\0\x5f\0S\0X\0S\0\
-        N\0\x2f\0T\0X\0T\0N\0\x5f\0U\0X\0U\0\x10\0\x01\0\x3f\0\x60\0r\0r\0\x11\0\x03\0\x3c\0r\0\
-        \x3b\0X\0\x3b\0\x3d\0r\0M\0X\0M\0N\0r\0O\0X\0X\0\x13\0\x06\0P\0D\0Q\0B\0\x3b\0E\0O\0R\0A\0\
-        M\0\x3e\0S\0F\0r\0P\0A\0\x3b\0\x3e\0Q\0F\0N\0R\0D\0S\0B\0M\0E\0\x3d\0T\0D\0U\0B\0X\0E\0E\0\
-        T\0A\0X\0\x3e\0U\0F\0F\0\x0b\0\x03\0T\0C\0U\0K\0X\0G\0X\0P\0C\0Q\0K\0\x3b\0G\0\x3b\0R\0C\0\
-        S\0K\0M\0G\0G\0\x02\0\x01\0r\0X\0M\0\x04\0\x03\0O\0M\0K\0r\0X\0X\0O\0X\0r\0\0\0\x01\0K\0S\
-        \0\x07\0\x06\0\x2a\0N\0N\0\x2a\0\x3d\0\x3d\0\x2a\0\x3b\0\x3b\0\x2a\0E\0E\0\x2a\0F\0F\0\x2a\
-        \0G\0G\0\x02\0\x04\0N\0\x3d\0C\0\x3b\0E\0R\0O\0X\0X\0F\0G\0Q\0\0\0\x03\0C\0P\0R\0U\0Q\0T\0\
-        \x04\0\x03\0F\0G\0G\0N\0\x3d\0\x3d\0\x3b\0E\0E\0\x21\0\x01\0G\0\x29\0C\0\x02\0R\0\x01\0K\0\
-        H\0\x3b\0\x1a\0\x01\0\x3d\0X\0I\0Q\0\x02\0R\0\0\0N\0\x1f\0\x01\0r\0J\0E\0\x29\0Q\0\x01\0C\
-        \0\0\0F\0\x15\0\x01\0r\0\x35\0\x3d\0\x01\0X\0\x37\0O\0\x29\0O\0\x22\0\x01\0O\0M\0\x29\0E\0\
-        \x02\0Q\0\x36\0G\0\0\0G\0\x1e\0\x01\0G\0C\0\x38\0R\0\x39\0K\0\x3a\0K\0\x28\0\x01\0\x03\0\
-        \x07\0\x30\0\x2d\0\x33\0\x2c\0\x32\0V\0\x2e\0\x40\0\x5c\0\x34\0a\0o\0l\0p\0h\0q\0b\0m\0n\0\
-        c\0S\0P\0r\0U\0X\0T\0\x3b\0N\0F\0K\0K\0F\0N\0\x3b\0T\0X\0U\0r\0P\0S\0c\0n\0m\0b\0q\0h\0p\0\
-        l\0o\0a\0\x34\0\x02\0\x03\0K\0q\0\x5c\0N\0p\0\x40\0N\0r\0\x2e\0\0\0\x02\0\x5c\0V\0\x40\0\
-        \x32\0\x04\0\x0d\0\x29\0F\0\x2c\0h\0\x2c\0\x33\0H\0\x3b\0H\0l\0H\0\x2d\0I\0T\0I\0o\0I\0\
-        \x30\0J\0X\0J\0a\0J\0\x39\0c\0J\0J\0r\0p\0R\0c\0a\0\x38\0K\0S\0C\0\x3b\0m\0G\0\0\0\x04\0\
-        \x33\0\x36\0\x2d\0Q\0\x30\0E\0\x39\0M\0\x05\0\x01\0L\0\x3a\0U\0\x3a\0\x04\0\x01\0\x34\0\
-        \x3a\0L\0\0\0\x01\0L\0O\0\x07\0\x11\0S\0q\0\x37\0S\0h\0\x3d\0S\0p\0\x35\0S\0l\0\x3e\0m\0q\
-        \0A\0S\0o\0B\0m\0h\0D\0S\0a\0\x3c\0m\0p\0\x60\0m\0l\0\x3f\0S\0\x34\0\x5f\0m\0o\0\x2f\0m\0a\
-        \0Z\0N\0q\0\x5b\0N\0l\0W\0X\0q\0Y\0X\0l\0\x31\0\x02\0\x0a\0\x2c\0\x37\0\x2c\0B\0D\0g\0\x3a\
-        \0\x3f\0\x3a\0\x5f\0\x2f\0\x5e\0h\0\x37\0\x37\0B\0D\0D\0\x34\0\x3f\0\x3f\0\x5f\0\x2f\0\x2f\
-        \0P\0\x5b\0\x5f\0b\0\x31\0B\0\x0a\0\x02\0\x2c\0K\0K\0r\0\x2e\0\x2c\0\x3d\0K\0F\0P\0\x2e\0e\
-        \0\x04\0\x02\0\x35\0P\0f\0Z\0b\0k\0\x0a\0\x01\0f\0K\0N\0S\0\x2e\0f\0\x03\0\x03\0I\0\x3e\0A\
-        \0I\0o\0\x3e\0A\0A\0n\0W\0Y\0\x3e\0\x16\0\x03\0I\0K\0\x3b\0c\0\x2e\0r\0J\0K\0H\0I\0g\0K\0T\
-        \0n\0\x2e\0P\0J\0F\0H\0g\0\x5e\0K\0U\0b\0\x2e\0n\0J\0T\0H\0\x5e\0\x05\0\x02\0\x3c\0\x60\0n\
-        \0d\0\x3c\0\x60\0W\0W\0\x16\0\x01\0d\0K\0X\0m\0\x2e\0S\0J\0N\0H\0\x2e\0\x12\0\x07\0\x3a\0c\
-        \0J\0\x3b\0H\0\x3a\0k\0m\0J\0X\0H\0H\0\x37\0r\0R\0K\0q\0\x37\0\x3d\0P\0R\0F\0q\0\x3d\0\x3f\
-        \0c\0\x38\0\x3b\0l\0\x3f\0\x5f\0r\0C\0K\0r\0\x5f\0B\0c\0G\0\x3b\0c\0B\0\x06\0\x03\0\x35\0P\
-        \0\x5b\0\x5b\0W\0n\0Y\0Y\0Z\0b\0\x31\0\x31\0\x08\0\x02\0\x5b\0S\0R\0\x5b\0\x31\0m\0\x38\0\
-        \x31\0\x1c\0\x05\0A\0c\0R\0r\0\x38\0\x3b\0q\0K\0l\0A\0D\0n\0R\0P\0\x38\0T\0q\0F\0l\0D\0\
-        \x2f\0b\0R\0n\0\x38\0U\0q\0T\0l\0\x2f\0\x3e\0c\0C\0r\0G\0\x3b\0r\0K\0c\0K\0T\0X\0r\0N\0c\0\
-        m\0C\0N\0a\0\x3b\0\x0a\0\x01\0Y\0m\0R\0S\0\x38\0\x38\0\x09\0\x03\0r\0\x5c\0q\0\x40\0R\0P\0\
-        \x5c\0h\0\x40\0Y\0c\0\x2d\0l\0\x39\0\x3e\0\x13\0\x02\0S\0\x5c\0p\0\x40\0\x33\0\x29\0\x33\0\
-        m\0\x2d\0a\0\x39\0L\0\x29\0L\0\x0d\0\x04\0c\0\x5c\0l\0\x40\0r\0\x2d\0q\0\x39\0Z\0n\0\x5c\0\
-        o\0\x40\0P\0\x2d\0h\0\x39\0W\0m\0\x5c\0a\0\x40\0S\0\x2d\0p\0\x39\0\x35\0b\0\x5c\0\x34\0\
-        \x40\0n\0\x2d\0o\0\x39\0\x39\0\x10\0\x01\0\x35\0\x30\0\x29\0\x30\0\x19\0\x01\0F\0r\0P\0C\0\
-        N\0h\0\x35\0\0\0\x01\0\x35\0\x2d\0\x1a\0\x02\0F\0N\0r\0S\0C\0N\0p\0\x40\0U\0X\0c\0m\0G\0X\
-        \0a\0\x5c\0\0\0\x02\0\x40\0J\0\x5c\0k\0\x1b\0\x02\0T\0r\0F\0c\0n\0C\0N\0o\0F\0U\0r\0T\0c\0\
-        b\0C\0N\0\x34\0N\0\x18\0\x03\0F\0P\0G\0X\0h\0F\0\x3b\0S\0G\0X\0p\0\x3b\0N\0n\0G\0X\0o\0X\0\
-        \0\0\x03\0F\0G\0\x3b\0N\0X\0C\0\x11\0\x02\0q\0\x40\0r\0\x5f\0T\0h\0\x40\0P\0\x5f\0U\0\x19\
-        \0\x01\0p\0\x40\0\x35\0\x29\0S\0\x5f\0\x35\0\x1b\0\x05\0l\0\x40\0q\0\x3b\0c\0\x5f\0r\0K\0d\
-        \0o\0\x40\0h\0\x3b\0n\0\x5f\0P\0K\0\x60\0a\0\x40\0p\0\x3b\0F\0\x29\0m\0\x5f\0F\0l\0\x3b\0q\
-        \0\x5c\0c\0K\0r\0B\0r\0a\0\x3b\0p\0\x5c\0X\0\x29\0m\0K\0m\0\x10\0\x02\0F\0S\0K\0F\0m\0S\0B\
-        \0S\0\x15\0\x01\0\x34\0\x40\0o\0\x3b\0h\0\x5c\0b\0\x5f\0b\0\x18\0\x01\0b\0n\0K\0P\0B\0P\0"),
+        i\0d\0c\0l\0h\0h\0i\0h\0l\0\0\0\x01\0c\0a\0\x07\0\x06\0\x2a\0b\0b\0\x2a\0j\0j\0\x2a\0m\0m\
+        \0\x2a\0k\0k\0\x2a\0n\0n\0\x2a\0e\0e\0\x02\0\x04\0b\0j\0\x5e\0i\0h\0h\0m\0k\0g\0n\0e\0f\0\
+        \0\0\x03\0\x5e\0o\0g\0p\0f\0q\0\x04\0\x03\0n\0e\0e\0m\0k\0k\0b\0j\0j\0\x21\0\x01\0e\0\x29\
+        \0g\0\x02\0\x5e\0\x01\0c\0H\0b\0\x1a\0\x01\0k\0h\0I\0f\0\x02\0\x5e\0\0\0m\0\x1f\0\x02\0l\0\
+        J\0j\0\x29\0f\0\x01\0g\0\0\0n\0\x3f\0\x1c\0Z\0\x1d\0X\0\x1e\0\x5b\0\x1f\0r\0\x15\0\x01\0l\
+        \0\x35\0k\0\x01\0h\0\x37\0i\0\x29\0i\0\x22\0\x01\0i\0d\0\x29\0j\0\x02\0f\0\x36\0e\0\0\0e\0\
+        \x1e\0\x01\0e\0g\0\x38\0\x5e\0\x39\0c\0\x3a\0c\0\x07\0\x01\0\x31\0r\0r\0\x08\0\x03\0\x1e\0\
+        X\0r\0X\0\x1d\0Z\0r\0Z\0\x1f\0\x5b\0r\0\x5b\0\x10\0\x01\0\x1c\0\x3f\0r\0r\0\x19\0\x01\0\
+        \x06\0r\0\x07\0Z\0\x08\0X\0\x3f\0\x07\0\x01\0Y\0\x3f\0\x3f\0\x08\0\x02\0X\0\x08\0\x3f\0X\0\
+        Z\0\x07\0\x3f\0Z\0\x0d\0\x01\0\x60\0\x60\0\x5f\0\x5f\0\x2f\0\x2f\0W\0W\0Y\0\x23\0\x01\0Y\0\
+        Y\0\x10\0\x01\0r\0\x06\0\x3f\0\x3f\0\x1f\0\x01\0\x60\0\x3f\0\x5f\0Z\0\x2f\0X\0W\0\x5b\0r\0\
+        \x07\0\x01\0Y\0r\0r\0\x08\0\x03\0X\0\x2f\0r\0\x2f\0\x5b\0W\0r\0W\0Z\0\x5f\0r\0\x5f\0\x09\0\
+        \x06\0\x3c\0\x2f\0P\0W\0P\0\x3c\0\x5f\0Q\0W\0Q\0\x3d\0\x2f\0R\0W\0R\0\x3d\0\x5f\0S\0W\0S\0\
+        N\0\x2f\0T\0W\0T\0N\0\x5f\0U\0W\0U\0\x10\0\x01\0\x3f\0\x60\0r\0r\0\x11\0\x03\0\x3c\0r\0\
+        \x3b\0W\0\x3b\0\x3d\0r\0M\0W\0M\0N\0r\0O\0W\0W\0\x13\0\x06\0P\0D\0Q\0B\0\x3b\0E\0O\0R\0A\0\
+        M\0\x3e\0S\0F\0r\0T\0D\0U\0B\0W\0E\0N\0P\0A\0\x3b\0\x3e\0Q\0F\0\x3d\0R\0D\0S\0B\0M\0E\0E\0\
+        T\0A\0W\0\x3e\0U\0F\0F\0\x0b\0\x03\0T\0C\0U\0K\0W\0G\0W\0P\0C\0Q\0K\0\x3b\0G\0\x3b\0R\0C\0\
+        S\0K\0M\0G\0G\0\x02\0\x01\0r\0W\0M\0\x04\0\x03\0O\0M\0K\0r\0W\0W\0O\0W\0r\0\0\0\x01\0K\0S\
+        \0\x07\0\x06\0\x2a\0\x3b\0\x3b\0\x2a\0N\0N\0\x2a\0\x3d\0\x3d\0\x2a\0E\0E\0\x2a\0F\0F\0\x2a\
+        \0G\0G\0\x02\0\x04\0\x3b\0N\0C\0O\0W\0W\0\x3d\0E\0R\0F\0G\0Q\0\0\0\x03\0C\0P\0R\0U\0Q\0T\0\
+        \x04\0\x03\0F\0G\0G\0\x3d\0E\0E\0\x3b\0N\0N\0\x21\0\x01\0G\0\x29\0R\0\x02\0C\0\x01\0K\0H\0\
+        \x3b\0\x1a\0\x01\0E\0W\0I\0Q\0\x02\0C\0\0\0\x3d\0\x1f\0\x01\0r\0J\0N\0\x29\0Q\0\x01\0R\0\0\
+        \0F\0\x15\0\x01\0r\0\x35\0E\0\x01\0W\0\x37\0O\0\x29\0O\0\x22\0\x01\0O\0M\0\x29\0N\0\x02\0Q\
+        \0\x36\0G\0\0\0G\0\x1e\0\x01\0G\0R\0\x38\0C\0\x39\0K\0\x3a\0K\0\x28\0\x01\0\x03\0\x07\0\
+        \x30\0\x2d\0\x33\0V\0\x2c\0\x32\0\x2e\0\x40\0\x5c\0\x34\0a\0o\0h\0p\0q\0l\0b\0m\0n\0c\0S\0\
+        P\0W\0U\0T\0r\0\x3b\0\x3d\0F\0K\0K\0F\0\x3d\0\x3b\0r\0T\0U\0W\0P\0S\0c\0n\0m\0b\0l\0q\0p\0\
+        h\0o\0a\0\x34\0\x02\0\x03\0K\0l\0\x5c\0F\0q\0\x40\0F\0W\0\x2e\0\x09\0\x02\0W\0\x5c\0l\0\
+        \x40\0\x32\0S\0\x5c\0p\0\x40\0\x2c\0\x04\0\x0d\0\x29\0\x3d\0V\0p\0V\0\x33\0H\0\x3b\0H\0h\0\
+        H\0\x2d\0I\0r\0I\0o\0I\0\x30\0J\0T\0J\0a\0J\0\x39\0c\0I\0I\0W\0q\0C\0c\0o\0\x38\0K\0P\0R\0\
+        \x3b\0n\0G\0\x13\0\x02\0P\0\x5c\0q\0\x40\0\x33\0\x29\0\x36\0S\0R\0F\0p\0\x3d\0W\0Q\0\x0d\0\
+        \x09\0c\0\x5c\0h\0\x40\0W\0\x2d\0l\0\x30\0N\0n\0\x5c\0o\0\x40\0P\0\x2d\0q\0\x30\0M\0m\0\
+        \x5c\0a\0\x40\0S\0\x2d\0p\0\x30\0O\0b\0\x5c\0\x34\0\x40\0m\0\x2d\0a\0\x30\0\x37\0T\0C\0P\0\
+        m\0\x3d\0\x38\0S\0n\0E\0U\0C\0P\0b\0T\0\x38\0n\0m\0\x35\0n\0R\0F\0o\0P\0G\0r\0q\0\x3e\0m\0\
+        R\0F\0a\0S\0G\0r\0p\0A\0b\0R\0F\0\x34\0m\0G\0r\0a\0B\0\x10\0\x04\0M\0\x39\0\x29\0M\0p\0K\0\
+        l\0D\0a\0\x3b\0l\0\x3c\0\x34\0\x3b\0h\0\x60\0\x09\0\x03\0c\0\x2d\0h\0\x30\0\x3f\0F\0C\0P\0\
+        P\0\x5f\0r\0\x38\0n\0n\0\x2f\0\x05\0\x01\0L\0\x3a\0U\0\x3a\0\x04\0\x01\0\x34\0\x3a\0L\0\
+        \x13\0\x01\0n\0\x2d\0o\0\x30\0L\0\x29\0Z\0\x07\0\x18\0P\0l\0\x5b\0P\0q\0X\0P\0p\0Y\0P\0h\0\
+        \x31\0n\0l\0\x5e\0P\0o\0g\0n\0q\0e\0P\0a\0f\0n\0p\0j\0F\0l\0d\0\x3d\0l\0i\0K\0h\0k\0F\0h\0\
+        s\0r\0l\0t\0\x3d\0h\0u\0T\0l\0v\0n\0h\0w\0r\0h\0x\0n\0o\0y\0T\0h\0z\0U\0l\0\x7b\0P\0\x34\0\
+        \x7c\0n\0a\0\x7d\0P\0n\0\x7e\0\x02\0\x0d\0V\0\x5b\0V\0f\0j\0\x7f\0D\0\x5b\0\x5b\0S\0d\0\
+        \x80\0m\0t\0\x81\0\x60\0w\0\x82\0b\0x\0\x83\0\x3a\0w\0w\0\x7c\0\x7d\0\x3a\0\x81\0s\0\x84\0\
+        \x7e\0\x7e\0\x7e\0d\0S\0d\0x\0b\0x\0\x0a\0\x03\0V\0K\0K\0W\0\x2e\0V\0Y\0K\0\x3d\0S\0\x2e\0\
+        \x85\0\x7e\0r\0C\0F\0\x38\0\x7e\0\x04\0\x06\0X\0S\0\x86\0X\0\x80\0X\0Y\0i\0Y\0y\0\x83\0\
+        \x87\0y\0b\0y\0\x3c\0k\0\x88\0\x0a\0\x01\0\x86\0K\0F\0P\0\x2e\0\x86\0\x03\0\x03\0J\0\x31\0\
+        \x5e\0J\0\x3c\0\x31\0\x5e\0\x5e\0t\0s\0m\0t\0\x16\0\x03\0J\0K\0\x3b\0c\0\x2e\0W\0I\0K\0H\0\
+        J\0\x7f\0K\0T\0m\0\x2e\0S\0I\0\x3d\0H\0\x7f\0\x3a\0K\0U\0b\0\x2e\0m\0I\0T\0H\0\x3a\0\x05\0\
+        \x04\0g\0e\0m\0\x31\0g\0e\0s\0s\0f\0j\0u\0j\0\x7c\0\x7d\0z\0\x7d\0\x16\0\x01\0\x31\0K\0r\0\
+        n\0\x2e\0P\0I\0F\0H\0\x2e\0\x08\0\x05\0\x5b\0W\0C\0\x5b\0X\0P\0C\0X\0Y\0S\0C\0Y\0\x82\0c\0\
+        \x38\0\x82\0\x87\0n\0\x38\0\x87\0\x04\0\x04\0\x5e\0k\0k\0s\0\x81\0\x81\0j\0v\0j\0\x7d\0\
+        \x7b\0\x7d\0\x0a\0\x04\0k\0c\0C\0W\0\x38\0k\0\x81\0n\0C\0P\0\x38\0\x81\0j\0m\0C\0S\0\x38\0\
+        j\0\x7d\0b\0C\0m\0\x38\0\x7d\0\0\0\x07\0\x5c\0\x5c\0\x40\0\x40\0\x33\0\x33\0\x2d\0\x2d\0\
+        \x30\0\x30\0\x39\0\x39\0L\0L\0\x12\0\x04\0w\0c\0I\0\x3b\0H\0w\0y\0n\0I\0r\0H\0H\0d\0W\0R\0\
+        K\0W\0d\0x\0c\0G\0\x3b\0c\0x\0\x18\0\x04\0\x80\0K\0C\0W\0P\0\x80\0\x83\0\x3b\0\x38\0c\0n\0\
+        \x83\0A\0T\0W\0\x3d\0c\0A\0B\0U\0W\0T\0c\0B\0\x1f\0\x01\0W\0\x80\0i\0\x29\0K\0D\0l\0\x5f\0\
+        i\0\x15\0\x01\0\x3d\0C\0P\0S\0P\0\x80\0F\0D\0I\0\x10\0\x01\0I\0q\0\x5f\0I\0\x19\0\x01\0S\0\
+        \x80\0\x3d\0D\0p\0\x5f\0y\0\x22\0\x01\0\x84\0\x3b\0C\0P\0c\0K\0\x38\0W\0n\0\x38\0\x1b\0\
+        \x05\0c\0\x80\0W\0\x38\0v\0\x29\0u\0\x29\0u\0m\0\x80\0S\0\x38\0T\0D\0a\0\x5f\0v\0c\0\x38\0\
+        W\0\x83\0\x7b\0\x29\0z\0\x29\0z\0P\0R\0F\0q\0\x3d\0\x29\0F\0W\0\x7b\0n\0G\0r\0o\0U\0\x29\0\
+        r\0c\0C\0\x22\0\x02\0u\0\x3b\0D\0h\0\x5f\0K\0\x88\0l\0\x7e\0u\0z\0\x3b\0\x88\0h\0\x7e\0K\0\
+        \x60\0l\0\x2f\0l\0\x1c\0\x03\0E\0n\0\x80\0P\0\x38\0r\0D\0o\0\x5f\0E\0\x35\0n\0\x38\0P\0\
+        \x83\0r\0\x88\0o\0\x7e\0o\0t\0c\0R\0W\0G\0\x3b\0W\0K\0c\0K\0\x18\0\x03\0E\0F\0\x88\0q\0\
+        \x7e\0E\0v\0\x3d\0\x88\0p\0\x7e\0v\0o\0F\0\x60\0q\0\x2f\0q\0\x15\0\x01\0b\0\x80\0m\0\x38\0\
+        S\0\x83\0U\0D\0D\0\x22\0\x01\0D\0\x34\0\x5f\0T\0\x88\0a\0\x7e\0\x3d\0\x60\0\x60\0\x10\0\
+        \x01\0\x60\0p\0\x2f\0\x2f\0\x1e\0\x01\0\x3e\0T\0\x29\0r\0W\0F\0c\0c\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
         \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
-        \x2b\0V\0\x36\0\x32\0Q\0E\0M\0\x2b\0O\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
-        \x2c\0e\0f\0I\0g\0\x2e\0\x3a\0\x5e\0H\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x37\0\
-        \x3d\0\x5b\0A\0D\0\x38\0\x3f\0\x2f\0\x31\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
-        \x2b\0\x2b\0V\0\x36\0\x32\0Q\0E\0M\0\x2b\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\
-        \x2b\0\x2c\0e\0f\0I\0g\0\x2e\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0R\0Y\0\x33\0Z\0W\0\
-        \x30\0\x3e\0\x39\0L\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x37\0\
-        \x3d\0\x5b\0A\0D\0\x38\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5f\0\
-        \x2d\0J\0K\0G\0N\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0R\0Y\0\x33\0\
-        Z\0W\0\x30\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
-        V\0\x36\0\x32\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x5f\0\x2d\0J\0K\0G\0N\0B\0C\0k\0\
-        \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0T\0U\0\x35\0d\0\x60\0F\0r\0P\0S\0\x2b\0\x2b\0\
-        \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0"),
-    registers: 166,
+        \x2b\0\x32\0\x36\0\x2c\0N\0M\0O\0\x3f\0Z\0\x37\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\
+        \x2b\0\x2b\0\x2b\0V\0\x86\0\x85\0J\0\x2e\0\x7f\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\
+        \x2b\0\x2b\0\x2b\0\x5b\0X\0Y\0k\0\x81\0j\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\
+        \x2b\0\x2b\0\x32\0\x36\0\x2c\0N\0M\0O\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\
+        \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5c\0\x40\0\x33\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\
+        \x5b\0X\0Y\0k\0\x81\0j\0\x82\0\x87\0\x7d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0V\0\
+        \x86\0\x85\0J\0\x2e\0\x7f\0w\0H\0\x3a\0\x2b\0\x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0i\0I\0y\0\
+        u\0E\0v\0l\0q\0\x2f\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0d\0\x7b\0\
+        Q\0K\0c\0A\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0d\0\x7b\0Q\0K\0c\0A\0x\0C\0B\0\x2b\0\
+        \x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5c\0\x40\0\x33\0\x2d\0\x30\0\x39\0\x2b\0\x2b\0L\0\
+        \x5d\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x2b\0\x5c\0\x40\0\x33\0\x2d\0\x30\0\
+        \x39\0\x2b\0\x2b\0\x2b\0\x2b\0\x5d\0\x2b\0\x2b\0"),
+    registers: 188,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],

@@ -16,13 +16,13 @@
 //! | --- | --- |
 //! | Complex solutions | 12 |
 //! | Back end | action-matrix, with a 28x40 template |
-//! | Action | `n[2]` |
-//! | Basis | `n[0]*n[2]*lambda`, `n[2]^2*lambda`, `n[0]*n[2]`, `n[1]*n[2]`, `n[2]^2`, `n[0]*lambda`, `n[2]*lambda`, `n[0]`, `n[1]`, `n[2]`, `lambda`, `1` |
-//! | Operations | 17615 multiply-adds for one instance |
+//! | Action | `n[0]` |
+//! | Basis | `n[0]^2*lambda`, `n[0]*n[2]*lambda`, `n[0]^2`, `n[0]*n[1]`, `n[0]*n[2]`, `n[0]*lambda`, `n[2]*lambda`, `n[0]`, `n[1]`, `n[2]`, `lambda`, `1` |
+//! | Operations | 17831 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 100% of 605 scenes, at least 99.5% |
+//! | Every real root found | 100% of 598 scenes, at least 99.5% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
-//! | Regular roots of round instances | 100% of 204 scenes, at least 98.54% (23 more are ill-conditioned) |
+//! | Regular roots of round instances | 100% of 201 scenes, at least 98.52% (23 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -636,95 +636,96 @@ const LAYOUT: Layout = Layout {
     ],
     merges: &[0],
     places: &action::tables::places::<32>(b"\
-        \x03\0\x05\0\x08\0\x09\0\x0a\0\x0c\0\x0b\0\0\0\x01\0\x02\0\x03\0\x05\0\x06\0\x07\0\x04\0\
+        \x04\0\x02\0\x0a\0\x09\0\x0c\0\x03\0\x08\0\0\0\x01\0\x02\0\x03\0\x05\0\x06\0\x07\0\x04\0\
         \x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\
         \x17\0\x18\0"),
     entries: &action::tables::entries::<480>(b"\
-        \0\0\0q\0\0\x01\0\0u\0\0\x02\0\0r\0\0\x03\0\0s\0\0\x05\0\0v\0\0\x06\0\0w\0\0\x08\0\0y\0\0\
-        \x09\0\0t\0\0\x0c\0\0\x7b\0\0\x0d\0\0\x7c\0\0\x0f\0\0\x7e\0\0\x10\0\0x\0\0\x13\0\0\x80\0\0\
-        \x14\0\0\x81\0\0\x19\0\0z\0\0\x1a\0\0\x7d\0\0\x22\0\0\x83\0\0\x23\0\0\x7f\0\0\x24\0\0\x84\
-        \0\0\x25\0\0\x82\0\0\x28\0\0\x5d\0\0\x29\0\0a\0\0\x2a\0\0\x5e\0\0\x2b\0\0\x5f\0\0\x2d\0\0b\
-        \0\0\x2e\0\0c\0\0\x30\0\0e\0\0\x31\0\0\x60\0\0\x34\0\0g\0\0\x35\0\0h\0\0\x37\0\0j\0\0\x38\
-        \0\0d\0\0\x3b\0\0l\0\0\x3c\0\0m\0\0A\0\0f\0\0B\0\0i\0\0J\0\0o\0\0K\0\0k\0\0L\0\0p\0\0M\0\0\
-        n\0\0P\0\0S\0\0R\0\0T\0\0S\0\0U\0\0X\0\0V\0\0Y\0\0W\0\0\x5f\0\0Y\0\0\x60\0\0Z\0\0i\0\0X\0\
-        \0r\0\0\x5c\0\0s\0\0\x5b\0\0x\0\0\x85\0\0z\0\0\x86\0\0\x7b\0\0\x87\0\0\x80\0\0\x88\0\0\x81\
-        \0\0\x89\0\0\x87\0\0\x8b\0\0\x88\0\0\x8c\0\0\x91\0\0\x8a\0\0\x9a\0\0\x8e\0\0\x9b\0\0\x8d\0\
-        \0\xa2\0\0\x85\0\0\xa3\0\0\x86\0\0\xa4\0\0\x87\0\0\xa9\0\0\x88\0\0\xaa\0\0\x89\0\0\xab\0\0\
-        \x8a\0\0\xb0\0\0\x8b\0\0\xb1\0\0\x8c\0\0\xb2\0\0\x8d\0\0\xb6\0\0\x8e\0\0\xc9\0\0\x85\0\0\
-        \xcd\0\0\x86\0\0\xce\0\0\x87\0\0\xd4\0\0\x88\0\0\xd5\0\0\x89\0\0\xdb\0\0\x8b\0\0\xdc\0\0\
-        \x8c\0\0\xe2\0\0\x8a\0\0\xec\0\0\x8e\0\0\xed\0\0\x8d\0\0\xf2\0\0S\0\0\xf3\0\0T\0\0\xf4\0\0\
-        U\0\0\xf9\0\0V\0\0\xfa\0\0W\0\0\xfb\0\0X\0\0\0\x01\0Y\0\0\x01\x01\0Z\0\0\x02\x01\0\x5b\0\0\
-        \x06\x01\0\x5c\0\0\x1a\x01\0\x5d\0\0\x1b\x01\0\x5e\0\0\x1c\x01\0\x5f\0\0\x1d\x01\0a\0\0\
-        \x1e\x01\0b\0\0\x1f\x01\0c\0\0\x21\x01\0e\0\0\x22\x01\0\x60\0\0\x23\x01\0f\0\0\x25\x01\0g\
-        \0\0\x26\x01\0h\0\0\x28\x01\0j\0\0\x29\x01\0d\0\0\x2a\x01\0k\0\0\x2c\x01\0l\0\0\x2d\x01\0m\
-        \0\0\x2e\x01\0o\0\0\x33\x01\0i\0\0\x3e\x01\0p\0\0\x3f\x01\0n\0\0B\x01\0q\0\0C\x01\0r\0\0D\
-        \x01\0s\0\0E\x01\0u\0\0F\x01\0v\0\0G\x01\0w\0\0I\x01\0y\0\0J\x01\0t\0\0K\x01\0z\0\0M\x01\0\
-        \x7b\0\0N\x01\0\x7c\0\0P\x01\0\x7e\0\0Q\x01\0x\0\0R\x01\0\x7f\0\0T\x01\0\x80\0\0U\x01\0\
-        \x81\0\0V\x01\0\x83\0\0\x5b\x01\0\x7d\0\0f\x01\0\x84\0\0g\x01\0\x82\0\0m\x01\0\x85\0\0n\
-        \x01\0\x86\0\0o\x01\0\x87\0\0u\x01\0\x88\0\0v\x01\0\x89\0\0\x7c\x01\0\x8b\0\0\x7d\x01\0\
-        \x8c\0\0\x83\x01\0\x8a\0\0\x8e\x01\0\x8e\0\0\x8f\x01\0\x8d\0\0\x98\x01\0S\0\0\x99\x01\0T\0\
-        \0\x9a\x01\0U\0\0\x9b\x01\0W\0\0\xa2\x01\0Z\0\0\xa7\x01\0X\0\0\xa9\x01\0V\0\0\xad\x01\0\
-        \x5c\0\0\xae\x01\0\x5b\0\0\xb3\x01\0Y\0\0\xc0\x01\0\x85\0\0\xc1\x01\0\x86\0\0\xc2\x01\0\
-        \x87\0\0\xc3\x01\0\x89\0\0\xca\x01\0\x8c\0\0\xcf\x01\0\x8a\0\0\xd1\x01\0\x88\0\0\xd5\x01\0\
-        \x8e\0\0\xd6\x01\0\x8d\0\0\xdb\x01\0\x8b\0\0\xe8\x01\0\x5d\0\0\xe9\x01\0\x5e\0\0\xea\x01\0\
-        \x5f\0\0\xeb\x01\0\x60\0\0\xec\x01\0a\0\0\xed\x01\0b\0\0\xee\x01\0c\0\0\xf2\x01\0d\0\0\xf7\
-        \x01\0f\0\0\xf8\x01\0i\0\0\xf9\x01\0e\0\0\xfa\x01\0g\0\0\xfb\x01\0h\0\0\xfd\x01\0o\0\0\xfe\
-        \x01\0k\0\0\0\x02\0p\0\0\x01\x02\0n\0\0\x03\x02\0j\0\0\x05\x02\0l\0\0\x07\x02\0m\0\0\x0d\
-        \x02\0S\0\0\x0e\x02\0T\0\0\x0f\x02\0U\0\0\x15\x02\0V\0\0\x16\x02\0W\0\0\x1c\x02\0Y\0\0\x1d\
-        \x02\0Z\0\0\x23\x02\0X\0\0\x2e\x02\0\x5c\0\0\x2f\x02\0\x5b\0\0\x38\x02\0q\0\0\x39\x02\0r\0\
-        \0\x3a\x02\0s\0\0\x3b\x02\0t\0\0\x3c\x02\0u\0\0\x3d\x02\0v\0\0\x3e\x02\0w\0\0B\x02\0x\0\0G\
-        \x02\0z\0\0H\x02\0\x7d\0\0I\x02\0y\0\0J\x02\0\x7b\0\0K\x02\0\x7c\0\0M\x02\0\x83\0\0N\x02\0\
-        \x7f\0\0P\x02\0\x84\0\0Q\x02\0\x82\0\0S\x02\0\x7e\0\0U\x02\0\x80\0\0W\x02\0\x81\0\0X\x02\0\
-        \x8f\0\0Y\x02\0\x97\0\0Z\x02\0\x90\0\0\x5b\x02\0\x91\0\0\x5c\x02\0\x92\0\0\x5d\x02\0\x98\0\
-        \0\x5e\x02\0\x99\0\0\x5f\x02\0\x9a\0\0\x60\x02\0\x93\0\0a\x02\0\x94\0\0b\x02\0\x95\0\0c\
-        \x02\0\x96\0\0d\x02\0\x9b\0\0e\x02\0\x9c\0\0f\x02\0\x9d\0\0g\x02\0\x9e\0\0h\x02\0\x9f\0\0i\
-        \x02\0\xa0\0\0j\x02\0\xa1\0\0k\x02\0\xa2\0\0l\x02\0\xa3\0\0m\x02\0\xa4\0\0n\x02\0\xa5\0\0o\
-        \x02\0\xa7\0\0p\x02\0\xaa\0\0q\x02\0\xa6\0\0r\x02\0\xa8\0\0s\x02\0\xa9\0\0t\x02\0\xb5\0\0u\
-        \x02\0\xb1\0\0v\x02\0\xac\0\0w\x02\0\xb6\0\0x\x02\0\xb4\0\0y\x02\0\xaf\0\0z\x02\0\xb0\0\0\
-        \x7b\x02\0\xab\0\0\x7c\x02\0\xb2\0\0\x7d\x02\0\xad\0\0\x7e\x02\0\xb3\0\0\x7f\x02\0\xae\0\0\
-        \x80\x02\0\xdf\0\0\x81\x02\0\xe7\0\0\x82\x02\0\xe0\0\0\x83\x02\0\xe1\0\0\x84\x02\0\xe2\0\0\
-        \x85\x02\0\xe8\0\0\x86\x02\0\xe9\0\0\x87\x02\0\xea\0\0\x88\x02\0\xe3\0\0\x89\x02\0\xe4\0\0\
-        \x8a\x02\0\xe5\0\0\x8b\x02\0\xe6\0\0\x8c\x02\0\xeb\0\0\x8d\x02\0\xec\0\0\x8e\x02\0\xed\0\0\
-        \x8f\x02\0\xee\0\0\x90\x02\0\xef\0\0\x91\x02\0\xf0\0\0\x92\x02\0\xf1\0\0\x93\x02\0\xf2\0\0\
-        \x94\x02\0\xf3\0\0\x95\x02\0\xf4\0\0\x96\x02\0\xf5\0\0\x97\x02\0\xf7\0\0\x98\x02\0\xfa\0\0\
-        \x99\x02\0\xf6\0\0\x9a\x02\0\xf8\0\0\x9b\x02\0\xf9\0\0\x9c\x02\0\x05\x01\0\x9d\x02\0\x01\
-        \x01\0\x9e\x02\0\xfc\0\0\x9f\x02\0\x06\x01\0\xa0\x02\0\x04\x01\0\xa1\x02\0\xff\0\0\xa2\x02\
-        \0\0\x01\0\xa3\x02\0\xfb\0\0\xa4\x02\0\x02\x01\0\xa5\x02\0\xfd\0\0\xa6\x02\0\x03\x01\0\xa7\
-        \x02\0\xfe\0\0\xa8\x02\0\xb7\0\0\xa9\x02\0\xbf\0\0\xaa\x02\0\xb8\0\0\xab\x02\0\xb9\0\0\xac\
-        \x02\0\xba\0\0\xad\x02\0\xc0\0\0\xae\x02\0\xc1\0\0\xaf\x02\0\xc2\0\0\xb0\x02\0\xbb\0\0\xb1\
-        \x02\0\xbc\0\0\xb2\x02\0\xbd\0\0\xb3\x02\0\xbe\0\0\xb4\x02\0\xc3\0\0\xb5\x02\0\xc4\0\0\xb6\
-        \x02\0\xc5\0\0\xb7\x02\0\xc6\0\0\xb8\x02\0\xc7\0\0\xb9\x02\0\xc8\0\0\xba\x02\0\xc9\0\0\xbb\
-        \x02\0\xca\0\0\xbc\x02\0\xcb\0\0\xbd\x02\0\xcc\0\0\xbe\x02\0\xcd\0\0\xbf\x02\0\xcf\0\0\xc0\
-        \x02\0\xd2\0\0\xc1\x02\0\xce\0\0\xc2\x02\0\xd0\0\0\xc3\x02\0\xd1\0\0\xc4\x02\0\xdd\0\0\xc5\
-        \x02\0\xd9\0\0\xc6\x02\0\xd4\0\0\xc7\x02\0\xde\0\0\xc8\x02\0\xdc\0\0\xc9\x02\0\xd7\0\0\xca\
-        \x02\0\xd8\0\0\xcb\x02\0\xd3\0\0\xcc\x02\0\xda\0\0\xcd\x02\0\xd5\0\0\xce\x02\0\xdb\0\0\xcf\
-        \x02\0\xd6\0\0\xd0\x02\0\x07\x01\0\xd1\x02\0\x0f\x01\0\xd2\x02\0\x08\x01\0\xd3\x02\0\x09\
-        \x01\0\xd4\x02\0\x0a\x01\0\xd5\x02\0\x10\x01\0\xd6\x02\0\x11\x01\0\xd7\x02\0\x12\x01\0\xd8\
-        \x02\0\x0b\x01\0\xd9\x02\0\x0c\x01\0\xda\x02\0\x0d\x01\0\xdb\x02\0\x0e\x01\0\xdc\x02\0\x13\
-        \x01\0\xdd\x02\0\x14\x01\0\xde\x02\0\x15\x01\0\xdf\x02\0\x16\x01\0\xe0\x02\0\x17\x01\0\xe1\
-        \x02\0\x18\x01\0\xe2\x02\0\x19\x01\0\xe3\x02\0\x1a\x01\0\xe4\x02\0\x1b\x01\0\xe5\x02\0\x1c\
-        \x01\0\xe6\x02\0\x1d\x01\0\xe7\x02\0\x1f\x01\0\xe8\x02\0\x22\x01\0\xe9\x02\0\x1e\x01\0\xea\
-        \x02\0\x20\x01\0\xeb\x02\0\x21\x01\0\xec\x02\0\x2d\x01\0\xed\x02\0\x29\x01\0\xee\x02\0\x24\
-        \x01\0\xef\x02\0\x2e\x01\0\xf0\x02\0\x2c\x01\0\xf1\x02\0\x27\x01\0\xf2\x02\0\x28\x01\0\xf3\
-        \x02\0\x23\x01\0\xf4\x02\0\x2a\x01\0\xf5\x02\0\x25\x01\0\xf6\x02\0\x2b\x01\0\xf7\x02\0\x26\
-        \x01\0\xf9\x02\0S\0\0\xfd\x02\0T\0\0\xfe\x02\0U\0\0\x04\x03\0V\0\0\x05\x03\0W\0\0\x0b\x03\
-        \0Y\0\0\x0c\x03\0Z\0\0\x12\x03\0X\0\0\x1c\x03\0\x5c\0\0\x1d\x03\0\x5b\0\0\x2c\x03\0S\0\0\
-        \x2d\x03\0T\0\0\x2e\x03\0U\0\0\x38\x03\0X\0\0\x3a\x03\0V\0\0\x3b\x03\0W\0\0\x40\x03\0\x5c\
-        \0\0A\x03\0\x5b\0\0E\x03\0Y\0\0G\x03\0Z\0\0T\x03\0\x85\0\0U\x03\0\x86\0\0V\x03\0\x87\0\0\
-        \x60\x03\0\x8a\0\0b\x03\0\x88\0\0c\x03\0\x89\0\0h\x03\0\x8e\0\0i\x03\0\x8d\0\0m\x03\0\x8b\
-        \0\0o\x03\0\x8c\0\0\0\0\0q\0\0\x01\0\0r\0\0\x02\0\0s\0\0\x03\0\0t\0\0\x04\0\0x\0\0\x05\0\0\
-        u\0\0\x06\0\0v\0\0\x07\0\0w\0\0\x0d\0\0\x83\0\0\x0e\0\0\x7f\0\0\x0f\0\0z\0\0\x10\0\0\x84\0\
-        \0\x11\0\0\x82\0\0\x12\0\0\x7d\0\0\x13\0\0\x7e\0\0\x14\0\0y\0\0\x15\0\0\x80\0\0\x16\0\0\
-        \x7b\0\0\x17\0\0\x81\0\0\x18\0\0\x7c\0\0\x19\0\0\x85\0\0\x1a\0\0\x86\0\0\x1b\0\0\x87\0\0\
-        \x1c\0\0\x89\0\0\x1d\0\0\x8c\0\0\x26\0\0\x8e\0\0\x27\0\0\x8d\0\0\x28\0\0\x8a\0\0\x2c\0\0\
-        \x8b\0\0\x2d\0\0\x88\0\0\x32\0\0S\0\0\x33\0\0T\0\0\x34\0\0U\0\0\x35\0\0W\0\0\x36\0\0Z\0\0\
-        \x3f\0\0\x5c\0\0\x40\0\0\x5b\0\0A\0\0X\0\0E\0\0Y\0\0F\0\0V\0\0d\0\0\x5d\0\0e\0\0\x5e\0\0f\
-        \0\0\x5f\0\0g\0\0\x60\0\0h\0\0d\0\0i\0\0a\0\0j\0\0b\0\0k\0\0c\0\0q\0\0o\0\0r\0\0k\0\0s\0\0\
-        f\0\0t\0\0p\0\0u\0\0n\0\0v\0\0i\0\0w\0\0j\0\0x\0\0e\0\0y\0\0l\0\0z\0\0g\0\0\x7b\0\0m\0\0\
-        \x7c\0\0h\0\0\x9b\0\0S\0\0\x9c\0\0T\0\0\x9d\0\0U\0\0\xa6\0\0\x5c\0\0\xa7\0\0\x5b\0\0\xa8\0\
-        \0X\0\0\xab\0\0Y\0\0\xac\0\0V\0\0\xad\0\0Z\0\0\xae\0\0W\0\0\xb4\0\0\x85\0\0\xb5\0\0\x86\0\
-        \0\xb6\0\0\x87\0\0\xbf\0\0\x8e\0\0\xc0\0\0\x8d\0\0\xc1\0\0\x8a\0\0\xc4\0\0\x8b\0\0\xc5\0\0\
-        \x88\0\0\xc6\0\0\x8c\0\0\xc7\0\0\x89\0\0"),
+        \0\0\0\x85\0\0\x02\0\0\x88\0\0\x03\0\0\x89\0\0\x05\0\0\x8a\0\0\x06\0\0\x86\0\0\x08\0\0\x87\
+        \0\0\x0f\0\0\x8b\0\0\x10\0\0\x8c\0\0\x11\0\0\x8d\0\0\x16\0\0\x8e\0\0\x29\0\0S\0\0\x2c\0\0W\
+        \0\0\x32\0\0X\0\0\x33\0\0T\0\0\x35\0\0U\0\0\x3b\0\0Z\0\0\x3c\0\0\x5b\0\0B\0\0V\0\0L\0\0\
+        \x5c\0\0M\0\0Y\0\0P\0\0S\0\0R\0\0V\0\0S\0\0W\0\0U\0\0X\0\0V\0\0T\0\0X\0\0U\0\0\x5f\0\0Y\0\
+        \0\x60\0\0Z\0\0a\0\0\x5b\0\0f\0\0\x5c\0\0z\0\0\x89\0\0\x7b\0\0\x85\0\0\x7d\0\0\x86\0\0\x7f\
+        \0\0\x87\0\0\x87\0\0\x8c\0\0\x8f\0\0\x88\0\0\x91\0\0\x8a\0\0\x95\0\0\x8e\0\0\x96\0\0\x8b\0\
+        \0\x9b\0\0\x8d\0\0\xa1\0\0\x85\0\0\xa4\0\0\x89\0\0\xaa\0\0\x8a\0\0\xab\0\0\x86\0\0\xad\0\0\
+        \x87\0\0\xb3\0\0\x8c\0\0\xb4\0\0\x8d\0\0\xba\0\0\x88\0\0\xc4\0\0\x8e\0\0\xc5\0\0\x8b\0\0\
+        \xcd\0\0\x89\0\0\xce\0\0\x85\0\0\xcf\0\0\x8a\0\0\xd0\0\0\x86\0\0\xd1\0\0\x87\0\0\xd9\0\0\
+        \x8c\0\0\xda\0\0\x8d\0\0\xe1\0\0\x88\0\0\xea\0\0\x8e\0\0\xeb\0\0\x8b\0\0\xf5\0\0\x5d\0\0\
+        \xf6\0\0\x5e\0\0\xf7\0\0f\0\0\xf8\0\0\x5f\0\0\xf9\0\0\x60\0\0\xfa\0\0h\0\0\xfb\0\0a\0\0\
+        \xfc\0\0i\0\0\xfd\0\0b\0\0\xfe\0\0c\0\0\x01\x01\0d\0\0\x02\x01\0k\0\0\x04\x01\0m\0\0\x05\
+        \x01\0n\0\0\x09\x01\0e\0\0\x0b\x01\0g\0\0\x12\x01\0o\0\0\x13\x01\0j\0\0\x16\x01\0p\0\0\x17\
+        \x01\0l\0\0\x1d\x01\0q\0\0\x1e\x01\0r\0\0\x1f\x01\0z\0\0\x20\x01\0s\0\0\x21\x01\0t\0\0\x22\
+        \x01\0\x7c\0\0\x23\x01\0u\0\0\x24\x01\0\x7d\0\0\x25\x01\0v\0\0\x26\x01\0w\0\0\x29\x01\0x\0\
+        \0\x2a\x01\0\x7f\0\0\x2c\x01\0\x81\0\0\x2d\x01\0\x82\0\0\x31\x01\0y\0\0\x33\x01\0\x7b\0\0\
+        \x3a\x01\0\x83\0\0\x3b\x01\0\x7e\0\0\x3e\x01\0\x84\0\0\x3f\x01\0\x80\0\0\x40\x01\0\x5e\0\0\
+        A\x01\0a\0\0B\x01\0e\0\0C\x01\0\x5d\0\0D\x01\0h\0\0E\x01\0f\0\0F\x01\0\x5f\0\0H\x01\0\x60\
+        \0\0J\x01\0i\0\0K\x01\0b\0\0M\x01\0c\0\0O\x01\0j\0\0P\x01\0d\0\0Q\x01\0k\0\0S\x01\0m\0\0T\
+        \x01\0n\0\0V\x01\0o\0\0Z\x01\0g\0\0d\x01\0p\0\0e\x01\0l\0\0j\x01\0W\0\0k\x01\0S\0\0m\x01\0\
+        T\0\0o\x01\0U\0\0w\x01\0Z\0\0\x7f\x01\0V\0\0\x81\x01\0X\0\0\x85\x01\0\x5c\0\0\x86\x01\0Y\0\
+        \0\x8b\x01\0\x5b\0\0\x90\x01\0r\0\0\x91\x01\0u\0\0\x92\x01\0y\0\0\x93\x01\0q\0\0\x94\x01\0\
+        \x7c\0\0\x95\x01\0z\0\0\x96\x01\0s\0\0\x98\x01\0t\0\0\x9a\x01\0\x7d\0\0\x9b\x01\0v\0\0\x9d\
+        \x01\0w\0\0\x9f\x01\0\x7e\0\0\xa0\x01\0x\0\0\xa1\x01\0\x7f\0\0\xa3\x01\0\x81\0\0\xa4\x01\0\
+        \x82\0\0\xa6\x01\0\x83\0\0\xaa\x01\0\x7b\0\0\xb4\x01\0\x84\0\0\xb5\x01\0\x80\0\0\xbd\x01\0\
+        W\0\0\xbe\x01\0S\0\0\xbf\x01\0X\0\0\xc0\x01\0T\0\0\xc1\x01\0U\0\0\xc9\x01\0Z\0\0\xca\x01\0\
+        \x5b\0\0\xd1\x01\0V\0\0\xda\x01\0\x5c\0\0\xdb\x01\0Y\0\0\xea\x01\0\x89\0\0\xeb\x01\0\x85\0\
+        \0\xec\x01\0\x8a\0\0\xed\x01\0\x86\0\0\xee\x01\0\x87\0\0\xf4\x01\0\x8c\0\0\xf5\x01\0\x8d\0\
+        \0\xfb\x01\0\x88\0\0\x06\x02\0\x8e\0\0\x07\x02\0\x8b\0\0\x12\x02\0W\0\0\x13\x02\0S\0\0\x14\
+        \x02\0X\0\0\x15\x02\0T\0\0\x16\x02\0U\0\0\x1c\x02\0Z\0\0\x1d\x02\0\x5b\0\0\x23\x02\0V\0\0\
+        \x2e\x02\0\x5c\0\0\x2f\x02\0Y\0\0\x32\x02\0q\0\0\x33\x02\0r\0\0\x34\x02\0u\0\0\x35\x02\0s\
+        \0\0\x37\x02\0t\0\0\x3a\x02\0v\0\0\x3c\x02\0w\0\0\x3f\x02\0x\0\0G\x02\0y\0\0H\x02\0\x7b\0\
+        \0I\x02\0z\0\0J\x02\0\x7c\0\0K\x02\0\x7d\0\0M\x02\0\x83\0\0N\x02\0\x7e\0\0P\x02\0\x84\0\0Q\
+        \x02\0\x80\0\0S\x02\0\x7f\0\0U\x02\0\x81\0\0W\x02\0\x82\0\0\x5c\x02\0\x85\0\0b\x02\0\x86\0\
+        \0d\x02\0\x87\0\0p\x02\0\x88\0\0r\x02\0\x89\0\0s\x02\0\x8a\0\0x\x02\0\x8e\0\0y\x02\0\x8b\0\
+        \0\x7d\x02\0\x8c\0\0\x7f\x02\0\x8d\0\0\x80\x02\0\xe1\0\0\x81\x02\0\xe8\0\0\x82\x02\0\xdf\0\
+        \0\x83\x02\0\xe0\0\0\x84\x02\0\xe7\0\0\x85\x02\0\xe2\0\0\x86\x02\0\xe3\0\0\x87\x02\0\xe4\0\
+        \0\x88\x02\0\xe5\0\0\x89\x02\0\xe6\0\0\x8a\x02\0\xe9\0\0\x8b\x02\0\xea\0\0\x8c\x02\0\xeb\0\
+        \0\x8d\x02\0\xec\0\0\x8e\x02\0\xed\0\0\x8f\x02\0\xee\0\0\x90\x02\0\xef\0\0\x91\x02\0\xf0\0\
+        \0\x92\x02\0\xf1\0\0\x93\x02\0\xf2\0\0\x94\x02\0\xf3\0\0\x95\x02\0\xf4\0\0\x96\x02\0\xf5\0\
+        \0\x97\x02\0\xf6\0\0\x98\x02\0\xf8\0\0\x99\x02\0\xf7\0\0\x9a\x02\0\xf9\0\0\x9b\x02\0\xfa\0\
+        \0\x9c\x02\0\x05\x01\0\x9d\x02\0\0\x01\0\x9e\x02\0\xfb\0\0\x9f\x02\0\x06\x01\0\xa0\x02\0\
+        \x02\x01\0\xa1\x02\0\xfd\0\0\xa2\x02\0\x01\x01\0\xa3\x02\0\xfc\0\0\xa4\x02\0\x03\x01\0\xa5\
+        \x02\0\xfe\0\0\xa6\x02\0\x04\x01\0\xa7\x02\0\xff\0\0\xa8\x02\0\x91\0\0\xa9\x02\0\x98\0\0\
+        \xaa\x02\0\x8f\0\0\xab\x02\0\x90\0\0\xac\x02\0\x97\0\0\xad\x02\0\x92\0\0\xae\x02\0\x93\0\0\
+        \xaf\x02\0\x94\0\0\xb0\x02\0\x95\0\0\xb1\x02\0\x96\0\0\xb2\x02\0\x99\0\0\xb3\x02\0\x9a\0\0\
+        \xb4\x02\0\x9b\0\0\xb5\x02\0\x9c\0\0\xb6\x02\0\x9d\0\0\xb7\x02\0\x9e\0\0\xb8\x02\0\x9f\0\0\
+        \xb9\x02\0\xa0\0\0\xba\x02\0\xa1\0\0\xbb\x02\0\xa2\0\0\xbc\x02\0\xa3\0\0\xbd\x02\0\xa4\0\0\
+        \xbe\x02\0\xa5\0\0\xbf\x02\0\xa6\0\0\xc0\x02\0\xa8\0\0\xc1\x02\0\xa7\0\0\xc2\x02\0\xa9\0\0\
+        \xc3\x02\0\xaa\0\0\xc4\x02\0\xb5\0\0\xc5\x02\0\xb0\0\0\xc6\x02\0\xab\0\0\xc7\x02\0\xb6\0\0\
+        \xc8\x02\0\xb2\0\0\xc9\x02\0\xad\0\0\xca\x02\0\xb1\0\0\xcb\x02\0\xac\0\0\xcc\x02\0\xb3\0\0\
+        \xcd\x02\0\xae\0\0\xce\x02\0\xb4\0\0\xcf\x02\0\xaf\0\0\xd4\x02\0S\0\0\xda\x02\0T\0\0\xdc\
+        \x02\0U\0\0\xe8\x02\0V\0\0\xea\x02\0W\0\0\xeb\x02\0X\0\0\xf0\x02\0\x5c\0\0\xf1\x02\0Y\0\0\
+        \xf5\x02\0Z\0\0\xf7\x02\0\x5b\0\0\xfa\x02\0\x5d\0\0\xfb\x02\0\x5e\0\0\xfc\x02\0a\0\0\xfd\
+        \x02\0\x5f\0\0\xff\x02\0\x60\0\0\x02\x03\0b\0\0\x04\x03\0c\0\0\x07\x03\0d\0\0\x0f\x03\0e\0\
+        \0\x10\x03\0g\0\0\x11\x03\0f\0\0\x12\x03\0h\0\0\x13\x03\0i\0\0\x15\x03\0o\0\0\x16\x03\0j\0\
+        \0\x18\x03\0p\0\0\x19\x03\0l\0\0\x1b\x03\0k\0\0\x1d\x03\0m\0\0\x1f\x03\0n\0\0\x20\x03\0\
+        \x09\x01\0\x21\x03\0\x10\x01\0\x22\x03\0\x07\x01\0\x23\x03\0\x08\x01\0\x24\x03\0\x0f\x01\0\
+        \x25\x03\0\x0a\x01\0\x26\x03\0\x0b\x01\0\x27\x03\0\x0c\x01\0\x28\x03\0\x0d\x01\0\x29\x03\0\
+        \x0e\x01\0\x2a\x03\0\x11\x01\0\x2b\x03\0\x12\x01\0\x2c\x03\0\x13\x01\0\x2d\x03\0\x14\x01\0\
+        \x2e\x03\0\x15\x01\0\x2f\x03\0\x16\x01\0\x30\x03\0\x17\x01\0\x31\x03\0\x18\x01\0\x32\x03\0\
+        \x19\x01\0\x33\x03\0\x1a\x01\0\x34\x03\0\x1b\x01\0\x35\x03\0\x1c\x01\0\x36\x03\0\x1d\x01\0\
+        \x37\x03\0\x1e\x01\0\x38\x03\0\x20\x01\0\x39\x03\0\x1f\x01\0\x3a\x03\0\x21\x01\0\x3b\x03\0\
+        \x22\x01\0\x3c\x03\0\x2d\x01\0\x3d\x03\0\x28\x01\0\x3e\x03\0\x23\x01\0\x3f\x03\0\x2e\x01\0\
+        \x40\x03\0\x2a\x01\0A\x03\0\x25\x01\0B\x03\0\x29\x01\0C\x03\0\x24\x01\0D\x03\0\x2b\x01\0E\
+        \x03\0\x26\x01\0F\x03\0\x2c\x01\0G\x03\0\x27\x01\0H\x03\0\xb9\0\0I\x03\0\xc0\0\0J\x03\0\
+        \xb7\0\0K\x03\0\xb8\0\0L\x03\0\xbf\0\0M\x03\0\xba\0\0N\x03\0\xbb\0\0O\x03\0\xbc\0\0P\x03\0\
+        \xbd\0\0Q\x03\0\xbe\0\0R\x03\0\xc1\0\0S\x03\0\xc2\0\0T\x03\0\xc3\0\0U\x03\0\xc4\0\0V\x03\0\
+        \xc5\0\0W\x03\0\xc6\0\0X\x03\0\xc7\0\0Y\x03\0\xc8\0\0Z\x03\0\xc9\0\0\x5b\x03\0\xca\0\0\x5c\
+        \x03\0\xcb\0\0\x5d\x03\0\xcc\0\0\x5e\x03\0\xcd\0\0\x5f\x03\0\xce\0\0\x60\x03\0\xd0\0\0a\
+        \x03\0\xcf\0\0b\x03\0\xd1\0\0c\x03\0\xd2\0\0d\x03\0\xdd\0\0e\x03\0\xd8\0\0f\x03\0\xd3\0\0g\
+        \x03\0\xde\0\0h\x03\0\xda\0\0i\x03\0\xd5\0\0j\x03\0\xd9\0\0k\x03\0\xd4\0\0l\x03\0\xdb\0\0m\
+        \x03\0\xd6\0\0n\x03\0\xdc\0\0o\x03\0\xd7\0\0\0\0\0\x5d\0\0\x01\0\0\x5e\0\0\x02\0\0\x5f\0\0\
+        \x03\0\0\x60\0\0\x04\0\0d\0\0\x05\0\0a\0\0\x06\0\0b\0\0\x07\0\0c\0\0\x0d\0\0o\0\0\x0e\0\0j\
+        \0\0\x0f\0\0e\0\0\x10\0\0p\0\0\x11\0\0l\0\0\x12\0\0g\0\0\x13\0\0k\0\0\x14\0\0f\0\0\x15\0\0\
+        m\0\0\x16\0\0h\0\0\x17\0\0n\0\0\x18\0\0i\0\0\x19\0\0q\0\0\x1a\0\0r\0\0\x1b\0\0s\0\0\x1c\0\
+        \0t\0\0\x1d\0\0x\0\0\x1e\0\0u\0\0\x1f\0\0v\0\0\x20\0\0w\0\0\x26\0\0\x83\0\0\x27\0\0\x7e\0\
+        \0\x28\0\0y\0\0\x29\0\0\x84\0\0\x2a\0\0\x80\0\0\x2b\0\0\x7b\0\0\x2c\0\0\x7f\0\0\x2d\0\0z\0\
+        \0\x2e\0\0\x81\0\0\x2f\0\0\x7c\0\0\x30\0\0\x82\0\0\x31\0\0\x7d\0\0\x82\0\0\x85\0\0\x83\0\0\
+        \x86\0\0\x84\0\0\x87\0\0\x8d\0\0\x8e\0\0\x8e\0\0\x8b\0\0\x8f\0\0\x88\0\0\x92\0\0\x8c\0\0\
+        \x93\0\0\x89\0\0\x94\0\0\x8d\0\0\x95\0\0\x8a\0\0\x9b\0\0S\0\0\x9c\0\0T\0\0\x9d\0\0U\0\0\
+        \xa6\0\0\x5c\0\0\xa7\0\0Y\0\0\xa8\0\0V\0\0\xab\0\0Z\0\0\xac\0\0W\0\0\xad\0\0\x5b\0\0\xae\0\
+        \0X\0\0\xaf\0\0W\0\0\xb0\0\0S\0\0\xb1\0\0T\0\0\xb2\0\0U\0\0\xb3\0\0Z\0\0\xbc\0\0\x5c\0\0\
+        \xbd\0\0Y\0\0\xbe\0\0V\0\0\xc2\0\0\x5b\0\0\xc3\0\0X\0\0\x13\x01\0\x89\0\0\x14\x01\0\x85\0\
+        \0\x15\x01\0\x86\0\0\x16\x01\0\x87\0\0\x17\x01\0\x8c\0\0\x20\x01\0\x8e\0\0\x21\x01\0\x8b\0\
+        \0\x22\x01\0\x88\0\0\x26\x01\0\x8d\0\0\x27\x01\0\x8a\0\0"),
 };
 
 // ---- The programs, unrolled ----
@@ -1183,36 +1184,36 @@ fn prepare<L: Lane>(
     let t134 = t133 - t118;
     let t135 = t134.if_positive(t133, t118);
     results[82] = t135;
-    let t136 = (t86[0] * t86[4]).add_product(t86[1], t86[5]).add_product(t86[2], t86[6]);
-    results[83] = t136;
-    let t137 = (t86[4] * t86[8])
-        .add_product(t86[0], t86[12])
-        .add_product(t86[5], t86[9])
-        .add_product(t86[1], t86[13])
-        .add_product(t86[6], t86[10])
-        .add_product(t86[2], t86[14]);
-    results[84] = t137;
-    let t138 = (t86[8] * t86[12])
+    let t136 = (t86[8] * t86[12])
         .add_product(t86[9], t86[13])
         .add_product(t86[10], t86[14]);
-    results[85] = t138;
-    let t139 = (t86[4] * t86[16])
-        .add_product(t86[0], t86[20])
-        .add_product(t86[5], t86[17])
-        .add_product(t86[1], t86[21])
-        .add_product(t86[6], t86[18])
-        .add_product(t86[2], t86[22]);
-    results[86] = t139;
-    let t140 = (t86[12] * t86[16])
+    results[83] = t136;
+    let t137 = (t86[12] * t86[16])
         .add_product(t86[8], t86[20])
         .add_product(t86[13], t86[17])
         .add_product(t86[9], t86[21])
         .add_product(t86[14], t86[18])
         .add_product(t86[10], t86[22]);
-    results[87] = t140;
-    let t141 = (t86[16] * t86[20])
+    results[84] = t137;
+    let t138 = (t86[16] * t86[20])
         .add_product(t86[17], t86[21])
         .add_product(t86[18], t86[22]);
+    results[85] = t138;
+    let t139 = (t86[0] * t86[4]).add_product(t86[1], t86[5]).add_product(t86[2], t86[6]);
+    results[86] = t139;
+    let t140 = (t86[4] * t86[8])
+        .add_product(t86[0], t86[12])
+        .add_product(t86[5], t86[9])
+        .add_product(t86[1], t86[13])
+        .add_product(t86[6], t86[10])
+        .add_product(t86[2], t86[14]);
+    results[87] = t140;
+    let t141 = (t86[4] * t86[16])
+        .add_product(t86[0], t86[20])
+        .add_product(t86[5], t86[17])
+        .add_product(t86[1], t86[21])
+        .add_product(t86[6], t86[18])
+        .add_product(t86[2], t86[22]);
     results[88] = t141;
     let t142 = (t86[4] * t86[24])
         .add_product(t86[0], t86[28])
@@ -1239,42 +1240,42 @@ fn prepare<L: Lane>(
         .add_product(t86[25], t86[29])
         .add_product(t86[26], t86[30]);
     results[92] = t145;
-    let t146 = (t86[0] * t127[4])
-        .add_product(t86[1], t127[12])
-        .add_product(t86[2], t127[20]);
-    results[93] = t146;
-    let t147 = (t86[8] * t127[4])
+    let t146 = (t86[8] * t127[4])
         .add_product(t86[0], t127[5])
         .add_product(t86[9], t127[12])
         .add_product(t86[1], t127[13])
         .add_product(t86[10], t127[20])
         .add_product(t86[2], t127[21]);
-    results[94] = t147;
-    let t148 = (t86[8] * t127[5])
+    results[93] = t146;
+    let t147 = (t86[8] * t127[5])
         .add_product(t86[9], t127[13])
         .add_product(t86[10], t127[21]);
-    results[95] = t148;
-    let t149 = (t86[16] * t127[5])
+    results[94] = t147;
+    let t148 = (t86[16] * t127[5])
         .add_product(t86[8], t127[6])
         .add_product(t86[17], t127[13])
         .add_product(t86[9], t127[14])
         .add_product(t86[18], t127[21])
         .add_product(t86[10], t127[22]);
+    results[95] = t148;
+    let t149 = (t86[16] * t127[6])
+        .add_product(t86[17], t127[14])
+        .add_product(t86[18], t127[22]);
     results[96] = t149;
-    let t150 = (t86[0] * t127[0])
-        .add_product(t86[1], t127[8])
-        .add_product(t86[2], t127[16]);
-    results[97] = t150;
-    let t151 = (t86[8] * t127[0])
-        .add_product(t86[0], t127[1])
-        .add_product(t86[9], t127[8])
-        .add_product(t86[1], t127[9])
-        .add_product(t86[10], t127[16])
-        .add_product(t86[2], t127[17]);
-    results[98] = t151;
-    let t152 = (t86[8] * t127[1])
+    let t150 = (t86[8] * t127[1])
         .add_product(t86[9], t127[9])
         .add_product(t86[10], t127[17]);
+    results[97] = t150;
+    let t151 = (t86[16] * t127[1])
+        .add_product(t86[8], t127[2])
+        .add_product(t86[17], t127[9])
+        .add_product(t86[9], t127[10])
+        .add_product(t86[18], t127[17])
+        .add_product(t86[10], t127[18]);
+    results[98] = t151;
+    let t152 = (t86[16] * t127[2])
+        .add_product(t86[17], t127[10])
+        .add_product(t86[18], t127[18]);
     results[99] = t152;
     let t153 = (t86[24] * t127[5])
         .add_product(t86[8], t127[7])
@@ -1283,34 +1284,34 @@ fn prepare<L: Lane>(
         .add_product(t86[26], t127[21])
         .add_product(t86[10], t127[23]);
     results[100] = t153;
-    let t154 = (t86[16] * t127[4])
+    let t154 = (t86[0] * t127[4])
+        .add_product(t86[1], t127[12])
+        .add_product(t86[2], t127[20]);
+    results[101] = t154;
+    let t155 = (t86[16] * t127[4])
         .add_product(t86[0], t127[6])
         .add_product(t86[17], t127[12])
         .add_product(t86[1], t127[14])
         .add_product(t86[18], t127[20])
         .add_product(t86[2], t127[22]);
-    results[101] = t154;
-    let t155 = (t86[16] * t127[6])
-        .add_product(t86[17], t127[14])
-        .add_product(t86[18], t127[22]);
     results[102] = t155;
-    let t156 = (t86[16] * t127[0])
+    let t156 = (t86[0] * t127[0])
+        .add_product(t86[1], t127[8])
+        .add_product(t86[2], t127[16]);
+    results[103] = t156;
+    let t157 = (t86[8] * t127[0])
+        .add_product(t86[0], t127[1])
+        .add_product(t86[9], t127[8])
+        .add_product(t86[1], t127[9])
+        .add_product(t86[10], t127[16])
+        .add_product(t86[2], t127[17]);
+    results[104] = t157;
+    let t158 = (t86[16] * t127[0])
         .add_product(t86[0], t127[2])
         .add_product(t86[17], t127[8])
         .add_product(t86[1], t127[10])
         .add_product(t86[18], t127[16])
         .add_product(t86[2], t127[18]);
-    results[103] = t156;
-    let t157 = (t86[16] * t127[1])
-        .add_product(t86[8], t127[2])
-        .add_product(t86[17], t127[9])
-        .add_product(t86[9], t127[10])
-        .add_product(t86[18], t127[17])
-        .add_product(t86[10], t127[18]);
-    results[104] = t157;
-    let t158 = (t86[16] * t127[2])
-        .add_product(t86[17], t127[10])
-        .add_product(t86[18], t127[18]);
     results[105] = t158;
     let t159 = (t86[24] * t127[4])
         .add_product(t86[0], t127[7])
@@ -1355,42 +1356,42 @@ fn prepare<L: Lane>(
         .add_product(t86[25], t127[11])
         .add_product(t86[26], t127[19]);
     results[112] = t165;
-    let t166 = (t86[4] * t127[4])
-        .add_product(t86[5], t127[12])
-        .add_product(t86[6], t127[20]);
-    results[113] = t166;
-    let t167 = (t86[12] * t127[4])
+    let t166 = (t86[12] * t127[4])
         .add_product(t86[4], t127[5])
         .add_product(t86[13], t127[12])
         .add_product(t86[5], t127[13])
         .add_product(t86[14], t127[20])
         .add_product(t86[6], t127[21]);
-    results[114] = t167;
-    let t168 = (t86[12] * t127[5])
+    results[113] = t166;
+    let t167 = (t86[12] * t127[5])
         .add_product(t86[13], t127[13])
         .add_product(t86[14], t127[21]);
-    results[115] = t168;
-    let t169 = (t86[20] * t127[5])
+    results[114] = t167;
+    let t168 = (t86[20] * t127[5])
         .add_product(t86[12], t127[6])
         .add_product(t86[21], t127[13])
         .add_product(t86[13], t127[14])
         .add_product(t86[22], t127[21])
         .add_product(t86[14], t127[22]);
+    results[115] = t168;
+    let t169 = (t86[20] * t127[6])
+        .add_product(t86[21], t127[14])
+        .add_product(t86[22], t127[22]);
     results[116] = t169;
-    let t170 = (t86[4] * t127[0])
-        .add_product(t86[5], t127[8])
-        .add_product(t86[6], t127[16]);
-    results[117] = t170;
-    let t171 = (t86[12] * t127[0])
-        .add_product(t86[4], t127[1])
-        .add_product(t86[13], t127[8])
-        .add_product(t86[5], t127[9])
-        .add_product(t86[14], t127[16])
-        .add_product(t86[6], t127[17]);
-    results[118] = t171;
-    let t172 = (t86[12] * t127[1])
+    let t170 = (t86[12] * t127[1])
         .add_product(t86[13], t127[9])
         .add_product(t86[14], t127[17]);
+    results[117] = t170;
+    let t171 = (t86[20] * t127[1])
+        .add_product(t86[12], t127[2])
+        .add_product(t86[21], t127[9])
+        .add_product(t86[13], t127[10])
+        .add_product(t86[22], t127[17])
+        .add_product(t86[14], t127[18]);
+    results[118] = t171;
+    let t172 = (t86[20] * t127[2])
+        .add_product(t86[21], t127[10])
+        .add_product(t86[22], t127[18]);
     results[119] = t172;
     let t173 = (t86[28] * t127[5])
         .add_product(t86[12], t127[7])
@@ -1399,34 +1400,34 @@ fn prepare<L: Lane>(
         .add_product(t86[30], t127[21])
         .add_product(t86[14], t127[23]);
     results[120] = t173;
-    let t174 = (t86[20] * t127[4])
+    let t174 = (t86[4] * t127[4])
+        .add_product(t86[5], t127[12])
+        .add_product(t86[6], t127[20]);
+    results[121] = t174;
+    let t175 = (t86[20] * t127[4])
         .add_product(t86[4], t127[6])
         .add_product(t86[21], t127[12])
         .add_product(t86[5], t127[14])
         .add_product(t86[22], t127[20])
         .add_product(t86[6], t127[22]);
-    results[121] = t174;
-    let t175 = (t86[20] * t127[6])
-        .add_product(t86[21], t127[14])
-        .add_product(t86[22], t127[22]);
     results[122] = t175;
-    let t176 = (t86[20] * t127[0])
+    let t176 = (t86[4] * t127[0])
+        .add_product(t86[5], t127[8])
+        .add_product(t86[6], t127[16]);
+    results[123] = t176;
+    let t177 = (t86[12] * t127[0])
+        .add_product(t86[4], t127[1])
+        .add_product(t86[13], t127[8])
+        .add_product(t86[5], t127[9])
+        .add_product(t86[14], t127[16])
+        .add_product(t86[6], t127[17]);
+    results[124] = t177;
+    let t178 = (t86[20] * t127[0])
         .add_product(t86[4], t127[2])
         .add_product(t86[21], t127[8])
         .add_product(t86[5], t127[10])
         .add_product(t86[22], t127[16])
         .add_product(t86[6], t127[18]);
-    results[123] = t176;
-    let t177 = (t86[20] * t127[1])
-        .add_product(t86[12], t127[2])
-        .add_product(t86[21], t127[9])
-        .add_product(t86[13], t127[10])
-        .add_product(t86[22], t127[17])
-        .add_product(t86[14], t127[18]);
-    results[124] = t177;
-    let t178 = (t86[20] * t127[2])
-        .add_product(t86[21], t127[10])
-        .add_product(t86[22], t127[18]);
     results[125] = t178;
     let t179 = (t86[28] * t127[4])
         .add_product(t86[4], t127[7])
@@ -1471,71 +1472,71 @@ fn prepare<L: Lane>(
         .add_product(t86[29], t127[11])
         .add_product(t86[30], t127[19]);
     results[132] = t185;
-    let t186 = t86[2] * t86[2];
-    let t187 = t86[0] * t86[0];
-    let t188 = t86[1] * t86[1];
-    let t189 = t86[6] * t86[6];
-    let t190 = t86[4] * t86[4];
-    let t191 = t86[5] * t86[5];
+    let t186 = t86[10] * t86[10];
+    let t187 = t86[8] * t86[8];
+    let t188 = t86[9] * t86[9];
+    let t189 = t86[14] * t86[14];
+    let t190 = t86[12] * t86[12];
+    let t191 = t86[13] * t86[13];
     let t192 = t186 + t187 + t188 - t189 - t190 - t191;
     results[133] = t192;
-    let t193 = t86[2] * t86[10];
+    let t193 = t86[10] * t86[18];
     let t194 = t193 + t193;
-    let t195 = t86[0] * t86[8];
+    let t195 = t86[8] * t86[16];
     let t196 = t195 + t195;
-    let t197 = t86[1] * t86[9];
+    let t197 = t86[9] * t86[17];
     let t198 = t197 + t197;
-    let t199 = t86[6] * t86[14];
+    let t199 = t86[14] * t86[22];
     let t200 = t199 + t199;
-    let t201 = t86[4] * t86[12];
+    let t201 = t86[12] * t86[20];
     let t202 = t201 + t201;
-    let t203 = t86[5] * t86[13];
+    let t203 = t86[13] * t86[21];
     let t204 = t203 + t203;
     let t205 = t194 + t196 + t198 - t200 - t202 - t204;
     results[134] = t205;
-    let t206 = t86[10] * t86[10];
-    let t207 = t86[8] * t86[8];
-    let t208 = t86[9] * t86[9];
-    let t209 = t86[14] * t86[14];
-    let t210 = t86[12] * t86[12];
-    let t211 = t86[13] * t86[13];
+    let t206 = t86[18] * t86[18];
+    let t207 = t86[16] * t86[16];
+    let t208 = t86[17] * t86[17];
+    let t209 = t86[22] * t86[22];
+    let t210 = t86[20] * t86[20];
+    let t211 = t86[21] * t86[21];
     let t212 = t206 + t207 + t208 - t209 - t210 - t211;
     results[135] = t212;
-    let t213 = t86[2] * t86[18];
-    let t214 = t213 + t213;
-    let t215 = t86[0] * t86[16];
-    let t216 = t215 + t215;
-    let t217 = t86[1] * t86[17];
-    let t218 = t217 + t217;
-    let t219 = t86[6] * t86[22];
-    let t220 = t219 + t219;
-    let t221 = t86[4] * t86[20];
-    let t222 = t221 + t221;
-    let t223 = t86[5] * t86[21];
-    let t224 = t223 + t223;
-    let t225 = t214 + t216 + t218 - t220 - t222 - t224;
-    results[136] = t225;
-    let t226 = t86[10] * t86[18];
+    let t213 = t86[2] * t86[2];
+    let t214 = t86[0] * t86[0];
+    let t215 = t86[1] * t86[1];
+    let t216 = t86[6] * t86[6];
+    let t217 = t86[4] * t86[4];
+    let t218 = t86[5] * t86[5];
+    let t219 = t213 + t214 + t215 - t216 - t217 - t218;
+    results[136] = t219;
+    let t220 = t86[2] * t86[10];
+    let t221 = t220 + t220;
+    let t222 = t86[0] * t86[8];
+    let t223 = t222 + t222;
+    let t224 = t86[1] * t86[9];
+    let t225 = t224 + t224;
+    let t226 = t86[6] * t86[14];
     let t227 = t226 + t226;
-    let t228 = t86[8] * t86[16];
+    let t228 = t86[4] * t86[12];
     let t229 = t228 + t228;
-    let t230 = t86[9] * t86[17];
+    let t230 = t86[5] * t86[13];
     let t231 = t230 + t230;
-    let t232 = t86[14] * t86[22];
-    let t233 = t232 + t232;
-    let t234 = t86[12] * t86[20];
-    let t235 = t234 + t234;
-    let t236 = t86[13] * t86[21];
-    let t237 = t236 + t236;
-    let t238 = t227 + t229 + t231 - t233 - t235 - t237;
-    results[137] = t238;
-    let t239 = t86[18] * t86[18];
-    let t240 = t86[16] * t86[16];
-    let t241 = t86[17] * t86[17];
-    let t242 = t86[22] * t86[22];
-    let t243 = t86[20] * t86[20];
-    let t244 = t86[21] * t86[21];
-    let t245 = t239 + t240 + t241 - t242 - t243 - t244;
+    let t232 = t221 + t223 + t225 - t227 - t229 - t231;
+    results[137] = t232;
+    let t233 = t86[2] * t86[18];
+    let t234 = t233 + t233;
+    let t235 = t86[0] * t86[16];
+    let t236 = t235 + t235;
+    let t237 = t86[1] * t86[17];
+    let t238 = t237 + t237;
+    let t239 = t86[6] * t86[22];
+    let t240 = t239 + t239;
+    let t241 = t86[4] * t86[20];
+    let t242 = t241 + t241;
+    let t243 = t86[5] * t86[21];
+    let t244 = t243 + t243;
+    let t245 = t234 + t236 + t238 - t240 - t242 - t244;
     results[138] = t245;
     let t246 = t86[2] * t86[26];
     let t247 = t246 + t246;
@@ -1588,198 +1589,198 @@ fn prepare<L: Lane>(
     let t291 = t285 + t286 + t287 - t288 - t289 - t290;
     results[142] = t291;
     let t292 = (t86[0] * t86[1]).add_product(t86[4], t86[5]);
-    let t293 = t127[20] * t292;
-    let t294 = (t86[0] * t86[2]).add_product(t86[4], t86[6]);
-    let t295 = (-t293).add_product(t127[12], t294);
-    results[143] = t295;
-    let t296 = (t86[1] * t86[8])
+    let t293 = (t86[1] * t86[8])
         .add_product(t86[0], t86[9])
         .add_product(t86[5], t86[12])
         .add_product(t86[4], t86[13]);
-    let t297 = (t127[21] * t292).add_product(t127[20], t296);
-    let t298 = (t86[2] * t86[8])
+    let t294 = (t127[21] * t292).add_product(t127[20], t293);
+    let t295 = (t86[0] * t86[2]).add_product(t86[4], t86[6]);
+    let t296 = (t86[2] * t86[8])
         .add_product(t86[0], t86[10])
         .add_product(t86[6], t86[12])
         .add_product(t86[4], t86[14]);
-    let t299 = (-t297).add_product(t127[13], t294).add_product(t127[12], t298);
-    results[144] = t299;
-    let t300 = (t86[8] * t86[9]).add_product(t86[12], t86[13]);
-    let t301 = (t127[21] * t296).add_product(t127[20], t300);
-    let t302 = (t86[8] * t86[10]).add_product(t86[12], t86[14]);
-    let t303 = (-t301).add_product(t127[13], t298).add_product(t127[12], t302);
+    let t297 = (-t294).add_product(t127[13], t295).add_product(t127[12], t296);
+    results[143] = t297;
+    let t298 = (t86[8] * t86[9]).add_product(t86[12], t86[13]);
+    let t299 = (t127[21] * t293).add_product(t127[20], t298);
+    let t300 = (t86[8] * t86[10]).add_product(t86[12], t86[14]);
+    let t301 = (-t299).add_product(t127[13], t296).add_product(t127[12], t300);
+    results[144] = t301;
+    let t302 = t127[21] * t298;
+    let t303 = (-t302).add_product(t127[13], t300);
     results[145] = t303;
-    let t304 = t127[21] * t300;
-    let t305 = (-t304).add_product(t127[13], t302);
-    results[146] = t305;
-    let t306 = (t86[1] * t86[16])
+    let t304 = (t86[1] * t86[16])
         .add_product(t86[0], t86[17])
         .add_product(t86[5], t86[20])
         .add_product(t86[4], t86[21]);
-    let t307 = (t127[22] * t292).add_product(t127[20], t306);
-    let t308 = (t86[2] * t86[16])
-        .add_product(t86[0], t86[18])
-        .add_product(t86[6], t86[20])
-        .add_product(t86[4], t86[22]);
-    let t309 = (-t307).add_product(t127[14], t294).add_product(t127[12], t308);
-    results[147] = t309;
-    let t310 = (t86[9] * t86[16])
+    let t305 = (t86[9] * t86[16])
         .add_product(t86[8], t86[17])
         .add_product(t86[13], t86[20])
         .add_product(t86[12], t86[21]);
-    let t311 = (t127[22] * t296).add_product(t127[21], t306).add_product(t127[20], t310);
-    let t312 = (t86[10] * t86[16])
+    let t306 = (t127[22] * t293).add_product(t127[21], t304).add_product(t127[20], t305);
+    let t307 = (t86[2] * t86[16])
+        .add_product(t86[0], t86[18])
+        .add_product(t86[6], t86[20])
+        .add_product(t86[4], t86[22]);
+    let t308 = (t86[10] * t86[16])
         .add_product(t86[8], t86[18])
         .add_product(t86[14], t86[20])
         .add_product(t86[12], t86[22]);
-    let t313 = (-t311)
-        .add_product(t127[14], t298)
-        .add_product(t127[13], t308)
-        .add_product(t127[12], t312);
-    results[148] = t313;
-    let t314 = (t127[22] * t300).add_product(t127[21], t310);
-    let t315 = (-t314).add_product(t127[14], t302).add_product(t127[13], t312);
-    results[149] = t315;
-    let t316 = (t86[16] * t86[17]).add_product(t86[20], t86[21]);
-    let t317 = (t127[22] * t310).add_product(t127[21], t316);
-    let t318 = (t86[16] * t86[18]).add_product(t86[20], t86[22]);
-    let t319 = (-t317).add_product(t127[14], t312).add_product(t127[13], t318);
+    let t309 = (-t306)
+        .add_product(t127[14], t296)
+        .add_product(t127[13], t307)
+        .add_product(t127[12], t308);
+    results[146] = t309;
+    let t310 = (t127[22] * t298).add_product(t127[21], t305);
+    let t311 = (-t310).add_product(t127[14], t300).add_product(t127[13], t308);
+    results[147] = t311;
+    let t312 = (t86[16] * t86[17]).add_product(t86[20], t86[21]);
+    let t313 = (t127[22] * t304).add_product(t127[20], t312);
+    let t314 = (t86[16] * t86[18]).add_product(t86[20], t86[22]);
+    let t315 = (-t313).add_product(t127[14], t307).add_product(t127[12], t314);
+    results[148] = t315;
+    let t316 = (t127[22] * t305).add_product(t127[21], t312);
+    let t317 = (-t316).add_product(t127[14], t308).add_product(t127[13], t314);
+    results[149] = t317;
+    let t318 = t127[22] * t312;
+    let t319 = (-t318).add_product(t127[14], t314);
     results[150] = t319;
-    let t320 = t127[16] * t292;
-    let t321 = (-t320).add_product(t127[8], t294);
+    let t320 = (t127[17] * t293).add_product(t127[16], t298);
+    let t321 = (-t320).add_product(t127[9], t296).add_product(t127[8], t300);
     results[151] = t321;
-    let t322 = (t127[17] * t292).add_product(t127[16], t296);
-    let t323 = (-t322).add_product(t127[9], t294).add_product(t127[8], t298);
+    let t322 = t127[17] * t298;
+    let t323 = (-t322).add_product(t127[9], t300);
     results[152] = t323;
-    let t324 = (t127[17] * t296).add_product(t127[16], t300);
-    let t325 = (-t324).add_product(t127[9], t298).add_product(t127[8], t302);
+    let t324 = (t127[18] * t293).add_product(t127[17], t304).add_product(t127[16], t305);
+    let t325 = (-t324)
+        .add_product(t127[10], t296)
+        .add_product(t127[9], t307)
+        .add_product(t127[8], t308);
     results[153] = t325;
-    let t326 = t127[17] * t300;
-    let t327 = (-t326).add_product(t127[9], t302);
+    let t326 = (t127[18] * t298).add_product(t127[17], t305);
+    let t327 = (-t326).add_product(t127[10], t300).add_product(t127[9], t308);
     results[154] = t327;
-    let t328 = (t127[18] * t292).add_product(t127[16], t306);
-    let t329 = (-t328).add_product(t127[10], t294).add_product(t127[8], t308);
+    let t328 = (t127[18] * t304).add_product(t127[16], t312);
+    let t329 = (-t328).add_product(t127[10], t307).add_product(t127[8], t314);
     results[155] = t329;
-    let t330 = (t127[18] * t296).add_product(t127[17], t306).add_product(t127[16], t310);
-    let t331 = (-t330)
-        .add_product(t127[10], t298)
-        .add_product(t127[9], t308)
-        .add_product(t127[8], t312);
+    let t330 = (t127[18] * t305).add_product(t127[17], t312);
+    let t331 = (-t330).add_product(t127[10], t308).add_product(t127[9], t314);
     results[156] = t331;
-    let t332 = (t127[18] * t300).add_product(t127[17], t310);
-    let t333 = (-t332).add_product(t127[10], t302).add_product(t127[9], t312);
+    let t332 = t127[18] * t312;
+    let t333 = (-t332).add_product(t127[10], t314);
     results[157] = t333;
     let t334 = (t86[1] * t86[24])
         .add_product(t86[0], t86[25])
         .add_product(t86[5], t86[28])
         .add_product(t86[4], t86[29]);
-    let t335 = (t127[23] * t292).add_product(t127[20], t334);
-    let t336 = (t86[2] * t86[24])
-        .add_product(t86[0], t86[26])
-        .add_product(t86[6], t86[28])
-        .add_product(t86[4], t86[30]);
-    let t337 = (-t335).add_product(t127[15], t294).add_product(t127[12], t336);
-    results[158] = t337;
-    let t338 = (t86[9] * t86[24])
+    let t335 = (t86[9] * t86[24])
         .add_product(t86[8], t86[25])
         .add_product(t86[13], t86[28])
         .add_product(t86[12], t86[29]);
-    let t339 = (t127[23] * t296).add_product(t127[21], t334).add_product(t127[20], t338);
-    let t340 = (t86[10] * t86[24])
+    let t336 = (t127[23] * t293).add_product(t127[21], t334).add_product(t127[20], t335);
+    let t337 = (t86[2] * t86[24])
+        .add_product(t86[0], t86[26])
+        .add_product(t86[6], t86[28])
+        .add_product(t86[4], t86[30]);
+    let t338 = (t86[10] * t86[24])
         .add_product(t86[8], t86[26])
         .add_product(t86[14], t86[28])
         .add_product(t86[12], t86[30]);
-    let t341 = (-t339)
-        .add_product(t127[15], t298)
-        .add_product(t127[13], t336)
-        .add_product(t127[12], t340);
+    let t339 = (-t336)
+        .add_product(t127[15], t296)
+        .add_product(t127[13], t337)
+        .add_product(t127[12], t338);
+    results[158] = t339;
+    let t340 = (t127[23] * t298).add_product(t127[21], t335);
+    let t341 = (-t340).add_product(t127[15], t300).add_product(t127[13], t338);
     results[159] = t341;
-    let t342 = (t127[23] * t300).add_product(t127[21], t338);
-    let t343 = (-t342).add_product(t127[15], t302).add_product(t127[13], t340);
-    results[160] = t343;
-    let t344 = (t86[17] * t86[24])
+    let t342 = (t86[17] * t86[24])
         .add_product(t86[16], t86[25])
         .add_product(t86[21], t86[28])
         .add_product(t86[20], t86[29]);
-    let t345 = (t127[23] * t310).add_product(t127[22], t338).add_product(t127[21], t344);
-    let t346 = (t86[18] * t86[24])
+    let t343 = (t127[23] * t305).add_product(t127[22], t335).add_product(t127[21], t342);
+    let t344 = (t86[18] * t86[24])
         .add_product(t86[16], t86[26])
         .add_product(t86[22], t86[28])
         .add_product(t86[20], t86[30]);
-    let t347 = (-t345)
-        .add_product(t127[15], t312)
-        .add_product(t127[14], t340)
-        .add_product(t127[13], t346);
+    let t345 = (-t343)
+        .add_product(t127[15], t308)
+        .add_product(t127[14], t338)
+        .add_product(t127[13], t344);
+    results[160] = t345;
+    let t346 = (t127[23] * t312).add_product(t127[22], t342);
+    let t347 = (-t346).add_product(t127[15], t314).add_product(t127[14], t344);
     results[161] = t347;
-    let t348 = (t127[19] * t292).add_product(t127[16], t334);
-    let t349 = (-t348).add_product(t127[11], t294).add_product(t127[8], t336);
+    let t348 = (t127[19] * t298).add_product(t127[17], t335);
+    let t349 = (-t348).add_product(t127[11], t300).add_product(t127[9], t338);
     results[162] = t349;
-    let t350 = (t127[19] * t296).add_product(t127[17], t334).add_product(t127[16], t338);
+    let t350 = (t127[19] * t305).add_product(t127[18], t335).add_product(t127[17], t342);
     let t351 = (-t350)
-        .add_product(t127[11], t298)
-        .add_product(t127[9], t336)
-        .add_product(t127[8], t340);
+        .add_product(t127[11], t308)
+        .add_product(t127[10], t338)
+        .add_product(t127[9], t344);
     results[163] = t351;
-    let t352 = (t127[19] * t300).add_product(t127[17], t338);
-    let t353 = (-t352).add_product(t127[11], t302).add_product(t127[9], t340);
+    let t352 = (t127[19] * t312).add_product(t127[18], t342);
+    let t353 = (-t352).add_product(t127[11], t314).add_product(t127[10], t344);
     results[164] = t353;
     let t354 = (t86[24] * t86[25]).add_product(t86[28], t86[29]);
-    let t355 = (t127[23] * t338).add_product(t127[21], t354);
+    let t355 = (t127[23] * t335).add_product(t127[21], t354);
     let t356 = (t86[24] * t86[26]).add_product(t86[28], t86[30]);
-    let t357 = (-t355).add_product(t127[15], t340).add_product(t127[13], t356);
+    let t357 = (-t355).add_product(t127[15], t338).add_product(t127[13], t356);
     results[165] = t357;
-    let t358 = (t127[22] * t306).add_product(t127[20], t316);
-    let t359 = (-t358).add_product(t127[14], t308).add_product(t127[12], t318);
+    let t358 = t127[20] * t292;
+    let t359 = (-t358).add_product(t127[12], t295);
     results[166] = t359;
-    let t360 = t127[22] * t316;
-    let t361 = (-t360).add_product(t127[14], t318);
+    let t360 = (t127[22] * t292).add_product(t127[20], t304);
+    let t361 = (-t360).add_product(t127[14], t295).add_product(t127[12], t307);
     results[167] = t361;
-    let t362 = (t127[18] * t306).add_product(t127[16], t316);
-    let t363 = (-t362).add_product(t127[10], t308).add_product(t127[8], t318);
+    let t362 = t127[16] * t292;
+    let t363 = (-t362).add_product(t127[8], t295);
     results[168] = t363;
-    let t364 = (t127[18] * t310).add_product(t127[17], t316);
-    let t365 = (-t364).add_product(t127[10], t312).add_product(t127[9], t318);
+    let t364 = (t127[17] * t292).add_product(t127[16], t293);
+    let t365 = (-t364).add_product(t127[9], t295).add_product(t127[8], t296);
     results[169] = t365;
-    let t366 = t127[18] * t316;
-    let t367 = (-t366).add_product(t127[10], t318);
+    let t366 = (t127[18] * t292).add_product(t127[16], t304);
+    let t367 = (-t366).add_product(t127[10], t295).add_product(t127[8], t307);
     results[170] = t367;
-    let t368 = (t127[23] * t306).add_product(t127[22], t334).add_product(t127[20], t344);
-    let t369 = (-t368)
-        .add_product(t127[15], t308)
-        .add_product(t127[14], t336)
-        .add_product(t127[12], t346);
+    let t368 = (t127[23] * t292).add_product(t127[20], t334);
+    let t369 = (-t368).add_product(t127[15], t295).add_product(t127[12], t337);
     results[171] = t369;
-    let t370 = (t127[23] * t316).add_product(t127[22], t344);
-    let t371 = (-t370).add_product(t127[15], t318).add_product(t127[14], t346);
+    let t370 = (t127[23] * t304).add_product(t127[22], t334).add_product(t127[20], t342);
+    let t371 = (-t370)
+        .add_product(t127[15], t307)
+        .add_product(t127[14], t337)
+        .add_product(t127[12], t344);
     results[172] = t371;
-    let t372 = (t127[19] * t306).add_product(t127[18], t334).add_product(t127[16], t344);
-    let t373 = (-t372)
-        .add_product(t127[11], t308)
-        .add_product(t127[10], t336)
-        .add_product(t127[8], t346);
+    let t372 = (t127[19] * t292).add_product(t127[16], t334);
+    let t373 = (-t372).add_product(t127[11], t295).add_product(t127[8], t337);
     results[173] = t373;
-    let t374 = (t127[19] * t310).add_product(t127[18], t338).add_product(t127[17], t344);
+    let t374 = (t127[19] * t293).add_product(t127[17], t334).add_product(t127[16], t335);
     let t375 = (-t374)
-        .add_product(t127[11], t312)
-        .add_product(t127[10], t340)
-        .add_product(t127[9], t346);
+        .add_product(t127[11], t296)
+        .add_product(t127[9], t337)
+        .add_product(t127[8], t338);
     results[174] = t375;
-    let t376 = (t127[19] * t316).add_product(t127[18], t344);
-    let t377 = (-t376).add_product(t127[11], t318).add_product(t127[10], t346);
+    let t376 = (t127[19] * t304).add_product(t127[18], t334).add_product(t127[16], t342);
+    let t377 = (-t376)
+        .add_product(t127[11], t307)
+        .add_product(t127[10], t337)
+        .add_product(t127[8], t344);
     results[175] = t377;
     let t378 = (t127[23] * t334).add_product(t127[20], t354);
-    let t379 = (-t378).add_product(t127[15], t336).add_product(t127[12], t356);
+    let t379 = (-t378).add_product(t127[15], t337).add_product(t127[12], t356);
     results[176] = t379;
-    let t380 = (t127[23] * t344).add_product(t127[22], t354);
-    let t381 = (-t380).add_product(t127[15], t346).add_product(t127[14], t356);
+    let t380 = (t127[23] * t342).add_product(t127[22], t354);
+    let t381 = (-t380).add_product(t127[15], t344).add_product(t127[14], t356);
     results[177] = t381;
     let t382 = (t127[19] * t334).add_product(t127[16], t354);
-    let t383 = (-t382).add_product(t127[11], t336).add_product(t127[8], t356);
+    let t383 = (-t382).add_product(t127[11], t337).add_product(t127[8], t356);
     results[178] = t383;
-    let t384 = (t127[19] * t338).add_product(t127[17], t354);
-    let t385 = (-t384).add_product(t127[11], t340).add_product(t127[9], t356);
+    let t384 = (t127[19] * t335).add_product(t127[17], t354);
+    let t385 = (-t384).add_product(t127[11], t338).add_product(t127[9], t356);
     results[179] = t385;
-    let t386 = (t127[19] * t344).add_product(t127[18], t354);
-    let t387 = (-t386).add_product(t127[11], t346).add_product(t127[10], t356);
+    let t386 = (t127[19] * t342).add_product(t127[18], t354);
+    let t387 = (-t386).add_product(t127[11], t344).add_product(t127[10], t356);
     results[180] = t387;
     let t388 = t127[23] * t354;
     let t389 = (-t388).add_product(t127[15], t356);
@@ -1788,505 +1789,505 @@ fn prepare<L: Lane>(
     let t391 = (-t390).add_product(t127[11], t356);
     results[182] = t391;
     let t392 = (t86[1] * t86[2]).add_product(t86[5], t86[6]);
-    let t393 = t293.sub_product(t127[4], t392);
-    results[183] = t393;
-    let t394 = (t86[2] * t86[9])
+    let t393 = (t86[2] * t86[9])
         .add_product(t86[1], t86[10])
         .add_product(t86[6], t86[13])
         .add_product(t86[5], t86[14]);
-    let t395 = t297.sub_product(t127[5], t392).sub_product(t127[4], t394);
-    results[184] = t395;
-    let t396 = (t86[9] * t86[10]).add_product(t86[13], t86[14]);
-    let t397 = t301.sub_product(t127[5], t394).sub_product(t127[4], t396);
+    let t394 = t294.sub_product(t127[5], t392).sub_product(t127[4], t393);
+    results[183] = t394;
+    let t395 = (t86[9] * t86[10]).add_product(t86[13], t86[14]);
+    let t396 = t299.sub_product(t127[5], t393).sub_product(t127[4], t395);
+    results[184] = t396;
+    let t397 = t302.sub_product(t127[5], t395);
     results[185] = t397;
-    let t398 = t304.sub_product(t127[5], t396);
-    results[186] = t398;
-    let t399 = (t86[2] * t86[17])
+    let t398 = (t86[2] * t86[17])
         .add_product(t86[1], t86[18])
         .add_product(t86[6], t86[21])
         .add_product(t86[5], t86[22]);
-    let t400 = t307.sub_product(t127[6], t392).sub_product(t127[4], t399);
-    results[187] = t400;
-    let t401 = (t86[10] * t86[17])
+    let t399 = (t86[10] * t86[17])
         .add_product(t86[9], t86[18])
         .add_product(t86[14], t86[21])
         .add_product(t86[13], t86[22]);
-    let t402 = t311
-        .sub_product(t127[6], t394)
-        .sub_product(t127[5], t399)
-        .sub_product(t127[4], t401);
-    results[188] = t402;
-    let t403 = t314.sub_product(t127[6], t396).sub_product(t127[5], t401);
-    results[189] = t403;
-    let t404 = (t86[17] * t86[18]).add_product(t86[21], t86[22]);
-    let t405 = t317.sub_product(t127[6], t401).sub_product(t127[5], t404);
+    let t400 = t306
+        .sub_product(t127[6], t393)
+        .sub_product(t127[5], t398)
+        .sub_product(t127[4], t399);
+    results[186] = t400;
+    let t401 = t310.sub_product(t127[6], t395).sub_product(t127[5], t399);
+    results[187] = t401;
+    let t402 = (t86[17] * t86[18]).add_product(t86[21], t86[22]);
+    let t403 = t313.sub_product(t127[6], t398).sub_product(t127[4], t402);
+    results[188] = t403;
+    let t404 = t316.sub_product(t127[6], t399).sub_product(t127[5], t402);
+    results[189] = t404;
+    let t405 = t318.sub_product(t127[6], t402);
     results[190] = t405;
-    let t406 = t320.sub_product(t127[0], t392);
+    let t406 = t320.sub_product(t127[1], t393).sub_product(t127[0], t395);
     results[191] = t406;
-    let t407 = t322.sub_product(t127[1], t392).sub_product(t127[0], t394);
+    let t407 = t322.sub_product(t127[1], t395);
     results[192] = t407;
-    let t408 = t324.sub_product(t127[1], t394).sub_product(t127[0], t396);
+    let t408 = t324
+        .sub_product(t127[2], t393)
+        .sub_product(t127[1], t398)
+        .sub_product(t127[0], t399);
     results[193] = t408;
-    let t409 = t326.sub_product(t127[1], t396);
+    let t409 = t326.sub_product(t127[2], t395).sub_product(t127[1], t399);
     results[194] = t409;
-    let t410 = t328.sub_product(t127[2], t392).sub_product(t127[0], t399);
+    let t410 = t328.sub_product(t127[2], t398).sub_product(t127[0], t402);
     results[195] = t410;
-    let t411 = t330
-        .sub_product(t127[2], t394)
-        .sub_product(t127[1], t399)
-        .sub_product(t127[0], t401);
+    let t411 = t330.sub_product(t127[2], t399).sub_product(t127[1], t402);
     results[196] = t411;
-    let t412 = t332.sub_product(t127[2], t396).sub_product(t127[1], t401);
+    let t412 = t332.sub_product(t127[2], t402);
     results[197] = t412;
     let t413 = (t86[2] * t86[25])
         .add_product(t86[1], t86[26])
         .add_product(t86[6], t86[29])
         .add_product(t86[5], t86[30]);
-    let t414 = t335.sub_product(t127[7], t392).sub_product(t127[4], t413);
-    results[198] = t414;
-    let t415 = (t86[10] * t86[25])
+    let t414 = (t86[10] * t86[25])
         .add_product(t86[9], t86[26])
         .add_product(t86[14], t86[29])
         .add_product(t86[13], t86[30]);
-    let t416 = t339
-        .sub_product(t127[7], t394)
+    let t415 = t336
+        .sub_product(t127[7], t393)
         .sub_product(t127[5], t413)
-        .sub_product(t127[4], t415);
+        .sub_product(t127[4], t414);
+    results[198] = t415;
+    let t416 = t340.sub_product(t127[7], t395).sub_product(t127[5], t414);
     results[199] = t416;
-    let t417 = t342.sub_product(t127[7], t396).sub_product(t127[5], t415);
-    results[200] = t417;
-    let t418 = (t86[18] * t86[25])
+    let t417 = (t86[18] * t86[25])
         .add_product(t86[17], t86[26])
         .add_product(t86[22], t86[29])
         .add_product(t86[21], t86[30]);
-    let t419 = t345
-        .sub_product(t127[7], t401)
-        .sub_product(t127[6], t415)
-        .sub_product(t127[5], t418);
+    let t418 = t343
+        .sub_product(t127[7], t399)
+        .sub_product(t127[6], t414)
+        .sub_product(t127[5], t417);
+    results[200] = t418;
+    let t419 = t346.sub_product(t127[7], t402).sub_product(t127[6], t417);
     results[201] = t419;
-    let t420 = t348.sub_product(t127[3], t392).sub_product(t127[0], t413);
+    let t420 = t348.sub_product(t127[3], t395).sub_product(t127[1], t414);
     results[202] = t420;
     let t421 = t350
-        .sub_product(t127[3], t394)
-        .sub_product(t127[1], t413)
-        .sub_product(t127[0], t415);
+        .sub_product(t127[3], t399)
+        .sub_product(t127[2], t414)
+        .sub_product(t127[1], t417);
     results[203] = t421;
-    let t422 = t352.sub_product(t127[3], t396).sub_product(t127[1], t415);
+    let t422 = t352.sub_product(t127[3], t402).sub_product(t127[2], t417);
     results[204] = t422;
     let t423 = (t86[25] * t86[26]).add_product(t86[29], t86[30]);
-    let t424 = t355.sub_product(t127[7], t415).sub_product(t127[5], t423);
+    let t424 = t355.sub_product(t127[7], t414).sub_product(t127[5], t423);
     results[205] = t424;
-    let t425 = t358.sub_product(t127[6], t399).sub_product(t127[4], t404);
+    let t425 = t358.sub_product(t127[4], t392);
     results[206] = t425;
-    let t426 = t360.sub_product(t127[6], t404);
+    let t426 = t360.sub_product(t127[6], t392).sub_product(t127[4], t398);
     results[207] = t426;
-    let t427 = t362.sub_product(t127[2], t399).sub_product(t127[0], t404);
+    let t427 = t362.sub_product(t127[0], t392);
     results[208] = t427;
-    let t428 = t364.sub_product(t127[2], t401).sub_product(t127[1], t404);
+    let t428 = t364.sub_product(t127[1], t392).sub_product(t127[0], t393);
     results[209] = t428;
-    let t429 = t366.sub_product(t127[2], t404);
+    let t429 = t366.sub_product(t127[2], t392).sub_product(t127[0], t398);
     results[210] = t429;
-    let t430 = t368
-        .sub_product(t127[7], t399)
-        .sub_product(t127[6], t413)
-        .sub_product(t127[4], t418);
+    let t430 = t368.sub_product(t127[7], t392).sub_product(t127[4], t413);
     results[211] = t430;
-    let t431 = t370.sub_product(t127[7], t404).sub_product(t127[6], t418);
+    let t431 = t370
+        .sub_product(t127[7], t398)
+        .sub_product(t127[6], t413)
+        .sub_product(t127[4], t417);
     results[212] = t431;
-    let t432 = t372
-        .sub_product(t127[3], t399)
-        .sub_product(t127[2], t413)
-        .sub_product(t127[0], t418);
+    let t432 = t372.sub_product(t127[3], t392).sub_product(t127[0], t413);
     results[213] = t432;
     let t433 = t374
-        .sub_product(t127[3], t401)
-        .sub_product(t127[2], t415)
-        .sub_product(t127[1], t418);
+        .sub_product(t127[3], t393)
+        .sub_product(t127[1], t413)
+        .sub_product(t127[0], t414);
     results[214] = t433;
-    let t434 = t376.sub_product(t127[3], t404).sub_product(t127[2], t418);
+    let t434 = t376
+        .sub_product(t127[3], t398)
+        .sub_product(t127[2], t413)
+        .sub_product(t127[0], t417);
     results[215] = t434;
     let t435 = t378.sub_product(t127[7], t413).sub_product(t127[4], t423);
     results[216] = t435;
-    let t436 = t380.sub_product(t127[7], t418).sub_product(t127[6], t423);
+    let t436 = t380.sub_product(t127[7], t417).sub_product(t127[6], t423);
     results[217] = t436;
     let t437 = t382.sub_product(t127[3], t413).sub_product(t127[0], t423);
     results[218] = t437;
-    let t438 = t384.sub_product(t127[3], t415).sub_product(t127[1], t423);
+    let t438 = t384.sub_product(t127[3], t414).sub_product(t127[1], t423);
     results[219] = t438;
-    let t439 = t386.sub_product(t127[3], t418).sub_product(t127[2], t423);
+    let t439 = t386.sub_product(t127[3], t417).sub_product(t127[2], t423);
     results[220] = t439;
     let t440 = t388.sub_product(t127[7], t423);
     results[221] = t440;
     let t441 = t390.sub_product(t127[3], t423);
     results[222] = t441;
-    let t442 = t188 + t191;
-    let t443 = t187 + t190;
-    let t444 = (t127[12] * t392)
-        .add_product(t127[20], t443)
-        .sub_product(t127[20], t442)
-        .sub_product(t127[4], t294);
-    results[223] = t444;
-    let t445 = t198 + t204;
-    let t446 = t196 + t202;
-    let t447 = (t127[13] * t392)
-        .add_product(t127[12], t394)
-        .add_product(t127[21], t443)
-        .add_product(t127[20], t446)
+    let t442 = t215 + t218;
+    let t443 = t225 + t231;
+    let t444 = t214 + t217;
+    let t445 = t223 + t229;
+    let t446 = (t127[13] * t392)
+        .add_product(t127[12], t393)
+        .add_product(t127[21], t444)
+        .add_product(t127[20], t445)
         .sub_product(t127[21], t442)
-        .sub_product(t127[20], t445)
-        .sub_product(t127[5], t294)
-        .sub_product(t127[4], t298);
-    results[224] = t447;
-    let t448 = t208 + t211;
-    let t449 = t207 + t210;
-    let t450 = (t127[13] * t394)
-        .add_product(t127[12], t396)
-        .add_product(t127[21], t446)
-        .add_product(t127[20], t449)
-        .sub_product(t127[21], t445)
-        .sub_product(t127[20], t448)
-        .sub_product(t127[5], t298)
-        .sub_product(t127[4], t302);
+        .sub_product(t127[20], t443)
+        .sub_product(t127[5], t295)
+        .sub_product(t127[4], t296);
+    results[223] = t446;
+    let t447 = t188 + t191;
+    let t448 = t187 + t190;
+    let t449 = (t127[13] * t393)
+        .add_product(t127[12], t395)
+        .add_product(t127[21], t445)
+        .add_product(t127[20], t448)
+        .sub_product(t127[21], t443)
+        .sub_product(t127[20], t447)
+        .sub_product(t127[5], t296)
+        .sub_product(t127[4], t300);
+    results[224] = t449;
+    let t450 = (t127[13] * t395)
+        .add_product(t127[21], t448)
+        .sub_product(t127[21], t447)
+        .sub_product(t127[5], t300);
     results[225] = t450;
-    let t451 = (t127[13] * t396)
-        .add_product(t127[21], t449)
-        .sub_product(t127[21], t448)
-        .sub_product(t127[5], t302);
-    results[226] = t451;
-    let t452 = t218 + t224;
-    let t453 = t216 + t222;
-    let t454 = (t127[14] * t392)
+    let t451 = t238 + t244;
+    let t452 = t198 + t204;
+    let t453 = t236 + t242;
+    let t454 = t196 + t202;
+    let t455 = (t127[14] * t393)
+        .add_product(t127[13], t398)
         .add_product(t127[12], t399)
-        .add_product(t127[22], t443)
-        .add_product(t127[20], t453)
-        .sub_product(t127[22], t442)
-        .sub_product(t127[20], t452)
-        .sub_product(t127[6], t294)
-        .sub_product(t127[4], t308);
-    results[227] = t454;
-    let t455 = t231 + t237;
-    let t456 = t229 + t235;
-    let t457 = (t127[14] * t394)
-        .add_product(t127[13], t399)
-        .add_product(t127[12], t401)
-        .add_product(t127[22], t446)
+        .add_product(t127[22], t445)
         .add_product(t127[21], t453)
-        .add_product(t127[20], t456)
-        .sub_product(t127[22], t445)
+        .add_product(t127[20], t454)
+        .sub_product(t127[22], t443)
+        .sub_product(t127[21], t451)
+        .sub_product(t127[20], t452)
+        .sub_product(t127[6], t296)
+        .sub_product(t127[5], t307)
+        .sub_product(t127[4], t308);
+    results[226] = t455;
+    let t456 = (t127[14] * t395)
+        .add_product(t127[13], t399)
+        .add_product(t127[22], t448)
+        .add_product(t127[21], t454)
+        .sub_product(t127[22], t447)
         .sub_product(t127[21], t452)
-        .sub_product(t127[20], t455)
-        .sub_product(t127[6], t298)
-        .sub_product(t127[5], t308)
-        .sub_product(t127[4], t312);
-    results[228] = t457;
-    let t458 = (t127[14] * t396)
-        .add_product(t127[13], t401)
-        .add_product(t127[22], t449)
-        .add_product(t127[21], t456)
-        .sub_product(t127[22], t448)
-        .sub_product(t127[21], t455)
-        .sub_product(t127[6], t302)
-        .sub_product(t127[5], t312);
-    results[229] = t458;
-    let t459 = t241 + t244;
-    let t460 = t240 + t243;
-    let t461 = (t127[14] * t401)
-        .add_product(t127[13], t404)
-        .add_product(t127[22], t456)
-        .add_product(t127[21], t460)
-        .sub_product(t127[22], t455)
-        .sub_product(t127[21], t459)
-        .sub_product(t127[6], t312)
-        .sub_product(t127[5], t318);
+        .sub_product(t127[6], t300)
+        .sub_product(t127[5], t308);
+    results[227] = t456;
+    let t457 = t208 + t211;
+    let t458 = t207 + t210;
+    let t459 = (t127[14] * t398)
+        .add_product(t127[12], t402)
+        .add_product(t127[22], t453)
+        .add_product(t127[20], t458)
+        .sub_product(t127[22], t451)
+        .sub_product(t127[20], t457)
+        .sub_product(t127[6], t307)
+        .sub_product(t127[4], t314);
+    results[228] = t459;
+    let t460 = (t127[14] * t399)
+        .add_product(t127[13], t402)
+        .add_product(t127[22], t454)
+        .add_product(t127[21], t458)
+        .sub_product(t127[22], t452)
+        .sub_product(t127[21], t457)
+        .sub_product(t127[6], t308)
+        .sub_product(t127[5], t314);
+    results[229] = t460;
+    let t461 = (t127[14] * t402)
+        .add_product(t127[22], t458)
+        .sub_product(t127[22], t457)
+        .sub_product(t127[6], t314);
     results[230] = t461;
-    let t462 = (t127[8] * t392)
-        .add_product(t127[16], t443)
-        .sub_product(t127[16], t442)
-        .sub_product(t127[0], t294);
+    let t462 = (t127[9] * t393)
+        .add_product(t127[8], t395)
+        .add_product(t127[17], t445)
+        .add_product(t127[16], t448)
+        .sub_product(t127[17], t443)
+        .sub_product(t127[16], t447)
+        .sub_product(t127[1], t296)
+        .sub_product(t127[0], t300);
     results[231] = t462;
-    let t463 = (t127[9] * t392)
-        .add_product(t127[8], t394)
-        .add_product(t127[17], t443)
-        .add_product(t127[16], t446)
-        .sub_product(t127[17], t442)
-        .sub_product(t127[16], t445)
-        .sub_product(t127[1], t294)
-        .sub_product(t127[0], t298);
+    let t463 = (t127[9] * t395)
+        .add_product(t127[17], t448)
+        .sub_product(t127[17], t447)
+        .sub_product(t127[1], t300);
     results[232] = t463;
-    let t464 = (t127[9] * t394)
-        .add_product(t127[8], t396)
-        .add_product(t127[17], t446)
-        .add_product(t127[16], t449)
-        .sub_product(t127[17], t445)
-        .sub_product(t127[16], t448)
-        .sub_product(t127[1], t298)
-        .sub_product(t127[0], t302);
-    results[233] = t464;
-    let t465 = (t127[9] * t396)
-        .add_product(t127[17], t449)
-        .sub_product(t127[17], t448)
-        .sub_product(t127[1], t302);
-    results[234] = t465;
-    let t466 = (t127[10] * t392)
+    let t464 = (t127[10] * t393)
+        .add_product(t127[9], t398)
         .add_product(t127[8], t399)
-        .add_product(t127[18], t443)
-        .add_product(t127[16], t453)
-        .sub_product(t127[18], t442)
-        .sub_product(t127[16], t452)
-        .sub_product(t127[2], t294)
-        .sub_product(t127[0], t308);
-    results[235] = t466;
-    let t467 = (t127[10] * t394)
-        .add_product(t127[9], t399)
-        .add_product(t127[8], t401)
-        .add_product(t127[18], t446)
+        .add_product(t127[18], t445)
         .add_product(t127[17], t453)
-        .add_product(t127[16], t456)
-        .sub_product(t127[18], t445)
+        .add_product(t127[16], t454)
+        .sub_product(t127[18], t443)
+        .sub_product(t127[17], t451)
+        .sub_product(t127[16], t452)
+        .sub_product(t127[2], t296)
+        .sub_product(t127[1], t307)
+        .sub_product(t127[0], t308);
+    results[233] = t464;
+    let t465 = (t127[10] * t395)
+        .add_product(t127[9], t399)
+        .add_product(t127[18], t448)
+        .add_product(t127[17], t454)
+        .sub_product(t127[18], t447)
         .sub_product(t127[17], t452)
-        .sub_product(t127[16], t455)
-        .sub_product(t127[2], t298)
-        .sub_product(t127[1], t308)
-        .sub_product(t127[0], t312);
+        .sub_product(t127[2], t300)
+        .sub_product(t127[1], t308);
+    results[234] = t465;
+    let t466 = (t127[10] * t398)
+        .add_product(t127[8], t402)
+        .add_product(t127[18], t453)
+        .add_product(t127[16], t458)
+        .sub_product(t127[18], t451)
+        .sub_product(t127[16], t457)
+        .sub_product(t127[2], t307)
+        .sub_product(t127[0], t314);
+    results[235] = t466;
+    let t467 = (t127[10] * t399)
+        .add_product(t127[9], t402)
+        .add_product(t127[18], t454)
+        .add_product(t127[17], t458)
+        .sub_product(t127[18], t452)
+        .sub_product(t127[17], t457)
+        .sub_product(t127[2], t308)
+        .sub_product(t127[1], t314);
     results[236] = t467;
-    let t468 = (t127[10] * t396)
-        .add_product(t127[9], t401)
-        .add_product(t127[18], t449)
-        .add_product(t127[17], t456)
-        .sub_product(t127[18], t448)
-        .sub_product(t127[17], t455)
-        .sub_product(t127[2], t302)
-        .sub_product(t127[1], t312);
+    let t468 = (t127[10] * t402)
+        .add_product(t127[18], t458)
+        .sub_product(t127[18], t457)
+        .sub_product(t127[2], t314);
     results[237] = t468;
     let t469 = t251 + t257;
-    let t470 = t249 + t255;
-    let t471 = (t127[15] * t392)
-        .add_product(t127[12], t413)
-        .add_product(t127[23], t443)
-        .add_product(t127[20], t470)
-        .sub_product(t127[23], t442)
-        .sub_product(t127[20], t469)
-        .sub_product(t127[7], t294)
-        .sub_product(t127[4], t336);
-    results[238] = t471;
-    let t472 = t264 + t270;
-    let t473 = t262 + t268;
-    let t474 = (t127[15] * t394)
+    let t470 = t264 + t270;
+    let t471 = t249 + t255;
+    let t472 = t262 + t268;
+    let t473 = (t127[15] * t393)
         .add_product(t127[13], t413)
-        .add_product(t127[12], t415)
-        .add_product(t127[23], t446)
-        .add_product(t127[21], t470)
-        .add_product(t127[20], t473)
-        .sub_product(t127[23], t445)
+        .add_product(t127[12], t414)
+        .add_product(t127[23], t445)
+        .add_product(t127[21], t471)
+        .add_product(t127[20], t472)
+        .sub_product(t127[23], t443)
         .sub_product(t127[21], t469)
-        .sub_product(t127[20], t472)
-        .sub_product(t127[7], t298)
-        .sub_product(t127[5], t336)
-        .sub_product(t127[4], t340);
+        .sub_product(t127[20], t470)
+        .sub_product(t127[7], t296)
+        .sub_product(t127[5], t337)
+        .sub_product(t127[4], t338);
+    results[238] = t473;
+    let t474 = (t127[15] * t395)
+        .add_product(t127[13], t414)
+        .add_product(t127[23], t448)
+        .add_product(t127[21], t472)
+        .sub_product(t127[23], t447)
+        .sub_product(t127[21], t470)
+        .sub_product(t127[7], t300)
+        .sub_product(t127[5], t338);
     results[239] = t474;
-    let t475 = (t127[15] * t396)
-        .add_product(t127[13], t415)
-        .add_product(t127[23], t449)
-        .add_product(t127[21], t473)
-        .sub_product(t127[23], t448)
-        .sub_product(t127[21], t472)
-        .sub_product(t127[7], t302)
-        .sub_product(t127[5], t340);
-    results[240] = t475;
-    let t476 = t277 + t283;
-    let t477 = t275 + t281;
-    let t478 = (t127[15] * t401)
-        .add_product(t127[14], t415)
-        .add_product(t127[13], t418)
-        .add_product(t127[23], t456)
-        .add_product(t127[22], t473)
-        .add_product(t127[21], t477)
-        .sub_product(t127[23], t455)
-        .sub_product(t127[22], t472)
-        .sub_product(t127[21], t476)
-        .sub_product(t127[7], t312)
-        .sub_product(t127[6], t340)
-        .sub_product(t127[5], t346);
+    let t475 = t277 + t283;
+    let t476 = t275 + t281;
+    let t477 = (t127[15] * t399)
+        .add_product(t127[14], t414)
+        .add_product(t127[13], t417)
+        .add_product(t127[23], t454)
+        .add_product(t127[22], t472)
+        .add_product(t127[21], t476)
+        .sub_product(t127[23], t452)
+        .sub_product(t127[22], t470)
+        .sub_product(t127[21], t475)
+        .sub_product(t127[7], t308)
+        .sub_product(t127[6], t338)
+        .sub_product(t127[5], t344);
+    results[240] = t477;
+    let t478 = (t127[15] * t402)
+        .add_product(t127[14], t417)
+        .add_product(t127[23], t458)
+        .add_product(t127[22], t476)
+        .sub_product(t127[23], t457)
+        .sub_product(t127[22], t475)
+        .sub_product(t127[7], t314)
+        .sub_product(t127[6], t344);
     results[241] = t478;
-    let t479 = (t127[11] * t392)
-        .add_product(t127[8], t413)
-        .add_product(t127[19], t443)
-        .add_product(t127[16], t470)
-        .sub_product(t127[19], t442)
-        .sub_product(t127[16], t469)
-        .sub_product(t127[3], t294)
-        .sub_product(t127[0], t336);
+    let t479 = (t127[11] * t395)
+        .add_product(t127[9], t414)
+        .add_product(t127[19], t448)
+        .add_product(t127[17], t472)
+        .sub_product(t127[19], t447)
+        .sub_product(t127[17], t470)
+        .sub_product(t127[3], t300)
+        .sub_product(t127[1], t338);
     results[242] = t479;
-    let t480 = (t127[11] * t394)
-        .add_product(t127[9], t413)
-        .add_product(t127[8], t415)
-        .add_product(t127[19], t446)
-        .add_product(t127[17], t470)
-        .add_product(t127[16], t473)
-        .sub_product(t127[19], t445)
-        .sub_product(t127[17], t469)
-        .sub_product(t127[16], t472)
-        .sub_product(t127[3], t298)
-        .sub_product(t127[1], t336)
-        .sub_product(t127[0], t340);
+    let t480 = (t127[11] * t399)
+        .add_product(t127[10], t414)
+        .add_product(t127[9], t417)
+        .add_product(t127[19], t454)
+        .add_product(t127[18], t472)
+        .add_product(t127[17], t476)
+        .sub_product(t127[19], t452)
+        .sub_product(t127[18], t470)
+        .sub_product(t127[17], t475)
+        .sub_product(t127[3], t308)
+        .sub_product(t127[2], t338)
+        .sub_product(t127[1], t344);
     results[243] = t480;
-    let t481 = (t127[11] * t396)
-        .add_product(t127[9], t415)
-        .add_product(t127[19], t449)
-        .add_product(t127[17], t473)
-        .sub_product(t127[19], t448)
-        .sub_product(t127[17], t472)
-        .sub_product(t127[3], t302)
-        .sub_product(t127[1], t340);
+    let t481 = (t127[11] * t402)
+        .add_product(t127[10], t417)
+        .add_product(t127[19], t458)
+        .add_product(t127[18], t476)
+        .sub_product(t127[19], t457)
+        .sub_product(t127[18], t475)
+        .sub_product(t127[3], t314)
+        .sub_product(t127[2], t344);
     results[244] = t481;
     let t482 = t287 + t290;
     let t483 = t286 + t289;
-    let t484 = (t127[15] * t415)
+    let t484 = (t127[15] * t414)
         .add_product(t127[13], t423)
-        .add_product(t127[23], t473)
+        .add_product(t127[23], t472)
         .add_product(t127[21], t483)
-        .sub_product(t127[23], t472)
+        .sub_product(t127[23], t470)
         .sub_product(t127[21], t482)
-        .sub_product(t127[7], t340)
+        .sub_product(t127[7], t338)
         .sub_product(t127[5], t356);
     results[245] = t484;
-    let t485 = (t127[14] * t399)
-        .add_product(t127[12], t404)
-        .add_product(t127[22], t453)
-        .add_product(t127[20], t460)
-        .sub_product(t127[22], t452)
-        .sub_product(t127[20], t459)
-        .sub_product(t127[6], t308)
-        .sub_product(t127[4], t318);
+    let t485 = (t127[12] * t392)
+        .add_product(t127[20], t444)
+        .sub_product(t127[20], t442)
+        .sub_product(t127[4], t295);
     results[246] = t485;
-    let t486 = (t127[14] * t404)
-        .add_product(t127[22], t460)
-        .sub_product(t127[22], t459)
-        .sub_product(t127[6], t318);
+    let t486 = (t127[14] * t392)
+        .add_product(t127[12], t398)
+        .add_product(t127[22], t444)
+        .add_product(t127[20], t453)
+        .sub_product(t127[22], t442)
+        .sub_product(t127[20], t451)
+        .sub_product(t127[6], t295)
+        .sub_product(t127[4], t307);
     results[247] = t486;
-    let t487 = (t127[10] * t399)
-        .add_product(t127[8], t404)
-        .add_product(t127[18], t453)
-        .add_product(t127[16], t460)
-        .sub_product(t127[18], t452)
-        .sub_product(t127[16], t459)
-        .sub_product(t127[2], t308)
-        .sub_product(t127[0], t318);
+    let t487 = (t127[8] * t392)
+        .add_product(t127[16], t444)
+        .sub_product(t127[16], t442)
+        .sub_product(t127[0], t295);
     results[248] = t487;
-    let t488 = (t127[10] * t401)
-        .add_product(t127[9], t404)
-        .add_product(t127[18], t456)
-        .add_product(t127[17], t460)
-        .sub_product(t127[18], t455)
-        .sub_product(t127[17], t459)
-        .sub_product(t127[2], t312)
-        .sub_product(t127[1], t318);
+    let t488 = (t127[9] * t392)
+        .add_product(t127[8], t393)
+        .add_product(t127[17], t444)
+        .add_product(t127[16], t445)
+        .sub_product(t127[17], t442)
+        .sub_product(t127[16], t443)
+        .sub_product(t127[1], t295)
+        .sub_product(t127[0], t296);
     results[249] = t488;
-    let t489 = (t127[10] * t404)
-        .add_product(t127[18], t460)
-        .sub_product(t127[18], t459)
-        .sub_product(t127[2], t318);
+    let t489 = (t127[10] * t392)
+        .add_product(t127[8], t398)
+        .add_product(t127[18], t444)
+        .add_product(t127[16], t453)
+        .sub_product(t127[18], t442)
+        .sub_product(t127[16], t451)
+        .sub_product(t127[2], t295)
+        .sub_product(t127[0], t307);
     results[250] = t489;
-    let t490 = (t127[15] * t399)
-        .add_product(t127[14], t413)
-        .add_product(t127[12], t418)
-        .add_product(t127[23], t453)
-        .add_product(t127[22], t470)
-        .add_product(t127[20], t477)
-        .sub_product(t127[23], t452)
-        .sub_product(t127[22], t469)
-        .sub_product(t127[20], t476)
-        .sub_product(t127[7], t308)
-        .sub_product(t127[6], t336)
-        .sub_product(t127[4], t346);
+    let t490 = (t127[15] * t392)
+        .add_product(t127[12], t413)
+        .add_product(t127[23], t444)
+        .add_product(t127[20], t471)
+        .sub_product(t127[23], t442)
+        .sub_product(t127[20], t469)
+        .sub_product(t127[7], t295)
+        .sub_product(t127[4], t337);
     results[251] = t490;
-    let t491 = (t127[15] * t404)
-        .add_product(t127[14], t418)
-        .add_product(t127[23], t460)
-        .add_product(t127[22], t477)
-        .sub_product(t127[23], t459)
-        .sub_product(t127[22], t476)
-        .sub_product(t127[7], t318)
-        .sub_product(t127[6], t346);
+    let t491 = (t127[15] * t398)
+        .add_product(t127[14], t413)
+        .add_product(t127[12], t417)
+        .add_product(t127[23], t453)
+        .add_product(t127[22], t471)
+        .add_product(t127[20], t476)
+        .sub_product(t127[23], t451)
+        .sub_product(t127[22], t469)
+        .sub_product(t127[20], t475)
+        .sub_product(t127[7], t307)
+        .sub_product(t127[6], t337)
+        .sub_product(t127[4], t344);
     results[252] = t491;
-    let t492 = (t127[11] * t399)
-        .add_product(t127[10], t413)
-        .add_product(t127[8], t418)
-        .add_product(t127[19], t453)
-        .add_product(t127[18], t470)
-        .add_product(t127[16], t477)
-        .sub_product(t127[19], t452)
-        .sub_product(t127[18], t469)
-        .sub_product(t127[16], t476)
-        .sub_product(t127[3], t308)
-        .sub_product(t127[2], t336)
-        .sub_product(t127[0], t346);
+    let t492 = (t127[11] * t392)
+        .add_product(t127[8], t413)
+        .add_product(t127[19], t444)
+        .add_product(t127[16], t471)
+        .sub_product(t127[19], t442)
+        .sub_product(t127[16], t469)
+        .sub_product(t127[3], t295)
+        .sub_product(t127[0], t337);
     results[253] = t492;
-    let t493 = (t127[11] * t401)
-        .add_product(t127[10], t415)
-        .add_product(t127[9], t418)
-        .add_product(t127[19], t456)
-        .add_product(t127[18], t473)
-        .add_product(t127[17], t477)
-        .sub_product(t127[19], t455)
-        .sub_product(t127[18], t472)
-        .sub_product(t127[17], t476)
-        .sub_product(t127[3], t312)
-        .sub_product(t127[2], t340)
-        .sub_product(t127[1], t346);
+    let t493 = (t127[11] * t393)
+        .add_product(t127[9], t413)
+        .add_product(t127[8], t414)
+        .add_product(t127[19], t445)
+        .add_product(t127[17], t471)
+        .add_product(t127[16], t472)
+        .sub_product(t127[19], t443)
+        .sub_product(t127[17], t469)
+        .sub_product(t127[16], t470)
+        .sub_product(t127[3], t296)
+        .sub_product(t127[1], t337)
+        .sub_product(t127[0], t338);
     results[254] = t493;
-    let t494 = (t127[11] * t404)
-        .add_product(t127[10], t418)
-        .add_product(t127[19], t460)
-        .add_product(t127[18], t477)
-        .sub_product(t127[19], t459)
-        .sub_product(t127[18], t476)
-        .sub_product(t127[3], t318)
-        .sub_product(t127[2], t346);
+    let t494 = (t127[11] * t398)
+        .add_product(t127[10], t413)
+        .add_product(t127[8], t417)
+        .add_product(t127[19], t453)
+        .add_product(t127[18], t471)
+        .add_product(t127[16], t476)
+        .sub_product(t127[19], t451)
+        .sub_product(t127[18], t469)
+        .sub_product(t127[16], t475)
+        .sub_product(t127[3], t307)
+        .sub_product(t127[2], t337)
+        .sub_product(t127[0], t344);
     results[255] = t494;
     let t495 = (t127[15] * t413)
         .add_product(t127[12], t423)
-        .add_product(t127[23], t470)
+        .add_product(t127[23], t471)
         .add_product(t127[20], t483)
         .sub_product(t127[23], t469)
         .sub_product(t127[20], t482)
-        .sub_product(t127[7], t336)
+        .sub_product(t127[7], t337)
         .sub_product(t127[4], t356);
     results[256] = t495;
-    let t496 = (t127[15] * t418)
+    let t496 = (t127[15] * t417)
         .add_product(t127[14], t423)
-        .add_product(t127[23], t477)
+        .add_product(t127[23], t476)
         .add_product(t127[22], t483)
-        .sub_product(t127[23], t476)
+        .sub_product(t127[23], t475)
         .sub_product(t127[22], t482)
-        .sub_product(t127[7], t346)
+        .sub_product(t127[7], t344)
         .sub_product(t127[6], t356);
     results[257] = t496;
     let t497 = (t127[11] * t413)
         .add_product(t127[8], t423)
-        .add_product(t127[19], t470)
+        .add_product(t127[19], t471)
         .add_product(t127[16], t483)
         .sub_product(t127[19], t469)
         .sub_product(t127[16], t482)
-        .sub_product(t127[3], t336)
+        .sub_product(t127[3], t337)
         .sub_product(t127[0], t356);
     results[258] = t497;
-    let t498 = (t127[11] * t415)
+    let t498 = (t127[11] * t414)
         .add_product(t127[9], t423)
-        .add_product(t127[19], t473)
+        .add_product(t127[19], t472)
         .add_product(t127[17], t483)
-        .sub_product(t127[19], t472)
+        .sub_product(t127[19], t470)
         .sub_product(t127[17], t482)
-        .sub_product(t127[3], t340)
+        .sub_product(t127[3], t338)
         .sub_product(t127[1], t356);
     results[259] = t498;
-    let t499 = (t127[11] * t418)
+    let t499 = (t127[11] * t417)
         .add_product(t127[10], t423)
-        .add_product(t127[19], t477)
+        .add_product(t127[19], t476)
         .add_product(t127[18], t483)
-        .sub_product(t127[19], t476)
+        .sub_product(t127[19], t475)
         .sub_product(t127[18], t482)
-        .sub_product(t127[3], t346)
+        .sub_product(t127[3], t344)
         .sub_product(t127[2], t356);
     results[260] = t499;
     let t500 = (t127[15] * t423)
@@ -2299,320 +2300,320 @@ fn prepare<L: Lane>(
         .sub_product(t127[19], t482)
         .sub_product(t127[3], t356);
     results[262] = t501;
-    let t502 = t186 + t189;
-    let t503 = (t127[12] * t502)
-        .add_product(t127[4], t292)
-        .sub_product(t127[20], t392)
-        .sub_product(t127[12], t443);
-    results[263] = t503;
-    let t504 = t194 + t200;
-    let t505 = (t127[13] * t502)
-        .add_product(t127[12], t504)
+    let t502 = t213 + t216;
+    let t503 = t221 + t227;
+    let t504 = (t127[13] * t502)
+        .add_product(t127[12], t503)
         .add_product(t127[5], t292)
-        .add_product(t127[4], t296)
+        .add_product(t127[4], t293)
         .sub_product(t127[21], t392)
-        .sub_product(t127[20], t394)
-        .sub_product(t127[13], t443)
-        .sub_product(t127[12], t446);
-    results[264] = t505;
-    let t506 = t206 + t209;
-    let t507 = (t127[13] * t504)
-        .add_product(t127[12], t506)
-        .add_product(t127[5], t296)
-        .add_product(t127[4], t300)
-        .sub_product(t127[21], t394)
-        .sub_product(t127[20], t396)
-        .sub_product(t127[13], t446)
-        .sub_product(t127[12], t449);
+        .sub_product(t127[20], t393)
+        .sub_product(t127[13], t444)
+        .sub_product(t127[12], t445);
+    results[263] = t504;
+    let t505 = t186 + t189;
+    let t506 = (t127[13] * t503)
+        .add_product(t127[12], t505)
+        .add_product(t127[5], t293)
+        .add_product(t127[4], t298)
+        .sub_product(t127[21], t393)
+        .sub_product(t127[20], t395)
+        .sub_product(t127[13], t445)
+        .sub_product(t127[12], t448);
+    results[264] = t506;
+    let t507 = (t127[13] * t505)
+        .add_product(t127[5], t298)
+        .sub_product(t127[21], t395)
+        .sub_product(t127[13], t448);
     results[265] = t507;
-    let t508 = (t127[13] * t506)
-        .add_product(t127[5], t300)
-        .sub_product(t127[21], t396)
-        .sub_product(t127[13], t449);
-    results[266] = t508;
-    let t509 = t214 + t220;
-    let t510 = (t127[14] * t502)
+    let t508 = t234 + t240;
+    let t509 = t194 + t200;
+    let t510 = (t127[14] * t503)
+        .add_product(t127[13], t508)
         .add_product(t127[12], t509)
-        .add_product(t127[6], t292)
-        .add_product(t127[4], t306)
-        .sub_product(t127[22], t392)
+        .add_product(t127[6], t293)
+        .add_product(t127[5], t304)
+        .add_product(t127[4], t305)
+        .sub_product(t127[22], t393)
+        .sub_product(t127[21], t398)
         .sub_product(t127[20], t399)
-        .sub_product(t127[14], t443)
-        .sub_product(t127[12], t453);
-    results[267] = t510;
-    let t511 = t227 + t233;
-    let t512 = (t127[14] * t504)
-        .add_product(t127[13], t509)
-        .add_product(t127[12], t511)
-        .add_product(t127[6], t296)
-        .add_product(t127[5], t306)
-        .add_product(t127[4], t310)
-        .sub_product(t127[22], t394)
-        .sub_product(t127[21], t399)
-        .sub_product(t127[20], t401)
-        .sub_product(t127[14], t446)
+        .sub_product(t127[14], t445)
         .sub_product(t127[13], t453)
-        .sub_product(t127[12], t456);
-    results[268] = t512;
-    let t513 = (t127[14] * t506)
-        .add_product(t127[13], t511)
-        .add_product(t127[6], t300)
-        .add_product(t127[5], t310)
-        .sub_product(t127[22], t396)
-        .sub_product(t127[21], t401)
-        .sub_product(t127[14], t449)
-        .sub_product(t127[13], t456);
-    results[269] = t513;
-    let t514 = t239 + t242;
-    let t515 = (t127[14] * t511)
-        .add_product(t127[13], t514)
-        .add_product(t127[6], t310)
-        .add_product(t127[5], t316)
-        .sub_product(t127[22], t401)
-        .sub_product(t127[21], t404)
-        .sub_product(t127[14], t456)
-        .sub_product(t127[13], t460);
+        .sub_product(t127[12], t454);
+    results[266] = t510;
+    let t511 = (t127[14] * t505)
+        .add_product(t127[13], t509)
+        .add_product(t127[6], t298)
+        .add_product(t127[5], t305)
+        .sub_product(t127[22], t395)
+        .sub_product(t127[21], t399)
+        .sub_product(t127[14], t448)
+        .sub_product(t127[13], t454);
+    results[267] = t511;
+    let t512 = t206 + t209;
+    let t513 = (t127[14] * t508)
+        .add_product(t127[12], t512)
+        .add_product(t127[6], t304)
+        .add_product(t127[4], t312)
+        .sub_product(t127[22], t398)
+        .sub_product(t127[20], t402)
+        .sub_product(t127[14], t453)
+        .sub_product(t127[12], t458);
+    results[268] = t513;
+    let t514 = (t127[14] * t509)
+        .add_product(t127[13], t512)
+        .add_product(t127[6], t305)
+        .add_product(t127[5], t312)
+        .sub_product(t127[22], t399)
+        .sub_product(t127[21], t402)
+        .sub_product(t127[14], t454)
+        .sub_product(t127[13], t458);
+    results[269] = t514;
+    let t515 = (t127[14] * t512)
+        .add_product(t127[6], t312)
+        .sub_product(t127[22], t402)
+        .sub_product(t127[14], t458);
     results[270] = t515;
-    let t516 = (t127[8] * t502)
-        .add_product(t127[0], t292)
-        .sub_product(t127[16], t392)
-        .sub_product(t127[8], t443);
+    let t516 = (t127[9] * t503)
+        .add_product(t127[8], t505)
+        .add_product(t127[1], t293)
+        .add_product(t127[0], t298)
+        .sub_product(t127[17], t393)
+        .sub_product(t127[16], t395)
+        .sub_product(t127[9], t445)
+        .sub_product(t127[8], t448);
     results[271] = t516;
-    let t517 = (t127[9] * t502)
-        .add_product(t127[8], t504)
-        .add_product(t127[1], t292)
-        .add_product(t127[0], t296)
-        .sub_product(t127[17], t392)
-        .sub_product(t127[16], t394)
-        .sub_product(t127[9], t443)
-        .sub_product(t127[8], t446);
+    let t517 = (t127[9] * t505)
+        .add_product(t127[1], t298)
+        .sub_product(t127[17], t395)
+        .sub_product(t127[9], t448);
     results[272] = t517;
-    let t518 = (t127[9] * t504)
-        .add_product(t127[8], t506)
-        .add_product(t127[1], t296)
-        .add_product(t127[0], t300)
-        .sub_product(t127[17], t394)
-        .sub_product(t127[16], t396)
-        .sub_product(t127[9], t446)
-        .sub_product(t127[8], t449);
-    results[273] = t518;
-    let t519 = (t127[9] * t506)
-        .add_product(t127[1], t300)
-        .sub_product(t127[17], t396)
-        .sub_product(t127[9], t449);
-    results[274] = t519;
-    let t520 = (t127[10] * t502)
+    let t518 = (t127[10] * t503)
+        .add_product(t127[9], t508)
         .add_product(t127[8], t509)
-        .add_product(t127[2], t292)
-        .add_product(t127[0], t306)
-        .sub_product(t127[18], t392)
+        .add_product(t127[2], t293)
+        .add_product(t127[1], t304)
+        .add_product(t127[0], t305)
+        .sub_product(t127[18], t393)
+        .sub_product(t127[17], t398)
         .sub_product(t127[16], t399)
-        .sub_product(t127[10], t443)
-        .sub_product(t127[8], t453);
-    results[275] = t520;
-    let t521 = (t127[10] * t504)
-        .add_product(t127[9], t509)
-        .add_product(t127[8], t511)
-        .add_product(t127[2], t296)
-        .add_product(t127[1], t306)
-        .add_product(t127[0], t310)
-        .sub_product(t127[18], t394)
-        .sub_product(t127[17], t399)
-        .sub_product(t127[16], t401)
-        .sub_product(t127[10], t446)
+        .sub_product(t127[10], t445)
         .sub_product(t127[9], t453)
-        .sub_product(t127[8], t456);
+        .sub_product(t127[8], t454);
+    results[273] = t518;
+    let t519 = (t127[10] * t505)
+        .add_product(t127[9], t509)
+        .add_product(t127[2], t298)
+        .add_product(t127[1], t305)
+        .sub_product(t127[18], t395)
+        .sub_product(t127[17], t399)
+        .sub_product(t127[10], t448)
+        .sub_product(t127[9], t454);
+    results[274] = t519;
+    let t520 = (t127[10] * t508)
+        .add_product(t127[8], t512)
+        .add_product(t127[2], t304)
+        .add_product(t127[0], t312)
+        .sub_product(t127[18], t398)
+        .sub_product(t127[16], t402)
+        .sub_product(t127[10], t453)
+        .sub_product(t127[8], t458);
+    results[275] = t520;
+    let t521 = (t127[10] * t509)
+        .add_product(t127[9], t512)
+        .add_product(t127[2], t305)
+        .add_product(t127[1], t312)
+        .sub_product(t127[18], t399)
+        .sub_product(t127[17], t402)
+        .sub_product(t127[10], t454)
+        .sub_product(t127[9], t458);
     results[276] = t521;
-    let t522 = (t127[10] * t506)
-        .add_product(t127[9], t511)
-        .add_product(t127[2], t300)
-        .add_product(t127[1], t310)
-        .sub_product(t127[18], t396)
-        .sub_product(t127[17], t401)
-        .sub_product(t127[10], t449)
-        .sub_product(t127[9], t456);
+    let t522 = (t127[10] * t512)
+        .add_product(t127[2], t312)
+        .sub_product(t127[18], t402)
+        .sub_product(t127[10], t458);
     results[277] = t522;
     let t523 = t247 + t253;
-    let t524 = (t127[15] * t502)
+    let t524 = t260 + t266;
+    let t525 = (t127[15] * t503)
+        .add_product(t127[13], t523)
+        .add_product(t127[12], t524)
+        .add_product(t127[7], t293)
+        .add_product(t127[5], t334)
+        .add_product(t127[4], t335)
+        .sub_product(t127[23], t393)
+        .sub_product(t127[21], t413)
+        .sub_product(t127[20], t414)
+        .sub_product(t127[15], t445)
+        .sub_product(t127[13], t471)
+        .sub_product(t127[12], t472);
+    results[278] = t525;
+    let t526 = (t127[15] * t505)
+        .add_product(t127[13], t524)
+        .add_product(t127[7], t298)
+        .add_product(t127[5], t335)
+        .sub_product(t127[23], t395)
+        .sub_product(t127[21], t414)
+        .sub_product(t127[15], t448)
+        .sub_product(t127[13], t472);
+    results[279] = t526;
+    let t527 = t273 + t279;
+    let t528 = (t127[15] * t509)
+        .add_product(t127[14], t524)
+        .add_product(t127[13], t527)
+        .add_product(t127[7], t305)
+        .add_product(t127[6], t335)
+        .add_product(t127[5], t342)
+        .sub_product(t127[23], t399)
+        .sub_product(t127[22], t414)
+        .sub_product(t127[21], t417)
+        .sub_product(t127[15], t454)
+        .sub_product(t127[14], t472)
+        .sub_product(t127[13], t476);
+    results[280] = t528;
+    let t529 = (t127[15] * t512)
+        .add_product(t127[14], t527)
+        .add_product(t127[7], t312)
+        .add_product(t127[6], t342)
+        .sub_product(t127[23], t402)
+        .sub_product(t127[22], t417)
+        .sub_product(t127[15], t458)
+        .sub_product(t127[14], t476);
+    results[281] = t529;
+    let t530 = (t127[11] * t505)
+        .add_product(t127[9], t524)
+        .add_product(t127[3], t298)
+        .add_product(t127[1], t335)
+        .sub_product(t127[19], t395)
+        .sub_product(t127[17], t414)
+        .sub_product(t127[11], t448)
+        .sub_product(t127[9], t472);
+    results[282] = t530;
+    let t531 = (t127[11] * t509)
+        .add_product(t127[10], t524)
+        .add_product(t127[9], t527)
+        .add_product(t127[3], t305)
+        .add_product(t127[2], t335)
+        .add_product(t127[1], t342)
+        .sub_product(t127[19], t399)
+        .sub_product(t127[18], t414)
+        .sub_product(t127[17], t417)
+        .sub_product(t127[11], t454)
+        .sub_product(t127[10], t472)
+        .sub_product(t127[9], t476);
+    results[283] = t531;
+    let t532 = (t127[11] * t512)
+        .add_product(t127[10], t527)
+        .add_product(t127[3], t312)
+        .add_product(t127[2], t342)
+        .sub_product(t127[19], t402)
+        .sub_product(t127[18], t417)
+        .sub_product(t127[11], t458)
+        .sub_product(t127[10], t476);
+    results[284] = t532;
+    let t533 = t285 + t288;
+    let t534 = (t127[15] * t524)
+        .add_product(t127[13], t533)
+        .add_product(t127[7], t335)
+        .add_product(t127[5], t354)
+        .sub_product(t127[23], t414)
+        .sub_product(t127[21], t423)
+        .sub_product(t127[15], t472)
+        .sub_product(t127[13], t483);
+    results[285] = t534;
+    let t535 = (t127[12] * t502)
+        .add_product(t127[4], t292)
+        .sub_product(t127[20], t392)
+        .sub_product(t127[12], t444);
+    results[286] = t535;
+    let t536 = (t127[14] * t502)
+        .add_product(t127[12], t508)
+        .add_product(t127[6], t292)
+        .add_product(t127[4], t304)
+        .sub_product(t127[22], t392)
+        .sub_product(t127[20], t398)
+        .sub_product(t127[14], t444)
+        .sub_product(t127[12], t453);
+    results[287] = t536;
+    let t537 = (t127[8] * t502)
+        .add_product(t127[0], t292)
+        .sub_product(t127[16], t392)
+        .sub_product(t127[8], t444);
+    results[288] = t537;
+    let t538 = (t127[9] * t502)
+        .add_product(t127[8], t503)
+        .add_product(t127[1], t292)
+        .add_product(t127[0], t293)
+        .sub_product(t127[17], t392)
+        .sub_product(t127[16], t393)
+        .sub_product(t127[9], t444)
+        .sub_product(t127[8], t445);
+    results[289] = t538;
+    let t539 = (t127[10] * t502)
+        .add_product(t127[8], t508)
+        .add_product(t127[2], t292)
+        .add_product(t127[0], t304)
+        .sub_product(t127[18], t392)
+        .sub_product(t127[16], t398)
+        .sub_product(t127[10], t444)
+        .sub_product(t127[8], t453);
+    results[290] = t539;
+    let t540 = (t127[15] * t502)
         .add_product(t127[12], t523)
         .add_product(t127[7], t292)
         .add_product(t127[4], t334)
         .sub_product(t127[23], t392)
         .sub_product(t127[20], t413)
-        .sub_product(t127[15], t443)
-        .sub_product(t127[12], t470);
-    results[278] = t524;
-    let t525 = t260 + t266;
-    let t526 = (t127[15] * t504)
-        .add_product(t127[13], t523)
-        .add_product(t127[12], t525)
-        .add_product(t127[7], t296)
-        .add_product(t127[5], t334)
-        .add_product(t127[4], t338)
-        .sub_product(t127[23], t394)
-        .sub_product(t127[21], t413)
-        .sub_product(t127[20], t415)
-        .sub_product(t127[15], t446)
-        .sub_product(t127[13], t470)
-        .sub_product(t127[12], t473);
-    results[279] = t526;
-    let t527 = (t127[15] * t506)
-        .add_product(t127[13], t525)
-        .add_product(t127[7], t300)
-        .add_product(t127[5], t338)
-        .sub_product(t127[23], t396)
-        .sub_product(t127[21], t415)
-        .sub_product(t127[15], t449)
-        .sub_product(t127[13], t473);
-    results[280] = t527;
-    let t528 = t273 + t279;
-    let t529 = (t127[15] * t511)
-        .add_product(t127[14], t525)
-        .add_product(t127[13], t528)
-        .add_product(t127[7], t310)
-        .add_product(t127[6], t338)
-        .add_product(t127[5], t344)
-        .sub_product(t127[23], t401)
-        .sub_product(t127[22], t415)
-        .sub_product(t127[21], t418)
-        .sub_product(t127[15], t456)
-        .sub_product(t127[14], t473)
-        .sub_product(t127[13], t477);
-    results[281] = t529;
-    let t530 = (t127[11] * t502)
+        .sub_product(t127[15], t444)
+        .sub_product(t127[12], t471);
+    results[291] = t540;
+    let t541 = (t127[15] * t508)
+        .add_product(t127[14], t523)
+        .add_product(t127[12], t527)
+        .add_product(t127[7], t304)
+        .add_product(t127[6], t334)
+        .add_product(t127[4], t342)
+        .sub_product(t127[23], t398)
+        .sub_product(t127[22], t413)
+        .sub_product(t127[20], t417)
+        .sub_product(t127[15], t453)
+        .sub_product(t127[14], t471)
+        .sub_product(t127[12], t476);
+    results[292] = t541;
+    let t542 = (t127[11] * t502)
         .add_product(t127[8], t523)
         .add_product(t127[3], t292)
         .add_product(t127[0], t334)
         .sub_product(t127[19], t392)
         .sub_product(t127[16], t413)
-        .sub_product(t127[11], t443)
-        .sub_product(t127[8], t470);
-    results[282] = t530;
-    let t531 = (t127[11] * t504)
-        .add_product(t127[9], t523)
-        .add_product(t127[8], t525)
-        .add_product(t127[3], t296)
-        .add_product(t127[1], t334)
-        .add_product(t127[0], t338)
-        .sub_product(t127[19], t394)
-        .sub_product(t127[17], t413)
-        .sub_product(t127[16], t415)
-        .sub_product(t127[11], t446)
-        .sub_product(t127[9], t470)
-        .sub_product(t127[8], t473);
-    results[283] = t531;
-    let t532 = (t127[11] * t506)
-        .add_product(t127[9], t525)
-        .add_product(t127[3], t300)
-        .add_product(t127[1], t338)
-        .sub_product(t127[19], t396)
-        .sub_product(t127[17], t415)
-        .sub_product(t127[11], t449)
-        .sub_product(t127[9], t473);
-    results[284] = t532;
-    let t533 = t285 + t288;
-    let t534 = (t127[15] * t525)
-        .add_product(t127[13], t533)
-        .add_product(t127[7], t338)
-        .add_product(t127[5], t354)
-        .sub_product(t127[23], t415)
-        .sub_product(t127[21], t423)
-        .sub_product(t127[15], t473)
-        .sub_product(t127[13], t483);
-    results[285] = t534;
-    let t535 = (t127[14] * t509)
-        .add_product(t127[12], t514)
-        .add_product(t127[6], t306)
-        .add_product(t127[4], t316)
-        .sub_product(t127[22], t399)
-        .sub_product(t127[20], t404)
-        .sub_product(t127[14], t453)
-        .sub_product(t127[12], t460);
-    results[286] = t535;
-    let t536 = (t127[14] * t514)
-        .add_product(t127[6], t316)
-        .sub_product(t127[22], t404)
-        .sub_product(t127[14], t460);
-    results[287] = t536;
-    let t537 = (t127[10] * t509)
-        .add_product(t127[8], t514)
-        .add_product(t127[2], t306)
-        .add_product(t127[0], t316)
-        .sub_product(t127[18], t399)
-        .sub_product(t127[16], t404)
-        .sub_product(t127[10], t453)
-        .sub_product(t127[8], t460);
-    results[288] = t537;
-    let t538 = (t127[10] * t511)
-        .add_product(t127[9], t514)
-        .add_product(t127[2], t310)
-        .add_product(t127[1], t316)
-        .sub_product(t127[18], t401)
-        .sub_product(t127[17], t404)
-        .sub_product(t127[10], t456)
-        .sub_product(t127[9], t460);
-    results[289] = t538;
-    let t539 = (t127[10] * t514)
-        .add_product(t127[2], t316)
-        .sub_product(t127[18], t404)
-        .sub_product(t127[10], t460);
-    results[290] = t539;
-    let t540 = (t127[15] * t509)
-        .add_product(t127[14], t523)
-        .add_product(t127[12], t528)
-        .add_product(t127[7], t306)
-        .add_product(t127[6], t334)
-        .add_product(t127[4], t344)
-        .sub_product(t127[23], t399)
-        .sub_product(t127[22], t413)
-        .sub_product(t127[20], t418)
-        .sub_product(t127[15], t453)
-        .sub_product(t127[14], t470)
-        .sub_product(t127[12], t477);
-    results[291] = t540;
-    let t541 = (t127[15] * t514)
-        .add_product(t127[14], t528)
-        .add_product(t127[7], t316)
-        .add_product(t127[6], t344)
-        .sub_product(t127[23], t404)
-        .sub_product(t127[22], t418)
-        .sub_product(t127[15], t460)
-        .sub_product(t127[14], t477);
-    results[292] = t541;
-    let t542 = (t127[11] * t509)
-        .add_product(t127[10], t523)
-        .add_product(t127[8], t528)
-        .add_product(t127[3], t306)
-        .add_product(t127[2], t334)
-        .add_product(t127[0], t344)
-        .sub_product(t127[19], t399)
-        .sub_product(t127[18], t413)
-        .sub_product(t127[16], t418)
-        .sub_product(t127[11], t453)
-        .sub_product(t127[10], t470)
-        .sub_product(t127[8], t477);
+        .sub_product(t127[11], t444)
+        .sub_product(t127[8], t471);
     results[293] = t542;
-    let t543 = (t127[11] * t511)
-        .add_product(t127[10], t525)
-        .add_product(t127[9], t528)
-        .add_product(t127[3], t310)
-        .add_product(t127[2], t338)
-        .add_product(t127[1], t344)
-        .sub_product(t127[19], t401)
-        .sub_product(t127[18], t415)
-        .sub_product(t127[17], t418)
-        .sub_product(t127[11], t456)
-        .sub_product(t127[10], t473)
-        .sub_product(t127[9], t477);
+    let t543 = (t127[11] * t503)
+        .add_product(t127[9], t523)
+        .add_product(t127[8], t524)
+        .add_product(t127[3], t293)
+        .add_product(t127[1], t334)
+        .add_product(t127[0], t335)
+        .sub_product(t127[19], t393)
+        .sub_product(t127[17], t413)
+        .sub_product(t127[16], t414)
+        .sub_product(t127[11], t445)
+        .sub_product(t127[9], t471)
+        .sub_product(t127[8], t472);
     results[294] = t543;
-    let t544 = (t127[11] * t514)
-        .add_product(t127[10], t528)
-        .add_product(t127[3], t316)
-        .add_product(t127[2], t344)
-        .sub_product(t127[19], t404)
-        .sub_product(t127[18], t418)
-        .sub_product(t127[11], t460)
-        .sub_product(t127[10], t477);
+    let t544 = (t127[11] * t508)
+        .add_product(t127[10], t523)
+        .add_product(t127[8], t527)
+        .add_product(t127[3], t304)
+        .add_product(t127[2], t334)
+        .add_product(t127[0], t342)
+        .sub_product(t127[19], t398)
+        .sub_product(t127[18], t413)
+        .sub_product(t127[16], t417)
+        .sub_product(t127[11], t453)
+        .sub_product(t127[10], t471)
+        .sub_product(t127[8], t476);
     results[295] = t544;
     let t545 = (t127[15] * t523)
         .add_product(t127[12], t533)
@@ -2620,16 +2621,16 @@ fn prepare<L: Lane>(
         .add_product(t127[4], t354)
         .sub_product(t127[23], t413)
         .sub_product(t127[20], t423)
-        .sub_product(t127[15], t470)
+        .sub_product(t127[15], t471)
         .sub_product(t127[12], t483);
     results[296] = t545;
-    let t546 = (t127[15] * t528)
+    let t546 = (t127[15] * t527)
         .add_product(t127[14], t533)
-        .add_product(t127[7], t344)
+        .add_product(t127[7], t342)
         .add_product(t127[6], t354)
-        .sub_product(t127[23], t418)
+        .sub_product(t127[23], t417)
         .sub_product(t127[22], t423)
-        .sub_product(t127[15], t477)
+        .sub_product(t127[15], t476)
         .sub_product(t127[14], t483);
     results[297] = t546;
     let t547 = (t127[11] * t523)
@@ -2638,25 +2639,25 @@ fn prepare<L: Lane>(
         .add_product(t127[0], t354)
         .sub_product(t127[19], t413)
         .sub_product(t127[16], t423)
-        .sub_product(t127[11], t470)
+        .sub_product(t127[11], t471)
         .sub_product(t127[8], t483);
     results[298] = t547;
-    let t548 = (t127[11] * t525)
+    let t548 = (t127[11] * t524)
         .add_product(t127[9], t533)
-        .add_product(t127[3], t338)
+        .add_product(t127[3], t335)
         .add_product(t127[1], t354)
-        .sub_product(t127[19], t415)
+        .sub_product(t127[19], t414)
         .sub_product(t127[17], t423)
-        .sub_product(t127[11], t473)
+        .sub_product(t127[11], t472)
         .sub_product(t127[9], t483);
     results[299] = t548;
-    let t549 = (t127[11] * t528)
+    let t549 = (t127[11] * t527)
         .add_product(t127[10], t533)
-        .add_product(t127[3], t344)
+        .add_product(t127[3], t342)
         .add_product(t127[2], t354)
-        .sub_product(t127[19], t418)
+        .sub_product(t127[19], t417)
         .sub_product(t127[18], t423)
-        .sub_product(t127[11], t477)
+        .sub_product(t127[11], t476)
         .sub_product(t127[10], t483);
     results[300] = t549;
     let t550 = (t127[15] * t533)
@@ -3485,26 +3486,26 @@ fn unknowns<L: Lane>(
 ) {
     let readouts = &readouts[0..7];
     let results = &mut results[..5];
-    let t0 = readouts[3].abs();
-    let t1 = readouts[0].abs();
-    let t2 = t0 - t1;
-    let t3 = t2.if_positive(readouts[4], readouts[1]);
-    let t4 = t2.if_positive(readouts[3], readouts[0]);
-    let t5 = t4.recip();
-    let t6 = t3 * t5;
-    results[0] = t6;
-    let t7 = readouts[0].recip();
-    let t8 = readouts[2] * t7;
-    results[1] = t8;
-    let t9 = readouts[1].abs();
-    let t10 = t1 - t9;
+    let t0 = readouts[0].recip();
+    let t1 = readouts[1] * t0;
+    results[1] = t1;
+    let t2 = readouts[3].abs();
+    let t3 = readouts[0].abs();
+    let t4 = t2 - t3;
+    let t5 = t4.if_positive(readouts[4], readouts[2]);
+    let t6 = t4.if_positive(readouts[3], readouts[0]);
+    let t7 = t6.recip();
+    let t8 = t5 * t7;
+    results[2] = t8;
+    let t9 = readouts[2].abs();
+    let t10 = t3 - t9;
     let t11 = -t10;
     let t12 = t11.if_positive(readouts[4], readouts[3]);
-    let t13 = t11.if_positive(readouts[1], readouts[0]);
+    let t13 = t11.if_positive(readouts[2], readouts[0]);
     let t14 = t13.recip();
     let t15 = t12 * t14;
     results[3] = t15;
-    results[2] = readouts[5];
+    results[0] = readouts[5];
     results[4] = L::splat(1.0);
 }
 
@@ -4361,13 +4362,13 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x5c\0l\0\x37\0a\0\x38\0b\0\x39\0c\0\x36\0d\0\x39\0\x3f\0X\0\x40\0W\0A\0V\0\x3e\0U\0\x38\0\
         \x3f\0P\0\x40\0O\0A\0N\0\x3e\0M\0\x37\0\x3f\0Y\0\x40\0Z\0A\0\x5b\0\x3e\0\x5c\0m\0\x3f\0a\0\
         \x40\0b\0A\0c\0\x3e\0d\0A\0F\0X\0G\0W\0H\0V\0\x2a\0U\0\x40\0F\0P\0G\0O\0H\0N\0\x2a\0M\0\
-        \x3f\0F\0Y\0G\0Z\0H\0\x5b\0\x2a\0\x5c\0n\0F\0a\0G\0b\0H\0c\0\x2a\0d\0H\0T\0P\0X\0L\0S\0O\0\
-        W\0K\0G\0T\0Y\0X\0\x5d\0S\0Z\0W\0\x5e\0F\0L\0Y\0P\0\x5d\0K\0Z\0O\0\x5e\0o\0T\0a\0X\0e\0S\0\
+        \x3f\0F\0Y\0G\0Z\0H\0\x5b\0\x2a\0\x5c\0n\0F\0a\0G\0b\0H\0c\0\x2a\0d\0H\0L\0Y\0P\0\x5d\0K\0\
+        Z\0O\0\x5e\0G\0T\0P\0X\0L\0S\0O\0W\0K\0F\0T\0Y\0X\0\x5d\0S\0Z\0W\0\x5e\0o\0T\0a\0X\0e\0S\0\
         b\0W\0f\0p\0L\0a\0P\0e\0K\0b\0O\0f\0q\0\x5d\0a\0Y\0e\0\x5e\0b\0Z\0f\0r\0W\0P\0X\0O\0S\0L\0\
-        T\0K\0s\0V\0P\0X\0N\0R\0L\0T\0J\0t\0W\0Y\0X\0Z\0S\0\x5d\0T\0\x5e\0u\0V\0Y\0X\0\x5b\0R\0\
-        \x5d\0T\0\x5f\0v\0O\0Y\0P\0Z\0K\0\x5d\0L\0\x5e\0w\0N\0Y\0P\0\x5b\0J\0\x5d\0L\0\x5f\0x\0W\0\
-        a\0X\0b\0S\0e\0T\0f\0y\0V\0a\0X\0c\0R\0e\0T\0g\0z\0O\0a\0P\0b\0K\0e\0L\0f\0\x7b\0N\0a\0P\0\
-        c\0J\0e\0L\0g\0\x7c\0Z\0a\0Y\0b\0\x5e\0e\0\x5d\0f\0\x7d\0\x5b\0a\0Y\0c\0\x5f\0e\0\x5d\0g\0\
+        T\0K\0s\0V\0P\0X\0N\0R\0L\0T\0J\0t\0W\0Y\0X\0Z\0S\0\x5d\0T\0\x5e\0u\0O\0Y\0P\0Z\0K\0\x5d\0\
+        L\0\x5e\0v\0V\0Y\0X\0\x5b\0R\0\x5d\0T\0\x5f\0w\0N\0Y\0P\0\x5b\0J\0\x5d\0L\0\x5f\0x\0W\0a\0\
+        X\0b\0S\0e\0T\0f\0y\0O\0a\0P\0b\0K\0e\0L\0f\0z\0V\0a\0X\0c\0R\0e\0T\0g\0\x7b\0N\0a\0P\0c\0\
+        J\0e\0L\0g\0\x7c\0Z\0a\0Y\0b\0\x5e\0e\0\x5d\0f\0\x7d\0\x5b\0a\0Y\0c\0\x5f\0e\0\x5d\0g\0\
         \x7e\0V\0O\0W\0N\0R\0K\0S\0J\0\x7f\0V\0Z\0W\0\x5b\0R\0\x5e\0S\0\x5f\0\x80\0N\0Z\0O\0\x5b\0\
         J\0\x5e\0K\0\x5f\0\x81\0V\0b\0W\0c\0R\0f\0S\0g\0\x82\0N\0b\0O\0c\0J\0f\0K\0g\0\x83\0\x5b\0\
         b\0Z\0c\0\x5f\0f\0\x5e\0g\0\x84\0\x0e\0\x10\0i\0\x2b\0T\0\x2c\0S\0\x2d\0R\0\x27\0Q\0i\0j\0\
@@ -4386,240 +4387,243 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         B\0\x31\0\x07\0L\0i\0\x39\0\x85\0j\0\x39\0\x86\0k\0\x39\0\x87\0\x2d\0\x39\0\x39\0\x30\0\
         \x2c\0\x88\0\x2f\0\x2c\0\x89\0l\0\x2c\0\x8a\0\x35\0\x2c\0\x2c\0\x38\0\x2b\0\x8b\0\x37\0\
         \x2b\0\x8c\0m\0\x2b\0\x8d\0\x3d\0\x2b\0\x2b\0\x40\0\x31\0\x8e\0\x3f\0\x31\0\x8f\0n\0\x31\0\
-        \x90\0E\0\x31\0\x31\0V\0V\0\x91\0X\0X\0\x92\0W\0W\0\x93\0R\0R\0\x94\0T\0T\0\x95\0S\0S\0\
-        \x96\0V\0N\0\x97\0X\0P\0\x98\0W\0O\0\x99\0R\0J\0\x9a\0T\0L\0\x9b\0S\0K\0\x9c\0N\0N\0\x9d\0\
-        P\0P\0\x9e\0O\0O\0\x9f\0J\0J\0\xa0\0L\0L\0\xa1\0K\0K\0\xa2\0V\0\x5b\0\xa3\0X\0Y\0\xa4\0W\0\
-        Z\0\xa5\0R\0\x5f\0\xa6\0T\0\x5d\0\xa7\0S\0\x5e\0\xa8\0N\0\x5b\0\xa9\0P\0Y\0\xaa\0O\0Z\0\
-        \xab\0J\0\x5f\0\xac\0L\0\x5d\0\xad\0K\0\x5e\0\xae\0\x5b\0\x5b\0\xaf\0Y\0Y\0\xb0\0Z\0Z\0\
-        \xb1\0\x5f\0\x5f\0\xb2\0\x5d\0\x5d\0\xb3\0\x5e\0\x5e\0\xb4\0V\0c\0\xb5\0X\0a\0\xb6\0W\0b\0\
-        \xb7\0R\0g\0\xb8\0T\0e\0\xb9\0S\0f\0\xba\0N\0c\0\xbb\0P\0a\0\xbc\0O\0b\0\xbd\0J\0g\0\xbe\0\
-        L\0e\0\xbf\0K\0f\0\xc0\0\x5b\0c\0\xc1\0Y\0a\0\xc2\0Z\0b\0\xc3\0\x5f\0g\0\xc4\0\x5d\0e\0\
-        \xc5\0\x5e\0f\0\xc6\0c\0c\0\xc7\0a\0a\0\xc8\0b\0b\0\xc9\0g\0g\0\xca\0e\0e\0\xcb\0f\0f\0\
-        \xcc\0\x28\0\x01\0\x04\0\x08\0\x1c\0\x1d\0\x1e\0\x16\0\x85\0\x86\0\x87\0\x39\0i\0j\0k\0\
-        \x2d\0\x1f\0\x20\0\x21\0\x16\0\x88\0\x89\0\x8a\0\x2c\0\x30\0\x2f\0l\0\x35\0\x22\0\x23\0\
-        \x24\0\x16\0\x8b\0\x8c\0\x8d\0\x2b\0\x38\0\x37\0m\0\x3d\0\x25\0\x26\0\x29\0\x16\0\x8e\0\
-        \x8f\0\x90\0\x31\0\x40\0\x3f\0n\0E\0E\0n\0\x3f\0\x40\0\x31\0\x90\0\x8f\0\x8e\0\x3d\0m\0\
-        \x37\0\x38\0\x2b\0\x8d\0\x8c\0\x8b\0\x35\0l\0\x2f\0\x30\0\x2c\0\x8a\0\x89\0\x88\0\x2d\0k\0\
-        j\0i\0\x39\0\x87\0\x86\0\x85\0\x04\0\x01\0\x27\0\x32\0\xcd\0\x26\0\x01\0\xcd\0\x27\0\x32\0\
-        \x32\0\x04\0\x01\0\x32\0\x3a\0\x27\0\x26\0\x01\0\x27\0\x32\0\x3a\0\x3a\0\x04\0\x01\0\x3a\0\
-        B\0\x32\0\x26\0\x01\0\x32\0\x3a\0B\0B\0\x0b\0\x1c\0X\0T\0W\0S\0V\0R\0\x3a\0P\0L\0O\0K\0N\0\
-        J\0\x32\0Y\0\x5d\0Z\0\x5e\0\x5b\0\x5f\0\x27\0a\0e\0b\0f\0c\0g\0\xcd\0X\0\x31\0W\0\x2b\0V\0\
-        \x2c\0\xce\0P\0\x90\0O\0\x8d\0N\0\x8a\0\xcf\0X\0E\0W\0\x3d\0V\0\x35\0\xd0\0P\0n\0O\0m\0N\0\
-        l\0\xd1\0Y\0\x8f\0Z\0\x8c\0\x5b\0\x89\0\xd2\0Y\0\x3f\0Z\0\x37\0\x5b\0\x2f\0\xd3\0a\0\x8e\0\
-        b\0\x8b\0c\0\x88\0\xd4\0a\0\x40\0b\0\x38\0c\0\x30\0\xd5\0T\0\x31\0S\0\x2b\0R\0\x2c\0\xd6\0\
-        L\0\x90\0K\0\x8d\0J\0\x8a\0\xd7\0T\0E\0S\0\x3d\0R\0\x35\0\xd8\0L\0n\0K\0m\0J\0l\0\xd9\0\
-        \x5d\0\x8f\0\x5e\0\x8c\0\x5f\0\x89\0\xda\0\x5d\0\x3f\0\x5e\0\x37\0\x5f\0\x2f\0\xdb\0e\0\
-        \x8e\0f\0\x8b\0g\0\x88\0\xdc\0e\0\x40\0f\0\x38\0g\0\x30\0\xdd\0\x89\0s\0\x8a\0u\0\x2c\0w\0\
-        \xde\0\x2f\0s\0l\0u\0\x35\0w\0\xdf\0\x88\0s\0\x8a\0y\0\x2c\0\x7b\0\xe0\0\x88\0w\0\x89\0\
-        \x7b\0\x8a\0\x7d\0\xe1\0\x30\0s\0l\0y\0\x35\0\x7b\0\xe2\0\x88\0u\0\x89\0y\0\x2c\0\x7d\0\
-        \xe3\0\x30\0u\0\x2f\0y\0\x35\0\x7d\0\xe4\0\x30\0w\0\x2f\0\x7b\0l\0\x7d\0\xe5\0\x0a\0\x06\0\
-        G\0R\0N\0V\0J\0G\0F\0R\0\x5b\0V\0\x5f\0F\0o\0J\0\x5b\0N\0\x5f\0o\0p\0R\0c\0V\0g\0p\0q\0J\0\
-        c\0N\0g\0q\0r\0\x5f\0c\0\x5b\0g\0r\0\x0d\0\x18\0P\0\x31\0X\0\x90\0O\0\x2b\0W\0\x8d\0\xe6\0\
-        Y\0\x90\0P\0\x8f\0Z\0\x8d\0O\0\x8c\0\xe7\0P\0E\0X\0n\0O\0\x3d\0W\0m\0\xe8\0a\0\x90\0P\0\
-        \x8e\0b\0\x8d\0O\0\x8b\0\xe9\0Y\0\x31\0X\0\x8f\0Z\0\x2b\0W\0\x8c\0\xea\0Y\0E\0X\0\x3f\0Z\0\
-        \x3d\0W\0\x37\0\xeb\0Y\0n\0P\0\x3f\0Z\0m\0O\0\x37\0\xec\0a\0\x31\0X\0\x8e\0b\0\x2b\0W\0\
-        \x8b\0\xed\0a\0\x8f\0Y\0\x8e\0b\0\x8c\0Z\0\x8b\0\xee\0a\0E\0X\0\x40\0b\0\x3d\0W\0\x38\0\
-        \xef\0a\0n\0P\0\x40\0b\0m\0O\0\x38\0\xf0\0a\0\x3f\0Y\0\x40\0b\0\x37\0Z\0\x38\0\xf1\0L\0\
-        \x31\0T\0\x90\0K\0\x2b\0S\0\x8d\0\xf2\0\x5d\0\x90\0L\0\x8f\0\x5e\0\x8d\0K\0\x8c\0\xf3\0L\0\
-        E\0T\0n\0K\0\x3d\0S\0m\0\xf4\0e\0\x90\0L\0\x8e\0f\0\x8d\0K\0\x8b\0\xf5\0\x5d\0\x31\0T\0\
-        \x8f\0\x5e\0\x2b\0S\0\x8c\0\xf6\0\x5d\0E\0T\0\x3f\0\x5e\0\x3d\0S\0\x37\0\xf7\0\x5d\0n\0L\0\
-        \x3f\0\x5e\0m\0K\0\x37\0\xf8\0e\0\x31\0T\0\x8e\0f\0\x2b\0S\0\x8b\0\xf9\0e\0\x8f\0\x5d\0\
-        \x8e\0f\0\x8c\0\x5e\0\x8b\0\xfa\0e\0E\0T\0\x40\0f\0\x3d\0S\0\x38\0\xfb\0e\0n\0L\0\x40\0f\0\
-        m\0K\0\x38\0\xfc\0e\0\x3f\0\x5d\0\x40\0f\0\x37\0\x5e\0\x38\0\xfd\0\x0a\0\x18\0\xe6\0N\0\
-        \x2c\0V\0\x8a\0\xe6\0\xe7\0\x5b\0\x8a\0N\0\x89\0\xe7\0\xe8\0N\0\x35\0V\0l\0\xe8\0\xe9\0c\0\
-        \x8a\0N\0\x88\0\xe9\0\xea\0\x5b\0\x2c\0V\0\x89\0\xea\0\xeb\0\x5b\0\x35\0V\0\x2f\0\xeb\0\
-        \xec\0\x5b\0l\0N\0\x2f\0\xec\0\xed\0c\0\x2c\0V\0\x88\0\xed\0\xee\0c\0\x89\0\x5b\0\x88\0\
-        \xee\0\xef\0c\0\x35\0V\0\x30\0\xef\0\xf0\0c\0l\0N\0\x30\0\xf0\0\xf1\0c\0\x2f\0\x5b\0\x30\0\
-        \xf1\0\xf2\0J\0\x2c\0R\0\x8a\0\xf2\0\xf3\0\x5f\0\x8a\0J\0\x89\0\xf3\0\xf4\0J\0\x35\0R\0l\0\
-        \xf4\0\xf5\0g\0\x8a\0J\0\x88\0\xf5\0\xf6\0\x5f\0\x2c\0R\0\x89\0\xf6\0\xf7\0\x5f\0\x35\0R\0\
-        \x2f\0\xf7\0\xf8\0\x5f\0l\0J\0\x2f\0\xf8\0\xf9\0g\0\x2c\0R\0\x88\0\xf9\0\xfa\0g\0\x89\0\
-        \x5f\0\x88\0\xfa\0\xfb\0g\0\x35\0R\0\x30\0\xfb\0\xfc\0g\0l\0J\0\x30\0\xfc\0\xfd\0g\0\x2f\0\
-        \x5f\0\x30\0\xfd\0\x03\0\x04\0\x91\0\x92\0\x93\0\xfe\0\x9d\0\x9e\0\x9f\0\xff\0\xaf\0\xb0\0\
-        \xb1\0\0\x01\xc7\0\xc8\0\xc9\0\x01\x01\x06\0\x04\0\xfe\0\x94\0\x95\0\xfe\0\xff\0\xa0\0\xa1\
-        \0\xff\0\0\x01\xb2\0\xb3\0\0\x01\x01\x01\xca\0\xcb\0\x01\x01\x04\0\x04\0\xfe\0\x96\0\xfe\0\
-        \xff\0\xa2\0\xff\0\0\x01\xb4\0\0\x01\x01\x01\xcc\0\x01\x01\x02\0B\0\x97\0\x97\0\x97\0\x98\
-        \0\x98\0\x98\0\x99\0\x99\0\x99\0\x9a\0\x9a\0\x9a\0\x9b\0\x9b\0\x9b\0\x9c\0\x9c\0\x9c\0\xa3\
-        \0\xa3\0\xa3\0\xa4\0\xa4\0\xa4\0\xa5\0\xa5\0\xa5\0\xa6\0\xa6\0\xa6\0\xa7\0\xa7\0\xa7\0\xa8\
-        \0\xa8\0\xa8\0\xa9\0\xa9\0\xa9\0\xaa\0\xaa\0\xaa\0\xab\0\xab\0\xab\0\xac\0\xac\0\xac\0\xad\
-        \0\xad\0\xad\0\xae\0\xae\0\xae\0\xb5\0\xb5\0\xb5\0\xb6\0\xb6\0\xb6\0\xb7\0\xb7\0\xb7\0\xb8\
-        \0\xb8\0\xb8\0\xb9\0\xb9\0\xb9\0\xba\0\xba\0\xba\0\xbb\0\xbb\0\xbb\0\xbc\0\xbc\0\xbc\0\xbd\
-        \0\xbd\0\xbd\0\xbe\0\xbe\0\xbe\0\xbf\0\xbf\0\xbf\0\xc0\0\xc0\0\xc0\0\xc1\0\xc1\0\xc1\0\xc2\
-        \0\xc2\0\xc2\0\xc3\0\xc3\0\xc3\0\xc4\0\xc4\0\xc4\0\xc5\0\xc5\0\xc5\0\xc6\0\xc6\0\xc6\0\x93\
-        \0\x96\0\x96\0\x92\0\x95\0\x95\0\x99\0\x9c\0\x92\0\x98\0\x9b\0\x93\0\x9f\0\xa2\0\xa2\0\x9e\
-        \0\xa1\0\xa1\0\xa5\0\xa8\0\x9e\0\xa4\0\xa7\0\x9f\0\xab\0\xae\0\x02\x01\xaa\0\xad\0\x03\x01\
-        \xb1\0\xb4\0\xb4\0\xb0\0\xb3\0\xb3\0\xb7\0\xba\0\xb0\0\xb6\0\xb9\0\xb1\0\xbd\0\xc0\0\x04\
-        \x01\xbc\0\xbf\0\x05\x01\xc3\0\xc6\0\x06\x01\xc2\0\xc5\0\x07\x01\xc9\0\xcc\0\xcc\0\xc8\0\
-        \xcb\0\xcb\0\x91\0\x94\0\x94\0\x97\0\x9a\0\x91\0\x9d\0\xa0\0\xa0\0\xa3\0\xa6\0\x9d\0\xa9\0\
-        \xac\0\xc8\0\xaf\0\xb2\0\xb2\0\xb5\0\xb8\0\xaf\0\xbb\0\xbe\0\xc9\0\xc1\0\xc4\0\x08\x01\xc7\
-        \0\xca\0\xca\0\x03\0\x06\0\x97\0\x98\0\x99\0\x99\0\xa3\0\xa4\0\xa5\0\xa5\0\xa9\0\xaa\0\xab\
-        \0\xab\0\xb5\0\xb6\0\xb7\0\xb7\0\xbb\0\xbc\0\xbd\0\xbd\0\xc1\0\xc2\0\xc3\0\xc3\0\x06\0\x06\
-        \0\x99\0\x9a\0\x9b\0\x9b\0\xa5\0\xa6\0\xa7\0\xa7\0\xab\0\xac\0\xad\0\xad\0\xb7\0\xb8\0\xb9\
-        \0\xb9\0\xbd\0\xbe\0\xbf\0\xbf\0\xc3\0\xc4\0\xc5\0\xc5\0\x04\0\x06\0\x9b\0\x9c\0\x9c\0\xa7\
-        \0\xa8\0\xa8\0\xad\0\xae\0\xae\0\xb9\0\xba\0\xba\0\xbf\0\xc0\0\xc0\0\xc5\0\xc6\0\xc6\0\x07\
-        \0\x08\0\x2c\0\x2a\0\xc5\0\x8a\0\x36\0\xbf\0\x35\0\x2a\0\xb9\0l\0\x36\0\xad\0\x89\0D\0\xa7\
-        \0\x2f\0D\0\x9b\0\x88\0H\0\xc4\0\x30\0H\0\xc3\0\x11\0\x08\0\x2b\0\x3e\0\xc5\0\x16\0\xbe\0\
-        \x8d\0\x2e\0\xbf\0\x16\0\xbd\0\x3d\0\x3e\0\xb9\0\x16\0\xb8\0m\0\x2e\0\xad\0\x16\0\xb7\0\
-        \x8c\0C\0\xa7\0\x16\0\xac\0\x37\0C\0\x9b\0\x16\0\xab\0\x8b\0\x3c\0\xc4\0\x16\0\xa6\0\x38\0\
-        \x3c\0\xc3\0\x16\0\xa5\0\x09\0\x18\0\x8a\0\x2a\0\x2c\0s\0\x9a\0\x8a\0s\0\x2c\0\x36\0\x99\0\
-        \x89\0\x2a\0\x2c\0u\0\xc2\0\x89\0\x36\0\x8a\0w\0\xc1\0\x89\0w\0\x8a\0D\0\xbc\0l\0\x2a\0\
-        \x35\0s\0\xbb\0l\0s\0\x35\0\x36\0\xb6\0\x2f\0\x2a\0\x35\0u\0\xb5\0\x2f\0\x36\0l\0w\0\xaa\0\
-        \x88\0\x2a\0\x2c\0y\0\xa9\0\x88\0\x36\0\x8a\0\x7b\0\xa4\0\x30\0\x2a\0\x35\0y\0\xa3\0\x30\0\
-        \x36\0l\0\x7b\0\x98\0\x88\0\x7b\0\x8a\0H\0\x97\0\x89\0u\0\x2c\0D\0\xc7\0\x2f\0u\0\x35\0D\0\
-        \x09\x01\x2f\0w\0l\0D\0\x0a\x01\x88\0D\0\x89\0\x7d\0\x0b\x01\x30\0D\0\x2f\0\x7d\0\x0c\x01\
-        \x88\0y\0\x2c\0H\0\x0d\x01\x88\0\x7d\0\x89\0H\0\x0e\x01\x30\0y\0\x35\0H\0\x0f\x01\x30\0\
-        \x7b\0l\0H\0\x10\x01\x30\0\x7d\0\x2f\0H\0\x11\x01\x13\0\x18\0\x8d\0\x3e\0\x2b\0t\0\x9a\0\
-        \x16\0\x12\x01\x8d\0t\0\x2b\0\x2e\0\x99\0\x16\0\x13\x01\x8c\0\x3e\0\x2b\0v\0\xc2\0\x16\0\
-        \x14\x01\x8c\0\x2e\0\x8d\0x\0\xc1\0\x16\0\x15\x01\x8c\0x\0\x8d\0C\0\xbc\0\x16\0\x16\x01m\0\
-        \x3e\0\x3d\0t\0\xbb\0\x16\0\x17\x01m\0t\0\x3d\0\x2e\0\xb6\0\x16\0\x18\x01\x37\0\x3e\0\x3d\
-        \0v\0\xb5\0\x16\0\x19\x01\x37\0\x2e\0m\0x\0\xaa\0\x16\0\x1a\x01\x8b\0\x3e\0\x2b\0z\0\xa9\0\
-        \x16\0\x1b\x01\x8b\0\x2e\0\x8d\0\x7c\0\xa4\0\x16\0\x1c\x01\x38\0\x3e\0\x3d\0z\0\xa3\0\x16\
-        \0\x1d\x01\x38\0\x2e\0m\0\x7c\0\x98\0\x16\0\x1e\x01\x8b\0\x7c\0\x8d\0\x3c\0\x97\0\x16\0\
-        \x1f\x01\x8c\0v\0\x2b\0C\0\xc7\0\x16\0\x20\x01\x37\0v\0\x3d\0C\0\x09\x01\x16\0\x21\x01\x37\
-        \0x\0m\0C\0\x0a\x01\x16\0\x22\x01\x8b\0C\0\x8c\0\x7e\0\x0b\x01\x16\0\x23\x01\x38\0C\0\x37\
-        \0\x7e\0\x0c\x01\x16\0\x24\x01\x8b\0z\0\x2b\0\x3c\0\x0d\x01\x16\0\x25\x01\x8b\0\x7e\0\x8c\
-        \0\x3c\0\x0e\x01\x16\0\x26\x01\x38\0z\0\x3d\0\x3c\0\x0f\x01\x16\0\x27\x01\x38\0\x7c\0m\0\
-        \x3c\0\x10\x01\x16\0\x28\x01\x38\0\x7e\0\x37\0\x3c\0\x11\x01\x16\0\x29\x01\x15\0\x08\0\x8c\
-        \0t\0\x8d\0v\0\x2b\0x\0\xde\0\x16\0\x2a\x01\x37\0t\0m\0v\0\x3d\0x\0\xdf\0\x16\0\x2b\x01\
-        \x8b\0t\0\x8d\0z\0\x2b\0\x7c\0\xe0\0\x16\0\x2c\x01\x8b\0x\0\x8c\0\x7c\0\x8d\0\x7e\0\xe1\0\
-        \x16\0\x2d\x01\x38\0t\0m\0z\0\x3d\0\x7c\0\xe2\0\x16\0\x2e\x01\x8b\0v\0\x8c\0z\0\x2b\0\x7e\
-        \0\xe3\0\x16\0\x2f\x01\x38\0v\0\x37\0z\0\x3d\0\x7e\0\xe4\0\x16\0\x30\x01\x38\0x\0\x37\0\
-        \x7c\0m\0\x7e\0\xe5\0\x16\0\x31\x01\x10\0\x08\0\xc5\0\x31\0\x3b\0\xc5\0\xbf\0\x90\0A\0\xbf\
-        \0\xb9\0E\0\x3b\0\xb9\0\xad\0n\0A\0\xad\0\xa7\0\x8f\0\x34\0\xa7\0\x9b\0\x3f\0\x34\0\x9b\0\
-        \xc4\0\x8e\0\x33\0\xc4\0\xc3\0\x40\0\x33\0\xc3\0\x18\0\x18\0\x9a\0\x90\0\x3b\0\x31\0\x7f\0\
-        \x9a\0\x99\0\x90\0\x7f\0\x31\0A\0\x99\0\xc2\0\x8f\0\x3b\0\x31\0\x80\0\xc2\0\xc1\0\x8f\0A\0\
-        \x90\0\x81\0\xc1\0\xbc\0\x8f\0\x81\0\x90\0\x34\0\xbc\0\xbb\0n\0\x3b\0E\0\x7f\0\xbb\0\xb6\0\
-        n\0\x7f\0E\0A\0\xb6\0\xb5\0\x3f\0\x3b\0E\0\x80\0\xb5\0\xaa\0\x3f\0A\0n\0\x81\0\xaa\0\xa9\0\
-        \x8e\0\x3b\0\x31\0\x82\0\xa9\0\xa4\0\x8e\0A\0\x90\0\x83\0\xa4\0\xa3\0\x40\0\x3b\0E\0\x82\0\
-        \xa3\0\x98\0\x40\0A\0n\0\x83\0\x98\0\x97\0\x8e\0\x83\0\x90\0\x33\0\x97\0\xc7\0\x8f\0\x80\0\
-        \x31\0\x34\0\xc7\0\x09\x01\x3f\0\x80\0E\0\x34\0\x09\x01\x0a\x01\x3f\0\x81\0n\0\x34\0\x0a\
-        \x01\x0b\x01\x8e\0\x34\0\x8f\0\x84\0\x0b\x01\x0c\x01\x40\0\x34\0\x3f\0\x84\0\x0c\x01\x0d\
-        \x01\x8e\0\x82\0\x31\0\x33\0\x0d\x01\x0e\x01\x8e\0\x84\0\x8f\0\x33\0\x0e\x01\x0f\x01\x40\0\
-        \x82\0E\0\x33\0\x0f\x01\x10\x01\x40\0\x83\0n\0\x33\0\x10\x01\x11\x01\x40\0\x84\0\x3f\0\x33\
-        \0\x11\x01\x1e\0\x08\0\xde\0\x8f\0\x7f\0\x90\0\x80\0\x31\0\x81\0\xde\0\xdf\0\x3f\0\x7f\0n\
-        \0\x80\0E\0\x81\0\xdf\0\xe0\0\x8e\0\x7f\0\x90\0\x82\0\x31\0\x83\0\xe0\0\xe1\0\x8e\0\x81\0\
-        \x8f\0\x83\0\x90\0\x84\0\xe1\0\xe2\0\x40\0\x7f\0n\0\x82\0E\0\x83\0\xe2\0\xe3\0\x8e\0\x80\0\
-        \x8f\0\x82\0\x31\0\x84\0\xe3\0\xe4\0\x40\0\x80\0\x3f\0\x82\0E\0\x84\0\xe4\0\xe5\0\x40\0\
-        \x81\0\x3f\0\x83\0n\0\x84\0\xe5\0\x1b\0\x10\0\x2b\0\x3b\0\x2c\0\x95\0\x2c\0\x96\0\x31\0\
-        \x3e\0\x32\x01\x8d\0A\0\x8a\0\xa1\0\x8a\0\xa2\0\x90\0\x2e\0\x33\x01\x3d\0\x3b\0\x35\0\x95\
-        \0\x35\0\x96\0E\0\x3e\0\x34\x01m\0A\0l\0\xa1\0l\0\xa2\0n\0\x2e\0\x35\x01\x8c\0\x34\0\x89\0\
-        \xb3\0\x89\0\xb4\0\x8f\0C\0\x36\x01\x37\0\x34\0\x2f\0\xb3\0\x2f\0\xb4\0\x3f\0C\0\x37\x01\
-        \x8b\0\x33\0\x88\0\xcb\0\x88\0\xcc\0\x8e\0\x3c\0\x38\x01\x38\0\x33\0\x30\0\xcb\0\x30\0\xcc\
-        \0\x40\0\x3c\0\x39\x01\x2b\0\x94\0\x31\0\x2a\0\x2c\0\x3b\0\x2b\0\x95\0\x3a\x01\x8d\0\xa0\0\
-        \x90\0\x36\0\x8a\0A\0\x8d\0\xa1\0\x3b\x01\x3d\0\x94\0E\0\x2a\0\x35\0\x3b\0\x3d\0\x95\0\x3c\
-        \x01m\0\xa0\0n\0\x36\0l\0A\0m\0\xa1\0\x3d\x01\x8c\0\xb2\0\x8f\0D\0\x89\0\x34\0\x8c\0\xb3\0\
-        \x3e\x01\x37\0\xb2\0\x3f\0D\0\x2f\0\x34\0\x37\0\xb3\0\x3f\x01\x8b\0\xca\0\x8e\0H\0\x88\0\
-        \x33\0\x8b\0\xcb\0\x40\x01\x38\0\xca\0\x40\0H\0\x30\0\x33\0\x38\0\xcb\0A\x01\x0d\0\x40\0\
-        \x8d\0\x3b\0\x2b\0\x7f\0\x8a\0\x95\0\x2c\0\x93\0B\x01\x8d\0\x7f\0\x2b\0A\0\x8a\0\x93\0\x2c\
-        \0\xa1\0C\x01\x8c\0\x3b\0\x2b\0\x80\0\x89\0\x95\0\x2c\0\x9f\0D\x01\x8c\0\x7f\0\x8d\0\x80\0\
-        \x2b\0\x81\0\x89\0\x93\0E\x01\x8c\0A\0\x8d\0\x81\0\x89\0\xa1\0\x8a\0\x03\x01F\x01\x8c\0\
-        \x81\0\x8d\0\x34\0\x89\0\x03\x01\x8a\0\xb3\0G\x01m\0\x3b\0\x3d\0\x7f\0l\0\x95\0\x35\0\x93\
-        \0H\x01m\0\x7f\0\x3d\0A\0l\0\x93\0\x35\0\xa1\0I\x01\x37\0\x3b\0\x3d\0\x80\0\x2f\0\x95\0\
-        \x35\0\x9f\0J\x01\x37\0\x7f\0m\0\x80\0\x3d\0\x81\0\x2f\0\x93\0K\x01\x37\0A\0m\0\x81\0\x2f\
-        \0\xa1\0l\0\x03\x01L\x01\x8b\0\x3b\0\x2b\0\x82\0\x88\0\x95\0\x2c\0\xb1\0M\x01\x8b\0\x7f\0\
-        \x8d\0\x82\0\x2b\0\x83\0\x88\0\x93\0N\x01\x8b\0A\0\x8d\0\x83\0\x88\0\xa1\0\x8a\0\x05\x01O\
-        \x01\x8b\0\x81\0\x8c\0\x83\0\x8d\0\x84\0\x88\0\x03\x01P\x01\x38\0\x3b\0\x3d\0\x82\0\x30\0\
-        \x95\0\x35\0\xb1\0Q\x01\x38\0\x7f\0m\0\x82\0\x3d\0\x83\0\x30\0\x93\0R\x01\x38\0A\0m\0\x83\
-        \0\x30\0\xa1\0l\0\x05\x01S\x01\x8b\0\x83\0\x8d\0\x33\0\x88\0\x05\x01\x8a\0\xcb\0T\x01\x8c\
-        \0\x80\0\x2b\0\x34\0\x89\0\x9f\0\x2c\0\xb3\0U\x01\x37\0\x80\0\x3d\0\x34\0\x2f\0\x9f\0\x35\
-        \0\xb3\0V\x01\x37\0\x81\0m\0\x34\0\x2f\0\x03\x01l\0\xb3\0W\x01\x8b\0\x80\0\x8c\0\x82\0\x2b\
-        \0\x84\0\x88\0\x9f\0X\x01\x8b\0\x34\0\x8c\0\x84\0\x88\0\xb3\0\x89\0\x07\x01Y\x01\x38\0\x80\
-        \0\x37\0\x82\0\x3d\0\x84\0\x30\0\x9f\0Z\x01\x38\0\x81\0\x37\0\x83\0m\0\x84\0\x30\0\x03\x01\
-        \x5b\x01\x38\0\x34\0\x37\0\x84\0\x30\0\xb3\0\x2f\0\x07\x01\x5c\x01\x8b\0\x82\0\x2b\0\x33\0\
-        \x88\0\xb1\0\x2c\0\xcb\0\x5d\x01\x8b\0\x84\0\x8c\0\x33\0\x88\0\x07\x01\x89\0\xcb\0\x5e\x01\
-        \x38\0\x82\0\x3d\0\x33\0\x30\0\xb1\0\x35\0\xcb\0\x5f\x01\x38\0\x83\0m\0\x33\0\x30\0\x05\
-        \x01l\0\xcb\0\x60\x01\x38\0\x84\0\x37\0\x33\0\x30\0\x07\x01\x2f\0\xcb\0a\x01\x8d\0\x94\0\
-        \x2b\0\x91\0\x90\0\x2a\0\x31\0s\0b\x01\x8d\0\x91\0\x2b\0\xa0\0\x90\0s\0\x31\0\x36\0c\x01\
-        \x8c\0\x94\0\x2b\0\x9d\0\x8f\0\x2a\0\x31\0u\0d\x01\x8c\0\x91\0\x8d\0\x9d\0\x2b\0\xc8\0\x8f\
-        \0s\0e\x01\x8c\0\xa0\0\x8d\0\xc8\0\x8f\0\x36\0\x90\0w\0f\x01\x8c\0\xc8\0\x8d\0\xb2\0\x8f\0\
-        w\0\x90\0D\0g\x01m\0\x94\0\x3d\0\x91\0n\0\x2a\0E\0s\0h\x01m\0\x91\0\x3d\0\xa0\0n\0s\0E\0\
-        \x36\0i\x01\x37\0\x94\0\x3d\0\x9d\0\x3f\0\x2a\0E\0u\0j\x01\x37\0\x91\0m\0\x9d\0\x3d\0\xc8\
-        \0\x3f\0s\0k\x01\x37\0\xa0\0m\0\xc8\0\x3f\0\x36\0n\0w\0l\x01\x8b\0\x94\0\x2b\0\xaf\0\x8e\0\
-        \x2a\0\x31\0y\0m\x01\x8b\0\x91\0\x8d\0\xaf\0\x2b\0\xc9\0\x8e\0s\0n\x01\x8b\0\xa0\0\x8d\0\
-        \xc9\0\x8e\0\x36\0\x90\0\x7b\0o\x01\x8b\0\xc8\0\x8c\0\xc9\0\x8d\0\x08\x01\x8e\0w\0p\x01\
-        \x38\0\x94\0\x3d\0\xaf\0\x40\0\x2a\0E\0y\0\x2a\0\x38\0\x91\0m\0\xaf\0\x3d\0\xc9\0\x40\0s\0\
-        s\0\x38\0\xa0\0m\0\xc9\0\x40\0\x36\0n\0\x7b\0\x36\0\x8b\0\xc9\0\x8d\0\xca\0\x8e\0\x7b\0\
-        \x90\0H\0\xa0\0\x8c\0\x9d\0\x2b\0\xb2\0\x8f\0u\0\x31\0D\0\x91\0\x37\0\x9d\0\x3d\0\xb2\0\
-        \x3f\0u\0E\0D\0\x94\0\x37\0\xc8\0m\0\xb2\0\x3f\0w\0n\0D\0q\x01\x8b\0\x9d\0\x8c\0\xaf\0\x2b\
-        \0\x08\x01\x8e\0u\0r\x01\x8b\0\xb2\0\x8c\0\x08\x01\x8e\0D\0\x8f\0\x7d\0s\x01\x38\0\x9d\0\
-        \x37\0\xaf\0\x3d\0\x08\x01\x40\0u\0\x9d\0\x38\0\xc8\0\x37\0\xc9\0m\0\x08\x01\x40\0w\0\xc8\
-        \0\x38\0\xb2\0\x37\0\x08\x01\x40\0D\0\x3f\0\x7d\0D\0\x8b\0\xaf\0\x2b\0\xca\0\x8e\0y\0\x31\
-        \0H\0\xb2\0\x8b\0\x08\x01\x8c\0\xca\0\x8e\0\x7d\0\x8f\0H\0t\x01\x38\0\xaf\0\x3d\0\xca\0\
-        \x40\0y\0E\0H\0\xaf\0\x38\0\xc9\0m\0\xca\0\x40\0\x7b\0n\0H\0\xc9\0\x38\0\x08\x01\x37\0\xca\
-        \0\x40\0\x7d\0\x3f\0H\0H\0\x22\0\x30\0B\x01\x8a\0\x96\0\x2c\0\x92\0\x90\0\x3e\0\x31\0t\0B\
-        \x01C\x01\x8a\0\x92\0\x2c\0\xa2\0\x90\0t\0\x31\0\x2e\0C\x01D\x01\x89\0\x96\0\x2c\0\x9e\0\
-        \x8f\0\x3e\0\x31\0v\0D\x01F\x01\x89\0\xa2\0\x8a\0\x02\x01\x8f\0\x2e\0\x90\0x\0F\x01G\x01\
-        \x89\0\x02\x01\x8a\0\xb4\0\x8f\0x\0\x90\0C\0G\x01H\x01l\0\x96\0\x35\0\x92\0n\0\x3e\0E\0t\0\
-        H\x01I\x01l\0\x92\0\x35\0\xa2\0n\0t\0E\0\x2e\0I\x01J\x01\x2f\0\x96\0\x35\0\x9e\0\x3f\0\x3e\
-        \0E\0v\0J\x01L\x01\x2f\0\xa2\0l\0\x02\x01\x3f\0\x2e\0n\0x\0L\x01M\x01\x88\0\x96\0\x2c\0\
-        \xb0\0\x8e\0\x3e\0\x31\0z\0M\x01O\x01\x88\0\xa2\0\x8a\0\x04\x01\x8e\0\x2e\0\x90\0\x7c\0O\
-        \x01Q\x01\x30\0\x96\0\x35\0\xb0\0\x40\0\x3e\0E\0z\0\x3e\0S\x01\x30\0\xa2\0l\0\x04\x01\x40\
-        \0\x2e\0n\0\x7c\0\x2e\0T\x01\x88\0\x04\x01\x8a\0\xcc\0\x8e\0\x7c\0\x90\0\x3c\0T\x01U\x01\
-        \x89\0\x9e\0\x2c\0\xb4\0\x8f\0v\0\x31\0C\0U\x01V\x01\x2f\0\x9e\0\x35\0\xb4\0\x3f\0v\0E\0C\
-        \0V\x01W\x01\x2f\0\x02\x01l\0\xb4\0\x3f\0x\0n\0C\0W\x01Y\x01\x88\0\xb4\0\x89\0\x06\x01\x8e\
-        \0C\0\x8f\0\x7e\0Y\x01\x5c\x01\x30\0\xb4\0\x2f\0\x06\x01\x40\0C\0\x3f\0\x7e\0C\0\x5d\x01\
-        \x88\0\xb0\0\x2c\0\xcc\0\x8e\0z\0\x31\0\x3c\0\x5d\x01\x5e\x01\x88\0\x06\x01\x89\0\xcc\0\
-        \x8e\0\x7e\0\x8f\0\x3c\0\x5e\x01\x5f\x01\x30\0\xb0\0\x35\0\xcc\0\x40\0z\0E\0\x3c\0\x5f\x01\
-        \x60\x01\x30\0\x04\x01l\0\xcc\0\x40\0\x7c\0n\0\x3c\0\x60\x01a\x01\x30\0\x06\x01\x2f\0\xcc\
-        \0\x40\0\x7e\0\x3f\0\x3c\0\x3c\0b\x01\x8a\0\x3b\0\x2c\0\x7f\0\x8d\0\x95\0\x2b\0\x93\0b\x01\
-        c\x01\x8a\0\x7f\0\x2c\0A\0\x8d\0\x93\0\x2b\0\xa1\0c\x01d\x01\x89\0\x3b\0\x2c\0\x80\0\x8c\0\
-        \x95\0\x2b\0\x9f\0d\x01f\x01\x89\0A\0\x8a\0\x81\0\x8c\0\xa1\0\x8d\0\x03\x01f\x01g\x01\x89\
-        \0\x81\0\x8a\0\x34\0\x8c\0\x03\x01\x8d\0\xb3\0g\x01h\x01l\0\x3b\0\x35\0\x7f\0m\0\x95\0\x3d\
-        \0\x93\0h\x01i\x01l\0\x7f\0\x35\0A\0m\0\x93\0\x3d\0\xa1\0i\x01j\x01\x2f\0\x3b\0\x35\0\x80\
-        \0\x37\0\x95\0\x3d\0\x9f\0j\x01l\x01\x2f\0A\0l\0\x81\0\x37\0\xa1\0m\0\x03\x01l\x01m\x01\
-        \x88\0\x3b\0\x2c\0\x82\0\x8b\0\x95\0\x2b\0\xb1\0m\x01o\x01\x88\0A\0\x8a\0\x83\0\x8b\0\xa1\
-        \0\x8d\0\x05\x01o\x01\x2a\0\x30\0\x3b\0\x35\0\x82\0\x38\0\x95\0\x3d\0\xb1\0\x95\0\x36\0\
-        \x30\0A\0l\0\x83\0\x38\0\xa1\0m\0\x05\x01\xa1\0\xa0\0\x88\0\x83\0\x8a\0\x33\0\x8b\0\x05\
-        \x01\x8d\0\xcb\0\xa0\0\x91\0\x89\0\x80\0\x2c\0\x34\0\x8c\0\x9f\0\x2b\0\xb3\0\x91\0\x94\0\
-        \x2f\0\x80\0\x35\0\x34\0\x37\0\x9f\0\x3d\0\xb3\0\x94\0q\x01\x2f\0\x81\0l\0\x34\0\x37\0\x03\
-        \x01m\0\xb3\0q\x01s\x01\x88\0\x34\0\x89\0\x84\0\x8b\0\xb3\0\x8c\0\x07\x01s\x01D\0\x30\0\
-        \x34\0\x2f\0\x84\0\x38\0\xb3\0\x37\0\x07\x01\xb3\0\xb2\0\x88\0\x82\0\x2c\0\x33\0\x8b\0\xb1\
-        \0\x2b\0\xcb\0\xb2\0t\x01\x88\0\x84\0\x89\0\x33\0\x8b\0\x07\x01\x8c\0\xcb\0t\x01\xaf\0\x30\
-        \0\x82\0\x35\0\x33\0\x38\0\xb1\0\x3d\0\xcb\0\xaf\0\xc9\0\x30\0\x83\0l\0\x33\0\x38\0\x05\
-        \x01m\0\xcb\0\xc9\0H\0\x30\0\x84\0\x2f\0\x33\0\x38\0\x07\x01\x37\0\xcb\0\xcb\0\x1c\0\x10\0\
-        E\x01\x8a\0\x9f\0\x2c\0\x03\x01\x89\0\x92\0\x8a\0\x9e\0E\x01K\x01l\0\x9f\0\x35\0\x03\x01\
-        \x2f\0\x92\0l\0\x9e\0K\x01N\x01\x8a\0\xb1\0\x2c\0\x05\x01\x88\0\x92\0\x8a\0\xb0\0N\x01P\
-        \x01\x89\0\x05\x01\x8a\0\x07\x01\x88\0\x02\x01\x89\0\x04\x01P\x01R\x01l\0\xb1\0\x35\0\x05\
-        \x01\x30\0\x92\0l\0\xb0\0\x92\0X\x01\x89\0\xb1\0\x2c\0\x07\x01\x88\0\x9e\0\x89\0\xb0\0X\
-        \x01Z\x01\x2f\0\xb1\0\x35\0\x07\x01\x30\0\x9e\0\x2f\0\xb0\0\xb0\0\x5b\x01\x2f\0\x05\x01l\0\
-        \x07\x01\x30\0\x02\x01\x2f\0\x04\x01\x5b\x01e\x01\x90\0u\0\x31\0w\0\x89\0\x7f\0\x8a\0\x80\
-        \0e\x01k\x01n\0u\0E\0w\0\x2f\0\x7f\0l\0\x80\0w\0n\x01\x90\0y\0\x31\0\x7b\0\x88\0\x7f\0\x8a\
-        \0\x82\0n\x01p\x01\x8f\0\x7b\0\x90\0\x7d\0\x88\0\x81\0\x89\0\x83\0p\x01s\0n\0y\0E\0\x7b\0\
-        \x30\0\x7f\0l\0\x82\0\x7f\0r\x01\x8f\0y\0\x31\0\x7d\0\x88\0\x80\0\x89\0\x82\0r\x01\x9d\0\
-        \x3f\0y\0E\0\x7d\0\x30\0\x80\0\x2f\0\x82\0\x82\0\xc8\0\x3f\0\x7b\0n\0\x7d\0\x30\0\x81\0\
-        \x2f\0\x83\0\x7d\0\x22\0\x10\0E\x01\x2c\0\x02\x01\x8f\0t\0\x90\0v\0\x31\0x\0E\x01K\x01\x35\
-        \0\x02\x01\x3f\0t\0n\0v\0E\0x\0\x02\x01N\x01\x2c\0\x04\x01\x8e\0t\0\x90\0z\0\x31\0\x7c\0N\
-        \x01P\x01\x8a\0\x06\x01\x8e\0x\0\x8f\0\x7c\0\x90\0\x7e\0P\x01\x92\0\x35\0\x04\x01\x40\0t\0\
-        n\0z\0E\0\x7c\0t\0X\x01\x2c\0\x06\x01\x8e\0v\0\x8f\0z\0\x31\0\x7e\0X\x01\xb0\0\x35\0\x06\
-        \x01\x40\0v\0\x3f\0z\0E\0\x7e\0z\0\x5b\x01l\0\x06\x01\x40\0x\0\x3f\0\x7c\0n\0\x7e\0\x7e\0e\
-        \x01\x2c\0\x81\0\x8c\0\x93\0\x8d\0\x9f\0\x2b\0\x03\x01e\x01w\0\x35\0\x81\0\x37\0\x93\0m\0\
-        \x9f\0\x3d\0\x03\x01\x81\0n\x01\x2c\0\x83\0\x8b\0\x93\0\x8d\0\xb1\0\x2b\0\x05\x01n\x01p\
-        \x01\x8a\0\x84\0\x8b\0\x03\x01\x8c\0\x05\x01\x8d\0\x07\x01p\x01\x7f\0\x35\0\x83\0\x38\0\
-        \x93\0m\0\xb1\0\x3d\0\x05\x01\x93\0r\x01\x2c\0\x84\0\x8b\0\x9f\0\x8c\0\xb1\0\x2b\0\x07\x01\
-        r\x01\x82\0\x35\0\x84\0\x38\0\x9f\0\x37\0\xb1\0\x3d\0\x07\x01\xb1\0\x7d\0l\0\x84\0\x38\0\
-        \x03\x01\x37\0\x05\x01m\0\x07\x01\x07\x01"),
+        \x90\0E\0\x31\0\x31\0N\0N\0\x91\0P\0P\0\x92\0O\0O\0\x93\0J\0J\0\x94\0L\0L\0\x95\0K\0K\0\
+        \x96\0N\0\x5b\0\x97\0P\0Y\0\x98\0O\0Z\0\x99\0J\0\x5f\0\x9a\0L\0\x5d\0\x9b\0K\0\x5e\0\x9c\0\
+        \x5b\0\x5b\0\x9d\0Y\0Y\0\x9e\0Z\0Z\0\x9f\0\x5f\0\x5f\0\xa0\0\x5d\0\x5d\0\xa1\0\x5e\0\x5e\0\
+        \xa2\0V\0V\0\xa3\0X\0X\0\xa4\0W\0W\0\xa5\0R\0R\0\xa6\0T\0T\0\xa7\0S\0S\0\xa8\0V\0N\0\xa9\0\
+        X\0P\0\xaa\0W\0O\0\xab\0R\0J\0\xac\0T\0L\0\xad\0S\0K\0\xae\0V\0\x5b\0\xaf\0X\0Y\0\xb0\0W\0\
+        Z\0\xb1\0R\0\x5f\0\xb2\0T\0\x5d\0\xb3\0S\0\x5e\0\xb4\0V\0c\0\xb5\0X\0a\0\xb6\0W\0b\0\xb7\0\
+        R\0g\0\xb8\0T\0e\0\xb9\0S\0f\0\xba\0N\0c\0\xbb\0P\0a\0\xbc\0O\0b\0\xbd\0J\0g\0\xbe\0L\0e\0\
+        \xbf\0K\0f\0\xc0\0\x5b\0c\0\xc1\0Y\0a\0\xc2\0Z\0b\0\xc3\0\x5f\0g\0\xc4\0\x5d\0e\0\xc5\0\
+        \x5e\0f\0\xc6\0c\0c\0\xc7\0a\0a\0\xc8\0b\0b\0\xc9\0g\0g\0\xca\0e\0e\0\xcb\0f\0f\0\xcc\0\
+        \x28\0\x01\0\x04\0\x08\0\x1c\0\x1d\0\x1e\0\x16\0\x85\0\x86\0\x87\0\x39\0i\0j\0k\0\x2d\0\
+        \x1f\0\x20\0\x21\0\x16\0\x88\0\x89\0\x8a\0\x2c\0\x30\0\x2f\0l\0\x35\0\x22\0\x23\0\x24\0\
+        \x16\0\x8b\0\x8c\0\x8d\0\x2b\0\x38\0\x37\0m\0\x3d\0\x25\0\x26\0\x29\0\x16\0\x8e\0\x8f\0\
+        \x90\0\x31\0\x40\0\x3f\0n\0E\0E\0n\0\x3f\0\x40\0\x31\0\x90\0\x8f\0\x8e\0\x3d\0m\0\x37\0\
+        \x38\0\x2b\0\x8d\0\x8c\0\x8b\0\x35\0l\0\x2f\0\x30\0\x2c\0\x8a\0\x89\0\x88\0\x2d\0k\0j\0i\0\
+        \x39\0\x87\0\x86\0\x85\0\x04\0\x01\0\x27\0\x32\0\xcd\0\x26\0\x01\0\xcd\0\x27\0\x32\0\x32\0\
+        \x04\0\x01\0\x32\0\x3a\0\x27\0\x26\0\x01\0\x27\0\x32\0\x3a\0\x3a\0\x04\0\x01\0\x3a\0B\0\
+        \x32\0\x26\0\x01\0\x32\0\x3a\0B\0B\0\x0b\0\x1c\0P\0L\0O\0K\0N\0J\0\x3a\0Y\0\x5d\0Z\0\x5e\0\
+        \x5b\0\x5f\0\x32\0X\0T\0W\0S\0V\0R\0\x27\0a\0e\0b\0f\0c\0g\0\xcd\0P\0\x90\0O\0\x8d\0N\0\
+        \x8a\0\xce\0Y\0\x8f\0Z\0\x8c\0\x5b\0\x89\0\xcf\0P\0n\0O\0m\0N\0l\0\xd0\0Y\0\x3f\0Z\0\x37\0\
+        \x5b\0\x2f\0\xd1\0X\0\x31\0W\0\x2b\0V\0\x2c\0\xd2\0X\0E\0W\0\x3d\0V\0\x35\0\xd3\0a\0\x8e\0\
+        b\0\x8b\0c\0\x88\0\xd4\0a\0\x40\0b\0\x38\0c\0\x30\0\xd5\0L\0\x90\0K\0\x8d\0J\0\x8a\0\xd6\0\
+        \x5d\0\x8f\0\x5e\0\x8c\0\x5f\0\x89\0\xd7\0L\0n\0K\0m\0J\0l\0\xd8\0\x5d\0\x3f\0\x5e\0\x37\0\
+        \x5f\0\x2f\0\xd9\0T\0\x31\0S\0\x2b\0R\0\x2c\0\xda\0T\0E\0S\0\x3d\0R\0\x35\0\xdb\0e\0\x8e\0\
+        f\0\x8b\0g\0\x88\0\xdc\0e\0\x40\0f\0\x38\0g\0\x30\0\xdd\0\x89\0s\0\x8a\0u\0\x2c\0v\0\xde\0\
+        \x2f\0s\0l\0u\0\x35\0v\0\xdf\0\x88\0s\0\x8a\0y\0\x2c\0z\0\xe0\0\x88\0v\0\x89\0z\0\x8a\0\
+        \x7d\0\xe1\0\x30\0v\0\x2f\0z\0l\0\x7d\0\xe2\0\x88\0u\0\x89\0y\0\x2c\0\x7d\0\xe3\0\x30\0s\0\
+        l\0y\0\x35\0z\0\xe4\0\x30\0u\0\x2f\0y\0\x35\0\x7d\0\xe5\0\x0a\0\x06\0G\0J\0\x5b\0N\0\x5f\0\
+        G\0F\0R\0N\0V\0J\0F\0o\0R\0\x5b\0V\0\x5f\0o\0p\0R\0c\0V\0g\0p\0q\0J\0c\0N\0g\0q\0r\0\x5f\0\
+        c\0\x5b\0g\0r\0\x0d\0\x18\0P\0\x31\0X\0\x90\0O\0\x2b\0W\0\x8d\0\xe6\0Y\0\x90\0P\0\x8f\0Z\0\
+        \x8d\0O\0\x8c\0\xe7\0Y\0n\0P\0\x3f\0Z\0m\0O\0\x37\0\xe8\0a\0\x90\0P\0\x8e\0b\0\x8d\0O\0\
+        \x8b\0\xe9\0Y\0\x31\0X\0\x8f\0Z\0\x2b\0W\0\x8c\0\xea\0P\0E\0X\0n\0O\0\x3d\0W\0m\0\xeb\0Y\0\
+        E\0X\0\x3f\0Z\0\x3d\0W\0\x37\0\xec\0a\0\x31\0X\0\x8e\0b\0\x2b\0W\0\x8b\0\xed\0a\0\x8f\0Y\0\
+        \x8e\0b\0\x8c\0Z\0\x8b\0\xee\0a\0E\0X\0\x40\0b\0\x3d\0W\0\x38\0\xef\0a\0n\0P\0\x40\0b\0m\0\
+        O\0\x38\0\xf0\0a\0\x3f\0Y\0\x40\0b\0\x37\0Z\0\x38\0\xf1\0L\0\x31\0T\0\x90\0K\0\x2b\0S\0\
+        \x8d\0\xf2\0\x5d\0\x90\0L\0\x8f\0\x5e\0\x8d\0K\0\x8c\0\xf3\0\x5d\0n\0L\0\x3f\0\x5e\0m\0K\0\
+        \x37\0\xf4\0e\0\x90\0L\0\x8e\0f\0\x8d\0K\0\x8b\0\xf5\0\x5d\0\x31\0T\0\x8f\0\x5e\0\x2b\0S\0\
+        \x8c\0\xf6\0L\0E\0T\0n\0K\0\x3d\0S\0m\0\xf7\0\x5d\0E\0T\0\x3f\0\x5e\0\x3d\0S\0\x37\0\xf8\0\
+        e\0\x31\0T\0\x8e\0f\0\x2b\0S\0\x8b\0\xf9\0e\0\x8f\0\x5d\0\x8e\0f\0\x8c\0\x5e\0\x8b\0\xfa\0\
+        e\0E\0T\0\x40\0f\0\x3d\0S\0\x38\0\xfb\0e\0n\0L\0\x40\0f\0m\0K\0\x38\0\xfc\0e\0\x3f\0\x5d\0\
+        \x40\0f\0\x37\0\x5e\0\x38\0\xfd\0\x0a\0\x18\0\xe6\0N\0\x2c\0V\0\x8a\0\xe6\0\xe7\0\x5b\0\
+        \x8a\0N\0\x89\0\xe7\0\xe8\0\x5b\0l\0N\0\x2f\0\xe8\0\xe9\0c\0\x8a\0N\0\x88\0\xe9\0\xea\0\
+        \x5b\0\x2c\0V\0\x89\0\xea\0\xeb\0N\0\x35\0V\0l\0\xeb\0\xec\0\x5b\0\x35\0V\0\x2f\0\xec\0\
+        \xed\0c\0\x2c\0V\0\x88\0\xed\0\xee\0c\0\x89\0\x5b\0\x88\0\xee\0\xef\0c\0\x35\0V\0\x30\0\
+        \xef\0\xf0\0c\0l\0N\0\x30\0\xf0\0\xf1\0c\0\x2f\0\x5b\0\x30\0\xf1\0\xf2\0J\0\x2c\0R\0\x8a\0\
+        \xf2\0\xf3\0\x5f\0\x8a\0J\0\x89\0\xf3\0\xf4\0\x5f\0l\0J\0\x2f\0\xf4\0\xf5\0g\0\x8a\0J\0\
+        \x88\0\xf5\0\xf6\0\x5f\0\x2c\0R\0\x89\0\xf6\0\xf7\0J\0\x35\0R\0l\0\xf7\0\xf8\0\x5f\0\x35\0\
+        R\0\x2f\0\xf8\0\xf9\0g\0\x2c\0R\0\x88\0\xf9\0\xfa\0g\0\x89\0\x5f\0\x88\0\xfa\0\xfb\0g\0\
+        \x35\0R\0\x30\0\xfb\0\xfc\0g\0l\0J\0\x30\0\xfc\0\xfd\0g\0\x2f\0\x5f\0\x30\0\xfd\0\x03\0\
+        \x04\0\x91\0\x92\0\x93\0\xfe\0\x9d\0\x9e\0\x9f\0\xff\0\xa3\0\xa4\0\xa5\0\0\x01\xc7\0\xc8\0\
+        \xc9\0\x01\x01\x06\0\x04\0\xfe\0\x94\0\x95\0\xfe\0\xff\0\xa0\0\xa1\0\xff\0\0\x01\xa6\0\xa7\
+        \0\0\x01\x01\x01\xca\0\xcb\0\x01\x01\x04\0\x04\0\xfe\0\x96\0\xfe\0\xff\0\xa2\0\xff\0\0\x01\
+        \xa8\0\0\x01\x01\x01\xcc\0\x01\x01\x02\0B\0\x97\0\x97\0\x97\0\x98\0\x98\0\x98\0\x99\0\x99\
+        \0\x99\0\x9a\0\x9a\0\x9a\0\x9b\0\x9b\0\x9b\0\x9c\0\x9c\0\x9c\0\xa9\0\xa9\0\xa9\0\xaa\0\xaa\
+        \0\xaa\0\xab\0\xab\0\xab\0\xac\0\xac\0\xac\0\xad\0\xad\0\xad\0\xae\0\xae\0\xae\0\xaf\0\xaf\
+        \0\xaf\0\xb0\0\xb0\0\xb0\0\xb1\0\xb1\0\xb1\0\xb2\0\xb2\0\xb2\0\xb3\0\xb3\0\xb3\0\xb4\0\xb4\
+        \0\xb4\0\xb5\0\xb5\0\xb5\0\xb6\0\xb6\0\xb6\0\xb7\0\xb7\0\xb7\0\xb8\0\xb8\0\xb8\0\xb9\0\xb9\
+        \0\xb9\0\xba\0\xba\0\xba\0\xbb\0\xbb\0\xbb\0\xbc\0\xbc\0\xbc\0\xbd\0\xbd\0\xbd\0\xbe\0\xbe\
+        \0\xbe\0\xbf\0\xbf\0\xbf\0\xc0\0\xc0\0\xc0\0\xc1\0\xc1\0\xc1\0\xc2\0\xc2\0\xc2\0\xc3\0\xc3\
+        \0\xc3\0\xc4\0\xc4\0\xc4\0\xc5\0\xc5\0\xc5\0\xc6\0\xc6\0\xc6\0\xa5\0\xa8\0\xa8\0\xab\0\xae\
+        \0\xa5\0\xa4\0\xa7\0\xa7\0\xaa\0\xad\0\xa4\0\x93\0\x96\0\x96\0\x92\0\x95\0\x95\0\xb1\0\xb4\
+        \0\x92\0\x99\0\x9c\0\x93\0\xb0\0\xb3\0\x02\x01\x98\0\x9b\0\x03\x01\x9f\0\xa2\0\xa2\0\x9e\0\
+        \xa1\0\xa1\0\xb7\0\xba\0\x9e\0\xbd\0\xc0\0\x9f\0\xb6\0\xb9\0\x04\x01\xbc\0\xbf\0\x05\x01\
+        \xc3\0\xc6\0\x06\x01\xc2\0\xc5\0\x07\x01\xc9\0\xcc\0\xcc\0\xc8\0\xcb\0\xcb\0\xa3\0\xa6\0\
+        \xa6\0\xa9\0\xac\0\xa3\0\x91\0\x94\0\x94\0\xaf\0\xb2\0\x91\0\x97\0\x9a\0\xc8\0\x9d\0\xa0\0\
+        \xa0\0\xb5\0\xb8\0\x9d\0\xbb\0\xbe\0\xc9\0\xc1\0\xc4\0\x08\x01\xc7\0\xca\0\xca\0\x03\0\x06\
+        \0\x97\0\x98\0\x99\0\x99\0\xa9\0\xaa\0\xab\0\xab\0\xaf\0\xb0\0\xb1\0\xb1\0\xb5\0\xb6\0\xb7\
+        \0\xb7\0\xbb\0\xbc\0\xbd\0\xbd\0\xc1\0\xc2\0\xc3\0\xc3\0\x06\0\x06\0\x99\0\x9a\0\x9b\0\x9b\
+        \0\xab\0\xac\0\xad\0\xad\0\xb1\0\xb2\0\xb3\0\xb3\0\xb7\0\xb8\0\xb9\0\xb9\0\xbd\0\xbe\0\xbf\
+        \0\xbf\0\xc3\0\xc4\0\xc5\0\xc5\0\x04\0\x06\0\x9b\0\x9c\0\x9c\0\xad\0\xae\0\xae\0\xb3\0\xb4\
+        \0\xb4\0\xb9\0\xba\0\xba\0\xbf\0\xc0\0\xc0\0\xc5\0\xc6\0\xc6\0\x09\0\x18\0\x8a\0\x2a\0\x2c\
+        \0s\0\xc5\0\x8a\0s\0\x2c\0\x36\0\xbf\0\x89\0\x36\0\x8a\0v\0\xb9\0\x89\0u\0\x2c\0D\0\xb3\0\
+        \x89\0v\0\x8a\0D\0\xad\0l\0s\0\x35\0\x36\0\x9b\0\x2f\0\x36\0l\0v\0\xc4\0\x2f\0u\0\x35\0D\0\
+        \xc3\0\x2f\0v\0l\0D\0\xbe\0\x88\0\x36\0\x8a\0z\0\xbd\0\x88\0D\0\x89\0\x7d\0\xb8\0\x30\0\
+        \x36\0l\0z\0\xb7\0\x30\0D\0\x2f\0\x7d\0\xb2\0\x88\0z\0\x8a\0H\0\xb1\0\x89\0\x2a\0\x2c\0u\0\
+        \xac\0l\0\x2a\0\x35\0s\0\xab\0\x2f\0\x2a\0\x35\0u\0\x9a\0\x88\0\x2a\0\x2c\0y\0\x99\0\x30\0\
+        \x2a\0\x35\0y\0\xc2\0\x88\0y\0\x2c\0H\0\xc1\0\x88\0\x7d\0\x89\0H\0\xbc\0\x30\0y\0\x35\0H\0\
+        \xbb\0\x30\0z\0l\0H\0\xb6\0\x30\0\x7d\0\x2f\0H\0\xb5\0\x13\0\x18\0\x8d\0\x3e\0\x2b\0t\0\
+        \xc5\0\x16\0\xb0\0\x8d\0t\0\x2b\0\x2e\0\xbf\0\x16\0\xaf\0\x8c\0\x2e\0\x8d\0x\0\xb9\0\x16\0\
+        \xaa\0\x8c\0w\0\x2b\0C\0\xb3\0\x16\0\xa9\0\x8c\0x\0\x8d\0C\0\xad\0\x16\0\x98\0m\0t\0\x3d\0\
+        \x2e\0\x9b\0\x16\0\x97\0\x37\0\x2e\0m\0x\0\xc4\0\x16\0\xc7\0\x37\0w\0\x3d\0C\0\xc3\0\x16\0\
+        \x09\x01\x37\0x\0m\0C\0\xbe\0\x16\0\x0a\x01\x8b\0\x2e\0\x8d\0\x7c\0\xbd\0\x16\0\x0b\x01\
+        \x8b\0C\0\x8c\0\x7e\0\xb8\0\x16\0\x0c\x01\x38\0\x2e\0m\0\x7c\0\xb7\0\x16\0\x0d\x01\x38\0C\
+        \0\x37\0\x7e\0\xb2\0\x16\0\x0e\x01\x8b\0\x7c\0\x8d\0\x3c\0\xb1\0\x16\0\x0f\x01\x8c\0\x3e\0\
+        \x2b\0w\0\xac\0\x16\0\x10\x01m\0\x3e\0\x3d\0t\0\xab\0\x16\0\x11\x01\x37\0\x3e\0\x3d\0w\0\
+        \x9a\0\x16\0\x12\x01\x8b\0\x3e\0\x2b\0\x7b\0\x99\0\x16\0\x13\x01\x38\0\x3e\0\x3d\0\x7b\0\
+        \xc2\0\x16\0\x14\x01\x8b\0\x7b\0\x2b\0\x3c\0\xc1\0\x16\0\x15\x01\x8b\0\x7e\0\x8c\0\x3c\0\
+        \xbc\0\x16\0\x16\x01\x38\0\x7b\0\x3d\0\x3c\0\xbb\0\x16\0\x17\x01\x38\0\x7c\0m\0\x3c\0\xb6\
+        \0\x16\0\x18\x01\x38\0\x7e\0\x37\0\x3c\0\xb5\0\x16\0\x19\x01\x07\0\x08\0\x8a\0\x36\0\x1a\
+        \x01\x89\0D\0\x1b\x01l\0\x36\0\x1c\x01\x2f\0D\0\x1d\x01\x2c\0\x2a\0\x1e\x01\x35\0\x2a\0\
+        \x1f\x01\x88\0H\0\x20\x01\x30\0H\0\x21\x01\x11\0\x08\0\x8d\0\x2e\0\x1a\x01\x16\0\x22\x01\
+        \x8c\0C\0\x1b\x01\x16\0\x23\x01m\0\x2e\0\x1c\x01\x16\0\x24\x01\x37\0C\0\x1d\x01\x16\0\x25\
+        \x01\x2b\0\x3e\0\x1e\x01\x16\0\x26\x01\x3d\0\x3e\0\x1f\x01\x16\0\x27\x01\x8b\0\x3c\0\x20\
+        \x01\x16\0\x28\x01\x38\0\x3c\0\x21\x01\x16\0\x29\x01\x15\0\x08\0\x8c\0t\0\x8d\0w\0\x2b\0x\
+        \0\xde\0\x16\0\x2a\x01\x37\0t\0m\0w\0\x3d\0x\0\xdf\0\x16\0\x2b\x01\x8b\0t\0\x8d\0\x7b\0\
+        \x2b\0\x7c\0\xe0\0\x16\0\x2c\x01\x8b\0x\0\x8c\0\x7c\0\x8d\0\x7e\0\xe1\0\x16\0\x2d\x01\x38\
+        \0x\0\x37\0\x7c\0m\0\x7e\0\xe2\0\x16\0\x2e\x01\x8b\0w\0\x8c\0\x7b\0\x2b\0\x7e\0\xe3\0\x16\
+        \0\x2f\x01\x38\0t\0m\0\x7b\0\x3d\0\x7c\0\xe4\0\x16\0\x30\x01\x38\0w\0\x37\0\x7b\0\x3d\0\
+        \x7e\0\xe5\0\x16\0\x31\x01\x18\0\x18\0\xc5\0\x90\0\x3b\0\x31\0\x7f\0\xc5\0\xbf\0\x90\0\x7f\
+        \0\x31\0A\0\xbf\0\xb9\0\x8f\0A\0\x90\0\x81\0\xb9\0\xb3\0\x8f\0\x80\0\x31\0\x34\0\xb3\0\xad\
+        \0\x8f\0\x81\0\x90\0\x34\0\xad\0\x9b\0n\0\x7f\0E\0A\0\x9b\0\xc4\0\x3f\0A\0n\0\x81\0\xc4\0\
+        \xc3\0\x3f\0\x80\0E\0\x34\0\xc3\0\xbe\0\x3f\0\x81\0n\0\x34\0\xbe\0\xbd\0\x8e\0A\0\x90\0\
+        \x83\0\xbd\0\xb8\0\x8e\0\x34\0\x8f\0\x84\0\xb8\0\xb7\0\x40\0A\0n\0\x83\0\xb7\0\xb2\0\x40\0\
+        \x34\0\x3f\0\x84\0\xb2\0\xb1\0\x8e\0\x83\0\x90\0\x33\0\xb1\0\xac\0\x8f\0\x3b\0\x31\0\x80\0\
+        \xac\0\xab\0n\0\x3b\0E\0\x7f\0\xab\0\x9a\0\x3f\0\x3b\0E\0\x80\0\x9a\0\x99\0\x8e\0\x3b\0\
+        \x31\0\x82\0\x99\0\xc2\0\x40\0\x3b\0E\0\x82\0\xc2\0\xc1\0\x8e\0\x82\0\x31\0\x33\0\xc1\0\
+        \xbc\0\x8e\0\x84\0\x8f\0\x33\0\xbc\0\xbb\0\x40\0\x82\0E\0\x33\0\xbb\0\xb6\0\x40\0\x83\0n\0\
+        \x33\0\xb6\0\xb5\0\x40\0\x84\0\x3f\0\x33\0\xb5\0\x10\0\x08\0\x1a\x01\x90\0A\0\x1a\x01\x1b\
+        \x01\x8f\0\x34\0\x1b\x01\x1c\x01n\0A\0\x1c\x01\x1d\x01\x3f\0\x34\0\x1d\x01\x1e\x01\x31\0\
+        \x3b\0\x1e\x01\x1f\x01E\0\x3b\0\x1f\x01\x20\x01\x8e\0\x33\0\x20\x01\x21\x01\x40\0\x33\0\
+        \x21\x01\x1e\0\x08\0\xde\0\x8f\0\x7f\0\x90\0\x80\0\x31\0\x81\0\xde\0\xdf\0\x3f\0\x7f\0n\0\
+        \x80\0E\0\x81\0\xdf\0\xe0\0\x8e\0\x7f\0\x90\0\x82\0\x31\0\x83\0\xe0\0\xe1\0\x8e\0\x81\0\
+        \x8f\0\x83\0\x90\0\x84\0\xe1\0\xe2\0\x40\0\x81\0\x3f\0\x83\0n\0\x84\0\xe2\0\xe3\0\x8e\0\
+        \x80\0\x8f\0\x82\0\x31\0\x84\0\xe3\0\xe4\0\x40\0\x7f\0n\0\x82\0E\0\x83\0\xe4\0\xe5\0\x40\0\
+        \x80\0\x3f\0\x82\0E\0\x84\0\xe5\0\x0d\0\x40\0\x8d\0\x3b\0\x2b\0\x7f\0\x8a\0\xa7\0\x2c\0\
+        \xa4\0\x32\x01\x8d\0\x7f\0\x2b\0A\0\x8a\0\xa4\0\x2c\0\x95\0\x33\x01\x8c\0\x7f\0\x8d\0\x80\
+        \0\x2b\0\x81\0\x89\0\xa4\0\x34\x01\x8c\0A\0\x8d\0\x81\0\x89\0\x95\0\x8a\0\x03\x01\x35\x01\
+        \x8c\0\x80\0\x2b\0\x34\0\x89\0\x02\x01\x2c\0\xa1\0\x36\x01\x8c\0\x81\0\x8d\0\x34\0\x89\0\
+        \x03\x01\x8a\0\xa1\0\x37\x01m\0\x7f\0\x3d\0A\0l\0\xa4\0\x35\0\x95\0\x38\x01\x37\0\x7f\0m\0\
+        \x80\0\x3d\0\x81\0\x2f\0\xa4\0\x39\x01\x37\0A\0m\0\x81\0\x2f\0\x95\0l\0\x03\x01\x3a\x01\
+        \x37\0\x80\0\x3d\0\x34\0\x2f\0\x02\x01\x35\0\xa1\0\x3b\x01\x37\0\x81\0m\0\x34\0\x2f\0\x03\
+        \x01l\0\xa1\0\x3c\x01\x8b\0\x7f\0\x8d\0\x82\0\x2b\0\x83\0\x88\0\xa4\0\x3d\x01\x8b\0A\0\x8d\
+        \0\x83\0\x88\0\x95\0\x8a\0\x05\x01\x3e\x01\x8b\0\x81\0\x8c\0\x83\0\x8d\0\x84\0\x88\0\x03\
+        \x01\x3f\x01\x8b\0\x34\0\x8c\0\x84\0\x88\0\xa1\0\x89\0\x07\x01\x40\x01\x38\0A\0m\0\x83\0\
+        \x30\0\x95\0l\0\x05\x01A\x01\x38\0\x81\0\x37\0\x83\0m\0\x84\0\x30\0\x03\x01B\x01\x38\0\x34\
+        \0\x37\0\x84\0\x30\0\xa1\0\x2f\0\x07\x01C\x01\x8b\0\x83\0\x8d\0\x33\0\x88\0\x05\x01\x8a\0\
+        \xcb\0D\x01\x8c\0\x3b\0\x2b\0\x80\0\x89\0\xa7\0\x2c\0\x02\x01E\x01m\0\x3b\0\x3d\0\x7f\0l\0\
+        \xa7\0\x35\0\xa4\0F\x01\x37\0\x3b\0\x3d\0\x80\0\x2f\0\xa7\0\x35\0\x02\x01G\x01\x8b\0\x3b\0\
+        \x2b\0\x82\0\x88\0\xa7\0\x2c\0\x04\x01H\x01\x8b\0\x80\0\x8c\0\x82\0\x2b\0\x84\0\x88\0\x02\
+        \x01I\x01\x38\0\x3b\0\x3d\0\x82\0\x30\0\xa7\0\x35\0\x04\x01J\x01\x38\0\x7f\0m\0\x82\0\x3d\
+        \0\x83\0\x30\0\xa4\0K\x01\x38\0\x80\0\x37\0\x82\0\x3d\0\x84\0\x30\0\x02\x01L\x01\x8b\0\x82\
+        \0\x2b\0\x33\0\x88\0\x04\x01\x2c\0\xcb\0M\x01\x8b\0\x84\0\x8c\0\x33\0\x88\0\x07\x01\x89\0\
+        \xcb\0N\x01\x38\0\x82\0\x3d\0\x33\0\x30\0\x04\x01\x35\0\xcb\0O\x01\x38\0\x83\0m\0\x33\0\
+        \x30\0\x05\x01l\0\xcb\0P\x01\x38\0\x84\0\x37\0\x33\0\x30\0\x07\x01\x2f\0\xcb\0Q\x01\x8d\0\
+        \xa6\0\x2b\0\xa3\0\x90\0\x2a\0\x31\0s\0R\x01\x8d\0\xa3\0\x2b\0\x94\0\x90\0s\0\x31\0\x36\0S\
+        \x01\x8c\0\xa3\0\x8d\0\x91\0\x2b\0\xc8\0\x8f\0s\0T\x01\x8c\0\x94\0\x8d\0\xc8\0\x8f\0\x36\0\
+        \x90\0v\0U\x01\x8c\0\x91\0\x2b\0\xa0\0\x8f\0u\0\x31\0D\0V\x01\x8c\0\xc8\0\x8d\0\xa0\0\x8f\
+        \0v\0\x90\0D\0W\x01m\0\xa3\0\x3d\0\x94\0n\0s\0E\0\x36\0X\x01\x37\0\xa3\0m\0\x91\0\x3d\0\
+        \xc8\0\x3f\0s\0Y\x01\x37\0\x94\0m\0\xc8\0\x3f\0\x36\0n\0v\0Z\x01\x37\0\x91\0\x3d\0\xa0\0\
+        \x3f\0u\0E\0D\0\x5b\x01\x37\0\xc8\0m\0\xa0\0\x3f\0v\0n\0D\0\x5c\x01\x8b\0\xa3\0\x8d\0\x9d\
+        \0\x2b\0\xc9\0\x8e\0s\0\x5d\x01\x8b\0\x94\0\x8d\0\xc9\0\x8e\0\x36\0\x90\0z\0\x5e\x01\x8b\0\
+        \xc8\0\x8c\0\xc9\0\x8d\0\x08\x01\x8e\0v\0\x5f\x01\x8b\0\xa0\0\x8c\0\x08\x01\x8e\0D\0\x8f\0\
+        \x7d\0\x60\x01\x38\0\x94\0m\0\xc9\0\x40\0\x36\0n\0z\0a\x01\x38\0\xc8\0\x37\0\xc9\0m\0\x08\
+        \x01\x40\0v\0\xc8\0\x38\0\xa0\0\x37\0\x08\x01\x40\0D\0\x3f\0\x7d\0b\x01\x8b\0\xc9\0\x8d\0\
+        \xca\0\x8e\0z\0\x90\0H\0c\x01\x8c\0\xa6\0\x2b\0\x91\0\x8f\0\x2a\0\x31\0u\0d\x01m\0\xa6\0\
+        \x3d\0\xa3\0n\0\x2a\0E\0s\0e\x01\x37\0\xa6\0\x3d\0\x91\0\x3f\0\x2a\0E\0u\0f\x01\x8b\0\xa6\
+        \0\x2b\0\x9d\0\x8e\0\x2a\0\x31\0y\0g\x01\x8b\0\x91\0\x8c\0\x9d\0\x2b\0\x08\x01\x8e\0u\0h\
+        \x01\x38\0\xa6\0\x3d\0\x9d\0\x40\0\x2a\0E\0y\0i\x01\x38\0\xa3\0m\0\x9d\0\x3d\0\xc9\0\x40\0\
+        s\0s\0\x38\0\x91\0\x37\0\x9d\0\x3d\0\x08\x01\x40\0u\0\x91\0\x8b\0\x9d\0\x2b\0\xca\0\x8e\0y\
+        \0\x31\0H\0\xa3\0\x8b\0\x08\x01\x8c\0\xca\0\x8e\0\x7d\0\x8f\0H\0j\x01\x38\0\x9d\0\x3d\0\
+        \xca\0\x40\0y\0E\0H\0\x9d\0\x38\0\xc9\0m\0\xca\0\x40\0z\0n\0H\0\xc9\0\x38\0\x08\x01\x37\0\
+        \xca\0\x40\0\x7d\0\x3f\0H\0\x08\x01\x22\0\x30\0\x32\x01\x8a\0\xa8\0\x2c\0\xa5\0\x90\0\x3e\
+        \0\x31\0t\0\x32\x01\x33\x01\x8a\0\xa5\0\x2c\0\x96\0\x90\0t\0\x31\0\x2e\0\x33\x01\x35\x01\
+        \x89\0\x96\0\x8a\0\x93\0\x8f\0\x2e\0\x90\0x\0\x35\x01\x36\x01\x89\0\x92\0\x2c\0\xa2\0\x8f\
+        \0w\0\x31\0C\0\x36\x01\x37\x01\x89\0\x93\0\x8a\0\xa2\0\x8f\0x\0\x90\0C\0\x37\x01\x38\x01l\
+        \0\xa5\0\x35\0\x96\0n\0t\0E\0\x2e\0\x38\x01\x3a\x01\x2f\0\x96\0l\0\x93\0\x3f\0\x2e\0n\0x\0\
+        \x3a\x01\x3b\x01\x2f\0\x92\0\x35\0\xa2\0\x3f\0w\0E\0C\0\x3b\x01\x3c\x01\x2f\0\x93\0l\0\xa2\
+        \0\x3f\0x\0n\0C\0\x3c\x01\x3e\x01\x88\0\x96\0\x8a\0\x9f\0\x8e\0\x2e\0\x90\0\x7c\0\x3e\x01\
+        \x40\x01\x88\0\xa2\0\x89\0\x06\x01\x8e\0C\0\x8f\0\x7e\0\x40\x01A\x01\x30\0\x96\0l\0\x9f\0\
+        \x40\0\x2e\0n\0\x7c\0A\x01C\x01\x30\0\xa2\0\x2f\0\x06\x01\x40\0C\0\x3f\0\x7e\0C\x01D\x01\
+        \x88\0\x9f\0\x8a\0\xcc\0\x8e\0\x7c\0\x90\0\x3c\0D\x01E\x01\x89\0\xa8\0\x2c\0\x92\0\x8f\0\
+        \x3e\0\x31\0w\0E\x01F\x01l\0\xa8\0\x35\0\xa5\0n\0\x3e\0E\0t\0F\x01G\x01\x2f\0\xa8\0\x35\0\
+        \x92\0\x3f\0\x3e\0E\0w\0G\x01H\x01\x88\0\xa8\0\x2c\0\x9e\0\x8e\0\x3e\0\x31\0\x7b\0H\x01J\
+        \x01\x30\0\xa8\0\x35\0\x9e\0\x40\0\x3e\0E\0\x7b\0J\x01M\x01\x88\0\x9e\0\x2c\0\xcc\0\x8e\0\
+        \x7b\0\x31\0\x3c\0M\x01N\x01\x88\0\x06\x01\x89\0\xcc\0\x8e\0\x7e\0\x8f\0\x3c\0N\x01O\x01\
+        \x30\0\x9e\0\x35\0\xcc\0\x40\0\x7b\0E\0\x3c\0O\x01P\x01\x30\0\x9f\0l\0\xcc\0\x40\0\x7c\0n\
+        \0\x3c\0P\x01Q\x01\x30\0\x06\x01\x2f\0\xcc\0\x40\0\x7e\0\x3f\0\x3c\0Q\x01R\x01\x8a\0\x3b\0\
+        \x2c\0\x7f\0\x8d\0\xa7\0\x2b\0\xa4\0R\x01S\x01\x8a\0\x7f\0\x2c\0A\0\x8d\0\xa4\0\x2b\0\x95\
+        \0S\x01U\x01\x89\0A\0\x8a\0\x81\0\x8c\0\x95\0\x8d\0\x03\x01U\x01V\x01\x89\0\x80\0\x2c\0\
+        \x34\0\x8c\0\x02\x01\x2b\0\xa1\0V\x01W\x01\x89\0\x81\0\x8a\0\x34\0\x8c\0\x03\x01\x8d\0\xa1\
+        \0W\x01X\x01l\0\x7f\0\x35\0A\0m\0\xa4\0\x3d\0\x95\0X\x01Z\x01\x2f\0A\0l\0\x81\0\x37\0\x95\
+        \0m\0\x03\x01Z\x01\x5b\x01\x2f\0\x80\0\x35\0\x34\0\x37\0\x02\x01\x3d\0\xa1\0\x5b\x01\x5c\
+        \x01\x2f\0\x81\0l\0\x34\0\x37\0\x03\x01m\0\xa1\0\x5c\x01\x5e\x01\x88\0A\0\x8a\0\x83\0\x8b\
+        \0\x95\0\x8d\0\x05\x01\x5e\x01\x60\x01\x88\0\x34\0\x89\0\x84\0\x8b\0\xa1\0\x8c\0\x07\x01\
+        \x60\x01a\x01\x30\0A\0l\0\x83\0\x38\0\x95\0m\0\x05\x01a\x01b\x01\x30\0\x34\0\x2f\0\x84\0\
+        \x38\0\xa1\0\x37\0\x07\x01b\x01c\x01\x88\0\x83\0\x8a\0\x33\0\x8b\0\x05\x01\x8d\0\xcb\0c\
+        \x01d\x01\x89\0\x3b\0\x2c\0\x80\0\x8c\0\xa7\0\x2b\0\x02\x01d\x01e\x01l\0\x3b\0\x35\0\x7f\0\
+        m\0\xa7\0\x3d\0\xa4\0e\x01f\x01\x2f\0\x3b\0\x35\0\x80\0\x37\0\xa7\0\x3d\0\x02\x01f\x01g\
+        \x01\x88\0\x3b\0\x2c\0\x82\0\x8b\0\xa7\0\x2b\0\x04\x01g\x01i\x01\x30\0\x3b\0\x35\0\x82\0\
+        \x38\0\xa7\0\x3d\0\x04\x01i\x01\xa3\0\x88\0\x82\0\x2c\0\x33\0\x8b\0\x04\x01\x2b\0\xcb\0\
+        \xa3\0j\x01\x88\0\x84\0\x89\0\x33\0\x8b\0\x07\x01\x8c\0\xcb\0j\x01\x9d\0\x30\0\x82\0\x35\0\
+        \x33\0\x38\0\x04\x01\x3d\0\xcb\0\x9d\0\xc9\0\x30\0\x83\0l\0\x33\0\x38\0\x05\x01m\0\xcb\0\
+        \xc9\0\x08\x01\x30\0\x84\0\x2f\0\x33\0\x38\0\x07\x01\x37\0\xcb\0\x08\x01\x1b\0\x10\0\x8d\0\
+        A\0\x8a\0\x95\0\x8a\0\x96\0\x90\0\x2e\0k\x01\x8c\0\x34\0\x89\0\xa1\0\x89\0\xa2\0\x8f\0C\0l\
+        \x01m\0A\0l\0\x95\0l\0\x96\0n\0\x2e\0\x2e\0\x37\0\x34\0\x2f\0\xa1\0\x2f\0\xa2\0\x3f\0C\0C\
+        \0\x2b\0\x3b\0\x2c\0\xa7\0\x2c\0\xa8\0\x31\0\x3e\0\xa2\0\x3d\0\x3b\0\x35\0\xa7\0\x35\0\xa8\
+        \0E\0\x3e\0\x3e\0\x8b\0\x33\0\x88\0\xcb\0\x88\0\xcc\0\x8e\0\x3c\0\xa8\0\x38\0\x33\0\x30\0\
+        \xcb\0\x30\0\xcc\0\x40\0\x3c\0\x3c\0\x8d\0\x94\0\x90\0\x36\0\x8a\0A\0\x8d\0\x95\0\xcc\0\
+        \x8c\0\xa0\0\x8f\0D\0\x89\0\x34\0\x8c\0\xa1\0\x96\0m\0\x94\0n\0\x36\0l\0A\0m\0\x95\0\x95\0\
+        \x37\0\xa0\0\x3f\0D\0\x2f\0\x34\0\x37\0\xa1\0\xa1\0\x2b\0\xa6\0\x31\0\x2a\0\x2c\0\x3b\0\
+        \x2b\0\xa7\0\x34\0\x3d\0\xa6\0E\0\x2a\0\x35\0\x3b\0\x3d\0\xa7\0\xa7\0\x8b\0\xca\0\x8e\0H\0\
+        \x88\0\x33\0\x8b\0\xcb\0\x3b\0\x38\0\xca\0\x40\0H\0\x30\0\x33\0\x38\0\xcb\0\xcb\0\x1c\0\
+        \x10\0\x34\x01\x8a\0\x02\x01\x2c\0\x03\x01\x89\0\xa5\0\x8a\0\x92\0\x34\x01\x39\x01l\0\x02\
+        \x01\x35\0\x03\x01\x2f\0\xa5\0l\0\x92\0\x39\x01\x3d\x01\x8a\0\x04\x01\x2c\0\x05\x01\x88\0\
+        \xa5\0\x8a\0\x9e\0\x3d\x01\x3f\x01\x89\0\x05\x01\x8a\0\x07\x01\x88\0\x93\0\x89\0\x9f\0\x3f\
+        \x01B\x01\x2f\0\x05\x01l\0\x07\x01\x30\0\x93\0\x2f\0\x9f\0B\x01I\x01\x89\0\x04\x01\x2c\0\
+        \x07\x01\x88\0\x92\0\x89\0\x9e\0I\x01K\x01l\0\x04\x01\x35\0\x05\x01\x30\0\xa5\0l\0\x9e\0\
+        \xa5\0L\x01\x2f\0\x04\x01\x35\0\x07\x01\x30\0\x92\0\x2f\0\x9e\0\x9e\0T\x01\x90\0u\0\x31\0v\
+        \0\x89\0\x7f\0\x8a\0\x80\0T\x01Y\x01n\0u\0E\0v\0\x2f\0\x7f\0l\0\x80\0v\0\x5d\x01\x90\0y\0\
+        \x31\0z\0\x88\0\x7f\0\x8a\0\x82\0\x5d\x01\x5f\x01\x8f\0z\0\x90\0\x7d\0\x88\0\x81\0\x89\0\
+        \x83\0\x5f\x01\xc8\0\x3f\0z\0n\0\x7d\0\x30\0\x81\0\x2f\0\x83\0\xc8\0h\x01\x8f\0y\0\x31\0\
+        \x7d\0\x88\0\x80\0\x89\0\x82\0h\x01s\0n\0y\0E\0z\0\x30\0\x7f\0l\0\x82\0\x7f\0\x91\0\x3f\0y\
+        \0E\0\x7d\0\x30\0\x80\0\x2f\0\x82\0\x82\0\x22\0\x10\0\x34\x01\x2c\0\x93\0\x8f\0t\0\x90\0w\
+        \0\x31\0x\0\x34\x01\x39\x01\x35\0\x93\0\x3f\0t\0n\0w\0E\0x\0\x93\0\x3d\x01\x2c\0\x9f\0\x8e\
+        \0t\0\x90\0\x7b\0\x31\0\x7c\0\x3d\x01\x3f\x01\x8a\0\x06\x01\x8e\0x\0\x8f\0\x7c\0\x90\0\x7e\
+        \0\x3f\x01B\x01l\0\x06\x01\x40\0x\0\x3f\0\x7c\0n\0\x7e\0x\0I\x01\x2c\0\x06\x01\x8e\0w\0\
+        \x8f\0\x7b\0\x31\0\x7e\0I\x01\xa5\0\x35\0\x9f\0\x40\0t\0n\0\x7b\0E\0\x7c\0\x7c\0\x9e\0\x35\
+        \0\x06\x01\x40\0w\0\x3f\0\x7b\0E\0\x7e\0\x7e\0T\x01\x2c\0\x81\0\x8c\0\xa4\0\x8d\0\x02\x01\
+        \x2b\0\x03\x01T\x01v\0\x35\0\x81\0\x37\0\xa4\0m\0\x02\x01\x3d\0\x03\x01\x81\0\x5d\x01\x2c\
+        \0\x83\0\x8b\0\xa4\0\x8d\0\x04\x01\x2b\0\x05\x01\x5d\x01\x5f\x01\x8a\0\x84\0\x8b\0\x03\x01\
+        \x8c\0\x05\x01\x8d\0\x07\x01\x5f\x01\xc8\0l\0\x84\0\x38\0\x03\x01\x37\0\x05\x01m\0\x07\x01\
+        \x03\x01h\x01\x2c\0\x84\0\x8b\0\x02\x01\x8c\0\x04\x01\x2b\0\x07\x01h\x01\x7f\0\x35\0\x83\0\
+        \x38\0\xa4\0m\0\x04\x01\x3d\0\x05\x01\x05\x01\x82\0\x35\0\x84\0\x38\0\x02\x01\x37\0\x04\
+        \x01\x3d\0\x07\x01\x07\x01"),
     constants: std::borrow::Cow::Borrowed(&[0.5, 0.25, 1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x17\0\x19\0\x1a\0\x1b\0\x28\0\x1c\0\x1d\0\x1e\0\x1f\0\x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\
         \x26\0\x29\0X\0W\0V\0U\0T\0S\0R\0Q\0P\0O\0N\0M\0L\0K\0J\0I\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\
         \x5f\0\x60\0a\0b\0c\0d\0e\0f\0g\0h\0E\0n\0\x3f\0\x40\0\x31\0\x90\0\x8f\0\x8e\0\x3d\0m\0\
         \x37\0\x38\0\x2b\0\x8d\0\x8c\0\x8b\0\x35\0l\0\x2f\0\x30\0\x2c\0\x8a\0\x89\0\x88\0\x2d\0k\0\
-        j\0i\0\x39\0\x87\0\x86\0\x85\0\x18\0B\0\x3a\0G\0\x32\0F\0o\0\x27\0p\0q\0r\0\xcd\0\xce\0\
-        \xe6\0\xcf\0\xe7\0\xd0\0\xe8\0\xd1\0\xe9\0\xea\0\xd2\0\xeb\0\xec\0\xd3\0\xed\0\xee\0\xef\0\
-        \xf0\0\xf1\0\xd4\0\xd5\0\xd6\0\xf2\0\xd7\0\xf3\0\xd8\0\xf4\0\xd9\0\xf5\0\xf6\0\xda\0\xf7\0\
-        \xf8\0\xdb\0\xf9\0\xfa\0\xfb\0\xfc\0\xfd\0\xdc\0\xdd\0\xfe\0\x9c\0\xff\0\xa8\0\xae\0\0\x01\
-        \xba\0\xc0\0\xc6\0\x01\x01\xbe\0\x12\x01\x13\x01\xbd\0\x14\x01\x2a\x01\x15\x01\x16\x01\xb8\
-        \0\x17\x01\x18\x01\xb7\0\x19\x01\x2b\x01\x1a\x01\x1b\x01\x2c\x01\x1c\x01\x2d\x01\x1d\x01\
-        \x2e\x01\x1e\x01\x1f\x01\x20\x01\xac\0\x21\x01\x22\x01\xab\0\x2f\x01\x23\x01\x30\x01\x31\
-        \x01\x24\x01\x25\x01\x26\x01\x27\x01\x28\x01\x29\x01\xa6\0\xa5\0\xc5\0\x9a\0\x99\0\xbf\0\
-        \xc2\0\xde\0\xc1\0\xbc\0\xb9\0\xbb\0\xb6\0\xad\0\xb5\0\xdf\0\xaa\0\xa9\0\xe0\0\xa4\0\xe1\0\
-        \xa3\0\xe2\0\x98\0\x97\0\xc7\0\xa7\0\x09\x01\x0a\x01\x9b\0\xe3\0\x0b\x01\xe4\0\xe5\0\x0c\
-        \x01\x0d\x01\x0e\x01\x0f\x01\x10\x01\x11\x01\xc4\0\xc3\0\x32\x01B\x01C\x01\x33\x01D\x01E\
-        \x01F\x01G\x01\x34\x01H\x01I\x01\x35\x01J\x01\x02\x01L\x01M\x01N\x01O\x01P\x01\x3e\0t\0\
-        \x2e\0T\x01U\x01\x36\x01V\x01W\x01\x37\x01X\x01Y\x01z\0\x7e\0C\0\x5d\x01\x5e\x01\x5f\x01\
-        \x60\x01\x3c\0\x38\x01\x39\x01\x3a\x01b\x01c\x01\x3b\x01d\x01e\x01f\x01g\x01\x3c\x01h\x01i\
-        \x01\x3d\x01j\x01\x81\0l\x01m\x01n\x01o\x01p\x01\x95\0\x93\0\xa1\0\xa0\0\x91\0\x3e\x01\x94\
-        \0q\x01\x3f\x01r\x01s\x01\xb1\0\x07\x01\xb3\0\xb2\0t\x01\xaf\0\xc9\0\xcb\0\x40\x01A\x01"),
-    registers: 453,
+        j\0i\0\x39\0\x87\0\x86\0\x85\0\x18\0B\0\x3a\0G\0\x32\0\x27\0F\0o\0p\0q\0r\0\xcd\0\xe6\0\
+        \xce\0\xe7\0\xcf\0\xd0\0\xe8\0\xd1\0\xe9\0\xd2\0\xea\0\xd3\0\xeb\0\xec\0\xed\0\xee\0\xef\0\
+        \xf0\0\xf1\0\xd4\0\xd5\0\xf2\0\xd6\0\xf3\0\xd7\0\xd8\0\xf4\0\xd9\0\xf5\0\xda\0\xf6\0\xdb\0\
+        \xf7\0\xf8\0\xf9\0\xfa\0\xfb\0\xfc\0\xfd\0\xdc\0\xdd\0\xfe\0\x9c\0\xff\0\0\x01\xae\0\xb4\0\
+        \xba\0\xc0\0\xc6\0\x01\x01\xb0\0\xaf\0\x22\x01\x2a\x01\xaa\0\xa9\0\x98\0\x23\x01\x97\0\x24\
+        \x01\x2b\x01\xc7\0\x09\x01\x0a\x01\x25\x01\x2c\x01\x0b\x01\x2d\x01\x0c\x01\x0d\x01\x2e\x01\
+        \x0e\x01\x0f\x01\x26\x01\x10\x01\x27\x01\x11\x01\x12\x01\x13\x01\x2f\x01\x14\x01\x30\x01\
+        \x31\x01\x15\x01\x16\x01\x17\x01\x18\x01\x19\x01\x28\x01\x29\x01\xc5\0\xbf\0\x1a\x01\xde\0\
+        \xb9\0\xb3\0\xad\0\x1b\x01\x9b\0\x1c\x01\xdf\0\xc4\0\xc3\0\xbe\0\x1d\x01\xe0\0\xbd\0\xe1\0\
+        \xb8\0\xb7\0\xe2\0\xb2\0\xb1\0\x1e\x01\xac\0\x1f\x01\xab\0\x9a\0\x99\0\xe3\0\xc2\0\xe4\0\
+        \xe5\0\xc1\0\xbc\0\xbb\0\xb6\0\xb5\0\x20\x01\x21\x01\x32\x01\x33\x01k\x01\x34\x01\x35\x01\
+        \x36\x01\x37\x01l\x01\x38\x01\x2e\0\x93\0\x3a\x01\x3b\x01\x3c\x01C\0\x3d\x01\x3e\x01\x3f\
+        \x01\x40\x01A\x01x\0C\x01D\x01\xa2\0E\x01\x3e\0F\x01G\x01H\x01I\x01J\x01\x7c\0\x7e\0M\x01N\
+        \x01O\x01P\x01Q\x01\xa8\0\x3c\0R\x01S\x01\xcc\0T\x01U\x01V\x01W\x01\x96\0X\x01\x95\0\x81\0\
+        Z\x01\x5b\x01\x5c\x01\xa1\0\x5d\x01\x5e\x01\x5f\x01\x60\x01a\x01\x03\x01b\x01c\x01\x34\0d\
+        \x01\xa7\0e\x01f\x01g\x01h\x01i\x01\x05\x01\x07\x01\xa3\0j\x01\x9d\0\xc9\0\x08\x01\x3b\0\
+        \xcb\0"),
+    registers: 445,
     workspace: 80,
 }, constants: Borrowed(&[]) };
 
@@ -4771,13 +4775,13 @@ const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x25\0\x03\0\x03\0\x08\0\0\0\x09\0\x01\0\x0a\0\x04\0\x02\0\x08\0\x09\0\x08\0\x09\0\x0a\0\
-        \x0a\0\x26\0\x02\0\x08\0\x04\0\x01\0\x09\0\x08\0\x03\0\0\0\x08\0\x23\0\x02\0\x08\0\x08\0\0\
-        \0\x0b\0\x07\0\x02\0\x09\0\x08\0\x08\0\x02\0\x0b\0\x0b\0\0\0\x01\0\x0a\0\x0a\0\x26\0\x02\0\
-        \x0a\0\x04\0\x03\0\x09\0\x0a\0\x01\0\0\0\x0a\0\x23\0\x01\0\x0a\0\x0a\0\x07\0\x01\0\x09\0\
-        \x0a\0\x0a\0"),
+        \x23\0\x01\0\0\0\x08\0\x07\0\x01\0\x01\0\x08\0\x08\0\x25\0\x03\0\x03\0\x09\0\0\0\x0a\0\x02\
+        \0\x0b\0\x04\0\x02\0\x09\0\x0a\0\x09\0\x0a\0\x0b\0\x0b\0\x26\0\x02\0\x09\0\x04\0\x02\0\x0a\
+        \0\x09\0\x03\0\0\0\x09\0\x23\0\x01\0\x09\0\x09\0\x07\0\x01\0\x0a\0\x09\0\x09\0\0\0\x01\0\
+        \x0b\0\x0b\0\x26\0\x02\0\x0b\0\x04\0\x03\0\x0a\0\x0b\0\x02\0\0\0\x0b\0\x23\0\x01\0\x0b\0\
+        \x0b\0\x07\0\x01\0\x0a\0\x0b\0\x0b\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x08\0\x0b\0\x05\0\x0a\0\x07\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x05\0\x08\0\x09\0\x0b\0\x07\0"),
     registers: 12,
     workspace: 0,
 }, constants: Borrowed(&[]) };

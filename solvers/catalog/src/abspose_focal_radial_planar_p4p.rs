@@ -20,7 +20,7 @@
 //! | Basis | `n^2*w`, `n^2`, `n*w`, `n`, `w`, `1` |
 //! | Operations | 3700 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
-//! | Every real root found | 99.90% of 1000 scenes, at least 99.52% |
+//! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `narrow`, 100.00% of 1999 scenes, at least 99.85% (1 more are ill-conditioned) |
 //! | Regular roots of round instances | 100% of 244 scenes, at least 98.77% (156 more are ill-conditioned) |
 //!

@@ -11,9 +11,9 @@
 //! | --- | --- |
 //! | Complex solutions | 8 |
 //! | Back end | action-matrix, with a 5x13 template |
-//! | Action | `R_cayley[2]` |
-//! | Basis | `R_cayley[1]*R_cayley[2]^2`, `R_cayley[2]^3`, `R_cayley[1]*R_cayley[2]`, `R_cayley[2]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
-//! | Operations | 4007 multiply-adds for one instance |
+//! | Action | `R_cayley[1]` |
+//! | Basis | `R_cayley[0]*R_cayley[1]^2`, `R_cayley[1]^3`, `R_cayley[0]*R_cayley[1]`, `R_cayley[1]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
+//! | Operations | 4044 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `any_rotation`, 100.00% of 2000 scenes, at least 99.85% |
@@ -537,7 +537,7 @@ const LAYOUT: Layout = Layout {
     precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
-    readouts: &[3, 10, 7],
+    readouts: &[3, 7, 10],
     essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
@@ -564,7 +564,7 @@ const LAYOUT: Layout = Layout {
 
 // ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 648 operations.
+/// The values that all roots share, then the template's other entries. 704 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -959,22 +959,22 @@ fn prepare<L: Lane>(
     let t260 = t251 - t252 - t258;
     results[70] = t260;
     let t261 = -t122;
-    let t262 = -t112;
-    let t263 = -t106;
+    let t262 = -t106;
+    let t263 = -t112;
     let t264 = -t88;
     let t265 = -t89;
     let t266 = -t111;
     let t267 = -t118;
     let t268 = -t187;
-    let t269 = -t177;
-    let t270 = -t171;
+    let t269 = -t171;
+    let t270 = -t177;
     let t271 = -t161;
     let t272 = -t162;
     let t273 = -t176;
     let t274 = -t183;
     let t275 = -t260;
-    let t276 = -t250;
-    let t277 = -t244;
+    let t276 = -t244;
+    let t277 = -t250;
     let t278 = -t234;
     let t279 = -t235;
     let t280 = -t249;
@@ -986,30 +986,30 @@ fn prepare<L: Lane>(
         &mut [
             t261,
             t262,
-            t121,
-            t263,
-            t264,
             t119,
+            t263,
+            t121,
+            t264,
             t265,
             t105,
             t266,
             t267,
             t268,
             t269,
-            t186,
-            t270,
-            t271,
             t184,
+            t270,
+            t186,
+            t271,
             t272,
             t170,
             t273,
             t274,
             t275,
             t276,
-            t259,
-            t277,
-            t278,
             t257,
+            t277,
+            t259,
+            t278,
             t279,
             t243,
             t280,
@@ -1017,198 +1017,235 @@ fn prepare<L: Lane>(
         ],
         &mut t282,
     );
-    let t283 = t282[0] - t282[8];
-    let t284 = t282[1] * t282[14];
-    let t285 = (t282[9] + t284).add_product(t282[7], t283).sub_product(t282[0], t282[7]);
-    results[71] = t285;
-    results[111] = t285;
-    let t286 = t282[1] * t282[17];
-    let t287 = t282[3] - t282[11];
-    let t288 = t282[4] * t282[14];
-    let t289 = (t282[12] + t286 + t288)
-        .add_product(t282[10], t283)
+    let t283 = t282[7] - t282[16];
+    let t284 = t282[15].sub_product(t282[0], t282[14]);
+    let t285 = t282[2] * t282[14];
+    let t286 = t282[8] + t285;
+    let t287 = t286.sub_product(t282[0], t283).sub_product(t282[7], t282[9]);
+    let t288 = (t282[2] * t283).add_product(t282[9], t282[9]);
+    let t289 = (t282[1] * t283)
+        .add_product(t282[8], t282[9])
+        .add_product(t282[9], t287)
+        .sub_product(t282[2], t284)
+        .sub_product(t282[16], t288);
+    results[71] = t289;
+    let t290 = t282[10] - t282[19];
+    let t291 = t282[18].sub_product(t282[3], t282[14]);
+    let t292 = t282[0] * t282[17];
+    let t293 = t291 - t292;
+    let t294 = t282[5] * t282[14];
+    let t295 = t282[11] + t294;
+    let t296 = t282[2] * t282[17];
+    let t297 = (t295 + t296)
+        .sub_product(t282[3], t283)
+        .sub_product(t282[9], t282[10])
+        .sub_product(t282[0], t290)
+        .sub_product(t282[7], t282[12]);
+    let t298 = t282[9] * t282[12];
+    let t299 = (t298 + t298).add_product(t282[5], t283).add_product(t282[2], t290);
+    let t300 = (t282[4] * t283)
+        .add_product(t282[9], t282[11])
+        .add_product(t282[1], t290)
+        .add_product(t282[8], t282[12])
+        .add_product(t282[12], t287)
+        .add_product(t282[9], t297)
+        .sub_product(t282[5], t284)
+        .sub_product(t282[19], t288)
+        .sub_product(t282[2], t293)
+        .sub_product(t282[16], t299);
+    results[72] = t300;
+    let t301 = (t282[8] * t287).sub_product(t282[1], t284).sub_product(t282[15], t288);
+    results[73] = t301;
+    let t302 = t282[1] * t282[14];
+    let t303 = (-t302)
         .add_product(t282[7], t287)
+        .sub_product(t282[0], t284)
+        .sub_product(t282[14], t288);
+    results[74] = t303;
+    let t304 = t282[20].sub_product(t282[3], t282[17]);
+    let t305 = t282[5] * t282[17];
+    let t306 = t282[13] + t305;
+    let t307 = t306.sub_product(t282[3], t290).sub_product(t282[10], t282[12]);
+    let t308 = (t282[5] * t290).add_product(t282[12], t282[12]);
+    let t309 = (t282[6] * t283)
+        .add_product(t282[9], t282[13])
+        .add_product(t282[4], t290)
+        .add_product(t282[11], t282[12])
+        .add_product(t282[12], t297)
+        .add_product(t282[9], t307)
+        .sub_product(t282[5], t293)
+        .sub_product(t282[19], t299)
+        .sub_product(t282[2], t304)
+        .sub_product(t282[16], t308);
+    results[75] = t309;
+    let t310 = (t282[13] * t307).sub_product(t282[6], t304).sub_product(t282[20], t308);
+    results[76] = t310;
+    let t311 = (t282[13] * t297)
+        .add_product(t282[11], t307)
+        .sub_product(t282[6], t293)
+        .sub_product(t282[20], t299)
+        .sub_product(t282[4], t304)
+        .sub_product(t282[18], t308);
+    results[77] = t311;
+    let t312 = (t282[13] * t287)
+        .add_product(t282[11], t297)
+        .add_product(t282[8], t307)
+        .sub_product(t282[6], t284)
+        .sub_product(t282[20], t288)
+        .sub_product(t282[4], t293)
+        .sub_product(t282[18], t299)
+        .sub_product(t282[1], t304)
+        .sub_product(t282[15], t308);
+    results[78] = t312;
+    let t313 = (t282[11] * t287)
+        .add_product(t282[8], t297)
+        .sub_product(t282[4], t284)
+        .sub_product(t282[18], t288)
+        .sub_product(t282[1], t293)
+        .sub_product(t282[15], t299);
+    results[79] = t313;
+    let t314 = t282[6] * t282[17];
+    let t315 = (-t314)
+        .add_product(t282[10], t307)
+        .sub_product(t282[3], t304)
+        .sub_product(t282[17], t308);
+    results[80] = t315;
+    let t316 = t282[6] * t282[14];
+    let t317 = t282[4] * t282[17];
+    let t318 = (-t316 - t317)
+        .add_product(t282[10], t297)
+        .add_product(t282[7], t307)
+        .sub_product(t282[3], t293)
+        .sub_product(t282[17], t299)
+        .sub_product(t282[0], t304)
+        .sub_product(t282[14], t308);
+    results[81] = t318;
+    let t319 = t282[4] * t282[14];
+    let t320 = t282[1] * t282[17];
+    let t321 = (-t319 - t320)
+        .add_product(t282[10], t287)
+        .add_product(t282[7], t297)
+        .sub_product(t282[3], t284)
+        .sub_product(t282[17], t288)
+        .sub_product(t282[0], t293)
+        .sub_product(t282[14], t299);
+    results[82] = t321;
+    let t322 = (t282[6] * t290)
+        .add_product(t282[12], t282[13])
+        .add_product(t282[12], t307)
+        .sub_product(t282[5], t304)
+        .sub_product(t282[19], t308);
+    results[83] = t322;
+    let t323 = t282[0] - t282[9];
+    let t324 = (-t282[1])
+        .add_product(t282[9], t323)
+        .add_product(t282[2], t282[16])
+        .sub_product(t282[2], t282[7]);
+    results[85] = t324;
+    results[97] = t324;
+    let t325 = t282[3] - t282[12];
+    let t326 = (-t282[4])
+        .add_product(t282[12], t323)
+        .add_product(t282[2], t282[19])
+        .add_product(t282[9], t325)
+        .add_product(t282[5], t282[16])
+        .sub_product(t282[5], t282[7])
+        .sub_product(t282[2], t282[10]);
+    results[88] = t326;
+    results[98] = t326;
+    let t327 = (t282[13] * t325)
+        .add_product(t282[5], t282[20])
+        .sub_product(t282[6], t282[10]);
+    results[89] = t327;
+    results[103] = t327;
+    let t328 = (t282[13] * t323)
+        .add_product(t282[2], t282[20])
+        .add_product(t282[11], t325)
+        .add_product(t282[5], t282[18])
+        .sub_product(t282[6], t282[7])
+        .sub_product(t282[4], t282[10]);
+    results[90] = t328;
+    results[104] = t328;
+    let t329 = (t282[11] * t323)
+        .add_product(t282[2], t282[18])
+        .add_product(t282[8], t325)
+        .add_product(t282[5], t282[15])
+        .sub_product(t282[4], t282[7])
+        .sub_product(t282[1], t282[10]);
+    results[91] = t329;
+    results[105] = t329;
+    let t330 = (t282[8] * t323)
+        .add_product(t282[2], t282[15])
+        .sub_product(t282[1], t282[7]);
+    results[92] = t330;
+    results[99] = t330;
+    let t331 = (t305 + t282[13])
+        .add_product(t282[10], t325)
+        .sub_product(t282[3], t282[10]);
+    results[93] = t331;
+    results[107] = t331;
+    let t332 = (t294 + t296 + t282[11])
+        .add_product(t282[10], t323)
+        .add_product(t282[7], t325)
         .sub_product(t282[3], t282[7])
         .sub_product(t282[0], t282[10]);
-    results[72] = t289;
-    results[114] = t289;
-    let t290 = (t282[2] * t282[7])
-        .sub_product(t282[9], t283)
-        .sub_product(t282[1], t282[16]);
-    let t291 = -t290;
-    results[73] = t291;
-    results[118] = t291;
-    let t292 = t282[2]
-        .add_product(t282[1], t282[7])
-        .sub_product(t282[8], t283)
-        .sub_product(t282[1], t282[15]);
-    let t293 = -t292;
-    results[74] = t293;
-    results[121] = t293;
-    let t294 = t282[4] * t282[17];
-    let t295 = (t282[13] + t294)
-        .add_product(t282[10], t287)
-        .sub_product(t282[3], t282[10]);
-    results[75] = t295;
-    results[122] = t295;
-    let t296 = (t282[6] * t282[10])
-        .sub_product(t282[13], t287)
-        .sub_product(t282[4], t282[20]);
-    let t297 = -t296;
-    results[77] = t297;
-    results[115] = t297;
-    let t298 = (t282[6] * t282[7])
-        .add_product(t282[5], t282[10])
-        .sub_product(t282[13], t283)
-        .sub_product(t282[1], t282[20])
-        .sub_product(t282[12], t287)
-        .sub_product(t282[4], t282[19]);
-    let t299 = -t298;
-    results[78] = t299;
-    results[116] = t299;
-    let t300 = (t282[5] * t282[7])
-        .add_product(t282[2], t282[10])
-        .sub_product(t282[12], t283)
-        .sub_product(t282[1], t282[19])
-        .sub_product(t282[9], t287)
-        .sub_product(t282[4], t282[16]);
-    let t301 = -t300;
-    results[79] = t301;
-    results[117] = t301;
-    let t302 = t282[6]
-        .add_product(t282[4], t282[10])
-        .sub_product(t282[11], t287)
-        .sub_product(t282[4], t282[18]);
-    let t303 = -t302;
-    results[81] = t303;
-    results[119] = t303;
-    let t304 = t282[5]
-        .add_product(t282[4], t282[7])
-        .add_product(t282[1], t282[10])
-        .sub_product(t282[11], t283)
-        .sub_product(t282[1], t282[18])
-        .sub_product(t282[8], t287)
-        .sub_product(t282[4], t282[15]);
-    let t305 = -t304;
-    results[82] = t305;
-    results[120] = t305;
-    let t306 = t282[7] - t282[15];
-    let t307 = t282[16]
-        .add_product(t282[7], t306)
-        .add_product(t282[8], t282[14])
-        .sub_product(t282[0], t282[14]);
-    results[84] = t307;
-    results[124] = t307;
-    let t308 = t282[10] - t282[18];
-    let t309 = t282[19]
-        .add_product(t282[10], t306)
-        .add_product(t282[8], t282[17])
-        .add_product(t282[7], t308)
-        .add_product(t282[11], t282[14])
-        .sub_product(t282[3], t282[14])
-        .sub_product(t282[0], t282[17]);
-    results[85] = t309;
-    results[127] = t309;
-    let t310 = (t282[9] * t306)
-        .add_product(t282[8], t282[16])
-        .sub_product(t282[2], t282[14]);
-    results[86] = t310;
-    results[131] = t310;
-    let t311 = (-t282[9] - t284)
-        .add_product(t282[8], t306)
-        .add_product(t282[8], t282[15]);
-    results[87] = t311;
-    results[134] = t311;
-    let t312 = t282[20]
-        .add_product(t282[10], t308)
-        .add_product(t282[11], t282[17])
-        .sub_product(t282[3], t282[17]);
-    results[88] = t312;
-    results[135] = t312;
-    let t313 = (t282[13] * t308)
-        .add_product(t282[11], t282[20])
-        .sub_product(t282[6], t282[17]);
-    results[90] = t313;
-    results[128] = t313;
-    let t314 = (t282[13] * t306)
-        .add_product(t282[8], t282[20])
-        .add_product(t282[12], t308)
-        .add_product(t282[11], t282[19])
-        .sub_product(t282[6], t282[14])
-        .sub_product(t282[5], t282[17]);
-    results[91] = t314;
-    results[129] = t314;
-    let t315 = (t282[12] * t306)
-        .add_product(t282[8], t282[19])
-        .add_product(t282[9], t308)
-        .add_product(t282[11], t282[16])
-        .sub_product(t282[5], t282[14])
-        .sub_product(t282[2], t282[17]);
-    results[92] = t315;
-    results[130] = t315;
-    let t316 = (-t282[13] - t294)
-        .add_product(t282[11], t308)
-        .add_product(t282[11], t282[18]);
-    results[94] = t316;
-    results[132] = t316;
-    let t317 = (-t286 - t282[12] - t288)
-        .add_product(t282[11], t306)
-        .add_product(t282[8], t282[18])
-        .add_product(t282[8], t308)
-        .add_product(t282[11], t282[15]);
-    results[95] = t317;
-    results[133] = t317;
-    let t318 = (t282[14] * t292).sub_product(t282[7], t285);
-    results[97] = t318;
-    let t319 = (t282[17] * t292)
-        .add_product(t282[14], t304)
-        .sub_product(t282[10], t285)
-        .sub_product(t282[7], t289);
-    results[98] = t319;
-    let t320 = (t282[16] * t292).sub_product(t282[9], t285);
-    results[99] = t320;
-    let t321 = (-t290).add_product(t282[15], t292).sub_product(t282[8], t285);
-    results[100] = t321;
-    let t322 = (t282[17] * t304)
-        .add_product(t282[14], t302)
-        .sub_product(t282[10], t289)
-        .sub_product(t282[7], t295);
-    results[101] = t322;
-    let t323 = (t282[20] * t302).sub_product(t282[13], t295);
-    results[102] = t323;
-    let t324 = (t282[20] * t304)
-        .add_product(t282[19], t302)
-        .sub_product(t282[13], t289)
-        .sub_product(t282[12], t295);
-    results[103] = t324;
-    let t325 = (t282[20] * t292)
-        .add_product(t282[19], t304)
-        .add_product(t282[16], t302)
-        .sub_product(t282[13], t285)
-        .sub_product(t282[12], t289)
-        .sub_product(t282[9], t295);
-    results[104] = t325;
-    let t326 = (t282[19] * t292)
-        .add_product(t282[16], t304)
-        .sub_product(t282[12], t285)
-        .sub_product(t282[9], t289);
-    results[105] = t326;
-    let t327 = (-t296).add_product(t282[18], t302).sub_product(t282[11], t295);
-    results[106] = t327;
-    let t328 = (-t298)
-        .add_product(t282[18], t304)
-        .add_product(t282[15], t302)
-        .sub_product(t282[11], t289)
-        .sub_product(t282[8], t295);
-    results[107] = t328;
-    let t329 = (-t300)
-        .add_product(t282[18], t292)
-        .add_product(t282[15], t304)
-        .sub_product(t282[11], t285)
-        .sub_product(t282[8], t289);
-    results[108] = t329;
-    let t330 = (t282[17] * t302).sub_product(t282[10], t295);
-    results[109] = t330;
+    results[94] = t332;
+    results[108] = t332;
+    let t333 = (t285 + t282[8]).add_product(t282[7], t323).sub_product(t282[0], t282[7]);
+    results[95] = t333;
+    results[100] = t333;
+    let t334 = (-t282[6])
+        .add_product(t282[12], t325)
+        .add_product(t282[5], t282[19])
+        .sub_product(t282[5], t282[10]);
+    results[96] = t334;
+    results[101] = t334;
+    let t335 = (-t286).add_product(t282[9], t283).add_product(t282[9], t282[16]);
+    results[110] = t335;
+    results[124] = t335;
+    let t336 = (-t296 - t295)
+        .add_product(t282[12], t283)
+        .add_product(t282[9], t282[19])
+        .add_product(t282[9], t290)
+        .add_product(t282[12], t282[16]);
+    results[111] = t336;
+    results[127] = t336;
+    let t337 = (-t302).add_product(t282[8], t283).add_product(t282[9], t282[15]);
+    results[112] = t337;
+    results[131] = t337;
+    let t338 = t284.add_product(t282[7], t283).add_product(t282[9], t282[14]);
+    results[113] = t338;
+    results[134] = t338;
+    let t339 = (-t306).add_product(t282[12], t290).add_product(t282[12], t282[19]);
+    results[114] = t339;
+    results[135] = t339;
+    let t340 = (-t314).add_product(t282[13], t290).add_product(t282[12], t282[20]);
+    results[116] = t340;
+    results[128] = t340;
+    let t341 = (-t317 - t316)
+        .add_product(t282[13], t283)
+        .add_product(t282[9], t282[20])
+        .add_product(t282[11], t290)
+        .add_product(t282[12], t282[18]);
+    results[117] = t341;
+    results[129] = t341;
+    let t342 = (-t320 - t319)
+        .add_product(t282[11], t283)
+        .add_product(t282[9], t282[18])
+        .add_product(t282[8], t290)
+        .add_product(t282[12], t282[15]);
+    results[118] = t342;
+    results[130] = t342;
+    let t343 = t304.add_product(t282[10], t290).add_product(t282[12], t282[17]);
+    results[120] = t343;
+    results[132] = t343;
+    let t344 = (t291 - t292)
+        .add_product(t282[10], t283)
+        .add_product(t282[9], t282[17])
+        .add_product(t282[7], t290)
+        .add_product(t282[12], t282[14]);
+    results[121] = t344;
+    results[133] = t344;
     results[0] = p[0];
     results[1] = p[1];
     results[2] = p[2];
@@ -1224,15 +1261,15 @@ fn prepare<L: Lane>(
     results[12] = X[0];
     results[13] = X[1];
     results[14] = X[2];
-    results[76] = L::splat(0.0);
-    results[80] = L::splat(0.0);
-    results[83] = L::splat(0.0);
-    results[89] = L::splat(0.0);
-    results[93] = L::splat(0.0);
-    results[96] = L::splat(0.0);
-    results[110] = L::splat(0.0);
-    results[112] = L::splat(0.0);
-    results[113] = L::splat(0.0);
+    results[84] = L::splat(0.0);
+    results[86] = L::splat(0.0);
+    results[87] = L::splat(0.0);
+    results[102] = L::splat(0.0);
+    results[106] = L::splat(0.0);
+    results[109] = L::splat(0.0);
+    results[115] = L::splat(0.0);
+    results[119] = L::splat(0.0);
+    results[122] = L::splat(0.0);
     results[123] = L::splat(0.0);
     results[125] = L::splat(0.0);
     results[126] = L::splat(0.0);
@@ -1334,8 +1371,8 @@ fn unknowns<L: Lane>(
     let t1 = readouts[1] * t0;
     results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[1] = t2;
-    results[2] = readouts[3];
+    results[2] = t2;
+    results[1] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1879,47 +1916,58 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x36\0O\0O\0\x36\0e\0e\0\x04\0\x02\0s\0O\0p\0i\0e\0m\0\x02\0\x02\0s\0O\0O\0i\0e\0e\0\x0d\0\
         \x01\0\x3b\0\x5f\0\x40\0P\0B\0\x5c\0\x3f\0\x5e\0\x5e\0\x12\0\x01\0\x5e\0A\0a\0C\0d\0d\0\
         \x04\0\x01\0d\0k\0a\0\x05\0\x01\0n\0Z\0a\0\x5e\0\x03\0\x01\0n\0Z\0a\0a\0\x02\0\x01\0d\0k\0\
-        k\0\x05\0\x01\0n\0k\0Z\0d\0\x06\0\x01\0n\0Z\0k\0k\0\0\0\x15\0v\0Z\0o\0n\0q\0\x5c\0\x7b\0P\
-        \0x\0\x5f\0h\0i\0f\0s\0W\0\x7d\0U\0Y\0w\0\x5b\0z\0\x60\0V\0\x5d\0\x7f\0c\0g\0Q\0k\0\x82\0e\
-        \0l\0O\0\x83\0j\0\x80\0X\0\x81\0m\0u\0\x5e\0\x84\0\x28\0\x01\0\x03\0\x07\0Z\0n\0y\0\x5c\0P\
-        \0b\0\x5f\0r\0i\0s\0\x7d\0Y\0t\0\x5b\0\x60\0\x7c\0\x5d\0\x7e\0c\0Q\0\x82\0l\0d\0\x83\0\x80\
-        \0a\0\x81\0p\0u\0\x84\0\x84\0u\0\x81\0\x80\0\x83\0l\0\x82\0Q\0c\0\x5d\0\x60\0\x5b\0Y\0\x7d\
-        \0s\0i\0\x5f\0P\0\x5c\0n\0Z\0\x04\0\x04\0\x84\0c\0\x85\0\x80\0\x5b\0\x86\0Q\0i\0\x87\0\x60\
-        \0\x5c\0\x88\0\x07\0\x04\0u\0s\0\x89\0u\0P\0\x8a\0\x83\0s\0\x8b\0\x83\0P\0\x8c\0\x02\0\x02\
-        \0\x5d\0\x89\0\x8d\0\x7d\0\x8c\0\x8e\0\x12\0\x02\0\x8d\0Q\0\x85\0\x84\0Q\0\x8d\0\x8e\0\x60\
-        \0\x86\0\x80\0\x60\0\x8e\0\x03\0\x01\0Y\0\x8a\0\x8b\0\x8f\0\x1c\0\x02\0\x8f\0\x60\0\x85\0Q\
-        \0\x86\0\x80\0Q\0\x84\0\x60\0\x8f\0l\0\x83\0Q\0u\0\x60\0\x5b\0\x85\0u\0\x5c\0\x90\0\x19\0\
-        \x02\0\x81\0Q\0\x5d\0\x85\0u\0\x5f\0\x91\0\x82\0\x60\0\x7d\0\x86\0\x83\0Z\0\x92\0\0\0\x02\
-        \0\x91\0\x93\0\x92\0\x94\0\x1a\0\x02\0\x81\0u\0Q\0c\0\x85\0u\0i\0\x95\0\x82\0\x83\0\x60\0\
-        \x5b\0\x86\0\x83\0\x5c\0\x96\0\0\0\x02\0\x95\0\x97\0\x96\0\x98\0\x1b\0\x04\0\x82\0Q\0l\0\
-        \x60\0\x7d\0\x85\0u\0Z\0\x99\0l\0Q\0\x81\0\x60\0Y\0\x85\0u\0n\0u\0c\0\x87\0c\0i\0\x5d\0\
-        \x35\0\x89\0\x35\0\x89\0\x5b\0\x88\0\x5b\0\x5c\0\x7d\0\x35\0\x8c\0\x35\0\x8c\0\x18\0\x03\0\
-        \x99\0Y\0\x86\0\x83\0n\0\x99\0u\0\x5d\0\x86\0\x83\0\x5f\0u\0\x90\0c\0\x86\0\x83\0i\0\x83\0\
-        \0\0\x03\0\x99\0\x86\0u\0\x90\0\x83\0\x85\0\x14\0\x02\0\x5f\0Q\0\x87\0c\0s\0\x84\0s\0\x9a\
-        \0Z\0\x60\0\x88\0\x5b\0P\0\x80\0P\0\x9b\0\x0e\0\x01\0n\0\x60\0\x87\0c\0P\0Q\0\x88\0\x5b\0s\
-        \0\x9c\0\x18\0\x01\0\x9c\0\x80\0s\0\x84\0P\0\x84\0\x13\0\x02\0\x5d\0\x87\0c\0\x5f\0\x81\0s\
-        \0\x80\0\x7d\0\x88\0\x5b\0Z\0\x82\0P\0\x9c\0\x0d\0\x03\0\x7d\0\x87\0c\0Z\0Y\0\x88\0\x5b\0n\
-        \0\x9d\0Y\0\x87\0c\0n\0\x5d\0\x88\0\x5b\0\x5f\0\x9e\0\x5b\0\x87\0c\0\x5c\0c\0\x88\0\x5b\0i\
-        \0\x88\0\x18\0\x02\0\x9d\0\x82\0s\0l\0P\0\x82\0\x9e\0l\0s\0\x81\0P\0\x81\0\x1e\0\x01\0\x88\
-        \0\x8a\0\x35\0Y\0\x35\0\x8b\0\x35\0\x8b\0\x11\0\x04\0s\0\x95\0Q\0\x8d\0\x8a\0\x5f\0\x95\0\
-        \x5d\0\x8d\0\x88\0Z\0\x96\0\x7d\0\x8e\0l\0P\0\x96\0\x60\0\x8e\0\x9e\0\x1b\0\x06\0P\0\x95\0\
-        s\0\x83\0\x60\0\x8d\0Q\0\x8f\0\x9d\0P\0\x83\0s\0\x96\0\x60\0\x8f\0Q\0\x8e\0Q\0Z\0\x83\0n\0\
-        \x96\0\x7d\0\x8f\0Y\0\x8e\0\x60\0n\0\x95\0\x5f\0\x83\0Y\0\x8d\0\x5d\0\x8f\0s\0\x5c\0\x83\0\
-        i\0\x96\0\x99\0\x35\0\x5b\0\x8f\0\x99\0\x5c\0\x95\0i\0\x83\0u\0\x35\0\x5b\0\x8d\0u\0\x19\0\
-        \x02\0i\0\x95\0\x91\0\x35\0c\0\x8d\0\x91\0\x5c\0\x96\0\x92\0\x35\0\x5b\0\x8e\0\x5b\0\x15\0\
-        \x01\0Z\0\x95\0n\0\x83\0\x5f\0\x96\0\x7d\0\x8d\0\x7d\0\x18\0\x01\0\x7d\0Y\0\x8f\0\x5d\0\
-        \x8e\0\x5d\0\x10\0\x02\0\x99\0c\0\x8e\0\x99\0u\0c\0\x8f\0c\0"),
+        k\0\x05\0\x01\0n\0k\0Z\0d\0\x06\0\x01\0n\0Z\0k\0k\0\0\0\x15\0v\0Z\0q\0n\0o\0\x5c\0\x7b\0P\
+        \0x\0\x5f\0h\0i\0f\0s\0W\0\x7d\0w\0Y\0U\0\x5b\0z\0\x60\0V\0\x5d\0\x7f\0c\0g\0Q\0k\0\x82\0O\
+        \0l\0e\0\x83\0j\0\x80\0X\0\x81\0m\0u\0\x5e\0\x84\0\x28\0\x01\0\x03\0\x07\0Z\0n\0b\0\x5c\0y\
+        \0P\0\x5f\0r\0i\0s\0\x7d\0Y\0\x7c\0\x5b\0t\0\x60\0\x5d\0\x7e\0c\0Q\0\x82\0l\0a\0\x83\0d\0\
+        \x80\0\x81\0p\0u\0\x84\0\x84\0u\0\x81\0\x80\0\x83\0l\0\x82\0Q\0c\0\x5d\0\x60\0\x5b\0Y\0\
+        \x7d\0s\0i\0\x5f\0P\0\x5c\0n\0Z\0\x04\0\x04\0Q\0\x5f\0\x85\0\x60\0n\0\x86\0\x84\0\x5d\0\
+        \x87\0\x80\0Y\0\x88\0\x10\0\x03\0i\0\x84\0s\0\x89\0\x5c\0\x80\0s\0\x8a\0Z\0\x80\0P\0\x8b\0\
+        \x07\0\x0c\0\x81\0s\0\x8c\0\x84\0P\0\x8d\0l\0s\0\x8e\0\x81\0P\0\x8f\0\x5d\0Y\0\x90\0u\0s\0\
+        \x91\0l\0P\0\x92\0\x82\0P\0\x93\0\x82\0s\0\x94\0\x83\0P\0\x95\0\x83\0s\0\x96\0u\0P\0\x97\0\
+        \x02\0\x07\0c\0\x8c\0\x98\0\x5b\0\x8e\0\x99\0\x99\0\x8f\0\x9a\0\x90\0\x90\0\x90\0\x7d\0\
+        \x92\0\x9b\0\x92\0\x7d\0\x92\0\x8c\0c\0\x8c\0\x18\0\x02\0\x98\0\x84\0\x85\0Q\0\x5d\0\x9c\0\
+        \x9b\0\x80\0\x86\0\x60\0Y\0\x9d\0\x09\0\x02\0\x81\0\x85\0\x5d\0\x5d\0\x9e\0l\0\x86\0Y\0Y\0\
+        \x9f\0\x15\0\x02\0u\0\x85\0c\0\x5d\0\x5d\0\x9c\0\x81\0\x89\0\xa0\0\x82\0\x86\0Y\0\x7d\0Y\0\
+        \x9d\0l\0\x8b\0\xa1\0\x10\0\x02\0\xa0\0\x5f\0\x9e\0\xa0\0\xa1\0n\0\x9f\0\xa1\0\x04\0\x02\0\
+        \x8a\0\x8d\0\xa2\0\x8a\0\x8d\0\x8d\0\x22\0\x01\0\x9a\0\x80\0\x85\0\x5d\0\x60\0\x84\0\x86\0\
+        Q\0Y\0\x9a\0\x0a\0\x03\0\x90\0l\0\x85\0\x81\0\x86\0\x90\0\x89\0Q\0\x85\0\x5d\0s\0\x8a\0\
+        \x8b\0\x60\0\x86\0Y\0P\0\xa3\0\x0d\0\x08\0\x83\0\x85\0\x5d\0\x5b\0u\0\x86\0c\0Y\0\xa4\0\
+        \x82\0\x85\0\x5d\0\x7d\0\x83\0\x86\0\x5b\0Y\0\xa5\0Y\0\x87\0\x81\0n\0\x5d\0\x88\0l\0\x5f\0\
+        \xa6\0\x7d\0\x87\0\x81\0Z\0\x5b\0\x88\0l\0\x5c\0\xa7\0\x5b\0\x87\0\x81\0\x5c\0c\0\x88\0l\0\
+        i\0\xa8\0Y\0\x85\0\x5d\0n\0\x5d\0\x86\0Y\0\x5f\0\xa9\0\x7d\0\x85\0\x5d\0Z\0\x5b\0\x86\0Y\0\
+        \x5c\0\xaa\0\x5b\0\x85\0\x5d\0\x5c\0c\0\x86\0Y\0i\0\xab\0\x1c\0\x02\0\xa4\0Y\0\x9c\0\x5d\0\
+        \x9a\0l\0\x89\0n\0\x9e\0\xa4\0\xa5\0Y\0\x9a\0\x5d\0\x9d\0l\0\xa2\0n\0\x90\0\xa5\0\x18\0\
+        \x07\0\xa4\0\x81\0\xa2\0\x5f\0\x90\0\xa4\0\xa5\0\x81\0\x8b\0\x5f\0\x9f\0\xa5\0\xa7\0\x82\0\
+        Q\0\x83\0\x60\0\xa7\0\xa8\0\x83\0Q\0u\0\x60\0\xa8\0\xa9\0\x8f\0\x35\0\x99\0\x35\0\x99\0\
+        \xaa\0\x95\0\x35\0\x94\0\x35\0\xaa\0\xab\0\x97\0\x35\0\x96\0\x35\0\xab\0\x19\0\x02\0c\0\
+        \x9c\0u\0\x89\0i\0\x9e\0\xa9\0\x7d\0\x9d\0\x82\0\x8b\0Z\0\x9f\0\xac\0\x1f\0\x02\0Q\0\x9c\0\
+        \x91\0\x35\0\x84\0\x89\0s\0\x9e\0\xad\0\x60\0\x9d\0\x93\0\x35\0\x80\0\x8b\0P\0\x9f\0\xae\0\
+        \x1b\0\x06\0\x7d\0\x9a\0\x5b\0\x9d\0\x82\0\xa2\0Z\0\x90\0\xaf\0\x5b\0\x9c\0c\0\x9a\0\x83\0\
+        \x89\0\x5c\0\x9e\0\xb0\0\x60\0\x9a\0Q\0\x9d\0\x94\0\x35\0\x95\0\x35\0\x95\0\x60\0\x9c\0Q\0\
+        \x9a\0\x96\0\x35\0\x97\0\x35\0\x97\0\x5d\0\x87\0\x81\0\x5f\0u\0\x35\0\x81\0Q\0\x96\0Y\0\
+        \x88\0l\0n\0\x82\0\x35\0l\0\x60\0\x94\0\x18\0\x02\0\xaf\0\x83\0\x8b\0\x5c\0\x9f\0\xaf\0\
+        \xb0\0u\0\xa2\0i\0\x90\0\xb0\0\x15\0\x01\0\x7d\0\x9c\0\x5b\0\x9a\0c\0\x9d\0\x82\0\x89\0\
+        \x9d\0\x22\0\x03\0\x9d\0Z\0\x9e\0\x83\0\xa2\0\x5c\0\x90\0u\0\x8b\0\x5c\0\x95\0\x80\0\xa2\0\
+        P\0\x90\0\x84\0\x8b\0s\0\x9f\0\x8b\0\x97\0\x80\0\x89\0P\0\x9e\0\x84\0\xa2\0s\0\x90\0\x90\0\
+        \x10\0\x01\0\x5c\0i\0\x9f\0\x9f\0\x1e\0\x01\0\xa6\0\x83\0\x35\0l\0Q\0\x81\0\x60\0\x83\0\
+        \x13\0\x06\0\x7d\0\x88\0l\0Z\0\x82\0\x60\0\x82\0c\0\x87\0\x81\0i\0u\0Q\0u\0\x5d\0\x85\0\
+        \x5d\0\x5f\0\x98\0\x35\0\x98\0c\0\x85\0\x5d\0i\0\x91\0\x35\0\x91\0Y\0\x86\0Y\0n\0\x9b\0\
+        \x35\0\x9b\0\x7d\0\x86\0Y\0Z\0\x93\0\x35\0\x93\0\x12\0\x02\0\x92\0\x60\0\x88\0\x80\0\x60\0\
+        \x92\0\x8c\0Q\0\x87\0\x84\0Q\0\x8c\0\x03\0\x01\0\x8e\0\x8f\0\x5b\0\x5b\0\x1c\0\x01\0\x5b\0\
+        \x60\0\x87\0Q\0\x88\0\x80\0Q\0\x84\0\x60\0\x84\0\x0e\0\x01\0\x8d\0\x60\0\x85\0\x5d\0P\0Q\0\
+        \x86\0Y\0s\0s\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
         \x38\0\x39\0\x3a\0\x3b\0\x3c\0\x3d\0\x3e\0\x3f\0\x40\0A\0B\0C\0D\0E\0F\0H\0I\0J\0G\0K\0L\0\
         M\0N\0R\0T\0S\0\x7b\0x\0r\0q\0h\0o\0f\0b\0y\0v\0z\0V\0\x7e\0w\0\x7f\0U\0g\0\x7c\0t\0W\0j\0\
-        X\0p\0O\0m\0e\0\x5e\0a\0d\0k\0\x8d\0\x8f\0\x93\0\x97\0\x8e\0\x37\0\x94\0\x86\0\x90\0\x37\0\
-        \x98\0\x85\0\x37\0\x9a\0\x84\0\x80\0\x89\0\x9b\0\x37\0\x9c\0\x82\0\x81\0\x37\0\x8c\0\x8b\0\
-        \x37\0\x8a\0\x9d\0\x88\0\x91\0Q\0l\0\x60\0\x5d\0s\0\x5b\0\x99\0c\0\x9e\0\x37\0\x8d\0\x37\0\
-        \x37\0\x8f\0\x94\0\x86\0\x90\0\x93\0\x98\0\x85\0\x97\0\x8e\0\x37\0\x9a\0\x37\0\x37\0\x84\0\
-        \x9c\0\x82\0\x81\0\x80\0\x8c\0\x8b\0\x89\0\x9b\0"),
-    registers: 210,
+        X\0p\0O\0m\0e\0\x5e\0a\0d\0k\0\xa0\0\xa4\0\xa9\0\xad\0\xa5\0\xac\0\xaf\0\x9f\0\xb0\0\xae\0\
+        \x8b\0\x90\0\xa1\0\x37\0\x96\0\x37\0\x37\0\x83\0\x82\0\xa7\0\xa8\0u\0\x92\0\x84\0\x8c\0\
+        \x94\0\x96\0\x83\0u\0\x8c\0\x94\0\x37\0\x82\0\xa7\0\xa8\0\x37\0\x92\0\x84\0\x37\0\x98\0\
+        \x99\0\x91\0\x8a\0\x9b\0\x37\0\x93\0\xaa\0\xab\0\x37\0\xa3\0s\0\x37\0\x37\0\x98\0\x37\0\
+        \x37\0\x99\0\x93\0\xaa\0\xab\0\x91\0\xa3\0s\0\x8a\0\x9b\0"),
+    registers: 228,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.7234886025768087, 2.8938419769714186e-17], [0.9653121902874133, -4.9294342421414283e-17],
@@ -1969,7 +2017,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x06\0\x03\0\x05\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x03\0\x06\0\x05\0"),
     registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
@@ -2089,100 +2137,107 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \0\x06\0\x3b\0\x5b\0\x3c\0V\0w\0\x3b\0a\0\x3c\0c\0x\0\x3d\0\x5b\0\x3e\0V\0y\0\x3d\0a\0\x3e\
         \0c\0z\0E\0\x5b\0F\0V\0\x7b\0E\0a\0F\0c\0\x7c\0\x04\0\x03\0i\0m\0m\0e\0n\0n\0d\0\x60\0\x60\
         \0\x02\0\x03\0m\0m\0m\0n\0n\0n\0\x60\0\x60\0\x60\0\x07\0\x03\0m\0v\0m\0n\0v\0n\0\x60\0v\0\
-        \x60\0\x06\0\x01\0p\0l\0j\0p\0\x07\0\x01\0p\0v\0p\0\x0b\0\x03\0f\0o\0w\0m\0x\0p\0d\0g\0o\0\
-        y\0m\0z\0p\0e\0h\0o\0\x7b\0m\0\x7c\0p\0i\0\x05\0\x02\0\x38\0l\0k\0\x7d\0\x38\0j\0k\0k\0\
+        \x60\0\x06\0\x01\0p\0l\0j\0p\0\x07\0\x01\0p\0v\0p\0\x0b\0\x03\0f\0o\0w\0m\0x\0p\0d\0h\0o\0\
+        \x7b\0m\0\x7c\0p\0e\0g\0o\0y\0m\0z\0p\0i\0\x05\0\x02\0\x38\0l\0k\0\x7d\0\x38\0j\0k\0k\0\
         \x04\0\x02\0\x7d\0j\0j\0k\0l\0l\0\x07\0\x04\0j\0v\0j\0l\0v\0v\0\x39\0e\0e\0\x39\0i\0i\0\
         \x13\0\x03\0g\0n\0y\0j\0z\0q\0l\0f\0n\0w\0j\0x\0q\0k\0h\0n\0\x7b\0j\0\x7c\0q\0\x7d\0\x0d\0\
         \x02\0\x3f\0a\0\x40\0\x5b\0A\0Y\0D\0\x5c\0\x7e\0a\0a\0\x5b\0\x5b\0Y\0Y\0c\0c\0\x7f\0\x18\0\
         \x01\0\x7e\0B\0c\0C\0V\0\x7e\0\x19\0\x04\0h\0v\0\x7b\0r\0\x7c\0\x60\0\x7c\0f\0v\0w\0r\0x\0\
         \x60\0x\0g\0v\0y\0r\0z\0\x60\0z\0\x0f\0\x5d\0\x10\0W\0\x11\0Z\0y\0\x02\0\x01\0\x7e\0\x7c\0\
-        g\0\x06\0\x01\0d\0l\0g\0w\0\0\0\x01\0w\0f\0\x07\0\x05\0\x39\0k\0k\0\x39\0x\0x\0\x39\0z\0z\
-        \0\x39\0\x7d\0\x7d\0G\0y\0y\0\x02\0\x03\0k\0e\0\x7b\0x\0i\0h\0z\0\x7d\0\x80\0\0\0\x03\0\
-        \x7b\0\x81\0h\0\x82\0\x80\0\x83\0\x05\0\x01\0d\0g\0l\0g\0\x04\0\x04\0\x7e\0\x7c\0\x7c\0z\0\
-        \x7d\0\x7d\0x\0i\0i\0k\0e\0e\0\x03\0\x01\0d\0l\0\x7c\0k\0\x21\0\x01\0\x7d\0\x38\0h\0\x02\0\
-        \x7b\0\x01\0w\0s\0x\0\x1a\0\x01\0i\0g\0t\0\x80\0\x02\0\x7b\0\0\0z\0\x1f\0\x01\0k\0u\0e\0\
-        \x38\0\x80\0\x01\0h\0\0\0\x7e\0\x06\0\x01\0\x7c\0d\0l\0l\0\x16\0\x01\0l\0k\0K\0i\0\x01\0g\
-        \0M\0e\0\x02\0e\0\x22\0\x01\0e\0\x80\0L\0\x7d\0\0\0h\0N\0\x7b\0O\0\x7b\0\x10\0\x02\0\x7b\0\
-        w\0P\0w\0\x5d\0\x0f\0y\0\x5d\0\x08\0\x02\0Z\0\x11\0y\0Z\0W\0\x10\0y\0y\0\x0a\0\x01\0\x7f\0\
-        V\0V\0\x5c\0\x5c\0\x7f\0\x23\0\x01\0\x7f\0\x7f\0\x1b\0\x01\0a\0\x5d\0\x5c\0b\0\x5b\0y\0Y\0\
-        Z\0W\0\x18\0\x01\0W\0c\0\x5e\0V\0\x5f\0W\0\x07\0\x01\0\x7f\0W\0W\0\x08\0\x04\0Z\0Y\0W\0Z\0\
-        y\0\x5b\0W\0y\0\x5f\0V\0W\0\x5f\0\x5e\0c\0W\0\x5e\0\x10\0\x02\0b\0\x5c\0W\0b\0\x5d\0a\0W\0\
-        W\0\x11\0\x06\0\x3b\0Z\0\x3c\0b\0\x5d\0\x3b\0y\0\x3c\0\x5f\0\x7b\0\x3d\0Z\0\x3e\0b\0h\0\
-        \x3d\0y\0\x3e\0\x5f\0\x7d\0E\0Z\0F\0b\0\x80\0E\0y\0F\0\x5f\0e\0\x09\0\x03\0\x3b\0W\0\x3c\0\
-        \x5e\0i\0\x3d\0W\0\x3e\0\x5e\0l\0E\0W\0F\0\x5e\0d\0\x13\0\x06\0\x5d\0o\0\x7b\0m\0i\0p\0\
-        \x7c\0\x80\0v\0d\0\x60\0e\0r\0\x84\0h\0o\0\x7d\0m\0l\0p\0\x85\0\x5d\0v\0i\0\x60\0\x7b\0r\0\
-        \x86\0\x80\0o\0e\0m\0d\0p\0\x87\0h\0v\0l\0\x60\0\x7d\0r\0\x88\0\x0b\0\x03\0h\0n\0\x7d\0j\0\
-        l\0q\0l\0\x5d\0n\0\x7b\0j\0i\0q\0i\0\x80\0n\0e\0j\0d\0q\0d\0\x0d\0\x02\0\x3f\0W\0B\0\x5e\0\
-        C\0\x5f\0D\0b\0e\0W\0W\0y\0y\0Z\0Z\0\x5e\0\x5e\0\x80\0\x18\0\x01\0e\0\x40\0y\0A\0Z\0e\0\
-        \x04\0\x01\0e\0\x84\0\x7b\0\x05\0\x01\0\x7c\0\x7b\0l\0\x5d\0\0\0\x01\0\x5d\0\x7d\0\x07\0\
-        \x06\0\x39\0i\0i\0\x39\0\x85\0\x85\0\x39\0\x86\0\x86\0\x39\0\x87\0\x87\0\x39\0\x88\0\x88\0\
-        \x39\0d\0d\0\x02\0\x04\0i\0\x85\0h\0\x86\0\x87\0\x89\0\x88\0d\0\x8a\0e\0\x84\0\x84\0\0\0\
-        \x03\0h\0e\0\x89\0\x8b\0\x8a\0\x8c\0\x06\0\x01\0\x7c\0l\0\x7b\0\x7b\0\x05\0\x01\0\x7c\0l\0\
-        \x84\0\x8d\0\x04\0\x03\0\x88\0d\0d\0\x86\0\x87\0\x87\0i\0\x85\0\x85\0\x21\0\x01\0d\0\x38\0\
-        \x89\0\x02\0h\0\x01\0\x5d\0s\0i\0\x1a\0\x01\0\x87\0\x7b\0t\0\x8a\0\x02\0h\0\0\0\x86\0\x1f\
-        \0\x01\0\x8d\0u\0\x85\0\x38\0\x8a\0\x01\0\x89\0\0\0\x88\0\x15\0\x01\0\x8d\0K\0\x87\0\x01\0\
-        \x7b\0M\0\x7c\0\x38\0\x7c\0\x22\0\x02\0\x7c\0l\0\x38\0\x84\0\x38\0\x85\0\x02\0\x8a\0L\0\
-        \x8a\0\x8a\0d\0\0\0\x89\0N\0h\0O\0\x5d\0P\0\x5d\0\x12\0\x01\0X\0T\0\x24\0J\0\x2e\0X\0\x07\
-        \0\x01\0U\0X\0X\0\x10\0\x05\0\x2c\0Q\0X\0Q\0\x2a\0R\0X\0R\0\x2b\0H\0X\0H\0\x2d\0S\0X\0S\0\
-        \x24\0T\0X\0T\0\x0b\0\x01\0\x0f\0R\0\x10\0H\0\x11\0Q\0U\0\x07\0\x01\0G\0U\0U\0\x10\0\x03\0\
-        Q\0\x11\0U\0Q\0R\0\x0f\0U\0R\0H\0\x10\0U\0U\0\x08\0\x01\0\x2e\0J\0X\0X\0\x13\0\x01\0\x12\0\
-        S\0\x13\0T\0\x14\0X\0J\0\x07\0\x01\0I\0J\0J\0\x10\0\x02\0S\0\x12\0J\0S\0T\0\x13\0J\0T\0\
-        \x08\0\x01\0X\0\x14\0J\0J\0\x15\0\x01\0a\0R\0\x5b\0U\0Y\0Q\0c\0S\0X\0\x18\0\x01\0X\0V\0T\0\
-        \x5c\0J\0X\0\x07\0\x01\0\x7f\0X\0X\0\x10\0\x03\0Q\0Y\0X\0Y\0R\0a\0X\0a\0U\0\x5b\0X\0\x5b\0\
-        \x0a\0\x01\0\x80\0\x5f\0\x5f\0b\0b\0\x80\0\x23\0\x01\0\x80\0\x80\0\x08\0\x03\0S\0c\0X\0c\0\
-        T\0V\0X\0V\0J\0\x5c\0X\0X\0\x15\0\x01\0W\0a\0\x5e\0c\0\x5f\0V\0y\0\x5b\0\x5c\0\x18\0\x01\0\
-        \x5c\0Z\0Y\0b\0X\0\x5c\0\x07\0\x01\0\x80\0\x5c\0\x5c\0\x08\0\x03\0Y\0Z\0\x5c\0Z\0X\0b\0\
-        \x5c\0b\0\x5b\0y\0\x5c\0y\0\x11\0\x03\0\x3b\0Z\0\x3c\0b\0\x5b\0\x3d\0Z\0\x3e\0b\0X\0E\0Z\0\
-        F\0b\0Y\0\x10\0\x03\0V\0\x5f\0\x5c\0\x5f\0a\0W\0\x5c\0W\0c\0\x5e\0\x5c\0\x5c\0\x09\0\x06\0\
-        \x3b\0y\0\x3c\0\x5f\0\x5e\0\x3b\0W\0\x3c\0\x5c\0\x3c\0\x3d\0y\0\x3e\0\x5f\0\x3b\0\x3d\0W\0\
-        \x3e\0\x5c\0\x3e\0E\0y\0F\0\x5f\0\x3d\0E\0W\0F\0\x5c\0F\0\x0b\0\x03\0\x5b\0o\0\x5e\0m\0\
-        \x3c\0p\0E\0X\0o\0\x3b\0m\0\x3e\0p\0c\0Y\0o\0\x3d\0m\0F\0p\0p\0\x13\0\x03\0X\0n\0\x3b\0j\0\
-        \x3e\0q\0m\0\x5b\0n\0\x5e\0j\0\x3c\0q\0o\0Y\0n\0\x3d\0j\0F\0q\0q\0\x0d\0\x01\0\x3f\0W\0\
-        \x40\0y\0A\0Z\0B\0\x5c\0\x5c\0\x12\0\x01\0\x5c\0C\0\x5f\0D\0b\0b\0\x19\0\x03\0Y\0v\0\x3d\0\
-        r\0F\0\x60\0F\0\x5b\0v\0\x5e\0r\0\x3c\0\x60\0\x3c\0X\0v\0\x3b\0r\0\x3e\0\x60\0\x60\0\x02\0\
-        \x01\0b\0F\0\x3e\0\x06\0\x01\0E\0m\0\x3e\0r\0\0\0\x01\0r\0\x3b\0\x07\0\x06\0\x39\0o\0o\0\
-        \x39\0c\0c\0\x39\0\x3c\0\x3c\0\x39\0p\0p\0\x39\0\x60\0\x60\0\x39\0q\0q\0\x02\0\x03\0o\0c\0\
-        v\0\x3c\0p\0X\0\x60\0q\0\x5e\0\0\0\x03\0v\0\x5b\0X\0\x3d\0\x5e\0Y\0\x05\0\x01\0E\0\x3e\0m\
-        \0\x3e\0\x04\0\x04\0b\0F\0F\0\x60\0q\0q\0\x3c\0p\0p\0o\0c\0c\0\x03\0\x01\0E\0m\0F\0o\0\x21\
-        \0\x01\0q\0\x38\0X\0\x02\0v\0\x01\0r\0s\0s\0\x1a\0\x01\0p\0\x3e\0t\0\x5e\0\x02\0v\0\0\0t\0\
-        \x1f\0\x01\0o\0u\0c\0\x38\0\x5e\0\x01\0X\0\0\0u\0\x06\0\x01\0F\0E\0m\0m\0\x16\0\x01\0m\0o\
-        \0K\0p\0\x01\0\x3e\0M\0c\0\x02\0c\0\x22\0\x01\0c\0\x5e\0L\0q\0\0\0X\0N\0v\0O\0O\0\x10\0\
-        \x01\0O\0r\0P\0P\0\x28\0\x01\0\x03\0\x07\0f\0\x81\0g\0\x82\0\x83\0k\0x\0z\0\x7e\0w\0\x7d\0\
-        e\0\x7b\0\x8b\0\x8c\0\x8d\0i\0\x86\0\x88\0\x5d\0\x3b\0\x5b\0\x3e\0\x3d\0Y\0o\0s\0t\0u\0P\0\
-        P\0u\0t\0s\0o\0Y\0\x3d\0\x3e\0\x5b\0\x3b\0\x5d\0\x88\0\x86\0i\0\x8d\0\x8c\0\x8b\0\x7b\0e\0\
-        \x7d\0w\0\x04\0\x04\0P\0\x5b\0\x7e\0s\0\x88\0z\0\x3e\0\x8c\0x\0\x5d\0e\0k\0\x07\0\x04\0u\0\
-        \x8d\0\x83\0u\0\x7b\0\x82\0o\0\x8d\0g\0o\0\x7b\0\x81\0\x02\0\x02\0\x3b\0\x83\0f\0i\0\x81\0\
-        r\0\x12\0\x02\0f\0\x3e\0\x7e\0P\0\x3e\0f\0r\0\x5d\0z\0s\0\x5d\0r\0\x03\0\x01\0\x86\0\x82\0\
-        g\0O\0\x1c\0\x02\0O\0\x5d\0\x7e\0\x3e\0z\0s\0\x3e\0P\0\x5d\0O\0Y\0o\0\x3e\0u\0\x5d\0\x88\0\
-        \x7e\0u\0e\0v\0\x19\0\x02\0t\0\x3e\0\x3b\0\x7e\0u\0\x8b\0N\0\x3d\0\x5d\0i\0z\0o\0w\0X\0\0\
-        \0\x02\0N\0q\0X\0L\0\x1a\0\x02\0t\0u\0\x3e\0\x5b\0\x7e\0u\0\x8c\0\x5e\0\x3d\0o\0\x5d\0\x88\
-        \0z\0o\0e\0c\0\0\0\x02\0\x5e\0M\0c\0p\0\x1b\0\x04\0\x3d\0\x3e\0Y\0\x5d\0i\0\x7e\0u\0w\0K\0\
-        Y\0\x3e\0t\0\x5d\0\x86\0\x7e\0u\0\x7d\0u\0\x5b\0x\0\x5b\0\x8c\0\x3b\0\x38\0\x83\0\x38\0\
-        \x83\0\x88\0k\0\x88\0e\0i\0\x38\0\x81\0\x38\0\x81\0\x18\0\x03\0K\0\x86\0z\0o\0\x7d\0K\0u\0\
-        \x3b\0z\0o\0\x8b\0u\0v\0\x5b\0z\0o\0\x8c\0o\0\0\0\x03\0K\0z\0u\0v\0o\0\x7e\0\x14\0\x02\0\
-        \x8b\0\x3e\0x\0\x5b\0\x8d\0P\0\x8d\0m\0w\0\x5d\0k\0\x88\0\x7b\0s\0\x7b\0E\0\x0e\0\x01\0\
-        \x7d\0\x5d\0x\0\x5b\0\x7b\0\x3e\0k\0\x88\0\x8d\0F\0\x18\0\x01\0F\0s\0\x8d\0P\0\x7b\0P\0\
-        \x13\0\x02\0\x3b\0x\0\x5b\0\x8b\0t\0\x8d\0s\0i\0k\0\x88\0w\0\x3d\0\x7b\0F\0\x0d\0\x03\0i\0\
-        x\0\x5b\0w\0\x86\0k\0\x88\0\x7d\0\x3c\0\x86\0x\0\x5b\0\x7d\0\x3b\0k\0\x88\0\x8b\0\x60\0\
-        \x88\0x\0\x5b\0e\0\x5b\0k\0\x88\0\x8c\0k\0\x18\0\x02\0\x3c\0\x3d\0\x8d\0Y\0\x7b\0\x3d\0\
-        \x60\0Y\0\x8d\0t\0\x7b\0t\0\x1e\0\x01\0k\0\x82\0\x38\0\x86\0\x38\0g\0\x38\0g\0\x11\0\x04\0\
-        \x8d\0\x5e\0\x3e\0f\0\x82\0\x8b\0\x5e\0\x3b\0f\0k\0w\0c\0i\0r\0Y\0\x7b\0c\0\x5d\0r\0\x60\0\
-        \x1b\0\x06\0\x7b\0\x5e\0\x8d\0o\0\x5d\0f\0\x3e\0O\0\x3c\0\x7b\0o\0\x8d\0c\0\x5d\0O\0\x3e\0\
-        r\0\x3e\0w\0o\0\x7d\0c\0i\0O\0\x86\0r\0\x5d\0\x7d\0\x5e\0\x8b\0o\0\x86\0f\0\x3b\0O\0\x8d\0\
-        e\0o\0\x8c\0c\0K\0\x38\0\x88\0O\0K\0e\0\x5e\0\x8c\0o\0u\0\x38\0\x88\0f\0u\0\x19\0\x02\0\
-        \x8c\0\x5e\0N\0\x38\0\x5b\0f\0N\0e\0c\0X\0\x38\0\x88\0r\0\x88\0\x15\0\x01\0w\0\x5e\0\x7d\0\
-        o\0\x8b\0c\0i\0f\0i\0\x18\0\x01\0i\0\x86\0O\0\x3b\0r\0\x3b\0\x10\0\x02\0K\0\x5b\0r\0K\0u\0\
-        \x5b\0O\0\x5b\0"),
+        g\0\x06\0\x01\0d\0l\0g\0w\0\0\0\x01\0w\0f\0\x07\0\x05\0\x39\0x\0x\0\x39\0k\0k\0\x39\0z\0z\
+        \0\x39\0\x7d\0\x7d\0G\0y\0y\0\x02\0\x03\0x\0e\0\x7b\0k\0i\0h\0z\0\x7d\0\x80\0\0\0\x03\0\
+        \x7b\0\x81\0h\0\x82\0\x80\0\x83\0\x04\0\x04\0\x7e\0\x7c\0\x7c\0z\0\x7d\0\x7d\0x\0e\0e\0k\0\
+        i\0i\0\x03\0\x01\0d\0l\0\x7c\0k\0\x05\0\x01\0d\0g\0l\0g\0\x21\0\x01\0\x7d\0\x38\0\x7b\0\
+        \x02\0h\0\x01\0w\0s\0x\0\x1a\0\x01\0e\0g\0t\0\x80\0\x02\0h\0\0\0z\0\x1f\0\x01\0k\0u\0i\0\
+        \x38\0\x80\0\x01\0\x7b\0\0\0\x7e\0\x06\0\x01\0\x7c\0d\0l\0l\0\x16\0\x01\0l\0k\0K\0e\0\x01\
+        \0g\0M\0i\0\x02\0i\0\x22\0\x01\0i\0\x80\0L\0\x7d\0\0\0\x7b\0N\0h\0O\0h\0\x10\0\x02\0h\0w\0\
+        P\0w\0\x5d\0\x0f\0y\0\x5d\0\x08\0\x02\0Z\0\x11\0y\0Z\0W\0\x10\0y\0y\0\x0a\0\x01\0\x7f\0V\0\
+        V\0\x5c\0\x5c\0\x7f\0\x23\0\x01\0\x7f\0\x7f\0\x1b\0\x01\0a\0\x5d\0\x5c\0b\0\x5b\0y\0Y\0Z\0\
+        W\0\x18\0\x01\0W\0c\0\x5e\0V\0\x5f\0W\0\x07\0\x01\0\x7f\0W\0W\0\x08\0\x04\0Z\0Y\0W\0Z\0y\0\
+        \x5b\0W\0y\0\x5f\0V\0W\0\x5f\0\x5e\0c\0W\0\x5e\0\x10\0\x02\0b\0\x5c\0W\0b\0\x5d\0a\0W\0W\0\
+        \x11\0\x06\0\x3b\0Z\0\x3c\0b\0\x5d\0\x3b\0y\0\x3c\0\x5f\0h\0\x3d\0Z\0\x3e\0b\0\x7b\0\x3d\0\
+        y\0\x3e\0\x5f\0\x7d\0E\0Z\0F\0b\0\x80\0E\0y\0F\0\x5f\0i\0\x09\0\x03\0\x3b\0W\0\x3c\0\x5e\0\
+        e\0\x3d\0W\0\x3e\0\x5e\0l\0E\0W\0F\0\x5e\0d\0\x13\0\x06\0\x5d\0o\0h\0m\0e\0p\0\x7c\0\x80\0\
+        v\0d\0\x60\0i\0r\0\x84\0\x5d\0v\0e\0\x60\0h\0r\0\x85\0\x80\0o\0i\0m\0d\0p\0\x86\0\x7b\0o\0\
+        \x7d\0m\0l\0p\0\x87\0\x7b\0v\0l\0\x60\0\x7d\0r\0\x88\0\x0b\0\x03\0\x7b\0n\0\x7d\0j\0l\0q\0\
+        l\0\x5d\0n\0h\0j\0e\0q\0e\0\x80\0n\0i\0j\0d\0q\0d\0\x0d\0\x02\0\x3f\0W\0B\0\x5e\0C\0\x5f\0\
+        D\0b\0i\0W\0W\0y\0y\0Z\0Z\0\x5e\0\x5e\0\x80\0\x18\0\x01\0i\0\x40\0y\0A\0Z\0i\0\x04\0\x01\0\
+        i\0\x84\0h\0\x05\0\x01\0\x7c\0h\0l\0\x5d\0\0\0\x01\0\x5d\0\x7d\0\x07\0\x06\0\x39\0\x85\0\
+        \x85\0\x39\0\x86\0\x86\0\x39\0e\0e\0\x39\0\x87\0\x87\0\x39\0\x88\0\x88\0\x39\0d\0d\0\x02\0\
+        \x04\0\x85\0\x86\0\x7b\0i\0\x84\0\x84\0e\0\x87\0i\0\x88\0d\0\x89\0\0\0\x03\0\x7b\0\x8a\0i\
+        \0\x8b\0\x89\0\x8c\0\x05\0\x01\0\x7c\0l\0\x84\0\x8d\0\x06\0\x01\0\x7c\0l\0h\0h\0\x04\0\x03\
+        \0\x88\0d\0d\0\x85\0\x86\0\x86\0e\0\x87\0\x87\0\x21\0\x01\0d\0\x38\0\x7b\0\x02\0i\0\x01\0\
+        \x5d\0s\0e\0\x1a\0\x01\0\x86\0h\0t\0\x89\0\x02\0i\0\0\0\x85\0\x1f\0\x01\0\x8d\0u\0\x87\0\
+        \x38\0\x89\0\x01\0\x7b\0\0\0\x88\0\x15\0\x01\0\x8d\0K\0\x86\0\x01\0h\0M\0\x7c\0\x38\0\x7c\
+        \0\x22\0\x02\0\x7c\0l\0\x38\0\x84\0\x38\0\x87\0\x02\0\x89\0L\0\x89\0\x89\0d\0\0\0\x7b\0N\0\
+        i\0O\0\x5d\0P\0\x5d\0\x12\0\x01\0X\0T\0\x24\0J\0\x2e\0X\0\x07\0\x01\0U\0X\0X\0\x10\0\x05\0\
+        \x2c\0Q\0X\0Q\0\x2a\0R\0X\0R\0\x2b\0H\0X\0H\0\x2d\0S\0X\0S\0\x24\0T\0X\0T\0\x0b\0\x01\0\
+        \x0f\0R\0\x10\0H\0\x11\0Q\0U\0\x07\0\x01\0G\0U\0U\0\x10\0\x03\0Q\0\x11\0U\0Q\0R\0\x0f\0U\0\
+        R\0H\0\x10\0U\0U\0\x08\0\x01\0\x2e\0J\0X\0X\0\x13\0\x01\0\x12\0S\0\x13\0T\0\x14\0X\0J\0\
+        \x07\0\x01\0I\0J\0J\0\x10\0\x02\0S\0\x12\0J\0S\0T\0\x13\0J\0T\0\x08\0\x01\0X\0\x14\0J\0J\0\
+        \x15\0\x01\0a\0R\0\x5b\0U\0Y\0Q\0c\0S\0X\0\x18\0\x01\0X\0V\0T\0\x5c\0J\0X\0\x07\0\x01\0\
+        \x7f\0X\0X\0\x10\0\x03\0Q\0Y\0X\0Y\0R\0a\0X\0a\0U\0\x5b\0X\0\x5b\0\x0a\0\x01\0\x80\0\x5f\0\
+        \x5f\0b\0b\0\x80\0\x23\0\x01\0\x80\0\x80\0\x08\0\x03\0S\0c\0X\0c\0T\0V\0X\0V\0J\0\x5c\0X\0\
+        X\0\x15\0\x01\0W\0a\0\x5e\0c\0\x5f\0V\0y\0\x5b\0\x5c\0\x18\0\x01\0\x5c\0Z\0Y\0b\0X\0\x5c\0\
+        \x07\0\x01\0\x80\0\x5c\0\x5c\0\x08\0\x03\0Y\0Z\0\x5c\0Z\0X\0b\0\x5c\0b\0\x5b\0y\0\x5c\0y\0\
+        \x11\0\x03\0\x3b\0Z\0\x3c\0b\0\x5b\0\x3d\0Z\0\x3e\0b\0X\0E\0Z\0F\0b\0Y\0\x10\0\x03\0V\0\
+        \x5f\0\x5c\0\x5f\0a\0W\0\x5c\0W\0c\0\x5e\0\x5c\0\x5c\0\x09\0\x06\0\x3b\0y\0\x3c\0\x5f\0\
+        \x5e\0\x3b\0W\0\x3c\0\x5c\0\x3c\0\x3d\0y\0\x3e\0\x5f\0\x3b\0\x3d\0W\0\x3e\0\x5c\0\x3e\0E\0\
+        y\0F\0\x5f\0\x3d\0E\0W\0F\0\x5c\0F\0\x0b\0\x03\0\x5b\0o\0\x5e\0m\0\x3c\0p\0E\0Y\0o\0\x3d\0\
+        m\0F\0p\0c\0X\0o\0\x3b\0m\0\x3e\0p\0p\0\x13\0\x03\0X\0n\0\x3b\0j\0\x3e\0q\0m\0\x5b\0n\0\
+        \x5e\0j\0\x3c\0q\0o\0Y\0n\0\x3d\0j\0F\0q\0q\0\x0d\0\x01\0\x3f\0W\0\x40\0y\0A\0Z\0B\0\x5c\0\
+        \x5c\0\x12\0\x01\0\x5c\0C\0\x5f\0D\0b\0b\0\x19\0\x03\0Y\0v\0\x3d\0r\0F\0\x60\0F\0\x5b\0v\0\
+        \x5e\0r\0\x3c\0\x60\0\x3c\0X\0v\0\x3b\0r\0\x3e\0\x60\0\x60\0\x02\0\x01\0b\0F\0\x3e\0\x06\0\
+        \x01\0E\0m\0\x3e\0r\0\0\0\x01\0r\0\x3b\0\x07\0\x06\0\x39\0\x3c\0\x3c\0\x39\0c\0c\0\x39\0o\
+        \0o\0\x39\0p\0p\0\x39\0\x60\0\x60\0\x39\0q\0q\0\x02\0\x03\0\x3c\0c\0v\0o\0p\0X\0\x60\0q\0\
+        \x5e\0\0\0\x03\0v\0\x5b\0X\0\x3d\0\x5e\0Y\0\x04\0\x04\0b\0F\0F\0\x60\0q\0q\0\x3c\0c\0c\0o\
+        \0p\0p\0\x03\0\x01\0E\0m\0F\0o\0\x05\0\x01\0E\0\x3e\0m\0\x3e\0\x21\0\x01\0q\0\x38\0v\0\x02\
+        \0X\0\x01\0r\0s\0s\0\x1a\0\x01\0c\0\x3e\0t\0\x5e\0\x02\0X\0\0\0t\0\x1f\0\x01\0o\0u\0p\0\
+        \x38\0\x5e\0\x01\0v\0\0\0u\0\x06\0\x01\0F\0E\0m\0m\0\x16\0\x01\0m\0o\0K\0c\0\x01\0\x3e\0M\
+        \0p\0\x02\0p\0\x22\0\x01\0p\0\x5e\0L\0q\0\0\0v\0N\0X\0O\0O\0\x10\0\x01\0O\0r\0P\0P\0\x28\0\
+        \x01\0\x03\0\x07\0f\0\x81\0k\0\x82\0g\0\x83\0x\0z\0\x7e\0w\0\x7d\0\x8a\0\x8d\0\x8b\0h\0\
+        \x8c\0e\0\x85\0\x88\0\x5d\0\x3b\0\x5b\0o\0\x3d\0\x3e\0Y\0s\0t\0u\0P\0P\0u\0t\0s\0Y\0\x3e\0\
+        \x3d\0o\0\x5b\0\x3b\0\x5d\0\x88\0\x85\0e\0\x8c\0h\0\x8b\0\x8d\0\x8a\0\x7d\0w\0\x04\0\x04\0\
+        o\0\x8b\0\x7e\0\x5d\0\x7d\0z\0P\0\x3b\0x\0s\0\x85\0\x83\0\x10\0\x03\0h\0P\0\x8c\0g\0\x8a\0\
+        s\0\x8c\0\x82\0w\0s\0\x8d\0k\0\x07\0\x0c\0t\0\x8c\0\x81\0P\0\x8d\0f\0\x3e\0\x8c\0r\0t\0\
+        \x8d\0O\0\x3b\0\x85\0X\0u\0\x8c\0N\0\x3e\0\x8d\0v\0\x3d\0\x8d\0q\0\x3d\0\x8c\0L\0Y\0\x8d\0\
+        \x5e\0Y\0\x8c\0p\0u\0\x8d\0M\0\x02\0\x07\0\x5b\0\x81\0c\0\x88\0r\0K\0K\0O\0m\0X\0X\0X\0e\0\
+        v\0E\0v\0e\0v\0\x81\0\x5b\0\x81\0\x18\0\x02\0c\0P\0\x7e\0o\0\x3b\0F\0E\0s\0z\0\x5d\0\x85\0\
+        \x3c\0\x09\0\x02\0t\0\x7e\0\x3b\0\x3b\0\x60\0\x3e\0z\0\x85\0\x85\0b\0\x15\0\x02\0u\0\x7e\0\
+        \x5b\0\x3b\0\x3b\0F\0t\0g\0D\0\x3d\0z\0\x85\0e\0\x85\0\x3c\0\x3e\0k\0\x5f\0\x10\0\x02\0D\0\
+        \x8b\0\x60\0D\0\x5f\0\x7d\0b\0\x5f\0\x04\0\x02\0\x82\0f\0C\0\x82\0f\0f\0\x22\0\x01\0m\0s\0\
+        \x7e\0\x3b\0\x5d\0P\0z\0o\0\x85\0m\0\x0a\0\x03\0X\0\x3e\0\x7e\0t\0z\0X\0g\0o\0\x7e\0\x3b\0\
+        \x8c\0\x82\0k\0\x5d\0z\0\x85\0\x8d\0\x5c\0\x0d\0\x08\0Y\0\x7e\0\x3b\0\x88\0u\0z\0\x5b\0\
+        \x85\0B\0\x3d\0\x7e\0\x3b\0e\0Y\0z\0\x88\0\x85\0Z\0\x85\0x\0t\0\x7d\0\x3b\0\x83\0\x3e\0\
+        \x8b\0A\0e\0x\0t\0w\0\x88\0\x83\0\x3e\0\x8a\0y\0\x88\0x\0t\0\x8a\0\x5b\0\x83\0\x3e\0h\0\
+        \x40\0\x85\0\x7e\0\x3b\0\x7d\0\x3b\0z\0\x85\0\x8b\0W\0e\0\x7e\0\x3b\0w\0\x88\0z\0\x85\0\
+        \x8a\0\x3f\0\x88\0\x7e\0\x3b\0\x8a\0\x5b\0z\0\x85\0h\0j\0\x1c\0\x02\0B\0\x85\0F\0\x3b\0m\0\
+        \x3e\0g\0\x7d\0\x60\0B\0Z\0\x85\0m\0\x3b\0\x3c\0\x3e\0C\0\x7d\0X\0Z\0\x18\0\x07\0B\0t\0C\0\
+        \x8b\0X\0B\0Z\0t\0k\0\x8b\0b\0Z\0y\0\x3d\0o\0Y\0\x5d\0y\0\x40\0Y\0o\0u\0\x5d\0\x40\0W\0O\0\
+        \x38\0K\0\x38\0K\0\x3f\0\x5e\0\x38\0L\0\x38\0\x3f\0j\0M\0\x38\0p\0\x38\0j\0\x19\0\x02\0\
+        \x5b\0F\0u\0g\0h\0\x60\0W\0e\0\x3c\0\x3d\0k\0w\0b\0n\0\x1f\0\x02\0o\0F\0N\0\x38\0P\0g\0\
+        \x8c\0\x60\0a\0\x5d\0\x3c\0q\0\x38\0s\0k\0\x8d\0b\0V\0\x1b\0\x06\0e\0m\0\x88\0\x3c\0\x3d\0\
+        C\0w\0X\0\x80\0\x88\0F\0\x5b\0m\0Y\0g\0\x8a\0\x60\0J\0\x5d\0m\0o\0\x3c\0L\0\x38\0\x5e\0\
+        \x38\0\x5e\0\x5d\0F\0o\0m\0p\0\x38\0M\0\x38\0M\0\x3b\0x\0t\0\x8b\0u\0\x38\0t\0o\0p\0\x85\0\
+        \x83\0\x3e\0\x7d\0\x3d\0\x38\0\x3e\0\x5d\0L\0\x18\0\x02\0\x80\0Y\0k\0\x8a\0b\0\x80\0J\0u\0\
+        C\0h\0X\0J\0\x15\0\x01\0e\0F\0\x88\0m\0\x5b\0\x3c\0\x3d\0g\0\x3c\0\x22\0\x03\0\x3c\0w\0\
+        \x60\0Y\0C\0\x8a\0X\0u\0k\0\x8a\0\x5e\0s\0C\0\x8d\0X\0P\0k\0\x8c\0b\0k\0M\0s\0g\0\x8d\0\
+        \x60\0P\0C\0\x8c\0X\0X\0\x10\0\x01\0\x8a\0h\0b\0b\0\x1e\0\x01\0A\0Y\0\x38\0\x3e\0o\0t\0\
+        \x5d\0Y\0\x13\0\x06\0e\0\x83\0\x3e\0w\0\x3d\0\x5d\0\x3d\0\x5b\0x\0t\0h\0u\0o\0u\0\x3b\0\
+        \x7e\0\x3b\0\x8b\0c\0\x38\0c\0\x5b\0\x7e\0\x3b\0h\0N\0\x38\0N\0\x85\0z\0\x85\0\x7d\0E\0\
+        \x38\0E\0e\0z\0\x85\0w\0q\0\x38\0q\0\x12\0\x02\0v\0\x5d\0\x83\0s\0\x5d\0v\0\x81\0o\0x\0P\0\
+        o\0\x81\0\x03\0\x01\0r\0O\0\x88\0\x88\0\x1c\0\x01\0\x88\0\x5d\0x\0o\0\x83\0s\0o\0P\0\x5d\0\
+        P\0\x0e\0\x01\0f\0\x5d\0\x7e\0\x3b\0\x8d\0o\0z\0\x85\0\x8c\0\x8c\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
         \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
         \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
         \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\
-        \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0f\0O\0q\0M\0r\0\x3a\0L\0\
-        z\0v\0\x3a\0p\0\x7e\0\x3a\0m\0P\0s\0\x83\0E\0\x3a\0F\0\x3d\0t\0\x3a\0\x81\0g\0\x3a\0\x82\0\
-        \x3c\0k\0N\0\x3e\0Y\0\x5d\0\x3b\0\x8d\0\x88\0K\0\x5b\0\x60\0\x3a\0f\0\x3a\0\x3a\0O\0L\0z\0\
-        v\0q\0p\0\x7e\0M\0r\0\x3a\0m\0\x3a\0\x3a\0P\0F\0\x3d\0t\0s\0\x81\0g\0\x83\0E\0"),
+        \x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0\x3a\0D\0B\0W\0a\0Z\0n\0\x80\0\
+        b\0J\0V\0k\0X\0\x5f\0\x3a\0p\0\x3a\0\x3a\0Y\0\x3d\0y\0\x40\0u\0v\0P\0\x81\0L\0p\0Y\0u\0\
+        \x81\0L\0\x3a\0\x3d\0y\0\x40\0\x3a\0v\0P\0\x3a\0c\0K\0N\0\x82\0E\0\x3a\0q\0\x3f\0j\0\x3a\0\
+        \x5c\0\x8c\0\x3a\0\x3a\0c\0\x3a\0\x3a\0K\0q\0\x3f\0j\0N\0\x5c\0\x8c\0\x82\0E\0"),
     registers: 193,
     workspace: 51,
 }, constants: Borrowed(&[

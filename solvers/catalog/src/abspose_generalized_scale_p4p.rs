@@ -13,8 +13,8 @@
 //! | --- | --- |
 //! | Complex solutions | 8 |
 //! | Back end | action-matrix, with a 5x13 template |
-//! | Action | `R_cayley[0]` |
-//! | Basis | `R_cayley[0]^3`, `R_cayley[0]^2*R_cayley[2]`, `R_cayley[0]^2`, `R_cayley[0]*R_cayley[2]`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
+//! | Action | `R_cayley[1]` |
+//! | Basis | `R_cayley[0]*R_cayley[1]^2`, `R_cayley[1]^3`, `R_cayley[0]*R_cayley[1]`, `R_cayley[1]^2`, `R_cayley[0]`, `R_cayley[1]`, `R_cayley[2]`, `1` |
 //! | Operations | 4365 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
@@ -241,7 +241,7 @@ const LAYOUT: Layout = Layout {
     precision: action::Precision::Working,
     chains: &[4, 3, 1],
     anchor: 0,
-    readouts: &[3, 10, 7],
+    readouts: &[3, 7, 10],
     essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
@@ -772,24 +772,24 @@ fn prepare<L: Lane>(
     results[93] = t330;
     let t331 = t323 - t326;
     results[94] = t331;
-    let t332 = -t139;
-    let t333 = -t172;
+    let t332 = -t172;
+    let t333 = -t157;
     let t334 = -t163;
-    let t335 = -t157;
+    let t335 = -t139;
     let t336 = -t140;
     let t337 = -t162;
     let t338 = -t168;
-    let t339 = -t222;
-    let t340 = -t247;
+    let t339 = -t247;
+    let t340 = -t232;
     let t341 = -t238;
-    let t342 = -t232;
+    let t342 = -t222;
     let t343 = -t223;
     let t344 = -t237;
     let t345 = -t243;
-    let t346 = -t306;
-    let t347 = -t331;
+    let t346 = -t331;
+    let t347 = -t316;
     let t348 = -t322;
-    let t349 = -t316;
+    let t349 = -t306;
     let t350 = -t307;
     let t351 = -t321;
     let t352 = -t327;
@@ -798,31 +798,31 @@ fn prepare<L: Lane>(
         3,
         7,
         &mut [
-            t171,
             t332,
-            t170,
             t333,
+            t170,
             t334,
+            t171,
             t335,
             t336,
             t156,
             t337,
             t338,
-            t246,
             t339,
-            t245,
             t340,
+            t245,
             t341,
+            t246,
             t342,
             t343,
             t231,
             t344,
             t345,
-            t330,
             t346,
-            t329,
             t347,
+            t329,
             t348,
+            t330,
             t349,
             t350,
             t315,
@@ -831,233 +831,233 @@ fn prepare<L: Lane>(
         ],
         &mut t353,
     );
-    let t354 = t353[0] * t353[15];
-    let t355 = t353[14].sub_product(t353[1], t353[15]);
-    let t356 = t353[2] * t353[15];
-    let t357 = t353[7] + t356;
-    let t358 = t353[8] - t353[16];
-    let t359 = t357.sub_product(t353[1], t358).sub_product(t353[8], t353[9]);
-    let t360 = (t353[2] * t358).add_product(t353[9], t353[9]);
-    let t361 = (-t354)
-        .add_product(t353[8], t359)
-        .sub_product(t353[1], t355)
-        .sub_product(t353[15], t360);
-    results[95] = t361;
-    let t362 = t353[3] * t353[15];
-    let t363 = t353[0] * t353[18];
-    let t364 = t353[17].sub_product(t353[4], t353[15]);
-    let t365 = t353[1] * t353[18];
-    let t366 = t364 - t365;
-    let t367 = t353[5] * t353[15];
-    let t368 = t353[10] + t367;
-    let t369 = t353[2] * t353[18];
-    let t370 = t353[11] - t353[19];
-    let t371 = (t368 + t369)
-        .sub_product(t353[4], t358)
-        .sub_product(t353[9], t353[11])
-        .sub_product(t353[1], t370)
-        .sub_product(t353[8], t353[12]);
-    let t372 = t353[9] * t353[12];
-    let t373 = (t372 + t372).add_product(t353[5], t358).add_product(t353[2], t370);
-    let t374 = (-t362 - t363)
-        .add_product(t353[11], t359)
-        .add_product(t353[8], t371)
-        .sub_product(t353[4], t355)
-        .sub_product(t353[18], t360)
-        .sub_product(t353[1], t366)
-        .sub_product(t353[15], t373);
-    results[96] = t374;
-    let t375 = (t353[7] * t359).sub_product(t353[0], t355).sub_product(t353[14], t360);
-    results[97] = t375;
-    let t376 = (t353[0] * t358)
-        .add_product(t353[7], t353[9])
-        .add_product(t353[9], t359)
+    let t354 = t353[7] - t353[16];
+    let t355 = t353[15].sub_product(t353[0], t353[14]);
+    let t356 = t353[2] * t353[14];
+    let t357 = t353[8] + t356;
+    let t358 = t357.sub_product(t353[0], t354).sub_product(t353[7], t353[9]);
+    let t359 = (t353[2] * t354).add_product(t353[9], t353[9]);
+    let t360 = (t353[1] * t354)
+        .add_product(t353[8], t353[9])
+        .add_product(t353[9], t358)
         .sub_product(t353[2], t355)
-        .sub_product(t353[16], t360);
-    results[98] = t376;
-    let t377 = t353[6] * t353[15];
-    let t378 = t353[3] * t353[18];
-    let t379 = t353[20].sub_product(t353[4], t353[18]);
-    let t380 = t353[5] * t353[18];
-    let t381 = t353[13] + t380;
-    let t382 = t381.sub_product(t353[4], t370).sub_product(t353[11], t353[12]);
-    let t383 = (t353[5] * t370).add_product(t353[12], t353[12]);
-    let t384 = (-t377 - t378)
-        .add_product(t353[11], t371)
-        .add_product(t353[8], t382)
-        .sub_product(t353[4], t366)
-        .sub_product(t353[18], t373)
-        .sub_product(t353[1], t379)
-        .sub_product(t353[15], t383);
-    results[99] = t384;
-    let t385 = (t353[13] * t382).sub_product(t353[6], t379).sub_product(t353[20], t383);
-    results[100] = t385;
-    let t386 = (t353[13] * t371)
-        .add_product(t353[10], t382)
-        .sub_product(t353[6], t366)
-        .sub_product(t353[20], t373)
-        .sub_product(t353[3], t379)
-        .sub_product(t353[17], t383);
-    results[101] = t386;
-    let t387 = (t353[13] * t359)
-        .add_product(t353[10], t371)
-        .add_product(t353[7], t382)
-        .sub_product(t353[6], t355)
-        .sub_product(t353[20], t360)
-        .sub_product(t353[3], t366)
-        .sub_product(t353[17], t373)
-        .sub_product(t353[0], t379)
-        .sub_product(t353[14], t383);
-    results[102] = t387;
-    let t388 = (t353[10] * t359)
-        .add_product(t353[7], t371)
-        .sub_product(t353[3], t355)
-        .sub_product(t353[17], t360)
-        .sub_product(t353[0], t366)
-        .sub_product(t353[14], t373);
-    results[103] = t388;
-    let t389 = (t353[6] * t370)
-        .add_product(t353[12], t353[13])
-        .add_product(t353[12], t382)
-        .sub_product(t353[5], t379)
-        .sub_product(t353[19], t383);
-    results[104] = t389;
-    let t390 = (t353[6] * t358)
-        .add_product(t353[9], t353[13])
-        .add_product(t353[3], t370)
-        .add_product(t353[10], t353[12])
-        .add_product(t353[12], t371)
-        .add_product(t353[9], t382)
-        .sub_product(t353[5], t366)
-        .sub_product(t353[19], t373)
-        .sub_product(t353[2], t379)
-        .sub_product(t353[16], t383);
-    results[105] = t390;
-    let t391 = (t353[3] * t358)
-        .add_product(t353[9], t353[10])
-        .add_product(t353[0], t370)
-        .add_product(t353[7], t353[12])
-        .add_product(t353[12], t359)
-        .add_product(t353[9], t371)
+        .sub_product(t353[16], t359);
+    results[95] = t360;
+    let t361 = t353[10] - t353[19];
+    let t362 = t353[18].sub_product(t353[3], t353[14]);
+    let t363 = t353[0] * t353[17];
+    let t364 = t362 - t363;
+    let t365 = t353[5] * t353[14];
+    let t366 = t353[11] + t365;
+    let t367 = t353[2] * t353[17];
+    let t368 = (t366 + t367)
+        .sub_product(t353[3], t354)
+        .sub_product(t353[9], t353[10])
+        .sub_product(t353[0], t361)
+        .sub_product(t353[7], t353[12]);
+    let t369 = t353[9] * t353[12];
+    let t370 = (t369 + t369).add_product(t353[5], t354).add_product(t353[2], t361);
+    let t371 = (t353[4] * t354)
+        .add_product(t353[9], t353[11])
+        .add_product(t353[1], t361)
+        .add_product(t353[8], t353[12])
+        .add_product(t353[12], t358)
+        .add_product(t353[9], t368)
         .sub_product(t353[5], t355)
-        .sub_product(t353[19], t360)
-        .sub_product(t353[2], t366)
-        .sub_product(t353[16], t373);
-    results[106] = t391;
-    let t392 = t353[6] * t353[18];
-    let t393 = (-t392)
-        .add_product(t353[11], t382)
-        .sub_product(t353[4], t379)
-        .sub_product(t353[18], t383);
+        .sub_product(t353[19], t359)
+        .sub_product(t353[2], t364)
+        .sub_product(t353[16], t370);
+    results[96] = t371;
+    let t372 = (t353[8] * t358).sub_product(t353[1], t355).sub_product(t353[15], t359);
+    results[97] = t372;
+    let t373 = t353[1] * t353[14];
+    let t374 = (-t373)
+        .add_product(t353[7], t358)
+        .sub_product(t353[0], t355)
+        .sub_product(t353[14], t359);
+    results[98] = t374;
+    let t375 = t353[20].sub_product(t353[3], t353[17]);
+    let t376 = t353[5] * t353[17];
+    let t377 = t353[13] + t376;
+    let t378 = t377.sub_product(t353[3], t361).sub_product(t353[10], t353[12]);
+    let t379 = (t353[5] * t361).add_product(t353[12], t353[12]);
+    let t380 = (t353[6] * t354)
+        .add_product(t353[9], t353[13])
+        .add_product(t353[4], t361)
+        .add_product(t353[11], t353[12])
+        .add_product(t353[12], t368)
+        .add_product(t353[9], t378)
+        .sub_product(t353[5], t364)
+        .sub_product(t353[19], t370)
+        .sub_product(t353[2], t375)
+        .sub_product(t353[16], t379);
+    results[99] = t380;
+    let t381 = (t353[13] * t378).sub_product(t353[6], t375).sub_product(t353[20], t379);
+    results[100] = t381;
+    let t382 = (t353[13] * t368)
+        .add_product(t353[11], t378)
+        .sub_product(t353[6], t364)
+        .sub_product(t353[20], t370)
+        .sub_product(t353[4], t375)
+        .sub_product(t353[18], t379);
+    results[101] = t382;
+    let t383 = (t353[13] * t358)
+        .add_product(t353[11], t368)
+        .add_product(t353[8], t378)
+        .sub_product(t353[6], t355)
+        .sub_product(t353[20], t359)
+        .sub_product(t353[4], t364)
+        .sub_product(t353[18], t370)
+        .sub_product(t353[1], t375)
+        .sub_product(t353[15], t379);
+    results[102] = t383;
+    let t384 = (t353[11] * t358)
+        .add_product(t353[8], t368)
+        .sub_product(t353[4], t355)
+        .sub_product(t353[18], t359)
+        .sub_product(t353[1], t364)
+        .sub_product(t353[15], t370);
+    results[103] = t384;
+    let t385 = t353[6] * t353[17];
+    let t386 = (-t385)
+        .add_product(t353[10], t378)
+        .sub_product(t353[3], t375)
+        .sub_product(t353[17], t379);
+    results[104] = t386;
+    let t387 = t353[6] * t353[14];
+    let t388 = t353[4] * t353[17];
+    let t389 = (-t387 - t388)
+        .add_product(t353[10], t368)
+        .add_product(t353[7], t378)
+        .sub_product(t353[3], t364)
+        .sub_product(t353[17], t370)
+        .sub_product(t353[0], t375)
+        .sub_product(t353[14], t379);
+    results[105] = t389;
+    let t390 = t353[4] * t353[14];
+    let t391 = t353[1] * t353[17];
+    let t392 = (-t390 - t391)
+        .add_product(t353[10], t358)
+        .add_product(t353[7], t368)
+        .sub_product(t353[3], t355)
+        .sub_product(t353[17], t359)
+        .sub_product(t353[0], t364)
+        .sub_product(t353[14], t370);
+    results[106] = t392;
+    let t393 = (t353[6] * t361)
+        .add_product(t353[12], t353[13])
+        .add_product(t353[12], t378)
+        .sub_product(t353[5], t375)
+        .sub_product(t353[19], t379);
     results[107] = t393;
-    let t394 = t353[1] - t353[9];
-    let t395 = (t356 + t353[7]).add_product(t353[8], t394).sub_product(t353[1], t353[8]);
-    results[109] = t395;
-    results[134] = t395;
-    let t396 = t353[4] - t353[12];
-    let t397 = (t367 + t369 + t353[10])
-        .add_product(t353[11], t394)
-        .add_product(t353[8], t396)
-        .sub_product(t353[4], t353[8])
-        .sub_product(t353[1], t353[11]);
-    results[112] = t397;
-    results[135] = t397;
-    let t398 = (t353[13] * t396)
-        .add_product(t353[5], t353[20])
-        .sub_product(t353[6], t353[11]);
-    results[113] = t398;
-    results[140] = t398;
-    let t399 = (t353[13] * t394)
-        .add_product(t353[2], t353[20])
-        .add_product(t353[10], t396)
-        .add_product(t353[5], t353[17])
-        .sub_product(t353[6], t353[8])
-        .sub_product(t353[3], t353[11]);
-    results[114] = t399;
-    results[141] = t399;
-    let t400 = (t353[10] * t394)
-        .add_product(t353[2], t353[17])
-        .add_product(t353[7], t396)
-        .add_product(t353[5], t353[14])
-        .sub_product(t353[3], t353[8])
-        .sub_product(t353[0], t353[11]);
-    results[115] = t400;
-    results[142] = t400;
-    let t401 = (t353[7] * t394)
-        .add_product(t353[2], t353[14])
-        .sub_product(t353[0], t353[8]);
-    results[116] = t401;
-    results[136] = t401;
-    let t402 = (-t353[6])
-        .add_product(t353[12], t396)
-        .add_product(t353[5], t353[19])
-        .sub_product(t353[5], t353[11]);
-    results[117] = t402;
-    results[144] = t402;
-    let t403 = (-t353[3])
-        .add_product(t353[12], t394)
-        .add_product(t353[2], t353[19])
-        .add_product(t353[9], t396)
-        .add_product(t353[5], t353[16])
-        .sub_product(t353[5], t353[8])
-        .sub_product(t353[2], t353[11]);
-    results[118] = t403;
-    results[145] = t403;
-    let t404 = (-t353[0])
-        .add_product(t353[9], t394)
-        .add_product(t353[2], t353[16])
-        .sub_product(t353[2], t353[8]);
-    results[119] = t404;
-    results[137] = t404;
-    let t405 = (t380 + t353[13])
-        .add_product(t353[11], t396)
-        .sub_product(t353[4], t353[11]);
-    results[120] = t405;
-    results[138] = t405;
-    let t406 = t355.add_product(t353[8], t358).add_product(t353[9], t353[15]);
-    results[121] = t406;
-    results[148] = t406;
-    let t407 = (t364 - t365)
-        .add_product(t353[11], t358)
+    let t394 = (-t357).add_product(t353[9], t354).add_product(t353[9], t353[16]);
+    results[109] = t394;
+    results[134] = t394;
+    let t395 = (-t367 - t366)
+        .add_product(t353[12], t354)
+        .add_product(t353[9], t353[19])
+        .add_product(t353[9], t361)
+        .add_product(t353[12], t353[16]);
+    results[112] = t395;
+    results[135] = t395;
+    let t396 = (-t385).add_product(t353[13], t361).add_product(t353[12], t353[20]);
+    results[113] = t396;
+    results[140] = t396;
+    let t397 = (-t388 - t387)
+        .add_product(t353[13], t354)
+        .add_product(t353[9], t353[20])
+        .add_product(t353[11], t361)
+        .add_product(t353[12], t353[18]);
+    results[114] = t397;
+    results[141] = t397;
+    let t398 = (-t391 - t390)
+        .add_product(t353[11], t354)
         .add_product(t353[9], t353[18])
-        .add_product(t353[8], t370)
+        .add_product(t353[8], t361)
         .add_product(t353[12], t353[15]);
+    results[115] = t398;
+    results[142] = t398;
+    let t399 = (-t373).add_product(t353[8], t354).add_product(t353[9], t353[15]);
+    results[116] = t399;
+    results[136] = t399;
+    let t400 = t375.add_product(t353[10], t361).add_product(t353[12], t353[17]);
+    results[117] = t400;
+    results[144] = t400;
+    let t401 = (t362 - t363)
+        .add_product(t353[10], t354)
+        .add_product(t353[9], t353[17])
+        .add_product(t353[7], t361)
+        .add_product(t353[12], t353[14]);
+    results[118] = t401;
+    results[145] = t401;
+    let t402 = t355.add_product(t353[7], t354).add_product(t353[9], t353[14]);
+    results[119] = t402;
+    results[137] = t402;
+    let t403 = (-t377).add_product(t353[12], t361).add_product(t353[12], t353[19]);
+    results[120] = t403;
+    results[138] = t403;
+    let t404 = t353[0] - t353[9];
+    let t405 = (-t353[1])
+        .add_product(t353[9], t404)
+        .add_product(t353[2], t353[16])
+        .sub_product(t353[2], t353[7]);
+    results[121] = t405;
+    results[148] = t405;
+    let t406 = t353[3] - t353[12];
+    let t407 = (-t353[4])
+        .add_product(t353[12], t404)
+        .add_product(t353[2], t353[19])
+        .add_product(t353[9], t406)
+        .add_product(t353[5], t353[16])
+        .sub_product(t353[5], t353[7])
+        .sub_product(t353[2], t353[10]);
     results[122] = t407;
     results[151] = t407;
-    let t408 = (-t354).add_product(t353[7], t358).add_product(t353[9], t353[14]);
+    let t408 = (t353[8] * t404)
+        .add_product(t353[2], t353[15])
+        .sub_product(t353[1], t353[7]);
     results[123] = t408;
     results[155] = t408;
-    let t409 = (-t357).add_product(t353[9], t358).add_product(t353[9], t353[16]);
+    let t409 = (t356 + t353[8]).add_product(t353[7], t404).sub_product(t353[0], t353[7]);
     results[124] = t409;
     results[158] = t409;
-    let t410 = t379.add_product(t353[11], t370).add_product(t353[12], t353[18]);
+    let t410 = (-t353[6])
+        .add_product(t353[12], t406)
+        .add_product(t353[5], t353[19])
+        .sub_product(t353[5], t353[10]);
     results[125] = t410;
     results[159] = t410;
-    let t411 = (-t392).add_product(t353[13], t370).add_product(t353[12], t353[20]);
+    let t411 = (t353[13] * t406)
+        .add_product(t353[5], t353[20])
+        .sub_product(t353[6], t353[10]);
     results[127] = t411;
     results[152] = t411;
-    let t412 = (-t378 - t377)
-        .add_product(t353[13], t358)
-        .add_product(t353[9], t353[20])
-        .add_product(t353[10], t370)
-        .add_product(t353[12], t353[17]);
+    let t412 = (t353[13] * t404)
+        .add_product(t353[2], t353[20])
+        .add_product(t353[11], t406)
+        .add_product(t353[5], t353[18])
+        .sub_product(t353[6], t353[7])
+        .sub_product(t353[4], t353[10]);
     results[128] = t412;
     results[153] = t412;
-    let t413 = (-t363 - t362)
-        .add_product(t353[10], t358)
-        .add_product(t353[9], t353[17])
-        .add_product(t353[7], t370)
-        .add_product(t353[12], t353[14]);
+    let t413 = (t353[11] * t404)
+        .add_product(t353[2], t353[18])
+        .add_product(t353[8], t406)
+        .add_product(t353[5], t353[15])
+        .sub_product(t353[4], t353[7])
+        .sub_product(t353[1], t353[10]);
     results[129] = t413;
     results[154] = t413;
-    let t414 = (-t381).add_product(t353[12], t370).add_product(t353[12], t353[19]);
+    let t414 = (t376 + t353[13])
+        .add_product(t353[10], t406)
+        .sub_product(t353[3], t353[10]);
     results[131] = t414;
     results[156] = t414;
-    let t415 = (-t369 - t368)
-        .add_product(t353[12], t358)
-        .add_product(t353[9], t353[19])
-        .add_product(t353[9], t370)
-        .add_product(t353[12], t353[16]);
+    let t415 = (t365 + t367 + t353[11])
+        .add_product(t353[10], t404)
+        .add_product(t353[7], t406)
+        .sub_product(t353[3], t353[7])
+        .sub_product(t353[0], t353[10]);
     results[132] = t415;
     results[157] = t415;
     results[0] = p[0];
@@ -1192,10 +1192,10 @@ fn unknowns<L: Lane>(
     let results = &mut results[..4];
     let t0 = readouts[0].recip();
     let t1 = readouts[1] * t0;
-    results[1] = t1;
+    results[0] = t1;
     let t2 = readouts[2] * t0;
     results[2] = t2;
-    results[0] = readouts[3];
+    results[1] = readouts[3];
     results[3] = L::splat(1.0);
 }
 
@@ -1811,49 +1811,49 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x8c\0\x7f\0\x8a\0\x86\0x\0\x86\0\x7b\0\x8c\0\x7e\0\x8a\0\x84\0x\0x\0\x07\0\x02\0E\0\x87\0\
         \x87\0E\0\x86\0\x86\0\x02\0\x05\0\x8d\0\x87\0\x84\0w\0\x85\0\x8a\0\x86\0\x7d\0\x7e\0\x8b\0\
         x\0\x8c\0\x8e\0\x8c\0\x7b\0\x04\0\x06\0\x8d\0\x87\0\x87\0w\0\x85\0\x85\0\x86\0\x7d\0\x7d\0\
-        \x8b\0x\0x\0\x8e\0x\0\x8b\0\x8e\0\x8c\0\x8c\0\x02\0\x01\0\x8e\0x\0x\0\0\0\x15\0\x9b\0\x8e\
-        \0n\0\x86\0\x91\0w\0\x93\0\x8d\0\x98\0\x7f\0z\0\x88\0\x9c\0o\0u\0\xa3\0\x80\0v\0\x96\0\x89\
-        \0\x97\0\x82\0\x8f\0\x83\0\x9f\0\x7c\0t\0y\0\x84\0\xa4\0\x8c\0\xa2\0\x7e\0p\0\x8a\0\x95\0\
-        \x87\0\x92\0\x7d\0\xa5\0\x7b\0s\0\x28\0\x01\0\x03\0\x07\0\x9a\0\x8e\0\x81\0\x86\0w\0\x8d\0\
-        \x7f\0\x90\0\x88\0o\0\x99\0\xa3\0\xa1\0v\0\x89\0\x82\0\x83\0\x9e\0\x7c\0y\0x\0\xa4\0\x8b\0\
-        \xa2\0p\0\x95\0\x92\0\x85\0\xa5\0s\0s\0\xa5\0\x92\0\x95\0p\0\xa2\0\xa4\0y\0\x7c\0\x83\0\
-        \x82\0\x89\0v\0\xa3\0o\0\x88\0\x7f\0\x8d\0w\0\x86\0\x8e\0\x07\0\x0c\0s\0\x88\0\xa0\0\x92\0\
-        \x88\0\x94\0\x95\0\x88\0\x9d\0s\0w\0\xa6\0\xa5\0w\0\xa7\0\xa2\0\x88\0\xa8\0\x92\0w\0\xa9\0\
-        \x83\0v\0\xaa\0\xa4\0\x88\0\xab\0\x95\0w\0\xac\0\xa2\0w\0\xad\0\xa4\0w\0\xae\0\x10\0\x03\0\
-        o\0\xa5\0\x88\0\xaf\0\x8d\0p\0\x88\0\xb0\0\x8e\0p\0w\0\xb1\0\x02\0\x07\0y\0\x94\0\xb2\0\
-        \x82\0\xa8\0\xb3\0\xb3\0\xa9\0\xb4\0\xaa\0\xaa\0\xaa\0\xa3\0\xad\0\xb5\0\x94\0y\0\x94\0\
-        \xad\0\xa3\0\xad\0\x04\0\x06\0\x7c\0\x7f\0\xb6\0\xb0\0\xa7\0\xb7\0\x89\0\x86\0\xb8\0\xa5\0\
-        \x83\0\xb9\0p\0v\0\xba\0\xb0\0\xa7\0\xa7\0\x18\0\x02\0\xb2\0\xa5\0\xb6\0\x7c\0\x83\0\xb0\0\
-        \xb5\0p\0\xb8\0\x89\0v\0\xbb\0\x09\0\x02\0\x92\0\xb6\0\x83\0\x83\0\xbc\0\xa2\0\xb8\0v\0v\0\
-        \xbd\0\x1f\0\x02\0\x7c\0\xb0\0\xa0\0D\0\xa5\0\xaf\0\x88\0\xbc\0\xbe\0\x89\0\xbb\0\xae\0D\0\
-        p\0\xb1\0w\0\xbd\0\xbf\0\x22\0\x01\0\xb4\0p\0\xb6\0\x83\0\x89\0\xa5\0\xb8\0\x7c\0v\0\xb4\0\
-        \x0a\0\x03\0\xaa\0\xa2\0\xb6\0\x92\0\xb8\0\xaa\0\xaf\0\x7c\0\xb6\0\x83\0\x88\0\xc0\0\xb1\0\
-        \x89\0\xb8\0v\0w\0\xc1\0\x1b\0\x06\0\x89\0\xb0\0\x7c\0\xb4\0\x9d\0D\0\xa6\0D\0\xc2\0\x89\0\
-        \xb4\0\x7c\0\xbb\0\xab\0D\0\xac\0D\0\xc3\0\xa3\0\xb4\0\x82\0\xbb\0\xa4\0\xb7\0\x8e\0\xaa\0\
-        \xc4\0\x82\0\xb0\0y\0\xb4\0\x95\0\xaf\0\x8d\0\xbc\0\xc5\0v\0\xba\0\xa2\0\x86\0\xa4\0D\0\
-        \xa2\0\x89\0\xc6\0\x83\0\xb9\0\x92\0\x7f\0s\0D\0\x92\0\x7c\0\xc7\0\x22\0\x02\0\xc2\0p\0\
-        \xaf\0w\0\xbc\0\xa5\0\xb7\0\x88\0\xaa\0\xc2\0\xc3\0p\0\xb7\0w\0\xaa\0\xa5\0\xb1\0\x88\0\
-        \xbd\0\xc3\0\x19\0\x02\0y\0\xb0\0s\0\xaf\0o\0\xbc\0\xc8\0\xa3\0\xbb\0\xa4\0\xb1\0\x8e\0\
-        \xbd\0\xc9\0\x15\0\x03\0s\0\xb6\0y\0\x83\0\x83\0\xb0\0\x92\0\xaf\0\xca\0\xa3\0\xb0\0\x82\0\
-        \xb4\0y\0\xbb\0\xa4\0\xaf\0\xcb\0\xa4\0\xb8\0v\0\xa3\0v\0\xbb\0\xa2\0\xb1\0\xcc\0\x10\0\
-        \x02\0\xca\0\x7f\0\xbc\0\xca\0\xcc\0\x86\0\xbd\0\xcc\0\x18\0\x02\0\xc4\0\x95\0\xb1\0\x8d\0\
-        \xbd\0\xc4\0\xc5\0s\0\xb7\0o\0\xaa\0\xc5\0\x22\0\x01\0\xcb\0\x8e\0\xbc\0\x95\0\xb7\0\x8d\0\
-        \xaa\0s\0\xb1\0\xcb\0\x10\0\x01\0\xcb\0o\0\xbd\0\xcb\0\x0d\0\x08\0\xa4\0\xb6\0\x83\0\xa3\0\
-        \x95\0\xb8\0\x82\0v\0\xcd\0\x95\0\xb6\0\x83\0\x82\0s\0\xb8\0y\0v\0\xce\0\xa3\0\xb9\0\x92\0\
-        \x8e\0\x82\0\xba\0\xa2\0\x8d\0\xcf\0\x82\0\xb9\0\x92\0\x8d\0y\0\xba\0\xa2\0o\0\xd0\0v\0\
-        \xb9\0\x92\0\x86\0\x83\0\xba\0\xa2\0\x7f\0\xd1\0\xa3\0\xb6\0\x83\0\x8e\0\x82\0\xb8\0v\0\
-        \x8d\0\xd2\0\x82\0\xb6\0\x83\0\x8d\0y\0\xb8\0v\0o\0\x8d\0v\0\xb6\0\x83\0\x86\0\x83\0\xb8\0\
-        v\0\x7f\0\xd3\0\x1c\0\x02\0\xcd\0v\0\xb4\0\x83\0\xbb\0\xa2\0\xb7\0\x86\0\xaa\0\xbb\0\xce\0\
-        v\0\xb0\0\x83\0\xb4\0\xa2\0\xaf\0\x86\0\xbc\0\xbc\0\x18\0\x07\0\xbb\0\x92\0\xb1\0\x7f\0\
-        \xbd\0\xbd\0\xbc\0\x92\0\xb7\0\x7f\0\xaa\0\xaa\0\xcf\0\xa4\0\x7c\0\x95\0\x89\0\xcf\0\xd0\0\
-        \x95\0\x7c\0s\0\x89\0\xd0\0\xd2\0\xac\0D\0\xab\0D\0\xab\0\x8d\0\xa6\0D\0\x9d\0D\0\x9d\0\
-        \xd3\0\xa9\0D\0\xb3\0D\0\xb3\0\x12\0\x02\0\x94\0\x7c\0\xb9\0\xa5\0\x7c\0\x94\0\xad\0\x89\0\
-        \xba\0p\0\x89\0\xad\0\x03\0\x01\0\xa8\0\xa9\0\x82\0\x82\0\x1c\0\x01\0\x82\0\x89\0\xb9\0\
-        \x7c\0\xba\0p\0\x7c\0\xa5\0\x89\0\xa5\0\x13\0\x06\0\xa3\0\xba\0\xa2\0\x8e\0\xa4\0\x89\0\
-        \xa4\0y\0\xb9\0\x92\0o\0s\0\x7c\0s\0y\0\xb6\0\x83\0o\0\xa0\0D\0\xa0\0\x83\0\xb6\0\x83\0\
-        \x7f\0\xb2\0D\0\xb2\0\xa3\0\xb8\0v\0\x8e\0\xae\0D\0\xae\0v\0\xb8\0v\0\x86\0\xb5\0D\0\xb5\0\
-        \x1e\0\x01\0\xd1\0\x95\0D\0\xa2\0\x7c\0\x92\0\x89\0\x92\0\x0e\0\x01\0\xa7\0\x89\0\xb6\0\
-        \x83\0w\0\x7c\0\xb8\0v\0\x88\0\x88\0"),
+        \x8b\0x\0x\0\x8e\0x\0\x8b\0\x8e\0\x8c\0\x8c\0\x02\0\x01\0\x8e\0x\0x\0\0\0\x15\0n\0\x8e\0\
+        \x93\0\x86\0\x91\0w\0\x9b\0\x8d\0\x98\0\x7f\0z\0\x88\0\x9c\0o\0\x80\0\xa3\0\x97\0v\0\x96\0\
+        \x89\0u\0\x82\0\x8f\0\x83\0\x9f\0\x7c\0t\0y\0\x8c\0\xa4\0\x8a\0\xa2\0\x7e\0p\0\x84\0\x95\0\
+        \x87\0\x92\0\x7d\0\xa5\0\x7b\0s\0\x28\0\x01\0\x03\0\x07\0\x8e\0\x86\0\x81\0w\0\x9a\0\x8d\0\
+        \x7f\0\x90\0\x88\0o\0\xa3\0v\0\xa1\0\x89\0\x99\0\x82\0\x83\0\x9e\0\x7c\0y\0\xa4\0\xa2\0\
+        \x8b\0p\0x\0\x95\0\x92\0\x85\0\xa5\0s\0s\0\xa5\0\x92\0\x95\0p\0\xa2\0\xa4\0y\0\x7c\0\x83\0\
+        \x82\0\x89\0v\0\xa3\0o\0\x88\0\x7f\0\x8d\0w\0\x86\0\x8e\0\x04\0\x04\0y\0\x7f\0\xa0\0\x82\0\
+        \x86\0\x94\0s\0\x83\0\x9d\0\x95\0v\0\xa6\0\x10\0\x03\0\x88\0s\0o\0\xa7\0w\0\x95\0o\0\xa8\0\
+        \x8e\0\x95\0\x8d\0\xa9\0\x07\0\x0c\0\x92\0o\0\xaa\0s\0\x8d\0\xab\0\xa2\0o\0\xac\0\x92\0\
+        \x8d\0\xad\0\x83\0v\0\xae\0\xa5\0o\0\xaf\0\xa2\0\x8d\0\xb0\0\xa4\0\x8d\0\xb1\0\xa4\0o\0\
+        \xb2\0p\0\x8d\0\xb3\0p\0o\0\xb4\0\xa5\0\x8d\0\xb5\0\x02\0\x07\0\x7c\0\xaa\0\xb6\0\x89\0\
+        \xac\0\xb7\0\xb7\0\xad\0\xb8\0\xae\0\xae\0\xae\0\xa3\0\xb0\0\xb9\0\xaa\0\x7c\0\xaa\0\xb0\0\
+        \xa3\0\xb0\0\x18\0\x02\0\xb6\0s\0\xa0\0y\0\x83\0\xba\0\xb9\0\x95\0\x94\0\x82\0v\0\xbb\0\
+        \x09\0\x02\0\x92\0\xa0\0\x83\0\x83\0\xbc\0\xa2\0\x94\0v\0v\0\xbd\0\x15\0\x02\0\xa5\0\xa0\0\
+        \x7c\0\x83\0\x83\0\xba\0\x92\0\xa7\0\xbe\0\xa4\0\x94\0v\0\xa3\0v\0\xbb\0\xa2\0\xa9\0\xbf\0\
+        \x10\0\x02\0\xbe\0\x7f\0\xbc\0\xbe\0\xbf\0\x86\0\xbd\0\xbf\0\x04\0\x02\0\xa8\0\xab\0\xc0\0\
+        \xa8\0\xab\0\xab\0\x22\0\x01\0\xb8\0\x95\0\xa0\0\x83\0\x82\0s\0\x94\0y\0v\0\xb8\0\x0a\0\
+        \x03\0\xae\0\xa2\0\xa0\0\x92\0\x94\0\xae\0\xa9\0\x82\0\x94\0v\0\x8d\0\xa8\0\xa7\0y\0\xa0\0\
+        \x83\0o\0\xc1\0\x0d\0\x08\0p\0\xa0\0\x83\0\x89\0\xa5\0\x94\0\x7c\0v\0\xc2\0\xa4\0\xa0\0\
+        \x83\0\xa3\0p\0\x94\0\x89\0v\0\xc3\0v\0\xa0\0\x83\0\x86\0\x83\0\x94\0v\0\x7f\0\xc4\0\xa3\0\
+        \xa0\0\x83\0\x8e\0\x89\0\x94\0v\0w\0\xc5\0\x89\0\xa0\0\x83\0w\0\x7c\0\x94\0v\0\x88\0\xc6\0\
+        v\0\x9d\0\x92\0\x86\0\x83\0\xa6\0\xa2\0\x7f\0\xc7\0\xa3\0\x9d\0\x92\0\x8e\0\x89\0\xa6\0\
+        \xa2\0w\0\xc8\0\x89\0\x9d\0\x92\0w\0\x7c\0\xa6\0\xa2\0\x88\0\xc9\0\x1c\0\x02\0\xc2\0v\0\
+        \xba\0\x83\0\xb8\0\xa2\0\xa7\0\x86\0\xbc\0\xc2\0\xc3\0v\0\xb8\0\x83\0\xbb\0\xa2\0\xc0\0\
+        \x86\0\xae\0\xc3\0\x18\0\x07\0\xc2\0\x92\0\xc0\0\x7f\0\xae\0\xc2\0\xc3\0\x92\0\xa9\0\x7f\0\
+        \xbd\0\xc3\0\xc4\0\xad\0D\0\xb7\0D\0\xb7\0\xc5\0\xb3\0D\0\xb2\0D\0\xc5\0\xc6\0\xb5\0D\0\
+        \xb4\0D\0\xc6\0\xc8\0\xa4\0y\0p\0\x82\0\xc8\0\xc9\0p\0y\0\xa5\0\x82\0\xc9\0\x19\0\x02\0\
+        \x7c\0\xba\0\xa5\0\xa7\0\x88\0\xbc\0\xc4\0\xa3\0\xbb\0\xa4\0\xa9\0\x8e\0\xbd\0\xca\0\x1f\0\
+        \x02\0y\0\xba\0\xaf\0D\0s\0\xa7\0o\0\xbc\0\xcb\0\x82\0\xbb\0\xb1\0D\0\x95\0\xa9\0\x8d\0\
+        \xbd\0\xcc\0\x1b\0\x06\0\xa3\0\xb8\0\x89\0\xbb\0\xa4\0\xc0\0\x8e\0\xae\0\xcd\0\x89\0\xba\0\
+        \x7c\0\xb8\0p\0\xa7\0w\0\xbc\0\xce\0\x82\0\xb8\0y\0\xbb\0\xb2\0D\0\xb3\0D\0\xb3\0\x82\0\
+        \xba\0y\0\xb8\0\xb4\0D\0\xb5\0D\0\xb5\0\x83\0\x9d\0\x92\0\x7f\0\xa5\0D\0\x92\0y\0\xb4\0v\0\
+        \xa6\0\xa2\0\x86\0\xa4\0D\0\xa2\0\x82\0\xb2\0\x18\0\x02\0\xcd\0p\0\xa9\0w\0\xbd\0\xcd\0\
+        \xce\0\xa5\0\xc0\0\x88\0\xae\0\xce\0\x15\0\x01\0\xa3\0\xba\0\x89\0\xb8\0\x7c\0\xbb\0\xa4\0\
+        \xa7\0\xbb\0\x22\0\x03\0\xbb\0\x8e\0\xbc\0p\0\xc0\0w\0\xae\0\xa5\0\xa9\0w\0\xb3\0\x95\0\
+        \xc0\0\x8d\0\xae\0s\0\xa9\0o\0\xbd\0\xa9\0\xb5\0\x95\0\xa7\0\x8d\0\xbc\0s\0\xc0\0o\0\xae\0\
+        \xae\0\x10\0\x01\0w\0\x88\0\xbd\0\xbd\0\x13\0\x06\0\x83\0\xa0\0\x83\0\x7f\0\xb6\0D\0\xb6\0\
+        \xa3\0\x94\0v\0\x8e\0\xb1\0D\0\xb1\0\x7c\0\xa0\0\x83\0\x88\0\xaf\0D\0\xaf\0v\0\x94\0v\0\
+        \x86\0\xb9\0D\0\xb9\0\x7c\0\x9d\0\x92\0\x88\0\xa5\0y\0\xa5\0\xa3\0\xa6\0\xa2\0\x8e\0\xa4\0\
+        \x82\0\xa4\0\x0e\0\x01\0\xab\0\x82\0\xa0\0\x83\0\x8d\0y\0\x94\0v\0o\0o\0\x1e\0\x01\0\xc7\0\
+        p\0D\0\xa2\0y\0\x92\0\x82\0\x92\0\x12\0\x02\0\xaa\0y\0\x9d\0s\0y\0\xaa\0\xb0\0\x82\0\xa6\0\
+        \x95\0\x82\0\xb0\0\x03\0\x01\0\xac\0\xad\0\x89\0\x89\0\x1c\0\x01\0\x89\0\x82\0\x9d\0y\0\
+        \xa6\0\x95\0y\0s\0\x82\0s\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
@@ -1861,11 +1861,11 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x5f\0\x60\0a\0M\0N\0O\0Q\0Y\0R\0P\0S\0T\0U\0b\0V\0W\0X\0k\0c\0d\0l\0e\0f\0g\0h\0i\0j\0Z\0\
         m\0\x5b\0r\0q\0\x9b\0\x98\0\x90\0\x93\0z\0\x91\0\x9c\0\x81\0\x9a\0n\0u\0\x8f\0\x9e\0\x97\0\
         \x9f\0\x96\0t\0\xa1\0\x99\0\x80\0\x84\0\x87\0\x85\0\x8a\0\x7d\0\x7e\0\x7b\0\x8b\0x\0\x8c\0\
-        \xbe\0\xc2\0\xc8\0\xca\0\xc3\0\xc9\0\xc4\0\xcb\0\xc5\0\xcc\0\xbd\0\xaa\0\xbf\0F\0\x94\0F\0\
-        F\0\xa5\0\xa4\0\xcf\0\xd0\0s\0\xc6\0\x92\0\xc7\0\xad\0\xc0\0\x88\0\xa0\0\xb2\0\xc1\0F\0\
-        \xae\0\xab\0\x9d\0F\0\xb5\0\xb3\0F\0\x94\0\xa5\0s\0\xc7\0\xad\0F\0\xa4\0\xcf\0\xd0\0F\0\
-        \xc6\0\x92\0F\0F\0\xc0\0F\0F\0\x88\0\xae\0\xab\0\x9d\0\xa0\0\xb5\0\xb3\0\xb2\0\xc1\0"),
-    registers: 263,
+        \xbe\0\xc2\0\xc4\0\xcb\0\xc3\0\xca\0\xcd\0\xbd\0\xce\0\xcc\0\xa9\0\xae\0\xbf\0F\0\xb6\0F\0\
+        F\0\xb7\0\xb1\0\xc5\0\xc6\0\xaf\0\xa8\0o\0\xc1\0\xb9\0\xb4\0\x92\0\xa5\0\xaa\0\xb2\0F\0\
+        \xa4\0\xc8\0\xc9\0F\0\xb0\0s\0F\0\xb6\0\xb7\0\xaf\0\xc1\0\xb9\0F\0\xb1\0\xc5\0\xc6\0F\0\
+        \xa8\0o\0F\0F\0\xb4\0F\0F\0\x92\0\xa4\0\xc8\0\xc9\0\xa5\0\xb0\0s\0\xaa\0\xb2\0"),
+    registers: 258,
     workspace: 51,
 }, constants: Borrowed(&[
         [0.36, 1.3322676295501878e-17], [0.8, -4.4408920985006264e-17],
@@ -1918,7 +1918,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
         \x23\0\x01\0\0\0\x06\0\x07\0\x02\0\x01\0\x06\0\x07\0\x02\0\x06\0\x06\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x03\0\x07\0\x06\0\x05\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x07\0\x03\0\x06\0\x05\0"),
     registers: 8,
     workspace: 0,
 }, constants: Borrowed(&[]) };
@@ -2066,43 +2066,42 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x19\0\x04\0J\0\x84\0T\0s\0U\0\x82\0\x7f\0V\0\x84\0W\0s\0X\0\x82\0Q\0Y\0\x84\0Z\0s\0\x5b\0\
         \x82\0\x86\0\x12\0y\0\x13\0\x81\0\x14\0\x80\0\x97\0\x06\0\x01\0\x8d\0\x89\0\x87\0\x8d\0\
         \x07\0\x02\0\x8d\0\x93\0\x8d\0\x5c\0\x97\0\x97\0\x0b\0\x03\0j\0\x8c\0\x94\0\x8a\0\x7f\0\
-        \x8d\0\x98\0v\0\x8c\0\x96\0\x8a\0\x86\0\x8d\0\x99\0\x7c\0\x8c\0\x95\0\x8a\0Q\0\x8d\0\x9a\0\
+        \x8d\0\x98\0\x7c\0\x8c\0\x95\0\x8a\0Q\0\x8d\0\x99\0v\0\x8c\0\x96\0\x8a\0\x86\0\x8d\0\x9a\0\
         \x05\0\x02\0G\0\x87\0\x88\0\x9b\0G\0\x89\0\x88\0\x88\0\x04\0\x02\0\x9b\0\x89\0\x89\0\x88\0\
         \x87\0\x87\0\x07\0\x04\0\x89\0\x93\0\x89\0\x87\0\x93\0\x93\0H\0\x99\0\x99\0H\0\x9a\0\x9a\0\
-        \x19\0\x03\0\x7c\0\x89\0\x95\0\x8e\0Q\0\x7d\0\x87\0v\0\x89\0\x96\0\x8e\0\x86\0\x7d\0\x88\0\
-        j\0\x89\0\x94\0\x8e\0\x7f\0\x7d\0\x9b\0\x13\0\x03\0v\0\x8b\0\x96\0\x93\0\x86\0\x8f\0\x86\0\
-        \x7c\0\x8b\0\x95\0\x93\0Q\0\x8f\0Q\0j\0\x8b\0\x94\0\x93\0\x7f\0\x8f\0\x7f\0\x04\0\x02\0\
-        \x87\0\x86\0\x94\0\x98\0\x94\0j\0\x02\0\x02\0\x98\0\x94\0\x94\0\x87\0\x86\0\x86\0\x07\0\
-        \x04\0H\0\x88\0\x88\0H\0Q\0Q\0H\0\x7f\0\x7f\0H\0\x9b\0\x9b\0\x02\0\x03\0\x88\0Q\0\x87\0\
-        \x7f\0\x99\0\x95\0\x9b\0\x9a\0\x7c\0\0\0\x03\0\x87\0\x96\0\x95\0v\0\x7c\0\x9c\0\x04\0\x04\
-        \0\x98\0\x86\0\x9d\0\x88\0Q\0Q\0\x9b\0\x9a\0\x9a\0\x7f\0\x99\0\x99\0\0\0\x01\0\x9d\0\x7f\0\
-        \x21\0\x01\0Q\0G\0\x7c\0\x02\0\x95\0\x01\0\x9d\0\x90\0\x9b\0\x1a\0\x01\0\x9a\0\x94\0\x91\0\
-        \x87\0\x02\0\x95\0\0\0\x88\0\x1f\0\x01\0j\0\x92\0\x99\0G\0\x87\0\x01\0\x7c\0\0\0\x9e\0\x15\
-        \0\x01\0j\0b\0\x9a\0\x01\0\x94\0d\0\x98\0G\0\x98\0\x22\0\x01\0\x98\0\x86\0G\0\x99\0\x02\0\
-        \x87\0c\0Q\0\0\0Q\0\x1e\0\x01\0Q\0\x7c\0e\0\x95\0f\0\x9d\0g\0\x9d\0\x08\0\x02\0\x80\0\x14\
-        \0\x97\0\x80\0\x81\0\x13\0\x97\0\x81\0\x0d\0\x01\0\x84\0\x84\0w\0w\0u\0u\0s\0s\0\x95\0\x0c\
-        \0\x01\0\x95\0\x7e\0\x7e\0x\0x\0\x82\0\x82\0\x95\0\x23\0\x01\0\x95\0\x95\0\x10\0\x01\0y\0\
-        \x12\0\x97\0\x97\0\x15\0\x01\0\x84\0\x97\0x\0\x85\0\x82\0\x83\0w\0\x81\0y\0\x1e\0\x01\0y\0\
-        u\0\x80\0s\0z\0\x7e\0\x7b\0y\0\x07\0\x01\0\x95\0y\0y\0\x08\0\x04\0\x80\0u\0y\0\x80\0\x81\0\
-        w\0y\0\x81\0\x7b\0\x7e\0y\0\x7b\0z\0s\0y\0z\0\x10\0\x03\0\x85\0x\0y\0\x85\0\x83\0\x82\0y\0\
-        \x83\0\x97\0\x84\0y\0y\0\x13\0\x06\0J\0\x80\0o\0\x83\0T\0\x85\0\x97\0J\0y\0T\0z\0U\0\x83\0\
-        \x7c\0V\0\x80\0q\0\x83\0W\0\x85\0Q\0V\0y\0W\0z\0X\0\x83\0\x87\0Y\0\x80\0l\0\x83\0Z\0\x85\0\
-        \x99\0Y\0y\0Z\0z\0\x5b\0\x83\0\x86\0\x19\0\x03\0J\0\x81\0T\0\x7b\0p\0\x83\0\x98\0V\0\x81\0\
-        W\0\x7b\0r\0\x83\0\x9a\0Y\0\x81\0Z\0\x7b\0k\0\x83\0\x9f\0\x13\0\x06\0\x97\0\x8c\0\x98\0\
-        \x8a\0\x7c\0\x8d\0\xa0\0Q\0\x89\0\x87\0\x7d\0\x9a\0\x8e\0\xa1\0\x99\0\x89\0\x86\0\x7d\0\
-        \x9f\0\x8e\0\xa2\0\x99\0\x8c\0\x9f\0\x8a\0\x86\0\x8d\0\xa3\0\x97\0\x89\0\x7c\0\x7d\0\x98\0\
-        \x8e\0\xa4\0Q\0\x8c\0\x9a\0\x8a\0\x87\0\x8d\0\xa5\0\x0b\0\x03\0\x99\0\x8b\0\x9f\0\x93\0\
-        \x86\0\x8f\0\x86\0Q\0\x8b\0\x9a\0\x93\0\x87\0\x8f\0\x87\0\x97\0\x8b\0\x98\0\x93\0\x7c\0\
-        \x8f\0\x7c\0\x04\0\x02\0\xa1\0\x86\0\x98\0\xa0\0\x98\0\x97\0\x02\0\x02\0\xa0\0\x98\0\x98\0\
-        \xa1\0\x86\0\x86\0\x07\0\x06\0H\0\xa2\0\xa2\0H\0\x87\0\x87\0H\0\x7c\0\x7c\0H\0\xa3\0\xa3\0\
-        H\0\xa4\0\xa4\0H\0\xa5\0\xa5\0\x02\0\x03\0\xa2\0\x87\0\xa1\0\x7c\0\xa3\0\x9a\0\xa4\0\xa5\0\
-        Q\0\0\0\x03\0\xa1\0\x9f\0\x9a\0\x99\0Q\0\xa6\0\x04\0\x04\0\xa0\0\x86\0\xa7\0\xa2\0\x87\0\
-        \x87\0\xa4\0\xa5\0\xa5\0\x7c\0\xa3\0\xa3\0\0\0\x01\0\xa7\0\x7c\0\x21\0\x01\0\x87\0G\0Q\0\
-        \x02\0\x9a\0\x01\0\xa7\0\x90\0\xa4\0\x1a\0\x01\0\xa5\0\x98\0\x91\0\xa1\0\x02\0\x9a\0\0\0\
-        \xa2\0\x1f\0\x01\0\x97\0\x92\0\xa3\0G\0\xa1\0\x01\0Q\0\0\0\xa8\0\x15\0\x01\0\x97\0b\0\xa5\
-        \0\x01\0\x98\0d\0\xa0\0G\0\xa0\0\x22\0\x01\0\xa0\0\x86\0G\0\xa3\0\x02\0\xa1\0c\0\x87\0\0\0\
-        \x87\0\x1e\0\x01\0\x87\0Q\0e\0\x9a\0f\0\xa7\0g\0\xa7\0\x14\0\x01\0t\0i\0\x31\0n\0\x3d\0a\0\
-        \x3c\0t\0\x07\0\x01\0S\0t\0t\0\x10\0\x06\0\x3a\0h\0t\0h\0\x38\0P\0t\0P\0\x39\0\x5d\0t\0\
+        \x19\0\x03\0\x7c\0\x89\0\x95\0\x8e\0Q\0\x7d\0\x87\0j\0\x89\0\x94\0\x8e\0\x7f\0\x7d\0\x88\0\
+        v\0\x89\0\x96\0\x8e\0\x86\0\x7d\0\x9b\0\x13\0\x03\0v\0\x8b\0\x96\0\x93\0\x86\0\x8f\0\x86\0\
+        j\0\x8b\0\x94\0\x93\0\x7f\0\x8f\0\x7f\0\x7c\0\x8b\0\x95\0\x93\0Q\0\x8f\0Q\0\x02\0\x01\0\
+        \x87\0\x86\0\x95\0\x04\0\x03\0\x98\0\x95\0\x7c\0\x87\0\x86\0\x86\0\x98\0\x86\0\x87\0\0\0\
+        \x01\0\x7c\0\x94\0\x07\0\x04\0H\0\x88\0\x88\0H\0\x7f\0\x7f\0H\0\x9b\0\x9b\0H\0Q\0Q\0\x02\0\
+        \x04\0\x88\0\x99\0j\0\x7f\0\x9a\0\x96\0\x98\0\x86\0\x86\0\x9b\0Q\0v\0\0\0\x03\0j\0\x9c\0\
+        \x96\0\x9d\0v\0\x9e\0\x04\0\x03\0\x9b\0Q\0Q\0\x88\0\x99\0\x99\0\x7f\0\x9a\0\x9a\0\x21\0\
+        \x01\0Q\0G\0j\0\x02\0\x96\0\x01\0\x7c\0\x90\0\x7f\0\x1a\0\x01\0\x99\0\x86\0\x91\0v\0\x02\0\
+        \x96\0\0\0\x88\0\x1f\0\x01\0\x87\0\x92\0\x9a\0G\0v\0\x01\0j\0\0\0\x9b\0\x15\0\x01\0\x87\0b\
+        \0\x99\0\x01\0\x86\0d\0\x98\0G\0\x98\0\x22\0\x01\0\x98\0\x95\0G\0\x9a\0\x02\0v\0c\0Q\0\0\0\
+        Q\0\x1e\0\x01\0Q\0j\0e\0\x96\0f\0\x7c\0g\0\x7c\0\x08\0\x02\0\x80\0\x14\0\x97\0\x80\0\x81\0\
+        \x13\0\x97\0\x81\0\x0d\0\x01\0\x84\0\x84\0w\0w\0u\0u\0s\0s\0\x96\0\x0c\0\x01\0\x96\0\x7e\0\
+        \x7e\0x\0x\0\x82\0\x82\0\x96\0\x23\0\x01\0\x96\0\x96\0\x10\0\x01\0y\0\x12\0\x97\0\x97\0\
+        \x15\0\x01\0\x84\0\x97\0x\0\x85\0\x82\0\x83\0w\0\x81\0y\0\x1e\0\x01\0y\0u\0\x80\0s\0z\0\
+        \x7e\0\x7b\0y\0\x07\0\x01\0\x96\0y\0y\0\x08\0\x04\0\x80\0u\0y\0\x80\0\x81\0w\0y\0\x81\0\
+        \x7b\0\x7e\0y\0\x7b\0z\0s\0y\0z\0\x10\0\x03\0\x85\0x\0y\0\x85\0\x83\0\x82\0y\0\x83\0\x97\0\
+        \x84\0y\0y\0\x13\0\x06\0J\0\x80\0o\0\x83\0T\0\x85\0\x97\0J\0y\0T\0z\0U\0\x83\0j\0V\0\x80\0\
+        q\0\x83\0W\0\x85\0Q\0V\0y\0W\0z\0X\0\x83\0v\0Y\0\x80\0l\0\x83\0Z\0\x85\0\x9a\0Y\0y\0Z\0z\0\
+        \x5b\0\x83\0\x95\0\x19\0\x03\0J\0\x81\0T\0\x7b\0p\0\x83\0\x98\0V\0\x81\0W\0\x7b\0r\0\x83\0\
+        \x99\0Y\0\x81\0Z\0\x7b\0k\0\x83\0\x9f\0\x13\0\x06\0\x97\0\x8c\0\x98\0\x8a\0j\0\x8d\0\xa0\0\
+        Q\0\x89\0v\0\x7d\0\x99\0\x8e\0\xa1\0\x97\0\x89\0j\0\x7d\0\x98\0\x8e\0\xa2\0Q\0\x8c\0\x99\0\
+        \x8a\0v\0\x8d\0\xa3\0\x9a\0\x8c\0\x9f\0\x8a\0\x95\0\x8d\0\xa4\0\x9a\0\x89\0\x95\0\x7d\0\
+        \x9f\0\x8e\0\xa5\0\x0b\0\x03\0\x9a\0\x8b\0\x9f\0\x93\0\x95\0\x8f\0\x95\0\x97\0\x8b\0\x98\0\
+        \x93\0j\0\x8f\0j\0Q\0\x8b\0\x99\0\x93\0v\0\x8f\0v\0\x02\0\x01\0\xa1\0\x95\0\x99\0\x04\0\
+        \x03\0\xa0\0\x99\0Q\0\xa1\0\x95\0\x95\0\xa0\0\x95\0\xa1\0\0\0\x01\0Q\0\x98\0\x07\0\x06\0H\
+        \0\xa2\0\xa2\0H\0\xa3\0\xa3\0H\0j\0j\0H\0\xa4\0\xa4\0H\0\xa5\0\xa5\0H\0v\0v\0\x02\0\x04\0\
+        \xa2\0\xa3\0\x97\0j\0\xa4\0\x9f\0\xa0\0\x95\0\x95\0\xa5\0v\0\x9a\0\0\0\x03\0\x97\0\xa6\0\
+        \x9f\0\xa7\0\x9a\0\xa8\0\x04\0\x03\0\xa5\0v\0v\0\xa2\0\xa3\0\xa3\0j\0\xa4\0\xa4\0\x21\0\
+        \x01\0v\0G\0\x97\0\x02\0\x9f\0\x01\0Q\0\x90\0j\0\x1a\0\x01\0\xa3\0\x95\0\x91\0\x9a\0\x02\0\
+        \x9f\0\0\0\xa2\0\x1f\0\x01\0\xa1\0\x92\0\xa4\0G\0\x9a\0\x01\0\x97\0\0\0\xa5\0\x15\0\x01\0\
+        \xa1\0b\0\xa3\0\x01\0\x95\0d\0\xa0\0G\0\xa0\0\x22\0\x01\0\xa0\0\x99\0G\0\xa4\0\x02\0\x9a\0\
+        c\0v\0\0\0v\0\x1e\0\x01\0v\0\x97\0e\0\x9f\0f\0Q\0g\0Q\0\x14\0\x01\0t\0i\0\x31\0n\0\x3d\0a\
+        \0\x3c\0t\0\x07\0\x01\0S\0t\0t\0\x10\0\x06\0\x3a\0h\0t\0h\0\x38\0P\0t\0P\0\x39\0\x5d\0t\0\
         \x5d\0\x3b\0M\0t\0M\0\x31\0i\0t\0i\0\x3d\0n\0t\0n\0\x08\0\x01\0\x3c\0a\0t\0t\0\x0d\0\x02\0\
         L\0P\0\x5e\0\x5d\0K\0h\0N\0M\0a\0y\0y\0\x81\0\x81\0\x80\0\x80\0z\0z\0S\0\x14\0\x01\0a\0O\0\
         i\0R\0n\0\x60\0t\0a\0\x07\0\x01\0m\0a\0a\0\x10\0\x06\0h\0K\0a\0K\0P\0L\0a\0L\0\x5d\0\x5e\0\
@@ -2111,7 +2110,7 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x01\0t\0\x60\0a\0a\0\x13\0\x01\0\x15\0N\0\x16\0O\0\x17\0a\0\x60\0\x07\0\x01\0\x5f\0\x60\0\
         \x60\0\x10\0\x02\0N\0\x15\0\x60\0N\0O\0\x16\0\x60\0O\0\x08\0\x01\0a\0\x17\0\x60\0\x60\0\
         \x15\0\x01\0\x84\0L\0w\0n\0u\0K\0s\0N\0a\0\x1e\0\x01\0a\0\x7e\0O\0x\0\x60\0\x82\0R\0a\0\
-        \x07\0\x01\0\x95\0a\0a\0\x10\0\x03\0K\0u\0a\0u\0L\0\x84\0a\0\x84\0n\0w\0a\0w\0\x0c\0\x01\0\
+        \x07\0\x01\0\x96\0a\0a\0\x10\0\x03\0K\0u\0a\0u\0L\0\x84\0a\0\x84\0n\0w\0a\0w\0\x0c\0\x01\0\
         S\0\x7b\0\x7b\0\x85\0\x85\0\x83\0\x83\0S\0\x23\0\x01\0S\0S\0\x08\0\x04\0N\0s\0a\0s\0O\0\
         \x7e\0a\0\x7e\0\x60\0x\0a\0x\0R\0\x82\0a\0a\0\x15\0\x01\0y\0\x84\0z\0s\0\x7b\0\x7e\0\x81\0\
         w\0\x82\0\x1e\0\x01\0\x82\0\x80\0u\0\x85\0x\0\x83\0a\0\x82\0\x07\0\x01\0S\0\x82\0\x82\0\
@@ -2120,63 +2119,63 @@ const RECENTRED: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape 
         \x83\0Z\0\x85\0\x85\0\x10\0\x03\0\x7e\0\x7b\0\x82\0\x7b\0\x84\0y\0\x82\0y\0s\0z\0\x82\0\
         \x82\0\x13\0\x03\0J\0\x81\0T\0\x7b\0p\0\x83\0p\0V\0\x81\0W\0\x7b\0r\0\x83\0r\0Y\0\x81\0Z\0\
         \x7b\0k\0\x83\0k\0\x0b\0\x06\0J\0y\0T\0\x82\0U\0\x83\0U\0o\0\x8c\0p\0\x8a\0U\0\x8d\0T\0V\0\
-        y\0W\0\x82\0X\0\x83\0X\0Y\0y\0Z\0\x82\0\x5b\0\x83\0\x83\0\x85\0\x8c\0k\0\x8a\0\x83\0\x8d\0\
-        \x5b\0q\0\x8c\0r\0\x8a\0X\0\x8d\0\x8d\0\x19\0\x03\0q\0\x89\0r\0\x8e\0X\0\x7d\0\x8a\0\x85\0\
-        \x89\0k\0\x8e\0\x83\0\x7d\0\x8c\0o\0\x89\0p\0\x8e\0U\0\x7d\0\x7d\0\x13\0\x03\0\x85\0\x8b\0\
-        k\0\x93\0\x83\0\x8f\0\x83\0q\0\x8b\0r\0\x93\0X\0\x8f\0X\0o\0\x8b\0p\0\x93\0U\0\x8f\0\x8f\0\
-        \x04\0\x02\0\x8a\0\x83\0U\0T\0U\0\x93\0\x02\0\x02\0T\0U\0U\0\x8a\0\x83\0\x83\0\x07\0\x06\0\
-        H\0\x8c\0\x8c\0H\0X\0X\0H\0\x8f\0\x8f\0H\0\x5b\0\x5b\0H\0\x7d\0\x7d\0H\0\x8d\0\x8d\0\x02\0\
-        \x03\0\x8c\0X\0\x8a\0\x8f\0\x5b\0p\0\x7d\0\x8d\0\x8b\0\0\0\x03\0\x8a\0o\0p\0r\0\x8b\0q\0\
-        \x04\0\x04\0T\0\x83\0k\0\x8c\0X\0X\0\x7d\0\x8d\0\x8d\0\x8f\0\x5b\0\x5b\0\0\0\x01\0k\0\x8f\
-        \0\x21\0\x01\0X\0G\0\x8b\0\x02\0p\0\x01\0k\0\x90\0\x90\0\x1a\0\x01\0\x8d\0U\0\x91\0\x8a\0\
-        \x02\0p\0\0\0\x91\0\x1f\0\x01\0\x93\0\x92\0\x5b\0G\0\x8a\0\x01\0\x8b\0\0\0\x92\0\x15\0\x01\
-        \0\x93\0b\0\x8d\0\x01\0U\0d\0T\0G\0T\0\x22\0\x01\0T\0\x83\0G\0\x5b\0\x02\0\x8a\0c\0X\0\0\0\
-        X\0\x1e\0\x01\0X\0\x8b\0e\0p\0f\0k\0g\0g\0\x28\0\x01\0\x03\0\x07\0\x94\0\x96\0j\0\x7f\0v\0\
-        \x9c\0\x9b\0\x88\0\x9e\0\x9d\0\x98\0\x9f\0\x97\0\x7c\0\x99\0\xa6\0\xa4\0\xa2\0\xa8\0\xa7\0\
-        U\0o\0\x93\0\x8f\0r\0q\0\x90\0\x91\0\x92\0g\0g\0\x92\0\x91\0\x90\0q\0r\0\x8f\0\x93\0o\0U\0\
-        \xa7\0\xa8\0\xa2\0\xa4\0\xa6\0\x99\0\x7c\0\x97\0\x9f\0\x98\0\x9d\0\x07\0\x0c\0g\0\x99\0\
-        \x9e\0\x91\0\x99\0\x88\0\x90\0\x99\0\x9b\0g\0\x9f\0\x9c\0\x92\0\x9f\0v\0r\0\x99\0\x7f\0\
-        \x91\0\x9f\0j\0U\0\xa2\0\x96\0\x8f\0\x99\0\x94\0\x90\0\x9f\0k\0r\0\x9f\0f\0\x8f\0\x9f\0p\0\
-        \x10\0\x03\0\xa6\0\x92\0\x99\0e\0\x97\0q\0\x99\0\x8b\0\x9d\0q\0\x9f\0X\0\x02\0\x07\0\x93\0\
-        \x88\0c\0\xa7\0\x7f\0\x8a\0\x8a\0j\0\x5b\0\x96\0\x96\0\x96\0\xa4\0f\0\x83\0\x88\0\x93\0\
-        \x88\0f\0\xa4\0f\0\x04\0\x06\0o\0\x7c\0T\0\x8b\0v\0d\0\xa8\0\x98\0\x8d\0\x92\0U\0b\0q\0\
-        \xa2\0\x7d\0\x8b\0v\0v\0\x18\0\x02\0c\0\x92\0T\0o\0U\0\x8b\0\x83\0q\0\x8d\0\xa8\0\xa2\0\
-        \x8c\0\x09\0\x02\0\x91\0T\0U\0U\0\x85\0r\0\x8d\0\xa2\0\xa2\0\x8e\0\x1f\0\x02\0o\0\x8b\0\
-        \x9e\0G\0\x92\0e\0\x99\0\x85\0\x89\0\xa8\0\x8c\0p\0G\0q\0X\0\x9f\0\x8e\0\x82\0\x22\0\x01\0\
-        \x5b\0q\0T\0U\0\xa8\0\x92\0\x8d\0o\0\xa2\0\x5b\0\x0a\0\x03\0\x96\0r\0T\0\x91\0\x8d\0\x96\0\
-        e\0o\0T\0U\0\x99\0Z\0X\0\xa8\0\x8d\0\xa2\0\x9f\0y\0\x1b\0\x06\0\xa8\0\x8b\0o\0\x5b\0\x9b\0\
-        G\0\x9c\0G\0Y\0\xa8\0\x5b\0o\0\x8c\0\x94\0G\0k\0G\0W\0\xa4\0\x5b\0\xa7\0\x8c\0\x8f\0d\0\
-        \x9d\0\x96\0V\0\xa7\0\x8b\0\x93\0\x5b\0\x90\0e\0\x97\0\x85\0J\0\xa2\0\x7d\0r\0\x98\0\x8f\0\
-        G\0r\0\xa8\0\x7b\0U\0b\0\x91\0\x7c\0g\0G\0\x91\0o\0\x81\0\x22\0\x02\0Y\0q\0e\0\x9f\0\x85\0\
-        \x92\0d\0\x99\0\x96\0Y\0W\0q\0d\0\x9f\0\x96\0\x92\0X\0\x99\0\x8e\0W\0\x19\0\x02\0\x93\0\
-        \x8b\0g\0e\0\xa6\0\x85\0z\0\xa4\0\x8c\0\x8f\0X\0\x9d\0\x8e\0s\0\x15\0\x03\0g\0T\0\x93\0U\0\
-        U\0\x8b\0\x91\0e\0\x84\0\xa4\0\x8b\0\xa7\0\x5b\0\x93\0\x8c\0\x8f\0e\0\x7e\0\x8f\0\x8d\0\
-        \xa2\0\xa4\0\xa2\0\x8c\0r\0X\0l\0\x10\0\x02\0\x84\0\x7c\0\x85\0\x84\0l\0\x98\0\x8e\0l\0\
-        \x18\0\x02\0V\0\x90\0X\0\x97\0\x8e\0V\0J\0g\0d\0\xa6\0\x96\0J\0\x22\0\x01\0\x7e\0\x9d\0\
-        \x85\0\x90\0d\0\x97\0\x96\0g\0X\0\x7e\0\x10\0\x01\0\x7e\0\xa6\0\x8e\0\x7e\0\x0d\0\x08\0\
-        \x8f\0T\0U\0\xa4\0\x90\0\x8d\0\xa7\0\xa2\0\x80\0\x90\0T\0U\0\xa7\0g\0\x8d\0\x93\0\xa2\0w\0\
-        \xa4\0b\0\x91\0\x9d\0\xa7\0\x7d\0r\0\x97\0a\0\xa7\0b\0\x91\0\x97\0\x93\0\x7d\0r\0\xa6\0x\0\
-        \xa2\0b\0\x91\0\x98\0U\0\x7d\0r\0\x7c\0u\0\xa4\0T\0U\0\x9d\0\xa7\0\x8d\0\xa2\0\x97\0S\0\
-        \xa7\0T\0U\0\x97\0\x93\0\x8d\0\xa2\0\xa6\0\x97\0\xa2\0T\0U\0\x98\0U\0\x8d\0\xa2\0\x7c\0R\0\
-        \x1c\0\x02\0\x80\0\xa2\0\x5b\0U\0\x8c\0r\0d\0\x98\0\x96\0\x8c\0w\0\xa2\0\x8b\0U\0\x5b\0r\0\
-        e\0\x98\0\x85\0\x85\0\x18\0\x07\0\x8c\0\x91\0X\0\x7c\0\x8e\0\x8e\0\x85\0\x91\0d\0\x7c\0\
-        \x96\0\x96\0a\0\x8f\0o\0\x90\0\xa8\0a\0x\0\x90\0o\0g\0\xa8\0x\0S\0k\0G\0\x94\0G\0\x94\0\
-        \x97\0\x9c\0G\0\x9b\0G\0\x9b\0R\0j\0G\0\x8a\0G\0\x8a\0\x12\0\x02\0\x88\0o\0b\0\x92\0o\0\
-        \x88\0f\0\xa8\0\x7d\0q\0\xa8\0f\0\x03\0\x01\0\x7f\0j\0\xa7\0\xa7\0\x1c\0\x01\0\xa7\0\xa8\0\
-        b\0o\0\x7d\0q\0o\0\x92\0\xa8\0\x92\0\x13\0\x06\0\xa4\0\x7d\0r\0\x9d\0\x8f\0\xa8\0\x8f\0\
-        \x93\0b\0\x91\0\xa6\0g\0o\0g\0\x93\0T\0U\0\xa6\0\x9e\0G\0\x9e\0U\0T\0U\0\x7c\0c\0G\0c\0\
-        \xa4\0\x8d\0\xa2\0\x9d\0p\0G\0p\0\xa2\0\x8d\0\xa2\0\x98\0\x83\0G\0\x83\0\x1e\0\x01\0u\0\
-        \x90\0G\0r\0o\0\x91\0\xa8\0\x91\0\x0e\0\x01\0v\0\xa8\0T\0U\0\x9f\0o\0\x8d\0\xa2\0\x99\0\
-        \x99\0"),
+        y\0W\0\x82\0X\0\x83\0X\0Y\0y\0Z\0\x82\0\x5b\0\x83\0\x83\0q\0\x8c\0r\0\x8a\0X\0\x8d\0\x5b\0\
+        \x85\0\x8c\0k\0\x8a\0\x83\0\x8d\0\x8d\0\x19\0\x03\0q\0\x89\0r\0\x8e\0X\0\x7d\0\x8a\0o\0\
+        \x89\0p\0\x8e\0U\0\x7d\0\x8c\0\x85\0\x89\0k\0\x8e\0\x83\0\x7d\0\x7d\0\x13\0\x03\0\x85\0\
+        \x8b\0k\0\x93\0\x83\0\x8f\0\x83\0o\0\x8b\0p\0\x93\0U\0\x8f\0U\0q\0\x8b\0r\0\x93\0X\0\x8f\0\
+        \x8f\0\x02\0\x01\0\x8a\0\x83\0X\0\x04\0\x03\0T\0X\0\x93\0\x8a\0\x83\0\x83\0T\0\x83\0\x8a\0\
+        \0\0\x01\0\x93\0r\0\x07\0\x06\0H\0\x8c\0\x8c\0H\0\x5b\0\x5b\0H\0U\0U\0H\0\x8d\0\x8d\0H\0\
+        \x7d\0\x7d\0H\0\x8f\0\x8f\0\x02\0\x04\0\x8c\0\x5b\0\x8b\0U\0\x8d\0q\0T\0\x83\0\x83\0\x7d\0\
+        \x8f\0p\0\0\0\x03\0\x8b\0o\0q\0k\0p\0\x85\0\x04\0\x03\0\x7d\0\x8f\0\x8f\0\x8c\0\x5b\0\x5b\
+        \0U\0\x8d\0\x8d\0\x21\0\x01\0\x8f\0G\0\x8b\0\x02\0q\0\x01\0\x93\0\x90\0\x90\0\x1a\0\x01\0\
+        \x5b\0\x83\0\x91\0p\0\x02\0q\0\0\0\x91\0\x1f\0\x01\0\x8a\0\x92\0\x8d\0G\0p\0\x01\0\x8b\0\0\
+        \0\x92\0\x15\0\x01\0\x8a\0b\0\x5b\0\x01\0\x83\0d\0T\0G\0T\0\x22\0\x01\0T\0X\0G\0\x8d\0\x02\
+        \0p\0c\0\x8f\0\0\0\x8f\0\x1e\0\x01\0\x8f\0\x8b\0e\0q\0f\0\x93\0g\0g\0\x28\0\x01\0\x03\0\
+        \x07\0\x94\0\x9c\0\x87\0\x9d\0\x86\0\x9e\0\x7f\0\x88\0\x9b\0\x7c\0\x98\0\xa6\0\xa1\0\xa7\0\
+        \x95\0\xa8\0j\0\xa2\0\xa5\0Q\0r\0o\0\x8a\0k\0\x83\0\x85\0\x90\0\x91\0\x92\0g\0g\0\x92\0\
+        \x91\0\x90\0\x85\0\x83\0k\0\x8a\0o\0r\0Q\0\xa5\0\xa2\0j\0\xa8\0\x95\0\xa7\0\xa1\0\xa6\0\
+        \x98\0\x7c\0\x04\0\x04\0\x8a\0\xa7\0\x9b\0Q\0\x98\0\x88\0g\0r\0\x7f\0\x90\0\xa2\0\x9e\0\
+        \x10\0\x03\0\x95\0g\0\xa8\0\x86\0\xa6\0\x90\0\xa8\0\x9d\0\x7c\0\x90\0\xa1\0\x87\0\x07\0\
+        \x0c\0\x91\0\xa8\0\x9c\0g\0\xa1\0\x94\0\x83\0\xa8\0\x93\0\x91\0\xa1\0f\0r\0\xa2\0q\0\x92\0\
+        \xa8\0e\0\x83\0\xa1\0\x8b\0k\0\xa1\0\x8f\0k\0\xa8\0c\0\x85\0\xa1\0p\0\x85\0\xa8\0\x8d\0\
+        \x92\0\xa1\0X\0\x02\0\x07\0o\0\x9c\0T\0\xa5\0\x93\0d\0d\0f\0\x5b\0q\0q\0q\0j\0\x8b\0b\0\
+        \x9c\0o\0\x9c\0\x8b\0j\0\x8b\0\x18\0\x02\0T\0g\0\x9b\0\x8a\0r\0U\0b\0\x90\0\x88\0Q\0\xa2\0\
+        \x8c\0\x09\0\x02\0\x91\0\x9b\0r\0r\0\x7d\0\x83\0\x88\0\xa2\0\xa2\0\x8e\0\x15\0\x02\0\x92\0\
+        \x9b\0o\0r\0r\0U\0\x91\0\x86\0\x89\0k\0\x88\0\xa2\0j\0\xa2\0\x8c\0\x83\0\x87\0\x82\0\x10\0\
+        \x02\0\x89\0\xa7\0\x7d\0\x89\0\x82\0\x98\0\x8e\0\x82\0\x04\0\x02\0\x9d\0\x94\0Z\0\x9d\0\
+        \x94\0\x94\0\x22\0\x01\0\x5b\0\x90\0\x9b\0r\0Q\0g\0\x88\0\x8a\0\xa2\0\x5b\0\x0a\0\x03\0q\0\
+        \x83\0\x9b\0\x91\0\x88\0q\0\x87\0Q\0\x88\0\xa2\0\xa1\0\x9d\0\x86\0\x8a\0\x9b\0r\0\xa8\0y\0\
+        \x0d\0\x08\0\x85\0\x9b\0r\0\xa5\0\x92\0\x88\0o\0\xa2\0Y\0k\0\x9b\0r\0j\0\x85\0\x88\0\xa5\0\
+        \xa2\0W\0\xa2\0\x9b\0r\0\x98\0r\0\x88\0\xa2\0\xa7\0V\0j\0\x9b\0r\0\x7c\0\xa5\0\x88\0\xa2\0\
+        \xa6\0J\0\xa5\0\x9b\0r\0\xa6\0o\0\x88\0\xa2\0\x95\0\x7b\0\xa2\0\x7f\0\x91\0\x98\0r\0\x9e\0\
+        \x83\0\xa7\0\x81\0j\0\x7f\0\x91\0\x7c\0\xa5\0\x9e\0\x83\0\xa6\0z\0\xa5\0\x7f\0\x91\0\xa6\0\
+        o\0\x9e\0\x83\0\x95\0s\0\x1c\0\x02\0Y\0\xa2\0U\0r\0\x5b\0\x83\0\x86\0\x98\0\x7d\0Y\0W\0\
+        \xa2\0\x5b\0r\0\x8c\0\x83\0Z\0\x98\0q\0W\0\x18\0\x07\0Y\0\x91\0Z\0\xa7\0q\0Y\0W\0\x91\0\
+        \x87\0\xa7\0\x8e\0W\0V\0f\0G\0d\0G\0d\0J\0p\0G\0c\0G\0J\0\x7b\0X\0G\0\x8d\0G\0\x7b\0z\0k\0\
+        \x8a\0\x85\0Q\0z\0s\0\x85\0\x8a\0\x92\0Q\0s\0\x19\0\x02\0o\0U\0\x92\0\x86\0\x95\0\x7d\0V\0\
+        j\0\x8c\0k\0\x87\0\x7c\0\x8e\0\x84\0\x1f\0\x02\0\x8a\0U\0e\0G\0g\0\x86\0\xa8\0\x7d\0\x7e\0\
+        Q\0\x8c\0\x8f\0G\0\x90\0\x87\0\xa1\0\x8e\0l\0\x1b\0\x06\0j\0\x5b\0\xa5\0\x8c\0k\0Z\0\x7c\0\
+        q\0\x80\0\xa5\0U\0o\0\x5b\0\x85\0\x86\0\xa6\0\x7d\0w\0Q\0\x5b\0\x8a\0\x8c\0c\0G\0p\0G\0p\0\
+        Q\0U\0\x8a\0\x5b\0\x8d\0G\0X\0G\0X\0r\0\x7f\0\x91\0\xa7\0\x92\0G\0\x91\0\x8a\0\x8d\0\xa2\0\
+        \x9e\0\x83\0\x98\0k\0G\0\x83\0Q\0c\0\x18\0\x02\0\x80\0\x85\0\x87\0\xa6\0\x8e\0\x80\0w\0\
+        \x92\0Z\0\x95\0q\0w\0\x15\0\x01\0j\0U\0\xa5\0\x5b\0o\0\x8c\0k\0\x86\0\x8c\0\x22\0\x03\0\
+        \x8c\0\x7c\0\x7d\0\x85\0Z\0\xa6\0q\0\x92\0\x87\0\xa6\0p\0\x90\0Z\0\xa1\0q\0g\0\x87\0\xa8\0\
+        \x8e\0\x87\0X\0\x90\0\x86\0\xa1\0\x7d\0g\0Z\0\xa8\0q\0q\0\x10\0\x01\0\xa6\0\x95\0\x8e\0\
+        \x8e\0\x13\0\x06\0r\0\x9b\0r\0\xa7\0T\0G\0T\0j\0\x88\0\xa2\0\x7c\0\x8f\0G\0\x8f\0o\0\x9b\0\
+        r\0\x95\0e\0G\0e\0\xa2\0\x88\0\xa2\0\x98\0b\0G\0b\0o\0\x7f\0\x91\0\x95\0\x92\0\x8a\0\x92\0\
+        j\0\x9e\0\x83\0\x7c\0k\0Q\0k\0\x0e\0\x01\0\x94\0Q\0\x9b\0r\0\xa1\0\x8a\0\x88\0\xa2\0\xa8\0\
+        \xa8\0\x1e\0\x01\0\x81\0\x85\0G\0\x83\0\x8a\0\x91\0Q\0\x91\0\x12\0\x02\0\x9c\0\x8a\0\x7f\0\
+        g\0\x8a\0\x9c\0\x8b\0Q\0\x9e\0\x90\0Q\0\x8b\0\x03\0\x01\0\x93\0f\0\xa5\0\xa5\0\x1c\0\x01\0\
+        \xa5\0Q\0\x7f\0\x8a\0\x9e\0\x90\0\x8a\0g\0Q\0g\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0, 2.0, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0\
         I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0\
         I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0I\0\
-        I\0I\0I\0I\0I\0\x89\0Y\0z\0\x84\0W\0s\0V\0\x7e\0J\0l\0\x8e\0\x96\0\x82\0I\0\x88\0I\0I\0\
-        \x92\0\x8f\0a\0x\0g\0\x7b\0\x91\0\x81\0f\0Z\0\x99\0\x9e\0c\0y\0I\0p\0\x94\0\x9b\0I\0\x83\0\
-        \x8a\0I\0\x88\0\x92\0g\0\x81\0f\0I\0\x8f\0a\0x\0I\0\x7b\0\x91\0I\0I\0Z\0I\0I\0\x99\0p\0\
-        \x94\0\x9b\0\x9e\0\x83\0\x8a\0c\0y\0"),
+        I\0I\0I\0I\0I\0\x89\0Y\0V\0\x7e\0W\0\x84\0\x80\0\x8e\0w\0l\0\x87\0q\0\x82\0I\0T\0I\0I\0d\0\
+        \x8f\0J\0\x7b\0e\0\x9d\0\xa8\0y\0b\0\x8d\0\x91\0\x92\0\x9c\0c\0I\0k\0z\0s\0I\0\x8b\0g\0I\0\
+        T\0d\0e\0y\0b\0I\0\x8f\0J\0\x7b\0I\0\x9d\0\xa8\0I\0I\0\x8d\0I\0I\0\x91\0k\0z\0s\0\x92\0\
+        \x8b\0g\0\x9c\0c\0"),
     registers: 220,
     workspace: 51,
 }, constants: Borrowed(&[

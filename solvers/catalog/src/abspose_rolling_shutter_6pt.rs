@@ -18,9 +18,9 @@
 //! | --- | --- |
 //! | Complex solutions | 20 |
 //! | Back end | action-matrix, with a 22x42 template |
-//! | Action | `correction[1]` |
+//! | Action | `correction[2]` |
 //! | Basis | `omega[0]^3`, `omega[0]^2*omega[1]`, `omega[0]*omega[1]^2`, `omega[1]^3`, `omega[0]^2*omega[2]`, `omega[0]*omega[1]*omega[2]`, `omega[1]^2*omega[2]`, `omega[0]*omega[2]^2`, `omega[1]*omega[2]^2`, `omega[2]^3`, `omega[0]^2`, `omega[0]*omega[1]`, `omega[1]^2`, `omega[0]*omega[2]`, `omega[1]*omega[2]`, `omega[2]^2`, `omega[0]`, `omega[1]`, `omega[2]`, `1` |
-//! | Operations | 65688 multiply-adds for one instance |
+//! | Operations | 65783 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100% of 162 scenes, at least 98.16% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
@@ -460,7 +460,7 @@ const LAYOUT: Layout = Layout {
 
 // ---- The programs, unrolled ----
 
-/// The values that all roots share, then the template's other entries. 4914 operations.
+/// The values that all roots share, then the template's other entries. 4916 operations.
 #[inline(always)]
 fn prepare<L: Lane>(
     _shared: &[L],
@@ -1043,117 +1043,117 @@ fn prepare<L: Lane>(
         .sub_product(t100[9], t147)
         .sub_product(t100[11], t152);
     let t154 = x[1] * t29;
-    let t155 = x[0] * t154;
-    let t156 = x[1] * t154;
-    let t157 = t100[1] * t156;
-    let t158 = x[3] * t35;
-    let t159 = x[2] * t158;
-    let t160 = x[3] * t158;
-    let t161 = t100[3] * t160;
-    let t162 = x[5] * t41;
-    let t163 = x[4] * t162;
-    let t164 = x[5] * t162;
-    let t165 = t100[5] * t164;
-    let t166 = x[7] * t47;
-    let t167 = x[6] * t166;
-    let t168 = x[7] * t166;
-    let t169 = t100[7] * t168;
-    let t170 = x[9] * t53;
-    let t171 = x[8] * t170;
-    let t172 = x[9] * t170;
-    let t173 = t100[9] * t172;
-    let t174 = x[11] * t59;
-    let t175 = x[10] * t174;
-    let t176 = x[11] * t174;
-    let t177 = t100[11] * t176;
-    let t178 = (-t157 - t161 - t165 - t169 - t173 - t177)
-        .sub_product(t100[0], t155)
-        .sub_product(t100[2], t159)
-        .sub_product(t100[4], t163)
-        .sub_product(t100[6], t167)
-        .sub_product(t100[8], t171)
-        .sub_product(t100[10], t175);
-    let t179 = t100[0] * t125;
-    let t180 = t100[2] * t130;
-    let t181 = t100[4] * t135;
-    let t182 = t100[6] * t140;
-    let t183 = t100[8] * t145;
-    let t184 = t100[10] * t150;
-    let t185 = t179 + t180 + t181 + t182 + t183 + t184;
-    let t186 = x[0] * t125;
-    let t187 = t100[0] * t186;
-    let t188 = x[1] * t125;
-    let t189 = x[2] * t130;
-    let t190 = t100[2] * t189;
-    let t191 = x[3] * t130;
-    let t192 = x[4] * t135;
-    let t193 = t100[4] * t192;
-    let t194 = x[5] * t135;
-    let t195 = x[6] * t140;
-    let t196 = t100[6] * t195;
-    let t197 = x[7] * t140;
-    let t198 = x[8] * t145;
-    let t199 = t100[8] * t198;
-    let t200 = x[9] * t145;
-    let t201 = x[10] * t150;
-    let t202 = t100[10] * t201;
-    let t203 = x[11] * t150;
-    let t204 = (-t187 - t190 - t193 - t196 - t199 - t202)
-        .sub_product(t100[1], t188)
-        .sub_product(t100[3], t191)
-        .sub_product(t100[5], t194)
-        .sub_product(t100[7], t197)
-        .sub_product(t100[9], t200)
-        .sub_product(t100[11], t203);
-    let t205 = (t100[0] * t123)
-        .add_product(t100[2], t128)
-        .add_product(t100[4], t133)
-        .add_product(t100[6], t138)
-        .add_product(t100[8], t143)
-        .add_product(t100[10], t148);
-    let t206 = (-t100[0] * t154)
-        .sub_product(t100[1], t125)
-        .sub_product(t100[2], t158)
-        .sub_product(t100[3], t130)
-        .sub_product(t100[4], t162)
-        .sub_product(t100[5], t135)
-        .sub_product(t100[6], t166)
-        .sub_product(t100[7], t140)
-        .sub_product(t100[8], t170)
-        .sub_product(t100[9], t145)
-        .sub_product(t100[10], t174)
-        .sub_product(t100[11], t150);
-    let t207 = t100[1] * t154;
-    let t208 = t100[3] * t158;
-    let t209 = t100[5] * t162;
-    let t210 = t100[7] * t166;
-    let t211 = t100[9] * t170;
-    let t212 = t100[11] * t174;
-    let t213 = t207 + t208 + t209 + t210 + t211 + t212;
-    let t214 = t154 - t124;
-    let t215 = t158 - t129;
-    let t216 = t162 - t134;
-    let t217 = t166 - t139;
-    let t218 = t170 - t144;
-    let t219 = t174 - t149;
-    let t220 = (t100[1] * t126)
+    let t155 = t100[1] * t154;
+    let t156 = x[3] * t35;
+    let t157 = t100[3] * t156;
+    let t158 = x[5] * t41;
+    let t159 = t100[5] * t158;
+    let t160 = x[7] * t47;
+    let t161 = t100[7] * t160;
+    let t162 = x[9] * t53;
+    let t163 = t100[9] * t162;
+    let t164 = x[11] * t59;
+    let t165 = t100[11] * t164;
+    let t166 = t155 + t157 + t159 + t161 + t163 + t165;
+    let t167 = t100[0] * t125;
+    let t168 = t100[2] * t130;
+    let t169 = t100[4] * t135;
+    let t170 = t100[6] * t140;
+    let t171 = t100[8] * t145;
+    let t172 = t100[10] * t150;
+    let t173 = t167 + t168 + t169 + t170 + t171 + t172;
+    let t174 = t154 - t124;
+    let t175 = t156 - t129;
+    let t176 = t158 - t134;
+    let t177 = t160 - t139;
+    let t178 = t162 - t144;
+    let t179 = t164 - t149;
+    let t180 = (t100[1] * t126)
         .add_product(t100[3], t131)
         .add_product(t100[5], t136)
         .add_product(t100[7], t141)
         .add_product(t100[9], t146)
         .add_product(t100[11], t151)
-        .sub_product(t100[0], t214)
-        .sub_product(t100[2], t215)
-        .sub_product(t100[4], t216)
-        .sub_product(t100[6], t217)
-        .sub_product(t100[8], t218)
-        .sub_product(t100[10], t219);
-    let t221 = (t100[1] * t123)
+        .sub_product(t100[0], t174)
+        .sub_product(t100[2], t175)
+        .sub_product(t100[4], t176)
+        .sub_product(t100[6], t177)
+        .sub_product(t100[8], t178)
+        .sub_product(t100[10], t179);
+    let t181 = (t100[0] * t123)
+        .add_product(t100[2], t128)
+        .add_product(t100[4], t133)
+        .add_product(t100[6], t138)
+        .add_product(t100[8], t143)
+        .add_product(t100[10], t148);
+    let t182 = (t100[1] * t123)
         .add_product(t100[3], t128)
         .add_product(t100[5], t133)
         .add_product(t100[7], t138)
         .add_product(t100[9], t143)
         .add_product(t100[11], t148);
+    let t183 = x[0] * t154;
+    let t184 = x[1] * t154;
+    let t185 = t100[1] * t184;
+    let t186 = x[2] * t156;
+    let t187 = x[3] * t156;
+    let t188 = t100[3] * t187;
+    let t189 = x[4] * t158;
+    let t190 = x[5] * t158;
+    let t191 = t100[5] * t190;
+    let t192 = x[6] * t160;
+    let t193 = x[7] * t160;
+    let t194 = t100[7] * t193;
+    let t195 = x[8] * t162;
+    let t196 = x[9] * t162;
+    let t197 = t100[9] * t196;
+    let t198 = x[10] * t164;
+    let t199 = x[11] * t164;
+    let t200 = t100[11] * t199;
+    let t201 = (-t185 - t188 - t191 - t194 - t197 - t200)
+        .sub_product(t100[0], t183)
+        .sub_product(t100[2], t186)
+        .sub_product(t100[4], t189)
+        .sub_product(t100[6], t192)
+        .sub_product(t100[8], t195)
+        .sub_product(t100[10], t198);
+    let t202 = x[0] * t125;
+    let t203 = t100[0] * t202;
+    let t204 = x[1] * t125;
+    let t205 = x[2] * t130;
+    let t206 = t100[2] * t205;
+    let t207 = x[3] * t130;
+    let t208 = x[4] * t135;
+    let t209 = t100[4] * t208;
+    let t210 = x[5] * t135;
+    let t211 = x[6] * t140;
+    let t212 = t100[6] * t211;
+    let t213 = x[7] * t140;
+    let t214 = x[8] * t145;
+    let t215 = t100[8] * t214;
+    let t216 = x[9] * t145;
+    let t217 = x[10] * t150;
+    let t218 = t100[10] * t217;
+    let t219 = x[11] * t150;
+    let t220 = (-t203 - t206 - t209 - t212 - t215 - t218)
+        .sub_product(t100[1], t204)
+        .sub_product(t100[3], t207)
+        .sub_product(t100[5], t210)
+        .sub_product(t100[7], t213)
+        .sub_product(t100[9], t216)
+        .sub_product(t100[11], t219);
+    let t221 = (-t100[0] * t154)
+        .sub_product(t100[1], t125)
+        .sub_product(t100[2], t156)
+        .sub_product(t100[3], t130)
+        .sub_product(t100[4], t158)
+        .sub_product(t100[5], t135)
+        .sub_product(t100[6], t160)
+        .sub_product(t100[7], t140)
+        .sub_product(t100[8], t162)
+        .sub_product(t100[9], t145)
+        .sub_product(t100[10], t164)
+        .sub_product(t100[11], t150);
     let t222 = x[0] * t31;
     let t223 = t33 + t125;
     let t224 = x[2] * t37;
@@ -1184,7 +1184,7 @@ fn prepare<L: Lane>(
     let t238 = t51.add_product(x[6], t47);
     let t239 = t57.add_product(x[8], t53);
     let t240 = t63.add_product(x[10], t59);
-    let t241 = (t207 + t208 + t209 + t210 + t211 + t212)
+    let t241 = (t155 + t157 + t159 + t161 + t163 + t165)
         .add_product(t100[0], t235)
         .add_product(t100[2], t236)
         .add_product(t100[4], t237)
@@ -1203,34 +1203,34 @@ fn prepare<L: Lane>(
         .sub_product(t49, t100[6])
         .sub_product(t55, t100[8])
         .sub_product(t61, t100[10]);
-    let t243 = t123 + t188;
-    let t244 = t128 + t191;
-    let t245 = t133 + t194;
-    let t246 = t138 + t197;
-    let t247 = t143 + t200;
-    let t248 = t148 + t203;
-    let t249 = (-t187 - t190 - t193 - t196 - t199 - t202)
+    let t243 = t123 + t204;
+    let t244 = t128 + t207;
+    let t245 = t133 + t210;
+    let t246 = t138 + t213;
+    let t247 = t143 + t216;
+    let t248 = t148 + t219;
+    let t249 = (-t203 - t206 - t209 - t212 - t215 - t218)
         .sub_product(t100[1], t243)
         .sub_product(t100[3], t244)
         .sub_product(t100[5], t245)
         .sub_product(t100[7], t246)
         .sub_product(t100[9], t247)
         .sub_product(t100[11], t248);
-    let t250 = t123 + t155;
-    let t251 = t128 + t159;
-    let t252 = t133 + t163;
-    let t253 = t138 + t167;
-    let t254 = t143 + t171;
-    let t255 = t148 + t175;
-    let t256 = (t157 + t161 + t165 + t169 + t173 + t177)
+    let t250 = t123 + t183;
+    let t251 = t128 + t186;
+    let t252 = t133 + t189;
+    let t253 = t138 + t192;
+    let t254 = t143 + t195;
+    let t255 = t148 + t198;
+    let t256 = (t185 + t188 + t191 + t194 + t197 + t200)
         .add_product(t100[0], t250)
         .add_product(t100[2], t251)
         .add_product(t100[4], t252)
         .add_product(t100[6], t253)
         .add_product(t100[8], t254)
         .add_product(t100[10], t255);
-    let t257 = t207 + t208 + t209 + t210 + t211 + t212 - t179 - t180 - t181 - t182 - t183
-        - t184;
+    let t257 = t155 + t157 + t159 + t161 + t163 + t165 - t167 - t168 - t169 - t170 - t171
+        - t172;
     let t258 = t29.sub_product(x[0], t33);
     let t259 = t31 - t123;
     let t260 = t35.sub_product(x[2], t39);
@@ -1267,19 +1267,13 @@ fn prepare<L: Lane>(
         .sub_product(t100[19], t142)
         .sub_product(t100[21], t147)
         .sub_product(t100[23], t152);
-    let t272 = t100[13] * t156;
-    let t273 = t100[15] * t160;
-    let t274 = t100[17] * t164;
-    let t275 = t100[19] * t168;
-    let t276 = t100[21] * t172;
-    let t277 = t100[23] * t176;
-    let t278 = (-t272 - t273 - t274 - t275 - t276 - t277)
-        .sub_product(t100[12], t155)
-        .sub_product(t100[14], t159)
-        .sub_product(t100[16], t163)
-        .sub_product(t100[18], t167)
-        .sub_product(t100[20], t171)
-        .sub_product(t100[22], t175);
+    let t272 = t100[13] * t154;
+    let t273 = t100[15] * t156;
+    let t274 = t100[17] * t158;
+    let t275 = t100[19] * t160;
+    let t276 = t100[21] * t162;
+    let t277 = t100[23] * t164;
+    let t278 = t272 + t273 + t274 + t275 + t276 + t277;
     let t279 = t100[12] * t125;
     let t280 = t100[14] * t130;
     let t281 = t100[16] * t135;
@@ -1287,62 +1281,68 @@ fn prepare<L: Lane>(
     let t283 = t100[20] * t145;
     let t284 = t100[22] * t150;
     let t285 = t279 + t280 + t281 + t282 + t283 + t284;
-    let t286 = t100[12] * t186;
-    let t287 = t100[14] * t189;
-    let t288 = t100[16] * t192;
-    let t289 = t100[18] * t195;
-    let t290 = t100[20] * t198;
-    let t291 = t100[22] * t201;
-    let t292 = (-t286 - t287 - t288 - t289 - t290 - t291)
-        .sub_product(t100[13], t188)
-        .sub_product(t100[15], t191)
-        .sub_product(t100[17], t194)
-        .sub_product(t100[19], t197)
-        .sub_product(t100[21], t200)
-        .sub_product(t100[23], t203);
-    let t293 = (t100[12] * t123)
-        .add_product(t100[14], t128)
-        .add_product(t100[16], t133)
-        .add_product(t100[18], t138)
-        .add_product(t100[20], t143)
-        .add_product(t100[22], t148);
-    let t294 = (-t100[12] * t154)
-        .sub_product(t100[13], t125)
-        .sub_product(t100[14], t158)
-        .sub_product(t100[15], t130)
-        .sub_product(t100[16], t162)
-        .sub_product(t100[17], t135)
-        .sub_product(t100[18], t166)
-        .sub_product(t100[19], t140)
-        .sub_product(t100[20], t170)
-        .sub_product(t100[21], t145)
-        .sub_product(t100[22], t174)
-        .sub_product(t100[23], t150);
-    let t295 = t100[13] * t154;
-    let t296 = t100[15] * t158;
-    let t297 = t100[17] * t162;
-    let t298 = t100[19] * t166;
-    let t299 = t100[21] * t170;
-    let t300 = t100[23] * t174;
-    let t301 = t295 + t296 + t297 + t298 + t299 + t300;
-    let t302 = (t100[13] * t126)
+    let t286 = (t100[13] * t126)
         .add_product(t100[15], t131)
         .add_product(t100[17], t136)
         .add_product(t100[19], t141)
         .add_product(t100[21], t146)
         .add_product(t100[23], t151)
-        .sub_product(t100[12], t214)
-        .sub_product(t100[14], t215)
-        .sub_product(t100[16], t216)
-        .sub_product(t100[18], t217)
-        .sub_product(t100[20], t218)
-        .sub_product(t100[22], t219);
-    let t303 = (t100[13] * t123)
+        .sub_product(t100[12], t174)
+        .sub_product(t100[14], t175)
+        .sub_product(t100[16], t176)
+        .sub_product(t100[18], t177)
+        .sub_product(t100[20], t178)
+        .sub_product(t100[22], t179);
+    let t287 = (t100[12] * t123)
+        .add_product(t100[14], t128)
+        .add_product(t100[16], t133)
+        .add_product(t100[18], t138)
+        .add_product(t100[20], t143)
+        .add_product(t100[22], t148);
+    let t288 = (t100[13] * t123)
         .add_product(t100[15], t128)
         .add_product(t100[17], t133)
         .add_product(t100[19], t138)
         .add_product(t100[21], t143)
         .add_product(t100[23], t148);
+    let t289 = t100[13] * t184;
+    let t290 = t100[15] * t187;
+    let t291 = t100[17] * t190;
+    let t292 = t100[19] * t193;
+    let t293 = t100[21] * t196;
+    let t294 = t100[23] * t199;
+    let t295 = (-t289 - t290 - t291 - t292 - t293 - t294)
+        .sub_product(t100[12], t183)
+        .sub_product(t100[14], t186)
+        .sub_product(t100[16], t189)
+        .sub_product(t100[18], t192)
+        .sub_product(t100[20], t195)
+        .sub_product(t100[22], t198);
+    let t296 = t100[12] * t202;
+    let t297 = t100[14] * t205;
+    let t298 = t100[16] * t208;
+    let t299 = t100[18] * t211;
+    let t300 = t100[20] * t214;
+    let t301 = t100[22] * t217;
+    let t302 = (-t296 - t297 - t298 - t299 - t300 - t301)
+        .sub_product(t100[13], t204)
+        .sub_product(t100[15], t207)
+        .sub_product(t100[17], t210)
+        .sub_product(t100[19], t213)
+        .sub_product(t100[21], t216)
+        .sub_product(t100[23], t219);
+    let t303 = (-t100[12] * t154)
+        .sub_product(t100[13], t125)
+        .sub_product(t100[14], t156)
+        .sub_product(t100[15], t130)
+        .sub_product(t100[16], t158)
+        .sub_product(t100[17], t135)
+        .sub_product(t100[18], t160)
+        .sub_product(t100[19], t140)
+        .sub_product(t100[20], t162)
+        .sub_product(t100[21], t145)
+        .sub_product(t100[22], t164)
+        .sub_product(t100[23], t150);
     let t304 = (-t100[12] * t222)
         .sub_product(t100[13], t223)
         .sub_product(t100[14], t224)
@@ -1355,7 +1355,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[21], t231)
         .sub_product(t100[22], t232)
         .sub_product(t100[23], t233);
-    let t305 = (t295 + t296 + t297 + t298 + t299 + t300)
+    let t305 = (t272 + t273 + t274 + t275 + t276 + t277)
         .add_product(t100[12], t235)
         .add_product(t100[14], t236)
         .add_product(t100[16], t237)
@@ -1374,21 +1374,21 @@ fn prepare<L: Lane>(
         .sub_product(t49, t100[18])
         .sub_product(t55, t100[20])
         .sub_product(t61, t100[22]);
-    let t307 = (-t286 - t287 - t288 - t289 - t290 - t291)
+    let t307 = (-t296 - t297 - t298 - t299 - t300 - t301)
         .sub_product(t100[13], t243)
         .sub_product(t100[15], t244)
         .sub_product(t100[17], t245)
         .sub_product(t100[19], t246)
         .sub_product(t100[21], t247)
         .sub_product(t100[23], t248);
-    let t308 = (t272 + t273 + t274 + t275 + t276 + t277)
+    let t308 = (t289 + t290 + t291 + t292 + t293 + t294)
         .add_product(t100[12], t250)
         .add_product(t100[14], t251)
         .add_product(t100[16], t252)
         .add_product(t100[18], t253)
         .add_product(t100[20], t254)
         .add_product(t100[22], t255);
-    let t309 = t295 + t296 + t297 + t298 + t299 + t300 - t279 - t280 - t281 - t282 - t283
+    let t309 = t272 + t273 + t274 + t275 + t276 + t277 - t279 - t280 - t281 - t282 - t283
         - t284;
     let t310 = (t100[12] * t258)
         .add_product(t100[13], t259)
@@ -1414,19 +1414,13 @@ fn prepare<L: Lane>(
         .sub_product(t100[31], t142)
         .sub_product(t100[33], t147)
         .sub_product(t100[35], t152);
-    let t312 = t100[25] * t156;
-    let t313 = t100[27] * t160;
-    let t314 = t100[29] * t164;
-    let t315 = t100[31] * t168;
-    let t316 = t100[33] * t172;
-    let t317 = t100[35] * t176;
-    let t318 = (-t312 - t313 - t314 - t315 - t316 - t317)
-        .sub_product(t100[24], t155)
-        .sub_product(t100[26], t159)
-        .sub_product(t100[28], t163)
-        .sub_product(t100[30], t167)
-        .sub_product(t100[32], t171)
-        .sub_product(t100[34], t175);
+    let t312 = t100[25] * t154;
+    let t313 = t100[27] * t156;
+    let t314 = t100[29] * t158;
+    let t315 = t100[31] * t160;
+    let t316 = t100[33] * t162;
+    let t317 = t100[35] * t164;
+    let t318 = t312 + t313 + t314 + t315 + t316 + t317;
     let t319 = t100[24] * t125;
     let t320 = t100[26] * t130;
     let t321 = t100[28] * t135;
@@ -1434,62 +1428,68 @@ fn prepare<L: Lane>(
     let t323 = t100[32] * t145;
     let t324 = t100[34] * t150;
     let t325 = t319 + t320 + t321 + t322 + t323 + t324;
-    let t326 = t100[24] * t186;
-    let t327 = t100[26] * t189;
-    let t328 = t100[28] * t192;
-    let t329 = t100[30] * t195;
-    let t330 = t100[32] * t198;
-    let t331 = t100[34] * t201;
-    let t332 = (-t326 - t327 - t328 - t329 - t330 - t331)
-        .sub_product(t100[25], t188)
-        .sub_product(t100[27], t191)
-        .sub_product(t100[29], t194)
-        .sub_product(t100[31], t197)
-        .sub_product(t100[33], t200)
-        .sub_product(t100[35], t203);
-    let t333 = (t100[24] * t123)
-        .add_product(t100[26], t128)
-        .add_product(t100[28], t133)
-        .add_product(t100[30], t138)
-        .add_product(t100[32], t143)
-        .add_product(t100[34], t148);
-    let t334 = (-t100[24] * t154)
-        .sub_product(t100[25], t125)
-        .sub_product(t100[26], t158)
-        .sub_product(t100[27], t130)
-        .sub_product(t100[28], t162)
-        .sub_product(t100[29], t135)
-        .sub_product(t100[30], t166)
-        .sub_product(t100[31], t140)
-        .sub_product(t100[32], t170)
-        .sub_product(t100[33], t145)
-        .sub_product(t100[34], t174)
-        .sub_product(t100[35], t150);
-    let t335 = t100[25] * t154;
-    let t336 = t100[27] * t158;
-    let t337 = t100[29] * t162;
-    let t338 = t100[31] * t166;
-    let t339 = t100[33] * t170;
-    let t340 = t100[35] * t174;
-    let t341 = t335 + t336 + t337 + t338 + t339 + t340;
-    let t342 = (t100[25] * t126)
+    let t326 = (t100[25] * t126)
         .add_product(t100[27], t131)
         .add_product(t100[29], t136)
         .add_product(t100[31], t141)
         .add_product(t100[33], t146)
         .add_product(t100[35], t151)
-        .sub_product(t100[24], t214)
-        .sub_product(t100[26], t215)
-        .sub_product(t100[28], t216)
-        .sub_product(t100[30], t217)
-        .sub_product(t100[32], t218)
-        .sub_product(t100[34], t219);
-    let t343 = (t100[25] * t123)
+        .sub_product(t100[24], t174)
+        .sub_product(t100[26], t175)
+        .sub_product(t100[28], t176)
+        .sub_product(t100[30], t177)
+        .sub_product(t100[32], t178)
+        .sub_product(t100[34], t179);
+    let t327 = (t100[24] * t123)
+        .add_product(t100[26], t128)
+        .add_product(t100[28], t133)
+        .add_product(t100[30], t138)
+        .add_product(t100[32], t143)
+        .add_product(t100[34], t148);
+    let t328 = (t100[25] * t123)
         .add_product(t100[27], t128)
         .add_product(t100[29], t133)
         .add_product(t100[31], t138)
         .add_product(t100[33], t143)
         .add_product(t100[35], t148);
+    let t329 = t100[25] * t184;
+    let t330 = t100[27] * t187;
+    let t331 = t100[29] * t190;
+    let t332 = t100[31] * t193;
+    let t333 = t100[33] * t196;
+    let t334 = t100[35] * t199;
+    let t335 = (-t329 - t330 - t331 - t332 - t333 - t334)
+        .sub_product(t100[24], t183)
+        .sub_product(t100[26], t186)
+        .sub_product(t100[28], t189)
+        .sub_product(t100[30], t192)
+        .sub_product(t100[32], t195)
+        .sub_product(t100[34], t198);
+    let t336 = t100[24] * t202;
+    let t337 = t100[26] * t205;
+    let t338 = t100[28] * t208;
+    let t339 = t100[30] * t211;
+    let t340 = t100[32] * t214;
+    let t341 = t100[34] * t217;
+    let t342 = (-t336 - t337 - t338 - t339 - t340 - t341)
+        .sub_product(t100[25], t204)
+        .sub_product(t100[27], t207)
+        .sub_product(t100[29], t210)
+        .sub_product(t100[31], t213)
+        .sub_product(t100[33], t216)
+        .sub_product(t100[35], t219);
+    let t343 = (-t100[24] * t154)
+        .sub_product(t100[25], t125)
+        .sub_product(t100[26], t156)
+        .sub_product(t100[27], t130)
+        .sub_product(t100[28], t158)
+        .sub_product(t100[29], t135)
+        .sub_product(t100[30], t160)
+        .sub_product(t100[31], t140)
+        .sub_product(t100[32], t162)
+        .sub_product(t100[33], t145)
+        .sub_product(t100[34], t164)
+        .sub_product(t100[35], t150);
     let t344 = (-t100[24] * t222)
         .sub_product(t100[25], t223)
         .sub_product(t100[26], t224)
@@ -1502,7 +1502,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[33], t231)
         .sub_product(t100[34], t232)
         .sub_product(t100[35], t233);
-    let t345 = (t335 + t336 + t337 + t338 + t339 + t340)
+    let t345 = (t312 + t313 + t314 + t315 + t316 + t317)
         .add_product(t100[24], t235)
         .add_product(t100[26], t236)
         .add_product(t100[28], t237)
@@ -1521,21 +1521,21 @@ fn prepare<L: Lane>(
         .sub_product(t49, t100[30])
         .sub_product(t55, t100[32])
         .sub_product(t61, t100[34]);
-    let t347 = (-t326 - t327 - t328 - t329 - t330 - t331)
+    let t347 = (-t336 - t337 - t338 - t339 - t340 - t341)
         .sub_product(t100[25], t243)
         .sub_product(t100[27], t244)
         .sub_product(t100[29], t245)
         .sub_product(t100[31], t246)
         .sub_product(t100[33], t247)
         .sub_product(t100[35], t248);
-    let t348 = (t312 + t313 + t314 + t315 + t316 + t317)
+    let t348 = (t329 + t330 + t331 + t332 + t333 + t334)
         .add_product(t100[24], t250)
         .add_product(t100[26], t251)
         .add_product(t100[28], t252)
         .add_product(t100[30], t253)
         .add_product(t100[32], t254)
         .add_product(t100[34], t255);
-    let t349 = t335 + t336 + t337 + t338 + t339 + t340 - t319 - t320 - t321 - t322 - t323
+    let t349 = t312 + t313 + t314 + t315 + t316 + t317 - t319 - t320 - t321 - t322 - t323
         - t324;
     let t350 = (t100[24] * t258)
         .add_product(t100[25], t259)
@@ -1561,19 +1561,13 @@ fn prepare<L: Lane>(
         .sub_product(t100[43], t142)
         .sub_product(t100[45], t147)
         .sub_product(t100[47], t152);
-    let t352 = t100[37] * t156;
-    let t353 = t100[39] * t160;
-    let t354 = t100[41] * t164;
-    let t355 = t100[43] * t168;
-    let t356 = t100[45] * t172;
-    let t357 = t100[47] * t176;
-    let t358 = (-t352 - t353 - t354 - t355 - t356 - t357)
-        .sub_product(t100[36], t155)
-        .sub_product(t100[38], t159)
-        .sub_product(t100[40], t163)
-        .sub_product(t100[42], t167)
-        .sub_product(t100[44], t171)
-        .sub_product(t100[46], t175);
+    let t352 = t100[37] * t154;
+    let t353 = t100[39] * t156;
+    let t354 = t100[41] * t158;
+    let t355 = t100[43] * t160;
+    let t356 = t100[45] * t162;
+    let t357 = t100[47] * t164;
+    let t358 = t352 + t353 + t354 + t355 + t356 + t357;
     let t359 = t100[36] * t125;
     let t360 = t100[38] * t130;
     let t361 = t100[40] * t135;
@@ -1581,62 +1575,68 @@ fn prepare<L: Lane>(
     let t363 = t100[44] * t145;
     let t364 = t100[46] * t150;
     let t365 = t359 + t360 + t361 + t362 + t363 + t364;
-    let t366 = t100[36] * t186;
-    let t367 = t100[38] * t189;
-    let t368 = t100[40] * t192;
-    let t369 = t100[42] * t195;
-    let t370 = t100[44] * t198;
-    let t371 = t100[46] * t201;
-    let t372 = (-t366 - t367 - t368 - t369 - t370 - t371)
-        .sub_product(t100[37], t188)
-        .sub_product(t100[39], t191)
-        .sub_product(t100[41], t194)
-        .sub_product(t100[43], t197)
-        .sub_product(t100[45], t200)
-        .sub_product(t100[47], t203);
-    let t373 = (t100[36] * t123)
-        .add_product(t100[38], t128)
-        .add_product(t100[40], t133)
-        .add_product(t100[42], t138)
-        .add_product(t100[44], t143)
-        .add_product(t100[46], t148);
-    let t374 = (-t100[36] * t154)
-        .sub_product(t100[37], t125)
-        .sub_product(t100[38], t158)
-        .sub_product(t100[39], t130)
-        .sub_product(t100[40], t162)
-        .sub_product(t100[41], t135)
-        .sub_product(t100[42], t166)
-        .sub_product(t100[43], t140)
-        .sub_product(t100[44], t170)
-        .sub_product(t100[45], t145)
-        .sub_product(t100[46], t174)
-        .sub_product(t100[47], t150);
-    let t375 = t100[37] * t154;
-    let t376 = t100[39] * t158;
-    let t377 = t100[41] * t162;
-    let t378 = t100[43] * t166;
-    let t379 = t100[45] * t170;
-    let t380 = t100[47] * t174;
-    let t381 = t375 + t376 + t377 + t378 + t379 + t380;
-    let t382 = (t100[37] * t126)
+    let t366 = (t100[37] * t126)
         .add_product(t100[39], t131)
         .add_product(t100[41], t136)
         .add_product(t100[43], t141)
         .add_product(t100[45], t146)
         .add_product(t100[47], t151)
-        .sub_product(t100[36], t214)
-        .sub_product(t100[38], t215)
-        .sub_product(t100[40], t216)
-        .sub_product(t100[42], t217)
-        .sub_product(t100[44], t218)
-        .sub_product(t100[46], t219);
-    let t383 = (t100[37] * t123)
+        .sub_product(t100[36], t174)
+        .sub_product(t100[38], t175)
+        .sub_product(t100[40], t176)
+        .sub_product(t100[42], t177)
+        .sub_product(t100[44], t178)
+        .sub_product(t100[46], t179);
+    let t367 = (t100[36] * t123)
+        .add_product(t100[38], t128)
+        .add_product(t100[40], t133)
+        .add_product(t100[42], t138)
+        .add_product(t100[44], t143)
+        .add_product(t100[46], t148);
+    let t368 = (t100[37] * t123)
         .add_product(t100[39], t128)
         .add_product(t100[41], t133)
         .add_product(t100[43], t138)
         .add_product(t100[45], t143)
         .add_product(t100[47], t148);
+    let t369 = t100[37] * t184;
+    let t370 = t100[39] * t187;
+    let t371 = t100[41] * t190;
+    let t372 = t100[43] * t193;
+    let t373 = t100[45] * t196;
+    let t374 = t100[47] * t199;
+    let t375 = (-t369 - t370 - t371 - t372 - t373 - t374)
+        .sub_product(t100[36], t183)
+        .sub_product(t100[38], t186)
+        .sub_product(t100[40], t189)
+        .sub_product(t100[42], t192)
+        .sub_product(t100[44], t195)
+        .sub_product(t100[46], t198);
+    let t376 = t100[36] * t202;
+    let t377 = t100[38] * t205;
+    let t378 = t100[40] * t208;
+    let t379 = t100[42] * t211;
+    let t380 = t100[44] * t214;
+    let t381 = t100[46] * t217;
+    let t382 = (-t376 - t377 - t378 - t379 - t380 - t381)
+        .sub_product(t100[37], t204)
+        .sub_product(t100[39], t207)
+        .sub_product(t100[41], t210)
+        .sub_product(t100[43], t213)
+        .sub_product(t100[45], t216)
+        .sub_product(t100[47], t219);
+    let t383 = (-t100[36] * t154)
+        .sub_product(t100[37], t125)
+        .sub_product(t100[38], t156)
+        .sub_product(t100[39], t130)
+        .sub_product(t100[40], t158)
+        .sub_product(t100[41], t135)
+        .sub_product(t100[42], t160)
+        .sub_product(t100[43], t140)
+        .sub_product(t100[44], t162)
+        .sub_product(t100[45], t145)
+        .sub_product(t100[46], t164)
+        .sub_product(t100[47], t150);
     let t384 = (-t100[36] * t222)
         .sub_product(t100[37], t223)
         .sub_product(t100[38], t224)
@@ -1649,7 +1649,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[45], t231)
         .sub_product(t100[46], t232)
         .sub_product(t100[47], t233);
-    let t385 = (t375 + t376 + t377 + t378 + t379 + t380)
+    let t385 = (t352 + t353 + t354 + t355 + t356 + t357)
         .add_product(t100[36], t235)
         .add_product(t100[38], t236)
         .add_product(t100[40], t237)
@@ -1668,21 +1668,21 @@ fn prepare<L: Lane>(
         .sub_product(t49, t100[42])
         .sub_product(t55, t100[44])
         .sub_product(t61, t100[46]);
-    let t387 = (-t366 - t367 - t368 - t369 - t370 - t371)
+    let t387 = (-t376 - t377 - t378 - t379 - t380 - t381)
         .sub_product(t100[37], t243)
         .sub_product(t100[39], t244)
         .sub_product(t100[41], t245)
         .sub_product(t100[43], t246)
         .sub_product(t100[45], t247)
         .sub_product(t100[47], t248);
-    let t388 = (t352 + t353 + t354 + t355 + t356 + t357)
+    let t388 = (t369 + t370 + t371 + t372 + t373 + t374)
         .add_product(t100[36], t250)
         .add_product(t100[38], t251)
         .add_product(t100[40], t252)
         .add_product(t100[42], t253)
         .add_product(t100[44], t254)
         .add_product(t100[46], t255);
-    let t389 = t375 + t376 + t377 + t378 + t379 + t380 - t359 - t360 - t361 - t362 - t363
+    let t389 = t352 + t353 + t354 + t355 + t356 + t357 - t359 - t360 - t361 - t362 - t363
         - t364;
     let t390 = (t100[36] * t258)
         .add_product(t100[37], t259)
@@ -1708,19 +1708,13 @@ fn prepare<L: Lane>(
         .sub_product(t100[55], t142)
         .sub_product(t100[57], t147)
         .sub_product(t100[59], t152);
-    let t392 = t100[49] * t156;
-    let t393 = t100[51] * t160;
-    let t394 = t100[53] * t164;
-    let t395 = t100[55] * t168;
-    let t396 = t100[57] * t172;
-    let t397 = t100[59] * t176;
-    let t398 = (-t392 - t393 - t394 - t395 - t396 - t397)
-        .sub_product(t100[48], t155)
-        .sub_product(t100[50], t159)
-        .sub_product(t100[52], t163)
-        .sub_product(t100[54], t167)
-        .sub_product(t100[56], t171)
-        .sub_product(t100[58], t175);
+    let t392 = t100[49] * t154;
+    let t393 = t100[51] * t156;
+    let t394 = t100[53] * t158;
+    let t395 = t100[55] * t160;
+    let t396 = t100[57] * t162;
+    let t397 = t100[59] * t164;
+    let t398 = t392 + t393 + t394 + t395 + t396 + t397;
     let t399 = t100[48] * t125;
     let t400 = t100[50] * t130;
     let t401 = t100[52] * t135;
@@ -1728,62 +1722,68 @@ fn prepare<L: Lane>(
     let t403 = t100[56] * t145;
     let t404 = t100[58] * t150;
     let t405 = t399 + t400 + t401 + t402 + t403 + t404;
-    let t406 = t100[48] * t186;
-    let t407 = t100[50] * t189;
-    let t408 = t100[52] * t192;
-    let t409 = t100[54] * t195;
-    let t410 = t100[56] * t198;
-    let t411 = t100[58] * t201;
-    let t412 = (-t406 - t407 - t408 - t409 - t410 - t411)
-        .sub_product(t100[49], t188)
-        .sub_product(t100[51], t191)
-        .sub_product(t100[53], t194)
-        .sub_product(t100[55], t197)
-        .sub_product(t100[57], t200)
-        .sub_product(t100[59], t203);
-    let t413 = (t100[48] * t123)
-        .add_product(t100[50], t128)
-        .add_product(t100[52], t133)
-        .add_product(t100[54], t138)
-        .add_product(t100[56], t143)
-        .add_product(t100[58], t148);
-    let t414 = (-t100[48] * t154)
-        .sub_product(t100[49], t125)
-        .sub_product(t100[50], t158)
-        .sub_product(t100[51], t130)
-        .sub_product(t100[52], t162)
-        .sub_product(t100[53], t135)
-        .sub_product(t100[54], t166)
-        .sub_product(t100[55], t140)
-        .sub_product(t100[56], t170)
-        .sub_product(t100[57], t145)
-        .sub_product(t100[58], t174)
-        .sub_product(t100[59], t150);
-    let t415 = t100[49] * t154;
-    let t416 = t100[51] * t158;
-    let t417 = t100[53] * t162;
-    let t418 = t100[55] * t166;
-    let t419 = t100[57] * t170;
-    let t420 = t100[59] * t174;
-    let t421 = t415 + t416 + t417 + t418 + t419 + t420;
-    let t422 = (t100[49] * t126)
+    let t406 = (t100[49] * t126)
         .add_product(t100[51], t131)
         .add_product(t100[53], t136)
         .add_product(t100[55], t141)
         .add_product(t100[57], t146)
         .add_product(t100[59], t151)
-        .sub_product(t100[48], t214)
-        .sub_product(t100[50], t215)
-        .sub_product(t100[52], t216)
-        .sub_product(t100[54], t217)
-        .sub_product(t100[56], t218)
-        .sub_product(t100[58], t219);
-    let t423 = (t100[49] * t123)
+        .sub_product(t100[48], t174)
+        .sub_product(t100[50], t175)
+        .sub_product(t100[52], t176)
+        .sub_product(t100[54], t177)
+        .sub_product(t100[56], t178)
+        .sub_product(t100[58], t179);
+    let t407 = (t100[48] * t123)
+        .add_product(t100[50], t128)
+        .add_product(t100[52], t133)
+        .add_product(t100[54], t138)
+        .add_product(t100[56], t143)
+        .add_product(t100[58], t148);
+    let t408 = (t100[49] * t123)
         .add_product(t100[51], t128)
         .add_product(t100[53], t133)
         .add_product(t100[55], t138)
         .add_product(t100[57], t143)
         .add_product(t100[59], t148);
+    let t409 = t100[49] * t184;
+    let t410 = t100[51] * t187;
+    let t411 = t100[53] * t190;
+    let t412 = t100[55] * t193;
+    let t413 = t100[57] * t196;
+    let t414 = t100[59] * t199;
+    let t415 = (-t409 - t410 - t411 - t412 - t413 - t414)
+        .sub_product(t100[48], t183)
+        .sub_product(t100[50], t186)
+        .sub_product(t100[52], t189)
+        .sub_product(t100[54], t192)
+        .sub_product(t100[56], t195)
+        .sub_product(t100[58], t198);
+    let t416 = t100[48] * t202;
+    let t417 = t100[50] * t205;
+    let t418 = t100[52] * t208;
+    let t419 = t100[54] * t211;
+    let t420 = t100[56] * t214;
+    let t421 = t100[58] * t217;
+    let t422 = (-t416 - t417 - t418 - t419 - t420 - t421)
+        .sub_product(t100[49], t204)
+        .sub_product(t100[51], t207)
+        .sub_product(t100[53], t210)
+        .sub_product(t100[55], t213)
+        .sub_product(t100[57], t216)
+        .sub_product(t100[59], t219);
+    let t423 = (-t100[48] * t154)
+        .sub_product(t100[49], t125)
+        .sub_product(t100[50], t156)
+        .sub_product(t100[51], t130)
+        .sub_product(t100[52], t158)
+        .sub_product(t100[53], t135)
+        .sub_product(t100[54], t160)
+        .sub_product(t100[55], t140)
+        .sub_product(t100[56], t162)
+        .sub_product(t100[57], t145)
+        .sub_product(t100[58], t164)
+        .sub_product(t100[59], t150);
     let t424 = (-t100[48] * t222)
         .sub_product(t100[49], t223)
         .sub_product(t100[50], t224)
@@ -1796,7 +1796,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[57], t231)
         .sub_product(t100[58], t232)
         .sub_product(t100[59], t233);
-    let t425 = (t415 + t416 + t417 + t418 + t419 + t420)
+    let t425 = (t392 + t393 + t394 + t395 + t396 + t397)
         .add_product(t100[48], t235)
         .add_product(t100[50], t236)
         .add_product(t100[52], t237)
@@ -1815,21 +1815,21 @@ fn prepare<L: Lane>(
         .sub_product(t49, t100[54])
         .sub_product(t55, t100[56])
         .sub_product(t61, t100[58]);
-    let t427 = (-t406 - t407 - t408 - t409 - t410 - t411)
+    let t427 = (-t416 - t417 - t418 - t419 - t420 - t421)
         .sub_product(t100[49], t243)
         .sub_product(t100[51], t244)
         .sub_product(t100[53], t245)
         .sub_product(t100[55], t246)
         .sub_product(t100[57], t247)
         .sub_product(t100[59], t248);
-    let t428 = (t392 + t393 + t394 + t395 + t396 + t397)
+    let t428 = (t409 + t410 + t411 + t412 + t413 + t414)
         .add_product(t100[48], t250)
         .add_product(t100[50], t251)
         .add_product(t100[52], t252)
         .add_product(t100[54], t253)
         .add_product(t100[56], t254)
         .add_product(t100[58], t255);
-    let t429 = t415 + t416 + t417 + t418 + t419 + t420 - t399 - t400 - t401 - t402 - t403
+    let t429 = t392 + t393 + t394 + t395 + t396 + t397 - t399 - t400 - t401 - t402 - t403
         - t404;
     let t430 = (t100[48] * t258)
         .add_product(t100[49], t259)
@@ -1855,19 +1855,13 @@ fn prepare<L: Lane>(
         .sub_product(t100[67], t142)
         .sub_product(t100[69], t147)
         .sub_product(t100[71], t152);
-    let t432 = t100[61] * t156;
-    let t433 = t100[63] * t160;
-    let t434 = t100[65] * t164;
-    let t435 = t100[67] * t168;
-    let t436 = t100[69] * t172;
-    let t437 = t100[71] * t176;
-    let t438 = (-t432 - t433 - t434 - t435 - t436 - t437)
-        .sub_product(t100[60], t155)
-        .sub_product(t100[62], t159)
-        .sub_product(t100[64], t163)
-        .sub_product(t100[66], t167)
-        .sub_product(t100[68], t171)
-        .sub_product(t100[70], t175);
+    let t432 = t100[61] * t154;
+    let t433 = t100[63] * t156;
+    let t434 = t100[65] * t158;
+    let t435 = t100[67] * t160;
+    let t436 = t100[69] * t162;
+    let t437 = t100[71] * t164;
+    let t438 = t432 + t433 + t434 + t435 + t436 + t437;
     let t439 = t100[60] * t125;
     let t440 = t100[62] * t130;
     let t441 = t100[64] * t135;
@@ -1875,62 +1869,68 @@ fn prepare<L: Lane>(
     let t443 = t100[68] * t145;
     let t444 = t100[70] * t150;
     let t445 = t439 + t440 + t441 + t442 + t443 + t444;
-    let t446 = t100[60] * t186;
-    let t447 = t100[62] * t189;
-    let t448 = t100[64] * t192;
-    let t449 = t100[66] * t195;
-    let t450 = t100[68] * t198;
-    let t451 = t100[70] * t201;
-    let t452 = (-t446 - t447 - t448 - t449 - t450 - t451)
-        .sub_product(t100[61], t188)
-        .sub_product(t100[63], t191)
-        .sub_product(t100[65], t194)
-        .sub_product(t100[67], t197)
-        .sub_product(t100[69], t200)
-        .sub_product(t100[71], t203);
-    let t453 = (t100[60] * t123)
-        .add_product(t100[62], t128)
-        .add_product(t100[64], t133)
-        .add_product(t100[66], t138)
-        .add_product(t100[68], t143)
-        .add_product(t100[70], t148);
-    let t454 = (-t100[60] * t154)
-        .sub_product(t100[61], t125)
-        .sub_product(t100[62], t158)
-        .sub_product(t100[63], t130)
-        .sub_product(t100[64], t162)
-        .sub_product(t100[65], t135)
-        .sub_product(t100[66], t166)
-        .sub_product(t100[67], t140)
-        .sub_product(t100[68], t170)
-        .sub_product(t100[69], t145)
-        .sub_product(t100[70], t174)
-        .sub_product(t100[71], t150);
-    let t455 = t100[61] * t154;
-    let t456 = t100[63] * t158;
-    let t457 = t100[65] * t162;
-    let t458 = t100[67] * t166;
-    let t459 = t100[69] * t170;
-    let t460 = t100[71] * t174;
-    let t461 = t455 + t456 + t457 + t458 + t459 + t460;
-    let t462 = (t100[61] * t126)
+    let t446 = (t100[61] * t126)
         .add_product(t100[63], t131)
         .add_product(t100[65], t136)
         .add_product(t100[67], t141)
         .add_product(t100[69], t146)
         .add_product(t100[71], t151)
-        .sub_product(t100[60], t214)
-        .sub_product(t100[62], t215)
-        .sub_product(t100[64], t216)
-        .sub_product(t100[66], t217)
-        .sub_product(t100[68], t218)
-        .sub_product(t100[70], t219);
-    let t463 = (t100[61] * t123)
+        .sub_product(t100[60], t174)
+        .sub_product(t100[62], t175)
+        .sub_product(t100[64], t176)
+        .sub_product(t100[66], t177)
+        .sub_product(t100[68], t178)
+        .sub_product(t100[70], t179);
+    let t447 = (t100[60] * t123)
+        .add_product(t100[62], t128)
+        .add_product(t100[64], t133)
+        .add_product(t100[66], t138)
+        .add_product(t100[68], t143)
+        .add_product(t100[70], t148);
+    let t448 = (t100[61] * t123)
         .add_product(t100[63], t128)
         .add_product(t100[65], t133)
         .add_product(t100[67], t138)
         .add_product(t100[69], t143)
         .add_product(t100[71], t148);
+    let t449 = t100[61] * t184;
+    let t450 = t100[63] * t187;
+    let t451 = t100[65] * t190;
+    let t452 = t100[67] * t193;
+    let t453 = t100[69] * t196;
+    let t454 = t100[71] * t199;
+    let t455 = (-t449 - t450 - t451 - t452 - t453 - t454)
+        .sub_product(t100[60], t183)
+        .sub_product(t100[62], t186)
+        .sub_product(t100[64], t189)
+        .sub_product(t100[66], t192)
+        .sub_product(t100[68], t195)
+        .sub_product(t100[70], t198);
+    let t456 = t100[60] * t202;
+    let t457 = t100[62] * t205;
+    let t458 = t100[64] * t208;
+    let t459 = t100[66] * t211;
+    let t460 = t100[68] * t214;
+    let t461 = t100[70] * t217;
+    let t462 = (-t456 - t457 - t458 - t459 - t460 - t461)
+        .sub_product(t100[61], t204)
+        .sub_product(t100[63], t207)
+        .sub_product(t100[65], t210)
+        .sub_product(t100[67], t213)
+        .sub_product(t100[69], t216)
+        .sub_product(t100[71], t219);
+    let t463 = (-t100[60] * t154)
+        .sub_product(t100[61], t125)
+        .sub_product(t100[62], t156)
+        .sub_product(t100[63], t130)
+        .sub_product(t100[64], t158)
+        .sub_product(t100[65], t135)
+        .sub_product(t100[66], t160)
+        .sub_product(t100[67], t140)
+        .sub_product(t100[68], t162)
+        .sub_product(t100[69], t145)
+        .sub_product(t100[70], t164)
+        .sub_product(t100[71], t150);
     let t464 = (-t100[60] * t222)
         .sub_product(t100[61], t223)
         .sub_product(t100[62], t224)
@@ -1943,7 +1943,7 @@ fn prepare<L: Lane>(
         .sub_product(t100[69], t231)
         .sub_product(t100[70], t232)
         .sub_product(t100[71], t233);
-    let t465 = (t455 + t456 + t457 + t458 + t459 + t460)
+    let t465 = (t432 + t433 + t434 + t435 + t436 + t437)
         .add_product(t100[60], t235)
         .add_product(t100[62], t236)
         .add_product(t100[64], t237)
@@ -1962,21 +1962,21 @@ fn prepare<L: Lane>(
         .sub_product(t49, t100[66])
         .sub_product(t55, t100[68])
         .sub_product(t61, t100[70]);
-    let t467 = (-t446 - t447 - t448 - t449 - t450 - t451)
+    let t467 = (-t456 - t457 - t458 - t459 - t460 - t461)
         .sub_product(t100[61], t243)
         .sub_product(t100[63], t244)
         .sub_product(t100[65], t245)
         .sub_product(t100[67], t246)
         .sub_product(t100[69], t247)
         .sub_product(t100[71], t248);
-    let t468 = (t432 + t433 + t434 + t435 + t436 + t437)
+    let t468 = (t449 + t450 + t451 + t452 + t453 + t454)
         .add_product(t100[60], t250)
         .add_product(t100[62], t251)
         .add_product(t100[64], t252)
         .add_product(t100[66], t253)
         .add_product(t100[68], t254)
         .add_product(t100[70], t255);
-    let t469 = t455 + t456 + t457 + t458 + t459 + t460 - t439 - t440 - t441 - t442 - t443
+    let t469 = t432 + t433 + t434 + t435 + t436 + t437 - t439 - t440 - t441 - t442 - t443
         - t444;
     let t470 = (t100[60] * t258)
         .add_product(t100[61], t259)
@@ -1996,12 +1996,12 @@ fn prepare<L: Lane>(
         10,
         &mut [
             t153,
-            t178,
-            t185,
-            t204,
-            t205,
-            t206,
-            t213,
+            t166,
+            t173,
+            t180,
+            t181,
+            t182,
+            t201,
             t220,
             t221,
             t234,
@@ -2014,10 +2014,10 @@ fn prepare<L: Lane>(
             t271,
             t278,
             t285,
-            t292,
-            t293,
-            t294,
-            t301,
+            t286,
+            t287,
+            t288,
+            t295,
             t302,
             t303,
             t304,
@@ -2030,10 +2030,10 @@ fn prepare<L: Lane>(
             t311,
             t318,
             t325,
-            t332,
-            t333,
-            t334,
-            t341,
+            t326,
+            t327,
+            t328,
+            t335,
             t342,
             t343,
             t344,
@@ -2046,10 +2046,10 @@ fn prepare<L: Lane>(
             t351,
             t358,
             t365,
-            t372,
-            t373,
-            t374,
-            t381,
+            t366,
+            t367,
+            t368,
+            t375,
             t382,
             t383,
             t384,
@@ -2062,10 +2062,10 @@ fn prepare<L: Lane>(
             t391,
             t398,
             t405,
-            t412,
-            t413,
-            t414,
-            t421,
+            t406,
+            t407,
+            t408,
+            t415,
             t422,
             t423,
             t424,
@@ -2078,10 +2078,10 @@ fn prepare<L: Lane>(
             t431,
             t438,
             t445,
-            t452,
-            t453,
-            t454,
-            t461,
+            t446,
+            t447,
+            t448,
+            t455,
             t462,
             t463,
             t464,
@@ -2097,11 +2097,9 @@ fn prepare<L: Lane>(
     results[187] = t471[30];
     results[191] = t471[32];
     results[209] = t471[36];
-    results[213] = t471[38];
     results[230] = t471[30];
     results[234] = t471[32];
     results[252] = t471[36];
-    results[256] = t471[38];
     results[272] = t471[20];
     results[276] = t471[22];
     results[294] = t471[26];
@@ -2113,76 +2111,73 @@ fn prepare<L: Lane>(
     results[359] = t471[30];
     results[362] = t471[32];
     results[381] = t471[36];
-    results[384] = t471[38];
-    results[402] = t471[50];
-    results[403] = t471[51];
-    results[424] = t471[56];
-    results[427] = t471[58];
-    results[440] = t471[50];
-    results[441] = t471[51];
-    results[462] = t471[56];
-    results[483] = t471[50];
-    results[484] = t471[51];
-    results[505] = t471[56];
-    results[509] = t471[58];
-    results[515] = t471[59];
-    results[527] = t471[50];
-    results[528] = t471[51];
-    results[549] = t471[56];
-    results[567] = t471[40];
-    results[568] = t471[41];
-    results[589] = t471[46];
-    results[590] = t471[47];
-    results[593] = t471[48];
-    results[599] = t471[49];
+    results[401] = t471[20];
+    results[404] = t471[22];
+    results[423] = t471[26];
+    results[426] = t471[28];
+    results[441] = t471[50];
+    results[442] = t471[51];
+    results[463] = t471[56];
+    results[464] = t471[57];
+    results[485] = t471[40];
+    results[486] = t471[41];
+    results[507] = t471[46];
+    results[508] = t471[47];
+    results[525] = t471[40];
+    results[526] = t471[41];
+    results[547] = t471[46];
+    results[548] = t471[47];
+    results[565] = t471[50];
+    results[566] = t471[51];
+    results[587] = t471[56];
+    results[588] = t471[57];
     results[607] = t471[20];
     results[611] = t471[22];
     results[629] = t471[26];
     results[633] = t471[28];
-    results[649] = t471[50];
-    results[650] = t471[51];
-    results[671] = t471[56];
-    results[696] = t471[40];
-    results[697] = t471[41];
-    results[718] = t471[46];
-    results[719] = t471[47];
-    results[721] = t471[48];
-    results[737] = t471[40];
-    results[738] = t471[41];
-    results[759] = t471[46];
-    results[760] = t471[47];
-    results[779] = t471[20];
-    results[782] = t471[22];
-    results[801] = t471[26];
-    results[804] = t471[28];
-    results[817] = t471[40];
-    results[818] = t471[41];
-    results[839] = t471[46];
-    results[840] = t471[47];
+    results[649] = t471[40];
+    results[650] = t471[41];
+    results[671] = t471[46];
+    results[672] = t471[47];
+    results[692] = t471[50];
+    results[693] = t471[51];
+    results[714] = t471[56];
+    results[715] = t471[57];
+    results[738] = t471[40];
+    results[739] = t471[41];
+    results[760] = t471[46];
+    results[761] = t471[47];
+    results[780] = t471[50];
+    results[781] = t471[51];
+    results[802] = t471[56];
+    results[803] = t471[57];
+    results[821] = t471[50];
+    results[822] = t471[51];
+    results[843] = t471[56];
+    results[844] = t471[57];
     results[869] = t471[30];
     results[872] = t471[32];
     results[891] = t471[36];
-    results[894] = t471[38];
-    results[912] = t471[40];
-    results[913] = t471[41];
-    results[934] = t471[46];
-    results[935] = t471[47];
-    results[937] = t471[48];
-    results[954] = t471[50];
-    results[955] = t471[51];
-    results[976] = t471[56];
-    results[979] = t471[58];
-    results[995] = t471[20];
-    results[998] = t471[22];
-    results[1017] = t471[26];
-    results[1020] = t471[28];
-    results[1037] = t471[40];
-    results[1038] = t471[41];
-    results[1059] = t471[46];
-    results[1060] = t471[47];
-    results[1079] = t471[50];
-    results[1080] = t471[51];
-    results[1101] = t471[56];
+    results[911] = t471[50];
+    results[912] = t471[51];
+    results[933] = t471[56];
+    results[934] = t471[57];
+    results[953] = t471[20];
+    results[956] = t471[22];
+    results[975] = t471[26];
+    results[978] = t471[28];
+    results[995] = t471[40];
+    results[996] = t471[41];
+    results[1017] = t471[46];
+    results[1018] = t471[47];
+    results[1038] = t471[40];
+    results[1039] = t471[41];
+    results[1060] = t471[46];
+    results[1061] = t471[47];
+    results[1080] = t471[50];
+    results[1081] = t471[51];
+    results[1102] = t471[56];
+    results[1103] = t471[57];
     let t472 = t471[31] - t471[10];
     results[188] = t472;
     results[231] = t472;
@@ -2192,51 +2187,51 @@ fn prepare<L: Lane>(
     results[189] = t473;
     results[232] = t473;
     results[361] = t473;
-    results[445] = t473;
-    results[531] = t473;
-    results[654] = t473;
+    results[570] = t473;
+    results[697] = t473;
+    results[825] = t473;
     results[871] = t473;
-    results[1083] = t473;
+    results[915] = t473;
     let t474 = -t471[12];
     results[192] = t474;
     results[235] = t474;
     results[363] = t474;
-    results[447] = t474;
-    results[532] = t474;
-    results[656] = t474;
+    results[572] = t474;
+    results[699] = t474;
+    results[826] = t474;
     results[873] = t474;
-    results[1084] = t474;
-    let t475 = t471[34].sub_product(t471[0], t471[33]).sub_product(t471[10], t471[35]);
+    results[916] = t474;
+    let t475 = t471[35].sub_product(t471[0], t471[33]).sub_product(t471[10], t471[34]);
     results[197] = t475;
-    let t476 = t471[14].add_product(t471[1], t471[33]).add_product(t471[11], t471[35]);
+    let t476 = t471[15].add_product(t471[1], t471[33]).add_product(t471[11], t471[34]);
     let t477 = t471[0] * t471[13];
-    let t478 = t471[10] * t471[15];
+    let t478 = t471[10] * t471[14];
     let t479 = t477 + t478 - t476;
     results[198] = t479;
-    let t480 = (t471[1] * t471[13]).add_product(t471[11], t471[15]);
+    let t480 = (t471[1] * t471[13]).add_product(t471[11], t471[14]);
     results[199] = t480;
-    results[663] = t480;
-    let t481 = (t471[2] * t471[33]).add_product(t471[12], t471[35]);
+    results[579] = t480;
+    let t481 = (t471[2] * t471[33]).add_product(t471[12], t471[34]);
     let t482 = -t481;
     results[200] = t482;
-    let t483 = (t471[2] * t471[13]).add_product(t471[12], t471[15]);
+    let t483 = (t471[2] * t471[13]).add_product(t471[12], t471[14]);
     results[201] = t483;
-    results[664] = t483;
-    let t484 = (t471[4] * t471[33]).add_product(t471[14], t471[35]);
-    let t485 = (t471[3] * t471[33]).add_product(t471[13], t471[35]);
-    let t486 = t471[5] * t471[33];
-    let t487 = t471[15] * t471[35];
+    results[580] = t483;
+    let t484 = (t471[5] * t471[33]).add_product(t471[15], t471[34]);
+    let t485 = (t471[3] * t471[33]).add_product(t471[13], t471[34]);
+    let t486 = t471[4] * t471[33];
+    let t487 = t471[14] * t471[34];
     let t488 = t486 + t487;
-    let t489 = (t471[3] * t471[13]).add_product(t471[13], t471[15]);
-    let t490 = t471[5] * t471[13];
-    let t491 = t490.add_product(t471[15], t471[15]);
+    let t489 = (t471[3] * t471[13]).add_product(t471[13], t471[14]);
+    let t490 = t471[4] * t471[13];
+    let t491 = t490.add_product(t471[14], t471[14]);
     let t492 = (-t484)
         .add_product(t471[0], t485)
         .add_product(t471[10], t488)
         .sub_product(t471[20], t489)
         .sub_product(t471[30], t491);
     results[203] = t492;
-    let t493 = (t471[4] * t471[13]).add_product(t471[14], t471[15]);
+    let t493 = (t471[5] * t471[13]).add_product(t471[14], t471[15]);
     let t494 = t493
         .add_product(t471[1], t485)
         .add_product(t471[11], t488)
@@ -2248,22 +2243,22 @@ fn prepare<L: Lane>(
         .sub_product(t471[22], t489)
         .sub_product(t471[32], t491);
     results[205] = t495;
-    let t496 = (t471[4] * t485)
-        .add_product(t471[14], t488)
-        .sub_product(t471[24], t489)
-        .sub_product(t471[34], t491);
+    let t496 = (t471[5] * t485)
+        .add_product(t471[15], t488)
+        .sub_product(t471[25], t489)
+        .sub_product(t471[35], t491);
     results[206] = t496;
     let t497 = (t471[3] * t485)
         .add_product(t471[13], t488)
         .sub_product(t471[23], t489)
         .sub_product(t471[33], t491);
     results[207] = t497;
-    let t498 = (t471[5] * t485)
-        .add_product(t471[15], t488)
-        .sub_product(t471[25], t489)
-        .sub_product(t471[35], t491);
+    let t498 = (t471[4] * t485)
+        .add_product(t471[14], t488)
+        .sub_product(t471[24], t489)
+        .sub_product(t471[34], t491);
     results[208] = t498;
-    let t499 = -t471[16];
+    let t499 = t471[37] - t471[16];
     results[210] = t499;
     results[253] = t499;
     results[382] = t499;
@@ -2272,50 +2267,51 @@ fn prepare<L: Lane>(
     results[211] = t500;
     results[254] = t500;
     results[383] = t500;
-    results[467] = t500;
-    results[553] = t500;
-    results[676] = t500;
+    results[592] = t500;
+    results[719] = t500;
+    results[847] = t500;
     results[893] = t500;
-    results[1105] = t500;
+    results[937] = t500;
     let t501 = -t471[18];
     results[214] = t501;
     results[257] = t501;
     results[385] = t501;
-    results[469] = t501;
-    results[554] = t501;
-    results[678] = t501;
+    results[594] = t501;
+    results[721] = t501;
+    results[848] = t501;
     results[895] = t501;
-    results[1106] = t501;
-    let t502 = t471[39].sub_product(t471[6], t471[33]).sub_product(t471[16], t471[35]);
+    results[938] = t501;
+    let t502 = t471[39].sub_product(t471[6], t471[33]).sub_product(t471[16], t471[34]);
     results[219] = t502;
-    let t503 = t471[19].add_product(t471[17], t471[35]);
+    let t503 = t471[19].add_product(t471[7], t471[33]).add_product(t471[17], t471[34]);
     let t504 = t471[6] * t471[13];
-    let t505 = t471[15] * t471[16];
+    let t505 = t471[14] * t471[16];
     let t506 = t504 + t505 - t503;
     results[220] = t506;
-    let t507 = t471[15] * t471[17];
+    let t507 = (t471[7] * t471[13]).add_product(t471[14], t471[17]);
     results[221] = t507;
-    results[685] = t507;
-    let t508 = (t471[8] * t471[33]).add_product(t471[18], t471[35]);
+    results[601] = t507;
+    let t508 = t471[18] * t471[34];
     let t509 = -t508;
     results[222] = t509;
-    let t510 = (t471[8] * t471[13]).add_product(t471[15], t471[18]);
+    let t510 = t471[14] * t471[18];
     results[223] = t510;
-    results[686] = t510;
-    let t511 = (t471[9] * t471[33]).add_product(t471[19], t471[35]);
+    results[602] = t510;
+    let t511 = (t471[9] * t471[33]).add_product(t471[19], t471[34]);
     let t512 = (-t511)
         .add_product(t471[6], t485)
         .add_product(t471[16], t488)
         .sub_product(t471[26], t489)
         .sub_product(t471[36], t491);
     results[225] = t512;
-    let t513 = (t471[9] * t471[13]).add_product(t471[15], t471[19]);
-    let t514 = t513.add_product(t471[17], t488);
+    let t513 = (t471[9] * t471[13]).add_product(t471[14], t471[19]);
+    let t514 = t513
+        .add_product(t471[7], t485)
+        .add_product(t471[17], t488)
+        .sub_product(t471[27], t489)
+        .sub_product(t471[37], t491);
     results[226] = t514;
-    let t515 = (t471[8] * t485)
-        .add_product(t471[18], t488)
-        .sub_product(t471[28], t489)
-        .sub_product(t471[38], t491);
+    let t515 = (t471[18] * t488).sub_product(t471[28], t489);
     results[227] = t515;
     let t516 = (t471[9] * t485)
         .add_product(t471[19], t488)
@@ -2323,1017 +2319,1018 @@ fn prepare<L: Lane>(
         .sub_product(t471[39], t491);
     results[228] = t516;
     let t517 = t471[13] * t471[20];
-    let t518 = t471[15] * t471[30];
+    let t518 = t471[14] * t471[30];
     let t519 = t475 + t517 + t518;
     results[240] = t519;
     results[368] = t519;
     results[875] = t519;
     let t520 = t471[13] * t471[21];
-    let t521 = t471[15] * t471[31];
+    let t521 = t471[14] * t471[31];
     let t522 = t520 + t521 - t476;
     results[241] = t522;
     results[369] = t522;
     results[876] = t522;
     let t523 = t471[13] * t471[22];
-    let t524 = t471[15] * t471[32];
+    let t524 = t471[14] * t471[32];
     let t525 = t523 + t524 - t481;
     results[243] = t525;
     results[370] = t525;
     results[877] = t525;
     let t526 = t471[13] * t471[23];
-    let t527 = t471[15] * t471[33];
+    let t527 = t471[14] * t471[33];
     let t528 = t485 - t526 - t527;
-    let t529 = t471[13] * t471[25];
+    let t529 = t471[13] * t471[24];
     let t530 = t487 + t529 - t488;
     results[880] = t530;
     let t531 = (t471[20] * t528).sub_product(t471[30], t530);
     results[245] = t531;
-    let t532 = t471[13] * t471[24];
-    let t533 = t471[15] * t471[34];
+    let t532 = t471[13] * t471[25];
+    let t533 = t471[14] * t471[35];
     let t534 = t484 - t532 - t533;
     let t535 = (-t534).add_product(t471[21], t528).sub_product(t471[31], t530);
     results[246] = t535;
     let t536 = (t471[22] * t528).sub_product(t471[32], t530);
     results[247] = t536;
-    let t537 = (t471[24] * t528).sub_product(t471[34], t530);
+    let t537 = (t471[25] * t528).sub_product(t471[35], t530);
     results[248] = t537;
     let t538 = (t471[23] * t528).sub_product(t471[33], t530);
     results[249] = t538;
-    let t539 = (t471[25] * t528).sub_product(t471[35], t530);
+    let t539 = (t471[24] * t528).sub_product(t471[34], t530);
     results[250] = t539;
     let t540 = t471[13] * t471[26];
-    let t541 = t471[15] * t471[36];
+    let t541 = t471[14] * t471[36];
     let t542 = t502 + t540 + t541;
     results[262] = t542;
     results[390] = t542;
     results[897] = t542;
-    let t543 = -t503;
-    results[263] = t543;
-    results[391] = t543;
-    results[898] = t543;
-    let t544 = t471[13] * t471[28];
-    let t545 = t471[15] * t471[38];
-    let t546 = t544 + t545 - t508;
-    results[265] = t546;
-    results[392] = t546;
-    results[899] = t546;
-    let t547 = (t471[26] * t528).sub_product(t471[36], t530);
-    results[267] = t547;
-    let t548 = t471[13] * t471[29];
-    let t549 = t471[15] * t471[39];
-    let t550 = t511 - t548 - t549;
-    let t551 = -t550;
-    results[268] = t551;
-    results[900] = t551;
-    let t552 = (t471[28] * t528).sub_product(t471[38], t530);
-    results[269] = t552;
-    let t553 = (t471[29] * t528).sub_product(t471[39], t530);
-    results[270] = t553;
-    let t554 = t471[21] - t471[0];
-    results[273] = t554;
-    results[608] = t554;
-    results[780] = t554;
-    results[996] = t554;
-    let t555 = -t471[1];
-    results[274] = t555;
-    results[319] = t555;
-    results[609] = t555;
-    results[741] = t555;
-    results[781] = t555;
-    results[822] = t555;
-    results[997] = t555;
-    results[1041] = t555;
-    let t556 = -t471[2];
-    results[277] = t556;
-    results[321] = t556;
-    results[612] = t556;
-    results[742] = t556;
-    results[783] = t556;
-    results[824] = t556;
+    let t543 = t471[13] * t471[27];
+    let t544 = t471[14] * t471[37];
+    let t545 = t543 + t544 - t503;
+    results[263] = t545;
+    results[391] = t545;
+    results[898] = t545;
+    let t546 = t471[13] * t471[28];
+    results[728] = t546;
+    let t547 = t546 - t508;
+    results[265] = t547;
+    results[392] = t547;
+    results[899] = t547;
+    let t548 = (t471[26] * t528).sub_product(t471[36], t530);
+    results[267] = t548;
+    let t549 = t471[13] * t471[29];
+    let t550 = t471[14] * t471[39];
+    let t551 = t511 - t549 - t550;
+    let t552 = (-t551).add_product(t471[27], t528).sub_product(t471[37], t530);
+    results[268] = t552;
+    let t553 = t471[28] * t528;
+    results[269] = t553;
+    let t554 = (t471[29] * t528).sub_product(t471[39], t530);
+    results[270] = t554;
+    let t555 = t471[21] - t471[0];
+    results[273] = t555;
+    results[402] = t555;
+    results[608] = t555;
+    results[954] = t555;
+    let t556 = -t471[1];
+    results[274] = t556;
+    results[319] = t556;
+    results[403] = t556;
+    results[489] = t556;
+    results[609] = t556;
+    results[654] = t556;
+    results[955] = t556;
     results[999] = t556;
-    results[1042] = t556;
-    let t557 = t471[24].sub_product(t471[0], t471[23]).sub_product(t471[10], t471[25]);
-    results[617] = t557;
-    let t558 = t471[3] * t471[20];
-    let t559 = t471[5] * t471[30];
-    let t560 = t557 + t558 + t559;
-    results[282] = t560;
-    results[788] = t560;
-    results[1001] = t560;
-    let t561 = t471[4].add_product(t471[1], t471[23]).add_product(t471[11], t471[25]);
-    let t562 = t471[3] * t471[21];
-    let t563 = t471[5] * t471[31];
-    let t564 = t562 + t563 - t561;
-    results[283] = t564;
-    results[789] = t564;
-    results[1002] = t564;
-    let t565 = (t471[2] * t471[23]).add_product(t471[12], t471[25]);
-    let t566 = t471[3] * t471[22];
-    let t567 = t471[5] * t471[32];
-    let t568 = t566 + t567 - t565;
-    results[285] = t568;
-    results[790] = t568;
-    results[1003] = t568;
-    let t569 = t471[3] * t471[23];
-    let t570 = t569 + t529;
-    let t571 = t486 + t569 - t570;
-    results[1005] = t571;
-    let t572 = (t471[5] * t471[23]).add_product(t471[15], t471[25]);
-    let t573 = t471[3] * t471[25];
-    let t574 = t471[5] * t471[35];
-    let t575 = t572 - t573 - t574;
-    let t576 = (t471[30] * t575).sub_product(t471[20], t571);
-    results[287] = t576;
-    let t577 = (t471[4] * t471[23]).add_product(t471[14], t471[25]);
-    let t578 = t471[3] * t471[24];
-    let t579 = t471[5] * t471[34];
-    let t580 = t577 - t578 - t579;
-    let t581 = (-t580).add_product(t471[31], t575).sub_product(t471[21], t571);
-    results[288] = t581;
-    let t582 = (t471[32] * t575).sub_product(t471[22], t571);
-    results[289] = t582;
-    let t583 = (t471[34] * t575).sub_product(t471[24], t571);
-    results[290] = t583;
-    let t584 = (t471[33] * t575).sub_product(t471[23], t571);
-    results[291] = t584;
-    let t585 = (t471[35] * t575).sub_product(t471[25], t571);
-    results[292] = t585;
-    let t586 = -t471[6];
-    results[295] = t586;
-    results[630] = t586;
-    results[802] = t586;
-    results[1018] = t586;
-    let t587 = -t471[8];
-    results[299] = t587;
-    results[343] = t587;
-    results[634] = t587;
-    results[764] = t587;
-    results[805] = t587;
-    results[846] = t587;
-    results[1021] = t587;
-    results[1064] = t587;
-    let t588 = t471[29].sub_product(t471[6], t471[23]).sub_product(t471[16], t471[25]);
-    results[639] = t588;
-    let t589 = t471[3] * t471[26];
-    let t590 = t471[5] * t471[36];
-    let t591 = t588 + t589 + t590;
-    results[304] = t591;
-    results[810] = t591;
-    results[1023] = t591;
-    let t592 = t471[9].add_product(t471[17], t471[25]);
-    let t593 = -t592;
-    results[305] = t593;
-    results[811] = t593;
-    results[1024] = t593;
-    let t594 = (t471[8] * t471[23]).add_product(t471[18], t471[25]);
-    let t595 = t471[3] * t471[28];
-    let t596 = t471[5] * t471[38];
-    let t597 = t595 + t596 - t594;
-    results[307] = t597;
-    results[812] = t597;
-    results[1025] = t597;
-    let t598 = (t471[36] * t575).sub_product(t471[26], t571);
-    results[309] = t598;
-    let t599 = (t471[9] * t471[23]).add_product(t471[19], t471[25]);
-    let t600 = t471[3] * t471[29];
-    let t601 = t471[5] * t471[39];
-    let t602 = t599 - t600 - t601;
-    let t603 = -t602;
-    results[310] = t603;
-    results[1026] = t603;
-    let t604 = (t471[38] * t575).sub_product(t471[28], t571);
-    results[311] = t604;
-    let t605 = (t471[39] * t575).sub_product(t471[29], t571);
-    results[312] = t605;
-    let t606 = t471[42] - t471[0];
-    results[318] = t606;
-    results[740] = t606;
-    results[821] = t606;
-    results[1040] = t606;
-    let t607 = t471[44].sub_product(t471[0], t471[43]).sub_product(t471[10], t471[45]);
-    results[324] = t607;
-    results[827] = t607;
-    let t608 = (t471[1] * t471[43]).add_product(t471[11], t471[45]);
-    let t609 = -t608;
-    results[325] = t609;
-    results[828] = t609;
-    let t610 = t558 + t559;
-    results[326] = t610;
-    let t611 = t471[4].add_product(t471[2], t471[43]).add_product(t471[12], t471[45]);
-    let t612 = t563 + t562 - t611;
-    results[327] = t612;
-    let t613 = t566 + t567;
-    results[328] = t613;
-    let t614 = t471[3] * t471[43];
-    let t615 = t471[13] * t471[45];
-    let t616 = t614 + t615;
-    let t617 = (t471[5] * t471[43]).add_product(t471[15], t471[45]);
-    let t618 = t569 + t486;
-    let t619 = t573 + t574;
-    let t620 = (t471[20] * t616)
-        .add_product(t471[30], t617)
-        .sub_product(t471[40], t618)
-        .sub_product(t471[50], t619);
-    results[329] = t620;
-    let t621 = (t471[4] * t471[43]).add_product(t471[14], t471[45]);
-    let t622 = (-t621)
-        .add_product(t471[21], t616)
-        .add_product(t471[31], t617)
-        .sub_product(t471[41], t618)
-        .sub_product(t471[51], t619);
-    results[330] = t622;
-    let t623 = (t578 + t579)
-        .add_product(t471[22], t616)
-        .add_product(t471[32], t617)
-        .sub_product(t471[42], t618)
-        .sub_product(t471[52], t619);
-    results[331] = t623;
-    let t624 = (t471[24] * t616)
-        .add_product(t471[34], t617)
-        .sub_product(t471[44], t618)
-        .sub_product(t471[54], t619);
-    results[332] = t624;
-    let t625 = (t471[23] * t616)
-        .add_product(t471[33], t617)
-        .sub_product(t471[43], t618)
-        .sub_product(t471[53], t619);
-    results[333] = t625;
-    let t626 = (t471[25] * t616)
-        .add_product(t471[35], t617)
-        .sub_product(t471[45], t618)
-        .sub_product(t471[55], t619);
-    results[334] = t626;
-    let t627 = t471[48] - t471[6];
-    results[340] = t627;
-    results[762] = t627;
-    results[843] = t627;
-    results[1062] = t627;
-    let t628 = t471[49].sub_product(t471[6], t471[43]).sub_product(t471[16], t471[45]);
-    results[346] = t628;
-    results[849] = t628;
-    let t629 = t471[17] * t471[45];
-    let t630 = -t629;
-    results[347] = t630;
-    results[850] = t630;
-    let t631 = t589 + t590;
-    results[348] = t631;
-    let t632 = t471[9].add_product(t471[8], t471[43]).add_product(t471[18], t471[45]);
-    let t633 = -t632;
-    results[349] = t633;
-    let t634 = t595 + t596;
-    results[350] = t634;
-    let t635 = (t471[26] * t616)
-        .add_product(t471[36], t617)
-        .sub_product(t471[46], t618)
-        .sub_product(t471[56], t619);
-    results[351] = t635;
-    let t636 = (t471[9] * t471[43]).add_product(t471[19], t471[45]);
-    let t637 = (-t636).sub_product(t471[47], t618);
-    results[352] = t637;
-    let t638 = (t600 + t601)
-        .add_product(t471[28], t616)
-        .add_product(t471[38], t617)
-        .sub_product(t471[48], t618)
-        .sub_product(t471[58], t619);
-    results[353] = t638;
-    let t639 = (t471[29] * t616)
-        .add_product(t471[39], t617)
-        .sub_product(t471[49], t618)
-        .sub_product(t471[59], t619);
-    results[354] = t639;
-    let t640 = (t471[40] * t528).sub_product(t471[50], t530);
-    results[371] = t640;
-    let t641 = (t471[41] * t528).sub_product(t471[51], t530);
-    results[372] = t641;
-    let t642 = (-t534).add_product(t471[42], t528).sub_product(t471[52], t530);
-    results[373] = t642;
-    let t643 = (t471[44] * t528).sub_product(t471[54], t530);
-    results[374] = t643;
-    let t644 = (t471[43] * t528).sub_product(t471[53], t530);
-    results[375] = t644;
-    let t645 = (t471[45] * t528).sub_product(t471[55], t530);
-    results[376] = t645;
-    let t646 = (t471[46] * t528).sub_product(t471[56], t530);
-    results[393] = t646;
-    let t647 = t471[47] * t528;
-    results[394] = t647;
-    let t648 = (-t550).add_product(t471[48], t528).sub_product(t471[58], t530);
-    results[395] = t648;
-    let t649 = (t471[49] * t528).sub_product(t471[59], t530);
-    results[396] = t649;
-    let t650 = -t471[30];
-    results[404] = t650;
-    results[486] = t650;
-    results[956] = t650;
-    let t651 = t471[52] - t471[31];
-    results[405] = t651;
-    results[487] = t651;
-    results[957] = t651;
-    let t652 = -t471[32];
-    results[406] = t652;
-    results[489] = t652;
-    results[958] = t652;
-    let t653 = (t471[20] * t471[53]).add_product(t471[30], t471[55]);
-    let t654 = (-t653).add_product(t471[33], t471[40]).add_product(t471[35], t471[50]);
-    results[410] = t654;
-    results[959] = t654;
-    let t655 = t471[54].sub_product(t471[21], t471[53]).sub_product(t471[31], t471[55]);
-    results[493] = t655;
-    let t656 = t655.add_product(t471[33], t471[41]).add_product(t471[35], t471[51]);
-    results[411] = t656;
-    results[960] = t656;
-    let t657 = t471[34].add_product(t471[22], t471[53]).add_product(t471[32], t471[55]);
-    let t658 = (-t657).add_product(t471[33], t471[42]).add_product(t471[35], t471[52]);
-    results[412] = t658;
-    results[961] = t658;
-    let t659 = (t471[23] * t471[53]).add_product(t471[33], t471[55]);
-    let t660 = t659.sub_product(t471[33], t471[43]).sub_product(t471[35], t471[53]);
-    let t661 = t471[35] * t471[55];
-    let t662 = t471[33] * t471[45];
-    let t663 = t471[25] * t471[53];
-    let t664 = t663 + t661;
-    let t665 = t661 + t662 - t664;
-    results[964] = t665;
-    let t666 = (t471[40] * t660).sub_product(t471[50], t665);
-    results[413] = t666;
-    let t667 = (t471[41] * t660).sub_product(t471[51], t665);
-    results[414] = t667;
-    let t668 = (t471[24] * t471[53]).add_product(t471[34], t471[55]);
-    let t669 = t668.sub_product(t471[33], t471[44]).sub_product(t471[35], t471[54]);
-    let t670 = (-t669).add_product(t471[42], t660).sub_product(t471[52], t665);
-    results[415] = t670;
-    let t671 = (t471[44] * t660).sub_product(t471[54], t665);
-    results[416] = t671;
-    let t672 = (t471[43] * t660).sub_product(t471[53], t665);
-    results[417] = t672;
-    let t673 = (t471[45] * t660).sub_product(t471[55], t665);
-    results[418] = t673;
-    let t674 = -t471[36];
-    results[426] = t674;
-    results[508] = t674;
-    results[978] = t674;
-    let t675 = -t471[38];
-    results[428] = t675;
-    results[511] = t675;
-    results[980] = t675;
-    let t676 = (t471[26] * t471[53]).add_product(t471[36], t471[55]);
-    let t677 = (-t676).add_product(t471[33], t471[46]).add_product(t471[35], t471[56]);
-    results[432] = t677;
-    results[981] = t677;
-    let t678 = t471[59].add_product(t471[33], t471[47]);
-    results[433] = t678;
-    results[982] = t678;
-    let t679 = t471[39].add_product(t471[28], t471[53]).add_product(t471[38], t471[55]);
-    let t680 = (-t679).add_product(t471[33], t471[48]).add_product(t471[35], t471[58]);
-    results[434] = t680;
-    results[983] = t680;
-    let t681 = (t471[46] * t660).sub_product(t471[56], t665);
-    results[435] = t681;
-    let t682 = t471[47] * t660;
-    results[436] = t682;
-    let t683 = (t471[29] * t471[53]).add_product(t471[39], t471[55]);
-    let t684 = t683.sub_product(t471[33], t471[49]).sub_product(t471[35], t471[59]);
-    let t685 = (-t684).add_product(t471[48], t660).sub_product(t471[58], t665);
-    results[437] = t685;
-    let t686 = (t471[49] * t660).sub_product(t471[59], t665);
-    results[438] = t686;
-    let t687 = t471[52] - t471[10];
-    results[444] = t687;
-    results[530] = t687;
-    results[653] = t687;
-    results[1082] = t687;
-    let t688 = t471[54].sub_product(t471[0], t471[53]).sub_product(t471[10], t471[55]);
-    results[450] = t688;
-    results[659] = t688;
-    let t689 = (t471[1] * t471[53]).add_product(t471[11], t471[55]);
-    let t690 = -t689;
-    results[451] = t690;
-    results[660] = t690;
-    let t691 = t517 + t518;
-    results[452] = t691;
-    let t692 = t471[14].add_product(t471[2], t471[53]).add_product(t471[12], t471[55]);
-    let t693 = t521 + t520 - t692;
-    results[453] = t693;
-    let t694 = t523 + t524;
-    results[454] = t694;
-    let t695 = (t471[3] * t471[53]).add_product(t471[13], t471[55]);
-    let t696 = t471[5] * t471[53];
-    let t697 = t471[15] * t471[55];
-    let t698 = t696 + t697;
-    let t699 = t526 + t527;
-    let t700 = t529 + t487;
-    let t701 = (t471[20] * t695)
-        .add_product(t471[30], t698)
-        .sub_product(t471[40], t699)
-        .sub_product(t471[50], t700);
-    results[455] = t701;
-    let t702 = (t471[4] * t471[53]).add_product(t471[14], t471[55]);
-    let t703 = (-t702)
-        .add_product(t471[21], t695)
-        .add_product(t471[31], t698)
-        .sub_product(t471[41], t699)
-        .sub_product(t471[51], t700);
-    results[456] = t703;
-    let t704 = (t532 + t533)
-        .add_product(t471[22], t695)
-        .add_product(t471[32], t698)
-        .sub_product(t471[42], t699)
-        .sub_product(t471[52], t700);
-    results[457] = t704;
-    let t705 = (t471[24] * t695)
-        .add_product(t471[34], t698)
-        .sub_product(t471[44], t699)
-        .sub_product(t471[54], t700);
-    results[458] = t705;
-    let t706 = (t471[23] * t695)
-        .add_product(t471[33], t698)
-        .sub_product(t471[43], t699)
-        .sub_product(t471[53], t700);
-    results[459] = t706;
-    let t707 = (t471[25] * t695)
-        .add_product(t471[35], t698)
-        .sub_product(t471[45], t699)
-        .sub_product(t471[55], t700);
-    results[460] = t707;
-    let t708 = t471[58] - t471[16];
-    results[466] = t708;
-    results[552] = t708;
-    results[675] = t708;
-    results[1104] = t708;
-    let t709 = t471[59].sub_product(t471[6], t471[53]).sub_product(t471[16], t471[55]);
-    results[472] = t709;
-    results[681] = t709;
-    let t710 = t471[17] * t471[55];
-    let t711 = -t710;
-    results[473] = t711;
-    results[682] = t711;
-    let t712 = t540 + t541;
-    results[474] = t712;
-    let t713 = t471[19].add_product(t471[8], t471[53]).add_product(t471[18], t471[55]);
-    let t714 = -t713;
-    results[475] = t714;
-    let t715 = t544 + t545;
-    results[476] = t715;
-    let t716 = (t471[26] * t695)
-        .add_product(t471[36], t698)
-        .sub_product(t471[46], t699)
-        .sub_product(t471[56], t700);
-    results[477] = t716;
-    let t717 = (t471[9] * t471[53]).add_product(t471[19], t471[55]);
-    let t718 = (-t717).sub_product(t471[47], t699);
-    results[478] = t718;
-    let t719 = (t548 + t549)
-        .add_product(t471[28], t695)
-        .add_product(t471[38], t698)
-        .sub_product(t471[48], t699)
-        .sub_product(t471[58], t700);
-    results[479] = t719;
-    let t720 = (t471[29] * t695)
-        .add_product(t471[39], t698)
-        .sub_product(t471[49], t699)
-        .sub_product(t471[59], t700);
-    results[480] = t720;
-    let t721 = -t653;
-    results[492] = t721;
-    let t722 = (t471[20] * t471[33]).add_product(t471[30], t471[35]);
-    results[494] = t722;
-    let t723 = (-t657).add_product(t471[21], t471[33]).add_product(t471[31], t471[35]);
-    results[495] = t723;
-    let t724 = (t471[22] * t471[33]).add_product(t471[32], t471[35]);
-    results[496] = t724;
-    let t725 = (t471[23] * t471[33]).add_product(t471[33], t471[35]);
-    let t726 = t471[25] * t471[33];
-    let t727 = t726.add_product(t471[35], t471[35]);
-    let t728 = (t471[20] * t659)
-        .add_product(t471[30], t664)
-        .sub_product(t471[40], t725)
-        .sub_product(t471[50], t727);
-    results[497] = t728;
-    let t729 = (-t668)
-        .add_product(t471[21], t659)
-        .add_product(t471[31], t664)
-        .sub_product(t471[41], t725)
-        .sub_product(t471[51], t727);
-    results[498] = t729;
-    let t730 = (t471[24] * t471[33])
+    let t557 = -t471[2];
+    results[277] = t557;
+    results[321] = t557;
+    results[405] = t557;
+    results[490] = t557;
+    results[612] = t557;
+    results[656] = t557;
+    results[957] = t557;
+    results[1000] = t557;
+    let t558 = t471[25].sub_product(t471[0], t471[23]).sub_product(t471[10], t471[24]);
+    results[617] = t558;
+    let t559 = t471[3] * t471[20];
+    let t560 = t471[4] * t471[30];
+    let t561 = t558 + t559 + t560;
+    results[282] = t561;
+    results[410] = t561;
+    results[959] = t561;
+    let t562 = t471[5].add_product(t471[1], t471[23]).add_product(t471[11], t471[24]);
+    let t563 = t471[3] * t471[21];
+    let t564 = t471[4] * t471[31];
+    let t565 = t563 + t564 - t562;
+    results[283] = t565;
+    results[411] = t565;
+    results[960] = t565;
+    let t566 = (t471[2] * t471[23]).add_product(t471[12], t471[24]);
+    let t567 = t471[3] * t471[22];
+    let t568 = t471[4] * t471[32];
+    let t569 = t567 + t568 - t566;
+    results[285] = t569;
+    results[412] = t569;
+    results[961] = t569;
+    let t570 = t471[3] * t471[23];
+    let t571 = t570 + t529;
+    let t572 = t486 + t570 - t571;
+    results[963] = t572;
+    let t573 = (t471[4] * t471[23]).add_product(t471[14], t471[24]);
+    let t574 = t471[3] * t471[24];
+    let t575 = t471[4] * t471[34];
+    let t576 = t573 - t574 - t575;
+    let t577 = (t471[30] * t576).sub_product(t471[20], t572);
+    results[287] = t577;
+    let t578 = (t471[5] * t471[23]).add_product(t471[15], t471[24]);
+    let t579 = t471[3] * t471[25];
+    let t580 = t471[4] * t471[35];
+    let t581 = t578 - t579 - t580;
+    let t582 = (-t581).add_product(t471[31], t576).sub_product(t471[21], t572);
+    results[288] = t582;
+    let t583 = (t471[32] * t576).sub_product(t471[22], t572);
+    results[289] = t583;
+    let t584 = (t471[35] * t576).sub_product(t471[25], t572);
+    results[290] = t584;
+    let t585 = (t471[33] * t576).sub_product(t471[23], t572);
+    results[291] = t585;
+    let t586 = (t471[34] * t576).sub_product(t471[24], t572);
+    results[292] = t586;
+    let t587 = t471[27] - t471[6];
+    results[295] = t587;
+    results[424] = t587;
+    results[630] = t587;
+    results[976] = t587;
+    let t588 = -t471[7];
+    results[296] = t588;
+    results[341] = t588;
+    results[425] = t588;
+    results[511] = t588;
+    results[631] = t588;
+    results[676] = t588;
+    results[977] = t588;
+    results[1021] = t588;
+    let t589 = t471[29].sub_product(t471[6], t471[23]).sub_product(t471[16], t471[24]);
+    results[639] = t589;
+    let t590 = t471[3] * t471[26];
+    let t591 = t471[4] * t471[36];
+    let t592 = t589 + t590 + t591;
+    results[304] = t592;
+    results[432] = t592;
+    results[981] = t592;
+    let t593 = t471[9].add_product(t471[7], t471[23]).add_product(t471[17], t471[24]);
+    let t594 = t471[3] * t471[27];
+    let t595 = t471[4] * t471[37];
+    let t596 = t594 + t595 - t593;
+    results[305] = t596;
+    results[433] = t596;
+    results[982] = t596;
+    let t597 = t471[18] * t471[24];
+    let t598 = t471[3] * t471[28];
+    results[350] = t598;
+    let t599 = t598 - t597;
+    results[307] = t599;
+    results[434] = t599;
+    results[983] = t599;
+    let t600 = (t471[36] * t576).sub_product(t471[26], t572);
+    results[309] = t600;
+    let t601 = (t471[9] * t471[23]).add_product(t471[19], t471[24]);
+    let t602 = t471[3] * t471[29];
+    let t603 = t471[4] * t471[39];
+    let t604 = t601 - t602 - t603;
+    let t605 = (-t604).add_product(t471[37], t576).sub_product(t471[27], t572);
+    results[310] = t605;
+    let t606 = -t471[28] * t572;
+    results[311] = t606;
+    let t607 = (t471[39] * t576).sub_product(t471[29], t572);
+    results[312] = t607;
+    let t608 = t471[42] - t471[0];
+    results[318] = t608;
+    results[488] = t608;
+    results[653] = t608;
+    results[998] = t608;
+    let t609 = t471[45].sub_product(t471[0], t471[43]).sub_product(t471[10], t471[44]);
+    results[324] = t609;
+    results[659] = t609;
+    let t610 = (t471[1] * t471[43]).add_product(t471[11], t471[44]);
+    let t611 = -t610;
+    results[325] = t611;
+    results[660] = t611;
+    let t612 = t559 + t560;
+    results[326] = t612;
+    let t613 = t471[5].add_product(t471[2], t471[43]).add_product(t471[12], t471[44]);
+    let t614 = t564 + t563 - t613;
+    results[327] = t614;
+    let t615 = t567 + t568;
+    results[328] = t615;
+    let t616 = t471[3] * t471[43];
+    let t617 = t471[13] * t471[44];
+    let t618 = t616 + t617;
+    let t619 = (t471[4] * t471[43]).add_product(t471[14], t471[44]);
+    let t620 = t570 + t486;
+    let t621 = t574 + t575;
+    let t622 = (t471[20] * t618)
+        .add_product(t471[30], t619)
+        .sub_product(t471[40], t620)
+        .sub_product(t471[50], t621);
+    results[329] = t622;
+    let t623 = (t471[5] * t471[43]).add_product(t471[15], t471[44]);
+    let t624 = (-t623)
+        .add_product(t471[21], t618)
+        .add_product(t471[31], t619)
+        .sub_product(t471[41], t620)
+        .sub_product(t471[51], t621);
+    results[330] = t624;
+    let t625 = (t579 + t580)
+        .add_product(t471[22], t618)
+        .add_product(t471[32], t619)
+        .sub_product(t471[42], t620)
+        .sub_product(t471[52], t621);
+    results[331] = t625;
+    let t626 = (t471[25] * t618)
+        .add_product(t471[35], t619)
+        .sub_product(t471[45], t620)
+        .sub_product(t471[55], t621);
+    results[332] = t626;
+    let t627 = (t471[23] * t618)
+        .add_product(t471[33], t619)
+        .sub_product(t471[43], t620)
+        .sub_product(t471[53], t621);
+    results[333] = t627;
+    let t628 = (t471[24] * t618)
+        .add_product(t471[34], t619)
+        .sub_product(t471[44], t620)
+        .sub_product(t471[54], t621);
+    results[334] = t628;
+    let t629 = -t471[6];
+    results[340] = t629;
+    results[510] = t629;
+    results[675] = t629;
+    results[1020] = t629;
+    let t630 = t471[49].sub_product(t471[6], t471[43]).sub_product(t471[16], t471[44]);
+    results[346] = t630;
+    results[681] = t630;
+    let t631 = (t471[7] * t471[43]).add_product(t471[17], t471[44]);
+    let t632 = -t631;
+    results[347] = t632;
+    results[682] = t632;
+    let t633 = t590 + t591;
+    results[348] = t633;
+    let t634 = t471[9].add_product(t471[18], t471[44]);
+    let t635 = t595 + t594 - t634;
+    results[349] = t635;
+    let t636 = (t471[26] * t618)
+        .add_product(t471[36], t619)
+        .sub_product(t471[46], t620)
+        .sub_product(t471[56], t621);
+    results[351] = t636;
+    let t637 = (t471[9] * t471[43]).add_product(t471[19], t471[44]);
+    let t638 = (-t637)
+        .add_product(t471[27], t618)
+        .add_product(t471[37], t619)
+        .sub_product(t471[47], t620)
+        .sub_product(t471[57], t621);
+    results[352] = t638;
+    let t639 = (t602 + t603).add_product(t471[28], t618);
+    results[353] = t639;
+    let t640 = (t471[29] * t618)
+        .add_product(t471[39], t619)
+        .sub_product(t471[49], t620)
+        .sub_product(t471[59], t621);
+    results[354] = t640;
+    let t641 = (t471[40] * t528).sub_product(t471[50], t530);
+    results[371] = t641;
+    let t642 = (t471[41] * t528).sub_product(t471[51], t530);
+    results[372] = t642;
+    let t643 = (-t534).add_product(t471[42], t528).sub_product(t471[52], t530);
+    results[373] = t643;
+    let t644 = (t471[45] * t528).sub_product(t471[55], t530);
+    results[374] = t644;
+    let t645 = (t471[43] * t528).sub_product(t471[53], t530);
+    results[375] = t645;
+    let t646 = (t471[44] * t528).sub_product(t471[54], t530);
+    results[376] = t646;
+    let t647 = (t471[46] * t528).sub_product(t471[56], t530);
+    results[393] = t647;
+    let t648 = (t471[47] * t528).sub_product(t471[57], t530);
+    results[394] = t648;
+    let t649 = -t551;
+    results[395] = t649;
+    results[900] = t649;
+    let t650 = (t471[49] * t528).sub_product(t471[59], t530);
+    results[396] = t650;
+    let t651 = (t471[50] * t576).sub_product(t471[40], t572);
+    results[413] = t651;
+    let t652 = (t471[51] * t576).sub_product(t471[41], t572);
+    results[414] = t652;
+    let t653 = (-t581).add_product(t471[52], t576).sub_product(t471[42], t572);
+    results[415] = t653;
+    let t654 = (t471[55] * t576).sub_product(t471[45], t572);
+    results[416] = t654;
+    let t655 = (t471[53] * t576).sub_product(t471[43], t572);
+    results[417] = t655;
+    let t656 = (t471[54] * t576).sub_product(t471[44], t572);
+    results[418] = t656;
+    let t657 = (t471[56] * t576).sub_product(t471[46], t572);
+    results[435] = t657;
+    let t658 = (t471[57] * t576).sub_product(t471[47], t572);
+    results[436] = t658;
+    let t659 = -t604;
+    results[437] = t659;
+    results[984] = t659;
+    let t660 = (t471[59] * t576).sub_product(t471[49], t572);
+    results[438] = t660;
+    let t661 = -t471[30];
+    results[444] = t661;
+    results[782] = t661;
+    results[1082] = t661;
+    let t662 = t471[52] - t471[31];
+    results[445] = t662;
+    results[783] = t662;
+    results[1083] = t662;
+    let t663 = -t471[32];
+    results[447] = t663;
+    results[784] = t663;
+    results[1084] = t663;
+    let t664 = (t471[20] * t471[53]).add_product(t471[30], t471[54]);
+    let t665 = -t664;
+    results[450] = t665;
+    let t666 = t471[55].sub_product(t471[21], t471[53]).sub_product(t471[31], t471[54]);
+    results[451] = t666;
+    let t667 = (t471[20] * t471[33]).add_product(t471[30], t471[34]);
+    results[452] = t667;
+    let t668 = t471[35].add_product(t471[22], t471[53]).add_product(t471[32], t471[54]);
+    let t669 = (-t668).add_product(t471[21], t471[33]).add_product(t471[31], t471[34]);
+    results[453] = t669;
+    let t670 = (t471[22] * t471[33]).add_product(t471[32], t471[34]);
+    results[454] = t670;
+    let t671 = (t471[23] * t471[53]).add_product(t471[33], t471[54]);
+    let t672 = t471[24] * t471[53];
+    let t673 = t471[34] * t471[54];
+    let t674 = t672 + t673;
+    let t675 = (t471[23] * t471[33]).add_product(t471[33], t471[34]);
+    let t676 = t471[24] * t471[33];
+    let t677 = t676.add_product(t471[34], t471[34]);
+    let t678 = (t471[20] * t671)
+        .add_product(t471[30], t674)
+        .sub_product(t471[40], t675)
+        .sub_product(t471[50], t677);
+    results[455] = t678;
+    let t679 = (t471[25] * t471[53]).add_product(t471[35], t471[54]);
+    let t680 = (-t679)
+        .add_product(t471[21], t671)
+        .add_product(t471[31], t674)
+        .sub_product(t471[41], t675)
+        .sub_product(t471[51], t677);
+    results[456] = t680;
+    let t681 = (t471[25] * t471[33])
         .add_product(t471[34], t471[35])
-        .add_product(t471[22], t659)
-        .add_product(t471[32], t664)
-        .sub_product(t471[42], t725)
-        .sub_product(t471[52], t727);
-    results[499] = t730;
-    let t731 = (t471[24] * t659)
-        .add_product(t471[34], t664)
-        .sub_product(t471[44], t725)
-        .sub_product(t471[54], t727);
-    results[500] = t731;
-    let t732 = (t471[23] * t659)
-        .add_product(t471[33], t664)
-        .sub_product(t471[43], t725)
-        .sub_product(t471[53], t727);
-    results[501] = t732;
-    let t733 = (t471[25] * t659)
-        .add_product(t471[35], t664)
-        .sub_product(t471[45], t725)
-        .sub_product(t471[55], t727);
-    results[502] = t733;
-    let t734 = -t676;
-    results[514] = t734;
-    let t735 = (t471[26] * t471[33]).add_product(t471[35], t471[36]);
-    results[516] = t735;
-    let t736 = -t679;
-    results[517] = t736;
-    let t737 = (t471[28] * t471[33]).add_product(t471[35], t471[38]);
-    results[518] = t737;
-    let t738 = (t471[26] * t659)
-        .add_product(t471[36], t664)
-        .sub_product(t471[46], t725)
-        .sub_product(t471[56], t727);
-    results[519] = t738;
-    let t739 = (-t683).sub_product(t471[47], t725);
-    results[520] = t739;
-    let t740 = (t471[29] * t471[33])
-        .add_product(t471[35], t471[39])
-        .add_product(t471[28], t659)
-        .add_product(t471[38], t664)
-        .sub_product(t471[48], t725)
-        .sub_product(t471[58], t727);
-    results[521] = t740;
-    let t741 = (t471[29] * t659)
-        .add_product(t471[39], t664)
-        .sub_product(t471[49], t725)
-        .sub_product(t471[59], t727);
-    results[522] = t741;
-    let t742 = t688.add_product(t471[13], t471[40]).add_product(t471[15], t471[50]);
-    results[536] = t742;
-    results[1085] = t742;
-    let t743 = (-t689).add_product(t471[13], t471[41]).add_product(t471[15], t471[51]);
-    results[537] = t743;
-    results[1086] = t743;
-    let t744 = (-t692).add_product(t471[13], t471[42]).add_product(t471[15], t471[52]);
-    results[538] = t744;
-    results[1087] = t744;
-    let t745 = t695.sub_product(t471[13], t471[43]).sub_product(t471[15], t471[53]);
-    let t746 = t697 + t615 - t698;
-    results[1090] = t746;
-    let t747 = (t471[40] * t745).sub_product(t471[50], t746);
-    results[539] = t747;
-    let t748 = (t471[41] * t745).sub_product(t471[51], t746);
-    results[540] = t748;
-    let t749 = t702.sub_product(t471[13], t471[44]).sub_product(t471[15], t471[54]);
-    let t750 = (-t749).add_product(t471[42], t745).sub_product(t471[52], t746);
-    results[541] = t750;
-    let t751 = (t471[44] * t745).sub_product(t471[54], t746);
-    results[542] = t751;
-    let t752 = (t471[43] * t745).sub_product(t471[53], t746);
-    results[543] = t752;
-    let t753 = (t471[45] * t745).sub_product(t471[55], t746);
-    results[544] = t753;
-    let t754 = t709.add_product(t471[13], t471[46]).add_product(t471[15], t471[56]);
-    results[558] = t754;
-    results[1107] = t754;
-    let t755 = (-t710).add_product(t471[13], t471[47]);
-    results[559] = t755;
-    results[1108] = t755;
-    let t756 = (-t713).add_product(t471[13], t471[48]).add_product(t471[15], t471[58]);
-    results[560] = t756;
-    results[1109] = t756;
-    let t757 = (t471[46] * t745).sub_product(t471[56], t746);
-    results[561] = t757;
-    let t758 = t471[47] * t745;
-    results[562] = t758;
-    let t759 = t717.sub_product(t471[13], t471[49]).sub_product(t471[15], t471[59]);
-    let t760 = (-t759).add_product(t471[48], t745).sub_product(t471[58], t746);
-    results[563] = t760;
-    let t761 = (t471[49] * t745).sub_product(t471[59], t746);
-    results[564] = t761;
-    let t762 = -t471[20];
-    results[570] = t762;
-    results[698] = t762;
-    results[914] = t762;
-    let t763 = t471[42] - t471[21];
-    results[571] = t763;
-    results[699] = t763;
-    results[915] = t763;
-    let t764 = -t471[22];
-    results[573] = t764;
-    results[700] = t764;
-    results[916] = t764;
-    let t765 = (t471[20] * t471[43]).add_product(t471[30], t471[45]);
-    let t766 = -t765;
-    results[576] = t766;
-    let t767 = t471[44].sub_product(t471[21], t471[43]).sub_product(t471[31], t471[45]);
-    results[577] = t767;
-    let t768 = (t471[20] * t471[23]).add_product(t471[25], t471[30]);
-    results[578] = t768;
-    let t769 = t471[24].add_product(t471[22], t471[43]).add_product(t471[32], t471[45]);
-    let t770 = (-t769).add_product(t471[21], t471[23]).add_product(t471[25], t471[31]);
-    results[579] = t770;
-    let t771 = (t471[22] * t471[23]).add_product(t471[25], t471[32]);
-    results[580] = t771;
-    let t772 = t471[23] * t471[43];
-    let t773 = t772 + t662;
-    let t774 = (t471[25] * t471[43]).add_product(t471[35], t471[45]);
-    let t775 = t726.add_product(t471[23], t471[23]);
-    let t776 = (t471[23] * t471[25]).add_product(t471[25], t471[35]);
-    let t777 = (t471[20] * t773)
-        .add_product(t471[30], t774)
-        .sub_product(t471[40], t775)
-        .sub_product(t471[50], t776);
-    results[581] = t777;
-    let t778 = (t471[24] * t471[43]).add_product(t471[34], t471[45]);
-    let t779 = (-t778)
-        .add_product(t471[21], t773)
-        .add_product(t471[31], t774)
-        .sub_product(t471[41], t775)
-        .sub_product(t471[51], t776);
-    results[582] = t779;
-    let t780 = (t471[23] * t471[24])
-        .add_product(t471[25], t471[34])
-        .add_product(t471[22], t773)
-        .add_product(t471[32], t774)
-        .sub_product(t471[42], t775)
-        .sub_product(t471[52], t776);
-    results[583] = t780;
-    let t781 = (t471[24] * t773)
-        .add_product(t471[34], t774)
-        .sub_product(t471[44], t775)
-        .sub_product(t471[54], t776);
-    results[584] = t781;
-    let t782 = (t471[23] * t773)
-        .add_product(t471[33], t774)
-        .sub_product(t471[43], t775)
-        .sub_product(t471[53], t776);
-    results[585] = t782;
-    let t783 = (t471[25] * t773)
-        .add_product(t471[35], t774)
-        .sub_product(t471[45], t775)
-        .sub_product(t471[55], t776);
-    results[586] = t783;
-    let t784 = -t471[26];
-    results[592] = t784;
-    results[720] = t784;
-    results[936] = t784;
-    let t785 = -t471[28];
-    results[595] = t785;
-    results[722] = t785;
-    results[938] = t785;
-    let t786 = (t471[26] * t471[43]).add_product(t471[36], t471[45]);
-    let t787 = -t786;
-    results[598] = t787;
-    let t788 = (t471[23] * t471[26]).add_product(t471[25], t471[36]);
-    results[600] = t788;
-    let t789 = t471[29].add_product(t471[28], t471[43]).add_product(t471[38], t471[45]);
-    let t790 = -t789;
-    results[601] = t790;
-    let t791 = (t471[23] * t471[28]).add_product(t471[25], t471[38]);
-    results[602] = t791;
-    let t792 = (t471[26] * t773)
-        .add_product(t471[36], t774)
-        .sub_product(t471[46], t775)
-        .sub_product(t471[56], t776);
-    results[603] = t792;
-    let t793 = (t471[29] * t471[43]).add_product(t471[39], t471[45]);
-    let t794 = (-t793).sub_product(t471[47], t775);
-    results[604] = t794;
-    let t795 = (t471[23] * t471[29])
-        .add_product(t471[25], t471[39])
-        .add_product(t471[28], t773)
-        .add_product(t471[38], t774)
-        .sub_product(t471[48], t775)
-        .sub_product(t471[58], t776);
-    results[605] = t795;
-    let t796 = (t471[29] * t773)
-        .add_product(t471[39], t774)
-        .sub_product(t471[49], t775)
-        .sub_product(t471[59], t776);
-    results[606] = t796;
-    let t797 = t471[0] * t471[3];
-    let t798 = t471[5] * t471[10];
-    let t799 = t797 + t798 - t561;
-    results[618] = t799;
-    let t800 = (t471[1] * t471[3]).add_product(t471[5], t471[11]);
-    results[619] = t800;
-    results[831] = t800;
-    let t801 = -t565;
-    results[620] = t801;
-    let t802 = (t471[2] * t471[3]).add_product(t471[5], t471[12]);
-    results[621] = t802;
-    results[832] = t802;
-    let t803 = t490.add_product(t471[3], t471[3]);
-    let t804 = (t471[3] * t471[5]).add_product(t471[5], t471[15]);
-    let t805 = (-t577)
-        .add_product(t471[0], t570)
-        .add_product(t471[10], t572)
-        .sub_product(t471[20], t803)
-        .sub_product(t471[30], t804);
-    results[623] = t805;
-    let t806 = (t471[3] * t471[4]).add_product(t471[5], t471[14]);
-    let t807 = t806
-        .add_product(t471[1], t570)
-        .add_product(t471[11], t572)
-        .sub_product(t471[21], t803)
-        .sub_product(t471[31], t804);
-    results[624] = t807;
-    let t808 = (t471[2] * t570)
-        .add_product(t471[12], t572)
-        .sub_product(t471[22], t803)
-        .sub_product(t471[32], t804);
-    results[625] = t808;
-    let t809 = (t471[4] * t570)
-        .add_product(t471[14], t572)
-        .sub_product(t471[24], t803)
-        .sub_product(t471[34], t804);
-    results[626] = t809;
-    let t810 = (t471[3] * t570)
-        .add_product(t471[13], t572)
-        .sub_product(t471[23], t803)
-        .sub_product(t471[33], t804);
-    results[627] = t810;
-    let t811 = (t471[5] * t570)
-        .add_product(t471[15], t572)
-        .sub_product(t471[25], t803)
-        .sub_product(t471[35], t804);
-    results[628] = t811;
-    let t812 = t471[3] * t471[6];
-    let t813 = t471[5] * t471[16];
-    let t814 = t812 + t813 - t592;
-    results[640] = t814;
-    let t815 = t471[5] * t471[17];
-    results[641] = t815;
-    results[853] = t815;
-    let t816 = -t594;
-    results[642] = t816;
-    let t817 = (t471[3] * t471[8]).add_product(t471[5], t471[18]);
-    results[643] = t817;
-    results[854] = t817;
-    let t818 = (-t599)
-        .add_product(t471[6], t570)
-        .add_product(t471[16], t572)
-        .sub_product(t471[26], t803)
-        .sub_product(t471[36], t804);
-    results[645] = t818;
-    let t819 = (t471[3] * t471[9]).add_product(t471[5], t471[19]);
-    let t820 = t819.add_product(t471[17], t572);
-    results[646] = t820;
-    let t821 = (t471[8] * t570)
-        .add_product(t471[18], t572)
-        .sub_product(t471[28], t803)
-        .sub_product(t471[38], t804);
-    results[647] = t821;
-    let t822 = (t471[9] * t570)
-        .add_product(t471[19], t572)
-        .sub_product(t471[29], t803)
-        .sub_product(t471[39], t804);
-    results[648] = t822;
-    let t823 = t478 + t477 - t692;
-    results[662] = t823;
-    let t824 = (-t702)
-        .add_product(t471[0], t695)
-        .add_product(t471[10], t698)
+        .add_product(t471[22], t671)
+        .add_product(t471[32], t674)
+        .sub_product(t471[42], t675)
+        .sub_product(t471[52], t677);
+    results[457] = t681;
+    let t682 = (t471[25] * t671)
+        .add_product(t471[35], t674)
+        .sub_product(t471[45], t675)
+        .sub_product(t471[55], t677);
+    results[458] = t682;
+    let t683 = (t471[23] * t671)
+        .add_product(t471[33], t674)
+        .sub_product(t471[43], t675)
+        .sub_product(t471[53], t677);
+    results[459] = t683;
+    let t684 = (t471[24] * t671)
+        .add_product(t471[34], t674)
+        .sub_product(t471[44], t675)
+        .sub_product(t471[54], t677);
+    results[460] = t684;
+    let t685 = -t471[36];
+    results[466] = t685;
+    results[804] = t685;
+    results[1104] = t685;
+    let t686 = -t471[37];
+    results[467] = t686;
+    results[805] = t686;
+    results[1105] = t686;
+    let t687 = (t471[26] * t471[53]).add_product(t471[36], t471[54]);
+    let t688 = -t687;
+    results[472] = t688;
+    let t689 = t471[59].sub_product(t471[27], t471[53]).sub_product(t471[37], t471[54]);
+    results[473] = t689;
+    let t690 = (t471[26] * t471[33]).add_product(t471[34], t471[36]);
+    results[474] = t690;
+    let t691 = t471[39].add_product(t471[28], t471[53]);
+    let t692 = (-t691).add_product(t471[27], t471[33]).add_product(t471[34], t471[37]);
+    results[475] = t692;
+    let t693 = t471[28] * t471[33];
+    results[476] = t693;
+    let t694 = (t471[26] * t671)
+        .add_product(t471[36], t674)
+        .sub_product(t471[46], t675)
+        .sub_product(t471[56], t677);
+    results[477] = t694;
+    let t695 = (t471[29] * t471[53]).add_product(t471[39], t471[54]);
+    let t696 = (-t695)
+        .add_product(t471[27], t671)
+        .add_product(t471[37], t674)
+        .sub_product(t471[47], t675)
+        .sub_product(t471[57], t677);
+    results[478] = t696;
+    let t697 = (t471[29] * t471[33])
+        .add_product(t471[34], t471[39])
+        .add_product(t471[28], t671);
+    results[479] = t697;
+    let t698 = (t471[29] * t671)
+        .add_product(t471[39], t674)
+        .sub_product(t471[49], t675)
+        .sub_product(t471[59], t677);
+    results[480] = t698;
+    let t699 = t609.add_product(t471[3], t471[40]).add_product(t471[4], t471[50]);
+    results[494] = t699;
+    results[1001] = t699;
+    let t700 = (-t610).add_product(t471[3], t471[41]).add_product(t471[4], t471[51]);
+    results[495] = t700;
+    results[1002] = t700;
+    let t701 = (-t613).add_product(t471[3], t471[42]).add_product(t471[4], t471[52]);
+    results[496] = t701;
+    results[1003] = t701;
+    let t702 = t471[4] * t471[53];
+    let t703 = t702 + t616 - t618;
+    results[1005] = t703;
+    let t704 = t619.sub_product(t471[3], t471[44]).sub_product(t471[4], t471[54]);
+    let t705 = (t471[50] * t704).sub_product(t471[40], t703);
+    results[497] = t705;
+    let t706 = (t471[51] * t704).sub_product(t471[41], t703);
+    results[498] = t706;
+    let t707 = t623.sub_product(t471[3], t471[45]).sub_product(t471[4], t471[55]);
+    let t708 = (-t707).add_product(t471[52], t704).sub_product(t471[42], t703);
+    results[499] = t708;
+    let t709 = (t471[55] * t704).sub_product(t471[45], t703);
+    results[500] = t709;
+    let t710 = (t471[53] * t704).sub_product(t471[43], t703);
+    results[501] = t710;
+    let t711 = (t471[54] * t704).sub_product(t471[44], t703);
+    results[502] = t711;
+    let t712 = t630.add_product(t471[3], t471[46]).add_product(t471[4], t471[56]);
+    results[516] = t712;
+    results[1023] = t712;
+    let t713 = (-t631).add_product(t471[3], t471[47]).add_product(t471[4], t471[57]);
+    results[517] = t713;
+    results[1024] = t713;
+    let t714 = -t634;
+    results[518] = t714;
+    results[1025] = t714;
+    let t715 = (t471[56] * t704).sub_product(t471[46], t703);
+    results[519] = t715;
+    let t716 = (t471[57] * t704).sub_product(t471[47], t703);
+    results[520] = t716;
+    let t717 = (-t637).add_product(t471[3], t471[49]).add_product(t471[4], t471[59]);
+    results[521] = t717;
+    results[1026] = t717;
+    let t718 = (t471[59] * t704).sub_product(t471[49], t703);
+    results[522] = t718;
+    let t719 = -t471[20];
+    results[528] = t719;
+    results[740] = t719;
+    results[1040] = t719;
+    let t720 = t471[42] - t471[21];
+    results[529] = t720;
+    results[741] = t720;
+    results[1041] = t720;
+    let t721 = -t471[22];
+    results[531] = t721;
+    results[742] = t721;
+    results[1042] = t721;
+    let t722 = (t471[20] * t471[43]).add_product(t471[30], t471[44]);
+    let t723 = -t722;
+    results[534] = t723;
+    let t724 = t471[45].sub_product(t471[21], t471[43]).sub_product(t471[31], t471[44]);
+    results[535] = t724;
+    let t725 = (t471[20] * t471[23]).add_product(t471[24], t471[30]);
+    results[536] = t725;
+    let t726 = t471[25].add_product(t471[22], t471[43]).add_product(t471[32], t471[44]);
+    let t727 = (-t726).add_product(t471[21], t471[23]).add_product(t471[24], t471[31]);
+    results[537] = t727;
+    let t728 = (t471[22] * t471[23]).add_product(t471[24], t471[32]);
+    results[538] = t728;
+    let t729 = t471[23] * t471[43];
+    let t730 = t471[33] * t471[44];
+    let t731 = t729 + t730;
+    let t732 = (t471[24] * t471[43]).add_product(t471[34], t471[44]);
+    let t733 = t676.add_product(t471[23], t471[23]);
+    let t734 = (t471[23] * t471[24]).add_product(t471[24], t471[34]);
+    let t735 = (t471[20] * t731)
+        .add_product(t471[30], t732)
+        .sub_product(t471[40], t733)
+        .sub_product(t471[50], t734);
+    results[539] = t735;
+    let t736 = (t471[25] * t471[43]).add_product(t471[35], t471[44]);
+    let t737 = (-t736)
+        .add_product(t471[21], t731)
+        .add_product(t471[31], t732)
+        .sub_product(t471[41], t733)
+        .sub_product(t471[51], t734);
+    results[540] = t737;
+    let t738 = (t471[23] * t471[25])
+        .add_product(t471[24], t471[35])
+        .add_product(t471[22], t731)
+        .add_product(t471[32], t732)
+        .sub_product(t471[42], t733)
+        .sub_product(t471[52], t734);
+    results[541] = t738;
+    let t739 = (t471[25] * t731)
+        .add_product(t471[35], t732)
+        .sub_product(t471[45], t733)
+        .sub_product(t471[55], t734);
+    results[542] = t739;
+    let t740 = (t471[23] * t731)
+        .add_product(t471[33], t732)
+        .sub_product(t471[43], t733)
+        .sub_product(t471[53], t734);
+    results[543] = t740;
+    let t741 = (t471[24] * t731)
+        .add_product(t471[34], t732)
+        .sub_product(t471[44], t733)
+        .sub_product(t471[54], t734);
+    results[544] = t741;
+    let t742 = -t471[26];
+    results[550] = t742;
+    results[762] = t742;
+    results[1062] = t742;
+    let t743 = -t471[27];
+    results[551] = t743;
+    results[763] = t743;
+    results[1063] = t743;
+    let t744 = -t471[28];
+    results[553] = t744;
+    results[764] = t744;
+    results[1064] = t744;
+    let t745 = (t471[26] * t471[43]).add_product(t471[36], t471[44]);
+    let t746 = -t745;
+    results[556] = t746;
+    let t747 = t471[49].sub_product(t471[27], t471[43]).sub_product(t471[37], t471[44]);
+    results[557] = t747;
+    let t748 = (t471[23] * t471[26]).add_product(t471[24], t471[36]);
+    results[558] = t748;
+    let t749 = t471[29].add_product(t471[28], t471[43]);
+    let t750 = (-t749).add_product(t471[23], t471[27]).add_product(t471[24], t471[37]);
+    results[559] = t750;
+    let t751 = t471[23] * t471[28];
+    results[560] = t751;
+    let t752 = (t471[26] * t731)
+        .add_product(t471[36], t732)
+        .sub_product(t471[46], t733)
+        .sub_product(t471[56], t734);
+    results[561] = t752;
+    let t753 = (t471[29] * t471[43]).add_product(t471[39], t471[44]);
+    let t754 = (-t753)
+        .add_product(t471[27], t731)
+        .add_product(t471[37], t732)
+        .sub_product(t471[47], t733)
+        .sub_product(t471[57], t734);
+    results[562] = t754;
+    let t755 = (t471[23] * t471[29])
+        .add_product(t471[24], t471[39])
+        .add_product(t471[28], t731);
+    results[563] = t755;
+    let t756 = (t471[29] * t731)
+        .add_product(t471[39], t732)
+        .sub_product(t471[49], t733)
+        .sub_product(t471[59], t734);
+    results[564] = t756;
+    let t757 = t471[52] - t471[10];
+    results[569] = t757;
+    results[696] = t757;
+    results[824] = t757;
+    results[914] = t757;
+    let t758 = t471[55].sub_product(t471[0], t471[53]).sub_product(t471[10], t471[54]);
+    results[575] = t758;
+    results[702] = t758;
+    let t759 = (t471[1] * t471[53]).add_product(t471[11], t471[54]);
+    let t760 = -t759;
+    results[576] = t760;
+    results[703] = t760;
+    let t761 = t471[15].add_product(t471[2], t471[53]).add_product(t471[12], t471[54]);
+    let t762 = t478 + t477 - t761;
+    results[578] = t762;
+    let t763 = (t471[5] * t471[53]).add_product(t471[15], t471[54]);
+    let t764 = (t471[3] * t471[53]).add_product(t471[13], t471[54]);
+    let t765 = t471[14] * t471[54];
+    let t766 = t702 + t765;
+    let t767 = (-t763)
+        .add_product(t471[0], t764)
+        .add_product(t471[10], t766)
         .sub_product(t471[40], t489)
         .sub_product(t471[50], t491);
-    results[665] = t824;
-    let t825 = (t471[1] * t695)
-        .add_product(t471[11], t698)
+    results[581] = t767;
+    let t768 = (t471[1] * t764)
+        .add_product(t471[11], t766)
         .sub_product(t471[41], t489)
         .sub_product(t471[51], t491);
-    results[666] = t825;
-    let t826 = t493
-        .add_product(t471[2], t695)
-        .add_product(t471[12], t698)
+    results[582] = t768;
+    let t769 = t493
+        .add_product(t471[2], t764)
+        .add_product(t471[12], t766)
         .sub_product(t471[42], t489)
         .sub_product(t471[52], t491);
-    results[667] = t826;
-    let t827 = (t471[4] * t695)
-        .add_product(t471[14], t698)
-        .sub_product(t471[44], t489)
-        .sub_product(t471[54], t491);
-    results[668] = t827;
-    let t828 = (t471[3] * t695)
-        .add_product(t471[13], t698)
-        .sub_product(t471[43], t489)
-        .sub_product(t471[53], t491);
-    results[669] = t828;
-    let t829 = (t471[5] * t695)
-        .add_product(t471[15], t698)
+    results[583] = t769;
+    let t770 = (t471[5] * t764)
+        .add_product(t471[15], t766)
         .sub_product(t471[45], t489)
         .sub_product(t471[55], t491);
-    results[670] = t829;
-    let t830 = t505 + t504 - t713;
-    results[684] = t830;
-    let t831 = (-t717)
-        .add_product(t471[6], t695)
-        .add_product(t471[16], t698)
+    results[584] = t770;
+    let t771 = (t471[3] * t764)
+        .add_product(t471[13], t766)
+        .sub_product(t471[43], t489)
+        .sub_product(t471[53], t491);
+    results[585] = t771;
+    let t772 = (t471[4] * t764)
+        .add_product(t471[14], t766)
+        .sub_product(t471[44], t489)
+        .sub_product(t471[54], t491);
+    results[586] = t772;
+    let t773 = -t471[16];
+    results[591] = t773;
+    results[718] = t773;
+    results[846] = t773;
+    results[936] = t773;
+    let t774 = t471[59].sub_product(t471[6], t471[53]).sub_product(t471[16], t471[54]);
+    results[597] = t774;
+    results[724] = t774;
+    let t775 = (t471[7] * t471[53]).add_product(t471[17], t471[54]);
+    let t776 = -t775;
+    results[598] = t776;
+    results[725] = t776;
+    let t777 = t471[19].add_product(t471[18], t471[54]);
+    let t778 = t505 + t504 - t777;
+    results[600] = t778;
+    let t779 = (t471[9] * t471[53]).add_product(t471[19], t471[54]);
+    let t780 = (-t779)
+        .add_product(t471[6], t764)
+        .add_product(t471[16], t766)
         .sub_product(t471[46], t489)
         .sub_product(t471[56], t491);
-    results[687] = t831;
-    let t832 = (t471[17] * t698).sub_product(t471[47], t489);
-    results[688] = t832;
-    let t833 = t513
-        .add_product(t471[8], t695)
-        .add_product(t471[18], t698)
-        .sub_product(t471[48], t489)
-        .sub_product(t471[58], t491);
-    results[689] = t833;
-    let t834 = (t471[9] * t695)
-        .add_product(t471[19], t698)
+    results[603] = t780;
+    let t781 = (t471[7] * t764)
+        .add_product(t471[17], t766)
+        .sub_product(t471[47], t489)
+        .sub_product(t471[57], t491);
+    results[604] = t781;
+    let t782 = t513.add_product(t471[18], t766);
+    results[605] = t782;
+    let t783 = (t471[9] * t764)
+        .add_product(t471[19], t766)
         .sub_product(t471[49], t489)
         .sub_product(t471[59], t491);
-    results[690] = t834;
-    let t835 = (-t765).add_product(t471[23], t471[40]).add_product(t471[25], t471[50]);
-    results[704] = t835;
-    results[917] = t835;
-    let t836 = t767.add_product(t471[23], t471[41]).add_product(t471[25], t471[51]);
-    results[705] = t836;
-    results[918] = t836;
-    let t837 = (-t769).add_product(t471[23], t471[42]).add_product(t471[25], t471[52]);
-    results[706] = t837;
-    results[919] = t837;
-    let t838 = t663 + t772 - t773;
-    results[921] = t838;
-    let t839 = t774.sub_product(t471[23], t471[45]).sub_product(t471[25], t471[55]);
-    let t840 = (t471[50] * t839).sub_product(t471[40], t838);
-    results[707] = t840;
-    let t841 = (t471[51] * t839).sub_product(t471[41], t838);
-    results[708] = t841;
-    let t842 = t778.sub_product(t471[23], t471[44]).sub_product(t471[25], t471[54]);
-    let t843 = (-t842).add_product(t471[52], t839).sub_product(t471[42], t838);
-    results[709] = t843;
-    let t844 = (t471[54] * t839).sub_product(t471[44], t838);
-    results[710] = t844;
-    let t845 = (t471[53] * t839).sub_product(t471[43], t838);
-    results[711] = t845;
-    let t846 = (t471[55] * t839).sub_product(t471[45], t838);
-    results[712] = t846;
-    let t847 = (-t786).add_product(t471[23], t471[46]).add_product(t471[25], t471[56]);
-    results[726] = t847;
-    results[939] = t847;
-    let t848 = t471[49].add_product(t471[23], t471[47]);
-    results[727] = t848;
-    results[940] = t848;
-    let t849 = (-t789).add_product(t471[23], t471[48]).add_product(t471[25], t471[58]);
-    results[728] = t849;
-    results[941] = t849;
-    let t850 = (t471[56] * t839).sub_product(t471[46], t838);
-    results[729] = t850;
-    let t851 = -t471[47] * t838;
-    results[730] = t851;
-    let t852 = t793.sub_product(t471[23], t471[49]).sub_product(t471[25], t471[59]);
-    let t853 = (-t852).add_product(t471[58], t839).sub_product(t471[48], t838);
-    results[731] = t853;
-    let t854 = (t471[59] * t839).sub_product(t471[49], t838);
-    results[732] = t854;
-    let t855 = t607.add_product(t471[3], t471[40]).add_product(t471[5], t471[50]);
-    results[746] = t855;
-    results[1043] = t855;
-    let t856 = (-t608).add_product(t471[3], t471[41]).add_product(t471[5], t471[51]);
-    results[747] = t856;
-    results[1044] = t856;
-    let t857 = (-t611).add_product(t471[3], t471[42]).add_product(t471[5], t471[52]);
-    results[748] = t857;
-    results[1045] = t857;
-    let t858 = t696 + t614 - t616;
-    results[1047] = t858;
-    let t859 = t617.sub_product(t471[3], t471[45]).sub_product(t471[5], t471[55]);
-    let t860 = (t471[50] * t859).sub_product(t471[40], t858);
-    results[749] = t860;
-    let t861 = (t471[51] * t859).sub_product(t471[41], t858);
-    results[750] = t861;
-    let t862 = t621.sub_product(t471[3], t471[44]).sub_product(t471[5], t471[54]);
-    let t863 = (-t862).add_product(t471[52], t859).sub_product(t471[42], t858);
-    results[751] = t863;
-    let t864 = (t471[54] * t859).sub_product(t471[44], t858);
-    results[752] = t864;
-    let t865 = (t471[53] * t859).sub_product(t471[43], t858);
-    results[753] = t865;
-    let t866 = (t471[55] * t859).sub_product(t471[45], t858);
-    results[754] = t866;
-    let t867 = t628.add_product(t471[3], t471[46]).add_product(t471[5], t471[56]);
-    results[768] = t867;
-    results[1065] = t867;
-    let t868 = (-t629).add_product(t471[3], t471[47]);
-    results[769] = t868;
-    results[1066] = t868;
-    let t869 = (-t632).add_product(t471[3], t471[48]).add_product(t471[5], t471[58]);
-    results[770] = t869;
-    results[1067] = t869;
-    let t870 = (t471[56] * t859).sub_product(t471[46], t858);
-    results[771] = t870;
-    let t871 = -t471[47] * t858;
-    results[772] = t871;
-    let t872 = t636.sub_product(t471[3], t471[49]).sub_product(t471[5], t471[59]);
-    let t873 = (-t872).add_product(t471[58], t859).sub_product(t471[48], t858);
-    results[773] = t873;
-    let t874 = (t471[59] * t859).sub_product(t471[49], t858);
-    results[774] = t874;
-    let t875 = (t471[50] * t575).sub_product(t471[40], t571);
-    results[791] = t875;
-    let t876 = (t471[51] * t575).sub_product(t471[41], t571);
-    results[792] = t876;
-    let t877 = (-t580).add_product(t471[52], t575).sub_product(t471[42], t571);
-    results[793] = t877;
-    let t878 = (t471[54] * t575).sub_product(t471[44], t571);
-    results[794] = t878;
-    let t879 = (t471[53] * t575).sub_product(t471[43], t571);
-    results[795] = t879;
-    let t880 = (t471[55] * t575).sub_product(t471[45], t571);
-    results[796] = t880;
-    let t881 = (t471[56] * t575).sub_product(t471[46], t571);
-    results[813] = t881;
-    let t882 = -t471[47] * t571;
-    results[814] = t882;
-    let t883 = (-t602).add_product(t471[58], t575).sub_product(t471[48], t571);
-    results[815] = t883;
-    let t884 = (t471[59] * t575).sub_product(t471[49], t571);
-    results[816] = t884;
-    let t885 = t798 + t797 - t611;
-    results[830] = t885;
-    let t886 = (-t621)
-        .add_product(t471[0], t616)
-        .add_product(t471[10], t617)
-        .sub_product(t471[40], t803)
-        .sub_product(t471[50], t804);
-    results[833] = t886;
-    let t887 = (t471[1] * t616)
-        .add_product(t471[11], t617)
-        .sub_product(t471[41], t803)
-        .sub_product(t471[51], t804);
-    results[834] = t887;
-    let t888 = t806
-        .add_product(t471[2], t616)
-        .add_product(t471[12], t617)
-        .sub_product(t471[42], t803)
-        .sub_product(t471[52], t804);
-    results[835] = t888;
-    let t889 = (t471[4] * t616)
-        .add_product(t471[14], t617)
-        .sub_product(t471[44], t803)
-        .sub_product(t471[54], t804);
-    results[836] = t889;
-    let t890 = (t471[3] * t616)
-        .add_product(t471[13], t617)
-        .sub_product(t471[43], t803)
-        .sub_product(t471[53], t804);
-    results[837] = t890;
-    let t891 = (t471[5] * t616)
-        .add_product(t471[15], t617)
-        .sub_product(t471[45], t803)
-        .sub_product(t471[55], t804);
-    results[838] = t891;
-    let t892 = t813 + t812 - t632;
-    results[852] = t892;
-    let t893 = (-t636)
-        .add_product(t471[6], t616)
-        .add_product(t471[16], t617)
-        .sub_product(t471[46], t803)
-        .sub_product(t471[56], t804);
-    results[855] = t893;
-    let t894 = (t471[17] * t617).sub_product(t471[47], t803);
-    results[856] = t894;
-    let t895 = t819
-        .add_product(t471[8], t616)
-        .add_product(t471[18], t617)
-        .sub_product(t471[48], t803)
-        .sub_product(t471[58], t804);
-    results[857] = t895;
-    let t896 = (t471[9] * t616)
-        .add_product(t471[19], t617)
-        .sub_product(t471[49], t803)
-        .sub_product(t471[59], t804);
-    results[858] = t896;
-    let t897 = -t534;
-    results[878] = t897;
-    let t898 = -t528;
-    results[879] = t898;
-    let t899 = -t842;
-    results[920] = t899;
-    let t900 = -t839;
-    results[922] = t900;
-    let t901 = -t852;
-    results[942] = t901;
-    let t902 = -t669;
-    results[962] = t902;
-    let t903 = -t660;
-    results[963] = t903;
-    let t904 = -t684;
-    results[984] = t904;
-    let t905 = -t580;
-    results[1004] = t905;
-    let t906 = -t575;
-    results[1006] = t906;
-    let t907 = -t862;
-    results[1046] = t907;
-    let t908 = -t859;
-    results[1048] = t908;
-    let t909 = -t872;
-    results[1068] = t909;
-    let t910 = -t749;
-    results[1088] = t910;
-    let t911 = -t745;
-    results[1089] = t911;
-    let t912 = -t759;
-    results[1110] = t912;
+    results[606] = t783;
+    let t784 = t471[0] * t471[3];
+    let t785 = t471[4] * t471[10];
+    let t786 = t784 + t785 - t562;
+    results[618] = t786;
+    let t787 = (t471[1] * t471[3]).add_product(t471[4], t471[11]);
+    results[619] = t787;
+    results[663] = t787;
+    let t788 = -t566;
+    results[620] = t788;
+    let t789 = (t471[2] * t471[3]).add_product(t471[4], t471[12]);
+    results[621] = t789;
+    results[664] = t789;
+    let t790 = t490.add_product(t471[3], t471[3]);
+    let t791 = (t471[3] * t471[4]).add_product(t471[4], t471[14]);
+    let t792 = (-t578)
+        .add_product(t471[0], t571)
+        .add_product(t471[10], t573)
+        .sub_product(t471[20], t790)
+        .sub_product(t471[30], t791);
+    results[623] = t792;
+    let t793 = (t471[3] * t471[5]).add_product(t471[4], t471[15]);
+    let t794 = t793
+        .add_product(t471[1], t571)
+        .add_product(t471[11], t573)
+        .sub_product(t471[21], t790)
+        .sub_product(t471[31], t791);
+    results[624] = t794;
+    let t795 = (t471[2] * t571)
+        .add_product(t471[12], t573)
+        .sub_product(t471[22], t790)
+        .sub_product(t471[32], t791);
+    results[625] = t795;
+    let t796 = (t471[5] * t571)
+        .add_product(t471[15], t573)
+        .sub_product(t471[25], t790)
+        .sub_product(t471[35], t791);
+    results[626] = t796;
+    let t797 = (t471[3] * t571)
+        .add_product(t471[13], t573)
+        .sub_product(t471[23], t790)
+        .sub_product(t471[33], t791);
+    results[627] = t797;
+    let t798 = (t471[4] * t571)
+        .add_product(t471[14], t573)
+        .sub_product(t471[24], t790)
+        .sub_product(t471[34], t791);
+    results[628] = t798;
+    let t799 = t471[3] * t471[6];
+    let t800 = t471[4] * t471[16];
+    let t801 = t799 + t800 - t593;
+    results[640] = t801;
+    let t802 = (t471[3] * t471[7]).add_product(t471[4], t471[17]);
+    results[641] = t802;
+    results[685] = t802;
+    let t803 = -t597;
+    results[642] = t803;
+    let t804 = t471[4] * t471[18];
+    results[643] = t804;
+    results[686] = t804;
+    let t805 = (-t601)
+        .add_product(t471[6], t571)
+        .add_product(t471[16], t573)
+        .sub_product(t471[26], t790)
+        .sub_product(t471[36], t791);
+    results[645] = t805;
+    let t806 = (t471[3] * t471[9]).add_product(t471[4], t471[19]);
+    let t807 = t806
+        .add_product(t471[7], t571)
+        .add_product(t471[17], t573)
+        .sub_product(t471[27], t790)
+        .sub_product(t471[37], t791);
+    results[646] = t807;
+    let t808 = (t471[18] * t573).sub_product(t471[28], t790);
+    results[647] = t808;
+    let t809 = (t471[9] * t571)
+        .add_product(t471[19], t573)
+        .sub_product(t471[29], t790)
+        .sub_product(t471[39], t791);
+    results[648] = t809;
+    let t810 = t785 + t784 - t613;
+    results[662] = t810;
+    let t811 = (-t623)
+        .add_product(t471[0], t618)
+        .add_product(t471[10], t619)
+        .sub_product(t471[40], t790)
+        .sub_product(t471[50], t791);
+    results[665] = t811;
+    let t812 = (t471[1] * t618)
+        .add_product(t471[11], t619)
+        .sub_product(t471[41], t790)
+        .sub_product(t471[51], t791);
+    results[666] = t812;
+    let t813 = t793
+        .add_product(t471[2], t618)
+        .add_product(t471[12], t619)
+        .sub_product(t471[42], t790)
+        .sub_product(t471[52], t791);
+    results[667] = t813;
+    let t814 = (t471[5] * t618)
+        .add_product(t471[15], t619)
+        .sub_product(t471[45], t790)
+        .sub_product(t471[55], t791);
+    results[668] = t814;
+    let t815 = (t471[3] * t618)
+        .add_product(t471[13], t619)
+        .sub_product(t471[43], t790)
+        .sub_product(t471[53], t791);
+    results[669] = t815;
+    let t816 = (t471[4] * t618)
+        .add_product(t471[14], t619)
+        .sub_product(t471[44], t790)
+        .sub_product(t471[54], t791);
+    results[670] = t816;
+    let t817 = t800 + t799 - t634;
+    results[684] = t817;
+    let t818 = (-t637)
+        .add_product(t471[6], t618)
+        .add_product(t471[16], t619)
+        .sub_product(t471[46], t790)
+        .sub_product(t471[56], t791);
+    results[687] = t818;
+    let t819 = (t471[7] * t618)
+        .add_product(t471[17], t619)
+        .sub_product(t471[47], t790)
+        .sub_product(t471[57], t791);
+    results[688] = t819;
+    let t820 = t806.add_product(t471[18], t619);
+    results[689] = t820;
+    let t821 = (t471[9] * t618)
+        .add_product(t471[19], t619)
+        .sub_product(t471[49], t790)
+        .sub_product(t471[59], t791);
+    results[690] = t821;
+    let t822 = t517 + t518;
+    results[704] = t822;
+    let t823 = t521 + t520 - t761;
+    results[705] = t823;
+    let t824 = t523 + t524;
+    results[706] = t824;
+    let t825 = t526 + t527;
+    let t826 = t529 + t487;
+    let t827 = (t471[20] * t764)
+        .add_product(t471[30], t766)
+        .sub_product(t471[40], t825)
+        .sub_product(t471[50], t826);
+    results[707] = t827;
+    let t828 = (-t763)
+        .add_product(t471[21], t764)
+        .add_product(t471[31], t766)
+        .sub_product(t471[41], t825)
+        .sub_product(t471[51], t826);
+    results[708] = t828;
+    let t829 = (t532 + t533)
+        .add_product(t471[22], t764)
+        .add_product(t471[32], t766)
+        .sub_product(t471[42], t825)
+        .sub_product(t471[52], t826);
+    results[709] = t829;
+    let t830 = (t471[25] * t764)
+        .add_product(t471[35], t766)
+        .sub_product(t471[45], t825)
+        .sub_product(t471[55], t826);
+    results[710] = t830;
+    let t831 = (t471[23] * t764)
+        .add_product(t471[33], t766)
+        .sub_product(t471[43], t825)
+        .sub_product(t471[53], t826);
+    results[711] = t831;
+    let t832 = (t471[24] * t764)
+        .add_product(t471[34], t766)
+        .sub_product(t471[44], t825)
+        .sub_product(t471[54], t826);
+    results[712] = t832;
+    let t833 = t540 + t541;
+    results[726] = t833;
+    let t834 = t544 + t543 - t777;
+    results[727] = t834;
+    let t835 = (t471[26] * t764)
+        .add_product(t471[36], t766)
+        .sub_product(t471[46], t825)
+        .sub_product(t471[56], t826);
+    results[729] = t835;
+    let t836 = (-t779)
+        .add_product(t471[27], t764)
+        .add_product(t471[37], t766)
+        .sub_product(t471[47], t825)
+        .sub_product(t471[57], t826);
+    results[730] = t836;
+    let t837 = (t549 + t550).add_product(t471[28], t764);
+    results[731] = t837;
+    let t838 = (t471[29] * t764)
+        .add_product(t471[39], t766)
+        .sub_product(t471[49], t825)
+        .sub_product(t471[59], t826);
+    results[732] = t838;
+    let t839 = (-t722).add_product(t471[23], t471[40]).add_product(t471[24], t471[50]);
+    results[746] = t839;
+    results[1043] = t839;
+    let t840 = t724.add_product(t471[23], t471[41]).add_product(t471[24], t471[51]);
+    results[747] = t840;
+    results[1044] = t840;
+    let t841 = (-t726).add_product(t471[23], t471[42]).add_product(t471[24], t471[52]);
+    results[748] = t841;
+    results[1045] = t841;
+    let t842 = t672 + t729 - t731;
+    results[1047] = t842;
+    let t843 = t732.sub_product(t471[23], t471[44]).sub_product(t471[24], t471[54]);
+    let t844 = (t471[50] * t843).sub_product(t471[40], t842);
+    results[749] = t844;
+    let t845 = (t471[51] * t843).sub_product(t471[41], t842);
+    results[750] = t845;
+    let t846 = t736.sub_product(t471[23], t471[45]).sub_product(t471[24], t471[55]);
+    let t847 = (-t846).add_product(t471[52], t843).sub_product(t471[42], t842);
+    results[751] = t847;
+    let t848 = (t471[55] * t843).sub_product(t471[45], t842);
+    results[752] = t848;
+    let t849 = (t471[53] * t843).sub_product(t471[43], t842);
+    results[753] = t849;
+    let t850 = (t471[54] * t843).sub_product(t471[44], t842);
+    results[754] = t850;
+    let t851 = (-t745).add_product(t471[23], t471[46]).add_product(t471[24], t471[56]);
+    results[768] = t851;
+    results[1065] = t851;
+    let t852 = t747.add_product(t471[23], t471[47]).add_product(t471[24], t471[57]);
+    results[769] = t852;
+    results[1066] = t852;
+    let t853 = -t749;
+    results[770] = t853;
+    results[1067] = t853;
+    let t854 = (t471[56] * t843).sub_product(t471[46], t842);
+    results[771] = t854;
+    let t855 = (t471[57] * t843).sub_product(t471[47], t842);
+    results[772] = t855;
+    let t856 = (-t753).add_product(t471[23], t471[49]).add_product(t471[24], t471[59]);
+    results[773] = t856;
+    results[1068] = t856;
+    let t857 = (t471[59] * t843).sub_product(t471[49], t842);
+    results[774] = t857;
+    let t858 = (-t664).add_product(t471[33], t471[40]).add_product(t471[34], t471[50]);
+    results[788] = t858;
+    results[1085] = t858;
+    let t859 = t666.add_product(t471[33], t471[41]).add_product(t471[34], t471[51]);
+    results[789] = t859;
+    results[1086] = t859;
+    let t860 = (-t668).add_product(t471[33], t471[42]).add_product(t471[34], t471[52]);
+    results[790] = t860;
+    results[1087] = t860;
+    let t861 = t671.sub_product(t471[33], t471[43]).sub_product(t471[34], t471[53]);
+    let t862 = t673 + t730 - t674;
+    results[1090] = t862;
+    let t863 = (t471[40] * t861).sub_product(t471[50], t862);
+    results[791] = t863;
+    let t864 = (t471[41] * t861).sub_product(t471[51], t862);
+    results[792] = t864;
+    let t865 = t679.sub_product(t471[33], t471[45]).sub_product(t471[34], t471[55]);
+    let t866 = (-t865).add_product(t471[42], t861).sub_product(t471[52], t862);
+    results[793] = t866;
+    let t867 = (t471[45] * t861).sub_product(t471[55], t862);
+    results[794] = t867;
+    let t868 = (t471[43] * t861).sub_product(t471[53], t862);
+    results[795] = t868;
+    let t869 = (t471[44] * t861).sub_product(t471[54], t862);
+    results[796] = t869;
+    let t870 = (-t687).add_product(t471[33], t471[46]).add_product(t471[34], t471[56]);
+    results[810] = t870;
+    results[1107] = t870;
+    let t871 = t689.add_product(t471[33], t471[47]).add_product(t471[34], t471[57]);
+    results[811] = t871;
+    results[1108] = t871;
+    let t872 = -t691;
+    results[812] = t872;
+    results[1109] = t872;
+    let t873 = (t471[46] * t861).sub_product(t471[56], t862);
+    results[813] = t873;
+    let t874 = (t471[47] * t861).sub_product(t471[57], t862);
+    results[814] = t874;
+    let t875 = (-t695).add_product(t471[33], t471[49]).add_product(t471[34], t471[59]);
+    results[815] = t875;
+    results[1110] = t875;
+    let t876 = (t471[49] * t861).sub_product(t471[59], t862);
+    results[816] = t876;
+    let t877 = t758.add_product(t471[13], t471[40]).add_product(t471[14], t471[50]);
+    results[830] = t877;
+    results[917] = t877;
+    let t878 = (-t759).add_product(t471[13], t471[41]).add_product(t471[14], t471[51]);
+    results[831] = t878;
+    results[918] = t878;
+    let t879 = (-t761).add_product(t471[13], t471[42]).add_product(t471[14], t471[52]);
+    results[832] = t879;
+    results[919] = t879;
+    let t880 = t764.sub_product(t471[13], t471[43]).sub_product(t471[14], t471[53]);
+    let t881 = t765 + t617 - t766;
+    results[922] = t881;
+    let t882 = (t471[40] * t880).sub_product(t471[50], t881);
+    results[833] = t882;
+    let t883 = (t471[41] * t880).sub_product(t471[51], t881);
+    results[834] = t883;
+    let t884 = t763.sub_product(t471[13], t471[45]).sub_product(t471[14], t471[55]);
+    let t885 = (-t884).add_product(t471[42], t880).sub_product(t471[52], t881);
+    results[835] = t885;
+    let t886 = (t471[45] * t880).sub_product(t471[55], t881);
+    results[836] = t886;
+    let t887 = (t471[43] * t880).sub_product(t471[53], t881);
+    results[837] = t887;
+    let t888 = (t471[44] * t880).sub_product(t471[54], t881);
+    results[838] = t888;
+    let t889 = t774.add_product(t471[13], t471[46]).add_product(t471[14], t471[56]);
+    results[852] = t889;
+    results[939] = t889;
+    let t890 = (-t775).add_product(t471[13], t471[47]).add_product(t471[14], t471[57]);
+    results[853] = t890;
+    results[940] = t890;
+    let t891 = -t777;
+    results[854] = t891;
+    results[941] = t891;
+    let t892 = (t471[46] * t880).sub_product(t471[56], t881);
+    results[855] = t892;
+    let t893 = (t471[47] * t880).sub_product(t471[57], t881);
+    results[856] = t893;
+    let t894 = (-t779).add_product(t471[13], t471[49]).add_product(t471[14], t471[59]);
+    results[857] = t894;
+    results[942] = t894;
+    let t895 = (t471[49] * t880).sub_product(t471[59], t881);
+    results[858] = t895;
+    let t896 = -t534;
+    results[878] = t896;
+    let t897 = -t528;
+    results[879] = t897;
+    let t898 = -t884;
+    results[920] = t898;
+    let t899 = -t880;
+    results[921] = t899;
+    let t900 = -t581;
+    results[962] = t900;
+    let t901 = -t576;
+    results[964] = t901;
+    let t902 = -t707;
+    results[1004] = t902;
+    let t903 = -t704;
+    results[1006] = t903;
+    let t904 = -t846;
+    results[1046] = t904;
+    let t905 = -t843;
+    results[1048] = t905;
+    let t906 = -t865;
+    results[1088] = t906;
+    let t907 = -t861;
+    results[1089] = t907;
     results[0] = x[0];
     results[1] = x[1];
     results[2] = x[2];
@@ -3362,6 +3359,7 @@ fn prepare<L: Lane>(
     results[196] = L::splat(0.0);
     results[202] = L::splat(0.0);
     results[212] = L::splat(0.0);
+    results[213] = L::splat(0.0);
     results[215] = L::splat(0.0);
     results[216] = L::splat(0.0);
     results[217] = L::splat(0.0);
@@ -3377,6 +3375,7 @@ fn prepare<L: Lane>(
     results[244] = L::splat(0.0);
     results[251] = L::splat(0.0);
     results[255] = L::splat(0.0);
+    results[256] = L::splat(0.0);
     results[258] = L::splat(0.0);
     results[259] = L::splat(0.0);
     results[260] = L::splat(0.0);
@@ -3392,8 +3391,8 @@ fn prepare<L: Lane>(
     results[284] = L::splat(0.0);
     results[286] = L::splat(0.0);
     results[293] = L::splat(0.0);
-    results[296] = L::splat(0.0);
     results[297] = L::splat(0.0);
+    results[299] = L::splat(0.0);
     results[300] = L::splat(0.0);
     results[301] = L::splat(0.0);
     results[302] = L::splat(0.0);
@@ -3409,8 +3408,8 @@ fn prepare<L: Lane>(
     results[335] = L::splat(0.0);
     results[338] = L::splat(0.0);
     results[339] = L::splat(0.0);
-    results[341] = L::splat(0.0);
     results[342] = L::splat(0.0);
+    results[343] = L::splat(0.0);
     results[344] = L::splat(0.0);
     results[345] = L::splat(0.0);
     results[355] = L::splat(0.0);
@@ -3425,6 +3424,7 @@ fn prepare<L: Lane>(
     results[378] = L::splat(0.0);
     results[379] = L::splat(0.0);
     results[380] = L::splat(0.0);
+    results[384] = L::splat(0.0);
     results[386] = L::splat(0.0);
     results[387] = L::splat(0.0);
     results[388] = L::splat(0.0);
@@ -3433,7 +3433,7 @@ fn prepare<L: Lane>(
     results[398] = L::splat(0.0);
     results[399] = L::splat(0.0);
     results[400] = L::splat(0.0);
-    results[401] = L::splat(0.0);
+    results[406] = L::splat(0.0);
     results[407] = L::splat(0.0);
     results[408] = L::splat(0.0);
     results[409] = L::splat(0.0);
@@ -3441,74 +3441,73 @@ fn prepare<L: Lane>(
     results[420] = L::splat(0.0);
     results[421] = L::splat(0.0);
     results[422] = L::splat(0.0);
-    results[423] = L::splat(0.0);
-    results[425] = L::splat(0.0);
+    results[427] = L::splat(0.0);
+    results[428] = L::splat(0.0);
     results[429] = L::splat(0.0);
     results[430] = L::splat(0.0);
     results[431] = L::splat(0.0);
     results[439] = L::splat(0.0);
-    results[442] = L::splat(0.0);
+    results[440] = L::splat(0.0);
     results[443] = L::splat(0.0);
     results[446] = L::splat(0.0);
     results[448] = L::splat(0.0);
     results[449] = L::splat(0.0);
     results[461] = L::splat(0.0);
-    results[463] = L::splat(0.0);
-    results[464] = L::splat(0.0);
+    results[462] = L::splat(0.0);
     results[465] = L::splat(0.0);
     results[468] = L::splat(0.0);
+    results[469] = L::splat(0.0);
     results[470] = L::splat(0.0);
     results[471] = L::splat(0.0);
     results[481] = L::splat(0.0);
     results[482] = L::splat(0.0);
-    results[485] = L::splat(0.0);
-    results[488] = L::splat(0.0);
-    results[490] = L::splat(0.0);
+    results[483] = L::splat(0.0);
+    results[484] = L::splat(0.0);
+    results[487] = L::splat(0.0);
     results[491] = L::splat(0.0);
+    results[492] = L::splat(0.0);
+    results[493] = L::splat(0.0);
     results[503] = L::splat(0.0);
     results[504] = L::splat(0.0);
+    results[505] = L::splat(0.0);
     results[506] = L::splat(0.0);
-    results[507] = L::splat(0.0);
-    results[510] = L::splat(0.0);
+    results[509] = L::splat(0.0);
     results[512] = L::splat(0.0);
     results[513] = L::splat(0.0);
+    results[514] = L::splat(0.0);
+    results[515] = L::splat(0.0);
     results[523] = L::splat(0.0);
     results[524] = L::splat(0.0);
-    results[525] = L::splat(0.0);
-    results[526] = L::splat(0.0);
-    results[529] = L::splat(0.0);
+    results[527] = L::splat(0.0);
+    results[530] = L::splat(0.0);
+    results[532] = L::splat(0.0);
     results[533] = L::splat(0.0);
-    results[534] = L::splat(0.0);
-    results[535] = L::splat(0.0);
     results[545] = L::splat(0.0);
     results[546] = L::splat(0.0);
-    results[547] = L::splat(0.0);
-    results[548] = L::splat(0.0);
-    results[550] = L::splat(0.0);
-    results[551] = L::splat(0.0);
+    results[549] = L::splat(0.0);
+    results[552] = L::splat(0.0);
+    results[554] = L::splat(0.0);
     results[555] = L::splat(0.0);
-    results[556] = L::splat(0.0);
-    results[557] = L::splat(0.0);
-    results[565] = L::splat(0.0);
-    results[566] = L::splat(0.0);
-    results[569] = L::splat(0.0);
-    results[572] = L::splat(0.0);
+    results[567] = L::splat(0.0);
+    results[568] = L::splat(0.0);
+    results[571] = L::splat(0.0);
+    results[573] = L::splat(0.0);
     results[574] = L::splat(0.0);
-    results[575] = L::splat(0.0);
-    results[587] = L::splat(0.0);
-    results[588] = L::splat(0.0);
-    results[591] = L::splat(0.0);
-    results[594] = L::splat(0.0);
+    results[577] = L::splat(0.0);
+    results[589] = L::splat(0.0);
+    results[590] = L::splat(0.0);
+    results[593] = L::splat(0.0);
+    results[595] = L::splat(0.0);
     results[596] = L::splat(0.0);
-    results[597] = L::splat(0.0);
+    results[599] = L::splat(0.0);
     results[610] = L::splat(0.0);
     results[613] = L::splat(0.0);
     results[614] = L::splat(0.0);
     results[615] = L::splat(0.0);
     results[616] = L::splat(0.0);
     results[622] = L::splat(0.0);
-    results[631] = L::splat(0.0);
     results[632] = L::splat(0.0);
+    results[634] = L::splat(0.0);
     results[635] = L::splat(0.0);
     results[636] = L::splat(0.0);
     results[637] = L::splat(0.0);
@@ -3520,34 +3519,30 @@ fn prepare<L: Lane>(
     results[657] = L::splat(0.0);
     results[658] = L::splat(0.0);
     results[661] = L::splat(0.0);
-    results[672] = L::splat(0.0);
     results[673] = L::splat(0.0);
     results[674] = L::splat(0.0);
     results[677] = L::splat(0.0);
+    results[678] = L::splat(0.0);
     results[679] = L::splat(0.0);
     results[680] = L::splat(0.0);
     results[683] = L::splat(0.0);
     results[691] = L::splat(0.0);
-    results[692] = L::splat(0.0);
-    results[693] = L::splat(0.0);
     results[694] = L::splat(0.0);
     results[695] = L::splat(0.0);
+    results[698] = L::splat(0.0);
+    results[700] = L::splat(0.0);
     results[701] = L::splat(0.0);
-    results[702] = L::splat(0.0);
-    results[703] = L::splat(0.0);
     results[713] = L::splat(0.0);
-    results[714] = L::splat(0.0);
-    results[715] = L::splat(0.0);
     results[716] = L::splat(0.0);
     results[717] = L::splat(0.0);
+    results[720] = L::splat(0.0);
+    results[722] = L::splat(0.0);
     results[723] = L::splat(0.0);
-    results[724] = L::splat(0.0);
-    results[725] = L::splat(0.0);
     results[733] = L::splat(0.0);
     results[734] = L::splat(0.0);
     results[735] = L::splat(0.0);
     results[736] = L::splat(0.0);
-    results[739] = L::splat(0.0);
+    results[737] = L::splat(0.0);
     results[743] = L::splat(0.0);
     results[744] = L::splat(0.0);
     results[745] = L::splat(0.0);
@@ -3555,8 +3550,7 @@ fn prepare<L: Lane>(
     results[756] = L::splat(0.0);
     results[757] = L::splat(0.0);
     results[758] = L::splat(0.0);
-    results[761] = L::splat(0.0);
-    results[763] = L::splat(0.0);
+    results[759] = L::splat(0.0);
     results[765] = L::splat(0.0);
     results[766] = L::splat(0.0);
     results[767] = L::splat(0.0);
@@ -3564,7 +3558,7 @@ fn prepare<L: Lane>(
     results[776] = L::splat(0.0);
     results[777] = L::splat(0.0);
     results[778] = L::splat(0.0);
-    results[784] = L::splat(0.0);
+    results[779] = L::splat(0.0);
     results[785] = L::splat(0.0);
     results[786] = L::splat(0.0);
     results[787] = L::splat(0.0);
@@ -3572,23 +3566,26 @@ fn prepare<L: Lane>(
     results[798] = L::splat(0.0);
     results[799] = L::splat(0.0);
     results[800] = L::splat(0.0);
-    results[803] = L::splat(0.0);
+    results[801] = L::splat(0.0);
     results[806] = L::splat(0.0);
     results[807] = L::splat(0.0);
     results[808] = L::splat(0.0);
     results[809] = L::splat(0.0);
+    results[817] = L::splat(0.0);
+    results[818] = L::splat(0.0);
     results[819] = L::splat(0.0);
     results[820] = L::splat(0.0);
     results[823] = L::splat(0.0);
-    results[825] = L::splat(0.0);
-    results[826] = L::splat(0.0);
+    results[827] = L::splat(0.0);
+    results[828] = L::splat(0.0);
     results[829] = L::splat(0.0);
+    results[839] = L::splat(0.0);
+    results[840] = L::splat(0.0);
     results[841] = L::splat(0.0);
     results[842] = L::splat(0.0);
-    results[844] = L::splat(0.0);
     results[845] = L::splat(0.0);
-    results[847] = L::splat(0.0);
-    results[848] = L::splat(0.0);
+    results[849] = L::splat(0.0);
+    results[850] = L::splat(0.0);
     results[851] = L::splat(0.0);
     results[859] = L::splat(0.0);
     results[860] = L::splat(0.0);
@@ -3611,6 +3608,7 @@ fn prepare<L: Lane>(
     results[888] = L::splat(0.0);
     results[889] = L::splat(0.0);
     results[890] = L::splat(0.0);
+    results[894] = L::splat(0.0);
     results[896] = L::splat(0.0);
     results[901] = L::splat(0.0);
     results[902] = L::splat(0.0);
@@ -3622,7 +3620,7 @@ fn prepare<L: Lane>(
     results[908] = L::splat(0.0);
     results[909] = L::splat(0.0);
     results[910] = L::splat(0.0);
-    results[911] = L::splat(0.0);
+    results[913] = L::splat(0.0);
     results[923] = L::splat(0.0);
     results[924] = L::splat(0.0);
     results[925] = L::splat(0.0);
@@ -3633,7 +3631,7 @@ fn prepare<L: Lane>(
     results[930] = L::splat(0.0);
     results[931] = L::splat(0.0);
     results[932] = L::splat(0.0);
-    results[933] = L::splat(0.0);
+    results[935] = L::splat(0.0);
     results[943] = L::splat(0.0);
     results[944] = L::splat(0.0);
     results[945] = L::splat(0.0);
@@ -3644,7 +3642,7 @@ fn prepare<L: Lane>(
     results[950] = L::splat(0.0);
     results[951] = L::splat(0.0);
     results[952] = L::splat(0.0);
-    results[953] = L::splat(0.0);
+    results[958] = L::splat(0.0);
     results[965] = L::splat(0.0);
     results[966] = L::splat(0.0);
     results[967] = L::splat(0.0);
@@ -3655,8 +3653,8 @@ fn prepare<L: Lane>(
     results[972] = L::splat(0.0);
     results[973] = L::splat(0.0);
     results[974] = L::splat(0.0);
-    results[975] = L::splat(0.0);
-    results[977] = L::splat(0.0);
+    results[979] = L::splat(0.0);
+    results[980] = L::splat(0.0);
     results[985] = L::splat(0.0);
     results[986] = L::splat(0.0);
     results[987] = L::splat(0.0);
@@ -3667,7 +3665,7 @@ fn prepare<L: Lane>(
     results[992] = L::splat(0.0);
     results[993] = L::splat(0.0);
     results[994] = L::splat(0.0);
-    results[1000] = L::splat(0.0);
+    results[997] = L::splat(0.0);
     results[1007] = L::splat(0.0);
     results[1008] = L::splat(0.0);
     results[1009] = L::splat(0.0);
@@ -3690,7 +3688,7 @@ fn prepare<L: Lane>(
     results[1034] = L::splat(0.0);
     results[1035] = L::splat(0.0);
     results[1036] = L::splat(0.0);
-    results[1039] = L::splat(0.0);
+    results[1037] = L::splat(0.0);
     results[1049] = L::splat(0.0);
     results[1050] = L::splat(0.0);
     results[1051] = L::splat(0.0);
@@ -3701,8 +3699,7 @@ fn prepare<L: Lane>(
     results[1056] = L::splat(0.0);
     results[1057] = L::splat(0.0);
     results[1058] = L::splat(0.0);
-    results[1061] = L::splat(0.0);
-    results[1063] = L::splat(0.0);
+    results[1059] = L::splat(0.0);
     results[1069] = L::splat(0.0);
     results[1070] = L::splat(0.0);
     results[1071] = L::splat(0.0);
@@ -3713,7 +3710,7 @@ fn prepare<L: Lane>(
     results[1076] = L::splat(0.0);
     results[1077] = L::splat(0.0);
     results[1078] = L::splat(0.0);
-    results[1081] = L::splat(0.0);
+    results[1079] = L::splat(0.0);
     results[1091] = L::splat(0.0);
     results[1092] = L::splat(0.0);
     results[1093] = L::splat(0.0);
@@ -3724,8 +3721,8 @@ fn prepare<L: Lane>(
     results[1098] = L::splat(0.0);
     results[1099] = L::splat(0.0);
     results[1100] = L::splat(0.0);
-    results[1102] = L::splat(0.0);
-    results[1103] = L::splat(0.0);
+    results[1101] = L::splat(0.0);
+    results[1106] = L::splat(0.0);
 }
 
 /// The unknowns, from monomials and the eigenvalue. 70 operations.
@@ -3742,7 +3739,7 @@ fn unknowns<L: Lane>(
     let t1 = readouts[1] * t0;
     results[0] = t1;
     let t2 = readouts[2] * t0;
-    results[2] = t2;
+    results[1] = t2;
     let t3 = readouts[5].abs();
     let t4 = readouts[4].abs();
     let t5 = readouts[3].abs();
@@ -3813,7 +3810,7 @@ fn unknowns<L: Lane>(
     let t68 = t37.if_positive(readouts[17], t67);
     let t69 = t48 * t68;
     results[5] = t69;
-    results[1] = readouts[22];
+    results[2] = readouts[22];
     results[6] = L::splat(1.0);
 }
 
@@ -5881,432 +5878,428 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0Y\0Z\0\x01\0S\0\x5b\0\x03\0H\0\x5c\0\x02\0\x5c\0\x5d\0\x03\0C\0\x5e\0\x03\0\x5c\0\x5f\0\
         \x05\0K\0\x60\0\x04\0\x60\0a\0\x05\0F\0b\0\x05\0\x60\0c\0\x07\0N\0d\0\x06\0d\0e\0\x07\0I\0\
         f\0\x07\0d\0g\0\x09\0Q\0h\0\x08\0h\0i\0\x09\0L\0j\0\x09\0h\0k\0\x0b\0T\0l\0\x0a\0l\0m\0\
-        \x0b\0O\0n\0\x0b\0l\0o\0\x01\0X\0p\0\0\0p\0q\0\x01\0p\0r\0\x03\0D\0s\0\x02\0s\0t\0\x03\0s\
-        \0u\0\x05\0G\0v\0\x04\0v\0w\0\x05\0v\0x\0\x07\0J\0y\0\x06\0y\0z\0\x07\0y\0\x7b\0\x09\0M\0\
-        \x7c\0\x08\0\x7c\0\x7d\0\x09\0\x7c\0\x7e\0\x0b\0P\0\x7f\0\x0a\0\x7f\0\x80\0\x0b\0\x7f\0\
-        \x81\0\0\0Z\0\x82\0\x01\0Z\0\x83\0\x02\0\x5e\0\x84\0\x03\0\x5e\0\x85\0\x04\0b\0\x86\0\x05\
-        \0b\0\x87\0\x06\0f\0\x88\0\x07\0f\0\x89\0\x08\0j\0\x8a\0\x09\0j\0\x8b\0\x0a\0n\0\x8c\0\x0b\
-        \0n\0\x8d\0\0\0Y\0\x8e\0\x02\0C\0\x8f\0\x04\0F\0\x90\0\x06\0I\0\x91\0\x08\0L\0\x92\0\x0a\0\
-        O\0\x93\0\0\0\x1b\0\0\0\x94\0\x01\0\x95\0\x02\0\x96\0\x03\0\x97\0\x04\0\x98\0\x05\0\x99\0\
-        \x06\0\x9a\0\x07\0\x9b\0\x08\0\x9c\0\x09\0\x9d\0\x0a\0\x9e\0\x0b\0\x9f\0\x31\0\xa0\0\x32\0\
-        \xa1\0\x33\0\xa2\0\x34\0\xa3\0\x35\0\xa4\0\x36\0\xa5\0\x37\0\xa6\0\x38\0\xa7\0\x39\0\xa8\0\
-        \x3a\0\xa9\0\x3b\0\xaa\0\x3c\0\xab\0\x2f\0\x2f\0\x30\0\xac\0V\0V\0\x27\0\x01\0\x06\0\x0c\0\
-        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x2a\0\x29\0\x2a\0\
-        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x94\0\x95\0\x96\0\x97\0\x98\0\x99\0\
-        \x9a\0\x9b\0\x9c\0\x9d\0\x9e\0\x9f\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\
-        \x2a\0\x0b\0\x2a\0\x2a\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\x2a\0\x0b\0\
-        \xa0\0\xa1\0\xa2\0\xa3\0\xa4\0\xa5\0\xa6\0\xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xad\0\xae\0\xaf\0\
-        \xb0\0\xb1\0\xb2\0\xb3\0\xb4\0\xb5\0\xb6\0\xb7\0\xb8\0\xb9\0\xba\0\xbb\0\xbc\0\xbd\0\xbe\0\
-        \xbf\0\xc0\0\xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xca\0\xcb\0\xcc\0\xcd\0\
-        \xce\0\xcf\0\xd0\0\xd1\0\xd2\0\xd3\0\xd4\0\xd5\0\xd6\0\xd7\0\xd8\0\xd9\0\xda\0\xdb\0\xdc\0\
-        \xdd\0\xde\0\xdf\0\xe0\0\xe1\0\xe2\0\xe3\0\xe4\0\xe5\0\xe6\0\xe7\0\xe8\0\xe9\0\xea\0\xeb\0\
-        \xec\0\xed\0\xee\0\xef\0\xf0\0\xf1\0\xf2\0\xf3\0\xf4\0\x03\0\x0a\0\x3b\0\x39\0\x37\0\xf5\0\
-        \xf5\0\x35\0\x31\0\xf5\0\x3c\0\x3a\0\x38\0\xf6\0\xf6\0\x36\0\x32\0\xf6\0\x3c\0\x3a\0\x38\0\
-        \x38\0\x38\0\x36\0\x34\0\x36\0\x3d\0\x3e\0\x3f\0\x38\0\x38\0\x40\0A\0\x38\0B\0A\0\x40\0\
-        \x40\0\x40\0\x3f\0\x3d\0\x3d\0\x02\0\x17\0\xf5\0\x33\0\xf5\0\xf6\0\x34\0\x34\0\x36\0\x32\0\
-        \x32\0\x38\0B\0B\0\x3d\0\x3e\0\x3e\0E\0Z\0\x3d\0H\0\x5e\0\x38\0K\0b\0\x36\0N\0f\0\xf6\0Q\0\
-        j\0\x3f\0T\0n\0\x40\0S\0\x83\0A\0\x5c\0\x85\0\x3a\0\x60\0\x87\0\x3c\0d\0\x89\0\xf7\0h\0\
-        \x8b\0\xf8\0l\0\x8d\0\xf9\0S\0q\0\xfa\0\x5c\0t\0\xfb\0\x60\0w\0\xfc\0d\0z\0\xfd\0h\0\x7d\0\
-        \xfe\0l\0\x80\0\xff\0\0\0\x03\0\xf5\0\xf5\0\x34\0\0\x01\x3e\0\x3e\0\x0e\0\x02\0\x32\0\0\0\
-        \0\0\x02\0\x02\0\x04\0\x04\0\x06\0\x06\0\x32\0B\0\0\0\x31\0\x02\0\x33\0\x04\0\x35\0\x06\0\
-        \x37\0\x37\0\x0a\0\x02\0\x32\0\x08\0\x08\0\x0a\0\x0a\0\x32\0\x37\0\x08\0\x39\0\x0a\0\x3b\0\
-        \x3b\0\x28\0\x01\0\x06\0\x0c\0\x2b\0\x2a\0\x2f\0\x30\0\x2a\0\xf5\0\x29\0\x2a\0\x29\0\x2a\0\
-        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x2a\0\x2b\0\xac\0\x2a\0\x30\0\0\x01\x2a\0\
-        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2f\0\xac\0\x32\0\xf5\0\
-        \0\x01\x3b\0\x94\0\x95\0\x96\0\x97\0\x98\0\x99\0\x9a\0\x9b\0\x9c\0\x9d\0\x9e\0\x9f\0\x30\0\
-        \x2a\0\xf5\0\x34\0\x2a\0V\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\x2a\0\
-        \x0b\0\x2a\0\x2a\0\x30\0\0\x01\x2a\0\x34\0\x3e\0\x2a\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\
-        \x07\0\x2a\0\x09\0\x2a\0\x0b\0\xf5\0\0\x01\x3b\0V\0\x3e\0W\0\xa0\0\xa1\0\xa2\0\xa3\0\xa4\0\
-        \xa5\0\xa6\0\xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xab\0\xaa\0\xa9\0\xa8\0\xa7\0\xa6\0\xa5\0\xa4\0\
-        \xa3\0\xa2\0\xa1\0\xa0\0W\0\x3e\0V\0\x34\0\x9f\0\x9e\0\x9d\0\x9c\0\x9b\0\x9a\0\x99\0\x98\0\
-        \x97\0\x96\0\x95\0\x94\0\x3b\0\x32\0\0\x01\xac\0\xf5\0\x30\0\x2f\0\x39\0\x37\0\x35\0\x33\0\
-        \x31\0B\0\x01\x01\x02\x01\x03\x01\x04\x01\x05\x01\x06\x01\x07\x01\x08\x01\x09\x01\x0a\x01\
-        \x0b\x01\x0c\x01\x0d\x01\x0e\x01\x0f\x01\x10\x01\x11\x01\x12\x01\x13\x01\x14\x01\x15\x01\
-        \x16\x01\x17\x01\x18\x01\x19\x01\x1a\x01\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01\x04\0\x12\
-        \0Z\0\x5b\0\x20\x01\x5e\0\x5f\0\x21\x01b\0c\0\x22\x01f\0g\0\x23\x01j\0k\0\x24\x01n\0o\0\
-        \x25\x01p\0R\0\x26\x01s\0\x5d\0\x27\x01v\0a\0\x28\x01y\0e\0\x29\x01\x7c\0i\0\x2a\x01\x7f\0\
-        m\0\x2b\x01Y\0S\0\x2c\x01C\0\x5c\0\x2d\x01F\0\x60\0\x2e\x01I\0d\0\x2f\x01L\0h\0\x30\x01O\0\
-        l\0\x31\x01\x0d\0\x1d\0\xad\0R\0\xaf\0\x5d\0\xb1\0a\0\xb3\0e\0\x32\x01\xad\0S\0\xaf\0\x5c\
-        \0\xb1\0\x60\0\xb3\0d\0\x33\x01\xae\0\x5b\0\xb0\0\x5f\0\xb2\0c\0\xb4\0g\0\x34\x01\xae\0S\0\
-        \xb0\0\x5c\0\xb2\0\x60\0\xb4\0d\0\x35\x01X\0\xae\0D\0\xb0\0G\0\xb2\0J\0\xb4\0\x36\x01\xb9\
-        \0R\0\xbb\0\x5d\0\xbd\0a\0\xbf\0e\0\x37\x01\xb9\0S\0\xbb\0\x5c\0\xbd\0\x60\0\xbf\0d\0\x38\
-        \x01\xba\0\x5b\0\xbc\0\x5f\0\xbe\0c\0\xc0\0g\0\x39\x01\xba\0S\0\xbc\0\x5c\0\xbe\0\x60\0\
-        \xc0\0d\0\x3a\x01X\0\xba\0D\0\xbc\0G\0\xbe\0J\0\xc0\0\x3b\x01\xc5\0R\0\xc7\0\x5d\0\xc9\0a\
-        \0\xcb\0e\0\x3c\x01\xc5\0S\0\xc7\0\x5c\0\xc9\0\x60\0\xcb\0d\0\x3d\x01\xc6\0\x5b\0\xc8\0\
-        \x5f\0\xca\0c\0\xcc\0g\0\x3e\x01\xc6\0S\0\xc8\0\x5c\0\xca\0\x60\0\xcc\0d\0\x3f\x01X\0\xc6\
-        \0D\0\xc8\0G\0\xca\0J\0\xcc\0\x40\x01\xd1\0R\0\xd3\0\x5d\0\xd5\0a\0\xd7\0e\0A\x01\xd1\0S\0\
-        \xd3\0\x5c\0\xd5\0\x60\0\xd7\0d\0B\x01\xd2\0\x5b\0\xd4\0\x5f\0\xd6\0c\0\xd8\0g\0C\x01\xd2\
-        \0S\0\xd4\0\x5c\0\xd6\0\x60\0\xd8\0d\0D\x01X\0\xd2\0D\0\xd4\0G\0\xd6\0J\0\xd8\0E\x01\xdd\0\
-        R\0\xdf\0\x5d\0\xe1\0a\0\xe3\0e\0F\x01\xdd\0S\0\xdf\0\x5c\0\xe1\0\x60\0\xe3\0d\0G\x01\xde\
-        \0\x5b\0\xe0\0\x5f\0\xe2\0c\0\xe4\0g\0H\x01\xde\0S\0\xe0\0\x5c\0\xe2\0\x60\0\xe4\0d\0I\x01\
-        X\0\xde\0D\0\xe0\0G\0\xe2\0J\0\xe4\0J\x01\xe9\0R\0\xeb\0\x5d\0\xed\0a\0\xef\0e\0e\0\xe9\0S\
-        \0\xeb\0\x5c\0\xed\0\x60\0\xef\0d\0a\0\xea\0\x5b\0\xec\0\x5f\0\xee\0c\0\xf0\0g\0g\0\xea\0S\
-        \0\xec\0\x5c\0\xee\0\x60\0\xf0\0d\0d\0\x1c\0\x11\0\x32\x01\xb5\0i\0\xb7\0m\0\xae\0\x20\x01\
-        \xb0\0\x21\x01\x32\x01\x34\x01\xb6\0k\0\xb8\0o\0\xad\0\x26\x01\xaf\0\x27\x01\x34\x01\x36\
-        \x01M\0\xb6\0P\0\xb8\0Y\0\xad\0C\0\xaf\0\x36\x01\x37\x01\xc1\0i\0\xc3\0m\0\xba\0\x20\x01\
-        \xbc\0\x21\x01\x37\x01\x39\x01\xc2\0k\0\xc4\0o\0\xb9\0\x26\x01\xbb\0\x27\x01\x39\x01\x3b\
-        \x01M\0\xc2\0P\0\xc4\0Y\0\xb9\0C\0\xbb\0\x3b\x01\x3c\x01\xcd\0i\0\xcf\0m\0\xc6\0\x20\x01\
-        \xc8\0\x21\x01\x3c\x01\x3e\x01\xce\0k\0\xd0\0o\0\xc5\0\x26\x01\xc7\0\x27\x01\x3e\x01\x40\
-        \x01M\0\xce\0P\0\xd0\0Y\0\xc5\0C\0\xc7\0\x40\x01A\x01\xd9\0i\0\xdb\0m\0\xd2\0\x20\x01\xd4\
-        \0\x21\x01A\x01C\x01\xda\0k\0\xdc\0o\0\xd1\0\x26\x01\xd3\0\x27\x01C\x01E\x01M\0\xda\0P\0\
-        \xdc\0Y\0\xd1\0C\0\xd3\0E\x01F\x01\xe5\0i\0\xe7\0m\0\xde\0\x20\x01\xe0\0\x21\x01F\x01H\x01\
-        \xe6\0k\0\xe8\0o\0\xdd\0\x26\x01\xdf\0\x27\x01H\x01J\x01M\0\xe6\0P\0\xe8\0Y\0\xdd\0C\0\xdf\
-        \0J\x01e\0\xf1\0i\0\xf3\0m\0\xea\0\x20\x01\xec\0\x21\x01\x21\x01g\0\xf2\0k\0\xf4\0o\0\xe9\
-        \0\x26\x01\xeb\0\x27\x01\x27\x01\x22\0\x11\0\x32\x01\xb2\0\x22\x01\xb4\0\x23\x01\xb6\0\x24\
-        \x01\xb8\0\x25\x01\x32\x01\x34\x01\xb1\0\x28\x01\xb3\0\x29\x01\xb5\0\x2a\x01\xb7\0\x2b\x01\
-        \x34\x01\x36\x01F\0\xb1\0I\0\xb3\0L\0\xb5\0O\0\xb7\0\x36\x01\x37\x01\xbe\0\x22\x01\xc0\0\
-        \x23\x01\xc2\0\x24\x01\xc4\0\x25\x01\x37\x01\x39\x01\xbd\0\x28\x01\xbf\0\x29\x01\xc1\0\x2a\
-        \x01\xc3\0\x2b\x01\x39\x01\x3b\x01F\0\xbd\0I\0\xbf\0L\0\xc1\0O\0\xc3\0\x3b\x01\x3c\x01\xca\
-        \0\x22\x01\xcc\0\x23\x01\xce\0\x24\x01\xd0\0\x25\x01\x3c\x01\x3e\x01\xc9\0\x28\x01\xcb\0\
-        \x29\x01\xcd\0\x2a\x01\xcf\0\x2b\x01\x3e\x01\x40\x01F\0\xc9\0I\0\xcb\0L\0\xcd\0O\0\xcf\0\
-        \x40\x01A\x01\xd6\0\x22\x01\xd8\0\x23\x01\xda\0\x24\x01\xdc\0\x25\x01A\x01C\x01\xd5\0\x28\
-        \x01\xd7\0\x29\x01\xd9\0\x2a\x01\xdb\0\x2b\x01C\x01E\x01F\0\xd5\0I\0\xd7\0L\0\xd9\0O\0\xdb\
-        \0E\x01F\x01\xe2\0\x22\x01\xe4\0\x23\x01\xe6\0\x24\x01\xe8\0\x25\x01F\x01H\x01\xe1\0\x28\
-        \x01\xe3\0\x29\x01\xe5\0\x2a\x01\xe7\0\x2b\x01H\x01J\x01F\0\xe1\0I\0\xe3\0L\0\xe5\0O\0\xe7\
-        \0J\x01\x21\x01\xee\0\x22\x01\xf0\0\x23\x01\xf2\0\x24\x01\xf4\0\x25\x01\x25\x01\x27\x01\
-        \xed\0\x28\x01\xef\0\x29\x01\xf1\0\x2a\x01\xf3\0\x2b\x01\x2b\x01\x07\0\x90\0\xae\0r\0\x2a\
-        \x01\xb0\0u\0\x29\x01\xb2\0x\0\x28\x01\xb4\0\x7b\0\x27\x01\xb6\0\x7e\0\x24\x01\xb8\0\x81\0\
-        \x23\x01\xad\0Z\0\x22\x01\xaf\0\x5e\0\x21\x01\xb1\0b\0\x26\x01\xb3\0f\0o\0\xb5\0j\0k\0\xb7\
-        \0n\0g\0\xad\0\x82\0\x20\x01\xaf\0\x84\0m\0\xb1\0\x86\0i\0\xb3\0\x88\0e\0\xb5\0\x8a\0\x60\
-        \0\xb7\0\x8c\0\x5c\0\xae\0p\0S\0\xb0\0s\0c\0\xb2\0v\0\x5f\0\xb4\0y\0\x5b\0\xb6\0\x7c\0\x5d\
-        \0\xb8\0\x7f\0R\0\xba\0r\0K\x01\xbc\0u\0L\x01\xbe\0x\0M\x01\xc0\0\x7b\0N\x01\xc2\0\x7e\0O\
-        \x01\xc4\0\x81\0P\x01\xb9\0Z\0Q\x01\xbb\0\x5e\0R\x01\xbd\0b\0S\x01\xbf\0f\0T\x01\xc1\0j\0U\
-        \x01\xc3\0n\0V\x01\xb9\0\x82\0W\x01\xbb\0\x84\0X\x01\xbd\0\x86\0Y\x01\xbf\0\x88\0Z\x01\xc1\
-        \0\x8a\0\x5b\x01\xc3\0\x8c\0\x5c\x01\xba\0p\0\x5d\x01\xbc\0s\0\x5e\x01\xbe\0v\0\x5f\x01\
-        \xc0\0y\0\x60\x01\xc2\0\x7c\0a\x01\xc4\0\x7f\0b\x01\xc6\0r\0c\x01\xc8\0u\0d\x01\xca\0x\0e\
-        \x01\xcc\0\x7b\0f\x01\xce\0\x7e\0g\x01\xd0\0\x81\0h\x01\xc5\0Z\0i\x01\xc7\0\x5e\0j\x01\xc9\
-        \0b\0k\x01\xcb\0f\0l\x01\xcd\0j\0m\x01\xcf\0n\0n\x01\xc5\0\x82\0o\x01\xc7\0\x84\0p\x01\xc9\
-        \0\x86\0q\x01\xcb\0\x88\0r\x01\xcd\0\x8a\0s\x01\xcf\0\x8c\0t\x01\xc6\0p\0u\x01\xc8\0s\0v\
-        \x01\xca\0v\0w\x01\xcc\0y\0x\x01\xce\0\x7c\0y\x01\xd0\0\x7f\0z\x01\xd2\0r\0\x7b\x01\xd4\0u\
-        \0\x7c\x01\xd6\0x\0\x7d\x01\xd8\0\x7b\0\x7e\x01\xda\0\x7e\0\x7f\x01\xdc\0\x81\0\x80\x01\
-        \xd1\0Z\0\x81\x01\xd3\0\x5e\0\x82\x01\xd5\0b\0\x83\x01\xd7\0f\0\x84\x01\xd9\0j\0\x85\x01\
-        \xdb\0n\0\x86\x01\xd1\0\x82\0\x87\x01\xd3\0\x84\0\x88\x01\xd5\0\x86\0\x89\x01\xd7\0\x88\0\
-        \x8a\x01\xd9\0\x8a\0\x8b\x01\xdb\0\x8c\0\x8c\x01\xd2\0p\0\x8d\x01\xd4\0s\0\x8e\x01\xd6\0v\
-        \0\x8f\x01\xd8\0y\0\x90\x01\xda\0\x7c\0\x91\x01\xdc\0\x7f\0\x92\x01\xde\0r\0\x93\x01\xe0\0\
-        u\0\x94\x01\xe2\0x\0\x95\x01\xe4\0\x7b\0\x96\x01\xe6\0\x7e\0\x97\x01\xe8\0\x81\0\x98\x01\
-        \xdd\0Z\0\x99\x01\xdf\0\x5e\0\x9a\x01\xe1\0b\0\x9b\x01\xe3\0f\0\x9c\x01\xe5\0j\0\x9d\x01\
-        \xe7\0n\0\x9e\x01\xdd\0\x82\0\x9f\x01\xdf\0\x84\0\xa0\x01\xe1\0\x86\0\xa1\x01\xe3\0\x88\0\
-        \xa2\x01\xe5\0\x8a\0\xa3\x01\xe7\0\x8c\0\xa4\x01\xde\0p\0\xa5\x01\xe0\0s\0\xa6\x01\xe2\0v\
-        \0\xa7\x01\xe4\0y\0\xa8\x01\xe6\0\x7c\0\xa9\x01\xe8\0\x7f\0\xaa\x01\xea\0r\0r\0\xec\0u\0u\
-        \0\xee\0x\0x\0\xf0\0\x7b\0\x7b\0\xf2\0\x7e\0\x7e\0\xf4\0\x81\0\x81\0\xe9\0Z\0\xab\x01\xeb\
-        \0\x5e\0\xac\x01\xed\0b\0\xad\x01\xef\0f\0\xae\x01\xf1\0j\0\xaf\x01\xf3\0n\0\xb0\x01\xe9\0\
+        \x0b\0O\0n\0\x0b\0l\0o\0\x01\0X\0p\0\x03\0D\0q\0\x05\0G\0r\0\x07\0J\0s\0\x09\0M\0t\0\x0b\0\
+        P\0u\0\0\0p\0v\0\x01\0p\0w\0\x02\0q\0x\0\x03\0q\0y\0\x04\0r\0z\0\x05\0r\0\x7b\0\x06\0s\0\
+        \x7c\0\x07\0s\0\x7d\0\x08\0t\0\x7e\0\x09\0t\0\x7f\0\x0a\0u\0\x80\0\x0b\0u\0\x81\0\0\0Z\0\
+        \x82\0\x01\0Z\0\x83\0\x02\0\x5e\0\x84\0\x03\0\x5e\0\x85\0\x04\0b\0\x86\0\x05\0b\0\x87\0\
+        \x06\0f\0\x88\0\x07\0f\0\x89\0\x08\0j\0\x8a\0\x09\0j\0\x8b\0\x0a\0n\0\x8c\0\x0b\0n\0\x8d\0\
+        \0\0Y\0\x8e\0\x02\0C\0\x8f\0\x04\0F\0\x90\0\x06\0I\0\x91\0\x08\0L\0\x92\0\x0a\0O\0\x93\0\0\
+        \0\x1b\0\0\0\x94\0\x01\0\x95\0\x02\0\x96\0\x03\0\x97\0\x04\0\x98\0\x05\0\x99\0\x06\0\x9a\0\
+        \x07\0\x9b\0\x08\0\x9c\0\x09\0\x9d\0\x0a\0\x9e\0\x0b\0\x9f\0\x31\0\xa0\0\x32\0\xa1\0\x33\0\
+        \xa2\0\x34\0\xa3\0\x35\0\xa4\0\x36\0\xa5\0\x37\0\xa6\0\x38\0\xa7\0\x39\0\xa8\0\x3a\0\xa9\0\
+        \x3b\0\xaa\0\x3c\0\xab\0\x2f\0\x2f\0\x30\0\xac\0V\0V\0\x27\0\x01\0\x06\0\x0c\0\x29\0\x2a\0\
+        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\
+        \x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x94\0\x95\0\x96\0\x97\0\x98\0\x99\0\x9a\0\x9b\0\
+        \x9c\0\x9d\0\x9e\0\x9f\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\x2a\0\x0b\0\
+        \x2a\0\x2a\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\x2a\0\x0b\0\xa0\0\xa1\0\
+        \xa2\0\xa3\0\xa4\0\xa5\0\xa6\0\xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xad\0\xae\0\xaf\0\xb0\0\xb1\0\
+        \xb2\0\xb3\0\xb4\0\xb5\0\xb6\0\xb7\0\xb8\0\xb9\0\xba\0\xbb\0\xbc\0\xbd\0\xbe\0\xbf\0\xc0\0\
+        \xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xca\0\xcb\0\xcc\0\xcd\0\xce\0\xcf\0\
+        \xd0\0\xd1\0\xd2\0\xd3\0\xd4\0\xd5\0\xd6\0\xd7\0\xd8\0\xd9\0\xda\0\xdb\0\xdc\0\xdd\0\xde\0\
+        \xdf\0\xe0\0\xe1\0\xe2\0\xe3\0\xe4\0\xe5\0\xe6\0\xe7\0\xe8\0\xe9\0\xea\0\xeb\0\xec\0\xed\0\
+        \xee\0\xef\0\xf0\0\xf1\0\xf2\0\xf3\0\xf4\0\x03\0\x0a\0\x3b\0\x39\0\x37\0\xf5\0\xf5\0\x35\0\
+        \x31\0\xf5\0\x3c\0\x3a\0\x38\0\xf6\0\xf6\0\x36\0\x32\0\xf6\0\x3c\0\x3a\0\x38\0\x38\0\x38\0\
+        \x36\0\x34\0\x36\0\x3d\0\x3e\0\x3f\0\x38\0\x38\0\x40\0A\0\x38\0B\0A\0\x40\0\x40\0\x40\0\
+        \x3f\0\x3d\0\x3d\0\x02\0\x17\0\xf5\0\x33\0\xf5\0\xf6\0\x34\0\x34\0\x36\0\x32\0\x32\0\x38\0\
+        B\0B\0\x3d\0\x3e\0\x3e\0E\0Z\0\x3d\0H\0\x5e\0\x38\0K\0b\0\x36\0N\0f\0\xf6\0Q\0j\0\x3f\0T\0\
+        n\0\x40\0S\0\x83\0A\0\x5c\0\x85\0\x3a\0\x60\0\x87\0\x3c\0d\0\x89\0\xf7\0h\0\x8b\0\xf8\0l\0\
+        \x8d\0\xf9\0S\0v\0\xfa\0\x5c\0x\0\xfb\0\x60\0z\0\xfc\0d\0\x7c\0\xfd\0h\0\x7e\0\xfe\0l\0\
+        \x80\0\xff\0\0\0\x03\0\xf5\0\xf5\0\x34\0\0\x01\x3e\0\x3e\0\x0e\0\x02\0\x32\0\0\0\0\0\x02\0\
+        \x02\0\x04\0\x04\0\x06\0\x06\0\x32\0B\0\0\0\x31\0\x02\0\x33\0\x04\0\x35\0\x06\0\x37\0\x37\
+        \0\x0a\0\x02\0\x32\0\x08\0\x08\0\x0a\0\x0a\0\x32\0\x37\0\x08\0\x39\0\x0a\0\x3b\0\x3b\0\x28\
+        \0\x01\0\x06\0\x0c\0\x2b\0\x2a\0\x2f\0\x30\0\x2a\0\xf5\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\
+        \0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x2a\0\x2b\0\xac\0\x2a\0\x30\0\0\x01\x2a\0\x29\0\x2a\
+        \0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2a\0\x29\0\x2f\0\xac\0\x32\0\xf5\0\0\x01\x3b\
+        \0\x94\0\x95\0\x96\0\x97\0\x98\0\x99\0\x9a\0\x9b\0\x9c\0\x9d\0\x9e\0\x9f\0\x30\0\x2a\0\xf5\
+        \0\x34\0\x2a\0V\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\x09\0\x2a\0\x0b\0\x2a\0\
+        \x2a\0\x30\0\0\x01\x2a\0\x34\0\x3e\0\x2a\0\x01\0\x2a\0\x03\0\x2a\0\x05\0\x2a\0\x07\0\x2a\0\
+        \x09\0\x2a\0\x0b\0\xf5\0\0\x01\x3b\0V\0\x3e\0W\0\xa0\0\xa1\0\xa2\0\xa3\0\xa4\0\xa5\0\xa6\0\
+        \xa7\0\xa8\0\xa9\0\xaa\0\xab\0\xab\0\xaa\0\xa9\0\xa8\0\xa7\0\xa6\0\xa5\0\xa4\0\xa3\0\xa2\0\
+        \xa1\0\xa0\0W\0\x3e\0V\0\x34\0\x9f\0\x9e\0\x9d\0\x9c\0\x9b\0\x9a\0\x99\0\x98\0\x97\0\x96\0\
+        \x95\0\x94\0\x3b\0\x32\0\0\x01\xac\0\xf5\0\x30\0\x2f\0\x39\0\x37\0\x35\0\x33\0\x31\0B\0\
+        \x01\x01\x02\x01\x03\x01\x04\x01\x05\x01\x06\x01\x07\x01\x08\x01\x09\x01\x0a\x01\x0b\x01\
+        \x0c\x01\x0d\x01\x0e\x01\x0f\x01\x10\x01\x11\x01\x12\x01\x13\x01\x14\x01\x15\x01\x16\x01\
+        \x17\x01\x18\x01\x19\x01\x1a\x01\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01\x04\0\x12\0Z\0\
+        \x5b\0\x20\x01\x5e\0\x5f\0\x21\x01b\0c\0\x22\x01f\0g\0\x23\x01j\0k\0\x24\x01n\0o\0\x25\x01\
+        p\0R\0\x26\x01q\0\x5d\0\x27\x01r\0a\0\x28\x01s\0e\0\x29\x01t\0i\0\x2a\x01u\0m\0\x2b\x01Y\0\
+        S\0\x2c\x01C\0\x5c\0\x2d\x01F\0\x60\0\x2e\x01I\0d\0\x2f\x01L\0h\0\x30\x01O\0l\0\x31\x01\
+        \x0d\0\x1d\0\xad\0R\0\xaf\0\x5d\0\xb1\0a\0\xb3\0e\0\x32\x01\xae\0\x5b\0\xb0\0\x5f\0\xb2\0c\
+        \0\xb4\0g\0\x33\x01\xad\0S\0\xaf\0\x5c\0\xb1\0\x60\0\xb3\0d\0\x34\x01\xae\0S\0\xb0\0\x5c\0\
+        \xb2\0\x60\0\xb4\0d\0\x35\x01X\0\xae\0D\0\xb0\0G\0\xb2\0J\0\xb4\0\x36\x01\xb9\0R\0\xbb\0\
+        \x5d\0\xbd\0a\0\xbf\0e\0\x37\x01\xba\0\x5b\0\xbc\0\x5f\0\xbe\0c\0\xc0\0g\0\x38\x01\xb9\0S\
+        \0\xbb\0\x5c\0\xbd\0\x60\0\xbf\0d\0\x39\x01\xba\0S\0\xbc\0\x5c\0\xbe\0\x60\0\xc0\0d\0\x3a\
+        \x01X\0\xba\0D\0\xbc\0G\0\xbe\0J\0\xc0\0\x3b\x01\xc5\0R\0\xc7\0\x5d\0\xc9\0a\0\xcb\0e\0\
+        \x3c\x01\xc6\0\x5b\0\xc8\0\x5f\0\xca\0c\0\xcc\0g\0\x3d\x01\xc5\0S\0\xc7\0\x5c\0\xc9\0\x60\
+        \0\xcb\0d\0\x3e\x01\xc6\0S\0\xc8\0\x5c\0\xca\0\x60\0\xcc\0d\0\x3f\x01X\0\xc6\0D\0\xc8\0G\0\
+        \xca\0J\0\xcc\0\x40\x01\xd1\0R\0\xd3\0\x5d\0\xd5\0a\0\xd7\0e\0A\x01\xd2\0\x5b\0\xd4\0\x5f\
+        \0\xd6\0c\0\xd8\0g\0B\x01\xd1\0S\0\xd3\0\x5c\0\xd5\0\x60\0\xd7\0d\0C\x01\xd2\0S\0\xd4\0\
+        \x5c\0\xd6\0\x60\0\xd8\0d\0D\x01X\0\xd2\0D\0\xd4\0G\0\xd6\0J\0\xd8\0E\x01\xdd\0R\0\xdf\0\
+        \x5d\0\xe1\0a\0\xe3\0e\0F\x01\xde\0\x5b\0\xe0\0\x5f\0\xe2\0c\0\xe4\0g\0G\x01\xdd\0S\0\xdf\
+        \0\x5c\0\xe1\0\x60\0\xe3\0d\0H\x01\xde\0S\0\xe0\0\x5c\0\xe2\0\x60\0\xe4\0d\0I\x01X\0\xde\0\
+        D\0\xe0\0G\0\xe2\0J\0\xe4\0J\x01\xe9\0R\0\xeb\0\x5d\0\xed\0a\0\xef\0e\0e\0\xea\0\x5b\0\xec\
+        \0\x5f\0\xee\0c\0\xf0\0g\0g\0\xe9\0S\0\xeb\0\x5c\0\xed\0\x60\0\xef\0d\0c\0\xea\0S\0\xec\0\
+        \x5c\0\xee\0\x60\0\xf0\0d\0d\0\x1c\0\x11\0\x32\x01\xb5\0i\0\xb7\0m\0\xae\0\x20\x01\xb0\0\
+        \x21\x01\x32\x01\x33\x01\xb6\0k\0\xb8\0o\0\xad\0\x26\x01\xaf\0\x27\x01\x33\x01\x36\x01M\0\
+        \xb6\0P\0\xb8\0Y\0\xad\0C\0\xaf\0\x36\x01\x37\x01\xc1\0i\0\xc3\0m\0\xba\0\x20\x01\xbc\0\
+        \x21\x01\x37\x01\x38\x01\xc2\0k\0\xc4\0o\0\xb9\0\x26\x01\xbb\0\x27\x01\x38\x01\x3b\x01M\0\
+        \xc2\0P\0\xc4\0Y\0\xb9\0C\0\xbb\0\x3b\x01\x3c\x01\xcd\0i\0\xcf\0m\0\xc6\0\x20\x01\xc8\0\
+        \x21\x01\x3c\x01\x3d\x01\xce\0k\0\xd0\0o\0\xc5\0\x26\x01\xc7\0\x27\x01\x3d\x01\x40\x01M\0\
+        \xce\0P\0\xd0\0Y\0\xc5\0C\0\xc7\0\x40\x01A\x01\xd9\0i\0\xdb\0m\0\xd2\0\x20\x01\xd4\0\x21\
+        \x01A\x01B\x01\xda\0k\0\xdc\0o\0\xd1\0\x26\x01\xd3\0\x27\x01B\x01E\x01M\0\xda\0P\0\xdc\0Y\
+        \0\xd1\0C\0\xd3\0E\x01F\x01\xe5\0i\0\xe7\0m\0\xde\0\x20\x01\xe0\0\x21\x01F\x01G\x01\xe6\0k\
+        \0\xe8\0o\0\xdd\0\x26\x01\xdf\0\x27\x01G\x01J\x01M\0\xe6\0P\0\xe8\0Y\0\xdd\0C\0\xdf\0J\x01\
+        e\0\xf1\0i\0\xf3\0m\0\xea\0\x20\x01\xec\0\x21\x01\x21\x01g\0\xf2\0k\0\xf4\0o\0\xe9\0\x26\
+        \x01\xeb\0\x27\x01\x27\x01\x22\0\x11\0\x32\x01\xb2\0\x22\x01\xb4\0\x23\x01\xb6\0\x24\x01\
+        \xb8\0\x25\x01\x32\x01\x33\x01\xb1\0\x28\x01\xb3\0\x29\x01\xb5\0\x2a\x01\xb7\0\x2b\x01\x33\
+        \x01\x36\x01F\0\xb1\0I\0\xb3\0L\0\xb5\0O\0\xb7\0\x36\x01\x37\x01\xbe\0\x22\x01\xc0\0\x23\
+        \x01\xc2\0\x24\x01\xc4\0\x25\x01\x37\x01\x38\x01\xbd\0\x28\x01\xbf\0\x29\x01\xc1\0\x2a\x01\
+        \xc3\0\x2b\x01\x38\x01\x3b\x01F\0\xbd\0I\0\xbf\0L\0\xc1\0O\0\xc3\0\x3b\x01\x3c\x01\xca\0\
+        \x22\x01\xcc\0\x23\x01\xce\0\x24\x01\xd0\0\x25\x01\x3c\x01\x3d\x01\xc9\0\x28\x01\xcb\0\x29\
+        \x01\xcd\0\x2a\x01\xcf\0\x2b\x01\x3d\x01\x40\x01F\0\xc9\0I\0\xcb\0L\0\xcd\0O\0\xcf\0\x40\
+        \x01A\x01\xd6\0\x22\x01\xd8\0\x23\x01\xda\0\x24\x01\xdc\0\x25\x01A\x01B\x01\xd5\0\x28\x01\
+        \xd7\0\x29\x01\xd9\0\x2a\x01\xdb\0\x2b\x01B\x01E\x01F\0\xd5\0I\0\xd7\0L\0\xd9\0O\0\xdb\0E\
+        \x01F\x01\xe2\0\x22\x01\xe4\0\x23\x01\xe6\0\x24\x01\xe8\0\x25\x01F\x01G\x01\xe1\0\x28\x01\
+        \xe3\0\x29\x01\xe5\0\x2a\x01\xe7\0\x2b\x01G\x01J\x01F\0\xe1\0I\0\xe3\0L\0\xe5\0O\0\xe7\0J\
+        \x01\x21\x01\xee\0\x22\x01\xf0\0\x23\x01\xf2\0\x24\x01\xf4\0\x25\x01\x25\x01\x27\x01\xed\0\
+        \x28\x01\xef\0\x29\x01\xf1\0\x2a\x01\xf3\0\x2b\x01\x2b\x01\x07\0\x90\0\xae\0p\0\x2a\x01\
+        \xb0\0q\0\x29\x01\xb2\0r\0\x28\x01\xb4\0s\0\x27\x01\xb6\0t\0\x24\x01\xb8\0u\0\x23\x01\xad\
+        \0Z\0\x22\x01\xaf\0\x5e\0\x21\x01\xb1\0b\0\x26\x01\xb3\0f\0o\0\xb5\0j\0k\0\xb7\0n\0g\0\xae\
+        \0w\0\x20\x01\xb0\0y\0m\0\xb2\0\x7b\0i\0\xb4\0\x7d\0e\0\xb6\0\x7f\0\x60\0\xb8\0\x81\0\x5c\
+        \0\xad\0\x82\0S\0\xaf\0\x84\0\x5f\0\xb1\0\x86\0\x5b\0\xb3\0\x88\0a\0\xb5\0\x8a\0\x5d\0\xb7\
+        \0\x8c\0R\0\xba\0p\0K\x01\xbc\0q\0L\x01\xbe\0r\0M\x01\xc0\0s\0N\x01\xc2\0t\0O\x01\xc4\0u\0\
+        P\x01\xb9\0Z\0Q\x01\xbb\0\x5e\0R\x01\xbd\0b\0S\x01\xbf\0f\0T\x01\xc1\0j\0U\x01\xc3\0n\0V\
+        \x01\xba\0w\0W\x01\xbc\0y\0X\x01\xbe\0\x7b\0Y\x01\xc0\0\x7d\0Z\x01\xc2\0\x7f\0\x5b\x01\xc4\
+        \0\x81\0\x5c\x01\xb9\0\x82\0\x5d\x01\xbb\0\x84\0\x5e\x01\xbd\0\x86\0\x5f\x01\xbf\0\x88\0\
+        \x60\x01\xc1\0\x8a\0a\x01\xc3\0\x8c\0b\x01\xc6\0p\0c\x01\xc8\0q\0d\x01\xca\0r\0e\x01\xcc\0\
+        s\0f\x01\xce\0t\0g\x01\xd0\0u\0h\x01\xc5\0Z\0i\x01\xc7\0\x5e\0j\x01\xc9\0b\0k\x01\xcb\0f\0\
+        l\x01\xcd\0j\0m\x01\xcf\0n\0n\x01\xc6\0w\0o\x01\xc8\0y\0p\x01\xca\0\x7b\0q\x01\xcc\0\x7d\0\
+        r\x01\xce\0\x7f\0s\x01\xd0\0\x81\0t\x01\xc5\0\x82\0u\x01\xc7\0\x84\0v\x01\xc9\0\x86\0w\x01\
+        \xcb\0\x88\0x\x01\xcd\0\x8a\0y\x01\xcf\0\x8c\0z\x01\xd2\0p\0\x7b\x01\xd4\0q\0\x7c\x01\xd6\
+        \0r\0\x7d\x01\xd8\0s\0\x7e\x01\xda\0t\0\x7f\x01\xdc\0u\0\x80\x01\xd1\0Z\0\x81\x01\xd3\0\
+        \x5e\0\x82\x01\xd5\0b\0\x83\x01\xd7\0f\0\x84\x01\xd9\0j\0\x85\x01\xdb\0n\0\x86\x01\xd2\0w\
+        \0\x87\x01\xd4\0y\0\x88\x01\xd6\0\x7b\0\x89\x01\xd8\0\x7d\0\x8a\x01\xda\0\x7f\0\x8b\x01\
+        \xdc\0\x81\0\x8c\x01\xd1\0\x82\0\x8d\x01\xd3\0\x84\0\x8e\x01\xd5\0\x86\0\x8f\x01\xd7\0\x88\
+        \0\x90\x01\xd9\0\x8a\0\x91\x01\xdb\0\x8c\0\x92\x01\xde\0p\0\x93\x01\xe0\0q\0\x94\x01\xe2\0\
+        r\0\x95\x01\xe4\0s\0\x96\x01\xe6\0t\0\x97\x01\xe8\0u\0\x98\x01\xdd\0Z\0\x99\x01\xdf\0\x5e\
+        \0\x9a\x01\xe1\0b\0\x9b\x01\xe3\0f\0\x9c\x01\xe5\0j\0\x9d\x01\xe7\0n\0\x9e\x01\xde\0w\0\
+        \x9f\x01\xe0\0y\0\xa0\x01\xe2\0\x7b\0\xa1\x01\xe4\0\x7d\0\xa2\x01\xe6\0\x7f\0\xa3\x01\xe8\
+        \0\x81\0\xa4\x01\xdd\0\x82\0\xa5\x01\xdf\0\x84\0\xa6\x01\xe1\0\x86\0\xa7\x01\xe3\0\x88\0\
+        \xa8\x01\xe5\0\x8a\0\xa9\x01\xe7\0\x8c\0\xaa\x01\xea\0p\0\xab\x01\xec\0q\0\xac\x01\xee\0r\
+        \0\xad\x01\xf0\0s\0\xae\x01\xf2\0t\0\xaf\x01\xf4\0u\0\xb0\x01\xe9\0Z\0\xb1\x01\xeb\0\x5e\0\
+        \xb2\x01\xed\0b\0\xb3\x01\xef\0f\0\xb4\x01\xf1\0j\0\xb5\x01\xf3\0n\0\xb6\x01\xea\0w\0w\0\
+        \xec\0y\0y\0\xee\0\x7b\0\x7b\0\xf0\0\x7d\0\x7d\0\xf2\0\x7f\0\x7f\0\xf4\0\x81\0\x81\0\xe9\0\
         \x82\0\x82\0\xeb\0\x84\0\x84\0\xed\0\x86\0\x86\0\xef\0\x88\0\x88\0\xf1\0\x8a\0\x8a\0\xf3\0\
-        \x8c\0\x8c\0\xea\0p\0\xb1\x01\xec\0s\0\xb2\x01\xee\0v\0\xb3\x01\xf0\0y\0\xb4\x01\xf2\0\x7c\
-        \0\xb5\x01\xf4\0\x7f\0\xb6\x01\x21\0\x1e\0\xad\0q\0\x2a\x01\x29\0\xaf\0t\0\x29\x01\x29\0\
-        \xb7\x01\x20\x01\x29\0\xae\0\x83\0m\0\x29\0\xb0\0\x85\0\xb8\x01\xad\0p\0\xae\0Z\0\xaf\0s\0\
-        \xb0\0\x5e\0\xb9\x01\xad\0\x8e\0\xae\0\x3d\0\xaf\0\x8f\0\xb0\0\x38\0\xba\x01\x20\x01\x29\0\
-        \xae\0A\0m\0\x29\0\xb0\0\x3a\0m\0\xb9\0q\0K\x01\x29\0\xbb\0t\0L\x01\x29\0\x20\x01W\x01\x29\
-        \0\xba\0\x83\0X\x01\x29\0\xbc\0\x85\0\xbb\x01\xb9\0p\0\xba\0Z\0\xbb\0s\0\xbc\0\x5e\0\xbc\
-        \x01\xb9\0\x8e\0\xba\0\x3d\0\xbb\0\x8f\0\xbc\0\x38\0\xbd\x01W\x01\x29\0\xba\0A\0X\x01\x29\
-        \0\xbc\0\x3a\0X\x01\xc5\0q\0c\x01\x29\0\xc7\0t\0d\x01\x29\0W\x01o\x01\x29\0\xc6\0\x83\0p\
-        \x01\x29\0\xc8\0\x85\0\xbe\x01\xc5\0p\0\xc6\0Z\0\xc7\0s\0\xc8\0\x5e\0\xbf\x01\xc5\0\x8e\0\
-        \xc6\0\x3d\0\xc7\0\x8f\0\xc8\0\x38\0\xc0\x01o\x01\x29\0\xc6\0A\0p\x01\x29\0\xc8\0\x3a\0p\
-        \x01\xd1\0q\0\x7b\x01\x29\0\xd3\0t\0\x7c\x01\x29\0o\x01\x87\x01\x29\0\xd2\0\x83\0\x88\x01\
-        \x29\0\xd4\0\x85\0\xc1\x01\xd1\0p\0\xd2\0Z\0\xd3\0s\0\xd4\0\x5e\0\xc2\x01\xd1\0\x8e\0\xd2\
-        \0\x3d\0\xd3\0\x8f\0\xd4\0\x38\0\xc3\x01\x87\x01\x29\0\xd2\0A\0\x88\x01\x29\0\xd4\0\x3a\0\
-        \x88\x01\xdd\0q\0\x93\x01\x29\0\xdf\0t\0\x94\x01\x29\0\x87\x01\x9f\x01\x29\0\xde\0\x83\0\
-        \xa0\x01\x29\0\xe0\0\x85\0\xc4\x01\xdd\0p\0\xde\0Z\0\xdf\0s\0\xe0\0\x5e\0\xc5\x01\xdd\0\
-        \x8e\0\xde\0\x3d\0\xdf\0\x8f\0\xe0\0\x38\0\xc6\x01\x9f\x01\x29\0\xde\0A\0\xa0\x01\x29\0\
-        \xe0\0\x3a\0\xa0\x01\xe9\0q\0r\0\x29\0\xeb\0t\0u\0\x29\0t\0\x82\0\x29\0\xea\0\x83\0\x84\0\
-        \x29\0\xec\0\x85\0\x85\0\xe9\0p\0\xea\0Z\0\xeb\0s\0\xec\0\x5e\0\x5e\0\xe9\0\x8e\0\xea\0\
-        \x3d\0\xeb\0\x8f\0\xec\0\x38\0\x38\0\x82\0\x29\0\xea\0A\0\x84\0\x29\0\xec\0\x3a\0\x3a\0\
-        \x22\0\x3c\0\xb7\x01\xb1\0w\0\x28\x01\x29\0\xb3\0z\0\x27\x01\x29\0\xb7\x01\xb7\x01\xb5\0\
-        \x7d\0\x24\x01\x29\0\xb7\0\x80\0\x23\x01\x29\0\xb7\x01\xb8\x01i\0\x29\0\xb2\0\x87\0e\0\x29\
-        \0\xb4\0\x89\0\xb8\x01\xb8\x01\x60\0\x29\0\xb6\0\x8b\0\x5c\0\x29\0\xb8\0\x8d\0\xb8\x01\xb9\
-        \x01\xb1\0v\0\xb2\0b\0\xb3\0y\0\xb4\0f\0\xb9\x01\xb9\x01\xb5\0\x7c\0\xb6\0j\0\xb7\0\x7f\0\
-        \xb8\0n\0\xb9\x01\xba\x01\xb1\0\x90\0\xb2\0\x36\0\xb3\0\x91\0\xb4\0\xf6\0\xba\x01\xba\x01\
-        \xb5\0\x92\0\xb6\0\x3f\0\xb7\0\x93\0\xb8\0\x40\0\xba\x01m\0i\0\x29\0\xb2\0\x3c\0e\0\x29\0\
-        \xb4\0\xf7\0e\0e\0\x60\0\x29\0\xb6\0\xf8\0\x5c\0\x29\0\xb8\0\xf9\0\x5c\0\x20\x01\xbd\0w\0M\
-        \x01\x29\0\xbf\0z\0N\x01\x29\0\x20\x01\x20\x01\xc1\0\x7d\0O\x01\x29\0\xc3\0\x80\0P\x01\x29\
-        \0\x20\x01\xbb\x01Y\x01\x29\0\xbe\0\x87\0Z\x01\x29\0\xc0\0\x89\0\xbb\x01\xbb\x01\x5b\x01\
-        \x29\0\xc2\0\x8b\0\x5c\x01\x29\0\xc4\0\x8d\0\xbb\x01\xbc\x01\xbd\0v\0\xbe\0b\0\xbf\0y\0\
-        \xc0\0f\0\xbc\x01\xbc\x01\xc1\0\x7c\0\xc2\0j\0\xc3\0\x7f\0\xc4\0n\0\xbc\x01\xbd\x01\xbd\0\
-        \x90\0\xbe\0\x36\0\xbf\0\x91\0\xc0\0\xf6\0\xbd\x01\xbd\x01\xc1\0\x92\0\xc2\0\x3f\0\xc3\0\
-        \x93\0\xc4\0\x40\0\xbd\x01X\x01Y\x01\x29\0\xbe\0\x3c\0Z\x01\x29\0\xc0\0\xf7\0Z\x01Z\x01\
-        \x5b\x01\x29\0\xc2\0\xf8\0\x5c\x01\x29\0\xc4\0\xf9\0\x5c\x01W\x01\xc9\0w\0e\x01\x29\0\xcb\
-        \0z\0f\x01\x29\0W\x01W\x01\xcd\0\x7d\0g\x01\x29\0\xcf\0\x80\0h\x01\x29\0W\x01\xbe\x01q\x01\
-        \x29\0\xca\0\x87\0r\x01\x29\0\xcc\0\x89\0\xbe\x01\xbe\x01s\x01\x29\0\xce\0\x8b\0t\x01\x29\
-        \0\xd0\0\x8d\0\xbe\x01\xbf\x01\xc9\0v\0\xca\0b\0\xcb\0y\0\xcc\0f\0\xbf\x01\xbf\x01\xcd\0\
-        \x7c\0\xce\0j\0\xcf\0\x7f\0\xd0\0n\0\xbf\x01\xc0\x01\xc9\0\x90\0\xca\0\x36\0\xcb\0\x91\0\
-        \xcc\0\xf6\0\xc0\x01\xc0\x01\xcd\0\x92\0\xce\0\x3f\0\xcf\0\x93\0\xd0\0\x40\0\xc0\x01p\x01q\
-        \x01\x29\0\xca\0\x3c\0r\x01\x29\0\xcc\0\xf7\0r\x01r\x01s\x01\x29\0\xce\0\xf8\0t\x01\x29\0\
-        \xd0\0\xf9\0t\x01o\x01\xd5\0w\0\x7d\x01\x29\0\xd7\0z\0\x7e\x01\x29\0o\x01o\x01\xd9\0\x7d\0\
-        \x7f\x01\x29\0\xdb\0\x80\0\x80\x01\x29\0o\x01\xc1\x01\x89\x01\x29\0\xd6\0\x87\0\x8a\x01\
-        \x29\0\xd8\0\x89\0\xc1\x01\xc1\x01\x8b\x01\x29\0\xda\0\x8b\0\x8c\x01\x29\0\xdc\0\x8d\0\xc1\
-        \x01\xc2\x01\xd5\0v\0\xd6\0b\0\xd7\0y\0\xd8\0f\0\xc2\x01\xc2\x01\xd9\0\x7c\0\xda\0j\0\xdb\
-        \0\x7f\0\xdc\0n\0\xc2\x01\xc3\x01\xd5\0\x90\0\xd6\0\x36\0\xd7\0\x91\0\xd8\0\xf6\0\xc3\x01\
-        \xc3\x01\xd9\0\x92\0\xda\0\x3f\0\xdb\0\x93\0\xdc\0\x40\0\xc3\x01\x88\x01\x89\x01\x29\0\xd6\
-        \0\x3c\0\x8a\x01\x29\0\xd8\0\xf7\0\x8a\x01\x8a\x01\x8b\x01\x29\0\xda\0\xf8\0\x8c\x01\x29\0\
-        \xdc\0\xf9\0\x8c\x01\x87\x01\xe1\0w\0\x95\x01\x29\0\xe3\0z\0\x96\x01\x29\0\x87\x01\x87\x01\
-        \xe5\0\x7d\0\x97\x01\x29\0\xe7\0\x80\0\x98\x01\x29\0\x87\x01\xc4\x01\xa1\x01\x29\0\xe2\0\
-        \x87\0\xa2\x01\x29\0\xe4\0\x89\0\xc4\x01\xc4\x01\xa3\x01\x29\0\xe6\0\x8b\0\xa4\x01\x29\0\
-        \xe8\0\x8d\0\xc4\x01\xc5\x01\xe1\0v\0\xe2\0b\0\xe3\0y\0\xe4\0f\0\xc5\x01\xc5\x01\xe5\0\x7c\
-        \0\xe6\0j\0\xe7\0\x7f\0\xe8\0n\0\xc5\x01\xc6\x01\xe1\0\x90\0\xe2\0\x36\0\xe3\0\x91\0\xe4\0\
-        \xf6\0\xc6\x01\xc6\x01\xe5\0\x92\0\xe6\0\x3f\0\xe7\0\x93\0\xe8\0\x40\0\xc6\x01\xa0\x01\xa1\
-        \x01\x29\0\xe2\0\x3c\0\xa2\x01\x29\0\xe4\0\xf7\0\xa2\x01\xa2\x01\xa3\x01\x29\0\xe6\0\xf8\0\
-        \xa4\x01\x29\0\xe8\0\xf9\0\xa4\x01t\0\xed\0w\0x\0\x29\0\xef\0z\0\x7b\0\x29\0z\0z\0\xf1\0\
-        \x7d\0\x7e\0\x29\0\xf3\0\x80\0\x81\0\x29\0\x80\0\x85\0\x86\0\x29\0\xee\0\x87\0\x88\0\x29\0\
-        \xf0\0\x89\0\x89\0\x89\0\x8a\0\x29\0\xf2\0\x8b\0\x8c\0\x29\0\xf4\0\x8d\0\x8d\0\x5e\0\xed\0\
-        v\0\xee\0b\0\xef\0y\0\xf0\0f\0f\0f\0\xf1\0\x7c\0\xf2\0j\0\xf3\0\x7f\0\xf4\0n\0n\0\x38\0\
-        \xed\0\x90\0\xee\0\x36\0\xef\0\x91\0\xf0\0\xf6\0\xf6\0\xf6\0\xf1\0\x92\0\xf2\0\x3f\0\xf3\0\
-        \x93\0\xf4\0\x40\0\x40\0\x3a\0\x86\0\x29\0\xee\0\x3c\0\x88\0\x29\0\xf0\0\xf7\0\xf7\0\xf7\0\
-        \x8a\0\x29\0\xf2\0\xf8\0\x8c\0\x29\0\xf4\0\xf9\0\xf9\0\x03\0\x3c\0\x22\x01\x21\x01\x26\x01\
-        \x8c\0\x8c\0o\0k\0\x8c\0S\0c\0\x5f\0\xf8\0\xf8\0\x5b\0\x5d\0\xf8\0S\0c\0\x5f\0\x8a\0\x8a\0\
-        \x5b\0\x5d\0\x8a\0\x2a\x01\x29\x01\x28\x01\x28\x01\x28\x01\x27\x01\x24\x01\x24\x01S\0c\0\
-        \x5f\0\x5f\0\x5f\0\x5b\0\x5d\0\x5d\0Q\x01R\x01S\x01\x5b\0\x5b\0T\x01U\x01\x5b\0\x5d\x01\
-        \x5e\x01\x5f\x01\x5f\0\x5f\0\x60\x01a\x01\x5f\0\x5d\x01\x5e\x01\x5f\x01c\0c\0\x60\x01a\x01\
-        c\0K\x01L\x01M\x01M\x01M\x01N\x01O\x01O\x01\x5d\x01\x5e\x01\x5f\x01\x5f\x01\x5f\x01\x60\
-        \x01a\x01a\x01i\x01j\x01k\x01\x60\x01\x60\x01l\x01m\x01\x60\x01u\x01v\x01w\x01\x5f\x01\x5f\
-        \x01x\x01y\x01\x5f\x01u\x01v\x01w\x01\x5e\x01\x5e\x01x\x01y\x01\x5e\x01c\x01d\x01e\x01e\
-        \x01e\x01f\x01g\x01g\x01u\x01v\x01w\x01w\x01w\x01x\x01y\x01y\x01\x81\x01\x82\x01\x83\x01x\
-        \x01x\x01\x84\x01\x85\x01x\x01\x8d\x01\x8e\x01\x8f\x01w\x01w\x01\x90\x01\x91\x01w\x01\x8d\
-        \x01\x8e\x01\x8f\x01v\x01v\x01\x90\x01\x91\x01v\x01\x7b\x01\x7c\x01\x7d\x01\x7d\x01\x7d\
-        \x01\x7e\x01\x7f\x01\x7f\x01\x8d\x01\x8e\x01\x8f\x01\x8f\x01\x8f\x01\x90\x01\x91\x01\x91\
-        \x01\x99\x01\x9a\x01\x9b\x01\x90\x01\x90\x01\x9c\x01\x9d\x01\x90\x01\xa5\x01\xa6\x01\xa7\
-        \x01\x8f\x01\x8f\x01\xa8\x01\xa9\x01\x8f\x01\xa5\x01\xa6\x01\xa7\x01\x8e\x01\x8e\x01\xa8\
-        \x01\xa9\x01\x8e\x01\x93\x01\x94\x01\x95\x01\x95\x01\x95\x01\x96\x01\x97\x01\x97\x01\xa5\
-        \x01\xa6\x01\xa7\x01\xa7\x01\xa7\x01\xa8\x01\xa9\x01\xa9\x01\xab\x01\xac\x01\xad\x01\xa8\
-        \x01\xa8\x01\xae\x01\xaf\x01\xa8\x01\xb1\x01\xb2\x01\xb3\x01\xa7\x01\xa7\x01\xb4\x01\xb5\
-        \x01\xa7\x01\xb1\x01\xb2\x01\xb3\x01\xa6\x01\xa6\x01\xb4\x01\xb5\x01\xa6\x01r\0u\0x\0x\0x\
-        \0\x7b\0\x7e\0\x7e\0\xb1\x01\xb2\x01\xb3\x01\xb3\x01\xb3\x01\xb4\x01\xb5\x01\xb5\x01\x02\0\
-        \x18\0\x8c\0g\0\x8c\0\xf8\0R\0\xf8\0\x8a\0R\0\x8a\0\x24\x01\x23\x01\x23\x01\x5b\0V\x01\x5b\
-        \0\x5f\0b\x01\x5f\0c\0b\x01c\0O\x01P\x01P\x01\x60\x01n\x01\x60\x01\x5f\x01z\x01\x5f\x01\
-        \x5e\x01z\x01\x5e\x01g\x01h\x01h\x01x\x01\x86\x01x\x01w\x01\x92\x01w\x01v\x01\x92\x01v\x01\
-        \x7f\x01\x80\x01\x80\x01\x90\x01\x9e\x01\x90\x01\x8f\x01\xaa\x01\x8f\x01\x8e\x01\xaa\x01\
-        \x8e\x01\x97\x01\x98\x01\x98\x01\xa8\x01\xb0\x01\xa8\x01\xa7\x01\xb6\x01\xa7\x01\xa6\x01\
-        \xb6\x01\xa6\x01\x7e\0\x81\0\x81\0\x0a\0\x0c\0\x33\x01\xb5\0h\0\xb7\0l\0\x33\x01\x35\x01\
-        \xb6\0h\0\xb8\0l\0\x35\x01\x38\x01\xc1\0h\0\xc3\0l\0\x38\x01\x3a\x01\xc2\0h\0\xc4\0l\0\x3a\
-        \x01\x3d\x01\xcd\0h\0\xcf\0l\0\x3d\x01\x3f\x01\xce\0h\0\xd0\0l\0\x3f\x01B\x01\xd9\0h\0\xdb\
-        \0l\0B\x01D\x01\xda\0h\0\xdc\0l\0D\x01G\x01\xe5\0h\0\xe7\0l\0G\x01I\x01\xe6\0h\0\xe8\0l\0I\
-        \x01a\0\xf1\0h\0\xf3\0l\0a\0d\0\xf2\0h\0\xf4\0l\0l\0\x08\0\x06\0E\0\0\0X\0h\0H\0\x02\0D\0d\
-        \0K\0\x04\0G\0\x7e\0N\0\x06\0J\0\x97\x01Q\0\x08\0M\0\x7f\x01T\0\x0a\0P\0g\x01\x0e\0\x0c\0\
-        \x8a\0\xad\0h\0\xaf\0d\0\xb1\0\x7e\0\xb3\0\x97\x01\x8a\0\x23\x01\xad\0\xfa\0\xaf\0\xfb\0\
-        \xb1\0\xfc\0\xb3\0\xfd\0\x23\x01c\0\xb9\0h\0\xbb\0d\0\xbd\0\x7e\0\xbf\0\x97\x01c\0P\x01\
-        \xb9\0\xfa\0\xbb\0\xfb\0\xbd\0\xfc\0\xbf\0\xfd\0P\x01\x5e\x01\xc5\0h\0\xc7\0d\0\xc9\0\x7e\
-        \0\xcb\0\x97\x01\x5e\x01h\x01\xc5\0\xfa\0\xc7\0\xfb\0\xc9\0\xfc\0\xcb\0\xfd\0h\x01v\x01\
-        \xd1\0h\0\xd3\0d\0\xd5\0\x7e\0\xd7\0\x97\x01v\x01\x80\x01\xd1\0\xfa\0\xd3\0\xfb\0\xd5\0\
-        \xfc\0\xd7\0\xfd\0\x80\x01\x8e\x01\xdd\0h\0\xdf\0d\0\xe1\0\x7e\0\xe3\0\x97\x01\x8e\x01\x98\
-        \x01\xdd\0\xfa\0\xdf\0\xfb\0\xe1\0\xfc\0\xe3\0\xfd\0\x98\x01\xa6\x01\xe9\0h\0\xeb\0d\0\xed\
-        \0\x7e\0\xef\0\x97\x01\x97\x01\x81\0\xe9\0\xfa\0\xeb\0\xfb\0\xed\0\xfc\0\xef\0\xfd\0\xfd\0\
-        \x0a\0\x0c\0\x8a\0\xb5\0\x7f\x01\xb7\0g\x01\x8a\0\x23\x01\xb5\0\xfe\0\xb7\0\xff\0\x23\x01c\
-        \0\xc1\0\x7f\x01\xc3\0g\x01c\0P\x01\xc1\0\xfe\0\xc3\0\xff\0P\x01\x5e\x01\xcd\0\x7f\x01\xcf\
-        \0g\x01\x5e\x01h\x01\xcd\0\xfe\0\xcf\0\xff\0h\x01v\x01\xd9\0\x7f\x01\xdb\0g\x01v\x01\x80\
-        \x01\xd9\0\xfe\0\xdb\0\xff\0\x80\x01\x8e\x01\xe5\0\x7f\x01\xe7\0g\x01\x8e\x01\x98\x01\xe5\
-        \0\xfe\0\xe7\0\xff\0\x98\x01\x97\x01\xf1\0\x7f\x01\xf3\0g\x01g\x01\xfd\0\xf1\0\xfe\0\xf3\0\
-        \xff\0\xff\0\x05\0\x06\0\x5d\0R\0\x22\x01\x22\x01a\x01b\x01Q\x01Q\x01y\x01z\x01i\x01i\x01\
-        \x91\x01\x92\x01\x81\x01\x81\x01\xa9\x01\xaa\x01\x99\x01\x99\x01\xb5\x01\xb6\x01\xab\x01\
-        \xab\x01\x06\0\x0c\0\x22\x01\x21\x01\x26\x01\x26\x01\x26\x01o\0k\0k\0Q\x01R\x01S\x01S\x01S\
-        \x01T\x01U\x01U\x01i\x01j\x01k\x01k\x01k\x01l\x01m\x01m\x01\x81\x01\x82\x01\x83\x01\x83\
-        \x01\x83\x01\x84\x01\x85\x01\x85\x01\x99\x01\x9a\x01\x9b\x01\x9b\x01\x9b\x01\x9c\x01\x9d\
-        \x01\x9d\x01\xab\x01\xac\x01\xad\x01\xad\x01\xad\x01\xae\x01\xaf\x01\xaf\x01\x04\0\x06\0k\
-        \0g\0g\0U\x01V\x01V\x01m\x01n\x01n\x01\x85\x01\x86\x01\x86\x01\x9d\x01\x9e\x01\x9e\x01\xaf\
-        \x01\xb0\x01\xb0\x01\x10\0\x06\0X\0\0\0E\0\xaf\x01D\0\x02\0H\0\x9d\x01G\0\x04\0K\0\x85\x01\
-        J\0\x06\0N\0m\x01M\0\x08\0Q\0U\x01P\0\x0a\0T\0k\0\x0d\0\x07\0\xad\0\xaf\x01\xae\0\x2c\x01\
-        \xaf\0\x9d\x01\xb0\0\x2d\x01\xae\x01\xb9\0\xaf\x01\xba\0\x2c\x01\xbb\0\x9d\x01\xbc\0\x2d\
-        \x01\xad\x01\xc5\0\xaf\x01\xc6\0\x2c\x01\xc7\0\x9d\x01\xc8\0\x2d\x01\xac\x01\xd1\0\xaf\x01\
-        \xd2\0\x2c\x01\xd3\0\x9d\x01\xd4\0\x2d\x01\xab\x01\xdd\0\xaf\x01\xde\0\x2c\x01\xdf\0\x9d\
-        \x01\xe0\0\x2d\x01\x9c\x01X\0\xea\0D\0\xec\0G\0\xee\0J\0\xf0\0\x9b\x01\xe9\0\xaf\x01\xea\0\
-        \x2c\x01\xeb\0\x9d\x01\xec\0\x2d\x01\x2d\x01\x0e\0\x0c\0\xae\x01\xb1\0\x85\x01\xb2\0\x2e\
-        \x01\xb3\0m\x01\xb4\0\x2f\x01\xae\x01\xae\x01\xb5\0U\x01\xb6\0\x30\x01\xb7\0k\0\xb8\0\x31\
-        \x01\xae\x01\xad\x01\xbd\0\x85\x01\xbe\0\x2e\x01\xbf\0m\x01\xc0\0\x2f\x01\xad\x01\xad\x01\
-        \xc1\0U\x01\xc2\0\x30\x01\xc3\0k\0\xc4\0\x31\x01\xad\x01\xac\x01\xc9\0\x85\x01\xca\0\x2e\
-        \x01\xcb\0m\x01\xcc\0\x2f\x01\xac\x01\xac\x01\xcd\0U\x01\xce\0\x30\x01\xcf\0k\0\xd0\0\x31\
-        \x01\xac\x01\xab\x01\xd5\0\x85\x01\xd6\0\x2e\x01\xd7\0m\x01\xd8\0\x2f\x01\xab\x01\xab\x01\
-        \xd9\0U\x01\xda\0\x30\x01\xdb\0k\0\xdc\0\x31\x01\xab\x01\x9c\x01\xe1\0\x85\x01\xe2\0\x2e\
-        \x01\xe3\0m\x01\xe4\0\x2f\x01\x9c\x01\x9c\x01\xe5\0U\x01\xe6\0\x30\x01\xe7\0k\0\xe8\0\x31\
-        \x01\x9c\x01\x2d\x01\xed\0\x85\x01\xee\0\x2e\x01\xef\0m\x01\xf0\0\x2f\x01\x2f\x01\x2f\x01\
-        \xf1\0U\x01\xf2\0\x30\x01\xf3\0k\0\xf4\0\x31\x01\x31\x01\x1c\0\x01\0\x9b\x01M\0\xf2\0P\0\
-        \xf4\0Y\0\xe9\0C\0\xeb\0\x9b\x01\x22\0\x01\0\x9b\x01F\0\xed\0I\0\xef\0L\0\xf1\0O\0\xf3\0\
-        \x9b\x01\x28\0\x01\0\x06\0\x0a\0\x32\x01\xb7\x01\x8c\0\xb8\x01\x33\x01\xb9\x01\xf8\0\x34\
-        \x01\x35\x01\xba\x01\x8a\0\x36\x01\x5c\0\x23\x01g\0\xae\x01\x37\x01\x20\x01\x5b\0\xbb\x01\
-        \x38\x01\xbc\x01\x5f\0\x39\x01\x3a\x01\xbd\x01c\0\x3b\x01\x5c\x01P\x01V\x01\xad\x01\x3c\
-        \x01W\x01\x60\x01\xbe\x01\x3d\x01\xbf\x01\x5f\x01\x3e\x01\x3f\x01\xc0\x01\x5e\x01\x40\x01t\
-        \x01h\x01n\x01\xac\x01A\x01o\x01x\x01\xc1\x01B\x01\xc2\x01w\x01C\x01D\x01\xc3\x01v\x01E\
-        \x01\x8c\x01\x80\x01\x86\x01\xab\x01F\x01\x87\x01\x90\x01\xc4\x01G\x01\xc5\x01\x8f\x01H\
-        \x01I\x01\xc6\x01\x8e\x01J\x01\xa4\x01\x98\x01\x9e\x01\x9c\x01\x25\x01\x80\0\xa8\x01\x8d\0\
-        a\0n\0\xa7\x01\x2b\x01l\0\x40\0g\x01\x9b\x01\xf9\0\xff\0\xb0\x01\x31\x01\x31\x01\xb0\x01\
-        \xff\0\xf9\0\x9b\x01g\x01\x40\0l\0\x2b\x01\xa7\x01n\0a\0\x8d\0\xa8\x01\x80\0\x25\x01\x9c\
-        \x01\x9e\x01\x98\x01\xa4\x01J\x01\x8e\x01\xc6\x01I\x01H\x01\x8f\x01\xc5\x01G\x01\xc4\x01\
-        \x90\x01\x87\x01F\x01\xab\x01\x86\x01\x80\x01\x8c\x01E\x01v\x01\xc3\x01D\x01C\x01w\x01\xc2\
-        \x01B\x01\xc1\x01x\x01o\x01A\x01\xac\x01n\x01h\x01t\x01\x40\x01\x5e\x01\xc0\x01\x3f\x01\
-        \x3e\x01\x5f\x01\xbf\x01\x3d\x01\x04\0\x08\0F\x01n\0\xbe\x01\x8e\x01\x31\x01\x60\x01\xc2\
-        \x01\x31\x01W\x01\xac\x01\x40\0\x3c\x01\x40\x01F\x01\xad\x01\x40\x01n\0V\x01\xbf\x01\x9c\
-        \x01P\x01\xc2\x01\x8e\x01\x5c\x01\0\0\x11\0a\0\x3b\x01\x8d\0c\0\x9c\x01\xbd\x01\x9e\x01\
-        \x3a\x01\x98\x01\x39\x01\xb0\x01\x5f\0\xff\0\xbc\x01\x40\0\x38\x01\x2b\x01\xbb\x01\x87\x01\
-        \x5b\0\xab\x01\x20\x01E\x01\x37\x01\xc3\x01\xae\x01J\x01g\0\xc6\x01\x23\x01\xc5\x01\x5c\0\
-        \xc4\x01\x36\x01\x18\0\x0a\0\x80\x01\x31\x01\x86\x01n\0\x8c\x01\x8a\0D\x01\x40\0\x86\x01\
-        \x9c\x01\x8c\x01\xba\x01H\x01\x31\x01I\x01n\0\x8f\x01\x35\x01\x90\x01\x40\0I\x01\x9c\x01\
-        \x8f\x01\x34\x01\xc1\x01\x31\x01B\x01n\0x\x01\xf8\0n\x01\x40\0B\x01\x9c\x01x\x01\xb9\x01\
-        \xc0\x01\x8e\x01\x5e\x01F\x01\x3f\x01\x33\x01\xc0\x01\x31\x01\x5e\x01n\0\x3f\x01\xb8\x01\
-        \x3d\x01\x40\0\x5e\x01\x9c\x01\x3f\x01\x8c\0\xc1\x01\x8e\x01B\x01F\x01x\x01\xb7\x01\x0a\0\
-        \x10\0\x80\0\xb0\x01\x86\x01a\0\x8c\x01\x32\x01\x9b\x01\xb0\x01I\x01a\0\x8f\x01k\0\x9b\x01\
-        \xff\0B\x01\x8d\0x\x01\x30\x01\xa7\x01\x2b\x01B\x01\x98\x01x\x01U\x01\x33\x01\x86\x01w\x01\
-        \x8c\x01t\x01\x2f\x01\x80\x01\xc6\x01\x5e\x01\xab\x01\x3f\x01m\x01D\x01\xc4\x01\x5e\x01\
-        \xc3\x01\x3f\x01\x2e\x01\x80\0\xff\0\x5e\x01\x8d\0\x3f\x01\x85\x01\xa4\x01\x2b\x01\x5e\x01\
-        \x98\x01\x3f\x01\x2d\x01\xb8\x01\xa8\x01C\x01\x25\x01h\x01\x9d\x01\x8c\0\xa8\x01o\x01\x25\
-        \x01\x3e\x01\x2c\x01H\x01\xc6\x01B\x01\xab\x01x\x01\xaf\x01\x90\x01\xc4\x01B\x01\xc3\x01x\
-        \x01\x9a\x01\xb7\x01I\x01w\x01\x8f\x01t\x01\x99\x01\xf8\0\xf9\0C\x01g\x01h\x01\x84\x01\xb9\
-        \x01\xf9\0o\x01g\x01\x3e\x01\x83\x01\x07\0\x3a\0\x31\x01\xa8\x01\x82\x01n\0\x25\x01\x81\
-        \x01g\x01\x86\x01l\x01\x25\x01\x8c\x01k\x01g\x01\xa8\x01j\x01\x40\0\xa8\x01i\x01\x25\x01\
-        \x9c\x01T\x01\x25\x01\x9e\x01S\x01\xa8\x01J\x01R\x01\x25\x01\x87\x01Q\x01\xa8\x01\x8e\x01o\
-        \0\x25\x01F\x01\x26\x01\xa8\x01\xc6\x01\x21\x01\x25\x01\xab\x01\x22\x01\xa8\x01I\x01\xb6\
-        \x01\x25\x01\x86\x01\xb5\x01\xa8\x01\x8f\x01\xaa\x01\xa8\x01H\x01\xa9\x01\x25\x01\x80\x01\
-        \x92\x01\xa8\x01\xc5\x01\x91\x01\x25\x01E\x01z\x01\xa8\x01\xc4\x01y\x01\x25\x01\xc3\x01b\
-        \x01\xa8\x01\x90\x01a\x01\x25\x01D\x01R\0\xf9\0J\x01\x5d\0g\x01\x87\x01\xfe\0\xf9\0\x8e\
-        \x01\xfd\0g\x01F\x01\x7f\x01\xf9\0\xc6\x01\x97\x01g\x01\xab\x01\xfc\0\xf9\0I\x01\xfb\0\xf9\
-        \0\x8f\x01\xfa\0g\x01\x8c\x01\x81\0\xf9\0H\x01\x7e\0g\x01\x80\x01d\0\xf9\0\xc5\x01h\0g\x01\
-        E\x01\xa6\x01\xf9\0\xc4\x01O\x01g\x01\xc3\x01\x24\x01\xf9\0\x90\x01\xb4\x01g\x01D\x01\xb3\
-        \x01\xf9\0B\x01\xb2\x01\xa8\x01x\x01\xb1\x01\x9e\x01x\x01\x7b\0\x8c\x01\x3f\x01x\0\x86\x01\
-        x\x01u\0\x8f\x01\x5e\x01r\0g\x01\x5e\x01\xa5\x01\x25\x01\x3f\x01\x96\x01\x9e\x01\x3f\x01\
-        \x95\x01\x8f\x01\x86\x01\x94\x01I\x01B\x01\x93\x01\x31\x01\xf9\0\x8d\x01g\x01n\0\x7e\x01\
-        \xf9\0\x40\0\x7d\x01g\x01\x9c\x01\x7c\x01g\x01\x9e\x01\x7b\x01\x05\0\x0a\0\x82\x01\x81\x01\
-        \x32\x01u\x01o\0\x26\x01\x32\x01\x32\x01\xfd\0\x7f\x01k\0f\x01\x7f\x01\xfd\0\x30\x01\xfd\0\
-        \x26\x01o\0\x85\x01o\0\x8d\x01\x7e\x01k\0k\0\x81\x01\x82\x01\x85\x01\x82\x01T\x01i\x01\x2d\
-        \x01\x81\x01\x7e\x01\x8d\x01\x30\x01\x8d\x01\x7c\x01\x7d\x01U\x01\x7e\x01\x09\0\x32\0\xb0\
-        \x01\xa8\x01a\0\x25\x01\x26\x01\xff\0\x86\x01\x8d\0\x8c\x01\x7f\x01\xff\0\xa8\x01\x8d\0\
-        \x25\x01e\x01\x9b\x01\x86\x01\x80\0\x8c\x01d\x01\xf9\0\x86\x01\xa8\x01\x8c\x01c\x01\xf9\0\
-        \xa8\x01\xa8\x01\x25\x01\x5d\x01\x9b\x01\xa8\x01\x80\0\x25\x01N\x01\x2b\x01\x86\x01\x98\
-        \x01\x8c\x01M\x01\x2b\x01\xa8\x01\x25\x01\x98\x01L\x01\xa7\x01\x86\x01\xa4\x01\x8c\x01K\
-        \x01\xa7\x01\xa8\x01\x25\x01\xa4\x01S\0\xff\0I\x01\x8d\0\x8f\x01\x27\x01g\x01I\x01\x25\x01\
-        \x8f\x01\x28\x01\x9b\x01I\x01\x80\0\x8f\x01\x29\x01\x2b\x01I\x01\x98\x01\x8f\x01\x2a\x01\
-        \xa7\x01I\x01\xa4\x01\x8f\x01\xf7\0\xb0\x01B\x01a\0x\x01\x88\0g\x01B\x01\x25\x01x\x01\x3c\
-        \0\x9b\x01B\x01\x80\0x\x01\x86\0\xa7\x01B\x01\xa4\x01x\x01\x3a\0J\x01\x5e\x01\x87\x01\x3f\
-        \x01\x93\0I\x01\x5e\x01\x86\x01\x3f\x01\x3f\0H\x01\x5e\x01\x80\x01\x3f\x01\x92\0\xc5\x01\
-        \x5e\x01E\x01\x3f\x01\xf6\0\x90\x01\x5e\x01D\x01\x3f\x01\x91\0\xb0\x01\x5e\x01a\0\x3f\x01\
-        \x36\0\xf9\0\x5e\x01\xa8\x01\x3f\x01\x90\0\x9b\x01\x5e\x01\x80\0\x3f\x01\x38\0\xa7\x01\x5e\
-        \x01\xa4\x01\x3f\x01\x7f\0J\x01\x86\x01\x87\x01\x8c\x01j\0\xc6\x01\x86\x01\xab\x01\x8c\x01\
-        \x7c\0I\x01\x86\x01\x86\x01\x8c\x01f\0\xc5\x01\x86\x01\x8c\x01E\x01y\0\xc4\x01\x86\x01\x8c\
-        \x01\xc3\x01b\0J\x01B\x01\x87\x01x\x01v\0J\x01I\x01\x8f\x01\x87\x01\x5e\0\xc6\x01I\x01\x8f\
-        \x01\xab\x01\x8b\0\x8f\x01B\x01\x8c\x01x\x01\x89\0I\x01\x8f\x01\x8f\x01\x8c\x01\x87\0H\x01\
-        B\x01\x80\x01x\x01\x85\0\xc5\x01B\x01E\x01x\x01\x7d\0I\x01\xc5\x01\x8f\x01E\x01z\0I\x01\
-        \xc4\x01\x8f\x01\xc3\x01w\0\x90\x01B\x01D\x01x\x01t\0\xb0\x01\xf9\0g\x01a\0\xa3\x01\xff\0\
-        \xf9\0g\x01\x8d\0\xa2\x01\xf9\0g\x01g\x01\x25\x01\xa1\x01\xf9\0\x9b\x01g\x01\x80\0\xa0\x01\
-        \xf9\0\x2b\x01g\x01\x98\x01\x8b\x01\xf9\0\xa7\x01g\x01\xa4\x01\x8a\x01\0\0\x10\0\x7f\x01\
-        \x89\x01M\x01\x88\x01\x88\0s\x01\x7b\0r\x01U\x01q\x01\x36\0p\x01\x95\x01\x5b\x01\x2d\x01Z\
-        \x01\x93\0Y\x01\xf6\0X\x01\x2e\x01\x60\0v\0e\0\x7d\0i\0\x9a\x01m\0\x27\x01\x84\0\x2a\x01A\
-        \0\x02\0\x16\0l\x01k\x01\x82\0\xfb\0\xaa\x01\x8f\0\x5d\0\xfe\0\x3d\0\x97\x01\xfc\0\x8e\0\
-        \xb2\x01\xb1\x01s\0\xfb\0l\x01Z\0\xfa\0\x81\0p\0\x7e\0d\0\x83\0h\0\xa6\x01q\0O\x01\x24\x01\
-        \x9f\x01\xb4\x01\xb3\x01\xc7\x01r\0x\0\xc8\x01R\x01Q\x01\xc9\x01\x21\x01\x22\x01\xca\x01\
-        \xa5\x01\x96\x01\xcb\x01\xb6\x01\xb5\x01\xcc\x01\xaa\x01k\x01\xcd\x01\xa9\x01\x92\x01\xce\
-        \x01\x91\x01z\x01\xcf\x01y\x01b\x01\xd0\x01a\x01R\0\xd1\x01\x93\x01u\0\xd2\x01\x08\0\x0a\0\
-        j\x01\x25\x01\x25\x01\xd3\x01\xa4\x01\x9e\x01\x8c\x01\xd4\x01S\0\x9e\x01\x82\0\xd5\x01\xa7\
-        \x01\x9e\x01\x8f\x01\xd6\x01\x3d\x01\x86\x01A\x01\xd7\x01\x94\x01\x8c\x01\x8c\x01\xd8\x01\
-        \x94\x01I\x01I\x01\x94\x01j\x01\xf9\0\xf9\0j\x01\x8a\x01\x9e\x01\x28\x01\xd9\x01n\x01I\x01\
-        A\x01\xda\x01\x1b\0\x3a\0\x31\x01c\x01n\0\x82\0d\x01\x29\0J\x01\x5d\x01\xdb\x01\xff\0c\x01\
-        \x8d\0\x82\0\xc6\x01\x5d\x01\xab\x01\xd3\x01\xdc\x01\x9b\x01c\x01\x80\0\x82\0H\x01\x5d\x01\
-        \x80\x01\xd3\x01\xdd\x01\xf9\0c\x01\xa8\x01\x82\0I\x01\x5d\x01\x86\x01\xd3\x01\xde\x01g\
-        \x01c\x01\x25\x01\x82\0\x8f\x01\x5d\x01\x8c\x01\xd3\x01\xdf\x01\x40\0c\x01\x9c\x01\x82\0K\
-        \x01\x29\0\xc5\x01\x5d\x01\xe0\x01\x2b\x01c\x01\x98\x01\x82\0\xc4\x01\x5d\x01\xc3\x01\xd3\
-        \x01\xe1\x01\xa7\x01c\x01\xa4\x01\x82\0\x90\x01\x5d\x01D\x01\xd3\x01\xe2\x01J\x01s\0\x87\
-        \x01\x3c\0C\x01Z\0h\x01p\0\xe3\x01\x8e\x01s\0F\x01\x3c\0\x86\0\x29\0w\x01Z\0\xe4\x01H\x01s\
-        \0\x80\x01\x3c\0\xc1\x01Z\0\xc0\x01p\0\xe5\x01I\x01s\0\x86\x01\x3c\0B\x01Z\0\x5e\x01p\0\
-        \xe6\x01\x8f\x01s\0\x8c\x01\x3c\0x\x01Z\0\x3f\x01p\0\xe7\x01\xc5\x01s\0E\x01\x3c\0o\x01Z\0\
-        \x3e\x01p\0\xe8\x01\x90\x01s\0D\x01\x3c\0n\x01Z\0\x3d\x01p\0\xe9\x01J\x01\x90\0\x87\x01\
-        \xcb\x01C\x01\xcc\x01h\x01\xcd\x01\xea\x01\x8e\x01\x90\0F\x01\xcb\x01\x38\0\x29\0w\x01\xcc\
-        \x01\xeb\x01H\x01\x90\0\x80\x01\xcb\x01\xc1\x01\xcc\x01\xc0\x01\xcd\x01\xec\x01I\x01\x90\0\
-        \x86\x01\xcb\x01B\x01\xcc\x01\x5e\x01\xcd\x01\xed\x01\x8f\x01\x90\0\x8c\x01\xcb\x01x\x01\
-        \xcc\x01\x3f\x01\xcd\x01\xee\x01\xc5\x01\x90\0E\x01\xcb\x01o\x01\xcc\x01\x3e\x01\xcd\x01\
-        \xef\x01\x90\x01\x90\0D\x01\xcb\x01n\x01\xcc\x01\x3d\x01\xcd\x01\xf0\x01J\x01\x3f\0\x87\
-        \x01\xc8\x01C\x01f\0h\x01\xd8\x01\xf1\x01\x8e\x01\x3f\0F\x01\xc8\x01\x92\0\x29\0w\x01f\0\
-        \xf2\x01H\x01\x3f\0\x80\x01\xc8\x01\xc1\x01f\0\xc0\x01\xd8\x01\xf3\x01I\x01\x3f\0\x86\x01\
-        \xc8\x01B\x01f\0\x5e\x01\xd8\x01\xf4\x01\x8f\x01\x3f\0\x8c\x01\xc8\x01x\x01f\0\x3f\x01\xd8\
-        \x01\xf5\x01\xc5\x01\x3f\0E\x01\xc8\x01o\x01f\0\x3e\x01\xd8\x01\xf6\x01\x90\x01\x3f\0D\x01\
-        \xc8\x01n\x01f\0\x3d\x01\xd8\x01\xf7\x01J\x01\xd2\x01\x87\x01\x89\0C\x01\x94\x01h\x01\x87\
-        \0\xf8\x01\x8e\x01\xd2\x01F\x01\x89\0\x85\0\x29\0w\x01\x94\x01\xf9\x01H\x01\xd2\x01\x80\
-        \x01\x89\0\xc1\x01\x94\x01\xc0\x01\x87\0\xfa\x01I\x01\xd2\x01\x86\x01\x89\0B\x01\x94\x01\
-        \x5e\x01\x87\0\xfb\x01\x8f\x01\xd2\x01\x8c\x01\x89\0x\x01\x94\x01\x3f\x01\x87\0\xfc\x01\
-        \xc5\x01\xd2\x01E\x01\x89\0o\x01\x94\x01\x3e\x01\x87\0\xfd\x01\x90\x01\xd2\x01D\x01\x89\0n\
-        \x01\x94\x01\x3d\x01\x87\0\xfe\x01\x31\x01\x8f\0n\0\x28\x01\x29\x01\x29\0J\x01j\x01\xff\
-        \x01\xff\0\x8f\0\x8d\0\x28\x01\xc6\x01j\x01\xab\x01\xa1\x01\0\x02\x9b\x01\x8f\0\x80\0\x28\
-        \x01H\x01j\x01\x80\x01\xa1\x01\x01\x02\xf9\0\x8f\0\xa8\x01\x28\x01I\x01j\x01\x86\x01\xa1\
-        \x01\x02\x02g\x01\x8f\0\x25\x01\x28\x01\x8f\x01j\x01\x8c\x01\xa1\x01\x03\x02\x40\0\x8f\0\
-        \x9c\x01\x28\x01\xf7\0\x29\0\xc5\x01j\x01\x04\x02\x2b\x01\x8f\0\x98\x01\x28\x01\xc4\x01j\
-        \x01\xc3\x01\xa1\x01\x05\x02\xa7\x01\x8f\0\xa4\x01\x28\x01\x90\x01j\x01D\x01\xa1\x01\x06\
-        \x02\x31\x01\x90\0n\0\xcb\x01\x38\0\x29\0C\x01\x5d\x01\x07\x02\xb0\x01\x90\0a\0\xcb\x01w\
-        \x01\x5d\x01t\x01\xd3\x01\x08\x02\x9b\x01\x90\0\x80\0\xcb\x01\xc1\x01\x5d\x01\xc0\x01\xd3\
-        \x01\x09\x02\xf9\0\x90\0\xa8\x01\xcb\x01B\x01\x5d\x01\x5e\x01\xd3\x01\x0a\x02g\x01\x90\0\
-        \x25\x01\xcb\x01x\x01\x5d\x01\x3f\x01\xd3\x01\x0b\x02\x40\0\x90\0\x9c\x01\xcb\x01\x7f\0\
-        \x29\0o\x01\x5d\x01\x0c\x02\xa7\x01\x90\0\xa4\x01\xcb\x01n\x01\x5d\x01\x3d\x01\xd3\x01\x0d\
-        \x02\x31\x01s\0n\0\x3c\0\x86\0\x29\0C\x01j\x01n\0\xb0\x01s\0a\0\x3c\0w\x01j\x01t\x01\xa1\
-        \x01\x31\x01\x9b\x01s\0\x80\0\x3c\0\xc1\x01j\x01\xc0\x01\xa1\x01\x80\0\xf9\0s\0\xa8\x01\
-        \x3c\0B\x01j\x01\x5e\x01\xa1\x01\x9b\x01g\x01s\0\x25\x01\x3c\0x\x01j\x01\x3f\x01\xa1\x01\
-        \x0e\x02\x40\0s\0\x9c\x01\x3c\0\x3a\0\x29\0o\x01j\x01\x9c\x01\xa7\x01s\0\xa4\x01\x3c\0n\
-        \x01j\x01\x3d\x01\xa1\x01\xa4\x01\x10\0\x0c\0\xdb\x01\x87\x01\xd3\x01\xdb\x01\xe0\x01E\x01\
-        \xd3\x01\xe0\x01\xe4\x01t\x01p\0\xe4\x01\xeb\x01t\x01\xcd\x01\xeb\x01\xf2\x01t\x01\xd8\x01\
-        \xf2\x01\xf9\x01t\x01\x87\0\xf9\x01\xff\x01\x87\x01\xa1\x01\xff\x01\x04\x02E\x01\xa1\x01\
-        \x04\x02\x07\x02h\x01\xd3\x01\x07\x02\x0c\x02\x3e\x01\xd3\x01\x0c\x02n\0h\x01\xa1\x01n\0\
-        \x9c\x01\x3e\x01\xa1\x01\x9c\x01\x1c\0\x0a\0N\x01\xb0\x01c\x01a\0\x82\0\x8e\x01\x5d\x01F\
-        \x01\xd3\x01\xa7\x01\x83\0\xc6\x01s\0\xab\x01\x3c\0\xc2\x01Z\0\x40\x01p\0\x83\0\xc7\x01\
-        \xc4\x01s\0\xc3\x01\x3c\0\xac\x01Z\0\xbf\x01p\0p\0\xce\x01\xc6\x01\x90\0\xab\x01\xcb\x01\
-        \xc2\x01\xcc\x01\x40\x01\xcd\x01\xce\x01\xd1\x01\xc4\x01\x90\0\xc3\x01\xcb\x01\xac\x01\xcc\
-        \x01\xbf\x01\xcd\x01\xcd\x01\xa0\x01\xb0\x01\x8f\0a\0\x28\x01\x8e\x01j\x01F\x01\xa1\x01a\0\
-        N\x01\xff\0\x90\0\x8d\0\xcb\x01\xc2\x01\x5d\x01\x40\x01\xd3\x01N\x01S\0\x2b\x01\x90\0\x98\
-        \x01\xcb\x01\xac\x01\x5d\x01\xbf\x01\xd3\x01\xd3\x01\xa0\x01\xff\0s\0\x8d\0\x3c\0\xc2\x01j\
-        \x01\x40\x01\xa1\x01\x8d\0\x8a\x01\x2b\x01s\0\x98\x01\x3c\0\xac\x01j\x01\xbf\x01\xa1\x01\
-        \xa1\x01\x05\0\x0c\0i\x01T\x01\xd4\x01T\x01\x21\x01\x22\x01\x7f\x01\x7f\x01k\x01\xaa\x01\
-        \x82\0\x82\0y\x01b\x01M\x01M\x01\x97\x01\xfc\0\x27\x01\x27\x01l\x01\xfb\0\x8f\0\x8f\0O\x01\
-        \x24\x01\x2a\x01\x2a\x01x\0u\0\xc8\x01u\0\x96\x01\xb1\x01\xcb\x01\xb1\x01\x7d\x01\x7c\x01\
-        \xd6\x01\x7c\x01r\0\x93\x01\xd2\x01\x93\x01\xa5\x01\xb2\x01s\0s\0\x03\0\x04\0\x8a\0R\x01Q\
-        \x01Q\x01\xba\x01\x91\x01z\x01z\x01\x35\x01\x5d\0\xfe\0\xfe\0\x34\x01h\0\xa6\x01\xa6\x01\
-        \x06\0\x06\0c\x01\xb6\x01\xb5\x01\xb5\x01d\x01\xa9\x01\x92\x01\x92\x01K\x01a\x01R\0R\0\x28\
-        \x01\xfa\0\x81\0\x81\0\x29\x01\x7e\0d\0d\0\xf7\0\xb4\x01\xb3\x01\xb3\x01\x11\0\x22\0J\x01\
-        \xb5\x01\x87\x01\x82\0\xb4\x01\xc6\x01\xb5\x01\xab\x01\x82\0\xf7\0H\x01\xb5\x01\x80\x01\
-        \x82\0\x7e\0I\x01\xb5\x01\x86\x01\x82\0\x29\x01\x8f\x01\xb5\x01\x8c\x01\x82\0\xfa\0\xc5\
-        \x01\xb5\x01E\x01\x82\0\x28\x01\xc4\x01\xb5\x01\xc3\x01\x82\0a\x01\x90\x01\xb5\x01D\x01\
-        \x82\0K\x01\x87\x01\x81\0J\x01\x8f\0\xa9\x01\xab\x01\x81\0\xc6\x01\x8f\0d\x01\x80\x01\x81\
-        \0H\x01\x8f\0\xb6\x01\x86\x01\x81\0I\x01\x8f\0c\x01\x8c\x01\x81\0\x8f\x01\x8f\0h\0E\x01\
-        \x81\0\xc5\x01\x8f\0\x5d\0\xc3\x01\x81\0\xc4\x01\x8f\0\x91\x01D\x01\x81\0\x90\x01\x8f\0R\
-        \x01C\x01\xb5\x01h\x01\x82\0\xb2\x01w\x01\xb5\x01t\x01\x82\0\xa5\x01\xc1\x01\xb5\x01\xc0\
-        \x01\x82\0r\0B\x01\xb5\x01\x5e\x01\x82\0\x7d\x01x\x01\xb5\x01\x3f\x01\x82\0\x96\x01o\x01\
-        \xb5\x01\x3e\x01\x82\0x\0n\x01\xb5\x01\x3d\x01\x82\0\x24\x01\xa8\x01A\x01\x95\x01\x29\0\
-        \x95\x01\x9e\x01\xcb\x01A\x01\x5d\x01\x5d\x01\xf9\0A\x01\x7b\0\x29\0\x7b\0h\x01\x81\0C\x01\
-        \x8f\0\xcb\x01t\x01\x81\0w\x01\x8f\0O\x01\xc0\x01\x81\0\xc1\x01\x8f\0\xfb\0\x5e\x01\x81\0B\
-        \x01\x8f\0l\x01\x3f\x01\x81\0x\x01\x8f\0\xfc\0\x3e\x01\x81\0o\x01\x8f\0\x97\x01\x3d\x01\
-        \x81\0n\x01\x8f\0b\x01\x9e\x01\x3c\0A\x01j\x01j\x01\x19\0\x06\0\x8e\x01\xb5\x01\x92\x01\
-        \x29\0F\x01\x82\0\x9e\x01F\x01\x81\0d\0\x29\0\x8e\x01\x8f\0y\x01\xc2\x01\xb5\x01\x92\x01\
-        \x29\0\x40\x01\x82\0\xaa\x01\xac\x01\xb5\x01R\0\x29\0\xbf\x01\x82\0k\x01\x40\x01\x81\0d\0\
-        \x29\0\xc2\x01\x8f\0\x22\x01\xbf\x01\x81\0\xb3\x01\x29\0\xac\x01\x8f\0\x21\x01\0\0\x08\0\
-        \xd4\x01\xd4\x01R\0R\0\xd6\x01\xd6\x01\xb3\x01\xb3\x01\x92\x01\x92\x01\xb5\x01i\x01d\0d\0\
-        \x81\0\x81\0\x17\0\x04\0\x3a\0\x29\0A\x01Z\0Z\0\x7f\0\x29\0A\x01\xcc\x01\xcc\x01\x91\0\x29\
-        \0A\x01f\0\x98\x01t\0\x29\0A\x01\x94\x01\x2b\x01\x07\0\x01\0A\x01\xb5\x01\xb5\x01\x13\0\
-        \x10\0\x86\x01C\x01\x8c\x01h\x01\x93\0\x29\0\x93\0\x86\x01\xc2\x01\x8c\x01\x40\x01m\x01\
-        \x29\0\x8a\x01\x86\x01o\x01\x8c\x01\x3e\x01\xf6\0\x29\0\xf6\0\x86\x01\xac\x01\x8c\x01\xbf\
-        \x01\x2e\x01\x29\0\x2e\x01\x8e\x01\x86\x01F\x01\x8c\x01m\x01\x29\0m\x01\xa8\x01w\x01\x25\
-        \x01t\x01\x36\0\x29\0\x36\0\xa8\x01\xc2\x01\x25\x01\x40\x01\x85\x01\x29\0\x85\x01\xa8\x01\
-        \xac\x01\x25\x01\xbf\x01\x2d\x01\x29\0\x2d\x01\x8e\x01I\x01\x8f\x01F\x01\xaf\x01\x29\0F\
-        \x01I\x01C\x01\x8f\x01h\x01v\0\x29\0v\0I\x01\xc2\x01\x8f\x01\x40\x01\xaf\x01\x29\0\xaf\x01\
-        I\x01o\x01\x8f\x01\x3e\x01\x7d\0\x29\0\x7d\0I\x01\xac\x01\x8f\x01\xbf\x01\x9a\x01\x29\0\
-        \x9a\x01\xf9\0w\x01g\x01t\x01\x88\0\x29\0\x88\0\xf9\0\xc2\x01g\x01\x40\x01\x30\x01\x29\0\
-        \x30\x01\xf9\0\xac\x01g\x01\xbf\x01U\x01\x29\0U\x01\x18\0\x0c\0\x3f\0\x86\x01B\x01\x8c\x01\
-        \x5e\x01\x8e\x01\x92\0\x86\x01\xc1\x01\x8c\x01\xc0\x01\x92\0\x91\0\x86\x01n\x01\x8c\x01\
-        \x3d\x01\x91\0\x90\0\xa8\x01B\x01\x25\x01\x5e\x01\x90\0\x38\0\xa8\x01\xc1\x01\x25\x01\xc0\
-        \x01\x38\0\x7f\0\xa8\x01n\x01\x25\x01\x3d\x01\x25\x01\x89\0I\x01x\x01\x8f\x01\x3f\x01\xa8\
-        \x01\x85\0I\x01\xc1\x01\x8f\x01\xc0\x01\x85\0t\0I\x01n\x01\x8f\x01\x3d\x01t\0\x3c\0\xf9\0x\
-        \x01g\x01\x3f\x01\x3c\0\x86\0\xf9\0\xc1\x01g\x01\xc0\x01\x86\0\x3a\0\xf9\0n\x01g\x01\x3d\
-        \x01g\x01\x11\0\x1c\0C\x01\x8e\x01h\x01u\0\xf9\0w\x01\x8e\x01t\x01u\0\x3a\0\xc1\x01\x8e\
-        \x01\xc0\x01u\0\x7f\0B\x01\x8e\x01\x5e\x01u\0\xff\0x\x01\x8e\x01\x3f\x01u\0\xa0\x01o\x01\
-        \x8e\x01\x3e\x01u\0S\0n\x01\x8e\x01\x3d\x01u\0\xb0\x01C\x01\x90\0h\x01\xb1\x01\xd1\x01w\
-        \x01\x90\0t\x01\xb1\x01\xc7\x01\xc1\x01\x90\0\xc0\x01\xb1\x01\x40\0B\x01\x90\0\x5e\x01\xb1\
-        \x01\x0f\x02x\x01\x90\0\x3f\x01\xb1\x01\x10\x02o\x01\x90\0\x3e\x01\xb1\x01\x11\x02n\x01\
-        \x90\0\x3d\x01\xb1\x01\x12\x02h\x01\xa8\x01C\x01\x93\x01\x13\x02t\x01\xa8\x01w\x01\x93\x01\
-        \x14\x02\xc0\x01\xa8\x01\xc1\x01\x93\x01\x15\x02\x5e\x01\xa8\x01B\x01\x93\x01\x16\x02\x3f\
-        \x01\xa8\x01x\x01\x93\x01\x17\x02\x3e\x01\xa8\x01o\x01\x93\x01\x18\x02\x3d\x01\xa8\x01n\
-        \x01\x93\x01\x19\x02h\x01\x3c\0C\x01s\0\x1a\x02t\x01\x3c\0w\x01s\0\x1b\x02\xc0\x01\x3c\0\
-        \xc1\x01s\0\xc1\x01\x5e\x01\x3c\0B\x01s\0B\x01\x3f\x01\x3c\0x\x01s\0x\x01\x3e\x01\x3c\0o\
-        \x01s\0\x3f\x01\x3d\x01\x3c\0n\x01s\0\x5e\x01\x19\0\x08\0\xc2\x01\x8e\x01\x92\0\x29\0\x40\
-        \x01u\0\xc0\x01\xac\x01\x8e\x01\x91\0\x29\0\xbf\x01u\0\x1c\x02\xc2\x01\x90\0\x38\0\x29\0\
-        \x40\x01\xb1\x01\x1d\x02\xac\x01\x90\0\x25\x01\x29\0\xbf\x01\xb1\x01\x1e\x02\x40\x01\xa8\
-        \x01\x85\0\x29\0\xc2\x01\x93\x01\x1f\x02\xbf\x01\xa8\x01t\0\x29\0\xac\x01\x93\x01\x20\x02\
-        \x40\x01\x3c\0\x86\0\x29\0\xc2\x01s\0\x21\x02\xbf\x01\x3c\0g\x01\x29\0\xac\x01s\0\x22\x02\
-        \x07\0\x02\0A\x01\x8e\x01\x23\x02A\x01\x90\0\x24\x02\x0d\0\x04\0H\x01\x86\x01\x80\x01\x8c\
-        \x01\xc6\x01\x3f\0\xab\x01\xc8\x01\x25\x02\x90\x01\x86\x01\x8c\x01D\x01\xc4\x01\x3f\0\xc3\
-        \x01\xc8\x01\xc8\x01I\x01H\x01\x8f\x01\x80\x01\xc6\x01\xd2\x01\xab\x01\x89\0\x80\x01I\x01\
-        \x90\x01\x8f\x01D\x01\xc4\x01\xd2\x01\xc3\x01\x89\0\x89\0\x18\0\x04\0\x25\x02\xc2\x01f\0\
-        \x40\x01\xd8\x01\x25\x02\xc8\x01\xac\x01f\0\xbf\x01\xd8\x01\xd8\x01\x80\x01\xc2\x01\x94\
-        \x01\x40\x01\x87\0\x40\x01\x89\0\xac\x01\x94\x01\xbf\x01\x87\0\x87\0\x0f\0\x03\0A\x01\x93\
-        \x01\x94\x01A\x01s\0\x89\0A\x01\x8f\0\xc2\x01\0\0\x0c\0\x85\0\x85\0\xa8\x01\xa8\x01t\0t\0\
-        \x92\0\x92\0\x8e\x01\x8e\x01\x91\0\x91\0\x86\0\x86\0\x3c\0\x3c\0g\x01g\x01\x38\0\x38\0\x90\
-        \0\x90\0\x25\x01\x25\x01"),
+        \x8c\0\x8c\0\x03\0\x39\0\x2a\x01\x29\x01\x28\x01\xb7\x01\xb7\x01\x27\x01\x24\x01\xb7\x01\
+        \x22\x01\x21\x01\x26\x01\xb8\x01\xb8\x01o\0k\0\xb8\x01\x2a\x01\x29\x01\x28\x01\xb9\x01\xb9\
+        \x01\x27\x01\x24\x01\xb9\x01\x20\x01m\0i\0\xba\x01\xba\x01e\0\x60\0\xba\x01\x2a\x01\x29\
+        \x01\x28\x01\x28\x01\x28\x01\x27\x01\x24\x01\x24\x01K\x01L\x01M\x01\x27\x01\x27\x01N\x01O\
+        \x01\x27\x01Q\x01R\x01S\x01\x28\x01\x28\x01T\x01U\x01\x28\x01K\x01L\x01M\x01\x29\x01\x29\
+        \x01N\x01O\x01\x29\x01W\x01X\x01Y\x01\x2a\x01\x2a\x01Z\x01\x5b\x01\x2a\x01K\x01L\x01M\x01M\
+        \x01M\x01N\x01O\x01O\x01c\x01d\x01e\x01N\x01N\x01f\x01g\x01N\x01i\x01j\x01k\x01M\x01M\x01l\
+        \x01m\x01M\x01c\x01d\x01e\x01L\x01L\x01f\x01g\x01L\x01o\x01p\x01q\x01K\x01K\x01r\x01s\x01K\
+        \x01c\x01d\x01e\x01e\x01e\x01f\x01g\x01g\x01\x7b\x01\x7c\x01\x7d\x01f\x01f\x01\x7e\x01\x7f\
+        \x01f\x01\x81\x01\x82\x01\x83\x01e\x01e\x01\x84\x01\x85\x01e\x01\x7b\x01\x7c\x01\x7d\x01d\
+        \x01d\x01\x7e\x01\x7f\x01d\x01\x87\x01\x88\x01\x89\x01c\x01c\x01\x8a\x01\x8b\x01c\x01\x7b\
+        \x01\x7c\x01\x7d\x01\x7d\x01\x7d\x01\x7e\x01\x7f\x01\x7f\x01\x93\x01\x94\x01\x95\x01\x7e\
+        \x01\x7e\x01\x96\x01\x97\x01\x7e\x01\x99\x01\x9a\x01\x9b\x01\x7d\x01\x7d\x01\x9c\x01\x9d\
+        \x01\x7d\x01\x93\x01\x94\x01\x95\x01\x7c\x01\x7c\x01\x96\x01\x97\x01\x7c\x01\x9f\x01\xa0\
+        \x01\xa1\x01\x7b\x01\x7b\x01\xa2\x01\xa3\x01\x7b\x01\x93\x01\x94\x01\x95\x01\x95\x01\x95\
+        \x01\x96\x01\x97\x01\x97\x01\xab\x01\xac\x01\xad\x01\x96\x01\x96\x01\xae\x01\xaf\x01\x96\
+        \x01\xb1\x01\xb2\x01\xb3\x01\x95\x01\x95\x01\xb4\x01\xb5\x01\x95\x01\xab\x01\xac\x01\xad\
+        \x01\x94\x01\x94\x01\xae\x01\xaf\x01\x94\x01w\0y\0\x7b\0\x93\x01\x02\0\x17\0\xb7\x01\x23\
+        \x01\xb7\x01\xb8\x01g\0\xb8\x01\xb9\x01\x23\x01\xb9\x01\xba\x01\x5c\0\xba\x01\x27\x01P\x01\
+        \x27\x01\x28\x01V\x01\x28\x01\x29\x01P\x01\x29\x01\x2a\x01\x5c\x01\x2a\x01N\x01h\x01N\x01M\
+        \x01n\x01M\x01L\x01h\x01L\x01K\x01t\x01K\x01f\x01\x80\x01f\x01e\x01\x86\x01e\x01d\x01\x80\
+        \x01d\x01c\x01\x8c\x01c\x01\x7e\x01\x98\x01\x7e\x01\x7d\x01\x9e\x01\x7d\x01\x7c\x01\x98\
+        \x01\x7c\x01\x7b\x01\xa4\x01\x7b\x01\x96\x01\xb0\x01\x96\x01\x95\x01\xb6\x01\x95\x01\x94\
+        \x01\xb0\x01\x94\x01\x0a\0\x0c\0\x34\x01\xb5\0h\0\xb7\0l\0\x34\x01\x35\x01\xb6\0h\0\xb8\0l\
+        \0\x35\x01\x39\x01\xc1\0h\0\xc3\0l\0\x39\x01\x3a\x01\xc2\0h\0\xc4\0l\0\x3a\x01\x3e\x01\xcd\
+        \0h\0\xcf\0l\0\x3e\x01\x3f\x01\xce\0h\0\xd0\0l\0\x3f\x01C\x01\xd9\0h\0\xdb\0l\0C\x01D\x01\
+        \xda\0h\0\xdc\0l\0D\x01H\x01\xe5\0h\0\xe7\0l\0H\x01I\x01\xe6\0h\0\xe8\0l\0I\x01c\0\xf1\0h\
+        \0\xf3\0l\0c\0d\0\xf2\0h\0\xf4\0l\0l\0\x21\0\x1e\0\xad\0v\0\x20\x01\x29\0\xaf\0x\0m\0\x29\
+        \0m\0S\0\x29\0\xae\0\x83\0\x5f\0\x29\0\xb0\0\x85\0\x20\x01\xad\0p\0\xae\0Z\0\xaf\0q\0\xb0\
+        \0\x5e\0h\0\xad\0\x8e\0\xae\0\x3d\0\xaf\0\x8f\0\xb0\0\x38\0d\0S\0\x29\0\xae\0A\0\x5f\0\x29\
+        \0\xb0\0\x3a\0\x5f\0\xb9\0v\0W\x01\x29\0\xbb\0x\0X\x01\x29\0X\x01\x5d\x01\x29\0\xba\0\x83\
+        \0\x5e\x01\x29\0\xbc\0\x85\0W\x01\xb9\0p\0\xba\0Z\0\xbb\0q\0\xbc\0\x5e\0S\0\xb9\0\x8e\0\
+        \xba\0\x3d\0\xbb\0\x8f\0\xbc\0\x38\0\xbb\x01\x5d\x01\x29\0\xba\0A\0\x5e\x01\x29\0\xbc\0\
+        \x3a\0\x5e\x01\xc5\0v\0o\x01\x29\0\xc7\0x\0p\x01\x29\0p\x01u\x01\x29\0\xc6\0\x83\0v\x01\
+        \x29\0\xc8\0\x85\0o\x01\xc5\0p\0\xc6\0Z\0\xc7\0q\0\xc8\0\x5e\0\x5d\x01\xc5\0\x8e\0\xc6\0\
+        \x3d\0\xc7\0\x8f\0\xc8\0\x38\0\xbc\x01u\x01\x29\0\xc6\0A\0v\x01\x29\0\xc8\0\x3a\0v\x01\xd1\
+        \0v\0\x87\x01\x29\0\xd3\0x\0\x88\x01\x29\0\x88\x01\x8d\x01\x29\0\xd2\0\x83\0\x8e\x01\x29\0\
+        \xd4\0\x85\0\x87\x01\xd1\0p\0\xd2\0Z\0\xd3\0q\0\xd4\0\x5e\0u\x01\xd1\0\x8e\0\xd2\0\x3d\0\
+        \xd3\0\x8f\0\xd4\0\x38\0\xbd\x01\x8d\x01\x29\0\xd2\0A\0\x8e\x01\x29\0\xd4\0\x3a\0\x8e\x01\
+        \xdd\0v\0\x9f\x01\x29\0\xdf\0x\0\xa0\x01\x29\0\xa0\x01\xa5\x01\x29\0\xde\0\x83\0\xa6\x01\
+        \x29\0\xe0\0\x85\0\x9f\x01\xdd\0p\0\xde\0Z\0\xdf\0q\0\xe0\0\x5e\0\x8d\x01\xdd\0\x8e\0\xde\
+        \0\x3d\0\xdf\0\x8f\0\xe0\0\x38\0\xbe\x01\xa5\x01\x29\0\xde\0A\0\xa6\x01\x29\0\xe0\0\x3a\0\
+        \xa6\x01\xe9\0v\0w\0\x29\0\xeb\0x\0y\0\x29\0y\0\x82\0\x29\0\xea\0\x83\0\x84\0\x29\0\xec\0\
+        \x85\0\x85\0\xe9\0p\0\xea\0Z\0\xeb\0q\0\xec\0\x5e\0\x5e\0\xe9\0\x8e\0\xea\0\x3d\0\xeb\0\
+        \x8f\0\xec\0\x38\0\x38\0\x82\0\x29\0\xea\0A\0\x84\0\x29\0\xec\0\x3a\0\x3a\0\x22\0\x3c\0m\0\
+        \xb1\0z\0i\0\x29\0\xb3\0\x7c\0e\0\x29\0e\0e\0\xb5\0\x7e\0\x60\0\x29\0\xb7\0\x80\0\x5c\0\
+        \x29\0\x5c\0\x20\x01\x5b\0\x29\0\xb2\0\x87\0a\0\x29\0\xb4\0\x89\0\x20\x01\x20\x01\x5d\0\
+        \x29\0\xb6\0\x8b\0R\0\x29\0\xb8\0\x8d\0\x20\x01h\0\xb1\0r\0\xb2\0b\0\xb3\0s\0\xb4\0f\0h\0h\
+        \0\xb5\0t\0\xb6\0j\0\xb7\0u\0\xb8\0n\0h\0d\0\xb1\0\x90\0\xb2\0\x36\0\xb3\0\x91\0\xb4\0\xf6\
+        \0d\0d\0\xb5\0\x92\0\xb6\0\x3f\0\xb7\0\x93\0\xb8\0\x40\0d\0\x5f\0\x5b\0\x29\0\xb2\0\x3c\0a\
+        \0\x29\0\xb4\0\xf7\0a\0a\0\x5d\0\x29\0\xb6\0\xf8\0R\0\x29\0\xb8\0\xf9\0R\0X\x01\xbd\0z\0Y\
+        \x01\x29\0\xbf\0\x7c\0Z\x01\x29\0Z\x01Z\x01\xc1\0\x7e\0\x5b\x01\x29\0\xc3\0\x80\0\x5c\x01\
+        \x29\0\x5c\x01W\x01\x5f\x01\x29\0\xbe\0\x87\0\x60\x01\x29\0\xc0\0\x89\0W\x01W\x01a\x01\x29\
+        \0\xc2\0\x8b\0b\x01\x29\0\xc4\0\x8d\0W\x01S\0\xbd\0r\0\xbe\0b\0\xbf\0s\0\xc0\0f\0S\0S\0\
+        \xc1\0t\0\xc2\0j\0\xc3\0u\0\xc4\0n\0S\0\xbb\x01\xbd\0\x90\0\xbe\0\x36\0\xbf\0\x91\0\xc0\0\
+        \xf6\0\xbb\x01\xbb\x01\xc1\0\x92\0\xc2\0\x3f\0\xc3\0\x93\0\xc4\0\x40\0\xbb\x01\x5e\x01\x5f\
+        \x01\x29\0\xbe\0\x3c\0\x60\x01\x29\0\xc0\0\xf7\0\x60\x01\x60\x01a\x01\x29\0\xc2\0\xf8\0b\
+        \x01\x29\0\xc4\0\xf9\0b\x01p\x01\xc9\0z\0q\x01\x29\0\xcb\0\x7c\0r\x01\x29\0r\x01r\x01\xcd\
+        \0\x7e\0s\x01\x29\0\xcf\0\x80\0t\x01\x29\0t\x01o\x01w\x01\x29\0\xca\0\x87\0x\x01\x29\0\xcc\
+        \0\x89\0o\x01o\x01y\x01\x29\0\xce\0\x8b\0z\x01\x29\0\xd0\0\x8d\0o\x01\x5d\x01\xc9\0r\0\xca\
+        \0b\0\xcb\0s\0\xcc\0f\0\x5d\x01\x5d\x01\xcd\0t\0\xce\0j\0\xcf\0u\0\xd0\0n\0\x5d\x01\xbc\
+        \x01\xc9\0\x90\0\xca\0\x36\0\xcb\0\x91\0\xcc\0\xf6\0\xbc\x01\xbc\x01\xcd\0\x92\0\xce\0\x3f\
+        \0\xcf\0\x93\0\xd0\0\x40\0\xbc\x01v\x01w\x01\x29\0\xca\0\x3c\0x\x01\x29\0\xcc\0\xf7\0x\x01\
+        x\x01y\x01\x29\0\xce\0\xf8\0z\x01\x29\0\xd0\0\xf9\0z\x01\x88\x01\xd5\0z\0\x89\x01\x29\0\
+        \xd7\0\x7c\0\x8a\x01\x29\0\x8a\x01\x8a\x01\xd9\0\x7e\0\x8b\x01\x29\0\xdb\0\x80\0\x8c\x01\
+        \x29\0\x8c\x01\x87\x01\x8f\x01\x29\0\xd6\0\x87\0\x90\x01\x29\0\xd8\0\x89\0\x87\x01\x87\x01\
+        \x91\x01\x29\0\xda\0\x8b\0\x92\x01\x29\0\xdc\0\x8d\0\x87\x01u\x01\xd5\0r\0\xd6\0b\0\xd7\0s\
+        \0\xd8\0f\0u\x01u\x01\xd9\0t\0\xda\0j\0\xdb\0u\0\xdc\0n\0u\x01\xbd\x01\xd5\0\x90\0\xd6\0\
+        \x36\0\xd7\0\x91\0\xd8\0\xf6\0\xbd\x01\xbd\x01\xd9\0\x92\0\xda\0\x3f\0\xdb\0\x93\0\xdc\0\
+        \x40\0\xbd\x01\x8e\x01\x8f\x01\x29\0\xd6\0\x3c\0\x90\x01\x29\0\xd8\0\xf7\0\x90\x01\x90\x01\
+        \x91\x01\x29\0\xda\0\xf8\0\x92\x01\x29\0\xdc\0\xf9\0\x92\x01\xa0\x01\xe1\0z\0\xa1\x01\x29\
+        \0\xe3\0\x7c\0\xa2\x01\x29\0\xa2\x01\xa2\x01\xe5\0\x7e\0\xa3\x01\x29\0\xe7\0\x80\0\xa4\x01\
+        \x29\0\xa4\x01\x9f\x01\xa7\x01\x29\0\xe2\0\x87\0\xa8\x01\x29\0\xe4\0\x89\0\x9f\x01\x9f\x01\
+        \xa9\x01\x29\0\xe6\0\x8b\0\xaa\x01\x29\0\xe8\0\x8d\0\x9f\x01\x8d\x01\xe1\0r\0\xe2\0b\0\xe3\
+        \0s\0\xe4\0f\0\x8d\x01\x8d\x01\xe5\0t\0\xe6\0j\0\xe7\0u\0\xe8\0n\0\x8d\x01\xbe\x01\xe1\0\
+        \x90\0\xe2\0\x36\0\xe3\0\x91\0\xe4\0\xf6\0\xbe\x01\xbe\x01\xe5\0\x92\0\xe6\0\x3f\0\xe7\0\
+        \x93\0\xe8\0\x40\0\xbe\x01\xa6\x01\xa7\x01\x29\0\xe2\0\x3c\0\xa8\x01\x29\0\xe4\0\xf7\0\xa8\
+        \x01\xa8\x01\xa9\x01\x29\0\xe6\0\xf8\0\xaa\x01\x29\0\xe8\0\xf9\0\xaa\x01y\0\xed\0z\0\x7b\0\
+        \x29\0\xef\0\x7c\0\x7d\0\x29\0\x7c\0\x7c\0\xf1\0\x7e\0\x7f\0\x29\0\xf3\0\x80\0\x81\0\x29\0\
+        \x80\0\x85\0\x86\0\x29\0\xee\0\x87\0\x88\0\x29\0\xf0\0\x89\0\x89\0\x89\0\x8a\0\x29\0\xf2\0\
+        \x8b\0\x8c\0\x29\0\xf4\0\x8d\0\x8d\0\x5e\0\xed\0r\0\xee\0b\0\xef\0s\0\xf0\0f\0f\0f\0\xf1\0\
+        t\0\xf2\0j\0\xf3\0u\0\xf4\0n\0n\0\x38\0\xed\0\x90\0\xee\0\x36\0\xef\0\x91\0\xf0\0\xf6\0\
+        \xf6\0\xf6\0\xf1\0\x92\0\xf2\0\x3f\0\xf3\0\x93\0\xf4\0\x40\0\x40\0\x3a\0\x86\0\x29\0\xee\0\
+        \x3c\0\x88\0\x29\0\xf0\0\xf7\0\xf7\0\xf7\0\x8a\0\x29\0\xf2\0\xf8\0\x8c\0\x29\0\xf4\0\xf9\0\
+        \xf9\0\x08\0\x06\0E\0\0\0X\0\x8c\0H\0\x02\0D\0\xf8\0K\0\x04\0G\0\x8a\0N\0\x06\0J\0\xf7\0Q\
+        \0\x08\0M\0\x88\0T\0\x0a\0P\0\x3c\0\x0e\0\x0b\0\xb9\x01\xad\0\x8c\0\xaf\0\xf8\0\xb1\0\x8a\
+        \0\xb3\0\xf7\0\xb9\x01\xba\x01\xad\0\xfa\0\xaf\0\xfb\0\xb1\0\xfc\0\xb3\0\xfd\0\xba\x01\x29\
+        \x01\xb9\0\x8c\0\xbb\0\xf8\0\xbd\0\x8a\0\xbf\0\xf7\0\x29\x01\x2a\x01\xb9\0\xfa\0\xbb\0\xfb\
+        \0\xbd\0\xfc\0\xbf\0\xfd\0\x2a\x01L\x01\xc5\0\x8c\0\xc7\0\xf8\0\xc9\0\x8a\0\xcb\0\xf7\0L\
+        \x01K\x01\xc5\0\xfa\0\xc7\0\xfb\0\xc9\0\xfc\0\xcb\0\xfd\0K\x01d\x01\xd1\0\x8c\0\xd3\0\xf8\
+        \0\xd5\0\x8a\0\xd7\0\xf7\0d\x01c\x01\xd1\0\xfa\0\xd3\0\xfb\0\xd5\0\xfc\0\xd7\0\xfd\0c\x01\
+        \x7c\x01\xdd\0\x8c\0\xdf\0\xf8\0\xe1\0\x8a\0\xe3\0\xf7\0\x7c\x01\x7b\x01\xdd\0\xfa\0\xdf\0\
+        \xfb\0\xe1\0\xfc\0\xe3\0\xfd\0\x7b\x01\x94\x01\xe9\0\x8c\0\xeb\0\xf8\0\xed\0\x8a\0\xef\0\
+        \xf7\0\xf7\0\x0a\0\x0b\0\xb9\x01\xb5\0\x88\0\xb7\0\x3c\0\xb9\x01\xba\x01\xb5\0\xfe\0\xb7\0\
+        \xff\0\xba\x01\x29\x01\xc1\0\x88\0\xc3\0\x3c\0\x29\x01\x2a\x01\xc1\0\xfe\0\xc3\0\xff\0\x2a\
+        \x01L\x01\xcd\0\x88\0\xcf\0\x3c\0L\x01K\x01\xcd\0\xfe\0\xcf\0\xff\0K\x01d\x01\xd9\0\x88\0\
+        \xdb\0\x3c\0d\x01c\x01\xd9\0\xfe\0\xdb\0\xff\0c\x01\x7c\x01\xe5\0\x88\0\xe7\0\x3c\0\x7c\
+        \x01\x7b\x01\xe5\0\xfe\0\xe7\0\xff\0\x7b\x01\xf7\0\xf1\0\x88\0\xf3\0\x3c\0\x3c\0\x05\0\x05\
+        \0\x24\x01\x23\x01\x22\x01\x22\x01O\x01P\x01Q\x01Q\x01g\x01h\x01i\x01i\x01\x7f\x01\x80\x01\
+        \x81\x01\x81\x01\x97\x01\x98\x01\x99\x01\x99\x01\x06\0\x0a\0\x22\x01\x21\x01\x26\x01\x26\
+        \x01\x26\x01o\0k\0k\0Q\x01R\x01S\x01S\x01S\x01T\x01U\x01U\x01i\x01j\x01k\x01k\x01k\x01l\
+        \x01m\x01m\x01\x81\x01\x82\x01\x83\x01\x83\x01\x83\x01\x84\x01\x85\x01\x85\x01\x99\x01\x9a\
+        \x01\x9b\x01\x9b\x01\x9b\x01\x9c\x01\x9d\x01\x9d\x01\x04\0\x05\0k\0g\0g\0U\x01V\x01V\x01m\
+        \x01n\x01n\x01\x85\x01\x86\x01\x86\x01\x9d\x01\x9e\x01\x9e\x01\x10\0\x06\0X\0\0\0E\0\x9d\
+        \x01D\0\x02\0H\0\x85\x01G\0\x04\0K\0m\x01J\0\x06\0N\0U\x01M\0\x08\0Q\0k\0P\0\x0a\0T\0\x9c\
+        \x01\x0d\0\x07\0\xad\0\x9d\x01\xae\0\x2c\x01\xaf\0\x85\x01\xb0\0\x2d\x01\x9b\x01\xb9\0\x9d\
+        \x01\xba\0\x2c\x01\xbb\0\x85\x01\xbc\0\x2d\x01\x9a\x01\xc5\0\x9d\x01\xc6\0\x2c\x01\xc7\0\
+        \x85\x01\xc8\0\x2d\x01\x99\x01\xd1\0\x9d\x01\xd2\0\x2c\x01\xd3\0\x85\x01\xd4\0\x2d\x01\x84\
+        \x01\xdd\0\x9d\x01\xde\0\x2c\x01\xdf\0\x85\x01\xe0\0\x2d\x01\x83\x01X\0\xea\0D\0\xec\0G\0\
+        \xee\0J\0\xf0\0\x82\x01\xe9\0\x9d\x01\xea\0\x2c\x01\xeb\0\x85\x01\xec\0\x2d\x01\x2d\x01\
+        \x0e\0\x0c\0\x9b\x01\xb1\0m\x01\xb2\0\x2e\x01\xb3\0U\x01\xb4\0\x2f\x01\x9b\x01\x9b\x01\xb5\
+        \0k\0\xb6\0\x30\x01\xb7\0\x9c\x01\xb8\0\x31\x01\x9b\x01\x9a\x01\xbd\0m\x01\xbe\0\x2e\x01\
+        \xbf\0U\x01\xc0\0\x2f\x01\x9a\x01\x9a\x01\xc1\0k\0\xc2\0\x30\x01\xc3\0\x9c\x01\xc4\0\x31\
+        \x01\x9a\x01\x99\x01\xc9\0m\x01\xca\0\x2e\x01\xcb\0U\x01\xcc\0\x2f\x01\x99\x01\x99\x01\xcd\
+        \0k\0\xce\0\x30\x01\xcf\0\x9c\x01\xd0\0\x31\x01\x99\x01\x84\x01\xd5\0m\x01\xd6\0\x2e\x01\
+        \xd7\0U\x01\xd8\0\x2f\x01\x84\x01\x84\x01\xd9\0k\0\xda\0\x30\x01\xdb\0\x9c\x01\xdc\0\x31\
+        \x01\x84\x01\x83\x01\xe1\0m\x01\xe2\0\x2e\x01\xe3\0U\x01\xe4\0\x2f\x01\x83\x01\x83\x01\xe5\
+        \0k\0\xe6\0\x30\x01\xe7\0\x9c\x01\xe8\0\x31\x01\x83\x01\x2d\x01\xed\0m\x01\xee\0\x2e\x01\
+        \xef\0U\x01\xf0\0\x2f\x01\x2f\x01\x2f\x01\xf1\0k\0\xf2\0\x30\x01\xf3\0\x9c\x01\xf4\0\x31\
+        \x01\x31\x01\x1c\0\x01\0\x82\x01M\0\xf2\0P\0\xf4\0Y\0\xe9\0C\0\xeb\0\x82\x01\x22\0\x01\0\
+        \x82\x01F\0\xed\0I\0\xef\0L\0\xf1\0O\0\xf3\0\x82\x01\x03\0\x03\0\x93\x01\x7d\0\x7f\0\x7f\0\
+        \xab\x01\xac\x01\xad\x01\xad\x01\xad\x01\xae\x01\xaf\x01\xaf\x01\x02\0\x01\0\x7f\0\x81\0\
+        \x81\0\x0e\0\x01\0\x81\0\xe9\0\xfa\0\xeb\0\xfb\0\xed\0\xfc\0\xef\0\xfd\0\xfd\0\x0a\0\x01\0\
+        \xfd\0\xf1\0\xfe\0\xf3\0\xff\0\xff\0\x05\0\x01\0\xaf\x01\xb0\x01\xb1\x01\xb1\x01\x06\0\x02\
+        \0\xb1\x01\xb2\x01\xb3\x01\xb3\x01\xb3\x01\xb4\x01\xb5\x01\xb5\x01\x04\0\x01\0\xb5\x01\xb6\
+        \x01\xb6\x01\x28\0\x01\0\x06\0\x0a\0\x32\x01\xb7\x01\xb8\x01\x33\x01\x34\x01\x35\x01\x5c\0\
+        \x20\x01h\0d\0\xb9\x01\x36\x01R\0\xba\x01g\0\x9b\x01\x37\x01\x27\x01\x28\x01\x38\x01\x39\
+        \x01\x3a\x01\x5c\x01W\x01S\0\xbb\x01\x29\x01\x3b\x01b\x01\x2a\x01V\x01\x9a\x01\x3c\x01N\
+        \x01M\x01\x3d\x01\x3e\x01\x3f\x01t\x01o\x01\x5d\x01\xbc\x01L\x01\x40\x01z\x01K\x01n\x01\
+        \x99\x01A\x01f\x01e\x01B\x01C\x01D\x01\x8c\x01\x87\x01u\x01\xbd\x01d\x01E\x01\x92\x01c\x01\
+        \x86\x01\x84\x01F\x01\x7e\x01\x7d\x01G\x01H\x01I\x01\xa4\x01\x9f\x01\x8d\x01\xbe\x01\x7c\
+        \x01J\x01\xaa\x01\x7b\x01\x9e\x01\x83\x01\x25\x01\x96\x01\x95\x01\x2b\x01c\0l\0\x80\0\x8d\
+        \0n\0\x40\0\x3c\0\x82\x01\xf9\0\xff\0\xb6\x01\x31\x01\x31\x01\xb6\x01\xff\0\xf9\0\x82\x01\
+        \x3c\0\x40\0n\0\x8d\0\x80\0l\0c\0\x2b\x01\x95\x01\x96\x01\x25\x01\x83\x01\x9e\x01\x7b\x01\
+        \xaa\x01J\x01\x7c\x01\xbe\x01\x8d\x01\x9f\x01\xa4\x01I\x01H\x01G\x01\x7d\x01\x7e\x01F\x01\
+        \x84\x01\x86\x01c\x01\x92\x01E\x01d\x01\xbd\x01u\x01\x87\x01\x8c\x01D\x01C\x01B\x01e\x01f\
+        \x01A\x01\x99\x01n\x01K\x01z\x01\x40\x01L\x01\xbc\x01\x5d\x01o\x01t\x01\x3f\x01\x3e\x01\
+        \x04\0\x08\0F\x01l\0\x3d\x01d\x01\x83\x01M\x01\x7c\x01\x31\x01N\x01H\x01\x40\0\x3c\x01D\
+        \x01\x31\x01\x9a\x01\x40\x01F\x01V\x01D\x01\x7c\x01\x2a\x01\x40\x01l\0b\x01\0\0\x12\0c\0\
+        \x3b\x01\x2b\x01\x29\x01\x9e\x01\xbb\x01\x7b\x01S\0\xb6\x01W\x01\xff\0\x5c\x01n\0\x3a\x01\
+        \x40\0\x39\x01\x7e\x01\x38\x01\x84\x01\x28\x01E\x01\x27\x01d\x01\x37\x01J\x01\x9b\x01\xbe\
+        \x01g\0I\x01\xba\x01H\x01R\0G\x01\x36\x01\x83\x01\xb9\x01\x18\0\x0c\0\x92\x01\x31\x01\x86\
+        \x01l\0c\x01d\0u\x01\x40\0\x86\x01\x83\x01c\x01h\0\xa4\x01\x31\x01\x8d\x01l\0\x9f\x01\x20\
+        \x01\x7d\x01\x40\0\x8d\x01\x83\x01\x9f\x01\x5c\0e\x01\x31\x01C\x01l\0B\x01\x35\x01n\x01\
+        \x40\0C\x01\x83\x01B\x01\x34\x01\x5d\x01\x7c\x01L\x01F\x01\xbc\x01\x33\x01\x3e\x01H\x01L\
+        \x01d\x01\xbc\x01\xb8\x01e\x01\x7c\x01C\x01F\x01B\x01\xb7\x01n\x01H\x01C\x01d\x01B\x01\x32\
+        \x01\x5d\x01\x31\x01L\x01l\0\xbc\x01\xb5\x01\x3e\x01\x40\0L\x01\x83\x01\xbc\x01\xb4\x01\
+        \x0a\0\x10\0\x25\x01\xb6\x01\x86\x01c\0c\x01\xb3\x01\xaa\x01n\0\x86\x01\x9e\x01c\x01\xb2\
+        \x01\x3c\0\xb6\x01\x8d\x01c\0\x9f\x01\xb1\x01\x80\0n\0\x8d\x01\x9e\x01\x9f\x01\xb0\x01\x3c\
+        \0\xff\0C\x01\x2b\x01B\x01\xaf\x01\x92\x01\xbe\x01L\x01\x84\x01\xbc\x01\xfe\0\x35\x01\xf9\
+        \0\x87\x01\x82\x01K\x01\xfd\0\x34\x01\xf9\0f\x01\x82\x01o\x01\xfc\0\xa4\x01\xbe\x01C\x01\
+        \x84\x01B\x01\xfb\0\x25\x01\xff\0L\x01\x2b\x01\xbc\x01\xfa\0\xb7\x01\x8d\x01\x8c\x01\x9f\
+        \x01z\x01\x81\0\x32\x01\x8d\x01A\x01\x9f\x01t\x01\x7f\0\x33\x01\x86\x01\x8c\x01c\x01z\x01\
+        \xae\x01\xb8\x01\x86\x01A\x01c\x01t\x01\xad\x01\xb5\x01\x95\x01\x87\x01\x96\x01K\x01\xac\
+        \x01\xb4\x01\x95\x01f\x01\x96\x01o\x01\xab\x01\x07\0\x3e\0\x31\x01\x95\x01\x7d\0l\0\x96\
+        \x01\x93\x01\x82\x01\x86\x01\x9c\x01\x96\x01c\x01\x30\x01\x82\x01\x95\x01k\0\x40\0\x95\x01\
+        \x2f\x01\x96\x01\x83\x01U\x01\x7b\x01c\x01\x2e\x01\x96\x01\x7b\x01m\x01\x95\x01J\x01\x2d\
+        \x01\x96\x01\x7e\x01\x85\x01\x95\x01\x7c\x01\x2c\x01\x96\x01F\x01\x9d\x01\x95\x01\xbe\x01\
+        \x81\x01\x96\x01\x84\x01l\x01\x95\x01\x8d\x01k\x01\x96\x01\x86\x01j\x01\x95\x01\x9f\x01i\
+        \x01\x95\x01\xa4\x01T\x01\x96\x01\x92\x01S\x01\x95\x01I\x01R\x01\x96\x01E\x01Q\x01\x95\x01\
+        H\x01o\0\x96\x01d\x01\x26\x01\x95\x01G\x01\x21\x01\x95\x01\x7d\x01\x22\x01\x96\x01u\x01\
+        \x98\x01\xf9\0J\x01\x97\x01\x82\x01\x7e\x01\x80\x01\xf9\0\x7c\x01\x7f\x01\x82\x01F\x01h\
+        \x01\xf9\0\xbe\x01g\x01\x82\x01\x84\x01P\x01\xf9\0\x8d\x01O\x01\xf9\0\x9f\x01\x23\x01\x82\
+        \x01c\x01\x24\x01\xf9\0\xa4\x01\x88\0\x82\x01\x92\x01\xf7\0\xf9\0I\x01\x8a\0\x82\x01E\x01\
+        \xf8\0\xf9\0H\x01\x8c\0\x82\x01d\x01\x94\x01\x7b\x01\x9f\x01\x86\0\xf9\0G\x01\x3a\0\xf9\0\
+        \x7d\x01\x93\0\x82\x01u\x01\x3f\0\xf9\0C\x01\x92\0\x95\x01B\x01\xf6\0\x9f\x01L\x01\x91\0c\
+        \x01\xbc\x01\x36\0\x9f\x01\x86\x01\x90\0G\x01\x86\x01\x38\0\x82\x01L\x01u\0\x8d\x01C\x01j\
+        \0\x86\x01B\x01t\0\x8d\x01G\x01f\0\x96\x01\xbc\x01s\0\x31\x01\xf9\0b\0\x82\x01l\0r\0\xf9\0\
+        \x40\0\x5e\0\x82\x01\x83\x01\x8b\0\x82\x01\x7b\x01\x89\0\x05\0\x0c\0\x7d\0\x93\x01\xb3\x01\
+        \x87\0\x2f\x01U\x01\xb2\x01\x85\0\x2c\x01\x9d\x01\xb3\x01\xb3\x01o\0\x26\x01\xb2\x01\xb2\
+        \x01\x7f\x01h\x01\xb1\x01\x7e\0\x8c\0\x94\x01\xb0\x01\x7c\0h\x01\x7f\x01\xaf\x01\x7f\x01\
+        \x93\x01\x7d\0\xfa\0\x7d\0b\0r\0\xb1\x01\xb1\x01\x5e\0\x8b\0\xb0\x01\xb0\x01r\0b\0\xaf\x01\
+        b\0\x9d\x01\x2c\x01\xfa\0\x2c\x01\x09\0\x30\0\xb6\x01\x95\x01c\0\x96\x01\x9d\x01\xff\0\x86\
+        \x01\x2b\x01c\x01r\0\xff\0\x95\x01\x2b\x01\x96\x01\x93\x01\x3c\0\x86\x01\x25\x01c\x01h\x01\
+        \xf9\0\x86\x01\x95\x01c\x01\x7b\0\xf9\0\x95\x01\x95\x01\x96\x01z\0\x3c\0\x95\x01\x96\x01\
+        \x25\x01y\0n\0\x95\x01\x96\x01\x9e\x01\xa9\x01\x80\0\x86\x01\xaa\x01c\x01\xa8\x01\x80\0\
+        \x95\x01\x96\x01\xaa\x01\xa7\x01\xff\0\x8d\x01\x2b\x01\x9f\x01\xa6\x01\x82\x01\x8d\x01\x96\
+        \x01\x9f\x01\xa3\x01\x3c\0\x8d\x01\x25\x01\x9f\x01\xa2\x01\x80\0\x8d\x01\xaa\x01\x9f\x01\
+        \xa1\x01\xb6\x01C\x01c\0B\x01\xa0\x01\x82\x01C\x01\x96\x01B\x01\x91\x01\x3c\0C\x01\x25\x01\
+        B\x01\x90\x01n\0C\x01\x9e\x01B\x01\x8f\x01\x80\0C\x01\xaa\x01B\x01\x8e\x01J\x01L\x01\x7e\
+        \x01\xbc\x01\x8b\x01J\x01\x86\x01\x7e\x01c\x01\x8a\x01\xbe\x01\x86\x01\x84\x01c\x01\x89\
+        \x01\x8d\x01L\x01\x86\x01\xbc\x01\x88\x01\x8d\x01\x86\x01\x86\x01c\x01y\x01\xa4\x01L\x01\
+        \x92\x01\xbc\x01x\x01I\x01L\x01E\x01\xbc\x01w\x01I\x01\x86\x01c\x01E\x01v\x01\x7d\x01L\x01\
+        u\x01\xbc\x01s\x01J\x01C\x01\x7e\x01B\x01r\x01J\x01\x8d\x01\x9f\x01\x7e\x01q\x01\xbe\x01\
+        \x8d\x01\x9f\x01\x84\x01p\x01\x9f\x01C\x01c\x01B\x01a\x01\x8d\x01\x9f\x01\x9f\x01c\x01\x60\
+        \x01\xa4\x01C\x01\x92\x01B\x01\x5f\x01I\x01C\x01E\x01B\x01\x5e\x01\x8d\x01I\x01\x9f\x01E\
+        \x01\x5b\x01\x7d\x01C\x01u\x01B\x01Z\x01\xb6\x01L\x01c\0\xbc\x01Y\x01\x3c\0L\x01\x25\x01\
+        \xbc\x01X\x01\xf9\0L\x01\x95\x01\xbc\x01\x5d\0n\0L\x01\x9e\x01\xbc\x01a\0\x80\0L\x01\xaa\
+        \x01\xbc\x01\x5b\0\xb6\x01\xf9\0\x82\x01c\0\x5f\0\xff\0\xf9\0\x82\x01\x2b\x01\x60\0\xf9\0\
+        \x82\x01\x82\x01\x96\x01e\0\xf9\0\x3c\0\x82\x01\x25\x01i\0\xf9\0n\0\x82\x01\x9e\x01m\0\xf9\
+        \0\x80\0\x82\x01\xaa\x01\x84\0\0\0\x0c\0r\0A\0\x2e\x01\x82\0\xa0\x01\x8f\0\x8f\x01\x3d\0\
+        \x8b\x01\x8e\0w\x01q\0r\x01Z\0\x5e\x01p\0Y\x01\x83\0a\0x\0\xa6\x01w\0\x86\0v\0\x02\0\x14\0\
+        \x9c\x01\x30\x01\xa5\x01O\x01i\x01\xbf\x01\x97\x01\x80\x01\xc0\x01g\x01P\x01\xc1\x01\x92\0\
+        \xf6\0\xc2\x01O\x01\x9c\x01\xc3\x01\x23\x01\x24\x01\xc4\x01\x88\0\xf7\0\xc5\x01\x8a\0\xf8\
+        \0\xc6\x01\x93\0\x3f\0\xc7\x01\x91\0\x36\0\xc8\x01j\0t\0\xc9\x01u\0s\0\xca\x01\x2d\x01\x85\
+        \x01\xcb\x01\x81\x01l\x01\xcc\x01k\x01j\x01\xcd\x01i\x01\x30\x01\xce\x01T\x01S\x01\xcf\x01\
+        R\x01Q\x01\xd0\x01\x22\x01\x98\x01\xd1\x01\x08\0\x0c\0k\0\x96\x01\x96\x01\xd2\x01\x80\0\
+        \x7b\x01B\x01\xd3\x01\xc7\x01G\x01\xc2\x01\xc7\x01\x90\0c\x01c\x01\xd4\x01u\x01G\x01L\x01\
+        \xd5\x01\x90\0\x8d\x01\x8d\x01\x90\0\x7d\x01G\x01C\x01\xd6\x01\xaa\x01\x7b\x01\xbc\x01\xd7\
+        \x01\xa7\x01\x7b\x01\xca\x01\xd8\x01k\0\xf9\0\xf9\0k\0\x84\0\x7b\x01\x91\x01\xd9\x01\xd1\
+        \x01G\x01\x5d\0\xd1\x01\x1b\0\x3e\0\x31\x01\x7b\0l\0\xa5\x01h\x01\x29\0J\x01z\0\xda\x01\
+        \xff\0\x7b\0\x2b\x01\xa5\x01\xbe\x01z\0\x84\x01\xd2\x01\xdb\x01\x3c\0\x7b\0\x25\x01\xa5\
+        \x01\xa4\x01z\0\x92\x01\xd2\x01\xdc\x01\xf9\0\x7b\0\x95\x01\xa5\x01\x8d\x01z\0\x86\x01\xd2\
+        \x01\xdd\x01\x82\x01\x7b\0\x96\x01\xa5\x01\x9f\x01z\0c\x01\xd2\x01\xde\x01\x40\0\x7b\0\x83\
+        \x01\xa5\x01\xa8\x01\x29\0I\x01z\0\xdf\x01\x80\0\x7b\0\xaa\x01\xa5\x01\x7d\x01z\0u\x01\xd2\
+        \x01\xe0\x01J\x01\xc2\x01\x7e\x01\x91\x01\x87\x01\xc3\x01K\x01\xc4\x01\xe1\x01\x7c\x01\xc2\
+        \x01F\x01\x91\x01\x90\x01\x29\0\x8c\x01\xc3\x01\xe2\x01\xa4\x01\xc2\x01\x92\x01\x91\x01e\
+        \x01\xc3\x01\x5d\x01\xc4\x01\xe3\x01\x8d\x01\xc2\x01\x86\x01\x91\x01C\x01\xc3\x01L\x01\xc4\
+        \x01\xe4\x01\x9f\x01\xc2\x01c\x01\x91\x01B\x01\xc3\x01\xbc\x01\xc4\x01\xe5\x01I\x01\xc2\
+        \x01E\x01\x91\x01f\x01\xc3\x01o\x01\xc4\x01\xe6\x01H\x01\xc2\x01d\x01\x91\x01\x8e\x01\x29\
+        \0A\x01\xc3\x01\xe7\x01\x7d\x01\xc2\x01u\x01\x91\x01n\x01\xc3\x01\x3e\x01\xc4\x01\xe8\x01J\
+        \x01\x88\x01\x7e\x01\xc8\x01\x87\x01y\x01K\x01\xd4\x01\xe9\x01\x7c\x01\x88\x01F\x01\xc8\
+        \x01x\x01\x29\0\x8c\x01y\x01\xea\x01\xa4\x01\x88\x01\x92\x01\xc8\x01e\x01y\x01\x5d\x01\xd4\
+        \x01\xeb\x01\x8d\x01\x88\x01\x86\x01\xc8\x01C\x01y\x01L\x01\xd4\x01\xec\x01\x9f\x01\x88\
+        \x01c\x01\xc8\x01B\x01y\x01\xbc\x01\xd4\x01\xed\x01I\x01\x88\x01E\x01\xc8\x01f\x01y\x01o\
+        \x01\xd4\x01\xee\x01H\x01\x88\x01d\x01\xc8\x01s\x01\x29\0A\x01y\x01\xef\x01\x7d\x01\x88\
+        \x01u\x01\xc8\x01n\x01y\x01\x3e\x01\xd4\x01\xf0\x01J\x01\xc9\x01\x7e\x01a\x01\x87\x01\x90\
+        \0K\x01\x60\x01\xf1\x01\x7c\x01\xc9\x01F\x01a\x01\x5f\x01\x29\0\x8c\x01\x90\0\xf2\x01\xa4\
+        \x01\xc9\x01\x92\x01a\x01e\x01\x90\0\x5d\x01\x60\x01\xf3\x01\x8d\x01\xc9\x01\x86\x01a\x01C\
+        \x01\x90\0L\x01\x60\x01\xf4\x01\x9f\x01\xc9\x01c\x01a\x01B\x01\x90\0\xbc\x01\x60\x01\xf5\
+        \x01I\x01\xc9\x01E\x01a\x01f\x01\x90\0o\x01\x60\x01\xf6\x01H\x01\xc9\x01d\x01a\x01Z\x01\
+        \x29\0A\x01\x90\0\xf7\x01\x7d\x01\xc9\x01u\x01a\x01n\x01\x90\0\x3e\x01\x60\x01\xf8\x01\x31\
+        \x01\x5d\0l\0\xca\x01X\x01\x29\0\x87\x01z\0\xf9\x01\xb6\x01\x5d\0c\0\xca\x01\x8c\x01z\0z\
+        \x01\xd2\x01\xfa\x01\x3c\0\x5d\0\x25\x01\xca\x01e\x01z\0\x5d\x01\xd2\x01\xfb\x01\xf9\0\x5d\
+        \0\x95\x01\xca\x01C\x01z\0L\x01\xd2\x01\xfc\x01\x82\x01\x5d\0\x96\x01\xca\x01B\x01z\0\xbc\
+        \x01\xd2\x01\xfd\x01\x40\0\x5d\0\x83\x01\xca\x01\x5b\0\x29\0f\x01z\0\xfe\x01n\0\x5d\0\x9e\
+        \x01\xca\x01A\x01z\0t\x01\xd2\x01\xff\x01\x80\0\x5d\0\xaa\x01\xca\x01n\x01z\0\x3e\x01\xd2\
+        \x01\0\x02\x31\x01\xbf\x01l\0\xa3\x01\xa2\x01\x29\0J\x01k\0\x01\x02\xff\0\xbf\x01\x2b\x01\
+        \xa3\x01\xbe\x01k\0\x84\x01e\0\x02\x02\x3c\0\xbf\x01\x25\x01\xa3\x01\xa4\x01k\0\x92\x01e\0\
+        \x03\x02\xf9\0\xbf\x01\x95\x01\xa3\x01\x8d\x01k\0\x86\x01e\0\x04\x02\x82\x01\xbf\x01\x96\
+        \x01\xa3\x01\x9f\x01k\0c\x01e\0\x05\x02\x40\0\xbf\x01\x83\x01\xa3\x01\xa1\x01\x29\0I\x01k\
+        \0\x06\x02\x80\0\xbf\x01\xaa\x01\xa3\x01\x7d\x01k\0u\x01e\0\x07\x02\x31\x01\xc2\x01l\0\x91\
+        \x01\x90\x01\x29\0\x87\x01k\0l\0\xb6\x01\xc2\x01c\0\x91\x01\x8c\x01k\0z\x01e\0\x31\x01\x3c\
+        \0\xc2\x01\x25\x01\x91\x01e\x01k\0\x5d\x01e\0\x25\x01\xf9\0\xc2\x01\x95\x01\x91\x01C\x01k\
+        \0L\x01e\0\x3c\0\x82\x01\xc2\x01\x96\x01\x91\x01B\x01k\0\xbc\x01e\0\x08\x02\x40\0\xc2\x01\
+        \x83\x01\x91\x01\x8e\x01\x29\0f\x01k\0\x83\x01n\0\xc2\x01\x9e\x01\x91\x01A\x01k\0t\x01e\0\
+        \x40\0\x80\0\xc2\x01\xaa\x01\x91\x01n\x01k\0\x3e\x01e\0\xaa\x01J\x01\x5d\0\x7e\x01\xca\x01\
+        \x87\x01\xcd\x01K\x01\xce\x01\x80\0\x7c\x01\x5d\0F\x01\xca\x01X\x01\x29\0\x8c\x01\xcd\x01\
+        \x09\x02\xa4\x01\x5d\0\x92\x01\xca\x01e\x01\xcd\x01\x5d\x01\xce\x01\x0a\x02\x8d\x01\x5d\0\
+        \x86\x01\xca\x01C\x01\xcd\x01L\x01\xce\x01\x0b\x02\x9f\x01\x5d\0c\x01\xca\x01B\x01\xcd\x01\
+        \xbc\x01\xce\x01\x0c\x02I\x01\x5d\0E\x01\xca\x01f\x01\xcd\x01o\x01\xce\x01\x0d\x02H\x01\
+        \x5d\0d\x01\xca\x01\x5b\0\x29\0A\x01\xcd\x01\x0e\x02\x7d\x01\x5d\0u\x01\xca\x01n\x01\xcd\
+        \x01\x3e\x01\xce\x01\x0f\x02\x10\0\x10\0\xda\x01\x7e\x01\xd2\x01\xda\x01\xdf\x01E\x01\xd2\
+        \x01\xdf\x01\xe2\x01z\x01\xc4\x01\xe2\x01\xe7\x01t\x01\xc4\x01\xe7\x01\xea\x01z\x01\xd4\
+        \x01\xea\x01\xef\x01t\x01\xd4\x01\xef\x01\xf2\x01z\x01\x60\x01\xf2\x01\xf7\x01t\x01\x60\
+        \x01\xf7\x01\xf9\x01K\x01\xd2\x01\xf9\x01\xfe\x01o\x01\xd2\x01\xfe\x01\x01\x02\x7e\x01e\0\
+        \x01\x02\x06\x02E\x01e\0\x06\x02l\0K\x01e\0l\0\x83\x01o\x01e\0\x83\x01\x09\x02z\x01\xce\
+        \x01\x09\x02\x0e\x02t\x01\xce\x01\x0e\x02\x1c\0\x08\0y\0\xb6\x01\x7b\0c\0\xa5\x01\x7c\x01z\
+        \0F\x01\xd2\x01\x10\x02\xa7\x01n\0\x7b\0\x9e\x01\xa5\x01H\x01z\0d\x01\xd2\x01\xa7\x01\xc5\
+        \x01\xbe\x01\xc2\x01\x84\x01\x91\x01D\x01\xc3\x01\x40\x01\xc4\x01\xc4\x01y\0\xff\0\x5d\0\
+        \x2b\x01\xca\x01D\x01z\0\x40\x01\xd2\x01\xd2\x01i\0\xb6\x01\xbf\x01c\0\xa3\x01\x7c\x01k\0F\
+        \x01e\0c\0\x84\0n\0\xbf\x01\x9e\x01\xa3\x01H\x01k\0d\x01e\0\x9e\x01i\0\xff\0\xc2\x01\x2b\
+        \x01\x91\x01D\x01k\0\x40\x01e\0e\0\xcf\x01\xbe\x01\x5d\0\x84\x01\xca\x01D\x01\xcd\x01\x40\
+        \x01\xce\x01\xce\x01\x11\0\x02\0\x7b\x01\xa5\x01G\x01z\0z\0\x7b\x01\xa3\x01G\x01k\0k\0\x03\
+        \0\x04\0d\0\x2d\x01\x85\x01\x85\x01h\0R\x01Q\x01Q\x01\x20\x01\x97\x01\x80\x01\x80\x01\x5c\
+        \0\x8a\0\xf8\0\xf8\0\x05\0\x0c\0\x81\x01l\x01r\0r\0\x30\x01i\x01\xa5\x01\xa5\x01g\x01P\x01\
+        \xa6\x01\xa6\x01\x9c\x01O\x01\xbf\x01\xbf\x01\x94\x01\x8c\0\xd3\x01\x8c\0u\0\x92\0\xc2\x01\
+        \xc2\x01U\x01\x2f\x01\xd7\x01\x2f\x01\x8b\0\x5e\0\xd3\x01\x5e\0\x26\x01o\0\xd7\x01o\0\x91\
+        \0j\0\xc9\x01j\0\x36\0t\0\xc8\x01t\0s\0\xf6\0\xca\x01\xca\x01\x06\0\x06\0\x7b\0k\x01j\x01j\
+        \x01h\x01T\x01S\x01S\x01\xa8\x01\x22\x01\x98\x01\x98\x01\xa3\x01\x23\x01\x24\x01\x24\x01\
+        \xa2\x01\x88\0\xf7\0\xf7\0\xa1\x01\x93\0\x3f\0\x3f\0\x11\0\x1e\0J\x01j\x01\x7e\x01\xa5\x01\
+        \x93\0\xbe\x01j\x01\x84\x01\xa5\x01\xa1\x01\xa4\x01j\x01\x92\x01\xa5\x01\x88\0\x8d\x01j\
+        \x01\x86\x01\xa5\x01\xa2\x01\x9f\x01j\x01c\x01\xa5\x01\x23\x01I\x01j\x01E\x01\xa5\x01\xa3\
+        \x01\x7d\x01j\x01u\x01\xa5\x01\x22\x01\x7e\x01\x24\x01J\x01\xbf\x01\xa8\x01\x84\x01\x24\
+        \x01\xbe\x01\xbf\x01T\x01\x92\x01\x24\x01\xa4\x01\xbf\x01h\x01\x86\x01\x24\x01\x8d\x01\xbf\
+        \x01k\x01c\x01\x24\x01\x9f\x01\xbf\x01\x7b\0E\x01\x24\x01I\x01\xbf\x01\xf6\0u\x01\x24\x01\
+        \x7d\x01\xbf\x01s\0\x87\x01j\x01K\x01\xa5\x01\x36\0\x8c\x01j\x01z\x01\xa5\x01\x91\0e\x01j\
+        \x01\x5d\x01\xa5\x01\x26\x01C\x01j\x01L\x01\xa5\x01\x8b\0B\x01j\x01\xbc\x01\xa5\x01U\x01f\
+        \x01j\x01o\x01\xa5\x01\x92\0A\x01j\x01t\x01\xa5\x01u\0n\x01j\x01\x3e\x01\xa5\x01\x94\x01K\
+        \x01\x24\x01\x87\x01\xbf\x01O\x01z\x01\x24\x01\x8c\x01\xbf\x01\x9c\x01\x5d\x01\x24\x01e\
+        \x01\xbf\x01P\x01L\x01\x24\x01C\x01\xbf\x01g\x01\xbc\x01\x24\x01B\x01\xbf\x01i\x01o\x01\
+        \x24\x01f\x01\xbf\x01\x30\x01t\x01\x24\x01A\x01\xbf\x01l\x01\x3e\x01\x24\x01n\x01\xbf\x01\
+        \x81\x01\x19\0\x06\0\x7c\x01j\x01S\x01\x29\0F\x01\xa5\x01\x8a\0H\x01j\x01\x98\x01\x29\0d\
+        \x01\xa5\x01\x97\x01F\x01\x24\x01\xf7\0\x29\0\x7c\x01\xbf\x01R\x01d\x01\x24\x01\x3f\0\x29\
+        \0H\x01\xbf\x01\x2d\x01D\x01j\x01S\x01\x29\0\x40\x01\xa5\x01\x7b\x01\x40\x01\x24\x01\xf7\0\
+        \x29\0D\x01\xbf\x01\xcd\x01\x04\0\x02\0\x21\x01\x2e\x01\x2e\x01\x3a\0\x86\0\x86\0\x07\0\
+        \x01\0G\x01j\x01\xcf\x01\x0f\0\x01\0G\x01\xbf\x01\x2b\x01\0\0\x0a\0\x98\x01\x98\x01\x3f\0\
+        \x3f\0\xd3\x01\xd3\x01\xd6\x01\xff\0\xd5\x01i\0\xd7\x01\xd7\x01S\x01S\x01j\x01j\x01\xf7\0\
+        \xf7\0\x24\x01\x24\x01\x13\0\x14\0\x7c\x01\x86\x01F\x01c\x01\xfe\0\x29\0n\0H\x01\x86\x01c\
+        \x01d\x01\xd5\x01\x29\0\xd5\x01\xf9\0\x8c\x01\x82\x01z\x01\xa0\x01\x29\0\xa0\x01\xf9\0D\
+        \x01\x82\x01\x40\x01\xaf\x01\x29\0\xaf\x01\xf9\0A\x01\x82\x01t\x01\x8f\x01\x29\0\x8f\x01\
+        \xf9\0n\x01\x82\x01\x3e\x01\x8e\x01\x29\0\x8e\x01\x7c\x01\x8d\x01\x9f\x01F\x01\xfb\0\x29\0\
+        F\x01\x8d\x01H\x01\x9f\x01d\x01\xd6\x01\x29\0\xd6\x01\x8d\x01\x87\x01\x9f\x01K\x01r\x01\
+        \x29\0r\x01\x8d\x01D\x01\x9f\x01\x40\x01\xfb\0\x29\0\xfb\0\x8d\x01f\x01\x9f\x01o\x01\x5e\
+        \x01\x29\0\x5e\x01\x8d\x01n\x01\x9f\x01\x3e\x01Z\x01\x29\0Z\x01\x86\x01\x87\x01c\x01K\x01\
+        \x8b\x01\x29\0\x8b\x01\x86\x01D\x01c\x01\x40\x01\xfe\0\x29\0\xfe\0\x86\x01f\x01c\x01o\x01w\
+        \x01\x29\0w\x01\x86\x01n\x01c\x01\x3e\x01s\x01\x29\0s\x01\x95\x01\x8c\x01\x96\x01z\x01Y\
+        \x01\x29\0Y\x01\x95\x01D\x01\x96\x01\x40\x01\xfa\0\x29\0\xfa\0\x95\x01A\x01\x96\x01t\x01a\
+        \0\x29\0a\0\x95\x01n\x01\x96\x01\x3e\x01\x5b\0\x29\0\x5b\0\x0d\0\x02\0\xa4\x01\x86\x01c\
+        \x01\x92\x01\xbe\x01\x88\x01\x84\x01\xc8\x01\xc8\x01\x8d\x01\xa4\x01\x9f\x01\x92\x01\xbe\
+        \x01\xc9\x01\x84\x01a\x01\x92\x01\x18\0\x0a\0\xc8\x01D\x01y\x01\x40\x01\xd4\x01\xd4\x01\
+        \x91\x01\xf9\0B\x01\x82\x01\xbc\x01\x91\x01\x90\x01\xf9\0e\x01\x82\x01\x5d\x01\x82\x01\x92\
+        \x01D\x01\x90\0\x40\x01\x60\x01\x60\x01a\x01\x8d\x01B\x01\x9f\x01\xbc\x01a\x01\x5f\x01\x8d\
+        \x01e\x01\x9f\x01\x5d\x01\x5f\x01\x88\x01\x86\x01C\x01c\x01L\x01\x90\0x\x01\x86\x01e\x01c\
+        \x01\x5d\x01x\x01\x5d\0\x95\x01C\x01\x96\x01L\x01\x5d\0X\x01\x95\x01e\x01\x96\x01\x5d\x01\
+        \x96\x01\x0b\0\x02\0\x7d\x01\x86\x01c\x01u\x01G\x01\x88\x01\x88\x01\x8d\x01\x7d\x01\x9f\
+        \x01u\x01G\x01\xc9\x01\xc9\x01\x11\0\x20\0K\x01\x91\x01\x87\x01\xc2\x01u\x01z\x01\x91\x01\
+        \x8c\x01\xc2\x01\x9f\x01\x5d\x01\x91\x01e\x01\xc2\x01\x7d\x01L\x01\x91\x01C\x01\xc2\x01\
+        \x8d\x01\xbc\x01\x91\x01B\x01\xc2\x01c\x01o\x01\x91\x01f\x01\xc2\x01\x86\x01t\x01\x91\x01A\
+        \x01\xc2\x01\x95\x01\x3e\x01\x91\x01n\x01\xc2\x01X\x01K\x01a\x01\x87\x01j\0\x92\x01z\x01a\
+        \x01\x8c\x01j\0\xf9\0\x5d\x01a\x01e\x01j\0\x90\x01L\x01a\x01C\x01j\0y\x01\xbc\x01a\x01B\
+        \x01j\0\xc8\x01o\x01a\x01f\x01j\0\xa4\x01t\x01a\x01A\x01j\0d\x01\x3e\x01a\x01n\x01j\0H\x01\
+        \x87\x01\x90\0K\x01t\0\x7c\x01\x8c\x01\x90\0z\x01t\0\x84\0e\x01\x90\0\x5d\x01t\0\xb6\x01C\
+        \x01\x90\0L\x01t\0y\0B\x01\x90\0\xbc\x01t\0\xc3\x01f\x01\x90\0o\x01t\0\xc5\x01A\x01\x90\0t\
+        \x01t\0\x11\x02n\x01\x90\0\x3e\x01t\0\x12\x02\x87\x01\x5d\0K\x01\xca\x01\x13\x02\x8c\x01\
+        \x5d\0z\x01\xca\x01\x14\x02e\x01\x5d\0\x5d\x01\xca\x01\x5d\x01C\x01\x5d\0L\x01\xca\x01L\
+        \x01B\x01\x5d\0\xbc\x01\xca\x01\xbc\x01f\x01\x5d\0o\x01\xca\x01B\x01A\x01\x5d\0t\x01\xca\
+        \x01C\x01n\x01\x5d\0\x3e\x01\xca\x01\x3e\x01\x19\0\x04\0\x40\x01\x91\x01\x82\x01\x29\0D\
+        \x01\xc2\x01n\x01\x40\x01a\x01\x5f\x01\x29\0D\x01j\0e\x01D\x01\x90\0x\x01\x29\0\x40\x01t\0\
+        \x15\x02D\x01\x5d\0\x96\x01\x29\0\x40\x01\xca\x01\x40\x01\0\0\x08\0\x96\x01\x96\x01\x5d\0\
+        \x5d\0\x82\x01\x82\x01\x91\x01\x91\x01\x5f\x01\x5f\x01a\x01a\x01x\x01x\x01\x90\0\x90\0"),
     constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 0.0, 6.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x1e\0\x1f\0\x20\0\
@@ -6321,75 +6314,75 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0\x01\xac\0\xf5\0\x30\0\x2f\0\x39\0\x37\0\x35\0\x33\0\x31\0B\0\x01\x01\x02\x01\x03\x01\
         \x04\x01\x05\x01\x06\x01\x07\x01\x08\x01\x09\x01\x0a\x01\x0b\x01\x0c\x01\x0d\x01\x0e\x01\
         \x0f\x01\x10\x01\x11\x01\x12\x01\x13\x01\x14\x01\x15\x01\x16\x01\x17\x01\x18\x01\x19\x01\
-        \x1a\x01\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01\x87\x01\xbe\x01\x3b\x01\x2a\0\xab\x01c\0\
-        \x2a\0\x2a\0\x2a\0\x2a\0\x8a\0u\x01\x26\x01\x89\x01e\x01\x2a\0\xdb\x01\xa7\x01\xdc\x01\xdd\
-        \x01\xde\x01\xdf\x01E\x01\xbd\x01\x3a\x01\x2a\0\xc3\x01\x39\x01\x2a\0\x2a\0\x2a\0\x2a\0\
-        \xba\x01T\x01S\x01\x88\x01L\x01\x2a\0\xe0\x01\xd5\x01\xe1\x01\xe2\x01\x2a\0\x87\x01\xbe\
-        \x01\x3b\x01\x2a\0\xab\x01c\0\x2a\0\x2a\0\x2a\0\x2a\0Q\x01\x32\x01\x2a\0\x7f\x01\x2a\0\xb4\
-        \x01\x9e\x01\xf7\0\x7e\0\x29\x01\xfa\0\x2a\0E\x01\xbd\x01\x3a\x01\x2a\0\xc3\x01\x39\x01\
-        \x2a\0\x2a\0\x2a\0\x2a\0z\x01\xd4\x01\x2a\0M\x01\x2a\0\x28\x01R\0a\x01K\x01\x2a\0J\x01\x60\
-        \x01\x5f\0\x2a\0\xc6\x01\xbc\x01\x2a\0\x2a\0\x2a\0\x2a\0\xfe\0f\x01\x2a\0\x27\x01\x2a\0\
-        \xa9\x01y\x01d\x01\xb6\x01c\x01h\0\x2a\0\xc5\x01\x38\x01\x2a\0\x2a\0\xc4\x01\xbb\x01\x2a\0\
-        \x2a\0\x2a\0\x2a\0\xa6\x01\xd6\x01\x2a\0\x2a\x01\x2a\0\x5d\0\xb3\x01\x91\x01R\x01\x2a\0C\
-        \x01w\x01\x2a\0\x2a\0W\x01\x5f\0\x2a\0\xbc\x01\x2a\0\x2a\0\xf8\0s\x01\x3d\0\xfd\0\x8e\0\
-        \xe3\x01\xe4\x01\x83\0\xe5\x01\xe6\x01\xe7\x01\x2a\0o\x01A\x01\x2a\0\x2a\0\x3c\x01\x2a\0\
-        \x2a\0\xbb\x01\x2a\0\x2a\0\xb9\x01r\x01q\0q\x01\x9f\x01\xe8\x01Z\0p\0\xe9\x01\x2a\0\x2a\0\
-        \x2a\0\x2a\0\x87\x01\xbe\x01\x3b\x01\xab\x01c\0\x2a\0\x2a\0\x2a\0\x2a\0Q\x01\x32\x01\x7f\
-        \x01\xb2\x01\xa5\x01\xaa\x01r\0\x7d\x01\x96\x01\x2a\0\x2a\0\x2a\0\x2a\0E\x01\xbd\x01\x3a\
-        \x01\xc3\x01\x39\x01\x2a\0\x2a\0\x2a\0\x2a\0z\x01\xd4\x01M\x01x\0\xb5\x01k\x01\x24\x01\x2a\
-        \0\x2a\0\x2a\0\x2a\0\x2a\0h\x01t\x01\x5b\0\xad\x01\x20\x01\x2a\0\x2a\0\x2a\0\x93\0\x2f\x01\
-        \x8a\x01\xf9\0\x3a\0\xc0\x01\x7f\0\xff\0\xa0\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x3e\x01\x2a\
-        \0\x37\x01\xbf\x01\xae\x01\x2a\0\x2a\0\x2a\0\xf6\0\xd7\x01\x2e\x01S\0\x23\x02\x1c\x02\xb0\
-        \x01\x2a\0h\x01t\x01\x2a\0\x2a\0V\x01\x3b\x01\x2a\0c\0\x2a\0\x2a\0\xb8\x01p\x01\xc9\x01o\0\
-        \xca\x01\xea\x01\xeb\x01\xce\x01\xec\x01\xed\x01\xee\x01\x2a\0\x3e\x01\x2a\0\x2a\0\x2a\0P\
-        \x01\x3a\x01\x2a\0\x39\x01\x2a\0\x2a\0\x8c\0\x5b\x01\xcf\x01Z\x01\xd0\x01\xef\x01\xcc\x01\
-        \xcd\x01\xf0\x01\x2a\0\x2a\0h\x01t\x01\x2a\0\x5b\0\xad\x01\x2a\0\x20\x01\x2a\0\x2a\0Y\x01\
-        \x33\x01j\0m\x01\x7c\0\xf1\x01\xf2\x01\x25\x02\xf3\x01\xf4\x01\xf5\x01\x2a\0\x2a\0\x3e\x01\
-        \x2a\0\x2a\0\x37\x01\xbf\x01\x2a\0\xae\x01\x2a\0\x2a\0X\x01\x3d\x01y\0\x60\0b\0\xf6\x01\
-        \x98\x01\xd8\x01\xf7\x01\x2a\0\x2a\0\x2a\0\x2a\0h\x01t\x01\x2a\0V\x01\x3b\x01c\0\x2a\0\x2a\
-        \0\x2a\0\x9d\x01\x36\0\x85\x01\xd1\x01\xc7\x01\x1d\x02\x40\0\x0f\x02\x10\x02\x2a\0\x2a\0\
-        \x2a\0\x2a\0\x3e\x01\x2a\0\x2a\0P\x01\x3a\x01\x39\x01\x2a\0\x2a\0\x2a\0\x2c\x01\x95\x01\
-        \x2d\x01\x11\x02\x24\x02\x1e\x02\x12\x02\x2a\0\x2a\0C\x01w\x01\x2a\0g\0\x5c\x01\x2a\0\x23\
-        \x01\x2a\0\x2a\0e\0\xb7\x01\x5e\0F\x01\x8b\0\xf8\x01\xf9\x01\x40\x01\xfa\x01\xfb\x01\xfc\
-        \x01\x2a\0\x2a\0o\x01A\x01\x2a\0\x5c\0\xac\x01\x2a\0\x36\x01\x2a\0\x2a\0i\0n\x01z\0m\0w\0\
-        \xfd\x01\x2b\x01\x87\0\xfe\x01J\x01\x60\x01\x5f\0\x2a\0\xc6\x01\xbc\x01\x2a\0\x2a\0\x2a\0\
-        \x2a\0\x35\x01k\0\xa3\x01\x84\0\xa2\x01\x2a\0\xff\x01a\0\0\x02\x01\x02\x02\x02\x03\x02\xc5\
-        \x01\x38\x01\x2a\0\x2a\0\xc4\x01\xbb\x01\x2a\0\x2a\0\x2a\0\x2a\0\x34\x01\x7c\x01\x7b\x01A\
-        \0\x8b\x01\x2a\0\x04\x02\xd9\x01\x05\x02\x06\x02h\x01t\x01\x2a\0\x2a\0V\x01\x3b\x01\x2a\0c\
-        \0\x2a\0\x2a\0\xb8\x01p\x01\x2a\0\x82\x01\x26\x01e\x01\x07\x02\x08\x02N\x01\x09\x02\x0a\
-        \x02\x0b\x02\x3e\x01\x2a\0\x2a\0\x2a\0P\x01\x3a\x01\x2a\0\x39\x01\x2a\0\x2a\0\x8c\0\x5b\
-        \x01\x2a\0\x81\x01S\x01L\x01\x0c\x02\x5d\x01\xd3\x01\x0d\x02\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
-        C\x01w\x01g\0\x5c\x01\x23\x01\x2a\0\x2a\0\x2a\0v\0\x99\x01\xaf\x01\x13\x02\x14\x02\x1f\x02\
-        \x15\x02\x16\x02\x17\x02\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0o\x01A\x01\x5c\0\xac\x01\x36\x01\x2a\
-        \0\x2a\0\x2a\0\x7d\0\xda\x01\x9a\x01\x18\x02\x94\x01\x20\x02\x19\x02\x2a\0\x2a\0\x2a\0\x2a\
-        \0C\x01w\x01\x2a\0W\x01\x5f\0\xbc\x01\x2a\0\x2a\0\x2a\0\x84\x01\x88\0\x30\x01\x1a\x02\x1b\
-        \x02\x21\x02\xc1\x01B\x01x\x01\x2a\0\x2a\0\x2a\0\x2a\0o\x01A\x01\x2a\0\x3c\x01\x2a\0\xbb\
-        \x01\x2a\0\x2a\0\x2a\0\x83\x01\x7b\0U\x01\x3f\x01\x89\0\x22\x02\x5e\x01\x2a\0\x2a\0\x2a\0\
-        \x2a\0J\x01\x60\x01\x5f\0\xc6\x01\xbc\x01\x2a\0\x2a\0\x2a\0\x2a\0\xfe\0f\x01\x27\x01\xcb\
-        \x01O\x01\x22\x01\xfb\0l\x01\xfc\0\x2a\0\x2a\0\x2a\0\x2a\0\xc5\x01\x38\x01\x2a\0\xc4\x01\
-        \xbb\x01\x2a\0\x2a\0\x2a\0\x2a\0\xa6\x01\xd6\x01\x2a\x01\x97\x01\xc2\x01\x21\x01b\x01C\x01\
-        w\x01\x2a\0\x2a\0W\x01\x5f\0\x2a\0\xbc\x01\x2a\0\x2a\0\xf8\0s\x01\x2a\0\x8d\x01\xa3\x01\
-        \xa2\x01n\0\x31\x01\x8d\0\x80\0\x9b\x01\x0e\x02o\x01A\x01\x2a\0\x2a\0\x3c\x01\x2a\0\x2a\0\
-        \xbb\x01\x2a\0\x2a\0\xb9\x01r\x01\x2a\0\x7e\x01\x7b\x01\x8b\x01\x9c\x01j\x01\xa1\x01\xa4\
-        \x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x87\x01\xbe\x01\x3b\x01\
-        \xab\x01c\0\x2a\0Q\x01\x32\x01\x7f\x01\x92\x01i\x01\x82\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
-        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0E\x01\xbd\x01\x3a\x01\xc3\x01\x39\x01\x2a\0z\x01\xd4\x01M\
-        \x01R\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0C\x01w\x01g\0\x5c\
-        \x01\x23\x01v\0\x99\x01\xaf\x01\x85\0\x93\x01\xa8\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
-        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0o\x01A\x01\x5c\0\xac\x01\x36\x01\x7d\0\xda\x01\x9a\x01t\0\
-        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0h\x01t\x01\x5b\0\xad\x01\
-        \x20\x01\x93\0\x2f\x01\x8a\x01\x92\0\x8e\x01u\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
-        \x2a\0\x2a\0\x2a\0\x2a\0\x3e\x01\x2a\0\x37\x01\xbf\x01\xae\x01\xf6\0\xd7\x01\x2e\x01\x91\0\
-        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0J\x01\x60\x01\x5f\0\xc6\x01\
-        \xbc\x01\x2a\0\xfe\0f\x01\x27\x01d\0\x8f\0\x81\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
-        \x2a\0\x2a\0\x2a\0\xc5\x01\x38\x01\x2a\0\xc4\x01\xbb\x01\x2a\0\xa6\x01\xd6\x01\x2a\x01\xb3\
-        \x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0C\x01w\x01\x2a\0W\x01\x5f\
-        \0\xbc\x01\x84\x01\x88\0\x30\x01\x86\0s\0\x3c\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
-        \x2a\0\x2a\0\x2a\0o\x01A\x01\x2a\0\x3c\x01\x2a\0\xbb\x01\x83\x01\x7b\0U\x01g\x01\x2a\0\x2a\
-        \0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0h\x01t\x01\x2a\0V\x01\x3b\x01c\0\x9d\x01\
-        \x36\0\x85\x01\x38\0\x90\0\xb1\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
-        \x2a\0\x3e\x01\x2a\0\x2a\0P\x01\x3a\x01\x39\x01\x2c\x01\x95\x01\x2d\x01\x25\x01"),
-    registers: 730,
+        \x1a\x01\x1b\x01\x1c\x01\x1d\x01\x1e\x01\x1f\x01\x7e\x01\x3d\x01\x3b\x01\x2a\0\x84\x01\x29\
+        \x01\x2a\0\x2a\0\x2a\0\x2a\0d\0\x87\0\x9d\x01A\0\x93\x01\x2a\0\xda\x01\x10\x02\xdb\x01\xdc\
+        \x01\xdd\x01\xde\x01E\x01M\x01\xbb\x01\x2a\0\x2a\0S\0\x2a\0\x2a\0\x2a\0\x2a\0h\0\x85\0\xa9\
+        \x01\x82\0m\x01\x2a\0\xdf\x01\xa7\x01z\0\xe0\x01\x2a\0\x7e\x01\x3d\x01\x3b\x01\x2a\0\x84\
+        \x01\x29\x01\x2a\0\x2a\0\x2a\0\x2a\0\x85\x01\xb3\x01\x2a\0r\0\x2a\0\x93\0\x8a\0\xa1\x01\
+        \x88\0\xa2\x01\x23\x01\x2a\0E\x01M\x01\xbb\x01\x2a\0\x2a\0S\0\x2a\0\x2a\0\x2a\0\x2a\0Q\x01\
+        \xb2\x01\x2a\0\x2e\x01\x2a\0\xa3\x01\x97\x01\xcf\x01\x22\x01\x2a\0J\x01N\x01W\x01\x2a\0\
+        \xbe\x01\x5c\x01\x2a\0\x2a\0\x2a\0\x2a\0\x80\x01\x7e\0\x2a\0\xa6\x01\x2a\0\xa8\x01R\x01T\
+        \x01h\x01k\x01\x7b\0\x2a\0I\x01\x3c\x01\x3a\x01\x2a\0G\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
+        \xf8\0\x7c\0\x2a\0\x86\0\x2a\0\xf6\0\x2d\x01\x2b\x01s\0\x2a\0\x87\x01\x8c\x01\x2a\0\x2a\0\
+        \x9a\x01W\x01\x2a\0\x5c\x01\x2a\0\x2a\0\x35\x01\x8f\0\xc0\x01\x7f\x01\xc1\x01\xe1\x01\xe2\
+        \x01\xc4\x01\xe3\x01\xe4\x01\xe5\x01\x2a\0f\x01A\x01\x2a\0\x2a\0\x39\x01\x3a\x01\x2a\0\x2a\
+        \0\x2a\0\x2a\0\x34\x01\x3d\0\xc6\x01\x8c\0\x3a\0\xe6\x01\xe7\x01\xc7\x01\xe8\x01\x2a\0\x2a\
+        \0\x2a\0\x2a\0\x7e\x01\x3d\x01\x3b\x01\x84\x01\x29\x01\x2a\0\x2a\0\x2a\0\x2a\0\x85\x01\xb3\
+        \x01r\0\x36\0\x91\0\x7b\x01\x26\x01\x8b\0U\x01\x2a\0\x2a\0\x2a\0\x2a\0E\x01M\x01\xbb\x01\
+        \x2a\0S\0\x2a\0\x2a\0\x2a\0\x2a\0Q\x01\xb2\x01\x2e\x01\x92\0u\0\x98\x01\x94\x01\x2a\0\x2a\
+        \0\x2a\0\x2a\0J\x01N\x01W\x01\xbe\x01\x5c\x01\x2a\0\x2a\0\x2a\0\x2a\0\x80\x01\x7e\0\xa6\
+        \x01O\x01\x9c\x01\xcd\x01P\x01g\x01i\x01\x2a\0\x2a\0\x2a\0\x2a\0I\x01\x3c\x01\x3a\x01G\x01\
+        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\xf8\0\x7c\0\x86\0\x30\x01l\x01\x3f\0\x81\x01\x2a\0\x2a\0K\
+        \x01z\x01\x2a\0\x38\x01V\x01\x2a\0\x28\x01\x2a\0\x2a\0\x8e\0\x33\x01\x8a\x01n\0\x89\x01\
+        \xe9\x01\xea\x01\xd4\x01\xeb\x01\xec\x01\xed\x01\x2a\0\x2a\0o\x01t\x01\x2a\0\x27\x01\x37\
+        \x01\x2a\0\x2a\0\x2a\0\x2a\0q\0\xb8\x01v\x01\xd5\x01\x38\0\xee\x01\xef\x01\x88\x01\xf0\x01\
+        \x2a\0\x2a\0\x2a\0\x2a\0\x87\x01\x8c\x01\x2a\0\x9a\x01W\x01\x5c\x01\x2a\0\x2a\0\x2a\0\xfd\
+        \0\xa0\x01\xaf\x01u\x01\x9f\x01n\x01\x7d\x01\x8d\x01c\x01\x2a\0\x2a\0\x2a\0\x2a\0f\x01A\
+        \x01\x2a\0\x39\x01\x3a\x01\x2a\0\x2a\0\x2a\0\x2a\0\xfc\0\x8f\x01\xd3\x01\x86\x01\x95\x01\
+        \x8e\x01X\x01\x2a\0\x2a\0\x87\x01\x8c\x01\x2a\0\x9b\x01\x2a\x01\x2a\0g\0\x2a\0\x2a\0Z\0\
+        \xb7\x01q\x01F\x01p\x01\xf1\x01\xf2\x01\x60\x01\xf3\x01\xf4\x01\xf5\x01\x2a\0\x2a\0f\x01A\
+        \x01\x2a\0\xba\x01R\0\x2a\0\x36\x01\x2a\0\x2a\0p\0\x32\x01\x5b\x01\xd6\x01f\0\xf6\x01\xf7\
+        \x01\xc9\x01\xf8\x01K\x01z\x01\x2a\0\x2a\0b\x01\x3b\x01\x2a\0\x29\x01\x2a\0\x2a\0\xb5\x01\
+        \x83\0\x2a\0\x7d\0\x9d\x01\x93\x01\xf9\x01\xfa\x01\xd2\x01\xfb\x01\xfc\x01\xfd\x01o\x01t\
+        \x01\x2a\0\x2a\0\xb9\x01\xbb\x01\x2a\0S\0\x2a\0\x2a\0\xb4\x01x\0\x2a\0\x2f\x01\xa9\x01m\
+        \x01\xfe\x01\xff\x01\xd8\x01\0\x02J\x01N\x01W\x01\x2a\0\xbe\x01\x5c\x01\x2a\0\x2a\0\x2a\0\
+        \x2a\0\x20\x01\xb1\x01\x5f\0w\0\x60\0\x2a\0\x01\x02c\0\x02\x02\x03\x02\x04\x02\x05\x02I\
+        \x01\x3c\x01\x3a\x01\x2a\0G\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x5c\0\xb0\x01m\0v\0\x89\0\
+        \x2a\0\x06\x02\x9e\x01k\0\x07\x02\x87\x01\x8c\x01\x2a\0\x2a\0\x9a\x01W\x01\x2a\0\x5c\x01\
+        \x2a\0\x2a\0\x35\x01\x8f\0\x2a\0b\0\x5f\0\x60\0l\0\x31\x01e\0\x25\x01\x3c\0\x08\x02f\x01A\
+        \x01\x2a\0\x2a\0\x39\x01\x3a\x01\x2a\0\x2a\0\x2a\0\x2a\0\x34\x01\x3d\0\x2a\0\x5e\0m\0\x89\
+        \0\x83\x01\x40\0\xd9\x01\xaa\x01\x2a\0K\x01z\x01\x2a\0\x2a\0b\x01\x3b\x01\x2a\0\x29\x01\
+        \x2a\0\x2a\0\xb5\x01\x83\0\xcb\x01\x2c\x01\xcc\x01\x80\0\x09\x02\xce\x01\x0a\x02\x0b\x02\
+        \x0c\x02\x2a\0o\x01t\x01\x2a\0\x2a\0\xb9\x01\xbb\x01\x2a\0S\0\x2a\0\x2a\0\xb4\x01x\0\xd0\
+        \x01o\0\x21\x01\x0d\x02\x0e\x02\xd1\x01\x0f\x02\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x87\x01\x8c\
+        \x01\x9b\x01\x2a\x01g\0\x2a\0\x2a\0\x2a\0r\x01\x81\0\xfb\0\x92\x01\xf9\0e\x01\x90\x01y\x01\
+        \xc8\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0f\x01A\x01\xba\x01R\0\x36\x01\x2a\0\x2a\0\x2a\0\x5e\
+        \x01\x7f\0\xff\0\xa4\x01d\x01Z\x01H\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0K\x01z\x01\x38\x01V\
+        \x01\x28\x01\x2a\0\x2a\0\x2a\0\x8b\x01\xae\x01\xfe\0\x7c\x01\x84\0\x15\x02\xb6\x01y\0\xc3\
+        \x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0o\x01t\x01\x27\x01\x37\x01\x2a\0\x2a\0\x2a\0\x2a\0w\x01\
+        \xad\x01i\0\xc5\x01\x11\x02s\x01\x12\x02\x2a\0\x2a\0\x2a\0\x2a\0K\x01z\x01\x2a\0b\x01\x3b\
+        \x01\x29\x01\x2a\0\x2a\0\x2a\0\xac\x01Y\x01\xfa\0\x13\x02\x14\x02\x40\x01\x5d\x01L\x01\xbc\
+        \x01\x2a\0\x2a\0\x2a\0\x2a\0o\x01t\x01\x2a\0\xb9\x01\xbb\x01S\0\x2a\0\x2a\0\x2a\0\xab\x01a\
+        \0\xd7\x01B\x01C\x01\x5b\0\x3e\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
+        \x2a\0\x7e\x01\x3d\x01\x3b\x01\x84\x01\x29\x01\x2a\0\x85\x01\xb3\x01r\0S\x01j\x01\xa5\x01\
+        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0E\x01M\x01\xbb\x01\x2a\0S\0\
+        \x2a\0Q\x01\xb2\x01\x2e\x01\x98\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\
+        \x2a\0K\x01z\x01\x2a\0b\x01\x3b\x01\x29\x01\xac\x01Y\x01\xfa\0\x96\x01\x5d\0\xca\x01\x2a\0\
+        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0o\x01t\x01\x2a\0\xb9\x01\xbb\x01S\0\
+        \xab\x01a\0\xd7\x01\x5b\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0J\x01\
+        N\x01W\x01\xbe\x01\x5c\x01\x2a\0\x80\x01\x7e\0\xa6\x01\xf7\0\xbf\x01\x24\x01\x2a\0\x2a\0\
+        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0I\x01\x3c\x01\x3a\x01G\x01\x2a\0\x2a\0\xf8\
+        \0\x7c\0\x86\0\x3f\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x87\x01\
+        \x8c\x01\x2a\0\x9a\x01W\x01\x5c\x01\xfd\0\xa0\x01\xaf\x01\x82\x01\xc2\x01\x91\x01\x2a\0\
+        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0f\x01A\x01\x2a\0\x39\x01\x3a\x01\x2a\
+        \0\xfc\0\x8f\x01\xd3\x01\x8e\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\
+        \0\x2a\0\x87\x01\x8c\x01\x9b\x01\x2a\x01g\0r\x01\x81\0\xfb\0\x5f\x01j\0a\x01\x2a\0\x2a\0\
+        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0f\x01A\x01\xba\x01R\0\x36\x01\x5e\
+        \x01\x7f\0\xff\0Z\x01\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0K\
+        \x01z\x01\x38\x01V\x01\x28\x01\x8b\x01\xae\x01\xfe\0x\x01\x90\0t\0\x2a\0\x2a\0\x2a\0\x2a\0\
+        \x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0\x2a\0o\x01t\x01\x27\x01\x37\x01\x2a\0w\x01\xad\x01i\0\
+        s\x01"),
+    registers: 714,
     workspace: 180,
 }, constants: Borrowed(&[[0.16666666666666666, 9.25185853854297e-18]]) };
 
@@ -6425,7 +6418,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0\x24\0\x24\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x1a\0\x16\0\x19\0\x25\0\x26\0\x24\0\x18\0"),
+        \x1a\0\x19\0\x16\0\x25\0\x26\0\x24\0\x18\0"),
     registers: 40,
     workspace: 0,
 }, constants: Borrowed(&[]) };

@@ -20,7 +20,7 @@
 //! | Operations | 4093 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
-//! | Worst family of scenes | `baseline_1_1000`, 99.85% of 2000 scenes, at least 99.61% |
+//! | Worst family of scenes | `baseline_1_1000`, 99.95% of 2000 scenes, at least 99.76% |
 //! | Regular roots of round instances | 100% of 282 scenes, at least 98.94% (118 more are ill-conditioned) |
 //!
 //! # Example
@@ -2090,7 +2090,7 @@ static SECOND: Plan = Plan {
         basis: 8,
         roots: Some(8),
         threshold: 256.0,
-        hessenberg_threshold: 1048576.0,
+        hessenberg_threshold: 1024.0,
         unpivoted: false,
         precision: action::Precision::Working,
         chains: &[4, 2, 2],

@@ -19,7 +19,7 @@
 //! | Operations | 22302 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100% of 478 scenes, at least 99.37% |
-//! | Worst family of scenes | `narrow`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Worst family of scenes | `relief`, 99.95% of 2000 scenes, at least 99.76% |
 //! | Regular roots of round instances | 100% of 87 scenes, at least 96.61% (92 more are ill-conditioned) |
 //!
 //! # Example

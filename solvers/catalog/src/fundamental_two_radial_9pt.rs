@@ -20,7 +20,7 @@
 //! | Operations | 64458 multiply-adds for one instance |
 //! | Truth found | 99.97% of 4000 scenes, at least 99.88% with 95% confidence |
 //! | Every real root found | 100% of 165 scenes, at least 98.2% |
-//! | Worst family of scenes | `baseline_1_1000`, 99.95% of 2000 scenes, at least 99.76% |
+//! | Worst family of scenes | `baseline_1_1000`, 99.90% of 2000 scenes, at least 99.68% |
 //! | Regular roots of round instances | 100% of 25 scenes, at least 88.7% (37 more are ill-conditioned) |
 //!
 //! # Example
@@ -2624,7 +2624,7 @@ static SECOND: Plan = Plan {
         reducible: 23,
         basis: 24,
         roots: Some(24),
-        threshold: 2.0,
+        threshold: 16.0,
         hessenberg_threshold: 1024.0,
         unpivoted: false,
         precision: action::Precision::Working,

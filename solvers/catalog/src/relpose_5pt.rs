@@ -13,13 +13,13 @@
 //! | --- | --- |
 //! | Complex solutions | 10 |
 //! | Back end | action-matrix, with a 10x20 template |
-//! | Action | `y` |
+//! | Action | `z` |
 //! | Basis | `x^2`, `x*y`, `y^2`, `x*z`, `y*z`, `z^2`, `x`, `y`, `z`, `1` |
 //! | Operations | 10215 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
 //! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
-//! | Regular roots of round instances | 100% of 353 scenes, at least 99.15% (38 more are ill-conditioned) |
+//! | Regular roots of round instances | 100% of 352 scenes, at least 99.15% (39 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -869,119 +869,119 @@ fn prepare<L: Lane>(
     let t72 = (t45[0] * t45[6]).add_product(t45[1], t45[7]).add_product(t45[2], t45[8]);
     let t73 = (t45[0] * t70).add_product(t45[3], t71).add_product(t45[6], t72);
     results[85] = t73;
-    let t74 = t45[0] * t45[18];
-    let t75 = t45[1] * t45[19];
-    let t76 = t45[2] * t45[20];
+    let t74 = t45[0] * t45[9];
+    let t75 = t45[1] * t45[10];
+    let t76 = t45[2] * t45[11];
     let t77 = t74 + t74 + t75 + t75 + t76 + t76;
-    let t78 = t45[6] * t45[24];
-    let t79 = t45[7] * t45[25];
-    let t80 = t45[8] * t45[26];
+    let t78 = t45[6] * t45[15];
+    let t79 = t45[7] * t45[16];
+    let t80 = t45[8] * t45[17];
     let t81 = t78 + t78 + t79 + t79 + t80 + t80;
-    let t82 = t45[3] * t45[21];
-    let t83 = t45[4] * t45[22];
-    let t84 = t45[5] * t45[23];
+    let t82 = t45[3] * t45[12];
+    let t83 = t45[4] * t45[13];
+    let t84 = t45[5] * t45[14];
     let t85 = t82 + t82 + t83 + t83 + t84 + t84;
     let t86 = t81 + t77 + t85;
     let t87 = L::splat(0.5) * t86;
     let t88 = t77 - t87;
-    let t89 = (t45[3] * t45[18])
-        .add_product(t45[0], t45[21])
-        .add_product(t45[4], t45[19])
-        .add_product(t45[1], t45[22])
-        .add_product(t45[5], t45[20])
-        .add_product(t45[2], t45[23]);
-    let t90 = (t45[6] * t45[18])
-        .add_product(t45[0], t45[24])
-        .add_product(t45[7], t45[19])
-        .add_product(t45[1], t45[25])
-        .add_product(t45[8], t45[20])
-        .add_product(t45[2], t45[26]);
-    let t91 = (t45[18] * t70)
-        .add_product(t45[0], t88)
-        .add_product(t45[21], t71)
-        .add_product(t45[3], t89)
-        .add_product(t45[24], t72)
-        .add_product(t45[6], t90);
-    results[86] = t91;
-    let t92 = (t45[18] * t45[18])
-        .add_product(t45[19], t45[19])
-        .add_product(t45[20], t45[20]);
-    let t93 = (t45[24] * t45[24])
-        .add_product(t45[25], t45[25])
-        .add_product(t45[26], t45[26]);
-    let t94 = (t45[21] * t45[21])
-        .add_product(t45[22], t45[22])
-        .add_product(t45[23], t45[23]);
-    let t95 = t93 + t92 + t94;
-    let t96 = L::splat(0.5) * t95;
-    let t97 = t92 - t96;
-    let t98 = (t45[18] * t45[21])
-        .add_product(t45[19], t45[22])
-        .add_product(t45[20], t45[23]);
-    let t99 = (t45[18] * t45[24])
-        .add_product(t45[19], t45[25])
-        .add_product(t45[20], t45[26]);
-    let t100 = (t45[18] * t88)
-        .add_product(t45[0], t97)
-        .add_product(t45[21], t89)
-        .add_product(t45[3], t98)
-        .add_product(t45[24], t90)
-        .add_product(t45[6], t99);
-    results[87] = t100;
-    let t101 = (t45[18] * t97).add_product(t45[21], t98).add_product(t45[24], t99);
-    results[88] = t101;
-    let t102 = (t45[9] * t45[9])
-        .add_product(t45[10], t45[10])
-        .add_product(t45[11], t45[11]);
-    let t103 = (t45[15] * t45[15])
-        .add_product(t45[16], t45[16])
-        .add_product(t45[17], t45[17]);
-    let t104 = (t45[12] * t45[12])
-        .add_product(t45[13], t45[13])
-        .add_product(t45[14], t45[14]);
-    let t105 = t103 + t102 + t104;
-    let t106 = L::splat(0.5) * t105;
-    let t107 = t102 - t106;
-    let t108 = (t45[9] * t45[12])
-        .add_product(t45[10], t45[13])
-        .add_product(t45[11], t45[14]);
-    let t109 = (t45[9] * t45[15])
-        .add_product(t45[10], t45[16])
-        .add_product(t45[11], t45[17]);
-    let t110 = (t45[9] * t107).add_product(t45[12], t108).add_product(t45[15], t109);
-    results[89] = t110;
-    let t111 = t45[0] * t45[9];
-    let t112 = t45[1] * t45[10];
-    let t113 = t45[2] * t45[11];
-    let t114 = t111 + t111 + t112 + t112 + t113 + t113;
-    let t115 = t45[6] * t45[15];
-    let t116 = t45[7] * t45[16];
-    let t117 = t45[8] * t45[17];
-    let t118 = t115 + t115 + t116 + t116 + t117 + t117;
-    let t119 = t45[3] * t45[12];
-    let t120 = t45[4] * t45[13];
-    let t121 = t45[5] * t45[14];
-    let t122 = t119 + t119 + t120 + t120 + t121 + t121;
-    let t123 = t118 + t114 + t122;
-    let t124 = L::splat(0.5) * t123;
-    let t125 = t114 - t124;
-    let t126 = (t45[3] * t45[9])
+    let t89 = (t45[3] * t45[9])
         .add_product(t45[0], t45[12])
         .add_product(t45[4], t45[10])
         .add_product(t45[1], t45[13])
         .add_product(t45[5], t45[11])
         .add_product(t45[2], t45[14]);
-    let t127 = (t45[6] * t45[9])
+    let t90 = (t45[6] * t45[9])
         .add_product(t45[0], t45[15])
         .add_product(t45[7], t45[10])
         .add_product(t45[1], t45[16])
         .add_product(t45[8], t45[11])
         .add_product(t45[2], t45[17]);
-    let t128 = (t45[9] * t125)
+    let t91 = (t45[9] * t70)
+        .add_product(t45[0], t88)
+        .add_product(t45[12], t71)
+        .add_product(t45[3], t89)
+        .add_product(t45[15], t72)
+        .add_product(t45[6], t90);
+    results[86] = t91;
+    let t92 = (t45[9] * t45[9])
+        .add_product(t45[10], t45[10])
+        .add_product(t45[11], t45[11]);
+    let t93 = (t45[15] * t45[15])
+        .add_product(t45[16], t45[16])
+        .add_product(t45[17], t45[17]);
+    let t94 = (t45[12] * t45[12])
+        .add_product(t45[13], t45[13])
+        .add_product(t45[14], t45[14]);
+    let t95 = t93 + t92 + t94;
+    let t96 = L::splat(0.5) * t95;
+    let t97 = t92 - t96;
+    let t98 = (t45[9] * t45[12])
+        .add_product(t45[10], t45[13])
+        .add_product(t45[11], t45[14]);
+    let t99 = (t45[9] * t45[15])
+        .add_product(t45[10], t45[16])
+        .add_product(t45[11], t45[17]);
+    let t100 = (t45[9] * t88)
+        .add_product(t45[0], t97)
+        .add_product(t45[12], t89)
+        .add_product(t45[3], t98)
+        .add_product(t45[15], t90)
+        .add_product(t45[6], t99);
+    results[87] = t100;
+    let t101 = (t45[9] * t97).add_product(t45[12], t98).add_product(t45[15], t99);
+    results[88] = t101;
+    let t102 = (t45[18] * t45[18])
+        .add_product(t45[19], t45[19])
+        .add_product(t45[20], t45[20]);
+    let t103 = (t45[24] * t45[24])
+        .add_product(t45[25], t45[25])
+        .add_product(t45[26], t45[26]);
+    let t104 = (t45[21] * t45[21])
+        .add_product(t45[22], t45[22])
+        .add_product(t45[23], t45[23]);
+    let t105 = t103 + t102 + t104;
+    let t106 = L::splat(0.5) * t105;
+    let t107 = t102 - t106;
+    let t108 = (t45[18] * t45[21])
+        .add_product(t45[19], t45[22])
+        .add_product(t45[20], t45[23]);
+    let t109 = (t45[18] * t45[24])
+        .add_product(t45[19], t45[25])
+        .add_product(t45[20], t45[26]);
+    let t110 = (t45[18] * t107).add_product(t45[21], t108).add_product(t45[24], t109);
+    results[89] = t110;
+    let t111 = t45[0] * t45[18];
+    let t112 = t45[1] * t45[19];
+    let t113 = t45[2] * t45[20];
+    let t114 = t111 + t111 + t112 + t112 + t113 + t113;
+    let t115 = t45[6] * t45[24];
+    let t116 = t45[7] * t45[25];
+    let t117 = t45[8] * t45[26];
+    let t118 = t115 + t115 + t116 + t116 + t117 + t117;
+    let t119 = t45[3] * t45[21];
+    let t120 = t45[4] * t45[22];
+    let t121 = t45[5] * t45[23];
+    let t122 = t119 + t119 + t120 + t120 + t121 + t121;
+    let t123 = t118 + t114 + t122;
+    let t124 = L::splat(0.5) * t123;
+    let t125 = t114 - t124;
+    let t126 = (t45[3] * t45[18])
+        .add_product(t45[0], t45[21])
+        .add_product(t45[4], t45[19])
+        .add_product(t45[1], t45[22])
+        .add_product(t45[5], t45[20])
+        .add_product(t45[2], t45[23]);
+    let t127 = (t45[6] * t45[18])
+        .add_product(t45[0], t45[24])
+        .add_product(t45[7], t45[19])
+        .add_product(t45[1], t45[25])
+        .add_product(t45[8], t45[20])
+        .add_product(t45[2], t45[26]);
+    let t128 = (t45[18] * t125)
         .add_product(t45[0], t107)
-        .add_product(t45[12], t126)
+        .add_product(t45[21], t126)
         .add_product(t45[3], t108)
-        .add_product(t45[15], t127)
+        .add_product(t45[24], t127)
         .add_product(t45[6], t109);
     results[90] = t128;
     let t129 = t45[9] * t45[18];
@@ -1011,36 +1011,36 @@ fn prepare<L: Lane>(
         .add_product(t45[10], t45[25])
         .add_product(t45[17], t45[20])
         .add_product(t45[11], t45[26]);
-    let t146 = (t45[18] * t107)
-        .add_product(t45[9], t143)
-        .add_product(t45[21], t108)
-        .add_product(t45[12], t144)
-        .add_product(t45[24], t109)
-        .add_product(t45[15], t145);
+    let t146 = (t45[18] * t143)
+        .add_product(t45[9], t107)
+        .add_product(t45[21], t144)
+        .add_product(t45[12], t108)
+        .add_product(t45[24], t145)
+        .add_product(t45[15], t109);
     results[91] = t146;
-    let t147 = (t45[9] * t70)
+    let t147 = (t45[18] * t70)
         .add_product(t45[0], t125)
-        .add_product(t45[12], t71)
+        .add_product(t45[21], t71)
         .add_product(t45[3], t126)
-        .add_product(t45[15], t72)
+        .add_product(t45[24], t72)
         .add_product(t45[6], t127);
     results[92] = t147;
-    let t148 = (t45[18] * t125)
-        .add_product(t45[9], t88)
+    let t148 = (t45[18] * t88)
+        .add_product(t45[9], t125)
         .add_product(t45[0], t143)
-        .add_product(t45[21], t126)
-        .add_product(t45[12], t89)
+        .add_product(t45[21], t89)
+        .add_product(t45[12], t126)
         .add_product(t45[3], t144)
-        .add_product(t45[24], t127)
-        .add_product(t45[15], t90)
+        .add_product(t45[24], t90)
+        .add_product(t45[15], t127)
         .add_product(t45[6], t145);
     results[93] = t148;
-    let t149 = (t45[18] * t143)
-        .add_product(t45[9], t97)
-        .add_product(t45[21], t144)
-        .add_product(t45[12], t98)
-        .add_product(t45[24], t145)
-        .add_product(t45[15], t99);
+    let t149 = (t45[18] * t97)
+        .add_product(t45[9], t143)
+        .add_product(t45[21], t98)
+        .add_product(t45[12], t144)
+        .add_product(t45[24], t99)
+        .add_product(t45[15], t145);
     results[94] = t149;
     let t150 = (t45[27] * t45[27])
         .add_product(t45[28], t45[28])
@@ -1062,46 +1062,46 @@ fn prepare<L: Lane>(
         .add_product(t45[29], t45[35]);
     let t158 = (t45[27] * t155).add_product(t45[30], t156).add_product(t45[33], t157);
     results[95] = t158;
-    let t159 = t45[9] * t45[27];
-    let t160 = t45[10] * t45[28];
-    let t161 = t45[11] * t45[29];
+    let t159 = t45[18] * t45[27];
+    let t160 = t45[19] * t45[28];
+    let t161 = t45[20] * t45[29];
     let t162 = t159 + t159 + t160 + t160 + t161 + t161;
-    let t163 = t45[15] * t45[33];
-    let t164 = t45[16] * t45[34];
-    let t165 = t45[17] * t45[35];
+    let t163 = t45[24] * t45[33];
+    let t164 = t45[25] * t45[34];
+    let t165 = t45[26] * t45[35];
     let t166 = t163 + t163 + t164 + t164 + t165 + t165;
-    let t167 = t45[12] * t45[30];
-    let t168 = t45[13] * t45[31];
-    let t169 = t45[14] * t45[32];
+    let t167 = t45[21] * t45[30];
+    let t168 = t45[22] * t45[31];
+    let t169 = t45[23] * t45[32];
     let t170 = t167 + t167 + t168 + t168 + t169 + t169;
     let t171 = t166 + t162 + t170;
     let t172 = L::splat(0.5) * t171;
     let t173 = t162 - t172;
-    let t174 = (t45[12] * t45[27])
-        .add_product(t45[9], t45[30])
-        .add_product(t45[13], t45[28])
-        .add_product(t45[10], t45[31])
-        .add_product(t45[14], t45[29])
-        .add_product(t45[11], t45[32]);
-    let t175 = (t45[15] * t45[27])
-        .add_product(t45[9], t45[33])
-        .add_product(t45[16], t45[28])
-        .add_product(t45[10], t45[34])
-        .add_product(t45[17], t45[29])
-        .add_product(t45[11], t45[35]);
+    let t174 = (t45[21] * t45[27])
+        .add_product(t45[18], t45[30])
+        .add_product(t45[22], t45[28])
+        .add_product(t45[19], t45[31])
+        .add_product(t45[23], t45[29])
+        .add_product(t45[20], t45[32]);
+    let t175 = (t45[24] * t45[27])
+        .add_product(t45[18], t45[33])
+        .add_product(t45[25], t45[28])
+        .add_product(t45[19], t45[34])
+        .add_product(t45[26], t45[29])
+        .add_product(t45[20], t45[35]);
     let t176 = (t45[27] * t173)
-        .add_product(t45[9], t155)
+        .add_product(t45[18], t155)
         .add_product(t45[30], t174)
-        .add_product(t45[12], t156)
+        .add_product(t45[21], t156)
         .add_product(t45[33], t175)
-        .add_product(t45[15], t157);
+        .add_product(t45[24], t157);
     results[96] = t176;
     let t177 = (t45[27] * t107)
-        .add_product(t45[9], t173)
+        .add_product(t45[18], t173)
         .add_product(t45[30], t108)
-        .add_product(t45[12], t174)
+        .add_product(t45[21], t174)
         .add_product(t45[33], t109)
-        .add_product(t45[15], t175);
+        .add_product(t45[24], t175);
     results[97] = t177;
     let t178 = t45[0] * t45[27];
     let t179 = t45[1] * t45[28];
@@ -1138,58 +1138,58 @@ fn prepare<L: Lane>(
         .add_product(t45[6], t157);
     results[98] = t195;
     let t196 = (t45[27] * t125)
-        .add_product(t45[9], t192)
+        .add_product(t45[18], t192)
         .add_product(t45[0], t173)
         .add_product(t45[30], t126)
-        .add_product(t45[12], t193)
+        .add_product(t45[21], t193)
         .add_product(t45[3], t174)
         .add_product(t45[33], t127)
-        .add_product(t45[15], t194)
+        .add_product(t45[24], t194)
         .add_product(t45[6], t175);
     results[99] = t196;
-    let t197 = t45[18] * t45[27];
-    let t198 = t45[19] * t45[28];
-    let t199 = t45[20] * t45[29];
+    let t197 = t45[9] * t45[27];
+    let t198 = t45[10] * t45[28];
+    let t199 = t45[11] * t45[29];
     let t200 = t197 + t197 + t198 + t198 + t199 + t199;
-    let t201 = t45[24] * t45[33];
-    let t202 = t45[25] * t45[34];
-    let t203 = t45[26] * t45[35];
+    let t201 = t45[15] * t45[33];
+    let t202 = t45[16] * t45[34];
+    let t203 = t45[17] * t45[35];
     let t204 = t201 + t201 + t202 + t202 + t203 + t203;
-    let t205 = t45[21] * t45[30];
-    let t206 = t45[22] * t45[31];
-    let t207 = t45[23] * t45[32];
+    let t205 = t45[12] * t45[30];
+    let t206 = t45[13] * t45[31];
+    let t207 = t45[14] * t45[32];
     let t208 = t205 + t205 + t206 + t206 + t207 + t207;
     let t209 = t204 + t200 + t208;
     let t210 = L::splat(0.5) * t209;
     let t211 = t200 - t210;
-    let t212 = (t45[21] * t45[27])
-        .add_product(t45[18], t45[30])
-        .add_product(t45[22], t45[28])
-        .add_product(t45[19], t45[31])
-        .add_product(t45[23], t45[29])
-        .add_product(t45[20], t45[32]);
-    let t213 = (t45[24] * t45[27])
-        .add_product(t45[18], t45[33])
-        .add_product(t45[25], t45[28])
-        .add_product(t45[19], t45[34])
-        .add_product(t45[26], t45[29])
-        .add_product(t45[20], t45[35]);
+    let t212 = (t45[12] * t45[27])
+        .add_product(t45[9], t45[30])
+        .add_product(t45[13], t45[28])
+        .add_product(t45[10], t45[31])
+        .add_product(t45[14], t45[29])
+        .add_product(t45[11], t45[32]);
+    let t213 = (t45[15] * t45[27])
+        .add_product(t45[9], t45[33])
+        .add_product(t45[16], t45[28])
+        .add_product(t45[10], t45[34])
+        .add_product(t45[17], t45[29])
+        .add_product(t45[11], t45[35]);
     let t214 = (t45[27] * t211)
-        .add_product(t45[18], t155)
+        .add_product(t45[9], t155)
         .add_product(t45[30], t212)
-        .add_product(t45[21], t156)
+        .add_product(t45[12], t156)
         .add_product(t45[33], t213)
-        .add_product(t45[24], t157);
+        .add_product(t45[15], t157);
     results[100] = t214;
     let t215 = (t45[27] * t143)
-        .add_product(t45[18], t173)
-        .add_product(t45[9], t211)
+        .add_product(t45[18], t211)
+        .add_product(t45[9], t173)
         .add_product(t45[30], t144)
-        .add_product(t45[21], t174)
-        .add_product(t45[12], t212)
+        .add_product(t45[21], t212)
+        .add_product(t45[12], t174)
         .add_product(t45[33], t145)
-        .add_product(t45[24], t175)
-        .add_product(t45[15], t213);
+        .add_product(t45[24], t213)
+        .add_product(t45[15], t175);
     results[101] = t215;
     let t216 = (t45[27] * t70)
         .add_product(t45[0], t192)
@@ -1199,552 +1199,552 @@ fn prepare<L: Lane>(
         .add_product(t45[6], t194);
     results[102] = t216;
     let t217 = (t45[27] * t88)
-        .add_product(t45[18], t192)
+        .add_product(t45[9], t192)
         .add_product(t45[0], t211)
         .add_product(t45[30], t89)
-        .add_product(t45[21], t193)
+        .add_product(t45[12], t193)
         .add_product(t45[3], t212)
         .add_product(t45[33], t90)
-        .add_product(t45[24], t194)
+        .add_product(t45[15], t194)
         .add_product(t45[6], t213);
     results[103] = t217;
     let t218 = (t45[27] * t97)
-        .add_product(t45[18], t211)
+        .add_product(t45[9], t211)
         .add_product(t45[30], t98)
-        .add_product(t45[21], t212)
+        .add_product(t45[12], t212)
         .add_product(t45[33], t99)
-        .add_product(t45[24], t213);
+        .add_product(t45[15], t213);
     results[104] = t218;
-    let t219 = (t45[4] * t45[8]).sub_product(t45[5], t45[7]);
-    let t220 = (t45[3] * t45[8]).sub_product(t45[5], t45[6]);
-    let t221 = (t45[3] * t45[7]).sub_product(t45[4], t45[6]);
-    let t222 = (t45[0] * t219).add_product(t45[2], t221).sub_product(t45[1], t220);
-    results[105] = t222;
-    let t223 = (t45[8] * t45[22])
-        .add_product(t45[4], t45[26])
-        .sub_product(t45[7], t45[23])
-        .sub_product(t45[5], t45[25]);
-    let t224 = (t45[8] * t45[21])
-        .add_product(t45[3], t45[26])
-        .sub_product(t45[6], t45[23])
-        .sub_product(t45[5], t45[24]);
-    let t225 = (t45[7] * t45[21])
-        .add_product(t45[3], t45[25])
-        .sub_product(t45[6], t45[22])
-        .sub_product(t45[4], t45[24]);
-    let t226 = (t45[18] * t219)
-        .add_product(t45[0], t223)
-        .add_product(t45[20], t221)
-        .add_product(t45[2], t225)
-        .sub_product(t45[19], t220)
-        .sub_product(t45[1], t224);
-    results[106] = t226;
-    let t227 = (t45[22] * t45[26]).sub_product(t45[23], t45[25]);
-    let t228 = (t45[21] * t45[26]).sub_product(t45[23], t45[24]);
-    let t229 = (t45[21] * t45[25]).sub_product(t45[22], t45[24]);
-    let t230 = (t45[18] * t223)
-        .add_product(t45[0], t227)
-        .add_product(t45[20], t225)
-        .add_product(t45[2], t229)
-        .sub_product(t45[19], t224)
-        .sub_product(t45[1], t228);
-    results[107] = t230;
-    let t231 = (t45[18] * t227).add_product(t45[20], t229).sub_product(t45[19], t228);
-    results[108] = t231;
-    let t232 = (t45[13] * t45[17]).sub_product(t45[14], t45[16]);
-    let t233 = (t45[12] * t45[17]).sub_product(t45[14], t45[15]);
-    let t234 = (t45[12] * t45[16]).sub_product(t45[13], t45[15]);
-    let t235 = (t45[9] * t232).add_product(t45[11], t234).sub_product(t45[10], t233);
-    results[109] = t235;
-    let t236 = (t45[8] * t45[13])
-        .add_product(t45[4], t45[17])
-        .sub_product(t45[7], t45[14])
-        .sub_product(t45[5], t45[16]);
-    let t237 = (t45[8] * t45[12])
-        .add_product(t45[3], t45[17])
-        .sub_product(t45[6], t45[14])
-        .sub_product(t45[5], t45[15]);
-    let t238 = (t45[7] * t45[12])
-        .add_product(t45[3], t45[16])
-        .sub_product(t45[6], t45[13])
-        .sub_product(t45[4], t45[15]);
-    let t239 = (t45[9] * t236)
-        .add_product(t45[0], t232)
-        .add_product(t45[11], t238)
-        .add_product(t45[2], t234)
-        .sub_product(t45[10], t237)
-        .sub_product(t45[1], t233);
-    results[110] = t239;
-    let t240 = (t45[17] * t45[22])
-        .add_product(t45[13], t45[26])
-        .sub_product(t45[16], t45[23])
-        .sub_product(t45[14], t45[25]);
-    let t241 = (t45[17] * t45[21])
-        .add_product(t45[12], t45[26])
-        .sub_product(t45[15], t45[23])
-        .sub_product(t45[14], t45[24]);
-    let t242 = (t45[16] * t45[21])
-        .add_product(t45[12], t45[25])
-        .sub_product(t45[15], t45[22])
-        .sub_product(t45[13], t45[24]);
-    let t243 = (t45[18] * t232)
-        .add_product(t45[9], t240)
-        .add_product(t45[20], t234)
-        .add_product(t45[11], t242)
-        .sub_product(t45[19], t233)
-        .sub_product(t45[10], t241);
-    results[111] = t243;
-    let t244 = (t45[9] * t219)
-        .add_product(t45[0], t236)
-        .add_product(t45[11], t221)
-        .add_product(t45[2], t238)
-        .sub_product(t45[10], t220)
-        .sub_product(t45[1], t237);
-    results[112] = t244;
-    let t245 = (t45[18] * t236)
-        .add_product(t45[9], t223)
-        .add_product(t45[0], t240)
-        .add_product(t45[20], t238)
-        .add_product(t45[11], t225)
-        .add_product(t45[2], t242)
-        .sub_product(t45[19], t237)
-        .sub_product(t45[10], t224)
-        .sub_product(t45[1], t241);
-    results[113] = t245;
-    let t246 = (t45[18] * t240)
-        .add_product(t45[9], t227)
-        .add_product(t45[20], t242)
-        .add_product(t45[11], t229)
-        .sub_product(t45[19], t241)
-        .sub_product(t45[10], t228);
-    results[114] = t246;
-    let t247 = (t45[31] * t45[35]).sub_product(t45[32], t45[34]);
-    let t248 = (t45[30] * t45[35]).sub_product(t45[32], t45[33]);
-    let t249 = (t45[30] * t45[34]).sub_product(t45[31], t45[33]);
-    let t250 = (t45[27] * t247).add_product(t45[29], t249).sub_product(t45[28], t248);
-    results[115] = t250;
-    let t251 = (t45[17] * t45[31])
-        .add_product(t45[13], t45[35])
-        .sub_product(t45[16], t45[32])
-        .sub_product(t45[14], t45[34]);
-    let t252 = (t45[17] * t45[30])
-        .add_product(t45[12], t45[35])
-        .sub_product(t45[15], t45[32])
-        .sub_product(t45[14], t45[33]);
-    let t253 = (t45[16] * t45[30])
-        .add_product(t45[12], t45[34])
-        .sub_product(t45[15], t45[31])
-        .sub_product(t45[13], t45[33]);
-    let t254 = (t45[27] * t251)
-        .add_product(t45[9], t247)
-        .add_product(t45[29], t253)
-        .add_product(t45[11], t249)
-        .sub_product(t45[28], t252)
-        .sub_product(t45[10], t248);
-    results[116] = t254;
-    let t255 = (t45[27] * t232)
-        .add_product(t45[9], t251)
-        .add_product(t45[29], t234)
-        .add_product(t45[11], t253)
-        .sub_product(t45[28], t233)
-        .sub_product(t45[10], t252);
-    results[117] = t255;
-    let t256 = (t45[8] * t45[31])
-        .add_product(t45[4], t45[35])
-        .sub_product(t45[7], t45[32])
-        .sub_product(t45[5], t45[34]);
-    let t257 = (t45[8] * t45[30])
-        .add_product(t45[3], t45[35])
-        .sub_product(t45[6], t45[32])
-        .sub_product(t45[5], t45[33]);
-    let t258 = (t45[7] * t45[30])
-        .add_product(t45[3], t45[34])
-        .sub_product(t45[6], t45[31])
-        .sub_product(t45[4], t45[33]);
-    let t259 = (t45[27] * t256)
-        .add_product(t45[0], t247)
-        .add_product(t45[29], t258)
-        .add_product(t45[2], t249)
-        .sub_product(t45[28], t257)
-        .sub_product(t45[1], t248);
-    results[118] = t259;
-    let t260 = (t45[27] * t236)
-        .add_product(t45[9], t256)
-        .add_product(t45[0], t251)
-        .add_product(t45[29], t238)
-        .add_product(t45[11], t258)
-        .add_product(t45[2], t253)
-        .sub_product(t45[28], t237)
-        .sub_product(t45[10], t257)
-        .sub_product(t45[1], t252);
-    results[119] = t260;
-    let t261 = (t45[26] * t45[31])
-        .add_product(t45[22], t45[35])
-        .sub_product(t45[25], t45[32])
-        .sub_product(t45[23], t45[34]);
-    let t262 = (t45[26] * t45[30])
-        .add_product(t45[21], t45[35])
-        .sub_product(t45[24], t45[32])
-        .sub_product(t45[23], t45[33]);
-    let t263 = (t45[25] * t45[30])
-        .add_product(t45[21], t45[34])
-        .sub_product(t45[24], t45[31])
-        .sub_product(t45[22], t45[33]);
-    let t264 = (t45[27] * t261)
-        .add_product(t45[18], t247)
-        .add_product(t45[29], t263)
-        .add_product(t45[20], t249)
-        .sub_product(t45[28], t262)
-        .sub_product(t45[19], t248);
-    results[120] = t264;
-    let t265 = (t45[27] * t240)
-        .add_product(t45[18], t251)
-        .add_product(t45[9], t261)
-        .add_product(t45[29], t242)
-        .add_product(t45[20], t253)
-        .add_product(t45[11], t263)
-        .sub_product(t45[28], t241)
-        .sub_product(t45[19], t252)
-        .sub_product(t45[10], t262);
-    results[121] = t265;
-    let t266 = (t45[27] * t219)
-        .add_product(t45[0], t256)
-        .add_product(t45[29], t221)
-        .add_product(t45[2], t258)
-        .sub_product(t45[28], t220)
-        .sub_product(t45[1], t257);
-    results[122] = t266;
-    let t267 = (t45[27] * t223)
-        .add_product(t45[18], t256)
-        .add_product(t45[0], t261)
-        .add_product(t45[29], t225)
-        .add_product(t45[20], t258)
-        .add_product(t45[2], t263)
-        .sub_product(t45[28], t224)
-        .sub_product(t45[19], t257)
-        .sub_product(t45[1], t262);
-    results[123] = t267;
-    let t268 = (t45[27] * t227)
-        .add_product(t45[18], t261)
-        .add_product(t45[29], t229)
-        .add_product(t45[20], t263)
-        .sub_product(t45[28], t228)
-        .sub_product(t45[19], t262);
-    results[124] = t268;
-    let t269 = (t45[1] * t70).add_product(t45[4], t71).add_product(t45[7], t72);
-    results[125] = t269;
-    let t270 = (t45[19] * t70)
+    let t219 = (t45[1] * t70).add_product(t45[4], t71).add_product(t45[7], t72);
+    results[105] = t219;
+    let t220 = (t45[10] * t70)
         .add_product(t45[1], t88)
-        .add_product(t45[22], t71)
-        .add_product(t45[4], t89)
-        .add_product(t45[25], t72)
-        .add_product(t45[7], t90);
-    results[126] = t270;
-    let t271 = (t45[19] * t88)
-        .add_product(t45[1], t97)
-        .add_product(t45[22], t89)
-        .add_product(t45[4], t98)
-        .add_product(t45[25], t90)
-        .add_product(t45[7], t99);
-    results[127] = t271;
-    let t272 = (t45[19] * t97).add_product(t45[22], t98).add_product(t45[25], t99);
-    results[128] = t272;
-    let t273 = (t45[10] * t107).add_product(t45[13], t108).add_product(t45[16], t109);
-    results[129] = t273;
-    let t274 = (t45[10] * t125)
-        .add_product(t45[1], t107)
-        .add_product(t45[13], t126)
-        .add_product(t45[4], t108)
-        .add_product(t45[16], t127)
-        .add_product(t45[7], t109);
-    results[130] = t274;
-    let t275 = (t45[19] * t107)
-        .add_product(t45[10], t143)
-        .add_product(t45[22], t108)
-        .add_product(t45[13], t144)
-        .add_product(t45[25], t109)
-        .add_product(t45[16], t145);
-    results[131] = t275;
-    let t276 = (t45[10] * t70)
-        .add_product(t45[1], t125)
         .add_product(t45[13], t71)
-        .add_product(t45[4], t126)
+        .add_product(t45[4], t89)
         .add_product(t45[16], t72)
-        .add_product(t45[7], t127);
-    results[132] = t276;
-    let t277 = (t45[19] * t125)
-        .add_product(t45[10], t88)
-        .add_product(t45[1], t143)
-        .add_product(t45[22], t126)
+        .add_product(t45[7], t90);
+    results[106] = t220;
+    let t221 = (t45[10] * t88)
+        .add_product(t45[1], t97)
         .add_product(t45[13], t89)
-        .add_product(t45[4], t144)
-        .add_product(t45[25], t127)
+        .add_product(t45[4], t98)
         .add_product(t45[16], t90)
-        .add_product(t45[7], t145);
-    results[133] = t277;
-    let t278 = (t45[19] * t143)
-        .add_product(t45[10], t97)
+        .add_product(t45[7], t99);
+    results[107] = t221;
+    let t222 = (t45[10] * t97).add_product(t45[13], t98).add_product(t45[16], t99);
+    results[108] = t222;
+    let t223 = (t45[19] * t107).add_product(t45[22], t108).add_product(t45[25], t109);
+    results[109] = t223;
+    let t224 = (t45[19] * t125)
+        .add_product(t45[1], t107)
+        .add_product(t45[22], t126)
+        .add_product(t45[4], t108)
+        .add_product(t45[25], t127)
+        .add_product(t45[7], t109);
+    results[110] = t224;
+    let t225 = (t45[19] * t143)
+        .add_product(t45[10], t107)
         .add_product(t45[22], t144)
-        .add_product(t45[13], t98)
+        .add_product(t45[13], t108)
         .add_product(t45[25], t145)
-        .add_product(t45[16], t99);
-    results[134] = t278;
-    let t279 = (t45[28] * t155).add_product(t45[31], t156).add_product(t45[34], t157);
-    results[135] = t279;
-    let t280 = (t45[28] * t173)
-        .add_product(t45[10], t155)
+        .add_product(t45[16], t109);
+    results[111] = t225;
+    let t226 = (t45[19] * t70)
+        .add_product(t45[1], t125)
+        .add_product(t45[22], t71)
+        .add_product(t45[4], t126)
+        .add_product(t45[25], t72)
+        .add_product(t45[7], t127);
+    results[112] = t226;
+    let t227 = (t45[19] * t88)
+        .add_product(t45[10], t125)
+        .add_product(t45[1], t143)
+        .add_product(t45[22], t89)
+        .add_product(t45[13], t126)
+        .add_product(t45[4], t144)
+        .add_product(t45[25], t90)
+        .add_product(t45[16], t127)
+        .add_product(t45[7], t145);
+    results[113] = t227;
+    let t228 = (t45[19] * t97)
+        .add_product(t45[10], t143)
+        .add_product(t45[22], t98)
+        .add_product(t45[13], t144)
+        .add_product(t45[25], t99)
+        .add_product(t45[16], t145);
+    results[114] = t228;
+    let t229 = (t45[28] * t155).add_product(t45[31], t156).add_product(t45[34], t157);
+    results[115] = t229;
+    let t230 = (t45[28] * t173)
+        .add_product(t45[19], t155)
         .add_product(t45[31], t174)
-        .add_product(t45[13], t156)
+        .add_product(t45[22], t156)
         .add_product(t45[34], t175)
-        .add_product(t45[16], t157);
-    results[136] = t280;
-    let t281 = (t45[28] * t107)
-        .add_product(t45[10], t173)
+        .add_product(t45[25], t157);
+    results[116] = t230;
+    let t231 = (t45[28] * t107)
+        .add_product(t45[19], t173)
         .add_product(t45[31], t108)
-        .add_product(t45[13], t174)
+        .add_product(t45[22], t174)
         .add_product(t45[34], t109)
-        .add_product(t45[16], t175);
-    results[137] = t281;
-    let t282 = (t45[28] * t192)
+        .add_product(t45[25], t175);
+    results[117] = t231;
+    let t232 = (t45[28] * t192)
         .add_product(t45[1], t155)
         .add_product(t45[31], t193)
         .add_product(t45[4], t156)
         .add_product(t45[34], t194)
         .add_product(t45[7], t157);
-    results[138] = t282;
-    let t283 = (t45[28] * t125)
-        .add_product(t45[10], t192)
+    results[118] = t232;
+    let t233 = (t45[28] * t125)
+        .add_product(t45[19], t192)
         .add_product(t45[1], t173)
         .add_product(t45[31], t126)
-        .add_product(t45[13], t193)
+        .add_product(t45[22], t193)
         .add_product(t45[4], t174)
         .add_product(t45[34], t127)
-        .add_product(t45[16], t194)
+        .add_product(t45[25], t194)
         .add_product(t45[7], t175);
-    results[139] = t283;
-    let t284 = (t45[28] * t211)
-        .add_product(t45[19], t155)
+    results[119] = t233;
+    let t234 = (t45[28] * t211)
+        .add_product(t45[10], t155)
         .add_product(t45[31], t212)
-        .add_product(t45[22], t156)
+        .add_product(t45[13], t156)
         .add_product(t45[34], t213)
-        .add_product(t45[25], t157);
-    results[140] = t284;
-    let t285 = (t45[28] * t143)
-        .add_product(t45[19], t173)
-        .add_product(t45[10], t211)
+        .add_product(t45[16], t157);
+    results[120] = t234;
+    let t235 = (t45[28] * t143)
+        .add_product(t45[19], t211)
+        .add_product(t45[10], t173)
         .add_product(t45[31], t144)
-        .add_product(t45[22], t174)
-        .add_product(t45[13], t212)
+        .add_product(t45[22], t212)
+        .add_product(t45[13], t174)
         .add_product(t45[34], t145)
-        .add_product(t45[25], t175)
-        .add_product(t45[16], t213);
-    results[141] = t285;
-    let t286 = (t45[28] * t70)
+        .add_product(t45[25], t213)
+        .add_product(t45[16], t175);
+    results[121] = t235;
+    let t236 = (t45[28] * t70)
         .add_product(t45[1], t192)
         .add_product(t45[31], t71)
         .add_product(t45[4], t193)
         .add_product(t45[34], t72)
         .add_product(t45[7], t194);
-    results[142] = t286;
-    let t287 = (t45[28] * t88)
-        .add_product(t45[19], t192)
+    results[122] = t236;
+    let t237 = (t45[28] * t88)
+        .add_product(t45[10], t192)
         .add_product(t45[1], t211)
         .add_product(t45[31], t89)
-        .add_product(t45[22], t193)
+        .add_product(t45[13], t193)
         .add_product(t45[4], t212)
         .add_product(t45[34], t90)
-        .add_product(t45[25], t194)
+        .add_product(t45[16], t194)
         .add_product(t45[7], t213);
-    results[143] = t287;
-    let t288 = (t45[28] * t97)
-        .add_product(t45[19], t211)
+    results[123] = t237;
+    let t238 = (t45[28] * t97)
+        .add_product(t45[10], t211)
         .add_product(t45[31], t98)
-        .add_product(t45[22], t212)
+        .add_product(t45[13], t212)
         .add_product(t45[34], t99)
-        .add_product(t45[25], t213);
-    results[144] = t288;
-    let t289 = (t45[2] * t70).add_product(t45[5], t71).add_product(t45[8], t72);
-    results[145] = t289;
-    let t290 = (t45[20] * t70)
+        .add_product(t45[16], t213);
+    results[124] = t238;
+    let t239 = (t45[2] * t70).add_product(t45[5], t71).add_product(t45[8], t72);
+    results[125] = t239;
+    let t240 = (t45[11] * t70)
         .add_product(t45[2], t88)
-        .add_product(t45[23], t71)
-        .add_product(t45[5], t89)
-        .add_product(t45[26], t72)
-        .add_product(t45[8], t90);
-    results[146] = t290;
-    let t291 = (t45[20] * t88)
-        .add_product(t45[2], t97)
-        .add_product(t45[23], t89)
-        .add_product(t45[5], t98)
-        .add_product(t45[26], t90)
-        .add_product(t45[8], t99);
-    results[147] = t291;
-    let t292 = (t45[20] * t97).add_product(t45[23], t98).add_product(t45[26], t99);
-    results[148] = t292;
-    let t293 = (t45[11] * t107).add_product(t45[14], t108).add_product(t45[17], t109);
-    results[149] = t293;
-    let t294 = (t45[11] * t125)
-        .add_product(t45[2], t107)
-        .add_product(t45[14], t126)
-        .add_product(t45[5], t108)
-        .add_product(t45[17], t127)
-        .add_product(t45[8], t109);
-    results[150] = t294;
-    let t295 = (t45[20] * t107)
-        .add_product(t45[11], t143)
-        .add_product(t45[23], t108)
-        .add_product(t45[14], t144)
-        .add_product(t45[26], t109)
-        .add_product(t45[17], t145);
-    results[151] = t295;
-    let t296 = (t45[11] * t70)
-        .add_product(t45[2], t125)
         .add_product(t45[14], t71)
-        .add_product(t45[5], t126)
+        .add_product(t45[5], t89)
         .add_product(t45[17], t72)
-        .add_product(t45[8], t127);
-    results[152] = t296;
-    let t297 = (t45[20] * t125)
-        .add_product(t45[11], t88)
-        .add_product(t45[2], t143)
-        .add_product(t45[23], t126)
+        .add_product(t45[8], t90);
+    results[126] = t240;
+    let t241 = (t45[11] * t88)
+        .add_product(t45[2], t97)
         .add_product(t45[14], t89)
-        .add_product(t45[5], t144)
-        .add_product(t45[26], t127)
+        .add_product(t45[5], t98)
         .add_product(t45[17], t90)
-        .add_product(t45[8], t145);
-    results[153] = t297;
-    let t298 = (t45[20] * t143)
-        .add_product(t45[11], t97)
+        .add_product(t45[8], t99);
+    results[127] = t241;
+    let t242 = (t45[11] * t97).add_product(t45[14], t98).add_product(t45[17], t99);
+    results[128] = t242;
+    let t243 = (t45[20] * t107).add_product(t45[23], t108).add_product(t45[26], t109);
+    results[129] = t243;
+    let t244 = (t45[20] * t125)
+        .add_product(t45[2], t107)
+        .add_product(t45[23], t126)
+        .add_product(t45[5], t108)
+        .add_product(t45[26], t127)
+        .add_product(t45[8], t109);
+    results[130] = t244;
+    let t245 = (t45[20] * t143)
+        .add_product(t45[11], t107)
         .add_product(t45[23], t144)
-        .add_product(t45[14], t98)
+        .add_product(t45[14], t108)
         .add_product(t45[26], t145)
-        .add_product(t45[17], t99);
-    results[154] = t298;
-    let t299 = (t45[29] * t155).add_product(t45[32], t156).add_product(t45[35], t157);
-    results[155] = t299;
-    let t300 = (t45[29] * t173)
-        .add_product(t45[11], t155)
+        .add_product(t45[17], t109);
+    results[131] = t245;
+    let t246 = (t45[20] * t70)
+        .add_product(t45[2], t125)
+        .add_product(t45[23], t71)
+        .add_product(t45[5], t126)
+        .add_product(t45[26], t72)
+        .add_product(t45[8], t127);
+    results[132] = t246;
+    let t247 = (t45[20] * t88)
+        .add_product(t45[11], t125)
+        .add_product(t45[2], t143)
+        .add_product(t45[23], t89)
+        .add_product(t45[14], t126)
+        .add_product(t45[5], t144)
+        .add_product(t45[26], t90)
+        .add_product(t45[17], t127)
+        .add_product(t45[8], t145);
+    results[133] = t247;
+    let t248 = (t45[20] * t97)
+        .add_product(t45[11], t143)
+        .add_product(t45[23], t98)
+        .add_product(t45[14], t144)
+        .add_product(t45[26], t99)
+        .add_product(t45[17], t145);
+    results[134] = t248;
+    let t249 = (t45[29] * t155).add_product(t45[32], t156).add_product(t45[35], t157);
+    results[135] = t249;
+    let t250 = (t45[29] * t173)
+        .add_product(t45[20], t155)
         .add_product(t45[32], t174)
-        .add_product(t45[14], t156)
+        .add_product(t45[23], t156)
         .add_product(t45[35], t175)
-        .add_product(t45[17], t157);
-    results[156] = t300;
-    let t301 = (t45[29] * t107)
-        .add_product(t45[11], t173)
+        .add_product(t45[26], t157);
+    results[136] = t250;
+    let t251 = (t45[29] * t107)
+        .add_product(t45[20], t173)
         .add_product(t45[32], t108)
-        .add_product(t45[14], t174)
+        .add_product(t45[23], t174)
         .add_product(t45[35], t109)
-        .add_product(t45[17], t175);
-    results[157] = t301;
-    let t302 = (t45[29] * t192)
+        .add_product(t45[26], t175);
+    results[137] = t251;
+    let t252 = (t45[29] * t192)
         .add_product(t45[2], t155)
         .add_product(t45[32], t193)
         .add_product(t45[5], t156)
         .add_product(t45[35], t194)
         .add_product(t45[8], t157);
-    results[158] = t302;
-    let t303 = (t45[29] * t125)
-        .add_product(t45[11], t192)
+    results[138] = t252;
+    let t253 = (t45[29] * t125)
+        .add_product(t45[20], t192)
         .add_product(t45[2], t173)
         .add_product(t45[32], t126)
-        .add_product(t45[14], t193)
+        .add_product(t45[23], t193)
         .add_product(t45[5], t174)
         .add_product(t45[35], t127)
-        .add_product(t45[17], t194)
+        .add_product(t45[26], t194)
         .add_product(t45[8], t175);
-    results[159] = t303;
-    let t304 = (t45[29] * t211)
-        .add_product(t45[20], t155)
+    results[139] = t253;
+    let t254 = (t45[29] * t211)
+        .add_product(t45[11], t155)
         .add_product(t45[32], t212)
-        .add_product(t45[23], t156)
+        .add_product(t45[14], t156)
         .add_product(t45[35], t213)
-        .add_product(t45[26], t157);
-    results[160] = t304;
-    let t305 = (t45[29] * t143)
-        .add_product(t45[20], t173)
-        .add_product(t45[11], t211)
+        .add_product(t45[17], t157);
+    results[140] = t254;
+    let t255 = (t45[29] * t143)
+        .add_product(t45[20], t211)
+        .add_product(t45[11], t173)
         .add_product(t45[32], t144)
-        .add_product(t45[23], t174)
-        .add_product(t45[14], t212)
+        .add_product(t45[23], t212)
+        .add_product(t45[14], t174)
         .add_product(t45[35], t145)
-        .add_product(t45[26], t175)
-        .add_product(t45[17], t213);
-    results[161] = t305;
-    let t306 = (t45[29] * t70)
+        .add_product(t45[26], t213)
+        .add_product(t45[17], t175);
+    results[141] = t255;
+    let t256 = (t45[29] * t70)
         .add_product(t45[2], t192)
         .add_product(t45[32], t71)
         .add_product(t45[5], t193)
         .add_product(t45[35], t72)
         .add_product(t45[8], t194);
-    results[162] = t306;
-    let t307 = (t45[29] * t88)
-        .add_product(t45[20], t192)
+    results[142] = t256;
+    let t257 = (t45[29] * t88)
+        .add_product(t45[11], t192)
         .add_product(t45[2], t211)
         .add_product(t45[32], t89)
-        .add_product(t45[23], t193)
+        .add_product(t45[14], t193)
         .add_product(t45[5], t212)
         .add_product(t45[35], t90)
-        .add_product(t45[26], t194)
+        .add_product(t45[17], t194)
         .add_product(t45[8], t213);
-    results[163] = t307;
-    let t308 = (t45[29] * t97)
-        .add_product(t45[20], t211)
+    results[143] = t257;
+    let t258 = (t45[29] * t97)
+        .add_product(t45[11], t211)
         .add_product(t45[32], t98)
-        .add_product(t45[23], t212)
+        .add_product(t45[14], t212)
         .add_product(t45[35], t99)
-        .add_product(t45[26], t213);
+        .add_product(t45[17], t213);
+    results[144] = t258;
+    let t259 = (t45[4] * t45[8]).sub_product(t45[5], t45[7]);
+    let t260 = (t45[3] * t45[8]).sub_product(t45[5], t45[6]);
+    let t261 = (t45[3] * t45[7]).sub_product(t45[4], t45[6]);
+    let t262 = (t45[0] * t259).add_product(t45[2], t261).sub_product(t45[1], t260);
+    results[145] = t262;
+    let t263 = (t45[8] * t45[13])
+        .add_product(t45[4], t45[17])
+        .sub_product(t45[7], t45[14])
+        .sub_product(t45[5], t45[16]);
+    let t264 = (t45[8] * t45[12])
+        .add_product(t45[3], t45[17])
+        .sub_product(t45[6], t45[14])
+        .sub_product(t45[5], t45[15]);
+    let t265 = (t45[7] * t45[12])
+        .add_product(t45[3], t45[16])
+        .sub_product(t45[6], t45[13])
+        .sub_product(t45[4], t45[15]);
+    let t266 = (t45[9] * t259)
+        .add_product(t45[0], t263)
+        .add_product(t45[11], t261)
+        .add_product(t45[2], t265)
+        .sub_product(t45[10], t260)
+        .sub_product(t45[1], t264);
+    results[146] = t266;
+    let t267 = (t45[13] * t45[17]).sub_product(t45[14], t45[16]);
+    let t268 = (t45[12] * t45[17]).sub_product(t45[14], t45[15]);
+    let t269 = (t45[12] * t45[16]).sub_product(t45[13], t45[15]);
+    let t270 = (t45[9] * t263)
+        .add_product(t45[0], t267)
+        .add_product(t45[11], t265)
+        .add_product(t45[2], t269)
+        .sub_product(t45[10], t264)
+        .sub_product(t45[1], t268);
+    results[147] = t270;
+    let t271 = (t45[9] * t267).add_product(t45[11], t269).sub_product(t45[10], t268);
+    results[148] = t271;
+    let t272 = (t45[22] * t45[26]).sub_product(t45[23], t45[25]);
+    let t273 = (t45[21] * t45[26]).sub_product(t45[23], t45[24]);
+    let t274 = (t45[21] * t45[25]).sub_product(t45[22], t45[24]);
+    let t275 = (t45[18] * t272).add_product(t45[20], t274).sub_product(t45[19], t273);
+    results[149] = t275;
+    let t276 = (t45[8] * t45[22])
+        .add_product(t45[4], t45[26])
+        .sub_product(t45[7], t45[23])
+        .sub_product(t45[5], t45[25]);
+    let t277 = (t45[8] * t45[21])
+        .add_product(t45[3], t45[26])
+        .sub_product(t45[6], t45[23])
+        .sub_product(t45[5], t45[24]);
+    let t278 = (t45[7] * t45[21])
+        .add_product(t45[3], t45[25])
+        .sub_product(t45[6], t45[22])
+        .sub_product(t45[4], t45[24]);
+    let t279 = (t45[18] * t276)
+        .add_product(t45[0], t272)
+        .add_product(t45[20], t278)
+        .add_product(t45[2], t274)
+        .sub_product(t45[19], t277)
+        .sub_product(t45[1], t273);
+    results[150] = t279;
+    let t280 = (t45[17] * t45[22])
+        .add_product(t45[13], t45[26])
+        .sub_product(t45[16], t45[23])
+        .sub_product(t45[14], t45[25]);
+    let t281 = (t45[17] * t45[21])
+        .add_product(t45[12], t45[26])
+        .sub_product(t45[15], t45[23])
+        .sub_product(t45[14], t45[24]);
+    let t282 = (t45[16] * t45[21])
+        .add_product(t45[12], t45[25])
+        .sub_product(t45[15], t45[22])
+        .sub_product(t45[13], t45[24]);
+    let t283 = (t45[18] * t280)
+        .add_product(t45[9], t272)
+        .add_product(t45[20], t282)
+        .add_product(t45[11], t274)
+        .sub_product(t45[19], t281)
+        .sub_product(t45[10], t273);
+    results[151] = t283;
+    let t284 = (t45[18] * t259)
+        .add_product(t45[0], t276)
+        .add_product(t45[20], t261)
+        .add_product(t45[2], t278)
+        .sub_product(t45[19], t260)
+        .sub_product(t45[1], t277);
+    results[152] = t284;
+    let t285 = (t45[18] * t263)
+        .add_product(t45[9], t276)
+        .add_product(t45[0], t280)
+        .add_product(t45[20], t265)
+        .add_product(t45[11], t278)
+        .add_product(t45[2], t282)
+        .sub_product(t45[19], t264)
+        .sub_product(t45[10], t277)
+        .sub_product(t45[1], t281);
+    results[153] = t285;
+    let t286 = (t45[18] * t267)
+        .add_product(t45[9], t280)
+        .add_product(t45[20], t269)
+        .add_product(t45[11], t282)
+        .sub_product(t45[19], t268)
+        .sub_product(t45[10], t281);
+    results[154] = t286;
+    let t287 = (t45[31] * t45[35]).sub_product(t45[32], t45[34]);
+    let t288 = (t45[30] * t45[35]).sub_product(t45[32], t45[33]);
+    let t289 = (t45[30] * t45[34]).sub_product(t45[31], t45[33]);
+    let t290 = (t45[27] * t287).add_product(t45[29], t289).sub_product(t45[28], t288);
+    results[155] = t290;
+    let t291 = (t45[26] * t45[31])
+        .add_product(t45[22], t45[35])
+        .sub_product(t45[25], t45[32])
+        .sub_product(t45[23], t45[34]);
+    let t292 = (t45[26] * t45[30])
+        .add_product(t45[21], t45[35])
+        .sub_product(t45[24], t45[32])
+        .sub_product(t45[23], t45[33]);
+    let t293 = (t45[25] * t45[30])
+        .add_product(t45[21], t45[34])
+        .sub_product(t45[24], t45[31])
+        .sub_product(t45[22], t45[33]);
+    let t294 = (t45[27] * t291)
+        .add_product(t45[18], t287)
+        .add_product(t45[29], t293)
+        .add_product(t45[20], t289)
+        .sub_product(t45[28], t292)
+        .sub_product(t45[19], t288);
+    results[156] = t294;
+    let t295 = (t45[27] * t272)
+        .add_product(t45[18], t291)
+        .add_product(t45[29], t274)
+        .add_product(t45[20], t293)
+        .sub_product(t45[28], t273)
+        .sub_product(t45[19], t292);
+    results[157] = t295;
+    let t296 = (t45[8] * t45[31])
+        .add_product(t45[4], t45[35])
+        .sub_product(t45[7], t45[32])
+        .sub_product(t45[5], t45[34]);
+    let t297 = (t45[8] * t45[30])
+        .add_product(t45[3], t45[35])
+        .sub_product(t45[6], t45[32])
+        .sub_product(t45[5], t45[33]);
+    let t298 = (t45[7] * t45[30])
+        .add_product(t45[3], t45[34])
+        .sub_product(t45[6], t45[31])
+        .sub_product(t45[4], t45[33]);
+    let t299 = (t45[27] * t296)
+        .add_product(t45[0], t287)
+        .add_product(t45[29], t298)
+        .add_product(t45[2], t289)
+        .sub_product(t45[28], t297)
+        .sub_product(t45[1], t288);
+    results[158] = t299;
+    let t300 = (t45[27] * t276)
+        .add_product(t45[18], t296)
+        .add_product(t45[0], t291)
+        .add_product(t45[29], t278)
+        .add_product(t45[20], t298)
+        .add_product(t45[2], t293)
+        .sub_product(t45[28], t277)
+        .sub_product(t45[19], t297)
+        .sub_product(t45[1], t292);
+    results[159] = t300;
+    let t301 = (t45[17] * t45[31])
+        .add_product(t45[13], t45[35])
+        .sub_product(t45[16], t45[32])
+        .sub_product(t45[14], t45[34]);
+    let t302 = (t45[17] * t45[30])
+        .add_product(t45[12], t45[35])
+        .sub_product(t45[15], t45[32])
+        .sub_product(t45[14], t45[33]);
+    let t303 = (t45[16] * t45[30])
+        .add_product(t45[12], t45[34])
+        .sub_product(t45[15], t45[31])
+        .sub_product(t45[13], t45[33]);
+    let t304 = (t45[27] * t301)
+        .add_product(t45[9], t287)
+        .add_product(t45[29], t303)
+        .add_product(t45[11], t289)
+        .sub_product(t45[28], t302)
+        .sub_product(t45[10], t288);
+    results[160] = t304;
+    let t305 = (t45[27] * t280)
+        .add_product(t45[18], t301)
+        .add_product(t45[9], t291)
+        .add_product(t45[29], t282)
+        .add_product(t45[20], t303)
+        .add_product(t45[11], t293)
+        .sub_product(t45[28], t281)
+        .sub_product(t45[19], t302)
+        .sub_product(t45[10], t292);
+    results[161] = t305;
+    let t306 = (t45[27] * t259)
+        .add_product(t45[0], t296)
+        .add_product(t45[29], t261)
+        .add_product(t45[2], t298)
+        .sub_product(t45[28], t260)
+        .sub_product(t45[1], t297);
+    results[162] = t306;
+    let t307 = (t45[27] * t263)
+        .add_product(t45[9], t296)
+        .add_product(t45[0], t301)
+        .add_product(t45[29], t265)
+        .add_product(t45[11], t298)
+        .add_product(t45[2], t303)
+        .sub_product(t45[28], t264)
+        .sub_product(t45[10], t297)
+        .sub_product(t45[1], t302);
+    results[163] = t307;
+    let t308 = (t45[27] * t267)
+        .add_product(t45[9], t301)
+        .add_product(t45[29], t269)
+        .add_product(t45[11], t303)
+        .sub_product(t45[28], t268)
+        .sub_product(t45[10], t302);
     results[164] = t308;
     let t309 = t67 - t69;
     let t310 = (t45[3] * t45[6]).add_product(t45[4], t45[7]).add_product(t45[5], t45[8]);
-    let t311 = (t45[2] * t71).add_product(t45[5], t309).add_product(t45[8], t310);
+    let t311 = (t45[0] * t71).add_product(t45[3], t309).add_product(t45[6], t310);
     results[165] = t311;
     let t312 = t85 - t87;
-    let t313 = (t45[6] * t45[21])
-        .add_product(t45[3], t45[24])
-        .add_product(t45[7], t45[22])
-        .add_product(t45[4], t45[25])
-        .add_product(t45[8], t45[23])
-        .add_product(t45[5], t45[26]);
-    let t314 = (t45[20] * t71)
-        .add_product(t45[2], t89)
-        .add_product(t45[23], t309)
-        .add_product(t45[5], t312)
-        .add_product(t45[26], t310)
-        .add_product(t45[8], t313);
-    results[166] = t314;
-    let t315 = t94 - t96;
-    let t316 = (t45[21] * t45[24])
-        .add_product(t45[22], t45[25])
-        .add_product(t45[23], t45[26]);
-    let t317 = (t45[20] * t89)
-        .add_product(t45[2], t98)
-        .add_product(t45[23], t312)
-        .add_product(t45[5], t315)
-        .add_product(t45[26], t313)
-        .add_product(t45[8], t316);
-    results[167] = t317;
-    let t318 = (t45[20] * t98).add_product(t45[23], t315).add_product(t45[26], t316);
-    results[168] = t318;
-    let t319 = t104 - t106;
-    let t320 = (t45[12] * t45[15])
-        .add_product(t45[13], t45[16])
-        .add_product(t45[14], t45[17]);
-    let t321 = (t45[11] * t108).add_product(t45[14], t319).add_product(t45[17], t320);
-    results[169] = t321;
-    let t322 = t122 - t124;
-    let t323 = (t45[6] * t45[12])
+    let t313 = (t45[6] * t45[12])
         .add_product(t45[3], t45[15])
         .add_product(t45[7], t45[13])
         .add_product(t45[4], t45[16])
         .add_product(t45[8], t45[14])
         .add_product(t45[5], t45[17]);
-    let t324 = (t45[11] * t126)
-        .add_product(t45[2], t108)
-        .add_product(t45[14], t322)
-        .add_product(t45[5], t319)
-        .add_product(t45[17], t323)
-        .add_product(t45[8], t320);
+    let t314 = (t45[9] * t71)
+        .add_product(t45[0], t89)
+        .add_product(t45[12], t309)
+        .add_product(t45[3], t312)
+        .add_product(t45[15], t310)
+        .add_product(t45[6], t313);
+    results[166] = t314;
+    let t315 = t94 - t96;
+    let t316 = (t45[12] * t45[15])
+        .add_product(t45[13], t45[16])
+        .add_product(t45[14], t45[17]);
+    let t317 = (t45[9] * t89)
+        .add_product(t45[0], t98)
+        .add_product(t45[12], t312)
+        .add_product(t45[3], t315)
+        .add_product(t45[15], t313)
+        .add_product(t45[6], t316);
+    results[167] = t317;
+    let t318 = (t45[9] * t98).add_product(t45[12], t315).add_product(t45[15], t316);
+    results[168] = t318;
+    let t319 = t104 - t106;
+    let t320 = (t45[21] * t45[24])
+        .add_product(t45[22], t45[25])
+        .add_product(t45[23], t45[26]);
+    let t321 = (t45[18] * t108).add_product(t45[21], t319).add_product(t45[24], t320);
+    results[169] = t321;
+    let t322 = t122 - t124;
+    let t323 = (t45[6] * t45[21])
+        .add_product(t45[3], t45[24])
+        .add_product(t45[7], t45[22])
+        .add_product(t45[4], t45[25])
+        .add_product(t45[8], t45[23])
+        .add_product(t45[5], t45[26]);
+    let t324 = (t45[18] * t126)
+        .add_product(t45[0], t108)
+        .add_product(t45[21], t322)
+        .add_product(t45[3], t319)
+        .add_product(t45[24], t323)
+        .add_product(t45[6], t320);
     results[170] = t324;
     let t325 = t140 - t142;
     let t326 = (t45[15] * t45[21])
@@ -1753,63 +1753,63 @@ fn prepare<L: Lane>(
         .add_product(t45[13], t45[25])
         .add_product(t45[17], t45[23])
         .add_product(t45[14], t45[26]);
-    let t327 = (t45[20] * t108)
-        .add_product(t45[11], t144)
-        .add_product(t45[23], t319)
-        .add_product(t45[14], t325)
-        .add_product(t45[26], t320)
-        .add_product(t45[17], t326);
+    let t327 = (t45[18] * t144)
+        .add_product(t45[9], t108)
+        .add_product(t45[21], t325)
+        .add_product(t45[12], t319)
+        .add_product(t45[24], t326)
+        .add_product(t45[15], t320);
     results[171] = t327;
-    let t328 = (t45[11] * t71)
-        .add_product(t45[2], t126)
-        .add_product(t45[14], t309)
-        .add_product(t45[5], t322)
-        .add_product(t45[17], t310)
-        .add_product(t45[8], t323);
+    let t328 = (t45[18] * t71)
+        .add_product(t45[0], t126)
+        .add_product(t45[21], t309)
+        .add_product(t45[3], t322)
+        .add_product(t45[24], t310)
+        .add_product(t45[6], t323);
     results[172] = t328;
-    let t329 = (t45[20] * t126)
-        .add_product(t45[11], t89)
-        .add_product(t45[2], t144)
-        .add_product(t45[23], t322)
-        .add_product(t45[14], t312)
-        .add_product(t45[5], t325)
-        .add_product(t45[26], t323)
-        .add_product(t45[17], t313)
-        .add_product(t45[8], t326);
+    let t329 = (t45[18] * t89)
+        .add_product(t45[9], t126)
+        .add_product(t45[0], t144)
+        .add_product(t45[21], t312)
+        .add_product(t45[12], t322)
+        .add_product(t45[3], t325)
+        .add_product(t45[24], t313)
+        .add_product(t45[15], t323)
+        .add_product(t45[6], t326);
     results[173] = t329;
-    let t330 = (t45[20] * t144)
-        .add_product(t45[11], t98)
-        .add_product(t45[23], t325)
-        .add_product(t45[14], t315)
-        .add_product(t45[26], t326)
-        .add_product(t45[17], t316);
+    let t330 = (t45[18] * t98)
+        .add_product(t45[9], t144)
+        .add_product(t45[21], t315)
+        .add_product(t45[12], t325)
+        .add_product(t45[24], t316)
+        .add_product(t45[15], t326);
     results[174] = t330;
     let t331 = t152 - t154;
     let t332 = (t45[30] * t45[33])
         .add_product(t45[31], t45[34])
         .add_product(t45[32], t45[35]);
-    let t333 = (t45[29] * t156).add_product(t45[32], t331).add_product(t45[35], t332);
+    let t333 = (t45[27] * t156).add_product(t45[30], t331).add_product(t45[33], t332);
     results[175] = t333;
     let t334 = t170 - t172;
-    let t335 = (t45[15] * t45[30])
-        .add_product(t45[12], t45[33])
-        .add_product(t45[16], t45[31])
-        .add_product(t45[13], t45[34])
-        .add_product(t45[17], t45[32])
-        .add_product(t45[14], t45[35]);
-    let t336 = (t45[29] * t174)
-        .add_product(t45[11], t156)
-        .add_product(t45[32], t334)
-        .add_product(t45[14], t331)
-        .add_product(t45[35], t335)
-        .add_product(t45[17], t332);
+    let t335 = (t45[24] * t45[30])
+        .add_product(t45[21], t45[33])
+        .add_product(t45[25], t45[31])
+        .add_product(t45[22], t45[34])
+        .add_product(t45[26], t45[32])
+        .add_product(t45[23], t45[35]);
+    let t336 = (t45[27] * t174)
+        .add_product(t45[18], t156)
+        .add_product(t45[30], t334)
+        .add_product(t45[21], t331)
+        .add_product(t45[33], t335)
+        .add_product(t45[24], t332);
     results[176] = t336;
-    let t337 = (t45[29] * t108)
-        .add_product(t45[11], t174)
-        .add_product(t45[32], t319)
-        .add_product(t45[14], t334)
-        .add_product(t45[35], t320)
-        .add_product(t45[17], t335);
+    let t337 = (t45[27] * t108)
+        .add_product(t45[18], t174)
+        .add_product(t45[30], t319)
+        .add_product(t45[21], t334)
+        .add_product(t45[33], t320)
+        .add_product(t45[24], t335);
     results[177] = t337;
     let t338 = t189 - t191;
     let t339 = (t45[6] * t45[30])
@@ -1818,144 +1818,144 @@ fn prepare<L: Lane>(
         .add_product(t45[4], t45[34])
         .add_product(t45[8], t45[32])
         .add_product(t45[5], t45[35]);
-    let t340 = (t45[29] * t193)
-        .add_product(t45[2], t156)
-        .add_product(t45[32], t338)
-        .add_product(t45[5], t331)
-        .add_product(t45[35], t339)
-        .add_product(t45[8], t332);
+    let t340 = (t45[27] * t193)
+        .add_product(t45[0], t156)
+        .add_product(t45[30], t338)
+        .add_product(t45[3], t331)
+        .add_product(t45[33], t339)
+        .add_product(t45[6], t332);
     results[178] = t340;
-    let t341 = (t45[29] * t126)
-        .add_product(t45[11], t193)
-        .add_product(t45[2], t174)
-        .add_product(t45[32], t322)
-        .add_product(t45[14], t338)
-        .add_product(t45[5], t334)
-        .add_product(t45[35], t323)
-        .add_product(t45[17], t339)
-        .add_product(t45[8], t335);
+    let t341 = (t45[27] * t126)
+        .add_product(t45[18], t193)
+        .add_product(t45[0], t174)
+        .add_product(t45[30], t322)
+        .add_product(t45[21], t338)
+        .add_product(t45[3], t334)
+        .add_product(t45[33], t323)
+        .add_product(t45[24], t339)
+        .add_product(t45[6], t335);
     results[179] = t341;
     let t342 = t208 - t210;
-    let t343 = (t45[24] * t45[30])
-        .add_product(t45[21], t45[33])
-        .add_product(t45[25], t45[31])
-        .add_product(t45[22], t45[34])
-        .add_product(t45[26], t45[32])
-        .add_product(t45[23], t45[35]);
-    let t344 = (t45[29] * t212)
-        .add_product(t45[20], t156)
-        .add_product(t45[32], t342)
-        .add_product(t45[23], t331)
-        .add_product(t45[35], t343)
-        .add_product(t45[26], t332);
+    let t343 = (t45[15] * t45[30])
+        .add_product(t45[12], t45[33])
+        .add_product(t45[16], t45[31])
+        .add_product(t45[13], t45[34])
+        .add_product(t45[17], t45[32])
+        .add_product(t45[14], t45[35]);
+    let t344 = (t45[27] * t212)
+        .add_product(t45[9], t156)
+        .add_product(t45[30], t342)
+        .add_product(t45[12], t331)
+        .add_product(t45[33], t343)
+        .add_product(t45[15], t332);
     results[180] = t344;
-    let t345 = (t45[29] * t144)
-        .add_product(t45[20], t174)
-        .add_product(t45[11], t212)
-        .add_product(t45[32], t325)
-        .add_product(t45[23], t334)
-        .add_product(t45[14], t342)
-        .add_product(t45[35], t326)
-        .add_product(t45[26], t335)
-        .add_product(t45[17], t343);
+    let t345 = (t45[27] * t144)
+        .add_product(t45[18], t212)
+        .add_product(t45[9], t174)
+        .add_product(t45[30], t325)
+        .add_product(t45[21], t342)
+        .add_product(t45[12], t334)
+        .add_product(t45[33], t326)
+        .add_product(t45[24], t343)
+        .add_product(t45[15], t335);
     results[181] = t345;
-    let t346 = (t45[29] * t71)
-        .add_product(t45[2], t193)
-        .add_product(t45[32], t309)
-        .add_product(t45[5], t338)
-        .add_product(t45[35], t310)
-        .add_product(t45[8], t339);
+    let t346 = (t45[27] * t71)
+        .add_product(t45[0], t193)
+        .add_product(t45[30], t309)
+        .add_product(t45[3], t338)
+        .add_product(t45[33], t310)
+        .add_product(t45[6], t339);
     results[182] = t346;
-    let t347 = (t45[29] * t89)
-        .add_product(t45[20], t193)
-        .add_product(t45[2], t212)
-        .add_product(t45[32], t312)
-        .add_product(t45[23], t338)
-        .add_product(t45[5], t342)
-        .add_product(t45[35], t313)
-        .add_product(t45[26], t339)
-        .add_product(t45[8], t343);
+    let t347 = (t45[27] * t89)
+        .add_product(t45[9], t193)
+        .add_product(t45[0], t212)
+        .add_product(t45[30], t312)
+        .add_product(t45[12], t338)
+        .add_product(t45[3], t342)
+        .add_product(t45[33], t313)
+        .add_product(t45[15], t339)
+        .add_product(t45[6], t343);
     results[183] = t347;
-    let t348 = (t45[29] * t98)
-        .add_product(t45[20], t212)
-        .add_product(t45[32], t315)
-        .add_product(t45[23], t342)
-        .add_product(t45[35], t316)
-        .add_product(t45[26], t343);
+    let t348 = (t45[27] * t98)
+        .add_product(t45[9], t212)
+        .add_product(t45[30], t315)
+        .add_product(t45[12], t342)
+        .add_product(t45[33], t316)
+        .add_product(t45[15], t343);
     results[184] = t348;
     let t349 = (t45[1] * t71).add_product(t45[4], t309).add_product(t45[7], t310);
     results[185] = t349;
-    let t350 = (t45[19] * t71)
+    let t350 = (t45[10] * t71)
         .add_product(t45[1], t89)
-        .add_product(t45[22], t309)
+        .add_product(t45[13], t309)
         .add_product(t45[4], t312)
-        .add_product(t45[25], t310)
+        .add_product(t45[16], t310)
         .add_product(t45[7], t313);
     results[186] = t350;
-    let t351 = (t45[19] * t89)
+    let t351 = (t45[10] * t89)
         .add_product(t45[1], t98)
-        .add_product(t45[22], t312)
+        .add_product(t45[13], t312)
         .add_product(t45[4], t315)
-        .add_product(t45[25], t313)
+        .add_product(t45[16], t313)
         .add_product(t45[7], t316);
     results[187] = t351;
-    let t352 = (t45[19] * t98).add_product(t45[22], t315).add_product(t45[25], t316);
+    let t352 = (t45[10] * t98).add_product(t45[13], t315).add_product(t45[16], t316);
     results[188] = t352;
-    let t353 = (t45[10] * t108).add_product(t45[13], t319).add_product(t45[16], t320);
+    let t353 = (t45[19] * t108).add_product(t45[22], t319).add_product(t45[25], t320);
     results[189] = t353;
-    let t354 = (t45[10] * t126)
+    let t354 = (t45[19] * t126)
         .add_product(t45[1], t108)
-        .add_product(t45[13], t322)
+        .add_product(t45[22], t322)
         .add_product(t45[4], t319)
-        .add_product(t45[16], t323)
+        .add_product(t45[25], t323)
         .add_product(t45[7], t320);
     results[190] = t354;
-    let t355 = (t45[19] * t108)
-        .add_product(t45[10], t144)
-        .add_product(t45[22], t319)
-        .add_product(t45[13], t325)
-        .add_product(t45[25], t320)
-        .add_product(t45[16], t326);
+    let t355 = (t45[19] * t144)
+        .add_product(t45[10], t108)
+        .add_product(t45[22], t325)
+        .add_product(t45[13], t319)
+        .add_product(t45[25], t326)
+        .add_product(t45[16], t320);
     results[191] = t355;
-    let t356 = (t45[10] * t71)
+    let t356 = (t45[19] * t71)
         .add_product(t45[1], t126)
-        .add_product(t45[13], t309)
+        .add_product(t45[22], t309)
         .add_product(t45[4], t322)
-        .add_product(t45[16], t310)
+        .add_product(t45[25], t310)
         .add_product(t45[7], t323);
     results[192] = t356;
-    let t357 = (t45[19] * t126)
-        .add_product(t45[10], t89)
+    let t357 = (t45[19] * t89)
+        .add_product(t45[10], t126)
         .add_product(t45[1], t144)
-        .add_product(t45[22], t322)
-        .add_product(t45[13], t312)
+        .add_product(t45[22], t312)
+        .add_product(t45[13], t322)
         .add_product(t45[4], t325)
-        .add_product(t45[25], t323)
-        .add_product(t45[16], t313)
+        .add_product(t45[25], t313)
+        .add_product(t45[16], t323)
         .add_product(t45[7], t326);
     results[193] = t357;
-    let t358 = (t45[19] * t144)
-        .add_product(t45[10], t98)
-        .add_product(t45[22], t325)
-        .add_product(t45[13], t315)
-        .add_product(t45[25], t326)
-        .add_product(t45[16], t316);
+    let t358 = (t45[19] * t98)
+        .add_product(t45[10], t144)
+        .add_product(t45[22], t315)
+        .add_product(t45[13], t325)
+        .add_product(t45[25], t316)
+        .add_product(t45[16], t326);
     results[194] = t358;
     let t359 = (t45[28] * t156).add_product(t45[31], t331).add_product(t45[34], t332);
     results[195] = t359;
     let t360 = (t45[28] * t174)
-        .add_product(t45[10], t156)
+        .add_product(t45[19], t156)
         .add_product(t45[31], t334)
-        .add_product(t45[13], t331)
+        .add_product(t45[22], t331)
         .add_product(t45[34], t335)
-        .add_product(t45[16], t332);
+        .add_product(t45[25], t332);
     results[196] = t360;
     let t361 = (t45[28] * t108)
-        .add_product(t45[10], t174)
+        .add_product(t45[19], t174)
         .add_product(t45[31], t319)
-        .add_product(t45[13], t334)
+        .add_product(t45[22], t334)
         .add_product(t45[34], t320)
-        .add_product(t45[16], t335);
+        .add_product(t45[25], t335);
     results[197] = t361;
     let t362 = (t45[28] * t193)
         .add_product(t45[1], t156)
@@ -1965,31 +1965,31 @@ fn prepare<L: Lane>(
         .add_product(t45[7], t332);
     results[198] = t362;
     let t363 = (t45[28] * t126)
-        .add_product(t45[10], t193)
+        .add_product(t45[19], t193)
         .add_product(t45[1], t174)
         .add_product(t45[31], t322)
-        .add_product(t45[13], t338)
+        .add_product(t45[22], t338)
         .add_product(t45[4], t334)
         .add_product(t45[34], t323)
-        .add_product(t45[16], t339)
+        .add_product(t45[25], t339)
         .add_product(t45[7], t335);
     results[199] = t363;
     let t364 = (t45[28] * t212)
-        .add_product(t45[19], t156)
+        .add_product(t45[10], t156)
         .add_product(t45[31], t342)
-        .add_product(t45[22], t331)
+        .add_product(t45[13], t331)
         .add_product(t45[34], t343)
-        .add_product(t45[25], t332);
+        .add_product(t45[16], t332);
     results[200] = t364;
     let t365 = (t45[28] * t144)
-        .add_product(t45[19], t174)
-        .add_product(t45[10], t212)
+        .add_product(t45[19], t212)
+        .add_product(t45[10], t174)
         .add_product(t45[31], t325)
-        .add_product(t45[22], t334)
-        .add_product(t45[13], t342)
+        .add_product(t45[22], t342)
+        .add_product(t45[13], t334)
         .add_product(t45[34], t326)
-        .add_product(t45[25], t335)
-        .add_product(t45[16], t343);
+        .add_product(t45[25], t343)
+        .add_product(t45[16], t335);
     results[201] = t365;
     let t366 = (t45[28] * t71)
         .add_product(t45[1], t193)
@@ -1999,559 +1999,559 @@ fn prepare<L: Lane>(
         .add_product(t45[7], t339);
     results[202] = t366;
     let t367 = (t45[28] * t89)
-        .add_product(t45[19], t193)
+        .add_product(t45[10], t193)
         .add_product(t45[1], t212)
         .add_product(t45[31], t312)
-        .add_product(t45[22], t338)
+        .add_product(t45[13], t338)
         .add_product(t45[4], t342)
         .add_product(t45[34], t313)
-        .add_product(t45[25], t339)
+        .add_product(t45[16], t339)
         .add_product(t45[7], t343);
     results[203] = t367;
     let t368 = (t45[28] * t98)
-        .add_product(t45[19], t212)
+        .add_product(t45[10], t212)
         .add_product(t45[31], t315)
-        .add_product(t45[22], t342)
+        .add_product(t45[13], t342)
         .add_product(t45[34], t316)
-        .add_product(t45[25], t343);
+        .add_product(t45[16], t343);
     results[204] = t368;
-    let t369 = t66 - t69;
-    let t370 = (t45[0] * t72).add_product(t45[3], t310).add_product(t45[6], t369);
-    results[205] = t370;
-    let t371 = t81 - t87;
-    let t372 = (t45[18] * t72)
+    let t369 = (t45[2] * t71).add_product(t45[5], t309).add_product(t45[8], t310);
+    results[205] = t369;
+    let t370 = (t45[11] * t71)
+        .add_product(t45[2], t89)
+        .add_product(t45[14], t309)
+        .add_product(t45[5], t312)
+        .add_product(t45[17], t310)
+        .add_product(t45[8], t313);
+    results[206] = t370;
+    let t371 = (t45[11] * t89)
+        .add_product(t45[2], t98)
+        .add_product(t45[14], t312)
+        .add_product(t45[5], t315)
+        .add_product(t45[17], t313)
+        .add_product(t45[8], t316);
+    results[207] = t371;
+    let t372 = (t45[11] * t98).add_product(t45[14], t315).add_product(t45[17], t316);
+    results[208] = t372;
+    let t373 = (t45[20] * t108).add_product(t45[23], t319).add_product(t45[26], t320);
+    results[209] = t373;
+    let t374 = (t45[20] * t126)
+        .add_product(t45[2], t108)
+        .add_product(t45[23], t322)
+        .add_product(t45[5], t319)
+        .add_product(t45[26], t323)
+        .add_product(t45[8], t320);
+    results[210] = t374;
+    let t375 = (t45[20] * t144)
+        .add_product(t45[11], t108)
+        .add_product(t45[23], t325)
+        .add_product(t45[14], t319)
+        .add_product(t45[26], t326)
+        .add_product(t45[17], t320);
+    results[211] = t375;
+    let t376 = (t45[20] * t71)
+        .add_product(t45[2], t126)
+        .add_product(t45[23], t309)
+        .add_product(t45[5], t322)
+        .add_product(t45[26], t310)
+        .add_product(t45[8], t323);
+    results[212] = t376;
+    let t377 = (t45[20] * t89)
+        .add_product(t45[11], t126)
+        .add_product(t45[2], t144)
+        .add_product(t45[23], t312)
+        .add_product(t45[14], t322)
+        .add_product(t45[5], t325)
+        .add_product(t45[26], t313)
+        .add_product(t45[17], t323)
+        .add_product(t45[8], t326);
+    results[213] = t377;
+    let t378 = (t45[20] * t98)
+        .add_product(t45[11], t144)
+        .add_product(t45[23], t315)
+        .add_product(t45[14], t325)
+        .add_product(t45[26], t316)
+        .add_product(t45[17], t326);
+    results[214] = t378;
+    let t379 = (t45[29] * t156).add_product(t45[32], t331).add_product(t45[35], t332);
+    results[215] = t379;
+    let t380 = (t45[29] * t174)
+        .add_product(t45[20], t156)
+        .add_product(t45[32], t334)
+        .add_product(t45[23], t331)
+        .add_product(t45[35], t335)
+        .add_product(t45[26], t332);
+    results[216] = t380;
+    let t381 = (t45[29] * t108)
+        .add_product(t45[20], t174)
+        .add_product(t45[32], t319)
+        .add_product(t45[23], t334)
+        .add_product(t45[35], t320)
+        .add_product(t45[26], t335);
+    results[217] = t381;
+    let t382 = (t45[29] * t193)
+        .add_product(t45[2], t156)
+        .add_product(t45[32], t338)
+        .add_product(t45[5], t331)
+        .add_product(t45[35], t339)
+        .add_product(t45[8], t332);
+    results[218] = t382;
+    let t383 = (t45[29] * t126)
+        .add_product(t45[20], t193)
+        .add_product(t45[2], t174)
+        .add_product(t45[32], t322)
+        .add_product(t45[23], t338)
+        .add_product(t45[5], t334)
+        .add_product(t45[35], t323)
+        .add_product(t45[26], t339)
+        .add_product(t45[8], t335);
+    results[219] = t383;
+    let t384 = (t45[29] * t212)
+        .add_product(t45[11], t156)
+        .add_product(t45[32], t342)
+        .add_product(t45[14], t331)
+        .add_product(t45[35], t343)
+        .add_product(t45[17], t332);
+    results[220] = t384;
+    let t385 = (t45[29] * t144)
+        .add_product(t45[20], t212)
+        .add_product(t45[11], t174)
+        .add_product(t45[32], t325)
+        .add_product(t45[23], t342)
+        .add_product(t45[14], t334)
+        .add_product(t45[35], t326)
+        .add_product(t45[26], t343)
+        .add_product(t45[17], t335);
+    results[221] = t385;
+    let t386 = (t45[29] * t71)
+        .add_product(t45[2], t193)
+        .add_product(t45[32], t309)
+        .add_product(t45[5], t338)
+        .add_product(t45[35], t310)
+        .add_product(t45[8], t339);
+    results[222] = t386;
+    let t387 = (t45[29] * t89)
+        .add_product(t45[11], t193)
+        .add_product(t45[2], t212)
+        .add_product(t45[32], t312)
+        .add_product(t45[14], t338)
+        .add_product(t45[5], t342)
+        .add_product(t45[35], t313)
+        .add_product(t45[17], t339)
+        .add_product(t45[8], t343);
+    results[223] = t387;
+    let t388 = (t45[29] * t98)
+        .add_product(t45[11], t212)
+        .add_product(t45[32], t315)
+        .add_product(t45[14], t342)
+        .add_product(t45[35], t316)
+        .add_product(t45[17], t343);
+    results[224] = t388;
+    let t389 = t66 - t69;
+    let t390 = (t45[0] * t72).add_product(t45[3], t310).add_product(t45[6], t389);
+    results[225] = t390;
+    let t391 = t81 - t87;
+    let t392 = (t45[9] * t72)
         .add_product(t45[0], t90)
-        .add_product(t45[21], t310)
-        .add_product(t45[3], t313)
-        .add_product(t45[24], t369)
-        .add_product(t45[6], t371);
-    results[206] = t372;
-    let t373 = t93 - t96;
-    let t374 = (t45[18] * t90)
-        .add_product(t45[0], t99)
-        .add_product(t45[21], t313)
-        .add_product(t45[3], t316)
-        .add_product(t45[24], t371)
-        .add_product(t45[6], t373);
-    results[207] = t374;
-    let t375 = (t45[18] * t99).add_product(t45[21], t316).add_product(t45[24], t373);
-    results[208] = t375;
-    let t376 = t103 - t106;
-    let t377 = (t45[9] * t109).add_product(t45[12], t320).add_product(t45[15], t376);
-    results[209] = t377;
-    let t378 = t118 - t124;
-    let t379 = (t45[9] * t127)
-        .add_product(t45[0], t109)
-        .add_product(t45[12], t323)
-        .add_product(t45[3], t320)
-        .add_product(t45[15], t378)
-        .add_product(t45[6], t376);
-    results[210] = t379;
-    let t380 = t136 - t142;
-    let t381 = (t45[18] * t109)
-        .add_product(t45[9], t145)
-        .add_product(t45[21], t320)
-        .add_product(t45[12], t326)
-        .add_product(t45[24], t376)
-        .add_product(t45[15], t380);
-    results[211] = t381;
-    let t382 = (t45[9] * t72)
-        .add_product(t45[0], t127)
         .add_product(t45[12], t310)
-        .add_product(t45[3], t323)
-        .add_product(t45[15], t369)
-        .add_product(t45[6], t378);
-    results[212] = t382;
-    let t383 = (t45[18] * t127)
-        .add_product(t45[9], t90)
-        .add_product(t45[0], t145)
-        .add_product(t45[21], t323)
+        .add_product(t45[3], t313)
+        .add_product(t45[15], t389)
+        .add_product(t45[6], t391);
+    results[226] = t392;
+    let t393 = t93 - t96;
+    let t394 = (t45[9] * t90)
+        .add_product(t45[0], t99)
         .add_product(t45[12], t313)
-        .add_product(t45[3], t326)
-        .add_product(t45[24], t378)
-        .add_product(t45[15], t371)
-        .add_product(t45[6], t380);
-    results[213] = t383;
-    let t384 = (t45[18] * t145)
-        .add_product(t45[9], t99)
+        .add_product(t45[3], t316)
+        .add_product(t45[15], t391)
+        .add_product(t45[6], t393);
+    results[227] = t394;
+    let t395 = (t45[9] * t99).add_product(t45[12], t316).add_product(t45[15], t393);
+    results[228] = t395;
+    let t396 = t103 - t106;
+    let t397 = (t45[18] * t109).add_product(t45[21], t320).add_product(t45[24], t396);
+    results[229] = t397;
+    let t398 = t118 - t124;
+    let t399 = (t45[18] * t127)
+        .add_product(t45[0], t109)
+        .add_product(t45[21], t323)
+        .add_product(t45[3], t320)
+        .add_product(t45[24], t398)
+        .add_product(t45[6], t396);
+    results[230] = t399;
+    let t400 = t136 - t142;
+    let t401 = (t45[18] * t145)
+        .add_product(t45[9], t109)
         .add_product(t45[21], t326)
-        .add_product(t45[12], t316)
-        .add_product(t45[24], t380)
-        .add_product(t45[15], t373);
-    results[214] = t384;
-    let t385 = t151 - t154;
-    let t386 = (t45[27] * t157).add_product(t45[30], t332).add_product(t45[33], t385);
-    results[215] = t386;
-    let t387 = t166 - t172;
-    let t388 = (t45[27] * t175)
-        .add_product(t45[9], t157)
+        .add_product(t45[12], t320)
+        .add_product(t45[24], t400)
+        .add_product(t45[15], t396);
+    results[231] = t401;
+    let t402 = (t45[18] * t72)
+        .add_product(t45[0], t127)
+        .add_product(t45[21], t310)
+        .add_product(t45[3], t323)
+        .add_product(t45[24], t389)
+        .add_product(t45[6], t398);
+    results[232] = t402;
+    let t403 = (t45[18] * t90)
+        .add_product(t45[9], t127)
+        .add_product(t45[0], t145)
+        .add_product(t45[21], t313)
+        .add_product(t45[12], t323)
+        .add_product(t45[3], t326)
+        .add_product(t45[24], t391)
+        .add_product(t45[15], t398)
+        .add_product(t45[6], t400);
+    results[233] = t403;
+    let t404 = (t45[18] * t99)
+        .add_product(t45[9], t145)
+        .add_product(t45[21], t316)
+        .add_product(t45[12], t326)
+        .add_product(t45[24], t393)
+        .add_product(t45[15], t400);
+    results[234] = t404;
+    let t405 = t151 - t154;
+    let t406 = (t45[27] * t157).add_product(t45[30], t332).add_product(t45[33], t405);
+    results[235] = t406;
+    let t407 = t166 - t172;
+    let t408 = (t45[27] * t175)
+        .add_product(t45[18], t157)
         .add_product(t45[30], t335)
-        .add_product(t45[12], t332)
-        .add_product(t45[33], t387)
-        .add_product(t45[15], t385);
-    results[216] = t388;
-    let t389 = (t45[27] * t109)
-        .add_product(t45[9], t175)
+        .add_product(t45[21], t332)
+        .add_product(t45[33], t407)
+        .add_product(t45[24], t405);
+    results[236] = t408;
+    let t409 = (t45[27] * t109)
+        .add_product(t45[18], t175)
         .add_product(t45[30], t320)
-        .add_product(t45[12], t335)
-        .add_product(t45[33], t376)
-        .add_product(t45[15], t387);
-    results[217] = t389;
-    let t390 = t185 - t191;
-    let t391 = (t45[27] * t194)
+        .add_product(t45[21], t335)
+        .add_product(t45[33], t396)
+        .add_product(t45[24], t407);
+    results[237] = t409;
+    let t410 = t185 - t191;
+    let t411 = (t45[27] * t194)
         .add_product(t45[0], t157)
         .add_product(t45[30], t339)
         .add_product(t45[3], t332)
-        .add_product(t45[33], t390)
-        .add_product(t45[6], t385);
-    results[218] = t391;
-    let t392 = (t45[27] * t127)
-        .add_product(t45[9], t194)
+        .add_product(t45[33], t410)
+        .add_product(t45[6], t405);
+    results[238] = t411;
+    let t412 = (t45[27] * t127)
+        .add_product(t45[18], t194)
         .add_product(t45[0], t175)
         .add_product(t45[30], t323)
-        .add_product(t45[12], t339)
+        .add_product(t45[21], t339)
         .add_product(t45[3], t335)
-        .add_product(t45[33], t378)
-        .add_product(t45[15], t390)
-        .add_product(t45[6], t387);
-    results[219] = t392;
-    let t393 = t204 - t210;
-    let t394 = (t45[27] * t213)
-        .add_product(t45[18], t157)
+        .add_product(t45[33], t398)
+        .add_product(t45[24], t410)
+        .add_product(t45[6], t407);
+    results[239] = t412;
+    let t413 = t204 - t210;
+    let t414 = (t45[27] * t213)
+        .add_product(t45[9], t157)
         .add_product(t45[30], t343)
-        .add_product(t45[21], t332)
-        .add_product(t45[33], t393)
-        .add_product(t45[24], t385);
-    results[220] = t394;
-    let t395 = (t45[27] * t145)
-        .add_product(t45[18], t175)
-        .add_product(t45[9], t213)
+        .add_product(t45[12], t332)
+        .add_product(t45[33], t413)
+        .add_product(t45[15], t405);
+    results[240] = t414;
+    let t415 = (t45[27] * t145)
+        .add_product(t45[18], t213)
+        .add_product(t45[9], t175)
         .add_product(t45[30], t326)
-        .add_product(t45[21], t335)
-        .add_product(t45[12], t343)
-        .add_product(t45[33], t380)
-        .add_product(t45[24], t387)
-        .add_product(t45[15], t393);
-    results[221] = t395;
-    let t396 = (t45[27] * t72)
+        .add_product(t45[21], t343)
+        .add_product(t45[12], t335)
+        .add_product(t45[33], t400)
+        .add_product(t45[24], t413)
+        .add_product(t45[15], t407);
+    results[241] = t415;
+    let t416 = (t45[27] * t72)
         .add_product(t45[0], t194)
         .add_product(t45[30], t310)
         .add_product(t45[3], t339)
-        .add_product(t45[33], t369)
-        .add_product(t45[6], t390);
-    results[222] = t396;
-    let t397 = (t45[27] * t90)
-        .add_product(t45[18], t194)
+        .add_product(t45[33], t389)
+        .add_product(t45[6], t410);
+    results[242] = t416;
+    let t417 = (t45[27] * t90)
+        .add_product(t45[9], t194)
         .add_product(t45[0], t213)
         .add_product(t45[30], t313)
-        .add_product(t45[21], t339)
+        .add_product(t45[12], t339)
         .add_product(t45[3], t343)
-        .add_product(t45[33], t371)
-        .add_product(t45[24], t390)
-        .add_product(t45[6], t393);
-    results[223] = t397;
-    let t398 = (t45[27] * t99)
-        .add_product(t45[18], t213)
-        .add_product(t45[30], t316)
-        .add_product(t45[21], t343)
-        .add_product(t45[33], t373)
-        .add_product(t45[24], t393);
-    results[224] = t398;
-    let t399 = (t45[1] * t72).add_product(t45[4], t310).add_product(t45[7], t369);
-    results[225] = t399;
-    let t400 = (t45[19] * t72)
-        .add_product(t45[1], t90)
-        .add_product(t45[22], t310)
-        .add_product(t45[4], t313)
-        .add_product(t45[25], t369)
-        .add_product(t45[7], t371);
-    results[226] = t400;
-    let t401 = (t45[19] * t90)
-        .add_product(t45[1], t99)
-        .add_product(t45[22], t313)
-        .add_product(t45[4], t316)
-        .add_product(t45[25], t371)
-        .add_product(t45[7], t373);
-    results[227] = t401;
-    let t402 = (t45[19] * t99).add_product(t45[22], t316).add_product(t45[25], t373);
-    results[228] = t402;
-    let t403 = (t45[10] * t109).add_product(t45[13], t320).add_product(t45[16], t376);
-    results[229] = t403;
-    let t404 = (t45[10] * t127)
-        .add_product(t45[1], t109)
-        .add_product(t45[13], t323)
-        .add_product(t45[4], t320)
-        .add_product(t45[16], t378)
-        .add_product(t45[7], t376);
-    results[230] = t404;
-    let t405 = (t45[19] * t109)
-        .add_product(t45[10], t145)
-        .add_product(t45[22], t320)
-        .add_product(t45[13], t326)
-        .add_product(t45[25], t376)
-        .add_product(t45[16], t380);
-    results[231] = t405;
-    let t406 = (t45[10] * t72)
-        .add_product(t45[1], t127)
-        .add_product(t45[13], t310)
-        .add_product(t45[4], t323)
-        .add_product(t45[16], t369)
-        .add_product(t45[7], t378);
-    results[232] = t406;
-    let t407 = (t45[19] * t127)
-        .add_product(t45[10], t90)
-        .add_product(t45[1], t145)
-        .add_product(t45[22], t323)
-        .add_product(t45[13], t313)
-        .add_product(t45[4], t326)
-        .add_product(t45[25], t378)
-        .add_product(t45[16], t371)
-        .add_product(t45[7], t380);
-    results[233] = t407;
-    let t408 = (t45[19] * t145)
-        .add_product(t45[10], t99)
-        .add_product(t45[22], t326)
-        .add_product(t45[13], t316)
-        .add_product(t45[25], t380)
-        .add_product(t45[16], t373);
-    results[234] = t408;
-    let t409 = (t45[28] * t157).add_product(t45[31], t332).add_product(t45[34], t385);
-    results[235] = t409;
-    let t410 = (t45[28] * t175)
-        .add_product(t45[10], t157)
-        .add_product(t45[31], t335)
-        .add_product(t45[13], t332)
-        .add_product(t45[34], t387)
-        .add_product(t45[16], t385);
-    results[236] = t410;
-    let t411 = (t45[28] * t109)
-        .add_product(t45[10], t175)
-        .add_product(t45[31], t320)
-        .add_product(t45[13], t335)
-        .add_product(t45[34], t376)
-        .add_product(t45[16], t387);
-    results[237] = t411;
-    let t412 = (t45[28] * t194)
-        .add_product(t45[1], t157)
-        .add_product(t45[31], t339)
-        .add_product(t45[4], t332)
-        .add_product(t45[34], t390)
-        .add_product(t45[7], t385);
-    results[238] = t412;
-    let t413 = (t45[28] * t127)
-        .add_product(t45[10], t194)
-        .add_product(t45[1], t175)
-        .add_product(t45[31], t323)
-        .add_product(t45[13], t339)
-        .add_product(t45[4], t335)
-        .add_product(t45[34], t378)
-        .add_product(t45[16], t390)
-        .add_product(t45[7], t387);
-    results[239] = t413;
-    let t414 = (t45[28] * t213)
-        .add_product(t45[19], t157)
-        .add_product(t45[31], t343)
-        .add_product(t45[22], t332)
-        .add_product(t45[34], t393)
-        .add_product(t45[25], t385);
-    results[240] = t414;
-    let t415 = (t45[28] * t145)
-        .add_product(t45[19], t175)
-        .add_product(t45[10], t213)
-        .add_product(t45[31], t326)
-        .add_product(t45[22], t335)
-        .add_product(t45[13], t343)
-        .add_product(t45[34], t380)
-        .add_product(t45[25], t387)
-        .add_product(t45[16], t393);
-    results[241] = t415;
-    let t416 = (t45[28] * t72)
-        .add_product(t45[1], t194)
-        .add_product(t45[31], t310)
-        .add_product(t45[4], t339)
-        .add_product(t45[34], t369)
-        .add_product(t45[7], t390);
-    results[242] = t416;
-    let t417 = (t45[28] * t90)
-        .add_product(t45[19], t194)
-        .add_product(t45[1], t213)
-        .add_product(t45[31], t313)
-        .add_product(t45[22], t339)
-        .add_product(t45[4], t343)
-        .add_product(t45[34], t371)
-        .add_product(t45[25], t390)
-        .add_product(t45[7], t393);
+        .add_product(t45[33], t391)
+        .add_product(t45[15], t410)
+        .add_product(t45[6], t413);
     results[243] = t417;
-    let t418 = (t45[28] * t99)
-        .add_product(t45[19], t213)
-        .add_product(t45[31], t316)
-        .add_product(t45[22], t343)
-        .add_product(t45[34], t373)
-        .add_product(t45[25], t393);
+    let t418 = (t45[27] * t99)
+        .add_product(t45[9], t213)
+        .add_product(t45[30], t316)
+        .add_product(t45[12], t343)
+        .add_product(t45[33], t393)
+        .add_product(t45[15], t413);
     results[244] = t418;
-    let t419 = (t45[0] * t71).add_product(t45[3], t309).add_product(t45[6], t310);
+    let t419 = (t45[2] * t72).add_product(t45[5], t310).add_product(t45[8], t389);
     results[245] = t419;
-    let t420 = (t45[18] * t71)
-        .add_product(t45[0], t89)
-        .add_product(t45[21], t309)
-        .add_product(t45[3], t312)
-        .add_product(t45[24], t310)
-        .add_product(t45[6], t313);
-    results[246] = t420;
-    let t421 = (t45[18] * t89)
-        .add_product(t45[0], t98)
-        .add_product(t45[21], t312)
-        .add_product(t45[3], t315)
-        .add_product(t45[24], t313)
-        .add_product(t45[6], t316);
-    results[247] = t421;
-    let t422 = (t45[18] * t98).add_product(t45[21], t315).add_product(t45[24], t316);
-    results[248] = t422;
-    let t423 = (t45[9] * t108).add_product(t45[12], t319).add_product(t45[15], t320);
-    results[249] = t423;
-    let t424 = (t45[9] * t126)
-        .add_product(t45[0], t108)
-        .add_product(t45[12], t322)
-        .add_product(t45[3], t319)
-        .add_product(t45[15], t323)
-        .add_product(t45[6], t320);
-    results[250] = t424;
-    let t425 = (t45[18] * t108)
-        .add_product(t45[9], t144)
-        .add_product(t45[21], t319)
-        .add_product(t45[12], t325)
-        .add_product(t45[24], t320)
-        .add_product(t45[15], t326);
-    results[251] = t425;
-    let t426 = (t45[9] * t71)
-        .add_product(t45[0], t126)
-        .add_product(t45[12], t309)
-        .add_product(t45[3], t322)
-        .add_product(t45[15], t310)
-        .add_product(t45[6], t323);
-    results[252] = t426;
-    let t427 = (t45[18] * t126)
-        .add_product(t45[9], t89)
-        .add_product(t45[0], t144)
-        .add_product(t45[21], t322)
-        .add_product(t45[12], t312)
-        .add_product(t45[3], t325)
-        .add_product(t45[24], t323)
-        .add_product(t45[15], t313)
-        .add_product(t45[6], t326);
-    results[253] = t427;
-    let t428 = (t45[18] * t144)
-        .add_product(t45[9], t98)
-        .add_product(t45[21], t325)
-        .add_product(t45[12], t315)
-        .add_product(t45[24], t326)
-        .add_product(t45[15], t316);
-    results[254] = t428;
-    let t429 = (t45[27] * t156).add_product(t45[30], t331).add_product(t45[33], t332);
-    results[255] = t429;
-    let t430 = (t45[27] * t174)
-        .add_product(t45[9], t156)
-        .add_product(t45[30], t334)
-        .add_product(t45[12], t331)
-        .add_product(t45[33], t335)
-        .add_product(t45[15], t332);
-    results[256] = t430;
-    let t431 = (t45[27] * t108)
-        .add_product(t45[9], t174)
-        .add_product(t45[30], t319)
-        .add_product(t45[12], t334)
-        .add_product(t45[33], t320)
-        .add_product(t45[15], t335);
-    results[257] = t431;
-    let t432 = (t45[27] * t193)
-        .add_product(t45[0], t156)
-        .add_product(t45[30], t338)
-        .add_product(t45[3], t331)
-        .add_product(t45[33], t339)
-        .add_product(t45[6], t332);
-    results[258] = t432;
-    let t433 = (t45[27] * t126)
-        .add_product(t45[9], t193)
-        .add_product(t45[0], t174)
-        .add_product(t45[30], t322)
-        .add_product(t45[12], t338)
-        .add_product(t45[3], t334)
-        .add_product(t45[33], t323)
-        .add_product(t45[15], t339)
-        .add_product(t45[6], t335);
-    results[259] = t433;
-    let t434 = (t45[27] * t212)
-        .add_product(t45[18], t156)
-        .add_product(t45[30], t342)
-        .add_product(t45[21], t331)
-        .add_product(t45[33], t343)
-        .add_product(t45[24], t332);
-    results[260] = t434;
-    let t435 = (t45[27] * t144)
-        .add_product(t45[18], t174)
-        .add_product(t45[9], t212)
-        .add_product(t45[30], t325)
-        .add_product(t45[21], t334)
-        .add_product(t45[12], t342)
-        .add_product(t45[33], t326)
-        .add_product(t45[24], t335)
-        .add_product(t45[15], t343);
-    results[261] = t435;
-    let t436 = (t45[27] * t71)
-        .add_product(t45[0], t193)
-        .add_product(t45[30], t309)
-        .add_product(t45[3], t338)
-        .add_product(t45[33], t310)
-        .add_product(t45[6], t339);
-    results[262] = t436;
-    let t437 = (t45[27] * t89)
-        .add_product(t45[18], t193)
-        .add_product(t45[0], t212)
-        .add_product(t45[30], t312)
-        .add_product(t45[21], t338)
-        .add_product(t45[3], t342)
-        .add_product(t45[33], t313)
-        .add_product(t45[24], t339)
-        .add_product(t45[6], t343);
-    results[263] = t437;
-    let t438 = (t45[27] * t98)
-        .add_product(t45[18], t212)
-        .add_product(t45[30], t315)
-        .add_product(t45[21], t342)
-        .add_product(t45[33], t316)
-        .add_product(t45[24], t343);
-    results[264] = t438;
-    let t439 = (t45[2] * t72).add_product(t45[5], t310).add_product(t45[8], t369);
-    results[265] = t439;
-    let t440 = (t45[20] * t72)
+    let t420 = (t45[11] * t72)
         .add_product(t45[2], t90)
-        .add_product(t45[23], t310)
-        .add_product(t45[5], t313)
-        .add_product(t45[26], t369)
-        .add_product(t45[8], t371);
-    results[266] = t440;
-    let t441 = (t45[20] * t90)
-        .add_product(t45[2], t99)
-        .add_product(t45[23], t313)
-        .add_product(t45[5], t316)
-        .add_product(t45[26], t371)
-        .add_product(t45[8], t373);
-    results[267] = t441;
-    let t442 = (t45[20] * t99).add_product(t45[23], t316).add_product(t45[26], t373);
-    results[268] = t442;
-    let t443 = (t45[11] * t109).add_product(t45[14], t320).add_product(t45[17], t376);
-    results[269] = t443;
-    let t444 = (t45[11] * t127)
-        .add_product(t45[2], t109)
-        .add_product(t45[14], t323)
-        .add_product(t45[5], t320)
-        .add_product(t45[17], t378)
-        .add_product(t45[8], t376);
-    results[270] = t444;
-    let t445 = (t45[20] * t109)
-        .add_product(t45[11], t145)
-        .add_product(t45[23], t320)
-        .add_product(t45[14], t326)
-        .add_product(t45[26], t376)
-        .add_product(t45[17], t380);
-    results[271] = t445;
-    let t446 = (t45[11] * t72)
-        .add_product(t45[2], t127)
         .add_product(t45[14], t310)
-        .add_product(t45[5], t323)
-        .add_product(t45[17], t369)
-        .add_product(t45[8], t378);
-    results[272] = t446;
-    let t447 = (t45[20] * t127)
-        .add_product(t45[11], t90)
-        .add_product(t45[2], t145)
-        .add_product(t45[23], t323)
+        .add_product(t45[5], t313)
+        .add_product(t45[17], t389)
+        .add_product(t45[8], t391);
+    results[246] = t420;
+    let t421 = (t45[11] * t90)
+        .add_product(t45[2], t99)
         .add_product(t45[14], t313)
-        .add_product(t45[5], t326)
-        .add_product(t45[26], t378)
-        .add_product(t45[17], t371)
-        .add_product(t45[8], t380);
-    results[273] = t447;
-    let t448 = (t45[20] * t145)
-        .add_product(t45[11], t99)
+        .add_product(t45[5], t316)
+        .add_product(t45[17], t391)
+        .add_product(t45[8], t393);
+    results[247] = t421;
+    let t422 = (t45[11] * t99).add_product(t45[14], t316).add_product(t45[17], t393);
+    results[248] = t422;
+    let t423 = (t45[20] * t109).add_product(t45[23], t320).add_product(t45[26], t396);
+    results[249] = t423;
+    let t424 = (t45[20] * t127)
+        .add_product(t45[2], t109)
+        .add_product(t45[23], t323)
+        .add_product(t45[5], t320)
+        .add_product(t45[26], t398)
+        .add_product(t45[8], t396);
+    results[250] = t424;
+    let t425 = (t45[20] * t145)
+        .add_product(t45[11], t109)
         .add_product(t45[23], t326)
-        .add_product(t45[14], t316)
-        .add_product(t45[26], t380)
-        .add_product(t45[17], t373);
-    results[274] = t448;
-    let t449 = (t45[29] * t157).add_product(t45[32], t332).add_product(t45[35], t385);
-    results[275] = t449;
-    let t450 = (t45[29] * t175)
-        .add_product(t45[11], t157)
+        .add_product(t45[14], t320)
+        .add_product(t45[26], t400)
+        .add_product(t45[17], t396);
+    results[251] = t425;
+    let t426 = (t45[20] * t72)
+        .add_product(t45[2], t127)
+        .add_product(t45[23], t310)
+        .add_product(t45[5], t323)
+        .add_product(t45[26], t389)
+        .add_product(t45[8], t398);
+    results[252] = t426;
+    let t427 = (t45[20] * t90)
+        .add_product(t45[11], t127)
+        .add_product(t45[2], t145)
+        .add_product(t45[23], t313)
+        .add_product(t45[14], t323)
+        .add_product(t45[5], t326)
+        .add_product(t45[26], t391)
+        .add_product(t45[17], t398)
+        .add_product(t45[8], t400);
+    results[253] = t427;
+    let t428 = (t45[20] * t99)
+        .add_product(t45[11], t145)
+        .add_product(t45[23], t316)
+        .add_product(t45[14], t326)
+        .add_product(t45[26], t393)
+        .add_product(t45[17], t400);
+    results[254] = t428;
+    let t429 = (t45[29] * t157).add_product(t45[32], t332).add_product(t45[35], t405);
+    results[255] = t429;
+    let t430 = (t45[29] * t175)
+        .add_product(t45[20], t157)
         .add_product(t45[32], t335)
-        .add_product(t45[14], t332)
-        .add_product(t45[35], t387)
-        .add_product(t45[17], t385);
-    results[276] = t450;
-    let t451 = (t45[29] * t109)
-        .add_product(t45[11], t175)
+        .add_product(t45[23], t332)
+        .add_product(t45[35], t407)
+        .add_product(t45[26], t405);
+    results[256] = t430;
+    let t431 = (t45[29] * t109)
+        .add_product(t45[20], t175)
         .add_product(t45[32], t320)
-        .add_product(t45[14], t335)
-        .add_product(t45[35], t376)
-        .add_product(t45[17], t387);
-    results[277] = t451;
-    let t452 = (t45[29] * t194)
+        .add_product(t45[23], t335)
+        .add_product(t45[35], t396)
+        .add_product(t45[26], t407);
+    results[257] = t431;
+    let t432 = (t45[29] * t194)
         .add_product(t45[2], t157)
         .add_product(t45[32], t339)
         .add_product(t45[5], t332)
-        .add_product(t45[35], t390)
-        .add_product(t45[8], t385);
-    results[278] = t452;
-    let t453 = (t45[29] * t127)
-        .add_product(t45[11], t194)
+        .add_product(t45[35], t410)
+        .add_product(t45[8], t405);
+    results[258] = t432;
+    let t433 = (t45[29] * t127)
+        .add_product(t45[20], t194)
         .add_product(t45[2], t175)
         .add_product(t45[32], t323)
-        .add_product(t45[14], t339)
+        .add_product(t45[23], t339)
         .add_product(t45[5], t335)
-        .add_product(t45[35], t378)
-        .add_product(t45[17], t390)
-        .add_product(t45[8], t387);
-    results[279] = t453;
-    let t454 = (t45[29] * t213)
-        .add_product(t45[20], t157)
+        .add_product(t45[35], t398)
+        .add_product(t45[26], t410)
+        .add_product(t45[8], t407);
+    results[259] = t433;
+    let t434 = (t45[29] * t213)
+        .add_product(t45[11], t157)
         .add_product(t45[32], t343)
-        .add_product(t45[23], t332)
-        .add_product(t45[35], t393)
-        .add_product(t45[26], t385);
-    results[280] = t454;
-    let t455 = (t45[29] * t145)
-        .add_product(t45[20], t175)
-        .add_product(t45[11], t213)
+        .add_product(t45[14], t332)
+        .add_product(t45[35], t413)
+        .add_product(t45[17], t405);
+    results[260] = t434;
+    let t435 = (t45[29] * t145)
+        .add_product(t45[20], t213)
+        .add_product(t45[11], t175)
         .add_product(t45[32], t326)
-        .add_product(t45[23], t335)
-        .add_product(t45[14], t343)
-        .add_product(t45[35], t380)
-        .add_product(t45[26], t387)
-        .add_product(t45[17], t393);
-    results[281] = t455;
-    let t456 = (t45[29] * t72)
+        .add_product(t45[23], t343)
+        .add_product(t45[14], t335)
+        .add_product(t45[35], t400)
+        .add_product(t45[26], t413)
+        .add_product(t45[17], t407);
+    results[261] = t435;
+    let t436 = (t45[29] * t72)
         .add_product(t45[2], t194)
         .add_product(t45[32], t310)
         .add_product(t45[5], t339)
-        .add_product(t45[35], t369)
-        .add_product(t45[8], t390);
-    results[282] = t456;
-    let t457 = (t45[29] * t90)
-        .add_product(t45[20], t194)
+        .add_product(t45[35], t389)
+        .add_product(t45[8], t410);
+    results[262] = t436;
+    let t437 = (t45[29] * t90)
+        .add_product(t45[11], t194)
         .add_product(t45[2], t213)
         .add_product(t45[32], t313)
-        .add_product(t45[23], t339)
+        .add_product(t45[14], t339)
         .add_product(t45[5], t343)
-        .add_product(t45[35], t371)
-        .add_product(t45[26], t390)
-        .add_product(t45[8], t393);
-    results[283] = t457;
-    let t458 = (t45[29] * t99)
-        .add_product(t45[20], t213)
+        .add_product(t45[35], t391)
+        .add_product(t45[17], t410)
+        .add_product(t45[8], t413);
+    results[263] = t437;
+    let t438 = (t45[29] * t99)
+        .add_product(t45[11], t213)
         .add_product(t45[32], t316)
-        .add_product(t45[23], t343)
-        .add_product(t45[35], t373)
-        .add_product(t45[26], t393);
+        .add_product(t45[14], t343)
+        .add_product(t45[35], t393)
+        .add_product(t45[17], t413);
+    results[264] = t438;
+    let t439 = (t45[1] * t72).add_product(t45[4], t310).add_product(t45[7], t389);
+    results[265] = t439;
+    let t440 = (t45[10] * t72)
+        .add_product(t45[1], t90)
+        .add_product(t45[13], t310)
+        .add_product(t45[4], t313)
+        .add_product(t45[16], t389)
+        .add_product(t45[7], t391);
+    results[266] = t440;
+    let t441 = (t45[10] * t90)
+        .add_product(t45[1], t99)
+        .add_product(t45[13], t313)
+        .add_product(t45[4], t316)
+        .add_product(t45[16], t391)
+        .add_product(t45[7], t393);
+    results[267] = t441;
+    let t442 = (t45[10] * t99).add_product(t45[13], t316).add_product(t45[16], t393);
+    results[268] = t442;
+    let t443 = (t45[19] * t109).add_product(t45[22], t320).add_product(t45[25], t396);
+    results[269] = t443;
+    let t444 = (t45[19] * t127)
+        .add_product(t45[1], t109)
+        .add_product(t45[22], t323)
+        .add_product(t45[4], t320)
+        .add_product(t45[25], t398)
+        .add_product(t45[7], t396);
+    results[270] = t444;
+    let t445 = (t45[19] * t145)
+        .add_product(t45[10], t109)
+        .add_product(t45[22], t326)
+        .add_product(t45[13], t320)
+        .add_product(t45[25], t400)
+        .add_product(t45[16], t396);
+    results[271] = t445;
+    let t446 = (t45[19] * t72)
+        .add_product(t45[1], t127)
+        .add_product(t45[22], t310)
+        .add_product(t45[4], t323)
+        .add_product(t45[25], t389)
+        .add_product(t45[7], t398);
+    results[272] = t446;
+    let t447 = (t45[19] * t90)
+        .add_product(t45[10], t127)
+        .add_product(t45[1], t145)
+        .add_product(t45[22], t313)
+        .add_product(t45[13], t323)
+        .add_product(t45[4], t326)
+        .add_product(t45[25], t391)
+        .add_product(t45[16], t398)
+        .add_product(t45[7], t400);
+    results[273] = t447;
+    let t448 = (t45[19] * t99)
+        .add_product(t45[10], t145)
+        .add_product(t45[22], t316)
+        .add_product(t45[13], t326)
+        .add_product(t45[25], t393)
+        .add_product(t45[16], t400);
+    results[274] = t448;
+    let t449 = (t45[28] * t157).add_product(t45[31], t332).add_product(t45[34], t405);
+    results[275] = t449;
+    let t450 = (t45[28] * t175)
+        .add_product(t45[19], t157)
+        .add_product(t45[31], t335)
+        .add_product(t45[22], t332)
+        .add_product(t45[34], t407)
+        .add_product(t45[25], t405);
+    results[276] = t450;
+    let t451 = (t45[28] * t109)
+        .add_product(t45[19], t175)
+        .add_product(t45[31], t320)
+        .add_product(t45[22], t335)
+        .add_product(t45[34], t396)
+        .add_product(t45[25], t407);
+    results[277] = t451;
+    let t452 = (t45[28] * t194)
+        .add_product(t45[1], t157)
+        .add_product(t45[31], t339)
+        .add_product(t45[4], t332)
+        .add_product(t45[34], t410)
+        .add_product(t45[7], t405);
+    results[278] = t452;
+    let t453 = (t45[28] * t127)
+        .add_product(t45[19], t194)
+        .add_product(t45[1], t175)
+        .add_product(t45[31], t323)
+        .add_product(t45[22], t339)
+        .add_product(t45[4], t335)
+        .add_product(t45[34], t398)
+        .add_product(t45[25], t410)
+        .add_product(t45[7], t407);
+    results[279] = t453;
+    let t454 = (t45[28] * t213)
+        .add_product(t45[10], t157)
+        .add_product(t45[31], t343)
+        .add_product(t45[13], t332)
+        .add_product(t45[34], t413)
+        .add_product(t45[16], t405);
+    results[280] = t454;
+    let t455 = (t45[28] * t145)
+        .add_product(t45[19], t213)
+        .add_product(t45[10], t175)
+        .add_product(t45[31], t326)
+        .add_product(t45[22], t343)
+        .add_product(t45[13], t335)
+        .add_product(t45[34], t400)
+        .add_product(t45[25], t413)
+        .add_product(t45[16], t407);
+    results[281] = t455;
+    let t456 = (t45[28] * t72)
+        .add_product(t45[1], t194)
+        .add_product(t45[31], t310)
+        .add_product(t45[4], t339)
+        .add_product(t45[34], t389)
+        .add_product(t45[7], t410);
+    results[282] = t456;
+    let t457 = (t45[28] * t90)
+        .add_product(t45[10], t194)
+        .add_product(t45[1], t213)
+        .add_product(t45[31], t313)
+        .add_product(t45[13], t339)
+        .add_product(t45[4], t343)
+        .add_product(t45[34], t391)
+        .add_product(t45[16], t410)
+        .add_product(t45[7], t413);
+    results[283] = t457;
+    let t458 = (t45[28] * t99)
+        .add_product(t45[10], t213)
+        .add_product(t45[31], t316)
+        .add_product(t45[13], t343)
+        .add_product(t45[34], t393)
+        .add_product(t45[16], t413);
     results[284] = t458;
     results[0] = x1[0];
     results[1] = x1[1];
@@ -3178,8 +3178,8 @@ fn unknowns<L: Lane>(
     let t12 = t3.if_positive(readouts[4], readouts[2]);
     let t13 = t6.if_positive(readouts[5], t12);
     let t14 = t10 * t13;
-    results[2] = t14;
-    results[1] = readouts[6];
+    results[1] = t14;
+    results[2] = readouts[6];
     results[3] = L::splat(1.0);
 }
 
@@ -4123,255 +4123,253 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \0\x15\0\x15\0\x16\0\x16\0\x17\0\x17\0\x38\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0A\0\x18\0\
         \x18\0\x19\0\x19\0\x1a\0\x1a\0J\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x25\0\x1b\0\x1b\0\
         \x1c\0\x1c\0\x1d\0\x1d\0\x37\0L\0L\0M\0M\0N\0N\0\x40\0R\0R\0S\0S\0T\0T\0I\0O\0O\0P\0P\0Q\0\
-        Q\0\x24\0L\0O\0M\0P\0N\0Q\0\x36\0L\0R\0M\0S\0N\0T\0\x3f\0\x5e\0\x5e\0\x5f\0\x5f\0\x60\0\
-        \x60\0H\0d\0d\0e\0e\0f\0f\0\x23\0a\0a\0b\0b\0c\0c\0\x35\0\x5e\0a\0\x5f\0b\0\x60\0c\0\x3e\0\
-        \x5e\0d\0\x5f\0e\0\x60\0f\0G\0U\0U\0V\0V\0W\0W\0\x22\0\x5b\0\x5b\0\x5c\0\x5c\0\x5d\0\x5d\0\
-        \x34\0X\0X\0Y\0Y\0Z\0Z\0\x3d\0U\0X\0V\0Y\0W\0Z\0F\0U\0\x5b\0V\0\x5c\0W\0\x5d\0\x21\0g\0g\0\
-        h\0h\0i\0i\0\x33\0m\0m\0n\0n\0o\0o\0\x3c\0j\0j\0k\0k\0l\0l\0E\0g\0j\0h\0k\0i\0l\0\x20\0g\0\
-        m\0h\0n\0i\0o\0\x32\0O\0R\0P\0S\0Q\0T\0\x3b\0a\0d\0b\0e\0c\0f\0D\0X\0\x5b\0Y\0\x5c\0Z\0\
-        \x5d\0\x1f\0j\0m\0k\0n\0l\0o\0\x31\0\x03\0\x04\0I\0\x40\0\x24\0\x3a\0\x23\0H\0\x35\0C\0\
-        \x34\0\x22\0\x3d\0p\0\x3c\0\x33\0E\0q\0\x07\0\x3a\0\x1e\0\x3a\0\x3a\0L\0\x5e\0r\0M\0\x5f\0\
-        s\0N\0\x60\0t\0R\0d\0u\0S\0e\0v\0T\0f\0w\0O\0a\0x\0P\0b\0y\0Q\0c\0z\0\x1e\0C\0C\0\x1e\0p\0\
-        p\0L\0U\0\x7b\0M\0V\0\x7c\0N\0W\0\x7d\0R\0\x5b\0\x7e\0S\0\x5c\0\x7f\0T\0\x5d\0\x80\0O\0X\0\
-        \x81\0P\0Y\0\x82\0Q\0Z\0\x83\0U\0\x5e\0\x84\0V\0\x5f\0\x85\0W\0\x60\0\x86\0\x5b\0d\0\x87\0\
-        \x5c\0e\0\x88\0\x5d\0f\0\x89\0X\0a\0\x8a\0Y\0b\0\x8b\0Z\0c\0\x8c\0\x1e\0q\0q\0U\0g\0\x8d\0\
-        V\0h\0\x8e\0W\0i\0\x8f\0\x5b\0m\0\x90\0\x5c\0n\0\x91\0\x5d\0o\0\x92\0X\0j\0\x93\0Y\0k\0\
-        \x94\0Z\0l\0\x95\0L\0g\0\x96\0M\0h\0\x97\0N\0i\0\x98\0R\0m\0\x99\0S\0n\0\x9a\0T\0o\0\x9b\0\
-        O\0j\0\x9c\0P\0k\0\x9d\0Q\0l\0\x9e\0\x5e\0g\0\x9f\0\x5f\0h\0\xa0\0\x60\0i\0\xa1\0d\0m\0\
-        \xa2\0e\0n\0\xa3\0f\0o\0\xa4\0a\0j\0\xa5\0b\0k\0\xa6\0c\0l\0\xa7\0\x04\0\x0c\0\x40\0\x3a\0\
-        \x40\0H\0C\0H\0\x22\0p\0\x22\0\x33\0q\0\x33\0\x24\0\x3a\0\x24\0\x35\0C\0\x35\0\x3d\0p\0\
-        \x3d\0E\0q\0E\0I\0\x3a\0\x3a\0\x23\0C\0C\0\x34\0p\0p\0\x3c\0q\0q\0\x0b\0\x18\0L\0\x40\0O\0\
-        \x36\0R\0\x3f\0\x3c\0\x5e\0H\0a\0\x3e\0d\0G\0\x34\0U\0\x22\0X\0F\0\x5b\0\x21\0\x23\0g\0\
-        \x33\0j\0\x20\0m\0\x32\0I\0M\0\x40\0P\0\x36\0S\0\x3f\0\xa8\0\x5f\0H\0b\0\x3e\0e\0G\0\xa9\0\
-        V\0\x22\0Y\0F\0\x5c\0\x21\0\xaa\0h\0\x33\0k\0\x20\0n\0\x32\0\xab\0N\0\x40\0Q\0\x36\0T\0\
-        \x3f\0\xac\0\x60\0H\0c\0\x3e\0f\0G\0\xad\0W\0\x22\0Z\0F\0\x5d\0\x21\0\xae\0i\0\x33\0l\0\
-        \x20\0o\0\x32\0\xaf\0N\0\x36\0Q\0\x24\0T\0\x3b\0\xb0\0\x60\0\x3e\0c\0\x35\0f\0D\0\xb1\0W\0\
-        F\0Z\0\x3d\0\x5d\0\x1f\0\xb2\0i\0\x20\0l\0E\0o\0\x31\0\xb3\0M\0\x36\0P\0\x24\0S\0\x3b\0\
-        \xb4\0\x5f\0\x3e\0b\0\x35\0e\0D\0\xb5\0V\0F\0Y\0\x3d\0\x5c\0\x1f\0\xb6\0h\0\x20\0k\0E\0n\0\
-        \x31\0\xb7\0L\0\x3f\0O\0\x3b\0R\0\x3a\0\xb8\0\x5e\0G\0a\0D\0d\0C\0\xb9\0U\0\x21\0X\0\x1f\0\
-        \x5b\0p\0\xba\0g\0\x32\0j\0\x31\0m\0q\0\xbb\0\x03\0\x24\0r\0r\0s\0r\0r\0s\0t\0s\0u\0u\0v\0\
-        u\0u\0v\0w\0v\0x\0x\0y\0x\0x\0y\0z\0y\0\x7b\0\x7b\0\x7c\0\x7b\0\x7b\0\x7c\0\x7d\0\x7c\0\
-        \x7e\0\x7e\0\x7f\0\x7e\0\x7e\0\x7f\0\x80\0\x7f\0\x81\0\x81\0\x82\0\x81\0\x81\0\x82\0\x83\0\
-        \x82\0\x84\0\x84\0\x85\0\x84\0\x84\0\x85\0\x86\0\x85\0\x87\0\x87\0\x88\0\x87\0\x87\0\x88\0\
-        \x89\0\x88\0\x8a\0\x8a\0\x8b\0\x8a\0\x8a\0\x8b\0\x8c\0\x8b\0\x8d\0\x8d\0\x8e\0\x8d\0\x8d\0\
-        \x8e\0\x8f\0\x8e\0\x90\0\x90\0\x91\0\x90\0\x90\0\x91\0\x92\0\x91\0\x93\0\x93\0\x94\0\x93\0\
-        \x93\0\x94\0\x95\0\x94\0\x96\0\x96\0\x97\0\x96\0\x96\0\x97\0\x98\0\x97\0\x99\0\x99\0\x9a\0\
-        \x99\0\x99\0\x9a\0\x9b\0\x9a\0\x9c\0\x9c\0\x9d\0\x9c\0\x9c\0\x9d\0\x9e\0\x9d\0\x9f\0\x9f\0\
-        \xa0\0\x9f\0\x9f\0\xa0\0\xa1\0\xa0\0\xa2\0\xa2\0\xa3\0\xa2\0\xa2\0\xa3\0\xa4\0\xa3\0\xa5\0\
-        \xa5\0\xa6\0\xa5\0\xa5\0\xa6\0\xa7\0\xa6\0\x02\0\x12\0s\0t\0t\0v\0w\0w\0y\0z\0z\0\x7c\0\
-        \x7d\0\x7d\0\x7f\0\x80\0\x80\0\x82\0\x83\0\x83\0\x85\0\x86\0\x86\0\x88\0\x89\0\x89\0\x8b\0\
-        \x8c\0\x8c\0\x8e\0\x8f\0\x8f\0\x91\0\x92\0\x92\0\x94\0\x95\0\x95\0\x97\0\x98\0\x98\0\x9a\0\
-        \x9b\0\x9b\0\x9d\0\x9e\0\x9e\0\xa0\0\xa1\0\xa1\0\xa3\0\xa4\0\xa4\0\xa6\0\xa7\0\xa7\0\x03\0\
-        \x06\0w\0t\0z\0\xa6\0\x80\0\x7d\0\x83\0\xa3\0\x89\0\x86\0\x8c\0\xa0\0\x92\0\x8f\0\x95\0\
-        \x9d\0\x9b\0\x98\0\x9e\0\x9a\0\xa4\0\xa1\0\xa7\0\x97\0\x07\0\x06\0\x1e\0\xa6\0\xa6\0\x1e\0\
-        \xa3\0\xa3\0\x1e\0\xa0\0\xa0\0\x1e\0\x9d\0\x9d\0\x1e\0\x9a\0\x9a\0\x1e\0\x97\0\x97\0\x04\0\
-        \x12\0t\0\xa6\0t\0\x7d\0\xa3\0\x7d\0\x86\0\xa0\0\x86\0\x8f\0\x9d\0\x8f\0\x98\0\x9a\0\x98\0\
-        \xa1\0\x97\0\xa1\0z\0\xa6\0z\0\x83\0\xa3\0\x83\0\x8c\0\xa0\0\x8c\0\x95\0\x9d\0\x95\0\x9e\0\
-        \x9a\0\x9e\0\xa7\0\x97\0\xa7\0w\0\xa6\0\xa6\0\x80\0\xa3\0\xa3\0\x89\0\xa0\0\xa0\0\x92\0\
-        \x9d\0\x9d\0\x9b\0\x9a\0\x9a\0\xa4\0\x97\0\x97\0\x0d\0\x12\0O\0\x5e\0L\0a\0P\0\x5f\0M\0b\0\
-        \xa4\0R\0\x5e\0L\0d\0S\0\x5f\0M\0e\0\x9b\0O\0U\0L\0X\0P\0V\0M\0Y\0\x92\0R\0U\0L\0\x5b\0S\0\
-        V\0M\0\x5c\0\x89\0X\0\x5e\0U\0a\0Y\0\x5f\0V\0b\0\x80\0\x5b\0\x5e\0U\0d\0\x5c\0\x5f\0V\0e\0\
-        w\0X\0g\0U\0j\0Y\0h\0V\0k\0\x94\0\x5b\0g\0U\0m\0\x5c\0h\0V\0n\0\x91\0O\0g\0L\0j\0P\0h\0M\0\
-        k\0\x8e\0R\0g\0L\0m\0S\0h\0M\0n\0\x8b\0a\0g\0\x5e\0j\0b\0h\0\x5f\0k\0\x88\0d\0g\0\x5e\0m\0\
-        e\0h\0\x5f\0n\0\x85\0R\0a\0O\0d\0S\0b\0P\0e\0\x82\0R\0X\0O\0\x5b\0S\0Y\0P\0\x5c\0\x7f\0\
-        \x5b\0a\0X\0d\0\x5c\0b\0Y\0e\0\x7c\0\x5b\0j\0X\0m\0\x5c\0k\0Y\0n\0y\0R\0j\0O\0m\0S\0k\0P\0\
-        n\0v\0d\0j\0a\0m\0e\0k\0b\0n\0s\0\x0a\0\x12\0\xa4\0Q\0\x60\0N\0c\0\xa4\0\x9b\0T\0\x60\0N\0\
-        f\0\x9b\0\x92\0Q\0W\0N\0Z\0\x92\0\x89\0T\0W\0N\0\x5d\0\x89\0\x80\0Z\0\x60\0W\0c\0\x80\0w\0\
-        \x5d\0\x60\0W\0f\0w\0\x94\0Z\0i\0W\0l\0\x94\0\x91\0\x5d\0i\0W\0o\0\x91\0\x8e\0Q\0i\0N\0l\0\
-        \x8e\0\x8b\0T\0i\0N\0o\0\x8b\0\x88\0c\0i\0\x60\0l\0\x88\0\x85\0f\0i\0\x60\0o\0\x85\0\x82\0\
-        T\0c\0Q\0f\0\x82\0\x7f\0T\0Z\0Q\0\x5d\0\x7f\0\x7c\0\x5d\0c\0Z\0f\0\x7c\0y\0\x5d\0l\0Z\0o\0\
-        y\0v\0T\0l\0Q\0o\0v\0s\0f\0l\0c\0o\0s\0\x0d\0g\0\x5e\0\x40\0L\0t\0a\0\x36\0O\0\xa4\0\xa5\0\
-        \x5e\0t\0L\0H\0a\0\xa4\0O\0\x3e\0\xa2\0U\0\x7d\0L\0\x22\0X\0\x92\0O\0F\0\x9f\0\x5e\0\x22\0\
-        U\0\x86\0a\0F\0X\0\x80\0\x9c\0U\0\x40\0L\0\x7d\0X\0\x36\0O\0\x92\0\x99\0\x5e\0\x7d\0U\0t\0\
-        L\0\x86\0a\0\x92\0\x96\0\x5e\0\x86\0U\0H\0a\0\x80\0X\0\x3e\0\x93\0g\0\x8f\0U\0\x33\0j\0\
-        \x94\0X\0\x20\0\x90\0g\0\x22\0U\0\x8f\0j\0F\0X\0\x94\0\x8d\0g\0\x98\0L\0\x33\0j\0\x8e\0O\0\
-        \x20\0\x8a\0g\0\x7d\0U\0\x98\0L\0\x8f\0j\0\x92\0\x87\0g\0\xa1\0\x5e\0\x33\0j\0\x88\0a\0\
-        \x20\0\x84\0g\0\x86\0\x5e\0\x8f\0U\0\xa1\0j\0\x80\0\x81\0g\0\x40\0L\0\x98\0j\0\x36\0O\0\
-        \x8e\0\x7e\0g\0t\0\x5e\0\x98\0L\0\xa1\0j\0\xa4\0\x7b\0g\0H\0\x5e\0\xa1\0j\0\x3e\0a\0\x88\0\
-        x\0\x5f\0\x40\0M\0t\0b\0\x36\0P\0\xa4\0u\0\x5f\0t\0M\0H\0b\0\xa4\0P\0\x3e\0r\0V\0\x7d\0M\0\
-        \x22\0Y\0\x92\0P\0F\0\xbc\0\x5f\0\x22\0V\0\x86\0b\0F\0Y\0\x80\0\xbd\0V\0\x40\0M\0\x7d\0Y\0\
-        \x36\0P\0\x92\0\xbe\0\x5f\0\x7d\0V\0t\0M\0\x86\0b\0\x92\0\xbf\0\x5f\0\x86\0V\0H\0b\0\x80\0\
-        Y\0\x3e\0\xc0\0h\0\x8f\0V\0\x33\0k\0\x94\0Y\0\x20\0\xc1\0h\0\x22\0V\0\x8f\0k\0F\0Y\0\x94\0\
-        \xc2\0h\0\x98\0M\0\x33\0k\0\x8e\0P\0\x20\0\xc3\0h\0\x7d\0V\0\x98\0M\0\x8f\0k\0\x92\0\xc4\0\
-        h\0\xa1\0\x5f\0\x33\0k\0\x88\0b\0\x20\0\xc5\0h\0\x86\0\x5f\0\x8f\0V\0\xa1\0k\0\x80\0\xc6\0\
-        h\0\x40\0M\0\x98\0k\0\x36\0P\0\x8e\0\xc7\0h\0t\0\x5f\0\x98\0M\0\xa1\0k\0\xa4\0\xc8\0h\0H\0\
-        \x5f\0\xa1\0k\0\x3e\0b\0\x88\0\xc9\0\x60\0\x40\0N\0t\0c\0\x36\0Q\0\xa4\0\xca\0\x60\0t\0N\0\
-        H\0c\0\xa4\0Q\0\x3e\0\xcb\0W\0\x7d\0N\0\x22\0Z\0\x92\0Q\0F\0\xcc\0\x60\0\x22\0W\0\x86\0c\0\
-        F\0Z\0\x80\0\xcd\0W\0\x40\0N\0\x7d\0Z\0\x36\0Q\0\x92\0\xce\0\x60\0\x7d\0W\0t\0N\0\x86\0c\0\
-        \x92\0\xcf\0\x60\0\x86\0W\0H\0c\0\x80\0Z\0\x3e\0\xd0\0i\0\x8f\0W\0\x33\0l\0\x94\0Z\0\x20\0\
-        \xd1\0i\0\x22\0W\0\x8f\0l\0F\0Z\0\x94\0\x22\0i\0\x98\0N\0\x33\0l\0\x8e\0Q\0\x20\0\xd2\0i\0\
-        \x7d\0W\0\x98\0N\0\x8f\0l\0\x92\0\x7d\0i\0\xa1\0\x60\0\x33\0l\0\x88\0c\0\x20\0\x33\0i\0\
-        \x86\0\x60\0\x8f\0W\0\xa1\0l\0\x80\0\x8f\0i\0\x40\0N\0\x98\0l\0\x36\0Q\0\x8e\0\x40\0i\0t\0\
-        \x60\0\x98\0N\0\xa1\0l\0\xa4\0\x98\0i\0H\0\x60\0\xa1\0l\0\x3e\0c\0\x88\0\xa1\0\x60\0\x36\0\
-        N\0\xa4\0c\0\x24\0Q\0z\0H\0\x60\0\xa4\0N\0\x3e\0c\0z\0Q\0\x35\0t\0W\0\x92\0N\0F\0Z\0\x83\0\
-        Q\0\x3d\0\x86\0\x60\0F\0W\0\x80\0c\0\x3d\0Z\0\x8c\0\xd3\0W\0\x36\0N\0\x92\0Z\0\x24\0Q\0\
-        \x83\0\xd4\0\x60\0\x92\0W\0\xa4\0N\0\x80\0c\0\x83\0\xd5\0\x60\0\x80\0W\0\x3e\0c\0\x8c\0Z\0\
-        \x35\0\xd6\0i\0\x94\0W\0\x20\0l\0\x95\0Z\0E\0\xd7\0i\0F\0W\0\x94\0l\0\x3d\0Z\0\x95\0\xd8\0\
-        i\0\x8e\0N\0\x20\0l\0\x9e\0Q\0E\0\xd9\0i\0\x92\0W\0\x8e\0N\0\x94\0l\0\x83\0\xda\0i\0\x88\0\
-        \x60\0\x20\0l\0\xa7\0c\0E\0\xdb\0i\0\x80\0\x60\0\x94\0W\0\x88\0l\0\x8c\0\xdc\0i\0\x36\0N\0\
-        \x8e\0l\0\x24\0Q\0\x9e\0\xdd\0i\0\xa4\0\x60\0\x8e\0N\0\x88\0l\0z\0\xde\0i\0\x3e\0\x60\0\
-        \x88\0l\0\x35\0c\0\xa7\0\xdf\0\x5f\0\x36\0M\0\xa4\0b\0\x24\0P\0z\0\xe0\0\x5f\0\xa4\0M\0\
-        \x3e\0b\0z\0P\0\x35\0\xe1\0V\0\x92\0M\0F\0Y\0\x83\0P\0\x3d\0\xe2\0\x5f\0F\0V\0\x80\0b\0\
-        \x3d\0Y\0\x8c\0\xe3\0V\0\x36\0M\0\x92\0Y\0\x24\0P\0\x83\0\xe4\0\x5f\0\x92\0V\0\xa4\0M\0\
-        \x80\0b\0\x83\0\xe5\0\x5f\0\x80\0V\0\x3e\0b\0\x8c\0Y\0\x35\0\xe6\0h\0\x94\0V\0\x20\0k\0\
-        \x95\0Y\0E\0\xe7\0h\0F\0V\0\x94\0k\0\x3d\0Y\0\x95\0\xe8\0h\0\x8e\0M\0\x20\0k\0\x9e\0P\0E\0\
-        \xe9\0h\0\x92\0V\0\x8e\0M\0\x94\0k\0\x83\0\xea\0h\0\x88\0\x5f\0\x20\0k\0\xa7\0b\0E\0\xeb\0\
-        h\0\x80\0\x5f\0\x94\0V\0\x88\0k\0\x8c\0\xec\0h\0\x36\0M\0\x8e\0k\0\x24\0P\0\x9e\0\xed\0h\0\
-        \xa4\0\x5f\0\x8e\0M\0\x88\0k\0z\0\xee\0h\0\x3e\0\x5f\0\x88\0k\0\x35\0b\0\xa7\0\xef\0\x5e\0\
-        \x3f\0L\0\x9b\0a\0\x3b\0O\0\x82\0\xf0\0\x5e\0\x9b\0L\0G\0a\0\x82\0O\0D\0\xf1\0U\0\x89\0L\0\
-        \x21\0X\0\x7f\0O\0\x1f\0\xf2\0\x5e\0\x21\0U\0w\0a\0\x1f\0X\0\x7c\0\xf3\0U\0\x3f\0L\0\x89\0\
-        X\0\x3b\0O\0\x7f\0\xf4\0\x5e\0\x89\0U\0\x9b\0L\0w\0a\0\x7f\0\xf5\0\x5e\0w\0U\0G\0a\0\x7c\0\
-        X\0D\0\xf6\0g\0\x91\0U\0\x32\0j\0y\0X\0\x31\0\xf7\0g\0\x21\0U\0\x91\0j\0\x1f\0X\0y\0\xf8\0\
-        g\0\x8b\0L\0\x32\0j\0v\0O\0\x31\0\xf9\0g\0\x89\0U\0\x8b\0L\0\x91\0j\0\x7f\0\xfa\0g\0\x85\0\
-        \x5e\0\x32\0j\0s\0a\0\x31\0\xfb\0g\0w\0\x5e\0\x91\0U\0\x85\0j\0\x7c\0\xfc\0g\0\x3f\0L\0\
-        \x8b\0j\0\x3b\0O\0v\0\xfd\0g\0\x9b\0\x5e\0\x8b\0L\0\x85\0j\0\x82\0\xfe\0g\0G\0\x5e\0\x85\0\
-        j\0D\0a\0s\0\xff\0\x5f\0\x3f\0M\0\x9b\0b\0\x3b\0P\0\x82\0\0\x01\x5f\0\x9b\0M\0G\0b\0\x82\0\
-        P\0D\0\x01\x01V\0\x89\0M\0\x21\0Y\0\x7f\0P\0\x1f\0\x02\x01\x5f\0\x21\0V\0w\0b\0\x1f\0Y\0\
-        \x7c\0\x03\x01V\0\x3f\0M\0\x89\0Y\0\x3b\0P\0\x7f\0\x04\x01\x5f\0\x89\0V\0\x9b\0M\0w\0b\0\
-        \x7f\0\x05\x01\x5f\0w\0V\0G\0b\0\x7c\0Y\0D\0\x06\x01\x0a\0N\0\xa5\0d\0\x3f\0R\0\x9b\0\xa5\
-        \0\xa2\0d\0\x9b\0R\0G\0\xa2\0\x9f\0\x5b\0\x89\0R\0\x21\0\x9f\0\x9c\0d\0\x21\0\x5b\0w\0\x9c\
-        \0\x99\0\x5b\0\x3f\0R\0\x89\0\x99\0\x93\0d\0w\0\x5b\0G\0\x93\0\x90\0m\0\x91\0\x5b\0\x32\0\
-        \x90\0\x8d\0m\0\x21\0\x5b\0\x91\0\x8d\0\x8a\0m\0\x8b\0R\0\x32\0\x8a\0\x84\0m\0\x85\0d\0\
-        \x32\0\x84\0\x7e\0m\0\x3f\0R\0\x8b\0\x7e\0x\0m\0G\0d\0\x85\0x\0u\0e\0\x3f\0S\0\x9b\0u\0r\0\
-        e\0\x9b\0S\0G\0r\0\xbc\0\x5c\0\x89\0S\0\x21\0\xbc\0\xbd\0e\0\x21\0\x5c\0w\0\xbd\0\xbe\0\
-        \x5c\0\x3f\0S\0\x89\0\xbe\0\xc0\0e\0w\0\x5c\0G\0\xc0\0\xc1\0n\0\x91\0\x5c\0\x32\0\xc1\0\
-        \xc2\0n\0\x21\0\x5c\0\x91\0\xc2\0\xc3\0n\0\x8b\0S\0\x32\0\xc3\0\xc5\0n\0\x85\0e\0\x32\0\
-        \xc5\0\xc7\0n\0\x3f\0S\0\x8b\0\xc7\0\xc9\0n\0G\0e\0\x85\0\xc9\0\xca\0f\0\x3f\0T\0\x9b\0\
-        \xca\0\xcb\0f\0\x9b\0T\0G\0\xcb\0\xcc\0\x5d\0\x89\0T\0\x21\0\xcc\0\xcd\0f\0\x21\0\x5d\0w\0\
-        \xcd\0\xce\0\x5d\0\x3f\0T\0\x89\0\xce\0\xd0\0f\0w\0\x5d\0G\0\xd0\0\xd1\0o\0\x91\0\x5d\0\
-        \x32\0\xd1\0\x22\0o\0\x21\0\x5d\0\x91\0\x22\0\xd2\0o\0\x8b\0T\0\x32\0\xd2\0\x33\0o\0\x85\0\
-        f\0\x32\0\x33\0\x40\0o\0\x3f\0T\0\x8b\0\x40\0\xa1\0o\0G\0f\0\x85\0\xa1\0H\0f\0\x3b\0T\0\
-        \x82\0H\0t\0f\0\x82\0T\0D\0t\0\x86\0\x5d\0\x7f\0T\0\x1f\0\x86\0\xd3\0f\0\x1f\0\x5d\0\x7c\0\
-        \xd3\0\xd4\0\x5d\0\x3b\0T\0\x7f\0\xd4\0\xd6\0f\0\x7c\0\x5d\0D\0\xd6\0\xd7\0o\0y\0\x5d\0\
-        \x31\0\xd7\0\xd8\0o\0\x1f\0\x5d\0y\0\xd8\0\xd9\0o\0v\0T\0\x31\0\xd9\0\xdb\0o\0s\0f\0\x31\0\
-        \xdb\0\xdd\0o\0\x3b\0T\0v\0\xdd\0\xdf\0o\0D\0f\0s\0\xdf\0\xe0\0e\0\x3b\0S\0\x82\0\xe0\0\
-        \xe1\0e\0\x82\0S\0D\0\xe1\0\xe2\0\x5c\0\x7f\0S\0\x1f\0\xe2\0\xe3\0e\0\x1f\0\x5c\0\x7c\0\
-        \xe3\0\xe4\0\x5c\0\x3b\0S\0\x7f\0\xe4\0\xe6\0e\0\x7c\0\x5c\0D\0\xe6\0\xe7\0n\0y\0\x5c\0\
-        \x31\0\xe7\0\xe8\0n\0\x1f\0\x5c\0y\0\xe8\0\xe9\0n\0v\0S\0\x31\0\xe9\0\xeb\0n\0s\0e\0\x31\0\
-        \xeb\0\xed\0n\0\x3b\0S\0v\0\xed\0\xef\0n\0D\0e\0s\0\xef\0\xf0\0d\0\x3a\0R\0\xa6\0\xf0\0\
-        \xf1\0d\0\xa6\0R\0C\0\xf1\0\xf2\0\x5b\0\xa3\0R\0p\0\xf2\0\xf3\0d\0p\0\x5b\0\xa0\0\xf3\0\
-        \xf4\0\x5b\0\x3a\0R\0\xa3\0\xf4\0\xf6\0d\0\xa0\0\x5b\0C\0\xf6\0\xf7\0m\0\x9d\0\x5b\0q\0\
-        \xf7\0\xf8\0m\0p\0\x5b\0\x9d\0\xf8\0\xf9\0m\0\x9a\0R\0q\0\xf9\0\xfb\0m\0\x97\0d\0q\0\xfb\0\
-        \xfd\0m\0\x3a\0R\0\x9a\0\xfd\0\xff\0m\0C\0d\0\x97\0\xff\0\0\x01e\0\x3a\0S\0\xa6\0\0\x01\
-        \x01\x01e\0\xa6\0S\0C\0\x01\x01\x02\x01\x5c\0\xa3\0S\0p\0\x02\x01\x03\x01e\0p\0\x5c\0\xa0\
-        \0\x03\x01\x04\x01\x5c\0\x3a\0S\0\xa3\0\x04\x01\x06\x01e\0\xa0\0\x5c\0C\0\x06\x01\x0e\0\
-        \x19\0\x96\0X\0\xa4\0O\0\x80\0d\0\x89\0\x5b\0\x9b\0\x96\0\x87\0X\0\x8e\0O\0\x94\0m\0\x89\0\
-        \x5b\0\x8b\0\x87\0\x81\0a\0\x94\0X\0\x88\0m\0w\0d\0\x91\0\x81\0\x7b\0a\0\x8e\0O\0\x88\0m\0\
-        \x9b\0d\0\x8b\0\x7b\0\xbf\0Y\0\xa4\0P\0\x80\0e\0\x89\0\x5c\0\x9b\0\xbf\0\xc4\0Y\0\x8e\0P\0\
-        \x94\0n\0\x89\0\x5c\0\x8b\0\xc4\0\xc6\0b\0\x94\0Y\0\x88\0n\0w\0e\0\x91\0\xc6\0\xc8\0b\0\
-        \x8e\0P\0\x88\0n\0\x9b\0e\0\x8b\0\xc8\0\xcf\0Z\0\xa4\0Q\0\x80\0f\0\x89\0\x5d\0\x9b\0\xcf\0\
-        \x7d\0Z\0\x8e\0Q\0\x94\0o\0\x89\0\x5d\0\x8b\0\x7d\0\x8f\0c\0\x94\0Z\0\x88\0o\0w\0f\0\x91\0\
-        \x8f\0\x98\0c\0\x8e\0Q\0\x88\0o\0\x9b\0f\0\x8b\0\x98\0\xd5\0Z\0z\0Q\0\x8c\0f\0\x7f\0\x5d\0\
-        \x82\0\xd5\0\xda\0Z\0\x9e\0Q\0\x95\0o\0\x7f\0\x5d\0v\0\xda\0\xdc\0c\0\x95\0Z\0\xa7\0o\0\
-        \x7c\0f\0y\0\xdc\0\xde\0c\0\x9e\0Q\0\xa7\0o\0\x82\0f\0v\0\xde\0\xe5\0Y\0z\0P\0\x8c\0e\0\
-        \x7f\0\x5c\0\x82\0\xe5\0\xea\0Y\0\x9e\0P\0\x95\0n\0\x7f\0\x5c\0v\0\xea\0\xec\0b\0\x95\0Y\0\
-        \xa7\0n\0\x7c\0e\0y\0\xec\0\xee\0b\0\x9e\0P\0\xa7\0n\0\x82\0e\0v\0\xee\0\xf5\0X\0\x82\0O\0\
-        \x7c\0d\0\xa3\0\x5b\0\xa6\0\xf5\0\xfa\0X\0v\0O\0y\0m\0\xa3\0\x5b\0\x9a\0\xfa\0\xfc\0a\0y\0\
-        X\0s\0m\0\xa0\0d\0\x9d\0\xfc\0\xfe\0a\0v\0O\0s\0m\0\xa6\0d\0\x9a\0\xfe\0\x05\x01Y\0\x82\0P\
-        \0\x7c\0e\0\xa3\0\x5c\0\xa6\0\x05\x01\x08\0\x19\0\x96\0R\0w\0\x96\0\x87\0R\0\x91\0\x87\0\
-        \x81\0\x5b\0\x85\0\x81\0\x7b\0R\0\x85\0\x7b\0\xbf\0S\0w\0\xbf\0\xc4\0S\0\x91\0\xc4\0\xc6\0\
-        \x5c\0\x85\0\xc6\0\xc8\0S\0\x85\0\xc8\0\xcf\0T\0w\0\xcf\0\x7d\0T\0\x91\0\x7d\0\x8f\0\x5d\0\
-        \x85\0\x8f\0\x98\0T\0\x85\0\x98\0\xd5\0T\0\x7c\0\xd5\0\xda\0T\0y\0\xda\0\xdc\0\x5d\0s\0\
-        \xdc\0\xde\0T\0s\0\xde\0\xe5\0S\0\x7c\0\xe5\0\xea\0S\0y\0\xea\0\xec\0\x5c\0s\0\xec\0\xee\0\
-        S\0s\0\xee\0\xf5\0R\0\xa0\0\xf5\0\xfa\0R\0\x9d\0\xfa\0\xfc\0\x5b\0\x97\0\xfc\0\xfe\0R\0\
-        \x97\0\xfe\0\x05\x01S\0\xa0\0\x05\x01\x11\0\x0c\0P\0T\0Q\0S\0\x07\x01O\0T\0Q\0R\0\x08\x01O\
-        \0S\0P\0R\0\x09\x01b\0f\0c\0e\0\x0a\x01a\0f\0c\0d\0\x0b\x01a\0e\0b\0d\0\x0c\x01Y\0\x5d\0Z\
-        \0\x5c\0\x0d\x01X\0\x5d\0Z\0\x5b\0\x0e\x01X\0\x5c\0Y\0\x5b\0\x0f\x01k\0o\0l\0n\0\x10\x01j\
-        \0o\0l\0m\0\x11\x01j\0n\0k\0m\0\x12\x01\x13\0\x04\0L\0\x07\x01N\0\x09\x01M\0\x08\x01\x13\
-        \x01\x5e\0\x0a\x01\x60\0\x0c\x01\x5f\0\x0b\x01\x14\x01U\0\x0d\x01W\0\x0f\x01V\0\x0e\x01\
-        \x15\x01g\0\x10\x01i\0\x12\x01h\0\x11\x01\x16\x01\x1b\0\x12\0T\0b\0P\0f\0S\0c\0Q\0e\0\x17\
-        \x01T\0a\0O\0f\0R\0c\0Q\0d\0\x18\x01S\0a\0O\0e\0R\0b\0P\0d\0\x19\x01T\0Y\0P\0\x5d\0S\0Z\0Q\
-        \0\x5c\0\x1a\x01T\0X\0O\0\x5d\0R\0Z\0Q\0\x5b\0\x1b\x01S\0X\0O\0\x5c\0R\0Y\0P\0\x5b\0\x1c\
-        \x01\x5d\0b\0Y\0f\0\x5c\0c\0Z\0e\0\x1d\x01\x5d\0a\0X\0f\0\x5b\0c\0Z\0d\0\x1e\x01\x5c\0a\0X\
-        \0e\0\x5b\0b\0Y\0d\0\x1f\x01\x5d\0k\0Y\0o\0\x5c\0l\0Z\0n\0\x20\x01\x5d\0j\0X\0o\0\x5b\0l\0\
-        Z\0m\0\x21\x01\x5c\0j\0X\0n\0\x5b\0k\0Y\0m\0\x22\x01T\0k\0P\0o\0S\0l\0Q\0n\0\x23\x01T\0j\0\
-        O\0o\0R\0l\0Q\0m\0\x24\x01S\0j\0O\0n\0R\0k\0P\0m\0\x25\x01f\0k\0b\0o\0e\0l\0c\0n\0\x26\x01\
-        f\0j\0a\0o\0d\0l\0c\0m\0\x27\x01e\0j\0a\0n\0d\0k\0b\0m\0\x28\x01\x0d\0\x39\0\x5e\0\x07\x01\
-        L\0\x17\x01\x60\0\x09\x01N\0\x19\x01\x29\x01\x5e\0\x17\x01L\0\x0a\x01\x60\0\x19\x01N\0\x0c\
-        \x01\x2a\x01U\0\x1a\x01L\0\x0d\x01W\0\x1c\x01N\0\x0f\x01\x2b\x01\x5e\0\x0d\x01U\0\x1d\x01\
-        \x60\0\x0f\x01W\0\x1f\x01\x2c\x01U\0\x07\x01L\0\x1a\x01W\0\x09\x01N\0\x1c\x01\x2d\x01\x5e\
-        \0\x1a\x01U\0\x17\x01L\0\x1d\x01\x60\0\x1c\x01\x2e\x01\x5e\0\x1d\x01U\0\x0a\x01\x60\0\x1f\
-        \x01W\0\x0c\x01\x2f\x01g\0\x20\x01U\0\x10\x01i\0\x22\x01W\0\x12\x01\x30\x01g\0\x0d\x01U\0\
-        \x20\x01i\0\x0f\x01W\0\x22\x01\x0f\x01g\0\x23\x01L\0\x10\x01i\0\x25\x01N\0\x12\x01\x0d\x01\
-        g\0\x1a\x01U\0\x23\x01L\0\x20\x01i\0\x1c\x01\x1c\x01g\0\x26\x01\x5e\0\x10\x01i\0\x28\x01\
-        \x60\0\x12\x01\x12\x01g\0\x1d\x01\x5e\0\x20\x01U\0\x26\x01i\0\x1f\x01\x20\x01g\0\x07\x01L\
-        \0\x23\x01i\0\x09\x01N\0\x25\x01\x09\x01g\0\x17\x01\x5e\0\x23\x01L\0\x26\x01i\0\x19\x01\
-        \x23\x01g\0\x0a\x01\x5e\0\x26\x01i\0\x0c\x01\x60\0\x28\x01\x0c\x01h\0\x91\0V\0\x32\0k\0y\0\
-        Y\0\x31\0\x26\x01h\0\x21\0V\0\x91\0k\0\x1f\0Y\0y\0\x0a\x01h\0\x8b\0M\0\x32\0k\0v\0P\0\x31\
-        \0\x17\x01h\0\x89\0V\0\x8b\0M\0\x91\0k\0\x7f\0\x07\x01h\0\x85\0\x5f\0\x32\0k\0s\0b\0\x31\0\
-        \x1d\x01h\0w\0\x5f\0\x91\0V\0\x85\0k\0\x7c\0\x10\x01h\0\x3f\0M\0\x8b\0k\0\x3b\0P\0v\0\x1a\
-        \x01h\0\x9b\0\x5f\0\x8b\0M\0\x85\0k\0\x82\0\x31\x01h\0G\0\x5f\0\x85\0k\0D\0b\0s\0\x32\x01\
-        \x5e\0\x36\0L\0\xa4\0a\0\x24\0O\0z\0\x33\x01\x5e\0\xa4\0L\0\x3e\0a\0z\0O\0\x35\0\x34\x01U\
-        \0\x92\0L\0F\0X\0\x83\0O\0\x3d\0\x35\x01\x5e\0F\0U\0\x80\0a\0\x3d\0X\0\x8c\0\x36\x01U\0\
-        \x36\0L\0\x92\0X\0\x24\0O\0\x83\0\x37\x01\x5e\0\x92\0U\0\xa4\0L\0\x80\0a\0\x83\0\x38\x01\
-        \x5e\0\x80\0U\0\x3e\0a\0\x8c\0X\0\x35\0\x39\x01g\0\x94\0U\0\x20\0j\0\x95\0X\0E\0\x3a\x01g\
-        \0F\0U\0\x94\0j\0\x3d\0X\0\x95\0\x3b\x01g\0\x8e\0L\0\x20\0j\0\x9e\0O\0E\0\x3c\x01g\0\x92\0\
-        U\0\x8e\0L\0\x94\0j\0\x83\0\x83\0g\0\x88\0\x5e\0\x20\0j\0\xa7\0a\0E\0\x92\0g\0\x80\0\x5e\0\
-        \x94\0U\0\x88\0j\0\x8c\0\x94\0g\0\x36\0L\0\x8e\0j\0\x24\0O\0\x9e\0\x80\0g\0\xa4\0\x5e\0\
-        \x8e\0L\0\x88\0j\0z\0\x8e\0g\0\x3e\0\x5e\0\x88\0j\0\x35\0a\0\xa7\0\x88\0\x60\0\x3f\0N\0\
-        \x9b\0c\0\x3b\0Q\0\x82\0\xa4\0\x60\0\x9b\0N\0G\0c\0\x82\0Q\0D\0\x3d\x01W\0\x89\0N\0\x21\0Z\
-        \0\x7f\0Q\0\x1f\0\x3e\x01\x60\0\x21\0W\0w\0c\0\x1f\0Z\0\x7c\0\x3f\x01W\0\x3f\0N\0\x89\0Z\0\
-        \x3b\0Q\0\x7f\0\x40\x01\x60\0\x89\0W\0\x9b\0N\0w\0c\0\x7f\0A\x01\x60\0w\0W\0G\0c\0\x7c\0Z\
-        \0D\0B\x01i\0\x91\0W\0\x32\0l\0y\0Z\0\x31\0C\x01i\0\x21\0W\0\x91\0l\0\x1f\0Z\0y\0D\x01i\0\
-        \x8b\0N\0\x32\0l\0v\0Q\0\x31\0E\x01i\0\x89\0W\0\x8b\0N\0\x91\0l\0\x7f\0\x89\0i\0\x85\0\x60\
-        \0\x32\0l\0s\0c\0\x31\0F\x01i\0w\0\x60\0\x91\0W\0\x85\0l\0\x7c\0\x91\0i\0\x3f\0N\0\x8b\0l\
-        \0\x3b\0Q\0v\0w\0i\0\x9b\0\x60\0\x8b\0N\0\x85\0l\0\x82\0\x8b\0i\0G\0\x60\0\x85\0l\0D\0c\0s\
-        \0\x85\0\x18\0\x0c\0\x29\x01\x5f\0\x08\x01M\0\x18\x01\x29\x01\x2a\x01\x5f\0\x18\x01M\0\x0b\
-        \x01\x2a\x01\x2b\x01V\0\x1b\x01M\0\x0e\x01\x2b\x01\x2c\x01\x5f\0\x0e\x01V\0\x1e\x01\x2c\
-        \x01\x2d\x01V\0\x08\x01M\0\x1b\x01\x2d\x01\x2f\x01\x5f\0\x1e\x01V\0\x0b\x01\x2f\x01\x30\
-        \x01h\0\x21\x01V\0\x11\x01\x30\x01\x0f\x01h\0\x0e\x01V\0\x21\x01\x0e\x01\x0d\x01h\0\x24\
-        \x01M\0\x11\x01\x0d\x01\x12\x01h\0\x27\x01\x5f\0\x11\x01\x11\x01\x09\x01h\0\x08\x01M\0\x24\
-        \x01\x08\x01\x0c\x01h\0\x0b\x01\x5f\0\x27\x01\x0b\x01\x1c\0\x04\0\x2e\x01W\0\x19\x01N\0\
-        \x1f\x01\x5f\0\x1b\x01V\0\x18\x01\x1f\x01\x1c\x01W\0\x25\x01N\0\x22\x01h\0\x1b\x01V\0\x24\
-        \x01\x1b\x01\x20\x01\x60\0\x22\x01W\0\x28\x01h\0\x1e\x01\x5f\0\x21\x01\x22\x01\x23\x01\x60\
-        \0\x25\x01N\0\x28\x01h\0\x18\x01\x5f\0\x24\x01\x24\x01\x10\0\x04\0\x1f\x01M\0\x1e\x01\x1e\
-        \x01\x1b\x01M\0\x21\x01\x21\x01\x22\x01V\0\x27\x01\x22\x01\x24\x01M\0\x27\x01\x27\x01\x0b\
-        \0\x0c\0M\0\x3f\0P\0\x3b\0S\0\x3a\0\x24\x01\x5f\0G\0b\0D\0e\0C\0\x1b\x01V\0\x21\0Y\0\x1f\0\
-        \x5c\0p\0\x1f\x01h\0\x32\0k\0\x31\0n\0q\0\x18\x01L\0\x36\0O\0\x24\0R\0\x3b\0\x24\0\x5e\0\
-        \x3e\0a\0\x35\0d\0D\0\x35\0U\0F\0X\0\x3d\0\x5b\0\x1f\0\x3d\0g\0\x20\0j\0E\0m\0\x31\0E\0N\0\
-        \x3f\0Q\0\x3b\0T\0\x3a\0\x3f\0\x60\0G\0c\0D\0f\0C\0G\0W\0\x21\0Z\0\x1f\0\x5d\0p\0\x21\0i\0\
-        \x32\0l\0\x31\0o\0q\0\x32\0\x0a\0\x1e\0\x26\x01n\0\x9d\0\x5c\0q\0\x26\x01\x0a\x01n\0p\0\
-        \x5c\0\x9d\0\x0a\x01\x17\x01n\0\x9a\0S\0q\0\x17\x01\x1d\x01n\0\x97\0e\0q\0\x1d\x01\x1a\x01\
-        n\0\x3a\0S\0\x9a\0\x1a\x01\x32\x01n\0C\0e\0\x97\0\x32\x01\x33\x01d\0\x3b\0R\0\x82\0\x33\
-        \x01\x34\x01d\0\x82\0R\0D\0\x34\x01\x35\x01\x5b\0\x7f\0R\0\x1f\0\x35\x01\x36\x01d\0\x1f\0\
-        \x5b\0\x7c\0\x36\x01\x37\x01\x5b\0\x3b\0R\0\x7f\0\x37\x01\x39\x01d\0\x7c\0\x5b\0D\0\x39\
-        \x01\x3a\x01m\0y\0\x5b\0\x31\0\x3a\x01\x3b\x01m\0\x1f\0\x5b\0y\0\x1f\0\x3c\x01m\0v\0R\0\
-        \x31\0\x3c\x01\x92\0m\0s\0d\0\x31\0\x31\0\x80\0m\0\x3b\0R\0v\0\x3b\0\x88\0m\0D\0d\0s\0D\0\
-        \xa4\0f\0\x3a\0T\0\xa6\0\xa4\0\x3d\x01f\0\xa6\0T\0C\0\x3d\x01\x3e\x01\x5d\0\xa3\0T\0p\0\
-        \x3e\x01\x3f\x01f\0p\0\x5d\0\xa0\0\x3f\x01\x40\x01\x5d\0\x3a\0T\0\xa3\0\x40\x01B\x01f\0\
-        \xa0\0\x5d\0C\0B\x01C\x01o\0\x9d\0\x5d\0q\0C\x01D\x01o\0p\0\x5d\0\x9d\0p\0E\x01o\0\x9a\0T\
-        \0q\0E\x01F\x01o\0\x97\0f\0q\0q\0w\0o\0\x3a\0T\0\x9a\0\x3a\0\x85\0o\0C\0f\0\x97\0C\0\x0e\0\
-        \x0b\0\x07\x01Y\0v\0P\0y\0n\0\xa3\0\x5c\0\x9a\0\x07\x01\x10\x01b\0y\0Y\0s\0n\0\xa0\0e\0\
-        \x9d\0\x10\x01\x31\x01b\0v\0P\0s\0n\0\xa6\0e\0\x9a\0\x31\x01\x38\x01X\0z\0O\0\x8c\0d\0\x7f\
-        \0\x5b\0\x82\0\x8c\0\x83\0X\0\x9e\0O\0\x95\0m\0\x7f\0\x5b\0v\0\x7f\0\x94\0a\0\x95\0X\0\xa7\
-        \0m\0\x7c\0d\0y\0\x95\0\x8e\0a\0\x9e\0O\0\xa7\0m\0\x82\0d\0v\0\xa7\0A\x01Z\0\x82\0Q\0\x7c\
-        \0f\0\xa3\0\x5d\0\xa6\0\x82\0\x89\0Z\0v\0Q\0y\0o\0\xa3\0\x5d\0\x9a\0\xa3\0\x91\0c\0y\0Z\0s\
-        \0o\0\xa0\0f\0\x9d\0\x91\0\x8b\0c\0v\0Q\0s\0o\0\xa6\0f\0\x9a\0\x9a\0\x08\0\x0b\0\x07\x01S\
-        \0\x9d\0\x07\x01\x10\x01\x5c\0\x97\0\x10\x01\x31\x01S\0\x97\0\x31\x01\x8c\0R\0\x7c\0\x7c\0\
-        \x7f\0R\0y\0y\0\x95\0\x5b\0s\0\x95\0\xa7\0R\0s\0s\0\x82\0T\0\xa0\0\xa0\0\xa3\0T\0\x9d\0\
-        \x9d\0\x91\0\x5d\0\x97\0\x91\0\x9a\0T\0\x97\0\x97\0"),
+        Q\0\x24\0L\0O\0M\0P\0N\0Q\0\x36\0L\0R\0M\0S\0N\0T\0\x3f\0U\0U\0V\0V\0W\0W\0H\0\x5b\0\x5b\0\
+        \x5c\0\x5c\0\x5d\0\x5d\0\x23\0X\0X\0Y\0Y\0Z\0Z\0\x35\0U\0X\0V\0Y\0W\0Z\0\x3e\0U\0\x5b\0V\0\
+        \x5c\0W\0\x5d\0G\0\x5e\0\x5e\0\x5f\0\x5f\0\x60\0\x60\0\x22\0d\0d\0e\0e\0f\0f\0\x34\0a\0a\0\
+        b\0b\0c\0c\0\x3d\0\x5e\0a\0\x5f\0b\0\x60\0c\0F\0\x5e\0d\0\x5f\0e\0\x60\0f\0\x21\0g\0g\0h\0\
+        h\0i\0i\0\x33\0m\0m\0n\0n\0o\0o\0\x3c\0j\0j\0k\0k\0l\0l\0E\0g\0j\0h\0k\0i\0l\0\x20\0g\0m\0\
+        h\0n\0i\0o\0\x32\0O\0R\0P\0S\0Q\0T\0\x3b\0X\0\x5b\0Y\0\x5c\0Z\0\x5d\0D\0a\0d\0b\0e\0c\0f\0\
+        \x1f\0j\0m\0k\0n\0l\0o\0\x31\0\x03\0\x04\0I\0\x40\0\x24\0\x3a\0\x23\0H\0\x35\0C\0\x34\0\
+        \x22\0\x3d\0p\0\x3c\0\x33\0E\0q\0\x07\0\x3a\0\x1e\0\x3a\0\x3a\0L\0U\0r\0M\0V\0s\0N\0W\0t\0\
+        R\0\x5b\0u\0S\0\x5c\0v\0T\0\x5d\0w\0O\0X\0x\0P\0Y\0y\0Q\0Z\0z\0\x1e\0C\0C\0\x1e\0p\0p\0L\0\
+        \x5e\0\x7b\0M\0\x5f\0\x7c\0N\0\x60\0\x7d\0R\0d\0\x7e\0S\0e\0\x7f\0T\0f\0\x80\0O\0a\0\x81\0\
+        P\0b\0\x82\0Q\0c\0\x83\0U\0\x5e\0\x84\0V\0\x5f\0\x85\0W\0\x60\0\x86\0\x5b\0d\0\x87\0\x5c\0\
+        e\0\x88\0\x5d\0f\0\x89\0X\0a\0\x8a\0Y\0b\0\x8b\0Z\0c\0\x8c\0\x1e\0q\0q\0\x5e\0g\0\x8d\0\
+        \x5f\0h\0\x8e\0\x60\0i\0\x8f\0d\0m\0\x90\0e\0n\0\x91\0f\0o\0\x92\0a\0j\0\x93\0b\0k\0\x94\0\
+        c\0l\0\x95\0L\0g\0\x96\0M\0h\0\x97\0N\0i\0\x98\0R\0m\0\x99\0S\0n\0\x9a\0T\0o\0\x9b\0O\0j\0\
+        \x9c\0P\0k\0\x9d\0Q\0l\0\x9e\0U\0g\0\x9f\0V\0h\0\xa0\0W\0i\0\xa1\0\x5b\0m\0\xa2\0\x5c\0n\0\
+        \xa3\0\x5d\0o\0\xa4\0X\0j\0\xa5\0Y\0k\0\xa6\0Z\0l\0\xa7\0\x04\0\x08\0\x40\0\x3a\0\x40\0H\0\
+        C\0H\0\x22\0p\0\x22\0\x33\0q\0\x33\0\x24\0\x3a\0\x24\0\x35\0C\0\x35\0\x3d\0p\0\x3d\0E\0q\0\
+        E\0\x0b\0\x18\0L\0\x40\0O\0\x36\0R\0\x3f\0\xa8\0U\0H\0X\0\x3e\0\x5b\0G\0\xa9\0\x5e\0\x22\0\
+        a\0F\0d\0\x21\0\xaa\0g\0\x33\0j\0\x20\0m\0\x32\0\xab\0M\0\x40\0P\0\x36\0S\0\x3f\0\xac\0V\0\
+        H\0Y\0\x3e\0\x5c\0G\0\xad\0\x5f\0\x22\0b\0F\0e\0\x21\0\xae\0h\0\x33\0k\0\x20\0n\0\x32\0\
+        \xaf\0N\0\x40\0Q\0\x36\0T\0\x3f\0\xb0\0W\0H\0Z\0\x3e\0\x5d\0G\0\xb1\0\x60\0\x22\0c\0F\0f\0\
+        \x21\0\xb2\0i\0\x33\0l\0\x20\0o\0\x32\0\xb3\0L\0\x36\0O\0\x24\0R\0\x3b\0\xb4\0U\0\x3e\0X\0\
+        \x35\0\x5b\0D\0\xb5\0\x5e\0F\0a\0\x3d\0d\0\x1f\0\xb6\0g\0\x20\0j\0E\0m\0\x31\0\xb7\0M\0\
+        \x36\0P\0\x24\0S\0\x3b\0\xb8\0V\0\x3e\0Y\0\x35\0\x5c\0D\0\xb9\0\x5f\0F\0b\0\x3d\0e\0\x1f\0\
+        \xba\0h\0\x20\0k\0E\0n\0\x31\0\xbb\0N\0\x36\0Q\0\x24\0T\0\x3b\0\xbc\0W\0\x3e\0Z\0\x35\0\
+        \x5d\0D\0\xbd\0\x60\0F\0c\0\x3d\0f\0\x1f\0\xbe\0i\0\x20\0l\0E\0o\0\x31\0\xbf\0\x03\0\x24\0\
+        r\0r\0s\0r\0r\0s\0t\0s\0u\0u\0v\0u\0u\0v\0w\0v\0x\0x\0y\0x\0x\0y\0z\0y\0\x7b\0\x7b\0\x7c\0\
+        \x7b\0\x7b\0\x7c\0\x7d\0\x7c\0\x7e\0\x7e\0\x7f\0\x7e\0\x7e\0\x7f\0\x80\0\x7f\0\x81\0\x81\0\
+        \x82\0\x81\0\x81\0\x82\0\x83\0\x82\0\x84\0\x84\0\x85\0\x84\0\x84\0\x85\0\x86\0\x85\0\x87\0\
+        \x87\0\x88\0\x87\0\x87\0\x88\0\x89\0\x88\0\x8a\0\x8a\0\x8b\0\x8a\0\x8a\0\x8b\0\x8c\0\x8b\0\
+        \x8d\0\x8d\0\x8e\0\x8d\0\x8d\0\x8e\0\x8f\0\x8e\0\x90\0\x90\0\x91\0\x90\0\x90\0\x91\0\x92\0\
+        \x91\0\x93\0\x93\0\x94\0\x93\0\x93\0\x94\0\x95\0\x94\0\x96\0\x96\0\x97\0\x96\0\x96\0\x97\0\
+        \x98\0\x97\0\x99\0\x99\0\x9a\0\x99\0\x99\0\x9a\0\x9b\0\x9a\0\x9c\0\x9c\0\x9d\0\x9c\0\x9c\0\
+        \x9d\0\x9e\0\x9d\0\x9f\0\x9f\0\xa0\0\x9f\0\x9f\0\xa0\0\xa1\0\xa0\0\xa2\0\xa2\0\xa3\0\xa2\0\
+        \xa2\0\xa3\0\xa4\0\xa3\0\xa5\0\xa5\0\xa6\0\xa5\0\xa5\0\xa6\0\xa7\0\xa6\0\x02\0\x12\0s\0t\0\
+        t\0v\0w\0w\0y\0z\0z\0\x7c\0\x7d\0\x7d\0\x7f\0\x80\0\x80\0\x82\0\x83\0\x83\0\x85\0\x86\0\
+        \x86\0\x88\0\x89\0\x89\0\x8b\0\x8c\0\x8c\0\x8e\0\x8f\0\x8f\0\x91\0\x92\0\x92\0\x94\0\x95\0\
+        \x95\0\x97\0\x98\0\x98\0\x9a\0\x9b\0\x9b\0\x9d\0\x9e\0\x9e\0\xa0\0\xa1\0\xa1\0\xa3\0\xa4\0\
+        \xa4\0\xa6\0\xa7\0\xa7\0\x03\0\x06\0w\0t\0z\0\xa6\0\x80\0\x7d\0\x83\0\xa3\0\x89\0\x86\0\
+        \x8c\0\xa0\0\x92\0\x8f\0\x95\0\x9d\0\x9b\0\x98\0\x9e\0\x9a\0\xa4\0\xa1\0\xa7\0\x97\0\x07\0\
+        \x06\0\x1e\0\xa6\0\xa6\0\x1e\0\xa3\0\xa3\0\x1e\0\xa0\0\xa0\0\x1e\0\x9d\0\x9d\0\x1e\0\x9a\0\
+        \x9a\0\x1e\0\x97\0\x97\0\x04\0\x12\0t\0\xa6\0t\0\x7d\0\xa3\0\x7d\0\x86\0\xa0\0\x86\0\x8f\0\
+        \x9d\0\x8f\0\x98\0\x9a\0\x98\0\xa1\0\x97\0\xa1\0z\0\xa6\0z\0\x83\0\xa3\0\x83\0\x8c\0\xa0\0\
+        \x8c\0\x95\0\x9d\0\x95\0\x9e\0\x9a\0\x9e\0\xa7\0\x97\0\xa7\0I\0\x3a\0\x3a\0w\0\xa6\0\xa6\0\
+        \x23\0C\0C\0\x34\0p\0p\0\x80\0\xa3\0\xa3\0\x89\0\xa0\0\xa0\0\x0d\0\x12\0O\0U\0L\0X\0P\0V\0\
+        M\0Y\0\x89\0R\0U\0L\0\x5b\0S\0V\0M\0\x5c\0\x80\0O\0\x5e\0L\0a\0P\0\x5f\0M\0b\0\x34\0R\0\
+        \x5e\0L\0d\0S\0\x5f\0M\0e\0\x23\0X\0\x5e\0U\0a\0Y\0\x5f\0V\0b\0w\0\x5b\0\x5e\0U\0d\0\x5c\0\
+        \x5f\0V\0e\0I\0a\0g\0\x5e\0j\0b\0h\0\x5f\0k\0\x94\0d\0g\0\x5e\0m\0e\0h\0\x5f\0n\0\x91\0O\0\
+        g\0L\0j\0P\0h\0M\0k\0\x8e\0R\0g\0L\0m\0S\0h\0M\0n\0\x8b\0X\0g\0U\0j\0Y\0h\0V\0k\0\x88\0\
+        \x5b\0g\0U\0m\0\x5c\0h\0V\0n\0\x85\0R\0X\0O\0\x5b\0S\0Y\0P\0\x5c\0\x82\0R\0a\0O\0d\0S\0b\0\
+        P\0e\0\x7f\0\x5b\0a\0X\0d\0\x5c\0b\0Y\0e\0\x7c\0d\0j\0a\0m\0e\0k\0b\0n\0y\0R\0j\0O\0m\0S\0\
+        k\0P\0n\0v\0\x5b\0j\0X\0m\0\x5c\0k\0Y\0n\0s\0\x0a\0\x12\0\x89\0Q\0W\0N\0Z\0\x89\0\x80\0T\0\
+        W\0N\0\x5d\0\x80\0\x34\0Q\0\x60\0N\0c\0\x34\0\x23\0T\0\x60\0N\0f\0\x23\0w\0Z\0\x60\0W\0c\0\
+        w\0I\0\x5d\0\x60\0W\0f\0I\0\x94\0c\0i\0\x60\0l\0\x94\0\x91\0f\0i\0\x60\0o\0\x91\0\x8e\0Q\0\
+        i\0N\0l\0\x8e\0\x8b\0T\0i\0N\0o\0\x8b\0\x88\0Z\0i\0W\0l\0\x88\0\x85\0\x5d\0i\0W\0o\0\x85\0\
+        \x82\0T\0Z\0Q\0\x5d\0\x82\0\x7f\0T\0c\0Q\0f\0\x7f\0\x7c\0\x5d\0c\0Z\0f\0\x7c\0y\0f\0l\0c\0\
+        o\0y\0v\0T\0l\0Q\0o\0v\0s\0\x5d\0l\0Z\0o\0s\0\x0d\0h\0U\0\x40\0L\0t\0X\0\x36\0O\0\x89\0\
+        \xa5\0U\0t\0L\0H\0X\0\x89\0O\0\x3e\0\xa2\0\x5e\0\x7d\0L\0\x22\0a\0\x34\0O\0F\0\x9f\0\x5e\0\
+        \x86\0U\0\x22\0a\0w\0X\0F\0\x9c\0\x5e\0\x40\0L\0\x7d\0a\0\x36\0O\0\x34\0\x99\0\x5e\0t\0U\0\
+        \x7d\0L\0\x86\0a\0\x89\0\x96\0\x5e\0H\0U\0\x86\0a\0\x3e\0X\0w\0\x93\0g\0\x8f\0\x5e\0\x33\0\
+        j\0\x94\0a\0\x20\0\x90\0g\0\x22\0\x5e\0\x8f\0j\0F\0a\0\x94\0\x8d\0g\0\x98\0L\0\x33\0j\0\
+        \x8e\0O\0\x20\0\x8a\0g\0\x7d\0\x5e\0\x98\0L\0\x8f\0j\0\x34\0\x87\0g\0\xa1\0U\0\x33\0j\0\
+        \x88\0X\0\x20\0\x84\0g\0\x86\0\x5e\0\xa1\0U\0\x8f\0j\0w\0\x81\0g\0\x40\0L\0\x98\0j\0\x36\0\
+        O\0\x8e\0\x7e\0g\0t\0U\0\x98\0L\0\xa1\0j\0\x89\0\x7b\0g\0H\0U\0\xa1\0j\0\x3e\0X\0\x88\0x\0\
+        V\0\x40\0M\0t\0Y\0\x36\0P\0\x89\0u\0V\0t\0M\0H\0Y\0\x89\0P\0\x3e\0r\0\x5f\0\x7d\0M\0\x22\0\
+        b\0\x34\0P\0F\0\xc0\0\x5f\0\x86\0V\0\x22\0b\0w\0Y\0F\0\xc1\0\x5f\0\x40\0M\0\x7d\0b\0\x36\0\
+        P\0\x34\0\xc2\0\x5f\0t\0V\0\x7d\0M\0\x86\0b\0\x89\0\xc3\0\x5f\0H\0V\0\x86\0b\0\x3e\0Y\0w\0\
+        \xc4\0h\0\x8f\0\x5f\0\x33\0k\0\x94\0b\0\x20\0\xc5\0h\0\x22\0\x5f\0\x8f\0k\0F\0b\0\x94\0\
+        \xc6\0h\0\x98\0M\0\x33\0k\0\x8e\0P\0\x20\0\xc7\0h\0\x7d\0\x5f\0\x98\0M\0\x8f\0k\0\x34\0\
+        \xc8\0h\0\xa1\0V\0\x33\0k\0\x88\0Y\0\x20\0\xc9\0h\0\x86\0\x5f\0\xa1\0V\0\x8f\0k\0w\0\xca\0\
+        h\0\x40\0M\0\x98\0k\0\x36\0P\0\x8e\0\xcb\0h\0t\0V\0\x98\0M\0\xa1\0k\0\x89\0\xcc\0h\0H\0V\0\
+        \xa1\0k\0\x3e\0Y\0\x88\0\xcd\0W\0\x40\0N\0t\0Z\0\x36\0Q\0\x89\0\xce\0W\0t\0N\0H\0Z\0\x89\0\
+        Q\0\x3e\0\xcf\0\x60\0\x7d\0N\0\x22\0c\0\x34\0Q\0F\0\xd0\0\x60\0\x86\0W\0\x22\0c\0w\0Z\0F\0\
+        \xd1\0\x60\0\x40\0N\0\x7d\0c\0\x36\0Q\0\x34\0\xd2\0\x60\0t\0W\0\x7d\0N\0\x86\0c\0\x89\0\
+        \xd3\0\x60\0H\0W\0\x86\0c\0\x3e\0Z\0w\0\xd4\0i\0\x8f\0\x60\0\x33\0l\0\x94\0c\0\x20\0\xd5\0\
+        i\0\x22\0\x60\0\x8f\0l\0F\0c\0\x94\0\x22\0i\0\x98\0N\0\x33\0l\0\x8e\0Q\0\x20\0\xd6\0i\0\
+        \x7d\0\x60\0\x98\0N\0\x8f\0l\0\x34\0\x7d\0i\0\xa1\0W\0\x33\0l\0\x88\0Z\0\x20\0\x33\0i\0\
+        \x86\0\x60\0\xa1\0W\0\x8f\0l\0w\0\x8f\0i\0\x40\0N\0\x98\0l\0\x36\0Q\0\x8e\0\x40\0i\0t\0W\0\
+        \x98\0N\0\xa1\0l\0\x89\0\x98\0i\0H\0W\0\xa1\0l\0\x3e\0Z\0\x88\0\xa1\0U\0\x36\0L\0\x89\0X\0\
+        \x24\0O\0z\0H\0U\0\x89\0L\0\x3e\0X\0z\0O\0\x35\0t\0\x5e\0\x34\0L\0F\0a\0\x83\0O\0\x3d\0\
+        \x86\0\x5e\0w\0U\0F\0a\0\x8c\0X\0\x3d\0\xd7\0\x5e\0\x36\0L\0\x34\0a\0\x24\0O\0\x83\0\xd8\0\
+        \x5e\0\x89\0U\0\x34\0L\0w\0a\0z\0\xd9\0\x5e\0\x3e\0U\0w\0a\0\x35\0X\0\x8c\0\xda\0g\0\x94\0\
+        \x5e\0\x20\0j\0\x95\0a\0E\0\xdb\0g\0F\0\x5e\0\x94\0j\0\x3d\0a\0\x95\0\xdc\0g\0\x8e\0L\0\
+        \x20\0j\0\x9e\0O\0E\0\xdd\0g\0\x34\0\x5e\0\x8e\0L\0\x94\0j\0\x83\0\xde\0g\0\x88\0U\0\x20\0\
+        j\0\xa7\0X\0E\0\xdf\0g\0w\0\x5e\0\x88\0U\0\x94\0j\0\x8c\0\xe0\0g\0\x36\0L\0\x8e\0j\0\x24\0\
+        O\0\x9e\0\xe1\0g\0\x89\0U\0\x8e\0L\0\x88\0j\0z\0\xe2\0g\0\x3e\0U\0\x88\0j\0\x35\0X\0\xa7\0\
+        \xe3\0V\0\x36\0M\0\x89\0Y\0\x24\0P\0z\0\xe4\0V\0\x89\0M\0\x3e\0Y\0z\0P\0\x35\0\xe5\0\x5f\0\
+        \x34\0M\0F\0b\0\x83\0P\0\x3d\0\xe6\0\x5f\0w\0V\0F\0b\0\x8c\0Y\0\x3d\0\xe7\0\x5f\0\x36\0M\0\
+        \x34\0b\0\x24\0P\0\x83\0\xe8\0\x5f\0\x89\0V\0\x34\0M\0w\0b\0z\0\xe9\0\x5f\0\x3e\0V\0w\0b\0\
+        \x35\0Y\0\x8c\0\xea\0h\0\x94\0\x5f\0\x20\0k\0\x95\0b\0E\0\xeb\0h\0F\0\x5f\0\x94\0k\0\x3d\0\
+        b\0\x95\0\xec\0h\0\x8e\0M\0\x20\0k\0\x9e\0P\0E\0\xed\0h\0\x34\0\x5f\0\x8e\0M\0\x94\0k\0\
+        \x83\0\xee\0h\0\x88\0V\0\x20\0k\0\xa7\0Y\0E\0\xef\0h\0w\0\x5f\0\x88\0V\0\x94\0k\0\x8c\0\
+        \xf0\0h\0\x36\0M\0\x8e\0k\0\x24\0P\0\x9e\0\xf1\0h\0\x89\0V\0\x8e\0M\0\x88\0k\0z\0\xf2\0h\0\
+        \x3e\0V\0\x88\0k\0\x35\0Y\0\xa7\0\xf3\0W\0\x36\0N\0\x89\0Z\0\x24\0Q\0z\0\xf4\0W\0\x89\0N\0\
+        \x3e\0Z\0z\0Q\0\x35\0\xf5\0\x60\0\x34\0N\0F\0c\0\x83\0Q\0\x3d\0\xf6\0\x60\0w\0W\0F\0c\0\
+        \x8c\0Z\0\x3d\0\xf7\0\x60\0\x36\0N\0\x34\0c\0\x24\0Q\0\x83\0\xf8\0\x60\0\x89\0W\0\x34\0N\0\
+        w\0c\0z\0\xf9\0\x60\0\x3e\0W\0w\0c\0\x35\0Z\0\x8c\0\xfa\0i\0\x94\0\x60\0\x20\0l\0\x95\0c\0\
+        E\0\xfb\0i\0F\0\x60\0\x94\0l\0\x3d\0c\0\x95\0\x3d\0i\0\x8e\0N\0\x20\0l\0\x9e\0Q\0E\0F\0i\0\
+        \x34\0\x60\0\x8e\0N\0\x94\0l\0\x83\0\xfc\0i\0\x88\0W\0\x20\0l\0\xa7\0Z\0E\0E\0i\0w\0\x60\0\
+        \x88\0W\0\x94\0l\0\x8c\0\x20\0i\0\x36\0N\0\x8e\0l\0\x24\0Q\0\x9e\0\x24\0i\0\x89\0W\0\x8e\0\
+        N\0\x88\0l\0z\0z\0i\0\x3e\0W\0\x88\0l\0\x35\0Z\0\xa7\0\x35\0U\0\x3f\0L\0\x80\0X\0\x3b\0O\0\
+        \x82\0\x3e\0U\0\x80\0L\0G\0X\0\x82\0O\0D\0\x89\0\x5e\0\x23\0L\0\x21\0a\0\x7f\0O\0\x1f\0\
+        \x36\0\x5e\0I\0U\0\x21\0a\0\x7c\0X\0\x1f\0\xfd\0\x5e\0\x3f\0L\0\x23\0a\0\x3b\0O\0\x7f\0\
+        \xfe\0\x5e\0\x80\0U\0\x23\0L\0I\0a\0\x82\0\xff\0\x5e\0G\0U\0I\0a\0D\0X\0\x7c\0\0\x01g\0\
+        \x91\0\x5e\0\x32\0j\0y\0a\0\x31\0\x01\x01\x0a\0N\0\xa5\0\x5b\0\x3f\0R\0\x80\0\xa5\0\xa2\0\
+        \x5b\0\x80\0R\0G\0\xa2\0\x9f\0d\0\x23\0R\0\x21\0\x9f\0\x9c\0d\0I\0\x5b\0\x21\0\x9c\0\x99\0\
+        d\0\x3f\0R\0\x23\0\x99\0\x93\0d\0G\0\x5b\0I\0\x93\0\x90\0m\0\x91\0d\0\x32\0\x90\0\x8d\0m\0\
+        \x21\0d\0\x91\0\x8d\0\x8a\0m\0\x8b\0R\0\x32\0\x8a\0\x84\0m\0\x85\0\x5b\0\x32\0\x84\0\x7e\0\
+        m\0\x3f\0R\0\x8b\0\x7e\0x\0m\0G\0\x5b\0\x85\0x\0u\0\x5c\0\x3f\0S\0\x80\0u\0r\0\x5c\0\x80\0\
+        S\0G\0r\0\xc0\0e\0\x23\0S\0\x21\0\xc0\0\xc1\0e\0I\0\x5c\0\x21\0\xc1\0\xc2\0e\0\x3f\0S\0\
+        \x23\0\xc2\0\xc4\0e\0G\0\x5c\0I\0\xc4\0\xc5\0n\0\x91\0e\0\x32\0\xc5\0\xc6\0n\0\x21\0e\0\
+        \x91\0\xc6\0\xc7\0n\0\x8b\0S\0\x32\0\xc7\0\xc9\0n\0\x85\0\x5c\0\x32\0\xc9\0\xcb\0n\0\x3f\0\
+        S\0\x8b\0\xcb\0\xcd\0n\0G\0\x5c\0\x85\0\xcd\0\xce\0\x5d\0\x3f\0T\0\x80\0\xce\0\xcf\0\x5d\0\
+        \x80\0T\0G\0\xcf\0\xd0\0f\0\x23\0T\0\x21\0\xd0\0\xd1\0f\0I\0\x5d\0\x21\0\xd1\0\xd2\0f\0\
+        \x3f\0T\0\x23\0\xd2\0\xd4\0f\0G\0\x5d\0I\0\xd4\0\xd5\0o\0\x91\0f\0\x32\0\xd5\0\x22\0o\0\
+        \x21\0f\0\x91\0\x22\0\xd6\0o\0\x8b\0T\0\x32\0\xd6\0\x33\0o\0\x85\0\x5d\0\x32\0\x33\0\x40\0\
+        o\0\x3f\0T\0\x8b\0\x40\0\xa1\0o\0G\0\x5d\0\x85\0\xa1\0H\0\x5b\0\x3b\0R\0\x82\0H\0t\0\x5b\0\
+        \x82\0R\0D\0t\0\x86\0d\0\x7f\0R\0\x1f\0\x86\0\xd7\0d\0\x7c\0\x5b\0\x1f\0\xd7\0\xd8\0d\0\
+        \x3b\0R\0\x7f\0\xd8\0\xda\0d\0D\0\x5b\0\x7c\0\xda\0\xdb\0m\0y\0d\0\x31\0\xdb\0\xdc\0m\0\
+        \x1f\0d\0y\0\xdc\0\xdd\0m\0v\0R\0\x31\0\xdd\0\xdf\0m\0s\0\x5b\0\x31\0\xdf\0\xe1\0m\0\x3b\0\
+        R\0v\0\xe1\0\xe3\0m\0D\0\x5b\0s\0\xe3\0\xe4\0\x5c\0\x3b\0S\0\x82\0\xe4\0\xe5\0\x5c\0\x82\0\
+        S\0D\0\xe5\0\xe6\0e\0\x7f\0S\0\x1f\0\xe6\0\xe7\0e\0\x7c\0\x5c\0\x1f\0\xe7\0\xe8\0e\0\x3b\0\
+        S\0\x7f\0\xe8\0\xea\0e\0D\0\x5c\0\x7c\0\xea\0\xeb\0n\0y\0e\0\x31\0\xeb\0\xec\0n\0\x1f\0e\0\
+        y\0\xec\0\xed\0n\0v\0S\0\x31\0\xed\0\xef\0n\0s\0\x5c\0\x31\0\xef\0\xf1\0n\0\x3b\0S\0v\0\
+        \xf1\0\xf3\0n\0D\0\x5c\0s\0\xf3\0\xf4\0\x5d\0\x3b\0T\0\x82\0\xf4\0\xf5\0\x5d\0\x82\0T\0D\0\
+        \xf5\0\xf6\0f\0\x7f\0T\0\x1f\0\xf6\0\xf7\0f\0\x7c\0\x5d\0\x1f\0\xf7\0\xf8\0f\0\x3b\0T\0\
+        \x7f\0\xf8\0\xfa\0f\0D\0\x5d\0\x7c\0\xfa\0\xfb\0o\0y\0f\0\x31\0\xfb\0\x3d\0o\0\x1f\0f\0y\0\
+        \x3d\0F\0o\0v\0T\0\x31\0F\0E\0o\0s\0\x5d\0\x31\0E\0\x24\0o\0\x3b\0T\0v\0\x24\0\x35\0o\0D\0\
+        \x5d\0s\0\x35\0\x3e\0\x5b\0\x3a\0R\0\xa6\0\x3e\0\x89\0\x5b\0\xa6\0R\0C\0\x89\0\x36\0d\0\
+        \xa3\0R\0p\0\x36\0\xfd\0d\0\xa0\0\x5b\0p\0\xfd\0\xfe\0d\0\x3a\0R\0\xa3\0\xfe\0\0\x01d\0C\0\
+        \x5b\0\xa0\0\0\x01\x0e\0\x19\0\x96\0X\0\x34\0O\0w\0d\0\x80\0\x5b\0\x23\0\x96\0\x87\0a\0\
+        \x8e\0O\0\x94\0m\0\x23\0d\0\x8b\0\x87\0\x81\0a\0\x88\0X\0\x94\0m\0I\0d\0\x85\0\x81\0\x7b\0\
+        X\0\x8e\0O\0\x88\0m\0\x80\0\x5b\0\x8b\0\x7b\0\xc3\0Y\0\x34\0P\0w\0e\0\x80\0\x5c\0\x23\0\
+        \xc3\0\xc8\0b\0\x8e\0P\0\x94\0n\0\x23\0e\0\x8b\0\xc8\0\xca\0b\0\x88\0Y\0\x94\0n\0I\0e\0\
+        \x85\0\xca\0\xcc\0Y\0\x8e\0P\0\x88\0n\0\x80\0\x5c\0\x8b\0\xcc\0\xd3\0Z\0\x34\0Q\0w\0f\0\
+        \x80\0\x5d\0\x23\0w\0\x7d\0c\0\x8e\0Q\0\x94\0o\0\x23\0f\0\x8b\0\x7d\0\x8f\0c\0\x88\0Z\0\
+        \x94\0o\0I\0f\0\x85\0\x94\0\x98\0Z\0\x8e\0Q\0\x88\0o\0\x80\0\x5d\0\x8b\0\x88\0\xd9\0X\0\
+        \x83\0O\0\x8c\0d\0\x82\0\x5b\0\x7f\0\xd9\0\xde\0a\0\x9e\0O\0\x95\0m\0\x7f\0d\0v\0\xde\0\
+        \xe0\0a\0\xa7\0X\0\x95\0m\0\x7c\0d\0s\0\xe0\0\xe2\0X\0\x9e\0O\0\xa7\0m\0\x82\0\x5b\0v\0\
+        \xe2\0\xe9\0Y\0\x83\0P\0\x8c\0e\0\x82\0\x5c\0\x7f\0\xe9\0\xee\0b\0\x9e\0P\0\x95\0n\0\x7f\0\
+        e\0v\0\xee\0\xf0\0b\0\xa7\0Y\0\x95\0n\0\x7c\0e\0s\0\xf0\0\xf2\0Y\0\x9e\0P\0\xa7\0n\0\x82\0\
+        \x5c\0v\0\xf2\0\xf9\0Z\0\x83\0Q\0\x8c\0f\0\x82\0\x5d\0\x7f\0\x8c\0\xfc\0c\0\x9e\0Q\0\x95\0\
+        o\0\x7f\0f\0v\0\xfc\0\x20\0c\0\xa7\0Z\0\x95\0o\0\x7c\0f\0s\0\x95\0z\0Z\0\x9e\0Q\0\xa7\0o\0\
+        \x82\0\x5d\0v\0\xa7\0\xff\0X\0\x7f\0O\0\x7c\0d\0\xa6\0\x5b\0\xa3\0\xff\0\x08\0\x19\0\x96\0\
+        R\0I\0\x96\0\x87\0R\0\x91\0\x87\0\x81\0\x5b\0\x91\0\x81\0\x7b\0R\0\x85\0\x7b\0\xc3\0S\0I\0\
+        \xc3\0\xc8\0S\0\x91\0\xc8\0\xca\0\x5c\0\x91\0\xca\0\xcc\0S\0\x85\0\xcc\0w\0T\0I\0w\0\x7d\0\
+        T\0\x91\0\x7d\0\x94\0\x5d\0\x91\0\x94\0\x88\0T\0\x85\0\x88\0\xd9\0R\0\x7c\0\xd9\0\xde\0R\0\
+        y\0\xde\0\xe0\0\x5b\0y\0\xe0\0\xe2\0R\0s\0\xe2\0\xe9\0S\0\x7c\0\xe9\0\xee\0S\0y\0\xee\0\
+        \xf0\0\x5c\0y\0\xf0\0\xf2\0S\0s\0\xf2\0\x8c\0T\0\x7c\0\x8c\0\xfc\0T\0y\0\xfc\0\x95\0\x5d\0\
+        y\0\x95\0\xa7\0T\0s\0\xa7\0\xff\0R\0\xa0\0\xff\0\x11\0\x0c\0P\0T\0Q\0S\0\x9e\0O\0T\0Q\0R\0\
+        z\0O\0S\0P\0R\0\x20\0Y\0\x5d\0Z\0\x5c\0\x83\0X\0\x5d\0Z\0\x5b\0\xf9\0X\0\x5c\0Y\0\x5b\0\
+        \x8e\0b\0f\0c\0e\0\x98\0a\0f\0c\0d\0\x8f\0a\0e\0b\0d\0\x34\0k\0o\0l\0n\0\xd3\0j\0o\0l\0m\0\
+        \x02\x01j\0n\0k\0m\0\x03\x01\x13\0\x04\0L\0\x9e\0N\0\x20\0M\0z\0\x04\x01U\0\x83\0W\0\x8e\0\
+        V\0\xf9\0\x05\x01\x5e\0\x98\0\x60\0\x34\0\x5f\0\x8f\0\x06\x01g\0\xd3\0i\0\x03\x01h\0\x02\
+        \x01\x07\x01\x1b\0\x12\0T\0Y\0P\0\x5d\0S\0Z\0Q\0\x5c\0\x08\x01T\0X\0O\0\x5d\0R\0Z\0Q\0\x5b\
+        \0\x09\x01S\0X\0O\0\x5c\0R\0Y\0P\0\x5b\0\x0a\x01T\0b\0P\0f\0S\0c\0Q\0e\0\x0b\x01T\0a\0O\0f\
+        \0R\0c\0Q\0d\0\x0c\x01S\0a\0O\0e\0R\0b\0P\0d\0\x0d\x01\x5d\0b\0Y\0f\0\x5c\0c\0Z\0e\0\x0e\
+        \x01\x5d\0a\0X\0f\0\x5b\0c\0Z\0d\0\x0f\x01\x5c\0a\0X\0e\0\x5b\0b\0Y\0d\0\x10\x01f\0k\0b\0o\
+        \0e\0l\0c\0n\0\x11\x01f\0j\0a\0o\0d\0l\0c\0m\0\x12\x01e\0j\0a\0n\0d\0k\0b\0m\0\x13\x01T\0k\
+        \0P\0o\0S\0l\0Q\0n\0\x14\x01T\0j\0O\0o\0R\0l\0Q\0m\0\x15\x01S\0j\0O\0n\0R\0k\0P\0m\0\x16\
+        \x01\x5d\0k\0Y\0o\0\x5c\0l\0Z\0n\0\x17\x01\x5d\0j\0X\0o\0\x5b\0l\0Z\0m\0\x18\x01\x5c\0j\0X\
+        \0n\0\x5b\0k\0Y\0m\0\x19\x01\x0d\0\x38\0U\0\x9e\0L\0\x08\x01W\0\x20\0N\0\x0a\x01\x1a\x01U\
+        \0\x08\x01L\0\x83\0W\0\x0a\x01N\0\x8e\0\x1b\x01\x5e\0\x0b\x01L\0\x98\0\x60\0\x0d\x01N\0\
+        \x34\0\x1c\x01\x5e\0\x0e\x01U\0\x98\0\x60\0\x10\x01W\0\x34\0\x1d\x01\x5e\0\x9e\0L\0\x0b\
+        \x01\x60\0\x20\0N\0\x0d\x01\x1e\x01\x5e\0\x08\x01U\0\x0b\x01L\0\x0e\x01\x60\0\x0a\x01\x1f\
+        \x01\x5e\0\x83\0U\0\x0e\x01\x60\0\x8e\0W\0\x10\x01\x20\x01g\0\x11\x01\x5e\0\xd3\0i\0\x13\
+        \x01\x60\0\x03\x01\x21\x01g\0\x98\0\x5e\0\x11\x01i\0\x34\0\x60\0\x13\x01\x34\0g\0\x14\x01L\
+        \0\xd3\0i\0\x16\x01N\0\x03\x01\x98\0g\0\x0b\x01\x5e\0\x14\x01L\0\x11\x01i\0\x0d\x01\x0b\
+        \x01g\0\x17\x01U\0\xd3\0i\0\x19\x01W\0\x03\x01\x03\x01g\0\x0e\x01\x5e\0\x17\x01U\0\x11\x01\
+        i\0\x10\x01\x11\x01g\0\x9e\0L\0\x14\x01i\0\x20\0N\0\x16\x01\x20\0g\0\x08\x01U\0\x14\x01L\0\
+        \x17\x01i\0\x0a\x01\x0a\x01g\0\x83\0U\0\x17\x01i\0\x8e\0W\0\x19\x01\x8e\0g\0\x21\0\x5e\0\
+        \x91\0j\0\x1f\0a\0y\0\x17\x01g\0\x8b\0L\0\x32\0j\0v\0O\0\x31\0\x83\0g\0\x23\0\x5e\0\x8b\0L\
+        \0\x91\0j\0\x7f\0\x14\x01g\0\x85\0U\0\x32\0j\0s\0X\0\x31\0\x08\x01g\0I\0\x5e\0\x85\0U\0\
+        \x91\0j\0\x7c\0\x9e\0g\0\x3f\0L\0\x8b\0j\0\x3b\0O\0v\0\x0e\x01g\0\x80\0U\0\x8b\0L\0\x85\0j\
+        \0\x82\0\xd3\0g\0G\0U\0\x85\0j\0D\0X\0s\0\x22\x01W\0\x3f\0N\0\x80\0Z\0\x3b\0Q\0\x82\0\x23\
+        \x01W\0\x80\0N\0G\0Z\0\x82\0Q\0D\0\x24\x01\x60\0\x23\0N\0\x21\0c\0\x7f\0Q\0\x1f\0\x25\x01\
+        \x60\0I\0W\0\x21\0c\0\x7c\0Z\0\x1f\0\x26\x01\x60\0\x3f\0N\0\x23\0c\0\x3b\0Q\0\x7f\0\x27\
+        \x01\x60\0\x80\0W\0\x23\0N\0I\0c\0\x82\0\x28\x01\x60\0G\0W\0I\0c\0D\0Z\0\x7c\0\x29\x01i\0\
+        \x91\0\x60\0\x32\0l\0y\0c\0\x31\0\x2a\x01i\0\x21\0\x60\0\x91\0l\0\x1f\0c\0y\0\x2b\x01i\0\
+        \x8b\0N\0\x32\0l\0v\0Q\0\x31\0\x2c\x01i\0\x23\0\x60\0\x8b\0N\0\x91\0l\0\x7f\0\x2d\x01i\0\
+        \x85\0W\0\x32\0l\0s\0Z\0\x31\0\x2e\x01i\0I\0\x60\0\x85\0W\0\x91\0l\0\x7c\0\x2f\x01i\0\x3f\
+        \0N\0\x8b\0l\0\x3b\0Q\0v\0\x30\x01i\0\x80\0W\0\x8b\0N\0\x85\0l\0\x82\0\x31\x01i\0G\0W\0\
+        \x85\0l\0D\0Z\0s\0\x32\x01V\0\x3f\0M\0\x80\0Y\0\x3b\0P\0\x82\0\x33\x01V\0\x80\0M\0G\0Y\0\
+        \x82\0P\0D\0\x34\x01\x5f\0\x23\0M\0\x21\0b\0\x7f\0P\0\x1f\0\x35\x01\x5f\0I\0V\0\x21\0b\0\
+        \x7c\0Y\0\x1f\0\x36\x01\x5f\0\x3f\0M\0\x23\0b\0\x3b\0P\0\x7f\0\x37\x01\x5f\0\x80\0V\0\x23\
+        \0M\0I\0b\0\x82\0\x38\x01\x5f\0G\0V\0I\0b\0D\0Y\0\x7c\0\x39\x01h\0\x91\0\x5f\0\x32\0k\0y\0\
+        b\0\x31\0\x3a\x01h\0\x21\0\x5f\0\x91\0k\0\x1f\0b\0y\0\x3b\x01h\0\x8b\0M\0\x32\0k\0v\0P\0\
+        \x31\0\x3c\x01h\0\x23\0\x5f\0\x8b\0M\0\x91\0k\0\x7f\0\x23\0h\0\x85\0V\0\x32\0k\0s\0Y\0\x31\
+        \0\x3d\x01h\0I\0\x5f\0\x85\0V\0\x91\0k\0\x7c\0\x91\0h\0\x3f\0M\0\x8b\0k\0\x3b\0P\0v\0I\0h\
+        \0\x80\0V\0\x8b\0M\0\x85\0k\0\x82\0\x82\0h\0G\0V\0\x85\0k\0D\0Y\0s\0\x85\0\x18\0\x0c\0\x1a\
+        \x01V\0z\0M\0\x09\x01\x1a\x01\x1b\x01V\0\x09\x01M\0\xf9\0\x1b\x01\x1c\x01\x5f\0\x0c\x01M\0\
+        \x8f\0\x1c\x01\x1d\x01\x5f\0\x0f\x01V\0\x8f\0\x1d\x01\x1e\x01\x5f\0z\0M\0\x0c\x01\x1e\x01\
+        \x20\x01\x5f\0\xf9\0V\0\x0f\x01\x20\x01\x21\x01h\0\x12\x01\x5f\0\x02\x01\x21\x01\x34\0h\0\
+        \x8f\0\x5f\0\x12\x01\x8f\0\x98\0h\0\x15\x01M\0\x02\x01\x98\0\x03\x01h\0\x18\x01V\0\x02\x01\
+        \x02\x01\x20\0h\0z\0M\0\x15\x01z\0\x8e\0h\0\xf9\0V\0\x18\x01\xf9\0\x1c\0\x04\0\x1f\x01W\0\
+        \x0d\x01N\0\x10\x01\x5f\0\x09\x01V\0\x0c\x01\x10\x01\x0b\x01\x60\0\x16\x01N\0\x13\x01h\0\
+        \x0c\x01\x5f\0\x15\x01\x0c\x01\x11\x01\x60\0\x19\x01W\0\x13\x01h\0\x0f\x01\x5f\0\x18\x01\
+        \x13\x01\x0a\x01W\0\x16\x01N\0\x19\x01h\0\x09\x01V\0\x15\x01\x15\x01\x10\0\x04\0\x10\x01M\
+        \0\x0f\x01\x0f\x01\x0c\x01M\0\x12\x01\x0c\x01\x13\x01V\0\x12\x01\x12\x01\x15\x01M\0\x18\
+        \x01\x18\x01\x0b\0\x09\0L\0\x3f\0O\0\x3b\0R\0\x3a\0\x15\x01U\0G\0X\0D\0\x5b\0C\0\x13\x01\
+        \x5e\0\x21\0a\0\x1f\0d\0p\0\x10\x01N\0\x3f\0Q\0\x3b\0T\0\x3a\0\x09\x01W\0G\0Z\0D\0\x5d\0C\
+        \0\x19\x01\x60\0\x21\0c\0\x1f\0f\0p\0\x16\x01M\0\x3f\0P\0\x3b\0S\0\x3a\0\x3b\0V\0G\0Y\0D\0\
+        \x5c\0C\0D\0\x5f\0\x21\0b\0\x1f\0e\0p\0\x1f\0\x04\0\x04\0\x3c\0q\0q\0\x92\0\x9d\0\x9d\0\
+        \x9b\0\x9a\0\x9a\0\xa4\0\x97\0\x97\0\x0b\0\x03\0g\0\x32\0j\0\x31\0m\0q\0\xa4\0i\0\x32\0l\0\
+        \x31\0o\0q\0\x9b\0h\0\x32\0k\0\x31\0n\0q\0\x31\0\x0a\0\x1e\0\x01\x01m\0\x9d\0d\0q\0\x01\
+        \x01\x17\x01m\0p\0d\0\x9d\0\x17\x01\x83\0m\0\x9a\0R\0q\0\x83\0\x08\x01m\0\x97\0\x5b\0q\0\
+        \x08\x01\x0e\x01m\0\x3a\0R\0\x9a\0\x0e\x01\x22\x01m\0C\0\x5b\0\x97\0\x22\x01\x23\x01\x5d\0\
+        \x3a\0T\0\xa6\0\x23\x01\x24\x01\x5d\0\xa6\0T\0C\0\x24\x01\x25\x01f\0\xa3\0T\0p\0\x25\x01\
+        \x26\x01f\0\xa0\0\x5d\0p\0\x26\x01\x27\x01f\0\x3a\0T\0\xa3\0\x27\x01\x29\x01f\0C\0\x5d\0\
+        \xa0\0\x29\x01\x2a\x01o\0\x9d\0f\0q\0\x2a\x01\x2b\x01o\0p\0f\0\x9d\0\x2b\x01\x2c\x01o\0\
+        \x9a\0T\0q\0\x2c\x01\x2e\x01o\0\x97\0\x5d\0q\0\x2e\x01\x30\x01o\0\x3a\0T\0\x9a\0\x30\x01\
+        \x32\x01o\0C\0\x5d\0\x97\0\x32\x01\x33\x01\x5c\0\x3a\0S\0\xa6\0\x33\x01\x34\x01\x5c\0\xa6\
+        \0S\0C\0\x34\x01\x35\x01e\0\xa3\0S\0p\0\x35\x01\x36\x01e\0\xa0\0\x5c\0p\0\x36\x01\x37\x01e\
+        \0\x3a\0S\0\xa3\0\x37\x01\x39\x01e\0C\0\x5c\0\xa0\0\x39\x01\x3a\x01n\0\x9d\0e\0q\0\x3a\x01\
+        \x3b\x01n\0p\0e\0\x9d\0p\0\x3c\x01n\0\x9a\0S\0q\0\x3c\x01\x3d\x01n\0\x97\0\x5c\0q\0q\0I\0n\
+        \0\x3a\0S\0\x9a\0\x3a\0\x85\0n\0C\0\x5c\0\x97\0C\0\x0e\0\x0b\0\x14\x01a\0v\0O\0y\0m\0\xa3\
+        \0d\0\x9a\0\x14\x01\x9e\0a\0s\0X\0y\0m\0\xa0\0d\0\x97\0\x9e\0\xd3\0X\0v\0O\0s\0m\0\xa6\0\
+        \x5b\0\x9a\0\xd3\0\x28\x01Z\0\x7f\0Q\0\x7c\0f\0\xa6\0\x5d\0\xa3\0\x28\x01\x2d\x01c\0v\0Q\0\
+        y\0o\0\xa3\0f\0\x9a\0\x2d\x01\x2f\x01c\0s\0Z\0y\0o\0\xa0\0f\0\x97\0\x2f\x01\x31\x01Z\0v\0Q\
+        \0s\0o\0\xa6\0\x5d\0\x9a\0\x31\x01\x38\x01Y\0\x7f\0P\0\x7c\0e\0\xa6\0\x5c\0\xa3\0\x7c\0\
+        \x23\0b\0v\0P\0y\0n\0\xa3\0e\0\x9a\0\xa3\0\x91\0b\0s\0Y\0y\0n\0\xa0\0e\0\x97\0y\0\x82\0Y\0\
+        v\0P\0s\0n\0\xa6\0\x5c\0\x9a\0\x9a\0\x08\0\x0b\0\x14\x01R\0\x9d\0\x14\x01\x9e\0\x5b\0\x9d\
+        \0\x9e\0\xd3\0R\0\x97\0\xd3\0\x28\x01T\0\xa0\0\x28\x01\x2d\x01T\0\x9d\0\x2d\x01\x2f\x01\
+        \x5d\0\x9d\0\x2f\x01\x31\x01T\0\x97\0\x31\x01\x7c\0S\0\xa0\0\xa0\0\xa3\0S\0\x9d\0\xa3\0y\0\
+        \x5c\0\x9d\0\x9d\0\x9a\0S\0\x97\0\x97\0"),
     constants: std::borrow::Cow::Borrowed(&[0.5]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
         \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
         L\0M\0N\0O\0P\0Q\0R\0S\0T\0U\0V\0W\0X\0Y\0Z\0\x5b\0\x5c\0\x5d\0\x5e\0\x5f\0\x60\0a\0b\0c\0\
         d\0e\0f\0g\0h\0i\0j\0k\0l\0m\0n\0o\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0\
-        \x27\0\x39\0B\0K\0\x26\0\x38\0A\0J\0\x25\0\x37\0\x3c\0\xa5\0\xa2\0\x34\0\x23\0\x9f\0\x9c\0\
-        \x99\0\x96\0\x93\0I\0\x90\0\x8d\0\x8a\0\x87\0\x84\0\x81\0\x7e\0\x7b\0x\0\x13\x01\x29\x01\
-        \x2a\x01\x14\x01\x15\x01\x2b\x01\x2c\x01\x2d\x01\x1e\x01\x2f\x01\x16\x01\x30\x01\x0e\x01\
-        \x0d\x01\x21\x01\x11\x01\x22\x01\x08\x01\x27\x01\x0b\x01\xa8\0u\0r\0\xa9\0\xaa\0\xbc\0\xbd\
-        \0\xbe\0\xbf\0\xc0\0\xab\0\xc1\0\xc2\0\xc3\0\xc4\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xac\0\xca\
-        \0\xcb\0\xad\0\xae\0\xcc\0\xcd\0\xce\0\xcf\0\xd0\0\xaf\0\xd1\0\x22\0\xd2\0\x7d\0\x33\0\x8f\
-        \0\x40\0\x98\0\xa1\0\xb0\0H\0t\0\xb1\0\xb2\0\x86\0\xd3\0\xd4\0\xd5\0\xd6\0\xb3\0\xd7\0\xd8\
-        \0\xd9\0\xda\0\xdb\0\xdc\0\xdd\0\xde\0\xdf\0\xb4\0\xe0\0\xe1\0\xb5\0\xb6\0\xe2\0\xe3\0\xe4\
-        \0\xe5\0\xe6\0\xb7\0\xe7\0\xe8\0\xe9\0\xea\0\xeb\0\xec\0\xed\0\xee\0\xef\0\xb8\0\xf0\0\xf1\
-        \0\xb9\0\xba\0\xf2\0\xf3\0\xf4\0\xf5\0\xf6\0\xbb\0\xf7\0\xf8\0\xf9\0\xfa\0\xfb\0\xfc\0\xfd\
-        \0\xfe\0\xff\0\x24\x01\0\x01\x01\x01\x1b\x01\x1f\x01\x02\x01\x03\x01\x04\x01\x05\x01\x06\
-        \x01\x18\x01\x26\x01\x0a\x01\x17\x01\x07\x01\x1d\x01\x10\x01\x1a\x01\x31\x01\x32\x01\x24\0\
-        \x33\x01\x34\x01\x35\0\x3d\0\x35\x01\x36\x01\x37\x01\x7c\0\x39\x01E\0\x3a\x01\x1f\0\x3c\
-        \x01y\0\x31\0\x95\0\x3b\0s\0D\0\x3f\0\xa4\0\x3d\x01G\0\x21\0\x3e\x01\x3f\x01\x40\x01\xa0\0\
-        B\x01\x32\0C\x01p\0E\x01\x9d\0q\0\x91\0\x3a\0\x97\0C\0"),
-    registers: 408,
+        \x27\0\x39\0B\0K\0\x26\0\x38\0A\0J\0\x25\0\x37\0\xa8\0\xa5\0\xa2\0\xa9\0\xaa\0\x9f\0\x9c\0\
+        \x99\0\x96\0\x93\0\xab\0\x90\0\x8d\0\x8a\0\x87\0\x84\0\x81\0\x7e\0\x7b\0x\0\xac\0u\0r\0\
+        \xad\0\xae\0\xc0\0\xc1\0\xc2\0\xc3\0\xc4\0\xaf\0\xc5\0\xc6\0\xc7\0\xc8\0\xc9\0\xca\0\xcb\0\
+        \xcc\0\xcd\0\xb0\0\xce\0\xcf\0\xb1\0\xb2\0\xd0\0\xd1\0\xd2\0w\0\xd4\0\xb3\0\xd5\0\x22\0\
+        \xd6\0\x7d\0\x33\0\x94\0\x40\0\x88\0\xa1\0\x04\x01\x1a\x01\x1b\x01\x05\x01\x06\x01\x1c\x01\
+        \x1d\x01\x1e\x01\x0f\x01\x20\x01\x07\x01\x21\x01\x8f\0\x98\0\x0c\x01\x02\x01\x12\x01z\0\
+        \x18\x01\xf9\0\xb4\0H\0t\0\xb5\0\xb6\0\x86\0\xd7\0\xd8\0\xd9\0\xda\0\xb7\0\xdb\0\xdc\0\xdd\
+        \0\xde\0\xdf\0\xe0\0\xe1\0\xe2\0\xe3\0\xb8\0\xe4\0\xe5\0\xb9\0\xba\0\xe6\0\xe7\0\xe8\0\xe9\
+        \0\xea\0\xbb\0\xeb\0\xec\0\xed\0\xee\0\xef\0\xf0\0\xf1\0\xf2\0\xf3\0\xbc\0\xf4\0\xf5\0\xbd\
+        \0\xbe\0\xf6\0\xf7\0\xf8\0\x8c\0\xfa\0\xbf\0\xfb\0\x3d\0F\0\xfc\0E\0\x95\0\x24\0\xa7\0\x35\
+        \0\x15\x01\x3e\0\x89\0\x13\x01\x10\x01\x36\0\xfd\0\xfe\0\xff\0\0\x01\xa4\0\x01\x01\x17\x01\
+        \x83\0\x14\x01\x08\x01\x9e\0\x0e\x01\xd3\0\x22\x01\x09\x01\x23\x01\x24\x01\x19\x01\x16\x01\
+        \x25\x01\x26\x01\x27\x01\x28\x01\x29\x01\x9b\0\x2a\x01\x2b\x01\x2c\x01\x2d\x01\x2e\x01\x2f\
+        \x01\x30\x01\x31\x01\x32\x01\x3b\0\x33\x01\x34\x01D\0\x1f\0\x35\x01\x36\x01\x37\x01\xa0\0\
+        \x39\x01\x31\0\x3a\x01p\0\x3c\x01\xa3\0q\0\x9d\0\x3a\0\x97\0C\0"),
+    registers: 399,
     workspace: 81,
 }, constants: Borrowed(&[]) };
 
@@ -4484,7 +4482,7 @@ const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x0a\0\x0d\0\x05\0\x0b\0\x0b\0\x23\0\x01\0\x0a\0\x0a\0\x07\0\x02\0\x0c\0\x0a\0\x0c\0\x0a\0\
         \x0b\0\x0b\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x0c\0\x06\0\x0b\0\x08\0"),
+    outputs: minsolve_core::program::Code::narrow(b"\x0c\0\x0b\0\x06\0\x08\0"),
     registers: 14,
     workspace: 0,
 }, constants: Borrowed(&[]) };

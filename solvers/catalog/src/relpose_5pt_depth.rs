@@ -20,9 +20,9 @@
 //! | Action | `d1[0]` |
 //! | Basis | `d0[0]*d0[1]*d1[0]^-3`, `d0[1]*d0[2]*d1[0]^-3`, `d0[1]*d0[3]*d1[0]^-3`, `d0[2]*d0[3]*d1[0]^-3`, `d0[1]*d1[0]^-3*d1[1]`, `d0[2]*d1[0]^-3*d1[1]`, `d0[0]*d1[0]^-3*d1[2]`, `d0[2]*d1[0]^-3*d1[2]`, `d0[3]*d1[0]^-3*d1[2]`, `d1[0]^-3*d1[1]*d1[2]`, `d0[0]*d1[0]^-3*d1[3]`, `d0[1]*d1[0]^-3*d1[3]`, `d0[3]*d1[0]^-3*d1[3]`, `d1[0]^-3*d1[1]*d1[3]`, `d1[0]^-3*d1[2]*d1[3]`, `d0[1]*d1[0]^-3*d1[4]`, `d0[2]*d1[0]^-3*d1[4]`, `d1[0]^-3*d1[1]*d1[4]`, `d1[0]^-3*d1[2]*d1[4]`, `d1[0]^-3*d1[3]*d1[4]` |
 //! | Operations | 176132 multiply-adds for one instance |
-//! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
+//! | Truth found | 100% of 789 scenes, at least 99.62% with 95% confidence |
 //! | Every real root found | 100% of 60 scenes, at least 95.12% |
-//! | Worst family of scenes | `all_rotations`, 100.00% of 2000 scenes, at least 99.85% |
+//! | Worst family of scenes | `all_rotations`, 99.95% of 2000 scenes, at least 99.76% |
 //! | Regular roots of round instances | 100% of 20 scenes, at least 86.08% (2 more are ill-conditioned) |
 //!
 //! # Example
@@ -232,8 +232,8 @@ const LAYOUT: Layout = Layout {
     reducible: 26,
     basis: 20,
     roots: Some(20),
-    threshold: 256.0,
-    hessenberg_threshold: 1024.0,
+    threshold: 16.0,
+    hessenberg_threshold: 16.0,
     unpivoted: false,
     precision: action::Precision::Polynomial,
     chains: &[
@@ -7276,7 +7276,7 @@ static SECOND: Plan = Plan {
         reducible: 26,
         basis: 20,
         roots: Some(20),
-        threshold: 16.0,
+        threshold: 256.0,
         hessenberg_threshold: 16.0,
         unpivoted: false,
         precision: action::Precision::Polynomial,
@@ -7860,5 +7860,5 @@ static SCENE: minsolve_core::program::Tape = minsolve_core::program::Tape {
 #[doc(hidden)]
 #[cfg_attr(test, test)]
 pub fn finds_the_truth() {
-    minsolve_core::accuracy::check(&SOLVER, 100, 95);
+    minsolve_core::accuracy::check(&SOLVER, 39, 38);
 }

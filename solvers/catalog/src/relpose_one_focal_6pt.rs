@@ -16,7 +16,7 @@
 //! | Complex solutions | 9 |
 //! | Back end | action-matrix, with a 11x20 template |
 //! | Action | `x` |
-//! | Basis | `x^2*w`, `x*y*w`, `x^2`, `x*y`, `x*w`, `x`, `y`, `w`, `1` |
+//! | Basis | `x^2*w`, `x^2`, `x*y`, `x*w`, `y*w`, `x`, `y`, `w`, `1` |
 //! | Operations | 8558 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100.00% of 1000 scenes, at least 99.7% |
@@ -237,7 +237,7 @@ const LAYOUT: Layout = Layout {
     precision: action::Precision::Working,
     chains: &[3, 3, 2, 1],
     anchor: 1,
-    readouts: &[7, 10, 4, 12, 5, 11],
+    readouts: &[7, 10, 4, 12],
     essential_readouts: 3,
     orbit: &[0],
     cycle: action::Cycle { order: 1, weights: &[] },
@@ -472,1037 +472,1037 @@ fn prepare<L: Lane>(
     results[65] = t60;
     let t61 = (x1[15] * x1[15]).add_product(x1[16], x1[16]).add_product(x1[17], x1[17]);
     results[66] = t61;
-    let t62 = t52[6] * t52[15];
-    let t63 = t52[7] * t52[16];
-    let t64 = t52[8] * t52[17];
-    let t65 = t62 + t62 + t63 + t63 + t64 + t64;
-    let t66 = L::splat(0.5) * t65;
-    let t67 = (t52[15] * t52[15])
-        .add_product(t52[16], t52[16])
-        .add_product(t52[17], t52[17]);
-    let t68 = L::splat(0.5) * t67;
-    let t69 = (t52[6] * t52[9])
-        .add_product(t52[0], t52[15])
-        .add_product(t52[7], t52[10])
-        .add_product(t52[1], t52[16])
-        .add_product(t52[8], t52[11])
-        .add_product(t52[2], t52[17]);
-    let t70 = (t52[9] * t52[15])
-        .add_product(t52[10], t52[16])
-        .add_product(t52[11], t52[17]);
-    let t71 = (t52[15] * t69)
-        .add_product(t52[6], t70)
-        .sub_product(t52[9], t66)
-        .sub_product(t52[0], t68);
-    results[67] = t71;
-    let t72 = (t52[15] * t70).sub_product(t52[9], t68);
+    let t62 = (t52[4] * t52[8]).sub_product(t52[5], t52[7]);
+    let t63 = (t52[8] * t52[13])
+        .add_product(t52[4], t52[17])
+        .sub_product(t52[7], t52[14])
+        .sub_product(t52[5], t52[16]);
+    let t64 = (t52[3] * t52[8]).sub_product(t52[5], t52[6]);
+    let t65 = (t52[8] * t52[12])
+        .add_product(t52[3], t52[17])
+        .sub_product(t52[6], t52[14])
+        .sub_product(t52[5], t52[15]);
+    let t66 = (t52[3] * t52[7]).sub_product(t52[4], t52[6]);
+    let t67 = (t52[7] * t52[12])
+        .add_product(t52[3], t52[16])
+        .sub_product(t52[6], t52[13])
+        .sub_product(t52[4], t52[15]);
+    let t68 = (t52[9] * t62)
+        .add_product(t52[0], t63)
+        .add_product(t52[11], t66)
+        .add_product(t52[2], t67)
+        .sub_product(t52[10], t64)
+        .sub_product(t52[1], t65);
+    results[67] = t68;
+    results[276] = t68;
+    let t69 = (t52[13] * t52[17]).sub_product(t52[14], t52[16]);
+    let t70 = (t52[12] * t52[17]).sub_product(t52[14], t52[15]);
+    let t71 = (t52[12] * t52[16]).sub_product(t52[13], t52[15]);
+    let t72 = (t52[9] * t63)
+        .add_product(t52[0], t69)
+        .add_product(t52[11], t67)
+        .add_product(t52[2], t71)
+        .sub_product(t52[10], t65)
+        .sub_product(t52[1], t70);
     results[68] = t72;
-    let t73 = t52[15] * t52[24];
-    let t74 = t52[16] * t52[25];
-    let t75 = t52[17] * t52[26];
-    let t76 = t73 + t73 + t74 + t74 + t75 + t75;
-    let t77 = L::splat(0.5) * t76;
-    let t78 = (t52[15] * t52[18])
-        .add_product(t52[9], t52[24])
-        .add_product(t52[16], t52[19])
-        .add_product(t52[10], t52[25])
-        .add_product(t52[17], t52[20])
-        .add_product(t52[11], t52[26]);
-    let t79 = (t52[24] * t70)
-        .add_product(t52[15], t78)
-        .sub_product(t52[18], t68)
-        .sub_product(t52[9], t77);
-    results[69] = t79;
-    let t80 = (t52[24] * t52[24])
-        .add_product(t52[25], t52[25])
-        .add_product(t52[26], t52[26]);
-    let t81 = L::splat(0.5) * t80;
-    let t82 = (t52[18] * t52[24])
-        .add_product(t52[19], t52[25])
-        .add_product(t52[20], t52[26]);
-    let t83 = (t52[24] * t78)
-        .add_product(t52[15], t82)
-        .sub_product(t52[18], t77)
-        .sub_product(t52[9], t81);
-    results[70] = t83;
-    let t84 = t52[0] * t52[9];
-    let t85 = t52[1] * t52[10];
-    let t86 = t52[2] * t52[11];
-    let t87 = t84 + t84 + t85 + t85 + t86 + t86;
-    let t88 = t52[3] * t52[12];
-    let t89 = t52[4] * t52[13];
-    let t90 = t52[5] * t52[14];
-    let t91 = t88 + t88 + t89 + t89 + t90 + t90;
-    let t92 = t87 + t91;
-    let t93 = L::splat(0.5) * t92;
-    let t94 = t87 - t93;
-    let t95 = (t52[9] * t52[9])
-        .add_product(t52[10], t52[10])
-        .add_product(t52[11], t52[11]);
-    let t96 = (t52[12] * t52[12])
-        .add_product(t52[13], t52[13])
-        .add_product(t52[14], t52[14]);
-    let t97 = t95 + t96;
-    let t98 = L::splat(0.5) * t97;
-    let t99 = t95 - t98;
-    let t100 = (t52[3] * t52[9])
-        .add_product(t52[0], t52[12])
-        .add_product(t52[4], t52[10])
-        .add_product(t52[1], t52[13])
-        .add_product(t52[5], t52[11])
-        .add_product(t52[2], t52[14]);
-    let t101 = (t52[9] * t52[12])
-        .add_product(t52[10], t52[13])
-        .add_product(t52[11], t52[14]);
-    let t102 = (t52[9] * t94)
-        .add_product(t52[0], t99)
-        .add_product(t52[12], t100)
-        .add_product(t52[3], t101);
-    results[71] = t102;
-    let t103 = (t52[9] * t99).add_product(t52[12], t101);
-    results[72] = t103;
-    let t104 = t52[9] * t52[18];
-    let t105 = t52[10] * t52[19];
-    let t106 = t52[11] * t52[20];
-    let t107 = t104 + t104 + t105 + t105 + t106 + t106;
-    let t108 = t52[12] * t52[21];
-    let t109 = t52[13] * t52[22];
-    let t110 = t52[14] * t52[23];
-    let t111 = t108 + t108 + t109 + t109 + t110 + t110;
-    let t112 = t107 + t111;
-    let t113 = L::splat(0.5) * t112;
-    let t114 = t107 - t113;
-    let t115 = (t52[12] * t52[18])
-        .add_product(t52[9], t52[21])
-        .add_product(t52[13], t52[19])
-        .add_product(t52[10], t52[22])
-        .add_product(t52[14], t52[20])
-        .add_product(t52[11], t52[23]);
-    let t116 = (t52[18] * t99)
-        .add_product(t52[9], t114)
-        .add_product(t52[21], t101)
-        .add_product(t52[12], t115);
-    results[73] = t116;
-    let t117 = (t52[6] * t52[6]).add_product(t52[7], t52[7]).add_product(t52[8], t52[8]);
-    let t118 = L::splat(0.5) * t117;
-    let t119 = (t52[0] * t52[6]).add_product(t52[1], t52[7]).add_product(t52[2], t52[8]);
-    let t120 = (t52[6] * t119).sub_product(t52[0], t118);
-    results[74] = t120;
-    let t121 = (t52[0] * t52[0]).add_product(t52[1], t52[1]).add_product(t52[2], t52[2]);
-    let t122 = (t52[3] * t52[3]).add_product(t52[4], t52[4]).add_product(t52[5], t52[5]);
-    let t123 = t121 + t122;
-    let t124 = L::splat(0.5) * t123;
-    let t125 = t121 - t124;
-    let t126 = (t52[0] * t52[3]).add_product(t52[1], t52[4]).add_product(t52[2], t52[5]);
-    let t127 = (t52[0] * t125).add_product(t52[3], t126);
-    results[75] = t127;
-    let t128 = (t52[9] * t125)
-        .add_product(t52[0], t94)
-        .add_product(t52[12], t126)
-        .add_product(t52[3], t100);
-    results[76] = t128;
-    let t129 = (t52[15] * t119)
-        .add_product(t52[6], t69)
-        .sub_product(t52[9], t118)
-        .sub_product(t52[0], t66);
-    results[77] = t129;
-    let t130 = (t52[24] * t82).sub_product(t52[18], t81);
-    results[78] = t130;
-    let t131 = t52[6] * t52[24];
-    let t132 = t52[7] * t52[25];
-    let t133 = t52[8] * t52[26];
-    let t134 = t131 + t131 + t132 + t132 + t133 + t133;
-    let t135 = L::splat(0.5) * t134;
-    let t136 = (t52[6] * t52[18])
-        .add_product(t52[0], t52[24])
-        .add_product(t52[7], t52[19])
-        .add_product(t52[1], t52[25])
-        .add_product(t52[8], t52[20])
-        .add_product(t52[2], t52[26]);
-    let t137 = (t52[24] * t136)
-        .add_product(t52[6], t82)
-        .sub_product(t52[18], t135)
-        .sub_product(t52[0], t81);
-    results[79] = t137;
-    let t138 = (t52[24] * t119)
-        .add_product(t52[6], t136)
-        .sub_product(t52[18], t118)
-        .sub_product(t52[0], t135);
-    results[80] = t138;
-    let t139 = (t52[18] * t52[18])
-        .add_product(t52[19], t52[19])
-        .add_product(t52[20], t52[20]);
-    let t140 = (t52[21] * t52[21])
-        .add_product(t52[22], t52[22])
-        .add_product(t52[23], t52[23]);
-    let t141 = t139 + t140;
-    let t142 = L::splat(0.5) * t141;
-    let t143 = t139 - t142;
-    let t144 = (t52[18] * t52[21])
-        .add_product(t52[19], t52[22])
-        .add_product(t52[20], t52[23]);
-    let t145 = (t52[18] * t143).add_product(t52[21], t144);
-    results[81] = t145;
-    let t146 = t52[0] * t52[18];
-    let t147 = t52[1] * t52[19];
-    let t148 = t52[2] * t52[20];
-    let t149 = t146 + t146 + t147 + t147 + t148 + t148;
-    let t150 = t52[3] * t52[21];
-    let t151 = t52[4] * t52[22];
-    let t152 = t52[5] * t52[23];
-    let t153 = t150 + t150 + t151 + t151 + t152 + t152;
-    let t154 = t149 + t153;
-    let t155 = L::splat(0.5) * t154;
-    let t156 = t149 - t155;
-    let t157 = (t52[3] * t52[18])
-        .add_product(t52[0], t52[21])
-        .add_product(t52[4], t52[19])
-        .add_product(t52[1], t52[22])
-        .add_product(t52[5], t52[20])
-        .add_product(t52[2], t52[23]);
-    let t158 = (t52[18] * t156)
-        .add_product(t52[0], t143)
-        .add_product(t52[21], t157)
-        .add_product(t52[3], t144);
-    results[82] = t158;
-    let t159 = (t52[18] * t125)
-        .add_product(t52[0], t156)
-        .add_product(t52[21], t126)
-        .add_product(t52[3], t157);
-    results[83] = t159;
-    let t160 = (t52[18] * t114)
-        .add_product(t52[9], t143)
-        .add_product(t52[21], t115)
-        .add_product(t52[12], t144);
-    results[84] = t160;
-    let t161 = (t52[18] * t94)
-        .add_product(t52[9], t156)
-        .add_product(t52[0], t114)
-        .add_product(t52[21], t100)
-        .add_product(t52[12], t157)
-        .add_product(t52[3], t115);
-    results[85] = t161;
-    let t162 = (t52[24] * t69)
-        .add_product(t52[15], t136)
-        .add_product(t52[6], t78)
-        .sub_product(t52[18], t66)
-        .sub_product(t52[9], t135)
-        .sub_product(t52[0], t77);
-    results[86] = t162;
-    let t163 = (t52[16] * t69)
-        .add_product(t52[7], t70)
-        .sub_product(t52[10], t66)
-        .sub_product(t52[1], t68);
-    results[87] = t163;
-    let t164 = (t52[16] * t70).sub_product(t52[10], t68);
-    results[88] = t164;
-    let t165 = (t52[25] * t70)
-        .add_product(t52[16], t78)
-        .sub_product(t52[19], t68)
-        .sub_product(t52[10], t77);
-    results[89] = t165;
-    let t166 = (t52[25] * t78)
-        .add_product(t52[16], t82)
-        .sub_product(t52[19], t77)
-        .sub_product(t52[10], t81);
-    results[90] = t166;
-    let t167 = (t52[10] * t94)
-        .add_product(t52[1], t99)
-        .add_product(t52[13], t100)
-        .add_product(t52[4], t101);
-    results[91] = t167;
-    let t168 = (t52[10] * t99).add_product(t52[13], t101);
-    results[92] = t168;
-    let t169 = (t52[19] * t99)
-        .add_product(t52[10], t114)
-        .add_product(t52[22], t101)
-        .add_product(t52[13], t115);
-    results[93] = t169;
-    let t170 = (t52[7] * t119).sub_product(t52[1], t118);
-    results[94] = t170;
-    let t171 = (t52[1] * t125).add_product(t52[4], t126);
-    results[95] = t171;
-    let t172 = (t52[10] * t125)
-        .add_product(t52[1], t94)
-        .add_product(t52[13], t126)
-        .add_product(t52[4], t100);
-    results[96] = t172;
-    let t173 = (t52[16] * t119)
-        .add_product(t52[7], t69)
-        .sub_product(t52[10], t118)
-        .sub_product(t52[1], t66);
-    results[97] = t173;
-    let t174 = (t52[25] * t82).sub_product(t52[19], t81);
-    results[98] = t174;
-    let t175 = (t52[25] * t136)
-        .add_product(t52[7], t82)
-        .sub_product(t52[19], t135)
-        .sub_product(t52[1], t81);
-    results[99] = t175;
-    let t176 = (t52[25] * t119)
-        .add_product(t52[7], t136)
-        .sub_product(t52[19], t118)
-        .sub_product(t52[1], t135);
-    results[100] = t176;
-    let t177 = (t52[19] * t143).add_product(t52[22], t144);
-    results[101] = t177;
-    let t178 = (t52[19] * t156)
-        .add_product(t52[1], t143)
-        .add_product(t52[22], t157)
-        .add_product(t52[4], t144);
-    results[102] = t178;
-    let t179 = (t52[19] * t125)
-        .add_product(t52[1], t156)
-        .add_product(t52[22], t126)
-        .add_product(t52[4], t157);
-    results[103] = t179;
-    let t180 = (t52[19] * t114)
-        .add_product(t52[10], t143)
-        .add_product(t52[22], t115)
-        .add_product(t52[13], t144);
-    results[104] = t180;
-    let t181 = (t52[19] * t94)
-        .add_product(t52[10], t156)
-        .add_product(t52[1], t114)
-        .add_product(t52[22], t100)
-        .add_product(t52[13], t157)
-        .add_product(t52[4], t115);
-    results[105] = t181;
-    let t182 = (t52[25] * t69)
-        .add_product(t52[16], t136)
-        .add_product(t52[7], t78)
-        .sub_product(t52[19], t66)
-        .sub_product(t52[10], t135)
-        .sub_product(t52[1], t77);
-    results[106] = t182;
-    let t183 = (t52[17] * t69)
-        .add_product(t52[8], t70)
-        .sub_product(t52[11], t66)
-        .sub_product(t52[2], t68);
-    results[107] = t183;
-    let t184 = (t52[17] * t70).sub_product(t52[11], t68);
-    results[108] = t184;
-    let t185 = (t52[26] * t70)
-        .add_product(t52[17], t78)
-        .sub_product(t52[20], t68)
-        .sub_product(t52[11], t77);
-    results[109] = t185;
-    let t186 = (t52[26] * t78)
-        .add_product(t52[17], t82)
-        .sub_product(t52[20], t77)
-        .sub_product(t52[11], t81);
-    results[110] = t186;
-    let t187 = (t52[11] * t94)
-        .add_product(t52[2], t99)
-        .add_product(t52[14], t100)
-        .add_product(t52[5], t101);
-    results[111] = t187;
-    let t188 = (t52[11] * t99).add_product(t52[14], t101);
-    results[112] = t188;
-    let t189 = (t52[20] * t99)
-        .add_product(t52[11], t114)
-        .add_product(t52[23], t101)
-        .add_product(t52[14], t115);
-    results[113] = t189;
-    let t190 = (t52[8] * t119).sub_product(t52[2], t118);
-    results[114] = t190;
-    let t191 = (t52[2] * t125).add_product(t52[5], t126);
-    results[115] = t191;
-    let t192 = (t52[11] * t125)
-        .add_product(t52[2], t94)
-        .add_product(t52[14], t126)
-        .add_product(t52[5], t100);
-    results[116] = t192;
-    let t193 = (t52[17] * t119)
-        .add_product(t52[8], t69)
-        .sub_product(t52[11], t118)
-        .sub_product(t52[2], t66);
-    results[117] = t193;
-    let t194 = (t52[26] * t82).sub_product(t52[20], t81);
-    results[118] = t194;
-    let t195 = (t52[26] * t136)
-        .add_product(t52[8], t82)
-        .sub_product(t52[20], t135)
-        .sub_product(t52[2], t81);
-    results[119] = t195;
-    let t196 = (t52[26] * t119)
-        .add_product(t52[8], t136)
-        .sub_product(t52[20], t118)
-        .sub_product(t52[2], t135);
-    results[120] = t196;
-    let t197 = (t52[20] * t143).add_product(t52[23], t144);
-    results[121] = t197;
-    let t198 = (t52[20] * t156)
-        .add_product(t52[2], t143)
-        .add_product(t52[23], t157)
-        .add_product(t52[5], t144);
-    results[122] = t198;
-    let t199 = (t52[20] * t125)
-        .add_product(t52[2], t156)
-        .add_product(t52[23], t126)
-        .add_product(t52[5], t157);
-    results[123] = t199;
-    let t200 = (t52[20] * t114)
-        .add_product(t52[11], t143)
-        .add_product(t52[23], t115)
-        .add_product(t52[14], t144);
-    results[124] = t200;
-    let t201 = (t52[20] * t94)
-        .add_product(t52[11], t156)
-        .add_product(t52[2], t114)
-        .add_product(t52[23], t100)
-        .add_product(t52[14], t157)
-        .add_product(t52[5], t115);
-    results[125] = t201;
-    let t202 = (t52[26] * t69)
-        .add_product(t52[17], t136)
-        .add_product(t52[8], t78)
-        .sub_product(t52[20], t66)
-        .sub_product(t52[11], t135)
-        .sub_product(t52[2], t77);
-    results[126] = t202;
-    let t203 = (t52[6] * t52[12])
+    results[271] = t72;
+    let t73 = (t52[9] * t69).add_product(t52[11], t71).sub_product(t52[10], t70);
+    results[69] = t73;
+    results[272] = t73;
+    let t74 = (t52[17] * t52[22])
+        .add_product(t52[13], t52[26])
+        .sub_product(t52[16], t52[23])
+        .sub_product(t52[14], t52[25]);
+    let t75 = (t52[17] * t52[21])
+        .add_product(t52[12], t52[26])
+        .sub_product(t52[15], t52[23])
+        .sub_product(t52[14], t52[24]);
+    let t76 = (t52[16] * t52[21])
+        .add_product(t52[12], t52[25])
+        .sub_product(t52[15], t52[22])
+        .sub_product(t52[13], t52[24]);
+    let t77 = (t52[18] * t69)
+        .add_product(t52[9], t74)
+        .add_product(t52[20], t71)
+        .add_product(t52[11], t76)
+        .sub_product(t52[19], t70)
+        .sub_product(t52[10], t75);
+    results[70] = t77;
+    results[273] = t77;
+    let t78 = (t52[0] * t62).add_product(t52[2], t66).sub_product(t52[1], t64);
+    results[74] = t78;
+    results[275] = t78;
+    let t79 = (t52[8] * t52[22])
+        .add_product(t52[4], t52[26])
+        .sub_product(t52[7], t52[23])
+        .sub_product(t52[5], t52[25]);
+    let t80 = (t52[8] * t52[21])
+        .add_product(t52[3], t52[26])
+        .sub_product(t52[6], t52[23])
+        .sub_product(t52[5], t52[24]);
+    let t81 = (t52[7] * t52[21])
+        .add_product(t52[3], t52[25])
+        .sub_product(t52[6], t52[22])
+        .sub_product(t52[4], t52[24]);
+    let t82 = (t52[18] * t63)
+        .add_product(t52[9], t79)
+        .add_product(t52[0], t74)
+        .add_product(t52[20], t67)
+        .add_product(t52[11], t81)
+        .add_product(t52[2], t76)
+        .sub_product(t52[19], t65)
+        .sub_product(t52[10], t80)
+        .sub_product(t52[1], t75);
+    results[77] = t82;
+    results[285] = t82;
+    let t83 = (t52[22] * t52[26]).sub_product(t52[23], t52[25]);
+    let t84 = (t52[21] * t52[26]).sub_product(t52[23], t52[24]);
+    let t85 = (t52[21] * t52[25]).sub_product(t52[22], t52[24]);
+    let t86 = (t52[18] * t83).add_product(t52[20], t85).sub_product(t52[19], t84);
+    results[78] = t86;
+    results[281] = t86;
+    let t87 = (t52[18] * t79)
+        .add_product(t52[0], t83)
+        .add_product(t52[20], t81)
+        .add_product(t52[2], t85)
+        .sub_product(t52[19], t80)
+        .sub_product(t52[1], t84);
+    results[79] = t87;
+    results[282] = t87;
+    let t88 = (t52[18] * t62)
+        .add_product(t52[0], t79)
+        .add_product(t52[20], t66)
+        .add_product(t52[2], t81)
+        .sub_product(t52[19], t64)
+        .sub_product(t52[1], t80);
+    results[80] = t88;
+    results[283] = t88;
+    let t89 = (t52[18] * t74)
+        .add_product(t52[9], t83)
+        .add_product(t52[20], t76)
+        .add_product(t52[11], t85)
+        .sub_product(t52[19], t75)
+        .sub_product(t52[10], t84);
+    results[86] = t89;
+    results[284] = t89;
+    let t90 = (t52[6] * t52[6]).add_product(t52[7], t52[7]).add_product(t52[8], t52[8]);
+    let t91 = L::splat(0.5) * t90;
+    let t92 = t52[6] * t52[15];
+    let t93 = t52[7] * t52[16];
+    let t94 = t52[8] * t52[17];
+    let t95 = t92 + t92 + t93 + t93 + t94 + t94;
+    let t96 = L::splat(0.5) * t95;
+    let t97 = (t52[3] * t52[6]).add_product(t52[4], t52[7]).add_product(t52[5], t52[8]);
+    let t98 = (t52[6] * t52[12])
         .add_product(t52[3], t52[15])
         .add_product(t52[7], t52[13])
         .add_product(t52[4], t52[16])
         .add_product(t52[8], t52[14])
         .add_product(t52[5], t52[17]);
-    let t204 = (t52[12] * t52[15])
+    let t99 = (t52[15] * t97)
+        .add_product(t52[6], t98)
+        .sub_product(t52[12], t91)
+        .sub_product(t52[3], t96);
+    results[87] = t99;
+    let t100 = (t52[15] * t52[15])
+        .add_product(t52[16], t52[16])
+        .add_product(t52[17], t52[17]);
+    let t101 = L::splat(0.5) * t100;
+    let t102 = (t52[12] * t52[15])
         .add_product(t52[13], t52[16])
         .add_product(t52[14], t52[17]);
-    let t205 = (t52[15] * t203)
-        .add_product(t52[6], t204)
-        .sub_product(t52[12], t66)
-        .sub_product(t52[3], t68);
-    results[127] = t205;
-    let t206 = (t52[15] * t204).sub_product(t52[12], t68);
-    results[128] = t206;
-    let t207 = (t52[15] * t52[21])
+    let t103 = (t52[15] * t98)
+        .add_product(t52[6], t102)
+        .sub_product(t52[12], t96)
+        .sub_product(t52[3], t101);
+    results[88] = t103;
+    let t104 = (t52[15] * t102).sub_product(t52[12], t101);
+    results[89] = t104;
+    let t105 = t52[15] * t52[24];
+    let t106 = t52[16] * t52[25];
+    let t107 = t52[17] * t52[26];
+    let t108 = t105 + t105 + t106 + t106 + t107 + t107;
+    let t109 = L::splat(0.5) * t108;
+    let t110 = (t52[15] * t52[21])
         .add_product(t52[12], t52[24])
         .add_product(t52[16], t52[22])
         .add_product(t52[13], t52[25])
         .add_product(t52[17], t52[23])
         .add_product(t52[14], t52[26]);
-    let t208 = (t52[24] * t204)
-        .add_product(t52[15], t207)
-        .sub_product(t52[21], t68)
-        .sub_product(t52[12], t77);
-    results[129] = t208;
-    let t209 = (t52[21] * t52[24])
-        .add_product(t52[22], t52[25])
-        .add_product(t52[23], t52[26]);
-    let t210 = (t52[24] * t207)
-        .add_product(t52[15], t209)
-        .sub_product(t52[21], t77)
-        .sub_product(t52[12], t81);
-    results[130] = t210;
-    let t211 = t91 - t93;
-    let t212 = t96 - t98;
-    let t213 = (t52[9] * t100)
-        .add_product(t52[0], t101)
-        .add_product(t52[12], t211)
-        .add_product(t52[3], t212);
-    results[131] = t213;
-    let t214 = (t52[9] * t101).add_product(t52[12], t212);
-    results[132] = t214;
-    let t215 = t111 - t113;
-    let t216 = (t52[18] * t101)
-        .add_product(t52[9], t115)
-        .add_product(t52[21], t212)
-        .add_product(t52[12], t215);
-    results[133] = t216;
-    let t217 = (t52[3] * t52[6]).add_product(t52[4], t52[7]).add_product(t52[5], t52[8]);
-    let t218 = (t52[6] * t217).sub_product(t52[3], t118);
-    results[134] = t218;
-    let t219 = t122 - t124;
-    let t220 = (t52[0] * t126).add_product(t52[3], t219);
-    results[135] = t220;
-    let t221 = (t52[9] * t126)
-        .add_product(t52[0], t100)
-        .add_product(t52[12], t219)
-        .add_product(t52[3], t211);
-    results[136] = t221;
-    let t222 = (t52[15] * t217)
-        .add_product(t52[6], t203)
-        .sub_product(t52[12], t118)
-        .sub_product(t52[3], t66);
-    results[137] = t222;
-    let t223 = (t52[24] * t209).sub_product(t52[21], t81);
-    results[138] = t223;
-    let t224 = (t52[6] * t52[21])
+    let t111 = (t52[24] * t102)
+        .add_product(t52[15], t110)
+        .sub_product(t52[21], t101)
+        .sub_product(t52[12], t109);
+    results[90] = t111;
+    let t112 = (t52[3] * t52[9])
+        .add_product(t52[0], t52[12])
+        .add_product(t52[4], t52[10])
+        .add_product(t52[1], t52[13])
+        .add_product(t52[5], t52[11])
+        .add_product(t52[2], t52[14]);
+    let t113 = (t52[9] * t52[12])
+        .add_product(t52[10], t52[13])
+        .add_product(t52[11], t52[14]);
+    let t114 = t52[3] * t52[12];
+    let t115 = t52[4] * t52[13];
+    let t116 = t52[5] * t52[14];
+    let t117 = t114 + t114 + t115 + t115 + t116 + t116;
+    let t118 = t52[0] * t52[9];
+    let t119 = t52[1] * t52[10];
+    let t120 = t52[2] * t52[11];
+    let t121 = t118 + t118 + t119 + t119 + t120 + t120;
+    let t122 = t121 + t117;
+    let t123 = L::splat(0.5) * t122;
+    let t124 = t117 - t123;
+    let t125 = (t52[12] * t52[12])
+        .add_product(t52[13], t52[13])
+        .add_product(t52[14], t52[14]);
+    let t126 = (t52[9] * t52[9])
+        .add_product(t52[10], t52[10])
+        .add_product(t52[11], t52[11]);
+    let t127 = t126 + t125;
+    let t128 = L::splat(0.5) * t127;
+    let t129 = t125 - t128;
+    let t130 = (t52[9] * t112)
+        .add_product(t52[0], t113)
+        .add_product(t52[12], t124)
+        .add_product(t52[3], t129);
+    results[91] = t130;
+    let t131 = (t52[9] * t113).add_product(t52[12], t129);
+    results[92] = t131;
+    let t132 = (t52[12] * t52[18])
+        .add_product(t52[9], t52[21])
+        .add_product(t52[13], t52[19])
+        .add_product(t52[10], t52[22])
+        .add_product(t52[14], t52[20])
+        .add_product(t52[11], t52[23]);
+    let t133 = t52[12] * t52[21];
+    let t134 = t52[13] * t52[22];
+    let t135 = t52[14] * t52[23];
+    let t136 = t133 + t133 + t134 + t134 + t135 + t135;
+    let t137 = t52[9] * t52[18];
+    let t138 = t52[10] * t52[19];
+    let t139 = t52[11] * t52[20];
+    let t140 = t137 + t137 + t138 + t138 + t139 + t139;
+    let t141 = t140 + t136;
+    let t142 = L::splat(0.5) * t141;
+    let t143 = t136 - t142;
+    let t144 = (t52[18] * t113)
+        .add_product(t52[9], t132)
+        .add_product(t52[21], t129)
+        .add_product(t52[12], t143);
+    results[93] = t144;
+    let t145 = (t52[6] * t97).sub_product(t52[3], t91);
+    results[94] = t145;
+    let t146 = (t52[0] * t52[3]).add_product(t52[1], t52[4]).add_product(t52[2], t52[5]);
+    let t147 = (t52[3] * t52[3]).add_product(t52[4], t52[4]).add_product(t52[5], t52[5]);
+    let t148 = (t52[0] * t52[0]).add_product(t52[1], t52[1]).add_product(t52[2], t52[2]);
+    let t149 = t148 + t147;
+    let t150 = L::splat(0.5) * t149;
+    let t151 = t147 - t150;
+    let t152 = (t52[0] * t146).add_product(t52[3], t151);
+    results[95] = t152;
+    let t153 = (t52[9] * t146)
+        .add_product(t52[0], t112)
+        .add_product(t52[12], t151)
+        .add_product(t52[3], t124);
+    results[96] = t153;
+    let t154 = t52[6] * t52[24];
+    let t155 = t52[7] * t52[25];
+    let t156 = t52[8] * t52[26];
+    let t157 = t154 + t154 + t155 + t155 + t156 + t156;
+    let t158 = L::splat(0.5) * t157;
+    let t159 = (t52[6] * t52[21])
         .add_product(t52[3], t52[24])
         .add_product(t52[7], t52[22])
         .add_product(t52[4], t52[25])
         .add_product(t52[8], t52[23])
         .add_product(t52[5], t52[26]);
-    let t225 = (t52[24] * t224)
-        .add_product(t52[6], t209)
-        .sub_product(t52[21], t135)
-        .sub_product(t52[3], t81);
-    results[139] = t225;
-    let t226 = (t52[24] * t217)
-        .add_product(t52[6], t224)
-        .sub_product(t52[21], t118)
-        .sub_product(t52[3], t135);
-    results[140] = t226;
-    let t227 = t140 - t142;
-    let t228 = (t52[18] * t144).add_product(t52[21], t227);
-    results[141] = t228;
-    let t229 = t153 - t155;
-    let t230 = (t52[18] * t157)
-        .add_product(t52[0], t144)
-        .add_product(t52[21], t229)
-        .add_product(t52[3], t227);
-    results[142] = t230;
-    let t231 = (t52[18] * t126)
-        .add_product(t52[0], t157)
-        .add_product(t52[21], t219)
-        .add_product(t52[3], t229);
-    results[143] = t231;
-    let t232 = (t52[18] * t115)
-        .add_product(t52[9], t144)
-        .add_product(t52[21], t215)
-        .add_product(t52[12], t227);
-    results[144] = t232;
-    let t233 = (t52[18] * t100)
-        .add_product(t52[9], t157)
-        .add_product(t52[0], t115)
-        .add_product(t52[21], t211)
-        .add_product(t52[12], t229)
-        .add_product(t52[3], t215);
-    results[145] = t233;
-    let t234 = (t52[24] * t203)
-        .add_product(t52[15], t224)
-        .add_product(t52[6], t207)
-        .sub_product(t52[21], t66)
-        .sub_product(t52[12], t135)
-        .sub_product(t52[3], t77);
-    results[146] = t234;
-    let t235 = (t52[17] * t203)
-        .add_product(t52[8], t204)
-        .sub_product(t52[14], t66)
-        .sub_product(t52[5], t68);
-    results[147] = t235;
-    let t236 = (t52[17] * t204).sub_product(t52[14], t68);
-    results[148] = t236;
-    let t237 = (t52[26] * t204)
-        .add_product(t52[17], t207)
-        .sub_product(t52[23], t68)
-        .sub_product(t52[14], t77);
-    results[149] = t237;
-    let t238 = (t52[26] * t207)
+    let t160 = (t52[24] * t98)
+        .add_product(t52[15], t159)
+        .add_product(t52[6], t110)
+        .sub_product(t52[21], t96)
+        .sub_product(t52[12], t158)
+        .sub_product(t52[3], t109);
+    results[97] = t160;
+    let t161 = (t52[24] * t52[24])
+        .add_product(t52[25], t52[25])
+        .add_product(t52[26], t52[26]);
+    let t162 = L::splat(0.5) * t161;
+    let t163 = (t52[21] * t52[24])
+        .add_product(t52[22], t52[25])
+        .add_product(t52[23], t52[26]);
+    let t164 = (t52[24] * t163).sub_product(t52[21], t162);
+    results[98] = t164;
+    let t165 = (t52[24] * t159)
+        .add_product(t52[6], t163)
+        .sub_product(t52[21], t158)
+        .sub_product(t52[3], t162);
+    results[99] = t165;
+    let t166 = (t52[24] * t97)
+        .add_product(t52[6], t159)
+        .sub_product(t52[21], t91)
+        .sub_product(t52[3], t158);
+    results[100] = t166;
+    let t167 = (t52[18] * t52[21])
+        .add_product(t52[19], t52[22])
+        .add_product(t52[20], t52[23]);
+    let t168 = (t52[21] * t52[21])
+        .add_product(t52[22], t52[22])
+        .add_product(t52[23], t52[23]);
+    let t169 = (t52[18] * t52[18])
+        .add_product(t52[19], t52[19])
+        .add_product(t52[20], t52[20]);
+    let t170 = t169 + t168;
+    let t171 = L::splat(0.5) * t170;
+    let t172 = t168 - t171;
+    let t173 = (t52[18] * t167).add_product(t52[21], t172);
+    results[101] = t173;
+    let t174 = (t52[3] * t52[18])
+        .add_product(t52[0], t52[21])
+        .add_product(t52[4], t52[19])
+        .add_product(t52[1], t52[22])
+        .add_product(t52[5], t52[20])
+        .add_product(t52[2], t52[23]);
+    let t175 = t52[3] * t52[21];
+    let t176 = t52[4] * t52[22];
+    let t177 = t52[5] * t52[23];
+    let t178 = t175 + t175 + t176 + t176 + t177 + t177;
+    let t179 = t52[0] * t52[18];
+    let t180 = t52[1] * t52[19];
+    let t181 = t52[2] * t52[20];
+    let t182 = t179 + t179 + t180 + t180 + t181 + t181;
+    let t183 = t182 + t178;
+    let t184 = L::splat(0.5) * t183;
+    let t185 = t178 - t184;
+    let t186 = (t52[18] * t174)
+        .add_product(t52[0], t167)
+        .add_product(t52[21], t185)
+        .add_product(t52[3], t172);
+    results[102] = t186;
+    let t187 = (t52[18] * t146)
+        .add_product(t52[0], t174)
+        .add_product(t52[21], t151)
+        .add_product(t52[3], t185);
+    results[103] = t187;
+    let t188 = (t52[18] * t132)
+        .add_product(t52[9], t167)
+        .add_product(t52[21], t143)
+        .add_product(t52[12], t172);
+    results[104] = t188;
+    let t189 = (t52[18] * t112)
+        .add_product(t52[9], t174)
+        .add_product(t52[0], t132)
+        .add_product(t52[21], t124)
+        .add_product(t52[12], t185)
+        .add_product(t52[3], t143);
+    results[105] = t189;
+    let t190 = (t52[24] * t110)
+        .add_product(t52[15], t163)
+        .sub_product(t52[21], t109)
+        .sub_product(t52[12], t162);
+    results[106] = t190;
+    let t191 = (t52[0] * t52[6]).add_product(t52[1], t52[7]).add_product(t52[2], t52[8]);
+    let t192 = (t52[6] * t52[9])
+        .add_product(t52[0], t52[15])
+        .add_product(t52[7], t52[10])
+        .add_product(t52[1], t52[16])
+        .add_product(t52[8], t52[11])
+        .add_product(t52[2], t52[17]);
+    let t193 = (t52[17] * t191)
+        .add_product(t52[8], t192)
+        .sub_product(t52[11], t91)
+        .sub_product(t52[2], t96);
+    results[107] = t193;
+    let t194 = (t52[9] * t52[15])
+        .add_product(t52[10], t52[16])
+        .add_product(t52[11], t52[17]);
+    let t195 = (t52[17] * t192)
+        .add_product(t52[8], t194)
+        .sub_product(t52[11], t96)
+        .sub_product(t52[2], t101);
+    results[108] = t195;
+    let t196 = (t52[17] * t194).sub_product(t52[11], t101);
+    results[109] = t196;
+    let t197 = (t52[15] * t52[18])
+        .add_product(t52[9], t52[24])
+        .add_product(t52[16], t52[19])
+        .add_product(t52[10], t52[25])
+        .add_product(t52[17], t52[20])
+        .add_product(t52[11], t52[26]);
+    let t198 = (t52[26] * t194)
+        .add_product(t52[17], t197)
+        .sub_product(t52[20], t101)
+        .sub_product(t52[11], t109);
+    results[110] = t198;
+    let t199 = t121 - t123;
+    let t200 = t126 - t128;
+    let t201 = (t52[11] * t199)
+        .add_product(t52[2], t200)
+        .add_product(t52[14], t112)
+        .add_product(t52[5], t113);
+    results[111] = t201;
+    let t202 = (t52[11] * t200).add_product(t52[14], t113);
+    results[112] = t202;
+    let t203 = t140 - t142;
+    let t204 = (t52[20] * t200)
+        .add_product(t52[11], t203)
+        .add_product(t52[23], t113)
+        .add_product(t52[14], t132);
+    results[113] = t204;
+    let t205 = (t52[8] * t191).sub_product(t52[2], t91);
+    results[114] = t205;
+    let t206 = t148 - t150;
+    let t207 = (t52[2] * t206).add_product(t52[5], t146);
+    results[115] = t207;
+    let t208 = (t52[11] * t206)
+        .add_product(t52[2], t199)
+        .add_product(t52[14], t146)
+        .add_product(t52[5], t112);
+    results[116] = t208;
+    let t209 = (t52[6] * t52[18])
+        .add_product(t52[0], t52[24])
+        .add_product(t52[7], t52[19])
+        .add_product(t52[1], t52[25])
+        .add_product(t52[8], t52[20])
+        .add_product(t52[2], t52[26]);
+    let t210 = (t52[26] * t192)
         .add_product(t52[17], t209)
-        .sub_product(t52[23], t77)
-        .sub_product(t52[14], t81);
-    results[150] = t238;
-    let t239 = (t52[11] * t100)
-        .add_product(t52[2], t101)
-        .add_product(t52[14], t211)
-        .add_product(t52[5], t212);
-    results[151] = t239;
-    let t240 = (t52[11] * t101).add_product(t52[14], t212);
-    results[152] = t240;
-    let t241 = (t52[20] * t101)
-        .add_product(t52[11], t115)
-        .add_product(t52[23], t212)
-        .add_product(t52[14], t215);
-    results[153] = t241;
-    let t242 = (t52[8] * t217).sub_product(t52[5], t118);
-    results[154] = t242;
-    let t243 = (t52[2] * t126).add_product(t52[5], t219);
-    results[155] = t243;
-    let t244 = (t52[11] * t126)
-        .add_product(t52[2], t100)
-        .add_product(t52[14], t219)
-        .add_product(t52[5], t211);
-    results[156] = t244;
-    let t245 = (t52[17] * t217)
-        .add_product(t52[8], t203)
-        .sub_product(t52[14], t118)
-        .sub_product(t52[5], t66);
-    results[157] = t245;
-    let t246 = (t52[26] * t209).sub_product(t52[23], t81);
-    results[158] = t246;
-    let t247 = (t52[26] * t224)
+        .add_product(t52[8], t197)
+        .sub_product(t52[20], t96)
+        .sub_product(t52[11], t158)
+        .sub_product(t52[2], t109);
+    results[117] = t210;
+    let t211 = (t52[18] * t52[24])
+        .add_product(t52[19], t52[25])
+        .add_product(t52[20], t52[26]);
+    let t212 = (t52[26] * t211).sub_product(t52[20], t162);
+    results[118] = t212;
+    let t213 = (t52[26] * t209)
+        .add_product(t52[8], t211)
+        .sub_product(t52[20], t158)
+        .sub_product(t52[2], t162);
+    results[119] = t213;
+    let t214 = (t52[26] * t191)
         .add_product(t52[8], t209)
-        .sub_product(t52[23], t135)
-        .sub_product(t52[5], t81);
-    results[159] = t247;
-    let t248 = (t52[26] * t217)
-        .add_product(t52[8], t224)
-        .sub_product(t52[23], t118)
-        .sub_product(t52[5], t135);
-    results[160] = t248;
-    let t249 = (t52[20] * t144).add_product(t52[23], t227);
-    results[161] = t249;
-    let t250 = (t52[20] * t157)
-        .add_product(t52[2], t144)
-        .add_product(t52[23], t229)
-        .add_product(t52[5], t227);
-    results[162] = t250;
-    let t251 = (t52[20] * t126)
-        .add_product(t52[2], t157)
-        .add_product(t52[23], t219)
-        .add_product(t52[5], t229);
-    results[163] = t251;
-    let t252 = (t52[20] * t115)
-        .add_product(t52[11], t144)
-        .add_product(t52[23], t215)
-        .add_product(t52[14], t227);
-    results[164] = t252;
-    let t253 = (t52[20] * t100)
-        .add_product(t52[11], t157)
-        .add_product(t52[2], t115)
-        .add_product(t52[23], t211)
-        .add_product(t52[14], t229)
-        .add_product(t52[5], t215);
-    results[165] = t253;
-    let t254 = (t52[26] * t203)
-        .add_product(t52[17], t224)
-        .add_product(t52[8], t207)
-        .sub_product(t52[23], t66)
-        .sub_product(t52[14], t135)
-        .sub_product(t52[5], t77);
-    results[166] = t254;
-    let t255 = (t52[16] * t203)
-        .add_product(t52[7], t204)
-        .sub_product(t52[13], t66)
-        .sub_product(t52[4], t68);
-    results[167] = t255;
-    let t256 = (t52[16] * t204).sub_product(t52[13], t68);
-    results[168] = t256;
-    let t257 = (t52[25] * t204)
-        .add_product(t52[16], t207)
-        .sub_product(t52[22], t68)
-        .sub_product(t52[13], t77);
-    results[169] = t257;
-    let t258 = (t52[25] * t207)
+        .sub_product(t52[20], t91)
+        .sub_product(t52[2], t158);
+    results[120] = t214;
+    let t215 = t169 - t171;
+    let t216 = (t52[20] * t215).add_product(t52[23], t167);
+    results[121] = t216;
+    let t217 = t182 - t184;
+    let t218 = (t52[20] * t217)
+        .add_product(t52[2], t215)
+        .add_product(t52[23], t174)
+        .add_product(t52[5], t167);
+    results[122] = t218;
+    let t219 = (t52[20] * t206)
+        .add_product(t52[2], t217)
+        .add_product(t52[23], t146)
+        .add_product(t52[5], t174);
+    results[123] = t219;
+    let t220 = (t52[20] * t203)
+        .add_product(t52[11], t215)
+        .add_product(t52[23], t132)
+        .add_product(t52[14], t167);
+    results[124] = t220;
+    let t221 = (t52[20] * t199)
+        .add_product(t52[11], t217)
+        .add_product(t52[2], t203)
+        .add_product(t52[23], t112)
+        .add_product(t52[14], t174)
+        .add_product(t52[5], t132);
+    results[125] = t221;
+    let t222 = (t52[26] * t197)
+        .add_product(t52[17], t211)
+        .sub_product(t52[20], t109)
+        .sub_product(t52[11], t162);
+    results[126] = t222;
+    let t223 = (t52[16] * t97)
+        .add_product(t52[7], t98)
+        .sub_product(t52[13], t91)
+        .sub_product(t52[4], t96);
+    results[127] = t223;
+    let t224 = (t52[16] * t98)
+        .add_product(t52[7], t102)
+        .sub_product(t52[13], t96)
+        .sub_product(t52[4], t101);
+    results[128] = t224;
+    let t225 = (t52[16] * t102).sub_product(t52[13], t101);
+    results[129] = t225;
+    let t226 = (t52[25] * t102)
+        .add_product(t52[16], t110)
+        .sub_product(t52[22], t101)
+        .sub_product(t52[13], t109);
+    results[130] = t226;
+    let t227 = (t52[10] * t112)
+        .add_product(t52[1], t113)
+        .add_product(t52[13], t124)
+        .add_product(t52[4], t129);
+    results[131] = t227;
+    let t228 = (t52[10] * t113).add_product(t52[13], t129);
+    results[132] = t228;
+    let t229 = (t52[19] * t113)
+        .add_product(t52[10], t132)
+        .add_product(t52[22], t129)
+        .add_product(t52[13], t143);
+    results[133] = t229;
+    let t230 = (t52[7] * t97).sub_product(t52[4], t91);
+    results[134] = t230;
+    let t231 = (t52[1] * t146).add_product(t52[4], t151);
+    results[135] = t231;
+    let t232 = (t52[10] * t146)
+        .add_product(t52[1], t112)
+        .add_product(t52[13], t151)
+        .add_product(t52[4], t124);
+    results[136] = t232;
+    let t233 = (t52[25] * t98)
+        .add_product(t52[16], t159)
+        .add_product(t52[7], t110)
+        .sub_product(t52[22], t96)
+        .sub_product(t52[13], t158)
+        .sub_product(t52[4], t109);
+    results[137] = t233;
+    let t234 = (t52[25] * t163).sub_product(t52[22], t162);
+    results[138] = t234;
+    let t235 = (t52[25] * t159)
+        .add_product(t52[7], t163)
+        .sub_product(t52[22], t158)
+        .sub_product(t52[4], t162);
+    results[139] = t235;
+    let t236 = (t52[25] * t97)
+        .add_product(t52[7], t159)
+        .sub_product(t52[22], t91)
+        .sub_product(t52[4], t158);
+    results[140] = t236;
+    let t237 = (t52[19] * t167).add_product(t52[22], t172);
+    results[141] = t237;
+    let t238 = (t52[19] * t174)
+        .add_product(t52[1], t167)
+        .add_product(t52[22], t185)
+        .add_product(t52[4], t172);
+    results[142] = t238;
+    let t239 = (t52[19] * t146)
+        .add_product(t52[1], t174)
+        .add_product(t52[22], t151)
+        .add_product(t52[4], t185);
+    results[143] = t239;
+    let t240 = (t52[19] * t132)
+        .add_product(t52[10], t167)
+        .add_product(t52[22], t143)
+        .add_product(t52[13], t172);
+    results[144] = t240;
+    let t241 = (t52[19] * t112)
+        .add_product(t52[10], t174)
+        .add_product(t52[1], t132)
+        .add_product(t52[22], t124)
+        .add_product(t52[13], t185)
+        .add_product(t52[4], t143);
+    results[145] = t241;
+    let t242 = (t52[25] * t110)
+        .add_product(t52[16], t163)
+        .sub_product(t52[22], t109)
+        .sub_product(t52[13], t162);
+    results[146] = t242;
+    let t243 = (t52[16] * t191)
+        .add_product(t52[7], t192)
+        .sub_product(t52[10], t91)
+        .sub_product(t52[1], t96);
+    results[147] = t243;
+    let t244 = (t52[16] * t192)
+        .add_product(t52[7], t194)
+        .sub_product(t52[10], t96)
+        .sub_product(t52[1], t101);
+    results[148] = t244;
+    let t245 = (t52[16] * t194).sub_product(t52[10], t101);
+    results[149] = t245;
+    let t246 = (t52[25] * t194)
+        .add_product(t52[16], t197)
+        .sub_product(t52[19], t101)
+        .sub_product(t52[10], t109);
+    results[150] = t246;
+    let t247 = (t52[10] * t199)
+        .add_product(t52[1], t200)
+        .add_product(t52[13], t112)
+        .add_product(t52[4], t113);
+    results[151] = t247;
+    let t248 = (t52[10] * t200).add_product(t52[13], t113);
+    results[152] = t248;
+    let t249 = (t52[19] * t200)
+        .add_product(t52[10], t203)
+        .add_product(t52[22], t113)
+        .add_product(t52[13], t132);
+    results[153] = t249;
+    let t250 = (t52[7] * t191).sub_product(t52[1], t91);
+    results[154] = t250;
+    let t251 = (t52[1] * t206).add_product(t52[4], t146);
+    results[155] = t251;
+    let t252 = (t52[10] * t206)
+        .add_product(t52[1], t199)
+        .add_product(t52[13], t146)
+        .add_product(t52[4], t112);
+    results[156] = t252;
+    let t253 = (t52[25] * t192)
         .add_product(t52[16], t209)
-        .sub_product(t52[22], t77)
-        .sub_product(t52[13], t81);
-    results[170] = t258;
-    let t259 = (t52[10] * t100)
-        .add_product(t52[1], t101)
-        .add_product(t52[13], t211)
-        .add_product(t52[4], t212);
-    results[171] = t259;
-    let t260 = (t52[10] * t101).add_product(t52[13], t212);
-    results[172] = t260;
-    let t261 = (t52[19] * t101)
-        .add_product(t52[10], t115)
-        .add_product(t52[22], t212)
-        .add_product(t52[13], t215);
-    results[173] = t261;
-    let t262 = (t52[7] * t217).sub_product(t52[4], t118);
-    results[174] = t262;
-    let t263 = (t52[1] * t126).add_product(t52[4], t219);
-    results[175] = t263;
-    let t264 = (t52[10] * t126)
-        .add_product(t52[1], t100)
-        .add_product(t52[13], t219)
-        .add_product(t52[4], t211);
-    results[176] = t264;
-    let t265 = (t52[16] * t217)
-        .add_product(t52[7], t203)
-        .sub_product(t52[13], t118)
-        .sub_product(t52[4], t66);
-    results[177] = t265;
-    let t266 = (t52[25] * t209).sub_product(t52[22], t81);
-    results[178] = t266;
-    let t267 = (t52[25] * t224)
+        .add_product(t52[7], t197)
+        .sub_product(t52[19], t96)
+        .sub_product(t52[10], t158)
+        .sub_product(t52[1], t109);
+    results[157] = t253;
+    let t254 = (t52[25] * t211).sub_product(t52[19], t162);
+    results[158] = t254;
+    let t255 = (t52[25] * t209)
+        .add_product(t52[7], t211)
+        .sub_product(t52[19], t158)
+        .sub_product(t52[1], t162);
+    results[159] = t255;
+    let t256 = (t52[25] * t191)
         .add_product(t52[7], t209)
-        .sub_product(t52[22], t135)
-        .sub_product(t52[4], t81);
-    results[179] = t267;
-    let t268 = (t52[25] * t217)
-        .add_product(t52[7], t224)
-        .sub_product(t52[22], t118)
-        .sub_product(t52[4], t135);
-    results[180] = t268;
-    let t269 = (t52[19] * t144).add_product(t52[22], t227);
-    results[181] = t269;
-    let t270 = (t52[19] * t157)
-        .add_product(t52[1], t144)
-        .add_product(t52[22], t229)
-        .add_product(t52[4], t227);
-    results[182] = t270;
-    let t271 = (t52[19] * t126)
-        .add_product(t52[1], t157)
-        .add_product(t52[22], t219)
-        .add_product(t52[4], t229);
-    results[183] = t271;
-    let t272 = (t52[19] * t115)
-        .add_product(t52[10], t144)
-        .add_product(t52[22], t215)
-        .add_product(t52[13], t227);
-    results[184] = t272;
-    let t273 = (t52[19] * t100)
-        .add_product(t52[10], t157)
-        .add_product(t52[1], t115)
-        .add_product(t52[22], t211)
-        .add_product(t52[13], t229)
-        .add_product(t52[4], t215);
-    results[185] = t273;
-    let t274 = (t52[25] * t203)
-        .add_product(t52[16], t224)
-        .add_product(t52[7], t207)
-        .sub_product(t52[22], t66)
-        .sub_product(t52[13], t135)
-        .sub_product(t52[4], t77);
-    results[186] = t274;
-    let t275 = t65 - t66;
-    let t276 = t67 - t68;
-    let t277 = (t52[15] * t275).add_product(t52[6], t276);
-    results[187] = t277;
-    let t278 = t52[15] * t276;
-    results[188] = t278;
-    let t279 = t76 - t77;
-    let t280 = (t52[24] * t276).add_product(t52[15], t279);
-    results[189] = t280;
-    let t281 = t80 - t81;
-    let t282 = (t52[24] * t279).add_product(t52[15], t281);
-    results[190] = t282;
-    let t283 = (t52[9] * t69)
-        .add_product(t52[0], t70)
-        .add_product(t52[12], t203)
-        .add_product(t52[3], t204)
-        .sub_product(t52[15], t93)
-        .sub_product(t52[6], t98);
-    results[191] = t283;
-    let t284 = (t52[9] * t70).add_product(t52[12], t204).sub_product(t52[15], t98);
-    results[192] = t284;
-    let t285 = (t52[18] * t70)
-        .add_product(t52[9], t78)
-        .add_product(t52[21], t204)
-        .add_product(t52[12], t207)
-        .sub_product(t52[24], t98)
-        .sub_product(t52[15], t113);
-    results[193] = t285;
-    let t286 = t117 - t118;
-    let t287 = t52[6] * t286;
-    results[194] = t287;
-    let t288 = (t52[0] * t119).add_product(t52[3], t217).sub_product(t52[6], t124);
-    results[195] = t288;
-    let t289 = (t52[9] * t119)
-        .add_product(t52[0], t69)
-        .add_product(t52[12], t217)
-        .add_product(t52[3], t203)
-        .sub_product(t52[15], t124)
-        .sub_product(t52[6], t93);
-    results[196] = t289;
-    let t290 = (t52[15] * t286).add_product(t52[6], t275);
-    results[197] = t290;
-    let t291 = t52[24] * t281;
-    results[198] = t291;
-    let t292 = t134 - t135;
-    let t293 = (t52[24] * t292).add_product(t52[6], t281);
-    results[199] = t293;
-    let t294 = (t52[24] * t286).add_product(t52[6], t292);
-    results[200] = t294;
-    let t295 = (t52[18] * t82).add_product(t52[21], t209).sub_product(t52[24], t142);
-    results[201] = t295;
-    let t296 = (t52[18] * t136)
-        .add_product(t52[0], t82)
-        .add_product(t52[21], t224)
-        .add_product(t52[3], t209)
-        .sub_product(t52[24], t155)
-        .sub_product(t52[6], t142);
-    results[202] = t296;
-    let t297 = (t52[18] * t119)
-        .add_product(t52[0], t136)
-        .add_product(t52[21], t217)
-        .add_product(t52[3], t224)
-        .sub_product(t52[24], t124)
-        .sub_product(t52[6], t155);
-    results[203] = t297;
-    let t298 = (t52[18] * t78)
-        .add_product(t52[9], t82)
-        .add_product(t52[21], t207)
-        .add_product(t52[12], t209)
-        .sub_product(t52[24], t113)
+        .sub_product(t52[19], t91)
+        .sub_product(t52[1], t158);
+    results[160] = t256;
+    let t257 = (t52[19] * t215).add_product(t52[22], t167);
+    results[161] = t257;
+    let t258 = (t52[19] * t217)
+        .add_product(t52[1], t215)
+        .add_product(t52[22], t174)
+        .add_product(t52[4], t167);
+    results[162] = t258;
+    let t259 = (t52[19] * t206)
+        .add_product(t52[1], t217)
+        .add_product(t52[22], t146)
+        .add_product(t52[4], t174);
+    results[163] = t259;
+    let t260 = (t52[19] * t203)
+        .add_product(t52[10], t215)
+        .add_product(t52[22], t132)
+        .add_product(t52[13], t167);
+    results[164] = t260;
+    let t261 = (t52[19] * t199)
+        .add_product(t52[10], t217)
+        .add_product(t52[1], t203)
+        .add_product(t52[22], t112)
+        .add_product(t52[13], t174)
+        .add_product(t52[4], t132);
+    results[165] = t261;
+    let t262 = (t52[25] * t197)
+        .add_product(t52[16], t211)
+        .sub_product(t52[19], t109)
+        .sub_product(t52[10], t162);
+    results[166] = t262;
+    let t263 = t90 - t91;
+    let t264 = t95 - t96;
+    let t265 = (t52[15] * t263).add_product(t52[6], t264);
+    results[167] = t265;
+    let t266 = t100 - t101;
+    let t267 = (t52[15] * t264).add_product(t52[6], t266);
+    results[168] = t267;
+    let t268 = t52[15] * t266;
+    results[169] = t268;
+    let t269 = t108 - t109;
+    let t270 = (t52[24] * t266).add_product(t52[15], t269);
+    results[170] = t270;
+    let t271 = (t52[9] * t192)
+        .add_product(t52[0], t194)
+        .add_product(t52[12], t98)
+        .add_product(t52[3], t102)
+        .sub_product(t52[15], t123)
+        .sub_product(t52[6], t128);
+    results[171] = t271;
+    let t272 = (t52[9] * t194).add_product(t52[12], t102).sub_product(t52[15], t128);
+    results[172] = t272;
+    let t273 = (t52[18] * t194)
+        .add_product(t52[9], t197)
+        .add_product(t52[21], t102)
+        .add_product(t52[12], t110)
+        .sub_product(t52[24], t128)
         .sub_product(t52[15], t142);
-    results[204] = t298;
-    let t299 = (t52[18] * t69)
-        .add_product(t52[9], t136)
-        .add_product(t52[0], t78)
-        .add_product(t52[21], t203)
-        .add_product(t52[12], t224)
-        .add_product(t52[3], t207)
-        .sub_product(t52[24], t93)
-        .sub_product(t52[15], t155)
-        .sub_product(t52[6], t113);
-    results[205] = t299;
-    let t300 = (t52[24] * t275).add_product(t52[15], t292).add_product(t52[6], t279);
-    results[206] = t300;
-    let t301 = (t52[16] * t275).add_product(t52[7], t276);
-    results[207] = t301;
-    let t302 = t52[16] * t276;
-    results[208] = t302;
-    let t303 = (t52[25] * t276).add_product(t52[16], t279);
-    results[209] = t303;
-    let t304 = (t52[25] * t279).add_product(t52[16], t281);
-    results[210] = t304;
-    let t305 = (t52[10] * t69)
-        .add_product(t52[1], t70)
-        .add_product(t52[13], t203)
-        .add_product(t52[4], t204)
-        .sub_product(t52[16], t93)
-        .sub_product(t52[7], t98);
-    results[211] = t305;
-    let t306 = (t52[10] * t70).add_product(t52[13], t204).sub_product(t52[16], t98);
-    results[212] = t306;
-    let t307 = (t52[19] * t70)
-        .add_product(t52[10], t78)
-        .add_product(t52[22], t204)
-        .add_product(t52[13], t207)
-        .sub_product(t52[25], t98)
-        .sub_product(t52[16], t113);
-    results[213] = t307;
-    let t308 = t52[7] * t286;
-    results[214] = t308;
-    let t309 = (t52[1] * t119).add_product(t52[4], t217).sub_product(t52[7], t124);
-    results[215] = t309;
-    let t310 = (t52[10] * t119)
-        .add_product(t52[1], t69)
-        .add_product(t52[13], t217)
-        .add_product(t52[4], t203)
-        .sub_product(t52[16], t124)
-        .sub_product(t52[7], t93);
-    results[216] = t310;
-    let t311 = (t52[16] * t286).add_product(t52[7], t275);
-    results[217] = t311;
-    let t312 = t52[25] * t281;
-    results[218] = t312;
-    let t313 = (t52[25] * t292).add_product(t52[7], t281);
-    results[219] = t313;
-    let t314 = (t52[25] * t286).add_product(t52[7], t292);
-    results[220] = t314;
-    let t315 = (t52[19] * t82).add_product(t52[22], t209).sub_product(t52[25], t142);
-    results[221] = t315;
-    let t316 = (t52[19] * t136)
-        .add_product(t52[1], t82)
-        .add_product(t52[22], t224)
-        .add_product(t52[4], t209)
-        .sub_product(t52[25], t155)
-        .sub_product(t52[7], t142);
-    results[222] = t316;
-    let t317 = (t52[19] * t119)
-        .add_product(t52[1], t136)
-        .add_product(t52[22], t217)
-        .add_product(t52[4], t224)
-        .sub_product(t52[25], t124)
-        .sub_product(t52[7], t155);
-    results[223] = t317;
-    let t318 = (t52[19] * t78)
-        .add_product(t52[10], t82)
-        .add_product(t52[22], t207)
-        .add_product(t52[13], t209)
-        .sub_product(t52[25], t113)
+    results[173] = t273;
+    let t274 = t52[6] * t263;
+    results[174] = t274;
+    let t275 = (t52[0] * t191).add_product(t52[3], t97).sub_product(t52[6], t150);
+    results[175] = t275;
+    let t276 = (t52[9] * t191)
+        .add_product(t52[0], t192)
+        .add_product(t52[12], t97)
+        .add_product(t52[3], t98)
+        .sub_product(t52[15], t150)
+        .sub_product(t52[6], t123);
+    results[176] = t276;
+    let t277 = t157 - t158;
+    let t278 = (t52[24] * t264).add_product(t52[15], t277).add_product(t52[6], t269);
+    results[177] = t278;
+    let t279 = t161 - t162;
+    let t280 = t52[24] * t279;
+    results[178] = t280;
+    let t281 = (t52[24] * t277).add_product(t52[6], t279);
+    results[179] = t281;
+    let t282 = (t52[24] * t263).add_product(t52[6], t277);
+    results[180] = t282;
+    let t283 = (t52[18] * t211).add_product(t52[21], t163).sub_product(t52[24], t171);
+    results[181] = t283;
+    let t284 = (t52[18] * t209)
+        .add_product(t52[0], t211)
+        .add_product(t52[21], t159)
+        .add_product(t52[3], t163)
+        .sub_product(t52[24], t184)
+        .sub_product(t52[6], t171);
+    results[182] = t284;
+    let t285 = (t52[18] * t191)
+        .add_product(t52[0], t209)
+        .add_product(t52[21], t97)
+        .add_product(t52[3], t159)
+        .sub_product(t52[24], t150)
+        .sub_product(t52[6], t184);
+    results[183] = t285;
+    let t286 = (t52[18] * t197)
+        .add_product(t52[9], t211)
+        .add_product(t52[21], t110)
+        .add_product(t52[12], t163)
+        .sub_product(t52[24], t142)
+        .sub_product(t52[15], t171);
+    results[184] = t286;
+    let t287 = (t52[18] * t192)
+        .add_product(t52[9], t209)
+        .add_product(t52[0], t197)
+        .add_product(t52[21], t98)
+        .add_product(t52[12], t159)
+        .add_product(t52[3], t110)
+        .sub_product(t52[24], t123)
+        .sub_product(t52[15], t184)
+        .sub_product(t52[6], t142);
+    results[185] = t287;
+    let t288 = (t52[24] * t269).add_product(t52[15], t279);
+    results[186] = t288;
+    let t289 = (t52[17] * t97)
+        .add_product(t52[8], t98)
+        .sub_product(t52[14], t91)
+        .sub_product(t52[5], t96);
+    results[187] = t289;
+    let t290 = (t52[17] * t98)
+        .add_product(t52[8], t102)
+        .sub_product(t52[14], t96)
+        .sub_product(t52[5], t101);
+    results[188] = t290;
+    let t291 = (t52[17] * t102).sub_product(t52[14], t101);
+    results[189] = t291;
+    let t292 = (t52[26] * t102)
+        .add_product(t52[17], t110)
+        .sub_product(t52[23], t101)
+        .sub_product(t52[14], t109);
+    results[190] = t292;
+    let t293 = (t52[11] * t112)
+        .add_product(t52[2], t113)
+        .add_product(t52[14], t124)
+        .add_product(t52[5], t129);
+    results[191] = t293;
+    let t294 = (t52[11] * t113).add_product(t52[14], t129);
+    results[192] = t294;
+    let t295 = (t52[20] * t113)
+        .add_product(t52[11], t132)
+        .add_product(t52[23], t129)
+        .add_product(t52[14], t143);
+    results[193] = t295;
+    let t296 = (t52[8] * t97).sub_product(t52[5], t91);
+    results[194] = t296;
+    let t297 = (t52[2] * t146).add_product(t52[5], t151);
+    results[195] = t297;
+    let t298 = (t52[11] * t146)
+        .add_product(t52[2], t112)
+        .add_product(t52[14], t151)
+        .add_product(t52[5], t124);
+    results[196] = t298;
+    let t299 = (t52[26] * t98)
+        .add_product(t52[17], t159)
+        .add_product(t52[8], t110)
+        .sub_product(t52[23], t96)
+        .sub_product(t52[14], t158)
+        .sub_product(t52[5], t109);
+    results[197] = t299;
+    let t300 = (t52[26] * t163).sub_product(t52[23], t162);
+    results[198] = t300;
+    let t301 = (t52[26] * t159)
+        .add_product(t52[8], t163)
+        .sub_product(t52[23], t158)
+        .sub_product(t52[5], t162);
+    results[199] = t301;
+    let t302 = (t52[26] * t97)
+        .add_product(t52[8], t159)
+        .sub_product(t52[23], t91)
+        .sub_product(t52[5], t158);
+    results[200] = t302;
+    let t303 = (t52[20] * t167).add_product(t52[23], t172);
+    results[201] = t303;
+    let t304 = (t52[20] * t174)
+        .add_product(t52[2], t167)
+        .add_product(t52[23], t185)
+        .add_product(t52[5], t172);
+    results[202] = t304;
+    let t305 = (t52[20] * t146)
+        .add_product(t52[2], t174)
+        .add_product(t52[23], t151)
+        .add_product(t52[5], t185);
+    results[203] = t305;
+    let t306 = (t52[20] * t132)
+        .add_product(t52[11], t167)
+        .add_product(t52[23], t143)
+        .add_product(t52[14], t172);
+    results[204] = t306;
+    let t307 = (t52[20] * t112)
+        .add_product(t52[11], t174)
+        .add_product(t52[2], t132)
+        .add_product(t52[23], t124)
+        .add_product(t52[14], t185)
+        .add_product(t52[5], t143);
+    results[205] = t307;
+    let t308 = (t52[26] * t110)
+        .add_product(t52[17], t163)
+        .sub_product(t52[23], t109)
+        .sub_product(t52[14], t162);
+    results[206] = t308;
+    let t309 = (t52[16] * t263).add_product(t52[7], t264);
+    results[207] = t309;
+    let t310 = (t52[16] * t264).add_product(t52[7], t266);
+    results[208] = t310;
+    let t311 = t52[16] * t266;
+    results[209] = t311;
+    let t312 = (t52[25] * t266).add_product(t52[16], t269);
+    results[210] = t312;
+    let t313 = (t52[10] * t192)
+        .add_product(t52[1], t194)
+        .add_product(t52[13], t98)
+        .add_product(t52[4], t102)
+        .sub_product(t52[16], t123)
+        .sub_product(t52[7], t128);
+    results[211] = t313;
+    let t314 = (t52[10] * t194).add_product(t52[13], t102).sub_product(t52[16], t128);
+    results[212] = t314;
+    let t315 = (t52[19] * t194)
+        .add_product(t52[10], t197)
+        .add_product(t52[22], t102)
+        .add_product(t52[13], t110)
+        .sub_product(t52[25], t128)
         .sub_product(t52[16], t142);
-    results[224] = t318;
-    let t319 = (t52[19] * t69)
-        .add_product(t52[10], t136)
-        .add_product(t52[1], t78)
-        .add_product(t52[22], t203)
-        .add_product(t52[13], t224)
-        .add_product(t52[4], t207)
-        .sub_product(t52[25], t93)
-        .sub_product(t52[16], t155)
-        .sub_product(t52[7], t113);
-    results[225] = t319;
-    let t320 = (t52[25] * t275).add_product(t52[16], t292).add_product(t52[7], t279);
-    results[226] = t320;
-    let t321 = (t52[17] * t275).add_product(t52[8], t276);
-    results[227] = t321;
-    let t322 = t52[17] * t276;
-    results[228] = t322;
-    let t323 = (t52[26] * t276).add_product(t52[17], t279);
-    results[229] = t323;
-    let t324 = (t52[26] * t279).add_product(t52[17], t281);
-    results[230] = t324;
-    let t325 = (t52[11] * t69)
-        .add_product(t52[2], t70)
-        .add_product(t52[14], t203)
-        .add_product(t52[5], t204)
-        .sub_product(t52[17], t93)
-        .sub_product(t52[8], t98);
-    results[231] = t325;
-    let t326 = (t52[11] * t70).add_product(t52[14], t204).sub_product(t52[17], t98);
-    results[232] = t326;
-    let t327 = (t52[20] * t70)
-        .add_product(t52[11], t78)
-        .add_product(t52[23], t204)
-        .add_product(t52[14], t207)
-        .sub_product(t52[26], t98)
-        .sub_product(t52[17], t113);
-    results[233] = t327;
-    let t328 = t52[8] * t286;
-    results[234] = t328;
-    let t329 = (t52[2] * t119).add_product(t52[5], t217).sub_product(t52[8], t124);
-    results[235] = t329;
-    let t330 = (t52[11] * t119)
-        .add_product(t52[2], t69)
-        .add_product(t52[14], t217)
-        .add_product(t52[5], t203)
-        .sub_product(t52[17], t124)
-        .sub_product(t52[8], t93);
-    results[236] = t330;
-    let t331 = (t52[17] * t286).add_product(t52[8], t275);
-    results[237] = t331;
-    let t332 = t52[26] * t281;
-    results[238] = t332;
-    let t333 = (t52[26] * t292).add_product(t52[8], t281);
-    results[239] = t333;
-    let t334 = (t52[26] * t286).add_product(t52[8], t292);
-    results[240] = t334;
-    let t335 = (t52[20] * t82).add_product(t52[23], t209).sub_product(t52[26], t142);
-    results[241] = t335;
-    let t336 = (t52[20] * t136)
-        .add_product(t52[2], t82)
-        .add_product(t52[23], t224)
-        .add_product(t52[5], t209)
-        .sub_product(t52[26], t155)
-        .sub_product(t52[8], t142);
-    results[242] = t336;
-    let t337 = (t52[20] * t119)
-        .add_product(t52[2], t136)
-        .add_product(t52[23], t217)
-        .add_product(t52[5], t224)
-        .sub_product(t52[26], t124)
-        .sub_product(t52[8], t155);
-    results[243] = t337;
-    let t338 = (t52[20] * t78)
-        .add_product(t52[11], t82)
-        .add_product(t52[23], t207)
-        .add_product(t52[14], t209)
-        .sub_product(t52[26], t113)
+    results[213] = t315;
+    let t316 = t52[7] * t263;
+    results[214] = t316;
+    let t317 = (t52[1] * t191).add_product(t52[4], t97).sub_product(t52[7], t150);
+    results[215] = t317;
+    let t318 = (t52[10] * t191)
+        .add_product(t52[1], t192)
+        .add_product(t52[13], t97)
+        .add_product(t52[4], t98)
+        .sub_product(t52[16], t150)
+        .sub_product(t52[7], t123);
+    results[216] = t318;
+    let t319 = (t52[25] * t264).add_product(t52[16], t277).add_product(t52[7], t269);
+    results[217] = t319;
+    let t320 = t52[25] * t279;
+    results[218] = t320;
+    let t321 = (t52[25] * t277).add_product(t52[7], t279);
+    results[219] = t321;
+    let t322 = (t52[25] * t263).add_product(t52[7], t277);
+    results[220] = t322;
+    let t323 = (t52[19] * t211).add_product(t52[22], t163).sub_product(t52[25], t171);
+    results[221] = t323;
+    let t324 = (t52[19] * t209)
+        .add_product(t52[1], t211)
+        .add_product(t52[22], t159)
+        .add_product(t52[4], t163)
+        .sub_product(t52[25], t184)
+        .sub_product(t52[7], t171);
+    results[222] = t324;
+    let t325 = (t52[19] * t191)
+        .add_product(t52[1], t209)
+        .add_product(t52[22], t97)
+        .add_product(t52[4], t159)
+        .sub_product(t52[25], t150)
+        .sub_product(t52[7], t184);
+    results[223] = t325;
+    let t326 = (t52[19] * t197)
+        .add_product(t52[10], t211)
+        .add_product(t52[22], t110)
+        .add_product(t52[13], t163)
+        .sub_product(t52[25], t142)
+        .sub_product(t52[16], t171);
+    results[224] = t326;
+    let t327 = (t52[19] * t192)
+        .add_product(t52[10], t209)
+        .add_product(t52[1], t197)
+        .add_product(t52[22], t98)
+        .add_product(t52[13], t159)
+        .add_product(t52[4], t110)
+        .sub_product(t52[25], t123)
+        .sub_product(t52[16], t184)
+        .sub_product(t52[7], t142);
+    results[225] = t327;
+    let t328 = (t52[25] * t269).add_product(t52[16], t279);
+    results[226] = t328;
+    let t329 = (t52[15] * t191)
+        .add_product(t52[6], t192)
+        .sub_product(t52[9], t91)
+        .sub_product(t52[0], t96);
+    results[227] = t329;
+    let t330 = (t52[15] * t192)
+        .add_product(t52[6], t194)
+        .sub_product(t52[9], t96)
+        .sub_product(t52[0], t101);
+    results[228] = t330;
+    let t331 = (t52[15] * t194).sub_product(t52[9], t101);
+    results[229] = t331;
+    let t332 = (t52[24] * t194)
+        .add_product(t52[15], t197)
+        .sub_product(t52[18], t101)
+        .sub_product(t52[9], t109);
+    results[230] = t332;
+    let t333 = (t52[9] * t199)
+        .add_product(t52[0], t200)
+        .add_product(t52[12], t112)
+        .add_product(t52[3], t113);
+    results[231] = t333;
+    let t334 = (t52[9] * t200).add_product(t52[12], t113);
+    results[232] = t334;
+    let t335 = (t52[18] * t200)
+        .add_product(t52[9], t203)
+        .add_product(t52[21], t113)
+        .add_product(t52[12], t132);
+    results[233] = t335;
+    let t336 = (t52[6] * t191).sub_product(t52[0], t91);
+    results[234] = t336;
+    let t337 = (t52[0] * t206).add_product(t52[3], t146);
+    results[235] = t337;
+    let t338 = (t52[9] * t206)
+        .add_product(t52[0], t199)
+        .add_product(t52[12], t146)
+        .add_product(t52[3], t112);
+    results[236] = t338;
+    let t339 = (t52[24] * t192)
+        .add_product(t52[15], t209)
+        .add_product(t52[6], t197)
+        .sub_product(t52[18], t96)
+        .sub_product(t52[9], t158)
+        .sub_product(t52[0], t109);
+    results[237] = t339;
+    let t340 = (t52[24] * t211).sub_product(t52[18], t162);
+    results[238] = t340;
+    let t341 = (t52[24] * t209)
+        .add_product(t52[6], t211)
+        .sub_product(t52[18], t158)
+        .sub_product(t52[0], t162);
+    results[239] = t341;
+    let t342 = (t52[24] * t191)
+        .add_product(t52[6], t209)
+        .sub_product(t52[18], t91)
+        .sub_product(t52[0], t158);
+    results[240] = t342;
+    let t343 = (t52[18] * t215).add_product(t52[21], t167);
+    results[241] = t343;
+    let t344 = (t52[18] * t217)
+        .add_product(t52[0], t215)
+        .add_product(t52[21], t174)
+        .add_product(t52[3], t167);
+    results[242] = t344;
+    let t345 = (t52[18] * t206)
+        .add_product(t52[0], t217)
+        .add_product(t52[21], t146)
+        .add_product(t52[3], t174);
+    results[243] = t345;
+    let t346 = (t52[18] * t203)
+        .add_product(t52[9], t215)
+        .add_product(t52[21], t132)
+        .add_product(t52[12], t167);
+    results[244] = t346;
+    let t347 = (t52[18] * t199)
+        .add_product(t52[9], t217)
+        .add_product(t52[0], t203)
+        .add_product(t52[21], t112)
+        .add_product(t52[12], t174)
+        .add_product(t52[3], t132);
+    results[245] = t347;
+    let t348 = (t52[24] * t197)
+        .add_product(t52[15], t211)
+        .sub_product(t52[18], t109)
+        .sub_product(t52[9], t162);
+    results[246] = t348;
+    let t349 = (t52[17] * t263).add_product(t52[8], t264);
+    results[247] = t349;
+    let t350 = (t52[17] * t264).add_product(t52[8], t266);
+    results[248] = t350;
+    let t351 = t52[17] * t266;
+    results[249] = t351;
+    let t352 = (t52[26] * t266).add_product(t52[17], t269);
+    results[250] = t352;
+    let t353 = (t52[11] * t192)
+        .add_product(t52[2], t194)
+        .add_product(t52[14], t98)
+        .add_product(t52[5], t102)
+        .sub_product(t52[17], t123)
+        .sub_product(t52[8], t128);
+    results[251] = t353;
+    let t354 = (t52[11] * t194).add_product(t52[14], t102).sub_product(t52[17], t128);
+    results[252] = t354;
+    let t355 = (t52[20] * t194)
+        .add_product(t52[11], t197)
+        .add_product(t52[23], t102)
+        .add_product(t52[14], t110)
+        .sub_product(t52[26], t128)
         .sub_product(t52[17], t142);
-    results[244] = t338;
-    let t339 = (t52[20] * t69)
-        .add_product(t52[11], t136)
-        .add_product(t52[2], t78)
-        .add_product(t52[23], t203)
-        .add_product(t52[14], t224)
-        .add_product(t52[5], t207)
-        .sub_product(t52[26], t93)
-        .sub_product(t52[17], t155)
-        .sub_product(t52[8], t113);
-    results[245] = t339;
-    let t340 = (t52[26] * t275).add_product(t52[17], t292).add_product(t52[8], t279);
-    results[246] = t340;
-    let t341 = (t52[8] * t52[13])
-        .add_product(t52[4], t52[17])
-        .sub_product(t52[7], t52[14])
-        .sub_product(t52[5], t52[16]);
-    let t342 = (t52[13] * t52[17]).sub_product(t52[14], t52[16]);
-    let t343 = (t52[8] * t52[12])
-        .add_product(t52[3], t52[17])
-        .sub_product(t52[6], t52[14])
-        .sub_product(t52[5], t52[15]);
-    let t344 = (t52[12] * t52[17]).sub_product(t52[14], t52[15]);
-    let t345 = (t52[7] * t52[12])
-        .add_product(t52[3], t52[16])
-        .sub_product(t52[6], t52[13])
-        .sub_product(t52[4], t52[15]);
-    let t346 = (t52[12] * t52[16]).sub_product(t52[13], t52[15]);
-    let t347 = (t52[9] * t341)
-        .add_product(t52[0], t342)
-        .add_product(t52[11], t345)
-        .add_product(t52[2], t346)
-        .sub_product(t52[10], t343)
-        .sub_product(t52[1], t344);
-    results[247] = t347;
-    results[271] = t347;
-    let t348 = (t52[9] * t342).add_product(t52[11], t346).sub_product(t52[10], t344);
-    results[248] = t348;
-    results[272] = t348;
-    let t349 = (t52[17] * t52[22])
-        .add_product(t52[13], t52[26])
-        .sub_product(t52[16], t52[23])
-        .sub_product(t52[14], t52[25]);
-    let t350 = (t52[17] * t52[21])
-        .add_product(t52[12], t52[26])
-        .sub_product(t52[15], t52[23])
-        .sub_product(t52[14], t52[24]);
-    let t351 = (t52[16] * t52[21])
-        .add_product(t52[12], t52[25])
-        .sub_product(t52[15], t52[22])
-        .sub_product(t52[13], t52[24]);
-    let t352 = (t52[18] * t342)
-        .add_product(t52[9], t349)
-        .add_product(t52[20], t346)
-        .add_product(t52[11], t351)
-        .sub_product(t52[19], t344)
-        .sub_product(t52[10], t350);
-    results[249] = t352;
-    results[273] = t352;
-    let t353 = (t52[22] * t52[26]).sub_product(t52[23], t52[25]);
-    let t354 = (t52[21] * t52[26]).sub_product(t52[23], t52[24]);
-    let t355 = (t52[21] * t52[25]).sub_product(t52[22], t52[24]);
-    let t356 = (t52[18] * t349)
-        .add_product(t52[9], t353)
-        .add_product(t52[20], t351)
-        .add_product(t52[11], t355)
-        .sub_product(t52[19], t350)
-        .sub_product(t52[10], t354);
-    results[250] = t356;
-    results[284] = t356;
-    let t357 = (t52[4] * t52[8]).sub_product(t52[5], t52[7]);
-    let t358 = (t52[3] * t52[8]).sub_product(t52[5], t52[6]);
-    let t359 = (t52[3] * t52[7]).sub_product(t52[4], t52[6]);
-    let t360 = (t52[0] * t357).add_product(t52[2], t359).sub_product(t52[1], t358);
-    results[254] = t360;
-    results[275] = t360;
-    let t361 = (t52[9] * t357)
-        .add_product(t52[0], t341)
-        .add_product(t52[11], t359)
-        .add_product(t52[2], t345)
-        .sub_product(t52[10], t358)
-        .sub_product(t52[1], t343);
-    results[257] = t361;
-    results[276] = t361;
-    let t362 = (t52[18] * t353).add_product(t52[20], t355).sub_product(t52[19], t354);
-    results[258] = t362;
-    results[281] = t362;
-    let t363 = (t52[8] * t52[22])
-        .add_product(t52[4], t52[26])
-        .sub_product(t52[7], t52[23])
-        .sub_product(t52[5], t52[25]);
-    let t364 = (t52[8] * t52[21])
-        .add_product(t52[3], t52[26])
-        .sub_product(t52[6], t52[23])
-        .sub_product(t52[5], t52[24]);
-    let t365 = (t52[7] * t52[21])
-        .add_product(t52[3], t52[25])
-        .sub_product(t52[6], t52[22])
-        .sub_product(t52[4], t52[24]);
-    let t366 = (t52[18] * t363)
-        .add_product(t52[0], t353)
-        .add_product(t52[20], t365)
-        .add_product(t52[2], t355)
-        .sub_product(t52[19], t364)
-        .sub_product(t52[1], t354);
-    results[259] = t366;
-    results[282] = t366;
-    let t367 = (t52[18] * t357)
-        .add_product(t52[0], t363)
-        .add_product(t52[20], t359)
-        .add_product(t52[2], t365)
-        .sub_product(t52[19], t358)
-        .sub_product(t52[1], t364);
-    results[260] = t367;
-    results[283] = t367;
-    let t368 = (t52[18] * t341)
-        .add_product(t52[9], t363)
-        .add_product(t52[0], t349)
-        .add_product(t52[20], t345)
-        .add_product(t52[11], t365)
-        .add_product(t52[2], t351)
-        .sub_product(t52[19], t343)
-        .sub_product(t52[10], t364)
-        .sub_product(t52[1], t350);
+    results[253] = t355;
+    let t356 = t52[8] * t263;
+    results[254] = t356;
+    let t357 = (t52[2] * t191).add_product(t52[5], t97).sub_product(t52[8], t150);
+    results[255] = t357;
+    let t358 = (t52[11] * t191)
+        .add_product(t52[2], t192)
+        .add_product(t52[14], t97)
+        .add_product(t52[5], t98)
+        .sub_product(t52[17], t150)
+        .sub_product(t52[8], t123);
+    results[256] = t358;
+    let t359 = (t52[26] * t264).add_product(t52[17], t277).add_product(t52[8], t269);
+    results[257] = t359;
+    let t360 = t52[26] * t279;
+    results[258] = t360;
+    let t361 = (t52[26] * t277).add_product(t52[8], t279);
+    results[259] = t361;
+    let t362 = (t52[26] * t263).add_product(t52[8], t277);
+    results[260] = t362;
+    let t363 = (t52[20] * t211).add_product(t52[23], t163).sub_product(t52[26], t171);
+    results[261] = t363;
+    let t364 = (t52[20] * t209)
+        .add_product(t52[2], t211)
+        .add_product(t52[23], t159)
+        .add_product(t52[5], t163)
+        .sub_product(t52[26], t184)
+        .sub_product(t52[8], t171);
+    results[262] = t364;
+    let t365 = (t52[20] * t191)
+        .add_product(t52[2], t209)
+        .add_product(t52[23], t97)
+        .add_product(t52[5], t159)
+        .sub_product(t52[26], t150)
+        .sub_product(t52[8], t184);
+    results[263] = t365;
+    let t366 = (t52[20] * t197)
+        .add_product(t52[11], t211)
+        .add_product(t52[23], t110)
+        .add_product(t52[14], t163)
+        .sub_product(t52[26], t142)
+        .sub_product(t52[17], t171);
+    results[264] = t366;
+    let t367 = (t52[20] * t192)
+        .add_product(t52[11], t209)
+        .add_product(t52[2], t197)
+        .add_product(t52[23], t98)
+        .add_product(t52[14], t159)
+        .add_product(t52[5], t110)
+        .sub_product(t52[26], t123)
+        .sub_product(t52[17], t184)
+        .sub_product(t52[8], t142);
+    results[265] = t367;
+    let t368 = (t52[26] * t269).add_product(t52[17], t279);
     results[266] = t368;
-    results[285] = t368;
     results[0] = x1[0];
     results[1] = x1[1];
     results[2] = x1[2];
@@ -1533,16 +1533,16 @@ fn prepare<L: Lane>(
     results[27] = x2[9];
     results[28] = x2[10];
     results[29] = x2[11];
-    results[251] = L::splat(0.0);
-    results[252] = L::splat(0.0);
-    results[253] = L::splat(0.0);
-    results[255] = L::splat(0.0);
-    results[256] = L::splat(0.0);
-    results[261] = L::splat(0.0);
-    results[262] = L::splat(0.0);
-    results[263] = L::splat(0.0);
-    results[264] = L::splat(0.0);
-    results[265] = L::splat(0.0);
+    results[71] = L::splat(0.0);
+    results[72] = L::splat(0.0);
+    results[73] = L::splat(0.0);
+    results[75] = L::splat(0.0);
+    results[76] = L::splat(0.0);
+    results[81] = L::splat(0.0);
+    results[82] = L::splat(0.0);
+    results[83] = L::splat(0.0);
+    results[84] = L::splat(0.0);
+    results[85] = L::splat(0.0);
     results[267] = L::splat(0.0);
     results[268] = L::splat(0.0);
     results[269] = L::splat(0.0);
@@ -1863,25 +1863,25 @@ fn unknowns<L: Lane>(
     results: &mut [L],
     _registers: &mut [L],
 ) {
-    let readouts = &readouts[0..8];
+    let readouts = &readouts[0..6];
     let results = &mut results[..4];
-    let t0 = readouts[4].abs();
+    let t0 = readouts[2].abs();
     let t1 = readouts[0].abs();
     let t2 = t0 - t1;
     let t3 = t2.if_positive(readouts[3], readouts[1]);
-    let t4 = t2.if_positive(readouts[4], readouts[0]);
+    let t4 = t2.if_positive(readouts[2], readouts[0]);
     let t5 = t4.recip();
     let t6 = t3 * t5;
     results[1] = t6;
-    let t7 = readouts[5].abs();
+    let t7 = readouts[1].abs();
     let t8 = t1 - t7;
     let t9 = -t8;
     let t10 = t9.if_positive(readouts[3], readouts[2]);
-    let t11 = t9.if_positive(readouts[5], readouts[0]);
+    let t11 = t9.if_positive(readouts[1], readouts[0]);
     let t12 = t11.recip();
     let t13 = t10 * t12;
     results[2] = t13;
-    results[0] = readouts[6];
+    results[0] = readouts[4];
     results[3] = L::splat(1.0);
 }
 
@@ -2711,158 +2711,159 @@ const PREPARE: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
         \x03\0\x28\0\x2a\0\x04\0\x2a\0\x29\0\x05\0\x29\0\x0b\0\x18\0\0\0\0\0\x01\0\x01\0\x02\0\x02\
         \0\x25\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x27\0\x06\0\x06\0\x07\0\x07\0\x08\0\x08\0\x26\
         \0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\x22\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x24\0\x0f\
-        \0\x0f\0\x10\0\x10\0\x11\0\x11\0\x23\0\x34\0\x34\0\x36\0\x36\0\x35\0\x35\0E\0\x3a\0\x34\0\
-        \x3c\0\x36\0\x3b\0\x35\0F\0\x2b\0\x2b\0\x2d\0\x2d\0\x2c\0\x2c\0G\0\x31\0\x2b\0\x33\0\x2d\0\
-        \x32\0\x2c\0H\0\x3a\0\x3a\0\x3c\0\x3c\0\x3b\0\x3b\0I\0\x37\0\x37\0\x39\0\x39\0\x38\0\x38\0\
-        J\0\x3a\0\x37\0\x3c\0\x39\0\x3b\0\x38\0K\0\x3d\0\x3d\0\x3f\0\x3f\0\x3e\0\x3e\0L\0\x21\0\
-        \x3d\0D\0\x3f\0C\0\x3e\0M\0\x21\0\x21\0D\0D\0C\0C\0N\0\x40\0\x40\0B\0B\0A\0A\0O\0\x21\0\
-        \x40\0D\0B\0C\0A\0P\0\x31\0\x31\0\x33\0\x33\0\x32\0\x32\0Q\0\x2e\0\x2e\0\x30\0\x30\0\x2f\0\
-        \x2f\0R\0\x31\0\x2e\0\x33\0\x30\0\x32\0\x2f\0S\0\x37\0\x34\0\x39\0\x36\0\x38\0\x35\0T\0\
-        \x2e\0\x2b\0\x30\0\x2d\0\x2f\0\x2c\0U\0\x40\0\x3d\0B\0\x3f\0A\0\x3e\0V\0\x07\0\x1e\0\x3d\0\
-        \x34\0W\0\x3f\0\x36\0X\0\x3e\0\x35\0Y\0\x1e\0E\0Z\0\x34\0\x2b\0\x5b\0\x36\0\x2d\0\x5c\0\
-        \x35\0\x2c\0\x5d\0\x1e\0G\0\x5e\0\x21\0\x3a\0\x5f\0D\0\x3c\0\x60\0C\0\x3b\0a\0\x40\0\x37\0\
-        b\0B\0\x39\0c\0A\0\x38\0d\0\x3a\0\x31\0e\0\x3c\0\x33\0f\0\x3b\0\x32\0g\0\x37\0\x2e\0h\0\
-        \x39\0\x30\0i\0\x38\0\x2f\0j\0\x1e\0L\0k\0\x3d\0\x2b\0l\0\x3f\0\x2d\0m\0\x3e\0\x2c\0n\0\
-        \x21\0\x31\0o\0D\0\x33\0p\0C\0\x32\0q\0\x40\0\x2e\0r\0B\0\x30\0s\0A\0\x2f\0t\0\x03\0\x12\0\
-        W\0W\0X\0W\0W\0X\0Y\0X\0\x5b\0\x5b\0\x5c\0\x5b\0\x5b\0\x5c\0\x5d\0\x5c\0\x5f\0\x5f\0\x60\0\
-        \x5f\0\x5f\0\x60\0a\0\x60\0b\0b\0c\0b\0b\0c\0d\0c\0e\0e\0f\0e\0e\0f\0g\0f\0h\0h\0i\0h\0h\0\
-        i\0j\0i\0l\0l\0m\0l\0l\0m\0n\0m\0o\0o\0p\0o\0o\0p\0q\0p\0r\0r\0s\0r\0r\0s\0t\0s\0\x02\0\
-        \x0f\0X\0Y\0Y\0\x5c\0\x5d\0\x5d\0\x60\0a\0a\0c\0d\0d\0a\0d\0c\0I\0J\0\x60\0f\0g\0g\0i\0j\0\
-        j\0g\0j\0i\0N\0O\0f\0m\0n\0n\0Q\0R\0m\0p\0q\0q\0s\0t\0t\0q\0t\0s\0\x07\0\x09\0\x1e\0Y\0p\0\
-        \x1e\0\x5d\0\x5c\0\x1e\0c\0c\0\x1e\0\x60\0\x60\0\x1e\0i\0i\0\x1e\0f\0f\0\x1e\0n\0X\0\x1e\0\
-        m\0m\0\x1e\0s\0s\0\x0d\0\x09\0\x3d\0\x3a\0\x21\0\x34\0\x3f\0\x3c\0D\0\x36\0r\0\x34\0\x31\0\
-        \x3a\0\x2b\0\x36\0\x33\0\x3c\0\x2d\0o\0\x40\0\x3a\0\x21\0\x37\0B\0\x3c\0D\0\x39\0l\0\x37\0\
-        \x31\0\x3a\0\x2e\0\x39\0\x33\0\x3c\0\x30\0h\0\x3d\0\x31\0\x21\0\x2b\0\x3f\0\x33\0D\0\x2d\0\
-        e\0\x40\0\x31\0\x21\0\x2e\0B\0\x33\0D\0\x30\0b\0\x3d\0\x37\0\x40\0\x34\0\x3f\0\x39\0B\0\
-        \x36\0\x5f\0\x34\0\x2e\0\x37\0\x2b\0\x36\0\x30\0\x39\0\x2d\0\x5b\0\x3d\0\x2e\0\x40\0\x2b\0\
-        \x3f\0\x30\0B\0\x2d\0W\0\x0a\0\x09\0r\0\x3e\0\x3b\0C\0\x35\0r\0o\0\x35\0\x32\0\x3b\0\x2c\0\
-        o\0l\0A\0\x3b\0C\0\x38\0l\0h\0\x38\0\x32\0\x3b\0\x2f\0h\0e\0\x3e\0\x32\0C\0\x2c\0e\0b\0A\0\
-        \x32\0C\0\x2f\0b\0\x5f\0\x3e\0\x38\0A\0\x35\0\x5f\0\x5b\0\x35\0\x2f\0\x38\0\x2c\0\x5b\0W\0\
-        \x3e\0\x2f\0A\0\x2c\0W\0\x1b\0\x2d\0\x34\0r\0\x3d\0F\0\x3a\0p\0\x21\0Z\0u\0\x2b\0F\0\x34\0\
-        o\0\x31\0Z\0\x3a\0\x5c\0v\0\x2b\0o\0\x34\0H\0\x31\0\x5c\0\x3a\0\x5e\0w\0\x34\0M\0\x3d\0r\0\
-        \x3a\0k\0\x21\0p\0x\0\x2b\0e\0\x3d\0H\0\x31\0X\0\x21\0\x5e\0y\0\x2b\0M\0\x3d\0e\0\x31\0k\0\
-        \x21\0X\0z\0\x36\0r\0\x3f\0F\0\x3c\0p\0D\0Z\0\x7b\0\x2d\0F\0\x36\0o\0\x33\0Z\0\x3c\0\x5c\0\
-        \x7c\0\x2d\0o\0\x36\0H\0\x33\0\x5c\0\x3c\0\x5e\0\x7d\0\x36\0M\0\x3f\0r\0\x3c\0k\0D\0p\0\
-        \x7e\0\x2d\0e\0\x3f\0H\0\x33\0X\0D\0\x5e\0\x7f\0\x2d\0M\0\x3f\0e\0\x33\0k\0D\0X\0\x80\0\
-        \x35\0r\0\x3e\0F\0\x3b\0p\0C\0Z\0\x81\0\x2c\0F\0\x35\0o\0\x32\0Z\0\x3b\0\x5c\0\x82\0\x2c\0\
-        o\0\x35\0H\0\x32\0\x5c\0\x3b\0\x5e\0\x83\0\x35\0M\0\x3e\0r\0\x3b\0k\0C\0p\0\x84\0\x2c\0e\0\
-        \x3e\0H\0\x32\0X\0C\0\x5e\0\x85\0\x2c\0M\0\x3e\0e\0\x32\0k\0C\0X\0\x86\0\x34\0\x5f\0\x3d\0\
-        T\0\x37\0p\0\x40\0Z\0\x87\0\x2b\0T\0\x34\0\x5b\0\x2e\0Z\0\x37\0\x5c\0\x88\0\x2b\0\x5b\0\
-        \x34\0U\0\x2e\0\x5c\0\x37\0\x5e\0\x89\0\x34\0V\0\x3d\0\x5f\0\x37\0k\0\x40\0p\0\x8a\0\x2b\0\
-        W\0\x3d\0U\0\x2e\0X\0\x40\0\x5e\0\x8b\0\x2b\0V\0\x3d\0W\0\x2e\0k\0\x40\0X\0\x8c\0\x35\0\
-        \x5f\0\x3e\0T\0\x38\0p\0A\0Z\0\x8d\0\x2c\0T\0\x35\0\x5b\0\x2f\0Z\0\x38\0\x5c\0\x8e\0\x2c\0\
-        \x5b\0\x35\0U\0\x2f\0\x5c\0\x38\0\x5e\0\x8f\0\x35\0V\0\x3e\0\x5f\0\x38\0k\0A\0p\0\x90\0\
-        \x2c\0W\0\x3e\0U\0\x2f\0X\0A\0\x5e\0\x91\0\x2c\0V\0\x3e\0W\0\x2f\0k\0A\0X\0\x92\0\x36\0\
-        \x5f\0\x3f\0T\0\x39\0p\0B\0Z\0\x93\0\x2d\0T\0\x36\0\x5b\0\x30\0Z\0\x39\0\x5c\0\x94\0\x2d\0\
-        \x5b\0\x36\0U\0\x30\0\x5c\0\x39\0\x5e\0\x95\0\x36\0V\0\x3f\0\x5f\0\x39\0k\0B\0p\0\x96\0\
-        \x2d\0W\0\x3f\0U\0\x30\0X\0B\0\x5e\0\x97\0\x2d\0V\0\x3f\0W\0\x30\0k\0B\0X\0\x98\0\x3e\0\
-        \x39\0B\0\x35\0\x3f\0\x38\0A\0\x36\0\x99\0\x3e\0\x37\0\x40\0\x35\0\x3d\0\x38\0A\0\x34\0\
-        \x9a\0\x3f\0\x37\0\x40\0\x36\0\x3d\0\x39\0B\0\x34\0\x9b\0\x35\0\x30\0\x39\0\x2c\0\x36\0\
-        \x2f\0\x38\0\x2d\0\x9c\0\x35\0\x2e\0\x37\0\x2c\0\x34\0\x2f\0\x38\0\x2b\0\x9d\0\x36\0\x2e\0\
-        \x37\0\x2d\0\x34\0\x30\0\x39\0\x2b\0\x9e\0\x3e\0\x30\0B\0\x2c\0\x3f\0\x2f\0A\0\x2d\0\x9f\0\
-        \x3e\0\x2e\0\x40\0\x2c\0\x3d\0\x2f\0A\0\x2b\0\xa0\0\x3f\0\x2e\0\x40\0\x2d\0\x3d\0\x30\0B\0\
-        \x2b\0\xa1\0\x11\0\x1b\0\x34\0F\0\x3a\0Z\0\xa2\0\x3d\0M\0\x21\0k\0\xa3\0\x2b\0H\0\x31\0\
-        \x5e\0\xa4\0\x36\0F\0\x3c\0Z\0\xa5\0\x3f\0M\0D\0k\0\xa6\0\x2d\0H\0\x33\0\x5e\0\xa7\0\x35\0\
-        F\0\x3b\0Z\0\xa8\0\x3e\0M\0C\0k\0\xa9\0\x2c\0H\0\x32\0\x5e\0\xaa\0\x34\0T\0\x37\0Z\0\xab\0\
-        \x3d\0V\0\x40\0k\0\xac\0\x2b\0U\0\x2e\0\x5e\0\xad\0\x35\0T\0\x38\0Z\0\xae\0\x3e\0V\0A\0k\0\
-        \xaf\0\x2c\0U\0\x2f\0\x5e\0\xb0\0\x36\0T\0\x39\0Z\0\xb1\0\x3f\0V\0B\0k\0\xb2\0\x2d\0U\0\
-        \x30\0\x5e\0\xb3\0\x39\0\x35\0\x38\0\x36\0\xb4\0\x37\0\x35\0\x38\0\x34\0\xb5\0\x37\0\x36\0\
-        \x39\0\x34\0\xb6\0\x30\0\x2c\0\x2f\0\x2d\0\xb7\0\x2e\0\x2c\0\x2f\0\x2b\0\xb8\0\x2e\0\x2d\0\
-        \x30\0\x2b\0\xb9\0B\0\x3e\0A\0\x3f\0\xba\0\x40\0\x3e\0A\0\x3d\0\xbb\0\x40\0\x3f\0B\0\x3d\0\
-        \xbc\0\x04\0\x12\0a\0c\0a\0I\0\x60\0I\0g\0i\0g\0N\0f\0N\0Q\0m\0Q\0q\0s\0q\0d\0c\0d\0J\0\
-        \x60\0J\0j\0i\0j\0O\0f\0O\0R\0m\0R\0t\0s\0t\0Y\0p\0Y\0E\0Z\0Z\0\x5d\0\x5c\0\x5d\0G\0\x5e\0\
-        \x5e\0L\0k\0k\0n\0X\0n\0\x0d\0F\0\x3a\0a\0\x21\0I\0\x37\0l\0\x40\0K\0L\0\x31\0I\0\x3a\0g\0\
-        \x2e\0K\0\x37\0h\0G\0\x3a\0N\0\x21\0a\0\x37\0P\0\x40\0l\0E\0\x31\0q\0\x21\0Q\0\x2e\0b\0\
-        \x40\0S\0\xbd\0\x31\0N\0\x21\0q\0\x2e\0P\0\x40\0b\0\xbe\0\x31\0g\0\x3a\0Q\0\x2e\0h\0\x37\0\
-        S\0\xbf\0\x31\0a\0\x3a\0q\0\x21\0g\0\x2e\0l\0\xc0\0\x3c\0a\0D\0I\0\x39\0l\0B\0K\0\xc1\0\
-        \x33\0I\0\x3c\0g\0\x30\0K\0\x39\0h\0\xc2\0\x3c\0N\0D\0a\0\x39\0P\0B\0l\0\xc3\0\x33\0q\0D\0\
-        Q\0\x30\0b\0B\0S\0\xc4\0\x33\0N\0D\0q\0\x30\0P\0B\0b\0\xc5\0\x33\0g\0\x3c\0Q\0\x30\0h\0\
-        \x39\0S\0\xc6\0\x33\0a\0\x3c\0q\0D\0g\0\x30\0l\0\xc7\0\x3b\0a\0C\0I\0\x38\0l\0A\0K\0\xc8\0\
-        \x32\0I\0\x3b\0g\0\x2f\0K\0\x38\0h\0\xc9\0\x3b\0N\0C\0a\0\x38\0P\0A\0l\0\xca\0\x32\0q\0C\0\
-        Q\0\x2f\0b\0A\0S\0\xcb\0\x32\0N\0C\0q\0\x2f\0P\0A\0b\0\xcc\0\x32\0g\0\x3b\0Q\0\x2f\0h\0\
-        \x38\0S\0\xcd\0\x32\0a\0\x3b\0q\0C\0g\0\x2f\0l\0g\0\x3a\0l\0\x21\0K\0\x37\0d\0\x40\0J\0q\0\
-        \x31\0K\0\x3a\0h\0\x2e\0J\0\x37\0j\0a\0\x3a\0P\0\x21\0l\0\x37\0O\0\x40\0d\0\xce\0\x31\0b\0\
-        \x21\0S\0\x2e\0t\0\x40\0R\0\xcf\0\x31\0P\0\x21\0b\0\x2e\0O\0\x40\0t\0\xd0\0\x31\0h\0\x3a\0\
-        S\0\x2e\0j\0\x37\0R\0\xd1\0\x31\0l\0\x3a\0b\0\x21\0h\0\x2e\0d\0\xd2\0\x3b\0l\0C\0K\0\x38\0\
-        d\0A\0J\0\xd3\0\x32\0K\0\x3b\0h\0\x2f\0J\0\x38\0j\0\xd4\0\x3b\0P\0C\0l\0\x38\0O\0A\0d\0\
-        \xd5\0\x32\0b\0C\0S\0\x2f\0t\0A\0R\0\xd6\0\x32\0P\0C\0b\0\x2f\0O\0A\0t\0\xd7\0\x32\0h\0\
-        \x3b\0S\0\x2f\0j\0\x38\0R\0\xd8\0\x32\0l\0\x3b\0b\0C\0h\0\x2f\0d\0\xd9\0\x3c\0l\0D\0K\0\
-        \x39\0d\0B\0J\0\xda\0\x33\0K\0\x3c\0h\0\x30\0J\0\x39\0j\0\xdb\0\x3c\0P\0D\0l\0\x39\0O\0B\0\
-        d\0\xdc\0\x33\0b\0D\0S\0\x30\0t\0B\0R\0\xdd\0\x33\0P\0D\0b\0\x30\0O\0B\0t\0\xde\0\x33\0h\0\
-        \x3c\0S\0\x30\0j\0\x39\0R\0\xdf\0\x33\0l\0\x3c\0b\0D\0h\0\x30\0d\0d\0\x3a\0r\0\x21\0F\0\
-        \x37\0\x5f\0\x40\0T\0l\0\x31\0F\0\x3a\0o\0\x2e\0T\0\x37\0\x5b\0\xe0\0\x3a\0M\0\x21\0r\0\
-        \x37\0V\0\x40\0\x5f\0\xe1\0\x31\0e\0\x21\0H\0\x2e\0W\0\x40\0U\0\xe2\0\x31\0M\0\x21\0e\0\
-        \x2e\0V\0\x40\0W\0\xe3\0\x31\0o\0\x3a\0H\0\x2e\0\x5b\0\x37\0U\0\xe4\0\x31\0r\0\x3a\0e\0\
-        \x21\0o\0\x2e\0\x5f\0\xe5\0\x3c\0r\0D\0F\0\x39\0\x5f\0B\0T\0\xe6\0\x33\0F\0\x3c\0o\0\x30\0\
-        T\0\x39\0\x5b\0\xe7\0\x3c\0M\0D\0r\0\x39\0V\0B\0\x5f\0\xe8\0\x33\0e\0D\0H\0\x30\0W\0B\0U\0\
-        \xe9\0\x33\0M\0D\0e\0\x30\0V\0B\0W\0\xea\0\x33\0o\0\x3c\0H\0\x30\0\x5b\0\x39\0U\0\xeb\0\
-        \x33\0r\0\x3c\0e\0D\0o\0\x30\0\x5f\0\xec\0\x3b\0r\0C\0F\0\x38\0\x5f\0A\0T\0\xed\0\x32\0F\0\
-        \x3b\0o\0\x2f\0T\0\x38\0\x5b\0\xee\0\x3b\0M\0C\0r\0\x38\0V\0A\0\x5f\0\xef\0\x32\0e\0C\0H\0\
-        \x2f\0W\0A\0U\0\xf0\0\x32\0M\0C\0e\0\x2f\0V\0A\0W\0\xf1\0\x32\0o\0\x3b\0H\0\x2f\0\x5b\0\
-        \x38\0U\0\xf2\0\x32\0r\0\x3b\0e\0C\0o\0\x2f\0\x5f\0\xf3\0\x3a\0\x99\0\x21\0\xb4\0\x3b\0\
-        \x9b\0C\0\xb6\0\xf4\0\x31\0\xb4\0\x3a\0\x9c\0\x32\0\xb6\0\x3b\0\x9e\0\xf5\0\x31\0\x9c\0\
-        \x3a\0\xb7\0\x32\0\x9e\0\x3b\0\xb9\0\xf6\0\x3a\0\xba\0\x21\0\x99\0\x3b\0\xbc\0C\0\x9b\0\
-        \xf7\0\x31\0\x9f\0\x21\0\xb7\0\x32\0\xa1\0C\0\xb9\0\xf8\0\x31\0\xba\0\x21\0\x9f\0\x32\0\
-        \xbc\0C\0\xa1\0\xf9\0\x31\0\x99\0\x3a\0\x9f\0\x21\0\x9c\0\x32\0\x9b\0\x9b\0\x09\0\x24\0\
-        \x3a\0I\0\x37\0K\0\x9c\0\x21\0N\0\x40\0P\0\x9f\0\x31\0Q\0\x2e\0S\0\x99\0\x3c\0I\0\x39\0K\0\
-        \xfa\0D\0N\0B\0P\0\xfb\0\x33\0Q\0\x30\0S\0\xfc\0\x3b\0I\0\x38\0K\0I\0C\0N\0A\0P\0N\0\x32\0\
-        Q\0\x2f\0S\0Q\0\x3a\0K\0\x37\0J\0\xfd\0\x21\0P\0\x40\0O\0\xfe\0\x31\0S\0\x2e\0R\0\xff\0\
-        \x3b\0K\0\x38\0J\0\0\x01C\0P\0A\0O\0\x01\x01\x32\0S\0\x2f\0R\0\x02\x01\x3c\0K\0\x39\0J\0J\
-        \0D\0P\0B\0O\0O\0\x33\0S\0\x30\0R\0R\0\x34\0Y\0\x3d\0Z\0S\0\x2b\0Z\0\x34\0\x5d\0P\0\x2b\0\
-        \x5d\0\x34\0\x5e\0K\0\x34\0k\0\x3d\0Y\0\x03\x01\x2b\0n\0\x3d\0\x5e\0\x04\x01\x2b\0k\0\x3d\
-        \0n\0\x05\x01\x36\0Y\0\x3f\0Z\0\x06\x01\x2d\0Z\0\x36\0\x5d\0\x07\x01\x2d\0\x5d\0\x36\0\x5e\
-        \0\x08\x01\x36\0k\0\x3f\0Y\0\x09\x01\x2d\0n\0\x3f\0\x5e\0\x0a\x01\x2d\0k\0\x3f\0n\0\x0b\
-        \x01\x35\0Y\0\x3e\0Z\0\x0c\x01\x2c\0Z\0\x35\0\x5d\0\x0d\x01\x2c\0\x5d\0\x35\0\x5e\0\x0e\
-        \x01\x35\0k\0\x3e\0Y\0\x0f\x01\x2c\0n\0\x3e\0\x5e\0\x10\x01\x2c\0k\0\x3e\0n\0\x11\x01\x0a\
-        \0\x06\0\xc0\0\x37\0b\0\x40\0h\0\xc0\0\xc7\0\x39\0b\0B\0h\0\xc7\0g\0\x38\0b\0A\0h\0h\0\xd2\
-        \0\x37\0t\0\x40\0j\0\xd2\0\xd9\0\x38\0t\0A\0j\0\xd9\0d\0\x39\0t\0B\0j\0j\0\x15\0\x06\0\x2b\
-        \0r\0\x34\0e\0\x3d\0o\0\x31\0p\0t\0\x2d\0r\0\x36\0e\0\x3f\0o\0\x33\0p\0d\0\x2c\0r\0\x35\0e\
-        \0\x3e\0o\0\x32\0p\0o\0\x2b\0\x5f\0\x34\0W\0\x3d\0\x5b\0\x2e\0p\0e\0\x2c\0\x5f\0\x35\0W\0\
-        \x3e\0\x5b\0\x2f\0p\0r\0\x2d\0\x5f\0\x36\0W\0\x3f\0\x5b\0\x30\0p\0p\0\x18\0\x1e\0t\0\x3a\0\
-        X\0\x21\0\x5c\0t\0d\0\x3c\0X\0D\0\x5c\0d\0o\0\x3b\0X\0C\0\x5c\0o\0e\0\x37\0X\0\x40\0\x5c\0\
-        e\0r\0\x38\0X\0A\0\x5c\0r\0p\0\x39\0X\0B\0\x5c\0\x5c\0l\0\x34\0c\0\x3d\0\x60\0l\0\xe0\0\
-        \x2b\0\x60\0\x34\0i\0\xe0\0\xe1\0\x34\0f\0\x3d\0c\0\xe1\0\xe2\0\x2b\0s\0\x3d\0m\0\xe2\0\
-        \xe3\0\x2b\0f\0\x3d\0s\0\xe3\0\xe4\0\x2b\0i\0\x34\0m\0\xe4\0\xe6\0\x36\0c\0\x3f\0\x60\0\
-        \xe6\0\xe7\0\x2d\0\x60\0\x36\0i\0\xe7\0\xe8\0\x36\0f\0\x3f\0c\0\xe8\0\xe9\0\x2d\0s\0\x3f\0\
-        m\0\xe9\0\xea\0\x2d\0f\0\x3f\0s\0\xea\0\xeb\0\x2d\0i\0\x36\0m\0\xeb\0\xed\0\x35\0c\0\x3e\0\
-        \x60\0\xed\0\xee\0\x2c\0\x60\0\x35\0i\0\xee\0\xef\0\x35\0f\0\x3e\0c\0\xef\0\xf0\0\x2c\0s\0\
-        \x3e\0m\0\xf0\0\xf1\0\x2c\0f\0\x3e\0s\0\xf1\0\xf2\0\x2c\0i\0\x35\0m\0\xf2\0\xf4\0\x3c\0\
-        \x9a\0D\0\xb5\0\xf4\0\xf5\0\x33\0\xb5\0\x3c\0\x9d\0\xf5\0\xf6\0\x33\0\x9d\0\x3c\0\xb8\0\
-        \xf6\0\xf7\0\x3c\0\xbb\0D\0\x9a\0\xf7\0\xf8\0\x33\0\xa0\0D\0\xb8\0\xf8\0\xf9\0\x33\0\xbb\0\
-        D\0\xa0\0\xf9\0\x07\0\x09\0\x34\0Z\0X\0\x3d\0k\0p\0\x2b\0\x5e\0\x5f\0\x36\0Z\0b\0\x3f\0k\0\
-        g\0\x2d\0\x5e\0\x12\x01\x35\0Z\0Z\0\x3e\0k\0k\0\x2c\0\x5e\0\x5e\0\x13\0\x0c\0\x3a\0F\0\x37\
-        \0T\0\x34\0\x60\0\x13\x01\x21\0M\0\x40\0V\0\x3d\0f\0\x14\x01\x31\0H\0\x2e\0U\0\x2b\0m\0\
-        \x15\x01\x3c\0F\0\x39\0T\0\x36\0\x60\0\x16\x01D\0M\0B\0V\0\x3f\0f\0\x17\x01\x33\0H\0\x30\0\
-        U\0\x2d\0m\0\x18\x01\x3b\0F\0\x38\0T\0\x35\0\x60\0\x60\0C\0M\0A\0V\0\x3e\0f\0f\0\x32\0H\0\
-        \x2f\0U\0\x2c\0m\0m\0\x3a\0\xb4\0\x3b\0\xb6\0\x3c\0\xb5\0\xb5\0\x21\0\xba\0C\0\xbc\0D\0\
-        \xbb\0\xbb\0\x31\0\xb7\0\x32\0\xb9\0\x33\0\xb8\0\xb8\0\x1c\0\x04\0\xe5\0\x37\0W\0\x40\0\
-        \x5b\0\x2b\0c\0\x34\0s\0\xe5\0\xec\0\x39\0W\0B\0\x5b\0\x2d\0c\0\x36\0s\0\xec\0\xf3\0\x38\0\
-        W\0A\0\x5b\0\x2c\0c\0\x35\0s\0s\0\x9b\0\x3b\0\xa1\0C\0\x9e\0\x33\0\x9a\0\x3c\0\xa0\0\xa0\0\
-        \x10\0\x04\0\xe5\0\x3d\0i\0\xe5\0\xec\0\x3f\0i\0\xec\0s\0\x3e\0i\0i\0\xa0\0D\0\x9d\0\x9d\0\
-        \x0b\0\x03\0\x2b\0Y\0\x34\0n\0\x3d\0\x5d\0\xa0\0\x2d\0Y\0\x36\0n\0\x3f\0\x5d\0s\0\x2c\0Y\0\
-        \x35\0n\0\x3e\0\x5d\0\x5d\0"),
+        \0\x0f\0\x10\0\x10\0\x11\0\x11\0\x23\0\x3d\0\x3d\0\x3f\0\x3f\0\x3e\0\x3e\0E\0\x40\0\x3d\0B\
+        \0\x3f\0A\0\x3e\0F\0\x34\0\x34\0\x36\0\x36\0\x35\0\x35\0G\0\x37\0\x34\0\x39\0\x36\0\x38\0\
+        \x35\0H\0\x3a\0\x37\0\x3c\0\x39\0\x3b\0\x38\0I\0\x37\0\x37\0\x39\0\x39\0\x38\0\x38\0J\0\
+        \x3a\0\x3a\0\x3c\0\x3c\0\x3b\0\x3b\0K\0\x21\0\x40\0D\0B\0C\0A\0L\0\x40\0\x40\0B\0B\0A\0A\0\
+        M\0\x21\0\x21\0D\0D\0C\0C\0N\0\x2b\0\x2b\0\x2d\0\x2d\0\x2c\0\x2c\0O\0\x2e\0\x2b\0\x30\0\
+        \x2d\0\x2f\0\x2c\0P\0\x31\0\x2e\0\x33\0\x30\0\x32\0\x2f\0Q\0\x2e\0\x2e\0\x30\0\x30\0\x2f\0\
+        \x2f\0R\0\x31\0\x31\0\x33\0\x33\0\x32\0\x32\0S\0\x21\0\x3d\0D\0\x3f\0C\0\x3e\0T\0\x3a\0\
+        \x34\0\x3c\0\x36\0\x3b\0\x35\0U\0\x31\0\x2b\0\x33\0\x2d\0\x32\0\x2c\0V\0\x11\0\x09\0B\0\
+        \x3e\0A\0\x3f\0W\0\x40\0\x3e\0A\0\x3d\0X\0\x40\0\x3f\0B\0\x3d\0Y\0\x39\0\x35\0\x38\0\x36\0\
+        Z\0\x37\0\x35\0\x38\0\x34\0\x5b\0\x37\0\x36\0\x39\0\x34\0\x5c\0\x30\0\x2c\0\x2f\0\x2d\0\
+        \x5d\0\x2e\0\x2c\0\x2f\0\x2b\0\x5e\0\x2e\0\x2d\0\x30\0\x2b\0\x5f\0\x1b\0\x09\0\x3e\0\x39\0\
+        B\0\x35\0\x3f\0\x38\0A\0\x36\0\x60\0\x3e\0\x37\0\x40\0\x35\0\x3d\0\x38\0A\0\x34\0a\0\x3f\0\
+        \x37\0\x40\0\x36\0\x3d\0\x39\0B\0\x34\0b\0\x35\0\x30\0\x39\0\x2c\0\x36\0\x2f\0\x38\0\x2d\0\
+        c\0\x35\0\x2e\0\x37\0\x2c\0\x34\0\x2f\0\x38\0\x2b\0d\0\x36\0\x2e\0\x37\0\x2d\0\x34\0\x30\0\
+        \x39\0\x2b\0e\0\x3e\0\x30\0B\0\x2c\0\x3f\0\x2f\0A\0\x2d\0f\0\x3e\0\x2e\0\x40\0\x2c\0\x3d\0\
+        \x2f\0A\0\x2b\0g\0\x3f\0\x2e\0\x40\0\x2d\0\x3d\0\x30\0B\0\x2b\0h\0\x0d\0\x10\0\x3a\0W\0\
+        \x21\0\x60\0\x3b\0Y\0C\0b\0i\0\x3a\0\x60\0\x21\0Z\0\x3b\0b\0C\0\x5c\0j\0\x31\0Z\0\x3a\0c\0\
+        \x32\0\x5c\0\x3b\0e\0k\0\x31\0\x60\0\x3a\0f\0\x21\0c\0\x32\0b\0b\0\x31\0f\0\x21\0\x5d\0\
+        \x32\0h\0C\0\x5f\0\x60\0\x31\0W\0\x21\0f\0\x32\0Y\0C\0h\0f\0\x31\0c\0\x3a\0\x5d\0\x32\0e\0\
+        \x3b\0\x5f\0c\0\x3d\0\x37\0\x40\0\x34\0\x3f\0\x39\0B\0\x36\0l\0\x34\0\x2e\0\x37\0\x2b\0\
+        \x36\0\x30\0\x39\0\x2d\0m\0\x40\0\x3a\0\x21\0\x37\0B\0\x3c\0D\0\x39\0n\0\x37\0\x31\0\x3a\0\
+        \x2e\0\x39\0\x33\0\x3c\0\x30\0o\0\x3d\0\x2e\0\x40\0\x2b\0\x3f\0\x30\0B\0\x2d\0p\0\x40\0\
+        \x31\0\x21\0\x2e\0B\0\x33\0D\0\x30\0q\0\x3d\0\x3a\0\x21\0\x34\0\x3f\0\x3c\0D\0\x36\0r\0\
+        \x34\0\x31\0\x3a\0\x2b\0\x36\0\x33\0\x3c\0\x2d\0s\0\x3d\0\x31\0\x21\0\x2b\0\x3f\0\x33\0D\0\
+        \x2d\0t\0\x18\0\x06\0i\0\x3c\0X\0D\0a\0i\0j\0\x3c\0a\0D\0\x5b\0j\0k\0\x33\0\x5b\0\x3c\0d\0\
+        k\0\x60\0\x33\0g\0D\0\x5e\0\x60\0f\0\x33\0X\0D\0g\0f\0c\0\x33\0d\0\x3c\0\x5e\0c\0\x13\0\
+        \x03\0\x3a\0Z\0\x3b\0\x5c\0\x3c\0\x5b\0\x5b\0\x21\0W\0C\0Y\0D\0X\0X\0\x31\0\x5d\0\x32\0\
+        \x5f\0\x33\0\x5e\0\x5e\0\x1c\0\x01\0b\0\x3b\0h\0C\0e\0\x33\0a\0\x3c\0g\0g\0\x10\0\x01\0g\0\
+        D\0d\0d\0\x07\0\x1e\0\x1e\0E\0g\0\x3d\0\x34\0a\0\x3f\0\x36\0e\0\x3e\0\x35\0h\0\x1e\0G\0b\0\
+        \x34\0\x2b\0\x5f\0\x36\0\x2d\0\x5d\0\x35\0\x2c\0Y\0\x40\0\x37\0W\0B\0\x39\0\x5c\0A\0\x38\0\
+        Z\0\x21\0\x3a\0u\0D\0\x3c\0v\0C\0\x3b\0w\0\x37\0\x2e\0x\0\x39\0\x30\0y\0\x38\0\x2f\0z\0\
+        \x3a\0\x31\0\x7b\0\x3c\0\x33\0\x7c\0\x3b\0\x32\0\x7d\0\x3d\0\x2b\0\x7e\0\x3f\0\x2d\0\x7f\0\
+        \x3e\0\x2c\0\x80\0\x1e\0O\0\x81\0\x40\0\x2e\0\x82\0B\0\x30\0\x83\0A\0\x2f\0\x84\0\x21\0\
+        \x31\0\x85\0D\0\x33\0\x86\0C\0\x32\0\x87\0\x03\0\x12\0a\0a\0e\0a\0a\0e\0h\0e\0\x5f\0\x5f\0\
+        \x5d\0\x5f\0\x5f\0\x5d\0Y\0\x5d\0W\0W\0\x5c\0W\0W\0\x5c\0Z\0\x5c\0u\0u\0v\0u\0u\0v\0w\0v\0\
+        x\0x\0y\0x\0x\0y\0z\0y\0\x7b\0\x7b\0\x7c\0\x7b\0\x7b\0\x7c\0\x7d\0\x7c\0\x7e\0\x7e\0\x7f\0\
+        \x7e\0\x7e\0\x7f\0\x80\0\x7f\0\x82\0\x82\0\x83\0\x82\0\x82\0\x83\0\x84\0\x83\0\x85\0\x85\0\
+        \x86\0\x85\0\x85\0\x86\0\x87\0\x86\0\x02\0\x0f\0e\0h\0h\0\x5d\0Y\0Y\0\x5c\0Z\0Z\0v\0w\0w\0\
+        w\0Z\0v\0K\0J\0\x5c\0y\0z\0z\0\x7c\0\x7d\0\x7d\0\x7d\0z\0\x7c\0N\0M\0y\0\x7f\0\x80\0\x80\0\
+        S\0R\0\x7f\0\x83\0\x84\0\x84\0\x86\0\x87\0\x87\0\x87\0\x84\0\x86\0\x07\0\x09\0\x1e\0h\0\
+        \x83\0\x1e\0Y\0\x5d\0\x1e\0v\0v\0\x1e\0\x5c\0\x5c\0\x1e\0\x7c\0\x7c\0\x1e\0y\0y\0\x1e\0\
+        \x80\0e\0\x1e\0\x7f\0\x7f\0\x1e\0\x86\0\x86\0\x0a\0\x09\0l\0\x3e\0\x38\0A\0\x35\0l\0m\0\
+        \x35\0\x2f\0\x38\0\x2c\0m\0n\0A\0\x3b\0C\0\x38\0n\0o\0\x38\0\x32\0\x3b\0\x2f\0o\0p\0\x3e\0\
+        \x2f\0A\0\x2c\0p\0q\0A\0\x32\0C\0\x2f\0q\0r\0\x3e\0\x3b\0C\0\x35\0r\0s\0\x35\0\x32\0\x3b\0\
+        \x2c\0s\0t\0\x3e\0\x32\0C\0\x2c\0t\0\x1b\0\x24\0\x34\0F\0\x3d\0l\0\x37\0g\0\x40\0\x83\0\
+        \x85\0\x34\0l\0\x3d\0H\0\x37\0\x83\0\x40\0b\0\x82\0\x2b\0H\0\x34\0m\0\x2e\0b\0\x37\0\x5d\0\
+        \x7e\0\x2b\0p\0\x3d\0P\0\x2e\0e\0\x40\0\x81\0\x7b\0\x2b\0F\0\x3d\0p\0\x2e\0g\0\x40\0e\0x\0\
+        \x2b\0m\0\x34\0P\0\x2e\0\x5d\0\x37\0\x81\0u\0\x35\0T\0\x3e\0r\0\x3b\0g\0C\0\x83\0W\0\x35\0\
+        r\0\x3e\0U\0\x3b\0\x83\0C\0b\0\x5f\0\x2c\0U\0\x35\0s\0\x32\0b\0\x3b\0\x5d\0a\0\x2c\0t\0\
+        \x3e\0V\0\x32\0e\0C\0\x81\0\x88\0\x2c\0T\0\x3e\0t\0\x32\0g\0C\0e\0\x89\0\x2c\0s\0\x35\0V\0\
+        \x32\0\x5d\0\x3b\0\x81\0\x8a\0\x36\0F\0\x3f\0l\0\x39\0g\0B\0\x83\0\x8b\0\x36\0l\0\x3f\0H\0\
+        \x39\0\x83\0B\0b\0\x8c\0\x2d\0H\0\x36\0m\0\x30\0b\0\x39\0\x5d\0\x8d\0\x2d\0p\0\x3f\0P\0\
+        \x30\0e\0B\0\x81\0\x8e\0\x2d\0F\0\x3f\0p\0\x30\0g\0B\0e\0\x8f\0\x2d\0m\0\x36\0P\0\x30\0\
+        \x5d\0\x39\0\x81\0\x90\0\x36\0T\0\x3f\0r\0\x3c\0g\0D\0\x83\0\x91\0\x36\0r\0\x3f\0U\0\x3c\0\
+        \x83\0D\0b\0\x92\0\x2d\0U\0\x36\0s\0\x33\0b\0\x3c\0\x5d\0\x93\0\x2d\0t\0\x3f\0V\0\x33\0e\0\
+        D\0\x81\0\x94\0\x2d\0T\0\x3f\0t\0\x33\0g\0D\0e\0\x95\0\x2d\0s\0\x36\0V\0\x33\0\x5d\0\x3c\0\
+        \x81\0\x96\0\x35\0F\0\x3e\0l\0\x38\0g\0A\0\x83\0\x97\0\x35\0l\0\x3e\0H\0\x38\0\x83\0A\0b\0\
+        \x98\0\x2c\0H\0\x35\0m\0\x2f\0b\0\x38\0\x5d\0\x99\0\x2c\0p\0\x3e\0P\0\x2f\0e\0A\0\x81\0\
+        \x9a\0\x2c\0F\0\x3e\0p\0\x2f\0g\0A\0e\0\x9b\0\x2c\0m\0\x35\0P\0\x2f\0\x5d\0\x38\0\x81\0\
+        \x9c\0\x34\0T\0\x3d\0r\0\x3a\0g\0\x21\0\x83\0\x9d\0\x34\0r\0\x3d\0U\0\x3a\0\x83\0\x21\0b\0\
+        \x9e\0\x2b\0U\0\x34\0s\0\x31\0b\0\x3a\0\x5d\0\x9f\0\x2b\0t\0\x3d\0V\0\x31\0e\0\x21\0\x81\0\
+        \xa0\0\x2b\0T\0\x3d\0t\0\x31\0g\0\x21\0e\0\xa1\0\x2b\0s\0\x34\0V\0\x31\0\x5d\0\x3a\0\x81\0\
+        \xa2\0\x11\0\x12\0\x34\0H\0\x37\0b\0\xa3\0\x3d\0F\0\x40\0g\0\xa4\0\x2b\0P\0\x2e\0\x81\0\
+        \xa5\0\x35\0U\0\x3b\0b\0\xa6\0\x3e\0T\0C\0g\0\xa7\0\x2c\0V\0\x32\0\x81\0\xa8\0\x36\0H\0\
+        \x39\0b\0\xa9\0\x3f\0F\0B\0g\0\xaa\0\x2d\0P\0\x30\0\x81\0\xab\0\x36\0U\0\x3c\0b\0\xac\0\
+        \x3f\0T\0D\0g\0\xad\0\x2d\0V\0\x33\0\x81\0\xae\0\x35\0H\0\x38\0b\0\xaf\0\x3e\0F\0A\0g\0\
+        \xb0\0\x2c\0P\0\x2f\0\x81\0\xb1\0\x34\0U\0\x3a\0b\0\xb2\0\x3d\0T\0\x21\0g\0\xb3\0\x2b\0V\0\
+        \x31\0\x81\0\xb4\0\x04\0\x12\0Z\0v\0Z\0J\0\x5c\0J\0z\0\x7c\0z\0M\0y\0M\0R\0\x7f\0R\0\x84\0\
+        \x86\0\x84\0w\0v\0w\0K\0\x5c\0K\0\x7d\0\x7c\0\x7d\0N\0y\0N\0S\0\x7f\0S\0\x87\0\x86\0\x87\0\
+        E\0g\0g\0h\0\x83\0h\0G\0b\0b\0Y\0\x5d\0Y\0\x80\0e\0\x80\0O\0\x81\0\x81\0\x0d\0\x3f\0\x3a\0\
+        n\0\x21\0I\0\x37\0Z\0\x40\0J\0O\0\x31\0I\0\x3a\0o\0\x2e\0J\0\x37\0z\0G\0\x3a\0L\0\x21\0n\0\
+        \x37\0M\0\x40\0Z\0E\0\x31\0q\0\x21\0Q\0\x2e\0\x84\0\x40\0R\0\xb5\0\x31\0L\0\x21\0q\0\x2e\0\
+        M\0\x40\0\x84\0\xb6\0\x31\0o\0\x3a\0Q\0\x2e\0z\0\x37\0R\0\xb7\0\x31\0n\0\x3a\0q\0\x21\0o\0\
+        \x2e\0Z\0\xb8\0\x3b\0w\0C\0K\0\x38\0n\0A\0I\0\xb9\0\x32\0K\0\x3b\0\x7d\0\x2f\0I\0\x38\0o\0\
+        \xba\0\x3b\0N\0C\0w\0\x38\0L\0A\0n\0\xbb\0\x32\0\x87\0C\0S\0\x2f\0q\0A\0Q\0\xbc\0\x32\0N\0\
+        C\0\x87\0\x2f\0L\0A\0q\0\xbd\0\x32\0\x7d\0\x3b\0S\0\x2f\0o\0\x38\0Q\0\xbe\0\x32\0w\0\x3b\0\
+        \x87\0C\0\x7d\0\x2f\0n\0\xbf\0\x3c\0n\0D\0I\0\x39\0Z\0B\0J\0\xc0\0\x33\0I\0\x3c\0o\0\x30\0\
+        J\0\x39\0z\0\xc1\0\x3c\0L\0D\0n\0\x39\0M\0B\0Z\0\xc2\0\x33\0q\0D\0Q\0\x30\0\x84\0B\0R\0\
+        \xc3\0\x33\0L\0D\0q\0\x30\0M\0B\0\x84\0\xc4\0\x33\0o\0\x3c\0Q\0\x30\0z\0\x39\0R\0\xc5\0\
+        \x33\0n\0\x3c\0q\0D\0o\0\x30\0Z\0\xc6\0\x3c\0w\0D\0K\0\x39\0n\0B\0I\0\xc7\0\x33\0K\0\x3c\0\
+        \x7d\0\x30\0I\0\x39\0o\0\xc8\0\x3c\0N\0D\0w\0\x39\0L\0B\0n\0\xc9\0\x33\0\x87\0D\0S\0\x30\0\
+        q\0B\0Q\0\xca\0\x33\0N\0D\0\x87\0\x30\0L\0B\0q\0\xcb\0\x33\0\x7d\0\x3c\0S\0\x30\0o\0\x39\0\
+        Q\0\xcc\0\x33\0w\0\x3c\0\x87\0D\0\x7d\0\x30\0n\0\xcd\0\x3a\0r\0\x21\0U\0\x37\0l\0\x40\0H\0\
+        \xce\0\x31\0U\0\x3a\0s\0\x2e\0H\0\x37\0m\0\xcf\0\x3a\0T\0\x21\0r\0\x37\0F\0\x40\0l\0\xd0\0\
+        \x31\0t\0\x21\0V\0\x2e\0p\0\x40\0P\0\xd1\0\x31\0T\0\x21\0t\0\x2e\0F\0\x40\0p\0\xd2\0\x31\0\
+        s\0\x3a\0V\0\x2e\0m\0\x37\0P\0\xd3\0\x31\0r\0\x3a\0t\0\x21\0s\0\x2e\0l\0\xd4\0\x3b\0n\0C\0\
+        I\0\x38\0Z\0A\0J\0\xd5\0\x32\0I\0\x3b\0o\0\x2f\0J\0\x38\0z\0\xd6\0\x3b\0L\0C\0n\0\x38\0M\0\
+        A\0Z\0\xd7\0\x32\0q\0C\0Q\0\x2f\0\x84\0A\0R\0\xd8\0\x32\0L\0C\0q\0\x2f\0M\0A\0\x84\0\xd9\0\
+        \x32\0o\0\x3b\0Q\0\x2f\0z\0\x38\0R\0\xda\0\x32\0n\0\x3b\0q\0C\0o\0\x2f\0Z\0Z\0\x3c\0r\0D\0\
+        U\0\x39\0l\0B\0H\0\xdb\0\x33\0U\0\x3c\0s\0\x30\0H\0\x39\0m\0\xdc\0\x3c\0T\0D\0r\0\x39\0F\0\
+        B\0l\0\xdd\0\x33\0t\0D\0V\0\x30\0p\0B\0P\0\xde\0\x33\0T\0D\0t\0\x30\0F\0B\0p\0\xdf\0\x33\0\
+        s\0\x3c\0V\0\x30\0m\0\x39\0P\0\xe0\0\x33\0r\0\x3c\0t\0D\0s\0\x30\0l\0\xe1\0\x3a\0w\0\x21\0\
+        K\0\x37\0n\0\x40\0I\0\xe2\0\x31\0K\0\x3a\0\x7d\0\x2e\0I\0\x37\0o\0\xe3\0\x3a\0N\0\x21\0w\0\
+        \x37\0L\0\x40\0n\0\xe4\0\x31\0\x87\0\x21\0S\0\x2e\0q\0\x40\0Q\0\xe5\0\x31\0N\0\x21\0\x87\0\
+        \x2e\0L\0\x40\0q\0\xe6\0\x31\0\x7d\0\x3a\0S\0\x2e\0o\0\x37\0Q\0\xe7\0\x31\0w\0\x3a\0\x87\0\
+        \x21\0\x7d\0\x2e\0n\0n\0\x3b\0r\0C\0U\0\x38\0l\0A\0H\0\x7d\0\x32\0U\0\x3b\0s\0\x2f\0H\0\
+        \x38\0m\0\x87\0\x3b\0T\0C\0r\0\x38\0F\0A\0l\0w\0\x32\0t\0C\0V\0\x2f\0p\0A\0P\0\xe8\0\x32\0\
+        T\0C\0t\0\x2f\0F\0A\0p\0\xe9\0\x32\0s\0\x3b\0V\0\x2f\0m\0\x38\0P\0\xea\0\x32\0r\0\x3b\0t\0\
+        C\0s\0\x2f\0l\0\xeb\0\x09\0\x24\0\x3a\0I\0\x37\0J\0\xec\0\x21\0L\0\x40\0M\0\xed\0\x31\0Q\0\
+        \x2e\0R\0\xee\0\x3b\0K\0\x38\0I\0\xef\0C\0N\0A\0L\0\xf0\0\x32\0S\0\x2f\0Q\0\xf1\0\x3c\0I\0\
+        \x39\0J\0\xf2\0D\0L\0B\0M\0\xf3\0\x33\0Q\0\x30\0R\0\xf4\0\x3c\0K\0\x39\0I\0\xf5\0D\0N\0B\0\
+        L\0\xf6\0\x33\0S\0\x30\0Q\0\xf7\0\x34\0g\0\x3d\0h\0\xf8\0\x34\0h\0\x3d\0b\0\xf9\0\x2b\0b\0\
+        \x34\0Y\0\xfa\0\x2b\0\x80\0\x3d\0\x81\0\xfb\0\x2b\0g\0\x3d\0\x80\0\xfc\0\x2b\0Y\0\x34\0\
+        \x81\0\xfd\0\x3b\0I\0\x38\0J\0J\0C\0L\0A\0M\0M\0\x32\0Q\0\x2f\0R\0R\0\x36\0g\0\x3f\0h\0\
+        \xfe\0\x36\0h\0\x3f\0b\0\xff\0\x2d\0b\0\x36\0Y\0\0\x01\x2d\0\x80\0\x3f\0\x81\0\x01\x01\x2d\
+        \0g\0\x3f\0\x80\0\x02\x01\x2d\0Y\0\x36\0\x81\0\x03\x01\x3a\0K\0\x37\0I\0I\0\x21\0N\0\x40\0\
+        L\0L\0\x31\0S\0\x2e\0Q\0Q\0\x35\0g\0\x3e\0h\0S\0\x35\0h\0\x3e\0b\0N\0\x2c\0b\0\x35\0Y\0K\0\
+        \x2c\0\x80\0\x3e\0\x81\0\x04\x01\x2c\0g\0\x3e\0\x80\0\x05\x01\x2c\0Y\0\x35\0\x81\0\x06\x01\
+        \x15\0\x06\0\x2b\0l\0\x34\0p\0\x3d\0m\0\x2e\0\x83\0\x07\x01\x2c\0r\0\x35\0t\0\x3e\0s\0\x32\
+        \0\x83\0\x08\x01\x2d\0l\0\x36\0p\0\x3f\0m\0\x30\0\x83\0\x09\x01\x2d\0r\0\x36\0t\0\x3f\0s\0\
+        \x33\0\x83\0\x0a\x01\x2c\0l\0\x35\0p\0\x3e\0m\0\x2f\0\x83\0l\0\x2b\0r\0\x34\0t\0\x3d\0s\0\
+        \x31\0\x83\0\x83\0\x18\0\x18\0\x07\x01\x37\0e\0\x40\0\x5d\0\x07\x01\x08\x01\x3b\0e\0C\0\
+        \x5d\0\x08\x01\x09\x01\x39\0e\0B\0\x5d\0\x09\x01\x0a\x01\x3c\0e\0D\0\x5d\0\x0a\x01\xce\0\
+        \x34\0v\0\x3d\0\x5c\0\xce\0\xcf\0\x2b\0\x5c\0\x34\0\x7c\0\xcf\0\xd0\0\x34\0y\0\x3d\0v\0\
+        \xd0\0\xd1\0\x2b\0\x86\0\x3d\0\x7f\0\xd1\0\xd2\0\x2b\0y\0\x3d\0\x86\0\xd2\0\xd3\0\x2b\0\
+        \x7c\0\x34\0\x7f\0\xd3\0l\0\x38\0e\0A\0\x5d\0l\0\xdb\0\x36\0v\0\x3f\0\x5c\0\xdb\0\xdc\0\
+        \x2d\0\x5c\0\x36\0\x7c\0\xdc\0\xdd\0\x36\0y\0\x3f\0v\0\xdd\0\xde\0\x2d\0\x86\0\x3f\0\x7f\0\
+        \xde\0\xdf\0\x2d\0y\0\x3f\0\x86\0\xdf\0\xe0\0\x2d\0\x7c\0\x36\0\x7f\0\xe0\0\x83\0\x3a\0e\0\
+        \x21\0\x5d\0\x5d\0\x7d\0\x35\0v\0\x3e\0\x5c\0\x7d\0\x87\0\x2c\0\x5c\0\x35\0\x7c\0\x87\0w\0\
+        \x35\0y\0\x3e\0v\0w\0\xe8\0\x2c\0\x86\0\x3e\0\x7f\0\xe8\0\xe9\0\x2c\0y\0\x3e\0\x86\0\xe9\0\
+        \xea\0\x2c\0\x7c\0\x35\0\x7f\0\xea\0\x0a\0\x06\0\xb8\0\x37\0\x84\0\x40\0z\0\xb8\0\xbf\0\
+        \x38\0q\0A\0o\0\xbf\0\xc6\0\x39\0\x84\0B\0z\0\xc6\0\xcd\0\x39\0q\0B\0o\0\xcd\0Z\0\x38\0\
+        \x84\0A\0z\0z\0n\0\x37\0q\0\x40\0o\0o\0\x07\0\x09\0\x34\0b\0q\0\x3d\0g\0n\0\x2b\0\x81\0\
+        \x84\0\x36\0b\0Z\0\x3f\0g\0e\0\x2d\0\x81\0\x83\0\x35\0b\0b\0\x3e\0g\0g\0\x2c\0\x81\0\x81\0\
+        \x13\0\x09\0\x3a\0U\0\x37\0H\0\x34\0\x5c\0s\0\x21\0T\0\x40\0F\0\x3d\0y\0t\0\x31\0V\0\x2e\0\
+        P\0\x2b\0\x7f\0r\0\x3c\0U\0\x39\0H\0\x36\0\x5c\0\x0b\x01D\0T\0B\0F\0\x3f\0y\0\x0c\x01\x33\
+        \0V\0\x30\0P\0\x2d\0\x7f\0\x0d\x01\x3b\0U\0\x38\0H\0\x35\0\x5c\0\x5c\0C\0T\0A\0F\0\x3e\0y\
+        \0y\0\x32\0V\0\x2f\0P\0\x2c\0\x7f\0\x7f\0\x0b\0\x03\0\x2b\0h\0\x34\0\x80\0\x3d\0Y\0P\0\x2d\
+        \0h\0\x36\0\x80\0\x3f\0Y\0V\0\x2c\0h\0\x35\0\x80\0\x3e\0Y\0Y\0\x1c\0\x03\0\xd4\0\x37\0p\0\
+        \x40\0m\0\x2b\0v\0\x34\0\x86\0\xd4\0\xe1\0\x39\0p\0B\0m\0\x2d\0v\0\x36\0\x86\0\xe1\0\xeb\0\
+        \x38\0p\0A\0m\0\x2c\0v\0\x35\0\x86\0\x86\0\x10\0\x03\0\xd4\0\x3d\0\x7c\0\xd4\0\xe1\0\x3f\0\
+        \x7c\0\xe1\0\x86\0\x3e\0\x7c\0\x7c\0"),
     constants: std::borrow::Cow::Borrowed(&[0.5, 0.0]),
     outputs: minsolve_core::program::Code::narrow(b"\
         \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
         \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\
         \x20\0\x21\0D\0C\0\x40\0B\0A\0\x3d\0\x3f\0\x3e\0\x3a\0\x3c\0\x3b\0\x37\0\x39\0\x38\0\x34\0\
         \x36\0\x35\0\x31\0\x33\0\x32\0\x2e\0\x30\0\x2f\0\x2b\0\x2d\0\x2c\0\x28\0\x2a\0\x29\0\x25\0\
-        \x27\0\x26\0\x22\0\x24\0\x23\0u\0\xa2\0v\0w\0L\0\x9c\0G\0\xa3\0\x9f\0E\0x\0\xa4\0y\0z\0\
-        \x99\0\xbd\0\xbe\0\xbf\0\xc0\0t\0\x7b\0\xa5\0\x7c\0\x7d\0\xc1\0\xfa\0\xc2\0\xa6\0\xfb\0\
-        \xc3\0\x7e\0\xa7\0\x7f\0\x80\0\xfc\0\xc4\0\xc5\0\xc6\0\xc7\0d\0\x81\0\xa8\0\x82\0\x83\0\
-        \xc8\0I\0\xc9\0\xa9\0N\0\xca\0\x84\0\xaa\0\x85\0\x86\0Q\0\xcb\0\xcc\0\xcd\0h\0o\0\x87\0\
-        \xab\0\x88\0\x89\0q\0\xfd\0a\0\xac\0\xfe\0\xce\0\x8a\0\xad\0\x8b\0\x8c\0\xff\0\xcf\0\xd0\0\
-        \xd1\0\xd2\0e\0\x8d\0\xae\0\x8e\0\x8f\0\xd3\0\0\x01\xd4\0\xaf\0\x01\x01\xd5\0\x90\0\xb0\0\
-        \x91\0\x92\0\x02\x01\xd6\0\xd7\0\xd8\0\xd9\0r\0\x93\0\xb1\0\x94\0\x95\0\xda\0J\0\xdb\0\xb2\
-        \0O\0\xdc\0\x96\0\xb3\0\x97\0\x98\0R\0\xdd\0\xde\0\xdf\0j\0\x5c\0S\0X\0P\0K\0l\0\x13\x01\
-        \xe0\0p\0\x14\x01\xe1\0\x03\x01\x5f\0\x04\x01\x05\x01\x15\x01\xe2\0\xe3\0\xe4\0\xe5\0\xa0\
-        \0\x06\x01b\0\x07\x01\x08\x01\xe6\0\x16\x01\xe7\0g\0\x17\x01\xe8\0\x09\x01\x12\x01\x0a\x01\
-        \x0b\x01\x18\x01\xe9\0\xea\0\xeb\0\xec\0s\0\x0c\x01Z\0\x0d\x01\x0e\x01\xed\0\x60\0\xee\0k\
-        \0f\0\xef\0\x0f\x01\x5e\0\x10\x01\x11\x01m\0\xf0\0\xf1\0\xf2\0i\0\x5d\0\xf4\0\xb5\0\xf5\0\
-        \xf6\0\x1f\0\x1f\0\x1f\0\xbb\0\x1f\0\x1f\0\xf7\0\xb8\0\xf8\0\xf9\0\x1f\0\x1f\0\x1f\0\x1f\0\
-        \x1f\0\x9d\0\x1f\0\x1f\0\x1f\0\x1f\0\xf4\0\xb5\0\xf5\0\x1f\0\xbb\0\xf7\0\x1f\0\x1f\0\x1f\0\
-        \x1f\0\xb8\0\xf8\0\xf9\0\xf6\0\x9d\0\x1f\0"),
-    registers: 362,
+        \x27\0\x26\0\x22\0\x24\0\x23\0i\0j\0\x5b\0k\0\x1f\0\x1f\0\x1f\0X\0\x1f\0\x1f\0d\0\x5e\0\
+        \x60\0f\0\x1f\0\x1f\0\x1f\0\x1f\0\x1f\0c\0\x85\0\x82\0\xa3\0\x7e\0O\0\xec\0G\0\xa4\0\xed\0\
+        E\0\x07\x01\xa5\0\x7b\0x\0\xee\0\xb5\0\xb6\0\xb7\0\xb8\0u\0W\0\x5f\0\xa6\0a\0\xb9\0\xef\0\
+        \xba\0\xa7\0\xf0\0\xbb\0\x08\x01\xa8\0\x88\0\x89\0\xf1\0\xbc\0\xbd\0\xbe\0\xbf\0\x8a\0\x8b\
+        \0\x8c\0\xa9\0\x8d\0\xc0\0\xf2\0\xc1\0\xaa\0\xf3\0\xc2\0\x09\x01\xab\0\x8e\0\x8f\0\xf4\0\
+        \xc3\0\xc4\0\xc5\0\xc6\0\x90\0\x91\0\x92\0\xac\0\x93\0\xc7\0\xf5\0\xc8\0\xad\0\xf6\0\xc9\0\
+        \x0a\x01\xae\0\x94\0\x95\0\xf7\0\xca\0\xcb\0\xcc\0\xcd\0\x96\0\xf8\0\xf9\0q\0\xfa\0\xce\0s\
+        \0\xcf\0n\0t\0\xd0\0P\0\x84\0\xfb\0\xfc\0r\0\xd1\0\xd2\0\xd3\0\xd4\0\xfd\0\x97\0\x98\0\xaf\
+        \0\x99\0\xd5\0J\0\xd6\0\xb0\0M\0\xd7\0l\0\xb1\0\x9a\0\x9b\0R\0\xd8\0\xd9\0\xda\0z\0\x9c\0\
+        \xfe\0\xff\0Z\0\0\x01\xdb\0\x0b\x01\xdc\0e\0\x0c\x01\xdd\0V\0\x83\0\x01\x01\x02\x01\x0d\
+        \x01\xde\0\xdf\0\xe0\0\xe1\0\x03\x01\x9d\0\x9e\0\xb2\0\x9f\0\xe2\0I\0\xe3\0\xb3\0L\0\xe4\0\
+        \x5d\0\xb4\0\xa0\0\xa1\0Q\0\xe5\0\xe6\0\xe7\0o\0\xa2\0S\0N\0b\0K\0\x7d\0\x5c\0\x87\0g\0y\0\
+        w\0Y\0\x81\0\x04\x01\x05\x01\x7f\0\xe8\0\xe9\0\xea\0\x7c\0\x06\x01\x1f\0\x1f\0\x1f\0\x1f\0\
+        j\0\x5b\0k\0\x1f\0X\0i\0\x1f\0\x1f\0\x1f\0\x1f\0\x5e\0\x60\0f\0c\0d\0\x1f\0"),
+    registers: 351,
     workspace: 81,
 }, constants: Borrowed(&[]) };
 
@@ -2945,13 +2946,13 @@ const POLYNOMIAL: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape
 
 const UNKNOWNS: PreciseTape = PreciseTape { tape: minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x25\0\x03\0\x04\0\x09\0\0\0\x0a\0\x05\0\x0b\0\x04\0\x02\0\x09\0\x0a\0\x09\0\x0a\0\x0b\0\
-        \x0b\0\x26\0\x02\0\x09\0\x03\0\x01\0\x0a\0\x09\0\x04\0\0\0\x09\0\x23\0\x01\0\x09\0\x09\0\
-        \x07\0\x01\0\x0a\0\x09\0\x09\0\0\0\x01\0\x0b\0\x0b\0\x26\0\x02\0\x0b\0\x03\0\x02\0\x0a\0\
-        \x0b\0\x05\0\0\0\x0b\0\x23\0\x01\0\x0b\0\x0b\0\x07\0\x01\0\x0a\0\x0b\0\x0b\0"),
+        \x25\0\x03\0\x02\0\x07\0\0\0\x08\0\x01\0\x09\0\x04\0\x02\0\x07\0\x08\0\x07\0\x08\0\x09\0\
+        \x09\0\x26\0\x02\0\x07\0\x03\0\x01\0\x08\0\x07\0\x02\0\0\0\x07\0\x23\0\x01\0\x07\0\x07\0\
+        \x07\0\x01\0\x08\0\x07\0\x07\0\0\0\x01\0\x09\0\x09\0\x26\0\x02\0\x09\0\x03\0\x02\0\x08\0\
+        \x09\0\x01\0\0\0\x09\0\x23\0\x01\0\x09\0\x09\0\x07\0\x01\0\x08\0\x09\0\x09\0"),
     constants: std::borrow::Cow::Borrowed(&[1.0]),
-    outputs: minsolve_core::program::Code::narrow(b"\x06\0\x09\0\x0b\0\x08\0"),
-    registers: 12,
+    outputs: minsolve_core::program::Code::narrow(b"\x04\0\x07\0\x09\0\x06\0"),
+    registers: 10,
     workspace: 0,
 }, constants: Borrowed(&[]) };
 

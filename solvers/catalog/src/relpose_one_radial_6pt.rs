@@ -20,7 +20,7 @@
 //! | Operations | 56211 multiply-adds for one instance |
 //! | Truth found | 100.00% of 4000 scenes, at least 99.92% with 95% confidence |
 //! | Every real root found | 100% of 189 scenes, at least 98.42% |
-//! | Worst family of scenes | `baseline_1_1000`, 99.58% of 1940 scenes, at least 99.25% |
+//! | Worst family of scenes | `narrow`, 99.65% of 2000 scenes, at least 99.34% |
 //! | Regular roots of round instances | 100% of 58 scenes, at least 94.96% (13 more are ill-conditioned) |
 //!
 //! # Example
@@ -231,7 +231,7 @@ const LAYOUT: Layout = Layout {
     reducible: 10,
     basis: 26,
     roots: Some(26),
-    threshold: 256.0,
+    threshold: 2.0,
     hessenberg_threshold: 1024.0,
     unpivoted: false,
     precision: action::Precision::Chain,

@@ -22,6 +22,7 @@ pub mod linear;
 pub mod program;
 #[doc(hidden)]
 pub mod random;
+mod root_rules;
 mod roots;
 #[doc(hidden)]
 pub mod solver;

@@ -1,6 +1,7 @@
 //! The generator as users meet it: through its command and its library.
 
 mod bad_specs;
+mod both_back_ends;
 mod commands;
 mod counts;
 mod estimate;

@@ -7,8 +7,9 @@ use crate::lane::{Lane, Mask};
 
 /// Polishing steps; a root that needs more fails the check.
 const MAX_STEPS: usize = 6;
-/// A candidate that is further from its root than this shows errors that may have hidden other roots.
-const LARGEST_ERROR: f64 = 1e-2;
+/// Candidates show the errors of the elimination, which the polynomial's estimate does not. The chance that those have made two
+/// other real roots a complex pair grows in proportion, and is about one in a thousand for a candidate this far from its root.
+const LARGEST_ERROR: f64 = 2e-3;
 const LARGEST_ERROR_EXTENDED: f64 = 1e-4;
 /// With a redundant basis, a residual this large marks a false root.
 const FALSE_ROOT: f64 = 1e-4;
@@ -34,8 +35,6 @@ pub struct Scales<L> {
     pub typical: L,
     /// No root may be this large.
     pub far: L,
-    /// The share of [`LARGEST_ERROR`] that they may have.
-    pub tolerance: f64,
 }
 
 /// What the equations say of them.
@@ -71,7 +70,7 @@ impl<P: Problem<L>, L: Lane> Candidates<'_, P, L> {
     pub fn check(
         &mut self,
         [real, complex]: [L::Mask; 2],
-        Scales { typical, far, tolerance }: Scales<L>,
+        Scales { typical, far }: Scales<L>,
     ) -> Verdict<L> {
         let (problem, layout) = (self.problem, self.problem.layout());
         let residuals = &mut self.work[..2 * layout.equations];
@@ -112,7 +111,7 @@ impl<P: Problem<L>, L: Lane> Candidates<'_, P, L> {
                         & outcome.first_step.less(L::splat(if L::EXTENDED {
                             LARGEST_ERROR_EXTENDED
                         } else {
-                            tolerance * LARGEST_ERROR
+                            LARGEST_ERROR
                         }));
                 (is_false, error) =
                     (is_false | outcome.false_root, L::select(rough, outcome.first_step, error));

@@ -5,7 +5,6 @@ use std::marker::PhantomData;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::attempt::Attempt;
 use super::group::{Groups, Pass, solve_group, solve_groups};
 use super::layout::Layout;
 use super::packing::Order;
@@ -93,14 +92,7 @@ fn solve_batch<C: Compiled, const STACK: usize>(
     let (mut left, mut queue, mut retries) = (0..count, Queue::default(), Retries::default());
     while !left.is_empty() {
         let run = |scratch: &mut [Block]| {
-            let groups = Groups {
-                left: &mut left,
-                queue: &mut queue,
-                attempt: Attempt::Working,
-                last,
-                source,
-                sink,
-            };
+            let groups = Groups { left: &mut left, queue: &mut queue, last, source, sink };
             isa.narrowed_to(count)
                 .run_on_vectors(FirstAttempt { groups, scratch, module: PhantomData::<C> })
                 .is_ok()
@@ -155,11 +147,7 @@ impl<C: Compiled, const STACK: usize> Task for OneInstance<'_, '_, C, STACK> {
             |scratch| {
                 let mut space =
                     Workspace::<L>::new(C::LAYOUT, C::REGISTERS, &mut cast_slice_mut(scratch));
-                let pass = Pass {
-                    order: Order::OneInstance,
-                    attempt: Attempt::Working,
-                    last: Stage::Check,
-                };
+                let pass = Pass { order: Order::OneInstance, last: Stage::Check };
                 solve_group::<L, true>(
                     &Specialised(module),
                     &mut space,

@@ -14,85 +14,73 @@ use crate::roots::{
     ClosedForm, HIGHEST_CLOSED_FORM, Sturm, count_error, find_roots, sturm_len,
     tolerated_count_error,
 };
-use crate::solver::Stage;
 
-/// A template whose pivots spread this far may be singular but for rounding. Its action matrix is then noise, which a
-/// root that it gives accurately disproves. A small pivot can count twice, so twice the precision gains only so much.
-const SPREAD: f64 = 1e10;
-const SPREAD_EXTENDED: f64 = 1e15;
 /// With a larger error in twice the working precision, the polynomial's origin is moved into the worst cluster.
 const CLUSTERED: f64 = 1e-12;
 /// Unless that is at zero already, to this share of a typical eigenvalue.
 const AT_ZERO: f64 = 1e-10;
 
-/// How far to go.
-#[derive(Clone, Copy)]
-pub struct Goal {
-    /// Errors are only estimated if the check is to follow.
-    pub last: Stage,
-    /// The share of the usual error that a Sturm chain's count may have.
-    pub tolerance: f64,
+/// Fills `space.reduced` for `count` instances, and gives the spread of each one's pivots.
+#[inline(always)]
+pub fn eliminate<L: Lane, const UNROLL: bool>(
+    layout: &Layout,
+    space: &mut Workspace<L>,
+    count: usize,
+) -> L {
+    if !runs_along_rows::<L, UNROLL>(layout, space, count) {
+        return reduce::<L, UNROLL>(layout, space.known, space.reduced, space.work);
+    }
+    L::splat(if const { L::EXTENDED } {
+        reduce_along_rows::<L, Wide<Single<L>>>(layout, space)
+    } else {
+        reduce_along_rows::<L, Single<L>>(layout, space)
+    })
 }
 
-/// What is known of each instance's count, as bits.
-#[derive(Clone, Copy, Default)]
-pub struct Count {
-    /// Rounding the action matrix does not change it.
-    pub certain: u32,
-    /// That matrix may be noise.
-    pub needs_witness: u32,
-}
-
-/// Fills `space.reduced` and `space.chain` for `count` instances.
+/// Then fills `space.chain`, and gives the instances whose count is certain, as bits. Errors are only estimated if `checks` is set.
 #[inline(always)]
 pub fn count_eigenvalues<L: Lane, const UNROLL: bool>(
     problem: &impl Problem<L>,
     space: &mut Workspace<L>,
     count: usize,
-    goal: Goal,
-) -> Count {
+    checks: bool,
+) -> u32 {
     let layout = problem.layout();
-    let has_room = layout.single_len() <= space.work.len() * L::WIDTH;
-    let (is_regular, certain) =
-        if const { !UNROLL && L::WIDTH > 2 } && layout.runs_along_rows(count) && has_room {
-            if const { L::EXTENDED } {
-                along_rows::<L, Wide<Single<L>>>(layout, space, goal)
-            } else {
-                along_rows::<L, Single<L>>(layout, space, goal)
-            }
+    let has_program = !L::EXTENDED && layout.unpivoted;
+    if runs_along_rows::<L, UNROLL>(layout, space, count) && !has_program {
+        return if const { L::EXTENDED } {
+            count_along_rows::<L, Wide<Single<L>>>(layout, space, checks)
         } else {
-            (is_regular(reduce::<L, UNROLL>(layout, space.known, space.reduced, space.work)), None)
+            count_along_rows::<L, Single<L>>(layout, space, checks)
         };
+    }
     let Workspace { reduced, chain, change, work, registers, .. } = space;
     let has_spare_lane = count == 1 && L::WIDTH > 1;
     let mut room = Room { reduced, chain, change, work, has_spare_lane };
-    let certain = match certain {
-        Some(certain) => certain,
-        None if goal.last == Stage::Elimination => 0,
-        None => {
-            if const { !L::EXTENDED } && layout.unpivoted {
-                unpivoted_polynomials(problem, &mut room, registers, goal.last >= Stage::Check);
-            }
-            count_real_roots(layout, &mut room, goal)
-        }
-    };
-    Count { certain, needs_witness: !is_regular }
+    if has_program {
+        unpivoted_polynomials(problem, &mut room, registers, checks);
+    }
+    count_real_roots(layout, &mut room, checks)
 }
 
 #[inline(always)]
-fn is_regular<L: Lane>(spread: L) -> u32 {
-    spread.less(L::splat(if L::EXTENDED { SPREAD_EXTENDED } else { SPREAD })).bits()
+fn runs_along_rows<L: Lane, const UNROLL: bool>(
+    layout: &Layout,
+    space: &Workspace<L>,
+    count: usize,
+) -> bool {
+    (const { !UNROLL && L::WIDTH > 2 })
+        && layout.runs_along_rows(count)
+        && layout.single_len() <= space.work.len() * L::WIDTH
 }
 
 /// Forms the polynomial, unless its program has, and counts its real roots. Gives the lanes where that is certain.
 #[inline(always)]
-fn count_real_roots<L: Lane>(layout: &Layout, room: &mut Room<L>, goal: Goal) -> u32 {
-    let (checks, has_closed_form) =
-        (goal.last >= Stage::Check, layout.basis <= HIGHEST_CLOSED_FORM);
+fn count_real_roots<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> u32 {
     if const { L::EXTENDED } {
         return about_a_cluster(layout, room).bits();
     }
-    if has_closed_form {
+    if layout.basis <= HIGHEST_CLOSED_FORM {
         return by_closed_form(layout, room, checks).bits();
     }
     let kept_digits = if layout.precision == Precision::Polynomial {
@@ -103,7 +91,7 @@ fn count_real_roots<L: Lane>(layout: &Layout, room: &mut Room<L>, goal: Goal) ->
         }
         chain(layout, room, checks)
     };
-    if checks { kept_digits & is_certain(layout, room, goal.tolerance) } else { kept_digits }.bits()
+    if checks { kept_digits & is_certain(layout, room) } else { kept_digits }.bits()
 }
 
 /// Completes the Sturm chain, and gives the lanes where it kept its digits.
@@ -143,9 +131,9 @@ fn wide_chain<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::
 }
 
 #[inline(always)]
-fn is_certain<L: Lane>(layout: &Layout, room: &Room<L>, tolerance: f64) -> L::Mask {
+fn is_certain<L: Lane>(layout: &Layout, room: &Room<L>) -> L::Mask {
     let (error, _) = count_error(&layout.sturm(room.chain), room.change, Rounding::size::<L>());
-    error.less(L::splat(tolerance * tolerated_count_error(layout.basis)))
+    error.less(L::splat(tolerated_count_error(layout.basis)))
 }
 
 /// Leaves the real roots after the place of the Sturm chain, which it only forms where the formulas are not certain.
@@ -233,32 +221,41 @@ fn about_a_cluster<L: Lane>(layout: &Layout, room: &mut Room<L>) -> L::Mask {
     certain
 }
 
-/// Reduces the instance in lane 0 on the type `S` of one lane, with the vectors along its rows, and goes on to its count
-/// if that takes a Hessenberg form. The results go to all lanes. Gives whether it is regular, and its count certain.
+/// The known values, the reduced template, the chain, its change and the working room of one instance, on the type `S` of one lane.
 #[inline(always)]
-fn along_rows<L: Lane, S: Lane>(
-    layout: &Layout,
-    space: &mut Workspace<L>,
-    goal: Goal,
-) -> (u32, Option<u32>) {
-    let mut work: &mut [S] = cast_slice_mut(space.work);
+fn single_room<'a, L: Lane, S: Lane>(layout: &Layout, work: &'a mut [L]) -> [&'a mut [S]; 5] {
+    let mut work: &mut [S] = cast_slice_mut(work);
     let [known, reduced, chain, change] =
-        [layout.known, space.reduced.len(), space.chain.len(), layout.basis]
+        [layout.known, layout.reduced_len(), layout.chain_len(), layout.basis]
             .map(|len| split_off(&mut work, len));
+    [known, reduced, chain, change, work]
+}
+
+/// Reduces the instance in lane 0 with the vectors along its rows. The result goes to all lanes, and stays in its own room too.
+#[inline(always)]
+fn reduce_along_rows<L: Lane, S: Lane>(layout: &Layout, space: &mut Workspace<L>) -> f64 {
+    let [known, reduced, _, _, work] = single_room::<L, S>(layout, space.work);
     let parts = cast_slice::<L, f64>(space.known).iter().step_by(L::WIDTH);
     cast_slice_mut(known).iter_mut().zip(parts).for_each(|(part, &first)| *part = first);
-    let is_regular = is_regular(reduce::<S, false>(layout, known, reduced, work));
+    let spread = reduce::<S, false>(layout, known, reduced, work);
     broadcast(reduced, space.reduced);
-    if !L::EXTENDED && layout.unpivoted || goal.last == Stage::Elimination {
-        return (is_regular, None);
-    }
+    spread.lanes()[0]
+}
+
+#[inline(always)]
+fn count_along_rows<L: Lane, S: Lane>(
+    layout: &Layout,
+    space: &mut Workspace<L>,
+    checks: bool,
+) -> u32 {
+    let [_, reduced, chain, change, work] = single_room::<L, S>(layout, space.work);
     let certain = count_real_roots(
         layout,
         &mut Room { reduced, chain, change, work, has_spare_lane: false },
-        goal,
+        checks,
     );
     broadcast(chain, space.chain);
-    (is_regular, Some(certain))
+    certain
 }
 
 #[inline(always)]

@@ -8,6 +8,9 @@ use super::layout::{Front, Layout};
 use crate::lane::Lane;
 use crate::linear::{STRICT, back_substitute, eliminate_columns, largest, scale, triangularise};
 
+/// In twice the working precision, a template whose pivots spread this far is singular but for rounding.
+pub const SINGULAR: f64 = 1e26;
+
 /// Fills `reduced`, and gives the largest pivot over the smallest. `UNROLL` is for a constant layout, whose only front
 /// is eliminated where it lies among the `known` values.
 #[inline(always)]

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::attempt::Attempt;
-use super::count::{Goal, count_eigenvalues};
+use super::count::{count_eigenvalues, eliminate};
+use super::fronts::SINGULAR;
+use super::layout::LARGE;
 use super::packing::Order;
 use super::perturbation::Perturbation;
 use super::problem::{Problem, Routine};
@@ -11,14 +12,18 @@ use super::queue::Queue;
 use super::real_roots::{Task, solve_roots};
 use super::transfer::load;
 use super::workspace::Workspace;
-use crate::lane::{Lane, set_bits};
+use crate::lane::{Lane, Mask, set_bits};
 use crate::solver::{Sink, Source, Stage};
+
+/// A template whose pivots spread this far may be singular but for rounding. Its action matrix is then noise, which a
+/// root that it gives accurately disproves. A small pivot can count twice, so twice the precision gains only so much.
+const SPREAD: f64 = 1e10;
+const SPREAD_EXTENDED: f64 = 1e15;
 
 /// How a group is solved.
 #[derive(Clone, Copy)]
 pub struct Pass {
     pub order: Order,
-    pub attempt: Attempt,
     /// It stops after this stage, or after the check.
     pub last: Stage,
 }
@@ -29,7 +34,6 @@ pub struct Groups<'a, 'b> {
     pub left: &'a mut Range<usize>,
     /// Where those go that fail the check.
     pub queue: &'a mut Queue,
-    pub attempt: Attempt,
     pub last: Stage,
     pub source: Source<'a>,
     pub sink: Sink<'a, 'b>,
@@ -42,13 +46,13 @@ pub fn solve_groups<L: Lane, P: Problem<L>, const UNROLL: bool>(
     problem: &P,
     mut scratch: &mut [L],
     registers: usize,
-    Groups { left, queue, attempt, last, source, sink }: Groups,
+    Groups { left, queue, last, source, sink }: Groups,
 ) {
     let mut space = Workspace::new(problem.layout(), registers, &mut scratch);
     while left.start < left.end && queue.has_room() {
         let group = left.start..left.end.min(left.start + L::WIDTH);
         left.start = group.end;
-        let pass = Pass { order: Order::for_degree(problem.layout().basis), attempt, last };
+        let pass = Pass { order: Order::for_degree(problem.layout().basis), last };
         let failed = solve_group::<L, UNROLL>(problem, &mut space, &group, pass, source, sink);
         set_bits(failed).for_each(|lane| queue.push(group.start + lane));
     }
@@ -60,41 +64,49 @@ pub fn solve_group<L: Lane, const UNROLL: bool>(
     problem: &impl Problem<L>,
     space: &mut Workspace<L>,
     group: &Range<usize>,
-    Pass { order, attempt, last }: Pass,
+    Pass { order, last }: Pass,
     source: Source,
     sink: Sink,
 ) -> u32 {
     let (finite, input_size) = load(space.inputs, space.flat, group, source);
-    let is_nearby = L::EXTENDED && attempt == Attempt::Nearby;
-    if const { L::EXTENDED } && is_nearby {
-        Perturbation::NEAREST.apply(space.inputs);
-    }
-    problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
-    if last == Stage::Coefficients {
+    let (layout, mut nearby) = (problem.layout(), 0);
+    // A rig whose rays share origins has a singular template in every frame, and the rescue of a large problem is slow. So in
+    // twice the precision, such an instance takes its candidates from the template of a nearby one.
+    let spread = loop {
+        problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
+        if last == Stage::Coefficients {
+            return 0;
+        }
+        let spread = eliminate::<L, UNROLL>(layout, space, group.len());
+        let singular = finite & !spread.less(L::splat(SINGULAR)).bits();
+        if const { !L::EXTENDED } || layout.basis < LARGE || singular == 0 || nearby != 0 {
+            break spread;
+        }
+        nearby = singular;
+        Perturbation::NEAREST.apply(space.inputs, if group.len() == 1 { u32::MAX } else { nearby });
+    };
+    if last == Stage::Elimination {
         return 0;
     }
-    let count = count_eigenvalues::<L, UNROLL>(
-        problem,
-        space,
-        group.len(),
-        Goal { last, tolerance: attempt.tolerance() },
-    );
+    let checks = last >= Stage::Check;
+    let certain = count_eigenvalues::<L, UNROLL>(problem, space, group.len(), checks);
     if last < Stage::Candidates {
         return 0;
     }
-    if const { L::EXTENDED } && is_nearby {
+    if const { L::EXTENDED } && nearby != 0 {
         load(space.inputs, space.flat, group, source);
         problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
     }
-    let checks = last >= Stage::Check;
     let task = Task {
-        trusted: finite & count.certain,
-        needs_witness: count.needs_witness,
+        trusted: finite & certain,
+        needs_witness: !spread
+            .less(L::splat(if L::EXTENDED { SPREAD_EXTENDED } else { SPREAD }))
+            .bits(),
+        nearby,
         order,
         is_alone: group.len() == 1,
         checks,
         input_size,
-        attempt,
     };
     let solved = solve_roots::<L, UNROLL>(
         problem,

@@ -9,10 +9,9 @@
 //!
 //! A pass takes a [`group`] of instances, one in each lane, as far as the [`count`] of their real eigenvalues, and then
 //! their [`real_roots`], one in each lane. An instance passes the check if that count is certain, and each of those
-//! eigenvalues is accounted for by a [`distinct`] root. The [`pipeline`] gives the others further [`attempt`]s with the
+//! eigenvalues is accounted for by a [`distinct`] root. The [`pipeline`] gives the others further attempts with the
 //! same pass, and what is left after that to the [`rescue`], which finds all complex roots by way of nearby instances.
 
-mod attempt;
 mod check;
 mod compiled;
 mod count;

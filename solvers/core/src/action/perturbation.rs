@@ -1,6 +1,6 @@
 //! Instances near a given one.
 
-use crate::lane::Lane;
+use crate::lane::{Lane, Mask};
 use crate::linear::largest;
 use crate::random::Rng;
 
@@ -28,9 +28,9 @@ impl Perturbation {
     /// One that leaves zeros as they are. It changes the rounding errors, and little else.
     pub const ROUNDING: Self = Self { size: 1e-26, seed: 0 };
 
-    /// Changes the instance in each lane.
+    /// Changes the instances in these `lanes`.
     #[inline(never)]
-    pub fn apply<L: Lane>(self, inputs: &mut [L]) {
+    pub fn apply<L: Lane>(self, inputs: &mut [L], lanes: u32) {
         L::outline(
             #[inline(always)]
             || {
@@ -39,10 +39,9 @@ impl Perturbation {
                 let floor = if self == Self::ROUNDING { L::zero() } else { floor };
                 let mut rng = Rng::new(self.seed);
                 for input in inputs {
-                    *input = input
-                        .abs()
-                        .max(floor)
-                        .fma(L::splat(self.size * (2.0 * rng.uniform() - 1.0)), *input);
+                    let share = L::splat(self.size * (2.0 * rng.uniform() - 1.0));
+                    let moved = input.abs().max(floor).fma(share, *input);
+                    *input = L::select(L::Mask::from_bits(lanes), moved, *input);
                 }
             },
         );

@@ -2,14 +2,21 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::attempt::Attempt;
 use super::group::{Groups, solve_groups};
-use super::layout::{LARGE, Layout, Precision};
+use super::layout::{Layout, Precision};
 use super::problem::{General, Plan};
 use super::queue::Queue;
 use super::rescue;
 use crate::lane::{Isa, Lane, Task, Wide, with_scratch};
 use crate::solver::{Retries, Sink, Source, Stage};
+
+/// The arithmetic of a pass.
+#[derive(Clone, Copy)]
+enum Digits {
+    Working,
+    /// Twice the working precision.
+    Extended,
+}
 
 /// Takes `count` instances as far as the `last` stage.
 #[inline(never)]
@@ -39,14 +46,8 @@ pub fn solve_or_leave(
         run_pass(
             plan,
             isa,
-            Groups {
-                left: &mut left,
-                queue: &mut queue,
-                attempt: Attempt::Working,
-                last,
-                source,
-                sink,
-            },
+            Digits::Working,
+            Groups { left: &mut left, queue: &mut queue, last, source, sink },
         );
         retries += retry(plan, isa, last, &mut queue, source, sink);
         queue.take().into_iter().for_each(&mut *leave);
@@ -82,52 +83,49 @@ pub(super) fn retry(
 fn later_attempts(plan: &Plan, isa: Isa, queue: &mut Queue, source: Source, sink: Sink) -> Retries {
     let retried = queue.len();
     if let Some(second) = plan.second {
-        attempt(second, isa, Attempt::Second, queue, source, sink);
+        attempt(second, isa, Digits::Working, queue, source, sink);
     }
     let extended = queue.len();
     let plan = &Plan { layout: Layout { precision: Precision::Working, ..plan.layout }, ..*plan };
-    attempt(plan, isa, Attempt::Extended, queue, source, sink);
-    if plan.layout.basis >= LARGE {
-        attempt(plan, isa, Attempt::Nearby, queue, source, sink);
-    }
+    attempt(plan, isa, Digits::Extended, queue, source, sink);
     Retries { retried, extended, rescued: queue.len() }
 }
 
 /// Solves the instances of `queue`, and leaves in it those that fail the check.
-fn attempt(plan: &Plan, isa: Isa, attempt: Attempt, queue: &mut Queue, source: Source, sink: Sink) {
+fn attempt(plan: &Plan, isa: Isa, digits: Digits, queue: &mut Queue, source: Source, sink: Sink) {
     let instances = queue.take();
     let (mut left, mut places) = (0..instances.len(), Queue::default());
     while !left.is_empty() {
         let groups = Groups {
             left: &mut left,
             queue: &mut places,
-            attempt,
             last: Stage::Check,
             source: &|place, flat| source(instances[place], flat),
             sink: &mut |place, flat| sink(instances[place], flat),
         };
-        run_pass(plan, isa, groups);
+        run_pass(plan, isa, digits, groups);
         places.take().into_iter().for_each(|place| queue.push(instances[place]));
     }
 }
 
 #[inline(never)]
-fn run_pass(plan: &Plan, isa: Isa, groups: Groups) {
+fn run_pass(plan: &Plan, isa: Isa, digits: Digits, groups: Groups) {
     let count = groups.left.len();
     let isa = if plan.layout.runs_along_rows(count) { isa } else { isa.narrowed_to(count) };
     let problem = General { plan, isa: plan.layout.affordable(isa) };
-    problem.isa.run(Pass { problem, groups });
+    problem.isa.run(Pass { problem, digits, groups });
 }
 
 struct Pass<'p, 'a, 'b> {
     problem: General<'p>,
+    digits: Digits,
     groups: Groups<'a, 'b>,
 }
 
 impl Pass<'_, '_, '_> {
     #[inline(never)]
     fn run_on<L: Lane>(self) {
-        let Self { problem, groups } = self;
+        let Self { problem, groups, .. } = self;
         let registers = problem.plan.tapes.registers();
         let values = problem.plan.layout.group_len(registers);
         with_scratch(super::workspace::blocks::<L>(values), |scratch| {
@@ -151,9 +149,9 @@ impl Task for Pass<'_, '_, '_> {
 
     #[inline(always)]
     fn run<L: Lane>(self) {
-        match self.groups.attempt {
-            Attempt::Working | Attempt::Second => self.run_on::<L>(),
-            Attempt::Extended | Attempt::Nearby => self.run_on::<Wide<L>>(),
+        match self.digits {
+            Digits::Working => self.run_on::<L>(),
+            Digits::Extended => self.run_on::<Wide<L>>(),
         }
     }
 }

@@ -7,10 +7,7 @@
 use crate::lane::{Lane, Mask, split_off};
 use crate::linear::{largest, least_squares, squared_norm};
 
-/// What is accepted where the steps do not shrink, as at a multiple root. Rounding of the inputs can turn
-/// that into complex roots, and leave no real point with a smaller residual.
-pub const SINGULAR_RESIDUAL: f64 = 1e-13;
-/// What a step may leave where they do. The slack is for overdetermined systems, whose inputs are consistent
+/// What a step may leave where the steps converge. The slack is for overdetermined systems, whose inputs are consistent
 /// only up to their own rounding.
 const RESIDUAL: f64 = 1e-9;
 /// The weight of the unknowns' rounding, which makes [`RESIDUAL`] fifty units in their last place.

@@ -2,7 +2,6 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::attempt::Attempt;
 use super::check::{Candidates, Scales};
 use super::distinct::{MOVED_ROOT, ROOT, repeated};
 use super::eigenvalues::{eigenvalues, search_eigenvalues};
@@ -30,12 +29,14 @@ pub struct Task<L> {
     pub trusted: u32,
     /// Those whose action matrix may be noise.
     pub needs_witness: u32,
+    /// Those whose action matrix is that of a nearby instance. Their own is singular for a curve of false roots, which fail
+    /// `keep`. So here a candidate that does needs no root to account for it.
+    pub nearby: u32,
     pub order: Order,
     /// Whether all lanes hold the same instance.
     pub is_alone: bool,
     /// Without the check, candidates are handed out as they are.
     pub checks: bool,
-    pub attempt: Attempt,
     /// 1 more than the size of each instance's inputs.
     pub input_size: L,
 }
@@ -45,7 +46,7 @@ pub struct Task<L> {
 pub fn solve_roots<L: Lane, const UNROLL: bool>(
     problem: &impl Problem<L>,
     space: &mut Workspace<L>,
-    Task { mut trusted, mut needs_witness, order, is_alone, checks, attempt, input_size }: Task<L>,
+    Task { mut trusted, mut needs_witness, nearby, order, is_alone, checks, input_size }: Task<L>,
     deliver: impl FnMut(usize, &[f64]),
 ) -> u32 {
     let layout = problem.layout();
@@ -90,15 +91,14 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
         let is_root = if checks {
             let far = vector.own(input_size) * L::splat(if L::EXTENDED { FAR * FAR } else { FAR });
             let mut may_be_unwanted = L::Mask::from_bits(0);
-            if const { L::EXTENDED } && attempt == Attempt::Nearby {
+            if const { L::EXTENDED } && nearby != 0 {
                 candidates.finish();
-                may_be_unwanted = candidates.fail_keep();
+                let is_nearby = L::select(L::Mask::from_bits(nearby), L::one(), L::zero());
+                may_be_unwanted = L::zero().less(vector.own(is_nearby)) & candidates.fail_keep();
             }
-            let verdict = candidates.check(
-                [used & !is_complex, used & is_complex],
-                Scales { typical, far, tolerance: attempt.tolerance() },
-            );
-            if const { L::EXTENDED } && attempt == Attempt::Nearby {
+            let verdict =
+                candidates.check([used & !is_complex, used & is_complex], Scales { typical, far });
+            if const { L::EXTENDED } && nearby != 0 {
                 may_be_unwanted = may_be_unwanted & candidates.fail_keep();
             }
             let is_accounted_for =

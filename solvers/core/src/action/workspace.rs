@@ -93,7 +93,7 @@ impl Layout<'_> {
     }
 
     #[inline(always)]
-    const fn chain_len(&self) -> usize {
+    pub(super) const fn chain_len(&self) -> usize {
         sturm_len(self.basis) + HIGHEST_CLOSED_FORM
     }
 

@@ -6,10 +6,7 @@ use super::number::Complex;
 use super::path::{End, PathStatus};
 use super::points::{Metric, PointSet};
 use super::system::System;
-
-/// An end point with relatively smaller imaginary parts may be a real root. The end of a path to a
-/// double root is only accurate to the square root of what remained of it.
-const NEARLY_REAL: [f64; 2] = [1e-5, 1e-2];
+use crate::root_rules::NEARLY_REAL;
 
 /// A regular root this near to where a path stalled is the path's end.
 const STALLED_NEARBY: f64 = 1e-3;
@@ -120,7 +117,7 @@ impl<'a> Collector<'a> {
     /// Gives `root` to the receiver if it is wanted, valid and new. It is real if its real part is a root.
     fn examine(&mut self, path: usize, mut root: Vec<Complex>, singular: bool) -> bool {
         let imaginary = self.metric.length(root.iter().map(|x| x.im.into()), &root);
-        if self.wanted != Wanted::Complex && imaginary >= NEARLY_REAL[usize::from(singular)] {
+        if self.wanted != Wanted::Complex && imaginary >= NEARLY_REAL {
             return true;
         }
         let error =

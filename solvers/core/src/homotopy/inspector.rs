@@ -10,6 +10,7 @@ use super::points::{Metric, PointSet};
 use super::system::System;
 use crate::lane::{ComplexLane, Isa};
 use crate::program::Tape;
+use crate::root_rules::{IDENTICAL, ROUNDING};
 
 /// An update this small leaves only rounding error.
 const CONVERGED: f64 = 1e-14;
@@ -19,17 +20,13 @@ const MAX_ITERATIONS: usize = 250;
 const SHRINK: f64 = 0.9;
 /// No root is taken to be further off than this, however ill-conditioned it is.
 const LARGEST_ERROR: f64 = 1e-7;
-/// The relative error that a tracked equation allows in each of its values: some hundred roundings.
-const ROUNDING: f64 = 1e-13;
-/// The same for an equation left out in squaring up. It holds only as far as the inputs are consistent,
+/// What [`ROUNDING`] is for an equation left out in squaring up. It holds only as far as the inputs are consistent,
 /// and whatever computed those has rounded too.
 const CONSISTENT: f64 = 1e-10;
 /// A `nonzero` entry vanishes at a root that is this near to its zero set, or within the root's error.
 const VANISHES: f64 = 1e-12;
 /// The error of a polished root is taken to be at most this many times its estimate.
 const ERROR_MARGIN: f64 = 10.0;
-/// Ends of paths that are this close are one root, without polishing them to see.
-const COINCIDENT: f64 = 1e-11;
 /// Inside the region of fast convergence of any root that can be tracked, and far above rounding.
 const REGULAR_NUDGE: f64 = 1e-10;
 /// The share of the error that a step may leave at a regular root. At a double root it leaves half.
@@ -108,7 +105,7 @@ impl<'a> Inspector<'a> {
     /// Whether two points that are near each other stand for one root. They do if, once polished, the
     /// point midway between them is a root too. That tells apart roots that cluster far from the origin.
     pub fn is_same_root(&mut self, a: &[Complex], b: &[Complex]) -> bool {
-        if self.metric.distance(a, b) < COINCIDENT {
+        if self.metric.distance(a, b) < IDENTICAL {
             return true;
         }
         let is_joined = |this: &Self, a: &[Complex], b: &[Complex]| {

@@ -4,14 +4,13 @@
 //! every cluster of roots near the real axis, the polynomial is much larger than its error. That error is estimated by
 //! forming the polynomial twice, with different rounding. It is a ratio of two values of one polynomial, and so has no unit.
 
-use super::{HIGHEST_CLOSED_FORM, Sturm};
+use super::Sturm;
 use crate::lane::{Lane, Mask};
 
-/// The error that is tolerated for each degree. The estimate does not see the digits that were lost before the action
-/// matrix was formed, so it has to be far below 1. Those count for less beside what a high degree loses itself.
-const TOLERATED: f64 = 1e-4;
-/// A polynomial with a closed form loses so few that it can leave a wider margin at no cost.
-const TOLERATED_IN_CLOSED_FORM: f64 = 2e-7;
+/// The error that is tolerated at the lowest degrees and at the highest. The estimate does not see the digits that were lost
+/// before the action matrix was formed, so it has to be far below 1. Those count for less beside what a high degree loses
+/// itself, so in between it is the third number times the degree's seventh power.
+const TOLERATED: [f64; 3] = [4e-7, 4e-3, 5e-11];
 /// Small coefficients come from cancellation, so near zero the error is at least the rounding of the terms at this many
 /// times the roots' typical size over the degree.
 const NEAR_ZERO: f64 = 3.0;
@@ -23,7 +22,8 @@ const CENTRING_STEPS: usize = 3;
 /// The largest [`count_error`] at which the count of a polynomial of this degree is trusted.
 #[inline(always)]
 pub const fn tolerated_count_error(degree: usize) -> f64 {
-    degree as f64 * if degree <= HIGHEST_CLOSED_FORM { TOLERATED_IN_CLOSED_FORM } else { TOLERATED }
+    let ([least, most, share], n) = (TOLERATED, degree as f64);
+    (share * n * (n * n * n) * (n * n * n)).clamp(least, most)
 }
 
 /// The largest relative error of the polynomial in a cluster, and the place of that. `change` has what different rounding
@@ -44,6 +44,10 @@ pub fn count_error<L: Lane>(sturm: &Sturm<L>, change: &[L], rounding: f64) -> (L
     let mut worst = (L::zero(), L::zero());
     for step in 1..degree {
         probe.visit(node(sturm, step), &mut worst);
+    }
+    // Small motions and narrow views gather roots at zero, where the nodes may be taken up by other clusters.
+    if let [_, first, second, ..] = *sturm.coefficients {
+        probe.visit(-first / (second + second), &mut worst);
     }
     let is_clustered = L::splat(if L::EXTENDED { 0.0 } else { CLUSTERED }).less(worst.0);
     if degree > 2 && is_clustered.any() {

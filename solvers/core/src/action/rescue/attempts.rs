@@ -43,7 +43,7 @@ impl<L: Lane> Search<'_, L> {
     /// Fills the list for the instance that was aimed at.
     pub fn find_roots(&mut self) {
         let plan = self.problem.plan;
-        self.attempt(self.target, Origin::Zero);
+        let own = self.attempt(self.target, Origin::Zero);
         let near_misses = self.near_misses;
         for round in 0..if plan.tapes.recentred.is_some() { RECENTRINGS } else { 0 } {
             if !self.has_all_roots() && self.move_origin(round) {
@@ -51,7 +51,9 @@ impl<L: Lane> Search<'_, L> {
             }
         }
         // A special instance may well have fewer roots. Attempts that start near the same regular ones confirm them.
-        let mut confirmations = if plan.layout.basis >= LARGE { 1 } else { 2 };
+        let is_confirmed =
+            plan.layout.basis >= LARGE || own.starts > 0 && own.from_near == own.starts;
+        let mut confirmations = if is_confirmed { 1 } else { 2 };
         for (seed, size) in (1..).zip(DISTANCES) {
             if self.has_all_roots() || confirmations == 0 || self.given.is_empty() {
                 break;
@@ -75,7 +77,7 @@ impl<L: Lane> Search<'_, L> {
         self.near_misses = near_misses;
     }
 
-    /// Polishing never arrives at a multiple root where all terms vanish, since its residual shrinks no faster than they do.
+    /// Polishing only comes near to a multiple root where all terms vanish, since its residual shrinks no faster than they do.
     fn try_zero(&mut self) {
         self.equations.point.fill(Zeroable::zeroed());
         if self.polish(1, 1)[0].valid {

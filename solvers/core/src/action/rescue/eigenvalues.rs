@@ -5,7 +5,7 @@ use nalgebra::Complex;
 
 use super::LARGE;
 use super::list::Number;
-use crate::action::fronts::reduce;
+use crate::action::fronts::{SINGULAR, reduce};
 use crate::action::layout::Layout;
 use crate::action::polynomial::{Rounding, fill_action_matrix, hessenberg_form};
 use crate::action::workspace::Workspace;
@@ -14,9 +14,6 @@ use crate::roots::{eigenvalues, refine_eigenvalues};
 
 /// Past this size the polynomial overflows, and refining would only take time.
 const HIGHEST_REFINED: usize = 256;
-
-/// A template whose pivots spread this far is singular but for rounding.
-const SINGULAR: f64 = 1e27;
 
 /// From `space.known`, fills `space.reduced` and the eigenvalues; only roughly the complex ones, if
 /// `real_only` are wanted. False if the template gave nothing.

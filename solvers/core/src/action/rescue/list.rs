@@ -4,6 +4,7 @@ use bytemuck::cast_slice_mut;
 
 use crate::action::polish::{STEP_FLOOR, smallest_size};
 use crate::lane::{ComplexWide, Lane};
+use crate::root_rules::NEARLY_REAL;
 
 /// One coordinate of a root.
 pub type Number = ComplexWide<f64>;
@@ -73,7 +74,6 @@ pub fn distance(a: &[Number], b: &[Number], typical: f64) -> f64 {
 
 /// Whether the imaginary parts are small enough for it to be a real root, or a part of a multiple one.
 pub fn is_nearly_real(root: &[Number], typical: f64) -> bool {
-    const NEARLY_REAL: f64 = 1e-3;
     let bound = NEARLY_REAL * size(root).max(smallest_size(typical));
     root.iter().all(|x| x.im.high.abs() <= bound)
 }

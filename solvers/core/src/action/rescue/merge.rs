@@ -5,14 +5,13 @@ use std::ops::Range;
 use super::list::{Number, distance, is_nearly_real, size};
 use super::search::Search;
 use crate::action::perturbation::Perturbation;
-use crate::action::polish::{Outcome, SINGULAR_RESIDUAL, smallest_size};
+use crate::action::polish::{Outcome, smallest_size};
 use crate::lane::{Lane, MAX_WIDTH, Mask, set_bits};
 use crate::linear::largest;
+use crate::root_rules::{IDENTICAL, ROUNDING};
 
 /// At a multiple root each step only halves the error.
 pub const MAX_STEPS: usize = 80;
-/// Roots this close are the same, unless the equations clearly fail between them.
-const IDENTICAL: f64 = 1e-11;
 /// Regular roots this close may be the halves of a double root that rounding of the inputs has split.
 const SPLIT: f64 = 1e-7;
 /// Others may be this far from a root of higher multiplicity.
@@ -71,7 +70,7 @@ impl<L: Lane> Search<'_, L> {
         std::array::from_fn(|lane| {
             let (regular, lane) = (regular >> lane & 1 == 1, lane % L::WIDTH);
             let residual = least_residual.lanes()[lane].sqrt();
-            let singular = residual < SINGULAR_RESIDUAL && sizes.lanes()[lane] < largest_root;
+            let singular = residual < ROUNDING && sizes.lanes()[lane] < largest_root;
             let first_step = first_step.lanes()[lane];
             Candidate { regular, valid: regular || singular, residual, first_step }
         })
@@ -167,7 +166,7 @@ impl<L: Lane> Search<'_, L> {
                     (0..L::WIDTH)
                         .for_each(|lane| coordinate.set(lane, (a + b) * Number::splat(0.5)));
                 }
-                let bound = if gap <= IDENTICAL { NEAR_MISS } else { SINGULAR_RESIDUAL };
+                let bound = if gap <= IDENTICAL { NEAR_MISS } else { ROUNDING };
                 if self.polish(1, 1)[0].residual < bound {
                     return index;
                 }

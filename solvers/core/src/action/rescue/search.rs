@@ -160,7 +160,7 @@ impl<'a, L: Lane> Search<'a, L> {
         for (input, &value) in self.space.inputs.iter_mut().zip(self.given) {
             *input = splat(value);
         }
-        instance.apply(self.space.inputs);
+        instance.apply(self.space.inputs, u32::MAX);
     }
 
     /// Leaves the results of [`Routine::Finish`] on the equations' point at the start of their room.
