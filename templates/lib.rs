@@ -10,6 +10,7 @@ pub const CORE_MANIFEST: &str = include_str!("core.toml.tera");
 pub const CRATE_MANIFEST: &str = include_str!("crate.toml.tera");
 pub const ESTIMATE: &str = include_str!("estimate.rs.tera");
 pub const ESTIMATOR: &str = include_str!("estimator.rs.tera");
+pub const ESTIMATOR_MODULE: &str = include_str!("estimator_module.rs.tera");
 pub const HOMOTOPY: &str = include_str!("homotopy.rs.tera");
 pub const LIBRARY: &str = include_str!("lib.rs.tera");
 pub const MODULE: &str = include_str!("module.rs.tera");
@@ -20,6 +21,8 @@ pub const TAXONOMY: &str = include_str!("relaxations.md.tera");
 pub mod c {
     pub const CMAKE: &str = include_str!("c/CMakeLists.txt.tera");
     pub const ESTIMATE: &str = include_str!("c/estimate.rs.tera");
+    pub const ESTIMATE_DECLARATIONS: &str = include_str!("c/estimate.h.tera");
+    pub const ESTIMATOR_HEADER: &str = include_str!("c/estimator.h.tera");
     pub const INTERFACE: &str = include_str!("c/interface.rs.tera");
     pub const LIBRARY: &str = include_str!("c/lib.rs.tera");
     pub const MANIFEST: &str = include_str!("c/manifest.toml.tera");

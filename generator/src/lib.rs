@@ -40,6 +40,6 @@ pub use commands::main;
 pub use error::{Error, Result};
 pub use minsolve_core::{ComplexRoot, Scene, estimate};
 #[doc(hidden)]
-pub use project::SpecScenes;
+pub use project::{InterpretedEstimator, Loaded, SpecScenes};
 pub use project::{Interpreter, Options, build};
 pub use spec::Backend;

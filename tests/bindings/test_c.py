@@ -15,6 +15,7 @@ STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 # A list such as "relpose_5pt;relpose_shared_focal_6pt" makes a quick run.
 SOLVERS = os.environ.get("MINSOLVE_SOLVERS", "all")
 NAMES = sorted(path.stem for path in (CRATE / "include" / "minsolve").glob("*.h"))
+NAMES = [name for name in NAMES if (ROOT / "problems" / f"{name}.yaml").exists()]
 # Each generated crate has its own copy of the core, which takes a minute to optimise. These are the
 # settings of `unoptimised` in the generator's tests, so the two share their dependencies.
 UNOPTIMISED = {

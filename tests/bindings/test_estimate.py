@@ -175,6 +175,9 @@ def test_refining_starts_from_a_solution_or_from_named_values():
         ((9, 9), {"threshold": 0}, "the threshold must be positive"),
         ((9, 9), {"confidence": 99}, "the confidence must be"),
         ((9, 9), {"max_iterations": -1}, "at least 1"),
+        ((9, 9), {"loss": "tukey"}, "`adaptive`, `squared`, `huber` or `cauchy`"),
+        ((9, 9), {"weights": [1, 2]}, "the weights must have shape (9,)"),
+        ((9, 9), {"weights": [np.nan] * 9}, "weight 0 must be finite"),
         ((9, 9), {"sampling": "prosac"}, "`guided`, `uniform` or `ordered`"),
         ((9, 9), {"initial": {"R": np.eye(3)}}, "the initial t is missing"),
         ((9, 9), {"initial": {"R": -np.eye(3), "t": [1, 0, 0]}}, "the initial model is not"),
@@ -208,5 +211,5 @@ def test_a_colmap_camera_is_undone():
     assert np.allclose(vision.rays(pixels(bent), fisheye), hom(points), 0, 1e-10)
     folded = {"model": "SIMPLE_RADIAL", "params": [1, 0, 0, -1]}
     assert np.isnan(vision.rays([[1, 0]], folded)[0, 0])
-    with pytest.raises(ValueError, match="unknown camera model FOV"):
-        vision.rays(points, {"model": "FOV", "params": []})
+    with pytest.raises(ValueError, match="unknown camera model TELESCOPE"):
+        vision.rays(points, {"model": "TELESCOPE", "params": []})

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::search_flags::SearchFlags;
+use super::sources::Sources;
 use crate::emit::File;
 use crate::error::{Error, Result};
 use crate::figures::Figures;
@@ -24,7 +25,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The specs' YAML files [default: all of problems/]
+    /// The specs and estimator files [default: all of problems/]
     #[arg(value_name = "SPEC")]
     specs: Vec<PathBuf>,
     /// Write a standalone crate here, instead of the catalogue
@@ -46,22 +47,22 @@ pub fn run(args: &Args) -> Result<()> {
         true => Destination::catalog_of(None)?.specs()?,
         false => args.specs.clone(),
     };
-    let named = read_all(&paths, &options)?;
+    let named = Sources::read(&paths, &options)?;
     let destination = match &args.out {
         Some(folder) => Destination::Standalone(folder.clone()),
         None => {
-            paths.iter().try_for_each(|path| Destination::catalog_of(Some(path)).map(drop))?;
+            named.paths().try_for_each(|path| Destination::catalog_of(Some(path)).map(drop))?;
             Destination::catalog_of(args.specs.first().map(PathBuf::as_path))?
         }
     };
     // The crate also keeps the solvers that it has and that were not named this time.
-    let others = read_all(&destination.specs()?, &options)?;
-    let mut members: Vec<&Problem> = named.iter().chain(&others).map(|entry| &entry.1).collect();
-    members.retain(|p| {
-        destination.has_module(&p.name) || named.iter().any(|entry| entry.1.name == p.name)
+    let mut kept = Sources::read(&destination.specs()?, &options)?.members;
+    kept.retain(|other| {
+        destination.has_module(&other.name)
+            && named.members.iter().all(|own| own.name != other.name)
     });
-    members.sort_by_key(|problem| &problem.name);
-    members.dedup_by_key(|problem| &problem.name);
+    let mut members = [&named.members[..], &kept].concat();
+    members.sort_by(|a, b| a.name.cmp(&b.name));
     let crate_files = destination.crate_files(&members);
     let ledger = destination.ledger()?;
     if !args.check {
@@ -78,7 +79,7 @@ pub fn run(args: &Args) -> Result<()> {
         changes: Vec::new(),
     };
     let mut reports = Vec::new();
-    for (path, problem) in &named {
+    for (path, problem) in &named.specs {
         let figures = job.solver(path, problem)?;
         if !args.json {
             let template = figures.template.map(|size| format!(" {size}")).unwrap_or_default();
@@ -101,11 +102,19 @@ pub fn run(args: &Args) -> Result<()> {
         }
         reports.push(super::analyze::to_json(&problem.name, &figures));
     }
+    for (path, file) in &named.estimators {
+        job.files.extend(job.destination.estimator_files(file, path));
+        if !args.json {
+            super::print(format!(
+                "{}: an estimator of {}",
+                file.name,
+                counted(file.solvers.len(), "solver")
+            ))?;
+        }
+    }
     job.files.extend(crate_files);
-    let kept =
-        members.iter().filter(|member| named.iter().all(|entry| entry.1.name != member.name));
     let kept: Vec<PathBuf> =
-        kept.flat_map(|member| job.destination.paths_of(&member.name)).collect();
+        kept.iter().flat_map(|member| job.destination.paths_of(&member.name)).collect();
     let (stale, edited) = job.ledger.stale(|path| {
         kept.iter().chain(job.files.iter().map(|file| &file.path)).any(|wanted| wanted == path)
     });
@@ -120,7 +129,7 @@ pub fn run(args: &Args) -> Result<()> {
             eprintln!("kept {}: it is no longer used, but you edited it", path.display())
         });
         // Only now is their work safe.
-        for (_, problem) in &named {
+        for (_, problem) in &named.specs {
             let _ = fs::remove_file(crate::homotopy::checkpoint(
                 &job.destination.records(),
                 &problem.name,
@@ -128,24 +137,6 @@ pub fn run(args: &Args) -> Result<()> {
         }
     }
     if args.json { super::print(serde_json::Value::from(reports)) } else { Ok(()) }
-}
-
-fn read_all(paths: &[PathBuf], options: &Options) -> Result<Vec<(PathBuf, Problem)>> {
-    let mut found: Vec<(PathBuf, Problem)> = Vec::new();
-    for path in paths {
-        let problem = options.read(path)?;
-        // Some file systems do not tell case apart.
-        if let Some((other, _)) =
-            found.iter().find(|entry| entry.1.name.eq_ignore_ascii_case(&problem.name))
-        {
-            let (a, b, name) = (other.display(), path.display(), &problem.name);
-            return Err(
-                Error::new(format!("{a} and {b} are both named `{name}`")).help("rename one")
-            );
-        }
-        found.push((path.clone(), problem));
-    }
-    Ok(found)
 }
 
 struct Job<'a> {

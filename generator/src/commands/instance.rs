@@ -4,67 +4,26 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::json::read_map;
+use super::json::{read_map, read_text};
 use crate::error::{Error, Result};
-use crate::graph::{Estimation, Field, ranges};
+use crate::graph::{Field, ranges};
 use crate::spec::suggest;
-use crate::words::counted;
 
-/// The size of an instance's file, and of one with measurements: room for a million pairs of rays.
+/// The size of an instance's file.
 const MAX_MEGABYTES: u64 = 16;
-const MAX_MEASUREMENT_MEGABYTES: u64 = 256;
-
-/// An estimator's flat inputs.
-pub struct Data {
-    pub measurements: Vec<f64>,
-    pub shared: Vec<f64>,
-}
 
 /// The flattened inputs in the file at `path`, or on standard input if that is `-`.
 pub fn read(path: &Path, inputs: &[Field]) -> Result<Vec<f64>> {
     let wanted: Vec<Wanted> = inputs.iter().map(|field| Wanted { field, axis: None }).collect();
-    let file = Entries::read(path, MAX_MEGABYTES, &wanted)?;
+    let file = Entries::read(path, &wanted)?;
     let arrays = wanted.iter().map(|&wanted| file.array(wanted));
     Ok(arrays.collect::<Result<Vec<_>>>()?.concat())
-}
-
-/// The same with any number of measurements, in which `null` stands for a number that is not finite.
-pub fn read_measurements(path: &Path, inputs: &[Field], estimation: &Estimation) -> Result<Data> {
-    let wanted = inputs.iter().zip(&estimation.axes).map(|(field, &axis)| Wanted { field, axis });
-    let wanted: Vec<Wanted> = wanted.collect();
-    let file = Entries::read(path, MAX_MEASUREMENT_MEGABYTES, &wanted)?;
-    let width = estimation.measurement.len();
-    let mut data = Data { measurements: Vec::new(), shared: Vec::new() };
-    let (mut first, mut start) = (None, 0);
-    for &wanted in &wanted {
-        let (Field { name, shape, nodes, .. }, flat) = (wanted.field, file.array(wanted)?);
-        let Some(axis) = wanted.axis else {
-            data.shared.extend(flat);
-            continue;
-        };
-        let (size, inner) = (nodes.len() / shape[axis], shape[axis + 1..].iter().product());
-        let count = flat.len() / size;
-        let (other, expected) = *first.get_or_insert((name, count));
-        if count != expected {
-            let has = counted(count, "measurement");
-            let cause =
-                format!("the lengths differ: `{name}` has {has}, and `{other}` has {expected}");
-            return Err(file.refuse(cause));
-        }
-        data.measurements.resize(count * width, 0.0);
-        for (index, piece) in flat.chunks(inner).enumerate() {
-            let place = index % count * width + start + index / count * inner;
-            data.measurements[place..][..inner].copy_from_slice(piece);
-        }
-        start += size;
-    }
-    Ok(data)
 }
 
 /// A flattened model with these `fields`, of which only the `fitted` ones are needed and read.
 pub fn read_model(path: &Path, fields: &[Field], fitted: &[&str]) -> Result<Vec<f64>> {
     let wanted: Vec<Wanted> = fields.iter().map(|field| Wanted { field, axis: None }).collect();
-    let file = Entries::read(path, MAX_MEGABYTES, &wanted)?;
+    let file = Entries::read(path, &wanted)?;
     let array = |&wanted: &Wanted| match fitted.contains(&wanted.field.name.as_str()) {
         true => file.array(wanted),
         false => Ok(vec![f64::NAN; wanted.field.nodes.len()]),
@@ -84,23 +43,24 @@ pub fn write(fields: &[Field], entry: impl Fn(usize) -> Value) -> Value {
     Value::Object(ranges(fields).map(nest).collect())
 }
 
-/// A field, and its axis that may have any length.
+/// A field, and the place of a further axis of any length.
 #[derive(Clone, Copy)]
-struct Wanted<'a> {
-    field: &'a Field,
-    axis: Option<usize>,
+pub struct Wanted<'a> {
+    pub field: &'a Field,
+    pub axis: Option<usize>,
 }
 
 impl Wanted<'_> {
     /// `None` is any length.
     fn extents(&self) -> Vec<Option<usize>> {
-        let extent = |(axis, &extent)| (Some(axis) != self.axis).then_some(extent);
-        self.field.shape.iter().enumerate().map(extent).collect()
+        let mut extents: Vec<Option<usize>> = self.field.shape.iter().copied().map(Some).collect();
+        self.axis.into_iter().for_each(|axis| extents.insert(axis, None));
+        extents
     }
 }
 
 /// A file's values by name.
-struct Entries<'a> {
+pub struct Entries<'a> {
     path: &'a Path,
     values: Vec<(String, Value)>,
     /// What the file should look like.
@@ -108,13 +68,17 @@ struct Entries<'a> {
 }
 
 impl<'a> Entries<'a> {
-    fn read(path: &'a Path, megabytes: u64, wanted: &[Wanted]) -> Result<Self> {
-        let entry =
-            |wanted: &Wanted| format!("\"{}\": {}", wanted.field.name, outline(&wanted.extents()));
-        let advice =
-            format!("write {{{}}}", wanted.iter().map(entry).collect::<Vec<_>>().join(", "));
-        let values = read_map(path, megabytes).map_err(|error| error.or_help(&advice))?;
-        let file = Self { path, values, advice };
+    fn read(path: &'a Path, wanted: &[Wanted]) -> Result<Self> {
+        let text = read_text(path, MAX_MEGABYTES).map_err(|error| error.or_help(advice(wanted)))?;
+        Self::new(
+            path,
+            read_map(path, &text).map_err(|error| error.or_help(advice(wanted)))?,
+            wanted,
+        )
+    }
+
+    pub fn new(path: &'a Path, values: Vec<(String, Value)>, wanted: &[Wanted]) -> Result<Self> {
+        let file = Self { path, values, advice: advice(wanted) };
         let names = || wanted.iter().map(|wanted| wanted.field.name.as_str());
         match file.values.iter().find(|(key, _)| names().all(|name| name != key)) {
             Some((key, _)) => {
@@ -125,11 +89,15 @@ impl<'a> Entries<'a> {
         }
     }
 
-    fn refuse(&self, cause: String) -> Error {
+    pub fn has(&self, name: &str) -> bool {
+        self.values.iter().any(|entry| entry.0 == name)
+    }
+
+    pub fn refuse(&self, cause: String) -> Error {
         Error::io("use", self.path, cause).help(&self.advice)
     }
 
-    fn array(&self, wanted: Wanted) -> Result<Vec<f64>> {
+    pub fn array(&self, wanted: Wanted) -> Result<Vec<f64>> {
         let name = &wanted.field.name;
         let mut given = self.values.iter().filter(|entry| entry.0 == *name);
         let value = match (given.next(), given.next()) {
@@ -145,6 +113,13 @@ impl<'a> Entries<'a> {
             }
         }
     }
+}
+
+/// What a file with these fields should look like.
+pub fn advice(wanted: &[Wanted]) -> String {
+    let entry =
+        |wanted: &Wanted| format!("\"{}\": {}", wanted.field.name, outline(&wanted.extents()));
+    format!("write {{{}}}", wanted.iter().map(entry).collect::<Vec<_>>().join(", "))
 }
 
 fn outline(extents: &[Option<usize>]) -> String {

@@ -21,9 +21,8 @@ const MISTAKES: [(&[&str], &str, &str); 6] = [
 ];
 const NOT_FINITE: &str = "give a number; for `estimate`, `null` makes a measurement an outlier";
 
-/// The entries of the map in the file at `path`, or on standard input if that is `-`. A repeated key is
-/// not merged.
-pub fn read_map(path: &Path, megabytes: u64) -> Result<Vec<(String, Value)>> {
+/// The text of the file at `path`, or of standard input if that is `-`.
+pub fn read_text(path: &Path, megabytes: u64) -> Result<String> {
     let text = if path == Path::new("-") {
         let mut bytes = Vec::new();
         let read = std::io::stdin().take((megabytes << 20) + 1).read_to_end(&mut bytes);
@@ -35,11 +34,16 @@ pub fn read_map(path: &Path, megabytes: u64) -> Result<Vec<(String, Value)>> {
     if text.trim().is_empty() {
         return Err(Error::io("use", path, "it is empty"));
     }
-    let mut reader = serde_json::Deserializer::from_str(&text);
+    Ok(text)
+}
+
+/// The entries of the map in `text`, which came from `path`. A repeated key is not merged.
+pub fn read_map(path: &Path, text: &str) -> Result<Vec<(String, Value)>> {
+    let mut reader = serde_json::Deserializer::from_str(text);
     let entries = reader.deserialize_map(Entries);
     entries
         .and_then(|entries| reader.end().map(|()| entries))
-        .map_err(|cause| explain(path, &text, &cause))
+        .map_err(|cause| explain(path, text, &cause))
 }
 
 fn explain(path: &Path, text: &str, cause: &serde_json::Error) -> Error {

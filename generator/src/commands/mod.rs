@@ -1,14 +1,17 @@
 //! The `minsolve` command. Results go to standard output; progress and messages to standard error.
 
 mod analyze;
+mod csv;
 mod estimate;
 mod generate;
 mod instance;
 mod json;
+mod measurements;
 mod new;
 mod relaxations;
 mod search_flags;
 mod solve;
+mod sources;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;

@@ -3,14 +3,15 @@
 //! Paths are relative to that crate, which is `solvers/c` or the folder `c` of a standalone crate.
 
 use minsolve_core::estimate::Options;
+use minsolve_core::estimate::internal::Part;
 use minsolve_templates::c as skeletons;
 use serde_json::{Value, json};
 
-use super::estimate::{EstimatorInputs, EstimatorPlan, fitted_names, model_fields};
+use super::estimate::EstimatorPlan;
 use super::fields::with_size_names;
 use super::prose::{distinct_names, one_line};
-use super::{File, render};
-use crate::graph::{Field, Problem};
+use super::{File, Member, render};
+use crate::graph::{Estimation, EstimatorFile, Field, Problem};
 use crate::plan::Plan;
 use crate::spec::Backend;
 
@@ -31,17 +32,8 @@ const SHORT_MACROS: [&str; 5] = ["B0", "EOF", "I", "NAN", "IN"];
 /// The header of one solver.
 pub fn header(problem: &Problem, plan: &Plan) -> File {
     let (name, figures) = (&problem.name, &plan.record.figures);
-    let estimator = problem.estimation.as_ref().map(|estimation| {
-        let inputs = EstimatorInputs::new(problem, estimation);
-        json!({
-            "sample_size": estimation.sample_size,
-            "measurement": members(&inputs.measurement),
-            "shared": members(&inputs.shared),
-            "model": members(&model_fields(problem, estimation)),
-            "fitted": fitted_names(problem, estimation).join(", "),
-            "parameters": EstimatorPlan::new(problem).map(|plan| plan.parameters()),
-        })
-    });
+    let estimator = problem.estimation.as_ref().zip(EstimatorPlan::of_spec(problem));
+    let estimator = estimator.map(|(estimation, plan)| declarations(name, estimation, &plan));
     let context = json!({
         "name": name,
         "doc": problem.doc.trim().lines().map(comment_line).collect::<Vec<_>>(),
@@ -56,26 +48,57 @@ pub fn header(problem: &Problem, plan: &Plan) -> File {
     File::text(header_path(name), render(skeletons::SOLVER_HEADER, &context))
 }
 
+/// The header of an estimator file.
+pub fn estimator_header(file: &EstimatorFile) -> File {
+    let context = json!({
+        "name": file.name,
+        "doc": file.doc.trim().lines().map(comment_line).collect::<Vec<_>>(),
+        "estimator": declarations(&file.name, &file.estimation, &EstimatorPlan::of_file(file)),
+    });
+    File::text(header_path(&file.name), render(skeletons::ESTIMATOR_HEADER, &context))
+}
+
+/// An estimator's types and functions.
+fn declarations(name: &str, estimation: &Estimation, plan: &EstimatorPlan) -> String {
+    let names: Vec<&str> = estimation.kinds.iter().map(|kind| kind.name.as_str()).collect();
+    let kinds = estimation.kinds.iter().zip(member_names(&names)).map(|(kind, member)| {
+        let prefix = if kind.name.is_empty() { name.to_owned() } else { format!("{name}_{}", kind.name) };
+        let data: Vec<Field> = estimation.data(kind).cloned().collect();
+        json!({ "name": kind.name, "member": member, "type": format!("minsolve_{prefix}_measurement"), "data": members(&data) })
+    });
+    let context = json!({
+        "name": name,
+        "is_file": estimation.names_kinds(),
+        "sample_size": estimation.samples[0].draws[0].count,
+        "kinds": kinds.collect::<Vec<_>>(),
+        "shared": members(&estimation.shared().cloned().collect::<Vec<_>>()),
+        "model": members(&estimation.fields),
+        "fitted": estimation.fitted_names().join(", "),
+        "parameters": plan.parts.iter().map(Part::parameters).sum::<usize>(),
+    });
+    render(skeletons::ESTIMATE_DECLARATIONS, &context)
+}
+
 pub fn header_path(name: &str) -> String {
     format!("include/minsolve/{name}.h")
 }
 
 /// All but the solvers' headers, for the catalogue.
-pub fn catalog(names: &[&str]) -> Vec<File> {
-    package("minsolve", names, true)
+pub fn catalog(modules: &[Member]) -> Vec<File> {
+    package("minsolve", modules, true)
 }
 
 /// All but the solvers' headers, for the standalone crate `name`.
-pub fn standalone(name: &str, names: &[&str]) -> Vec<File> {
-    package(name, names, false)
+pub fn standalone(name: &str, modules: &[Member]) -> Vec<File> {
+    package(name, modules, false)
 }
 
-fn package(name: &str, names: &[&str], features: bool) -> Vec<File> {
+fn package(name: &str, modules: &[Member], features: bool) -> Vec<File> {
     let context: Value = json!({
         "package": name,
         "project": name,
         "library": format!("{name}_c"),
-        "names": names,
+        "members": modules,
         "features": features,
         "confidence": Options::CONFIDENCE,
         "max_iterations": Options::MAX_ITERATIONS,
@@ -105,16 +128,19 @@ fn members(fields: &[Field]) -> Vec<Value> {
 
 /// Such as `x[5][3]`.
 fn declarators(fields: &[Field]) -> Vec<String> {
-    // The implementation owns every name that starts with `__`, or `_` and a capital.
-    let rename = |name: &str| match name.starts_with('_') {
-        true => Some(format!("v{name}")),
-        false => is_reserved(name).then(|| format!("{name}_")),
-    };
     let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
     let declare = |(name, field): (String, &Field)| {
         field.shape.iter().fold(name, |text, extent| format!("{text}[{extent}]"))
     };
-    distinct_names(&names, rename).into_iter().zip(fields).map(declare).collect()
+    member_names(&names).into_iter().zip(fields).map(declare).collect()
+}
+
+fn member_names(names: &[&str]) -> Vec<String> {
+    // The implementation owns every name that starts with `__`, or `_` and a capital.
+    distinct_names(names, |name| match name.starts_with('_') {
+        true => Some(format!("v{name}")),
+        false => is_reserved(name).then(|| format!("{name}_")),
+    })
 }
 
 /// Four or more characters that start with two capitals, as `NULL`, `SIZE_MAX` and `PRIu64` do, may

@@ -52,6 +52,7 @@ pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
         "input_len": problem.input_len(),
         "capacity": plan.capacity(),
         "inline": plan.capacity() * problem.sample.returns.len() * size_of::<f64>() <= MOST_INLINE,
+        "operations": figures.operations,
         "filters": !problem.keep.is_empty(),
         "draws": scenes.draws,
         "scene": tape_source("SCENE", &scenes.tape),

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use super::{File, render};
+use super::{File, Member, render};
 
-/// The catalogue's manifest, root and tests, for the solvers with these names.
-pub fn catalog(names: &[&str]) -> Vec<File> {
-    let context = json!({ "names": names, "features": true });
+/// The catalogue's manifest, root and tests, for these modules.
+pub fn catalog(members: &[Member]) -> Vec<File> {
+    let context = json!({ "members": members, "features": true });
     vec![
         File::text("Cargo.toml", render(minsolve_templates::CATALOG_MANIFEST, &context)),
         File::text("src/lib.rs", render(minsolve_templates::LIBRARY, &context)),
@@ -15,10 +15,10 @@ pub fn catalog(names: &[&str]) -> Vec<File> {
 }
 
 /// The manifest and root of a crate with these solvers, and its own copy of the core.
-pub fn standalone(package: &str, names: &[&str]) -> Vec<File> {
+pub fn standalone(package: &str, members: &[Member]) -> Vec<File> {
     let context = json!({
         "package": package,
-        "names": names,
+        "members": members,
         "features": false,
         "version": env!("CARGO_PKG_VERSION"),
         "rust_version": env!("CARGO_PKG_RUST_VERSION"),

@@ -6,10 +6,9 @@
 use minsolve_templates::python as skeletons;
 use serde_json::{Value, json};
 
-use super::estimate::model_fields;
 use super::fields::with_size_names;
 use super::prose::{distinct_names, one_line};
-use super::{File, render};
+use super::{File, Member, render};
 use crate::graph::{Field, Problem};
 use crate::plan::Plan;
 use crate::spec::Backend;
@@ -21,7 +20,8 @@ const KEYWORDS: &str = "False None True __debug__ and assert class def del elif 
     from global import is lambda nonlocal not or pass raise with";
 
 /// The keywords of `estimate` and `refine`, and of `solve_with`.
-const ESTIMATE_OPTIONS: &str = "threshold confidence max_iterations seed sampling initial";
+const ESTIMATE_OPTIONS: &str =
+    "threshold confidence max_iterations min_iterations seed sampling loss weights initial";
 const HOMOTOPY_OPTIONS: &str = "threads fast";
 
 /// The stub of one solver.
@@ -33,10 +33,10 @@ pub fn stub(problem: &Problem, plan: &Plan) -> File {
         |options: &str| !options.split(' ').any(|option| names.iter().any(|n| n == option));
     let estimation = problem.estimation.as_ref().filter(|_| is_free(ESTIMATE_OPTIONS));
     let estimator = estimation.map(|estimation| {
-        let inputs = names.iter().zip(&problem.inputs).zip(&estimation.axes);
-        let model = model_fields(problem, estimation);
+        let inputs = names.iter().zip(&problem.inputs).zip(&estimation.inputs);
+        let model = &estimation.fields;
         json!({
-            "inputs": inputs.map(|((name, field), &axis)| entry(name, field, axis)).collect::<Vec<_>>(),
+            "inputs": inputs.map(|((name, field), input)| entry(name, field, input.axis)).collect::<Vec<_>>(),
             "model": model.iter().map(|field| entry(&field.name, field, None)).collect::<Vec<_>>(),
         })
     });
@@ -59,10 +59,11 @@ pub fn stub_path(name: &str) -> String {
     format!("{FOLDER}/_{name}_stub.pyi")
 }
 
-/// The stub that lists the solvers with these names.
-pub fn catalog(names: &[&str]) -> File {
-    let solver = |(attribute, name)| json!({ "attribute": attribute, "name": name });
-    let solvers: Vec<Value> = identifiers(names).into_iter().zip(names).map(solver).collect();
+/// The stub that lists these modules.
+pub fn catalog(members: &[Member]) -> File {
+    let names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
+    let solver = |(attribute, member): (String, &Member)| json!({ "attribute": attribute, "name": member.name, "is_solver": member.solvers.is_empty() });
+    let solvers: Vec<Value> = identifiers(&names).into_iter().zip(members).map(solver).collect();
     let text = render(skeletons::CATALOG_STUB, &json!({ "solvers": solvers }));
     File::text(format!("{FOLDER}/__init__.pyi"), text)
 }

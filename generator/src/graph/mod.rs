@@ -14,11 +14,11 @@ mod problem;
 mod transform;
 
 pub use angles::{PI, Turn};
-pub use estimation::Estimation;
+pub use estimation::{Estimation, EstimatorFile, MeasurementKind};
 pub use expand::{BYTES_PER_NODE, Expansion};
 pub use fraction::Cleared;
 pub use geometry::{MAX_DETERMINANT, subsets, transposed};
-pub use language::build;
+pub use language::{build, build_estimator};
 pub use manifold::Manifold;
 pub use node::{Graph, Kernel, Node, Op, Rational};
 pub use problem::{

@@ -4,16 +4,18 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::ledger::{Ledger, has_mark};
-use super::{RECORDS, module_files};
-use crate::emit::{self, File};
+use super::{RECORDS, estimator_module, module_files};
+use crate::emit::{self, File, Member};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::graph::Problem;
+use crate::graph::{EstimatorFile, Problem};
 use crate::homotopy;
 use crate::plan::Plan;
 
 pub(super) const PROBLEMS: &str = "problems";
 pub(super) const CATALOG: &str = "solvers/catalog";
+/// The folder of the estimator files, among the problems.
+const ESTIMATORS: &str = "estimators";
 const PYTHON: &str = "solvers/python";
 
 pub enum Destination {
@@ -38,7 +40,12 @@ impl Destination {
             })?,
             Some(spec) => {
                 let full = spec.canonicalize().map_err(|cause| Error::io("read", spec, cause))?;
-                let folder = full.parent().filter(|folder| folder.ends_with(PROBLEMS));
+                let folder = full
+                    .parent()
+                    .and_then(|folder| {
+                        if folder.ends_with(ESTIMATORS) { folder.parent() } else { Some(folder) }
+                    })
+                    .filter(|folder| folder.ends_with(PROBLEMS));
                 folder.and_then(Path::parent).filter(is_root).map(Path::to_owned).ok_or_else(
                     || {
                         Error::new(format!(
@@ -53,10 +60,17 @@ impl Destination {
         Ok(Self::Catalog(root.strip_prefix(&here).map_or(root.clone(), Path::to_owned)))
     }
 
-    /// The specs that belong here whether or not they were named.
+    /// The specs and estimator files that belong here whether or not they were named.
     pub fn specs(&self) -> Result<Vec<PathBuf>> {
         match self {
-            Self::Catalog(root) => files::list(&root.join(PROBLEMS), &["yaml", "yml"]),
+            Self::Catalog(root) => {
+                let folders = [root.join(PROBLEMS), root.join(PROBLEMS).join(ESTIMATORS)];
+                let lists = folders
+                    .iter()
+                    .filter(|folder| folder.is_dir())
+                    .map(|folder| files::list(folder, &["yaml", "yml"]));
+                Ok(lists.collect::<Result<Vec<_>>>()?.concat())
+            }
             Self::Standalone(_) => Ok(Vec::new()),
         }
     }
@@ -101,18 +115,26 @@ impl Destination {
         files
     }
 
-    /// The files that list the solvers, which are sorted by name.
-    pub fn crate_files(&self, problems: &[&Problem]) -> Vec<File> {
-        let names: Vec<&str> = problems.iter().map(|problem| problem.name.as_str()).collect();
+    /// The files of an estimator file, apart from those of its solvers.
+    pub fn estimator_files(&self, file: &EstimatorFile, path: &Path) -> Vec<File> {
+        [
+            vec![estimator_module(file, path, &self.sources())],
+            under(self.c_root(), [emit::c::estimator_header(file)]),
+        ]
+        .concat()
+    }
+
+    /// The files that list the modules, which are sorted by name.
+    pub fn crate_files(&self, members: &[Member]) -> Vec<File> {
         let (rust, c, python) = match self {
             Self::Catalog(root) => {
-                let python = under(root.join(PYTHON), [emit::python::catalog(&names)]);
-                (emit::package::catalog(&names), emit::c::catalog(&names), python)
+                let python = under(root.join(PYTHON), [emit::python::catalog(members)]);
+                (emit::package::catalog(members), emit::c::catalog(members), python)
             }
             Self::Standalone(root) => {
-                let name = package_name(root, &names);
-                let rust = emit::package::standalone(&name, &names);
-                (rust, emit::c::standalone(&name, &names), Vec::new())
+                let name = package_name(root, members);
+                let rust = emit::package::standalone(&name, members);
+                (rust, emit::c::standalone(&name, members), Vec::new())
             }
         };
         [under(self.crate_root(), rust), under(self.c_root(), c), python].concat()
@@ -159,11 +181,11 @@ fn is_start_system(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == homotopy::EXTENSION)
 }
 
-/// A single solver names its crate, so that the bytes do not depend on the folder. Several take the
-/// folder's name, if that can be a package's.
-fn package_name(root: &Path, names: &[&str]) -> String {
-    if let [name] = names {
-        return (*name).to_owned();
+/// A single solver names its crate, and so does an estimator with its solvers, so that the bytes do not depend on the folder.
+/// Several take the folder's name, if that can be a package's.
+fn package_name(root: &Path, members: &[Member]) -> String {
+    if let Some(main) = members.iter().find(|member| member.solvers.len() + 1 == members.len()) {
+        return main.name.clone();
     }
     let full = std::path::absolute(root).unwrap_or_default();
     let folder = full.file_name().unwrap_or_default().to_string_lossy().replace('-', "_");

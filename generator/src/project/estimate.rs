@@ -1,23 +1,15 @@
 //! Robust estimation without compiling: the core's estimator, with a spec's programs as tables.
 
-use minsolve_core::estimate::internal::{Body, Job, MinimalSolver, Programs, RowProgram, Task};
-use minsolve_core::estimate::{Error, Estimate, Options};
+use minsolve_core::estimate::internal::{
+    Body, Job, KindPrograms, MinimalSolver, Programs, RowProgram, SamplePlan, Task,
+};
+use minsolve_core::estimate::{Data, Error, Estimate, Options};
 use minsolve_core::program::Tape;
 use minsolve_core::solver::{Sink, Source};
 
 use super::interpreter::Interpreter;
-use crate::emit::estimate::{SplitProgram, fitted_names};
-use crate::graph::Field;
+use crate::emit::estimate::{EstimatorPlan, SplitProgram};
 use crate::plan::Engine;
-
-/// How an estimator's flat arrays are laid out, for the bindings.
-#[derive(Clone, Debug)]
-pub struct EstimatorLayout<'a> {
-    /// For each input, its axis that runs over measurements, unless they share it.
-    pub axes: &'a [Option<usize>],
-    /// The names of the fitted values, in the order of the covariance.
-    pub fitted: Vec<&'a str>,
-}
 
 impl Interpreter {
     /// Fits the model of the spec's `estimate` section to measurements with outliers.
@@ -46,7 +38,7 @@ impl Interpreter {
     ) -> Result<Estimate<Vec<f64>>, Error> {
         self.run_estimator(&Job::new(
             Task::Estimate { initial: None },
-            measurements,
+            &[Data::new(measurements)],
             shared,
             options,
         ))
@@ -61,7 +53,7 @@ impl Interpreter {
         options: &Options,
     ) -> Result<Estimate<Vec<f64>>, Error> {
         let task = Task::Estimate { initial: Some(initial) };
-        self.run_estimator(&Job::new(task, measurements, shared, options))
+        self.run_estimator(&Job::new(task, &[Data::new(measurements)], shared, options))
     }
 
     /// The fit of [`Interpreter::estimate`] alone, from `model`.
@@ -72,59 +64,120 @@ impl Interpreter {
         model: &[f64],
         options: &Options,
     ) -> Result<Estimate<Vec<f64>>, Error> {
-        self.run_estimator(&Job::new(Task::Refine(model), measurements, shared, options))
+        self.run_estimator(&Job::new(
+            Task::Refine(model),
+            &[Data::new(measurements)],
+            shared,
+            options,
+        ))
     }
 
     /// The name and shape of each field of an estimate: the returned values that are fitted, or follow
     /// from those. There are none without an `estimate` section.
     pub fn model(&self) -> impl Iterator<Item = (&str, &[usize])> {
-        let follows = self.problem.estimation.iter().flat_map(|estimation| &estimation.returns);
-        let fields = self.problem.returns.iter().zip(follows).filter(|(_, nodes)| nodes.is_some());
-        fields.map(|(Field { name, shape, .. }, _)| (name.as_str(), shape.as_slice()))
+        let fields = self.problem.estimation.iter().flat_map(|estimation| &estimation.fields);
+        fields.map(|field| (field.name.as_str(), field.shape.as_slice()))
     }
 
+    /// As `minsolve_core::solver::Estimator` has it.
     #[doc(hidden)]
-    pub fn estimator_layout(&self) -> Option<EstimatorLayout<'_>> {
-        let estimation = self.problem.estimation.as_ref()?;
-        let fitted = fitted_names(&self.problem, estimation);
-        Some(EstimatorLayout { axes: &estimation.axes, fitted })
+    pub fn estimator_interface(&self) -> Option<&str> {
+        self.estimator.as_ref().map(Tables::interface)
     }
 
     #[doc(hidden)]
     pub fn run_estimator(&self, job: &Job) -> Result<Estimate<Vec<f64>>, Error> {
-        let plan = self.estimator.as_ref().ok_or(Error::NoEstimator)?;
-        let (score, linearise) = (SplitTapes::new(&plan.score), SplitTapes::new(&plan.linearise));
-        let programs = Programs {
-            sample_size: plan.sample_size,
-            inputs: &plan.inputs,
-            parts: &plan.parts,
-            columns: &plan.columns.tape(),
-            score: score.program(),
-            linearise: linearise.program(),
-            equations: &plan.equations.tape(),
-            report: &plan.report.tape(),
-        };
-        let solve = |isa, last, count, source: Source, sink: Sink| {
-            self.plan.solve(isa, last, count, source, sink)
-        };
-        match &self.plan.engine {
-            Engine::Homotopy(plan) => job.run(&programs, MinimalSolver::Homotopy(plan)),
-            Engine::Action(_) => job.run(&programs, MinimalSolver::action(&solve)),
+        self.estimator.as_ref().ok_or(Error::NoEstimator)?.run(std::slice::from_ref(self), job)
+    }
+}
+
+/// An estimator's programs as tables.
+#[derive(Clone, Debug)]
+pub(super) struct Tables {
+    plan: EstimatorPlan,
+    kinds: Vec<KindTapes>,
+    instances: Vec<Tape>,
+    equations: Tape,
+    report: Tape,
+}
+
+#[derive(Clone, Debug)]
+struct KindTapes {
+    columns: Tape,
+    /// Each has what is prepared, and the body.
+    score: [Tape; 2],
+    linearise: [Tape; 2],
+    keep: Option<[Tape; 2]>,
+    nearly_kept: Option<Tape>,
+}
+
+impl Tables {
+    pub fn new(plan: &EstimatorPlan) -> Self {
+        let split = |program: &SplitProgram| [program.prepare.tape(), program.body.tape()];
+        let kinds = plan.kinds.iter().map(|kind| KindTapes {
+            columns: kind.columns.tape(),
+            score: split(&kind.score),
+            linearise: split(&kind.linearise),
+            keep: kind.keep.as_ref().map(split),
+            nearly_kept: kind.nearly_kept.as_ref().map(|program| program.tape()),
+        });
+        let instances = plan.samples.iter().map(|sample| sample.instance.tape()).collect();
+        Self {
+            plan: plan.clone(),
+            kinds: kinds.collect(),
+            instances,
+            equations: plan.equations.tape(),
+            report: plan.report.tape(),
         }
     }
-}
 
-struct SplitTapes {
-    prepare: Tape,
-    body: Tape,
-}
-
-impl SplitTapes {
-    fn new(program: &SplitProgram) -> Self {
-        Self { prepare: program.prepare.tape(), body: program.body.tape() }
+    pub fn interface(&self) -> &str {
+        &self.plan.interface
     }
 
-    fn program(&self) -> RowProgram<'_> {
-        RowProgram { prepare: &self.prepare, body: Body::Interpreted(&self.body) }
+    pub fn run(&self, solvers: &[Interpreter], job: &Job) -> Result<Estimate<Vec<f64>>, Error> {
+        let kinds = self.plan.kinds.iter().zip(&self.kinds).map(|(kind, tapes)| KindPrograms {
+            data: &kind.data,
+            columns: &tapes.columns,
+            score: row_program(&tapes.score),
+            linearise: row_program(&tapes.linearise),
+            keep: tapes.keep.as_ref().map(row_program),
+            nearly_kept: tapes.nearly_kept.as_ref(),
+        });
+        let samples = self.plan.samples.iter().zip(&self.instances);
+        let samples = samples.map(|(sample, instance)| SamplePlan {
+            draws: &sample.draws,
+            instance,
+            model_at: &sample.model_at,
+        });
+        let programs = Programs {
+            shared_len: self.plan.shared_len,
+            kinds: &kinds.collect::<Vec<_>>(),
+            samples: &samples.collect::<Vec<_>>(),
+            parts: &self.plan.parts,
+            equations: &self.equations,
+            report: &self.report,
+        };
+        let entries: Vec<_> = solvers
+            .iter()
+            .map(|solver| {
+                move |isa, last, count, source: Source, sink: Sink| {
+                    solver.plan.solve(isa, last, count, source, sink)
+                }
+            })
+            .collect();
+        let minimal = solvers.iter().zip(&entries).map(|(solver, entry)| {
+            let homotopy = if let Engine::Homotopy(plan) = &solver.plan.engine {
+                Some(&***plan)
+            } else {
+                None
+            };
+            MinimalSolver::new(entry, homotopy, solver.plan.record.figures.operations)
+        });
+        job.run(&programs, &minimal.collect::<Vec<_>>())
     }
+}
+
+fn row_program([prepare, body]: &[Tape; 2]) -> RowProgram<'_> {
+    RowProgram { prepare, body: Body::Interpreted(body) }
 }

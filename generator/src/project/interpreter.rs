@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use minsolve_core::solver::{Sink, Stage};
 use minsolve_core::{ComplexRoot, Isa, Scene};
 
+use super::estimate::Tables;
 use super::options::Options;
 use crate::emit::estimate::EstimatorPlan;
 use crate::error::Result;
@@ -26,7 +27,7 @@ use crate::program::Scenes;
 pub struct Interpreter {
     pub(crate) problem: Problem,
     pub(crate) plan: Plan,
-    pub(super) estimator: Option<EstimatorPlan>,
+    pub(super) estimator: Option<Tables>,
     scenes: Scenes,
 }
 
@@ -45,7 +46,7 @@ impl Interpreter {
         let plan = plan::plan(&problem, &options.provisional_request(records), &options.budget())?;
         Ok(Self {
             scenes: Scenes::new(&problem),
-            estimator: EstimatorPlan::new(&problem),
+            estimator: EstimatorPlan::of_spec(&problem).as_ref().map(Tables::new),
             problem,
             plan,
         })

@@ -4,6 +4,7 @@ mod build_script;
 mod destination;
 mod details;
 mod estimate;
+mod estimator_file;
 mod interpreter;
 mod ledger;
 mod options;
@@ -13,14 +14,16 @@ use std::path::{Path, PathBuf};
 
 pub use build_script::build;
 pub use destination::Destination;
+pub use estimator_file::{InterpretedEstimator, Loaded};
 pub use interpreter::Interpreter;
 pub(crate) use ledger::Ledger;
 pub use options::Options;
+pub(crate) use options::Written;
 use options::records_beside;
 pub use scenes::SpecScenes;
 
 use crate::emit::{self, File};
-use crate::graph::Problem;
+use crate::graph::{EstimatorFile, Problem};
 use crate::plan::Plan;
 use crate::plan::record::Record;
 
@@ -37,6 +40,13 @@ fn module_files(problem: &Problem, plan: &Plan, spec: &Path, sources: &Path) -> 
     let included =
         |(extension, bytes)| File { path: sources.join(format!("{name}.{extension}")), bytes };
     std::iter::once(module).chain(plan.included().map(included)).collect()
+}
+
+/// The module of an estimator file.
+fn estimator_module(file: &EstimatorFile, path: &Path, sources: &Path) -> File {
+    let source =
+        emit::estimate::module(file, &path.file_name().unwrap_or_default().to_string_lossy());
+    File::text(sources.join(format!("{}.rs", file.name)), source)
 }
 
 /// A solver's record, in the folder `records`.

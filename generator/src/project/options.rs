@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::budget::{Budget, Limits};
 use crate::error::Result;
 use crate::files;
-use crate::graph::{self, Problem};
+use crate::graph::{self, EstimatorFile, Problem};
 use crate::plan::{Request, cache};
 use crate::spec::{self, Backend, Document};
 
@@ -46,19 +46,49 @@ impl Options {
     }
 
     pub(crate) fn read(&self, path: &Path) -> Result<Problem> {
-        let text = files::read_text(path, spec::MAX_MEGABYTES)?;
-        self.parse(Document::new(path.display().to_string(), &text))
+        self.parse(document_of(path)?)
     }
 
     pub(crate) fn parse_text(&self, text: &str) -> Result<Problem> {
-        let path = Path::new("spec");
-        let text = files::decode(path, text.as_bytes(), spec::MAX_MEGABYTES)?;
-        self.parse(Document::new(path.display().to_string(), &text))
+        self.parse(document_with(text)?)
+    }
+
+    /// A spec or an estimator file.
+    pub(crate) fn parse_either(&self, document: Document) -> Result<Written> {
+        if !spec::is_estimator(&document)? {
+            return Ok(Written::Spec(Box::new(self.parse(document)?)));
+        }
+        let spec = spec::read_estimator(document, &self.limits)?;
+        let problems =
+            spec.solvers.iter().map(|solver| self.read(&solver.path)).collect::<Result<_>>()?;
+        Ok(Written::Estimator(Box::new(graph::build_estimator(&spec, problems, &self.budget())?)))
+    }
+
+    pub(crate) fn read_either(&self, path: &Path) -> Result<Written> {
+        self.parse_either(document_of(path)?)
     }
 
     fn parse(&self, document: Document) -> Result<Problem> {
         graph::build(&spec::read(document, &self.limits)?, &self.budget())
     }
+}
+
+/// What a user's file holds.
+pub(crate) enum Written {
+    Spec(Box<Problem>),
+    Estimator(Box<EstimatorFile>),
+}
+
+fn document_of(path: &Path) -> Result<Document> {
+    Ok(Document::new(path.display().to_string(), &files::read_text(path, spec::MAX_MEGABYTES)?))
+}
+
+pub(super) fn document_with(text: &str) -> Result<Document> {
+    let path = Path::new("spec");
+    Ok(Document::new(
+        path.display().to_string(),
+        &files::decode(path, text.as_bytes(), spec::MAX_MEGABYTES)?,
+    ))
 }
 
 /// The folder of records that belongs to a spec file.

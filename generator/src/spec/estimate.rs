@@ -6,7 +6,7 @@ use super::yaml::{Value, Yaml};
 use super::{Definition, Formula, ValueKind, Word, suggest};
 use crate::error::{Error, Result};
 
-const KEYS: [&str; 6] = ["data", "model", "let", "residual", "keep", "equations"];
+const KEYS: &str = "data model let residual keep equations";
 
 /// What a robust estimator fits, and to what.
 #[derive(Clone, Debug)]
@@ -38,31 +38,66 @@ pub struct ModelEntry {
     pub shape: Vec<usize>,
 }
 
-impl Reader<'_> {
-    pub(super) fn estimate(&self, node: &Yaml) -> Result<EstimateSection> {
-        let entries =
-            self.entries(node, "write `data`, `model` and `residual` under `estimate`")?;
-        if let Some((key, _)) = entries.iter().find(|(key, _)| !KEYS.contains(&key.text.as_str())) {
-            let error = Error::new(format!("unknown key `{}` in `estimate`", key.text));
-            return Err(self.document.blame(key, error.help(suggest(&key.text, KEYS))));
-        }
-        let nothing = Yaml { value: Value::Empty, position: node.position };
-        let optional =
-            |key| entries.iter().find(|entry| entry.0.text == key).map_or(&nothing, |e| e.1);
-        let required = |key, example: &str| match optional(key) {
-            found if items(found).is_empty() => {
-                let help = format!("add it, as in `{key}: {example}`");
-                Err(self.error(found, format!("`estimate` has no `{key}`"), &help))
-            }
+/// A map whose keys are known.
+pub(super) struct Section<'a> {
+    reader: &'a Reader<'a>,
+    /// What it is, for errors.
+    what: String,
+    entries: Vec<(Word, &'a Yaml)>,
+    nothing: Yaml,
+}
+
+impl Section<'_> {
+    pub fn optional(&self, key: &str) -> &Yaml {
+        self.entries.iter().find(|entry| entry.0.text == key).map_or(&self.nothing, |entry| entry.1)
+    }
+
+    pub fn required(&self, key: &str, example: &str) -> Result<&Yaml> {
+        match self.optional(key) {
+            found if items(found).is_empty() => Err(self.reader.error(
+                found,
+                format!("{} has no `{key}`", self.what),
+                &format!("add it, as in `{key}: {example}`"),
+            )),
             found => Ok(found),
-        };
+        }
+    }
+}
+
+impl Reader<'_> {
+    /// `keys` has a space between each two.
+    pub(super) fn section<'s>(
+        &'s self,
+        node: &'s Yaml,
+        what: &str,
+        keys: &str,
+    ) -> Result<Section<'s>> {
+        let entries =
+            self.entries(node, &format!("the keys of {what} are {}", keys.replace(' ', ", ")))?;
+        if let Some((key, _)) =
+            entries.iter().find(|(key, _)| keys.split(' ').all(|known| known != key.text))
+        {
+            let error = Error::new(format!("unknown key `{}` in {what}", key.text));
+            return Err(self.document.blame(key, error.help(suggest(&key.text, keys.split(' ')))));
+        }
+        Ok(Section {
+            reader: self,
+            what: what.to_owned(),
+            entries,
+            nothing: Yaml { value: Value::Empty, position: node.position },
+        })
+    }
+
+    pub(super) fn estimate(&self, node: &Yaml) -> Result<EstimateSection> {
+        let section = self.section(node, "`estimate`", KEYS)?;
         Ok(EstimateSection {
-            data: self.data(required("data", "[points]")?)?,
-            model: self.model(required("model", "{centre: [2], radius: []}")?)?,
-            lets: self.definitions(optional("let"))?,
-            residual: self.formulas(required("residual", "norm(points - centre) - radius")?)?,
-            keep: self.formulas(optional("keep"))?,
-            equations: self.formulas(optional("equations"))?,
+            data: self.data(section.required("data", "[points]")?)?,
+            model: self.model(section.required("model", "{centre: [2], radius: []}")?)?,
+            lets: self.definitions(section.optional("let"))?,
+            residual: self
+                .formulas(section.required("residual", "norm(points - centre) - radius")?)?,
+            keep: self.formulas(section.optional("keep"))?,
+            equations: self.formulas(section.optional("equations"))?,
         })
     }
 
@@ -83,7 +118,7 @@ impl Reader<'_> {
         Ok(found)
     }
 
-    fn model(&self, node: &Yaml) -> Result<Vec<ModelEntry>> {
+    pub(super) fn model(&self, node: &Yaml) -> Result<Vec<ModelEntry>> {
         let help = "write `name: shape` or `name: kind`, as in `{R: rotation, t: [3]}`";
         let mut found = Vec::new();
         for item in items(node) {

@@ -3,6 +3,7 @@
 
 mod declarations;
 mod estimate;
+mod estimator_file;
 mod families;
 mod hash;
 mod kind;
@@ -19,7 +20,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Place};
-pub use estimate::EstimateSection;
+pub use estimate::{EstimateSection, ModelEntry};
+pub use estimator_file::{
+    DrawEntry, EstimatorSpec, KindEntry, SolverEntry, is_estimator, read_estimator,
+};
 pub use families::FamilySection;
 pub use kind::ValueKind;
 pub use library::{Import, MAX_MEGABYTES, PRELUDE};

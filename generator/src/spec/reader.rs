@@ -39,6 +39,10 @@ pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
     if let Some(version) = filled("version") {
         reader.check_version(version)?;
     }
+    if let Some((key, _)) = find(super::estimator_file::KEY) {
+        let error = Error::new("this is an estimator file, and a solver's spec is needed here");
+        return Err(document.blame(key, error.help("an estimator file goes to `estimate` and `generate`; name one of the specs under its `solvers`")));
+    }
     if let Some((key, _)) = entries.iter().find(|(key, _)| !KEYS.split(' ').any(|k| k == key.text))
     {
         let error = Error::new(format!("unknown key `{}`", key.text));
@@ -169,7 +173,7 @@ impl<'a> Reader<'a> {
         Ok(word)
     }
 
-    fn descriptions(&self, node: &Yaml) -> Result<Vec<Description>> {
+    pub(super) fn descriptions(&self, node: &Yaml) -> Result<Vec<Description>> {
         let entries = self.entries(node, "write `name: text`, as in `radius: In metres.`")?;
         let description = |(name, text)| Ok(Description { name, text: self.word(text)?.text });
         entries.into_iter().map(description).collect()

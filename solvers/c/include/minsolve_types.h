@@ -74,4 +74,38 @@ typedef struct minsolve_estimate_report {
     char error[125];    /**< The cause of MINSOLVE_INVALID_ARGUMENT in words; otherwise empty. */
 } minsolve_estimate_report;
 
+/** The loss of an estimator's final fit. */
+enum {
+    /** Geman and McClure's, at the scale that suits the noise of the inliers. */
+    MINSOLVE_LOSS_ADAPTIVE = 0,
+    /** Least squares on the inliers. */
+    MINSOLVE_LOSS_SQUARED = 1,
+    /** Huber's on the inliers, with its scale at half the threshold. */
+    MINSOLVE_LOSS_HUBER = 2,
+    /** Cauchy's, likewise. */
+    MINSOLVE_LOSS_CAUCHY = 3
+};
+
+/** All of an estimator's options. Start from minsolve_estimate_default_settings. */
+typedef struct minsolve_estimate_settings {
+    minsolve_estimate_options options;
+    size_t min_iterations; /**< The fewest minimal samples. */
+    int32_t loss;          /**< One of the MINSOLVE_LOSS values. */
+} minsolve_estimate_settings;
+
+/** The default settings, with this threshold. */
+static inline minsolve_estimate_settings minsolve_estimate_default_settings(double threshold) {
+    minsolve_estimate_settings settings;
+    settings.options = minsolve_estimate_defaults(threshold);
+    settings.min_iterations = 0;
+    settings.loss = MINSOLVE_LOSS_ADAPTIVE;
+    return settings;
+}
+
+/** A report, with the reason for it. */
+typedef struct minsolve_estimate_outcome {
+    minsolve_estimate_report report;
+    char reason[128]; /**< Why the model is not determined, in words; otherwise empty. */
+} minsolve_estimate_outcome;
+
 #endif

@@ -2,14 +2,15 @@
 
 //! Estimators on a C caller's buffers.
 
-use solvers::Solver;
 use solvers::minsolve_core::estimate::internal::{Job, Task};
-use solvers::minsolve_core::estimate::{Error, Options, Sampling};
+use solvers::minsolve_core::estimate::{Data, Error, Loss, Options, Sampling};
+use solvers::minsolve_core::solver::Estimator;
 
 use crate::interface::{Rows, Status, checked, guard, read};
 
 /// `minsolve_estimate_options` of `minsolve_types.h`.
 #[repr(C)]
+#[derive(Clone, Copy)]
 pub struct EstimateOptions {
     threshold: f64,
     confidence: f64,
@@ -30,31 +31,66 @@ pub struct EstimateReport {
     error: [u8; ERROR_LEN],
 }
 
-/// With its final zero.
+/// With their final zeros.
 const ERROR_LEN: usize = 125;
+const REASON_LEN: usize = 128;
 
-impl EstimateReport {
-    fn failure(cause: &str) -> Self {
-        let (mut error, len) = ([0; ERROR_LEN], cause.len().min(ERROR_LEN - 1));
-        error[..len].copy_from_slice(&cause.as_bytes()[..len]);
-        let (found, supported, determined) = (false, false, false);
-        Self { inliers: 0, iterations: 0, rms: f64::NAN, found, supported, determined, error }
+/// `minsolve_estimate_settings` of `minsolve_types.h`.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Settings {
+    options: EstimateOptions,
+    min_iterations: usize,
+    loss: i32,
+}
+
+/// `minsolve_estimate_outcome` of `minsolve_types.h`.
+#[repr(C)]
+pub struct Outcome {
+    report: EstimateReport,
+    reason: [u8; REASON_LEN],
+}
+
+/// One kind's part of `minsolve_NAME_data`.
+#[repr(C)]
+pub struct KindData {
+    measurements: *const f64,
+    count: usize,
+    weights: *const f64,
+    threshold: f64,
+    inliers: *mut u8,
+}
+
+impl KindData {
+    pub fn plain(measurements: *const f64, count: usize, inliers: *mut u8) -> Self {
+        Self { measurements, count, weights: std::ptr::null(), threshold: 0.0, inliers }
     }
 }
 
-/// The arguments of `minsolve_NAME_estimate` and `minsolve_NAME_refine`.
+impl Outcome {
+    fn failure(cause: &str) -> Self {
+        let (found, supported, determined, error) = (false, false, false, c_string(cause));
+        let (inliers, iterations, rms) = (0, 0, f64::NAN);
+        let report =
+            EstimateReport { inliers, iterations, rms, found, supported, determined, error };
+        Self { report, reason: c_string("") }
+    }
+}
+
+fn c_string<const N: usize>(text: &str) -> [u8; N] {
+    let (mut bytes, len) = ([0; N], text.len().min(N - 1));
+    bytes[..len].copy_from_slice(&text.as_bytes()[..len]);
+    bytes
+}
+
+/// The arguments that all of an estimator's functions have.
 pub struct Call {
-    /// Whether it is the first, which draws samples.
+    /// Whether it draws samples, and does not only fit.
     pub samples: bool,
-    pub measurements: *const f64,
-    pub count: usize,
     pub shared: *const f64,
     pub initial: *const f64,
-    pub options: *const EstimateOptions,
     pub model: *mut f64,
-    pub inliers: *mut u8,
     pub covariance: *mut f64,
-    pub report: *mut EstimateReport,
 }
 
 /// Why a call is invalid, in words.
@@ -75,29 +111,73 @@ impl From<Error> for Refusal {
 impl Call {
     /// # Safety
     /// Each pointer is null or as the header describes it.
-    pub unsafe fn run(&self, solver: &Solver) -> Status {
+    pub unsafe fn run(
+        &self,
+        estimator: Option<&Estimator>,
+        data: *const KindData,
+        settings: *const Settings,
+        outcome: *mut Outcome,
+    ) -> Status {
         // SAFETY: the pointer is checked, and the caller vouches for what it points to.
         guard(|| unsafe {
-            let report = checked(self.report, 1, 1)?;
-            report.write(EstimateReport::failure(""));
-            let outcome = self.estimate(solver);
-            let status = if outcome.is_ok() { Status::Ok } else { Status::InvalidArgument };
-            report.write(outcome.unwrap_or_else(|refusal| EstimateReport::failure(&refusal.0)));
+            let outcome = checked(outcome, 1, 1)?;
+            outcome.write(Outcome::failure(""));
+            let result = self.estimate(estimator, data, settings);
+            let status = if result.is_ok() { Status::Ok } else { Status::InvalidArgument };
+            outcome.write(result.unwrap_or_else(|refusal| Outcome::failure(&refusal.0)));
+            Ok(status)
+        })
+    }
+
+    /// For the functions that take options and give a report.
+    ///
+    /// # Safety
+    /// As for [`Call::run`].
+    pub unsafe fn run_plain(
+        &self,
+        estimator: Option<&Estimator>,
+        data: KindData,
+        options: *const EstimateOptions,
+        report: *mut EstimateReport,
+    ) -> Status {
+        // SAFETY: as in `run`.
+        guard(|| unsafe {
+            let (report, mut outcome) = (checked(report, 1, 1)?, Outcome::failure(""));
+            let options = checked(options.cast_mut(), 1, 1).map(|options| options.read());
+            let settings = options.map(|options| Settings { options, min_iterations: 0, loss: 0 });
+            let settings = settings.as_ref().map_or(std::ptr::null(), std::ptr::from_ref);
+            let status = self.run(estimator, &data, settings, &mut outcome);
+            report.write(outcome.report);
             Ok(status)
         })
     }
 
     /// # Safety
     /// As for [`Call::run`].
-    unsafe fn estimate(&self, solver: &Solver) -> Result<EstimateReport, Refusal> {
-        let programs = &solver.estimator.ok_or(Error::NoEstimator)?.programs;
+    unsafe fn estimate(
+        &self,
+        estimator: Option<&Estimator>,
+        data: *const KindData,
+        settings: *const Settings,
+    ) -> Result<Outcome, Refusal> {
+        let estimator = estimator.ok_or(Error::NoEstimator)?;
+        let programs = &estimator.programs;
         let (model_len, size) = (programs.report_len(), programs.parameters());
         let wanted = |is_null: bool| usize::from(!is_null);
         // SAFETY: as in `run`. `initial` is no longer read once `model` is written.
         unsafe {
-            let options = checked(self.options.cast_mut(), 1, 1)?.as_ref().checked()?;
-            let measurements = read(self.measurements, self.count, programs.measurement_len())?;
-            let shared = read(self.shared, 1, programs.shared_len())?;
+            let options = checked(settings.cast_mut(), 1, 1)?.as_ref().checked()?;
+            let kinds = checked(data.cast_mut(), programs.kinds.len(), 1)?;
+            let kinds = std::slice::from_raw_parts(kinds.as_ptr(), programs.kinds.len());
+            let mut data = Vec::new();
+            for (given, kind) in kinds.iter().zip(programs.kinds) {
+                let mut own = Data::new(read(given.measurements, given.count, kind.entries())?);
+                let weights = (!given.weights.is_null()).then_some(given.weights);
+                own.weights = weights.map(|start| read(start, given.count, 1)).transpose()?;
+                own.threshold = (given.threshold != 0.0).then_some(given.threshold);
+                data.push(own);
+            }
+            let shared = read(self.shared, 1, programs.shared_len)?;
             let task = match self.samples {
                 true if self.initial.is_null() => Task::Estimate { initial: None },
                 true => Task::Estimate { initial: Some(read(self.initial, 1, model_len)?) },
@@ -106,35 +186,44 @@ impl Call {
             let mut model = Rows::new(self.model, 1, model_len)?;
             let mut covariance =
                 Rows::new(self.covariance, wanted(self.covariance.is_null()), size * size)?;
-            let estimate = solver.run_estimator(&Job::new(task, measurements, shared, &options))?;
+            let estimate = estimator.run(&Job::new(task, &data, shared, &options))?;
             let unknown = vec![f64::NAN; model_len.max(size * size)];
             model.push(estimate.solution.as_deref().unwrap_or(&unknown[..model_len]));
             let matrix = estimate.covariance.as_ref().map(|matrix| matrix.as_slice());
             covariance.push(matrix.unwrap_or(&unknown[..size * size]));
-            if !self.inliers.is_null() {
-                self.inliers.copy_from(estimate.inliers.as_ptr().cast(), self.count);
+            let mut flags = &estimate.inliers[..];
+            for kind in kinds {
+                if !kind.inliers.is_null() {
+                    kind.inliers.copy_from(flags.as_ptr().cast(), kind.count);
+                }
+                flags = &flags[kind.count..];
             }
-            Ok(EstimateReport {
+            let report = EstimateReport {
                 inliers: estimate.inlier_count(),
                 iterations: estimate.iterations,
                 rms: estimate.rms,
                 found: estimate.solution.is_some(),
                 supported: estimate.supported,
                 determined: estimate.determined,
-                error: [0; ERROR_LEN],
-            })
+                error: c_string(""),
+            };
+            let reason = estimate.reason.map(|reason| reason.to_string()).unwrap_or_default();
+            Ok(Outcome { report, reason: c_string(&reason) })
         }
     }
 }
 
-impl EstimateOptions {
+impl Settings {
     fn checked(&self) -> Result<Options, Error> {
-        let sampling = usize::try_from(self.sampling).ok().and_then(|at| Sampling::ALL.get(at));
-        let mut options = Options::new(self.threshold);
-        options.confidence = self.confidence;
-        options.max_iterations = self.max_iterations;
-        options.seed = self.seed;
-        options.sampling = *sampling.ok_or(Error::Sampling)?;
+        let index = |number: i32| usize::try_from(number).unwrap_or(usize::MAX);
+        let mut options = Options::new(self.options.threshold);
+        options.confidence = self.options.confidence;
+        options.max_iterations = self.options.max_iterations;
+        options.min_iterations = self.min_iterations;
+        options.seed = self.options.seed;
+        options.sampling =
+            *Sampling::ALL.get(index(self.options.sampling)).ok_or(Error::Sampling)?;
+        options.loss = *Loss::ALL.get(index(self.loss)).ok_or(Error::Loss)?;
         Ok(options)
     }
 }

@@ -7,7 +7,7 @@
 mod estimate;
 mod interface;
 
-use estimate::{Call, EstimateOptions, EstimateReport};
+use estimate::{Call, EstimateOptions, EstimateReport, KindData, Outcome, Settings};
 use interface::{HomotopyOptions, PathReport, Status};
 
 /// Exports `estimate` or `refine`, which differ in whether they draw samples.
@@ -25,21 +25,43 @@ macro_rules! export_estimator {
             covariance: *mut f64,
             report: *mut EstimateReport,
         ) -> Status {
-            let call = Call {
-                samples: $samples,
-                measurements,
-                count,
-                shared,
-                initial,
-                options,
-                model,
-                inliers,
-                covariance,
-                report,
-            };
+            let call = Call { samples: $samples, shared, initial, model, covariance };
+            let data = KindData::plain(measurements, count, inliers);
             // SAFETY: the header asks of the caller what this function does.
-            unsafe { call.run(&solvers::$name::SOLVER) }
+            unsafe { call.run_plain(solvers::$name::SOLVER.estimator, data, options, report) }
         }
+    };
+}
+
+/// The same for the functions that take the data of each kind, and all settings.
+macro_rules! export_full_estimator {
+    ($name:ident, $function:ident, $estimator:expr, samples = $samples:literal) => {
+        #[unsafe(export_name = concat!("minsolve_", stringify!($name), "_", stringify!($function)))]
+        unsafe extern "C" fn $function(
+            data: *const KindData,
+            shared: *const f64,
+            initial: *const f64,
+            settings: *const Settings,
+            model: *mut f64,
+            covariance: *mut f64,
+            outcome: *mut Outcome,
+        ) -> Status {
+            let call = Call { samples: $samples, shared, initial, model, covariance };
+            // SAFETY: the header asks of the caller what this function does.
+            unsafe { call.run($estimator, data, settings, outcome) }
+        }
+    };
+}
+
+/// Exports the module of an estimator file.
+#[allow(unused_macros, reason = "a crate may have none")]
+macro_rules! export_file {
+    ($name:ident) => {
+        const _: () = {
+            use solvers::$name::ESTIMATOR;
+            export_full_estimator!($name, estimate, Some(&ESTIMATOR), samples = true);
+            export_full_estimator!($name, refine, Some(&ESTIMATOR), samples = false);
+        };
     };
 }
 
@@ -107,6 +129,9 @@ macro_rules! export {
 
             export_estimator!($name, estimate, samples = true);
             export_estimator!($name, refine, samples = false);
+            use solvers::$name::SOLVER;
+            export_full_estimator!($name, estimate_with, SOLVER.estimator, samples = true);
+            export_full_estimator!($name, refine_with, SOLVER.estimator, samples = false);
 
             #[unsafe(export_name = concat!("minsolve_", stringify!($name), "_sample"))]
             unsafe extern "C" fn sample(seed: u64, input: *mut f64, truth: *mut f64) -> Status {
@@ -141,6 +166,8 @@ export!(abspose_generalized_upright_p2p);
 export!(abspose_optimal_pnp);
 #[cfg(feature = "abspose_p3p")]
 export!(abspose_p3p);
+#[cfg(feature = "abspose_radial_1d_5pt")]
+export!(abspose_radial_1d_5pt);
 #[cfg(feature = "abspose_rolling_shutter_6pt")]
 export!(abspose_rolling_shutter_6pt);
 #[cfg(feature = "abspose_upright_p2p")]
@@ -169,8 +196,18 @@ export!(inverse_kinematics_6r);
 export!(kruppa_2view);
 #[cfg(feature = "kruppa_3view")]
 export!(kruppa_3view);
+#[cfg(feature = "pose_and_focal_from_depths")]
+export_file!(pose_and_focal_from_depths);
+#[cfg(feature = "pose_and_two_focals_from_depths")]
+export_file!(pose_and_two_focals_from_depths);
+#[cfg(feature = "pose_from_depths")]
+export_file!(pose_from_depths);
+#[cfg(feature = "pose_from_points_and_lines")]
+export_file!(pose_from_points_and_lines);
 #[cfg(feature = "projective_3view_6pt")]
 export!(projective_3view_6pt);
+#[cfg(feature = "relative_pose_in_pixels")]
+export_file!(relative_pose_in_pixels);
 #[cfg(feature = "relpose_3view_4pt")]
 export!(relpose_3view_4pt);
 #[cfg(feature = "relpose_3view_4pt_collinear")]
@@ -183,12 +220,18 @@ export!(relpose_3view_4pt_slack);
 export!(relpose_5pt);
 #[cfg(feature = "relpose_5pt_depth")]
 export!(relpose_5pt_depth);
+#[cfg(feature = "relpose_generalized_5p1pt")]
+export!(relpose_generalized_5p1pt);
 #[cfg(feature = "relpose_generalized_6pt")]
 export!(relpose_generalized_6pt);
 #[cfg(feature = "relpose_generalized_upright_4pt")]
 export!(relpose_generalized_upright_4pt);
 #[cfg(feature = "relpose_monodepth_3pt")]
 export!(relpose_monodepth_3pt);
+#[cfg(feature = "relpose_monodepth_shared_focal_4pt")]
+export!(relpose_monodepth_shared_focal_4pt);
+#[cfg(feature = "relpose_monodepth_two_focal_4pt")]
+export!(relpose_monodepth_two_focal_4pt);
 #[cfg(feature = "relpose_one_focal_6pt")]
 export!(relpose_one_focal_6pt);
 #[cfg(feature = "relpose_one_radial_6pt")]
@@ -197,6 +240,8 @@ export!(relpose_one_radial_6pt);
 export!(relpose_shared_focal_6pt);
 #[cfg(feature = "relpose_upright_3pt")]
 export!(relpose_upright_3pt);
+#[cfg(feature = "rig_pose")]
+export_file!(rig_pose);
 #[cfg(feature = "stewart_platform")]
 export!(stewart_platform);
 #[cfg(feature = "stitching_focal_radial_3pt")]

@@ -145,6 +145,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 8,
+        operations: 3750,
         filters: true,
         draws: "nnnunnnuuuuuuuuunnnnnn",
         scene: &SCENE,

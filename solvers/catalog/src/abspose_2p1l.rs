@@ -144,6 +144,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 4,
+        operations: 2391,
         filters: true,
         draws: "nnnunnnuuuuuuuuunnn",
         scene: &SCENE,

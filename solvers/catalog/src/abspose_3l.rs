@@ -139,6 +139,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 8,
+        operations: 3788,
         filters: false,
         draws: "nnnunnnuuuuuuuuunnnnnnnnn",
         scene: &SCENE,

@@ -140,6 +140,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 10,
+        operations: 7884,
         filters: true,
         draws: "uuuuuuuuuuuunnnunnnu",
         scene: &SCENE,
@@ -175,8 +176,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 4.
 #[derive(Clone, Debug, PartialEq)]
@@ -185,6 +187,17 @@ pub struct Measurement {
     pub x: nalgebra::SVector<f64, 2>,
     /// The world points, one in each row.
     pub X: nalgebra::SVector<f64, 3>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 5];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(5)) {
+            Flat::write(&measurement.x, &mut row[0..]);
+            Flat::write(&measurement.X, &mut row[2..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `f`, `R`, `t`, and reads no other field of a starting model.
@@ -213,7 +226,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -222,7 +235,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -231,20 +244,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 5];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(5)) {
-        Flat::write(&measurement.x, &mut row[0..]);
-        Flat::write(&measurement.X, &mut row[2..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         f: Flat::read(&flat[0..]),
         R: Flat::read(&flat[1..]),
@@ -264,47 +296,102 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0)],
-        model: &[
-            Field::new("f", &[], "The focal length, in the unit of `x`."),
-            Field::new("R", &[3, 3], "The rotation from the world to the camera."),
-            Field::new("t", &[3], "The world's origin in the camera's frame."),
-        ],
-        fitted: &["f", "R", "t"],
+        interface: "{\"name\":\"abspose_focal_p35p\",\"doc\":\"\",\"inputs\":[[\"x\",[2],0],[\"X\",[3],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"f\",[]],[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"f\",\"R\",\"t\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 4,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 2 },
-                InputRole::Measured { outer: 1, inner: 3 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 2, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 5, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 5, results: 17, registers: 0) },
+                    keep: Some(RowProgram { prepare: &PREPARE_KEEP_0, body: minsolve_core::compiled_body!(keep_0, columns: 5, results: 1, registers: 0) }),
+                    nearly_kept: Some(&NEARLY_KEPT_0),
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 4, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0, 1, 10] },
             ],
             parts: &[
-                Part { kind: Kind::Free, len: 1, in_solution: 0, in_report: 0 },
-                Part { kind: Kind::Rotation, len: 9, in_solution: 1, in_report: 1 },
-                Part { kind: Kind::Free, len: 3, in_solution: 10, in_report: 10 },
+                Part { kind: Kind::Free, len: 1, turned_by: None, in_report: 0 },
+                Part { kind: Kind::Rotation, len: 9, turned_by: None, in_report: 1 },
+                Part { kind: Kind::Free, len: 3, turned_by: Some(1), in_report: 10 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 5, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 5, results: 18, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
     };
 
-    /// A measurement's squared residual, and whether it is kept. 17 operations.
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 13,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
+        registers: 13,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0\x04\0"),
+        registers: 5,
+        workspace: 0,
+    };
+
+    /// Whether a measurement passes `keep` but for its noise.
+    static NEARLY_KEPT_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x0c\0\x03\0\x0c\0\x10\0\x07\0\x11\0\x08\0\x12\0\x09\0\x16\0\x0a\0\x10\0\x01\0\x11\0\x02\0\
+            \x12\0\x03\0\x17\0\x0b\0\x10\0\x04\0\x11\0\x05\0\x12\0\x06\0\x18\0\x07\0\x02\0\x0d\0\x0d\0\
+            \x19\0\x13\0\x19\0\x19\0\x23\0\x01\0\x16\0\x1a\0\x07\0\x04\0\x1a\0\x1a\0\x1b\0\x07\0\x1b\0\
+            \x1c\0\x08\0\x1b\0\x1d\0\x09\0\x1b\0\x1b\0\x11\0\x06\0\x17\0\x1c\0\x01\0\x1a\0\x1e\0\x17\0\
+            \x1d\0\x02\0\x1a\0\x1f\0\x17\0\x1b\0\x03\0\x1a\0\x17\0\x18\0\x1c\0\x04\0\x1a\0\x1c\0\x18\0\
+            \x1d\0\x05\0\x1a\0\x1d\0\x18\0\x1b\0\x06\0\x1a\0\x1a\0\x07\0\x06\0\0\0\x1e\0\x1e\0\0\0\x1f\
+            \0\x1f\0\0\0\x17\0\x17\0\0\0\x1c\0\x1c\0\0\0\x1d\0\x1d\0\0\0\x1a\0\x1a\0\x02\0\x01\0\x14\0\
+            \x14\0\x1b\0\x0e\0\x01\0\x1b\0\x1e\0\x1e\0\x1f\0\x1f\0\x17\0\x17\0\x1c\0\x1c\0\x1c\0\x0a\0\
+            \x01\0\x1c\0\x1d\0\x1d\0\x1a\0\x1a\0\x1a\0\x23\0\x01\0\x1a\0\x1a\0\x07\0\x01\0\x19\0\x1a\0\
+            \x1a\0\x0b\0\x01\0\x07\0\x07\0\x08\0\x08\0\x09\0\x09\0\x19\0\x07\0\x01\0\x1a\0\x19\0\x19\0\
+            \x24\0\x01\0\x19\0\x19\0\x02\0\x01\0\x16\0\x19\0\x19\0\x26\0\x01\0\x19\0\0\0\x15\0\x19\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0, 1.0, 0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\x19\0"),
+        registers: 32,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
+        registers: 13,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 16 operations.
     #[inline(always)]
-    fn score<L: Lane>(
+    fn score_0<L: Lane>(
         prepared: &[L],
         columns: &[L],
         results: &mut [L],
@@ -312,7 +399,7 @@ mod estimator {
     ) {
         let prepared = &prepared[0..13];
         let columns = &columns[0..5];
-        let results = &mut results[..2];
+        let results = &mut results[..1];
         let t0 = prepared[10]
             .add_product(columns[2], prepared[1])
             .add_product(columns[3], prepared[2])
@@ -332,13 +419,21 @@ mod estimator {
         let t7 = columns[1].sub_product(prepared[0], t6);
         let t8 = (t4 * t4).add_product(t7, t7);
         results[0] = t8;
-        let t9 = t1.if_positive(prepared[0], L::splat(0.0));
-        results[1] = t9;
     }
 
-    /// The same, then the residual with its derivatives. 41 operations.
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
+        registers: 13,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 33 operations.
     #[inline(always)]
-    fn linearise<L: Lane>(
+    fn linearise_0<L: Lane>(
         prepared: &[L],
         columns: &[L],
         results: &mut [L],
@@ -346,114 +441,100 @@ mod estimator {
     ) {
         let prepared = &prepared[0..13];
         let columns = &columns[0..5];
-        let results = &mut results[..18];
-        let t0 = (columns[2] * prepared[1])
+        let results = &mut results[..17];
+        let t0 = prepared[10]
+            .add_product(columns[2], prepared[1])
             .add_product(columns[3], prepared[2])
             .add_product(columns[4], prepared[3]);
-        let t1 = prepared[10] + t0;
-        let t2 = (columns[2] * prepared[7])
+        let t1 = prepared[12]
+            .add_product(columns[2], prepared[7])
             .add_product(columns[3], prepared[8])
             .add_product(columns[4], prepared[9]);
-        let t3 = prepared[12] + t2;
-        let t4 = t3.recip();
-        let t5 = t1 * t4;
-        results[2] = t5;
-        let t6 = columns[0].sub_product(prepared[0], t5);
-        let t7 = (columns[2] * prepared[4])
+        let t2 = t1.recip();
+        let t3 = t0 * t2;
+        results[1] = t3;
+        let t4 = prepared[0] * t3;
+        results[12] = t4;
+        let t5 = columns[0] - t4;
+        let t6 = prepared[11]
+            .add_product(columns[2], prepared[4])
             .add_product(columns[3], prepared[5])
             .add_product(columns[4], prepared[6]);
-        let t8 = prepared[11] + t7;
-        let t9 = t8 * t4;
-        results[10] = t9;
-        let t10 = columns[1].sub_product(prepared[0], t9);
-        let t11 = (t6 * t6).add_product(t10, t10);
-        results[0] = t11;
-        let t12 = t3.if_positive(prepared[0], L::splat(0.0));
-        results[1] = t12;
-        let t13 = t4 * t4;
-        let t14 = t7 * t13;
-        let t15 = t1 * t14;
-        let t16 = -prepared[0] * t15;
-        results[3] = t16;
-        let t17 = t0 * t13;
-        let t18 = t2 * t4;
-        let t19 = t18.add_product(t1, t17);
-        let t20 = prepared[0] * t19;
-        results[4] = t20;
-        let t21 = t7 * t4;
-        let t22 = -prepared[0] * t21;
-        results[5] = t22;
-        let t23 = prepared[0] * t4;
-        results[6] = t23;
-        results[15] = t23;
-        let t24 = t1 * t13;
-        let t25 = -prepared[0] * t24;
-        results[8] = t25;
-        let t26 = -t6;
-        results[9] = t26;
-        let t27 = t18.add_product(t8, t14);
-        let t28 = -prepared[0] * t27;
-        results[11] = t28;
-        let t29 = t8 * t17;
-        let t30 = prepared[0] * t29;
-        results[12] = t30;
-        let t31 = t0 * t4;
-        let t32 = prepared[0] * t31;
-        results[13] = t32;
-        let t33 = t8 * t13;
-        let t34 = -prepared[0] * t33;
-        results[16] = t34;
-        let t35 = -t10;
-        results[17] = t35;
-        results[7] = L::splat(0.0);
-        results[14] = L::splat(0.0);
+        let t7 = t6 * t2;
+        results[9] = t7;
+        let t8 = prepared[0] * t7;
+        let t9 = columns[1] - t8;
+        let t10 = (t5 * t5).add_product(t9, t9);
+        results[0] = t10;
+        let t11 = t2 * t2;
+        let t12 = t6 * t11;
+        let t13 = t0 * t12;
+        let t14 = -prepared[0] * t13;
+        results[2] = t14;
+        let t15 = t0 * t11;
+        let t16 = t1 * t2;
+        let t17 = t16.add_product(t0, t15);
+        let t18 = prepared[0] * t17;
+        results[3] = t18;
+        let t19 = -t8;
+        results[4] = t19;
+        let t20 = prepared[0] * t2;
+        results[5] = t20;
+        results[14] = t20;
+        let t21 = -prepared[0] * t15;
+        results[7] = t21;
+        let t22 = -t5;
+        results[8] = t22;
+        let t23 = t16.add_product(t6, t12);
+        let t24 = -prepared[0] * t23;
+        results[10] = t24;
+        let t25 = t6 * t15;
+        let t26 = prepared[0] * t25;
+        results[11] = t26;
+        let t27 = -prepared[0] * t12;
+        results[15] = t27;
+        let t28 = -t9;
+        results[16] = t28;
+        results[6] = L::splat(0.0);
+        results[13] = L::splat(0.0);
     }
 
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    /// What `keep_0` takes from the model alone.
+    static PREPARE_KEEP_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
         code: minsolve_core::program::Code::narrow(b""),
         constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0\x04\0"),
-        registers: 5,
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x07\0\x08\0\x09\0\x0c\0"),
+        registers: 13,
         workspace: 0,
     };
 
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    /// Positive if a measurement passes `keep`. 4 operations.
+    #[inline(always)]
+    fn keep_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..5];
+        let columns = &columns[0..5];
+        let results = &mut results[..1];
+        let t0 = prepared[4]
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2])
+            .add_product(columns[4], prepared[3]);
+        let t1 = t0.if_positive(prepared[0], L::splat(0.0));
+        results[0] = t1;
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
         code: minsolve_core::program::Code::narrow(b""),
         constants: std::borrow::Cow::Borrowed(&[]),
         outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
-        registers: 13,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
-        registers: 13,
-        workspace: 0,
-    };
-
-    /// The model's equations and their derivatives.
-    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b""),
-        registers: 13,
-        workspace: 0,
-    };
-
-    /// The fields of a `Model`.
-    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
-        registers: 13,
+            \0\0\x01\0\x05\0\x06\0\x0a\0\x0b\0\x0f\0\x10\0\x02\0\x03\0\x04\0\x07\0\x08\0\x09\0\x0c\0\
+            \x0d\0\x0e\0\x11\0\x12\0\x13\0"),
+        registers: 20,
         workspace: 0,
     };
 }

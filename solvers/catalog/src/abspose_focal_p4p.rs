@@ -143,6 +143,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 8,
+        operations: 5763,
         filters: true,
         draws: "nnnunnnuuuuuuuuuuuuu",
         scene: &SCENE,

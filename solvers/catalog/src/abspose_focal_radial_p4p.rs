@@ -145,6 +145,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 12,
+        operations: 17831,
         filters: true,
         draws: "uuuuuuuuuuuunnnunnnuu",
         scene: &SCENE,
@@ -181,8 +182,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 4.
 #[derive(Clone, Debug, PartialEq)]
@@ -191,6 +193,17 @@ pub struct Measurement {
     pub x: nalgebra::SVector<f64, 2>,
     /// The world points, one in each row.
     pub X: nalgebra::SVector<f64, 3>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 5];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(5)) {
+            Flat::write(&measurement.x, &mut row[0..]);
+            Flat::write(&measurement.X, &mut row[2..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `f`, `k`, `R`, `t`, and reads no other field of a starting model.
@@ -222,7 +235,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -231,7 +244,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -240,20 +253,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 5];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(5)) {
-        Flat::write(&measurement.x, &mut row[0..]);
-        Flat::write(&measurement.X, &mut row[2..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         f: Flat::read(&flat[0..]),
         k: Flat::read(&flat[1..]),
@@ -275,270 +307,40 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0)],
-        model: &[
-            Field::new("f", &[], "The focal length, in the unit of `x`."),
-            Field::new("k", &[], "The distortion, in the division model."),
-            Field::new("R", &[3, 3], "The rotation from the world to the camera."),
-            Field::new("t", &[3], "The world's origin in the camera's frame."),
-        ],
-        fitted: &["f", "k", "R", "t"],
+        interface: "{\"name\":\"abspose_focal_radial_p4p\",\"doc\":\"\",\"inputs\":[[\"x\",[2],0],[\"X\",[3],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"f\",[]],[\"k\",[]],[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"f\",\"k\",\"R\",\"t\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 4,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 2 },
-                InputRole::Measured { outer: 1, inner: 3 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 2, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 5, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 5, results: 19, registers: 0) },
+                    keep: Some(RowProgram { prepare: &PREPARE_KEEP_0, body: minsolve_core::compiled_body!(keep_0, columns: 5, results: 1, registers: 0) }),
+                    nearly_kept: Some(&NEARLY_KEPT_0),
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 4, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0, 1, 2, 11] },
             ],
             parts: &[
-                Part { kind: Kind::Free, len: 1, in_solution: 0, in_report: 0 },
-                Part { kind: Kind::Free, len: 1, in_solution: 1, in_report: 1 },
-                Part { kind: Kind::Rotation, len: 9, in_solution: 2, in_report: 2 },
-                Part { kind: Kind::Free, len: 3, in_solution: 11, in_report: 11 },
+                Part { kind: Kind::Free, len: 1, turned_by: None, in_report: 0 },
+                Part { kind: Kind::Free, len: 1, turned_by: None, in_report: 1 },
+                Part { kind: Kind::Rotation, len: 9, turned_by: None, in_report: 2 },
+                Part { kind: Kind::Free, len: 3, turned_by: None, in_report: 11 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 5, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 5, results: 20, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
-    };
-
-    /// A measurement's squared residual, and whether it is kept. 27 operations.
-    #[inline(always)]
-    fn score<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..14];
-        let columns = &columns[0..5];
-        let results = &mut results[..2];
-        let t0 = prepared[10]
-            .add_product(columns[2], prepared[1])
-            .add_product(columns[3], prepared[2])
-            .add_product(columns[4], prepared[3]);
-        let t1 = prepared[12]
-            .add_product(columns[2], prepared[7])
-            .add_product(columns[3], prepared[8])
-            .add_product(columns[4], prepared[9]);
-        let t2 = t1.recip();
-        let t3 = t0 * t2;
-        let t4 = prepared[0] * t3;
-        let t5 = L::splat(2.0) * t4;
-        let t6 = prepared[11]
-            .add_product(columns[2], prepared[4])
-            .add_product(columns[3], prepared[5])
-            .add_product(columns[4], prepared[6]);
-        let t7 = t6 * t2;
-        let t8 = prepared[0] * t7;
-        let t9 = (t4 * t4).add_product(t8, t8);
-        let t10 = L::splat(1.0).sub_product(prepared[13], t9);
-        let t11 = t10.sqrt();
-        let t12 = L::splat(1.0) + t11;
-        let t13 = t12.recip();
-        let t14 = columns[0].sub_product(t5, t13);
-        let t15 = L::splat(2.0) * t8;
-        let t16 = columns[1].sub_product(t15, t13);
-        let t17 = (t14 * t14).add_product(t16, t16);
-        results[0] = t17;
-        let t18 = t1.if_positive(prepared[0], L::splat(0.0));
-        results[1] = t18;
-    }
-
-    /// The same, then the residual with its derivatives. 120 operations.
-    #[inline(always)]
-    fn linearise<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..14];
-        let columns = &columns[0..5];
-        let results = &mut results[..20];
-        let t0 = prepared[10]
-            .add_product(columns[2], prepared[1])
-            .add_product(columns[3], prepared[2])
-            .add_product(columns[4], prepared[3]);
-        let t1 = prepared[12]
-            .add_product(columns[2], prepared[7])
-            .add_product(columns[3], prepared[8])
-            .add_product(columns[4], prepared[9]);
-        let t2 = t1.recip();
-        let t3 = t0 * t2;
-        let t4 = prepared[0] * t3;
-        let t5 = L::splat(2.0) * t4;
-        let t6 = prepared[11]
-            .add_product(columns[2], prepared[4])
-            .add_product(columns[3], prepared[5])
-            .add_product(columns[4], prepared[6]);
-        let t7 = t6 * t2;
-        let t8 = prepared[0] * t7;
-        let t9 = (t4 * t4).add_product(t8, t8);
-        let t10 = L::splat(1.0).sub_product(prepared[13], t9);
-        let t11 = t10.sqrt();
-        let t12 = L::splat(1.0) + t11;
-        let t13 = t12.recip();
-        let t14 = columns[0].sub_product(t5, t13);
-        let t15 = L::splat(2.0) * t8;
-        let t16 = columns[1].sub_product(t15, t13);
-        let t17 = (t14 * t14).add_product(t16, t16);
-        results[0] = t17;
-        let t18 = t1.if_positive(prepared[0], L::splat(0.0));
-        results[1] = t18;
-        let t19 = t8 + t8;
-        let t20 = t11 + t11;
-        let t21 = t20.recip();
-        let t22 = t13 * t13;
-        let t23 = t5 * t22;
-        let t24 = t21 * t23;
-        let t25 = prepared[13] * t24;
-        let t26 = t19 * t25;
-        let t27 = t4 + t4;
-        let t28 = L::splat(2.0) * t13;
-        let t29 = t28.add_product(t27, t25);
-        let t30 = (t7 * t26).add_product(t3, t29);
-        results[2] = t30;
-        let t31 = t9 * t24;
-        let t32 = L::splat(4.0) * t31;
-        results[3] = t32;
-        let t33 = t2 * t2;
-        let t34 = prepared[0] * t26;
-        let t35 = prepared[0] * t29;
-        let t36 = (t6 * t34).add_product(t0, t35);
-        let t37 = t33 * t36;
-        let t38 = columns[4] * t37;
-        let t39 = columns[3] * t37;
-        let t40 = columns[2] * t37;
-        let t41 = t2 * t34;
-        results[8] = t41;
-        let t42 = columns[4] * t41;
-        let t43 = columns[3] * t41;
-        let t44 = columns[2] * t41;
-        let t45 = (-prepared[6] * t38)
-            .sub_product(prepared[5], t39)
-            .sub_product(prepared[4], t40)
-            .sub_product(prepared[9], t42)
-            .sub_product(prepared[8], t43)
-            .sub_product(prepared[7], t44);
-        results[4] = t45;
-        let t46 = t2 * t35;
-        results[7] = t46;
-        let t47 = columns[4] * t46;
-        let t48 = columns[3] * t46;
-        let t49 = columns[2] * t46;
-        let t50 = (prepared[3] * t38)
-            .add_product(prepared[2], t39)
-            .add_product(prepared[1], t40)
-            .add_product(prepared[9], t47)
-            .add_product(prepared[8], t48)
-            .add_product(prepared[7], t49);
-        results[5] = t50;
-        let t51 = (prepared[3] * t42)
-            .add_product(prepared[2], t43)
-            .add_product(prepared[1], t44)
-            .sub_product(prepared[6], t47)
-            .sub_product(prepared[5], t48)
-            .sub_product(prepared[4], t49);
-        results[6] = t51;
-        let t52 = -t37;
-        results[9] = t52;
-        let t53 = -t14;
-        results[10] = t53;
-        let t54 = t15 * t22;
-        let t55 = t21 * t54;
-        let t56 = prepared[13] * t55;
-        let t57 = t28.add_product(t19, t56);
-        let t58 = t27 * t56;
-        let t59 = (t7 * t57).add_product(t3, t58);
-        results[11] = t59;
-        let t60 = t9 * t55;
-        let t61 = L::splat(4.0) * t60;
-        results[12] = t61;
-        let t62 = prepared[0] * t57;
-        let t63 = prepared[0] * t58;
-        let t64 = (t6 * t62).add_product(t0, t63);
-        let t65 = t33 * t64;
-        let t66 = columns[4] * t65;
-        let t67 = columns[3] * t65;
-        let t68 = columns[2] * t65;
-        let t69 = t2 * t62;
-        results[17] = t69;
-        let t70 = columns[4] * t69;
-        let t71 = columns[3] * t69;
-        let t72 = columns[2] * t69;
-        let t73 = (-prepared[6] * t66)
-            .sub_product(prepared[5], t67)
-            .sub_product(prepared[4], t68)
-            .sub_product(prepared[9], t70)
-            .sub_product(prepared[8], t71)
-            .sub_product(prepared[7], t72);
-        results[13] = t73;
-        let t74 = t2 * t63;
-        results[16] = t74;
-        let t75 = columns[4] * t74;
-        let t76 = columns[3] * t74;
-        let t77 = columns[2] * t74;
-        let t78 = (prepared[3] * t66)
-            .add_product(prepared[2], t67)
-            .add_product(prepared[1], t68)
-            .add_product(prepared[9], t75)
-            .add_product(prepared[8], t76)
-            .add_product(prepared[7], t77);
-        results[14] = t78;
-        let t79 = (prepared[3] * t70)
-            .add_product(prepared[2], t71)
-            .add_product(prepared[1], t72)
-            .sub_product(prepared[6], t75)
-            .sub_product(prepared[5], t76)
-            .sub_product(prepared[4], t77);
-        results[15] = t79;
-        let t80 = -t65;
-        results[18] = t80;
-        let t81 = -t16;
-        results[19] = t81;
-    }
-
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0\x04\0"),
-        registers: 5,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0e\0\x01\0\x0f\0"),
-        constants: std::borrow::Cow::Borrowed(&[4.0]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0f\0"),
-        registers: 16,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0e\0\x01\0\x0f\0"),
-        constants: std::borrow::Cow::Borrowed(&[4.0]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0f\0"),
-        registers: 16,
-        workspace: 0,
     };
 
     /// The model's equations and their derivatives.
@@ -557,6 +359,298 @@ mod estimator {
         outputs: minsolve_core::program::Code::narrow(b"\
             \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0"),
         registers: 14,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0\x04\0"),
+        registers: 5,
+        workspace: 0,
+    };
+
+    /// Whether a measurement passes `keep` but for its noise.
+    static NEARLY_KEPT_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x0c\0\x03\0\x0d\0\x11\0\x08\0\x12\0\x09\0\x13\0\x0a\0\x18\0\x0b\0\x11\0\x02\0\x12\0\x03\0\
+            \x13\0\x04\0\x19\0\x0c\0\x11\0\x05\0\x12\0\x06\0\x13\0\x07\0\x1a\0\x07\0\x03\0\x0e\0\x0e\0\
+            \x1b\0\x14\0\x1b\0\x1b\0\x15\0\x01\0\x1c\0\x23\0\x01\0\x18\0\x1d\0\x07\0\x0a\0\x19\0\x1d\0\
+            \x1e\0\0\0\x1e\0\x1e\0\x14\0\x1e\0\x1f\0\x1a\0\x1d\0\x20\0\0\0\x20\0\x20\0\x1d\0\x1d\0\x21\
+            \0\x08\0\x21\0\x22\0\x09\0\x21\0\x23\0\x0a\0\x21\0\x21\0\x14\0\x20\0\x24\0\x09\0\x01\0\x1e\
+            \0\x1e\0\x20\0\x20\0\x25\0\x10\0\x01\0\x16\0\x1c\0\x25\0\x25\0\x24\0\x01\0\x25\0\x25\0\x02\
+            \0\x05\0\x16\0\x25\0\x26\0\x25\0\x25\0\x25\0\x1e\0\x1e\0\x1e\0\x20\0\x20\0\x20\0\x16\0\x16\
+            \0\x27\0\x23\0\x02\0\x26\0\x26\0\x25\0\x25\0\x07\0\x01\0\x26\0\x26\0\x28\0\x11\0\x06\0\x19\
+            \0\x22\0\x02\0\x1d\0\x29\0\x1a\0\x22\0\x05\0\x1d\0\x22\0\x19\0\x23\0\x03\0\x1d\0\x2a\0\x1a\
+            \0\x23\0\x06\0\x1d\0\x23\0\x19\0\x21\0\x04\0\x1d\0\x19\0\x1a\0\x21\0\x07\0\x1d\0\x1d\0\x07\
+            \0\x0c\0\0\0\x29\0\x29\0\0\0\x22\0\x22\0\x14\0\x29\0\x21\0\0\0\x2a\0\x2a\0\0\0\x23\0\x23\0\
+            \x14\0\x2a\0\x1a\0\0\0\x19\0\x19\0\0\0\x1d\0\x1d\0\x14\0\x19\0\x2b\0\x14\0\x22\0\x2c\0\x14\
+            \0\x23\0\x2d\0\x14\0\x1d\0\x2e\0\x09\0\x03\0\x1e\0\x29\0\x20\0\x22\0\x22\0\x1e\0\x2a\0\x20\
+            \0\x23\0\x23\0\x1e\0\x19\0\x20\0\x1d\0\x1d\0\x07\0\x09\0\x1c\0\x22\0\x22\0\x25\0\x22\0\x22\
+            \0\x28\0\x22\0\x22\0\x1c\0\x23\0\x23\0\x25\0\x23\0\x23\0\x28\0\x23\0\x23\0\x1c\0\x1d\0\x1d\
+            \0\x25\0\x1d\0\x1d\0\x28\0\x1d\0\x1d\0\x09\0\x06\0\x1f\0\x22\0\x26\0\x21\0\x21\0\x1f\0\x23\
+            \0\x26\0\x1a\0\x1a\0\x1f\0\x1d\0\x26\0\x2b\0\x2b\0\x24\0\x22\0\x26\0\x2c\0\x2c\0\x24\0\x23\
+            \0\x26\0\x2d\0\x2d\0\x24\0\x1d\0\x26\0\x2e\0\x2e\0\x0e\0\x01\0\x27\0\x21\0\x21\0\x1a\0\x1a\
+            \0\x2b\0\x2b\0\x2c\0\x2c\0\x2c\0\x0a\0\x01\0\x2c\0\x2d\0\x2d\0\x2e\0\x2e\0\x2e\0\x23\0\x01\
+            \0\x2e\0\x2e\0\x07\0\x01\0\x1b\0\x2e\0\x2e\0\x0b\0\x01\0\x08\0\x08\0\x09\0\x09\0\x0a\0\x0a\
+            \0\x1b\0\x07\0\x01\0\x2e\0\x1b\0\x1b\0\x24\0\x01\0\x1b\0\x1b\0\x02\0\x01\0\x18\0\x1b\0\x1b\
+            \0\x26\0\x01\0\x1b\0\0\0\x17\0\x1b\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0, 4.0, 1.0, 0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\x1b\0"),
+        registers: 47,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0e\0\x01\0\x0f\0"),
+        constants: std::borrow::Cow::Borrowed(&[4.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0f\0"),
+        registers: 16,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 26 operations.
+    #[inline(always)]
+    fn score_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..14];
+        let columns = &columns[0..5];
+        let results = &mut results[..1];
+        let t0 = prepared[10]
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2])
+            .add_product(columns[4], prepared[3]);
+        let t1 = prepared[12]
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8])
+            .add_product(columns[4], prepared[9]);
+        let t2 = t1.recip();
+        let t3 = t0 * t2;
+        let t4 = prepared[0] * t3;
+        let t5 = L::splat(2.0) * t4;
+        let t6 = prepared[11]
+            .add_product(columns[2], prepared[4])
+            .add_product(columns[3], prepared[5])
+            .add_product(columns[4], prepared[6]);
+        let t7 = t6 * t2;
+        let t8 = prepared[0] * t7;
+        let t9 = (t4 * t4).add_product(t8, t8);
+        let t10 = L::splat(1.0).sub_product(prepared[13], t9);
+        let t11 = t10.sqrt();
+        let t12 = L::splat(1.0) + t11;
+        let t13 = t12.recip();
+        let t14 = columns[0].sub_product(t5, t13);
+        let t15 = L::splat(2.0) * t8;
+        let t16 = columns[1].sub_product(t15, t13);
+        let t17 = (t14 * t14).add_product(t16, t16);
+        results[0] = t17;
+    }
+
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0e\0\x01\0\x0f\0"),
+        constants: std::borrow::Cow::Borrowed(&[4.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0f\0"),
+        registers: 16,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 119 operations.
+    #[inline(always)]
+    fn linearise_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..14];
+        let columns = &columns[0..5];
+        let results = &mut results[..19];
+        let t0 = prepared[10]
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2])
+            .add_product(columns[4], prepared[3]);
+        let t1 = prepared[12]
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8])
+            .add_product(columns[4], prepared[9]);
+        let t2 = t1.recip();
+        let t3 = t0 * t2;
+        let t4 = prepared[0] * t3;
+        let t5 = L::splat(2.0) * t4;
+        let t6 = prepared[11]
+            .add_product(columns[2], prepared[4])
+            .add_product(columns[3], prepared[5])
+            .add_product(columns[4], prepared[6]);
+        let t7 = t6 * t2;
+        let t8 = prepared[0] * t7;
+        let t9 = (t4 * t4).add_product(t8, t8);
+        let t10 = L::splat(1.0).sub_product(prepared[13], t9);
+        let t11 = t10.sqrt();
+        let t12 = L::splat(1.0) + t11;
+        let t13 = t12.recip();
+        let t14 = columns[0].sub_product(t5, t13);
+        let t15 = L::splat(2.0) * t8;
+        let t16 = columns[1].sub_product(t15, t13);
+        let t17 = (t14 * t14).add_product(t16, t16);
+        results[0] = t17;
+        let t18 = t8 + t8;
+        let t19 = t11 + t11;
+        let t20 = t19.recip();
+        let t21 = t13 * t13;
+        let t22 = t5 * t21;
+        let t23 = t20 * t22;
+        let t24 = prepared[13] * t23;
+        let t25 = t18 * t24;
+        let t26 = t4 + t4;
+        let t27 = L::splat(2.0) * t13;
+        let t28 = t27.add_product(t26, t24);
+        let t29 = (t7 * t25).add_product(t3, t28);
+        results[1] = t29;
+        let t30 = t9 * t23;
+        let t31 = L::splat(4.0) * t30;
+        results[2] = t31;
+        let t32 = t2 * t2;
+        let t33 = prepared[0] * t25;
+        let t34 = prepared[0] * t28;
+        let t35 = (t6 * t33).add_product(t0, t34);
+        let t36 = t32 * t35;
+        let t37 = columns[4] * t36;
+        let t38 = columns[3] * t36;
+        let t39 = columns[2] * t36;
+        let t40 = t2 * t33;
+        results[7] = t40;
+        let t41 = columns[4] * t40;
+        let t42 = columns[3] * t40;
+        let t43 = columns[2] * t40;
+        let t44 = (-prepared[6] * t37)
+            .sub_product(prepared[5], t38)
+            .sub_product(prepared[4], t39)
+            .sub_product(prepared[9], t41)
+            .sub_product(prepared[8], t42)
+            .sub_product(prepared[7], t43);
+        results[3] = t44;
+        let t45 = t2 * t34;
+        results[6] = t45;
+        let t46 = columns[4] * t45;
+        let t47 = columns[3] * t45;
+        let t48 = columns[2] * t45;
+        let t49 = (prepared[3] * t37)
+            .add_product(prepared[2], t38)
+            .add_product(prepared[1], t39)
+            .add_product(prepared[9], t46)
+            .add_product(prepared[8], t47)
+            .add_product(prepared[7], t48);
+        results[4] = t49;
+        let t50 = (prepared[3] * t41)
+            .add_product(prepared[2], t42)
+            .add_product(prepared[1], t43)
+            .sub_product(prepared[6], t46)
+            .sub_product(prepared[5], t47)
+            .sub_product(prepared[4], t48);
+        results[5] = t50;
+        let t51 = -t36;
+        results[8] = t51;
+        let t52 = -t14;
+        results[9] = t52;
+        let t53 = t15 * t21;
+        let t54 = t20 * t53;
+        let t55 = prepared[13] * t54;
+        let t56 = t27.add_product(t18, t55);
+        let t57 = t26 * t55;
+        let t58 = (t7 * t56).add_product(t3, t57);
+        results[10] = t58;
+        let t59 = t9 * t54;
+        let t60 = L::splat(4.0) * t59;
+        results[11] = t60;
+        let t61 = prepared[0] * t56;
+        let t62 = prepared[0] * t57;
+        let t63 = (t6 * t61).add_product(t0, t62);
+        let t64 = t32 * t63;
+        let t65 = columns[4] * t64;
+        let t66 = columns[3] * t64;
+        let t67 = columns[2] * t64;
+        let t68 = t2 * t61;
+        results[16] = t68;
+        let t69 = columns[4] * t68;
+        let t70 = columns[3] * t68;
+        let t71 = columns[2] * t68;
+        let t72 = (-prepared[6] * t65)
+            .sub_product(prepared[5], t66)
+            .sub_product(prepared[4], t67)
+            .sub_product(prepared[9], t69)
+            .sub_product(prepared[8], t70)
+            .sub_product(prepared[7], t71);
+        results[12] = t72;
+        let t73 = t2 * t62;
+        results[15] = t73;
+        let t74 = columns[4] * t73;
+        let t75 = columns[3] * t73;
+        let t76 = columns[2] * t73;
+        let t77 = (prepared[3] * t65)
+            .add_product(prepared[2], t66)
+            .add_product(prepared[1], t67)
+            .add_product(prepared[9], t74)
+            .add_product(prepared[8], t75)
+            .add_product(prepared[7], t76);
+        results[13] = t77;
+        let t78 = (prepared[3] * t69)
+            .add_product(prepared[2], t70)
+            .add_product(prepared[1], t71)
+            .sub_product(prepared[6], t74)
+            .sub_product(prepared[5], t75)
+            .sub_product(prepared[4], t76);
+        results[14] = t78;
+        let t79 = -t64;
+        results[17] = t79;
+        let t80 = -t16;
+        results[18] = t80;
+    }
+
+    /// What `keep_0` takes from the model alone.
+    static PREPARE_KEEP_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x08\0\x09\0\x0a\0\x0d\0"),
+        registers: 14,
+        workspace: 0,
+    };
+
+    /// Positive if a measurement passes `keep`. 4 operations.
+    #[inline(always)]
+    fn keep_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..5];
+        let columns = &columns[0..5];
+        let results = &mut results[..1];
+        let t0 = prepared[4]
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2])
+            .add_product(columns[4], prepared[3]);
+        let t1 = t0.if_positive(prepared[0], L::splat(0.0));
+        results[0] = t1;
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x05\0\x06\0\x0a\0\x0b\0\x0f\0\x10\0\x02\0\x03\0\x04\0\x07\0\x08\0\x09\0\x0c\0\
+            \x0d\0\x0e\0\x11\0\x12\0\x13\0"),
+        registers: 20,
         workspace: 0,
     };
 }

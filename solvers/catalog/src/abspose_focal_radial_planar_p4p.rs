@@ -145,6 +145,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 6,
+        operations: 3700,
         filters: true,
         draws: "nnuuuuuuuunnnnnnnuu",
         scene: &SCENE,

@@ -137,6 +137,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 8,
+        operations: 4044,
         filters: true,
         draws: "nnnunnnuuuuuuuuunnnnnnnnn",
         scene: &SCENE,
@@ -173,8 +174,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 3.
 #[derive(Clone, Debug, PartialEq)]
@@ -185,6 +187,18 @@ pub struct Measurement {
     pub x: nalgebra::SVector<f64, 3>,
     /// The world point that each ray sees.
     pub X: nalgebra::SVector<f64, 3>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 9];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(9)) {
+            Flat::write(&measurement.p, &mut row[0..]);
+            Flat::write(&measurement.x, &mut row[3..]);
+            Flat::write(&measurement.X, &mut row[6..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `R`, `t`, and reads no other field of a starting model.
@@ -210,7 +224,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -219,7 +233,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -228,21 +242,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 9];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(9)) {
-        Flat::write(&measurement.p, &mut row[0..]);
-        Flat::write(&measurement.x, &mut row[3..]);
-        Flat::write(&measurement.X, &mut row[6..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         R: Flat::read(&flat[0..]),
         t: Flat::read(&flat[9..]),
@@ -260,46 +292,150 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0), Some(0)],
-        model: &[
-            Field::new("R", &[3, 3], "The rotation from the world to the rig."),
-            Field::new("t", &[3], "The origin of the world in the rig's frame."),
-        ],
-        fitted: &["R", "t"],
+        interface: "{\"name\":\"abspose_generalized_p3p\",\"doc\":\"\",\"inputs\":[[\"p\",[3],0],[\"x\",[3],0],[\"X\",[3],0]],\"kinds\":[[\"\",[0,1,2]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"R\",\"t\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 3,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 3 },
-                InputRole::Measured { outer: 1, inner: 3 },
-                InputRole::Measured { outer: 1, inner: 3 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 15, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 15, results: 15, registers: 0) },
+                    keep: Some(RowProgram { prepare: &PREPARE_KEEP_0, body: minsolve_core::compiled_body!(keep_0, columns: 15, results: 1, registers: 0) }),
+                    nearly_kept: Some(&NEARLY_KEPT_0),
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 3, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0, 9] },
             ],
             parts: &[
-                Part { kind: Kind::Rotation, len: 9, in_solution: 0, in_report: 0 },
-                Part { kind: Kind::Free, len: 3, in_solution: 9, in_report: 9 },
+                Part { kind: Kind::Rotation, len: 9, turned_by: None, in_report: 0 },
+                Part { kind: Kind::Free, len: 3, turned_by: Some(0), in_report: 9 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 15, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 15, results: 16, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
     };
 
-    /// A measurement's squared residual, and whether it is kept. 26 operations.
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x0b\0\x01\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x0c\0\x24\0\x01\0\x0c\0\x0c\0\x23\0\x01\0\
+            \x0c\0\x0c\0\x07\0\x03\0\x03\0\x0c\0\x0d\0\x04\0\x0c\0\x0e\0\x05\0\x0c\0\x0c\0\x11\0\x01\0\
+            \x0d\0\x0d\0\x09\0\x0a\0\x0f\0\x26\0\x02\0\x0f\0\x0a\0\x0b\0\x10\0\x0f\0\x0b\0\x0a\0\x0f\0\
+            \x07\0\x02\0\x0c\0\x10\0\x11\0\x0c\0\x0f\0\x12\0\x11\0\x01\0\x0e\0\x0f\0\x0d\0\x10\0\x10\0\
+            \x0b\0\x01\0\x11\0\x11\0\x12\0\x12\0\x10\0\x10\0\x0f\0\x24\0\x01\0\x0f\0\x0f\0\x23\0\x01\0\
+            \x0f\0\x0f\0\x07\0\x03\0\x11\0\x0f\0\x11\0\x12\0\x0f\0\x12\0\x10\0\x0f\0\x0f\0\x09\0\x02\0\
+            \x0c\0\x12\0\x0e\0\x0f\0\x10\0\x0e\0\x11\0\x0d\0\x12\0\x13\0\x11\0\x01\0\x0c\0\x11\0\x0d\0\
+            \x0f\0\x14\0"),
+        constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0d\0\x0e\0\x0c\0\x11\0\x12\0\x0f\0\x10\0\x14\0\x13\0"),
+        registers: 21,
+        workspace: 0,
+    };
+
+    /// Whether a measurement passes `keep` but for its noise.
+    static NEARLY_KEPT_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x0b\0\x01\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x1a\0\x24\0\x01\0\x1a\0\x1a\0\x23\0\x01\0\
+            \x1a\0\x1b\0\x07\0\x07\0\x10\0\x1b\0\x1c\0\x11\0\x1b\0\x1d\0\x12\0\x1b\0\x1e\0\x0c\0\x0c\0\
+            \x1f\0\x16\0\x1f\0\x1f\0\x1c\0\x1c\0\x20\0\x1b\0\x1b\0\x21\0\x04\0\x04\0\x0d\0\x09\0\x22\0\
+            \x0e\0\x0a\0\x23\0\x0f\0\x0b\0\x24\0\x20\0\x17\0\x25\0\x1e\0\x03\0\x22\0\x13\0\0\0\x14\0\
+            \x01\0\x15\0\x02\0\x22\0\x23\0\x13\0\x03\0\x14\0\x04\0\x15\0\x05\0\x23\0\x24\0\x13\0\x06\0\
+            \x14\0\x07\0\x15\0\x08\0\x24\0\x0b\0\x04\0\x1c\0\x22\0\x1d\0\x23\0\x1e\0\x24\0\x26\0\0\0\
+            \x1c\0\x03\0\x1d\0\x06\0\x1e\0\x27\0\x01\0\x1c\0\x04\0\x1d\0\x07\0\x1e\0\x28\0\x02\0\x1c\0\
+            \x05\0\x1d\0\x08\0\x1e\0\x29\0\x26\0\x02\0\x25\0\x18\0\x19\0\x2a\0\x25\0\x19\0\x18\0\x25\0\
+            \x07\0\x02\0\x1e\0\x2a\0\x2b\0\x1e\0\x25\0\x2c\0\x11\0\x01\0\x1d\0\x25\0\x1c\0\x2a\0\x2d\0\
+            \x0b\0\x01\0\x2b\0\x2b\0\x2c\0\x2c\0\x2d\0\x2d\0\x2e\0\x24\0\x01\0\x2e\0\x2e\0\x23\0\x02\0\
+            \x2e\0\x2f\0\x26\0\x30\0\x07\0\x0b\0\x2b\0\x2f\0\x31\0\x2c\0\x2f\0\x32\0\x2d\0\x2f\0\x33\0\
+            \x30\0\x30\0\x34\0\x1c\0\x34\0\x35\0\x1d\0\x34\0\x36\0\x1e\0\x34\0\x37\0\x2f\0\x2f\0\x38\0\
+            \x34\0\x27\0\x39\0\x34\0\x28\0\x3a\0\x34\0\x29\0\x3b\0\x13\0\x04\0\x31\0\x22\0\x33\0\x24\0\
+            \x32\0\x23\0\x3c\0\0\0\x31\0\x06\0\x33\0\x03\0\x32\0\x3d\0\x01\0\x31\0\x07\0\x33\0\x04\0\
+            \x32\0\x3e\0\x02\0\x31\0\x08\0\x33\0\x05\0\x32\0\x3f\0\x11\0\x06\0\x3c\0\x35\0\x31\0\x30\0\
+            \x40\0\x3c\0\x37\0\x33\0\x30\0A\0\x3c\0\x39\0\x30\0\x3d\0\x3d\0\x3c\0\x3a\0\x30\0\x3e\0\
+            \x3e\0\x3c\0\x3b\0\x30\0\x3f\0\x3f\0\x1e\0\x31\0\x1c\0\x33\0B\0\x09\0\x03\0\x3c\0\x36\0\
+            \x32\0\x30\0C\0\x1e\0\x32\0\x1d\0\x33\0D\0\x1d\0\x31\0\x1c\0\x32\0E\0\x02\0\x08\0\x10\0\
+            \x10\0F\0\x1a\0\x1a\0\x1a\0\x2e\0\x2e\0\x2e\0\x2b\0\x2b\0G\0\x2c\0\x2c\0H\0\x2d\0\x2d\0I\0\
+            \x11\0\x11\0J\0\x12\0\x12\0K\0\x23\0\x02\0\x1a\0\x1a\0\x2e\0\x2e\0\x07\0\x10\0F\0\x1a\0F\0\
+            \x21\0F\0F\0\x11\0F\0L\0\x12\0F\0M\0\x2a\0M\0N\0\x25\0M\0O\0J\0\x1a\0J\0\x21\0J\0J\0\x10\0\
+            J\0P\0\x12\0J\0Q\0\x2a\0Q\0R\0\x25\0Q\0S\0K\0\x1a\0\x1a\0\x21\0\x1a\0\x1a\0\x10\0\x1a\0\
+            \x21\0\x11\0\x1a\0K\0\x10\0\x03\0\x1b\0\x10\0F\0F\0\x1b\0\x11\0J\0J\0\x1b\0\x12\0\x1a\0\
+            \x1a\0\x19\0\x01\0\x22\0F\0\x23\0L\0\x24\0M\0\x1b\0\x07\0\x03\0\x34\0\x1b\0T\0\x2a\0\x1a\0\
+            U\0\x25\0\x1a\0V\0\x09\0\x02\0\x25\0L\0\x2a\0F\0W\0\x25\0J\0\x2a\0P\0X\0\x0b\0\x01\0G\0N\0\
+            H\0O\0I\0W\0Y\0\x07\0\x02\0\x2e\0Y\0Y\0\x38\0Y\0Y\0\x11\0\x04\0\x2b\0Y\0\x2f\0N\0N\0\x2c\0\
+            Y\0\x2f\0O\0O\0\x2d\0Y\0\x2f\0W\0W\0\x25\0K\0\x2a\0\x21\0\x2a\0\x13\0\x09\0\x22\0N\0\x24\0\
+            W\0\x23\0O\0\x25\0\x22\0P\0\x24\0Q\0\x23\0J\0Y\0G\0R\0H\0S\0I\0X\0Z\0\x22\0\x21\0\x23\0K\0\
+            \x24\0\x1a\0\x5b\0G\0U\0H\0V\0I\0\x2a\0I\0D\0\x22\0B\0\x23\0E\0\x24\0H\0\0\0D\0\x03\0B\0\
+            \x06\0E\0G\0\x01\0D\0\x04\0B\0\x07\0E\0\x5c\0\x02\0D\0\x05\0B\0\x08\0E\0\x5d\0\x11\0\x06\0\
+            \x3c\0T\0\x30\0\x25\0\x25\0H\0\x35\0D\0\x30\0D\0H\0\x36\0B\0\x30\0B\0H\0\x39\0\x30\0G\0G\0\
+            H\0\x3a\0\x30\0\x5c\0\x5c\0H\0\x3b\0\x30\0\x5d\0\x5d\0\x07\0\x06\0\x34\0Y\0\x3b\0\x2e\0Z\0\
+            Z\0\x38\0Z\0Z\0\x34\0\x5b\0\x34\0\x2e\0I\0I\0\x38\0I\0I\0\x11\0\x04\0\x2b\0Z\0\x2f\0R\0R\0\
+            \x2c\0Z\0\x2f\0S\0S\0\x2b\0I\0\x2f\0U\0U\0\x2c\0I\0\x2f\0V\0V\0\x09\0\x03\0\x2d\0Z\0\x2f\0\
+            X\0X\0\x2d\0I\0\x2f\0\x2a\0\x2a\0H\0\x37\0E\0\x30\0E\0\x13\0\x02\0\x22\0R\0\x24\0X\0\x23\0\
+            S\0\x37\0\x22\0U\0\x24\0\x2a\0\x23\0V\0\x2f\0\x09\0\x01\0\x3c\0\x3b\0\x30\0\x37\0\x37\0\
+            \x11\0\x01\0\x3c\0\x34\0\x30\0\x2f\0\x2f\0\x1b\0\x02\0\x1e\0O\0\x1d\0W\0\x32\0M\0\x33\0L\0\
+            \x3c\0\x1e\0R\0\x33\0P\0\x31\0Q\0\x1c\0X\0I\0\x1f\0\x02\0\x1e\0N\0\x31\0M\0\x1c\0W\0\x33\0\
+            F\0W\0\x1e\0U\0\x31\0\x1a\0\x1c\0\x2a\0\x33\0\x21\0M\0\x15\0\x04\0\x1d\0N\0\x1c\0O\0\x32\0\
+            F\0\x31\0L\0L\0\x1e\0S\0\x1d\0X\0\x33\0J\0\x32\0Q\0Q\0\x1d\0R\0\x31\0J\0\x1c\0S\0\x32\0P\0\
+            P\0\x1e\0V\0\x1d\0\x2a\0\x33\0K\0\x32\0\x1a\0\x1a\0\x13\0\x02\0\x22\0\x3c\0\x23\0W\0\x24\0\
+            L\0L\0\x22\0Q\0\x23\0I\0\x24\0P\0P\0\x11\0\x01\0H\0T\0\x30\0L\0L\0\x09\0\x01\0H\0\x3b\0\
+            \x30\0P\0P\0\x0d\0\x02\0\x1d\0U\0\x31\0K\0\x1c\0V\0\x32\0\x21\0\x21\0\x40\0\x40\0C\0C\0A\0\
+            A\0\x25\0\x25\0\x25\0\x13\0\x01\0\x22\0\x1a\0\x23\0M\0\x24\0\x21\0\x21\0\x11\0\x01\0H\0\
+            \x34\0\x30\0\x21\0\x21\0\x0e\0\x05\0\x25\0\x37\0\x37\0\x2f\0\x2f\0\x3d\0\x3d\0\x3e\0\x3e\0\
+            \x3e\0\x3e\0\x3f\0\x3f\0D\0D\0B\0B\0E\0E\0E\0E\0L\0L\0P\0P\0\x21\0\x21\0G\0G\0G\0\x20\0\
+            \x1d\0\x1d\0\x1e\0\x1e\0\x1b\0\x1b\0Y\0Y\0Y\0Y\0\x5b\0\x5b\0\x27\0\x27\0\x28\0\x28\0\x29\0\
+            \x29\0\x29\0\x0a\0\x01\0G\0\x5c\0\x5c\0\x5d\0\x5d\0\x5d\0\x23\0\x01\0\x5d\0\x5d\0\x07\0\
+            \x02\0\x1f\0\x5d\0\x5d\0\x5d\0\x29\0\x29\0\x24\0\x01\0\x29\0\x29\0\x04\0\x01\0\x29\0\x26\0\
+            \x26\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0, 0.5, 1.0, 0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\x26\0"),
+        registers: 94,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 26 operations.
     #[inline(always)]
-    fn score<L: Lane>(
+    fn score_0<L: Lane>(
         prepared: &[L],
         columns: &[L],
         results: &mut [L],
@@ -307,7 +443,7 @@ mod estimator {
     ) {
         let prepared = &prepared[0..12];
         let columns = &columns[0..15];
-        let results = &mut results[..2];
+        let results = &mut results[..1];
         let t0 = (columns[0] - prepared[9])
             .sub_product(columns[3], prepared[0])
             .sub_product(columns[4], prepared[1])
@@ -330,13 +466,21 @@ mod estimator {
         let t8 = t7 * t5;
         let t9 = (t6 * t6).add_product(t8, t8);
         results[0] = t9;
-        let t10 = -t4;
-        results[1] = t10;
     }
 
-    /// The same, then the residual with its derivatives. 78 operations.
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 75 operations.
     #[inline(always)]
-    fn linearise<L: Lane>(
+    fn linearise_0<L: Lane>(
         prepared: &[L],
         columns: &[L],
         results: &mut [L],
@@ -344,19 +488,22 @@ mod estimator {
     ) {
         let prepared = &prepared[0..12];
         let columns = &columns[0..15];
-        let results = &mut results[..16];
-        let t0 = (columns[3] * prepared[0])
+        let results = &mut results[..15];
+        let t0 = prepared[9]
+            .add_product(columns[3], prepared[0])
             .add_product(columns[4], prepared[1])
             .add_product(columns[5], prepared[2]);
-        let t1 = columns[0] - prepared[9] - t0;
-        let t2 = (columns[3] * prepared[3])
+        let t1 = columns[0] - t0;
+        let t2 = prepared[10]
+            .add_product(columns[3], prepared[3])
             .add_product(columns[4], prepared[4])
             .add_product(columns[5], prepared[5]);
-        let t3 = columns[1] - prepared[10] - t2;
-        let t4 = (columns[3] * prepared[6])
+        let t3 = columns[1] - t2;
+        let t4 = prepared[11]
+            .add_product(columns[3], prepared[6])
             .add_product(columns[4], prepared[7])
             .add_product(columns[5], prepared[8]);
-        let t5 = columns[2] - prepared[11] - t4;
+        let t5 = columns[2] - t4;
         let t6 = (columns[9] * t1).add_product(columns[11], t5).sub_product(columns[10], t3);
         let t7 = (columns[6] * t1).add_product(columns[7], t3).add_product(columns[8], t5);
         let t8 = t7.recip();
@@ -367,74 +514,54 @@ mod estimator {
         let t11 = t10 * t8;
         let t12 = (t9 * t9).add_product(t11, t11);
         results[0] = t12;
-        let t13 = -t7;
-        results[1] = t13;
-        let t14 = t8 * t8;
-        let t15 = (columns[7] * t4).sub_product(columns[8], t2);
-        let t16 = t14 * t15;
-        let t17 = (columns[10] * t4).add_product(columns[11], t2);
-        let t18 = (t6 * t16).add_product(t8, t17);
-        results[2] = t18;
-        let t19 = (columns[6] * t4).sub_product(columns[8], t0);
-        let t20 = t14 * t19;
-        let t21 = (columns[9] * t4).sub_product(columns[11], t0);
-        let t22 = (t8 * t21).sub_product(t6, t20);
-        results[3] = t22;
-        let t23 = (columns[6] * t2).sub_product(columns[7], t0);
-        let t24 = t14 * t23;
-        let t25 = (columns[9] * t2).add_product(columns[10], t0);
-        let t26 = (t6 * t24).sub_product(t8, t25);
-        results[4] = t26;
-        let t27 = columns[6] * t14;
-        let t28 = (columns[9] * t8).sub_product(t6, t27);
-        results[5] = t28;
-        let t29 = columns[7] * t14;
-        let t30 = (-t6 * t29).sub_product(columns[10], t8);
-        results[6] = t30;
-        let t31 = columns[8] * t14;
-        let t32 = (columns[11] * t8).sub_product(t6, t31);
+        let t13 = t8 * t8;
+        let t14 = (columns[7] * t4).sub_product(columns[8], t2);
+        let t15 = t13 * t14;
+        let t16 = (columns[10] * t4).add_product(columns[11], t2);
+        let t17 = (t6 * t15).add_product(t8, t16);
+        results[1] = t17;
+        let t18 = (columns[6] * t4).sub_product(columns[8], t0);
+        let t19 = t13 * t18;
+        let t20 = (columns[9] * t4).sub_product(columns[11], t0);
+        let t21 = (t8 * t20).sub_product(t6, t19);
+        results[2] = t21;
+        let t22 = (columns[6] * t2).sub_product(columns[7], t0);
+        let t23 = t13 * t22;
+        let t24 = (columns[9] * t2).add_product(columns[10], t0);
+        let t25 = (t6 * t23).sub_product(t8, t24);
+        results[3] = t25;
+        let t26 = columns[6] * t13;
+        let t27 = (columns[9] * t8).sub_product(t6, t26);
+        results[4] = t27;
+        let t28 = columns[7] * t13;
+        let t29 = (-t6 * t28).sub_product(columns[10], t8);
+        results[5] = t29;
+        let t30 = columns[8] * t13;
+        let t31 = (columns[11] * t8).sub_product(t6, t30);
+        results[6] = t31;
+        let t32 = -t9;
         results[7] = t32;
-        let t33 = -t9;
-        results[8] = t33;
-        let t34 = (columns[13] * t4).add_product(columns[14], t2);
-        let t35 = (t10 * t16).sub_product(t8, t34);
-        results[9] = t35;
-        let t36 = (columns[12] * t4).add_product(columns[14], t0);
-        let t37 = (t8 * t36).sub_product(t10, t20);
-        results[10] = t37;
-        let t38 = (columns[12] * t2).sub_product(columns[13], t0);
-        let t39 = (t10 * t24).sub_product(t8, t38);
+        let t33 = (columns[13] * t4).add_product(columns[14], t2);
+        let t34 = (t10 * t15).sub_product(t8, t33);
+        results[8] = t34;
+        let t35 = (columns[12] * t4).add_product(columns[14], t0);
+        let t36 = (t8 * t35).sub_product(t10, t19);
+        results[9] = t36;
+        let t37 = (columns[12] * t2).sub_product(columns[13], t0);
+        let t38 = (t10 * t23).sub_product(t8, t37);
+        results[10] = t38;
+        let t39 = (columns[12] * t8).sub_product(t10, t26);
         results[11] = t39;
-        let t40 = (columns[12] * t8).sub_product(t10, t27);
+        let t40 = (columns[13] * t8).sub_product(t10, t28);
         results[12] = t40;
-        let t41 = (columns[13] * t8).sub_product(t10, t29);
+        let t41 = (-t10 * t30).sub_product(columns[14], t8);
         results[13] = t41;
-        let t42 = (-t10 * t31).sub_product(columns[14], t8);
+        let t42 = -t11;
         results[14] = t42;
-        let t43 = -t11;
-        results[15] = t43;
     }
 
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x0b\0\x01\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x0c\0\x24\0\x01\0\x0c\0\x0c\0\x23\0\x01\0\
-            \x0c\0\x0c\0\x07\0\x03\0\x03\0\x0c\0\x0d\0\x04\0\x0c\0\x0e\0\x05\0\x0c\0\x0c\0\x11\0\x01\0\
-            \x0d\0\x0d\0\x09\0\x0a\0\x0f\0\x26\0\x02\0\x0f\0\x0a\0\x0b\0\x10\0\x0f\0\x0b\0\x0a\0\x0f\0\
-            \x07\0\x02\0\x0c\0\x10\0\x11\0\x0c\0\x0f\0\x12\0\x11\0\x01\0\x0e\0\x0f\0\x0d\0\x10\0\x10\0\
-            \x0b\0\x01\0\x11\0\x11\0\x12\0\x12\0\x10\0\x10\0\x0f\0\x24\0\x01\0\x0f\0\x0f\0\x23\0\x01\0\
-            \x0f\0\x0f\0\x07\0\x03\0\x11\0\x0f\0\x11\0\x12\0\x0f\0\x12\0\x10\0\x0f\0\x0f\0\x09\0\x02\0\
-            \x0c\0\x12\0\x0e\0\x0f\0\x10\0\x0e\0\x11\0\x0d\0\x12\0\x13\0\x11\0\x01\0\x0c\0\x11\0\x0d\0\
-            \x0f\0\x14\0"),
-        constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 0.0]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0d\0\x0e\0\x0c\0\x11\0\x12\0\x0f\0\x10\0\x14\0\x13\0"),
-        registers: 21,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    /// What `keep_0` takes from the model alone.
+    static PREPARE_KEEP_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
         code: minsolve_core::program::Code::narrow(b""),
         constants: std::borrow::Cow::Borrowed(&[]),
         outputs: minsolve_core::program::Code::narrow(b"\
@@ -443,32 +570,41 @@ mod estimator {
         workspace: 0,
     };
 
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    /// Positive if a measurement passes `keep`. 15 operations.
+    #[inline(always)]
+    fn keep_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..12];
+        let columns = &columns[0..15];
+        let results = &mut results[..1];
+        let t0 = (columns[0] - prepared[9])
+            .sub_product(columns[3], prepared[0])
+            .sub_product(columns[4], prepared[1])
+            .sub_product(columns[5], prepared[2]);
+        let t1 = (columns[1] - prepared[10])
+            .sub_product(columns[3], prepared[3])
+            .sub_product(columns[4], prepared[4])
+            .sub_product(columns[5], prepared[5]);
+        let t2 = (columns[2] - prepared[11])
+            .sub_product(columns[3], prepared[6])
+            .sub_product(columns[4], prepared[7])
+            .sub_product(columns[5], prepared[8]);
+        let t3 = (-columns[6] * t0).sub_product(columns[7], t1).sub_product(columns[8], t2);
+        results[0] = t3;
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
         code: minsolve_core::program::Code::narrow(b""),
         constants: std::borrow::Cow::Borrowed(&[]),
         outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
-        registers: 12,
-        workspace: 0,
-    };
-
-    /// The model's equations and their derivatives.
-    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b""),
-        registers: 12,
-        workspace: 0,
-    };
-
-    /// The fields of a `Model`.
-    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
-        registers: 12,
+            \0\0\x01\0\x02\0\x09\0\x0a\0\x0b\0\x12\0\x13\0\x14\0\x03\0\x04\0\x05\0\x0c\0\x0d\0\x0e\0\
+            \x15\0\x16\0\x17\0\x06\0\x07\0\x08\0\x0f\0\x10\0\x11\0\x18\0\x19\0\x1a\0"),
+        registers: 27,
         workspace: 0,
     };
 }

@@ -142,6 +142,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 8,
+        operations: 4365,
         filters: true,
         draws: "nnnunnnuuuuuuuuuuuuunnnnnnnnnnnn",
         scene: &SCENE,

@@ -139,6 +139,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 2,
+        operations: 170,
         filters: true,
         draws: "unnnuuuuuunnnnnn",
         scene: &SCENE,

@@ -146,6 +146,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 27,
+        operations: 97328,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuunnnunnnuuuuuuuuuuuuuuuu",
         scene: &SCENE,

@@ -135,6 +135,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 4,
+        operations: 872,
         filters: true,
         draws: "uuuuuuuuunnnunnn",
         scene: &SCENE,
@@ -169,8 +170,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 3.
 #[derive(Clone, Debug, PartialEq)]
@@ -179,6 +181,17 @@ pub struct Measurement {
     pub x: nalgebra::SVector<f64, 3>,
     /// The world points, one in each row.
     pub X: nalgebra::SVector<f64, 3>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 6];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(6)) {
+            Flat::write(&measurement.x, &mut row[0..]);
+            Flat::write(&measurement.X, &mut row[3..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `R`, `t`, and reads no other field of a starting model.
@@ -204,7 +217,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -213,7 +226,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -222,20 +235,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 6];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(6)) {
-        Flat::write(&measurement.x, &mut row[0..]);
-        Flat::write(&measurement.X, &mut row[3..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         R: Flat::read(&flat[0..]),
         t: Flat::read(&flat[9..]),
@@ -253,161 +285,38 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0)],
-        model: &[
-            Field::new("R", &[3, 3], "The rotation from the world to the camera."),
-            Field::new("t", &[3], "The world's origin in the camera's frame."),
-        ],
-        fitted: &["R", "t"],
+        interface: "{\"name\":\"abspose_p3p\",\"doc\":\"\",\"inputs\":[[\"x\",[3],0],[\"X\",[3],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"R\",\"t\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 3,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 3 },
-                InputRole::Measured { outer: 1, inner: 3 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 6, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 6, results: 15, registers: 0) },
+                    keep: Some(RowProgram { prepare: &PREPARE_KEEP_0, body: minsolve_core::compiled_body!(keep_0, columns: 6, results: 1, registers: 0) }),
+                    nearly_kept: Some(&NEARLY_KEPT_0),
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 3, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0, 9] },
             ],
             parts: &[
-                Part { kind: Kind::Rotation, len: 9, in_solution: 0, in_report: 0 },
-                Part { kind: Kind::Free, len: 3, in_solution: 9, in_report: 9 },
+                Part { kind: Kind::Rotation, len: 9, turned_by: None, in_report: 0 },
+                Part { kind: Kind::Free, len: 3, turned_by: Some(0), in_report: 9 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 16, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
-    };
-
-    /// A measurement's squared residual, and whether it is kept. 15 operations.
-    #[inline(always)]
-    fn score<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..12];
-        let columns = &columns[0..6];
-        let results = &mut results[..2];
-        let t0 = prepared[9]
-            .add_product(columns[1], prepared[0])
-            .add_product(columns[2], prepared[1])
-            .add_product(columns[3], prepared[2]);
-        let t1 = prepared[11]
-            .add_product(columns[1], prepared[6])
-            .add_product(columns[2], prepared[7])
-            .add_product(columns[3], prepared[8]);
-        let t2 = t1.recip();
-        let t3 = (-columns[4]).add_product(t0, t2);
-        let t4 = prepared[10]
-            .add_product(columns[1], prepared[3])
-            .add_product(columns[2], prepared[4])
-            .add_product(columns[3], prepared[5]);
-        let t5 = (-columns[5]).add_product(t4, t2);
-        let t6 = (t3 * t3).add_product(t5, t5);
-        results[0] = t6;
-        let t7 = columns[0] * t1;
-        results[1] = t7;
-    }
-
-    /// The same, then the residual with its derivatives. 30 operations.
-    #[inline(always)]
-    fn linearise<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..12];
-        let columns = &columns[0..6];
-        let results = &mut results[..16];
-        let t0 = (columns[1] * prepared[0])
-            .add_product(columns[2], prepared[1])
-            .add_product(columns[3], prepared[2]);
-        let t1 = prepared[9] + t0;
-        let t2 = (columns[1] * prepared[6])
-            .add_product(columns[2], prepared[7])
-            .add_product(columns[3], prepared[8]);
-        let t3 = prepared[11] + t2;
-        let t4 = t3.recip();
-        results[5] = t4;
-        results[13] = t4;
-        let t5 = (-columns[4]).add_product(t1, t4);
-        results[8] = t5;
-        let t6 = (columns[1] * prepared[3])
-            .add_product(columns[2], prepared[4])
-            .add_product(columns[3], prepared[5]);
-        let t7 = prepared[10] + t6;
-        let t8 = (-columns[5]).add_product(t7, t4);
-        results[15] = t8;
-        let t9 = (t5 * t5).add_product(t8, t8);
-        results[0] = t9;
-        let t10 = columns[0] * t3;
-        results[1] = t10;
-        let t11 = t4 * t4;
-        let t12 = t6 * t11;
-        let t13 = -t1 * t12;
-        results[2] = t13;
-        let t14 = t0 * t11;
-        let t15 = t2 * t4;
-        let t16 = t15.add_product(t1, t14);
-        results[3] = t16;
-        let t17 = -t6 * t4;
-        results[4] = t17;
-        let t18 = -t1 * t11;
-        results[7] = t18;
-        let t19 = (-t15).sub_product(t7, t12);
-        results[9] = t19;
-        let t20 = t7 * t14;
-        results[10] = t20;
-        let t21 = t0 * t4;
-        results[11] = t21;
-        let t22 = -t7 * t11;
-        results[14] = t22;
-        results[6] = L::splat(0.0);
-        results[12] = L::splat(0.0);
-    }
-
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x23\0\x01\0\x02\0\x06\0\x07\0\x02\0\0\0\x06\0\x07\0\x01\0\x06\0\x06\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \x02\0\x03\0\x04\0\x05\0\x07\0\x06\0"),
-        registers: 8,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
-        registers: 12,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
-        registers: 12,
-        workspace: 0,
     };
 
     /// The model's equations and their derivatives.
@@ -426,6 +335,184 @@ mod estimator {
         outputs: minsolve_core::program::Code::narrow(b"\
             \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
         registers: 12,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x23\0\x01\0\x02\0\x06\0\x07\0\x02\0\0\0\x06\0\x07\0\x01\0\x06\0\x06\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x02\0\x03\0\x04\0\x05\0\x07\0\x06\0"),
+        registers: 8,
+        workspace: 0,
+    };
+
+    /// Whether a measurement passes `keep` but for its noise.
+    static NEARLY_KEPT_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x0c\0\x03\0\x0b\0\x10\0\x06\0\x11\0\x07\0\x12\0\x08\0\x14\0\x09\0\x10\0\0\0\x11\0\x01\0\
+            \x12\0\x02\0\x15\0\x0a\0\x10\0\x03\0\x11\0\x04\0\x12\0\x05\0\x16\0\x07\0\x05\0\x0c\0\x0c\0\
+            \x17\0\x13\0\x17\0\x17\0\x0f\0\x06\0\x18\0\x0f\0\x07\0\x19\0\x0f\0\x08\0\x1a\0\x23\0\x02\0\
+            \x0f\0\x1b\0\x14\0\x1c\0\x07\0\x07\0\x1b\0\x1b\0\x1b\0\x0d\0\x1b\0\x1d\0\x1c\0\x1c\0\x1e\0\
+            \x06\0\x1e\0\x1f\0\x07\0\x1e\0\x20\0\x08\0\x1e\0\x1e\0\x0e\0\x1b\0\x21\0\x11\0\x06\0\x15\0\
+            \x1f\0\0\0\x1c\0\x22\0\x15\0\x20\0\x01\0\x1c\0\x23\0\x15\0\x1e\0\x02\0\x1c\0\x15\0\x16\0\
+            \x1f\0\x03\0\x1c\0\x1f\0\x16\0\x20\0\x04\0\x1c\0\x20\0\x16\0\x1e\0\x05\0\x1c\0\x1c\0\x02\0\
+            \x01\0\x1b\0\x1b\0\x1b\0\x0e\0\x02\0\x1b\0\x1d\0\x1d\0\x22\0\x22\0\x23\0\x23\0\x15\0\x15\0\
+            \x15\0\x15\0\x21\0\x21\0\x1f\0\x1f\0\x20\0\x20\0\x1c\0\x1c\0\x1c\0\x23\0\x01\0\x1c\0\x1c\0\
+            \x07\0\x01\0\x17\0\x1c\0\x1c\0\x0d\0\x01\0\x14\0\x14\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\
+            \x1a\0\x07\0\x01\0\x1c\0\x1a\0\x1a\0\x24\0\x01\0\x1a\0\x1a\0\x08\0\x01\0\x1a\0\x0f\0\x14\0\
+            \x14\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\x14\0"),
+        registers: 36,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 14 operations.
+    #[inline(always)]
+    fn score_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..12];
+        let columns = &columns[0..6];
+        let results = &mut results[..1];
+        let t0 = prepared[9]
+            .add_product(columns[1], prepared[0])
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2]);
+        let t1 = prepared[11]
+            .add_product(columns[1], prepared[6])
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8]);
+        let t2 = t1.recip();
+        let t3 = (-columns[4]).add_product(t0, t2);
+        let t4 = prepared[10]
+            .add_product(columns[1], prepared[3])
+            .add_product(columns[2], prepared[4])
+            .add_product(columns[3], prepared[5]);
+        let t5 = (-columns[5]).add_product(t4, t2);
+        let t6 = (t3 * t3).add_product(t5, t5);
+        results[0] = t6;
+    }
+
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 24 operations.
+    #[inline(always)]
+    fn linearise_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..12];
+        let columns = &columns[0..6];
+        let results = &mut results[..15];
+        let t0 = prepared[9]
+            .add_product(columns[1], prepared[0])
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2]);
+        let t1 = prepared[11]
+            .add_product(columns[1], prepared[6])
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8]);
+        let t2 = t1.recip();
+        results[4] = t2;
+        results[12] = t2;
+        let t3 = t0 * t2;
+        results[10] = t3;
+        let t4 = t3 - columns[4];
+        results[7] = t4;
+        let t5 = prepared[10]
+            .add_product(columns[1], prepared[3])
+            .add_product(columns[2], prepared[4])
+            .add_product(columns[3], prepared[5]);
+        let t6 = t5 * t2;
+        let t7 = t6 - columns[5];
+        results[14] = t7;
+        let t8 = (t4 * t4).add_product(t7, t7);
+        results[0] = t8;
+        let t9 = t2 * t2;
+        let t10 = t5 * t9;
+        let t11 = -t0 * t10;
+        results[1] = t11;
+        let t12 = t0 * t9;
+        let t13 = t1 * t2;
+        let t14 = t13.add_product(t0, t12);
+        results[2] = t14;
+        let t15 = -t6;
+        results[3] = t15;
+        let t16 = -t12;
+        results[6] = t16;
+        let t17 = (-t13).sub_product(t5, t10);
+        results[8] = t17;
+        let t18 = t5 * t12;
+        results[9] = t18;
+        let t19 = -t10;
+        results[13] = t19;
+        results[5] = L::splat(0.0);
+        results[11] = L::splat(0.0);
+    }
+
+    /// What `keep_0` takes from the model alone.
+    static PREPARE_KEEP_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\x06\0\x07\0\x08\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// Positive if a measurement passes `keep`. 4 operations.
+    #[inline(always)]
+    fn keep_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..4];
+        let columns = &columns[0..6];
+        let results = &mut results[..1];
+        let t0 = prepared[3]
+            .add_product(columns[1], prepared[0])
+            .add_product(columns[2], prepared[1])
+            .add_product(columns[3], prepared[2]);
+        let t1 = columns[0] * t0;
+        results[0] = t1;
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0c\0\x0d\0\x0e\0\x03\0\x04\0\x05\0\x09\0\x0a\0\x0b\0\
+            \x0f\0\x10\0\x11\0"),
+        registers: 18,
         workspace: 0,
     };
 }

@@ -153,6 +153,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 20,
+        operations: 65783,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuunnnunnnnnnnnnnnn",
         scene: &SCENE,

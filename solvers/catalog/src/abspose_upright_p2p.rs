@@ -136,6 +136,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 2,
+        operations: 162,
         filters: true,
         draws: "unnnuuuuuu",
         scene: &SCENE,

@@ -142,6 +142,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 668,
+        operations: 505,
         filters: true,
         draws: "uuuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,

@@ -144,6 +144,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 16198,
+        operations: 1016,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,

@@ -142,6 +142,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 2313,
+        operations: 1253,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,

@@ -142,6 +142,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 2990,
+        operations: 1860,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,

@@ -138,6 +138,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 8,
+        operations: 4093,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuuuuuuunnnunnnuuu",
         scene: &SCENE,
@@ -172,8 +173,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 8.
 #[derive(Clone, Debug, PartialEq)]
@@ -182,6 +184,17 @@ pub struct Measurement {
     pub x1: nalgebra::SVector<f64, 2>,
     /// Distorted points of the second image relative to its centre of distortion, one in each row.
     pub x2: nalgebra::SVector<f64, 2>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 4];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(4)) {
+            Flat::write(&measurement.x1, &mut row[0..]);
+            Flat::write(&measurement.x2, &mut row[2..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `F`, `k`, and reads no other field of a starting model.
@@ -207,7 +220,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -216,7 +229,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -225,20 +238,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 4];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(4)) {
-        Flat::write(&measurement.x1, &mut row[0..]);
-        Flat::write(&measurement.x2, &mut row[2..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         F: Flat::read(&flat[0..]),
         k: Flat::read(&flat[9..]),
@@ -256,186 +288,38 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0)],
-        model: &[
-            Field::new("F", &[3, 3], "The fundamental matrix of the undistorted points, with unit norm and its largest entry positive."),
-            Field::new("k", &[], "The second image's distortion, in the division model."),
-        ],
-        fitted: &["F", "k"],
+        interface: "{\"name\":\"fundamental_one_radial_8pt\",\"doc\":\"\",\"inputs\":[[\"x1\",[2],0],[\"x2\",[2],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"F\",[3,3]],[\"k\",[]]],\"fitted\":[\"F\",\"k\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 8,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 2 },
-                InputRole::Measured { outer: 1, inner: 2 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 2, is_observed: true, tells_group: false },
+                        Datum { len: 2, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 5, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 5, results: 12, registers: 0) },
+                    keep: None,
+                    nearly_kept: None,
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 8, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0, 9] },
             ],
             parts: &[
-                Part { kind: Kind::Projective, len: 9, in_solution: 0, in_report: 0 },
-                Part { kind: Kind::Free, len: 1, in_solution: 9, in_report: 9 },
+                Part { kind: Kind::Projective, len: 9, turned_by: None, in_report: 0 },
+                Part { kind: Kind::Free, len: 1, turned_by: None, in_report: 9 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 5, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 5, results: 13, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
-    };
-
-    /// A measurement's squared residual, and whether it is kept. 26 operations.
-    #[inline(always)]
-    fn score<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..11];
-        let columns = &columns[0..5];
-        let results = &mut results[..2];
-        let t0 = L::splat(1.0).add_product(prepared[9], columns[4]);
-        let t1 = (columns[2] * prepared[0])
-            .add_product(columns[3], prepared[3])
-            .add_product(prepared[6], t0);
-        let t2 = (columns[2] * prepared[1])
-            .add_product(columns[3], prepared[4])
-            .add_product(prepared[7], t0);
-        let t3 = prepared[2]
-            .add_product(columns[0], prepared[0])
-            .add_product(columns[1], prepared[1]);
-        let t4 = prepared[8]
-            .add_product(columns[0], prepared[6])
-            .add_product(columns[1], prepared[7]);
-        let t5 = t4 * prepared[10];
-        let t6 = t3.add_product(columns[2], t5);
-        let t7 = prepared[5]
-            .add_product(columns[0], prepared[3])
-            .add_product(columns[1], prepared[4]);
-        let t8 = t7.add_product(columns[3], t5);
-        let t9 = (t1 * t1).add_product(t2, t2).add_product(t6, t6).add_product(t8, t8);
-        let t10 = t9.recip();
-        let t11 = (columns[2] * t3).add_product(columns[3], t7).add_product(t0, t4);
-        let t12 = t11 * t11;
-        let t13 = t10 * t12;
-        results[0] = t13;
-        results[1] = L::splat(1.0);
-    }
-
-    /// The same, then the residual with its derivatives. 64 operations.
-    #[inline(always)]
-    fn linearise<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..11];
-        let columns = &columns[0..5];
-        let results = &mut results[..13];
-        let t0 = prepared[2]
-            .add_product(columns[0], prepared[0])
-            .add_product(columns[1], prepared[1]);
-        let t1 = prepared[5]
-            .add_product(columns[0], prepared[3])
-            .add_product(columns[1], prepared[4]);
-        let t2 = L::splat(1.0).add_product(prepared[9], columns[4]);
-        let t3 = prepared[8]
-            .add_product(columns[0], prepared[6])
-            .add_product(columns[1], prepared[7]);
-        let t4 = (columns[2] * t0).add_product(columns[3], t1).add_product(t2, t3);
-        let t5 = (columns[2] * prepared[0])
-            .add_product(columns[3], prepared[3])
-            .add_product(prepared[6], t2);
-        let t6 = (columns[2] * prepared[1])
-            .add_product(columns[3], prepared[4])
-            .add_product(prepared[7], t2);
-        let t7 = t3 * prepared[10];
-        let t8 = t0.add_product(columns[2], t7);
-        let t9 = t1.add_product(columns[3], t7);
-        let t10 = (t5 * t5).add_product(t6, t6).add_product(t8, t8).add_product(t9, t9);
-        let t11 = t10.sqrt();
-        let t12 = t11.recip();
-        let t13 = t4 * t12;
-        results[12] = t13;
-        let t14 = t13 * t13;
-        results[0] = t14;
-        let t15 = t5 + t5;
-        let t16 = t11 + t11;
-        let t17 = t16.recip();
-        let t18 = t12 * t12;
-        let t19 = t4 * t18;
-        let t20 = t17 * t19;
-        let t21 = t15 * t20;
-        let t22 = t8 + t8;
-        let t23 = t22 * t20;
-        let t24 = (-t23).add_product(columns[2], t12);
-        results[4] = t24;
-        let t25 = (columns[0] * t24).sub_product(columns[2], t21);
-        results[2] = t25;
-        let t26 = t6 + t6;
-        let t27 = t26 * t20;
-        let t28 = (columns[1] * t24).sub_product(columns[2], t27);
-        results[3] = t28;
-        let t29 = t9 + t9;
-        let t30 = t29 * t20;
-        let t31 = (-t30).add_product(columns[3], t12);
-        results[7] = t31;
-        let t32 = (columns[0] * t31).sub_product(columns[3], t21);
-        results[5] = t32;
-        let t33 = (columns[1] * t31).sub_product(columns[3], t27);
-        results[6] = t33;
-        let t34 = (columns[3] * t30).add_product(columns[2], t23);
-        let t35 = (t2 * t12).sub_product(prepared[10], t34);
-        results[10] = t35;
-        let t36 = (columns[0] * t35).sub_product(t2, t21);
-        results[8] = t36;
-        let t37 = (columns[1] * t35).sub_product(t2, t27);
-        results[9] = t37;
-        let t38 = t3 * t34;
-        let t39 = (prepared[7] * t27).add_product(prepared[6], t21).sub_product(t3, t12);
-        let t40 = (-L::splat(2.0) * t38).sub_product(columns[4], t39);
-        results[11] = t40;
-        results[1] = L::splat(1.0);
-    }
-
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x09\0\x01\0\x02\0\x02\0\x03\0\x03\0\x04\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0\x04\0"),
-        registers: 5,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0a\0\x09\0\x0b\0"),
-        constants: std::borrow::Cow::Borrowed(&[2.0]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0b\0"),
-        registers: 12,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0a\0\x09\0\x0b\0"),
-        constants: std::borrow::Cow::Borrowed(&[2.0]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0b\0"),
-        registers: 12,
-        workspace: 0,
     };
 
     /// The model's equations and their derivatives.
@@ -462,6 +346,162 @@ mod estimator {
         outputs: minsolve_core::program::Code::narrow(b"\
             \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0"),
         registers: 10,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x09\0\x01\0\x02\0\x02\0\x03\0\x03\0\x04\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0\x04\0"),
+        registers: 5,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0a\0\x09\0\x0b\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 26 operations.
+    #[inline(always)]
+    fn score_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..11];
+        let columns = &columns[0..5];
+        let results = &mut results[..1];
+        let t0 = L::splat(1.0).add_product(prepared[9], columns[4]);
+        let t1 = (columns[2] * prepared[0])
+            .add_product(columns[3], prepared[3])
+            .add_product(prepared[6], t0);
+        let t2 = (columns[2] * prepared[1])
+            .add_product(columns[3], prepared[4])
+            .add_product(prepared[7], t0);
+        let t3 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t4 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t5 = t4 * prepared[10];
+        let t6 = t3.add_product(columns[2], t5);
+        let t7 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t8 = t7.add_product(columns[3], t5);
+        let t9 = (t1 * t1).add_product(t2, t2).add_product(t6, t6).add_product(t8, t8);
+        let t10 = t9.recip();
+        let t11 = (columns[2] * t3).add_product(columns[3], t7).add_product(t0, t4);
+        let t12 = t11 * t11;
+        let t13 = t10 * t12;
+        results[0] = t13;
+    }
+
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\x07\0\x01\0\x0a\0\x09\0\x0b\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 64 operations.
+    #[inline(always)]
+    fn linearise_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..11];
+        let columns = &columns[0..5];
+        let results = &mut results[..12];
+        let t0 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t1 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t2 = L::splat(1.0).add_product(prepared[9], columns[4]);
+        let t3 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t4 = (columns[2] * t0).add_product(columns[3], t1).add_product(t2, t3);
+        let t5 = (columns[2] * prepared[0])
+            .add_product(columns[3], prepared[3])
+            .add_product(prepared[6], t2);
+        let t6 = (columns[2] * prepared[1])
+            .add_product(columns[3], prepared[4])
+            .add_product(prepared[7], t2);
+        let t7 = t3 * prepared[10];
+        let t8 = t0.add_product(columns[2], t7);
+        let t9 = t1.add_product(columns[3], t7);
+        let t10 = (t5 * t5).add_product(t6, t6).add_product(t8, t8).add_product(t9, t9);
+        let t11 = t10.sqrt();
+        let t12 = t11.recip();
+        let t13 = t4 * t12;
+        results[11] = t13;
+        let t14 = t13 * t13;
+        results[0] = t14;
+        let t15 = t5 + t5;
+        let t16 = t11 + t11;
+        let t17 = t16.recip();
+        let t18 = t12 * t12;
+        let t19 = t4 * t18;
+        let t20 = t17 * t19;
+        let t21 = t15 * t20;
+        let t22 = t8 + t8;
+        let t23 = t22 * t20;
+        let t24 = (-t23).add_product(columns[2], t12);
+        results[3] = t24;
+        let t25 = (columns[0] * t24).sub_product(columns[2], t21);
+        results[1] = t25;
+        let t26 = t6 + t6;
+        let t27 = t26 * t20;
+        let t28 = (columns[1] * t24).sub_product(columns[2], t27);
+        results[2] = t28;
+        let t29 = t9 + t9;
+        let t30 = t29 * t20;
+        let t31 = (-t30).add_product(columns[3], t12);
+        results[6] = t31;
+        let t32 = (columns[0] * t31).sub_product(columns[3], t21);
+        results[4] = t32;
+        let t33 = (columns[1] * t31).sub_product(columns[3], t27);
+        results[5] = t33;
+        let t34 = (columns[3] * t30).add_product(columns[2], t23);
+        let t35 = (t2 * t12).sub_product(prepared[10], t34);
+        results[9] = t35;
+        let t36 = (columns[0] * t35).sub_product(t2, t21);
+        results[7] = t36;
+        let t37 = (columns[1] * t35).sub_product(t2, t27);
+        results[8] = t37;
+        let t38 = t3 * t34;
+        let t39 = (prepared[7] * t27).add_product(prepared[6], t21).sub_product(t3, t12);
+        let t40 = (-L::splat(2.0) * t38).sub_product(columns[4], t39);
+        results[10] = t40;
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x04\0\x05\0\x08\0\x09\0\x0c\0\x0d\0\x10\0\x11\0\x14\0\x15\0\x18\0\x19\0\x1c\0\
+            \x1d\0\x02\0\x03\0\x06\0\x07\0\x0a\0\x0b\0\x0e\0\x0f\0\x12\0\x13\0\x16\0\x17\0\x1a\0\x1b\0\
+            \x1e\0\x1f\0"),
+        registers: 32,
         workspace: 0,
     };
 }

@@ -141,6 +141,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 24,
+        operations: 64458,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuuuuuuuuuuunnnunnnuuuu",
         scene: &SCENE,
@@ -176,8 +177,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 9.
 #[derive(Clone, Debug, PartialEq)]
@@ -186,6 +188,17 @@ pub struct Measurement {
     pub x1: nalgebra::SVector<f64, 2>,
     /// Distorted points of the second image relative to its centre of distortion, one in each row.
     pub x2: nalgebra::SVector<f64, 2>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 4];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(4)) {
+            Flat::write(&measurement.x1, &mut row[0..]);
+            Flat::write(&measurement.x2, &mut row[2..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `F`, `k1`, `k2`, and reads no other field of a starting model.
@@ -214,7 +227,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -223,7 +236,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -232,20 +245,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 4];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(4)) {
-        Flat::write(&measurement.x1, &mut row[0..]);
-        Flat::write(&measurement.x2, &mut row[2..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         F: Flat::read(&flat[0..]),
         k1: Flat::read(&flat[9..]),
@@ -265,47 +297,93 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0)],
-        model: &[
-            Field::new("F", &[3, 3], "The fundamental matrix of the undistorted points, with unit norm and its largest entry positive."),
-            Field::new("k1", &[], "The first image's distortion, in the division model."),
-            Field::new("k2", &[], "The second image's."),
-        ],
-        fitted: &["F", "k1", "k2"],
+        interface: "{\"name\":\"fundamental_two_radial_9pt\",\"doc\":\"\",\"inputs\":[[\"x1\",[2],0],[\"x2\",[2],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"F\",[3,3]],[\"k1\",[]],[\"k2\",[]]],\"fitted\":[\"F\",\"k1\",\"k2\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 9,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 2 },
-                InputRole::Measured { outer: 1, inner: 2 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 2, is_observed: true, tells_group: false },
+                        Datum { len: 2, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 6, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 6, results: 13, registers: 0) },
+                    keep: None,
+                    nearly_kept: None,
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 9, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0, 9, 10] },
             ],
             parts: &[
-                Part { kind: Kind::Projective, len: 9, in_solution: 0, in_report: 0 },
-                Part { kind: Kind::Free, len: 1, in_solution: 9, in_report: 9 },
-                Part { kind: Kind::Free, len: 1, in_solution: 10, in_report: 10 },
+                Part { kind: Kind::Projective, len: 9, turned_by: None, in_report: 0 },
+                Part { kind: Kind::Free, len: 1, turned_by: None, in_report: 9 },
+                Part { kind: Kind::Free, len: 1, turned_by: None, in_report: 10 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 14, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
     };
 
-    /// A measurement's squared residual, and whether it is kept. 36 operations.
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x11\0\x09\0\x04\0\x08\0\x05\0\x07\0\x0c\0\x03\0\x08\0\x05\0\x06\0\x0d\0\x03\0\x07\0\x04\0\
+            \x06\0\x0e\0\x01\0\x08\0\x02\0\x07\0\x0f\0\0\0\x08\0\x02\0\x06\0\x10\0\0\0\x07\0\x01\0\x06\
+            \0\x11\0\x01\0\x05\0\x02\0\x04\0\x12\0\0\0\x05\0\x02\0\x03\0\x13\0\0\0\x04\0\x01\0\x03\0\
+            \x14\0\0\0\x04\0\x0d\0\x15\0\x0f\0\x16\0\x11\0\x17\0\x13\0\x18\0\x13\0\x01\0\0\0\x0c\0\x02\
+            \0\x0e\0\x01\0\x0d\0\x19\0\x0d\0\x01\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x0f\
+            \0\x0e\0\x01\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x13\0\x08\0\x01\0\x13\
+            \0\x14\0\x14\0\x13\0"),
+        constants: std::borrow::Cow::Borrowed(&[0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x0c\0\x15\0\x0e\0\x16\0\x10\0\x17\0\x12\0\x18\0\x14\0\x0b\0\x0b\0\x19\0\x13\0"),
+        registers: 26,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0"),
+        registers: 11,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x09\0\x02\0\0\0\0\0\x01\0\x01\0\x04\0\x02\0\x02\0\x03\0\x03\0\x05\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
+        registers: 6,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x02\0\x0b\0\x09\0\x0c\0\x0b\0\x0a\0\x0d\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0c\0\x0d\0"),
+        registers: 14,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 36 operations.
     #[inline(always)]
-    fn score<L: Lane>(
+    fn score_0<L: Lane>(
         prepared: &[L],
         columns: &[L],
         results: &mut [L],
@@ -313,7 +391,7 @@ mod estimator {
     ) {
         let prepared = &prepared[0..13];
         let columns = &columns[0..6];
-        let results = &mut results[..2];
+        let results = &mut results[..1];
         let t0 = L::splat(1.0).add_product(prepared[10], columns[5]);
         let t1 = (columns[2] * prepared[2])
             .add_product(columns[3], prepared[5])
@@ -346,12 +424,22 @@ mod estimator {
         let t15 = t14 * t14;
         let t16 = t13 * t15;
         results[0] = t16;
-        results[1] = L::splat(1.0);
     }
+
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x02\0\x0b\0\x09\0\x0c\0\x0b\0\x0a\0\x0d\0"),
+        constants: std::borrow::Cow::Borrowed(&[2.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0c\0\x0d\0"),
+        registers: 14,
+        workspace: 0,
+    };
 
     /// The same, then the residual with its derivatives. 90 operations.
     #[inline(always)]
-    fn linearise<L: Lane>(
+    fn linearise_0<L: Lane>(
         prepared: &[L],
         columns: &[L],
         results: &mut [L],
@@ -359,7 +447,7 @@ mod estimator {
     ) {
         let prepared = &prepared[0..13];
         let columns = &columns[0..6];
-        let results = &mut results[..14];
+        let results = &mut results[..13];
         let t0 = L::splat(1.0).add_product(prepared[9], columns[4]);
         let t1 = (columns[0] * prepared[0])
             .add_product(columns[1], prepared[1])
@@ -391,7 +479,7 @@ mod estimator {
         let t14 = t13.sqrt();
         let t15 = t14.recip();
         let t16 = t5 * t15;
-        results[13] = t16;
+        results[12] = t16;
         let t17 = t16 * t16;
         results[0] = t17;
         let t18 = t8 + t8;
@@ -405,105 +493,56 @@ mod estimator {
         let t26 = t25 * t23;
         let t27 = t26.sub_product(columns[2], t15);
         let t28 = (-columns[2] * t24).sub_product(columns[0], t27);
-        results[2] = t28;
+        results[1] = t28;
         let t29 = t9 + t9;
         let t30 = t29 * t23;
         let t31 = (-columns[2] * t30).sub_product(columns[1], t27);
-        results[3] = t31;
+        results[2] = t31;
         let t32 = (columns[1] * t30).add_product(columns[0], t24);
         let t33 = prepared[11] * t32;
         let t34 = (-columns[2] * t33).sub_product(t0, t27);
-        results[4] = t34;
+        results[3] = t34;
         let t35 = t12 + t12;
         let t36 = t35 * t23;
         let t37 = t36.sub_product(columns[3], t15);
         let t38 = (-columns[3] * t24).sub_product(columns[0], t37);
-        results[5] = t38;
+        results[4] = t38;
         let t39 = (-columns[3] * t30).sub_product(columns[1], t37);
-        results[6] = t39;
+        results[5] = t39;
         let t40 = (-columns[3] * t33).sub_product(t0, t37);
-        results[7] = t40;
+        results[6] = t40;
         let t41 = (columns[3] * t36).add_product(columns[2], t26);
         let t42 = (prepared[12] * t41).sub_product(t3, t15);
         let t43 = (-t3 * t24).sub_product(columns[0], t42);
-        results[8] = t43;
+        results[7] = t43;
         let t44 = (-t3 * t30).sub_product(columns[1], t42);
-        results[9] = t44;
+        results[8] = t44;
         let t45 = (-t3 * t33).sub_product(t0, t42);
-        results[10] = t45;
+        results[9] = t45;
         let t46 = t6 * t32;
         let t47 = (prepared[8] * t42)
             .add_product(prepared[5], t37)
             .add_product(prepared[2], t27);
         let t48 = (-L::splat(2.0) * t46).sub_product(columns[4], t47);
-        results[11] = t48;
+        results[10] = t48;
         let t49 = t4 * t41;
         let t50 = (prepared[8] * t33)
             .add_product(prepared[7], t30)
             .add_product(prepared[6], t24)
             .sub_product(t4, t15);
         let t51 = (-L::splat(2.0) * t49).sub_product(columns[5], t50);
-        results[12] = t51;
-        results[1] = L::splat(1.0);
+        results[11] = t51;
     }
 
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x09\0\x02\0\0\0\0\0\x01\0\x01\0\x04\0\x02\0\x02\0\x03\0\x03\0\x05\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
-        registers: 6,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x07\0\x02\0\x0b\0\x09\0\x0c\0\x0b\0\x0a\0\x0d\0"),
-        constants: std::borrow::Cow::Borrowed(&[2.0]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0c\0\x0d\0"),
-        registers: 14,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x07\0\x02\0\x0b\0\x09\0\x0c\0\x0b\0\x0a\0\x0d\0"),
-        constants: std::borrow::Cow::Borrowed(&[2.0]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0c\0\x0d\0"),
-        registers: 14,
-        workspace: 0,
-    };
-
-    /// The model's equations and their derivatives.
-    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x11\0\x09\0\x04\0\x08\0\x05\0\x07\0\x0c\0\x03\0\x08\0\x05\0\x06\0\x0d\0\x03\0\x07\0\x04\0\
-            \x06\0\x0e\0\x01\0\x08\0\x02\0\x07\0\x0f\0\0\0\x08\0\x02\0\x06\0\x10\0\0\0\x07\0\x01\0\x06\
-            \0\x11\0\x01\0\x05\0\x02\0\x04\0\x12\0\0\0\x05\0\x02\0\x03\0\x13\0\0\0\x04\0\x01\0\x03\0\
-            \x14\0\0\0\x04\0\x0d\0\x15\0\x0f\0\x16\0\x11\0\x17\0\x13\0\x18\0\x13\0\x01\0\0\0\x0c\0\x02\
-            \0\x0e\0\x01\0\x0d\0\x19\0\x0d\0\x01\0\x0c\0\x0c\0\x0d\0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x0f\
-            \0\x0e\0\x01\0\x0f\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x13\0\x13\0\x13\0\x08\0\x01\0\x13\
-            \0\x14\0\x14\0\x13\0"),
-        constants: std::borrow::Cow::Borrowed(&[0.0]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \x0c\0\x15\0\x0e\0\x16\0\x10\0\x17\0\x12\0\x18\0\x14\0\x0b\0\x0b\0\x19\0\x13\0"),
-        registers: 26,
-        workspace: 0,
-    };
-
-    /// The fields of a `Model`.
-    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
         code: minsolve_core::program::Code::narrow(b""),
         constants: std::borrow::Cow::Borrowed(&[]),
         outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0"),
-        registers: 11,
+            \0\0\x01\0\x04\0\x05\0\x08\0\x09\0\x0c\0\x0d\0\x10\0\x11\0\x14\0\x15\0\x18\0\x19\0\x1c\0\
+            \x1d\0\x20\0\x21\0\x02\0\x03\0\x06\0\x07\0\x0a\0\x0b\0\x0e\0\x0f\0\x12\0\x13\0\x16\0\x17\0\
+            \x1a\0\x1b\0\x1e\0\x1f\0\x22\0\x23\0"),
+        registers: 36,
         workspace: 0,
     };
 }

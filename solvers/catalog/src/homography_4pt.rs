@@ -130,6 +130,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 1,
+        operations: 286,
         filters: false,
         draws: "nnnunnnuuuuuuuuuu",
         scene: &SCENE,
@@ -163,8 +164,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 4.
 #[derive(Clone, Debug, PartialEq)]
@@ -173,6 +175,17 @@ pub struct Measurement {
     pub x1: nalgebra::SVector<f64, 3>,
     /// The matching point in the second image.
     pub x2: nalgebra::SVector<f64, 3>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 6];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(6)) {
+            Flat::write(&measurement.x1, &mut row[0..]);
+            Flat::write(&measurement.x2, &mut row[3..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `H`, and reads no other field of a starting model.
@@ -195,7 +208,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -204,7 +217,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -213,20 +226,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 6];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(6)) {
-        Flat::write(&measurement.x1, &mut row[0..]);
-        Flat::write(&measurement.x2, &mut row[3..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         H: Flat::read(&flat[0..]),
     }))
@@ -242,156 +274,37 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0)],
-        model: &[
-            Field::new("H", &[3, 3], "The homography from the first image to the second, with unit norm and its largest entry positive."),
-        ],
-        fitted: &["H"],
+        interface: "{\"name\":\"homography_4pt\",\"doc\":\"\",\"inputs\":[[\"x1\",[3],0],[\"x2\",[3],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"H\",[3,3]]],\"fitted\":[\"H\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 4,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 3 },
-                InputRole::Measured { outer: 1, inner: 3 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 5, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 5, results: 21, registers: 0) },
+                    keep: None,
+                    nearly_kept: None,
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 4, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0] },
             ],
             parts: &[
-                Part { kind: Kind::Projective, len: 9, in_solution: 0, in_report: 0 },
+                Part { kind: Kind::Projective, len: 9, turned_by: None, in_report: 0 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 5, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 5, results: 22, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
-    };
-
-    /// A measurement's squared residual, and whether it is kept. 14 operations.
-    #[inline(always)]
-    fn score<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..9];
-        let columns = &columns[0..5];
-        let results = &mut results[..2];
-        let t0 = (columns[0] * prepared[0])
-            .add_product(columns[1], prepared[1])
-            .add_product(columns[2], prepared[2]);
-        let t1 = (columns[0] * prepared[6])
-            .add_product(columns[1], prepared[7])
-            .add_product(columns[2], prepared[8]);
-        let t2 = t1.recip();
-        let t3 = (-columns[3]).add_product(t0, t2);
-        let t4 = (columns[0] * prepared[3])
-            .add_product(columns[1], prepared[4])
-            .add_product(columns[2], prepared[5]);
-        let t5 = (-columns[4]).add_product(t4, t2);
-        let t6 = (t3 * t3).add_product(t5, t5);
-        results[0] = t6;
-        results[1] = L::splat(1.0);
-    }
-
-    /// The same, then the residual with its derivatives. 26 operations.
-    #[inline(always)]
-    fn linearise<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..9];
-        let columns = &columns[0..5];
-        let results = &mut results[..22];
-        let t0 = (columns[0] * prepared[0])
-            .add_product(columns[1], prepared[1])
-            .add_product(columns[2], prepared[2]);
-        let t1 = (columns[0] * prepared[6])
-            .add_product(columns[1], prepared[7])
-            .add_product(columns[2], prepared[8]);
-        let t2 = t1.recip();
-        let t3 = (-columns[3]).add_product(t0, t2);
-        results[11] = t3;
-        let t4 = (columns[0] * prepared[3])
-            .add_product(columns[1], prepared[4])
-            .add_product(columns[2], prepared[5]);
-        let t5 = (-columns[4]).add_product(t4, t2);
-        results[21] = t5;
-        let t6 = (t3 * t3).add_product(t5, t5);
-        results[0] = t6;
-        let t7 = columns[0] * t2;
-        results[2] = t7;
-        results[15] = t7;
-        let t8 = columns[1] * t2;
-        results[3] = t8;
-        results[16] = t8;
-        let t9 = columns[2] * t2;
-        results[4] = t9;
-        results[17] = t9;
-        let t10 = t2 * t2;
-        let t11 = t0 * t10;
-        let t12 = -columns[0] * t11;
-        results[8] = t12;
-        let t13 = -columns[1] * t11;
-        results[9] = t13;
-        let t14 = -columns[2] * t11;
-        results[10] = t14;
-        let t15 = t4 * t10;
-        let t16 = -columns[0] * t15;
-        results[18] = t16;
-        let t17 = -columns[1] * t15;
-        results[19] = t17;
-        let t18 = -columns[2] * t15;
-        results[20] = t18;
-        results[1] = L::splat(1.0);
-        results[5] = L::splat(0.0);
-        results[6] = L::splat(0.0);
-        results[7] = L::splat(0.0);
-        results[12] = L::splat(0.0);
-        results[13] = L::splat(0.0);
-        results[14] = L::splat(0.0);
-    }
-
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x23\0\x01\0\x05\0\x06\0\x07\0\x02\0\x03\0\x06\0\x07\0\x04\0\x06\0\x06\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x07\0\x06\0"),
-        registers: 8,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0"),
-        registers: 9,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0"),
-        registers: 9,
-        workspace: 0,
     };
 
     /// The model's equations and their derivatives.
@@ -410,6 +323,133 @@ mod estimator {
         outputs: minsolve_core::program::Code::narrow(b"\
             \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0"),
         registers: 9,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x23\0\x01\0\x05\0\x06\0\x07\0\x02\0\x03\0\x06\0\x07\0\x04\0\x06\0\x06\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x07\0\x06\0"),
+        registers: 8,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0"),
+        registers: 9,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 14 operations.
+    #[inline(always)]
+    fn score_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..9];
+        let columns = &columns[0..5];
+        let results = &mut results[..1];
+        let t0 = (columns[0] * prepared[0])
+            .add_product(columns[1], prepared[1])
+            .add_product(columns[2], prepared[2]);
+        let t1 = (columns[0] * prepared[6])
+            .add_product(columns[1], prepared[7])
+            .add_product(columns[2], prepared[8]);
+        let t2 = t1.recip();
+        let t3 = (-columns[3]).add_product(t0, t2);
+        let t4 = (columns[0] * prepared[3])
+            .add_product(columns[1], prepared[4])
+            .add_product(columns[2], prepared[5]);
+        let t5 = (-columns[4]).add_product(t4, t2);
+        let t6 = (t3 * t3).add_product(t5, t5);
+        results[0] = t6;
+    }
+
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0"),
+        registers: 9,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 26 operations.
+    #[inline(always)]
+    fn linearise_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..9];
+        let columns = &columns[0..5];
+        let results = &mut results[..21];
+        let t0 = (columns[0] * prepared[0])
+            .add_product(columns[1], prepared[1])
+            .add_product(columns[2], prepared[2]);
+        let t1 = (columns[0] * prepared[6])
+            .add_product(columns[1], prepared[7])
+            .add_product(columns[2], prepared[8]);
+        let t2 = t1.recip();
+        let t3 = (-columns[3]).add_product(t0, t2);
+        results[10] = t3;
+        let t4 = (columns[0] * prepared[3])
+            .add_product(columns[1], prepared[4])
+            .add_product(columns[2], prepared[5]);
+        let t5 = (-columns[4]).add_product(t4, t2);
+        results[20] = t5;
+        let t6 = (t3 * t3).add_product(t5, t5);
+        results[0] = t6;
+        let t7 = columns[0] * t2;
+        results[1] = t7;
+        results[14] = t7;
+        let t8 = columns[1] * t2;
+        results[2] = t8;
+        results[15] = t8;
+        let t9 = columns[2] * t2;
+        results[3] = t9;
+        results[16] = t9;
+        let t10 = t2 * t2;
+        let t11 = t0 * t10;
+        let t12 = -columns[0] * t11;
+        results[7] = t12;
+        let t13 = -columns[1] * t11;
+        results[8] = t13;
+        let t14 = -columns[2] * t11;
+        results[9] = t14;
+        let t15 = t4 * t10;
+        let t16 = -columns[0] * t15;
+        results[17] = t16;
+        let t17 = -columns[1] * t15;
+        results[18] = t17;
+        let t18 = -columns[2] * t15;
+        results[19] = t18;
+        results[4] = L::splat(0.0);
+        results[5] = L::splat(0.0);
+        results[6] = L::splat(0.0);
+        results[11] = L::splat(0.0);
+        results[12] = L::splat(0.0);
+        results[13] = L::splat(0.0);
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0c\0\x0d\0\x0e\0\x12\0\x13\0\x14\0\x03\0\x04\0\x05\0\
+            \x09\0\x0a\0\x0b\0\x0f\0\x10\0\x11\0\x15\0\x16\0\x17\0"),
+        registers: 24,
         workspace: 0,
     };
 }

@@ -141,6 +141,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 16,
+        operations: 780,
         filters: false,
         draws: "uuuuuuuuuuuuuuuuuuuuuuuu",
         scene: &SCENE,

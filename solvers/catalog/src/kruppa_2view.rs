@@ -130,6 +130,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 3,
+        operations: 618,
         filters: true,
         draws: "nnnunnnuu",
         scene: &SCENE,

@@ -141,6 +141,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 18,
+        operations: 41288,
         filters: true,
         draws: "nnnunnnunnnnnnunnun",
         scene: &SCENE,

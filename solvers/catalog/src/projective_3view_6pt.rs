@@ -133,6 +133,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 3,
+        operations: 1175,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuunnnunnnunnnnnnu",
         scene: &SCENE,

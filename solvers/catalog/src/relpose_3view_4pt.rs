@@ -140,6 +140,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 640,
+        operations: 367,
         filters: true,
         draws: "uuuuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,
@@ -174,14 +175,25 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 4.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Measurement {
     /// The image points of each view, with the known intrinsics normalised away.
     pub x: nalgebra::SMatrix<f64, 3, 2>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 6];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(6)) {
+            Flat::write(&measurement.x, &mut row[0..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `R`, `t`, and reads no other field of a starting model.
@@ -210,7 +222,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -219,7 +231,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -228,19 +240,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 6];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(6)) {
-        Flat::write(&measurement.x, &mut row[0..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         K: Flat::read(&flat[0..]),
         R: Flat::read(&flat[9..]),
@@ -260,443 +292,37 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(1)],
-        model: &[
-            Field::new("K", &[3, 3], "The calibration matrix, which all views share."),
-            Field::new("R", &[2, 3, 3], "The rotation from the first camera's frame to that of each further one."),
-            Field::new("t", &[2, 3], "The first camera's centre in the frame of each further one, in the unit of the depths."),
-        ],
-        fitted: &["R", "t"],
+        interface: "{\"name\":\"relpose_3view_4pt\",\"doc\":\"\",\"inputs\":[[\"x\",[3,2],1]],\"kinds\":[[\"\",[0]]],\"model\":[[\"K\",[3,3]],[\"R\",[2,3,3]],[\"t\",[2,3]]],\"fitted\":[\"R\",\"t\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 4,
-            inputs: &[
-                InputRole::Measured { outer: 3, inner: 2 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 6, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 6, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 6, results: 53, registers: 0) },
+                    keep: Some(RowProgram { prepare: &PREPARE_KEEP_0, body: minsolve_core::compiled_body!(keep_0, columns: 6, results: 1, registers: 0) }),
+                    nearly_kept: Some(&NEARLY_KEPT_0),
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 4, is_grouped: false }], instance: &INSTANCE_0, model_at: &[21, 39] },
             ],
             parts: &[
-                Part { kind: Kind::Rotation, len: 18, in_solution: 21, in_report: 9 },
-                Part { kind: Kind::Direction, len: 6, in_solution: 39, in_report: 27 },
+                Part { kind: Kind::Rotation, len: 18, turned_by: None, in_report: 9 },
+                Part { kind: Kind::Direction, len: 6, turned_by: None, in_report: 27 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 54, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
-    };
-
-    /// A measurement's squared residual, and whether it is kept. 48 operations.
-    #[inline(always)]
-    fn score<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..24];
-        let columns = &columns[0..6];
-        let results = &mut results[..2];
-        let t0 = prepared[14]
-            .add_product(columns[0], prepared[12])
-            .add_product(columns[1], prepared[13]);
-        let t1 = prepared[2]
-            .add_product(columns[0], prepared[0])
-            .add_product(columns[1], prepared[1]);
-        let t2 = prepared[8]
-            .add_product(columns[0], prepared[6])
-            .add_product(columns[1], prepared[7]);
-        let t3 = t1.sub_product(columns[2], t2);
-        let t4 = prepared[18].sub_product(columns[2], prepared[20]);
-        let t5 = prepared[5]
-            .add_product(columns[0], prepared[3])
-            .add_product(columns[1], prepared[4]);
-        let t6 = t5.sub_product(columns[3], t2);
-        let t7 = prepared[19].sub_product(columns[3], prepared[20]);
-        let t8 = prepared[11]
-            .add_product(columns[0], prepared[9])
-            .add_product(columns[1], prepared[10]);
-        let t9 = prepared[17]
-            .add_product(columns[0], prepared[15])
-            .add_product(columns[1], prepared[16]);
-        let t10 = t8.sub_product(columns[4], t9);
-        let t11 = prepared[21].sub_product(columns[4], prepared[23]);
-        let t12 = t0.sub_product(columns[5], t9);
-        let t13 = prepared[22].sub_product(columns[5], prepared[23]);
-        let t14 = (t3 * t4).add_product(t6, t7).add_product(t10, t11).add_product(t12, t13);
-        let t15 = (t4 * t4).add_product(t7, t7).add_product(t11, t11).add_product(t13, t13);
-        let t16 = t15.recip();
-        let t17 = t14 * t16;
-        let t18 = t0.sub_product(prepared[22], t17);
-        let t19 = t9.sub_product(prepared[23], t17);
-        let t20 = t19.recip();
-        let t21 = columns[5].sub_product(t18, t20);
-        let t22 = t8.sub_product(prepared[21], t17);
-        let t23 = columns[4].sub_product(t22, t20);
-        let t24 = t1.sub_product(prepared[18], t17);
-        let t25 = t2.sub_product(prepared[20], t17);
-        let t26 = t25.recip();
-        let t27 = columns[2].sub_product(t24, t26);
-        let t28 = t5.sub_product(prepared[19], t17);
-        let t29 = columns[3].sub_product(t28, t26);
-        let t30 = (t21 * t21)
-            .add_product(t23, t23)
-            .add_product(t27, t27)
-            .add_product(t29, t29);
-        results[0] = t30;
-        let t31 = -t17;
-        let t32 = t25.if_positive(t31, L::splat(0.0));
-        let t33 = t19.if_positive(t32, L::splat(0.0));
-        results[1] = t33;
-    }
-
-    /// The same, then the residual with its derivatives. 299 operations.
-    #[inline(always)]
-    fn linearise<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..24];
-        let columns = &columns[0..6];
-        let results = &mut results[..54];
-        let t0 = prepared[14]
-            .add_product(columns[0], prepared[12])
-            .add_product(columns[1], prepared[13]);
-        let t1 = prepared[2]
-            .add_product(columns[0], prepared[0])
-            .add_product(columns[1], prepared[1]);
-        let t2 = prepared[8]
-            .add_product(columns[0], prepared[6])
-            .add_product(columns[1], prepared[7]);
-        let t3 = t1.sub_product(columns[2], t2);
-        let t4 = prepared[18].sub_product(columns[2], prepared[20]);
-        let t5 = prepared[5]
-            .add_product(columns[0], prepared[3])
-            .add_product(columns[1], prepared[4]);
-        let t6 = t5.sub_product(columns[3], t2);
-        let t7 = prepared[19].sub_product(columns[3], prepared[20]);
-        let t8 = prepared[11]
-            .add_product(columns[0], prepared[9])
-            .add_product(columns[1], prepared[10]);
-        let t9 = prepared[17]
-            .add_product(columns[0], prepared[15])
-            .add_product(columns[1], prepared[16]);
-        let t10 = t8.sub_product(columns[4], t9);
-        let t11 = prepared[21].sub_product(columns[4], prepared[23]);
-        let t12 = t0.sub_product(columns[5], t9);
-        let t13 = prepared[22].sub_product(columns[5], prepared[23]);
-        let t14 = (t3 * t4).add_product(t6, t7).add_product(t10, t11).add_product(t12, t13);
-        let t15 = (t4 * t4).add_product(t7, t7).add_product(t11, t11).add_product(t13, t13);
-        let t16 = t15.recip();
-        let t17 = t14 * t16;
-        let t18 = t0.sub_product(prepared[22], t17);
-        let t19 = t9.sub_product(prepared[23], t17);
-        let t20 = t19.recip();
-        let t21 = columns[5].sub_product(t18, t20);
-        let t22 = t8.sub_product(prepared[21], t17);
-        let t23 = columns[4].sub_product(t22, t20);
-        let t24 = t1.sub_product(prepared[18], t17);
-        let t25 = t2.sub_product(prepared[20], t17);
-        let t26 = t25.recip();
-        let t27 = columns[2].sub_product(t24, t26);
-        let t28 = t5.sub_product(prepared[19], t17);
-        let t29 = columns[3].sub_product(t28, t26);
-        let t30 = (t21 * t21)
-            .add_product(t23, t23)
-            .add_product(t27, t27)
-            .add_product(t29, t29);
-        results[0] = t30;
-        let t31 = -t17;
-        let t32 = t25.if_positive(t31, L::splat(0.0));
-        let t33 = t19.if_positive(t32, L::splat(0.0));
-        results[1] = t33;
-        let t34 = t26 * t26;
-        let t35 = columns[2] * t5;
-        let t36 = t2.add_product(columns[3], t5);
-        let t37 = (t4 * t35).add_product(t7, t36);
-        let t38 = t16 * t37;
-        let t39 = t5.add_product(prepared[20], t38);
-        let t40 = t34 * t39;
-        let t41 = prepared[18] * t38;
-        let t42 = (t26 * t41).sub_product(t24, t40);
-        results[2] = t42;
-        let t43 = t2.add_product(columns[2], t1);
-        let t44 = columns[3] * t1;
-        let t45 = (t4 * t43).add_product(t7, t44);
-        let t46 = t16 * t45;
-        let t47 = t1.add_product(prepared[20], t46);
-        let t48 = t34 * t47;
-        let t49 = t2.sub_product(prepared[18], t46);
-        let t50 = (t24 * t48).add_product(t26, t49);
-        results[3] = t50;
-        let t51 = (t5 * t4).sub_product(t1, t7);
-        let t52 = t16 * t51;
-        let t53 = prepared[20] * t52;
-        let t54 = t34 * t53;
-        let t55 = t5.sub_product(prepared[18], t52);
-        let t56 = (-t24 * t54).sub_product(t26, t55);
-        results[4] = t56;
-        let t57 = columns[4] * t0;
-        let t58 = t9.add_product(columns[5], t0);
-        let t59 = (t11 * t57).add_product(t13, t58);
-        let t60 = t16 * t59;
-        let t61 = prepared[20] * t60;
-        let t62 = t34 * t61;
-        let t63 = prepared[18] * t60;
-        let t64 = (t26 * t63).sub_product(t24, t62);
-        results[5] = t64;
-        let t65 = t9.add_product(columns[4], t8);
-        let t66 = columns[5] * t8;
-        let t67 = (t11 * t65).add_product(t13, t66);
-        let t68 = t16 * t67;
-        let t69 = prepared[20] * t68;
-        let t70 = t34 * t69;
-        let t71 = prepared[18] * t68;
-        let t72 = (t24 * t70).sub_product(t26, t71);
-        results[6] = t72;
-        let t73 = (t0 * t11).sub_product(t8, t13);
-        let t74 = t16 * t73;
-        let t75 = prepared[20] * t74;
-        let t76 = t34 * t75;
-        let t77 = prepared[18] * t74;
-        let t78 = (t26 * t77).sub_product(t24, t76);
-        results[7] = t78;
-        let t79 = t4 + t4;
-        let t80 = t16 * t16;
-        let t81 = t79 * t80;
-        let t82 = (t14 * t81).sub_product(t3, t16);
-        let t83 = prepared[20] * t82;
-        let t84 = t34 * t83;
-        let t85 = t17.sub_product(prepared[18], t82);
-        let t86 = (-t24 * t84).sub_product(t26, t85);
-        results[8] = t86;
-        let t87 = t7 + t7;
-        let t88 = t87 * t80;
-        let t89 = (t14 * t88).sub_product(t6, t16);
-        let t90 = prepared[20] * t89;
-        let t91 = t34 * t90;
-        let t92 = prepared[18] * t89;
-        let t93 = (t26 * t92).sub_product(t24, t91);
-        results[9] = t93;
-        let t94 = (columns[2] * t79).add_product(columns[3], t87);
-        let t95 = t80 * t94;
-        let t96 = (columns[2] * t3).add_product(columns[3], t6);
-        let t97 = (t14 * t95).sub_product(t16, t96);
-        let t98 = t17.add_product(prepared[20], t97);
-        let t99 = t34 * t98;
-        let t100 = prepared[18] * t97;
-        let t101 = (t24 * t99).sub_product(t26, t100);
-        results[10] = t101;
-        let t102 = t11 + t11;
-        let t103 = t102 * t80;
-        let t104 = (t14 * t103).sub_product(t10, t16);
-        let t105 = prepared[20] * t104;
-        let t106 = t34 * t105;
-        let t107 = prepared[18] * t104;
-        let t108 = (t26 * t107).sub_product(t24, t106);
-        results[11] = t108;
-        let t109 = t13 + t13;
-        let t110 = t109 * t80;
-        let t111 = (t14 * t110).sub_product(t12, t16);
-        let t112 = prepared[20] * t111;
-        let t113 = t34 * t112;
-        let t114 = prepared[18] * t111;
-        let t115 = (t26 * t114).sub_product(t24, t113);
-        results[12] = t115;
-        let t116 = (columns[4] * t102).add_product(columns[5], t109);
-        let t117 = t80 * t116;
-        let t118 = (columns[4] * t10).add_product(columns[5], t12);
-        let t119 = (t14 * t117).sub_product(t16, t118);
-        let t120 = prepared[20] * t119;
-        let t121 = t34 * t120;
-        let t122 = prepared[18] * t119;
-        let t123 = (t24 * t121).sub_product(t26, t122);
-        results[13] = t123;
-        let t124 = -t27;
-        results[14] = t124;
-        let t125 = t2.sub_product(prepared[19], t38);
-        let t126 = (-t28 * t40).sub_product(t26, t125);
-        results[15] = t126;
-        let t127 = prepared[19] * t46;
-        let t128 = (t28 * t48).sub_product(t26, t127);
-        results[16] = t128;
-        let t129 = t1.add_product(prepared[19], t52);
-        let t130 = (t26 * t129).sub_product(t28, t54);
-        results[17] = t130;
-        let t131 = prepared[19] * t60;
-        let t132 = (t26 * t131).sub_product(t28, t62);
-        results[18] = t132;
-        let t133 = prepared[19] * t68;
-        let t134 = (t28 * t70).sub_product(t26, t133);
-        results[19] = t134;
-        let t135 = prepared[19] * t74;
-        let t136 = (t26 * t135).sub_product(t28, t76);
-        results[20] = t136;
-        let t137 = prepared[19] * t82;
-        let t138 = (t26 * t137).sub_product(t28, t84);
-        results[21] = t138;
-        let t139 = t17.sub_product(prepared[19], t89);
-        let t140 = (-t28 * t91).sub_product(t26, t139);
-        results[22] = t140;
-        let t141 = prepared[19] * t97;
-        let t142 = (t28 * t99).sub_product(t26, t141);
-        results[23] = t142;
-        let t143 = prepared[19] * t104;
-        let t144 = (t26 * t143).sub_product(t28, t106);
-        results[24] = t144;
-        let t145 = prepared[19] * t111;
-        let t146 = (t26 * t145).sub_product(t28, t113);
-        results[25] = t146;
-        let t147 = prepared[19] * t119;
-        let t148 = (t28 * t121).sub_product(t26, t147);
-        results[26] = t148;
-        let t149 = -t29;
-        results[27] = t149;
-        let t150 = t20 * t20;
-        let t151 = prepared[23] * t38;
-        let t152 = t150 * t151;
-        let t153 = prepared[21] * t38;
-        let t154 = (t20 * t153).sub_product(t22, t152);
-        results[28] = t154;
-        let t155 = prepared[23] * t46;
-        let t156 = t150 * t155;
-        let t157 = prepared[21] * t46;
-        let t158 = (t22 * t156).sub_product(t20, t157);
-        results[29] = t158;
-        let t159 = prepared[23] * t52;
-        let t160 = t150 * t159;
-        let t161 = prepared[21] * t52;
-        let t162 = (t20 * t161).sub_product(t22, t160);
-        results[30] = t162;
-        let t163 = t0.add_product(prepared[23], t60);
-        let t164 = t150 * t163;
-        let t165 = prepared[21] * t60;
-        let t166 = (t20 * t165).sub_product(t22, t164);
-        results[31] = t166;
-        let t167 = t8.add_product(prepared[23], t68);
-        let t168 = t150 * t167;
-        let t169 = t9.sub_product(prepared[21], t68);
-        let t170 = (t22 * t168).add_product(t20, t169);
-        results[32] = t170;
-        let t171 = prepared[23] * t74;
-        let t172 = t150 * t171;
-        let t173 = t0.sub_product(prepared[21], t74);
-        let t174 = (-t22 * t172).sub_product(t20, t173);
-        results[33] = t174;
-        let t175 = prepared[23] * t82;
-        let t176 = t150 * t175;
-        let t177 = prepared[21] * t82;
-        let t178 = (t20 * t177).sub_product(t22, t176);
-        results[34] = t178;
-        let t179 = prepared[23] * t89;
-        let t180 = t150 * t179;
-        let t181 = prepared[21] * t89;
-        let t182 = (t20 * t181).sub_product(t22, t180);
-        results[35] = t182;
-        let t183 = prepared[23] * t97;
-        let t184 = t150 * t183;
-        let t185 = prepared[21] * t97;
-        let t186 = (t22 * t184).sub_product(t20, t185);
-        results[36] = t186;
-        let t187 = prepared[23] * t104;
-        let t188 = t150 * t187;
-        let t189 = t17.sub_product(prepared[21], t104);
-        let t190 = (-t22 * t188).sub_product(t20, t189);
-        results[37] = t190;
-        let t191 = prepared[23] * t111;
-        let t192 = t150 * t191;
-        let t193 = prepared[21] * t111;
-        let t194 = (t20 * t193).sub_product(t22, t192);
-        results[38] = t194;
-        let t195 = t17.add_product(prepared[23], t119);
-        let t196 = t150 * t195;
-        let t197 = prepared[21] * t119;
-        let t198 = (t22 * t196).sub_product(t20, t197);
-        results[39] = t198;
-        let t199 = -t23;
-        results[40] = t199;
-        let t200 = prepared[22] * t38;
-        let t201 = (t20 * t200).sub_product(t18, t152);
-        results[41] = t201;
-        let t202 = prepared[22] * t46;
-        let t203 = (t18 * t156).sub_product(t20, t202);
-        results[42] = t203;
-        let t204 = prepared[22] * t52;
-        let t205 = (t20 * t204).sub_product(t18, t160);
-        results[43] = t205;
-        let t206 = t9.sub_product(prepared[22], t60);
-        let t207 = (-t18 * t164).sub_product(t20, t206);
-        results[44] = t207;
-        let t208 = prepared[22] * t68;
-        let t209 = (t18 * t168).sub_product(t20, t208);
-        results[45] = t209;
-        let t210 = t8.add_product(prepared[22], t74);
-        let t211 = (t20 * t210).sub_product(t18, t172);
-        results[46] = t211;
-        let t212 = prepared[22] * t82;
-        let t213 = (t20 * t212).sub_product(t18, t176);
-        results[47] = t213;
-        let t214 = prepared[22] * t89;
-        let t215 = (t20 * t214).sub_product(t18, t180);
-        results[48] = t215;
-        let t216 = prepared[22] * t97;
-        let t217 = (t18 * t184).sub_product(t20, t216);
-        results[49] = t217;
-        let t218 = prepared[22] * t104;
-        let t219 = (t20 * t218).sub_product(t18, t188);
-        results[50] = t219;
-        let t220 = t17.sub_product(prepared[22], t111);
-        let t221 = (-t18 * t192).sub_product(t20, t220);
-        results[51] = t221;
-        let t222 = prepared[22] * t119;
-        let t223 = (t18 * t196).sub_product(t20, t222);
-        results[52] = t223;
-        let t224 = -t21;
-        results[53] = t224;
-    }
-
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
-        registers: 6,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
-            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0"),
-        registers: 24,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
-            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0"),
-        registers: 24,
-        workspace: 0,
     };
 
     /// The model's equations and their derivatives.
@@ -717,6 +343,524 @@ mod estimator {
             \x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\
             \x15\0\x16\0\x17\0"),
         registers: 26,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
+        registers: 6,
+        workspace: 0,
+    };
+
+    /// Whether a measurement passes `keep` but for its noise.
+    static NEARLY_KEPT_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x0a\0\x06\0\x11\0\x19\0\x0f\0\x1a\0\x10\0\x22\0\x02\0\x19\0\0\0\x1a\0\x01\0\x23\0\x08\0\
+            \x19\0\x06\0\x1a\0\x07\0\x24\0\x05\0\x19\0\x03\0\x1a\0\x04\0\x25\0\x0b\0\x19\0\x09\0\x1a\0\
+            \x0a\0\x26\0\x0e\0\x19\0\x0c\0\x1a\0\x0d\0\x27\0\x10\0\x10\0\x23\0\x1b\0\x24\0\x28\0\x12\0\
+            \x1b\0\x14\0\x29\0\x25\0\x1c\0\x24\0\x2a\0\x13\0\x1c\0\x14\0\x2b\0\x26\0\x1d\0\x22\0\x2c\0\
+            \x15\0\x1d\0\x17\0\x2d\0\x27\0\x1e\0\x22\0\x2e\0\x16\0\x1e\0\x17\0\x2f\0\0\0\x1b\0\x06\0\
+            \x30\0\x03\0\x1c\0\x06\0\x31\0\x09\0\x1d\0\x0f\0\x32\0\x0c\0\x1e\0\x0f\0\x33\0\x01\0\x1b\0\
+            \x07\0\x34\0\x04\0\x1c\0\x07\0\x35\0\x0a\0\x1d\0\x10\0\x36\0\x0d\0\x1e\0\x10\0\x37\0\x0d\0\
+            \x04\0\x28\0\x29\0\x2a\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x38\0\x29\0\x29\0\x2b\0\x2b\0\x2d\0\
+            \x2d\0\x2f\0\x2f\0\x39\0\x29\0\x30\0\x2b\0\x31\0\x2d\0\x32\0\x2f\0\x33\0\x33\0\x29\0\x34\0\
+            \x2b\0\x35\0\x2d\0\x36\0\x2f\0\x37\0\x37\0\x23\0\x01\0\x39\0\x39\0\x07\0\x06\0\x38\0\x39\0\
+            \x36\0\x18\0\x18\0\x35\0\x1f\0\x35\0\x35\0\x39\0\x33\0\x33\0\x39\0\x37\0\x37\0\x39\0\x39\0\
+            \x34\0\x10\0\x12\0\x22\0\x17\0\x36\0\x32\0\x23\0\x12\0\x36\0\x23\0\x24\0\x14\0\x36\0\x31\0\
+            \x06\0\x14\0\x33\0\x30\0\0\0\x12\0\x33\0\x3a\0\x07\0\x14\0\x37\0\x3b\0\x01\0\x12\0\x37\0\
+            \x3c\0\x25\0\x13\0\x36\0\x25\0\x03\0\x13\0\x33\0\x3d\0\x04\0\x13\0\x37\0\x3e\0\x26\0\x15\0\
+            \x36\0\x26\0\x0f\0\x17\0\x33\0\x3f\0\x09\0\x15\0\x33\0\x40\0\x10\0\x17\0\x37\0A\0\x0a\0\
+            \x15\0\x37\0B\0\x27\0\x16\0\x36\0\x27\0\x0c\0\x16\0\x33\0C\0\x0d\0\x16\0\x37\0D\0\x23\0\
+            \x02\0\x31\0E\0\x32\0F\0\x07\0\x06\0E\0E\0G\0G\0\x30\0H\0G\0\x3b\0I\0F\0F\0J\0J\0\x3f\0K\0\
+            J\0A\0L\0\x11\0\x08\0\x23\0H\0E\0\x3a\0\x3a\0\x23\0I\0E\0\x3c\0\x3c\0\x25\0H\0E\0\x3d\0\
+            \x3d\0\x25\0I\0E\0\x3e\0\x3e\0\x26\0K\0F\0\x40\0\x40\0\x26\0L\0F\0B\0B\0\x27\0K\0F\0C\0C\0\
+            \x27\0L\0F\0D\0D\0\x02\0\x04\0\x29\0\x29\0L\0\x2b\0\x2b\0K\0\x2d\0\x2d\0I\0\x2f\0\x2f\0H\0\
+            \x07\0\x08\0\x14\0L\0L\0\x34\0L\0L\0\x14\0K\0K\0\x34\0K\0K\0\x17\0I\0I\0\x34\0I\0I\0\x17\0\
+            H\0H\0\x34\0H\0H\0\x09\0\x04\0\x14\0\x28\0\x24\0\x29\0\x29\0\x14\0\x2a\0\x24\0\x2b\0\x2b\0\
+            \x17\0\x2c\0\x22\0\x2d\0\x2d\0\x17\0\x2e\0\x22\0\x2f\0\x2f\0\x11\0\x04\0\x38\0L\0\x39\0\
+            \x29\0\x29\0\x38\0K\0\x39\0\x2b\0\x2b\0\x38\0I\0\x39\0\x2d\0\x2d\0\x38\0H\0\x39\0\x2f\0\
+            \x2f\0\x07\0\x20\0\x14\0\x29\0\x39\0G\0\x39\0H\0\x12\0\x29\0\x38\0\x14\0\x2b\0I\0G\0I\0K\0\
+            \x12\0\x2b\0L\0\x14\0\x2d\0\x22\0G\0\x22\0\x2e\0\x12\0\x2d\0\x2c\0\x14\0\x2f\0\x24\0G\0\
+            \x24\0G\0\x12\0\x2f\0\x2a\0\x13\0\x29\0\x28\0\x13\0\x2b\0\x34\0\x13\0\x2d\0M\0\x13\0\x2f\0\
+            N\0\x17\0\x29\0O\0J\0O\0P\0\x15\0\x29\0Q\0\x17\0\x2b\0R\0J\0R\0S\0\x15\0\x2b\0T\0\x17\0\
+            \x2d\0U\0J\0U\0V\0\x15\0\x2d\0W\0\x17\0\x2f\0X\0J\0X\0J\0\x15\0\x2f\0Y\0\x16\0\x29\0Z\0\
+            \x16\0\x2b\0\x5b\0\x16\0\x2d\0\x5c\0\x16\0\x2f\0\x5d\0\x12\0\x04\0\x20\0E\0\x38\0\x23\0H\0\
+            \x38\0\x20\0E\0\x34\0\x25\0K\0\x34\0\x20\0F\0W\0\x26\0V\0W\0\x20\0F\0\x5d\0\x27\0J\0\x5d\0\
+            \x11\0\x0c\0\x23\0K\0E\0L\0L\0\x23\0\x2e\0E\0\x2c\0\x2c\0\x23\0G\0E\0\x2a\0\x2a\0\x25\0H\0\
+            E\0\x28\0\x28\0\x25\0\x2e\0E\0M\0M\0\x25\0G\0E\0N\0N\0\x26\0P\0F\0Q\0Q\0\x26\0S\0F\0T\0T\0\
+            \x26\0J\0F\0Y\0Y\0\x27\0P\0F\0Z\0Z\0\x27\0S\0F\0\x5b\0\x5b\0\x27\0V\0F\0\x5c\0\x5c\0\x0d\0\
+            \x04\0\x3a\0\x3a\0\x3c\0\x3c\0\x38\0\x38\0L\0L\0L\0\x3f\0\x3f\0A\0A\0O\0O\0R\0R\0R\0\x30\0\
+            \x30\0\x3b\0\x3b\0\x39\0\x39\0I\0I\0I\0\x33\0\x33\0\x37\0\x37\0\x29\0\x29\0\x2b\0\x2b\0\
+            \x2b\0\x0e\0\x05\0L\0\x2c\0\x2c\0\x2a\0\x2a\0\x3d\0\x3d\0\x3e\0\x3e\0\x3e\0\x3e\0\x28\0\
+            \x28\0\x34\0\x34\0M\0M\0N\0N\0N\0N\0\x40\0\x40\0B\0B\0Q\0Q\0T\0T\0T\0T\0W\0W\0Y\0Y\0C\0C\0\
+            D\0D\0D\0D\0Z\0Z\0\x5b\0\x5b\0\x5c\0\x5c\0\x5d\0\x5d\0\x5d\0\x23\0\x01\0\x5d\0\x5d\0\x07\0\
+            \x01\0\x35\0\x5d\0\x5d\0\x0a\0\x03\0R\0U\0U\0X\0X\0X\0I\0\x22\0\x22\0\x24\0\x24\0\x24\0\
+            \x2b\0\x2d\0\x2d\0\x2f\0\x2f\0\x2f\0\x07\0\x03\0\x5d\0X\0X\0\x5d\0\x24\0\x24\0\x5d\0\x2f\0\
+            \x2f\0\x24\0\x03\0X\0X\0\x24\0\x24\0\x2f\0\x2f\0\x02\0\x02\0\x32\0X\0X\0\x31\0\x24\0\x24\0\
+            \x04\0\x01\0\x2f\0\x36\0\x36\0\x26\0\x02\0\x24\0\x36\0\x21\0\x36\0X\0\x36\0\x21\0\x36\0"),
+        constants: std::borrow::Cow::Borrowed(&[4.0, 1.0, 0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\x36\0"),
+        registers: 94,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0"),
+        registers: 24,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 46 operations.
+    #[inline(always)]
+    fn score_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..24];
+        let columns = &columns[0..6];
+        let results = &mut results[..1];
+        let t0 = prepared[14]
+            .add_product(columns[0], prepared[12])
+            .add_product(columns[1], prepared[13]);
+        let t1 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t2 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t3 = t1.sub_product(columns[2], t2);
+        let t4 = prepared[18].sub_product(columns[2], prepared[20]);
+        let t5 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t6 = t5.sub_product(columns[3], t2);
+        let t7 = prepared[19].sub_product(columns[3], prepared[20]);
+        let t8 = prepared[11]
+            .add_product(columns[0], prepared[9])
+            .add_product(columns[1], prepared[10]);
+        let t9 = prepared[17]
+            .add_product(columns[0], prepared[15])
+            .add_product(columns[1], prepared[16]);
+        let t10 = t8.sub_product(columns[4], t9);
+        let t11 = prepared[21].sub_product(columns[4], prepared[23]);
+        let t12 = t0.sub_product(columns[5], t9);
+        let t13 = prepared[22].sub_product(columns[5], prepared[23]);
+        let t14 = (t3 * t4).add_product(t6, t7).add_product(t10, t11).add_product(t12, t13);
+        let t15 = (t4 * t4).add_product(t7, t7).add_product(t11, t11).add_product(t13, t13);
+        let t16 = t15.recip();
+        let t17 = t14 * t16;
+        let t18 = t0.sub_product(prepared[22], t17);
+        let t19 = t9.sub_product(prepared[23], t17);
+        let t20 = t19.recip();
+        let t21 = columns[5].sub_product(t18, t20);
+        let t22 = t8.sub_product(prepared[21], t17);
+        let t23 = columns[4].sub_product(t22, t20);
+        let t24 = t1.sub_product(prepared[18], t17);
+        let t25 = t2.sub_product(prepared[20], t17);
+        let t26 = t25.recip();
+        let t27 = columns[2].sub_product(t24, t26);
+        let t28 = t5.sub_product(prepared[19], t17);
+        let t29 = columns[3].sub_product(t28, t26);
+        let t30 = (t21 * t21)
+            .add_product(t23, t23)
+            .add_product(t27, t27)
+            .add_product(t29, t29);
+        results[0] = t30;
+    }
+
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0"),
+        registers: 24,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 297 operations.
+    #[inline(always)]
+    fn linearise_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..24];
+        let columns = &columns[0..6];
+        let results = &mut results[..53];
+        let t0 = prepared[14]
+            .add_product(columns[0], prepared[12])
+            .add_product(columns[1], prepared[13]);
+        let t1 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t2 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t3 = t1.sub_product(columns[2], t2);
+        let t4 = prepared[18].sub_product(columns[2], prepared[20]);
+        let t5 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t6 = t5.sub_product(columns[3], t2);
+        let t7 = prepared[19].sub_product(columns[3], prepared[20]);
+        let t8 = prepared[11]
+            .add_product(columns[0], prepared[9])
+            .add_product(columns[1], prepared[10]);
+        let t9 = prepared[17]
+            .add_product(columns[0], prepared[15])
+            .add_product(columns[1], prepared[16]);
+        let t10 = t8.sub_product(columns[4], t9);
+        let t11 = prepared[21].sub_product(columns[4], prepared[23]);
+        let t12 = t0.sub_product(columns[5], t9);
+        let t13 = prepared[22].sub_product(columns[5], prepared[23]);
+        let t14 = (t3 * t4).add_product(t6, t7).add_product(t10, t11).add_product(t12, t13);
+        let t15 = (t4 * t4).add_product(t7, t7).add_product(t11, t11).add_product(t13, t13);
+        let t16 = t15.recip();
+        let t17 = t14 * t16;
+        let t18 = t0.sub_product(prepared[22], t17);
+        let t19 = t9.sub_product(prepared[23], t17);
+        let t20 = t19.recip();
+        let t21 = columns[5].sub_product(t18, t20);
+        let t22 = t8.sub_product(prepared[21], t17);
+        let t23 = columns[4].sub_product(t22, t20);
+        let t24 = t1.sub_product(prepared[18], t17);
+        let t25 = t2.sub_product(prepared[20], t17);
+        let t26 = t25.recip();
+        let t27 = columns[2].sub_product(t24, t26);
+        let t28 = t5.sub_product(prepared[19], t17);
+        let t29 = columns[3].sub_product(t28, t26);
+        let t30 = (t21 * t21)
+            .add_product(t23, t23)
+            .add_product(t27, t27)
+            .add_product(t29, t29);
+        results[0] = t30;
+        let t31 = t26 * t26;
+        let t32 = columns[2] * t5;
+        let t33 = t2.add_product(columns[3], t5);
+        let t34 = (t4 * t32).add_product(t7, t33);
+        let t35 = t16 * t34;
+        let t36 = t5.add_product(prepared[20], t35);
+        let t37 = t31 * t36;
+        let t38 = prepared[18] * t35;
+        let t39 = (t26 * t38).sub_product(t24, t37);
+        results[1] = t39;
+        let t40 = t2.add_product(columns[2], t1);
+        let t41 = columns[3] * t1;
+        let t42 = (t4 * t40).add_product(t7, t41);
+        let t43 = t16 * t42;
+        let t44 = t1.add_product(prepared[20], t43);
+        let t45 = t31 * t44;
+        let t46 = t2.sub_product(prepared[18], t43);
+        let t47 = (t24 * t45).add_product(t26, t46);
+        results[2] = t47;
+        let t48 = (t5 * t4).sub_product(t1, t7);
+        let t49 = t16 * t48;
+        let t50 = prepared[20] * t49;
+        let t51 = t31 * t50;
+        let t52 = t5.sub_product(prepared[18], t49);
+        let t53 = (-t24 * t51).sub_product(t26, t52);
+        results[3] = t53;
+        let t54 = columns[4] * t0;
+        let t55 = t9.add_product(columns[5], t0);
+        let t56 = (t11 * t54).add_product(t13, t55);
+        let t57 = t16 * t56;
+        let t58 = prepared[20] * t57;
+        let t59 = t31 * t58;
+        let t60 = prepared[18] * t57;
+        let t61 = (t26 * t60).sub_product(t24, t59);
+        results[4] = t61;
+        let t62 = t9.add_product(columns[4], t8);
+        let t63 = columns[5] * t8;
+        let t64 = (t11 * t62).add_product(t13, t63);
+        let t65 = t16 * t64;
+        let t66 = prepared[20] * t65;
+        let t67 = t31 * t66;
+        let t68 = prepared[18] * t65;
+        let t69 = (t24 * t67).sub_product(t26, t68);
+        results[5] = t69;
+        let t70 = (t0 * t11).sub_product(t8, t13);
+        let t71 = t16 * t70;
+        let t72 = prepared[20] * t71;
+        let t73 = t31 * t72;
+        let t74 = prepared[18] * t71;
+        let t75 = (t26 * t74).sub_product(t24, t73);
+        results[6] = t75;
+        let t76 = t4 + t4;
+        let t77 = t16 * t16;
+        let t78 = t76 * t77;
+        let t79 = (t14 * t78).sub_product(t3, t16);
+        let t80 = prepared[20] * t79;
+        let t81 = t31 * t80;
+        let t82 = t17.sub_product(prepared[18], t79);
+        let t83 = (-t24 * t81).sub_product(t26, t82);
+        results[7] = t83;
+        let t84 = t7 + t7;
+        let t85 = t84 * t77;
+        let t86 = (t14 * t85).sub_product(t6, t16);
+        let t87 = prepared[20] * t86;
+        let t88 = t31 * t87;
+        let t89 = prepared[18] * t86;
+        let t90 = (t26 * t89).sub_product(t24, t88);
+        results[8] = t90;
+        let t91 = (columns[2] * t76).add_product(columns[3], t84);
+        let t92 = t77 * t91;
+        let t93 = (columns[2] * t3).add_product(columns[3], t6);
+        let t94 = (t14 * t92).sub_product(t16, t93);
+        let t95 = t17.add_product(prepared[20], t94);
+        let t96 = t31 * t95;
+        let t97 = prepared[18] * t94;
+        let t98 = (t24 * t96).sub_product(t26, t97);
+        results[9] = t98;
+        let t99 = t11 + t11;
+        let t100 = t99 * t77;
+        let t101 = (t14 * t100).sub_product(t10, t16);
+        let t102 = prepared[20] * t101;
+        let t103 = t31 * t102;
+        let t104 = prepared[18] * t101;
+        let t105 = (t26 * t104).sub_product(t24, t103);
+        results[10] = t105;
+        let t106 = t13 + t13;
+        let t107 = t106 * t77;
+        let t108 = (t14 * t107).sub_product(t12, t16);
+        let t109 = prepared[20] * t108;
+        let t110 = t31 * t109;
+        let t111 = prepared[18] * t108;
+        let t112 = (t26 * t111).sub_product(t24, t110);
+        results[11] = t112;
+        let t113 = (columns[4] * t99).add_product(columns[5], t106);
+        let t114 = t77 * t113;
+        let t115 = (columns[4] * t10).add_product(columns[5], t12);
+        let t116 = (t14 * t114).sub_product(t16, t115);
+        let t117 = prepared[20] * t116;
+        let t118 = t31 * t117;
+        let t119 = prepared[18] * t116;
+        let t120 = (t24 * t118).sub_product(t26, t119);
+        results[12] = t120;
+        let t121 = -t27;
+        results[13] = t121;
+        let t122 = t2.sub_product(prepared[19], t35);
+        let t123 = (-t28 * t37).sub_product(t26, t122);
+        results[14] = t123;
+        let t124 = prepared[19] * t43;
+        let t125 = (t28 * t45).sub_product(t26, t124);
+        results[15] = t125;
+        let t126 = t1.add_product(prepared[19], t49);
+        let t127 = (t26 * t126).sub_product(t28, t51);
+        results[16] = t127;
+        let t128 = prepared[19] * t57;
+        let t129 = (t26 * t128).sub_product(t28, t59);
+        results[17] = t129;
+        let t130 = prepared[19] * t65;
+        let t131 = (t28 * t67).sub_product(t26, t130);
+        results[18] = t131;
+        let t132 = prepared[19] * t71;
+        let t133 = (t26 * t132).sub_product(t28, t73);
+        results[19] = t133;
+        let t134 = prepared[19] * t79;
+        let t135 = (t26 * t134).sub_product(t28, t81);
+        results[20] = t135;
+        let t136 = t17.sub_product(prepared[19], t86);
+        let t137 = (-t28 * t88).sub_product(t26, t136);
+        results[21] = t137;
+        let t138 = prepared[19] * t94;
+        let t139 = (t28 * t96).sub_product(t26, t138);
+        results[22] = t139;
+        let t140 = prepared[19] * t101;
+        let t141 = (t26 * t140).sub_product(t28, t103);
+        results[23] = t141;
+        let t142 = prepared[19] * t108;
+        let t143 = (t26 * t142).sub_product(t28, t110);
+        results[24] = t143;
+        let t144 = prepared[19] * t116;
+        let t145 = (t28 * t118).sub_product(t26, t144);
+        results[25] = t145;
+        let t146 = -t29;
+        results[26] = t146;
+        let t147 = t20 * t20;
+        let t148 = prepared[23] * t35;
+        let t149 = t147 * t148;
+        let t150 = prepared[21] * t35;
+        let t151 = (t20 * t150).sub_product(t22, t149);
+        results[27] = t151;
+        let t152 = prepared[23] * t43;
+        let t153 = t147 * t152;
+        let t154 = prepared[21] * t43;
+        let t155 = (t22 * t153).sub_product(t20, t154);
+        results[28] = t155;
+        let t156 = prepared[23] * t49;
+        let t157 = t147 * t156;
+        let t158 = prepared[21] * t49;
+        let t159 = (t20 * t158).sub_product(t22, t157);
+        results[29] = t159;
+        let t160 = t0.add_product(prepared[23], t57);
+        let t161 = t147 * t160;
+        let t162 = prepared[21] * t57;
+        let t163 = (t20 * t162).sub_product(t22, t161);
+        results[30] = t163;
+        let t164 = t8.add_product(prepared[23], t65);
+        let t165 = t147 * t164;
+        let t166 = t9.sub_product(prepared[21], t65);
+        let t167 = (t22 * t165).add_product(t20, t166);
+        results[31] = t167;
+        let t168 = prepared[23] * t71;
+        let t169 = t147 * t168;
+        let t170 = t0.sub_product(prepared[21], t71);
+        let t171 = (-t22 * t169).sub_product(t20, t170);
+        results[32] = t171;
+        let t172 = prepared[23] * t79;
+        let t173 = t147 * t172;
+        let t174 = prepared[21] * t79;
+        let t175 = (t20 * t174).sub_product(t22, t173);
+        results[33] = t175;
+        let t176 = prepared[23] * t86;
+        let t177 = t147 * t176;
+        let t178 = prepared[21] * t86;
+        let t179 = (t20 * t178).sub_product(t22, t177);
+        results[34] = t179;
+        let t180 = prepared[23] * t94;
+        let t181 = t147 * t180;
+        let t182 = prepared[21] * t94;
+        let t183 = (t22 * t181).sub_product(t20, t182);
+        results[35] = t183;
+        let t184 = prepared[23] * t101;
+        let t185 = t147 * t184;
+        let t186 = t17.sub_product(prepared[21], t101);
+        let t187 = (-t22 * t185).sub_product(t20, t186);
+        results[36] = t187;
+        let t188 = prepared[23] * t108;
+        let t189 = t147 * t188;
+        let t190 = prepared[21] * t108;
+        let t191 = (t20 * t190).sub_product(t22, t189);
+        results[37] = t191;
+        let t192 = t17.add_product(prepared[23], t116);
+        let t193 = t147 * t192;
+        let t194 = prepared[21] * t116;
+        let t195 = (t22 * t193).sub_product(t20, t194);
+        results[38] = t195;
+        let t196 = -t23;
+        results[39] = t196;
+        let t197 = prepared[22] * t35;
+        let t198 = (t20 * t197).sub_product(t18, t149);
+        results[40] = t198;
+        let t199 = prepared[22] * t43;
+        let t200 = (t18 * t153).sub_product(t20, t199);
+        results[41] = t200;
+        let t201 = prepared[22] * t49;
+        let t202 = (t20 * t201).sub_product(t18, t157);
+        results[42] = t202;
+        let t203 = t9.sub_product(prepared[22], t57);
+        let t204 = (-t18 * t161).sub_product(t20, t203);
+        results[43] = t204;
+        let t205 = prepared[22] * t65;
+        let t206 = (t18 * t165).sub_product(t20, t205);
+        results[44] = t206;
+        let t207 = t8.add_product(prepared[22], t71);
+        let t208 = (t20 * t207).sub_product(t18, t169);
+        results[45] = t208;
+        let t209 = prepared[22] * t79;
+        let t210 = (t20 * t209).sub_product(t18, t173);
+        results[46] = t210;
+        let t211 = prepared[22] * t86;
+        let t212 = (t20 * t211).sub_product(t18, t177);
+        results[47] = t212;
+        let t213 = prepared[22] * t94;
+        let t214 = (t18 * t181).sub_product(t20, t213);
+        results[48] = t214;
+        let t215 = prepared[22] * t101;
+        let t216 = (t20 * t215).sub_product(t18, t185);
+        results[49] = t216;
+        let t217 = t17.sub_product(prepared[22], t108);
+        let t218 = (-t18 * t189).sub_product(t20, t217);
+        results[50] = t218;
+        let t219 = prepared[22] * t116;
+        let t220 = (t18 * t193).sub_product(t20, t219);
+        results[51] = t220;
+        let t221 = -t21;
+        results[52] = t221;
+    }
+
+    /// What `keep_0` takes from the model alone.
+    static PREPARE_KEEP_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
+            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\x15\0\x16\0\x17\0"),
+        registers: 24,
+        workspace: 0,
+    };
+
+    /// Positive if a measurement passes `keep`. 34 operations.
+    #[inline(always)]
+    fn keep_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..24];
+        let columns = &columns[0..6];
+        let results = &mut results[..1];
+        let t0 = prepared[17]
+            .add_product(columns[0], prepared[15])
+            .add_product(columns[1], prepared[16]);
+        let t1 = prepared[8]
+            .add_product(columns[0], prepared[6])
+            .add_product(columns[1], prepared[7]);
+        let t2 = prepared[2]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1])
+            .sub_product(columns[2], t1);
+        let t3 = prepared[18].sub_product(columns[2], prepared[20]);
+        let t4 = prepared[5]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4])
+            .sub_product(columns[3], t1);
+        let t5 = prepared[19].sub_product(columns[3], prepared[20]);
+        let t6 = prepared[11]
+            .add_product(columns[0], prepared[9])
+            .add_product(columns[1], prepared[10])
+            .sub_product(columns[4], t0);
+        let t7 = prepared[21].sub_product(columns[4], prepared[23]);
+        let t8 = prepared[14]
+            .add_product(columns[0], prepared[12])
+            .add_product(columns[1], prepared[13])
+            .sub_product(columns[5], t0);
+        let t9 = prepared[22].sub_product(columns[5], prepared[23]);
+        let t10 = (t2 * t3).add_product(t4, t5).add_product(t6, t7).add_product(t8, t9);
+        let t11 = (t3 * t3).add_product(t5, t5).add_product(t7, t7).add_product(t9, t9);
+        let t12 = t11.recip();
+        let t13 = t10 * t12;
+        let t14 = t0.sub_product(prepared[23], t13);
+        let t15 = t1.sub_product(prepared[20], t13);
+        let t16 = -t13;
+        let t17 = t15.if_positive(t16, L::splat(0.0));
+        let t18 = t14.if_positive(t17, L::splat(0.0));
+        results[0] = t18;
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x06\0\x07\0\x0c\0\x0d\0\x12\0\x13\0\x02\0\x03\0\x08\0\x09\0\x0e\0\x0f\0\x14\0\
+            \x15\0\x04\0\x05\0\x0a\0\x0b\0\x10\0\x11\0\x16\0\x17\0"),
+        registers: 24,
         workspace: 0,
     };
 }

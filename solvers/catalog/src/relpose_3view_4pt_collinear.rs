@@ -134,6 +134,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 16,
+        operations: 238,
         filters: true,
         draws: "uuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,

@@ -136,6 +136,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 16,
+        operations: 53536,
         filters: true,
         draws: "uuuuuuuuuunnnunnnunnnnnn",
         scene: &SCENE,

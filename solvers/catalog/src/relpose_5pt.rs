@@ -139,6 +139,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 10,
+        operations: 10215,
         filters: true,
         draws: "uuuuuuuuuuuuuuunnnunnn",
         scene: &SCENE,
@@ -174,8 +175,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 5.
 #[derive(Clone, Debug, PartialEq)]
@@ -184,6 +186,17 @@ pub struct Measurement {
     pub x1: nalgebra::SVector<f64, 3>,
     /// Rays of the second camera, one in each row, of any length.
     pub x2: nalgebra::SVector<f64, 3>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 6];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(6)) {
+            Flat::write(&measurement.x1, &mut row[0..]);
+            Flat::write(&measurement.x2, &mut row[3..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `R`, `t`, and reads no other field of a starting model.
@@ -212,7 +225,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -221,7 +234,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -230,20 +243,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 6];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(6)) {
-        Flat::write(&measurement.x1, &mut row[0..]);
-        Flat::write(&measurement.x2, &mut row[3..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         E: Flat::read(&flat[0..]),
         R: Flat::read(&flat[9..]),
@@ -263,279 +295,38 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0)],
-        model: &[
-            Field::new("E", &[3, 3], "The essential matrix, `skew(t) R`."),
-            Field::new("R", &[3, 3], "The rotation from the first camera's frame to the second's."),
-            Field::new("t", &[3], "The first camera's centre in the second's frame, scaled to unit length."),
-        ],
-        fitted: &["R", "t"],
+        interface: "{\"name\":\"relpose_5pt\",\"doc\":\"\",\"inputs\":[[\"x1\",[3],0],[\"x2\",[3],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"E\",[3,3]],[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"R\",\"t\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 5,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 3 },
-                InputRole::Measured { outer: 1, inner: 3 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 12, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 12, results: 8, registers: 0) },
+                    keep: Some(RowProgram { prepare: &PREPARE_KEEP_0, body: minsolve_core::compiled_body!(keep_0, columns: 12, results: 1, registers: 0) }),
+                    nearly_kept: Some(&NEARLY_KEPT_0),
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 5, is_grouped: false }], instance: &INSTANCE_0, model_at: &[9, 18] },
             ],
             parts: &[
-                Part { kind: Kind::Rotation, len: 9, in_solution: 9, in_report: 9 },
-                Part { kind: Kind::Direction, len: 3, in_solution: 18, in_report: 18 },
+                Part { kind: Kind::Rotation, len: 9, turned_by: None, in_report: 9 },
+                Part { kind: Kind::Direction, len: 3, turned_by: None, in_report: 18 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 12, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 12, results: 9, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
-    };
-
-    /// A measurement's squared residual, and whether it is kept. 42 operations.
-    #[inline(always)]
-    fn score<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..21];
-        let columns = &columns[0..12];
-        let results = &mut results[..2];
-        let t0 = prepared[14]
-            .add_product(prepared[12], columns[6])
-            .add_product(prepared[13], columns[7]);
-        let t1 = prepared[17]
-            .add_product(prepared[15], columns[6])
-            .add_product(prepared[16], columns[7]);
-        let t2 = prepared[18]
-            .add_product(prepared[12], columns[8])
-            .sub_product(prepared[15], columns[9]);
-        let t3 = prepared[19]
-            .add_product(prepared[13], columns[8])
-            .sub_product(prepared[16], columns[9]);
-        let t4 = (t0 * t0).add_product(t1, t1).add_product(t2, t2).add_product(t3, t3);
-        let t5 = t4.recip();
-        let t6 = prepared[20]
-            .add_product(prepared[18], columns[6])
-            .add_product(prepared[19], columns[7])
-            .add_product(columns[8], t0)
-            .sub_product(columns[9], t1);
-        let t7 = t6 * t6;
-        let t8 = t5 * t7;
-        results[0] = t8;
-        let t9 = (columns[3] * prepared[9])
-            .add_product(columns[4], prepared[10])
-            .add_product(columns[5], prepared[11]);
-        let t10 = (columns[0] * prepared[0])
-            .add_product(columns[1], prepared[1])
-            .add_product(columns[2], prepared[2]);
-        let t11 = (columns[0] * prepared[3])
-            .add_product(columns[1], prepared[4])
-            .add_product(columns[2], prepared[5]);
-        let t12 = (columns[0] * prepared[6])
-            .add_product(columns[1], prepared[7])
-            .add_product(columns[2], prepared[8]);
-        let t13 = (columns[3] * t10)
-            .add_product(columns[4], t11)
-            .add_product(columns[5], t12);
-        let t14 = (prepared[9] * t10)
-            .add_product(prepared[10], t11)
-            .add_product(prepared[11], t12);
-        let t15 = (columns[10] * t9).sub_product(t13, t14);
-        let t16 = (t9 * t13).sub_product(t14, columns[11]);
-        let t17 = t15.if_positive(t16, L::splat(0.0));
-        results[1] = t17;
-    }
-
-    /// The same, then the residual with its derivatives. 113 operations.
-    #[inline(always)]
-    fn linearise<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..48];
-        let columns = &columns[0..12];
-        let results = &mut results[..9];
-        let t0 = prepared[20]
-            .add_product(prepared[14], columns[6])
-            .add_product(prepared[17], columns[7]);
-        let t1 = prepared[29]
-            .add_product(prepared[23], columns[6])
-            .add_product(prepared[26], columns[7]);
-        let t2 = prepared[38]
-            .add_product(prepared[32], columns[6])
-            .add_product(prepared[35], columns[7])
-            .add_product(columns[8], t0)
-            .sub_product(columns[9], t1);
-        let t3 = prepared[32]
-            .add_product(prepared[14], columns[8])
-            .sub_product(prepared[23], columns[9]);
-        let t4 = prepared[35]
-            .add_product(prepared[17], columns[8])
-            .sub_product(prepared[26], columns[9]);
-        let t5 = (t0 * t0).add_product(t1, t1).add_product(t3, t3).add_product(t4, t4);
-        let t6 = t5.sqrt();
-        let t7 = t6.recip();
-        let t8 = t2 * t7;
-        let t9 = t8 * t8;
-        results[0] = t9;
-        let t10 = (columns[3] * prepared[9])
-            .add_product(columns[4], prepared[10])
-            .add_product(columns[5], prepared[11]);
-        let t11 = (columns[0] * prepared[0])
-            .add_product(columns[1], prepared[1])
-            .add_product(columns[2], prepared[2]);
-        let t12 = (columns[0] * prepared[3])
-            .add_product(columns[1], prepared[4])
-            .add_product(columns[2], prepared[5]);
-        let t13 = (columns[0] * prepared[6])
-            .add_product(columns[1], prepared[7])
-            .add_product(columns[2], prepared[8]);
-        let t14 = (columns[3] * t11)
-            .add_product(columns[4], t12)
-            .add_product(columns[5], t13);
-        let t15 = (prepared[9] * t11)
-            .add_product(prepared[10], t12)
-            .add_product(prepared[11], t13);
-        let t16 = (columns[10] * t10).sub_product(t14, t15);
-        let t17 = (t10 * t14).sub_product(t15, columns[11]);
-        let t18 = t16.if_positive(t17, L::splat(0.0));
-        results[1] = t18;
-        let t19 = t4 + t4;
-        let t20 = t6 + t6;
-        let t21 = t20.recip();
-        let t22 = t7 * t7;
-        let t23 = t2 * t22;
-        let t24 = t21 * t23;
-        let t25 = t19 * t24;
-        let t26 = t25.sub_product(columns[7], t7);
-        let t27 = t3 + t3;
-        let t28 = t27 * t24;
-        let t29 = t28.sub_product(columns[6], t7);
-        let t30 = t1 + t1;
-        let t31 = (t30 * t24).add_product(columns[9], t7);
-        let t32 = (columns[9] * t25).sub_product(columns[7], t31);
-        let t33 = (columns[9] * t28).sub_product(columns[6], t31);
-        let t34 = t0 + t0;
-        let t35 = (t34 * t24).sub_product(columns[8], t7);
-        let t36 = (columns[8] * t25).add_product(columns[7], t35);
-        let t37 = (columns[8] * t28).add_product(columns[6], t35);
-        let t38 = (prepared[25] * t26)
-            .add_product(prepared[22], t29)
-            .add_product(prepared[34], t32)
-            .add_product(prepared[31], t33)
-            .sub_product(prepared[28], t7)
-            .sub_product(prepared[37], t31)
-            .sub_product(prepared[41], t35)
-            .sub_product(prepared[40], t36)
-            .sub_product(prepared[39], t37);
-        results[2] = t38;
-        let t39 = (prepared[16] * t26)
-            .add_product(prepared[13], t29)
-            .add_product(prepared[44], t31)
-            .add_product(prepared[36], t35)
-            .add_product(prepared[33], t36)
-            .add_product(prepared[30], t37)
-            .sub_product(prepared[19], t7)
-            .sub_product(prepared[43], t32)
-            .sub_product(prepared[42], t33);
-        results[3] = t39;
-        let t40 = (t7 * prepared[47])
-            .add_product(prepared[15], t32)
-            .add_product(prepared[12], t33)
-            .add_product(prepared[27], t35)
-            .add_product(prepared[24], t36)
-            .add_product(prepared[21], t37)
-            .sub_product(prepared[46], t26)
-            .sub_product(prepared[45], t29)
-            .sub_product(prepared[18], t31);
-        results[4] = t40;
-        let t41 = (prepared[5] * t7)
-            .add_product(prepared[7], t32)
-            .add_product(prepared[6], t33)
-            .sub_product(prepared[4], t26)
-            .sub_product(prepared[3], t29)
-            .sub_product(prepared[8], t31);
-        results[5] = t41;
-        let t42 = (prepared[1] * t26)
-            .add_product(prepared[0], t29)
-            .sub_product(prepared[2], t7)
-            .sub_product(prepared[8], t35)
-            .sub_product(prepared[7], t36)
-            .sub_product(prepared[6], t37);
-        results[6] = t42;
-        let t43 = (prepared[2] * t31)
-            .add_product(prepared[5], t35)
-            .add_product(prepared[4], t36)
-            .add_product(prepared[3], t37)
-            .sub_product(prepared[1], t32)
-            .sub_product(prepared[0], t33);
-        results[7] = t43;
-        let t44 = -t8;
-        results[8] = t44;
-    }
-
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x23\0\x02\0\x02\0\x06\0\x05\0\x07\0\x07\0\x04\0\0\0\x06\0\x08\0\x01\0\x06\0\x06\0\x03\0\
-            \x07\0\x09\0\x04\0\x07\0\x07\0\x0b\0\x02\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x0a\0\x03\0\x03\
-            \0\x04\0\x04\0\x05\0\x05\0\x0b\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x08\0\x06\0\x09\0\x07\0\x0a\0\x0b\0"),
-        registers: 12,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x11\0\x09\0\x03\0\x0b\0\x06\0\x0a\0\x0c\0\x04\0\x0b\0\x07\0\x0a\0\x0d\0\x05\0\x0b\0\x08\0\
-            \x0a\0\x0e\0\0\0\x0b\0\x06\0\x09\0\x0f\0\x01\0\x0b\0\x07\0\x09\0\x10\0\x02\0\x0b\0\x08\0\
-            \x09\0\x11\0\0\0\x0a\0\x03\0\x09\0\x12\0\x01\0\x0a\0\x04\0\x09\0\x13\0\x02\0\x0a\0\x05\0\
-            \x09\0\x14\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\
-            \x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0"),
-        registers: 21,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x07\0\x1b\0\x03\0\x0b\0\x0c\0\x06\0\x0a\0\x0d\0\x04\0\x0b\0\x0e\0\x07\0\x0a\0\x0f\0\x05\0\
-            \x0b\0\x10\0\x08\0\x0a\0\x11\0\0\0\x0b\0\x12\0\x06\0\x09\0\x13\0\x01\0\x0b\0\x14\0\x07\0\
-            \x09\0\x15\0\x02\0\x0b\0\x16\0\x08\0\x09\0\x17\0\0\0\x0a\0\x18\0\x03\0\x09\0\x19\0\x01\0\
-            \x0a\0\x1a\0\x04\0\x09\0\x1b\0\x02\0\x0a\0\x1c\0\x05\0\x09\0\x1d\0\x06\0\x0b\0\x1e\0\x03\0\
-            \x0a\0\x1f\0\x07\0\x0b\0\x20\0\x04\0\x0a\0\x21\0\x08\0\x0b\0\x22\0\x05\0\x0a\0\x23\0\0\0\
-            \x09\0\x24\0\x01\0\x09\0\x25\0\x02\0\x09\0\x26\0\x04\0\x09\0\x0c\0\x0d\0\x27\0\x0e\0\x0f\0\
-            \x28\0\x10\0\x11\0\x29\0\x12\0\x13\0\x2a\0\x14\0\x15\0\x2b\0\x16\0\x17\0\x2c\0\x18\0\x19\0\
-            \x2d\0\x1a\0\x1b\0\x2e\0\x1c\0\x1d\0\x2f\0\x02\0\x09\0\x1e\0\x1f\0\x30\0\x20\0\x21\0\x31\0\
-            \x22\0\x23\0\x32\0\x1e\0\x24\0\x1e\0\x20\0\x25\0\x20\0\x22\0\x26\0\x22\0\x1f\0\x24\0\x24\0\
-            \x21\0\x25\0\x25\0\x23\0\x26\0\x26\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0\x0d\0\x27\0\
-            \x0e\0\x0f\0\x28\0\x10\0\x11\0\x29\0\x12\0\x13\0\x2a\0\x14\0\x15\0\x2b\0\x16\0\x17\0\x2c\0\
-            \x18\0\x19\0\x2d\0\x1a\0\x1b\0\x2e\0\x1c\0\x1d\0\x2f\0\x30\0\x31\0\x32\0\x1e\0\x20\0\x22\0\
-            \x24\0\x25\0\x26\0"),
-        registers: 51,
-        workspace: 0,
     };
 
     /// The model's equations and their derivatives.
@@ -559,6 +350,301 @@ mod estimator {
             \x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0\0\0\x01\0\x02\0\x03\0\x04\0\x05\0\
             \x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
         registers: 21,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x23\0\x02\0\x02\0\x06\0\x05\0\x07\0\x07\0\x04\0\0\0\x06\0\x08\0\x01\0\x06\0\x06\0\x03\0\
+            \x07\0\x09\0\x04\0\x07\0\x07\0\x0b\0\x02\0\0\0\0\0\x01\0\x01\0\x02\0\x02\0\x0a\0\x03\0\x03\
+            \0\x04\0\x04\0\x05\0\x05\0\x0b\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x08\0\x06\0\x09\0\x07\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// Whether a measurement passes `keep` but for its noise.
+    static NEARLY_KEPT_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x0b\0\x0e\0\x0d\0\x0d\0\x0e\0\x0e\0\x0f\0\x0f\0\x14\0\x10\0\x09\0\x11\0\x0a\0\x12\0\x0b\0\
+            \x15\0\x0d\0\0\0\x0e\0\x01\0\x0f\0\x02\0\x16\0\x0d\0\x03\0\x0e\0\x04\0\x0f\0\x05\0\x17\0\
+            \x0d\0\x06\0\x0e\0\x07\0\x0f\0\x08\0\x18\0\x10\0\x16\0\x11\0\x17\0\x12\0\x18\0\x19\0\x09\0\
+            \x16\0\x0a\0\x17\0\x0b\0\x18\0\x1a\0\0\0\x09\0\x03\0\x0a\0\x06\0\x0b\0\x1b\0\x10\0\0\0\x11\
+            \0\x03\0\x12\0\x06\0\x1c\0\x01\0\x09\0\x04\0\x0a\0\x07\0\x0b\0\x1d\0\x10\0\x01\0\x11\0\x04\
+            \0\x12\0\x07\0\x1e\0\x02\0\x09\0\x05\0\x0a\0\x08\0\x0b\0\x1f\0\x10\0\x02\0\x11\0\x05\0\x12\
+            \0\x08\0\x20\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x21\0\x07\0\x01\0\x0c\0\x0c\0\x22\0\x11\
+            \0\x0c\0\0\0\x0a\0\x03\0\x09\0\x23\0\x01\0\x0a\0\x04\0\x09\0\x24\0\x03\0\x0b\0\x06\0\x0a\0\
+            \x25\0\x04\0\x0b\0\x07\0\x0a\0\x26\0\0\0\x0b\0\x06\0\x09\0\x27\0\x01\0\x0b\0\x07\0\x09\0\
+            \x28\0\x09\0\x14\0\x16\0\x1a\0\x29\0\x0a\0\x14\0\x17\0\x1a\0\x2a\0\x0b\0\x14\0\x18\0\x1a\0\
+            \x2b\0\x15\0\x1c\0\x21\0\x1b\0\x2c\0\x15\0\x1e\0\x21\0\x1d\0\x2d\0\x15\0\x20\0\x21\0\x1f\0\
+            \x2e\0\x23\0\x02\0\x0f\0\x2f\0\x12\0\x30\0\x07\0\x12\0\x0d\0\x2f\0\x31\0\x0e\0\x2f\0\x32\0\
+            \x10\0\x30\0\x33\0\x11\0\x30\0\x34\0\x25\0\x2f\0\x35\0\x27\0\x2f\0\x36\0\x26\0\x2f\0\x37\0\
+            \x28\0\x2f\0\x38\0\x2f\0\x2f\0\x39\0\x0d\0\x39\0\x3a\0\x0e\0\x39\0\x39\0\x25\0\x30\0\x3b\0\
+            \x26\0\x30\0\x3c\0\x27\0\x30\0\x3d\0\x28\0\x30\0\x3e\0\x30\0\x30\0\x3f\0\x10\0\x3f\0\x40\0\
+            \x11\0\x3f\0\x3f\0\x15\0\x02\0\x05\0\x0b\0\x25\0\x31\0\x26\0\x32\0\x08\0\x0a\0A\0\x02\0\
+            \x0b\0\x27\0\x31\0\x28\0\x32\0\x08\0\x09\0B\0\x0d\0\x01\0\x02\0\x0a\0\x23\0\x31\0\x24\0\
+            \x32\0\x33\0A\0\x32\0\x18\0\x01\0\x32\0\x05\0\x09\0\x34\0B\0\x32\0\x12\0\x02\0\x23\0\x25\0\
+            \x33\0\x27\0\x34\0\x31\0\x24\0\x26\0\x33\0\x28\0\x34\0C\0\x0d\0\x01\0A\0A\0B\0B\0\x31\0\
+            \x31\0C\0C\0D\0\x24\0\x01\0D\0D\0\x23\0\x01\0D\0E\0\x07\0\x03\0E\0E\0F\0\x30\0A\0G\0\x30\0\
+            B\0\x30\0\x02\0\x0b\0D\0D\0D\0A\0A\0H\0B\0B\0I\0\x31\0\x31\0\x31\0C\0C\0C\0\x0d\0\x0d\0J\0\
+            \x0e\0\x0e\0K\0\x0f\0\x0f\0L\0\x10\0\x10\0M\0\x11\0\x11\0N\0\x12\0\x12\0O\0\x23\0\x01\0D\0\
+            D\0\x09\0\x07\0H\0\x35\0I\0\x36\0P\0H\0\x37\0I\0\x38\0Q\0\x25\0\x3a\0\x26\0\x39\0R\0\x27\0\
+            \x3a\0\x28\0\x39\0S\0H\0R\0I\0S\0I\0\x31\0\x3b\0C\0\x3c\0\x3c\0\x31\0\x3d\0C\0\x3e\0\x3e\0\
+            \x07\0\x0a\0D\0P\0P\0F\0P\0P\0D\0Q\0Q\0F\0Q\0Q\0D\0I\0I\0F\0I\0I\0D\0\x3c\0\x3c\0F\0\x3c\0\
+            \x3c\0D\0\x3e\0\x3e\0F\0\x3e\0\x3e\0\x13\0\x05\0\x23\0\x2f\0\x33\0\x35\0\x34\0\x36\0\x36\0\
+            \x24\0\x2f\0\x33\0\x37\0\x34\0\x38\0\x38\0\x16\0\x15\0\x09\0\x19\0\x1a\0M\0M\0\x17\0\x15\0\
+            \x0a\0\x19\0\x1a\0N\0N\0\x18\0\x15\0\x0b\0\x19\0\x1a\0O\0O\0\x11\0\x07\0\x32\0P\0E\0\x36\0\
+            \x36\0\x32\0Q\0E\0\x38\0\x38\0\x32\0\x3c\0E\0G\0G\0\x32\0\x3e\0E\0\x30\0\x30\0\x25\0\x40\0\
+            \x27\0\x3f\0\x27\0\x26\0\x40\0\x28\0\x3f\0\x28\0A\0\x40\0B\0\x3f\0\x3f\0\x15\0\x01\0\x23\0\
+            \x3a\0\x24\0\x39\0\x33\0R\0\x34\0S\0S\0\x11\0\x01\0\x32\0I\0E\0S\0S\0\x09\0\x01\0\x31\0\
+            \x27\0C\0\x28\0\x28\0\x07\0\x02\0D\0\x28\0\x28\0F\0\x28\0\x28\0\x11\0\x01\0\x32\0\x28\0E\0\
+            \x3f\0\x3f\0\x0d\0\x02\0\x36\0\x36\0\x38\0\x38\0S\0S\0G\0G\0G\0\x2c\0\x2c\0\x2d\0\x2d\0\
+            \x2e\0\x2e\0M\0M\0M\0\x0a\0\x02\0G\0\x30\0\x30\0\x3f\0\x3f\0\x3f\0M\0N\0N\0O\0O\0O\0\x23\0\
+            \x01\0\x3f\0\x3f\0\x07\0\x02\0\x22\0\x3f\0\x3f\0\x3f\0O\0O\0\x19\0\x03\0\x15\0J\0\x19\0\
+            \x1b\0\x1a\0\x1c\0\x1c\0\x15\0K\0\x19\0\x1d\0\x1a\0\x1e\0\x1e\0\x15\0L\0\x19\0\x1f\0\x1a\0\
+            \x20\0\x20\0\x0d\0\x01\0\x1c\0\x1c\0\x1e\0\x1e\0\x20\0\x20\0\x29\0\x29\0\x29\0\x0a\0\x01\0\
+            \x29\0\x2a\0\x2a\0\x2b\0\x2b\0\x2b\0\x07\0\x01\0\x3f\0\x2b\0\x2b\0\x24\0\x02\0\x2b\0\x2b\0\
+            O\0O\0\x12\0\x02\0\x2b\0\x14\0\x15\0\x19\0\x1a\0\x14\0O\0\x15\0\x19\0\x1a\0\x21\0\x21\0\
+            \x26\0\x01\0\x14\0\x21\0\x13\0\x21\0"),
+        constants: std::borrow::Cow::Borrowed(&[0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\x21\0"),
+        registers: 84,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x11\0\x09\0\x03\0\x0b\0\x06\0\x0a\0\x0c\0\x04\0\x0b\0\x07\0\x0a\0\x0d\0\x05\0\x0b\0\x08\0\
+            \x0a\0\x0e\0\0\0\x0b\0\x06\0\x09\0\x0f\0\x01\0\x0b\0\x07\0\x09\0\x10\0\x02\0\x0b\0\x08\0\
+            \x09\0\x11\0\0\0\x0a\0\x03\0\x09\0\x12\0\x01\0\x0a\0\x04\0\x09\0\x13\0\x02\0\x0a\0\x05\0\
+            \x09\0\x14\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0\x12\0\x13\0\x14\0"),
+        registers: 21,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 19 operations.
+    #[inline(always)]
+    fn score_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..9];
+        let columns = &columns[0..12];
+        let results = &mut results[..1];
+        let t0 = prepared[2]
+            .add_product(prepared[0], columns[6])
+            .add_product(prepared[1], columns[7]);
+        let t1 = prepared[5]
+            .add_product(prepared[3], columns[6])
+            .add_product(prepared[4], columns[7]);
+        let t2 = prepared[6]
+            .add_product(prepared[0], columns[8])
+            .sub_product(prepared[3], columns[9]);
+        let t3 = prepared[7]
+            .add_product(prepared[1], columns[8])
+            .sub_product(prepared[4], columns[9]);
+        let t4 = (t0 * t0).add_product(t1, t1).add_product(t2, t2).add_product(t3, t3);
+        let t5 = t4.recip();
+        let t6 = prepared[8]
+            .add_product(prepared[6], columns[6])
+            .add_product(prepared[7], columns[7])
+            .add_product(columns[8], t0)
+            .sub_product(columns[9], t1);
+        let t7 = t6 * t6;
+        let t8 = t5 * t7;
+        results[0] = t8;
+    }
+
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x1b\0\x03\0\x0b\0\x0c\0\x06\0\x0a\0\x0d\0\x04\0\x0b\0\x0e\0\x07\0\x0a\0\x0f\0\x05\0\
+            \x0b\0\x10\0\x08\0\x0a\0\x11\0\0\0\x0b\0\x12\0\x06\0\x09\0\x13\0\x01\0\x0b\0\x14\0\x07\0\
+            \x09\0\x15\0\x02\0\x0b\0\x16\0\x08\0\x09\0\x17\0\0\0\x0a\0\x18\0\x03\0\x09\0\x19\0\x01\0\
+            \x0a\0\x1a\0\x04\0\x09\0\x1b\0\x02\0\x0a\0\x1c\0\x05\0\x09\0\x1d\0\0\0\x09\0\x1e\0\x03\0\
+            \x0a\0\x1f\0\x01\0\x09\0\x20\0\x04\0\x0a\0\x21\0\x02\0\x09\0\x22\0\x05\0\x0a\0\x23\0\x06\0\
+            \x0b\0\x24\0\x07\0\x0b\0\x25\0\x08\0\x0b\0\x26\0\x04\0\x09\0\x0c\0\x0d\0\x27\0\x0e\0\x0f\0\
+            \x28\0\x10\0\x11\0\x29\0\x12\0\x13\0\x2a\0\x14\0\x15\0\x2b\0\x16\0\x17\0\x2c\0\x18\0\x19\0\
+            \x2d\0\x1a\0\x1b\0\x2e\0\x1c\0\x1d\0\x2f\0\x02\0\x09\0\x1e\0\x1f\0\x30\0\x20\0\x21\0\x31\0\
+            \x22\0\x23\0\x32\0\x1f\0\x24\0\x1f\0\x21\0\x25\0\x21\0\x23\0\x26\0\x23\0\x1e\0\x24\0\x24\0\
+            \x20\0\x25\0\x25\0\x22\0\x26\0\x26\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x0c\0\x0d\0\x27\0\x0e\0\x0f\0\x28\0\
+            \x10\0\x11\0\x29\0\x12\0\x13\0\x2a\0\x14\0\x15\0\x2b\0\x16\0\x17\0\x2c\0\x18\0\x19\0\x2d\0\
+            \x1a\0\x1b\0\x2e\0\x1c\0\x1d\0\x2f\0\x30\0\x31\0\x32\0\x1f\0\x21\0\x23\0\x24\0\x25\0\x26\0"),
+        registers: 51,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 90 operations.
+    #[inline(always)]
+    fn linearise_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..45];
+        let columns = &columns[0..12];
+        let results = &mut results[..8];
+        let t0 = prepared[17]
+            .add_product(prepared[11], columns[6])
+            .add_product(prepared[14], columns[7]);
+        let t1 = prepared[26]
+            .add_product(prepared[20], columns[6])
+            .add_product(prepared[23], columns[7]);
+        let t2 = prepared[35]
+            .add_product(prepared[29], columns[6])
+            .add_product(prepared[32], columns[7])
+            .add_product(columns[8], t0)
+            .sub_product(columns[9], t1);
+        let t3 = prepared[29]
+            .add_product(prepared[11], columns[8])
+            .sub_product(prepared[20], columns[9]);
+        let t4 = prepared[32]
+            .add_product(prepared[14], columns[8])
+            .sub_product(prepared[23], columns[9]);
+        let t5 = (t0 * t0).add_product(t1, t1).add_product(t3, t3).add_product(t4, t4);
+        let t6 = t5.sqrt();
+        let t7 = t6.recip();
+        let t8 = t2 * t7;
+        let t9 = t8 * t8;
+        results[0] = t9;
+        let t10 = t4 + t4;
+        let t11 = t6 + t6;
+        let t12 = t11.recip();
+        let t13 = t7 * t7;
+        let t14 = t2 * t13;
+        let t15 = t12 * t14;
+        let t16 = t10 * t15;
+        let t17 = t16.sub_product(columns[7], t7);
+        let t18 = t3 + t3;
+        let t19 = t18 * t15;
+        let t20 = t19.sub_product(columns[6], t7);
+        let t21 = t1 + t1;
+        let t22 = (t21 * t15).add_product(columns[9], t7);
+        let t23 = (columns[9] * t16).sub_product(columns[7], t22);
+        let t24 = (columns[9] * t19).sub_product(columns[6], t22);
+        let t25 = t0 + t0;
+        let t26 = (t25 * t15).sub_product(columns[8], t7);
+        let t27 = (columns[8] * t16).add_product(columns[7], t26);
+        let t28 = (columns[8] * t19).add_product(columns[6], t26);
+        let t29 = (prepared[22] * t17)
+            .add_product(prepared[19], t20)
+            .add_product(prepared[31], t23)
+            .add_product(prepared[28], t24)
+            .sub_product(prepared[25], t7)
+            .sub_product(prepared[34], t22)
+            .sub_product(prepared[41], t26)
+            .sub_product(prepared[40], t27)
+            .sub_product(prepared[39], t28);
+        results[1] = t29;
+        let t30 = (prepared[13] * t17)
+            .add_product(prepared[10], t20)
+            .add_product(prepared[44], t22)
+            .add_product(prepared[33], t26)
+            .add_product(prepared[30], t27)
+            .add_product(prepared[27], t28)
+            .sub_product(prepared[16], t7)
+            .sub_product(prepared[43], t23)
+            .sub_product(prepared[42], t24);
+        results[2] = t30;
+        let t31 = (t7 * prepared[38])
+            .add_product(prepared[12], t23)
+            .add_product(prepared[9], t24)
+            .add_product(prepared[24], t26)
+            .add_product(prepared[21], t27)
+            .add_product(prepared[18], t28)
+            .sub_product(prepared[37], t17)
+            .sub_product(prepared[36], t20)
+            .sub_product(prepared[15], t22);
+        results[3] = t31;
+        let t32 = (prepared[5] * t7)
+            .add_product(prepared[7], t23)
+            .add_product(prepared[6], t24)
+            .sub_product(prepared[4], t17)
+            .sub_product(prepared[3], t20)
+            .sub_product(prepared[8], t22);
+        results[4] = t32;
+        let t33 = (prepared[1] * t17)
+            .add_product(prepared[0], t20)
+            .sub_product(prepared[2], t7)
+            .sub_product(prepared[8], t26)
+            .sub_product(prepared[7], t27)
+            .sub_product(prepared[6], t28);
+        results[5] = t33;
+        let t34 = (prepared[2] * t22)
+            .add_product(prepared[5], t26)
+            .add_product(prepared[4], t27)
+            .add_product(prepared[3], t28)
+            .sub_product(prepared[1], t23)
+            .sub_product(prepared[0], t24);
+        results[6] = t34;
+        let t35 = -t8;
+        results[7] = t35;
+    }
+
+    /// What `keep_0` takes from the model alone.
+    static PREPARE_KEEP_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// Positive if a measurement passes `keep`. 23 operations.
+    #[inline(always)]
+    fn keep_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..12];
+        let columns = &columns[0..12];
+        let results = &mut results[..1];
+        let t0 = (columns[3] * prepared[9])
+            .add_product(columns[4], prepared[10])
+            .add_product(columns[5], prepared[11]);
+        let t1 = (columns[0] * prepared[0])
+            .add_product(columns[1], prepared[1])
+            .add_product(columns[2], prepared[2]);
+        let t2 = (columns[0] * prepared[3])
+            .add_product(columns[1], prepared[4])
+            .add_product(columns[2], prepared[5]);
+        let t3 = (columns[0] * prepared[6])
+            .add_product(columns[1], prepared[7])
+            .add_product(columns[2], prepared[8]);
+        let t4 = (columns[3] * t1).add_product(columns[4], t2).add_product(columns[5], t3);
+        let t5 = (prepared[9] * t1)
+            .add_product(prepared[10], t2)
+            .add_product(prepared[11], t3);
+        let t6 = (columns[10] * t0).sub_product(t4, t5);
+        let t7 = (t0 * t4).sub_product(t5, columns[11]);
+        let t8 = t6.if_positive(t7, L::splat(0.0));
+        results[0] = t8;
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0c\0\x0d\0\x0e\0\x12\0\x13\0\x14\0\x18\0\x19\0\x1a\0\
+            \x03\0\x04\0\x05\0\x09\0\x0a\0\x0b\0\x0f\0\x10\0\x11\0\x15\0\x16\0\x17\0\x1b\0\x1c\0\x1d\0"),
+        registers: 30,
         workspace: 0,
     };
 }

@@ -143,6 +143,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 20,
+        operations: 176132,
         filters: true,
         draws: "uuuuuuuuuuuuuuunnnunnn",
         scene: &SCENE,

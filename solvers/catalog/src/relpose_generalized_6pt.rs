@@ -143,6 +143,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 64,
+        operations: 490324,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuunnnunnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnn",
         scene: &SCENE,
@@ -181,8 +182,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 6.
 #[derive(Clone, Debug, PartialEq)]
@@ -195,6 +197,19 @@ pub struct Measurement {
     pub p2: nalgebra::SVector<f64, 3>,
     /// Its direction, of any length.
     pub x2: nalgebra::SVector<f64, 3>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 12];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(12)) {
+            Flat::write(&measurement.p1, &mut row[0..]);
+            Flat::write(&measurement.x1, &mut row[3..]);
+            Flat::write(&measurement.p2, &mut row[6..]);
+            Flat::write(&measurement.x2, &mut row[9..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `R`, `t`, and reads no other field of a starting model.
@@ -220,7 +235,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -229,7 +244,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -238,22 +253,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 12];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(12)) {
-        Flat::write(&measurement.p1, &mut row[0..]);
-        Flat::write(&measurement.x1, &mut row[3..]);
-        Flat::write(&measurement.p2, &mut row[6..]);
-        Flat::write(&measurement.x2, &mut row[9..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         R: Flat::read(&flat[0..]),
         t: Flat::read(&flat[9..]),
@@ -271,47 +303,181 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0), Some(0), Some(0)],
-        model: &[
-            Field::new("R", &[3, 3], "The rotation from the first frame to the second."),
-            Field::new("t", &[3], "The first frame's origin in the second, in the unit of the rays' origins."),
-        ],
-        fitted: &["R", "t"],
+        interface: "{\"name\":\"relpose_generalized_6pt\",\"doc\":\"\",\"inputs\":[[\"p1\",[3],0],[\"x1\",[3],0],[\"p2\",[3],0],[\"x2\",[3],0]],\"kinds\":[[\"\",[0,1,2,3]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"R\",\"t\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 6,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 3 },
-                InputRole::Measured { outer: 1, inner: 3 },
-                InputRole::Measured { outer: 1, inner: 3 },
-                InputRole::Measured { outer: 1, inner: 3 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 13, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 13, results: 8, registers: 0) },
+                    keep: Some(RowProgram { prepare: &PREPARE_KEEP_0, body: minsolve_core::compiled_body!(keep_0, columns: 13, results: 1, registers: 0) }),
+                    nearly_kept: Some(&NEARLY_KEPT_0),
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 6, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0, 9] },
             ],
             parts: &[
-                Part { kind: Kind::Rotation, len: 9, in_solution: 0, in_report: 0 },
-                Part { kind: Kind::Free, len: 3, in_solution: 9, in_report: 9 },
+                Part { kind: Kind::Rotation, len: 9, turned_by: None, in_report: 0 },
+                Part { kind: Kind::Free, len: 3, turned_by: Some(0), in_report: 9 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 13, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 13, results: 9, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
     };
 
-    /// A measurement's squared residual, and whether it is kept. 62 operations.
+    /// The model's equations and their derivatives.
+    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b""),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The fields of a `Model`.
+    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x0b\0\x02\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x0c\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\
+            \x0d\0\x24\0\x02\0\x0c\0\x0c\0\x0d\0\x0d\0\x23\0\x02\0\x0c\0\x0c\0\x0d\0\x0d\0\x07\0\x06\0\
+            \x03\0\x0c\0\x0e\0\x04\0\x0c\0\x0f\0\x05\0\x0c\0\x0c\0\x09\0\x0d\0\x10\0\x0a\0\x0d\0\x11\0\
+            \x0b\0\x0d\0\x0d\0\x0b\0\x01\0\x10\0\x10\0\x11\0\x11\0\x0d\0\x0d\0\x12\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0e\0\x0f\0\x0c\0\x10\0\x11\0\x0d\0\x12\0"),
+        registers: 19,
+        workspace: 0,
+    };
+
+    /// Whether a measurement passes `keep` but for its noise.
+    static NEARLY_KEPT_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x0b\0\x02\0\x10\0\x10\0\x11\0\x11\0\x12\0\x12\0\x1a\0\x16\0\x16\0\x17\0\x17\0\x18\0\x18\0\
+            \x1b\0\x24\0\x02\0\x1a\0\x1a\0\x1b\0\x1b\0\x23\0\x02\0\x1a\0\x1c\0\x1b\0\x1d\0\x07\0\x09\0\
+            \x10\0\x1c\0\x1e\0\x11\0\x1c\0\x1f\0\x12\0\x1c\0\x20\0\x16\0\x1d\0\x21\0\x17\0\x1d\0\x22\0\
+            \x18\0\x1d\0\x23\0\x0c\0\x0c\0\x24\0\x1c\0\x1c\0\x25\0\x1d\0\x1d\0\x26\0\x0b\0\x0c\0\0\0\
+            \x1e\0\x01\0\x1f\0\x02\0\x20\0\x27\0\x03\0\x1e\0\x04\0\x1f\0\x05\0\x20\0\x28\0\x06\0\x1e\0\
+            \x07\0\x1f\0\x08\0\x20\0\x20\0\x27\0\x27\0\x28\0\x28\0\x20\0\x20\0\x1f\0\x27\0\x21\0\x28\0\
+            \x22\0\x20\0\x23\0\x1e\0\0\0\x21\0\x03\0\x22\0\x06\0\x23\0\x29\0\0\0\x27\0\x03\0\x28\0\x06\
+            \0\x20\0\x2a\0\x01\0\x21\0\x04\0\x22\0\x07\0\x23\0\x2b\0\x01\0\x27\0\x04\0\x28\0\x07\0\x20\
+            \0\x2c\0\x02\0\x21\0\x05\0\x22\0\x08\0\x23\0\x2d\0\x02\0\x27\0\x05\0\x28\0\x08\0\x20\0\x2e\
+            \0\x21\0\x21\0\x22\0\x22\0\x23\0\x23\0\x2f\0\x04\0\x03\0\x13\0\x09\0\x30\0\x14\0\x0a\0\x31\
+            \0\x15\0\x0b\0\x32\0\x1e\0\x03\0\x30\0\x0d\0\0\0\x0e\0\x01\0\x0f\0\x02\0\x30\0\x31\0\x0d\0\
+            \x03\0\x0e\0\x04\0\x0f\0\x05\0\x31\0\x32\0\x0d\0\x06\0\x0e\0\x07\0\x0f\0\x08\0\x32\0\x0b\0\
+            \x02\0\x21\0\x30\0\x22\0\x31\0\x23\0\x32\0\x33\0\x27\0\x30\0\x28\0\x31\0\x20\0\x32\0\x34\0\
+            \x11\0\x27\0\x28\0\x32\0\x20\0\x31\0\x35\0\x27\0\x32\0\x20\0\x30\0\x36\0\x27\0\x31\0\x28\0\
+            \x30\0\x37\0\x22\0\x32\0\x23\0\x31\0\x38\0\x21\0\x32\0\x23\0\x30\0\x39\0\x21\0\x31\0\x22\0\
+            \x30\0\x3a\0\x06\0\x28\0\x03\0\x20\0\x3b\0\x06\0\x27\0\0\0\x20\0\x3c\0\x03\0\x27\0\0\0\x28\
+            \0\x3d\0\x06\0\x22\0\x03\0\x23\0\x3e\0\x06\0\x21\0\0\0\x23\0\x3f\0\x03\0\x21\0\0\0\x22\0\
+            \x40\0\x07\0\x28\0\x04\0\x20\0A\0\x07\0\x27\0\x01\0\x20\0B\0\x04\0\x27\0\x01\0\x28\0C\0\
+            \x07\0\x22\0\x04\0\x23\0D\0\x07\0\x21\0\x01\0\x23\0E\0\x04\0\x21\0\x01\0\x22\0F\0\x08\0\
+            \x28\0\x05\0\x20\0G\0\x08\0\x27\0\x02\0\x20\0H\0\x05\0\x27\0\x02\0\x28\0I\0\x08\0\x22\0\
+            \x05\0\x23\0J\0\x08\0\x21\0\x02\0\x23\0K\0\x05\0\x21\0\x02\0\x22\0L\0\x20\0\x22\0\x28\0\
+            \x23\0M\0\x20\0\x21\0\x27\0\x23\0N\0\x28\0\x21\0\x27\0\x22\0O\0\x1f\0\x29\0\x1e\0\x2a\0P\0\
+            \x1f\0\x2b\0\x1e\0\x2c\0Q\0\x1f\0\x2d\0\x1e\0\x2e\0R\0\x21\0\x1f\0\x27\0\x1e\0S\0\x22\0\
+            \x1f\0\x28\0\x1e\0T\0\x23\0\x1f\0\x20\0\x1e\0U\0\x1e\0\x29\0\x2f\0\x2a\0\x2a\0\x1e\0\x2b\0\
+            \x2f\0\x2c\0\x2c\0\x1e\0\x2d\0\x2f\0\x2e\0\x2e\0\x21\0\x1e\0\x27\0\x2f\0\x2d\0\x22\0\x1e\0\
+            \x28\0\x2f\0\x2b\0\x23\0\x1e\0\x20\0\x2f\0\x29\0\x13\0\x04\0\x21\0\x35\0\x23\0\x37\0\x22\0\
+            \x36\0V\0\x21\0\x3b\0\x23\0\x3d\0\x22\0\x3c\0W\0\x21\0A\0\x23\0C\0\x22\0B\0X\0\x21\0G\0\
+            \x23\0I\0\x22\0H\0Y\0\x0d\0\x01\0\x35\0\x35\0\x36\0\x36\0\x37\0\x37\0\x38\0\x38\0Z\0\x0a\0\
+            \x01\0Z\0\x39\0\x39\0\x3a\0\x3a\0Z\0\x24\0\x01\0Z\0Z\0\x23\0\x01\0Z\0\x5b\0\x07\0\x01\0\
+            \x5b\0\x5b\0\x5c\0\x02\0\x15\0Z\0Z\0Z\0\x35\0\x35\0\x5d\0\x36\0\x36\0\x5e\0\x37\0\x37\0\
+            \x5f\0\x38\0\x38\0\x38\0\x39\0\x39\0\x39\0\x3a\0\x3a\0\x3a\0\x10\0\x10\0\x60\0\x1a\0\x1a\0\
+            \x1a\0\x11\0\x11\0a\0\x12\0\x12\0b\0\x16\0\x16\0c\0\x1b\0\x1b\0\x1b\0\x17\0\x17\0d\0\x18\0\
+            \x18\0e\0\x27\0\x27\0f\0\x28\0\x28\0g\0\x20\0\x20\0h\0\x21\0\x21\0i\0\x22\0\x22\0j\0\x23\0\
+            \x23\0k\0\x23\0\x03\0Z\0Z\0\x1a\0\x1a\0\x1b\0\x1b\0\x0d\0\x05\0\x5d\0\x3b\0\x5e\0\x3c\0\
+            \x5f\0\x3d\0\x38\0\x3e\0\x3e\0\x5d\0A\0\x5e\0B\0\x5f\0C\0\x38\0D\0D\0\x5d\0G\0\x5e\0H\0\
+            \x5f\0I\0\x38\0J\0J\0\x20\0\x5e\0\x28\0\x5f\0\x23\0\x39\0\x22\0\x3a\0I\0\x28\0\x5d\0\x27\0\
+            \x5e\0\x22\0\x38\0\x21\0\x39\0H\0\x0a\0\x03\0\x3e\0\x39\0\x3f\0\x3a\0\x40\0\x40\0D\0\x39\0\
+            E\0\x3a\0F\0F\0J\0\x39\0K\0\x3a\0L\0L\0\x07\0\x22\0Z\0\x40\0\x40\0\x5c\0\x40\0\x40\0Z\0F\0\
+            F\0\x5c\0F\0F\0Z\0L\0L\0\x5c\0L\0L\0\x60\0\x1a\0\x60\0\x25\0\x60\0\x60\0\x11\0\x60\0K\0\
+            \x12\0\x60\0J\0a\0\x1a\0a\0\x25\0a\0a\0\x10\0a\0E\0\x12\0a\0D\0b\0\x1a\0\x1a\0\x25\0\x1a\0\
+            \x1a\0\x10\0\x1a\0\x25\0\x11\0\x1a\0b\0Z\0I\0I\0\x5c\0I\0I\0Z\0H\0H\0\x5c\0H\0H\0c\0\x1b\0\
+            c\0\x26\0c\0c\0\x17\0c\0\x3f\0\x18\0c\0\x3e\0d\0\x1b\0d\0\x26\0d\0d\0\x18\0d\0G\0\x16\0d\0\
+            C\0e\0\x1b\0\x1b\0\x26\0\x1b\0\x1b\0\x17\0\x1b\0\x26\0\x16\0\x1b\0e\0\x11\0\x07\0V\0\x40\0\
+            \x5b\0W\0W\0V\0F\0\x5b\0X\0X\0V\0L\0\x5b\0Y\0Y\0V\0H\0\x5b\0O\0O\0\x32\0\x3f\0\x31\0\x3e\0\
+            H\0\x32\0C\0\x30\0G\0L\0\x31\0e\0\x30\0\x26\0F\0\x10\0\x06\0\x1c\0\x10\0\x60\0\x60\0\x1c\0\
+            \x11\0a\0a\0\x1c\0\x12\0\x1a\0\x1a\0\x1d\0\x16\0c\0c\0\x1d\0\x17\0d\0d\0\x1d\0\x18\0\x1b\0\
+            \x1b\0\x19\0\x07\0\x03\0\x60\0\x04\0K\0\x05\0J\0\x1d\0\x06\0\x60\0\x07\0K\0\x08\0J\0\x1c\0\
+            \0\0\x60\0\x01\0K\0\x02\0J\0J\0\x35\0e\0\x36\0\x26\0\x37\0\x1b\0K\0\x30\0c\0\x31\0\x3f\0\
+            \x32\0\x3e\0\x60\0\x27\0c\0\x28\0\x3f\0\x20\0\x3e\0\x40\0i\0c\0j\0\x3f\0k\0\x3e\0B\0\x11\0\
+            \x04\0\x32\0\x1d\0\x31\0\x1c\0A\0\x32\0J\0\x30\0\x1c\0\x3d\0\x31\0J\0\x30\0\x1d\0\x3c\0\
+            \x1f\0\x60\0\x34\0\x40\0\x3b\0\x0b\0\x05\0\x5d\0A\0\x5e\0\x3d\0\x5f\0\x3c\0l\0\x35\0C\0\
+            \x36\0d\0\x37\0G\0m\0f\0J\0g\0\x1d\0h\0\x1c\0n\0\x30\0J\0\x31\0\x1d\0\x32\0\x1c\0o\0\x21\0\
+            J\0\x22\0\x1d\0\x23\0\x1c\0\x1c\0\x07\0\x02\0Z\0l\0l\0\x5c\0l\0l\0\x13\0\x11\0\x21\0A\0\
+            \x23\0\x3c\0\x22\0\x3d\0\x3d\0\x03\0E\0\x05\0D\0\x04\0a\0\x3c\0\x06\0E\0\x08\0D\0\x07\0a\0\
+            A\0\0\0E\0\x02\0D\0\x01\0a\0a\0\x03\0\x25\0\x04\0b\0\x05\0\x1a\0D\0\x06\0\x25\0\x07\0b\0\
+            \x08\0\x1a\0E\0\0\0\x25\0\x01\0b\0\x02\0\x1a\0\x1a\0\x35\0c\0\x36\0\x3f\0\x37\0\x3e\0\x37\
+            \0\x30\0C\0\x32\0G\0\x31\0d\0\x36\0\x27\0C\0\x20\0G\0\x28\0d\0\x35\0\x30\0e\0\x31\0\x26\0\
+            \x32\0\x1b\0b\0\x27\0e\0\x28\0\x26\0\x20\0\x1b\0\x28\0\x33\0\x40\0\x1e\0\x60\0\x34\0B\0B\0\
+            i\0C\0k\0G\0j\0d\0\x60\0\x33\0\x35\0\x1e\0\x36\0\x34\0\x60\0\x60\0i\0e\0j\0\x26\0k\0\x1b\0\
+            k\0\x33\0\x28\0\x1e\0b\0\x34\0k\0k\0\x11\0\x0a\0V\0l\0\x5b\0\x3d\0\x3d\0\x32\0\x3c\0\x31\0\
+            A\0l\0\x32\0a\0\x30\0A\0j\0\x31\0a\0\x30\0\x3c\0i\0\x32\0D\0\x31\0E\0\x40\0\x32\0\x1a\0\
+            \x30\0E\0\x25\0\x31\0\x1a\0\x30\0D\0\x1d\0\x1f\0\x36\0\x34\0\x35\0\x35\0\x1f\0b\0\x34\0\
+            \x28\0\x28\0\x33\0\x1c\0\x2f\0o\0b\0\x0b\0\x08\0\x5d\0l\0\x5e\0j\0\x5f\0i\0\x36\0\x5d\0\
+            \x40\0\x5e\0\x25\0\x5f\0\x1d\0\x5e\0f\0a\0g\0\x3c\0h\0A\0J\0\x30\0a\0\x31\0\x3c\0\x32\0A\0\
+            p\0\x21\0a\0\x22\0\x3c\0\x23\0A\0A\0f\0\x1a\0g\0D\0h\0E\0h\0\x30\0\x1a\0\x31\0D\0\x32\0E\0\
+            g\0\x21\0\x1a\0\x22\0D\0\x23\0E\0E\0\x07\0\x04\0Z\0\x36\0\x36\0\x5c\0\x36\0\x36\0Z\0\x5e\0\
+            \x5e\0\x5c\0\x5e\0\x5e\0\x13\0\x02\0\x21\0l\0\x23\0i\0\x22\0j\0j\0\x21\0\x40\0\x23\0\x1d\0\
+            \x22\0\x25\0\x25\0\x11\0\x04\0V\0\x36\0\x5b\0j\0j\0V\0\x5e\0\x5b\0\x25\0\x25\0\x33\0A\0\
+            \x2f\0p\0\x5e\0\x33\0E\0\x2f\0g\0\x36\0\x09\0\x07\0V\0I\0\x5b\0M\0M\0\x32\0c\0\x30\0\x3e\0\
+            \x3e\0\x31\0c\0\x30\0\x3f\0\x3f\0\x32\0d\0\x31\0G\0G\0\x31\0C\0\x30\0d\0d\0\x32\0\x26\0\
+            \x31\0\x1b\0\x31\0\x32\0e\0\x30\0\x1b\0\x1b\0\x1b\0\x01\0\x20\0\x5d\0\x23\0\x38\0\x27\0\
+            \x5f\0\x21\0\x3a\0\x21\0\x07\0\x02\0Z\0\x21\0\x21\0\x5c\0\x21\0\x21\0\x11\0\x01\0V\0\x21\0\
+            \x5b\0N\0N\0\x19\0\x05\0\x38\0H\0\x39\0\x3e\0\x3a\0\x3f\0\x3f\0\x38\0G\0\x39\0L\0\x3a\0d\0\
+            d\0\x33\0n\0\x1e\0o\0\x34\0\x1c\0\x1c\0\x33\0J\0\x1e\0p\0\x34\0A\0A\0\x33\0h\0\x1e\0g\0\
+            \x34\0E\0E\0\x07\0\x04\0Z\0\x3f\0\x3f\0\x5c\0\x3f\0\x3f\0Z\0d\0d\0\x5c\0d\0d\0\x09\0\x02\0\
+            V\0\x3f\0\x5b\0\x37\0\x37\0V\0d\0\x5b\0m\0m\0\x0b\0\x01\0\x38\0\x31\0\x39\0\x1b\0\x3a\0F\0\
+            F\0\x07\0\x02\0Z\0F\0F\0\x5c\0F\0F\0\x11\0\x01\0V\0F\0\x5b\0K\0K\0\x0d\0\x03\0W\0W\0X\0X\0\
+            Y\0Y\0\x3d\0\x3d\0\x3d\0P\0P\0Q\0Q\0R\0R\0\x1c\0\x1c\0\x1c\0\x2a\0\x2a\0\x2c\0\x2c\0\x2e\0\
+            \x2e\0b\0b\0b\0\x0e\0\x06\0\x3d\0j\0j\0\x25\0\x25\0M\0M\0N\0N\0N\0N\0O\0O\0\x37\0\x37\0m\0\
+            m\0K\0K\0K\0\x1c\0A\0A\0E\0E\0S\0S\0T\0T\0T\0T\0U\0U\0\x3b\0\x3b\0\x35\0\x35\0\x28\0\x28\0\
+            \x28\0b\0\x5e\0\x5e\0\x36\0\x36\0\x2d\0\x2d\0\x2b\0\x2b\0\x2b\0\x2b\0\x29\0\x29\0B\0B\0\
+            \x60\0\x60\0k\0k\0k\0\x23\0\x01\0K\0K\0\x07\0\x03\0\x24\0K\0K\0K\0\x28\0\x28\0K\0k\0k\0\
+            \x24\0\x02\0\x28\0\x28\0k\0k\0\x12\0\x02\0\x28\0\x1e\0\x34\0\x1f\0\x33\0\x1f\0k\0\x34\0\
+            \x2f\0\x33\0\x1e\0\x1e\0\x26\0\x01\0\x1f\0\x1e\0\x19\0\x1e\0"),
+        constants: std::borrow::Cow::Borrowed(&[0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\x1e\0"),
+        registers: 113,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 45 operations.
     #[inline(always)]
-    fn score<L: Lane>(
+    fn score_0<L: Lane>(
         prepared: &[L],
         columns: &[L],
         results: &mut [L],
@@ -319,7 +485,7 @@ mod estimator {
     ) {
         let prepared = &prepared[0..12];
         let columns = &columns[0..13];
-        let results = &mut results[..2];
+        let results = &mut results[..1];
         let t0 = (prepared[3] * columns[6])
             .add_product(prepared[4], columns[7])
             .add_product(prepared[5], columns[8]);
@@ -360,23 +526,21 @@ mod estimator {
         let t15 = t14 * t14;
         let t16 = t13 * t15;
         results[0] = t16;
-        let t17 = (t5 * t5).add_product(t0, t0).add_product(t2, t2);
-        let t18 = (columns[9] * t6)
-            .add_product(columns[10], t3)
-            .add_product(columns[11], t1);
-        let t19 = (t5 * columns[9])
-            .add_product(t0, columns[10])
-            .add_product(t2, columns[11]);
-        let t20 = (t5 * t6).add_product(t0, t3).add_product(t2, t1);
-        let t21 = (t19 * t20).sub_product(t17, t18);
-        let t22 = (t20 * columns[12]).sub_product(t18, t19);
-        let t23 = t21.if_positive(t22, L::splat(0.0));
-        results[1] = t23;
     }
 
-    /// The same, then the residual with its derivatives. 137 operations.
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
+        registers: 12,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 126 operations.
     #[inline(always)]
-    fn linearise<L: Lane>(
+    fn linearise_0<L: Lane>(
         prepared: &[L],
         columns: &[L],
         results: &mut [L],
@@ -384,7 +548,7 @@ mod estimator {
     ) {
         let prepared = &prepared[0..12];
         let columns = &columns[0..13];
-        let results = &mut results[..9];
+        let results = &mut results[..8];
         let t0 = (prepared[3] * columns[6])
             .add_product(prepared[4], columns[7])
             .add_product(prepared[5], columns[8]);
@@ -422,105 +586,85 @@ mod estimator {
         let t14 = t13.sqrt();
         let t15 = t14.recip();
         let t16 = t9 * t15;
-        results[8] = t16;
+        results[7] = t16;
         let t17 = t16 * t16;
         results[0] = t17;
-        let t18 = (t5 * t5).add_product(t0, t0).add_product(t2, t2);
-        let t19 = (columns[9] * t6)
-            .add_product(columns[10], t3)
-            .add_product(columns[11], t1);
-        let t20 = (t5 * columns[9])
-            .add_product(t0, columns[10])
-            .add_product(t2, columns[11]);
-        let t21 = (t5 * t6).add_product(t0, t3).add_product(t2, t1);
-        let t22 = (t20 * t21).sub_product(t18, t19);
-        let t23 = (t21 * columns[12]).sub_product(t19, t20);
-        let t24 = t22.if_positive(t23, L::splat(0.0));
-        results[1] = t24;
-        let t25 = t11 + t11;
-        let t26 = t14 + t14;
-        let t27 = t26.recip();
-        let t28 = t15 * t15;
-        let t29 = t9 * t28;
-        let t30 = t27 * t29;
-        let t31 = t25 * t30;
-        let t32 = t10 + t10;
-        let t33 = t32 * t30;
-        let t34 = t7 + t7;
-        let t35 = (t34 * t30).add_product(columns[10], t15);
-        let t36 = t4 + t4;
-        let t37 = (t36 * t30).sub_product(columns[9], t15);
-        let t38 = (columns[9] * t31)
-            .add_product(columns[10], t33)
+        let t18 = t11 + t11;
+        let t19 = t14 + t14;
+        let t20 = t19.recip();
+        let t21 = t15 * t15;
+        let t22 = t9 * t21;
+        let t23 = t20 * t22;
+        let t24 = t18 * t23;
+        let t25 = t10 + t10;
+        let t26 = t25 * t23;
+        let t27 = t7 + t7;
+        let t28 = (t27 * t23).add_product(columns[10], t15);
+        let t29 = t4 + t4;
+        let t30 = (t29 * t23).sub_product(columns[9], t15);
+        let t31 = (columns[9] * t24)
+            .add_product(columns[10], t26)
+            .add_product(t5, t28)
+            .add_product(t0, t30);
+        results[6] = t31;
+        let t32 = t12 + t12;
+        let t33 = t32 * t23;
+        let t34 = t8 + t8;
+        let t35 = (t34 * t23).sub_product(columns[11], t15);
+        let t36 = (columns[9] * t33)
             .add_product(t5, t35)
-            .add_product(t0, t37);
-        results[7] = t38;
-        let t39 = (t6 * t35).add_product(t3, t37);
-        let t40 = (columns[2] * t38).add_product(columns[8], t39);
-        let t41 = (columns[1] * t38).add_product(columns[7], t39);
-        let t42 = (columns[0] * t38).add_product(columns[6], t39);
-        let t43 = t12 + t12;
-        let t44 = t43 * t30;
-        let t45 = t8 + t8;
-        let t46 = (t45 * t30).sub_product(columns[11], t15);
-        let t47 = (columns[9] * t44)
-            .add_product(t5, t46)
-            .sub_product(columns[11], t33)
-            .sub_product(t2, t37);
-        results[6] = t47;
-        let t48 = (t6 * t46).sub_product(t1, t37);
-        let t49 = (columns[2] * t47).add_product(columns[8], t48);
-        let t50 = (columns[1] * t47).add_product(columns[7], t48);
-        let t51 = (columns[0] * t47).add_product(columns[6], t48);
-        let t52 = (prepared[5] * t40)
-            .add_product(prepared[4], t41)
-            .add_product(prepared[3], t42)
-            .sub_product(prepared[8], t49)
-            .sub_product(prepared[7], t50)
-            .sub_product(prepared[6], t51);
-        results[2] = t52;
-        let t53 = (columns[10] * t44)
-            .add_product(columns[11], t31)
-            .add_product(t0, t46)
-            .add_product(t2, t35);
-        let t54 = (t3 * t46).add_product(t1, t35);
-        let t55 = (columns[2] * t53).add_product(columns[8], t54);
-        let t56 = (columns[1] * t53).add_product(columns[7], t54);
-        let t57 = (columns[0] * t53).add_product(columns[6], t54);
-        let t58 = (-prepared[2] * t40)
-            .sub_product(prepared[1], t41)
-            .sub_product(prepared[0], t42)
-            .sub_product(prepared[8], t55)
-            .sub_product(prepared[7], t56)
-            .sub_product(prepared[6], t57);
-        results[3] = t58;
-        let t59 = (prepared[2] * t49)
-            .add_product(prepared[1], t50)
-            .add_product(prepared[0], t51)
-            .add_product(prepared[5], t55)
-            .add_product(prepared[4], t56)
-            .add_product(prepared[3], t57);
-        results[4] = t59;
-        let t60 = -t53;
-        results[5] = t60;
+            .sub_product(columns[11], t26)
+            .sub_product(t2, t30);
+        results[5] = t36;
+        let t37 = (t6 * t28).add_product(t3, t30);
+        let t38 = (columns[2] * t31).add_product(columns[8], t37);
+        let t39 = (columns[1] * t31).add_product(columns[7], t37);
+        let t40 = (columns[0] * t31).add_product(columns[6], t37);
+        let t41 = (t6 * t35).sub_product(t1, t30);
+        let t42 = (columns[2] * t36).add_product(columns[8], t41);
+        let t43 = (columns[1] * t36).add_product(columns[7], t41);
+        let t44 = (columns[0] * t36).add_product(columns[6], t41);
+        let t45 = (prepared[10] * t31)
+            .add_product(prepared[5], t38)
+            .add_product(prepared[4], t39)
+            .add_product(prepared[3], t40)
+            .sub_product(prepared[11], t36)
+            .sub_product(prepared[8], t42)
+            .sub_product(prepared[7], t43)
+            .sub_product(prepared[6], t44);
+        results[1] = t45;
+        let t46 = (columns[10] * t33)
+            .add_product(columns[11], t24)
+            .add_product(t0, t35)
+            .add_product(t2, t28);
+        let t47 = (t3 * t35).add_product(t1, t28);
+        let t48 = (columns[2] * t46).add_product(columns[8], t47);
+        let t49 = (columns[1] * t46).add_product(columns[7], t47);
+        let t50 = (columns[0] * t46).add_product(columns[6], t47);
+        let t51 = (-prepared[9] * t31)
+            .sub_product(prepared[11], t46)
+            .sub_product(prepared[2], t38)
+            .sub_product(prepared[1], t39)
+            .sub_product(prepared[0], t40)
+            .sub_product(prepared[8], t48)
+            .sub_product(prepared[7], t49)
+            .sub_product(prepared[6], t50);
+        results[2] = t51;
+        let t52 = (prepared[9] * t36)
+            .add_product(prepared[10], t46)
+            .add_product(prepared[2], t42)
+            .add_product(prepared[1], t43)
+            .add_product(prepared[0], t44)
+            .add_product(prepared[5], t48)
+            .add_product(prepared[4], t49)
+            .add_product(prepared[3], t50);
+        results[3] = t52;
+        let t53 = -t46;
+        results[4] = t53;
     }
 
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x0b\0\x02\0\x03\0\x03\0\x04\0\x04\0\x05\0\x05\0\x0c\0\x09\0\x09\0\x0a\0\x0a\0\x0b\0\x0b\0\
-            \x0d\0\x24\0\x02\0\x0c\0\x0c\0\x0d\0\x0d\0\x23\0\x02\0\x0c\0\x0c\0\x0d\0\x0d\0\x07\0\x06\0\
-            \x03\0\x0c\0\x0e\0\x04\0\x0c\0\x0f\0\x05\0\x0c\0\x0c\0\x09\0\x0d\0\x10\0\x0a\0\x0d\0\x11\0\
-            \x0b\0\x0d\0\x0d\0\x0b\0\x01\0\x10\0\x10\0\x11\0\x11\0\x0d\0\x0d\0\x12\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x06\0\x07\0\x08\0\x0e\0\x0f\0\x0c\0\x10\0\x11\0\x0d\0\x12\0"),
-        registers: 19,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    /// What `keep_0` takes from the model alone.
+    static PREPARE_KEEP_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
         code: minsolve_core::program::Code::narrow(b""),
         constants: std::borrow::Cow::Borrowed(&[]),
         outputs: minsolve_core::program::Code::narrow(b"\
@@ -529,32 +673,59 @@ mod estimator {
         workspace: 0,
     };
 
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    /// Positive if a measurement passes `keep`. 38 operations.
+    #[inline(always)]
+    fn keep_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..12];
+        let columns = &columns[0..13];
+        let results = &mut results[..1];
+        let t0 = (prepared[0] * columns[6])
+            .add_product(prepared[1], columns[7])
+            .add_product(prepared[2], columns[8]);
+        let t1 = (prepared[3] * columns[6])
+            .add_product(prepared[4], columns[7])
+            .add_product(prepared[5], columns[8]);
+        let t2 = (prepared[6] * columns[6])
+            .add_product(prepared[7], columns[7])
+            .add_product(prepared[8], columns[8]);
+        let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
+        let t4 = (columns[3] - prepared[9])
+            .sub_product(columns[0], prepared[0])
+            .sub_product(columns[1], prepared[1])
+            .sub_product(columns[2], prepared[2]);
+        let t5 = (columns[4] - prepared[10])
+            .sub_product(columns[0], prepared[3])
+            .sub_product(columns[1], prepared[4])
+            .sub_product(columns[2], prepared[5]);
+        let t6 = (columns[5] - prepared[11])
+            .sub_product(columns[0], prepared[6])
+            .sub_product(columns[1], prepared[7])
+            .sub_product(columns[2], prepared[8]);
+        let t7 = (columns[9] * t4).add_product(columns[10], t5).add_product(columns[11], t6);
+        let t8 = (t0 * columns[9]).add_product(t1, columns[10]).add_product(t2, columns[11]);
+        let t9 = (t0 * t4).add_product(t1, t5).add_product(t2, t6);
+        let t10 = (t8 * t9).sub_product(t3, t7);
+        let t11 = (t9 * columns[12]).sub_product(t7, t8);
+        let t12 = t10.if_positive(t11, L::splat(0.0));
+        results[0] = t12;
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
         code: minsolve_core::program::Code::narrow(b""),
         constants: std::borrow::Cow::Borrowed(&[]),
         outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
-        registers: 12,
-        workspace: 0,
-    };
-
-    /// The model's equations and their derivatives.
-    static EQUATIONS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b""),
-        registers: 12,
-        workspace: 0,
-    };
-
-    /// The fields of a `Model`.
-    static REPORT: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0"),
-        registers: 12,
+            \0\0\x01\0\x02\0\x0c\0\x0d\0\x0e\0\x18\0\x19\0\x1a\0\x24\0\x25\0\x26\0\x30\0\x31\0\x32\0\
+            \x3c\0\x3d\0\x3e\0\x03\0\x04\0\x05\0\x0f\0\x10\0\x11\0\x1b\0\x1c\0\x1d\0\x27\0\x28\0\x29\0\
+            \x33\0\x34\0\x35\0\x3f\0\x40\0A\0\x06\0\x07\0\x08\0\x12\0\x13\0\x14\0\x1e\0\x1f\0\x20\0\
+            \x2a\0\x2b\0\x2c\0\x36\0\x37\0\x38\0B\0C\0D\0\x09\0\x0a\0\x0b\0\x15\0\x16\0\x17\0\x21\0\
+            \x22\0\x23\0\x2d\0\x2e\0\x2f\0\x39\0\x3a\0\x3b\0E\0F\0G\0"),
+        registers: 72,
         workspace: 0,
     };
 }

@@ -143,6 +143,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 6,
+        operations: 2945,
         filters: true,
         draws: "unnnuuuuuuuuuuuunnnnnnnnnnnnnnnnnnnnnnnn",
         scene: &SCENE,

@@ -152,6 +152,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 8,
+        operations: 2152,
         filters: true,
         draws: "nnnunnnuuuuuuuuuuuu",
         scene: &SCENE,

@@ -141,6 +141,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 26,
+        operations: 56211,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuunnnunnnu",
         scene: &SCENE,

@@ -140,6 +140,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 15,
+        operations: 18505,
         filters: true,
         draws: "uuuuuuuuuuuuuuuuuunnnunnnu",
         scene: &SCENE,
@@ -175,8 +176,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 6.
 #[derive(Clone, Debug, PartialEq)]
@@ -185,6 +187,17 @@ pub struct Measurement {
     pub x1: nalgebra::SVector<f64, 2>,
     /// Points of the second image relative to its principal point, one in each row.
     pub x2: nalgebra::SVector<f64, 2>,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 4];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(4)) {
+            Flat::write(&measurement.x1, &mut row[0..]);
+            Flat::write(&measurement.x2, &mut row[2..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `f`, `R`, `t`, and reads no other field of a starting model.
@@ -213,7 +226,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -222,7 +235,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -231,20 +244,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 4];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(4)) {
-        Flat::write(&measurement.x1, &mut row[0..]);
-        Flat::write(&measurement.x2, &mut row[2..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         f: Flat::read(&flat[0..]),
         R: Flat::read(&flat[1..]),
@@ -264,299 +296,39 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0)],
-        model: &[
-            Field::new("f", &[], "The focal length, in the unit of the image points."),
-            Field::new("R", &[3, 3], "The rotation from the first camera's frame to the second's."),
-            Field::new("t", &[3], "The first camera's centre in the second's frame, scaled to unit length."),
-        ],
-        fitted: &["f", "R", "t"],
+        interface: "{\"name\":\"relpose_shared_focal_6pt\",\"doc\":\"\",\"inputs\":[[\"x1\",[2],0],[\"x2\",[2],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"f\",[]],[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"f\",\"R\",\"t\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 6,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 2 },
-                InputRole::Measured { outer: 1, inner: 2 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 2, is_observed: true, tells_group: false },
+                        Datum { len: 2, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 6, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 6, results: 9, registers: 0) },
+                    keep: Some(RowProgram { prepare: &PREPARE_KEEP_0, body: minsolve_core::compiled_body!(keep_0, columns: 6, results: 1, registers: 0) }),
+                    nearly_kept: Some(&NEARLY_KEPT_0),
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 6, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0, 1, 10] },
             ],
             parts: &[
-                Part { kind: Kind::Free, len: 1, in_solution: 0, in_report: 0 },
-                Part { kind: Kind::Rotation, len: 9, in_solution: 1, in_report: 1 },
-                Part { kind: Kind::Direction, len: 3, in_solution: 10, in_report: 10 },
+                Part { kind: Kind::Free, len: 1, turned_by: None, in_report: 0 },
+                Part { kind: Kind::Rotation, len: 9, turned_by: None, in_report: 1 },
+                Part { kind: Kind::Direction, len: 3, turned_by: None, in_report: 10 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 6, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 6, results: 10, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
-    };
-
-    /// A measurement's squared residual, and whether it is kept. 41 operations.
-    #[inline(always)]
-    fn score<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..24];
-        let columns = &columns[0..6];
-        let results = &mut results[..2];
-        let t0 = prepared[16]
-            .add_product(columns[0], prepared[10])
-            .add_product(columns[1], prepared[11]);
-        let t1 = prepared[17]
-            .add_product(columns[0], prepared[12])
-            .add_product(columns[1], prepared[13]);
-        let t2 = prepared[14]
-            .add_product(columns[2], prepared[10])
-            .sub_product(columns[3], prepared[12]);
-        let t3 = prepared[15]
-            .add_product(columns[2], prepared[11])
-            .sub_product(columns[3], prepared[13]);
-        let t4 = (t0 * t0).add_product(t1, t1).add_product(t2, t2).add_product(t3, t3);
-        let t5 = t4.recip();
-        let t6 = prepared[18]
-            .add_product(columns[0], prepared[14])
-            .add_product(columns[1], prepared[15])
-            .add_product(columns[2], t0)
-            .sub_product(columns[3], t1);
-        let t7 = t6 * t6;
-        let t8 = t5 * t7;
-        results[0] = t8;
-        let t9 = columns[4] + prepared[22];
-        let t10 = prepared[23]
-            .add_product(columns[2], prepared[7])
-            .add_product(columns[3], prepared[8]);
-        let t11 = prepared[19]
-            .add_product(columns[0], prepared[1])
-            .add_product(columns[1], prepared[2]);
-        let t12 = prepared[20]
-            .add_product(columns[0], prepared[3])
-            .add_product(columns[1], prepared[4]);
-        let t13 = prepared[21]
-            .add_product(columns[0], prepared[5])
-            .add_product(columns[1], prepared[6]);
-        let t14 = (columns[2] * t11)
-            .add_product(columns[3], t12)
-            .add_product(prepared[0], t13);
-        let t15 = (prepared[7] * t11)
-            .add_product(prepared[8], t12)
-            .add_product(prepared[9], t13);
-        let t16 = (t9 * t10).sub_product(t14, t15);
-        let t17 = prepared[22] + columns[5];
-        let t18 = (t10 * t14).sub_product(t15, t17);
-        let t19 = t18.if_positive(prepared[0], L::splat(0.0));
-        let t20 = t16.if_positive(t19, L::splat(0.0));
-        results[1] = t20;
-    }
-
-    /// The same, then the residual with its derivatives. 117 operations.
-    #[inline(always)]
-    fn linearise<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..62];
-        let columns = &columns[0..6];
-        let results = &mut results[..10];
-        let t0 = prepared[22]
-            .add_product(columns[0], prepared[11])
-            .add_product(columns[1], prepared[13]);
-        let t1 = prepared[23]
-            .add_product(columns[0], prepared[16])
-            .add_product(columns[1], prepared[18]);
-        let t2 = prepared[24]
-            .add_product(columns[0], prepared[20])
-            .add_product(columns[1], prepared[21])
-            .add_product(columns[2], t0)
-            .sub_product(columns[3], t1);
-        let t3 = prepared[20]
-            .add_product(columns[2], prepared[11])
-            .sub_product(columns[3], prepared[16]);
-        let t4 = prepared[21]
-            .add_product(columns[2], prepared[13])
-            .sub_product(columns[3], prepared[18]);
-        let t5 = (t0 * t0).add_product(t1, t1).add_product(t3, t3).add_product(t4, t4);
-        let t6 = t5.sqrt();
-        let t7 = t6.recip();
-        let t8 = t2 * t7;
-        let t9 = t8 * t8;
-        results[0] = t9;
-        let t10 = columns[4] + prepared[28];
-        let t11 = prepared[29]
-            .add_product(columns[2], prepared[7])
-            .add_product(columns[3], prepared[8]);
-        let t12 = prepared[25]
-            .add_product(columns[0], prepared[1])
-            .add_product(columns[1], prepared[2]);
-        let t13 = prepared[26]
-            .add_product(columns[0], prepared[3])
-            .add_product(columns[1], prepared[4]);
-        let t14 = prepared[27]
-            .add_product(columns[0], prepared[5])
-            .add_product(columns[1], prepared[6]);
-        let t15 = (columns[2] * t12)
-            .add_product(columns[3], t13)
-            .add_product(prepared[0], t14);
-        let t16 = (prepared[7] * t12)
-            .add_product(prepared[8], t13)
-            .add_product(prepared[9], t14);
-        let t17 = (t10 * t11).sub_product(t15, t16);
-        let t18 = prepared[28] + columns[5];
-        let t19 = (t11 * t15).sub_product(t16, t18);
-        let t20 = t19.if_positive(prepared[0], L::splat(0.0));
-        let t21 = t17.if_positive(t20, L::splat(0.0));
-        results[1] = t21;
-        let t22 = t1 + t1;
-        let t23 = t6 + t6;
-        let t24 = t23.recip();
-        let t25 = t7 * t7;
-        let t26 = t2 * t25;
-        let t27 = t24 * t26;
-        let t28 = (t22 * t27).add_product(columns[3], t7);
-        let t29 = t0 + t0;
-        let t30 = (t29 * t27).sub_product(columns[2], t7);
-        let t31 = t4 + t4;
-        let t32 = t31 * t27;
-        let t33 = t32.sub_product(columns[1], t7);
-        let t34 = t3 + t3;
-        let t35 = t34 * t27;
-        let t36 = t35.sub_product(columns[0], t7);
-        let t37 = (prepared[19] * t28)
-            .add_product(prepared[14], t30)
-            .add_product(prepared[35], t33)
-            .add_product(prepared[32], t36)
-            .sub_product(t7, prepared[36]);
-        results[2] = t37;
-        let t38 = (columns[3] * t32).sub_product(columns[1], t28);
-        let t39 = (columns[3] * t35).sub_product(columns[0], t28);
-        let t40 = (columns[2] * t32).add_product(columns[1], t30);
-        let t41 = (columns[2] * t35).add_product(columns[0], t30);
-        let t42 = (prepared[40] * t33)
-            .add_product(prepared[39], t36)
-            .add_product(prepared[34], t38)
-            .add_product(prepared[31], t39)
-            .sub_product(t7, prepared[43])
-            .sub_product(prepared[42], t28)
-            .sub_product(prepared[41], t30)
-            .sub_product(prepared[38], t40)
-            .sub_product(prepared[37], t41);
-        results[3] = t42;
-        let t43 = (prepared[49] * t28)
-            .add_product(prepared[48], t30)
-            .add_product(prepared[47], t33)
-            .add_product(prepared[46], t36)
-            .add_product(prepared[33], t40)
-            .add_product(prepared[30], t41)
-            .sub_product(t7, prepared[50])
-            .sub_product(prepared[45], t38)
-            .sub_product(prepared[44], t39);
-        results[4] = t43;
-        let t44 = (t7 * prepared[55])
-            .add_product(prepared[53], t30)
-            .add_product(prepared[12], t38)
-            .add_product(prepared[10], t39)
-            .add_product(prepared[17], t40)
-            .add_product(prepared[15], t41)
-            .sub_product(prepared[54], t28)
-            .sub_product(prepared[52], t33)
-            .sub_product(prepared[51], t36);
-        results[5] = t44;
-        let t45 = (t7 * prepared[58])
-            .add_product(prepared[6], t38)
-            .add_product(prepared[5], t39)
-            .sub_product(prepared[27], t28)
-            .sub_product(prepared[57], t33)
-            .sub_product(prepared[56], t36);
-        results[6] = t45;
-        let t46 = (prepared[60] * t33)
-            .add_product(prepared[59], t36)
-            .sub_product(t7, prepared[61])
-            .sub_product(prepared[27], t30)
-            .sub_product(prepared[6], t40)
-            .sub_product(prepared[5], t41);
-        results[7] = t46;
-        let t47 = (prepared[25] * t28)
-            .add_product(prepared[26], t30)
-            .add_product(prepared[4], t40)
-            .add_product(prepared[3], t41)
-            .sub_product(prepared[2], t38)
-            .sub_product(prepared[1], t39);
-        results[8] = t47;
-        let t48 = -t8;
-        results[9] = t48;
-    }
-
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x09\0\x02\0\0\0\0\0\x01\0\x01\0\x04\0\x02\0\x02\0\x03\0\x03\0\x05\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
-        registers: 6,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x11\0\x06\0\x04\0\x0c\0\x07\0\x0b\0\x0d\0\x05\0\x0c\0\x08\0\x0b\0\x0e\0\x01\0\x0c\0\x07\0\
-            \x0a\0\x0f\0\x02\0\x0c\0\x08\0\x0a\0\x10\0\x06\0\x0c\0\x09\0\x0b\0\x11\0\x03\0\x0c\0\x09\0\
-            \x0a\0\x12\0\x07\0\x09\0\0\0\x0b\0\x13\0\0\0\x0a\0\x14\0\0\0\x11\0\x11\0\0\0\x12\0\x12\0\0\
-            \0\x03\0\x15\0\0\0\x06\0\x16\0\0\0\x09\0\x17\0\0\0\0\0\x18\0\0\0\x0c\0\x19\0\x11\0\x03\0\
-            \x01\0\x13\0\x04\0\x14\0\x1a\0\x02\0\x13\0\x05\0\x14\0\x1b\0\x03\0\x13\0\x06\0\x14\0\x14\0\
-            \x07\0\x01\0\0\0\x14\0\x14\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x04\0\x05\0\x07\0\x08\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x1a\0\
-            \x1b\0\x11\0\x12\0\x14\0\x15\0\x16\0\x17\0\x18\0\x19\0"),
-        registers: 28,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b"\
-            \x07\0\x28\0\x04\0\x0c\0\x0d\0\x05\0\x0c\0\x0e\0\x06\0\x0c\0\x0f\0\x01\0\x0c\0\x10\0\x02\0\
-            \x0c\0\x11\0\x03\0\x0c\0\x12\0\0\0\x0b\0\x13\0\0\0\x0a\0\x14\0\0\0\x03\0\x15\0\0\0\x06\0\
-            \x16\0\0\0\x09\0\x17\0\0\0\0\0\x18\0\0\0\x0c\0\x19\0\x01\0\x0b\0\x1a\0\x04\0\x0a\0\x1b\0\
-            \x02\0\x0b\0\x1c\0\x05\0\x0a\0\x1d\0\x03\0\x0b\0\x1e\0\x06\0\x0a\0\x1f\0\x07\0\x0c\0\x20\0\
-            \x08\0\x0c\0\x21\0\x07\0\x14\0\x22\0\x08\0\x14\0\x23\0\x09\0\x0c\0\x24\0\0\0\x1f\0\x25\0\
-            \x09\0\x14\0\x26\0\0\0\x26\0\x26\0\x07\0\x13\0\x27\0\x08\0\x13\0\x28\0\0\0\x1e\0\x29\0\x09\
-            \0\x13\0\x2a\0\0\0\x2a\0\x2a\0\0\0\x12\0\x2b\0\0\0\x0f\0\x2c\0\0\0\x04\0\x2d\0\0\0\x05\0\
-            \x2e\0\0\0\x16\0\x2f\0\0\0\x01\0\x30\0\0\0\x02\0\x31\0\0\0\x15\0\x32\0\x10\0\x06\0\x0d\0\
-            \x07\0\x0b\0\x33\0\x0e\0\x08\0\x0b\0\x34\0\x0f\0\x09\0\x0b\0\x0f\0\x10\0\x07\0\x0a\0\x35\0\
-            \x11\0\x08\0\x0a\0\x36\0\x12\0\x09\0\x0a\0\x12\0\x11\0\x03\0\x01\0\x13\0\x04\0\x14\0\x37\0\
-            \x02\0\x13\0\x05\0\x14\0\x38\0\x03\0\x13\0\x06\0\x14\0\x39\0\x07\0\x03\0\0\0\x0f\0\x3a\0\0\
-            \0\x12\0\x3b\0\0\0\x39\0\x3c\0\x04\0\x03\0\x1a\0\x1b\0\x3d\0\x1c\0\x1d\0\x3e\0\x1e\0\x1f\0\
-            \x1f\0\x08\0\x07\0\x39\0\0\0\x1f\0\x1f\0\x20\0\x04\0\x0b\0\x39\0\x21\0\x05\0\x0b\0\x1e\0\
-            \x24\0\x06\0\x0b\0\x3f\0\x20\0\x01\0\x0a\0\x20\0\x21\0\x02\0\x0a\0\x21\0\x24\0\x03\0\x0a\0\
-            \x24\0\x07\0\x02\0\0\0\x3f\0\x3f\0\0\0\x24\0\x24\0\x09\0\x03\0\x04\0\x13\0\x01\0\x14\0\x40\
-            \0\x05\0\x13\0\x02\0\x14\0A\0\x06\0\x13\0\x03\0\x14\0\x14\0\x07\0\x01\0\0\0\x14\0\x14\0"),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\
-            \0\0\x01\0\x02\0\x04\0\x05\0\x07\0\x08\0\x0a\0\x0b\0\x0c\0\x0d\0\x33\0\x0e\0\x34\0\x0f\0\
-            \x10\0\x35\0\x11\0\x36\0\x12\0\x37\0\x38\0\x3a\0\x3b\0\x3c\0\x15\0\x16\0\x17\0\x18\0\x19\0\
-            \x1a\0\x1b\0\x3d\0\x1c\0\x1d\0\x3e\0\x1f\0\x39\0\x1e\0\x22\0\x23\0\x3f\0\x25\0\x26\0\x20\0\
-            \x21\0\x27\0\x28\0\x29\0\x24\0\x2a\0\x40\0A\0\x2b\0\x2c\0\x14\0\x2d\0\x2e\0\x2f\0\x30\0\
-            \x31\0\x32\0"),
-        registers: 66,
-        workspace: 0,
     };
 
     /// The model's equations and their derivatives.
@@ -575,6 +347,308 @@ mod estimator {
         outputs: minsolve_core::program::Code::narrow(b"\
             \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x0c\0"),
         registers: 13,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x09\0\x02\0\0\0\0\0\x01\0\x01\0\x04\0\x02\0\x02\0\x03\0\x03\0\x05\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x03\0\x04\0\x05\0"),
+        registers: 6,
+        workspace: 0,
+    };
+
+    /// Whether a measurement passes `keep` but for its noise.
+    static NEARLY_KEPT_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x04\0\0\0\0\0\x13\0\x0d\0\x0d\0\x14\0\0\0\x0b\0\x15\0\0\0\x0a\0\x16\0\x0a\0\x02\0\
+            \x13\0\x0e\0\x0e\0\x0f\0\x0f\0\x17\0\x13\0\x10\0\x10\0\x11\0\x11\0\x13\0\x0b\0\x0a\0\x10\0\
+            \x0a\0\x11\0\x0b\0\0\0\x0c\0\x18\0\x0e\0\x01\0\x0f\0\x02\0\0\0\x03\0\x19\0\x0e\0\x04\0\x0f\
+            \0\x05\0\0\0\x06\0\x1a\0\x0e\0\x07\0\x0f\0\x08\0\0\0\x09\0\x1b\0\x10\0\x19\0\x11\0\x1a\0\0\
+            \0\x1b\0\x1c\0\x0a\0\x19\0\x0b\0\x1a\0\x0c\0\x1b\0\x1b\0\x01\0\x0a\0\x04\0\x0b\0\x07\0\x0c\
+            \0\x1d\0\x10\0\x01\0\x11\0\x04\0\0\0\x07\0\x1e\0\x02\0\x0a\0\x05\0\x0b\0\x08\0\x0c\0\x1f\0\
+            \x10\0\x02\0\x11\0\x05\0\0\0\x08\0\x20\0\x11\0\x0d\0\x03\0\x15\0\x06\0\x16\0\x21\0\x01\0\
+            \x15\0\x04\0\x16\0\x22\0\x02\0\x15\0\x05\0\x16\0\x16\0\x06\0\x0c\0\x09\0\x0b\0\x15\0\x04\0\
+            \x0c\0\x07\0\x0b\0\x23\0\x05\0\x0c\0\x08\0\x0b\0\x24\0\x03\0\x0c\0\x09\0\x0a\0\x25\0\x01\0\
+            \x0c\0\x07\0\x0a\0\x26\0\x02\0\x0c\0\x08\0\x0a\0\x27\0\x0a\0\x17\0\x19\0\x1b\0\x28\0\x0b\0\
+            \x17\0\x1a\0\x1b\0\x29\0\x18\0\x1e\0\x13\0\x1d\0\x2a\0\x18\0\x20\0\x13\0\x1f\0\x2b\0\x0b\0\
+            \x02\0\0\0\x15\0\x0e\0\x23\0\x0f\0\x24\0\x15\0\0\0\x25\0\x0e\0\x26\0\x0f\0\x27\0\x25\0\x0d\
+            \0\x01\0\0\0\x21\0\x0e\0\x22\0\x0f\0\x16\0\x10\0\x15\0\x21\0\x10\0\x01\0\x21\0\x11\0\x25\0\
+            \x21\0\x12\0\x02\0\x22\0\x10\0\x23\0\x11\0\x26\0\x22\0\x16\0\x10\0\x24\0\x11\0\x27\0\x16\0\
+            \x0d\0\x01\0\x15\0\x15\0\x25\0\x25\0\x22\0\x22\0\x16\0\x16\0\x2c\0\x24\0\x01\0\x2c\0\x2c\0\
+            \x23\0\x01\0\x2c\0\x2d\0\x07\0\x01\0\x2d\0\x2d\0\x2e\0\x02\0\x09\0\x2c\0\x2c\0\x2c\0\x15\0\
+            \x15\0\x2f\0\x25\0\x25\0\x30\0\x22\0\x22\0\x31\0\x16\0\x16\0\x32\0\x0e\0\x0e\0\x33\0\x0f\0\
+            \x0f\0\x34\0\x10\0\x10\0\x35\0\x11\0\x11\0\x36\0\x23\0\x01\0\x2c\0\x2c\0\x09\0\x04\0\x23\0\
+            \x2f\0\x26\0\x30\0\x37\0\x24\0\x2f\0\x27\0\x30\0\x30\0\x23\0\x31\0\x24\0\x32\0\x24\0\x26\0\
+            \x31\0\x27\0\x32\0\x32\0\x07\0\x08\0\x2c\0\x37\0\x37\0\x2e\0\x37\0\x37\0\x2c\0\x30\0\x30\0\
+            \x2e\0\x30\0\x30\0\x2c\0\x24\0\x24\0\x2e\0\x24\0\x24\0\x2c\0\x32\0\x32\0\x2e\0\x32\0\x32\0\
+            \x11\0\x04\0\x21\0\x37\0\x22\0\x2d\0\x22\0\x21\0\x30\0\x16\0\x2d\0\x16\0\x21\0\x24\0\x15\0\
+            \x2d\0\x15\0\x21\0\x32\0\x25\0\x2d\0\x2d\0\x0d\0\x01\0\x22\0\x22\0\x16\0\x16\0\x15\0\x15\0\
+            \x2d\0\x2d\0\x2d\0\x23\0\x01\0\x2d\0\x2d\0\x07\0\x01\0\x14\0\x2d\0\x2d\0\x19\0\x02\0\x18\0\
+            \x33\0\x1c\0\x1d\0\x1b\0\x1e\0\x1e\0\x18\0\x34\0\x1c\0\x1f\0\x1b\0\x20\0\x20\0\x0d\0\x01\0\
+            \x1e\0\x1e\0\x20\0\x20\0\x28\0\x28\0\x29\0\x29\0\x29\0\x07\0\x01\0\x2d\0\x29\0\x29\0\x24\0\
+            \x01\0\x29\0\x29\0\x12\0\x01\0\x29\0\x17\0\x18\0\x1c\0\x1b\0\x17\0\x13\0\x02\0\x19\0\x18\0\
+            \x0a\0\x1c\0\x1b\0\x35\0\x35\0\x1a\0\x18\0\x0b\0\x1c\0\x1b\0\x36\0\x36\0\x0d\0\x01\0\x2a\0\
+            \x2a\0\x2b\0\x2b\0\x35\0\x35\0\x36\0\x36\0\x36\0\x07\0\x01\0\x2d\0\x36\0\x36\0\x24\0\x01\0\
+            \x36\0\x36\0\x12\0\x01\0\x36\0\x18\0\x1c\0\x1b\0\x13\0\x13\0\x26\0\x02\0\x13\0\0\0\x12\0\
+            \x13\0\x17\0\x13\0\x12\0\x13\0"),
+        constants: std::borrow::Cow::Borrowed(&[0.0]),
+        outputs: minsolve_core::program::Code::narrow(b"\x13\0"),
+        registers: 56,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x11\0\x06\0\x04\0\x0c\0\x07\0\x0b\0\x0d\0\x05\0\x0c\0\x08\0\x0b\0\x0e\0\x01\0\x0c\0\x07\0\
+            \x0a\0\x0f\0\x02\0\x0c\0\x08\0\x0a\0\x10\0\x06\0\x0c\0\x09\0\x0b\0\x11\0\x03\0\x0c\0\x09\0\
+            \x0a\0\x12\0\x07\0\x04\0\0\0\x0b\0\x13\0\0\0\x0a\0\x14\0\0\0\x11\0\x11\0\0\0\x12\0\x12\0\
+            \x11\0\x03\0\x01\0\x13\0\x04\0\x14\0\x15\0\x02\0\x13\0\x05\0\x14\0\x16\0\x03\0\x13\0\x06\0\
+            \x14\0\x14\0\x07\0\x01\0\0\0\x14\0\x14\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x0d\0\x0e\0\x0f\0\x10\0\x15\0\x16\0\x11\0\x12\0\x14\0"),
+        registers: 23,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 19 operations.
+    #[inline(always)]
+    fn score_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..9];
+        let columns = &columns[0..6];
+        let results = &mut results[..1];
+        let t0 = prepared[6]
+            .add_product(columns[0], prepared[0])
+            .add_product(columns[1], prepared[1]);
+        let t1 = prepared[7]
+            .add_product(columns[0], prepared[2])
+            .add_product(columns[1], prepared[3]);
+        let t2 = prepared[4]
+            .add_product(columns[2], prepared[0])
+            .sub_product(columns[3], prepared[2]);
+        let t3 = prepared[5]
+            .add_product(columns[2], prepared[1])
+            .sub_product(columns[3], prepared[3]);
+        let t4 = (t0 * t0).add_product(t1, t1).add_product(t2, t2).add_product(t3, t3);
+        let t5 = t4.recip();
+        let t6 = prepared[8]
+            .add_product(columns[0], prepared[4])
+            .add_product(columns[1], prepared[5])
+            .add_product(columns[2], t0)
+            .sub_product(columns[3], t1);
+        let t7 = t6 * t6;
+        let t8 = t5 * t7;
+        results[0] = t8;
+    }
+
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x26\0\x04\0\x0c\0\x0d\0\x05\0\x0c\0\x0e\0\x06\0\x0c\0\x0f\0\x01\0\x0c\0\x10\0\x02\0\
+            \x0c\0\x11\0\x03\0\x0c\0\x12\0\0\0\x0b\0\x13\0\0\0\x0a\0\x14\0\0\0\x03\0\x15\0\0\0\x06\0\
+            \x16\0\0\0\x09\0\x17\0\x01\0\x0b\0\x18\0\x04\0\x0a\0\x19\0\x02\0\x0b\0\x1a\0\x05\0\x0a\0\
+            \x1b\0\x03\0\x0b\0\x1c\0\x06\0\x0a\0\x1d\0\x07\0\x0c\0\x1e\0\x08\0\x0c\0\x1f\0\x07\0\x14\0\
+            \x20\0\x08\0\x14\0\x21\0\x09\0\x0c\0\x22\0\0\0\x1d\0\x23\0\x09\0\x14\0\x24\0\0\0\x24\0\x24\
+            \0\x07\0\x13\0\x25\0\x08\0\x13\0\x26\0\0\0\x1c\0\x27\0\x09\0\x13\0\x28\0\0\0\x28\0\x28\0\0\
+            \0\x12\0\x29\0\0\0\x0f\0\x2a\0\0\0\x04\0\x2b\0\0\0\x05\0\x2c\0\0\0\x16\0\x2d\0\0\0\x01\0\
+            \x2e\0\0\0\x02\0\x2f\0\0\0\x15\0\x30\0\x10\0\x06\0\x0d\0\x07\0\x0b\0\x31\0\x0e\0\x08\0\x0b\
+            \0\x32\0\x0f\0\x09\0\x0b\0\x0f\0\x10\0\x07\0\x0a\0\x33\0\x11\0\x08\0\x0a\0\x34\0\x12\0\x09\
+            \0\x0a\0\x12\0\x11\0\x03\0\x01\0\x13\0\x04\0\x14\0\x35\0\x02\0\x13\0\x05\0\x14\0\x36\0\x03\
+            \0\x13\0\x06\0\x14\0\x37\0\x07\0\x03\0\0\0\x0f\0\x38\0\0\0\x12\0\x39\0\0\0\x37\0\x3a\0\x04\
+            \0\x03\0\x18\0\x19\0\x3b\0\x1a\0\x1b\0\x3c\0\x1c\0\x1d\0\x1d\0\x08\0\x07\0\x37\0\0\0\x1d\0\
+            \x1d\0\x1e\0\x04\0\x0b\0\x37\0\x1f\0\x05\0\x0b\0\x1c\0\x22\0\x06\0\x0b\0\x3d\0\x1e\0\x01\0\
+            \x0a\0\x1e\0\x1f\0\x02\0\x0a\0\x1f\0\x22\0\x03\0\x0a\0\x22\0\x07\0\x02\0\0\0\x3d\0\x3d\0\0\
+            \0\x22\0\x22\0\x09\0\x03\0\x04\0\x13\0\x01\0\x14\0\x3e\0\x05\0\x13\0\x02\0\x14\0\x3f\0\x06\
+            \0\x13\0\x03\0\x14\0\x14\0\x07\0\x01\0\0\0\x14\0\x14\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \x01\0\x02\0\x04\0\x05\0\x07\0\x08\0\x0d\0\x31\0\x0e\0\x32\0\x0f\0\x10\0\x33\0\x11\0\x34\0\
+            \x12\0\x35\0\x36\0\x38\0\x39\0\x3a\0\x15\0\x16\0\x17\0\x18\0\x19\0\x3b\0\x1a\0\x1b\0\x3c\0\
+            \x1d\0\x37\0\x1c\0\x20\0\x21\0\x3d\0\x23\0\x24\0\x1e\0\x1f\0\x25\0\x26\0\x27\0\x22\0\x28\0\
+            \x3e\0\x3f\0\x29\0\x2a\0\x14\0\x2b\0\x2c\0\x2d\0\x2e\0\x2f\0\x30\0"),
+        registers: 64,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 95 operations.
+    #[inline(always)]
+    fn linearise_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..56];
+        let columns = &columns[0..6];
+        let results = &mut results[..9];
+        let t0 = prepared[18]
+            .add_product(columns[0], prepared[7])
+            .add_product(columns[1], prepared[9]);
+        let t1 = prepared[19]
+            .add_product(columns[0], prepared[12])
+            .add_product(columns[1], prepared[14]);
+        let t2 = prepared[20]
+            .add_product(columns[0], prepared[16])
+            .add_product(columns[1], prepared[17])
+            .add_product(columns[2], t0)
+            .sub_product(columns[3], t1);
+        let t3 = prepared[16]
+            .add_product(columns[2], prepared[7])
+            .sub_product(columns[3], prepared[12]);
+        let t4 = prepared[17]
+            .add_product(columns[2], prepared[9])
+            .sub_product(columns[3], prepared[14]);
+        let t5 = (t0 * t0).add_product(t1, t1).add_product(t3, t3).add_product(t4, t4);
+        let t6 = t5.sqrt();
+        let t7 = t6.recip();
+        let t8 = t2 * t7;
+        let t9 = t8 * t8;
+        results[0] = t9;
+        let t10 = t1 + t1;
+        let t11 = t6 + t6;
+        let t12 = t11.recip();
+        let t13 = t7 * t7;
+        let t14 = t2 * t13;
+        let t15 = t12 * t14;
+        let t16 = (t10 * t15).add_product(columns[3], t7);
+        let t17 = t0 + t0;
+        let t18 = (t17 * t15).sub_product(columns[2], t7);
+        let t19 = t4 + t4;
+        let t20 = t19 * t15;
+        let t21 = t20.sub_product(columns[1], t7);
+        let t22 = t3 + t3;
+        let t23 = t22 * t15;
+        let t24 = t23.sub_product(columns[0], t7);
+        let t25 = (prepared[15] * t16)
+            .add_product(prepared[10], t18)
+            .add_product(prepared[29], t21)
+            .add_product(prepared[26], t24)
+            .sub_product(t7, prepared[30]);
+        results[1] = t25;
+        let t26 = (columns[3] * t20).sub_product(columns[1], t16);
+        let t27 = (columns[3] * t23).sub_product(columns[0], t16);
+        let t28 = (columns[2] * t20).add_product(columns[1], t18);
+        let t29 = (columns[2] * t23).add_product(columns[0], t18);
+        let t30 = (prepared[34] * t21)
+            .add_product(prepared[33], t24)
+            .add_product(prepared[28], t26)
+            .add_product(prepared[25], t27)
+            .sub_product(t7, prepared[37])
+            .sub_product(prepared[36], t16)
+            .sub_product(prepared[35], t18)
+            .sub_product(prepared[32], t28)
+            .sub_product(prepared[31], t29);
+        results[2] = t30;
+        let t31 = (prepared[43] * t16)
+            .add_product(prepared[42], t18)
+            .add_product(prepared[41], t21)
+            .add_product(prepared[40], t24)
+            .add_product(prepared[27], t28)
+            .add_product(prepared[24], t29)
+            .sub_product(t7, prepared[44])
+            .sub_product(prepared[39], t26)
+            .sub_product(prepared[38], t27);
+        results[3] = t31;
+        let t32 = (t7 * prepared[49])
+            .add_product(prepared[47], t18)
+            .add_product(prepared[8], t26)
+            .add_product(prepared[6], t27)
+            .add_product(prepared[13], t28)
+            .add_product(prepared[11], t29)
+            .sub_product(prepared[48], t16)
+            .sub_product(prepared[46], t21)
+            .sub_product(prepared[45], t24);
+        results[4] = t32;
+        let t33 = (t7 * prepared[52])
+            .add_product(prepared[5], t26)
+            .add_product(prepared[4], t27)
+            .sub_product(prepared[23], t16)
+            .sub_product(prepared[51], t21)
+            .sub_product(prepared[50], t24);
+        results[5] = t33;
+        let t34 = (prepared[54] * t21)
+            .add_product(prepared[53], t24)
+            .sub_product(t7, prepared[55])
+            .sub_product(prepared[23], t18)
+            .sub_product(prepared[5], t28)
+            .sub_product(prepared[4], t29);
+        results[6] = t34;
+        let t35 = (prepared[21] * t16)
+            .add_product(prepared[22], t18)
+            .add_product(prepared[3], t28)
+            .add_product(prepared[2], t29)
+            .sub_product(prepared[1], t26)
+            .sub_product(prepared[0], t27);
+        results[7] = t35;
+        let t36 = -t8;
+        results[8] = t36;
+    }
+
+    /// What `keep_0` takes from the model alone.
+    static PREPARE_KEEP_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b"\
+            \x07\0\x05\0\0\0\x03\0\x0d\0\0\0\x06\0\x0e\0\0\0\x09\0\x0f\0\0\0\0\0\x10\0\0\0\x0c\0\x11\0"),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x04\0\x05\0\x07\0\x08\0\x0a\0\x0b\0\x0c\0\x0d\0\x0e\0\x0f\0\x10\0\x11\0"),
+        registers: 18,
+        workspace: 0,
+    };
+
+    /// Positive if a measurement passes `keep`. 22 operations.
+    #[inline(always)]
+    fn keep_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..15];
+        let columns = &columns[0..6];
+        let results = &mut results[..1];
+        let t0 = columns[4] + prepared[13];
+        let t1 = prepared[14]
+            .add_product(columns[2], prepared[7])
+            .add_product(columns[3], prepared[8]);
+        let t2 = prepared[10]
+            .add_product(columns[0], prepared[1])
+            .add_product(columns[1], prepared[2]);
+        let t3 = prepared[11]
+            .add_product(columns[0], prepared[3])
+            .add_product(columns[1], prepared[4]);
+        let t4 = prepared[12]
+            .add_product(columns[0], prepared[5])
+            .add_product(columns[1], prepared[6]);
+        let t5 = (columns[2] * t2).add_product(columns[3], t3).add_product(prepared[0], t4);
+        let t6 = (prepared[7] * t2)
+            .add_product(prepared[8], t3)
+            .add_product(prepared[9], t4);
+        let t7 = (t0 * t1).sub_product(t5, t6);
+        let t8 = prepared[13] + columns[5];
+        let t9 = (t1 * t5).sub_product(t6, t8);
+        let t10 = t9.if_positive(prepared[0], L::splat(0.0));
+        let t11 = t7.if_positive(t10, L::splat(0.0));
+        results[0] = t11;
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x04\0\x05\0\x08\0\x09\0\x0c\0\x0d\0\x10\0\x11\0\x14\0\x15\0\x02\0\x03\0\x06\0\
+            \x07\0\x0a\0\x0b\0\x0e\0\x0f\0\x12\0\x13\0\x16\0\x17\0"),
+        registers: 24,
         workspace: 0,
     };
 }

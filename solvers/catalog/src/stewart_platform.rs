@@ -169,6 +169,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: restated_complex,
         roots: 40,
+        operations: 2656,
         filters: false,
         draws: "uuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuuunnnuuuu",
         scene: &SCENE,

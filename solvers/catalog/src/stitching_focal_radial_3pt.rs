@@ -140,6 +140,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 18,
+        operations: 16201,
         filters: true,
         draws: "uuuuuuuuunnnuuu",
         scene: &SCENE,

@@ -136,6 +136,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 2,
+        operations: 335,
         filters: true,
         draws: "uuuuuuuuuuuuuuuu",
         scene: &SCENE,
@@ -170,8 +171,9 @@ impl Solution {
 
 // ---- The robust estimator ----
 
-pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Options as EstimateOptions, Sampling};
+pub use minsolve_core::estimate::{Error as EstimateError, Estimate, Loss, Options as EstimateOptions, Reason, Sampling};
 use minsolve_core::estimate::internal::{Job, Task};
+use minsolve_core::estimate::Data;
 
 /// One measurement. A minimal sample has 4.
 #[derive(Clone, Debug, PartialEq)]
@@ -180,6 +182,17 @@ pub struct Measurement {
     pub receivers: nalgebra::SVector<f64, 3>,
     /// Each arrival time as a distance, in the unit of the positions.
     pub ranges: f64,
+}
+
+impl Measurement {
+    fn flat(all: &[Self]) -> Vec<f64> {
+        let mut rows = vec![0.0; all.len() * 4];
+        for (measurement, row) in all.iter().zip(rows.chunks_mut(4)) {
+            Flat::write(&measurement.receivers, &mut row[0..]);
+            Flat::write(&measurement.ranges, &mut row[3..]);
+        }
+        rows
+    }
 }
 
 /// What [`estimate`] gives. It fits `position`, `offset`, and reads no other field of a starting model.
@@ -205,7 +218,7 @@ pub fn estimate(
     measurements: &[Measurement],
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: None }, measurements, options)
+    run_estimator(Task::Estimate { initial: None }, &Data::new(measurements), options)
 }
 
 /// [`estimate`] with a model for the search to beat.
@@ -214,7 +227,7 @@ pub fn estimate_from(
     initial: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, measurements, options)
+    run_estimator(Task::Estimate { initial: Some(&initial.flat()) }, &Data::new(measurements), options)
 }
 
 /// The fit of [`estimate`] alone, from `model`.
@@ -223,20 +236,39 @@ pub fn refine(
     model: &Model,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    run_estimator(Task::Refine(&model.flat()), measurements, options)
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements), options)
+}
+
+/// [`estimate`] with a weight for each measurement, and perhaps a model for the search to beat.
+pub fn estimate_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    initial: Option<&Model>,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    let initial = initial.map(Model::flat);
+    let task = Task::Estimate { initial: initial.as_ref().map(|flat| flat.as_slice()) };
+    run_estimator(task, &Data::new(measurements).weights(weights), options)
+}
+
+/// [`refine`] with a weight for each measurement.
+pub fn refine_weighted(
+    measurements: &[Measurement],
+    weights: &[f64],
+    model: &Model,
+    options: &EstimateOptions,
+) -> Result<Estimate<Model>, EstimateError> {
+    run_estimator(Task::Refine(&model.flat()), &Data::new(measurements).weights(weights), options)
 }
 
 fn run_estimator(
     task: Task,
-    measurements: &[Measurement],
+    given: &Data<Measurement>,
     options: &EstimateOptions,
 ) -> Result<Estimate<Model>, EstimateError> {
-    let mut rows = vec![0.0; measurements.len() * 4];
-    for (measurement, row) in measurements.iter().zip(rows.chunks_mut(4)) {
-        Flat::write(&measurement.receivers, &mut row[0..]);
-        Flat::write(&measurement.ranges, &mut row[3..]);
-    }
-    let estimate = SOLVER.run_estimator(&Job::new(task, &rows, &[], options))?;
+    let rows_0 = Measurement::flat(given.measurements);
+    let data = [given.with(&rows_0)];
+    let estimate = estimator::ESTIMATOR.run(&Job::new(task, &data, &[], options))?;
     Ok(estimate.map(|flat| Model {
         position: Flat::read(&flat[0..]),
         offset: Flat::read(&flat[3..]),
@@ -254,125 +286,38 @@ impl Model {
 
 /// The estimator's tables and programs.
 mod estimator {
-    use minsolve_core::Field;
-    use minsolve_core::estimate::internal::{InputRole, Kind, Part, Programs, RowProgram};
+    use minsolve_core::estimate::internal::{Datum, Draw, Kind, KindPrograms, Part, Programs, RowProgram, SamplePlan};
     use minsolve_core::lane::Lane;
     use minsolve_core::solver::Estimator;
 
     pub static ESTIMATOR: Estimator = Estimator {
-        axes: &[Some(0), Some(0)],
-        model: &[
-            Field::new("position", &[3], "The position of the source."),
-            Field::new("offset", &[], "The time of emission as a distance, which each range has beyond the true one."),
-        ],
-        fitted: &["position", "offset"],
+        interface: "{\"name\":\"tdoa_4rx\",\"doc\":\"\",\"inputs\":[[\"receivers\",[3],0],[\"ranges\",[],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"position\",[3]],[\"offset\",[]]],\"fitted\":[\"position\",\"offset\"]}",
+        solvers: &[&super::SOLVER],
         programs: Programs {
-            sample_size: 4,
-            inputs: &[
-                InputRole::Measured { outer: 1, inner: 3 },
-                InputRole::Measured { outer: 1, inner: 1 },
+            shared_len: 0,
+            kinds: &[
+                KindPrograms {
+                    data: &[
+                        Datum { len: 3, is_observed: true, tells_group: false },
+                        Datum { len: 1, is_observed: true, tells_group: false },
+                    ],
+                    columns: &COLUMNS_0,
+                    score: RowProgram { prepare: &PREPARE_SCORE_0, body: minsolve_core::compiled_body!(score_0, columns: 4, results: 1, registers: 0) },
+                    linearise: RowProgram { prepare: &PREPARE_LINEARISE_0, body: minsolve_core::compiled_body!(linearise_0, columns: 4, results: 6, registers: 0) },
+                    keep: None,
+                    nearly_kept: None,
+                },
+            ],
+            samples: &[
+                SamplePlan { draws: &[Draw { kind: 0, count: 4, is_grouped: false }], instance: &INSTANCE_0, model_at: &[0, 3] },
             ],
             parts: &[
-                Part { kind: Kind::Free, len: 3, in_solution: 0, in_report: 0 },
-                Part { kind: Kind::Free, len: 1, in_solution: 3, in_report: 3 },
+                Part { kind: Kind::Free, len: 3, turned_by: None, in_report: 0 },
+                Part { kind: Kind::Free, len: 1, turned_by: None, in_report: 3 },
             ],
-            columns: &COLUMNS,
-            score: RowProgram {
-                prepare: &PREPARE_SCORE,
-                body: minsolve_core::compiled_body!(score, columns: 4, results: 2, registers: 0),
-            },
-            linearise: RowProgram {
-                prepare: &PREPARE_LINEARISE,
-                body: minsolve_core::compiled_body!(linearise, columns: 4, results: 7, registers: 0),
-            },
             equations: &EQUATIONS,
             report: &REPORT,
         },
-    };
-
-    /// A measurement's squared residual, and whether it is kept. 10 operations.
-    #[inline(always)]
-    fn score<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..4];
-        let columns = &columns[0..4];
-        let results = &mut results[..2];
-        let t0 = columns[0] - prepared[0];
-        let t1 = columns[1] - prepared[1];
-        let t2 = columns[2] - prepared[2];
-        let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
-        let t4 = t3.sqrt();
-        let t5 = columns[3] - prepared[3] - t4;
-        let t6 = t5 * t5;
-        results[0] = t6;
-        results[1] = L::splat(1.0);
-    }
-
-    /// The same, then the residual with its derivatives. 18 operations.
-    #[inline(always)]
-    fn linearise<L: Lane>(
-        prepared: &[L],
-        columns: &[L],
-        results: &mut [L],
-        _registers: &mut [L],
-    ) {
-        let prepared = &prepared[0..4];
-        let columns = &columns[0..4];
-        let results = &mut results[..7];
-        let t0 = columns[0] - prepared[0];
-        let t1 = columns[1] - prepared[1];
-        let t2 = columns[2] - prepared[2];
-        let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
-        let t4 = t3.sqrt();
-        let t5 = columns[3] - prepared[3] - t4;
-        let t6 = t5 * t5;
-        results[0] = t6;
-        let t7 = t0 + t0;
-        let t8 = t4 + t4;
-        let t9 = t8.recip();
-        let t10 = -t7 * t9;
-        results[2] = t10;
-        let t11 = t1 + t1;
-        let t12 = -t11 * t9;
-        results[3] = t12;
-        let t13 = t2 + t2;
-        let t14 = -t13 * t9;
-        results[4] = t14;
-        let t15 = -t5;
-        results[6] = t15;
-        results[1] = L::splat(1.0);
-        results[5] = L::splat(1.0);
-    }
-
-    /// What depends on a measurement alone.
-    static COLUMNS: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0"),
-        registers: 4,
-        workspace: 0,
-    };
-
-    /// What `score` takes from the model alone.
-    static PREPARE_SCORE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0"),
-        registers: 4,
-        workspace: 0,
-    };
-
-    /// What `linearise` takes from it.
-    static PREPARE_LINEARISE: minsolve_core::program::Tape = minsolve_core::program::Tape {
-        code: minsolve_core::program::Code::narrow(b""),
-        constants: std::borrow::Cow::Borrowed(&[]),
-        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0"),
-        registers: 4,
-        workspace: 0,
     };
 
     /// The model's equations and their derivatives.
@@ -390,6 +335,100 @@ mod estimator {
         constants: std::borrow::Cow::Borrowed(&[]),
         outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0"),
         registers: 4,
+        workspace: 0,
+    };
+
+    /// What depends on a measurement alone.
+    static COLUMNS_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0"),
+        registers: 4,
+        workspace: 0,
+    };
+
+    /// What `score_0` takes from the model alone.
+    static PREPARE_SCORE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0"),
+        registers: 4,
+        workspace: 0,
+    };
+
+    /// A measurement's squared residual. 10 operations.
+    #[inline(always)]
+    fn score_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..4];
+        let columns = &columns[0..4];
+        let results = &mut results[..1];
+        let t0 = columns[0] - prepared[0];
+        let t1 = columns[1] - prepared[1];
+        let t2 = columns[2] - prepared[2];
+        let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
+        let t4 = t3.sqrt();
+        let t5 = columns[3] - prepared[3] - t4;
+        let t6 = t5 * t5;
+        results[0] = t6;
+    }
+
+    /// What `linearise_0` takes from the model alone.
+    static PREPARE_LINEARISE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\0\0\x01\0\x02\0\x03\0"),
+        registers: 4,
+        workspace: 0,
+    };
+
+    /// The same, then the residual with its derivatives. 18 operations.
+    #[inline(always)]
+    fn linearise_0<L: Lane>(
+        prepared: &[L],
+        columns: &[L],
+        results: &mut [L],
+        _registers: &mut [L],
+    ) {
+        let prepared = &prepared[0..4];
+        let columns = &columns[0..4];
+        let results = &mut results[..6];
+        let t0 = columns[0] - prepared[0];
+        let t1 = columns[1] - prepared[1];
+        let t2 = columns[2] - prepared[2];
+        let t3 = (t0 * t0).add_product(t1, t1).add_product(t2, t2);
+        let t4 = t3.sqrt();
+        let t5 = columns[3] - prepared[3] - t4;
+        let t6 = t5 * t5;
+        results[0] = t6;
+        let t7 = t0 + t0;
+        let t8 = t4 + t4;
+        let t9 = t8.recip();
+        let t10 = -t7 * t9;
+        results[1] = t10;
+        let t11 = t1 + t1;
+        let t12 = -t11 * t9;
+        results[2] = t12;
+        let t13 = t2 + t2;
+        let t14 = -t13 * t9;
+        results[3] = t14;
+        let t15 = -t5;
+        results[5] = t15;
+        results[4] = L::splat(1.0);
+    }
+
+    /// From a sample to its solver's input.
+    static INSTANCE_0: minsolve_core::program::Tape = minsolve_core::program::Tape {
+        code: minsolve_core::program::Code::narrow(b""),
+        constants: std::borrow::Cow::Borrowed(&[]),
+        outputs: minsolve_core::program::Code::narrow(b"\
+            \0\0\x01\0\x02\0\x04\0\x05\0\x06\0\x08\0\x09\0\x0a\0\x0c\0\x0d\0\x0e\0\x03\0\x07\0\x0b\0\
+            \x0f\0"),
+        registers: 16,
         workspace: 0,
     };
 }

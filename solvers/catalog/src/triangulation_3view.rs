@@ -140,6 +140,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 27,
+        operations: 164860,
         filters: true,
         draws: "uuunnnunnnunnnnnnunn",
         scene: &SCENE,

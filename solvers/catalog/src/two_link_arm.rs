@@ -130,6 +130,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 2,
+        operations: 85,
         filters: false,
         draws: "uunnnn",
         scene: &SCENE,

@@ -141,6 +141,7 @@ pub static SOLVER: Solver = Solver::new(
         solve: run,
         solve_complex: run_complex,
         roots: 21,
+        operations: 223002,
         filters: false,
         draws: "nnnunnnunnnnnnunnunnnnuu",
         scene: &SCENE,

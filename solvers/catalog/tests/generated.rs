@@ -88,6 +88,13 @@ fn abspose_p3p() {
     minsolve_catalog::abspose_p3p::finds_the_truth();
 }
 
+#[cfg(feature = "abspose_radial_1d_5pt")]
+#[test]
+#[rustfmt::skip]
+fn abspose_radial_1d_5pt() {
+    minsolve_catalog::abspose_radial_1d_5pt::finds_the_truth();
+}
+
 #[cfg(feature = "abspose_rolling_shutter_6pt")]
 #[test]
 #[rustfmt::skip]
@@ -235,6 +242,13 @@ fn relpose_5pt_depth() {
     minsolve_catalog::relpose_5pt_depth::finds_the_truth();
 }
 
+#[cfg(feature = "relpose_generalized_5p1pt")]
+#[test]
+#[rustfmt::skip]
+fn relpose_generalized_5p1pt() {
+    minsolve_catalog::relpose_generalized_5p1pt::finds_the_truth();
+}
+
 #[cfg(feature = "relpose_generalized_6pt")]
 #[test]
 #[rustfmt::skip]
@@ -254,6 +268,20 @@ fn relpose_generalized_upright_4pt() {
 #[rustfmt::skip]
 fn relpose_monodepth_3pt() {
     minsolve_catalog::relpose_monodepth_3pt::finds_the_truth();
+}
+
+#[cfg(feature = "relpose_monodepth_shared_focal_4pt")]
+#[test]
+#[rustfmt::skip]
+fn relpose_monodepth_shared_focal_4pt() {
+    minsolve_catalog::relpose_monodepth_shared_focal_4pt::finds_the_truth();
+}
+
+#[cfg(feature = "relpose_monodepth_two_focal_4pt")]
+#[test]
+#[rustfmt::skip]
+fn relpose_monodepth_two_focal_4pt() {
+    minsolve_catalog::relpose_monodepth_two_focal_4pt::finds_the_truth();
 }
 
 #[cfg(feature = "relpose_one_focal_6pt")]

@@ -10,6 +10,8 @@
 pub mod accuracy;
 #[doc(hidden)]
 pub mod action;
+#[doc(hidden)]
+pub mod cells;
 pub mod estimate;
 #[doc(hidden)]
 pub mod flat;

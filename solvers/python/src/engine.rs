@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use minsolve::{Interpreter, Options};
+use minsolve::{Loaded, Options};
 use minsolve_core::homotopy;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use crate::estimate::{Reply, Request};
+use crate::estimate::{EstimatorEngine, Reply, Request};
 pub use crate::source::doubles;
 use crate::source::{Description, SIGNAL_INTERVAL, Source};
 
@@ -27,31 +27,41 @@ pub struct Engine {
     row: usize,
 }
 
+/// What a file gives.
+#[derive(IntoPyObject)]
+pub enum Either {
+    Solver(Engine),
+    Estimator(EstimatorEngine),
+}
+
 #[pyfunction]
 pub fn catalog() -> Vec<Engine> {
     minsolve_catalog::SOLVERS.iter().map(|solver| Engine::new(Source::Compiled(solver))).collect()
 }
 
 #[pyfunction]
-pub fn load(py: Python, path: PathBuf, max_seconds: Option<f64>) -> PyResult<Engine> {
-    interpret(py, max_seconds, |options| Interpreter::load(path, options))
+pub fn load(py: Python, path: PathBuf, max_seconds: Option<f64>) -> PyResult<Either> {
+    interpret(py, max_seconds, |options| Loaded::load(&path, options))
 }
 
 #[pyfunction]
-pub fn loads(py: Python, text: &str, max_seconds: Option<f64>) -> PyResult<Engine> {
-    interpret(py, max_seconds, |options| Interpreter::from_text(text, options))
+pub fn loads(py: Python, text: &str, max_seconds: Option<f64>) -> PyResult<Either> {
+    interpret(py, max_seconds, |options| Loaded::from_text(text, options))
 }
 
 fn interpret(
     py: Python,
     max_seconds: Option<f64>,
-    plan: impl FnOnce(&Options) -> minsolve::Result<Interpreter> + Send,
-) -> PyResult<Engine> {
+    plan: impl FnOnce(&Options) -> minsolve::Result<Loaded> + Send,
+) -> PyResult<Either> {
     let mut options = Options::default();
     options.cache = true;
     options.limits.seconds = max_seconds.unwrap_or(options.limits.seconds);
-    let solver = py.detach(|| plan(&options)).map_err(|e| SpecError::new_err(e.to_string()))?;
-    Ok(Engine::new(Source::Interpreted(Box::new(solver))))
+    let loaded = py.detach(|| plan(&options)).map_err(|e| SpecError::new_err(e.to_string()))?;
+    Ok(match loaded {
+        Loaded::Solver(solver) => Either::Solver(Engine::new(Source::Interpreted(solver))),
+        Loaded::Estimator(estimator) => Either::Estimator(EstimatorEngine::interpreted(estimator)),
+    })
 }
 
 #[pymethods]
@@ -135,7 +145,7 @@ impl Engine {
     }
 
     fn estimate<'py>(&self, py: Python<'py>, request: Request<'py>) -> PyResult<Reply<'py>> {
-        request.run(py, &self.source)
+        request.run(py, &|job| self.source.run_estimator(job))
     }
 
     /// The inputs and the true solution.

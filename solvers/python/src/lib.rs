@@ -18,6 +18,8 @@ mod _native {
     use crate::autocal::{Calibration, CalibrationError, calibrate};
     #[pymodule_export]
     use crate::engine::{Engine, SpecError, catalog, load, loads};
+    #[pymodule_export]
+    use crate::estimate::{EstimatorEngine, estimators};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

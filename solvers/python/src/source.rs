@@ -29,11 +29,8 @@ pub struct Description {
     inputs: Vec<Entry>,
     returns: Vec<Entry>,
     max_solutions: usize,
-    /// For each input, its axis that runs over measurements. Empty without an estimator.
-    axes: Vec<Option<usize>>,
-    /// The returned values that an estimate has, and those of them that are fitted.
-    model: Vec<String>,
-    fitted: Vec<String>,
+    /// The interface of its estimator, as JSON.
+    estimator: Option<String>,
 }
 
 /// The same call on either kind.
@@ -83,7 +80,12 @@ impl Source {
     }
 
     pub fn run_estimator(&self, job: &Job) -> Result<Estimate<Vec<f64>>, estimate::Error> {
-        either!(self, run_estimator(job))
+        match self {
+            Source::Compiled(solver) => {
+                solver.estimator.ok_or(estimate::Error::NoEstimator)?.run(job)
+            }
+            Source::Interpreted(solver) => solver.run_estimator(job),
+        }
     }
 
     pub fn sample(&self, seed: u64) -> Scene {
@@ -93,7 +95,6 @@ impl Source {
 
 fn describe_compiled(solver: &Solver) -> Description {
     let entry = |field: &Field| (field.name.into(), field.shape.into(), field.doc.into());
-    let estimator = solver.estimator.iter();
     Description {
         name: solver.name.into(),
         doc: solver.doc.into(),
@@ -102,16 +103,13 @@ fn describe_compiled(solver: &Solver) -> Description {
         inputs: solver.inputs.iter().map(entry).collect(),
         returns: solver.returns.iter().map(entry).collect(),
         max_solutions: solver.max_solutions,
-        axes: estimator.clone().flat_map(|estimator| estimator.axes).copied().collect(),
-        model: estimator.clone().flat_map(|e| e.model).map(|field| field.name.into()).collect(),
-        fitted: estimator.flat_map(|e| e.fitted).map(|&name| name.into()).collect(),
+        estimator: solver.estimator.map(|estimator| estimator.interface.into()),
     }
 }
 
 fn describe_interpreted(solver: &Interpreter) -> Description {
     let entry =
         |(name, shape): (&str, &[usize])| (name.into(), shape.into(), solver.describe(name).into());
-    let layout = solver.estimator_layout();
     Description {
         name: solver.name().into(),
         doc: solver.doc().into(),
@@ -120,9 +118,7 @@ fn describe_interpreted(solver: &Interpreter) -> Description {
         inputs: solver.inputs().map(entry).collect(),
         returns: solver.returns().map(entry).collect(),
         max_solutions: solver.max_solutions(),
-        axes: layout.iter().flat_map(|layout| layout.axes).copied().collect(),
-        model: solver.model().map(|(name, _)| name.into()).collect(),
-        fitted: layout.iter().flat_map(|layout| &layout.fitted).map(|&name| name.into()).collect(),
+        estimator: solver.estimator_interface().map(String::from),
     }
 }
 

@@ -7,6 +7,7 @@ FOLDER has a subfolder for each scene; see photographs.py. The peers are the pac
 """
 
 import argparse
+import functools
 import importlib.util
 import itertools
 import time
@@ -22,7 +23,8 @@ from photographs import SIZE, Array, Case, K, mapped, pairs, planes, views
 CONFIDENCE = 0.9999
 # Thresholds in pixels: about three times the noise of each kind of residual.
 SAMPSON, TRANSFER, REPROJECTION = 1.5, 3.0, 4.0
-# PoseLib's default of 1000 would hide its speed.
+# PoseLib's defaults, of 1000 and of three times the samples that the confidence needs, would hide
+# its speed.
 POSELIB_MIN_ITERATIONS = 10
 MAX_ITERATIONS = 100_000
 # With random matches a peer takes a second for a pair, so only one pair in so many is used.
@@ -47,7 +49,7 @@ class Problem:
     limits: tuple[float, float, float]
     """Of the error, for the areas under the recall curve."""
     estimators: dict[str, Estimator]
-    """By the name of their package."""
+    """By the name of their package, and after a comma any setting."""
 
 
 def pose_error(pose: Array, case: Case) -> float:
@@ -94,6 +96,7 @@ def poselib(name: str, threshold: float, *cameras: Any) -> Estimator:
             "max_epipolar_error": threshold,
             "max_reproj_error": threshold,
             "success_prob": CONFIDENCE,
+            "dyn_num_trials_mult": 1.0,
             "min_iterations": POSELIB_MIN_ITERATIONS,
             "seed": seed,
         }
@@ -140,10 +143,13 @@ HOMOGRAPHY = {
     "minsolve": ours(vision.homography, "H", TRANSFER),
     "poselib": poselib("estimate_homography", TRANSFER),
 }
+UNIFORM = ours(functools.partial(vision.relative_pose, sampling="uniform"), "Rt", SAMPSON, K)
 SPOILED = of_all(lambda folder: pairs(folder, 0.75), SPOILED_STEP)
 PROBLEMS = {
     "relative": Problem(of_all(pairs), pose_error, (0.25, 1, 5), RELATIVE),
-    "spoiled": Problem(SPOILED, pose_error, (0.25, 1, 5), RELATIVE),
+    "spoiled": Problem(
+        SPOILED, pose_error, (0.25, 1, 5), {**RELATIVE, "minsolve, uniform": UNIFORM}
+    ),
     "focal": Problem(of_all(pairs), pose_error, (1, 5, 10), SHARED_FOCAL),
     "fundamental": Problem(of_all(pairs), fundamental_error, (0.25, 1, 5), FUNDAMENTAL),
     "absolute": Problem(of_all(views), position_error, (2, 5, 20), ABSOLUTE),
@@ -154,7 +160,9 @@ PROBLEMS = {
 def compare(name: str, folders: list[Path], seeds: int) -> None:
     problem = PROBLEMS[name]
     cases = problem.cases(folders)
-    packages = [package for package in problem.estimators if importlib.util.find_spec(package)]
+    packages = [
+        package for package in problem.estimators if importlib.util.find_spec(package.split(",")[0])
+    ]
     errors = {package: np.full((seeds, len(cases)), np.inf) for package in packages}
     seconds = dict.fromkeys(packages, 0.0)
     for package in packages:

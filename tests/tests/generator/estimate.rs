@@ -2,4 +2,6 @@
 
 mod bad_input;
 mod curves;
+mod files;
+mod tables;
 mod two_views;

@@ -106,6 +106,34 @@ fn a_standalone_crate_is_clean_and_its_text_stays_text() {
 
 #[test]
 #[ignore = "builds a crate"]
+fn the_crate_of_an_estimator_file_is_clean_whatever_its_names() {
+    let folder = Folder::new();
+    folder.write("a.yaml", "{name: one, inputs: {v: [1]}, unknowns: [m], equations: ['m = v[0]']}");
+    let kind = |datum: &str| {
+        format!("{{data: {{{datum}: []}}, residual: {datum} - m - int, keep: {datum} > int}}")
+    };
+    let (kinds, solver) =
+        (["v", "class"].map(kind), "{spec: a.yaml, draw: {shared: 1}, inputs: {v: v - int}}");
+    let text = format!(
+        "{{estimator: Level, doc: '*/ \" {{{{ 1 }}}}', shared: [int], model: {{m: []}}, measurements: {{shared: {}, data: {}}}, solvers: [{solver}]}}",
+        kinds[0], kinds[1]
+    );
+    folder.write("b.yaml", text).run("generate b.yaml --out level").unwrap();
+    folder.run("generate b.yaml --out level --check").unwrap();
+    succeed(&mut cargo(&folder.path("level"), "fmt --all --check"));
+    succeed(unoptimised(&mut cargo(
+        &folder.path("level"),
+        "clippy --release --all-targets -- -D warnings",
+    )));
+    succeed(
+        Command::new("cc")
+            .args(["-x", "c++", "-Wall", "-Werror", "-fsyntax-only"])
+            .arg(folder.path("level/c/include/Level_c.h")),
+    );
+}
+
+#[test]
+#[ignore = "builds a crate"]
 fn the_commands_install_from_git() {
     let folder = Folder::new();
     let words = |name: &str| format!("install --locked --root . {name}");
@@ -168,10 +196,13 @@ fn write_programs(folder: &Folder) -> Vec<(String, Block)> {
     let mut solvers = BTreeSet::new();
     for (name, Block { text, .. }) in &programs {
         folder.write(&format!("manual/src/bin/{name}.rs"), format!("#![deny(warnings)]\n{text}"));
-        let modules =
-            text.split("minsolve_catalog::").skip(1).flat_map(|rest| rest.split([':', ';']).next());
+        let modules = text
+            .split("minsolve_catalog::")
+            .skip(1)
+            .flat_map(|rest| rest.split([':', ';', ' ']).next());
         solvers.extend(
-            modules.filter(|name| checkout().join(format!("problems/{name}.yaml")).exists()),
+            modules
+                .filter(|name| checkout().join(format!("solvers/catalog/src/{name}.rs")).exists()),
         );
     }
     let manifest = format!(

@@ -13,20 +13,27 @@ const ROOT_DEPTH: usize = 4;
 /// How fast each of the model's entries changes with one parameter.
 pub type Rates = FxHashMap<Node, Node>;
 
-/// One for each parameter: an entry of the model, or an axis of the `w` in `exp(skew(w)) R`.
-pub fn parameters(estimation: &mut Estimation) -> Vec<Rates> {
+/// One for each parameter: an entry of the model, or an axis of the `w` in `exp(skew(w)) R`. A translation turns
+/// with the rotation that it is `turned_by`.
+pub fn parameters(estimation: &mut Estimation, turned_by: &[Option<usize>]) -> Vec<Rates> {
     let mut all = Vec::new();
-    for fitted in &estimation.model {
+    for (index, fitted) in estimation.model.iter().enumerate() {
         if fitted.kind != ValueKind::Rotation {
             all.extend(fitted.entries.iter().map(|&entry| Rates::from_iter([(entry, Node::ONE)])));
             continue;
         }
         for rotation in fitted.entries.chunks(9) {
             for axis in 0..3 {
-                let row = |offset: usize| &rotation[(axis + offset) % 3 * 3..][..3];
+                let translations =
+                    estimation.model.iter().zip(turned_by).filter(|pair| *pair.1 == Some(index));
                 let mut rates = Rates::default();
-                for (&next, &last) in row(1).iter().zip(row(2)) {
-                    rates.extend([(next, estimation.graph.neg(last)), (last, next)]);
+                for matrix in translations.map(|pair| &pair.0.entries[..]).chain([rotation]) {
+                    let row = |offset: usize| {
+                        &matrix[(axis + offset) % 3 * matrix.len() / 3..][..matrix.len() / 3]
+                    };
+                    for (&next, &last) in row(1).iter().zip(row(2)) {
+                        rates.extend([(next, estimation.graph.neg(last)), (last, next)]);
+                    }
                 }
                 all.push(rates);
             }
@@ -45,7 +52,7 @@ pub fn forward(graph: &mut Graph, root: Node, parameters: &[Rates]) -> Vec<Node>
 /// from there. `None` if there is a branch on the way, since the one not taken need not be finite.
 pub fn reverse(estimation: &mut Estimation, root: Node, parameters: &[Rates]) -> Option<Vec<Node>> {
     let on_model = estimation.depending_on(&estimation.model_entries());
-    let on_measurement = estimation.depending_on(&estimation.measurement);
+    let on_measurement = estimation.depending_on(&estimation.measured());
     let graph = &mut estimation.graph;
     let is_mixed = |node: Node| on_model[node.index()] && on_measurement[node.index()];
     let mut adjoints = Rates::from_iter([(root, Node::ONE)]);
@@ -143,7 +150,8 @@ estimate:
   model: {R: rotation, s: []}
   residual: tan(s * (R*x)[0]) / norm(R*x + s) * abs(x[1] - s)";
         let mut estimation = crate::graph::load_str(spec).unwrap().estimation.unwrap();
-        let (root, parameters) = (estimation.residual[0], parameters(&mut estimation));
+        let (root, parameters) =
+            (estimation.kinds[0].residual[0], parameters(&mut estimation, &[]));
         let backward = reverse(&mut estimation, root, &parameters).unwrap();
         let graph = &mut estimation.graph;
         let (onward, squared) = (forward(graph, root, &parameters), square(graph, root));

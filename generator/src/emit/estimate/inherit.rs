@@ -15,8 +15,7 @@ const IDENTITY: f64 = 1e-13;
 /// An unknown of a kind that `model` lists by its shape alone keeps its kind.
 pub fn inherit_kinds(problem: &Problem, estimation: &mut Estimation) {
     for fitted in estimation.model.iter_mut().filter(|fitted| fitted.kind == ValueKind::Free) {
-        let name = &problem.returns[fitted.field].name;
-        let manifold = problem.manifolds.iter().find(|manifold| manifold.name == *name);
+        let manifold = problem.manifolds.iter().find(|manifold| manifold.name == fitted.name);
         fitted.kind = manifold.map_or(fitted.kind, |manifold| manifold.kind);
     }
 }
@@ -48,9 +47,9 @@ pub fn inherited_equations(problem: &Problem, estimation: &mut Estimation) -> Ve
 }
 
 /// Values for the shared inputs and the model, with rotations where the model has them.
-fn random_point(estimation: &Estimation) -> FxHashMap<Op, f64> {
+pub fn random_point(estimation: &Estimation) -> FxHashMap<Op, f64> {
     let (graph, mut rng) = (&estimation.graph, Rng::new(0));
-    let leaves = [&estimation.shared[..], &estimation.model_entries()].concat();
+    let leaves = [estimation.shared_entries(), estimation.model_entries()].concat();
     let mut point: FxHashMap<Op, f64> =
         leaves.iter().map(|&leaf| (graph.op(leaf), rng.uniform())).collect();
     let rotations = estimation.model.iter().filter(|fitted| fitted.kind == ValueKind::Rotation);

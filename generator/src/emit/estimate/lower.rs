@@ -1,24 +1,46 @@
-//! From a spec's `estimate` section to the programs and tables of the core's estimator.
+//! From an estimation to the programs and tables of the core's estimator.
 
-use minsolve_core::estimate::internal::{InputRole, Kind, Part};
+use minsolve_core::estimate::internal::{Datum, Draw, Kind, Part};
+use serde_json::json;
 
 use super::derivatives::{Rates, forward, parameters, reverse, square, unfold};
 use super::inherit::{inherit_kinds, inherited_equations};
-use crate::graph::{Estimation, Field, Node, Op, Problem, ranges};
+use super::keep::{all_positive, nearly_kept};
+use super::pose::turned_by;
+use crate::graph::{
+    Estimation, EstimatorFile, MeasurementKind, Node, Op, Problem, flatten, ranges,
+};
 use crate::program::Program;
 use crate::spec::ValueKind;
 
 /// What `minsolve_core::estimate::internal::Programs` describes, before it is a table or code.
 #[derive(Clone, Debug)]
 pub struct EstimatorPlan {
-    pub sample_size: usize,
-    pub inputs: Vec<InputRole>,
+    /// As `minsolve_core::solver::Estimator` has it.
+    pub interface: String,
+    pub shared_len: usize,
+    pub kinds: Vec<KindPlan>,
+    pub samples: Vec<SamplePlan>,
     pub parts: Vec<Part>,
+    pub equations: Program,
+    pub report: Program,
+}
+
+#[derive(Clone, Debug)]
+pub struct KindPlan {
+    pub data: Vec<Datum>,
     pub columns: Program,
     pub score: SplitProgram,
     pub linearise: SplitProgram,
-    pub equations: Program,
-    pub report: Program,
+    pub keep: Option<SplitProgram>,
+    pub nearly_kept: Option<Program>,
+}
+
+#[derive(Clone, Debug)]
+pub struct SamplePlan {
+    pub draws: Vec<Draw>,
+    pub instance: Program,
+    pub model_at: Vec<usize>,
 }
 
 /// A program of the model alone, and one of its results and a measurement's columns.
@@ -35,89 +57,140 @@ struct Frontier {
     columns: Vec<Node>,
 }
 
-/// The returned values that an estimate has: those fitted, and those that follow from them.
-pub fn model_fields(problem: &Problem, estimation: &Estimation) -> Vec<Field> {
-    let follows = |(field, nodes): (&Field, &Option<Vec<Node>>)| {
-        Some(Field { nodes: nodes.clone()?, ..field.clone() })
-    };
-    problem.returns.iter().zip(&estimation.returns).filter_map(follows).collect()
-}
-
 impl EstimatorPlan {
     /// For a problem as its spec states it, if that has an `estimate` section.
-    pub fn new(problem: &Problem) -> Option<Self> {
+    pub fn of_spec(problem: &Problem) -> Option<Self> {
         let mut estimation = problem.estimation.clone()?;
         inherit_kinds(problem, &mut estimation);
-        let (parameters, model) = (parameters(&mut estimation), estimation.model_entries());
-        let residual = unfold(&estimation.graph, &estimation.residual);
-        let squares: Vec<Node> =
-            residual.iter().map(|&r| square(&mut estimation.graph, r)).collect();
-        let score = [estimation.graph.sum(squares), estimation.kept];
-        let linearise = linearisation(&mut estimation, &residual, &parameters);
-        let equations = equation_rows(problem, &mut estimation, &parameters);
-        let fields = model_fields(problem, &estimation);
-
-        let (graph, shared) = (&estimation.graph, &estimation.shared[..]);
-        let of_model = |outputs: &[Node]| Program::new(graph, &[shared, &model], outputs);
-        let columns = frontier(&estimation, &[&score[..], &linearise].concat()).columns;
-        let split = |outputs: &[Node]| {
-            let prepared = frontier(&estimation, outputs).prepared;
-            let body = Program::new(graph, &[&prepared, &columns], outputs);
-            SplitProgram { prepare: of_model(&prepared), body }
-        };
-        Some(Self {
-            sample_size: estimation.sample_size,
-            inputs: problem.inputs.iter().zip(&estimation.axes).map(role).collect(),
-            parts: parts(problem, &estimation, &fields),
-            columns: Program::new(graph, &[shared, &estimation.measurement], &columns),
-            score: split(&score),
-            linearise: split(&linearise),
-            equations: of_model(&equations),
-            report: of_model(&crate::graph::flatten(&fields)),
-        })
+        let inherited = inherited_equations(problem, &mut estimation);
+        estimation.equations.extend(inherited);
+        Some(Self::new(estimation, &problem.name, ""))
     }
 
-    /// The rows of a covariance.
-    pub fn parameters(&self) -> usize {
-        self.parts.iter().map(Part::parameters).sum()
+    pub fn of_file(file: &EstimatorFile) -> Self {
+        Self::new(file.estimation.clone(), &file.name, file.doc.trim())
     }
-}
 
-fn role((field, axis): (&Field, &Option<usize>)) -> InputRole {
-    match *axis {
-        None => InputRole::Shared { len: field.nodes.len() },
-        Some(axis) => InputRole::Measured {
-            outer: field.shape[..axis].iter().product(),
-            inner: field.shape[axis + 1..].iter().product(),
-        },
-    }
-}
-
-fn parts(problem: &Problem, estimation: &Estimation, reported: &[Field]) -> Vec<Part> {
-    let start = |fields: &[Field], name: &str| {
-        ranges(fields).find(|(field, _)| field.name == name).map_or(0, |(_, range)| range.start)
-    };
-    let parts = estimation.model.iter().map(|fitted| {
-        let name = &problem.returns[fitted.field].name;
-        Part {
-            kind: match fitted.kind {
-                ValueKind::Free => Kind::Free,
-                ValueKind::Rotation => Kind::Rotation,
-                ValueKind::Angle => Kind::Angle,
-                ValueKind::Direction => Kind::Direction,
-                ValueKind::Projective => Kind::Projective,
-            },
-            len: fitted.entries.len(),
-            in_solution: start(&problem.returns, name),
-            in_report: start(reported, name),
+    fn new(mut estimation: Estimation, name: &str, doc: &str) -> Self {
+        let turned_by = turned_by(&estimation);
+        let parameters = parameters(&mut estimation, &turned_by);
+        let kinds = estimation
+            .kinds
+            .clone()
+            .iter()
+            .map(|kind| kind_plan(&mut estimation, kind, &parameters))
+            .collect();
+        let equations = equation_rows(&mut estimation, &parameters);
+        let (graph, shared, model) =
+            (&estimation.graph, estimation.shared_entries(), estimation.model_entries());
+        let samples = estimation.samples.iter().map(|sample| SamplePlan {
+            draws: sample.draws.clone(),
+            instance: Program::new(graph, &[&shared, &sample.rows], &sample.instance),
+            model_at: sample.model_at.clone(),
+        });
+        Self {
+            interface: interface(&estimation, name, doc),
+            shared_len: shared.len(),
+            kinds,
+            samples: samples.collect(),
+            parts: parts(&estimation, &turned_by),
+            equations: Program::new(graph, &[&shared, &model], &equations),
+            report: Program::new(graph, &[&shared, &model], &flatten(&estimation.fields)),
         }
+    }
+}
+
+fn interface(estimation: &Estimation, name: &str, doc: &str) -> String {
+    let inputs = estimation
+        .inputs
+        .iter()
+        .map(|input| json!([input.field.name, input.field.shape, input.axis]));
+    let interface = json!({
+        "name": name,
+        "doc": doc,
+        "inputs": inputs.collect::<Vec<_>>(),
+        "kinds": estimation.kinds.iter().map(|kind| json!([kind.name, kind.inputs])).collect::<Vec<_>>(),
+        "model": estimation.fields.iter().map(|field| json!([field.name, field.shape])).collect::<Vec<_>>(),
+        "fitted": estimation.fitted_names(),
+    });
+    interface.to_string()
+}
+
+fn kind_plan(
+    estimation: &mut Estimation,
+    kind: &MeasurementKind,
+    parameters: &[Rates],
+) -> KindPlan {
+    let is_read =
+        |input: &usize| estimation.samples.iter().any(|sample| sample.reads.contains(input));
+    let data: Vec<Datum> = kind
+        .inputs
+        .iter()
+        .zip(estimation.data(kind))
+        .map(|(input, field)| Datum {
+            len: field.nodes.len(),
+            is_observed: is_read(input) || !kind.inputs.iter().any(is_read),
+            tells_group: kind.group.contains(&field.name),
+        })
+        .collect();
+    let observed =
+        estimation.data(kind).zip(&data).filter(|pair| pair.1.is_observed && !pair.1.tells_group);
+    let observed: Vec<Node> = observed.flat_map(|pair| pair.0.nodes.iter().copied()).collect();
+    let (residual, graph) = (unfold(&estimation.graph, &kind.residual), &mut estimation.graph);
+    let squares: Vec<Node> = residual.iter().map(|&entry| square(graph, entry)).collect();
+    // No slot has a number as high as that of the nodes.
+    let (score, kept, threshold) =
+        (graph.sum(squares), all_positive(graph, &kind.margins), graph.slot(graph.len()));
+    let nearly_kept = nearly_kept(graph, &kind.margins, &residual, &observed, threshold);
+    let linearise = linearisation(estimation, &residual, parameters);
+
+    let (graph, shared, model) =
+        (&estimation.graph, estimation.shared_entries(), estimation.model_entries());
+    let (measurement, columns) = (
+        estimation.measurement(kind),
+        frontier(estimation, &[&[score], kept.as_slice(), &linearise].concat()).columns,
+    );
+    let split = |outputs: &[Node]| {
+        let prepared = frontier(estimation, outputs).prepared;
+        let body = Program::new(graph, &[&prepared, &columns], outputs);
+        SplitProgram { prepare: Program::new(graph, &[&shared, &model], &prepared), body }
+    };
+    KindPlan {
+        data,
+        columns: Program::new(graph, &[&shared, &measurement], &columns),
+        score: split(&[score]),
+        linearise: split(&linearise),
+        keep: kept.map(|kept| split(&[kept])),
+        nearly_kept: nearly_kept.map(|node| {
+            Program::new(graph, &[&shared, &model, &[threshold], &measurement], &[node])
+        }),
+    }
+}
+
+fn parts(estimation: &Estimation, turned_by: &[Option<usize>]) -> Vec<Part> {
+    let start = |name: &str| {
+        ranges(&estimation.fields)
+            .find(|(field, _)| field.name == name)
+            .map_or(0, |(_, range)| range.start)
+    };
+    let parts = estimation.model.iter().zip(turned_by).map(|(fitted, &turned_by)| Part {
+        kind: match fitted.kind {
+            ValueKind::Free => Kind::Free,
+            ValueKind::Rotation => Kind::Rotation,
+            ValueKind::Angle => Kind::Angle,
+            ValueKind::Direction => Kind::Direction,
+            ValueKind::Projective => Kind::Projective,
+        },
+        len: fitted.entries.len(),
+        turned_by,
+        in_report: start(&fitted.name),
     });
     parts.collect()
 }
 
 fn frontier(estimation: &Estimation, outputs: &[Node]) -> Frontier {
     let on_model = estimation.depending_on(&estimation.model_entries());
-    let on_measurement = estimation.depending_on(&estimation.measurement);
+    let on_measurement = estimation.depending_on(&estimation.measured());
     let graph = &estimation.graph;
     // A sign costs nothing where it is used.
     let is_edge = |node: Node| {
@@ -141,7 +214,7 @@ fn linearisation(
     residual: &[Node],
     parameters: &[Rates],
 ) -> Vec<Node> {
-    let head = vec![estimation.graph.dot(residual, residual), estimation.kept];
+    let head = vec![estimation.graph.dot(residual, residual)];
     let (mut onward, mut backward) = (head.clone(), Some(head));
     for &entry in residual {
         onward.extend(forward(&mut estimation.graph, entry, parameters).into_iter().chain([entry]));
@@ -156,17 +229,11 @@ fn linearisation(
 }
 
 /// For each equation of the model: its derivatives, its value, and the squared length of its gradient.
-fn equation_rows(
-    problem: &Problem,
-    estimation: &mut Estimation,
-    parameters: &[Rates],
-) -> Vec<Node> {
+fn equation_rows(estimation: &mut Estimation, parameters: &[Rates]) -> Vec<Node> {
     let by_entry = |entry| Rates::from_iter([(entry, Node::ONE)]);
     let entries: Vec<Rates> = estimation.model_entries().into_iter().map(by_entry).collect();
     let mut rows = Vec::new();
-    for equation in
-        [estimation.equations.clone(), inherited_equations(problem, estimation)].concat()
-    {
+    for equation in estimation.equations.clone() {
         let graph = &mut estimation.graph;
         let gradient = forward(graph, equation, &entries);
         rows.extend(forward(graph, equation, parameters));

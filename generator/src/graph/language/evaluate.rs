@@ -55,6 +55,17 @@ impl<'a> Frame<'a> {
 type Visit<'v, 'a> = dyn FnMut(&mut Evaluator<'a>, &mut Frame<'a>) -> Result<()> + 'v;
 
 impl<'a> Evaluator<'a> {
+    pub fn new(document: &'a Document, budget: &'a crate::budget::Budget) -> Self {
+        let (globals, culprits) = Default::default();
+        Self {
+            builder: Builder::new(budget),
+            document,
+            globals,
+            culprits,
+            division_places: Vec::new(),
+        }
+    }
+
     pub fn place(&self, frame: &Frame<'a>, span: &Span) -> Place {
         self.document.place(frame.source, span.clone())
     }

@@ -15,6 +15,7 @@ mod sections;
 mod trigonometry;
 
 use array::Array;
+pub use estimate::build_estimator;
 use rustc_hash::FxHashMap;
 pub use sections::build;
 

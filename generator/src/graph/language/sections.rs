@@ -1,9 +1,7 @@
 //! Evaluates the sections of a spec in order, and gathers them into a [`Problem`].
 
 use minsolve_core::random::Rng;
-use rustc_hash::FxHashMap;
 
-use super::Builder;
 use super::array::{Array, describe};
 use super::evaluate::{Binding, Evaluator, Frame};
 use super::kinds::Unknowns;
@@ -21,13 +19,7 @@ const EXACT_DIVISION: f64 = 1e-6;
 
 /// Evaluates `spec`.
 pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
-    let mut scope = Evaluator {
-        builder: Builder::new(budget),
-        document: &spec.document,
-        globals: FxHashMap::default(),
-        culprits: FxHashMap::default(),
-        division_places: Vec::new(),
-    };
+    let mut scope = Evaluator::new(&spec.document, budget);
     for import in &spec.imports {
         scope.define_all(&import.definitions)?;
     }
@@ -212,7 +204,7 @@ impl<'a> Evaluator<'a> {
         Ok(fields)
     }
 
-    fn describe(
+    pub(super) fn describe(
         &self,
         texts: &[Description],
         inputs: &mut [Field],

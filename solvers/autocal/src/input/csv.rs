@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 
 use super::Tracks;
-use super::cells::Dialect;
 use crate::error::{Error, Result};
+use minsolve_core::cells::Dialect;
 
 const FORMAT: &str = "each row is one track in pixels, x1,y1,x2,y2,x3,y3,..., \
                       with both cells empty where a view does not see the point";

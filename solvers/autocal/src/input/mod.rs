@@ -1,6 +1,5 @@
 //! Tracks from an array, a CSV file, a COLMAP database or photographs.
 
-mod cells;
 mod chain;
 mod csv;
 mod database;

@@ -86,6 +86,15 @@ typedef struct minsolve_abspose_generalized_p3p_measurement {
     double X[3];
 } minsolve_abspose_generalized_p3p_measurement;
 
+/** The measurements, and what goes with them. Start from all zeros. */
+typedef struct minsolve_abspose_generalized_p3p_data {
+    const minsolve_abspose_generalized_p3p_measurement *measurements;
+    size_t count;
+    const double *weights; /**< Null, or one for each. */
+    double threshold;      /**< Zero stands for that of the settings. */
+    uint8_t *inliers;      /**< Null, or gets a flag for each. */
+} minsolve_abspose_generalized_p3p_data;
+
 /** What is estimated. Of a starting model, only the fitted members are read: R, t. */
 typedef struct minsolve_abspose_generalized_p3p_model {
     /** The rotation from the world to the rig. */
@@ -114,6 +123,22 @@ minsolve_status minsolve_abspose_generalized_p3p_refine(
     const void *shared, const minsolve_abspose_generalized_p3p_model *initial,
     const minsolve_estimate_options *options, minsolve_abspose_generalized_p3p_model *model, uint8_t *inliers,
     double *covariance, minsolve_estimate_report *report);
+
+/**
+ * Fits a model to measurements with outliers, with weights and all settings. `initial` is null, or a model for the
+ * search to beat. `shared` is null. `model` may be the same as `initial`. `covariance` is null or gets that
+ * matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_abspose_generalized_p3p_estimate_with(
+    const minsolve_abspose_generalized_p3p_data *data, const void *shared,
+    const minsolve_abspose_generalized_p3p_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_abspose_generalized_p3p_model *model, double *covariance, minsolve_estimate_outcome *outcome);
+
+/** Its fit alone, from `initial`. */
+minsolve_status minsolve_abspose_generalized_p3p_refine_with(
+    const minsolve_abspose_generalized_p3p_data *data, const void *shared,
+    const minsolve_abspose_generalized_p3p_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_abspose_generalized_p3p_model *model, double *covariance, minsolve_estimate_outcome *outcome);
 
 #ifdef __cplusplus
 }

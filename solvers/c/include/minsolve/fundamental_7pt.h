@@ -78,6 +78,15 @@ typedef struct minsolve_fundamental_7pt_measurement {
     double x2[3];
 } minsolve_fundamental_7pt_measurement;
 
+/** The measurements, and what goes with them. Start from all zeros. */
+typedef struct minsolve_fundamental_7pt_data {
+    const minsolve_fundamental_7pt_measurement *measurements;
+    size_t count;
+    const double *weights; /**< Null, or one for each. */
+    double threshold;      /**< Zero stands for that of the settings. */
+    uint8_t *inliers;      /**< Null, or gets a flag for each. */
+} minsolve_fundamental_7pt_data;
+
 /** What is estimated. Of a starting model, only the fitted members are read: F. */
 typedef struct minsolve_fundamental_7pt_model {
     /** The fundamental matrix, with unit norm and its largest entry positive. */
@@ -104,6 +113,22 @@ minsolve_status minsolve_fundamental_7pt_refine(
     const void *shared, const minsolve_fundamental_7pt_model *initial,
     const minsolve_estimate_options *options, minsolve_fundamental_7pt_model *model, uint8_t *inliers,
     double *covariance, minsolve_estimate_report *report);
+
+/**
+ * Fits a model to measurements with outliers, with weights and all settings. `initial` is null, or a model for the
+ * search to beat. `shared` is null. `model` may be the same as `initial`. `covariance` is null or gets that
+ * matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_fundamental_7pt_estimate_with(
+    const minsolve_fundamental_7pt_data *data, const void *shared,
+    const minsolve_fundamental_7pt_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_fundamental_7pt_model *model, double *covariance, minsolve_estimate_outcome *outcome);
+
+/** Its fit alone, from `initial`. */
+minsolve_status minsolve_fundamental_7pt_refine_with(
+    const minsolve_fundamental_7pt_data *data, const void *shared,
+    const minsolve_fundamental_7pt_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_fundamental_7pt_model *model, double *covariance, minsolve_estimate_outcome *outcome);
 
 #ifdef __cplusplus
 }

@@ -89,6 +89,15 @@ typedef struct minsolve_fundamental_two_radial_9pt_measurement {
     double x2[2];
 } minsolve_fundamental_two_radial_9pt_measurement;
 
+/** The measurements, and what goes with them. Start from all zeros. */
+typedef struct minsolve_fundamental_two_radial_9pt_data {
+    const minsolve_fundamental_two_radial_9pt_measurement *measurements;
+    size_t count;
+    const double *weights; /**< Null, or one for each. */
+    double threshold;      /**< Zero stands for that of the settings. */
+    uint8_t *inliers;      /**< Null, or gets a flag for each. */
+} minsolve_fundamental_two_radial_9pt_data;
+
 /** What is estimated. Of a starting model, only the fitted members are read: F, k1, k2. */
 typedef struct minsolve_fundamental_two_radial_9pt_model {
     /** The fundamental matrix of the undistorted points, with unit norm and its largest entry positive. */
@@ -119,6 +128,22 @@ minsolve_status minsolve_fundamental_two_radial_9pt_refine(
     const void *shared, const minsolve_fundamental_two_radial_9pt_model *initial,
     const minsolve_estimate_options *options, minsolve_fundamental_two_radial_9pt_model *model, uint8_t *inliers,
     double *covariance, minsolve_estimate_report *report);
+
+/**
+ * Fits a model to measurements with outliers, with weights and all settings. `initial` is null, or a model for the
+ * search to beat. `shared` is null. `model` may be the same as `initial`. `covariance` is null or gets that
+ * matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_fundamental_two_radial_9pt_estimate_with(
+    const minsolve_fundamental_two_radial_9pt_data *data, const void *shared,
+    const minsolve_fundamental_two_radial_9pt_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_fundamental_two_radial_9pt_model *model, double *covariance, minsolve_estimate_outcome *outcome);
+
+/** Its fit alone, from `initial`. */
+minsolve_status minsolve_fundamental_two_radial_9pt_refine_with(
+    const minsolve_fundamental_two_radial_9pt_data *data, const void *shared,
+    const minsolve_fundamental_two_radial_9pt_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_fundamental_two_radial_9pt_model *model, double *covariance, minsolve_estimate_outcome *outcome);
 
 #ifdef __cplusplus
 }

@@ -87,6 +87,15 @@ typedef struct minsolve_relpose_5pt_measurement {
     double x2[3];
 } minsolve_relpose_5pt_measurement;
 
+/** The measurements, and what goes with them. Start from all zeros. */
+typedef struct minsolve_relpose_5pt_data {
+    const minsolve_relpose_5pt_measurement *measurements;
+    size_t count;
+    const double *weights; /**< Null, or one for each. */
+    double threshold;      /**< Zero stands for that of the settings. */
+    uint8_t *inliers;      /**< Null, or gets a flag for each. */
+} minsolve_relpose_5pt_data;
+
 /** What is estimated. Of a starting model, only the fitted members are read: R, t. */
 typedef struct minsolve_relpose_5pt_model {
     /** The essential matrix, `skew(t) R`. */
@@ -117,6 +126,22 @@ minsolve_status minsolve_relpose_5pt_refine(
     const void *shared, const minsolve_relpose_5pt_model *initial,
     const minsolve_estimate_options *options, minsolve_relpose_5pt_model *model, uint8_t *inliers,
     double *covariance, minsolve_estimate_report *report);
+
+/**
+ * Fits a model to measurements with outliers, with weights and all settings. `initial` is null, or a model for the
+ * search to beat. `shared` is null. `model` may be the same as `initial`. `covariance` is null or gets that
+ * matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_relpose_5pt_estimate_with(
+    const minsolve_relpose_5pt_data *data, const void *shared,
+    const minsolve_relpose_5pt_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_relpose_5pt_model *model, double *covariance, minsolve_estimate_outcome *outcome);
+
+/** Its fit alone, from `initial`. */
+minsolve_status minsolve_relpose_5pt_refine_with(
+    const minsolve_relpose_5pt_data *data, const void *shared,
+    const minsolve_relpose_5pt_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_relpose_5pt_model *model, double *covariance, minsolve_estimate_outcome *outcome);
 
 #ifdef __cplusplus
 }

@@ -93,6 +93,15 @@ typedef struct minsolve_relpose_generalized_6pt_measurement {
     double x2[3];
 } minsolve_relpose_generalized_6pt_measurement;
 
+/** The measurements, and what goes with them. Start from all zeros. */
+typedef struct minsolve_relpose_generalized_6pt_data {
+    const minsolve_relpose_generalized_6pt_measurement *measurements;
+    size_t count;
+    const double *weights; /**< Null, or one for each. */
+    double threshold;      /**< Zero stands for that of the settings. */
+    uint8_t *inliers;      /**< Null, or gets a flag for each. */
+} minsolve_relpose_generalized_6pt_data;
+
 /** What is estimated. Of a starting model, only the fitted members are read: R, t. */
 typedef struct minsolve_relpose_generalized_6pt_model {
     /** The rotation from the first frame to the second. */
@@ -121,6 +130,22 @@ minsolve_status minsolve_relpose_generalized_6pt_refine(
     const void *shared, const minsolve_relpose_generalized_6pt_model *initial,
     const minsolve_estimate_options *options, minsolve_relpose_generalized_6pt_model *model, uint8_t *inliers,
     double *covariance, minsolve_estimate_report *report);
+
+/**
+ * Fits a model to measurements with outliers, with weights and all settings. `initial` is null, or a model for the
+ * search to beat. `shared` is null. `model` may be the same as `initial`. `covariance` is null or gets that
+ * matrix, with NaN if it is singular.
+ */
+minsolve_status minsolve_relpose_generalized_6pt_estimate_with(
+    const minsolve_relpose_generalized_6pt_data *data, const void *shared,
+    const minsolve_relpose_generalized_6pt_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_relpose_generalized_6pt_model *model, double *covariance, minsolve_estimate_outcome *outcome);
+
+/** Its fit alone, from `initial`. */
+minsolve_status minsolve_relpose_generalized_6pt_refine_with(
+    const minsolve_relpose_generalized_6pt_data *data, const void *shared,
+    const minsolve_relpose_generalized_6pt_model *initial, const minsolve_estimate_settings *settings,
+    minsolve_relpose_generalized_6pt_model *model, double *covariance, minsolve_estimate_outcome *outcome);
 
 #ifdef __cplusplus
 }

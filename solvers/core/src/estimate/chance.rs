@@ -5,22 +5,24 @@
 //! models tried, is the expected number of false alarms, which has to be small.
 //!
 //! `p` is measured on scrambled measurements. That says nothing if those fit too, as they do a level line.
-//! So it is also enough that the residuals crowd within the threshold, compared with just beyond it.
+//! So it is also enough that the residuals crowd within the threshold, compared with just beyond it. Residuals that are far
+//! below the threshold are rarer still, so the test is made at a few narrower radii too.
 
-use super::measurements::{Measurements, Residual, Rows, Scorer};
-use super::sums::Gate;
+use super::measurements::Measurements;
+use super::scorer::{Gate, Residual, Scorer, WIDEST_GATE, count_within};
 use super::table::Table;
 use crate::random::Rng;
 
 /// The expected number of false alarms that is accepted.
 const FALSE_ALARMS: f64 = 0.01;
-/// Of unrelated residuals within this many thresholds, a quarter are inliers if their density is flat.
-const SURROUNDINGS: f64 = 4.0;
-/// The share that is assumed instead, which also covers a residual that is itself a square.
+/// Of unrelated residuals within the widest gate, a quarter are inliers if their density is flat. This share is assumed instead,
+/// which also covers a residual that is itself a square.
 const SHARE_OF_SURROUNDINGS: f64 = 0.5;
-/// Scrambled measurements: as many as real ones, within these bounds.
-const FEWEST_SCRAMBLED: usize = 4096;
-const MOST_SCRAMBLED: usize = 1 << 16;
+/// In thresholds. There is none narrower, since data on a lattice fits exactly by chance.
+const RADII: [f64; 3] = [1.0, 0.2, 0.02];
+/// Scrambled measurements. The few settle most cases. The others take as many as there are real ones, within these bounds.
+const FEW_SCRAMBLED: usize = 256;
+const SCRAMBLED: [usize; 2] = [4096, 1 << 16];
 /// Real outliers cluster, and so fit by chance somewhat more often than scrambled measurements do.
 const CLUSTERING: f64 = 1.5;
 
@@ -36,7 +38,7 @@ pub struct Selection {
 /// The test, with the scrambled measurements once it has needed them.
 #[derive(Default)]
 pub struct Chance {
-    scrambled: Option<Table>,
+    scrambled: [Option<Table>; 2],
 }
 
 /// A model and its residuals on the measurements in question.
@@ -44,7 +46,6 @@ pub struct Chance {
 pub struct Evidence<'a> {
     pub model: &'a [f64],
     pub residuals: &'a [Residual],
-    pub gate: Gate,
     pub selection: Selection,
 }
 
@@ -56,30 +57,40 @@ impl Chance {
         scorer: &mut Scorer,
         rng: &mut Rng,
     ) -> bool {
-        let Evidence { model, residuals, gate, selection: Selection { fitted, tried } } = evidence;
-        let inliers = count_within(residuals, gate).saturating_sub(fitted);
-        let is_rare = |trials: usize, probability| {
+        let Evidence { model, residuals, selection: Selection { fitted, tried } } = evidence;
+        let is_rare = |radius: f64, trials: usize, probability| {
+            let inliers = count_within(residuals, Gate::new(radius)).saturating_sub(fitted);
             let tail = log_binomial_tail(inliers, trials.saturating_sub(fitted), probability);
             tail < libm::log(FALSE_ALARMS / tried.max(1) as f64)
         };
-        let near = count_within(residuals, Gate { radius: SURROUNDINGS * gate.radius, ..gate });
-        if is_rare(near, SHARE_OF_SURROUNDINGS) {
+        if is_rare(1.0, count_within(residuals, Gate::new(WIDEST_GATE)), SHARE_OF_SURROUNDINGS) {
             return true;
         }
-        let scrambled = self.scrambled.get_or_insert_with(|| {
-            let len = measurements.len().clamp(FEWEST_SCRAMBLED, MOST_SCRAMBLED);
-            let values = measurements.scrambled(len, rng);
-            measurements.table(len, |row, entry| values[row * measurements.entries + entry])
-        });
-        let hits = count_within(&scorer.residuals(model, Rows::all(scrambled)), gate) as f64;
-        // The count is random, so take the upper end of what it allows.
-        let most_hits = hits + 2.0 * (hits + 1.0).sqrt();
-        is_rare(residuals.len(), CLUSTERING * most_hits / scrambled.len() as f64)
+        for (table, len) in self
+            .scrambled
+            .iter_mut()
+            .zip([FEW_SCRAMBLED, measurements.len().clamp(SCRAMBLED[0], SCRAMBLED[1])])
+        {
+            let rows = table
+                .get_or_insert_with(|| {
+                    measurements.table(&measurements.scrambled(len, rng).entries())
+                })
+                .rows();
+            let hits = count_within(&scorer.residuals(model, rows), Gate::INLIERS) as f64;
+            let are_rare = |hits: f64| {
+                RADII.into_iter().any(|radius| {
+                    is_rare(radius, residuals.len(), CLUSTERING * hits / rows.len() as f64 * radius)
+                })
+            };
+            // The count is random, so it has to say the same at both ends of what it allows.
+            let spread = 2.0 * (hits + 1.0).sqrt();
+            match are_rare(hits + spread) {
+                false if are_rare((hits - spread).max(0.1)) => {}
+                verdict => return verdict,
+            }
+        }
+        false
     }
-}
-
-fn count_within(residuals: &[Residual], gate: Gate) -> usize {
-    residuals.iter().filter(|residual| residual.within(gate)).count()
 }
 
 /// Chernoff's bound on the logarithm of the probability of at least `successes` in `trials`.

@@ -17,6 +17,12 @@ const RANGE_TAIL: f64 = 0.05;
 /// Counters for each measurement, so that cells seldom share one.
 const COUNTERS_PER_ROW: usize = 8;
 
+/// The most cells that scatter is judged on. Real inliers keep to the textured parts of an image, which finer ones would show.
+const SCATTER_CELLS: usize = 25;
+
+/// The share of the cells that one patch occupies, and the overlap of two photographs.
+const SCATTERED: [f64; 2] = [0.1, 0.5];
+
 /// An entry of the measurements that varies.
 struct Axis {
     entry: usize,
@@ -26,12 +32,15 @@ struct Axis {
     multiplier: u64,
 }
 
-/// The rows, the most crowded first.
-pub fn rank(measurements: &Measurements, rng: &mut Rng) -> Vec<usize> {
-    let (len, axes) = (measurements.len(), axes(measurements, rng));
+/// Sorts some rows of one kind, the most crowded first.
+pub fn rank(measurements: &Measurements, kind: usize, rows: &mut Vec<usize>, rng: &mut Rng) {
+    let observed =
+        measurements.programs.kinds[kind].places().filter(|(datum, _)| datum.is_observed);
+    let (len, axes) =
+        (rows.len(), axes(measurements, rows, observed.flat_map(|(_, place)| place), rng));
     let cells = libm::pow(CELLS_PER_ROW * len as f64, (axes.len() as f64).recip());
     let mut positions = Vec::with_capacity(len * axes.len());
-    for row in (0..len).map(|row| measurements.row(row)) {
+    for row in rows.iter().map(|&row| measurements.rows[row].values) {
         positions.extend(axes.iter().map(|axis| (row[axis.entry] - axis.low) / axis.span * cells));
     }
     let bits = (COUNTERS_PER_ROW * len).next_power_of_two().ilog2();
@@ -55,19 +64,66 @@ pub fn rank(measurements: &Measurements, rng: &mut Rng) -> Vec<usize> {
             *sum += usize::from(counters[home]);
         }
     }
-    descending(&neighbours)
+    *rows = descending(&neighbours).into_iter().map(|at| rows[at]).collect();
 }
 
-fn axes(measurements: &Measurements, rng: &mut Rng) -> Vec<Axis> {
-    let count = measurements.len().min(RANGE_SAMPLE);
-    let tail = (RANGE_TAIL * count as f64) as usize;
-    let axis = |entry| {
-        let mut values: Vec<f64> = (0..count).map(|row| measurements.row(row)[entry]).collect();
+/// How widely the `inliers` are scattered, from 0 to 1. It goes by the cells of a grid that they occupy, over those that as many
+/// other rows do, in the datum where they are most compact.
+pub fn scatter(measurements: &Measurements, inliers: &[usize]) -> f64 {
+    let mut least: f64 = 1.0;
+    for (kind, layout) in measurements.programs.kinds.iter().enumerate() {
+        let own: Vec<usize> = inliers
+            .iter()
+            .copied()
+            .filter(|&row| measurements.rows[row].kind == kind)
+            .take(RANGE_SAMPLE)
+            .collect();
+        let all = &measurements.kinds[kind].rows;
+        for (_, place) in layout.places().filter(|(datum, _)| datum.is_observed && !own.is_empty())
+        {
+            let axes = axes(measurements, all, place, &mut Rng::new(0));
+            let cells = libm::pow(own.len().min(SCATTER_CELLS) as f64, (axes.len() as f64).recip());
+            let occupied = |rows: &[usize]| {
+                let cell = |&row: &usize| {
+                    let position = |axis: &Axis| {
+                        (measurements.rows[row].values[axis.entry] - axis.low) / axis.span * cells
+                    };
+                    axes.iter().fold(0_u64, |hash, axis| {
+                        hash.wrapping_add(
+                            axis.multiplier.wrapping_mul(position(axis).clamp(0.0, cells) as u64),
+                        )
+                    })
+                };
+                let mut cells: Vec<u64> = rows.iter().map(cell).collect();
+                cells.sort_unstable();
+                cells.dedup();
+                cells.len() as f64
+            };
+            least = least.min(occupied(&own) / occupied(&all[..own.len()]));
+        }
+    }
+    let [compact, scattered] = SCATTERED;
+    ((least - compact) / (scattered - compact)).clamp(0.0, 1.0)
+}
+
+/// Those of the `entries` that vary among the `rows`, which are in random order.
+fn axes(
+    measurements: &Measurements,
+    rows: &[usize],
+    entries: impl Iterator<Item = usize>,
+    rng: &mut Rng,
+) -> Vec<Axis> {
+    let rows = &rows[..rows.len().min(RANGE_SAMPLE)];
+    let tail = (RANGE_TAIL * rows.len() as f64) as usize;
+    let axis = |entry: usize| {
+        let mut values: Vec<f64> =
+            rows.iter().map(|&row| measurements.rows[row].values[entry]).collect();
+        let last = rows.len().checked_sub(1 + tail)?;
         let mut nth = |index| *values.select_nth_unstable_by(index, f64::total_cmp).1;
-        let (low, high) = (nth(tail), nth(count - 1 - tail));
+        let (low, high) = (nth(tail), nth(last));
         (high > low).then(|| Axis { entry, low, span: high - low, multiplier: rng.next_u64() | 1 })
     };
-    (0..measurements.entries).filter_map(axis).collect()
+    entries.filter_map(axis).collect()
 }
 
 /// The indices of small `keys`, largest first, by a counting sort.

@@ -6,8 +6,9 @@
 use nalgebra::DMatrix;
 
 use super::manifold::{Manifold, Normal};
-use super::measurements::{Rows, Scorer};
-use super::sums::{Loss, NormalEquations};
+use super::scorer::Scorer;
+use super::sums::{Cost, NormalEquations};
+use super::table::Rows;
 use crate::linear::{self, dot, subtract_multiple};
 
 /// A fit starts as Gauss-Newton: this damping only keeps its equations regular.
@@ -119,25 +120,22 @@ fn square(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     entries
 }
 
-/// Lowers the loss of `model`, which is valid and stays so.
-pub fn fit(scorer: &mut Scorer, model: &mut Vec<f64>, rows: Rows, loss: Loss, effort: Effort) {
+/// Lowers the loss of `model`, which is valid and stays so. The last of the `costs` serves all further kinds.
+pub fn fit(scorer: &mut Scorer, model: &mut Vec<f64>, rows: Rows, costs: &[Cost], effort: Effort) {
     let manifold = scorer.manifold;
-    let mut sums = scorer.linearise(model, rows, loss);
+    let mut sums = scorer.linearise(model, rows, costs);
     let mut system = TangentSystem::new(&sums, &manifold, model);
     let mut damping = LEAST_DAMPING;
     for _ in 0..effort.steps {
         let step = system.step(damping);
-        let variance = sums.weighted_squares() / (sums.count * scorer.residuals as f64);
-        let worthwhile = effort.negligible.powi(2) * variance
-            + (ROUNDING * loss.gate.radius).powi(2) * sums.count;
-        if dot(&step, &system.descent) <= worthwhile || sums.count == 0.0 {
+        let variance = sums.weighted_squares() / sums.residuals;
+        let worthwhile = effort.negligible.powi(2) * variance + ROUNDING * ROUNDING * sums.ceilings;
+        if dot(&step, &system.descent) <= worthwhile || sums.residuals == 0.0 {
             return;
         }
         let moved = manifold.retract(model, &step, &system.units);
-        match moved.map(|moved| (scorer.linearise(&moved, rows, loss), moved)) {
-            Some((new, moved))
-                if new.cost - sums.cost < (new.count - sums.count) * loss.ceiling() =>
-            {
+        match moved.map(|moved| (scorer.linearise(&moved, rows, costs), moved)) {
+            Some((new, moved)) if new.cost - sums.cost < new.ceilings - sums.ceilings => {
                 system = TangentSystem::new(&new, &manifold, &moved);
                 (sums, *model) = (new, moved);
                 damping = (damping / DAMPING_FACTOR).max(LEAST_DAMPING);

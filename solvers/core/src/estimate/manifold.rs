@@ -4,12 +4,15 @@
 //! of any other value. It keeps to the tangent space, which is orthogonal to the gradients of the unit
 //! norms and of the equations. Newton's method then leads back onto the equations.
 //!
+//! The translation of a pose turns with its rotation, `t -> exp(skew(w)) t`. So a step turns the camera about its own centre
+//! and not about the origin, which in map coordinates is millions of times further away than the scene.
+//!
 //! Parameters may differ in size by many orders, as a fundamental matrix's do in pixels. So lengths and
 //! right angles are taken after dividing each parameter by its *unit*, which the caller gives.
 
 use std::f64::consts::{PI, TAU};
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::{DMatrix, Matrix3, Vector3};
 
 use crate::flat::Flat;
 use crate::linear::{dot, scale, subtract_multiple};
@@ -50,8 +53,8 @@ pub struct Part {
     pub kind: Kind,
     /// Its entries.
     pub len: usize,
-    /// Where they start in a solution of the minimal solver.
-    pub in_solution: usize,
+    /// For the `t` of `R X + t`, the place of that rotation among the parts.
+    pub turned_by: Option<usize>,
     /// Where they start in the fields that callers get.
     pub in_report: usize,
 }
@@ -142,6 +145,42 @@ impl Manifold<'_> {
         self.parts.iter().flat_map(|part| std::iter::repeat_n(part.kind, part.parameters()))
     }
 
+    fn first_parameter(&self, part: usize) -> usize {
+        self.parts[..part].iter().map(Part::parameters).sum()
+    }
+
+    /// From the covariance of a step at `model` to that of its values, in which a translation stays as a rotation turns.
+    pub fn covariance_of_values(
+        &self,
+        model: &[f64],
+        mut covariance: DMatrix<f64>,
+    ) -> DMatrix<f64> {
+        let mut start = 0;
+        for (index, part) in self.parts.iter().enumerate() {
+            if let Some(rotation) = part.turned_by {
+                let mut change = DMatrix::identity(covariance.nrows(), covariance.nrows());
+                change
+                    .fixed_view_mut::<3, 3>(
+                        self.first_parameter(index),
+                        self.first_parameter(rotation),
+                    )
+                    .copy_from(&-Vector3::<f64>::read(&model[start..]).cross_matrix());
+                let size = change.nrows();
+                let entry = |r: usize, c: usize| {
+                    let term = |at: usize| {
+                        change[(r, at / size)]
+                            * covariance[(at / size, at % size)]
+                            * change[(c, at % size)]
+                    };
+                    (0..size * size).map(term).sum()
+                };
+                covariance = DMatrix::from_fn(size, size, |r, c| entry(r.min(c), r.max(c)));
+            }
+            start += part.len;
+        }
+        covariance
+    }
+
     /// The valid model next to `model`, if there is one.
     pub fn nearest(&self, model: &[f64]) -> Option<Vec<f64>> {
         let size = self.parameters();
@@ -178,6 +217,10 @@ impl Manifold<'_> {
         let mut rest = &mut moved[..];
         for part in self.parts {
             let values = crate::lane::split_off(&mut rest, part.len);
+            if let Some(at) = part.turned_by.map(|rotation| self.first_parameter(rotation)) {
+                let turn = Vector3::from_fn(|axis, _| step[at + axis] * units[at + axis]);
+                (cayley(turn * 0.5) * Vector3::<f64>::read(values)).write(values);
+            }
             if part.kind == Kind::Rotation {
                 for entries in values.chunks_mut(9) {
                     let turn = Vector3::from_fn(|_, _| changes.next().unwrap_or_default());
@@ -265,7 +308,7 @@ mod tests {
     use super::*;
 
     fn normalised(kind: Kind, mut values: Vec<f64>) -> Option<Vec<f64>> {
-        let part = Part { kind, len: values.len(), in_solution: 0, in_report: 0 };
+        let part = Part { kind, len: values.len(), turned_by: None, in_report: 0 };
         part.normalise(&mut values).then_some(values)
     }
 

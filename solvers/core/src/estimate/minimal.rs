@@ -1,4 +1,7 @@
-//! The minimal solver, as the estimator calls it.
+//! A minimal solver, as the estimator calls it.
+//!
+//! An action matrix gives its candidates alone, since scoring is check enough for them. But on some data every sample is special,
+//! as on a stereo rig, and its candidates are noise. So one batch is solved further too, and the two are compared.
 
 use std::cell::Cell;
 
@@ -7,7 +10,7 @@ use crate::lane::Isa;
 use crate::linear::largest;
 use crate::solver::{Retries, Sink, Source, Stage};
 
-/// Samples solved together. They fill a solver's lanes, and little is drawn beyond what is needed.
+/// Samples solved together at first. They fill a solver's lanes, and little is drawn beyond what is needed.
 pub const BATCH: usize = 16;
 /// The same for the fast mode, whose paths differ in length and mostly fail.
 const FAST_BATCH: usize = 128;
@@ -16,27 +19,44 @@ const FAST_BATCH: usize = 128;
 const FEW_PATHS: usize = 32;
 /// A candidate this near to a solution serves as well, since noise moves both further.
 const NEAR: f64 = 1e-4;
+/// The operations of drawing a sample and rejecting its hypotheses, the steps of a path, and the first attempts that cost as
+/// much as a retry and as a rescue.
+const OVERHEAD: f64 = 2000.0;
+const STEPS: f64 = 50.0;
+const RETRY: f64 = 10.0;
+const RESCUE: f64 = 1000.0;
 
 type Entry<'a> = &'a dyn Fn(Isa, Stage, usize, Source, Sink) -> Retries;
 
 /// What turns samples into hypotheses.
-pub enum MinimalSolver<'a> {
-    /// An action matrix, and the last stage that it runs once its first samples have told that.
-    Action(Entry<'a>, Cell<Option<Stage>>),
-    /// A homotopy, in its fast mode unless it has few paths.
-    Homotopy(&'a Plan),
+pub struct MinimalSolver<'a> {
+    entry: Entry<'a>,
+    homotopy: Option<&'a Plan>,
+    /// Those of a first attempt, or of a step on a path.
+    operations: usize,
+    last: Cell<Stage>,
+    /// The stage that the next batch is taken to for a comparison.
+    on_trial: Cell<Option<Stage>>,
 }
 
 impl<'a> MinimalSolver<'a> {
-    /// An action matrix with this batch entry.
-    pub fn action(entry: Entry<'a>) -> Self {
-        Self::Action(entry, Cell::new(None))
+    /// With this batch entry, and its plan if it is a homotopy. That runs in its fast mode unless it has few paths.
+    pub fn new(entry: Entry<'a>, homotopy: Option<&'a Plan>, operations: usize) -> Self {
+        Self {
+            entry,
+            homotopy,
+            operations,
+            last: Cell::new(Stage::Candidates),
+            on_trial: Cell::new(Some(Stage::Retry)),
+        }
     }
 
     fn fast_mode(&self) -> Option<&'a Plan> {
-        let MinimalSolver::Homotopy(plan) = *self else { return None };
-        let share = plan.fast_share();
-        (plan.start().roots.len() > FEW_PATHS && share > 0.0 && share < 1.0).then_some(plan)
+        self.homotopy.filter(|plan| {
+            plan.start().roots.len() > FEW_PATHS
+                && plan.fast_share() > 0.0
+                && plan.fast_share() < 1.0
+        })
     }
 
     /// The share of samples of inliers for which it finds the model.
@@ -44,42 +64,61 @@ impl<'a> MinimalSolver<'a> {
         self.fast_mode().map_or(1.0, Plan::fast_share)
     }
 
-    /// The samples to give it at a time.
+    /// The operations of one sample, roughly.
+    pub(super) fn cost(&self) -> f64 {
+        let runs = match self.homotopy {
+            Some(_) if self.fast_mode().is_some() => STEPS,
+            Some(plan) => STEPS * plan.start().roots.len() as f64,
+            None if self.last.get() == Stage::Rescue => RESCUE,
+            None if self.last.get() > Stage::Candidates => RETRY,
+            None => 1.0,
+        };
+        OVERHEAD + runs * self.operations as f64
+    }
+
+    /// The fewest samples to give it at a time.
     pub(super) fn batch(&self) -> usize {
         if self.fast_mode().is_some() { FAST_BATCH } else { BATCH }
     }
 
+    /// Has the next batch show whether the samples need the rescue.
+    pub(super) fn try_the_rescue(&self) {
+        self.on_trial.set(Some(Stage::Rescue));
+    }
+
     pub(super) fn solve(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
-        match (self, self.fast_mode()) {
-            (_, Some(plan)) => plan.run_fast(isa, count, source, sink),
-            (MinimalSolver::Homotopy(plan), None) => plan.run(isa, count, source, sink),
-            (MinimalSolver::Action(entry, last), None) => match last.get() {
-                Some(last) => _ = entry(isa, last, count, source, sink),
-                None if count == 0 => {}
-                None => last.set(Some(solve_and_compare(*entry, isa, count, source, sink))),
-            },
+        match (self.fast_mode(), self.homotopy) {
+            _ if count == 0 => {}
+            (Some(plan), _) => plan.run_fast(isa, count, source, sink),
+            (None, Some(plan)) => plan.run(isa, count, source, sink),
+            (None, None) => self.solve_and_compare(isa, count, source, sink),
         }
     }
-}
 
-/// Solves the first samples completely, and gives the last stage that the others need. Scoring is check enough for a
-/// candidate. But on some data, such as a stereo rig's, every sample is special, and its candidates are noise.
-fn solve_and_compare(entry: Entry, isa: Isa, count: usize, source: Source, sink: Sink) -> Stage {
-    let mut unmatched: Vec<(usize, Vec<f64>)> = Vec::new();
-    let Retries { retried, .. } =
-        entry(isa, Stage::Rescue, count, source, &mut |sample, solution| {
-            unmatched.push((sample, solution.to_vec()));
-            sink(sample, solution);
+    /// Goes on to the stage on trial if most samples fail the check, and keeps to it if most of its solutions are new.
+    fn solve_and_compare(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
+        let trial = self.on_trial.take().filter(|_| {
+            2 * (self.entry)(isa, Stage::Check, count, source, &mut |_, _| {}).retried > count
         });
-    if 2 * retried <= count {
-        return Stage::Candidates;
+        let Some(trial) = trial else {
+            (self.entry)(isa, self.last.get(), count, source, sink);
+            return;
+        };
+        let mut unmatched: Vec<(usize, Vec<f64>)> = Vec::new();
+        (self.entry)(isa, trial, count, source, &mut |sample, solution| {
+            unmatched.push((sample, solution.to_vec()))
+        });
+        let solutions = unmatched.len();
+        (self.entry)(isa, self.last.get(), count, source, &mut |sample, candidate| {
+            let is_near = |(a, b): (&f64, &f64)| (a - b).abs() <= NEAR * largest(candidate);
+            unmatched.retain(|(own, solution)| {
+                *own != sample || !solution.iter().zip(candidate).all(is_near)
+            });
+            sink(sample, candidate);
+        });
+        unmatched.iter().for_each(|(sample, solution)| sink(*sample, solution));
+        if 2 * unmatched.len() > solutions {
+            self.last.set(trial);
+        }
     }
-    let solutions = unmatched.len();
-    entry(isa, Stage::Candidates, count, source, &mut |sample, candidate| {
-        let is_near = |(a, b): (&f64, &f64)| (a - b).abs() <= NEAR * largest(candidate);
-        unmatched.retain(|(own, solution)| {
-            *own != sample || !solution.iter().zip(candidate).all(is_near)
-        });
-    });
-    if 2 * unmatched.len() < solutions { Stage::Candidates } else { Stage::Rescue }
 }

@@ -4,42 +4,23 @@
 //! the *columns* of a table. Those of the model alone are *prepared* once for each model. Only the rest
 //! runs for every pair of the two, in a *sweep* over the table.
 
+use std::ops::Range;
+
 use super::manifold::Part;
 use crate::lane::{Isa, Lane, Task};
 use crate::program::Tape;
 
-/// How one input of the minimal solver is filled.
-#[derive(Clone, Copy, Debug)]
-pub enum InputRole {
-    /// With the same numbers for every sample.
-    Shared {
-        /// How many.
-        len: usize,
-    },
-    /// From the sample's measurements, along one axis.
-    Measured {
-        /// The product of the extents before that axis.
-        outer: usize,
-        /// The product of those after it.
-        inner: usize,
-    },
-}
-
 /// An estimator's tables and programs. A *model* is the fitted values, one after another.
 #[derive(Clone, Copy, Debug)]
 pub struct Programs<'a> {
-    /// The measurements in a minimal sample.
-    pub sample_size: usize,
-    /// The minimal solver's inputs, in order.
-    pub inputs: &'a [InputRole],
+    /// Numbers in the inputs that all measurements share.
+    pub shared_len: usize,
+    /// The kinds of measurement.
+    pub kinds: &'a [KindPrograms<'a>],
+    /// For each minimal solver, what its samples hold.
+    pub samples: &'a [SamplePlan<'a>],
     /// The fitted values, in order.
     pub parts: &'a [Part],
-    /// From the shared inputs and a measurement to its columns.
-    pub columns: &'a Tape,
-    /// The squared norm of the residual, then a number that is positive if `keep` holds.
-    pub score: RowProgram<'a>,
-    /// The same two, and then for each entry of the residual its derivatives and its value.
-    pub linearise: RowProgram<'a>,
     /// From the shared inputs and a model to its equations: for each its derivatives, its value, and the
     /// squared length of its gradient in the model's entries.
     pub equations: &'a Tape,
@@ -47,25 +28,58 @@ pub struct Programs<'a> {
     pub report: &'a Tape,
 }
 
+/// The layout and the programs of one kind of measurement.
+#[derive(Clone, Copy, Debug)]
+pub struct KindPrograms<'a> {
+    /// The parts of a measurement, in order.
+    pub data: &'a [Datum],
+    /// From the shared inputs and a measurement to its columns.
+    pub columns: &'a Tape,
+    /// The squared norm of the residual.
+    pub score: RowProgram<'a>,
+    /// The same, and then for each entry of the residual its derivatives and its value.
+    pub linearise: RowProgram<'a>,
+    /// A number that is positive if `keep` holds.
+    pub keep: Option<RowProgram<'a>>,
+    /// From the shared inputs, a model, the threshold and a measurement to a number that is positive if `keep` holds, or
+    /// would after a change of the measurement that is within the threshold.
+    pub nearly_kept: Option<&'a Tape>,
+}
+
+/// A part of a measurement, such as a point in one image.
+#[derive(Clone, Copy, Debug)]
+pub struct Datum {
+    /// Its numbers.
+    pub len: usize,
+    /// Whether it says what was seen, and not only how accurately. Those that a solver reads do.
+    pub is_observed: bool,
+    /// Whether it tells the measurement's group, as the centres of a pair of cameras do.
+    pub tells_group: bool,
+}
+
+/// How a minimal solver is fed and read.
+#[derive(Clone, Copy, Debug)]
+pub struct SamplePlan<'a> {
+    /// The measurements of a sample, in order.
+    pub draws: &'a [Draw],
+    /// From the shared inputs and those measurements to the solver's input.
+    pub instance: &'a Tape,
+    /// Where each fitted value starts in a solution.
+    pub model_at: &'a [usize],
+}
+
+/// Some measurements of one kind.
+#[derive(Clone, Copy, Debug)]
+pub struct Draw {
+    /// Its place in [`Programs::kinds`].
+    pub kind: usize,
+    /// How many.
+    pub count: usize,
+    /// Whether they come from one group, from which no other draw does. The largest such draw is the first.
+    pub is_grouped: bool,
+}
+
 impl Programs<'_> {
-    /// Numbers in one measurement.
-    pub fn measurement_len(&self) -> usize {
-        let len = |role: &InputRole| match *role {
-            InputRole::Shared { .. } => 0,
-            InputRole::Measured { outer, inner } => outer * inner,
-        };
-        self.inputs.iter().map(len).sum()
-    }
-
-    /// Numbers in the inputs that all measurements share.
-    pub fn shared_len(&self) -> usize {
-        let len = |role: &InputRole| match *role {
-            InputRole::Shared { len } => len,
-            InputRole::Measured { .. } => 0,
-        };
-        self.inputs.iter().map(len).sum()
-    }
-
     /// Numbers in a model.
     pub fn model_len(&self) -> usize {
         self.parts.iter().map(|part| part.len).sum()
@@ -79,6 +93,28 @@ impl Programs<'_> {
     /// The derivatives of each residual, and the rows of the covariance.
     pub fn parameters(&self) -> usize {
         self.parts.iter().map(Part::parameters).sum()
+    }
+}
+
+impl KindPrograms<'_> {
+    /// Numbers in one measurement.
+    pub fn entries(&self) -> usize {
+        self.data.iter().map(|datum| datum.len).sum()
+    }
+
+    /// Each datum, with its place in a measurement.
+    pub(super) fn places(&self) -> impl Iterator<Item = (Datum, Range<usize>)> {
+        self.data.iter().scan(0, |end, &datum| {
+            *end += datum.len;
+            Some((datum, *end - datum.len..*end))
+        })
+    }
+}
+
+impl SamplePlan<'_> {
+    /// The measurements in a sample.
+    pub fn size(&self) -> usize {
+        self.draws.iter().map(|draw| draw.count).sum()
     }
 }
 

@@ -1,23 +1,18 @@
 //! One estimation from start to end: checks, search, final fit and verdict.
 
-use nalgebra::DMatrix;
-
 use super::chance::Chance;
-use super::fit::TangentSystem;
-use super::manifold::Kind;
-use super::measurements::{Measurements, Rows, Scorer};
+use super::measurements::Measurements;
 use super::minimal::MinimalSolver;
-use super::options::Options;
+use super::options::{Data, Options, check_threshold};
 use super::outcome::{Error, Estimate};
-use super::programs::Programs;
-use super::refine::polish;
+use super::programs::{Programs, SamplePlan};
+use super::refine::FinalFit;
+use super::scorer::Scorer;
 use super::search::{Scored, Search};
-use super::sums::Loss;
 use crate::random::Rng;
 
-/// A rotation, angle or direction is not determined if noise as large as the threshold would give it a
-/// standard deviation of this many radians.
-const UNDETERMINED_ANGLE: f64 = 0.5;
+/// The most measurements of one call. Their numbers are stored in 32 bits.
+const MOST_MEASUREMENTS: usize = 1 << 31;
 
 /// What is asked. A model is given in the form in which it is returned.
 #[derive(Clone, Copy, Debug)]
@@ -36,8 +31,8 @@ pub enum Task<'a> {
 pub struct Job<'a> {
     /// What is asked.
     pub task: Task<'a>,
-    /// One after another.
-    pub measurements: &'a [f64],
+    /// For each kind, its measurements one after another.
+    pub data: &'a [Data<'a, f64>],
     /// The other inputs.
     pub shared: &'a [f64],
     /// How it runs.
@@ -50,23 +45,23 @@ impl<'a> Job<'a> {
     /// One that is never interrupted.
     pub fn new(
         task: Task<'a>,
-        measurements: &'a [f64],
+        data: &'a [Data<'a, f64>],
         shared: &'a [f64],
         options: &'a Options,
     ) -> Self {
-        Self { task, measurements, shared, options, interrupted: &|| false }
+        Self { task, data, shared, options, interrupted: &|| false }
     }
 
-    /// Does it with the estimator of `programs` and `solver`.
+    /// Does it with the estimator of `programs` and their `solvers`. The inliers of all kinds follow one another.
     pub fn run(
         &self,
         programs: &Programs,
-        solver: MinimalSolver,
+        solvers: &[MinimalSolver],
     ) -> Result<Estimate<Vec<f64>>, Error> {
         let count = self.check(programs)?;
-        let mut rng = Rng::new(self.options.seed);
-        let measurements =
-            Measurements::new(programs, self.measurements, self.shared, self.options.isa, &mut rng);
+        let (mut rng, settings) =
+            (Rng::new(self.options.seed), (self.options.threshold, self.options.isa));
+        let measurements = Measurements::new(programs, self.data, self.shared, settings, &mut rng);
         let initial = self.initial().map(|report| {
             let parts = programs.parts.iter();
             let model: Vec<f64> =
@@ -74,15 +69,15 @@ impl<'a> Job<'a> {
             measurements.manifold().nearest(&model).ok_or(Error::InitialModel)
         });
         let initial = initial.transpose()?;
-        if measurements.len() < programs.sample_size {
+        if programs.samples.iter().all(|plan| measurements.len() < plan.size()) {
             return Ok(Estimate::without_model(count, 0));
         }
-        let table = measurements.table(measurements.len(), |row, at| measurements.row(row)[at]);
+        let table = measurements.table(&measurements.rows);
         let mut search = Search {
             measurements: &measurements,
-            rows: Rows::all(&table),
+            rows: table.rows().as_given(),
             options: self.options,
-            solver,
+            solvers,
             interrupted: self.interrupted,
             scorer: Scorer::new(&measurements),
             chance: Chance::default(),
@@ -90,6 +85,7 @@ impl<'a> Job<'a> {
             best: None,
             iterations: 0,
             hypotheses: 0,
+            confirmations: 0,
         };
         if let Some(model) = initial {
             search.offer(&model, search.scored_rows());
@@ -100,17 +96,21 @@ impl<'a> Job<'a> {
             search.resample_inliers()?;
         }
         let rivals = search.find_rivals(samples);
-        for rival in rivals.iter().filter(|_| samples) {
-            search.search_beyond(rival)?;
+        if samples {
+            search.search_beyond(&rivals)?;
         }
         search.check_interrupt()?;
         let Some(Scored { mut model, .. }) = search.best.take() else {
             return Ok(Estimate::without_model(count, search.iterations));
         };
-        polish(&mut search.scorer, &mut model, search.rows, self.options.threshold);
-        let mut estimate = conclude(&mut search, &model, count);
-        estimate.determined &= rivals.iter().all(|rival| search.outweighs(&model, rival));
-        Ok(estimate)
+        let mut fit = FinalFit {
+            scorer: &mut search.scorer,
+            measurements: &measurements,
+            rows: search.rows,
+            loss: self.options.loss,
+        };
+        let precision = fit.run(&mut model);
+        Ok(search.conclude(&model, precision, &rivals, count))
     }
 
     fn initial(&self) -> Option<&'a [f64]> {
@@ -123,59 +123,57 @@ impl<'a> Job<'a> {
     /// Gives the number of measurements.
     fn check(&self, programs: &Programs) -> Result<usize, Error> {
         self.options.check()?;
-        let (given, expected) = (self.measurements.len(), programs.measurement_len());
-        if !given.is_multiple_of(expected) {
-            let what = "the measurements must be a multiple of";
-            return Err(Error::Length { what, given, expected });
-        }
         let exactly = |what, array: &[f64], expected| match array.len() {
             given if given == expected => Ok(()),
             given => Err(Error::Length { what, given, expected }),
         };
-        exactly("the shared inputs must be", self.shared, programs.shared_len())?;
+        exactly("the shared inputs must be", self.shared, programs.shared_len)?;
         if let Some(model) = self.initial() {
             exactly("the initial model must be", model, programs.report_len())?;
         }
         if !self.shared.iter().all(|value| value.is_finite()) {
             return Err(Error::SharedInput);
         }
-        match (given / expected, programs.sample_size) {
+        let mut counts = Vec::new();
+        for (data, kind) in self.data.iter().zip(programs.kinds) {
+            let (given, expected) = (data.measurements.len(), kind.entries());
+            if !given.is_multiple_of(expected) {
+                return Err(Error::Length {
+                    what: "the measurements must be a multiple of",
+                    given,
+                    expected,
+                });
+            }
+            if given / expected > MOST_MEASUREMENTS {
+                return Err(Error::Length {
+                    what: "the measurements must be at most",
+                    given,
+                    expected: MOST_MEASUREMENTS * expected,
+                });
+            }
+            data.threshold.map_or(Ok(()), check_threshold)?;
+            if let Some(weights) = data.weights {
+                exactly("the weights must be", weights, given / expected)?;
+                let wrong =
+                    weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight));
+                wrong
+                    .map_or(Ok(()), |index| Err(Error::Weight { index, value: weights[index] }))?;
+            }
+            counts.push(given / expected);
+        }
+        let drawn = |plan: &SamplePlan, kind| {
+            plan.draws.iter().filter(|draw| draw.kind == kind).map(|draw| draw.count).sum::<usize>()
+        };
+        let is_enough = |plan: &SamplePlan| {
+            counts.iter().enumerate().all(|(kind, &count)| count >= drawn(plan, kind))
+        };
+        match (
+            counts.iter().sum(),
+            programs.samples.iter().map(SamplePlan::size).fold(usize::MAX, usize::min),
+        ) {
             (given, needed) if given < needed => Err(Error::TooFewMeasurements { given, needed }),
+            _ if !programs.samples.iter().any(is_enough) => Err(Error::TooFewOfEachKind),
             (given, _) => Ok(given),
         }
-    }
-}
-
-/// The result for `model` on `count` measurements, apart from any rival.
-fn conclude(search: &mut Search, model: &[f64], count: usize) -> Estimate<Vec<f64>> {
-    let (measurements, gate) = (search.measurements, search.gate());
-    let mut estimate = Estimate::without_model(count, search.iterations);
-    let report = measurements.programs.report.evaluate(&[measurements.shared, model]);
-    if !report.iter().all(|value| value.is_finite()) {
-        return estimate;
-    }
-    let residuals = search.scorer.residuals(model, search.rows);
-    for (residual, &number) in residuals.iter().zip(&measurements.numbers) {
-        estimate.inliers[number] = residual.within(gate);
-    }
-    let sums = search.scorer.linearise(model, search.rows, Loss { gate, scale: f64::INFINITY });
-    let system = TangentSystem::new(&sums, &search.scorer.manifold, model);
-    let redundancy = sums.count * search.scorer.residuals as f64 - system.freedom() as f64;
-    let covariance = system.covariance().filter(|_| redundancy > 0.0);
-    let fixes_angles = |covariance: &DMatrix<f64>| {
-        search.scorer.manifold.kinds().enumerate().all(|(at, kind)| {
-            let is_angle = matches!(kind, Kind::Rotation | Kind::Angle | Kind::Direction);
-            !is_angle || gate.radius * covariance[(at, at)].sqrt() < UNDETERMINED_ANGLE
-        })
-    };
-    let is_regular = covariance.as_ref().is_some_and(fixes_angles);
-    let supported = search.is_supported(model, &residuals);
-    Estimate {
-        solution: Some(report),
-        rms: (sums.cost / sums.count).sqrt(),
-        covariance: covariance.map(|unit| unit * (sums.cost / redundancy)),
-        supported,
-        determined: supported && is_regular,
-        ..estimate
     }
 }

@@ -1,148 +1,188 @@
-//! Draws minimal samples, and knows when enough have been drawn.
+//! Chooses the solver and the rows of each batch of samples, and knows when enough have been drawn.
 //!
-//! A batch of samples is drawn uniformly from a *pool*: the first so many rows of a ranking. Without a
-//! ranking the only pool holds all rows. If a share `p` of a pool's samples have inliers alone, `k` of them
-//! all miss with probability `(1 - p)^k`; sampling may stop when the product over the pools is small.
+//! A batch is drawn uniformly from a *pool*: the first so many rows of a ranking. Without a ranking the only pool holds all rows.
+//! If a share `p` of some samples have inliers alone, `k` of them all miss with probability `(1 - p)^k`. Sampling may stop when the
+//! product over pools and solvers is small for any model that is better than the best so far.
 //!
-//! That speaks of the best model so far. A better one has more inliers in all, but may have fewer in a pool.
-//! So a pool only counts if it has room for as many rows again as the best model has inliers.
+//! Such a model has as many inliers in all, but the ranking need not favour them. It is taken to do so only as far as the best
+//! model's inliers are scattered among the rows. If those lie in one patch, they lead the ranking for that reason alone.
 
-use super::measurements::Residual;
-use super::sums::Gate;
+use super::measurements::Measurements;
+use super::minimal::MinimalSolver;
+use super::pool::Pool;
+use super::scorer::{Gate, Residual};
 use crate::random::Rng;
 
 /// Each pool has this share of the rows of the one before.
 const POOL_RATIO: f64 = 0.8;
 /// The smallest pool is this many samples large. Smaller ones give the same few hypotheses.
 const SMALLEST_POOL: usize = 8;
-/// A pool counts if it is this many times as large as the best model's inliers.
-const ROOM: usize = 2;
+/// A pool counts if it is this many times as large as the best model's inliers, and so has room for those of another.
+const ROOM: f64 = 2.0;
+/// In choosing a solver, this share of each kind counts as inliers whatever the best model says, since that may be wrong.
+const LEAST_INLIERS: f64 = 0.05;
 
-struct Pool {
-    size: usize,
+/// A pool and a solver that can draw from it.
+struct Source {
+    pool: usize,
+    solver: usize,
     drawn: usize,
-    /// The probability that one of its samples gives the best model.
+    /// The probability that one of its samples gives a better model than the best, if there is one.
     hit: f64,
+    /// The same for choosing among solvers, which is never zero.
+    promise: f64,
 }
 
-pub struct Sampler {
-    sample_size: usize,
-    /// The share of samples of inliers for which the solver finds the model.
-    success: f64,
-    /// The rows, likeliest inliers first. Empty without a ranking.
-    ranking: Vec<usize>,
+/// Samples for one solver.
+pub struct Batch {
+    pub solver: usize,
+    /// Their rows, one sample after another.
+    pub samples: Vec<usize>,
+    pub is_guided: bool,
+}
+
+pub struct Sampler<'a> {
+    measurements: &'a Measurements<'a>,
+    solvers: &'a [MinimalSolver<'a>],
     /// Largest first.
     pools: Vec<Pool>,
-    /// How many of them count.
-    counted: usize,
+    sources: Vec<Source>,
+    pub is_ranked: bool,
+    /// The operations that each solver has taken.
+    spent: Vec<f64>,
     batches: usize,
 }
 
-impl Sampler {
-    pub fn new(rows: usize, sample_size: usize, success: f64) -> Self {
-        let pools = vec![Pool { size: rows, drawn: 0, hit: 0.0 }];
-        Self { sample_size, success, ranking: Vec::new(), pools, counted: 1, batches: 0 }
+impl<'a> Sampler<'a> {
+    /// `None` if no solver can draw a sample.
+    pub fn new(
+        measurements: &'a Measurements<'a>,
+        solvers: &'a [MinimalSolver<'a>],
+    ) -> Option<Self> {
+        let spent = vec![0.0; solvers.len()];
+        let mut sampler = Self {
+            measurements,
+            solvers,
+            pools: Vec::new(),
+            sources: Vec::new(),
+            is_ranked: false,
+            spent,
+            batches: 0,
+        };
+        sampler.add_pool(&measurements.drawable()).then_some(sampler)
     }
 
-    pub fn is_ranked(&self) -> bool {
-        !self.ranking.is_empty()
-    }
-
-    /// From now on, prefers the rows that come early in `ranking`.
-    pub fn rank(&mut self, ranking: Vec<usize>) {
-        let smaller = |&size: &usize| Some((size as f64 * POOL_RATIO) as usize);
-        let sizes = std::iter::successors(smaller(&ranking.len()), smaller);
-        let sizes = sizes.take_while(|&size| size >= SMALLEST_POOL * self.sample_size);
-        self.pools.extend(sizes.map(|size| Pool { size, drawn: 0, hit: 0.0 }));
-        self.ranking = ranking;
-    }
-
-    /// Takes note of a new best model. One that chance explains says nothing of the ranking, so then only
-    /// samples from all rows count.
-    pub fn note_best(&mut self, residuals: &[Residual], gate: Gate, supported: bool) {
-        let (mut inliers, mut seen) = (0, 0);
-        for pool in self.pools.iter_mut().rev() {
-            let row = |place: usize| self.ranking.get(place).copied().unwrap_or(place);
-            inliers += (seen..pool.size).filter(|&at| residuals[row(at)].within(gate)).count();
-            seen = pool.size;
-            pool.hit = self.success * all_inliers(inliers, pool.size, self.sample_size);
+    fn add_pool(&mut self, rows: &[usize]) -> bool {
+        let (pool, before) = (Pool::new(self.measurements, rows), self.sources.len());
+        for (solver, plan) in self
+            .measurements
+            .programs
+            .samples
+            .iter()
+            .enumerate()
+            .filter(|(_, plan)| pool.can_draw(plan))
+        {
+            let promise = self.solvers[solver].success() * 0.5_f64.powi(plan.size() as i32);
+            self.sources.push(Source {
+                pool: self.pools.len(),
+                solver,
+                drawn: 0,
+                hit: 0.0,
+                promise,
+            });
         }
-        let roomy = self.pools.iter().filter(|pool| supported && pool.size >= ROOM * inliers);
-        self.counted = roomy.count().max(1);
+        self.pools.extend((self.sources.len() > before).then_some(pool));
+        self.sources.len() > before
     }
 
-    /// How many more samples it takes, from the best pool, to have hit with this probability.
+    /// From now on, prefers the rows of each kind that come early when `sort` has sorted them.
+    pub fn rank(&mut self, mut sort: impl FnMut(usize, &mut Vec<usize>)) {
+        let mut rankings = self.pools[0].kinds.clone();
+        rankings.iter_mut().enumerate().for_each(|(kind, rows)| sort(kind, rows));
+        let fewest = SMALLEST_POOL
+            * self.measurements.programs.samples.iter().map(|plan| plan.size()).fold(0, usize::max);
+        for share in std::iter::successors(Some(POOL_RATIO), |share| Some(share * POOL_RATIO)) {
+            let firsts: Vec<&[usize]> =
+                rankings.iter().map(|rows| &rows[..(rows.len() as f64 * share) as usize]).collect();
+            if firsts.iter().map(|rows| rows.len()).sum::<usize>() < fewest
+                || !self.add_pool(&firsts.concat())
+            {
+                break;
+            }
+        }
+        self.is_ranked = true;
+    }
+
+    /// Takes note of a new best model. `scatter` is `None` if chance explains it, since it then says nothing of the ranking.
+    pub fn note_best(&mut self, residuals: &[Residual], scatter: Option<f64>) {
+        let count = |rows: &[usize]| {
+            rows.iter().filter(|&&row| residuals[row].counts(Gate::INLIERS)).count() as f64
+        };
+        let totals: Vec<[f64; 2]> =
+            self.pools[0].kinds.iter().map(|rows| [count(rows), rows.len() as f64]).collect();
+        let inliers: f64 = totals.iter().map(|total| total[0]).sum();
+        for source in &mut self.sources {
+            let (pool, plan) =
+                (&self.pools[source.pool], &self.measurements.programs.samples[source.solver]);
+            let has_room = pool.kinds.iter().map(Vec::len).sum::<usize>() as f64 >= ROOM * inliers;
+            let hit = match scatter {
+                _ if source.pool == 0 => pool.hit(plan, |_, rows| count(rows)),
+                Some(scatter) if has_room => pool.hit(plan, |kind, rows| {
+                    let (own, [inliers, all]) = (count(rows), totals[kind]);
+                    let by_chance = (rows.len() as f64 - own) * inliers / (all - inliers).max(1.0);
+                    own.min(scatter * own + (1.0 - scatter) * by_chance)
+                }),
+                _ => 0.0,
+            };
+            let success = self.solvers[source.solver].success();
+            (source.hit, source.promise) =
+                (success * hit, success * (hit + LEAST_INLIERS.powi(plan.size() as i32)));
+        }
+    }
+
+    /// How many more samples it takes, from the best source, to have hit with this probability.
     pub fn needed(&self, confidence: f64) -> f64 {
-        let log_miss = |pool: &Pool| libm::log1p(-pool.hit.min(1.0 - f64::EPSILON));
-        let counted = &self.pools[..self.counted];
-        let so_far: f64 = counted.iter().map(|pool| pool.drawn as f64 * log_miss(pool)).sum();
-        let rate = -log_miss(&self.pools[self.best_pool()]);
-        (so_far - libm::log1p(-confidence)).max(0.0) / rate.max(f64::MIN_POSITIVE)
+        let log_miss = |source: &Source| libm::log1p(-source.hit.min(1.0 - f64::EPSILON));
+        let (mut so_far, mut rate) = (0.0, f64::MIN_POSITIVE);
+        for source in self.sources.iter().filter(|source| source.hit > 0.0) {
+            let log_miss = log_miss(source);
+            (so_far, rate) = (so_far + source.drawn as f64 * log_miss, rate.max(-log_miss));
+        }
+        (so_far - libm::log1p(-confidence)).max(0.0) / rate
     }
 
-    fn best_pool(&self) -> usize {
-        let by_hit = |&a: &usize, &b: &usize| self.pools[a].hit.total_cmp(&self.pools[b].hit);
-        (0..self.counted).rev().max_by(by_hit).unwrap_or(0)
-    }
-
-    /// The rows of `count` samples. Batches take turns between the best pool and all the others.
-    pub fn draw(&mut self, count: usize, rng: &mut Rng) -> Vec<usize> {
+    /// The next batch. `count` gives the number of its samples for a solver.
+    ///
+    /// Batches take turns between the best pool and all the others. Each solver gets time in proportion to the clean samples
+    /// that it gives for it.
+    pub fn draw(&mut self, count: impl Fn(&MinimalSolver) -> usize, rng: &mut Rng) -> Batch {
         self.batches += 1;
-        let explores = self.batches % 2 == 1;
-        let index = if explores { rng.below(self.pools.len()) } else { self.best_pool() };
-        self.pools[index].drawn += count;
-        let mut rows = Vec::with_capacity(count * self.sample_size);
-        for _ in 0..count {
-            draw_distinct(self.sample_size, self.pools[index].size, rng, &mut rows);
-        }
-        if self.is_ranked() {
-            rows.iter_mut().for_each(|row| *row = self.ranking[*row]);
-        }
-        rows
-    }
-}
-
-/// The probability that `count` different ones of `rows` rows are all among its `inliers`.
-pub fn all_inliers(inliers: usize, rows: usize, count: usize) -> f64 {
-    let share = |taken| inliers.saturating_sub(taken) as f64 / (rows - taken) as f64;
-    (0..count).map(share).product()
-}
-
-/// Appends `count` different ones of `rows`, which has at least that many.
-pub fn draw_from(rows: &[usize], count: usize, rng: &mut Rng, drawn: &mut Vec<usize>) {
-    let start = drawn.len();
-    draw_distinct(count, rows.len(), rng, drawn);
-    drawn[start..].iter_mut().for_each(|place| *place = rows[*place]);
-}
-
-/// Appends `count` different numbers below `bound`, which is at least `count`.
-fn draw_distinct(count: usize, bound: usize, rng: &mut Rng, numbers: &mut Vec<usize>) {
-    let start = numbers.len();
-    while numbers.len() < start + count {
-        let number = rng.below(bound);
-        if !numbers[start..].contains(&number) {
-            numbers.push(number);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn uniform_sampling_needs_the_textbook_count() {
-        let mut sampler = Sampler::new(1_000_000, 5, 1.0);
-        sampler.pools[0].hit = all_inliers(500_000, 1_000_000, 5);
-        // Hartley and Zisserman, table 4.3: 146 samples of five at half outliers and 99%.
-        assert_eq!(sampler.needed(0.99).ceil(), 146.0);
-        sampler.draw(100, &mut Rng::new(0));
-        assert_eq!(sampler.needed(0.99).ceil(), 46.0);
-    }
-
-    #[test]
-    fn a_sample_never_repeats_a_row() {
-        let rows = Sampler::new(3, 3, 1.0).draw(50, &mut Rng::new(1));
-        assert!(rows.chunks(3).all(|sample| (0..3).all(|row| sample.contains(&row))));
+        let cost = |source: &Source| self.solvers[source.solver].cost();
+        let best = self
+            .sources
+            .iter()
+            .rev()
+            .max_by(|a, b| (a.hit / cost(a)).total_cmp(&(b.hit / cost(b))));
+        let pool = if self.batches % 2 == 1 {
+            rng.below(self.pools.len())
+        } else {
+            best.map_or(0, |source| source.pool)
+        };
+        let batch_cost =
+            |source: &Source| count(&self.solvers[source.solver]) as f64 * cost(source);
+        let due = |source: &Source| {
+            (self.spent[source.solver] + batch_cost(source)) * cost(source) / source.promise
+        };
+        let own = self.sources.iter_mut().filter(|source| source.pool == pool);
+        let source = own.min_by(|a, b| due(a).total_cmp(&due(b))).expect("a pool has a source");
+        let (plan, count) = (
+            &self.measurements.programs.samples[source.solver],
+            count(&self.solvers[source.solver]),
+        );
+        self.spent[source.solver] += batch_cost(source);
+        source.drawn += count;
+        let mut rows = Vec::with_capacity(count * plan.size());
+        (0..count).for_each(|_| self.pools[pool].draw(plan, rng, &mut rows));
+        Batch { solver: source.solver, samples: rows, is_guided: pool > 0 }
     }
 }

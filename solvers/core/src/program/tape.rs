@@ -30,6 +30,17 @@ impl Tape {
         outputs
     }
 
+    /// Runs the program in `registers`, of which the first `given` hold its arguments, and leaves its outputs there.
+    #[inline]
+    pub(crate) fn run_in_place(&self, registers: &mut [f64], given: usize) {
+        // Most such programs only rearrange their arguments.
+        if !self.code.is_empty() || !self.constants.is_empty() {
+            registers[given..][..self.constants.len()].copy_from_slice(&self.constants);
+            let (registers, workspace) = registers.split_at_mut(self.registers - self.workspace);
+            execute::<f64, 1>(&self.code, registers.as_chunks_mut().0, workspace);
+        }
+    }
+
     /// Runs the program. `scratch` holds at least [`Tape::registers`] values.
     pub fn run<L: Lane>(&self, arguments: &[&[L]], outputs: &mut [L], scratch: &mut [L]) {
         L::outline(

@@ -1,10 +1,10 @@
 //! A compiled solver on flat arrays.
 
+use super::estimator::Estimator;
 use super::flat_io::{ComplexRoot, Field, Sink, Source, from_slice};
 use super::scene::Scene;
 use super::stage::{Retries, Stage};
-use crate::estimate::internal::{Job, MinimalSolver, Programs};
-use crate::estimate::{self, Estimate};
+use crate::estimate::internal::MinimalSolver;
 use crate::homotopy;
 use crate::lane::Isa;
 
@@ -16,6 +16,8 @@ pub struct Routines {
     pub solve_complex: fn(&[f64]) -> Vec<ComplexRoot>,
     /// How many different complex roots an instance has.
     pub roots: usize,
+    /// Those of a first attempt, or of a step on a path.
+    pub operations: usize,
     /// Whether the spec has `keep`.
     pub filters: bool,
     /// One letter for each random number of the sample: `n` for normal, `u` for uniform.
@@ -38,19 +40,6 @@ pub struct Description {
     pub returns: &'static [Field],
     pub max_solutions: usize,
     pub estimator: Option<&'static Estimator>,
-}
-
-/// A solver's robust estimator, as generated code and the bindings see it.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug)]
-pub struct Estimator {
-    /// For each input, its axis that runs over measurements, unless they share it.
-    pub axes: &'static [Option<usize>],
-    /// The returned values that an estimate has: those fitted, and those that follow from them.
-    pub model: &'static [Field],
-    /// The names of the fitted ones, in the order of the covariance.
-    pub fitted: &'static [&'static str],
-    pub programs: Programs<'static>,
 }
 
 /// A solver on flat arrays, for bindings, tests and benchmarks. Each generated module has one, `SOLVER`.
@@ -182,12 +171,8 @@ impl Solver {
         Some(self.routines.homotopy?.solve(input, options, &mut go_on))
     }
 
-    /// Runs the solver's estimator on flat arrays.
-    #[doc(hidden)]
-    pub fn run_estimator(&self, job: &Job) -> Result<Estimate<Vec<f64>>, estimate::Error> {
-        let estimator = self.estimator.ok_or(estimate::Error::NoEstimator)?;
-        let action = MinimalSolver::action(&self.routines.solve);
-        job.run(&estimator.programs, self.routines.homotopy.map_or(action, MinimalSolver::Homotopy))
+    pub(super) fn for_estimator(&self) -> MinimalSolver<'_> {
+        MinimalSolver::new(&self.routines.solve, self.routines.homotopy, self.routines.operations)
     }
 
     /// The random instance of `seed`, the same on every machine.

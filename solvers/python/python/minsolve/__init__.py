@@ -8,7 +8,7 @@
 
 from . import catalog, vision
 from ._autocal import Calibration, View, autocal
-from ._estimate import Estimate
+from ._estimate import Estimate, Estimator, MixedEstimate
 from ._native import VERSION as __version__
 from ._native import CalibrationError, SpecError
 from ._solver import SOLVERS, Batch, Paths, Sample, Solver, SolverWarning, load, loads
@@ -19,6 +19,8 @@ __all__ = [
     "Calibration",
     "CalibrationError",
     "Estimate",
+    "Estimator",
+    "MixedEstimate",
     "Paths",
     "Sample",
     "Solver",

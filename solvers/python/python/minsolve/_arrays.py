@@ -1,7 +1,8 @@
-"""Checks of the arrays and numbers that callers pass."""
+"""Checks of the arrays, numbers and names that callers pass."""
 
 from __future__ import annotations
 
+import keyword
 import operator
 
 import numpy as np
@@ -28,3 +29,14 @@ def checked_seed(seed: int) -> int:
     if not 0 <= operator.index(seed) < 2**64:
         raise ValueError(f"a seed is from 0 to 2**64 - 1, not {seed}")
     return seed
+
+
+def identifiers(names: list[str]) -> list[str]:
+    """Names that can be written as keyword arguments, by the rule that the stubs follow."""
+    result: list[str] = []
+    for name in names:
+        if keyword.iskeyword(name) or name == "__debug__":
+            while name in names or name in result:
+                name += "_"
+        result.append(name)
+    return result

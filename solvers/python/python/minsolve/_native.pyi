@@ -7,9 +7,11 @@ __all__ = [
     "Calibration",
     "CalibrationError",
     "Engine",
+    "EstimatorEngine",
     "SpecError",
     "calibrate",
     "catalog",
+    "estimators",
     "load",
     "loads",
 ]
@@ -28,20 +30,19 @@ class Description(TypedDict):
     inputs: list[tuple[str, list[int], str]]
     returns: list[tuple[str, list[int], str]]
     max_solutions: int
-    axes: list[int | None]
-    model: list[str]
-    fitted: list[str]
+    estimator: str | None
 
 @type_check_only
 class Request(TypedDict):
-    measurements: bytes
+    kinds: list[tuple[bytes, bytes | None, float]]
     shared: bytes
     initial: bytes | None
     samples: bool
-    threshold: float
     confidence: float
     max_iterations: int
+    min_iterations: int
     seed: int
+    loss: str
     sampling: str
 
 @type_check_only
@@ -53,6 +54,7 @@ class Reply(TypedDict):
     covariance: bytearray | None
     supported: bool
     determined: bool
+    reason: str | None
 
 @final
 class Engine:
@@ -67,6 +69,11 @@ class Engine:
     def sample(self, seed: int) -> tuple[list[float], list[float]]: ...
 
 @final
+class EstimatorEngine:
+    def describe(self) -> tuple[str, list[str]]: ...
+    def estimate(self, request: Request) -> Reply: ...
+
+@final
 class Calibration:
     def to_json(self) -> str: ...
     def inlier_mask(self) -> list[bool]: ...
@@ -75,8 +82,9 @@ class Calibration:
     def write_report(self, path: str | PathLike[str]) -> None: ...
 
 def catalog() -> list[Engine]: ...
-def load(path: str | PathLike[str], max_seconds: float | None) -> Engine: ...
-def loads(text: str, max_seconds: float | None) -> Engine: ...
+def estimators() -> list[EstimatorEngine]: ...
+def load(path: str | PathLike[str], max_seconds: float | None) -> Engine | EstimatorEngine: ...
+def loads(text: str, max_seconds: float | None) -> Engine | EstimatorEngine: ...
 def calibrate(
     source: tuple[int, bytes] | list[str | PathLike[str]], settings: Mapping[str, object]
 ) -> Calibration: ...

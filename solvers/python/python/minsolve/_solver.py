@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import keyword
 import math
 import operator
 import warnings
@@ -17,8 +16,9 @@ from numpy.typing import NDArray
 from . import _native
 from ._arrays import Shape
 from ._arrays import checked_seed as checked_seed
+from ._arrays import identifiers as identifiers
 from ._arrays import real_array as real_array
-from ._estimate import Estimate, Estimator, Settings
+from ._estimate import Estimate, Estimator, Runner, of_one_kind
 
 
 class SolverWarning(UserWarning):
@@ -102,7 +102,8 @@ class Solver:
         self.dtype = np.dtype([(name, np.float64, shape) for name, shape in self._returns])
         self.max_solutions = about["max_solutions"]
         self.warnings = tuple(about["warnings"])
-        self._estimator = Estimator(engine, about)
+        interface = about["estimator"]
+        self._runner = None if interface is None else Runner(engine.estimate, interface)
 
     def solve(self, *args: Any, **kwargs: Any) -> NDArray[np.void]:
         """The real solutions of one instance, as a structured array."""
@@ -137,19 +138,18 @@ class Solver:
             threshold: The largest norm of an inlier's residual. It has no default.
             confidence: Of having drawn a sample of inliers alone, at which sampling stops.
             max_iterations: The most minimal samples.
+            min_iterations: The fewest.
             seed: The same seed gives the same result.
             sampling: "guided", "uniform", or "ordered" if the measurements are sorted best first.
+            loss: Of the final fit: "adaptive", "squared", "huber" or "cauchy".
+            weights: How much each measurement counts. One with a weight of zero takes no part.
             initial: A model for the search to beat: an earlier solution, or its fitted values.
         """
-        settings = Settings.take(kwargs, self.name)
-        return self._estimator.run(self._bind(args, kwargs), settings, samples=True)
+        return self._estimate(args, kwargs, samples=True)
 
     def refine(self, *args: Any, **kwargs: Any) -> Estimate:
         """The fit of `estimate` alone. It needs the keywords `initial` and `threshold`."""
-        settings = Settings.take(kwargs, self.name)
-        if settings.initial is None:
-            raise TypeError(f"{self.name}: refine needs a model, as initial=...")
-        return self._estimator.run(self._bind(args, kwargs), settings, samples=False)
+        return self._estimate(args, kwargs, samples=False)
 
     def solve_batch(self, *args: Any, **kwargs: Any) -> Batch:
         """Solves the instances along a leading axis. An input without that axis is shared."""
@@ -195,6 +195,13 @@ class Solver:
             return _from_catalog, (self.name,)
         raise TypeError(f"{self.name} cannot be pickled; load its spec in each process")
 
+    def _estimate(self, args: tuple[Any, ...], named: dict[str, Any], *, samples: bool) -> Estimate:
+        if self._runner is None:
+            raise TypeError(f"{self.name}: the spec has no `estimate` section")
+        settings = self._runner.settings(named, samples=samples)
+        arrays = {name: array for name, _, array in self._bind(args, named)}
+        return of_one_kind(self._runner.run(arrays, settings, samples=samples), "")
+
     def _instance(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bytes:
         parts = []
         for name, shape, array in self._bind(args, kwargs):
@@ -223,20 +230,23 @@ class Solver:
         ]
 
 
-def load(path: str | PathLike[str], *, max_seconds: float | None = None) -> Solver:
+def load(path: str | PathLike[str], *, max_seconds: float | None = None) -> Solver | Any:
     """Plans a solver for a spec file, without compiling anything.
+
+    An estimator file gives an `Estimator`.
 
     It raises `SpecError` for a faulty spec, and warns of an unreliable solver with `SolverWarning`.
     """
-    return _warned(Solver(_native.load(path, max_seconds)))
+    return _loaded(_native.load(path, max_seconds))
 
 
-def loads(text: str, *, max_seconds: float | None = None) -> Solver:
+def loads(text: str, *, max_seconds: float | None = None) -> Solver | Any:
     """Like `load`, from the spec's text."""
-    return _warned(Solver(_native.loads(text, max_seconds)))
+    return _loaded(_native.loads(text, max_seconds))
 
 
-def _warned(solver: Solver) -> Solver:
+def _loaded(engine: _native.Engine | _native.EstimatorEngine) -> Solver | Estimator:
+    solver = Solver(engine) if isinstance(engine, _native.Engine) else Estimator(engine)
     for text in solver.warnings:
         warnings.warn(f"{solver.name}: {text}", SolverWarning, stacklevel=3)
     return solver
@@ -250,17 +260,6 @@ def _documentation(about: _native.Description) -> str:
 
 def _from_catalog(name: str) -> Solver:
     return SOLVERS[name]
-
-
-def identifiers(names: list[str]) -> list[str]:
-    """Names that can be written as keyword arguments, by the rule that the stubs follow."""
-    result: list[str] = []
-    for name in names:
-        if keyword.iskeyword(name) or name == "__debug__":
-            while name in names or name in result:
-                name += "_"
-        result.append(name)
-    return result
 
 
 def _split(flat: list[float], shapes: Iterable[tuple[str, Shape]]) -> dict[str, Any]:

@@ -3,8 +3,8 @@
 
 use crate::error::Result;
 use crate::graph::language::evaluate::{Binding, Evaluator};
-use crate::graph::{Estimation, Node};
-use crate::spec::{EstimateSection, Formula};
+use crate::graph::{Estimation, MeasurementKind, Node};
+use crate::spec::{Formula, ModelEntry};
 
 impl Evaluator<'_> {
     /// The nodes of all `formulas` in terms of the model and one measurement.
@@ -42,22 +42,42 @@ impl Evaluator<'_> {
         Ok(all)
     }
 
-    pub(super) fn check_dependence(
+    /// Adds a kind of measurement with this `residual` and these conditions, each as its formulas and their nodes.
+    pub(super) fn add_kind(
         &self,
-        section: &EstimateSection,
+        estimation: &mut Estimation,
+        mut kind: MeasurementKind,
+        (residual, entries): (&[Formula], Vec<Vec<Node>>),
+        (keep, margins): (&[Formula], Vec<Vec<Node>>),
+    ) -> Result<()> {
+        kind.residual = self.resolve(estimation, residual, entries, true)?;
+        kind.margins = self.resolve(estimation, keep, margins, false)?;
+        if !estimation.uses(&kind.residual, &estimation.measurement(&kind)) {
+            let message = "the residual does not depend on the measurement".to_owned();
+            return self.refuse(&residual[0].source, message, "use the inputs in `data`");
+        }
+        estimation.kinds.push(kind);
+        Ok(())
+    }
+
+    pub(super) fn check_model(
+        &self,
+        model: &[ModelEntry],
+        equations: &[Formula],
         estimation: &Estimation,
     ) -> Result<()> {
-        let Estimation { residual, equations, measurement, .. } = estimation;
-        if !estimation.uses(residual, measurement) {
-            let message = "the residual does not depend on the measurement".to_owned();
-            return self.refuse(&section.residual[0].source, message, "use the inputs in `data`");
-        }
-        if estimation.uses(equations, measurement) {
+        if estimation.uses(&estimation.equations, &estimation.measured()) {
             let message = "an equation of the model depends on a measurement".to_owned();
-            return self.refuse(&section.equations[0].source, message, "move it to `residual`");
+            return self.refuse(&equations[0].source, message, "move it to `residual`");
         }
-        let fitting = [&residual[..], equations].concat();
-        match section.model.iter().zip(&estimation.model).find(|(_, f)| !estimation.uses(&fitting, &f.entries)) {
+        let fitting: Vec<Node> = estimation
+            .kinds
+            .iter()
+            .flat_map(|kind| &kind.residual)
+            .chain(&estimation.equations)
+            .copied()
+            .collect();
+        match model.iter().zip(&estimation.model).find(|(_, f)| !estimation.uses(&fitting, &f.entries)) {
             Some((entry, _)) => self.refuse(
                 &entry.name,
                 format!("the residual does not depend on `{}`", entry.name.text),

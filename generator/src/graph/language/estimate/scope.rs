@@ -1,15 +1,14 @@
 //! What names stand for in the section: one measurement, the model, and its own `let`.
 
-use super::MAX_ENTRIES;
+use minsolve_core::estimate::internal::Draw;
+
+use super::{MAX_ENTRIES, MAX_MEASUREMENT};
 use crate::error::Result;
-use crate::graph::estimation::Fitted;
+use crate::graph::estimation::{Argument, Fitted, MeasurementKind, SampleSource};
 use crate::graph::language::array::{Array, describe};
 use crate::graph::language::evaluate::{Binding, Evaluator};
-use crate::graph::{Estimation, Field, Node, Op};
+use crate::graph::{Estimation, Field, Node, Op, flatten, ranges};
 use crate::spec::{EstimateSection, ValueKind, Word};
-
-/// Numbers in one measurement.
-const MAX_MEASUREMENT: usize = 256;
 
 impl<'a> Evaluator<'a> {
     /// Gives `name` a new meaning, also within the functions that see it.
@@ -26,7 +25,8 @@ impl<'a> Evaluator<'a> {
         section: &'a EstimateSection,
         inputs: &[Field],
         estimation: &mut Estimation,
-    ) -> Result<()> {
+    ) -> Result<MeasurementKind> {
+        let (mut sample_size, mut axes) = (0, vec![None; inputs.len()]);
         for entry in &section.data {
             let (name, field) = (&entry.name, self.find(&entry.name, inputs, "an input")?);
             let Some(&count) = field.shape.get(entry.axis) else {
@@ -34,8 +34,8 @@ impl<'a> Evaluator<'a> {
                 let message = format!("`{}` is {shape}, which has no axis {axis}", name.text);
                 return self.refuse(name, message, "list only the inputs that hold measurements");
             };
-            if ![0, count].contains(&estimation.sample_size) {
-                let (first, size) = (&section.data[0].name.text, estimation.sample_size);
+            if ![0, count].contains(&sample_size) {
+                let (first, size) = (&section.data[0].name.text, sample_size);
                 let message =
                     format!("`{}` has {count} measurements, but `{first}` has {size}", name.text);
                 return self.refuse(
@@ -44,8 +44,8 @@ impl<'a> Evaluator<'a> {
                     "write `name: 1` if they run along the second axis",
                 );
             }
-            estimation.sample_size = count;
-            if estimation.axes[position(inputs, name)].replace(entry.axis).is_some() {
+            sample_size = count;
+            if axes[position(inputs, name)].replace(entry.axis).is_some() {
                 return self.refuse(
                     name,
                     format!("duplicate name `{}`", name.text),
@@ -53,24 +53,41 @@ impl<'a> Evaluator<'a> {
                 );
             }
         }
-        for field in inputs {
-            let Some(entry) = section.data.iter().find(|entry| entry.name.text == field.name)
+        let (mut kind, mut rows) = (MeasurementKind::default(), vec![Vec::new(); sample_size]);
+        for (field, axis) in inputs.iter().zip(axes) {
+            let Some((entry, at)) =
+                section.data.iter().find(|entry| entry.name.text == field.name).zip(axis)
             else {
-                estimation.shared.extend(&field.nodes);
+                estimation.inputs.push(Argument { field: field.clone(), axis });
                 continue;
             };
-            let (mut shape, first) = (field.shape.clone(), estimation.measurement.len());
-            shape.remove(entry.axis);
+            let (mut shape, first) = (field.shape.clone(), estimation.measured().len());
+            shape.remove(at);
+            for (index, piece) in field.nodes.chunks(shape[at..].iter().product()).enumerate() {
+                rows[index % sample_size].extend(piece);
+            }
             let row = Array::build(shape, |index| self.builder.graph.slot(first + index))?;
-            estimation.measurement.extend(&row.nodes);
-            if estimation.measurement.len() > MAX_MEASUREMENT {
+            if first + row.nodes.len() > MAX_MEASUREMENT {
                 let message =
                     format!("a measurement is past the limit of {MAX_MEASUREMENT} numbers");
                 return self.refuse(&entry.name, message, "state a smaller problem");
             }
+            kind.inputs.push(estimation.inputs.len());
+            estimation.inputs.push(Argument {
+                field: Field { doc: field.doc.clone(), ..row.field(&field.name) },
+                axis,
+            });
             self.rebind(&entry.name, Binding::Value(row))?;
         }
-        Ok(())
+        let draws = vec![Draw { kind: 0, count: sample_size, is_grouped: false }];
+        estimation.samples.push(SampleSource {
+            draws,
+            rows: rows.concat(),
+            instance: flatten(inputs),
+            reads: kind.inputs.clone(),
+            model_at: Vec::new(),
+        });
+        Ok(kind)
     }
 
     pub(super) fn bind_model(
@@ -88,15 +105,14 @@ impl<'a> Evaluator<'a> {
             if !is_stack && (kind != ValueKind::Direction || entry.shape != [field.nodes.len()]) {
                 self.check_shape(name, &entry.shape, &field.shape)?;
             }
-            let index = position(returns, name);
-            if estimation.model.iter().any(|fitted| fitted.field == index) {
+            if estimation.model.iter().any(|fitted| fitted.name == name.text) {
                 return self.refuse(
                     name,
                     format!("duplicate name `{}`", name.text),
                     "list it once",
                 );
             }
-            let (graph, first) = (&mut self.builder.graph, estimation.measurement.len() + used);
+            let (graph, first) = (&mut self.builder.graph, estimation.measured().len() + used);
             used += field.nodes.len();
             if used > MAX_ENTRIES {
                 let message = format!("the model is past the limit of {MAX_ENTRIES} numbers");
@@ -127,7 +143,14 @@ impl<'a> Evaluator<'a> {
                     estimation.replacements.extend([(known.cos, own.cos), (known.sin, own.sin)]);
                 }
             }
-            estimation.model.push(Fitted { field: index, kind, entries: value.nodes.clone() });
+            estimation.samples[0]
+                .model_at
+                .extend(ranges(returns).nth(position(returns, name)).map(|(_, range)| range.start));
+            estimation.model.push(Fitted {
+                name: name.text.clone(),
+                kind,
+                entries: value.nodes.clone(),
+            });
             self.rebind(name, Binding::Value(value))?;
         }
         Ok(())

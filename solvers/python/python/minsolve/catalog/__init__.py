@@ -1,6 +1,7 @@
-"""The compiled solvers, one attribute for each spec of the catalogue."""
+"""The compiled solvers and estimators, one attribute for each file of the catalogue."""
 
-from .. import _solver
+from .. import _estimate, _solver
 
-__all__ = _solver.identifiers(list(_solver.SOLVERS))
-globals().update(zip(__all__, _solver.SOLVERS.values(), strict=True))
+_ALL = {**_solver.SOLVERS, **_estimate.ESTIMATORS}
+__all__ = _solver.identifiers(list(_ALL))
+globals().update(zip(__all__, _ALL.values(), strict=True))

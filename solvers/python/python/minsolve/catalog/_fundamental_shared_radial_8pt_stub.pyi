@@ -37,7 +37,7 @@ class Solver(_solver.Solver):
     def solve_complex(self, x1: ArrayLike, x2: ArrayLike) -> NDArray[void]:
         """All complex roots, with the fields of `solve` as complex numbers."""
 
-    def estimate(self, x1: ArrayLike, x2: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+    def estimate(self, x1: ArrayLike, x2: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., min_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., loss: _estimate.Loss = ..., weights: ArrayLike | None = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
         """Fits a model to measurements with outliers.
 
         Args:
@@ -50,5 +50,5 @@ class Solver(_solver.Solver):
             k: shape (). The distortion of both images, in the division model.
         """
 
-    def refine(self, x1: ArrayLike, x2: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+    def refine(self, x1: ArrayLike, x2: ArrayLike, *, initial: _estimate.Model, threshold: float, loss: _estimate.Loss = ..., weights: ArrayLike | None = ...) -> _estimate.Estimate:
         """The fit of `estimate` alone, from `initial`."""

@@ -44,7 +44,7 @@ class Solver(_solver.Solver):
     def solve_with(self, x: ArrayLike, *, threads: int = ..., fast: bool | int = ...) -> tuple[NDArray[void], _solver.Paths]:
         """Like `solve`, on several threads or in the fast mode. It also tells how the paths ended."""
 
-    def estimate(self, x: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+    def estimate(self, x: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., min_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., loss: _estimate.Loss = ..., weights: ArrayLike | None = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
         """Fits a model to measurements with outliers.
 
         Args:
@@ -57,5 +57,5 @@ class Solver(_solver.Solver):
             t: shape (2, 3). The first camera's centre in the frame of each further one, in the unit of the depths.
         """
 
-    def refine(self, x: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+    def refine(self, x: ArrayLike, *, initial: _estimate.Model, threshold: float, loss: _estimate.Loss = ..., weights: ArrayLike | None = ...) -> _estimate.Estimate:
         """The fit of `estimate` alone, from `initial`."""

@@ -39,7 +39,7 @@ class Solver(_solver.Solver):
     def solve_complex(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike) -> NDArray[void]:
         """All complex roots, with the fields of `solve` as complex numbers."""
 
-    def estimate(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+    def estimate(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., min_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., loss: _estimate.Loss = ..., weights: ArrayLike | None = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
         """Fits a model to measurements with outliers.
 
         Args:
@@ -54,5 +54,5 @@ class Solver(_solver.Solver):
             t: shape (3,). The first frame's origin in the second, in the unit of the rays' origins.
         """
 
-    def refine(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+    def refine(self, p1: ArrayLike, x1: ArrayLike, p2: ArrayLike, x2: ArrayLike, *, initial: _estimate.Model, threshold: float, loss: _estimate.Loss = ..., weights: ArrayLike | None = ...) -> _estimate.Estimate:
         """The fit of `estimate` alone, from `initial`."""

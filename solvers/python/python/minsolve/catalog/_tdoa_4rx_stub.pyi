@@ -36,7 +36,7 @@ class Solver(_solver.Solver):
     def solve_complex(self, receivers: ArrayLike, ranges: ArrayLike) -> NDArray[void]:
         """All complex roots, with the fields of `solve` as complex numbers."""
 
-    def estimate(self, receivers: ArrayLike, ranges: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
+    def estimate(self, receivers: ArrayLike, ranges: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., min_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., loss: _estimate.Loss = ..., weights: ArrayLike | None = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
         """Fits a model to measurements with outliers.
 
         Args:
@@ -49,5 +49,5 @@ class Solver(_solver.Solver):
             offset: shape (). The time of emission as a distance, which each range has beyond the true one.
         """
 
-    def refine(self, receivers: ArrayLike, ranges: ArrayLike, *, initial: _estimate.Model, threshold: float) -> _estimate.Estimate:
+    def refine(self, receivers: ArrayLike, ranges: ArrayLike, *, initial: _estimate.Model, threshold: float, loss: _estimate.Loss = ..., weights: ArrayLike | None = ...) -> _estimate.Estimate:
         """The fit of `estimate` alone, from `initial`."""

@@ -14,7 +14,7 @@ const SNIFFED_LINES: usize = 500;
 
 /// How one file separates cells and writes numbers.
 #[derive(Clone, Copy)]
-pub(super) struct Dialect {
+pub struct Dialect {
     separator: char,
     decimal: char,
 }

@@ -1,0 +1,107 @@
+//! A table of measurements as text, with one on each line.
+
+use std::path::Path;
+
+use minsolve_core::cells::Dialect;
+
+use crate::error::{Error, Result};
+use crate::graph::Field;
+use crate::words::counted;
+
+/// What a header calls the column of weights.
+const WEIGHTS: [&str; 2] = ["weight", "weights"];
+
+pub struct Table {
+    /// The measurements one after another.
+    pub values: Vec<f64>,
+    pub weights: Option<Vec<f64>>,
+}
+
+/// Reads `text`, which came from `path`, as measurements with these `data`.
+pub fn read(path: &Path, text: &str, data: &[&Field]) -> Result<Table> {
+    let lines = (1..).zip(text.lines()).filter(|(_, line)| {
+        !line.trim().is_empty()
+            && !line.trim_start().starts_with(['#', '%'])
+            && !line.starts_with("sep=")
+    });
+    let (dialect, mut lines) = (Dialect::sniff(lines.clone().map(|line| line.1)), lines.peekable());
+    let entries: usize = data.iter().map(|field| field.nodes.len()).sum();
+    let header = lines.next_if(|(_, line)| matches!(dialect.census(line), (0, 1..)));
+    let names = header.map(|(_, line)| dialect.split(line).collect::<Vec<_>>());
+    let layout = Layout::new(names.as_deref(), data, entries);
+    let mut table = Table { values: Vec::new(), weights: layout.weight.map(|_| Vec::new()) };
+    let mut row = Vec::new();
+    for (number, line) in lines {
+        let refuse = |cause: String| Error::io("use", path, format!("line {number} {cause}"));
+        row.clear();
+        for cell in dialect.split(line) {
+            let shown = || cell.escape_debug().take(40).collect::<String>();
+            row.push(
+                dialect
+                    .number(cell)
+                    .ok_or_else(|| refuse(format!("has `{}`, which is not a number", shown())))?,
+            );
+        }
+        // Some programs end each line with a separator.
+        let is_complete = row.len() == layout.width
+            || row.len() == layout.width + 1 && dialect.split(line).last() == Some("");
+        if !is_complete {
+            return Err(refuse(format!(
+                "has {}, and should have {}",
+                counted(row.len(), "number"),
+                layout.width
+            )));
+        }
+        table.values.extend(layout.columns.iter().map(|&column| row[column]));
+        table
+            .weights
+            .iter_mut()
+            .zip(layout.weight)
+            .for_each(|(weights, column)| weights.push(row[column]));
+    }
+    if table.values.is_empty() {
+        Err(Error::io("use", path, "it has no line of numbers"))
+    } else {
+        Ok(table)
+    }
+}
+
+/// Which column holds what.
+struct Layout {
+    width: usize,
+    /// That of each entry of a measurement.
+    columns: Vec<usize>,
+    weight: Option<usize>,
+}
+
+impl Layout {
+    /// If the header's names start with those of the data, they say which columns each has. Otherwise the columns are in order.
+    fn new(header: Option<&[&str]>, data: &[&Field], entries: usize) -> Self {
+        let header = header.map_or(&[][..], |names| names.strip_suffix(&[""]).unwrap_or(names));
+        let owner = |name: &str| {
+            let is_of = |field: &&&Field| {
+                name.strip_prefix(&field.name)
+                    .is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+            };
+            data.iter().filter(is_of).max_by_key(|field| field.name.len()).map(|field| &field.name)
+        };
+        let weight = header.iter().position(|name| {
+            owner(name).is_none() && WEIGHTS.iter().any(|word| name.eq_ignore_ascii_case(word))
+        });
+        let named = |field: &&Field| {
+            let columns: Vec<usize> =
+                (0..header.len()).filter(|&at| owner(header[at]) == Some(&field.name)).collect();
+            (columns.len() == field.nodes.len()).then_some(columns)
+        };
+        if let Some(columns) = data.iter().map(named).collect::<Option<Vec<_>>>() {
+            return Self { width: header.len(), columns: columns.concat(), weight };
+        }
+        let weight = weight.filter(|&column| column <= entries);
+        let width = entries + usize::from(weight.is_some());
+        Self {
+            width,
+            columns: (0..width).filter(|&column| Some(column) != weight).collect(),
+            weight,
+        }
+    }
+}
