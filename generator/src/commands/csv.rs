@@ -10,6 +10,9 @@ use crate::words::counted;
 
 /// What a header calls the column of weights.
 const WEIGHTS: [&str; 2] = ["weight", "weights"];
+/// Cells that look like the start of a comment. Skipping their lines would shift the numbers of all later measurements.
+const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
 pub struct Table {
     /// The measurements one after another.
@@ -19,11 +22,7 @@ pub struct Table {
 
 /// Reads `text`, which came from `path`, as measurements with these `data`.
 pub fn read(path: &Path, text: &str, data: &[&Field]) -> Result<Table> {
-    let lines = (1..).zip(text.lines()).filter(|(_, line)| {
-        !line.trim().is_empty()
-            && !line.trim_start().starts_with(['#', '%'])
-            && !line.starts_with("sep=")
-    });
+    let lines = (1..).zip(text.lines()).filter(|(_, line)| !is_skipped(line.trim()));
     let (dialect, mut lines) = (Dialect::sniff(lines.clone().map(|line| line.1)), lines.peekable());
     let entries: usize = data.iter().map(|field| field.nodes.len()).sum();
     let header = lines.next_if(|(_, line)| matches!(dialect.census(line), (0, 1..)));
@@ -34,11 +33,13 @@ pub fn read(path: &Path, text: &str, data: &[&Field]) -> Result<Table> {
     for (number, line) in lines {
         let refuse = |cause: String| Error::io("use", path, format!("line {number} {cause}"));
         row.clear();
-        for cell in dialect.split(line) {
+        for (column, cell) in dialect.split(line).enumerate() {
             let shown = || cell.escape_debug().take(40).collect::<String>();
+            let is_ignored = || !layout.columns.contains(&column) && layout.weight != Some(column);
             row.push(
                 dialect
                     .number(cell)
+                    .or_else(|| is_ignored().then_some(f64::NAN))
                     .ok_or_else(|| refuse(format!("has `{}`, which is not a number", shown())))?,
             );
         }
@@ -64,6 +65,12 @@ pub fn read(path: &Path, text: &str, data: &[&Field]) -> Result<Table> {
     } else {
         Ok(table)
     }
+}
+
+fn is_skipped(line: &str) -> bool {
+    let is_comment = line.starts_with(['#', '%'])
+        && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
+    line.is_empty() || is_comment || line.starts_with("sep=")
 }
 
 /// Which column holds what.

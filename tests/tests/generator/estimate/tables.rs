@@ -25,7 +25,7 @@ fn a_table_is_read_however_it_was_saved() {
     )
     .unwrap();
     assert_eq!(expected["inliers"], json!([0, 1, 2, 3, 4]));
-    let swapped: String = TABLE.lines().map(|line| format!("9,{line}\n")).collect();
+    let swapped: String = TABLE.lines().map(|line| format!("left.png,{line}\n")).collect();
     let utf16: Vec<u8> =
         format!("\u{feff}{TABLE}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let texts = [
@@ -35,6 +35,7 @@ fn a_table_is_read_however_it_was_saved() {
         TABLE.replace(',', "\t"),
         TABLE.replace(",5", "nan,5").replace(',', "   "),
         TABLE.replace('\n', ",\n"),
+        TABLE.replace(",5", "#N/A,5"),
         format!("id,points_x,points_y\n{swapped}"),
     ];
     for bytes in texts.map(String::into_bytes).into_iter().chain([utf16]) {
@@ -50,7 +51,8 @@ fn a_table_is_read_however_it_was_saved() {
 #[test]
 fn a_file_that_cannot_be_read_has_its_line_and_the_formats_named() {
     let folder = Folder::new();
-    let faults: [(&[u8], &str); 4] = [
+    let faults: [(&[u8], &str); 5] = [
+        (b"2,1\n#DIV/0!,3\n", "line 2 has `#DIV/0!`, which is not a number"),
         (b"2,1\n0,3,4\n", "line 2 has 3 numbers, and should have 2"),
         (b"2,1\n0,3\n0,three\n", "line 3 has `three`, which is not a number"),
         (b"x,y\n", "no line of numbers"),
