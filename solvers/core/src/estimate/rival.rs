@@ -192,7 +192,12 @@ impl Search<'_> {
             Pool::new(self.measurements, &incumbent.closest(CLOSEST_SAMPLES * self.sample_size()));
         let solver = self.solver_for(&closest)?;
         let samples = self.draw(&closest, solver, TWIN_SAMPLES);
-        let (models, all) = (self.solve(solver, &samples), self.scored_rows());
+        let (mut solutions, all) = ([0; TWIN_SAMPLES], self.scored_rows());
+        let models = self.solve_noting(solver, &samples, |sample| solutions[sample] += 1);
+        // A sample's only solution is the best model again, however far noise has moved it.
+        if solutions.iter().all(|&count| count < 2) {
+            return None;
+        }
         let few = self.rows_to_optimise(incumbent.gain);
         let bar = incumbent.bar() * few.len() as f64 / all.len() as f64;
         let rated = |model| (self.scorer.gain(model, few, tolerance, bar), model);

@@ -200,6 +200,16 @@ impl<'a> Search<'a> {
     /// The models of all solutions of the samples, one after another. A sample that has a point twice is left out, since it
     /// has no isolated solution.
     pub fn solve(&self, solver: usize, samples: &[usize]) -> Vec<f64> {
+        self.solve_noting(solver, samples, |_| {})
+    }
+
+    /// The same, and gives `note` the number of each solution's sample.
+    pub fn solve_noting(
+        &self,
+        solver: usize,
+        samples: &[usize],
+        mut note: impl FnMut(usize),
+    ) -> Vec<f64> {
         let (&Measurements { programs, shared, isa, ref rows, .. }, plan) =
             (self.measurements, self.plan(solver));
         let samples: Vec<&[usize]> = samples
@@ -226,7 +236,8 @@ impl<'a> Search<'a> {
                 .for_each(|(input, &register)| *input = registers[register]);
         };
         let mut models = Vec::with_capacity(2 * samples.len() * programs.model_len());
-        self.solvers[solver].solve(isa, samples.len(), &source, &mut |_, solution| {
+        self.solvers[solver].solve(isa, samples.len(), &source, &mut |sample, solution| {
+            note(sample);
             for (part, &start) in programs.parts.iter().zip(plan.model_at) {
                 models.extend_from_slice(&solution[start..][..part.len]);
             }
