@@ -1,7 +1,6 @@
 //! The action-matrix back end: the [`search`] for templates, and a template lowered to the core's tables, which can be
-//! run as it is or emitted. Templates are [`choose`]n and [`tune`]d by running them in [`trial`]s.
+//! run as it is or emitted. Templates are [`screen`]ed and [`tune`]d by running them in [`trial`]s.
 
-mod choose;
 mod elimination;
 mod formulation;
 mod fronts;
@@ -11,6 +10,7 @@ mod polynomial;
 mod price;
 mod recentre;
 mod routines;
+mod screen;
 pub mod search;
 mod second;
 mod solver;
@@ -18,10 +18,12 @@ mod start;
 mod stored;
 mod trial;
 mod tune;
+mod tuning;
 
 pub use lower::lower;
 pub use plan::ActionPlan;
 pub use price::MOST_UNROLLED;
-pub use solver::{ActionSolver, rebuild, replay, search_and_choose};
+pub use screen::Finalist;
+pub use solver::{ActionSolver, Finalists, rebuild, replay};
 pub use stored::StoredPlan;
-pub use tune::Tuning;
+pub use tuning::Tuning;

@@ -6,7 +6,7 @@ use minsolve_core::action::{HIGHEST_CLOSED_FORM, PreciseTape};
 use rustc_hash::FxHashMap;
 
 use super::routines::precise_tape;
-use super::tune::Precision;
+use super::tuning::Precision;
 use crate::graph::{Graph, Node, subsets};
 use crate::program::Program;
 

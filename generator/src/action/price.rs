@@ -2,6 +2,7 @@
 
 use minsolve_core::action::{HIGHEST_CLOSED_FORM, Precision};
 
+use super::search::Template;
 use super::{ActionPlan, fronts};
 use crate::program::Program;
 
@@ -21,6 +22,12 @@ const EVALUATIONS: usize = 12;
 const CLOSED_FORM: usize = 12;
 /// About one vector of roots in this many needs a step of polishing.
 const POLISHED: usize = 4;
+/// Dividing by an unknown costs retries on special inputs, which random scenes do not show.
+const LAURENT_PRICE: f64 = 1.3;
+/// A reduction before the template cannot choose its pivots among all rows, and its operands are copied.
+const PREREDUCED_PRICE: f64 = 1.15;
+/// The check cannot tell a false root from a true one that has lost most of its digits, so it passes some misses.
+const REDUNDANT_PRICE: f64 = 4.0;
 
 /// Operations by the kind of code that does them.
 struct Counts {
@@ -58,6 +65,13 @@ impl ActionPlan {
             + swaps(self.tuning.threshold.get()) * (elimination + assembly.sum::<usize>()) as f64
             + SHORT_LOOP_WEIGHT
                 * (swaps(self.tuning.hessenberg_threshold) * hessenberg as f64 + short_loops as f64)
+    }
+
+    /// The factor on the price for what no scene shows of the plan of this `template`.
+    pub fn surcharge(&self, template: &Template) -> f64 {
+        (if template.is_laurent() { LAURENT_PRICE } else { 1.0 })
+            * if template.is_prereduced() { PREREDUCED_PRICE } else { 1.0 }
+            * if self.redundant { REDUNDANT_PRICE } else { 1.0 }
     }
 
     fn counts(&self) -> Counts {

@@ -7,10 +7,12 @@ use rayon::prelude::*;
 
 use super::ActionPlan;
 use super::search::Template;
-use super::trial::{EXTENDED_COST, Trial};
-use super::tune::{Tuning, tune};
+use super::trial::Trial;
+use super::tune::tune;
+use super::tuning::Tuning;
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::figures::EXTENDED_COST;
 
 /// With a smaller share of the sample to retry, a second template is not worth its tables.
 const WORTH_ONE: f64 = 0.015;

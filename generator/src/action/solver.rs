@@ -3,18 +3,20 @@
 use minsolve_core::Isa;
 use minsolve_core::solver::Stage;
 
-use super::choose::{Choice, choose, size};
 use super::lower::lower_with;
 use super::recentre::recentred;
+use super::screen::{Finalist, Screening, screen, size};
 use super::search::{Template, search};
 use super::second::choose_second;
-use super::trial::{Trial, extra_passes};
+use super::trial::Trial;
 use super::tune::tune;
 use super::{ActionPlan, StoredPlan, lower};
 use crate::algebra::Analysis;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::figures::{Effort, ExactCount, Figures, Size, Subject, measure, share_found};
+use crate::figures::{
+    Effort, ExactCount, Figures, Size, Subject, extra_attempts, measure, share_found,
+};
 use crate::graph::Problem;
 use crate::spec::Backend;
 
@@ -22,68 +24,65 @@ use crate::spec::Backend;
 const SCENES_FOR_SMALLEST: usize = 200;
 /// Finding all complex roots costs about this many first attempts.
 const COMPLEX_COST: usize = 150;
-/// While the measured ones are unreliable, up to this many finalists are measured, unless they find less than this share.
-const MOST_MEASURED: usize = 3;
-const WORTH_ANOTHER: f64 = 0.85;
 
 pub struct ActionSolver {
     pub plan: ActionPlan,
-    /// Their `reason` is left empty.
+    /// Their `reason` is for the caller to give.
     pub figures: Figures,
     pub stored: StoredPlan,
 }
 
-/// `None` if every template would be too large; with `small_only`, the bound on that is lower.
-pub fn search_and_choose(
-    problem: &Problem,
-    analysis: &Analysis,
-    effort: u32,
-    small_only: bool,
-    budget: &Budget,
-) -> Result<Option<ActionSolver>> {
-    let count = ExactCount::of(analysis);
-    let candidates = search(problem, analysis, effort, small_only, budget)?;
-    let Some(Choice { finalists, others, trial, smallest: [smallest_basis_plan, smallest_plan] }) =
-        choose(problem, candidates, count.distinct, budget)?
-    else {
-        return Ok(None);
-    };
-    let mut best: Option<ActionSolver> = None;
-    let found = |solver: &ActionSolver| solver.figures.accuracy.least_found();
-    let rank = |solver: &ActionSolver| match (
-        solver.figures.is_reliable(),
-        solver.figures.accuracy.round_numbers,
-    ) {
-        (true, Some(round)) => (true, round.found),
-        (is_reliable, _) => (is_reliable, found(solver)),
-    };
-    // The trial has no round instances, and leaves out the rescue of special families. Those only show in the measurement.
-    for (template, mut plan) in finalists.into_iter().take(MOST_MEASURED) {
-        let mut second = None;
-        if !budget.was_hurried() {
-            tune(&mut plan, &trial, 1, budget)?;
-            second = choose_second(&plan, &others, &trial, budget)?;
+/// The best templates of one system, which are finished and measured one at a time.
+pub struct Finalists<'a> {
+    problem: &'a Problem,
+    count: ExactCount,
+    screening: Screening,
+    budget: &'a Budget,
+}
+
+impl<'a> Finalists<'a> {
+    /// `None` if every template would be too large; with `small_only`, the bound on that is lower.
+    pub fn search(
+        problem: &'a Problem,
+        analysis: &Analysis,
+        effort: u32,
+        small_only: bool,
+        budget: &'a Budget,
+    ) -> Result<Option<Self>> {
+        let count = ExactCount::of(analysis);
+        let candidates = search(problem, analysis, effort, small_only, budget)?;
+        let screening = screen(problem, candidates, count.distinct, budget)?;
+        Ok(screening.map(|screening| Self { problem, count, screening, budget }))
+    }
+
+    /// Those that have not been measured, the most promising first.
+    pub fn left(&self) -> &[Finalist] {
+        &self.screening.finalists
+    }
+
+    /// Tunes the first of those on the whole trial, gives it a second template if that pays, and measures it.
+    pub fn measure_next(&mut self) -> Result<Option<ActionSolver>> {
+        let Screening { finalists, others, trial, smallest } = &mut self.screening;
+        if finalists.is_empty() {
+            return Ok(None);
+        }
+        let (Finalist { template, mut plan, .. }, mut second) = (finalists.remove(0), None);
+        if !self.budget.was_hurried() {
+            tune(&mut plan, trial, 1, self.budget)?;
+            second = choose_second(&plan, others, trial, self.budget)?;
         }
         let (second_plan, second_tuning) = second.unzip();
+        let [smallest_basis_plan, smallest_plan] = smallest.clone();
         let stored = StoredPlan {
             plan: None,
             tuning: Some(plan.tuning),
             second_plan,
             second_tuning,
-            smallest_basis_plan: smallest_basis_plan.clone(),
-            smallest_plan: smallest_plan.clone(),
+            smallest_basis_plan,
+            smallest_plan,
         };
-        let solver = replay(problem, template, stored, count, budget)?;
-        if solver.figures.is_reliable() && solver.figures.finds_round_instances() {
-            return Ok(Some(solver));
-        }
-        best = best.filter(|best| rank(best) >= rank(&solver)).or(Some(solver));
-        // Another template does not cure a formulation, or a sample, that misses this much.
-        if budget.was_hurried() || best.as_ref().is_some_and(|best| found(best) < WORTH_ANOTHER) {
-            break;
-        }
+        replay(self.problem, template, stored, self.count, self.budget).map(Some)
     }
-    Ok(best)
 }
 
 /// The plan of a template for a problem with this many different `roots`, with the second template and the tuning that
@@ -157,7 +156,7 @@ fn with_subject<R>(plan: &ActionPlan, count: ExactCount, body: impl FnOnce(&Subj
             let retries = plan.solve(Isa::widest(), Stage::Rescue, count, source, sink);
             Effort {
                 retries: Some(retries),
-                operations: extra_passes(retries) as usize * plan.operations(),
+                operations: extra_attempts(retries) as usize * plan.operations(),
             }
         },
         solve_complex: &|input| plan.solve_complex(input),

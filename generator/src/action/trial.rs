@@ -7,7 +7,7 @@ use minsolve_core::{Isa, Scene, accuracy, action};
 use rayon::prelude::*;
 
 use super::ActionPlan;
-use crate::figures::{Reference, samples};
+use crate::figures::{EXTENDED_COST, Performance, RESCUE_COST, Reference, extra_attempts, samples};
 use crate::graph::Problem;
 use crate::program::Scenes;
 
@@ -24,15 +24,10 @@ const ROUGH: f64 = 2e-7;
 const CHUNK: usize = 128;
 /// The rescue is tried on this many cases of a family. If it has more, the others are taken to fare alike.
 const MOST_RESCUED: usize = 24;
-/// A retry in twice the working precision costs about this many first attempts, and the rescue the second number.
-pub const EXTENDED_COST: f64 = 10.0;
-const RESCUE_COST: f64 = 250.0;
-/// Errors on every case would cost as much as this many first attempts for each instance, so one in 1000 doubles the cost.
-const ERROR_COST: f64 = 1000.0;
 /// Time on the families together weighs this much beside time on the sample.
 const FAMILY_WEIGHT: f64 = 0.1;
 /// A family's retries count up to this many first attempts. One that is always special would drown all other differences.
-const MOST_FAMILY_PASSES: f64 = 2.0 * EXTENDED_COST;
+const MOST_FAMILY_ATTEMPTS: f64 = 2.0 * EXTENDED_COST;
 
 /// An instance, and the solutions that a solver has to give.
 #[derive(Clone)]
@@ -53,23 +48,16 @@ pub struct Outcome {
     pub cases: usize,
     /// Those that passed the check, and yet were too far off.
     pub wrong: usize,
-    /// Those that needed the rescue.
-    pub rescued: usize,
     /// The time, in first attempts for each instance.
-    pub passes: f64,
+    pub attempts: f64,
 }
 
 impl Outcome {
-    /// The time, and what errors weigh beside it. This many are `unavoidable`.
-    pub fn weight(&self, unavoidable: usize) -> f64 {
-        self.passes + ERROR_COST * self.wrong.saturating_sub(unavoidable) as f64 / self.cases as f64
+    /// Without this many errors, which are `unavoidable`.
+    pub fn performance(&self, unavoidable: usize) -> Performance {
+        let missed = self.wrong.saturating_sub(unavoidable) as f64 / self.cases as f64;
+        Performance { attempts: self.attempts, missed }
     }
-}
-
-/// What these retries cost, in first attempts.
-pub fn extra_passes(retries: Retries) -> f64 {
-    let second = if retries.extended < retries.retried { retries.retried } else { 0 };
-    second as f64 + EXTENDED_COST * retries.extended as f64 + RESCUE_COST * retries.rescued as f64
 }
 
 impl Trial {
@@ -113,7 +101,7 @@ impl Trial {
 
     /// The plan's price with its retries and errors, from the first attempt on one in `stride` of each family's cases.
     pub fn cost(&self, plan: &ActionPlan, stride: usize) -> f64 {
-        plan.price() * self.run(plan, Stage::Check, stride).weight(0)
+        self.run(plan, Stage::Check, stride).performance(0).operations(plan.price())
     }
 
     /// Takes one in `stride` of each family's cases as far as the `last` stage. The next one is taken to succeed.
@@ -124,7 +112,7 @@ impl Trial {
                 self.without_rescue(plan, last.min(Stage::Retry), cases);
             (errors.iter().filter(is_wrong).count(), retries, left_over)
         };
-        let mut outcome = Outcome { passes: 1.0, ..Outcome::default() };
+        let mut outcome = Outcome { attempts: 1.0, ..Outcome::default() };
         for (family, cases) in self.families.iter().enumerate() {
             let cases = &cases[..cases.len().div_ceil(stride)];
             let (mut retries, mut left) = (Retries::default(), Vec::new());
@@ -138,13 +126,12 @@ impl Trial {
             if last == Stage::Rescue && 2 * left.len() < cases.len() {
                 outcome.wrong += self.missed_by_the_rescue(plan, &left);
             }
-            let passes = extra_passes(retries) / cases.len() as f64;
+            let attempts = extra_attempts(retries) / cases.len() as f64;
             outcome.cases += cases.len();
-            outcome.rescued += retries.rescued;
-            outcome.passes += match family {
-                0 => passes,
+            outcome.attempts += match family {
+                0 => attempts,
                 _ => {
-                    passes.min(MOST_FAMILY_PASSES) * FAMILY_WEIGHT
+                    attempts.min(MOST_FAMILY_ATTEMPTS) * FAMILY_WEIGHT
                         / (self.families.len() - 1) as f64
                 }
             };

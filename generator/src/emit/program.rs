@@ -12,11 +12,9 @@ use quote::{format_ident, quote};
 pub use tables::{bytes, code, list, number, tape_source, tape_value};
 
 use self::statements::{Numbers, Writer, local};
+use crate::action::MOST_UNROLLED;
 use crate::program::{Demand, Program, Registers, Routine, Step, Value};
 
-/// Unrolling runs about three times as fast as a table, but compiling it takes a second for every few
-/// thousand operations.
-const MOST_UNROLLED: usize = 6000;
 /// A stage is compiled in parts of about this many operations. The compiler's time grows faster than a
 /// function's length, and the processor's registers could not hold more of its values anyway.
 const PART: usize = 64;

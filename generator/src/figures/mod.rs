@@ -1,13 +1,17 @@
 //! What is counted and measured of a solver, whichever back end it has.
 
 mod accuracy;
+mod cost;
 mod equations;
 mod measure;
+mod reason;
 mod reference;
 mod report;
 
-pub use accuracy::Accuracy;
+pub use accuracy::{Accuracy, percent};
+pub use cost::{Cost, EXTENDED_COST, Performance, RESCUE_COST, extra_attempts};
 pub use measure::{Effort, Subject, measure, samples, share_found};
+pub use reason::{HURRIED, Reason};
 pub use reference::{Reference, Verdict};
 use serde::{Deserialize, Serialize};
 
@@ -53,7 +57,7 @@ pub struct Figures {
     pub distinct: usize,
     pub backend: Backend,
     /// Why that back end was taken.
-    pub reason: String,
+    pub reason: Reason,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub template: Option<Size>,
     /// The smallest template found whose basis has no false roots.
@@ -92,7 +96,7 @@ impl Figures {
             solutions: count.solutions,
             distinct: count.distinct,
             backend,
-            reason: String::new(),
+            reason: Reason::NoRival,
             template: None,
             smallest_basis: None,
             smallest: None,

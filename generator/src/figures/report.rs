@@ -1,12 +1,9 @@
 //! The figures in words: for `analyze`, as warnings, and as changes from a record.
 
 use super::accuracy::{Counted, RetryShares, Tally, percent};
+use super::cost::shortfall;
 use super::{Figures, Size};
 
-/// A solver that finds a smaller share of any kind of scene is not reliable.
-const RELIABLE: f64 = 0.99;
-/// Every real root includes far and ill-conditioned ones, which hardly matter; so a smaller share will do there.
-const RELIABLE_FOR_ALL_ROOTS: f64 = 0.95;
 /// It is worth a warning if a larger share of the sample or of a family is ill-conditioned, and so not judged.
 const FEW_SET_ASIDE: f64 = 0.01;
 
@@ -18,25 +15,12 @@ pub struct Change {
 }
 
 impl Figures {
-    /// Whether it was measured to find its random scenes. Another template or back end may do that better.
-    pub fn is_reliable(&self) -> bool {
-        let Tally { scenes, ill_conditioned, .. } = self.accuracy.sample;
-        let mut random = self.accuracy.tallies().filter(|entry| entry.0 != Counted::RoundNumbers);
-        2 * ill_conditioned <= scenes
-            && random.all(|(counted, tally)| tally.found >= least_share(counted))
-    }
-
-    /// The same for its round instances.
-    pub fn finds_round_instances(&self) -> bool {
-        self.accuracy.round_numbers.is_none_or(|tally| tally.found >= RELIABLE)
-    }
-
     /// Reasons not to rely on the solver; one sentence each.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = self.omissions.clone();
         for (counted, tally @ Tally { scenes, ill_conditioned: ill, .. }) in self.accuracy.tallies()
         {
-            if tally.found < least_share(counted) {
+            if shortfall(counted, tally) > 0.0 {
                 warnings.push(format!("it is not reliable: it finds {counted} on {tally}"));
             } else if counted != Counted::RoundNumbers && ill as f64 > FEW_SET_ASIDE * scenes as f64
             {
@@ -147,10 +131,6 @@ impl Figures {
     }
 }
 
-fn least_share(counted: Counted) -> f64 {
-    if counted == Counted::AllRoots { RELIABLE_FOR_ALL_ROOTS } else { RELIABLE }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -158,7 +138,7 @@ mod tests {
     use crate::spec::Backend;
 
     #[test]
-    fn a_miss_on_round_instances_is_a_warning_but_no_reason_for_another_back_end() {
+    fn a_miss_on_round_instances_is_a_warning_but_leaves_a_solver_reliable() {
         let figures = |missed| {
             let accuracy = Accuracy {
                 round_numbers: Some(Tally::new(400, missed, 200)),

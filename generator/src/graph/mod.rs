@@ -3,7 +3,9 @@
 
 mod angles;
 mod estimation;
+mod estimator_file;
 mod expand;
+mod field;
 mod floats;
 mod fraction;
 mod geometry;
@@ -14,16 +16,18 @@ mod problem;
 mod transform;
 
 pub use angles::{PI, Turn};
-pub use estimation::{Estimation, EstimatorFile, MeasurementKind};
+pub use estimation::{Estimation, MeasurementKind};
+pub use estimator_file::EstimatorFile;
 pub use expand::{BYTES_PER_NODE, Expansion};
+pub use field::Field;
 pub use fraction::Cleared;
 pub use geometry::{MAX_DETERMINANT, subsets, transposed};
 pub use language::{build, build_estimator};
 pub use manifold::Manifold;
 pub use node::{Graph, Kernel, Node, Op, Rational};
 pub use problem::{
-    Condition, Draw, Field, Problem, Sample, SceneFamily, Stated, entry_name, flatten,
-    monomial_text, ranges,
+    Condition, Draw, Problem, Sample, SceneFamily, Stated, entry_name, flatten, monomial_text,
+    ranges,
 };
 
 use crate::budget::Budget;

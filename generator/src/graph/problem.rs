@@ -7,19 +7,9 @@ use std::sync::Arc;
 
 use minsolve_core::random::Rng;
 
-use super::{Estimation, Graph, Manifold, Node, Op};
+use super::{Estimation, Field, Graph, Manifold, Node, Op};
 use crate::error::Place;
 use crate::spec::Backend;
-
-/// A named array, flattened row by row.
-#[derive(Clone, Debug)]
-pub struct Field {
-    pub name: String,
-    /// What the spec's `describe` says of it; empty if nothing.
-    pub doc: String,
-    pub shape: Vec<usize>,
-    pub nodes: Vec<Node>,
-}
 
 /// The distribution of one `Op::Draw`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

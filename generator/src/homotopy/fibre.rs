@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 
-use minsolve_core::homotopy::internal::{Complex, Inspector, PointSet, System};
+use minsolve_core::homotopy::internal::{Complex, Inspector, PointSet, Settings, System};
 
-use super::monodromy::SETTINGS;
+/// How the roots are tracked. A path that jumps could bring in a whole other component, so steps are shorter than a solver's.
+pub(super) const SETTINGS: Settings = Settings::CAREFUL;
 
 /// An instance and the roots known for it, one per orbit of the symmetries.
 pub(super) struct Fibre<'a> {

@@ -1,7 +1,7 @@
 //! The homotopy back end's plan: tables for the core's path tracker, and a start system.
 //!
 //! `family` makes the problem a square system with free parameters, and `units` scales it. `tables` compiles that, by way of
-//! `series`, `sparse` and `bounds`. `search` finds the roots of one generic instance from
+//! `series`, `sparse` and `bounds`. `runs` finds the roots of one generic instance from
 //! `seeds` by `monodromy`, with a `journal` from which to resume, and `stored` makes them reproducible
 //! and verifies them. `anchors` are where the fast mode starts, and `omissions` says which roots the result leaves out.
 
@@ -13,6 +13,7 @@ mod journal;
 mod lineage;
 mod monodromy;
 mod omissions;
+mod runs;
 mod scenes;
 mod search;
 mod seeds;
@@ -154,7 +155,6 @@ pub fn count(
 /// used; otherwise one is computed, unless the request is only to verify.
 pub fn plan(
     problem: &Problem,
-    reason: String,
     exact: Option<ExactCount>,
     storage: &Storage,
     budget: &Budget,
@@ -198,7 +198,6 @@ pub fn plan(
         exact.unwrap_or(ExactCount { solutions: start.solutions, distinct: start.solutions });
     let accuracy = measure(problem, &plan, operations, budget)?;
     let figures = Figures {
-        reason,
         paths: Some(start.roots.len()),
         evidence: Some(omissions::evidence(start, exact).to_owned()),
         omissions: omissions::omissions(start, plan.capacity, exact),

@@ -10,7 +10,7 @@ use minsolve_core::homotopy::PathStatus;
 use minsolve_core::homotopy::internal::{Complex, End, Path, Settings, System};
 use minsolve_core::random::Rng;
 
-use super::fibre::Fibre;
+use super::fibre::{Fibre, SETTINGS};
 use super::lineage::{Lineage, Node};
 use super::scenes::Spread;
 use crate::error::Result;
@@ -19,8 +19,6 @@ use crate::error::Result;
 const FIRST_EDGES: usize = 6;
 /// Paths between two looks at the clock and the count.
 const ROUND: usize = 1024;
-/// A path that jumps could bring in a whole other component, so steps are shorter than a solver's.
-pub(super) const SETTINGS: Settings = Settings::CAREFUL;
 /// The way back only has to arrive, so it can take long steps.
 const RETURN: Settings = Settings::QUICK;
 

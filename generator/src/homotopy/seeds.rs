@@ -15,7 +15,7 @@ use minsolve_core::homotopy::internal::{
 use minsolve_core::random::Rng;
 
 use super::family::Family;
-use super::monodromy::SETTINGS;
+use super::fibre::SETTINGS;
 use super::search::Search;
 use super::units::median;
 use super::{scenes, tables};

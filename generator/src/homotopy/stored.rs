@@ -14,8 +14,9 @@ use minsolve_core::homotopy::internal::{
 use minsolve_core::random::Rng;
 
 use super::fibre::Fibre;
+use super::runs::Found;
 use super::scenes;
-use super::search::{Found, Search};
+use super::search::Search;
 use crate::algebra::{PrimeField, evaluate};
 use crate::error::{Error, Result};
 use crate::graph::Op;

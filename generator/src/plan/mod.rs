@@ -2,9 +2,11 @@
 
 mod backend;
 pub mod cache;
-mod compete;
+mod candidates;
+mod choose;
 mod engine;
 mod picture;
+mod ranking;
 pub mod record;
 mod select;
 

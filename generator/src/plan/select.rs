@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::cache::Entry;
-use super::compete::Contest;
+use super::candidates::Brief;
+use super::choose::choose;
 use super::record::Record;
 use super::{Engine, Plan, backend};
 use crate::action;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::figures::ExactCount;
+use crate::figures::{ExactCount, HURRIED, Reason};
 use crate::graph::Problem;
 use crate::homotopy::{self, Storage};
 use crate::reformulate::{self, Derived};
@@ -17,8 +18,6 @@ use crate::spec::Backend;
 use crate::words::counted;
 
 const DEFAULT_EFFORT: u32 = 1;
-const HURRIED: &str = "the search was cut short by the time budget, so this is the best plan so far; \
-    raise it with --max-seconds";
 
 /// What a plan is wanted for.
 #[derive(Clone, Debug, Default)]
@@ -82,7 +81,7 @@ pub fn plan_after_counting(
     }
     let mut plan = recorded_or_new(problem, request, budget, report)?;
     if budget.was_hurried() {
-        plan.record.figures.reason.extend(["; ", HURRIED]);
+        plan.record.figures.reason = Reason::Hurried(plan.record.figures.reason.into());
         budget.note(|| format!("warning: {HURRIED}"));
     } else if let Some(entry) = entry.filter(|_| !request.search) {
         entry.write(&plan);
@@ -119,15 +118,15 @@ fn recorded_or_new(
         if backend == Backend::Homotopy { None } else { reformulate::count(problem, budget)? };
     count.map(report).transpose()?;
     let effort = effort.unwrap_or(DEFAULT_EFFORT);
-    Contest { problem, count, backend, effort, storage: &storage, budget }.run().map_err(|error| {
-        match count.filter(|_| budget.is_spent()) {
+    choose(&Brief { problem, count, backend, budget }, effort, &storage).map_err(
+        |error| match count.filter(|_| budget.is_spent()) {
             Some(count) => error.more_help(format!(
                 "the equations have {}, and --effort 0 takes the first template",
                 counted(count.solutions, "solution")
             )),
             None => error,
-        }
-    })
+        },
+    )
 }
 
 /// The reformulation that `record` names; the stated problem if it names none.

@@ -1,5 +1,6 @@
 //! A problem on its way through a reformulation.
 
+use std::fmt;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -94,6 +95,14 @@ impl Step {
 #[serde(deny_unknown_fields)]
 pub struct Recipe {
     pub(super) steps: Vec<Step>,
+}
+
+impl fmt::Display for Recipe {
+    /// The names of its steps.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = |step: &Step| format!("{step:?}").to_lowercase().replace([' ', '[', ']'], "");
+        f.write_str(&self.steps.iter().map(name).collect::<Vec<_>>().join(", "))
+    }
 }
 
 /// What a step says of itself, or `None` if it does not apply.

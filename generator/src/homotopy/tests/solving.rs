@@ -204,7 +204,7 @@ fn multiple_roots_are_an_omission_without_an_exact_count_too() {
           equations: [(x - a)^2 * (x - b), y = x, (y - a)^2 * (y - b)]}",
     );
     let (storage, budget) = (Storage::default(), Budget::default());
-    let planned = super::super::plan(&problem.unwrap(), String::new(), None, &storage, &budget);
+    let planned = super::super::plan(&problem.unwrap(), None, &storage, &budget);
     let omissions = planned.unwrap().1.omissions;
     assert!(omissions.len() == 1 && omissions[0].contains("multiple roots"), "{omissions:?}");
 }

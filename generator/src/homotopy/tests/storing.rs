@@ -105,13 +105,7 @@ fn only_verifying_never_computes() {
     let folders = [folder.path().to_owned()];
     let storage = Storage { verify_only: true, folders: &folders, checkpoints: None };
     let attempt = |spec: &str| {
-        super::super::plan(
-            &load_str(spec).unwrap(),
-            String::new(),
-            None,
-            &storage,
-            &Budget::default(),
-        )
+        super::super::plan(&load_str(spec).unwrap(), None, &storage, &Budget::default())
     };
     assert!(attempt(CIRCLE).unwrap_err().message().contains("no stored start system"));
     fs::write(folder.path().join("circle.start"), VERSION_1).unwrap();

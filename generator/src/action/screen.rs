@@ -1,4 +1,4 @@
-//! Chooses among templates by running them: the cheapest, with its retries, of those about as accurate as the best.
+//! Narrows the templates of one system down to a few finalists, by what they cost on a trial.
 //!
 //! Many are screened on their first attempt alone, in rounds on ever more scenes. The few that are left are tuned and run
 //! with their retries.
@@ -12,6 +12,7 @@ use super::tune::tune;
 use super::{ActionPlan, lower};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::figures::Performance;
 use crate::graph::Problem;
 
 /// Each round of screening takes one in this many of the cases, and leaves at most so many candidates.
@@ -22,12 +23,6 @@ const FINAL_STRIDE: usize = 4;
 const SCREENING_WORK: usize = 6_000_000;
 /// A template no larger than the smallest with a basis is taken unless another is this many times faster.
 const NEARLY_AS_FAST: f64 = 1.1;
-/// Dividing by an unknown costs retries on special inputs, which random scenes do not show.
-const LAURENT_PRICE: f64 = 1.3;
-/// A reduction before the template cannot choose its pivots among all rows, and its operands are copied.
-const PREREDUCED_PRICE: f64 = 1.15;
-/// The check cannot tell a false root from a true one that has lost most of its digits, so it passes some misses.
-const REDUNDANT_PRICE: f64 = 4.0;
 /// A template counts as the smallest only if it finds this share of the cases.
 const WORKING: f64 = 0.9;
 /// That is judged on about this many.
@@ -35,9 +30,19 @@ const CASES_FOR_SMALLEST: usize = 100;
 
 const TASK: &str = "measuring templates";
 
-pub struct Choice {
-    /// The best first. They are tuned on a part of `trial`.
-    pub finalists: Vec<(Template, ActionPlan)>,
+/// A template that was tuned on a part of the trial, and run on all of it.
+pub struct Finalist {
+    pub(super) template: Template,
+    pub(super) plan: ActionPlan,
+    pub size: [usize; 2],
+    /// That of a first attempt, with its surcharges.
+    pub price: f64,
+    pub performance: Performance,
+}
+
+pub struct Screening {
+    /// The cheapest first.
+    pub finalists: Vec<Finalist>,
     /// All that were screened.
     pub others: Vec<(Template, ActionPlan)>,
     pub trial: Trial,
@@ -55,12 +60,12 @@ struct Candidate {
 }
 
 /// `roots` is the number of different complex roots. `None` if there is no candidate.
-pub fn choose(
+pub fn screen(
     problem: &Problem,
     candidates: Candidates,
     roots: usize,
     budget: &Budget,
-) -> Result<Option<Choice>> {
+) -> Result<Option<Screening>> {
     let lowered = |template: Template| {
         let mut plan = lower(problem, template.instantiate(problem, budget)?);
         plan.roots = Some(roots);
@@ -91,10 +96,7 @@ pub fn choose(
     let handicap = |candidate: &Candidate| {
         let small = small_size
             .is_some_and(|[rows, cols]| candidate.size[0] <= rows && candidate.size[1] <= cols);
-        (if small { 1.0 } else { NEARLY_AS_FAST })
-            * if candidate.template.is_laurent() { LAURENT_PRICE } else { 1.0 }
-            * if candidate.template.is_prereduced() { PREREDUCED_PRICE } else { 1.0 }
-            * if candidate.plan.layout().redundant { REDUNDANT_PRICE } else { 1.0 }
+        (if small { 1.0 } else { NEARLY_AS_FAST }) * candidate.plan.surcharge(&candidate.template)
     };
     for (stride, survivors) in ROUNDS {
         field.par_iter_mut().try_for_each(|candidate| {
@@ -109,20 +111,24 @@ pub fn choose(
     for mut candidate in field {
         tune(&mut candidate.plan, &trial, FINAL_STRIDE, budget)?;
         let outcome = trial.run(&candidate.plan, Stage::Rescue, 1);
-        trace(&candidate, outcome);
         finalists.push((candidate, outcome));
     }
     // Every candidate misses the cases that are too ill-conditioned, give or take a few by chance.
     let fewest = finalists.iter().map(|(_, outcome)| outcome.wrong).min().unwrap_or(0);
-    let price = |(candidate, outcome): &(Candidate, Outcome)| {
-        handicap(candidate) * candidate.plan.price() * outcome.weight(fewest + fewest.isqrt())
+    let finalist = |(candidate, outcome): (Candidate, Outcome)| Finalist {
+        price: handicap(&candidate) * candidate.plan.price(),
+        performance: outcome.performance(fewest + fewest.isqrt()),
+        size: candidate.size,
+        template: candidate.template,
+        plan: candidate.plan,
     };
-    finalists.sort_by(|a, b| price(a).total_cmp(&price(b)));
-    let finalists = finalists.into_iter().map(|(best, _)| (best.template, best.plan)).collect();
-    Ok(Some(Choice { finalists, others, trial, smallest }))
+    let mut finalists: Vec<Finalist> = finalists.into_iter().map(finalist).collect();
+    let cost = |finalist: &Finalist| finalist.performance.operations(finalist.price);
+    finalists.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+    Ok(Some(Screening { finalists, others, trial, smallest }))
 }
 
-/// As [`Choice::smallest`]. The size of a pre-reduced template says too little for it to count.
+/// As [`Screening::smallest`]. The size of a pre-reduced template says too little for it to count.
 fn smallest<'a>(
     winners: &'a [Candidate],
     trial: &Trial,
@@ -148,18 +154,4 @@ fn smallest<'a>(
 /// Rows and columns. Equations that are only needed to reduce the others count as rows too.
 pub fn size(template: &Template, plan: &ActionPlan) -> [usize; 2] {
     [plan.layout().rows, plan.layout().columns()].map(|count| count + template.hidden_rows())
-}
-
-fn trace(Candidate { template, plan, size: [rows, columns], .. }: &Candidate, outcome: Outcome) {
-    if std::env::var_os("MINSOLVE_TRACE").is_none() {
-        return;
-    }
-    let kinds = [(template.is_prereduced(), " prereduced"), (template.is_laurent(), " Laurent")];
-    let kinds: String = kinds.iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
-    let (chains, operations, price) = (plan.layout().chains.len(), plan.operations(), plan.price());
-    let Outcome { cases, wrong, rescued, passes } = outcome;
-    eprintln!(
-        "candidate {rows}x{columns}{kinds}: {chains} chains, {operations} operations, price {price:.0}, \
-         {passes:.2} times that with retries, {wrong} of {cases} wrong, {rescued} rescued"
-    );
 }
