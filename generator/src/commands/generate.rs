@@ -63,10 +63,9 @@ pub fn run(args: &Args) -> Result<()> {
     });
     let mut members = [&named.members[..], &kept].concat();
     members.sort_by(|a, b| a.name.cmp(&b.name));
-    let crate_files = destination.crate_files(&members);
     let ledger = destination.ledger()?;
     if !args.check {
-        ledger.check_ownership(&crate_files)?;
+        ledger.check_ownership(&destination.crate_files(&members))?;
     }
 
     let mut job = Job {
@@ -112,7 +111,10 @@ pub fn run(args: &Args) -> Result<()> {
             ))?;
         }
     }
-    job.files.extend(crate_files);
+    for member in &mut members {
+        member.features = job.destination.core_features(&member.name, &job.files)?;
+    }
+    job.files.extend(job.destination.crate_files(&members));
     let kept: Vec<PathBuf> =
         kept.iter().flat_map(|member| job.destination.paths_of(&member.name)).collect();
     let (stale, edited) = job.ledger.stale(|path| {

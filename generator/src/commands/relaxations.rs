@@ -7,11 +7,11 @@ use clap::ArgGroup;
 
 use crate::error::{Error, Result};
 use crate::files::write_atomically;
-use crate::relaxations::{
+use crate::spec::check_solver_name;
+use minsolve_relaxations::{
     Class, Classes, Formulation, Kind, Normalisation, Relaxation, Setting, Shard, Standings,
     Survey, Taxonomy, Variant, listing, picture, results,
 };
-use crate::spec::check_solver_name;
 
 const DEFAULT_RESULTS: &str = "relaxations.jsonl";
 
@@ -201,5 +201,8 @@ fn write_taxonomy(page: &Path, file: &Path) -> Result<()> {
     })?;
     let taxonomy = Taxonomy::new(&results::read(file)?, &name.to_string_lossy())?;
     write_all(&folder, taxonomy.pictures.into_iter())?;
-    write_atomically(page, taxonomy.page.as_bytes())
+    write_atomically(
+        page,
+        crate::emit::render(minsolve_templates::TAXONOMY, &taxonomy.context).as_bytes(),
+    )
 }

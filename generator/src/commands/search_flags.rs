@@ -35,12 +35,11 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 
 impl SearchFlags {
     pub fn options(&self) -> Options {
-        let limits = Limits {
-            seconds: self.max_seconds,
-            megabytes: self.max_memory,
-            degree: self.max_degree,
-            nesting: self.max_nesting as usize,
-        };
+        let mut limits = Limits::default();
+        limits.seconds = self.max_seconds;
+        limits.megabytes = self.max_memory;
+        limits.degree = self.max_degree;
+        limits.nesting = self.max_nesting as usize;
         Options {
             limits,
             backend: self.backend,

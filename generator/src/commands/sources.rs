@@ -12,7 +12,7 @@ pub struct Sources {
     /// Those that were named, and the solvers of the estimators.
     pub specs: Vec<(PathBuf, Problem)>,
     pub estimators: Vec<(PathBuf, EstimatorFile)>,
-    /// The module of each.
+    /// The module of each. Its features are only known once it is generated.
     pub members: Vec<Member>,
     files: Vec<PathBuf>,
 }
@@ -29,7 +29,10 @@ impl Sources {
                         .iter()
                         .map(|solver| solver.1.name.clone())
                         .collect();
-                    sources.add(path, Member { name: file.name.clone(), solvers })?;
+                    sources.add(
+                        path,
+                        Member { name: file.name.clone(), solvers, features: Vec::new() },
+                    )?;
                     sources.estimators.push((path.clone(), *file));
                 }
             }
@@ -56,7 +59,10 @@ impl Sources {
     }
 
     fn add_spec(&mut self, path: &Path, problem: Problem) -> Result<()> {
-        self.add(path, Member { name: problem.name.clone(), solvers: Vec::new() })?;
+        self.add(
+            path,
+            Member { name: problem.name.clone(), solvers: Vec::new(), features: Vec::new() },
+        )?;
         self.specs.push((path.to_owned(), problem));
         Ok(())
     }

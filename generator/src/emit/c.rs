@@ -11,9 +11,8 @@ use super::estimate::EstimatorPlan;
 use super::fields::with_size_names;
 use super::prose::{distinct_names, one_line};
 use super::{File, Member, render};
-use crate::graph::{Estimation, EstimatorFile, Field, Problem};
+use crate::graph::{Backend, Estimation, EstimatorFile, Field, Problem};
 use crate::plan::Plan;
-use crate::spec::Backend;
 
 /// Lower-case names that cannot be a member: keywords of C23 and C++23 that Rust allows, extensions,
 /// and macros of the compilers and the usual system headers.

@@ -1,8 +1,8 @@
 //! A solver's figures in its module: their documentation, and the test that guards them.
 
 use crate::figures::Figures;
+use crate::graph::Backend;
 use crate::plan::{Engine, Plan};
-use crate::spec::Backend;
 
 /// The generated test solves at most this many scenes, and one for every 20 that were measured.
 const MOST_TEST_SCENES: usize = 100;

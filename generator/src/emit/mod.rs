@@ -25,6 +25,17 @@ pub struct Member {
     pub name: String,
     /// For an estimator file, the names of its solvers. A solver has none.
     pub solvers: Vec<String>,
+    /// The features of the core that it needs.
+    pub features: Vec<&'static str>,
+}
+
+/// The features of the core that a module with this text needs. Each is named after the part that it imports.
+pub fn core_features(module: &str) -> Vec<&'static str> {
+    let is_imported = |feature: &&str| {
+        let import = format!("use minsolve_core::{feature}::internal::");
+        module.lines().any(|line| line.trim_start().starts_with(&import))
+    };
+    ["estimate", "homotopy"].into_iter().filter(is_imported).collect()
 }
 
 /// A file to be written.

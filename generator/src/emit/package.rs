@@ -16,7 +16,11 @@ pub fn catalog(members: &[Member]) -> Vec<File> {
 
 /// The manifest and root of a crate with these solvers, and its own copy of the core.
 pub fn standalone(package: &str, members: &[Member]) -> Vec<File> {
+    let mut core_features = Vec::from_iter(members.iter().flat_map(|member| &member.features));
+    core_features.sort();
+    core_features.dedup();
     let context = json!({
+        "core_features": core_features,
         "package": package,
         "members": members,
         "features": false,

@@ -210,7 +210,8 @@ fn format(tokens: TokenStream) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::{flatten, load_str};
+    use crate::graph::flatten;
+    use minsolve_spec::language::load_str;
 
     #[test]
     fn unrolled_code_has_the_specs_names_unless_they_would_clash() {

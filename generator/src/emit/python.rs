@@ -9,9 +9,8 @@ use serde_json::{Value, json};
 use super::fields::with_size_names;
 use super::prose::{distinct_names, one_line};
 use super::{File, Member, render};
-use crate::graph::{Field, Problem};
+use crate::graph::{Backend, Field, Problem};
 use crate::plan::Plan;
-use crate::spec::Backend;
 
 const FOLDER: &str = "python/minsolve/catalog";
 

@@ -105,6 +105,16 @@ impl Destination {
         self.sources().join(format!("{name}.rs")).is_file()
     }
 
+    /// Those that the module of this name needs: as it is among the `fresh` files, or else as it is stored.
+    pub fn core_features(&self, name: &str, fresh: &[File]) -> Result<Vec<&'static str>> {
+        let path = self.sources().join(format!("{name}.rs"));
+        let bytes = match fresh.iter().find(|file| file.path == path) {
+            Some(file) => &file.bytes,
+            None => &fs::read(&path).map_err(|cause| Error::io("read", &path, cause))?,
+        };
+        Ok(emit::core_features(&String::from_utf8_lossy(bytes)))
+    }
+
     /// The files of one solver, apart from its record.
     pub fn solver_files(&self, problem: &Problem, plan: &Plan, spec: &Path) -> Vec<File> {
         let mut files = module_files(problem, plan, spec, &self.sources());

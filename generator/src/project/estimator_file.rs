@@ -5,8 +5,8 @@ use std::path::Path;
 use minsolve_core::estimate::internal::Job;
 use minsolve_core::estimate::{self, Estimate};
 
-use super::estimate::Tables;
 use super::options::document_with;
+use super::tables::Tables;
 use super::{Interpreter, Options, Written, stores_of};
 use crate::emit::estimate::EstimatorPlan;
 use crate::error::Result;
@@ -86,6 +86,6 @@ impl InterpretedEstimator {
     }
 
     pub fn run(&self, job: &Job) -> std::result::Result<Estimate<Vec<f64>>, estimate::Error> {
-        self.tables.run(&self.solvers, job)
+        self.tables.run(&Vec::from_iter(self.solvers.iter().map(|solver| &solver.plan)), job)
     }
 }

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use minsolve_core::solver::{Sink, Stage};
 use minsolve_core::{ComplexRoot, Isa, Scene};
 
-use super::estimate::Tables;
 use super::options::Options;
+use super::tables::Tables;
 use crate::emit::estimate::EstimatorPlan;
 use crate::error::Result;
 use crate::graph::{Field, Problem};

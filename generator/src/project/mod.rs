@@ -9,6 +9,7 @@ mod interpreter;
 mod ledger;
 mod options;
 mod scenes;
+mod tables;
 
 use std::path::{Path, PathBuf};
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use crate::budget::{Budget, Limits};
 use crate::error::Result;
 use crate::files;
-use crate::graph::{self, EstimatorFile, Problem};
+use crate::graph::{Backend, EstimatorFile, Problem};
 use crate::plan::{Request, cache};
-use crate::spec::{self, Backend, Document};
+use crate::spec::{self, Document};
 
 /// How a spec is turned into a solver. Start from `Options::default()` and set fields.
 #[derive(Clone, Debug, Default)]
@@ -61,7 +61,11 @@ impl Options {
         let spec = spec::read_estimator(document, &self.limits)?;
         let problems =
             spec.solvers.iter().map(|solver| self.read(&solver.path)).collect::<Result<_>>()?;
-        Ok(Written::Estimator(Box::new(graph::build_estimator(&spec, problems, &self.budget())?)))
+        Ok(Written::Estimator(Box::new(minsolve_spec::language::build_estimator(
+            &spec,
+            problems,
+            &self.budget(),
+        )?)))
     }
 
     pub(crate) fn read_either(&self, path: &Path) -> Result<Written> {
@@ -69,7 +73,7 @@ impl Options {
     }
 
     fn parse(&self, document: Document) -> Result<Problem> {
-        graph::build(&spec::read(document, &self.limits)?, &self.budget())
+        minsolve_spec::language::build(&spec::read(document, &self.limits)?, &self.budget())
     }
 }
 

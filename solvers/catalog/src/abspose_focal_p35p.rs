@@ -302,7 +302,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"abspose_focal_p35p\",\"doc\":\"\",\"inputs\":[[\"x\",[2],0],[\"X\",[3],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"f\",[]],[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"f\",\"R\",\"t\"]}",
-        solvers: &[&super::SOLVER],
+        solvers: &[&super::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

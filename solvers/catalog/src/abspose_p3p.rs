@@ -291,7 +291,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"abspose_p3p\",\"doc\":\"\",\"inputs\":[[\"x\",[3],0],[\"X\",[3],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"R\",\"t\"]}",
-        solvers: &[&super::SOLVER],
+        solvers: &[&super::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

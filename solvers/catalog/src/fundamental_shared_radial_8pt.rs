@@ -293,7 +293,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"fundamental_shared_radial_8pt\",\"doc\":\"\",\"inputs\":[[\"x1\",[2],0],[\"x2\",[2],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"F\",[3,3]],[\"k\",[]]],\"fitted\":[\"F\",\"k\"]}",
-        solvers: &[&super::SOLVER],
+        solvers: &[&super::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

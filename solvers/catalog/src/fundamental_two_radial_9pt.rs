@@ -303,7 +303,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"fundamental_two_radial_9pt\",\"doc\":\"\",\"inputs\":[[\"x1\",[2],0],[\"x2\",[2],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"F\",[3,3]],[\"k1\",[]],[\"k2\",[]]],\"fitted\":[\"F\",\"k1\",\"k2\"]}",
-        solvers: &[&super::SOLVER],
+        solvers: &[&super::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

@@ -280,7 +280,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"homography_4pt\",\"doc\":\"\",\"inputs\":[[\"x1\",[3],0],[\"x2\",[3],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"H\",[3,3]]],\"fitted\":[\"H\"]}",
-        solvers: &[&super::SOLVER],
+        solvers: &[&super::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

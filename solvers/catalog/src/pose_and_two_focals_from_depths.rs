@@ -176,7 +176,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"pose_and_two_focals_from_depths\",\"doc\":\"Relative pose and both focal lengths from matches with depths, with errors in the unit of the points.\\n\\nThe depths are known up to a scale and a shift in each image, as a monocular depth network gives them. Each match is\\njudged twice. As one of `matches` it has Sampson's error, which does not depend on the depths. As one of `depths` it has\\nthe errors of carrying each pixel into the other image by its depth, which need a far wider threshold.\\nA point `X` of the first camera is `R X + t` in the second.\",\"inputs\":[[\"x1\",[2],0],[\"x2\",[2],0],[\"depth1\",[],0],[\"depth2\",[],0]],\"kinds\":[[\"matches\",[0,1]],[\"depths\",[0,1,2,3]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]],[\"scale\",[]],[\"shift1\",[]],[\"shift2\",[]],[\"f1\",[]],[\"f2\",[]]],\"fitted\":[\"R\",\"t\",\"scale\",\"shift1\",\"shift2\",\"f1\",\"f2\"]}",
-        solvers: &[&super::super::relpose_monodepth_two_focal_4pt::SOLVER],
+        solvers: &[&super::super::relpose_monodepth_two_focal_4pt::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

@@ -180,7 +180,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"pose_from_depths\",\"doc\":\"Relative pose of two calibrated cameras from matches with depths, with errors in their own pixels.\\n\\nThe depths are known up to a scale and a shift in each image, as a monocular depth network gives them. Each match is\\njudged twice. As one of `matches` it has Sampson's error, which does not depend on the depths. As one of `depths` it has\\nthe errors of carrying each pixel into the other image by its depth, which need a far wider threshold.\\nA point `X` of the first camera is `R X + t` in the second.\",\"inputs\":[[\"x1\",[3],0],[\"dx1\",[2,3],0],[\"x2\",[3],0],[\"dx2\",[2,3],0],[\"depth1\",[],0],[\"depth2\",[],0]],\"kinds\":[[\"matches\",[0,1,2,3]],[\"depths\",[0,1,2,3,4,5]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]],[\"scale\",[]],[\"shift1\",[]],[\"shift2\",[]]],\"fitted\":[\"R\",\"t\",\"scale\",\"shift1\",\"shift2\"]}",
-        solvers: &[&super::super::relpose_monodepth_3pt::SOLVER],
+        solvers: &[&super::super::relpose_monodepth_3pt::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

@@ -164,7 +164,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"pose_from_points_and_lines\",\"doc\":\"Pose of a calibrated camera of any model from points and line segments, with errors in its own pixels.\\n\\nA world point `X` is `R X + t` in the camera. A point's residual is its reprojection error. That of a segment\\nhas the distances from its two ends in the image to the projected line, so those need not be the images of `A` and `B`.\\nEither kind may be empty.\",\"inputs\":[[\"x\",[3],0],[\"dx\",[2,3],0],[\"X\",[3],0],[\"a\",[3],0],[\"da\",[2,3],0],[\"b\",[3],0],[\"db\",[2,3],0],[\"A\",[3],0],[\"B\",[3],0]],\"kinds\":[[\"points\",[0,1,2]],[\"lines\",[3,4,5,6,7,8]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"R\",\"t\"]}",
-        solvers: &[&super::super::abspose_p3p::SOLVER, &super::super::abspose_2p1l::SOLVER, &super::super::abspose_1p2l::SOLVER, &super::super::abspose_3l::SOLVER],
+        solvers: &[&super::super::abspose_p3p::SOLVER.routines, &super::super::abspose_2p1l::SOLVER.routines, &super::super::abspose_1p2l::SOLVER.routines, &super::super::abspose_3l::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

@@ -132,7 +132,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"relative_pose_in_pixels\",\"doc\":\"Relative pose of two calibrated cameras of any model, with Sampson's error in their own pixels.\\n\\nA point `X` of the first camera is `R X + t` in the second. Rays may point in any direction, as those of a\\nfisheye or a 360-degree camera do.\",\"inputs\":[[\"x1\",[3],0],[\"dx1\",[2,3],0],[\"x2\",[3],0],[\"dx2\",[2,3],0]],\"kinds\":[[\"matches\",[0,1,2,3]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]],[\"E\",[3,3]]],\"fitted\":[\"R\",\"t\"]}",
-        solvers: &[&super::super::relpose_5pt::SOLVER],
+        solvers: &[&super::super::relpose_5pt::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

@@ -298,7 +298,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"relpose_3view_4pt_slack\",\"doc\":\"\",\"inputs\":[[\"x\",[3,2],1]],\"kinds\":[[\"\",[0]]],\"model\":[[\"K\",[3,3]],[\"R\",[2,3,3]],[\"t\",[2,3]]],\"fitted\":[\"R\",\"t\"]}",
-        solvers: &[&super::SOLVER],
+        solvers: &[&super::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

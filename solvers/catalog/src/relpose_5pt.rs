@@ -301,7 +301,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"relpose_5pt\",\"doc\":\"\",\"inputs\":[[\"x1\",[3],0],[\"x2\",[3],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"E\",[3,3]],[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"R\",\"t\"]}",
-        solvers: &[&super::SOLVER],
+        solvers: &[&super::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

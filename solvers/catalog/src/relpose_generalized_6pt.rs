@@ -309,7 +309,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"relpose_generalized_6pt\",\"doc\":\"\",\"inputs\":[[\"p1\",[3],0],[\"x1\",[3],0],[\"p2\",[3],0],[\"x2\",[3],0]],\"kinds\":[[\"\",[0,1,2,3]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"R\",\"t\"]}",
-        solvers: &[&super::SOLVER],
+        solvers: &[&super::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

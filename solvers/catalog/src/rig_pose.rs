@@ -167,7 +167,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"rig_pose\",\"doc\":\"Pose of a camera or a rig from 2D-3D matches, 2D-2D matches or both, with errors in the cameras' own pixels.\\n\\nA point `X` of the first frame is `R X + t` in the rig. The first frame is that of a map with posed images, or of\\nanother rig. A ray starts at its camera's centre `p`, and is given in the frame that the camera is fixed in.\\nEither kind may be empty. Matches alone fix the scale only if they come from two or more pairs of cameras.\",\"inputs\":[[\"p\",[3],0],[\"x\",[3],0],[\"dx\",[2,3],0],[\"X\",[3],0],[\"p1\",[3],0],[\"x1\",[3],0],[\"dx1\",[2,3],0],[\"p2\",[3],0],[\"x2\",[3],0],[\"dx2\",[2,3],0]],\"kinds\":[[\"points\",[0,1,2,3]],[\"matches\",[4,5,6,7,8,9]]],\"model\":[[\"R\",[3,3]],[\"t\",[3]]],\"fitted\":[\"R\",\"t\"]}",
-        solvers: &[&super::super::abspose_generalized_p3p::SOLVER, &super::super::relpose_generalized_5p1pt::SOLVER, &super::super::relpose_generalized_6pt::SOLVER],
+        solvers: &[&super::super::abspose_generalized_p3p::SOLVER.routines, &super::super::relpose_generalized_5p1pt::SOLVER.routines, &super::super::relpose_generalized_6pt::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

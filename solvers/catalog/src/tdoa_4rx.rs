@@ -292,7 +292,7 @@ mod estimator {
 
     pub static ESTIMATOR: Estimator = Estimator {
         interface: "{\"name\":\"tdoa_4rx\",\"doc\":\"\",\"inputs\":[[\"receivers\",[3],0],[\"ranges\",[],0]],\"kinds\":[[\"\",[0,1]]],\"model\":[[\"position\",[3]],[\"offset\",[]]],\"fitted\":[\"position\",\"offset\"]}",
-        solvers: &[&super::SOLVER],
+        solvers: &[&super::SOLVER.routines],
         programs: Programs {
             shared_len: 0,
             kinds: &[

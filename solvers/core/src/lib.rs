@@ -3,8 +3,15 @@
 //! Applications use the few types here: [`Batch`] for the results of `solve_batch`, [`Solver`] to call
 //! any solver on flat arrays, and [`Isa`] to ask or choose the instruction set. The hidden modules are
 //! for generated code of the same version and carry no promise of stability.
+//!
+//! The default features `estimate` and `homotopy` are the robust estimator and the path tracker. A generated crate asks
+//! only for those that its solvers use.
 
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(all(feature = "estimate", feature = "homotopy")),
+    allow(dead_code, unused_imports, reason = "the other parts use the rest")
+)]
 
 #[doc(hidden)]
 pub mod accuracy;
@@ -28,6 +35,8 @@ mod root_rules;
 mod roots;
 #[doc(hidden)]
 pub mod solver;
+#[doc(hidden)]
+pub mod sorting;
 #[doc(hidden)]
 pub mod text;
 

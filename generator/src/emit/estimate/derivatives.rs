@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Estimation, Graph, Node, Op};
-use crate::spec::ValueKind;
+use crate::graph::{Estimation, Graph, Node, Op, ValueKind};
 
 /// The most terms of a sum that is recognised as one of squares.
 const MOST_SQUARES: usize = 64;
@@ -149,7 +148,7 @@ estimate:
   data: [x]
   model: {R: rotation, s: []}
   residual: tan(s * (R*x)[0]) / norm(R*x + s) * abs(x[1] - s)";
-        let mut estimation = crate::graph::load_str(spec).unwrap().estimation.unwrap();
+        let mut estimation = minsolve_spec::language::load_str(spec).unwrap().estimation.unwrap();
         let (root, parameters) =
             (estimation.kinds[0].residual[0], parameters(&mut estimation, &[]));
         let backward = reverse(&mut estimation, root, &parameters).unwrap();

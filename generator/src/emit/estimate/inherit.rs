@@ -4,8 +4,7 @@ use minsolve_core::nalgebra::{Matrix3, Vector3};
 use minsolve_core::random::Rng;
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Estimation, Node, Op, Problem};
-use crate::spec::ValueKind;
+use crate::graph::{Estimation, Node, Op, Problem, ValueKind};
 
 /// A homogeneous polynomial grows by a power of two when its variables double, up to this rounding.
 const HOMOGENEOUS: f64 = 1e-6;

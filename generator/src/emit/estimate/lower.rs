@@ -8,10 +8,9 @@ use super::inherit::{inherit_kinds, inherited_equations};
 use super::keep::{all_positive, nearly_kept};
 use super::pose::turned_by;
 use crate::graph::{
-    Estimation, EstimatorFile, MeasurementKind, Node, Op, Problem, flatten, ranges,
+    Estimation, EstimatorFile, MeasurementKind, Node, Op, Problem, ValueKind, flatten, ranges,
 };
 use crate::program::Program;
-use crate::spec::ValueKind;
 
 /// What `minsolve_core::estimate::internal::Programs` describes, before it is a table or code.
 #[derive(Clone, Debug)]

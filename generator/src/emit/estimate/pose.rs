@@ -5,8 +5,7 @@
 use minsolve_core::random::Rng;
 
 use super::inherit::random_point;
-use crate::graph::{Estimation, MeasurementKind, Node};
-use crate::spec::ValueKind;
+use crate::graph::{Estimation, MeasurementKind, Node, ValueKind};
 
 /// Of a kind's vectors, this many are tried in every combination.
 const MOST_VECTORS: usize = 8;

@@ -7,7 +7,7 @@
 use minsolve_catalog::{autocal_ff000, autocal_fguv0, autocal_fguvs};
 use minsolve_core::homotopy::Options;
 
-use super::{Budget, Sample, redone, undone};
+use super::sample::{Budget, Sample, redone, undone};
 use crate::camera::{Pose, Scene};
 use crate::model::Model;
 use crate::prior::Prior;

@@ -7,22 +7,16 @@
 mod depth;
 mod pairs;
 mod projective;
+mod sample;
 
 use minsolve_core::random::Rng;
-use nalgebra::{Matrix3, SMatrix, Vector2};
 
 use self::depth::Relaxation;
 pub(crate) use self::pairs::absolute_poses;
+pub(crate) use self::sample::{Budget, SAMPLE, Sample, sample};
 use crate::camera::{Intrinsics, Pose, Scene};
 use crate::model::Model;
 use crate::options::Solver;
-use crate::tracks::TrackList;
-
-/// Tracks in a sample. Solvers that need fewer take the first ones.
-pub(crate) const SAMPLE: usize = 6;
-
-/// Normalised image points, by view and then by track.
-pub(crate) type Sample = [[Vector2<f64>; SAMPLE]; 3];
 
 /// Guessed focal lengths lie between these multiples of the image's longer side: fields of view
 /// from 120 to 14 degrees. Optimisation reaches the ones beyond.
@@ -31,27 +25,9 @@ const GUESSED_FOCAL: [f64; 2] = [0.3, 4.0];
 /// A hypothesis with a focal length outside these multiples is noise.
 const SANE_FOCAL: [f64; 2] = [0.03, 300.0];
 
-/// How to sample for a solver.
-#[derive(Clone, Copy)]
-pub(crate) struct Budget {
-    /// Tracks of a sample that must be inliers.
-    pub points: usize,
-    /// Samples to pass at once.
-    pub batch: usize,
-    /// Samples after which to give up.
-    pub most: usize,
-    /// The share of samples of inliers that give a hypothesis near enough to the truth.
-    pub useful: f64,
-}
-
 /// For the action-matrix solvers: several of the widest SIMD batches at once, and enough in all for
 /// 70% of wrong tracks.
 const QUICK: Budget = Budget { points: SAMPLE, batch: 128, most: 16_384, useful: 0.25 };
-
-/// The sample of these tracks, each of three views.
-pub(crate) fn sample(tracks: &TrackList, chosen: [usize; SAMPLE]) -> Sample {
-    [0, 1, 2].map(|view| chosen.map(|i| tracks[i][view].at))
-}
 
 /// One choice of solvers, for one model.
 pub(crate) struct Source {
@@ -116,14 +92,4 @@ fn guess(model: &Model, rng: &mut Rng) -> Intrinsics {
         [true, true, ..] => model.zoomed(low * (high / low).powf(rng.uniform())),
         _ => model.nominal,
     }
-}
-
-/// The first `N` points of each view, as rows, with the nominal camera undone.
-fn undone<const N: usize>(sample: &Sample, model: &Model) -> [SMatrix<f64, N, 2>; 3] {
-    sample.map(|view| SMatrix::from_fn(|i, axis| model.nominal.ray(&view[i])[axis]))
-}
-
-/// The camera whose calibration is `k` in the coordinates of [`undone`].
-fn redone(k: &Matrix3<f64>, model: &Model) -> Intrinsics {
-    Intrinsics::from_matrix(&(model.nominal.matrix() * k))
 }

@@ -3,7 +3,7 @@
 use minsolve_catalog::{abspose_p3p, relpose_5pt, relpose_shared_focal_6pt};
 use nalgebra::{Matrix3, SMatrix, Vector3, Vector4};
 
-use super::{Sample, undone};
+use super::sample::{Sample, undone};
 use crate::bundle::point;
 use crate::camera::{Intrinsics, Pose, Scene};
 use crate::model::Model;

@@ -4,7 +4,7 @@
 use minsolve_catalog::{kruppa_2view, kruppa_3view, projective_3view_6pt, upgrade_modulus};
 use nalgebra::{Matrix3, Matrix3x4, Matrix4};
 
-use super::{Sample, redone, undone};
+use super::sample::{Sample, redone, undone};
 use crate::camera::Intrinsics;
 use crate::model::Model;
 

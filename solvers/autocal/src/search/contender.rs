@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 
 use minsolve_core::random::Rng;
 
+use super::context::{Context, MIN_TRACKS, Partial, spread};
 use super::polish::Polisher;
-use super::{Context, MIN_TRACKS, Partial, spread};
 use crate::bundle::{Bundle, Loss};
 use crate::camera::{Intrinsics, Scene};
 use crate::model::Model;

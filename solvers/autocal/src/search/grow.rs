@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 
 use minsolve_core::random::Rng;
 
+use super::context::{Context, LOOSE_GATE, Partial, spread};
 use super::polish::Polisher;
 use super::resection::{Correspondence, MIN_AGREEING, POINTS, Resection, Zoom};
-use super::{Context, LOOSE_GATE, Partial, spread};
 use crate::bundle::{Bundle, Effort, point};
 use crate::camera::Scene;
 use crate::error::Result;

@@ -1,8 +1,8 @@
 //! The views that took no part in the adjustment: they get their poses from the final points, and
 //! those that fit no pose are tried at other focal lengths.
 
+use super::context::{Context, Reconstruction};
 use super::resection::{Correspondence, POINTS, Resection, Zoom};
-use super::{Context, Reconstruction};
 use crate::camera::Pose;
 use crate::error::Result;
 use crate::tracks::ViewIndex;

@@ -5,6 +5,7 @@
 //! again with it, so that every minimum that is compared has the same lens model.
 
 mod contender;
+mod context;
 mod grow;
 mod key_views;
 mod leftover;
@@ -13,27 +14,18 @@ mod ransac;
 mod resection;
 mod triplets;
 
-use minsolve_core::random::Rng;
-
 use self::contender::Contender;
+pub(crate) use self::context::{Context, MIN_TRACKS, Reconstruction};
+use self::context::{Partial, SAME_CAMERA};
 use self::grow::Growth;
 pub(crate) use self::leftover::{Leftovers, place_leftovers};
 use self::polish::Polisher;
 pub(crate) use self::ransac::score;
-use crate::bundle::{Bundle, Loss};
-use crate::camera::{Intrinsics, Scene};
+use crate::bundle::Bundle;
+use crate::camera::Intrinsics;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::Model;
-use crate::options::{Distortion, Options, Solver};
-use crate::progress::Monitor;
+use crate::options::{Distortion, Solver};
 use crate::tracks::{TrackList, ViewIndex};
-
-/// The fewest tracks that three views must share. Six fit some camera exactly, whatever they are.
-pub(crate) const MIN_TRACKS: usize = 8;
-
-/// The reprojection error, as a share of the image's longer side, up to which a rough camera keeps
-/// a track. It lets in the errors of a wrong principal point, and about one random track in 5000.
-const LOOSE_GATE: f64 = 0.02;
 
 /// Triplets that are solved, where there are as many.
 const SEEDS: usize = 3;
@@ -41,38 +33,8 @@ const SEEDS: usize = 3;
 /// Different cameras that are carried through to the end.
 const CONTENDERS: usize = 3;
 
-/// Cameras that differ by less than this, by `Model::distance`, will reach the same minimum.
-const SAME_CAMERA: f64 = 0.02;
-
 /// A scene of this many views that has an earlier contender's camera is not grown further.
 const CONVERGED_VIEWS: usize = 12;
-
-/// What every stage of the search needs.
-pub(crate) struct Context<'a> {
-    pub model: Model,
-    pub options: &'a Options,
-    pub rng: Rng,
-    pub monitor: Monitor<'a>,
-}
-
-/// The best fit to the tracks.
-pub(crate) struct Reconstruction {
-    /// Its poses and observations are numbered as in `views`.
-    pub bundle: Bundle,
-    /// The views that were adjusted.
-    pub views: Vec<usize>,
-    pub loss: Loss,
-    /// The largest error of an inlier.
-    pub gate: f64,
-    /// Other cameras that fit about as well.
-    pub rivals: Vec<Intrinsics>,
-}
-
-/// A scene of some of the views.
-struct Partial {
-    scene: Scene,
-    views: Vec<usize>,
-}
 
 /// How a search under one lens model ends.
 enum Outcome {
@@ -214,17 +176,4 @@ fn seeds(tracks: &TrackList, views: usize, context: &mut Context) -> Result<Vec<
         }
     }
     if seeds.is_empty() { Err(no_camera()) } else { Ok(seeds) }
-}
-
-/// A random choice of the tracks of three or more views that leaves each view about `quota`.
-fn spread(tracks: &TrackList, quota: usize, rng: &mut Rng) -> TrackList {
-    let mut order: Vec<usize> = (0..tracks.len()).filter(|&i| tracks[i].len() >= 3).collect();
-    rng.shuffle(&mut order);
-    let mut counts = vec![0; tracks.observations().iter().map(|o| o.view + 1).max().unwrap_or(0)];
-    order.retain(|&i| {
-        let wanted = tracks[i].iter().any(|o| counts[o.view] < quota);
-        tracks[i].iter().for_each(|o| counts[o.view] += usize::from(wanted));
-        wanted
-    });
-    tracks.pick(order)
 }

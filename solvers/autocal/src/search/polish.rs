@@ -6,7 +6,7 @@
 use minsolve_core::random::Rng;
 use nalgebra::Vector2;
 
-use super::{Context, LOOSE_GATE, MIN_TRACKS};
+use super::context::{Context, LOOSE_GATE, MIN_TRACKS};
 use crate::bundle::{Bundle, Effort, Loss, plane};
 use crate::camera::{Intrinsics, K1, Pose, Scene};
 use crate::model::Model;

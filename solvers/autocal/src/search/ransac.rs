@@ -12,8 +12,8 @@ use std::collections::BTreeMap;
 
 use minsolve_core::random::Rng;
 
+use super::context::{Context, LOOSE_GATE, MIN_TRACKS, SAME_CAMERA};
 use super::polish::Polisher;
-use super::{Context, LOOSE_GATE, MIN_TRACKS, SAME_CAMERA};
 use crate::bundle::{Bundle, plane, point};
 use crate::camera::Scene;
 use crate::error::Result;

@@ -3,7 +3,7 @@
 use minsolve_core::random::Rng;
 use nalgebra::{SMatrix, SVector, Vector2, Vector4};
 
-use super::LOOSE_GATE;
+use super::context::LOOSE_GATE;
 use crate::bundle::{POSE, Projection};
 use crate::camera::{Intrinsics, Pose};
 use crate::hypothesis;

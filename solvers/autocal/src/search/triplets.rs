@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use minsolve_core::random::Rng;
 use nalgebra::{Matrix2x3, Matrix3, Vector2};
 
-use super::{LOOSE_GATE, MIN_TRACKS};
+use super::context::{LOOSE_GATE, MIN_TRACKS};
 use crate::error::{Error, Result};
 use crate::tracks::TrackList;
 

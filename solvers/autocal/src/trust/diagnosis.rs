@@ -5,8 +5,8 @@
 
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector4};
 
-use super::TOLERANCE;
 use super::deviation::Deviations;
+use super::tolerance::TOLERANCE;
 use crate::camera::{NAMES, Pose};
 use crate::model::Model;
 use crate::prior::Prior;

@@ -1,7 +1,7 @@
 //! What a fault of the model means for the deviations, and how it is told.
 
-use super::TOLERANCE;
 use super::misfit::Fault;
+use super::tolerance::TOLERANCE;
 use crate::camera::{Intrinsics, NAMES, Parameters};
 use crate::model::Model;
 use crate::warning::{Warning, WarningKind, list_names};

@@ -15,23 +15,18 @@ mod diagnosis;
 mod fault;
 pub(crate) mod input;
 mod misfit;
+mod tolerance;
 
 use self::deviation::Deviations;
 use self::diagnosis::Geometry;
 use self::misfit::Misfit;
+use self::tolerance::{SINGLE_TOLERANCE, TOLERANCE};
 use crate::bundle::{Effort, plane};
 use crate::camera::{K1, NAMES, Parameters};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::search::{Context, Reconstruction};
 use crate::warning::{Warning, WarningKind, list};
-
-/// The focal lengths, or the principal point, draw a warning when their mean deviation passes this
-/// share of their yardsticks. An error of 3% without a warning is then one of three deviations.
-const TOLERANCE: f64 = 0.01;
-
-/// So does any one intrinsic whose deviation passes this share.
-const SINGLE_TOLERANCE: f64 = 0.0125;
 
 /// Past this share it is called undetermined, rather than poorly determined.
 const UNDETERMINED: f64 = 0.1;

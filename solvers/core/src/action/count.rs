@@ -48,11 +48,16 @@ pub fn count_eigenvalues<L: Lane, const UNROLL: bool>(
     let layout = problem.layout();
     let has_program = !L::EXTENDED && layout.unpivoted;
     if runs_along_rows::<L, UNROLL>(layout, space, count) && !has_program {
-        return if const { L::EXTENDED } {
-            count_along_rows::<L, Wide<Single<L>>>(layout, space, checks)
-        } else {
-            count_along_rows::<L, Single<L>>(layout, space, checks)
-        };
+        return L::outline(
+            #[inline(always)]
+            || {
+                if const { L::EXTENDED } {
+                    count_along_rows::<L, Wide<Single<L>>>(layout, space, checks)
+                } else {
+                    count_along_rows::<L, Single<L>>(layout, space, checks)
+                }
+            },
+        );
     }
     let Workspace { reduced, chain, change, work, registers, .. } = space;
     let has_spare_lane = count == 1 && L::WIDTH > 1;

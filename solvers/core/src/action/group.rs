@@ -13,6 +13,7 @@ use super::real_roots::{Task, solve_roots};
 use super::transfer::load;
 use super::workspace::Workspace;
 use crate::lane::{Lane, Mask, set_bits};
+use crate::linear::section;
 use crate::solver::{Sink, Source, Stage};
 
 /// A template whose pivots spread this far may be singular but for rounding. Its action matrix is then noise, which a
@@ -68,7 +69,10 @@ pub fn solve_group<L: Lane, const UNROLL: bool>(
     source: Source,
     sink: Sink,
 ) -> u32 {
-    let (finite, input_size) = load(space.inputs, space.flat, group, source);
+    let (finite, input_size) = section::<L, UNROLL, _>(
+        #[inline(always)]
+        || load(space.inputs, space.flat, group, source),
+    );
     let (layout, mut nearby) = (problem.layout(), 0);
     // A rig whose rays share origins has a singular template in every frame, and the rescue of a large problem is slow. So in
     // twice the precision, such an instance takes its candidates from the template of a nearby one.
@@ -89,12 +93,18 @@ pub fn solve_group<L: Lane, const UNROLL: bool>(
         return 0;
     }
     let checks = last >= Stage::Check;
-    let certain = count_eigenvalues::<L, UNROLL>(problem, space, group.len(), checks);
+    let certain = section::<L, UNROLL, _>(
+        #[inline(always)]
+        || count_eigenvalues::<L, UNROLL>(problem, space, group.len(), checks),
+    );
     if last < Stage::Candidates {
         return 0;
     }
     if const { L::EXTENDED } && nearby != 0 {
-        load(space.inputs, space.flat, group, source);
+        section::<L, UNROLL, _>(
+            #[inline(always)]
+            || load(space.inputs, space.flat, group, source),
+        );
         problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
     }
     let task = Task {
@@ -108,12 +118,17 @@ pub fn solve_group<L: Lane, const UNROLL: bool>(
         checks,
         input_size,
     };
-    let solved = solve_roots::<L, UNROLL>(
-        problem,
-        space,
-        task,
+    let solved = section::<L, UNROLL, _>(
         #[inline(always)]
-        |lane, solution| sink(group.start + lane, solution),
+        || {
+            solve_roots::<L, UNROLL>(
+                problem,
+                space,
+                task,
+                #[inline(always)]
+                |lane, solution| sink(group.start + lane, solution),
+            )
+        },
     );
     if checks { finite & !solved } else { 0 }
 }

@@ -12,7 +12,7 @@ use super::problem::Problem;
 use super::transfer::hand_out;
 use super::workspace::{RootRoom, Workspace};
 use crate::lane::{Lane, Mask, split_off};
-use crate::linear::STRICT;
+use crate::linear::{STRICT, section};
 
 /// A root that is this many times larger than the inputs may be one at infinity, which rounding has brought back. No
 /// residual shows that, so it is left to more digits.
@@ -67,15 +67,23 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
             packing.vector(index * L::WIDTH),
             &mut results[index * layout.slot_len()..][..layout.slot_len()],
         );
-        let eigenvalue = eigenvalues(layout, &vector, space.chain, slot, room.work);
-        let reading = read_unknowns::<L, UNROLL>(
-            problem,
-            space.reduced,
-            &vector,
-            eigenvalue,
-            threshold,
-            &mut room,
-            space.registers,
+        let eigenvalue = section::<L, UNROLL, _>(
+            #[inline(always)]
+            || eigenvalues(layout, &vector, space.chain, slot, room.work),
+        );
+        let reading = section::<L, UNROLL, _>(
+            #[inline(always)]
+            || {
+                read_unknowns::<L, UNROLL>(
+                    problem,
+                    space.reduced,
+                    &vector,
+                    eigenvalue,
+                    threshold,
+                    &mut room,
+                    space.registers,
+                )
+            },
         );
         let RootRoom { shared, point, work } = &mut room;
         let (shared, point) =
@@ -96,8 +104,13 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
                 let is_nearby = L::select(L::Mask::from_bits(nearby), L::one(), L::zero());
                 may_be_unwanted = L::zero().less(vector.own(is_nearby)) & candidates.fail_keep();
             }
-            let verdict =
-                candidates.check([used & !is_complex, used & is_complex], Scales { typical, far });
+            let verdict = section::<L, UNROLL, _>(
+                #[inline(always)]
+                || {
+                    candidates
+                        .check([used & !is_complex, used & is_complex], Scales { typical, far })
+                },
+            );
             if const { L::EXTENDED } && nearby != 0 {
                 may_be_unwanted = may_be_unwanted & candidates.fail_keep();
             }
@@ -132,6 +145,9 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
     if has_moved && layout.basis > 1 {
         trusted &= !repeated(layout, results, &packing);
     }
-    hand_out(layout, results, &packing, trusted, space.flat, deliver);
+    section::<L, UNROLL, _>(
+        #[inline(always)]
+        || hand_out(layout, results, &packing, trusted, space.flat, deliver),
+    );
     trusted
 }

@@ -9,6 +9,7 @@ use super::repeats::{first_equal, sharing_a_point};
 use super::table::{Entry, Table, round_len};
 use crate::lane::{Isa, MAX_WIDTH};
 use crate::random::Rng;
+use crate::sorting::Sort;
 
 /// Of the rows that share a point, this many can be drawn. The others can still be inliers.
 const DRAWN_OF_A_POINT: usize = 2;
@@ -175,7 +176,7 @@ impl<'a> Measurements<'a> {
     /// The table of these rows, sorted by kind.
     pub fn selection(&self, rows: &[usize]) -> Table {
         let mut entries: Vec<Entry> = rows.iter().map(|&row| self.rows[row]).collect();
-        entries.sort_by_key(|entry| entry.kind);
+        entries.order_by_key(|entry| entry.kind);
         self.table(&entries)
     }
 

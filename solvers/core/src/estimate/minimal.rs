@@ -5,10 +5,9 @@
 
 use std::cell::Cell;
 
-use crate::homotopy::internal::Plan;
 use crate::lane::Isa;
 use crate::linear::largest;
-use crate::solver::{Retries, Sink, Source, Stage};
+use crate::solver::{Retries, Sink, Source, Stage, Tracker};
 
 /// Samples solved together at first. They fill a solver's lanes, and little is drawn beyond what is needed.
 pub const BATCH: usize = 16;
@@ -31,7 +30,7 @@ type Entry<'a> = &'a dyn Fn(Isa, Stage, usize, Source, Sink) -> Retries;
 /// What turns samples into hypotheses.
 pub struct MinimalSolver<'a> {
     entry: Entry<'a>,
-    homotopy: Option<&'a Plan>,
+    homotopy: Option<&'a dyn Tracker>,
     /// Those of a first attempt, or of a step on a path.
     operations: usize,
     last: Cell<Stage>,
@@ -41,7 +40,7 @@ pub struct MinimalSolver<'a> {
 
 impl<'a> MinimalSolver<'a> {
     /// With this batch entry, and its plan if it is a homotopy. That runs in its fast mode unless it has few paths.
-    pub fn new(entry: Entry<'a>, homotopy: Option<&'a Plan>, operations: usize) -> Self {
+    pub fn new(entry: Entry<'a>, homotopy: Option<&'a dyn Tracker>, operations: usize) -> Self {
         Self {
             entry,
             homotopy,
@@ -51,24 +50,22 @@ impl<'a> MinimalSolver<'a> {
         }
     }
 
-    fn fast_mode(&self) -> Option<&'a Plan> {
+    fn fast_mode(&self) -> Option<&'a dyn Tracker> {
         self.homotopy.filter(|plan| {
-            plan.start().roots.len() > FEW_PATHS
-                && plan.fast_share() > 0.0
-                && plan.fast_share() < 1.0
+            plan.paths() > FEW_PATHS && plan.fast_share() > 0.0 && plan.fast_share() < 1.0
         })
     }
 
     /// The share of samples of inliers for which it finds the model.
     pub(super) fn success(&self) -> f64 {
-        self.fast_mode().map_or(1.0, Plan::fast_share)
+        self.fast_mode().map_or(1.0, Tracker::fast_share)
     }
 
     /// The operations of one sample, roughly.
     pub(super) fn cost(&self) -> f64 {
         let runs = match self.homotopy {
             Some(_) if self.fast_mode().is_some() => STEPS,
-            Some(plan) => STEPS * plan.start().roots.len() as f64,
+            Some(plan) => STEPS * plan.paths() as f64,
             None if self.last.get() == Stage::Rescue => RESCUE,
             None if self.last.get() > Stage::Candidates => RETRY,
             None => 1.0,
@@ -90,7 +87,7 @@ impl<'a> MinimalSolver<'a> {
         match (self.fast_mode(), self.homotopy) {
             _ if count == 0 => {}
             (Some(plan), _) => plan.run_fast(isa, count, source, sink),
-            (None, Some(plan)) => plan.run(isa, count, source, sink),
+            (None, Some(_)) => _ = (self.entry)(isa, Stage::Rescue, count, source, sink),
             (None, None) => self.solve_and_compare(isa, count, source, sink),
         }
     }

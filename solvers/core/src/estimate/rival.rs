@@ -17,6 +17,7 @@ use super::search::{Scored, Search};
 use super::sums::Cost;
 use super::table::{Entry, Rows, Table};
 use crate::random::Rng;
+use crate::sorting::Sort;
 
 /// A model contradicts a measurement whose residual is past this many thresholds. Noise does not reach
 /// that far.
@@ -215,7 +216,7 @@ impl Search<'_> {
             *rating *= difference.min(CLEARLY_DIFFERENT);
             difference > 1.0
         });
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        candidates.order_by(|a, b| b.0.total_cmp(&a.0));
         // An epipole among the points makes many local optima, so one close twin does not end the search.
         let twins = candidates.into_iter().take(TWIN_ATTEMPTS).filter_map(|(_, model)| {
             let mut twin = self.optimised(model, few, 0.0)?;
@@ -290,7 +291,7 @@ impl Search<'_> {
             .map(|&row| Entry { weight: 1.0, ..self.measurements.rows[row] })
             .chain([target])
             .collect();
-        entries.sort_by_key(|entry| entry.kind);
+        entries.order_by_key(|entry| entry.kind);
         let table = self.measurements.table(&entries);
         // A step that leaves this gate costs more than the start does.
         let costs = [Cost::least_squares(2.0 * distance.max(1.0))];

@@ -7,10 +7,12 @@
 
 use super::number::Complex;
 use super::parallel::Workers;
-use super::path::{End, Path, PathStatus};
+use super::path::{End, Path};
 use super::points::Metric;
 use super::settings::Settings;
 use super::system::System;
+use crate::solver::PathStatus;
+use crate::sorting::Sort;
 
 /// One segment reaches parameters that are up to this many times the start's.
 const LARGEST_RATIO: f64 = 1e4;
@@ -81,7 +83,7 @@ impl Approach {
 }
 
 fn lower_quartile(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
+    values.order_by(f64::total_cmp);
     values.get(values.len() / 4).copied()
 }
 

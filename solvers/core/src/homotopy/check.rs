@@ -1,11 +1,11 @@
 //! The test of a generated homotopy solver. Complete solves on every instruction set would take
 //! minutes, so it makes a few on the widest, and compares some paths on the others.
 
-use super::options::Options;
 use super::parallel::Workers;
-use super::path::{End, PathStatus};
+use super::path::End;
 use super::plan::Plan;
 use super::settings::Settings;
+use crate::solver::{Options, PathStatus};
 use crate::{Isa, Scene, Solver, accuracy};
 
 /// Paths over all complete solves, and the fewest and most scenes that they are spent on.

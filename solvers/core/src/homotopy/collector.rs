@@ -3,10 +3,11 @@
 
 use super::inspector::Inspector;
 use super::number::Complex;
-use super::path::{End, PathStatus};
+use super::path::End;
 use super::points::{Metric, PointSet};
 use super::system::System;
 use crate::root_rules::NEARLY_REAL;
+use crate::solver::PathStatus;
 
 /// A regular root this near to where a path stalled is the path's end.
 const STALLED_NEARBY: f64 = 1e-3;

@@ -7,10 +7,12 @@ use super::anchors::Anchors;
 use super::collector::{Collector, Wanted};
 use super::number::Complex;
 use super::parallel::Workers;
-use super::path::{End, Path, PathStatus};
+use super::path::{End, Path};
 use super::settings::Settings;
 use super::system::System;
 use crate::lane::Isa;
+use crate::solver::PathStatus;
+use crate::sorting::Sort;
 
 /// A batch looks among this many anchors, which are the best. Their search then takes about half as
 /// long as the path.
@@ -33,7 +35,7 @@ pub fn ends(
         ends.extend((end.status == PathStatus::Converged).then_some((id, end)));
         true
     });
-    ends.sort_by_key(|&(id, _)| id);
+    ends.order_by_key(|&(id, _)| id);
     ends
 }
 

@@ -5,33 +5,53 @@
 //! random complex point, so it meets no singular instance before its end, and every regular root of the
 //! target is the end of exactly one path.
 
+#[cfg(feature = "homotopy")]
 mod anchors;
+#[cfg(feature = "homotopy")]
 mod approach;
+#[cfg(feature = "homotopy")]
 mod check;
+#[cfg(feature = "homotopy")]
 mod collector;
+#[cfg(feature = "homotopy")]
 mod compiled;
+#[cfg(feature = "homotopy")]
 mod dense;
+#[cfg(feature = "homotopy")]
 mod fast;
+#[cfg(feature = "homotopy")]
 mod inspector;
+#[cfg(feature = "homotopy")]
 mod newton;
+#[cfg(feature = "homotopy")]
 mod number;
-mod options;
+#[cfg(feature = "homotopy")]
 mod parallel;
+#[cfg(feature = "homotopy")]
 mod path;
+#[cfg(feature = "homotopy")]
 mod plan;
+#[cfg(feature = "homotopy")]
 mod points;
+#[cfg(feature = "homotopy")]
 mod predictor;
+#[cfg(feature = "homotopy")]
 mod scenes;
+#[cfg(feature = "homotopy")]
 mod settings;
+#[cfg(feature = "homotopy")]
 mod solve;
+#[cfg(feature = "homotopy")]
 mod start;
+#[cfg(feature = "homotopy")]
 mod system;
+#[cfg(feature = "homotopy")]
 mod tracker;
 
-pub use options::{Options, Report};
-pub use path::PathStatus;
+pub use crate::solver::{Options, PathStatus, Report};
 
 /// What the generator and generated code of the same version use. It carries no promise of stability.
+#[cfg(feature = "homotopy")]
 #[doc(hidden)]
 pub mod internal {
     pub use super::anchors::Anchors;

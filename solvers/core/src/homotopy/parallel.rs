@@ -3,11 +3,12 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use super::path::{End, Path, PathStatus};
+use super::path::{End, Path};
 use super::settings::Settings;
 use super::system::System;
 use super::tracker::track;
 use crate::lane::Isa;
+use crate::solver::PathStatus;
 
 /// A thread is only worth starting for this many paths.
 const PATHS_PER_THREAD: usize = 16;

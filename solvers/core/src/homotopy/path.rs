@@ -1,27 +1,7 @@
 //! A path to be tracked, and how it ended.
 
 use super::number::Complex;
-
-/// How a path ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum PathStatus {
-    /// At a regular root, real or not.
-    Converged,
-    /// At a root where a `nonzero` entry vanishes, or that fails an equation left out in squaring up.
-    /// Only real roots are examined for that.
-    Excluded,
-    /// At the same root as another path, even after both were tracked again with more care.
-    Duplicate,
-    /// At the target, where the Jacobian is singular: a multiple root or a curve of roots.
-    Singular,
-    /// On its way to infinity.
-    Diverged,
-    /// Short of the target: the steps became too small or too many.
-    Lost,
-    /// Not followed to its end: the input was not finite, or the caller had accepted a root.
-    Skipped,
-}
+use crate::solver::PathStatus;
 
 /// A root of the system at `from`, to be carried along the segment to `to`.
 #[derive(Clone, Copy, Debug)]

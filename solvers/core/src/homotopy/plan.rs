@@ -8,23 +8,19 @@ use super::anchors::Anchors;
 use super::collector::Wanted;
 use super::fast;
 use super::number::Complex;
-use super::options::{Options, Report};
 use super::parallel::Workers;
-use super::path::{Path, PathStatus};
+use super::path::Path;
 use super::scenes::Scenes;
 use super::solve::solve;
 use super::start::StartSystem;
 use super::system::System;
 use crate::lane::{ComplexLane, Isa, Lane};
 use crate::program::Tape;
-use crate::solver::{ComplexRoot, Sink, Source};
+use crate::solver::{ComplexRoot, Options, PathStatus, Report, Sink, Source, Tracker, Visitor};
 
 /// A batch of the fast mode takes this many instances at a time: enough that the lanes are seldom idle, and
 /// few enough to stay in the cache.
 const FAST_GROUP: usize = 256;
-
-/// Takes a flattened solution, and says whether to go on.
-pub type Visitor<'a> = &'a mut (dyn FnMut(&[f64]) -> bool + Send);
 
 /// The programs and tables of one problem.
 #[derive(Clone, Debug)]
@@ -199,6 +195,24 @@ impl Plan {
         let flags = solution.split_off(solution.len() - 2);
         let kept = flags.iter().all(|&flag| flag > 0.0) && solution.iter().all(|x| x.is_finite());
         kept.then_some(solution)
+    }
+}
+
+impl Tracker for Plan {
+    fn solve(&self, input: &[f64], options: &Options, visit: Visitor) -> Report {
+        Plan::solve(self, input, options, visit)
+    }
+
+    fn run_fast(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
+        Plan::run_fast(self, isa, count, source, sink);
+    }
+
+    fn fast_share(&self) -> f64 {
+        Plan::fast_share(self)
+    }
+
+    fn paths(&self) -> usize {
+        self.start().roots.len()
     }
 }
 

@@ -6,11 +6,12 @@
 
 use super::approach::Approach;
 use super::collector::{Collector, Receiver, Wanted};
-use super::options::Report;
 use super::parallel::Workers;
-use super::path::{Path, PathStatus};
+use super::path::Path;
 use super::settings::Settings;
 use super::system::System;
+use crate::solver::{PathStatus, Report};
+use crate::sorting::Sort;
 
 /// Second attempts are made in groups of this many paths.
 const GROUP: usize = 256;
@@ -53,13 +54,13 @@ impl Passes<'_> {
         self.track(first, paths)?;
         for settings in Settings::RESCUES {
             let mut lost = std::mem::take(&mut self.collector.lost);
-            lost.sort_by_key(|(id, _)| *id);
+            lost.order_by_key(|(id, _)| *id);
             let resumed = lost.iter().map(|(id, end)| paths[*id].resumed(end));
             let tried = self.retry(settings, &resumed.collect::<Vec<_>>())?;
             self.collector.lost.extend(lost.drain(tried..));
         }
         let mut suspect = std::mem::take(&mut self.collector.suspect);
-        suspect.sort_unstable();
+        suspect.order();
         suspect.dedup();
         self.retry(Settings::CAREFUL, &suspect.into_iter().map(|id| paths[id]).collect::<Vec<_>>())
             .map(drop)

@@ -7,13 +7,14 @@
 
 use super::newton::Newton;
 use super::number::{Complex, Lanes, Numbers};
-use super::path::{End, Path, PathStatus};
+use super::path::{End, Path};
 use super::points::FLOOR;
 use super::predictor::Predictor;
 use super::settings::Settings;
 use super::system::{Layout, System};
 use crate::lane::{Isa, Lane, MAX_WIDTH, Mask, Task, set_bits};
 use crate::program::Number;
+use crate::solver::PathStatus;
 
 /// The first step's share of the distance to the nearest singularity.
 const FIRST_SHARE: f64 = 0.3;

@@ -14,7 +14,7 @@ pub use least_squares::{least_squares, squared_norm};
 pub use nullspace::nullspace;
 pub use pivot::{Pivot, STRICT, swap_where};
 pub use solve::{back_substitute, solve, solve_fixed, triangularise};
-pub use unroll::repeat;
+pub use unroll::{repeat, section};
 
 use crate::lane::Lane;
 

@@ -1,32 +1,18 @@
 //! A compiled solver on flat arrays.
 
-use super::estimator::Estimator;
-use super::flat_io::{ComplexRoot, Field, Sink, Source, from_slice};
+use super::flat_io::{ComplexRoot, Field, from_slice};
+use super::paths::{Options, Report};
+use super::routines::Routines;
 use super::scene::Scene;
 use super::stage::{Retries, Stage};
-use crate::estimate::internal::MinimalSolver;
-use crate::homotopy;
+#[cfg(feature = "estimate")]
+pub use crate::estimate::internal::Estimator;
 use crate::lane::Isa;
 
-/// The entry points that generated code supplies.
-#[doc(hidden)]
+/// Without the feature, no solver has one.
+#[cfg(not(feature = "estimate"))]
 #[derive(Clone, Copy, Debug)]
-pub struct Routines {
-    pub solve: fn(Isa, Stage, usize, Source, Sink) -> Retries,
-    pub solve_complex: fn(&[f64]) -> Vec<ComplexRoot>,
-    /// How many different complex roots an instance has.
-    pub roots: usize,
-    /// Those of a first attempt, or of a step on a path.
-    pub operations: usize,
-    /// Whether the spec has `keep`.
-    pub filters: bool,
-    /// One letter for each random number of the sample: `n` for normal, `u` for uniform.
-    pub draws: &'static str,
-    /// From those numbers to the inputs, then the truth.
-    pub scene: &'static crate::program::Tape,
-    /// The plan of a homotopy solver.
-    pub homotopy: Option<&'static homotopy::internal::Plan>,
-}
+pub enum Estimator {}
 
 /// What generated code says of its solver; see [`Solver`].
 #[doc(hidden)]
@@ -62,7 +48,8 @@ pub struct Solver {
     pub max_solutions: usize,
     #[doc(hidden)]
     pub estimator: Option<&'static Estimator>,
-    pub(crate) routines: Routines,
+    #[doc(hidden)]
+    pub routines: Routines,
     input_len: usize,
 }
 
@@ -160,19 +147,15 @@ impl Solver {
     pub fn solve_with(
         &self,
         input: &[f64],
-        options: &homotopy::Options,
+        options: &Options,
         mut visit: impl FnMut(&[f64]) + Send,
-    ) -> Option<homotopy::Report> {
+    ) -> Option<Report> {
         assert_eq!(input.len(), self.input_len(), "wrong number of inputs for {}", self.name);
         let mut go_on = |solution: &[f64]| {
             visit(solution);
             true
         };
         Some(self.routines.homotopy?.solve(input, options, &mut go_on))
-    }
-
-    pub(super) fn for_estimator(&self) -> MinimalSolver<'_> {
-        MinimalSolver::new(&self.routines.solve, self.routines.homotopy, self.routines.operations)
     }
 
     /// The random instance of `seed`, the same on every machine.
