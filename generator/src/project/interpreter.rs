@@ -109,6 +109,8 @@ impl Interpreter {
         self.solve_until(Stage::Candidates, count, inputs, &mut visit);
     }
 
+    // It runs for each instance, so it is compiled with the caller's optimisation.
+    #[inline]
     fn solve_until(&self, last: Stage, count: usize, inputs: &[f64], sink: Sink) {
         let source = minsolve_core::solver::from_slice(inputs, count, self.input_len());
         self.plan.solve(Isa::best(), last, count, &source, sink);

@@ -16,10 +16,15 @@ use crate::support::{
 };
 
 /// The published crates that the commands are made of, and their folders.
-const CRATES: [(&str, &str); 5] = [
+const CRATES: [(&str, &str); 10] = [
     ("minsolve-templates", "templates"),
     ("minsolve-core", "solvers/core"),
     ("minsolve-catalog", "solvers/catalog"),
+    ("minsolve-graph", "generator/graph"),
+    ("minsolve-spec", "generator/spec"),
+    ("minsolve-algebra", "generator/algebra"),
+    ("minsolve-planner", "generator/planner"),
+    ("minsolve-relaxations", "generator/relaxations"),
     ("minsolve", "generator"),
     ("minsolve-autocal", "solvers/autocal"),
 ];
@@ -74,6 +79,8 @@ fn one_solver_links_alone_and_a_build_script_reruns_only_when_its_spec_changes()
         tree.contains("minsolve-core") && !tree.contains("minsolve v") && !tree.contains("tera"),
         "{tree}"
     );
+    let features = reader.shell("cd pose && cargo tree --format {p}[{f}]").unwrap();
+    assert!(features.contains("[estimate]") && !features.contains("homotopy"), "{features}");
     let edit = |name: &str, change: fn(String) -> String| {
         reader.folder.write(name, change(reader.folder.read(name)));
         let log = reader.shell("cd crossing && cargo run --release -v 2>&1").unwrap();

@@ -99,12 +99,19 @@ pub fn screen(
         (if small { 1.0 } else { NEARLY_AS_FAST }) * candidate.plan.surcharge(&candidate.template)
     };
     for (stride, survivors) in ROUNDS {
-        parallel::try_map(&mut field, |candidate| {
-            budget.check_time(TASK)?;
-            budget.progress(|| format!("{}: {TASK}", problem.name));
-            candidate.price = handicap(candidate) * trial.cost(&candidate.plan, stride);
-            Ok(())
-        })?;
+        // The dearest of as many as survive is a bar for the rest, which most of those fail early.
+        let (mut bar, first) = (f64::INFINITY, survivors.min(field.len()));
+        for part in <[_; 2]>::from(field.split_at_mut(first)) {
+            parallel::try_map(&mut *part, |candidate| {
+                budget.check_time(TASK)?;
+                budget.progress(|| format!("{}: {TASK}", problem.name));
+                let handicap = handicap(candidate);
+                candidate.price =
+                    handicap * trial.cost_up_to(&candidate.plan, stride, bar / handicap);
+                Ok(())
+            })?;
+            bar = part.iter().map(|candidate| candidate.price).fold(0.0, f64::max);
+        }
         field.order_by(|a, b| a.price.total_cmp(&b.price));
         field.truncate(survivors);
     }

@@ -43,7 +43,7 @@ pub struct Trial {
 }
 
 /// How a plan did.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Outcome {
     pub cases: usize,
     /// Those that passed the check, and yet were too far off.
@@ -98,19 +98,32 @@ impl Trial {
 
     /// The plan's price with its retries and errors, from the first attempt on one in `stride` of each family's cases.
     pub fn cost(&self, plan: &ActionPlan, stride: usize) -> f64 {
-        self.run(plan, Stage::Check, stride).performance(0).operations(plan.price())
+        self.cost_up_to(plan, stride, f64::INFINITY)
+    }
+
+    /// The same, or else any number from `bar` up as soon as it is certain to get there.
+    pub fn cost_up_to(&self, plan: &ActionPlan, stride: usize, bar: f64) -> f64 {
+        self.run_up_to(plan, Stage::Check, stride, bar).performance(0).operations(plan.price())
     }
 
     /// Takes one in `stride` of each family's cases as far as the `last` stage. The next one is taken to succeed.
     pub fn run(&self, plan: &ActionPlan, last: Stage, stride: usize) -> Outcome {
+        self.run_up_to(plan, last, stride, f64::INFINITY)
+    }
+
+    fn run_up_to(&self, plan: &ActionPlan, last: Stage, stride: usize, bar: f64) -> Outcome {
         let is_wrong = |error: &&f64| **error >= ROUGH;
         let solve = |cases: &'_ [Case]| {
             let (errors, retries, left_over) =
                 self.without_rescue(plan, last.min(Stage::Retry), cases);
             (errors.iter().filter(is_wrong).count(), retries, left_over)
         };
-        let mut outcome = Outcome { attempts: 1.0, ..Outcome::default() };
+        let cases = self.families.iter().map(|cases| cases.len().div_ceil(stride)).sum();
+        let mut outcome = Outcome { cases, wrong: 0, attempts: 1.0 };
         for (family, cases) in self.families.iter().enumerate() {
+            if outcome.performance(0).operations(plan.price()) >= bar {
+                break;
+            }
             let cases = &cases[..cases.len().div_ceil(stride)];
             let (mut retries, mut left) = (Retries::default(), Vec::new());
             let parts = parallel::map(cases.chunks(CHUNK), solve);
@@ -124,7 +137,6 @@ impl Trial {
                 outcome.wrong += self.missed_by_the_rescue(plan, &left);
             }
             let attempts = extra_attempts(retries) / cases.len() as f64;
-            outcome.cases += cases.len();
             outcome.attempts += match family {
                 0 => attempts,
                 _ => {

@@ -19,8 +19,8 @@ pub fn tune(plan: &mut ActionPlan, trial: &Trial, stride: usize, budget: &Budget
     let mut consider = |change: &dyn Fn(Tuning) -> Tuning| {
         plan.set_tuning(change(best.1));
         if plan.tuning != best.1 && plan.tuning != first {
-            let cost = trial.cost(plan, stride);
-            best = if cost * CLEAR_GAIN < best.0 { (cost, plan.tuning) } else { best };
+            let cost = trial.cost_up_to(plan, stride, best.0 / CLEAR_GAIN);
+            best = if cost < best.0 / CLEAR_GAIN { (cost, plan.tuning) } else { best };
         }
         plan.set_tuning(best.1);
         budget.check_time("tuning the solver")

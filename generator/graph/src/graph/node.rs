@@ -106,6 +106,7 @@ impl Default for Graph {
 }
 
 impl Graph {
+    #[allow(clippy::len_without_is_empty, reason = "it always has its constants")]
     pub fn len(&self) -> usize {
         self.ops.len()
     }

@@ -100,7 +100,9 @@ pub struct Recipe {
 impl fmt::Display for Recipe {
     /// The names of its steps.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = |step: &Step| format!("{step:?}").to_lowercase().replace([' ', '[', ']'], "");
+        let name = |step: &Step| {
+            format!("{step:?}").to_lowercase().replace([' ', '[', ']'], "").replace("()", "")
+        };
         f.write_str(&self.steps.iter().map(name).collect::<Vec<_>>().join(", "))
     }
 }

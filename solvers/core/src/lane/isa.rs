@@ -67,11 +67,11 @@ impl Isa {
         match self {
             Isa::Scalar => true,
             #[cfg(target_arch = "aarch64")]
-            Isa::Neon => pulp::aarch64::Neon::is_available(),
+            Isa::Neon => super::simd::Neon::is_available(),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx2 => pulp::x86::V3::is_available(),
+            Isa::Avx2 => super::simd::Avx2::is_available(),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 => pulp::x86::V4::is_available(),
+            Isa::Avx512 => super::simd::Avx512::is_available(),
             _ => false,
         }
     }

@@ -125,7 +125,7 @@ pub fn needs_more_than_the_command(page: &Page) -> bool {
 }
 
 fn needs_compilers(Step { command, .. }: &Step) -> bool {
-    let starts = ["minsolve ", "sed ", CARGO_RUN];
+    let starts = ["minsolve ", "MINSOLVE_TRACE=1 minsolve ", "sed ", CARGO_RUN];
     !starts.iter().chain(&WHOLE_BUILDS).any(|start| command.starts_with(start))
 }
 
