@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::options::Options;
-use super::{RECORDS, Written, estimator_module, module_files, record_file, stores_of};
+use super::places::RECORDS;
+use super::{Written, estimator_module, module_files, record_file, stores_of};
 use crate::emit::{File, MARK};
 use crate::error::{Error, Result};
 use crate::graph::Problem;

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::ledger::{Ledger, has_mark};
-use super::{RECORDS, estimator_module, module_files};
+use super::places::{CATALOG, PROBLEMS, RECORDS};
+use super::{estimator_module, module_files};
 use crate::emit::{self, File, Member};
 use crate::error::{Error, Result};
 use crate::files;
@@ -12,8 +13,6 @@ use crate::graph::{EstimatorFile, Problem};
 use crate::homotopy;
 use crate::plan::Plan;
 
-pub(super) const PROBLEMS: &str = "problems";
-pub(super) const CATALOG: &str = "solvers/catalog";
 /// The folder of the estimator files, among the problems.
 const ESTIMATORS: &str = "estimators";
 const PYTHON: &str = "solvers/python";

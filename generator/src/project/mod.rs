@@ -8,10 +8,11 @@ mod estimator_file;
 mod interpreter;
 mod ledger;
 mod options;
+mod places;
 mod scenes;
 mod tables;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use build_script::build;
 pub use destination::Destination;
@@ -20,16 +21,13 @@ pub use interpreter::Interpreter;
 pub(crate) use ledger::Ledger;
 pub use options::Options;
 pub(crate) use options::Written;
-use options::records_beside;
+pub(crate) use places::stores_of;
 pub use scenes::SpecScenes;
 
 use crate::emit::{self, File};
 use crate::graph::{EstimatorFile, Problem};
 use crate::plan::Plan;
 use crate::plan::record::Record;
-
-/// The name of a folder of records and start systems.
-const RECORDS: &str = "records";
 
 /// A solver's module, first, and the file that it includes.
 fn module_files(problem: &Problem, plan: &Plan, spec: &Path, sources: &Path) -> Vec<File> {
@@ -53,19 +51,4 @@ fn estimator_module(file: &EstimatorFile, path: &Path, sources: &Path) -> File {
 /// A solver's record, in the folder `records`.
 pub(crate) fn record_file(problem: &Problem, plan: &Plan, records: &Path) -> File {
     File::text(Record::path(records, &problem.name), plan.record.to_text())
-}
-
-/// The folders that may hold the record and the start system of a spec file: `records` beside it, and that of the
-/// modules, for a spec of the catalogue or in a generated crate.
-pub(crate) fn stores_of(spec: &Path) -> Vec<PathBuf> {
-    let folder = spec
-        .canonicalize()
-        .ok()
-        .and_then(|path| Some(path.parent()?.to_owned()))
-        .unwrap_or_default();
-    let sources = match folder.ends_with(destination::PROBLEMS) {
-        true => folder.with_file_name(destination::CATALOG).join("src"),
-        false => spec.with_file_name("src"),
-    };
-    vec![records_beside(spec), sources]
 }

@@ -94,8 +94,3 @@ pub(super) fn document_with(text: &str) -> Result<Document> {
         &files::decode(path, text.as_bytes(), spec::MAX_MEGABYTES)?,
     ))
 }
-
-/// The folder of records that belongs to a spec file.
-pub(crate) fn records_beside(spec: &Path) -> PathBuf {
-    spec.with_file_name(super::RECORDS)
-}

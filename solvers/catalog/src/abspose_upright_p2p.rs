@@ -86,16 +86,17 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
-    fill(batch, inputs, Stage::Rescue);
+    fill_batch(inputs, batch, Stage::Rescue);
 }
 
 /// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
 /// rough or false, and a special instance may give none.
 pub fn candidates_into(inputs: &[Input], batch: &mut Batch<Solution>) {
-    fill(batch, inputs, Stage::Candidates);
+    fill_batch(inputs, batch, Stage::Candidates);
 }
 
-fn fill(batch: &mut Batch<Solution>, inputs: &[Input], last: Stage) {
+#[doc(hidden)]
+pub fn fill_batch(inputs: &[Input], batch: &mut Batch<Solution>, last: Stage) {
     batch.reset(inputs.len());
     let mut sink = |instance, flat: &[f64]| batch.push(instance, Solution::read(flat));
     run(Isa::best(), last, inputs.len(), &|instance, flat| inputs[instance].write(flat), &mut sink);

@@ -1,6 +1,6 @@
-//! How often a solver is right on the scenes of its spec. The generator, the generated tests and the
-//! benchmark all measure it here.
+//! How often a compiled solver is right on the scenes of its spec, for the generated tests and the benchmark.
 
+pub use crate::solver::distance::{error, scale};
 use crate::solver::{Sink, Source, Stage};
 use crate::{ComplexRoot, Isa, Scene, Solver};
 
@@ -55,29 +55,6 @@ impl Subject<'_> {
             real.iter().filter(|_| !self.filters).map(|root| self.nearest(root, solutions));
         false_ones.chain(missed).fold(0.0, f64::max)
     }
-}
-
-/// Below this size, the error of a scalar is no longer relative.
-const SMALLEST_SCALAR: f64 = 1e-3;
-
-/// What the error of a field with this `truth` is relative to.
-pub fn scale(truth: &[f64]) -> f64 {
-    crate::linear::largest(truth).max(if truth.len() == 1 { SMALLEST_SCALAR } else { 1.0 })
-}
-
-/// The largest error of a field, given the fields' sizes. Fields whose truth is NaN do not count.
-pub fn error(sizes: impl Iterator<Item = usize>, truth: &[f64], found: &[f64]) -> f64 {
-    let (mut start, mut worst) = (0, 0.0_f64);
-    for size in sizes {
-        let (truth, found) = (&truth[start..][..size], &found[start..][..size]);
-        let square: f64 = truth.iter().zip(found).map(|(a, b)| (a - b) * (a - b)).sum();
-        if !truth[0].is_nan() {
-            let error = square.sqrt() / scale(truth);
-            worst = worst.max(if error.is_nan() { f64::INFINITY } else { error });
-        }
-        start += size;
-    }
-    worst
 }
 
 /// The share of `errors` that count as found.

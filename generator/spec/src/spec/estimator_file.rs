@@ -4,14 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::declarations::rejoined;
 use super::estimate::{ModelEntry, Section};
-use super::reader::{Reader, items};
+use super::reader::{ESTIMATOR_KEY, Reader, items};
 use super::yaml::{Document, Value, Yaml};
 use super::{Declaration, Definition, Description, Formula, Import, Word, check_solver_name};
 use crate::budget::Limits;
 use crate::error::{Error, Result};
 
-/// The key that an estimator file has in place of `name`.
-pub(super) const KEY: &str = "estimator";
 const KEYS: &str =
     "version estimator doc import shared model let equations outputs measurements solvers describe";
 const KIND_KEYS: &str = "data group let residual keep";
@@ -72,9 +70,9 @@ pub struct DrawEntry {
 /// Whether the document is an estimator file, and not a spec.
 pub fn is_estimator(document: &Document) -> Result<bool> {
     let has_key = |item: &Yaml| match &item.value {
-        Value::Map(entries) => {
-            entries.iter().any(|(key, _)| matches!(&key.value, Value::Text(text) if text == KEY))
-        }
+        Value::Map(entries) => entries
+            .iter()
+            .any(|(key, _)| matches!(&key.value, Value::Text(text) if text == ESTIMATOR_KEY)),
         _ => false,
     };
     Ok(items(&document.parse()?).iter().any(has_key))
@@ -87,7 +85,7 @@ pub fn read_estimator(document: Document, limits: &Limits) -> Result<EstimatorSp
     if !items(file.optional("version")).is_empty() {
         reader.check_version(file.optional("version"))?;
     }
-    let name = reader.word(file.required(KEY, "my_estimator")?)?;
+    let name = reader.word(file.required(ESTIMATOR_KEY, "my_estimator")?)?;
     check_solver_name(&name.text).map_err(|error| document.blame(&name, error))?;
     let doc = items(file.optional("doc"))
         .first()

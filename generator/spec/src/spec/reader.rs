@@ -10,6 +10,8 @@ use super::{Backend, Definition, Description, Formula, NamedSize, Spec, Word, pa
 use crate::budget::Limits;
 use crate::error::{Error, Result};
 
+/// What tells an estimator file from a spec.
+pub(super) const ESTIMATOR_KEY: &str = "estimator";
 /// The newest spec format.
 const VERSION: u32 = 1;
 /// Entries of one array.
@@ -39,7 +41,7 @@ pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
     if let Some(version) = filled("version") {
         reader.check_version(version)?;
     }
-    if let Some((key, _)) = find(super::estimator_file::KEY) {
+    if let Some((key, _)) = find(ESTIMATOR_KEY) {
         let error = Error::new("this is an estimator file, and a solver's spec is needed here");
         return Err(document.blame(key, error.help("an estimator file goes to `estimate` and `generate`; name one of the specs under its `solvers`")));
     }

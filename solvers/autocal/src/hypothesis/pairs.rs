@@ -1,6 +1,8 @@
 //! Hypotheses from the relative pose of two views, with the remaining view placed by P3P.
 
 use minsolve_catalog::{abspose_p3p, relpose_5pt, relpose_shared_focal_6pt};
+use minsolve_core::Batch;
+use minsolve_core::solver::Stage;
 use nalgebra::{Matrix3, SMatrix, Vector3, Vector4};
 
 use super::sample::{Sample, undone};
@@ -8,6 +10,9 @@ use crate::bundle::point;
 use crate::camera::{Intrinsics, Pose, Scene};
 use crate::model::Model;
 use crate::tracks::Observation;
+
+/// Samples are plentiful, so none is worth the rescue. Where the camera has not moved, every one would need it.
+const LAST_STAGE: Stage = Stage::Retry;
 
 /// P3P's pose must bring a fourth point within this share of the image's longer side. That forgives
 /// a wrong focal length, and spares scoring most samples with a wrong track.
@@ -26,7 +31,8 @@ pub(super) fn shared_focal(samples: &[Sample], model: &Model) -> Vec<Scene> {
         relpose_shared_focal_6pt::Input { x1: x[0], x2: x[partner(i)] }
     };
     let inputs: Vec<_> = samples.iter().enumerate().map(input).collect();
-    let solved = relpose_shared_focal_6pt::solve_batch(&inputs);
+    let mut solved = Batch::default();
+    relpose_shared_focal_6pt::fill_batch(&inputs, &mut solved, LAST_STAGE);
     complete(solved.iter().enumerate().flat_map(|(i, solutions)| {
         solutions
             .iter()
@@ -42,7 +48,8 @@ pub(super) fn calibrated(cases: &[(&Sample, Intrinsics)]) -> Vec<Scene> {
         relpose_5pt::Input { x1: rays(0), x2: rays(partner(i)) }
     };
     let inputs: Vec<_> = cases.iter().enumerate().map(input).collect();
-    let solved = relpose_5pt::solve_batch(&inputs);
+    let mut solved = Batch::default();
+    relpose_5pt::fill_batch(&inputs, &mut solved, LAST_STAGE);
     complete(solved.iter().enumerate().flat_map(|(i, solutions)| {
         solutions.iter().map(move |s| (cases[i].0, partner(i), cases[i].1, Pose::new(s.R, s.t)))
     }))

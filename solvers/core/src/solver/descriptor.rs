@@ -165,6 +165,6 @@ impl Solver {
 
     /// How far `solution` is from the scene's truth, as `docs/spec.md` defines it; 0 if there is none.
     pub fn error(&self, scene: &Scene, solution: &[f64]) -> f64 {
-        crate::accuracy::error(self.returns.iter().map(Field::size), &scene.truth, solution)
+        super::distance::error(self.returns.iter().map(Field::size), &scene.truth, solution)
     }
 }

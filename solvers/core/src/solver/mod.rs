@@ -2,6 +2,7 @@
 
 mod batch;
 mod descriptor;
+pub(crate) mod distance;
 mod flat_io;
 mod paths;
 mod routines;

@@ -63,16 +63,21 @@ fn read(folder: &Path, parent: Names, files: &mut BTreeMap<Names, File>) {
 }
 
 fn parse(text: &str) -> File {
-    let mut lines = text.lines().take_while(|line| *line != "mod tests {").map(str::trim);
-    let mut file = File::default();
+    let (mut lines, mut file) = (text.lines(), File::default());
     while let Some(line) = lines.next() {
+        // A module within a file has its unit tests, or only gathers names.
+        if line.ends_with(" {") && line.split(' ').rev().nth(2) == Some("mod") {
+            lines.find(|line| *line == "}");
+            continue;
+        }
+        let line = line.trim();
         let item = line.split_once("use ").filter(|(before, _)| {
             before.is_empty() || before.starts_with("pub") && before.split(' ').count() == 2
         });
         if let Some((visibility, tree)) = item {
             let mut tree = tree.to_owned();
             while !tree.ends_with(';') {
-                tree += lines.next().unwrap();
+                tree += lines.next().unwrap().trim();
             }
             let paths = expand(tree.trim_end_matches(';'));
             file.used.extend(paths.iter().filter(|_| visibility.is_empty()).cloned());
