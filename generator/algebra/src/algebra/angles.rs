@@ -4,6 +4,8 @@
 //! a constant plus fixed multiples of other nodes. Multiples of 3 degrees go to the points of order 120, and
 //! all else linearly to the subgroup whose order is prime to 30, where halving an angle is unambiguous.
 
+use std::sync::{Mutex, PoisonError};
+
 use minsolve_core::random::Rng;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Zero};
 
@@ -32,6 +34,7 @@ struct Point {
 }
 
 /// The unit circle of a field.
+#[derive(Clone, Copy)]
 pub struct Circle {
     field: PrimeField,
     /// The point at 3 degrees.
@@ -42,7 +45,19 @@ pub struct Circle {
 }
 
 impl Circle {
+    /// Drawing one instance asks for it hundreds of times, so each prime's is only searched for once.
     pub fn new(field: PrimeField) -> Self {
+        static KNOWN: Mutex<Vec<Circle>> = Mutex::new(Vec::new());
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(circle) = known.iter().find(|circle| circle.field.prime() == field.prime()) {
+            return *circle;
+        }
+        let circle = Self::search(field);
+        known.push(circle);
+        circle
+    }
+
+    fn search(field: PrimeField) -> Self {
         let (whole, mut order) = (u64::from(field.prime()) + 1, u64::from(field.prime()) + 1);
         while let Some(factor) = [2, 3, 5].into_iter().find(|&factor| order % factor == 0) {
             order /= factor;
