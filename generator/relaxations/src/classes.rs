@@ -7,7 +7,8 @@ use super::jacobian::{Freedom, Jacobian};
 use super::prior::Setting;
 use super::relaxation::{Mask, Relaxation};
 use super::rigidity::unimplied;
-use super::symmetry::Group;
+use super::symmetry::renumberings;
+use minsolve_algebra::algebra::permutations::Group;
 use minsolve_core::sorting::Sort;
 use minsolve_graph::error::{Error, Result};
 
@@ -53,10 +54,10 @@ pub struct Classes {
 
 impl Classes {
     pub fn new(setting: Setting) -> Result<Self> {
-        let (group, jacobian) = (Group::new(setting), Jacobian::new(setting)?);
+        let (group, jacobian) = (renumberings(setting), Jacobian::new(setting)?);
         let mut all = Vec::new();
         let mut by_closure = BTreeMap::<Mask, Vec<usize>>::new();
-        for (index, orbit) in group.orbits().into_iter().enumerate() {
+        for (index, orbit) in group.orbits(setting.surplus()).into_iter().enumerate() {
             let representative = Relaxation { setting, dropped: orbit.least };
             let kind =
                 jacobian.freedom(representative).map(Kind::Undetermined).unwrap_or_else(|| {

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use minsolve_core::action::Front;
+use minsolve_core::sorting::Sort;
 
 use super::fronts::FrontTree;
 
@@ -171,7 +172,7 @@ impl Builder<'_> {
 
     /// The lowest free room of this length.
     fn allocate(&mut self, length: usize) -> usize {
-        self.taken.sort_by_key(|room| room.start);
+        self.taken.order_by_key(|room| room.start);
         let fit = |start: usize, room: &Range<usize>| {
             if start + length <= room.start { start } else { room.end }
         };

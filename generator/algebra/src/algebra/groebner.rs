@@ -5,6 +5,7 @@
 //! brings nothing new. That misses a polynomial with probability about `1 / p`.
 
 use minsolve_core::random::Rng;
+use minsolve_core::sorting::Sort;
 use rustc_hash::FxHashSet;
 
 use super::field::{PrimeField, vectorized};
@@ -69,7 +70,7 @@ impl Ideal {
         let present = terms.iter().filter(|term| term.1 != 0);
         let mut terms: Vec<_> =
             present.map(|(key, value)| (self.table.intern(key), *value)).collect();
-        terms.sort_by(|a, b| self.table.compare(b.0, a.0));
+        terms.order_by(|a, b| self.table.compare(b.0, a.0));
         if let Some(&(lcm, _)) = terms.first() {
             self.pairs.push(Pair { members: [self.polynomials.len(); 2], lcm });
             let (monomials, coefficients) = terms.into_iter().unzip();

@@ -9,6 +9,7 @@ mod instance;
 mod matrix;
 mod meter;
 mod monomials;
+pub mod permutations;
 mod quotient;
 mod staircase;
 #[cfg(test)]

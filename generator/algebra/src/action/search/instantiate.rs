@@ -1,5 +1,6 @@
 //! From monomials to a matrix of coefficients, confirmed on two instances over different primes.
 
+use minsolve_core::sorting::Sort;
 use rustc_hash::FxHashMap;
 
 use super::cancellation::flush;
@@ -47,7 +48,7 @@ impl Template {
         reducible.extend(permissible.iter().map(|&monomial| monomial * self.action));
         reducible.extend(self.readouts.iter().flatten().flatten());
         reducible.retain(|monomial| !permissible.contains(monomial));
-        reducible.sort_by(|a, b| b.cmp(a));
+        reducible.order_by(|a, b| b.cmp(a));
         reducible.dedup();
         let needed = [&reducible[..], &permissible].concat();
 
@@ -144,7 +145,7 @@ fn independent_excess(
     budget: &Budget,
 ) -> Result<Vec<Monomial>> {
     let mut excess: Vec<Monomial> = rows.iter().flat_map(Row::keys).copied().collect();
-    excess.sort_by(|a, b| b.cmp(a));
+    excess.order_by(|a, b| b.cmp(a));
     excess.dedup();
     excess.retain(|monomial| !needed.contains(monomial));
     budget.check_memory(4 * rows.len().saturating_mul(excess.len()), TASK)?;
