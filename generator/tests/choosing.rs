@@ -1,7 +1,6 @@
 //! The ranking that `MINSOLVE_TRACE=1` prints, and the rewriting steps that win it for specs unlike the catalogue's.
 
-use std::fs;
-use std::process::Command;
+mod common;
 
 use serde_json::Value;
 
@@ -13,15 +12,8 @@ struct Choice {
 }
 
 fn choose(spec: &str) -> Choice {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("spec.yaml"), spec).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_minsolve"));
-    command.args(["analyze", "spec.yaml", "--json", "--effort", "0"]).current_dir(folder.path());
-    let output = command.env("MINSOLVE_CACHE", "off").env("MINSOLVE_TRACE", "1").output().unwrap();
-    let log = String::from_utf8(output.stderr).unwrap();
-    assert!(output.status.success() && log.matches("  rank ").count() == 1, "{log}");
-    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert!(report["accuracy"]["found"].as_f64().unwrap() >= 0.999, "{report}");
+    let (report, log) = common::traced_analysis(spec);
+    assert!(log.matches("  rank ").count() == 1, "{log}");
     let table = log.lines().skip_while(|line| !line.starts_with("  rank ")).skip(1);
     Choice { report, rows: table.take_while(|line| !line.is_empty()).map(str::to_owned).collect() }
 }

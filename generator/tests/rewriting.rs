@@ -1,22 +1,12 @@
 //! Closed forms, resultants, symmetries and units that the generator finds, against planted roots.
 
-use std::fs;
-use std::process::Command;
+mod common;
 
 use minsolve::{Interpreter, Options};
 use serde_json::Value;
 
-/// What `analyze --json` says of a spec. Its solver has to find all its scenes.
 fn analysis(spec: &str) -> Value {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("spec.yaml"), spec).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_minsolve"));
-    command.args(["analyze", "spec.yaml", "--json", "--effort", "0"]);
-    let output = command.current_dir(folder.path()).env("MINSOLVE_CACHE", "off").output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert!(report["accuracy"]["found"].as_f64().unwrap() >= 0.999, "{report}");
-    report
+    common::traced_analysis(spec).0
 }
 
 fn has_step(report: &Value, words: &str) -> bool {

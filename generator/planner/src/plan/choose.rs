@@ -109,7 +109,7 @@ impl Chooser<'_> {
         let Some(mut finalists) =
             Finalists::search(&system, analysis, effort, small_only, brief.budget)?
         else {
-            self.ranking.add_unmeasured(candidate, "every template would be too large");
+            self.ranking.add_unmeasured(candidate, &Reason::NoTemplate.to_string());
             return Ok(());
         };
         // Screening has no round instances, and leaves out the rescue of special families. Those only show here.

@@ -5,7 +5,7 @@ use std::fmt;
 use super::candidates::Candidate;
 use super::engine::Plan;
 use crate::action::Finalist;
-use crate::figures::{Cost, Performance, percent};
+use crate::figures::{Cost, Performance, Size, percent};
 use crate::graph::Backend;
 
 const HEADINGS: [&str; 9] =
@@ -40,8 +40,8 @@ impl Ranking {
 
     /// A template that lost to another of the same system on the scenes of the screening.
     pub fn add_screened(&mut self, candidate: &Candidate, finalist: &Finalist) {
-        let [rows, columns] = finalist.size;
-        let mut row = row("screened", format!("template {rows}x{columns}"), candidate.estimate);
+        let size = Size::from(finalist.size);
+        let mut row = row("screened", format!("template {size}"), candidate.estimate);
         fill(&mut row, finalist.price, finalist.performance);
         row[8] = rewriting(candidate);
         self.others.push(row);
