@@ -4,11 +4,13 @@ doc: |
 
   The arm is given by its standard Denavit-Hartenberg parameters. Link `i` turns by `theta[i]` about z,
   moves by `d[i]` along z and by `a[i]` along the new x, and turns by `alpha[i]` about that. A point `X`
-  of the hand is `R X + t` at the base; `R` must be a rotation to rounding. All real solutions are
-  returned, of 16 complex ones.
+  of the hand is `R X + t` at the base; an `R` that is rounded, as in single precision, stands for
+  the nearest rotation. All real solutions are returned, of 16 complex ones.
 
   Axes may meet or be parallel, which leaves fewer solutions. A pose at which the arm is singular,
-  such as one with two axes in line, has no isolated solution.
+  such as one with two axes in line, has no isolated solution. `inverse_kinematics_6r_action` is
+  the same problem with a template.
+backend: homotopy
 sizes: {joints: 6}
 inputs:
   a: [joints]
@@ -20,12 +22,11 @@ unknowns:
   theta: angle(joints)
 let:
   pose(Q, p): vcat(hcat(Q, p), [0, 0, 0, 1])
-  undo(T): pose(T[0..3, 0..3]', -T[0..3, 0..3]' * T[0..3, 3])
   link(theta, d, a, alpha): >-
     pose(rotation([0, 0, 1], theta), [0, 0, d]) * pose(rotation([1, 0, 0], alpha), [a, 0, 0])
   A: link(theta[i], d[i], a[i], alpha[i]) for i in 0..joints
 equations:
-  - (A[0] * A[1] * A[2] - pose(R, t) * undo(A[5]) * undo(A[4]) * undo(A[3]))[0..3]
+  - (A[0] * A[1] * A[2] * A[3] * A[4] * A[5])[0..3] = hcat(nearest_rotation(R), t)
 describe:
   a: The length of each link.
   d: The offset of each joint along its axis.

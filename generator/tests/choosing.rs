@@ -74,7 +74,64 @@ sample:
   u: normalize(normal(3))
   Y: uniform([-2, -2, 4], [2, 2, 8], 3) for i in 0..5
   X: R' * (Y[i] - u) for i in 0..5";
-    assert_wins(spec, &["essential"], [10, 20]);
+    assert_wins(spec, &["products"], [10, 20]);
+}
+
+#[test]
+fn a_shift_lets_five_rays_of_a_rig_go_first_once_their_depths_are_eliminated() {
+    let spec = "name: rig
+inputs: {p: [2, 3], q: [2, 3], x: [6, 3], y: [6, 3]}
+unknowns: {near: [6], far: [6], t: [3], R: rotation}
+let:
+  pair(i): max(i - 4, 0)
+equations:
+  - R * (p[pair(i)] + near[i] * x[i]) + t - q[pair(i)] = far[i] * y[i] for i in 0..6
+nonzero: [near]
+returns: [R, t]
+sample:
+  R: quaternion(normalize(normal(4)))
+  t: normal(3)
+  p: normal(2, 3)
+  q: normal(2, 3)
+  X: 3 * normal(6, 3)
+  x: X[i] - p[pair(i)] for i in 0..6
+  y: R * X[i] + t - q[pair(i)] for i in 0..6";
+    assert_wins(spec, &["shift, local, ray", "tail", "products"], [10, 20]);
+}
+
+#[test]
+fn products_are_found_among_free_unknowns_that_have_constraints() {
+    // A line in Pluecker's coordinates meets four given ones. It is stated by a point and a direction.
+    let spec = "name: transversal
+inputs: {P: [4, 3], V: [4, 3]}
+unknowns: {foot: [3], d: direction(3), s: [4], u: [4]}
+equations:
+  - foot + s[i] * d = P[i] + u[i] * V[i] for i in 0..4
+  - dot(foot, d)
+returns: [foot, d]
+sample:
+  d: normalize(normal(3))
+  foot: cross(d, normal(3))
+  V: normal(4, 3)
+  P: foot + normal() * d + normal() * V[i] for i in 0..4";
+    assert_wins(spec, &["local", "products"], [1, 3]);
+}
+
+#[test]
+fn a_sample_may_compute_its_angles() {
+    let spec = "name: bearings
+inputs: {seen: [4], L: [4, 2]}
+unknowns: {p: [2], heading: angle, gain: []}
+equations:
+  - det([L[i] - p, [cos(seen[i] + heading), sin(seen[i] + heading)]]) = gain * i for i in 0..4
+sample:
+  p: normal(2)
+  heading: uniform(-3, 3)
+  gain: 0.01 * normal()
+  L: p + uniform(2, 3) * normalize(normal(2)) for i in 0..4
+  D: L[i] - p for i in 0..4
+  seen: atan2(D[i, 1], D[i, 0]) + asin(gain * i / norm(D[i])) - heading for i in 0..4";
+    assert_eq!(choose(spec).report["solutions"], 2);
 }
 
 #[test]

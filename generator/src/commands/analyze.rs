@@ -11,7 +11,7 @@ use crate::figures::{ExactCount, Figures};
 use crate::graph::Problem;
 use crate::plan::record::Record;
 use crate::project::stores_of;
-use crate::reformulate::{self, Derived};
+use crate::reformulate;
 use crate::words::counted;
 use crate::{files, plan};
 
@@ -49,10 +49,11 @@ pub fn run(args: &Args) -> Result<()> {
         distinct: record.figures.distinct,
     })?;
 
-    let (notes, hints) = (
+    let (notes, mut hints) = (
         plan::derivation(&problem, record, &budget)?.notes,
         reformulate::hints(&problem, &budget).unwrap_or_default(),
     );
+    hints.extend(super::advice::slow_solver(&problem, &plan));
     let system = || plan::system(&problem, record, &budget);
     let shown = args.show.then(|| shown_lines(&system()?, record, &budget)).transpose()?;
     if let Some(path) = &args.draw {
@@ -79,7 +80,7 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn count_lines(problem: &Problem, count: ExactCount) -> String {
-    let (equations, unknowns) = Derived::new(problem).stated_size();
+    let (equations, unknowns) = problem.size();
     let (equations, unknowns) = (counted(equations, "equation"), counted(unknowns, "unknown"));
     let mut text =
         format!("{}: {equations} in {unknowns}\n  solutions   {}", problem.name, count.solutions);

@@ -1,5 +1,6 @@
 //! The `minsolve` command. Results go to standard output; progress and messages to standard error.
 
+mod advice;
 mod analyze;
 mod csv;
 mod estimate;

@@ -11,7 +11,7 @@ use super::estimate::EstimatorPlan;
 use super::fields::with_size_names;
 use super::prose::{distinct_names, one_line};
 use super::{File, Member, render};
-use crate::graph::{Backend, Estimation, EstimatorFile, Field, Problem};
+use crate::graph::{Estimation, EstimatorFile, Field, Problem};
 use crate::plan::Plan;
 
 /// Lower-case names that cannot be a member: keywords of C23 and C++23 that Rust allows, extensions,
@@ -39,7 +39,7 @@ pub fn header(problem: &Problem, plan: &Plan) -> File {
         "most": format!("MINSOLVE_{}_MAX_SOLUTIONS", name.to_uppercase()),
         "max_solutions": plan.capacity(),
         "warnings": figures.warnings().iter().map(|text| comment_line(text)).collect::<Vec<_>>(),
-        "is_homotopy": figures.backend == Backend::Homotopy,
+        "is_homotopy": plan.tracker().is_some(),
         "estimator": estimator,
         "inputs": members(&with_size_names(problem, &problem.inputs)),
         "returns": members(&with_size_names(problem, &problem.returns)),

@@ -52,8 +52,9 @@ pub fn doc_lines(plan: &Plan) -> Vec<String> {
 }
 
 /// The call that is the body of the module's test.
-pub fn self_test(figures: &Figures) -> String {
-    if figures.backend == Backend::Homotopy {
+pub fn self_test(plan: &Plan) -> String {
+    let figures = &plan.record.figures;
+    if plan.tracker().is_some() {
         return "minsolve_core::homotopy::internal::check(&SOLVER, &PLAN)".to_owned();
     }
     let scenes = (figures.accuracy.sample.scenes / 20).clamp(FEWEST_TEST_SCENES, MOST_TEST_SCENES);

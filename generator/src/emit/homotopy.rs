@@ -7,18 +7,20 @@ use serde_json::{Value, json};
 use super::program::{code, list, number, stages, tape_value};
 use super::render;
 use crate::homotopy::{HomotopyPlan, Routines};
+use crate::plan::Plan;
 
 /// The stages are unrolled if they have at most this many complex operations together. Longer code no
 /// longer fits the second-level cache, and would take over ten seconds to compile.
 const MOST_UNROLLED: usize = 6000;
 
 /// The source that goes with the start system in the file `<name>.start` beside it.
-pub fn source(name: &str, plan: &HomotopyPlan) -> String {
+pub fn source(name: &str, plan: &HomotopyPlan, whole: &Plan) -> String {
     let (system, layout) = (&plan.system, plan.system.layout);
     let constant = |&(register, value): &(u16, f64)| format!("({register}, {})", number(value));
     let pattern = system.pattern.iter().map(|entry| format!("{entry:?}"));
     let context = json!({
         "name": name,
+        "has_paths": whole.tracker().is_some(),
         "inputs": plan.inputs,
         "paths": plan.start().roots.len(),
         "fast_share": number(plan.fast_share()),

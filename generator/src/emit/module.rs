@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::fields::{field_list, rust_fields, with_size_names};
-use super::program::tape_source;
+use super::program::{tape_source, tape_value};
 use super::prose::{markdown_lines, one_line};
 use super::{action, estimate, figures, homotopy, render};
 use crate::graph::Problem;
@@ -26,8 +26,8 @@ pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
     let (figures, scenes) = (&plan.record.figures, Scenes::new(problem));
     let (backend, back_substitution) = match &plan.engine {
         Engine::Action(plan) => (action::source(plan), None),
-        Engine::Homotopy(plan) => {
-            (homotopy::source(&problem.name, plan), plan.back_substitution.as_ref())
+        Engine::Homotopy(engine) => {
+            (homotopy::source(&problem.name, engine, plan), engine.back_substitution.as_ref())
         }
     };
     let context = json!({
@@ -36,10 +36,21 @@ pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
         "is_public": origin.is_public,
         "doc_lines": markdown_lines(&summary_or_doc(problem)),
         "doc_literal": format!("{:?}", problem.doc.trim()),
-        "example_imports": match plan.engine {
-            Engine::Action(_) => "{sample, solve}",
-            Engine::Homotopy(_) => "{Options, sample, solve_with}",
+        "example_imports": if plan.tracker().is_some() { "{Options, sample, solve_with}" } else { "{sample, solve}" },
+        "run": if plan.fit.is_some() { "run_and_fit" } else { "run" },
+        "run_complex": match (&plan.fit, back_substitution) {
+            (Some(_), _) => "unfitted_complex",
+            (None, Some(_)) => "restated_complex",
+            (None, None) => "run_complex",
         },
+        "has_paths": plan.tracker().is_some(),
+        "fit": plan.fit.as_ref().map(|fit| json!({
+            "unknowns": fit.unknowns,
+            "freedom": fit.freedom,
+            "advance": tape_value(&fit.advance),
+            "linearise": tape_value(&fit.linearise),
+            "finish": tape_value(&fit.finish),
+        })),
         "figures": figures,
         "figure_lines": figures::doc_lines(plan),
         "warnings": format!("{:?}", figures.warnings()),
@@ -58,7 +69,7 @@ pub fn module(problem: &Problem, plan: &Plan, origin: Origin) -> String {
         "scene": tape_source("SCENE", &scenes.tape),
         "back_substitution": back_substitution.map(|tape| tape_source("BACK_SUBSTITUTION", tape)),
         "backend": backend,
-        "self_test": figures::self_test(figures),
+        "self_test": figures::self_test(plan),
     });
     render(minsolve_templates::MODULE, &context)
 }

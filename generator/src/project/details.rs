@@ -3,7 +3,6 @@
 use minsolve_core::homotopy::{Options, Report};
 
 use super::interpreter::Interpreter;
-use crate::plan::Engine;
 
 impl Interpreter {
     /// What the spec's `describe` says of an input or a returned value; empty if nothing.
@@ -13,7 +12,7 @@ impl Interpreter {
     }
 
     /// Solves one instance with a homotopy's options, and tells how its paths ended. `None` if this is not
-    /// a homotopy solver.
+    /// a homotopy solver, or has `spare: fit`.
     ///
     /// # Panics
     /// If `input` is not [`Interpreter::input_len`] long.
@@ -24,8 +23,7 @@ impl Interpreter {
         mut visit: impl FnMut(&[f64]) + Send,
     ) -> Option<Report> {
         assert_eq!(input.len(), self.input_len(), "wrong number of inputs for {}", self.name());
-        let Engine::Homotopy(plan) = &self.plan.engine else { return None };
-        Some(plan.solve(input, options, &mut |solution| {
+        Some(self.plan.tracker()?.solve(input, options, &mut |solution| {
             visit(solution);
             true
         }))

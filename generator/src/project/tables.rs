@@ -8,7 +8,7 @@ use minsolve_core::program::Tape;
 use minsolve_core::solver::{Sink, Source, Tracker};
 
 use crate::emit::estimate::{EstimatorPlan, SplitProgram};
-use crate::plan::{Engine, Plan};
+use crate::plan::Plan;
 
 #[derive(Clone, Debug)]
 pub(super) struct Tables {
@@ -85,11 +85,7 @@ impl Tables {
             })
             .collect();
         let minimal = solvers.iter().zip(&entries).map(|(solver, entry)| {
-            let homotopy = if let Engine::Homotopy(plan) = &solver.engine {
-                Some(&***plan as &dyn Tracker)
-            } else {
-                None
-            };
+            let homotopy = solver.tracker().map(|plan| &**plan as &dyn Tracker);
             MinimalSolver::new(entry, homotopy, solver.record.figures.operations)
         });
         job.run(&programs, &minimal.collect::<Vec<_>>())

@@ -146,12 +146,18 @@ macro_rules! export {
 export!(abspose_1p2l);
 #[cfg(feature = "abspose_2p1l")]
 export!(abspose_2p1l);
+#[cfg(feature = "abspose_2p2r")]
+export!(abspose_2p2r);
 #[cfg(feature = "abspose_3l")]
 export!(abspose_3l);
+#[cfg(feature = "abspose_6lp")]
+export!(abspose_6lp);
 #[cfg(feature = "abspose_focal_p35p")]
 export!(abspose_focal_p35p);
 #[cfg(feature = "abspose_focal_p4p")]
 export!(abspose_focal_p4p);
+#[cfg(feature = "abspose_focal_radial_5pt")]
+export!(abspose_focal_radial_5pt);
 #[cfg(feature = "abspose_focal_radial_p4p")]
 export!(abspose_focal_radial_p4p);
 #[cfg(feature = "abspose_focal_radial_planar_p4p")]
@@ -160,8 +166,12 @@ export!(abspose_focal_radial_planar_p4p);
 export!(abspose_generalized_p3p);
 #[cfg(feature = "abspose_generalized_scale_p4p")]
 export!(abspose_generalized_scale_p4p);
+#[cfg(feature = "abspose_generalized_upright_4r")]
+export!(abspose_generalized_upright_4r);
 #[cfg(feature = "abspose_generalized_upright_p2p")]
 export!(abspose_generalized_upright_p2p);
+#[cfg(feature = "abspose_generalized_upright_scale_p3p")]
+export!(abspose_generalized_upright_scale_p3p);
 #[cfg(feature = "abspose_optimal_pnp")]
 export!(abspose_optimal_pnp);
 #[cfg(feature = "abspose_p3p")]
@@ -170,6 +180,20 @@ export!(abspose_p3p);
 export!(abspose_radial_1d_5pt);
 #[cfg(feature = "abspose_rolling_shutter_6pt")]
 export!(abspose_rolling_shutter_6pt);
+#[cfg(feature = "abspose_two_focal_1p3l")]
+export!(abspose_two_focal_1p3l);
+#[cfg(feature = "abspose_two_focal_2p2l")]
+export!(abspose_two_focal_2p2l);
+#[cfg(feature = "abspose_two_focal_3p1l")]
+export!(abspose_two_focal_3p1l);
+#[cfg(feature = "abspose_two_focal_4l")]
+export!(abspose_two_focal_4l);
+#[cfg(feature = "abspose_upright_1p1l")]
+export!(abspose_upright_1p1l);
+#[cfg(feature = "abspose_upright_1p2r")]
+export!(abspose_upright_1p2r);
+#[cfg(feature = "abspose_upright_4r")]
+export!(abspose_upright_4r);
 #[cfg(feature = "abspose_upright_p2p")]
 export!(abspose_upright_p2p);
 #[cfg(feature = "autocal_ff000")]
@@ -192,6 +216,8 @@ export!(fundamental_two_radial_9pt);
 export!(homography_4pt);
 #[cfg(feature = "inverse_kinematics_6r")]
 export!(inverse_kinematics_6r);
+#[cfg(feature = "inverse_kinematics_6r_action")]
+export!(inverse_kinematics_6r_action);
 #[cfg(feature = "kruppa_2view")]
 export!(kruppa_2view);
 #[cfg(feature = "kruppa_3view")]
@@ -228,8 +254,12 @@ export!(relpose_generalized_6pt);
 export!(relpose_generalized_upright_4pt);
 #[cfg(feature = "relpose_monodepth_3pt")]
 export!(relpose_monodepth_3pt);
+#[cfg(feature = "relpose_monodepth_shared_focal_3pt")]
+export!(relpose_monodepth_shared_focal_3pt);
 #[cfg(feature = "relpose_monodepth_shared_focal_4pt")]
 export!(relpose_monodepth_shared_focal_4pt);
+#[cfg(feature = "relpose_monodepth_two_focal_3pt")]
+export!(relpose_monodepth_two_focal_3pt);
 #[cfg(feature = "relpose_monodepth_two_focal_4pt")]
 export!(relpose_monodepth_two_focal_4pt);
 #[cfg(feature = "relpose_one_focal_6pt")]
@@ -240,6 +270,8 @@ export!(relpose_one_radial_6pt);
 export!(relpose_shared_focal_6pt);
 #[cfg(feature = "relpose_upright_3pt")]
 export!(relpose_upright_3pt);
+#[cfg(feature = "relpose_upright_planar_2pt")]
+export!(relpose_upright_planar_2pt);
 #[cfg(feature = "rig_pose")]
 export_file!(rig_pose);
 #[cfg(feature = "stewart_platform")]

@@ -4,20 +4,21 @@
 //!
 //! The arm is given by its standard Denavit-Hartenberg parameters. Link `i` turns by `theta[i]` about z,
 //! moves by `d[i]` along z and by `a[i]` along the new x, and turns by `alpha[i]` about that. A point `X`
-//! of the hand is `R X + t` at the base; `R` must be a rotation to rounding. All real solutions are
-//! returned, of 16 complex ones.
+//! of the hand is `R X + t` at the base; an `R` that is rounded, as in single precision, stands for
+//! the nearest rotation. All real solutions are returned, of 16 complex ones.
 //!
 //! Axes may meet or be parallel, which leaves fewer solutions. A pose at which the arm is singular,
-//! such as one with two axes in line, has no isolated solution.
+//! such as one with two axes in line, has no isolated solution. `inverse_kinematics_6r_action` is
+//! the same problem with a template.
 //!
 //! |  |  |
 //! | --- | --- |
 //! | Complex solutions | 16 |
 //! | Back end | homotopy |
-//! | Operations | 780 complex multiply-adds in one Newton step |
-//! | Truth found | 100% of 94 scenes, at least 96.86% with 95% confidence |
-//! | Worst family of scenes | `three_parallel_axes`, 100% of 34 scenes, at least 91.56% |
-//! | Regular roots of round instances | 100% of 19 scenes, at least 85.41% (4 more are ill-conditioned) |
+//! | Operations | 909 complex multiply-adds in one Newton step |
+//! | Truth found | 99.93% of 1486 scenes, at least 99.68% with 95% confidence |
+//! | Worst family of scenes | `three_parallel_axes`, 100% of 743 scenes, at least 99.59% |
+//! | Regular roots of round instances | 100% of 347 scenes, at least 99.14% (24 more are ill-conditioned) |
 //!
 //! # Example
 //!
@@ -44,7 +45,7 @@ use minsolve_core::{Batch, ComplexRoot, Field, Isa, Solver};
 // ---- Interface ----
 
 /// The most solutions that one instance gives.
-pub const MAX_SOLUTIONS: usize = 288;
+pub const MAX_SOLUTIONS: usize = 16;
 
 /// One instance of the problem.
 #[derive(Clone, Debug, PartialEq)]
@@ -109,8 +110,42 @@ pub fn fill_batch(inputs: &[Input], batch: &mut Batch<Solution>, last: Stage) {
 pub fn solve_complex(input: &Input) -> Vec<ComplexRoot> {
     let mut flat = [0.0; 30];
     input.write(&mut flat);
-    run_complex(&flat)
+    restated_complex(&flat)
 }
+
+/// The solver works in other unknowns than the spec's.
+fn restated_complex(input: &[f64]) -> Vec<ComplexRoot> {
+    ComplexRoot::restate(run_complex(input), &BACK_SUBSTITUTION, input)
+}
+
+static BACK_SUBSTITUTION: minsolve_core::program::Tape = minsolve_core::program::Tape {
+    code: minsolve_core::program::Code::narrow(b"\
+        \x13\0\x01\0\0\0\x25\0\x0a\0\x26\0\x14\0\x27\0\x2b\0\x08\0\x01\0\x28\0\x2b\0\x2b\0\x2c\0\
+        \x23\0\x01\0\x2c\0\x2c\0\x07\0\x07\0\x2b\0\x2c\0\x2c\0\x1e\0\x1e\0\x2b\0\x1f\0\x1f\0\x2d\0\
+        \x20\0\x20\0\x2e\0\x23\0\x23\0\x2f\0\x22\0\x22\0\x30\0\x21\0\x21\0\x31\0\x10\0\x01\0\x29\0\
+        \x2c\0\x2a\0\x2c\0\x07\0\x01\0\x2c\0\x2c\0\x32\0\x04\0\x07\0\x28\0\x32\0\x33\0\x28\0\x2b\0\
+        \x34\0\x28\0\x2d\0\x35\0\x28\0\x2e\0\x36\0\x28\0\x2f\0\x37\0\x28\0\x30\0\x38\0\x28\0\x31\0\
+        \x39\0\x02\0\x0e\0\x28\0\x32\0\x32\0\x28\0\x2b\0\x2b\0\x2c\0\x2c\0\x2c\0\x1e\0\x1e\0\x3a\0\
+        \x28\0\x2d\0\x2d\0\x1f\0\x1f\0\x3b\0\x28\0\x2e\0\x2e\0\x20\0\x20\0\x3c\0\x28\0\x2f\0\x2f\0\
+        \x23\0\x23\0\x3d\0\x28\0\x30\0\x30\0\x22\0\x22\0\x3e\0\x28\0\x31\0\x31\0\x21\0\x21\0\x3f\0\
+        \x23\0\x07\0\x32\0\x32\0\x2b\0\x2b\0\x2d\0\x2d\0\x2e\0\x2e\0\x2f\0\x2f\0\x30\0\x30\0\x31\0\
+        \x31\0\x07\0\x0e\0\x33\0\x32\0\x33\0\x34\0\x2b\0\x34\0\x2c\0\x32\0\x32\0\x3a\0\x2b\0\x2b\0\
+        \x35\0\x2d\0\x35\0\x3b\0\x2d\0\x2d\0\x36\0\x2e\0\x36\0\x3c\0\x2e\0\x2e\0\x37\0\x2f\0\x37\0\
+        \x3d\0\x2f\0\x2f\0\x38\0\x30\0\x38\0\x3e\0\x30\0\x30\0\x39\0\x31\0\x39\0\x3f\0\x31\0\x31\0\
+        \x11\0\x06\0\x33\0\x34\0\x32\0\x2b\0\x3f\0\x33\0\x35\0\x32\0\x2d\0\x3e\0\x33\0\x36\0\x32\0\
+        \x2e\0\x3d\0\x33\0\x37\0\x32\0\x2f\0\x3c\0\x33\0\x38\0\x32\0\x30\0\x3b\0\x33\0\x39\0\x32\0\
+        \x31\0\x3a\0\x09\0\x06\0\x33\0\x2b\0\x32\0\x34\0\x34\0\x33\0\x2d\0\x32\0\x35\0\x35\0\x33\0\
+        \x2e\0\x32\0\x36\0\x36\0\x33\0\x2f\0\x32\0\x37\0\x37\0\x33\0\x30\0\x32\0\x38\0\x38\0\x33\0\
+        \x31\0\x32\0\x39\0\x39\0"),
+    constants: std::borrow::Cow::Borrowed(&[
+        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 1.0, 0.31020812685827553,
+        0.17145688800792863,
+    ]),
+    outputs: minsolve_core::program::Code::narrow(b"\
+        \x3f\0\x3e\0\x3d\0\x3c\0\x3b\0\x3a\0\x34\0\x35\0\x36\0\x37\0\x38\0\x39\0"),
+    registers: 64,
+    workspace: 0,
+};
 
 /// The spec's random scene for `seed`, and its true solution, with NaN where the spec gives none.
 pub fn sample(seed: u64) -> (Input, Solution) {
@@ -140,9 +175,9 @@ pub static SOLVER: Solver = Solver::new(
     },
     Routines {
         solve: run,
-        solve_complex: run_complex,
+        solve_complex: restated_complex,
         roots: 16,
-        operations: 780,
+        operations: 909,
         filters: false,
         draws: "uuuuuuuuuuuuuuuuuuuuuuuu",
         scene: &SCENE,
@@ -150,7 +185,7 @@ pub static SOLVER: Solver = Solver::new(
     },
 );
 
-const DOC: &str = "Inverse kinematics of a general arm with six revolute joints: the angles that put its hand at a pose.\n\nThe arm is given by its standard Denavit-Hartenberg parameters. Link `i` turns by `theta[i]` about z,\nmoves by `d[i]` along z and by `a[i]` along the new x, and turns by `alpha[i]` about that. A point `X`\nof the hand is `R X + t` at the base; `R` must be a rotation to rounding. All real solutions are\nreturned, of 16 complex ones.\n\nAxes may meet or be parallel, which leaves fewer solutions. A pose at which the arm is singular,\nsuch as one with two axes in line, has no isolated solution.";
+const DOC: &str = "Inverse kinematics of a general arm with six revolute joints: the angles that put its hand at a pose.\n\nThe arm is given by its standard Denavit-Hartenberg parameters. Link `i` turns by `theta[i]` about z,\nmoves by `d[i]` along z and by `a[i]` along the new x, and turns by `alpha[i]` about that. A point `X`\nof the hand is `R X + t` at the base; an `R` that is rounded, as in single precision, stands for\nthe nearest rotation. All real solutions are returned, of 16 complex ones.\n\nAxes may meet or be parallel, which leaves fewer solutions. A pose at which the arm is singular,\nsuch as one with two axes in line, has no isolated solution. `inverse_kinematics_6r_action` is\nthe same problem with a template.";
 
 impl Input {
     fn read(flat: &[f64]) -> Self {
@@ -185,7 +220,7 @@ impl Solution {
 pub use minsolve_core::homotopy::{Options, PathStatus, Report};
 
 /// The paths that [`solve`] tracks.
-pub const PATHS: usize = 288;
+pub const PATHS: usize = 16;
 
 /// [`solve`] with a choice of threads or of the fast mode. It also tells how each path ended.
 pub fn solve_with(input: &Input, options: &Options) -> (Solutions, Report) {
@@ -225,7 +260,7 @@ pub fn solve_fast_batch(inputs: &[Input]) -> Batch<Solution> {
 }
 
 /// The share of the sample's scenes whose truth [`solve_fast_batch`] was measured to find.
-pub const FAST_SHARE: f64 = 0.0194091796875;
+pub const FAST_SHARE: f64 = 0.0078125;
 
 fn visit(input: &Input, options: &Options, mut go_on: impl FnMut(Solution) -> bool + Send) -> Report {
     let mut flat = [0.0; 30];
@@ -258,982 +293,1182 @@ static PLAN: Plan = Plan {
     prepare: PREPARE,
     finish: FINISH,
     system: SYSTEM,
-    scenes: Scenes { draws: Borrowed("uuuuuuuuuuuuuuuuuuuuuuuu"), tape: ANCHOR, parameters: 36 },
+    scenes: Scenes { draws: Borrowed("uuuuuuuuuuuuuuuuuuuuuuuu"), tape: ANCHOR, parameters: 39 },
     start: Borrowed(include_bytes!("inverse_kinematics_6r.start")),
     cache: Cache::empty(),
 };
 
 /// The tracker's stages as tables, for scalar and extended arithmetic.
 const SYSTEM: System = System {
-    layout: Layout { unknowns: 12, parameters: 36, equations: 18, nonzero: 0, symmetries: 0 },
-    metric: Metric { units: Borrowed(&[
-        1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0,
-    ]) },
-    registers: 879,
-    constants: Borrowed(&[(223, 1.0), (224, 0.0), (785, 1.0)]),
+    layout: Layout { unknowns: 7, parameters: 39, equations: 8, nonzero: 6, symmetries: 0 },
+    metric: Metric { units: Borrowed(&[1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0]) },
+    registers: 767,
+    constants: Borrowed(&[
+        (170, 0.7056491575817642), (171, 0.3686818632309217), (172, 0.28543111992071357),
+        (173, 0.9692765113974232), (174, 0.5104063429137761), (175, 0.709613478691774),
+        (176, 0.4093161546085233), (177, 0.31020812685827553), (178, 0.17145688800792863),
+        (179, 1.0), (180, 0.5), (681, 0.7056491575817642), (682, 0.3686818632309217),
+        (683, 0.28543111992071357), (684, 0.9692765113974232), (685, 0.5104063429137761),
+        (686, 0.709613478691774), (687, 0.4093161546085233), (688, 0.31020812685827553),
+        (689, 0.17145688800792863), (690, 1.0), (691, 0.5),
+    ]),
     pattern: Borrowed(&[
-        [8, 1], [8, 2], [8, 4], [8, 5], [8, 7], [8, 8], [8, 10], [8, 11], [6, 0], [6, 6], [7, 1],
-        [7, 7], [2, 2], [2, 8], [9, 3], [9, 9], [4, 4], [4, 10], [11, 5], [11, 11], [0, 0], [0, 1],
-        [0, 2], [0, 3], [0, 4], [0, 5], [0, 6], [0, 7], [0, 8], [0, 9], [0, 10], [0, 11], [10, 0],
-        [10, 1], [10, 2], [10, 3], [10, 4], [10, 5], [10, 6], [10, 7], [10, 8], [10, 9], [10, 10],
-        [10, 11], [3, 0], [3, 1], [3, 2], [3, 3], [3, 4], [3, 5], [3, 6], [3, 7], [3, 8], [3, 9],
-        [3, 10], [3, 11], [5, 0], [5, 1], [5, 2], [5, 3], [5, 4], [5, 5], [5, 6], [5, 7], [5, 8],
-        [5, 9], [5, 10], [5, 11], [1, 1], [1, 2], [1, 3], [1, 4], [1, 5], [1, 7], [1, 8], [1, 9],
-        [1, 10], [1, 11],
+        [2, 0], [2, 1], [2, 2], [2, 3], [2, 4], [2, 5], [2, 6], [3, 0], [3, 1], [3, 2], [3, 3],
+        [3, 4], [3, 5], [3, 6], [0, 0], [0, 1], [0, 2], [0, 3], [0, 4], [0, 5], [0, 6], [6, 0],
+        [6, 1], [6, 2], [6, 3], [6, 4], [6, 5], [6, 6], [4, 0], [4, 1], [4, 2], [4, 3], [4, 4],
+        [4, 5], [4, 6], [1, 0], [1, 1], [1, 2], [1, 3], [1, 4], [1, 5], [1, 6], [5, 0], [5, 1],
+        [5, 2], [5, 3], [5, 4], [5, 5], [5, 6],
     ]),
     residual: minsolve_core::program::Code::narrow(b"\
-        \x10\0\x20\0f\0\0\0\x8a\0\x12\x03e\0\0\0\x89\0\x13\x03b\0\0\0\x86\0\x14\x03a\0\0\0\x85\0\
-        \x15\x03d\0\0\0\x88\0\x16\x03c\0\0\0\x87\0\x17\x03h\0\0\0\x8c\0\x18\x03g\0\0\0\x8b\0\x19\
-        \x03j\0\0\0\x8e\0\x1a\x03i\0\0\0\x8d\0\x1b\x03\x5b\0\0\0\x7f\0\x1c\x03l\0\0\0\x90\0\x1d\
-        \x03k\0\0\0\x8f\0\x1e\x03\x5c\0\0\0\x80\0\x1f\x03\x5d\0\0\0\x81\0\x20\x03U\0\0\0y\0\x21\
-        \x03V\0\0\0z\0\x22\x03W\0\0\0\x7b\0\x23\x03I\0\0\0m\0\x24\x03J\0\0\0n\0\x25\x03P\0\0\0t\0\
-        \x26\x03K\0\0\0o\0\x27\x03Q\0\0\0u\0\x28\x03N\0\0\0r\0\x29\x03T\0\0\0x\0\x2a\x03M\0\0\0q\0\
-        \x2b\x03S\0\0\0w\0\x2c\x03L\0\0\0p\0\x2d\x03R\0\0\0v\0\x2e\x03X\0\0\0\x7c\0\x2f\x03Y\0\0\0\
-        \x7d\0\x30\x03Z\0\0\0\x7e\0\x31\x03\x02\0\x06\0\x13\x03\x13\x03\x32\x03\x15\x03\x15\x03\
-        \x33\x03\x17\x03\x17\x03\x34\x03\x19\x03\x19\x03\x35\x03\x1e\x03\x1e\x03\x36\x03\x1b\x03\
-        \x1b\x03\x37\x03\x07\0\x22\0\x12\x03\x32\x03\x32\x03\x09\0\x32\x03\x38\x03\x14\x03\x33\x03\
-        \x33\x03\x17\x03\x17\x03\x17\x03\x03\0\x32\x03\x39\x03\x15\x03\x15\x03\x15\x03\x16\x03\x34\
-        \x03\x34\x03\x13\x03\x13\x03\x13\x03\x02\0\x34\x03\x3a\x03\x18\x03\x35\x03\x35\x03\x1b\x03\
-        \x1b\x03\x1b\x03\x1e\x03\x1e\x03\x1e\x03\x1d\x03\x36\x03\x36\x03\x0c\0\x36\x03\x3b\x03\x06\
-        \0\x36\x03\x3c\x03\x1a\x03\x37\x03\x37\x03\x05\0\x37\x03\x3d\x03\x19\x03\x19\x03\x19\x03\
-        \x07\0\x33\x03\x3e\x03\x0b\0\x37\x03\x3f\x03\x0a\0\x35\x03\x40\x03\x08\0\x34\x03A\x03\x04\
-        \0\x35\x03B\x03\x02\0\x25\x03C\x03\x08\0\x25\x03\x25\x03\x03\0\x27\x03D\x03\x09\0\x27\x03\
-        \x27\x03\x06\0\x29\x03E\x03\x0c\0\x29\x03\x29\x03\x05\0\x2b\x03F\x03\x0b\0\x2b\x03\x2b\x03\
-        \x04\0\x2d\x03G\x03\x0a\0\x2d\x03\x2d\x03\x01\0\x33\x03H\x03\x02\0\x06\0\x11\x03\x17\x03I\
-        \x03\x11\x03\x1b\x03J\x03\x11\x03\x1e\x03K\x03\x11\x03\x13\x03L\x03\x11\x03\x15\x03M\x03\
-        \x11\x03\x19\x03N\x03\x07\0\x13\0\x16\x03I\x03I\x03\x08\0I\x03O\x03\x33\x03O\x03P\x03\x1a\
-        \x03J\x03J\x03\x0b\0J\x03Q\x03\x1d\x03K\x03K\x03\x06\0K\x03R\x03\x0c\0K\x03K\x03\x12\x03L\
-        \x03L\x03\x03\0L\x03S\x03\x14\x03M\x03M\x03\x01\0M\x03T\x03\x02\0I\x03I\x03\x09\0L\x03L\
-        \x03\x18\x03N\x03N\x03\x04\0N\x03U\x03\x05\0J\x03J\x03\x0a\0N\x03N\x03\x07\0M\x03M\x03\x04\
-        \0\x07\0\x11\x03\x17\x03\x17\x03\x11\x03\x15\x03\x15\x03\x11\x03\x13\x03\x13\x03\x11\x03\
-        \x1e\x03\x1e\x03\x11\x03\x1b\x03\x1b\x03\x11\x03\x19\x03\x19\x03\x60\0O\0V\x03\x07\0\x12\0\
-        \x16\x03\x17\x03\x17\x03\x02\0\x17\x03\x16\x03\x14\x03\x15\x03\x15\x03\x12\x03\x13\x03\x13\
-        \x03\x1d\x03\x1e\x03\x1e\x03\x0c\0\x1e\x03\x1d\x03\x1a\x03\x1b\x03\x1b\x03\x05\0\x1b\x03\
-        \x1a\x03\x06\0\x1e\x03\x12\x03\x18\x03\x19\x03\x19\x03\x07\0\x15\x03\x18\x03\x08\0\x17\x03\
-        \x14\x03\x0b\0\x1b\x03W\x03\x0a\0\x19\x03X\x03\x09\0\x13\x03Y\x03\x03\0\x13\x03Z\x03\x04\0\
-        \x19\x03\x5b\x03\x01\0\x15\x03\x5c\x03\x09\0\x08\0\x33\x03\x16\x03\x15\x03\x34\x03\x5d\x03\
-        \x1f\x03\x36\x03\x20\x03\x1e\x03\x5e\x03\x22\x03\x36\x03\x23\x03\x1e\x03\x5f\x03R\x03E\x03\
-        K\x03\x29\x03\x60\x03J\x03F\x03Q\x03\x2b\x03a\x03U\x03G\x03N\x03\x2d\x03b\x03M\x03I\x03\
-        \x5c\x03O\x03c\x03\x30\x03\x36\x03\x31\x03\x1e\x03d\x03\x11\0\x02\0\x33\x03\x3a\x03\x15\
-        \x03\x17\x03e\x03T\x03I\x03\x18\x03O\x03O\x03\x13\0\x11\0\x1c\x03R\x03\x20\x03\x3b\x03\x1f\
-        \x03\x1d\x03I\x03\x1c\x03K\x03\x1f\x03\x12\x03\x20\x03\x3c\x03f\x03Q\x03I\x03\x1a\x03f\x03\
-        \x3d\x03\x5e\x03g\x03T\x03\x14\x03\x18\x03\x16\x03\x3e\x03\x34\x03h\x03\x21\x03R\x03\x23\
-        \x03\x3b\x03\x22\x03\x1d\x03i\x03\x21\x03K\x03\x22\x03\x12\x03\x23\x03\x3c\x03j\x03J\x03i\
-        \x03\x3f\x03\x5f\x03W\x03j\x03k\x03Q\x03i\x03\x1a\x03j\x03\x3d\x03\x5f\x03l\x03\x3b\x03E\
-        \x03\x2a\x03\x1e\x03\x3c\x03\x29\x03\x1e\x03\x3f\x03F\x03\x2c\x03\x1b\x03\x3d\x03\x2b\x03m\
-        \x03\x40\x03G\x03\x2e\x03\x19\x03B\x03\x2d\x03n\x03M\x03\x14\x03H\x03\x34\x03\x5c\x03\x16\
-        \x03\x16\x03\x2f\x03R\x03\x31\x03\x3b\x03\x30\x03\x1d\x03\x3b\x03\x2f\x03K\x03\x30\x03\x12\
-        \x03\x31\x03\x3c\x03\x3c\x03J\x03\x3b\x03\x3f\x03d\x03W\x03\x3c\x03K\x03Q\x03\x3b\x03\x1a\
-        \x03\x3c\x03\x3d\x03d\x03\x3d\x03J\x03I\x03\x3f\x03\x5e\x03W\x03f\x03\x3f\x03\x09\0\x03\0\
-        \x37\x03f\x03\x1b\x03\x5e\x03J\x03\x37\x03j\x03\x1b\x03\x5f\x03Q\x03\x37\x03\x3c\x03\x1b\
-        \x03d\x03\x1b\x03\x0d\0\x02\0\x39\x03\x5d\x03\x13\x03e\x03\x35\x03g\x03\x19\x03J\x03\x19\
-        \x03Y\x03O\x03Z\x03h\x03N\x03k\x03\x5b\x03l\x03N\x03\x10\0\x01\0\x19\x03\x38\x03P\x03E\0\
-        \x18\0\x06\0\x11\x03\x01\0\x01\0\x07\0\x07\0C\0\x11\x03\x02\0\x02\0\x08\0\x08\0D\0\x11\x03\
-        \x03\0\x03\0\x09\0\x09\0\x3f\0\x11\x03\x04\0\x04\0\x0a\0\x0a\0F\0\x11\x03\x05\0\x05\0\x0b\
-        \0\x0b\0A\0\x11\x03\x06\0\x06\0\x0c\0\x0c\0H\0\x15\0\x01\0L\x03h\x03U\x03k\x03\x40\x03Q\
-        \x03S\x03O\x03S\x03\x10\0\x01\0S\x03X\x03l\x03\x3d\0\x0b\0\x01\0T\x03A\x03\x18\x03\x3a\x03\
-        \x3e\x03\x17\x03S\x03\x18\0\x01\0N\x03\x32\x03S\x03B\x03Q\x03G\0\x19\0\x04\0\x1d\x03E\x03\
-        \x12\x03\x29\x03\x2a\x03\x36\x03\x36\x03W\x03F\x03\x1a\x03\x2b\x03\x2c\x03\x37\x03\x37\x03\
-        X\x03G\x03\x5b\x03\x2d\x03\x2e\x03\x35\x03\x35\x03M\x03A\x03\x5c\x03\x3a\x03H\x03\x17\x03\
-        \x17\x03\x0e\0\x03\0\x5e\0\x18\x03\x25\x03\x27\x03h\x03\x22\x03\x36\x03j\x03\x37\x03j\x03\
-        \x5f\0\x26\x03H\x03\x27\x03\x16\x03\x30\x03\x36\x03\x3c\x03\x37\x03\x3c\x03V\x03\0\0s\0\
-        \x28\x03e\x03\x1f\x03\x36\x03f\x03\x37\x03\x37\x03\x20\0\x03\0j\x03l\x03\x35\x03\x01\0\x24\
-        \x03T\x03C\x03\x26\x03\x3e\x03\x3e\x03\x3c\x03\x3d\x03\x35\x03\x07\0\x24\x03M\x03C\x03\x5c\
-        \x03\x25\x03\x5c\x03\x37\x03g\x03\x35\x03\x33\x03\x25\x03\x26\x03\x15\x03D\x03P\x03P\x03\
-        \x22\0\x06\0\x3e\x03D\x03O\x03\x28\x03S\x03\0\0\x82\0\x21\x03\x60\x03\x21\x03\x21\x03\x23\
-        \x03\x1e\x03i\x03a\x03\x5f\x03m\x03k\x03b\x03k\x03\x5c\x03D\x03c\x03\x28\x03\x17\x03\0\0\
-        \x83\0\x2f\x03\x60\x03\x2f\x03\x2f\x03\x31\x03\x1e\x03\x3b\x03a\x03d\x03m\x03K\x03b\x03K\
-        \x03P\x03\x27\x03\x5d\x03\0\0\x84\0\x1c\x03\x60\x03\x20\x03\x1e\x03\x1e\x03\x1e\x03I\x03a\
-        \x03\x5e\x03m\x03\x3f\x03b\x03J\x03n\x03\x3e\0\x10\0\x02\0k\x03Q\x03n\x03\x40\0K\x03\x1b\
-        \x03n\x03B\0"),
+        \x10\0\x27\0\x3c\0\0\0c\0\xb4\x02\x3d\0\0\0d\0\xb5\x02\x3e\0\0\0e\0\xb6\x02\x3f\0\0\0f\0\
+        \xb7\x02\x40\0\0\0g\0\xb8\x02\x2b\0\0\0R\0\xb9\x02\x2c\0\0\0S\0\xba\x02\x2d\0\0\0T\0\xbb\
+        \x02\x37\0\0\0\x5e\0\xbc\x02\x38\0\0\0\x5f\0\xbd\x02\x35\0\0\0\x5c\0\xbe\x02\x36\0\0\0\x5d\
+        \0\xbf\x02\x33\0\0\0Z\0\xc0\x02\x34\0\0\0\x5b\0\xc1\x02\x2e\0\0\0U\0\xc2\x02\x2f\0\0\0V\0\
+        \xc3\x02\x30\0\0\0W\0\xc4\x02\x31\0\0\0X\0\xc5\x02\x32\0\0\0Y\0\xc6\x02P\0\0\0w\0\xc7\x02Q\
+        \0\0\0x\0\xc8\x02O\0\0\0v\0\xc9\x02M\0\0\0t\0\xca\x02N\0\0\0u\0\xcb\x02L\0\0\0s\0\xcc\x02J\
+        \0\0\0q\0\xcd\x02K\0\0\0r\0\xce\x02I\0\0\0p\0\xcf\x02\x39\0\0\0\x60\0\xd0\x02\x3a\0\0\0a\0\
+        \xd1\x02\x3b\0\0\0b\0\xd2\x02G\0\0\0n\0\xd3\x02H\0\0\0o\0\xd4\x02F\0\0\0m\0\xd5\x02D\0\0\0\
+        k\0\xd6\x02E\0\0\0l\0\xd7\x02C\0\0\0j\0\xd8\x02B\0\0\0i\0\xd9\x02A\0\0\0h\0\xda\x02\x15\0\
+        \x03\0\xa9\x02\xb4\x02\xaa\x02\xb5\x02\xab\x02\xb6\x02\xac\x02\xb7\x02\xdb\x02\xac\x02\xb5\
+        \x02\xaa\x02\xb7\x02\xa9\x02\xb6\x02\xab\x02\xb4\x02\xdc\x02\xab\x02\xb7\x02\xac\x02\xb6\
+        \x02\xaa\x02\xb4\x02\xa9\x02\xb5\x02\xdd\x02\x13\0\x01\0\xad\x02\xb9\x02\xae\x02\xba\x02\
+        \xaf\x02\xbb\x02\xbb\x02\x07\0\x10\0\xb8\x02\xbb\x02\xbb\x02\xc1\x02\xc9\x02\xb8\x02\xc0\
+        \x02\xc9\x02\xc9\x02\xbf\x02\xcc\x02\xba\x02\xbe\x02\xcc\x02\xcc\x02\xbd\x02\xcf\x02\xb9\
+        \x02\xbc\x02\xcf\x02\xcf\x02\xb3\x02\xd0\x02\xd0\x02\xb3\x02\xd1\x02\xd1\x02\xb3\x02\xd2\
+        \x02\xd2\x02\xc6\x02\xd5\x02\xde\x02\xc5\x02\xd5\x02\xd5\x02\xc4\x02\xd8\x02\xdf\x02\xc3\
+        \x02\xd8\x02\xd8\x02\xc2\x02\xd9\x02\xd9\x02\xc2\x02\xda\x02\xda\x02\x10\0\x07\0\xb0\x02\
+        \xb1\x02\xbb\x02\xbb\x02\xb2\x02\x04\0\xbb\x02\xe0\x02\xb2\x02\x05\0\xbb\x02\xe1\x02\xb2\
+        \x02\x06\0\xbb\x02\xe2\x02\xb2\x02\x01\0\xbb\x02\xe3\x02\xb2\x02\x02\0\xbb\x02\xe4\x02\xb2\
+        \x02\x03\0\xbb\x02\xe5\x02\x02\0\x06\0\x04\0\xbb\x02\xe6\x02\x05\0\xbb\x02\xe7\x02\x06\0\
+        \xbb\x02\xe8\x02\x01\0\xbb\x02\xe9\x02\x02\0\xbb\x02\xea\x02\x03\0\xbb\x02\xbb\x02\x07\0\
+        \x17\0\xbc\x02\xe6\x02\xeb\x02\xbd\x02\xe6\x02\xec\x02\xbe\x02\xe7\x02\xed\x02\xbf\x02\xe7\
+        \x02\xee\x02\xc0\x02\xe8\x02\xef\x02\xc1\x02\xe8\x02\xf0\x02\xc2\x02\xe9\x02\xc2\x02\xc3\
+        \x02\xea\x02\xf1\x02\xc4\x02\xea\x02\xf2\x02\xc5\x02\xbb\x02\xf3\x02\xc6\x02\xbb\x02\xf4\
+        \x02\xb8\x02\xe8\x02\xb8\x02\xc9\x02\xe8\x02\xc9\x02\xba\x02\xe7\x02\xba\x02\xcc\x02\xe7\
+        \x02\xcc\x02\xb9\x02\xe6\x02\xb9\x02\xcf\x02\xe6\x02\xcf\x02\xde\x02\xbb\x02\xde\x02\xd5\
+        \x02\xbb\x02\xd5\x02\xdf\x02\xea\x02\xdf\x02\xd8\x02\xea\x02\xd8\x02\xd9\x02\xe9\x02\xd9\
+        \x02\xda\x02\xe9\x02\xe9\x02\x1f\0\x01\0\xaa\x02\xb6\x02\xab\x02\xb5\x02\xa9\x02\xb7\x02\
+        \xac\x02\xb4\x02\xda\x02\x19\0\x02\0\xdb\x02\xe0\x02\xdc\x02\xeb\x02\xda\x02\xec\x02\xf5\
+        \x02\xdd\x02\xec\x02\xdb\x02\xeb\x02\xdc\x02\xe0\x02\xf6\x02\x0b\0\x02\0\xdd\x02\xeb\x02\
+        \xdb\x02\xec\x02\xda\x02\xe0\x02\xf7\x02\xb5\x02\xd0\x02\xb6\x02\xd1\x02\xb7\x02\xd2\x02\
+        \xf8\x02\x13\0\x07\0\xf5\x02\xe1\x02\xf6\x02\xed\x02\xf7\x02\xee\x02\xf9\x02\xdc\x02\xec\
+        \x02\xdd\x02\xe0\x02\xda\x02\xeb\x02\xfa\x02\xfa\x02\xee\x02\xf6\x02\xe1\x02\xf5\x02\xed\
+        \x02\xfb\x02\xf6\x02\xee\x02\xf7\x02\xed\x02\xfa\x02\xe1\x02\xfc\x02\xb7\x02\xd1\x02\xb4\
+        \x02\xd0\x02\xb6\x02\xd2\x02\xfd\x02\xb5\x02\xd2\x02\xb4\x02\xd1\x02\xb7\x02\xd0\x02\xb7\
+        \x02\xb6\x02\xd0\x02\xb4\x02\xd2\x02\xb5\x02\xd1\x02\xd1\x02\x0b\0\x01\0\xfa\x02\xed\x02\
+        \xf5\x02\xee\x02\xf7\x02\xe1\x02\xb5\x02\x11\0\x04\0\xa9\x02\xe3\x02\xac\x02\xc2\x02\xd2\
+        \x02\xaa\x02\xc2\x02\xab\x02\xe3\x02\xb4\x02\xaa\x02\xe9\x02\xab\x02\xd9\x02\xd0\x02\xac\
+        \x02\xe9\x02\xa9\x02\xd9\x02\xb6\x02\x09\0\x09\0\xa9\x02\xc2\x02\xac\x02\xe3\x02\xfe\x02\
+        \xab\x02\xc2\x02\xaa\x02\xe3\x02\xe3\x02\xc1\x02\xc7\x02\xc0\x02\xc8\x02\xc8\x02\xbf\x02\
+        \xca\x02\xbe\x02\xcb\x02\xcb\x02\xbd\x02\xcd\x02\xbc\x02\xce\x02\xce\x02\xc6\x02\xd3\x02\
+        \xc5\x02\xd4\x02\xd4\x02\xc4\x02\xd6\x02\xc3\x02\xd7\x02\xd7\x02\xaa\x02\xd9\x02\xab\x02\
+        \xe9\x02\xc3\x02\xac\x02\xd9\x02\xa9\x02\xe9\x02\xe9\x02\x13\0\x04\0\xd2\x02\xe4\x02\xb4\
+        \x02\xf1\x02\xfe\x02\xf2\x02\xd9\x02\xe3\x02\xf2\x02\xb4\x02\xe4\x02\xd2\x02\xf1\x02\xd6\
+        \x02\xb4\x02\xf2\x02\xfe\x02\xf1\x02\xe3\x02\xe4\x02\xc4\x02\xc4\x02\xf4\x02\xd9\x02\xf3\
+        \x02\xd6\x02\xe5\x02\xc5\x02\x0b\0\x02\0\xe3\x02\xf1\x02\xd2\x02\xf2\x02\xfe\x02\xe4\x02\
+        \xd3\x02\xd6\x02\xf4\x02\xd3\x02\xf3\x02\xc4\x02\xe5\x02\xc6\x02\x13\0\x01\0\xd9\x02\xe5\
+        \x02\xd6\x02\xf3\x02\xd3\x02\xf4\x02\xbc\x02\x1b\0\x04\0\xf9\x02\xe2\x02\xfb\x02\xef\x02\
+        \xb5\x02\xf0\x02\x07\0\xbc\x02\x26\0\xa9\x02\xf8\x02\xac\x02\xd1\x02\xaa\x02\xfd\x02\xab\
+        \x02\xb7\x02\xbc\x02\xaa\x02\xb7\x02\xac\x02\xf8\x02\xab\x02\xfd\x02\xa9\x02\xd1\x02\xcd\
+        \x02\xab\x02\xd1\x02\xac\x02\xb7\x02\xa9\x02\xfd\x02\xaa\x02\xf8\x02\xbd\x02\x15\0\x02\0\
+        \xfb\x02\xf0\x02\xb5\x02\xef\x02\xfc\x02\xe2\x02\x07\0\xc6\x02\x27\0\xfc\x02\xf0\x02\xf9\
+        \x02\xef\x02\x07\0\xc5\x02\xfb\x02\xe2\x02\x24\0\x19\0\x01\0\xc4\x02\xf3\x02\xd9\x02\xf4\
+        \x02\xd3\x02\xe5\x02\xc5\x02\x1b\0\x01\0\xfc\x02\xef\x02\x07\0\xc5\x02\xf9\x02\xf0\x02\xb5\
+        \x02\xe2\x02\x2a\0\x07\0\x05\0\xc8\x02\xe8\x02\xe8\x02\xcb\x02\xe7\x02\xe7\x02\xce\x02\xe6\
+        \x02\xe6\x02\xd4\x02\xbb\x02\xbb\x02\xd7\x02\xea\x02\xea\x02\x0d\0\x05\0\xac\x02\xfd\x02\
+        \xaa\x02\xd1\x02\xa9\x02\xb7\x02\xab\x02\xf8\x02\xf8\x02\xdd\x02\xe6\x02\xda\x02\xcf\x02\
+        \xbc\x02\xe0\x02\xf8\x02\xeb\x02\xb7\x02\xdc\x02\xcf\x02\xda\x02\xb9\x02\xdb\x02\xe6\x02\
+        \xf8\x02\xec\x02\xd1\x02\xe3\x02\xea\x02\xc3\x02\xe4\x02\xe9\x02\xf1\x02\xd0\x02\xf2\x02\
+        \xfd\x02\xfe\x02\xea\x02\xe3\x02\xd8\x02\xd2\x02\xdf\x02\xb6\x02\xf2\x02\xd7\x02\x12\0\x03\
+        \0\xb7\x02\xcd\x02\xec\x02\xdc\x02\xb9\x02\xb7\x02\xd1\x02\xbd\x02\xe0\x02\xcd\x02\xeb\x02\
+        \xd1\x02\xd7\x02\xe9\x02\xe4\x02\xc3\x02\xf1\x02\xd7\x02\x1b\0\x01\0\xda\x02\xe6\x02\xf8\
+        \x02\xe0\x02\xdd\x02\xcf\x02\xdb\x02\xb9\x02\xf8\x02\x18\0\x02\0\xf8\x02\xbd\x02\xec\x02\
+        \xbc\x02\xeb\x02\xf8\x02\xfd\x02\xb4\x02\xdf\x02\xfe\x02\xd8\x02\xfd\x02\x15\0\x05\0\xdd\
+        \x02\xb9\x02\xdc\x02\xe6\x02\xbc\x02\xec\x02\xdb\x02\xcf\x02\xcf\x02\xe3\x02\xdf\x02\xb4\
+        \x02\xea\x02\xd0\x02\xe4\x02\xd2\x02\xd8\x02\xe3\x02\xc4\x02\xbb\x02\xd6\x02\xde\x02\xd3\
+        \x02\xd5\x02\xfd\x02\xe5\x02\xdb\x02\xb4\x02\xd8\x02\xd2\x02\xea\x02\xe9\x02\xf2\x02\xfe\
+        \x02\xdf\x02\xdf\x02\xd3\x02\xbb\x02\xd9\x02\xde\x02\xd7\x02\xe5\x02\xc4\x02\xd5\x02\xc4\
+        \x02\x18\0\x05\0\xcf\x02\xbd\x02\xeb\x02\xcd\x02\xe0\x02\xe0\x02\xe3\x02\xb6\x02\xf1\x02\
+        \xc3\x02\xf2\x02\xf2\x02\xdb\x02\xd7\x02\xf3\x02\xf2\x02\xf4\x02\xdb\x02\xdf\x02\xd0\x02\
+        \xf1\x02\xb6\x02\xe4\x02\xe4\x02\xc4\x02\xe4\x02\xf4\x02\xfd\x02\xf3\x02\xfd\x02\x0d\0\x02\
+        \0\xfa\x02\xe7\x02\xf6\x02\xba\x02\xf7\x02\xcc\x02\xb7\x02\xe1\x02\xc4\x02\xd6\x02\xd5\x02\
+        \xd9\x02\xbb\x02\xd7\x02\xf4\x02\xe4\x02\xe5\x02\xe5\x02\x12\0\x01\0\xc4\x02\xf8\x02\xed\
+        \x02\xe0\x02\xee\x02\xc4\x02\x1b\0\x01\0\xf7\x02\xe7\x02\xf8\x02\xe1\x02\xfa\x02\xcc\x02\
+        \xf5\x02\xba\x02\xe4\x02\x18\0\x02\0\xe4\x02\xd1\x02\xee\x02\xb7\x02\xed\x02\xe4\x02\xe5\
+        \x02\xd3\x02\xde\x02\xf2\x02\xf3\x02\xf3\x02\x15\0\x01\0\xfa\x02\xba\x02\xb7\x02\xee\x02\
+        \xe0\x02\xe1\x02\xf6\x02\xe7\x02\xb7\x02\x18\0\x01\0\xb7\x02\xf5\x02\xcc\x02\xd1\x02\xed\
+        \x02\xb7\x02\x15\0\x01\0\xfc\x02\xe8\x02\xb7\x02\xf0\x02\x07\0\xdb\x02\xfb\x02\xb8\x02\xdb\
+        \x02\x1e\0\x01\0\xdb\x02\xb5\x02\xc9\x02\xc4\x02\xe2\x02\xe4\x02\xef\x02\x28\0\x1f\0\x01\0\
+        \xf6\x02\xcc\x02\xf7\x02\xba\x02\xf5\x02\xe7\x02\xf8\x02\xee\x02\xee\x02\x18\0\x01\0\xee\
+        \x02\xe0\x02\xed\x02\xd1\x02\xe1\x02\xe1\x02\x1b\0\x01\0\xfb\x02\xc9\x02\xe1\x02\xe2\x02\
+        \xb5\x02\xb8\x02\xf9\x02\xe8\x02\xfb\x02\x1e\0\x01\0\xfb\x02\xe4\x02\xf0\x02\xb7\x02\xef\
+        \x02\x07\0\xf3\x02\x25\0\x0d\0\x01\0\xb5\x02\xe8\x02\xfc\x02\xc9\x02\xe1\x02\xf0\x02\xe4\
+        \x02\xe2\x02\xe2\x02\x1e\0\x01\0\xe2\x02\xf9\x02\xb8\x02\xc4\x02\xef\x02\x07\0\xfd\x02\x29\
+        \0"),
     evaluate: minsolve_core::program::Code::narrow(b"\
-        \x10\0\x20\0f\0\0\0\x8a\0\xe1\0e\0\0\0\x89\0\xe2\0b\0\0\0\x86\0\xe3\0a\0\0\0\x85\0\xe4\0d\
-        \0\0\0\x88\0\xe5\0c\0\0\0\x87\0\xe6\0h\0\0\0\x8c\0\xe7\0g\0\0\0\x8b\0\xe8\0j\0\0\0\x8e\0\
-        \xe9\0i\0\0\0\x8d\0\xea\0\x5b\0\0\0\x7f\0\xeb\0l\0\0\0\x90\0\xec\0k\0\0\0\x8f\0\xed\0\x5c\
-        \0\0\0\x80\0\xee\0\x5d\0\0\0\x81\0\xef\0U\0\0\0y\0\xf0\0V\0\0\0z\0\xf1\0W\0\0\0\x7b\0\xf2\
-        \0I\0\0\0m\0\xf3\0J\0\0\0n\0\xf4\0P\0\0\0t\0\xf5\0K\0\0\0o\0\xf6\0Q\0\0\0u\0\xf7\0N\0\0\0r\
-        \0\xf8\0T\0\0\0x\0\xf9\0M\0\0\0q\0\xfa\0S\0\0\0w\0\xfb\0L\0\0\0p\0\xfc\0R\0\0\0v\0\xfd\0X\
-        \0\0\0\x7c\0\xfe\0Y\0\0\0\x7d\0\xff\0Z\0\0\0\x7e\0\0\x01\x02\0\x12\0\xe2\0\xe2\0\x01\x01\
-        \xe4\0\xe4\0\x02\x01\xe6\0\xe6\0\x03\x01\xe8\0\xe8\0\x04\x01\xed\0\xed\0\x05\x01\xea\0\xea\
-        \0\x06\x01\x01\0\x01\0\x99\0\x07\0\x07\0\x9a\0\x02\0\x02\0\x9b\0\x08\0\x08\0\x9c\0\x03\0\
-        \x03\0\x9d\0\x09\0\x09\0\x9e\0\x04\0\x04\0\x9f\0\x0a\0\x0a\0\xa0\0\x05\0\x05\0\xa1\0\x0b\0\
-        \x0b\0\xa2\0\x06\0\x06\0\xa3\0\x0c\0\x0c\0\xa4\0\x07\0\x23\0\xe1\0\x01\x01\x07\x01\x09\0\
-        \x07\x01\x08\x01\xe3\0\x02\x01\x09\x01\xe6\0\xe6\0\xe6\0\x03\0\x07\x01\x0a\x01\xe4\0\xe4\0\
-        \xe4\0\xe5\0\x03\x01\x0b\x01\xe2\0\xe2\0\xe2\0\x02\0\x0b\x01\x0c\x01\xe7\0\x04\x01\x0d\x01\
-        \xea\0\xea\0\xea\0\xed\0\xed\0\xed\0\xec\0\x05\x01\x0e\x01\x0c\0\x0e\x01\x0f\x01\x06\0\x0e\
-        \x01\x10\x01\xe9\0\x06\x01\x11\x01\x05\0\x11\x01\x12\x01\xe8\0\xe8\0\xe8\0\x09\x01\x0b\x01\
-        \x13\x01\x07\0\x09\x01\x14\x01\x0b\0\x11\x01\x15\x01\x0a\0\x0d\x01\x16\x01\x08\0\x0b\x01\
-        \x17\x01\x04\0\x0d\x01\x18\x01\x02\0\xf4\0\x19\x01\x08\0\xf4\0\x1a\x01\x03\0\xf6\0\x1b\x01\
-        \x09\0\xf6\0\x1c\x01\x06\0\xf8\0\x1d\x01\x0c\0\xf8\0\x1e\x01\x05\0\xfa\0\x1f\x01\x0b\0\xfa\
-        \0\x20\x01\x04\0\xfc\0\x21\x01\x0a\0\xfc\0\x22\x01\x01\0\x09\x01\x23\x01\x02\0\x06\0\xdf\0\
-        \xe6\0\x24\x01\xdf\0\xea\0\x25\x01\xdf\0\xed\0\x26\x01\xdf\0\xe2\0\x27\x01\xdf\0\xe4\0\x28\
-        \x01\xdf\0\xe8\0\x29\x01\x07\0\x23\0\xe5\0\x24\x01\x2a\x01\x08\0\x2a\x01\x2b\x01\x09\x01\
-        \x2b\x01\x2c\x01\xe9\0\x25\x01\x2d\x01\x0b\0\x2d\x01\x2e\x01\xec\0\x26\x01\x2f\x01\x06\0\
-        \x2f\x01\x30\x01\x0c\0\x2f\x01\x31\x01\xeb\0\x2f\x01\x32\x01\x09\x01\x2a\x01\x33\x01\x08\
-        \x01\x33\x01\x95\0\x07\x01\x2c\x01\x96\0\x11\x01\x32\x01\x34\x01\xe1\0\x27\x01\x35\x01\x03\
-        \0\x35\x01\x36\x01\xe3\0\x28\x01\x37\x01\x01\0\x37\x01\x38\x01\x02\0\x2a\x01\x39\x01\x09\0\
-        \x35\x01\x3a\x01\xe7\0\x29\x01\x3b\x01\x04\0\x3b\x01\x3c\x01\x05\0\x2d\x01\x3d\x01\x37\x01\
-        \x39\x01\x3e\x01\x38\x01\x2a\x01\x3f\x01\xf0\0\x2f\x01\x40\x01\x11\x01\x40\x01A\x01\x0a\0\
-        \x3b\x01B\x01\x37\x01\x17\x01C\x01\x38\x01\x0b\x01D\x01\x07\0\x37\x01E\x01E\x01\x2a\x01F\
-        \x01\xfe\0\x2f\x01G\x01E\x01\x0b\x01H\x01\x11\x01G\x01I\x01\xf6\0\x2c\x01\xd6\0\x04\0\x07\
-        \0\xdf\0\xe6\0\xe6\0\xdf\0\xe4\0\xe4\0\xdf\0\xe2\0\xe2\0\xdf\0\xed\0\xed\0\xdf\0\xea\0\xea\
-        \0\xdf\0\xe8\0\xe8\0\x60\0O\0J\x01\x07\0\x1d\0\xe5\0\xe6\0K\x01\x02\0K\x01L\x01\xe3\0\xe4\
-        \0M\x01\xe1\0\xe2\0N\x01\xec\0\xed\0O\x01\x0c\0O\x01P\x01\xe9\0\xea\0Q\x01\x05\0Q\x01R\x01\
-        \x06\0O\x01S\x01\xe7\0\xe8\0T\x01\x09\x01K\x01U\x01\x07\0M\x01V\x01\x08\0K\x01W\x01\x0b\0Q\
-        \x01X\x01\x0a\0T\x01Y\x01\x37\x01W\x01Z\x01V\x01K\x01\x5b\x01M\x01\x2b\x01\x5c\x01V\x01\
-        \x2a\x01\x5d\x01\x38\x01K\x01\x5e\x01\x09\0N\x01\x5f\x01\x03\0N\x01\x60\x01\x04\0T\x01a\
-        \x01V\x01\x0b\x01b\x01\x01\0M\x01c\x01c\x01K\x01d\x01c\x01\x0b\x01e\x01c\x01\x2a\x01f\x01E\
-        \x01K\x01g\x01\x09\0\x0f\0\x09\x01L\x01M\x01\x0b\x01h\x01\xee\0\x0e\x01\xef\0O\x01i\x01\
-        \xf1\0\x0e\x01\xf2\0O\x01j\x01\x30\x01\x1d\x01\x31\x01\x1e\x01k\x01\x3d\x01\x1f\x01\x2e\
-        \x01\x20\x01l\x01\x3c\x01\x21\x01B\x01\x22\x01m\x01\xfc\0\x3c\x01\x3b\x01\x21\x01n\x01\xfa\
-        \0\x3d\x01\x2d\x01\x1f\x01o\x01\xf8\0\x30\x01\x2f\x01\x1d\x01p\x01\xfc\0B\x01\x3b\x01\x22\
-        \x01q\x01\xfa\0\x2e\x01\x2d\x01\x20\x01r\x01\xf8\0\x31\x01\x2f\x01\x1e\x01s\x01E\x01\x39\
-        \x01c\x01\x2b\x01t\x01\xff\0\x0e\x01\0\x01O\x01u\x01\xf4\0\x09\x01\x1b\x01\x33\x01\xda\0\
-        \x11\0\x1c\0\x09\x01\x0c\x01M\x01K\x01\x33\x01\xee\0O\x01\xef\0\x0e\x01v\x01\x2e\x01v\x01R\
-        \x01\x32\x01w\x01\x0d\x01w\x01T\x01\x34\x01\x98\0\x38\x01\x39\x01V\x01\x2b\x01x\x01\x36\
-        \x01\x3e\x01\x3a\x01Z\x01\xa5\0\x36\x01\x3f\x01\x3a\x01\x5b\x01\xa6\0\xf1\0O\x01\xf2\0\x0e\
-        \x01y\x01\x3d\x01\x40\x01X\x01y\x01z\x01M\x01L\x01\x13\x01\xdf\0\x7b\x01\x2e\x01y\x01R\x01\
-        \x40\x01\x7c\x01\xfc\0Y\x01T\x01\x22\x01\x7d\x01\xfc\0\x16\x01\x0d\x01\x22\x01\x7e\x01\xfa\
-        \0X\x01Q\x01\x20\x01\x7f\x01\xfa\0\x15\x01\x11\x01\x20\x01\x80\x01\xf8\0P\x01O\x01\x1e\x01\
-        \x81\x01\xf8\0\x0f\x01\x0e\x01\x1e\x01\x82\x01T\x01\x21\x01\xfc\0a\x01\x83\x01\x0d\x01\x21\
-        \x01\xfc\0\x18\x01\x84\x01Q\x01\x1f\x01\xfa\0R\x01\x85\x01\x11\x01\x1f\x01\xfa\0\x12\x01\
-        \x86\x01O\x01\x1d\x01\xf8\0S\x01\x87\x01\x0e\x01\x1d\x01\xf8\0\x10\x01\x88\x01\xff\0O\x01\
-        \0\x01\x0e\x01\x89\x01\x3d\x01G\x01X\x01\x89\x01\x8a\x01\x2e\x01\x89\x01R\x01G\x01\x8b\x01\
-        \x1c\x01U\x01\xf7\0\x13\x01\xd5\0\x3d\x01\x32\x01X\x01v\x01\x8c\x01\x13\0\x12\0\xeb\0\x30\
-        \x01\xef\0\x0f\x01\xee\0P\x01\x8d\x01\xeb\0\x31\x01\xee\0S\x01\xef\0\x10\x01\x8e\x01\x2e\
-        \x01\x8d\x01R\x01\x8e\x01\x12\x01i\x01\x8f\x01\x38\x01W\x01V\x01L\x01\x14\x01\x0b\x01\x90\
-        \x01\xf0\0\x30\x01\xf2\0\x0f\x01\xf1\0P\x01\x91\x01\xf0\0\x31\x01\xf1\0S\x01\xf2\0\x10\x01\
-        \x92\x01\x3d\x01\x91\x01\x15\x01j\x01X\x01\x92\x01\x93\x01\x2e\x01\x91\x01R\x01\x92\x01\
-        \x12\x01j\x01\x94\x01\x5f\x01\x5d\x01\x07\x01D\x01\x60\x01\x5e\x01\xb8\0\x0f\x01\x1d\x01\
-        \xf9\0O\x01\x10\x01\x1e\x01\x95\x01\x15\x01\x1f\x01\xfb\0Q\x01\x12\x01\x20\x01\x96\x01\x16\
-        \x01\x21\x01\xfd\0T\x01\x18\x01\x22\x01\x97\x01E\x01W\x01\x23\x01\x0b\x01c\x01L\x01\x98\
-        \x01\xfe\0\x30\x01\0\x01\x0f\x01\xff\0P\x01\x99\x01\xfe\0\x31\x01\xff\0S\x01\0\x01\x10\x01\
-        \x9a\x01\x3d\x01\x99\x01\x15\x01u\x01X\x01\x9a\x01\x9b\x01\x2e\x01\x99\x01R\x01\x9a\x01\
-        \x12\x01u\x01\x9c\x01\x3d\x01\x8d\x01\x15\x01i\x01X\x01\x8e\x01\x9d\x01\x09\0\x09\0\x11\
-        \x01\x8e\x01Q\x01i\x01\x9e\x01\x2e\x01\x32\x01R\x01v\x01\x9f\x01\x11\x01\x92\x01Q\x01j\x01\
-        \xa0\x01\x2e\x01\x40\x01R\x01y\x01\xa1\x01\x3d\x01y\x01X\x01\x40\x01\xa2\x01\x11\x01\x9a\
-        \x01Q\x01u\x01\xa3\x01\x2e\x01G\x01R\x01\x89\x01\xa4\x01\x3d\x01\x89\x01X\x01G\x01\xa5\x01\
-        \x3d\x01v\x01X\x01\x32\x01\xa6\x01\x0d\0\x05\0\x0a\x01h\x01N\x01\x33\x01\x0d\x01\x8f\x01T\
-        \x01\x9e\x01\xa7\x01\x5f\x01x\x01\x60\x01\x90\x01B\x01\x93\x01a\x01\x94\x01\xa8\x01\xf0\0p\
-        \x01\xf2\0\x82\x01l\x01\x40\x01m\x01z\x01\xa9\x01\xfe\0p\x01\0\x01\x82\x01l\x01G\x01m\x01\
-        \x8a\x01\x8a\x01\xeb\0p\x01\xef\0\x82\x01l\x01\x32\x01m\x01\x8c\x01\x8c\x01\x10\0\x01\0\
-        \xa7\x01\x08\x01\x2c\x01E\0\x17\0\x03\0\x0a\x01U\x01N\x01\x13\x01\x91\0\x36\x01\x5c\x01\
-        \x3a\x01\x7b\x01\xab\0\x36\x01\x5d\x01\x3a\x01\x5e\x01\xac\0\x0f\0\x07\0\x07\x01h\x01\x92\
-        \0\x3b\x01\x93\x01\xa8\0\x35\x01\x90\x01\xad\0N\x01\x90\x01\xb3\0N\x01x\x01\xb9\0\xf6\0\
-        \x90\x01\xc5\0\xf6\0\x98\x01\xd1\0\x11\0\x04\0Q\x01\x8e\x01\x11\x01i\x01\x13\x01Q\x01\x92\
-        \x01\x11\x01j\x01\xa7\x01T\x01\x94\x01\x0d\x01\xa0\x01\xae\0Q\x01\x9a\x01\x11\x01u\x01\x82\
-        \x01\x0f\0\x01\0\x0d\x01\x13\x01\x93\0\x07\0\x0a\0\x11\x01v\x01p\x01\x2d\x01\x8d\x01\xaa\
-        \x01\x35\x01x\x01\xa7\0\x2d\x01\x91\x01\xab\x01\x11\x01y\x01\xac\x01\xf6\0x\x01\xbf\0\xf6\
-        \0t\x01\xcb\0\x2d\x01\x99\x01\xad\x01\x11\x01\x89\x01\xae\x01\xf6\0h\x01\xdb\0\x17\0\x02\0\
-        \x0d\x01\x9f\x01T\x01p\x01\x94\0B\x01\xab\x01a\x01\xa7\x01\xb5\0\x0f\0\x01\0\x0d\x01\xaa\
-        \x01\x97\0\x18\0\x06\0\xdf\0\x01\0\x01\0\x07\0\x07\0C\0\xdf\0\x02\0\x02\0\x08\0\x08\0D\0\
-        \xdf\0\x03\0\x03\0\x09\0\x09\0\x3f\0\xdf\0\x04\0\x04\0\x0a\0\x0a\0F\0\xdf\0\x05\0\x05\0\
-        \x0b\0\x0b\0A\0\xdf\0\x06\0\x06\0\x0c\0\x0c\0H\0\x15\0\x08\0\x3a\x01\x90\x01\x3c\x01\x93\
-        \x01\x16\x01\xa0\x01\x36\x01x\x01\xaf\x01\xf4\0\x38\x01\x1b\x01\x3f\x01\xf7\0b\x01\x1c\x01\
-        \x5b\x01\xbe\0\x91\x01o\x01j\x01\x80\x01m\x01\xab\x01\x92\x01\x7f\x01\xb0\x01M\x01\x1a\x01\
-        \x1b\x01\x5c\x01\x1c\x01\x7b\x01\xf5\0\x09\x01\xb1\x01\xf4\0E\x01\x1b\x01F\x01\x1c\x01d\
-        \x01\xf7\0e\x01\xca\0\x99\x01o\x01u\x01\x80\x01m\x01\xad\x01\x9a\x01\x7f\x01e\x01\xf4\0c\
-        \x01\x1b\x01f\x01\xf7\0H\x01\x1c\x01g\x01\xd0\0\x8d\x01o\x01i\x01\x80\x01m\x01\xaa\x01\x8e\
-        \x01\x7f\x01\x7f\x01\x10\0\x01\0\xaf\x01Y\x01\x94\x01\x3d\0\x11\0\x02\0Y\x01\xa7\x01\x3c\
-        \x01\xab\x01\xa9\0B\x01\xa7\x01a\x01\xab\x01\xbb\0\x19\0\x09\0Y\x01\xa1\x01\x3c\x01z\x01\
-        \x16\x01\xac\x01\xaa\0\x3c\x01\xa2\x01Y\x01\x7c\x01\x16\x01A\x01\xb0\0\x07\x01C\x01\x5f\
-        \x01\x3e\x01\x60\x01Z\x01\xb1\0\x07\x01b\x01\x5f\x01\x3f\x01\x60\x01\x5b\x01\xb2\0\x18\x01\
-        \xac\x01B\x01z\x01a\x01\xa1\x01\xb6\0P\x01\x1d\x01S\x01\x1e\x01\xf9\0\x0e\x01z\x01X\x01\
-        \x1f\x01R\x01\x20\x01\xfb\0\x11\x01\x5b\x01Y\x01\x21\x01a\x01\x22\x01\xfd\0\x0d\x01\x3f\
-        \x01E\x01\x17\x01c\x01\x0c\x01\x23\x01K\x01b\x01\x09\0\x01\0\x3c\x01\xa7\x01Y\x01\xab\x01\
-        \xaf\0\x0b\0\x02\0\x38\x01\x17\x01V\x01\x0c\x01\x14\x01K\x01\xaf\x01B\x01\xa2\x01a\x01\x7c\
-        \x01\x18\x01A\x01\xbc\0\x18\0\x01\0\xa8\x01\x07\x01\xaf\x01\x18\x01\xa0\x01G\0\0\0\x01\0\
-        \xae\0\xb4\0\x08\0\x01\0U\x01M\x01\x0c\x01U\x01\x13\0\x07\0\x5f\x01\x5c\x01\x07\x01U\x01\
-        \x60\x01\x7b\x01\xb7\0\x93\x01n\x01\xa0\x01\x7e\x01\x94\x01\x7d\x01\xc0\0\x93\x01q\x01\xa0\
-        \x01\x84\x01\x94\x01\x83\x01\xc6\0\x9b\x01n\x01\xa3\x01\x7e\x01\x9c\x01\x7d\x01\xcc\0\x9b\
-        \x01q\x01\xa3\x01\x84\x01\x9c\x01\x83\x01\xd2\0\x9d\x01n\x01\x9e\x01\x7e\x01\x8f\x01\x7d\
-        \x01\xd7\0\x9d\x01q\x01\x9e\x01\x84\x01\x8f\x01\x83\x01\xdc\0\x01\0\x01\0\xa8\0\xba\0\x0e\
-        \0\x03\0\x5e\0V\x01\x1a\x01\x1c\x01\x90\x01\xf1\0z\x01\x92\x01\x5b\x01\x83\x01\x5f\0\xf5\0\
-        \x23\x01\x1c\x01\x98\x01\xff\0z\x01\x9a\x01\x5b\x01\x84\x01J\x01\0\0s\0\xf7\0\x33\x01\xee\
-        \0z\x01\x8e\x01\x5b\x01J\x01\x20\0\x06\0\x83\x01\x94\x01\x3f\x01\x01\0\xf3\0\x38\x01\x19\
-        \x01\xf5\0\x14\x01\x83\x01\xa9\x01\x97\x01\xac\x01\xf1\0\x81\x01\x5b\x01y\x01\x3f\x01\xa1\
-        \x01\xc2\0\x84\x01\x9c\x01\x3f\x01\x07\0\xf3\0E\x01\x19\x01c\x01\x1a\x01\x84\x01\x8a\x01\
-        \x97\x01\xae\x01\xff\0\x81\x01\x5b\x01\x89\x01\x3f\x01\xa4\x01\xce\0J\x01\x8f\x01\x3f\x01\
-        \x09\x01\x1a\x01\xf5\0M\x01\x1b\x01\x2c\x01J\x01\x8c\x01\x97\x01p\x01\xee\0\x81\x01\x5b\
-        \x01v\x01\x3f\x01\x9f\x01\xd9\0\x22\0\x06\0\x83\x01\x1b\x01x\x01\xf7\0\xaf\x01\0\0\x82\0\
-        \xf0\0k\x01\x83\x01\x83\x01\xf2\0\x95\x01\x91\x01l\x01j\x01\x96\x01\x93\x01m\x01\x83\x01\
-        \x84\x01\x1b\x01t\x01\xf7\0b\x01\0\0\x83\0\xfe\0k\x01\x84\x01\x84\x01\0\x01\x95\x01\x99\
-        \x01l\x01u\x01\x96\x01\x9b\x01m\x01\x84\x01J\x01\x1c\x01h\x01\0\0\x84\0\xeb\0k\x01\xef\0\
-        \x95\x01J\x01J\x01\x8d\x01l\x01i\x01\x96\x01\x9d\x01m\x01\x9e\x01\x97\x01\x3e\0\x10\0\x06\
-        \0\x83\x01\xa0\x01\x97\x01\x40\0\xb0\x01\x3f\x01\xa7\x01\xc1\0\xb1\x01\xf7\0U\x01\xc9\0\
-        \x84\x01\xa3\x01\x97\x01B\0e\x01\x3f\x01\x82\x01\xcd\0\x7f\x01\x3f\x01\x13\x01\xd8\0\x16\0\
-        \x01\0\xf3\0\x37\x01\x19\x01\x1b\x01\x3e\x01\xf7\0C\x01\x1c\x01Z\x01\xbd\0\0\0\x01\0\xc9\0\
-        \xc3\0\x1f\0\x01\0\xf7\0D\x01\xf4\0V\x01\x1b\x01\x5d\x01\x1c\x01\x5e\x01\xc4\0\x1b\0\x03\0\
-        \x91\x01r\x01j\x01\x86\x01\x92\x01\x85\x01m\x01\xa7\x01\xa7\x01\x99\x01r\x01u\x01\x86\x01\
-        \x9a\x01\x85\x01m\x01\x82\x01\x82\x01\x8d\x01r\x01i\x01\x86\x01\x8e\x01\x85\x01m\x01\x13\
-        \x01\x13\x01\x10\0\x03\0\xa7\x01\x3f\x01\xab\x01\xc7\0\x82\x01\x3f\x01\xad\x01\xd3\0\x13\
-        \x01\x3f\x01\xaa\x01\xdd\0\x0d\0\x03\0\xf0\0s\x01\xf2\0\x88\x01\x3f\x01\x7c\x01\x97\x01A\
-        \x01A\x01\xfe\0s\x01\0\x01\x88\x01\x3f\x01\x8b\x01\x97\x01I\x01I\x01\xeb\0s\x01\xef\0\x88\
-        \x01\x3f\x01w\x01\x97\x01\x34\x01\x34\x01\x22\0\x03\0A\x01\xf1\0\x87\x01l\x01y\x01\x5b\x01\
-        \x40\x01m\x01\xa2\x01\xc8\0I\x01\xff\0\x87\x01l\x01\x89\x01\x5b\x01G\x01m\x01\xa5\x01\xd4\
-        \0\x34\x01\xee\0\x87\x01l\x01v\x01\x5b\x01\x32\x01m\x01\xa6\x01\xde\0\x01\0\x01\0\xbd\0\
-        \xcf\0"),
+        \x10\0\x27\0\x3c\0\0\0c\0\xb5\0\x3d\0\0\0d\0\xb6\0\x3e\0\0\0e\0\xb7\0\x3f\0\0\0f\0\xb8\0\
+        \x40\0\0\0g\0\xb9\0\x2b\0\0\0R\0\xba\0\x2c\0\0\0S\0\xbb\0\x2d\0\0\0T\0\xbc\0\x37\0\0\0\x5e\
+        \0\xbd\0\x38\0\0\0\x5f\0\xbe\0\x35\0\0\0\x5c\0\xbf\0\x36\0\0\0\x5d\0\xc0\0\x33\0\0\0Z\0\
+        \xc1\0\x34\0\0\0\x5b\0\xc2\0\x2e\0\0\0U\0\xc3\0\x2f\0\0\0V\0\xc4\0\x30\0\0\0W\0\xc5\0\x31\
+        \0\0\0X\0\xc6\0\x32\0\0\0Y\0\xc7\0P\0\0\0w\0\xc8\0Q\0\0\0x\0\xc9\0O\0\0\0v\0\xca\0M\0\0\0t\
+        \0\xcb\0N\0\0\0u\0\xcc\0L\0\0\0s\0\xcd\0J\0\0\0q\0\xce\0K\0\0\0r\0\xcf\0I\0\0\0p\0\xd0\0\
+        \x39\0\0\0\x60\0\xd1\0\x3a\0\0\0a\0\xd2\0\x3b\0\0\0b\0\xd3\0G\0\0\0n\0\xd4\0H\0\0\0o\0\xd5\
+        \0F\0\0\0m\0\xd6\0D\0\0\0k\0\xd7\0E\0\0\0l\0\xd8\0C\0\0\0j\0\xd9\0B\0\0\0i\0\xda\0A\0\0\0h\
+        \0\xdb\0\x15\0\x03\0\xaa\0\xb5\0\xab\0\xb6\0\xac\0\xb7\0\xad\0\xb8\0\xdc\0\xad\0\xb6\0\xab\
+        \0\xb8\0\xaa\0\xb7\0\xac\0\xb5\0\xdd\0\xac\0\xb8\0\xad\0\xb7\0\xab\0\xb5\0\xaa\0\xb6\0\xde\
+        \0\x13\0\x01\0\xae\0\xba\0\xaf\0\xbb\0\xb0\0\xbc\0\xbc\0\x07\0\x10\0\xb9\0\xbc\0\xbb\0\xc2\
+        \0\xca\0\xba\0\xc1\0\xca\0\xdf\0\xc0\0\xcd\0\xe0\0\xbf\0\xcd\0\xe1\0\xbe\0\xd0\0\xe2\0\xbd\
+        \0\xd0\0\xe3\0\xb4\0\xd1\0\xd1\0\xb4\0\xd2\0\xd2\0\xb4\0\xd3\0\xd3\0\xc7\0\xd6\0\xe4\0\xc6\
+        \0\xd6\0\xe5\0\xc5\0\xd9\0\xe6\0\xc4\0\xd9\0\xe7\0\xc3\0\xda\0\xe8\0\xc3\0\xdb\0\xe9\0\x10\
+        \0\x07\0\xb1\0\xb2\0\xbb\0\xbb\0\xb3\0\x04\0\xbb\0\xea\0\xb3\0\x05\0\xbb\0\xeb\0\xb3\0\x06\
+        \0\xbb\0\xec\0\xb3\0\x01\0\xbb\0\xed\0\xb3\0\x02\0\xbb\0\xee\0\xb3\0\x03\0\xbb\0\xef\0\x02\
+        \0\x06\0\x04\0\xbb\0\xf0\0\x05\0\xbb\0\xf1\0\x06\0\xbb\0\xf2\0\x01\0\xbb\0\xf3\0\x02\0\xbb\
+        \0\xf4\0\x03\0\xbb\0\xf5\0\x07\0\x17\0\xbd\0\xf0\0\xf6\0\xbe\0\xf0\0\xf7\0\xbf\0\xf1\0\xf8\
+        \0\xc0\0\xf1\0\xf9\0\xc1\0\xf2\0\xfa\0\xc2\0\xf2\0\xfb\0\xc3\0\xf3\0\xfc\0\xc4\0\xf4\0\xfd\
+        \0\xc5\0\xf4\0\xfe\0\xc6\0\xf5\0\xff\0\xc7\0\xf5\0\0\x01\xba\0\xf2\0\x01\x01\xdf\0\xf2\0\
+        \x02\x01\xe0\0\xf1\0\x03\x01\xe1\0\xf1\0\x04\x01\xe2\0\xf0\0\x05\x01\xe3\0\xf0\0\x06\x01\
+        \xe4\0\xf5\0\x07\x01\xe5\0\xf5\0\x08\x01\xe6\0\xf4\0\x09\x01\xe7\0\xf4\0\x0a\x01\xe8\0\xf3\
+        \0\x0b\x01\xe9\0\xf3\0\x0c\x01\x1f\0\x01\0\xab\0\xb7\0\xac\0\xb6\0\xaa\0\xb8\0\xad\0\xb5\0\
+        \x0d\x01\x19\0\x03\0\xdc\0\xea\0\xdd\0\xf6\0\x0d\x01\xf7\0\x0e\x01\xde\0\xf7\0\xdc\0\xf6\0\
+        \xdd\0\xea\0\x0f\x01\xbe\0\xdd\0\xbd\0\x0d\x01\xde\0\xbb\0\x10\x01\x0b\0\x03\0\xde\0\xf6\0\
+        \xdc\0\xf7\0\x0d\x01\xea\0\x11\x01\xdc\0\xbb\0\xbd\0\xdd\0\xbe\0\x0d\x01\x12\x01\xb6\0\xd1\
+        \0\xb7\0\xd2\0\xb8\0\xd3\0\x13\x01\x13\0\x0e\0\x0e\x01\xeb\0\x0f\x01\xf8\0\x11\x01\xf9\0\
+        \x14\x01\xdd\0\xf7\0\xde\0\xea\0\x0d\x01\xf6\0\x15\x01\x15\x01\xf9\0\x0f\x01\xeb\0\x0e\x01\
+        \xf8\0\x16\x01\xbe\0\xde\0\xdd\0\xbb\0\xbd\0\xdc\0\x17\x01\xbd\0\xde\0\xbe\0\xdc\0\x0d\x01\
+        \xbb\0\x18\x01\xeb\0\x12\x01\xf9\0\x18\x01\xf8\0\x17\x01\x19\x01\xf8\0\x10\x01\xeb\0\x18\
+        \x01\xf9\0\x12\x01\x1a\x01\xbb\0\x0e\x01\xc0\0\x11\x01\xbf\0\x0f\x01\x1b\x01\xbf\0\x15\x01\
+        \xc0\0\x0e\x01\xbb\0\x11\x01\x1c\x01\x0f\x01\xf9\0\x11\x01\xf8\0\x15\x01\xeb\0\x1d\x01\xf9\
+        \0\x17\x01\xf8\0\x18\x01\xeb\0\x10\x01\x1e\x01\xb8\0\xd2\0\xb5\0\xd1\0\xb7\0\xd3\0\x1f\x01\
+        \xb6\0\xd3\0\xb5\0\xd2\0\xb8\0\xd1\0\x20\x01\xb7\0\xd1\0\xb5\0\xd3\0\xb6\0\xd2\0\x21\x01\
+        \x0b\0\x03\0\x15\x01\xf8\0\x0e\x01\xf9\0\x11\x01\xeb\0\x22\x01\xf9\0\x10\x01\xf8\0\x12\x01\
+        \xeb\0\x17\x01\x23\x01\xc0\0\x0f\x01\xbf\0\x11\x01\xbb\0\x15\x01\x24\x01\x11\0\x08\0\xaa\0\
+        \xed\0\xad\0\xfc\0\x25\x01\xab\0\xfc\0\xac\0\xed\0\x26\x01\xaa\0\xc3\0\xad\0\xbb\0\x27\x01\
+        \xac\0\xc3\0\xab\0\xbb\0\x28\x01\xab\0\x0c\x01\xac\0\x0b\x01\x29\x01\xad\0\x0c\x01\xaa\0\
+        \x0b\x01\x2a\x01\xab\0\xe9\0\xac\0\xe8\0\x2b\x01\xad\0\xe9\0\xaa\0\xe8\0\x2c\x01\x09\0\x0d\
+        \0\xaa\0\xfc\0\xad\0\xed\0\x2d\x01\xac\0\xfc\0\xab\0\xed\0\xed\0\xaa\0\xbb\0\xad\0\xc3\0\
+        \xfc\0\xab\0\xc3\0\xac\0\xbb\0\x2e\x01\xc2\0\xc8\0\xc1\0\xc9\0\x2f\x01\xc0\0\xcb\0\xbf\0\
+        \xcc\0\x30\x01\xbe\0\xce\0\xbd\0\xcf\0\x31\x01\xc7\0\xd4\0\xc6\0\xd5\0\x32\x01\xc5\0\xd7\0\
+        \xc4\0\xd8\0\x33\x01\xab\0\x0b\x01\xac\0\x0c\x01\x34\x01\xad\0\x0b\x01\xaa\0\x0c\x01\x0c\
+        \x01\xab\0\xe8\0\xac\0\xe9\0\x0b\x01\xad\0\xe8\0\xaa\0\xe9\0\x35\x01\x13\0\x0d\0\x25\x01\
+        \xee\0\x26\x01\xfd\0\x2d\x01\xfe\0\x36\x01\xed\0\xfe\0\x26\x01\xee\0\x25\x01\xfd\0\x37\x01\
+        \xee\0\xfc\0\xfe\0\x27\x01\xfd\0\x2e\x01\x38\x01\xfd\0\x28\x01\xee\0\x27\x01\xfe\0\xfc\0\
+        \x39\x01\xbb\0\x25\x01\xc5\0\x2d\x01\xc4\0\x26\x01\x3a\x01\xc4\0\xed\0\xc5\0\x25\x01\xbb\0\
+        \x2d\x01\x3b\x01\xec\0\x19\x01\xfb\0\x1a\x01\xfa\0\x23\x01\x7c\0\xbb\0\x14\x01\xc2\0\x22\
+        \x01\xc1\0\x16\x01\x7e\0\x26\x01\xfe\0\x2d\x01\xfd\0\xed\0\xee\0\x3c\x01\xfe\0\x2e\x01\xfd\
+        \0\x27\x01\xee\0\x28\x01\x3d\x01\x3c\x01\0\x01\x36\x01\xff\0\x37\x01\xef\0\x3e\x01\xfa\0\
+        \x19\x01\xec\0\x23\x01\xfb\0\x1e\x01\x8a\0\xff\0\x3d\x01\0\x01\x38\x01\xef\0\x39\x01\x3f\
+        \x01\x0b\0\x06\0\xed\0\xfd\0\x25\x01\xfe\0\x2d\x01\xee\0\x40\x01\xfe\0\x28\x01\xfd\0\xfc\0\
+        \xee\0\x2e\x01A\x01\x37\x01\0\x01\x40\x01\xff\0\x3c\x01\xef\0\x86\0\0\x01A\x01\xff\0\x39\
+        \x01\xef\0\x3d\x01B\x01\xc5\0\x26\x01\xc4\0\x2d\x01\xbb\0\xed\0C\x01\xc7\0\x3c\x01\xc6\0\
+        \x36\x01\xbb\0\x37\x01D\x01\x13\0\x06\0\x36\x01\xef\0\x37\x01\xff\0\x40\x01\0\x01\x7f\0\
+        \xef\0\x38\x01\0\x01\x39\x01\xff\0A\x01E\x01\xbb\0\x36\x01\xc7\0\x40\x01\xc6\0\x37\x01F\
+        \x01\xc7\0\x37\x01\xc6\0\x40\x01\xbb\0\x3c\x01G\x01\xff\0C\x01\0\x01\x3a\x01\xef\0\x3b\x01\
+        H\x01\xc6\0\x3c\x01\xbb\0\x40\x01\xc7\0\x36\x01I\x01\x1b\0\x05\0\x14\x01\xec\0\x16\x01\xfa\
+        \0\x22\x01\xfb\0\x07\0\x7f\0\x26\0\xaa\0\x13\x01\xad\0\x21\x01\xab\0\x1f\x01\xac\0\x20\x01\
+        J\x01\xab\0\x20\x01\xad\0\x13\x01\xac\0\x1f\x01\xaa\0\x21\x01K\x01\xac\0\x21\x01\xad\0\x20\
+        \x01\xaa\0\x1f\x01\xab\0\x13\x01L\x01\xe6\0\xed\0\x33\x01\x26\x01\xe7\0\x25\x01\xc4\0\x2a\
+        \x01M\x01\x0f\0\x06\0\x07\0E\x01y\0\x07\0F\x01\x7b\0\x07\0D\x01\x89\0\x07\0\x3f\x01\x8e\0\
+        \x07\0H\x01\x8f\0\x07\0I\x01\x90\0\x19\0\x09\0\xc5\0\xed\0\xc4\0\x25\x01\xbb\0\x26\x01I\
+        \x01\xc0\0\x15\x01\xbf\0\x0e\x01\xbb\0\x0f\x01H\x01\xbb\0\x1d\x01\xc2\0\x16\x01\xc1\0\x22\
+        \x01\x85\0\0\x01\x3d\x01\xff\0\x38\x01\xef\0A\x01\x3f\x01\0\x01C\x01\xff\0\x3a\x01\xef\0I\
+        \x01D\x01\x3c\x01\xff\0\x36\x01\0\x01\x40\x01\xef\0F\x01\xec\0\x1a\x01\xfa\0\x1e\x01\xfb\0\
+        \x19\x01\x91\0\xec\0\x1c\x01\xfa\0\x24\x01\xfb\0\x1b\x01\x92\0\xc2\0\x14\x01\xc1\0\x1d\x01\
+        \xbb\0\x22\x01\x93\0\x13\0\x03\0\xef\0\x3a\x01\0\x01\x3b\x01\xff\0I\x01E\x01\xec\0\x1b\x01\
+        \xfb\0\x1c\x01\xfa\0H\x01\x7d\0\xfa\0\x1b\x01\xec\0H\x01\xfb\0\x24\x01\x8b\0\x0f\0\x03\0\
+        \x07\0E\x01z\0\x07\0\x3f\x01\x87\0\x07\0D\x01\x88\0\x15\0\x03\0\x16\x01\xfb\0\x22\x01\xfa\
+        \0\x1d\x01\xec\0\x07\0\x86\0\x27\0\x1d\x01\xfb\0\x14\x01\xfa\0\x07\0\x3e\x01\x16\x01\xec\0\
+        \x24\0\x33\x01\xed\0\xc4\0\x0c\x01\xc5\0\x29\x01\xe6\0\x26\x01D\x01\x07\0\x07\0\x07\0B\x01\
+        \x80\0\x07\0G\x01\x82\0\x2f\x01\xf2\0G\x01\x30\x01\xf1\0B\x01\x31\x01\xf0\0\x3f\x01\x32\
+        \x01\xf5\0E\x01\x33\x01\xf4\0N\x01\x0b\0\x01\0\0\x01I\x01\xff\0\x3b\x01\xef\0C\x01O\x01\
+        \x07\0\x01\0\x07\0O\x01\x81\0\x1d\0\x03\0\xfb\0\x23\x01\xfa\0\x1a\x01\xec\0\x1e\x01\x83\0\
+        \xfb\0H\x01\xfa\0\x1c\x01\xec\0\x24\x01\x84\0\xc2\0\x1d\x01\xc1\0\x14\x01\xbb\0\x16\x01\
+        \x8c\0\0\0\x02\0\x3e\x01\x8d\0F\x01\x94\0\x1b\0\x02\0\x1d\x01\xfa\0\x07\0F\x01\x14\x01\xfb\
+        \0\x22\x01\xec\0\x2a\0\x0a\x01\x2e\x01\xfe\0\x35\x01\x09\x01\x27\x01N\x01\xfc\0F\x01\x0d\0\
+        \x0d\0\xad\0\x1f\x01\xab\0\x21\x01\xaa\0\x20\x01\xac\0\x13\x01\x13\x01\xde\0\x3f\x01\x0d\
+        \x01\x06\x01J\x01\xea\0\x13\x01\xf6\0\x20\x01\xdd\0\x06\x01\x0d\x01\x05\x01\xdc\0\x3f\x01\
+        \x13\x01\xf7\0\x21\x01\xed\0N\x01\x34\x01\xee\0\x0c\x01\xfd\0\x29\x01\xfe\0\x1f\x01\x2d\
+        \x01N\x01\xed\0\x0a\x01\x25\x01\x09\x01\x2a\x01\xfe\0\x3e\x01N\x01\x28\x01\xee\0\x0b\x01\
+        \xfd\0\x35\x01\xfe\0\x2b\x01O\x01N\x01\x27\x01\x0a\x01\x28\x01\xfe\0\x2c\x01\xee\0\x35\x01\
+        \x35\x01\x09\x01\x28\x01N\x01\x2e\x01\x0a\x01\xfc\0\xee\0\x2b\x01\x28\x01\x33\x01\x2d\x01\
+        \xe7\0\xed\0\xe6\0\x25\x01\xc5\0\x2a\x01P\x01\xde\0\x31\x01\x0d\x01\xe3\0\xbd\0\x13\x01\
+        \xbe\0K\x01Q\x01\xde\0\xe2\0\xdd\0\x31\x01\xbe\0J\x01K\x01\xbb\0R\x01\xdd\0\xe3\0\x0d\x01\
+        \xe2\0\xdc\0\x31\x01\xbe\0\x13\x01S\x01\xe7\0\x26\x01\x33\x01\x25\x01\xc5\0\x0c\x01\xbb\0\
+        \x2a\x01T\x01\x12\0\x03\0\x20\x01K\x01\xf7\0\xdd\0\x05\x01\x20\x01\x21\x01L\x01\xea\0K\x01\
+        \xf6\0\x21\x01\x3e\x01\x0c\x01\xee\0\x34\x01\xfd\0\x3e\x01\x1b\0\x03\0\x0d\x01\x3f\x01\x13\
+        \x01\xea\0\xde\0\x06\x01\xdc\0\x05\x01U\x01\xe0\0\x15\x01\xc0\0\x20\x01\x30\x01\x0f\x01\
+        \xe1\0\x0e\x01V\x01\xe1\0\x0f\x01\xbb\0\x21\x01\xe0\0\x11\x01\x30\x01\x0e\x01W\x01\x18\0\
+        \x0d\0U\x01L\x01\xf7\0J\x01\xf6\0U\x01\x1f\x01\x26\x01\x09\x01\x2d\x01\x0a\x01\x1f\x01O\
+        \x01\x09\x01\x2e\x01\x0a\x01\x27\x01\x27\x01\x35\x01\x09\x01\xfc\0\xfd\0\x0b\x01\xfc\0\x28\
+        \x01\xfd\0\x2c\x01\xfe\0\x0b\x01\x0b\x01D\x01\xe7\0\x2d\x01\xbb\0\x34\x01D\x01P\x01\xc4\0\
+        \x34\x01\xbb\0\x0c\x01P\x01M\x01\xc5\0\x34\x01\xbb\0\x29\x01M\x01Q\x01\xdd\0\xe2\0J\x01\
+        \xbb\0Q\x01R\x01\xdc\0\xe3\0\xbd\0L\x01R\x01S\x01\xbd\0K\x01L\x01\xbb\0S\x01F\x01\xfd\0\
+        \x2b\x01\xee\0\x2c\x01\x2c\x01T\x01\xe6\0\x2d\x01\xc4\0\x29\x01T\x01\x15\0\x0a\0\xde\0\x05\
+        \x01\xdd\0\x3f\x01J\x01\xf7\0\xdc\0\x06\x01\x2b\x01\xed\0\x09\x01\x26\x01N\x01\x29\x01\xee\
+        \0\x25\x01\x0a\x01F\x01\x3c\x01E\x01\x37\x01\x07\x01\x40\x01\x08\x01\x1f\x01\xef\0\x28\x01\
+        E\x01\x3d\x01\x07\x01A\x01\x08\x01\x39\x01\xef\0\x27\x01\x35\x01E\x01C\x01\x07\x01I\x01\
+        \x08\x01\x3b\x01\xef\0D\x01\x2e\x01\x26\x01\x0a\x01\x25\x01N\x01\x0c\x01\xfe\0\x2d\x01\x09\
+        \x01O\x01\x08\x01A\x01\0\x01\xfc\0\xef\0\x2c\x01\x07\x01\x39\x01A\x01\x08\x01I\x01\0\x01P\
+        \x01\xef\0T\x01\x07\x01\x3b\x01I\x01\xe5\0\x37\x01\x32\x01\x36\x01\xc7\0\x3e\x01\xe4\0\x40\
+        \x01X\x01\x40\x01E\x01\x36\x01\x07\x01\x3e\x01\xef\0\x3c\x01\x08\x01Y\x01\x18\0\x0c\0\x2b\
+        \x01L\x01\xf6\0K\x01\xea\0\x2b\x01F\x01\x2a\x01\xfd\0\x34\x01\xfe\0F\x01\x28\x01\x3e\x01\
+        \xff\0F\x01\0\x01\x28\x01\x35\x01\xff\0\xfc\0\0\x01\x0b\x01\x35\x01\x2e\x01\xff\0P\x01\0\
+        \x01M\x01\x2e\x01V\x01\xbf\0\x21\x01\xbb\0\x2b\x01V\x01O\x01\x29\x01\xfd\0\x2a\x01\xee\0O\
+        \x01A\x01E\x01\x38\x01\xff\0\x0b\x01\x0b\x01I\x01E\x01\x3a\x01\xff\0M\x01M\x01X\x01\xc6\0F\
+        \x01\xbb\0O\x01X\x01W\x01\xc0\0U\x01\xbf\0\x2b\x01W\x01Y\x01O\x01\0\x01\x1f\x01\xff\0\xa9\
+        \0\x0d\0\x06\0\x15\x01B\x01\x0f\x01\x03\x01\x11\x01\x04\x01\x20\x01\xeb\0Y\x01\x32\x01\x3c\
+        \x01\xe4\0\x37\x01\xe5\0\x40\x01\xbb\0\x1f\x01I\x01B\x01\x10\x01\x03\x01\x17\x01\x04\x01\
+        \x18\x01\xeb\0Q\x01A\x01\x03\x01\x10\x01\x04\x01\x12\x01\xf9\0Q\x01\xeb\0R\x01Z\x01\x30\
+        \x01\x15\x01\xe0\0\x0f\x01\xe1\0\x11\x01\xbf\0U\x01\x5b\x01\x37\x01\x08\x01\x36\x01E\x01\
+        \x3e\x01\0\x01O\x01\xef\0\x5c\x01\x12\0\x01\0Y\x01U\x01\xf8\0\x2b\x01\xf9\0Y\x01\x1b\0\x04\
+        \0\x11\x01B\x01U\x01\xeb\0\x15\x01\x04\x01\x0e\x01\x03\x01\x5d\x01E\x01\x39\x01\xef\0\xfc\
+        \0\x08\x01\x3d\x01\x07\x01\x38\x01\x38\x01E\x01\x3b\x01\xef\0P\x01\x08\x01C\x01\x07\x01\
+        \x3a\x01\x3a\x01\x32\x01\x40\x01\xe4\0\x36\x01\xe5\0\x3c\x01\xc7\0O\x01C\x01\x18\0\x08\0\
+        \x5d\x01\x21\x01\xf9\0\x20\x01\xf8\0\x5d\x01I\x01\xc6\0\x3e\x01\xc7\0F\x01I\x01Z\x01B\x01\
+        \x17\x01\xf8\0S\x01Z\x01\x5b\x01\xbb\0\x20\x01\xc0\0\x2b\x01\x5b\x01\x5c\x01\x40\x01\x07\
+        \x01F\x01\xff\0\xa2\0\x38\x01\0\x01\x2c\x01\xff\0\x27\x01\x27\x01\x3a\x01\0\x01T\x01\xff\0\
+        D\x01D\x01C\x01\xc6\0\x1f\x01\xbb\0\x3e\x01C\x01\x15\0\x03\0\x15\x01\x03\x01\x20\x01\xf9\0\
+        \x2b\x01\xeb\0\x0f\x01B\x01T\x01\xba\0\x16\x01\xdf\0\x22\x01\xc1\0\x5d\x01\x2f\x01\x1d\x01\
+        \x3a\x01\xba\0\x14\x01\xc1\0Y\x01\xbb\0\x5d\x01\x2f\x01\x22\x01\x2c\x01\x18\0\x02\0T\x01\
+        \x0e\x01\x04\x01\x21\x01\xf8\0T\x01\x3a\x01\xbb\0Y\x01\xc2\0T\x01\x9a\0\x15\0\x01\0\x1d\
+        \x01G\x01T\x01\xfb\0\x07\0\x28\x01\x16\x01\x01\x01\x3a\x01\x1e\0\x01\0\x3a\x01\x22\x01\x02\
+        \x01Y\x01\xec\0\x5d\x01\xfa\0\x28\0\x0f\0\x03\0\x07\0\x35\x01\x95\0\x07\0\x2e\x01\x96\0\
+        \x07\0I\x01\x97\0\x1f\0\x04\0\x0d\x01\x31\x01\xde\0\xe3\0\xdc\0\xe2\0\xbe\0L\x01I\x01\x30\
+        \x01\x11\x01\xe1\0\x15\x01\xe0\0\x0e\x01\xc0\0\x21\x01\x2e\x01\x0f\x01\x04\x01\x11\x01\x03\
+        \x01\x0e\x01B\x01U\x01\xf9\0\x35\x01\xfa\0\x5b\x01G\x01\x1c\x01\x02\x01\x24\x01\x01\x01\
+        \x1b\x01\x3a\x01\x18\0\x05\0I\x01\xbd\0J\x01\x13\x01\xbb\0I\x01\x2e\x01\xbf\0\x20\x01\xbb\
+        \0U\x01\x2e\x01\x35\x01\x2b\x01\xf8\0\x21\x01\xeb\0\x35\x01\x3a\x01\xfb\0W\x01\xec\0\x2e\
+        \x01\xa7\0\x2c\x01\xdf\0\x1d\x01\xc2\0\x35\x01\xa8\0\x12\0\x01\0A\x01\xf8\0I\x01\xf9\0R\
+        \x01A\x01\x15\0\x02\0B\x01\x18\x01\x03\x01\x12\x01\xeb\0I\x01\x04\x01\x10\x01\x10\x01\x01\
+        \x01\x1c\x01\xfb\0\x2e\x01\xfa\0V\x01\x02\x01H\x01\x2c\x01\x18\0\x02\0\x10\x01\xf9\0S\x01\
+        \xf8\0Q\x01Q\x01\x2c\x01G\x01\x1b\x01\xec\0W\x01\xa0\0\x0d\0\x04\0\x01\x01\x23\x01\x02\x01\
+        \x1a\x01\xec\0A\x01\xfa\0Q\x01W\x01\x01\x01H\x01\x02\x01\x1c\x01\xec\0\x5b\x01\xfa\0\x2e\
+        \x01\x2e\x01\xba\0\x22\x01\x2f\x01\x14\x01\xc2\0\x5d\x01\xc1\0T\x01\x5b\x01\x22\x01G\x01\
+        \x1d\x01\x02\x01\x35\x01\xfb\0\x5d\x01\xec\0\x1c\x01\x18\0\x02\0W\x01G\x01\x1e\x01\xfb\0Z\
+        \x01\x98\0\x2e\x01G\x01\x24\x01\xfb\0V\x01\x99\0\0\0\x01\0\x28\x01\x9b\0\x1b\0\x02\0\x16\
+        \x01\x02\x01\x35\x01\xec\0\x22\x01\x01\x01\x14\x01G\x01\x28\x01\x04\x01\x17\x01B\x01\x12\
+        \x01\x03\x01\x18\x01\xf9\0I\x01I\x01\x1e\0\x02\0\x28\x01\x5d\x01\xfb\0T\x01\xfa\0\x07\0\
+        \xa2\0\x25\0\x1c\x01\x14\x01\x01\x01Y\x01\xfa\0\x07\0\xa9\0\x29\0\x07\0\x06\0\x07\0\x0b\
+        \x01\x9c\0\x07\0M\x01\x9d\0\x07\0X\x01\x9e\0\x07\0\x27\x01\xa3\0\x07\0D\x01\xa4\0\x07\0C\
+        \x01\xa5\0\x18\0\x01\0I\x01\xf8\0R\x01\xeb\0S\x01S\x01\x15\0\x01\0\x01\x01\x1a\x01\xfb\0Q\
+        \x01\xfa\0Z\x01\x02\x01\x23\x01\x23\x01\x18\0\x01\0\x23\x01G\x01\x19\x01\xec\0S\x01\x9f\0\
+        \x12\0\x01\0\x5b\x01\xbb\0\x35\x01\xdf\0\x16\x01\xa1\0\x1f\0\x01\0\xfa\0A\x01G\x01\x1a\x01\
+        \x02\x01\x1e\x01\x01\x01\x19\x01\x19\x01\x18\0\x01\0\x19\x01\xfb\0S\x01\xec\0Q\x01\xa6\0"),
     factor: minsolve_core::program::Code::narrow(b"\
-        \x23\0\x06\0\x9a\0\x9a\0\xa1\0\xa1\0\xa0\0\xa0\0\x9d\0\x9d\0\x9c\0\x9c\0\xa4\0\xa4\0\x07\0\
-        \x06\0\x99\0\x9a\0\x99\0\xa2\0\xa1\0\xa2\0\x9f\0\xa0\0\x9f\0\x9e\0\x9d\0\x9e\0\x9b\0\x9c\0\
-        \x9b\0\xa3\0\xa4\0\xa3\0\x10\0\x0b\0\x96\0\x92\0\x9e\0\xff\x02\xdb\0\xd6\0\x9e\0\xdb\0\xb9\
-        \0\xb3\0\x9e\0\xb9\0\xc5\0\xbf\0\x9e\0\xc5\0\xd1\0\xcb\0\x9e\0\xd1\0\xad\0\xa7\0\x9e\0\xad\
-        \0\x91\0\x95\0\x9b\0\0\x03\x97\0\x93\0\xa2\0\x01\x03\x94\0\x98\0\xa3\0\x02\x03\xd7\0\xdc\0\
-        \x9f\0\x03\x03\xb1\0\xb7\0\x99\0\x04\x03\x23\0\x01\0\xff\x02\x96\0\x07\0\x03\0\x96\0\0\x03\
-        \x91\0\x96\0\x01\x03\x97\0\x96\0\x02\x03\x94\0\x18\0\x07\0\xd5\0\xda\0\x9b\0\xdb\0\x91\0\
-        \x02\x03\xb2\0\xb8\0\x9b\0\xb9\0\x91\0\xb2\0\xbe\0\xc4\0\x9b\0\xc5\0\x91\0\xbe\0\xca\0\xd0\
-        \0\x9b\0\xd1\0\x91\0\xca\0\xa6\0\xac\0\x9b\0\xad\0\x91\0\xa6\0\xdd\0\xd8\0\xa2\0\xdb\0\x97\
-        \0\x01\x03\xd9\0\xde\0\xa3\0\xdb\0\x94\0\0\x03\x23\0\x01\0\x02\x03\xd5\0\x07\0\x03\0\xd5\0\
-        \x01\x03\xdd\0\xd5\0\x03\x03\xd7\0\xd5\0\0\x03\xd9\0\x1e\0\x05\0\xbb\0\xb5\0\xa2\0\xb9\0\
-        \x97\0\xb2\0\xdd\0\0\x03\xc7\0\xc1\0\xa2\0\xc5\0\x97\0\xbe\0\xdd\0\xc7\0\xd3\0\xcd\0\xa2\0\
-        \xd1\0\x97\0\xca\0\xdd\0\xd3\0\xaf\0\xa9\0\xa2\0\xad\0\x97\0\xa6\0\xdd\0\xaf\0\xb6\0\xbc\0\
-        \xa3\0\xb9\0\x94\0\xb2\0\xd9\0\x03\x03\x23\0\x01\0\0\x03\xbb\0\x18\0\x01\0\xb4\0\xba\0\x9f\
-        \0\xb2\0\xd7\0\0\x03\x07\0\x03\0\xbb\0\0\x03\xb4\0\xbb\0\x03\x03\xb6\0\xbb\0\x04\x03\xb1\0\
-        \x1e\0\x03\0\xc0\0\xc6\0\x9f\0\xbe\0\xd7\0\xc7\0\xb4\0\x04\x03\xcc\0\xd2\0\x9f\0\xca\0\xd7\
-        \0\xd3\0\xb4\0\xcc\0\xa8\0\xae\0\x9f\0\xa6\0\xd7\0\xaf\0\xb4\0\xa8\0\x23\0\x01\0\x04\x03\
-        \xc0\0\x22\0\x03\0\xc2\0\xc8\0\xa3\0\xc5\0\x94\0\xbe\0\xd9\0\xc7\0\xb6\0\x04\x03\xce\0\xd4\
-        \0\xa3\0\xd1\0\x94\0\xca\0\xd9\0\xd3\0\xb6\0\x03\x03\xaa\0\xb0\0\xa3\0\xad\0\x94\0\xa6\0\
-        \xd9\0\xaf\0\xb6\0\0\x03\x07\0\x01\0\xc0\0\x04\x03\xc2\0\x18\0\x01\0\xbd\0\xc3\0\x99\0\xc7\
-        \0\xb1\0\x04\x03\x07\0\x01\0\xc0\0\x04\x03\xbd\0\x10\0\x02\0\x03\x03\xcc\0\xc2\0\x03\x03\0\
-        \x03\xa8\0\xc2\0\xaa\0\x23\0\x01\0\x03\x03\xce\0\x1e\0\x01\0\xc9\0\xcf\0\x99\0\xd3\0\xb1\0\
-        \xcc\0\xbd\0\x03\x03\x07\0\x01\0\xce\0\x03\x03\xc9\0\x22\0\x01\0\xa5\0\xab\0\x99\0\xaf\0\
-        \xb1\0\xa8\0\xbd\0\xaa\0\xc9\0\x03\x03\x23\0\x01\0\x03\x03\xa5\0"),
+        \x23\0\x01\0\xa8\0\xa8\0\x07\0\x06\0\xa5\0\xa8\0\xa5\0\xa9\0\xa8\0\xa9\0\xa6\0\xa8\0\xa6\0\
+        \xa4\0\xa8\0\xa4\0\xa3\0\xa8\0\xa3\0\xa7\0\xa8\0\xa7\0\x10\0\x0b\0\x7b\0\x7e\0\xa5\0\x9b\
+        \x02\x90\0\x93\0\xa5\0\x90\0\x82\0\x85\0\xa5\0\x82\0\x9e\0\xa1\0\xa5\0\x9e\0\x89\0\x8c\0\
+        \xa5\0\x89\0\x97\0\x9a\0\xa5\0\x97\0\x7f\0\x7e\0\xa9\0\x9c\x02\x7c\0\x7e\0\xa6\0\x9d\x02z\
+        \0\x7e\0\xa4\0\x9e\x02y\0\x7e\0\xa3\0\x9f\x02\x7d\0\x7e\0\xa7\0\xa0\x02\x23\0\x01\0\x9b\
+        \x02\x7b\0\x07\0\x05\0\x7b\0\x9c\x02\x7f\0\x7b\0\x9d\x02\x7c\0\x7b\0\x9e\x02z\0\x7b\0\x9f\
+        \x02y\0\x7b\0\xa0\x02\x7d\0\x18\0\x09\0\x94\0\x93\0\xa9\0\x90\0\x7f\0\xa0\x02\x86\0\x85\0\
+        \xa9\0\x82\0\x7f\0\x86\0\xa2\0\xa1\0\xa9\0\x9e\0\x7f\0\xa2\0\x8d\0\x8c\0\xa9\0\x89\0\x7f\0\
+        \x8d\0\x9b\0\x9a\0\xa9\0\x97\0\x7f\0\x9b\0\x91\0\x93\0\xa6\0\x90\0\x7c\0\x9f\x02\x8f\0\x93\
+        \0\xa4\0\x90\0z\0\x9e\x02\x8e\0\x93\0\xa3\0\x90\0y\0\x9d\x02\x92\0\x93\0\xa7\0\x90\0\x7d\0\
+        \x9c\x02\x23\0\x01\0\xa0\x02\x94\0\x07\0\x04\0\x94\0\x9f\x02\x91\0\x94\0\x9e\x02\x8f\0\x94\
+        \0\x9d\x02\x8e\0\x94\0\x9c\x02\x92\0\x1e\0\x07\0\x83\0\x85\0\xa6\0\x82\0\x7c\0\x86\0\x91\0\
+        \x9c\x02\x9f\0\xa1\0\xa6\0\x9e\0\x7c\0\xa2\0\x91\0\x9f\0\x8a\0\x8c\0\xa6\0\x89\0\x7c\0\x8d\
+        \0\x91\0\x8a\0\x98\0\x9a\0\xa6\0\x97\0\x7c\0\x9b\0\x91\0\x98\0\x81\0\x85\0\xa4\0\x82\0z\0\
+        \x86\0\x8f\0\x9d\x02\x80\0\x85\0\xa3\0\x82\0y\0\x86\0\x8e\0\x9e\x02\x84\0\x85\0\xa7\0\x82\
+        \0\x7d\0\x86\0\x92\0\x9f\x02\x23\0\x01\0\x9c\x02\x83\0\x07\0\x03\0\x83\0\x9d\x02\x81\0\x83\
+        \0\x9e\x02\x80\0\x83\0\x9f\x02\x84\0\x22\0\x09\0\x9d\0\xa1\0\xa4\0\x9e\0z\0\xa2\0\x8f\0\
+        \x9f\0\x81\0\x9f\x02\x88\0\x8c\0\xa4\0\x89\0z\0\x8d\0\x8f\0\x8a\0\x81\0\x88\0\x96\0\x9a\0\
+        \xa4\0\x97\0z\0\x9b\0\x8f\0\x98\0\x81\0\x96\0\x9c\0\xa1\0\xa3\0\x9e\0y\0\xa2\0\x8e\0\x9f\0\
+        \x80\0\x9e\x02\xa0\0\xa1\0\xa7\0\x9e\0\x7d\0\xa2\0\x92\0\x9f\0\x84\0\x9d\x02\x87\0\x8c\0\
+        \xa3\0\x89\0y\0\x8d\0\x8e\0\x8a\0\x80\0\x9c\x02\x95\0\x9a\0\xa3\0\x97\0y\0\x9b\0\x8e\0\x98\
+        \0\x80\0\xa0\x02\x8b\0\x8c\0\xa7\0\x89\0\x7d\0\x8d\0\x92\0\x8a\0\x84\0\x9b\x02\x99\0\x9a\0\
+        \xa7\0\x97\0\x7d\0\x9b\0\x92\0\x98\0\x84\0\xa1\x02\x23\0\x01\0\x9f\x02\x9d\0\x07\0\x02\0\
+        \x9d\0\x9e\x02\x9c\0\x9d\0\x9d\x02\xa0\0\x10\0\x03\0\x9c\x02\x88\0\x9c\0\x9c\x02\xa0\x02\
+        \x96\0\x9c\0\x95\0\x9b\x02\x88\0\xa0\0\x9b\x02\x23\0\x01\0\x9c\x02\x87\0\x07\0\x01\0\x87\0\
+        \x9b\x02\x8b\0\x18\0\x01\0\xa1\x02\x96\0\xa0\0\x95\0\x8b\0\xa1\x02\x23\0\x01\0\xa1\x02\x99\
+        \0"),
     substitute: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x06\0C\0\x9a\0\x05\x03A\0\xa1\0\x06\x03F\0\xa0\0\x07\x03\x3f\0\x9d\0\x08\x03D\0\x9c\
-        \0\x09\x03H\0\xa4\0\x0a\x03\x22\0\x06\0E\0\x93\0\x06\x03\x92\0\x08\x03\x95\0\x09\x03\x98\0\
-        \x0a\x03\x0b\x03\x3e\0\xd8\0\x06\x03\xdc\0\x07\x03\xd6\0\x08\x03\xda\0\x09\x03\x0c\x03G\0\
-        \xb7\0\x05\x03\xb5\0\x06\x03\xba\0\x07\x03\xb3\0\x08\x03\x0d\x03\x40\0\xc3\0\x05\x03\xc1\0\
-        \x06\x03\xc6\0\x07\x03\xbf\0\x08\x03\x0e\x03B\0\xcf\0\x05\x03\xcd\0\x06\x03\xd2\0\x07\x03\
-        \xcb\0\x08\x03\x0f\x03\x3d\0\xab\0\x05\x03\xa9\0\x06\x03\xae\0\x07\x03\xa7\0\x08\x03\x10\
-        \x03\x07\0\x01\0\x96\0\x0b\x03\x0b\x03\x18\0\x01\0\x0c\x03\xde\0\x0a\x03\xdb\0\x0b\x03\x0c\
-        \x03\x07\0\x01\0\xd5\0\x0c\x03\x0c\x03\x22\0\x04\0\x0d\x03\xb8\0\x09\x03\xbc\0\x0a\x03\xb9\
-        \0\x0b\x03\xb2\0\x0c\x03\x0d\x03\x0e\x03\xc4\0\x09\x03\xc8\0\x0a\x03\xc5\0\x0b\x03\xbe\0\
-        \x0c\x03\x0e\x03\x0f\x03\xd0\0\x09\x03\xd4\0\x0a\x03\xd1\0\x0b\x03\xca\0\x0c\x03\x0f\x03\
-        \x10\x03\xac\0\x09\x03\xb0\0\x0a\x03\xad\0\x0b\x03\xa6\0\x0c\x03\x10\x03\x07\0\x01\0\xbb\0\
-        \x0d\x03\x0d\x03\x10\0\x01\0\x0e\x03\xc7\0\x0d\x03\x0e\x03\x07\0\x01\0\xc0\0\x0e\x03\x0e\
-        \x03\x18\0\x01\0\x0f\x03\xd3\0\x0d\x03\xcc\0\x0e\x03\x0f\x03\x07\0\x01\0\xce\0\x0f\x03\x0f\
-        \x03\x1e\0\x01\0\x10\x03\xaf\0\x0d\x03\xa8\0\x0e\x03\xaa\0\x0f\x03\x10\x03\x07\0\x01\0\xa5\
-        \0\x10\x03\x3d\0\x10\0\x03\0\x0f\x03\xc9\0\x3d\0B\0\x0a\x03\xa3\0B\0H\0\x05\x03\x99\0\x3d\
-        \0C\0\x18\0\x01\0\x0e\x03\xbd\0\x3d\0\xc2\0B\0\x40\0\x1e\0\x03\0\x0d\x03\xb1\0\x3d\0\xb6\0\
-        B\0\xb4\0\x40\0G\0\x0c\x03\xd9\0B\0\xd7\0\x40\0\xdd\0G\0\x3e\0\x0b\x03\x94\0B\0\x97\0G\0\
-        \x91\0\x3e\0E\0\x10\0\x04\0\x09\x03\x9b\0\x3e\0D\0\x08\x03\x9e\0E\0\x3f\0\x07\x03\x9f\0\
-        \x40\0F\0\x06\x03\xa2\0G\0A\0"),
+        \x07\0\x01\0\x29\0\xa8\0\xa2\x02\x10\0\x01\0\x26\0\x7e\0\xa2\x02\xa3\x02\x07\0\x01\0\x7b\0\
+        \xa3\x02\xa3\x02\x18\0\x01\0\x2a\0\x93\0\xa2\x02\x90\0\xa3\x02\xa4\x02\x07\0\x01\0\x94\0\
+        \xa4\x02\xa4\x02\x1e\0\x01\0\x27\0\x85\0\xa2\x02\x82\0\xa3\x02\x86\0\xa4\x02\xa5\x02\x07\0\
+        \x01\0\x83\0\xa5\x02\xa5\x02\x22\0\x03\0\x25\0\xa1\0\xa2\x02\x9e\0\xa3\x02\xa2\0\xa4\x02\
+        \x9f\0\xa5\x02\xa6\x02\x24\0\x8c\0\xa2\x02\x89\0\xa3\x02\x8d\0\xa4\x02\x8a\0\xa5\x02\xa7\
+        \x02\x28\0\x9a\0\xa2\x02\x97\0\xa3\x02\x9b\0\xa4\x02\x98\0\xa5\x02\xa8\x02\x07\0\x01\0\x9d\
+        \0\xa6\x02\xa6\x02\x10\0\x01\0\xa7\x02\x88\0\xa6\x02\xa7\x02\x07\0\x01\0\x87\0\xa7\x02\xa7\
+        \x02\x18\0\x01\0\xa8\x02\x96\0\xa6\x02\x95\0\xa7\x02\xa8\x02\x07\0\x01\0\x99\0\xa8\x02\x28\
+        \0\x10\0\x01\0\xa7\x02\x8b\0\x28\0\x24\0\x18\0\x01\0\xa6\x02\xa0\0\x28\0\x9c\0\x24\0\x25\0\
+        \x1e\0\x01\0\xa5\x02\x84\0\x28\0\x80\0\x24\0\x81\0\x25\0\x27\0\x22\0\x03\0\xa4\x02\x92\0\
+        \x28\0\x8e\0\x24\0\x8f\0\x25\0\x91\0\x27\0\x2a\0\xa3\x02\x7d\0\x28\0y\0\x24\0z\0\x25\0\x7c\
+        \0\x27\0\xa3\x02\xa2\x02\xa7\0\x28\0\xa3\0\x24\0\xa4\0\x25\0\xa6\0\x27\0\xa2\x02\x10\0\x01\
+        \0\xa3\x02\x7f\0\x2a\0\x26\0\x18\0\x01\0\xa2\x02\xa9\0\x2a\0\xa5\0\x26\0\x29\0"),
     taylor: [minsolve_core::program::Code::narrow(b"\
-        \x02\0\x06\0\x89\0\x89\0\xa6\x01\x85\0\x85\0\x32\x01\x87\0\x87\0v\x01\x8b\0\x8b\0\x87\x01\
-        \x8f\0\x8f\0\x34\x01\x8d\0\x8d\0\xa5\x01\x09\0\x09\0\x8a\0\x01\x01\xe1\0\xa6\x01G\x01\x86\
-        \0\x02\x01\xe3\0\x32\x01\x89\x01\x88\0\x03\x01\xe5\0v\x01I\x01\x8c\0\x04\x01\xe7\0\x87\x01\
-        \xa2\x01\x90\0\x05\x01\xec\0\x34\x01\x40\x01\x8e\0\x06\x01\xe9\0\xa5\x01y\x01x\0\x0e\x01\
-        \xf9\0\x40\x01A\x01w\0\x11\x01\xfb\0y\x01w\x01v\0\x0d\x01\xfd\0\xa2\x01\x88\x01\x07\0\x3c\
-        \0\x09\0G\x01s\x01\x2b\x01\x89\x01\x8b\x01\x87\0\x03\x01\x03\x01\xe5\0\x03\x01\x7c\x01\x03\
-        \0G\x01\xaa\x01L\x01\x89\x01\x13\x01\x85\0\x02\x01\x02\x01\xe3\0\x02\x01\xad\x01\x89\0\x01\
-        \x01\x01\x01\xe1\0\x01\x01\x82\x01\x0c\x01\x89\x01\xab\x01\x02\0I\x01\xa7\x01\x8d\0\x06\
-        \x01\x06\x01\xe9\0\x06\x01\x85\x01\x7f\0\x30\x01\x86\x01\x8f\0\x05\x01\x05\x01\xec\0\x05\
-        \x01r\x01\x80\0P\x01\x5e\x01\x81\0\x0f\x01\x5d\x01\x0c\0\x40\x01D\x01\x7f\0\x31\x01Z\x01\
-        \x80\0S\x01C\x01\x81\0\x10\x01\x3e\x01\x06\0\x40\x01\xf3\0\x05\0y\x01\x7f\x01\x8b\0\x04\
-        \x01\x04\x01\xe7\0\x04\x01e\x01\x8e\x01y\x01\x84\x01\x07\0\x89\x01U\x01\x14\x01I\x01\xb1\
-        \x01y\0\x30\x01\xb0\x01z\0P\x01\x83\x01\x7b\0\x0f\x01J\x01y\0\x31\x01\x9f\x01z\0S\x01\x81\
-        \x01\x7b\0\x10\x01p\x01\x0b\0y\x01\x8c\x01\x0a\0\xa2\x01\xa4\x01\x92\x01y\x01\xae\x01\x08\
-        \0I\x01\x8a\x01\x04\0\xa2\x01\xa1\x01\x02\0n\0\xac\x01\x08\0n\0\xa9\x01\x03\0o\0q\x01\x09\
-        \0o\0\x7d\x01\x06\0r\0\x7e\x01\x0c\0r\0n\x01\x05\0q\0\x7b\x01\x0b\0q\0\x5c\x01\x04\0p\0\
-        \xa8\x01\x0a\0p\0\x80\x01\x01\0\x89\x01o\x01\x23\x01I\x01g\x01\x7c\0\x30\x01H\x01\x7d\0P\
-        \x01f\x01\x7e\0\x0f\x01d\x01\x7c\0\x31\x01F\x01\x7d\0S\x01\xb2\x01\x7e\0\x10\x01\xb3\x01\
-        \x9a\x01y\x01\xb4\x01\x08\0\x06\0\x7c\x01\x88\0\x24\x01\x24\x01\x85\x01\x8e\0\x25\x01\x25\
-        \x01r\x01\x90\0\x26\x01\x26\x01\x82\x01\x8a\0\x27\x01\x27\x01\xad\x01\x86\0\x28\x01\x28\
-        \x01e\x01\x8c\0\x29\x01\x29\x01\x07\0\x0c\0\x08\0\x24\x01\xb5\x01\x0b\0\x25\x01\xb6\x01\
-        \x06\0\x26\x01\xb7\x01\x0c\0\x26\x01\xb8\x01\x03\0\x27\x01\xb9\x01\x01\0\x28\x01\xba\x01\
-        \x02\0\x24\x01\xbb\x01\x09\0\x27\x01\xbc\x01\x04\0\x29\x01\xbd\x01\x05\0\x25\x01\xbe\x01\
-        \x0a\0\x29\x01\xbf\x01\x07\0\x28\x01\xc0\x01\x08\0\x01\0\x8b\x01\x09\x01\xb5\x01\xc1\x01\
-        \x10\0\x06\0\x7c\x01\x88\0\xe6\0\xe6\0\xad\x01\x86\0\xe4\0\xe4\0\x82\x01\x8a\0\xe2\0\xe2\0\
-        r\x01\x90\0\xed\0\xed\0\x85\x01\x8e\0\xea\0\xea\0e\x01\x8c\0\xe8\0\xe8\0\x07\0\x0e\0\x02\0\
-        \xe6\0e\x01\x0c\0\xed\0\x85\x01\x05\0\xea\0r\x01\x06\0\xed\0\x82\x01\x07\0\xe4\0\xad\x01\
-        \x08\0\xe6\0\x7c\x01\x0b\0\xea\0\xc2\x01\x0a\0\xe8\0\xc3\x01\x09\0\xe2\0\xc4\x01\x03\0\xe2\
-        \0\xc5\x01\x14\x01\xe6\0\xc6\x01\x04\0\xe8\0\xc7\x01\x01\0\xe4\0\xc8\x01\x23\x01\xe6\0\xc9\
-        \x01\x11\0\x04\0\x0b\x01\xe4\0M\x01I\x01\xca\x01x\0O\x01\xf9\0\xed\0\xcb\x01w\0Q\x01\xfb\0\
-        \xea\0\xcc\x01v\0T\x01\xfd\0\xe8\0\xcd\x01\x04\0\x01\0\x13\x01\xca\x01\xce\x01\x10\0\x01\0\
-        \xce\x01\x09\x01e\x01\xce\x01\x09\0\x03\0K\x01\xe4\0M\x01\xe6\0\xcf\x01\x2c\x01q\x01\x1b\
-        \x01\xc1\x01\xd0\x01h\x01\x7d\x01\x1c\x01\xce\x01\xd1\x01\x02\0\x01\0\xab\x01\xcf\x01\xd2\
-        \x01\x08\0\x01\0\xd2\x01\x09\x01\xa7\x01\xd2\x01\x05\0\x06\0\x86\x01\x5d\x01\x5e\x01\xd3\
-        \x01Z\x01C\x01\x3e\x01\xd4\x01\xb0\x01J\x01\x83\x01\xd5\x01\x9f\x01\x81\x01p\x01\xd6\x01H\
-        \x01d\x01f\x01\xd7\x01F\x01\xb2\x01\xb3\x01\xd8\x01\x0c\0\x03\0\xd3\x01\xeb\0\xb7\x01\xee\
-        \0\x85\x01\xef\0D\x01\xd3\x01\xd5\x01\xf0\0\xb7\x01\xf1\0\x85\x01\xf2\0D\x01\xd5\x01\xd7\
-        \x01\xfe\0\xb7\x01\xff\0\x85\x01\0\x01D\x01\xd7\x01\x1a\0\x03\0\xd4\x01\xeb\0\xb8\x01\xee\
-        \0\x82\x01\xef\0\xf3\0\xd4\x01\xd6\x01\xf0\0\xb8\x01\xf1\0\x82\x01\xf2\0\xf3\0\xd6\x01\xd8\
-        \x01\xfe\0\xb8\x01\xff\0\x82\x01\0\x01\xf3\0\xd8\x01\x15\0\x08\0\x80\0\x0e\x01\xee\0\x40\
-        \x01\x81\0O\x01\xef\0\xed\0\xd9\x01\x8d\x01\xb6\x01\x2e\x01\xd3\x01R\x01\xd4\x01\x8e\x01r\
-        \x01\xda\x01\x39\x01\xba\x01\x38\x01\xbb\x01\x2b\x01\xad\x01V\x01\xb5\x01\xdb\x01z\0\x0e\
-        \x01\xf1\0\x40\x01\x7b\0O\x01\xf2\0\xed\0\xdc\x01\x91\x01\xb6\x01\x2e\x01\xd5\x01R\x01\xd6\
-        \x01\x92\x01r\x01\xdd\x01\x39\x01\xc0\x01E\x01\xbb\x01c\x01\xb5\x01\x2b\x01\xc8\x01\xde\
-        \x01\x7d\0\x0e\x01\xff\0\x40\x01\x7e\0O\x01\0\x01\xed\0\xdf\x01\x99\x01\xb6\x01\x2e\x01\
-        \xd7\x01R\x01\xd8\x01\x9a\x01r\x01\xe0\x01\x07\0\x06\0\x12\x01\xd9\x01\xe1\x01\x15\x01\xdc\
-        \x01\xe2\x01\x12\x01\xdc\x01\xe3\x01\x15\x01\xdf\x01\xe4\x01\x12\x01\xdf\x01\xe5\x01\x15\
-        \x01\xd9\x01\xe6\x01\x18\0\x03\0\xda\x01i\x01\x7f\x01\xe1\x01\xdf\0\xda\x01\xdd\x01j\x01\
-        \x7f\x01\xe3\x01\xdf\0\xdd\x01\xe0\x01u\x01\x7f\x01\xe5\x01\xdf\0\xe0\x01\x11\0\x03\0i\x01\
-        \xea\0Q\x01\xd9\x01\xe7\x01j\x01\xea\0Q\x01\xdc\x01\xe8\x01u\x01\xea\0Q\x01\xdf\x01\xe9\
-        \x01\x04\0\x03\0\x84\x01\xe7\x01\xea\x01\xae\x01\xe8\x01\xeb\x01\xb4\x01\xe9\x01\xec\x01\
-        \x08\0\x03\0\xea\x01\x11\x01\xd4\x01\xea\x01\xeb\x01\x11\x01\xd6\x01\xeb\x01\xec\x01\x11\
-        \x01\xd8\x01\xec\x01\x0d\0\x07\0h\x01\xaa\x01\x0a\x01\xce\x01N\x01\xd2\x01\x8f\x01\xa2\x01\
-        \xce\x01\x17\x01\xba\x01\x38\x01\x8a\x01V\x01\xa7\x01K\x01U\x01\xed\x01\x01\0m\0\x19\x01\
-        \xba\x01\x38\x01\xac\x01\x1a\x01\xad\x01\xee\x01\x1d\x01\xb7\x01\x30\x01\x7e\x01\x1e\x01\
-        \xb8\x01\x31\x01n\x01\xef\x01\x1f\x01\xbe\x01\x3d\x01\x7b\x01\x20\x01\xb6\x01\x2e\x01\x5c\
-        \x01\xf0\x01\x21\x01\xbd\x01\x3c\x01\xa8\x01\x22\x01\xbf\x01B\x01\x80\x01\xf1\x01\x07\0m\0\
-        \x19\x01\xc0\x01E\x01\xac\x01c\x01\xa9\x01\xf2\x01\x1c\0\x07\0\xce\x01\x0d\x01\xda\x01T\
-        \x01\xea\x01\x2c\x01s\x01\x08\x01\xc1\x01\xc1\x01A\x01\x1d\x01\x85\x01S\x01n\x01P\x01\x7e\
-        \x01\x1e\x01\x82\x01\xce\x01\xcb\x01\x1d\x01D\x01\x0f\x01\x7e\x01\x1e\x01\xf3\0\x10\x01n\
-        \x01\xf3\x01w\x01\x1f\x01\xc2\x01R\x01\x5c\x01X\x01\x7b\x01\x20\x01r\x01\xf4\x01\xcc\x01\
-        \x1f\x01\x8c\x01\x15\x01\x7b\x01\x20\x01\x7f\x01\x12\x01\x5c\x01\xf5\x01\x88\x01\x21\x01\
-        \xc3\x01a\x01\x80\x01Y\x01\xa8\x01\x22\x01\xc7\x01\xf6\x01\xcd\x01\x21\x01\xa4\x01\x16\x01\
-        \xa8\x01\x22\x01\xa1\x01\x18\x01\x80\x01\xf7\x01\x18\0\x02\0\xc1\x01\x33\x01\xe2\0\x9e\x01\
-        \xe8\0E\0\xed\x01\x0c\x01\xad\x01\xc6\x01\xdf\0\xed\x01\x01\0\x06\0\xe0\0C\0\xe0\0D\0\xe0\
-        \0\x3f\0\xe0\0F\0\xe0\0A\0\xe0\0H\0\x1f\0\x01\0W\x01\xba\x01\x38\x01\x7c\x01L\x01\xad\x01V\
-        \x01e\x01\xc1\x01\x18\0\x01\0\xc1\x01\x0b\x01U\x01\xb1\x01\xdf\0\xc1\x01\x0e\0\x04\0\xe2\
-        \x01\x91\x01\xbe\x01\x3d\x01\xd5\x01\x92\x01\xc2\x01j\x01\x8c\x01\xf8\x01g\x01W\x01\xc0\
-        \x01L\x01\xc8\x01c\x01e\x01\x0b\x01o\x01\xf9\x01\xe4\x01\x99\x01\xbe\x01\x3d\x01\xd7\x01\
-        \x9a\x01\xc2\x01u\x01\x8c\x01\xfa\x01\xe6\x01\x8d\x01\xbe\x01\x3d\x01\xd3\x01\x8e\x01\xc2\
-        \x01i\x01\x8c\x01\xfb\x01\x10\0\x04\0\xf8\x01X\x01\xd6\x01\xf8\x01\xf9\x01E\x01\x7c\x01\
-        \xf9\x01\xfa\x01X\x01\xd8\x01\xfa\x01\xfb\x01X\x01\xd4\x01\xfb\x01\x0d\0\x02\0\x90\x01\xbc\
-        \x01\x3a\x01\xc1\x01\x93\x01\xbd\x01\x3c\x01\xf8\x01\xfc\x01\x5f\x01\xdb\x01\x60\x01\xc1\
-        \x01\x93\x01\xbf\x01B\x01\xf8\x01\xfd\x01\x16\0\x03\0\xfc\x01\x94\x01\xc3\x01\xa0\x01\xa4\
-        \x01\x16\x01\xeb\x01x\x01\xb9\x01\xfc\x01\xc9\x01\x17\x01\xc0\x01E\x01\x8a\x01\x0c\x01\xc8\
-        \x01c\x01\xa7\x01\xfe\x01s\0\x1a\x01\x89\x01\x09\x01\xa9\x01t\0M\x01\xf5\0\xe4\0\xff\x01\
-        \x18\0\x01\0\xfc\x01\x36\x01\xdb\x01Y\x01\xdd\x01\x3d\0\x20\0\x01\0\xfd\x01a\x01\xdd\x01x\
-        \x01\xc4\x01\x90\x01\xc5\x01\xaf\x01G\x01\xfd\x01\x22\0\x01\0\xfd\x01\x07\x01\xed\x01\x94\
-        \x01\xc7\x01\xa0\x01\xa1\x01\x18\x01\xeb\x01G\0\x14\0\x01\0\xee\x01t\0\x14\x01\xf5\0U\x01V\
-        \x01\xa9\x01\xee\x01\x09\0\x04\0x\x01q\x01\x1b\x01\xdb\x01\xdb\x01\x90\x01\x7d\x01\x1c\x01\
-        \xc1\x01\xc1\x01t\x01q\x01\x1b\x01\xde\x01\xde\x01\x98\x01\x7d\x01\x1c\x01\xf9\x01\xf9\x01\
-        \x05\0\x01\0\xc1\x01\x82\0\xee\x01\xee\x01\x04\0\x01\0\xee\x01\xdb\x01\xdb\x01\x16\0\x01\0\
-        \xdb\x01z\0z\x01\x5b\x01\xd6\x01\x3f\x01\xdd\x01u\0\xaf\x01\xdd\x01\x22\0\x04\0\xdd\x01\
-        \xf7\0\xed\x01y\0k\x01\xf0\0\xef\x01\xf1\0\xce\x01\xed\x01\xed\x01\x7b\0\x95\x01\xf2\0\xf3\
-        \x01l\x01\xd5\x01\x91\x01\xf0\x01\xd5\x01\xd5\x01\x92\x01\xf4\x01\x96\x01\xdc\x01j\x01\xf5\
-        \x01m\x01\xf8\x01\xf8\x01\xf8\x01\x93\x01\xf1\x01\x94\x01\xf6\x01\x97\x01\xeb\x01\xa0\x01\
-        \xf7\x01\x40\0\x1e\0\x01\0\xf2\x01\x1a\x01\xc8\x01t\0\x23\x01\xf5\0o\x01\xf2\x01\x10\0\x01\
-        \0\xfe\x01K\x01o\x01\xfe\x01\x05\0\x01\0\xf9\x01\x83\0\xf2\x01\xf2\x01\x04\0\x01\0\xf2\x01\
-        \xde\x01\xde\x01\x16\0\x01\0\xde\x01\x7d\0z\x01\x5b\x01\xd8\x01\x3f\x01\xe0\x01u\0b\x01b\
-        \x01\x22\0\x04\0b\x01\xf7\0\xfe\x01\x7c\0k\x01\xfe\0\xef\x01\xff\0\xce\x01\xfe\x01\xfe\x01\
-        \x7e\0\x95\x01\0\x01\xf3\x01l\x01\xd7\x01\x99\x01\xf0\x01\xd7\x01\xd7\x01\x9a\x01\xf4\x01\
-        \x96\x01\xdf\x01u\x01\xf5\x01m\x01\xfa\x01\xfa\x01\xfa\x01\x9b\x01\xf1\x01\x9c\x01\xf6\x01\
-        \x97\x01\xec\x01\xa3\x01\xf7\x01B\0\x06\0\x01\0\x84\0\xff\x01\xd0\x01\xd0\x01\x04\0\x01\0\
-        \xd0\x01\xd1\x01\xd1\x01\x0e\0\x01\0\xd1\x01u\0\x33\x01\xf7\0\xd2\x01\x80\0z\x01\x5b\x01\
-        \xd4\x01\xd4\x01\x20\0\x01\0\xd4\x01\x3f\x01\xda\x01\x7f\0k\x01\xeb\0\xef\x01\xee\0\xce\
-        \x01\xce\x01\x22\0\x03\0\xce\x01\x81\0\x95\x01\xef\0\xf3\x01l\x01\xd3\x01\x8d\x01\xf0\x01\
-        \xf0\x01\xf0\x01\x8e\x01\xf4\x01\x96\x01\xd9\x01i\x01\xf5\x01m\x01\xfb\x01\xfb\x01\xfb\x01\
-        \x9d\x01\xf1\x01\x8f\x01\xf6\x01\x97\x01\xea\x01\x9e\x01\xf7\x01\x3e\0"), minsolve_core::program::Code::narrow(b"\
-        \x07\0H\0\x87\0\x87\0\xf7\x01\x14\0\x24\x01\xea\x01\x86\0\x32\x01\x32\x01\x15\0G\x01\xf6\
-        \x01\x8a\0\xa6\x01\xa6\x01\x09\0\xa6\x01\xf1\x01\x0e\0\xe6\0\xfb\x01\x88\0v\x01v\x01\x85\0\
-        \x85\0\xf5\x01\x0f\0G\x01\xf4\x01\x03\0\xa6\x01\xf0\x01\x0e\0I\x01\xd3\x01\x02\0v\x01\xf3\
-        \x01\x89\0\x89\0\x95\x01\x12\0\x26\x01\xce\x01\x8f\0\x8f\0\xef\x01\x18\0\xed\0k\x01\x18\0\
-        \x40\x01\xda\x01\x90\0\x34\x01\x34\x01\x0c\0\x34\x01\xd4\x01\x8d\0\x8d\0z\x01\x17\0\x25\
-        \x01\xd2\x01\x18\0\x26\x01\xd1\x01\x12\0\xed\0\xd0\x01\x12\0\x40\x01\xff\x01\x06\0\x34\x01\
-        \xec\x01\x11\0\xea\0\xfa\x01\x11\0y\x01\xd7\x01\x8e\0\xa5\x01\xa5\x01\x05\0\xa5\x01\xfe\
-        \x01\x8c\0\x87\x01\x87\x01\x8b\0\x8b\0b\x01\x0e\0\x24\x01\xe0\x01\x0d\0\x28\x01\xd8\x01\
-        \x13\0\xe4\0\xde\x01\x0f\0\x27\x01\xf2\x01\x14\0\xe6\0\xf9\x01\x14\x01v\x01\xeb\x01\x13\0\
-        \x89\x01\xf8\x01\x07\0\x32\x01\xd5\x01\x15\0\x27\x01\xed\x01\x11\0\x25\x01\xdd\x01\x17\0\
-        \xea\0\xd6\x01\x17\0y\x01\xdb\x01\x0b\0\xa5\x01\xee\x01\x10\0\x29\x01\xc1\x01\x16\0\xe8\0\
-        \xfd\x01\x16\0\xa2\x01\xfc\x01\x0a\0\x87\x01\0\x02\x15\0\xe2\0\x01\x02\x0f\0\xe2\0\x02\x02\
-        \x14\0I\x01\x03\x02\x08\0v\x01\x04\x02\x16\0\x29\x01\x05\x02\x10\0\xe8\0\x06\x02\x10\0\xa2\
-        \x01\x07\x02\x04\0\x87\x01\x08\x02\x0e\0n\0\x09\x02\x14\0n\0\x0a\x02\x0f\0o\0\x0b\x02\x15\
-        \0o\0\x0c\x02\x12\0r\0\x0d\x02\x18\0r\0\x0e\x02\x11\0q\0\x0f\x02\x17\0q\0\x10\x02\x10\0p\0\
-        \x11\x02\x16\0p\0\x12\x02\x13\0\x28\x01\x13\x02\x0d\0\xe4\0\x14\x02\x0d\0\x89\x01\x15\x02\
-        \x01\0\x32\x01\x16\x02\x23\x01v\x01\x17\x02\x09\0\x0c\0\x88\0\x03\x01\xe5\0\xf7\x01\xe5\0\
-        \x86\0\x02\x01\xe3\0\xf5\x01\xe3\0\x8a\0\x01\x01\xe1\0\x95\x01\xe1\0\x90\0\x05\x01\xec\0\
-        \xef\x01\xec\0\x8e\0\x06\x01\xe9\0z\x01\xe9\0\x8c\0\x04\x01\xe7\0b\x01\xe7\0x\0\x40\x01\
-        \xf9\0\x34\x01\x04\x01x\0\xed\0\xf9\0\xec\0\x06\x01w\0y\x01\xfb\0\xa5\x01\x05\x01w\0\xea\0\
-        \xfb\0\xe9\0\x01\x01v\0\xa2\x01\xfd\0\x87\x01\x02\x01v\0\xe8\0\xfd\0\xe7\0\x03\x01\x07\0\
-        \x0e\0\x08\0\xe5\0\x18\x02\x02\0\xe5\0\x19\x02\x06\0\xec\0\x1a\x02\x0c\0\xec\0\x1b\x02\x0b\
-        \0\xe9\0\x1c\x02\x05\0\xe9\0\x1d\x02\x01\0\xe3\0\x1e\x02\x07\0\xe3\0\x1f\x02\x03\0\xe1\0\
-        \x20\x02\x09\0\xe1\0\x21\x02\x04\0\xe7\0\x22\x02\x0a\0\xe7\0\x23\x02\x14\x01\xe5\0\x24\x02\
-        \x23\x01\xe5\0\x25\x02\x02\0\x25\0\x18\x02\xea\x01\x26\x02\xf6\x01\xf1\x01\x27\x02\x19\x02\
-        \xfb\x01\x28\x02\xf4\x01\xf0\x01\x29\x02\xd3\x01\xf3\x01\x2a\x02\xcf\x01\xab\x01\xab\x01\
-        \xce\x01\x1a\x02\xcf\x01k\x01\x1b\x02\x2b\x02\xda\x01\xd4\x01\x2c\x02\x1c\x02\xd2\x01\x2d\
-        \x02\x1b\x02\xd1\x01\x2e\x02\x1a\x02\xd0\x01\x2f\x02\xff\x01\xec\x01\x30\x02\x1d\x02\xfa\
-        \x01\x31\x02\xd7\x01\xfe\x01\x32\x02\xe0\x01\x19\x02\x33\x02\xd8\x01\x1e\x02\x34\x02\xde\
-        \x01\x1f\x02\x35\x02\xf2\x01\x20\x02\x36\x02\xf9\x01\x18\x02\x37\x02\xf8\x01\xd5\x01\x38\
-        \x02\x21\x02\xed\x01\x39\x02\xdd\x01\x1d\x02\x3a\x02\xd6\x01\x1c\x02\x3b\x02\xdb\x01\xee\
-        \x01\x3c\x02\xc1\x01\x22\x02\x3d\x02\xfd\x01\x23\x02\x3e\x02\xfc\x01\0\x02\x3f\x02\x01\x02\
-        \x21\x02\x40\x02\x20\x02\x02\x02A\x02\x03\x02\x04\x02B\x02\x23\x02\x05\x02C\x02\x22\x02\
-        \x06\x02D\x02\x07\x02\x08\x02E\x02\x1f\x02\x13\x02F\x02\x1e\x02\x14\x02G\x02\x15\x02\x16\
-        \x02H\x02\x08\0\x24\0\xb5\x01\x14\0\x2a\x01\xb5\x01s\x01\x15\0\x07\x01s\x01\x8b\x01\x09\
-        \x01\xb5\x01\x8b\x01\xaa\x01\x0f\0\x07\x01\xaa\x01\xa7\x01\x0e\0\x0b\x01\xa7\x01\xab\x01\
-        \x09\x01\xa7\x01\xab\x01\xb7\x01\x12\0\x2f\x01\xb7\x01D\x01\x18\0\x0e\x01D\x01\xb6\x01\x17\
-        \0\x2d\x01\xb6\x01\xb8\x01\x18\0\x2f\x01\xb8\x01\xf3\0\x12\0\x0e\x01\xf3\0\x7f\x01\x11\0\
-        \x11\x01\x7f\x01\xba\x01\x0d\0\x37\x01\xba\x01\xbb\x01\x0e\0\x2a\x01\xbb\x01\xb9\x01\x0f\0\
-        \x35\x01\xb9\x01U\x01\x13\0\x09\x01U\x01\xbc\x01\x15\0\x35\x01\xbc\x01\xbe\x01\x11\0\x2d\
-        \x01\xbe\x01\x8c\x01\x17\0\x11\x01\x8c\x01\xbd\x01\x10\0\x3b\x01\xbd\x01\xa4\x01\x16\0\x0d\
-        \x01\xa4\x01\x8a\x01\x14\0\x0b\x01\x8a\x01\xbf\x01\x16\0\x3b\x01\xbf\x01\xa1\x01\x10\0\x0d\
-        \x01\xa1\x01\xac\x01\x0e\0\xf4\0\xac\x01\xa9\x01\x14\0\xf4\0\xa9\x01q\x01\x0f\0\xf6\0q\x01\
-        \x7d\x01\x15\0\xf6\0\x7d\x01\x7e\x01\x12\0\xf8\0\x7e\x01n\x01\x18\0\xf8\0n\x01\x7b\x01\x11\
-        \0\xfa\0\x7b\x01\x5c\x01\x17\0\xfa\0\x5c\x01\xa8\x01\x10\0\xfc\0\xa8\x01\x80\x01\x16\0\xfc\
-        \0\x80\x01\xc0\x01\x13\0\x37\x01\xc0\x01o\x01\x0d\0\x09\x01o\x01\x09\0\x02\0\x89\x01\xb5\
-        \x01\x2b\x01\x32\x01I\x02\x89\x01\xa7\x01\x0c\x01\x32\x01J\x02\x08\0\x01\0I\x02\x09\x01\
-        \x26\x02K\x02\x10\0\x0c\0e\x01\x0e\0K\x01e\x01\x85\x01\x18\0O\x01\x85\x01\x82\x01\x12\0O\
-        \x01\x82\x01r\x01\x11\0Q\x01r\x01\xad\x01\x13\0M\x01\xad\x01\x7c\x01\x14\0K\x01\x7c\x01\
-        \xc2\x01\x17\0Q\x01\xc2\x01\xc3\x01\x16\0T\x01\xc3\x01\xc4\x01\x15\0N\x01\xc4\x01\xc5\x01\
-        \x0f\0N\x01\xc5\x01\xc7\x01\x10\0T\x01\xc7\x01\xc8\x01\x0d\0M\x01\xc8\x01\x11\0\x01\0\x89\
-        \x01e\x01L\x01\x32\x01L\x02\x19\0\x01\0M\x01v\x01\xe4\0I\x01\x0b\x01\xe3\0M\x02\x04\0\x05\
-        \0L\x02M\x02N\x02\xca\x01\x13\x01\x13\x01\xe7\x01\x84\x01\x84\x01\xe8\x01\xae\x01\xae\x01\
-        \xe9\x01\xb4\x01\xb4\x01\x08\0\x02\0N\x02\x09\x01\x28\x02N\x02\x13\x01\x09\x01e\x01\x13\
-        \x01\x13\0\x01\0M\x01\xe5\0K\x01\xe3\0\xe4\0\xe6\0\xe9\x01\x02\0\x01\0J\x02\xe9\x01\xe8\
-        \x01\x08\0\x01\0\xe8\x01\x09\x01\x2a\x02\xe8\x01\x07\0\x3a\0\x7f\0\xb7\x01\xe7\x01\x80\0\
-        \x85\x01\xca\x01\x81\0D\x01O\x02\x7f\0\xb8\x01P\x02\x80\0\x82\x01Q\x02\x81\0\xf3\0R\x02\
-        \xd9\x01\x7f\x01S\x02\xba\x01\xbb\x01T\x02\xad\x01\xb5\x01U\x02\xba\x01\x7c\x01V\x02\xad\
-        \x01e\x01W\x02I\x01U\x01X\x02y\0\xb7\x01Y\x02z\0\x85\x01Z\x02\x7b\0D\x01\x5b\x02y\0\xb8\
-        \x01\x5c\x02z\0\x82\x01\x5d\x02\x7b\0\xf3\0\x5e\x02\xdc\x01\x8c\x01\x5f\x02\xdc\x01\x7f\
-        \x01\x60\x02\xba\x01\x8a\x01a\x02\xad\x01\xa7\x01b\x02\xe6\0U\x01c\x02\xb7\x01\x7e\x01d\
-        \x02\xb8\x01n\x01e\x02\x85\x01\x7e\x01f\x02\x82\x01n\x01g\x02D\x01\x7e\x01h\x02\xf3\0n\x01\
-        i\x02\xbe\x01\x7b\x01j\x02\xb6\x01\x5c\x01k\x02\xc2\x01\x7b\x01l\x02r\x01\x5c\x01m\x02\x8c\
-        \x01\x7b\x01n\x02\x7f\x01\x5c\x01o\x02\xbd\x01\xa8\x01p\x02\xbf\x01\x80\x01q\x02\xc3\x01\
-        \xa8\x01r\x02\xc7\x01\x80\x01s\x02\xa4\x01\xa8\x01t\x02\xa1\x01\x80\x01u\x02\xc0\x01\xbb\
-        \x01v\x02\xc8\x01\xb5\x01w\x02\xc0\x01\x7c\x01x\x02\xc8\x01e\x01y\x02I\x01o\x01z\x02\xc0\
-        \x01\x8a\x01\x7b\x02\xc8\x01\xa7\x01\x7c\x02\xe6\0o\x01\x7d\x02\x7c\0\xb7\x01\x7e\x02\x7d\
-        \0\x85\x01\x7f\x02\x7e\0D\x01\x80\x02\x7c\0\xb8\x01\x81\x02\x7d\0\x82\x01\x82\x02\x7e\0\
-        \xf3\0\x83\x02\xdf\x01\x8c\x01\x84\x02\xdf\x01\x7f\x01\x85\x02\xd9\x01\x8c\x01\x86\x02\x03\
-        \0\x05\0\xe7\x01\xca\x01O\x02\x87\x02V\x02\xeb\x01X\x02\x88\x02Y\x02Z\x02\x5b\x02\x89\x02\
-        \x7b\x02\x7c\x02\x25\x02\x8a\x02\x7e\x02\x7f\x02\x80\x02\x8b\x02\x0c\0\x03\0\x87\x02\xeb\0\
-        \xcf\x01\xee\0\x2b\x02\xef\0\x2c\x02\x87\x02\x89\x02\xf0\0\xcf\x01\xf1\0\x2b\x02\xf2\0\x2c\
-        \x02\x89\x02\x8b\x02\xfe\0\xcf\x01\xff\0\x2b\x02\0\x01\x2c\x02\x8b\x02\x05\0\x07\0\x86\x01\
-        \x5d\x01\x5e\x01\x5e\x01Z\x01C\x01\x3e\x01\x3e\x01\xb0\x01J\x01\x83\x01\x83\x01\x9f\x01\
-        \x81\x01p\x01p\x01x\x02y\x02\x17\x02\x81\x01H\x01d\x01f\x01f\x01F\x01\xb2\x01\xb3\x01\xb3\
-        \x01\x0c\0\x03\0\x5e\x01\xeb\0\xb7\x01\xee\0\x85\x01\xef\0D\x01\x5e\x01\x83\x01\xf0\0\xb7\
-        \x01\xf1\0\x85\x01\xf2\0D\x01\x83\x01f\x01\xfe\0\xb7\x01\xff\0\x85\x01\0\x01D\x01f\x01\x07\
-        \0\x06\0\xb6\x01\x5e\x01\xb2\x01\xbe\x01\x83\x01F\x01\xb6\x01\x83\x01d\x01\xbe\x01f\x01H\
-        \x01\xb6\x01f\x01\x9f\x01\xbe\x01\x5e\x01J\x01\x06\0\x0a\0P\x02Q\x02R\x02\xb0\x01\x5c\x02\
-        \x5d\x02\x5e\x02C\x01a\x02b\x02\x24\x02Z\x01g\x02f\x02\x04\x01\x5d\x01h\x02i\x02\x06\x01\
-        \x86\x01m\x02l\x02\x05\x01\x8c\x02n\x02o\x02\x01\x01\x8d\x02s\x02r\x02\x02\x01\x8e\x02t\
-        \x02u\x02\x03\x01\x8f\x02\x81\x02\x82\x02\x83\x02\x90\x02\x1a\0\x06\0\xb0\x01\xeb\0\x2e\
-        \x02\xee\0\x2f\x02\xef\0\x30\x02\xb0\x01\x3e\x01\xeb\0\xb8\x01\xee\0\x82\x01\xef\0\xf3\0\
-        \x3e\x01C\x01\xf0\0\x2e\x02\xf1\0\x2f\x02\xf2\0\x30\x02C\x01p\x01\xf0\0\xb8\x01\xf1\0\x82\
-        \x01\xf2\0\xf3\0p\x01\xb3\x01\xfe\0\xb8\x01\xff\0\x82\x01\0\x01\xf3\0\xb3\x01\x90\x02\xfe\
-        \0\x2e\x02\xff\0\x2f\x02\0\x01\x30\x02\x90\x02\x07\0\x06\0r\x01\x3e\x01\x91\x02\xc2\x01p\
-        \x01\x92\x02r\x01p\x01\x93\x02\xc2\x01\xb3\x01\x94\x02r\x01\xb3\x01\x95\x02\xc2\x01\x3e\
-        \x01\x96\x02\x1b\0\x03\0\x80\0\x40\x01\xee\0\x34\x01\x81\0\xed\0\xef\0\xec\0\x97\x02z\0\
-        \x40\x01\xf1\0\x34\x01\x7b\0\xed\0\xf2\0\xec\0\x98\x02\x7d\0\x40\x01\xff\0\x34\x01\x7e\0\
-        \xed\0\0\x01\xec\0\x99\x02\x07\0\x06\0\x12\x01\x97\x02\x9a\x02\x15\x01\x98\x02\x9b\x02\x12\
-        \x01\x98\x02\x9c\x02\x15\x01\x99\x02\x9d\x02\x12\x01\x99\x02\x9e\x02\x15\x01\x97\x02\x9f\
-        \x02\x06\0\x03\0\xb2\x01\x91\x02\x9a\x02\xa0\x02d\x01\x93\x02\x9c\x02\xa1\x02\x9f\x01\x95\
-        \x02\x9e\x02\xa2\x02\x04\0\x07\0\xa0\x02S\x02\xa0\x02\x88\x02W\x02\x88\x02\xa1\x02\x60\x02\
-        \xa1\x02Z\x01c\x02Z\x01v\x02w\x02\xa3\x02\x81\x01z\x02\x81\x01\xa2\x02\x85\x02\xa2\x02\x16\
-        \0\x05\0\xa0\x02\x2e\x01\x87\x02\x8d\x01\x2d\x02R\x01\xb0\x01\x8e\x01\x31\x02\xa0\x02\xa1\
-        \x02\x2e\x01\x89\x02\x91\x01\x2d\x02R\x01C\x01\x92\x01\x31\x02\xa1\x02\xa3\x02E\x01\x33\
-        \x02\x39\x01F\x02c\x01\x26\x02\x2b\x01G\x02\xa3\x02\xc9\x01\x17\x01\xc0\x01E\x01\x8a\x01\
-        \x0c\x01\xc8\x01c\x01\xa7\x01\xc9\x01\xa2\x02\x2e\x01\x8b\x02\x99\x01\x2d\x02R\x01\x90\x02\
-        \x9a\x01\x31\x02\xa2\x02\x10\0\x07\0\xa0\x02i\x01\x32\x02\xa0\x02\x84\x01\x11\x01\x3e\x01\
-        \x84\x01\xa1\x02j\x01\x32\x02\xa1\x02\xae\x01\x11\x01p\x01\xae\x01\xc9\x01K\x01o\x01\xc9\
-        \x01\xa2\x02u\x01\x32\x02\xa2\x02\xb4\x01\x11\x01\xb3\x01\xb4\x01\x15\0\x05\0\x8d\x01\xb6\
-        \x01\x2e\x01\x5e\x01R\x01\x3e\x01\x8e\x01r\x01\xa4\x02\x39\x01\xba\x01\x38\x01\xbb\x01\x2b\
-        \x01\xad\x01V\x01\xb5\x01\xa5\x02\x91\x01\xb6\x01\x2e\x01\x83\x01R\x01p\x01\x92\x01r\x01\
-        \xa6\x02\x39\x01\xc0\x01E\x01\xbb\x01c\x01\xb5\x01\x2b\x01\xc8\x01\xa7\x02\x99\x01\xb6\x01\
-        \x2e\x01f\x01R\x01\xb3\x01\x9a\x01r\x01\xa8\x02\x18\0\x03\0\xa4\x02\xe1\x01\xdf\0i\x01\x7f\
-        \x01\xe1\x01\xa6\x02\xe3\x01\xdf\0j\x01\x7f\x01\xe3\x01\xa8\x02\xe5\x01\xdf\0u\x01\x7f\x01\
-        \xe5\x01\x09\0\x03\0y\x01\x3e\x01\x8e\x01\xa5\x01\xa8\x02y\x01p\x01\x92\x01\xa5\x01\xa6\
-        \x02y\x01\xb3\x01\x9a\x01\xa5\x01\xa4\x02\x19\0\x03\0Q\x01\x97\x02\xea\0\xd9\x01i\x01\xe9\
-        \0\xa9\x02Q\x01\x98\x02\xea\0\xdc\x01j\x01\xe9\0\xaa\x02Q\x01\x99\x02\xea\0\xdf\x01u\x01\
-        \xe9\0\xab\x02\x02\0\x08\0\xa8\x02\xa9\x02\xac\x02T\x02U\x02\xad\x02\xa6\x02\xaa\x02\xae\
-        \x02d\x02e\x02\xaf\x02j\x02k\x02\xb0\x02p\x02q\x02\xb1\x02\x8a\x02\x7d\x02\x8a\x02\xa4\x02\
-        \xab\x02\xb2\x02\x08\0\x03\0\xac\x02\x11\x01\xb0\x01\xac\x02\xae\x02\x11\x01C\x01\xae\x02\
-        \xb2\x02\x11\x01\x90\x02\xb2\x02\x0d\0\x08\0h\x01\x29\x02N\x01\xe8\x01\x0d\x01\xa0\x02\xa2\
-        \x01\xe1\x01\x29\x02\x17\x01\xba\x01\x38\x01\x8a\x01V\x01\xa7\x01K\x01U\x01\xb3\x02\x0d\0m\
-        \0\x38\x01\x09\x02\xba\x01\xac\x01\x19\x01\x34\x02\xb4\x02\x1d\x01\xb7\x01\x30\x01\x7e\x01\
-        \x1e\x01\xb8\x01\x31\x01n\x01\xb5\x02\x1f\x01\xbe\x01\x3d\x01\x7b\x01\x20\x01\xb6\x01\x2e\
-        \x01\x5c\x01\xb6\x02\x21\x01\xbd\x01\x3c\x01\xa8\x01\x22\x01\xbf\x01B\x01\x80\x01\xb7\x02\
-        \x13\0m\0E\x01\x09\x02\xc0\x01\xac\x01\x19\x01F\x02\xb8\x02\x09\x01\x0a\x02\x89\x01\xa9\
-        \x01\x1a\x01\x32\x01\x1b\x01K\x02\xb9\x02\x16\0\x04\0\x29\x02\x8f\x01\x87\x01T\x01\xac\x02\
-        \xe8\0\x84\x01\x08\x01K\x02K\x02\xad\x02\x38\x01\x33\x02\x39\x01\x34\x02\x2b\x01\x35\x02V\
-        \x01\x26\x02\x26\x02\x8a\x02E\x01B\x02\x17\x01F\x02\x0c\x01G\x02c\x01\x2a\x02\x8a\x02\xb9\
-        \x02q\x01\x8b\x01\x2c\x01\x0b\x02h\x01\x0c\x02t\0\xe4\0\xb9\x02\x22\0\x02\0K\x02s\x01\x8b\
-        \x01\x2c\x01\x27\x02\x0a\x01N\x02\xaa\x01\x13\x01\x27\x02\xb9\x02\xf5\0\xe3\0\x1c\x01N\x02\
-        \x7d\x01\x13\x01u\0\xab\x01N\x02\x1e\0\x01\0\x27\x02\xe2\0\xab\x01\x33\x01\xe1\0\x9e\x01\
-        \xe7\0E\0\x17\0\x06\0\x0d\0\x0d\0\x13\0\x13\0C\0\x0e\0\x0e\0\x14\0\x14\0D\0\x0f\0\x0f\0\
-        \x15\0\x15\0\x3f\0\x10\0\x10\0\x16\0\x16\0F\0\x11\0\x11\0\x17\0\x17\0A\0\x18\0\x18\0\x12\0\
-        \x12\0H\0\x0e\0\x0b\0\x88\x02\x38\x01\x37\x02V\x01\x28\x02L\x01\x35\x02\x0b\x01\x38\x02\
-        \x88\x02\xe2\x01\x91\x01\xbe\x01\x3d\x01\x83\x01\x92\x01\xc2\x01j\x01\x8c\x01\xe2\x01Z\x01\
-        \x38\x01B\x02\x17\x01\x34\x02V\x01\x2a\x02K\x01\x38\x02\x2a\x02\xb4\x02\xad\x01\xa9\x01\
-        \x1a\x01\x35\x02t\0U\x01\xf5\0\x38\x02\x38\x02\xaf\x02\x30\x01\x0d\x02\x1d\x01\xcf\x01\x31\
-        \x01\x0e\x02\x1e\x01\x2e\x02\x2e\x02\xb0\x02\x3d\x01\x0f\x02\x1f\x01\x3a\x02\x2e\x01\x10\
-        \x02\x20\x01\x2d\x02\x2d\x02\xb1\x02\x3c\x01\x11\x02\x21\x01\x3d\x02B\x01\x12\x02\x22\x01C\
-        \x02\xb1\x02g\x01W\x01\xc0\x01L\x01\xc8\x01c\x01e\x01\x0b\x01o\x01g\x01\xb8\x02c\x01\x0a\
-        \x02\x1b\x01\xa3\x02q\x01\xa7\x02t\x01\x0b\x02\xa3\x02\xe4\x01\x99\x01\xbe\x01\x3d\x01f\
-        \x01\x9a\x01\xc2\x01u\x01\x8c\x01\xe4\x01\xe6\x01\x8d\x01\xbe\x01\x3d\x01\x5e\x01\x8e\x01\
-        \xc2\x01i\x01\x8c\x01\xe6\x01\x10\0\x08\0\x88\x02W\x01\x34\x02\x34\x02\xe2\x01X\x01p\x01\
-        \xe2\x01\x2a\x02\x0c\x01\x35\x02\x35\x02g\x01E\x01\x7c\x01g\x01\x8a\x02K\x01H\x02\x8a\x02\
-        \xe4\x01X\x01\xb3\x01\xe4\x01N\x02\xf7\0\xe8\x01\xe8\x01\xe6\x01X\x01\x3e\x01\xe6\x01\x1f\
-        \0\x01\0W\x01\xba\x01\x38\x01\x7c\x01L\x01\xad\x01V\x01e\x01N\x02\x18\0\x02\0N\x02\xb1\x01\
-        \xdf\0\x0b\x01U\x01\xb1\x01\xb3\x02\x0c\x01\xad\x01\xc6\x01\xdf\0\xc6\x01\x03\0\x03\0F\x01\
-        \x92\x02\x9b\x02\xb3\x02H\x01\x94\x02\x9d\x02N\x02J\x01\x96\x02\x9f\x02\x2a\x02\x02\0\x03\
-        \0\xb3\x02\x5f\x02\xb3\x02N\x02\x84\x02N\x02\x2a\x02\x86\x02\x2a\x02\x0e\0\x04\0\xb3\x02\
-        \x3d\x01\x89\x02\x91\x01\x3a\x02\x92\x01\x3b\x02j\x01\x3c\x02\xb3\x02\x38\x02\x1b\x01\x26\
-        \x02q\x01\xa5\x02x\x01\x0b\x02\x1c\x01\x34\x02\x38\x02N\x02\x3d\x01\x8b\x02\x99\x01\x3a\
-        \x02\x9a\x01\x3b\x02u\x01\x3c\x02N\x02\x2a\x02\x3d\x01\x87\x02\x8d\x01\x3a\x02\x8e\x01\x3b\
-        \x02i\x01\x3c\x02\x3a\x02\x10\0\x03\0\xb3\x02X\x01C\x01\xb3\x02N\x02X\x01\x90\x02N\x02\x3a\
-        \x02X\x01\xb0\x01\x3a\x02\x0d\0\x02\0\xbc\x01\xb1\x01\x90\x01\x39\x02\x3c\x01\xb3\x02\xbd\
-        \x01\xe2\x01\x39\x02\x5f\x01\x26\x02B\x01\xb3\x02\xbf\x01\xe2\x01\x93\x01C\x02C\x02\x0e\0\
-        \x01\0\x39\x02\x93\x01\x3d\x02\xc3\x01\xe3\x01\x94\x01\x3e\x02\x16\x01\xae\x02\x3d\x02\x20\
-        \0\x02\0\x3d\x02\xa0\x01\x3f\x02\x36\x01\x26\x02\xb9\x01\xa5\x02x\x01\x36\x02\x36\x02\x81\
-        \x01E\x01\x37\x02W\x01F\x02c\x01\x28\x02L\x01G\x02\x28\x02\x1e\0\x01\0\x36\x02\x3a\x01\x34\
-        \x02Y\x01\xa1\x02\xa4\x01\xae\x01\x3d\0\x1c\0\x0e\0C\x02a\x01\xa1\x02\xa1\x01\xae\x01\xc4\
-        \x01\xa5\x02x\x01\x40\x02\x40\x02\x38\x02u\0\xc6\x01\xf7\0\x35\x02V\x01\x0a\x02\x7d\x01\
-        \xb1\x01\x38\x02A\x01\x1d\x01\x85\x01S\x01n\x01P\x01\x7e\x01\x1e\x01\x82\x01A\x01\x5d\x01P\
-        \x01\x0d\x02\x1e\x01\x2f\x02\x1d\x01\x2b\x02S\x01\x0e\x02\x2b\x02\xcb\x01\x1d\x01D\x01\x0f\
-        \x01\x7e\x01\x1e\x01\xf3\0\x10\x01n\x01\xcb\x01\x86\x01\x0f\x01\x0d\x02\x1d\x01\x2c\x02\
-        \x10\x01\x0e\x02\x1e\x01\x30\x02\x30\x02\x8c\x02X\x01\x0f\x02\x20\x01\x31\x02\x1f\x01\x3b\
-        \x02R\x01\x10\x02\x3b\x02w\x01\x1f\x01\xc2\x01R\x01\x5c\x01X\x01\x7b\x01\x20\x01r\x01w\x01\
-        \x8d\x02\x15\x01\x0f\x02\x1f\x01\x3c\x02\x12\x01\x10\x02\x20\x01\x32\x02\x32\x02\xcc\x01\
-        \x1f\x01\x8c\x01\x15\x01\x7b\x01\x20\x01\x7f\x01\x12\x01\x5c\x01\xcc\x01\x8e\x02Y\x01\x11\
-        \x02\x22\x01D\x02\x21\x01\x3e\x02a\x01\x12\x02\x3e\x02\x88\x01\x21\x01\xc3\x01a\x01\x80\
-        \x01Y\x01\xa8\x01\x22\x01\xc7\x01\x88\x01\x8f\x02\x16\x01\x11\x02\x21\x01\x3f\x02\x18\x01\
-        \x12\x02\x22\x01E\x02\x3f\x02\xcd\x01\x21\x01\xa4\x01\x16\x01\xa8\x01\x22\x01\xa1\x01\x18\
-        \x01\x80\x01\xcd\x01\x22\0\x02\0\x40\x02\x60\x01\x34\x02\xc5\x01\xb1\x01\x90\x01A\x02\x07\
-        \x01\x35\x02\x35\x02\x35\x02G\x01\xc6\x01\xaf\x01\xa6\x01\xc7\x01\xe3\x01\x94\x01D\x02D\
-        \x02\x18\0\x01\0D\x02\x18\x01\xae\x02\xa0\x01E\x02G\0\x10\0\x02\0\x38\x02\x90\x01\x0c\x02\
-        \x38\x02\x28\x02\x0b\x01H\x02\x28\x02\x09\0\x03\0y\0\xb5\x02\xf0\0\x2e\x02E\x02\x7c\0\xb5\
-        \x02\xfe\0\x2e\x02D\x02\x7f\0\xb5\x02\xeb\0\x2e\x02\x2e\x02\x0d\0\x03\0\xf1\0\x2b\x02\x92\
-        \x01\x3b\x02\x5b\x01C\x01\x94\x01\x3e\x02C\x01\xff\0\x2b\x02\x9a\x01\x3b\x02\x5b\x01\x90\
-        \x02\x9c\x01\x3e\x02\x90\x02\xee\0\x2b\x02\x8e\x01\x3b\x02\x5b\x01\xb0\x01\x8f\x01\x3e\x02\
-        \x3e\x02\x1c\0\x02\0C\x01\x3f\x01\xa1\x02\xae\x01\xcd\x01\x38\x02\xdf\0E\x02\xdf\0E\x02\
-        \x3e\x02\x3f\x01\xa0\x02\x84\x01\xcd\x01\xe8\x01\xdf\0\x2e\x02\xdf\0\x2e\x02\x22\0\x08\0E\
-        \x02z\0A\x01\x7b\0\xcb\x01\xf2\0\x30\x02\x91\x01\x2d\x02E\x02E\x02\x83\x01\xb6\x02l\x01\
-        \x89\x02p\x01w\x01j\x01\x32\x02\x89\x02\x89\x02\xdc\x01\xcc\x01\x96\x01\x98\x02\x93\x01\
-        \xb1\x02\xe2\x01\xb7\x02\x89\x02\x89\x02m\x01\xb3\x02\xe3\x01\x88\x01\xa0\x01\x3f\x02\x97\
-        \x01\xae\x02\x40\0\x2e\x02\x80\0A\x01\x81\0\xcb\x01\xef\0\x30\x02\x8d\x01\x2d\x02\x2e\x02\
-        \x2e\x02\x5e\x01\xb6\x02l\x01\x87\x02\x3e\x01w\x01i\x01\x32\x02\x87\x02\x87\x02\xd9\x01\
-        \xcc\x01\x96\x01\x97\x02\x9d\x01\xb1\x02\xe6\x01\xb7\x02\x87\x02\x87\x02m\x01\x3a\x02\xe1\
-        \x01\x88\x01\x9e\x01\x3f\x02\x97\x01\xac\x02\x3e\0\x16\0\x01\0\xa3\x02\x1c\x01\x28\x02u\0\
-        \xc9\x01\xf7\0\x8a\x02\xc8\x01\xa9\x01\x8a\x02\x22\0\x01\0\x8a\x02\x1a\x01G\x02t\0o\x01\
-        \xf5\0H\x02\x7d\x01g\x01H\x02\x10\0\x01\0H\x02\x98\x01\x0c\x02H\x02\x1c\0\x01\0\x90\x02\
-        \x3f\x01\xa2\x02\xb4\x01\xcd\x01H\x02\xdf\0D\x02\xdf\0D\x02\x22\0\x04\0D\x02\x7d\0A\x01\
-        \x7e\0\xcb\x01\0\x01\x30\x02\x99\x01\x2d\x02\x2d\x02\x2d\x02f\x01\xb6\x02l\x01\x8b\x02\xb3\
-        \x01w\x01u\x01\x32\x02\x32\x02\x32\x02\xdf\x01\xcc\x01\x96\x01\x99\x02\x9b\x01\xb1\x02\xe4\
-        \x01\xb7\x02\xb1\x02\xb1\x02m\x01N\x02\xe5\x01\x88\x01\xa3\x01\x3f\x02\x97\x01\xb2\x02B\0"), minsolve_core::program::Code::narrow(b"\
-        \x02\0\x38\0\x18\x02\xea\x01\xea\x01\xf1\x01\xf6\x01\xf6\x01\x19\x02\xfb\x01\xfb\x01\xf0\
-        \x01\xf4\x01\xf4\x01\xf3\x01\xd3\x01\xd3\x01\xe9\x01J\x02J\x02\x1a\x02\xce\x01\xce\x01\x1b\
-        \x02k\x01k\x01\xd4\x01\xda\x01\xda\x01\x1c\x02\xd2\x01\xd2\x01\x1b\x02\xd1\x01\xd1\x01\x1a\
-        \x02\xd0\x01\xd0\x01\xec\x01\xff\x01\xff\x01\x1d\x02\xfa\x01\xfa\x01\xfe\x01\xd7\x01\xd7\
-        \x01\xa9\x02\xa8\x02\xa8\x02\x0d\0\x0d\0\xa9\x02\x13\0\x13\0\xfe\x01\x0e\0\x0e\0\xec\x01\
-        \x14\0\x14\0\x1a\x02\x0f\0\x0f\0\x1b\x02\x15\0\x15\0\xd4\x01\x10\0\x10\0\xe9\x01\x16\0\x16\
-        \0\xf3\x01\x11\0\x11\0\xf0\x01\x17\0\x17\0\xf1\x01\x12\0\x12\0\xb2\x02\x18\0\x18\0\x3f\x02\
-        \x19\x02\xe0\x01\xe0\x01\x1e\x02\xd8\x01\xd8\x01\x1f\x02\xde\x01\xde\x01T\x02U\x02U\x02\
-        \x20\x02\xf2\x01\xf2\x01\x18\x02\xf9\x01\xf9\x01\xd5\x01\xf8\x01\xf8\x01\x21\x02\xed\x01\
-        \xed\x01\x1d\x02\xdd\x01\xdd\x01\x1c\x02\xd6\x01\xd6\x01\xee\x01\xdb\x01\xdb\x01\x22\x02\
-        \xc1\x01\xc1\x01\x23\x02\xfd\x01\xfd\x01\xaa\x02\xa6\x02\xa6\x02\0\x02\xfc\x01\xfc\x01\x21\
-        \x02\x01\x02\x01\x02\x20\x02\x02\x02\x02\x02\x04\x02\x03\x02\x03\x02\x23\x02\x05\x02\x05\
-        \x02\x22\x02\x06\x02\x06\x02\x08\x02\x07\x02\x07\x02d\x02e\x02e\x02j\x02k\x02k\x02p\x02q\
-        \x02q\x02\x1f\x02\x13\x02\x13\x02\x1e\x02\x14\x02\x14\x02\x16\x02\x15\x02\x15\x02\xab\x02\
-        \xa4\x02\xa4\x02\x08\0\x24\0\xea\x01\x20\0\x2a\x01\xea\x01I\x02\x09\x01\xea\x01I\x02\xf6\
-        \x01\x21\0\x07\x01\xf6\x01\xf4\x01\x1b\0\x07\x01\xf4\x01\xd3\x01\x1a\0\x0b\x01\xd3\x01J\
-        \x02\x09\x01\xd3\x01J\x02\xce\x01\x1e\0\x2f\x01\xce\x01\xda\x01\x24\0\x0e\x01\xda\x01\xd2\
-        \x01\x23\0\x2d\x01\xd2\x01\xd1\x01\x24\0\x2f\x01\xd1\x01\xff\x01\x1e\0\x0e\x01\xff\x01\xd7\
-        \x01\x1d\0\x11\x01\xd7\x01\xe0\x01\x1a\0\x2a\x01\xe0\x01\xd8\x01\x19\0\x37\x01\xd8\x01\xf2\
-        \x01\x1b\0\x35\x01\xf2\x01\xf8\x01\x1f\0\x09\x01\xf8\x01\xed\x01\x21\0\x35\x01\xed\x01\xdd\
-        \x01\x1d\0\x2d\x01\xdd\x01\xdb\x01\x23\0\x11\x01\xdb\x01\xc1\x01\x1c\0\x3b\x01\xc1\x01\xfc\
-        \x01\x22\0\x0d\x01\xfc\x01\x03\x02\x20\0\x0b\x01\x03\x02\x05\x02\x22\0\x3b\x01\x05\x02\x07\
-        \x02\x1c\0\x0d\x01\x07\x02\x09\x02\x1a\0\xf4\0\x09\x02\x0a\x02\x20\0\xf4\0\x0a\x02\x0b\x02\
-        \x1b\0\xf6\0\x0b\x02\x0c\x02\x21\0\xf6\0\x0c\x02\x0d\x02\x1e\0\xf8\0\x0d\x02\x0e\x02\x24\0\
-        \xf8\0\x0e\x02\x0f\x02\x1d\0\xfa\0\x0f\x02\x10\x02\x23\0\xfa\0\x10\x02\x11\x02\x1c\0\xfc\0\
-        \x11\x02\x12\x02\x22\0\xfc\0\x12\x02\x13\x02\x1f\0\x37\x01\x13\x02\x15\x02\x19\0\x09\x01\
-        \x15\x02\x09\0\x27\0\x89\x01\xea\x01\xb5\x01\x32\x01\xab\x02\x15\0\xa6\x01\x21\0G\x01\x16\
-        \x02\x0f\0\xa6\x01\x1b\0G\x01\x1e\x02\x89\x01\xd3\x01\xa7\x01\x32\x01\x1f\x02\x0e\0v\x01\
-        \x1a\0I\x01p\x02\x18\0\x34\x01\x24\0\x40\x01j\x02\x12\0\x34\x01\x1e\0\x40\x01d\x02\x7f\x01\
-        \x97\x02\xd9\x01\xd7\x01\x08\x02\x11\0\xa5\x01\x1d\0y\x01\x22\x02\xba\x01\xe0\x01\xbb\x01\
-        \xd8\x01\x23\x02U\x01v\x01I\x01\xf8\x01\x04\x02\x13\0\x32\x01\x1f\0\x89\x01\x20\x02\x8c\
-        \x01\x98\x02\xdc\x01\xdb\x01\x21\x02\x17\0\xa5\x01\x23\0y\x01\0\x02\x7f\x01\x98\x02\xdc\
-        \x01\xd7\x01\xaa\x02\x16\0\x87\x01\x22\0\xa2\x01\xee\x01\x14\0v\x01\x20\0I\x01\x1c\x02\xba\
-        \x01\x03\x02\x8a\x01\xd8\x01\x1d\x02U\x01\xe5\0\xe6\0\xf8\x01\xd5\x01\x10\0\x87\x01\x1c\0\
-        \xa2\x01\x18\x02\xb7\x01\x0d\x02\x7e\x01\xce\x01T\x02\xb8\x01\x0e\x02n\x01\xd1\x01\x19\x02\
-        D\x01\x0d\x02\x7e\x01\xda\x01N\x02\xf3\0\x0e\x02n\x01\xff\x01\xb1\x02\xbe\x01\x0f\x02\x7b\
-        \x01\xdd\x01\x32\x02\xb6\x01\x10\x02\x5c\x01\xd2\x01\x8b\x02\x8c\x01\x0f\x02\x7b\x01\xdb\
-        \x01\x2d\x02\x7f\x01\x10\x02\x5c\x01\xd7\x01\x30\x02\xbd\x01\x11\x02\xa8\x01\xc1\x01\xcb\
-        \x01\xbf\x01\x12\x02\x80\x01\x05\x02A\x01\xa4\x01\x11\x02\xa8\x01\xfc\x01D\x02\xa1\x01\x12\
-        \x02\x80\x01\x07\x02H\x02\x0d\0\x32\x01\x19\0\x89\x01\xa2\x02\xc0\x01\xe0\x01\xbb\x01\x13\
-        \x02\x90\x02o\x01v\x01I\x01\x15\x02G\x02\xc0\x01\x03\x02\x8a\x01\x13\x02\x8a\x02o\x01\xe5\
-        \0\xe6\0\x15\x02\xc9\x01\x8c\x01\x99\x02\xdf\x01\xdb\x01\x28\x02\x7f\x01\x99\x02\xdf\x01\
-        \xd7\x01\xa3\x02\x07\0\x39\0\x88\0\xf7\x01\xf7\x01\x08\0\xf7\x01\xac\x02\x14\0\xe5\0\x3a\
-        \x02\x02\0\xf7\x01\x87\x02\x0e\0\xe5\0\x2e\x02\x86\0\xf5\x01\xf5\x01\x8a\0\x95\x01\x95\x01\
-        \x7f\0\xce\x01\xae\x02\x12\0\xec\0\xb3\x02\x90\0\xef\x01\xef\x01\x06\0\xef\x01\x89\x02\x18\
-        \0\xec\0E\x02\x0c\0\xef\x01\xe8\x01\x81\0\xda\x01\xa0\x02\x8e\0z\x01z\x01\x0b\0z\x01\x3e\
-        \x02\x17\0\xe9\0\x38\x02\x7f\0\xd1\x01\xa1\x02\x81\0\xff\x01C\x01\x05\0z\x01\xb0\x01\x11\0\
-        \xe9\0\x3b\x02\x8c\0b\x01b\x01\x0d\0\xe3\0\x2b\x02\x01\0\xf5\x01\xb5\x02\x13\0\xe3\0\xaf\
-        \x01\x07\0\xf5\x01\x35\x02\x0f\0\xe1\0A\x02\x03\0\x95\x01\x34\x02\x09\0\x95\x01\x40\x02\
-        \x15\0\xe1\0\x8f\x02y\0\xce\x01\x8e\x02\x7b\0\xda\x01\x3c\x02y\0\xd1\x01\x8d\x02\x7b\0\xff\
-        \x01\x31\x02\x10\0\xe7\0\x8c\x02\x04\0b\x01\x2c\x02\x16\0\xe7\0\x86\x01\x0a\0b\x01\x2f\x02\
-        \x14\x01\xf7\x01\x14\x01\x1a\0n\0\x5d\x01\x20\0n\0C\x02\x1b\0o\0\x36\x02\x21\0o\0F\x02\x1e\
-        \0r\0\x37\x02\x24\0r\0\x81\x01x\0\x34\x01\x26\x02\x1d\0q\0\x3d\x02\x23\0q\0\x39\x02w\0\xa5\
-        \x01\x2a\x02\x1c\0p\0\x88\x02\x22\0p\0\xb8\x02v\0\x87\x01\xb0\x02\x23\x01\xf7\x01\x23\x01\
-        \x7c\0\xce\x01\xcf\x01\x7e\0\xda\x01\xaf\x02\x7c\0\xd1\x01\xb4\x02\x7e\0\xff\x01B\x02\x08\
-        \0\x18\0\x3a\x02\x20\0\x24\x01Z\x01\x2e\x02\x1a\0\xe6\0\x27\x02\xb3\x02\x1e\0\x26\x01\xb9\
-        \x02E\x02\x24\0\xed\0K\x02\x38\x02\x23\0\x25\x01\x33\x02E\x02\x24\0\x26\x01E\x02\xb3\x02\
-        \x1e\0\xed\0\xb3\x02\x3b\x02\x1d\0\xea\0\xad\x02\x2e\x02\x1a\0\x24\x01\x2e\x02\x2b\x02\x19\
-        \0\x28\x01\x29\x02\xaf\x01\x1f\0\xe4\0\xba\x02A\x02\x1b\0\x27\x01\xbb\x02\x3a\x02\x20\0\
-        \xe6\0\x3a\x02\x8f\x02\x21\0\x27\x01\xbc\x02\x3b\x02\x1d\0\x25\x01\x3b\x02\x38\x02\x23\0\
-        \xea\0\x38\x02\x8c\x02\x1c\0\x29\x01\xbd\x02\x86\x01\x22\0\xe8\0\xbe\x02\x8f\x02\x21\0\xe2\
-        \0\x8f\x02A\x02\x1b\0\xe2\0A\x02\x86\x01\x22\0\x29\x01\x86\x01\x8c\x02\x1c\0\xe8\0\x8c\x02\
-        \xaf\x01\x1f\0\x28\x01\xaf\x01\x2b\x02\x19\0\xe4\0\x2b\x02\x02\0\x1b\0\xac\x02Z\x01\xbf\
-        \x02\x87\x02\x27\x02\xc0\x02\xb9\x02\x89\x02\xc1\x02K\x02\xe8\x01\xc2\x02\x3e\x02\x33\x02\
-        \xc3\x02\xe8\x01E\x02\xc4\x02\x89\x02\xb3\x02\xc5\x02\xb0\x01\xad\x02\xc6\x02\x2e\x02\x87\
-        \x02\xc7\x02\x29\x02\xb5\x02\xc8\x02\xba\x02\x35\x02\xc9\x02\xbb\x02\x34\x02\xca\x02\x3a\
-        \x02\xac\x02\xcb\x02\x40\x02\xbc\x02\xcc\x02\x3b\x02\xb0\x01\xcd\x02\x38\x02\x3e\x02\xce\
-        \x02\xbd\x02\x2c\x02\xcf\x02\xbe\x02\x2f\x02\xd0\x02\x8f\x02\x40\x02\xd1\x02\x34\x02A\x02\
-        \xd2\x02\x2f\x02\x86\x01\xd3\x02\x2c\x02\x8c\x02\xd4\x02T\x02\x19\x02\xd5\x02\x32\x02\x8b\
-        \x02\xd6\x02\xcb\x01A\x01\xd7\x02\x35\x02\xaf\x01\xd8\x02\xb5\x02\x2b\x02\xd9\x02\x08\0\
-        \x01\0\xab\x02\x09\x01\xbf\x02\xda\x02\x10\0\x0c\0\xfb\x01\x1a\0K\x01\xfb\x01k\x01\x24\0O\
-        \x01k\x01\xd0\x01\x1e\0O\x01\xd0\x01\xfa\x01\x1d\0Q\x01\xfa\x01\xde\x01\x1f\0M\x01\xde\x01\
-        \xf9\x01\x20\0K\x01\xf9\x01\xd6\x01\x23\0Q\x01\xd6\x01\xfd\x01\x22\0T\x01\xfd\x01\x01\x02\
-        \x21\0N\x01\x01\x02\x02\x02\x1b\0N\x01\x02\x02\x06\x02\x1c\0T\x01\x06\x02\x14\x02\x19\0M\
-        \x01\x14\x02\x09\0\x13\0\x89\x01\xfb\x01e\x01\x32\x01\xdb\x02\xad\x01\xea\x01\xb5\x01\xde\
-        \x01\xdc\x02\xba\x01\xf9\x01\x7c\x01\xd8\x01\xdd\x02\xad\x01\xfb\x01e\x01\xde\x01\xde\x02\
-        \xad\x01\xd3\x01\xa7\x01\xde\x01\xdf\x02\x85\x01\x0d\x02\x7e\x01k\x01\xe0\x02\x82\x01\x0e\
-        \x02n\x01\xd0\x01\xe1\x02x\0\xec\0\xf9\0\xef\x01\xf9\0\xc2\x01\x0f\x02\x7b\x01\xd6\x01\xe2\
-        \x02r\x01\x10\x02\x5c\x01\xfa\x01\xe3\x02w\0\xe9\0\xfb\0z\x01\xfb\0\xc3\x01\x11\x02\xa8\
-        \x01\xfd\x01\xe4\x02\xc7\x01\x12\x02\x80\x01\x06\x02\xe5\x02v\0\xe7\0\xfd\0b\x01\xfd\0\xc8\
-        \x01\xea\x01\xb5\x01\x14\x02\xe6\x02\xc0\x01\xf9\x01\x7c\x01\x13\x02\xe7\x02\xc8\x01\xfb\
-        \x01e\x01\x14\x02\xe8\x02\xc8\x01\xd3\x01\xa7\x01\x14\x02\xe9\x02\x8c\x01\x97\x02\xd9\x01\
-        \xdb\x01\xea\x02\x0b\0\x01\0\xe4\0v\x01I\x01\xe3\0\x0b\x01\xf5\x01\xeb\x02\x02\0\x02\0\xdb\
-        \x02\xeb\x02\xec\x02\x23\x02\xdc\x02\xed\x02\x08\0\x01\0\xec\x02\x09\x01\xc0\x02\xec\x02\
-        \x04\0\x03\0M\x02L\x02L\x02\x90\x02\xe6\x02M\x02v\x02w\x02w\x02\x10\0\x01\0L\x02\x09\x01\
-        \xfb\x01L\x02\x1b\0\x01\0M\x01\xf7\x01K\x01\xf5\x01\xe4\0\xe5\0\xe6\0\xe3\0v\x02\x02\0\x01\
-        \0\x1f\x02v\x02\xee\x02\x08\0\x01\0\xee\x02\x09\x01p\x02\xee\x02\x03\0\x09\0\xe7\x01\xca\
-        \x01O\x02O\x02V\x02\xeb\x01X\x02X\x02Y\x02Z\x02\x5b\x02\x5b\x02F\x01\x92\x02\x9b\x02\x9b\
-        \x02\x7b\x02\x7c\x02\x25\x02\x25\x02\x8a\x02\xe9\x02\x23\x01\x7c\x02\x7e\x02\x7f\x02\x80\
-        \x02\x80\x02H\x01\x94\x02\x9d\x02\x9d\x02J\x01\x96\x02\x9f\x02\x9f\x02\x0c\0\x03\0O\x02\
-        \xeb\0\xce\x01\xee\0k\x01\xef\0\xda\x01O\x02\x5b\x02\xf0\0\xce\x01\xf1\0k\x01\xf2\0\xda\
-        \x01\x5b\x02\x80\x02\xfe\0\xce\x01\xff\0k\x01\0\x01\xda\x01\x80\x02\x06\0\x0e\0P\x02Q\x02R\
-        \x02R\x02\xb2\x01\x91\x02\x9a\x02\x9a\x02\x5c\x02\x5d\x02\x5e\x02\x5e\x02d\x01\x93\x02\x9c\
-        \x02\x9c\x02a\x02b\x02\x24\x02\x24\x02\x1d\x02\xdf\x02\x14\x01b\x02\xe1\x02\xe0\x02\x26\
-        \x02a\x02N\x02\xb1\x02\xf9\0\x93\x02\xe3\x02\xe2\x02\x2a\x02d\x01\x2d\x02\x30\x02\xfb\0\
-        \x5d\x02\xe5\x02\xe4\x02\xb0\x02\x5c\x02D\x02H\x02\xfd\0\x91\x02\x81\x02\x82\x02\x83\x02\
-        \x83\x02\x9f\x01\x95\x02\x9e\x02\x9e\x02\x1a\0\x03\0R\x02\xeb\0\xd1\x01\xee\0\xd0\x01\xef\
-        \0\xff\x01R\x02\x5e\x02\xf0\0\xd1\x01\xf1\0\xd0\x01\xf2\0\xff\x01\x5e\x02\x83\x02\xfe\0\
-        \xd1\x01\xff\0\xd0\x01\0\x01\xff\x01\x83\x02\x04\0\x06\0\x9a\x02S\x02S\x02X\x02W\x02W\x02\
-        \x9c\x02\x60\x02\x60\x02\x24\x02c\x02c\x02b\x02\xd5\x01b\x02\x9e\x02\x85\x02\x85\x02\x16\0\
-        \x07\0S\x02\x2e\x01O\x02\x8d\x01\xd2\x01R\x01R\x02\x8e\x01\xfa\x01S\x02\xed\x02\x38\x01\
-        \xc7\x02\x39\x01\xc8\x02\x2b\x01\xc9\x02V\x01\xbf\x02\xed\x02U\x02\x38\x01\xe0\x01\x39\x01\
-        \xd8\x01\x2b\x01\xde\x01V\x01\xea\x01U\x02\x60\x02\x2e\x01\x5b\x02\x91\x01\xd2\x01R\x01\
-        \x5e\x02\x92\x01\xfa\x01\x60\x02M\x02E\x01\xc7\x02\x39\x01\xd8\x02c\x01\xbf\x02\x2b\x01\
-        \xd9\x02\xbf\x02w\x02E\x01\xe0\x01\x39\x01\x13\x02c\x01\xea\x01\x2b\x01\x14\x02w\x02\x85\
-        \x02\x2e\x01\x80\x02\x99\x01\xd2\x01R\x01\x83\x02\x9a\x01\xfa\x01\x85\x02\x10\0\x03\0S\x02\
-        i\x01\xd7\x01S\x02\x60\x02j\x01\xd7\x01\x60\x02\x85\x02u\x01\xd7\x01\x85\x02\x07\0\x06\0\
-        \x80\0k\x01\xc7\x02\x80\0\xd0\x01M\x02z\0k\x01\x9e\x02z\0\xd0\x01\x24\x02\x7d\0k\x01\x9c\
-        \x02\x7d\0\xd0\x01X\x02\x03\0\x03\0\xae\x02\xc7\x02\xa0\x02\x9a\x02\x8e\x02\x9e\x02\x3c\
-        \x02\x95\x02\xcf\x01\x9c\x02\xaf\x02\x9f\x01\x0c\0\x03\0\x9a\x02\xeb\0\xc1\x02\xee\0\xc2\
-        \x02\xef\0j\x02\x9a\x02\x95\x02\xf0\0\xc1\x02\xf1\0\xc2\x02\xf2\0j\x02\x95\x02\x9f\x01\xfe\
-        \0\xc1\x02\xff\0\xc2\x02\0\x01j\x02\x9f\x01\x09\0\x0f\0\xb6\x01O\x02\x5e\x01\xd2\x01\x82\
-        \x02r\x01R\x02\x3e\x01\xfa\x01\x81\x02y\x01R\x02\x3e\x01\xa5\x01\xb2\x01\xbe\x01\x5b\x02\
-        \x83\x01\xdd\x01Q\x02\xc2\x01\x5e\x02p\x01\xd6\x01P\x02\xb6\x01\x5b\x02\x83\x01\xd2\x01\
-        \x96\x02r\x01\x5e\x02p\x01\xfa\x01J\x01y\x01\x5e\x02p\x01\xa5\x01\x94\x02\xbe\x01\x80\x02f\
-        \x01\xdd\x01H\x01\xc2\x01\x83\x02\xb3\x01\xd6\x01\x7f\x02\xb6\x01\x80\x02f\x01\xd2\x01\x7e\
-        \x02r\x01\x83\x02\xb3\x01\xfa\x01\x7b\x02y\x01\x83\x02\xb3\x01\xa5\x01\x92\x02\xbe\x01O\
-        \x02\x5e\x01\xdd\x01F\x01\xc2\x01R\x02\x3e\x01\xd6\x01Z\x02\x06\0\x03\0\xa1\x02M\x02C\x01Y\
-        \x02\x8d\x02\x24\x02\x31\x02\xeb\x01\xb4\x02X\x02B\x02V\x02\x1a\0\x03\0Y\x02\xeb\0\xc4\x02\
-        \xee\0\xc5\x02\xef\0d\x02Y\x02\xeb\x01\xf0\0\xc4\x02\xf1\0\xc5\x02\xf2\0d\x02\xeb\x01V\x02\
-        \xfe\0\xc4\x02\xff\0\xc5\x02\0\x01d\x02V\x02\x19\0\x03\0\x80\0\x34\x01\x81\0\xec\0\xef\0\
-        \xef\x01\xca\x01z\0\x34\x01\x7b\0\xec\0\xf2\0\xef\x01\xe7\x01\x7d\0\x34\x01\x7e\0\xec\0\0\
-        \x01\xef\x01\xef\x02\x07\0\x06\0\x12\x01\xca\x01\xf0\x02\x15\x01\xe7\x01\xf1\x02\x12\x01\
-        \xe7\x01\xf2\x02\x15\x01\xef\x02\xf3\x02\x12\x01\xef\x02\xf4\x02\x15\x01\xca\x01\xf5\x02\
-        \x06\0\x03\0\x82\x02\x81\x02\xf0\x02\xf6\x02\x96\x02J\x01\xf2\x02\xf7\x02\x7e\x02\x7b\x02\
-        \xf4\x02\xf8\x02\x04\0\x03\0\xf6\x02\x08\x02\xf6\x02\xf7\x02\xaa\x02\xf7\x02\xf8\x02\xa3\
-        \x02\xf8\x02\x16\0\x03\0\xf6\x02\x2e\x01\x9a\x02\x8d\x01\xc3\x02R\x01Y\x02\x8e\x01\xc6\x02\
-        \xf6\x02\xf7\x02\x2e\x01\x95\x02\x91\x01\xc3\x02R\x01\xeb\x01\x92\x01\xc6\x02\xf7\x02\xf8\
-        \x02\x2e\x01\x9f\x01\x99\x01\xc3\x02R\x01V\x02\x9a\x01\xc6\x02\xf8\x02\x10\0\x03\0\xf6\x02\
-        i\x01\x22\x02\xf6\x02\xf7\x02j\x01\x22\x02\xf7\x02\xf8\x02u\x01\x22\x02\xf8\x02\x1f\0\x03\
-        \0Q\x01\xca\x01\xea\0\x97\x02\xd9\x01\xe9\0i\x01z\x01\xf9\x02Q\x01\xe7\x01\xea\0\x98\x02\
-        \xdc\x01\xe9\0j\x01z\x01\xfa\x02Q\x01\xef\x02\xea\0\x99\x02\xdf\x01\xe9\0u\x01z\x01\xfb\
-        \x02\x02\0\x08\0\xb2\x01\xf9\x02\xfc\x02\x9b\x02\x5f\x02\x5f\x02\x94\x02\xfa\x02\x9b\x02\
-        \x25\x02\x7d\x02\x7d\x02\x7c\x02\xc9\x01\x7c\x02\x9d\x02\x84\x02\x84\x02\x92\x02\xfb\x02\
-        \x9d\x02\x9f\x02\x86\x02\x86\x02\x08\0\x06\0\xfc\x02\x11\x01Y\x02\xfc\x02\xa8\x02\x11\x01R\
-        \x02\xa8\x02\x9b\x02\x11\x01\xeb\x01\x9b\x02\xa6\x02\x11\x01\x5e\x02\xa6\x02\xa4\x02\x11\
-        \x01\x83\x02\xa4\x02\x9d\x02\x11\x01V\x02\x9d\x02\x0d\0\x04\0\xaa\x01L\x02h\x01\x1e\x02N\
-        \x01\xee\x02\xa2\x01S\x02\x9f\x02\x19\0m\0\x38\x01\x5d\x01\xba\x01\x09\x02\xac\x01\xd8\x01\
-        \x25\x02\x1f\0m\0E\x01\x5d\x01\xc0\x01\x09\x02\xac\x01\x13\x02\xfd\x02\x89\x01\x0a\x02\xa9\
-        \x01\x32\x01\x09\x01C\x02\x1b\x01\xda\x02\xfe\x02\x0e\0\x11\0\x9f\x02\xe1\x01\x87\x01\x0d\
-        \x01\xf6\x02T\x01\xfc\x02\x84\x01\xe7\0\x9f\x02W\x02\x38\x01\xf9\x01V\x01\xfb\x01L\x01\xde\
-        \x01\x0b\x01\xf8\x01W\x02\x5f\x02\x3d\x01\x5b\x02\x91\x01\xdd\x01\x92\x01\xd6\x01j\x01\xdb\
-        \x01\x5f\x02c\x02\x38\x01\x03\x02\x17\x01\xd8\x01V\x01\xd3\x01K\x01\xf8\x01c\x02b\x02\x38\
-        \x01\x1c\x02\x17\x01\xc8\x02V\x01p\x02K\x01\x20\x02b\x02\x25\x02\x19\x01\xc8\x02\xad\x01\
-        \x0a\x02\xa9\x01\xde\x01\x1a\x01\xc9\x02\x25\x02\x25\x02t\0\xf8\x01\xf5\0\x20\x02\x1b\x01\
-        \xed\x02q\x01U\x02\x25\x02e\x02\x30\x01\x0d\x02\x1d\x01\xce\x01\x31\x01\x0e\x02\x1e\x01\
-        \xd1\x01e\x02\xd5\x02\x30\x01\x37\x02\x1d\x01\xc1\x02\x31\x01\x81\x01\x1e\x01\xc4\x02\xc4\
-        \x02\xd6\x02\x3d\x01\x3d\x02\x1f\x01\xcd\x02\x2e\x01\x39\x02\x20\x01\xc3\x02\xc3\x02k\x02\
-        \x3d\x01\x0f\x02\x1f\x01\xdd\x01\x2e\x01\x10\x02\x20\x01\xd2\x01k\x02\xd7\x02\x3c\x01\x88\
-        \x02\x21\x01\xcf\x02B\x01\xb8\x02\x22\x01\xd3\x02\xd7\x02q\x02\x3c\x01\x11\x02\x21\x01\xc1\
-        \x01B\x01\x12\x02\x22\x01\x05\x02q\x02\xfd\x02\x19\x01\xd8\x02c\x01C\x02\x1b\x01\xbf\x02q\
-        \x01w\x02\xbf\x02\x84\x02\x3d\x01\x80\x02\x99\x01\xdd\x01\x9a\x01\xd6\x01u\x01\xdb\x01\x84\
-        \x02\xfe\x02q\x01I\x02\x8b\x01\x0b\x02\x2c\x01\x36\x02\x7d\x01L\x02\xfe\x02\x86\x02\x3d\
-        \x01O\x02\x8d\x01\xdd\x01\x8e\x01\xd6\x01i\x01\xdb\x01\x86\x02\x22\0\x02\0\x9f\x02\x08\x01\
-        \xda\x02s\x01I\x02\x8b\x01\xf6\x01\x2c\x01\x16\x02\xda\x02\xda\x02\x0a\x01\xec\x02\x13\x01\
-        \xf4\x01\xe2\0J\x02\xab\x01\xe1\0\xda\x02\x1e\0\x01\0\xda\x02\x33\x01\x95\x01\xe8\0\xa8\
-        \x02\x9e\x01b\x01E\0\x17\0\x06\0\x19\0\xa9\x02\x1f\0\xfe\x01C\0\x1a\0\xec\x01\x20\0\x1a\
-        \x02D\0\x1b\0\x1b\x02\x21\0\xd4\x01\x3f\0\x1c\0\xe9\x01\x22\0\xf3\x01F\0\x1d\0\xf0\x01\x23\
-        \0\xf1\x01A\0\x1e\0\xb2\x02\x3f\x02\x24\0H\0\x05\0\x09\0\xdd\x02\x04\x02\xde\x02\x33\x01\
-        \x04\x01f\x02g\x02g\x02\x06\x01i\x02h\x02h\x02\x05\x01l\x02m\x02m\x02\x01\x01o\x02n\x02n\
-        \x02\x02\x01r\x02s\x02s\x02\x03\x01u\x02t\x02t\x02\xe7\x02\xe8\x02G\x02u\x02x\x02y\x02\x17\
-        \x02\x17\x02\x0e\0\x01\0\x33\x01\x38\x01\xcb\x02V\x01\xc0\x02L\x01\xc9\x02\x0b\x01\x20\x02\
-        \x33\x01\x10\0\x07\0\x33\x01W\x01\xc8\x02\xc8\x02W\x02W\x01\xd8\x01W\x02\x5f\x02X\x01\x5e\
-        \x02\x5f\x02c\x02\x0c\x01\xde\x01c\x02b\x02\x0c\x01\xc9\x02\xc9\x02\x84\x02X\x01\x83\x02\
-        \x84\x02\x86\x02X\x01R\x02\x86\x02\x03\0\x03\0Q\x02P\x02\xf1\x02b\x02H\x01\x7f\x02\xf3\x02\
-        \x33\x01F\x01Z\x02\xf5\x02y\x02\x02\0\x03\0b\x02\x21\x02b\x02\x33\x01\x28\x02\x33\x01y\x02\
-        \xea\x02y\x02\x0e\0\x04\0b\x02\x3d\x01\x95\x02\x91\x01\xcd\x02\x92\x01\xce\x02j\x01\0\x02b\
-        \x02\x25\x02\xa5\x02\x0b\x02x\x01\x36\x02\x1c\x01\xc8\x02\x7d\x01W\x02\x25\x02\x33\x01\x3d\
-        \x01\x9f\x01\x99\x01\xcd\x02\x9a\x01\xce\x02u\x01\0\x02\x33\x01y\x02\x3d\x01\x9a\x02\x8d\
-        \x01\xcd\x02\x8e\x01\xce\x02i\x01\0\x02\xcd\x02\x10\0\x03\0b\x02X\x01\xeb\x01b\x02\x33\x01\
-        X\x01V\x02\x33\x01\xcd\x02X\x01Y\x02\xcd\x02\x0d\0\x02\0\xb1\x01\xed\x01\x90\x01\xcc\x02\
-        \x3c\x01b\x02\xbd\x01\x5f\x02\xcc\x02\x5f\x01\xed\x02\xc5\x01W\x02B\x01b\x02\xbf\x01\x5f\
-        \x02y\x02\x0e\0\x03\0\xcc\x02\xe2\x01\xc1\x01\x93\x01\xcf\x02\xc3\x01\x60\x02\xe3\x01\xfd\
-        \x01\xcf\x02\xcf\x02\x94\x01\xd0\x02\x16\x01\x9b\x02\xa4\x01\xa6\x02\xa0\x01\xee\x01\xcf\
-        \x02y\x02\xe2\x01\x05\x02\x93\x01\xd3\x02a\x01\xf7\x02\xae\x01\x07\x02\xd3\x02\x22\0\x05\0\
-        \xcf\x02\x36\x01\xed\x02\xb9\x01U\x02\xa5\x02\xf2\x01x\x01\xca\x02\xca\x02\xca\x02\x3a\x01\
-        \xc8\x02\xbc\x01W\x02Y\x01\xf7\x02\xae\x01\xfc\x01\x3d\0\xd3\x02\xc4\x01U\x02\xa5\x02\x01\
-        \x02x\x01\xd1\x02\x60\x01\xc8\x02\xc8\x02\xc8\x02\xb1\x01\x02\x02\x90\x01\xd2\x02G\x01c\
-        \x02\xc6\x01\xa6\x01\xc6\x01\xc6\x01\x07\x01\xc9\x02\xc7\x01\x60\x02\xe3\x01\x06\x02\x94\
-        \x01\xd4\x02\xc6\x01\x1e\0\x01\0\xc6\x01\x18\x01\x9b\x02\xa1\x01\xa6\x02\xa0\x01\x18\x02G\
-        \0\x1c\0\x0d\0\x25\x02u\0c\x02\xf7\0\xc9\x02V\x01C\x02\xb1\x01\x0c\x02\xc9\x02g\x02\x1d\
-        \x01k\x01S\x01\x0e\x02P\x01\x0d\x02\x1e\x01\xd0\x01g\x02a\x02P\x01\x37\x02\x1e\x01\xc5\x02\
-        \x1d\x01\xc2\x02S\x01\x81\x01\xc2\x02h\x02\x10\x01\x0e\x02\x1e\x01\xff\x01\x0f\x01\x0d\x02\
-        \x1d\x01\xda\x01h\x02\x93\x02\x0f\x01\x37\x02\x1d\x01j\x02\x10\x01\x81\x01\x1e\x01d\x02\
-        \x93\x02d\x01X\x01\x3d\x02\x20\x01\xc6\x02\x1f\x01\xce\x02R\x01\x39\x02\xce\x02m\x02\x1f\
-        \x01\xd6\x01R\x01\x10\x02X\x01\x0f\x02\x20\x01\xfa\x01m\x02\x5d\x02\x15\x01\x3d\x02\x1f\
-        \x01\0\x02\x12\x01\x39\x02\x20\x01\x22\x02\x5d\x02n\x02\x12\x01\x10\x02\x20\x01\xd7\x01\
-        \x15\x01\x0f\x02\x1f\x01\xdb\x01n\x02\x5c\x02Y\x01\x88\x02\x22\x01\xd4\x02\x21\x01\xd0\x02\
-        a\x01\xb8\x02\xd0\x02s\x02\x21\x01\xfd\x01a\x01\x12\x02Y\x01\x11\x02\x22\x01\x06\x02s\x02\
-        \x91\x02\x16\x01\x88\x02\x21\x01\xee\x01\x18\x01\xb8\x02\x22\x01\x18\x02\x91\x02t\x02\x18\
-        \x01\x12\x02\x22\x01\x07\x02\x16\x01\x11\x02\x21\x01\xfc\x01t\x02\x10\0\x01\0\xc9\x02\x90\
-        \x01F\x02\xc9\x02\x0d\0\x06\0y\0e\x02\xf0\0\xc4\x02z\0g\x02\xf2\0\x93\x02\xd4\x02\x92\x01\
-        \xce\x02\x5b\x01\xeb\x01\xdc\x01n\x02\x94\x01\xd0\x02\xeb\x01\x7c\0e\x02\xfe\0\xc4\x02\x7d\
-        \0g\x02\0\x01\x93\x02\x5c\x02\x9a\x01\xce\x02\x5b\x01V\x02\xdf\x01n\x02\x9c\x01\xd0\x02V\
-        \x02\x7f\0e\x02\xeb\0\xc4\x02\x80\0g\x02\xef\0\x93\x02\x93\x02\x8e\x01\xce\x02\x5b\x01Y\
-        \x02\xd9\x01n\x02\x8f\x01\xd0\x02\xd0\x02\x18\0\x03\0\xd4\x02\xf1\0\xc2\x02\x7b\0h\x02\xd4\
-        \x02\x5c\x02\xff\0\xc2\x02\x7e\0h\x02\x5c\x02\x93\x02\xee\0\xc2\x02\x81\0h\x02h\x02\x0b\0\
-        \x03\0\x83\x01k\x02\xb6\x02\x5b\x02l\x01\x95\x02\x95\x02f\x01k\x02\xb6\x02\x80\x02l\x01\
-        \x9f\x01\x9f\x01\x5e\x01k\x02\xb6\x02O\x02l\x01\x9a\x02\x9a\x02\x20\0\x03\0\xeb\x01\x3f\
-        \x01\xf7\x02\xc9\x02\xdf\0\xd4\x02\xdf\0\x91\x01\xc3\x02\xd4\x02u\x02E\x01\xcb\x02W\x01\
-        \xd8\x02c\x01\xc0\x02L\x01\xd9\x02\xc0\x02\xfe\x02h\x01F\x02t\0\xe3\0\xf5\0\xf5\x01\x1c\
-        \x01\xec\x02\xec\x02\x22\0\x04\0\xd4\x02\x95\x02\xdf\0p\x01m\x02w\x01\x5e\x02j\x01\x5d\x02\
-        \x95\x02\x95\x02\xcc\x01\x98\x02\x96\x01\xe7\x01\x93\x01\xd7\x02\xe2\x01q\x02\x95\x02\x95\
-        \x02\xb7\x02\x5f\x02m\x01b\x02\xe3\x01s\x02\x88\x01\x60\x02b\x02b\x02\xa0\x01\x91\x02\xae\
-        \x01t\x02\xcd\x01\xa6\x02\x97\x01\x9b\x02\x40\0\x10\0\x01\0\xc0\x02\x0b\x01\xa2\x02\xc0\
-        \x02\x04\0\x01\0\x17\x02z\x02z\x02\x20\0\x01\0z\x02E\x01\xf9\x01W\x01\x13\x02c\x01\xfb\x01\
-        L\x01\x14\x02z\x02\x10\0\x01\0z\x02\x0b\x01\x15\x02z\x02\x16\0\x02\0\x7d\x02E\x01\x03\x02\
-        \x17\x01\x13\x02\x0c\x01\x14\x02c\x01\xd3\x01\x7d\x02\x7c\x02E\x01\x1c\x02\x17\x01\xd8\x02\
-        \x0c\x01\xd9\x02c\x01p\x02\xd8\x02\x10\0\x02\0\x7d\x02K\x01\x15\x02\x7d\x02\xd8\x02K\x01\
-        \xa2\x02\xd8\x02\x0e\0\x01\0\xbf\x02\xa7\x02\x0b\x02t\x01\x36\x02\x1c\x01\xc0\x02\x7d\x01z\
-        \x02\xc0\x02\x1c\0\x01\0\xc0\x02u\0\x7d\x02\xf7\0\xd8\x02\xc8\x01\x0a\x02\xa9\x01\x14\x02\
-        \xd8\x02\x22\0\x01\0\xd8\x02\x1a\x01\xd9\x02t\0\x15\x02\xf5\0\xa2\x02g\x01\x0c\x02\xd9\x02\
-        \x10\0\x01\0\xd9\x02\x98\x01F\x02\xd9\x02\x20\0\x01\0V\x02\x3f\x01\xf8\x02\xd9\x02\xdf\0\
-        \x5c\x02\xdf\0\x99\x01\xc3\x02\x5c\x02\x22\0\x04\0\x5c\x02\x9f\x01\xdf\0\xb3\x01m\x02w\x01\
-        \x83\x02u\x01\x5d\x02\x9f\x01\x9f\x01\xcc\x01\x99\x02\x96\x01\xef\x02\x9b\x01\xd7\x02\xe4\
-        \x01q\x02\x9f\x01\x9f\x01\xb7\x02\x84\x02m\x01\x33\x01\xe5\x01s\x02\x88\x01\x85\x02\x33\
-        \x01\x33\x01\xa3\x01\x91\x02\xb4\x01t\x02\xcd\x01\xa4\x02\x97\x01\x9d\x02B\0\x1e\0\x01\0\
-        \xec\x02\x13\x01\x0c\x02u\0J\x02\xf7\0\xee\x02\xee\x02\x20\0\x01\0\xd0\x02\x3f\x01\xf6\x02\
-        \xee\x02\xdf\0h\x02\xdf\0\x8d\x01\xc3\x02\xc3\x02\x22\0\x04\0\xc3\x02\x9a\x02\xdf\0\x3e\
-        \x01m\x02w\x01R\x02i\x01\x5d\x02\x5d\x02\x5d\x02\xcc\x01\x97\x02\x96\x01\xca\x01\x9d\x01\
-        \xd7\x02\xe6\x01q\x02\xd7\x02\xd7\x02\xb7\x02\x86\x02m\x01\xcd\x02\xe1\x01s\x02\x88\x01S\
-        \x02\xcd\x02\xcd\x02\x9e\x01\x91\x02\x84\x01t\x02\xcd\x01\xa8\x02\x97\x01\xfc\x02\x3e\0"), minsolve_core::program::Code::narrow(b"\
-        \x02\0\x21\0\xac\x02Z\x01Z\x01\x87\x02\x27\x02\x27\x02\xeb\x02\xdb\x02\xdb\x02v\x02\x1f\
-        \x02\x1f\x02\x89\x02\xb9\x02\xb9\x02\xe8\x01K\x02K\x02\x3e\x02\x33\x02\x33\x02\xe8\x01E\
-        \x02E\x02\x89\x02\xb3\x02\xb3\x02\xb0\x01\xad\x02\xad\x02\xf9\x02\xb2\x01\xb2\x01\x87\x02\
-        \x2e\x02\x2e\x02\xb5\x02\x29\x02\x29\x02\x35\x02\xba\x02\xba\x02\x23\x02\xdc\x02\xdc\x02\
-        \x34\x02\xbb\x02\xbb\x02\xac\x02\x3a\x02\x3a\x02\x40\x02\xbc\x02\xbc\x02\xb0\x01\x3b\x02\
-        \x3b\x02\x3e\x02\x38\x02\x38\x02\x2c\x02\xbd\x02\xbd\x02\x2f\x02\xbe\x02\xbe\x02\xfa\x02\
-        \x94\x02\x94\x02\x40\x02\x8f\x02\x8f\x02\x34\x02A\x02A\x02\x2f\x02\x86\x01\x86\x01\x2c\x02\
-        \x8c\x02\x8c\x02T\x02\x19\x02\x19\x02\x32\x02\x8b\x02\x8b\x02\xcb\x01A\x01A\x01\x35\x02\
-        \xaf\x01\xaf\x01\xb5\x02\x2b\x02\x2b\x02\xfb\x02\x92\x02\x92\x02\x08\0\x24\0Z\x01\x2c\0\
-        \x2a\x01Z\x01\xab\x02\x09\x01Z\x01\xab\x02\x16\x02\x2d\0\x07\x01\x16\x02\x1e\x02\x27\0\x07\
-        \x01\x1e\x02p\x02\x26\0\x0b\x01p\x02\x1f\x02\x09\x01p\x02\x1f\x02\xb9\x02\x2a\0\x2f\x01\
-        \xb9\x02j\x02\x30\0\x0e\x01j\x02\x33\x02\x2f\0\x2d\x01\x33\x02E\x02\x30\0\x2f\x01\x2f\x01d\
-        \x02\x2a\0\x0e\x01\x0e\x01\x22\x02\x29\0\x11\x01\x22\x02\x2e\x02\x26\0\x2a\x01\x2a\x01\x29\
-        \x02\x25\0\x37\x01\x29\x02\xbb\x02\x27\0\x35\x01\xbb\x02\x20\x02\x2b\0\x09\x01\x20\x02\xbc\
-        \x02\x2d\0\x35\x01\x35\x01\x3b\x02\x29\0\x2d\x01\x2d\x01\0\x02\x2f\0\x11\x01\0\x02\xbd\x02\
-        \x28\0\x3b\x01\xbd\x02\xee\x01\x2e\0\x0d\x01\xee\x01\x1c\x02\x2c\0\x0b\x01\x1c\x02\x86\x01\
-        \x2e\0\x3b\x01\x3b\x01\x18\x02\x28\0\x0d\x01\x18\x02\x5d\x01\x26\0\xf4\0\x5d\x01C\x02\x2c\
-        \0\xf4\0\xf4\0\x36\x02\x27\0\xf6\0\x36\x02F\x02\x2d\0\xf6\0\xf6\0\x37\x02\x2a\0\xf8\0\x37\
-        \x02\x81\x01\x30\0\xf8\0\xf8\0\x3d\x02\x29\0\xfa\0\x3d\x02\x39\x02\x2f\0\xfa\0\xfa\0\x88\
-        \x02\x28\0\xfc\0\x88\x02\xb8\x02\x2e\0\xfc\0\xfc\0\xaf\x01\x2b\0\x37\x01\x37\x01\xa2\x02\
-        \x25\0\x09\x01\xa2\x02\x09\0\x1a\0\x14\0\xf7\x01\x20\0\xe5\0\xaf\x01\x21\0\xa6\x01\x2d\0G\
-        \x01\xb8\x02\x0e\0\xf7\x01\x1a\0\xe5\0\x39\x02\x1b\0\xa6\x01\x27\0G\x01\x81\x01\x1a\0v\x01\
-        \x26\0I\x01F\x02\x12\0\xef\x01\x1e\0\xec\0C\x02\x18\0\xef\x01\x24\0\xec\0\xec\0\x24\0\x34\
-        \x01\x30\0\x40\x01\x86\x01\x17\0z\x01\x23\0\xe9\0\x3b\x02\x1e\0\x34\x01\x2a\0\x40\x01\x40\
-        \x01\x11\0z\x01\x1d\0\xe9\0\x34\x01\x1d\0\xa5\x01\x29\0y\x01\xbc\x02\x0d\0\xf5\x01\x19\0\
-        \xe3\0\x2e\x02\x13\0\xf5\x01\x1f\0\xe3\0d\x02\x0f\0\x95\x01\x1b\0\xe1\0E\x02\x1f\0\x32\x01\
-        \x2b\0\x89\x01\xfb\x02\x15\0\x95\x01\x21\0\xe1\0\xb5\x02\x23\0\xa5\x01\x2f\0y\x01\x35\x02\
-        \x10\0b\x01\x1c\0\xe7\0\xcb\x01\x16\0b\x01\x22\0\xe7\0\x32\x02\x22\0\x87\x01\x2e\0\xa2\x01\
-        T\x02\x20\0v\x01\x2c\0I\x01\x2c\x02\x1c\0\x87\x01\x28\0\xa2\x01\x2f\x02\xba\x01\x5d\x01\
-        \xd8\x01\x09\x02\x34\x02\xc0\x01\x5d\x01\x13\x02\x09\x02\x09\x02\x19\0\x32\x01\x25\0\x89\
-        \x01\x5d\x01\x08\0\x18\0\xaf\x01\x2c\0\x24\x01\x40\x02\x39\x02\x26\0\xe6\0\xfa\x02C\x02\
-        \x2a\0\x26\x01\x3e\x02\xec\0\x30\0\xed\0\xb0\x01\x3b\x02\x2f\0\x25\x01\xac\x02\xec\0\x30\0\
-        \x26\x01\x26\x01C\x02\x2a\0\xed\0\xed\0\x34\x01\x29\0\xea\0C\x02\x39\x02\x26\0\x24\x01\x24\
-        \x01\x2e\x02\x25\0\x28\x01\x39\x02d\x02\x2b\0\xe4\0\xec\0E\x02\x27\0\x27\x01\x23\x02\xaf\
-        \x01\x2c\0\xe6\0\xaf\x01\xb5\x02\x2d\0\x27\x01\x27\x01\x34\x01\x29\0\x25\x01\x25\x01\x3b\
-        \x02\x2f\0\xea\0\x3b\x02\xcb\x01\x28\0\x29\x01\x34\x01\x32\x02\x2e\0\xe8\0\x87\x02\xb5\x02\
-        \x2d\0\xe2\0\xb5\x02E\x02\x27\0\xe2\0E\x02\x32\x02\x2e\0\x29\x01\x29\x01\xcb\x01\x28\0\xe8\
-        \0\xcb\x01d\x02\x2b\0\x28\x01\x28\x01\x2e\x02\x25\0\xe4\0\x2e\x02\x0b\0\x01\0\x89\x01Z\x01\
-        \x32\x01\xea\x01\x09\x01\x40\x02d\x02\x10\0\x0c\0\x27\x02\x26\0K\x01\x27\x02K\x02\x30\0O\
-        \x01K\x02\xb3\x02\x2a\0O\x01O\x01\xad\x02\x29\0Q\x01\xad\x02\xba\x02\x2b\0M\x01\xba\x02\
-        \x3a\x02\x2c\0K\x01\x3a\x02\x38\x02\x2f\0Q\x01\x38\x02\xbe\x02\x2e\0T\x01\xbe\x02\x8f\x02\
-        \x2d\0N\x01\x8f\x02A\x02\x27\0N\x01A\x02\x8c\x02\x28\0T\x01\x8c\x02\x2b\x02\x25\0M\x01M\
-        \x01\x0d\0\x0a\0\x89\x01\x27\x02\x32\x01\xfb\x01\x09\x01\xfa\x02\xe3\0v\x01\x2b\x02\x7f\0\
-        \xb9\x02\xeb\0\x3e\x02\x80\0K\x02\xee\0\xb0\x01\xb3\x02\x38\x01\x24\x01\xba\x01\x2a\x01\
-        \xd8\x01\xe0\x01\xbb\x01\x29\x02\x32\x02\x38\x01\xaf\x01\xba\x01\x3a\x02\xd8\x01\xf9\x01\
-        \x7c\x01\x29\x02\xf9\x02y\0\xb9\x02\xf0\0\x3e\x02z\0K\x02\xf1\0\xb0\x01\x89\x02\x38\x01\
-        \x2c\x02\xba\x01\x1c\x02\xd8\x01\x03\x02\x8a\x01\x29\x02\xd8\x01E\x01\x24\x01\xc0\x01\x2a\
-        \x01\x13\x02\xe0\x01\xbb\x01\x37\x01\xbb\x01E\x01\xaf\x01\xc0\x01\x3a\x02\x13\x02\xf9\x01\
-        \x7c\x01\x37\x01\x7c\x01E\x01\x2c\x02\xc0\x01\x1c\x02\x13\x02\x03\x02\x8a\x01\x37\x01\x8a\
-        \x01\x7c\0\xb9\x02\xfe\0\x3e\x02\x7d\0K\x02\xff\0\xb0\x01\x03\x02\x08\0\x02\0\x2b\x02I\x01\
-        \xf5\x01\x2b\x02\xdb\x02\x09\x01\x27\x02\xdb\x02\x15\0\x01\0\x89\x01p\x02\x32\x01\xd3\x01\
-        \x09\x01F\x02\xe4\0\xf7\x01\xe4\0\x18\0\x01\0\xe4\0\xe3\0\xe5\0\xe6\0\xf5\x01\xe3\0\x03\0\
-        \x07\0\xae\x02\xc7\x02\xa0\x02\xa0\x02\x8e\x02\x9e\x02\x3c\x02\x3c\x02Q\x02P\x02\xf1\x02\
-        \xf1\x02\x8a\x02\xe9\x02\x23\x01\x23\x01\xcf\x01\x9c\x02\xaf\x02\xaf\x02H\x01\x7f\x02\xf3\
-        \x02\xf3\x02F\x01Z\x02\xf5\x02\xf5\x02\x0c\0\x03\0\xa0\x02\xeb\0\xb9\x02\xee\0K\x02\xef\0j\
-        \x02\xa0\x02\x3c\x02\xf0\0\xb9\x02\xf1\0K\x02\xf2\0j\x02\x3c\x02\xaf\x02\xfe\0\xb9\x02\xff\
-        \0K\x02\0\x01j\x02\xaf\x02\x06\0\x07\0\xa1\x02M\x02C\x01C\x01\x82\x02\x81\x02\xf0\x02\xf0\
-        \x02\x8d\x02\x24\x02\x31\x02\x31\x02\x96\x02J\x01\xf2\x02\xf2\x02\x1d\x02\xdf\x02\x14\x01\
-        \x14\x01\xb4\x02X\x02B\x02B\x02\x7e\x02\x7b\x02\xf4\x02\xf4\x02\x1a\0\x03\0C\x01\xeb\0\x2f\
-        \x01\xee\0O\x01\xef\0\x0e\x01C\x01\x31\x02\xf0\0\x2f\x01\xf1\0O\x01\xf2\0\x0e\x01\x31\x02B\
-        \x02\xfe\0\x2f\x01\xff\0O\x01\0\x01\x0e\x01B\x02\x04\0\x05\0\xf0\x02\x08\x02\x08\x02\xf2\
-        \x02\xaa\x02\xaa\x02\x14\x01\xd5\x01\xd5\x01\x90\x02\xe6\x02\xe6\x02\xf4\x02\xa3\x02\xa3\
-        \x02\x16\0\x07\0\x08\x02\x2e\x01\xa0\x02\x8d\x01\x33\x02R\x01C\x01\x8e\x01\xad\x02\x08\x02\
-        \xdc\x02\x38\x01\x2a\x01\x39\x01\x29\x02\x2b\x01\xba\x02V\x01Z\x01\xdc\x02\xaa\x02\x2e\x01\
-        \x3c\x02\x91\x01\x33\x02R\x01\x31\x02\x92\x01\xad\x02\xaa\x02\xd8\x01\x17\x01\x39\x02V\x01\
-        F\x02K\x01\xfb\x02\xad\x01p\x02\xd8\x01\xe6\x02E\x01\x2a\x01\x39\x01\x37\x01c\x01Z\x01\x2b\
-        \x01M\x01\x2a\x01\x7c\x01\xc8\x01\x27\x02\x14\x02\xfb\x01e\x01M\x01W\x01\x28\x01\x7c\x01\
-        \xa3\x02\x2e\x01\xaf\x02\x99\x01\x33\x02R\x01B\x02\x9a\x01\xad\x02\xa3\x02\x10\0\x03\0\x08\
-        \x02i\x01\x22\x02\x08\x02\xaa\x02j\x01\x22\x02\xaa\x02\xa3\x02u\x01\x22\x02\xa3\x02\x0a\0\
-        \x03\0\xb3\x02\x81\0j\x02\xef\0\x86\x01\xb3\x02\x89\x02\x7b\0j\x02\xf2\0\x86\x01\x89\x02\
-        \x03\x02\x7e\0j\x02\0\x01\x86\x01\x03\x02\x1b\0\x03\0\x7f\0\x2f\x01\xeb\0\x26\x01\x80\0O\
-        \x01\xee\0\xed\0\xe6\x02y\0\x2f\x01\xf0\0\x26\x01z\0O\x01\xf1\0\xed\0\xf4\x02\x7c\0\x2f\
-        \x01\xfe\0\x26\x01\x7d\0O\x01\xff\0\xed\0\x90\x02\x18\0\x03\0\xe6\x02\x81\0\x0e\x01\xef\0\
-        \x40\x01\xe6\x02\xf4\x02\x7b\0\x0e\x01\xf2\0\x40\x01\xf4\x02\x90\x02\x7e\0\x0e\x01\0\x01\
-        \x40\x01\x90\x02\x07\0\x0d\0\x81\0\xef\x01\x14\x01\x7b\0\xef\x01\xf2\x02\x26\0n\0\xf0\x02\
-        \x2c\0n\0\x7b\x02\x27\0o\0\x7e\x02\x2d\0o\0X\x02\x2a\0r\0\xb4\x02\x30\0r\0\xdf\x02\x29\0q\
-        \0\x1d\x02\x2f\0q\0J\x01\x28\0p\0\x96\x02\x2e\0p\0\x24\x02\x7e\0\xef\x01\x8d\x02\x0d\0\x11\
-        \0\x2e\x01\xb3\x02\xb6\x01\xa0\x02\xd2\x01O\x02\x5e\x01\x33\x02\x81\x02\xf4\x01L\x02h\x01\
-        \x81\x01N\x01\xe3\0\xa2\x01\x08\x02\xa2\x01\x3d\x01\x89\x02\xbe\x01\x3c\x02\xdd\x01\x5b\
-        \x02\x83\x01\x2d\x01N\x01\x2e\x01\x89\x02\xb6\x01\x3c\x02\xd2\x01\x5b\x02\x83\x01\x33\x02\
-        \x81\x01\x30\x01\xb4\x02\xb7\x01\x37\x02\xce\x01\x0d\x02\x7e\x01\xb9\x02\xce\x01P\x01\xb4\
-        \x02\x82\x01\xf8\0\xd0\x01\x0e\x02n\x01O\x01\xd0\x01\x0f\x01\xb4\x02D\x01\x37\x02\xda\x01\
-        \x0d\x02\x7e\x01j\x02\xda\x01\x3d\x01\x1d\x02\xbe\x01\x3d\x02\xdd\x01\x0f\x02\x7b\x01\x2d\
-        \x01D\x01X\x01\x1d\x02r\x01\xfa\0\xfa\x01\x10\x02\x5c\x01\xad\x02\xb4\x02\x15\x01\x1d\x02\
-        \x8c\x01\x3d\x02\xdb\x01\x0f\x02\x7b\x01\0\x02\x1d\x02\x3c\x01\x96\x02\xbd\x01\x88\x02\xc1\
-        \x01\x11\x02\xa8\x01\xbd\x02\x82\x01Y\x01\x96\x02\xc7\x01\xfc\0\x06\x02\x12\x02\x80\x01\
-        \x8c\x02\xb7\x01\x16\x01\x96\x02\xa4\x01\x88\x02\xfc\x01\x11\x02\xa8\x01\xee\x01\x96\x02\
-        \x3d\x01\x03\x02\xbe\x01\xaf\x02\xdd\x01\x80\x02f\x01\x2d\x01\xf4\x01\x2e\x01\x03\x02\xb6\
-        \x01\xaf\x02\xd2\x01\x80\x02f\x01\x33\x02\x82\x02\x89\x01\xf4\0\x32\x01\x0a\x02\x09\x01\
-        \x7b\x02\x1b\x01d\x02\x09\x01\x3d\x01\xb3\x02\xbe\x01\xa0\x02\xdd\x01O\x02\x5e\x01\x2d\x01\
-        \xdd\x01\x16\0\x03\0\x81\x02\x8d\x01\xac\x02R\x01\xe6\x02\x12\x01\x14\x01r\x01C\x01\x81\
-        \x02\x81\x01\x91\x01\xac\x02R\x01\xf4\x02\x12\x01\xf2\x02r\x01\x31\x02\x81\x01\x82\x02\x99\
-        \x01\xac\x02R\x01\x90\x02\x12\x01\x8d\x02r\x01B\x02r\x01\x22\0\x05\0\x81\x02\xfa\x01R\x02\
-        \x3e\x01\xad\x02\x8e\x01C\x02\x7f\x01\xca\x01\x81\x02\x81\x01\xfa\x01\x5e\x02p\x01\xad\x02\
-        \x92\x01C\x02\x7f\x01\xe7\x01\x81\x01\xd8\x01\xde\x01\xd3\x01\xa7\x01\xba\x02\x0c\x01\xec\
-        \0U\x01\xf7\x01U\x01\x7c\x01c\x01\xfa\x02L\x01\x2e\x02v\x01\x15\x02I\x01\xa2\x02\x7c\x01r\
-        \x01\xfa\x01\x83\x02\xb3\x01\xad\x02\x9a\x01C\x02\x7f\x01\xef\x02\xfa\x01\x1e\0\x03\0\x81\
-        \x02\x97\x02\xd7\x01\xd9\x01\x22\x02i\x01\xbc\x02\x81\x02\x81\x01\x98\x02\xd7\x01\xdc\x01\
-        \x22\x02j\x01\xbc\x02\x81\x01\xfa\x01\x99\x02\xd7\x01\xdf\x01\x22\x02u\x01\xbc\x02\xfa\x01\
-        \x08\0\x03\0\xb2\x01\x11\x01C\x01\xb2\x01\x94\x02\x11\x01\x31\x02\x94\x02\x92\x02\x11\x01B\
-        \x02\x92\x02\x15\0\x03\0y\x01C\x01\xa5\x01R\x02\x11\x01\xe6\x02\xea\0\xca\x01r\x01y\x01\
-        \x31\x02\xa5\x01\x5e\x02\x11\x01\xf4\x02\xea\0\xe7\x01\xd8\x01y\x01B\x02\xa5\x01\x83\x02\
-        \x11\x01\x90\x02\xea\0\xef\x02\xea\0\x1e\0\x03\0r\x01\xe9\0\x97\x02\xd9\x01z\x01Q\x01\x14\
-        \x01r\x01\xd8\x01\xe9\0\x98\x02\xdc\x01z\x01Q\x01\xf2\x02\xd8\x01\xea\0\xe9\0\x99\x02\xdf\
-        \x01z\x01Q\x01\x8d\x02Q\x01\x0e\0\x16\0\xa2\x01\x87\x01S\x02\x0d\x01\x81\x02\x84\x01b\x01T\
-        \x01r\x01T\x01\x32\x02\x39\x01\x39\x02\xad\x01Z\x01\xde\x01\xea\x01\xb5\x01\xba\x02\x32\
-        \x02\xf9\x02V\x01\xfa\x02L\x01\xec\0v\x01\xf8\x01I\x01\x20\x02I\x01N\x01\x91\x01\x25\x01\
-        \xc2\x01\x31\x02\xd6\x01\x5e\x02p\x01\x38\x02N\x01N\x01\x92\x01\x3b\x02\x8c\x01\xe7\x01\
-        \x98\x02\xdb\x01\xdc\x01\0\x02N\x01\xd5\x01\x38\x01\x1c\x02\x17\x01\x29\x02V\x01p\x02K\x01\
-        \x20\x02\xd5\x01\x34\x02\x25\0m\0\x38\x01\xf0\x02\xac\x01\x29\x02\x19\x01\x39\x02\x34\x02\
-        \x34\x02\xad\x01\xf4\0\xde\x01\x0a\x02\xa9\x01\xba\x02\x1a\x01\xec\0\x34\x02\x19\x02\x30\
-        \x01\x37\x02\x1d\x01\xb9\x02\x31\x01\xf8\0\x1e\x01\x2f\x01\xb9\x02\xce\x01\x1d\x01\x3e\x02\
-        \x31\x01\xdf\x02\xb8\x01\xf8\0\xd1\x01\x0e\x02\xd1\x01D\x01\x1f\x01\x25\x01\x2e\x01J\x01\
-        \xb6\x01\xfa\0\xd2\x01\x10\x02\xd2\x01\x8b\x02\x3d\x01\x3d\x02\x1f\x01\x2d\x01\x2e\x01\xfa\
-        \0\x20\x01\x33\x02\x2e\x01\x82\x01\x21\x01\x34\x01B\x01\x24\x02\xbf\x01\xfc\0\x05\x02\x12\
-        \x02\x82\x01A\x01\x3c\x01\x88\x02\x21\x01\xbd\x02B\x01\xfc\0\x22\x01\x3b\x01A\x01\x8a\x01\
-        \x17\x01\x28\x01\xc8\x01p\x02\x14\x02\xd3\x01\xa7\x01M\x01\xa7\x01\xa7\x01\x0c\x01\x2e\x02\
-        o\x01\xf7\x01\xe5\0\x15\x02\xe6\0\xa2\x02\x15\x02\x09\x02\x2b\0m\0E\x01\xf0\x02\xac\x01\
-        \x37\x01\x19\x01\x28\x01\x19\x01\xf4\x01\x99\x01\x25\x01\xc2\x01B\x02\xd6\x01\x83\x02\xb3\
-        \x01\x38\x02\xf4\x01\xf4\x01\x9a\x01\x3b\x02\x8c\x01\xef\x02\x99\x02\xdb\x01\xdf\x01\0\x02\
-        \xf4\x01\x09\x01q\x01\xab\x02\x0b\x02I\x02\x8b\x01\x36\x02\x2c\x01\x7e\x02\x09\x01\xdd\x01\
-        \x8d\x01\x25\x01\xc2\x01C\x01\xd6\x01R\x02\x3e\x01\x38\x02\x25\x01\x25\x01\x8e\x01\x3b\x02\
-        \x8c\x01\xca\x01\x97\x02\xdb\x01\xd9\x01\0\x02\xdb\x01\x22\0\x03\0T\x01\x08\x01d\x02s\x01\
-        \xab\x02\xf6\x01I\x02\x8b\x01\x16\x02\x16\x02\x16\x02\x2c\x01\xb8\x02\x0a\x01\x2b\x02\xaa\
-        \x01\xdb\x02\x13\x01\x1e\x02\x1e\x02\x1e\x02\xe2\0\x1f\x02\xe1\0J\x02\xab\x01\x95\x01\xe8\
-        \0\xb2\x01\xe8\0\x10\0\x03\0\xe8\0\xe7\0\xa8\x02E\0\xd5\x01\x0c\x01\xba\x02\xd5\x01\x7c\
-        \x01\x0b\x01\x5d\x01\x7c\x01\x21\0\x06\0\x25\0\xa9\x02\x19\0\x19\0\x2b\0\xfe\x01\x1f\0\x1f\
-        \0C\0\x1a\0\x1a\0\x26\0\xec\x01\x20\0\x20\0\x2c\0\x1a\x02D\0\x27\0\x1b\x02\x1b\0\x1b\0\x2d\
-        \0\xd4\x01\x21\0\x21\0\x3f\0\x1c\0\x1c\0\x28\0\xe9\x01\x22\0\x22\0\x2e\0\xf3\x01F\0\x29\0\
-        \xf0\x01\x1d\0\x1d\0\x2f\0\xf1\x01\x23\0\x23\0A\0\x1e\0\x1e\0\x2a\0\xb2\x02\x3f\x02\x30\0\
-        \x24\0\x24\0H\0\x12\0\x01\0\x32\x02\x2b\x01\xec\0V\x01\x40\x02\xec\0\x09\0\x01\0\xb9\x01\
-        \xdc\x02\xf2\x01U\x02\xf2\x01\x20\0\x07\0I\x01\x0b\x01\xfb\x02W\x01\x39\x02\xad\x01\x27\
-        \x02\xde\x01\xfb\x01\xfb\x01\xd0\x01\x1e\x01\xed\0\x85\x01\x37\x02k\x01\x0d\x02\x7e\x01K\
-        \x02\x7e\x01\xda\x01\x1d\x01\x86\x01\x10\x01\xdf\x02\xf3\0\xf8\0\xff\x01\x0e\x02\x0e\x02\
-        \xb4\x02\x20\x01C\x02\xc2\x01\x3d\x02\xd6\x01\x0f\x02\x7b\x01\x38\x02\x7b\x01\x1d\x02\x1f\
-        \x01\x35\x02\x12\x01J\x01\x7f\x01\xfa\0\xd7\x01\x10\x02\x10\x02\xb7\x01\x22\x01\xcb\x01\
-        \xc3\x01\x88\x02\xfd\x01\x11\x02\xa8\x01\xbe\x02\xa8\x01\x96\x02\x21\x01T\x02\x18\x01\x24\
-        \x02\xa1\x01\xfc\0\x07\x02\x12\x02\x12\x02\x10\0\x01\0\xfb\x01e\x01\xba\x02e\x01\x05\0\x08\
-        \0\xdd\x02\x04\x02\xde\x02\xde\x02\x26\x02\xe0\x02\xe1\x02\xe1\x02\xf9\0\xb1\x02N\x02N\x02\
-        \x2a\x02\xe2\x02\xe3\x02\xe3\x02\xfb\0\x30\x02\x2d\x02\x2d\x02\xb0\x02\xe4\x02\xe5\x02\xe5\
-        \x02\xfd\0H\x02D\x02D\x02\xe7\x02\xe8\x02G\x02G\x02\x0e\0\x03\0\xde\x02\x38\x01\x3a\x02V\
-        \x01\x27\x02L\x01\xba\x02\x0b\x01\x20\x02\xba\x02\x34\x02t\0\x20\x02\xf5\0\xfb\x02\x1b\x01\
-        \xec\0q\x01\xdc\x02\xfb\x02\xfb\x02\x0b\x02U\x02\xa5\x02\x36\x02x\x01\x7e\x02\x1c\x01e\x01\
-        \xfb\x02\x10\0\x01\0\xba\x02W\x01\x29\x02\x29\x02\x1a\0\x03\0N\x01j\x01\x35\x02X\x01\xf4\
-        \x02\x15\x01\xf2\x02N\x01\xf4\x01u\x01\x35\x02X\x01\x90\x02\x15\x01\x8d\x02\xf4\x01\xdb\
-        \x01i\x01\x35\x02X\x01\xe6\x02\x15\x01\x14\x01\x35\x02\x02\0\x04\0\xf1\x02\x21\x02\x21\x02\
-        \x23\x01\xc9\x01\xc9\x01\xf3\x02\x28\x02\x28\x02\xf5\x02\xea\x02\xea\x02\x0e\0\x03\0\x21\
-        \x02\x3d\x01\x3c\x02\x91\x01\x2d\x01\x92\x01\x38\x02j\x01\0\x02\x21\x02\x28\x02\x3d\x01\
-        \xaf\x02\x99\x01\x2d\x01\x9a\x01\x38\x02u\x01\0\x02\x28\x02\xea\x02\x3d\x01\xa0\x02\x8d\
-        \x01\x2d\x01\x8e\x01\x38\x02i\x01\0\x02\x2d\x01\x10\0\x03\0\x21\x02X\x01\x31\x02\x21\x02\
-        \x28\x02X\x01B\x02\x28\x02\x2d\x01X\x01C\x01\x2d\x01\x0d\0\x01\0\xb1\x01\x35\x01\x90\x01\
-        \x27\x01\x3c\x01N\x01\xbd\x01\x21\x02\xbd\x01\x0e\0\x02\0\xbd\x01\xc1\x01\x5f\x02\xe2\x01\
-        \xbd\x02\x93\x01\x34\x01\xc3\x01\xaa\x02\xc3\x01\xc3\x01\xfd\x01\x60\x02\xe3\x01\xbe\x02\
-        \x94\x01\x87\x02\x16\x01\xd8\x01\xfd\x01\x16\0\x02\0\xfd\x01\xa4\x01\x94\x02\xfc\x01\xa6\
-        \x02\xa0\x01T\x02\x36\x01\xec\0\x36\x01\xc9\x01E\x01\x1c\x02\x17\x01\x37\x01\x0c\x01M\x01c\
-        \x01p\x02p\x02\x22\0\x02\0\x36\x01\xf2\x01\xdf\0\xa5\x02\xbb\x02x\x01\x23\x02\x3a\x01e\x01\
-        \x3a\x01\x3a\x01\xbc\x01\x29\x02\xed\x01W\x02Y\x01\x81\x01\xae\x01\xee\x01\x3d\0\x1f\0\x01\
-        \0\x5f\x01\xec\0\xc4\x01\xdc\x02\x01\x02U\x02\xa5\x02\x8f\x02\x8f\x02\x10\0\x02\0\x8f\x02x\
-        \x01\xb5\x02\xb5\x02p\x02K\x01\xa2\x02p\x02\x18\0\x05\0U\x01\xe5\0\xf8\x01\xe6\0\x20\x02\
-        \x20\x02\x7e\x01\x1d\x01\xb0\x01S\x01\xdf\x02\xdf\x02\x7b\x01\x1f\x01\x3b\x02R\x01J\x01J\
-        \x01\xa8\x01\x21\x01\x87\x02a\x01\x24\x02\x24\x02\x15\x02c\x01F\x02K\x01\x5d\x01K\x01\x0e\
-        \0\x03\0\xb5\x02\xc5\x01\x29\x02\x02\x02W\x02B\x01N\x01\xbf\x01\x21\x02\xbf\x01\xbf\x01\
-        \x05\x02\x5f\x02\xe2\x01\x3b\x01\x93\x01\x29\x01a\x01\x81\x01\x05\x02\xfb\x02\x7d\x01\x29\
-        \x02\x0c\x02W\x02u\0\xd5\x01\xf7\0\x20\x02W\x02\x20\0\x02\0\x05\x02\xae\x01\x18\x02\x60\
-        \x01e\x01\xb1\x01A\x02\x90\x01E\x02E\x02G\x02E\x01\x3a\x02W\x01\x37\x01c\x01\x27\x02L\x01M\
-        \x01L\x01\x22\0\x02\0E\x02G\x01\xd5\x01\xa6\x01c\x02\x07\x01\x20\x02\xc7\x01\xaa\x02\xc7\
-        \x01\xc7\x01\x06\x02\x60\x02\xe3\x01\x8c\x02\x94\x01\xcb\x01\x18\x01\xd8\x01\xcb\x01\x1e\0\
-        \x05\0\xcb\x01\xa1\x01\x94\x02\x07\x02\xa6\x02\xa0\x01\x2f\x02G\0W\x02V\x01\x7b\x02\xb1\
-        \x01\xf6\0\x90\x01X\x02\x90\x01\x0e\x02n\x01\x0e\x01\x1e\x01\x40\x01x\0\xef\x01\xef\x01\
-        \x10\x02\x5c\x01\x22\x02\x20\x01\xbc\x02w\0z\x01z\x01\x12\x02\x80\x01\x18\x02\x22\x01\x2f\
-        \x02v\0b\x01b\x01\x0a\0\x03\0\xd1\x01n\x01\x2f\x01\x1e\x01\x26\x01\x26\x01\xd2\x01\x5c\x01\
-        \x33\x02\x20\x01\xac\x02\xac\x02\x82\x01\x80\x01\x3b\x01\x22\x01\x29\x01\x29\x01\x1c\0\x08\
-        \0\xe1\x02\x1d\x01K\x02S\x01\xf8\0P\x01\x37\x02\x1e\x01O\x01O\x01N\x02\x10\x01\xf8\0\x1e\
-        \x01\x0e\x01\x0f\x01\x37\x02\x1d\x01j\x02j\x02\xe3\x02\x1f\x01\x38\x02R\x01\xfa\0X\x01\x3d\
-        \x02\x20\x01\xad\x02\xad\x02\x2d\x02\x12\x01\xfa\0\x20\x01\x22\x02\x15\x01\x3d\x02\x1f\x01\
-        \0\x02\0\x02\xe5\x02\x21\x01\xbe\x02a\x01\xfc\0Y\x01\x88\x02\x22\x01\x8c\x02\x8c\x02D\x02\
-        \x18\x01\xfc\0\x22\x01\x18\x02\x16\x01\x88\x02\x21\x01\xee\x01\xee\x01\xbb\x01\x39\x01\x28\
-        \x01c\x01\x40\x02\xc8\x01Z\x01\x14\x02\xea\x01\xea\x01\x09\x01\x0c\x02L\x02h\x01X\x02t\0\
-        \xf5\x01\x1c\x01\x2b\x02\x2b\x02\x0d\0\x06\0y\0\xb9\x02\xf0\0\x26\x01z\0O\x01\xf2\0\xef\
-        \x01\xf2\0\x91\x01\xac\x02\x83\x01\x2e\x01\x5b\x02k\x02\xb6\x02\x3c\x02\x3c\x02\x7c\0\xb9\
-        \x02\xfe\0\x26\x01\x7d\0O\x01\0\x01\xef\x01\0\x01\x99\x01\xac\x02f\x01\x2e\x01\x80\x02k\
-        \x02\xb6\x02\xaf\x02\xaf\x02\x7f\0\xb9\x02\xeb\0\x26\x01\x80\0O\x01\xef\0\xef\x01\xef\x01\
-        \x8d\x01\xac\x02\x5e\x01\x2e\x01O\x02k\x02\xb6\x02\xa0\x02\xa0\x02\x18\0\x04\0\xf2\0\xf1\0\
-        \xdf\x02\x7b\0j\x02\xf1\0\xea\x01\xb5\x01M\x01\x2b\x01\x2e\x02\x2b\x01\0\x01\xff\0\xdf\x02\
-        \x7e\0j\x02\xff\0\xef\x01\xee\0\xdf\x02\x81\0j\x02j\x02\x08\0\x03\0\x3c\x02l\x01\x89\x02\
-        \x89\x02\xaf\x02l\x01\x03\x02\x03\x02\xa0\x02l\x01\xb3\x02\xb3\x02\x1b\0\x03\0\x92\x01J\
-        \x01\x5b\x01\xf4\x02p\x01\xad\x02\x5e\x02m\x02\x5e\x02\x9a\x01J\x01\x5b\x01\x90\x02\xb3\
-        \x01\xad\x02\x83\x02m\x02\x83\x02\x8e\x01J\x01\x5b\x01\xe6\x02\x3e\x01\xad\x02R\x02m\x02m\
-        \x02\x10\0\x04\0\x5e\x02w\x01\x31\x02\x31\x02L\x01\x0b\x01\xa2\x02\x0b\x01\x83\x02w\x01B\
-        \x02B\x02m\x02w\x01C\x01C\x01\x06\0\x01\0\x31\x02\x90\x01\xf1\0\xf1\0\x04\0\x01\0\xf1\0\
-        \x89\x02\x89\x02\x0e\0\x03\0\x89\x02\xdc\x01\0\x02\x98\x02n\x02\x96\x01\xf2\x02\x94\x01\
-        \x24\x02\x94\x01\x19\x01c\x01\x7b\x02\x1b\x01\x2b\x01q\x01\x2a\x01\x0b\x02w\x02w\x02w\x02\
-        \xa7\x02\x36\x02t\x01\x7e\x02\x1c\x01\x7c\x01\x7d\x01\x0b\x01\x0b\x01\x1c\0\x01\0\x94\x01\
-        \x3f\x01\x81\x01\xa6\x02t\x02j\x01z\x01\xcc\x01\xe7\x01\xe7\x01\x22\0\x04\0\xe7\x01\x93\
-        \x01\x29\x01\xe2\x01A\x01\x5f\x02q\x02\xb7\x02\x21\x02\x21\x02\x21\x02m\x01N\x01\xe3\x01\
-        \x8c\x02\x60\x02s\x02\x88\x01\xaa\x02\xaa\x02\xaa\x02\xa0\x01b\x01\xae\x01\xee\x01\xcd\x01\
-        \x94\x02\x97\x01\xd8\x01\x40\0\x2b\x02\x7d\x01\xdb\x02\x13\x01\xf6\0u\0\x1f\x02\xf7\0\xe3\
-        \0\xe3\0\x16\0\x01\0\x0b\x01\x0c\x02z\x02u\0p\x02\xf7\0K\x01\xc8\x01\xf4\0\xf4\0\x22\0\x01\
-        \0\xf4\0\x14\x02\x0a\x02\xa9\x01M\x01\x1a\x01\x2e\x02t\0\xa2\x02\xa2\x02\x1e\0\x01\0\xa2\
-        \x02\xf5\0\x5d\x01g\x01\xf6\0\x98\x01X\x02X\x02\x06\0\x02\0B\x02X\x02\xff\0\xff\0C\x01\xe3\
-        \0j\x02j\x02\x04\0\x02\0\xff\0\x03\x02\x03\x02j\x02\xb3\x02\xb3\x02\x0e\0\x02\0\x03\x02\
-        \xdf\x01\0\x02\x99\x02n\x02\x96\x01\x8d\x02\x9c\x01\x24\x02\x9c\x01\xb3\x02\xd9\x01\0\x02\
-        \x97\x02n\x02\x96\x01\x14\x01\x8f\x01\x24\x02\x24\x02\x1c\0\x02\0\x9c\x01\x3f\x01\xfa\x01\
-        \xa4\x02t\x02u\x01z\x01\xcc\x01\xef\x02\xef\x02\x24\x02\x3f\x01\x81\x02\xa8\x02t\x02i\x01z\
-        \x01\xcc\x01\xca\x01\xca\x01\x22\0\x06\0\xef\x02\x9b\x01\x29\x01\xe4\x01A\x01\x84\x02q\x02\
-        \xb7\x02\x28\x02\x28\x02\x28\x02m\x01\xf4\x01\xe5\x01\x8c\x02\x85\x02s\x02\x88\x01\xa3\x02\
-        \xa3\x02\xa3\x02\xa3\x01b\x01\xb4\x01\xee\x01\xcd\x01\x92\x02\x97\x01Q\x01B\0\xca\x01\x9d\
-        \x01\x29\x01\xe6\x01A\x01\x86\x02q\x02\xb7\x02\x2d\x01\x2d\x01\x2d\x01m\x01\x35\x02\xe1\
-        \x01\x8c\x02S\x02s\x02\x88\x01\x08\x02\x08\x02\x08\x02\x9e\x01b\x01\x84\x01\xee\x01\xcd\
-        \x01\xb2\x01\x97\x01r\x01\x3e\0")],
+        \x15\0\x03\0\xaa\0c\0\xab\0d\0\xac\0e\0\xad\0f\0Q\x01\xad\0d\0\xab\0f\0\xaa\0e\0\xac\0c\0S\
+        \x01\xac\0f\0\xad\0e\0\xab\0c\0\xaa\0d\0\x19\x01\x07\0\x20\0\xea\0Q\x01\x1e\x01\xf6\0S\x01\
+        \x1a\x01\x5e\0\xf0\0A\x01\x5f\0\xf0\0\x5b\x01\xf7\0\x19\x01\x23\x01\xf6\0Q\x01Z\x01\xea\0S\
+        \x01R\x01\x5c\0\xf1\0I\x01\xf6\0\x19\x01C\x01\xf7\0Q\x01D\x01\x5d\0\xf1\0\x27\x01\xf7\0S\
+        \x01X\x01\xea\0\x19\x01M\x01Z\0\xf2\0\x0b\x01\x5b\0\xf2\0\x1c\x01U\0\xf3\0\x28\x01V\0\xf4\
+        \0\x18\x01W\0\xf4\0\x12\x01X\0\xf5\0\x17\x01Y\0\xf5\0V\x01\x3f\x01\x19\x01\x24\x01\x05\x01\
+        S\x01\x2e\x01\xb4\0\x60\0W\x01\xb4\0a\0H\x01\xb4\0b\0\x1b\x01\x06\x01\x19\x01\x2c\x01\x05\
+        \x01Q\x01\x10\x01\x05\x01\x19\x01\x3a\x01\x3f\x01S\x01\x38\x01\x06\x01Q\x01\x5c\x01\x06\
+        \x01S\x01P\x01\x3f\x01Q\x01\x3b\x01\x13\0\x01\0\xae\0R\0\xaf\0S\0\xb0\0T\0\x3d\x01\x09\0\
+        \x0d\0g\0\xbc\0\xb9\0\x3d\x01\xb9\0\x5b\0\xca\0\xc2\0v\0\xbc\0Z\0\xca\0\xc1\0v\0\xca\0\x5d\
+        \0\xcd\0\xc0\0s\0\xfc\0\x5c\0\xcd\0\xbf\0s\0\xcd\0\x5f\0\xd0\0\xbe\0p\0\x39\x01\x5e\0\xd0\
+        \0\xbd\0p\0\xd0\0Y\0\xd6\0\xc7\0m\0\x5e\x01X\0\xd6\0\xc6\0m\0\xd6\0W\0\xd9\0\xc5\0j\0\x5f\
+        \x01V\0\xd9\0\xc4\0j\0\xd9\0U\0\xda\0\xc3\0i\0\xda\0U\0\xdb\0\xc3\0h\0\xdb\0\x07\0\x13\0\
+        \xb2\0\xb9\0\xb9\0\x04\0\xb9\0\x60\x01\x05\0\xb9\0a\x01\x06\0\xb9\0b\x01\x01\0\xb9\0c\x01\
+        \x02\0\xb9\0d\x01\x03\0\xb9\0e\x01\xf2\0\xbc\0f\x01\xf2\0\xca\0g\x01\xf1\0\xfc\0h\x01\xf1\
+        \0\xcd\0i\x01\xf0\0\x39\x01j\x01\xf0\0\xd0\0k\x01\xf5\0\x5e\x01l\x01\xf5\0\xd6\0m\x01\xf4\
+        \0\x5f\x01n\x01\xf4\0\xd9\0o\x01\xf3\0\xda\0p\x01\xf3\0\xdb\0q\x01\x10\0\x17\0A\x01\xbd\0\
+        \xb9\0r\x01\x5b\x01\xbe\0\xb9\0s\x01I\x01\xbf\0\xb9\0t\x01\x27\x01\xc0\0\xb9\0u\x01\x0b\
+        \x01\xc1\0\xb9\0v\x01\x1c\x01\xc2\0\xb9\0w\x01\x28\x01\xc3\0\xb9\0x\x01\x18\x01\xc4\0\xb9\
+        \0y\x01\x12\x01\xc5\0\xb9\0z\x01\x17\x01\xc6\0\xb9\0\x7b\x01V\x01\xc7\0\xb9\0\x7c\x01f\x01\
+        \xba\0\xb9\0\x7d\x01g\x01\xdf\0\xb9\0\x7e\x01h\x01\xe0\0\xb9\0\x7f\x01i\x01\xe1\0\xb9\0\
+        \x80\x01j\x01\xe2\0\xb9\0\x81\x01k\x01\xe3\0\xb9\0\x82\x01l\x01\xe4\0\xb9\0\x83\x01m\x01\
+        \xe5\0\xb9\0\x84\x01n\x01\xe6\0\xb9\0\x85\x01o\x01\xe7\0\xb9\0\x86\x01p\x01\xe8\0\xb9\0\
+        \x87\x01q\x01\xe9\0\xb9\0\x88\x01\x1f\0\x01\0\xab\0e\0\xac\0d\0\xaa\0f\0\xad\0c\0\x89\x01\
+        \x07\0\x06\0\xf7\0\x89\x01\x8a\x01\xea\0\x89\x01\x8b\x01\xf6\0\x89\x01\x8c\x01\x06\x01\x89\
+        \x01\x06\x01\x3f\x01\x89\x01\x3f\x01\x05\x01\x89\x01\x05\x01\x06\0\x02\0\x1e\x01\x1a\x01\
+        \x8a\x01\x8d\x01\x23\x01Z\x01R\x01\x8e\x01\x1a\0\x02\0\x8d\x01\xdc\0\x60\x01\xdd\0r\x01\
+        \x0d\x01s\x01\x8d\x01\x8e\x01\xde\0s\x01\xdc\0r\x01\xdd\0\x60\x01\x8e\x01\x03\0\x02\0C\x01\
+        D\x01\x8b\x01\x8f\x01P\x01\x05\x01\x3b\x01\x90\x01\x0c\0\x01\0\x8f\x01\xde\0r\x01\xdc\0s\
+        \x01\x0d\x01\x60\x01\x8f\x01\x0d\0\x0b\0\xeb\0\x8d\x01\x0e\x01a\x01\xf8\0\x8e\x01\x0f\x01t\
+        \x01\x91\x01\xf9\0\x8e\x01\x0f\x01u\x01\xf8\0\x8f\x01\x11\x01t\x01\x92\x01\x5b\0\xc8\0\xc2\
+        \0w\0Z\0\xc9\0\xc1\0x\0\xc9\0\x5d\0\xcb\0\xc0\0t\0\x5c\0\xcc\0\xbf\0u\0\xcc\0\x5f\0\xce\0\
+        \xbe\0q\0\x5e\0\xcf\0\xbd\0r\0\xcf\0d\0\xd1\0\xb6\0W\x01e\0\xd2\0\xb7\0H\x01\xce\0f\0\xd2\
+        \0\xb8\0H\x01c\0\xd1\0\xb5\0W\x01\xcb\0d\0\xd3\0\xb6\0\x1b\x01c\0\xd2\0\xb5\0H\x01\xc8\0e\
+        \0\xd1\0\xb7\0W\x01c\0\xd3\0\xb5\0\x1b\x01\xb5\0Y\0\xd4\0\xc7\0n\0X\0\xd5\0\xc6\0o\0\xd5\0\
+        W\0\xd7\0\xc5\0k\0V\0\xd8\0\xc4\0l\0\xd8\0\x18\0\x04\0\x91\x01\xf9\0\x8f\x01\x11\x01u\x01\
+        \x91\x01\xcb\0e\0\xd3\0\xb7\0\x1b\x01\xb7\0\xc8\0f\0\xd1\0\xb8\0W\x01\xd1\0\xb5\0d\0\xd2\0\
+        \xb6\0H\x01\xb6\0\x05\0\x01\0X\x01M\x01\x8c\x01\xd2\0\x14\0\x01\0\xd2\0\xdd\0s\x01\xde\0\
+        \x60\x01\x0d\x01r\x01\xd2\0\x0d\0\x02\0\xf9\0\xd2\0\x15\x01u\x01\xeb\0\x8e\x01\x0f\x01a\
+        \x01\xb5\0\xf8\0\xd2\0\x15\x01t\x01\xf9\0\x8d\x01\x0e\x01u\x01\xc8\0\x18\0\x02\0\xb5\0\xf8\
+        \0\x8d\x01\x0e\x01t\x01\xb5\0\x92\x01\xeb\0\xd2\0\x15\x01a\x01\x92\x01\x0a\0\x02\0\xc8\0\
+        \xeb\0\x8f\x01\x11\x01a\x01\xc8\0\xce\0f\0\xd3\0\xb8\0\x1b\x01\xb8\0\x11\0\x04\0\xaa\0c\
+        \x01\xad\0x\x01\xd3\0\xab\0x\x01\xac\0c\x01\xce\0\xab\0\x88\x01\xac\0\x87\x01\xcb\0\xad\0\
+        \x88\x01\xaa\0\x87\x01\xd7\0\x09\0\x04\0\xaa\0x\x01\xad\0c\x01\xd4\0\xac\0x\x01\xab\0c\x01\
+        x\x01\xab\0\x87\x01\xac\0\x88\x01\x93\x01\xad\0\x87\x01\xaa\0\x88\x01\x88\x01\x0d\0\x08\0\
+        \xee\0\xd3\0\x25\x01d\x01\xfd\0\xce\0\x26\x01y\x01\x87\x01\xfe\0x\x01\xed\0z\x01\xee\0\xce\
+        \0\x26\x01d\x01\x94\x01\xfd\0x\x01\xed\0y\x01\xfe\0\xd3\0\x25\x01z\x01\x95\x01\xec\0\x91\
+        \x01\x14\x01b\x01\xfa\0\xb5\0\x16\x01v\x01\x96\x01\xfe\0\xce\0\x26\x01z\x01\xfd\0\xd4\0\
+        \x2d\x01y\x01\x97\x01\xfb\0\xb5\0\x16\x01w\x01\xfa\0\xc8\0\x22\x01v\x01\x98\x01\xfb\0\x92\
+        \x01\x1d\x01w\x01\xfa\0\x91\x01\x14\x01v\x01\x99\x01\xad\0\xb7\0\xab\0\xb6\0\xaa\0\xd1\0\
+        \xac\0\xb8\0\x9a\x01\x18\0\x03\0\x87\x01\xfe\0\xd4\0\x2d\x01z\x01\x87\x01\x94\x01\xfd\0\
+        \xd3\0\x25\x01y\x01\x94\x01\x97\x01\xee\0x\x01\xed\0d\x01\x97\x01\x0a\0\x01\0\x95\x01\xee\
+        \0\xd4\0\x2d\x01d\x01\x95\x01\x0d\0\x03\0\xef\0\x87\x01\x36\x01e\x01\xff\0\x94\x01\x37\x01\
+        \x7b\x01\x9b\x01\0\x01\x94\x01\x37\x01\x7c\x01\xff\0\x95\x01\x40\x01\x7b\x01\x9c\x01\0\x01\
+        \x97\x01\x3c\x01\x7c\x01\xff\0\x87\x01\x36\x01\x7b\x01\x9d\x01\x18\0\x02\0\x9b\x01\0\x01\
+        \x95\x01\x40\x01\x7c\x01\x9b\x01\x9d\x01\xef\0\x94\x01\x37\x01e\x01\x9d\x01\x1e\0\x01\0\
+        \x96\x01\xfb\0\xc8\0\x22\x01w\x01\x07\0\x9b\x01\x26\0\x0a\0\x01\0\x9c\x01\xef\0\x97\x01\
+        \x3c\x01e\x01\x9c\x01\x14\0\x01\0\x98\x01\xec\0\x92\x01\x1d\x01b\x01\x07\0\x9c\x01\x27\0\
+        \x1a\0\x01\0\x99\x01\x07\0\x9d\x01\xec\0\xb5\0\x16\x01b\x01\x24\0\x1b\0\x05\0\xff\0\x97\
+        \x01\x3c\x01\x7b\x01\0\x01\x87\x01\x36\x01\x7c\x01\x9d\x01\xaa\0\xb8\0\xad\0\xb6\0\xab\0\
+        \xb7\0\xac\0\xd1\0\x99\x01\xab\0\xd1\0\xad\0\xb8\0\xac\0\xb7\0\xaa\0\xb6\0\x9c\x01\xac\0\
+        \xb6\0\xad\0\xd1\0\xaa\0\xb7\0\xab\0\xb8\0\xb8\0\x04\x01\x8e\x01\x0f\x01\x80\x01\x03\x01\
+        \x8f\x01\x11\x01\x7f\x01\xb7\0\x18\0\x01\0\x9d\x01\xef\0\x95\x01\x40\x01e\x01\x9d\x01\x15\
+        \0\x01\0\xfa\0\x92\x01\x1d\x01v\x01\x07\0\x9d\x01\xfb\0\x91\x01\x9d\x01\x1e\0\x01\0\x9d\
+        \x01\x14\x01w\x01\xec\0\xc8\0\x22\x01b\x01\x2a\0\x07\0\x11\0\xf2\0\xc9\0\x9d\x01\xf1\0\xcc\
+        \0\xd1\0\xf0\0\xcf\0\xb6\0\xea\0\x99\x01\x98\x01\xf6\0\x9a\x01\x9b\x01\xf7\0\x9c\x01\x96\
+        \x01\xf7\0\xb8\0\x9e\x01\xf6\0\x99\x01\x9f\x01\xea\0\x9a\x01\xa0\x01\xf6\0\xb8\0\xa1\x01\
+        \xf7\0\x99\x01\xa2\x01\xea\0\x9c\x01\xa3\x01\xf7\0\x9a\x01\xa4\x01\xf6\0\x9c\x01\xa5\x01\
+        \xea\0\xb8\0\xa6\x01\xf5\0\xd5\0\xa7\x01\xf4\0\xd8\0\xa8\x01\x10\0\x05\0\x9d\x01\x2f\x01\
+        \xb9\0\xa9\x01\xd1\0\x30\x01\xb9\0\xaa\x01\xb6\0\x31\x01\xb9\0\xab\x01\xa7\x01\x32\x01\xb9\
+        \0\xac\x01\xa8\x01\x33\x01\xb9\0\xad\x01\x03\0\x04\0\x24\x01\x06\x01\x98\x01\xae\x01\xae\
+        \x01\x9b\x01\x96\x01\xae\x01\x3a\x01\x38\x01\xa2\x01\xaf\x01\x90\x01\xa4\x01\xa6\x01\x90\
+        \x01\x04\0\x02\0\xae\x01\x2e\x01\xae\x01\x90\x01\xa5\x01\x90\x01\x0e\0\x02\0\xae\x01\xde\0\
+        \xab\x01\x0d\x01\x82\x01J\x01\x60\x01\x13\x01r\x01\xae\x01\x90\x01\xdd\0\x82\x01\x0d\x01\
+        \x81\x01\xdc\0\xab\x01\x13\x01s\x01\x90\x01\x12\0\x02\0\xae\x01K\x01s\x01\xdd\0\x81\x01\
+        \xae\x01\x90\x01L\x01\x60\x01K\x01r\x01\x90\x01\x05\0\x01\0\x3f\x01\xa0\x01\x2c\x01\xb0\
+        \x01\x06\0\x02\0\xb0\x01\x10\x01\x9e\x01\xb0\x01\xaf\x01\x5c\x01\xa1\x01\xaf\x01\x04\0\x02\
+        \0\xb0\x01\x9f\x01\xb0\x01\xaf\x01\xa3\x01\xaf\x01\x1c\0\x01\0\xb0\x01\x0d\x01\xab\x01\x13\
+        \x01\x60\x01\xde\0\x82\x01\xdc\0\x81\x01\xb0\x01\x18\0\x01\0\xb0\x01L\x01s\x01J\x01r\x01\
+        \xb0\x01\x16\0\x01\0\xaf\x01\xde\0\x81\x01\xdd\0\xab\x01J\x01s\x01\xdc\0\x82\x01\x82\x01\
+        \x18\0\x01\0\x82\x01L\x01r\x01K\x01\x60\x01r\x01\x0d\0\x0b\0B\x01\xd2\0\x15\x01\xaa\x01\
+        \x03\x01\x8e\x01\x0f\x01\x7f\x01\x82\x01B\x01\x8f\x01\x11\x01\xaa\x01\xeb\0\xb0\x01U\x01a\
+        \x01s\x01\x03\x01\xd2\0\x15\x01\x7f\x01\xf9\0\xae\x01\x20\x01u\x01\xab\x01N\x01x\x01\xed\0\
+        \xad\x01\xee\0\x93\x01\x34\x01d\x01\x81\x01N\x01\xd4\0\x2d\x01\xad\x01\x0a\x01x\x01\xed\0\
+        \x86\x01\xaf\x01\x09\x01x\x01\xed\0\x85\x01N\x01\xce\0\x26\x01\xad\x01x\x01E\x01\x97\x01\
+        \x3c\x01\xac\x01\x07\x01\x94\x01\x37\x01\x83\x01\xb1\x01\x0a\x01\xce\0\x26\x01\x86\x01N\
+        \x01\xd3\0\x25\x01\xad\x01\xad\x01\x08\x01\x94\x01\x37\x01\x84\x01E\x01\x87\x01\x36\x01\
+        \xac\x01\x94\x01E\x01\x95\x01\x40\x01\xac\x01\x07\x01\x87\x01\x36\x01\x83\x01\x87\x01G\x01\
+        \xc8\0\x22\x01\xa9\x01\x02\x01\x92\x01\x1d\x01\x7e\x01\xac\x01\x0e\0\x03\0\x82\x01\x04\x01\
+        \x8f\x01\x11\x01\x80\x01\xeb\0\xae\x01\x20\x01a\x01\x8f\x01\x81\x01\xfd\0\x88\x01\x0c\x01y\
+        \x01\xfe\0\xcb\0\x29\x01z\x01\x81\x01\xaf\x01\x09\x01\xd3\0\x25\x01\x85\x01\xfe\0\xd7\0\
+        \x2a\x01z\x01\xaf\x01\x1c\0\x06\0\x8f\x01\xf8\0\xb0\x01U\x01t\x01\xf9\0r\x01\x2b\x01u\x01\
+        \x8f\x01\xab\x01\xeb\0r\x01\x2b\x01a\x01B\x01\x8e\x01\x0f\x01\xaa\x01\x8e\x01\xaf\x01\xee\
+        \0\x88\x01\x0c\x01d\x01\xfd\0\x93\x01\x34\x01y\x01\xaf\x01x\x01\xee\0\xcb\0\x29\x01d\x01\
+        \x0a\x01\xd3\0\x25\x01\x86\x01\xd3\0\xad\x01\xfe\0\x88\x01\x0c\x01z\x01\x09\x01\xd4\0\x2d\
+        \x01\x85\x01\x88\x01\x87\x01\xef\0\xaf\x01\x3e\x01e\x01\x08\x01\x97\x01\x3c\x01\x84\x01\
+        \x97\x01\x22\0\x09\0s\x01\x04\x01\xd2\0\x15\x01\x80\x01\x03\x01\x8d\x01\x0e\x01\x7f\x01\
+        \x7f\x01\x7f\x01\xf9\0\x90\x01\x21\x01u\x01\xf8\0\xae\x01\x20\x01t\x01\xae\x01\x8e\x01\x04\
+        \x01\x8d\x01\x0e\x01\x80\x01\xf8\0\x90\x01\x21\x01t\x01\x80\x01\x81\x01\x09\x01\xce\0\x26\
+        \x01\x85\x01\x0a\x01\xd4\0\x2d\x01\x86\x01\x86\x01\xd3\0\xfd\0\xd7\0\x2a\x01y\x01\xfe\0\
+        \x93\x01\x34\x01z\x01z\x01\xb7\0B\x01\x8d\x01\x0e\x01\xaa\x01\xf9\0\xb0\x01U\x01u\x01u\x01\
+        u\x01\xf8\0r\x01\x2b\x01t\x01\xeb\0\x90\x01\x21\x01a\x01\x90\x01\x88\x01\xfd\0\xcb\0\x29\
+        \x01y\x01\xee\0\xd7\0\x2a\x01d\x01\xd7\0\x97\x01\0\x01\xd7\0O\x01\x7c\x01\xff\0\x86\x01\
+        \x1f\x01\x7b\x01\x97\x01\x1c\0\x01\0\xb1\x01\x08\x01\x95\x01\x40\x01\x84\x01\xef\0\x86\x01\
+        \x1f\x01e\x01\x86\x01\x22\0\x01\0\x86\x01\xff\0\xaf\x01\x3e\x01\x7b\x01\0\x01z\x01F\x01\
+        \x7c\x01\x86\x01\x0d\0\x02\0G\x01\x92\x01\x1d\x01\xa9\x01\xfb\0\x80\x01T\x01w\x01\x92\x01\
+        \x02\x01\xb5\0\x16\x01\x7e\x01\xec\0\x90\x01\x35\x01b\x01\x84\x01\x20\0\x01\0\x92\x01\x07\
+        \0\x86\x01\x01\x01\xb5\0\x16\x01\x7d\x01\x02\x01\xc8\0\xb5\0\x22\0\x03\0\xb5\0\x22\x01\x7e\
+        \x01\xec\0\x8f\x01Y\x01b\x01\xfa\0\xae\x01\x7e\x01\x84\x01\x01\x01\xc8\0\x22\x01\x7d\x01G\
+        \x01\x91\x01\x14\x01\xa9\x01\xa9\x01\xa9\x01\xfb\0\xae\x01\x5d\x01w\x01\xfa\0\x80\x01T\x01\
+        v\x01\x80\x01\x10\0\x01\0\x7e\x01\x5d\x01v\x01\x28\0\x0e\0\x02\0\x94\x01\0\x01\xaf\x01\x3e\
+        \x01\x7c\x01\xef\0\xd7\0O\x01e\x01\xd7\0\xac\x01\xfb\0\x90\x01\x35\x01w\x01\xec\0\xae\x01\
+        \x5d\x01b\x01\xae\x01\x22\0\x02\0\xd7\0\x07\x01\x95\x01\x40\x01\x83\x01\xff\0z\x01F\x01\
+        \x7b\x01\x7b\x01\xae\x01\x01\x01\x91\x01\x14\x01\x7d\x01\xfa\0\x8f\x01Y\x01v\x01v\x01\x10\
+        \0\x02\0\x80\x01\x07\0\x7b\x01\x25\0v\x01\x07\0\x97\x01\x29\0"), minsolve_core::program::Code::narrow(b"\
+        \x07\0\x1a\0\x0d\0\xb9\0\x97\x01g\0\x3d\x01\x3d\x01\xb2\0\x3d\x01\x3d\x01\x06\0\x3d\x01v\
+        \x01\x0c\0\xb9\0\x7b\x01\x05\0\x3d\x01\x80\x01\x0b\0\xb9\0\x8f\x01\x04\0\x3d\x01\x7d\x01\
+        \x0a\0\xb9\0\x91\x01\x03\0\x3d\x01\xae\x01\x09\0\xb9\0z\x01\x02\0\x3d\x01\x83\x01\x08\0\
+        \xb9\0\x95\x01\x01\0\x3d\x01\xd7\0\x5b\0v\0w\x01Z\0v\0\x90\x01\x5d\0s\0\xac\x01\x5c\0s\0\
+        \x7c\x01\x5f\0p\0\xaf\x01\x5e\0p\0\x94\x01Y\0m\0\x7e\x01X\0m\0\xa9\x01W\0j\0\xc8\0V\0j\0\
+        \x84\x01U\0i\0\xb5\0U\0h\0\x86\x01\x02\0\x06\0\x97\x01v\x01\x92\x01\x7b\x01\x80\x01\xb1\
+        \x01\x8f\x01\x7d\x01y\x01\x91\x01\xae\x01\xcb\0z\x01\x83\x01\x88\x01\x95\x01\xd7\0t\x01\
+        \x10\0\x06\0\x60\x01\x0b\0\xbb\0\x60\x01a\x01\x0c\0\xbb\0a\x01b\x01\x0d\0\xbb\0b\x01c\x01\
+        \x08\0\xbb\0c\x01d\x01\x09\0\xbb\0d\x01e\x01\x0a\0\xbb\0e\x01\x04\0\x06\0\x0b\0\xb9\0r\x01\
+        \x0c\0\xb9\0u\x01\x0d\0\xb9\0\xb0\x01\x08\0\xb9\0\xaa\x01\x09\0\xb9\0\x8d\x01\x0a\0\xb9\0\
+        \xb7\0\x08\0\x1c\0A\x01\xbd\0r\x01A\x01\x5b\x01\xbe\0r\x01\x5b\x01I\x01\xbf\0u\x01I\x01\
+        \x27\x01\xc0\0u\x01\x27\x01\x0b\x01\xc1\0\xb0\x01\x0b\x01\x1c\x01\xc2\0\xb0\x01\x1c\x01\
+        \x28\x01\xc3\0\xaa\x01\x28\x01\x18\x01\xc4\0\x8d\x01\x18\x01\x12\x01\xc5\0\x8d\x01\x12\x01\
+        \x17\x01\xc6\0\xb7\0\x17\x01V\x01\xc7\0\xb7\0V\x01\x9d\x01\x2f\x01\xb0\x01\x9d\x01f\x01\
+        \xba\0\xb0\x01f\x01g\x01\xdf\0\xb0\x01g\x01\xd1\0\x30\x01u\x01\xd1\0h\x01\xe0\0u\x01h\x01i\
+        \x01\xe1\0u\x01i\x01\xb6\0\x31\x01r\x01\xb6\0j\x01\xe2\0r\x01j\x01k\x01\xe3\0r\x01k\x01\
+        \xa7\x01\x32\x01\xb7\0\xa7\x01l\x01\xe4\0\xb7\0l\x01m\x01\xe5\0\xb7\0m\x01\xa8\x01\x33\x01\
+        \x8d\x01\xa8\x01n\x01\xe6\0\x8d\x01n\x01o\x01\xe7\0\x8d\x01o\x01p\x01\xe8\0\xaa\x01p\x01q\
+        \x01\xe9\0\xaa\x01q\x01\x06\0\x02\0\x1e\x01\x1a\x01\x8a\x01\x8a\x01\x23\x01Z\x01R\x01R\x01\
+        \x1a\0\x02\0\x8a\x01\xdc\0\x60\x01\xdd\0A\x01\x0d\x01\x5b\x01\x8a\x01R\x01\xde\0\x5b\x01\
+        \xdc\0A\x01\xdd\0\x60\x01R\x01\x03\0\x06\0C\x01D\x01\x8b\x01\x8b\x01\x24\x01\x06\x01\x98\
+        \x01\x98\x01\x98\x01\x9b\x01\x96\x01\x96\x01\x3a\x01\x38\x01\xa2\x01\xa2\x01P\x01\x05\x01\
+        \x3b\x01\x3b\x01\x3b\x01\xa4\x01\xa6\x01\xa6\x01\x0c\0\x01\0\x8b\x01\xde\0A\x01\xdc\0\x5b\
+        \x01\x0d\x01\x60\x01\x8b\x01\x0d\0\x02\0\xeb\0\x8a\x01\x0e\x01a\x01\xf8\0R\x01\x0f\x01I\
+        \x01\xa4\x01\xf9\0R\x01\x0f\x01\x27\x01\xf8\0\x8b\x01\x11\x01I\x01\x3b\x01\x18\0\x01\0\xa4\
+        \x01\xf9\0\x8b\x01\x11\x01\x27\x01\xa4\x01\x07\0\x35\0\x8a\x01a\x01\x05\x01Q\x01\x60\x01P\
+        \x01S\x01A\x01\x38\x01\x5e\0r\x01\x3a\x01\x89\x01\x5b\x01\x9b\x01\x5f\0r\x01\x98\x01\x5c\0\
+        u\x01\x06\x01R\x01I\x01\x24\x01\x19\x01\x5b\x01D\x01Q\x01A\x01C\x01S\x01\x60\x01Z\x01\x5d\
+        \0u\x01\x23\x01\x8b\x01\x27\x01\x1a\x01\x19\x01A\x01\x1e\x01Q\x01\x5b\x01\x93\x01\x89\x01\
+        \x60\x01\xd3\0Z\0\xb0\x01\xd4\0S\x01\x5b\x01\x85\x01\x89\x01A\x01\xce\0\x19\x01\x60\x01\
+        \x81\x01\x8a\x01I\x01\x8e\x01R\x01a\x01\x7f\x01\x5b\0\xb0\x01\xd2\0\x8a\x01\x27\x01s\x01\
+        \x8b\x01a\x01\x87\x01U\0\xaa\x01\xad\x01V\0\x8d\x01x\x01W\0\x8d\x01\xab\x01X\0\xb7\0\x82\
+        \x01Y\0\xb7\0\xb2\x01R\x01\x27\x01\xb3\x01\x8b\x01I\x01\xb4\x01R\x01h\x01\xb5\x01\x8b\x01i\
+        \x01\xb6\x01\x19\x01\xb6\0\xb7\x01S\x01j\x01\xb8\x01\x89\x01k\x01\xb9\x01\x89\x01\xb6\0\
+        \xba\x01\x19\x01k\x01\xbb\x01Q\x01j\x01\xbc\x01\x19\x01j\x01\xbd\x01S\x01\xb6\0\xbe\x01Q\
+        \x01k\x01\xbf\x01\x8b\x01\xd1\0\xc0\x01\x8a\x01h\x01\xc1\x01S\x01k\x01\xc2\x01\x89\x01j\
+        \x01\xc3\x01Q\x01\xb6\0\xc4\x01R\x01\xd1\0\xc5\x01\x8a\x01i\x01\xc6\x01R\x01i\x01\xc7\x01\
+        \x8b\x01h\x01\xc8\x01\x8a\x01\xd1\0\xc9\x01\x10\0\x0b\0\x3a\x01\xbd\0\x3d\x01\xca\x01\x98\
+        \x01\xbe\0\x3d\x01\xcb\x01\x06\x01\xbf\0\x3d\x01\xcc\x01\x23\x01\xc0\0\x3d\x01\xcd\x01\xd4\
+        \0\xc1\0\x3d\x01\xce\x01\xd2\0\xc2\0\x3d\x01\xcf\x01\xad\x01\xc3\0\x3d\x01\xd0\x01x\x01\
+        \xc4\0\x3d\x01\xd1\x01\xab\x01\xc5\0\x3d\x01\xd2\x01\x82\x01\xc6\0\x3d\x01\xd3\x01\xb2\x01\
+        \xc7\0\x3d\x01\xd4\x01\x06\0\x03\0P\x01\x38\x01\x9b\x01\xd5\x01D\x01C\x01Z\x01\xd6\x01\xa2\
+        \x01\x5c\x01\xa1\x01\xa1\x01\x1a\0\x02\0\xd5\x01\xdc\0y\x01\xdd\0\xca\x01\x0d\x01\xcb\x01\
+        \xd5\x01\xd6\x01\xde\0\xcb\x01\xdc\0\xca\x01\xdd\0y\x01\xd6\x01\x03\0\x02\0\x1e\x01\x93\
+        \x01\xd3\0\x5c\x01\xc2\x01\xc3\x01\xc4\x01\xa2\x01\x0c\0\x01\0\x5c\x01\xde\0\xca\x01\xdc\0\
+        \xcb\x01\x0d\x01y\x01\x5c\x01\x05\0\x04\0\x05\x01\x24\x01\x1a\x01\xd7\x01X\x01M\x01\x8c\
+        \x01\x8c\x01\x85\x01\x81\x01\xce\0M\x01\x3f\x01\xa0\x01\x2c\x01\x2c\x01\x0e\0\x01\0\xd7\
+        \x01\x0e\x01\xb1\x01\xeb\0\xd5\x01\x0f\x01\xcc\x01\xf8\0\xd6\x01\xd7\x01\x18\0\x01\0\xd7\
+        \x01\x11\x01\xcd\x01\xf9\0\x5c\x01\xd7\x01\x14\0\x02\0\x8c\x01\xdd\0\x5b\x01\xde\0\x60\x01\
+        \x0d\x01A\x01\x8c\x01M\x01\xdd\0\xcb\x01\xde\0y\x01\x0d\x01\xca\x01M\x01\x0d\0\x04\0\xf9\0\
+        \x8c\x01\x15\x01\x27\x01\xeb\0R\x01\x0f\x01a\x01\xa0\x01\xf8\0\x8c\x01\x15\x01I\x01\xf9\0\
+        \x8a\x01\x0e\x01\x27\x01\x3f\x01\x14\x01\x92\x01\xa4\x01b\x01\xec\0\xd7\x01\x16\x01\xce\
+        \x01X\x01B\x01\x8c\x01\x15\x01\xd1\0\x03\x01R\x01\x0f\x01h\x01\xd8\x01\x18\0\x02\0\xa0\x01\
+        \xf8\0\x8a\x01\x0e\x01I\x01\xa0\x01\x3b\x01\xeb\0\x8c\x01\x15\x01a\x01\x3b\x01\x07\0\x06\0\
+        \x8c\x01\x27\x01\xd9\x01\x8c\x01I\x01\xda\x01\x8c\x01a\x01\xdb\x01\x8c\x01\xd1\0\xdc\x01\
+        \x8c\x01i\x01\xdd\x01\x8c\x01h\x01\xde\x01\x05\0\x02\0\xd9\x01\x7f\x01\x8e\x01\xdf\x01\xb3\
+        \x01\xb4\x01\xdb\x01\xe0\x01\x0e\0\x02\0\xdf\x01\x15\x01\xcd\x01\xf9\0M\x01\x0f\x01\xb1\
+        \x01\xeb\0\xd6\x01\xdf\x01\xe0\x01\x0f\x01\xcd\x01\xf9\0\xd6\x01\x11\x01\xcc\x01\xf8\0\x5c\
+        \x01\xe0\x01\x18\0\x02\0\xdf\x01\x0e\x01\xcc\x01\xf8\0\xd5\x01\xdf\x01\xe0\x01\x15\x01\xb1\
+        \x01\xeb\0M\x01\xe0\x01\x0a\0\x01\0\x3f\x01\xeb\0\x8b\x01\x11\x01a\x01\x3f\x01\x03\0\x01\0\
+        \xda\x01s\x01\x87\x01\xe1\x01\x0e\0\x01\0\xe1\x01\x15\x01\xcc\x01\xf8\0M\x01\x0e\x01\xcd\
+        \x01\xf9\0\xd5\x01\xe1\x01\x0a\0\x01\0\xe1\x01\x11\x01\xb1\x01\xeb\0\x5c\x01\xe1\x01\x11\0\
+        \x06\0\xaa\0c\x01\xad\0\x28\x01\xe2\x01\xab\0\x28\x01\xac\0c\x01\xe3\x01\xaa\0t\x01\xad\0\
+        \xd0\x01\xe4\x01\xab\0\xd0\x01\xac\0t\x01\xe5\x01\xab\0q\x01\xac\0p\x01\xe6\x01\xad\0q\x01\
+        \xaa\0p\x01\xe7\x01\x09\0\x1c\0\xaa\0\x28\x01\xad\0c\x01\xe8\x01\xac\0\x28\x01\xab\0c\x01c\
+        \x01\xaa\0\xd0\x01\xad\0t\x01\x28\x01\xac\0\xd0\x01\xab\0t\x01t\x01\x5b\0w\0Z\0x\0\xd0\x01\
+        \xc9\0\xb0\x01\xf2\0\xd0\x01\xe9\x01\xbc\0\xb0\x01\xf2\0w\x01\xea\x01\xca\0\xb0\x01\xf2\0\
+        \x90\x01\xf2\0\x5d\0t\0\x5c\0u\0\xeb\x01\xcc\0u\x01\xf1\0\xeb\x01\xec\x01\xfc\0u\x01\xf1\0\
+        \xac\x01\xed\x01\xcd\0u\x01\xf1\0\x7c\x01\xf1\0\x5f\0q\0\x5e\0r\0\xee\x01\xcf\0r\x01\xf0\0\
+        \xee\x01\xef\x01\x39\x01r\x01\xf0\0\xaf\x01\xf0\x01\xd0\0r\x01\xf0\0\x94\x01\xf0\0\xab\0p\
+        \x01\xac\0q\x01\xf1\x01\xad\0p\x01\xaa\0q\x01q\x01Y\0n\0X\0o\0p\x01\xd5\0\xb7\0\xf5\0p\x01\
+        \xf2\x01\x5e\x01\xb7\0\xf5\0\x7e\x01\xf3\x01\xd6\0\xb7\0\xf5\0\xa9\x01\xf5\0W\0k\0V\0l\0\
+        \xf4\x01\xd8\0\x8d\x01\xf4\0\xf4\x01\xf5\x01\x5f\x01\x8d\x01\xf4\0\xc8\0\xf6\x01\xd9\0\x8d\
+        \x01\xf4\0\x84\x01\xf4\0\xda\0\xaa\x01\xf3\0\xb5\0\xf7\x01\xdb\0\xaa\x01\xf3\0\x86\x01\xf3\
+        \0\x0d\0\x0b\0\xee\0\xe2\x01\x25\x01d\x01\xfd\0\xe3\x01\x26\x01\x18\x01\xf8\x01\xfe\0c\x01\
+        \xed\0\x12\x01\xee\0\xe3\x01\x26\x01d\x01\xf9\x01\xfd\0c\x01\xed\0\x18\x01\xfe\0\xe2\x01\
+        \x25\x01\x12\x01\xfa\x01\xfe\0\xe3\x01\x26\x01\x12\x01\xfd\0\xe8\x01\x2d\x01\x18\x01\xfb\
+        \x01\x16\x01\xcf\x01\xa0\x01\x1c\x01\xfb\0\xdf\x01\x22\x01\xce\x01\xfc\x01\x1d\x01\xcf\x01\
+        \x3b\x01\x1c\x01\xfb\0\xe0\x01\x14\x01\xce\x01\xfd\x01N\x01c\x01\xed\0\xa8\x01\xee\0\xf1\
+        \x01\x34\x01d\x01\xfe\x01N\x01\xe8\x01\x2d\x01\xa8\x01\x0a\x01c\x01\xed\0o\x01\xff\x01\x09\
+        \x01c\x01\xed\0n\x01N\x01\xe3\x01\x26\x01\xa8\x01\0\x02\x0a\x01\xe3\x01\x26\x01o\x01N\x01\
+        \xe2\x01\x25\x01\xa8\x01\x01\x02\x3f\x01\x9d\x01G\x01\xe1\x01\x3b\x01g\x01\x02\x01\xe0\x01\
+        \x02\x02\x18\0\x03\0\xf8\x01\xfe\0\xe8\x01\x2d\x01\x12\x01\xf8\x01\xf9\x01\xfd\0\xe2\x01\
+        \x25\x01\x18\x01\xf9\x01\xfb\x01\xee\0c\x01\xed\0d\x01\xfb\x01\x0a\0\x01\0\xfa\x01\xee\0\
+        \xe8\x01\x2d\x01d\x01\xfa\x01\x0d\0\x06\0\xef\0\xf8\x01\x36\x01e\x01\xff\0\xf9\x01\x37\x01\
+        \x17\x01\x03\x02\0\x01\xf9\x01\x37\x01V\x01\xff\0\xfa\x01\x40\x01\x17\x01\x04\x02\0\x01\
+        \xfb\x01\x3c\x01V\x01\xff\0\xf8\x01\x36\x01\x17\x01\x05\x02E\x01\xfb\x01\x3c\x01\xa7\x01\
+        \x07\x01\xf9\x01\x37\x01l\x01\x06\x02\x08\x01\xf9\x01\x37\x01m\x01E\x01\xf8\x01\x36\x01\
+        \xa7\x01\x07\x02E\x01\xfa\x01\x40\x01\xa7\x01\x07\x01\xf8\x01\x36\x01l\x01\x08\x02\x18\0\
+        \x02\0\x03\x02\0\x01\xfa\x01\x40\x01V\x01\x03\x02\x05\x02\xef\0\xf9\x01\x37\x01e\x01\x05\
+        \x02\x07\0\x39\0\xf8\x01e\x01\x09\x02\xe2\x01d\x01\x0a\x02\xe3\x01\x18\x01\x0b\x02\xe8\x01\
+        \x12\x01\x0c\x02\xf9\x01\x17\x01\x0d\x02c\x01\x12\x01\x0e\x02\xe2\x01\x18\x01\x0f\x02\xe3\
+        \x01d\x01\x10\x02\xfa\x01V\x01\x11\x02c\x01\x18\x01\x12\x02\xe2\x01\x12\x01\x13\x02\xe8\
+        \x01d\x01\x14\x02\xf9\x01V\x01\x15\x02\xfa\x01\x17\x01\x16\x02\xfb\x01e\x01\x17\x02\xe3\
+        \x01\x12\x01\x18\x02\xe8\x01\x18\x01\x19\x02c\x01d\x01\x1a\x02\xfb\x01V\x01\x1b\x02\xf8\
+        \x01\x17\x01\x1c\x02\xf9\x01e\x01\x1d\x02\xfb\x01\x17\x01\x1e\x02\xf8\x01V\x01\x1f\x02\xfa\
+        \x01e\x01\x20\x02\xfb\x01\xa7\x01\x21\x02\xf9\x01l\x01\x22\x02\xfa\x01m\x01\x23\x02c\x01\
+        \xa8\x01\x24\x02\xe3\x01n\x01\x25\x02\xe8\x01o\x01\x26\x02\xf1\x01d\x01\x27\x02q\x01\x18\
+        \x01\x28\x02\xe6\x01\x12\x01\x29\x02\xe8\x01\xa8\x01\x2a\x02c\x01o\x01\x2b\x02\xe2\x01n\
+        \x01\x2c\x02\xe7\x01\x12\x01\x2d\x02\xf1\x01\x18\x01\x2e\x02q\x01d\x01\x2f\x02c\x01n\x01\
+        \x30\x02\xe3\x01\xa8\x01\x31\x02\xe2\x01o\x01\x32\x02\xe7\x01\x18\x01\x33\x02\xf1\x01\x12\
+        \x01\x34\x02\xe6\x01d\x01\x35\x02\xf9\x01m\x01\x36\x02\xfa\x01l\x01\x37\x02\xf8\x01\xa7\
+        \x01\x38\x02\xe3\x01o\x01\x39\x02\xe8\x01n\x01\x3a\x02\xe2\x01\xa8\x01\x3b\x02q\x01\x12\
+        \x01\x3c\x02\xe6\x01\x18\x01\x3d\x02\xe7\x01d\x01\x3e\x02\xfa\x01\xa7\x01\x3f\x02\xfb\x01m\
+        \x01\x40\x02\xf8\x01l\x01A\x02\x05\0\x06\0\x0a\x02\x0b\x02\x0c\x02B\x02\x0e\x02\x10\x02\
+        \x0f\x02C\x02\x09\x02\x0d\x02\x11\x02D\x02\x18\x02\x19\x02\x1a\x02E\x02\x1b\x02\x1c\x02\
+        \x1d\x02F\x02\x25\x02\x26\x02\x24\x02G\x02\x0e\0\x06\0B\x02\x25\x01\x88\x01\xee\0\xe4\x01\
+        \x26\x01\xd1\x01\xfd\0\xe5\x01B\x02C\x02\xed\0\xd2\x01\xfe\0t\x01\x26\x01\x88\x01\xee\0\
+        \xe5\x01C\x02E\x02\x26\x01\xd2\x01\xfe\0\xe5\x01\x2d\x01\xd1\x01\xfd\0\x28\x01E\x02\xfc\
+        \x01\x3f\x01\x0b\x01\xfa\0\xe1\x01\x1d\x01\x92\x01\x3b\x01b\x01\xfc\x01\xfe\x01\xfd\0q\x01\
+        \x0c\x01\x18\x01\xfe\0\xe6\x01\x29\x01\x12\x01\xfe\x01\xff\x01\x09\x01\xe2\x01\x25\x01n\
+        \x01\xfe\0\xe7\x01\x2a\x01\x12\x01\xff\x01\x18\0\x03\0B\x02\x2d\x01\xd2\x01\xfe\0\x28\x01B\
+        \x02C\x02\x25\x01\xd1\x01\xfd\0\xe4\x01C\x02E\x02\xed\0\x88\x01\xee\0t\x01E\x02\x03\0\x04\
+        \0\x12\x02\x13\x02\x14\x02H\x02\x15\x02\x16\x02\x17\x02I\x02\x32\x02\x33\x02\x34\x02J\x02\
+        \x3a\x02\x3d\x02\x3e\x02K\x02\x0e\0\x03\0H\x02\xed\0\xd1\x01\xfd\0t\x01\x25\x01\xd2\x01\
+        \xfe\0\xe4\x01H\x02D\x02\x36\x01\xcb\0\xef\0B\x02\x37\x01\xd3\x01\xff\0C\x02D\x02F\x02\x3c\
+        \x01\xd4\x01\0\x01E\x02\x36\x01\xd3\x01\xff\0B\x02F\x02\x0a\0\x02\0H\x02\x2d\x01\x88\x01\
+        \xee\0\x28\x01H\x02\x04\x02\xef\0\xfb\x01\x3c\x01e\x01\x04\x02\x18\0\x02\0D\x02\x40\x01\
+        \xd4\x01\0\x01H\x02D\x02F\x02\x37\x01\xcb\0\xef\0C\x02F\x02\x1c\0\x05\0X\x01\xa0\x01\x0b\
+        \x01\xfa\0\xdf\x01\x22\x01\xcf\x01\x3f\x01\x1c\x01X\x01\xff\x01\xee\0q\x01\x0c\x01d\x01\
+        \xfd\0\xf1\x01\x34\x01\x18\x01\xff\x01\0\x02\xee\0\xe6\x01\x29\x01d\x01\x0a\x01\xe2\x01\
+        \x25\x01o\x01\0\x02\x01\x02\xfe\0q\x01\x0c\x01\x12\x01\x09\x01\xe8\x01\x2d\x01n\x01\x01\
+        \x02\x08\x02\xef\0\xff\x01\x3e\x01e\x01\x08\x01\xfb\x01\x3c\x01m\x01\x08\x02\x1e\0\x01\0X\
+        \x01\xfb\0\xe1\x01\x0e\0\x03\x02\x07\0D\x02\x26\0\x0e\0\x02\0I\x02\x37\x01\xd4\x01\0\x01C\
+        \x02\x40\x01\xd3\x01\xff\0H\x02I\x02\xfd\x01\xa4\x01\x0b\x01\xfa\0\xd7\x01\x0e\0\x05\x02\
+        \x07\0F\x02F\x02\x0a\0\x01\0I\x02\x3c\x01\xcb\0\xef\0E\x02I\x02\x1a\0\x01\0\xfc\x01\xec\0\
+        \xe0\x01\x0e\0\x04\x02\x07\0I\x02\x27\0\x1e\0\x01\0F\x02\x16\x01\x92\x01\xa0\x01b\x01\xec\
+        \0\xdf\x01\x24\0\x1b\0\x02\0\xff\0\xfb\x01\x3c\x01\x17\x01\0\x01\xf8\x01\x36\x01V\x01F\x02\
+        \x04\x01R\x01\x0f\x01i\x01\x03\x01\x8b\x01\x11\x01h\x01I\x02\x18\0\x01\0F\x02\xef\0\xfa\
+        \x01\x40\x01e\x01F\x02\x06\0\x07\0\x1e\x02\x1f\x02\x20\x02\xfc\x01\x2c\x01\x10\x01\x9e\x01\
+        \x9e\x01G\x02\x27\x02\x28\x02G\x02\x2e\x02\x2a\x02\x2b\x02\x10\x01\x10\x01\x2c\x02\x2d\x02\
+        \x10\x01J\x02\x30\x02\x31\x02J\x02K\x02\x39\x02\x3b\x02K\x02\x1c\0\x01\0\xfc\x01\x3c\x01\
+        \xd3\x01\xff\0E\x02\x36\x01\xd4\x01\0\x01B\x02\xfc\x01\x18\0\x01\0\xfc\x01\x40\x01\xcb\0\
+        \xef\0H\x02\xfc\x01\x0d\0\x01\0\x1d\x01\xce\x01\x3b\x01\x0b\x01\xfa\0\xe0\x01\x0e\0F\x02\
+        \x2c\x01\x20\0\x01\0\x2c\x01\x07\0\xfc\x01\x14\x01\xcf\x01\xa4\x01\x1c\x01\xfb\0\xd7\x01\
+        \xfc\x01\x1e\0\x01\0\xfc\x01\x22\x01\x92\x01\x3f\x01b\x01\xec\0\xe1\x01\x2a\0\x11\0\x13\0\
+        \x2f\x01\x3d\x01\xe9\x01\xb3\0\xfc\x01\xba\0\x3d\x01\xea\x01\xb3\0\x2c\x01\xdf\0\x3d\x01\
+        \xf2\0\xb3\0\xfd\x01\x30\x01\x3d\x01\xec\x01\xb3\0D\x02\xe0\0\x3d\x01\xed\x01\xb3\0X\x01\
+        \xe1\0\x3d\x01\xf1\0\xb3\0L\x02\x31\x01\x3d\x01\xef\x01\xb3\0M\x02\xe2\0\x3d\x01\xf0\x01\
+        \xb3\0N\x02\xe3\0\x3d\x01\xf0\0\xb3\0O\x02\x32\x01\x3d\x01\xf2\x01\xb3\0P\x02\xe4\0\x3d\
+        \x01\xf3\x01\xb3\0Q\x02\xe5\0\x3d\x01\xf5\0\xb3\0R\x02\x33\x01\x3d\x01\xf5\x01\xb3\0S\x02\
+        \xe6\0\x3d\x01\xf6\x01\xb3\0T\x02\xe7\0\x3d\x01\xf4\0\xb3\0U\x02\xe8\0\x3d\x01\xf7\x01\xb3\
+        \0V\x02\xe9\0\x3d\x01\xf3\0\xb3\0W\x02\xab\0W\x02\xac\0V\x02X\x02\xad\0W\x02\xaa\0V\x02Y\
+        \x02\x04\0\x08\0\x96\x01\x2e\x01\x2e\x01\x9e\x01\x9f\x01\x9f\x01\xa1\x01\xa3\x01\xa3\x01\
+        \xa6\x01\xa5\x01\xa5\x01G\x02\x29\x02G\x02\x10\x01\x2f\x02\x10\x01J\x02\x35\x02J\x02K\x02\
+        \x3c\x02K\x02\x0e\0\x04\0\x2e\x01\xde\0\xb6\0\x0d\x01k\x01J\x01\x60\x01\x13\x01A\x01\x2e\
+        \x01\xa5\x01\xdd\0k\x01\x0d\x01j\x01\xdc\0\xb6\0\x13\x01\x5b\x01\xa5\x01\x10\x01\x2d\x01S\
+        \x02\xed\0U\x02\x25\x01T\x02\xfe\0Y\x02\x10\x01J\x02\xed\0T\x02\x26\x01S\x02\x0a\x01\xe4\
+        \x01\x2a\x01\xd1\x01J\x02\x12\0\x02\0\x2e\x01K\x01\x5b\x01\xdd\0j\x01\x2e\x01\xa5\x01L\x01\
+        \x60\x01K\x01A\x01\xa5\x01\x1c\0\x02\0\x9f\x01\x0d\x01\xb6\0\x13\x01\x60\x01\xde\0k\x01\
+        \xdc\0j\x01\x9f\x01J\x02\x34\x01\xd2\x01\xee\0X\x02\x09\x01t\x01N\x01\xe5\x01J\x02\x18\0\
+        \x01\0\x9f\x01L\x01\x5b\x01J\x01A\x01\x9f\x01\x16\0\x01\0\xa3\x01\xde\0j\x01\xdd\0\xb6\0J\
+        \x01\x5b\x01\xdc\0k\x01k\x01\x18\0\x01\0k\x01L\x01A\x01K\x01\x60\x01k\x01\x0e\0\x01\0\xd8\
+        \x01\x04\x01\x8b\x01\x11\x01i\x01\xeb\0\x2e\x01\x20\x01a\x01\xd8\x01\x1c\0\x01\0\xd8\x01\
+        \xf8\0\x9f\x01U\x01I\x01\xf9\0k\x01\x2b\x01\x27\x01\xd8\x01\x07\0\x0f\0\x2e\x01a\x01\xb6\0\
+        \x9f\x01I\x01j\x01k\x01\x27\x01\xa3\x01\xa5\x01\x27\x01\xa6\x01\x2e\x01I\x01\xa1\x01\x9f\
+        \x01a\x01\x9e\x01\xa5\x01I\x01\x96\x01\x2e\x01\x27\x01Z\x02k\x01a\x01\x5b\x02\xff\x01\x17\
+        \x01\x5c\x02\x9f\x01\x27\x01\x5d\x02k\x01I\x01\x5e\x02\xa5\x01a\x01\x5f\x02\xff\x01V\x01\
+        \x60\x02\xff\x01e\x01a\x02\x0b\0\x01\0d\0W\x01e\0H\x01f\0\x1b\x01b\x02\x13\0\x03\0f\0H\x01\
+        c\0W\x01e\0\x1b\x01c\x02d\0\x1b\x01c\0H\x01f\0W\x01d\x02e\0W\x01c\0\x1b\x01d\0H\x01H\x01\
+        \x1b\0\x03\0\xaa\0b\x02\xad\0H\x01\xab\0c\x02\xac\0d\x02\x1b\x01\xab\0d\x02\xad\0b\x02\xac\
+        \0c\x02\xaa\0H\x01W\x01\xac\0H\x01\xad\0d\x02\xaa\0c\x02\xab\0b\x02e\x02\x09\0\x0b\0\x99\
+        \x01\x60\x01\xea\0\x1b\x01f\x02\x9c\x01\x5b\x01\xf7\0W\x01g\x02\xb8\0\x5b\x01\xf7\0e\x02h\
+        \x02\x99\x01A\x01\xf6\0\x1b\x01i\x02\xb8\0A\x01\xf6\0e\x02j\x02\x99\x01\x5b\x01\xf7\0\x1b\
+        \x01k\x02\x9c\x01\x60\x01\xea\0W\x01l\x02\x9c\x01A\x01\xf6\0W\x01m\x02\xb8\0\x60\x01\xea\0\
+        e\x02n\x02\xab\0V\x02\xac\0W\x02o\x02\xad\0V\x02\xaa\0W\x02W\x02\x0d\0\x05\0\xad\0c\x02\
+        \xab\0H\x01\xaa\0d\x02\xac\0b\x02b\x02B\x01\x8b\x01\x11\x01\xd1\0\xeb\0\x9f\x01U\x01a\x01d\
+        \x02\x03\x01\x8c\x01\x15\x01h\x01\xf9\0\x2e\x01\x20\x01\x27\x01H\x01\x3b\x01\x9d\x01G\x01\
+        \xe0\x01\x16\x01\x2c\x01\x22\x01\xfd\x01\xe0\x01\xa0\x01g\x01\x02\x01\xdf\x01\x22\x01\x2c\
+        \x01\x14\x01\xfc\x01c\x02\x09\0\x03\0\x9a\x01A\x01\xf6\0b\x02\xf6\0\x9a\x01\x60\x01\xea\0b\
+        \x02\xea\0\x9a\x01\x5b\x01\xf7\0b\x02\xf7\0\x03\0\x08\0\xb7\x01\xb9\x01f\x02V\x02V\x02\xf6\
+        \0g\x02V\x02\xbd\x01\xbe\x01k\x02p\x02\xa2\x01\xf7\0n\x02\xa2\x01\xdd\x01\xc1\x01\xa6\x01q\
+        \x02\xc5\x01\xc6\x01\x96\x01r\x02\xc8\x01\xc9\x01\x5d\x02s\x02s\x02\x5e\x02\x5f\x02s\x02\
+        \x04\0\x03\0V\x02\xb8\x01V\x02\xa2\x01m\x02\xa2\x01s\x02\xc7\x01s\x02\x0e\0\x04\0V\x02\xdd\
+        \0N\x02J\x01y\x01\x13\x01\xca\x01K\x01\xcb\x01V\x02G\x02\xed\0S\x02\x09\x01\xe5\x01\x0a\
+        \x01\x28\x01\xee\0o\x02G\x02s\x02\x0f\x01L\x02\x03\x01\x5c\x01B\x01\xd5\x01U\x01\xcd\x01s\
+        \x02K\x02\x26\x01U\x02\x09\x01\x28\x01\x25\x01S\x02\xfe\0W\x02S\x02\x18\0\x01\0V\x02\xde\0\
+        M\x02\x0d\x01O\x02V\x02\x05\0\x02\0\xba\x01\xea\0\xbb\x01K\x02q\x02\xa1\x01\xc0\x01q\x02\
+        \x06\0\x05\0K\x02\xbc\x01h\x02K\x02p\x02\xbf\x01j\x02p\x02\xa3\x01\xdc\x01\xb5\x01t\x02t\
+        \x02\xb6\x01\xb6\0t\x02r\x02\xde\x01Z\x02r\x02\x04\0\x05\0K\x02i\x02K\x02p\x02l\x02p\x02t\
+        \x02j\x01t\x02q\x02\x9e\x01q\x02r\x02\x5b\x02r\x02\x16\0\x01\0K\x02\xde\0O\x02\xdc\0N\x02\
+        \x13\x01y\x01\x0d\x01M\x02K\x02\x18\0\x01\0K\x02L\x01\xcb\x01J\x01\xca\x01K\x02\x1c\0\x06\
+        \0p\x02\xdc\0O\x02J\x01\xcb\x01\xde\0N\x02\xdd\0M\x02p\x02\xa2\x01\x13\x01\xcb\x01L\x01y\
+        \x01\xdd\0O\x02\x0d\x01N\x02N\x02H\x01\xeb\0k\x01\x2b\x01a\x01B\x01R\x01\x0f\x01\xd1\0H\
+        \x01G\x02\xfd\0W\x02\xfe\0X\x02N\x01t\x01\x26\x01T\x02G\x02\x10\x01\x34\x01\xd1\x01\xee\0W\
+        \x02N\x01\x28\x01\x0a\x01t\x01t\x01S\x02\x29\x01\xd1\x01\x2a\x01\x88\x01\x0a\x01\xe5\x01\
+        \x2d\x01T\x02T\x02\x18\0\x02\0p\x02L\x01\xca\x01K\x01y\x01y\x01N\x02\xdc\0M\x02K\x01\xca\
+        \x01\xca\x01\x0e\0\x04\0t\x02\x15\x01D\x02\x0f\x01X\x01\x11\x01L\x02\x2b\x01\xcd\x01t\x02q\
+        \x02\x11\x01D\x02\x04\x01M\x01\x03\x01\xd5\x01\x21\x01\xcd\x01q\x02r\x02\x15\x01X\x01B\x01\
+        \xd6\x01\x04\x01\xd5\x01\x21\x01\xcc\x01\xd5\x01s\x02\xf9\0K\x02\x2b\x01\xcc\x01\xf8\0y\
+        \x01\x21\x01\xb1\x01s\x02\x20\0\x03\0t\x02\xf9\0y\x01B\x01M\x01\x03\x01\xd6\x01\x04\x01\
+        \x5c\x01t\x02\xd5\x01\xf8\0\xca\x01\x03\x01M\x01\x0f\x01D\x02\x0e\x01L\x02M\x01s\x02\xeb\0\
+        \xca\x01\x04\x01\xd6\x01\x11\x01X\x01\x0e\x01D\x02D\x02\x22\0\x0f\0t\x02\x20\x01\xb1\x01\
+        \xeb\0V\x02U\x01\xcc\x01\xf8\0K\x02t\x02d\x02\x04\x01\x8c\x01\x15\x01i\x01\x03\x01\x8a\x01\
+        \x0e\x01h\x01d\x02d\x02\xf9\0\xa5\x01\x21\x01\x27\x01\xf8\0\x2e\x01\x20\x01I\x01d\x02H\x01\
+        \x04\x01\x8a\x01\x0e\x01i\x01\xf8\0\xa5\x01\x21\x01I\x01H\x01M\x01\x20\x01\xcd\x01\xf9\0V\
+        \x02\x2b\x01\xb1\x01\xeb\0y\x01y\x01\xfe\x01\x09\x01\xe3\x01\x26\x01n\x01\x0a\x01\xe8\x01\
+        \x2d\x01o\x01\xfe\x01\0\x02\xfd\0\xe7\x01\x2a\x01\x18\x01\xfe\0\xf1\x01\x34\x01\x12\x01\0\
+        \x02G\x02\x2d\x01U\x02\x34\x01\x88\x01\x0c\x01\xd1\x01\x29\x01\xd2\x01\xd1\x01t\x01\x09\
+        \x01\xe4\x01\x2a\x01\xd2\x01\xfd\0o\x02\x0c\x01\x88\x01t\x01J\x02\x25\x01U\x02\xfd\0Y\x02\
+        \xfe\0o\x02\x29\x01\x88\x01\x88\x01I\x02B\x01\x8a\x01\x0e\x01\xd1\0\xf9\0\x9f\x01U\x01\x27\
+        \x01I\x02I\x02\xf8\0k\x01\x2b\x01I\x01\xeb\0\xa5\x01\x21\x01a\x01I\x02\x01\x02\xfd\0\xe6\
+        \x01\x29\x01\x18\x01\xee\0\xe7\x01\x2a\x01d\x01\x01\x02T\x02N\x01\xe4\x01\x0c\x01\xd2\x01\
+        \xfd\0X\x02\xee\0Y\x02Y\x02\x08\x02\0\x01\x01\x02O\x01V\x01\xff\0\xfe\x01\x1f\x01\x17\x01\
+        \x08\x02\x16\0\x01\0q\x02\xf9\0\xca\x01\x20\x01\xcc\x01\xf8\0V\x02B\x01\x5c\x01\x5c\x01\
+        \x22\0\x01\0\x5c\x01\x15\x01L\x02\x0e\x01X\x01U\x01\xb1\x01\xeb\0K\x02K\x02\x1c\0\x01\0\
+        \x06\x02\x08\x01\xfa\x01\x40\x01m\x01\xef\0\xfe\x01\x1f\x01e\x01\x06\x02\x22\0\x01\0\x06\
+        \x02\xff\0\xff\x01\x3e\x01\x17\x01\0\x01\0\x02F\x01V\x01\x06\x02\x07\0\x06\0\xfe\x01e\x01\
+        \xb1\x01\0\x02V\x01X\x01\0\x02\x17\x01L\x02\x01\x02e\x01\x5c\x01\x01\x02V\x01V\x02\xfe\x01\
+        \x17\x01\xcc\x01\x03\0\x02\0\xb1\x01\x5c\x02X\x01\xca\x01\x40\x02V\x02\xcc\x01q\x02\x06\0\
+        \x02\0\xca\x01\x21\x02\x22\x02\xca\x01q\x02\x3f\x02A\x02q\x02\x04\0\x02\0\xca\x01\x23\x02\
+        \xca\x01q\x02a\x02q\x02\x0e\0\x06\0\xca\x01\x3c\x01P\x02\x37\x01Q\x02\x40\x01R\x02\x1f\x01\
+        \xcb\0\xca\x01\xe0\x01\xec\0t\x02\xfa\0K\x02T\x01\xcf\x01H\x01\x1c\x01\xe0\x01\x07\x02\0\
+        \x01\xff\x01\x3e\x01V\x01\xef\0\x01\x02O\x01e\x01\x07\x02c\x02\xfb\0K\x02\xfa\0y\x01\x35\
+        \x01\x92\x01I\x02b\x01c\x02q\x02\x40\x01P\x02\x08\x01E\x02\x36\x01Q\x02O\x01\xd4\x01q\x02\
+        \x02\x02\x14\x01\x2c\x01\x35\x01\xcf\x01I\x02\x1c\x01\xfa\0t\x02t\x02\x1c\0\x02\0\xca\x01\
+        \x3e\x01\xd3\x01F\x01\xd4\x01E\x01E\x02\x07\x01C\x02E\x02q\x02\x1f\x01\xd3\x01\xef\0t\x01E\
+        \x01H\x02\x3c\x01R\x02q\x02\x22\0\x03\0E\x02\x08\x01H\x02\xef\0\xd1\x01\xff\0t\x01\0\x01\
+        \x88\x01E\x02\x07\x02\x07\x01\xfa\x01\x40\x01l\x01\xff\0\0\x02F\x01\x17\x01\x07\x02q\x02\
+        \x07\x01B\x02\0\x01Y\x02\xff\0\xd1\x01\x3e\x01\xcb\0\xd1\x01\x20\0\x01\0\xe0\x01\x0e\0\x06\
+        \x02\x1d\x01\xfc\x01\xa0\x01f\x01\x01\x01\xdf\x01\xdf\x01\x22\0\x02\0\xdf\x01\x3f\x01g\x01\
+        \x02\x01\xe1\x01Y\x01\x92\x01\xd8\x01b\x01\xdf\x01\xdf\x01\x5d\x01\xce\x01d\x02\x0b\x01\
+        \xfb\0y\x01\x07\0E\x02\x28\0\x05\0\x01\0\x37\x02L\x02\x36\x02E\x02\x06\0\x01\0E\x02\x38\
+        \x02\x60\x02E\x02\x04\0\x01\0E\x02\x5c\x01E\x02\x0e\0\x01\0E\x02\x37\x01R\x02\x07\x01H\x02\
+        \x36\x01P\x02\0\x01t\x01t\x01\x1c\0\x01\0t\x01F\x01\xd3\x01\xef\0Y\x02\x08\x01C\x02\x40\
+        \x01Q\x02Q\x02\x22\0\x01\0Q\x02E\x01B\x02\x3e\x01\xd4\x01\xff\0\x88\x01O\x01\xcb\0\xcb\0\
+        \x20\0\x01\0c\x02\x07\0\xcb\0\x16\x01\xfd\x01\x3f\x01f\x01\x01\x01\xe1\x01\xe1\x01\x22\0\
+        \x02\0\xe1\x01\xa4\x01\x9d\x01G\x01\xd7\x01\x5d\x01\xcf\x01d\x02\x1c\x01\xcf\x01\xcf\x01T\
+        \x01\xce\x01H\x01\x0b\x01\xec\0D\x02\x0e\0\x07\x02\x25\0\x16\0\x01\0t\x02\x5d\x01\x92\x01d\
+        \x02b\x01\x07\0\xd1\x01\x22\x01\xfc\x01\xfc\x01\x22\0\x02\0\xfc\x01\x1d\x01\xfd\x01\xa4\
+        \x01f\x01\x01\x01\xd7\x01\xfb\0D\x02D\x02D\x02Y\x01\xce\x01\xd8\x01\x0b\x01\xec\0K\x02\x0e\
+        \0\x08\x02\x29\0"), minsolve_core::program::Code::narrow(b"\
+        \x09\0\x06\0\x0d\0\x3d\x01\x14\0\xb9\0K\x02\x0c\0\x3d\x01\x13\0\xb9\0\xce\x01\x0b\0\x3d\
+        \x01\x12\0\xb9\0D\x02\x0a\0\x3d\x01\x11\0\xb9\0\xd7\x01\x09\0\x3d\x01\x10\0\xb9\0\xfd\x01\
+        \x08\0\x3d\x01\x0f\0\xb9\0\xfc\x01\x02\0\x06\0v\x01\x97\x01\x97\x01\x80\x01\x7b\x01\x7b\
+        \x01\x7d\x01\x8f\x01\x8f\x01\xae\x01\x91\x01\x91\x01\x83\x01z\x01z\x01\xd7\0\x95\x01\x95\
+        \x01\x10\0\x06\0\x97\x01\x14\0\xbb\0\x97\x01\x7b\x01\x13\0\xbb\0\x7b\x01\x8f\x01\x12\0\xbb\
+        \0\x8f\x01\x91\x01\x11\0\xbb\0\x91\x01z\x01\x10\0\xbb\0z\x01\x95\x01\x0f\0\xbb\0\x95\x01\
+        \x04\0\x06\0\x12\0\x3d\x01\xd7\0\x13\0\x3d\x01\x83\x01\x14\0\x3d\x01\xae\x01\x0f\0\x3d\x01\
+        \x7d\x01\x10\0\x3d\x01\x80\x01\x11\0\x3d\x01v\x01\x08\0\x1c\0\x3a\x01\xbd\0\xd7\0\x3a\x01\
+        \x98\x01\xbe\0\xd7\0\x98\x01\x06\x01\xbf\0\x83\x01\x06\x01\x23\x01\xc0\0\x83\x01\x23\x01\
+        \xd4\0\xc1\0\xae\x01\xd4\0\xd2\0\xc2\0\xae\x01\xd2\0\xad\x01\xc3\0\x7d\x01\xad\x01x\x01\
+        \xc4\0\x80\x01x\x01\xab\x01\xc5\0\x80\x01\xab\x01\x82\x01\xc6\0v\x01\x82\x01\xb2\x01\xc7\0\
+        v\x01\xb2\x01\xe9\x01\x2f\x01\xae\x01\xe9\x01\xea\x01\xba\0\xae\x01\xea\x01\xf2\0\xdf\0\
+        \xae\x01\xf2\0\xec\x01\x30\x01\x83\x01\xec\x01\xed\x01\xe0\0\x83\x01\xed\x01\xf1\0\xe1\0\
+        \x83\x01\xf1\0\xef\x01\x31\x01\xd7\0\xef\x01\xf0\x01\xe2\0\xd7\0\xf0\x01\xf0\0\xe3\0\xd7\0\
+        \xf0\0\xf2\x01\x32\x01v\x01\xf2\x01\xf3\x01\xe4\0v\x01\xf3\x01\xf5\0\xe5\0v\x01\xf5\0\xf5\
+        \x01\x33\x01\x80\x01\xf5\x01\xf6\x01\xe6\0\x80\x01\xf6\x01\xf4\0\xe7\0\x80\x01\xf4\0\xf7\
+        \x01\xe8\0\x7d\x01\xf7\x01\xf3\0\xe9\0\x7d\x01\xf3\0\x06\0\x05\0P\x01\x38\x01\x9b\x01\x9b\
+        \x01D\x01C\x01Z\x01Z\x01\x1e\x02\x1f\x02\x20\x02\x20\x02\xc7\x01\xc8\x01\xc9\x01\xc9\x01\
+        \xc9\x01\x5d\x02\x5e\x02\x5e\x02\x1a\0\x02\0\x9b\x01\xdc\0\x8f\x01\xdd\0\x3a\x01\x0d\x01\
+        \x98\x01\x9b\x01Z\x01\xde\0\x98\x01\xdc\0\x3a\x01\xdd\0\x8f\x01Z\x01\x03\0\x14\0\x1e\x01\
+        \x93\x01\xd3\0\xd3\0\xda\x01s\x01\x87\x01\x87\x01\x12\x02\x13\x02\x14\x02\x14\x02\x15\x02\
+        \x16\x02\x17\x02\x17\x02\xb7\x01\xb9\x01f\x02f\x02f\x02\xf6\0g\x02g\x02\xbd\x01\xbe\x01k\
+        \x02k\x02\xdc\x01\xb5\x01\xb6\x01\xb6\x01\xb6\x01\xb6\0j\x01j\x01\xc2\x01\xc3\x01\xc4\x01\
+        \xc4\x01\xc4\x01\xf7\0n\x02n\x02\xde\x01Z\x02\x5b\x02\x5b\x02\x24\x02\x27\x02\x28\x02\x28\
+        \x02\x2a\x02\x2b\x02\x2c\x02\x2c\x02\x2c\x02\x2d\x02\x2f\x02\x2f\x02\x30\x02\x31\x02\x35\
+        \x02\x35\x02\x21\x02\x22\x02\x23\x02\x23\x02\x39\x02\x3b\x02\x3c\x02\x3c\x02\x36\x02\x38\
+        \x02\x60\x02\x60\x02\x3f\x02A\x02a\x02a\x02\x0c\0\x01\0\xd3\0\xde\0\x3a\x01\xdc\0\x98\x01\
+        \x0d\x01\x8f\x01\xd3\0\x05\0\x0d\0\x05\x01\x24\x01\x1a\x01\x1a\x01\x85\x01\x81\x01\xce\0\
+        \xce\0\xd9\x01\x7f\x01\x8e\x01\x8e\x01\x0a\x02\x0b\x02\x0c\x02\x0c\x02\x0e\x02\x10\x02\x0f\
+        \x02\x0f\x02\x09\x02\x0d\x02\x11\x02\x11\x02\xb3\x01\xb4\x01\xdb\x01\xdb\x01\x18\x02\x19\
+        \x02\x1a\x02\x1a\x02\x1b\x02\x1c\x02\x1d\x02\x1d\x02\xba\x01\xea\0\xbb\x01\xbb\x01\xc0\x01\
+        \x9e\x01\xdd\x01\xdd\x01\x28\x02\x29\x02\x25\x02\x25\x02\x60\x02\x5c\x01\x37\x02\x37\x02\
+        \x0e\0\x02\0\x1a\x01\x0e\x01\x7b\x01\xeb\0\x9b\x01\x0f\x01\x06\x01\xf8\0Z\x01\x1a\x01\xdb\
+        \x01\x0f\x01\x23\x01\xf9\0Z\x01\x11\x01\x06\x01\xf8\0\xd3\0\xdb\x01\x18\0\x01\0\x1a\x01\
+        \x11\x01\x23\x01\xf9\0\xd3\0\x1a\x01\x09\0G\0\x8a\x01\x7b\x01a\x01\x9b\x01\x5c\x01R\x01\
+        \x06\x01I\x01Z\x01\x60\x02\x8b\x01\x23\x01\x27\x01\xd3\0\x29\x02\x8a\x01\x06\x01I\x01\x9b\
+        \x01\x28\x02R\x01\x7b\x01a\x01Z\x01\x9e\x01\x8a\x01\x23\x01\x27\x01\x9b\x01\xc0\x01\x8b\
+        \x01\x7b\x01a\x01\xd3\0\xea\0\xaa\0\xad\x01\xad\0\x95\x01\xba\x01\xac\0\xad\x01\xab\0\x95\
+        \x01\x1c\x02\xe8\x01\xab\x01\x12\x01\xba\x01\x1b\x02c\x01\xab\x01\x12\x01\x1c\x02\x19\x02c\
+        \x01x\x01\x18\x01\x1c\x02\x18\x02\xe8\x01z\x01d\x01\xba\x01\xb4\x01R\x01\x23\x01\x27\x01Z\
+        \x01\xb3\x01\x8b\x01\x06\x01I\x01\xd3\0\x0d\x02\xe8\x01x\x01\x18\x01\xba\x01\x09\x02c\x01z\
+        \x01d\x01\x1c\x02\x10\x02\xc9\0\xae\x01\xb0\x01\xd0\x01\x0e\x02\xbc\0\xae\x01\xb0\x01w\x01\
+        \x0b\x02\xca\0\xae\x01\xb0\x01\x90\x01\xb0\x01\xcc\0\x83\x01u\x01\xeb\x01\x0a\x02\xfc\0\
+        \x83\x01u\x01\xac\x01\x7f\x01R\x01\xed\x01h\x01Z\x01\xd9\x01\xcd\0\x83\x01u\x01\x7c\x01u\
+        \x01\x8b\x01\xf1\0i\x01\xd3\0\x81\x01\xcf\0\xd7\0r\x01\xee\x01\x85\x01\x39\x01\xd7\0r\x01\
+        \xaf\x01\x24\x01\xd0\0\xd7\0r\x01\x94\x01r\x01\x99\x01\x8f\x01\x60\x01\x1b\x01\x05\x01\x9a\
+        \x01\x3a\x01A\x01b\x02A\x02\x9c\x01\x98\x01\x5b\x01W\x01\x3f\x02\xb8\0\x98\x01\x5b\x01e\
+        \x02\x38\x02\x99\x01\x3a\x01A\x01\x1b\x01\x36\x02\x9a\x01\x8f\x01\x60\x01b\x02\x3b\x02\xb8\
+        \0\x3a\x01A\x01e\x02\x39\x02\x99\x01\x98\x01\x5b\x01\x1b\x01\x22\x02\x9c\x01\x8f\x01\x60\
+        \x01W\x01\x21\x02\x8b\x01\xec\x01\xd1\0\xd3\0\x31\x02\x8a\x01\xed\x01h\x01\x9b\x01\x30\x02\
+        \x9a\x01\x98\x01\x5b\x01b\x02\x5b\x01\x9c\x01\x3a\x01A\x01W\x01A\x01\xb8\0\x8f\x01\x60\x01\
+        e\x02\x60\x01R\x01\xec\x01\xd1\0Z\x01\x2d\x02\x8a\x01\xf1\0i\x01\x9b\x01\x2c\x02\xab\0\xf7\
+        \x01\xac\0\xf3\0\x2b\x02\xad\0\xf7\x01\xaa\0\xf3\0\x2a\x02\xd5\0v\x01\xb7\0p\x01\x27\x02\
+        \x5e\x01v\x01\xb7\0\x7e\x01\x24\x02\xd6\0v\x01\xb7\0\xa9\x01\xb7\0\xd8\0\x80\x01\x8d\x01\
+        \xf4\x01Z\x02c\x01\xf5\x01\xa8\x01\x1c\x02\xde\x01\x5f\x01\x80\x01\x8d\x01\xc8\0\xf7\0\xd9\
+        \0\x80\x01\x8d\x01\x84\x01\x8d\x01\xe8\x01\xf4\0o\x01\xba\x01\xc4\x01\xf1\x01z\x01d\x01\
+        \x2b\x02\xc3\x01\xda\0\x7d\x01\xaa\x01\xb5\0\xc2\x01\xdb\0\x7d\x01\xaa\x01\x86\x01\xaa\x01\
+        \xab\0\xc2\x01\xac\0\xaa\x01\xb6\0q\x01x\x01\x18\x01\x2a\x02\xb6\x01\xad\0\xc2\x01\xaa\0\
+        \xaa\x01\xb5\x01\xe8\x01\xf5\x01\xa8\x01\xba\x01\xdc\x01c\x01\xf4\0o\x01\x1c\x02\xbe\x01\
+        \xf1\x01x\x01\x18\x01\x2b\x02\xbd\x01q\x01z\x01d\x01\x2a\x02\xf6\0c\x01\xf6\x01n\x01\x1c\
+        \x02f\x02\xf1\x01\xab\x01\x12\x01\x2b\x02\xb9\x01R\x01\xf1\0i\x01Z\x01\xb7\x01\x8b\x01\xed\
+        \x01h\x01\xd3\0\x16\x02\x8a\x01\xec\x01\xd1\0\x9b\x01\x15\x02\xe8\x01\xf6\x01n\x01\xba\x01\
+        \x13\x02q\x01\xab\x01\x12\x01\x2a\x02\x12\x02\x07\0\x23\0Q\x01\x8f\x01s\x01S\x01\x3a\x01\
+        \xda\x01\x5e\0\xd7\0\x93\x01\x89\x01\x98\x01\x1e\x01\x5f\0\xd7\0\x5d\x02\x5c\0\x83\x01\xc9\
+        \x01\x19\x01\x98\x01\xc8\x01Q\x01\x3a\x01\xc7\x01S\x01\x8f\x01\x1f\x02\x5d\0\x83\x01\x1e\
+        \x02\x19\x01\x3a\x01C\x01Q\x01\x98\x01D\x01\x89\x01\x8f\x01\x38\x01Z\0\xae\x01P\x01S\x01\
+        \x98\x01\xd1\x01\x89\x01\x3a\x01\x92\x01\x19\x01\x8f\x01t\x02\x5b\0\xae\x01\xcf\x01U\0\x7d\
+        \x01\xe1\x01V\0\x80\x01\xcb\0W\0\x80\x01c\x02X\0v\x01\x88\x01Y\0v\x01\xd4\x01\x19\x01\xef\
+        \x01B\x02S\x01\xf0\x01Q\x02\x89\x01\xf0\0C\x02\x89\x01\xef\x01Y\x02\x19\x01\xf0\0\xd3\x01Q\
+        \x01\xf0\x01t\x01\x19\x01\xf0\x01P\x02S\x01\xef\x01H\x02Q\x01\xf0\0R\x02S\x01\xf0\0E\x02\
+        \x89\x01\xf0\x01y\x01Q\x01\xef\x01\xdf\x01\x06\0\x0b\0s\x01\xda\x01\x1e\x01\xe0\x01\xc8\
+        \x01\xc7\x01\x1f\x02q\x02\xbb\x01\xbc\x01h\x02h\x02k\x02\xbf\x01j\x02j\x02\xdd\x01\xc1\x01\
+        \xa6\x01\xa6\x01\x5b\x02\xc5\x01\xc6\x01\xc6\x01\x35\x02\x32\x02\x33\x02\x33\x02\x23\x02\
+        \xb1\x01\x5c\x02\x5c\x02\xb7\x01\x16\x02\x15\x02\xb1\x01\x3c\x02\x3a\x02\x3d\x02\x3d\x02a\
+        \x02\x40\x02V\x02V\x02\x1a\0\x02\0\xe0\x01\xdc\0D\x02\xdd\0\x93\x01\x0d\x01\x5d\x02\xe0\
+        \x01q\x02\xde\0\x5d\x02\xdc\0\x93\x01\xdd\0D\x02q\x02\x03\0\x07\0C\x01D\x01\x38\x01\x40\
+        \x02B\x02C\x02\x05\x01a\x02a\x02A\x02\x3f\x02a\x02P\x02H\x02\x22\x02\x3a\x02E\x02y\x01\xdf\
+        \x01\x3c\x02\x3c\x02\x5b\x01\x60\x01\x3c\x02\xde\x01\xc3\x01\xb6\x01\x23\x02\x0c\0\x01\0\
+        \x40\x02\xde\0\x93\x01\xdc\0\x5d\x02\x0d\x01D\x02\x40\x02\x05\0\x03\0\x5c\x01\x60\x02\x29\
+        \x02\x32\x02\xd1\x01t\x02\x92\x01\x35\x02Y\x02\x3b\x02\xd3\x01\xc5\x01\x0e\0\x01\0\x32\x02\
+        \x0e\x01\xce\x01\xeb\0\xe0\x01\x0f\x01\xc9\x01\xf8\0q\x02\x32\x02\x18\0\x01\0\x32\x02\x11\
+        \x01\x1e\x02\xf9\0\x40\x02\x32\x02\x14\0\x02\0\xce\0\xdd\0\x98\x01\xde\0\x8f\x01\x0d\x01\
+        \x3a\x01\xce\0\x35\x02\xdd\0\x5d\x02\xde\0D\x02\x0d\x01\x93\x01\x35\x02\x0e\0\x02\0\x8e\
+        \x01\x15\x01\x23\x01\xf9\0\xce\0\x0f\x01\x7b\x01\xeb\0Z\x01\x8e\x01\x87\x01\x15\x01\x06\
+        \x01\xf8\0\xce\0\x0e\x01\x23\x01\xf9\0\x9b\x01\x87\x01\x18\0\x02\0\x8e\x01\x0e\x01\x06\x01\
+        \xf8\0\x9b\x01\x8e\x01\xdb\x01\x15\x01\x7b\x01\xeb\0\xce\0\xdb\x01\x09\0\x08\0\x8c\x01\x23\
+        \x01\x27\x01\xce\0\x5b\x02\x8c\x01\x06\x01I\x01\xce\0\xc1\x01\xaa\0\xe1\x01\xad\0\xfc\x01\
+        \xdd\x01\xac\0\xe1\x01\xab\0\xfc\x01\xbf\x01\x8c\x01\x7b\x01a\x01\xce\0k\x02\x8c\x01\xec\
+        \x01\xd1\0\xce\0\xbc\x01\x8c\x01\xf1\0i\x01\xce\0\xbb\x01\x8c\x01\xed\x01h\x01\xce\0\xca\
+        \x01\x05\0\x02\0\x5b\x02\x9e\x01\x28\x02\x2c\x01\xb3\x01\x0d\x02k\x02\x02\x02\x0e\0\x02\0\
+        \x2c\x01\x15\x01\x1e\x02\xf9\0\x35\x02\x0f\x01\xce\x01\xeb\0q\x02\x2c\x01\x02\x02\x0f\x01\
+        \x1e\x02\xf9\0q\x02\x11\x01\xc9\x01\xf8\0\x40\x02\x02\x02\x18\0\x02\0\x2c\x01\x0e\x01\xc9\
+        \x01\xf8\0\xe0\x01\x2c\x01\x02\x02\x15\x01\xce\x01\xeb\0\x35\x02\x02\x02\x0a\0\x01\0\x87\
+        \x01\x11\x01\x7b\x01\xeb\0\xd3\0\x87\x01\x03\0\x02\0\xc1\x01\xc0\x01\xea\0X\x02\xbc\x01\
+        \xd9\x01\x81\x01\xd2\x01\x0e\0\x01\0X\x02\x15\x01\xc9\x01\xf8\0\x35\x02\x0e\x01\x1e\x02\
+        \xf9\0\xe0\x01X\x02\x0a\0\x01\0X\x02\x11\x01\xce\x01\xeb\0\x40\x02X\x02\x11\0\x08\0\xaa\0\
+        \x95\x01\xad\0\xad\x01\xe4\x01\xab\0\xad\x01\xac\0\x95\x01\x95\x01\xaa\0\xfc\x01\xad\0\xe1\
+        \x01\xad\x01\xab\0\xe1\x01\xac\0\xfc\x01T\x02\xab\0\xf3\0\xac\0\xf7\x01o\x02\xad\0\xf3\0\
+        \xaa\0\xf7\x01\xf7\x01\xab\0\xaa\x01\xac\0\xc2\x01\xf3\0\xad\0\xaa\x01\xaa\0\xc2\x01U\x02\
+        \x0e\0\x04\0\x0c\x02\x25\x01z\x01\xee\0\xe4\x01\x26\x01x\x01\xfd\0\x95\x01\x0c\x02\x0f\x02\
+        \xed\0\xab\x01\xfe\0\x1c\x02\x26\x01z\x01\xee\0\x95\x01\x0f\x02\x14\x02\xed\0x\x01\xfd\0\
+        \x1c\x02\x25\x01\xab\x01\xfe\0\xe4\x01\x14\x02\x1a\x02\x26\x01\xab\x01\xfe\0\x95\x01\x2d\
+        \x01x\x01\xfd\0\xba\x01\x1a\x02\x18\0\x03\0\x0c\x02\x2d\x01\xab\x01\xfe\0\xba\x01\x0c\x02\
+        \x0f\x02\x25\x01x\x01\xfd\0\xe4\x01\x0f\x02\x1a\x02\xed\0z\x01\xee\0\x1c\x02\x1a\x02\x0a\0\
+        \x01\0\x14\x02\x2d\x01z\x01\xee\0\xba\x01\x14\x02\x0e\0\x03\0\x11\x02\x36\x01\x91\x01\xef\
+        \0\x0c\x02\x37\x01\x82\x01\xff\0\x0f\x02\x11\x02\x17\x02\x37\x01\xb2\x01\0\x01\x0f\x02\x40\
+        \x01\x82\x01\xff\0\x14\x02\x17\x02\x1d\x02\x3c\x01\xb2\x01\0\x01\x1a\x02\x36\x01\x82\x01\
+        \xff\0\x0c\x02\x1d\x02\x18\0\x02\0\x11\x02\x40\x01\xb2\x01\0\x01\x14\x02\x11\x02\x1d\x02\
+        \x37\x01\x91\x01\xef\0\x0f\x02\x1d\x02\x09\0\x27\0\xf8\x01\x91\x01e\x01\x0c\x02J\x02\xe2\
+        \x01z\x01d\x01\xe4\x01G\x02\xe3\x01x\x01\x18\x01\x95\x01\xcd\x01\xf9\x01\x82\x01\x17\x01\
+        \x0f\x02M\x01\xe2\x01x\x01\x18\x01\xe4\x01\xd6\x01\xe3\x01z\x01d\x01\x95\x01s\x02\xfa\x01\
+        \xb2\x01V\x01\x14\x02\xd5\x01\xe2\x01\xab\x01\x12\x01\xe4\x01r\x02\xf9\x01\xb2\x01V\x01\
+        \x0f\x02M\x02\xfa\x01\x82\x01\x17\x01\x14\x02N\x02\xfb\x01\x91\x01e\x01\x1a\x02p\x02\xe3\
+        \x01\xab\x01\x12\x01\x95\x01\xe5\x01\xfb\x01\xb2\x01V\x01\x1a\x02S\x02\xf8\x01\x82\x01\x17\
+        \x01\x0c\x02\x28\x01\xf9\x01\x91\x01e\x01\x0f\x02W\x02\xfb\x01\x82\x01\x17\x01\x1a\x02\x10\
+        \x01\xf8\x01\xb2\x01V\x01\x0c\x02O\x02\xfa\x01\x91\x01e\x01\x14\x02\xcb\x01\xfb\x01\xf2\
+        \x01\xa7\x01\x1a\x02\xa2\x01\xf9\x01\xf3\x01l\x01\x0f\x02u\x02\xfa\x01\xf5\0m\x01\x14\x02v\
+        \x02\xe3\x01\xf6\x01n\x01\x95\x01w\x02\xe6\x01\xab\x01\x12\x01o\x02x\x02\xe2\x01\xf6\x01n\
+        \x01\xe4\x01y\x02\xe7\x01\xab\x01\x12\x01\xf7\x01z\x02\xe3\x01\xf5\x01\xa8\x01\x95\x01\x7b\
+        \x02\xe2\x01\xf4\0o\x01\xe4\x01\x7c\x02\xe7\x01x\x01\x18\x01\xf7\x01\x7d\x02\xe6\x01z\x01d\
+        \x01o\x02\x7e\x02\xf9\x01\xf5\0m\x01\x0f\x02\x7f\x02\xfa\x01\xf3\x01l\x01\x14\x02\x80\x02\
+        \xf8\x01\xf2\x01\xa7\x01\x0c\x02\x81\x02\xe3\x01\xf4\0o\x01\x95\x01\x82\x02\xe2\x01\xf5\
+        \x01\xa8\x01\xe4\x01\x83\x02\xe6\x01x\x01\x18\x01o\x02\x84\x02\xe7\x01z\x01d\x01\xf7\x01\
+        \x85\x02\xfa\x01\xf2\x01\xa7\x01\x14\x02\x86\x02\xfb\x01\xf5\0m\x01\x1a\x02\x87\x02\xf8\
+        \x01\xf3\x01l\x01\x0c\x02\x88\x02\x05\0\x06\0G\x02\xcd\x01\x1b\x02\x89\x02\x19\x02s\x02\
+        \xd6\x01\x8a\x02J\x02M\x01\xd5\x01\x8b\x02\xe5\x01\x09\x02\x10\x02\x8c\x02S\x02\x28\x01W\
+        \x02\x8d\x02\x23\x02x\x02w\x02\x23\x02\x0e\0\x03\0\x89\x02\x25\x01\xfd\x01\xee\0\xad\x01\
+        \x26\x01\xcb\0\xfd\0T\x02\x89\x02\x8a\x02\xed\0c\x02\xfe\0\xbf\x01\x26\x01\xfd\x01\xee\0T\
+        \x02\x8a\x02\x8c\x02\x26\x01c\x02\xfe\0T\x02\x2d\x01\xcb\0\xfd\0\xdd\x01\x8c\x02\x18\0\x03\
+        \0\x89\x02\x2d\x01c\x02\xfe\0\xdd\x01\x89\x02\x8a\x02\x25\x01\xcb\0\xfd\0\xad\x01\x8a\x02\
+        \x8c\x02\xed\0\xfd\x01\xee\0\xbf\x01\x8c\x02\x03\0\x07\0\x18\x02r\x02\xb4\x01\x8e\x02M\x02\
+        N\x02p\x02\x8f\x02\xdc\x01\xbe\x01y\x02\x90\x02\x90\x02z\x02\xf6\0\x90\x02f\x02\x7b\x02\
+        \x7e\x02\x91\x02\xa2\x01u\x02v\x02\x92\x02\x82\x02\x83\x02\x12\x02\x93\x02\x0e\0\x03\0\x8e\
+        \x02\xed\0\xcb\0\xfd\0\xbf\x01\x25\x01c\x02\xfe\0\xad\x01\x8e\x02\x8b\x02\x36\x01\xd7\x01\
+        \xef\0\x89\x02\x37\x01\x88\x01\xff\0\x8a\x02\x8b\x02\x8d\x02\x3c\x01\xd4\x01\0\x01\x8c\x02\
+        \x36\x01\x88\x01\xff\0\x89\x02\x8d\x02\x0a\0\x02\0\x8e\x02\x2d\x01\xfd\x01\xee\0\xdd\x01\
+        \x8e\x02\x17\x02\x3c\x01\x91\x01\xef\0\x1a\x02\x17\x02\x18\0\x02\0\x8b\x02\x40\x01\xd4\x01\
+        \0\x01\x8e\x02\x8b\x02\x8d\x02\x37\x01\xd7\x01\xef\0\x8a\x02\x8d\x02\x0d\0\x07\0\x14\x01K\
+        \x02\xa4\x01\x97\x01b\x01\x1a\x01\xec\0\x32\x02\x94\x02\x16\x01\xcf\x01\xa0\x01\xd2\0\x1c\
+        \x01\x8e\x01\xfb\0\x2c\x01\x95\x02\x1d\x01\xcf\x01\x3b\x01\xd2\0\x1c\x01\xdb\x01\xfb\0\x02\
+        \x02\x96\x02\x1d\x01P\x01\x3b\x01\xd4\0\x0b\x01\xdb\x01\xfa\0\x02\x02\x97\x02\x1d\x01\x0e\
+        \x02\x3b\x01\xe9\x01\x9d\x01\xdb\x01G\x01\x02\x02\x98\x02\x16\x01\xb0\x01\xa0\x01\xf2\0g\
+        \x01\x8e\x01\x02\x01\x2c\x01\x99\x02\x22\x01\x0e\x02\x3f\x01\xe9\x01\x9d\x01\x87\x01G\x01X\
+        \x02\x9a\x02\x0e\0\x06\0\x94\x02\x16\x01P\x01\xa0\x01\xd4\0\x0b\x01\x8e\x01\xfa\0\x2c\x01\
+        \x94\x02\x8f\x02\x37\x01\xd4\x01\0\x01\x8a\x02\x40\x01\x88\x01\xff\0\x8e\x02\x8f\x02\x95\
+        \x02\x22\x01P\x01\x3f\x01\xd4\0\x0b\x01\x87\x01\xfa\0X\x02\x95\x02\x95\x02\x1d\x01K\x02\
+        \x3b\x01\x97\x01b\x01\xdb\x01\xec\0\x02\x02\x95\x02\x96\x02\x14\x01P\x01\xa4\x01\xd4\0\x0b\
+        \x01\x1a\x01\xfa\0\x32\x02\x96\x02\x9a\x02\x1d\x01\xb0\x01\x3b\x01\xf2\0g\x01\xdb\x01\x02\
+        \x01\x02\x02\x02\x02\x22\0\x01\0\x94\x02\x22\x01\xcf\x01\x3f\x01\xd2\0\x1c\x01\x87\x01\xfb\
+        \0X\x02\x94\x02\x1e\0\x01\0\x94\x02\x0e\0\x11\x02\x15\0\x03\x02\x07\0\x8b\x02\x26\0\x0a\0\
+        \x01\0\x8f\x02\x3c\x01\xd7\x01\xef\0\x8c\x02\x8f\x02\x1e\0\x01\0\x95\x02\x0e\0\x17\x02\x15\
+        \0\x04\x02\x07\0\x8f\x02\x27\0\x16\0\x01\0\x96\x02\x0e\0\x1d\x02\x15\0\x05\x02\x07\0\x8d\
+        \x02\x16\x01K\x02\x8d\x02\x1e\0\x01\0\x8d\x02\xa0\x01\x97\x01b\x01\x8e\x01\xec\0\x2c\x01\
+        \x24\0\x1c\0\x01\0\x20\x02\x3c\x01\x82\x01\xff\0\x1a\x02\x36\x01\xb2\x01\0\x01\x0c\x02\x20\
+        \x02\x18\0\x01\0\x20\x02\x40\x01\x91\x01\xef\0\x14\x02\x20\x02\x06\0\x05\0\x10\x01O\x02\
+        \xcb\x01\x8d\x02\xc5\x01t\x01\x38\x02\xc5\x01\x3a\x02R\x02\x39\x02\x3a\x02\x91\x02\x7c\x02\
+        \x7d\x02\x91\x02\x93\x02\x13\x02\x84\x02\x93\x02\x1c\0\x01\0\x8d\x02\x3c\x01\x88\x01\xff\0\
+        \x8c\x02\x36\x01\xd4\x01\0\x01\x89\x02\x8d\x02\x18\0\x01\0\x8d\x02\x40\x01\xd7\x01\xef\0\
+        \x8e\x02\x8d\x02\x16\0\x01\0\x97\x02\x0e\0\x20\x02\x15\0F\x02\x07\0\x8d\x02\x14\x01\xcf\
+        \x01\x8d\x02\x22\0\x01\0\x8d\x02\xa4\x01\xd2\0\x1c\x01\x1a\x01\xfb\0\x32\x02\x22\x01K\x02\
+        \x8d\x02\x1e\0\x01\0\x8d\x02\x3f\x01\x97\x01b\x01\x87\x01\xec\0X\x02\x2a\0\x04\0\x17\0g\
+        \x02\xb8\x01\xb8\x01h\x02i\x02i\x02j\x02l\x02l\x02j\x01\xa3\x01\xa3\x01a\x02Q\x02a\x02\xc5\
+        \x01\x36\x02\xc5\x01\x3a\x02\x21\x02\x3a\x02n\x02m\x02m\x02\xa6\x01\xa1\x01\xa1\x01\x3c\
+        \x02A\x01\x3c\x02\xc6\x01\x96\x01\x96\x01\x25\x02\x26\x02\x26\x02\x2f\x02\x2e\x02\x2e\x02\
+        \x33\x02\x34\x02\x34\x02\x5c\x02X\x01X\x01\x23\x02\xc4\x01\x23\x02\x90\x02\xbd\x01\x90\x02\
+        \x91\x02\xb9\x01\x91\x02\x5e\x02\x5f\x02\x5f\x02\x3d\x02\x3e\x02\x3e\x02\x37\x02L\x02L\x02\
+        \x93\x02\x85\x02\x93\x02V\x02\xcc\x01\xcc\x01\x0e\0\x14\0\xb8\x01\xde\0\xef\x01\x0d\x01\
+        \xf0\0J\x01\x8f\x01\x13\x01\x3a\x01\xb8\x01\xa3\x01\x15\x01\xec\x01B\x01\xce\0\x0f\x01\xed\
+        \x01\x03\x01Z\x01\xa3\x01a\x02\xde\0\x85\x01\x0d\x01r\x01J\x01D\x02\x13\x01\x93\x01a\x02m\
+        \x02\xdd\0\xf0\0\x0d\x01\xf0\x01\xdc\0\xef\x01\x13\x01\x98\x01m\x02\x3c\x02\xdd\0r\x01\x0d\
+        \x01\x24\x01\xdc\0\x85\x01\x13\x01\x5d\x02\x3c\x02\x26\x02\xed\0\xf5\x01N\x01\x1c\x02\x34\
+        \x01z\x01\xee\0\x2b\x02\x26\x02\x26\x02\x0c\x01x\x01\xfd\0\x2a\x02\x29\x01\xab\x01\xfe\0o\
+        \x02\x26\x02\x2e\x02\x2d\x01\xf5\x01N\x01\xba\x01\xed\0\xf4\0\x0a\x01\x1c\x02\x2e\x02\x2e\
+        \x02\x25\x01\xf6\x01\x09\x01\xe4\x01\x2a\x01\xab\x01\xfe\0\xf7\x01\x2e\x02\x34\x02\xed\0\
+        \xf6\x01\x09\x01\x1c\x02\x26\x01\xf5\x01N\x01\x95\x01\x34\x02X\x01\x3c\x01\xf2\x01E\x01\
+        \x1a\x02\x37\x01\xf3\x01\x07\x01\x0f\x02X\x01\x23\x02\xed\0Z\x02N\x01\xbf\x01\x34\x01\xfd\
+        \x01\xee\0\xb6\0\x23\x02\x23\x02\x0c\x01\xcb\0\xfd\0\xb5\x01\x29\x01c\x02\xfe\0\xf3\0\x23\
+        \x02\x90\x02\x2d\x01Z\x02N\x01\xdd\x01\xed\0\x8d\x01\x0a\x01\xbf\x01\x90\x02\x90\x02\x25\
+        \x01\xf7\0\x09\x01\xad\x01\x2a\x01c\x02\xfe\0U\x02\x90\x02\x91\x02\xed\0\xf7\0\x09\x01\xbf\
+        \x01\x26\x01Z\x02N\x01T\x02\xbf\x01\x3e\x02\x26\x01\xf4\0\x0a\x01\x95\x01\x25\x01\xf5\x01N\
+        \x01\xe4\x01\x3e\x02L\x02\x37\x01\xf5\0\x08\x01\x0f\x02\x36\x01\xf2\x01E\x01\x0c\x02L\x02\
+        \x93\x02\x26\x01\x8d\x01\x0a\x01T\x02\x25\x01Z\x02N\x01\xad\x01\x93\x02\xcc\x01\x40\x01\
+        \xf2\x01E\x01\x14\x02\x36\x01\xf3\x01\x07\x01\x0c\x02\xcc\x01\x12\0\x04\0\xb8\x01K\x01\x98\
+        \x01\xdd\0\xf0\x01\xb8\x01a\x02K\x01\x5d\x02\xdd\0\x24\x01a\x02m\x02L\x01\x8f\x01K\x01\x3a\
+        \x01m\x02\x3c\x02L\x01D\x02K\x01\x93\x01\x3c\x02\x1c\0\x0a\0i\x02\x0d\x01\xef\x01\x13\x01\
+        \x8f\x01\xde\0\xf0\0\xdc\0\xf0\x01i\x02\xc5\x01\x0d\x01\x85\x01\x13\x01D\x02\xde\0r\x01\
+        \xdc\0\x24\x01\xc5\x01\x2e\x02\x0c\x01z\x01\xee\0\x2a\x02\x34\x01x\x01\xfd\0\x2b\x02\x2e\
+        \x02\x34\x02\x29\x01z\x01\xee\0o\x02\x25\x01\xf4\0\x0a\x01\xe4\x01\x34\x02\x90\x02\x0c\x01\
+        \xfd\x01\xee\0\xb5\x01\x34\x01\xcb\0\xfd\0\xb6\0\x90\x02\xbf\x01\x29\x01\xfd\x01\xee\0\xf3\
+        \0\x25\x01\x8d\x01\x0a\x01\xad\x01\xad\x01\x5f\x02\x0f\x01\xf1\0\x04\x01Z\x01\x11\x01\xed\
+        \x01\x03\x01\xd3\0\x5f\x02\x3e\x02\x0c\x01\xab\x01\xfe\0\x2a\x02\x2d\x01\xf6\x01\x09\x01\
+        \xba\x01\x3e\x02\x93\x02\x0c\x01c\x02\xfe\0\xb5\x01\x2d\x01\xf7\0\x09\x01\xdd\x01\xb5\x01\
+        \xcc\x01\x3e\x01\x91\x01\xef\0\x2e\x02\x3c\x01\xf5\0\x08\x01\x1a\x02\xcc\x01\x18\0\x02\0i\
+        \x02L\x01\x98\x01J\x01\x3a\x01i\x02\xc5\x01L\x01\x5d\x02J\x01\x93\x01\xc5\x01\x16\0\x02\0l\
+        \x02\xde\0\xf0\x01\xdd\0\xef\x01J\x01\x98\x01\xdc\0\xf0\0\xf0\0\x3a\x02\xde\0\x24\x01\xdd\
+        \0\x85\x01J\x01\x5d\x02\xdc\0r\x01\x3a\x02\x18\0\x02\0\xf0\0L\x01\x3a\x01K\x01\x8f\x01\xf0\
+        \0\x3a\x02L\x01\x93\x01K\x01D\x02\x3a\x02\x0e\0\x03\0\xa3\x01\x11\x01\xf1\0\x04\x01\xd3\0\
+        \x20\x01\x7b\x01\xeb\0\xb8\x01\xa3\x01\xa1\x01\x11\x01\xec\x01B\x01\xd3\0U\x01\x7b\x01\xeb\
+        \0i\x02\xa1\x01\x96\x01\x15\x01\xed\x01\x03\x01\xce\0\x20\x01\x23\x01\xf9\0\xb8\x01\x96\
+        \x01\x1c\0\x02\0\xa3\x01U\x01\x06\x01\xf8\0i\x02\x2b\x01\x23\x01\xf9\0\xf0\0\xa3\x01\x96\
+        \x01\x2b\x01\x7b\x01\xeb\0\xf0\0\x0f\x01\xec\x01B\x01Z\x01\x96\x01\x09\0\x0f\0\x2e\x01\x7b\
+        \x01a\x01\xb8\x01\xef\x01\x9f\x01\x06\x01I\x01i\x02\xf0\x01k\x01\x23\x01\x27\x01\xf0\0l\
+        \x02\xa5\x01\x23\x01\x27\x01m\x02\x93\x02\x2e\x01\x06\x01I\x01\xb8\x01\xbf\x01\x9f\x01\x7b\
+        \x01a\x01i\x02\x91\x02\xa5\x01\x06\x01I\x01m\x02V\x02\x2e\x01\x23\x01\x27\x01\xb8\x01\x37\
+        \x02k\x01\x7b\x01a\x01\xf0\0\x3d\x02\xff\x01\x82\x01\x17\x01\x2e\x02\x5e\x02\x9f\x01\x23\
+        \x01\x27\x01i\x02\x5c\x02k\x01\x06\x01I\x01\xf0\0\x33\x02\xa5\x01\x7b\x01a\x01m\x02\x2f\
+        \x02\xff\x01\xb2\x01V\x01\x2e\x02\x25\x02\xff\x01\x91\x01e\x01\x2e\x02\xc6\x01\x03\0\x04\0\
+        \xd2\x01\xef\x01\xf0\x01\xd2\x01\xca\x01\x37\x02\x3d\x02\xa6\x01\x7f\x02\x81\x02\x25\x02n\
+        \x02\x86\x02\x88\x02\xc6\x01j\x01\x04\0\x01\0\xd2\x01l\x02\xd2\x01\x0e\0\x02\0\xd2\x01\x15\
+        \x01\x0a\x02B\x01\x35\x02\x0f\x01\x7f\x01\x03\x01q\x02\xd2\x01\xd2\x01\x11\x01u\x01\x04\
+        \x01\x40\x02\x20\x01\xce\x01\xeb\0a\x02\xd2\x01\x1c\0\x01\0\xd2\x01U\x01\xc9\x01\xf8\0\xc5\
+        \x01\x2b\x01\x1e\x02\xf9\0\x3a\x02\xd2\x01\x22\0\x0c\0\xa1\x01\x15\x01\xf1\0\x04\x01\xce\0\
+        \x0e\x01\xed\x01\x03\x01\x9b\x01\xa1\x01\xa1\x01\x21\x01\x23\x01\xf9\0m\x02\x20\x01\x06\
+        \x01\xf8\0\xb8\x01\xa1\x01\x96\x01\x0e\x01\xf1\0\x04\x01\x9b\x01\x21\x01\x06\x01\xf8\0m\
+        \x02\x96\x01\x26\x02\x26\x01\xf6\x01\x09\x01\x95\x01\x2d\x01\xf4\0\x0a\x01\xba\x01\x26\x02\
+        \x34\x02\x2a\x01x\x01\xfd\0\xf7\x01\x34\x01\xab\x01\xfe\0\x2b\x02\x34\x02\x23\x02\x26\x01\
+        \xf7\0\x09\x01T\x02\x2d\x01\x8d\x01\x0a\x01\xdd\x01\xdd\x01\xad\x01\x2a\x01\xcb\0\xfd\0U\
+        \x02\x34\x01c\x02\xfe\0\xb6\0\xb6\0\x5f\x02\x0e\x01\xec\x01B\x01\x9b\x01U\x01\x23\x01\xf9\
+        \0i\x02\x5f\x02\x5f\x02\x2b\x01\x06\x01\xf8\0\xf0\0\x21\x01\x7b\x01\xeb\0m\x02\x5f\x02\x3e\
+        \x02\x29\x01x\x01\xfd\0o\x02\x2a\x01z\x01\xee\0\xf7\x01\x3e\x02\xb5\x01\x29\x01\xcb\0\xfd\
+        \0\xf3\0\x2a\x01\xfd\x01\xee\0U\x02U\x02\xcc\x01O\x01\xb2\x01\0\x01\x3e\x02\x1f\x01\x82\
+        \x01\xff\0\x26\x02\xcc\x01\x05\0\x01\0\x31\x02\x91\x02\xbb\x01\xf3\0\x06\0\x03\0\xf3\0\x30\
+        \x02\x93\x02\xf3\0\xa6\x01\x2d\x02\x2c\x02\xa6\x01\xb1\x01\x5c\x02\x33\x02\xb1\x01\x04\0\
+        \x03\0\xf3\0\xbf\x01\xf3\0\xa6\x01V\x02\xa6\x01\xb1\x01\x2f\x02\xb1\x01\x0e\0\x03\0\xf3\0\
+        \x11\x01\x0a\x02B\x01\x40\x02U\x01\xce\x01\xeb\0\xc5\x01\xf3\0\xa6\x01\x15\x01\x7f\x01\x03\
+        \x01\x35\x02\x20\x01\x1e\x02\xf9\0a\x02\xa6\x01L\x02\x3e\x01\xb2\x01\0\x01\x2e\x02O\x01\
+        \x91\x01\xef\0\x3e\x02L\x02\x22\0\x03\0\xf3\0\x15\x01u\x01\x04\x01\x35\x02\x0e\x01\x7f\x01\
+        \x03\x01\xe0\x01\x35\x02\x35\x02\x21\x01\x1e\x02\xf9\0\x3c\x02\x20\x01\xc9\x01\xf8\0a\x02a\
+        \x02L\x02\x40\x01\xf3\x01\x07\x01\x14\x02F\x01\x82\x01\xff\0\x34\x02L\x02\x1c\0\x03\0\xa6\
+        \x01\x2b\x01\xce\x01\xeb\0\x3a\x02\x0f\x01\x0a\x02B\x01q\x02\xa6\x01X\x01\x40\x01\xf5\0\
+        \x08\x01\x14\x02\x1f\x01\x91\x01\xef\0\x26\x02X\x01\xb1\x01\x0f\x01u\x01\x04\x01q\x02\x11\
+        \x01\x7f\x01\x03\x01\x40\x02\x40\x02\x22\0\x04\0\xa6\x01\x0e\x01u\x01\x04\x01\xe0\x01\x21\
+        \x01\xc9\x01\xf8\0\x3c\x02\xa6\x01X\x01\x3e\x01\x82\x01\xff\0\x2e\x02F\x01\xb2\x01\0\x01\
+        \x34\x02X\x01\x40\x02\x0e\x01\x0a\x02B\x01\xe0\x01U\x01\x1e\x02\xf9\0\xc5\x01\xc5\x01\xc5\
+        \x01\x2b\x01\xc9\x01\xf8\0\x3a\x02\x21\x01\xce\x01\xeb\0\x3c\x02\x3c\x02\x09\0\x06\0\xfe\
+        \x01\x91\x01e\x01\x26\x02\x3a\x02\0\x02\xb2\x01V\x01\x34\x02\xc5\x01\0\x02\x82\x01\x17\x01\
+        \x34\x02\xe0\x01\x01\x02\x91\x01e\x01\x3e\x02\x40\x02\x01\x02\xb2\x01V\x01\x3e\x02q\x02\
+        \xfe\x01\x82\x01\x17\x01\x26\x02\xb1\x01\x06\0\x02\0\x92\x02\x3a\x02\x5e\x02\x92\x02j\x01\
+        \x87\x02q\x02j\x01\x04\0\x02\0\x92\x02\xc5\x01\x92\x02j\x01\xb1\x01j\x01\x0e\0\x06\0\x92\
+        \x02\x3c\x01\x27\x02E\x01\x8c\x02\x37\x01\x24\x02\x07\x01\x8a\x02\x92\x02\x98\x02T\x01\xcf\
+        \x01H\x01\xd2\0\x1c\x01\x96\x01\xfb\0\xa6\x01\x98\x02\x99\x02\x35\x01K\x02I\x02\x97\x01b\
+        \x01\x5f\x02\xec\0\x3c\x02\x99\x02j\x01\x40\x01\x27\x02E\x01\x8e\x02\x36\x01\x24\x02\x07\
+        \x01\x89\x02j\x01\x02\x02\x35\x01\xcf\x01I\x02\xd2\0\x1c\x01\x5f\x02\xfb\0\x3c\x02\x3c\x02\
+        \x3c\x02\x5d\x01K\x02d\x02\x97\x01b\x01\xa1\x01\xec\0a\x02\x3c\x02\x1c\0\x02\0\x92\x02\x40\
+        \x01\xb7\0\x08\x01\x8e\x02\x1f\x01\xd7\x01\xef\0\xdd\x01\x92\x02j\x01\x3e\x01\xd7\x01\xef\
+        \0\x90\x02\x3c\x01\xb7\0\x08\x01\x8c\x02\x8c\x02\x22\0\x08\0\x92\x02\x3e\x01\x88\x01\xff\0\
+        \x90\x02F\x01\xd4\x01\0\x01\xb6\0\x92\x02\x99\x02\x22\x01\x0b\x02\x3f\x01\xea\x01f\x01\x87\
+        \x01\x01\x01X\x02\x99\x02\x99\x02\x14\x01\x0e\x02\xa4\x01\xe9\x01\x9d\x01\x1a\x01G\x01\x32\
+        \x02\x99\x02\x99\x02\x5d\x01\xcf\x01d\x02\xd2\0\x1c\x01\xa1\x01\xfb\0a\x02\x99\x02\x99\x02\
+        T\x01P\x01H\x01\xd4\0\x0b\x01\x96\x01\xfa\0\xa6\x01\xa6\x01\x8c\x02O\x01\xd4\x01\0\x01U\
+        \x02\x1f\x01\x88\x01\xff\0\xdd\x01\xdd\x01\x3c\x02\x14\x01\x0b\x02\xa4\x01\xea\x01f\x01\
+        \x1a\x01\x01\x01\x32\x02\x32\x02\x32\x02Y\x01P\x01\xd8\x01\xd4\0\x0b\x01\xa3\x01\xfa\0\xd2\
+        \x01\x32\x02\x16\0\x01\0\x98\x02\x0e\0X\x01\x15\0\x06\x02\x07\0\x92\x02\x16\x01\x0b\x02\
+        \x92\x02\x22\0\x03\0\x92\x02\xa0\x01\xea\x01f\x01\x8e\x01\x01\x01\x2c\x01\x22\x01\xb0\x01\
+        \x2c\x01\x2c\x01\x3f\x01\xf2\0g\x01\x87\x01\x02\x01X\x02Y\x01K\x02X\x02X\x02\xd8\x01\x97\
+        \x01b\x01\xa3\x01\xec\0\xd2\x01\x5d\x01P\x01\xd2\x01\x1e\0\x02\0\xd2\x01d\x02\xd4\0\x0b\
+        \x01\xa1\x01\xfa\0a\x02\x28\0\x32\x02\x0e\0\xcc\x01\x15\0\x08\x02\x07\0\xdd\x01\x29\0\x05\
+        \0\x01\0n\x02\x40\x02\x80\x02n\x02\x04\0\x01\0n\x02\xe0\x01n\x02\x0e\0\x02\0n\x02\x37\x01\
+        \xb7\0\x08\x01\x8a\x02\x36\x01\x27\x02E\x01\x89\x02\x89\x02\x89\x02\x3e\x01\xd4\x01\0\x01\
+        \x90\x02O\x01\xd7\x01\xef\0U\x02U\x02\x22\0\x01\0U\x02\x40\x01\x24\x02\x07\x01\x8e\x02F\
+        \x01\x88\x01\xff\0\xb6\0\xb6\0\x1e\0\x01\0\xa6\x01\x0e\0L\x02\x15\0\x07\x02\x07\0\xb6\0\
+        \x25\0"), minsolve_core::program::Code::narrow(b"\
+        \x09\0\x19\0\x14\0\x3d\x01\x1b\0\xb9\0\xb6\0\x13\0\x3d\x01\x1a\0\xb9\0\xa6\x01\x12\0\x3d\
+        \x01\x19\0\xb9\0\x8e\x02\x11\0\x3d\x01\x18\0\xb9\0U\x02\x10\0\x3d\x01\x17\0\xb9\0\x90\x02\
+        \x0f\0\x3d\x01\x16\0\xb9\0\xb9\0\x1b\0\xc9\0\xd0\x01\xae\x01\xd0\x01\x1b\0\xbc\0w\x01\xae\
+        \x01w\x01\x1b\0\xca\0\x90\x01\xae\x01\xae\x01\x1a\0\xcc\0\xeb\x01\x83\x01\xeb\x01\x1a\0\
+        \xfc\0\xac\x01\x83\x01\xac\x01\x1a\0\xcd\0\x7c\x01\x83\x01\x83\x01\x19\0\xcf\0\xee\x01\xd7\
+        \0\xee\x01\x19\0\x39\x01\xaf\x01\xd7\0\xaf\x01\x19\0\xd0\0\x94\x01\xd7\0\xd7\0\x18\0\xd5\0\
+        p\x01v\x01p\x01\x18\0\x5e\x01\x7e\x01v\x01\x7e\x01\x18\0\xd6\0\xa9\x01v\x01v\x01\x17\0\xd8\
+        \0\xf4\x01\x80\x01\xf4\x01\x17\0\x5f\x01\xc8\0\x80\x01\xc8\0\x17\0\xd9\0\x84\x01\x80\x01\
+        \x80\x01\x16\0\xda\0\xb5\0\x7d\x01\xb5\0\x16\0\xdb\0\x86\x01\x7d\x01\x7d\x01\xab\0\xb5\0\
+        \xac\0\x7d\x01\x86\x01\xad\0\xb5\0\xaa\0\x7d\x01\xdb\0\x10\0\x06\0K\x02\x1b\0\xbb\0K\x02\
+        \xce\x01\x1a\0\xbb\0\xce\x01D\x02\x19\0\xbb\0D\x02\xd7\x01\x18\0\xbb\0\xd7\x01\xfd\x01\x17\
+        \0\xbb\0\xfd\x01\xfc\x01\x16\0\xbb\0\xbb\0\x08\0\x1c\0\x93\x01\x19\0\xbd\0\xbd\0\x5d\x02\
+        \x19\0\xbe\0\xbe\0\xc9\x01\x1a\0\xbf\0\xbf\0\x1e\x02\x1a\0\xc0\0\xc0\0P\x01\x1b\0\xc1\0\
+        \xc1\0\xcf\x01\x1b\0\xc2\0\xc2\0\xe1\x01\x16\0\xc3\0\xc3\0\xcb\0\x17\0\xc4\0\xc4\0c\x02\
+        \x17\0\xc5\0\xc5\0\x88\x01\x18\0\xc6\0\xc6\0\xd4\x01\x18\0\xc7\0\xc7\0\x0e\x02\x1b\0\x2f\
+        \x01\x2f\x01\x0b\x02\x1b\0\xba\0\xba\0\xb0\x01\x1b\0\xdf\0\xdf\0\x0a\x02\x1a\0\x30\x01\x30\
+        \x01\x7f\x01\x1a\0\xe0\0\xe0\0u\x01\x1a\0\xe1\0\xe1\0\x85\x01\x19\0\x31\x01\x31\x01\x24\
+        \x01\x19\0\xe2\0\xe2\0r\x01\x19\0\xe3\0\xe3\0\x27\x02\x18\0\x32\x01\x32\x01\x24\x02\x18\0\
+        \xe4\0\xe4\0\xb7\0\x18\0\xe5\0\xe5\0Z\x02\x17\0\x33\x01\x33\x01\xf7\0\x17\0\xe6\0\xe6\0\
+        \x8d\x01\x17\0\xe7\0\xe7\0\xc2\x01\x16\0\xe8\0\xe8\0\xaa\x01\x16\0\xe9\0\xe9\0\x06\0\x05\0\
+        s\x01\xda\x01\x1e\x01\x1e\x01\xc8\x01\xc7\x01\x1f\x02\x1f\x02\x10\x01O\x02\xcb\x01\xcb\x01\
+        \xb7\x01\x16\x02\x15\x02\x15\x02\x15\x02\x5c\x02\x33\x02\x33\x02\x1a\0\x02\0\x1e\x01\xdc\0\
+        D\x02\xdd\0\xbd\0\x0d\x01\xbe\0\x1e\x01\x1f\x02\xde\0\xbe\0\xdc\0\xbd\0\xdd\0D\x02\x1f\x02\
+        \x03\0\x14\0C\x01D\x01\x38\x01\x38\x01\xc1\x01\xc0\x01\xea\0\xea\0\x18\x02r\x02\xb4\x01\
+        \xb4\x01M\x02N\x02p\x02p\x02B\x02C\x02\x05\x01\x05\x01\x05\x01A\x02\x3f\x02\x3f\x02P\x02H\
+        \x02\x22\x02\x22\x02\xbc\x01\xd9\x01\x81\x01\x81\x01\x81\x01\xef\x01\xf0\x01\xf0\x01E\x02y\
+        \x01\xdf\x01\xdf\x01\xdf\x01\x5b\x01\x60\x01\x60\x01\xca\x01\x37\x02\x3d\x02\x3d\x02\xde\
+        \x01\xc3\x01\xb6\x01\xb6\x01\xdc\x01\xbe\x01y\x02y\x02y\x02z\x02\xf6\0\xf6\0f\x02\x7b\x02\
+        \x7e\x02\x7e\x02\xa2\x01u\x02v\x02v\x02\x82\x02\x83\x02\x12\x02\x12\x02\x7f\x02\x81\x02\
+        \x25\x02\x25\x02\x86\x02\x88\x02\xc6\x01\xc6\x01\x0c\0\x01\0\x38\x01\xde\0\xbd\0\xdc\0\xbe\
+        \0\x0d\x01D\x02\x38\x01\x05\0\x0d\0\x5c\x01\x60\x02\x29\x02\x29\x02\xd1\x01t\x02\x92\x01\
+        \x92\x01\x5b\x02\x9e\x01\x28\x02\x28\x02G\x02\xcd\x01\x1b\x02\x1b\x02\x19\x02s\x02\xd6\x01\
+        \xd6\x01J\x02M\x01\xd5\x01\xd5\x01\xb3\x01\x0d\x02k\x02k\x02\xe5\x01\x09\x02\x10\x02\x10\
+        \x02S\x02\x28\x01W\x02W\x02Y\x02\x3b\x02\xd3\x01\xd3\x01\x31\x02\x91\x02\xbb\x01\xbb\x01\
+        \xb6\x01x\x02w\x02w\x02\x25\x02\x40\x02\x80\x02\x80\x02\x0e\0\x02\0\x29\x02\x0e\x01\xce\
+        \x01\xeb\0\x1e\x01\x0f\x01\xbf\0\xf8\0\x1f\x02\x29\x02k\x02\x0f\x01\xc0\0\xf9\0\x1f\x02\
+        \x11\x01\xbf\0\xf8\0\x38\x01k\x02\x18\0\x01\0\x29\x02\x11\x01\xc0\0\xf9\0\x38\x01\x29\x02\
+        \x07\0\x0b\0\x19\0\x5e\0\x40\x02\x19\0\x5f\0\x25\x02\x1a\0\x5c\0x\x02\x1a\0\x5d\0\xb6\x01\
+        \x1b\0Z\0\x91\x02\x1b\0\x5b\0\x31\x02\x16\0U\0\x3b\x02\x17\0V\0Y\x02\x17\0W\0\x28\x01\x18\
+        \0X\0S\x02\x18\0Y\0\x09\x02\x1b\0\x02\0Q\x01D\x02\xdc\0\x8e\x02S\x01\xbd\0\xdd\0\x40\x02\
+        \xe5\x01\x19\x01\xbe\0\xde\0\x25\x02Q\x01\xbd\0\xdc\0\x40\x02\x0d\x02\x18\0\x02\0\xe5\x01\
+        \x89\x01\xbe\0\x0d\x01\x25\x02\xe5\x01\x0d\x02S\x01D\x02\xdd\0\x8e\x02\x0d\x02\x0d\0\x0b\0\
+        \x19\x01\xbd\0\xde\0\x40\x02Q\x01\xbe\0\xdc\0\x25\x02\xb3\x01\x0e\x01\xa6\x01\x8a\x01\xce\
+        \x01\x9b\x01\x7b\x01a\x01\x1e\x01M\x01S\x01\xbe\0\xdd\0\x25\x02\x19\x01D\x02\xde\0\x8e\x02\
+        J\x02\x14\x01\xb6\0\xa4\x01K\x02\x1a\x01\x97\x01b\x01\x29\x02s\x02\x0f\x01\xb6\x01R\x01\
+        \xc0\0Z\x01\x23\x01\x27\x01\x1f\x02\x19\x02\x19\x01\x31\x01\xde\0\xee\x01\x89\x01\xe3\0\
+        \x0d\x01\xd7\0\xcd\x01\x89\x01\x31\x01\x0d\x01\xee\x01\x9a\x01D\x02b\x02\x8f\x01G\x02\x19\
+        \x01\xe2\0\xde\0\xaf\x01S\x01\x31\x01\xdd\0\xee\x01\x9e\x01\x11\x01\xeb\x01\x8b\x01\x30\
+        \x01\xd3\0\xec\x01\xd1\0\x38\x01\x5b\x02S\x01\xe3\0\xdd\0\xd7\0\x89\x01\xe2\0\x0d\x01\xaf\
+        \x01t\x02\x0f\x01\x83\x01R\x01\xe1\0Z\x01\xf1\0i\x01\x1f\x02\xd1\x01\x0a\0\x01\0\xb3\x01\
+        \x89\x01D\x02\x0d\x01\x8e\x02\xb3\x01\x0e\0\x06\0M\x01\xeb\0\xe5\x01\x0f\x01x\x02R\x01\xbf\
+        \0Z\x01\x06\x01M\x01\x19\x02\xf9\0\x0d\x02\x11\x01x\x02\x8b\x01\xbf\0\xd3\0\x06\x01\x19\
+        \x02\xcd\x01\x99\x01D\x02\x1b\x01\x8f\x01J\x01\x8e\x02\x9a\x01\xbd\0\xcd\x01\xcd\x01b\x02\
+        \x3a\x01\x13\x01\x40\x02\x9c\x01\xbe\0W\x01\x98\x01\xcd\x01t\x02Q\x01\x31\x01\xdc\0\xee\
+        \x01\x9a\x01\xbe\0b\x02\x98\x01b\x02b\x02\x13\x01\x25\x02\xb8\0D\x02e\x02\x8f\x01L\x01\x8e\
+        \x02b\x02\x1c\0\x02\0M\x01I\x01\x1f\x02\xf8\0\x0d\x02\x11\x01\xb6\x01\x8b\x01\xc0\0M\x01\
+        \x19\x02I\x01\x38\x01\xf8\0\xb3\x01\x15\x01\xa6\x01\x8c\x01\xce\x01\x19\x02\x1e\0\x02\0M\
+        \x01\xd3\0\x23\x01\x27\x01\x38\x01\xf9\0\xb3\x01M\x01b\x02\x9c\x01\xbd\0W\x01\x3a\x01K\x01\
+        \x40\x02b\x02\x14\0\x01\0\x92\x01\xdd\0\xbe\0\xde\0D\x02\x0d\x01\xbd\0\x92\x01\x0e\0\x03\0\
+        \x28\x02\x15\x01\xc0\0\xf9\0\x92\x01\x0f\x01\xce\x01\xeb\0\x1f\x02\x28\x02\xea\0\x15\x01\
+        \xbf\0\xf8\0\x92\x01\x0e\x01\xc0\0\xf9\0\x1e\x01\xea\0s\x02\xec\0M\x01\x16\x01\x91\x02\xa0\
+        \x01\xc1\0\x8e\x01\xd4\0s\x02\x18\0\x03\0\x28\x02\x0e\x01\xbf\0\xf8\0\x1e\x01\x28\x02J\x02\
+        \x89\x01\xbd\0\x0d\x01\x40\x02\x89\x01k\x02\x15\x01\xce\x01\xeb\0\x92\x01k\x02\x0d\0\x09\0\
+        \x15\x01\xb6\x01\x8c\x01\xc0\0\xce\0\x23\x01\x27\x01\x92\x01J\x02\x15\x01x\x02\x8c\x01\xbf\
+        \0\xce\0\x06\x01I\x01\x92\x01\x9a\x01\x16\x01\x31\x02\xa0\x01\xc2\0\x8e\x01\xd2\0\x1c\x01\
+        \x28\x02\xee\x01\x1d\x01\x31\x02\x3b\x01\xc2\0\xdb\x01\xd2\0\x1c\x01k\x02t\x02\x1d\x01\x91\
+        \x02\x3b\x01\xc1\0\xdb\x01\xd4\0\x0b\x01k\x02\x60\x02\x1d\x01\xd0\x01\x3b\x01\x2f\x01\xdb\
+        \x01\xe9\x01\x9d\x01k\x02\x5c\x01\x15\x01\xeb\x01\x8c\x01\x30\x01\xce\0\xec\x01\xd1\0\x92\
+        \x01\x88\x02\x15\x01\xac\x01\x8c\x01\xe0\0\xce\0\xed\x01h\x01\x92\x01\x86\x02\x16\x01\xae\
+        \x01\xa0\x01\xdf\0\x8e\x01\xf2\0g\x01\x28\x02\x81\x02\x0e\0\x03\0J\x02\xf9\0\x89\x01\x0f\
+        \x01\xa6\x01R\x01\xce\x01Z\x01\x7b\x01J\x02\x9a\x01\xf8\0\x89\x01\x0e\x01\xb6\x01\x8a\x01\
+        \xc0\0\x9b\x01\x23\x01\x9a\x01\x9a\x01\x27\x01\x1e\x01\xf9\0\xe5\x01\x11\x01\xa6\x01\x8b\
+        \x01\xce\x01\x9a\x01\x1c\0\x01\0J\x02a\x01\x1f\x02\xeb\0\x0d\x02\x0e\x01x\x02\x8a\x01\xbf\
+        \0J\x02\x1e\0\x02\0J\x02\x9b\x01\x06\x01I\x01\x1e\x01\xf8\0\xe5\x01J\x02\x19\x02\xce\0\x7b\
+        \x01a\x01\x92\x01\xeb\0\x89\x01\x19\x02\x0a\0\x01\0\xea\0\x11\x01\xce\x01\xeb\0\x38\x01\
+        \xea\0\x0c\0\x01\0\x9a\x01\xd3\0\x7b\x01a\x01\x38\x01\xeb\0\xb3\x01\x9a\x01\x11\0\x08\0\
+        \xaa\0\xbb\0\xad\0\xc3\0\x7f\x02\xab\0\xc3\0\xac\0\xbb\0\x83\x02\xaa\0\xb9\0\xad\0\x3b\x02\
+        \x82\x02\xab\0\x3b\x02\xac\0\xb9\0u\x02\xab\0\xe9\0\xac\0\xe8\0\xa2\x01\xad\0\xe9\0\xaa\0\
+        \xe8\0\x7b\x02\xab\0\x7d\x01\xac\0\xb5\0f\x02\xad\0\x7d\x01\xaa\0\xb5\0\xb5\0\x09\0\x09\0\
+        \xaa\0\xc3\0\xad\0\xbb\0\x7d\x01\xac\0\xc3\0\xab\0\xbb\0\xbb\0\xaa\0\x3b\x02\xad\0\xb9\0\
+        \xc3\0\xac\0\x3b\x02\xab\0\xb9\0\xb9\0\x3f\x01\xdf\0\x87\x01\xf2\0\x3b\x02\xab\0\xe8\0\xac\
+        \0\xe9\0z\x02\xad\0\xe8\0\xaa\0\xe9\0\xe9\0\xa4\x01\x2f\x01\x1a\x01\xe9\x01\xe8\0\xa4\x01\
+        \xba\0\x1a\x01\xea\x01y\x02\x0e\0\x07\0\x1b\x02\x25\x01\xfd\x01\xee\0\x7f\x02\x26\x01\xc4\
+        \0\xfd\0\x83\x02\x1b\x02\xd6\x01\xed\0\xc5\0\xfe\0\xbb\0\x26\x01\xfd\x01\xee\0\x83\x02\xd6\
+        \x01\xb4\x01\xed\0\xc4\0\xfd\0\xbb\0\x25\x01\xc5\0\xfe\0\x7f\x02\xb4\x01\x10\x02\x26\x01\
+        \xc5\0\xfe\0\x83\x02\x2d\x01\xc4\0\xfd\0\x7d\x01\x10\x02\xee\x01\xfb\0J\x02\x22\x01\x91\
+        \x02\x3f\x01\xc1\0\x87\x01\xd4\0\xee\x01\xee\x01\x0b\x01\xea\0\xfa\0\x9a\x01\x1d\x01\xb6\0\
+        \x3b\x01K\x02\xee\x01t\x02\xfb\0\x19\x02\x14\x01\x91\x02\xa4\x01\xc1\0\x1a\x01\xd4\0t\x02\
+        \x18\0\x03\0\x1b\x02\x2d\x01\xc5\0\xfe\0\x7d\x01\x1b\x02\xd6\x01\x25\x01\xc4\0\xfd\0\x7f\
+        \x02\xd6\x01\x10\x02\xed\0\xfd\x01\xee\0\xbb\0\x10\x02\x0a\0\x01\0\xb4\x01\x2d\x01\xfd\x01\
+        \xee\0\x7d\x01\xb4\x01\x0e\0\x03\0\xd5\x01\x36\x01\xd7\x01\xef\0\x1b\x02\x37\x01\xc6\0\xff\
+        \0\xd6\x01\xd5\x01p\x02\x37\x01\xc7\0\0\x01\xd6\x01\x40\x01\xc6\0\xff\0\xb4\x01p\x02W\x02\
+        \x3c\x01\xc7\0\0\x01\x10\x02\x36\x01\xc6\0\xff\0\x1b\x02W\x02\x18\0\x02\0\xd5\x01\x40\x01\
+        \xc7\0\0\x01\xb4\x01\xd5\x01W\x02\x37\x01\xd7\x01\xef\0\xd6\x01W\x02\x0d\0\x10\0\x25\x01\
+        \x90\x02\xe2\x01\xfd\x01\xe4\x01z\x01d\x01\x7f\x02\xbe\x01\xed\0\x28\x01c\x01\xc5\0\x1c\
+        \x02\xab\x01\x12\x01\xbb\0\xdc\x01\xed\0Y\x02c\x01\xc4\0\x1c\x02x\x01\x18\x01\xbb\0\xc3\
+        \x01\x36\x01U\x02\xf8\x01\xd7\x01\x0c\x02\x91\x01e\x01\x1b\x02\xde\x01\x26\x01\x28\x01\xe3\
+        \x01\xc5\0\x95\x01\xab\x01\x12\x01\x83\x02\x37\x02\x37\x01\x09\x02\xf9\x01\xc7\0\x0f\x02\
+        \xb2\x01V\x01\xd6\x01\xca\x01\x3c\x01\x09\x02\xfb\x01\xc7\0\x1a\x02\xb2\x01V\x01\x10\x02\
+        \x5b\x01\x3c\x01S\x02\xfb\x01\xc6\0\x1a\x02\x82\x01\x17\x01\x10\x02\xdf\x01\x3c\x01p\x01\
+        \xfb\x01\x32\x01\x1a\x02\xf2\x01\xa7\x01\x10\x02y\x01\xed\0\xf4\x01c\x01\x33\x01\x1c\x02\
+        \xf5\x01\xa8\x01\xbb\0E\x02\x2d\x01\xf4\x01\xe8\x01\x33\x01\xba\x01\xf5\x01\xa8\x01\x7d\
+        \x01\xef\x01\xed\0\xc8\0c\x01\xe6\0\x1c\x02\xf6\x01n\x01\xbb\0\x81\x01\x37\x01v\x01\xf9\
+        \x01\xe5\0\x0f\x02\xf5\0m\x01\xd6\x01\xd9\x01\x26\x01\x80\x01\xe3\x01\xe7\0\x95\x01\xf4\0o\
+        \x01\x83\x02\xbc\x01\x22\x01\xd0\x01\x3f\x01\x2f\x01\x87\x01\xe9\x01\x9d\x01\xea\0\xe9\x01\
+        \x40\x01p\x01\xfa\x01\x32\x01\x14\x02\xf2\x01\xa7\x01\xb4\x01\x2f\x01\x0e\0\x07\0\xbe\x01\
+        \xee\0\x82\x02\x26\x01Y\x02\xe3\x01\xc4\0\x95\x01x\x01\xbe\x01\xdc\x01\xfe\0\xb9\0\x26\x01\
+        \x90\x02\xe3\x01\xfd\x01\x95\x01z\x01\xdc\x01\xc3\x01\xfd\0\xb9\0\x25\x01\x28\x01\xe2\x01\
+        \xc5\0\xe4\x01\xab\x01\xc3\x01\xc3\x01\x12\x01\x7f\x02\xfe\0\x82\x02\x2d\x01\x90\x02\xe8\
+        \x01\xfd\x01\xc3\x01\x37\x02\xfe\0u\x02\x2d\x01Y\x02\xe8\x01\xc4\0\xba\x01x\x01\x37\x02t\
+        \x02\x0b\x01\x29\x02\xfa\0M\x01\x0e\0W\x02\x15\0\x1d\x02\x1d\x02\xe9\x01G\x01\x9a\x01\x1d\
+        \x01\xae\x01\x3b\x01\xdf\0\xdb\x01\xf2\0\xf2\0\x1c\0\x05\0\xbe\x01\x18\x01\x83\x02\xfd\0u\
+        \x02\x2d\x01\x28\x01\xe8\x01\xc5\0\xbe\x01\xdc\x01d\x01\x83\x02\xee\0u\x02\x25\x01Y\x02\
+        \xe2\x01\xc4\0\xdc\x01s\x02\x0b\x01\x28\x02\xfa\0J\x02\x22\x01\x31\x02\x3f\x01\xc2\0s\x02\
+        \x37\x02\x18\x01\x7d\x01\xfd\0\xc3\0\xed\0\x90\x02c\x01\xfd\x01\x37\x02\xcb\x01\x3c\x01\
+        \xc6\0\xff\0\x10\x02\x36\x01\xc7\0\0\x01\x1b\x02\xcb\x01\x1e\0\x03\0\xbe\x01\xba\x01\xab\
+        \x01\x12\x01\x7d\x01\xfe\0\xc3\0\xbe\x01\xdc\x01\xe4\x01x\x01\x18\x01\x7f\x02\xfd\0\x82\
+        \x02\xdc\x01\x37\x02\x1c\x02z\x01d\x01\xbb\0\xee\0\xb9\0\x37\x02\x0c\0\x01\0\xc3\x01\xba\
+        \x01z\x01d\x01\x7d\x01\xee\0\xc3\0\xc3\x01\x0e\0\x04\0\xde\x01\xef\0\xbe\x01\x37\x01S\x02\
+        \xf9\x01\xc6\0\x0f\x02\x82\x01\xde\x01\xca\x01\0\x01\xdc\x01\x40\x01S\x02\xfa\x01\xc6\0\
+        \x14\x02\x82\x01\xca\x01\xca\x01\x17\x01\xb4\x01\xff\0\xc3\x01\x3c\x01U\x02\xfb\x01\xd7\
+        \x01\xca\x01\x5b\x01\0\x01\x37\x02\x36\x01S\x02\xf8\x01\xc6\0\x0c\x02\x82\x01\x5b\x01\x1c\
+        \0\x02\0\xde\x01\x17\x01\xd6\x01\xff\0\xdc\x01\x40\x01\x09\x02\xfa\x01\xc7\0\xde\x01\x5b\
+        \x01\x17\x01\x1b\x02\xff\0\xbe\x01\x37\x01U\x02\xf9\x01\xd7\x01\x5b\x01\x1e\0\x02\0\xde\
+        \x01\x14\x02\xb2\x01V\x01\xb4\x01\0\x01\xc3\x01\xde\x01\x5b\x01\x0f\x02\x91\x01e\x01\xd6\
+        \x01\xef\0\xdc\x01\x5b\x01\x22\0\x01\0s\x02\x87\x01\xd2\0\x1c\x01\xea\0\xfb\0\x9a\x01\x0e\
+        \0\xd5\x01\xd5\x01\x1e\0\x01\0\xd5\x01\x15\0\x11\x02\x1c\0\x03\x02\x07\0\xde\x01\x26\0\x0a\
+        \0\x02\0p\x02\x3c\x01\xd7\x01\xef\0\x10\x02p\x02\xf2\0g\x01k\x02\x02\x01\x19\x02\xf2\0\x0c\
+        \0\x01\0\xca\x01\x1a\x02\x91\x01e\x01\x10\x02\xef\0\x37\x02\xca\x01\x16\0\x02\0\xee\x01\
+        \xdb\x01\x97\x01b\x01k\x02\xec\0\x19\x02\x0e\0p\x02p\x02\x9e\x01\x99\x01\xbe\0\x1b\x01\x98\
+        \x01J\x01\x25\x02Q\x01\xe3\0\x9e\x01\x1e\0\x01\0p\x02\x15\0\x17\x02\x1c\0\x04\x02\x07\0\
+        \xca\x01\x27\0\x1c\0\x01\0\x1d\x02\x1c\0\x05\x02\x07\0\x5b\x01\x16\x01\xb6\0\xa0\x01K\x02\
+        \x5b\x01\x1e\0\x01\0\x5b\x01\x8e\x01\x97\x01b\x01\x28\x02\xec\0J\x02\x24\0\x18\0\x01\0\xcb\
+        \x01\x40\x01\xd7\x01\xef\0\xb4\x01\xcb\x01\x20\0\x04\0\xdf\x01\xff\0\x37\x02\x36\x01\x09\
+        \x02\xf8\x01\xc7\0\x0c\x02\xb2\x01\xdf\x01\x5c\x01G\x01\x19\x02\x16\x01w\x01\xa0\x01\xba\0\
+        \x8e\x01\xea\x01\x8e\x01G\x02\x13\x01\x8e\x02\x19\x01\xe3\0\xde\0\xd7\0Q\x01\xe2\0Q\x01\
+        \x81\x02\x02\x01J\x02\x22\x01w\x01\x3f\x01\xba\0\x87\x01\xea\x01\xea\x01\x22\0\x03\0\xdf\
+        \x01V\x01\x1b\x02\0\x01\xbe\x01\x40\x01U\x02\xfa\x01\xd7\x01\xdf\x01Q\x01\xdc\0\xaf\x01\
+        \xb8\0\xbe\0e\x02\x98\x01L\x01\x25\x02\x98\x01\x9e\x01\xdc\0\xd7\0\xb8\0\xbd\0e\x02\x3a\
+        \x01L\x01\x40\x02e\x02\x1e\0\x03\0\xdf\x01\x14\x02\x91\x01e\x01\xb4\x01\xef\0\xc3\x01\xdf\
+        \x01\x98\x01\x99\x01\xbd\0\x1b\x01\x3a\x01J\x01\x40\x02\x40\x02e\x02\x9c\x01D\x02W\x01\x8f\
+        \x01K\x01\x8e\x02\x8e\x02\x0e\0\x01\0\x60\x02\xfa\0\x19\x02\x0e\0\xcb\x01\x15\0\x20\x02\
+        \x1c\0F\x02F\x02\x20\0\x01\0F\x02\x07\0\xdf\x01\x14\x01\x31\x02\xa4\x01\xc2\0\x1a\x01\xd2\
+        \0\x1a\x01\x22\0\x01\0\x1a\x01\x1c\x01\x29\x02\xfb\0M\x01\x22\x01\xb6\0\x3f\x01K\x02\x3f\
+        \x01\x1e\0\x01\0\x3f\x01\x87\x01\x97\x01b\x01\xea\0\xec\0\x9a\x01\x2a\0\x18\0\x02\0\x8e\
+        \x01f\x01\x28\x02\x01\x01J\x02J\x02\xea\x01f\x01\xea\0\x01\x01\x9a\x01\xea\x01\x04\0\x0a\0\
+        \x3f\x02Q\x02Q\x02\xf0\x01l\x02l\x02\x60\x01A\x01A\x01w\x02\xc4\x01\xc4\x01\xf6\0\xbd\x01\
+        \xbd\x01J\x02\x3b\x02\x3b\x02\x33\x02\x2f\x02\x2f\x02\x80\x02\xe0\x01\xe0\x01\xea\x01\xe8\
+        \0\xe8\0\xf2\0y\x02y\x02\x0e\0\x08\0Q\x02\xde\0\x31\x01\x0d\x01\xe3\0J\x01D\x02\x13\x01\
+        \xbd\0Q\x02l\x02\x15\x01\x30\x01B\x01\x92\x01\x0f\x01\xe0\0\x03\x01\x1f\x02l\x02A\x01\xdd\
+        \0\xe3\0\x0d\x01\xe2\0\xdc\0\x31\x01\x13\x01\xbe\0A\x01\xc4\x01\xed\0\x33\x01N\x01\xbb\0\
+        \x34\x01\xfd\x01\xee\0z\x02\xc4\x01\xc4\x01\x0c\x01\xc4\0\xfd\0\xe9\0\x29\x01\xc5\0\xfe\0\
+        \xa2\x01\xc4\x01\xbd\x01\x2d\x01\x33\x01N\x01\x7d\x01\xed\0\xe7\0\x0a\x01\xbb\0\xbd\x01\
+        \xbd\x01\x25\x01\xe6\0\x09\x01\x7f\x02\x2a\x01\xc5\0\xfe\0\x7b\x02\xbd\x01\xe0\x01\x37\x01\
+        \xe5\0\x08\x01\xd6\x01\x36\x01\x32\x01E\x01\x1b\x02\xe0\x01\x12\0\x02\0Q\x02K\x01\xbe\0\
+        \xdd\0\xe2\0Q\x02A\x01L\x01D\x02K\x01\xbd\0A\x01\x06\0\x08\0\xd3\x01t\x01\x38\x02\x38\x02\
+        \x22\x02R\x02\x39\x02\x39\x02\xbb\x01\x30\x02\x93\x02\x93\x02\x3d\x02\x2d\x02\x2c\x02\x2c\
+        \x02\x7e\x02\x7c\x02\x7d\x02\x7d\x02v\x02\x3a\x02\x5e\x02\x5e\x02\x12\x02\x13\x02\x84\x02\
+        \x84\x02\xc6\x01\x87\x02q\x02q\x02\x04\0\x08\0\x38\x02\x36\x02\x36\x02\x39\x02\x21\x02\x21\
+        \x02\x93\x02\xbf\x01\xbf\x01\x2c\x02V\x02V\x02\x7d\x02\xb9\x01\xb9\x01\x5e\x02\xc5\x01\xc5\
+        \x01\x84\x02\x85\x02\x85\x02q\x02\xb1\x01\xb1\x01\x1c\0\x03\0\x36\x02\x0d\x01\x31\x01\x13\
+        \x01D\x02\xde\0\xe3\0\xdc\0\xe2\0\x13\x01\xbd\x01\x0c\x01\xfd\x01\xee\0\xe9\0\x34\x01\xc4\
+        \0\xfd\0z\x02\xbd\x01\x2f\x02\x0f\x01\xe1\0\x04\x01\x1f\x02\x11\x01\xe0\0\x03\x01\x38\x01\
+        \x2f\x02\x18\0\x01\0\x13\x01L\x01\xbe\0J\x01\xbd\0\x13\x01\x16\0\x01\0\x21\x02\xde\0\xe2\0\
+        \xdd\0\x31\x01J\x01\xbe\0\xdc\0\xe3\0\xe3\0\x18\0\x01\0\xe3\0L\x01\xbd\0K\x01D\x02D\x02\
+        \x0e\0\x07\0l\x02\x11\x01\xe1\0\x04\x01\x38\x01\x20\x01\xce\x01\xeb\0Q\x02l\x02\xbf\x01\
+        \x11\x01\x30\x01B\x01\x38\x01U\x01\xce\x01\xeb\0\x13\x01\xbf\x01V\x02\x15\x01\xe0\0\x03\
+        \x01\x92\x01\x20\x01\xc0\0\xf9\0Q\x02V\x02\xb9\x01\xed\0\xe6\0\x09\x01\xbb\0\x26\x01\x33\
+        \x01N\x01\x83\x02\xb9\x01\xc5\x01\x3c\x01\x32\x01E\x01\x10\x02\x37\x01\xe4\0\x07\x01\xd6\
+        \x01\xc5\x01\x85\x02\x26\x01\xe7\0\x0a\x01\x83\x02\x25\x01\x33\x01N\x01\x7f\x02\x85\x02\
+        \xb1\x01\x40\x01\x32\x01E\x01\xb4\x01\x36\x01\xe4\0\x07\x01\x1b\x02\xb1\x01\x1c\0\x05\0l\
+        \x02U\x01\xbf\0\xf8\0\x13\x01\x2b\x01\xc0\0\xf9\0D\x02l\x02V\x02\x2b\x01\xce\x01\xeb\0D\
+        \x02\x0f\x01\x30\x01B\x01\x1f\x02V\x02\xb9\x01\x29\x01\xfd\x01\xee\0\xa2\x01\x25\x01\xe7\0\
+        \x0a\x01\x7f\x02\xb9\x01\x85\x02\x0c\x01\xc5\0\xfe\0\xe9\0\x2d\x01\xe6\0\x09\x01\x7d\x01\
+        \x85\x02\xb1\x01\x3e\x01\xd7\x01\xef\0\xbd\x01\x3c\x01\xe5\0\x08\x01\x10\x02\xb1\x01\x08\0\
+        \x0b\0\x88\x02B\x01\x89\x01\x88\x02\x5b\x02B\x01\xb3\x01\x5b\x02\x86\x02\x03\x01\x89\x01\
+        \x86\x02y\x01E\x01\x37\x02y\x01E\x02N\x01\xb9\0E\x02\xef\x01N\x01\xc3\0\xef\x01\x81\x01\
+        \x09\x01\xb9\0\x81\x01\xd1\x01\x04\x01\x0d\x02\xd1\x01\xd9\x01\x08\x01\xdc\x01\xd9\x01\xbc\
+        \x01\x0a\x01u\x02\xbc\x01\x2f\x01E\x01\xc3\x01\x2f\x01\x0b\0\x0b\0R\x01\xe0\0Z\x01\xed\x01\
+        h\x01\x1f\x02\xbd\0\x8c\x01\xe1\0\xce\0\xf1\0i\x01\x92\x01\xce\0R\x01\x30\x01Z\x01\xec\x01\
+        \xd1\0\x1f\x02\x1f\x02\xf9\x01\xe4\0\x0f\x02\xf3\x01l\x01\xd6\x01\xd6\x01\xe3\x01\xe6\0\
+        \x95\x01\xf6\x01n\x01\x83\x02\x0f\x02c\x01\xe7\0\x1c\x02\xf4\0o\x01\xbb\0\xbb\0\xe3\x01\
+        \x33\x01\x95\x01\xf5\x01\xa8\x01\x83\x02\x95\x01\x8b\x01\xe0\0\xd3\0\xed\x01h\x01\x38\x01\
+        \xe3\x01\xfa\x01\xe4\0\x14\x02\xf3\x01l\x01\xb4\x01\x1c\x02\xe8\x01\xe6\0\xba\x01\xf6\x01n\
+        \x01\x7d\x01c\x01\xfb\x01\xe5\0\x1a\x02\xf5\0m\x01\x10\x02\x10\x02\x1a\0\x01\0\xcd\x01K\
+        \x01\x25\x02S\x01\xe2\0\xdd\0\xaf\x01\xaf\x01\x02\0\x04\0\x88\x02\xbd\0\xbd\0\xef\x01\xbb\
+        \0\xbb\0\x81\x01\x95\x01\x95\x01y\x01\xd6\x01\xd6\x01\x0e\0\x0a\0\xbd\0\x0f\x01\xac\x01\
+        \x03\x01\x0d\x02\x11\x01\x83\x01\x8b\x01\xe1\0\x8b\x01\x8b\x01\xd3\0\xf1\0i\x01\x38\x01\
+        \x04\x01\xb3\x01\x20\x01\xa6\x01\x38\x01\x38\x01\x2e\x01\xce\x01\xb8\x01\x7b\x01a\x01Q\x02\
+        \xeb\0\xaf\x01\x38\x01\x38\x01U\x01x\x02\x9f\x01\xbf\0i\x02\x06\x01I\x01\x13\x01\x38\x01\
+        \xbb\0\xed\0\x80\x01\x0a\x01\xb9\0\x25\x01\xc8\0\xe2\x01\xe6\0\xb9\0\xb9\0\xe4\x01\xf6\x01\
+        n\x01\x7f\x02\x09\x01\x82\x02\x2a\x01\x28\x01n\x01n\x01\xe7\x01\xc5\0\xf7\x01\xab\x01\x12\
+        \x01\x7b\x02\xfe\0\xb5\0n\x01n\x01\x0c\x01\x90\x02q\x01\xfd\x01\x2a\x02z\x01d\x01\xe9\0n\
+        \x01\x95\x01\x26\x01\xf4\x01N\x01u\x02\x29\x01\x90\x02\xe6\x01\xfd\x01\x95\x01\xd6\x01\x37\
+        \x01\x7e\x01\x07\x01\xdc\x01\x40\x01v\x01\xfa\x01\xe5\0\xfa\x01\x20\0\x02\0\x38\x01\xf8\0\
+        \x40\x02\x2b\x01\xb6\x01k\x01\xc0\0\xf0\0\x23\x01\x38\x01n\x01\xee\0\xdb\0\x34\x01Y\x02\
+        \xf1\x01\xc4\0\x2b\x02x\x01n\x01\x18\0\x02\0\x38\x01\x27\x01D\x02\xf9\0\x8e\x02\x38\x01n\
+        \x01\x18\x01z\x02\xfd\0\x86\x01n\x01\x22\0\x09\0\xbf\x01\x15\x01\xe1\0\x04\x01\x92\x01\x0e\
+        \x01\xe0\0\x03\x01\x1e\x01\x92\x01\x92\x01\x21\x01\xc0\0\xf9\0A\x01\x20\x01\xbf\0\xf8\0Q\
+        \x02\x92\x01V\x02\x0e\x01\xe1\0\x04\x01\x1e\x01\x21\x01\xbf\0\xf8\0A\x01V\x02\xc4\x01\x26\
+        \x01\xe6\0\x09\x01\x83\x02\x2d\x01\xe7\0\x0a\x01\x7d\x01\x83\x02\xb9\x01\x2a\x01\xc4\0\xfd\
+        \0\x7b\x02\x34\x01\xc5\0\xfe\0z\x02\xb9\x01\x2f\x02\x0e\x01\x30\x01B\x01\x1e\x01U\x01\xc0\
+        \0\xf9\0\x13\x01\x2f\x02\x2f\x02\x2b\x01\xbf\0\xf8\0D\x02\x21\x01\xce\x01\xeb\0A\x01\x2f\
+        \x02\x85\x02\x29\x01\xc4\0\xfd\0\xa2\x01\x2a\x01\xfd\x01\xee\0\x7b\x02\x85\x02\xb1\x01O\
+        \x01\xc7\0\0\x01\x85\x02\x1f\x01\xc6\0\xff\0\x83\x02\xb1\x01\x04\0\x07\0\x5b\x02\xce\0\xce\
+        \0\x86\x02\x1f\x02\x1f\x02E\x02\x0f\x02\x0f\x02\xd1\x01\xe3\x01\xe3\x01\xbc\x01c\x01c\x01\
+        \xd9\x01\x1c\x02\x1c\x02\x2f\x01\x10\x02\x10\x02\x0e\0\x11\0\xce\0U\x01\xa6\x01\x9f\x01\
+        \xce\x01i\x02\x7b\x01a\x01\x13\x01\xce\0\x1f\x02\x20\x01\xb6\x01\x2e\x01\xc0\0\xb8\x01\x23\
+        \x01\x27\x01Q\x02\x1f\x02\x1f\x02\xf9\0\xaf\x01\x2b\x01\xa6\x01k\x01\xce\x01\xf0\0\x7b\x01\
+        \x1f\x02\x0f\x02\x34\x01\x90\x02\xf1\x01\xfd\x01\x2b\x02z\x01d\x01z\x02\x0f\x02\x0f\x02\
+        \xee\0\x86\x01\x0c\x01Y\x02q\x01\xc4\0\x2a\x02x\x01\x0f\x02\x0f\x02\x18\x01\xe9\0\xfd\0\
+        \xdb\0\x29\x01\x28\x01\xe6\x01\xc5\0\x0f\x02\x3b\x02T\x01\x31\x02H\x01\xc2\0\x96\x01\xd2\0\
+        \x1c\x01V\x02\x3b\x02\xe0\x01\x3e\x01\xc7\0\0\x01\xbd\x01O\x01\xd7\x01\xef\0\x85\x02\xe0\
+        \x01c\x01\x25\x01\xf4\x01\xe2\x01\x33\x01\xe4\x01\xf5\x01\xa8\x01\x7f\x02\xa8\x01\xa8\x01N\
+        \x01\x82\x02\x0c\x01\x28\x01q\x01\xc5\0\x2a\x02\xab\x01\x2a\x02\x1c\x02\x36\x01p\x01\xf8\
+        \x01\x32\x01\x0c\x02\xf2\x01\xa7\x01\x1b\x02\xa7\x01\xa7\x01E\x01\xbe\x01\x3e\x01\x09\x02\
+        \xff\x01\xc7\0\x2e\x02\xb2\x01E\x01E\x01V\x01\xbd\x01\0\x01n\x01O\x01U\x02\x01\x02\xd7\x01\
+        E\x01\xe8\0\x35\x01\xb6\0I\x02K\x02\x5f\x02\x97\x01b\x01\x2f\x02\xe8\0\x10\x02\x36\x01\x7e\
+        \x01\xf8\x01\xe4\0\x0c\x02\xf3\x01l\x01\x1b\x02\x1b\x02\x1b\x02\x07\x01\xbe\x01\x3e\x01U\
+        \x02\xff\x01\xd7\x01\x2e\x02\x91\x01\xbe\x01y\x02\x35\x01\x31\x02I\x02\xc2\0\x5f\x02\xd2\0\
+        \x1c\x01\x2f\x02\x2f\x02\x20\0\x01\0\xce\0\xeb\0\x40\x02\x15\x01\x83\x01\x04\x01\x89\x01\
+        \x0e\x01\xac\x01\x89\x01\x22\0\x09\0\x89\x01\x8a\x01\xe0\0\x9b\x01\xed\x01h\x01\x1e\x01\
+        \x03\x01\xe5\x01h\x01h\x01\x21\x01\xb6\x01\xa5\x01\xc0\0m\x02\x23\x01\x27\x01A\x01h\x01h\
+        \x01\xf9\0b\x02\x20\x01x\x02\x2e\x01\xbf\0\xb8\x01\x06\x01\xb8\x01\xe3\x01\x11\x01\xac\x01\
+        \x03\x01\xb3\x01\x0e\x01\xeb\x01\x8a\x01\x30\x01\x30\x01\x30\x01\x9b\x01\xec\x01\xd1\0\x1e\
+        \x01B\x01\xe5\x01U\x01\xb6\x01\xb6\x01\xb6\x01\x9f\x01\xc0\0i\x02\x23\x01\x27\x01\x13\x01\
+        \xf9\0\x40\x02\x40\x02\x40\x02\x2b\x01x\x02k\x01\xbf\0\xf0\0\x06\x01I\x01D\x02\xf0\0\xf0\0\
+        \xf8\0\x8e\x02\x21\x01\xa6\x01\xa5\x01\xce\x01m\x02\x7b\x01\x7b\x01\xe0\x01\x40\x01\xe4\0\
+        \x07\x01\xb4\x01F\x01\xc6\0\xff\0\xb9\x01\xe4\0\x18\0\x02\0\xb8\x01I\x01Q\x02\xf8\0\xaf\
+        \x01\xaf\x01\x7b\x01a\x01A\x01\xeb\0b\x02\x7b\x01\x1c\0\x04\0\x1f\x02a\x01D\x02\xeb\0\x8e\
+        \x02\x0f\x01\xeb\x01B\x01\x0d\x02\x0d\x02\xc5\x01\x40\x01\xe5\0\x08\x01\xb4\x01\x1f\x01\
+        \xd7\x01\xef\0\x83\x02\xe5\0\x2a\x02\x12\x01\xe9\0\xfe\0\xdb\0\x2d\x01\xc8\0\x09\x01\xc3\0\
+        \xdb\0\xbe\x01e\x01\xbd\x01\xef\0n\x01\x3c\x01v\x01\x08\x01\x37\x02\x37\x02\x22\0\x06\0\
+        \x0d\x02\x0e\x01\x83\x01\x8a\x01\xe1\0\x9b\x01\xf1\0i\x01\x1e\x01\x1e\x01\x1e\x01\x04\x01\
+        \xe5\x01\x21\x01x\x02\xa5\x01\xbf\0m\x02\x06\x01\x06\x01\xe5\0\x3e\x01\xc6\0\xff\0\xbd\x01\
+        F\x01\xc7\0\0\x01\xb9\x01\xe5\0\xdb\0\x29\x01Y\x02\xe6\x01\xc4\0o\x02x\x01\x18\x01\xa2\x01\
+        \xe6\x01\xe6\x01\xfd\0f\x02\x2a\x01\x90\x02\xe7\x01\xfd\x01\xf7\x01z\x01\xfd\x01\x37\x02O\
+        \x01\x09\x02\x01\x02\xc7\0\x3e\x02\xb2\x01V\x01\x85\x02\x01\x02\x18\0\x02\0\x06\x01I\x01A\
+        \x01\xf8\0b\x02b\x02\xfd\x01d\x01\x7b\x02\xee\0\xb5\0\xfd\x01\x16\0\x04\0\x0f\x02o\x02\xab\
+        \x01\x12\x01\xa2\x01\xfe\0f\x02\x26\x01\xc8\0\xc8\0\x95\x01o\x02z\x01d\x01\xa2\x01\xee\0f\
+        \x02\x25\x01\x80\x01\x25\x01\xfa\x01\x14\x02\xf5\0m\x01\xb4\x01\x08\x01\xc3\x01\x1f\x01U\
+        \x02U\x02E\x01\x3e\x02\x91\x01e\x01\x85\x02\xef\0\xfd\x01\x40\x01\x7e\x01\x7e\x01\x22\0\
+        \x06\0\xc8\0\x09\x01u\x02\x2d\x01\x80\x01\xe8\x01\xe7\0\xba\x01\xf4\0\xba\x01\x25\x01\xe2\
+        \x01\xe7\0\xe4\x01\xf4\0o\x01\x7f\x02\x0a\x01\x82\x02\x82\x02\x82\x02\x2a\x01Y\x02\xe7\x01\
+        \xc4\0\xf7\x01x\x01\x18\x01\x7b\x02\x7b\x02\x7b\x02\xfd\0\xb5\0\x34\x01\x28\x01\xf1\x01\
+        \xc5\0\x2b\x02\xab\x01\xab\x01\x7e\x01\x07\x01\xc3\x01F\x01S\x02\0\x02\xc6\0\x34\x02\x82\
+        \x01\xc3\x01\x01\x02\0\x01\xfd\x01\x1f\x01S\x02\xfe\x01\xc6\0\x26\x02\x82\x01\x1f\x01\x18\
+        \0\x04\0\xba\x01o\x01\x7d\x01\x0a\x01\xc3\0\xc3\0\xab\x01\x12\x01z\x02\xfe\0\x86\x01\x86\
+        \x01\xc3\x01\x17\x01\xb9\x01\xff\0\x86\x01\xc3\x01\x1f\x01\x17\x01\x83\x02\xff\0\xc3\0\x1f\
+        \x01\x22\0\x03\0U\x02\xfe\x01\xd7\x01\x26\x02\x91\x01e\x01\x83\x02\xef\0\xc3\0\xc3\0\xc3\0\
+        \x3e\x01S\x02\xff\x01\xc6\0\x2e\x02\x82\x01\x17\x01\xbd\x01\xbd\x01\xbd\x01\xff\0n\x01F\
+        \x01\x09\x02\0\x02\xc7\0\x34\x02\xb2\x01\xb2\x01\x18\0\x01\0\xb2\x01V\x01\xb9\x01\0\x01\
+        \x86\x01\x86\x01\x0e\0\x02\0\x3b\x02\xfb\0b\x02\x0e\0\xe5\0\x15\0X\x01\x1c\0\x06\x02\x06\
+        \x02\x2f\x02\xfb\0\x7b\x01\x5d\x01\xb6\0d\x02K\x02\xa1\x01\x97\x01\x2f\x02\x20\0\x02\0\x06\
+        \x02\x07\0\x86\x01\x22\x01\xae\x01g\x01\xea\0\x02\x01\x9a\x01\x9a\x01\xe8\0\xec\0\x7b\x01\
+        \x14\x01\xd0\x01\x9d\x01\x29\x02G\x01M\x01G\x01\x22\0\x05\0\x9a\x01Y\x01\xb6\0\xd8\x01K\
+        \x02\xa3\x01\x97\x01b\x01l\x02\x97\x01\x97\x01\xec\0\x38\x01\x5d\x01\x91\x02d\x02\xc1\0\
+        \xa1\x01\xd4\0\x97\x01G\x01\x5d\x01\x31\x02d\x02\xc2\0\xa1\x01\xd2\0\x1c\x01\x92\x01\x1c\
+        \x01\x1c\x01\xfb\0\xaf\x01T\x01\x91\x02H\x01\xc1\0\x96\x01\xd4\0\x96\x01\x96\x01\x0b\x01V\
+        \x02\xfa\0b\x02\x0e\0\xe4\0\x15\0L\x02L\x02\x18\0\x02\0\x97\x01\x0b\x01\x92\x01\xfa\0\xaf\
+        \x01\x28\0L\x02\x1c\0\x07\x02\x07\0\xc3\x01\x25\0\x1c\0\x01\0\x2f\x02b\x01\x92\x01\xec\0\
+        \xaf\x01\x14\x01w\x01f\x01\x29\x02\x29\x02\x22\0\x02\0\x29\x02\x01\x01M\x01Y\x01\x91\x02\
+        \xd8\x01\xc1\0\xa3\x01\xd4\0\xd4\0\xd4\0\x0b\x01l\x02\xfa\0\x38\x01\x0e\0\xb1\x01\x15\0\
+        \xcc\x01\xcc\x01\x18\0\x01\0\xcc\x01\x1c\0\x08\x02\x07\0\x1f\x01\x29\0")],
     compiled: Some(Compiled::of::<Stages>()),
     check: CHECK,
     symmetries: SYMMETRIES,
@@ -1242,380 +1477,451 @@ const SYSTEM: System = System {
 /// The equations and the `nonzero` entries, then a bound on the error of each.
 const CHECK: minsolve_core::program::Tape = minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x12\0\x1c\0\x1c\0\x3e\0\x18\0\x18\0\x3f\0\x1a\0\x1a\0\x40\0\x1e\0\x1e\0A\0\x20\0\
-        \x20\0B\0\x22\0\x22\0C\0\x2b\0\x01\0D\0\x26\0\x02\0E\0\x2c\0\x02\0F\0\x29\0\x05\0G\0\x2f\0\
-        \x05\0H\0\x28\0\x04\0I\0\x2e\0\x04\0J\0\x27\0\x03\0K\0\x2d\0\x03\0L\0\x24\0\0\0M\0\x25\0\
-        \x01\0N\0\x2a\0\0\0O\0\x02\0\x0c\0\x3d\0\x3e\0P\0\x3d\0\x3f\0Q\0\x3d\0\x40\0R\0\x18\0\x18\
-        \0S\0\x1a\0\x1a\0T\0\x3d\0A\0U\0\x3d\0B\0V\0\x3d\0C\0W\0\x22\0\x22\0X\0\x20\0\x20\0Y\0\x1e\
-        \0\x1e\0Z\0\x1c\0\x1c\0\x5b\0\x07\0R\0\x1d\0P\0\x5c\0\x26\0\x5c\0\x5d\0\x19\0Q\0\x5e\0\x24\
-        \0\x5e\0\x5f\0\x1b\0R\0\x60\0\x25\0\x60\0a\0\x5f\0a\0b\0\x2b\0\x60\0c\0\x2c\0\x5c\0d\0\x19\
-        \0S\0e\0\x2a\0e\0f\0\x1b\0T\0g\0f\0g\0h\0\x1f\0U\0i\0\x27\0i\0j\0\x21\0V\0k\0\x28\0k\0l\0\
-        \x23\0W\0m\0\x29\0m\0n\0\x0c\0n\0o\0\x23\0X\0p\0\x2f\0p\0q\0\x0e\0q\0r\0\x2f\0m\0s\0\x0c\0\
-        s\0t\0\x29\0p\0u\0\x0e\0u\0v\0\x21\0Y\0w\0\x2e\0w\0x\0\x0d\0p\0y\0\x2e\0k\0z\0\x28\0w\0\
-        \x7b\0\x1f\0Z\0\x7c\0\x2d\0\x7c\0\x7d\0e\0D\0\x7e\0e\0c\0\x7f\0E\0\x7f\0\x80\0\x25\0g\0\
-        \x81\0e\0\x81\0\x82\0n\0G\0\x83\0s\0H\0\x84\0\x0b\0p\0\x85\0q\0G\0\x86\0u\0H\0\x87\0\x12\0\
-        n\0\x88\0\x14\0q\0\x89\0l\0I\0\x8a\0z\0J\0\x8b\0\x12\0s\0\x8c\0\x14\0u\0\x8d\0\x0a\0w\0\
-        \x8e\0\x13\0p\0\x8f\0x\0I\0\x90\0\x7b\0J\0\x91\0j\0K\0\x92\0\x2d\0i\0\x93\0\x93\0L\0\x94\0\
-        \x09\0\x7c\0\x95\0\x7d\0K\0\x96\0\x27\0\x7c\0\x97\0\x97\0L\0\x98\0\x5f\0N\0\x99\0\x07\0f\0\
-        \x9a\0\x2b\0g\0\x9b\0\x5f\0\x9b\0\x9c\0\x2a\0\x5e\0\x9d\0\x9d\0N\0\x9e\0\x24\0e\0\x9f\0\
-        \x07\0\x9f\0\xa0\0\x9d\0a\0\xa1\0\x9f\0g\0\xa2\0\x9d\0\x9b\0\xa3\0\x0f\0n\0\xa4\0\x11\0q\0\
-        \xa5\0\x0f\0s\0\xa6\0\x11\0u\0\xa7\0\x10\0p\0\xa8\0\x1d\0\x5b\0\xa9\0\x2c\0\xa9\0\xaa\0\
-        \xaa\0\x7f\0\xab\0\x26\0\xa9\0\xac\0\x5d\0\x7f\0\xad\0\x04\0\x09\0\x3d\0\x3f\0\x3f\0\x3d\0\
-        \x40\0\x40\0\x3d\0C\0C\0\x3d\0B\0B\0\x3d\0A\0A\0\x86\0\x87\0\xae\0\x90\0\x91\0\xaf\0\x96\0\
-        \x98\0\xb0\0\x3d\0\x3e\0\x3e\0\x07\0\x35\0\x19\0\x3f\0\xb1\0\x2a\0\xb1\0\xb2\0\xb2\0c\0\
-        \xb3\0\x1b\0\x40\0\xb4\0\x2b\0\xb4\0\xb5\0\x5f\0\xb5\0\xb6\0\x25\0\xb4\0\xb7\0\xb2\0\xb7\0\
-        \xb8\0\x23\0C\0\xb9\0\x2f\0\xb9\0\xba\0\x0d\0\xba\0\xbb\0\x21\0B\0\xbc\0\x2e\0\xbc\0\xbd\0\
-        \x29\0\xb9\0\xbe\0\x0d\0\xbe\0\xbf\0\x0e\0\xb9\0\xc0\0\x1f\0A\0\xc1\0\x2d\0\xc1\0\xc2\0\
-        \x28\0\xbc\0\xc3\0\x07\0\xb1\0\xc4\0e\0\xb7\0\xc5\0\xb1\0g\0\xc6\0\xb1\0\xb4\0\xc7\0\xba\0\
-        G\0\xc8\0\xbe\0H\0\xc9\0\x0b\0\xb9\0\xca\0\x13\0\xba\0\xcb\0\x13\0\xbe\0\xcc\0\xbd\0I\0\
-        \xcd\0\xc3\0J\0\xce\0\x14\0\xb9\0\xcf\0\x0a\0\xbc\0\xd0\0\xc2\0K\0\xd1\0\x27\0\xc1\0\xd2\0\
-        \xd2\0L\0\xd3\0\x09\0\xc1\0\xd4\0\xb2\0D\0\xd5\0\xb2\0\x81\0\xd6\0f\0\xb4\0\xd7\0\x24\0\
-        \xb1\0\xd8\0\xd8\0D\0\xd9\0\xd8\0c\0\xda\0\x9d\0\xb5\0\xdb\0\xd8\0\xb7\0\xdc\0\xd8\0\x81\0\
-        \xdd\0\x9f\0\xb4\0\xde\0\x10\0\xba\0\xdf\0\x10\0\xbe\0\xe0\0\x11\0\xb9\0\xe1\0\x1d\0\x3e\0\
-        \xe2\0\x2c\0\xe2\0\xe3\0\x26\0\xe2\0\xe4\0\xe3\0\x7f\0\xe5\0\x04\0\x0f\0b\0\xb3\0\xe6\0o\0\
-        \xbb\0\xe7\0\x82\0\xc7\0\xe8\0\xc8\0\xc9\0\xe9\0\xe9\0\x85\0\xea\0\x88\0\xcb\0\xeb\0\xcd\0\
-        \xce\0\xec\0\xec\0\x8e\0\xed\0\xd1\0\xd3\0\xee\0\xee\0\x95\0\xef\0\x99\0\xd5\0\xf0\0\xdb\0\
-        \xdc\0\xf1\0\xa3\0\xdd\0\xf2\0\xf2\0\xde\0\xf3\0\xa4\0\xdf\0\xf4\0\x07\0\x0d\0\x5d\0\xe6\0\
-        \xf5\0\x08\0\xe8\0\xf6\0\x13\0\xea\0\xf7\0E\0\xe6\0\xf8\0\x0d\0\xea\0\xf9\0\x08\0\xf3\0\
-        \xfa\0\x10\0\xea\0\xfb\0\xe2\0\xe8\0\xfc\0\xe3\0\xe6\0\xfd\0\xaa\0\xe6\0\xfe\0\xa9\0\xf3\0\
-        \xff\0\xe2\0\xf3\0\0\x01\xa9\0\xe8\0\x01\x01\x02\0\x1a\0\xb6\0\xb8\0\x02\x01\xe7\0r\0\x03\
-        \x01t\0\xbf\0\x04\x01y\0\xc0\0\x05\x01\x7e\0\xc4\0\x06\x01\x06\0\x06\x01\x07\x01\xc5\0\xc6\
-        \0\x08\x01\x83\0\x84\0\x09\x01\xae\0\xca\0\x0a\x01\xeb\0\x89\0\x0b\x01\x8a\0\x8b\0\x0c\x01\
-        \x8c\0\xcc\0\x0d\x01\x8f\0\xcf\0\x0e\x01\xaf\0\xd0\0\x0f\x01\x92\0\x94\0\x10\x01\xb0\0\xd4\
-        \0\x11\x01\xf0\0\x9a\0\x12\x01M\0\x12\x01\x13\x01\x9c\0\xd6\0\x14\x01\x14\x01\xd7\0\x15\
-        \x01\x9e\0\xd9\0\x16\x01\xa1\0\xda\0\x17\x01\xf1\0\xa2\0\x18\x01\xf4\0\xa5\0\x19\x01\xa6\0\
-        \xe0\0\x1a\x01\xa8\0\xe1\0\x1b\x01\x04\0\x05\0\x02\x01h\0\x1c\x01\x04\x01v\0\x1d\x01\x0d\
-        \x01\x8d\0\x1e\x01\x16\x01\xa0\0\x1f\x01\x1a\x01\xa7\0\x20\x01\x07\0\x3a\0d\0\x1c\x01\x21\
-        \x01l\0\x03\x01\x22\x01\xbd\0\x1d\x01\x23\x01x\0\x05\x01\x24\x01z\0\x03\x01\x25\x01\xc3\0\
-        \x1d\x01\x26\x01\x7b\0\x05\x01\x27\x01w\0\x1d\x01\x28\x01\xbc\0\x05\x01\x29\x01F\0\x08\x01\
-        \x2a\x01\x12\0\x09\x01\x2b\x01\x14\0\x0a\x01\x2c\x01\x0b\x01\x0c\x01\x2d\x01\x1e\x01\xed\0\
-        \x2e\x01\x0e\x01\x0f\x01\x2f\x01l\0\x0b\x01\x30\x01\xbd\0\x1e\x01\x31\x01x\0\x0e\x01\x32\
-        \x01z\0\x0b\x01\x33\x01\xc3\0\x1e\x01\x34\x01\x7b\0\x0e\x01\x35\x01w\0\x1e\x01\x36\x01\xbc\
-        \0\x0e\x01\x37\x01F\0\x1c\x01\x38\x01\x08\0\x15\x01\x39\x01\x0c\0\x09\x01\x3a\x01\x0e\0\
-        \x0a\x01\x3b\x01\x03\x01\x0c\x01\x3c\x01\x1d\x01\xed\0\x3d\x01\x05\x01\x0f\x01\x3e\x01E\0\
-        \x17\x01\x3f\x01F\0\x18\x01\x40\x01\x0f\0\x09\x01A\x01\x11\0\x0a\x01B\x01\x19\x01\x0c\x01C\
-        \x01\x20\x01\xed\0D\x01\x1b\x01\x0f\x01E\x01l\0\x19\x01F\x01\xbd\0\x20\x01G\x01x\0\x1b\x01\
-        H\x01z\0\x19\x01I\x01\xc3\0\x20\x01J\x01\x7b\0\x1b\x01K\x01w\0\x20\x01L\x01\xbc\0\x1b\x01M\
-        \x01\xac\0\x08\x01N\x01\xe4\0\x1c\x01O\x01\xa9\0\x15\x01P\x01\xac\0\x1c\x01Q\x01\xe2\0\x15\
-        \x01R\x01\x5d\0\x17\x01S\x01d\0\x18\x01T\x01\xe3\0\x17\x01U\x01\xe4\0\x18\x01V\x01\xaa\0\
-        \x17\x01W\x01\xac\0\x18\x01X\x01d\0\x08\x01Y\x01\xe4\0\x08\x01Z\x01\x04\0\x10\0\xf5\0\x21\
-        \x01\x5b\x01\x22\x01\x23\x01\x5c\x01\x2b\x01\xf7\0\x5d\x01\x2d\x01\x2e\x01\x5e\x01\x30\x01\
-        \x31\x01\x5f\x01\xf8\0\x38\x01\x60\x01\x3a\x01\xf9\0a\x01\x3c\x01\x3d\x01b\x01\x3f\x01\x40\
-        \x01c\x01A\x01\xfb\0d\x01C\x01D\x01e\x01F\x01G\x01f\x01\xab\0N\x01g\x01g\x01\xfc\0h\x01S\
-        \x01T\x01i\x01\xe5\0Z\x01j\x01\x02\0\x1d\0\x5c\x01\x24\x01k\x01\x25\x01\x26\x01l\x01\x28\
-        \x01\x29\x01m\x01\x80\0\x2a\x01n\x01\x5d\x01\x2c\x01o\x01\x5e\x01\x2f\x01p\x01\x5f\x01\x32\
-        \x01q\x01\x33\x01\x34\x01r\x01\x36\x01\x37\x01s\x01\x60\x01\x39\x01t\x01\x13\x01t\x01u\x01\
-        a\x01\x3b\x01v\x01b\x01\x3e\x01w\x01O\0\x1f\x01x\x01c\x01\xfa\0y\x01x\x01y\x01z\x01d\x01B\
-        \x01\x7b\x01e\x01E\x01\x7c\x01f\x01H\x01\x7d\x01I\x01J\x01\x7e\x01L\x01M\x01\x7f\x01\xfd\0\
-        O\x01\x80\x01\xfe\0Q\x01\x81\x01\x81\x01R\x01\x82\x01U\x01V\x01\x83\x01W\x01X\x01\x84\x01\
-        \x84\x01\0\x01\x85\x01\xad\0Y\x01\x86\x01j\x01\x01\x01\x87\x01\x07\0\x15\0j\0k\x01\x88\x01\
-        \x7d\0m\x01\x89\x01q\x01\x10\x01\x8a\x01s\x01\x11\x01\x8b\x01k\x01\x10\x01\x8c\x01m\x01\
-        \x11\x01\x8d\x01\x7d\x01\x10\x01\x8e\x01\x7f\x01\x11\x01\x8f\x01\xc1\0s\x01\x90\x01\x93\0k\
-        \x01\x91\x01\x97\0m\x01\x92\x01\xc1\0m\x01\x93\x01j\0\x7d\x01\x94\x01\x7d\0\x7f\x01\x95\
-        \x01\x93\0\x7d\x01\x96\x01\x97\0\x7f\x01\x97\x01\xc1\0\x7f\x01\x98\x01j\0q\x01\x99\x01\x7d\
-        \0s\x01\x9a\x01\x93\0q\x01\x9b\x01\x97\0s\x01\x9c\x01\x04\0\x0c\0l\x01\x27\x01\x9d\x01n\
-        \x01\xf6\0\x9e\x01\x17\0o\x01\x9f\x01\x9f\x01p\x01\xa0\x01r\x01\x35\x01\xa1\x01\x15\0v\x01\
-        \xa2\x01\xa2\x01w\x01\xa3\x01\x16\0\x7b\x01\xa4\x01\xa4\x01\x7c\x01\xa5\x01\x7e\x01K\x01\
-        \xa6\x01\x80\x01P\x01\xa7\x01\x83\x01\xff\0\xa8\x01\x07\0\x0c\0\xc2\0\x9d\x01\xa9\x01\xa1\
-        \x01\xef\0\xaa\x01\x9d\x01\xef\0\xab\x01\xa6\x01\xef\0\xac\x01\x7c\0\xa1\x01\xad\x01\xd2\0\
-        \x9d\x01\xae\x01\x7c\0\x9d\x01\xaf\x01\xc2\0\xa6\x01\xb0\x01\xd2\0\xa6\x01\xb1\x01\x7c\0\
-        \xa6\x01\xb2\x01\xc2\0\xa1\x01\xb3\x01\xd2\0\xa1\x01\xb4\x01\x04\0\x06\0\x88\x01\xa9\x01\
-        \xb5\x01\x8a\x01\xaa\x01\xb6\x01\x8c\x01\xab\x01\xb7\x01\x8e\x01\xac\x01\xb8\x01\x94\x01\
-        \xb0\x01\xb9\x01\x99\x01\xb3\x01\xba\x01\x02\0\x0d\0\xb5\x01\x89\x01\xbb\x01\x07\x01\x9e\
-        \x01\xbc\x01\xb6\x01\x8b\x01\xbd\x01\xb7\x01\x8d\x01\xbe\x01\xb8\x01\x8f\x01\xbf\x01\xad\
-        \x01\x90\x01\xc0\x01\x91\x01\xae\x01\xc1\x01\xaf\x01\x93\x01\xc2\x01\xb9\x01\x95\x01\xc3\
-        \x01\x96\x01\xb1\x01\xc4\x01\xb2\x01\x98\x01\xc5\x01\xba\x01\x9a\x01\xc6\x01\x9b\x01\xb4\
-        \x01\xc7\x01\x04\0\x0f\0\x5b\x01\xbb\x01\xc8\x01\xa0\x01\xbd\x01\xc9\x01\xbc\x01\xc9\x01\
-        \xca\x01\xa3\x01\xbe\x01\xcb\x01u\x01\xcb\x01\xcc\x01\xa5\x01\xbf\x01\xcd\x01z\x01\xcd\x01\
-        \xce\x01h\x01\xc0\x01\xcf\x01\xc1\x01\x92\x01\xd0\x01\x82\x01\xc2\x01\xd1\x01i\x01\xc3\x01\
-        \xd2\x01\xc4\x01\x97\x01\xd3\x01\x85\x01\xc5\x01\xd4\x01\x86\x01\xc6\x01\xd5\x01\xc7\x01\
-        \x9c\x01\xd6\x01\x09\0\x06\0\x26\0\x26\0\x2c\0\x2c\0\xd7\x01\x28\0\x28\0\x2e\0\x2e\0\xd8\
-        \x01\x24\0\x24\0\x2a\0\x2a\0\xd9\x01\x25\0\x25\0\x2b\0\x2b\0\xda\x01\x27\0\x27\0\x2d\0\x2d\
-        \0\xdb\x01\x29\0\x29\0\x2f\0\x2f\0\xdc\x01\x04\0\x06\0\x3d\0\xd7\x01\xdd\x01\x3d\0\xd8\x01\
-        \xde\x01\x3d\0\xd9\x01\xdf\x01\x3d\0\xda\x01\xe0\x01\x3d\0\xdb\x01\xe1\x01\x3d\0\xdc\x01\
-        \xe2\x01\0\0\x06\0\xdd\x01\xe3\x01\xde\x01\xe4\x01\xdf\x01\xe5\x01\xe0\x01\xe6\x01\xe1\x01\
-        \xe7\x01\xe2\x01\xe8\x01\x02\0\x03\0\xa7\x01\xd0\x01\xe9\x01\xa8\x01\xd3\x01\xea\x01\x87\
-        \x01\xd6\x01\xeb\x01\0\0\x03\0\xe9\x01\xec\x01\xea\x01\xed\x01\xeb\x01\xee\x01\x25\0\x16\
-        \x01\x5c\0\x5c\0\x26\0\xef\x01\x1d\0\xf0\x01P\0P\0\x1c\0\xf1\x01\x5d\0\x5d\0\xe6\0\xe6\0\
-        \x5e\0\x5e\0\x24\0\xf2\x01\x19\0\xf3\x01Q\0Q\0\x18\0\xf4\x01\x5f\0\x5f\0a\0a\0\x60\0\x60\0\
-        \x25\0\xf5\x01\x1b\0\xf6\x01R\0R\0\x1a\0\xf7\x01b\0b\0\xb1\0\xb1\0\x2a\0\xf8\x01\x3f\0\x3f\
-        \0\xb2\0\xb2\0c\0c\0\x2b\0\xf9\x01\xb3\0\xb3\0\xf5\0\xf5\0\x2c\0\xfa\x01d\0d\0\x1c\x01\x1c\
-        \x01\xb5\0\xb5\0\xb4\0\xb4\0\x40\0\x40\0\xb6\0\xb6\0\xb7\0\xb7\0\xb8\0\xb8\0\x02\x01\x02\
-        \x01e\0e\0S\0S\0f\0f\0g\0g\0T\0T\0h\0h\0\x21\x01\x21\x01\x5b\x01\x5b\x01i\0i\0\x27\0\xfb\
-        \x01\x1f\0\xfc\x01U\0U\0\x1e\0\xfd\x01j\0j\0k\x01k\x01k\0k\0\x28\0\xfe\x01\x21\0\xff\x01V\
-        \0V\0\x20\0\0\x02l\0l\0\x03\x01\x03\x01\x0c\0\x01\x02n\0n\0m\0m\0\x29\0\x02\x02\x23\0\x03\
-        \x02W\0W\0\x22\0\x04\x02o\0o\0\x0d\0\x05\x02\xba\0\xba\0\xb9\0\xb9\0\x2f\0\x06\x02C\0C\0\
-        \xbb\0\xbb\0\xe7\0\xe7\0\x0e\0\x07\x02q\0q\0p\0p\0X\0X\0r\0r\0\x22\x01\x22\x01\xbc\0\xbc\0\
-        \x2e\0\x08\x02B\0B\0\xbd\0\xbd\0\x1d\x01\x1d\x01s\0s\0t\0t\0\xbe\0\xbe\0\xbf\0\xbf\0\x04\
-        \x01\x04\x01u\0u\0v\0v\0\x23\x01\x23\x01\x5c\x01\x5c\x01w\0w\0Y\0Y\0x\0x\0\x05\x01\x05\x01\
-        y\0y\0\xc0\0\xc0\0\x24\x01\x24\x01\x88\x01\x88\x01\xc1\0\xc1\0\x2d\0\x09\x02A\0A\0\xc2\0\
-        \xc2\0\x9d\x01\x9d\x01z\0z\0\x25\x01\x25\x01\xc3\0\xc3\0\x26\x01\x26\x01l\x01l\x01\x7b\0\
-        \x7b\0\x27\x01\x27\x01\xa9\x01\xa9\x01\xb5\x01\xb5\x01\x7c\0\x7c\0Z\0Z\0\x7d\0\x7d\0m\x01m\
-        \x01\x28\x01\x28\x01\x29\x01\x29\x01\x89\x01\x89\x01\xbb\x01\xbb\x01\xc8\x01\x0a\x02\x06\0\
-        \x0b\x02D\0D\0\x01\0\x0c\x02\x7e\0\x7e\0\x07\0\x0d\x02\xc4\0\xc4\0\x06\x01\x06\x01\x07\x01\
-        \x07\x01\x02\0\x0e\x02E\0E\0\x7f\0\x7f\0\x80\0\x80\0F\0F\0\x08\x01\x08\x01\xc5\0\xc5\0\xc6\
-        \0\xc6\0\x2a\x01\x2a\x01n\x01n\x01\x08\0\x0f\x02\xe8\0\xe8\0\x81\0\x81\0\x82\0\x82\0\xc7\0\
-        \xc7\0\xf6\0\xf6\0\x9e\x01\x9e\x01\xbc\x01\xbc\x01\x17\0\x10\x02\x12\0\x11\x02\x09\x01\x09\
-        \x01G\0G\0\x05\0\x12\x02\x83\0\x83\0H\0H\0\x84\0\x84\0\x2b\x01\x2b\x01\x13\0\x13\x02\xea\0\
-        \xea\0\xc8\0\xc8\0\xc9\0\xc9\0\xe9\0\xe9\0\x0b\0\x14\x02\x85\0\x85\0\xf7\0\xf7\0\x5d\x01\
-        \x5d\x01\x14\0\x15\x02\x0a\x01\x0a\x01\x86\0\x86\0\x87\0\x87\0\xae\0\xae\0\xca\0\xca\0\x2c\
-        \x01\x2c\x01o\x01o\x01\x9f\x01\x9f\x01\x88\0\x88\0\xcb\0\xcb\0\xeb\0\xeb\0\x89\0\x89\0\x0b\
-        \x01\x0b\x01\x0c\x01\x0c\x01I\0I\0\x04\0\x16\x02\x8a\0\x8a\0J\0J\0\x8b\0\x8b\0\x2d\x01\x2d\
-        \x01\x8c\0\x8c\0\xcc\0\xcc\0\x0d\x01\x0d\x01\x8d\0\x8d\0\x1e\x01\x1e\x01\xed\0\xed\0\xcd\0\
-        \xcd\0\xce\0\xce\0\xec\0\xec\0\x0a\0\x17\x02\x8e\0\x8e\0\x2e\x01\x2e\x01\x5e\x01\x5e\x01\
-        \x8f\0\x8f\0\xcf\0\xcf\0\x0e\x01\x0e\x01\x0f\x01\x0f\x01\x90\0\x90\0\x91\0\x91\0\xaf\0\xaf\
-        \0\xd0\0\xd0\0\x2f\x01\x2f\x01p\x01p\x01\xa0\x01\xa0\x01\x30\x01\x30\x01\x31\x01\x31\x01\
-        \x5f\x01\x5f\x01\x32\x01\x32\x01q\x01q\x01\x10\x01\x10\x01K\0K\0\x03\0\x18\x02\x92\0\x92\0\
-        \x93\0\x93\0L\0L\0\x94\0\x94\0\x8a\x01\x8a\x01\x33\x01\x33\x01\x34\x01\x34\x01r\x01r\x01\
-        \x35\x01\x35\x01\xa1\x01\xa1\x01\xef\0\xef\0\xd1\0\xd1\0\xd2\0\xd2\0\xd3\0\xd3\0\xee\0\xee\
-        \0\x09\0\x19\x02\x95\0\x95\0\xaa\x01\xaa\x01\xb6\x01\xb6\x01\x36\x01\x36\x01\x37\x01\x37\
-        \x01s\x01s\x01\x11\x01\x11\x01\x96\0\x96\0\x97\0\x97\0\x98\0\x98\0\xb0\0\xb0\0\xd4\0\xd4\0\
-        \x8b\x01\x8b\x01\xbd\x01\xbd\x01\xc9\x01\xc9\x01\xca\x01\x1a\x02\xd7\x01\xd7\x01\xdd\x01\
-        \xdd\x01\0\0\x1b\x02M\0M\0N\0N\0\x99\0\x99\0\xd5\0\xd5\0\xf0\0\xf0\0\x9a\0\x9a\0\x12\x01\
-        \x12\x01\x13\x01\x13\x01\xf8\0\xf8\0\x38\x01\x38\x01\x60\x01\x60\x01\x15\x01\x15\x01\x9b\0\
-        \x9b\0\x9c\0\x9c\0\xd6\0\xd6\0\x14\x01\x14\x01\xd7\0\xd7\0\x39\x01\x39\x01t\x01t\x01u\x01u\
-        \x01\x07\0\x2d\0\x3c\0\xf0\x01\x1c\x02\x3c\0\xf1\x01\x1d\x02\xf1\x01\x1d\x02\x1e\x02\xf1\
-        \x01\xf1\x01\xf1\x01\x3c\0\xf3\x01\x1f\x02\x3c\0\xf4\x01\x20\x02\xf4\x01\x20\x02\x21\x02\
-        \xf4\x01\xf4\x01\xf4\x01\x3c\0\xf6\x01\x22\x02\x3c\0\xf7\x01\x23\x02\xf7\x01\x23\x02\x24\
-        \x02\xf7\x01\xf7\x01\xf7\x01\x3c\0\xfc\x01\x25\x02\x3c\0\xfd\x01\x26\x02\xfd\x01\x26\x02\
-        \x27\x02\xfd\x01\xfd\x01\xfd\x01\x3c\0\xff\x01\x28\x02\x3c\0\0\x02\x29\x02\0\x02\x29\x02\
-        \x2a\x02\0\x02\0\x02\0\x02\x3c\0\x01\x02\x2b\x02\x3c\0\x03\x02\x2c\x02\x3c\0\x04\x02\x2d\
-        \x02\x04\x02\x2d\x02\x2e\x02\x04\x02\x04\x02\x04\x02\x3c\0\x05\x02\x2f\x02\x3c\0\x07\x02\
-        \x30\x02\x3c\0\x0c\x02\x31\x02\x3c\0\x0d\x02\x32\x02\x3c\0\x0e\x02\x33\x02\x3c\0\x0f\x02\
-        \x34\x02\x3c\0\x11\x02\x35\x02\x3c\0\x12\x02\x36\x02\x3c\0\x13\x02\x37\x02\x3c\0\x14\x02\
-        \x38\x02\x3c\0\x15\x02\x39\x02\x3c\0\x16\x02\x3a\x02\x3c\0\x17\x02\x3b\x02\x3c\0\x18\x02\
-        \x3c\x02\x3c\0\x19\x02\x3d\x02\x32\0\xef\x01\x3e\x02\xef\x01\xef\x01\x3f\x02\x38\0\xfa\x01\
-        \x40\x02\xfa\x01\xfa\x01A\x02\x3c\0\x1b\x02B\x02\x03\0\x08\0\x3c\0\x1e\x02\x1e\x02\x1e\x02\
-        \x3c\0\x21\x02\x21\x02\x21\x02\x3c\0\x24\x02\x24\x02\x24\x02\x3c\0\x27\x02\x27\x02\x27\x02\
-        \x3c\0\x2a\x02\x2a\x02\x2a\x02\x3c\0\x2e\x02\x2e\x02\x2e\x02\x3c\0\x3e\x02\x3e\x02\x3e\x02\
-        \x3e\x02\x40\x02\x40\x02\x40\x02\x08\0\x11\0\x1e\x02\x3c\0\xf1\x01\xf1\x01\xf1\x01\x3c\0P\
-        \0\x1e\x02\x21\x02\x3c\0\xf4\x01\xf4\x01\xf4\x01\x3c\0Q\0\x21\x02\x24\x02\x3c\0\xf7\x01\
-        \xf7\x01\xf7\x01\x3c\0R\0\x24\x02\xf4\x01\x3c\0\x3f\0\xf4\x01\xf7\x01\x3c\0\x40\0\xf7\x01\
-        \x27\x02\x3c\0\xfd\x01\xfd\x01\xfd\x01\x3c\0U\0\x27\x02\x2a\x02\x3c\0\0\x02\0\x02\0\x02\
-        \x3c\0V\0\x2a\x02\x2e\x02\x3c\0\x04\x02\x04\x02\x04\x02\x3c\0W\0\x2e\x02\x04\x02\x3c\0C\0\
-        \x04\x02\0\x02\x3c\0B\0\0\x02\xfd\x01\x3c\0A\0\xfd\x01\x0b\0\x2a\0\x1c\x02P\0\xf0\x01\x1e\
-        \x02\x3c\0\x5c\0\x1e\x02\x32\0\x5c\0\xef\x01\x1e\x02\x3c\0\x5d\0P\0\x1f\x02Q\0\xf3\x01\x21\
-        \x02\x3c\0\x5e\0\x21\x02\x30\0\x5e\0\xf2\x01\x21\x02\x3c\0\x5f\0Q\0\x22\x02R\0\xf6\x01\x24\
-        \x02\x3c\0\x60\0\x24\x02\x31\0\x60\0\xf5\x01\x24\x02\x3c\0a\0R\0\x1f\x02\x3f\0\xf3\x01\xf4\
-        \x01\x3c\0\xb1\0\xf4\x01\x36\0\xb1\0\xf8\x01\xf4\x01\x3c\0\xb2\0\x3f\0\x37\0\x60\0\xf9\x01\
-        \x24\x02\x3c\0c\0\x24\x02\x38\0\x5c\0\xfa\x01\x1e\x02\x3c\0d\0\x1e\x02\x22\x02\x40\0\xf6\
-        \x01\xf7\x01\x3c\0\xb4\0\xf7\x01\x37\0\xb4\0\xf9\x01\xf7\x01\x3c\0\xb5\0\x40\0\x31\0\xb4\0\
-        \xf5\x01\xf7\x01\x3c\0\xb7\0\x5c\0\x25\x02U\0\xfc\x01\x27\x02\x3c\0i\0\x27\x02\x33\0i\0\
-        \xfb\x01\x27\x02\x3c\0j\0U\0\x28\x02V\0\xff\x01\x2a\x02\x3c\0k\0\x2a\x02\x34\0k\0\xfe\x01\
-        \x2a\x02\x3c\0l\0V\0\x2c\x02W\0\x03\x02\x2e\x02\x3c\0m\0\x2e\x02\x35\0m\0\x02\x02\x2e\x02\
-        \x3c\0n\0W\0\x2c\x02C\0\x03\x02\x04\x02\x3c\0\xb9\0\x04\x02\x3b\0\xb9\0\x06\x02\x04\x02\
-        \x3c\0\xba\0C\0\x28\x02B\0\xff\x01\0\x02\x3c\0\xbc\0\0\x02\x3a\0\xbc\0\x08\x02\0\x02\x3c\0\
-        \xbd\0B\0\x3b\0m\0\x06\x02\x2e\x02\x3c\0s\0\x2e\x02\x35\0\xb9\0\x02\x02\x04\x02\x3c\0\xbe\
-        \0m\0\x25\x02A\0\xfc\x01\xfd\x01\x3c\0\xc1\0\xfd\x01\x39\0\xc1\0\x09\x02\xfd\x01\x3c\0\xc2\
-        \0A\0\x3a\0k\0\x08\x02\x2a\x02\x3c\0z\0\x2a\x02\x34\0\xbc\0\xfe\x01\0\x02\x3c\0\xc3\0k\0\
-        \x37\0\x0c\x02\x31\x02\xf9\x01\x3c\0D\0\x60\0\x32\0\x0e\x02\x33\x02\xef\x01\x3c\0E\0\x3e\
-        \x02\x38\0\x0e\x02\x33\x02\xfa\x01\x3c\0F\0\x33\x02\x35\0\x12\x02\x36\x02\x02\x02\x3c\0G\0\
-        \x0e\x02\x3b\0\x12\x02\x36\x02\x06\x02\x3c\0H\0\x36\x02\x34\0\x16\x02\x3a\x02\xfe\x01\x3c\
-        \0I\0\x12\x02\x3a\0\x16\x02\x3a\x02\x08\x02\x3c\0J\0\x3a\x02\x33\0\x18\x02\x3c\x02\xfb\x01\
-        \x3c\0K\0\x16\x02\x39\0i\0\x09\x02\x27\x02\x3c\0\x93\0\x27\x02\x39\0\x18\x02\x3c\x02\x09\
-        \x02\x3c\0L\0\x3c\x02\x33\0\xc1\0\xfb\x01\xfd\x01\x3c\0\xd2\0\x18\x02\x30\0\x1b\x02B\x02\
-        \xf2\x01\x3c\0M\0M\0\x31\0\x0c\x02\x31\x02\xf5\x01\x3c\0N\0\x31\x02\x0d\0\x0c\0Q\0a\0\x5f\
-        \0R\0\x3c\0b\0\x3f\0c\0b\0Q\0\xb5\0\x5f\0\x40\0\x3c\0\xb6\0\x3f\0\xb7\0\xb6\0\x2b\x02n\0\
-        \x01\x02W\0\x3c\0o\0\x2f\x02\xba\0o\0\x2b\x02s\0\x01\x02\x2e\x02\x3c\0t\0\x2f\x02\xbe\0t\0\
-        W\0G\0n\0\x0e\x02\x3c\0\x83\0\x2e\x02H\0\x83\0C\0G\0\xba\0\x0e\x02\x3c\0\xc8\0m\0H\0\xc8\0\
-        \x35\x02n\0\x11\x02W\0\x3c\0\x88\0\x37\x02\xba\0\x88\0V\0I\0l\0\x12\x02\x3c\0\x8a\0\x2a\
-        \x02J\0\x8a\0\x35\x02s\0\x11\x02\x2e\x02\x3c\0\x8c\0\x37\x02\xbe\0\x8c\0B\0I\0\xbd\0\x12\
-        \x02\x3c\0\xcd\0k\0J\0\xcd\0U\0K\0j\0\x16\x02\x3c\0\x92\0\x27\x02L\0\x92\0A\0K\0\xc2\0\x16\
-        \x02\x3c\0\xd1\0\x18\x02L\0\xd1\0\x0c\0\x04\0b\0\xb2\0\x24\x02\x3c\0\xb3\0\x3c\0\xe6\0\xb3\
-        \0\x83\0s\0\x36\x02\x3c\0\x84\0\x3c\0\x09\x01\x84\0\x8a\0z\0\x3a\x02\x3c\0\x8b\0\x3c\0\x0c\
-        \x01\x8b\0\x92\0\x93\0\x3c\x02\x3c\0\x94\0\x3c\0\x10\x01\x94\0\x02\0\x05\0\x20\x02\x20\x02\
-        \x20\x02\x23\x02\x23\x02\x23\x02\x2d\x02\x2d\x02\x2d\x02\x29\x02\x29\x02\x29\x02\x26\x02\
-        \x26\x02\x26\x02\x08\0\x05\0\x20\x02\x3c\0S\0\x20\x02\x23\x02\x3c\0T\0\x23\x02\x2d\x02\x3c\
-        \0X\0\x2d\x02\x29\x02\x3c\0Y\0\x29\x02\x26\x02\x3c\0Z\0\x26\x02\x0b\0\x0f\0\x1f\x02S\0\xf3\
-        \x01\x20\x02\x3c\0e\0\x20\x02\x36\0e\0\xf8\x01\x20\x02\x3c\0f\0\xf3\x01\x22\x02T\0\xf6\x01\
-        \x23\x02\x3c\0g\0\x23\x02\x2c\x02X\0\x03\x02\x2d\x02\x3c\0p\0\x2d\x02\x3b\0p\0\x06\x02\x2d\
-        \x02\x3c\0q\0\x03\x02\x35\0p\0\x02\x02\x2d\x02\x3c\0u\0X\0\x28\x02Y\0\xff\x01\x29\x02\x3c\
-        \0w\0\x29\x02\x3a\0w\0\x08\x02\x29\x02\x3c\0x\0\xff\x01\x34\0w\0\xfe\x01\x29\x02\x3c\0\x7b\
-        \0Y\0\x25\x02Z\0\xfc\x01\x26\x02\x3c\0\x7c\0\x26\x02\x39\0\x7c\0\x09\x02\x26\x02\x3c\0\x7d\
-        \0\xfc\x01\x20\x02c\0e\0\x24\x02\x3c\0\x7f\0Z\0\x31\0g\0\xf5\x01\x23\x02\x3c\0\x81\0\x25\
-        \x02\x33\0\x7c\0\xfb\x01\x26\x02\x3c\0\x97\0\x28\x02\x37\0g\0\xf9\x01\x23\x02\x3c\0\x9b\0\
-        \x2c\x02\x0e\0\x09\0\xb6\0\xb2\0\x5c\0\x3c\0\xb8\0\x3c\0\x02\x01\xf3\x01g\0\x02\x01o\0\x05\
-        \x02C\0\x3c\0\xbb\0\x3c\0\xe7\0\x30\x02q\0\xe7\0t\0\x05\x02m\0\x3c\0\xbf\0\x3c\0\x04\x01\
-        \x30\x02u\0\x04\x01\xc8\0\xbe\0\x36\x02\x3c\0\xc9\0\x3c\0\xe9\0\x38\x02p\0\xe9\0\x88\0\x13\
-        \x02C\0\x3c\0\xcb\0\x3c\0\xeb\0\x39\x02q\0\xeb\0\x8c\0\x13\x02m\0\x3c\0\xcc\0\x3c\0\x0d\
-        \x01\x39\x02u\0\x0d\x01\xcd\0\xc3\0\x3a\x02\x3c\0\xce\0\x3c\0\xec\0\x3b\x02w\0\xec\0\xd1\0\
-        \xd2\0\x3c\x02\x3c\0\xd3\0\x3c\0\xee\0\x3d\x02\x7c\0\xee\0\x40\x02\x3c\0\x3f\x02\x3c\0A\
-        \x02\x3c\0\xd7\x01\x3c\0\xdd\x01\xdd\x01\x0c\0\x08\0\x02\x01f\0\x23\x02\x3c\0h\0\x3c\0\x1c\
-        \x01h\0\xe7\0\x07\x02\x03\x02\x3c\0r\0\x3c\0\x03\x01r\0\x04\x01\x07\x02X\0\x3c\0v\0\x3c\0\
-        \x1d\x01v\0\xe9\0\x14\x02\x2d\x02\x3c\0\x85\0\x3c\0\xea\0\x85\0\xeb\0\x15\x02\x03\x02\x3c\
-        \0\x89\0\x3c\0\x0b\x01\x89\0\x0d\x01\x15\x02X\0\x3c\0\x8d\0\x3c\0\x1e\x01\x8d\0\xec\0\x17\
-        \x02\x29\x02\x3c\0\x8e\0\x3c\0\xed\0\x8e\0\xee\0\x19\x02\x26\x02\x3c\0\x95\0\x3c\0\xef\0\
-        \x95\0\x0d\0\x11\0\x2f\x02p\0\x05\x02\x2d\x02\x3c\0y\0\x30\x02\xb9\0y\0V\0\x03\x01l\0r\0\
-        \x3c\0\x22\x01B\0\x1d\x01\x22\x01\x2a\x02\x03\x01z\0r\0\x3c\0\x25\x01k\0\x1d\x01\x25\x01\
-        \x29\x02\x1d\x01w\0v\0\x3c\0\x28\x01\0\x02\x05\x01\x28\x01P\0\xe6\0\x5d\0\xb3\0\x3c\0\xf5\
-        \0\x1e\x02\x1c\x01\xf5\0\x20\x02\xb7\0e\0\x5c\0\x3c\0\xc5\0\xf4\x01g\0\xc5\0\x20\x02\x81\0\
-        e\0\x25\x02\x3c\0\x82\0\xf4\x01\xb4\0\x82\0\x3c\0\x0b\x02\x20\x02D\0e\0\x60\0\x3c\0\x7e\0\
-        \x7e\0\x03\x02G\0q\0\x0e\x02\x3c\0\x86\0X\0H\0H\0\x3c\0\x10\x02\x35\x02\x09\x01\x11\x02\
-        \x84\0\x3c\0\x2b\x01\x2b\x01\x37\x02p\0\x13\x02\x2d\x02\x3c\0\x8f\0\x39\x02\xb9\0\x8f\0\
-        \xff\x01I\0x\0\x12\x02\x3c\0\x90\0Y\0J\0J\0V\0\x0b\x01l\0\x89\0\x3c\0\x30\x01B\0\x1e\x01\
-        \x30\x01\x2a\x02\x0b\x01z\0\x89\0\x3c\0\x33\x01k\0\x1e\x01\x33\x01\x29\x02\x1e\x01w\0\x8d\
-        \0\x3c\0\x36\x01\0\x02\x0e\x01\x36\x01\xfc\x01K\0\x7d\0\x16\x02\x3c\0\x96\0\x28\x02L\0L\0Q\
-        \0\x9b\0\x5f\0\x2c\x02\x3c\0\x9c\0\x3f\0\x81\0\x9c\0\x0c\0\x06\0y\0\x07\x02\x04\x02\x3c\0\
-        \xc0\0\x3c\0\x05\x01\xc0\0\x28\x01\xbc\0\xc0\0\x3c\0\x29\x01\x3c\0m\x01\x29\x01\xc5\0\xb1\
-        \0\x23\x02\x3c\0\xc6\0\x3c\0\x08\x01\xc6\0\x82\0\xb1\0\xf7\x01\x3c\0\xc7\0\x3c\0\xe8\0\xc7\
-        \0\x8f\0\x15\x02\x04\x02\x3c\0\xcf\0\x3c\0\x0e\x01\xcf\0\x36\x01\xbc\0\xcf\0\x3c\0\x37\x01\
-        \x3c\0s\x01\x37\x01\x0e\0\x0e\0\x22\x01\xbd\0v\0\x3c\0\x23\x01\x3c\0\x5c\x01\xff\x01\x05\
-        \x01\x5c\x01\x25\x01\xc3\0v\0\x3c\0\x26\x01\x3c\0l\x01Y\0\x05\x01l\x01\xf5\0d\0h\0\x3c\0\
-        \x21\x01\x3c\0\x5b\x01U\0k\x01\x5b\x01\x7e\0\x32\x02\xb1\0\x0d\x02\xf4\x01\x3c\0\xc4\0\x3c\
-        \0\x06\x01\x06\x01\x06\x01\x3c\0\x07\x01\x3e\x02\x7f\0E\0Z\0\x3c\0\x80\0\x80\0\x80\0\x33\
-        \x02\x08\x01F\0\xc6\0\x3c\0\x2a\x01\x3c\0n\x01n\x01n\x01\x34\x02\xe8\0\x0f\x02\xc7\0\x3c\0\
-        \xf6\0\x3c\0\x9e\x01\x9e\x01H\0u\0\x36\x02\x3c\0\x87\0\x3c\0\xae\0\x38\x02\xb9\0\x38\x02\
-        \x2b\x01\x37\x02\xea\0\x13\x02\x85\0\x3c\0\xf7\0\x3c\0\x5d\x01\x5d\x01J\0\x7b\0\x3a\x02\
-        \x3c\0\x91\0\x3c\0\xaf\0\x3b\x02\xbc\0\x3b\x02\x30\x01\xbd\0\x8d\0\x3c\0\x31\x01\x3c\0\x5f\
-        \x01\xff\x01\x0e\x01\x5f\x01\x33\x01\xc3\0\x8d\0\x3c\0\x34\x01\x3c\0r\x01Y\0\x0e\x01r\x01L\
-        \0\x97\0\x3c\x02\x3c\0\x98\0\x3c\0\xb0\0\x3d\x02\xc1\0\x3d\x02\x9c\0\xb2\0\x25\x02\x3c\0\
-        \xd6\0\x3c\0\x14\x01\xf3\x01\xb4\0\x14\x01\x0c\0\x08\0\x5c\x01x\0\xc0\0\x3c\0\x24\x01\x3c\
-        \0k\x01\x24\x01l\x01\x7b\0\xc0\0\x3c\0\x27\x01\x3c\0\x9d\x01\x27\x01\x38\x02\x14\x02\x04\
-        \x02\x3c\0\xca\0\x3c\0\x0a\x01\xca\0\x3b\x02\x17\x02\0\x02\x3c\0\xd0\0\x3c\0\x0f\x01\xd0\0\
-        \x5f\x01x\0\xcf\0\x3c\0\x32\x01\x3c\0q\x01\x32\x01r\x01\x7b\0\xcf\0\x3c\0\x35\x01\x3c\0\
-        \xa1\x01\x35\x01\x3d\x02\x19\x02\xfd\x01\x3c\0\xd4\0\x3c\0\x11\x01\xd4\0\x14\x01f\0\xf7\
-        \x01\x3c\0\xd7\0\x3c\0\x15\x01\xd7\0\x0e\0\x03\0\x5b\x01j\0\x24\x01\x3c\0\x88\x01A\0\x9d\
-        \x01\xc2\0\x27\x01\x88\x01\x88\x01\x3c\0\xa9\x01\x3c\0\xb5\x01\xfc\x01m\x01\x7d\0\x29\x01\
-        \xb5\x01\x5d\x01\x39\x02\x0a\x01\x15\x02\xca\0\x3c\0\x2c\x01\x3c\0o\x01o\x01\x0c\0\x01\0\
-        \xb5\x01\x3c\0\x89\x01\x3c\0\xbb\x01\x3c\0\x0a\x02\x0a\x02\x08\0\x02\0\x9e\x01\x3c\0\xbc\
-        \x01\xbc\x01o\x01\x3c\0\x9f\x01\x9f\x01\x0b\0\x01\0\x89\0\x0c\x01\x0b\x01\x8b\0\x3c\0\x2d\
-        \x01\x2d\x01\x09\0\x03\0\x8d\0\xed\0\x1e\x01\x8e\0\x1e\x01Q\0N\0\x5f\0\x31\x02\x5f\0v\0\
-        \xed\0\x1d\x01\x8e\0\x1d\x01\x03\0\x01\0\xbc\x01\x9f\x01\x2d\x01\x2d\x01\x02\0\x03\0\x2d\
-        \x01\x1e\x01\x1e\x01M\0\x5f\0\x5f\0\x1d\x02\x1d\x02\x1d\x02\x0e\0\x0a\0\x1e\x01\x3c\0\x2e\
-        \x01\x3c\0\x5e\x01\xcf\0\x0f\x01\x0e\x01\xd0\0\x0e\x01\x0e\x01\x3c\0\x2f\x01\x3c\0p\x01\
-        \x3c\0\xa0\x01\x32\x01\x10\x01\xa0\x01\xa0\x01q\x01\x94\0\x3c\0\x8a\x01\x35\x01\xef\0\xa1\
-        \x01\x95\0\x8a\x01\x8a\x01\x3c\0\xaa\x01\x3c\0\xb6\x01\x37\x01\x11\x01s\x01\xd4\0\xb6\x01\
-        \xb6\x01\x3c\0\x8b\x01\x3c\0\xbd\x01\x3c\0\xc9\x01\x3c\0\x1a\x02\x1a\x02\x5f\0\x3c\0\x99\0\
-        \x3f\0D\0\xb2\0\x60\0\x3c\0\xd5\0\xd5\0\xd5\0\x3c\0\xf0\0\x32\x02f\0\x0d\x02\xf3\x01\x3c\0\
-        \x9a\0\x9a\0\x9a\0\x3c\0\x12\x01\x3c\0\x13\x01\x3e\x02\xe6\0E\0\xb3\0\x13\x01\x13\x01\x3c\
-        \0\xf8\0\x33\x02\x1c\x01F\0h\0\x3c\0\x38\x01\x38\x01\x38\x01\x3c\0\x60\x01\x34\x02\x15\x01\
-        \x0f\x02\xd7\0\x3c\0\x39\x01\x39\x01\x0a\0\x01\0\x39\x01\x3c\0t\x01\x3c\0u\x01u\x01\x25\0\
-        \xc2\0\x15\0t\x01\x3a\x01\x3a\x01\xf9\0\xf9\0a\x01a\x01\x3b\x01\x3b\x01v\x01v\x01\xa2\x01\
-        \xa2\x01\x3c\x01\x3c\x01\x3d\x01\x3d\x01b\x01b\x01\x3e\x01\x3e\x01w\x01w\x01\xa3\x01\xa3\
-        \x01\x8c\x01\x8c\x01\xab\x01\xab\x01\xb7\x01\xb7\x01\x8d\x01\x8d\x01\xbe\x01\xbe\x01\xcb\
-        \x01\xcb\x01\xcc\x01\x39\x01\xd8\x01\xd8\x01\xde\x01\xde\x01O\0O\0\x9d\0\x9d\0\x9e\0\x9e\0\
-        \xd8\0\xd8\0\xd9\0\xd9\0\x16\x01\x16\x01\x9f\0\x9f\0\xa0\0\xa0\0\x1f\x01\x1f\x01x\x01x\x01\
-        \x17\x01\x17\x01\xa1\0\xa1\0\xda\0\xda\0\x3f\x01\x3f\x01\x18\x01\x18\x01\xdb\0\xdb\0\xdc\0\
-        \xdc\0\xf1\0\xf1\0\xa2\0\xa2\0\x40\x01\x40\x01c\x01c\x01\xf3\0\xf3\0\xa3\0\xa3\0\xdd\0\xdd\
-        \0\xf2\0\xf2\0\xde\0\xde\0\xfa\0\xfa\0y\x01y\x01z\x01z\x01\x16\0\x60\x01\x0f\0\x38\x01A\
-        \x01A\x01\x10\0\xf8\0\xfb\0\xfb\0d\x01d\x01\x11\0\x13\x01B\x01B\x01\x7b\x01\x7b\x01\xa4\
-        \x01\xa4\x01\xa4\0\xa4\0\xdf\0\xdf\0\xf4\0\xf4\0\xa5\0\xa5\0\x19\x01\x19\x01C\x01C\x01\xa6\
-        \0\xa6\0\xe0\0\xe0\0\x1a\x01\x1a\x01\xa7\0\xa7\0\x20\x01\x20\x01D\x01D\x01e\x01e\x01\xa8\0\
-        \xa8\0\xe1\0\xe1\0\x1b\x01\x1b\x01E\x01E\x01\x7c\x01\x7c\x01\xa5\x01\xa5\x01F\x01F\x01G\
-        \x01G\x01f\x01f\x01H\x01H\x01\x7d\x01\x7d\x01\x8e\x01\x8e\x01I\x01I\x01J\x01J\x01\x7e\x01\
-        \x7e\x01K\x01K\x01\xa6\x01\xa6\x01\xac\x01\xac\x01\xb8\x01\xb8\x01L\x01L\x01M\x01M\x01\x7f\
-        \x01\x7f\x01\x8f\x01\x8f\x01\xbf\x01\xbf\x01\xcd\x01\xcd\x01\xce\x01\x12\x01\xd9\x01\xd9\
-        \x01\xdf\x01\xdf\x01\xda\x01\xda\x01\xe0\x01\xe0\x01\xa9\0\xa9\0\x5b\0\x5b\0\xaa\0\xaa\0\
-        \xab\0\xab\0\xac\0\xac\0N\x01N\x01g\x01g\x01\x3e\0\x3e\0\xe2\0\xe2\0\xfc\0\xfc\0h\x01h\x01\
-        \xad\x01\xad\x01\x90\x01\x90\x01\xc0\x01\xc0\x01\xcf\x01\x9a\0\xdb\x01\xdb\x01\xe1\x01\xe1\
-        \x01\xe3\0\xe3\0\xfd\0\xfd\0\xe4\0\xe4\0O\x01O\x01\x80\x01\x80\x01P\x01P\x01\xa7\x01\xa7\
-        \x01\x91\x01\x91\x01\xae\x01\xae\x01\xc1\x01\xc1\x01\x92\x01\x92\x01\xd0\x01\xd0\x01\xe9\
-        \x01\xe9\x01\xdc\x01\xdc\x01\xe2\x01\xe2\x01\xfe\0\xfe\0Q\x01Q\x01\x81\x01\x81\x01R\x01R\
-        \x01\x82\x01\x82\x01\xaf\x01\xaf\x01\x93\x01\x93\x01\xc2\x01\xc2\x01\xd1\x01\xf3\x01S\x01S\
-        \x01T\x01T\x01i\x01i\x01\x94\x01\x94\x01\xb0\x01\xb0\x01\xb9\x01\xb9\x01\x95\x01\x95\x01\
-        \xc3\x01\xc3\x01\xd2\x01f\0U\x01U\x01V\x01V\x01\x83\x01\x83\x01\xff\0\xff\0\xa8\x01\xa8\
-        \x01\x96\x01\x96\x01\xb1\x01\xb1\x01\xc4\x01\xc4\x01\x97\x01\x97\x01\xd3\x01\xd3\x01\xea\
-        \x01\xea\x01W\x01W\x01X\x01X\x01\x84\x01\x84\x01\0\x01\0\x01\x85\x01\x85\x01\xb2\x01\xb2\
-        \x01\x98\x01\x98\x01\xc5\x01\xc5\x01\xd4\x01\xf0\0\xad\0\xad\0Y\x01Y\x01\x86\x01\x86\x01\
-        \x99\x01\x99\x01\xb3\x01\xb3\x01\xba\x01\xba\x01\x9a\x01\x9a\x01\xc6\x01\xc6\x01\xd5\x01\
-        \xd5\0\xe5\0\xe5\0Z\x01Z\x01j\x01j\x01\x01\x01\x01\x01\x87\x01\x87\x01\x9b\x01\x9b\x01\xb4\
-        \x01\xb4\x01\xc7\x01\xc7\x01\x9c\x01\x9c\x01\xd6\x01\xd6\x01\xeb\x01\xeb\x01\x0d\0\x02\0\
-        \x3c\0t\x01\x2b\x02\x09\x01\x01\x02\x84\0\x3c\0\x3a\x01\x3a\x01P\0\x7f\0\x5d\0Z\0\x3c\0\
-        \xad\0\x1e\x02\x08\x01\xad\0\x0e\0\x05\0\x3a\x01\x2f\x02\xea\0\x05\x02\x85\0\x3c\0\xf9\0\
-        \x3c\0a\x01a\x01a\x01\x30\x02\x0a\x01\x07\x02\xca\0\x3c\0\x3b\x01\x3c\0v\x01v\x01\xad\0d\0\
-        \xc6\0\x3c\0Y\x01\x3c\0\x86\x01U\0q\x01\x86\x01\x86\x01j\0\x32\x01\x3c\0\x99\x01A\0\xa1\
-        \x01\xc2\0\x35\x01\x99\x01\x99\x01\x3c\0\xb3\x01\x3c\0\xba\x01\xfc\x01s\x01\x7d\0\x37\x01\
-        \xba\x01\x08\0\x03\0v\x01\x3c\0\xa2\x01\xa2\x01\x1d\x02\x3c\0\x5b\0\x1d\x02\xf1\x01\x3c\0\
-        \x3e\0\xf1\x01\x0b\0\x0b\0r\0\x0c\x01\x03\x01\x8b\0\x3c\0\x3c\x01\x3c\x01\x36\0\x1b\x02B\
-        \x02\xf8\x01\x3c\0O\0O\0\x36\0\x5e\0\xf8\x01\x21\x02\x3c\0\x9d\0\x21\x02\x30\0\xb1\0\xf2\
-        \x01\xf4\x01\x3c\0\xd8\0\xf4\x01\x30\0e\0\xf2\x01\x20\x02\x3c\0\x9f\0\x20\x02\x1c\x02\x5b\
-        \0\xf0\x01\x1d\x02\x3c\0\xa9\0\x1d\x02\x38\0\xa9\0\xfa\x01\x1d\x02\x3c\0\xaa\0\x5b\0\x32\0\
-        \xa9\0\xef\x01\x1d\x02\x3c\0\xac\0e\0\x1c\x02\x3e\0\xf0\x01\xf1\x01\x3c\0\xe2\0\xf1\x01\
-        \x38\0\xe2\0\xfa\x01\xf1\x01\x3c\0\xe3\0\xfa\x01\x32\0\xe2\0\xef\x01\xf1\x01\x3c\0\xe4\0\
-        \xef\x01\x03\0\x01\0u\x01\xa2\x01\x3c\x01\x3c\x01\x02\0\x01\0\x3c\x01\x1d\x01\x1d\x01\x0e\
-        \0\x05\0\x1d\x01\x3c\0\x3d\x01\x3c\0b\x01\xc0\0\x0f\x01\x05\x01\xd0\0\x05\x01\x05\x01\x3c\
-        \0\x3e\x01\x3c\0w\x01\x3c\0\xa3\x01\x24\x01\x10\x01\xa3\x01\xa3\x01k\x01\x94\0\x3c\0\x8c\
-        \x01\x27\x01\xef\0\x9d\x01\x95\0\x8c\x01\x8c\x01\x3c\0\xab\x01\x3c\0\xb7\x01\x29\x01\x11\
-        \x01m\x01\xd4\0\xb7\x01\xb7\x01\x3c\0\x8d\x01\x3c\0\xbe\x01\x3c\0\xcb\x01\x3c\0\x39\x01\
-        \x39\x01\x07\0\x17\0\x34\0\xfe\x01\xcb\x01\xfe\x01\xfe\x01\xfe\x01\x3a\0\x08\x02\xbe\x01\
-        \x08\x02\x08\x02\x08\x02\x3c\0\x38\x01\x8d\x01\x3c\0\xf8\0\xb7\x01\x3c\0\x13\x01\xab\x01\
-        \x30\0\xf2\x01\x8c\x01\xf2\x01\xf2\x01\xf2\x01\x36\0\xf8\x01\xa3\x01\xf8\x01\xf8\x01\xf8\
-        \x01\x31\0\xf5\x01w\x01\xf5\x01\xf5\x01\xf5\x01\x37\0\xf9\x01\x3e\x01\xf9\x01\xf9\x01\xf9\
-        \x01\x33\0\xfb\x01\x05\x01\xfb\x01\xfb\x01\xfb\x01\x39\0\x09\x02\xc0\0\x09\x02\x09\x02\x09\
-        \x02\x35\0\x02\x02b\x01\x02\x02\x02\x02\x02\x02\x3b\0\x06\x02\x3d\x01\x06\x02\x06\x02\x06\
-        \x02\x03\0\x0a\0\x3c\0\xcb\x01\xcb\x01\xcb\x01\xcb\x01\xbe\x01\xbe\x01\xbe\x01\x3c\0\x8c\
-        \x01\x8c\x01\x8c\x01\x8c\x01\xa3\x01\xa3\x01\xa3\x01\x3c\0w\x01w\x01w\x01w\x01\x3e\x01\x3e\
-        \x01\x3e\x01\x3c\0\x05\x01\x05\x01\x05\x01\x05\x01\xc0\0\xc0\0\xc0\0\x3c\0b\x01b\x01b\x01b\
-        \x01\x3d\x01\x3d\x01\x3d\x01\x0e\0\x05\0\xbe\x01\x3c\0\xfe\x01\x3c\0\x08\x02\x3c\0\xd8\x01\
-        \x3c\0\xde\x01\xde\x01\xa3\x01\x3c\0\xf2\x01\x3c\0\xf8\x01\x3c\0\xd9\x01\x3c\0\xdf\x01\xdf\
-        \x01\x3e\x01\x3c\0\xf5\x01\x3c\0\xf9\x01\x3c\0\xda\x01\x3c\0\xe0\x01\xe0\x01\xc0\0\x3c\0\
-        \xfb\x01\x3c\0\x09\x02\x3c\0\xdb\x01\x3c\0\xe1\x01\xe1\x01\x3d\x01\x3c\0\x02\x02\x3c\0\x06\
-        \x02\x3c\0\xdc\x01\x3c\0\xe2\x01\xe2\x01\x09\0\x01\0\x21\x02N\0\x9d\0\x31\x02\x31\x02\x0d\
-        \0\x0b\0\x21\x02a\0\x9d\0R\0\x3c\0\xa1\0\xf4\x01c\0c\0\x21\x02\xb5\0\x9d\0\x40\0\x3c\0\xdb\
-        \0\xf4\x01\xb7\0\xb7\0\x21\x02\x9b\0\x9d\0\x2c\x02\x3c\0\xa3\0\xf4\x01\x81\0\x81\0\x3c\0\
-        \x60\x01\x8d\x01\x09\x01\x38\x01\x84\0\x3c\0A\x01A\x01\x8d\x01n\0\x38\x01W\0\x3c\0\xa4\0\
-        \xb7\x01\xba\0\xba\0\x8d\x01s\0\x38\x01\x2e\x02\x3c\0\xa6\0\xb7\x01\xbe\0\xbe\0\xb7\x01p\0\
-        \xf8\0\x2d\x02\x3c\0\xa8\0\xab\x01\xb9\0\xb9\0\x5b\0\x7f\0\xaa\0Z\0\x3c\0\xab\0e\0\x08\x01\
-        \xab\0\xfa\x01\xe6\0\xe3\0\xb3\0\x3c\0\xfd\0\xef\x01\x1c\x01\xfd\0\x5b\0\xe6\0\xaa\0\xb3\0\
-        \x3c\0\xfe\0e\0\x1c\x01\x1c\x01\xfa\x01\x7f\0\xe3\0Z\0\x3c\0\xe5\0\xef\x01\x08\x01\x08\x01\
-        \x0c\0\x03\0c\0\xd8\0\x24\x02\x3c\0\xda\0\x3c\0\x17\x01\xda\0\xb9\0\x13\x01\x04\x02\x3c\0\
-        \xe1\0\x3c\0\x1b\x01\xe1\0\xba\x01\x3c\0\x9a\x01\x3c\0\xc6\x01\x3c\0\xd5\0\xd5\0\x0e\0\x14\
-        \0\xb7\0\xd8\0\x5c\0\x3c\0\xdc\0\x3c\0\xf1\0\x20\x02g\0g\0\x81\0\xd8\0\x25\x02\x3c\0\xdd\0\
-        \x3c\0\xf2\0\x20\x02\xb4\0\xb4\0A\x01\xb7\x01\xea\0\xf8\0\x85\0\x3c\0\xfb\0\x3c\0d\x01d\
-        \x01d\x01\xab\x01\x0a\x01\x13\x01\xca\0\x3c\0B\x01\x3c\0\x7b\x01\x7b\x01\xba\0\xf8\0C\0\
-        \x3c\0\xdf\0\x3c\0\xf4\0\xab\x01q\0q\0\xbe\0\xf8\0m\0\x3c\0\xe0\0\x3c\0\x1a\x01\xab\x01u\0\
-        u\0\xab\0\xac\0\xc6\0\x3c\0N\x01\x3c\0g\x01\xf1\x01\xe8\0g\x01g\x01\xe2\0\xc7\0\x3c\0\xfc\
-        \0\x3c\0h\x01\x26\x02\xa1\x01h\x01h\x01\x7c\0\x35\x01\x3c\0\xad\x01\xfd\x01s\x01\xc1\0\x37\
-        \x01\xad\x01\xfd\0\xe4\0h\0\x3c\0O\x01\x3c\0\x80\x01\x1d\x02\x15\x01\x80\x01\x80\x01\xa9\0\
-        \xd7\0\x3c\0P\x01\x3c\0\xa7\x01\x27\x02k\x01k\x01k\x01\x93\0\x24\x01\x3c\0\x91\x01\x18\x02\
-        \x9d\x01\xd2\0\x27\x01\x91\x01\x91\x01\x3c\0\xae\x01\x3c\0\xc1\x01\x28\x02m\x01\x97\0\x29\
-        \x01\xc1\x01\x1c\x01\xac\0h\0\x3c\0Q\x01\x3c\0\x81\x01\xf1\x01\x15\x01\x15\x01\x15\x01\xe2\
-        \0\xd7\0\x3c\0R\x01\x3c\0\x82\x01\x26\x02\x9d\x01\x9d\x01\x9d\x01\x7c\0\x27\x01\x3c\0\xaf\
-        \x01\xfd\x01m\x01\xc1\0\x29\x01\x29\x01\x08\x01\xe4\0\xc6\0\x3c\0Z\x01\x3c\0j\x01\x1d\x02\
-        \xe8\0\xe8\0\xe8\0\xa9\0\xc7\0\x3c\0\x01\x01\x3c\0\x87\x01\x27\x02q\x01q\x01q\x01\x93\0\
-        \x32\x01\x3c\0\x9b\x01\x18\x02\xa1\x01\xd2\0\x35\x01\x35\x01\x35\x01\x3c\0\xb4\x01\x3c\0\
-        \xc7\x01\x28\x02s\x01\x97\0\x37\x01\x37\x01\x0c\0\x08\0g\0\x9f\0\x23\x02\x3c\0\xa2\0\x3c\0\
-        \x18\x01\xa2\0\xb4\0\x9f\0\xf7\x01\x3c\0\xde\0\x3c\0\xf3\0\xde\0q\0\x13\x01\x03\x02\x3c\0\
-        \xa5\0\x3c\0\x19\x01\xa5\0u\0\x13\x01X\0\x3c\0\xa7\0\x3c\0\x20\x01\xa7\0\xad\x01\x3c\0\x90\
-        \x01\x3c\0\xc0\x01\x3c\0\x9a\0\x9a\0\xc1\x01\x3c\0\x92\x01\x3c\0\xd0\x01\x3c\0\xe9\x01\xe9\
-        \x01\x29\x01\x3c\0\x93\x01\x3c\0\xc2\x01\x3c\0\xf3\x01\xf3\x01\x37\x01\x3c\0\x9c\x01\x3c\0\
-        \xd6\x01\x3c\0\xeb\x01\xeb\x01\x02\0\x01\0O\0\x31\x02\x31\x02\x0e\0\x05\0\x31\x02\x3c\0\
-        \x9e\0\xf4\x01D\0\xd8\0\x60\0\x3c\0\xd9\0\xd9\0\xd9\0\x3c\0\x16\x01\x32\x02\x9f\0\x0d\x02\
-        \x20\x02\x3c\0\xa0\0\xa0\0\xa0\0\x3c\0\x1f\x01\x3c\0x\x01\x3e\x02\x17\x01E\0\xda\0E\0E\0\
-        \x3c\0\x3f\x01\x33\x02\x18\x01F\0\xa2\0\x3c\0\x40\x01\x40\x01\x40\x01\x3c\0c\x01\x34\x02\
-        \xf3\0\x0f\x02\xde\0\x3c\0\xfa\0\xfa\0\x0a\0\x01\0\xfa\0\x3c\0y\x01\x3c\0z\x01z\x01\x08\0\
-        \x01\0\x7b\x01\x3c\0\xa4\x01\xa4\x01\x0b\0\x01\0\xa5\0\x0c\x01\x19\x01\x8b\0\x3c\0C\x01C\
-        \x01\x09\0\x01\0\xa7\0\xed\0\x20\x01\x8e\0\x8e\0\x0d\0\x06\0V\0\x19\x01l\0\xa5\0\x3c\0F\
-        \x01B\0\x20\x01B\0\x2a\x02\x19\x01z\0\xa5\0\x3c\0I\x01k\0\x20\x01k\0\x29\x02\x20\x01w\0\
-        \xa7\0\x3c\0L\x01\0\x02\x1b\x01\0\x02P\0\x17\x01\x5d\0\xda\0\x3c\0S\x01\x1e\x02\x18\x01\
-        \x1e\x02\xfa\x01\x17\x01\xe3\0\xda\0\x3c\0U\x01\xef\x01\x18\x01\xef\x01\x5b\0\x17\x01\xaa\
-        \0\xda\0\x3c\0W\x01e\0\x18\x01\x18\x01\x0e\0\x07\0B\0\xbd\0\xa7\0\x3c\0G\x01\x3c\0f\x01\
-        \xff\x01\x1b\x01\xff\x01k\0\xc3\0\xa7\0\x3c\0J\x01\x3c\0\x7e\x01Y\0\x1b\x01Y\0\x1e\x02d\0\
-        \xa2\0\x3c\0T\x01\x3c\0i\x01U\0\x7d\x01U\0\xef\x01\xe4\0\xa2\0\x3c\0V\x01\x3c\0\x83\x01\
-        \x1d\x02\xf3\0\x1d\x02\x1d\x02\xa9\0\xde\0\x3c\0\xff\0\x3c\0\xa8\x01\x27\x02\x7d\x01\x27\
-        \x02\x18\x01\xac\0\xa2\0\x3c\0X\x01\x3c\0\x84\x01\xf1\x01\xf3\0\xf3\0\xf3\0\xe2\0\xde\0\
-        \x3c\0\0\x01\x3c\0\x85\x01\x26\x02\xa6\x01\x26\x02\x0c\0\x03\0\xff\x01x\0\xe1\0\x3c\0H\x01\
-        \x3c\0\x7d\x01H\x01Y\0\x7b\0\xe1\0\x3c\0K\x01\x3c\0\xa6\x01K\x01\0\x02\xbc\0\xe1\0\x3c\0M\
-        \x01\x3c\0\x7f\x01M\x01\x03\0\x01\0z\x01\xa4\x01C\x01C\x01\x02\0\x01\0C\x01\x8e\0\x8e\0\
-        \x0e\0\x0a\0\x8e\0\x3c\0D\x01\x3c\0e\x01\xe1\0\x0f\x01\x1b\x01\xd0\0\xd0\0\xd0\0\x3c\0E\
-        \x01\x3c\0\x7c\x01\x3c\0\xa5\x01H\x01\x10\x01\x10\x01\x10\x01\x7d\x01\x94\0\x3c\0\x8e\x01K\
-        \x01\xef\0\xa6\x01\x95\0\x95\0\x95\0\x3c\0\xac\x01\x3c\0\xb8\x01M\x01\x11\x01\x7f\x01\xd4\
-        \0\xd4\0\xd4\0\x3c\0\x8f\x01\x3c\0\xbf\x01\x3c\0\xcd\x01\x3c\0\x12\x01\x12\x01U\0j\0H\x01\
-        \x3c\0\x94\x01A\0\xa6\x01\xc2\0K\x01\xc2\0\xc2\0\x3c\0\xb0\x01\x3c\0\xb9\x01\xfc\x01\x7f\
-        \x01\x7d\0M\x01\x7d\0\x27\x02\x93\0H\x01\x3c\0\x96\x01\x18\x02\xa6\x01\xd2\0K\x01\xd2\0\
-        \xd2\0\x3c\0\xb1\x01\x3c\0\xc4\x01\x28\x02\x7f\x01\x97\0M\x01\x97\0\x26\x02\x7c\0K\x01\x3c\
-        \0\xb2\x01\xfd\x01\x7f\x01\xc1\0M\x01M\x01\x0c\0\x03\0\x7d\0\x3c\0\x95\x01\x3c\0\xc3\x01\
-        \x3c\0f\0f\0\x97\0\x3c\0\x97\x01\x3c\0\xd3\x01\x3c\0\xea\x01\xea\x01M\x01\x3c\0\x98\x01\
-        \x3c\0\xc5\x01\x3c\0\xf0\0\xf0\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0]),
+        \x07\0\x38\0\x36\0\x14\0A\0\x37\0\x13\0B\0\x38\0\x12\0C\0\x39\0\x11\0D\0\x3a\0\0\0E\0\x3b\
+        \0\x01\0F\0\x3c\0\x02\0G\0\x38\0\x11\0H\0\x39\0\x12\0I\0\x36\0\x13\0J\0\x37\0\x14\0K\0\x37\
+        \0\x12\0L\0\x39\0\x14\0M\0\x38\0\x13\0N\0\x36\0\x11\0O\0\x39\0\x13\0P\0\x36\0\x12\0Q\0\x38\
+        \0\x14\0R\0\x37\0\x11\0S\0\x08\0\x24\0T\0\x09\0\x24\0U\0\x09\0\x25\0V\0\x08\0\x26\0W\0\x0b\
+        \0\x22\0X\0\x0a\0\x23\0Y\0\x0a\0\x21\0Z\0\x0b\0\x21\0\x5b\0\x0c\0\x1e\0\x5c\0\x0d\0\x1e\0\
+        \x5d\0\x0d\0\x1f\0\x5e\0\x0c\0\x20\0\x5f\0\x40\0\x0f\0\x60\0\x14\0\x60\0a\0\x40\0\x10\0b\0\
+        \x13\0b\0c\0\x40\0\x0e\0d\0\x11\0d\0e\0\x13\0d\0f\0\x12\0\x60\0g\0\x11\0b\0h\0\x12\0b\0i\0\
+        \x14\0d\0j\0\x11\0\x60\0k\0\x12\0d\0l\0\x13\0\x60\0m\0\x14\0b\0n\0\x06\0\x1b\0o\0\x07\0\
+        \x1b\0p\0\x07\0\x1c\0q\0\x06\0\x1d\0r\0\x05\0\x19\0s\0\x04\0\x1a\0t\0\x04\0\x18\0u\0\x05\0\
+        \x18\0v\0\x03\0\x16\0w\0\x03\0\x17\0x\0\x02\0\x0c\0A\0B\0y\0E\0F\0z\0I\0J\0\x7b\0L\0M\0\
+        \x7c\0\x7c\0N\0\x7d\0V\0W\0\x7e\0X\0Y\0\x7f\0\x5e\0\x5f\0\x80\0l\0m\0\x81\0\x81\0n\0\x82\0\
+        q\0r\0\x83\0s\0t\0\x84\0\x04\0\x0a\0y\0C\0\x85\0z\0G\0\x86\0\x7b\0K\0\x87\0\x7d\0O\0\x88\0\
+        P\0Q\0\x89\0\x89\0R\0\x8a\0\x8a\0S\0\x8b\0a\0c\0\x8c\0f\0g\0\x8d\0i\0j\0\x8e\0\x02\0\x05\0\
+        \x85\0D\0\x8f\0H\0\x87\0\x90\0\x8c\0e\0\x91\0\x8d\0h\0\x92\0\x8e\0k\0\x93\0\x07\0\x12\0\
+        \x15\0\x86\0\x94\0\x3d\0\x94\0\x95\0\x37\0\x91\0\x96\0\x39\0\x92\0\x97\0\x38\0\x93\0\x98\0\
+        \x36\0\x82\0\x99\0\x39\0\x93\0\x9a\0\x36\0\x91\0\x9b\0\x38\0\x92\0\x9c\0\x37\0\x82\0\x9d\0\
+        \x36\0\x92\0\x9e\0\x37\0\x93\0\x9f\0\x38\0\x91\0\xa0\0\x39\0\x82\0\xa1\0\x38\0\x82\0\xa2\0\
+        \x39\0\x91\0\xa3\0\x36\0\x93\0\xa4\0\x37\0\x92\0\xa5\0\x04\0\x03\0\x3e\0\x95\0\xa6\0\x9a\0\
+        \x9b\0\xa7\0\xa7\0\x9c\0\xa8\0\x02\0\x0c\0\x2a\0\xa6\0\xa9\0\x2b\0\xa6\0\xaa\0\x2c\0\xa6\0\
+        \xab\0\x27\0\xa6\0\xac\0\x28\0\xa6\0\xad\0\x29\0\xa6\0\xae\0\x96\0\x97\0\xaf\0\xaf\0\x98\0\
+        \xb0\0\xb0\0\x99\0\xb1\0\xa8\0\x9d\0\xb2\0\x9e\0\x9f\0\xb3\0\xa3\0\xa4\0\xb4\0\x07\0F\0\
+        \x0d\0\xa9\0\xb5\0\x8f\0\xb5\0\xb6\0\x0c\0\xa9\0\xb7\0\x90\0\xb7\0\xb8\0\x2a\0\xa6\0\xb9\0\
+        \x0b\0\xaa\0\xba\0\x8f\0\xb7\0\xbb\0\x90\0\xb5\0\xbc\0\x0a\0\xaa\0\xbd\0\x88\0\xb5\0\xbe\0\
+        \x8b\0\xb7\0\xbf\0\x2b\0\xa6\0\xc0\0\x09\0\xab\0\xc1\0\x88\0\xb7\0\xc2\0\x8b\0\xb5\0\xc3\0\
+        \x08\0\xab\0\xc4\0\x2c\0\xa6\0\xc5\0\x03\0\xac\0\xc6\0\x39\0\xc6\0\xc7\0\x27\0\xa6\0\xc8\0\
+        \x05\0\xad\0\xc9\0\x38\0\xc6\0\xca\0\x04\0\xad\0\xcb\0\x36\0\xc6\0\xcc\0\x28\0\xa6\0\xcd\0\
+        \x07\0\xae\0\xce\0\x37\0\xc6\0\xcf\0\x06\0\xae\0\xd0\0\x29\0\xa6\0\xd1\0T\0\xab\0\xd2\0U\0\
+        \xab\0\xd3\0\x7e\0\xab\0\xd4\0\x7f\0\xaa\0\xd5\0Z\0\xaa\0\xd6\0\x5b\0\xaa\0\xd7\0\x5c\0\
+        \xa9\0\xd8\0\x88\0\xd8\0\xd9\0\x5d\0\xa9\0\xda\0\x8b\0\xda\0\xdb\0\x80\0\xa9\0\xdc\0\x90\0\
+        \xdc\0\xdd\0\xb1\0\xb5\0\xde\0\xb2\0\xb7\0\xdf\0\x8f\0\xdc\0\xe0\0\x88\0\xda\0\xe1\0\x8b\0\
+        \xd8\0\xe2\0\xb1\0\xb7\0\xe3\0\xb2\0\xb5\0\xe4\0\x8b\0\xdc\0\xe5\0\x8f\0\xd8\0\xe6\0\x90\0\
+        \xda\0\xe7\0\x8f\0\xda\0\xe8\0\x88\0\xdc\0\xe9\0\x90\0\xd8\0\xea\0o\0\xae\0\xeb\0p\0\xae\0\
+        \xec\0\x83\0\xae\0\xed\0\x84\0\xad\0\xee\0u\0\xad\0\xef\0v\0\xad\0\xf0\0w\0\xac\0\xf1\0\
+        \x37\0\xf1\0\xf2\0x\0\xac\0\xf3\0\x38\0\xf3\0\xf4\0\x39\0\xf3\0\xf5\0\x36\0\xf1\0\xf6\0\
+        \x37\0\xf3\0\xf7\0\x38\0\xf1\0\xf8\0\x39\0\xf1\0\xf9\0\x36\0\xf3\0\xfa\0\x04\0\x12\0\xb6\0\
+        \xb8\0\xfb\0\x3f\0\xb9\0\xfc\0\xbe\0\xbf\0\xfd\0\x3f\0\xc0\0\xfe\0\x3f\0\xc5\0\xff\0\x3f\0\
+        \xc8\0\0\x01\x3f\0\xcd\0\x01\x01\x3f\0\xd1\0\x02\x01\xde\0\xdf\0\x03\x01\xb3\0\xa0\0\x04\
+        \x01\x04\x01\xa1\0\x05\x01\xe0\0\xe1\0\x06\x01\xb4\0\xa5\0\x07\x01\xa2\0\x07\x01\x08\x01\
+        \xe5\0\xe6\0\x09\x01\x09\x01\xe7\0\x0a\x01\xf2\0\xf4\0\x0b\x01\xf9\0\xfa\0\x0c\x01\x07\0\
+        \x1a\0\x88\0\xfc\0\x0d\x01\x8b\0\xfc\0\x0e\x01\x8f\0\xfc\0\x0f\x01\x90\0\xfc\0\x10\x01\x36\
+        \0\0\x01\x11\x01\x37\0\0\x01\x12\x01\x39\0\0\x01\x13\x01\x38\0\0\x01\x14\x01\x05\x01\xfc\0\
+        \x15\x01\x08\x01\xfc\0\x16\x01\x05\x01\xb5\0\x17\x01\x08\x01\xb7\0\x18\x01\xb1\0\xfc\0\x19\
+        \x01\x05\x01\xb7\0\x1a\x01\x08\x01\xb5\0\x1b\x01\xb2\0\xfc\0\x1c\x01\x0b\x01\xc9\0\x1d\x01\
+        \x0b\x01\xcb\0\x1e\x01\x0c\x01\x01\x01\x1f\x01\x0c\x01\xcb\0\x20\x01\x0b\x01\x01\x01\x21\
+        \x01\x0c\x01\xc9\0\x22\x01\x36\0\x35\0\x23\x01\x37\0\x35\0\x24\x01\x38\0\x35\0\x25\x01\x39\
+        \0\x35\0\x26\x01\x04\0\x04\0\xfb\0\x0d\x01\x27\x01\xc7\0\x11\x01\x28\x01\x14\x01\xcf\0\x29\
+        \x01\x1a\x01\x1b\x01\x2a\x01\x07\0\x12\0\x27\x01\xba\0\x2b\x01\x27\x01\xbd\0\x2c\x01\x27\
+        \x01\xfe\0\x2d\x01\x28\x01\xc9\0\x2e\x01\x29\x01\x01\x01\x2f\x01\x28\x01\xcb\0\x30\x01\x29\
+        \x01\xcb\0\x31\x01\x28\x01\x01\x01\x32\x01\x27\x01\xd5\0\x33\x01\x27\x01\xd6\0\x34\x01\x29\
+        \x01\xc9\0\x35\x01\x29\x01\xf0\0\x36\x01\x28\x01\xee\0\x37\x01\x29\x01\xef\0\x38\x01\x28\
+        \x01\xef\0\x39\x01\x29\x01\xee\0\x3a\x01\x27\x01\xd7\0\x3b\x01\x28\x01\xf0\0\x3c\x01\x02\0\
+        \x13\0\xbb\0\xbc\0\x3d\x01\x3d\x01\x0e\x01\x3e\x01\xfd\0\x0f\x01\x3f\x01\xc2\0\xc3\0\x40\
+        \x01\xca\0\x12\x01A\x01\xcc\0\x13\x01B\x01\xd9\0\xdb\0C\x01C\x01\xdd\0D\x01\x03\x01\x15\
+        \x01E\x01D\x01E\x01F\x01\x06\x01\xe2\0G\x01\xe3\0\xe4\0H\x01\x16\x01H\x01I\x01G\x01I\x01J\
+        \x01\x17\x01\x18\x01K\x01\xe8\0\xe9\0L\x01\x2a\x01\x1c\x01M\x01\xf5\0\xf6\0N\x01\xf7\0\xf8\
+        \0O\x01\x07\0\x26\0\x3e\x01\xbd\0P\x01\x3f\x01\xfe\0Q\x01\x3e\x01\xba\0R\x01\x3f\x01\xba\0\
+        S\x01A\x01\xcb\0T\x01B\x01\x01\x01U\x01A\x01\xc9\0V\x01B\x01\xc9\0W\x01\x3f\x01\xbd\0X\x01\
+        \x3e\x01\xfe\0Y\x01\x3e\x01\xd5\0Z\x01\x3f\x01\xd6\0\x5b\x01F\x01\xba\0\x5c\x01J\x01\xbd\0\
+        \x5d\x01\x3f\x01\xd7\0\x5e\x01F\x01\xbd\0\x5f\x01J\x01\xba\0\x60\x01\x3e\x01\xd7\0a\x01F\
+        \x01\xfe\0b\x01B\x01\xcb\0c\x01A\x01\x01\x01d\x01A\x01\xee\0e\x01B\x01\xef\0f\x01N\x01\xcb\
+        \0g\x01O\x01\x01\x01h\x01B\x01\xf0\0i\x01N\x01\xc9\0j\x01A\x01\xf0\0k\x01O\x01\xc9\0l\x01\
+        \x3f\x01\xd5\0m\x01\x3e\x01\xd6\0n\x01J\x01\xfe\0o\x01B\x01\xee\0p\x01A\x01\xef\0q\x01N\
+        \x01\x01\x01r\x01O\x01\xcb\0s\x01\x3d\0\x35\0t\x01\x3a\0\x35\0u\x01\x02\0\x0d\0\x2b\x01P\
+        \x01v\x01\x2e\x01T\x01w\x01\x5c\x01\x5d\x01x\x01c\x01\x35\x01y\x01y\x01d\x01z\x01e\x01f\
+        \x01\x7b\x01\x7b\x01\x36\x01\x7c\x01i\x01\x37\x01\x7d\x01\x1e\x01j\x01\x7e\x01m\x01\x3b\
+        \x01\x7f\x01\x7f\x01n\x01\x80\x01s\x01\x22\x01\x81\x01r\x01\x81\x01\x82\x01\x04\0\x17\0v\
+        \x01Q\x01\x83\x01\x10\x01\x40\x01\x84\x01\x2c\x01R\x01\x85\x01w\x01U\x01\x86\x01\x30\x01V\
+        \x01\x87\x01W\x01\x31\x01\x88\x01Z\x01\x5b\x01\x89\x01K\x01\x19\x01\x8a\x01\x0a\x01\x8a\
+        \x01\x8b\x01\x5e\x01\x33\x01\x8c\x01\x5f\x01\x60\x01\x8d\x01L\x01\xea\0\x8e\x01\x8e\x01M\
+        \x01\x8f\x01\x34\x01a\x01\x90\x01\x1d\x01g\x01\x91\x01\x7d\x01\x38\x01\x92\x01\x7e\x01\x1f\
+        \x01\x93\x01\x92\x01\x93\x01\x94\x01\x39\x01k\x01\x95\x01l\x01\x20\x01\x96\x01\x96\x01\x21\
+        \x01\x97\x01p\x01\x3c\x01\x98\x01\x98\x01q\x01\x99\x01\x07\0\x23\0\x83\x01\xc1\0\x9a\x01\
+        \x84\x01\xfe\0\x9b\x01\x84\x01\xbd\0\x9c\x01\x86\x01\xce\0\x9d\x01\x84\x01\xba\0\x9e\x01\
+        \x84\x01\xd7\0\x9f\x01\x8b\x01\xfe\0\xa0\x01\x84\x01\xd6\0\xa1\x01\x8f\x01\xfe\0\xa2\x01\
+        \x84\x01\xd5\0\xa3\x01\x8b\x01\xba\0\xa4\x01\x8f\x01\xbd\0\xa5\x01z\x01\xec\0\xa6\x01\x94\
+        \x01\xd0\0\xa7\x01z\x01\xce\0\xa8\x01\x83\x01\xff\0\xa9\x01z\x01\xd0\0\xaa\x01\x86\x01\x02\
+        \x01\xab\x01\x83\x01\xd4\0\xac\x01\x8b\x01\xbd\0\xad\x01\x8f\x01\xba\0\xae\x01\x86\x01\xed\
+        \0\xaf\x01z\x01\xeb\0\xb0\x01\x94\x01\xce\0\xb1\x01\x83\x01\xd2\0\xb2\x01z\x01\xed\0\xb3\
+        \x01\x86\x01\xeb\0\xb4\x01\x83\x01\xc4\0\xb5\x01\x86\x01\xd0\0\xb6\x01z\x01\x02\x01\xb7\
+        \x01\x83\x01\xd3\0\xb8\x01\x86\x01\xec\0\xb9\x01\x94\x01\x02\x01\xba\x01\x3b\0\x35\0\xbb\
+        \x01\x3c\0\x35\0\xbc\x01\x02\0\x0c\0\x9b\x01\x85\x01\xbd\x01\x2f\x01\x87\x01\xbe\x01\x88\
+        \x01\x32\x01\xbf\x01X\x01\x9e\x01\xc0\x01\xc0\x01Y\x01\xc1\x01\xa4\x01\xa5\x01\xc2\x01\xc2\
+        \x01b\x01\xc3\x01\x91\x01h\x01\xc4\x01\x7c\x01\xc4\x01\xc5\x01\x95\x01\x3a\x01\xc6\x01\xc6\
+        \x01\x97\x01\xc7\x01\x99\x01\x82\x01\xc8\x01\x07\0\x21\0\xbd\x01\xc4\0\xc9\x01\xbe\x01\xd0\
+        \0\xca\x01\xbf\x01\x02\x01\xcb\x01\xc1\x01\xd3\0\xcc\x01\xbd\x01\xd4\0\xcd\x01\xbf\x01\xeb\
+        \0\xce\x01\xbe\x01\xed\0\xcf\x01\xc5\x01\xce\0\xd0\x01\xc7\x01\x02\x01\xd1\x01\xbd\x01\xff\
+        \0\xd2\x01\xc1\x01\xc1\0\xd3\x01\xbe\x01\x02\x01\xd4\x01\xbf\x01\xd0\0\xd5\x01\xc1\x01\xc4\
+        \0\xd6\x01\xbf\x01\xce\0\xd7\x01\xc1\x01\xd2\0\xd8\x01\xbf\x01\xec\0\xd9\x01\xc8\x01\x02\
+        \x01\xda\x01\xc5\x01\xd0\0\xdb\x01\xc1\x01\xd4\0\xdc\x01\xbd\x01\xd3\0\xdd\x01\xbe\x01\xec\
+        \0\xde\x01\xc7\x01\xce\0\xdf\x01\xc8\x01\xd0\0\xe0\x01\xc5\x01\x02\x01\xe1\x01\xbd\x01\xc1\
+        \0\xe2\x01\xc1\x01\xff\0\xe3\x01\xbe\x01\xce\0\xe4\x01\xbd\x01\xd2\0\xe5\x01\xbf\x01\xed\0\
+        \xe6\x01\xbe\x01\xeb\0\xe7\x01\xc7\x01\xd0\0\xe8\x01\xc8\x01\xce\0\xe9\x01\x02\0\x0a\0\x9a\
+        \x01\xc9\x01\xea\x01\x9d\x01\xca\x01\xeb\x01\xd7\x01\xaa\x01\xec\x01\xec\x01\xab\x01\xed\
+        \x01\xaf\x01\xd9\x01\xee\x01\xee\x01\xb0\x01\xef\x01\xdb\x01\xb1\x01\xf0\x01\xda\x01\xf0\
+        \x01\xf1\x01\xdc\x01\xb2\x01\xf2\x01\xdf\x01\xe0\x01\xf3\x01\x04\0\x18\0S\x01\x9c\x01\xf4\
+        \x01\xeb\x01\xcb\x01\xf5\x01\x89\x01\x9f\x01\xf6\x01x\x01\xa0\x01\xf7\x01\xf6\x01\xf7\x01\
+        \xf8\x01\x8c\x01\xa1\x01\xf9\x01\x8d\x01\xa2\x01\xfa\x01\xf9\x01\xfa\x01\xfb\x01\x90\x01\
+        \xa3\x01\xfc\x01\xfc\x01\xc3\x01\xfd\x01\xce\x01\xa6\x01\xfe\x01\xd0\x01\xa7\x01\xff\x01\
+        \xd5\x01\xa8\x01\0\x02\xad\x01\xae\x01\x01\x02\xef\x01\xf1\x01\x02\x02\xf2\x01\xdd\x01\x03\
+        \x02\xb3\x01\xb4\x01\x04\x02\xf3\x01\xe1\x01\x05\x02\xb5\x01\xe2\x01\x06\x02\x06\x02\xe3\
+        \x01\x07\x02\xb6\x01\xe4\x01\x08\x02\x08\x02\xb7\x01\x09\x02\xb9\x01\xe6\x01\x0a\x02\xe8\
+        \x01\xe9\x01\x0b\x02\x02\0\x0a\0\xf4\x01\x2d\x01\x0c\x02\xfe\x01\xcf\x01\x0d\x02\xff\x01\
+        \xd1\x01\x0e\x02\x0d\x02\x0e\x02\x0f\x02\xd4\x01\0\x02\x10\x02o\x01\x01\x02\x11\x02\x80\
+        \x01\x11\x02\x12\x02\x04\x02\xde\x01\x13\x02\x0a\x02\xe7\x01\x14\x02\x0b\x02\xba\x01\x15\
+        \x02\x07\0\x18\0\x0c\x02\xff\0\x16\x02\x2d\0\xf5\x01\x17\x02\x0c\x02\xd2\0\x18\x02\xf8\x01\
+        \xc1\0\x19\x02\xfb\x01\xc4\0\x1a\x02\xfd\x01\xff\0\x1b\x02\x2d\0\x0f\x02\x1c\x02\x0c\x02\
+        \xc4\0\x1d\x02\x2d\0\x10\x02\x1e\x02\x0c\x02\xc1\0\x1f\x02\x2d\0\xed\x01\x20\x02\x0c\x02\
+        \xd3\0\x21\x02\x12\x02\xff\0\x22\x02\xf8\x01\xc4\0\x23\x02\xfb\x01\xc1\0\x24\x02\x2d\0\x02\
+        \x02\x25\x02\xfd\x01\xc1\0\x26\x02\x12\x02\xc4\0\x27\x02\xf8\x01\xff\0\x28\x02\x2d\0\x09\
+        \x02\x29\x02\x0c\x02\xd4\0\x2a\x02\xfd\x01\xc4\0\x2b\x02\x12\x02\xc1\0\x2c\x02\xfb\x01\xff\
+        \0\x2d\x02\x04\0\x0a\0\xea\x01\x16\x02\x2e\x02\x18\x02\xcc\x01\x2f\x02\x2f\x02\xcd\x01\x30\
+        \x02\x1d\x02\xd3\x01\x31\x02\xac\x01\x21\x02\x32\x02\x32\x02\xd8\x01\x33\x02\x23\x02\x24\
+        \x02\x34\x02\x26\x02\x27\x02\x35\x02\x13\x02\x05\x02\x36\x02\x14\x02\x15\x02\x37\x02\x02\0\
+        \x0d\0\x2e\x02\x17\x02\x38\x02\x19\x02\x1a\x02\x39\x02\xd2\x01\x31\x02\x3a\x02\x1f\x02\xd6\
+        \x01\x3b\x02\x3b\x02\xa9\x01\x3c\x02\x22\x02\x34\x02\x3d\x02\x35\x02\x28\x02\x3e\x02\x03\
+        \x02\x3e\x02\x3f\x02\x07\x02\x29\x02\x40\x02\xb8\x01\x2a\x02A\x02A\x02\xe5\x01B\x02\x2b\
+        \x02\x2c\x02C\x02C\x02\x2d\x02D\x02\0\0\x02\0\x38\x02E\x02\x40\x02F\x02\x04\0\x07\0\x39\
+        \x02\x1b\x02G\x02\x30\x02G\x02H\x02H\x02\x1c\x02I\x02\x3a\x02\x1e\x02J\x02\x3c\x02\x20\x02\
+        K\x02\x33\x02\x3d\x02L\x02B\x02D\x02M\x02\0\0\x03\0I\x02N\x02J\x02O\x02K\x02P\x02\x02\0\
+        \x01\0L\x02\x25\x02Q\x02\0\0\x01\0Q\x02R\x02\x07\0\x03\0\x2d\0\x36\x02S\x02\x2d\0\x37\x02T\
+        \x02\x40\0\x35\0U\x02\x04\0\x01\0\x3f\x02S\x02V\x02\0\0\x01\0V\x02W\x02\x02\0\x01\0M\x02T\
+        \x02X\x02\x08\0\x06\0\x3f\0\x27\0\x27\0Y\x02\x3f\0\x28\0\x28\0Z\x02\x3f\0\x29\0\x29\0\x5b\
+        \x02\x3f\0\x2a\0\x2a\0\x5c\x02\x3f\0\x2b\0\x2b\0\x5d\x02\x3f\0\x2c\0\x2c\0\x5e\x02\x25\0\
+        \x2f\x01\x14\0\x5f\x02A\0A\0\x13\0\x60\x02B\0B\0y\0y\0\x12\0a\x02C\0C\0\x85\0\x85\0\x11\0b\
+        \x02D\0D\0\x8f\0\x8f\0\xb5\0\xb5\0\x0d\0c\x02\xa9\0\xa9\0\x94\0\x94\0\x15\0d\x02\x86\0\x86\
+        \0\0\0e\x02E\0E\0\x01\0f\x02F\0F\0z\0z\0\x02\0g\x02G\0G\0\x95\0\x95\0\xa6\0\xa6\0\xb6\0\
+        \xb6\0H\0H\0I\0I\0J\0J\0\x7b\0\x7b\0K\0K\0\x87\0\x87\0\x90\0\x90\0\xb7\0\xb7\0\x0c\0h\x02\
+        \xb8\0\xb8\0\xfb\0\xfb\0L\0L\0M\0M\0\x7c\0\x7c\0N\0N\0\x7d\0\x7d\0O\0O\0\x88\0\x88\0\xfc\0\
+        \xfc\0\x2a\0i\x02\xb9\0\xb9\0\x0d\x01\x0d\x01\x27\x01\x27\x01\xba\0\xba\0\x0b\0j\x02\xaa\0\
+        \xaa\0\x2b\x01\x2b\x01\xbb\0\xbb\0\xbc\0\xbc\0\x3d\x01\x3d\x01P\0P\0Q\0Q\0\x89\0\x89\0R\0R\
+        \0\x8a\0\x8a\0S\0S\0\x8b\0\x8b\0\x0e\x01\x0e\x01\x3e\x01\x3e\x01\xbd\0\xbd\0\x0a\0k\x02P\
+        \x01P\x01v\x01v\x01\xbe\0\xbe\0\xbf\0\xbf\0\xfd\0\xfd\0\x0f\x01\x0f\x01\x3f\x01\x3f\x01\
+        \xfe\0\xfe\0\x2b\0l\x02\xc0\0\xc0\0Q\x01Q\x01\x83\x01\x83\x01\xc1\0\xc1\0\x09\0m\x02\xab\0\
+        \xab\0\x9a\x01\x9a\x01\x10\x01\x10\x01\xc2\0\xc2\0\xc3\0\xc3\0\x40\x01\x40\x01\x84\x01\x84\
+        \x01\x9b\x01\x9b\x01\x2c\x01\x2c\x01R\x01R\x01\x85\x01\x85\x01\xbd\x01\xbd\x01\xc4\0\xc4\0\
+        \x08\0n\x02\xc9\x01\xc9\x01\xea\x01\xea\x01S\x01S\x01\x9c\x01\x9c\x01\xf4\x01\xf4\x01\x2d\
+        \x01\x2d\x01\x0c\x02\x0c\x02\xff\0\xff\0\x2c\0o\x02\xc5\0\xc5\0\x16\x02\x16\x02\x2e\x02\
+        \x2e\x02\xf5\x01\xf5\x01\xc6\0\xc6\0\x03\0p\x02\xac\0\xac\0\xc7\0\xc7\0\0\x01\0\x01\x27\0q\
+        \x02\xc8\0\xc8\0\x11\x01\x11\x01\x28\x01\x28\x01\xc9\0\xc9\0\x05\0r\x02\xad\0\xad\0\x2e\
+        \x01\x2e\x01\xca\0\xca\0\x12\x01\x12\x01A\x01A\x01\xcb\0\xcb\0\x04\0s\x02T\x01T\x01w\x01w\
+        \x01\xcc\0\xcc\0\x13\x01\x13\x01B\x01B\x01\x01\x01\x01\x01\x28\0t\x02\xcd\0\xcd\0U\x01U\
+        \x01\x86\x01\x86\x01\xce\0\xce\0\x07\0u\x02\xae\0\xae\0\x9d\x01\x9d\x01\x14\x01\x14\x01\
+        \xcf\0\xcf\0\x29\x01\x29\x01\x2f\x01\x2f\x01\x30\x01\x30\x01V\x01V\x01\x87\x01\x87\x01\xbe\
+        \x01\xbe\x01\xd0\0\xd0\0\x06\0v\x02\xca\x01\xca\x01\xeb\x01\xeb\x01W\x01W\x01\x31\x01\x31\
+        \x01\x88\x01\x88\x01\x32\x01\x32\x01\xbf\x01\xbf\x01\x02\x01\x02\x01\x29\0w\x02\xd1\0\xd1\
+        \0\xcb\x01\xcb\x01\x2d\0x\x02\x17\x02\x17\x02\x38\x02\x38\x02\xd2\0\xd2\0\x24\0y\x02T\0T\0\
+        \x18\x02\x18\x02X\x01X\x01\x9e\x01\x9e\x01\xc0\x01\xc0\x01Y\x01Y\x01\xc1\x01\xc1\x01\xd3\0\
+        \xd3\0U\0U\0\xcc\x01\xcc\x01\x2f\x02\x2f\x02\xd4\0\xd4\0\x25\0z\x02V\0V\0\x26\0\x7b\x02W\0\
+        W\0\x7e\0\x7e\0\xcd\x01\xcd\x01\x30\x02\x30\x02\xd5\0\xd5\0\x22\0\x7c\x02X\0X\0\x23\0\x7d\
+        \x02Y\0Y\0\x7f\0\x7f\0Z\x01Z\x01\xd6\0\xd6\0\x21\0\x7e\x02Z\0Z\0\x5b\x01\x5b\x01\x89\x01\
+        \x89\x01\xd7\0\xd7\0\x5b\0\x5b\0\x9f\x01\x9f\x01\xf6\x01\xf6\x01\xd8\0\xd8\0\x1e\0\x7f\x02\
+        \x5c\0\x5c\0\xd9\0\xd9\0\xda\0\xda\0\x5d\0\x5d\0\xdb\0\xdb\0C\x01C\x01\xdc\0\xdc\0\x1f\0\
+        \x80\x02\x5e\0\x5e\0\x20\0\x81\x02\x5f\0\x5f\0\x80\0\x80\0\xdd\0\xdd\0D\x01D\x01\x91\0\x91\
+        \0\x60\0\x60\0\x0f\0\x82\x02a\0a\0b\0b\0\x10\0\x83\x02c\0c\0\x8c\0\x8c\0d\0d\0\x0e\0\x84\
+        \x02e\0e\0\x96\0\x96\0\x92\0\x92\0f\0f\0g\0g\0\x8d\0\x8d\0h\0h\0\x97\0\x97\0\xaf\0\xaf\0\
+        \x93\0\x93\0i\0i\0j\0j\0\x8e\0\x8e\0k\0k\0\x98\0\x98\0\xb0\0\xb0\0\x82\0\x82\0l\0l\0m\0m\0\
+        \x81\0\x81\0n\0n\0\x99\0\x99\0\xb1\0\xb1\0\xde\0\xde\0\x9a\0\x9a\0\x9b\0\x9b\0\xa7\0\xa7\0\
+        \x9c\0\x9c\0\xa8\0\xa8\0\x9d\0\x9d\0\xb2\0\xb2\0\xdf\0\xdf\0\x03\x01\x03\x01\x9e\0\x9e\0\
+        \x9f\0\x9f\0\xb3\0\xb3\0\xa0\0\xa0\0\x04\x01\x04\x01\xa1\0\xa1\0\x05\x01\x05\x01\x15\x01\
+        \x15\x01E\x01E\x01F\x01F\x01\x5c\x01\x5c\x01\xe0\0\xe0\0\xe1\0\xe1\0\x06\x01\x06\x01\xe2\0\
+        \xe2\0G\x01G\x01\xa2\0\xa2\0\xa3\0\xa3\0\xa4\0\xa4\0\xb4\0\xb4\0\xa5\0\xa5\0\x07\x01\x07\
+        \x01\x08\x01\x08\x01\x16\x01\x16\x01\xe3\0\xe3\0\xe4\0\xe4\0H\x01H\x01I\x01I\x01J\x01J\x01\
+        \x5d\x01\x5d\x01x\x01x\x01\xe5\0\xe5\0\xe6\0\xe6\0\x09\x01\x09\x01\xe7\0\xe7\0\x0a\x01\x0a\
+        \x01\x17\x01\x17\x01\x18\x01\x18\x01K\x01K\x01\x19\x01\x19\x01\x8a\x01\x8a\x01\x8b\x01\x8b\
+        \x01\x07\0\x1f\0\x35\0\x5f\x02\x85\x02\x35\0\x60\x02\x86\x02\x35\0a\x02\x87\x02\x35\0b\x02\
+        \x88\x02\x35\0c\x02\x89\x02\x35\0d\x02\x8a\x02\x35\0e\x02\x8b\x02\x35\0f\x02\x8c\x02\x35\0\
+        g\x02\x8d\x02\x35\0h\x02\x8e\x02\x35\0j\x02\x8f\x02\x35\0k\x02\x90\x02\x35\0m\x02\x91\x02\
+        \x35\0n\x02\x92\x02\x35\0p\x02\x93\x02\x35\0r\x02\x94\x02\x35\0s\x02\x95\x02\x35\0u\x02\
+        \x96\x02\x35\0v\x02\x97\x02\x35\0y\x02\x98\x02\x35\0z\x02\x99\x02\x35\0\x7b\x02\x9a\x02\
+        \x35\0\x7c\x02\x9b\x02\x35\0\x7d\x02\x9c\x02\x35\0\x7e\x02\x9d\x02\x35\0\x7f\x02\x9e\x02\
+        \x35\0\x80\x02\x9f\x02\x35\0\x81\x02\xa0\x02\x35\0\x82\x02\xa1\x02\x35\0\x83\x02\xa2\x02\
+        \x35\0\x84\x02\xa3\x02\x0d\0\x08\0\x23\x01\x5f\x02\x36\0\x85\x02\x35\0A\0\x24\x01\x60\x02A\
+        \0u\x01e\x02\x3a\0\x8b\x02\x35\0E\0\xbb\x01f\x02f\x02\x25\x01b\x02\x38\0\x88\x02\x35\0H\0\
+        \x26\x01a\x02H\0\x24\x01a\x02\x37\0\x87\x02\x35\0L\0\x26\x01\x5f\x02L\0\x26\x01\x60\x02\
+        \x39\0\x86\x02\x35\0P\0\x23\x01a\x02P\0\x91\x02z\x02m\x02\x99\x02\x35\0V\0\x92\x02\x7b\x02\
+        \x7b\x02\x8f\x02\x7c\x02j\x02\x9b\x02\x35\0X\0\x90\x02\x7d\x02\x7d\x02\x89\x02\x80\x02c\
+        \x02\x9f\x02\x35\0\x5e\0\x8e\x02\x81\x02\x81\x02\x0e\0\x09\0A\0\x37\0\x86\x02\x35\0B\0\x35\
+        \0y\0\x25\x01a\x02y\0y\0\x38\0\x87\x02\x35\0C\0\x35\0\x85\0\x26\x01b\x02\x85\0f\x02\x3b\0\
+        \x8c\x02\x35\0F\0\x35\0z\0\xbc\x01g\x02g\x02H\0\x39\0\x87\x02\x35\0I\0\x23\x01\x60\x02\x36\
+        \0\x86\x02I\0I\0\x35\0J\0\x35\0\x7b\0\x24\x01\x5f\x02\x37\0\x85\x02\x7b\0L\0\x39\0\x85\x02\
+        \x35\0M\0\x35\0\x7c\0\x25\x01\x60\x02\x7c\0\x7c\0\x38\0\x86\x02\x35\0N\0\x35\0\x7d\0\x23\
+        \x01b\x02\x7d\0P\0\x36\0\x87\x02\x35\0Q\0\x35\0\x89\0\x25\x01\x5f\x02\x89\0\x89\0\x38\0\
+        \x85\x02\x35\0R\0\x35\0\x8a\0\x24\x01b\x02\x8a\0\x0c\0\x08\0\x85\0\x39\0\x88\x02\x35\0D\0\
+        \x35\0\x8f\0D\0g\x02\x3c\0\x8d\x02\x35\0G\0\x35\0\x86\0G\0\x7b\0\x35\0K\0\x35\0\x87\0\x35\
+        \0\x90\0\x87\0\x7d\0\x36\0\x88\x02\x35\0O\0\x35\0\x88\0O\0\x8a\0\x37\0\x88\x02\x35\0S\0\
+        \x35\0\x8b\0S\0\x7b\x02n\x02\x9a\x02\x35\0W\0\x35\0\x7e\0W\0\x7d\x02k\x02\x9c\x02\x35\0Y\0\
+        \x35\0\x7f\0Y\0\x81\x02h\x02\xa0\x02\x35\0\x5f\0\x35\0\x80\0\x5f\0\x0b\0\x0a\0\x8a\x02\x86\
+        \0d\x02G\0\x35\0\x94\0G\0\x92\x02y\x02n\x02\x98\x02\x35\0T\0d\x02\x91\x02y\x02m\x02\x98\
+        \x02\x35\0U\0\x98\x02\x90\x02\x7e\x02k\x02\x9d\x02\x35\0Z\0y\x02\x8f\x02\x7e\x02j\x02\x9d\
+        \x02\x35\0\x5b\0\x9d\x02\x8e\x02\x7f\x02h\x02\x9e\x02\x35\0\x5c\0\x7e\x02\x89\x02\x7f\x02c\
+        \x02\x9e\x02\x35\0\x5d\0\x9e\x02U\x02\x82\x02\x40\0\xa1\x02\x35\0\x60\0\xa1\x02U\x02\x83\
+        \x02\x40\0\xa2\x02\x35\0b\0\xa2\x02U\x02\x84\x02\x40\0\xa3\x02\x35\0d\0\xa3\x02\x0d\0\x05\
+        \0\x3e\0\x35\0t\x01\x94\0\x3d\0G\0\x35\0\x95\0\x95\0\x85\x02\x60\0\x5f\x02\xa1\x02\x35\0a\
+        \0\x86\x02b\0a\0\x86\x02d\0\x60\x02\xa3\x02\x35\0f\0\x87\x02\x60\0f\0\x87\x02b\0a\x02\xa2\
+        \x02\x35\0i\0\x85\x02d\0i\0\x87\x02d\0a\x02\xa3\x02\x35\0l\0\x86\x02\x60\0\x86\x02\x08\0\
+        \x01\0\x95\0\x35\0\xa6\0\x95\0\x02\0\x06\0\x31\0\x95\0l\0\x32\0\x95\0\x87\x02\x33\0\x95\0G\
+        \0\x2e\0\x95\0\x94\0\x2f\0\x95\0t\x01\x30\0\x95\0\x84\x02\x08\0\x06\0l\0\x35\0\xa9\0l\0\
+        \x87\x02\x35\0\xaa\0\x87\x02G\0\x35\0\xab\0G\0\x94\0\x35\0\xac\0\x94\0t\x01\x35\0\xad\0t\
+        \x01\x84\x02\x35\0\xae\0\x84\x02\x0b\0\x14\0\x89\x02\xa9\0c\x02l\0\x35\0\xb5\0c\x02\x8e\
+        \x02\xa9\0h\x02l\0\x35\0\xb7\0h\x02\x8f\x02\xaa\0j\x02\x87\x02\x35\0\xba\0j\x02\x90\x02\
+        \xaa\0k\x02\x87\x02\x35\0\xbd\0k\x02\x91\x02\xab\0m\x02G\0\x35\0\xc1\0m\x02\x92\x02\xab\0n\
+        \x02G\0\x35\0\xc4\0n\x02\x93\x02\xac\0p\x02\x94\0\x35\0\xc6\0\x92\x02\x94\x02\xad\0r\x02t\
+        \x01\x35\0\xc9\0\x91\x02\x95\x02\xad\0s\x02t\x01\x35\0\xcb\0\x90\x02\x96\x02\xae\0u\x02\
+        \x84\x02\x35\0\xce\0\x8f\x02\x97\x02\xae\0v\x02\x84\x02\x35\0\xd0\0\x8e\x02d\x02\xab\0T\0G\
+        \0\x35\0\xd2\0T\0\x98\x02\xab\0U\0G\0\x35\0\xd3\0U\0W\0\xab\0\x7e\0G\0\x35\0\xd4\0G\0Y\0\
+        \xaa\0\x7f\0\x87\x02\x35\0\xd5\0\x7f\0y\x02\xaa\0Z\0\x87\x02\x35\0\xd6\0Z\0\x9d\x02\xaa\0\
+        \x5b\0\x87\x02\x35\0\xd7\0\x87\x02\x7e\x02\xa9\0\x5c\0l\0\x35\0\xd8\0\x5c\0\x9e\x02\xa9\0\
+        \x5d\0l\0\x35\0\xda\0\x5d\0\x5f\0\xa9\0\x80\0l\0\x35\0\xdc\0l\0\x0e\0\x0a\0\x35\0\x31\0\
+        \xa6\0i\x02\x95\0\x35\0\xb9\0\x35\0\xfc\0\xb9\0\x35\0\x32\0\xa6\0l\x02\x95\0\x35\0\xc0\0\
+        \x35\0\xfe\0\xc0\0\x35\0\x33\0\xa6\0o\x02\x95\0\x35\0\xc5\0\x35\0\xff\0\xc5\0\x35\0\x2e\0\
+        \xa6\0q\x02\x95\0\x35\0\xc8\0\x35\0\0\x01\xc8\0\x35\0\x2f\0\xa6\0t\x02\x95\0\x35\0\xcd\0\
+        \x35\0\x01\x01\xcd\0\x35\0\x30\0\xa6\0w\x02\x95\0\x35\0\xd1\0\x35\0\x02\x01\xd1\0a\0\x60\
+        \x02\xa2\x02\x35\0c\0\x35\0\x8c\0\x88\x02d\0d\0f\0a\x02\xa1\x02\x35\0g\0\x35\0\x8d\0\x88\
+        \x02b\0\x8d\0i\0\x5f\x02\xa3\x02\x35\0j\0\x35\0\x8e\0\x88\x02\x60\0\x60\0\x86\x02\x60\x02\
+        \xa1\x02\x35\0m\0\x35\0\x81\0\x85\x02b\0b\0\x0d\0\x0b\0D\0\xb5\0\x8f\0c\x02\x35\0\xb6\0\
+        \x87\0\xb7\0\xb6\0D\0\xb7\0\x8f\0h\x02\x35\0\xbb\0\x87\0\xb5\0\xbb\0O\0\xb5\0\x88\0c\x02\
+        \x35\0\xbe\0S\0\xb7\0\xbe\0\x87\0\xfc\0\x90\0\xb9\0\x35\0\x10\x01O\0\xb7\0\x10\x01\x26\x01\
+        \xc6\0\x39\0\x92\x02\x35\0\xc7\0\x23\x01\0\x01\xc7\0\x25\x01\xc6\0\x38\0\x92\x02\x35\0\xca\
+        \0\x24\x01\0\x01\xca\0\x23\x01\xc6\0\x36\0\x92\x02\x35\0\xcc\0\x26\x01\0\x01\xcc\0\x25\x01\
+        \0\x01\x38\0\xc8\0\x35\0\x14\x01\x24\x01\xc6\0\xc6\0O\0\xd8\0\x88\0\x5c\0\x35\0\xd9\0S\0\
+        \xda\0\xd9\0D\0\xdc\0\x8f\0l\0\x35\0\xe0\0O\0\xda\0\xe0\0S\0\xdc\0\x8b\0l\0\x35\0\xe5\0D\0\
+        \xd8\0\xe5\0\x0e\0\x07\0\xb6\0\x90\0h\x02\x35\0\xb8\0\x35\0\xfb\0O\0\xfc\0\xfb\0\xbb\0\x90\
+        \0c\x02\x35\0\xbc\0\x35\0\x3d\x01S\0\xfc\0\x3d\x01\xbe\0\x8b\0h\x02\x35\0\xbf\0\x35\0\xfd\
+        \0D\0\xfc\0\xfd\0\x10\x01\x88\0h\x02\x35\0\xc2\0S\0\xb5\0\x8b\0c\x02\xc2\0\xd9\0\x8b\0\x5d\
+        \0\x35\0\xdb\0\x35\0C\x01\x87\0\xdc\0C\x01\xe0\0\x88\0\x5d\0\x35\0\xe1\0\x35\0\x06\x01S\0\
+        \xd8\0S\0\xe5\0\x8f\0\x5c\0\x35\0\xe6\0\x35\0\x09\x01\x87\0\xda\0\x09\x01\x0c\0\x0c\0\xfb\
+        \0\x88\0\xb9\0\x35\0\x0d\x01\x35\0\x27\x01\x0d\x01\x3d\x01\x8b\0\xb9\0\x35\0\x0e\x01\x35\0\
+        \x3e\x01\x0e\x01\xfd\0\x8f\0\xb9\0\x35\0\x0f\x01\x35\0\x3f\x01\x0f\x01\xc2\0\x35\0\xc3\0\
+        \x35\0\x40\x01\x35\0\x84\x01\x40\x01\xc7\0\x36\0\xc8\0\x35\0\x11\x01\x35\0\x28\x01\x11\x01\
+        \xca\0\x37\0\xc8\0\x35\0\x12\x01\x35\0A\x01\x12\x01\xcc\0\x39\0\xc8\0\x35\0\x13\x01\x35\0B\
+        \x01\x13\x01\xc6\0\x37\0\x92\x02\x35\0\xcf\0\x35\0\x29\x01\xcf\0d\0b\x02\xa3\x02\x35\0e\0\
+        \x35\0\x91\0e\0\x8d\0b\x02\xa2\x02\x35\0h\0\x35\0\x92\0h\0\x60\0b\x02\xa1\x02\x35\0k\0\x35\
+        \0\x93\0k\0b\0\x5f\x02\xa2\x02\x35\0n\0\x35\0\x82\0n\0\x0d\0\x0c\0\x0d\x01\xba\0\x27\x01j\
+        \x02\x35\0\x2b\x01\x0e\x01\xbd\0\x2b\x01\x40\x01\xfe\0\x84\x01\xc0\0\x35\0\x9b\x01\x0d\x01\
+        \xbd\0\x9b\x01\x0f\x01\xba\0\x3f\x01j\x02\x35\0S\x01\x40\x01\xbd\0S\x01\x11\x01\xc9\0\x28\
+        \x01\x91\x02\x35\0\x2e\x01\x12\x01\xcb\0\x2e\x01\xcf\0\x01\x01\x29\x01\xcd\0\x35\0\x2f\x01\
+        \x11\x01\xcb\0\x2f\x01\x13\x01\xc9\0B\x01\x91\x02\x35\0W\x01\xcf\0\xcb\0W\x01\x0f\x01\xbd\
+        \0\x3f\x01k\x02\x35\0X\x01\x40\x01\xba\0X\x01\x24\x01\x91\0\x37\0e\0\x35\0\x96\0\x26\x01\
+        \x92\0\x96\0\x26\x01\x93\0\x39\0k\0\x35\0\x9a\0\x23\x01\x91\0\x9a\0\x23\x01\x92\0\x36\0h\0\
+        \x35\0\x9e\0\x24\x01\x93\0\x9e\0\x25\x01\x82\0\x38\0n\0\x35\0\xa2\0\x26\x01\x91\0\xa2\0\
+        \x0e\x01\xd5\0\x3e\x01\x7f\0\x35\0Z\x01\x0f\x01\xd6\0Z\x01\x0e\0\x10\0\x2b\x01\x3e\x01k\
+        \x02\x35\0P\x01\x35\0v\x01\x0f\x01\xfe\0v\x01\x9b\x01\x27\x01k\x02\x35\0\x2c\x01\x0e\x01\
+        \xba\0\x3e\x01j\x02\x2c\x01S\x01\x84\x01k\x02\x35\0\x9c\x01\x35\0\xf4\x01\x0d\x01\xfe\0\
+        \xf4\x01\x2e\x01A\x01\x90\x02\x35\0T\x01\x35\0w\x01\x13\x01\x01\x01w\x01\x2f\x01\x28\x01\
+        \x90\x02\x35\0\x30\x01\x12\x01\xc9\0A\x01\x91\x02\x30\x01W\x01\x29\x01\x90\x02\x35\0\x31\
+        \x01\x35\0\x88\x01\x11\x01\x01\x01\x88\x01X\x01\x84\x01j\x02\x35\0\x9e\x01\x35\0\xc0\x01\
+        \x0e\x01\xfe\0\xc0\x01\x96\0\x39\0h\0\x35\0\x97\0\x35\0\xaf\0\x25\x01\x93\0\xaf\0\xaf\0\
+        \x38\0k\0\x35\0\x98\0\x35\0\xb0\0\x23\x01\x82\0\xb0\0\x9a\0\x36\0e\0\x35\0\x9b\0\x35\0\xa7\
+        \0\x25\x01\x92\0\xa7\0\xa7\0\x38\0h\0\x35\0\x9c\0\x35\0\xa8\0\x24\x01\x82\0\xa8\0\x9e\0\
+        \x37\0k\0\x35\0\x9f\0\x35\0\xb3\0\x25\x01\x91\0\x91\0\x91\0\x38\0e\0\x35\0\xa0\0\x35\0\x04\
+        \x01\x26\x01\x82\0\x82\0\xa2\0\x39\0e\0\x35\0\xa3\0\x23\x01\x93\0\x36\0k\0k\0k\0\x35\0\xa4\
+        \0\x35\0\xb4\0\x24\x01\x92\0\x37\0h\0h\0Z\x01\x3f\x01Z\0\x35\0\x5b\x01\x35\0\x89\x01\x40\
+        \x01\xd7\0\x89\x01\x0c\0\x0b\0v\x01\x3f\x01\xc0\0\x35\0Q\x01\x35\0\x83\x01Q\x01\x2c\x01\
+        \x35\0R\x01\x35\0\x85\x01\x35\0\xbd\x01\x85\x01\xf4\x01\x27\x01\xc0\0\x35\0\x2d\x01\x35\0\
+        \x0c\x02\x2d\x01w\x01B\x01\xcd\0\x35\0U\x01\x35\0\x86\x01U\x01\x30\x01\x35\0V\x01\x35\0\
+        \x87\x01\x35\0\xbe\x01\x87\x01\x88\x01\x28\x01\xcd\0\x35\0\x32\x01\x35\0\xbf\x01\x32\x01\
+        \xc0\x01\x3e\x01\xc0\0\x35\0Y\x01\x35\0\xc1\x01Y\x01\xb0\0\x36\0n\0\x35\0\x99\0\x35\0\xb1\
+        \0\x99\0\xa8\0\x37\0n\0\x35\0\x9d\0\x35\0\xb2\0\x9d\0\x82\0\x39\0n\0\x35\0\xa1\0\x35\0\x05\
+        \x01\xa1\0h\0\x35\0\xa5\0\x35\0\x07\x01\x35\0\x08\x01\x07\x01\x0d\0\x02\0U\x01\xce\0\x86\
+        \x01\x8f\x02\x35\0\x9d\x01\x87\x01\xd0\0\x9d\x01Q\x01\xc1\0\x83\x01m\x02\x35\0\x9a\x01\x85\
+        \x01\xc4\0\x9a\x01\x0e\0\x0c\0\x9d\x01\xbe\x01\x8e\x02\x35\0\xca\x01\x35\0\xeb\x01\x32\x01\
+        \x02\x01\xeb\x01\x9a\x01\xbd\x01n\x02\x35\0\xc9\x01\x35\0\xea\x01\x2d\x01\xff\0\xea\x01\
+        \xea\x01\x0c\x02\xc5\0\x35\0\x16\x02\x35\0\x2e\x02\x34\0\xf5\x01\x2e\x02C\x01\x90\0l\0\x35\
+        \0\xdd\0\x35\0D\x01\x99\0\xb5\0D\x01D\x01\xb1\0c\x02\x35\0\xde\0\x9d\0\xb7\0\xb2\0h\x02\
+        \xde\0\xde\0\x35\0\xdf\0\x35\0\x03\x01\xa1\0\xfc\0\x05\x01\xb9\0\x03\x01S\0\x8b\0\x5c\0\
+        \x35\0\xe2\0\x35\0G\x01\x07\x01\xfc\0G\x01G\x01\x08\x01\xb9\0\x35\0\x16\x01\x99\0\xb7\0\
+        \xb1\0h\x02\x16\x01\x16\x01\x35\0\xe3\0\x9d\0\xb5\0\xb2\0c\x02\x35\0\xe4\0\xe4\0\x09\x01\
+        \x90\0\x5d\0\x35\0\xe7\0\x35\0\x0a\x01\xa1\0\xb5\0\x0a\x01\x0a\x01\x05\x01c\x02\x35\0\x17\
+        \x01\x07\x01\xb7\0\x08\x01h\x02\x17\x01\x17\x01\x35\0\x18\x01\x35\0K\x01\x99\0\xfc\0\xb1\0\
+        \xb9\0\xb1\0\x0c\0\x05\0\xeb\x01\xbf\x01\xd1\0\x35\0\xcb\x01\x35\0\xf5\x01\xf5\x01\x2e\x02\
+        \xf5\x01x\x02\x35\0\x17\x02\x35\0\x38\x02\x38\x02\x03\x01\x35\0\x15\x01\x35\0E\x01\x35\0F\
+        \x01E\x01\xe4\0\x35\0H\x01\x35\0I\x01\x35\0J\x01I\x01\xb1\0\x35\0\x19\x01\x35\0\x8a\x01\
+        \x35\0\x8b\x01\x8a\x01\x0b\0\x01\0\x2d\x01\xd2\0\x0c\x02T\0\x35\0\x18\x02\x18\x02\x09\0\
+        \x02\0Y\x01\xd3\0\xc1\x01U\0\x19\x01\x2d\x01\xd3\0\x0c\x02U\0\xb1\0\x25\0\x0d\x01\xa0\x01\
+        \xa0\x01\xf7\x01\xf7\x01\xf8\x01\xf8\x01\x19\x02\x19\x02\x5e\x01\x5e\x01\x33\x01\x33\x01\
+        \x8c\x01\x8c\x01\xa1\x01\xa1\x01\xf9\x01\xf9\x01\x5f\x01\x5f\x01\x60\x01\x60\x01\x8d\x01\
+        \x8d\x01\xe8\0\xe8\0\xe9\0\xe9\0L\x01L\x01\xea\0\xea\0\x8e\x01\x8e\x01\x1a\x01\x1a\x01\x1b\
+        \x01\x1b\x01\x2a\x01\x2a\x01\x1c\x01\x1c\x01M\x01M\x01\x8f\x01\x8f\x01\xa2\x01\xa2\x01\xfa\
+        \x01\xfa\x01\xfb\x01\xfb\x01\x1a\x02\x1a\x02\x39\x02\x39\x02\x34\x01\x34\x01a\x01a\x01\x90\
+        \x01\x90\x01\xa3\x01\xa3\x01\xfc\x01\xfc\x01\xa4\x01\xa4\x01\xa5\x01\xa5\x01\xc2\x01\xc2\
+        \x01b\x01b\x01\xc3\x01\xc3\x01\xfd\x01\xfd\x01\x1b\x02\x1b\x02G\x02G\x02H\x02H\x02\x0f\x02\
+        \x0f\x02\xeb\0\xeb\0\x1b\0H\x01o\0o\0\xce\x01\xce\x01c\x01c\x01\x35\x01\x35\x01y\x01y\x01d\
+        \x01d\x01z\x01z\x01\xec\0\xec\0p\0p\0\xa6\x01\xa6\x01\xfe\x01\xfe\x01\xed\0\xed\0\x1c\0\
+        \xe4\0q\0q\0\x1d\0\x15\x01r\0r\0\x83\0\x83\0\xcf\x01\xcf\x01\x0d\x02\x0d\x02\xee\0\xee\0\
+        \x19\0\x03\x01s\0s\0\x1a\0\x17\x02t\0t\0\x84\0\x84\0e\x01e\x01\xef\0\xef\0\x18\0\xf5\x01u\
+        \0u\0f\x01f\x01\x7b\x01\x7b\x01\xf0\0\xf0\0v\0v\0\x36\x01\x36\x01\x7c\x01\x7c\x01\xf1\0\
+        \xf1\0\x16\0\x2e\x02w\0w\0\xf2\0\xf2\0\xf3\0\xf3\0\x17\0\xcb\x01x\0x\0\xf4\0\xf4\0\x0b\x01\
+        \x0b\x01\x1d\x01\x1d\x01\xf5\0\xf5\0\xf6\0\xf6\0N\x01N\x01g\x01g\x01\x91\x01\x91\x01\xf7\0\
+        \xf7\0\xf8\0\xf8\0O\x01O\x01h\x01h\x01\xc4\x01\xc4\x01\xc5\x01\xc5\x01\xd0\x01\xd0\x01i\
+        \x01i\x01\x37\x01\x37\x01\x7d\x01\x7d\x01\x38\x01\x38\x01\x92\x01\x92\x01\x1e\x01\x1e\x01j\
+        \x01j\x01\x7e\x01\x7e\x01\xf9\0\xf9\0\xfa\0\xfa\0\x0c\x01\x0c\x01\x1f\x01\x1f\x01\x93\x01\
+        \x93\x01\x94\x01\x94\x01\xa7\x01\xa7\x01\xff\x01\xff\x01\x39\x01\x39\x01k\x01k\x01\x95\x01\
+        \x95\x01\x3a\x01\x3a\x01\xc6\x01\xc6\x01l\x01l\x01\x20\x01\x20\x01\x96\x01\x96\x01\x21\x01\
+        \x21\x01\x97\x01\x97\x01\xc7\x01\xc7\x01\xd1\x01\xd1\x01\x0e\x02\x0e\x02\x1c\x02\x1c\x02I\
+        \x02I\x02\xd2\x01\xd2\x01\x1d\x02\x1d\x02\xd3\x01\xd3\x01\x31\x02\x31\x02\x3a\x02\x3a\x02\
+        \x10\x02\x10\x02\xd4\x01\xd4\x01\xd5\x01\xd5\x01\xa8\x01\xa8\x01\0\x02\0\x02\x1e\x02\x1e\
+        \x02J\x02J\x02\x1f\x02\x1f\x02\xd6\x01\xd6\x01\x3b\x02\x3b\x02\xa9\x01\xa9\x01\x3c\x02\x3c\
+        \x02\xed\x01\xed\x01\xd7\x01\xd7\x01\xaa\x01\xaa\x01\xec\x01\xec\x01\xab\x01\xab\x01\x20\
+        \x02\x20\x02K\x02K\x02\xac\x01\xac\x01\x21\x02\x21\x02\x32\x02\x32\x02\xd8\x01\xd8\x01\x33\
+        \x02\x33\x02m\x01m\x01\x3b\x01\x3b\x01\x7f\x01\x7f\x01n\x01n\x01\x80\x01\x80\x01o\x01o\x01\
+        \xad\x01\xad\x01\xae\x01\xae\x01\x01\x02\x01\x02\x11\x02\x11\x02\x12\x02\x12\x02\x22\x02\
+        \x22\x02\x23\x02\x23\x02\x24\x02\x24\x02\x34\x02\x34\x02\x3d\x02\x3d\x02L\x02L\x02\x02\x02\
+        \x02\x02\xaf\x01\xaf\x01\xd9\x01\xd9\x01\xee\x01\xee\x01\xb0\x01\xb0\x01\xef\x01\xef\x01p\
+        \x01p\x01\x3c\x01\x3c\x01\x98\x01\x98\x01q\x01q\x01\x99\x01\x99\x01r\x01r\x01s\x01s\x01\
+        \x22\x01\x22\x01\x81\x01\x81\x01\x82\x01\x82\x01\xc8\x01\xc8\x01\xda\x01\xda\x01\xdb\x01\
+        \xdb\x01\xb1\x01\xb1\x01\xf0\x01\xf0\x01\xf1\x01\xf1\x01\x25\x02\x25\x02Q\x02Q\x02\xdc\x01\
+        \xdc\x01\xb2\x01\xb2\x01\xf2\x01\xf2\x01\xdd\x01\xdd\x01\x03\x02\x03\x02\x26\x02\x26\x02\
+        \x27\x02\x27\x02\x35\x02\x35\x02\x28\x02\x28\x02\x3e\x02\x3e\x02\x3f\x02\x3f\x02\x36\x02\
+        \x36\x02\xb3\x01\xb3\x01\xb4\x01\xb4\x01\x04\x02\x04\x02\xde\x01\xde\x01\x13\x02\x13\x02\
+        \xdf\x01\xdf\x01\xe0\x01\xe0\x01\xf3\x01\xf3\x01\xe1\x01\xe1\x01\x05\x02\x05\x02S\x02S\x02\
+        V\x02V\x02\xb5\x01\xb5\x01\xe2\x01\xe2\x01\x06\x02\x06\x02\xe3\x01\xe3\x01\x07\x02\x07\x02\
+        \x09\x02\x09\x02\xb6\x01\xb6\x01\xe4\x01\xe4\x01\x08\x02\x08\x02\xb7\x01\xb7\x01\x29\x02\
+        \x29\x02\x40\x02\x40\x02\xb8\x01\xb8\x01\x2a\x02\x2a\x02A\x02A\x02\xe5\x01\xe5\x01B\x02B\
+        \x02\x2b\x02\x2b\x02\x2c\x02\x2c\x02C\x02C\x02\x2d\x02\x2d\x02D\x02D\x02M\x02M\x02\x37\x02\
+        \x37\x02\xb9\x01\xb9\x01\xe6\x01\xe6\x01\x0a\x02\x0a\x02\xe7\x01\xe7\x01\x14\x02\x14\x02\
+        \xe8\x01\xe8\x01\xe9\x01\xe9\x01\x0b\x02\x0b\x02\xba\x01\xba\x01\x15\x02\x15\x02T\x02T\x02\
+        X\x02\xeb\x01Y\x02\x99\0Z\x02K\x01\x5b\x02\x18\x01\x5c\x02\x17\x01\x5d\x02\x0a\x01\x5e\x02\
+        \xe7\0\x0e\0\x03\0\x89\x01\x84\x01\x87\x02\x35\0\x9f\x01\x35\0\xf6\x01E\x01\xba\0\xf6\x01\
+        \xf6\x01F\x01j\x02\x35\0\x5c\x01I\x01\xbd\0J\x01k\x02\x5c\x01\x5c\x01\x35\0\x5d\x01\x35\0x\
+        \x01\x8a\x01\xfe\0\x8b\x01\xc0\0x\x01\x0c\0\x01\0x\x01\x35\0\xa0\x01\x35\0\xf7\x01\x35\0\
+        \xf8\x01\xf7\x01\x0d\0\x0a\0D\0\xda\0\x8f\0\x5d\0\x35\0\xe8\0O\0\xdc\0\xdc\0\x0f\x01\xd7\0\
+        \x3f\x01\x87\x02\x35\0\x5e\x01\x0d\x01\xd5\0\x5e\x01\x0d\x01\xd6\0\x27\x01Z\0\x35\0\x34\
+        \x01\x0e\x01\xd7\0\x34\x01\x13\x01\xcb\0B\x01\x90\x02\x35\0c\x01\xcf\0\xc9\0c\x01\x87\x01\
+        \x02\x01\xbe\x01\xd1\0\x35\0\xd4\x01\x32\x01\xd0\0\xd4\x01\x85\x01\xff\0\xbd\x01\xc5\0\x35\
+        \0\xd2\x01\x2d\x01\xc4\0\xd2\x01\x2d\x01\xc1\0\x0c\x02m\x02\x35\0\x1f\x02Y\x01\xc4\0\x1f\
+        \x02\x0f\x01\xd5\0\x3f\x01\x7f\0\x35\0m\x01\x0d\x01\xd7\0\xd7\0U\x01\xd0\0\x86\x01\x8e\x02\
+        \x35\0\xb6\x01\x87\x01\xce\0\xb6\x01Q\x01\xc4\0\x83\x01n\x02\x35\0\xb5\x01\x85\x01\xc1\0\
+        \xb5\x01\x0e\0\x13\0\xdc\0\x88\0l\0\x35\0\xe9\0\x35\0L\x01\x87\0\xd8\0\xd8\0\xd8\0\x90\0\
+        \x5c\0\x35\0\xea\0\x35\0\x8e\x01\xa1\0\xb7\0\xb7\0\xb7\0\x05\x01h\x02\x35\0\x1a\x01\x07\
+        \x01\xb5\0\x08\x01c\x02c\x02c\x02\x35\0\x1b\x01\x35\0\x2a\x01\x9d\0\xfc\0\xb2\0\xb9\0\xb9\
+        \0\x5e\x01\x27\x01\x7f\0\x35\0\x33\x01\x35\0\x8c\x01\x40\x01\xd6\0\x8c\x01\x8c\x01\x84\x01\
+        Z\0\x35\0\xa1\x01\x35\0\xf9\x01E\x01\xbd\0\xf9\x01\xf9\x01F\x01k\x02\x35\0\x5f\x01I\x01\
+        \xba\0J\x01j\x02\x5f\x01\x34\x01\x3e\x01\x87\x02\x35\0a\x01\x35\0\x90\x01\x40\x01\xd5\0\
+        \xd5\0\xd5\0\x84\x01\x7f\0\x35\0\xa3\x01\x35\0\xfc\x01\x8a\x01\xba\0\xfc\x01c\x01\x29\x01\
+        \x91\x02\x35\0\x35\x01\x35\0y\x01\x12\x01\x01\x01y\x01\xd2\x01\x0c\x02n\x02\x35\0\x1d\x02Y\
+        \x01\xc1\0\xc1\x01m\x02\x1d\x02\x1d\x02\x35\0\xd3\x01\x35\0\x31\x02\x35\0\x3a\x02\x34\0\
+        \x10\x02\x3a\x02\x1f\x02\xc1\x01n\x02\x35\0\xd6\x01\x35\0\x3b\x02Q\x01\xff\0\x3b\x02\x3b\
+        \x02\x83\x01\xc5\0\x35\0\xa9\x01\x35\0\x3c\x02\x34\0\xed\x01\x3c\x02\xd7\0\x27\x01\x87\x02\
+        \x35\0\x3b\x01\x35\0\x7f\x01\x0e\x01\xd6\0\xd6\0\xd6\0\x3e\x01Z\0\x35\0n\x01\x35\0\x80\x01\
+        I\x01\xfe\0I\x01I\x01J\x01\xc0\0\x35\0o\x01\x8a\x01\xbd\0\x8b\x01k\x02\x8a\x01\xb5\x01\xbd\
+        \x01m\x02\x35\0\xe2\x01\x35\0\x06\x02Y\x01\xff\0\x06\x02\x06\x02\xc1\x01\xc5\0\x35\0\xe3\
+        \x01\x35\0\x07\x02\x34\0\x09\x02\x07\x02\x0c\0\x02\0\xb9\0\x35\0\x1c\x01\x35\0M\x01\x35\0\
+        \x8f\x01M\x01y\x01A\x01\xcd\0\x35\0d\x01\x35\0z\x01d\x01\x0e\0\x06\0\x5f\x01\x35\0\x60\x01\
+        \x35\0\x8d\x01M\x01\xfe\0\x8f\x01\xc0\0\x8d\x01\xfc\x01\x8b\x01j\x02\x35\0\xa4\x01M\x01\
+        \xbd\0\x8f\x01k\x02k\x02k\x02\x35\0\xa5\x01\x35\0\xc2\x01E\x01\xfe\0F\x01\xc0\0\xc0\0\xd4\
+        \x01\xbf\x01\x8e\x02\x35\0\xd5\x01d\x01\xce\0z\x01\x8f\x02\xd5\x01\x8a\x01\x35\0\xad\x01M\
+        \x01\xba\0\x8f\x01j\x02\x35\0\xae\x01\xae\x01\xb6\x01\xbe\x01\x8f\x02\x35\0\xe4\x01\x35\0\
+        \x08\x02d\x01\x02\x01\x08\x02\x0c\0\x07\0\x8d\x01\x35\0\xa2\x01\x35\0\xfa\x01\x35\0\xfb\
+        \x01\xfa\x01\xc0\0\x35\0b\x01\x35\0\xc3\x01\x35\0\xfd\x01\xc3\x01\xd5\x01\x35\0\xa8\x01\
+        \x35\0\0\x02\x35\0\x10\x02\x10\x02\x3a\x02\x10\x02x\x02\x35\0\x1e\x02\x35\0J\x02J\x02\xae\
+        \x01\x35\0\x01\x02\x35\0\x11\x02\x35\0\x12\x02\x11\x02\x08\x02z\x01\xd1\0\x35\0\xb7\x01\
+        \x35\0\x09\x02\x09\x02\x07\x02\x09\x02x\x02\x35\0\x29\x02\x35\0\x40\x02\x40\x02\x07\0\x14\
+        \0\x35\0H\x01\x29\x02\x35\0\xe4\0\x09\x02\x35\0\x15\x01\x07\x02\x35\0\x03\x01\xb7\x01\x35\
+        \0\x17\x02\x08\x02\x35\0\xf5\x01\x01\x02\x35\0\x2e\x02\xae\x01\x35\0\xcb\x01\x1e\x02\x2e\0\
+        q\x02\x10\x02q\x02q\x02q\x02\x2f\0t\x02\x3a\x02t\x02t\x02t\x02\x30\0w\x02\0\x02w\x02w\x02w\
+        \x02\x31\0i\x02\xa8\x01i\x02i\x02i\x02\x32\0l\x02\xd5\x01l\x02l\x02l\x02\x33\0o\x02b\x01o\
+        \x02o\x02o\x02\x0b\0\x0f\0\x97\x02H\x01v\x02\x29\x02\x35\0o\0\xc0\0\xc0\0\xae\0o\0\x84\x02\
+        \x35\0\xeb\0o\0\x96\x02H\x01u\x02\x29\x02\x35\0p\0\x29\x02\x29\x02\xae\0p\0\x84\x02\x35\0\
+        \xec\0p\0\x95\x02\xf5\x01s\x02\x01\x02\x35\0u\0\x29\x02\x29\x02\xad\0u\0t\x01\x35\0\xef\0u\
+        \0\x94\x02\xf5\x01r\x02\x01\x02\x35\0v\0\x01\x02\x01\x02\xad\0v\0t\x01\x35\0\xf0\0v\0\x93\
+        \x02\x2e\x02p\x02\xae\x01\x35\0w\0\xae\x01\xae\x01\xac\0w\0\x94\0\x35\0\xf1\0w\0\x93\x02\
+        \xcb\x01p\x02\x1e\x02\x35\0x\0\x1e\x02\x1e\x02\xac\0x\0\x94\0\x35\0\xf3\0\x94\0Q\x01\xd4\0\
+        \x83\x01G\0\x35\0\xac\x01\xac\x01Y\x01\xd4\0\xc1\x01G\0\x35\0\xdc\x01\xdc\x01Q\x01\xd3\0\
+        \x83\x01U\0\x35\0\xb8\x01\xb8\x01\x0d\0\x0b\0\x96\x02\xe4\0u\x02\x09\x02\x35\0q\0\x97\x02\
+        \x15\x01\x15\x01\x94\x02\x03\x01r\x02\xb7\x01\x35\0s\0\x95\x02\x17\x02\x17\x02\x24\x01\xf1\
+        \0\x37\0w\0\x35\0\xf2\0\x25\x01\xf3\0\xf2\0\x26\x01\xf3\0\x39\0\x94\0\x35\0\xf5\0\x23\x01\
+        \xf1\0\xf5\0\x24\x01\xf3\0\x37\0\x94\0\x35\0\xf7\0\x25\x01\xf1\0\x25\x01\x26\x01\xf1\0\x39\
+        \0w\0\x35\0\xf9\0\x23\x01\xf3\0\xf3\0\x13\x01\xf0\0B\x01v\0\x35\0i\x01\x11\x01\xee\0i\x01\
+        \x11\x01\xef\0\x28\x01u\0\x35\0\x39\x01\x12\x01\xf0\0\x39\x01\x32\x01\xeb\0\xbf\x01o\0\x35\
+        \0\xce\x01d\x01\xec\0\xce\x01\x32\x01\xce\0\xbf\x01\x8f\x02\x35\0\xd7\x01d\x01\xd0\0\xd7\
+        \x01U\x01\xec\0\x86\x01p\0\x35\0\xb9\x01\x32\x01\xed\0\xb9\x01\x0c\0\x06\0\x15\x01v\x02\
+        \x07\x02\x35\0r\0\x35\0\x83\0r\0\x17\x02s\x02\x08\x02\x35\0t\0\x35\0\x84\0t\0\xf2\0\x38\0\
+        \x94\0\x35\0\xf4\0\x35\0\x0b\x01\xf4\0\xf5\0\x36\0w\0\x35\0\xf6\0\x35\0N\x01\xf6\0\x25\x01\
+        \x38\0w\0\x35\0\xf8\0\x35\0O\x01\xf8\0\xf3\0\x36\0\x94\0\x35\0\xfa\0\x35\0\x0c\x01\xfa\0\
+        \x0b\0\x02\0r\0\xae\0\x83\0\x84\x02\x35\0\xed\0\x84\x02t\0\xad\0\x84\0t\x01\x35\0\xee\0t\
+        \x01\x0d\0\x04\0\x12\x01\xee\0A\x01t\x01\x35\0e\x01\x13\x01\xef\0e\x01\x13\x01\xee\0B\x01t\
+        \x01\x35\0p\x01\x11\x01\xf0\0\x11\x01U\x01\xed\0\x86\x01\x84\x02\x35\0\xaf\x01\x32\x01\xec\
+        \0\x32\x01d\x01\xed\0z\x01\x84\x02\x35\0\xb3\x01U\x01\xeb\0\xb3\x01\x0e\0\x15\0e\x01B\x01u\
+        \0\x35\0f\x01\x35\0\x7b\x01\xcf\0\xf0\0\xf0\0\xf0\0\x29\x01v\0\x35\0\x36\x01\x35\0\x7c\x01\
+        \xf4\0\xc9\0\x7c\x01\x7c\x01\x0b\x01\x91\x02\x35\0\x1d\x01\xf6\0\xcb\0N\x01\x90\x02\x1d\
+        \x01\x1d\x01\x35\0g\x01\x35\0\x91\x01\xf8\0\x01\x01O\x01\xcd\0\x91\x01i\x01\x28\x01t\x01\
+        \x35\0\x37\x01\x35\0\x7d\x01\xcf\0\xef\0\x7d\x01\x7d\x01\x29\x01u\0\x35\0\x38\x01\x35\0\
+        \x92\x01\xf4\0\xcb\0\x92\x01\x92\x01\x0b\x01\x90\x02\x35\0\x1e\x01\xf6\0\xc9\0N\x01\x91\
+        \x02\x1e\x01\x1e\x01\x35\0j\x01\x35\0\x7e\x01\xfa\0\x01\x01\x0c\x01\xcd\0\x7e\x01\x39\x01A\
+        \x01v\0\x35\0k\x01\x35\0\x95\x01\xcf\0\xee\0\xee\0\xee\0\x29\x01t\x01\x35\0\x3a\x01\x35\0\
+        \xc6\x01\xf8\0\xc9\0\xc6\x01\xc6\x01O\x01\x91\x02\x35\0l\x01\xfa\0\xcb\0\x0c\x01\x90\x02l\
+        \x01l\x01\x35\0\x20\x01\x35\0\x96\x01\xf4\0\x01\x01\x0b\x01\xcd\0\x0b\x01\xce\x01z\x01p\0\
+        \x35\0\xa6\x01\x35\0\xfe\x01\x87\x01\xed\0\xed\0\xd7\x01z\x01\x8e\x02\x35\0\xaa\x01\x35\0\
+        \xec\x01U\x01\x02\x01U\x01\x11\x01\x28\x01v\0\x35\0\x3c\x01\x35\0\x98\x01\x12\x01\xef\0\
+        \xef\0\xef\0A\x01u\0\x35\0q\x01\x35\0\x99\x01\xf6\0\x01\x01\x01\x01\x01\x01N\x01\xcd\0\x35\
+        \0r\x01\xf8\0\xcb\0O\x01\x90\x02\x90\x02\x90\x02\x35\0s\x01\xfa\0\xc9\0\x0c\x01\x91\x02\
+        \x35\0\x22\x01\x22\x01\x32\x01\xbf\x01p\0\x35\0\xd9\x01\x35\0\xee\x01d\x01\xeb\0d\x01\xb3\
+        \x01\x86\x01o\0\x35\0\xb4\x01\x35\0\x04\x02\x87\x01\xec\0\xec\0\xb9\x01\xbf\x01\x84\x02\
+        \x35\0\xe6\x01\x35\0\x0a\x02\x87\x01\xeb\0\xeb\0\x0c\0\x06\0\x91\x01\x35\0h\x01\x35\0\xc4\
+        \x01\x35\0\xc5\x01\xc4\x01\x7e\x01\x35\0\x1f\x01\x35\0\x93\x01\x35\0\x94\x01\x93\x01\x0b\
+        \x01\x35\0\x21\x01\x35\0\x97\x01\x35\0\xc7\x01\x97\x01U\x01\x86\x01\xd1\0\x35\0\xab\x01\
+        \x35\0\xed\x01\xed\x01\x3c\x02\xed\x01x\x02\x35\0\x20\x02\x35\0K\x02K\x02\x22\x01\x35\0\
+        \x81\x01\x35\0\x82\x01\x35\0\xc8\x01\x82\x01\x0e\0\x0c\0\xed\0\xbe\x01\x84\x02\x35\0\xcf\
+        \x01\x35\0\x0d\x02\xc4\x01\xce\0\x0d\x02\x0d\x02\xc5\x01\x8f\x02\x35\0\xd0\x01\x93\x01\xd0\
+        \0\x94\x01\x8e\x02\xd0\x01\xd0\x01\x35\0\xa7\x01\x35\0\xff\x01\x97\x01\x02\x01\xc7\x01\xd1\
+        \0\xff\x01d\x01z\x01o\0\x35\0\xb0\x01\x35\0\xef\x01\x82\x01\x02\x01\xef\x01\xef\x01\xc8\
+        \x01\xd1\0\x35\0\xda\x01\xc4\x01\xd0\0\xc5\x01\x8e\x02\xda\x01\xda\x01\x35\0\xdb\x01\x93\
+        \x01\xce\0\x94\x01\x8f\x02\x35\0\xb1\x01\xb1\x01\xec\0\xbe\x01p\0\x35\0\xde\x01\x35\0\x13\
+        \x02\x97\x01\xce\0\x13\x02\x13\x02\xc7\x01\x8f\x02\x35\0\xdf\x01\x82\x01\xd0\0\xc8\x01\x8e\
+        \x02\xdf\x01\xdf\x01\x35\0\xe0\x01\x35\0\xf3\x01\xc4\x01\x02\x01\xc5\x01\xd1\0\xc5\x01\xeb\
+        \0\xbe\x01o\0\x35\0\xe7\x01\x35\0\x14\x02\x97\x01\xd0\0\xd0\0\xd0\0\xc7\x01\x8e\x02\x35\0\
+        \xe8\x01\x82\x01\xce\0\xc8\x01\x8f\x02\x8f\x02\x8f\x02\x35\0\xe9\x01\x35\0\x0b\x02\x93\x01\
+        \x02\x01\x94\x01\xd1\0\xd1\0\x0c\0\x04\0\xff\x01\x35\0\xd1\x01\x35\0\x0e\x02\x35\0\x0f\x02\
+        \x0e\x02\xb1\x01\x35\0\xf0\x01\x35\0\xf1\x01\x35\0\x02\x02\xf1\x01\xc5\x01\x35\0\xe1\x01\
+        \x35\0\x05\x02\x35\0\x36\x02\x05\x02\xd1\0\x35\0\xba\x01\x35\0\x15\x02\x35\0\x37\x02\x15\
+        \x02\x02\0\x02\0\x18\x02\x19\x01\x19\x01\xac\x01\xb1\0\xb1\0\x0e\0\x0a\0\x19\x01\x35\0\xcc\
+        \x01\x35\0\x2f\x02\x85\x01\xd4\0\xbd\x01G\0\x2f\x02\x2f\x02\x35\0\xcd\x01\x35\0\x30\x02\
+        \xf7\x01\xc1\0\xf8\x01m\x02\x30\x02\x30\x02\x35\0\x19\x02\xfa\x01\xc4\0\xfb\x01n\x02\x35\0\
+        \x1a\x02\x1a\x02\x1a\x02\x35\0\x39\x02\xc3\x01\xff\0\xfd\x01\xc5\0\x35\0\x1b\x02\x1b\x02\
+        \x1b\x02\x35\0G\x02\x35\0H\x02\x34\0\x0f\x02\x0e\x02x\x02\x0e\x02\xb1\0\x35\0\x21\x02\x35\
+        \0\x32\x02Y\x01\xd2\0\xc1\x01T\0\xc1\x01\xc1\x01\x35\0\xd8\x01\x35\0\x33\x02\x11\x02\xff\0\
+        \x12\x02\xc5\0\x33\x02\x33\x02\x35\0\x22\x02\xf7\x01\xc4\0\xf8\x01n\x02\x35\0\x23\x02\x23\
+        \x02\x23\x02\xfa\x01\xc1\0\xfb\x01m\x02\x35\0\x24\x02\x35\0\x34\x02\x34\x02\x34\x02\x35\0\
+        \x3d\x02\x35\0L\x02\x34\0\x02\x02\xf1\x01x\x02\xf1\x01\x0a\0\x02\0\x0e\x02\x35\0\x1c\x02\
+        \x35\0I\x02I\x02\xf1\x01\x35\0\x25\x02\x35\0Q\x02Q\x02\x09\0\x02\0Q\x01\xd2\0\x83\x01T\0\
+        \x83\x01\x2d\x01\xd4\0\x0c\x02G\0G\0\x02\0\x02\0\xdc\x01\x83\x01\x83\x01\xb8\x01G\0G\0\x0e\
+        \0\x0a\0\x83\x01\x35\0\xb2\x01\x35\0\xf2\x01\x85\x01\xd3\0\xbd\x01U\0U\0U\0\x35\0\xdd\x01\
+        \x35\0\x03\x02\xc3\x01\xc1\0\xfd\x01m\x02\x03\x02\x03\x02\x35\0\x26\x02\x11\x02\xc4\0\x12\
+        \x02n\x02\x35\0\x27\x02\x27\x02\x27\x02\x35\0\x35\x02\xf7\x01\xff\0\xf8\x01\xc5\0\x35\0\
+        \x28\x02\x28\x02\x28\x02\x35\0\x3e\x02\x35\0\x3f\x02\x34\0\x36\x02\x05\x02x\x02\x05\x02G\0\
+        \x35\0\x2a\x02\x35\0A\x02\x85\x01\xd2\0\xbd\x01T\0T\0T\0\x35\0\xe5\x01\x35\0B\x02\xc3\x01\
+        \xc4\0\xfd\x01n\x02n\x02n\x02\x35\0\x2b\x02\x11\x02\xc1\0\x12\x02m\x02\x35\0\x2c\x02\x2c\
+        \x02\x2c\x02\x35\0C\x02\xfa\x01\xff\0\xfb\x01\xc5\0\x35\0\x2d\x02\x2d\x02\x2d\x02\x35\0D\
+        \x02\x35\0M\x02\x34\0\x37\x02\x15\x02x\x02x\x02\x0a\0\x02\0\x05\x02\x35\0S\x02\x35\0V\x02V\
+        \x02x\x02\x35\0T\x02\x35\0\xeb\x01\xeb\x01\x03\0\x06\0\x35\0\x10\x02\x10\x02\x10\x02\x35\0\
+        \x3a\x02\x3a\x02\x3a\x02\x35\0\0\x02\0\x02\0\x02\x35\0\xa8\x01\xa8\x01\xa8\x01\x35\0\xd5\
+        \x01\xd5\x01\xd5\x01\x35\0b\x01b\x01b\x01\x0a\0\x06\0\x10\x02\x35\0q\x02\x35\0\x99\0\x99\0\
+        \x3a\x02\x35\0t\x02\x35\0K\x01K\x01\0\x02\x35\0w\x02\x35\0\x18\x01\x18\x01\xa8\x01\x35\0i\
+        \x02\x35\0\x17\x01\x17\x01\xd5\x01\x35\0l\x02\x35\0\x0a\x01\x0a\x01b\x01\x35\0o\x02\x35\0\
+        \xe7\0\xe7\0"),
+    constants: std::borrow::Cow::Borrowed(&[
+        0.28543111992071357, 0.9692765113974232, 0.7056491575817642, 0.3686818632309217,
+        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 0.17145688800792863,
+        0.31020812685827553, 1.0, 0.5,
+    ]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \xc8\x01\xca\x01\xe3\x01\xcc\x01\xe4\x01\xce\x01\xe5\x01\xe6\x01\xcf\x01\xe7\x01\xec\x01\
-        \xe8\x01\xc8\x01\xec\x01\xd1\x01\xcc\x01\xd2\x01\xed\x01\xd4\x01\xce\x01\xd5\x01\xee\x01\
-        \xcf\x01\xca\x01\xe5\x01\xe6\x01\xe3\x01\xe7\x01\xe4\x01\xe8\x01\x0a\x02\x1a\x02\xdd\x01\
-        \x39\x01\xde\x01\x12\x01\xdf\x01\xe0\x01\x9a\0\xe1\x01\xe9\x01\xe2\x01\x0a\x02\xe9\x01\xf3\
-        \x01\x39\x01f\0\xea\x01\xf0\0\x12\x01\xd5\0\xeb\x01\x9a\0\x1a\x02\xdf\x01\xe0\x01\xdd\x01\
-        \xe1\x01\xde\x01\xe2\x01"),
-    registers: 579,
+        E\x02N\x02O\x02P\x02R\x02W\x02F\x02O\x02P\x02E\x02F\x02R\x02N\x02W\x02X\x02Y\x02Z\x02\x5b\
+        \x02\x5c\x02\x5d\x02\x5e\x02\x38\x02I\x02J\x02K\x02Q\x02V\x02\x40\x02J\x02K\x02\x38\x02\
+        \x40\x02Q\x02I\x02V\x02\xeb\x01\x99\0K\x01\x18\x01\x17\x01\x0a\x01\xe7\0"),
+    registers: 676,
     workspace: 0,
 };
 
@@ -1624,127 +1930,358 @@ const SYMMETRIES: minsolve_core::program::Tape = minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b""),
     constants: std::borrow::Cow::Borrowed(&[]),
     outputs: minsolve_core::program::Code::narrow(b""),
-    registers: 48,
+    registers: 46,
     workspace: 0,
 };
 
 /// The homotopy's parameters, then the values that all roots share.
 const PREPARE: minsolve_core::program::Tape = minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x07\0\x06\0\x0c\0\x1e\0\x21\0\x0d\0\x1e\0\x22\0\x0e\0\x1e\0\x23\0\x0f\0\x1e\0\x24\0\x10\0\
-        \x1e\0\x25\0\x11\0\x1e\0\x26\0\x29\0\x06\0\x21\0\x21\0\x22\0\x22\0\x23\0\x23\0\x24\0\x24\0\
-        \x25\0\x25\0\x26\0\x26\0\x08\0\x06\0\x1f\0\x21\0\x21\0\x27\0\x1f\0\x22\0\x22\0\x28\0\x1f\0\
-        \x23\0\x23\0\x29\0\x1f\0\x24\0\x24\0\x2a\0\x1f\0\x25\0\x25\0\x2b\0\x1f\0\x26\0\x26\0\x2c\0\
-        \x23\0\x06\0\x27\0\x27\0\x28\0\x28\0\x29\0\x29\0\x2a\0\x2a\0\x2b\0\x2b\0\x2c\0\x2c\0\x02\0\
-        \x01\0\x1f\0\x20\0\x2d\0"),
-    constants: std::borrow::Cow::Borrowed(&[0.5, 1.0, 5.877471754111438e-39]),
+        \x07\0\x06\0\x11\0\x1e\0\x2a\0\x10\0\x1e\0\x2b\0\x0f\0\x1e\0\x2c\0\x0e\0\x1e\0\x2d\0\x0c\0\
+        \x1e\0\x2e\0\x0d\0\x1e\0\x2f\0\x29\0\x06\0\x2a\0\x2a\0\x2b\0\x2b\0\x2c\0\x2c\0\x2d\0\x2d\0\
+        \x2e\0\x2e\0\x2f\0\x2f\0\x07\0\x06\0\x2a\0\x2a\0\x30\0\x2b\0\x2b\0\x31\0\x2c\0\x2c\0\x32\0\
+        \x2d\0\x2d\0\x33\0\x2e\0\x2e\0\x34\0\x2f\0\x2f\0\x35\0\x02\0\x0d\0\x1f\0\x30\0\x36\0\x1f\0\
+        \x31\0\x37\0\x1f\0\x32\0\x38\0\x1f\0\x33\0\x39\0\x1f\0\x34\0\x3a\0\x1f\0\x35\0\x3b\0\x2a\0\
+        \x2a\0\x2a\0\x2e\0\x2e\0\x2e\0\x2f\0\x2f\0\x2f\0\x2d\0\x2d\0\x2d\0\x2c\0\x2c\0\x2c\0\x2b\0\
+        \x2b\0\x2b\0\x1f\0\x25\0\x3c\0\x23\0\x06\0\x36\0\x3d\0\x37\0\x3e\0\x38\0\x3f\0\x39\0\x40\0\
+        \x3a\0A\0\x3b\0B\0\x07\0\x1b\0\x36\0\x3d\0\x36\0\x37\0\x3e\0\x37\0\x38\0\x3f\0\x38\0\x39\0\
+        \x40\0\x39\0\x3a\0A\0\x3a\0\x3b\0B\0\x3b\0\x3a\0\x3b\0C\0\x39\0C\0D\0\x38\0D\0E\0\x37\0E\0\
+        F\0\x36\0F\0G\0G\0G\0H\0\x2a\0\x3d\0\x2a\0\x2e\0A\0\x2e\0\x2f\0B\0\x2f\0\x2d\0\x40\0\x2d\0\
+        \x2c\0\x3f\0\x2c\0\x2b\0\x3e\0\x2b\0\x3a\0\x2f\0I\0\x2d\0C\0J\0\x2c\0D\0K\0\x2b\0E\0L\0\
+        \x2a\0F\0M\0\x2e\0\x3b\0N\0\x39\0N\0O\0\x38\0O\0P\0\x37\0P\0Q\0\x04\0\x06\0\x1f\0\x31\0\
+        \x31\0\x1f\0\x32\0\x32\0\x1f\0\x33\0\x33\0\x1f\0\x34\0\x34\0\x1f\0\x35\0\x35\0\x1f\0\x30\0\
+        \x30\0\x07\0\x11\0\x31\0\x3e\0\x3e\0\x32\0\x3f\0\x3f\0\x33\0\x40\0\x40\0\x34\0A\0A\0\x35\0\
+        B\0B\0\x30\0\x3d\0\x3d\0\x3a\0B\0\x30\0A\0\x3b\0\x3b\0\x39\0\x3b\0\x35\0\x38\0\x35\0\x34\0\
+        \x37\0\x34\0\x33\0\x36\0\x33\0\x32\0G\0\x32\0\x32\0\x40\0C\0\x31\0\x3f\0D\0R\0\x3e\0E\0S\0\
+        \x3d\0F\0T\0\x11\0\x05\0A\0B\0\x2e\0\x2f\0U\0\x40\0\x30\0\x2d\0I\0V\0\x3f\0\x31\0\x2c\0J\0\
+        W\0\x3e\0R\0\x2b\0K\0X\0\x3d\0S\0\x2a\0L\0Y\0\x09\0\x09\0A\0\x2f\0\x2e\0B\0B\0\x2d\0U\0\
+        \x40\0B\0\x2f\0\x2d\0\x30\0\x40\0I\0\x30\0\x2c\0V\0\x3f\0\x30\0Z\0\x2c\0\x31\0\x3f\0J\0\
+        \x31\0\x2b\0W\0\x3e\0\x31\0\x5b\0\x2b\0R\0\x3e\0K\0R\0\x2a\0X\0\x3d\0R\0\x5c\0\x2a\0S\0\
+        \x3d\0L\0S\0\x11\0\x07\0\x40\0U\0\x2d\0B\0\x2d\0\x3f\0\x2d\0\x2c\0\x2f\0\x40\0\x3f\0V\0\
+        \x2c\0\x30\0V\0\x3e\0V\0\x2b\0Z\0\x5d\0\x3e\0W\0\x2b\0\x31\0W\0\x3d\0W\0\x2a\0\x5b\0\x5e\0\
+        \x3d\0X\0\x2a\0R\0X\0\x09\0\x05\0\x2c\0\x2d\0\x3f\0\x2f\0\x3f\0\x2b\0\x40\0\x3e\0\x3f\0\
+        \x2c\0\x2b\0V\0\x3e\0Z\0V\0\x2a\0\x5d\0\x3d\0V\0\x5f\0\x2a\0W\0\x3d\0\x5b\0W\0\x11\0\x03\0\
+        \x3e\0\x40\0\x2b\0\x3f\0\x2b\0\x3d\0\x5d\0\x2a\0V\0\x5d\0\x3d\0\x2b\0\x2a\0\x2c\0\x3e\0\
+        \x09\0\x01\0\x2a\0\x2b\0\x3d\0\x2c\0\x3d\0\x11\0\x05\0\x3d\0\x5d\0\x3e\0\x5f\0\x5f\0\x3d\0\
+        \x5e\0\x3e\0W\0W\0\x3d\0X\0\x3e\0\x5c\0\x5c\0\x3d\0Y\0\x3e\0S\0S\0\x3d\0T\0\x3e\0M\0M\0\
+        \x07\0\x14\0\x39\0U\0T\0\x38\0T\0Y\0\x37\0Y\0X\0\x36\0X\0\x5e\0G\0\x5e\0\x5e\0\x38\0\x2d\0\
+        \x5d\0\x37\0\x5d\0\x2a\0\x36\0\x2a\0\x60\0G\0\x60\0\x60\0\x37\0\x40\0a\0\x36\0a\0b\0G\0b\0\
+        b\0\x36\0\x2b\0\x36\0G\0\x36\0\x36\0\x39\0B\0\x39\0\x38\0\x39\0c\0\x37\0c\0d\0\x37\0\x3f\0\
+        e\0\x38\0\x2f\0\x38\0\x37\0\x38\0\x37\0\x0b\0\x06\0\x14\0\x14\0\x17\0\x17\0\x1a\0\x1a\0f\0\
+        \x13\0\x14\0\x16\0\x17\0\x19\0\x1a\0g\0\x12\0\x14\0\x15\0\x17\0\x18\0\x1a\0h\0\x13\0\x13\0\
+        \x16\0\x16\0\x19\0\x19\0i\0\x12\0\x13\0\x15\0\x16\0\x18\0\x19\0j\0\x12\0\x12\0\x15\0\x15\0\
+        \x18\0\x18\0k\0\x04\0\x06\0\x1f\0f\0l\0\x1f\0i\0m\0\x1f\0k\0n\0\x21\0k\0k\0\x21\0i\0i\0\
+        \x21\0f\0f\0\x07\0\x03\0g\0g\0o\0h\0h\0p\0j\0j\0q\0\x03\0\x02\0o\0p\0o\0o\0o\0q\0p\0p\0\
+        \x05\0\x01\0p\0q\0\x20\0q\0\x0c\0\x01\0q\0l\0l\0m\0m\0n\0n\0n\0\0\0\x01\0n\0n\0\x19\0\x03\
+        \0\x12\0k\0\x13\0j\0\x14\0h\0m\0\x15\0k\0\x16\0j\0\x17\0h\0l\0\x18\0k\0\x19\0j\0\x1a\0h\0k\
+        \0\x07\0\x03\0\x1e\0m\0m\0\x1e\0l\0l\0\x1e\0k\0k\0\x1e\0\x01\0\x21\0m\0m\0l\0l\0k\0k\0q\0\
+        \x13\0\x07\0\x12\0j\0\x14\0g\0\x13\0i\0p\0\x15\0j\0\x17\0g\0\x16\0i\0o\0\x18\0j\0\x1a\0g\0\
+        \x19\0i\0i\0\x12\0h\0\x13\0g\0\x14\0f\0j\0\x15\0h\0\x16\0g\0\x17\0f\0r\0\x18\0h\0\x19\0g\0\
+        \x1a\0f\0f\0\0\0\x22\0\x0a\0\x23\0\x14\0\x24\0g\0\x07\0\x06\0\x1e\0p\0p\0\x1e\0o\0o\0\x1e\
+        \0i\0i\0\x1e\0j\0j\0\x1e\0r\0r\0\x1e\0f\0f\0\x0b\0\x03\0m\0p\0l\0o\0k\0i\0h\0m\0j\0l\0r\0k\
+        \0f\0s\0p\0j\0o\0r\0i\0f\0t\0\x19\0\x03\0m\0q\0p\0h\0j\0s\0u\0l\0q\0o\0h\0r\0s\0v\0k\0q\0i\
+        \0h\0f\0s\0q\0\x07\0\x03\0\x1e\0u\0u\0\x1e\0v\0v\0\x1e\0q\0q\0\x1e\0\x03\0\x21\0u\0u\0v\0v\
+        \0q\0q\0w\0\x21\0p\0p\0o\0o\0i\0i\0x\0\x21\0j\0j\0r\0r\0f\0f\0y\0\x13\0\x06\0m\0h\0j\0t\0p\
+        \0x\0z\0l\0h\0r\0t\0o\0x\0\x7b\0k\0h\0f\0t\0i\0x\0x\0m\0s\0p\0t\0j\0y\0j\0l\0s\0o\0t\0r\0y\
+        \0r\0k\0s\0i\0t\0f\0y\0y\0\x07\0\x06\0\x1e\0z\0z\0\x1e\0\x7b\0\x7b\0\x1e\0x\0x\0\x1e\0j\0j\
+        \0\x1e\0r\0r\0\x1e\0y\0y\0\x0b\0\x03\0u\0z\0v\0\x7b\0q\0x\0f\0u\0j\0v\0r\0q\0y\0t\0z\0j\0\
+        \x7b\0r\0x\0y\0i\0\x19\0\x03\0u\0w\0z\0f\0j\0t\0s\0v\0w\0\x7b\0f\0r\0t\0k\0q\0w\0x\0f\0y\0\
+        t\0w\0\x07\0\x03\0\x1e\0s\0s\0\x1e\0k\0k\0\x1e\0w\0w\0\x26\0\x03\0n\0s\0\x12\0s\0n\0k\0\
+        \x15\0k\0n\0w\0\x18\0w\0\x0e\0\x02\0\0\0\x01\0\x3a\0\x02\0C\0\x03\0D\0\x04\0E\0E\0\x06\0\
+        \x07\0A\0\x08\0U\0\x09\0\x2d\0\x0a\0\x40\0D\0\x08\0\x03\0E\0\x05\0F\0F\0D\0\x0b\0\x2b\0D\0\
+        \x1f\0g\0g\0E\0\x07\0\x04\0G\0F\0C\0s\0G\0\x3a\0w\0G\0o\0k\0G\0G\0\x1e\0\x02\0\x21\0z\0z\0\
+        \x7b\0\x7b\0x\0x\0l\0\x21\0j\0j\0r\0r\0y\0y\0p\0\x13\0\x08\0u\0f\0j\0i\0z\0l\0m\0u\0t\0z\0\
+        i\0j\0p\0j\0v\0f\0r\0i\0\x7b\0l\0z\0v\0t\0\x7b\0i\0r\0p\0r\0q\0f\0y\0i\0x\0l\0l\0q\0t\0x\0\
+        i\0y\0p\0p\0\x04\0\x3f\0\x05\0e\0F\0S\0e\0\x04\0\x40\0\x05\0a\0F\0b\0a\0\x0f\0\x06\0\x1e\0\
+        m\0m\0\x1e\0j\0j\0\x1e\0z\0z\0\x1e\0r\0r\0\x1e\0l\0l\0\x1e\0p\0p\0\x26\0\x06\0n\0m\0\x13\0\
+        m\0n\0j\0\x14\0j\0n\0z\0\x16\0z\0n\0r\0\x17\0r\0n\0l\0\x19\0l\0n\0p\0\x1a\0p\0\x0d\0\x07\0\
+        \x07\0\x2e\0\x08\0B\0\x09\0\x2f\0\x0a\0\x3f\0\x3f\0\x01\0\x2e\0\x02\0N\0\x03\0O\0\x04\0P\0\
+        P\0\x01\0A\0\x02\0\x3b\0\x03\0\x35\0\x04\0\x34\0\x34\0\x08\0I\0\x09\0\x30\0\x0a\0Z\0\x0b\0\
+        V\0V\0\x02\0B\0\x03\0\x39\0\x04\0c\0\x05\0d\0d\0\x02\0U\0\x03\0T\0\x04\0Y\0\x05\0X\0X\0\
+        \x09\0J\0\x0a\0\x31\0\x0b\0\x5b\0D\0W\0\x5b\0\x08\0\x01\0\x3f\0\x0b\0\x2c\0\x3f\0\x11\0\
+        \x07\0\x3e\0\x3f\0\x3d\0D\0\x31\0z\0\x3e\0r\0\x3d\0J\0l\0\x3e\0p\0\x3d\0Y\0m\0\x3e\0j\0\
+        \x3d\0T\0\x05\0\x2c\0F\0M\0\x2c\0\x05\0\x2b\0F\0\x36\0\x2b\0D\0M\0\x3f\0\x36\0U\0\x09\0\
+        \x06\0\x3d\0\x3f\0\x3e\0D\0c\0l\0\x3d\0p\0\x3e\0\x39\0z\0\x3d\0r\0\x3e\0B\0m\0\x3d\0j\0\
+        \x3e\0\x3e\0M\0\x2c\0\x36\0\x2b\0\x2b\0S\0e\0b\0a\0a\0\x1a\0\x03\0\x1b\0m\0\x31\0s\0C\0j\0\
+        c\0j\0\x1c\0z\0\x31\0k\0C\0r\0c\0r\0\x1d\0l\0\x31\0w\0C\0p\0c\0c\0\x03\0\x01\0\x39\0\x3a\0\
+        J\0p\0\x02\0\x04\0\x1f\0p\0C\0T\0G\0w\0\x3e\0o\0\x31\0B\0Y\0l\0\x04\0\x04\0B\0Y\0k\0\x3e\0\
+        o\0z\0T\0G\0s\0\x1f\0p\0p\0\x07\0\x08\0k\0k\0m\0z\0z\0e\0s\0s\0\x2c\0w\0w\0\x3d\0\x31\0\
+        \x31\0Z\0l\0l\0\x30\0\x36\0U\0I\0M\0U\0U\0\x03\0\x06\0m\0e\0\x2c\0\x35\0\x3a\0\x3a\0p\0\
+        \x3b\0m\0\x3d\0Z\0m\0p\0J\0J\0A\0e\0\x3d\0\x30\0\x3d\0p\0\x39\0\x39\0p\0\x08\0\x03\0\x35\0\
+        C\0C\0\x35\0m\0\x3b\0\x3b\0m\0\x3d\0A\0A\0\x3d\0\x04\0\x01\0\x35\0m\0e\0\0\0\x03\0e\0e\0s\
+        \0s\0k\0k\0\x26\0\x05\0e\0m\0\x35\0\x35\0e\0k\0C\0C\0e\0\x3b\0k\0k\0e\0w\0z\0\x3b\0e\0\x31\
+        \0s\0e\0\x04\0\x01\0\x35\0\x3d\0m\0\0\0\x01\0m\0m\0\x26\0\x05\0m\0\x3d\0\x35\0\x35\0m\0z\0\
+        C\0C\0m\0w\0k\0k\0m\0A\0\x3b\0\x3b\0m\0l\0e\0e\0\x06\0\x01\0\x35\0\x30\0\x2c\0\x2c\0\x04\0\
+        \x01\0\x2c\0Z\0Z\0\x10\0\x06\0Z\0p\0p\0Z\0F\0F\0H\0\x2c\0\x3f\0\x3f\0H\0\x30\0d\0F\0W\0d\0\
+        X\0F\0\x5e\0X\0\x5b\0\x3f\0\x5e\0\x5b\0\0\0\x01\0Z\0Z\0\x26\0\x04\0Z\0s\0C\0C\0Z\0\x31\0k\
+        \0k\0Z\0l\0\x3b\0\x3b\0Z\0p\0e\0e\0\x23\0\x01\0E\0E\0\x07\0\x05\0H\0\x2c\0\x2c\0H\0\x30\0\
+        \x30\0\x5e\0\x5b\0p\0W\0\x5b\0\x5b\0g\0E\0g\0\x12\0\x06\0P\0\x05\0Q\0F\0\x5f\0Q\0\x34\0\
+        \x05\0\x33\0F\0\x32\0\x33\0V\0D\0\x5f\0\x3f\0\x32\0V\0o\0\x3e\0J\0T\0B\0o\0Y\0\x3a\0B\0\
+        \x3e\0G\0Y\0\x39\0T\0G\0\x3a\0J\0\x39\0\x09\0\x02\0\x5f\0Q\0\x32\0\x33\0\x33\0W\0d\0\x5e\0\
+        X\0X\0\x07\0\x02\0\x32\0V\0d\0\x5f\0V\0V\0\x13\0\x01\0\x0b\0L\0D\0S\0\x3f\0b\0L\0\x07\0\
+        \x02\0b\0L\0Q\0S\0L\0L\0\x15\0\x03\0\x03\0\x2f\0\x04\0\x38\0\x05\0\x37\0F\0\x5c\0\x37\0\
+        \x03\0\x2d\0\x04\0\x5d\0\x05\0\x2a\0F\0\x60\0F\0\x0a\0K\0\x0b\0R\0D\0\x5c\0\x3f\0\x60\0\
+        \x3f\0\x09\0\x01\0\x5c\0\x37\0\x60\0F\0F\0\x07\0\x02\0\x60\0\x3f\0\x37\0\x5c\0\x3f\0\x3f\0\
+        \x10\0\x01\0\x26\0g\0\x27\0g\0\x07\0\x01\0g\0g\0D\0\x04\0\x01\0\x1f\0D\0R\0\x02\0\x02\0\
+        \x1f\0D\0D\0g\0g\0g\0\x23\0\x01\0D\0D\0\x07\0\x02\0R\0D\0R\0g\0D\0D\0\x1e\0\x02\0\x1f\0\
+        \x3a\0\x3a\0T\0T\0\x3e\0\x3e\0g\0\x1f\0G\0G\0J\0J\0B\0B\0K\0\x0b\0\x01\0\x3a\0G\0T\0J\0\
+        \x3e\0B\0B\0\x22\0\x01\0\x28\0o\0o\0Y\0Y\0\x39\0\x39\0g\0g\0g\0\x18\0\x01\0g\0K\0K\0B\0B\0\
+        B\0\x26\0\x02\0B\0\x1f\0\x29\0B\0B\0\x1f\0\x29\0B\0"),
+    constants: std::borrow::Cow::Borrowed(&[
+        0.5, 1.0, 0.0001, 3.0, 0.5104063429137761, 0.709613478691774, 0.4093161546085233,
+        5.877471754111438e-39, 0.31020812685827553, 0.17145688800792863, 1e-18, 0.0,
+    ]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \0\0\x01\0\x02\0\x03\0\x04\0\x05\0\x06\0\x07\0\x08\0\x09\0\x0a\0\x0b\0\x12\0\x13\0\x14\0\
-        \x15\0\x16\0\x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x1d\0\x21\0\x27\0\x22\0\x28\0\x23\0\x29\0\
-        \x24\0\x2a\0\x25\0\x2b\0\x26\0\x2c\0\x2d\0"),
-    registers: 46,
+        \0\0\x0a\0\x14\0H\0\x5f\0\x32\0W\0\x5e\0\x5c\0\x60\0S\0b\0M\0\x36\0j\0r\0c\0C\0k\0\x3b\0e\
+        \0E\0\x2c\0\x30\0\x33\0d\0V\0X\0p\0\x5b\0\x2b\0I\0U\0a\0Q\0L\0F\0\x37\0\x3f\0\x3c\0R\0D\0B\
+        \0"),
+    registers: 124,
     workspace: 0,
 };
 
 /// The solution, and whether it passes `nonzero` and `keep`.
 const FINISH: minsolve_core::program::Tape = minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \0\0\x07\0\x01\0\x10\0\x0f\0\x11\0\x02\0\x12\0\x03\0\x13\0\x04\0\x14\0\x05\0\x15\0\x06\0\
-        \x16\0\x26\0\x06\0\x10\0\x10\0\x01\0\x17\0\x12\0\x12\0\x02\0\x18\0\x13\0\x13\0\x03\0\x19\0\
-        \x14\0\x14\0\x04\0\x1a\0\x15\0\x15\0\x05\0\x1b\0\x16\0\x16\0\x06\0\x1c\0\x02\0\x06\0\x17\0\
-        \0\0\x17\0\0\0\x18\0\x18\0\0\0\x19\0\x19\0\0\0\x1a\0\x1a\0\0\0\x1b\0\x1b\0\0\0\x1c\0\x1c\0\
-        \x23\0\x06\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\x1b\0\x1b\0\x1c\0\x1c\0\x07\0\
-        \x06\0\x07\0\x17\0\x17\0\x08\0\x18\0\x18\0\x09\0\x19\0\x19\0\x0a\0\x1a\0\x1a\0\x0b\0\x1b\0\
-        \x1b\0\x0c\0\x1c\0\x1c\0\x2a\0\x06\0\x17\0\x17\0\x18\0\x18\0\x19\0\x19\0\x1a\0\x1a\0\x1b\0\
-        \x1b\0\x1c\0\x1c\0\x02\0\x06\0\x17\0\x17\0\x17\0\x18\0\x18\0\x18\0\x19\0\x19\0\x19\0\x1a\0\
-        \x1a\0\x1a\0\x1b\0\x1b\0\x1b\0\x1c\0\x1c\0\x1c\0\x17\0\x06\0\x07\0\x0d\0\x0e\0\x0d\0\x1d\0\
-        \x08\0\x0d\0\x0e\0\x0d\0\x1e\0\x09\0\x0d\0\x0e\0\x0d\0\x1f\0\x0a\0\x0d\0\x0e\0\x0d\0\x20\0\
-        \x0b\0\x0d\0\x0e\0\x0d\0\x21\0\x0c\0\x0d\0\x0e\0\x0d\0\x22\0\x26\0\x06\0\x1d\0\x11\0\x0f\0\
-        \x1d\0\x1e\0\x11\0\x0f\0\x1e\0\x1f\0\x11\0\x0f\0\x1f\0\x20\0\x11\0\x0f\0\x20\0\x21\0\x11\0\
-        \x0f\0\x21\0\x22\0\x11\0\x0f\0\x11\0\x04\0\x06\0\x1d\0\x17\0\x1d\0\x1e\0\x18\0\x1e\0\x1f\0\
-        \x19\0\x1f\0\x20\0\x1a\0\x20\0\x21\0\x1b\0\x21\0\x11\0\x1c\0\x11\0\x26\0\x06\0\x10\0\x1d\0\
-        \x17\0\x17\0\x12\0\x1e\0\x18\0\x18\0\x13\0\x1f\0\x19\0\x19\0\x14\0\x20\0\x1a\0\x1a\0\x15\0\
-        \x21\0\x1b\0\x1b\0\x16\0\x11\0\x1c\0\x1c\0\x04\0\x06\0\x17\0\x0f\0\x11\0\x18\0\x0f\0\x16\0\
-        \x19\0\x0f\0\x21\0\x1a\0\x0f\0\x15\0\x1b\0\x0f\0\x20\0\x1c\0\x0f\0\x14\0\x26\0\x06\0\x11\0\
-        \x0f\0\x17\0\x17\0\x16\0\x0f\0\x18\0\x18\0\x21\0\x0f\0\x19\0\x19\0\x15\0\x0f\0\x1a\0\x1a\0\
-        \x20\0\x0f\0\x1b\0\x1b\0\x14\0\x0f\0\x1c\0\x1c\0"),
-    constants: std::borrow::Cow::Borrowed(&[1.0, 1e-11, 3.141592653589793]),
+        \x07\0\x06\0\x04\0\x04\0\x12\0\x05\0\x05\0\x13\0\x06\0\x06\0\x14\0\x09\0\x09\0\x15\0\x08\0\
+        \x08\0\x16\0\x07\0\x07\0\x17\0\x04\0\x06\0\x0b\0\x12\0\x18\0\x0b\0\x13\0\x19\0\x0b\0\x14\0\
+        \x1a\0\x0b\0\x15\0\x1b\0\x0b\0\x16\0\x1c\0\x0b\0\x17\0\x1d\0\x02\0\x0c\0\x0b\0\x12\0\x12\0\
+        \x04\0\x04\0\x1e\0\x0b\0\x13\0\x13\0\x05\0\x05\0\x1f\0\x0b\0\x14\0\x14\0\x06\0\x06\0\x20\0\
+        \x0b\0\x15\0\x15\0\x09\0\x09\0\x21\0\x0b\0\x16\0\x16\0\x08\0\x08\0\x22\0\x0b\0\x17\0\x17\0\
+        \x07\0\x07\0\x23\0\x23\0\x06\0\x12\0\x24\0\x13\0\x25\0\x14\0\x26\0\x15\0\x27\0\x16\0\x28\0\
+        \x17\0\x29\0\x07\0\x0c\0\x18\0\x24\0\x18\0\x1e\0\x24\0\x24\0\x19\0\x25\0\x19\0\x1f\0\x25\0\
+        \x25\0\x1a\0\x26\0\x1a\0\x20\0\x26\0\x26\0\x1b\0\x27\0\x1b\0\x21\0\x27\0\x27\0\x1c\0\x28\0\
+        \x1c\0\x22\0\x28\0\x28\0\x1d\0\x29\0\x1d\0\x23\0\x29\0\x29\0\x11\0\x06\0\x01\0\x18\0\x02\0\
+        \x24\0\x23\0\x01\0\x19\0\x02\0\x25\0\x22\0\x01\0\x1a\0\x02\0\x26\0\x21\0\x01\0\x1b\0\x02\0\
+        \x27\0\x20\0\x01\0\x1c\0\x02\0\x28\0\x1f\0\x01\0\x1d\0\x02\0\x29\0\x1e\0\0\0\x07\0\x23\0\
+        \x2a\0\x0d\0\x2b\0\x22\0\x2c\0\x21\0\x2d\0\x20\0\x2e\0\x1f\0\x2f\0\x1e\0\x30\0\x09\0\x06\0\
+        \x01\0\x24\0\x02\0\x18\0\x18\0\x01\0\x25\0\x02\0\x19\0\x19\0\x01\0\x26\0\x02\0\x1a\0\x1a\0\
+        \x01\0\x27\0\x02\0\x1b\0\x1b\0\x01\0\x28\0\x02\0\x1c\0\x1c\0\x01\0\x29\0\x02\0\x1d\0\x1d\0\
+        \x26\0\x06\0\x2a\0\x2a\0\x23\0\x23\0\x2c\0\x2c\0\x22\0\x22\0\x2d\0\x2d\0\x21\0\x21\0\x2e\0\
+        \x2e\0\x20\0\x20\0\x2f\0\x2f\0\x1f\0\x1f\0\x30\0\x30\0\x1e\0\x1e\0\x02\0\x06\0\0\0\x23\0\
+        \x23\0\0\0\x22\0\x22\0\0\0\x21\0\x21\0\0\0\x20\0\x20\0\0\0\x1f\0\x1f\0\0\0\x1e\0\x1e\0\x23\
+        \0\x06\0\x23\0\x23\0\x22\0\x22\0\x21\0\x21\0\x20\0\x20\0\x1f\0\x1f\0\x1e\0\x1e\0\x07\0\x06\
+        \0\x18\0\x23\0\x23\0\x19\0\x22\0\x22\0\x1a\0\x21\0\x21\0\x1b\0\x20\0\x20\0\x1c\0\x1f\0\x1f\
+        \0\x1d\0\x1e\0\x1e\0\x2a\0\x06\0\x23\0\x23\0\x22\0\x22\0\x21\0\x21\0\x20\0\x20\0\x1f\0\x1f\
+        \0\x1e\0\x1e\0\x02\0\x06\0\x23\0\x23\0\x23\0\x22\0\x22\0\x22\0\x21\0\x21\0\x21\0\x20\0\x20\
+        \0\x20\0\x1f\0\x1f\0\x1f\0\x1e\0\x1e\0\x1e\0\x17\0\x06\0\x0c\0\x0b\0\x18\0\x0b\0\x18\0\x0c\
+        \0\x0b\0\x19\0\x0b\0\x19\0\x0c\0\x0b\0\x1a\0\x0b\0\x1a\0\x0c\0\x0b\0\x1b\0\x0b\0\x1b\0\x0c\
+        \0\x0b\0\x1c\0\x0b\0\x1c\0\x0c\0\x0b\0\x1d\0\x0b\0\x1d\0\x26\0\x06\0\x18\0\x2b\0\x0d\0\x18\
+        \0\x19\0\x2b\0\x0d\0\x19\0\x1a\0\x2b\0\x0d\0\x1a\0\x1b\0\x2b\0\x0d\0\x1b\0\x1c\0\x2b\0\x0d\
+        \0\x1c\0\x1d\0\x2b\0\x0d\0\x2b\0\x04\0\x06\0\x18\0\x23\0\x18\0\x19\0\x22\0\x19\0\x1a\0\x21\
+        \0\x1a\0\x1b\0\x20\0\x1b\0\x1c\0\x1f\0\x1c\0\x2b\0\x1e\0\x2b\0\x26\0\x06\0\x2a\0\x18\0\x23\
+        \0\x23\0\x2c\0\x19\0\x22\0\x22\0\x2d\0\x1a\0\x21\0\x21\0\x2e\0\x1b\0\x20\0\x20\0\x2f\0\x1c\
+        \0\x1f\0\x1f\0\x30\0\x2b\0\x1e\0\x1e\0\x04\0\x06\0\x23\0\x0d\0\x2b\0\x22\0\x0d\0\x30\0\x21\
+        \0\x0d\0\x1c\0\x20\0\x0d\0\x2f\0\x1f\0\x0d\0\x1b\0\x1e\0\x0d\0\x2e\0\x26\0\x06\0\x2b\0\x0d\
+        \0\x23\0\x23\0\x30\0\x0d\0\x22\0\x22\0\x1c\0\x0d\0\x21\0\x21\0\x2f\0\x0d\0\x20\0\x20\0\x1b\
+        \0\x0d\0\x1f\0\x1f\0\x2e\0\x0d\0\x1e\0\x1e\0\x25\0\x0d\0\x15\0\x2e\0\x0a\0\x1b\0\x09\0\x2f\
+        \0\x08\0\x1c\0\x07\0\x30\0\x06\0\x2b\0\x05\0\x1a\0\x04\0\x2d\0\x16\0\x19\0\x17\0\x2c\0\x14\
+        \0\x18\0\x13\0\x2a\0\x12\0\x1d\0\x04\0\x01\0\x0e\0\x2d\0\x29\0\x26\0\x01\0\x29\0\x0e\0\x2d\
+        \0\x29\0\x04\0\x01\0\x29\0\x1a\0\x28\0\x26\0\x01\0\x28\0\x29\0\x1a\0\x29\0\x04\0\x01\0\x29\
+        \0\x2b\0\x28\0\x26\0\x01\0\x28\0\x29\0\x2b\0\x29\0\x04\0\x01\0\x29\0\x30\0\x28\0\x26\0\x01\
+        \0\x28\0\x29\0\x30\0\x29\0\x04\0\x01\0\x29\0\x1c\0\x28\0\x26\0\x01\0\x28\0\x29\0\x1c\0\x29\
+        \0\x04\0\x01\0\x29\0\x2f\0\x28\0\x26\0\x01\0\x28\0\x29\0\x2f\0\x29\0\x04\0\x01\0\x29\0\x1b\
+        \0\x28\0\x26\0\x01\0\x28\0\x29\0\x1b\0\x1b\0\x07\0\x01\0\x1b\0\x0f\0\x1b\0\x02\0\x06\0\x2f\
+        \0\x2f\0\x2f\0\x1c\0\x1c\0\x1c\0\x30\0\x30\0\x30\0\x2b\0\x2b\0\x2b\0\x1a\0\x1a\0\x1a\0\x2d\
+        \0\x2d\0\x2d\0\x18\0\x06\0\x2e\0\x15\0\x10\0\x1b\0\x2f\0\x2f\0\x19\0\x16\0\x10\0\x1b\0\x1c\
+        \0\x1c\0\x2c\0\x17\0\x10\0\x1b\0\x30\0\x30\0\x18\0\x14\0\x10\0\x1b\0\x2b\0\x2b\0\x2a\0\x13\
+        \0\x10\0\x1b\0\x1a\0\x1a\0\x1d\0\x12\0\x10\0\x1b\0\x2d\0\x2d\0\x26\0\x06\0\x2d\0\x0b\0\x11\
+        \0\x2d\0\x1a\0\x2d\0\x11\0\x2d\0\x2b\0\x2d\0\x11\0\x2d\0\x30\0\x2d\0\x11\0\x2d\0\x1c\0\x2d\
+        \0\x11\0\x2d\0\x2f\0\x2d\0\x11\0\x2d\0"),
+    constants: std::borrow::Cow::Borrowed(&[
+        1.0, 1e-11, 3.141592653589793, 0.001, 1e-12, 1e-9, 0.0,
+    ]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x17\0\x18\0\x19\0\x1a\0\x1b\0\x1c\0\x0d\0\x0d\0"),
-    registers: 35,
+        \x23\0\x22\0\x21\0\x20\0\x1f\0\x1e\0\x2d\0\x03\0"),
+    registers: 49,
     workspace: 0,
 };
 
 /// The parameters and true root of a scene, for the fast mode.
 const ANCHOR: minsolve_core::program::Tape = minsolve_core::program::Tape {
     code: minsolve_core::program::Code::narrow(b"\
-        \x08\0\x12\0\x18\0\0\0\x19\0\x20\0\x18\0\x01\0\x19\0\x21\0\x18\0\x02\0\x19\0\x22\0\x18\0\
-        \x03\0\x19\0\x23\0\x18\0\x04\0\x19\0\x24\0\x18\0\x05\0\x19\0\x25\0\x18\0\x19\0\x06\0\x26\0\
-        \x18\0\x19\0\x07\0\x27\0\x18\0\x19\0\x08\0\x28\0\x18\0\x19\0\x09\0\x29\0\x18\0\x19\0\x0a\0\
-        \x2a\0\x18\0\x19\0\x0b\0\x2b\0\x1e\0\x11\0\x1f\0\x2c\0\x1e\0\x10\0\x1f\0\x2d\0\x1e\0\x0f\0\
-        \x1f\0\x2e\0\x1e\0\x0e\0\x1f\0\x2f\0\x1e\0\x0c\0\x1f\0\x30\0\x1e\0\x0d\0\x1f\0\x31\0\x10\0\
-        \x06\0\x1a\0\x17\0\x1b\0\x32\0\x1a\0\x16\0\x1b\0\x33\0\x1a\0\x15\0\x1b\0\x34\0\x1a\0\x14\0\
-        \x1b\0\x35\0\x1a\0\x12\0\x1b\0\x36\0\x1a\0\x13\0\x1b\0\x37\0\x07\0\x0c\0\x1c\0\x32\0\x32\0\
-        \x1c\0\x2c\0\x2c\0\x1c\0\x33\0\x33\0\x1c\0\x2d\0\x2d\0\x1c\0\x34\0\x34\0\x1c\0\x2e\0\x2e\0\
-        \x1c\0\x35\0\x35\0\x1c\0\x2f\0\x2f\0\x1c\0\x36\0\x36\0\x1c\0\x30\0\x30\0\x1c\0\x37\0\x37\0\
-        \x1c\0\x31\0\x31\0\x29\0\x0c\0\x32\0\x32\0\x2c\0\x2c\0\x33\0\x33\0\x2d\0\x2d\0\x34\0\x34\0\
-        \x2e\0\x2e\0\x35\0\x35\0\x2f\0\x2f\0\x36\0\x36\0\x30\0\x30\0\x37\0\x37\0\x31\0\x31\0\x07\0\
-        \x0c\0\x32\0\x32\0\x38\0\x2c\0\x2c\0\x39\0\x33\0\x33\0\x3a\0\x2d\0\x2d\0\x3b\0\x34\0\x34\0\
-        \x3c\0\x2e\0\x2e\0\x3d\0\x35\0\x35\0\x3e\0\x2f\0\x2f\0\x3f\0\x36\0\x36\0\x40\0\x30\0\x30\0\
-        A\0\x37\0\x37\0B\0\x31\0\x31\0C\0\x04\0\x0c\0\x1d\0\x38\0D\0\x1d\0\x3a\0E\0\x1d\0\x3c\0F\0\
-        \x1d\0\x3e\0G\0\x1d\0\x40\0H\0\x1d\0B\0I\0\x1d\0A\0J\0\x1d\0C\0K\0\x1d\0\x3f\0L\0\x1d\0\
-        \x3d\0M\0\x1d\0\x3b\0N\0\x1d\0\x39\0O\0\x02\0\x18\0\x1d\0\x38\0\x38\0\x1d\0\x39\0\x39\0\
-        \x1d\0\x3a\0\x3a\0\x1d\0\x3b\0\x3b\0\x1d\0\x3c\0\x3c\0\x1d\0\x3d\0\x3d\0\x1d\0\x3e\0\x3e\0\
-        \x1d\0\x3f\0\x3f\0\x1d\0\x40\0\x40\0\x1d\0A\0A\0\x1d\0B\0B\0\x1d\0C\0C\0\x36\0\x36\0\x36\0\
-        \x37\0\x37\0\x37\0\x35\0\x35\0\x35\0\x30\0\x30\0P\0\x31\0\x31\0Q\0\x34\0\x34\0\x34\0\x2f\0\
-        \x2f\0R\0\x33\0\x33\0\x33\0\x2e\0\x2e\0S\0\x32\0\x32\0\x32\0\x2d\0\x2d\0T\0\x2c\0\x2c\0U\0\
-        \x23\0\x0c\0\x38\0V\0\x39\0W\0\x3a\0X\0\x3b\0Y\0\x3c\0Z\0\x3d\0\x5b\0\x3e\0\x5c\0\x3f\0\
-        \x5d\0\x40\0\x5e\0A\0\x5f\0B\0\x60\0C\0a\0\x07\0\x5f\0D\0V\0D\0\x39\0W\0\x39\0D\0\x39\0b\0\
-        E\0X\0E\0\x3b\0Y\0\x3b\0E\0\x3b\0c\0F\0Z\0F\0\x3d\0\x5b\0\x3d\0F\0\x3d\0d\0G\0\x5c\0G\0\
-        \x3f\0\x5d\0\x3f\0G\0\x3f\0e\0H\0\x5e\0H\0A\0\x5f\0A\0H\0A\0f\0I\0\x60\0I\0C\0a\0C\0I\0C\0\
-        g\0\x36\0\x5e\0\x36\0J\0\x5f\0J\0\x36\0J\0h\0\x37\0\x60\0\x37\0\x37\0C\0C\0\x35\0\x5c\0\
-        \x35\0\x35\0\x3f\0\x3f\0K\0a\0K\0\x37\0K\0i\0I\0K\0j\0P\0\x5f\0P\0\x36\0P\0k\0B\0\x60\0\
-        \x60\0Q\0a\0Q\0\x60\0Q\0B\0\x34\0Z\0\x34\0\x34\0\x3d\0\x3d\0L\0\x5d\0L\0\x35\0L\0l\0G\0L\0\
-        m\0\x3e\0\x5c\0\x5c\0R\0\x5d\0R\0\x5c\0R\0\x3e\0\x37\0Q\0n\0I\0Q\0Q\0\x60\0K\0K\0\x33\0X\0\
-        \x33\0\x33\0\x3b\0\x3b\0M\0\x5b\0M\0\x34\0M\0\x60\0F\0M\0o\0\x3c\0Z\0Z\0S\0\x5b\0S\0Z\0S\0\
-        \x3c\0\x35\0R\0p\0G\0R\0R\0\x5c\0L\0L\0\x32\0V\0\x32\0\x32\0\x39\0\x39\0N\0Y\0N\0\x33\0N\0\
-        \x5c\0E\0N\0q\0\x3a\0X\0X\0T\0Y\0T\0X\0T\0\x3a\0\x34\0S\0r\0F\0S\0S\0Z\0M\0M\0O\0W\0O\0\
-        \x32\0O\0Z\0D\0O\0s\0\x38\0V\0V\0U\0W\0U\0V\0U\0\x38\0\x33\0T\0t\0E\0T\0T\0X\0N\0N\0\x32\0\
-        U\0X\0D\0U\0U\0V\0O\0O\0\x36\0A\0A\0H\0J\0V\0H\0P\0u\0\x40\0\x5e\0\x5e\0\x5e\0P\0P\0P\0C\0\
-        \x40\0\x5e\0J\0J\0\x21\0I\0\x5e\0\x21\0\x37\0v\0\x22\0G\0w\0\x22\0\x35\0x\0\x23\0F\0y\0\
-        \x23\0\x34\0z\0\x24\0E\0\x7b\0\x24\0\x33\0\x7c\0\x25\0D\0\x7d\0\x25\0\x32\0\x7e\0\x11\0\
-        \x02\0f\0g\0h\0C\0\x7f\0P\0Q\0J\0K\0\x80\0\x13\0\x02\0f\0i\0h\0j\0k\0B\0\x81\0A\0i\0u\0B\0\
-        V\0j\0i\0\x11\0\x01\0e\0\x7f\0\x3f\0\x81\0\x82\0\x0b\0\x02\0f\0n\0h\0Q\0k\0K\0\x83\0p\0\
-        \x7f\0R\0\x81\0L\0\x83\0\x84\0\x13\0\x02\0l\0\x7f\0m\0\x81\0\x3e\0\x83\0\x85\0\x60\0\x82\0\
-        o\0\x85\0\x3c\0\x84\0\x86\0\x11\0\x02\0d\0\x82\0\x3d\0\x85\0\x87\0c\0\x87\0\x3b\0\x86\0\
-        \x88\0\x0b\0\x02\0r\0\x82\0S\0\x85\0M\0\x84\0\x89\0t\0\x87\0T\0\x86\0N\0\x89\0\x8a\0\x13\0\
-        \x02\0\x5c\0\x87\0q\0\x86\0\x3a\0\x89\0\x8b\0Z\0\x88\0s\0\x8b\0\x38\0\x8a\0\x8c\0\x11\0\
-        \x01\0b\0\x88\0\x39\0\x8b\0\x8d\0\x1d\0\x01\0X\0\x88\0U\0\x8b\0O\0\x8a\0\x8e\0\x09\0\x03\0\
-        A\0g\0V\0C\0C\0P\0j\0J\0B\0B\0e\0\x40\0\x3f\0B\0j\0\x11\0\x01\0e\0C\0\x3f\0i\0\x3f\0\x19\0\
-        \x02\0A\0n\0V\0Q\0u\0K\0K\0p\0\x40\0R\0B\0L\0\x80\0Q\0\x13\0\x03\0l\0C\0m\0i\0\x3e\0K\0n\0\
-        l\0\x40\0\x3e\0\x80\0m\0B\0m\0\x60\0j\0o\0m\0\x3c\0Q\0\x3e\0\x11\0\x03\0d\0\x3f\0\x3d\0n\0\
-        l\0d\0j\0\x3d\0m\0\x3d\0c\0\x3d\0\x3b\0\x3e\0d\0\x0b\0\x04\0p\0C\0R\0i\0L\0K\0L\0r\0\x3f\0\
-        S\0n\0M\0L\0R\0r\0j\0S\0m\0M\0Q\0M\0t\0\x3d\0T\0\x3e\0N\0M\0S\0\x13\0\x03\0\x60\0\x3f\0o\0\
-        n\0\x3c\0L\0\x3c\0\x5c\0l\0q\0\x3c\0\x3a\0R\0o\0\x5c\0\x3d\0q\0\x3e\0\x3a\0M\0\x3a\0\x11\0\
-        \x03\0c\0l\0\x3b\0\x3c\0\x3b\0\x39\0o\0b\0\x3b\0c\0\x39\0\x3a\0b\0d\0b\0\x0b\0\x03\0t\0l\0\
-        T\0\x3c\0N\0R\0N\0X\0\x3b\0U\0o\0O\0N\0T\0X\0d\0U\0\x3a\0O\0S\0O\0\x19\0\x02\0\x38\0N\0Z\0\
-        \x3b\0s\0o\0U\0\x38\0S\0Z\0d\0s\0\x3a\0s\0\x0d\0\x02\0\x20\0H\0f\0\x5e\0w\0\x7f\0y\0\x82\0\
-        \x82\0x\0i\0\x28\0K\0z\0n\0\x29\0L\0L\0\x1c\0\x01\0\x82\0\x7b\0\x87\0\x7d\0\x88\0h\0v\0\
-        \x27\0k\0k\0\x22\0\x02\0k\0x\0\x81\0\x28\0\x83\0z\0\x85\0\x29\0\x84\0\x84\0\x84\0\x7c\0\
-        \x86\0\x2a\0\x89\0\x7e\0\x8b\0\x2b\0\x8a\0\x8a\0\x0e\0\x02\0L\0\x7c\0\x3c\0\x2a\0R\0\x7e\0\
-        o\0\x2b\0N\0N\0\x26\0\x27\0J\0z\0m\0\x29\0Q\0\x7c\0\x3e\0\x3e\0\x22\0\x02\0N\0\x20\0\x36\0\
-        A\0\x5e\0V\0v\0\x27\0u\0u\0u\0w\0C\0y\0\x3f\0\x7b\0l\0\x7d\0\x3b\0\x3b\0\x16\0\x01\0\x3e\0\
-        \x2a\0M\0\x7e\0\x3a\0\x2b\0S\0P\0v\0v\0\x22\0\x01\0v\0w\0\x40\0x\0B\0\x28\0\x80\0y\0j\0j\0\
-        \x18\0\x01\0j\0\x7b\0\x3d\0\x7d\0d\0d\0\0\0\x06\0\x36\0\x36\0\x37\0\x37\0\x35\0\x35\0\x34\
-        \0\x34\0\x33\0\x33\0\x32\0\x32\0"),
+        \x08\0\x12\0\x18\0\0\0\x19\0\x2c\0\x18\0\x19\0\x0a\0\x2d\0\x1e\0\x11\0\x1f\0\x2e\0\x1e\0\
+        \x10\0\x1f\0\x2f\0\x1e\0\x0f\0\x1f\0\x30\0\x1e\0\x0e\0\x1f\0\x31\0\x1e\0\x0c\0\x1f\0\x32\0\
+        \x1e\0\x0d\0\x1f\0\x33\0\x18\0\x01\0\x19\0\x34\0\x18\0\x19\0\x07\0\x35\0\x18\0\x02\0\x19\0\
+        \x36\0\x18\0\x19\0\x08\0\x37\0\x18\0\x03\0\x19\0\x38\0\x18\0\x19\0\x09\0\x39\0\x18\0\x04\0\
+        \x19\0\x3a\0\x18\0\x05\0\x19\0\x3b\0\x18\0\x19\0\x0b\0\x3c\0\x18\0\x19\0\x06\0\x3d\0\x10\0\
+        \x06\0\x1a\0\x17\0\x1b\0\x3e\0\x1a\0\x16\0\x1b\0\x3f\0\x1a\0\x15\0\x1b\0\x40\0\x1a\0\x14\0\
+        \x1b\0A\0\x1a\0\x12\0\x1b\0B\0\x1a\0\x13\0\x1b\0C\0\x07\0\x0c\0\x1c\0\x3e\0\x3e\0\x1c\0\
+        \x2e\0\x2e\0\x1c\0\x3f\0\x3f\0\x1c\0\x2f\0\x2f\0\x1c\0\x40\0\x40\0\x1c\0\x30\0\x30\0\x1c\0\
+        A\0A\0\x1c\0\x31\0\x31\0\x1c\0B\0B\0\x1c\0\x32\0\x32\0\x1c\0C\0C\0\x1c\0\x33\0\x33\0\x29\0\
+        \x0c\0\x3e\0\x3e\0\x2e\0\x2e\0\x3f\0\x3f\0\x2f\0\x2f\0\x40\0\x40\0\x30\0\x30\0A\0A\0\x31\0\
+        \x31\0B\0B\0\x32\0\x32\0C\0C\0\x33\0\x33\0\x02\0\x0c\0\x3e\0\x3e\0D\0\x2e\0\x2e\0E\0B\0B\0\
+        F\0C\0C\0G\0A\0A\0H\0\x32\0\x32\0I\0\x33\0\x33\0J\0\x40\0\x40\0K\0\x31\0\x31\0L\0\x3f\0\
+        \x3f\0M\0\x30\0\x30\0N\0\x2f\0\x2f\0O\0\x07\0\x0c\0\x3e\0\x3e\0\x3e\0\x2e\0\x2e\0\x2e\0\
+        \x3f\0\x3f\0\x3f\0\x2f\0\x2f\0\x2f\0\x40\0\x40\0\x40\0\x30\0\x30\0\x30\0A\0A\0A\0\x31\0\
+        \x31\0\x31\0B\0B\0B\0\x32\0\x32\0\x32\0C\0C\0C\0\x33\0\x33\0\x33\0\x02\0\x0c\0\x1d\0\x3e\0\
+        P\0\x1d\0\x2e\0Q\0\x1d\0\x3f\0R\0\x1d\0\x2f\0S\0\x1d\0\x40\0T\0\x1d\0\x30\0U\0\x1d\0A\0V\0\
+        \x1d\0\x31\0W\0\x1d\0B\0X\0\x1d\0\x32\0Y\0\x1d\0C\0Z\0\x1d\0\x33\0\x5b\0\x23\0\x0c\0P\0\
+        \x5c\0Q\0\x5d\0R\0\x5e\0S\0\x5f\0T\0\x60\0U\0a\0V\0b\0W\0c\0X\0d\0Y\0e\0Z\0f\0\x5b\0g\0\
+        \x07\0\x3f\0D\0\x5c\0D\0E\0\x5d\0E\0D\0E\0h\0S\0\x5f\0S\0U\0a\0U\0W\0c\0W\0Y\0e\0Y\0\x5b\0\
+        g\0\x5b\0F\0d\0F\0G\0f\0G\0G\0\x5b\0i\0H\0b\0H\0H\0W\0j\0I\0e\0I\0F\0I\0k\0Z\0f\0Z\0J\0g\0\
+        J\0Z\0J\0l\0K\0\x60\0K\0K\0U\0m\0V\0b\0V\0L\0c\0L\0V\0L\0n\0G\0J\0o\0M\0\x5e\0M\0M\0S\0p\0\
+        T\0\x60\0T\0N\0a\0N\0T\0N\0q\0H\0L\0r\0R\0\x5e\0R\0O\0\x5f\0O\0R\0O\0s\0K\0N\0t\0P\0\x5c\0\
+        P\0M\0O\0u\0Q\0\x5d\0Q\0Y\0\x5b\0v\0W\0v\0w\0U\0w\0x\0S\0x\0y\0Q\0y\0z\0z\0z\0\x7b\0Y\0J\0\
+        \x7c\0L\0v\0\x7d\0N\0w\0\x7e\0O\0x\0\x7f\0E\0y\0\x80\0\x34\0G\0\x81\0\x36\0H\0\x82\0\x38\0\
+        K\0\x83\0\x3a\0M\0\x84\0\x3b\0D\0\x85\0F\0Y\0\x86\0X\0d\0X\0X\0I\0\x87\0\x87\0i\0\x88\0P\0\
+        E\0\x89\0D\0Q\0\x8a\0I\0\x5b\0\x8b\0W\0\x8b\0\x8c\0U\0\x8c\0\x8d\0S\0\x8d\0\x8e\0\x04\0\
+        \x0c\0\x1d\0\x3f\0\x3f\0\x1d\0\x40\0\x40\0\x1d\0A\0A\0\x1d\0B\0B\0\x1d\0C\0C\0\x1d\0\x32\0\
+        \x32\0\x1d\0\x33\0\x33\0\x1d\0\x31\0\x31\0\x1d\0\x30\0\x30\0\x1d\0\x3e\0\x3e\0\x1d\0\x2f\0\
+        \x2f\0\x1d\0\x2e\0\x2e\0\x07\0\x3a\0\x3f\0\x5e\0\x5e\0\x5e\0S\0\x3f\0\x40\0\x60\0\x60\0\
+        \x60\0U\0\x40\0A\0b\0b\0b\0W\0A\0B\0d\0d\0d\0Y\0B\0C\0f\0f\0f\0\x5b\0C\0\x32\0e\0e\0F\0e\0\
+        \x32\0\x33\0g\0g\0G\0g\0\x33\0f\0g\0\x8f\0\x31\0c\0c\0H\0c\0\x31\0b\0c\0\x90\0f\0J\0\x91\0\
+        Z\0g\0Z\0\x30\0a\0a\0K\0a\0\x30\0\x60\0a\0\x92\0b\0L\0\x93\0V\0c\0V\0\x3e\0\x5c\0\x5c\0\
+        \x5c\0E\0\x3e\0\x2f\0\x5f\0\x5f\0M\0\x5f\0\x2f\0\x5e\0\x5f\0\x94\0\x60\0N\0\x95\0T\0a\0T\0\
+        \x2e\0\x5d\0\x5d\0P\0\x5d\0P\0\x5e\0O\0\x2e\0R\0\x5f\0R\0Y\0g\0\x96\0e\0\x5b\0\x5b\0W\0\
+        \x5b\0\x97\0U\0\x97\0\x98\0S\0\x98\0\x99\0Q\0\x99\0\x9a\0z\0\x9a\0\x9a\0c\0v\0\x9b\0a\0w\0\
+        \x9c\0\x5f\0x\0\x9d\0\x5d\0y\0\x9e\0\x34\0f\0\x9f\0\x36\0b\0\xa0\0\x38\0\x60\0\xa1\0\x3a\0\
+        \x5e\0\xa2\0\x3b\0\x5c\0\xa3\0d\0e\0\xa4\0d\0I\0\xa5\0X\0e\0X\0D\0\x5d\0\xa6\0\x5c\0\x5d\0\
+        \xa7\0\x5c\0Q\0\xa8\0\x11\0\x07\0B\0C\0\x32\0i\0\xa9\0e\0g\0I\0J\0\xaa\0c\0\x96\0L\0\x7c\0\
+        \xab\0a\0\x9b\0N\0\x7d\0\xac\0\x5f\0\x9c\0O\0\x7e\0\xad\0\x5d\0\x9d\0E\0\x7f\0\xae\0\x87\0\
+        \x91\0X\0Z\0\xaf\0\x13\0\x02\0B\0\x33\0\x32\0\x8f\0k\0l\0\xb0\0\x86\0\x33\0\xa5\0l\0\xa4\0\
+        \x8f\0\x33\0\x11\0\x01\0A\0\xa9\0j\0\xb0\0\xb1\0\x0b\0\x02\0B\0o\0\x32\0\x91\0k\0Z\0\xb2\0\
+        r\0\xa9\0\x93\0\xb0\0V\0\xb2\0\xb3\0\x13\0\x02\0\x31\0\xa9\0\x90\0\xb0\0n\0\xb2\0\xb4\0\
+        \x30\0\xb1\0\x92\0\xb4\0q\0\xb3\0\xb5\0\x11\0\x02\0\x40\0\xb1\0m\0\xb4\0\xb6\0\x3f\0\xb6\0\
+        p\0\xb5\0\xb7\0\x0b\0\x02\0t\0\xb1\0\x95\0\xb4\0T\0\xb3\0\xb8\0u\0\xb6\0\x2e\0\xb5\0R\0\
+        \xb8\0\xb9\0\x13\0\x02\0\x2f\0\xb6\0\x94\0\xb5\0s\0\xb8\0\xba\0\xa6\0\xb7\0\xa7\0\xba\0\
+        \x89\0\xb9\0\xbb\0\x0b\0\x02\0h\0\xb7\0\x3e\0\xba\0P\0\xb9\0\xbc\0\x2c\0\x22\0\x2d\0\x23\0\
+        \xbc\0\x24\0\xbd\0\0\0\x01\0\xbc\0\xbe\0\x09\0\x0c\0e\0J\0I\0g\0g\0L\0\xaa\0c\0g\0J\0L\0\
+        \x96\0c\0\x7c\0\x96\0N\0\xab\0a\0\x96\0\xbf\0N\0\x9b\0a\0\x7d\0\x9b\0O\0\xac\0\x5f\0\x9b\0\
+        \xc0\0O\0\x9c\0\x5f\0\x7e\0\x9c\0E\0\xad\0\x5d\0\x9c\0\xc1\0E\0\x9d\0\x5d\0\x7f\0\x9d\0\
+        \x86\0C\0\xa4\0i\0i\0\x87\0\x8f\0X\0l\0l\0A\0\x88\0j\0l\0\x8f\0\x11\0\x09\0c\0\xaa\0L\0g\0\
+        L\0a\0L\0N\0J\0c\0a\0\xab\0N\0\x96\0\xab\0\x5f\0\xab\0O\0\xbf\0C\0\x5f\0\xac\0O\0\x9b\0\
+        \xac\0\x5d\0\xac\0E\0\xc0\0\xc2\0\x5d\0\xad\0E\0\x9c\0\xad\0A\0i\0j\0\x33\0j\0\xa8\0\xb7\0\
+        \x8a\0\xba\0A\0\x09\0\x05\0N\0L\0a\0J\0a\0O\0c\0\x5f\0a\0N\0O\0\xab\0\x5f\0\xbf\0\xab\0E\0\
+        C\0\x5d\0\xab\0\xc3\0E\0\xac\0\x5d\0\xc0\0\xac\0\x11\0\x03\0\x5f\0c\0O\0a\0O\0\x5d\0C\0E\0\
+        \xab\0C\0\x5d\0O\0E\0N\0\x5f\0\x09\0\x01\0E\0O\0\x5d\0N\0\x5d\0\x11\0\x05\0\x5d\0C\0\x5f\0\
+        \xc3\0\xc3\0\x5d\0\xc2\0\x5f\0\xac\0\xac\0\x5d\0\xad\0\x5f\0\xc1\0\xc1\0\x5d\0\xae\0\x5f\0\
+        \x9d\0\x9d\0\x5d\0\x9e\0\x5f\0\x80\0\x80\0\x07\0\x14\0W\0\xaa\0\x9e\0U\0\x9e\0\xae\0S\0\
+        \xae\0\xad\0Q\0\xad\0\xc2\0z\0\xc2\0\xc2\0U\0L\0C\0S\0C\0E\0Q\0E\0\xc4\0z\0\xc4\0\xc4\0S\0\
+        c\0\xc5\0Q\0\xc5\0\xc6\0z\0\xc6\0\xc6\0Q\0O\0Q\0z\0Q\0Q\0W\0g\0W\0U\0W\0\xc7\0S\0\xc7\0\
+        \xc8\0S\0a\0\xc9\0U\0J\0U\0S\0U\0S\0\x19\0\x02\0\x86\0o\0\xa4\0\x91\0\xa5\0Z\0Z\0r\0\x88\0\
+        \x93\0l\0V\0\xaf\0\x91\0\x13\0\x03\0\x31\0i\0\x90\0\x33\0n\0Z\0o\0\x31\0\x88\0n\0\xaf\0\
+        \x90\0l\0\x90\0\x30\0\x8f\0\x92\0\x90\0q\0\x91\0n\0\x11\0\x03\0\x40\0j\0m\0o\0\x31\0\x40\0\
+        \x8f\0m\0\x90\0m\0\x3f\0m\0p\0n\0\x40\0\x0b\0\x04\0r\0i\0\x93\0\x33\0V\0Z\0V\0t\0j\0\x95\0\
+        o\0T\0V\0\x93\0t\0\x8f\0\x95\0\x90\0T\0\x91\0T\0u\0m\0\x2e\0n\0R\0T\0\x95\0\x13\0\x04\0\
+        \x30\0j\0\x92\0o\0q\0V\0q\0\x2f\0\x31\0\x94\0q\0s\0\x93\0\x92\0\x2f\0m\0\x94\0n\0s\0T\0s\0\
+        \xa6\0\x40\0\xa7\0s\0\x89\0\x95\0\x94\0\x11\0\x03\0\x3f\0\x31\0p\0q\0p\0\xa8\0p\0\x8a\0\
+        \x92\0\x3f\0\xa8\0\x40\0\x8a\0s\0\x8a\0\x0b\0\x06\0u\0\x31\0\x2e\0q\0R\0\x93\0R\0h\0p\0\
+        \x3e\0\x92\0P\0R\0\x2e\0h\0\x40\0\x3e\0s\0P\0\x95\0P\0\xbc\0\xbc\0\x2e\0\x2e\0P\0P\0\x3e\0\
+        A\0\xbc\0\x3f\0\x2e\0\x8a\0P\0h\0A\0A\0\x3f\0\x3f\0\x8a\0\x8a\0u\0\x04\0\x04\0\x1d\0\x3e\0\
+        \xa8\0\x1d\0u\0\x2f\0\x21\0u\0u\0\x21\0\x3e\0\x3e\0\x13\0\x01\0\xa6\0p\0\xa7\0\x92\0\x89\0\
+        R\0\x89\0\x0b\0\x03\0\xbb\0\xbc\0\x89\0\x2e\0\x94\0P\0\xa7\0\xbb\0\xbb\0\x89\0\x89\0\x94\0\
+        \x94\0\xa6\0A\0\xbb\0\x3f\0\x89\0\x8a\0\x94\0\x30\0\x07\0\x03\0\xa7\0\xa7\0t\0h\0h\0r\0\
+        \x30\0\x30\0\xca\0\x04\0\x02\0\x1d\0\xa6\0\xcb\0\x21\0\xa6\0\xa6\0\x06\0\x03\0\x20\0t\0r\0\
+        \xcc\0\xcc\0t\0\xca\0t\0t\0r\0\xca\0\xca\0\x1e\0\x01\0\xca\0\xa8\0\xa8\0\xcb\0\xcb\0\x2f\0\
+        \x2f\0\x2f\0\x19\0\x03\0A\0u\0\xbb\0\x30\0\xbc\0h\0\xcb\0\x3f\0u\0\x89\0\x30\0\x2e\0h\0\
+        \xa8\0\x8a\0u\0\x94\0\x30\0P\0h\0u\0\x07\0\x03\0\x1c\0\xcb\0\xcb\0\x1c\0\xa8\0\xa8\0\x1c\0\
+        u\0u\0\x1e\0\x01\0\x21\0\xcb\0\xcb\0\xa8\0\xa8\0u\0u\0\xca\0\x13\0\x06\0A\0\x30\0\xbc\0\
+        \xa7\0\xbb\0\xa6\0r\0\x3f\0\x30\0\x2e\0\xa7\0\x89\0\xa6\0t\0\x8a\0\x30\0P\0\xa7\0\x94\0\
+        \xa6\0\xa6\0A\0h\0\xbb\0\xa7\0\xbc\0\x3e\0\xbc\0\x3f\0h\0\x89\0\xa7\0\x2e\0\x3e\0\x30\0\
+        \x8a\0h\0\x94\0\xa7\0P\0\x3e\0\x3e\0\x07\0\x06\0\x1c\0r\0r\0\x1c\0t\0t\0\x1c\0\xa6\0\xa6\0\
+        \x1c\0\xbc\0\xbc\0\x1c\0\x30\0\x30\0\x1c\0\x3e\0\x3e\0\x0b\0\x03\0\xcb\0r\0\xa8\0t\0u\0\
+        \xa6\0\xa7\0\xcb\0\xbc\0\xa8\0\x30\0u\0\x3e\0h\0r\0\xbc\0t\0\x30\0\xa6\0\x3e\0\xcc\0\x19\0\
+        \x03\0\xcb\0\xca\0r\0\xa7\0\xbc\0h\0\xcd\0\xa8\0\xca\0t\0\xa7\0\x30\0h\0\xce\0u\0\xca\0\
+        \xa6\0\xa7\0\x3e\0h\0\xca\0\x07\0\x03\0\x1c\0\xcd\0\xcd\0\x1c\0\xce\0\xce\0\x1c\0\xca\0\
+        \xca\0\x1e\0\x03\0\x21\0\xcd\0\xcd\0\xce\0\xce\0\xca\0\xca\0\xcf\0\x21\0r\0r\0t\0t\0\xa6\0\
+        \xa6\0\xd0\0\x21\0\xbc\0\xbc\0\x30\0\x30\0\x3e\0\x3e\0\xd1\0\x13\0\x06\0\xcb\0\xa7\0\xbc\0\
+        \xcc\0r\0\xd0\0\xd2\0\xa8\0\xa7\0\x30\0\xcc\0t\0\xd0\0\xd3\0u\0\xa7\0\x3e\0\xcc\0\xa6\0\
+        \xd0\0\xd0\0\xcb\0h\0r\0\xcc\0\xbc\0\xd1\0\xbc\0\xa8\0h\0t\0\xcc\0\x30\0\xd1\0\x30\0u\0h\0\
+        \xa6\0\xcc\0\x3e\0\xd1\0\xd1\0\x07\0\x06\0\x1c\0\xd2\0\xd2\0\x1c\0\xd3\0\xd3\0\x1c\0\xd0\0\
+        \xd0\0\x1c\0\xbc\0\xbc\0\x1c\0\x30\0\x30\0\x1c\0\xd1\0\xd1\0\x0b\0\x03\0\xcd\0\xd2\0\xce\0\
+        \xd3\0\xca\0\xd0\0\x3e\0\xcd\0\xbc\0\xce\0\x30\0\xca\0\xd1\0\xcc\0\xd2\0\xbc\0\xd3\0\x30\0\
+        \xd0\0\xd1\0\xa6\0\x19\0\x03\0\xcd\0\xcf\0\xd2\0\x3e\0\xbc\0\xcc\0h\0\xce\0\xcf\0\xd3\0\
+        \x3e\0\x30\0\xcc\0u\0\xca\0\xcf\0\xd0\0\x3e\0\xd1\0\xcc\0\xcf\0\x07\0\x01\0\x1c\0h\0h\0\
+        \x26\0\x01\0\x2f\0h\0A\0A\0\x0e\0\x03\0\x2c\0\x34\0Y\0\x36\0v\0\x38\0w\0\x3a\0x\0x\0\x3d\0\
+        \x35\0e\0\x37\0\xaa\0\x39\0L\0\x2d\0c\0w\0\x3d\0\x35\0X\0\x83\0\x90\0\x39\0\x91\0\x84\0n\0\
+        n\0\x08\0\x03\0x\0\x3b\0y\0y\0w\0\x3c\0O\0w\0\x1d\0\xbd\0\xbd\0x\0\x07\0\x02\0z\0y\0\x91\0\
+        A\0z\0\x90\0\x1e\0\x02\0\x21\0\xd2\0\xd2\0\xd3\0\xd3\0\xd0\0\xd0\0X\0\x21\0\xbc\0\xbc\0\
+        \x30\0\x30\0\xd1\0\xd1\0\x3d\0\x13\0\x08\0\xcd\0\x3e\0\xbc\0\xa6\0\xd2\0X\0v\0\xcd\0\xcc\0\
+        \xd2\0\xa6\0\xbc\0\x3d\0\xbc\0\xce\0\x3e\0\x30\0\xa6\0\xd3\0X\0\xd2\0\xce\0\xcc\0\xd3\0\
+        \xa6\0\x30\0\x3d\0\x30\0\xca\0\x3e\0\xd1\0\xa6\0\xd0\0X\0X\0\xca\0\xcc\0\xd0\0\xa6\0\xd1\0\
+        \x3d\0\x3d\0\x3a\0a\0\x3b\0\xc9\0\x9d\0y\0\xc9\0\x3a\0c\0\x3b\0\xc5\0\xc6\0y\0\xc5\0\x0f\0\
+        \x05\0\x1c\0v\0v\0\x1c\0u\0u\0\x1c\0\x30\0\x30\0\x1c\0\xcf\0\xcf\0\x1c\0\x3d\0\x3d\0\x26\0\
+        \x03\0\x2f\0v\0\xbb\0\xbb\0\x2f\0\x30\0\x2e\0\x2e\0\x2f\0\x3d\0P\0P\0\x0d\0\x09\0\x35\0I\0\
+        \x37\0g\0\x39\0J\0\x2d\0a\0a\0\x2c\0d\0B\0\x9f\0\xa0\0\xa9\0\xa1\0\xb1\0\xb1\0\x82\0\x33\0\
+        \x37\0Z\0\x83\0o\0\x39\0V\0V\0\x34\0I\0\x36\0\x8b\0\x38\0\x8c\0\x3a\0\x8d\0\x8d\0\x34\0e\0\
+        \x36\0\x5b\0\x38\0\x97\0\x3a\0\x98\0\x98\0\x37\0\x7c\0\x39\0\x96\0\x2d\0\xbf\0\x3c\0\xab\0\
+        \xab\0\x36\0g\0\x38\0W\0\x3a\0\xc7\0\x3b\0\xc8\0\xc8\0\x36\0\xaa\0\x38\0\x9e\0\x3a\0\xae\0\
+        \x3b\0\xad\0\xad\0\x39\0\x7d\0\x2d\0\x9b\0\x3c\0\xc0\0\xac\0w\0\xc0\0\x08\0\x01\0a\0\x3c\0\
+        N\0a\0\x11\0\x04\0\x5f\0a\0\x5d\0w\0\x9b\0\x3b\0N\0\x80\0y\0N\0\x3b\0O\0Q\0y\0O\0\x80\0w\0\
+        Q\0a\0\x7d\0\x07\0\x05\0\x1c\0\xbc\0\xbc\0\x1c\0\xd2\0\xd2\0\x1c\0X\0X\0Q\0\x7d\0\xae\0\
+        \x80\0\x7d\0\x7d\0\x26\0\x01\0\x2f\0\xbc\0\xbe\0\xbc\0\x09\0\x04\0\x5d\0a\0\x5f\0w\0\x9e\0\
+        \xbb\0\x5d\0\xbc\0\x5f\0\xaa\0\x80\0N\0Q\0O\0O\0\x9d\0\xc9\0\xc6\0\xc5\0\xc5\0\x16\0\x01\0\
+        \xb1\0\xa2\0\xb6\0\xa3\0\xb7\0\xbb\0\x9b\0\x32\0\x81\0\x32\0\x22\0\x02\0\x32\0\x35\0k\0\
+        \x82\0\xb0\0\x37\0\xb2\0\x83\0\xb4\0\xb4\0\xb4\0\x39\0\xb3\0\x84\0\xb5\0\x2d\0\xb8\0\x85\0\
+        \xba\0\xba\0\x1e\0\x01\0\xba\0\x3c\0\xb9\0A\0\x91\0\xbc\0\x9e\0A\0\0\0\x04\0\x3f\0\x3f\0\
+        \x89\0\x89\0\x8a\0\x8a\0\x94\0\x94\0\x26\0\x04\0\x2f\0u\0\x3f\0\x3f\0\x2f\0\xd2\0\x89\0\
+        \x89\0\x2f\0\xcf\0\x8a\0\x8a\0\x2f\0X\0\x94\0\x94\0\x0e\0\x02\0V\0\x84\0q\0\x2d\0\x93\0\
+        \x85\0\x92\0\x3c\0R\0R\0n\0\x2d\0T\0\x85\0s\0\x3c\0\x95\0\x94\0\x9b\0\x95\0\x20\0\x01\0R\0\
+        \x89\0\x9b\0\x2c\0F\0\x86\0\x9f\0\xa4\0\x81\0\xa4\0\x22\0\x03\0\xa4\0\x35\0\xa5\0\xa0\0i\0\
+        \xa1\0j\0\xa2\0\x31\0\x31\0\x95\0\x87\0\x81\0\xa0\0\x88\0\x82\0l\0\x37\0\xaf\0\xaf\0\xaf\0\
+        \xa1\0\x8f\0\xa2\0m\0\xa3\0\x40\0\x8a\0\x91\0\x40\0\x1e\0\x01\0\x31\0\xa3\0p\0\x3f\0\x91\0\
+        \x2e\0\x9e\0\x91\0\x10\0\x06\0\x40\0P\0\x9e\0\x9e\0y\0\x7b\0y\0\x40\0a\0\x7b\0a\0p\0\xc8\0\
+        \xac\0y\0\xc8\0\xad\0\xc2\0y\0\xad\0\xc0\0\xc2\0a\0\xc0\0\x09\0\x03\0\x94\0\x5d\0P\0\x5f\0\
+        \xa3\0\x89\0\x5d\0\x2e\0\x5f\0\x31\0\xac\0\xc8\0\xc2\0\xad\0\xad\0\x11\0\x03\0\x89\0\x5f\0\
+        \x2e\0\x5d\0\x2e\0\x94\0\x5f\0P\0\x5d\0P\0\xbb\0\x5f\0\xbc\0\x5d\0\x5d\0\x03\0\x01\0\xa3\0\
+        \x90\0\x2e\0\xbc\0\x02\0\x02\0\x1d\0\xbc\0\x5f\0\x31\0P\0\xbb\0\x04\0\x02\0\x31\0P\0P\0\
+        \x1d\0\xbc\0\xbc\0\x07\0\x08\0P\0P\0\x31\0\x8a\0z\0\x8a\0\x3f\0z\0z\0\xbb\0\xbb\0\x3f\0\
+        \x7b\0\x40\0\x40\0\x7b\0p\0p\0\xc2\0\xc0\0\x94\0\xac\0\xc0\0\xc0\0\x04\0\x02\0\xaa\0\x8a\0\
+        \x89\0\x5d\0z\0\xc8\0\x07\0\x02\0\x89\0\x89\0m\0\xc8\0\xc8\0\xa2\0\x03\0\x04\0\x31\0m\0\
+        \xa2\0\x8f\0\x90\0\x90\0\xbc\0\x90\0\xbc\0\x2e\0\x2e\0\x2e\0\xbc\0\xa3\0\xa3\0\xa3\0\x08\0\
+        \x01\0\x8f\0\x5f\0\x5f\0\x8f\0\x02\0\x02\0\x5d\0z\0z\0\xaa\0\x8a\0\x8a\0\x07\0\x02\0z\0z\0\
+        \xaa\0\x8a\0\x8a\0\x5d\0\x03\0\x02\0\x31\0\xaa\0\x5d\0\x31\0m\0\xaa\0\x3f\0\xaa\0\x08\0\
+        \x02\0\x31\0\x90\0\x90\0\x31\0\xaa\0\x2e\0\x2e\0\xaa\0\x04\0\x01\0\x8f\0\x31\0m\0\0\0\x03\
+        \0m\0m\0\xc8\0\xc8\0P\0P\0\x26\0\x05\0m\0\x31\0\x8f\0\x8f\0m\0P\0\x5f\0\x5f\0m\0\x90\0P\0P\
+        \0m\0z\0\x89\0\x90\0m\0\x8a\0\xc8\0m\0\x04\0\x01\0\x8f\0\xaa\0\x31\0\0\0\x01\0\x31\0\x31\0\
+        \x26\0\x05\0\x31\0\xaa\0\x8f\0\x8f\0\x31\0\x89\0\x5f\0\x5f\0\x31\0z\0P\0P\0\x31\0\x2e\0\
+        \x90\0\x90\0\x31\0\xbb\0m\0m\0\x06\0\x01\0\x8f\0\x3f\0\xa2\0\xa2\0\x04\0\x01\0\xa2\0\x5d\0\
+        \x5d\0\x10\0\x01\0\x5d\0\xa3\0\xa3\0\x5d\0\0\0\x01\0\x5d\0\x5d\0\x26\0\x04\0\x5d\0\xc8\0\
+        \x5f\0\x5f\0\x5d\0\x8a\0P\0P\0\x5d\0\xbb\0\x90\0\x90\0\x5d\0\xa3\0m\0m\0\x23\0\x01\0x\0x\0\
+        \x12\0\x03\0\x8d\0\x3b\0\x8e\0\xc3\0y\0\x8e\0\x98\0\x3b\0\x99\0\x9a\0y\0\x99\0\xab\0\xc3\0\
+        w\0\x9a\0a\0\xab\0\x09\0\x01\0\xc3\0\x8e\0\x9a\0\x99\0\x99\0\x07\0\x03\0\x9a\0\xab\0\x8e\0\
+        \xc3\0\xab\0\xab\0\xbd\0x\0\xbd\0\x13\0\x01\0\x3c\0\x7f\0\x9d\0w\0\xc6\0a\0\x7f\0\x07\0\
+        \x02\0\xc6\0\x7f\0\x98\0\x9d\0\x7f\0\x7f\0\x15\0\x06\0\x38\0J\0\x3a\0U\0\x3b\0S\0\xc1\0y\0\
+        S\0\x38\0L\0\x3a\0C\0\x3b\0E\0\xc4\0y\0y\0\x2d\0\x7e\0\x3c\0\x9c\0\xc1\0w\0\xc4\0a\0a\0\
+        \x27\0\x5f\0\x28\0P\0\x29\0\x90\0\x2a\0m\0w\0\x2a\0P\0\x28\0m\0\x27\0\x90\0\x29\0\x5f\0\
+        \x9c\0\x29\0m\0\x2a\0\x90\0\x28\0\x5f\0\x27\0P\0\x3c\0\x09\0\x01\0\xc1\0S\0\xc4\0y\0y\0\
+        \x07\0\x02\0\xc4\0a\0S\0\xc1\0a\0a\0\x10\0\x01\0\x25\0\x26\0\xbd\0\xbd\0\x02\0\x01\0\xbd\0\
+        \xbd\0\x7e\0\x07\0\x01\0\xbd\0\xbd\0E\0\x02\0\x01\0\x1d\0E\0\x3b\0\x23\0\x01\0\x3b\0\x3b\0\
+        \x07\0\x01\0\x7e\0\x3b\0\x7e\0\x04\0\x01\0\x1d\0E\0E\0\x07\0\x01\0E\0\x3b\0\x3b\0\x09\0\
+        \x06\0d\0\x7e\0F\0\x3b\0E\0f\0\x7e\0G\0\x3b\0C\0b\0\x7e\0H\0\x3b\0\x3a\0\x5c\0\x7e\0D\0\
+        \x3b\0L\0\x5e\0\x7e\0M\0\x3b\0\x38\0\x60\0\x7e\0K\0\x3b\0U\0\x12\0\x06\0\x1d\0d\0\x3b\0F\0\
+        \x7e\0F\0\x1d\0f\0\x3b\0G\0\x7e\0G\0\x1d\0b\0\x3b\0H\0\x7e\0H\0\x1d\0\x5c\0\x3b\0D\0\x7e\0\
+        D\0\x1d\0\x5e\0\x3b\0M\0\x7e\0M\0\x1d\0\x60\0\x3b\0K\0\x7e\0\x7e\0\x23\0\x06\0F\0F\0G\0G\0\
+        H\0H\0D\0D\0M\0M\0\x7e\0\x7e\0\x07\0\x06\0E\0F\0F\0C\0G\0G\0\x3a\0H\0H\0L\0D\0D\0\x38\0M\0\
+        M\0U\0\x7e\0\x7e\0\0\0\x06\0F\0U\0G\0\x38\0H\0L\0D\0\x3a\0M\0C\0\x7e\0E\0\x08\0\x06\0\x1d\
+        \0\xbd\0D\0K\0\x1d\0\xbd\0M\0\x3b\0\x1d\0\xbd\0\x7e\0\x60\0\x1d\0\xbd\0F\0\x5e\0\x1d\0\xbd\
+        \0G\0\x5c\0\x1d\0\xbd\0H\0b\0\x04\0\x06\0\xbd\0D\0D\0\xbd\0M\0M\0\xbd\0\x7e\0\x7e\0\xbd\0F\
+        \0F\0\xbd\0G\0G\0\xbd\0H\0H\0\x07\0\x0b\0\x80\0D\0\xbd\0Q\0D\0D\0\x9d\0M\0f\0\xc6\0M\0M\0\
+        \xc1\0\x7e\0d\0\xc4\0\x7e\0\x7e\0\x7b\0F\0F\0\xc3\0G\0J\0\x9a\0G\0G\0\xac\0H\0\x8d\0\xc2\0\
+        H\0H\0\x1f\0\x01\0\x28\0\x90\0\x29\0P\0\x27\0m\0\x2a\0\x5f\0\xa3\0\x19\0\x02\0w\0K\0\x9c\0\
+        \xbd\0\xa3\0D\0\x5d\0\x3c\0D\0w\0\xbd\0\x9c\0K\0\xbb\0\x0b\0\x01\0\x3c\0\xbd\0w\0D\0\xa3\0\
+        K\0w\0\x13\0\x05\0\x5d\0\x3b\0\xbb\0f\0w\0M\0\x8a\0\x9c\0D\0\x3c\0K\0\xa3\0\xbd\0\xbd\0\
+        \xbd\0M\0\xbb\0\x3b\0\x5d\0f\0\xa3\0\xbb\0M\0w\0f\0\xbd\0\x3b\0\xbb\0\xbb\0\x7e\0\x8a\0d\0\
+        \xa3\0\x60\0K\0\x0b\0\x02\0\xbd\0f\0\x5d\0M\0w\0\x3b\0\x3b\0\xa3\0\x7e\0\x3b\0d\0\xbb\0\
+        \x60\0w\0\x13\0\x01\0\x8a\0\x60\0\xa3\0d\0\x3b\0\x7e\0\xa3\0\x19\0\x01\0\xbb\0d\0\x8a\0\
+        \x7e\0\x3b\0\x60\0\x60\0\x1b\0\x01\0\x22\0\xa3\0\x23\0w\0\x24\0K\0\x2b\0\x60\0\x60\0\x11\0\
+        \x02\0\x27\0\x5e\0\x2a\0F\0K\0\x28\0F\0\x29\0\x5e\0w\0\x09\0\x02\0\x27\0F\0\x2a\0\x5e\0\
+        \xa3\0\x29\0F\0\x28\0\x5e\0\x5e\0\x13\0\x04\0K\0\x5c\0w\0J\0\xa3\0G\0F\0\x5e\0G\0w\0\x5c\0\
+        K\0J\0\x3b\0w\0G\0\xa3\0J\0\x5e\0\x5c\0w\0w\0H\0F\0\x8d\0\x3b\0b\0\x7e\0\x0b\0\x02\0\x5e\0\
+        J\0K\0G\0\xa3\0\x5c\0\x5c\0\x3b\0H\0\x5c\0\x8d\0w\0b\0\xa3\0\x13\0\x01\0F\0b\0\x3b\0\x8d\0\
+        \x5c\0H\0\x3b\0\x19\0\x01\0w\0\x8d\0F\0H\0\x5c\0b\0b\0\x0d\0\x01\0\x22\0\x3b\0\x23\0\xa3\0\
+        \x24\0\x7e\0\x2b\0b\0b\0\x23\0\x01\0b\0b\0\x07\0\x01\0\x60\0b\0b\0"),
     constants: std::borrow::Cow::Borrowed(&[
-        0.2, 0.8, 3.141592653589793, 6.283185307179586, 0.5, 1.0, 0.3, 2.5,
+        0.2, 0.8, 3.141592653589793, 6.283185307179586, 0.5, 1.0, 0.3, 2.5, 0.0001, 3.0,
+        0.5104063429137761, 0.709613478691774, 0.4093161546085233, 0.31020812685827553,
+        0.17145688800792863, 0.7056491575817642, 0.3686818632309217, 0.28543111992071357,
+        0.9692765113974232, 0.41625371655104065,
     ]),
     outputs: minsolve_core::program::Code::narrow(b"\
-        \x20\0\x21\0\x22\0\x23\0\x24\0\x25\0\x26\0\x27\0\x28\0\x29\0\x2a\0\x2b\0\x8d\0\x8c\0\x8e\0\
-        c\0U\0T\0b\0s\0O\0\x8a\0\x3b\0d\0\x30\0\x5f\0\x31\0a\0\x2f\0\x5d\0\x2e\0\x5b\0\x2d\0Y\0\
-        \x2c\0W\0H\0I\0G\0F\0E\0D\0\x36\0\x37\0\x35\0\x34\0\x33\0\x32\0"),
-    registers: 143,
+        \x2c\0\x2d\0\xbe\0\x7b\0\xc3\0\x9a\0\xac\0\xc2\0\xc1\0\xc4\0\x9d\0\xc6\0\x80\0Q\0A\0\x91\0\
+        \x9e\0\x5f\0P\0\x90\0m\0x\0\x40\0p\0\x99\0\x8e\0\xab\0\xad\0\x94\0\xc0\0O\0\xae\0\x7d\0\
+        \xc5\0\x98\0\x7f\0y\0S\0a\0U\0\x38\0L\0\x3a\0C\0E\0b\0"),
+    registers: 212,
     workspace: 0,
 };
 
@@ -1760,7 +2297,7 @@ type Registers<L, const D: usize> = [[L; D]; Stages::REGISTERS];
 struct Stages;
 
 impl Unrolled for Stages {
-    const REGISTERS: usize = 736;
+    const REGISTERS: usize = 643;
 
     #[inline(always)]
     fn run<L: Lane, const D: usize>(stage: Kernel, registers: &mut [[L; D]]) {
@@ -1781,5376 +2318,6643 @@ impl Unrolled for Stages {
     }
 }
 
-/// The equations and their Jacobian. 598 complex operations.
+/// The equations and their Jacobian. 741 complex operations.
 #[inline(always)]
 fn evaluate<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
     part(
         r,
         #[inline(always)]
         |r| {
-            let t0 = r[102].sub_product(r[0], r[138]);
-            r[223] = t0;
-            let t1 = r[101].sub_product(r[0], r[137]);
-            let t2 = t1.plus(t1);
-            r[224] = t2;
-            let t3 = t0.times(t2);
-            r[225] = t3;
-            r[226] = r[9].times(t3);
-            let t5 = r[98].sub_product(r[0], r[134]);
-            r[227] = t5;
-            let t6 = r[97].sub_product(r[0], r[133]);
-            let t7 = t6.plus(t6);
-            r[228] = t7;
-            let t8 = t5.times(t7);
-            r[229] = t8;
-            let t9 = r[100].sub_product(r[0], r[136]);
-            r[230] = t9;
-            let t10 = r[99].sub_product(r[0], r[135]);
-            let t11 = t10.times(t10);
-            let t12 = <[L; D]>::real(L::splat(1.0)).plus(t11);
-            r[231] = t12;
-            let t13 = t9.times(t12);
-            r[232] = t13;
-            let t14 = r[8].times(t13);
-            r[233] = t14;
-            r[234] = t8.times(t14);
-            r[235] = r[3].times(t3);
-            let t17 = <[L; D]>::real(L::splat(1.0)).minus(t11);
-            r[236] = t17;
-            let t18 = t9.times(t17);
-            r[237] = t18;
-            let t19 = r[2].times(t18);
-            r[238] = t19;
-            let t20 = t6.times(t6);
-            r[239] = t20;
-            let t21 = <[L; D]>::real(L::splat(1.0)).minus(t20);
-            r[240] = t21;
-            let t22 = t5.times(t21);
-            r[241] = t22;
-            let t23 = t10.plus(t10);
-            r[242] = t23;
-            let t24 = t9.times(t23);
-            r[243] = t24;
-            r[244] = t8.times(t19).add_product(t22, t24);
-            let t26 = t1.times(t1);
-            r[245] = t26;
-            let t27 = <[L; D]>::real(L::splat(1.0)).minus(t26);
-            r[246] = t27;
-            r[247] = t0.times(t27);
-            let t29 = r[2].times(t24);
-            r[248] = t29;
-            r[249] = t8.times(t29).sub_product(t22, t18);
-            let t31 = r[104].sub_product(r[0], r[140]);
-            r[250] = t31;
-            let t32 = r[103].sub_product(r[0], r[139]);
-            r[251] = t32;
-            let t33 = t32.plus(t32);
-            r[252] = t33;
-            r[253] = t31.times(t33);
-            let t35 = r[106].sub_product(r[0], r[142]);
-            r[254] = t35;
-            let t36 = r[105].sub_product(r[0], r[141]);
-            r[255] = t36;
-            let t37 = t36.times(t36);
-            r[256] = t37;
-            let t38 = <[L; D]>::real(L::splat(1.0)).plus(t37);
-            r[257] = t38;
-            let t39 = t35.times(t38);
-            r[258] = t39;
-            r[259] = r[11].times(t39);
-            let t41 = r[91].sub_product(r[0], r[127]);
-            r[260] = t41;
-            let t42 = r[108].sub_product(r[0], r[144]);
-            r[261] = t42;
-            let t43 = r[107].sub_product(r[0], r[143]);
-            let t44 = t43.times(t43);
-            let t45 = <[L; D]>::real(L::splat(1.0)).plus(t44);
-            r[262] = t45;
-            let t46 = t42.times(t45);
-            r[263] = t46;
-            let t47 = r[6].times(t46);
-            r[264] = t47;
-            let t48 = r[92].sub_product(r[0], r[128]);
-            r[265] = t48;
-            let t49 = <[L; D]>::real(L::splat(1.0)).minus(t44);
-            r[266] = t49;
-            let t50 = t42.times(t49);
-            r[267] = t50;
-            let t51 = r[12].times(t50);
-            r[268] = t51;
-            let t52 = r[93].sub_product(r[0], r[129]);
-            r[269] = t52;
-            let t53 = t43.plus(t43);
-            r[270] = t53;
-            let t54 = t42.times(t53);
-            r[271] = t54;
-            let t55 = r[12].times(t54);
-            r[272] = t55;
-            r[273] = t41.times(t47).add_product(t52, t55).sub_product(t48, t51);
+            let t0 = r[60].sub_product(r[0], r[99]);
+            r[170] = t0;
+            let t1 = r[61].sub_product(r[0], r[100]);
+            r[171] = t1;
+            let t2 = r[62].sub_product(r[0], r[101]);
+            r[172] = t2;
+            let t3 = r[63].sub_product(r[0], r[102]);
+            r[173] = t3;
+            let t4 = t0
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t1, L::splat(0.3686818632309217))
+                .add_scaled(t2, L::splat(0.28543111992071357))
+                .add_scaled(t3, L::splat(-0.9692765113974232));
+            r[174] = t4;
+            let t5 = r[64].sub_product(r[0], r[103]);
+            r[175] = t5;
+            let t6 = r[43].sub_product(r[0], r[82]);
+            let t7 = r[44].sub_product(r[0], r[83]);
+            let t8 = r[45].sub_product(r[0], r[84]);
+            let t9 = t6
+                .scaled(L::splat(0.5104063429137761))
+                .add_scaled(t7, L::splat(0.709613478691774))
+                .add_scaled(t8, L::splat(-0.4093161546085233));
+            r[176] = t9;
+            let t10 = t5.times(t9);
+            let t11 = <[L; D]>::real(L::splat(0.31020812685827553))
+                .add_scaled(t10, L::splat(-0.17145688800792863));
+            r[177] = t11;
+            let t12 = <[L; D]>::real(L::splat(1.0)).sub_product(r[4], t11);
+            r[178] = t12;
+            let t13 = t1
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t3, L::splat(0.3686818632309217))
+                .add_scaled(t2, L::splat(0.7056491575817642))
+                .add_scaled(t0, L::splat(-0.28543111992071357));
+            r[179] = t13;
+            let t14 = r[55].sub_product(r[0], r[94]);
+            r[180] = t14;
+            let t15 = r[4].plus(t11);
+            r[181] = t15;
+            let t16 = t14.times(t15);
+            r[182] = t16;
+            let t17 = t2
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t1, L::splat(-0.28543111992071357))
+                .add_scaled(t3, L::splat(-0.7056491575817642))
+                .add_scaled(t0, L::splat(-0.9692765113974232));
+            r[183] = t17;
+            let t18 = r[56].sub_product(r[0], r[95]);
+            r[184] = t18;
+            let t19 = t18.times(t15);
+            r[185] = t19;
+            let t20 = t4.times(t12).sub_product(t13, t16).sub_product(t17, t19);
+            r[186] = t20;
+            let t21 = <[L; D]>::real(L::splat(1.0)).sub_product(r[5], t11);
+            r[187] = t21;
+            let t22 = t3
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(t2, L::splat(0.9692765113974232))
+                .add_scaled(t0, L::splat(0.3686818632309217))
+                .add_scaled(t1, L::splat(-0.7056491575817642));
+            r[188] = t22;
+            let t23 = t22.times(t19).sub_product(t4, t16).sub_product(t13, t12);
+            r[189] = t23;
+            let t24 = r[53].sub_product(r[0], r[92]);
+            r[190] = t24;
+            let t25 = r[5].plus(t11);
+            r[191] = t25;
+            let t26 = t24.times(t25);
+            r[192] = t26;
+            let t27 = t22.times(t16).add_product(t4, t19).add_product(t17, t12);
+            r[193] = t27;
+            let t28 = r[54].sub_product(r[0], r[93]);
+            r[194] = t28;
+            let t29 = t28.times(t25);
+            r[195] = t29;
+            r[196] = t20.times(t21).add_product(t23, t26).sub_product(t27, t29);
+            r[197] = <[L; D]>::real(L::splat(1.0)).sub_product(r[6], t11);
+            let t32 = t13.times(t19).add_product(t22, t12).sub_product(t17, t16);
+            r[198] = t32;
+            r[199] = t32.times(t29).add_product(t23, t21).sub_product(t20, t26);
+            let t34 = r[51].sub_product(r[0], r[90]);
+            r[200] = t34;
+            let t35 = r[6].plus(t11);
+            r[201] = t35;
+            r[202] = t34.times(t35);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t57 = <[L; D]>::real(L::splat(1.0)).minus(r[256]);
-            r[256] = t57;
-            let t58 = r[254].times(t57);
-            r[274] = t58;
-            let t59 = r[5].times(t58);
-            r[275] = t59;
-            let t60 = r[12].times(r[263]);
-            r[276] = t60;
-            let t61 = r[6].times(r[267]);
-            r[277] = t61;
-            let t62 = r[6].times(r[271]);
-            r[278] = t62;
-            let t63 = r[260]
-                .times(t60)
-                .add_product(r[265], t61)
-                .sub_product(r[269], t62);
-            r[279] = t63;
-            let t64 = r[255].plus(r[255]);
-            r[255] = t64;
-            let t65 = r[254].times(t64);
-            r[280] = t65;
-            let t66 = r[5].times(t65);
-            r[281] = t66;
-            let t67 = r[265].times(r[271]).add_product(r[269], r[267]);
-            r[282] = t67;
-            let t68 = r[259].times(r[273]).add_product(t59, t63).sub_product(t66, t67);
-            r[283] = t68;
-            let t69 = r[251].times(r[251]);
-            r[251] = t69;
-            let t70 = <[L; D]>::real(L::splat(1.0)).minus(t69);
-            r[284] = t70;
-            let t71 = r[250].times(t70);
-            r[285] = t71;
-            let t72 = t65.times(t63).add_product(t58, t67);
-            r[286] = t72;
-            r[69] = r[235]
+            let t37 = r[198]
+                .times(r[192])
+                .add_product(r[186], r[195])
+                .add_product(r[193], r[187]);
+            r[203] = t37;
+            let t38 = r[52].sub_product(r[0], r[91]);
+            r[204] = t38;
+            let t39 = t38.times(r[201]);
+            r[205] = t39;
+            let t40 = <[L; D]>::real(L::splat(1.0)).sub_product(r[1], r[177]);
+            let t41 = r[46].sub_product(r[0], r[85]);
+            r[206] = t41;
+            let t42 = r[1].plus(r[177]);
+            r[207] = t42;
+            let t43 = t41.times(t42);
+            let t44 = t40
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t43, L::splat(-0.9692765113974232));
+            r[208] = t44;
+            let t45 = <[L; D]>::real(L::splat(1.0)).sub_product(r[2], r[177]);
+            r[209] = t45;
+            let t46 = t43
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t40, L::splat(-0.28543111992071357));
+            r[210] = t46;
+            let t47 = r[47].sub_product(r[0], r[86]);
+            r[211] = t47;
+            let t48 = r[2].plus(r[177]);
+            r[212] = t48;
+            let t49 = t47.times(t48);
+            r[213] = t49;
+            let t50 = t43
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t40, L::splat(0.9692765113974232));
+            r[214] = t50;
+            let t51 = r[48].sub_product(r[0], r[87]);
+            r[215] = t51;
+            let t52 = t51.times(t48);
+            r[216] = t52;
+            let t53 = t44.times(t45).add_product(t46, t49).sub_product(t50, t52);
+            r[217] = t53;
+            let t54 = <[L; D]>::real(L::splat(1.0)).sub_product(r[3], r[177]);
+            r[218] = t54;
+            let t55 = t43
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(t40, L::splat(0.3686818632309217));
+            r[219] = t55;
+            let t56 = t55.times(t52).add_product(t46, t45).sub_product(t44, t49);
+            r[220] = t56;
+            let t57 = r[49].sub_product(r[0], r[88]);
+            r[221] = t57;
+            let t58 = r[3].plus(r[177]);
+            r[222] = t58;
+            let t59 = t57.times(t58);
+            r[223] = t59;
+            let t60 = t55.times(t49).add_product(t44, t52).add_product(t50, t45);
+            r[224] = t60;
+            let t61 = r[50].sub_product(r[0], r[89]);
+            r[225] = t61;
+            let t62 = t61.times(t58);
+            r[226] = t62;
+            let t63 = t53.times(t54).add_product(t56, t59).sub_product(t60, t62);
+            r[127] = t63;
+            r[38] = r[196]
+                .times(r[197])
+                .add_product(r[199], r[202])
+                .sub_product(t37, t39)
+                .sub_product(r[7], t63);
+            let t65 = r[177]
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t41, L::splat(0.9692765113974232));
+            r[227] = t65;
+            let t66 = t41
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(r[177], L::splat(0.28543111992071357));
+            r[228] = t66;
+            let t67 = t41
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(r[177], L::splat(-0.9692765113974232));
+            r[229] = t67;
+            let t68 = t45.times(t65).add_product(t52, t67).sub_product(t49, t66);
+            r[230] = t68;
+            let t69 = t41
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(r[177], L::splat(-0.3686818632309217));
+            r[231] = t69;
+            let t70 = t52.times(t69).add_product(t49, t65).add_product(t45, t66);
+            r[232] = t70;
+            let t71 = t49.times(t69).add_product(t45, t67).sub_product(t52, t65);
+            r[233] = t71;
+            r[234] = t54.times(t68).add_product(t62, t71).sub_product(t59, t70);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[121] = r[7].times(r[234]).negated();
+            let t74 = r[177]
+                .times(r[208])
+                .add_product(r[215], r[214])
+                .sub_product(r[211], r[210]);
+            r[234] = t74;
+            let t75 = r[215]
+                .times(r[219])
+                .sub_product(r[211], r[208])
+                .sub_product(r[177], r[210]);
+            r[235] = t75;
+            let t76 = r[211]
+                .times(r[219])
+                .add_product(r[215], r[208])
+                .sub_product(r[177], r[214]);
+            r[236] = t76;
+            let t77 = r[218]
+                .times(t74)
+                .add_product(r[226], t76)
+                .sub_product(r[223], t75);
+            r[122] = r[7].times(t77).negated();
+            let t79 = r[177]
+                .times(r[217])
+                .add_product(r[225], r[224])
+                .sub_product(r[221], r[220]);
+            r[123] = r[7].times(t79).negated();
+            let t81 = r[174]
+                .times(r[177])
+                .add_product(r[180], r[179])
+                .add_product(r[184], r[183]);
+            r[237] = t81;
+            let t82 = r[184]
+                .times(r[188])
+                .add_product(r[179], r[177])
+                .sub_product(r[180], r[174]);
+            r[238] = t82;
+            let t83 = r[180]
+                .times(r[188])
+                .add_product(r[184], r[174])
+                .sub_product(r[183], r[177]);
+            r[239] = t83;
+            let t84 = r[187]
+                .times(t81)
+                .add_product(r[195], t83)
+                .sub_product(r[192], t82);
+            r[240] = t84;
+            let t85 = r[184]
+                .times(r[179])
+                .sub_product(r[180], r[183])
+                .sub_product(r[188], r[177]);
+            r[241] = t85;
+            let t86 = r[195]
+                .times(t85)
+                .add_product(r[192], t81)
+                .add_product(r[187], t82);
+            r[242] = t86;
+            let t87 = r[192]
+                .times(t85)
+                .add_product(r[187], t83)
+                .sub_product(r[195], t81);
+            r[243] = t87;
+            r[124] = r[197].times(t84).add_product(r[205], t87).sub_product(r[202], t86);
+            let t89 = r[177]
+                .times(r[186])
+                .add_product(r[194], r[193])
+                .sub_product(r[190], r[189]);
+            r[244] = t89;
+            let t90 = r[194]
+                .times(r[198])
+                .sub_product(r[190], r[186])
+                .sub_product(r[177], r[189]);
+            r[245] = t90;
+            let t91 = r[190]
+                .times(r[198])
+                .add_product(r[194], r[186])
+                .sub_product(r[177], r[193]);
+            r[246] = t91;
+            r[125] = r[197].times(t89).add_product(r[205], t91).sub_product(r[202], t90);
+            r[126] = r[177]
+                .times(r[196])
+                .add_product(r[204], r[203])
+                .sub_product(r[200], r[199]);
+            r[247] = r[189]
+                .times(r[195])
+                .add_product(r[193], r[192])
+                .sub_product(r[198], r[187]);
+            r[248] = r[210]
+                .times(r[216])
+                .add_product(r[214], r[213])
+                .sub_product(r[219], r[209]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t96 = r[220]
+                .times(r[226])
+                .add_product(r[224], r[223])
+                .add_product(r[248], r[218]);
+            r[134] = t96;
+            r[39] = r[199]
+                .times(r[205])
+                .add_product(r[203], r[202])
+                .add_product(r[247], r[197])
+                .sub_product(r[7], t96);
+            let t98 = r[216]
+                .times(r[228])
+                .add_product(r[213], r[229])
+                .sub_product(r[209], r[231]);
+            r[249] = t98;
+            let t99 = r[226]
+                .times(r[232])
+                .add_product(r[223], r[233])
+                .add_product(r[218], t98);
+            r[128] = r[7].times(t99);
+            let t101 = r[215]
+                .times(r[210])
+                .add_product(r[211], r[214])
+                .add_product(r[177], r[219]);
+            r[250] = t101;
+            let t102 = r[226]
+                .times(r[235])
+                .add_product(r[223], r[236])
+                .add_product(r[218], t101);
+            r[129] = r[7].times(t102);
+            let t104 = r[225]
+                .times(r[220])
+                .add_product(r[221], r[224])
+                .sub_product(r[177], r[248]);
+            r[130] = r[7].times(t104);
+            let t106 = r[195]
+                .times(r[238])
+                .add_product(r[192], r[239])
+                .sub_product(r[187], r[241]);
+            r[251] = t106;
+            r[131] = r[205]
+                .times(r[242])
+                .negated()
+                .sub_product(r[202], r[243])
+                .sub_product(r[197], t106);
+            let t108 = r[194]
+                .times(r[189])
+                .add_product(r[190], r[193])
+                .add_product(r[177], r[198]);
+            r[252] = t108;
+            r[132] = r[205]
+                .times(r[245])
+                .negated()
+                .sub_product(r[202], r[246])
+                .sub_product(r[197], t108);
+            r[133] = r[177]
+                .times(r[247])
+                .sub_product(r[204], r[199])
+                .sub_product(r[200], r[203]);
+            let t111 = r[248]
+                .times(r[226])
+                .add_product(r[217], r[223])
+                .sub_product(r[220], r[218]);
+            r[253] = t111;
+            r[36] = r[247]
+                .times(r[205])
+                .add_product(r[196], r[202])
+                .add_product(r[7], t111)
+                .sub_product(r[199], r[197]);
+            let t113 = r[226]
+                .times(t98)
+                .sub_product(r[223], r[230])
+                .sub_product(r[218], r[232]);
+            r[135] = r[7].times(t113).negated();
+            let t115 = r[226]
+                .times(t101)
+                .sub_product(r[223], r[234])
+                .sub_product(r[218], r[235]);
+            r[136] = r[7].times(t115).negated();
+            let t117 = r[225]
+                .times(r[248])
+                .add_product(r[221], r[217])
+                .add_product(r[177], r[220]);
+            r[137] = r[7].times(t117).negated();
+            r[138] = r[202]
+                .times(r[240])
+                .add_product(r[197], r[242])
+                .sub_product(r[205], t106);
+            r[139] = r[202]
                 .times(r[244])
-                .add_product(r[247], r[249])
-                .add_product(r[253], t68)
-                .add_product(t71, t72)
-                .sub_product(r[226], r[234]);
-            let t74 = r[229].times(r[237]);
-            r[287] = t74;
-            let t75 = r[229].times(r[243]);
-            r[288] = t75;
-            r[145] = r[235].times(t74).negated().sub_product(r[247], t75);
-            r[146] = r[225].times(r[244]).negated();
-            let t78 = t58.times(t63).sub_product(t65, t67);
-            r[289] = t78;
-            r[147] = r[253].times(t78).negated();
-            let t80 = r[260].times(r[263]);
-            r[290] = t80;
-            let t81 = r[265].times(r[267]).sub_product(r[269], r[271]);
-            r[291] = t81;
-            let t82 = r[259].times(t80).add_product(t59, t81);
-            r[292] = t82;
-            let t83 = t65.times(t81);
-            r[293] = t83;
-            r[148] = r[253].times(t82).negated().sub_product(t71, t83);
-            let t85 = r[229].times(r[232]);
-            r[294] = t85;
-            r[149] = r[226].times(t85);
-            r[150] = r[225].times(r[234]);
-            let t88 = r[258].times(r[273]);
-            r[295] = t88;
-            r[151] = r[253].times(t88).negated();
-            let t90 = r[259].times(t81).sub_product(t59, t80);
-            r[296] = t90;
-            let t91 = t65.times(t80);
-            r[297] = t91;
-            r[152] = r[253].times(t90).sub_product(t71, t91);
-            r[67] = <[L; D]>::real(L::splat(1.0))
-                .sub_product(r[1], r[1])
-                .sub_product(r[7], r[7]);
-            r[153] = r[1].plus(r[1]);
-            r[154] = r[7].plus(r[7]);
-            r[68] = <[L; D]>::real(L::splat(1.0))
-                .sub_product(r[2], r[2])
-                .sub_product(r[8], r[8]);
-            r[155] = r[2].plus(r[2]);
-            r[156] = r[8].plus(r[8]);
+                .add_product(r[197], r[245])
+                .sub_product(r[205], t108);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            r[63] = <[L; D]>::real(L::splat(1.0))
-                .sub_product(r[3], r[3])
-                .sub_product(r[9], r[9]);
-            r[157] = r[3].plus(r[3]);
-            r[158] = r[9].plus(r[9]);
-            r[70] = <[L; D]>::real(L::splat(1.0))
-                .sub_product(r[4], r[4])
-                .sub_product(r[10], r[10]);
-            r[159] = r[4].plus(r[4]);
-            r[160] = r[10].plus(r[10]);
-            r[65] = <[L; D]>::real(L::splat(1.0))
-                .sub_product(r[5], r[5])
-                .sub_product(r[11], r[11]);
-            r[161] = r[5].plus(r[5]);
-            r[162] = r[11].plus(r[11]);
-            r[72] = <[L; D]>::real(L::splat(1.0))
-                .sub_product(r[6], r[6])
-                .sub_product(r[12], r[12]);
-            r[163] = r[6].plus(r[6]);
-            r[164] = r[12].plus(r[12]);
-            let t111 = <[L; D]>::real(L::splat(1.0)).plus(r[245]);
-            r[245] = t111;
-            let t112 = r[223].times(t111);
-            r[298] = t112;
-            let t113 = r[3].times(t112);
-            r[299] = t113;
-            let t114 = <[L; D]>::real(L::splat(1.0)).plus(r[239]);
-            r[239] = t114;
-            let t115 = r[227].times(t114);
-            r[300] = t115;
-            let t116 = r[1].times(t115);
-            r[301] = t116;
-            let t117 = r[2].times(r[232]);
-            r[302] = t117;
-            let t118 = r[7].times(r[241]);
-            r[303] = t118;
-            let t119 = t116.times(t117).sub_product(t118, r[233]);
-            r[304] = t119;
-            let t120 = r[9].times(t112);
-            r[305] = t120;
-            let t121 = r[8].times(r[237]);
-            r[306] = t121;
-            let t122 = r[7].times(r[229]);
-            r[307] = t122;
-            let t123 = t116
-                .times(t121)
-                .add_product(t118, r[238])
-                .sub_product(t122, r[243]);
-            r[308] = t123;
-            let t124 = <[L; D]>::real(L::splat(1.0)).plus(r[251]);
-            r[251] = t124;
-            let t125 = r[250].times(t124);
-            r[309] = t125;
-            let t126 = r[4].times(t125);
-            r[310] = t126;
-            let t127 = r[5].times(r[258]);
-            r[311] = t127;
-            let t128 = r[85].sub_product(r[0], r[121]);
-            r[312] = t128;
-            let t129 = r[86].sub_product(r[0], r[122]);
-            r[313] = t129;
-            let t130 = r[87].sub_product(r[0], r[123]);
-            r[314] = t130;
-            let t131 = t128
-                .times(r[264])
-                .add_product(t130, r[272])
-                .sub_product(t129, r[268]);
-            r[315] = t131;
-            let t132 = r[11].times(r[274]);
-            r[316] = t132;
-            let t133 = t128
-                .times(r[276])
-                .add_product(t129, r[277])
-                .sub_product(t130, r[278]);
-            r[317] = t133;
-            let t134 = r[11].times(r[280]);
-            r[318] = t134;
-            let t135 = t129.times(r[271]).add_product(t130, r[267]);
-            r[319] = t135;
-            let t136 = t127.times(t131).add_product(t134, t135).sub_product(t132, t133);
-            r[320] = t136;
-            let t137 = r[10].times(r[285]);
-            r[321] = t137;
-            let t138 = r[259]
-                .times(t131)
-                .add_product(r[275], t133)
-                .sub_product(r[281], t135);
-            r[322] = t138;
-            let t139 = r[10].times(r[253]);
-            r[323] = t139;
-            let t140 = r[280].times(t133).add_product(r[274], t135);
-            r[324] = t140;
-            r[61] = t120
-                .times(t123)
-                .add_product(t126, t136)
-                .add_product(t139, t140)
-                .sub_product(t113, t119)
-                .sub_product(t137, t138);
+            r[140] = r[204]
+                .times(r[247])
+                .negated()
+                .sub_product(r[200], r[196])
+                .sub_product(r[177], r[199]);
+            r[141] = r[253].negated();
+            let t123 = r[248]
+                .times(r[223])
+                .sub_product(r[217], r[226])
+                .sub_product(r[224], r[218]);
+            r[42] = r[247]
+                .times(r[202])
+                .add_product(r[7], t123)
+                .sub_product(r[196], r[205])
+                .sub_product(r[203], r[197]);
+            let t125 = r[223]
+                .times(r[249])
+                .add_product(r[226], r[230])
+                .sub_product(r[218], r[233]);
+            r[142] = r[7].times(t125).negated();
+            let t127 = r[223]
+                .times(r[250])
+                .add_product(r[226], r[234])
+                .sub_product(r[218], r[236]);
+            r[143] = r[7].times(t127).negated();
+            let t129 = r[221]
+                .times(r[248])
+                .add_product(r[177], r[224])
+                .sub_product(r[225], r[217]);
+            r[144] = r[7].times(t129).negated();
+            r[145] = r[197]
+                .times(r[243])
+                .sub_product(r[202], r[251])
+                .sub_product(r[205], r[240]);
+            r[146] = r[197]
+                .times(r[246])
+                .sub_product(r[202], r[252])
+                .sub_product(r[205], r[244]);
+            r[147] = r[204]
+                .times(r[196])
+                .sub_product(r[200], r[247])
+                .sub_product(r[177], r[203]);
+            r[148] = t123.negated();
+            let t135 = r[80].sub_product(r[0], r[119]);
+            r[253] = t135;
+            let t136 = r[81].sub_product(r[0], r[120]);
+            r[254] = t136;
+            let t137 = r[204].times(t135).add_product(r[200], t136);
+            r[255] = t137;
+            r[256] = t137.times(r[201]);
+            let t139 = r[79].sub_product(r[0], r[118]);
+            r[257] = t139;
+            let t140 = r[204].times(t139);
+            r[258] = t140;
+            r[259] = t140.times(r[201]);
+            let t142 = r[200].times(t139);
+            r[260] = t142;
+            r[261] = t142.times(r[201]);
+            let t144 = r[77].sub_product(r[0], r[116]);
+            r[262] = t144;
+            let t145 = r[78].sub_product(r[0], r[117]);
+            r[263] = t145;
+            let t146 = r[194].times(t144).add_product(r[190], t145);
+            r[264] = t146;
+            r[265] = t146.times(r[191]);
+            let t148 = r[76].sub_product(r[0], r[115]);
+            r[266] = t148;
+            let t149 = r[194].times(t148);
+            r[267] = t149;
+            r[268] = t149.times(r[191]);
+            let t151 = r[190].times(t148);
+            r[269] = t151;
+            r[270] = t151.times(r[191]);
+            let t153 = r[74].sub_product(r[0], r[113]);
+            r[271] = t153;
+            let t154 = r[75].sub_product(r[0], r[114]);
+            r[272] = t154;
+            let t155 = r[184].times(t153).add_product(r[180], t154);
+            r[273] = t155;
+            r[274] = t155.times(r[181]);
+            let t157 = r[73].sub_product(r[0], r[112]);
+            r[275] = t157;
+            let t158 = r[184].times(t157);
+            r[276] = t158;
+            r[277] = t158.times(r[181]);
+            let t160 = r[180].times(t157);
+            r[278] = t160;
+            r[279] = t160.times(r[181]);
+            let t162 = r[57].sub_product(r[0], r[96]);
+            r[280] = t162.scaled(L::splat(0.5));
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t142 = r[300].times(r[302]);
-            r[325] = t142;
-            let t143 = r[300].times(r[306]);
-            r[326] = t143;
-            r[165] = r[299].times(t142).sub_product(r[305], t143);
-            let t145 = r[301].times(r[232]);
-            r[327] = t145;
-            let t146 = r[303].times(r[237]);
-            r[328] = t146;
-            r[166] = r[299].times(t145).sub_product(r[305], t146);
-            r[167] = r[298].times(r[304]);
-            r[168] = r[309].times(r[320]).negated();
-            let t150 = r[258].times(r[315]);
-            r[329] = t150;
-            let t151 = r[274].times(r[317]).sub_product(r[280], r[319]);
-            r[330] = t151;
-            r[169] = r[321].times(t151).sub_product(r[310], t150);
-            let t153 = r[312].times(r[263]);
-            r[331] = t153;
-            let t154 = r[313].times(r[267]).sub_product(r[314], r[271]);
-            r[332] = t154;
-            let t155 = r[311].times(t153).sub_product(r[316], t154);
-            r[333] = t155;
-            let t156 = r[259].times(t153).add_product(r[275], t154);
-            r[334] = t156;
-            let t157 = r[280].times(t154);
-            r[335] = t157;
-            r[170] = r[321]
-                .times(t156)
-                .sub_product(r[310], t155)
-                .sub_product(r[323], t157);
-            let t159 = r[241].times(r[233]);
-            r[336] = t159;
-            let t160 = r[288].negated().add_product(r[241], r[238]);
-            r[337] = t160;
-            r[171] = r[299].times(t159).negated().sub_product(r[305], t160);
-            let t162 = r[303].times(r[232]);
-            r[338] = t162;
-            let t163 = r[301].times(r[237]);
-            r[339] = t163;
-            r[172] = r[299].times(t162).negated().sub_product(r[305], t163);
-            r[173] = r[298].times(r[308]).negated();
-            r[174] = r[285].times(r[322]).sub_product(r[253], r[324]);
-            r[175] = r[310].times(t151).add_product(r[321], t150);
-            let t168 = r[311].times(t154).add_product(r[316], t153);
-            r[340] = t168;
-            let t169 = r[259].times(t154).sub_product(r[275], t153);
-            r[341] = t169;
-            let t170 = r[280].times(t153);
-            r[342] = t170;
-            r[176] = r[310]
-                .times(t168)
-                .sub_product(r[321], t169)
-                .sub_product(r[323], t170);
-            let t172 = r[9].times(r[247]);
-            r[343] = t172;
-            let t173 = r[3].times(r[247]);
-            r[344] = t173;
-            let t174 = r[8].times(r[243]);
-            r[345] = t174;
-            let t175 = r[301]
-                .times(t174)
-                .add_product(r[303], r[248])
-                .add_product(r[307], r[237]);
-            r[346] = t175;
-            let t176 = r[10].times(r[309]);
-            r[347] = t176;
-            let t177 = r[4].times(r[285]);
-            r[348] = t177;
-            let t178 = r[4].times(r[253]);
-            r[349] = t178;
-            r[71] = t172
-                .times(r[304])
-                .add_product(t173, r[308])
-                .add_product(t176, r[320])
-                .add_product(t177, r[322])
-                .sub_product(r[225], t175)
-                .sub_product(t178, r[324]);
+            let t164 = r[58].sub_product(r[0], r[97]);
+            let t165 = t164.scaled(L::splat(0.5));
+            r[281] = t165;
+            let t166 = r[59].sub_product(r[0], r[98]);
+            let t167 = t166.scaled(L::splat(0.5));
+            r[282] = t167;
+            let t168 = r[171]
+                .times(r[280])
+                .add_product(r[172], t165)
+                .add_product(r[173], t167);
+            let t169 = r[173]
+                .times(t165)
+                .add_product(r[170], r[280])
+                .sub_product(r[172], t167);
+            let t170 = r[171]
+                .times(t167)
+                .add_product(r[170], t165)
+                .sub_product(r[173], r[280]);
+            let t171 = r[172]
+                .times(r[280])
+                .add_product(r[170], t167)
+                .sub_product(r[171], t165);
+            let t172 = t168
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t171, L::splat(0.9692765113974232))
+                .add_scaled(t169, L::splat(-0.3686818632309217))
+                .add_scaled(t170, L::splat(-0.28543111992071357));
+            r[283] = t172;
+            let t173 = t169
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t171, L::splat(0.3686818632309217))
+                .add_scaled(t170, L::splat(0.7056491575817642))
+                .add_scaled(t168, L::splat(0.28543111992071357));
+            r[284] = t173;
+            let t174 = t170
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t168, L::splat(0.9692765113974232))
+                .add_scaled(t169, L::splat(-0.28543111992071357))
+                .add_scaled(t171, L::splat(-0.7056491575817642));
+            r[285] = t174;
+            let t175 = r[188]
+                .times(r[274])
+                .add_product(r[183], r[279])
+                .add_product(t172, r[178])
+                .add_product(t173, r[182])
+                .add_product(t174, r[185])
+                .sub_product(r[179], r[277]);
+            r[286] = t175;
+            let t176 = t171
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(t170, L::splat(0.9692765113974232))
+                .add_scaled(t169, L::splat(-0.7056491575817642))
+                .add_scaled(t168, L::splat(-0.3686818632309217));
+            r[287] = t176;
+            let t177 = r[183]
+                .times(r[274])
+                .add_product(t173, r[178])
+                .sub_product(r[188], r[279])
+                .sub_product(r[174], r[277])
+                .sub_product(t176, r[185])
+                .sub_product(t172, r[182]);
+            r[288] = t177;
+            let t178 = r[188]
+                .times(r[277])
+                .add_product(r[179], r[274])
+                .add_product(t172, r[185])
+                .sub_product(r[174], r[279])
+                .sub_product(t176, r[182])
+                .sub_product(t174, r[178]);
+            r[289] = t178;
+            r[290] = r[198]
+                .times(r[265])
+                .add_product(r[189], r[268])
+                .add_product(r[193], r[270])
+                .add_product(t175, r[187])
+                .add_product(t177, r[192])
+                .sub_product(t178, r[195]);
+            let t180 = r[179]
+                .times(r[279])
+                .add_product(r[183], r[277])
+                .add_product(r[174], r[274])
+                .add_product(t173, r[185])
+                .add_product(t176, r[178])
+                .sub_product(t174, r[182]);
+            r[291] = t180;
+            r[292] = r[193]
+                .times(r[265])
+                .add_product(t177, r[187])
+                .sub_product(r[198], r[270])
+                .sub_product(r[186], r[268])
+                .sub_product(t180, r[195])
+                .sub_product(t175, r[192]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t180 = r[300].times(r[345]);
-            r[350] = t180;
-            r[177] = r[225]
-                .times(t180)
-                .sub_product(r[343], r[325])
-                .sub_product(r[344], r[326]);
-            let t182 = r[303].times(r[243]);
-            r[351] = t182;
-            r[178] = r[225]
-                .times(t182)
-                .sub_product(r[343], r[327])
-                .sub_product(r[344], r[328]);
-            r[179] = r[247].times(r[308]).negated();
-            r[180] = r[174].negated();
-            r[181] = r[347].times(r[329]).negated().sub_product(r[348], r[330]);
-            r[182] = r[349]
-                .times(r[335])
-                .sub_product(r[347], r[333])
-                .sub_product(r[348], r[334]);
-            let t188 = r[287].add_product(r[241], r[248]);
-            r[352] = t188;
-            r[183] = r[343]
-                .times(r[336])
-                .add_product(r[225], t188)
-                .sub_product(r[344], r[337]);
-            let t190 = r[301].times(r[243]);
-            r[353] = t190;
-            r[184] = r[343]
-                .times(r[338])
-                .add_product(r[225], t190)
-                .sub_product(r[344], r[339]);
-            r[185] = r[247].times(r[304]).negated();
-            r[186] = r[168];
-            r[187] = r[347].times(r[330]).sub_product(r[348], r[329]);
-            r[188] = r[347]
-                .times(r[340])
-                .add_product(r[348], r[341])
-                .add_product(r[349], r[342]);
-            r[354] = r[73].sub_product(r[0], r[109]);
-            let t197 = r[74].sub_product(r[0], r[110]);
-            r[355] = t197;
-            r[356] = r[2].times(t197);
-            r[357] = r[8].times(t197);
-            r[358] = r[80].sub_product(r[0], r[116]);
-            let t201 = r[75].sub_product(r[0], r[111]);
-            r[359] = t201;
-            r[360] = r[3].times(t201);
-            r[361] = r[9].times(t201);
-            r[362] = r[81].sub_product(r[0], r[117]);
-            let t205 = r[78].sub_product(r[0], r[114]);
-            r[363] = t205;
-            let t206 = r[6].times(t205);
-            r[364] = t206;
-            let t207 = r[12].times(t205);
-            r[365] = t207;
-            r[366] = r[264].times(t206).add_product(r[276], t207);
-            let t209 = r[84].sub_product(r[0], r[120]);
-            r[367] = t209;
-            r[368] = r[268]
-                .times(t206)
-                .sub_product(r[277], t207)
-                .sub_product(t209, r[271]);
-            r[369] = r[272]
-                .times(t206)
-                .add_product(t209, r[267])
-                .sub_product(r[278], t207);
-            let t212 = r[77].sub_product(r[0], r[113]);
-            r[370] = t212;
-            let t213 = r[5].times(t212);
-            r[371] = t213;
-            let t214 = r[11].times(t212);
-            r[372] = t214;
-            r[373] = r[311].times(t213).add_product(r[259], t214);
-            let t216 = r[83].sub_product(r[0], r[119]);
-            r[374] = t216;
-            r[375] = r[316]
-                .times(t213)
-                .sub_product(r[275], t214)
-                .sub_product(t216, r[280]);
-            r[376] = r[318]
-                .times(t213)
-                .add_product(t216, r[274])
-                .sub_product(r[281], t214);
+            r[293] = r[198]
+                .times(r[268])
+                .add_product(r[286], r[195])
+                .add_product(r[289], r[187])
+                .sub_product(r[189], r[265])
+                .sub_product(r[186], r[270])
+                .sub_product(r[291], r[192]);
+            let t183 = r[71].sub_product(r[0], r[110]);
+            r[294] = t183;
+            let t184 = r[72].sub_product(r[0], r[111]);
+            r[295] = t184;
+            let t185 = r[225].times(t183).add_product(r[221], t184);
+            r[296] = t185;
+            let t186 = t185.times(r[222]);
+            r[297] = t186;
+            let t187 = r[70].sub_product(r[0], r[109]);
+            r[298] = t187;
+            let t188 = r[225].times(t187);
+            r[299] = t188;
+            let t189 = t188.times(r[222]);
+            r[300] = t189;
+            let t190 = r[221].times(t187);
+            r[301] = t190;
+            let t191 = t190.times(r[222]);
+            r[302] = t191;
+            let t192 = r[68].sub_product(r[0], r[107]);
+            r[303] = t192;
+            let t193 = r[69].sub_product(r[0], r[108]);
+            r[304] = t193;
+            let t194 = r[215].times(t192).add_product(r[211], t193);
+            r[305] = t194;
+            let t195 = t194.times(r[212]);
+            r[306] = t195;
+            let t196 = r[67].sub_product(r[0], r[106]);
+            r[307] = t196;
+            let t197 = r[215].times(t196);
+            r[308] = t197;
+            let t198 = t197.times(r[212]);
+            r[309] = t198;
+            let t199 = r[211].times(t196);
+            r[310] = t199;
+            let t200 = t199.times(r[212]);
+            r[311] = t200;
+            let t201 = r[66].sub_product(r[0], r[105]);
+            r[312] = t201;
+            let t202 = r[206].times(t201);
+            r[313] = t202;
+            let t203 = t202.times(r[207]);
+            let t204 = r[65].sub_product(r[0], r[104]);
+            r[314] = t204;
+            let t205 = r[206].times(t204);
+            r[315] = t205;
+            let t206 = t205.times(r[207]);
+            let t207 = t203
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t206, L::splat(0.28543111992071357));
+            r[316] = t207;
+            let t208 = t203
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t206, L::splat(0.7056491575817642));
+            r[317] = t208;
+            let t209 = t206
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t203, L::splat(-0.28543111992071357));
+            r[318] = t209;
+            let t210 = r[219]
+                .times(t195)
+                .add_product(t207, r[209])
+                .add_product(t208, r[213])
+                .add_product(t209, r[216])
+                .sub_product(r[210], t198)
+                .sub_product(r[214], t200);
+            r[319] = t210;
+            let t211 = t206
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t203, L::splat(-0.7056491575817642));
+            r[320] = t211;
+            let t212 = r[214]
+                .times(t195)
+                .add_product(r[219], t200)
+                .add_product(r[208], t198)
+                .add_product(t211, r[216])
+                .add_product(t208, r[209])
+                .sub_product(t207, r[213]);
+            r[321] = t212;
+            let t213 = r[219]
+                .times(t198)
+                .add_product(r[210], t195)
+                .add_product(t209, r[209])
+                .sub_product(r[208], t200)
+                .sub_product(t211, r[213])
+                .sub_product(t207, r[216]);
+            r[322] = t213;
+            r[323] = r[248]
+                .times(t186)
+                .add_product(r[220], t189)
+                .add_product(r[224], t191)
+                .sub_product(t210, r[218])
+                .sub_product(t212, r[223])
+                .sub_product(t213, r[226]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t219 = r[76].sub_product(r[0], r[112]);
-            r[377] = t219;
-            let t220 = r[4].times(t219);
-            r[378] = t220;
-            let t221 = r[10].times(t219);
-            r[379] = t221;
-            let t222 = r[310].times(t220).add_product(r[347], t221);
-            r[380] = t222;
-            let t223 = r[82].sub_product(r[0], r[118]);
-            r[381] = t223;
-            let t224 = r[321]
-                .times(t220)
-                .sub_product(r[348], t221)
-                .sub_product(t223, r[253]);
-            r[382] = t224;
-            let t225 = r[323]
-                .times(t220)
-                .add_product(t223, r[285])
-                .sub_product(r[349], t221);
-            r[383] = t225;
-            r[64] = r[94]
-                .add_product(r[303], r[357])
-                .add_product(r[361], r[308])
-                .add_product(r[313], r[368])
-                .add_product(r[317], r[375])
-                .add_product(r[322], t224)
-                .sub_product(r[1], r[354])
-                .sub_product(r[301], r[356])
-                .sub_product(r[358], r[307])
-                .sub_product(r[360], r[304])
-                .sub_product(r[362], r[346])
-                .sub_product(r[0], r[130])
-                .sub_product(r[312], r[366])
-                .sub_product(r[314], r[369])
-                .sub_product(r[315], r[373])
-                .sub_product(r[319], r[376])
-                .sub_product(r[320], t222)
-                .sub_product(r[324], t225);
-            r[189] = r[354]
-                .add_product(r[300], r[356])
-                .add_product(r[360], r[325])
-                .add_product(r[362], r[350])
-                .sub_product(r[361], r[326]);
-            r[190] = r[355]
-                .times(r[301])
-                .add_product(r[360], r[327])
-                .add_product(r[362], r[351])
-                .sub_product(r[361], r[328]);
-            r[191] = r[359].times(r[304]);
-            let t230 = t219.times(r[310]).add_product(r[309], t220);
-            r[351] = t230;
-            let t231 = t219.times(r[321]).sub_product(r[285], t221);
-            r[328] = t231;
-            let t232 = t219.times(r[323]).sub_product(r[253], t221);
-            r[327] = t232;
-            r[192] = r[320]
-                .times(t230)
-                .add_product(r[324], t232)
-                .sub_product(r[322], t231);
-            let t234 = r[370].times(r[311]).add_product(r[258], r[371]);
-            r[350] = t234;
-            let t235 = r[370].times(r[316]).sub_product(r[274], r[372]);
-            r[326] = t235;
-            let t236 = r[370].times(r[318]).sub_product(r[280], r[372]);
-            r[325] = t236;
-            r[193] = r[315]
-                .times(t234)
-                .add_product(r[319], t236)
-                .add_product(t222, r[329])
-                .sub_product(r[317], t235)
-                .sub_product(t224, r[330]);
-            r[384] = r[363].times(r[264]).add_product(r[263], r[364]);
-            r[385] = r[363].times(r[268]).sub_product(r[267], r[365]);
+            r[40] = r[247]
+                .times(r[256])
+                .add_product(r[293], r[205])
+                .add_product(r[7], r[323])
+                .sub_product(r[199], r[259])
+                .sub_product(r[203], r[261])
+                .sub_product(r[290], r[197])
+                .sub_product(r[292], r[202]);
+            let t216 = r[313]
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(r[315], L::splat(0.28543111992071357));
+            let t217 = r[313]
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(r[315], L::splat(0.7056491575817642));
+            r[324] = t217;
+            let t218 = r[315]
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(r[313], L::splat(-0.28543111992071357));
+            r[325] = t218;
+            let t219 = r[306]
+                .times(r[231])
+                .add_product(r[209], t216)
+                .add_product(r[213], t217)
+                .add_product(r[216], t218)
+                .sub_product(r[309], r[228])
+                .sub_product(r[311], r[229]);
+            r[326] = t219;
+            let t220 = r[315]
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(r[313], L::splat(-0.7056491575817642));
+            r[327] = t220;
+            let t221 = r[306]
+                .times(r[229])
+                .add_product(r[311], r[231])
+                .add_product(r[216], t220)
+                .add_product(r[209], t217)
+                .sub_product(r[309], r[227])
+                .sub_product(r[213], t216);
+            r[328] = t221;
+            let t222 = r[309]
+                .times(r[231])
+                .add_product(r[306], r[228])
+                .add_product(r[311], r[227])
+                .add_product(r[209], t218)
+                .sub_product(r[213], t220)
+                .sub_product(r[216], t216);
+            r[231] = t222;
+            let t223 = r[297]
+                .times(r[249])
+                .add_product(r[300], r[232])
+                .add_product(r[302], r[233])
+                .sub_product(r[218], t219)
+                .sub_product(r[223], t221)
+                .sub_product(r[226], t222);
+            r[149] = r[7].times(t223).negated();
+            let t225 = r[305]
+                .times(r[219])
+                .add_product(r[211], r[317])
+                .add_product(r[215], r[318])
+                .sub_product(r[308], r[210])
+                .sub_product(r[310], r[214])
+                .sub_product(r[177], r[316]);
+            r[329] = t225;
+            let t226 = r[305]
+                .times(r[214])
+                .add_product(r[310], r[219])
+                .add_product(r[308], r[208])
+                .add_product(r[215], r[320])
+                .sub_product(r[211], r[316])
+                .sub_product(r[177], r[317]);
+            r[330] = t226;
+            let t227 = r[308]
+                .times(r[219])
+                .add_product(r[305], r[210])
+                .sub_product(r[310], r[208])
+                .sub_product(r[211], r[320])
+                .sub_product(r[215], r[316])
+                .sub_product(r[177], r[318]);
+            r[331] = t227;
+            r[332] = r[297]
+                .times(r[250])
+                .add_product(r[300], r[235])
+                .add_product(r[302], r[236])
+                .sub_product(r[218], t225)
+                .sub_product(r[223], t226)
+                .sub_product(r[226], t227);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t240 = r[363].times(r[272]).sub_product(r[271], r[365]);
-            r[386] = t240;
-            r[194] = r[312]
-                .times(r[384])
-                .add_product(r[314], t240)
-                .add_product(r[373], r[331])
-                .add_product(r[380], r[333])
-                .add_product(r[383], r[335])
-                .sub_product(r[313], r[385])
-                .sub_product(r[375], r[332])
-                .sub_product(r[382], r[334]);
-            let t242 = r[241]
-                .times(r[357])
-                .add_product(r[360], r[336])
-                .add_product(r[361], r[337])
-                .sub_product(r[358], r[229])
-                .sub_product(r[362], r[352]);
-            r[201] = t242;
-            r[195] = t242.negated();
-            r[196] = r[362]
-                .times(r[353])
-                .sub_product(r[355], r[303])
-                .sub_product(r[360], r[338])
-                .sub_product(r[361], r[339]);
-            r[197] = r[359].times(r[308]).negated();
-            let t246 = r[377].times(r[347]).add_product(r[309], r[379]);
-            r[353] = t246;
-            let t247 = r[285].times(r[378]).sub_product(r[377], r[348]);
-            r[339] = t247;
-            let t248 = r[253].times(r[378]).sub_product(r[377], r[349]);
-            r[338] = t248;
-            r[198] = r[320]
-                .times(t246)
-                .add_product(r[324], t248)
-                .sub_product(r[322], t247);
-            let t250 = r[370].times(r[259]).add_product(r[258], r[372]);
-            r[352] = t250;
-            let t251 = r[274].times(r[371]).sub_product(r[370], r[275]);
-            r[337] = t251;
-            let t252 = r[280].times(r[371]).sub_product(r[370], r[281]);
-            r[336] = t252;
-            r[199] = r[315]
-                .times(t250)
-                .add_product(r[319], t252)
-                .sub_product(r[317], t251)
-                .sub_product(r[380], r[330])
-                .sub_product(r[382], r[329]);
-            let t254 = r[363].times(r[276]).add_product(r[263], r[365]);
-            r[329] = t254;
-            let t255 = r[267].times(r[364]).sub_product(r[363], r[277]);
-            r[330] = t255;
-            let t256 = r[271].times(r[364]).sub_product(r[363], r[278]);
-            r[335] = t256;
-            r[200] = r[312]
-                .times(t254)
-                .add_product(r[314], t256)
-                .add_product(r[382], r[341])
-                .add_product(r[383], r[342])
-                .sub_product(r[313], t255)
-                .sub_product(r[373], r[332])
-                .sub_product(r[375], r[331])
-                .sub_product(r[380], r[340]);
-            let t258 = r[7].times(r[300]);
-            r[342] = t258;
-            let t259 = r[1].times(r[241]);
-            r[341] = t259;
-            let t260 = r[1].times(r[229]);
-            r[340] = t260;
-            r[331] = t258.times(r[302]).add_product(t259, r[233]);
-            r[332] = t258
-                .times(r[306])
-                .add_product(t260, r[243])
-                .sub_product(t259, r[238]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t263 = r[342]
-                .times(r[345])
-                .sub_product(r[341], r[248])
-                .sub_product(r[340], r[237]);
-            r[334] = t263;
-            let t264 = r[88].sub_product(r[0], r[124]);
-            r[333] = t264;
-            let t265 = r[89].sub_product(r[0], r[125]);
-            r[387] = t265;
-            let t266 = r[90].sub_product(r[0], r[126]);
-            r[388] = t266;
-            let t267 = t264
-                .times(r[264])
-                .add_product(t266, r[272])
-                .sub_product(t265, r[268]);
-            r[389] = t267;
-            let t268 = t264
-                .times(r[276])
-                .add_product(t265, r[277])
-                .sub_product(t266, r[278]);
-            r[390] = t268;
-            let t269 = t265.times(r[271]).add_product(t266, r[267]);
-            r[391] = t269;
-            let t270 = r[311]
-                .times(t267)
-                .add_product(r[318], t269)
-                .sub_product(r[316], t268);
-            r[392] = t270;
-            let t271 = r[259]
-                .times(t267)
-                .add_product(r[275], t268)
-                .sub_product(r[281], t269);
-            r[393] = t271;
-            let t272 = r[280].times(t268).add_product(r[274], t269);
-            r[394] = t272;
-            r[66] = r[95]
-                .add_product(r[358], r[340])
-                .add_product(r[361], r[332])
-                .add_product(t265, r[368])
-                .add_product(t268, r[375])
-                .add_product(t271, r[382])
-                .sub_product(r[7], r[354])
-                .sub_product(r[342], r[356])
-                .sub_product(r[341], r[357])
-                .sub_product(r[360], r[331])
-                .sub_product(r[362], t263)
-                .sub_product(r[0], r[131])
-                .sub_product(t264, r[366])
-                .sub_product(t266, r[369])
-                .sub_product(t267, r[373])
-                .sub_product(t269, r[376])
-                .sub_product(t270, r[380])
-                .sub_product(t272, r[383]);
-            let t274 = r[342].times(r[232]);
-            let t275 = r[341].times(r[237]);
-            let t276 = r[341].times(r[243]);
-            r[202] = r[355]
-                .times(r[342])
-                .add_product(r[360], t274)
-                .add_product(r[361], t275)
-                .sub_product(r[362], t276);
-            r[203] = r[359].times(r[331]);
-            r[204] = t270
-                .times(r[351])
-                .add_product(t272, r[327])
-                .sub_product(t271, r[328]);
-            let t280 = r[258].times(t267);
-            r[354] = t280;
-            let t281 = r[274].times(t268).sub_product(r[280], t269);
-            r[395] = t281;
-            r[205] = t267
-                .times(r[350])
-                .add_product(t269, r[325])
-                .add_product(r[380], t280)
-                .sub_product(t268, r[326])
-                .sub_product(r[382], t281);
-            r[396] = t264.times(r[263]);
-            r[397] = t265.times(r[267]).sub_product(t266, r[271]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t285 = r[311].times(r[396]).sub_product(r[316], r[397]);
-            let t286 = r[259].times(r[396]).add_product(r[275], r[397]);
-            let t287 = r[280].times(r[397]);
-            r[206] = r[333]
-                .times(r[384])
-                .add_product(r[388], r[386])
-                .add_product(r[373], r[396])
-                .add_product(r[380], t285)
-                .add_product(r[383], t287)
-                .sub_product(r[387], r[385])
-                .sub_product(r[375], r[397])
-                .sub_product(r[382], t286);
-            r[207] = r[189];
-            let t290 = r[341].times(r[232]);
-            let t291 = r[342].times(r[237]);
-            let t292 = r[342].times(r[243]);
-            r[208] = r[355]
-                .times(r[341])
-                .add_product(r[360], t290)
-                .add_product(r[362], t292)
-                .sub_product(r[361], t291);
-            r[209] = r[359].times(r[332]).negated();
-            r[210] = r[392]
-                .times(r[353])
-                .add_product(r[394], r[338])
-                .sub_product(r[393], r[339]);
-            r[211] = r[389]
-                .times(r[352])
-                .add_product(r[391], r[336])
-                .sub_product(r[390], r[337])
-                .sub_product(r[380], r[395])
-                .sub_product(r[382], r[354]);
-            let t297 = r[311].times(r[397]).add_product(r[316], r[396]);
-            let t298 = r[259].times(r[397]).sub_product(r[275], r[396]);
-            let t299 = r[280].times(r[396]);
-            r[212] = r[333]
-                .times(r[329])
-                .add_product(r[388], r[335])
-                .add_product(r[382], t298)
-                .add_product(r[383], t299)
-                .sub_product(r[387], r[330])
-                .sub_product(r[373], r[397])
-                .sub_product(r[375], r[396])
-                .sub_product(r[380], t297);
-            let t301 = r[311]
+            r[150] = r[7].times(r[332]).negated();
+            let t230 = r[296]
+                .times(r[248])
+                .add_product(r[299], r[220])
+                .add_product(r[301], r[224])
+                .add_product(r[177], r[319])
+                .sub_product(r[221], r[321])
+                .sub_product(r[225], r[322]);
+            r[151] = r[7].times(t230).negated();
+            let t232 = r[188]
                 .times(r[273])
-                .add_product(r[318], r[282])
-                .sub_product(r[316], r[279]);
-            r[396] = t301;
-            r[62] = r[96]
-                .minus(r[79])
-                .add_product(r[0], r[115])
-                .add_product(r[362], r[249])
-                .add_product(r[265], r[368])
-                .add_product(r[279], r[375])
-                .add_product(r[283], r[382])
-                .sub_product(r[229], r[357])
-                .sub_product(r[358], r[241])
-                .sub_product(r[360], r[234])
-                .sub_product(r[361], r[244])
-                .sub_product(r[0], r[132])
-                .sub_product(r[260], r[366])
-                .sub_product(r[269], r[369])
-                .sub_product(r[273], r[373])
-                .sub_product(r[282], r[376])
-                .sub_product(t301, r[380])
-                .sub_product(r[286], r[383]);
+                .add_product(r[183], r[278])
+                .add_product(r[180], r[284])
+                .add_product(r[184], r[285])
+                .sub_product(r[179], r[276])
+                .sub_product(r[283], r[177]);
+            let t233 = r[183]
+                .times(r[273])
+                .sub_product(r[188], r[278])
+                .sub_product(r[174], r[276])
+                .sub_product(r[184], r[287])
+                .sub_product(r[180], r[283])
+                .sub_product(r[284], r[177]);
+            r[332] = t233;
+            let t234 = r[188]
+                .times(r[276])
+                .add_product(r[179], r[273])
+                .add_product(r[184], r[283])
+                .add_product(r[285], r[177])
+                .sub_product(r[174], r[278])
+                .sub_product(r[180], r[287]);
+            r[333] = t234;
+            let t235 = r[265]
+                .times(r[241])
+                .add_product(r[268], r[238])
+                .add_product(r[270], r[239])
+                .add_product(r[187], t232)
+                .add_product(r[192], t233)
+                .sub_product(r[195], t234);
+            r[334] = t235;
+            let t236 = r[179]
+                .times(r[278])
+                .add_product(r[183], r[276])
+                .add_product(r[174], r[273])
+                .add_product(r[184], r[284])
+                .sub_product(r[180], r[285])
+                .sub_product(r[287], r[177]);
+            r[335] = t236;
+            let t237 = r[265]
+                .times(r[239])
+                .add_product(r[268], r[237])
+                .add_product(r[187], t233)
+                .sub_product(r[270], r[241])
+                .sub_product(r[195], t236)
+                .sub_product(r[192], t232);
+            r[336] = t237;
+            let t238 = r[268]
+                .times(r[241])
+                .add_product(r[270], r[237])
+                .add_product(r[195], t232)
+                .add_product(r[187], t234)
+                .sub_product(r[265], r[238])
+                .sub_product(r[192], t236);
+            r[241] = t238;
+            r[152] = r[259]
+                .times(r[242])
+                .add_product(r[261], r[243])
+                .add_product(r[197], t235)
+                .add_product(r[202], t237)
+                .sub_product(r[256], r[251])
+                .sub_product(r[205], t238);
+            r[337] = r[264]
+                .times(r[198])
+                .add_product(r[267], r[189])
+                .add_product(r[269], r[193])
+                .add_product(r[190], r[288])
+                .sub_product(r[177], r[286])
+                .sub_product(r[194], r[289]);
+            r[338] = r[264]
+                .times(r[193])
+                .sub_product(r[269], r[198])
+                .sub_product(r[267], r[186])
+                .sub_product(r[194], r[291])
+                .sub_product(r[190], r[286])
+                .sub_product(r[177], r[288]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            r[213] = r[361].times(r[287]).sub_product(r[362], r[288]);
-            r[214] = r[359].times(r[234]);
-            r[215] = r[396]
-                .times(r[351])
-                .add_product(r[286], r[327])
-                .sub_product(r[283], r[328]);
-            r[216] = r[273]
-                .times(r[350])
-                .add_product(r[282], r[325])
-                .add_product(r[380], r[295])
-                .sub_product(r[279], r[326])
-                .sub_product(r[382], r[289]);
-            let t307 = r[311].times(r[290]).sub_product(r[316], r[291]);
-            r[217] = r[260]
-                .times(r[384])
-                .add_product(r[269], r[386])
-                .add_product(r[373], r[290])
-                .add_product(r[380], t307)
-                .add_product(r[383], r[293])
-                .sub_product(r[265], r[385])
-                .sub_product(r[375], r[291])
-                .sub_product(r[382], r[292]);
-            r[218] = r[355].times(r[229]).add_product(r[360], r[294]);
-            r[219] = r[359].times(r[244]);
-            r[220] = r[396]
-                .times(r[353])
-                .add_product(r[286], r[338])
-                .sub_product(r[283], r[339]);
-            r[221] = r[273]
-                .times(r[352])
-                .add_product(r[282], r[336])
-                .sub_product(r[279], r[337])
-                .sub_product(r[380], r[289])
-                .sub_product(r[382], r[295]);
-            let t313 = r[311].times(r[291]).add_product(r[316], r[290]);
-            r[222] = r[260]
-                .times(r[329])
-                .add_product(r[269], r[335])
-                .add_product(r[382], r[296])
-                .add_product(r[383], r[297])
-                .sub_product(r[265], r[330])
-                .sub_product(r[373], r[291])
-                .sub_product(r[375], r[290])
-                .sub_product(r[380], t313);
+            let t242 = r[267]
+                .times(r[198])
+                .add_product(r[194], r[286])
+                .sub_product(r[264], r[189])
+                .sub_product(r[269], r[186])
+                .sub_product(r[190], r[291])
+                .sub_product(r[177], r[289]);
+            r[339] = t242;
+            r[153] = r[259]
+                .times(r[245])
+                .add_product(r[261], r[246])
+                .add_product(r[197], r[337])
+                .add_product(r[202], r[338])
+                .sub_product(r[256], r[252])
+                .sub_product(r[205], t242);
+            r[154] = r[258]
+                .times(r[199])
+                .add_product(r[260], r[203])
+                .add_product(r[200], r[292])
+                .sub_product(r[255], r[247])
+                .sub_product(r[177], r[290])
+                .sub_product(r[204], r[293]);
+            r[155] = r[323].negated();
+            let t246 = r[189]
+                .times(r[270])
+                .sub_product(r[193], r[268])
+                .sub_product(r[186], r[265])
+                .sub_product(r[288], r[195])
+                .sub_product(r[289], r[192])
+                .sub_product(r[291], r[187]);
+            r[323] = t246;
+            let t247 = r[210]
+                .times(r[311])
+                .add_product(r[208], r[306])
+                .add_product(r[317], r[216])
+                .sub_product(r[214], r[309])
+                .sub_product(r[318], r[213])
+                .sub_product(r[320], r[209]);
+            r[340] = t247;
+            let t248 = r[220]
+                .times(r[302])
+                .add_product(r[217], r[297])
+                .add_product(r[321], r[226])
+                .add_product(t247, r[218])
+                .sub_product(r[224], r[300])
+                .sub_product(r[322], r[223]);
+            r[162] = t248;
+            r[37] = r[199]
+                .times(r[261])
+                .add_product(t246, r[197])
+                .sub_product(r[203], r[259])
+                .sub_product(r[196], r[256])
+                .sub_product(r[292], r[205])
+                .sub_product(r[293], r[202])
+                .sub_product(r[7], t248);
+            let t250 = r[311]
+                .times(r[228])
+                .add_product(r[216], r[324])
+                .sub_product(r[309], r[229])
+                .sub_product(r[306], r[227])
+                .sub_product(r[213], r[325])
+                .sub_product(r[209], r[327]);
+            r[327] = t250;
+            let t251 = r[302]
+                .times(r[232])
+                .add_product(r[226], r[328])
+                .add_product(r[218], t250)
+                .sub_product(r[300], r[233])
+                .sub_product(r[297], r[230])
+                .sub_product(r[223], r[231]);
+            r[156] = r[7].times(t251);
+            let t253 = r[310]
+                .times(r[210])
+                .add_product(r[305], r[208])
+                .add_product(r[215], r[317])
+                .add_product(r[177], r[320])
+                .sub_product(r[308], r[214])
+                .sub_product(r[211], r[318]);
+            r[231] = t253;
+            r[331] = r[302]
+                .times(r[235])
+                .add_product(r[226], r[330])
+                .add_product(r[218], t253)
+                .sub_product(r[300], r[236])
+                .sub_product(r[297], r[234])
+                .sub_product(r[223], r[331]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[157] = r[7].times(r[331]);
+            let t256 = r[301]
+                .times(r[220])
+                .add_product(r[296], r[217])
+                .add_product(r[225], r[321])
+                .sub_product(r[299], r[224])
+                .sub_product(r[221], r[322])
+                .sub_product(r[177], r[340]);
+            r[158] = r[7].times(t256);
+            let t258 = r[270]
+                .times(r[238])
+                .add_product(r[265], r[237])
+                .sub_product(r[268], r[239])
+                .sub_product(r[195], r[332])
+                .sub_product(r[192], r[333])
+                .sub_product(r[187], r[335]);
+            r[335] = t258;
+            r[159] = r[259]
+                .times(r[243])
+                .add_product(r[205], r[336])
+                .add_product(r[202], r[241])
+                .sub_product(r[261], r[242])
+                .sub_product(r[256], r[240])
+                .sub_product(r[197], t258);
+            let t260 = r[269]
+                .times(r[189])
+                .add_product(r[177], r[291])
+                .sub_product(r[267], r[193])
+                .sub_product(r[264], r[186])
+                .sub_product(r[194], r[288])
+                .sub_product(r[190], r[289]);
+            r[241] = t260;
+            r[160] = r[259]
+                .times(r[246])
+                .add_product(r[205], r[338])
+                .add_product(r[202], r[339])
+                .sub_product(r[261], r[245])
+                .sub_product(r[256], r[244])
+                .sub_product(r[197], t260);
+            r[161] = r[258]
+                .times(r[203])
+                .add_product(r[255], r[196])
+                .add_product(r[204], r[292])
+                .add_product(r[200], r[293])
+                .add_product(r[177], r[323])
+                .sub_product(r[260], r[199]);
+            let t263 = r[224]
+                .times(r[297])
+                .add_product(r[217], r[300])
+                .add_product(r[321], r[218])
+                .sub_product(r[248], r[302])
+                .sub_product(r[340], r[226])
+                .sub_product(r[319], r[223]);
+            r[169] = t263;
+            r[41] = r[203]
+                .times(r[256])
+                .add_product(r[247], r[261])
+                .add_product(r[323], r[205])
+                .add_product(r[292], r[197])
+                .sub_product(r[196], r[259])
+                .sub_product(r[290], r[202])
+                .sub_product(r[7], t263);
+            let t265 = r[297]
+                .times(r[233])
+                .add_product(r[218], r[328])
+                .sub_product(r[302], r[249])
+                .sub_product(r[300], r[230])
+                .sub_product(r[226], r[327])
+                .sub_product(r[223], r[326]);
+            r[163] = r[7].times(t265);
+            r[330] = r[297]
+                .times(r[236])
+                .add_product(r[218], r[330])
+                .sub_product(r[302], r[250])
+                .sub_product(r[300], r[234])
+                .sub_product(r[226], r[231])
+                .sub_product(r[223], r[329]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[164] = r[7].times(r[330]);
+            let t269 = r[296]
+                .times(r[224])
+                .add_product(r[299], r[217])
+                .sub_product(r[301], r[248])
+                .sub_product(r[225], r[340])
+                .sub_product(r[221], r[319])
+                .sub_product(r[177], r[321]);
+            r[165] = r[7].times(t269);
+            r[166] = r[202]
+                .times(r[334])
+                .sub_product(r[256], r[243])
+                .sub_product(r[261], r[251])
+                .sub_product(r[259], r[240])
+                .sub_product(r[205], r[335])
+                .sub_product(r[197], r[336]);
+            r[167] = r[202]
+                .times(r[337])
+                .sub_product(r[256], r[246])
+                .sub_product(r[261], r[252])
+                .sub_product(r[259], r[244])
+                .sub_product(r[205], r[241])
+                .sub_product(r[197], r[338]);
+            r[168] = r[258]
+                .times(r[196])
+                .add_product(r[200], r[290])
+                .add_product(r[177], r[292])
+                .sub_product(r[255], r[203])
+                .sub_product(r[260], r[247])
+                .sub_product(r[204], r[323]);
         },
     );
 }
 
-/// The right side of a path's Taylor coefficient 1. 422 complex operations.
+/// The right side of a path's Taylor coefficient 1. 558 complex operations.
 #[inline(always)]
 fn taylor_1<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
     part(
         r,
         #[inline(always)]
         |r| {
-            let t315 = r[137].plus(r[137]);
-            r[297] = t315;
-            let t316 = r[138].times(r[224]).add_product(r[223], t315);
-            r[296] = t316;
-            r[290] = r[9].times(t316);
-            let t318 = r[133].plus(r[133]);
-            r[291] = t318;
-            let t319 = r[134].times(r[228]).add_product(r[227], t318);
-            r[335] = t319;
-            let t320 = r[233].times(t319);
-            r[330] = t320;
-            let t321 = r[135].times(r[242]);
-            r[329] = t321;
-            let t322 = r[230].times(t321);
-            let t323 = t322.add_product(r[136], r[231]);
-            r[231] = t323;
-            let t324 = r[8].times(t323);
-            r[295] = t324;
-            r[289] = t320.add_product(r[229], t324);
-            r[336] = r[3].times(t316);
-            let t327 = r[238].times(t319);
-            r[337] = t327;
-            let t328 = t322.sub_product(r[136], r[236]);
-            r[236] = t328;
-            let t329 = r[2].times(t328);
-            r[352] = t329;
-            let t330 = r[133].times(r[228]);
-            r[228] = t330;
-            let t331 = r[227].times(t330);
-            r[338] = t331;
-            let t332 = t331.sub_product(r[134], r[240]);
-            r[240] = t332;
-            let t333 = r[135].plus(r[135]);
-            r[339] = t333;
-            let t334 = r[136].times(r[242]).add_product(r[230], t333);
-            r[242] = t334;
-            let t335 = r[243].times(t332).sub_product(r[241], t334);
-            r[353] = t335;
-            r[294] = t327.minus(t335).sub_product(r[229], t329);
-            let t337 = r[137].times(r[224]);
-            r[224] = t337;
-            let t338 = r[223].times(t337);
-            r[293] = t338;
-            r[246] = t338.sub_product(r[138], r[246]);
-            let t340 = r[248].times(t319);
-            r[292] = t340;
-            let t341 = r[2].times(t334);
-            r[386] = t341;
-            let t342 = r[237].times(t332).add_product(r[241], t328);
-            r[385] = t342;
-            r[384] = t340.plus(t342).add_product(r[229], t341);
-            let t344 = r[139].plus(r[139]);
-            r[325] = t344;
-            r[326] = r[140].times(r[252]).add_product(r[250], t344);
-            let t346 = r[141].times(r[255]);
-            r[350] = t346;
-            let t347 = r[254].times(t346);
-            let t348 = t347.add_product(r[142], r[257]);
-            r[257] = t348;
-            r[327] = r[11].times(t348);
-            let t350 = r[127].times(r[264]);
-            r[328] = t350;
-            let t351 = r[143].times(r[270]);
-            r[351] = t351;
-            let t352 = r[261].times(t351);
-            let t353 = t352.add_product(r[144], r[262]);
-            r[262] = t353;
-            let t354 = r[6].times(t353);
-            r[288] = t354;
-            let t355 = r[128].times(r[268]);
-            r[287] = t355;
-            let t356 = t352.sub_product(r[144], r[266]);
-            r[266] = t356;
-            let t357 = r[12].times(t356);
-            r[397] = t357;
-            let t358 = r[129].times(r[272]);
-            r[354] = t358;
-            let t359 = r[143].plus(r[143]);
-            r[395] = t359;
-            let t360 = r[144].times(r[270]).add_product(r[261], t359);
-            r[270] = t360;
-            let t361 = r[12].times(t360);
-            r[398] = t361;
-            r[399] = t350
-                .plus(t358)
-                .minus(t355)
-                .add_product(r[260], t354)
-                .add_product(r[265], t357)
-                .add_product(r[269], t361);
-            r[256] = t347.sub_product(r[142], r[256]);
+            let t274 = r[99]
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(r[100], L::splat(0.3686818632309217))
+                .add_scaled(r[101], L::splat(0.28543111992071357))
+                .add_scaled(r[102], L::splat(-0.9692765113974232));
+            r[338] = t274;
+            let t275 = r[178].times(t274);
+            r[337] = t275;
+            let t276 = r[82]
+                .scaled(L::splat(0.5104063429137761))
+                .add_scaled(r[83], L::splat(0.709613478691774))
+                .add_scaled(r[84], L::splat(-0.4093161546085233));
+            r[241] = t276;
+            let t277 = r[103].times(r[176]).add_product(r[175], t276);
+            let t278 = t277.scaled(L::splat(0.17145688800792863));
+            r[175] = t278;
+            let t279 = r[4].times(t278);
+            r[176] = t279;
+            let t280 = r[100]
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(r[102], L::splat(0.3686818632309217))
+                .add_scaled(r[101], L::splat(0.7056491575817642))
+                .add_scaled(r[99], L::splat(-0.28543111992071357));
+            r[244] = t280;
+            let t281 = r[182].times(t280);
+            r[252] = t281;
+            let t282 = r[94].times(r[181]);
+            r[246] = t282;
+            let t283 = t282.sub_product(r[180], t278);
+            r[336] = t283;
+            let t284 = r[101]
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(r[100], L::splat(-0.28543111992071357))
+                .add_scaled(r[102], L::splat(-0.7056491575817642))
+                .add_scaled(r[99], L::splat(-0.9692765113974232));
+            r[334] = t284;
+            let t285 = r[185].times(t284);
+            r[335] = t285;
+            let t286 = r[95].times(r[181]);
+            r[240] = t286;
+            let t287 = t286.sub_product(r[184], t278);
+            r[251] = t287;
+            let t288 = t275
+                .minus(t281)
+                .minus(t285)
+                .add_product(r[174], t279)
+                .sub_product(r[179], t283)
+                .sub_product(r[183], t287);
+            r[243] = t288;
+            let t289 = r[5].times(t278);
+            r[330] = t289;
+            let t290 = r[102]
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(r[101], L::splat(0.9692765113974232))
+                .add_scaled(r[99], L::splat(0.3686818632309217))
+                .add_scaled(r[100], L::splat(-0.7056491575817642));
+            r[329] = t290;
+            let t291 = r[185].times(t290);
+            r[231] = t291;
+            let t292 = r[182].times(t274);
+            r[234] = t292;
+            let t293 = r[178].times(t280);
+            r[250] = t293;
+            let t294 = t291
+                .minus(t292)
+                .minus(t293)
+                .add_product(r[188], t287)
+                .sub_product(r[174], t283)
+                .sub_product(r[179], t279);
+            r[236] = t294;
+            let t295 = r[92].times(r[191]);
+            r[328] = t295;
+            let t296 = t295.sub_product(r[190], t278);
+            r[326] = t296;
+            let t297 = r[182].times(t290);
+            r[327] = t297;
+            let t298 = r[185].times(t274);
+            r[230] = t298;
+            let t299 = r[178].times(t284);
+            r[249] = t299;
+            let t300 = t297
+                .plus(t298)
+                .plus(t299)
+                .add_product(r[188], t283)
+                .add_product(r[174], t287)
+                .add_product(r[183], t279);
+            r[233] = t300;
+            let t301 = r[93].times(r[191]);
+            r[339] = t301;
+            let t302 = t301.sub_product(r[194], t278);
+            r[245] = t302;
+            r[242] = r[187]
+                .times(t288)
+                .add_product(r[186], t289)
+                .add_product(r[192], t294)
+                .add_product(r[189], t296)
+                .sub_product(r[195], t300)
+                .sub_product(r[193], t302);
+            r[333] = r[6].times(t278);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t364 = r[5].times(r[256]);
-            r[400] = t364;
-            let t365 = r[127].times(r[276]);
-            r[401] = t365;
-            let t366 = r[12].times(r[262]);
-            r[402] = t366;
-            let t367 = r[128].times(r[277]);
-            r[403] = t367;
-            let t368 = r[6].times(r[266]);
-            r[404] = t368;
-            let t369 = r[129].times(r[278]);
-            r[405] = t369;
-            let t370 = r[6].times(r[270]);
-            r[406] = t370;
-            let t371 = t365
-                .plus(t367)
-                .minus(t369)
-                .add_product(r[260], t366)
-                .sub_product(r[265], t368)
-                .sub_product(r[269], t370);
-            r[407] = t371;
-            let t372 = r[141].plus(r[141]);
-            r[408] = t372;
-            let t373 = r[142].times(r[255]).add_product(r[254], t372);
-            r[255] = t373;
-            let t374 = r[5].times(t373);
-            r[409] = t374;
-            let t375 = r[128]
+            let t305 = r[185].times(r[244]);
+            r[332] = t305;
+            let t306 = r[182].times(r[334]);
+            r[237] = t306;
+            let t307 = r[178].times(r[329]);
+            r[239] = t307;
+            let t308 = t305
+                .plus(t307)
+                .minus(t306)
+                .add_product(r[179], r[251])
+                .add_product(r[188], r[176])
+                .sub_product(r[183], r[336]);
+            r[238] = t308;
+            r[331] = r[195]
+                .times(t308)
+                .add_product(r[198], r[245])
+                .add_product(r[187], r[236])
+                .add_product(r[189], r[330])
+                .sub_product(r[192], r[243])
+                .sub_product(r[186], r[326]);
+            let t310 = r[90].times(r[201]);
+            r[235] = t310;
+            r[232] = t310.sub_product(r[200], r[175]);
+            r[325] = r[192]
+                .times(t308)
+                .add_product(r[198], r[326])
+                .add_product(r[195], r[243])
+                .add_product(r[186], r[245])
+                .add_product(r[187], r[233])
+                .add_product(r[193], r[330]);
+            let t313 = r[91].times(r[201]);
+            r[324] = t313;
+            r[227] = t313.sub_product(r[204], r[175]);
+            let t315 = r[1].times(r[175]);
+            r[229] = t315;
+            let t316 = r[85].times(r[207]);
+            r[228] = t316;
+            let t317 = t316.sub_product(r[206], r[175]);
+            let t318 = t315
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t317, L::splat(-0.9692765113974232));
+            r[341] = t318;
+            let t319 = r[2].times(r[175]);
+            r[342] = t319;
+            let t320 = t317
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t315, L::splat(-0.28543111992071357));
+            r[343] = t320;
+            let t321 = r[86].times(r[212]);
+            r[344] = t321;
+            let t322 = t321.sub_product(r[211], r[175]);
+            r[345] = t322;
+            let t323 = t317
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t315, L::splat(0.9692765113974232));
+            r[346] = t323;
+            let t324 = r[87].times(r[212]);
+            r[347] = t324;
+            let t325 = t324.sub_product(r[215], r[175]);
+            r[348] = t325;
+            r[349] = r[209]
+                .times(t318)
+                .add_product(r[208], t319)
+                .add_product(r[213], t320)
+                .add_product(r[210], t322)
+                .sub_product(r[216], t323)
+                .sub_product(r[214], t325);
+            r[350] = r[3].times(r[175]);
+            let t328 = t317
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(t315, L::splat(0.3686818632309217));
+            r[351] = t328;
+            r[352] = r[216]
+                .times(t328)
+                .add_product(r[219], t325)
+                .add_product(r[209], t320)
+                .add_product(r[210], t319)
+                .sub_product(r[213], t318)
+                .sub_product(r[208], t322);
+            let t330 = r[88].times(r[222]);
+            r[353] = t330;
+            r[354] = t330.sub_product(r[221], r[175]);
+            r[355] = r[213]
+                .times(t328)
+                .add_product(r[219], t322)
+                .add_product(r[216], t318)
+                .add_product(r[208], t325)
+                .add_product(r[209], t323)
+                .add_product(r[214], t319);
+            let t333 = r[89].times(r[222]);
+            r[356] = t333;
+            r[357] = t333.sub_product(r[225], r[175]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t335 = r[218]
+                .times(r[349])
+                .add_product(r[217], r[350])
+                .add_product(r[223], r[352])
+                .add_product(r[220], r[354])
+                .sub_product(r[226], r[355])
+                .sub_product(r[224], r[357]);
+            r[38] = r[197]
+                .times(r[242])
+                .add_product(r[196], r[333])
+                .add_product(r[202], r[331])
+                .add_product(r[199], r[232])
+                .sub_product(r[205], r[325])
+                .sub_product(r[203], r[227])
+                .sub_product(r[7], t335);
+            let t337 = r[195]
+                .times(r[236])
+                .add_product(r[189], r[245])
+                .add_product(r[192], r[233])
+                .add_product(r[193], r[326])
+                .sub_product(r[187], r[238])
+                .sub_product(r[198], r[330]);
+            r[358] = t337;
+            let t338 = r[216]
+                .times(r[343])
+                .add_product(r[210], r[348])
+                .add_product(r[213], r[346])
+                .add_product(r[214], r[345])
+                .sub_product(r[209], r[351])
+                .sub_product(r[219], r[342]);
+            r[359] = t338;
+            let t339 = r[226]
+                .times(r[352])
+                .add_product(r[220], r[357])
+                .add_product(r[223], r[355])
+                .add_product(r[224], r[354])
+                .add_product(r[218], t338)
+                .add_product(r[248], r[350]);
+            r[39] = r[205]
+                .times(r[331])
+                .add_product(r[199], r[227])
+                .add_product(r[202], r[325])
+                .add_product(r[203], r[232])
+                .add_product(r[197], t337)
+                .add_product(r[247], r[333])
+                .sub_product(r[7], t339);
+            let t341 = r[226]
+                .times(t338)
+                .add_product(r[248], r[357])
+                .add_product(r[223], r[349])
+                .add_product(r[217], r[354])
+                .sub_product(r[218], r[352])
+                .sub_product(r[220], r[350]);
+            r[36] = r[205]
+                .times(t337)
+                .add_product(r[247], r[227])
+                .add_product(r[202], r[242])
+                .add_product(r[196], r[232])
+                .add_product(r[7], t341)
+                .sub_product(r[197], r[331])
+                .sub_product(r[199], r[333]);
+            let t343 = r[223]
+                .times(t338)
+                .add_product(r[248], r[354])
+                .sub_product(r[226], r[349])
+                .sub_product(r[217], r[357])
+                .sub_product(r[218], r[355])
+                .sub_product(r[224], r[350]);
+            r[42] = r[202]
+                .times(t337)
+                .add_product(r[247], r[232])
+                .add_product(r[7], t343)
+                .sub_product(r[205], r[242])
+                .sub_product(r[196], r[227])
+                .sub_product(r[197], r[325])
+                .sub_product(r[203], r[333]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t345 = r[91]
+                .times(r[253])
+                .add_product(r[204], r[119])
+                .add_product(r[90], r[254])
+                .add_product(r[200], r[120]);
+            r[254] = t345;
+            let t346 = r[201].times(t345);
+            r[253] = t346;
+            r[360] = t346.sub_product(r[255], r[175]);
+            let t348 = r[91].times(r[257]).add_product(r[204], r[118]);
+            r[361] = t348;
+            let t349 = r[201].times(t348);
+            r[362] = t349;
+            r[363] = t349.sub_product(r[258], r[175]);
+            let t351 = r[90].times(r[257]).add_product(r[200], r[118]);
+            r[257] = t351;
+            let t352 = r[201].times(t351);
+            r[364] = t352;
+            r[365] = t352.sub_product(r[260], r[175]);
+            let t354 = r[93]
+                .times(r[262])
+                .add_product(r[194], r[116])
+                .add_product(r[92], r[263])
+                .add_product(r[190], r[117]);
+            r[263] = t354;
+            let t355 = r[191].times(t354);
+            r[262] = t355;
+            r[366] = t355.sub_product(r[264], r[175]);
+            let t357 = r[93].times(r[266]).add_product(r[194], r[115]);
+            r[367] = t357;
+            let t358 = r[191].times(t357);
+            r[368] = t358;
+            r[369] = t358.sub_product(r[267], r[175]);
+            let t360 = r[92].times(r[266]).add_product(r[190], r[115]);
+            r[266] = t360;
+            let t361 = r[191].times(t360);
+            r[370] = t361;
+            r[371] = t361.sub_product(r[269], r[175]);
+            r[372] = r[274].times(r[329]);
+            let t364 = r[95]
                 .times(r[271])
-                .add_product(r[265], r[270])
-                .add_product(r[129], r[267])
-                .sub_product(r[269], r[266]);
-            r[410] = t375;
-            let t376 = r[281].times(t375);
-            r[411] = t376;
-            let t377 = t376
-                .negated()
-                .add_product(r[273], r[327])
-                .add_product(r[259], r[399])
-                .add_product(r[275], t371)
-                .sub_product(r[279], t364)
-                .sub_product(r[282], t374);
-            r[412] = t377;
-            let t378 = r[139].times(r[252]);
-            r[252] = t378;
-            let t379 = r[250].times(t378);
-            r[413] = t379;
-            let t380 = t379.sub_product(r[140], r[284]);
-            r[284] = t380;
-            let t381 = r[279].times(t373);
-            r[414] = t381;
-            let t382 = r[282].times(r[256]).sub_product(r[274], t375);
-            r[415] = t382;
-            let t383 = t381.minus(t382).add_product(r[280], t371);
-            r[416] = t383;
-            r[69] = r[244]
-                .times(r[336])
-                .add_product(r[235], r[294])
-                .add_product(r[247], r[384])
-                .add_product(r[283], r[326])
-                .add_product(r[253], t377)
-                .add_product(r[285], t383)
-                .sub_product(r[234], r[290])
-                .sub_product(r[226], r[289])
-                .sub_product(r[249], r[246])
-                .sub_product(r[286], t380);
-            r[67] = <[L; D]>::real(L::splat(0.0));
-            r[68] = <[L; D]>::real(L::splat(0.0));
-            r[63] = <[L; D]>::real(L::splat(0.0));
-            r[70] = <[L; D]>::real(L::splat(0.0));
-            r[65] = <[L; D]>::real(L::splat(0.0));
-            r[72] = <[L; D]>::real(L::splat(0.0));
-            let t391 = r[293].add_product(r[138], r[245]);
-            r[293] = t391;
-            r[245] = r[3].times(t391);
-            let t393 = r[338].add_product(r[134], r[239]);
-            r[338] = t393;
-            let t394 = r[1].times(t393);
-            r[239] = t394;
-            let t395 = r[2].times(r[231]);
-            r[417] = t395;
-            let t396 = r[7].times(r[240]);
-            r[418] = t396;
-            r[419] = r[302]
-                .times(t394)
-                .add_product(r[301], t395)
-                .add_product(r[233], t396)
-                .sub_product(r[303], r[295]);
-            r[420] = r[9].times(t391);
-            let t399 = r[8].times(r[236]);
-            r[421] = t399;
-            let t400 = r[7].times(r[335]);
-            r[422] = t400;
-            let t401 = r[307].times(r[242]);
-            r[423] = t401;
-            r[424] = t401
-                .negated()
-                .add_product(r[306], t394)
-                .sub_product(r[301], t399)
-                .sub_product(r[238], t396)
-                .sub_product(r[303], r[352])
-                .sub_product(r[243], t400);
+                .add_product(r[184], r[113])
+                .add_product(r[94], r[272])
+                .add_product(r[180], r[114]);
+            r[272] = t364;
+            let t365 = r[181].times(t364);
+            r[271] = t365;
+            r[373] = t365.sub_product(r[273], r[175]);
+            r[374] = r[277].times(r[244]);
+            let t368 = r[95].times(r[275]).add_product(r[184], r[112]);
+            r[375] = t368;
+            let t369 = r[181].times(t368);
+            r[376] = t369;
+            r[377] = t369.sub_product(r[276], r[175]);
+            r[378] = r[279].times(r[334]);
+            let t372 = r[94].times(r[275]).add_product(r[180], r[112]);
+            r[275] = t372;
+            let t373 = r[181].times(t372);
+            r[379] = t373;
+            r[380] = t373.sub_product(r[278], r[175]);
+            let t375 = r[96].scaled(L::splat(0.5));
+            r[381] = t375;
+            let t376 = r[97].scaled(L::splat(0.5));
+            r[382] = t376;
+            let t377 = r[98].scaled(L::splat(0.5));
+            r[383] = t377;
+            r[384] = r[100]
+                .times(r[280])
+                .add_product(r[171], t375)
+                .add_product(r[101], r[281])
+                .add_product(r[172], t376)
+                .add_product(r[102], r[282])
+                .add_product(r[173], t377);
+            r[385] = r[102]
+                .times(r[281])
+                .add_product(r[173], t376)
+                .add_product(r[99], r[280])
+                .add_product(r[170], t375)
+                .sub_product(r[101], r[282])
+                .sub_product(r[172], t377);
+            r[173] = r[100]
+                .times(r[282])
+                .add_product(r[171], t377)
+                .add_product(r[99], r[281])
+                .add_product(r[170], t376)
+                .sub_product(r[102], r[280])
+                .sub_product(r[173], t375);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t403 = r[413].add_product(r[140], r[251]);
-            r[413] = t403;
-            let t404 = r[4].times(t403);
-            r[251] = t404;
-            let t405 = r[5].times(r[257]);
-            r[425] = t405;
-            let t406 = r[121].times(r[264]);
-            r[426] = t406;
-            let t407 = r[122].times(r[268]);
-            r[427] = t407;
-            let t408 = r[123].times(r[272]);
-            r[428] = t408;
-            let t409 = t406
+            let t381 = r[101]
+                .times(r[280])
+                .add_product(r[172], r[381])
+                .add_product(r[99], r[282])
+                .add_product(r[170], r[383])
+                .sub_product(r[100], r[281])
+                .sub_product(r[171], r[382]);
+            let t382 = r[384]
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t381, L::splat(0.9692765113974232))
+                .add_scaled(r[385], L::splat(-0.3686818632309217))
+                .add_scaled(r[173], L::splat(-0.28543111992071357));
+            r[170] = t382;
+            let t383 = r[178].times(t382);
+            r[282] = t383;
+            let t384 = r[385]
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t381, L::splat(0.3686818632309217))
+                .add_scaled(r[173], L::splat(0.7056491575817642))
+                .add_scaled(r[384], L::splat(0.28543111992071357));
+            r[171] = t384;
+            let t385 = r[182].times(t384);
+            r[281] = t385;
+            let t386 = r[173]
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(r[384], L::splat(0.9692765113974232))
+                .add_scaled(r[385], L::splat(-0.28543111992071357))
+                .add_scaled(t381, L::splat(-0.7056491575817642));
+            r[172] = t386;
+            let t387 = r[185].times(t386);
+            r[280] = t387;
+            r[386] = r[372]
+                .plus(r[378])
+                .plus(t383)
+                .plus(t385)
+                .plus(t387)
+                .minus(r[374])
+                .add_product(r[188], r[373])
+                .add_product(r[183], r[380])
+                .add_product(r[283], r[176])
+                .add_product(r[284], r[336])
+                .add_product(r[285], r[251])
+                .sub_product(r[179], r[377]);
+            let t389 = r[274].times(r[334]);
+            r[387] = t389;
+            let t390 = r[279].times(r[329]);
+            r[388] = t390;
+            let t391 = r[277].times(r[338]);
+            r[389] = t391;
+            let t392 = t381
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(r[173], L::splat(0.9692765113974232))
+                .add_scaled(r[385], L::splat(-0.7056491575817642))
+                .add_scaled(r[384], L::splat(-0.3686818632309217));
+            r[384] = t392;
+            let t393 = r[185].times(t392);
+            r[385] = t393;
+            let t394 = r[182].times(t382);
+            r[173] = t394;
+            let t395 = r[178].times(t384);
+            r[390] = t395;
+            r[391] = t389
+                .plus(t395)
+                .minus(t390)
+                .minus(t391)
+                .minus(t393)
+                .minus(t394)
+                .add_product(r[183], r[373])
+                .add_product(r[284], r[176])
+                .sub_product(r[188], r[380])
+                .sub_product(r[174], r[377])
+                .sub_product(r[287], r[251])
+                .sub_product(r[283], r[336]);
+            let t397 = r[277].times(r[329]);
+            r[392] = t397;
+            let t398 = r[274].times(r[244]);
+            r[393] = t398;
+            let t399 = r[279].times(r[338]);
+            r[394] = t399;
+            let t400 = r[182].times(t392);
+            r[395] = t400;
+            let t401 = r[185].times(t382);
+            r[396] = t401;
+            let t402 = r[178].times(t386);
+            r[397] = t402;
+            r[398] = t397
+                .plus(t398)
+                .plus(t401)
+                .minus(t399)
+                .minus(t400)
+                .minus(t402)
+                .add_product(r[188], r[377])
+                .add_product(r[179], r[373])
+                .add_product(r[283], r[251])
+                .sub_product(r[174], r[380])
+                .sub_product(r[287], r[336])
+                .sub_product(r[285], r[176]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[399] = r[265]
+                .times(r[238])
+                .add_product(r[198], r[366])
+                .add_product(r[268], r[236])
+                .add_product(r[189], r[369])
+                .add_product(r[270], r[233])
+                .add_product(r[193], r[371])
+                .add_product(r[187], r[386])
+                .add_product(r[286], r[330])
+                .add_product(r[192], r[391])
+                .add_product(r[288], r[326])
+                .sub_product(r[195], r[398])
+                .sub_product(r[289], r[245]);
+            let t405 = r[279].times(r[244]);
+            r[279] = t405;
+            let t406 = r[277].times(r[334]);
+            r[277] = t406;
+            let t407 = r[274].times(r[338]);
+            r[274] = t407;
+            let t408 = r[185].times(r[171]);
+            r[400] = t408;
+            let t409 = r[182].times(r[172]);
+            r[401] = t409;
+            let t410 = r[178].times(r[384]);
+            r[402] = t410;
+            let t411 = t405
+                .plus(t406)
+                .plus(t407)
                 .plus(t408)
-                .minus(t407)
-                .add_product(r[312], r[288])
-                .add_product(r[313], r[397])
-                .add_product(r[314], r[398]);
-            r[429] = t409;
-            let t410 = r[11].times(r[256]);
-            r[430] = t410;
-            let t411 = r[121].times(r[276]);
-            r[431] = t411;
-            let t412 = r[122].times(r[277]);
-            r[432] = t412;
-            let t413 = r[123].times(r[278]);
-            r[433] = t413;
-            let t414 = t411
-                .plus(t412)
-                .minus(t413)
-                .add_product(r[312], r[402])
-                .sub_product(r[313], r[404])
-                .sub_product(r[314], r[406]);
-            r[434] = t414;
-            let t415 = r[11].times(r[255]);
-            r[435] = t415;
-            let t416 = r[122]
-                .times(r[271])
-                .add_product(r[313], r[270])
-                .add_product(r[123], r[267])
-                .sub_product(r[314], r[266]);
-            r[436] = t416;
-            let t417 = r[318].times(t416);
-            r[437] = t417;
-            let t418 = t417
-                .add_product(r[315], t405)
-                .add_product(r[311], t409)
-                .add_product(r[317], t410)
-                .add_product(r[319], t415)
-                .sub_product(r[316], t414);
-            r[438] = t418;
-            let t419 = r[10].times(r[284]);
-            r[439] = t419;
-            let t420 = r[281].times(t416);
-            r[440] = t420;
-            let t421 = t420
-                .negated()
-                .add_product(r[315], r[327])
-                .add_product(r[259], t409)
-                .add_product(r[275], t414)
-                .sub_product(r[317], r[400])
-                .sub_product(r[319], r[409]);
-            r[441] = t421;
-            let t422 = r[10].times(r[326]);
-            r[442] = t422;
-            let t423 = r[317].times(r[255]);
-            r[443] = t423;
-            let t424 = r[319].times(r[256]).sub_product(r[274], t416);
-            r[444] = t424;
-            let t425 = t423.minus(t424).add_product(r[280], t414);
-            r[445] = t425;
-            r[61] = r[308]
-                .times(r[420])
-                .add_product(r[305], r[424])
-                .add_product(r[320], t404)
-                .add_product(r[310], t418)
-                .add_product(r[322], t419)
-                .add_product(r[324], t422)
-                .add_product(r[323], t425)
-                .sub_product(r[304], r[245])
-                .sub_product(r[299], r[419])
-                .sub_product(r[321], t421);
-            r[446] = r[9].times(r[246]);
-            r[447] = r[3].times(r[246]);
-            let t429 = r[8].times(r[242]);
-            r[448] = t429;
-            let t430 = r[307].times(r[236]);
-            r[449] = t430;
-            r[450] = t430
-                .negated()
-                .add_product(r[345], r[239])
-                .add_product(r[301], t429)
-                .add_product(r[303], r[386])
-                .add_product(r[237], r[422])
-                .sub_product(r[248], r[418]);
+                .plus(t410)
+                .minus(t409)
+                .add_product(r[179], r[380])
+                .add_product(r[183], r[377])
+                .add_product(r[174], r[373])
+                .add_product(r[284], r[251])
+                .add_product(r[287], r[176])
+                .sub_product(r[285], r[336]);
+            r[336] = t411;
+            r[251] = r[265]
+                .times(r[233])
+                .add_product(r[193], r[366])
+                .add_product(r[187], r[391])
+                .add_product(r[288], r[330])
+                .sub_product(r[270], r[238])
+                .sub_product(r[198], r[371])
+                .sub_product(r[268], r[243])
+                .sub_product(r[186], r[369])
+                .sub_product(r[195], t411)
+                .sub_product(r[291], r[245])
+                .sub_product(r[192], r[386])
+                .sub_product(r[286], r[326]);
+            r[386] = r[268]
+                .times(r[238])
+                .add_product(r[198], r[369])
+                .add_product(r[195], r[386])
+                .add_product(r[286], r[245])
+                .add_product(r[187], r[398])
+                .add_product(r[289], r[330])
+                .sub_product(r[265], r[236])
+                .sub_product(r[189], r[366])
+                .sub_product(r[270], r[243])
+                .sub_product(r[186], r[371])
+                .sub_product(r[192], t411)
+                .sub_product(r[291], r[326]);
+            let t414 = r[89]
+                .times(r[294])
+                .add_product(r[225], r[110])
+                .add_product(r[88], r[295])
+                .add_product(r[221], r[111]);
+            r[295] = t414;
+            let t415 = r[222].times(t414);
+            r[294] = t415;
+            r[238] = t415.sub_product(r[296], r[175]);
+            let t417 = r[89].times(r[298]).add_product(r[225], r[109]);
+            r[373] = t417;
+            let t418 = r[222].times(t417);
+            r[377] = t418;
+            r[380] = t418.sub_product(r[299], r[175]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t432 = r[10].times(r[413]);
-            r[451] = t432;
-            let t433 = r[4].times(r[284]);
-            r[452] = t433;
-            let t434 = r[4].times(r[326]);
-            r[453] = t434;
-            r[71] = r[343]
-                .times(r[419])
-                .add_product(r[344], r[424])
-                .add_product(r[320], t432)
-                .add_product(r[347], r[438])
-                .add_product(r[348], r[441])
-                .sub_product(r[304], r[446])
-                .sub_product(r[308], r[447])
-                .sub_product(r[346], r[296])
-                .sub_product(r[225], r[450])
-                .sub_product(r[322], t433)
-                .sub_product(r[324], t434)
-                .sub_product(r[349], r[445]);
-            let t436 = r[2].times(r[110]);
-            r[454] = t436;
-            let t437 = r[8].times(r[110]);
-            r[455] = t437;
-            r[456] = r[1]
-                .times(r[109])
-                .add_product(r[356], r[239])
-                .add_product(r[301], t436)
-                .add_product(r[357], r[418])
-                .add_product(r[116], r[307])
-                .add_product(r[358], r[422])
-                .sub_product(r[303], t437);
-            let t439 = r[3].times(r[111]);
-            r[457] = t439;
-            r[419] = r[304].times(t439).add_product(r[360], r[419]);
-            let t441 = r[9].times(r[111]);
-            r[458] = t441;
-            r[424] = r[308].times(t441).add_product(r[361], r[424]);
-            let t443 = r[6].times(r[114]);
-            r[459] = t443;
-            let t444 = r[12].times(r[114]);
-            r[460] = t444;
-            r[461] = r[364]
-                .times(r[288])
-                .add_product(r[264], t443)
-                .add_product(r[365], r[402])
-                .add_product(r[276], t444);
-            let t446 = r[120].times(r[271]).add_product(r[367], r[270]);
-            r[462] = t446;
-            r[463] = t446
-                .add_product(r[364], r[397])
-                .add_product(r[277], t444)
-                .sub_product(r[268], t443)
-                .sub_product(r[365], r[404]);
-            let t448 = r[120].times(r[267]).sub_product(r[367], r[266]);
-            r[464] = t448;
-            r[465] = t448
-                .add_product(r[364], r[398])
-                .add_product(r[272], t443)
-                .sub_product(r[365], r[406])
-                .sub_product(r[278], t444);
-            let t450 = r[5].times(r[113]);
-            r[466] = t450;
-            let t451 = r[11].times(r[113]);
-            r[467] = t451;
-            r[468] = r[371]
-                .times(r[425])
-                .add_product(r[311], t450)
-                .add_product(r[372], r[327])
-                .add_product(r[259], t451);
-            let t453 = r[119].times(r[280]).add_product(r[374], r[255]);
-            r[469] = t453;
-            r[470] = t453
-                .add_product(r[371], r[430])
-                .add_product(r[275], t451)
-                .sub_product(r[316], t450)
-                .sub_product(r[372], r[400]);
-            r[471] = r[119].times(r[274]).sub_product(r[374], r[256]);
+            let t420 = r[88].times(r[298]).add_product(r[221], r[109]);
+            r[298] = t420;
+            let t421 = r[222].times(t420);
+            r[403] = t421;
+            r[404] = t421.sub_product(r[301], r[175]);
+            let t423 = r[87]
+                .times(r[303])
+                .add_product(r[215], r[107])
+                .add_product(r[86], r[304])
+                .add_product(r[211], r[108]);
+            r[304] = t423;
+            let t424 = r[212].times(t423);
+            r[303] = t424;
+            let t425 = t424.sub_product(r[305], r[175]);
+            r[405] = t425;
+            let t426 = r[87].times(r[307]).add_product(r[215], r[106]);
+            r[406] = t426;
+            let t427 = r[212].times(t426);
+            r[407] = t427;
+            let t428 = t427.sub_product(r[308], r[175]);
+            r[408] = t428;
+            let t429 = r[86].times(r[307]).add_product(r[211], r[106]);
+            r[307] = t429;
+            let t430 = r[212].times(t429);
+            r[409] = t430;
+            let t431 = t430.sub_product(r[310], r[175]);
+            r[410] = t431;
+            let t432 = r[85].times(r[312]).add_product(r[206], r[105]);
+            r[312] = t432;
+            let t433 = r[207].times(t432);
+            r[411] = t433;
+            let t434 = t433.sub_product(r[313], r[175]);
+            let t435 = r[85].times(r[314]).add_product(r[206], r[104]);
+            r[314] = t435;
+            let t436 = r[207].times(t435);
+            r[412] = t436;
+            let t437 = t436.sub_product(r[315], r[175]);
+            let t438 = t434
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t437, L::splat(0.28543111992071357));
+            let t439 = t434
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t437, L::splat(0.7056491575817642));
+            r[413] = t439;
+            let t440 = t437
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t434, L::splat(-0.28543111992071357));
+            r[414] = t440;
+            r[415] = r[306]
+                .times(r[351])
+                .add_product(r[219], t425)
+                .add_product(r[209], t438)
+                .add_product(r[316], r[342])
+                .add_product(r[213], t439)
+                .add_product(r[317], r[345])
+                .add_product(r[216], t440)
+                .add_product(r[318], r[348])
+                .sub_product(r[309], r[343])
+                .sub_product(r[210], t428)
+                .sub_product(r[311], r[346])
+                .sub_product(r[214], t431);
+            let t442 = t437
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t434, L::splat(-0.7056491575817642));
+            r[416] = t442;
+            r[417] = r[306]
+                .times(r[346])
+                .add_product(r[214], t425)
+                .add_product(r[311], r[351])
+                .add_product(r[219], t431)
+                .add_product(r[309], r[341])
+                .add_product(r[208], t428)
+                .add_product(r[216], t442)
+                .add_product(r[320], r[348])
+                .add_product(r[209], t439)
+                .add_product(r[317], r[342])
+                .sub_product(r[213], t438)
+                .sub_product(r[316], r[345]);
+            r[351] = r[309]
+                .times(r[351])
+                .add_product(r[219], t428)
+                .add_product(r[306], r[343])
+                .add_product(r[210], t425)
+                .add_product(r[209], t440)
+                .add_product(r[318], r[342])
+                .sub_product(r[311], r[341])
+                .sub_product(r[208], t431)
+                .sub_product(r[213], t442)
+                .sub_product(r[320], r[345])
+                .sub_product(r[216], t438)
+                .sub_product(r[316], r[348]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t456 = r[471]
-                .add_product(r[371], r[435])
-                .add_product(r[318], r[466])
-                .sub_product(r[372], r[409])
-                .sub_product(r[281], r[467]);
-            r[472] = t456;
-            let t457 = r[4].times(r[112]);
-            r[473] = t457;
-            let t458 = r[10].times(r[112]);
-            r[474] = t458;
-            let t459 = r[378]
-                .times(r[251])
-                .add_product(r[310], t457)
-                .add_product(r[379], r[451])
-                .add_product(r[347], t458);
-            r[475] = t459;
-            let t460 = r[118].times(r[253]).add_product(r[381], r[326]);
-            r[476] = t460;
-            let t461 = t460
-                .add_product(r[378], r[439])
-                .add_product(r[348], t458)
-                .sub_product(r[321], t457)
-                .sub_product(r[379], r[452]);
-            r[477] = t461;
-            let t462 = r[118].times(r[285]).sub_product(r[381], r[284]);
-            r[478] = t462;
-            let t463 = t462
-                .add_product(r[378], r[442])
-                .add_product(r[323], t457)
-                .sub_product(r[379], r[453])
-                .sub_product(r[349], t458);
-            r[479] = t463;
-            r[64] = r[424]
-                .plus(r[130])
-                .minus(r[456])
-                .minus(r[419])
-                .add_product(r[122], r[368])
-                .add_product(r[375], r[434])
-                .add_product(r[382], r[441])
-                .sub_product(r[117], r[346])
-                .sub_product(r[362], r[450])
-                .sub_product(r[121], r[366])
-                .sub_product(r[312], r[461])
-                .sub_product(r[313], r[463])
-                .sub_product(r[123], r[369])
-                .sub_product(r[314], r[465])
-                .sub_product(r[373], r[429])
-                .sub_product(r[315], r[468])
-                .sub_product(r[317], r[470])
-                .sub_product(r[376], r[436])
-                .sub_product(r[319], t456)
-                .sub_product(r[380], r[438])
-                .sub_product(r[320], t459)
-                .sub_product(r[322], t461)
-                .sub_product(r[383], r[445])
-                .sub_product(r[324], t463);
-            let t465 = r[7].times(r[338]);
-            r[445] = t465;
-            let t466 = r[1].times(r[240]);
-            r[441] = t466;
-            let t467 = r[1].times(r[335]);
-            r[438] = t467;
-            r[434] = r[7]
-                .times(r[109])
-                .add_product(r[356], t465)
-                .add_product(r[342], r[454])
-                .add_product(r[341], r[455])
-                .sub_product(r[357], t466)
-                .sub_product(r[116], r[340])
-                .sub_product(r[358], t467);
-            let t469 = r[302]
-                .times(t465)
-                .add_product(r[342], r[417])
-                .add_product(r[341], r[295])
-                .sub_product(r[233], t466);
-            r[429] = r[331].times(r[457]).add_product(r[360], t469);
-            r[450] = r[340].times(r[242]);
+            let t445 = r[297]
+                .times(r[359])
+                .add_product(r[248], r[238])
+                .add_product(r[300], r[352])
+                .add_product(r[220], r[380])
+                .add_product(r[302], r[355])
+                .add_product(r[224], r[404])
+                .sub_product(r[218], r[415])
+                .sub_product(r[319], r[350])
+                .sub_product(r[223], r[417])
+                .sub_product(r[321], r[354])
+                .sub_product(r[226], r[351])
+                .sub_product(r[322], r[357]);
+            r[40] = r[256]
+                .times(r[358])
+                .add_product(r[247], r[360])
+                .add_product(r[205], r[386])
+                .add_product(r[293], r[227])
+                .add_product(r[7], t445)
+                .sub_product(r[259], r[331])
+                .sub_product(r[199], r[363])
+                .sub_product(r[261], r[325])
+                .sub_product(r[203], r[365])
+                .sub_product(r[197], r[399])
+                .sub_product(r[290], r[333])
+                .sub_product(r[202], r[251])
+                .sub_product(r[292], r[232]);
+            let t447 = r[270]
+                .times(r[236])
+                .add_product(r[189], r[371])
+                .sub_product(r[268], r[233])
+                .sub_product(r[193], r[369])
+                .sub_product(r[265], r[243])
+                .sub_product(r[186], r[366])
+                .sub_product(r[195], r[391])
+                .sub_product(r[288], r[245])
+                .sub_product(r[192], r[398])
+                .sub_product(r[289], r[326])
+                .sub_product(r[187], r[336])
+                .sub_product(r[291], r[330]);
+            r[336] = t447;
+            let t448 = r[311]
+                .times(r[343])
+                .add_product(r[210], r[410])
+                .add_product(r[306], r[341])
+                .add_product(r[208], r[405])
+                .add_product(r[216], r[413])
+                .add_product(r[317], r[348])
+                .sub_product(r[309], r[346])
+                .sub_product(r[214], r[408])
+                .sub_product(r[213], r[414])
+                .sub_product(r[318], r[345])
+                .sub_product(r[209], r[416])
+                .sub_product(r[320], r[342]);
+            r[416] = t448;
+            let t449 = r[302]
+                .times(r[352])
+                .add_product(r[220], r[404])
+                .add_product(r[297], r[349])
+                .add_product(r[217], r[238])
+                .add_product(r[226], r[417])
+                .add_product(r[321], r[357])
+                .add_product(r[218], t448)
+                .add_product(r[340], r[350])
+                .sub_product(r[300], r[355])
+                .sub_product(r[224], r[380])
+                .sub_product(r[223], r[351])
+                .sub_product(r[322], r[354]);
+            r[37] = r[261]
+                .times(r[331])
+                .add_product(r[199], r[365])
+                .add_product(r[197], t447)
+                .add_product(r[323], r[333])
+                .sub_product(r[259], r[325])
+                .sub_product(r[203], r[363])
+                .sub_product(r[256], r[242])
+                .sub_product(r[196], r[360])
+                .sub_product(r[205], r[251])
+                .sub_product(r[292], r[227])
+                .sub_product(r[202], r[386])
+                .sub_product(r[293], r[232])
+                .sub_product(r[7], t449);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t472 = r[450]
-                .add_product(r[306], r[445])
-                .add_product(r[238], r[441])
-                .add_product(r[341], r[352])
-                .add_product(r[243], r[438])
-                .sub_product(r[342], r[421]);
-            let t473 = r[332].times(r[458]).add_product(r[361], t472);
-            let t474 = r[340].times(r[236]);
-            r[424] = t474;
-            let t475 = t474
-                .add_product(r[345], r[445])
-                .add_product(r[342], r[448])
-                .add_product(r[248], r[441])
-                .sub_product(r[341], r[386])
-                .sub_product(r[237], r[438]);
-            let t476 = r[124].times(r[264]);
-            r[419] = t476;
-            let t477 = r[125].times(r[268]);
-            r[456] = t477;
-            let t478 = r[126].times(r[272]);
-            r[480] = t478;
-            let t479 = t476
-                .plus(t478)
-                .minus(t477)
-                .add_product(r[333], r[288])
-                .add_product(r[387], r[397])
-                .add_product(r[388], r[398]);
-            let t480 = r[124].times(r[276]);
-            r[481] = t480;
-            let t481 = r[125].times(r[277]);
-            r[482] = t481;
-            let t482 = r[126].times(r[278]);
-            r[483] = t482;
-            let t483 = t480
-                .plus(t481)
-                .minus(t482)
-                .add_product(r[333], r[402])
-                .sub_product(r[387], r[404])
-                .sub_product(r[388], r[406]);
-            let t484 = r[125]
-                .times(r[271])
-                .add_product(r[387], r[270])
-                .add_product(r[126], r[267])
-                .sub_product(r[388], r[266]);
-            r[484] = t484;
-            let t485 = r[318].times(t484);
-            r[485] = t485;
-            let t486 = t485
-                .add_product(r[389], r[425])
-                .add_product(r[311], t479)
-                .add_product(r[390], r[430])
-                .add_product(r[391], r[435])
-                .sub_product(r[316], t483);
-            let t487 = r[281].times(t484);
-            r[486] = t487;
-            let t488 = t487
-                .negated()
-                .add_product(r[389], r[327])
-                .add_product(r[259], t479)
-                .add_product(r[275], t483)
-                .sub_product(r[390], r[400])
-                .sub_product(r[391], r[409]);
-            let t489 = r[390].times(r[255]);
-            r[487] = t489;
-            let t490 = r[391].times(r[256]).sub_product(r[274], t484);
-            r[488] = t490;
-            let t491 = t489.minus(t490).add_product(r[280], t483);
-            r[66] = t473
-                .plus(r[131])
-                .minus(r[434])
-                .minus(r[429])
-                .add_product(r[125], r[368])
-                .add_product(r[375], t483)
-                .add_product(r[382], t488)
-                .sub_product(r[117], r[334])
-                .sub_product(r[362], t475)
-                .sub_product(r[124], r[366])
-                .sub_product(r[333], r[461])
-                .sub_product(r[387], r[463])
-                .sub_product(r[126], r[369])
-                .sub_product(r[388], r[465])
-                .sub_product(r[373], t479)
-                .sub_product(r[389], r[468])
-                .sub_product(r[390], r[470])
-                .sub_product(r[376], t484)
-                .sub_product(r[391], r[472])
-                .sub_product(r[380], t486)
-                .sub_product(r[392], r[475])
-                .sub_product(r[393], r[477])
-                .sub_product(r[383], t491)
-                .sub_product(r[394], r[479]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t493 = r[115]
-                .add_product(r[357], r[335])
-                .add_product(r[229], r[455])
-                .add_product(r[116], r[241])
-                .sub_product(r[358], r[240]);
-            let t494 = r[234].times(r[457]).add_product(r[360], r[289]);
-            let t495 = r[244].times(r[458]).add_product(r[361], r[294]);
-            let t496 = r[318].times(r[410]);
-            r[294] = t496;
-            let t497 = t496
-                .add_product(r[273], r[425])
-                .add_product(r[311], r[399])
-                .add_product(r[279], r[430])
-                .add_product(r[282], r[435])
-                .sub_product(r[316], r[407]);
-            r[62] = r[132]
-                .minus(t493)
-                .minus(t494)
-                .minus(t495)
-                .add_product(r[117], r[249])
-                .add_product(r[362], r[384])
-                .add_product(r[128], r[368])
-                .add_product(r[375], r[407])
-                .add_product(r[382], r[412])
-                .sub_product(r[127], r[366])
-                .sub_product(r[260], r[461])
-                .sub_product(r[265], r[463])
-                .sub_product(r[129], r[369])
-                .sub_product(r[269], r[465])
-                .sub_product(r[373], r[399])
-                .sub_product(r[273], r[468])
-                .sub_product(r[279], r[470])
-                .sub_product(r[376], r[410])
-                .sub_product(r[282], r[472])
-                .sub_product(r[380], t497)
-                .sub_product(r[396], r[475])
-                .sub_product(r[283], r[477])
-                .sub_product(r[383], r[416])
-                .sub_product(r[286], r[479]);
+            let t451 = r[297]
+                .times(r[355])
+                .add_product(r[224], r[238])
+                .add_product(r[300], r[349])
+                .add_product(r[217], r[380])
+                .add_product(r[218], r[417])
+                .add_product(r[321], r[350])
+                .sub_product(r[302], r[359])
+                .sub_product(r[248], r[404])
+                .sub_product(r[226], r[416])
+                .sub_product(r[340], r[357])
+                .sub_product(r[223], r[415])
+                .sub_product(r[319], r[354]);
+            r[41] = r[256]
+                .times(r[325])
+                .add_product(r[203], r[360])
+                .add_product(r[261], r[358])
+                .add_product(r[247], r[365])
+                .add_product(r[205], r[336])
+                .add_product(r[323], r[227])
+                .add_product(r[197], r[251])
+                .add_product(r[292], r[333])
+                .sub_product(r[259], r[242])
+                .sub_product(r[196], r[363])
+                .sub_product(r[202], r[399])
+                .sub_product(r[290], r[232])
+                .sub_product(r[7], t451);
         },
     );
 }
 
-/// The right side of a path's Taylor coefficient 2. 806 complex operations.
+/// The right side of a path's Taylor coefficient 2. 1084 complex operations.
 #[inline(always)]
 fn taylor_2<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
     part(
         r,
         #[inline(always)]
         |r| {
-            let t499 = r[135].times(r[135]);
-            r[479] = t499;
-            let t500 = r[136].times(r[329]).add_product(r[230], t499);
-            r[230] = t500;
-            let t501 = r[8].times(t500);
-            r[329] = t501;
-            let t502 = r[20].times(r[231]);
-            r[416] = t502;
-            let t503 = t501.plus(t502);
-            r[477] = t503;
-            let t504 = r[295].add_product(r[20], r[232]);
-            r[295] = t504;
-            let t505 = r[134].times(r[291]);
-            r[291] = t505;
-            let t506 = r[335].times(t504).add_product(r[233], t505);
-            r[412] = t506;
-            r[475] = t506.add_product(r[229], t503);
-            r[290] = r[290].add_product(r[21], r[225]);
-            r[330] = r[330].add_product(r[229], t504);
-            let t510 = r[21].times(r[296]);
-            r[472] = t510;
-            let t511 = r[138].times(r[297]);
-            r[297] = t511;
-            let t512 = r[9].times(t511);
-            r[470] = t512;
-            r[407] = t510.plus(t512);
-            let t514 = r[2].times(t500);
-            r[468] = t514;
-            let t515 = r[14].times(r[236]);
-            r[399] = t515;
-            let t516 = t514.plus(t515);
-            r[465] = t516;
-            let t517 = r[352].sub_product(r[14], r[237]);
-            r[352] = t517;
-            let t518 = r[335].times(t517).sub_product(r[238], t505);
-            r[369] = t518;
-            let t519 = r[136].times(r[339]);
-            r[339] = t519;
-            let t520 = r[133].times(r[133]);
-            r[463] = t520;
-            let t521 = r[134].times(r[228]).add_product(r[227], t520);
-            r[227] = t521;
-            let t522 = r[241]
-                .times(t519)
-                .sub_product(r[240], r[242])
-                .sub_product(r[243], t521);
-            r[228] = t522;
-            r[368] = t518.minus(t522).add_product(r[229], t516);
-            r[336] = r[336].add_product(r[15], r[225]);
-            r[337] = r[353].minus(r[337]).add_product(r[229], t517);
-            let t526 = r[15].times(r[296]);
-            r[353] = t526;
-            let t527 = r[3].times(t511);
-            r[461] = t527;
-            r[366] = t526.plus(t527);
-            let t529 = r[14].times(r[242]);
-            r[384] = t529;
-            let t530 = r[2].times(t519);
-            r[289] = t530;
-            let t531 = t529.plus(t530);
-            r[334] = t531;
-            let t532 = r[386].add_product(r[14], r[243]);
-            r[386] = t532;
-            let t533 = r[335].times(t532).add_product(r[248], t505);
-            r[429] = t533;
-            let t534 = r[241]
-                .times(t500)
-                .add_product(r[237], t521)
-                .sub_product(r[240], r[236]);
-            r[434] = t534;
-            r[489] = t533.plus(t534).add_product(r[229], t531);
-            r[292] = r[385].plus(r[292]).add_product(r[229], t532);
-            let t537 = r[137].times(r[137]);
-            r[385] = t537;
-            r[223] = r[138].times(r[224]).add_product(r[223], t537);
-            let t539 = r[288].add_product(r[18], r[263]);
-            r[288] = t539;
-            r[224] = r[127].times(t539);
-            let t541 = r[18].times(r[262]);
-            r[490] = t541;
-            let t542 = r[143].times(r[143]);
-            r[491] = t542;
-            let t543 = r[144].times(r[351]).add_product(r[261], t542);
-            r[261] = t543;
-            let t544 = r[6].times(t543);
-            r[351] = t544;
-            r[492] = t541.plus(t544);
-            r[397] = r[397].sub_product(r[24], r[267]);
+            let t453 = r[13].times(r[175]);
+            r[251] = t453;
+            let t454 = r[103].times(r[241]);
+            let t455 = t454.scaled(L::splat(0.17145688800792863));
+            r[241] = t455;
+            let t456 = r[6].times(t455);
+            r[232] = t456;
+            r[399] = t453.plus(t456);
+            let t458 = r[176].sub_product(r[11], r[177]);
+            r[176] = t458;
+            let t459 = r[11].minus(r[175]);
+            r[227] = t459;
+            let t460 = r[246].add_product(r[180], t459);
+            r[246] = t460;
+            let t461 = r[240].add_product(r[184], t459);
+            r[240] = t461;
+            let t462 = r[337]
+                .minus(r[252])
+                .minus(r[335])
+                .add_product(r[174], t458)
+                .sub_product(r[179], t460)
+                .sub_product(r[183], t461);
+            r[335] = t462;
+            let t463 = r[330].sub_product(r[12], r[177]);
+            r[330] = t463;
+            let t464 = r[231]
+                .minus(r[234])
+                .minus(r[250])
+                .add_product(r[188], t461)
+                .sub_product(r[174], t460)
+                .sub_product(r[179], t458);
+            r[250] = t464;
+            let t465 = r[12].minus(r[175]);
+            r[234] = t465;
+            let t466 = r[328].add_product(r[190], t465);
+            r[328] = t466;
+            let t467 = r[327]
+                .plus(r[230])
+                .plus(r[249])
+                .add_product(r[188], t460)
+                .add_product(r[174], t461)
+                .add_product(r[183], t458);
+            r[249] = t467;
+            let t468 = r[339].add_product(r[194], t465);
+            r[339] = t468;
+            r[230] = r[187]
+                .times(t462)
+                .add_product(r[186], t463)
+                .add_product(r[192], t464)
+                .add_product(r[189], t466)
+                .sub_product(r[195], t467)
+                .sub_product(r[193], t468);
+            r[333] = r[333].sub_product(r[13], r[177]);
+            let t471 = r[12].times(r[175]);
+            r[327] = t471;
+            let t472 = r[5].times(t455);
+            r[231] = t472;
+            r[252] = t471.plus(t472);
+            r[337] = t462.times(t463);
+            let t475 = r[338].times(t458);
+            r[336] = t475;
+            let t476 = r[11].times(r[175]);
+            r[363] = t476;
+            let t477 = r[4].times(t455);
+            r[242] = t477;
+            let t478 = t476.plus(t477);
+            r[365] = t478;
+            let t479 = r[244].times(t460);
+            r[358] = t479;
+            let t480 = r[94].times(t459);
+            r[360] = t480;
+            let t481 = t480.sub_product(r[180], t455);
+            r[325] = t481;
+            let t482 = r[334].times(t461);
+            r[417] = t482;
+            let t483 = r[95].times(t459);
+            r[354] = t483;
+            let t484 = t483.sub_product(r[184], t455);
+            r[415] = t484;
+            r[357] = t475
+                .minus(t479)
+                .minus(t482)
+                .add_product(r[174], t478)
+                .sub_product(r[179], t481)
+                .sub_product(r[183], t484);
+            let t486 = r[92].times(t465);
+            r[416] = t486;
+            r[380] = t486.sub_product(r[190], t455);
+            r[349] = t464.times(t466);
+            let t489 = r[329].times(t461);
+            r[404] = t489;
+            let t490 = r[338].times(t460);
+            r[359] = t490;
+            let t491 = r[244].times(t458);
+            r[238] = t491;
+            r[355] = t489
+                .minus(t490)
+                .minus(t491)
+                .add_product(r[188], t484)
+                .sub_product(r[174], t481)
+                .sub_product(r[179], t478);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t547 = r[128].times(r[397]);
-            r[493] = t547;
-            let t548 = r[24].times(r[266]);
-            r[494] = t548;
-            let t549 = r[12].times(r[261]);
-            r[495] = t549;
-            let t550 = t548.plus(t549);
-            r[496] = t550;
-            let t551 = r[398].add_product(r[24], r[271]);
-            r[398] = t551;
-            let t552 = r[129].times(t551);
-            r[497] = t552;
-            let t553 = r[24].times(r[270]);
-            r[498] = t553;
-            let t554 = r[144].times(r[395]);
-            r[395] = t554;
-            let t555 = r[12].times(t554);
-            r[499] = t555;
-            let t556 = t553.plus(t555);
-            r[500] = t556;
-            r[501] = r[224]
-                .plus(t547)
-                .plus(t552)
-                .add_product(r[260], r[492])
-                .add_product(r[265], t550)
-                .add_product(r[269], t556);
-            let t558 = r[327].add_product(r[23], r[258]);
-            r[327] = t558;
-            let t559 = r[328]
-                .plus(r[354])
-                .minus(r[287])
-                .add_product(r[260], r[288])
-                .add_product(r[265], r[397])
-                .add_product(r[269], t551);
-            r[354] = t559;
-            r[287] = t558.times(t559);
-            let t561 = r[141].times(r[141]);
-            r[328] = t561;
-            let t562 = r[142].times(r[350]).add_product(r[254], t561);
-            r[254] = t562;
-            let t563 = r[11].times(t562);
-            r[350] = t563;
-            let t564 = r[23].times(r[257]);
-            r[502] = t564;
-            r[503] = t563.plus(t564);
-            let t566 = r[402].add_product(r[24], r[263]);
-            r[402] = t566;
-            let t567 = r[127].times(t566);
-            r[504] = t567;
-            let t568 = r[24].times(r[262]);
-            r[505] = t568;
-            let t569 = t549.plus(t568);
-            r[506] = t569;
-            let t570 = r[404].sub_product(r[18], r[267]);
-            r[404] = t570;
-            let t571 = r[128].times(t570);
-            r[507] = t571;
-            let t572 = r[18].times(r[266]);
-            r[508] = t572;
-            let t573 = r[351].plus(t572);
-            r[509] = t573;
-            let t574 = r[406].add_product(r[18], r[271]);
-            r[406] = t574;
-            let t575 = r[129].times(t574);
-            r[510] = t575;
-            let t576 = r[18].times(r[270]);
-            r[511] = t576;
-            let t577 = r[6].times(t554);
-            r[512] = t577;
-            let t578 = t576.plus(t577);
-            r[513] = t578;
-            r[514] = t567
-                .minus(t571)
+            let t493 = r[93].times(r[234]);
+            r[386] = t493;
+            let t494 = t493.sub_product(r[194], r[241]);
+            r[331] = t494;
+            let t495 = r[249].times(r[339]);
+            r[351] = t495;
+            let t496 = r[329].times(r[246]);
+            r[352] = t496;
+            let t497 = r[338].times(r[240]);
+            r[345] = t497;
+            let t498 = r[334].times(r[176]);
+            r[414] = t498;
+            let t499 = t496
+                .plus(t497)
+                .plus(t498)
+                .add_product(r[188], r[325])
+                .add_product(r[174], r[415])
+                .add_product(r[183], r[365]);
+            r[348] = t499;
+            r[413] = r[337]
+                .plus(r[349])
+                .minus(t495)
+                .add_product(r[186], r[252])
+                .add_product(r[187], r[357])
+                .add_product(r[189], r[380])
+                .add_product(r[192], r[355])
+                .sub_product(r[193], t494)
+                .sub_product(r[195], t499);
+            let t501 = r[13].minus(r[175]);
+            r[405] = t501;
+            let t502 = r[90].times(t501);
+            r[341] = t502;
+            r[408] = t502.sub_product(r[200], r[241]);
+            let t504 = r[332]
+                .plus(r[239])
+                .minus(r[237])
+                .add_product(r[179], r[240])
+                .add_product(r[188], r[176])
+                .sub_product(r[183], r[246]);
+            r[239] = t504;
+            r[237] = r[195]
+                .times(t504)
+                .add_product(r[198], r[339])
+                .add_product(r[187], r[250])
+                .add_product(r[189], r[330])
+                .sub_product(r[192], r[335])
+                .sub_product(r[186], r[328]);
+            r[235] = r[235].add_product(r[200], t501);
+            let t507 = t504.times(r[339]);
+            r[332] = t507;
+            let t508 = r[244].times(r[240]);
+            r[346] = t508;
+            let t509 = r[334].times(r[246]);
+            r[410] = t509;
+            let t510 = r[329].times(r[176]);
+            r[343] = t510;
+            let t511 = t508
+                .plus(t510)
+                .minus(t509)
+                .add_product(r[179], r[415])
+                .add_product(r[188], r[365])
+                .sub_product(r[183], r[325]);
+            r[326] = t511;
+            let t512 = r[335].times(r[328]);
+            r[398] = t512;
+            let t513 = r[250].times(r[330]);
+            r[245] = t513;
+            r[391] = t507
+                .plus(t513)
+                .minus(t512)
+                .add_product(r[198], t494)
+                .add_product(r[195], t511)
+                .add_product(r[189], r[252])
+                .add_product(r[187], r[355])
+                .sub_product(r[186], r[380])
+                .sub_product(r[192], r[357]);
+            let t515 = r[91].times(t501);
+            r[366] = t515;
+            r[243] = t515.sub_product(r[204], r[241]);
+            r[369] = r[192]
+                .times(t504)
+                .add_product(r[198], r[328])
+                .add_product(r[195], r[335])
+                .add_product(r[186], r[339])
+                .add_product(r[187], r[249])
+                .add_product(r[193], r[330]);
+            r[324] = r[324].add_product(r[204], t501);
+            r[233] = t504.times(r[328]);
+            r[371] = r[335].times(r[339]);
+            r[236] = r[249].times(r[330]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[418] = r[233]
+                .plus(r[371])
+                .plus(r[236])
+                .add_product(r[198], r[380])
+                .add_product(r[192], r[326])
+                .add_product(r[186], r[331])
+                .add_product(r[195], r[357])
+                .add_product(r[193], r[252])
+                .add_product(r[187], r[348]);
+            let t523 = r[229].sub_product(r[8], r[177]);
+            let t524 = r[8].minus(r[175]);
+            r[229] = t524;
+            let t525 = r[228].add_product(r[206], t524);
+            let t526 = t523
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t525, L::splat(-0.9692765113974232));
+            r[228] = t526;
+            let t527 = r[342].sub_product(r[9], r[177]);
+            r[342] = t527;
+            let t528 = t525
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t523, L::splat(-0.28543111992071357));
+            r[419] = t528;
+            let t529 = r[9].minus(r[175]);
+            r[420] = t529;
+            let t530 = r[344].add_product(r[211], t529);
+            r[344] = t530;
+            let t531 = t525
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t523, L::splat(0.9692765113974232));
+            r[421] = t531;
+            let t532 = r[347].add_product(r[215], t529);
+            r[347] = t532;
+            let t533 = r[209]
+                .times(t526)
+                .add_product(r[208], t527)
+                .add_product(r[213], t528)
+                .add_product(r[210], t530)
+                .sub_product(r[216], t531)
+                .sub_product(r[214], t532);
+            r[422] = t533;
+            let t534 = r[350].sub_product(r[10], r[177]);
+            r[350] = t534;
+            let t535 = t525
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(t523, L::splat(0.3686818632309217));
+            r[423] = t535;
+            let t536 = r[216]
+                .times(t535)
+                .add_product(r[219], t532)
+                .add_product(r[209], t528)
+                .add_product(r[210], t527)
+                .sub_product(r[213], t526)
+                .sub_product(r[208], t530);
+            r[424] = t536;
+            let t537 = r[10].minus(r[175]);
+            r[425] = t537;
+            let t538 = r[353].add_product(r[221], t537);
+            r[353] = t538;
+            let t539 = r[213]
+                .times(t535)
+                .add_product(r[219], t530)
+                .add_product(r[216], t526)
+                .add_product(r[208], t532)
+                .add_product(r[209], t531)
+                .add_product(r[214], t527);
+            r[426] = t539;
+            let t540 = r[356].add_product(r[225], t537);
+            r[356] = t540;
+            r[427] = r[218]
+                .times(t533)
+                .add_product(r[217], t534)
+                .add_product(r[223], t536)
+                .add_product(r[220], t538)
+                .sub_product(r[226], t539)
+                .sub_product(r[224], t540);
+            let t542 = r[10].times(r[175]);
+            r[428] = t542;
+            let t543 = r[3].times(r[241]);
+            r[429] = t543;
+            r[430] = t542.plus(t543);
+            r[431] = t533.times(t534);
+            let t546 = r[9].times(r[175]);
+            r[432] = t546;
+            let t547 = r[2].times(r[241]);
+            r[433] = t547;
+            r[434] = t546.plus(t547);
+            r[435] = t526.times(t527);
+            let t550 = r[8].times(r[175]);
+            r[436] = t550;
+            let t551 = r[1].times(r[241]);
+            r[437] = t551;
+            let t552 = t550.plus(t551);
+            r[438] = t552;
+            let t553 = r[85].times(t524);
+            r[439] = t553;
+            let t554 = t553.sub_product(r[206], r[241]);
+            r[440] = t554;
+            r[441] = t552
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t554, L::splat(-0.9692765113974232));
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t556 = r[86].times(r[420]);
+            r[442] = t556;
+            let t557 = t556.sub_product(r[211], r[241]);
+            r[443] = t557;
+            let t558 = r[419].times(r[344]);
+            r[444] = t558;
+            let t559 = r[440]
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(r[438], L::splat(-0.28543111992071357));
+            r[445] = t559;
+            let t560 = r[87].times(r[420]);
+            r[446] = t560;
+            let t561 = t560.sub_product(r[215], r[241]);
+            r[447] = t561;
+            let t562 = r[421].times(r[347]);
+            r[448] = t562;
+            let t563 = r[440]
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(r[438], L::splat(0.9692765113974232));
+            r[449] = t563;
+            let t564 = r[435]
+                .plus(t558)
+                .minus(t562)
+                .add_product(r[208], r[434])
+                .add_product(r[209], r[441])
+                .add_product(r[210], t557)
+                .add_product(r[213], t559)
+                .sub_product(r[214], t561)
+                .sub_product(r[216], t563);
+            r[450] = t564;
+            let t565 = r[88].times(r[425]);
+            r[451] = t565;
+            let t566 = t565.sub_product(r[221], r[241]);
+            r[452] = t566;
+            let t567 = r[424].times(r[353]);
+            r[453] = t567;
+            let t568 = r[423].times(r[347]);
+            r[454] = t568;
+            let t569 = r[440]
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(r[438], L::splat(0.3686818632309217));
+            r[438] = t569;
+            let t570 = r[228].times(r[344]);
+            r[440] = t570;
+            let t571 = r[419].times(r[342]);
+            r[455] = t571;
+            let t572 = t568
+                .plus(t571)
+                .minus(t570)
+                .add_product(r[219], t561)
+                .add_product(r[216], t569)
+                .add_product(r[210], r[434])
+                .add_product(r[209], t559)
+                .sub_product(r[208], t557)
+                .sub_product(r[213], r[441]);
+            r[456] = t572;
+            let t573 = r[89].times(r[425]);
+            r[457] = t573;
+            let t574 = t573.sub_product(r[225], r[241]);
+            r[458] = t574;
+            let t575 = r[426].times(r[356]);
+            r[459] = t575;
+            let t576 = r[423].times(r[344]);
+            r[460] = t576;
+            let t577 = r[228].times(r[347]);
+            r[461] = t577;
+            let t578 = r[421].times(r[342]);
+            r[462] = t578;
+            let t579 = t576
+                .plus(t577)
+                .plus(t578)
+                .add_product(r[219], t557)
+                .add_product(r[213], t569)
+                .add_product(r[208], t561)
+                .add_product(r[216], r[441])
+                .add_product(r[214], r[434])
+                .add_product(r[209], t563);
+            r[463] = t579;
+            let t580 = r[431]
+                .plus(t567)
                 .minus(t575)
-                .add_product(r[260], t569)
-                .sub_product(r[265], t573)
-                .sub_product(r[269], t578);
-            let t580 = r[400].sub_product(r[17], r[274]);
-            r[400] = t580;
-            let t581 = r[401]
-                .plus(r[403])
-                .minus(r[405])
-                .add_product(r[260], t566)
-                .sub_product(r[265], t570)
-                .sub_product(r[269], t574);
-            r[405] = t581;
-            r[403] = t580.times(t581);
-            let t583 = r[5].times(t562);
-            r[401] = t583;
-            let t584 = r[17].times(r[256]);
-            r[515] = t584;
-            r[516] = t583.plus(t584);
-            let t586 = r[128]
-                .times(r[270])
-                .add_product(r[265], t554)
-                .sub_product(r[129], r[266])
-                .sub_product(r[269], r[261]);
-            r[517] = t586;
-            r[518] = r[281].times(t586);
-            let t588 = r[409].add_product(r[17], r[280]);
-            r[409] = t588;
-            r[519] = r[410].times(t588);
+                .add_product(r[217], r[430])
+                .add_product(r[218], t564)
+                .add_product(r[220], t566)
+                .add_product(r[223], t572)
+                .sub_product(r[224], t574)
+                .sub_product(r[226], t579);
+            r[38] = r[196]
+                .times(r[399])
+                .add_product(r[230], r[333])
+                .add_product(r[197], r[413])
+                .add_product(r[199], r[408])
+                .add_product(r[237], r[235])
+                .add_product(r[202], r[391])
+                .sub_product(r[203], r[243])
+                .sub_product(r[369], r[324])
+                .sub_product(r[205], r[418])
+                .sub_product(r[14], r[427])
+                .sub_product(r[7], t580);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t590 = r[17].times(r[255]);
-            r[520] = t590;
-            let t591 = r[142].times(r[408]);
-            r[408] = t591;
-            let t592 = r[5].times(t591);
-            r[521] = t592;
-            let t593 = t590.plus(t592);
-            r[522] = t593;
-            let t594 = r[287]
-                .minus(r[403])
-                .minus(r[518])
-                .minus(r[519])
-                .add_product(r[259], r[501])
-                .add_product(r[273], r[503])
-                .add_product(r[275], r[514])
-                .sub_product(r[279], r[516])
-                .sub_product(r[282], t593);
-            r[523] = t594;
-            let t595 = r[411]
-                .negated()
-                .add_product(r[273], r[327])
-                .add_product(r[259], r[354])
-                .add_product(r[275], r[405])
-                .sub_product(r[279], r[400])
-                .sub_product(r[282], r[409]);
-            r[411] = t595;
-            let t596 = r[140].times(r[325]);
-            r[325] = t596;
-            let t597 = r[255].times(r[405]).add_product(r[279], t591);
-            r[524] = t597;
-            let t598 = r[274]
-                .times(r[517])
-                .sub_product(r[256], r[410])
-                .sub_product(r[282], r[254]);
-            r[525] = t598;
-            let t599 = t597.plus(t598).add_product(r[280], r[514]);
-            r[526] = t599;
-            let t600 = r[415].minus(r[414]).sub_product(r[280], r[405]);
-            r[414] = t600;
-            let t601 = r[139].times(r[139]);
-            r[415] = t601;
-            let t602 = r[140].times(r[252]).add_product(r[250], t601);
-            r[250] = t602;
-            r[69] = r[244]
-                .times(r[366])
-                .add_product(r[247], r[489])
-                .add_product(r[253], t594)
-                .add_product(r[326], t595)
-                .add_product(r[283], t596)
-                .add_product(r[285], t599)
-                .add_product(r[284], t600)
-                .sub_product(r[226], r[475])
-                .sub_product(r[290], r[330])
-                .sub_product(r[234], r[407])
-                .sub_product(r[235], r[368])
-                .sub_product(r[336], r[337])
-                .sub_product(r[246], r[292])
-                .sub_product(r[249], r[223])
-                .sub_product(r[286], t602);
-            r[67] = r[13].times(r[13]).negated().sub_product(r[19], r[19]);
-            r[68] = r[14].times(r[14]).negated().sub_product(r[20], r[20]);
-            r[63] = r[15].times(r[15]).negated().sub_product(r[21], r[21]);
-            r[70] = r[16].times(r[16]).negated().sub_product(r[22], r[22]);
-            r[65] = r[17].times(r[17]).negated().sub_product(r[23], r[23]);
-            r[72] = r[24].times(r[24]).negated().sub_product(r[18], r[18]);
-            let t610 = r[14].times(r[231]);
-            r[366] = t610;
-            r[407] = t610.plus(r[468]);
-            let t612 = r[239].add_product(r[13], r[300]);
-            r[239] = t612;
-            let t613 = r[417].add_product(r[14], r[232]);
-            r[417] = t613;
-            r[252] = t612.times(t613);
-            r[527] = r[13].times(r[338]);
+            let t582 = r[195]
+                .times(r[250])
+                .add_product(r[189], r[339])
+                .add_product(r[192], r[249])
+                .add_product(r[193], r[328])
+                .sub_product(r[187], r[239])
+                .sub_product(r[198], r[330]);
+            r[464] = t582;
+            let t583 = r[250].times(r[339]);
+            r[465] = t583;
+            let t584 = r[249].times(r[328]);
+            r[466] = t584;
+            let t585 = r[239].times(r[330]);
+            r[467] = t585;
+            let t586 = t583
+                .plus(t584)
+                .minus(t585)
+                .add_product(r[189], r[331])
+                .add_product(r[195], r[355])
+                .add_product(r[193], r[380])
+                .add_product(r[192], r[348])
+                .sub_product(r[198], r[252])
+                .sub_product(r[187], r[326]);
+            r[468] = t586;
+            let t587 = r[216]
+                .times(r[419])
+                .add_product(r[210], r[347])
+                .add_product(r[213], r[421])
+                .add_product(r[214], r[344])
+                .sub_product(r[209], r[423])
+                .sub_product(r[219], r[342]);
+            r[469] = t587;
+            let t588 = r[226]
+                .times(r[424])
+                .add_product(r[220], r[356])
+                .add_product(r[223], r[426])
+                .add_product(r[224], r[353])
+                .add_product(r[218], t587)
+                .add_product(r[248], r[350]);
+            r[470] = t588;
+            let t589 = r[424].times(r[356]);
+            r[471] = t589;
+            let t590 = r[426].times(r[353]);
+            r[472] = t590;
+            let t591 = t587.times(r[350]);
+            r[473] = t591;
+            let t592 = r[419].times(r[347]);
+            r[474] = t592;
+            let t593 = r[421].times(r[344]);
+            r[475] = t593;
+            let t594 = r[423].times(r[342]);
+            r[476] = t594;
+            let t595 = t592
+                .plus(t593)
+                .minus(t594)
+                .add_product(r[210], r[447])
+                .add_product(r[216], r[445])
+                .add_product(r[214], r[443])
+                .add_product(r[213], r[449])
+                .sub_product(r[219], r[434])
+                .sub_product(r[209], r[438]);
+            r[477] = t595;
+            let t596 = t589
+                .plus(t590)
+                .plus(t591)
+                .add_product(r[220], r[458])
+                .add_product(r[226], r[456])
+                .add_product(r[224], r[452])
+                .add_product(r[223], r[463])
+                .add_product(r[248], r[430])
+                .add_product(r[218], t595);
+            r[39] = r[199]
+                .times(r[243])
+                .add_product(r[237], r[324])
+                .add_product(r[205], r[391])
+                .add_product(r[203], r[408])
+                .add_product(r[369], r[235])
+                .add_product(r[202], r[418])
+                .add_product(r[247], r[399])
+                .add_product(t582, r[333])
+                .add_product(r[197], t586)
+                .sub_product(r[14], t588)
+                .sub_product(r[7], t596);
+            r[478] = r[226]
+                .times(t587)
+                .add_product(r[248], r[356])
+                .add_product(r[223], r[422])
+                .add_product(r[217], r[353])
+                .sub_product(r[218], r[424])
+                .sub_product(r[220], r[350]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t616 = r[1].times(r[227]);
-            r[528] = t616;
-            let t617 = r[527].plus(t616);
-            r[529] = t617;
-            let t618 = r[418].sub_product(r[19], r[241]);
-            r[418] = t618;
-            let t619 = t618.times(r[295]);
-            r[530] = t619;
-            let t620 = r[19].times(r[240]);
-            r[531] = t620;
-            let t621 = r[7].times(r[227]);
-            r[532] = t621;
-            let t622 = t620.plus(t621);
-            r[533] = t622;
-            r[534] = r[252]
-                .plus(t619)
-                .add_product(r[301], r[407])
-                .add_product(r[302], t617)
-                .add_product(r[233], t622)
-                .sub_product(r[303], r[477]);
-            r[245] = r[245].add_product(r[15], r[298]);
-            r[535] = r[302]
+            let t599 = r[469].times(r[356]);
+            r[479] = t599;
+            let t600 = r[422].times(r[353]);
+            r[480] = t600;
+            let t601 = r[424].times(r[350]);
+            r[481] = t601;
+            let t602 = t599
+                .plus(t600)
+                .minus(t601)
+                .add_product(r[248], r[458])
+                .add_product(r[226], r[477])
+                .add_product(r[217], r[452])
+                .add_product(r[223], r[450])
+                .sub_product(r[220], r[430])
+                .sub_product(r[218], r[456]);
+            r[36] = r[247]
+                .times(r[243])
+                .add_product(r[464], r[324])
+                .add_product(r[205], r[468])
+                .add_product(r[196], r[408])
+                .add_product(r[230], r[235])
+                .add_product(r[202], r[413])
+                .add_product(r[14], r[478])
+                .add_product(r[7], t602)
+                .sub_product(r[199], r[399])
+                .sub_product(r[237], r[333])
+                .sub_product(r[197], r[391]);
+            let t604 = r[223]
+                .times(r[469])
+                .add_product(r[248], r[353])
+                .sub_product(r[226], r[422])
+                .sub_product(r[217], r[356])
+                .sub_product(r[218], r[426])
+                .sub_product(r[224], r[350]);
+            r[482] = t604;
+            let t605 = r[469].times(r[353]);
+            r[483] = t605;
+            let t606 = r[422].times(r[356]);
+            r[484] = t606;
+            let t607 = r[426].times(r[350]);
+            r[485] = t607;
+            let t608 = t605
+                .minus(t606)
+                .minus(t607)
+                .add_product(r[248], r[452])
+                .add_product(r[223], r[477])
+                .sub_product(r[217], r[458])
+                .sub_product(r[226], r[450])
+                .sub_product(r[224], r[430])
+                .sub_product(r[218], r[463]);
+            r[42] = r[247]
+                .times(r[408])
+                .add_product(r[464], r[235])
+                .add_product(r[202], r[468])
+                .add_product(r[14], t604)
+                .add_product(r[7], t608)
+                .sub_product(r[196], r[243])
+                .sub_product(r[230], r[324])
+                .sub_product(r[205], r[413])
+                .sub_product(r[203], r[399])
+                .sub_product(r[369], r[333])
+                .sub_product(r[197], r[418]);
+            let t610 = r[91].times(r[119]).add_product(r[90], r[120]);
+            r[486] = t610;
+            let t611 = r[254].times(r[405]).add_product(r[201], t610);
+            r[487] = t611;
+            r[488] = t611.negated().add_product(r[255], r[241]);
+            r[253] = r[253].add_product(r[255], r[405]);
+            let t614 = r[91].times(r[118]);
+            r[489] = t614;
+            let t615 = r[361].times(r[405]).add_product(r[201], t614);
+            r[490] = t615;
+            r[491] = t615.negated().add_product(r[258], r[241]);
+            r[362] = r[362].add_product(r[258], r[405]);
+            let t618 = r[90].times(r[118]);
+            r[492] = t618;
+            let t619 = r[257].times(r[405]).add_product(r[201], t618);
+            r[201] = t619;
+            r[493] = t619.negated().add_product(r[260], r[241]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[364] = r[364].add_product(r[260], r[405]);
+            let t622 = r[262].add_product(r[264], r[234]);
+            r[262] = t622;
+            let t623 = r[368].add_product(r[267], r[234]);
+            r[368] = t623;
+            let t624 = r[370].add_product(r[269], r[234]);
+            r[370] = t624;
+            let t625 = r[271].add_product(r[273], r[227]);
+            r[271] = t625;
+            let t626 = r[376].add_product(r[276], r[227]);
+            r[376] = t626;
+            let t627 = r[379].add_product(r[278], r[227]);
+            r[379] = t627;
+            let t628 = r[372]
+                .plus(r[378])
+                .plus(r[282])
+                .plus(r[281])
+                .plus(r[280])
+                .minus(r[374])
+                .add_product(r[188], t625)
+                .add_product(r[183], t627)
+                .add_product(r[283], r[176])
+                .add_product(r[284], r[246])
+                .add_product(r[285], r[240])
+                .sub_product(r[179], t626);
+            r[280] = t628;
+            let t629 = r[387]
+                .plus(r[390])
+                .minus(r[388])
+                .minus(r[389])
+                .minus(r[385])
+                .minus(r[173])
+                .add_product(r[183], t625)
+                .add_product(r[284], r[176])
+                .sub_product(r[188], t627)
+                .sub_product(r[174], t626)
+                .sub_product(r[287], r[240])
+                .sub_product(r[283], r[246]);
+            r[390] = t629;
+            let t630 = r[392]
+                .plus(r[393])
+                .plus(r[396])
+                .minus(r[394])
+                .minus(r[395])
+                .minus(r[397])
+                .add_product(r[188], t626)
+                .add_product(r[179], t625)
+                .add_product(r[283], r[240])
+                .sub_product(r[174], t627)
+                .sub_product(r[287], r[246])
+                .sub_product(r[285], r[176]);
+            r[397] = t630;
+            r[396] = r[265]
                 .times(r[239])
-                .add_product(r[301], r[417])
-                .add_product(r[233], t618)
-                .sub_product(r[303], r[295]);
-            let t626 = r[15].times(r[293]);
-            r[536] = t626;
-            let t627 = r[3].times(r[223]);
-            r[537] = t627;
-            r[538] = t626.plus(t627);
-            let t629 = r[20].times(r[236]);
-            r[539] = t629;
-            let t630 = t629.plus(r[329]);
-            r[540] = t630;
-            let t631 = r[421].sub_product(r[20], r[237]);
-            r[421] = t631;
-            let t632 = r[239].times(t631);
-            r[541] = t632;
-            let t633 = t618.times(r[352]);
-            r[542] = t633;
-            let t634 = r[307].times(r[339]);
-            r[543] = t634;
-            let t635 = r[422].add_product(r[19], r[229]);
-            r[422] = t635;
-            let t636 = r[242].times(t635);
-            r[544] = t636;
-            let t637 = r[19].times(r[335]);
-            r[545] = t637;
-            let t638 = r[7].times(r[291]);
-            r[546] = t638;
-            let t639 = t637.plus(t638);
-            r[547] = t639;
-            r[548] = t632
-                .plus(t634)
-                .plus(t636)
-                .minus(t633)
-                .add_product(r[301], t630)
-                .add_product(r[303], r[465])
-                .add_product(r[238], t622)
-                .add_product(r[243], t639)
-                .sub_product(r[306], t617);
-            r[420] = r[420].add_product(r[21], r[298]);
-            r[423] = r[423]
-                .negated()
-                .add_product(r[306], r[239])
-                .sub_product(r[301], t631)
-                .sub_product(r[238], t618)
-                .sub_product(r[303], r[352])
-                .sub_product(r[243], t635);
-            let t643 = r[9].times(r[223]);
-            r[549] = t643;
-            let t644 = r[21].times(r[293]);
-            r[550] = t644;
-            r[551] = t643.plus(t644);
-            let t646 = r[121].times(r[288]);
-            r[552] = t646;
-            let t647 = r[122].times(r[397]);
-            r[553] = t647;
-            let t648 = r[123].times(r[398]);
-            r[554] = t648;
-            r[555] = t646
-                .plus(t647)
-                .plus(t648)
-                .add_product(r[312], r[492])
-                .add_product(r[313], r[496])
-                .add_product(r[314], r[500]);
-            let t650 = r[425].add_product(r[17], r[258]);
-            r[425] = t650;
-            let t651 = r[426]
-                .plus(r[428])
-                .minus(r[427])
-                .add_product(r[312], r[288])
-                .add_product(r[313], r[397])
-                .add_product(r[314], r[398]);
-            r[428] = t651;
-            r[427] = t650.times(t651);
+                .add_product(r[198], t622)
+                .add_product(r[268], r[250])
+                .add_product(r[189], t623)
+                .add_product(r[270], r[249])
+                .add_product(r[193], t624)
+                .add_product(r[187], t628)
+                .add_product(r[286], r[330])
+                .add_product(r[192], t629)
+                .add_product(r[288], r[328])
+                .sub_product(r[195], t630)
+                .sub_product(r[289], r[339]);
+            let t632 = r[93].times(r[116]).add_product(r[92], r[117]);
+            r[395] = t632;
+            let t633 = r[263].times(r[234]).add_product(r[191], t632);
+            r[394] = t633;
+            r[393] = t633.negated().add_product(r[264], r[241]);
+            r[392] = r[239].times(t622);
+            let t636 = r[93].times(r[115]);
+            r[173] = t636;
+            let t637 = r[367].times(r[234]).add_product(r[191], t636);
+            r[385] = t637;
+            r[389] = t637.negated().add_product(r[267], r[241]);
+            r[388] = r[250].times(t623);
+            let t640 = r[92].times(r[115]);
+            r[387] = t640;
+            r[191] = r[266].times(r[234]).add_product(r[191], t640);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t653 = r[17].times(r[257]);
-            r[426] = t653;
-            let t654 = t653.plus(r[401]);
-            r[556] = t654;
-            let t655 = r[121].times(r[402]);
-            r[557] = t655;
-            let t656 = r[122].times(r[404]);
-            r[558] = t656;
-            let t657 = r[123].times(r[406]);
-            r[559] = t657;
-            let t658 = t655
-                .minus(t656)
-                .minus(t657)
-                .add_product(r[312], r[506])
-                .sub_product(r[313], r[509])
-                .sub_product(r[314], r[513]);
-            r[560] = t658;
-            let t659 = r[430].sub_product(r[23], r[274]);
-            r[430] = t659;
-            let t660 = r[431]
-                .plus(r[432])
-                .minus(r[433])
-                .add_product(r[312], r[402])
-                .sub_product(r[313], r[404])
-                .sub_product(r[314], r[406]);
-            r[433] = t660;
-            let t661 = t659.times(t660);
-            r[432] = t661;
-            let t662 = r[23].times(r[256]);
-            r[431] = t662;
-            let t663 = t662.plus(r[350]);
-            r[561] = t663;
-            let t664 = r[122]
-                .times(r[270])
-                .add_product(r[313], r[395])
-                .sub_product(r[123], r[266])
-                .sub_product(r[314], r[261]);
-            r[562] = t664;
-            let t665 = r[318].times(t664);
-            r[563] = t665;
-            let t666 = r[435].add_product(r[23], r[280]);
-            r[435] = t666;
-            let t667 = r[436].times(t666);
-            r[564] = t667;
-            let t668 = r[23].times(r[255]);
-            r[565] = t668;
-            let t669 = r[11].times(r[408]);
-            r[566] = t669;
-            let t670 = t668.plus(t669);
-            r[567] = t670;
-            r[568] = r[427]
-                .plus(t661)
-                .plus(t665)
-                .plus(t667)
-                .add_product(r[311], r[555])
-                .add_product(r[315], t654)
-                .add_product(r[317], t663)
-                .add_product(r[319], t670)
-                .sub_product(r[316], t658);
-            r[251] = r[251].add_product(r[16], r[309]);
-            r[437] = r[437]
-                .add_product(r[315], r[425])
-                .add_product(r[311], r[428])
-                .add_product(r[317], t659)
-                .add_product(r[319], t666)
-                .sub_product(r[316], t660);
-            let t674 = r[16].times(r[413]);
-            r[569] = t674;
-            let t675 = r[4].times(r[250]);
-            r[570] = t675;
-            r[571] = t674.plus(t675);
-            let t677 = r[327].times(r[428]);
-            r[572] = t677;
-            let t678 = r[400].times(t660);
-            r[573] = t678;
-            let t679 = r[281].times(t664);
-            r[574] = t679;
-            let t680 = r[436].times(r[409]);
-            r[575] = t680;
-            r[576] = t677
-                .minus(t678)
-                .minus(t679)
+            r[281] = r[191].negated().add_product(r[269], r[241]);
+            r[282] = r[249].times(r[370]);
+            r[378] = r[280].times(r[330]);
+            let t645 = r[329].times(r[271]);
+            r[374] = t645;
+            let t646 = r[95].times(r[113]).add_product(r[94], r[114]);
+            r[372] = t646;
+            let t647 = r[272].times(r[227]).add_product(r[181], t646);
+            r[494] = t647;
+            let t648 = t647.negated().add_product(r[273], r[241]);
+            r[495] = t648;
+            let t649 = r[244].times(r[376]);
+            r[496] = t649;
+            let t650 = r[95].times(r[112]);
+            r[497] = t650;
+            let t651 = r[375].times(r[227]).add_product(r[181], t650);
+            r[498] = t651;
+            let t652 = t651.negated().add_product(r[276], r[241]);
+            r[499] = t652;
+            let t653 = r[334].times(r[379]);
+            r[500] = t653;
+            let t654 = r[94].times(r[112]);
+            r[501] = t654;
+            let t655 = r[275].times(r[227]).add_product(r[181], t654);
+            r[181] = t655;
+            let t656 = t655.negated().add_product(r[278], r[241]);
+            r[502] = t656;
+            let t657 = r[100]
+                .times(r[381])
+                .add_product(r[101], r[382])
+                .add_product(r[102], r[383]);
+            let t658 = r[102]
+                .times(r[382])
+                .add_product(r[99], r[381])
+                .sub_product(r[101], r[383]);
+            let t659 = r[100]
+                .times(r[383])
+                .add_product(r[99], r[382])
+                .sub_product(r[102], r[381]);
+            let t660 = r[101]
+                .times(r[381])
+                .add_product(r[99], r[383])
+                .sub_product(r[100], r[382]);
+            let t661 = t657
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t660, L::splat(0.9692765113974232))
+                .add_scaled(t658, L::splat(-0.3686818632309217))
+                .add_scaled(t659, L::splat(-0.28543111992071357));
+            r[383] = t661;
+            let t662 = r[170].times(r[176]).add_product(r[178], t661);
+            r[382] = t662;
+            let t663 = t658
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t660, L::splat(0.3686818632309217))
+                .add_scaled(t659, L::splat(0.7056491575817642))
+                .add_scaled(t657, L::splat(0.28543111992071357));
+            r[381] = t663;
+            let t664 = r[171].times(r[246]).add_product(r[182], t663);
+            r[503] = t664;
+            let t665 = t659
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t657, L::splat(0.9692765113974232))
+                .add_scaled(t658, L::splat(-0.28543111992071357))
+                .add_scaled(t660, L::splat(-0.7056491575817642));
+            r[504] = t665;
+            let t666 = r[172].times(r[240]).add_product(r[185], t665);
+            r[505] = t666;
+            r[506] = t645
+                .plus(t653)
+                .plus(t662)
+                .plus(t664)
+                .plus(t666)
+                .minus(t649)
+                .add_product(r[179], t652)
+                .add_product(r[283], r[365])
+                .add_product(r[284], r[325])
+                .add_product(r[285], r[415])
+                .sub_product(r[188], t648)
+                .sub_product(r[183], t656);
+            r[507] = r[390].times(r[328]);
+            r[508] = r[334].times(r[271]);
+            r[509] = r[329].times(r[379]);
+            r[510] = r[338].times(r[376]);
+            r[511] = t660
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(t659, L::splat(0.9692765113974232))
+                .add_scaled(t658, L::splat(-0.7056491575817642))
+                .add_scaled(t657, L::splat(-0.3686818632309217));
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t673 = r[384].times(r[240]).add_product(r[185], r[511]);
+            r[512] = t673;
+            let t674 = r[170].times(r[246]).add_product(r[182], r[383]);
+            r[513] = t674;
+            let t675 = r[171].times(r[176]).add_product(r[178], r[381]);
+            r[514] = t675;
+            let t676 = r[508]
+                .plus(t675)
+                .minus(r[509])
+                .minus(r[510])
+                .minus(t673)
+                .minus(t674)
+                .add_product(r[188], r[502])
+                .add_product(r[174], r[499])
+                .add_product(r[284], r[365])
+                .sub_product(r[183], r[495])
+                .sub_product(r[287], r[415])
+                .sub_product(r[283], r[325]);
+            r[515] = t676;
+            let t677 = r[397].times(r[339]);
+            r[516] = t677;
+            let t678 = r[329].times(r[376]);
+            r[517] = t678;
+            let t679 = r[244].times(r[271]);
+            r[518] = t679;
+            let t680 = r[338].times(r[379]);
+            r[519] = t680;
+            let t681 = r[384].times(r[246]).add_product(r[182], r[511]);
+            r[520] = t681;
+            let t682 = r[170].times(r[240]).add_product(r[185], r[383]);
+            r[521] = t682;
+            let t683 = r[172].times(r[176]).add_product(r[178], r[504]);
+            r[522] = t683;
+            let t684 = t678
+                .plus(t679)
+                .plus(t682)
                 .minus(t680)
-                .add_product(r[259], r[555])
-                .add_product(r[315], r[503])
-                .add_product(r[275], t658)
-                .sub_product(r[317], r[516])
-                .sub_product(r[319], r[522]);
-            r[439] = r[439].sub_product(r[22], r[285]);
-            r[440] = r[440]
-                .negated()
-                .add_product(r[315], r[327])
-                .add_product(r[259], r[428])
-                .add_product(r[275], t660)
-                .sub_product(r[317], r[400])
-                .sub_product(r[319], r[409]);
+                .minus(t681)
+                .minus(t683)
+                .add_product(r[174], r[502])
+                .add_product(r[283], r[415])
+                .sub_product(r[188], r[499])
+                .sub_product(r[179], r[495])
+                .sub_product(r[287], r[325])
+                .sub_product(r[285], r[365]);
+            r[523] = t684;
+            r[524] = t677
+                .minus(r[392])
+                .minus(r[388])
+                .minus(r[282])
+                .minus(r[378])
+                .minus(r[507])
+                .add_product(r[198], r[393])
+                .add_product(r[189], r[389])
+                .add_product(r[193], r[281])
+                .add_product(r[289], r[331])
+                .add_product(r[195], t684)
+                .sub_product(r[265], r[326])
+                .sub_product(r[268], r[355])
+                .sub_product(r[270], r[348])
+                .sub_product(r[286], r[252])
+                .sub_product(r[187], r[506])
+                .sub_product(r[288], r[380])
+                .sub_product(r[192], t676);
+            r[402] = r[279]
+                .plus(r[277])
+                .plus(r[274])
+                .plus(r[400])
+                .plus(r[402])
+                .minus(r[401])
+                .add_product(r[179], r[379])
+                .add_product(r[183], r[376])
+                .add_product(r[174], r[271])
+                .add_product(r[284], r[240])
+                .add_product(r[287], r[176])
+                .sub_product(r[285], r[246]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t684 = r[22].times(r[284]);
-            r[577] = t684;
-            let t685 = r[10].times(r[250]);
-            r[578] = t685;
-            let t686 = t684.plus(t685);
-            r[579] = t686;
-            let t687 = r[255].times(r[433]).add_product(r[317], r[408]);
-            r[580] = t687;
-            let t688 = r[274]
-                .times(r[562])
-                .sub_product(r[256], r[436])
-                .sub_product(r[319], r[254]);
-            r[581] = t688;
-            let t689 = t687.plus(t688).add_product(r[280], r[560]);
-            r[582] = t689;
-            let t690 = r[442].add_product(r[22], r[253]);
-            r[442] = t690;
-            let t691 = r[444].minus(r[443]).sub_product(r[280], r[433]);
-            r[443] = t691;
-            let t692 = r[22].times(r[326]);
-            r[444] = t692;
-            let t693 = r[10].times(r[325]);
-            r[583] = t693;
-            let t694 = t692.plus(t693);
-            r[584] = t694;
-            r[61] = r[420]
-                .times(r[423])
-                .add_product(r[308], r[551])
-                .add_product(r[310], r[568])
-                .add_product(r[251], r[437])
-                .add_product(r[320], r[571])
-                .add_product(r[439], r[440])
-                .add_product(r[322], t686)
-                .add_product(r[323], t689)
-                .add_product(r[324], t694)
-                .sub_product(r[299], r[534])
-                .sub_product(r[245], r[535])
-                .sub_product(r[304], r[538])
-                .sub_product(r[305], r[548])
-                .sub_product(r[321], r[576])
-                .sub_product(t690, t691);
-            r[446] = r[446].sub_product(r[21], r[247]);
-            let t697 = r[21].times(r[246]);
-            r[551] = t697;
-            r[538] = t697.plus(r[549]);
-            r[447] = r[447].sub_product(r[15], r[247]);
-            let t700 = r[15].times(r[246]);
-            r[585] = t700;
-            r[586] = r[537].plus(t700);
-            let t702 = r[20].times(r[242]);
-            r[587] = t702;
-            let t703 = r[8].times(r[339]);
-            r[588] = t703;
-            let t704 = t702.plus(t703);
-            r[589] = t704;
-            let t705 = r[448].add_product(r[20], r[243]);
-            r[448] = t705;
-            let t706 = r[239].times(t705);
-            r[590] = t706;
-            let t707 = r[418].times(r[386]);
-            r[591] = t707;
-            let t708 = r[307].times(r[230]);
-            r[592] = t708;
-            let t709 = r[236].times(r[422]);
-            r[593] = t709;
-            r[594] = t706
+            r[401] = r[265]
+                .times(r[249])
+                .add_product(r[193], r[262])
+                .add_product(r[187], r[390])
+                .add_product(r[288], r[330])
+                .sub_product(r[270], r[239])
+                .sub_product(r[198], r[370])
+                .sub_product(r[268], r[335])
+                .sub_product(r[186], r[368])
+                .sub_product(r[195], r[402])
+                .sub_product(r[291], r[339])
+                .sub_product(r[192], r[280])
+                .sub_product(r[286], r[328]);
+            let t688 = r[249].times(r[262]);
+            r[400] = t688;
+            let t689 = r[239].times(r[370]);
+            r[274] = t689;
+            let t690 = r[335].times(r[368]);
+            r[277] = t690;
+            let t691 = r[402].times(r[339]);
+            r[279] = t691;
+            let t692 = r[244].times(r[379]);
+            r[379] = t692;
+            let t693 = r[334].times(r[376]);
+            r[376] = t693;
+            let t694 = r[338].times(r[271]);
+            r[271] = t694;
+            let t695 = r[171].times(r[240]).add_product(r[185], r[381]);
+            r[185] = t695;
+            let t696 = r[172].times(r[246]).add_product(r[182], r[504]);
+            r[182] = t696;
+            let t697 = r[384].times(r[176]).add_product(r[178], r[511]);
+            r[178] = t697;
+            let t698 = t692
+                .plus(t693)
+                .plus(t694)
+                .plus(t695)
+                .plus(t697)
+                .minus(t696)
+                .add_product(r[284], r[415])
+                .add_product(r[287], r[365])
+                .sub_product(r[179], r[502])
+                .sub_product(r[183], r[499])
+                .sub_product(r[174], r[495])
+                .sub_product(r[285], r[325]);
+            r[365] = t698;
+            let t699 = r[280].times(r[328]);
+            r[325] = t699;
+            let t700 = r[390].times(r[330]);
+            r[415] = t700;
+            r[495] = t689
+                .plus(t690)
+                .plus(t691)
+                .plus(t699)
+                .minus(t688)
+                .minus(t700)
+                .add_product(r[193], r[393])
+                .add_product(r[270], r[326])
+                .add_product(r[268], r[357])
+                .add_product(r[291], r[331])
+                .add_product(r[195], t698)
+                .add_product(r[286], r[380])
+                .add_product(r[192], r[506])
+                .sub_product(r[265], r[348])
+                .sub_product(r[198], r[281])
+                .sub_product(r[186], r[389])
+                .sub_product(r[288], r[252])
+                .sub_product(r[187], r[515]);
+            r[499] = r[268]
+                .times(r[239])
+                .add_product(r[198], r[368])
+                .add_product(r[195], r[280])
+                .add_product(r[286], r[339])
+                .add_product(r[187], r[397])
+                .add_product(r[289], r[330])
+                .sub_product(r[265], r[250])
+                .sub_product(r[189], r[262])
+                .sub_product(r[270], r[335])
+                .sub_product(r[186], r[370])
+                .sub_product(r[192], r[402])
+                .sub_product(r[291], r[328]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t703 = r[239].times(r[368]);
+            r[502] = t703;
+            let t704 = r[250].times(r[262]);
+            r[525] = t704;
+            let t705 = r[335].times(r[370]);
+            r[526] = t705;
+            let t706 = r[402].times(r[328]);
+            r[527] = t706;
+            let t707 = r[280].times(r[339]);
+            r[528] = t707;
+            let t708 = r[397].times(r[330]);
+            r[529] = t708;
+            r[506] = t704
+                .plus(t705)
+                .plus(t706)
+                .minus(t703)
                 .minus(t707)
                 .minus(t708)
-                .minus(t709)
-                .add_product(r[301], t704)
-                .add_product(r[345], r[529])
-                .add_product(r[303], r[334])
-                .add_product(r[237], r[547])
-                .sub_product(r[248], r[533]);
-            r[449] = r[449]
-                .negated()
-                .add_product(r[345], r[239])
-                .add_product(r[301], t705)
-                .add_product(r[303], r[386])
-                .add_product(r[237], r[422])
-                .sub_product(r[248], r[418]);
-            r[451] = r[451].add_product(r[22], r[309]);
-            let t713 = r[22].times(r[413]);
-            r[595] = t713;
-            r[596] = t685.plus(t713);
-            r[452] = r[452].sub_product(r[16], r[285]);
-            r[597] = r[16].times(r[284]);
+                .add_product(r[198], r[389])
+                .add_product(r[265], r[355])
+                .add_product(r[270], r[357])
+                .add_product(r[291], r[380])
+                .add_product(r[192], r[365])
+                .sub_product(r[268], r[326])
+                .sub_product(r[189], r[393])
+                .sub_product(r[186], r[281])
+                .sub_product(r[286], r[331])
+                .sub_product(r[195], r[506])
+                .sub_product(r[289], r[252])
+                .sub_product(r[187], r[523]);
+            r[294] = r[294].add_product(r[296], r[425]);
+            r[377] = r[377].add_product(r[299], r[425]);
+            r[403] = r[403].add_product(r[301], r[425]);
+            let t713 = r[303].add_product(r[305], r[420]);
+            r[303] = t713;
+            let t714 = r[407].add_product(r[308], r[420]);
+            r[407] = t714;
+            let t715 = r[409].add_product(r[310], r[420]);
+            r[409] = t715;
+            let t716 = r[411].add_product(r[313], r[229]);
+            let t717 = r[412].add_product(r[315], r[229]);
+            let t718 = t716
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t717, L::splat(0.28543111992071357));
+            r[412] = t718;
+            let t719 = t716
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t717, L::splat(0.7056491575817642));
+            r[411] = t719;
+            let t720 = t717
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t716, L::splat(-0.28543111992071357));
+            r[326] = t720;
+            r[530] = r[306]
+                .times(r[423])
+                .add_product(r[219], t713)
+                .add_product(r[209], t718)
+                .add_product(r[316], r[342])
+                .add_product(r[213], t719)
+                .add_product(r[317], r[344])
+                .add_product(r[216], t720)
+                .add_product(r[318], r[347])
+                .sub_product(r[309], r[419])
+                .sub_product(r[210], t714)
+                .sub_product(r[311], r[421])
+                .sub_product(r[214], t715);
+            let t722 = t717
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t716, L::splat(-0.7056491575817642));
+            r[531] = t722;
+            r[532] = r[306]
+                .times(r[421])
+                .add_product(r[214], t713)
+                .add_product(r[311], r[423])
+                .add_product(r[219], t715)
+                .add_product(r[309], r[228])
+                .add_product(r[208], t714)
+                .add_product(r[216], t722)
+                .add_product(r[320], r[347])
+                .add_product(r[209], t719)
+                .add_product(r[317], r[342])
+                .sub_product(r[213], t718)
+                .sub_product(r[316], r[344]);
+            r[533] = r[309]
+                .times(r[423])
+                .add_product(r[219], t714)
+                .add_product(r[306], r[419])
+                .add_product(r[210], t713)
+                .add_product(r[209], t720)
+                .add_product(r[318], r[342])
+                .sub_product(r[311], r[228])
+                .sub_product(r[208], t715)
+                .sub_product(r[213], t722)
+                .sub_product(r[320], r[344])
+                .sub_product(r[216], t718)
+                .sub_product(r[316], r[347]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t717 = r[570].plus(r[597]);
-            r[598] = t717;
-            let t718 = r[453].add_product(r[16], r[253]);
-            r[453] = t718;
-            let t719 = r[16].times(r[326]);
-            r[599] = t719;
-            let t720 = r[4].times(r[325]);
-            r[600] = t720;
-            let t721 = t719.plus(t720);
-            r[601] = t721;
-            r[71] = r[343]
-                .times(r[534])
-                .add_product(r[347], r[568])
-                .add_product(r[451], r[437])
-                .add_product(r[320], r[596])
-                .add_product(r[348], r[576])
-                .add_product(t718, r[443])
-                .sub_product(r[446], r[535])
-                .sub_product(r[304], r[538])
-                .sub_product(r[344], r[548])
-                .sub_product(r[447], r[423])
-                .sub_product(r[308], r[586])
-                .sub_product(r[225], r[594])
-                .sub_product(r[296], r[449])
-                .sub_product(r[346], r[297])
-                .sub_product(r[452], r[440])
-                .sub_product(r[322], t717)
-                .sub_product(r[349], r[582])
-                .sub_product(r[324], t721);
-            let t723 = r[14].times(r[110]);
-            r[346] = t723;
-            let t724 = r[454].add_product(r[14], r[355]);
-            r[454] = t724;
-            let t725 = r[20].times(r[110]);
-            r[586] = t725;
-            let t726 = r[455].add_product(r[20], r[355]);
-            r[455] = t726;
-            let t727 = r[457].add_product(r[15], r[359]);
-            r[457] = t727;
-            let t728 = r[15].times(r[111]);
-            r[538] = t728;
-            let t729 = r[458].add_product(r[21], r[359]);
-            r[458] = t729;
-            let t730 = r[21].times(r[111]);
-            r[602] = t730;
-            r[594] = r[13]
-                .times(r[109])
-                .add_product(r[301], t723)
-                .add_product(r[239], t724)
-                .add_product(r[356], r[529])
-                .add_product(r[418], t726)
-                .add_product(r[357], r[533])
-                .add_product(r[116], r[422])
-                .add_product(r[358], r[547])
-                .add_product(r[360], r[534])
-                .add_product(t727, r[535])
-                .add_product(r[304], t728)
-                .add_product(r[361], r[548])
-                .add_product(r[117], r[449])
-                .add_product(r[362], r[594])
-                .sub_product(r[303], t725)
-                .sub_product(t729, r[423])
-                .sub_product(r[308], t730);
-            let t732 = r[459].add_product(r[18], r[363]);
-            r[459] = t732;
-            let t733 = r[460].add_product(r[24], r[363]);
-            r[460] = t733;
-            r[548] = r[364]
-                .times(r[288])
-                .add_product(r[264], t732)
-                .add_product(r[365], r[402])
-                .add_product(r[276], t733);
-            let t735 = r[18].times(r[114]);
-            r[534] = t735;
-            let t736 = r[288].times(t732);
-            r[547] = t736;
-            let t737 = r[24].times(r[114]);
-            r[533] = t737;
-            let t738 = r[402].times(t733);
-            r[529] = t738;
-            r[603] = t736
-                .plus(t738)
-                .add_product(r[264], t735)
-                .add_product(r[364], r[492])
-                .add_product(r[276], t737)
-                .add_product(r[365], r[506]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            r[604] = r[121].times(r[548]).add_product(r[312], r[603]);
-            r[462] = r[462]
-                .add_product(r[364], r[397])
-                .add_product(r[277], r[460])
-                .sub_product(r[268], r[459])
-                .sub_product(r[365], r[404]);
-            let t742 = r[397].times(r[459]);
-            r[605] = t742;
-            let t743 = r[404].times(r[460]);
-            r[606] = t743;
-            let t744 = r[120].times(r[270]).add_product(r[367], r[395]);
-            r[607] = t744;
-            r[608] = t743
+            r[534] = r[297]
+                .times(r[469])
+                .add_product(r[248], r[294])
+                .add_product(r[300], r[424])
+                .add_product(r[220], r[377])
+                .add_product(r[302], r[426])
+                .add_product(r[224], r[403])
+                .sub_product(r[218], r[530])
+                .sub_product(r[319], r[350])
+                .sub_product(r[223], r[532])
+                .sub_product(r[321], r[353])
+                .sub_product(r[226], r[533])
+                .sub_product(r[322], r[356]);
+            let t726 = r[89].times(r[110]).add_product(r[88], r[111]);
+            r[535] = t726;
+            let t727 = r[295].times(r[425]).add_product(r[222], t726);
+            r[536] = t727;
+            r[537] = t727.negated().add_product(r[296], r[241]);
+            r[538] = r[469].times(r[294]);
+            let t730 = r[89].times(r[109]);
+            r[539] = t730;
+            let t731 = r[373].times(r[425]).add_product(r[222], t730);
+            r[540] = t731;
+            r[541] = t731.negated().add_product(r[299], r[241]);
+            r[542] = r[424].times(r[377]);
+            let t734 = r[88].times(r[109]);
+            r[543] = t734;
+            let t735 = r[298].times(r[425]).add_product(r[222], t734);
+            r[222] = t735;
+            r[544] = t735.negated().add_product(r[301], r[241]);
+            r[545] = r[426].times(r[403]);
+            r[546] = r[530].times(r[350]);
+            let t739 = r[87].times(r[107]).add_product(r[86], r[108]);
+            r[547] = t739;
+            let t740 = r[304].times(r[420]).add_product(r[212], t739);
+            r[548] = t740;
+            let t741 = t740.negated().add_product(r[305], r[241]);
+            r[549] = t741;
+            let t742 = r[423].times(r[303]);
+            r[550] = t742;
+            let t743 = r[87].times(r[106]);
+            r[551] = t743;
+            let t744 = r[406].times(r[420]).add_product(r[212], t743);
+            r[552] = t744;
+            let t745 = t744.negated().add_product(r[308], r[241]);
+            r[553] = t745;
+            let t746 = r[419].times(r[407]);
+            r[554] = t746;
+            let t747 = r[86].times(r[106]);
+            r[555] = t747;
+            let t748 = r[307].times(r[420]).add_product(r[212], t747);
+            r[212] = t748;
+            let t749 = t748.negated().add_product(r[310], r[241]);
+            r[556] = t749;
+            let t750 = r[421].times(r[409]);
+            r[557] = t750;
+            let t751 = r[412].times(r[342]);
+            r[558] = t751;
+            let t752 = r[85].times(r[105]);
+            r[559] = t752;
+            let t753 = r[312].times(r[229]).add_product(r[207], t752);
+            r[560] = t753;
+            let t754 = t753.negated().add_product(r[313], r[241]);
+            r[561] = t754;
+            let t755 = r[85].times(r[104]);
+            r[562] = t755;
+            let t756 = r[314].times(r[229]).add_product(r[207], t755);
+            r[207] = t756;
+            let t757 = t756.negated().add_product(r[315], r[241]);
+            r[563] = t757;
+            let t758 = t754
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t757, L::splat(0.28543111992071357));
+            r[564] = t758;
+            let t759 = r[411].times(r[344]);
+            r[565] = t759;
+            let t760 = t754
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t757, L::splat(0.7056491575817642));
+            r[566] = t760;
+            let t761 = r[326].times(r[347]);
+            r[567] = t761;
+            let t762 = t757
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t754, L::splat(-0.28543111992071357));
+            r[568] = t762;
+            r[569] = t746
+                .plus(t750)
                 .minus(t742)
-                .minus(t744)
-                .add_product(r[268], r[534])
-                .add_product(r[365], r[509])
-                .sub_product(r[364], r[496])
-                .sub_product(r[277], r[533]);
-            r[464] = r[464]
-                .add_product(r[364], r[398])
-                .add_product(r[272], r[459])
-                .sub_product(r[365], r[406])
-                .sub_product(r[278], r[460]);
-            let t747 = r[398].times(r[459]);
-            r[609] = t747;
-            let t748 = r[406].times(r[460]);
-            r[610] = t748;
-            let t749 = r[120].times(r[266]).add_product(r[367], r[261]);
-            r[611] = t749;
-            r[612] = t747
-                .minus(t748)
-                .minus(t749)
-                .add_product(r[272], r[534])
-                .add_product(r[364], r[500])
-                .sub_product(r[278], r[533])
-                .sub_product(r[365], r[513]);
-            let t751 = r[17].times(r[113]);
-            r[613] = t751;
-            let t752 = r[466].add_product(r[17], r[370]);
-            r[466] = t752;
-            let t753 = r[425].times(t752);
-            r[614] = t753;
-            let t754 = r[23].times(r[113]);
-            r[615] = t754;
-            let t755 = r[467].add_product(r[23], r[370]);
-            r[467] = t755;
-            let t756 = r[327].times(t755);
-            r[616] = t756;
-            r[617] = t753
-                .plus(t756)
-                .add_product(r[311], t751)
-                .add_product(r[371], r[556])
-                .add_product(r[259], t754)
-                .add_product(r[372], r[503]);
-            r[618] = r[371]
-                .times(r[425])
-                .add_product(r[311], t752)
-                .add_product(r[372], r[327])
-                .add_product(r[259], t755);
-            let t759 = r[430].times(t752);
-            r[619] = t759;
-            let t760 = r[400].times(t755);
-            r[620] = t760;
-            let t761 = r[119].times(r[255]).add_product(r[374], r[408]);
-            r[621] = t761;
-            r[622] = t760
+                .minus(t751)
                 .minus(t759)
                 .minus(t761)
-                .add_product(r[316], t751)
-                .add_product(r[372], r[516])
-                .sub_product(r[371], r[561])
-                .sub_product(r[275], t754);
-            r[469] = r[469]
-                .add_product(r[371], r[430])
-                .add_product(r[275], t755)
-                .sub_product(r[316], t752)
-                .sub_product(r[372], r[400]);
-            r[623] = r[435].times(t752);
-            r[624] = r[409].times(t755);
-            r[625] = r[119].times(r[256]).add_product(r[374], r[254]);
+                .add_product(r[219], t741)
+                .add_product(r[309], r[445])
+                .add_product(r[311], r[449])
+                .add_product(r[209], t758)
+                .add_product(r[213], t760)
+                .add_product(r[216], t762)
+                .sub_product(r[306], r[438])
+                .sub_product(r[210], t745)
+                .sub_product(r[214], t749)
+                .sub_product(r[316], r[434])
+                .sub_product(r[317], r[443])
+                .sub_product(r[318], r[447]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t767 = r[623]
-                .minus(r[624])
-                .minus(r[625])
-                .add_product(r[318], r[613])
-                .add_product(r[371], r[567])
-                .sub_product(r[281], r[615])
-                .sub_product(r[372], r[522]);
-            r[626] = t767;
-            let t768 = r[471]
-                .add_product(r[371], r[435])
-                .add_product(r[318], r[466])
-                .sub_product(r[372], r[409])
-                .sub_product(r[281], r[467]);
-            r[471] = t768;
-            let t769 = r[16].times(r[112]);
-            r[627] = t769;
-            let t770 = r[473].add_product(r[16], r[377]);
-            r[473] = t770;
-            let t771 = r[251].times(t770);
-            r[628] = t771;
-            let t772 = r[22].times(r[112]);
-            r[629] = t772;
-            let t773 = r[474].add_product(r[22], r[377]);
-            r[474] = t773;
-            let t774 = r[451].times(t773);
-            r[630] = t774;
-            let t775 = t771
-                .plus(t774)
-                .add_product(r[310], t769)
-                .add_product(r[378], r[571])
-                .add_product(r[347], t772)
-                .add_product(r[379], r[596]);
-            r[596] = t775;
-            let t776 = r[378]
-                .times(r[251])
-                .add_product(r[310], t770)
-                .add_product(r[379], r[451])
-                .add_product(r[347], t773);
-            r[571] = t776;
-            let t777 = r[439].times(t770);
-            r[631] = t777;
-            let t778 = r[452].times(t773);
-            r[632] = t778;
-            let t779 = r[118].times(r[326]).add_product(r[381], r[325]);
-            r[633] = t779;
-            let t780 = t778
-                .minus(t777)
+            let t764 = r[532].times(r[353]);
+            r[570] = t764;
+            let t765 = r[421].times(r[303]);
+            r[571] = t765;
+            let t766 = r[423].times(r[409]);
+            r[572] = t766;
+            let t767 = r[228].times(r[407]);
+            r[573] = t767;
+            let t768 = r[531].times(r[347]);
+            r[574] = t768;
+            let t769 = r[563]
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(r[561], L::splat(-0.7056491575817642));
+            r[561] = t769;
+            let t770 = r[412].times(r[344]);
+            r[563] = t770;
+            let t771 = r[411].times(r[342]);
+            r[575] = t771;
+            let t772 = t770
+                .minus(t765)
+                .minus(t766)
+                .minus(t767)
+                .minus(t768)
+                .minus(t771)
+                .add_product(r[214], r[549])
+                .add_product(r[219], r[556])
+                .add_product(r[208], r[553])
+                .add_product(r[216], t769)
+                .add_product(r[316], r[443])
+                .add_product(r[209], r[566])
+                .sub_product(r[306], r[449])
+                .sub_product(r[311], r[438])
+                .sub_product(r[309], r[441])
+                .sub_product(r[320], r[447])
+                .sub_product(r[213], r[564])
+                .sub_product(r[317], r[434]);
+            r[576] = t772;
+            let t773 = r[533].times(r[356]);
+            r[577] = t773;
+            let t774 = r[423].times(r[407]);
+            r[578] = t774;
+            let t775 = r[419].times(r[303]);
+            r[579] = t775;
+            let t776 = r[228].times(r[409]);
+            r[580] = t776;
+            let t777 = r[531].times(r[344]);
+            r[581] = t777;
+            let t778 = r[412].times(r[347]);
+            r[582] = t778;
+            let t779 = r[326].times(r[342]);
+            r[583] = t779;
+            let t780 = t776
+                .plus(t777)
+                .plus(t778)
+                .minus(t774)
+                .minus(t775)
                 .minus(t779)
-                .add_product(r[321], t769)
-                .add_product(r[379], r[598])
-                .sub_product(r[378], r[579])
-                .sub_product(r[348], t772);
-            r[598] = t780;
-            let t781 = r[476]
-                .add_product(r[378], r[439])
-                .add_product(r[348], t773)
-                .sub_product(r[321], t770)
-                .sub_product(r[379], r[452]);
-            r[476] = t781;
-            let t782 = r[442].times(t770);
-            r[579] = t782;
-            let t783 = r[453].times(t773);
-            r[634] = t783;
-            let t784 = r[118].times(r[284]).add_product(r[381], r[250]);
-            r[635] = t784;
-            let t785 = t782
-                .minus(t783)
+                .add_product(r[219], r[553])
+                .add_product(r[210], r[549])
+                .add_product(r[311], r[441])
+                .add_product(r[320], r[443])
+                .add_product(r[316], r[447])
+                .add_product(r[209], r[568])
+                .sub_product(r[309], r[438])
+                .sub_product(r[306], r[445])
+                .sub_product(r[208], r[556])
+                .sub_product(r[213], t769)
+                .sub_product(r[216], r[564])
+                .sub_product(r[318], r[434]);
+            r[564] = t780;
+            r[438] = r[546]
+                .plus(t764)
+                .plus(t773)
+                .minus(r[538])
+                .minus(r[542])
+                .minus(r[545])
+                .add_product(r[248], r[537])
+                .add_product(r[220], r[541])
+                .add_product(r[224], r[544])
+                .add_product(r[319], r[430])
+                .add_product(r[321], r[452])
+                .add_product(r[322], r[458])
+                .sub_product(r[297], r[477])
+                .sub_product(r[300], r[456])
+                .sub_product(r[302], r[463])
+                .sub_product(r[218], r[569])
+                .sub_product(r[223], t772)
+                .sub_product(r[226], t780);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[40] = r[464]
+                .times(r[253])
+                .add_product(r[256], r[468])
+                .add_product(r[199], r[491])
+                .add_product(r[203], r[493])
+                .add_product(r[197], r[524])
+                .add_product(r[202], r[495])
+                .add_product(r[293], r[243])
+                .add_product(r[499], r[324])
+                .add_product(r[14], r[534])
+                .sub_product(r[247], r[488])
+                .sub_product(r[237], r[362])
+                .sub_product(r[259], r[391])
+                .sub_product(r[369], r[364])
+                .sub_product(r[261], r[418])
+                .sub_product(r[290], r[399])
+                .sub_product(r[396], r[333])
+                .sub_product(r[292], r[408])
+                .sub_product(r[401], r[235])
+                .sub_product(r[205], r[506])
+                .sub_product(r[7], r[438]);
+            r[438] = r[270]
+                .times(r[250])
+                .add_product(r[189], r[370])
+                .sub_product(r[268], r[249])
+                .sub_product(r[193], r[368])
+                .sub_product(r[265], r[335])
+                .sub_product(r[186], r[262])
+                .sub_product(r[195], r[390])
+                .sub_product(r[288], r[339])
+                .sub_product(r[192], r[397])
+                .sub_product(r[289], r[328])
+                .sub_product(r[187], r[402])
+                .sub_product(r[291], r[330]);
+            let t784 = r[250].times(r[370]);
+            r[584] = t784;
+            let t785 = r[249].times(r[368]);
+            r[585] = t785;
+            let t786 = r[335].times(r[262]);
+            r[586] = t786;
+            let t787 = r[390].times(r[339]);
+            r[587] = t787;
+            let t788 = r[397].times(r[328]);
+            r[588] = t788;
+            let t789 = r[402].times(r[330]);
+            r[589] = t789;
+            r[365] = t785
+                .plus(t786)
+                .plus(t787)
+                .plus(t788)
+                .plus(t789)
                 .minus(t784)
-                .add_product(r[323], t769)
-                .add_product(r[378], r[584])
-                .sub_product(r[349], t772)
-                .sub_product(r[379], r[601]);
-            r[601] = t785;
-            let t786 = r[478]
-                .add_product(r[378], r[442])
-                .add_product(r[323], t770)
-                .sub_product(r[379], r[453])
-                .sub_product(r[349], t773);
-            r[478] = t786;
-            r[64] = r[594]
-                .negated()
-                .minus(r[604])
-                .add_product(r[313], r[608])
-                .add_product(r[317], r[622])
-                .add_product(r[375], r[560])
-                .add_product(r[322], t780)
-                .add_product(r[382], r[576])
-                .add_product(r[443], t786)
-                .sub_product(r[122], r[462])
-                .sub_product(r[123], r[464])
-                .sub_product(r[314], r[612])
-                .sub_product(r[315], r[617])
-                .sub_product(r[428], r[618])
-                .sub_product(r[373], r[555])
-                .sub_product(r[433], r[469])
-                .sub_product(r[319], t767)
-                .sub_product(r[436], t768)
-                .sub_product(r[376], r[562])
-                .sub_product(r[320], t775)
-                .sub_product(r[437], t776)
-                .sub_product(r[380], r[568])
-                .sub_product(r[440], t781)
-                .sub_product(r[324], t785)
-                .sub_product(r[383], r[582]);
+                .add_product(r[189], r[281])
+                .add_product(r[268], r[348])
+                .add_product(r[265], r[357])
+                .add_product(r[288], r[331])
+                .add_product(r[195], r[515])
+                .add_product(r[289], r[380])
+                .add_product(r[192], r[523])
+                .add_product(r[291], r[252])
+                .add_product(r[187], r[365])
+                .sub_product(r[270], r[355])
+                .sub_product(r[193], r[389])
+                .sub_product(r[186], r[393]);
+            r[252] = r[311]
+                .times(r[419])
+                .add_product(r[210], r[409])
+                .add_product(r[306], r[228])
+                .add_product(r[208], r[303])
+                .add_product(r[216], r[411])
+                .add_product(r[317], r[347])
+                .sub_product(r[309], r[421])
+                .sub_product(r[214], r[407])
+                .sub_product(r[213], r[326])
+                .sub_product(r[318], r[344])
+                .sub_product(r[209], r[531])
+                .sub_product(r[320], r[342]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t788 = r[445].add_product(r[19], r[300]);
-            r[445] = t788;
-            let t789 = r[19].times(r[338]);
-            r[582] = t789;
-            let t790 = r[532].plus(t789);
-            let t791 = r[441].sub_product(r[13], r[241]);
-            r[441] = t791;
-            let t792 = r[13].times(r[240]);
-            r[576] = t792;
-            let t793 = r[528].plus(t792);
-            let t794 = r[438].add_product(r[13], r[229]);
-            r[438] = t794;
-            let t795 = r[13].times(r[335]);
-            r[568] = t795;
-            let t796 = r[1].times(r[291]);
-            r[560] = t796;
-            let t797 = t795.plus(t796);
-            let t798 = t788.times(r[417]);
-            r[555] = t798;
-            let t799 = t791.times(r[295]);
-            r[604] = t799;
-            let t800 = t798
-                .minus(t799)
-                .add_product(r[342], r[407])
-                .add_product(r[302], t790)
-                .add_product(r[341], r[477])
-                .sub_product(r[233], t793);
-            let t801 = r[302]
-                .times(t788)
-                .add_product(r[342], r[417])
-                .add_product(r[341], r[295])
-                .sub_product(r[233], t791);
-            r[477] = t801;
-            let t802 = t788.times(r[421]);
-            r[407] = t802;
-            let t803 = t791.times(r[352]);
-            r[594] = t803;
-            let t804 = r[340].times(r[339]);
-            r[584] = t804;
-            let t805 = r[242].times(t794);
-            r[636] = t805;
-            let t806 = t802
+            let t792 = r[302]
+                .times(r[424])
+                .add_product(r[220], r[403])
+                .add_product(r[297], r[422])
+                .add_product(r[217], r[294])
+                .add_product(r[226], r[532])
+                .add_product(r[321], r[356])
+                .add_product(r[218], r[252])
+                .add_product(r[340], r[350])
+                .sub_product(r[300], r[426])
+                .sub_product(r[224], r[377])
+                .sub_product(r[223], r[533])
+                .sub_product(r[322], r[353]);
+            r[523] = t792;
+            let t793 = r[424].times(r[403]);
+            r[380] = t793;
+            let t794 = r[426].times(r[377]);
+            r[515] = t794;
+            let t795 = r[422].times(r[294]);
+            r[331] = t795;
+            let t796 = r[532].times(r[356]);
+            r[357] = t796;
+            let t797 = r[533].times(r[353]);
+            r[393] = t797;
+            let t798 = r[252].times(r[350]);
+            r[348] = t798;
+            let t799 = r[419].times(r[409]);
+            r[389] = t799;
+            let t800 = r[421].times(r[407]);
+            r[355] = t800;
+            let t801 = r[228].times(r[303]);
+            r[281] = t801;
+            let t802 = r[411].times(r[347]);
+            r[590] = t802;
+            let t803 = r[326].times(r[344]);
+            r[591] = t803;
+            let t804 = r[531].times(r[342]);
+            r[592] = t804;
+            let t805 = t800
                 .plus(t803)
-                .minus(t804)
-                .minus(t805)
-                .add_product(r[342], r[540])
-                .sub_product(r[306], t790)
-                .sub_product(r[341], r[465])
-                .sub_product(r[238], t793)
-                .sub_product(r[243], t797);
-            let t807 = r[450]
-                .add_product(r[306], t788)
-                .add_product(r[238], t791)
-                .add_product(r[341], r[352])
-                .add_product(r[243], t794)
-                .sub_product(r[342], r[421]);
-            r[450] = t807;
-            let t808 = r[424]
-                .add_product(r[345], t788)
-                .add_product(r[342], r[448])
-                .add_product(r[248], t791)
-                .sub_product(r[341], r[386])
-                .sub_product(r[237], t794);
-            let t809 = t788.times(r[448]);
-            r[424] = t809;
-            let t810 = t791.times(r[386]);
-            r[465] = t810;
-            let t811 = r[340].times(r[230]);
-            r[540] = t811;
-            let t812 = r[236].times(t794);
-            r[637] = t812;
-            let t813 = t809
-                .plus(t810)
-                .plus(t811)
+                .plus(t804)
+                .minus(t799)
+                .minus(t801)
+                .minus(t802)
+                .add_product(r[210], r[556])
+                .add_product(r[309], r[449])
+                .add_product(r[208], r[549])
+                .add_product(r[216], r[566])
+                .add_product(r[318], r[443])
+                .add_product(r[320], r[434])
+                .sub_product(r[311], r[445])
+                .sub_product(r[214], r[553])
+                .sub_product(r[306], r[441])
+                .sub_product(r[317], r[447])
+                .sub_product(r[213], r[568])
+                .sub_product(r[209], r[561]);
+            r[561] = t805;
+            let t806 = t794
+                .plus(t797)
+                .minus(t793)
+                .minus(t795)
+                .minus(t796)
+                .minus(t798)
+                .add_product(r[220], r[544])
+                .add_product(r[300], r[463])
+                .add_product(r[217], r[537])
+                .add_product(r[226], r[576])
+                .add_product(r[322], r[452])
+                .add_product(r[218], t805)
+                .sub_product(r[302], r[456])
+                .sub_product(r[224], r[541])
+                .sub_product(r[297], r[450])
+                .sub_product(r[321], r[458])
+                .sub_product(r[223], r[564])
+                .sub_product(r[340], r[430]);
+            r[37] = r[237]
+                .times(r[364])
+                .add_product(r[261], r[391])
+                .add_product(r[203], r[491])
+                .add_product(r[196], r[488])
+                .add_product(r[205], r[495])
+                .add_product(r[202], r[506])
+                .add_product(r[323], r[399])
+                .add_product(r[438], r[333])
+                .add_product(r[7], t806)
+                .sub_product(r[199], r[493])
+                .sub_product(r[369], r[362])
+                .sub_product(r[259], r[418])
+                .sub_product(r[230], r[253])
+                .sub_product(r[256], r[413])
+                .sub_product(r[292], r[243])
+                .sub_product(r[401], r[324])
+                .sub_product(r[293], r[408])
+                .sub_product(r[499], r[235])
+                .sub_product(r[197], r[365])
+                .sub_product(r[14], t792);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t808 = r[297]
+                .times(r[426])
+                .add_product(r[224], r[294])
+                .add_product(r[300], r[422])
+                .add_product(r[217], r[377])
+                .add_product(r[218], r[532])
+                .add_product(r[321], r[350])
+                .sub_product(r[302], r[469])
+                .sub_product(r[248], r[403])
+                .sub_product(r[226], r[252])
+                .sub_product(r[340], r[356])
+                .sub_product(r[223], r[530])
+                .sub_product(r[319], r[353]);
+            r[506] = t808;
+            let t809 = r[426].times(r[294]);
+            r[391] = t809;
+            let t810 = r[469].times(r[403]);
+            r[564] = t810;
+            let t811 = r[422].times(r[377]);
+            r[456] = t811;
+            let t812 = r[252].times(r[356]);
+            r[434] = t812;
+            let t813 = r[530].times(r[353]);
+            r[568] = t813;
+            let t814 = r[532].times(r[350]);
+            r[443] = t814;
+            let t815 = t810
                 .plus(t812)
-                .add_product(r[342], r[589])
-                .add_product(r[345], t790)
-                .add_product(r[248], t793)
-                .sub_product(r[341], r[334])
-                .sub_product(r[237], t797);
-            r[334] = r[19]
-                .times(r[109])
-                .add_product(r[342], r[346])
-                .add_product(t788, r[454])
-                .add_product(r[356], t790)
-                .add_product(r[341], r[586])
-                .add_product(r[360], t800)
-                .add_product(r[457], t801)
-                .add_product(r[331], r[538])
-                .add_product(r[361], t806)
-                .add_product(r[117], t808)
-                .add_product(r[362], t813)
-                .sub_product(t791, r[455])
-                .sub_product(r[357], t793)
-                .sub_product(r[116], t794)
-                .sub_product(r[358], t797)
-                .sub_product(r[458], t807)
-                .sub_product(r[332], r[602]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            r[589] = r[124].times(r[548]).add_product(r[333], r[603]);
-            let t816 = r[419]
-                .plus(r[480])
-                .minus(r[456])
-                .add_product(r[333], r[288])
-                .add_product(r[387], r[397])
-                .add_product(r[388], r[398]);
-            r[480] = t816;
-            let t817 = r[124].times(r[288]);
-            r[456] = t817;
-            let t818 = r[125].times(r[397]);
-            r[419] = t818;
-            let t819 = r[126].times(r[398]);
-            r[638] = t819;
-            let t820 = t817
-                .plus(t818)
-                .plus(t819)
-                .add_product(r[333], r[492])
-                .add_product(r[387], r[496])
-                .add_product(r[388], r[500]);
-            r[500] = t820;
-            let t821 = r[481]
-                .plus(r[482])
-                .minus(r[483])
-                .add_product(r[333], r[402])
-                .sub_product(r[387], r[404])
-                .sub_product(r[388], r[406]);
-            r[483] = t821;
-            let t822 = r[124].times(r[402]);
-            r[482] = t822;
-            let t823 = r[125].times(r[404]);
-            r[481] = t823;
-            let t824 = r[126].times(r[406]);
-            r[496] = t824;
-            let t825 = t822
-                .minus(t823)
-                .minus(t824)
-                .add_product(r[333], r[506])
-                .sub_product(r[387], r[509])
-                .sub_product(r[388], r[513]);
-            r[513] = t825;
-            let t826 = r[125]
-                .times(r[270])
-                .add_product(r[387], r[395])
-                .sub_product(r[126], r[266])
-                .sub_product(r[388], r[261]);
-            r[509] = t826;
-            r[485] = r[485]
-                .add_product(r[389], r[425])
-                .add_product(r[311], t816)
-                .add_product(r[390], r[430])
-                .add_product(r[391], r[435])
-                .sub_product(r[316], t821);
-            let t828 = r[425].times(t816);
-            r[506] = t828;
-            let t829 = r[430].times(t821);
-            r[492] = t829;
-            let t830 = r[318].times(t826);
-            r[639] = t830;
-            let t831 = r[484].times(r[435]);
-            r[640] = t831;
-            r[641] = t828
-                .plus(t829)
-                .plus(t830)
-                .plus(t831)
-                .add_product(r[311], t820)
-                .add_product(r[389], r[556])
-                .add_product(r[390], r[561])
-                .add_product(r[391], r[567])
-                .sub_product(r[316], t825);
-            r[486] = r[486]
-                .negated()
-                .add_product(r[389], r[327])
-                .add_product(r[259], t816)
-                .add_product(r[275], t821)
-                .sub_product(r[390], r[400])
-                .sub_product(r[391], r[409]);
-            let t834 = r[327].times(t816);
-            r[642] = t834;
-            let t835 = r[400].times(t821);
-            r[643] = t835;
-            let t836 = r[281].times(t826);
-            r[644] = t836;
-            let t837 = r[484].times(r[409]);
-            r[645] = t837;
-            r[522] = t834
-                .minus(t835)
-                .minus(t836)
-                .minus(t837)
-                .add_product(r[259], t820)
-                .add_product(r[389], r[503])
-                .add_product(r[275], t825)
-                .sub_product(r[390], r[516])
-                .sub_product(r[391], r[522]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t839 = r[488].minus(r[487]).sub_product(r[280], r[483]);
-            r[487] = t839;
-            let t840 = r[255].times(r[483]).add_product(r[390], r[408]);
-            r[488] = t840;
-            let t841 = r[274]
-                .times(r[509])
-                .sub_product(r[256], r[484])
-                .sub_product(r[391], r[254]);
-            r[516] = t841;
-            let t842 = t840.plus(t841).add_product(r[280], r[513]);
-            r[66] = r[334]
-                .negated()
-                .minus(r[589])
-                .add_product(r[387], r[608])
-                .add_product(r[390], r[622])
-                .add_product(r[375], r[513])
-                .add_product(r[393], r[598])
-                .add_product(r[382], r[522])
-                .add_product(t839, r[478])
-                .sub_product(r[125], r[462])
-                .sub_product(r[126], r[464])
-                .sub_product(r[388], r[612])
-                .sub_product(r[389], r[617])
-                .sub_product(r[480], r[618])
-                .sub_product(r[373], r[500])
-                .sub_product(r[483], r[469])
-                .sub_product(r[391], r[626])
-                .sub_product(r[484], r[471])
-                .sub_product(r[376], r[509])
-                .sub_product(r[392], r[596])
-                .sub_product(r[485], r[571])
-                .sub_product(r[380], r[641])
-                .sub_product(r[486], r[476])
-                .sub_product(r[394], r[601])
-                .sub_product(r[383], t842);
-            r[489] = r[229]
-                .times(r[586])
-                .add_product(r[335], r[455])
-                .add_product(r[357], r[291])
-                .add_product(r[360], r[475])
-                .add_product(r[457], r[330])
-                .add_product(r[234], r[538])
-                .add_product(r[244], r[602])
-                .sub_product(r[116], r[240])
-                .sub_product(r[358], r[227])
-                .sub_product(r[361], r[368])
-                .sub_product(r[458], r[337])
-                .sub_product(r[117], r[292])
-                .sub_product(r[362], r[489]);
-            r[603] = r[127].times(r[548]).add_product(r[260], r[603]);
-            r[294] = r[294]
-                .add_product(r[273], r[425])
-                .add_product(r[311], r[354])
-                .add_product(r[279], r[430])
-                .add_product(r[282], r[435])
-                .sub_product(r[316], r[405]);
-            let t847 = r[425].times(r[354]);
-            r[548] = t847;
-            let t848 = r[430].times(r[405]);
-            r[368] = t848;
-            let t849 = r[318].times(r[517]);
-            r[475] = t849;
-            let t850 = r[410].times(r[435]);
-            r[522] = t850;
-            r[567] = t847
-                .plus(t848)
-                .plus(t849)
-                .plus(t850)
-                .add_product(r[311], r[501])
-                .add_product(r[273], r[556])
-                .add_product(r[279], r[561])
-                .add_product(r[282], r[567])
-                .sub_product(r[316], r[514]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            r[62] = r[489]
-                .negated()
-                .minus(r[603])
-                .add_product(r[265], r[608])
-                .add_product(r[279], r[622])
-                .add_product(r[375], r[514])
-                .add_product(r[283], r[598])
-                .add_product(r[382], r[523])
-                .add_product(r[414], r[478])
-                .sub_product(r[128], r[462])
-                .sub_product(r[129], r[464])
-                .sub_product(r[269], r[612])
-                .sub_product(r[273], r[617])
-                .sub_product(r[354], r[618])
-                .sub_product(r[373], r[501])
-                .sub_product(r[405], r[469])
-                .sub_product(r[282], r[626])
-                .sub_product(r[410], r[471])
-                .sub_product(r[376], r[517])
-                .sub_product(r[396], r[596])
-                .sub_product(r[294], r[571])
-                .sub_product(r[380], r[567])
-                .sub_product(r[411], r[476])
-                .sub_product(r[286], r[601])
-                .sub_product(r[383], r[526]);
+                .plus(t813)
+                .minus(t809)
+                .minus(t811)
+                .minus(t814)
+                .add_product(r[224], r[537])
+                .add_product(r[302], r[477])
+                .add_product(r[217], r[541])
+                .add_product(r[340], r[458])
+                .add_product(r[319], r[452])
+                .add_product(r[218], r[576])
+                .sub_product(r[297], r[463])
+                .sub_product(r[248], r[544])
+                .sub_product(r[300], r[450])
+                .sub_product(r[226], r[561])
+                .sub_product(r[223], r[569])
+                .sub_product(r[321], r[430]);
+            r[41] = r[369]
+                .times(r[253])
+                .add_product(r[256], r[418])
+                .add_product(r[464], r[364])
+                .add_product(r[261], r[468])
+                .add_product(r[196], r[491])
+                .add_product(r[323], r[243])
+                .add_product(r[438], r[324])
+                .add_product(r[202], r[524])
+                .add_product(r[292], r[399])
+                .add_product(r[401], r[333])
+                .add_product(r[7], t815)
+                .sub_product(r[203], r[488])
+                .sub_product(r[247], r[493])
+                .sub_product(r[230], r[362])
+                .sub_product(r[259], r[413])
+                .sub_product(r[205], r[365])
+                .sub_product(r[290], r[408])
+                .sub_product(r[396], r[235])
+                .sub_product(r[197], r[495])
+                .sub_product(r[14], t808);
         },
     );
 }
 
-/// The right side of a path's Taylor coefficient 3. 974 complex operations.
+/// The right side of a path's Taylor coefficient 3. 1222 complex operations.
 #[inline(always)]
 fn taylor_3<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
     part(
         r,
         #[inline(always)]
         |r| {
-            let t853 = r[329].plus(r[416]).add_product(r[32], r[232]);
-            r[416] = t853;
-            let t854 = r[335].times(t853).add_product(r[295], r[291]);
-            r[526] = t854;
-            let t855 = r[136].times(r[479]);
-            r[479] = t855;
-            let t856 = r[8].times(t855);
-            r[601] = t856;
-            let t857 = r[20].times(r[230]);
-            r[523] = t857;
-            let t858 = t857.add_product(r[32], r[231]);
-            r[598] = t858;
-            let t859 = t856.plus(t858);
-            r[567] = t859;
-            r[596] = t854.add_product(r[229], t859);
-            r[412] = r[412].add_product(r[229], t853);
-            r[472] = r[470].plus(r[472]).add_product(r[33], r[225]);
-            r[470] = r[21].times(r[297]).add_product(r[33], r[296]);
-            let t864 = r[468].plus(r[399]).sub_product(r[26], r[237]);
-            r[399] = t864;
-            let t865 = r[335].times(t864).add_product(r[352], r[291]);
-            r[626] = t865;
-            let t866 = r[2].times(t855);
-            r[514] = t866;
-            let t867 = r[14].times(r[230]);
-            r[622] = t867;
-            let t868 = t867.add_product(r[26], r[236]);
-            r[501] = t868;
-            let t869 = t866.plus(t868);
-            r[617] = t869;
-            let t870 = r[134].times(r[463]);
-            r[463] = t870;
-            let t871 = r[240]
-                .times(r[339])
-                .add_product(r[242], r[227])
-                .add_product(r[243], t870);
-            r[612] = t871;
-            r[464] = t865.plus(t871).add_product(r[229], t869);
-            r[369] = r[228].minus(r[369]).sub_product(r[229], t864);
-            r[353] = r[461].plus(r[353]).add_product(r[27], r[225]);
-            r[461] = r[15].times(r[297]).add_product(r[27], r[296]);
-            let t876 = r[289].plus(r[384]).add_product(r[26], r[243]);
-            r[384] = t876;
-            let t877 = r[335].times(t876).add_product(r[386], r[291]);
-            r[289] = t877;
-            let t878 = r[14].times(r[339]).add_product(r[26], r[242]);
-            r[228] = t878;
-            let t879 = r[241]
-                .times(t855)
-                .add_product(r[237], t870)
-                .sub_product(r[240], r[230])
-                .sub_product(r[236], r[227]);
-            r[608] = t879;
-            r[462] = t877.plus(t879).add_product(r[229], t878);
-            r[429] = r[434].plus(r[429]).add_product(r[229], t876);
-            r[385] = r[138].times(r[385]);
-            let t883 = r[351].plus(r[490]).add_product(r[30], r[263]);
-            r[490] = t883;
-            let t884 = r[495].plus(r[494]).sub_product(r[36], r[267]);
-            r[494] = t884;
-            let t885 = r[499].plus(r[498]).add_product(r[36], r[271]);
-            r[498] = t885;
-            r[497] = r[224]
-                .plus(r[493])
-                .plus(r[497])
-                .add_product(r[260], t883)
-                .add_product(r[265], t884)
-                .add_product(r[269], t885);
-            r[502] = r[350].plus(r[502]).add_product(r[35], r[258]);
+            r[495] = r[13].times(r[241]).add_product(r[20], r[175]);
+            r[251] = r[232].plus(r[251]).sub_product(r[20], r[177]);
+            let t819 = r[231].plus(r[327]).sub_product(r[19], r[177]);
+            r[327] = t819;
+            let t820 = r[242].plus(r[363]).sub_product(r[18], r[177]);
+            r[363] = t820;
+            let t821 = r[18].minus(r[241]);
+            r[242] = t821;
+            let t822 = r[360].add_product(r[180], t821);
+            r[360] = t822;
+            let t823 = r[354].add_product(r[184], t821);
+            r[354] = t823;
+            let t824 = r[336]
+                .minus(r[358])
+                .minus(r[417])
+                .add_product(r[174], t820)
+                .sub_product(r[179], t822)
+                .sub_product(r[183], t823);
+            r[417] = t824;
+            let t825 = r[19].minus(r[241]);
+            r[358] = t825;
+            let t826 = r[416].add_product(r[190], t825);
+            r[416] = t826;
+            let t827 = r[404]
+                .minus(r[359])
+                .minus(r[238])
+                .add_product(r[188], t823)
+                .sub_product(r[174], t822)
+                .sub_product(r[179], t820);
+            r[238] = t827;
+            let t828 = r[386].add_product(r[194], t825);
+            r[386] = t828;
+            let t829 = r[352]
+                .plus(r[345])
+                .plus(r[414])
+                .add_product(r[188], t822)
+                .add_product(r[174], t823)
+                .add_product(r[183], t820);
+            r[414] = t829;
+            r[351] = r[337]
+                .plus(r[349])
+                .minus(r[351])
+                .add_product(r[186], t819)
+                .add_product(r[187], t824)
+                .add_product(r[189], t826)
+                .add_product(r[192], t827)
+                .sub_product(r[193], t828)
+                .sub_product(r[195], t829);
+            r[349] = r[12].times(r[241]).add_product(r[19], r[175]);
+            r[337] = r[335].times(t819).add_product(r[330], t824);
+            let t833 = r[338].times(t820);
+            r[345] = t833;
+            let t834 = r[11].times(r[241]).add_product(r[18], r[175]);
+            r[352] = t834;
+            let t835 = r[244].times(t822);
+            r[359] = t835;
+            let t836 = r[94].times(t821);
+            r[404] = t836;
+            let t837 = r[334].times(t823);
+            r[336] = t837;
+            let t838 = r[95].times(t821);
+            r[231] = t838;
+            r[232] = t833
+                .minus(t835)
+                .minus(t837)
+                .add_product(r[174], t834)
+                .sub_product(r[179], t836)
+                .sub_product(r[183], t838);
+            r[399] = r[92].times(t825);
+            r[524] = r[250].times(t826).add_product(r[328], t827);
+            let t842 = r[329].times(t823);
+            r[408] = t842;
+            let t843 = r[338].times(t822);
+            r[365] = t843;
+            let t844 = r[244].times(t820);
+            r[243] = t844;
+            r[413] = t842
+                .minus(t843)
+                .minus(t844)
+                .add_product(r[188], t838)
+                .sub_product(r[174], t836)
+                .sub_product(r[179], t834);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t888 = r[495].plus(r[505]).add_product(r[36], r[263]);
-            r[505] = t888;
-            let t889 = r[351].plus(r[508]).sub_product(r[30], r[267]);
-            r[508] = t889;
-            let t890 = r[512].plus(r[511]).add_product(r[30], r[271]);
-            r[511] = t890;
-            let t891 = r[504]
-                .minus(r[507])
-                .minus(r[510])
-                .add_product(r[260], t888)
-                .sub_product(r[265], t889)
-                .sub_product(r[269], t890);
-            r[510] = t891;
-            let t892 = r[401].plus(r[515]).sub_product(r[29], r[274]);
-            r[515] = t892;
-            let t893 = r[521].plus(r[520]).add_product(r[29], r[280]);
-            r[520] = t893;
-            r[519] = r[287]
-                .minus(r[403])
-                .minus(r[518])
-                .minus(r[519])
-                .add_product(r[259], r[497])
-                .add_product(r[273], r[502])
-                .add_product(r[275], t891)
-                .sub_product(r[279], t892)
-                .sub_product(r[282], t893);
-            let t895 = r[127].times(r[490]);
-            r[518] = t895;
-            let t896 = r[18].times(r[261]);
-            let t897 = t896.add_product(r[30], r[262]);
-            r[403] = t897;
-            let t898 = r[144].times(r[491]);
-            r[491] = t898;
-            let t899 = r[6].times(t898);
-            r[287] = t899;
-            let t900 = t897.plus(t899);
-            r[521] = t900;
-            let t901 = r[128].times(r[494]);
-            r[507] = t901;
-            let t902 = r[24].times(r[261]);
-            let t903 = t902.add_product(r[36], r[266]);
-            r[504] = t903;
-            let t904 = r[12].times(t898);
-            r[512] = t904;
-            let t905 = t903.plus(t904);
-            r[351] = t905;
-            let t906 = r[129].times(r[498]);
-            r[495] = t906;
-            let t907 = r[24].times(r[395]).add_product(r[36], r[270]);
-            r[493] = t907;
-            r[224] = t895
-                .plus(t901)
-                .plus(t906)
-                .add_product(r[260], t900)
-                .add_product(r[265], t905)
-                .add_product(r[269], t907);
-            r[499] = r[327].times(r[497]).add_product(r[354], r[502]);
-            let t910 = r[142].times(r[328]);
-            r[328] = t910;
-            let t911 = r[11].times(t910);
-            r[434] = t911;
-            let t912 = r[23].times(r[254]);
-            r[603] = t912;
-            let t913 = t912.add_product(r[35], r[257]);
-            r[489] = t913;
-            r[561] = t911.plus(t913);
-            let t915 = r[127].times(t888);
-            r[556] = t915;
-            let t916 = t902.add_product(r[36], r[262]);
-            r[641] = t916;
-            let t917 = t904.plus(t916);
-            r[513] = t917;
-            let t918 = r[128].times(t889);
-            r[500] = t918;
-            let t919 = t896.add_product(r[30], r[266]);
-            r[589] = t919;
-            let t920 = t899.plus(t919);
-            r[334] = t920;
-            let t921 = r[129].times(t890);
-            r[503] = t921;
-            let t922 = r[18].times(r[395]).add_product(r[30], r[270]);
-            r[646] = t922;
-            r[647] = t915
-                .minus(t918)
-                .minus(t921)
-                .add_product(r[260], t917)
-                .sub_product(r[265], t920)
-                .sub_product(r[269], t922);
+            let t846 = r[93].times(r[358]);
+            r[491] = t846;
+            let t847 = r[249].times(r[386]).add_product(r[339], r[414]);
+            r[468] = t847;
+            let t848 = r[329].times(r[360]);
+            r[493] = t848;
+            let t849 = r[338].times(r[354]);
+            r[418] = t849;
+            let t850 = r[334].times(r[363]);
+            r[488] = t850;
+            let t851 = t848
+                .plus(t849)
+                .plus(t850)
+                .add_product(r[188], r[404])
+                .add_product(r[174], r[231])
+                .add_product(r[183], r[352]);
+            r[576] = t851;
+            r[430] = r[337]
+                .plus(r[524])
+                .minus(t847)
+                .add_product(r[186], r[349])
+                .add_product(r[187], r[232])
+                .add_product(r[189], r[399])
+                .add_product(r[192], r[413])
+                .sub_product(r[193], t846)
+                .sub_product(r[195], t851);
+            let t853 = r[20].minus(r[241]);
+            r[569] = t853;
+            r[452] = r[90].times(t853);
+            r[341] = r[341].add_product(r[200], t853);
+            let t856 = r[346]
+                .plus(r[343])
+                .minus(r[410])
+                .add_product(r[179], r[354])
+                .add_product(r[188], r[363])
+                .sub_product(r[183], r[360]);
+            r[343] = t856;
+            r[245] = r[332]
+                .plus(r[245])
+                .minus(r[398])
+                .add_product(r[198], r[386])
+                .add_product(r[195], t856)
+                .add_product(r[189], r[327])
+                .add_product(r[187], r[238])
+                .sub_product(r[186], r[416])
+                .sub_product(r[192], r[417]);
+            let t858 = r[239].times(r[386]).add_product(r[339], t856);
+            r[398] = t858;
+            let t859 = r[244].times(r[354]);
+            r[332] = t859;
+            let t860 = r[334].times(r[360]);
+            r[410] = t860;
+            let t861 = r[329].times(r[363]);
+            r[346] = t861;
+            let t862 = t859
+                .plus(t861)
+                .minus(t860)
+                .add_product(r[179], r[231])
+                .add_product(r[188], r[352])
+                .sub_product(r[183], r[404]);
+            r[561] = t862;
+            let t863 = r[335].times(r[416]).add_product(r[328], r[417]);
+            r[458] = t863;
+            let t864 = r[250].times(r[327]).add_product(r[330], r[238]);
+            r[450] = t864;
+            r[541] = t858
+                .plus(t864)
+                .minus(t863)
+                .add_product(r[198], t846)
+                .add_product(r[195], t862)
+                .add_product(r[189], r[349])
+                .add_product(r[187], r[413])
+                .sub_product(r[186], r[399])
+                .sub_product(r[192], r[232]);
+            r[477] = r[91].times(t853);
+            r[366] = r[366].add_product(r[204], t853);
+            r[236] = r[233]
+                .plus(r[371])
+                .plus(r[236])
+                .add_product(r[198], r[416])
+                .add_product(r[192], t856)
+                .add_product(r[186], r[386])
+                .add_product(r[195], r[417])
+                .add_product(r[193], r[327])
+                .add_product(r[187], r[414]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t924 = r[400].times(r[510]).add_product(r[405], r[515]);
-            r[648] = t924;
-            let t925 = r[5].times(r[328]);
-            r[649] = t925;
-            let t926 = r[17].times(r[254]);
-            r[650] = t926;
-            let t927 = t926.add_product(r[29], r[256]);
-            r[651] = t927;
-            let t928 = t925.plus(t927);
-            r[652] = t928;
-            let t929 = r[128]
-                .times(r[395])
-                .sub_product(r[129], r[261])
-                .sub_product(r[269], r[491]);
-            r[653] = t929;
-            let t930 = r[281].times(t929);
-            r[654] = t930;
-            let t931 = r[409].times(r[517]).add_product(r[410], r[520]);
-            r[655] = t931;
-            let t932 = r[17].times(r[408]).add_product(r[29], r[255]);
-            r[656] = t932;
-            let t933 = r[499]
+            let t869 = r[239].times(r[416]).add_product(r[328], r[343]);
+            r[371] = t869;
+            let t870 = r[335].times(r[386]).add_product(r[339], r[417]);
+            r[233] = t870;
+            let t871 = r[249].times(r[327]).add_product(r[330], r[414]);
+            r[544] = t871;
+            r[463] = t869
+                .plus(t870)
+                .plus(t871)
+                .add_product(r[198], r[399])
+                .add_product(r[192], r[561])
+                .add_product(r[186], r[491])
+                .add_product(r[195], r[232])
+                .add_product(r[193], r[349])
+                .add_product(r[187], r[576]);
+            let t873 = r[429].plus(r[428]).sub_product(r[17], r[177]);
+            r[428] = t873;
+            let t874 = r[433].plus(r[432]).sub_product(r[16], r[177]);
+            r[432] = t874;
+            let t875 = r[437].plus(r[436]).sub_product(r[15], r[177]);
+            let t876 = r[15].minus(r[241]);
+            r[436] = t876;
+            let t877 = r[439].add_product(r[206], t876);
+            let t878 = t875
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t877, L::splat(-0.9692765113974232));
+            r[439] = t878;
+            let t879 = r[16].minus(r[241]);
+            r[437] = t879;
+            let t880 = r[442].add_product(r[211], t879);
+            r[442] = t880;
+            let t881 = t877
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t875, L::splat(-0.28543111992071357));
+            r[433] = t881;
+            let t882 = r[446].add_product(r[215], t879);
+            r[446] = t882;
+            let t883 = t877
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t875, L::splat(0.9692765113974232));
+            r[429] = t883;
+            let t884 = r[435]
+                .plus(r[444])
+                .minus(r[448])
+                .add_product(r[208], t874)
+                .add_product(r[209], t878)
+                .add_product(r[210], t880)
+                .add_product(r[213], t881)
+                .sub_product(r[214], t882)
+                .sub_product(r[216], t883);
+            r[448] = t884;
+            let t885 = r[17].minus(r[241]);
+            r[444] = t885;
+            let t886 = r[451].add_product(r[221], t885);
+            r[451] = t886;
+            let t887 = t877
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(t875, L::splat(0.3686818632309217));
+            r[435] = t887;
+            let t888 = r[454]
+                .plus(r[455])
+                .minus(r[440])
+                .add_product(r[219], t882)
+                .add_product(r[216], t887)
+                .add_product(r[210], t874)
+                .add_product(r[209], t881)
+                .sub_product(r[208], t880)
+                .sub_product(r[213], t878);
+            r[455] = t888;
+            let t889 = r[457].add_product(r[225], t885);
+            r[457] = t889;
+            let t890 = r[460]
+                .plus(r[461])
+                .plus(r[462])
+                .add_product(r[219], t880)
+                .add_product(r[213], t887)
+                .add_product(r[208], t882)
+                .add_product(r[216], t878)
+                .add_product(r[214], t874)
+                .add_product(r[209], t883);
+            r[462] = t890;
+            r[459] = r[431]
+                .plus(r[453])
+                .minus(r[459])
+                .add_product(r[217], t873)
+                .add_product(r[218], t884)
+                .add_product(r[220], t886)
+                .add_product(r[223], t888)
+                .sub_product(r[224], t889)
+                .sub_product(r[226], t890);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[453] = r[10].times(r[241]).add_product(r[17], r[175]);
+            r[431] = r[422].times(r[428]).add_product(r[350], r[448]);
+            let t894 = r[9].times(r[241]).add_product(r[16], r[175]);
+            r[461] = t894;
+            let t895 = r[228].times(r[432]).add_product(r[342], r[439]);
+            r[460] = t895;
+            let t896 = r[8].times(r[241]).add_product(r[15], r[175]);
+            r[440] = t896;
+            let t897 = r[85].times(r[436]);
+            r[454] = t897;
+            let t898 = t896
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t897, L::splat(-0.9692765113974232));
+            r[537] = t898;
+            let t899 = r[86].times(r[437]);
+            r[566] = t899;
+            let t900 = r[419].times(r[442]).add_product(r[344], r[433]);
+            r[447] = t900;
+            let t901 = t897
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t896, L::splat(-0.28543111992071357));
+            r[441] = t901;
+            let t902 = r[87].times(r[437]);
+            r[549] = t902;
+            let t903 = r[421].times(r[446]).add_product(r[347], r[429]);
+            r[449] = t903;
+            let t904 = t897
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t896, L::splat(0.9692765113974232));
+            r[553] = t904;
+            r[445] = t895
+                .plus(t900)
+                .minus(t903)
+                .add_product(r[208], t894)
+                .add_product(r[209], t898)
+                .add_product(r[210], t899)
+                .add_product(r[213], t901)
+                .sub_product(r[214], t902)
+                .sub_product(r[216], t904);
+            r[556] = r[88].times(r[444]);
+            r[593] = r[424].times(r[451]).add_product(r[353], r[455]);
+            let t908 = r[423].times(r[446]).add_product(r[347], r[435]);
+            r[594] = t908;
+            let t909 = t897
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(t896, L::splat(0.3686818632309217));
+            r[595] = t909;
+            let t910 = r[228].times(r[442]).add_product(r[344], r[439]);
+            r[596] = t910;
+            let t911 = r[419].times(r[432]).add_product(r[342], r[433]);
+            r[597] = t911;
+            r[598] = t908
+                .plus(t911)
+                .minus(t910)
+                .add_product(r[219], t902)
+                .add_product(r[216], t909)
+                .add_product(r[210], t894)
+                .add_product(r[209], t901)
+                .sub_product(r[208], t899)
+                .sub_product(r[213], t898);
+            r[599] = r[89].times(r[444]);
+            r[600] = r[426].times(r[457]).add_product(r[356], r[462]);
+            let t915 = r[423].times(r[442]).add_product(r[344], r[435]);
+            r[601] = t915;
+            let t916 = r[228].times(r[446]).add_product(r[347], r[439]);
+            r[602] = t916;
+            let t917 = r[421].times(r[432]).add_product(r[342], r[429]);
+            r[603] = t917;
+            r[604] = t915
+                .plus(t916)
+                .plus(t917)
+                .add_product(r[219], t899)
+                .add_product(r[213], t909)
+                .add_product(r[208], t902)
+                .add_product(r[216], t898)
+                .add_product(r[214], t894)
+                .add_product(r[209], t904);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t919 = r[431]
+                .plus(r[593])
+                .minus(r[600])
+                .add_product(r[217], r[453])
+                .add_product(r[218], r[445])
+                .add_product(r[220], r[556])
+                .add_product(r[223], r[598])
+                .sub_product(r[224], r[599])
+                .sub_product(r[226], r[604]);
+            r[38] = r[196]
+                .times(r[495])
+                .add_product(r[230], r[251])
+                .add_product(r[333], r[351])
+                .add_product(r[197], r[430])
+                .add_product(r[199], r[452])
+                .add_product(r[237], r[341])
+                .add_product(r[235], r[245])
+                .add_product(r[202], r[541])
+                .sub_product(r[203], r[477])
+                .sub_product(r[369], r[366])
+                .sub_product(r[324], r[236])
+                .sub_product(r[205], r[463])
+                .sub_product(r[14], r[459])
+                .sub_product(r[21], r[427])
+                .sub_product(r[7], t919);
+            r[467] = r[465]
+                .plus(r[466])
+                .minus(r[467])
+                .add_product(r[189], r[386])
+                .add_product(r[195], r[238])
+                .add_product(r[193], r[416])
+                .add_product(r[192], r[414])
+                .sub_product(r[198], r[327])
+                .sub_product(r[187], r[343]);
+            let t922 = r[250].times(r[386]).add_product(r[339], r[238]);
+            r[466] = t922;
+            let t923 = r[249].times(r[416]).add_product(r[328], r[414]);
+            r[465] = t923;
+            let t924 = r[239].times(r[327]).add_product(r[330], r[343]);
+            r[605] = t924;
+            r[606] = t922
+                .plus(t923)
                 .minus(t924)
-                .minus(t930)
-                .minus(t931)
-                .add_product(r[259], r[224])
-                .add_product(r[273], r[561])
-                .add_product(r[275], r[647])
-                .sub_product(r[279], t928)
-                .sub_product(r[282], t932);
-            r[657] = t933;
-            let t934 = r[255].times(r[510]).add_product(r[405], r[408]);
-            r[658] = t934;
-            let t935 = r[274]
-                .times(t929)
-                .sub_product(r[256], r[517])
-                .sub_product(r[410], r[254])
-                .sub_product(r[282], r[328]);
-            r[659] = t935;
-            let t936 = t934.plus(t935).add_product(r[280], r[647]);
-            r[660] = t936;
-            let t937 = r[525].plus(r[524]).add_product(r[280], r[510]);
-            r[524] = t937;
-            let t938 = r[140].times(r[415]);
-            r[415] = t938;
-            r[69] = r[336]
-                .times(r[369])
-                .add_product(r[244], r[461])
-                .add_product(r[247], r[462])
-                .add_product(r[326], r[519])
-                .add_product(r[411], r[325])
-                .add_product(r[253], t933)
-                .add_product(r[285], t936)
-                .add_product(r[414], r[250])
-                .sub_product(r[226], r[596])
-                .sub_product(r[290], r[412])
-                .sub_product(r[330], r[472])
-                .sub_product(r[234], r[470])
-                .sub_product(r[235], r[464])
-                .sub_product(r[337], r[353])
-                .sub_product(r[246], r[429])
-                .sub_product(r[292], r[223])
-                .sub_product(r[249], r[385])
-                .sub_product(r[284], t937)
-                .sub_product(r[286], t938);
-            let t940 = r[13].plus(r[13]);
-            r[249] = t940;
-            let t941 = r[19].plus(r[19]);
-            r[525] = t941;
-            r[67] = r[25].times(t940).negated().sub_product(r[31], t941);
-            let t943 = r[14].plus(r[14]);
-            r[661] = t943;
-            let t944 = r[20].plus(r[20]);
-            r[662] = t944;
-            r[68] = r[26].times(t943).negated().sub_product(r[32], t944);
-            r[663] = r[15].plus(r[15]);
-            r[664] = r[21].plus(r[21]);
+                .add_product(r[189], r[491])
+                .add_product(r[195], r[413])
+                .add_product(r[193], r[399])
+                .add_product(r[192], r[576])
+                .sub_product(r[198], r[349])
+                .sub_product(r[187], r[561]);
+            let t926 = r[474]
+                .plus(r[475])
+                .minus(r[476])
+                .add_product(r[210], r[446])
+                .add_product(r[216], r[433])
+                .add_product(r[214], r[442])
+                .add_product(r[213], r[429])
+                .sub_product(r[219], r[432])
+                .sub_product(r[209], r[435]);
+            r[476] = t926;
+            r[473] = r[471]
+                .plus(r[472])
+                .plus(r[473])
+                .add_product(r[220], r[457])
+                .add_product(r[226], r[455])
+                .add_product(r[224], r[451])
+                .add_product(r[223], r[462])
+                .add_product(r[248], r[428])
+                .add_product(r[218], t926);
+            r[472] = r[424].times(r[457]).add_product(r[356], r[455]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            r[63] = r[27].times(r[663]).negated().sub_product(r[33], r[664]);
-            let t949 = r[16].plus(r[16]);
-            r[665] = t949;
-            let t950 = r[22].plus(r[22]);
-            r[666] = t950;
-            r[70] = r[28].times(t949).negated().sub_product(r[34], t950);
-            let t952 = r[17].plus(r[17]);
-            r[667] = t952;
-            let t953 = r[23].plus(r[23]);
-            r[668] = t953;
-            r[65] = r[29].times(t952).negated().sub_product(r[35], t953);
-            let t955 = r[18].plus(r[18]);
-            r[669] = t955;
-            let t956 = r[24].plus(r[24]);
-            r[670] = t956;
-            r[72] = r[30].times(t955).negated().sub_product(t956, r[36]);
-            let t958 = r[622].add_product(r[26], r[231]);
-            r[622] = t958;
-            let t959 = t958.plus(r[514]);
-            r[671] = t959;
-            let t960 = r[468].plus(r[366]).add_product(r[26], r[232]);
-            r[366] = t960;
-            let t961 = r[528].plus(r[527]).add_product(r[25], r[300]);
-            r[527] = t961;
-            let t962 = r[239].times(t960).add_product(r[417], t961);
-            r[468] = t962;
-            let t963 = r[13].times(r[227]);
-            r[672] = t963;
-            let t964 = t963.add_product(r[25], r[338]);
-            r[673] = t964;
-            let t965 = r[1].times(r[463]);
-            r[674] = t965;
-            let t966 = t964.plus(t965);
-            r[675] = t966;
-            let t967 = r[532].plus(r[531]).sub_product(r[31], r[241]);
-            r[531] = t967;
-            let t968 = r[418].times(r[416]).add_product(r[295], t967);
-            r[676] = t968;
-            let t969 = r[19].times(r[227]);
-            r[677] = t969;
-            let t970 = t969.add_product(r[31], r[240]);
-            r[678] = t970;
-            let t971 = r[7].times(r[463]);
-            r[679] = t971;
-            let t972 = t970.plus(t971);
-            r[680] = t972;
-            r[681] = t962
-                .plus(t968)
-                .add_product(r[301], t959)
-                .add_product(r[302], t966)
-                .add_product(r[233], t972)
-                .sub_product(r[303], r[567]);
-            r[530] = r[252]
-                .plus(r[530])
-                .add_product(r[301], t960)
-                .add_product(r[302], t961)
-                .add_product(r[233], t967)
-                .sub_product(r[303], r[416]);
-            r[536] = r[537].plus(r[536]).add_product(r[27], r[298]);
-            let t976 = r[15].times(r[223]);
-            r[252] = t976;
-            let t977 = t976.add_product(r[27], r[293]);
-            r[682] = t977;
-            let t978 = r[3].times(r[385]);
-            r[683] = t978;
-            r[684] = t977.plus(t978);
-            let t980 = r[523].add_product(r[32], r[236]);
-            r[523] = t980;
-            r[685] = t980.plus(r[601]);
-            let t982 = r[329].plus(r[539]).sub_product(r[32], r[237]);
-            r[539] = t982;
-            r[329] = r[239].times(t982).add_product(r[421], t961);
-            r[686] = r[418].times(r[399]).add_product(r[352], t967);
-            let t985 = r[546].plus(r[545]).add_product(r[31], r[229]);
-            r[545] = t985;
-            r[546] = r[422].times(r[339]).add_product(r[242], t985);
+            let t929 = r[426].times(r[451]).add_product(r[353], r[462]);
+            r[471] = t929;
+            let t930 = r[469].times(r[428]).add_product(r[350], r[476]);
+            r[475] = t930;
+            let t931 = r[419].times(r[446]).add_product(r[347], r[433]);
+            r[474] = t931;
+            let t932 = r[421].times(r[442]).add_product(r[344], r[429]);
+            r[607] = t932;
+            let t933 = r[423].times(r[432]).add_product(r[342], r[435]);
+            r[608] = t933;
+            let t934 = t931
+                .plus(t932)
+                .minus(t933)
+                .add_product(r[210], r[549])
+                .add_product(r[216], r[441])
+                .add_product(r[214], r[566])
+                .add_product(r[213], r[553])
+                .sub_product(r[219], r[461])
+                .sub_product(r[209], r[595]);
+            r[609] = t934;
+            let t935 = r[472]
+                .plus(t929)
+                .plus(t930)
+                .add_product(r[220], r[599])
+                .add_product(r[226], r[598])
+                .add_product(r[224], r[556])
+                .add_product(r[223], r[604])
+                .add_product(r[248], r[453])
+                .add_product(r[218], t934);
+            r[39] = r[199]
+                .times(r[477])
+                .add_product(r[237], r[366])
+                .add_product(r[324], r[245])
+                .add_product(r[205], r[541])
+                .add_product(r[203], r[452])
+                .add_product(r[369], r[341])
+                .add_product(r[235], r[236])
+                .add_product(r[202], r[463])
+                .add_product(r[247], r[495])
+                .add_product(r[464], r[251])
+                .add_product(r[333], r[467])
+                .add_product(r[197], r[606])
+                .sub_product(r[14], r[473])
+                .sub_product(r[21], r[470])
+                .sub_product(r[7], t935);
+            r[481] = r[479]
+                .plus(r[480])
+                .minus(r[481])
+                .add_product(r[248], r[457])
+                .add_product(r[226], r[476])
+                .add_product(r[217], r[451])
+                .add_product(r[223], r[448])
+                .sub_product(r[220], r[428])
+                .sub_product(r[218], r[455]);
+            let t938 = r[469].times(r[457]).add_product(r[356], r[476]);
+            r[480] = t938;
+            let t939 = r[422].times(r[451]).add_product(r[353], r[448]);
+            r[479] = t939;
+            let t940 = r[424].times(r[428]).add_product(r[350], r[455]);
+            r[610] = t940;
+            r[611] = t938
+                .plus(t939)
+                .minus(t940)
+                .add_product(r[248], r[599])
+                .add_product(r[226], t934)
+                .add_product(r[217], r[556])
+                .add_product(r[223], r[445])
+                .sub_product(r[220], r[453])
+                .sub_product(r[218], r[598]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t987 = r[19].times(r[291]).add_product(r[31], r[335]);
-            r[687] = t987;
-            r[688] = r[329]
-                .plus(r[546])
-                .minus(r[686])
-                .add_product(r[301], r[685])
-                .add_product(r[303], r[617])
-                .add_product(r[238], r[680])
-                .add_product(r[243], t987)
-                .sub_product(r[306], r[675]);
-            r[544] = r[541]
-                .plus(r[543])
-                .plus(r[544])
-                .minus(r[542])
-                .add_product(r[301], r[539])
-                .add_product(r[303], r[399])
-                .add_product(r[238], r[531])
-                .add_product(r[243], r[545])
-                .sub_product(r[306], r[527]);
-            r[550] = r[549].plus(r[550]).add_product(r[33], r[298]);
-            let t991 = r[9].times(r[385]);
-            r[543] = t991;
-            let t992 = r[21].times(r[223]);
-            r[542] = t992;
-            let t993 = t992.add_product(r[33], r[293]);
-            r[541] = t993;
-            r[689] = t991.plus(t993);
-            let t995 = r[121].times(r[490]);
-            r[690] = t995;
-            let t996 = r[122].times(r[494]);
-            r[691] = t996;
-            let t997 = r[123].times(r[498]);
-            r[692] = t997;
-            r[693] = t995
+            r[36] = r[247]
+                .times(r[477])
+                .add_product(r[464], r[366])
+                .add_product(r[324], r[467])
+                .add_product(r[205], r[606])
+                .add_product(r[196], r[452])
+                .add_product(r[230], r[341])
+                .add_product(r[235], r[351])
+                .add_product(r[202], r[430])
+                .add_product(r[14], r[481])
+                .add_product(r[21], r[478])
+                .add_product(r[7], r[611])
+                .sub_product(r[199], r[495])
+                .sub_product(r[237], r[251])
+                .sub_product(r[333], r[245])
+                .sub_product(r[197], r[541]);
+            let t943 = r[483]
+                .minus(r[484])
+                .minus(r[485])
+                .add_product(r[248], r[451])
+                .add_product(r[223], r[476])
+                .sub_product(r[217], r[457])
+                .sub_product(r[226], r[448])
+                .sub_product(r[224], r[428])
+                .sub_product(r[218], r[462]);
+            r[485] = t943;
+            let t944 = r[469].times(r[451]).add_product(r[353], r[476]);
+            r[484] = t944;
+            let t945 = r[422].times(r[457]).add_product(r[356], r[448]);
+            r[483] = t945;
+            let t946 = r[426].times(r[428]).add_product(r[350], r[462]);
+            r[611] = t946;
+            let t947 = t944
+                .minus(t945)
+                .minus(t946)
+                .add_product(r[248], r[556])
+                .add_product(r[223], r[609])
+                .sub_product(r[217], r[599])
+                .sub_product(r[226], r[445])
+                .sub_product(r[224], r[453])
+                .sub_product(r[218], r[604]);
+            r[42] = r[247]
+                .times(r[452])
+                .add_product(r[464], r[341])
+                .add_product(r[235], r[467])
+                .add_product(r[202], r[606])
+                .add_product(r[14], t943)
+                .add_product(r[21], r[482])
+                .add_product(r[7], t947)
+                .sub_product(r[196], r[477])
+                .sub_product(r[230], r[366])
+                .sub_product(r[324], r[351])
+                .sub_product(r[205], r[430])
+                .sub_product(r[203], r[495])
+                .sub_product(r[369], r[251])
+                .sub_product(r[333], r[236])
+                .sub_product(r[197], r[463]);
+            let t949 = r[254].times(r[569]).add_product(r[405], r[486]);
+            r[612] = t949;
+            let t950 = r[487].add_product(r[255], r[569]);
+            r[487] = t950;
+            r[613] = r[247]
+                .times(t949)
+                .add_product(r[464], t950)
+                .add_product(r[253], r[467])
+                .add_product(r[256], r[606]);
+            r[614] = r[361].times(r[569]).add_product(r[405], r[489]);
+            r[490] = r[490].add_product(r[258], r[569]);
+            r[405] = r[257].times(r[569]).add_product(r[405], r[492]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[201] = r[201].add_product(r[260], r[569]);
+            let t956 = r[394].add_product(r[264], r[358]);
+            r[394] = t956;
+            let t957 = r[385].add_product(r[267], r[358]);
+            r[385] = t957;
+            let t958 = r[191].add_product(r[269], r[358]);
+            r[191] = t958;
+            let t959 = r[494].add_product(r[273], r[242]);
+            r[494] = t959;
+            let t960 = r[498].add_product(r[276], r[242]);
+            r[498] = t960;
+            let t961 = r[181].add_product(r[278], r[242]);
+            r[181] = t961;
+            let t962 = r[374]
+                .plus(r[500])
+                .plus(r[382])
+                .plus(r[503])
+                .plus(r[505])
+                .minus(r[496])
+                .add_product(r[188], t959)
+                .add_product(r[183], t961)
+                .add_product(r[283], r[363])
+                .add_product(r[284], r[360])
+                .add_product(r[285], r[354])
+                .sub_product(r[179], t960);
+            r[505] = t962;
+            let t963 = r[508]
+                .plus(r[514])
+                .minus(r[509])
+                .minus(r[510])
+                .minus(r[512])
+                .minus(r[513])
+                .add_product(r[183], t959)
+                .add_product(r[284], r[363])
+                .sub_product(r[188], t961)
+                .sub_product(r[174], t960)
+                .sub_product(r[287], r[354])
+                .sub_product(r[283], r[360]);
+            r[514] = t963;
+            let t964 = r[517]
+                .plus(r[518])
+                .plus(r[521])
+                .minus(r[519])
+                .minus(r[520])
+                .minus(r[522])
+                .add_product(r[188], t960)
+                .add_product(r[179], t959)
+                .add_product(r[283], r[354])
+                .sub_product(r[174], t961)
+                .sub_product(r[287], r[360])
+                .sub_product(r[285], r[363]);
+            r[522] = t964;
+            r[516] = r[392]
+                .plus(r[388])
+                .plus(r[282])
+                .plus(r[378])
+                .plus(r[507])
+                .minus(r[516])
+                .add_product(r[198], t956)
+                .add_product(r[265], r[343])
+                .add_product(r[189], t957)
+                .add_product(r[268], r[238])
+                .add_product(r[193], t958)
+                .add_product(r[270], r[414])
+                .add_product(r[286], r[327])
+                .add_product(r[187], t962)
+                .add_product(r[288], r[416])
+                .add_product(r[192], t963)
+                .sub_product(r[289], r[386])
+                .sub_product(r[195], t964);
+            r[507] = r[263].times(r[358]).add_product(r[234], r[395]);
+            r[378] = r[239].times(t956).add_product(r[262], r[343]);
+            r[282] = r[367].times(r[358]).add_product(r[234], r[173]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[388] = r[250].times(r[385]).add_product(r[368], r[238]);
+            r[234] = r[266].times(r[358]).add_product(r[234], r[387]);
+            r[392] = r[249].times(r[191]).add_product(r[370], r[414]);
+            r[521] = r[280].times(r[327]).add_product(r[330], r[505]);
+            let t973 = r[329].times(r[494]);
+            r[520] = t973;
+            let t974 = r[272].times(r[242]).add_product(r[227], r[372]);
+            r[519] = t974;
+            let t975 = r[244].times(r[498]);
+            r[518] = t975;
+            let t976 = r[375].times(r[242]).add_product(r[227], r[497]);
+            r[517] = t976;
+            let t977 = r[334].times(r[181]);
+            r[513] = t977;
+            let t978 = r[275].times(r[242]).add_product(r[227], r[501]);
+            r[227] = t978;
+            let t979 = r[170].times(r[363]).add_product(r[176], r[383]);
+            r[512] = t979;
+            let t980 = r[171].times(r[360]).add_product(r[246], r[381]);
+            r[510] = t980;
+            let t981 = r[172].times(r[354]).add_product(r[240], r[504]);
+            r[509] = t981;
+            r[508] = t973
+                .plus(t977)
+                .plus(t979)
+                .plus(t980)
+                .plus(t981)
+                .minus(t975)
+                .add_product(r[188], t974)
+                .add_product(r[183], t978)
+                .add_product(r[283], r[352])
+                .add_product(r[284], r[404])
+                .add_product(r[285], r[231])
+                .sub_product(r[179], t976);
+            r[503] = r[390].times(r[416]).add_product(r[328], r[514]);
+            let t984 = r[334].times(r[494]);
+            r[382] = t984;
+            let t985 = r[329].times(r[181]);
+            r[500] = t985;
+            let t986 = r[338].times(r[498]);
+            r[496] = t986;
+            let t987 = r[384].times(r[354]).add_product(r[240], r[511]);
+            r[374] = t987;
+            let t988 = r[170].times(r[360]).add_product(r[246], r[383]);
+            r[615] = t988;
+            let t989 = r[171].times(r[363]).add_product(r[176], r[381]);
+            r[616] = t989;
+            r[617] = t984
+                .plus(t989)
+                .minus(t985)
+                .minus(t986)
+                .minus(t987)
+                .minus(t988)
+                .add_product(r[183], t974)
+                .add_product(r[284], r[352])
+                .sub_product(r[188], t978)
+                .sub_product(r[174], t976)
+                .sub_product(r[287], r[231])
+                .sub_product(r[283], r[404]);
+            r[618] = r[397].times(r[386]).add_product(r[339], r[522]);
+            r[619] = r[329].times(r[498]);
+            r[620] = r[244].times(r[494]);
+            r[621] = r[338].times(r[181]);
+            r[622] = r[384].times(r[360]).add_product(r[246], r[511]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t996 = r[170].times(r[354]).add_product(r[240], r[383]);
+            r[623] = t996;
+            let t997 = r[172].times(r[363]).add_product(r[176], r[504]);
+            r[624] = t997;
+            let t998 = r[619]
+                .plus(r[620])
                 .plus(t996)
-                .plus(t997)
-                .add_product(r[312], r[521])
-                .add_product(r[313], r[351])
-                .add_product(r[314], r[493]);
-            let t999 = r[552]
-                .plus(r[553])
-                .plus(r[554])
-                .add_product(r[312], r[490])
-                .add_product(r[313], r[494])
-                .add_product(r[314], r[498]);
-            r[554] = t999;
-            let t1000 = r[401].plus(r[426]).add_product(r[29], r[258]);
-            r[426] = t1000;
-            r[401] = r[425].times(t999).add_product(r[428], t1000);
-            let t1002 = r[650].add_product(r[29], r[257]);
-            r[650] = t1002;
-            r[553] = t1002.plus(r[649]);
-            let t1004 = r[121].times(r[505]);
-            r[552] = t1004;
-            let t1005 = r[122].times(r[508]);
-            r[694] = t1005;
-            let t1006 = r[123].times(r[511]);
-            r[695] = t1006;
-            r[696] = t1004
-                .minus(t1005)
-                .minus(t1006)
-                .add_product(r[312], r[513])
-                .sub_product(r[313], r[334])
-                .sub_product(r[314], r[646]);
-            let t1008 = r[557]
-                .minus(r[558])
-                .minus(r[559])
-                .add_product(r[312], r[505])
-                .sub_product(r[313], r[508])
-                .sub_product(r[314], r[511]);
-            r[559] = t1008;
-            let t1009 = r[350].plus(r[431]).sub_product(r[35], r[274]);
-            r[431] = t1009;
-            r[350] = r[430].times(t1008).add_product(r[433], t1009);
-            let t1011 = r[603].add_product(r[35], r[256]);
-            r[603] = t1011;
-            r[558] = t1011.plus(r[434]);
-            r[557] = r[122]
-                .times(r[395])
-                .sub_product(r[123], r[261])
-                .sub_product(r[314], r[491]);
+                .minus(r[621])
+                .minus(r[622])
+                .minus(t997)
+                .add_product(r[188], r[517])
+                .add_product(r[179], r[519])
+                .add_product(r[283], r[231])
+                .sub_product(r[174], r[227])
+                .sub_product(r[287], r[404])
+                .sub_product(r[285], r[352]);
+            r[625] = t998;
+            r[626] = r[378]
+                .plus(r[388])
+                .plus(r[392])
+                .plus(r[521])
+                .plus(r[503])
+                .minus(r[618])
+                .add_product(r[198], r[507])
+                .add_product(r[265], r[561])
+                .add_product(r[189], r[282])
+                .add_product(r[268], r[413])
+                .add_product(r[193], r[234])
+                .add_product(r[270], r[576])
+                .add_product(r[286], r[349])
+                .add_product(r[187], r[508])
+                .add_product(r[288], r[399])
+                .add_product(r[192], r[617])
+                .sub_product(r[289], r[491])
+                .sub_product(r[195], t998);
+            let t1000 = r[379]
+                .plus(r[376])
+                .plus(r[271])
+                .plus(r[185])
+                .plus(r[178])
+                .minus(r[182])
+                .add_product(r[179], r[181])
+                .add_product(r[183], r[498])
+                .add_product(r[174], r[494])
+                .add_product(r[284], r[354])
+                .add_product(r[287], r[363])
+                .sub_product(r[285], r[360]);
+            r[178] = t1000;
+            r[415] = r[400]
+                .plus(r[415])
+                .minus(r[274])
+                .minus(r[277])
+                .minus(r[279])
+                .minus(r[325])
+                .add_product(r[193], r[394])
+                .add_product(r[265], r[414])
+                .add_product(r[288], r[327])
+                .add_product(r[187], r[514])
+                .sub_product(r[198], r[191])
+                .sub_product(r[270], r[343])
+                .sub_product(r[186], r[385])
+                .sub_product(r[268], r[417])
+                .sub_product(r[291], r[386])
+                .sub_product(r[195], t1000)
+                .sub_product(r[286], r[416])
+                .sub_product(r[192], r[505]);
+            r[325] = r[249].times(r[394]).add_product(r[262], r[414]);
+            r[279] = r[239].times(r[191]).add_product(r[370], r[343]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t1014 = r[318].times(r[557]);
-            r[697] = t1014;
-            let t1015 = r[566].plus(r[565]).add_product(r[35], r[280]);
-            r[565] = t1015;
-            let t1016 = r[435].times(r[562]).add_product(r[436], t1015);
-            r[566] = t1016;
-            let t1017 = r[23].times(r[408]).add_product(r[35], r[255]);
-            r[698] = t1017;
-            r[699] = r[401]
-                .plus(r[350])
+            let t1004 = r[335].times(r[385]).add_product(r[368], r[417]);
+            r[277] = t1004;
+            let t1005 = r[402].times(r[386]).add_product(r[339], r[178]);
+            r[274] = t1005;
+            let t1006 = r[244].times(r[181]);
+            r[181] = t1006;
+            let t1007 = r[334].times(r[498]);
+            r[498] = t1007;
+            let t1008 = r[338].times(r[494]);
+            r[494] = t1008;
+            let t1009 = r[171].times(r[354]).add_product(r[240], r[381]);
+            r[240] = t1009;
+            let t1010 = r[172].times(r[360]).add_product(r[246], r[504]);
+            r[246] = t1010;
+            let t1011 = r[384].times(r[363]).add_product(r[176], r[511]);
+            r[176] = t1011;
+            let t1012 = t1006
+                .plus(t1007)
+                .plus(t1008)
+                .plus(t1009)
+                .plus(t1011)
+                .minus(t1010)
+                .add_product(r[179], r[227])
+                .add_product(r[183], r[517])
+                .add_product(r[174], r[519])
+                .add_product(r[284], r[231])
+                .add_product(r[287], r[352])
+                .sub_product(r[285], r[404]);
+            r[400] = t1012;
+            let t1013 = r[280].times(r[416]).add_product(r[328], r[505]);
+            r[182] = t1013;
+            let t1014 = r[390].times(r[327]).add_product(r[330], r[514]);
+            r[185] = t1014;
+            r[271] = r[325]
                 .plus(t1014)
-                .plus(t1016)
-                .add_product(r[311], r[693])
-                .add_product(r[315], r[553])
-                .add_product(r[317], r[558])
-                .add_product(r[319], t1017)
-                .sub_product(r[316], r[696]);
-            r[564] = r[427]
-                .plus(r[432])
-                .plus(r[563])
-                .plus(r[564])
-                .add_product(r[311], r[554])
-                .add_product(r[315], r[426])
-                .add_product(r[317], r[431])
-                .add_product(r[319], t1015)
-                .sub_product(r[316], r[559]);
-            r[569] = r[570].plus(r[569]).add_product(r[28], r[309]);
-            let t1021 = r[16].times(r[250]);
-            r[563] = t1021;
-            let t1022 = t1021.add_product(r[28], r[413]);
-            r[432] = t1022;
-            let t1023 = r[4].times(r[415]);
-            r[427] = t1023;
-            r[700] = t1022.plus(t1023);
-            let t1025 = r[327].times(r[554]).add_product(r[428], r[502]);
-            r[701] = t1025;
-            let t1026 = r[400].times(r[559]).add_product(r[433], r[515]);
-            r[702] = t1026;
-            let t1027 = r[281].times(r[557]);
-            r[703] = t1027;
-            let t1028 = r[409].times(r[562]).add_product(r[436], r[520]);
-            r[704] = t1028;
-            r[705] = t1025
-                .minus(t1026)
-                .minus(t1027)
-                .minus(t1028)
-                .add_product(r[259], r[693])
-                .add_product(r[315], r[561])
-                .add_product(r[275], r[696])
-                .sub_product(r[317], r[652])
-                .sub_product(r[319], r[656]);
-            r[575] = r[572]
-                .minus(r[573])
-                .minus(r[574])
-                .minus(r[575])
-                .add_product(r[259], r[554])
-                .add_product(r[315], r[502])
-                .add_product(r[275], r[559])
-                .sub_product(r[317], r[515])
-                .sub_product(r[319], r[520]);
-            r[577] = r[578].plus(r[577]).sub_product(r[34], r[285]);
-            let t1032 = r[22].times(r[250]);
-            r[574] = t1032;
-            let t1033 = t1032.add_product(r[34], r[284]);
-            r[573] = t1033;
-            let t1034 = r[10].times(r[415]);
-            r[572] = t1034;
-            r[706] = t1033.plus(t1034);
-            r[707] = r[255].times(r[559]).add_product(r[433], r[408]);
-            r[708] = r[274]
-                .times(r[557])
-                .sub_product(r[256], r[562])
-                .sub_product(r[436], r[254])
-                .sub_product(r[319], r[328]);
+                .minus(r[279])
+                .minus(t1004)
+                .minus(t1005)
+                .minus(t1013)
+                .add_product(r[193], r[507])
+                .add_product(r[265], r[576])
+                .add_product(r[288], r[349])
+                .add_product(r[187], r[617])
+                .sub_product(r[198], r[234])
+                .sub_product(r[270], r[561])
+                .sub_product(r[186], r[282])
+                .sub_product(r[268], r[232])
+                .sub_product(r[291], r[491])
+                .sub_product(r[195], t1012)
+                .sub_product(r[286], r[399])
+                .sub_product(r[192], r[508]);
+            r[529] = r[502]
+                .plus(r[528])
+                .plus(r[529])
+                .minus(r[525])
+                .minus(r[526])
+                .minus(r[527])
+                .add_product(r[198], r[385])
+                .add_product(r[268], r[343])
+                .add_product(r[286], r[386])
+                .add_product(r[195], r[505])
+                .add_product(r[289], r[327])
+                .add_product(r[187], r[522])
+                .sub_product(r[189], r[394])
+                .sub_product(r[265], r[238])
+                .sub_product(r[186], r[191])
+                .sub_product(r[270], r[417])
+                .sub_product(r[291], r[416])
+                .sub_product(r[192], r[178]);
+            r[528] = r[239].times(r[385]).add_product(r[368], r[343]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t1038 = r[707].plus(r[708]).add_product(r[280], r[696]);
-            r[709] = t1038;
-            let t1039 = r[581].plus(r[580]).add_product(r[280], r[559]);
-            r[580] = t1039;
-            let t1040 = r[583].plus(r[444]).add_product(r[34], r[253]);
-            r[444] = t1040;
-            let t1041 = r[22].times(r[325]).add_product(r[34], r[326]);
-            r[583] = t1041;
-            r[61] = r[423]
-                .times(r[550])
-                .add_product(r[308], r[689])
-                .add_product(r[310], r[699])
-                .add_product(r[251], r[564])
-                .add_product(r[437], r[569])
-                .add_product(r[320], r[700])
-                .add_product(r[439], r[575])
-                .add_product(r[440], r[577])
-                .add_product(r[322], r[706])
-                .add_product(r[323], t1038)
-                .add_product(r[442], t1039)
-                .add_product(r[324], t1041)
-                .sub_product(r[299], r[681])
-                .sub_product(r[245], r[530])
-                .sub_product(r[535], r[536])
-                .sub_product(r[304], r[684])
-                .sub_product(r[305], r[688])
-                .sub_product(r[420], r[544])
-                .sub_product(r[321], r[705])
-                .sub_product(r[443], t1040);
-            r[551] = r[549].plus(r[551]).sub_product(r[33], r[247]);
-            let t1044 = r[542].add_product(r[33], r[246]);
-            r[542] = t1044;
-            r[549] = t1044.plus(r[543]);
-            r[585] = r[537].plus(r[585]).sub_product(r[27], r[247]);
-            let t1047 = r[252].add_product(r[27], r[246]);
-            r[252] = t1047;
-            r[537] = r[683].plus(t1047);
-            let t1049 = r[588].plus(r[587]).add_product(r[32], r[243]);
-            r[587] = t1049;
-            r[593] = r[590]
+            let t1018 = r[250].times(r[394]).add_product(r[262], r[238]);
+            r[527] = t1018;
+            let t1019 = r[335].times(r[191]).add_product(r[370], r[417]);
+            r[526] = t1019;
+            let t1020 = r[402].times(r[416]).add_product(r[328], r[178]);
+            r[525] = t1020;
+            let t1021 = r[280].times(r[386]).add_product(r[339], r[505]);
+            r[502] = t1021;
+            let t1022 = r[397].times(r[327]).add_product(r[330], r[522]);
+            r[376] = t1022;
+            r[508] = r[528]
+                .plus(t1021)
+                .plus(t1022)
+                .minus(t1018)
+                .minus(t1019)
+                .minus(t1020)
+                .add_product(r[198], r[282])
+                .add_product(r[268], r[561])
+                .add_product(r[286], r[491])
+                .add_product(r[195], r[508])
+                .add_product(r[289], r[349])
+                .add_product(r[187], r[625])
+                .sub_product(r[189], r[507])
+                .sub_product(r[265], r[413])
+                .sub_product(r[186], r[234])
+                .sub_product(r[270], r[232])
+                .sub_product(r[291], r[399])
+                .sub_product(r[192], r[400]);
+            r[536] = r[536].add_product(r[296], r[444]);
+            r[540] = r[540].add_product(r[299], r[444]);
+            r[222] = r[222].add_product(r[301], r[444]);
+            let t1027 = r[548].add_product(r[305], r[437]);
+            r[548] = t1027;
+            let t1028 = r[552].add_product(r[308], r[437]);
+            r[552] = t1028;
+            let t1029 = r[212].add_product(r[310], r[437]);
+            r[212] = t1029;
+            let t1030 = r[560].add_product(r[313], r[436]);
+            let t1031 = r[207].add_product(r[315], r[436]);
+            let t1032 = t1030
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t1031, L::splat(0.28543111992071357));
+            r[207] = t1032;
+            let t1033 = t1030
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t1031, L::splat(0.7056491575817642));
+            r[560] = t1033;
+            let t1034 = t1031
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t1030, L::splat(-0.28543111992071357));
+            r[561] = t1034;
+            r[567] = r[550]
+                .plus(r[558])
+                .plus(r[565])
+                .plus(r[567])
+                .minus(r[554])
+                .minus(r[557])
+                .add_product(r[219], t1027)
+                .add_product(r[306], r[435])
+                .add_product(r[316], r[432])
+                .add_product(r[209], t1032)
+                .add_product(r[317], r[442])
+                .add_product(r[213], t1033)
+                .add_product(r[318], r[446])
+                .add_product(r[216], t1034)
+                .sub_product(r[210], t1028)
+                .sub_product(r[309], r[433])
+                .sub_product(r[214], t1029)
+                .sub_product(r[311], r[429]);
+            let t1036 = t1031
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t1030, L::splat(-0.7056491575817642));
+            r[565] = t1036;
+            r[575] = r[571]
+                .plus(r[572])
+                .plus(r[573])
+                .plus(r[574])
+                .plus(r[575])
+                .minus(r[563])
+                .add_product(r[214], t1027)
+                .add_product(r[306], r[429])
+                .add_product(r[219], t1029)
+                .add_product(r[311], r[435])
+                .add_product(r[208], t1028)
+                .add_product(r[309], r[439])
+                .add_product(r[320], r[446])
+                .add_product(r[216], t1036)
+                .add_product(r[317], r[432])
+                .add_product(r[209], t1033)
+                .sub_product(r[316], r[442])
+                .sub_product(r[213], t1032);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1038 = r[578]
+                .plus(r[579])
+                .plus(r[583])
+                .minus(r[580])
+                .minus(r[581])
+                .minus(r[582])
+                .add_product(r[219], r[552])
+                .add_product(r[309], r[435])
+                .add_product(r[210], r[548])
+                .add_product(r[306], r[433])
+                .add_product(r[318], r[432])
+                .add_product(r[209], r[561])
+                .sub_product(r[208], r[212])
+                .sub_product(r[311], r[439])
+                .sub_product(r[320], r[442])
+                .sub_product(r[213], r[565])
+                .sub_product(r[316], r[446])
+                .sub_product(r[216], r[207]);
+            r[583] = t1038;
+            r[577] = r[538]
+                .plus(r[542])
+                .plus(r[545])
+                .minus(r[546])
+                .minus(r[570])
+                .minus(r[577])
+                .add_product(r[248], r[536])
+                .add_product(r[297], r[476])
+                .add_product(r[220], r[540])
+                .add_product(r[300], r[455])
+                .add_product(r[224], r[222])
+                .add_product(r[302], r[462])
+                .sub_product(r[319], r[428])
+                .sub_product(r[218], r[567])
+                .sub_product(r[321], r[451])
+                .sub_product(r[223], r[575])
+                .sub_product(r[322], r[457])
+                .sub_product(r[226], t1038);
+            r[570] = r[295].times(r[444]).add_product(r[425], r[535]);
+            r[546] = r[469].times(r[536]).add_product(r[294], r[476]);
+            r[545] = r[373].times(r[444]).add_product(r[425], r[539]);
+            r[542] = r[424].times(r[540]).add_product(r[377], r[455]);
+            r[425] = r[298].times(r[444]).add_product(r[425], r[543]);
+            r[538] = r[426].times(r[222]).add_product(r[403], r[462]);
+            r[582] = r[530].times(r[428]).add_product(r[350], r[567]);
+            r[581] = r[304].times(r[437]).add_product(r[420], r[547]);
+            r[580] = r[423].times(r[548]).add_product(r[303], r[435]);
+            r[579] = r[406].times(r[437]).add_product(r[420], r[551]);
+            r[578] = r[419].times(r[552]).add_product(r[407], r[433]);
+            r[420] = r[307].times(r[437]).add_product(r[420], r[555]);
+            r[563] = r[421].times(r[212]).add_product(r[409], r[429]);
+            r[574] = r[412].times(r[432]).add_product(r[342], r[207]);
+            r[573] = r[312].times(r[436]).add_product(r[229], r[559]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1055 = r[314].times(r[436]).add_product(r[229], r[562]);
+            r[229] = t1055;
+            let t1056 = r[573]
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t1055, L::splat(0.28543111992071357));
+            r[572] = t1056;
+            let t1057 = r[411].times(r[442]).add_product(r[344], r[560]);
+            r[571] = t1057;
+            let t1058 = r[573]
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t1055, L::splat(0.7056491575817642));
+            r[558] = t1058;
+            let t1059 = r[326].times(r[446]).add_product(r[347], r[561]);
+            r[557] = t1059;
+            let t1060 = t1055
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(r[573], L::splat(-0.28543111992071357));
+            r[554] = t1060;
+            r[550] = r[580]
+                .plus(r[574])
+                .plus(t1057)
+                .plus(t1059)
+                .minus(r[578])
+                .minus(r[563])
+                .add_product(r[219], r[581])
+                .add_product(r[306], r[595])
+                .add_product(r[316], r[461])
+                .add_product(r[209], t1056)
+                .add_product(r[317], r[566])
+                .add_product(r[213], t1058)
+                .add_product(r[318], r[549])
+                .add_product(r[216], t1060)
+                .sub_product(r[210], r[579])
+                .sub_product(r[309], r[441])
+                .sub_product(r[214], r[420])
+                .sub_product(r[311], r[553]);
+            r[379] = r[532].times(r[451]).add_product(r[353], r[575]);
+            let t1063 = r[421].times(r[548]).add_product(r[303], r[429]);
+            r[627] = t1063;
+            let t1064 = r[423].times(r[212]).add_product(r[409], r[435]);
+            r[628] = t1064;
+            let t1065 = r[228].times(r[552]).add_product(r[407], r[439]);
+            r[629] = t1065;
+            let t1066 = r[531].times(r[446]).add_product(r[347], r[565]);
+            r[630] = t1066;
+            let t1067 = t1055
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(r[573], L::splat(-0.7056491575817642));
+            r[631] = t1067;
+            let t1068 = r[412].times(r[442]).add_product(r[344], r[207]);
+            r[632] = t1068;
+            let t1069 = r[411].times(r[432]).add_product(r[342], r[560]);
+            r[633] = t1069;
+            r[634] = t1063
+                .plus(t1064)
+                .plus(t1065)
+                .plus(t1066)
+                .plus(t1069)
+                .minus(t1068)
+                .add_product(r[214], r[581])
+                .add_product(r[306], r[553])
+                .add_product(r[219], r[420])
+                .add_product(r[311], r[595])
+                .add_product(r[208], r[579])
+                .add_product(r[309], r[537])
+                .add_product(r[320], r[549])
+                .add_product(r[216], t1067)
+                .add_product(r[317], r[461])
+                .add_product(r[209], t1058)
+                .sub_product(r[316], r[566])
+                .sub_product(r[213], t1056);
+            r[635] = r[533].times(r[457]).add_product(r[356], r[583]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1072 = r[423].times(r[552]).add_product(r[407], r[435]);
+            r[636] = t1072;
+            let t1073 = r[419].times(r[548]).add_product(r[303], r[433]);
+            r[637] = t1073;
+            let t1074 = r[228].times(r[212]).add_product(r[409], r[439]);
+            r[638] = t1074;
+            let t1075 = r[531].times(r[442]).add_product(r[344], r[565]);
+            r[639] = t1075;
+            let t1076 = r[412].times(r[446]).add_product(r[347], r[207]);
+            r[640] = t1076;
+            let t1077 = r[326].times(r[432]).add_product(r[342], r[561]);
+            r[641] = t1077;
+            let t1078 = t1072
+                .plus(t1073)
+                .plus(t1077)
+                .minus(t1074)
+                .minus(t1075)
+                .minus(t1076)
+                .add_product(r[219], r[579])
+                .add_product(r[309], r[595])
+                .add_product(r[210], r[581])
+                .add_product(r[306], r[441])
+                .add_product(r[318], r[461])
+                .add_product(r[209], r[554])
+                .sub_product(r[208], r[420])
+                .sub_product(r[311], r[537])
+                .sub_product(r[320], r[566])
+                .sub_product(r[213], r[631])
+                .sub_product(r[316], r[549])
+                .sub_product(r[216], r[572]);
+            r[572] = t1078;
+            let t1079 = r[546]
+                .plus(r[542])
+                .plus(r[538])
+                .minus(r[582])
+                .minus(r[379])
+                .minus(r[635])
+                .add_product(r[248], r[570])
+                .add_product(r[297], r[609])
+                .add_product(r[220], r[545])
+                .add_product(r[300], r[598])
+                .add_product(r[224], r[425])
+                .add_product(r[302], r[604])
+                .sub_product(r[319], r[453])
+                .sub_product(r[218], r[550])
+                .sub_product(r[321], r[556])
+                .sub_product(r[223], r[634])
+                .sub_product(r[322], r[599])
+                .sub_product(r[226], t1078);
+            r[40] = r[613]
+                .add_product(r[293], r[477])
+                .add_product(r[499], r[366])
+                .add_product(r[324], r[529])
+                .add_product(r[205], r[508])
+                .add_product(r[14], r[577])
+                .add_product(r[21], r[534])
+                .add_product(r[7], t1079)
+                .sub_product(r[199], r[614])
+                .sub_product(r[237], r[490])
+                .sub_product(r[362], r[245])
+                .sub_product(r[259], r[541])
+                .sub_product(r[203], r[405])
+                .sub_product(r[369], r[201])
+                .sub_product(r[364], r[236])
+                .sub_product(r[261], r[463])
+                .sub_product(r[290], r[495])
+                .sub_product(r[396], r[251])
+                .sub_product(r[333], r[516])
+                .sub_product(r[197], r[626])
+                .sub_product(r[292], r[452])
+                .sub_product(r[401], r[341])
+                .sub_product(r[235], r[415])
+                .sub_product(r[202], r[271]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[541] = r[199]
+                .times(r[405])
+                .add_product(r[237], r[201])
+                .add_product(r[364], r[245])
+                .add_product(r[261], r[541]);
+            r[589] = r[584]
+                .minus(r[585])
+                .minus(r[586])
+                .minus(r[587])
+                .minus(r[588])
+                .minus(r[589])
+                .add_product(r[189], r[191])
+                .add_product(r[270], r[238])
+                .sub_product(r[193], r[385])
+                .sub_product(r[268], r[414])
+                .sub_product(r[186], r[394])
+                .sub_product(r[265], r[417])
+                .sub_product(r[288], r[386])
+                .sub_product(r[195], r[514])
+                .sub_product(r[289], r[416])
+                .sub_product(r[192], r[522])
+                .sub_product(r[291], r[327])
+                .sub_product(r[187], r[178]);
+            let t1083 = r[250].times(r[191]).add_product(r[370], r[238]);
+            r[588] = t1083;
+            let t1084 = r[249].times(r[385]).add_product(r[368], r[414]);
+            r[587] = t1084;
+            let t1085 = r[335].times(r[394]).add_product(r[262], r[417]);
+            r[586] = t1085;
+            let t1086 = r[390].times(r[386]).add_product(r[339], r[514]);
+            r[585] = t1086;
+            let t1087 = r[397].times(r[416]).add_product(r[328], r[522]);
+            r[584] = t1087;
+            let t1088 = r[402].times(r[327]).add_product(r[330], r[178]);
+            r[613] = t1088;
+            r[400] = t1083
+                .minus(t1084)
+                .minus(t1085)
+                .minus(t1086)
+                .minus(t1087)
+                .minus(t1088)
+                .add_product(r[189], r[234])
+                .add_product(r[270], r[413])
+                .sub_product(r[193], r[282])
+                .sub_product(r[268], r[576])
+                .sub_product(r[186], r[507])
+                .sub_product(r[265], r[232])
+                .sub_product(r[288], r[491])
+                .sub_product(r[195], r[617])
+                .sub_product(r[289], r[399])
+                .sub_product(r[192], r[625])
+                .sub_product(r[291], r[349])
+                .sub_product(r[187], r[400]);
+            r[592] = r[389]
+                .plus(r[281])
+                .plus(r[590])
+                .minus(r[355])
                 .minus(r[591])
                 .minus(r[592])
-                .minus(r[593])
-                .add_product(r[301], t1049)
-                .add_product(r[345], r[527])
-                .add_product(r[303], r[384])
-                .add_product(r[237], r[545])
-                .sub_product(r[248], r[531]);
-            let t1051 = r[20].times(r[339]).add_product(r[32], r[242]);
-            r[592] = t1051;
-            let t1052 = r[239].times(t1049).add_product(r[448], r[527]);
-            r[591] = t1052;
-            let t1053 = r[418].times(r[384]).add_product(r[386], r[531]);
-            r[590] = t1053;
-            let t1054 = r[307].times(r[479]);
-            r[307] = t1054;
-            let t1055 = r[422].times(r[230]).add_product(r[236], r[545]);
-            r[588] = t1055;
-            r[689] = t1052
-                .minus(t1053)
-                .minus(t1054)
-                .minus(t1055)
-                .add_product(r[301], t1051)
-                .add_product(r[345], r[675])
-                .add_product(r[303], r[228])
-                .add_product(r[237], r[687])
-                .sub_product(r[248], r[680]);
+                .add_product(r[210], r[212])
+                .add_product(r[311], r[433])
+                .add_product(r[208], r[548])
+                .add_product(r[306], r[439])
+                .add_product(r[317], r[446])
+                .add_product(r[216], r[560])
+                .sub_product(r[214], r[552])
+                .sub_product(r[309], r[429])
+                .sub_product(r[318], r[442])
+                .sub_product(r[213], r[561])
+                .sub_product(r[320], r[432])
+                .sub_product(r[209], r[565]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t1057 = r[578].plus(r[595]).add_product(r[34], r[309]);
-            r[595] = t1057;
-            let t1058 = r[574].add_product(r[34], r[413]);
-            r[574] = t1058;
-            let t1059 = r[572].plus(t1058);
-            r[578] = t1059;
-            let t1060 = r[570].plus(r[597]).sub_product(r[28], r[285]);
-            r[597] = t1060;
-            let t1061 = r[563].add_product(r[28], r[284]);
-            r[563] = t1061;
-            let t1062 = r[427].plus(t1061);
-            r[570] = t1062;
-            let t1063 = r[600].plus(r[599]).add_product(r[28], r[253]);
-            r[599] = t1063;
-            let t1064 = r[16].times(r[325]).add_product(r[28], r[326]);
-            r[600] = t1064;
-            r[71] = r[343]
-                .times(r[681])
-                .add_product(r[447], r[544])
-                .add_product(r[347], r[699])
-                .add_product(r[451], r[564])
-                .add_product(r[437], t1057)
-                .add_product(r[320], t1059)
-                .add_product(r[348], r[705])
-                .add_product(r[443], t1063)
-                .sub_product(r[446], r[530])
-                .sub_product(r[535], r[551])
-                .sub_product(r[304], r[549])
-                .sub_product(r[344], r[688])
-                .sub_product(r[423], r[585])
-                .sub_product(r[308], r[537])
-                .sub_product(r[296], r[593])
-                .sub_product(r[449], r[297])
-                .sub_product(r[225], r[689])
-                .sub_product(r[452], r[575])
-                .sub_product(r[440], t1060)
-                .sub_product(r[322], t1062)
-                .sub_product(r[349], r[709])
-                .sub_product(r[453], r[580])
-                .sub_product(r[324], t1064);
-            let t1066 = r[26].times(r[110]);
-            r[449] = t1066;
-            let t1067 = r[346].add_product(r[26], r[355]);
-            r[346] = t1067;
-            let t1068 = r[32].times(r[110]);
-            r[537] = t1068;
-            let t1069 = r[586].add_product(r[32], r[355]);
-            r[586] = t1069;
-            let t1070 = r[538].add_product(r[27], r[359]);
-            r[538] = t1070;
-            let t1071 = r[27].times(r[111]);
-            r[549] = t1071;
-            let t1072 = r[602].add_product(r[33], r[359]);
-            r[602] = t1072;
-            let t1073 = r[33].times(r[111]);
-            r[684] = t1073;
-            r[689] = r[25]
-                .times(r[109])
-                .add_product(r[301], t1066)
-                .add_product(r[239], t1067)
-                .add_product(r[454], r[527])
-                .add_product(r[356], r[675])
-                .add_product(r[418], t1069)
-                .add_product(r[455], r[531])
-                .add_product(r[357], r[680])
-                .add_product(r[116], r[545])
-                .add_product(r[358], r[687])
-                .add_product(r[360], r[681])
-                .add_product(r[457], r[530])
-                .add_product(r[535], t1070)
-                .add_product(r[304], t1071)
-                .add_product(r[361], r[688])
-                .add_product(r[458], r[544])
-                .add_product(r[117], r[593])
-                .add_product(r[362], r[689])
-                .sub_product(r[303], t1068)
-                .sub_product(r[423], t1072)
-                .sub_product(r[308], t1073);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1075 = r[534].add_product(r[30], r[363]);
-            r[534] = t1075;
-            let t1076 = r[533].add_product(r[36], r[363]);
-            r[533] = t1076;
-            let t1077 = r[547]
-                .plus(r[529])
-                .add_product(r[264], t1075)
-                .add_product(r[364], r[490])
-                .add_product(r[276], t1076)
-                .add_product(r[365], r[505]);
-            r[529] = t1077;
-            let t1078 = r[30].times(r[114]);
-            r[547] = t1078;
-            let t1079 = r[288].times(t1075).add_product(r[459], r[490]);
-            r[688] = t1079;
-            let t1080 = r[36].times(r[114]);
-            r[681] = t1080;
-            let t1081 = r[402].times(t1076).add_product(r[460], r[505]);
-            r[680] = t1081;
-            let t1082 = t1079
-                .plus(t1081)
-                .add_product(r[264], t1078)
-                .add_product(r[364], r[521])
-                .add_product(r[276], t1080)
-                .add_product(r[365], r[513]);
-            r[675] = t1082;
-            let t1083 = r[607]
-                .plus(r[605])
-                .minus(r[606])
-                .add_product(r[364], r[494])
-                .add_product(r[277], t1076)
-                .sub_product(r[268], t1075)
-                .sub_product(r[365], r[508]);
-            r[606] = t1083;
-            let t1084 = r[397].times(t1075).add_product(r[459], r[494]);
-            r[605] = t1084;
-            let t1085 = r[404].times(t1076).add_product(r[460], r[508]);
-            r[607] = t1085;
-            let t1086 = r[120].times(r[395]);
-            r[581] = t1086;
-            let t1087 = t1085
-                .minus(t1084)
-                .minus(t1086)
-                .add_product(r[268], t1078)
-                .add_product(r[365], r[334])
-                .sub_product(r[364], r[351])
-                .sub_product(r[277], t1080);
-            r[710] = t1087;
-            let t1088 = r[611]
-                .plus(r[610])
-                .minus(r[609])
-                .add_product(r[278], t1076)
-                .add_product(r[365], r[511])
-                .sub_product(r[272], t1075)
-                .sub_product(r[364], r[498]);
-            r[610] = t1088;
-            let t1089 = r[398].times(t1075).add_product(r[459], r[498]);
-            r[609] = t1089;
-            let t1090 = r[406].times(t1076).add_product(r[460], r[511]);
-            r[611] = t1090;
-            let t1091 = r[120].times(r[261]).add_product(r[367], r[491]);
-            r[367] = t1091;
-            let t1092 = t1089
-                .minus(t1090)
-                .minus(t1091)
-                .add_product(r[272], t1078)
-                .add_product(r[364], r[493])
-                .sub_product(r[278], t1080)
-                .sub_product(r[365], r[646]);
-            r[711] = t1092;
-            r[712] = r[121]
-                .times(t1077)
-                .add_product(r[312], t1082)
-                .add_product(r[122], t1083)
-                .add_product(r[314], t1092)
-                .sub_product(r[313], t1087)
-                .sub_product(r[123], t1088);
-            r[713] = r[29].times(r[113]);
-            let t1095 = r[613].add_product(r[29], r[370]);
-            r[613] = t1095;
-            r[714] = r[425].times(t1095).add_product(r[466], r[426]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1097 = r[35].times(r[113]);
-            r[715] = t1097;
-            let t1098 = r[615].add_product(r[35], r[370]);
-            r[615] = t1098;
-            let t1099 = r[327].times(t1098).add_product(r[467], r[502]);
-            r[716] = t1099;
-            r[717] = r[714]
-                .plus(t1099)
-                .add_product(r[311], r[713])
-                .add_product(r[371], r[553])
-                .add_product(r[259], t1097)
-                .add_product(r[372], r[561]);
-            let t1101 = r[614]
-                .plus(r[616])
-                .add_product(r[311], r[613])
-                .add_product(r[371], r[426])
-                .add_product(r[259], t1098)
-                .add_product(r[372], r[502]);
-            r[616] = t1101;
-            r[693] = r[428]
-                .times(t1101)
-                .add_product(r[618], r[554])
-                .add_product(r[373], r[693]);
-            let t1103 = r[430].times(r[613]).add_product(r[466], r[431]);
-            r[614] = t1103;
-            let t1104 = r[400].times(t1098).add_product(r[467], r[515]);
-            r[718] = t1104;
-            let t1105 = r[119].times(r[408]);
-            r[719] = t1105;
-            r[720] = t1104
+            r[348] = r[380]
+                .plus(r[331])
+                .plus(r[357])
+                .plus(r[348])
+                .minus(r[515])
+                .minus(r[393])
+                .add_product(r[220], r[222])
+                .add_product(r[302], r[455])
+                .add_product(r[217], r[536])
+                .add_product(r[297], r[448])
+                .add_product(r[321], r[457])
+                .add_product(r[226], r[575])
+                .add_product(r[340], r[428])
+                .add_product(r[218], r[592])
+                .sub_product(r[224], r[540])
+                .sub_product(r[300], r[462])
+                .sub_product(r[322], r[451])
+                .sub_product(r[223], r[583]);
+            let t1092 = r[424].times(r[222]).add_product(r[403], r[455]);
+            r[393] = t1092;
+            let t1093 = r[426].times(r[540]).add_product(r[377], r[462]);
+            r[357] = t1093;
+            let t1094 = r[422].times(r[536]).add_product(r[294], r[448]);
+            r[331] = t1094;
+            let t1095 = r[532].times(r[457]).add_product(r[356], r[575]);
+            r[515] = t1095;
+            let t1096 = r[533].times(r[451]).add_product(r[353], r[583]);
+            r[380] = t1096;
+            let t1097 = r[252].times(r[428]).add_product(r[350], r[592]);
+            r[591] = t1097;
+            let t1098 = r[419].times(r[212]).add_product(r[409], r[433]);
+            r[590] = t1098;
+            let t1099 = r[421].times(r[552]).add_product(r[407], r[429]);
+            r[281] = t1099;
+            let t1100 = r[228].times(r[548]).add_product(r[303], r[439]);
+            r[355] = t1100;
+            let t1101 = r[411].times(r[446]).add_product(r[347], r[560]);
+            r[389] = t1101;
+            let t1102 = r[326].times(r[442]).add_product(r[344], r[561]);
+            r[625] = t1102;
+            let t1103 = r[531].times(r[432]).add_product(r[342], r[565]);
+            r[617] = t1103;
+            let t1104 = t1098
+                .plus(t1100)
+                .plus(t1101)
+                .minus(t1099)
+                .minus(t1102)
                 .minus(t1103)
-                .minus(t1105)
-                .add_product(r[316], r[713])
-                .add_product(r[372], r[652])
-                .sub_product(r[371], r[558])
-                .sub_product(r[275], t1097);
-            r[620] = r[621]
-                .plus(r[619])
-                .minus(r[620])
-                .add_product(r[371], r[431])
-                .add_product(r[275], t1098)
-                .sub_product(r[316], r[613])
-                .sub_product(r[372], r[515]);
-            let t1108 = r[435].times(r[613]).add_product(r[466], r[565]);
-            r[619] = t1108;
-            let t1109 = r[409].times(t1098).add_product(r[467], r[520]);
-            r[621] = t1109;
-            let t1110 = r[119].times(r[254]).add_product(r[374], r[328]);
-            r[374] = t1110;
-            r[721] = t1108
-                .minus(t1109)
+                .add_product(r[210], r[420])
+                .add_product(r[311], r[441])
+                .add_product(r[208], r[581])
+                .add_product(r[306], r[537])
+                .add_product(r[317], r[549])
+                .add_product(r[216], r[558])
+                .sub_product(r[214], r[579])
+                .sub_product(r[309], r[553])
+                .sub_product(r[318], r[566])
+                .sub_product(r[213], r[554])
+                .sub_product(r[320], r[461])
+                .sub_product(r[209], r[631]);
+            r[631] = t1104;
+            r[572] = t1092
+                .plus(t1094)
+                .plus(t1095)
+                .plus(t1097)
+                .minus(t1093)
+                .minus(t1096)
+                .add_product(r[220], r[425])
+                .add_product(r[302], r[598])
+                .add_product(r[217], r[570])
+                .add_product(r[297], r[445])
+                .add_product(r[321], r[599])
+                .add_product(r[226], r[634])
+                .add_product(r[340], r[453])
+                .add_product(r[218], t1104)
+                .sub_product(r[224], r[545])
+                .sub_product(r[300], r[604])
+                .sub_product(r[322], r[556])
+                .sub_product(r[223], r[572]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[37] = r[541]
+                .add_product(r[323], r[495])
+                .add_product(r[438], r[251])
+                .add_product(r[333], r[589])
+                .add_product(r[197], r[400])
+                .sub_product(r[203], r[614])
+                .sub_product(r[369], r[490])
+                .sub_product(r[362], r[236])
+                .sub_product(r[259], r[463])
+                .sub_product(r[196], r[612])
+                .sub_product(r[230], r[487])
+                .sub_product(r[253], r[351])
+                .sub_product(r[256], r[430])
+                .sub_product(r[292], r[477])
+                .sub_product(r[401], r[366])
+                .sub_product(r[324], r[415])
+                .sub_product(r[205], r[271])
+                .sub_product(r[293], r[452])
+                .sub_product(r[499], r[341])
+                .sub_product(r[235], r[529])
+                .sub_product(r[202], r[508])
+                .sub_product(r[14], r[348])
+                .sub_product(r[21], r[523])
+                .sub_product(r[7], r[572]);
+            r[463] = r[203]
+                .times(r[612])
+                .add_product(r[369], r[487])
+                .add_product(r[253], r[236])
+                .add_product(r[256], r[463]);
+            r[443] = r[391]
+                .plus(r[456])
+                .plus(r[443])
+                .minus(r[564])
+                .minus(r[434])
+                .minus(r[568])
+                .add_product(r[224], r[536])
+                .add_product(r[297], r[462])
+                .add_product(r[217], r[540])
+                .add_product(r[300], r[448])
+                .add_product(r[321], r[428])
+                .add_product(r[218], r[575])
+                .sub_product(r[248], r[222])
+                .sub_product(r[302], r[476])
+                .sub_product(r[340], r[457])
+                .sub_product(r[226], r[592])
+                .sub_product(r[319], r[451])
+                .sub_product(r[223], r[567]);
+            let t1109 = r[426].times(r[536]).add_product(r[294], r[462]);
+            r[568] = t1109;
+            let t1110 = r[469].times(r[222]).add_product(r[403], r[476]);
+            r[434] = t1110;
+            let t1111 = r[422].times(r[540]).add_product(r[377], r[448]);
+            r[456] = t1111;
+            let t1112 = r[252].times(r[457]).add_product(r[356], r[592]);
+            r[564] = t1112;
+            let t1113 = r[530].times(r[451]).add_product(r[353], r[567]);
+            r[391] = t1113;
+            let t1114 = r[532].times(r[428]).add_product(r[350], r[575]);
+            r[572] = t1114;
+            r[634] = t1109
+                .plus(t1111)
+                .plus(t1114)
                 .minus(t1110)
-                .add_product(r[318], r[713])
-                .add_product(r[371], r[698])
-                .sub_product(r[281], t1097)
-                .sub_product(r[372], r[656]);
-            r[624] = r[625]
-                .plus(r[624])
-                .minus(r[623])
-                .add_product(r[281], t1098)
-                .add_product(r[372], r[520])
-                .sub_product(r[318], r[613])
-                .sub_product(r[371], r[565]);
-            let t1113 = r[28].times(r[112]);
-            r[623] = t1113;
-            let t1114 = r[627].add_product(r[28], r[377]);
-            r[627] = t1114;
-            let t1115 = r[251].times(t1114).add_product(r[473], r[569]);
-            r[625] = t1115;
-            let t1116 = r[34].times(r[112]);
-            r[722] = t1116;
-            let t1117 = r[629].add_product(r[34], r[377]);
-            r[629] = t1117;
-            let t1118 = r[451].times(t1117).add_product(r[474], r[595]);
-            r[723] = t1118;
-            r[578] = t1115
-                .plus(t1118)
-                .add_product(r[310], t1113)
-                .add_product(r[378], r[700])
-                .add_product(r[347], t1116)
-                .add_product(r[379], r[578]);
+                .minus(t1112)
+                .minus(t1113)
+                .add_product(r[224], r[570])
+                .add_product(r[297], r[604])
+                .add_product(r[217], r[545])
+                .add_product(r[300], r[445])
+                .add_product(r[321], r[453])
+                .add_product(r[218], r[634])
+                .sub_product(r[248], r[425])
+                .sub_product(r[302], r[609])
+                .sub_product(r[340], r[599])
+                .sub_product(r[226], r[631])
+                .sub_product(r[319], r[556])
+                .sub_product(r[223], r[550]);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t1120 = r[628]
-                .plus(r[630])
-                .add_product(r[310], r[627])
-                .add_product(r[378], r[569])
-                .add_product(r[347], r[629])
-                .add_product(r[379], r[595]);
-            r[630] = t1120;
-            let t1121 = r[439].times(r[627]).add_product(r[473], r[577]);
-            r[628] = t1121;
-            let t1122 = r[452].times(r[629]).add_product(r[474], r[597]);
-            r[700] = t1122;
-            let t1123 = r[118].times(r[325]);
-            r[724] = t1123;
-            let t1124 = t1122
-                .minus(t1121)
-                .minus(t1123)
-                .add_product(r[321], r[623])
-                .add_product(r[379], r[570])
-                .sub_product(r[378], r[706])
-                .sub_product(r[348], r[722]);
-            r[570] = t1124;
-            let t1125 = r[633]
-                .plus(r[631])
-                .minus(r[632])
-                .add_product(r[378], r[577])
-                .add_product(r[348], r[629])
-                .sub_product(r[321], r[627])
-                .sub_product(r[379], r[597]);
-            r[632] = t1125;
-            let t1126 = r[442].times(r[627]).add_product(r[473], r[444]);
-            r[631] = t1126;
-            let t1127 = r[453].times(r[629]).add_product(r[474], r[599]);
-            r[633] = t1127;
-            let t1128 = r[118].times(r[250]).add_product(r[381], r[415]);
-            r[381] = t1128;
-            let t1129 = t1126
-                .minus(t1127)
-                .minus(t1128)
-                .add_product(r[323], r[623])
-                .add_product(r[378], r[583])
-                .sub_product(r[349], r[722])
-                .sub_product(r[379], r[600]);
-            r[706] = t1129;
-            let t1130 = r[635]
-                .plus(r[634])
-                .minus(r[579])
-                .add_product(r[349], r[629])
-                .add_product(r[379], r[599])
-                .sub_product(r[323], r[627])
-                .sub_product(r[378], r[444]);
-            r[634] = t1130;
-            r[64] = r[689]
-                .negated()
-                .minus(r[712])
-                .minus(r[693])
-                .add_product(r[317], r[720])
-                .add_product(r[375], r[696])
-                .add_product(r[436], r[624])
-                .add_product(r[322], t1124)
-                .add_product(r[382], r[705])
-                .sub_product(r[315], r[717])
-                .sub_product(r[433], r[620])
-                .sub_product(r[469], r[559])
-                .sub_product(r[319], r[721])
-                .sub_product(r[471], r[562])
-                .sub_product(r[376], r[557])
-                .sub_product(r[320], r[578])
-                .sub_product(r[437], t1120)
-                .sub_product(r[571], r[564])
-                .sub_product(r[380], r[699])
-                .sub_product(r[440], t1125)
-                .sub_product(r[476], r[575])
-                .sub_product(r[324], t1129)
-                .sub_product(r[443], t1130)
-                .sub_product(r[478], r[580])
-                .sub_product(r[383], r[709]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1132 = r[532].plus(r[582]).add_product(r[31], r[300]);
-            r[582] = t1132;
-            let t1133 = r[677].add_product(r[31], r[338]);
-            r[677] = t1133;
-            let t1134 = r[679].plus(t1133);
-            r[532] = t1134;
-            let t1135 = r[528].plus(r[576]).sub_product(r[25], r[241]);
-            r[576] = t1135;
-            let t1136 = r[672].add_product(r[25], r[240]);
-            r[672] = t1136;
-            let t1137 = r[674].plus(t1136);
-            r[528] = t1137;
-            let t1138 = r[560].plus(r[568]).add_product(r[25], r[229]);
-            r[568] = t1138;
-            let t1139 = r[13].times(r[291]).add_product(r[25], r[335]);
-            r[560] = t1139;
-            let t1140 = r[445].times(r[366]).add_product(r[417], t1132);
-            r[709] = t1140;
-            let t1141 = r[441].times(r[416]).add_product(r[295], t1135);
-            r[705] = t1141;
-            r[567] = t1140
-                .minus(t1141)
-                .add_product(r[342], r[671])
-                .add_product(r[302], t1134)
-                .add_product(r[341], r[567])
-                .sub_product(r[233], t1137);
-            r[604] = r[555]
-                .minus(r[604])
-                .add_product(r[342], r[366])
-                .add_product(r[302], t1132)
-                .add_product(r[341], r[416])
-                .sub_product(r[233], t1135);
-            let t1144 = r[445].times(r[539]).add_product(r[421], t1132);
-            r[555] = t1144;
-            let t1145 = r[441].times(r[399]).add_product(r[352], t1135);
-            r[671] = t1145;
-            let t1146 = r[438].times(r[339]).add_product(r[242], t1138);
-            r[699] = t1146;
-            r[617] = t1144
-                .plus(t1145)
-                .minus(t1146)
-                .add_product(r[342], r[685])
-                .sub_product(r[306], t1134)
-                .sub_product(r[341], r[617])
-                .sub_product(r[238], t1137)
-                .sub_product(r[243], t1139);
-            r[636] = r[407]
-                .plus(r[594])
-                .minus(r[584])
-                .minus(r[636])
-                .add_product(r[342], r[539])
-                .sub_product(r[306], t1132)
-                .sub_product(r[341], r[399])
-                .sub_product(r[238], t1135)
-                .sub_product(r[243], t1138);
-            r[637] = r[424]
-                .plus(r[465])
-                .plus(r[540])
-                .plus(r[637])
-                .add_product(r[342], r[587])
-                .add_product(r[345], t1132)
-                .add_product(r[248], t1135)
-                .sub_product(r[341], r[384])
-                .sub_product(r[237], t1138);
-            r[540] = r[445].times(r[587]).add_product(r[448], t1132);
-            r[465] = r[441].times(r[384]).add_product(r[386], t1135);
-            r[340] = r[340].times(r[479]);
-            r[424] = r[438].times(r[230]).add_product(r[236], t1138);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1154 = r[540]
-                .plus(r[465])
-                .plus(r[340])
-                .plus(r[424])
-                .add_product(r[342], r[592])
-                .add_product(r[345], r[532])
-                .add_product(r[248], r[528])
-                .sub_product(r[341], r[228])
-                .sub_product(r[237], r[560]);
-            r[637] = r[31]
-                .times(r[109])
-                .add_product(r[342], r[449])
-                .add_product(r[445], r[346])
-                .add_product(r[454], r[582])
-                .add_product(r[356], r[532])
-                .add_product(r[341], r[537])
-                .add_product(r[360], r[567])
-                .add_product(r[457], r[604])
-                .add_product(r[477], r[538])
-                .add_product(r[331], r[549])
-                .add_product(r[361], r[617])
-                .add_product(r[458], r[636])
-                .add_product(r[117], r[637])
-                .add_product(r[362], t1154)
-                .sub_product(r[441], r[586])
-                .sub_product(r[455], r[576])
-                .sub_product(r[357], r[528])
-                .sub_product(r[116], r[568])
-                .sub_product(r[358], r[560])
-                .sub_product(r[450], r[602])
-                .sub_product(r[332], r[684]);
-            r[617] = r[124]
-                .times(r[529])
-                .add_product(r[333], r[675])
-                .add_product(r[125], r[606])
-                .add_product(r[388], r[711])
-                .sub_product(r[387], r[710])
-                .sub_product(r[126], r[610]);
-            let t1157 = r[456]
-                .plus(r[419])
-                .plus(r[638])
-                .add_product(r[333], r[490])
-                .add_product(r[387], r[494])
-                .add_product(r[388], r[498]);
-            r[638] = t1157;
-            let t1158 = r[124].times(r[490]);
-            r[419] = t1158;
-            let t1159 = r[125].times(r[494]);
-            r[456] = t1159;
-            let t1160 = r[126].times(r[498]);
-            r[567] = t1160;
-            let t1161 = t1158
-                .plus(t1159)
-                .plus(t1160)
-                .add_product(r[333], r[521])
-                .add_product(r[387], r[351])
-                .add_product(r[388], r[493]);
-            r[351] = t1161;
-            r[521] = r[480]
-                .times(r[616])
-                .add_product(r[618], t1157)
-                .add_product(r[373], t1161);
-            r[496] = r[482]
-                .minus(r[481])
-                .minus(r[496])
-                .add_product(r[333], r[505])
-                .sub_product(r[387], r[508])
-                .sub_product(r[388], r[511]);
-            let t1164 = r[124].times(r[505]);
-            r[481] = t1164;
-            let t1165 = r[125].times(r[508]);
-            r[482] = t1165;
-            let t1166 = r[126].times(r[511]);
-            r[528] = t1166;
-            r[334] = t1164
-                .minus(t1165)
-                .minus(t1166)
-                .add_product(r[333], r[513])
-                .sub_product(r[387], r[334])
-                .sub_product(r[388], r[646]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1168 = r[125]
-                .times(r[395])
-                .sub_product(r[126], r[261])
-                .sub_product(r[388], r[491]);
-            r[513] = t1168;
-            let t1169 = r[506]
-                .plus(r[492])
-                .plus(r[639])
-                .plus(r[640])
-                .add_product(r[311], r[638])
-                .add_product(r[389], r[426])
-                .add_product(r[390], r[431])
-                .add_product(r[391], r[565])
-                .sub_product(r[316], r[496]);
-            r[640] = t1169;
-            let t1170 = r[425].times(r[638]).add_product(r[480], r[426]);
-            r[639] = t1170;
-            let t1171 = r[430].times(r[496]).add_product(r[483], r[431]);
-            r[492] = t1171;
-            let t1172 = r[318].times(t1168);
-            r[506] = t1172;
-            let t1173 = r[435].times(r[509]).add_product(r[484], r[565]);
-            r[532] = t1173;
-            let t1174 = t1170
-                .plus(t1171)
-                .plus(t1172)
-                .plus(t1173)
-                .add_product(r[311], r[351])
-                .add_product(r[389], r[553])
-                .add_product(r[390], r[558])
-                .add_product(r[391], r[698])
-                .sub_product(r[316], r[334]);
-            let t1175 = r[642]
-                .minus(r[643])
-                .minus(r[644])
-                .minus(r[645])
-                .add_product(r[259], r[638])
-                .add_product(r[389], r[502])
-                .add_product(r[275], r[496])
-                .sub_product(r[390], r[515])
-                .sub_product(r[391], r[520]);
-            r[645] = t1175;
-            let t1176 = r[327].times(r[638]).add_product(r[480], r[502]);
-            r[644] = t1176;
-            let t1177 = r[400].times(r[496]).add_product(r[483], r[515]);
-            r[643] = t1177;
-            let t1178 = r[281].times(t1168);
-            r[642] = t1178;
-            let t1179 = r[409].times(r[509]).add_product(r[484], r[520]);
-            r[584] = t1179;
-            let t1180 = t1176
-                .minus(t1177)
-                .minus(t1178)
-                .minus(t1179)
-                .add_product(r[259], r[351])
-                .add_product(r[389], r[561])
-                .add_product(r[275], r[334])
-                .sub_product(r[390], r[652])
-                .sub_product(r[391], r[656]);
-            let t1181 = r[516].plus(r[488]).add_product(r[280], r[496]);
-            r[488] = t1181;
-            let t1182 = r[255].times(r[496]).add_product(r[483], r[408]);
-            r[516] = t1182;
-            let t1183 = r[274]
-                .times(t1168)
-                .sub_product(r[256], r[509])
-                .sub_product(r[484], r[254])
-                .sub_product(r[391], r[328]);
-            r[652] = t1183;
-            let t1184 = t1182.plus(t1183).add_product(r[280], r[334]);
-            r[66] = r[637]
-                .negated()
-                .minus(r[617])
-                .minus(r[521])
-                .add_product(r[390], r[720])
-                .add_product(r[375], r[334])
-                .add_product(r[484], r[624])
-                .add_product(r[393], r[570])
-                .add_product(r[382], t1180)
-                .sub_product(r[389], r[717])
-                .sub_product(r[483], r[620])
-                .sub_product(r[469], r[496])
-                .sub_product(r[391], r[721])
-                .sub_product(r[471], r[509])
-                .sub_product(r[376], t1168)
-                .sub_product(r[392], r[578])
-                .sub_product(r[485], r[630])
-                .sub_product(r[571], t1169)
-                .sub_product(r[380], t1174)
-                .sub_product(r[486], r[632])
-                .sub_product(r[476], t1175)
-                .sub_product(r[394], r[706])
-                .sub_product(r[487], r[634])
-                .sub_product(r[478], t1181)
-                .sub_product(r[383], t1184);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1186 = r[335]
-                .times(r[586])
-                .add_product(r[455], r[291])
-                .add_product(r[229], r[537])
-                .add_product(r[360], r[596])
-                .add_product(r[457], r[412])
-                .add_product(r[330], r[538])
-                .add_product(r[234], r[549])
-                .add_product(r[458], r[369])
-                .add_product(r[244], r[684])
-                .sub_product(r[116], r[227])
-                .sub_product(r[358], r[463])
-                .sub_product(r[361], r[464])
-                .sub_product(r[337], r[602])
-                .sub_product(r[117], r[429])
-                .sub_product(r[362], r[462]);
-            let t1187 = r[127]
-                .times(r[529])
-                .add_product(r[260], r[675])
-                .add_product(r[128], r[606])
-                .add_product(r[269], r[711])
-                .sub_product(r[265], r[710])
-                .sub_product(r[129], r[610]);
-            let t1188 = r[354]
-                .times(r[616])
-                .add_product(r[618], r[497])
-                .add_product(r[373], r[224]);
-            let t1189 = r[548]
-                .plus(r[368])
-                .plus(r[475])
-                .plus(r[522])
-                .add_product(r[311], r[497])
-                .add_product(r[273], r[426])
-                .add_product(r[279], r[431])
-                .add_product(r[282], r[565])
-                .sub_product(r[316], r[510]);
-            r[522] = t1189;
-            let t1190 = r[425].times(r[497]).add_product(r[354], r[426]);
-            r[475] = t1190;
-            let t1191 = r[430].times(r[510]).add_product(r[405], r[431]);
-            r[368] = t1191;
-            let t1192 = r[318].times(r[653]);
-            r[548] = t1192;
-            let t1193 = r[435].times(r[517]).add_product(r[410], r[565]);
-            r[711] = t1193;
-            let t1194 = t1190
-                .plus(t1191)
-                .plus(t1192)
-                .plus(t1193)
-                .add_product(r[311], r[224])
-                .add_product(r[273], r[553])
-                .add_product(r[279], r[558])
-                .add_product(r[282], r[698])
-                .sub_product(r[316], r[647]);
-            r[62] = t1186
-                .negated()
-                .minus(t1187)
-                .minus(t1188)
-                .add_product(r[279], r[720])
-                .add_product(r[375], r[647])
-                .add_product(r[410], r[624])
-                .add_product(r[283], r[570])
-                .add_product(r[382], r[657])
-                .sub_product(r[273], r[717])
-                .sub_product(r[405], r[620])
-                .sub_product(r[469], r[510])
-                .sub_product(r[282], r[721])
-                .sub_product(r[471], r[517])
-                .sub_product(r[376], r[653])
-                .sub_product(r[396], r[578])
-                .sub_product(r[294], r[630])
-                .sub_product(r[571], t1189)
-                .sub_product(r[380], t1194)
-                .sub_product(r[411], r[632])
-                .sub_product(r[476], r[519])
-                .sub_product(r[286], r[706])
-                .sub_product(r[414], r[634])
-                .sub_product(r[478], r[524])
-                .sub_product(r[383], r[660]);
+            r[41] = r[463]
+                .add_product(r[247], r[405])
+                .add_product(r[464], r[201])
+                .add_product(r[364], r[467])
+                .add_product(r[261], r[606])
+                .add_product(r[323], r[477])
+                .add_product(r[438], r[366])
+                .add_product(r[324], r[589])
+                .add_product(r[205], r[400])
+                .add_product(r[292], r[495])
+                .add_product(r[401], r[251])
+                .add_product(r[333], r[415])
+                .add_product(r[197], r[271])
+                .sub_product(r[196], r[614])
+                .sub_product(r[230], r[490])
+                .sub_product(r[362], r[351])
+                .sub_product(r[259], r[430])
+                .sub_product(r[290], r[452])
+                .sub_product(r[396], r[341])
+                .sub_product(r[235], r[516])
+                .sub_product(r[202], r[626])
+                .sub_product(r[14], r[443])
+                .sub_product(r[21], r[506])
+                .sub_product(r[7], r[634]);
         },
     );
 }
 
-/// The right side of a path's Taylor coefficient 4. 944 complex operations.
+/// The right side of a path's Taylor coefficient 4. 1256 complex operations.
 #[inline(always)]
 fn taylor_4<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
     part(
         r,
         #[inline(always)]
         |r| {
-            let t1196 = r[601].plus(r[598]).add_product(r[44], r[232]);
-            r[598] = t1196;
-            let t1197 = r[20].times(r[479]).add_product(r[32], r[230]);
-            r[660] = t1197;
-            let t1198 = t1197.add_product(r[44], r[231]);
-            r[706] = t1198;
-            r[657] = r[335]
-                .times(t1196)
-                .add_product(r[291], r[416])
-                .add_product(r[229], t1198);
-            r[526] = r[526].add_product(r[229], t1196);
-            r[470] = r[470].add_product(r[45], r[225]);
-            r[570] = r[33].times(r[297]).add_product(r[45], r[296]);
-            let t1203 = r[514].plus(r[501]).sub_product(r[38], r[237]);
-            r[501] = t1203;
-            let t1204 = r[14].times(r[479]).add_product(r[26], r[230]);
-            r[578] = t1204;
-            let t1205 = t1204.add_product(r[38], r[236]);
-            r[721] = t1205;
-            r[647] = r[335]
-                .times(t1203)
-                .add_product(r[291], r[399])
-                .add_product(r[229], t1205)
-                .add_product(r[227], r[339])
-                .add_product(r[242], r[463]);
-            r[626] = r[612].plus(r[626]).add_product(r[229], t1203);
-            r[461] = r[461].add_product(r[39], r[225]);
-            r[612] = r[27].times(r[297]).add_product(r[39], r[296]);
-            let t1210 = r[228].add_product(r[38], r[243]);
-            r[228] = t1210;
-            r[289] = r[608].plus(r[289]).add_product(r[229], t1210);
-            let t1212 = r[26].times(r[339]).add_product(r[38], r[242]);
-            r[608] = t1212;
-            r[720] = r[335]
-                .times(t1210)
-                .add_product(r[291], r[384])
-                .add_product(r[229], t1212)
-                .sub_product(r[240], r[479])
-                .sub_product(r[227], r[230])
-                .sub_product(r[236], r[463]);
-            let t1214 = r[287].plus(r[403]).add_product(r[42], r[263]);
-            r[403] = t1214;
-            let t1215 = r[512].plus(r[504]).sub_product(r[48], r[267]);
-            r[504] = t1215;
-            let t1216 = r[493].add_product(r[48], r[271]);
-            r[493] = t1216;
-            let t1217 = r[518]
-                .plus(r[507])
-                .plus(r[495])
-                .add_product(r[260], t1214)
-                .add_product(r[265], t1215)
-                .add_product(r[269], t1216);
-            r[495] = t1217;
-            let t1218 = r[434].plus(r[489]).add_product(r[47], r[258]);
-            r[489] = t1218;
-            let t1219 = r[512].plus(r[641]).add_product(r[48], r[263]);
-            r[263] = t1219;
-            let t1220 = r[287].plus(r[589]).sub_product(r[42], r[267]);
-            r[267] = t1220;
-            let t1221 = r[646].add_product(r[42], r[271]);
-            r[271] = t1221;
-            let t1222 = r[556]
-                .minus(r[500])
-                .minus(r[503])
-                .add_product(r[260], t1219)
-                .sub_product(r[265], t1220)
-                .sub_product(r[269], t1221);
-            r[503] = t1222;
-            let t1223 = r[649].plus(r[651]).sub_product(r[41], r[274]);
-            r[651] = t1223;
-            let t1224 = r[656].add_product(r[41], r[280]);
-            r[656] = t1224;
-            r[655] = r[499]
-                .minus(r[648])
-                .minus(r[654])
-                .minus(r[655])
-                .add_product(r[259], t1217)
-                .add_product(r[273], t1218)
-                .add_product(r[275], t1222)
-                .sub_product(r[279], t1223)
-                .sub_product(r[282], t1224);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1226 = r[18].times(r[491]).add_product(r[30], r[261]);
-            let t1227 = t1226.add_product(r[42], r[262]);
-            r[654] = t1227;
-            let t1228 = r[24].times(r[491]).add_product(r[36], r[261]);
-            let t1229 = t1228.add_product(r[48], r[266]);
-            r[261] = t1229;
-            let t1230 = r[36].times(r[395]).add_product(r[48], r[270]);
-            r[648] = t1230;
-            let t1231 = r[127]
-                .times(r[403])
-                .add_product(r[260], t1227)
-                .add_product(r[128], r[504])
-                .add_product(r[265], t1229)
-                .add_product(r[129], r[493])
-                .add_product(r[269], t1230);
-            r[499] = t1231;
-            let t1232 = r[23].times(r[328]).add_product(r[35], r[254]);
-            r[500] = t1232;
-            let t1233 = t1232.add_product(r[47], r[257]);
-            r[556] = t1233;
-            let t1234 = t1228.add_product(r[48], r[262]);
-            r[262] = t1234;
-            let t1235 = t1226.add_product(r[42], r[266]);
-            r[266] = t1235;
-            let t1236 = r[30].times(r[395]).add_product(r[42], r[270]);
-            r[270] = t1236;
-            let t1237 = r[127]
-                .times(r[263])
-                .add_product(r[260], t1234)
-                .sub_product(r[128], r[267])
-                .sub_product(r[265], t1235)
-                .sub_product(r[129], r[271])
-                .sub_product(r[269], t1236);
-            r[395] = t1237;
-            let t1238 = r[17].times(r[328]).add_product(r[29], r[254]);
-            r[646] = t1238;
-            let t1239 = t1238.add_product(r[41], r[256]);
-            r[589] = t1239;
-            let t1240 = r[129].times(r[491]);
-            r[287] = t1240;
-            let t1241 = r[29].times(r[408]).add_product(r[41], r[255]);
-            r[641] = t1241;
-            let t1242 = r[259]
-                .times(t1231)
-                .add_product(r[327], r[495])
-                .add_product(r[502], r[497])
-                .add_product(r[354], r[489])
-                .add_product(r[273], t1233)
-                .add_product(r[275], t1237)
-                .add_product(r[281], t1240)
-                .sub_product(r[400], r[503])
-                .sub_product(r[515], r[510])
-                .sub_product(r[405], r[651])
-                .sub_product(r[279], t1239)
-                .sub_product(r[409], r[653])
-                .sub_product(r[517], r[520])
-                .sub_product(r[410], r[656])
-                .sub_product(r[282], t1241);
-            r[512] = t1242;
-            let t1243 = r[659].plus(r[658]).add_product(r[280], r[503]);
-            r[658] = t1243;
-            let t1244 = r[255]
-                .times(r[503])
-                .add_product(r[408], r[510])
-                .add_product(r[280], t1237)
-                .sub_product(r[256], r[653])
-                .sub_product(r[254], r[517])
-                .sub_product(r[410], r[328])
-                .sub_product(r[274], t1240);
-            r[659] = t1244;
-            r[69] = r[353]
-                .times(r[369])
-                .add_product(r[244], r[612])
-                .add_product(r[247], r[720])
-                .add_product(r[326], r[655])
-                .add_product(r[325], r[519])
-                .add_product(r[253], t1242)
-                .add_product(r[414], r[415])
-                .add_product(r[285], t1244)
-                .sub_product(r[226], r[657])
-                .sub_product(r[290], r[526])
-                .sub_product(r[472], r[412])
-                .sub_product(r[330], r[470])
-                .sub_product(r[234], r[570])
-                .sub_product(r[235], r[647])
-                .sub_product(r[336], r[626])
-                .sub_product(r[337], r[461])
-                .sub_product(r[246], r[289])
-                .sub_product(r[223], r[429])
-                .sub_product(r[292], r[385])
-                .sub_product(r[284], t1243)
-                .sub_product(r[250], r[524]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            r[67] = r[37]
-                .times(r[249])
-                .negated()
-                .sub_product(r[25], r[25])
-                .sub_product(r[43], r[525])
-                .sub_product(r[31], r[31]);
-            r[68] = r[26]
-                .times(r[26])
-                .negated()
-                .sub_product(r[38], r[661])
-                .sub_product(r[32], r[32])
-                .sub_product(r[44], r[662]);
-            r[63] = r[39]
-                .times(r[663])
-                .negated()
-                .sub_product(r[27], r[27])
-                .sub_product(r[45], r[664])
-                .sub_product(r[33], r[33]);
-            r[70] = r[28]
-                .times(r[28])
-                .negated()
-                .sub_product(r[40], r[665])
-                .sub_product(r[34], r[34])
-                .sub_product(r[46], r[666]);
-            r[65] = r[41]
-                .times(r[667])
-                .negated()
-                .sub_product(r[29], r[29])
-                .sub_product(r[47], r[668])
-                .sub_product(r[35], r[35]);
-            r[72] = r[30]
-                .times(r[30])
-                .negated()
-                .sub_product(r[42], r[669])
-                .sub_product(r[670], r[48])
-                .sub_product(r[36], r[36]);
-            let t1252 = r[578].add_product(r[38], r[231]);
-            r[231] = t1252;
-            let t1253 = r[514].plus(r[622]).add_product(r[38], r[232]);
-            r[232] = t1253;
-            let t1254 = r[674].plus(r[673]).add_product(r[37], r[300]);
-            r[673] = t1254;
-            let t1255 = r[13].times(r[463]).add_product(r[25], r[227]);
-            r[622] = t1255;
-            let t1256 = t1255.add_product(r[37], r[338]);
-            r[514] = t1256;
-            let t1257 = r[679].plus(r[678]).sub_product(r[43], r[241]);
-            r[678] = t1257;
-            let t1258 = r[19].times(r[463]).add_product(r[31], r[227]);
-            r[227] = t1258;
-            let t1259 = t1258.add_product(r[43], r[240]);
-            r[578] = t1259;
-            r[670] = r[301]
-                .times(t1252)
-                .add_product(r[239], t1253)
-                .add_product(r[527], r[366])
-                .add_product(r[417], t1254)
-                .add_product(r[302], t1256)
-                .add_product(r[418], r[598])
-                .add_product(r[531], r[416])
-                .add_product(r[295], t1257)
-                .add_product(r[233], t1259)
-                .sub_product(r[303], r[706]);
-            let t1261 = r[468]
-                .plus(r[676])
-                .add_product(r[301], t1253)
-                .add_product(r[302], t1254)
-                .add_product(r[233], t1257)
-                .sub_product(r[303], r[598]);
-            r[676] = t1261;
-            r[536] = r[245].times(t1261).add_product(r[536], r[530]);
-            r[682] = r[683].plus(r[682]).add_product(r[39], r[298]);
-            let t1264 = r[15].times(r[385]).add_product(r[27], r[223]);
-            r[245] = t1264;
-            r[468] = t1264.add_product(r[39], r[293]);
-            r[660] = r[660].add_product(r[44], r[236]);
-            r[523] = r[601].plus(r[523]).sub_product(r[44], r[237]);
-            r[687] = r[687].add_product(r[43], r[229]);
-            r[601] = r[31].times(r[291]).add_product(r[43], r[335]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            r[669] = r[301]
-                .times(r[660])
-                .add_product(r[239], r[523])
-                .add_product(r[527], r[539])
-                .add_product(r[421], r[673])
-                .add_product(r[303], r[721])
-                .add_product(r[238], r[578])
-                .add_product(r[339], r[545])
-                .add_product(r[242], r[687])
-                .add_product(r[243], r[601])
-                .sub_product(r[306], r[514])
-                .sub_product(r[418], r[501])
-                .sub_product(r[531], r[399])
-                .sub_product(r[352], r[678]);
-            r[546] = r[329]
-                .plus(r[546])
-                .minus(r[686])
-                .add_product(r[301], r[523])
-                .add_product(r[303], r[501])
-                .add_product(r[238], r[678])
-                .add_product(r[243], r[687])
-                .sub_product(r[306], r[673]);
-            r[298] = r[543].plus(r[541]).add_product(r[45], r[298]);
-            let t1273 = r[21].times(r[385]).add_product(r[33], r[223]);
-            r[223] = t1273;
-            r[293] = t1273.add_product(r[45], r[293]);
-            let t1275 = r[121]
-                .times(r[403])
-                .add_product(r[312], r[654])
-                .add_product(r[122], r[504])
-                .add_product(r[313], r[261])
-                .add_product(r[123], r[493])
-                .add_product(r[314], r[648]);
-            r[385] = t1275;
-            let t1276 = r[690]
-                .plus(r[691])
-                .plus(r[692])
-                .add_product(r[312], r[403])
-                .add_product(r[313], r[504])
-                .add_product(r[314], r[493]);
-            r[692] = t1276;
-            let t1277 = r[649].plus(r[650]).add_product(r[41], r[258]);
-            r[258] = t1277;
-            let t1278 = r[646].add_product(r[41], r[257]);
-            r[257] = t1278;
-            let t1279 = r[121]
-                .times(r[263])
-                .add_product(r[312], r[262])
-                .sub_product(r[122], r[267])
-                .sub_product(r[313], r[266])
-                .sub_product(r[123], r[271])
-                .sub_product(r[314], r[270]);
-            r[646] = t1279;
-            let t1280 = r[552]
-                .minus(r[694])
-                .minus(r[695])
-                .add_product(r[312], r[263])
-                .sub_product(r[313], r[267])
-                .sub_product(r[314], r[271]);
-            r[695] = t1280;
-            let t1281 = r[434].plus(r[603]).sub_product(r[47], r[274]);
-            r[603] = t1281;
-            let t1282 = r[500].add_product(r[47], r[256]);
-            r[500] = t1282;
-            let t1283 = r[123].times(r[491]);
-            r[434] = t1283;
-            let t1284 = r[698].add_product(r[47], r[280]);
-            r[698] = t1284;
-            let t1285 = r[35].times(r[408]).add_product(r[47], r[255]);
-            r[694] = t1285;
-            r[552] = r[311]
-                .times(t1275)
-                .add_product(r[425], t1276)
-                .add_product(r[426], r[554])
-                .add_product(r[428], t1277)
-                .add_product(r[315], t1278)
-                .add_product(r[430], t1280)
-                .add_product(r[431], r[559])
-                .add_product(r[433], t1281)
-                .add_product(r[317], t1282)
-                .add_product(r[435], r[557])
-                .add_product(r[562], r[565])
-                .add_product(r[436], t1284)
-                .add_product(r[319], t1285)
-                .sub_product(r[316], t1279)
-                .sub_product(r[318], t1283);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1287 = r[401]
-                .plus(r[350])
-                .plus(r[697])
-                .plus(r[566])
-                .add_product(r[311], r[692])
-                .add_product(r[315], r[258])
-                .add_product(r[317], r[603])
-                .add_product(r[319], r[698])
-                .sub_product(r[316], r[695]);
-            r[566] = t1287;
-            let t1288 = r[427].plus(r[432]).add_product(r[40], r[309]);
-            r[432] = t1288;
-            let t1289 = r[16].times(r[415]).add_product(r[28], r[250]);
-            r[697] = t1289;
-            let t1290 = t1289.add_product(r[40], r[413]);
-            r[350] = t1290;
-            let t1291 = r[259]
-                .times(r[385])
-                .add_product(r[327], r[692])
-                .add_product(r[502], r[554])
-                .add_product(r[428], r[489])
-                .add_product(r[315], r[556])
-                .add_product(r[275], r[646])
-                .add_product(r[281], r[434])
-                .sub_product(r[400], r[695])
-                .sub_product(r[515], r[559])
-                .sub_product(r[433], r[651])
-                .sub_product(r[317], r[589])
-                .sub_product(r[409], r[557])
-                .sub_product(r[562], r[520])
-                .sub_product(r[436], r[656])
-                .sub_product(r[319], r[641]);
-            r[401] = t1291;
-            let t1292 = r[701]
-                .minus(r[702])
-                .minus(r[703])
-                .minus(r[704])
-                .add_product(r[259], r[692])
-                .add_product(r[315], r[489])
-                .add_product(r[275], r[695])
-                .sub_product(r[317], r[651])
-                .sub_product(r[319], r[656]);
-            r[704] = t1292;
-            let t1293 = r[572].plus(r[573]).sub_product(r[46], r[285]);
-            r[573] = t1293;
-            let t1294 = r[22].times(r[415]).add_product(r[34], r[250]);
-            r[250] = t1294;
-            let t1295 = t1294.add_product(r[46], r[284]);
-            r[703] = t1295;
-            let t1296 = r[255]
-                .times(r[695])
-                .add_product(r[408], r[559])
-                .add_product(r[280], r[646])
-                .sub_product(r[256], r[557])
-                .sub_product(r[254], r[562])
-                .sub_product(r[436], r[328])
-                .sub_product(r[274], r[434]);
-            r[702] = t1296;
-            let t1297 = r[708].plus(r[707]).add_product(r[280], r[695]);
-            r[707] = t1297;
-            let t1298 = r[583].add_product(r[46], r[253]);
-            r[583] = t1298;
-            let t1299 = r[34].times(r[325]).add_product(r[46], r[326]);
-            r[708] = t1299;
-            r[61] = r[536]
-                .negated()
-                .add_product(r[423], r[298])
-                .add_product(r[308], r[293])
-                .add_product(r[310], r[552])
-                .add_product(r[251], t1287)
-                .add_product(r[569], r[564])
-                .add_product(r[437], t1288)
-                .add_product(r[320], t1290)
-                .add_product(r[439], t1292)
-                .add_product(r[577], r[575])
-                .add_product(r[440], t1293)
-                .add_product(r[322], t1295)
-                .add_product(r[323], t1296)
-                .add_product(r[442], t1297)
-                .add_product(r[444], r[580])
-                .add_product(r[324], t1299)
-                .sub_product(r[299], r[670])
-                .sub_product(r[535], r[682])
-                .sub_product(r[304], r[468])
-                .sub_product(r[305], r[669])
-                .sub_product(r[420], r[546])
-                .sub_product(r[550], r[544])
-                .sub_product(r[321], t1291)
-                .sub_product(r[443], t1298);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1301 = r[543].plus(r[542]).sub_product(r[45], r[247]);
-            let t1302 = r[223].add_product(r[45], r[246]);
-            let t1303 = r[343]
-                .times(r[670])
-                .sub_product(r[446], r[676])
-                .sub_product(r[551], r[530])
-                .sub_product(r[535], t1301)
-                .sub_product(r[304], t1302);
-            let t1304 = r[683].plus(r[252]).sub_product(r[39], r[247]);
-            let t1305 = r[245].add_product(r[39], r[246]);
-            let t1306 = r[592].add_product(r[44], r[243]);
-            r[592] = t1306;
-            let t1307 = r[591]
-                .minus(r[590])
-                .minus(r[307])
-                .minus(r[588])
-                .add_product(r[301], t1306)
-                .add_product(r[345], r[673])
-                .add_product(r[303], r[228])
-                .add_product(r[237], r[687])
-                .sub_product(r[248], r[678]);
-            r[588] = t1307;
-            let t1308 = r[32].times(r[339]).add_product(r[44], r[242]);
-            r[307] = t1308;
-            let t1309 = r[301]
-                .times(t1308)
-                .add_product(r[239], t1306)
-                .add_product(r[527], r[587])
-                .add_product(r[448], r[673])
-                .add_product(r[345], r[514])
-                .add_product(r[303], r[608])
-                .add_product(r[237], r[601])
-                .sub_product(r[418], r[228])
-                .sub_product(r[531], r[384])
-                .sub_product(r[386], r[678])
-                .sub_product(r[248], r[578])
-                .sub_product(r[422], r[479])
-                .sub_product(r[230], r[545])
-                .sub_product(r[236], r[687]);
-            r[545] = t1309;
-            let t1310 = r[572].plus(r[574]).add_product(r[46], r[309]);
-            r[309] = t1310;
-            let t1311 = r[250].add_product(r[46], r[413]);
-            r[413] = t1311;
-            let t1312 = r[427].plus(r[563]).sub_product(r[40], r[285]);
-            r[285] = t1312;
-            let t1313 = r[697].add_product(r[40], r[284]);
-            r[284] = t1313;
-            let t1314 = r[600].add_product(r[40], r[253]);
-            r[253] = t1314;
-            let t1315 = r[28].times(r[325]).add_product(r[40], r[326]);
-            r[326] = t1315;
-            r[71] = t1303
-                .add_product(r[447], r[546])
-                .add_product(r[585], r[544])
-                .add_product(r[347], r[552])
-                .add_product(r[451], r[566])
-                .add_product(r[595], r[564])
-                .add_product(r[437], t1310)
-                .add_product(r[320], t1311)
-                .add_product(r[348], r[401])
-                .add_product(r[443], t1314)
-                .sub_product(r[344], r[669])
-                .sub_product(r[423], t1304)
-                .sub_product(r[308], t1305)
-                .sub_product(r[296], t1307)
-                .sub_product(r[297], r[593])
-                .sub_product(r[225], t1309)
-                .sub_product(r[452], r[704])
-                .sub_product(r[597], r[575])
-                .sub_product(r[440], t1312)
-                .sub_product(r[322], t1313)
-                .sub_product(r[349], r[702])
-                .sub_product(r[453], r[707])
-                .sub_product(r[599], r[580])
-                .sub_product(r[324], t1315);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1317 = r[38].times(r[110]);
-            r[225] = t1317;
-            let t1318 = r[449].add_product(r[38], r[355]);
-            r[449] = t1318;
-            let t1319 = r[239].times(t1318).add_product(r[527], r[346]);
-            let t1320 = r[44].times(r[110]);
-            r[527] = t1320;
-            let t1321 = r[537].add_product(r[44], r[355]);
-            r[355] = t1321;
-            let t1322 = r[549].add_product(r[39], r[359]);
-            r[549] = t1322;
-            let t1323 = r[39].times(r[111]);
-            r[537] = t1323;
-            let t1324 = r[684].add_product(r[45], r[359]);
-            r[359] = t1324;
-            let t1325 = r[45].times(r[111]);
-            r[684] = t1325;
-            r[545] = t1319
-                .add_product(r[37], r[109])
-                .add_product(r[301], t1317)
-                .add_product(r[454], r[673])
-                .add_product(r[356], r[514])
-                .add_product(r[418], t1321)
-                .add_product(r[531], r[586])
-                .add_product(r[455], r[678])
-                .add_product(r[357], r[578])
-                .add_product(r[116], r[687])
-                .add_product(r[358], r[601])
-                .add_product(r[360], r[670])
-                .add_product(r[457], r[676])
-                .add_product(r[538], r[530])
-                .add_product(r[535], t1322)
-                .add_product(r[304], t1323)
-                .add_product(r[361], r[669])
-                .add_product(r[458], r[546])
-                .add_product(r[602], r[544])
-                .add_product(r[117], r[588])
-                .add_product(r[362], r[545])
-                .sub_product(r[303], t1320)
-                .sub_product(r[423], t1324)
-                .sub_product(r[308], t1325);
-            let t1327 = r[547].add_product(r[42], r[363]);
-            r[547] = t1327;
-            let t1328 = r[681].add_product(r[48], r[363]);
-            r[363] = t1328;
-            r[680] = r[688]
-                .plus(r[680])
-                .add_product(r[264], t1327)
-                .add_product(r[364], r[403])
-                .add_product(r[276], t1328)
-                .add_product(r[365], r[263]);
-            let t1330 = r[42].times(r[114]);
-            r[688] = t1330;
-            let t1331 = r[48].times(r[114]);
-            r[681] = t1331;
-            r[505] = r[264]
-                .times(t1330)
-                .add_product(r[288], t1327)
-                .add_product(r[490], r[534])
-                .add_product(r[459], r[403])
-                .add_product(r[364], r[654])
-                .add_product(r[276], t1331)
-                .add_product(r[402], t1328)
-                .add_product(r[505], r[533])
-                .add_product(r[460], r[263])
-                .add_product(r[365], r[262]);
-            r[607] = r[581]
-                .plus(r[605])
-                .minus(r[607])
-                .add_product(r[364], r[504])
-                .add_product(r[277], t1328)
-                .sub_product(r[268], t1327)
-                .sub_product(r[365], r[267]);
-            r[508] = r[268]
-                .times(t1330)
-                .add_product(r[404], t1328)
-                .add_product(r[508], r[533])
-                .add_product(r[460], r[267])
-                .add_product(r[365], r[266])
-                .sub_product(r[397], t1327)
-                .sub_product(r[494], r[534])
-                .sub_product(r[459], r[504])
-                .sub_product(r[364], r[261])
-                .sub_product(r[277], t1331);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1335 = r[367]
-                .plus(r[611])
-                .minus(r[609])
-                .add_product(r[278], r[363])
-                .add_product(r[365], r[271])
-                .sub_product(r[272], r[547])
-                .sub_product(r[364], r[493]);
-            r[611] = t1335;
-            let t1336 = r[272]
-                .times(r[688])
-                .add_product(r[398], r[547])
-                .add_product(r[498], r[534])
-                .add_product(r[459], r[493])
-                .add_product(r[364], r[648])
-                .sub_product(r[278], r[681])
-                .sub_product(r[406], r[363])
-                .sub_product(r[511], r[533])
-                .sub_product(r[460], r[271])
-                .sub_product(r[365], r[270])
-                .sub_product(r[120], r[491]);
-            r[365] = t1336;
-            r[314] = r[121]
-                .times(r[680])
-                .add_product(r[312], r[505])
-                .add_product(r[122], r[607])
-                .add_product(r[314], t1336)
-                .sub_product(r[313], r[508])
-                .sub_product(r[123], t1335);
-            let t1338 = r[41].times(r[113]);
-            r[313] = t1338;
-            let t1339 = r[713].add_product(r[41], r[370]);
-            r[713] = t1339;
-            let t1340 = r[47].times(r[113]);
-            r[312] = t1340;
-            let t1341 = r[715].add_product(r[47], r[370]);
-            r[370] = t1341;
-            let t1342 = r[311]
-                .times(t1338)
-                .add_product(r[425], t1339)
-                .add_product(r[426], r[613])
-                .add_product(r[466], r[258])
-                .add_product(r[371], r[257])
-                .add_product(r[259], t1340)
-                .add_product(r[327], t1341)
-                .add_product(r[502], r[615])
-                .add_product(r[467], r[489])
-                .add_product(r[372], r[556]);
-            r[715] = t1342;
-            let t1343 = r[714]
-                .plus(r[716])
-                .add_product(r[311], t1339)
-                .add_product(r[371], r[258])
-                .add_product(r[259], t1341)
-                .add_product(r[372], r[489]);
-            r[716] = t1343;
-            r[385] = r[315]
-                .times(t1342)
-                .add_product(r[428], t1343)
-                .add_product(r[554], r[616])
-                .add_product(r[618], r[692])
-                .add_product(r[373], r[385]);
-            let t1345 = r[316]
-                .times(t1338)
-                .add_product(r[400], t1341)
-                .add_product(r[515], r[615])
-                .add_product(r[467], r[651])
-                .add_product(r[372], r[589])
-                .sub_product(r[430], t1339)
-                .sub_product(r[431], r[613])
-                .sub_product(r[466], r[603])
-                .sub_product(r[371], r[500])
-                .sub_product(r[275], t1340);
-            r[692] = t1345;
-            let t1346 = r[719]
-                .plus(r[614])
-                .minus(r[718])
-                .add_product(r[371], r[603])
-                .add_product(r[275], t1341)
-                .sub_product(r[316], t1339)
-                .sub_product(r[372], r[651]);
-            r[718] = t1346;
-            r[646] = r[317]
-                .times(t1345)
-                .add_product(r[375], r[646])
-                .sub_product(r[433], t1346)
-                .sub_product(r[559], r[620])
-                .sub_product(r[469], r[695]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            r[467] = r[318]
-                .times(r[313])
-                .add_product(r[435], r[713])
-                .add_product(r[565], r[613])
-                .add_product(r[466], r[698])
-                .add_product(r[371], r[694])
-                .sub_product(r[281], r[312])
-                .sub_product(r[409], r[370])
-                .sub_product(r[520], r[615])
-                .sub_product(r[467], r[656])
-                .sub_product(r[372], r[641])
-                .sub_product(r[119], r[328]);
-            r[372] = r[374]
-                .plus(r[621])
-                .minus(r[619])
-                .add_product(r[281], r[370])
-                .add_product(r[372], r[656])
-                .sub_product(r[318], r[713])
-                .sub_product(r[371], r[698]);
-            let t1350 = r[40].times(r[112]);
-            let t1351 = r[623].add_product(r[40], r[377]);
-            let t1352 = r[46].times(r[112]);
-            let t1353 = r[722].add_product(r[46], r[377]);
-            r[413] = r[310]
-                .times(t1350)
-                .add_product(r[251], t1351)
-                .add_product(r[569], r[627])
-                .add_product(r[473], r[432])
-                .add_product(r[378], r[350])
-                .add_product(r[347], t1352)
-                .add_product(r[451], t1353)
-                .add_product(r[595], r[629])
-                .add_product(r[474], r[309])
-                .add_product(r[379], r[413]);
-            r[309] = r[625]
-                .plus(r[723])
-                .add_product(r[310], t1351)
-                .add_product(r[378], r[432])
-                .add_product(r[347], t1353)
-                .add_product(r[379], r[309]);
-            r[284] = r[321]
-                .times(t1350)
-                .add_product(r[452], t1353)
-                .add_product(r[597], r[629])
-                .add_product(r[474], r[285])
-                .add_product(r[379], r[284])
-                .sub_product(r[439], t1351)
-                .sub_product(r[577], r[627])
-                .sub_product(r[473], r[573])
-                .sub_product(r[378], r[703])
-                .sub_product(r[348], t1352);
-            r[285] = r[724]
-                .plus(r[628])
-                .minus(r[700])
-                .add_product(r[378], r[573])
-                .add_product(r[348], t1353)
-                .sub_product(r[321], t1351)
-                .sub_product(r[379], r[285]);
-            r[415] = r[323]
-                .times(t1350)
-                .add_product(r[442], t1351)
-                .add_product(r[444], r[627])
-                .add_product(r[473], r[583])
-                .add_product(r[378], r[708])
-                .sub_product(r[349], t1352)
-                .sub_product(r[453], t1353)
-                .sub_product(r[599], r[629])
-                .sub_product(r[474], r[253])
-                .sub_product(r[379], r[326])
-                .sub_product(r[118], r[415]);
-            r[253] = r[381]
-                .plus(r[633])
-                .minus(r[631])
-                .add_product(r[349], t1353)
-                .add_product(r[379], r[253])
-                .sub_product(r[323], t1351)
-                .sub_product(r[378], r[583]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            r[64] = r[646]
-                .minus(r[545])
-                .minus(r[314])
-                .minus(r[385])
-                .add_product(r[436], r[372])
-                .add_product(r[562], r[624])
-                .add_product(r[376], r[434])
-                .add_product(r[322], r[284])
-                .add_product(r[382], r[401])
-                .add_product(r[580], r[634])
-                .sub_product(r[319], r[467])
-                .sub_product(r[471], r[557])
-                .sub_product(r[320], r[413])
-                .sub_product(r[437], r[309])
-                .sub_product(r[564], r[630])
-                .sub_product(r[571], r[566])
-                .sub_product(r[380], r[552])
-                .sub_product(r[440], r[285])
-                .sub_product(r[575], r[632])
-                .sub_product(r[476], r[704])
-                .sub_product(r[324], r[415])
-                .sub_product(r[443], r[253])
-                .sub_product(r[478], r[707])
-                .sub_product(r[383], r[702]);
-            r[346] = r[445].times(r[449]).add_product(r[582], r[346]);
-            let t1362 = r[679].plus(r[677]).add_product(r[43], r[300]);
-            r[300] = t1362;
-            let t1363 = r[227].add_product(r[43], r[338]);
-            r[338] = t1363;
-            let t1364 = r[674].plus(r[672]).sub_product(r[37], r[241]);
-            r[241] = t1364;
-            let t1365 = r[622].add_product(r[37], r[240]);
-            r[240] = t1365;
-            let t1366 = r[560].add_product(r[37], r[229]);
-            r[560] = t1366;
-            let t1367 = r[25].times(r[291]).add_product(r[37], r[335]);
-            r[622] = t1367;
-            r[295] = r[342]
-                .times(r[231])
-                .add_product(r[445], r[232])
-                .add_product(r[582], r[366])
-                .add_product(r[417], t1362)
-                .add_product(r[302], t1363)
-                .add_product(r[341], r[706])
-                .sub_product(r[441], r[598])
-                .sub_product(r[576], r[416])
-                .sub_product(r[295], t1364)
-                .sub_product(r[233], t1365);
-            r[233] = r[709]
-                .minus(r[705])
-                .add_product(r[342], r[232])
-                .add_product(r[302], t1362)
-                .add_product(r[341], r[598])
-                .sub_product(r[233], t1364);
-            r[242] = r[342]
-                .times(r[660])
-                .add_product(r[445], r[523])
-                .add_product(r[582], r[539])
-                .add_product(r[421], t1362)
-                .add_product(r[441], r[501])
-                .add_product(r[576], r[399])
-                .add_product(r[352], t1364)
-                .sub_product(r[306], t1363)
-                .sub_product(r[341], r[721])
-                .sub_product(r[238], t1365)
-                .sub_product(r[339], r[568])
-                .sub_product(r[242], t1366)
-                .sub_product(r[243], t1367);
-            r[243] = r[555]
-                .plus(r[671])
-                .minus(r[699])
-                .add_product(r[342], r[523])
-                .sub_product(r[306], t1362)
-                .sub_product(r[341], r[501])
-                .sub_product(r[238], t1364)
-                .sub_product(r[243], t1366);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1372 = r[540]
-                .plus(r[465])
-                .plus(r[340])
-                .plus(r[424])
-                .add_product(r[342], r[592])
-                .add_product(r[345], r[300])
-                .add_product(r[248], r[241])
-                .sub_product(r[341], r[228])
-                .sub_product(r[237], r[560]);
-            let t1373 = r[342]
-                .times(r[307])
-                .add_product(r[445], r[592])
-                .add_product(r[582], r[587])
-                .add_product(r[448], r[300])
-                .add_product(r[345], r[338])
-                .add_product(r[441], r[228])
-                .add_product(r[576], r[384])
-                .add_product(r[386], r[241])
-                .add_product(r[248], r[240])
-                .add_product(r[438], r[479])
-                .add_product(r[230], r[568])
-                .add_product(r[236], r[560])
-                .sub_product(r[341], r[608])
-                .sub_product(r[237], r[622]);
-            r[332] = r[346]
-                .add_product(r[43], r[109])
-                .add_product(r[342], r[225])
-                .add_product(r[454], r[300])
-                .add_product(r[356], r[338])
-                .add_product(r[341], r[527])
-                .add_product(r[360], r[295])
-                .add_product(r[457], r[233])
-                .add_product(r[538], r[604])
-                .add_product(r[477], r[549])
-                .add_product(r[331], r[537])
-                .add_product(r[361], r[242])
-                .add_product(r[458], r[243])
-                .add_product(r[602], r[636])
-                .add_product(r[117], t1372)
-                .add_product(r[362], t1373)
-                .sub_product(r[441], r[355])
-                .sub_product(r[576], r[586])
-                .sub_product(r[455], r[241])
-                .sub_product(r[357], r[240])
-                .sub_product(r[116], r[560])
-                .sub_product(r[358], r[622])
-                .sub_product(r[450], r[359])
-                .sub_product(r[332], r[684]);
-            r[450] = r[124]
-                .times(r[680])
-                .add_product(r[333], r[505])
-                .add_product(r[125], r[607])
-                .add_product(r[388], r[365])
-                .sub_product(r[387], r[508])
-                .sub_product(r[126], r[611]);
-            let t1376 = r[419]
-                .plus(r[456])
-                .plus(r[567])
-                .add_product(r[333], r[403])
-                .add_product(r[387], r[504])
-                .add_product(r[388], r[493]);
-            r[567] = t1376;
-            let t1377 = r[124]
-                .times(r[403])
-                .add_product(r[333], r[654])
-                .add_product(r[125], r[504])
-                .add_product(r[387], r[261])
-                .add_product(r[126], r[493])
-                .add_product(r[388], r[648]);
-            r[648] = t1377;
-            r[493] = r[389]
-                .times(r[715])
-                .add_product(r[480], r[716])
-                .add_product(r[638], r[616])
-                .add_product(r[618], t1376)
-                .add_product(r[373], t1377);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1379 = r[481]
-                .minus(r[482])
-                .minus(r[528])
-                .add_product(r[333], r[263])
-                .sub_product(r[387], r[267])
-                .sub_product(r[388], r[271]);
-            r[528] = t1379;
-            let t1380 = r[124]
-                .times(r[263])
-                .add_product(r[333], r[262])
-                .sub_product(r[125], r[267])
-                .sub_product(r[387], r[266])
-                .sub_product(r[126], r[271])
-                .sub_product(r[388], r[270]);
-            r[270] = t1380;
-            r[388] = r[390]
-                .times(r[692])
-                .add_product(r[375], t1380)
-                .sub_product(r[483], r[718])
-                .sub_product(r[496], r[620])
-                .sub_product(r[469], t1379);
-            let t1382 = r[126].times(r[491]);
-            r[491] = t1382;
-            r[532] = r[639]
-                .plus(r[492])
-                .plus(r[506])
-                .plus(r[532])
-                .add_product(r[311], r[567])
-                .add_product(r[389], r[258])
-                .add_product(r[390], r[603])
-                .add_product(r[391], r[698])
-                .sub_product(r[316], t1379);
-            r[506] = r[311]
-                .times(r[648])
-                .add_product(r[425], r[567])
-                .add_product(r[426], r[638])
-                .add_product(r[480], r[258])
-                .add_product(r[389], r[257])
-                .add_product(r[430], t1379)
-                .add_product(r[431], r[496])
-                .add_product(r[483], r[603])
-                .add_product(r[390], r[500])
-                .add_product(r[435], r[513])
-                .add_product(r[509], r[565])
-                .add_product(r[484], r[698])
-                .add_product(r[391], r[694])
-                .sub_product(r[316], t1380)
-                .sub_product(r[318], t1382);
-            r[584] = r[644]
-                .minus(r[643])
-                .minus(r[642])
-                .minus(r[584])
-                .add_product(r[259], r[567])
-                .add_product(r[389], r[489])
-                .add_product(r[275], t1379)
-                .sub_product(r[390], r[651])
-                .sub_product(r[391], r[656]);
-            r[641] = r[259]
-                .times(r[648])
-                .add_product(r[327], r[567])
-                .add_product(r[502], r[638])
-                .add_product(r[480], r[489])
-                .add_product(r[389], r[556])
-                .add_product(r[275], t1380)
-                .add_product(r[281], t1382)
-                .sub_product(r[400], t1379)
-                .sub_product(r[515], r[496])
-                .sub_product(r[483], r[651])
-                .sub_product(r[390], r[589])
-                .sub_product(r[409], r[513])
-                .sub_product(r[509], r[520])
-                .sub_product(r[484], r[656])
-                .sub_product(r[391], r[641]);
-            r[516] = r[652].plus(r[516]).add_product(r[280], t1379);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1388 = r[255]
-                .times(r[528])
-                .add_product(r[408], r[496])
-                .add_product(r[280], r[270])
-                .sub_product(r[256], r[513])
-                .sub_product(r[254], r[509])
-                .sub_product(r[484], r[328])
-                .sub_product(r[274], r[491]);
-            r[66] = r[388]
-                .minus(r[332])
-                .minus(r[450])
-                .minus(r[493])
-                .add_product(r[484], r[372])
-                .add_product(r[509], r[624])
-                .add_product(r[376], r[491])
-                .add_product(r[393], r[284])
-                .add_product(r[382], r[641])
-                .add_product(r[488], r[634])
-                .sub_product(r[391], r[467])
-                .sub_product(r[471], r[513])
-                .sub_product(r[392], r[413])
-                .sub_product(r[485], r[309])
-                .sub_product(r[640], r[630])
-                .sub_product(r[571], r[532])
-                .sub_product(r[380], r[506])
-                .sub_product(r[486], r[285])
-                .sub_product(r[645], r[632])
-                .sub_product(r[476], r[584])
-                .sub_product(r[394], r[415])
-                .sub_product(r[487], r[253])
-                .sub_product(r[478], r[516])
-                .sub_product(r[383], t1388);
-            r[720] = r[335]
-                .times(r[355])
-                .add_product(r[291], r[586])
-                .add_product(r[229], r[527])
-                .add_product(r[360], r[657])
-                .add_product(r[457], r[526])
-                .add_product(r[538], r[412])
-                .add_product(r[330], r[549])
-                .add_product(r[234], r[537])
-                .add_product(r[602], r[369])
-                .add_product(r[244], r[684])
-                .sub_product(r[116], r[463])
-                .sub_product(r[361], r[647])
-                .sub_product(r[458], r[626])
-                .sub_product(r[337], r[359])
-                .sub_product(r[117], r[289])
-                .sub_product(r[362], r[720]);
-            r[365] = r[127]
-                .times(r[680])
-                .add_product(r[260], r[505])
-                .add_product(r[128], r[607])
-                .add_product(r[269], r[365])
-                .sub_product(r[265], r[508])
-                .sub_product(r[129], r[611]);
-            r[373] = r[273]
-                .times(r[715])
-                .add_product(r[354], r[716])
-                .add_product(r[497], r[616])
-                .add_product(r[618], r[495])
-                .add_product(r[373], r[499]);
-            r[375] = r[279]
-                .times(r[692])
-                .add_product(r[375], r[395])
-                .sub_product(r[405], r[718])
-                .sub_product(r[510], r[620])
-                .sub_product(r[469], r[503]);
-            r[711] = r[475]
-                .plus(r[368])
-                .plus(r[548])
-                .plus(r[711])
-                .add_product(r[311], r[495])
-                .add_product(r[273], r[258])
-                .add_product(r[279], r[603])
-                .add_product(r[282], r[698])
-                .sub_product(r[316], r[503]);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t1395 = r[311]
-                .times(r[499])
-                .add_product(r[425], r[495])
-                .add_product(r[426], r[497])
-                .add_product(r[354], r[258])
-                .add_product(r[273], r[257])
-                .add_product(r[430], r[503])
-                .add_product(r[431], r[510])
-                .add_product(r[405], r[603])
-                .add_product(r[279], r[500])
-                .add_product(r[435], r[653])
-                .add_product(r[517], r[565])
-                .add_product(r[410], r[698])
-                .add_product(r[282], r[694])
-                .sub_product(r[316], r[395])
-                .sub_product(r[318], r[287]);
-            r[62] = r[375]
-                .minus(r[720])
+            r[634] = r[20].times(r[241]).add_product(r[27], r[175]);
+            r[495] = r[495].sub_product(r[27], r[177]);
+            let t1119 = r[349].sub_product(r[26], r[177]);
+            r[349] = t1119;
+            let t1120 = r[352].sub_product(r[25], r[177]);
+            r[352] = t1120;
+            let t1121 = r[404].add_product(r[25], r[180]);
+            r[180] = t1121;
+            let t1122 = r[231].add_product(r[25], r[184]);
+            r[184] = t1122;
+            let t1123 = r[345]
+                .minus(r[359])
+                .minus(r[336])
+                .add_product(r[174], t1120)
+                .sub_product(r[179], t1121)
+                .sub_product(r[183], t1122);
+            r[336] = t1123;
+            let t1124 = r[399].add_product(r[26], r[190]);
+            r[190] = t1124;
+            let t1125 = r[408]
                 .minus(r[365])
-                .minus(r[373])
-                .add_product(r[410], r[372])
-                .add_product(r[517], r[624])
-                .add_product(r[376], r[287])
-                .add_product(r[283], r[284])
-                .add_product(r[382], r[512])
-                .add_product(r[524], r[634])
-                .sub_product(r[282], r[467])
-                .sub_product(r[471], r[653])
-                .sub_product(r[396], r[413])
-                .sub_product(r[294], r[309])
-                .sub_product(r[522], r[630])
-                .sub_product(r[571], r[711])
-                .sub_product(r[380], t1395)
-                .sub_product(r[411], r[285])
-                .sub_product(r[519], r[632])
-                .sub_product(r[476], r[655])
-                .sub_product(r[286], r[415])
-                .sub_product(r[414], r[253])
-                .sub_product(r[478], r[658])
-                .sub_product(r[383], r[659]);
+                .minus(r[243])
+                .add_product(r[188], t1122)
+                .sub_product(r[174], t1121)
+                .sub_product(r[179], t1120);
+            r[243] = t1125;
+            let t1126 = r[491].add_product(r[26], r[194]);
+            r[194] = t1126;
+            let t1127 = r[493]
+                .plus(r[418])
+                .plus(r[488])
+                .add_product(r[188], t1121)
+                .add_product(r[174], t1122)
+                .add_product(r[183], t1120);
+            r[488] = t1127;
+            r[468] = r[337]
+                .plus(r[524])
+                .minus(r[468])
+                .add_product(r[186], t1119)
+                .add_product(r[187], t1123)
+                .add_product(r[189], t1124)
+                .add_product(r[192], t1125)
+                .sub_product(r[193], t1126)
+                .sub_product(r[195], t1127);
+            let t1129 = r[19].times(r[241]).add_product(r[26], r[175]);
+            r[524] = t1129;
+            let t1130 = r[18].times(r[241]).add_product(r[25], r[175]);
+            r[337] = t1130;
+            let t1131 = r[25].times(r[94]);
+            r[418] = t1131;
+            let t1132 = r[25].times(r[95]);
+            r[493] = t1132;
+            let t1133 = r[338]
+                .times(t1120)
+                .add_product(r[174], t1130)
+                .sub_product(r[244], t1121)
+                .sub_product(r[179], t1131)
+                .sub_product(r[334], t1122)
+                .sub_product(r[183], t1132);
+            r[491] = t1133;
+            let t1134 = r[26].times(r[92]);
+            r[365] = t1134;
+            let t1135 = r[329]
+                .times(t1122)
+                .add_product(r[188], t1132)
+                .sub_product(r[338], t1121)
+                .sub_product(r[174], t1131)
+                .sub_product(r[244], t1120)
+                .sub_product(r[179], t1130);
+            r[408] = t1135;
+            let t1136 = r[26].times(r[93]);
+            r[399] = t1136;
+            let t1137 = r[329]
+                .times(t1121)
+                .add_product(r[188], t1131)
+                .add_product(r[338], t1122)
+                .add_product(r[174], t1132)
+                .add_product(r[334], t1120)
+                .add_product(r[183], t1130);
+            r[359] = t1137;
+            r[345] = r[186]
+                .times(t1129)
+                .add_product(r[335], t1119)
+                .add_product(r[417], r[327])
+                .add_product(r[330], t1123)
+                .add_product(r[187], t1133)
+                .add_product(r[189], t1134)
+                .add_product(r[250], t1124)
+                .add_product(r[238], r[416])
+                .add_product(r[328], t1125)
+                .add_product(r[192], t1135)
+                .sub_product(r[193], t1136)
+                .sub_product(r[249], t1126)
+                .sub_product(r[414], r[386])
+                .sub_product(r[339], t1127)
+                .sub_product(r[195], t1137);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[231] = r[27].times(r[90]);
+            r[200] = r[452].add_product(r[27], r[200]);
+            let t1141 = r[332]
+                .plus(r[346])
+                .minus(r[410])
+                .add_product(r[179], r[184])
+                .add_product(r[188], r[352])
+                .sub_product(r[183], r[180]);
+            r[346] = t1141;
+            r[450] = r[398]
+                .plus(r[450])
+                .minus(r[458])
+                .add_product(r[198], r[194])
+                .add_product(r[195], t1141)
+                .add_product(r[189], r[349])
+                .add_product(r[187], r[243])
+                .sub_product(r[186], r[190])
+                .sub_product(r[192], r[336]);
+            let t1143 = r[244]
+                .times(r[184])
+                .add_product(r[179], r[493])
+                .add_product(r[329], r[352])
+                .add_product(r[188], r[337])
+                .sub_product(r[334], r[180])
+                .sub_product(r[183], r[418]);
+            r[458] = t1143;
+            r[398] = r[198]
+                .times(r[399])
+                .add_product(r[239], r[194])
+                .add_product(r[343], r[386])
+                .add_product(r[339], t1141)
+                .add_product(r[195], t1143)
+                .add_product(r[189], r[524])
+                .add_product(r[250], r[349])
+                .add_product(r[238], r[327])
+                .add_product(r[330], r[243])
+                .add_product(r[187], r[408])
+                .sub_product(r[186], r[365])
+                .sub_product(r[335], r[190])
+                .sub_product(r[417], r[416])
+                .sub_product(r[328], r[336])
+                .sub_product(r[192], r[491]);
+            r[410] = r[27].times(r[91]);
+            r[204] = r[477].add_product(r[27], r[204]);
+            r[544] = r[371]
+                .plus(r[233])
+                .plus(r[544])
+                .add_product(r[198], r[190])
+                .add_product(r[192], t1141)
+                .add_product(r[186], r[194])
+                .add_product(r[195], r[336])
+                .add_product(r[193], r[349])
+                .add_product(r[187], r[488]);
+            r[233] = r[198]
+                .times(r[365])
+                .add_product(r[239], r[190])
+                .add_product(r[343], r[416])
+                .add_product(r[328], t1141)
+                .add_product(r[192], t1143)
+                .add_product(r[186], r[399])
+                .add_product(r[335], r[194])
+                .add_product(r[417], r[386])
+                .add_product(r[339], r[336])
+                .add_product(r[195], r[491])
+                .add_product(r[193], r[524])
+                .add_product(r[249], r[349])
+                .add_product(r[414], r[327])
+                .add_product(r[330], r[488])
+                .add_product(r[187], r[359]);
+            r[453] = r[453].sub_product(r[24], r[177]);
+            r[461] = r[461].sub_product(r[23], r[177]);
+            r[177] = r[440].sub_product(r[22], r[177]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1152 = r[454].add_product(r[22], r[206]);
+            let t1153 = r[177]
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t1152, L::splat(-0.9692765113974232));
+            r[206] = t1153;
+            let t1154 = r[566].add_product(r[23], r[211]);
+            r[211] = t1154;
+            let t1155 = t1152
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(r[177], L::splat(-0.28543111992071357));
+            r[566] = t1155;
+            let t1156 = r[549].add_product(r[23], r[215]);
+            r[215] = t1156;
+            let t1157 = t1152
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(r[177], L::splat(0.9692765113974232));
+            r[549] = t1157;
+            let t1158 = r[460]
+                .plus(r[447])
+                .minus(r[449])
+                .add_product(r[208], r[461])
+                .add_product(r[209], t1153)
+                .add_product(r[210], t1154)
+                .add_product(r[213], t1155)
+                .sub_product(r[214], t1156)
+                .sub_product(r[216], t1157);
+            r[449] = t1158;
+            let t1159 = r[556].add_product(r[24], r[221]);
+            r[221] = t1159;
+            let t1160 = t1152
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(r[177], L::splat(0.3686818632309217));
+            r[177] = t1160;
+            let t1161 = r[594]
+                .plus(r[597])
+                .minus(r[596])
+                .add_product(r[219], t1156)
+                .add_product(r[216], t1160)
+                .add_product(r[210], r[461])
+                .add_product(r[209], t1155)
+                .sub_product(r[208], t1154)
+                .sub_product(r[213], t1153);
+            r[597] = t1161;
+            let t1162 = r[599].add_product(r[24], r[225]);
+            r[225] = t1162;
+            let t1163 = r[601]
+                .plus(r[602])
+                .plus(r[603])
+                .add_product(r[219], t1154)
+                .add_product(r[213], t1160)
+                .add_product(r[208], t1156)
+                .add_product(r[216], t1153)
+                .add_product(r[214], r[461])
+                .add_product(r[209], t1157);
+            r[603] = t1163;
+            r[600] = r[431]
+                .plus(r[593])
+                .minus(r[600])
+                .add_product(r[217], r[453])
+                .add_product(r[218], t1158)
+                .add_product(r[220], t1159)
+                .add_product(r[223], t1161)
+                .sub_product(r[224], t1162)
+                .sub_product(r[226], t1163);
+            r[593] = r[17].times(r[241]).add_product(r[24], r[175]);
+            let t1166 = r[16].times(r[241]).add_product(r[23], r[175]);
+            r[431] = t1166;
+            let t1167 = r[15].times(r[241]).add_product(r[22], r[175]);
+            r[175] = t1167;
+            let t1168 = r[22].times(r[85]);
+            r[241] = t1168;
+            let t1169 = t1167
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t1168, L::splat(-0.9692765113974232));
+            r[602] = t1169;
+            let t1170 = r[23].times(r[86]);
+            r[601] = t1170;
+            let t1171 = t1168
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t1167, L::splat(-0.28543111992071357));
+            r[599] = t1171;
+            let t1172 = r[23].times(r[87]);
+            r[596] = t1172;
+            let t1173 = t1168
+                .scaled(L::splat(0.7056491575817642))
+                .add_scaled(t1167, L::splat(0.9692765113974232));
+            r[594] = t1173;
+            r[556] = r[208]
+                .times(t1166)
+                .add_product(r[228], r[461])
+                .add_product(r[439], r[432])
+                .add_product(r[342], t1153)
+                .add_product(r[209], t1169)
+                .add_product(r[210], t1170)
+                .add_product(r[419], t1154)
+                .add_product(r[433], r[442])
+                .add_product(r[344], t1155)
+                .add_product(r[213], t1171)
+                .sub_product(r[214], t1172)
+                .sub_product(r[421], t1156)
+                .sub_product(r[429], r[446])
+                .sub_product(r[347], t1157)
+                .sub_product(r[216], t1173);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1175 = r[24].times(r[88]);
+            r[447] = t1175;
+            let t1176 = r[241]
+                .scaled(L::splat(0.28543111992071357))
+                .add_scaled(r[175], L::splat(0.3686818632309217));
+            r[175] = t1176;
+            let t1177 = r[219]
+                .times(r[596])
+                .add_product(r[423], r[215])
+                .add_product(r[435], r[446])
+                .add_product(r[347], r[177])
+                .add_product(r[216], t1176)
+                .add_product(r[210], r[431])
+                .add_product(r[419], r[461])
+                .add_product(r[433], r[432])
+                .add_product(r[342], r[566])
+                .add_product(r[209], r[599])
+                .sub_product(r[208], r[601])
+                .sub_product(r[228], r[211])
+                .sub_product(r[439], r[442])
+                .sub_product(r[344], r[206])
+                .sub_product(r[213], r[602]);
+            r[241] = t1177;
+            let t1178 = r[24].times(r[89]);
+            r[460] = t1178;
+            let t1179 = r[219]
+                .times(r[601])
+                .add_product(r[423], r[211])
+                .add_product(r[435], r[442])
+                .add_product(r[344], r[177])
+                .add_product(r[213], t1176)
+                .add_product(r[208], r[596])
+                .add_product(r[228], r[215])
+                .add_product(r[439], r[446])
+                .add_product(r[347], r[206])
+                .add_product(r[216], r[602])
+                .add_product(r[214], r[431])
+                .add_product(r[421], r[461])
+                .add_product(r[429], r[432])
+                .add_product(r[342], r[549])
+                .add_product(r[209], r[594]);
+            r[454] = t1179;
+            let t1180 = r[217]
+                .times(r[593])
+                .add_product(r[422], r[453])
+                .add_product(r[448], r[428])
+                .add_product(r[350], r[449])
+                .add_product(r[218], r[556])
+                .add_product(r[220], t1175)
+                .add_product(r[424], r[221])
+                .add_product(r[455], r[451])
+                .add_product(r[353], r[597])
+                .add_product(r[223], t1177)
+                .sub_product(r[224], t1178)
+                .sub_product(r[426], r[225])
+                .sub_product(r[462], r[457])
+                .sub_product(r[356], r[603])
+                .sub_product(r[226], t1179);
+            r[38] = r[196]
+                .times(r[634])
+                .add_product(r[230], r[495])
+                .add_product(r[351], r[251])
+                .add_product(r[333], r[468])
+                .add_product(r[197], r[345])
+                .add_product(r[199], r[231])
+                .add_product(r[237], r[200])
+                .add_product(r[245], r[341])
+                .add_product(r[235], r[450])
+                .add_product(r[202], r[398])
+                .sub_product(r[203], r[410])
+                .sub_product(r[369], r[204])
+                .sub_product(r[236], r[366])
+                .sub_product(r[324], r[544])
+                .sub_product(r[205], r[233])
+                .sub_product(r[14], r[600])
+                .sub_product(r[21], r[459])
+                .sub_product(r[28], r[427])
+                .sub_product(r[7], t1180);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[605] = r[466]
+                .plus(r[465])
+                .minus(r[605])
+                .add_product(r[189], r[194])
+                .add_product(r[195], r[243])
+                .add_product(r[193], r[190])
+                .add_product(r[192], r[488])
+                .sub_product(r[198], r[349])
+                .sub_product(r[187], r[346]);
+            r[465] = r[189]
+                .times(r[399])
+                .add_product(r[250], r[194])
+                .add_product(r[238], r[386])
+                .add_product(r[339], r[243])
+                .add_product(r[195], r[408])
+                .add_product(r[193], r[365])
+                .add_product(r[249], r[190])
+                .add_product(r[414], r[416])
+                .add_product(r[328], r[488])
+                .add_product(r[192], r[359])
+                .sub_product(r[198], r[524])
+                .sub_product(r[239], r[349])
+                .sub_product(r[343], r[327])
+                .sub_product(r[330], r[346])
+                .sub_product(r[187], r[458]);
+            let t1184 = r[474]
+                .plus(r[607])
+                .minus(r[608])
+                .add_product(r[210], r[215])
+                .add_product(r[216], r[566])
+                .add_product(r[214], r[211])
+                .add_product(r[213], r[549])
+                .sub_product(r[219], r[461])
+                .sub_product(r[209], r[177]);
+            r[608] = t1184;
+            r[475] = r[472]
+                .plus(r[471])
+                .plus(r[475])
+                .add_product(r[220], r[225])
+                .add_product(r[226], r[597])
+                .add_product(r[224], r[221])
+                .add_product(r[223], r[603])
+                .add_product(r[248], r[453])
+                .add_product(r[218], t1184);
+            let t1186 = r[210]
+                .times(r[596])
+                .add_product(r[419], r[215])
+                .add_product(r[433], r[446])
+                .add_product(r[347], r[566])
+                .add_product(r[216], r[599])
+                .add_product(r[214], r[601])
+                .add_product(r[421], r[211])
+                .add_product(r[429], r[442])
+                .add_product(r[344], r[549])
+                .add_product(r[213], r[594])
+                .sub_product(r[219], r[431])
+                .sub_product(r[423], r[461])
+                .sub_product(r[435], r[432])
+                .sub_product(r[342], r[177])
+                .sub_product(r[209], r[175]);
+            r[471] = t1186;
+            r[472] = r[220]
+                .times(r[460])
+                .add_product(r[424], r[225])
+                .add_product(r[455], r[457])
+                .add_product(r[356], r[597])
+                .add_product(r[226], r[241])
+                .add_product(r[224], r[447])
+                .add_product(r[426], r[221])
+                .add_product(r[462], r[451])
+                .add_product(r[353], r[603])
+                .add_product(r[223], r[454])
+                .add_product(r[248], r[593])
+                .add_product(r[469], r[453])
+                .add_product(r[476], r[428])
+                .add_product(r[350], t1184)
+                .add_product(r[218], t1186);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[39] = r[199]
+                .times(r[410])
+                .add_product(r[237], r[204])
+                .add_product(r[245], r[366])
+                .add_product(r[324], r[450])
+                .add_product(r[205], r[398])
+                .add_product(r[203], r[231])
+                .add_product(r[369], r[200])
+                .add_product(r[236], r[341])
+                .add_product(r[235], r[544])
+                .add_product(r[202], r[233])
+                .add_product(r[247], r[634])
+                .add_product(r[464], r[495])
+                .add_product(r[467], r[251])
+                .add_product(r[333], r[605])
+                .add_product(r[197], r[465])
+                .sub_product(r[14], r[475])
+                .sub_product(r[21], r[473])
+                .sub_product(r[28], r[470])
+                .sub_product(r[7], r[472]);
+            let t1189 = r[480]
+                .plus(r[479])
+                .minus(r[610])
+                .add_product(r[248], r[225])
+                .add_product(r[226], r[608])
+                .add_product(r[217], r[221])
+                .add_product(r[223], r[449])
+                .sub_product(r[220], r[453])
+                .sub_product(r[218], r[597]);
+            let t1190 = r[248]
+                .times(r[460])
+                .add_product(r[469], r[225])
+                .add_product(r[476], r[457])
+                .add_product(r[356], r[608])
+                .add_product(r[226], r[471])
+                .add_product(r[217], r[447])
+                .add_product(r[422], r[221])
+                .add_product(r[448], r[451])
+                .add_product(r[353], r[449])
+                .add_product(r[223], r[556])
+                .sub_product(r[220], r[593])
+                .sub_product(r[424], r[453])
+                .sub_product(r[455], r[428])
+                .sub_product(r[350], r[597])
+                .sub_product(r[218], r[241]);
+            r[36] = r[247]
+                .times(r[410])
+                .add_product(r[464], r[204])
+                .add_product(r[467], r[366])
+                .add_product(r[324], r[605])
+                .add_product(r[205], r[465])
+                .add_product(r[196], r[231])
+                .add_product(r[230], r[200])
+                .add_product(r[351], r[341])
+                .add_product(r[235], r[468])
+                .add_product(r[202], r[345])
+                .add_product(r[14], t1189)
+                .add_product(r[21], r[481])
+                .add_product(r[28], r[478])
+                .add_product(r[7], t1190)
+                .sub_product(r[199], r[634])
+                .sub_product(r[237], r[495])
+                .sub_product(r[245], r[251])
+                .sub_product(r[333], r[450])
+                .sub_product(r[197], r[398]);
+            r[611] = r[484]
+                .minus(r[483])
+                .minus(r[611])
+                .add_product(r[248], r[221])
+                .add_product(r[223], r[608])
+                .sub_product(r[217], r[225])
+                .sub_product(r[226], r[449])
+                .sub_product(r[224], r[453])
+                .sub_product(r[218], r[603]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1193 = r[248]
+                .times(r[447])
+                .add_product(r[469], r[221])
+                .add_product(r[476], r[451])
+                .add_product(r[353], r[608])
+                .add_product(r[223], r[471])
+                .sub_product(r[217], r[460])
+                .sub_product(r[422], r[225])
+                .sub_product(r[448], r[457])
+                .sub_product(r[356], r[449])
+                .sub_product(r[226], r[556])
+                .sub_product(r[224], r[593])
+                .sub_product(r[426], r[453])
+                .sub_product(r[462], r[428])
+                .sub_product(r[350], r[603])
+                .sub_product(r[218], r[454]);
+            r[42] = r[247]
+                .times(r[231])
+                .add_product(r[464], r[200])
+                .add_product(r[467], r[341])
+                .add_product(r[235], r[605])
+                .add_product(r[202], r[465])
+                .add_product(r[14], r[611])
+                .add_product(r[21], r[485])
+                .add_product(r[28], r[482])
+                .add_product(r[7], t1193)
+                .sub_product(r[196], r[410])
+                .sub_product(r[230], r[204])
+                .sub_product(r[351], r[366])
+                .sub_product(r[324], r[468])
+                .sub_product(r[205], r[345])
+                .sub_product(r[203], r[634])
+                .sub_product(r[369], r[495])
+                .sub_product(r[236], r[251])
+                .sub_product(r[333], r[544])
+                .sub_product(r[197], r[233]);
+            let t1195 = r[27].times(r[254]).add_product(r[486], r[569]);
+            r[486] = t1195;
+            let t1196 = r[612].add_product(r[27], r[255]);
+            r[255] = t1196;
+            let t1197 = r[27].times(r[361]).add_product(r[489], r[569]);
+            r[489] = t1197;
+            let t1198 = r[614].add_product(r[27], r[258]);
+            r[258] = t1198;
+            r[614] = r[247]
+                .times(t1195)
+                .add_product(r[464], t1196)
+                .add_product(r[467], r[487])
+                .add_product(r[253], r[605])
+                .add_product(r[256], r[465])
+                .sub_product(r[199], t1197)
+                .sub_product(r[237], t1198)
+                .sub_product(r[245], r[490])
+                .sub_product(r[362], r[450])
+                .sub_product(r[259], r[398]);
+            r[569] = r[27].times(r[257]).add_product(r[492], r[569]);
+            let t1201 = r[405].add_product(r[27], r[260]);
+            r[260] = t1201;
+            r[405] = r[369].times(t1201).add_product(r[236], r[201]);
+            r[264] = r[507].add_product(r[26], r[264]);
+            r[267] = r[282].add_product(r[26], r[267]);
+            r[269] = r[234].add_product(r[26], r[269]);
+            let t1206 = r[519].add_product(r[25], r[273]);
+            r[273] = t1206;
+            let t1207 = r[517].add_product(r[25], r[276]);
+            r[276] = t1207;
+            let t1208 = r[227].add_product(r[25], r[278]);
+            r[278] = t1208;
+            r[509] = r[520]
+                .plus(r[513])
+                .plus(r[512])
+                .plus(r[510])
+                .plus(r[509])
+                .minus(r[518])
+                .add_product(r[188], t1206)
+                .add_product(r[183], t1208)
+                .add_product(r[283], r[352])
+                .add_product(r[284], r[180])
+                .add_product(r[285], r[184])
+                .sub_product(r[179], t1207);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1210 = r[382]
+                .plus(r[616])
+                .minus(r[500])
+                .minus(r[496])
+                .minus(r[374])
+                .minus(r[615])
+                .add_product(r[183], r[273])
+                .add_product(r[284], r[352])
+                .sub_product(r[188], r[278])
+                .sub_product(r[174], r[276])
+                .sub_product(r[287], r[184])
+                .sub_product(r[283], r[180]);
+            r[616] = t1210;
+            let t1211 = r[619]
+                .plus(r[620])
+                .plus(r[623])
+                .minus(r[621])
+                .minus(r[622])
+                .minus(r[624])
+                .add_product(r[188], r[276])
+                .add_product(r[179], r[273])
+                .add_product(r[283], r[184])
+                .sub_product(r[174], r[278])
+                .sub_product(r[287], r[180])
+                .sub_product(r[285], r[352]);
+            r[624] = t1211;
+            r[618] = r[378]
+                .plus(r[388])
+                .plus(r[392])
+                .plus(r[521])
+                .plus(r[503])
+                .minus(r[618])
+                .add_product(r[198], r[264])
+                .add_product(r[265], r[346])
+                .add_product(r[189], r[267])
+                .add_product(r[268], r[243])
+                .add_product(r[193], r[269])
+                .add_product(r[270], r[488])
+                .add_product(r[286], r[349])
+                .add_product(r[187], r[509])
+                .add_product(r[288], r[190])
+                .add_product(r[192], t1210)
+                .sub_product(r[289], r[194])
+                .sub_product(r[195], t1211);
+            let t1213 = r[26].times(r[263]).add_product(r[395], r[358]);
+            r[395] = t1213;
+            r[263] = r[198]
+                .times(t1213)
+                .add_product(r[239], r[264])
+                .add_product(r[343], r[394])
+                .add_product(r[262], r[346])
+                .add_product(r[265], r[458]);
+            r[173] = r[26].times(r[367]).add_product(r[173], r[358]);
+            r[367] = r[250]
+                .times(r[267])
+                .add_product(r[238], r[385])
+                .add_product(r[368], r[243]);
+            r[358] = r[26].times(r[266]).add_product(r[387], r[358]);
+            let t1218 = r[25].times(r[272]).add_product(r[372], r[242]);
+            r[372] = t1218;
+            let t1219 = r[25].times(r[375]).add_product(r[497], r[242]);
+            r[497] = t1219;
+            let t1220 = r[25].times(r[275]).add_product(r[501], r[242]);
+            r[242] = t1220;
+            r[501] = r[329]
+                .times(r[273])
+                .add_product(r[188], t1218)
+                .add_product(r[334], r[278])
+                .add_product(r[183], t1220)
+                .add_product(r[170], r[352])
+                .add_product(r[383], r[363])
+                .add_product(r[283], r[337])
+                .add_product(r[171], r[180])
+                .add_product(r[381], r[360])
+                .add_product(r[284], r[418])
+                .add_product(r[172], r[184])
+                .add_product(r[504], r[354])
+                .add_product(r[285], r[493])
+                .sub_product(r[244], r[276])
+                .sub_product(r[179], t1219);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1222 = r[334]
+                .times(r[273])
+                .add_product(r[183], r[372])
+                .add_product(r[171], r[352])
+                .add_product(r[381], r[363])
+                .add_product(r[284], r[337])
+                .sub_product(r[329], r[278])
+                .sub_product(r[188], r[242])
+                .sub_product(r[338], r[276])
+                .sub_product(r[174], r[497])
+                .sub_product(r[384], r[184])
+                .sub_product(r[511], r[354])
+                .sub_product(r[287], r[493])
+                .sub_product(r[170], r[180])
+                .sub_product(r[383], r[360])
+                .sub_product(r[283], r[418]);
+            r[275] = t1222;
+            let t1223 = r[329]
+                .times(r[276])
+                .add_product(r[188], r[497])
+                .add_product(r[244], r[273])
+                .add_product(r[179], r[372])
+                .add_product(r[170], r[184])
+                .add_product(r[383], r[354])
+                .add_product(r[283], r[493])
+                .sub_product(r[338], r[278])
+                .sub_product(r[174], r[242])
+                .sub_product(r[384], r[180])
+                .sub_product(r[511], r[360])
+                .sub_product(r[287], r[418])
+                .sub_product(r[172], r[352])
+                .sub_product(r[504], r[363])
+                .sub_product(r[285], r[337]);
+            r[283] = t1223;
+            r[367] = r[263]
+                .plus(r[367])
+                .add_product(r[189], r[173])
+                .add_product(r[268], r[408])
+                .add_product(r[193], r[358])
+                .add_product(r[249], r[269])
+                .add_product(r[414], r[191])
+                .add_product(r[370], r[488])
+                .add_product(r[270], r[359])
+                .add_product(r[286], r[524])
+                .add_product(r[280], r[349])
+                .add_product(r[505], r[327])
+                .add_product(r[330], r[509])
+                .add_product(r[187], r[501])
+                .add_product(r[288], r[365])
+                .add_product(r[390], r[190])
+                .add_product(r[514], r[416])
+                .add_product(r[328], r[616])
+                .add_product(r[192], t1222)
+                .sub_product(r[289], r[399])
+                .sub_product(r[397], r[194])
+                .sub_product(r[522], r[386])
+                .sub_product(r[339], r[624])
+                .sub_product(r[195], t1223);
+            r[176] = r[181]
+                .plus(r[498])
+                .plus(r[494])
+                .plus(r[240])
+                .plus(r[176])
+                .minus(r[246])
+                .add_product(r[179], r[278])
+                .add_product(r[183], r[276])
+                .add_product(r[174], r[273])
+                .add_product(r[284], r[184])
+                .add_product(r[287], r[352])
+                .sub_product(r[285], r[180]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[185] = r[325]
+                .plus(r[185])
+                .minus(r[279])
+                .minus(r[277])
+                .minus(r[274])
+                .minus(r[182])
+                .add_product(r[193], r[264])
+                .add_product(r[265], r[488])
+                .add_product(r[288], r[349])
+                .add_product(r[187], r[616])
+                .sub_product(r[198], r[269])
+                .sub_product(r[270], r[346])
+                .sub_product(r[186], r[267])
+                .sub_product(r[268], r[336])
+                .sub_product(r[291], r[194])
+                .sub_product(r[195], r[176])
+                .sub_product(r[286], r[190])
+                .sub_product(r[192], r[509]);
+            let t1227 = r[193]
+                .times(r[395])
+                .add_product(r[249], r[264])
+                .add_product(r[414], r[394])
+                .add_product(r[262], r[488])
+                .add_product(r[265], r[359]);
+            let t1228 = r[239]
+                .times(r[269])
+                .add_product(r[343], r[191])
+                .add_product(r[370], r[346]);
+            let t1229 = r[244]
+                .times(r[278])
+                .add_product(r[179], r[242])
+                .add_product(r[334], r[276])
+                .add_product(r[183], r[497])
+                .add_product(r[338], r[273])
+                .add_product(r[174], r[372])
+                .add_product(r[171], r[184])
+                .add_product(r[381], r[354])
+                .add_product(r[284], r[493])
+                .add_product(r[384], r[352])
+                .add_product(r[511], r[363])
+                .add_product(r[287], r[337])
+                .sub_product(r[172], r[180])
+                .sub_product(r[504], r[360])
+                .sub_product(r[285], r[418]);
+            r[337] = t1229;
+            r[287] = t1227
+                .minus(t1228)
+                .add_product(r[288], r[524])
+                .add_product(r[390], r[349])
+                .add_product(r[514], r[327])
+                .add_product(r[330], r[616])
+                .add_product(r[187], r[275])
+                .sub_product(r[198], r[358])
+                .sub_product(r[270], r[458])
+                .sub_product(r[186], r[173])
+                .sub_product(r[335], r[267])
+                .sub_product(r[417], r[385])
+                .sub_product(r[368], r[336])
+                .sub_product(r[268], r[491])
+                .sub_product(r[291], r[399])
+                .sub_product(r[402], r[194])
+                .sub_product(r[178], r[386])
+                .sub_product(r[339], r[176])
+                .sub_product(r[195], t1229)
+                .sub_product(r[286], r[365])
+                .sub_product(r[280], r[190])
+                .sub_product(r[505], r[416])
+                .sub_product(r[328], r[509])
+                .sub_product(r[192], r[501]);
+            r[376] = r[528]
+                .plus(r[502])
+                .plus(r[376])
+                .minus(r[527])
+                .minus(r[526])
+                .minus(r[525])
+                .add_product(r[198], r[267])
+                .add_product(r[268], r[346])
+                .add_product(r[286], r[194])
+                .add_product(r[195], r[509])
+                .add_product(r[289], r[349])
+                .add_product(r[187], r[624])
+                .sub_product(r[189], r[264])
+                .sub_product(r[265], r[243])
+                .sub_product(r[186], r[269])
+                .sub_product(r[270], r[336])
+                .sub_product(r[291], r[190])
+                .sub_product(r[192], r[176]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1232 = r[198]
+                .times(r[173])
+                .add_product(r[239], r[267])
+                .add_product(r[343], r[385])
+                .add_product(r[368], r[346])
+                .add_product(r[268], r[458]);
+            let t1233 = r[250]
+                .times(r[264])
+                .add_product(r[238], r[394])
+                .add_product(r[262], r[243]);
+            r[501] = t1232
+                .minus(t1233)
+                .add_product(r[286], r[399])
+                .add_product(r[280], r[194])
+                .add_product(r[505], r[386])
+                .add_product(r[339], r[509])
+                .add_product(r[195], r[501])
+                .add_product(r[289], r[524])
+                .add_product(r[397], r[349])
+                .add_product(r[522], r[327])
+                .add_product(r[330], r[624])
+                .add_product(r[187], r[283])
+                .sub_product(r[189], r[395])
+                .sub_product(r[265], r[408])
+                .sub_product(r[186], r[358])
+                .sub_product(r[335], r[269])
+                .sub_product(r[417], r[191])
+                .sub_product(r[370], r[336])
+                .sub_product(r[270], r[491])
+                .sub_product(r[291], r[365])
+                .sub_product(r[402], r[190])
+                .sub_product(r[178], r[416])
+                .sub_product(r[328], r[176])
+                .sub_product(r[192], r[337]);
+            r[296] = r[570].add_product(r[24], r[296]);
+            r[299] = r[545].add_product(r[24], r[299]);
+            r[301] = r[425].add_product(r[24], r[301]);
+            let t1238 = r[581].add_product(r[23], r[305]);
+            r[305] = t1238;
+            let t1239 = r[579].add_product(r[23], r[308]);
+            r[308] = t1239;
+            let t1240 = r[420].add_product(r[23], r[310]);
+            r[310] = t1240;
+            let t1241 = r[573].add_product(r[22], r[313]);
+            let t1242 = r[229].add_product(r[22], r[315]);
+            let t1243 = t1241
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t1242, L::splat(0.28543111992071357));
+            r[315] = t1243;
+            let t1244 = t1241
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t1242, L::splat(0.7056491575817642));
+            r[229] = t1244;
+            let t1245 = t1242
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t1241, L::splat(-0.28543111992071357));
+            r[313] = t1245;
+            r[557] = r[580]
+                .plus(r[574])
+                .plus(r[571])
+                .plus(r[557])
+                .minus(r[578])
+                .minus(r[563])
+                .add_product(r[219], t1238)
+                .add_product(r[306], r[177])
+                .add_product(r[316], r[461])
+                .add_product(r[209], t1243)
+                .add_product(r[317], r[211])
+                .add_product(r[213], t1244)
+                .add_product(r[318], r[215])
+                .add_product(r[216], t1245)
+                .sub_product(r[210], t1239)
+                .sub_product(r[309], r[566])
+                .sub_product(r[214], t1240)
+                .sub_product(r[311], r[549]);
+            r[571] = t1242
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t1241, L::splat(-0.7056491575817642));
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1248 = r[627]
+                .plus(r[628])
+                .plus(r[629])
+                .plus(r[630])
+                .plus(r[633])
+                .minus(r[632])
+                .add_product(r[214], r[305])
+                .add_product(r[306], r[549])
+                .add_product(r[219], r[310])
+                .add_product(r[311], r[177])
+                .add_product(r[208], r[308])
+                .add_product(r[309], r[206])
+                .add_product(r[320], r[215])
+                .add_product(r[216], r[571])
+                .add_product(r[317], r[461])
+                .add_product(r[209], r[229])
+                .sub_product(r[316], r[211])
+                .sub_product(r[213], r[315]);
+            r[633] = t1248;
+            let t1249 = r[636]
+                .plus(r[637])
+                .plus(r[641])
+                .minus(r[638])
+                .minus(r[639])
+                .minus(r[640])
+                .add_product(r[219], r[308])
+                .add_product(r[309], r[177])
+                .add_product(r[210], r[305])
+                .add_product(r[306], r[566])
+                .add_product(r[318], r[461])
+                .add_product(r[209], r[313])
+                .sub_product(r[208], r[310])
+                .sub_product(r[311], r[206])
+                .sub_product(r[320], r[211])
+                .sub_product(r[213], r[571])
+                .sub_product(r[316], r[215])
+                .sub_product(r[216], r[315]);
+            r[641] = t1249;
+            r[635] = r[546]
+                .plus(r[542])
+                .plus(r[538])
+                .minus(r[582])
+                .minus(r[379])
+                .minus(r[635])
+                .add_product(r[248], r[296])
+                .add_product(r[297], r[608])
+                .add_product(r[220], r[299])
+                .add_product(r[300], r[597])
+                .add_product(r[224], r[301])
+                .add_product(r[302], r[603])
+                .sub_product(r[319], r[453])
+                .sub_product(r[218], r[557])
+                .sub_product(r[321], r[221])
+                .sub_product(r[223], t1248)
+                .sub_product(r[322], r[225])
+                .sub_product(r[226], t1249);
+            let t1251 = r[24].times(r[295]).add_product(r[535], r[444]);
+            r[535] = t1251;
+            r[295] = r[248]
+                .times(t1251)
+                .add_product(r[469], r[296])
+                .add_product(r[476], r[536])
+                .add_product(r[294], r[608])
+                .add_product(r[297], r[471]);
+            r[539] = r[24].times(r[373]).add_product(r[539], r[444]);
+            r[373] = r[424]
+                .times(r[299])
+                .add_product(r[455], r[540])
+                .add_product(r[377], r[597]);
+            r[444] = r[24].times(r[298]).add_product(r[543], r[444]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1256 = r[23].times(r[304]).add_product(r[547], r[437]);
+            r[547] = t1256;
+            let t1257 = r[219]
+                .times(t1256)
+                .add_product(r[423], r[305])
+                .add_product(r[435], r[548])
+                .add_product(r[303], r[177])
+                .add_product(r[306], r[175]);
+            let t1258 = r[23].times(r[406]).add_product(r[551], r[437]);
+            r[551] = t1258;
+            let t1259 = r[419]
+                .times(r[308])
+                .add_product(r[433], r[552])
+                .add_product(r[407], r[566]);
+            let t1260 = r[23].times(r[307]).add_product(r[555], r[437]);
+            r[437] = t1260;
+            let t1261 = r[22].times(r[312]).add_product(r[559], r[436]);
+            let t1262 = r[22].times(r[314]).add_product(r[562], r[436]);
+            let t1263 = t1261
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t1262, L::splat(0.28543111992071357));
+            r[436] = t1263;
+            let t1264 = t1261
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t1262, L::splat(0.7056491575817642));
+            r[562] = t1264;
+            let t1265 = t1262
+                .scaled(L::splat(0.3686818632309217))
+                .add_scaled(t1261, L::splat(-0.28543111992071357));
+            r[314] = t1265;
+            r[559] = t1257
+                .minus(t1259)
+                .add_product(r[316], r[431])
+                .add_product(r[412], r[461])
+                .add_product(r[207], r[432])
+                .add_product(r[342], r[315])
+                .add_product(r[209], t1263)
+                .add_product(r[317], r[601])
+                .add_product(r[411], r[211])
+                .add_product(r[560], r[442])
+                .add_product(r[344], r[229])
+                .add_product(r[213], t1264)
+                .add_product(r[318], r[596])
+                .add_product(r[326], r[215])
+                .add_product(r[561], r[446])
+                .add_product(r[347], r[313])
+                .add_product(r[216], t1265)
+                .sub_product(r[210], t1258)
+                .sub_product(r[309], r[599])
+                .sub_product(r[214], t1260)
+                .sub_product(r[421], r[310])
+                .sub_product(r[429], r[212])
+                .sub_product(r[409], r[549])
+                .sub_product(r[311], r[594]);
+            let t1267 = r[214]
+                .times(t1256)
+                .add_product(r[421], r[305])
+                .add_product(r[429], r[548])
+                .add_product(r[303], r[549])
+                .add_product(r[306], r[594]);
+            let t1268 = r[423]
+                .times(r[310])
+                .add_product(r[435], r[212])
+                .add_product(r[409], r[177]);
+            let t1269 = t1262
+                .scaled(L::splat(0.9692765113974232))
+                .add_scaled(t1261, L::splat(-0.7056491575817642));
+            r[312] = t1269;
+            r[555] = t1267
+                .plus(t1268)
+                .add_product(r[219], t1260)
+                .add_product(r[311], r[175])
+                .add_product(r[208], t1258)
+                .add_product(r[228], r[308])
+                .add_product(r[439], r[552])
+                .add_product(r[407], r[206])
+                .add_product(r[309], r[602])
+                .add_product(r[320], r[596])
+                .add_product(r[531], r[215])
+                .add_product(r[565], r[446])
+                .add_product(r[347], r[571])
+                .add_product(r[216], t1269)
+                .add_product(r[317], r[431])
+                .add_product(r[411], r[461])
+                .add_product(r[560], r[432])
+                .add_product(r[342], r[229])
+                .add_product(r[209], t1264)
+                .sub_product(r[316], r[601])
+                .sub_product(r[412], r[211])
+                .sub_product(r[207], r[442])
+                .sub_product(r[344], r[315])
+                .sub_product(r[213], t1263);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            let t1271 = r[219]
+                .times(r[551])
+                .add_product(r[423], r[308])
+                .add_product(r[435], r[552])
+                .add_product(r[407], r[177])
+                .add_product(r[309], r[175]);
+            let t1272 = r[419]
+                .times(r[305])
+                .add_product(r[433], r[548])
+                .add_product(r[303], r[566]);
+            let t1273 = t1271
+                .plus(t1272)
+                .add_product(r[210], r[547])
+                .add_product(r[306], r[599])
+                .add_product(r[318], r[431])
+                .add_product(r[326], r[461])
+                .add_product(r[561], r[432])
+                .add_product(r[342], r[313])
+                .add_product(r[209], r[314])
+                .sub_product(r[208], r[437])
+                .sub_product(r[228], r[310])
+                .sub_product(r[439], r[212])
+                .sub_product(r[409], r[206])
+                .sub_product(r[311], r[602])
+                .sub_product(r[320], r[601])
+                .sub_product(r[531], r[211])
+                .sub_product(r[565], r[442])
+                .sub_product(r[344], r[571])
+                .sub_product(r[213], r[312])
+                .sub_product(r[316], r[596])
+                .sub_product(r[412], r[215])
+                .sub_product(r[207], r[446])
+                .sub_product(r[347], r[315])
+                .sub_product(r[216], r[436]);
+            r[436] = t1273;
+            let t1274 = r[295]
+                .plus(r[373])
+                .add_product(r[220], r[539])
+                .add_product(r[300], r[241])
+                .add_product(r[224], r[444])
+                .add_product(r[426], r[301])
+                .add_product(r[462], r[222])
+                .add_product(r[403], r[603])
+                .add_product(r[302], r[454])
+                .sub_product(r[319], r[593])
+                .sub_product(r[530], r[453])
+                .sub_product(r[567], r[428])
+                .sub_product(r[350], r[557])
+                .sub_product(r[218], r[559])
+                .sub_product(r[321], r[447])
+                .sub_product(r[532], r[221])
+                .sub_product(r[575], r[451])
+                .sub_product(r[353], r[633])
+                .sub_product(r[223], r[555])
+                .sub_product(r[322], r[460])
+                .sub_product(r[533], r[225])
+                .sub_product(r[583], r[457])
+                .sub_product(r[356], r[641])
+                .sub_product(r[226], t1273);
+            r[40] = r[614]
+                .minus(r[405])
+                .add_product(r[293], r[410])
+                .add_product(r[499], r[204])
+                .add_product(r[529], r[366])
+                .add_product(r[324], r[376])
+                .add_product(r[205], r[501])
+                .add_product(r[14], r[635])
+                .add_product(r[21], r[577])
+                .add_product(r[28], r[534])
+                .add_product(r[7], t1274)
+                .sub_product(r[203], r[569])
+                .sub_product(r[364], r[544])
+                .sub_product(r[261], r[233])
+                .sub_product(r[290], r[634])
+                .sub_product(r[396], r[495])
+                .sub_product(r[516], r[251])
+                .sub_product(r[333], r[618])
+                .sub_product(r[197], r[367])
+                .sub_product(r[292], r[231])
+                .sub_product(r[401], r[200])
+                .sub_product(r[415], r[341])
+                .sub_product(r[235], r[185])
+                .sub_product(r[202], r[287]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[398] = r[199]
+                .times(r[569])
+                .add_product(r[237], r[260])
+                .add_product(r[245], r[201])
+                .add_product(r[364], r[450])
+                .add_product(r[261], r[398])
+                .sub_product(r[203], r[489])
+                .sub_product(r[369], r[258])
+                .sub_product(r[236], r[490])
+                .sub_product(r[362], r[544])
+                .sub_product(r[259], r[233]);
+            r[450] = r[230].times(r[255]).add_product(r[351], r[487]);
+            r[613] = r[588]
+                .minus(r[587])
+                .minus(r[586])
+                .minus(r[585])
+                .minus(r[584])
+                .minus(r[613])
+                .add_product(r[189], r[269])
+                .add_product(r[270], r[243])
+                .sub_product(r[193], r[267])
+                .sub_product(r[268], r[488])
+                .sub_product(r[186], r[264])
+                .sub_product(r[265], r[336])
+                .sub_product(r[288], r[194])
+                .sub_product(r[195], r[616])
+                .sub_product(r[289], r[190])
+                .sub_product(r[192], r[624])
+                .sub_product(r[291], r[349])
+                .sub_product(r[187], r[176]);
+            let t1279 = r[189]
+                .times(r[358])
+                .add_product(r[250], r[269])
+                .add_product(r[238], r[191])
+                .add_product(r[370], r[243])
+                .add_product(r[270], r[408]);
+            let t1280 = r[249]
+                .times(r[267])
+                .add_product(r[414], r[385])
+                .add_product(r[368], r[488]);
+            r[337] = t1279
+                .minus(t1280)
+                .sub_product(r[193], r[173])
+                .sub_product(r[268], r[359])
+                .sub_product(r[186], r[395])
+                .sub_product(r[335], r[264])
+                .sub_product(r[417], r[394])
+                .sub_product(r[262], r[336])
+                .sub_product(r[265], r[491])
+                .sub_product(r[288], r[399])
+                .sub_product(r[390], r[194])
+                .sub_product(r[514], r[386])
+                .sub_product(r[339], r[616])
+                .sub_product(r[195], r[275])
+                .sub_product(r[289], r[365])
+                .sub_product(r[397], r[190])
+                .sub_product(r[522], r[416])
+                .sub_product(r[328], r[624])
+                .sub_product(r[192], r[283])
+                .sub_product(r[291], r[524])
+                .sub_product(r[402], r[349])
+                .sub_product(r[178], r[327])
+                .sub_product(r[330], r[176])
+                .sub_product(r[187], r[337]);
+            r[617] = r[590]
+                .plus(r[355])
+                .plus(r[389])
+                .minus(r[281])
+                .minus(r[625])
+                .minus(r[617])
+                .add_product(r[210], r[310])
+                .add_product(r[311], r[566])
+                .add_product(r[208], r[305])
+                .add_product(r[306], r[206])
+                .add_product(r[317], r[215])
+                .add_product(r[216], r[229])
+                .sub_product(r[214], r[308])
+                .sub_product(r[309], r[549])
+                .sub_product(r[318], r[211])
+                .sub_product(r[213], r[313])
+                .sub_product(r[320], r[461])
+                .sub_product(r[209], r[571]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[591] = r[393]
+                .plus(r[331])
+                .plus(r[515])
+                .plus(r[591])
+                .minus(r[357])
+                .minus(r[380])
+                .add_product(r[220], r[301])
+                .add_product(r[302], r[597])
+                .add_product(r[217], r[296])
+                .add_product(r[297], r[449])
+                .add_product(r[321], r[225])
+                .add_product(r[226], r[633])
+                .add_product(r[340], r[453])
+                .add_product(r[218], r[617])
+                .sub_product(r[224], r[299])
+                .sub_product(r[300], r[603])
+                .sub_product(r[322], r[221])
+                .sub_product(r[223], r[641]);
+            let t1284 = r[220]
+                .times(r[444])
+                .add_product(r[424], r[301])
+                .add_product(r[455], r[222])
+                .add_product(r[403], r[597])
+                .add_product(r[302], r[241]);
+            let t1285 = r[426]
+                .times(r[299])
+                .add_product(r[462], r[540])
+                .add_product(r[377], r[603]);
+            let t1286 = r[210]
+                .times(r[437])
+                .add_product(r[419], r[310])
+                .add_product(r[433], r[212])
+                .add_product(r[409], r[566])
+                .add_product(r[311], r[599]);
+            let t1287 = r[421]
+                .times(r[308])
+                .add_product(r[429], r[552])
+                .add_product(r[407], r[549]);
+            let t1288 = t1286
+                .minus(t1287)
+                .add_product(r[208], r[547])
+                .add_product(r[228], r[305])
+                .add_product(r[439], r[548])
+                .add_product(r[303], r[206])
+                .add_product(r[306], r[602])
+                .add_product(r[317], r[596])
+                .add_product(r[411], r[215])
+                .add_product(r[560], r[446])
+                .add_product(r[347], r[229])
+                .add_product(r[216], r[562])
+                .sub_product(r[214], r[551])
+                .sub_product(r[309], r[594])
+                .sub_product(r[318], r[601])
+                .sub_product(r[326], r[211])
+                .sub_product(r[561], r[442])
+                .sub_product(r[344], r[313])
+                .sub_product(r[213], r[314])
+                .sub_product(r[320], r[431])
+                .sub_product(r[531], r[461])
+                .sub_product(r[565], r[432])
+                .sub_product(r[342], r[571])
+                .sub_product(r[209], r[312]);
+            r[312] = t1288;
+            r[436] = t1284
+                .minus(t1285)
+                .add_product(r[217], r[535])
+                .add_product(r[422], r[296])
+                .add_product(r[448], r[536])
+                .add_product(r[294], r[449])
+                .add_product(r[297], r[556])
+                .add_product(r[321], r[460])
+                .add_product(r[532], r[225])
+                .add_product(r[575], r[457])
+                .add_product(r[356], r[633])
+                .add_product(r[226], r[555])
+                .add_product(r[340], r[593])
+                .add_product(r[252], r[453])
+                .add_product(r[592], r[428])
+                .add_product(r[350], r[617])
+                .add_product(r[218], t1288)
+                .sub_product(r[224], r[539])
+                .sub_product(r[300], r[454])
+                .sub_product(r[322], r[447])
+                .sub_product(r[533], r[221])
+                .sub_product(r[583], r[451])
+                .sub_product(r[353], r[641])
+                .sub_product(r[223], r[436]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[37] = r[398]
+                .minus(r[450])
+                .add_product(r[323], r[634])
+                .add_product(r[438], r[495])
+                .add_product(r[589], r[251])
+                .add_product(r[333], r[613])
+                .add_product(r[197], r[337])
+                .sub_product(r[196], r[486])
+                .sub_product(r[253], r[468])
+                .sub_product(r[256], r[345])
+                .sub_product(r[292], r[410])
+                .sub_product(r[401], r[204])
+                .sub_product(r[415], r[366])
+                .sub_product(r[324], r[185])
+                .sub_product(r[205], r[287])
+                .sub_product(r[293], r[231])
+                .sub_product(r[499], r[200])
+                .sub_product(r[529], r[341])
+                .sub_product(r[235], r[376])
+                .sub_product(r[202], r[501])
+                .sub_product(r[14], r[591])
+                .sub_product(r[21], r[348])
+                .sub_product(r[28], r[523])
+                .sub_product(r[7], r[436]);
+            r[465] = r[203]
+                .times(r[486])
+                .add_product(r[369], r[255])
+                .add_product(r[236], r[487])
+                .add_product(r[253], r[544])
+                .add_product(r[256], r[233])
+                .add_product(r[247], r[569])
+                .add_product(r[464], r[260])
+                .add_product(r[467], r[201])
+                .add_product(r[364], r[605])
+                .add_product(r[261], r[465]);
+            r[490] = r[230].times(r[258]).add_product(r[351], r[490]);
+            r[572] = r[568]
+                .plus(r[456])
+                .plus(r[572])
+                .minus(r[434])
+                .minus(r[564])
+                .minus(r[391])
+                .add_product(r[224], r[296])
+                .add_product(r[297], r[603])
+                .add_product(r[217], r[299])
+                .add_product(r[300], r[449])
+                .add_product(r[321], r[453])
+                .add_product(r[218], r[633])
+                .sub_product(r[248], r[301])
+                .sub_product(r[302], r[608])
+                .sub_product(r[340], r[225])
+                .sub_product(r[226], r[617])
+                .sub_product(r[319], r[221])
+                .sub_product(r[223], r[557]);
+            let t1294 = r[224]
+                .times(r[535])
+                .add_product(r[426], r[296])
+                .add_product(r[462], r[536])
+                .add_product(r[294], r[603])
+                .add_product(r[297], r[454]);
+            let t1295 = r[469]
+                .times(r[301])
+                .add_product(r[476], r[222])
+                .add_product(r[403], r[608]);
+            r[555] = t1294
+                .minus(t1295)
+                .add_product(r[217], r[539])
+                .add_product(r[422], r[299])
+                .add_product(r[448], r[540])
+                .add_product(r[377], r[449])
+                .add_product(r[300], r[556])
+                .add_product(r[321], r[593])
+                .add_product(r[532], r[453])
+                .add_product(r[575], r[428])
+                .add_product(r[350], r[633])
+                .add_product(r[218], r[555])
+                .sub_product(r[248], r[444])
+                .sub_product(r[302], r[471])
+                .sub_product(r[340], r[460])
+                .sub_product(r[252], r[225])
+                .sub_product(r[592], r[457])
+                .sub_product(r[356], r[617])
+                .sub_product(r[226], r[312])
+                .sub_product(r[319], r[447])
+                .sub_product(r[530], r[221])
+                .sub_product(r[567], r[451])
+                .sub_product(r[353], r[557])
+                .sub_product(r[223], r[559]);
+        },
+    );
+    part(
+        r,
+        #[inline(always)]
+        |r| {
+            r[41] = r[465]
+                .minus(r[490])
+                .add_product(r[323], r[410])
+                .add_product(r[438], r[204])
+                .add_product(r[589], r[366])
+                .add_product(r[324], r[613])
+                .add_product(r[205], r[337])
+                .add_product(r[292], r[634])
+                .add_product(r[401], r[495])
+                .add_product(r[415], r[251])
+                .add_product(r[333], r[185])
+                .add_product(r[197], r[287])
+                .sub_product(r[196], r[489])
+                .sub_product(r[362], r[468])
+                .sub_product(r[259], r[345])
+                .sub_product(r[290], r[231])
+                .sub_product(r[396], r[200])
+                .sub_product(r[516], r[341])
+                .sub_product(r[235], r[618])
+                .sub_product(r[202], r[367])
+                .sub_product(r[14], r[572])
+                .sub_product(r[21], r[443])
+                .sub_product(r[28], r[506])
+                .sub_product(r[7], r[555]);
         },
     );
 }
 
-/// The Jacobian's sparse LU factors. 104 complex operations.
+/// The Jacobian's sparse LU factors. 119 complex operations.
 #[inline(always)]
 fn factor<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
     part(
         r,
         #[inline(always)]
         |r| {
-            let t0 = r[154].recip();
-            r[154] = t0;
-            r[153] = r[153].times(t0);
-            let t2 = r[161].recip();
-            r[161] = t2;
-            let t3 = r[162].times(t2);
-            r[162] = t3;
-            let t4 = r[160].recip();
-            r[160] = t4;
-            let t5 = r[159].times(t4);
-            r[159] = t5;
-            let t6 = r[157].recip();
-            r[157] = t6;
-            let t7 = r[158].times(t6);
-            r[158] = t7;
-            let t8 = r[156].recip();
-            r[156] = t8;
-            let t9 = r[155].times(t8);
-            r[155] = t9;
-            let t10 = r[164].recip();
-            r[164] = t10;
-            let t11 = r[163].times(t10);
-            r[163] = t11;
-            let t12 = r[150].sub_product(r[146], t7);
-            let t13 = t12.recip();
-            r[150] = t13;
-            let t14 = r[219].sub_product(r[214], t7);
-            r[219] = t14;
-            let t15 = r[185].sub_product(r[179], t7);
-            r[185] = t15;
-            let t16 = r[197].sub_product(r[191], t7);
-            r[197] = t16;
-            let t17 = r[209].sub_product(r[203], t7);
-            r[209] = t17;
-            let t18 = r[173].sub_product(r[167], t7);
-            r[173] = t18;
-            let t19 = r[145].sub_product(r[149], t9);
-            let t20 = t13.times(t19);
-            r[145] = t20;
-            let t21 = r[151].sub_product(r[147], t3);
-            let t22 = t13.times(t21);
-            r[151] = t22;
-            let t23 = r[148].sub_product(r[152], t11);
-            let t24 = t13.times(t23);
-            r[148] = t24;
-            let t25 = r[213].sub_product(r[218], t9).sub_product(t14, t20);
-            let t26 = t25.recip();
-            r[213] = t26;
-            let t27 = r[178].sub_product(r[184], t9).sub_product(t15, t20);
-            r[178] = t27;
-            let t28 = r[190].sub_product(r[196], t9).sub_product(t16, t20);
-            r[190] = t28;
-            let t29 = r[202].sub_product(r[208], t9).sub_product(t17, t20);
-            r[202] = t29;
-            r[166] = r[166].sub_product(r[172], t9).sub_product(t18, t20);
-            let t31 = r[221].sub_product(r[216], t3).sub_product(t14, t22);
-            let t32 = t26.times(t31);
-            r[221] = t32;
-            let t33 = r[215].sub_product(r[220], t5);
-            r[215] = t26.times(t33);
-            let t35 = r[217].sub_product(r[222], t11).sub_product(t14, t24);
-            r[217] = t26.times(t35);
-            let t37 = r[187]
-                .sub_product(r[181], t3)
-                .sub_product(t15, t22)
-                .sub_product(t27, t32);
-            r[187] = t37.recip();
-            r[199] = r[199]
-                .sub_product(r[193], t3)
-                .sub_product(t16, t22)
-                .sub_product(t28, t32);
-            r[211] = r[211]
-                .sub_product(r[205], t3)
-                .sub_product(t17, t22)
-                .sub_product(t29, t32);
+            let t0 = r[168].recip();
+            r[168] = t0;
+            let t1 = r[165].times(t0);
+            r[165] = t1;
+            let t2 = r[169].times(t0);
+            r[169] = t2;
+            let t3 = r[166].times(t0);
+            r[166] = t3;
+            let t4 = r[164].times(t0);
+            r[164] = t4;
+            let t5 = r[163].times(t0);
+            r[163] = t5;
+            let t6 = r[167].times(t0);
+            r[167] = t6;
+            let t7 = r[123].sub_product(r[126], t1);
+            let t8 = t7.recip();
+            r[123] = t8;
+            let t9 = r[144].sub_product(r[147], t1);
+            r[144] = t9;
+            let t10 = r[130].sub_product(r[133], t1);
+            r[130] = t10;
+            let t11 = r[158].sub_product(r[161], t1);
+            r[158] = t11;
+            let t12 = r[137].sub_product(r[140], t1);
+            r[137] = t12;
+            let t13 = r[151].sub_product(r[154], t1);
+            r[151] = t13;
+            let t14 = r[127].sub_product(r[126], t2);
+            let t15 = t8.times(t14);
+            r[127] = t15;
+            let t16 = r[124].sub_product(r[126], t3);
+            let t17 = t8.times(t16);
+            r[124] = t17;
+            let t18 = r[122].sub_product(r[126], t4);
+            let t19 = t8.times(t18);
+            r[122] = t19;
+            let t20 = r[121].sub_product(r[126], t5);
+            let t21 = t8.times(t20);
+            r[121] = t21;
+            let t22 = r[125].sub_product(r[126], t6);
+            let t23 = t8.times(t22);
+            r[125] = t23;
+            let t24 = r[148].sub_product(r[147], t2).sub_product(t9, t15);
+            let t25 = t24.recip();
+            r[148] = t25;
+            let t26 = r[134].sub_product(r[133], t2).sub_product(t10, t15);
+            r[134] = t26;
+            let t27 = r[162].sub_product(r[161], t2).sub_product(t11, t15);
+            r[162] = t27;
+            let t28 = r[141].sub_product(r[140], t2).sub_product(t12, t15);
+            r[141] = t28;
+            let t29 = r[155].sub_product(r[154], t2).sub_product(t13, t15);
+            r[155] = t29;
+            let t30 = r[145].sub_product(r[147], t3).sub_product(t9, t17);
+            let t31 = t25.times(t30);
+            r[145] = t31;
+            let t32 = r[143].sub_product(r[147], t4).sub_product(t9, t19);
+            let t33 = t25.times(t32);
+            r[143] = t33;
+            let t34 = r[142].sub_product(r[147], t5).sub_product(t9, t21);
+            r[142] = t25.times(t34);
+            let t36 = r[146].sub_product(r[147], t6).sub_product(t9, t23);
+            r[146] = t25.times(t36);
+            let t38 = r[131]
+                .sub_product(r[133], t3)
+                .sub_product(t10, t17)
+                .sub_product(t26, t31);
+            r[131] = t38.recip();
+            r[159] = r[159]
+                .sub_product(r[161], t3)
+                .sub_product(t11, t17)
+                .sub_product(t27, t31);
+            r[138] = r[138]
+                .sub_product(r[140], t3)
+                .sub_product(t12, t17)
+                .sub_product(t28, t31);
+            r[152] = r[152]
+                .sub_product(r[154], t3)
+                .sub_product(t13, t17)
+                .sub_product(t29, t31);
+            r[642] = r[129]
+                .sub_product(r[133], t4)
+                .sub_product(t10, t19)
+                .sub_product(t26, t33);
         },
     );
     part(
         r,
         #[inline(always)]
         |r| {
-            let t41 = r[175]
-                .sub_product(r[169], r[162])
-                .sub_product(r[173], r[151])
-                .sub_product(r[166], r[221]);
-            r[175] = t41;
-            let t42 = r[180].sub_product(r[186], r[159]).sub_product(r[178], r[215]);
-            let t43 = r[187].times(t42);
-            r[180] = t43;
-            let t44 = r[182]
-                .sub_product(r[188], r[163])
-                .sub_product(r[185], r[148])
-                .sub_product(r[178], r[217]);
-            let t45 = r[187].times(t44);
-            r[182] = t45;
-            let t46 = r[177].sub_product(r[183], r[153]);
-            let t47 = r[187].times(t46);
-            r[177] = t47;
-            let t48 = r[192]
-                .sub_product(r[198], r[159])
-                .sub_product(r[190], r[215])
-                .sub_product(r[199], t43);
-            let t49 = t48.recip();
-            r[192] = t49;
-            let t50 = r[204]
-                .sub_product(r[210], r[159])
-                .sub_product(r[202], r[215])
-                .sub_product(r[211], t43);
-            r[204] = t50;
-            let t51 = r[168]
-                .sub_product(r[174], r[159])
-                .sub_product(r[166], r[215])
-                .sub_product(t41, t43);
-            r[168] = t51;
-            let t52 = r[194]
-                .sub_product(r[200], r[163])
-                .sub_product(r[197], r[148])
-                .sub_product(r[190], r[217])
-                .sub_product(r[199], t45);
-            let t53 = t49.times(t52);
-            r[194] = t53;
-            let t54 = r[189].sub_product(r[195], r[153]).sub_product(r[199], t47);
-            let t55 = t49.times(t54);
-            r[189] = t55;
-            let t56 = r[206]
-                .sub_product(r[212], r[163])
-                .sub_product(r[209], r[148])
-                .sub_product(r[202], r[217])
-                .sub_product(r[211], t45)
-                .sub_product(t50, t53);
-            let t57 = t56.recip();
-            r[206] = t57;
-            let t58 = r[170]
-                .sub_product(r[176], r[163])
-                .sub_product(r[173], r[148])
-                .sub_product(r[166], r[217])
-                .sub_product(t41, t45)
-                .sub_product(t51, t53);
-            r[170] = t58;
-            let t59 = r[201]
-                .sub_product(r[207], r[153])
-                .sub_product(r[211], t47)
-                .sub_product(t50, t55);
-            let t60 = t57.times(t59);
-            r[201] = t60;
-            let t61 = r[165]
-                .sub_product(r[171], r[153])
-                .sub_product(t41, t47)
-                .sub_product(t51, t55)
-                .sub_product(t58, t60);
-            r[165] = t61.recip();
+            let t44 = r[131].times(r[642]);
+            r[129] = t44;
+            let t45 = r[128]
+                .sub_product(r[133], r[163])
+                .sub_product(r[130], r[121])
+                .sub_product(r[134], r[142]);
+            let t46 = r[131].times(t45);
+            r[128] = t46;
+            let t47 = r[132]
+                .sub_product(r[133], r[167])
+                .sub_product(r[130], r[125])
+                .sub_product(r[134], r[146]);
+            let t48 = r[131].times(t47);
+            r[132] = t48;
+            let t49 = r[157]
+                .sub_product(r[161], r[164])
+                .sub_product(r[158], r[122])
+                .sub_product(r[162], r[143])
+                .sub_product(r[159], t44);
+            let t50 = t49.recip();
+            r[157] = t50;
+            let t51 = r[136]
+                .sub_product(r[140], r[164])
+                .sub_product(r[137], r[122])
+                .sub_product(r[141], r[143])
+                .sub_product(r[138], t44);
+            r[136] = t51;
+            let t52 = r[150]
+                .sub_product(r[154], r[164])
+                .sub_product(r[151], r[122])
+                .sub_product(r[155], r[143])
+                .sub_product(r[152], t44);
+            r[150] = t52;
+            let t53 = r[156]
+                .sub_product(r[161], r[163])
+                .sub_product(r[158], r[121])
+                .sub_product(r[162], r[142])
+                .sub_product(r[159], t46);
+            let t54 = t50.times(t53);
+            r[156] = t54;
+            let t55 = r[160]
+                .sub_product(r[161], r[167])
+                .sub_product(r[158], r[125])
+                .sub_product(r[162], r[146])
+                .sub_product(r[159], t48);
+            let t56 = t50.times(t55);
+            r[160] = t56;
+            let t57 = r[135]
+                .sub_product(r[140], r[163])
+                .sub_product(r[137], r[121])
+                .sub_product(r[141], r[142])
+                .sub_product(r[138], t46)
+                .sub_product(t51, t54);
+            let t58 = t57.recip();
+            r[135] = t58;
+            let t59 = r[149]
+                .sub_product(r[154], r[163])
+                .sub_product(r[151], r[121])
+                .sub_product(r[155], r[142])
+                .sub_product(r[152], t46)
+                .sub_product(t52, t54);
+            r[149] = t59;
+            let t60 = r[139]
+                .sub_product(r[140], r[167])
+                .sub_product(r[137], r[125])
+                .sub_product(r[141], r[146])
+                .sub_product(r[138], t48)
+                .sub_product(t51, t56);
+            let t61 = t58.times(t60);
+            r[139] = t61;
+            let t62 = r[153]
+                .sub_product(r[154], r[167])
+                .sub_product(r[151], r[125])
+                .sub_product(r[155], r[146])
+                .sub_product(r[152], t48)
+                .sub_product(t52, t56)
+                .sub_product(t59, t61);
+            r[153] = t62.recip();
         },
     );
 }
 
-/// A solve with the factors. 78 complex operations.
+/// A solve with the factors. 49 complex operations.
 #[inline(always)]
 fn substitute<L: Lane, const D: usize>(r: &mut Registers<L, D>) {
     part(
         r,
         #[inline(always)]
         |r| {
-            let t0 = r[67].times(r[154]);
-            r[725] = t0;
-            let t1 = r[65].times(r[161]);
-            r[726] = t1;
-            let t2 = r[70].times(r[160]);
-            r[727] = t2;
-            let t3 = r[63].times(r[157]);
-            r[728] = t3;
-            let t4 = r[68].times(r[156]);
-            r[729] = t4;
-            let t5 = r[72].times(r[164]);
-            r[730] = t5;
-            let t6 = r[69]
-                .sub_product(r[147], t1)
-                .sub_product(r[146], t3)
-                .sub_product(r[149], t4)
-                .sub_product(r[152], t5);
-            let t7 = r[150].times(t6);
-            r[731] = t7;
-            let t8 = r[62]
-                .sub_product(r[216], t1)
-                .sub_product(r[220], t2)
-                .sub_product(r[214], t3)
-                .sub_product(r[218], t4)
-                .sub_product(r[222], t5)
-                .sub_product(r[219], t7);
-            let t9 = r[213].times(t8);
-            r[732] = t9;
-            let t10 = r[71]
-                .sub_product(r[183], t0)
-                .sub_product(r[181], t1)
-                .sub_product(r[186], t2)
-                .sub_product(r[179], t3)
-                .sub_product(r[184], t4)
-                .sub_product(r[188], t5)
-                .sub_product(r[185], t7)
-                .sub_product(r[178], t9);
-            let t11 = r[187].times(t10);
-            r[733] = t11;
-            let t12 = r[64]
-                .sub_product(r[195], t0)
-                .sub_product(r[193], t1)
-                .sub_product(r[198], t2)
-                .sub_product(r[191], t3)
-                .sub_product(r[196], t4)
-                .sub_product(r[200], t5)
-                .sub_product(r[197], t7)
-                .sub_product(r[190], t9)
-                .sub_product(r[199], t11);
-            let t13 = r[192].times(t12);
-            r[734] = t13;
-            r[735] = r[66]
-                .sub_product(r[207], t0)
-                .sub_product(r[205], t1)
-                .sub_product(r[210], t2)
-                .sub_product(r[203], t3)
-                .sub_product(r[208], t4)
-                .sub_product(r[212], t5)
-                .sub_product(r[209], t7)
-                .sub_product(r[202], t9)
-                .sub_product(r[211], t11)
-                .sub_product(r[204], t13);
-        },
-    );
-    part(
-        r,
-        #[inline(always)]
-        |r| {
-            let t15 = r[206].times(r[735]);
-            let t16 = r[61]
-                .sub_product(r[171], r[725])
-                .sub_product(r[169], r[726])
-                .sub_product(r[174], r[727])
-                .sub_product(r[167], r[728])
-                .sub_product(r[172], r[729])
-                .sub_product(r[176], r[730])
-                .sub_product(r[173], r[731])
-                .sub_product(r[166], r[732])
-                .sub_product(r[175], r[733])
-                .sub_product(r[168], r[734])
-                .sub_product(r[170], t15);
-            let t17 = r[165].times(t16);
-            r[61] = t17;
-            let t18 = t15.sub_product(r[201], t17);
-            r[66] = t18;
-            let t19 = r[734].sub_product(r[189], t17).sub_product(r[194], t18);
-            r[64] = t19;
-            let t20 = r[733]
-                .sub_product(r[177], t17)
-                .sub_product(r[182], t18)
-                .sub_product(r[180], t19);
-            r[71] = t20;
-            let t21 = r[732]
-                .sub_product(r[217], t18)
-                .sub_product(r[215], t19)
-                .sub_product(r[221], t20);
-            r[62] = t21;
-            let t22 = r[731]
-                .sub_product(r[148], t18)
-                .sub_product(r[151], t20)
-                .sub_product(r[145], t21);
-            r[69] = t22;
-            r[72] = r[730].sub_product(r[163], t18);
-            r[68] = r[729].sub_product(r[155], t21);
-            r[63] = r[728].sub_product(r[158], t22);
-            r[70] = r[727].sub_product(r[159], t19);
-            r[65] = r[726].sub_product(r[162], t20);
-            r[67] = r[725].sub_product(r[153], t17);
+            let t0 = r[41].times(r[168]);
+            let t1 = r[38].sub_product(r[126], t0);
+            let t2 = r[123].times(t1);
+            let t3 = r[42].sub_product(r[147], t0).sub_product(r[144], t2);
+            let t4 = r[148].times(t3);
+            let t5 = r[39]
+                .sub_product(r[133], t0)
+                .sub_product(r[130], t2)
+                .sub_product(r[134], t4);
+            let t6 = r[131].times(t5);
+            let t7 = r[37]
+                .sub_product(r[161], t0)
+                .sub_product(r[158], t2)
+                .sub_product(r[162], t4)
+                .sub_product(r[159], t6);
+            let t8 = r[157].times(t7);
+            let t9 = r[36]
+                .sub_product(r[140], t0)
+                .sub_product(r[137], t2)
+                .sub_product(r[141], t4)
+                .sub_product(r[138], t6)
+                .sub_product(r[136], t8);
+            let t10 = r[135].times(t9);
+            let t11 = r[40]
+                .sub_product(r[154], t0)
+                .sub_product(r[151], t2)
+                .sub_product(r[155], t4)
+                .sub_product(r[152], t6)
+                .sub_product(r[150], t8)
+                .sub_product(r[149], t10);
+            let t12 = r[153].times(t11);
+            r[40] = t12;
+            let t13 = t10.sub_product(r[139], t12);
+            r[36] = t13;
+            let t14 = t8.sub_product(r[160], t12).sub_product(r[156], t13);
+            r[37] = t14;
+            let t15 = t6
+                .sub_product(r[132], t12)
+                .sub_product(r[128], t13)
+                .sub_product(r[129], t14);
+            r[39] = t15;
+            let t16 = t4
+                .sub_product(r[146], t12)
+                .sub_product(r[142], t13)
+                .sub_product(r[143], t14)
+                .sub_product(r[145], t15);
+            r[42] = t16;
+            let t17 = t2
+                .sub_product(r[125], t12)
+                .sub_product(r[121], t13)
+                .sub_product(r[122], t14)
+                .sub_product(r[124], t15)
+                .sub_product(r[127], t16);
+            r[38] = t17;
+            r[41] = t0
+                .sub_product(r[167], t12)
+                .sub_product(r[163], t13)
+                .sub_product(r[164], t14)
+                .sub_product(r[166], t15)
+                .sub_product(r[169], t16)
+                .sub_product(r[165], t17);
         },
     );
 }

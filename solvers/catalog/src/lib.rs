@@ -20,9 +20,17 @@ pub mod abspose_1p2l;
 #[rustfmt::skip]
 pub mod abspose_2p1l;
 
+#[cfg(feature = "abspose_2p2r")]
+#[rustfmt::skip]
+pub mod abspose_2p2r;
+
 #[cfg(feature = "abspose_3l")]
 #[rustfmt::skip]
 pub mod abspose_3l;
+
+#[cfg(feature = "abspose_6lp")]
+#[rustfmt::skip]
+pub mod abspose_6lp;
 
 #[cfg(feature = "abspose_focal_p35p")]
 #[rustfmt::skip]
@@ -31,6 +39,10 @@ pub mod abspose_focal_p35p;
 #[cfg(feature = "abspose_focal_p4p")]
 #[rustfmt::skip]
 pub mod abspose_focal_p4p;
+
+#[cfg(feature = "abspose_focal_radial_5pt")]
+#[rustfmt::skip]
+pub mod abspose_focal_radial_5pt;
 
 #[cfg(feature = "abspose_focal_radial_p4p")]
 #[rustfmt::skip]
@@ -48,9 +60,17 @@ pub mod abspose_generalized_p3p;
 #[rustfmt::skip]
 pub mod abspose_generalized_scale_p4p;
 
+#[cfg(feature = "abspose_generalized_upright_4r")]
+#[rustfmt::skip]
+pub mod abspose_generalized_upright_4r;
+
 #[cfg(feature = "abspose_generalized_upright_p2p")]
 #[rustfmt::skip]
 pub mod abspose_generalized_upright_p2p;
+
+#[cfg(feature = "abspose_generalized_upright_scale_p3p")]
+#[rustfmt::skip]
+pub mod abspose_generalized_upright_scale_p3p;
 
 #[cfg(feature = "abspose_optimal_pnp")]
 #[rustfmt::skip]
@@ -67,6 +87,34 @@ pub mod abspose_radial_1d_5pt;
 #[cfg(feature = "abspose_rolling_shutter_6pt")]
 #[rustfmt::skip]
 pub mod abspose_rolling_shutter_6pt;
+
+#[cfg(feature = "abspose_two_focal_1p3l")]
+#[rustfmt::skip]
+pub mod abspose_two_focal_1p3l;
+
+#[cfg(feature = "abspose_two_focal_2p2l")]
+#[rustfmt::skip]
+pub mod abspose_two_focal_2p2l;
+
+#[cfg(feature = "abspose_two_focal_3p1l")]
+#[rustfmt::skip]
+pub mod abspose_two_focal_3p1l;
+
+#[cfg(feature = "abspose_two_focal_4l")]
+#[rustfmt::skip]
+pub mod abspose_two_focal_4l;
+
+#[cfg(feature = "abspose_upright_1p1l")]
+#[rustfmt::skip]
+pub mod abspose_upright_1p1l;
+
+#[cfg(feature = "abspose_upright_1p2r")]
+#[rustfmt::skip]
+pub mod abspose_upright_1p2r;
+
+#[cfg(feature = "abspose_upright_4r")]
+#[rustfmt::skip]
+pub mod abspose_upright_4r;
 
 #[cfg(feature = "abspose_upright_p2p")]
 #[rustfmt::skip]
@@ -111,6 +159,10 @@ pub mod homography_4pt;
 #[cfg(feature = "inverse_kinematics_6r")]
 #[rustfmt::skip]
 pub mod inverse_kinematics_6r;
+
+#[cfg(feature = "inverse_kinematics_6r_action")]
+#[rustfmt::skip]
+pub mod inverse_kinematics_6r_action;
 
 #[cfg(feature = "kruppa_2view")]
 #[rustfmt::skip]
@@ -184,9 +236,17 @@ pub mod relpose_generalized_upright_4pt;
 #[rustfmt::skip]
 pub mod relpose_monodepth_3pt;
 
+#[cfg(feature = "relpose_monodepth_shared_focal_3pt")]
+#[rustfmt::skip]
+pub mod relpose_monodepth_shared_focal_3pt;
+
 #[cfg(feature = "relpose_monodepth_shared_focal_4pt")]
 #[rustfmt::skip]
 pub mod relpose_monodepth_shared_focal_4pt;
+
+#[cfg(feature = "relpose_monodepth_two_focal_3pt")]
+#[rustfmt::skip]
+pub mod relpose_monodepth_two_focal_3pt;
 
 #[cfg(feature = "relpose_monodepth_two_focal_4pt")]
 #[rustfmt::skip]
@@ -207,6 +267,10 @@ pub mod relpose_shared_focal_6pt;
 #[cfg(feature = "relpose_upright_3pt")]
 #[rustfmt::skip]
 pub mod relpose_upright_3pt;
+
+#[cfg(feature = "relpose_upright_planar_2pt")]
+#[rustfmt::skip]
+pub mod relpose_upright_planar_2pt;
 
 #[cfg(feature = "rig_pose")]
 #[rustfmt::skip]
@@ -243,12 +307,18 @@ pub static SOLVERS: &[&Solver] = &[
     &abspose_1p2l::SOLVER,
     #[cfg(feature = "abspose_2p1l")]
     &abspose_2p1l::SOLVER,
+    #[cfg(feature = "abspose_2p2r")]
+    &abspose_2p2r::SOLVER,
     #[cfg(feature = "abspose_3l")]
     &abspose_3l::SOLVER,
+    #[cfg(feature = "abspose_6lp")]
+    &abspose_6lp::SOLVER,
     #[cfg(feature = "abspose_focal_p35p")]
     &abspose_focal_p35p::SOLVER,
     #[cfg(feature = "abspose_focal_p4p")]
     &abspose_focal_p4p::SOLVER,
+    #[cfg(feature = "abspose_focal_radial_5pt")]
+    &abspose_focal_radial_5pt::SOLVER,
     #[cfg(feature = "abspose_focal_radial_p4p")]
     &abspose_focal_radial_p4p::SOLVER,
     #[cfg(feature = "abspose_focal_radial_planar_p4p")]
@@ -257,8 +327,12 @@ pub static SOLVERS: &[&Solver] = &[
     &abspose_generalized_p3p::SOLVER,
     #[cfg(feature = "abspose_generalized_scale_p4p")]
     &abspose_generalized_scale_p4p::SOLVER,
+    #[cfg(feature = "abspose_generalized_upright_4r")]
+    &abspose_generalized_upright_4r::SOLVER,
     #[cfg(feature = "abspose_generalized_upright_p2p")]
     &abspose_generalized_upright_p2p::SOLVER,
+    #[cfg(feature = "abspose_generalized_upright_scale_p3p")]
+    &abspose_generalized_upright_scale_p3p::SOLVER,
     #[cfg(feature = "abspose_optimal_pnp")]
     &abspose_optimal_pnp::SOLVER,
     #[cfg(feature = "abspose_p3p")]
@@ -267,6 +341,20 @@ pub static SOLVERS: &[&Solver] = &[
     &abspose_radial_1d_5pt::SOLVER,
     #[cfg(feature = "abspose_rolling_shutter_6pt")]
     &abspose_rolling_shutter_6pt::SOLVER,
+    #[cfg(feature = "abspose_two_focal_1p3l")]
+    &abspose_two_focal_1p3l::SOLVER,
+    #[cfg(feature = "abspose_two_focal_2p2l")]
+    &abspose_two_focal_2p2l::SOLVER,
+    #[cfg(feature = "abspose_two_focal_3p1l")]
+    &abspose_two_focal_3p1l::SOLVER,
+    #[cfg(feature = "abspose_two_focal_4l")]
+    &abspose_two_focal_4l::SOLVER,
+    #[cfg(feature = "abspose_upright_1p1l")]
+    &abspose_upright_1p1l::SOLVER,
+    #[cfg(feature = "abspose_upright_1p2r")]
+    &abspose_upright_1p2r::SOLVER,
+    #[cfg(feature = "abspose_upright_4r")]
+    &abspose_upright_4r::SOLVER,
     #[cfg(feature = "abspose_upright_p2p")]
     &abspose_upright_p2p::SOLVER,
     #[cfg(feature = "autocal_ff000")]
@@ -289,6 +377,8 @@ pub static SOLVERS: &[&Solver] = &[
     &homography_4pt::SOLVER,
     #[cfg(feature = "inverse_kinematics_6r")]
     &inverse_kinematics_6r::SOLVER,
+    #[cfg(feature = "inverse_kinematics_6r_action")]
+    &inverse_kinematics_6r_action::SOLVER,
     #[cfg(feature = "kruppa_2view")]
     &kruppa_2view::SOLVER,
     #[cfg(feature = "kruppa_3view")]
@@ -315,8 +405,12 @@ pub static SOLVERS: &[&Solver] = &[
     &relpose_generalized_upright_4pt::SOLVER,
     #[cfg(feature = "relpose_monodepth_3pt")]
     &relpose_monodepth_3pt::SOLVER,
+    #[cfg(feature = "relpose_monodepth_shared_focal_3pt")]
+    &relpose_monodepth_shared_focal_3pt::SOLVER,
     #[cfg(feature = "relpose_monodepth_shared_focal_4pt")]
     &relpose_monodepth_shared_focal_4pt::SOLVER,
+    #[cfg(feature = "relpose_monodepth_two_focal_3pt")]
+    &relpose_monodepth_two_focal_3pt::SOLVER,
     #[cfg(feature = "relpose_monodepth_two_focal_4pt")]
     &relpose_monodepth_two_focal_4pt::SOLVER,
     #[cfg(feature = "relpose_one_focal_6pt")]
@@ -327,6 +421,8 @@ pub static SOLVERS: &[&Solver] = &[
     &relpose_shared_focal_6pt::SOLVER,
     #[cfg(feature = "relpose_upright_3pt")]
     &relpose_upright_3pt::SOLVER,
+    #[cfg(feature = "relpose_upright_planar_2pt")]
+    &relpose_upright_planar_2pt::SOLVER,
     #[cfg(feature = "stewart_platform")]
     &stewart_platform::SOLVER,
     #[cfg(feature = "stitching_focal_radial_3pt")]

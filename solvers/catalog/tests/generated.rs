@@ -18,11 +18,25 @@ fn abspose_2p1l() {
     minsolve_catalog::abspose_2p1l::finds_the_truth();
 }
 
+#[cfg(feature = "abspose_2p2r")]
+#[test]
+#[rustfmt::skip]
+fn abspose_2p2r() {
+    minsolve_catalog::abspose_2p2r::finds_the_truth();
+}
+
 #[cfg(feature = "abspose_3l")]
 #[test]
 #[rustfmt::skip]
 fn abspose_3l() {
     minsolve_catalog::abspose_3l::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_6lp")]
+#[test]
+#[rustfmt::skip]
+fn abspose_6lp() {
+    minsolve_catalog::abspose_6lp::finds_the_truth();
 }
 
 #[cfg(feature = "abspose_focal_p35p")]
@@ -37,6 +51,13 @@ fn abspose_focal_p35p() {
 #[rustfmt::skip]
 fn abspose_focal_p4p() {
     minsolve_catalog::abspose_focal_p4p::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_focal_radial_5pt")]
+#[test]
+#[rustfmt::skip]
+fn abspose_focal_radial_5pt() {
+    minsolve_catalog::abspose_focal_radial_5pt::finds_the_truth();
 }
 
 #[cfg(feature = "abspose_focal_radial_p4p")]
@@ -67,11 +88,25 @@ fn abspose_generalized_scale_p4p() {
     minsolve_catalog::abspose_generalized_scale_p4p::finds_the_truth();
 }
 
+#[cfg(feature = "abspose_generalized_upright_4r")]
+#[test]
+#[rustfmt::skip]
+fn abspose_generalized_upright_4r() {
+    minsolve_catalog::abspose_generalized_upright_4r::finds_the_truth();
+}
+
 #[cfg(feature = "abspose_generalized_upright_p2p")]
 #[test]
 #[rustfmt::skip]
 fn abspose_generalized_upright_p2p() {
     minsolve_catalog::abspose_generalized_upright_p2p::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_generalized_upright_scale_p3p")]
+#[test]
+#[rustfmt::skip]
+fn abspose_generalized_upright_scale_p3p() {
+    minsolve_catalog::abspose_generalized_upright_scale_p3p::finds_the_truth();
 }
 
 #[cfg(feature = "abspose_optimal_pnp")]
@@ -100,6 +135,55 @@ fn abspose_radial_1d_5pt() {
 #[rustfmt::skip]
 fn abspose_rolling_shutter_6pt() {
     minsolve_catalog::abspose_rolling_shutter_6pt::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_two_focal_1p3l")]
+#[test]
+#[rustfmt::skip]
+fn abspose_two_focal_1p3l() {
+    minsolve_catalog::abspose_two_focal_1p3l::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_two_focal_2p2l")]
+#[test]
+#[rustfmt::skip]
+fn abspose_two_focal_2p2l() {
+    minsolve_catalog::abspose_two_focal_2p2l::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_two_focal_3p1l")]
+#[test]
+#[rustfmt::skip]
+fn abspose_two_focal_3p1l() {
+    minsolve_catalog::abspose_two_focal_3p1l::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_two_focal_4l")]
+#[test]
+#[rustfmt::skip]
+fn abspose_two_focal_4l() {
+    minsolve_catalog::abspose_two_focal_4l::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_upright_1p1l")]
+#[test]
+#[rustfmt::skip]
+fn abspose_upright_1p1l() {
+    minsolve_catalog::abspose_upright_1p1l::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_upright_1p2r")]
+#[test]
+#[rustfmt::skip]
+fn abspose_upright_1p2r() {
+    minsolve_catalog::abspose_upright_1p2r::finds_the_truth();
+}
+
+#[cfg(feature = "abspose_upright_4r")]
+#[test]
+#[rustfmt::skip]
+fn abspose_upright_4r() {
+    minsolve_catalog::abspose_upright_4r::finds_the_truth();
 }
 
 #[cfg(feature = "abspose_upright_p2p")]
@@ -177,6 +261,13 @@ fn homography_4pt() {
 #[rustfmt::skip]
 fn inverse_kinematics_6r() {
     minsolve_catalog::inverse_kinematics_6r::finds_the_truth();
+}
+
+#[cfg(feature = "inverse_kinematics_6r_action")]
+#[test]
+#[rustfmt::skip]
+fn inverse_kinematics_6r_action() {
+    minsolve_catalog::inverse_kinematics_6r_action::finds_the_truth();
 }
 
 #[cfg(feature = "kruppa_2view")]
@@ -270,11 +361,25 @@ fn relpose_monodepth_3pt() {
     minsolve_catalog::relpose_monodepth_3pt::finds_the_truth();
 }
 
+#[cfg(feature = "relpose_monodepth_shared_focal_3pt")]
+#[test]
+#[rustfmt::skip]
+fn relpose_monodepth_shared_focal_3pt() {
+    minsolve_catalog::relpose_monodepth_shared_focal_3pt::finds_the_truth();
+}
+
 #[cfg(feature = "relpose_monodepth_shared_focal_4pt")]
 #[test]
 #[rustfmt::skip]
 fn relpose_monodepth_shared_focal_4pt() {
     minsolve_catalog::relpose_monodepth_shared_focal_4pt::finds_the_truth();
+}
+
+#[cfg(feature = "relpose_monodepth_two_focal_3pt")]
+#[test]
+#[rustfmt::skip]
+fn relpose_monodepth_two_focal_3pt() {
+    minsolve_catalog::relpose_monodepth_two_focal_3pt::finds_the_truth();
 }
 
 #[cfg(feature = "relpose_monodepth_two_focal_4pt")]
@@ -310,6 +415,13 @@ fn relpose_shared_focal_6pt() {
 #[rustfmt::skip]
 fn relpose_upright_3pt() {
     minsolve_catalog::relpose_upright_3pt::finds_the_truth();
+}
+
+#[cfg(feature = "relpose_upright_planar_2pt")]
+#[test]
+#[rustfmt::skip]
+fn relpose_upright_planar_2pt() {
+    minsolve_catalog::relpose_upright_planar_2pt::finds_the_truth();
 }
 
 #[cfg(feature = "stewart_platform")]

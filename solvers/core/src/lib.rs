@@ -21,6 +21,8 @@ pub mod action;
 pub mod cells;
 pub mod estimate;
 #[doc(hidden)]
+pub mod fit;
+#[doc(hidden)]
 pub mod flat;
 pub mod homotopy;
 #[doc(hidden)]

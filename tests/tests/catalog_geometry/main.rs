@@ -7,6 +7,7 @@
 #![allow(non_snake_case, reason = "matrices have the names that the specs give them")]
 
 mod absolute;
+mod arms;
 mod calibration;
 mod depths;
 mod relative;

@@ -1,6 +1,7 @@
 //! The generator as users meet it: through its command and its library.
 
 mod bad_specs;
+mod blocks;
 mod both_back_ends;
 mod commands;
 mod counts;
@@ -16,4 +17,5 @@ mod regenerating;
 mod roots;
 mod round_numbers;
 mod shared_eigenvalues;
+mod spare;
 mod support;

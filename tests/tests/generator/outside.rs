@@ -102,11 +102,12 @@ fn a_standalone_crate_is_clean_and_its_text_stays_text() {
     let doc = r#""*/ \" \\ {{ 1 }} {% x %}\n\n```\npanic!()\n```\n\n    panic!()\n\rcompile_error!(\"\");\u202e <script>[a]""#;
     folder.write("a.yaml", format!("{CIRCLE}doc: {doc}\n"));
     folder.write("b\n.yaml", "name: Odd\nunknowns: {flat: [], L: [1, 1, 2], Some: []}\nequations: [flat^2 = pi, L = 1, Some = 2]");
-    folder.run("generate a.yaml b\n.yaml --out solvers").unwrap();
+    folder.write("c.yaml", "{name: mean, spare: fit, inputs: {y: [3]}, unknowns: [x], equations: [x = y], sample: {x: normal(), y: x * ones(3)}}");
+    folder.run("generate a.yaml c.yaml b\n.yaml --out solvers").unwrap();
     let root = folder.path("solvers");
     // Each module has its test and its example. The code in `doc` is neither.
     let report = succeed(unoptimised(&mut cargo(&root, "test --release")));
-    assert_eq!(report.matches("ok. 2 passed; 0 failed; 0 ignored").count(), 2, "{report}");
+    assert_eq!(report.matches("ok. 3 passed; 0 failed; 0 ignored").count(), 2, "{report}");
     succeed(&mut cargo(&root, "fmt --all --check"));
     succeed(unoptimised(&mut cargo(&root, "clippy --release --all-targets -- -D warnings")));
 }

@@ -21,7 +21,14 @@ fn the_catalogue_regenerates_as_recorded() {
 /// This guards the search itself, on the specs where it is quick.
 #[test]
 fn a_fresh_search_finds_the_recorded_templates() {
-    let specs = ["abspose_p3p", "relpose_5pt", "relpose_shared_focal_6pt", "two_link_arm"];
+    let specs = [
+        "abspose_p3p",
+        "relpose_5pt",
+        "relpose_shared_focal_6pt",
+        "two_link_arm",
+        "abspose_2p2r",
+        "relpose_monodepth_two_focal_3pt",
+    ];
     let mut command = Command::new(MINSOLVE);
     command
         .args(["generate", "--check", "--search"])
@@ -113,6 +120,27 @@ fn a_record_with_thresholds_of_error_indicators_still_opens() {
     let report: Value = serde_json::from_str(&report).unwrap();
     assert_eq!(report["reason"], "it is stored with thresholds");
     assert_eq!(report["accuracy"]["found"], 1.0);
+}
+
+#[test]
+fn a_record_with_a_retired_step_gives_way_to_a_template_of_the_same_size() {
+    let spec = checkout().join("tests/stored/essential.yaml");
+    let report = output(Command::new(MINSOLVE).args(["analyze", "--json"]).arg(spec)).unwrap();
+    let report: Value = serde_json::from_str(&report).unwrap();
+    assert_eq!(
+        (&report["template"]["rows"], &report["template"]["cols"]),
+        (&10.into(), &20.into())
+    );
+    assert_eq!((&report["solutions"], &report["accuracy"]["found"]), (&40.into(), &1.0.into()));
+}
+
+#[test]
+fn a_start_system_in_the_tangent_of_an_angle_is_still_used() {
+    let (folder, stored) = (Folder::new(), checkout().join("tests/stored"));
+    let start = fs::read(stored.join("records/tangent.start")).unwrap();
+    folder.write("a.yaml", fs::read(stored.join("tangent.yaml")).unwrap());
+    folder.write("crate/records/tangent.start", &start).run("generate a.yaml --out crate").unwrap();
+    assert!(fs::read(folder.path("crate/src/tangent.start")).unwrap() == start);
 }
 
 #[test]

@@ -42,7 +42,7 @@ pub fn root_routines(
     for &flips in orbit {
         finished.extend(at_image(problem, graph, &results, flips));
     }
-    finished.extend(at_image(problem, graph, &[size], 0));
+    finished.push(size_on_orbit(problem, graph, size, orbit));
     let has_one_pair = template.basis == 2 || template.basis == 1 && template.realness != Node::ONE;
     let holds = problem
         .stated
@@ -68,6 +68,21 @@ pub fn root_routines(
         on_root(holds),
     ];
     RootRoutines { shared, equations: equations.len(), signatures, stated }
+}
+
+/// The `size` of a root's first image, or zero if an image fails. Images that are real together are checked together.
+fn size_on_orbit(problem: &Problem, graph: &mut Graph, size: Node, orbit: &[u64]) -> Node {
+    let radicands = problem.stated.as_ref().map_or(&[][..], |stated| &stated.radicands);
+    let (mut seen, mut total) = (Vec::new(), None);
+    for &flips in orbit {
+        let own = at_image(problem, graph, radicands, flips);
+        if !seen.contains(&own) {
+            seen.push(own);
+            let size = at_image(problem, graph, &[size], flips)[0];
+            total = Some(total.map_or(size, |first| graph.select(size, first, Node::ZERO)));
+        }
+    }
+    total.unwrap_or(size)
 }
 
 /// The results of `Routine::Residuals`.

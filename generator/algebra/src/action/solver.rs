@@ -23,6 +23,8 @@ use crate::graph::{Backend, Problem};
 const SCENES_FOR_SMALLEST: usize = 200;
 /// Finding all complex roots costs about this many first attempts.
 const COMPLEX_COST: usize = 150;
+/// Or, where a rewriting is far smaller than the stated system, this many steps on that for each root.
+const POLISHING_COST: usize = 32;
 
 pub struct ActionSolver {
     pub plan: ActionPlan,
@@ -150,6 +152,9 @@ pub fn replay(
 }
 
 fn with_subject<R>(plan: &ActionPlan, count: ExactCount, body: impl FnOnce(&Subject) -> R) -> R {
+    let step =
+        plan.tapes.stated.as_ref().map_or(0, |stated| stated.equations * stated.unknowns.pow(2));
+    let polishing = POLISHING_COST * count.distinct * step;
     body(&Subject {
         solve: &|count, source, sink| {
             let retries = plan.solve(Isa::widest(), Stage::Rescue, count, source, sink);
@@ -161,6 +166,6 @@ fn with_subject<R>(plan: &ActionPlan, count: ExactCount, body: impl FnOnce(&Subj
         solve_complex: &|input| plan.solve_complex(input),
         roots: count.distinct,
         solve_cost: plan.operations(),
-        complex_cost: COMPLEX_COST * plan.operations(),
+        complex_cost: (COMPLEX_COST * plan.operations()).max(polishing),
     })
 }

@@ -7,6 +7,7 @@ use minsolve_core::random::Rng;
 
 use super::groebner::Ideal;
 use super::instance::Instance;
+use super::interpolation::Terms;
 use super::meter::{Meter, Metered, unless_too_hard};
 use super::monomials::Id;
 use super::quotient::Quotient;
@@ -21,9 +22,6 @@ pub const QUICK: u64 = 600_000_000;
 /// Past this many solutions no action matrix is of use, so the quotient ring is not worked out.
 const LARGEST_QUOTIENT: usize = 1024;
 const TASK: &str = "computing a Groebner basis";
-
-/// A polynomial of one instance: exponents of the unknowns, with non-zero coefficients.
-type Terms = Vec<(Vec<u16>, u32)>;
 
 /// What is true of almost every instance of a problem with finitely many solutions.
 #[derive(Clone, Debug)]
@@ -45,6 +43,8 @@ pub struct Analysis {
     pub declared_nonzero: Vec<bool>,
     /// Whether every entry of `saturated` is a monomial.
     pub only_monomials: bool,
+    /// What it took, which foretells how large a template is.
+    pub work: u64,
 }
 
 /// Counts the solutions. Having none, or infinitely many, is an error. Gives up with `None` after
@@ -171,6 +171,7 @@ fn study(problem: &Problem, instance: Instance, meter: &mut Meter) -> Metered<An
         unsaturated,
         declared_nonzero,
         only_monomials,
+        work: meter.spent(),
     })
 }
 
@@ -179,7 +180,7 @@ fn no_solution(problem: &Problem) -> Error {
         true => "the equations contradict each other on the inputs that `sample` makes",
         false => {
             "the equations contradict each other on random inputs; if they hold only for consistent \
-             inputs, add a `sample` that makes such inputs"
+             inputs, add a `sample` that makes such inputs, or for noisy inputs `spare: fit`"
         }
     };
     Error::new("the equations have no solution").at(problem.place.clone()).help(help)
@@ -208,6 +209,9 @@ fn infinitely_many(problem: &Problem, free: &[usize], equations: &[Terms]) -> Er
     let absent: Vec<usize> = (0..names.len()).filter(absent).collect();
     let help = match absent.is_empty() {
         false => format!("no equation depends on {}", list(&absent)),
+        true if !problem.nonzero.is_empty() => {
+            "add equations, or fix a scale or a gauge; if these are spurious roots, no entry of `nonzero` vanishes on them".into()
+        }
         true => {
             "add equations, fix a scale or a gauge, or remove a spurious component with `nonzero`"
                 .into()

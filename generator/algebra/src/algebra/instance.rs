@@ -3,6 +3,7 @@
 //! Half of all square roots are missing from the field. Drawing everything again until they all exist
 //! would take exponentially long, so only the least shared draws under a missing root are replaced.
 
+use minsolve_core::lane::Function;
 use minsolve_core::random::Rng;
 use minsolve_core::sorting::Sort;
 
@@ -13,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Graph, Node, Op, Problem};
 
 /// Instances whose seeds differ modulo this have different primes.
-const STRIDE: u64 = 4;
+pub const STRIDE: u64 = 4;
 /// Keeps an instance apart from the streams of small seeds, which pick the random combinations that are
 /// applied to it.
 const SALT: u64 = 0x696E_7374_616E_6365;
@@ -162,9 +163,13 @@ impl<'a> Sampler<'a> {
         let mut draws: Vec<u32> =
             sample.draws.iter().map(|_| field.random(&mut self.rng)).collect();
         let mut values = vec![0; graph.len()];
-        let mut tries_left =
-            if sample.unknowns.iter().all(Option::is_some) { WRONG_ROOTS } else { 0 };
+        // An arctangent here does not undo a tangent, so no draw makes an angle that was computed the true one.
+        let is_arctangent = |node| matches!(graph.op(node), Op::Function(Function::Atan, _));
+        let is_hopeless = graph.reachable(&sample.inputs, |_| false).into_iter().any(is_arctangent);
+        let has_root = !is_hopeless && self.problem.has_true_unknowns();
+        let mut tries_left = if has_root { WRONG_ROOTS } else { 0 };
         let mut failures = rustc_hash::FxHashMap::<Node, usize>::default();
+        let takes_root = |node| matches!(graph.op(node), Op::Sqrt(_) | Op::Result(..));
         let phase = |index: usize, circle: &Circle, values: &[u32]| {
             circle.phase(graph, sample.inputs[index], values, &|_| None)
         };
@@ -183,6 +188,7 @@ impl<'a> Sampler<'a> {
                         self.problem.equations.iter().find(|node| values[node.index()] != 0);
                     let Some(&node) = unmet.filter(|_| tries_left > 0) else { break };
                     tries_left -= 1;
+                    failures.retain(|&failed, _| !takes_root(failed));
                     self.register(node);
                     node
                 }
@@ -192,11 +198,10 @@ impl<'a> Sampler<'a> {
                 },
                 Err(Undefined { fault, .. }) => return Err(fault),
             };
-            let is_root_missing = matches!(graph.op(node), Op::Sqrt(_) | Op::Result(..));
             let count = failures.entry(node).or_default();
             *count += 1;
             let mut under = self.under[&node].clone();
-            if is_root_missing && (under.is_empty() || *count > FAILURES) {
+            if takes_root(node) && (under.is_empty() || *count > FAILURES) {
                 return Err(Fault::NoSquareRoot);
             }
             self.rng.shuffle(&mut under);

@@ -50,6 +50,9 @@ pub struct Accuracy {
     /// For an action matrix, on the sample.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retries: Option<RetryShares>,
+    /// Whether there are more equations than unknowns, and the sample's roots vanish when its inputs get noise.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub needs_exact_inputs: bool,
 }
 
 /// The shares of some scenes that failed the check.
@@ -179,6 +182,7 @@ impl Accuracy {
             families: Vec::new(),
             round_numbers: None,
             retries: None,
+            needs_exact_inputs: false,
         }
     }
 

@@ -25,6 +25,8 @@ const RELIABLE: f64 = 0.99;
 const RELIABLE_FOR_ALL_ROOTS: f64 = 0.95;
 /// Nor is it if a larger share of the sample had to be set aside as ill-conditioned.
 const MOST_SET_ASIDE: f64 = 0.5;
+/// Fewer round instances than this say too little to choose by.
+const FEWEST_ROUND: usize = 16;
 
 /// What a candidate was measured to do with an instance.
 #[derive(Clone, Copy, Debug)]
@@ -111,7 +113,10 @@ impl Figures {
     }
 
     fn round_shortfall(&self) -> f64 {
-        self.accuracy.round_numbers.map_or(0.0, |tally| shortfall(Counted::RoundNumbers, tally))
+        self.accuracy
+            .round_numbers
+            .filter(|tally| tally.scenes >= FEWEST_ROUND)
+            .map_or(0.0, |tally| shortfall(Counted::RoundNumbers, tally))
     }
 
     /// The share of scenes that its omissions lose. A lost path leads to any root with the same chance, but a multiple

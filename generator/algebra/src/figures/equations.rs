@@ -9,6 +9,7 @@ use minsolve_core::random::Rng;
 use crate::graph::{Op, Problem, flatten};
 use crate::program::Program;
 use crate::program::finish::{finish, term_sizes};
+use crate::program::stated::is_unit;
 
 /// Jacobians are differences over this share of an unknown, in the working precision and in twice that.
 const STEP: f64 = 1e-7;
@@ -43,6 +44,8 @@ pub struct Equations {
     terms: Tape,
     count: usize,
     pub unknowns: usize,
+    /// Whether each is an entry of a rotation or a unit vector. Its scale is then 1, however small it is.
+    units: Vec<bool>,
     /// The size of each field of a solution.
     sizes: Vec<usize>,
 }
@@ -69,6 +72,7 @@ impl Equations {
             terms: Program::new(&graph, &arguments, &terms).tape(),
             count,
             unknowns: problem.unknown_len(),
+            units: arguments[1].iter().map(|&x| is_unit(problem, x)).collect(),
             sizes: problem.returns.iter().map(|field| field.nodes.len()).collect(),
         }
     }
@@ -159,8 +163,10 @@ impl Equations {
         let (mut rng, given, root) = (Rng::new(0), wide(input), wide(root));
         let mut here = self.linearise(&given, &root, STEP_EXTENDED);
         // An equation that vanishes with its gradient is only rounding at the root, and must not seem to hold it in place.
-        let aside: Vec<_> =
-            root.iter().map(|&x| x.fma(Wide::splat(ASIDE * rng.normal()), x)).collect();
+        let moved = |(&x, &unit): (&Wide<f64>, &bool)| {
+            (if unit { Wide::one() } else { x }).fma(Wide::splat(ASIDE * rng.normal()), x)
+        };
+        let aside: Vec<_> = root.iter().zip(&self.units).map(moved).collect();
         for (scale, value) in here.scales.iter_mut().zip(self.tape.evaluate(&[&given, &aside])) {
             *scale += value.high.abs();
         }

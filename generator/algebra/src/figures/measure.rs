@@ -28,6 +28,8 @@ const FEWEST_WITH_RETRIES: usize = 104;
 const EXAMINING_WORK: usize = 8_000_000_000;
 /// What retries add to the cost of a scene is judged on this many.
 const PROBED: usize = 16;
+/// Whether roots survive noise is judged on this many.
+const NOISY: usize = 4;
 /// Each family is split among threads in this many parts.
 const PARTS: usize = 8;
 
@@ -89,7 +91,16 @@ pub fn measure(problem: &Problem, subject: &Subject, budget: &Budget) -> Result<
     }
     let (round_numbers, retries) =
         (bench.round()?, retries.map(|retries| RetryShares::new(retries, scenes.len())));
-    Ok(Accuracy { sample, all_roots, families, round_numbers, retries, ..Accuracy::of(&errors) })
+    let needs_exact_inputs = bench.needs_exact_inputs(&scenes, &solutions);
+    Ok(Accuracy {
+        sample,
+        all_roots,
+        families,
+        round_numbers,
+        retries,
+        needs_exact_inputs,
+        ..Accuracy::of(&errors)
+    })
 }
 
 /// The share that is found of at most `most` scenes of the sample.
@@ -162,6 +173,19 @@ impl Bench<'_> {
         }
         let count = |wanted| verdicts.iter().filter(|&&verdict| verdict == wanted).count();
         Ok(Some(Tally::new(scenes.len(), count(Verdict::Missed), count(Verdict::SetAside))))
+    }
+
+    fn needs_exact_inputs(&self, scenes: &[Scene], solutions: &[Solutions]) -> bool {
+        let stated = self.problem.stated.as_ref().map_or(self.problem, |stated| &stated.problem);
+        let (equations, unknowns) = stated.size();
+        let solved = scenes
+            .iter()
+            .zip(solutions)
+            .filter_map(|(scene, all)| Some((&scene.input, all.first()?)));
+        let mut verdicts = solved.take(NOISY).filter_map(|(input, solution)| {
+            self.reference.survives_noise(input, solution, &|| (self.subject.solve_complex)(input))
+        });
+        equations > unknowns && verdicts.next() == Some(false) && verdicts.all(|survives| !survives)
     }
 
     /// The solutions of each scene, and the retries that they took.

@@ -15,6 +15,8 @@ const REGULAR: f64 = 1e5;
 /// Random starting points for the root that gives a known solution, and for the roots of an instance.
 const STARTS_FOR_TRUTH: usize = 4;
 const STARTS_FOR_ROOTS: usize = 12;
+/// Relative noise that is far above what a root may miss its equations by, and yet moves it little.
+const NOISE: f64 = 1e-5;
 /// This many of the complex roots that are nearest to a solution are tried as starting points.
 const NEAREST_TRIED: usize = 3;
 
@@ -113,6 +115,14 @@ impl Reference {
         } else {
             Verdict::Right
         }
+    }
+
+    /// Whether the root that gives `solution` is still there when the inputs get a little noise. `None` if it is not found.
+    pub fn survives_noise(&self, input: &[f64], solution: &[f64], hints: Hints) -> Option<bool> {
+        let root = self.equations.root_from(input, self.root_of(input, solution, hints)?, None)?;
+        let mut rng = Rng::new(0);
+        let noisy: Vec<f64> = input.iter().map(|x| x * (1.0 + NOISE * rng.normal())).collect();
+        Some(self.equations.root_from(&noisy, root, None).is_some())
     }
 
     /// The root that gives `solution`.

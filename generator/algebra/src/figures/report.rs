@@ -7,6 +7,9 @@ use super::{Figures, Size};
 /// It is worth a warning if a larger share of the sample or of a family is ill-conditioned, and so not judged.
 const FEW_SET_ASIDE: f64 = 0.01;
 
+const EXACT_INPUTS: &str = "it has more equations than unknowns, so noisy data has no root; \
+    `spare: fit` fits the spare equations by least squares";
+
 /// A figure that differs from the one on record.
 pub struct Change {
     /// Its name, with old and new.
@@ -18,6 +21,7 @@ impl Figures {
     /// Reasons not to rely on the solver; one sentence each.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = self.omissions.clone();
+        warnings.extend(self.accuracy.needs_exact_inputs.then(|| EXACT_INPUTS.to_owned()));
         for (counted, tally @ Tally { scenes, ill_conditioned: ill, .. }) in self.accuracy.tallies()
         {
             if shortfall(counted, tally) > 0.0 {

@@ -11,8 +11,11 @@ const SATISFIED: i128 = 50_000_000_000;
 /// Where a translation is zero beside a rotation, as at a stereo rig's trivial root, an equation may have no size of its
 /// own. So each may also miss by one part in this many of what all of them may, which twice the precision reaches.
 const FLOOR: i128 = 100_000_000;
+/// A radicand within one part in this many of its terms may be zero, which makes a double root.
+const CLEARLY_SIGNED: i128 = 10_000_000_000;
 
 /// One more than the size of the stated unknowns at a root of `problem`, or zero if they do not satisfy their equations.
+/// It is 1 if they are clearly complex.
 pub fn stated_size(problem: &Problem, graph: &mut Graph) -> Node {
     let stated = problem.stated.as_ref().map_or(problem, |stated| &stated.problem);
     let unknowns = flatten(&stated.unknowns);
@@ -27,11 +30,18 @@ pub fn stated_size(problem: &Problem, graph: &mut Graph) -> Node {
     let telling = unknowns.iter().zip(values).filter(|pair| !is_repeated(pair.0));
     let sizes: Vec<Node> = telling.map(|(_, &value)| graph.abs(value)).chain([Node::ONE]).collect();
     let (size, holds) = (graph.sum(sizes), satisfies_stated(problem, graph));
-    graph.select(holds, size, Node::ZERO)
+    let size = graph.select(holds, size, Node::ZERO);
+    let Some(Stated { radicands, .. }) = &problem.stated else { return size };
+    let margin = graph.constant(Rational::new(-1, CLEARLY_SIGNED));
+    radicands.iter().rev().fold(size, |size, &radicand| {
+        let (above, below) = (graph.add(margin, radicand), graph.sub(margin, radicand));
+        let otherwise = graph.select(below, Node::ONE, Node::ZERO);
+        graph.select(above, size, otherwise)
+    })
 }
 
 /// Whether an unknown is of a kind that keeps it between -1 and 1.
-fn is_unit(problem: &Problem, unknown: Node) -> bool {
+pub fn is_unit(problem: &Problem, unknown: Node) -> bool {
     problem
         .manifolds
         .iter()
@@ -40,11 +50,9 @@ fn is_unit(problem: &Problem, unknown: Node) -> bool {
 
 /// Positive if a root of `problem` with finite values satisfies the equations that it is a rewriting of.
 pub fn satisfies_stated(problem: &Problem, graph: &mut Graph) -> Node {
-    problem
-        .stated
-        .as_ref()
-        .filter(|stated| !stated.follows)
-        .map_or(Node::ONE, |stated| satisfies(stated, graph))
+    let Some(stated) = &problem.stated else { return Node::ONE };
+    let holds = if stated.follows { Node::ONE } else { satisfies(stated, graph) };
+    stated.checks.iter().fold(holds, |holds, &check| graph.select(check, holds, Node::ZERO))
 }
 
 /// Positive if a point of a rewriting satisfies the `stated` equations.

@@ -84,6 +84,24 @@ impl Graph {
         (0..9).map(entry).collect()
     }
 
+    /// The rotation of a quaternion of any length.
+    pub fn rotation(&mut self, quaternion: [Node; 4]) -> Vec<Node> {
+        let (scaled, square) = (self.quaternion(quaternion), self.dot(&quaternion, &quaternion));
+        let inverse = self.recip(square);
+        self.scaled(&scaled, inverse)
+    }
+
+    /// The product of two quaternions, each with its scalar part first.
+    pub fn quaternion_product(&mut self, a: &[Node], b: &[Node]) -> Vec<Node> {
+        let (scalars, overlap) = (self.mul(a[0], b[0]), self.dot(&a[1..], &b[1..]));
+        let (mut product, across) =
+            (vec![self.sub(scalars, overlap)], self.cross(&a[1..], &b[1..]));
+        for (axis, entry) in (1..).zip(across) {
+            product.push(self.dot(&[entry, a[0], b[0]], &[Node::ONE, b[axis], a[axis]]));
+        }
+        product
+    }
+
     /// The longest of some vectors, of which there is at least one.
     pub fn longest<'v>(&mut self, vectors: impl IntoIterator<Item = &'v [Node]>) -> Vec<Node> {
         let mut vectors = vectors.into_iter();

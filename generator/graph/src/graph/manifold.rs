@@ -68,6 +68,15 @@ impl Manifold {
         vec![graph.sub(total, Node::ONE)]
     }
 
+    /// How many of those there are.
+    pub fn constraint_len(&self) -> usize {
+        if self.kind == ValueKind::Rotation {
+            2 * GRAM_ENTRIES - 1 + self.coordinates.len()
+        } else {
+            1
+        }
+    }
+
     /// Constraints with the same solutions, for numerical work: a rotation is orthogonal, with determinant 1.
     pub fn fewest_constraints(&self, graph: &mut Graph) -> Vec<Node> {
         let mut constraints = self.constraints(graph);

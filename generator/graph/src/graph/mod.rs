@@ -26,6 +26,6 @@ pub use geometry::{MAX_DETERMINANT, subsets, transposed};
 pub use manifold::{Manifold, ValueKind};
 pub use node::{Graph, Kernel, Node, Op, Rational};
 pub use problem::{
-    Condition, Draw, Problem, Sample, SceneFamily, Stated, entry_name, flatten, monomial_text,
-    ranges,
+    Condition, Draw, Misfit, Problem, Sample, SceneFamily, Stated, entry_name, flatten,
+    monomial_text, ranges,
 };

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use minsolve_core::random::Rng;
 
 use super::Backend;
-use super::{Estimation, Field, Graph, Manifold, Node, Op};
+use super::{Estimation, Field, Graph, Manifold, Node, Op, ValueKind};
 use crate::error::Place;
 
 /// The distribution of one `Op::Draw`.
@@ -64,6 +64,15 @@ pub struct Condition {
     pub strict: bool,
 }
 
+/// How far a point is from satisfying the equations.
+#[derive(Clone, Debug)]
+pub struct Misfit {
+    /// The equations as they are written, with their denominators.
+    pub residuals: Vec<Node>,
+    /// Their norm, as a solution holds it.
+    pub norm: Node,
+}
+
 /// A polynomial problem. Unless said otherwise, nodes are in terms of `Op::Input` and `Op::Unknown`.
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -90,6 +99,10 @@ pub struct Problem {
     pub signs: usize,
     pub equations: Vec<Node>,
     pub nonzero: Vec<Node>,
+    /// Values that a homotopy varies as wholes, since the equations keep their form for any of them.
+    pub parameters: Vec<Node>,
+    /// With `spare: fit`, what is minimised.
+    pub misfit: Option<Misfit>,
     /// What a solution holds.
     pub returns: Vec<Field>,
     pub keep: Vec<Condition>,
@@ -112,7 +125,11 @@ pub struct Stated {
     pub equations: Vec<Node>,
     /// The value of each of its scalar unknowns, in those of the rewriting.
     pub values: Vec<Node>,
-    /// Whether every root of the rewriting with finite `values` is one of it, for any inputs.
+    /// What `values` take square roots of, in order, each over the size of its terms. Where one is negative, they are complex.
+    pub radicands: Vec<Node>,
+    /// Positive where `values` can be trusted.
+    pub checks: Vec<Node>,
+    /// Whether every root of the rewriting with finite `values` that passes `checks` is one of it, for any inputs.
     pub follows: bool,
 }
 
@@ -136,6 +153,23 @@ impl Problem {
 
     pub fn unknown_len(&self) -> usize {
         self.sample.unknowns.len()
+    }
+
+    /// The equations and the degrees of freedom of the unknowns, as the spec's author counts them.
+    pub fn size(&self) -> (usize, usize) {
+        let constraints: usize = self.manifolds.iter().map(Manifold::constraint_len).sum();
+        (self.equations.len() - constraints, self.freedom())
+    }
+
+    /// The dimension of the space that the unknowns lie in.
+    pub fn freedom(&self) -> usize {
+        let bound = |manifold: &Manifold| if manifold.kind == ValueKind::Rotation { 6 } else { 1 };
+        self.unknown_len() - self.manifolds.iter().map(bound).sum::<usize>()
+    }
+
+    /// Whether the sample gives the value of every unknown.
+    pub fn has_true_unknowns(&self) -> bool {
+        self.sample.unknowns.iter().all(Option::is_some)
     }
 
     /// The name of each scalar unknown, as `x` or `q[2]`.

@@ -1,19 +1,18 @@
 //! A problem as a square polynomial system with free complex parameters.
 //!
-//! The parameters are the inputs that the equations use directly, and the results of whatever is not
-//! polynomial (a square root, a quotient, a nullspace). The system is polynomial in them, so it is
+//! The system is polynomial in its [`parameters`](mod@super::parameters), so it is
 //! defined all along a straight segment. Treating them as free can only enlarge the family: a regular
 //! root of a real instance is still the end of a path from a generic member, and the paths that the
 //! larger family adds end at infinity, at singular points, or at roots that fail a left-out equation.
 
 use minsolve_core::random::Rng;
 use minsolve_core::sorting::Sort;
-use rustc_hash::FxHashMap;
 
+use super::parameters::{Angles, parameters};
 use crate::algebra::{Instance, Matrix, PrimeField};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Node, Op, Problem, Rational};
+use crate::graph::{Graph, Node, Problem, Rational};
 
 /// The most unknowns. Beyond this a single path costs more than a minimal solver may.
 const MAX_UNKNOWNS: usize = 256;
@@ -39,7 +38,7 @@ pub(super) struct Family {
 
 impl Family {
     /// Fails, naming the unknowns that are free, if the Jacobian does not have full rank.
-    pub fn new(problem: &Problem, budget: &Budget) -> Result<Self> {
+    pub fn new(problem: &Problem, angles: Angles, budget: &Budget) -> Result<Self> {
         let unknowns = problem.unknown_len();
         if unknowns > MAX_UNKNOWNS {
             let message =
@@ -79,7 +78,7 @@ impl Family {
         let symmetries = problem.symmetries.concat();
         let lists = [&square, &problem.equations, &problem.nonzero, &symmetries];
         let roots: Vec<Node> = lists.into_iter().flatten().copied().collect();
-        let (parameters, replacements) = parameters(&mut graph, &roots, problem)?;
+        let (parameters, replacements) = parameters(&mut graph, &roots, problem, angles)?;
         let [square, equations, nonzero, symmetries] =
             lists.map(|list| list.iter().map(|node| replacements[node]).collect());
         Ok(Self {
@@ -180,42 +179,4 @@ fn combined(graph: &mut Graph, equations: &[Node], count: usize, rng: &mut Rng) 
         graph.add(equation, mixed)
     };
     kept.iter().map(combine).collect()
-}
-
-/// The parameters' values, and each of `roots` in terms of the parameters.
-fn parameters(
-    graph: &mut Graph,
-    roots: &[Node],
-    problem: &Problem,
-) -> Result<(Vec<Node>, FxHashMap<Node, Node>)> {
-    let is_arithmetic =
-        |op| matches!(op, Op::Constant(_) | Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Neg(_));
-    let is_parameter =
-        |graph: &Graph, node| !graph.has_unknowns(node) && !is_arithmetic(graph.op(node));
-    // A choice between polynomials is their blend by a parameter that is 0 or 1. Inner ones go first.
-    let mut blends = FxHashMap::default();
-    for node in graph.reachable(roots, |node| is_parameter(graph, node)) {
-        match graph.op(node) {
-            op if is_arithmetic(op) || !graph.has_unknowns(node) => {}
-            Op::Unknown(_) | Op::Recip(_) => {}
-            Op::Select(test, a, b) if !graph.has_unknowns(test) => {
-                let branches = graph.substitute(&[a, b], &blends);
-                let chosen = graph.select(test, Node::ONE, Node::ZERO);
-                let other = graph.sub(Node::ONE, chosen);
-                blends.insert(node, graph.dot(&[chosen, other], &branches));
-            }
-            _ => {
-                let error = Error::new("a symmetry is not a rational function of the unknowns");
-                return Err(error
-                    .at(problem.place.clone())
-                    .help("use only +, -, * and / on unknowns"));
-            }
-        }
-    }
-    let blended = graph.substitute(roots, &blends);
-    let mut values = graph.reachable(&blended, |node| is_parameter(graph, node));
-    values.retain(|&node| is_parameter(graph, node));
-    let slots = values.iter().enumerate().map(|(index, &node)| (node, graph.slot(index))).collect();
-    let replaced = graph.substitute(&blended, &slots);
-    Ok((values, roots.iter().copied().zip(replaced).collect()))
 }

@@ -13,6 +13,7 @@ mod journal;
 mod lineage;
 mod monodromy;
 mod omissions;
+mod parameters;
 mod runs;
 mod scenes;
 mod search;
@@ -36,6 +37,7 @@ use minsolve_core::{ComplexRoot, Isa};
 
 use self::family::Family;
 use self::journal::Journal;
+use self::parameters::Angles;
 use self::scenes::Spread;
 use self::search::Search;
 pub use self::tables::Routines;
@@ -143,7 +145,7 @@ pub fn count(
     threads: usize,
     budget: &Budget,
 ) -> Result<Count> {
-    let prepared = Prepared::new(problem, budget)?;
+    let prepared = Prepared::new(problem, Angles::Halves, budget)?;
     let (run, _) = prepared
         .search(threads)
         .run(0, |most| Ok(stop_above.is_none_or(|bound| most <= bound) && !budget.is_spent()))?;
@@ -158,7 +160,7 @@ pub fn plan(
     storage: &Storage,
     budget: &Budget,
 ) -> Result<(HomotopyPlan, Figures)> {
-    let prepared = Prepared { exact, ..Prepared::new(problem, budget)? };
+    let prepared = Prepared { exact, ..Prepared::for_stored(problem, storage.folders, budget)? };
     let file = |folder: &PathBuf| start_file(folder, problem);
     let mut fault = None;
     let mut stored = storage.folders.iter().map(file).filter(|path| path.exists());
@@ -207,7 +209,7 @@ pub fn plan(
 
 /// The plan with the start system in `folder`, whose roots were verified when it was put there.
 pub fn restore(problem: &Problem, folder: &Path, budget: &Budget) -> Result<HomotopyPlan> {
-    let prepared = Prepared::new(problem, budget)?;
+    let prepared = Prepared::for_stored(problem, &[folder.to_owned()], budget)?;
     let bytes = files::read_bytes(&start_file(folder, problem), MAX_MEGABYTES)?;
     let start = StartSystem::decode(&bytes).map_err(Error::new)?;
     prepared.search(0).check_origin(&start)?;
@@ -243,14 +245,35 @@ fn measure(
 
 impl<'a> Prepared<'a> {
     /// Takes milliseconds. Fails if the Jacobian's rank shows that there are no regular roots.
-    fn new(problem: &'a Problem, budget: &'a Budget) -> Result<Self> {
+    fn new(problem: &'a Problem, angles: Angles, budget: &'a Budget) -> Result<Self> {
         let placed = |error: Error| error.at(problem.place.clone());
-        let family = Family::new(problem, budget)?;
+        let family = Family::new(problem, angles, budget)?;
         let scenes = scenes::scenes(problem, &family);
         let spread = Spread::of(&scenes).map_err(placed)?;
         let metric = units::metric(&family, &scenes, &spread.base(&mut Rng::new(0)));
         let (system, routines) = tables::compile(&family, metric, budget).map_err(placed)?;
         Ok(Self { problem, budget, family, system, routines, scenes, spread, exact: None })
+    }
+
+    /// With the parameters that a start system in one of `folders` was made for, or else those of this release.
+    fn for_stored(problem: &'a Problem, folders: &[PathBuf], budget: &'a Budget) -> Result<Self> {
+        let read = |folder: &PathBuf| {
+            StartSystem::decode(
+                &files::read_bytes(&start_file(folder, problem), MAX_MEGABYTES).ok()?,
+            )
+            .ok()
+        };
+        let (prepared, starts) = (
+            Self::new(problem, Angles::Halves, budget)?,
+            Vec::from_iter(folders.iter().filter_map(read)),
+        );
+        let fits = |prepared: &Self| {
+            starts.iter().any(|start| prepared.search(0).check_origin(start).is_ok())
+        };
+        if starts.is_empty() || fits(&prepared) {
+            return Ok(prepared);
+        }
+        Ok(Some(Self::new(problem, Angles::Tangents, budget)?).filter(fits).unwrap_or(prepared))
     }
 
     /// Whether the exact count shows roots beyond the sample's components, which `start` is confined to.
@@ -292,7 +315,7 @@ impl<'a> Prepared<'a> {
         }
         let start = outcome.map_err(placed)?;
         match start.solutions {
-            0 => Err(placed(omissions::no_roots(start.evidence, self.exact))),
+            0 => Err(placed(omissions::no_roots(self.problem, start.evidence, self.exact))),
             _ => self.plan(start).map_err(placed),
         }
     }

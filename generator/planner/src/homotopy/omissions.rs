@@ -8,6 +8,7 @@ use minsolve_core::homotopy::internal::{Evidence, StartSystem};
 
 use crate::error::Error;
 use crate::figures::ExactCount;
+use crate::graph::{Backend, Problem};
 
 const MULTIPLE: &str =
     "a homotopy tracks only simple roots, and `backend: action-matrix` finds all";
@@ -87,7 +88,8 @@ fn doubt(evidence: Evidence) -> Option<String> {
 }
 
 /// The verdict on a search that found no regular root. Only algebra can know that there is none.
-pub(super) fn no_roots(evidence: Evidence, exact: Option<ExactCount>) -> Error {
+pub(super) fn no_roots(problem: &Problem, evidence: Evidence, exact: Option<ExactCount>) -> Error {
+    let has_truth = problem.has_true_unknowns();
     let singular = evidence == Evidence::TotalDegreeWithSingular;
     match exact {
         Some(exact) if singular || exact.solutions > exact.distinct => Error::new(format!(
@@ -100,12 +102,19 @@ pub(super) fn no_roots(evidence: Evidence, exact: Option<ExactCount>) -> Error {
             "path tracking reached none of the {} solutions",
             exact.solutions
         ))
-        .help("use `backend: action-matrix`, or give a `sample` with the true unknowns"),
+        .help(match (has_truth, problem.backend) {
+            (false, _) => "give the true value of every unknown in `sample`, so that paths start from its roots",
+            (true, Backend::Homotopy) => "use `backend: action-matrix`",
+            (true, _) => "eliminate some unknowns by hand; `backend: action-matrix` also takes a large template",
+        }),
         None if singular => Error::new(
             "no regular solutions: the roots found are multiple, or there are infinitely many solutions",
         )
         .help("homotopy finds regular roots only; `backend: action-matrix` tells which it is"),
         None => Error::new("path tracking found no solutions, though it cannot prove that there are none")
-            .help("check `nonzero`; if the inputs must be consistent, give a `sample` with the true unknowns"),
+            .help(match has_truth {
+                true => "check that no entry of `nonzero` vanishes at the true unknowns of `sample`",
+                false => "check `nonzero`; if the inputs must be consistent, give the true value of every unknown in `sample`",
+            }),
     }
 }

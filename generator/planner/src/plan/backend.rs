@@ -16,7 +16,7 @@ const SHARE_FOR_ASKED: u64 = 8;
 pub fn action_plan(system: &Problem, effort: u32, reason: Reason, solver: ActionSolver) -> Plan {
     let ActionSolver { plan, figures, stored } = solver;
     let record = Record::new(system.hash, effort, Figures { reason, ..figures }, stored);
-    Plan { engine: Engine::Action(Box::new(plan)), record }
+    Plan { engine: Engine::Action(Box::new(plan)), record, fit: None }
 }
 
 /// Without a `count`, the system is counted here if that is quick.
@@ -32,7 +32,7 @@ pub fn homotopy_plan(
     let (plan, figures) = homotopy::plan(system, count, storage, budget)?;
     let record =
         Record::new(system.hash, effort, Figures { reason, ..figures }, StoredPlan::default());
-    Ok(Plan { engine: Engine::Homotopy(Box::new(plan)), record })
+    Ok(Plan { engine: Engine::Homotopy(Box::new(plan)), record, fit: None })
 }
 
 /// Takes the template or the start system that is on record, and works out everything else again.

@@ -8,12 +8,16 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::figures::{ExactCount, Reason};
 use crate::graph::{Backend, Problem, ValueKind};
-use crate::reformulate::{self, Confirmed, Derived};
+use crate::reformulate::{self, Confirmed, Derived, FAR_HARDER, Rewritings};
 
 /// A spec without rotations is solved as it stands unless a rewriting looks this many times cheaper.
 const WORTH_REWRITING: f64 = 1.25;
-/// Once a first template has a lower price than this, rewritings with two more unknowns are passed over.
+/// Once the Groebner basis of a rewriting takes less work than this, those with three more unknowns are passed over.
+const EASY: u64 = 50_000;
+/// Once a first template has a lower price than this, so are those whose basis is far harder.
 const CHEAP: f64 = 30_000.0;
+/// The stated system does not compete if it has over this many unknowns more than a rewriting.
+const FAR_MORE_UNKNOWNS: usize = 4;
 /// With more solutions than this, the eigenvalue problem alone costs as much as tracking the paths.
 const MOST_SOLUTIONS: usize = 100;
 /// Up to this many, a template is still a candidate, in case the homotopy is not reliable.
@@ -51,6 +55,7 @@ impl Candidate {
 /// A problem, and what its planning starts from.
 pub struct Brief<'a> {
     pub problem: &'a Problem,
+    pub rewritings: Rewritings<'a>,
     /// The problem's, if that is known.
     pub count: Option<ExactCount>,
     pub backend: Backend,
@@ -124,30 +129,61 @@ impl Brief<'_> {
         if derived.is_stated() { self.problem.clone() } else { derived.finish() }
     }
 
+    /// The rewritings that have the problem's `count`; the easiest first.
+    fn confirmed(&self, count: ExactCount) -> Result<Vec<Confirmed>> {
+        let (problem, budget) = (self.problem, self.budget);
+        let exchanged = reformulate::exchanged(problem, count.solutions, budget)?;
+        let mut all: Vec<&Derived> =
+            self.rewritings.list(budget)?.iter().chain(&exchanged).collect();
+        all.order_by_key(|derived| derived.unknown_len());
+        let mut confirmed: Vec<Confirmed> = Vec::new();
+        for derived in all {
+            let outclasses = |other: &Confirmed| {
+                other.analysis.work < EASY
+                    && other.derived.unknown_len() + 2 < derived.unknown_len()
+            };
+            if confirmed.iter().any(outclasses) || !confirmed.is_empty() && budget.hurry() {
+                break;
+            }
+            budget.progress(|| format!("{}: comparing reformulations", problem.name));
+            let least_work = confirmed.iter().map(|other| other.analysis.work).min();
+            confirmed.extend(reformulate::confirm(derived, count, least_work, budget)?);
+        }
+        confirmed.order_by_key(|confirmed| confirmed.analysis.work);
+        Ok(confirmed)
+    }
+
     /// Those that have a template, and the stated system beside them; the cheapest first.
     fn rewritings(&self, count: ExactCount) -> Result<Vec<Candidate>> {
         let (problem, budget) = (self.problem, self.budget);
         let (mut list, mut fewest_rows) = (Vec::new(), None);
-        for derived in reformulate::candidates(problem, count.solutions, budget)? {
-            let outclasses = |other: &Candidate| {
-                other.estimate < CHEAP && other.derived.unknown_len() + 1 < derived.unknown_len()
-            };
-            if list.iter().any(outclasses) || !list.is_empty() && budget.hurry() {
+        let confirmed = self.confirmed(count)?;
+        // Two ways to one system take the same work, and differ only in what their coefficients cost.
+        for same in confirmed.chunk_by(|a, b| a.analysis.work == b.analysis.work) {
+            let is_far_harder =
+                same[0].analysis.work > EASY.max(FAR_HARDER * confirmed[0].analysis.work);
+            let is_outclassed =
+                is_far_harder && list.iter().any(|other: &Candidate| other.estimate < CHEAP);
+            if is_outclassed || !list.is_empty() && budget.hurry() {
                 break;
             }
-            budget.progress(|| format!("{}: comparing reformulations", problem.name));
-            if let Some(confirmed) = reformulate::confirm(&derived, count, budget)? {
-                list.extend(self.with_first_template(confirmed, &mut fewest_rows)?);
+            let mut ways = Vec::new();
+            for confirmed in same {
+                ways.extend(self.with_first_template(confirmed, &mut fewest_rows)?);
             }
+            list.extend(ways.into_iter().min_by(|a, b| a.estimate.total_cmp(&b.estimate)));
         }
         if !list.is_empty()
             && problem.manifolds.iter().all(|manifold| manifold.kind != ValueKind::Rotation)
+            && list.iter().all(|other| {
+                problem.unknown_len() <= other.derived.unknown_len() + FAR_MORE_UNKNOWNS
+            })
             && let Some(analysis) = algebra::analyze(problem, algebra::QUICK, budget)?
         {
             let stated =
                 Confirmed { derived: Derived::new(problem), system: problem.clone(), analysis };
             fewest_rows.take_if(|_| problem.manifolds.is_empty());
-            list.extend(self.with_first_template(stated, &mut fewest_rows)?);
+            list.extend(self.with_first_template(&stated, &mut fewest_rows)?);
         }
         list.order_by(|a, b| a.estimate.total_cmp(&b.estimate));
         Ok(list)
@@ -156,11 +192,11 @@ impl Brief<'_> {
     /// `None` if the system has none. `fewest_rows` are those of any template so far, before pruning.
     fn with_first_template(
         &self,
-        Confirmed { derived, system, analysis }: Confirmed,
+        Confirmed { derived, system, analysis }: &Confirmed,
         fewest_rows: &mut Option<usize>,
     ) -> Result<Option<Candidate>> {
-        let (budget, finished) = (self.budget, self.system(&derived));
-        let templates = match search::first_templates(&system, &analysis, fewest_rows, budget) {
+        let (budget, finished) = (self.budget, self.system(derived));
+        let templates = match search::first_templates(system, analysis, fewest_rows, budget) {
             Err(_) if !budget.is_spent() => Vec::new(),
             templates => templates?,
         };
@@ -179,6 +215,11 @@ impl Brief<'_> {
             _ if derived.is_stated() => (Method::SmallTemplate(None), Reason::AccurateTemplate),
             _ => (Method::Template, Reason::SmallRewriting),
         };
-        Ok(estimate.is_finite().then_some(Candidate { derived, method, estimate, reason }))
+        Ok(estimate.is_finite().then_some(Candidate {
+            derived: derived.clone(),
+            method,
+            estimate,
+            reason,
+        }))
     }
 }

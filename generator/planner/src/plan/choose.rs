@@ -8,7 +8,7 @@ use super::ranking::Ranking;
 use crate::action::Finalists;
 use crate::algebra;
 use crate::error::{Error, Result};
-use crate::figures::{Cost, Reason};
+use crate::figures::{Cost, Figures, Reason};
 use crate::graph::Backend;
 use crate::homotopy::Storage;
 use crate::reformulate::Derived;
@@ -118,9 +118,13 @@ impl Chooser<'_> {
             let Some(solver) = finalists.measure_next()? else { break };
             let suffices = solver.figures.is_reliable() && solver.figures.finds_round_instances();
             most_found = most_found.max(solver.figures.accuracy.least_found());
+            let is_futile = self
+                .ranking
+                .best()
+                .is_some_and(|best| misses_alike(&best.plan.record.figures, &solver.figures));
             let plan = action_plan(&system, effort, candidate.reason.clone(), solver);
             self.enter(candidate, &derived, plan);
-            if suffices || most_found < WORTH_ANOTHER || brief.budget.was_hurried() {
+            if suffices || is_futile || most_found < WORTH_ANOTHER || brief.budget.was_hurried() {
                 break;
             }
         }
@@ -132,6 +136,13 @@ impl Chooser<'_> {
         plan.record.reformulation = (!solved.is_stated()).then(|| solved.recipe.clone());
         self.ranking.add(candidate, plan);
     }
+}
+
+/// Whether both are reliable, and the `later` does not halve the misses on round instances. Those are then the problem's fault.
+fn misses_alike(earlier: &Figures, later: &Figures) -> bool {
+    let missed =
+        |figures: &Figures| figures.accuracy.round_numbers.map_or(0.0, |tally| 1.0 - tally.found);
+    earlier.is_reliable() && later.is_reliable() && 2.0 * missed(later) > missed(earlier)
 }
 
 /// Why the best plan is. `has_tracked` tells whether a homotopy was tried.

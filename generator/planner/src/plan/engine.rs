@@ -1,6 +1,7 @@
 //! A finished plan, and running it without compiling.
 
 use minsolve_core::action::RootCount;
+use minsolve_core::fit::Fit;
 use minsolve_core::solver::{Retries, Sink, Source, Stage};
 use minsolve_core::{ComplexRoot, Isa};
 
@@ -23,6 +24,8 @@ pub enum Engine {
 pub struct Plan {
     pub engine: Engine,
     pub record: Record,
+    /// With `spare: fit`, what becomes of the roots of the engine, which solves a square subsystem.
+    pub fit: Option<Fit>,
 }
 
 impl Plan {
@@ -64,11 +67,25 @@ impl Plan {
         source: Source,
         sink: Sink,
     ) -> Retries {
-        match &self.engine {
-            Engine::Action(plan) => return plan.solve(isa, last, count, source, sink),
-            Engine::Homotopy(plan) => plan.run(isa, count, source, sink),
+        let run = |isa, last, count, source: Source, sink: Sink| {
+            match &self.engine {
+                Engine::Action(plan) => return plan.solve(isa, last, count, source, sink),
+                Engine::Homotopy(plan) => plan.run(isa, count, source, sink),
+            }
+            Retries::default()
+        };
+        match &self.fit {
+            Some(fit) => fit.solve(&run, isa, last, count, source, sink),
+            None => run(isa, last, count, source, sink),
         }
-        Retries::default()
+    }
+
+    /// The homotopy, if its paths end at the solutions themselves, so that a caller may steer them.
+    pub fn tracker(&self) -> Option<&homotopy::HomotopyPlan> {
+        match &self.engine {
+            Engine::Homotopy(plan) if self.fit.is_none() => Some(plan),
+            _ => None,
+        }
     }
 
     /// What became of the roots of an instance that has no solution.
@@ -88,9 +105,10 @@ impl Plan {
     }
 
     pub fn solve_complex(&self, input: &[f64]) -> Vec<ComplexRoot> {
-        match &self.engine {
+        let roots = match &self.engine {
             Engine::Action(plan) => plan.solve_complex(input),
             Engine::Homotopy(plan) => plan.stated_roots(input, Isa::best()),
-        }
+        };
+        self.fit.iter().fold(roots, |roots, fit| fit.complex(roots))
     }
 }

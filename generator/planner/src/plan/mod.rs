@@ -5,6 +5,7 @@ pub mod cache;
 mod candidates;
 mod choose;
 mod engine;
+mod fit;
 mod picture;
 mod ranking;
 pub mod record;

@@ -1,10 +1,12 @@
 //! Finds a problem's plan: in the cache, from its record if that still fits, or otherwise by search.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use super::cache::Entry;
 use super::candidates::Brief;
 use super::choose::choose;
+use super::fit::fit;
 use super::record::Record;
 use super::{Engine, Plan, backend};
 use crate::action;
@@ -13,7 +15,7 @@ use crate::error::Result;
 use crate::figures::{ExactCount, HURRIED, Reason};
 use crate::graph::{Backend, Problem};
 use crate::homotopy::{self, Storage};
-use crate::reformulate::{self, Derived};
+use crate::reformulate::{self, Derived, Rewritings};
 use crate::words::counted;
 
 const DEFAULT_EFFORT: u32 = 1;
@@ -69,6 +71,13 @@ pub fn plan_after_counting(
     budget: &Budget,
     report: &mut dyn FnMut(ExactCount) -> Result<()>,
 ) -> Result<Plan> {
+    if let Some(misfit) = &problem.misfit {
+        let (fit, square) = (fit(problem, misfit)?, reformulate::square_subsystem(problem)?);
+        return Ok(Plan {
+            fit: Some(fit),
+            ..plan_after_counting(&square, request, budget, report)?
+        });
+    }
     let entry = request.cache_entry(problem);
     if let Some(plan) =
         entry.as_ref().filter(|_| !request.search).and_then(|e| restore(problem, e, budget))
@@ -102,7 +111,10 @@ fn recorded_or_new(
         let effort = *effort.get_or_insert(record.effort);
         let fits = record.is_for(problem.hash)
             && [Backend::Auto, record.figures.backend].contains(&backend)
-            && (problem.reformulate || record.reformulation.is_none());
+            && record
+                .reformulation
+                .as_ref()
+                .is_none_or(|recipe| problem.reformulate && recipe.is_current());
         if fits && record.action.plan.is_none() {
             return replay(problem, record.with_effort(effort), &storage, budget);
         }
@@ -113,11 +125,15 @@ fn recorded_or_new(
         }
     }
     // A homotopy that is asked for counts the component of its sample, which may be less.
-    let count =
-        if backend == Backend::Homotopy { None } else { reformulate::count(problem, budget)? };
+    let rewritings = Rewritings::new(problem);
+    let count = if backend == Backend::Homotopy {
+        None
+    } else {
+        reformulate::count(problem, &rewritings, budget)?
+    };
     count.map(report).transpose()?;
     let effort = effort.unwrap_or(DEFAULT_EFFORT);
-    choose(&Brief { problem, count, backend, budget }, effort, &storage).map_err(
+    choose(&Brief { problem, rewritings, count, backend, budget }, effort, &storage).map_err(
         |error| match count.filter(|_| budget.is_spent()) {
             Some(count) => error.more_help(format!(
                 "the equations have {}, and --effort 0 takes the first template",
@@ -130,14 +146,22 @@ fn recorded_or_new(
 
 /// The reformulation that `record` names; the stated problem if it names none.
 pub fn derivation(problem: &Problem, record: &Record, budget: &Budget) -> Result<Derived> {
-    Derived::replay(problem, &record.reformulation.clone().unwrap_or_default(), budget)
+    Derived::replay(&*solved(problem)?, &record.reformulation.clone().unwrap_or_default(), budget)
 }
 
 /// The system that the plan of `record` solves.
 pub fn system(problem: &Problem, record: &Record, budget: &Budget) -> Result<Problem> {
     match record.reformulation {
         Some(_) => Ok(derivation(problem, record, budget)?.finish()),
-        None => Ok(problem.clone()),
+        None => Ok(solved(problem)?.into_owned()),
+    }
+}
+
+/// `problem` without the equations that are only fitted.
+fn solved(problem: &Problem) -> Result<Cow<'_, Problem>> {
+    match problem.misfit {
+        Some(_) => reformulate::square_subsystem(problem).map(Cow::Owned),
+        None => Ok(Cow::Borrowed(problem)),
     }
 }
 
@@ -162,5 +186,5 @@ fn restore(problem: &Problem, entry: &Entry, budget: &Budget) -> Option<Plan> {
         }
         None => Engine::Homotopy(Box::new(homotopy::restore(&system, &entry.folder, budget).ok()?)),
     };
-    Some(Plan { engine, record })
+    Some(Plan { engine, record, fit: None })
 }

@@ -71,18 +71,18 @@ impl Derived {
         let names =
             self.chart_each(ValueKind::Rotation, |this, Manifold { name, coordinates, .. }| {
                 let (turn, graph) = (this.frame(), this.graph());
-                let frame = rotation(graph, [Node::ONE, turn[0], turn[1], turn[2]]);
+                let frame = graph.rotation([Node::ONE, turn[0], turn[1], turn[2]]);
                 let in_frame = graph.times(&transposed(&frame), coordinates);
                 let definitions = cayley_vector(graph, &in_frame);
                 let c = this.fresh_vector(&format!("{name}_cayley"), &definitions);
                 let graph = this.graph();
                 let turned = values(coordinates, &graph.times(&frame, coordinates));
-                let local = values(coordinates, &rotation(graph, [Node::ONE, c[0], c[1], c[2]]));
+                let local = values(coordinates, &graph.rotation([Node::ONE, c[0], c[1], c[2]]));
                 let (overlap, across) = (graph.dot(&turn, &c), graph.cross(&turn, &c));
                 let [x, y, z] =
                     [0, 1, 2].map(|axis| graph.sum([turn[axis], c[axis], across[axis]]));
                 let w = graph.sub(Node::ONE, overlap);
-                let value = values(coordinates, &rotation(graph, [w, x, y, z]));
+                let value = values(coordinates, &graph.rotation([w, x, y, z]));
                 this.enter_chart(&turned, &local, probe)?;
                 this.eliminate(&value);
                 Ok(())
@@ -92,20 +92,23 @@ impl Derived {
         }))
     }
 
+    /// The tangent of half the frame's angle, and a new unknown: that of half of `own`, measured from there.
+    pub(super) fn half_angle(&mut self, name: &str, own: Turn) -> (Node, Node) {
+        let (tangent, graph) = (self.frame()[0], self.graph());
+        let frame = graph.turn_of_half_tangent(tangent);
+        let back = Turn { sin: graph.neg(frame.sin), ..frame };
+        let in_frame = graph.compose(own, back);
+        let divisor = graph.add(Node::ONE, in_frame.cos);
+        let definition = graph.div(in_frame.sin, divisor);
+        (tangent, self.fresh(format!("tan_{name}"), definition))
+    }
+
     pub(super) fn chart_angles(&mut self, probe: &Probe) -> Result<Note> {
         let names =
             self.chart_each(ValueKind::Angle, |this, Manifold { name, coordinates, .. }| {
-                let (tangent, graph) = (this.frame()[0], this.graph());
-                let (frame, own) = (
-                    graph.turn_of_half_tangent(tangent),
-                    Turn { cos: coordinates[0], sin: coordinates[1] },
-                );
-                let back = Turn { sin: graph.neg(frame.sin), ..frame };
-                let in_frame = graph.compose(own, back);
-                let divisor = graph.add(Node::ONE, in_frame.cos);
-                let definition = graph.div(in_frame.sin, divisor);
-                let half = this.fresh(format!("tan_{name}"), definition);
-                let graph = this.graph();
+                let own = Turn { cos: coordinates[0], sin: coordinates[1] };
+                let ((tangent, half), graph) = (this.half_angle(name, own), this.graph());
+                let frame = graph.turn_of_half_tangent(tangent);
                 let local = graph.turn_of_half_tangent(half);
                 let [turned, local, value] =
                     [graph.compose(frame, own), local, graph.compose(frame, local)]
@@ -160,13 +163,6 @@ impl Derived {
         self.eliminate(&value);
         Some(note)
     }
-}
-
-/// The rotation of a quaternion of any length.
-pub fn rotation(graph: &mut Graph, quaternion: [Node; 4]) -> Vec<Node> {
-    let (scaled, square) = (graph.quaternion(quaternion), graph.dot(&quaternion, &quaternion));
-    let inverse = graph.recip(square);
-    graph.scaled(&scaled, inverse)
 }
 
 fn cayley_vector(graph: &mut Graph, r: &[Node]) -> Vec<Node> {

@@ -1,111 +1,18 @@
 //! A problem on its way through a reformulation.
 
-use std::fmt;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
+use super::step::{Recipe, Step};
 use crate::graph::{
-    Condition, Field, Graph, Manifold, Node, Op, Problem, Rational, Sample, Stated, ValueKind,
-    flatten,
+    Condition, Field, Graph, Manifold, Node, Op, Problem, Rational, Sample, Stated, flatten,
 };
 
 /// An entry of `nonzero` vanishes if it is below one part in this many of the size of its terms.
 const VANISHING: i128 = 1_000_000_000;
-
-/// One rewriting. Records hold these, so what a step does must never change.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Step {
-    /// Measures an unknown from an input that it is compared with.
-    Centre,
-    /// Takes a product in which alone an unknown occurs as the unknown.
-    Absorb,
-    /// Subtracts quadrics that have the same quadratic terms.
-    Cancel,
-    /// Fixes the scale of a projective array without the entries that occur only linearly, which frees those.
-    Split,
-    /// Solves for linear unknowns whose coefficient is a number.
-    Substitute,
-    /// Eliminates linear unknowns whose coefficients are made of inputs.
-    Project,
-    /// Splits a direction into a projective vector and a sign.
-    Unsign,
-    /// Takes coordinates in the solutions of the linear equations.
-    Subspace,
-    /// Eliminates a rotation by the distances that it keeps.
-    Distances,
-    /// Replaces a rotation and a direction by their essential matrix.
-    Essential,
-    /// Takes Cayley vectors for rotations.
-    Rotations,
-    /// Moves a factor of two rows of a rotation off the other unknowns.
-    Gather,
-    /// Takes a tilt for that rotation, and joins its roll with the factor.
-    Polar,
-    /// Takes tangents of half angles.
-    Angles,
-    /// Solves the hyperplane of each projective array for its last entry.
-    Hyperplanes,
-    /// Eliminates these unknowns, in which the equations are linear, by minors.
-    Minors(Vec<usize>),
-    /// Divides the equations by factors that do not vanish.
-    Factor,
-    /// Leaves only these of the polynomials that must not vanish to the back end.
-    Release(Vec<usize>),
-    /// Writes down a projective map that is given on a projective frame.
-    Collineation,
-    /// Takes the sums and differences of these pairs of unknowns, whose exchange is a symmetry.
-    Exchange(Vec<[usize; 2]>),
-    /// Measures the unknowns in a unit that each instance sets.
-    Scale,
-}
-
-impl Step {
-    /// Whether some inputs give its system a root that the one before it lacks. A step that only inverts a matrix of inputs does
-    /// not: where that loses rank, the back-substitution is not finite.
-    fn may_add_roots(&self) -> bool {
-        match self {
-            Step::Distances | Step::Essential | Step::Gather | Step::Polar | Step::Minors(_) => {
-                true
-            }
-            Step::Centre
-            | Step::Absorb
-            | Step::Cancel
-            | Step::Split
-            | Step::Substitute
-            | Step::Project
-            | Step::Subspace
-            | Step::Unsign
-            | Step::Rotations
-            | Step::Angles
-            | Step::Hyperplanes
-            | Step::Factor
-            | Step::Release(_)
-            | Step::Collineation
-            | Step::Exchange(_)
-            | Step::Scale => false,
-        }
-    }
-}
-
-/// The steps of a reformulation, as a record keeps them.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Recipe {
-    pub(super) steps: Vec<Step>,
-}
-
-impl fmt::Display for Recipe {
-    /// The names of its steps.
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = |step: &Step| {
-            format!("{step:?}").to_lowercase().replace([' ', '[', ']'], "").replace("()", "")
-        };
-        f.write_str(&self.steps.iter().map(name).collect::<Vec<_>>().join(", "))
-    }
-}
+/// A back-substitution that misses an identity by one part in this many has lost too many digits.
+const ROUNDING: i128 = 1_000_000_000;
 
 /// What a step says of itself, or `None` if it does not apply.
 pub(super) type Note = Option<String>;
@@ -145,6 +52,8 @@ impl Derived {
             problem: Arc::new(stated.clone()),
             equations,
             values: unknowns,
+            radicands: Vec::new(),
+            checks: Vec::new(),
             follows: true,
         };
         Self {
@@ -164,13 +73,6 @@ impl Derived {
 
     pub fn unknown_len(&self) -> usize {
         self.problem.unknown_len()
-    }
-
-    /// The equations and the degrees of freedom of the unknowns, as the spec's author counts them.
-    pub fn stated_size(&self) -> (usize, usize) {
-        let bound = |manifold: &Manifold| if manifold.kind == ValueKind::Rotation { 6 } else { 1 };
-        let bound: usize = self.problem.manifolds.iter().map(bound).sum();
-        (self.problem.equations.len(), self.unknown_len() - bound)
     }
 
     /// The polynomial system, whose roots lack their signs.
@@ -288,22 +190,49 @@ impl Derived {
     fn substitute_results(&mut self, values: &Values) {
         let Problem { graph, returns, keep, .. } = &mut self.problem;
         graph.substitute_results(returns, keep, values);
-        self.stated.values = graph.substitute(&self.stated.values, values);
+        let Stated { values: unknowns, radicands, checks, .. } = &mut self.stated;
+        for list in [unknowns, radicands, checks] {
+            *list = graph.substitute(list, values);
+        }
     }
 
     /// Checks `entry` at each real root, in place of removing its zeros from the equations.
     pub(super) fn keep_nonzero(&mut self, entry: Node) {
         let graph = self.graph();
-        let (sum, mut size) = (graph.combination(entry, |_| false), Node::ZERO);
-        for (term, weight) in sum.terms.into_iter().chain([(Node::ONE, sum.constant)]) {
-            let weight = graph.constant(weight);
-            let term = graph.mul(term, weight);
-            let term = graph.abs(term);
-            size = graph.add(size, term);
-        }
+        let size = size_of_terms(graph, entry);
         let (value, tolerance) = (graph.abs(entry), graph.constant(Rational::new(-1, VANISHING)));
         let value = graph.dot(&[value, size], &[Node::ONE, tolerance]);
         self.problem.keep.push(Condition { value, strict: true });
+    }
+
+    /// Has each real root retried unless the `residuals`, whose terms are of about size 1, vanish there.
+    pub(super) fn check_vanishing(&mut self, residuals: &[Node]) {
+        let graph = self.graph();
+        let (square, bound) = (graph.dot(residuals, residuals), Rational::new(1, ROUNDING));
+        let bound = graph.constant(bound * bound);
+        let check = graph.sub(bound, square);
+        self.stated.checks.push(check);
+    }
+
+    /// The unknowns of no kind.
+    pub(super) fn free_unknowns(&self) -> Vec<usize> {
+        (0..self.unknown_len()).filter(|&index| self.manifold_of(index).is_none()).collect()
+    }
+
+    /// Those, array by array.
+    pub(super) fn free_arrays(&self) -> Vec<Vec<usize>> {
+        let stem = |index: usize| self.problem.unknowns[index].name.split('[').next();
+        self.free_unknowns().chunk_by(|&a, &b| stem(a) == stem(b)).map(<[_]>::to_vec).collect()
+    }
+
+    pub(super) fn nodes_of(&self, unknowns: &[usize]) -> Vec<Node> {
+        unknowns.iter().map(|&index| self.problem.unknowns[index].nodes[0]).collect()
+    }
+
+    /// Whether a record's list names some unknowns, in order.
+    pub(super) fn is_group(&self, unknowns: &[usize]) -> bool {
+        unknowns.is_sorted_by(|a, b| a < b)
+            && unknowns.last().is_some_and(|&last| last < self.unknown_len())
     }
 
     /// Removes unknowns that the equations no longer have, given their values in the others.
@@ -331,7 +260,9 @@ impl Derived {
         let graph = self.graph();
         let (most, value) = (2 * graph.degree(entry)? + 2, graph.substitute(&[entry], values));
         let numerator = graph.clear_denominators(&value).ok()?.numerators[0];
-        (graph.degree(numerator)? <= most).then_some(numerator)
+        let is_sign = |node| matches!(graph.op(node), Op::Slot(_));
+        let has_sign = graph.reachable(&[numerator], |_| false).into_iter().any(is_sign);
+        (graph.degree(numerator)? <= most && !has_sign).then_some(numerator)
     }
 
     fn renumber(&mut self, kept: &[bool]) {
@@ -354,6 +285,18 @@ impl Derived {
         }
         self.substitute_results(&moved);
     }
+}
+
+/// The sum of the sizes of the terms of `sum`.
+pub(super) fn size_of_terms(graph: &mut Graph, sum: Node) -> Node {
+    let (sum, mut size) = (graph.combination(sum, |_| false), Node::ZERO);
+    for (term, weight) in sum.terms.into_iter().chain([(Node::ONE, sum.constant)]) {
+        let weight = graph.constant(weight);
+        let term = graph.mul(term, weight);
+        let term = graph.abs(term);
+        size = graph.add(size, term);
+    }
+    size
 }
 
 fn scalar((name, &node): (String, &Node)) -> Field {

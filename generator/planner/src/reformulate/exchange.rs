@@ -30,9 +30,7 @@ impl Derived {
             powers
         };
         let powers: Vec<Vec<u16>> = (0..self.unknown_len()).map(powers).collect();
-        let free: Vec<usize> =
-            (0..self.unknown_len()).filter(|&index| self.manifold_of(index).is_none()).collect();
-        let mut open = vec![(free, Vec::new())];
+        let mut open = vec![(self.free_unknowns(), Vec::new())];
         for _ in 0..MOST_PAIRINGS {
             probe.budget.check_time("looking for a symmetry")?;
             let Some((mut left, pairs)) = open.pop() else { break };

@@ -7,7 +7,7 @@ use minsolve_core::sorting::Sort;
 
 use super::derived::{Derived, Note, Values, values};
 use super::orthogonal::{Orthogonal, cofactors, column};
-use super::probe::{Probe, degree, has_any, row};
+use super::probe::{Probe, degree, degree_in, has_any, row};
 use crate::error::Result;
 use crate::graph::{Expansion, Manifold, Node, ValueKind};
 
@@ -86,17 +86,42 @@ impl Derived {
 
     pub(super) fn project(&mut self, probe: &Probe) -> Result<Note> {
         let equations = probe.equations(&mut self.problem)?;
-        let mut linear = self.linear_unknowns(&equations);
+        let linear = self.linear_unknowns(&equations);
         if linear.is_empty()
             || linear.len() + 1 == self.problem.unknown_len() && is_linear(&equations)
         {
             return Ok(None);
         }
+        self.project_out(linear, &equations, probe)
+    }
+
+    /// Where other equations have the same unknowns in products, the solution is put into those.
+    pub(super) fn solve(&mut self, probe: &Probe) -> Result<Note> {
+        let (equations, mut linear) = (probe.equations(&mut self.problem)?, self.free_unknowns());
+        let (own, others): (Vec<&Expansion>, Vec<&Expansion>) =
+            equations.iter().partition(|terms| has_only_whole_terms(terms, &linear));
+        linear.retain(|&index| own.iter().any(|terms| has_any(terms, &[index])));
+        if linear.len() == self.unknown_len() || !others.iter().any(|terms| has_any(terms, &linear))
+        {
+            return Ok(None);
+        }
+        self.project_out(linear, &equations, probe)
+    }
+
+    /// Eliminates the `linear` unknowns by those `equations` in which they are whole terms.
+    fn project_out(
+        &mut self,
+        mut linear: Vec<usize>,
+        equations: &[Expansion],
+        probe: &Probe,
+    ) -> Result<Note> {
         let note = format!("eliminated {} by a nullspace", self.names(&linear));
         linear.order_by_key(|&index| {
             equations.iter().filter(|terms| has_any(terms, &[index])).count()
         });
-        let (involved, terms) = self.take_equations(&equations, |terms| has_any(terms, &linear));
+        let (involved, terms) = self.take_equations(equations, |terms| {
+            has_any(terms, &linear) && has_only_whole_terms(terms, &linear)
+        });
         let graph = &mut self.problem.graph;
         let rows: Vec<Vec<Node>> = terms.iter().map(|terms| row(graph, terms, &linear)).collect();
         let count = linear.len();
@@ -120,6 +145,7 @@ impl Derived {
         let unknowns: Vec<Node> = linear.iter().map(|&index| graph.unknown(index)).collect();
         let written = graph.substitute(&involved, &values(&unknowns, &vec![Node::ZERO; count]));
         let solution = basis.least_squares(graph, &written);
+        self.substitute_equations(&values(&unknowns, &solution));
         self.eliminate(&values(&unknowns, &solution));
         probe.tidy(&mut self.problem)?;
         Ok(Some(note))
@@ -142,6 +168,10 @@ impl Derived {
 fn is_whole_term(equations: &[Expansion], index: usize) -> bool {
     let mut terms = equations.iter().flat_map(Expansion::keys).filter(|e| e[index] > 0).peekable();
     terms.peek().is_some() && terms.all(|exponents| degree(exponents) == 1)
+}
+
+fn has_only_whole_terms(terms: &Expansion, unknowns: &[usize]) -> bool {
+    terms.keys().all(|exponents| degree_in(exponents, unknowns) == 0 || degree(exponents) == 1)
 }
 
 fn is_linear(equations: &[Expansion]) -> bool {

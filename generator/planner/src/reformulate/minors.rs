@@ -7,9 +7,9 @@ use minsolve_core::sorting::Sort;
 
 use super::derived::{Derived, Note, values};
 use super::orthogonal::{Orthogonal, cofactors, column};
-use super::probe::{Probe, degree_in, has_any};
+use super::probe::{Probe, has_any, is_linear_in};
 use crate::error::Result;
-use crate::graph::{Expansion, Node, ValueKind, subsets};
+use crate::graph::{Node, ValueKind, subsets};
 
 /// With more minors, or larger ones, their coefficients cost more than the elimination saves.
 const MOST_MINORS: usize = 40;
@@ -22,8 +22,7 @@ impl Derived {
         let mut groups: Vec<Vec<usize>> =
             self.manifolds(ValueKind::Projective).iter().map(|m| self.indices(m)).collect();
         groups.retain(|group| is_linear_in(&equations, group));
-        let free =
-            (0..self.problem.unknown_len()).filter(|&index| self.manifold_of(index).is_none());
+        let free = self.free_unknowns().into_iter();
         for first in free.clone().filter(|&index| is_linear_in(&equations, &[index])) {
             if groups.iter().any(|group| group.contains(&first)) {
                 continue;
@@ -43,9 +42,7 @@ impl Derived {
 
     pub(super) fn minors(&mut self, group: &[usize], probe: &Probe) -> Result<Note> {
         let equations = probe.equations(&mut self.problem)?;
-        let valid = group.is_sorted_by(|a, b| a < b)
-            && group.last().is_some_and(|&last| last < self.problem.unknown_len());
-        if !valid || !is_linear_in(&equations, group) {
+        if !self.is_group(group) || !is_linear_in(&equations, group) {
             return Ok(None);
         }
         let projective = self.manifold_of(group[0]).is_some();
@@ -83,8 +80,4 @@ impl Derived {
         self.eliminate(&values(&unknowns, &solution));
         Ok(Some(note))
     }
-}
-
-fn is_linear_in(equations: &[Expansion], unknowns: &[usize]) -> bool {
-    equations.iter().flat_map(Expansion::keys).all(|exponents| degree_in(exponents, unknowns) <= 1)
 }

@@ -4,31 +4,47 @@
 //! So a [`Derived`] problem has the inputs and the solutions of the stated one, and any back end can take it.
 //! Some steps may add roots; [`candidates`] are confirmed by their count before they compete.
 
+mod blocks;
 mod candidates;
+mod chain;
 mod charts;
+mod closed_form;
 mod collineation;
 mod counting;
 mod derived;
-mod essential;
 mod exchange;
 mod hints;
+mod identities;
 mod linear;
+mod local;
 mod minors;
 mod orthogonal;
+mod perpendicular;
 mod polar;
 mod probe;
+mod products;
+mod reciprocal;
+mod recovery;
 mod rigid;
 mod scale;
+mod screws;
+mod shift;
 mod show;
 mod simplify;
+mod square;
+mod step;
 mod subspace;
+mod variety;
+mod wrist;
 
-pub use candidates::{candidates, for_tracking};
-pub use counting::{Confirmed, confirm, count};
-pub use derived::{Derived, Recipe, Step};
+pub use candidates::{Rewritings, exchanged, for_tracking};
+pub use counting::{Confirmed, FAR_HARDER, confirm, count};
+pub use derived::Derived;
 pub use hints::hints;
 pub use scale::scaled;
 pub use show::show;
+pub use square::square_subsystem;
+pub use step::{Recipe, Step};
 
 use crate::budget::Budget;
 use crate::error::{Error, Result};
@@ -62,7 +78,18 @@ impl Derived {
             Step::Unsign => next.unsign(),
             Step::Subspace => next.subspace(&probe)?,
             Step::Distances => next.distances(&probe)?,
-            Step::Essential => next.essential(&probe)?,
+            Step::Reciprocal => next.reciprocal(&probe)?,
+            Step::Shift => next.shift(&probe)?,
+            Step::Local => next.local(&probe)?,
+            Step::Solve => next.solve(&probe)?,
+            Step::Identities => next.identities(&probe)?,
+            Step::Ray(unknowns) => next.ray(unknowns, &probe)?,
+            Step::Tail(unknowns) => next.tail(unknowns, &probe)?,
+            Step::Products => next.products(&probe)?,
+            Step::Perpendicular => next.perpendicular(&probe)?,
+            Step::Wrist => next.wrist(&probe)?,
+            Step::Chain => next.chain(&probe)?,
+            Step::Essential => None,
             Step::Rotations => next.chart_rotations(&probe)?,
             Step::Gather => next.gather(&probe)?,
             Step::Polar => next.polar(&probe)?,

@@ -8,7 +8,6 @@ use std::cmp::Reverse;
 
 use minsolve_core::sorting::Sort;
 
-use super::charts::rotation;
 use super::derived::{Derived, Note, Values, values};
 use super::probe::Probe;
 use crate::error::Result;
@@ -112,7 +111,7 @@ impl Derived {
         );
         let (factor, turn) = (self.unknowns()[factor], self.frame());
         let graph = self.graph();
-        let frame = rotation(graph, [Node::ONE, turn[0], turn[1], turn[2]]);
+        let frame = graph.rotation([Node::ONE, turn[0], turn[1], turn[2]]);
         let local = graph.times(&entries, &transposed(&frame));
         let divisor = graph.add(Node::ONE, local[8]);
         let (inverse, left) = (graph.recip(divisor), graph.neg(local[6]));
@@ -125,7 +124,7 @@ impl Derived {
         );
 
         let (sign, graph) = (self.fresh_sign(), self.graph());
-        let tilted = rotation(graph, [Node::ONE, tilt[0], tilt[1], Node::ZERO]);
+        let tilted = graph.rotation([Node::ONE, tilt[0], tilt[1], Node::ZERO]);
         let mut turned: Values = values(&entries, &graph.times(&entries, &frame));
         turned.insert(factor, Node::ONE);
         let scaled = values(&entries, &rolled(graph, &roll, &tilted));

@@ -5,7 +5,7 @@
 
 use minsolve_core::random::Rng;
 
-use crate::algebra::{Instance, Matrix, PrimeField, Span};
+use crate::algebra::{Instance, Matrix, PrimeField, STRIDE, Span};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::{Draw, Expansion, Graph, Node, Op, Problem, Sample};
@@ -15,6 +15,8 @@ const TASK: &str = "reformulating the equations";
 const SPARE_UNKNOWNS: usize = 128;
 /// Polynomials of a higher degree are left as they are written, which rounds less.
 const COLLECTED_DEGREE: u32 = 4;
+/// Independent inputs are drawn at most this many times for one question.
+const MOST_INSTANCES: u64 = 64;
 
 pub struct Probe<'a> {
     pub budget: &'a Budget,
@@ -38,10 +40,7 @@ impl<'a> Probe<'a> {
         let mut untied = problem.clone();
         untied.sample.unknowns.fill(None);
         let sampled = Instance::random(&untied, 0)?;
-        let inputs = (0..problem.input_len()).map(|index| untied.graph.draw(index)).collect();
-        let draws = vec![Draw::Normal; problem.input_len()];
-        untied.sample = Sample { draws, inputs, ..untied.sample };
-        let free = Instance::random(&untied, 0)?;
+        let free = Instance::random(&with_free_inputs(untied), 0)?;
         Ok(Self { budget, sampled, free, unknowns: problem.unknown_len() + SPARE_UNKNOWNS })
     }
 
@@ -66,6 +65,30 @@ impl<'a> Probe<'a> {
     /// The field of [`Probe::values`].
     pub fn field(&self) -> PrimeField {
         self.free.field
+    }
+
+    /// The values of `nodes` for ever more independent inputs, in the field of [`Probe::values`]. They have no unknowns.
+    pub fn on_many_inputs(
+        &self,
+        problem: &Problem,
+        nodes: &[Node],
+    ) -> impl Iterator<Item = Result<Vec<u32>>> {
+        let (problem, field) = (with_free_inputs(problem.clone()), self.field());
+        let values = move |index: u64| match Instance::random(&problem, index * STRIDE) {
+            Ok(instance) if instance.field != field => None,
+            instance => Some(instance.and_then(|i| i.evaluate(&problem.graph, nodes, &[]))),
+        };
+        (0..MOST_INSTANCES).filter_map(values)
+    }
+
+    /// The field of [`Probe::on_sample`].
+    pub fn sample_field(&self) -> PrimeField {
+        self.sampled.field
+    }
+
+    /// The values of `nodes` on the sample, at these values of the unknowns.
+    pub fn on_sample(&self, graph: &Graph, nodes: &[Node], point: &[u32]) -> Result<Vec<u32>> {
+        self.sampled.evaluate(graph, nodes, point)
     }
 
     pub fn vanish(&self, graph: &Graph, nodes: &[Node]) -> Result<bool> {
@@ -100,10 +123,15 @@ impl<'a> Probe<'a> {
     pub fn terms(&self, problem: &mut Problem, polynomials: &[Node]) -> Result<Vec<Expansion>> {
         let count = problem.unknown_len();
         let mut expansions = problem.graph.expand(polynomials, count, self.budget)?;
-        let all: Vec<Node> = expansions.iter().flat_map(|terms| terms.values().copied()).collect();
-        let mut values = self.values(&problem.graph, &all)?.into_iter();
-        expansions.iter_mut().for_each(|terms| terms.retain(|_, _| values.next() != Some(0)));
+        self.drop_vanishing(&problem.graph, &mut expansions)?;
         Ok(expansions)
+    }
+
+    pub fn drop_vanishing(&self, graph: &Graph, expansions: &mut [Expansion]) -> Result<()> {
+        let all: Vec<Node> = expansions.iter().flat_map(|terms| terms.values().copied()).collect();
+        let mut values = self.values(graph, &all)?.into_iter();
+        expansions.iter_mut().for_each(|terms| terms.retain(|_, _| values.next() != Some(0)));
+        Ok(())
     }
 
     /// The terms of each equation.
@@ -127,6 +155,15 @@ impl<'a> Probe<'a> {
         problem.equations = tidied;
         Ok(())
     }
+}
+
+/// `problem` with a sample of independent inputs and no truth.
+fn with_free_inputs(mut problem: Problem) -> Problem {
+    let inputs = (0..problem.input_len()).map(|index| problem.graph.draw(index)).collect();
+    let draws = vec![Draw::Normal; problem.input_len()];
+    problem.sample.unknowns.fill(None);
+    problem.sample = Sample { draws, inputs, ..problem.sample };
+    problem
 }
 
 /// How a polynomial is written.
@@ -167,6 +204,11 @@ pub fn degree(exponents: &[u16]) -> usize {
 /// The degree of a term in some of the unknowns.
 pub fn degree_in(exponents: &[u16], unknowns: &[usize]) -> usize {
     unknowns.iter().map(|&index| usize::from(exponents[index])).sum()
+}
+
+/// Whether no term has a product of these unknowns.
+pub fn is_linear_in(equations: &[Expansion], unknowns: &[usize]) -> bool {
+    equations.iter().flat_map(Expansion::keys).all(|exponents| degree_in(exponents, unknowns) <= 1)
 }
 
 /// Whether a polynomial has any of these unknowns.

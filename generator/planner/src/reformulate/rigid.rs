@@ -43,10 +43,23 @@ impl Derived {
         let graph = &mut self.problem.graph;
         let rows: Vec<Vec<Node>> =
             involved.iter().map(|terms| row(graph, terms, &indices)).collect();
-        let Some([a, b]) = pairs(graph, &rows, probe)? else { return Ok(false) };
-        if !(2..=MOST_VECTORS).contains(&a.len()) || probe.rank(graph, &a[..2])? < 2 {
+        let Some(pairs) = pairs(graph, &rows, probe)? else { return Ok(false) };
+        let a: Vec<Vec<Node>> = pairs.iter().map(|pair| pair.from.clone()).collect();
+        let missing = pairs.iter().flat_map(|pair| pair.to).filter(Option::is_none).count();
+        if missing > 1 || !(2..=MOST_VECTORS).contains(&a.len()) || probe.rank(graph, &a[..2])? < 2
+        {
             return Ok(false);
         }
+        // One entry that no equation gives becomes an unknown.
+        let mut image = |pair: &Pair, axis: usize| {
+            pair.to[axis].unwrap_or_else(|| {
+                let definition = self.graph().dot(&entries[3 * axis..][..3], &pair.from);
+                self.fresh("turned_entry".into(), definition)
+            })
+        };
+        let b: Vec<Vec<Node>> =
+            pairs.iter().map(|pair| (0..3).map(|axis| image(pair, axis)).collect()).collect();
+        let graph = &mut self.problem.graph;
         let (before, after) = (invariants(graph, &a), invariants(graph, &b));
         self.problem.equations.extend(graph.difference(&before, &after));
         let (from, to) = (frame(graph, &a[0], &a[1]), frame(graph, &b[0], &b[1]));
@@ -56,12 +69,8 @@ impl Derived {
     }
 }
 
-/// The vectors and their images, if each of `rows` is one entry of some `R a = b` and none is missing.
-fn pairs(
-    graph: &mut Graph,
-    rows: &[Vec<Node>],
-    probe: &Probe,
-) -> Result<Option<[Vec<Vec<Node>>; 2]>> {
+/// The vectors and their images, if each of `rows` is one entry of some `R a = b`.
+fn pairs(graph: &mut Graph, rows: &[Vec<Node>], probe: &Probe) -> Result<Option<Vec<Pair>>> {
     let mut pairs: Vec<Pair> = Vec::new();
     for row in rows {
         let mut used = row[..9].chunks(3).enumerate().filter(|(_, part)| *part != [Node::ZERO; 3]);
@@ -74,9 +83,7 @@ fn pairs(
         });
         pairs[index].to[axis] = Some(graph.neg(row[9]));
     }
-    let images: Option<Vec<Vec<Node>>> =
-        pairs.iter().map(|pair| pair.to.into_iter().collect()).collect();
-    Ok(images.map(|images| [pairs.into_iter().map(|pair| pair.from).collect(), images]))
+    Ok(Some(pairs))
 }
 
 /// Squared lengths and distances, and the volumes that the first two vectors span with each other one.
@@ -95,7 +102,7 @@ fn invariants(graph: &mut Graph, vectors: &[Vec<Node>]) -> Vec<Node> {
 }
 
 /// Orthonormal rows, to rounding even if the two vectors are nearly parallel.
-fn frame(graph: &mut Graph, first: &[Node], second: &[Node]) -> Vec<Node> {
+pub fn frame(graph: &mut Graph, first: &[Node], second: &[Node]) -> Vec<Node> {
     let (along, normal) = (graph.normalized(first), graph.cross(first, second));
     let across = graph.cross(&normal, &along);
     let across = graph.normalized(&across);

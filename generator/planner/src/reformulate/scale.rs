@@ -11,8 +11,9 @@ use minsolve_core::random::Rng;
 use minsolve_core::sorting::Sort;
 use rustc_hash::FxHashMap;
 
-use super::derived::{Derived, Note, Step, Values};
+use super::derived::{Derived, Note, Values};
 use super::probe::Probe;
+use super::step::Step;
 use crate::algebra::{Matrix, PrimeField, Span};
 use crate::budget::Budget;
 use crate::error::Result;

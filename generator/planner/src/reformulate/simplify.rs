@@ -102,8 +102,7 @@ impl Derived {
     }
 
     fn hidden_product(&self, equations: &[Expansion]) -> Option<(usize, usize)> {
-        let free =
-            (0..self.problem.unknown_len()).filter(|&index| self.manifold_of(index).is_none());
+        let free = self.free_unknowns().into_iter();
         free.clone().find_map(|index| {
             let terms: Vec<_> =
                 equations.iter().flat_map(Expansion::keys).filter(|e| e[index] > 0).collect();

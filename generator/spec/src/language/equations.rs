@@ -10,30 +10,31 @@ use crate::spec::{Formula, Spec};
 const MAX_EQUATIONS: usize = 4096;
 
 impl<'a> Evaluator<'a> {
-    /// The equations with the constraints of the kinds, and what must not vanish with the divisors.
+    /// The equations with the constraints of the kinds, what must not vanish with the divisors, and the equations as they
+    /// are written.
     pub(super) fn system(
         &mut self,
         spec: &'a Spec,
         manifolds: &[Manifold],
-    ) -> Result<(Vec<Node>, Vec<Node>)> {
-        let stated = self.polynomials(&spec.equations, Relation::Equal, manifolds)?;
-        let listed = self.polynomials(&spec.nonzero, Relation::NotEqual, manifolds)?;
+    ) -> Result<[Vec<Node>; 3]> {
+        let (stated, written) = self.polynomials(&spec.equations, Relation::Equal, manifolds)?;
+        let (listed, _) = self.polynomials(&spec.nonzero, Relation::NotEqual, manifolds)?;
         let (mut equations, mut nonzero) = (stated.numerators, listed.numerators);
         equations.extend(manifolds.iter().flat_map(|m| m.constraints(&mut self.builder.graph)));
         for divisor in stated.divisors.into_iter().chain(listed.divisors) {
             nonzero.extend((!nonzero.contains(&divisor)).then_some(divisor));
         }
-        Ok((equations, nonzero))
+        Ok([equations, nonzero, written])
     }
 
-    /// The entries of `formulas`, each of which may compare two sides by `allowed`.
+    /// The entries of `formulas`, each of which may compare two sides by `allowed`: without denominators, and as written.
     fn polynomials(
         &mut self,
         formulas: &'a [Formula],
         allowed: Relation,
         manifolds: &[Manifold],
-    ) -> Result<Cleared> {
-        let mut all = Cleared::default();
+    ) -> Result<(Cleared, Vec<Node>)> {
+        let (mut all, mut written) = (Cleared::default(), Vec::new());
         for formula in formulas {
             let expr = &formula.item.expr;
             self.each(&formula.item.clauses, &mut Frame::of(formula), &mut |this, frame| {
@@ -53,6 +54,7 @@ impl<'a> Evaluator<'a> {
                 }
                 all.numerators.extend(numerators);
                 all.divisors.extend(divisors);
+                written.extend(value.nodes);
                 if all.numerators.len().max(all.divisors.len()) > MAX_EQUATIONS {
                     let message = format!("past the limit of {MAX_EQUATIONS} equations");
                     return this.refuse(&formula.source, message, "leave out the redundant ones");
@@ -60,7 +62,7 @@ impl<'a> Evaluator<'a> {
                 Ok(())
             })?;
         }
-        Ok(all)
+        Ok((all, written))
     }
 
     fn clear(&mut self, nodes: &[Node], formula: &Formula) -> Result<Cleared> {

@@ -8,7 +8,9 @@ use super::kinds::Unknowns;
 use super::sample::Fields;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::graph::{Condition, Field, Node, Op, Problem, Sample, SceneFamily, flatten, ranges};
+use crate::graph::{
+    Condition, Field, Misfit, Node, Op, Problem, Sample, SceneFamily, flatten, ranges,
+};
 use crate::spec::{
     Declaration, Definition, Description, Formula, MAX_ENTRIES, NamedSize, Spec, Word, suggest,
 };
@@ -16,9 +18,12 @@ use crate::spec::{
 /// A `quotient` that multiplies back to within this share of the dividend was exact; rounding leaves
 /// about 1e-13, and a true remainder about 1.
 const EXACT_DIVISION: f64 = 1e-6;
+/// The value that `spare: fit` adds.
+const MISFIT: &str = "misfit";
 
 /// Evaluates `spec`.
 pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
+    let misfit_name = spec.fit.clone().map(|word| word.renamed(MISFIT));
     let mut scope = Evaluator::new(&spec.document, budget);
     for import in &spec.imports {
         scope.define_all(&import.definitions)?;
@@ -30,16 +35,19 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
     let mut inputs = scope.declare_inputs(&spec.inputs)?;
     let unknowns = scope.declare_unknowns(&spec.unknowns)?;
     scope.define_all(&spec.lets)?;
-    let (equations, nonzero) = scope.system(spec, &unknowns.manifolds)?;
+    let [equations, nonzero, residuals] = scope.system(spec, &unknowns.manifolds)?;
     let symmetries = spec.symmetries.iter().map(|map| scope.symmetry(map, &unknowns));
     let symmetries = symmetries.collect::<Result<_>>()?;
     let before_outputs = scope.globals.clone();
-    let results = [unknowns.values.clone(), scope.define_all(&spec.outputs)?].concat();
+    let misfit = misfit_name.as_ref().map(|name| scope.misfit(name, &residuals)).transpose()?;
+    let mut results = [unknowns.values.clone(), scope.define_all(&spec.outputs)?].concat();
+    results.extend(misfit.clone());
     let mut keep = scope.keep(&spec.keep)?;
     let mut returns = match &spec.returns {
         Some(names) => scope.returns(names, &results)?,
         None => results.clone(),
     };
+    returns.extend(misfit.clone().filter(|_| returns.iter().all(|field| field.name != MISFIT)));
     scope.describe(&spec.descriptions, &mut inputs, &mut returns)?;
     let estimation =
         spec.estimate.as_ref().map(|section| scope.estimation(section, &inputs, &returns));
@@ -64,6 +72,8 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
     if !representatives.is_empty() {
         scope.builder.graph.substitute_results(&mut returns, &mut keep, &representatives);
     }
+    let norm = returns.iter().find(|field| field.name == MISFIT).map(|field| field.nodes[0]);
+    let misfit = misfit.and(norm).map(|norm| Misfit { residuals, norm });
     scope.check_divisions(&sample)?;
     let declared = spec.inputs.iter().chain(&spec.unknowns);
     let key = &spec.equations_key;
@@ -83,6 +93,8 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
         signs: 0,
         equations,
         nonzero,
+        parameters: Vec::new(),
+        misfit,
         returns,
         keep,
         symmetries,
@@ -111,6 +123,23 @@ impl<'a> Evaluator<'a> {
             Some(_) => self.refuse(name, format!("duplicate name `{}`", name.text), "rename one"),
             None => Ok(()),
         }
+    }
+
+    /// Brings the norm of `residuals` into scope.
+    fn misfit(&mut self, name: &'a Word, residuals: &[Node]) -> Result<Field> {
+        if self.globals.contains_key(MISFIT) {
+            let word = name.clone().renamed("fit");
+            return self.refuse(
+                &word,
+                format!("`spare: fit` defines `{MISFIT}`, and so does the spec"),
+                "rename the spec's",
+            );
+        }
+        let square = self.builder.graph.dot(residuals, residuals);
+        let norm = Array::from(self.builder.graph.sqrt(square));
+        let doc = "The norm of the residuals of all equations.".to_owned();
+        let field = Field { doc, ..norm.field(MISFIT) };
+        self.bind(name, Binding::Value(norm)).map(|()| field)
     }
 
     fn declare_inputs(&mut self, declarations: &'a [Declaration]) -> Result<Vec<Field>> {

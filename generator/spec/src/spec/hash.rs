@@ -41,6 +41,7 @@ impl Spec {
         sections
             .extend(self.imports.iter().map(|i| i.definitions.iter().map(definition).collect()));
         sections.extend(self.sizes.iter().map(|s| vec![format!("{}={}", s.name.text, s.value)]));
+        sections.extend(self.fit.iter().map(|word| vec![word.text.clone()]));
         let lines: Vec<String> = sections.iter().map(|entries| entries.join(";")).collect();
         XxHash64::oneshot(0, lines.join("\n").as_bytes())
     }

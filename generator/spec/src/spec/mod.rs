@@ -40,6 +40,13 @@ pub struct Word {
     origin: Option<Arc<Document>>,
 }
 
+impl Word {
+    /// Another word in the same place.
+    pub fn renamed(self, text: &str) -> Self {
+        Self { text: text.to_owned(), ..self }
+    }
+}
+
 /// A parsed expression with its text.
 #[derive(Clone, Debug)]
 pub struct Formula {
@@ -90,6 +97,8 @@ pub struct Spec {
     pub backend: Backend,
     /// Whether an equivalent system may be solved in place of the stated one.
     pub reformulate: bool,
+    /// The word `fit`, if spare equations are fitted by least squares.
+    pub fit: Option<Word>,
     pub imports: Vec<Import>,
     pub sizes: Vec<NamedSize>,
     pub inputs: Vec<Declaration>,

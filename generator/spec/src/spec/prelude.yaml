@@ -17,3 +17,7 @@ let:
   _pose(G, u, x1, x2): _facing(_turned(G, skew(u) * G, x1, x2), u, x1, x2)
   _scaled_pose(G, x1, x2): _pose(G, normalize(_longest(adj(G))), x1, x2)
   essential_pose(E, x1, x2): _scaled_pose(E * sqrt(2 / dot(E, E)), x1, x2)
+
+  # Each step of Newton and Schulz squares the distance from an orthogonal matrix.
+  _nearer(M): M * (3 * eye(3) - M' * M) / 2
+  nearest_rotation(M): where(sum((M' * M - eye(3)) .* (M' * M - eye(3))) < 1e-4, _nearer(_nearer(_nearer(M))), M)

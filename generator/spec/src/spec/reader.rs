@@ -20,7 +20,7 @@ pub const MAX_ENTRIES: usize = 16_384;
 pub const MAX_RANK: usize = 4;
 
 const KEYS: &str = "version name doc inputs unknowns let equations nonzero outputs keep returns \
-    sample scenes symmetries backend estimate describe sizes import reformulate";
+    sample scenes symmetries backend estimate describe sizes import reformulate spare";
 
 /// Parses a spec file's text.
 pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
@@ -64,6 +64,7 @@ pub fn read(document: Document, limits: &Limits) -> Result<Spec> {
         doc: filled("doc").map_or(Ok(String::new()), |doc| reader.word(doc).map(|doc| doc.text))?,
         backend: filled("backend").map_or(Ok(Backend::Auto), |node| reader.backend(node))?,
         reformulate: filled("reformulate").map_or(Ok(true), |node| reader.flag(node))?,
+        fit: filled("spare").map_or(Ok(None), |node| reader.spare(node))?,
         imports: reader.imports(optional("import"))?,
         inputs: reader.declarations(optional("inputs"), Reader::input_shape)?,
         unknowns,
@@ -114,6 +115,18 @@ impl<'a> Reader<'a> {
     fn flag(&self, node: &Yaml) -> Result<bool> {
         let text = self.word(node)?.text;
         text.parse().map_err(|_| self.error(node, "expected a flag", "write `true` or `false`"))
+    }
+
+    fn spare(&self, node: &Yaml) -> Result<Option<Word>> {
+        let word = self.word(node)?;
+        match word.text.as_str() {
+            "exact" => Ok(None),
+            "fit" => Ok(Some(word)),
+            text => {
+                let message = format!("unknown use of spare equations `{text}`");
+                Err(self.error(node, message, "write `spare: exact` or `spare: fit`"))
+            }
+        }
     }
 
     pub(super) fn error(&self, node: &Yaml, message: impl Into<String>, help: &str) -> Error {

@@ -6,11 +6,12 @@
  *
  * The arm is given by its standard Denavit-Hartenberg parameters. Link `i` turns by `theta[i]` about z,
  * moves by `d[i]` along z and by `a[i]` along the new x, and turns by `alpha[i]` about that. A point `X`
- * of the hand is `R X + t` at the base; `R` must be a rotation to rounding. All real solutions are
- * returned, of 16 complex ones.
+ * of the hand is `R X + t` at the base; an `R` that is rounded, as in single precision, stands for
+ * the nearest rotation. All real solutions are returned, of 16 complex ones.
  *
  * Axes may meet or be parallel, which leaves fewer solutions. A pose at which the arm is singular,
- * such as one with two axes in line, has no isolated solution.
+ * such as one with two axes in line, has no isolated solution. `inverse_kinematics_6r_action` is
+ * the same problem with a template.
  *
  * Matrices are stored row by row. Every buffer is the caller's, and no two may overlap. The
  * functions may be called from several threads at once.
@@ -26,7 +27,7 @@ extern "C" {
 #endif
 
 /** A buffer of this many solutions per instance is never too small. */
-#define MINSOLVE_INVERSE_KINEMATICS_6R_MAX_SOLUTIONS 288
+#define MINSOLVE_INVERSE_KINEMATICS_6R_MAX_SOLUTIONS 16
 
 /** One instance of the problem. */
 typedef struct minsolve_inverse_kinematics_6r_input {

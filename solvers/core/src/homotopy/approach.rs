@@ -34,6 +34,8 @@ pub(super) struct Approach {
     pub parameters: Vec<Complex>,
     pub roots: Vec<Vec<Complex>>,
     pub steps: u64,
+    /// Whether all waypoints lie on the segment from the start to the instance.
+    pub is_straight: bool,
 }
 
 impl Approach {
@@ -46,6 +48,7 @@ impl Approach {
             parameters: from.to_vec(),
             roots: paths.iter().map(|path| path.start.to_vec()).collect(),
             steps: 0,
+            is_straight: ratios(from, to).into_iter().all(|ratio| ratio <= LARGEST_RATIO),
         })?;
         for waypoint in waypoints {
             let ends =
@@ -87,27 +90,29 @@ fn lower_quartile(mut values: Vec<f64>) -> Option<f64> {
     values.get(values.len() / 4).copied()
 }
 
+/// The sizes of the parameters `to` over those `from`, where neither is zero.
+fn ratios(from: &[Complex], to: &[Complex]) -> Vec<f64> {
+    let all = to.iter().zip(from).map(|(to, from)| to.l1_norm() / from.l1_norm());
+    all.filter(|ratio| ratio.is_normal()).collect()
+}
+
 /// First out along `from + z to` to the size of `to`, then in along the line from there to `to`, until
 /// what is left of it is no larger than any parameter that is not zero.
 fn waypoints(from: &[Complex], to: &[Complex]) -> Vec<Vec<Complex>> {
-    let ratios = |from: &[Complex]| -> Vec<f64> {
-        let all = to.iter().zip(from).map(|(to, from)| to.l1_norm() / from.l1_norm());
-        all.filter(|ratio| ratio.is_normal()).collect()
-    };
     let shares = |ratio: f64| {
         let powers =
             (0..MOST_LEGS).scan(1.0, |power, _| Some(std::mem::replace(power, *power * LEG)));
         powers.take_while(move |&power| power < ratio).map(f64::recip)
     };
     let mut waypoints: Vec<Vec<Complex>> = Vec::new();
-    let largest = ratios(from).into_iter().fold(1.0, f64::max);
+    let largest = ratios(from, to).into_iter().fold(1.0, f64::max);
     if largest > LARGEST_RATIO {
         let out = |share: f64| from.iter().zip(to).map(|(a, b)| a + TURN * b * share).collect();
         waypoints.extend(shares(largest).map(out));
         waypoints.reverse();
     }
     let turn = waypoints.last().map_or(from, Vec::as_slice).to_vec();
-    let smallest = ratios(&turn).into_iter().fold(1.0, f64::min);
+    let smallest = ratios(&turn, to).into_iter().fold(1.0, f64::min);
     if smallest < SMALLEST_RATIO {
         let back = |share: f64| turn.iter().zip(to).map(|(a, b)| b + (a - b) * share).collect();
         waypoints.extend(shares(LEG / smallest).skip(1).map(back));

@@ -41,17 +41,10 @@ pub(super) struct Collector<'a> {
     ends: PointSet<'a>,
     owners: Vec<usize>,
     given: PointSet<'a>,
-    receiver: Receiver<'a>,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(
-        system: &'a System,
-        target: &[Complex],
-        paths: usize,
-        wanted: Wanted,
-        receiver: Receiver<'a>,
-    ) -> Self {
+    pub fn new(system: &'a System, target: &[Complex], paths: usize, wanted: Wanted) -> Self {
         Self {
             statuses: vec![PathStatus::Skipped; paths],
             steps: 0,
@@ -63,12 +56,16 @@ impl<'a> Collector<'a> {
             ends: PointSet::new(&system.metric),
             owners: Vec::new(),
             given: PointSet::new(&system.metric),
-            receiver,
         }
     }
 
+    /// Does not give again what `other` has given.
+    pub fn leave_out(&mut self, other: &Collector) {
+        other.given.points().iter().for_each(|root| self.given.push(root.clone()));
+    }
+
     /// Takes the end of a path, perhaps not for the first time. Says whether to go on.
-    pub fn take(&mut self, path: usize, mut end: End) -> bool {
+    pub fn take(&mut self, path: usize, mut end: End, receiver: Receiver) -> bool {
         if end.status == PathStatus::Singular && self.wanted == Wanted::Easy {
             end.status = PathStatus::Lost;
         } else if end.status == PathStatus::Singular {
@@ -104,7 +101,7 @@ impl<'a> Collector<'a> {
                 self.ends.push(root.clone());
                 self.owners.push(path);
             }
-            if !self.examine(path, root, end.status == PathStatus::Singular) {
+            if !self.examine(path, root, end.status == PathStatus::Singular, receiver) {
                 return false;
             }
         }
@@ -116,7 +113,13 @@ impl<'a> Collector<'a> {
     }
 
     /// Gives `root` to the receiver if it is wanted, valid and new. It is real if its real part is a root.
-    fn examine(&mut self, path: usize, mut root: Vec<Complex>, singular: bool) -> bool {
+    fn examine(
+        &mut self,
+        path: usize,
+        mut root: Vec<Complex>,
+        singular: bool,
+        receiver: Receiver,
+    ) -> bool {
         let imaginary = self.metric.length(root.iter().map(|x| x.im.into()), &root);
         if self.wanted != Wanted::Complex && imaginary >= NEARLY_REAL {
             return true;
@@ -142,6 +145,6 @@ impl<'a> Collector<'a> {
             return true;
         }
         self.given.push(root.clone());
-        (self.receiver)(&root)
+        receiver(&root)
     }
 }

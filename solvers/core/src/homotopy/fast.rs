@@ -46,6 +46,6 @@ pub(super) fn roots(system: &System, target: &[Complex], end: End) -> Vec<Vec<Co
         roots.push(root.to_vec());
         true
     };
-    Collector::new(system, target, 1, Wanted::Easy, &mut receiver).take(0, end);
+    Collector::new(system, target, 1, Wanted::Easy).take(0, end, &mut receiver);
     roots
 }

@@ -28,28 +28,52 @@ pub fn solve(
     receiver: Receiver,
 ) -> Report {
     let Some(first) = paths.first() else { return Report::default() };
+    let collector = |system| Collector::new(system, first.to, paths.len(), wanted);
     let approach = if wanted == Wanted::Easy { None } else { Approach::of(system, paths, workers) };
-    let last_leg = approach.as_ref().map(|approach| approach.paths(first.to));
-    let system = approach.as_ref().map_or(system, |approach| &approach.system);
-    let collector = Collector::new(system, first.to, paths.len(), wanted, receiver);
-    let mut passes = Passes { system, workers, collector };
-    match last_leg {
-        _ if wanted == Wanted::Easy => passes.track(Settings::REAL, paths),
-        Some(paths) => passes.track_and_mend(Settings::CAREFUL, &paths),
-        None => passes.track_and_mend(Settings::QUICK, paths),
+    let mut direct = Passes { system, workers, collector: collector(system), receiver };
+    let Some(approach) = &approach else {
+        match wanted {
+            Wanted::Easy => direct.track(Settings::REAL, paths),
+            _ => direct.track_and_mend(Settings::QUICK, paths),
+        };
+        return Report { paths: direct.collector.statuses, steps: direct.collector.steps };
     };
-    let steps = passes.collector.steps + approach.as_ref().map_or(0, |approach| approach.steps);
-    Report { paths: passes.collector.statuses, steps }
+    let system = &approach.system;
+    let mut last_leg =
+        Passes { system, workers, collector: collector(system), receiver: &mut *direct.receiver };
+    let goes_on = last_leg.track_and_mend(Settings::CAREFUL, &approach.paths(first.to)).is_some();
+    let Passes { collector: mut earlier, .. } = last_leg;
+    let mut report = Report {
+        paths: std::mem::take(&mut earlier.statuses),
+        steps: approach.steps + earlier.steps,
+    };
+    if goes_on && approach.is_straight && !report.paths.iter().all(has_arrived) {
+        // A tiny parameter may as well be a zero that sends most roots to infinity. The units then follow those, and lose the rest.
+        direct.collector.leave_out(&earlier);
+        direct.track_and_mend(Settings::QUICK, paths);
+        report.steps += direct.collector.steps;
+        for (status, &other) in report.paths.iter_mut().zip(&direct.collector.statuses) {
+            if has_arrived(&other) || !has_arrived(status) && other != PathStatus::Skipped {
+                *status = other;
+            }
+        }
+    }
+    report
+}
+
+fn has_arrived(status: &PathStatus) -> bool {
+    matches!(status, PathStatus::Converged | PathStatus::Excluded)
 }
 
 /// Each method gives `None` once the receiver has said to stop.
-struct Passes<'a> {
+struct Passes<'a, 'b> {
     system: &'a System,
     workers: Workers,
     collector: Collector<'a>,
+    receiver: Receiver<'b>,
 }
 
-impl Passes<'_> {
+impl Passes<'_, '_> {
     fn track_and_mend(&mut self, first: Settings, paths: &[Path]) -> Option<()> {
         self.track(first, paths)?;
         for settings in Settings::RESCUES {
@@ -67,7 +91,7 @@ impl Passes<'_> {
     }
 
     fn track(&mut self, settings: Settings, paths: &[Path]) -> Option<()> {
-        let mut sink = |id, end| self.collector.take(id, end);
+        let mut sink = |id, end| self.collector.take(id, end, self.receiver);
         self.workers.track(self.system, settings, paths, &mut sink).then_some(())
     }
 

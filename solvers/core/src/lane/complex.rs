@@ -107,6 +107,8 @@ impl Lane for ComplexLane {
     }
     fn apply(self, function: Function) -> Self {
         Self(match function {
+            // The complex formula divides by zero at a right angle.
+            Function::Tan if self.0.im == 0.0 => self.0.re.apply(function).into(),
             Function::Tan => self.0.tan(),
             Function::Atan => self.0.atan(),
             Function::Exp => self.0.exp(),

@@ -11,7 +11,7 @@ use super::tournament::{self, TASK};
 use super::walk::Walk;
 use crate::action::formulation::formulate::Formulator;
 use crate::action::formulation::setting::{Freedom, Goal, Setting};
-use crate::action::start::{self, Entry, Purpose};
+use crate::action::start::{self, Cap, Entry, Purpose};
 use crate::algebra::{self, Analysis, Instance, Meter, unless_too_hard};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -20,6 +20,8 @@ use crate::graph::Problem;
 /// The work allowed for finding a first template, and for the starts of each further formulation.
 const FIRST_START_WORK: u64 = 6_000_000_000;
 const START_WORK: u64 = 300_000_000;
+/// Where no start has fewer rows than this, one more search bounds the degree of the linear unknowns.
+const BULKY: usize = 400;
 /// And for all the starts of a problem that is only compared with others.
 const COMPARING_WORK: u64 = 2 * START_WORK;
 /// Once another has a start, it is only this much for each row of that.
@@ -55,6 +57,11 @@ const TRACKS: [Track; 4] = [
     Track { freedom: Freedom::Polynomial, prereduced: true, shares: 2, places: 2 },
 ];
 
+const CAPPED_TRACKS: [Track; 2] = [
+    Track { freedom: Freedom::Polynomial, prereduced: false, shares: 4, places: 2 },
+    Track { freedom: Freedom::Redundant, prereduced: false, shares: 24, places: 1 },
+];
+
 /// Good templates of different kinds, each confirmed on two instances, for measuring in floating point. There
 /// are none if the problem is too large. The work grows in proportion to `effort`: 1 is the default, and 0
 /// only prunes the first templates. With `only_small`, it gives up where path tracking would be faster.
@@ -77,8 +84,20 @@ pub fn search(
     let settings = formulator.settings()?;
     let mut entries = Vec::new();
     for setting in &settings {
-        let cap = if entries.is_empty() { FIRST_START_WORK } else { START_WORK };
-        entries.extend(start::entries(setting, analysis, &mut Meter::new(budget, TASK, cap))?);
+        let find = |work| {
+            start::entries(setting, analysis, Cap::default(), &mut Meter::new(budget, TASK, work))
+        };
+        let mut own = find(START_WORK)?;
+        if entries.is_empty() {
+            let capped = capped_entries(setting, analysis, &own, budget)?;
+            if !capped.is_empty() {
+                return search_from_capped(&capped, effort, budget);
+            }
+            if own.is_empty() {
+                own = find(FIRST_START_WORK)?;
+            }
+        }
+        entries.extend(own);
     }
     let Some(first) = entries.iter().map(|entry| entry.start.shifts.len()).min() else {
         return Ok(list);
@@ -96,6 +115,7 @@ pub fn search(
         entries.extend(start::entries(
             setting,
             analysis,
+            Cap::default(),
             &mut Meter::new(budget, TASK, START_WORK),
         )?);
     }
@@ -136,6 +156,48 @@ pub fn search(
     Ok(list)
 }
 
+/// If all `plain` starts are bulky, those smaller ones that a [`Cap`] gives; the smallest first.
+fn capped_entries<'a>(
+    setting: &'a Setting,
+    analysis: &Analysis,
+    plain: &[Entry],
+    budget: &Budget,
+) -> Result<Vec<Entry<'a>>> {
+    let fewest = plain
+        .iter()
+        .filter(|entry| !entry.setting.is_prereduced())
+        .map(|entry| entry.start.shifts.len())
+        .min()
+        .unwrap_or(usize::MAX);
+    let Some(cap) = Cap::of(&setting.system).filter(|_| fewest >= BULKY) else {
+        return Ok(Vec::new());
+    };
+    let mut entries =
+        start::entries(setting, analysis, cap, &mut Meter::new(budget, TASK, START_WORK))?;
+    entries.retain(|entry| entry.start.shifts.len() <= LARGE.min(fewest));
+    entries.iter_mut().for_each(|entry| entry.purpose = Purpose::Size);
+    Ok(entries)
+}
+
+/// Steps take long at this size, so all work goes to the tracks that gain most there.
+fn search_from_capped(entries: &[Entry], effort: u32, budget: &Budget) -> Result<Candidates> {
+    let (mut list, mut winners) = (Candidates::default(), Vec::new());
+    for (index, track) in (0..).zip(&CAPPED_TRACKS) {
+        let mut walks = contestants(track, &winners, entries, index << 32);
+        // Beside so many rows, twice the eigenvalues cost little.
+        let redundant = walks.iter_mut().filter(|_| track.freedom == Freedom::Redundant);
+        redundant.for_each(|walk| walk.goal.most = 2 * walk.goal.setting.orbits);
+        let ranked = tournament::run(walks, track.shares * SHARE, effort, true, budget)?;
+        winners = diverse(ranked, track);
+        for (walk, choice) in
+            winners.iter().flat_map(|walk| [(walk, Choice::Chains), (walk, Choice::Lowest)])
+        {
+            list.add(walk, choice, budget)?;
+        }
+    }
+    Ok(list)
+}
+
 /// The best template from a sparse resultant, if it is smaller than the `best` from a basis of the quotient ring.
 fn sparse_resultant<'a>(
     settings: &'a [Setting],
@@ -169,7 +231,10 @@ pub fn first_templates(
     let work = fewest_rows.map_or(u64::MAX, |rows| COMPARING_WORK_PER_ROW * rows as u64);
     let (mut entries, mut meter) = (Vec::new(), Meter::new(budget, TASK, work.min(COMPARING_WORK)));
     for setting in &settings {
-        entries.extend(start::entries(setting, analysis, &mut meter)?);
+        entries.extend(start::entries(setting, analysis, Cap::default(), &mut meter)?);
+    }
+    if let Some(setting) = settings.first().filter(|_| fewest_rows.is_none()) {
+        entries.extend(capped_entries(setting, analysis, &entries, budget)?);
     }
     let most = fewest_rows.map_or(LARGE, |rows| LARGE.min(FAR_BEHIND * (rows + 2)));
     entries.retain(|entry| entry.start.shifts.len() <= most);

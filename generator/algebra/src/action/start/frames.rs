@@ -3,6 +3,7 @@
 use minsolve_core::random::Rng;
 use minsolve_core::sorting::Sort;
 
+use super::macaulay::Cap;
 use crate::action::formulation::monomial::Monomial;
 use crate::action::formulation::ring::Ring;
 use crate::action::formulation::setting::{Action, Setting};
@@ -33,9 +34,9 @@ pub struct Frame<'a, 'r> {
 }
 
 /// The frames of `ring` for every action of the setting.
-pub fn frames<'a, 'r>(setting: &'a Setting, ring: &'r Ring) -> Vec<Frame<'a, 'r>> {
+pub fn frames<'a, 'r>(setting: &'a Setting, ring: &'r Ring, cap: Cap) -> Vec<Frame<'a, 'r>> {
     let orders = ORDER_WORK / ring.dimension().pow(3) / setting.actions.len();
-    let bases = standard_bases(setting, ring, orders.clamp(1, ORDERS));
+    let bases = standard_bases(setting, ring, cap, orders.clamp(1, ORDERS));
     let mut frames = Vec::new();
     for action in &setting.actions {
         let frame = |purpose, monomials| Frame { ring, action, purpose, monomials };
@@ -53,14 +54,18 @@ pub fn frames<'a, 'r>(setting: &'a Setting, ring: &'r Ring) -> Vec<Frame<'a, 'r>
     frames
 }
 
-/// The invariant standard monomials of `count` orders, ascending. The graded order comes first.
-fn standard_bases(setting: &Setting, ring: &Ring, count: usize) -> Vec<Vec<Monomial>> {
+/// The invariant standard monomials of `count` orders, ascending. The graded order comes first. Variables under a
+/// `cap` weigh more, which keeps their higher powers out.
+fn standard_bases(setting: &Setting, ring: &Ring, cap: Cap, count: usize) -> Vec<Vec<Monomial>> {
     /// Weights run from this to a few times as much.
     const UNIT: usize = 24;
     let (mut bases, mut rng) = (Vec::new(), Rng::new(0));
     for attempt in 0..count {
         let spread = if attempt == 0 { 1 } else { [2, UNIT / 2, UNIT, 2 * UNIT][attempt % 4] };
-        let weights = (0..setting.system.variables).map(|_| (UNIT + rng.below(spread)) as i32);
+        let weights = (0..setting.system.variables).map(|variable| {
+            let surcharge = if cap.bounds(variable) { UNIT / 2 * (1 + attempt / 4 % 6) } else { 0 };
+            (UNIT + surcharge + rng.below(spread)) as i32
+        });
         let mut basis = ring.standard_basis(&weights.collect::<Vec<_>>());
         basis.retain(|monomial| setting.is_invariant(monomial));
         basis.order();

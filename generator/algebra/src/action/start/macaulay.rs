@@ -4,9 +4,9 @@
 use minsolve_core::sorting::Sort;
 use rustc_hash::FxHashMap;
 
-use crate::action::formulation::monomial::Monomial;
+use crate::action::formulation::monomial::{Monomial, Variables, members};
 use crate::action::formulation::setting::Setting;
-use crate::action::formulation::system::Shift;
+use crate::action::formulation::system::{Shift, System, Term};
 use crate::algebra::{Meter, Metered};
 
 /// Memory for one column, with its share of the index.
@@ -21,8 +21,51 @@ struct Pivot {
     tail: Vec<(u32, u32)>,
 }
 
+/// A bound on the joint degree of some variables. The default bounds none.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Cap {
+    variables: Variables,
+    degree: i32,
+}
+
+impl Cap {
+    /// For the most variables in which most equations are linear and the rest quadratic, as they are in a platform's translation.
+    /// Higher powers of those are seldom needed, and would make up most of the matrix.
+    pub fn of(system: &System) -> Option<Self> {
+        let fits = |variables: Variables| {
+            let degrees =
+                system.equations.iter().map(|terms| Self { variables, degree: 2 }.degree_of(terms));
+            degrees.clone().all(|degree| degree <= 2)
+                && 2 * degrees.filter(|&degree| degree <= 1).count() > system.equations.len()
+        };
+        let grown = |first: usize| {
+            let order = (first..system.variables).chain(0..first);
+            order.fold(0, |set, variable| {
+                Some(set | 1 << variable).filter(|&more| fits(more)).unwrap_or(set)
+            })
+        };
+        let variables = (0..system.variables).map(grown).max_by_key(|set| set.count_ones())?;
+        (2..system.variables as u32)
+            .contains(&variables.count_ones())
+            .then_some(Self { variables, degree: 2 })
+    }
+
+    pub(super) fn bounds(&self, variable: usize) -> bool {
+        self.variables >> variable & 1 == 1
+    }
+
+    fn degree_in(&self, monomial: &Monomial) -> i32 {
+        members(self.variables).map(|variable| i32::from(monomial.exponents()[variable])).sum()
+    }
+
+    fn degree_of(&self, polynomial: &[Term]) -> i32 {
+        polynomial.iter().map(|term| self.degree_in(&term.monomial)).max().unwrap_or(0)
+    }
+}
+
 pub struct Macaulay<'a> {
     setting: &'a Setting,
+    cap: Cap,
     /// All monomials, by degree and in ascending order.
     by_degree: Vec<Vec<Monomial>>,
     columns: FxHashMap<u64, u32>,
@@ -37,10 +80,10 @@ pub struct Macaulay<'a> {
 }
 
 impl<'a> Macaulay<'a> {
-    pub fn new(setting: &'a Setting) -> Self {
+    pub fn new(setting: &'a Setting, cap: Cap) -> Self {
         let useless = vec![Vec::new(); setting.system.equations.len()];
         let (by_degree, columns, leads, pivots, sums) = Default::default();
-        Self { setting, by_degree, columns, leads, pivots, useless, sums, entries: 0 }
+        Self { setting, cap, by_degree, columns, leads, pivots, useless, sums, entries: 0 }
     }
 
     /// Adds the rows of the next degree.
@@ -59,6 +102,7 @@ impl<'a> Macaulay<'a> {
                 })
                 .collect(),
         };
+        monomials.retain(|monomial| self.cap.degree_in(monomial) <= self.cap.degree);
         monomials.order();
         for monomial in monomials.iter().filter(|monomial| self.setting.is_invariant(monomial)) {
             self.columns.insert(monomial.key(), self.leads.len() as u32);
@@ -74,9 +118,13 @@ impl<'a> Macaulay<'a> {
         for equation in equations {
             let lead = system.equations[equation][0].monomial;
             let Some(rest) = degree.checked_sub(lead.degree() as usize) else { continue };
+            let room = self.cap.degree - self.cap.degree_of(&system.equations[equation]);
             for by in self.by_degree[rest].clone() {
                 let useless = self.useless[equation].iter().any(|&known| (by / known).poles() == 0);
-                if !useless && self.setting.is_invariant(&(by * lead)) {
+                if !useless
+                    && self.cap.degree_in(&by) <= room
+                    && self.setting.is_invariant(&(by * lead))
+                {
                     self.insert(Shift { equation, by }, meter)?;
                 }
             }

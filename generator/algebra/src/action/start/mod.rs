@@ -11,6 +11,7 @@ use minsolve_core::sorting::Sort;
 
 pub use self::frames::Purpose;
 use self::frames::{Frame, frames};
+pub use self::macaulay::Cap;
 use self::macaulay::Macaulay;
 use crate::action::formulation::monomial::Monomial;
 use crate::action::formulation::ring::Ring;
@@ -28,6 +29,8 @@ const KEPT: usize = 3;
 const CHEAP: u64 = 100_000_000;
 /// And then by at most this much.
 const EXTRA_DEGREES: usize = 4;
+/// Under a cap there may be no start at any degree, so the search ends before this one.
+const HIGHEST_CAPPED: u32 = 14;
 
 /// Shifts that make a template, and monomials that are permissible in it.
 #[derive(Clone, Debug)]
@@ -50,6 +53,7 @@ pub struct Entry<'a> {
 pub fn entries<'a>(
     setting: &'a Setting,
     analysis: &Analysis,
+    cap: Cap,
     meter: &mut Meter,
 ) -> Result<Vec<Entry<'a>>> {
     // Without reciprocals, a shift can only remove the roots where a monomial vanishes.
@@ -58,9 +62,9 @@ pub fn entries<'a>(
     let wider = analysis.unsaturated.iter().filter(|_| plain);
     let wider: Vec<Ring> = wider.map(|quotient| Ring::new(&setting.system, quotient)).collect();
     let frames: Vec<Frame> =
-        own.into_iter().chain(&wider).flat_map(|ring| frames(setting, ring)).collect();
+        own.into_iter().chain(&wider).flat_map(|ring| frames(setting, ring, cap)).collect();
     let mut starts = vec![None; frames.len()];
-    unless_too_hard(find(setting, &frames, &mut starts, meter))?;
+    unless_too_hard(find(setting, cap, &frames, &mut starts, meter))?;
 
     let found = frames.iter().zip(starts).filter_map(|(frame, start)| Some((frame, start?)));
     let mut found: Vec<_> = found.filter(|(_, start)| start.shifts.len() <= MOST_ROWS).collect();
@@ -116,6 +120,7 @@ fn identity(
 /// A start for each frame that has one at a low degree. On `Stop::TooHard`, those found stay in `starts`.
 fn find(
     setting: &Setting,
+    cap: Cap,
     frames: &[Frame],
     starts: &mut [Option<Start>],
     meter: &mut Meter,
@@ -127,8 +132,8 @@ fn find(
         identities.push(identity(setting, frame, &mut rng));
     }
     let saturating = setting.saturating_shifts();
-    let (mut macaulay, mut extra, spent) = (Macaulay::new(setting), 0, meter.spent());
-    for degree in 0.. {
+    let (mut macaulay, mut extra, spent) = (Macaulay::new(setting, cap), 0, meter.spent());
+    for degree in 0..if cap == Cap::default() { u32::MAX } else { HIGHEST_CAPPED } {
         meter.degree(degree)?;
         meter.budget.progress(|| format!("template: shifting the equations up to degree {degree}"));
         macaulay.grow(meter)?;

@@ -9,6 +9,7 @@ use super::super::monodromy::Monodromy;
 use super::super::{Count, Prepared, count};
 use super::{assert_same, plan, quadrics, shipped, solve, try_plan};
 use crate::budget::Budget;
+use crate::homotopy::parameters::Angles;
 use minsolve_spec::language::load_str;
 
 fn refusal(spec: &str) -> String {
@@ -36,7 +37,7 @@ fn a_count_stops_soon_after_its_bound() {
 #[test]
 fn paths_that_jump_to_a_mirror_image_leave_the_count_as_it_is() {
     let (problem, budget) = (shipped("problems/autocal_ff000.yaml"), Budget::default());
-    let prepared = Prepared::new(&problem, &budget).unwrap();
+    let prepared = Prepared::new(&problem, Angles::Halves, &budget).unwrap();
     let (search, mut rng) = (prepared.search(0), Rng::new(1));
     let seeds = search.seeds(&search.base(), &mut rng).unwrap().roots;
     // The depths of the second and of the third view, and the path whose end has them negated.
@@ -117,7 +118,8 @@ fn nonzero_removes_roots_and_whole_components() {
 fn a_regular_root_beside_a_curve_is_found_and_the_curve_noticed() {
     let spec = "{name: p, inputs: {a: []}, unknowns: [x, y], equations: [x * (x - a), x * y]}";
     let (problem, budget) = (load_str(spec).unwrap(), Budget::default());
-    let found = Prepared::new(&problem, &budget).unwrap().search(1).complete().unwrap();
+    let found =
+        Prepared::new(&problem, Angles::Halves, &budget).unwrap().search(1).complete().unwrap();
     assert!(found.roots.len() == 1 && found.evidence == Evidence::TotalDegreeWithSingular);
     assert_same(&solve(&plan(spec), &[3.0]), &[[3.0, 0.0]], 1e-12);
 }
@@ -136,7 +138,8 @@ fn paths_that_diverge_slowly_are_not_taken_for_singular_roots() {
         equations: [f(p), f(q), f(p + q), f(p - q)]
     "#;
     let (problem, budget) = (load_str(spec).unwrap(), Budget::default());
-    let found = Prepared::new(&problem, &budget).unwrap().search(0).complete().unwrap();
+    let found =
+        Prepared::new(&problem, Angles::Halves, &budget).unwrap().search(0).complete().unwrap();
     assert_eq!((found.roots.len(), found.evidence), (27, Evidence::TotalDegree));
 }
 

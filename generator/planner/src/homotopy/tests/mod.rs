@@ -14,6 +14,7 @@ use super::Prepared;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::Problem;
+use crate::homotopy::parameters::Angles;
 use minsolve_spec::language::load_str;
 
 const CIRCLE: &str = "
@@ -41,7 +42,7 @@ fn shipped(path: &str) -> Problem {
 }
 
 fn try_plan(problem: &Problem) -> Result<Plan> {
-    Prepared::new(problem, &Budget::default())?.solve(None)
+    Prepared::new(problem, Angles::Halves, &Budget::default())?.solve(None)
 }
 
 fn plan(spec: &str) -> Plan {

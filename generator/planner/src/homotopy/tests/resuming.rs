@@ -10,6 +10,7 @@ use super::super::journal::Journal;
 use super::super::search::Search;
 use super::{plan, quadrics};
 use crate::budget::Budget;
+use crate::homotopy::parameters::Angles;
 use minsolve_spec::language::load_str;
 
 /// Asks for three batches of one path, and gives those that had to be tracked.
@@ -53,7 +54,7 @@ fn only_what_follows_the_first_fault_is_tracked_again() {
 #[test]
 fn a_search_resumes_from_any_point_to_the_same_bytes() {
     let (problem, budget) = (load_str(&quadrics(4)).unwrap(), Budget::default());
-    let prepared = Prepared::new(&problem, &budget).unwrap();
+    let prepared = Prepared::new(&problem, Angles::Halves, &budget).unwrap();
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("quadrics.checkpoint");
     let search = || {

@@ -208,3 +208,30 @@ fn multiple_roots_are_an_omission_without_an_exact_count_too() {
     let omissions = planned.unwrap().1.omissions;
     assert!(omissions.len() == 1 && omissions[0].contains("multiple roots"), "{omissions:?}");
 }
+
+#[test]
+fn an_input_angle_may_be_a_half_turn() {
+    let plan = plan(
+        "name: chord\ninputs: [turn, height]\nunknowns: [x, y]\n\
+         equations: [x^2 + y^2 = 25, cos(turn) * y + sin(turn) * x = height]",
+    );
+    for turn in [std::f64::consts::PI, -std::f64::consts::PI, std::f64::consts::PI - 1e-11] {
+        assert_same(&solve(&plan, &[turn, 3.0]), &[[-4.0, -3.0], [4.0, -3.0]], 1e-9);
+    }
+}
+
+#[test]
+fn a_coefficient_that_is_a_rounded_zero_loses_no_finite_root() {
+    // All roots but one leave for infinity.
+    let plan = plan(
+        "name: tail\ninputs: [tiny, a]\nunknowns: [x, y]\nequations: [tiny * x^5 + x = a, tiny * y^3 + x * y = 6]",
+    );
+    for tiny in [6e-17, -1.2e-16, 1e-33] {
+        let found = solve(&plan, &[tiny, 2.0]);
+        assert_eq!(
+            found.iter().filter(|root| is_near(root, &[2.0, 3.0], 1e-9)).count(),
+            1,
+            "{tiny}: {found:?}"
+        );
+    }
+}

@@ -10,6 +10,7 @@ use super::super::search::Search;
 use super::{CIRCLE, assert_same, quadrics, shipped, solve};
 use crate::budget::Budget;
 use crate::homotopy::Storage;
+use crate::homotopy::parameters::Angles;
 use minsolve_spec::language::load_str;
 
 /// The start system of `CIRCLE`, in format 1.
@@ -28,7 +29,8 @@ sample: {x: normal(), y: normal(), a: x^2 + y^2, b: x + y}
 #[test]
 fn a_version_1_file_still_opens() {
     let (problem, budget) = (load_str(CIRCLE).unwrap(), Budget::default());
-    let plan = Prepared::new(&problem, &budget).unwrap().with_stored(VERSION_1).unwrap();
+    let plan =
+        Prepared::new(&problem, Angles::Halves, &budget).unwrap().with_stored(VERSION_1).unwrap();
     assert_eq!(plan.start().encode(), VERSION_1);
     assert_same(&solve(&plan, &[1.0, 0.0, -0.6, 1.0]), &[[0.6, -0.8], [0.6, 0.8]], 1e-12);
 }
@@ -36,7 +38,7 @@ fn a_version_1_file_still_opens() {
 #[test]
 fn anchors_are_stored_in_version_2_and_chosen_for_a_file_without_them() {
     let (problem, budget) = (load_str(PLANTED_CIRCLE).unwrap(), Budget::default());
-    let prepared = Prepared::new(&problem, &budget).unwrap();
+    let prepared = Prepared::new(&problem, Angles::Halves, &budget).unwrap();
     let plan = prepared.with_stored(VERSION_2).unwrap();
     assert_eq!(*plan.start, *VERSION_2);
     let bare = StartSystem { fast: None, ..plan.start().clone() }.encode();
@@ -65,7 +67,7 @@ fn the_bytes_do_not_depend_on_instruction_set_or_threads() {
         [load_str(&quadrics(4)).unwrap(), shipped("problems/relpose_3view_4pt_collinear.yaml")]
     {
         let budget = Budget::default();
-        let prepared = Prepared::new(&problem, &budget).unwrap();
+        let prepared = Prepared::new(&problem, Angles::Halves, &budget).unwrap();
         let bytes = |(threads, isa)| {
             let search = Search { workers: Workers { isa, threads }, ..prepared.search(0) };
             search.finish(search.complete().unwrap(), false).unwrap().encode()
@@ -79,7 +81,7 @@ fn the_bytes_do_not_depend_on_instruction_set_or_threads() {
 fn verifying_finds_wrong_repeated_and_missing_roots() {
     let (problem, budget) =
         (shipped("problems/relpose_3view_4pt_collinear.yaml"), Budget::default());
-    let prepared = Prepared::new(&problem, &budget).unwrap();
+    let prepared = Prepared::new(&problem, Angles::Halves, &budget).unwrap();
     let good = prepared.solve(None).unwrap().start().clone();
     let fault = |damage: fn(&mut StartSystem)| {
         let mut start = good.clone();

@@ -11,15 +11,16 @@ class Solver(_solver.Solver):
 
     The arm is given by its standard Denavit-Hartenberg parameters. Link `i` turns by `theta[i]` about z,
     moves by `d[i]` along z and by `a[i]` along the new x, and turns by `alpha[i]` about that. A point `X`
-    of the hand is `R X + t` at the base; `R` must be a rotation to rounding. All real solutions are
-    returned, of 16 complex ones.
+    of the hand is `R X + t` at the base; an `R` that is rounded, as in single precision, stands for
+    the nearest rotation. All real solutions are returned, of 16 complex ones.
 
     Axes may meet or be parallel, which leaves fewer solutions. A pose at which the arm is singular,
-    such as one with two axes in line, has no isolated solution.
+    such as one with two axes in line, has no isolated solution. `inverse_kinematics_6r_action` is
+    the same problem with a template.
     """
 
     def solve(self, a: ArrayLike, d: ArrayLike, alpha: ArrayLike, R: ArrayLike, t: ArrayLike) -> NDArray[void]:
-        """The real solutions of one instance, at most 288.
+        """The real solutions of one instance, at most 16.
 
         Args:
             a: shape (6,). The length of each link. Its shape is `[joints = 6]`.
