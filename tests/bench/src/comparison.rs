@@ -44,7 +44,11 @@ impl Reader {
         };
         let projective = ["E", "F", "H"].into_iter().find_map(start);
         let matrix = projective.or(start("R")).ok_or("the solver returns no matrix")?;
-        Ok(Self { matrix, focal: start("f"), projective: projective.is_some() })
+        Ok(Self {
+            matrix,
+            focal: ["f", "fx", "f1"].into_iter().find_map(start),
+            projective: projective.is_some(),
+        })
     }
 
     fn answer(&self, solution: &[f64]) -> Answer {

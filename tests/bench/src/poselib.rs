@@ -12,7 +12,7 @@ use crate::Outcome;
 const SOURCE: &str = include_str!("poselib.cc");
 
 /// Each solver of the catalogue that PoseLib has too, and its name there.
-pub const PEERS: [(&str, &str); 18] = [
+pub const PEERS: [(&str, &str); 35] = [
     ("relpose_5pt", "relpose_5pt"),
     ("relpose_shared_focal_6pt", "relpose_6pt_shared_focal"),
     ("abspose_focal_p35p", "p35pf"),
@@ -31,6 +31,23 @@ pub const PEERS: [(&str, &str); 18] = [
     ("relpose_monodepth_3pt", "relpose_monodepth_3pt"),
     ("fundamental_7pt", "relpose_7pt"),
     ("homography_4pt", "homography_4pt"),
+    ("abspose_two_focal_3p1l", "p3p1llf"),
+    ("abspose_two_focal_2p2l", "p2p2llf"),
+    ("abspose_two_focal_1p3l", "p1p3llf"),
+    ("abspose_two_focal_4l", "p4llf"),
+    ("abspose_2p2r", "p2p2pl"),
+    ("abspose_6lp", "p6lp"),
+    ("abspose_radial_1d_5pt", "p5lp_radial"),
+    ("abspose_focal_radial_5pt", "p5pfr"),
+    ("abspose_upright_1p1l", "up1p1ll"),
+    ("abspose_upright_1p2r", "up1p2pl"),
+    ("abspose_upright_4r", "up4pl"),
+    ("abspose_generalized_upright_4r", "ugp4pl"),
+    ("abspose_generalized_upright_scale_p3p", "ugp3ps"),
+    ("relpose_upright_planar_2pt", "relpose_upright_planar_2pt"),
+    ("relpose_generalized_5p1pt", "gen_relpose_5p1pt"),
+    ("relpose_monodepth_shared_focal_3pt", "relpose_monodepth_3pt_shared_focal"),
+    ("relpose_monodepth_two_focal_3pt", "relpose_monodepth_3pt_varying_focal"),
 ];
 
 /// What both sides are judged by: a rotation or another 3 by 3 matrix, and a focal length or NaN.
