@@ -23,10 +23,10 @@ use minsolve_spec::{files, spec, words};
 pub use budget::Limits;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use commands::main;
+pub use commands::{main, run};
 pub use error::{Error, Result};
 pub use graph::Backend;
 pub use minsolve_core::{ComplexRoot, Scene, estimate};
 #[doc(hidden)]
-pub use project::{InterpretedEstimator, Loaded, SpecScenes};
+pub use project::{Derivatives, InterpretedEstimator, Loaded, SpecScenes};
 pub use project::{Interpreter, Options, build};

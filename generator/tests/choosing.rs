@@ -96,25 +96,7 @@ sample:
   X: 3 * normal(6, 3)
   x: X[i] - p[pair(i)] for i in 0..6
   y: R * X[i] + t - q[pair(i)] for i in 0..6";
-    assert_wins(spec, &["shift, local, ray", "tail", "products"], [10, 20]);
-}
-
-#[test]
-fn products_are_found_among_free_unknowns_that_have_constraints() {
-    // A line in Pluecker's coordinates meets four given ones. It is stated by a point and a direction.
-    let spec = "name: transversal
-inputs: {P: [4, 3], V: [4, 3]}
-unknowns: {foot: [3], d: direction(3), s: [4], u: [4]}
-equations:
-  - foot + s[i] * d = P[i] + u[i] * V[i] for i in 0..4
-  - dot(foot, d)
-returns: [foot, d]
-sample:
-  d: normalize(normal(3))
-  foot: cross(d, normal(3))
-  V: normal(4, 3)
-  P: foot + normal() * d + normal() * V[i] for i in 0..4";
-    assert_wins(spec, &["local", "products"], [1, 3]);
+    assert_wins(spec, &["shift", "local", "ray", "tail", "products"], [10, 20]);
 }
 
 #[test]

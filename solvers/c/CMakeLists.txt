@@ -15,7 +15,12 @@ set(MINSOLVE_SOLVERS "all" CACHE STRING "The solvers to build, as a list of name
 string(REPLACE ";" "," features "${MINSOLVE_SOLVERS}")
 list(APPEND options --no-default-features "--features=${features}")
 
-set(built "${MINSOLVE_TARGET_DIR}/release")
+# Cargo builds for an explicit target in a folder of that name.
+set(triple "$ENV{CARGO_BUILD_TARGET}")
+if(";${options};" MATCHES ";--target[=;]([^;]+);")
+  set(triple "${CMAKE_MATCH_1}")
+endif()
+get_filename_component(built "${MINSOLVE_TARGET_DIR}/${triple}/release" ABSOLUTE)
 set(static "${built}/${CMAKE_STATIC_LIBRARY_PREFIX}minsolve_c${CMAKE_STATIC_LIBRARY_SUFFIX}")
 set(shared "${built}/${CMAKE_SHARED_LIBRARY_PREFIX}minsolve_c${CMAKE_SHARED_LIBRARY_SUFFIX}")
 

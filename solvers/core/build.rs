@@ -12,7 +12,7 @@ fn main() -> io::Result<()> {
         println!("cargo::rustc-cfg=unoptimised");
     }
 
-    let mut names = vec!["build.rs".to_owned()];
+    let mut names = vec!["build.rs".to_owned(), "LICENSE".to_owned()];
     list("src", &mut names)?;
     names.sort();
     let entry = |name: &String| {

@@ -144,4 +144,23 @@ def test_two_crates_link_into_one_program(command, tmp_path):
             "0 2 2.000",
             "0 2 2 0",
             "0 1",
+            "0 0 3.000",
         ]
+
+
+@pytest.mark.parametrize(
+    ("flags", "variable"), [("--offline;--target;a-b", ""), ("--target=a-b", ""), ("", "a-b")]
+)
+def test_cmake_looks_for_the_library_where_cargo_puts_it_for_a_target(tmp_path, flags, variable):
+    (tmp_path / "CMakeLists.txt").write_text(
+        f"""
+        cmake_minimum_required(VERSION 3.19)
+        project(app LANGUAGES C)
+        add_subdirectory("{CRATE}" minsolve)
+        get_target_property(location minsolve::static IMPORTED_LOCATION)
+        message(STATUS "${{location}}")
+        """
+    )
+    settings = ["-S", tmp_path, "-B", tmp_path / "build", f"-DMINSOLVE_CARGO_FLAGS={flags}"]
+    log = run("cmake", *settings, env={"CARGO_BUILD_TARGET": variable})
+    assert "/cargo/a-b/release/libminsolve_c.a" in log

@@ -38,5 +38,10 @@ int main(void) {
     printf("%d %zu %zu %zu\n", status, count, paths.converged, paths.lost);
     status = minsolve_root_solve_with(&positive, &one_path, roots, 2, &count, &paths);
     printf("%d %zu\n", status, paths.paths);
+
+    minsolve_root_input batch[2] = {{-4}, {9}};
+    size_t offsets[3];
+    status = minsolve_root_solve_fast_batch(batch, 2, roots, 2, offsets);
+    printf("%d %zu %.3f\n", status, offsets[1], fabs(roots[0].x));
     return 0;
 }

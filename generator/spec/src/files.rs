@@ -52,21 +52,57 @@ pub fn read_text(path: &Path, megabytes: u64) -> Result<String> {
 /// Replaces a file in one step, making its folder if need be. A file that already holds `bytes` is
 /// left alone, so that cargo does not rebuild it.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    write_together([(path, bytes)])
+    if holds(path, bytes) {
+        return Ok(());
+    }
+    let file = stage(path, bytes).map_err(|cause| Error::io("write", path, cause))?;
+    file.persist(path).map_err(|cause| Error::io("write", path, cause.error))
 }
 
-/// Like [`write_atomically`], but replaces no file until all are written out.
-pub fn write_together<'a>(files: impl IntoIterator<Item = (&'a Path, &'a [u8])>) -> Result<()> {
-    let mut staged = Vec::new();
-    for (path, bytes) in files {
-        if !path.is_file() || fs::read(path).ok().as_deref() != Some(bytes) {
-            staged.push((path, stage(path, bytes).map_err(|e| Error::io("write", path, e))?));
+fn holds(path: &Path, bytes: &[u8]) -> bool {
+    path.is_file() && fs::read(path).is_ok_and(|found| found == bytes)
+}
+
+/// The sole right to change the files under one folder.
+pub struct Transaction {
+    /// Where files wait until all are written out. The next transaction clears what a killed one left there.
+    staging: PathBuf,
+    _lock: Option<File>,
+}
+
+impl Transaction {
+    /// Waits for any other one on `root`, where the system can lock a folder.
+    pub fn begin(root: &Path) -> Result<Self> {
+        let root = if root.as_os_str().is_empty() { Path::new(".") } else { root };
+        fs::create_dir_all(root).map_err(|cause| Error::io("write", root, cause))?;
+        let lock = File::open(root).ok().filter(|folder| folder.lock().is_ok());
+        let staging = root.join(".minsolve-staging");
+        let _ = fs::remove_dir_all(&staging);
+        Ok(Self { staging, _lock: lock })
+    }
+
+    /// Like [`write_atomically`] for each in turn, but replaces no file until all are written out.
+    pub fn write<'a>(&self, files: impl IntoIterator<Item = (&'a Path, &'a [u8])>) -> Result<()> {
+        let mut staged = Vec::new();
+        for (path, bytes) in files.into_iter().filter(|(path, bytes)| !holds(path, bytes)) {
+            let copy = self.staging.join(staged.len().to_string());
+            let mut folders = path.parent().into_iter().chain([&*self.staging]);
+            let written =
+                folders.try_for_each(fs::create_dir_all).and_then(|()| fs::write(&copy, bytes));
+            written.map_err(|cause| Error::io("write", path, cause))?;
+            staged.push((copy, path, bytes));
         }
+        // A folder may be a link to another file system.
+        staged.into_iter().try_for_each(|(copy, path, bytes)| {
+            fs::rename(copy, path).or_else(|_| write_atomically(path, bytes))
+        })
     }
-    for (path, file) in staged {
-        file.persist(path).map_err(|cause| Error::io("write", path, cause.error))?;
+}
+
+impl Drop for Transaction {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir_all(&self.staging);
     }
-    Ok(())
 }
 
 fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<tempfile::TempPath> {

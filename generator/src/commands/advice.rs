@@ -1,14 +1,10 @@
 //! What `analyze` says of a solver that is far slower than its number of solutions calls for.
 
-use std::time::Instant;
-
-use minsolve_core::Isa;
-use minsolve_core::solver::Stage;
+use std::time::Duration;
 
 use crate::figures::{Figures, Reason};
 use crate::graph::{Backend, Problem};
 use crate::plan::Plan;
-use crate::program::Scenes;
 use crate::words::counted;
 
 /// Up to this many solutions, a small template is to be expected.
@@ -17,8 +13,8 @@ const FEW_SOLUTIONS: usize = 64;
 const BASE: usize = 1000;
 const CUBIC: usize = 10;
 const VERY_LARGE: usize = 10;
-/// The time of a solve is the median of this many.
-const TIMED: u64 = 5;
+/// The time of a solve is only given roughly.
+const PATIENCE: Duration = Duration::from_millis(20);
 
 /// That the solver is slow, and what to try; one line each. There are none if it is not.
 pub fn slow_solver(problem: &Problem, plan: &Plan) -> Vec<String> {
@@ -32,7 +28,7 @@ pub fn slow_solver(problem: &Problem, plan: &Plan) -> Vec<String> {
         _ => return Vec::new(),
     };
     let count = counted(*solutions, "solution");
-    let micros = microseconds(problem, plan);
+    let micros = super::timing::measure(problem, plan, PATIENCE).call_us;
     let mut lines = vec![format!(
         "a solve takes about {micros:.0} us with {what}, which is slow for {count}; you could:"
     )];
@@ -58,22 +54,4 @@ pub fn slow_solver(problem: &Problem, plan: &Plan) -> Vec<String> {
     ];
     lines.extend(ideas.iter().filter(|idea| idea.0).map(|idea| format!("- {}", idea.1)));
     lines
-}
-
-fn microseconds(problem: &Problem, plan: &Plan) -> f64 {
-    let scenes = Scenes::new(problem);
-    let time = |seed| {
-        let (scene, start) = (scenes.draw(seed), Instant::now());
-        plan.solve(
-            Isa::best(),
-            Stage::Rescue,
-            1,
-            &|_, flat| flat.copy_from_slice(&scene.input),
-            &mut |_, _| {},
-        );
-        start.elapsed()
-    };
-    let mut times: Vec<_> = (0..TIMED).map(time).collect();
-    times.sort_unstable();
-    1e6 * times[times.len() / 2].as_secs_f64()
 }

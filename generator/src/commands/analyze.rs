@@ -1,10 +1,14 @@
 //! `minsolve analyze`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
+use minsolve_core::Isa;
 use serde_json::{Value, json};
 
 use super::search_flags::SearchFlags;
+use super::timing::Times;
+use super::{histogram, timing};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::figures::{ExactCount, Figures};
@@ -14,6 +18,9 @@ use crate::project::stores_of;
 use crate::reformulate;
 use crate::words::counted;
 use crate::{files, plan};
+
+/// How long `--time` repeats its passes.
+const PATIENCE: Duration = Duration::from_millis(500);
 
 /// Count a spec's solutions, and show how it would be solved
 #[derive(clap::Args)]
@@ -30,6 +37,12 @@ pub struct Args {
     /// Draw the elimination template's pattern as an SVG image
     #[arg(long, value_name = "FILE")]
     draw: Option<PathBuf>,
+    /// Measure the time of one call and of a batch, without compiling the solver
+    #[arg(long)]
+    time: bool,
+    /// Draw the histogram of the errors on the spec's sample as an SVG image
+    #[arg(long, value_name = "FILE.svg")]
+    errors: Option<PathBuf>,
     #[command(flatten)]
     search: SearchFlags,
 }
@@ -59,8 +72,19 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(path) = &args.draw {
         files::write_atomically(path, plan::picture(&system()?, record, &budget)?.as_bytes())?;
     }
+    if let Some(path) = &args.errors {
+        files::write_atomically(path, histogram::svg(&problem, &plan)?.as_bytes())?;
+    }
+    let classes = super::symmetry::count_up_to_symmetry(&problem, &plan);
+    let times = args.time.then(|| timing::measure(&problem, &plan, PATIENCE));
     if args.json {
         let mut report = to_json(&problem.name, &record.figures);
+        if let Some(classes) = classes {
+            report["up_to_symmetry"] = classes.into();
+        }
+        if let Some(times) = &times {
+            report["time"] = json!(times);
+        }
         for (key, lines) in
             [("reformulation", notes), ("hints", hints), ("system", shown.unwrap_or_default())]
         {
@@ -70,9 +94,13 @@ pub fn run(args: &Args) -> Result<()> {
         }
         return super::print(report);
     }
+    let copies = classes
+        .map(|count| format!("that count includes symmetric copies; up to symmetry it is {count}"));
     let sections = [
+        labelled("symmetry", copies.as_slice()),
         labelled("rewritten", &notes),
         record.figures.report(),
+        labelled("time", &times.map(time_lines).unwrap_or_default()),
         labelled("hint", &hints),
         labelled("system", &shown.unwrap_or_default()),
     ];
@@ -88,6 +116,18 @@ fn count_lines(problem: &Problem, count: ExactCount) -> String {
         text += &format!("\n  distinct    {}", count.distinct);
     }
     text
+}
+
+fn time_lines(Times { call_us, batch_us, instances }: Times) -> Vec<String> {
+    vec![
+        format!(
+            "{call_us:.2} us for one call, and {batch_us:.2} us for each instance in a batch of {instances}"
+        ),
+        format!(
+            "measured on {} without compiling; the generated code is faster",
+            Isa::best().name()
+        ),
+    ]
 }
 
 fn shown_lines(system: &Problem, record: &Record, budget: &Budget) -> Result<Vec<String>> {

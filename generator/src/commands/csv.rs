@@ -25,7 +25,7 @@ pub fn read(path: &Path, text: &str, data: &[&Field]) -> Result<Table> {
     let lines = (1..).zip(text.lines()).filter(|(_, line)| !is_skipped(line.trim()));
     let (dialect, mut lines) = (Dialect::sniff(lines.clone().map(|line| line.1)), lines.peekable());
     let entries: usize = data.iter().map(|field| field.nodes.len()).sum();
-    let header = lines.next_if(|(_, line)| matches!(dialect.census(line), (0, 1..)));
+    let header = lines.next_if(|(_, line)| matches!(dialect.count_cells(line), (0, 1..)));
     let names = header.map(|(_, line)| dialect.split(line).collect::<Vec<_>>());
     let layout = Layout::new(names.as_deref(), data, entries);
     let mut table = Table { values: Vec::new(), weights: layout.weight.map(|_| Vec::new()) };

@@ -5,32 +5,45 @@ use std::path::{Path, PathBuf};
 
 use super::search_flags::SearchFlags;
 use super::sources::Sources;
-use crate::emit::File;
+use crate::emit::{File, Member};
 use crate::error::{Error, Result};
 use crate::figures::Figures;
-use crate::files;
-use crate::graph::Problem;
+use crate::files::Transaction;
+use crate::graph::{Backend, Problem};
 use crate::plan::record::Record;
 use crate::plan::{self, Request};
-use crate::project::{Destination, Ledger, Options, record_file, stores_of};
+use crate::project::{Destination, Ledger, Options, needs_template, record_file, stores_of};
 use crate::words::counted;
 
 const EXAMPLES: &str = "\
 Examples:
   minsolve generate circle.yaml --out circle            a crate with your own solver
   minsolve generate circle.yaml --out circle --check    fail if it is stale or its template grew
+  minsolve generate circle.yaml --lang cpp --out src    one C++ header, src/circle.hpp
   minsolve generate                                     the catalogue, from all of problems/";
 
-/// Write each spec's Rust solver and its record
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+enum Language {
+    /// A crate, with a C library and a Python package in its folders `c` and `python`
+    #[default]
+    Rust,
+    /// One self-contained C++17 header for each spec
+    Cpp,
+}
+
+/// Write each spec's solver and its record
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The specs and estimator files [default: all of problems/]
     #[arg(value_name = "SPEC")]
     specs: Vec<PathBuf>,
-    /// Write a standalone crate here, instead of the catalogue
+    /// Write a standalone crate or the headers here, instead of the catalogue
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// The language of the solver
+    #[arg(long, value_enum, default_value_t, requires_if("cpp", "out"))]
+    lang: Language,
     /// Write nothing; fail if a file is out of date, showing the old and new figures
     #[arg(long)]
     check: bool,
@@ -49,6 +62,10 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let named = Sources::read(&paths, &options)?;
     let destination = match &args.out {
+        Some(folder) if args.lang == Language::Cpp => {
+            refuse_what_has_no_header(&named, &options)?;
+            Destination::Headers(folder.clone())
+        }
         Some(folder) => Destination::Standalone(folder.clone()),
         None => {
             named.paths().try_for_each(|path| Destination::catalog_of(Some(path)).map(drop))?;
@@ -79,7 +96,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let mut reports = Vec::new();
     for (path, problem) in &named.specs {
-        let figures = job.solver(path, problem)?;
+        let figures = job.solver(path, problem, &members)?;
         if !args.json {
             let template = figures.template.map(|size| format!(" {size}")).unwrap_or_default();
             let Figures { solutions, backend, accuracy, .. } = &figures;
@@ -111,22 +128,28 @@ pub fn run(args: &Args) -> Result<()> {
             ))?;
         }
     }
-    for member in &mut members {
+    for member in members.iter_mut().filter(|_| args.lang == Language::Rust) {
         member.features = job.destination.core_features(&member.name, &job.files)?;
     }
     job.files.extend(job.destination.crate_files(&members));
     let kept: Vec<PathBuf> =
         kept.iter().flat_map(|member| job.destination.paths_of(&member.name)).collect();
+    let transaction = (!args.check).then(|| Transaction::begin(job.ledger.root())).transpose()?;
+    // Another run may have written here meanwhile.
+    job.ledger = job.destination.ledger()?;
     let (stale, edited) = job.ledger.stale(|path| {
-        kept.iter().chain(job.files.iter().map(|file| &file.path)).any(|wanted| wanted == path)
+        job.destination.keeps(path)
+            || kept
+                .iter()
+                .chain(job.files.iter().map(|file| &file.path))
+                .any(|wanted| wanted == path)
     });
-    if args.out.is_some() {
-        job.records.push(job.ledger.file_for(&job.files));
-    }
-    if args.check {
-        job.check(&stale)?;
-    } else {
-        job.write(&stale)?;
+    let ledger = args
+        .out
+        .is_some()
+        .then(|| job.ledger.file_for(&job.files, |path| job.destination.keeps(path)));
+    if let Some(transaction) = transaction {
+        job.write(&transaction, ledger, &stale)?;
         edited.iter().for_each(|path| {
             eprintln!("kept {}: it is no longer used, but you edited it", path.display())
         });
@@ -137,8 +160,27 @@ pub fn run(args: &Args) -> Result<()> {
                 &problem.name,
             ));
         }
+    } else {
+        job.records.extend(ledger);
+        job.check(&stale)?;
     }
     if args.json { super::print(serde_json::Value::from(reports)) } else { Ok(()) }
+}
+
+/// It does so before any search.
+fn refuse_what_has_no_header(named: &Sources, options: &Options) -> Result<()> {
+    if let Some((path, _)) = named.estimators.first() {
+        return Err(Error::new(format!(
+            "{} is an estimator file, and a C++ header has only a solver",
+            path.display()
+        ))
+        .help(
+            "name the specs under its `solvers`, or leave out `--lang cpp` and use the C library",
+        ));
+    }
+    let mut problems = named.specs.iter().map(|(_, problem)| problem);
+    let homotopy = problems.find(|own| options.backend.unwrap_or(own.backend) == Backend::Homotopy);
+    homotopy.map_or(Ok(()), |problem| Err(needs_template(problem)))
 }
 
 struct Job<'a> {
@@ -154,7 +196,7 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn solver(&mut self, path: &Path, problem: &Problem) -> Result<Figures> {
+    fn solver(&mut self, path: &Path, problem: &Problem, members: &[Member]) -> Result<Figures> {
         let (records, name) = (self.destination.records(), &problem.name);
         let old = Record::read(&Record::path(&records, name))?;
         let checkpoint = crate::homotopy::checkpoint(&records, name);
@@ -181,7 +223,7 @@ impl Job<'_> {
         }
         figures.warnings().iter().for_each(|warning| eprintln!("warning: {name}: {warning}"));
         self.records.push(record_file(problem, &plan, &records));
-        self.files.extend(self.destination.solver_files(problem, &plan, path));
+        self.files.extend(self.destination.solver_files(problem, &plan, path, members)?);
         Ok(figures)
     }
 
@@ -207,17 +249,23 @@ impl Job<'_> {
         .help("to accept this, run the same command without --check"))
     }
 
-    fn write(&self, orphans: &[PathBuf]) -> Result<()> {
+    /// `ledger` is the new one, if the destination has any.
+    fn write(
+        &self,
+        transaction: &Transaction,
+        ledger: Option<File>,
+        orphans: &[PathBuf],
+    ) -> Result<()> {
         self.ledger.check_ownership(&self.files)?;
-        files::write_together(
-            self.files.iter().chain(&self.records).map(|file| (&*file.path, &*file.bytes)),
-        )?;
+        let interim = ledger.as_ref().map(|_| self.ledger.interim_file(&self.files));
+        let files = interim.iter().chain(&self.files).chain(&self.records);
+        transaction.write(files.map(|file| (&*file.path, &*file.bytes)))?;
         self.changes.iter().for_each(|change| eprintln!("accepted {change}"));
         for path in orphans {
             self.ledger.remove(path)?;
             eprintln!("removed {}, which is no longer generated", path.display());
         }
-        Ok(())
+        transaction.write(ledger.iter().map(|file| (&*file.path, &*file.bytes)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Fields as JSON: a map from each one's name to a number, or to nested lists row by row.
 
+use std::ops::Range;
 use std::path::Path;
 
 use serde_json::Value;
@@ -33,14 +34,31 @@ pub fn read_model(path: &Path, fields: &[Field], fitted: &[&str]) -> Result<Vec<
 
 /// The map of `fields`, whose flattened entry `i` is `entry(i)`.
 pub fn write(fields: &[Field], entry: impl Fn(usize) -> Value) -> Value {
-    let nest = |(field, range): (&Field, std::ops::Range<usize>)| {
-        let mut values: Vec<Value> = range.map(&entry).collect();
-        for &extent in field.shape.iter().rev() {
-            values = values.chunks(extent).map(Value::from).collect();
-        }
-        (field.name.clone(), values.swap_remove(0))
+    let own = |(field, range): (&Field, Range<usize>)| {
+        (field.name.clone(), nested(range.map(&entry).collect(), &field.shape))
     };
-    Value::Object(ranges(fields).map(nest).collect())
+    Value::Object(ranges(fields).map(own).collect())
+}
+
+/// The map from each of `returns` to that from each of `inputs` to its block of a row-major `jacobian`. NaN becomes null.
+pub fn write_jacobian(returns: &[Field], inputs: &[Field], jacobian: &[f64]) -> Value {
+    let width = ranges(inputs).last().map_or(0, |(_, range)| range.end);
+    let of_field = |(field, rows): (&Field, Range<usize>)| {
+        let block = |(input, columns): (&Field, Range<usize>)| {
+            let entries = rows.clone().flat_map(|row| &jacobian[row * width..][columns.clone()]);
+            let shape = [&field.shape[..], &input.shape].concat();
+            (input.name.clone(), nested(entries.map(|&entry| entry.into()).collect(), &shape))
+        };
+        (field.name.clone(), Value::Object(ranges(inputs).map(block).collect()))
+    };
+    Value::Object(ranges(returns).map(of_field).collect())
+}
+
+fn nested(mut values: Vec<Value>, shape: &[usize]) -> Value {
+    for &extent in shape.iter().rev() {
+        values = values.chunks(extent).map(Value::from).collect();
+    }
+    values.swap_remove(0)
 }
 
 /// A field, and the place of a further axis of any length.

@@ -5,6 +5,7 @@ mod analyze;
 mod csv;
 mod estimate;
 mod generate;
+mod histogram;
 mod instance;
 mod json;
 mod measurements;
@@ -13,7 +14,10 @@ mod relaxations;
 mod search_flags;
 mod solve;
 mod sources;
+mod symmetry;
+mod timing;
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
@@ -28,7 +32,8 @@ Examples:
   minsolve solve circle.yaml --input instance.json    solve one instance without compiling
   minsolve estimate circle.yaml --input data.json --threshold 0.1
                                                       fit its model to data with outliers
-  minsolve generate circle.yaml --out circle          write a Rust crate";
+  minsolve generate circle.yaml --out circle          write a Rust crate, with C and Python bindings
+  minsolve generate circle.yaml --lang cpp --out .    write one C++ header";
 
 /// Generates fast solvers for polynomial problems from short YAML specs.
 #[derive(Parser)]
@@ -55,7 +60,12 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    run(std::env::args_os().collect()).into()
+}
+
+/// Runs a command line that starts with the program's name, and gives its exit status.
+pub fn run(arguments: Vec<OsString>) -> u8 {
+    let outcome = match Cli::parse_from(arguments).command {
         Command::New(args) => new::run(&args),
         Command::Analyze(args) => analyze::run(&args),
         Command::Solve(args) => solve::run(&args),
@@ -69,10 +79,10 @@ pub fn main() -> ExitCode {
         }
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             eprintln!("error: {error}");
-            ExitCode::FAILURE
+            1
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::figures::samples;
 use crate::graph::{Problem, Sample};
 use crate::program::Scenes;
-use crate::project::{Interpreter, stores_of};
+use crate::project::{Derivatives, Interpreter, stores_of};
 use crate::spec::suggest;
 use crate::words::counted;
 
@@ -37,6 +37,9 @@ pub struct Args {
     /// Give all complex roots, each number as [real, imaginary]
     #[arg(long)]
     complex: bool,
+    /// Also give the derivatives of each solution by the inputs
+    #[arg(long, conflicts_with = "complex")]
+    derivatives: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -61,19 +64,29 @@ pub fn run(args: &Args) -> Result<()> {
     let solver = Interpreter::new(problem, stores_of(&args.spec), &options)?;
     solver.warnings().iter().for_each(|warning| eprintln!("warning: {}: {warning}", solver.name()));
     let returns = &solver.problem.returns;
-    let mut solutions = Vec::new();
+    let (mut solutions, mut derivatives) = (Vec::new(), Vec::new());
     if args.complex {
         for root in solver.solve_complex(&input) {
             solutions.push(instance::write(returns, |i| {
                 json!([root.solution[i].re, root.solution[i].im])
             }));
         }
+    } else if args.derivatives {
+        let differentiator = Derivatives::new(&solver.problem)?;
+        solver.solve_roots(1, &input, &mut |_, flat, unknowns| {
+            solutions.push(instance::write(returns, |i| flat[i].into()));
+            let jacobian = differentiator.jacobian(&input, unknowns);
+            derivatives.push(instance::write_jacobian(returns, &solver.problem.inputs, &jacobian));
+        });
     } else {
         solver.solve(1, &input, |_, flat| {
             solutions.push(instance::write(returns, |i| flat[i].into()))
         });
     }
     let mut report = json!({ "solutions": solutions });
+    if args.derivatives {
+        report["derivatives"] = derivatives.clone().into();
+    }
     let count = (solutions.is_empty() && !args.complex).then(|| solver.plan.count_roots(&input));
     if let Some(count) = &count {
         let RootCount { complex, rejected, near_misses, .. } = *count;
@@ -91,6 +104,11 @@ pub fn run(args: &Args) -> Result<()> {
     lines.extend(count.iter().flat_map(explain).map(|reason| format!("  {reason}")));
     for (index, solution) in solutions.iter().enumerate() {
         lines.extend(section(&format!("solution {}", index + 1), solution));
+        for (name, by_input) in
+            derivatives.get(index).and_then(Value::as_object).into_iter().flatten()
+        {
+            lines.extend(section(&format!("derivatives of its {name} by"), by_input));
+        }
     }
     super::print(lines.join("\n"))
 }

@@ -17,14 +17,14 @@ const MOST_INLINED: [usize; 2] = [150, 400];
 const MOST_ON_STACK: usize = 640;
 
 /// A program of the core's `Routine`.
-struct Routine {
+pub(super) struct Routine {
     variant: &'static str,
-    doc: &'static str,
+    pub doc: &'static str,
     /// The name of the array that follows the shared values.
-    argument: &'static str,
+    pub argument: &'static str,
 }
 
-const ROUTINES: [Routine; 7] = [
+pub(super) const ROUTINES: [Routine; 7] = [
     Routine {
         variant: "Prepare",
         doc: "The values that all roots share, then the template's other entries.",
@@ -159,7 +159,7 @@ fn fields(layout: &Layout) -> Vec<String> {
         ("unpivoted", layout.unpivoted.to_string()),
         ("precision", format!("action::Precision::{:?}", layout.precision)),
         ("chains", list(layout.chains)),
-        ("anchor", layout.anchor.to_string()),
+        ("unit_chain", layout.unit_chain.to_string()),
         ("readouts", list(layout.readouts)),
         ("essential_readouts", layout.essential_readouts.to_string()),
         ("orbit", list(layout.orbit)),

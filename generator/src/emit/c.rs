@@ -120,7 +120,7 @@ fn package(name: &str, modules: &[Member], features: bool) -> Vec<File> {
 }
 
 /// Each field's declarator and comment.
-fn members(fields: &[Field]) -> Vec<Value> {
+pub(super) fn members(fields: &[Field]) -> Vec<Value> {
     let member = |(declarator, field): (String, &Field)| json!({ "declarator": declarator, "doc": comment_line(&field.doc) });
     declarators(fields).into_iter().zip(fields).map(member).collect()
 }
@@ -134,7 +134,7 @@ fn declarators(fields: &[Field]) -> Vec<String> {
     member_names(&names).into_iter().zip(fields).map(declare).collect()
 }
 
-fn member_names(names: &[&str]) -> Vec<String> {
+pub(super) fn member_names(names: &[&str]) -> Vec<String> {
     // The implementation owns every name that starts with `__`, or `_` and a capital.
     distinct_names(names, |name| match name.starts_with('_') {
         true => Some(format!("v{name}")),
@@ -144,7 +144,7 @@ fn member_names(names: &[&str]) -> Vec<String> {
 
 /// Four or more characters that start with two capitals, as `NULL`, `SIZE_MAX` and `PRIu64` do, may
 /// be a macro. So may `M_PI` and its kin. `F12`, `P_left` and `K` are left alone.
-fn is_reserved(name: &str) -> bool {
+pub(super) fn is_reserved(name: &str) -> bool {
     let capitals = name.chars().take_while(char::is_ascii_uppercase).count();
     RESERVED.split(' ').any(|word| word == name)
         || SHORT_MACROS.contains(&name)
@@ -153,7 +153,7 @@ fn is_reserved(name: &str) -> bool {
 }
 
 /// A line that cannot end its comment or open another, by itself, by a trigraph or by a line splice.
-fn comment_line(line: &str) -> String {
+pub(super) fn comment_line(line: &str) -> String {
     let mut text = String::new();
     for c in one_line(line).chars() {
         if matches!(

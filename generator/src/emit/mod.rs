@@ -2,6 +2,7 @@
 
 mod action;
 pub mod c;
+pub mod cpp;
 pub mod estimate;
 mod fields;
 mod figures;

@@ -1,15 +1,15 @@
-//! Type stubs of the Python package's catalogue. Its solvers need no generated code: the package
-//! builds them from their descriptors.
+//! The Python packages: the generated parts of minsolve's own, and the whole of a standalone crate's. A solver needs no
+//! code in them, since a package builds it from its descriptor.
 //!
-//! Paths are relative to `solvers/python`.
+//! Paths are relative to `solvers/python`, or to the folder `python` of a standalone crate.
 
 use minsolve_templates::python as skeletons;
 use serde_json::{Value, json};
 
 use super::fields::with_size_names;
 use super::prose::{distinct_names, one_line};
-use super::{File, Member, render};
-use crate::graph::{Backend, Field, Problem};
+use super::{File, MARK, Member, render};
+use crate::graph::{Field, Problem};
 use crate::plan::Plan;
 
 const FOLDER: &str = "python/minsolve/catalog";
@@ -46,7 +46,7 @@ pub fn stub(problem: &Problem, plan: &Plan) -> File {
         "doc": problem.doc.trim().lines().map(docstring_line).collect::<Vec<_>>(),
         "warnings": figures.warnings().iter().map(|text| docstring_line(text)).collect::<Vec<_>>(),
         "max_solutions": plan.capacity(),
-        "has_options": figures.backend == Backend::Homotopy && is_free(HOMOTOPY_OPTIONS),
+        "has_options": plan.tracker().is_some() && is_free(HOMOTOPY_OPTIONS),
         "estimator": estimator,
         "inputs": inputs.map(|(name, field)| entry(name, &field, None)).collect::<Vec<_>>(),
         "returns": returns.iter().map(|field| entry(&field.name, field, None)).collect::<Vec<_>>(),
@@ -58,13 +58,60 @@ pub fn stub_path(name: &str) -> String {
     format!("{FOLDER}/_{name}_stub.pyi")
 }
 
-/// The stub that lists these modules.
-pub fn catalog(members: &[Member]) -> File {
+/// Where the package of the crate with this name keeps the copy of a solver's spec.
+pub fn spec_path(package: &str, name: &str) -> String {
+    format!("python/{}/_specs/{name}.json", module_name(package))
+}
+
+/// The files of minsolve's own package, but for those of each solver.
+pub fn catalog(members: &[Member]) -> Vec<File> {
+    let text = render(skeletons::CATALOG_STUB, &json!({ "solvers": attributes(members) }));
+    shared_files("minsolve").chain([File::text(format!("{FOLDER}/__init__.pyi"), text)]).collect()
+}
+
+/// The same for the standalone crate `package`.
+pub fn standalone(package: &str, members: &[Member]) -> Vec<File> {
+    let module = module_name(package);
+    let context = json!({
+        "package": package,
+        "module": module,
+        // Its name has to start and end with a letter or a digit.
+        "distribution": Some(package.trim_matches('_')).filter(|name| !name.is_empty()).unwrap_or("solvers"),
+        "solvers": attributes(members),
+        "rust_version": env!("CARGO_PKG_RUST_VERSION"),
+    });
+    let own = [
+        ("Cargo.toml", skeletons::MANIFEST),
+        ("pyproject.toml", skeletons::PROJECT),
+        ("src/lib.rs", skeletons::LIBRARY),
+        (&format!("python/{module}/__init__.py"), skeletons::INIT),
+    ];
+    let own = own.map(|(path, skeleton)| File::text(path, render(skeleton, &context)));
+    shared_files(&module).chain(own).collect()
+}
+
+fn module_name(package: &str) -> String {
+    identifiers(&[package]).concat()
+}
+
+fn shared_files(module: &str) -> impl Iterator<Item = File> {
+    skeletons::SHARED.iter().map(move |(name, text)| {
+        let (path, comment) = match name.ends_with(".py") {
+            true => (format!("python/{module}/{name}"), "#"),
+            false => (format!("src/{name}"), "//"),
+        };
+        let text = text.replace("\r\n", "\n");
+        File::text(
+            path,
+            format!("{comment} {MARK} from templates/python/{name}.in. Do not edit.\n\n{text}"),
+        )
+    })
+}
+
+fn attributes(members: &[Member]) -> Vec<Value> {
     let names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
     let solver = |(attribute, member): (String, &Member)| json!({ "attribute": attribute, "name": member.name, "is_solver": member.solvers.is_empty() });
-    let solvers: Vec<Value> = identifiers(&names).into_iter().zip(members).map(solver).collect();
-    let text = render(skeletons::CATALOG_STUB, &json!({ "solvers": solvers }));
-    File::text(format!("{FOLDER}/__init__.pyi"), text)
+    identifiers(&names).into_iter().zip(members).map(solver).collect()
 }
 
 /// The package's `identifiers` renames in the same way at run time.

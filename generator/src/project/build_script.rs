@@ -61,7 +61,7 @@ pub fn build(spec: impl AsRef<Path>, options: &Options) -> Result<()> {
         }
     };
     generated.push(File::text(out.join(format!("{name}.rs")), format!("// {MARK}.\n{text}")));
-    files::write_together(generated.iter().map(|file| (&*file.path, &*file.bytes)))
+    generated.iter().try_for_each(|file| files::write_atomically(&file.path, &file.bytes))
 }
 
 /// The folder of the modules, in the build script's own.

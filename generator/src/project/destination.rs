@@ -1,8 +1,9 @@
-//! Where generated files go: the catalogue of a checkout, or a crate that stands alone.
+//! Where generated files go: the catalogue of a checkout, a crate that stands alone, or a folder of C++ headers.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::derivatives::spec_copy;
 use super::ledger::{Ledger, has_mark};
 use super::places::{CATALOG, PROBLEMS, RECORDS};
 use super::{estimator_module, module_files};
@@ -11,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::graph::{EstimatorFile, Problem};
 use crate::homotopy;
-use crate::plan::Plan;
+use crate::plan::{Engine, Plan};
 
 /// The folder of the estimator files, among the problems.
 const ESTIMATORS: &str = "estimators";
@@ -21,6 +22,7 @@ pub enum Destination {
     /// The root of a minsolve checkout.
     Catalog(PathBuf),
     Standalone(PathBuf),
+    Headers(PathBuf),
 }
 
 impl Destination {
@@ -70,28 +72,42 @@ impl Destination {
                     .map(|folder| files::list(folder, &["yaml", "yml"]));
                 Ok(lists.collect::<Result<Vec<_>>>()?.concat())
             }
-            Self::Standalone(_) => Ok(Vec::new()),
+            Self::Standalone(_) | Self::Headers(_) => Ok(Vec::new()),
         }
     }
 
     fn crate_root(&self) -> PathBuf {
         match self {
             Self::Catalog(root) => root.join(CATALOG),
-            Self::Standalone(root) => root.clone(),
+            Self::Standalone(root) | Self::Headers(root) => root.clone(),
         }
     }
 
     fn c_root(&self) -> PathBuf {
         match self {
             Self::Catalog(root) => root.join("solvers/c"),
-            Self::Standalone(root) => root.join("c"),
+            Self::Standalone(root) | Self::Headers(root) => root.join("c"),
+        }
+    }
+
+    fn python_root(&self) -> PathBuf {
+        match self {
+            Self::Catalog(root) => root.join(PYTHON),
+            Self::Standalone(root) | Self::Headers(root) => root.join("python"),
+        }
+    }
+
+    fn package(&self, members: &[Member]) -> String {
+        match self {
+            Self::Catalog(_) => "minsolve".to_owned(),
+            Self::Standalone(root) | Self::Headers(root) => package_name(root, members),
         }
     }
 
     pub fn records(&self) -> PathBuf {
         match self {
             Self::Catalog(root) => root.join(PROBLEMS).join(RECORDS),
-            Self::Standalone(root) => root.join(RECORDS),
+            Self::Standalone(root) | Self::Headers(root) => root.join(RECORDS),
         }
     }
 
@@ -115,13 +131,33 @@ impl Destination {
     }
 
     /// The files of one solver, apart from its record.
-    pub fn solver_files(&self, problem: &Problem, plan: &Plan, spec: &Path) -> Vec<File> {
+    pub fn solver_files(
+        &self,
+        problem: &Problem,
+        plan: &Plan,
+        spec: &Path,
+        members: &[Member],
+    ) -> Result<Vec<File>> {
+        if let Self::Headers(root) = self {
+            let Engine::Action(engine) = &plan.engine else { return Err(needs_template(problem)) };
+            let source = spec.file_name().unwrap_or_default().to_string_lossy();
+            return Ok(under(root.clone(), [emit::cpp::header(problem, plan, engine, &source)]));
+        }
         let mut files = module_files(problem, plan, spec, &self.sources());
         files.extend(under(self.c_root(), [emit::c::header(problem, plan)]));
-        if let Self::Catalog(root) = self {
-            files.extend(under(root.join(PYTHON), [emit::python::stub(problem, plan)]));
+        let copy = emit::python::spec_path(&self.package(members), &problem.name);
+        files.extend(under(self.python_root(), [File::text(copy, spec_copy(problem))]));
+        if let Self::Catalog(_) = self {
+            files.extend(under(self.python_root(), [emit::python::stub(problem, plan)]));
         }
-        files
+        Ok(files)
+    }
+
+    /// Whether a file that an earlier run wrote stays, though this run does not write it. Each header stands alone, and a
+    /// folder may have both headers and a crate.
+    pub fn keeps(&self, path: &Path) -> bool {
+        matches!(self, Self::Headers(_))
+            || path.extension().is_some_and(|own| own == emit::cpp::EXTENSION)
     }
 
     /// The files of an estimator file, apart from those of its solvers.
@@ -135,18 +171,22 @@ impl Destination {
 
     /// The files that list the modules, which are sorted by name.
     pub fn crate_files(&self, members: &[Member]) -> Vec<File> {
+        let name = self.package(members);
         let (rust, c, python) = match self {
-            Self::Catalog(root) => {
-                let python = under(root.join(PYTHON), [emit::python::catalog(members)]);
-                (emit::package::catalog(members), emit::c::catalog(members), python)
-            }
-            Self::Standalone(root) => {
-                let name = package_name(root, members);
-                let rust = emit::package::standalone(&name, members);
-                (rust, emit::c::standalone(&name, members), Vec::new())
-            }
+            Self::Catalog(_) => (
+                emit::package::catalog(members),
+                emit::c::catalog(members),
+                emit::python::catalog(members),
+            ),
+            Self::Standalone(_) => (
+                emit::package::standalone(&name, members),
+                emit::c::standalone(&name, members),
+                emit::python::standalone(&name, members),
+            ),
+            Self::Headers(_) => return Vec::new(),
         };
-        [under(self.crate_root(), rust), under(self.c_root(), c), python].concat()
+        [under(self.crate_root(), rust), under(self.c_root(), c), under(self.python_root(), python)]
+            .concat()
     }
 
     /// What earlier runs wrote here.
@@ -163,7 +203,7 @@ impl Destination {
             .filter(|path| has_mark(path) || is_start_system(path));
         match self {
             Self::Catalog(root) => Ok(Ledger::of_marks(root, marked.collect())),
-            Self::Standalone(root) => Ledger::read(root, marked.collect()),
+            Self::Standalone(root) | Self::Headers(root) => Ledger::read(root, marked.collect()),
         }
     }
 
@@ -175,11 +215,19 @@ impl Destination {
             module,
             self.c_root().join(emit::c::header_path(name)),
         ];
-        if let Self::Catalog(root) = self {
-            paths.push(root.join(PYTHON).join(emit::python::stub_path(name)));
+        if let Self::Catalog(_) = self {
+            let own =
+                [emit::python::stub_path(name), emit::python::spec_path(&self.package(&[]), name)];
+            paths.extend(own.map(|path| self.python_root().join(path)));
         }
         paths
     }
+}
+
+/// The refusal of a C++ header for a homotopy.
+pub fn needs_template(problem: &Problem) -> Error {
+    Error::new(format!("`{}` is solved by a homotopy, and a C++ header needs an action-matrix solver", problem.name))
+        .help("leave out `--lang cpp`, and call the C library in the crate's folder `c` from C++; see docs/c.md")
 }
 
 fn under(folder: PathBuf, files: impl IntoIterator<Item = File>) -> Vec<File> {

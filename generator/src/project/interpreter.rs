@@ -98,7 +98,7 @@ impl Interpreter {
     /// # Panics
     /// If `inputs` is not `count` times [`Interpreter::input_len`] long.
     pub fn solve(&self, count: usize, inputs: &[f64], mut visit: impl FnMut(usize, &[f64])) {
-        self.solve_until(Stage::Rescue, count, inputs, &mut visit);
+        self.solve_until(Stage::Fallback, count, inputs, &mut visit);
     }
 
     /// [`Interpreter::solve`] without its polishing, check or retries; see [`minsolve_core::Solver::candidates`].
@@ -111,7 +111,7 @@ impl Interpreter {
 
     // It runs for each instance, so it is compiled with the caller's optimisation.
     #[inline]
-    fn solve_until(&self, last: Stage, count: usize, inputs: &[f64], sink: Sink) {
+    pub(super) fn solve_until(&self, last: Stage, count: usize, inputs: &[f64], sink: Sink) {
         let source = minsolve_core::solver::from_slice(inputs, count, self.input_len());
         self.plan.solve(Isa::best(), last, count, &source, sink);
     }

@@ -23,7 +23,8 @@ const FIRST_CORE: &str = include_str!("first_core.txt");
 #[derive(Serialize, Deserialize)]
 struct Stored {
     version: u64,
-    /// From each path, with `/` between its parts, to its hash.
+    /// From each path, with `/` between its parts, to its hash. While a run replaces a file, that has both its hashes,
+    /// with a space between them.
     files: BTreeMap<String, String>,
 }
 
@@ -81,19 +82,50 @@ impl Ledger {
         }
     }
 
-    /// The ledger that lists `written`.
-    pub fn file_for(&self, written: &[File]) -> File {
-        let entry = |file: &File| {
-            let parts: Vec<_> = file
-                .path
+    /// The ledger that lists `written`, and those of its present files that are `kept`.
+    pub fn file_for(&self, written: &[File], kept: impl Fn(&Path) -> bool) -> File {
+        let old = self.hashes.iter().filter(|(path, _)| kept(path) && path.is_file());
+        let old = old.filter_map(|(path, hash)| Some((path, hash.clone()?)));
+        self.listing(old.chain(written.iter().map(|file| (&file.path, hash(&file.bytes)))))
+    }
+
+    /// The ledger that holds at every moment while files are being `written`, in case the run is killed.
+    pub fn interim_file(&self, written: &[File]) -> File {
+        let present = |path: &PathBuf| {
+            fs::read(path).ok().filter(|_| self.is_untouched(path)).map(|bytes| hash(&bytes))
+        };
+        let old = self
+            .hashes
+            .iter()
+            .filter_map(|(path, own)| Some((path, present(path).or(own.clone())?)));
+        let new = written.iter().map(|File { path, bytes }| {
+            let new = hash(bytes);
+            (
+                path,
+                present(path)
+                    .filter(|old| *old != new)
+                    .map_or(new.clone(), |old| format!("{old} {new}")),
+            )
+        });
+        self.listing(old.chain(new))
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// Of two hashes for one path, the later counts.
+    fn listing<'a>(&self, hashes: impl Iterator<Item = (&'a PathBuf, String)>) -> File {
+        let entry = |(path, hash): (&PathBuf, String)| {
+            let parts: Vec<_> = path
                 .strip_prefix(&self.root)
                 .ok()?
                 .iter()
                 .map(|part| part.to_string_lossy())
                 .collect();
-            Some((parts.join("/"), hash(&file.bytes)))
+            Some((parts.join("/"), hash))
         };
-        let stored = Stored { version: VERSION, files: written.iter().filter_map(entry).collect() };
+        let stored = Stored { version: VERSION, files: hashes.filter_map(entry).collect() };
         File::text(
             self.root.join(NAME),
             serde_json::to_string_pretty(&stored).expect("its keys are strings") + "\n",
@@ -136,7 +168,9 @@ impl Ledger {
 
     fn is_untouched(&self, path: &Path) -> bool {
         match self.hashes.get(path) {
-            Some(Some(recorded)) => fs::read(path).is_ok_and(|bytes| hash(&bytes) == *recorded),
+            Some(Some(recorded)) => {
+                fs::read(path).is_ok_and(|bytes| recorded.split(' ').any(|own| own == hash(&bytes)))
+            }
             Some(None) => true,
             None => false,
         }

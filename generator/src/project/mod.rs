@@ -1,6 +1,7 @@
 //! Whole jobs, from spec files to solvers: interpreted, in a build script, or in a crate on disk.
 
 mod build_script;
+mod derivatives;
 mod destination;
 mod details;
 mod estimate;
@@ -15,7 +16,8 @@ mod tables;
 use std::path::Path;
 
 pub use build_script::build;
-pub use destination::Destination;
+pub use derivatives::Derivatives;
+pub use destination::{Destination, needs_template};
 pub use estimator_file::{InterpretedEstimator, Loaded};
 pub use interpreter::Interpreter;
 pub(crate) use ledger::Ledger;

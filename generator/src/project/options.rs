@@ -72,7 +72,7 @@ impl Options {
         self.parse_either(document_of(path)?)
     }
 
-    fn parse(&self, document: Document) -> Result<Problem> {
+    pub(super) fn parse(&self, document: Document) -> Result<Problem> {
         minsolve_spec::language::build(&spec::read(document, &self.limits)?, &self.budget())
     }
 }

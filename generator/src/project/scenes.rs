@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
+use minsolve_core::random::Rng;
 use minsolve_core::{Scene, Solver};
 
-use super::Options;
+use super::{Derivatives, Options};
 use crate::error::Result;
 use crate::figures::{Reference, Verdict, samples};
+use crate::graph::Problem;
 use crate::program::Scenes;
 
 /// The sample and the families of scenes of a spec. It is for this project's own tests and benchmarks.
@@ -14,6 +16,7 @@ use crate::program::Scenes;
 pub struct SpecScenes {
     families: Vec<(String, Scenes)>,
     reference: Reference,
+    problem: Problem,
 }
 
 impl SpecScenes {
@@ -23,7 +26,7 @@ impl SpecScenes {
         let families = samples(&problem)
             .map(|(name, sample)| (name.to_owned(), Scenes::of(&problem, sample)))
             .collect();
-        Ok(Self { families, reference: Reference::new(&problem) })
+        Ok(Self { families, reference: Reference::new(&problem), problem })
     }
 
     /// `sample`, then the name of each family.
@@ -35,6 +38,19 @@ impl SpecScenes {
     pub fn draw(&self, family: &str, seeds: std::ops::Range<u64>) -> Vec<Scene> {
         let scenes = self.families.iter().find(|entry| entry.0 == family);
         scenes.into_iter().flat_map(|entry| seeds.clone().map(|seed| entry.1.draw(seed))).collect()
+    }
+
+    /// The sample's scene of `seed`, after its random numbers have moved for this `time` in a random direction.
+    pub fn draw_moved(&self, seed: u64, time: f64) -> Scene {
+        let mut rng = Rng::new(seed);
+        let mut draws = self.problem.sample.draw(&mut rng);
+        draws.iter_mut().for_each(|draw| *draw += time * rng.normal());
+        Scene::from_numbers(&draws, &self.families[0].1.tape, self.problem.input_len())
+    }
+
+    /// Those of the spec's solutions.
+    pub fn derivatives(&self) -> Result<Derivatives> {
+        Derivatives::new(&self.problem)
     }
 
     /// Whether the scene's condition number is over 1e8, going by the equations at its true root.

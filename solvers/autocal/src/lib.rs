@@ -25,6 +25,9 @@
 mod bundle;
 mod calibration;
 mod camera;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
 mod error;
 mod export;
 mod hypothesis;

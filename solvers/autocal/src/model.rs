@@ -7,6 +7,7 @@ use nalgebra::{SMatrix, Vector2};
 
 use crate::camera::{INTRINSICS, Intrinsics, K1, K2, Parameters};
 use crate::error::{Error, Result};
+use crate::input::Tracks;
 use crate::options::{Distortion, Options};
 use crate::prior::Prior;
 
@@ -87,8 +88,8 @@ pub(crate) struct Model {
 
 impl Model {
     /// Checks the options against each other and against the image size that the tracks carry.
-    pub fn new(options: &Options, recorded_size: Option<[u32; 2]>) -> Result<Self> {
-        let frame = Frame { size: image_size(options.size, recorded_size)? };
+    pub fn new(options: &Options, tracks: &Tracks) -> Result<Self> {
+        let frame = Frame { size: image_size(options.size, tracks.size)? };
         let prior = options.prior.unwrap_or_else(|| implied_prior(options));
         check_use(options, prior)?;
         check_values(options, frame.unit())?;
@@ -99,8 +100,9 @@ impl Model {
             Some(both) => both,
             None => [1.0, options.aspect.unwrap_or(1.0)],
         };
-        let point =
-            options.principal_point.map_or(Vector2::zeros(), |p| frame.normalise(&p.into()));
+        // Where the first pixel's centre is at zero, that of the image is half a pixel short of half its size.
+        let centre = Vector2::repeat(-tracks.project.pixel_shift / frame.unit());
+        let point = options.principal_point.map_or(centre, |p| frame.normalise(&p.into()));
         let skew = options.skew.unwrap_or(0.0) / frame.unit();
         Ok(Self {
             frame,

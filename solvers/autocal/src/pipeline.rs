@@ -56,7 +56,7 @@ pub fn calibrate_until(
     options: &Options,
     mut progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Calibration> {
-    let model = Model::new(options, tracks.size)?;
+    let model = Model::new(options, tracks)?;
     check_units(tracks)?;
     let turned = input::turned_views(tracks, model.frame.size);
     let left_out = if tracks.views() - turned.len() >= MIN_VIEWS { &turned[..] } else { &[] };
@@ -115,7 +115,7 @@ fn estimate(tracks: &Tracks, left_out: &[usize], context: &mut Context) -> Resul
     };
     restore_known(&mut result, context.options);
     classify(&mut result, &fit, &leftovers);
-    result.warnings.extend(input::fit_doubts(&result, fit.loss.noise));
+    result.warnings.extend(input::fit_warnings(&result, fit.loss.noise));
     result.warnings.extend(input::unused_views(&result, &leftovers.zoomed, left_out));
     Ok(result)
 }

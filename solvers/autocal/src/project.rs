@@ -58,6 +58,16 @@ pub(crate) struct Image {
     pub camera: u32,
     /// Empty unless they come from a database, and the image or one of its frame is calibrated.
     pub keypoints: Vec<[f32; 2]>,
+    /// From the pixels of its file to the sensor's frame, in which the tracks are.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turn: Option<Turn>,
+}
+
+/// A quarter turn of an image.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Turn {
+    Clockwise,
+    Anticlockwise,
 }
 
 impl Sensor {
@@ -76,7 +86,17 @@ impl Frame {
 impl Project {
     /// Images of one camera, numbered from one, that come from no database.
     pub fn of_names(names: impl Iterator<Item = String>) -> Self {
-        let image = |name| Image { name, camera: 1, keypoints: Vec::new() };
+        Self::of_files(names.map(|name| (name, None)))
+    }
+
+    /// The same for files that may be turned. COLMAP reads pixels as they are stored, so each turn has a camera of its own.
+    pub fn of_files(names: impl Iterator<Item = (String, Option<Turn>)>) -> Self {
+        let image = |(name, turn): (_, Option<Turn>)| Image {
+            name,
+            camera: turn.map_or(1, |turn| 2 + turn as u32),
+            keypoints: Vec::new(),
+            turn,
+        };
         Self { images: (1..).zip(names.map(image)).collect(), ..Self::default() }.with_frames()
     }
 

@@ -22,7 +22,7 @@ pub fn minimal_estimates(
     options: &Options,
     samples: usize,
 ) -> Result<Vec<Option<Intrinsics>>> {
-    let model = Model::new(options, tracks.size)?;
+    let model = Model::new(options, tracks)?;
     let triplet = pipeline::distinct(&tracks.list, model.frame).restrict(&[0, 1, 2]);
     let common: TrackList = triplet.iter().filter(|track| track.len() == 3).collect();
     if common.len() < SAMPLE {

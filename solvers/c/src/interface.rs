@@ -23,6 +23,14 @@ pub enum Status {
     InternalError = 3,
 }
 
+/// How a batch is solved.
+#[derive(Clone, Copy)]
+pub enum Mode {
+    AllRoots,
+    /// A homotopy's one path for each instance.
+    Fast,
+}
+
 /// A caller's array of `capacity` rows, which may be too short for what is put in it.
 pub struct Rows {
     start: NonNull<f64>,
@@ -112,6 +120,7 @@ pub unsafe fn solve(
 /// As for [`solve`].
 pub unsafe fn solve_batch(
     solver: &Solver,
+    mode: Mode,
     inputs: *const f64,
     instances: usize,
     solutions: *mut f64,
@@ -132,10 +141,17 @@ pub unsafe fn solve_batch(
             spans.clear();
             spans.resize(count, (0, 0));
             // Instances finish in any order, but the solutions of one come together.
-            solver.solve(count, &inputs[first * length..][..count * length], |index, solution| {
+            let chunk = &inputs[first * length..][..count * length];
+            let keep = |index: usize, solution: &[f64]| {
                 values.extend_from_slice(solution);
                 spans[index] = (values.len(), spans[index].1 + 1);
-            });
+            };
+            match mode {
+                Mode::AllRoots => solver.solve(count, chunk, keep),
+                Mode::Fast => {
+                    solver.solve_fast(count, chunk, keep).ok_or(Status::InvalidArgument)?;
+                }
+            }
             for (index, &(end, found)) in spans.iter().enumerate() {
                 (1..=found)
                     .rev()

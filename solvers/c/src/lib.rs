@@ -8,7 +8,7 @@ mod estimate;
 mod interface;
 
 use estimate::{Call, EstimateOptions, EstimateReport, KindData, Outcome, Settings};
-use interface::{HomotopyOptions, PathReport, Status};
+use interface::{HomotopyOptions, Mode, PathReport, Status};
 
 /// Exports `estimate` or `refine`, which differ in whether they draw samples.
 macro_rules! export_estimator {
@@ -65,6 +65,26 @@ macro_rules! export_file {
     };
 }
 
+/// Exports a function that solves many instances.
+macro_rules! export_batch {
+    ($name:ident, $function:ident, $mode:expr) => {
+        #[unsafe(export_name = concat!("minsolve_", stringify!($name), "_", stringify!($function)))]
+        unsafe extern "C" fn $function(
+            inputs: *const f64,
+            count: usize,
+            solutions: *mut f64,
+            capacity: usize,
+            offsets: *mut usize,
+        ) -> Status {
+            let solver = &solvers::$name::SOLVER;
+            // SAFETY: the header asks of the caller what this function does.
+            unsafe {
+                interface::solve_batch(solver, $mode, inputs, count, solutions, capacity, offsets)
+            }
+        }
+    };
+}
+
 /// Exports one module's solver under its C names. Its header declares those that apply to it.
 macro_rules! export {
     ($name:ident) => {
@@ -82,20 +102,8 @@ macro_rules! export {
                 }
             }
 
-            #[unsafe(export_name = concat!("minsolve_", stringify!($name), "_solve_batch"))]
-            unsafe extern "C" fn solve_batch(
-                inputs: *const f64,
-                instances: usize,
-                solutions: *mut f64,
-                capacity: usize,
-                offsets: *mut usize,
-            ) -> Status {
-                let solver = &solvers::$name::SOLVER;
-                // SAFETY: as above.
-                unsafe {
-                    interface::solve_batch(solver, inputs, instances, solutions, capacity, offsets)
-                }
-            }
+            export_batch!($name, solve_batch, Mode::AllRoots);
+            export_batch!($name, solve_fast_batch, Mode::Fast);
 
             #[unsafe(export_name = concat!("minsolve_", stringify!($name), "_solve_complex"))]
             unsafe extern "C" fn solve_complex(

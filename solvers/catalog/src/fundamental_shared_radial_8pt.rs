@@ -74,7 +74,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Fallback, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -87,7 +87,7 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
-    fill_batch(inputs, batch, Stage::Rescue);
+    fill_batch(inputs, batch, Stage::Fallback);
 }
 
 /// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
@@ -596,7 +596,7 @@ const LAYOUT: Layout = Layout {
     unpivoted: true,
     precision: action::Precision::Working,
     chains: &[2, 2, 2, 2, 2, 2, 1, 1, 1, 1],
-    anchor: 9,
+    unit_chain: 9,
     readouts: &[
         25, 24, 20, 12, 16, 22, 23, 14, 18, 10, 17, 19, 21,
     ],
@@ -5993,7 +5993,7 @@ static SECOND: Plan = Plan {
         unpivoted: true,
         precision: action::Precision::Working,
         chains: &[4, 3, 2, 2, 2, 1, 1, 1],
-        anchor: 0,
+        unit_chain: 0,
         readouts: &[8, 19, 12, 21, 17, 23, 15, 22],
         essential_readouts: 3,
         orbit: &[0],

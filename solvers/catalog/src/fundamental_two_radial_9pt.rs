@@ -77,7 +77,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Fallback, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -90,7 +90,7 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
-    fill_batch(inputs, batch, Stage::Rescue);
+    fill_batch(inputs, batch, Stage::Fallback);
 }
 
 /// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
@@ -610,7 +610,7 @@ const LAYOUT: Layout = Layout {
     unpivoted: false,
     precision: action::Precision::Working,
     chains: &[2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1],
-    anchor: 10,
+    unit_chain: 10,
     readouts: &[
         33, 27, 29, 31, 17, 23, 35, 36, 19, 25, 21, 15, 13,
     ],
@@ -2671,7 +2671,7 @@ static SECOND: Plan = Plan {
         chains: &[
         2, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ],
-        anchor: 2,
+        unit_chain: 2,
         readouts: &[
         27, 21, 22, 25, 30, 34, 32, 37, 36, 24, 39, 44, 41, 46, 43, 26, 45, 28, 31, 33, 35, 40, 38,
         42, 29,

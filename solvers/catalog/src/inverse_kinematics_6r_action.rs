@@ -78,7 +78,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Fallback, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -91,7 +91,7 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
-    fill_batch(inputs, batch, Stage::Rescue);
+    fill_batch(inputs, batch, Stage::Fallback);
 }
 
 /// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
@@ -244,7 +244,7 @@ const LAYOUT: Layout = Layout {
     unpivoted: false,
     precision: action::Precision::Chain,
     chains: &[1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1],
-    anchor: 15,
+    unit_chain: 15,
     readouts: &[
         21, 16, 17, 18, 19, 20, 37, 24, 27, 26, 29, 34, 28, 35, 30, 36, 33, 22, 25, 31, 32, 23,
     ],

@@ -79,7 +79,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Fallback, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -92,7 +92,7 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
-    fill_batch(inputs, batch, Stage::Rescue);
+    fill_batch(inputs, batch, Stage::Fallback);
 }
 
 /// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
@@ -241,7 +241,7 @@ const LAYOUT: Layout = Layout {
     chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ],
-    anchor: 19,
+    unit_chain: 19,
     readouts: &[45, 44, 40, 22, 23, 21, 20, 24, 25],
     essential_readouts: 9,
     orbit: &[0],
@@ -7285,7 +7285,7 @@ static SECOND: Plan = Plan {
         chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ],
-        anchor: 19,
+        unit_chain: 19,
         readouts: &[45, 44, 39, 22, 23, 21, 20, 24, 25],
         essential_readouts: 9,
         orbit: &[0],

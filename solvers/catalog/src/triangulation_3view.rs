@@ -77,7 +77,7 @@ pub type Solutions = minsolve_core::ArrayVec<Solution, MAX_SOLUTIONS>;
 pub fn solve(input: &Input) -> Solutions {
     let mut solutions = Solutions::new();
     let mut sink = |_, flat: &[f64]| solutions.push(Solution::read(flat));
-    run(Isa::best(), Stage::Rescue, 1, &|_, flat| input.write(flat), &mut sink);
+    run(Isa::best(), Stage::Fallback, 1, &|_, flat| input.write(flat), &mut sink);
     solutions
 }
 
@@ -90,7 +90,7 @@ pub fn solve_batch(inputs: &[Input]) -> Batch<Solution> {
 
 /// [`solve_batch`] into the memory of an earlier batch.
 pub fn solve_batch_into(inputs: &[Input], batch: &mut Batch<Solution>) {
-    fill_batch(inputs, batch, Stage::Rescue);
+    fill_batch(inputs, batch, Stage::Fallback);
 }
 
 /// [`solve_batch_into`] without polishing, check or retries, for a caller who scores the results anyway. They may be
@@ -238,7 +238,7 @@ const LAYOUT: Layout = Layout {
     chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ],
-    anchor: 26,
+    unit_chain: 26,
     readouts: &[
         57, 27, 28, 54, 55, 29, 30, 56, 31, 47, 39, 52, 32, 33, 49, 35, 50, 40, 42, 53, 46, 48, 51,
         34, 36, 41, 43, 37, 44, 38, 45,
@@ -2393,7 +2393,7 @@ static SECOND: Plan = Plan {
         chains: &[
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ],
-        anchor: 26,
+        unit_chain: 26,
         readouts: &[
         55, 27, 50, 51, 28, 52, 53, 54, 29, 40, 32, 41, 35, 42, 38, 49, 43, 30, 33, 36, 39, 44, 31,
         34, 37, 45, 47, 46, 48,

@@ -68,7 +68,7 @@ pub fn errors(solver: &Solver, isa: Isa, scenes: &[Scene], batch: usize) -> Vec<
     let mut subject = Subject {
         sizes: solver.returns.iter().map(crate::Field::size).collect(),
         solve: &mut |count, source, sink| {
-            _ = (routines.solve)(isa, Stage::Rescue, count, source, sink)
+            _ = (routines.solve)(isa, Stage::Fallback, count, source, sink)
         },
         solve_complex: &routines.solve_complex,
         roots: routines.roots,

@@ -25,7 +25,7 @@ impl Dialect {
         let lines: Vec<&str> = lines.take(SNIFFED_LINES).collect();
         let score = |dialect: &Self| -> i64 {
             let line_score = |line: &&str| {
-                let (numbers, others) = dialect.census(line);
+                let (numbers, others) = dialect.count_cells(line);
                 // A line of prose says nothing about the dialect.
                 if numbers > others { (numbers - others) as i64 } else { 0 }
             };
@@ -39,7 +39,7 @@ impl Dialect {
         // Where every comma has three digits after it, both readings parse. Pixel coordinates are
         // written with three decimals far more often than with grouped thousands.
         let comma = Self { decimal: ',', ..best };
-        let has_point = |line: &&str| best.census(line).1 == 0 && line.contains('.');
+        let has_point = |line: &&str| best.count_cells(line).1 == 0 && line.contains('.');
         if score(&comma) == score(&best) && !lines.iter().any(has_point) { comma } else { best }
     }
 
@@ -58,7 +58,7 @@ impl Dialect {
     }
 
     /// How many cells of a line are numbers, and how many are neither numbers nor missing.
-    pub fn census(&self, line: &str) -> (usize, usize) {
+    pub fn count_cells(&self, line: &str) -> (usize, usize) {
         self.split(line).fold((0, 0), |(numbers, others), cell| match self.number(cell) {
             Some(value) => (numbers + usize::from(!value.is_nan()), others),
             None => (numbers, others + 1),

@@ -64,7 +64,13 @@ impl Fit {
                 roots.push(Root { instance: first + place, point, results: Vec::new() });
             };
             let group = |place, flat: &mut [f64]| source(first + place, flat);
-            retries += subsystem(isa, last, GROUP.min(count - first), &group, &mut gather);
+            retries += subsystem(
+                isa,
+                last.min(Stage::Fallback),
+                GROUP.min(count - first),
+                &group,
+                &mut gather,
+            );
             isa.run(Fitting { fit: self, roots: &mut roots, source, evaluations });
             roots.retain(|Root { results, .. }| {
                 results.iter().all(|x| x.is_finite())
@@ -76,7 +82,8 @@ impl Fit {
             for own in roots.chunk_by(|a, b| a.instance == b.instance) {
                 for (rank, root) in own.iter().enumerate() {
                     if !own[..rank].iter().any(|better| is_same(&better.point, &root.point)) {
-                        sink(root.instance, &root.results[..returns]);
+                        let unknowns = if last == Stage::Unknowns { &root.point[..] } else { &[] };
+                        sink(root.instance, &[&root.results[..returns], unknowns].concat());
                     }
                 }
             }

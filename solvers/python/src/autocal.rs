@@ -11,11 +11,10 @@ use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyType};
 
+use crate::threads::on_own_threads;
+
 /// How long Ctrl-C may go unnoticed.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
-
-/// The worker's stack: as large as a main thread's, since the generated solvers work on the stack.
-const STACK_BYTES: usize = 8 << 20;
 
 pyo3::create_exception!(
     minsolve,
@@ -90,12 +89,16 @@ impl Calibration {
     }
 
     /// Gives what the model cannot hold.
-    fn write_colmap(&self, py: Python, folder: PathBuf) -> PyResult<Vec<String>> {
-        py.detach(|| self.0.write_colmap(folder).map(|()| self.0.colmap_caveats())).map_err(raise)
+    fn write_colmap(&self, py: Python, folder: PathBuf, overwrite: bool) -> PyResult<Vec<String>> {
+        let write = || {
+            if overwrite { self.0.overwrite_colmap(folder) } else { self.0.write_colmap(folder) }
+        };
+        py.detach(|| write().map(|()| self.0.colmap_caveats())).map_err(raise)
     }
 
-    fn write_opencv(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        py.detach(|| self.0.write_opencv(path)).map_err(raise)
+    /// Gives what OpenCV will not use.
+    fn write_opencv(&self, py: Python, path: PathBuf) -> PyResult<Vec<String>> {
+        py.detach(|| self.0.write_opencv(path).map(|()| self.0.opencv_caveats())).map_err(raise)
     }
 
     fn write_report(&self, py: Python, path: PathBuf) -> PyResult<()> {
@@ -108,7 +111,7 @@ pub fn calibrate(py: Python, source: Source, settings: Settings) -> PyResult<Cal
     let options = settings.options().map_err(raise)?;
     let (given, paths) = match source {
         Source::Rows(views, rows) => {
-            (Some(Tracks::from_rows(views, &crate::engine::doubles(rows.as_bytes()))), Vec::new())
+            (Some(Tracks::from_rows(views, &crate::source::doubles(rows.as_bytes()))), Vec::new())
         }
         Source::Paths(paths) => (None, paths),
     };
@@ -123,23 +126,23 @@ pub fn calibrate(py: Python, source: Source, settings: Settings) -> PyResult<Cal
 /// once, and the function that `work` is given tells it to stop.
 fn interruptible<T: Send + 'static>(
     py: Python,
-    work: impl FnOnce(&dyn Fn() -> ControlFlow<()>) -> T + Send + 'static,
+    work: impl FnOnce(&(dyn Fn() -> ControlFlow<()> + Sync)) -> T + Send + 'static,
 ) -> PyResult<T> {
     let waiting = Arc::new(());
     let caller = Arc::downgrade(&waiting);
     let (sender, mut receiver) = std::sync::mpsc::channel();
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+    std::thread::Builder::new().spawn(move || {
         let proceed = || match caller.strong_count() {
             0 => ControlFlow::Break(()),
             _ => ControlFlow::Continue(()),
         };
         // Nobody listens after an interrupt.
-        let _ = sender.send(work(&proceed));
+        let _ = sender.send(on_own_threads(|| work(&proceed)));
     })?;
     loop {
         let receiver = &mut receiver;
         match py.detach(move || receiver.recv_timeout(SIGNAL_INTERVAL)) {
-            Ok(result) => return Ok(result),
+            Ok(result) => return result,
             Err(RecvTimeoutError::Timeout) => py.check_signals()?,
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(PyRuntimeError::new_err("the calibration ended without a result"));

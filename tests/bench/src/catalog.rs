@@ -31,11 +31,13 @@ pub fn read_json(path: &Path) -> Outcome<Value> {
     Ok(serde_json::from_str(&text)?)
 }
 
+/// A solver that was `compared` with a peer keeps those times, so that all tables agree.
 pub fn measure(
     solver: &'static Solver,
     problems: &Path,
     count: usize,
     patience: Duration,
+    compared: Option<Times>,
 ) -> Outcome<Entry> {
     let is_homotopy = solver.backend == "homotopy";
     let count = if is_homotopy { HOMOTOPY_SCENES } else { count };
@@ -43,7 +45,9 @@ pub fn measure(
     Ok(Entry {
         solver,
         record: read_json(&problems.join(format!("records/{}.json", solver.name)))?,
-        times: time(solver, &scenes[..count.min(TIMED_SCENES)], patience, || 0.0),
+        times: compared.unwrap_or_else(|| {
+            time(solver, &scenes[..count.min(TIMED_SCENES)], patience, || [0.0; 2])
+        }),
         errors: if is_homotopy {
             Vec::new()
         } else {
@@ -53,22 +57,27 @@ pub fn measure(
 }
 
 pub fn solvers(entries: &[Entry]) -> Outcome<String> {
-    let mut text = "| Solver | Problem | Solutions | Template | `solve` | `solve_batch` | Found | Worst family |\n\
-                    | --- | --- | --: | --- | --: | --: | --- | --- |\n"
+    let mut text = "| Solver | Problem | Solutions | Rewritten | Template | `solve` | `solve_batch` | Found | Least certain family | Misses set aside |\n\
+                    | --- | --- | --: | --- | --- | --: | --: | --- | --- | --: |\n"
         .to_owned();
     for Entry { solver, record, times, .. } in entries {
         let (name, accuracy) = (solver.name, &record["accuracy"]);
         let summary = solver.doc.split("\n\n").next().unwrap_or_default().replace('\n', " ");
         let families = accuracy["families"].as_array().into_iter().flatten();
-        let worst = families.min_by(|a, b| number(&a["found"]).total_cmp(&number(&b["found"])));
-        let worst = worst.map(|family| match number(&family["found"]) < 1.0 {
-            true => format!("`{}`: {}", family["name"].as_str().unwrap_or_default(), tally(family)),
-            false => format!("each {}", tally(family)),
+        // The lower bound also shows a family that has few scenes, or many that were set aside.
+        let worst =
+            families.min_by(|a, b| number(&a["at_least"]).total_cmp(&number(&b["at_least"])));
+        let worst = worst.map(|family| {
+            format!("`{}`: {}", family["name"].as_str().unwrap_or_default(), tally(family))
         });
+        let aside = |tally: &Value| tally["ill_conditioned"].as_u64().unwrap_or(0);
+        let families = accuracy["families"].as_array().into_iter().flatten();
+        let set_aside = aside(accuracy) + families.map(aside).sum::<u64>();
         let cells = [
             format!("[{name}](../problems/{name}.yaml)"),
             summary,
             record["solutions"].to_string(),
+            if record["reformulation"].is_null() { "no" } else { "yes" }.to_owned(),
             if record["template"].is_object() {
                 size(&record["template"])
             } else {
@@ -78,6 +87,7 @@ pub fn solvers(entries: &[Entry]) -> Outcome<String> {
             three_digits(times.batch),
             tally(accuracy),
             worst.unwrap_or_default(),
+            set_aside.to_string(),
         ];
         writeln!(text, "| {} |", cells.join(" | "))?;
     }

@@ -1,10 +1,13 @@
 //! A solver beside PoseLib's, on the same scenes and by the same measure of error.
 
 use std::fmt::Write;
-use std::time::Duration;
+use std::hint::black_box;
+use std::path::Path;
+use std::time::{Duration, Instant};
 
 use minsolve::SpecScenes;
 use minsolve_catalog::{Scene, Solver};
+use minsolve_tests::Header;
 
 use crate::poselib::{Answer, PoseLib};
 use crate::timing::{Times, flatten, time};
@@ -18,8 +21,17 @@ const FEWEST_TIMED: usize = 256;
 
 pub struct Comparison {
     name: &'static str,
+    /// That of the C++ header.
+    compile_time: Duration,
     /// On the spec's sample, then with uniformly random rotations if the spec has such a family.
     runs: Vec<Run>,
+}
+
+impl Comparison {
+    /// Those on the sample, if this compares `solver`.
+    pub fn times_of(&self, solver: &Solver) -> Option<Times> {
+        (self.name == solver.name).then(|| self.runs[0].times)
+    }
 }
 
 struct Run {
@@ -92,11 +104,14 @@ impl Reader {
 pub fn compare(
     solver: &Solver,
     (poselib, peer): (&PoseLib, &str),
-    spec: &SpecScenes,
+    spec: &Path,
     count: usize,
     patience: Duration,
 ) -> Outcome<Comparison> {
-    let reader = Reader::new(solver)?;
+    let compiler = std::env::var("CXX").unwrap_or("c++".into());
+    let mut header = Header::build(spec, &[&compiler, "-O3", "-march=native"])?;
+    let (reader, spec, compile_time) =
+        (Reader::new(solver)?, SpecScenes::load(spec)?, header.compile_time);
     let families =
         spec.names().filter(|name| ["sample", "all_rotations", "any_rotation"].contains(name));
     let run = |family: &str| {
@@ -112,28 +127,66 @@ pub fn compare(
         let timed = &scenes[..((TIMED_SECONDS / each) as usize).clamp(few, count)];
         let inputs = flatten(timed);
         let times = time(solver, timed, patience, || {
-            poselib.time(peer, timed.len(), &inputs).unwrap_or(f64::NAN)
+            let (peer, start) = (poselib.time(peer, timed.len(), &inputs), Instant::now());
+            inputs.chunks(solver.input_len()).for_each(|input| _ = black_box(header.solve(input)));
+            [peer.unwrap_or(f64::NAN), start.elapsed().as_secs_f64()]
         });
         Ok(Run { times, found })
     };
-    Ok(Comparison { name: solver.name, runs: families.map(run).collect::<Outcome<_>>()? })
+    Ok(Comparison {
+        name: solver.name,
+        compile_time,
+        runs: families.map(run).collect::<Outcome<_>>()?,
+    })
 }
 
 /// The Markdown table of run number `run`: 0 for the samples, 1 for all rotations.
 pub fn table(comparisons: &[Comparison], run: usize) -> Outcome<String> {
-    let mut text = "| Solver | PoseLib, µs | `solve`, times as fast | `solve_batch` | Found at 1e-6 | PoseLib | Found at 1e-3 | PoseLib |\n\
-                    | --- | --: | --: | --: | --: | --: | --: | --: |\n"
+    let mut text = "| Solver | PoseLib, µs | `solve`, times as fast | `solve_batch` | C++ header | Found at 1e-6 | PoseLib | Found at 1e-3 | PoseLib |\n\
+                    | --- | --: | --: | --: | --: | --: | --: | --: | --: |\n"
         .to_owned();
-    for Comparison { name, runs } in comparisons {
-        let Some(Run { times: Times { single, batch, peer }, found: [ours, theirs] }) =
-            runs.get(run)
+    for Comparison { name, runs, .. } in comparisons {
+        let Some(Run {
+            times: Times { single, batch, peers: [peer, header] },
+            found: [ours, theirs],
+        }) = runs.get(run)
         else {
             continue;
         };
-        let [time, single, batch] = [*peer, peer / single, peer / batch].map(three_digits);
+        let [time, single, batch, header] =
+            [*peer, peer / single, peer / batch, peer / header].map(three_digits);
         let shares =
             [ours[0], theirs[0], ours[1], theirs[1]].map(|share| format!("{:.2}%", 100.0 * share));
-        writeln!(text, "| `{name}` | {time} | {single} | {batch} | {} |", shares.join(" | "))?;
+        writeln!(
+            text,
+            "| `{name}` | {time} | {single} | {batch} | {header} | {} |",
+            shares.join(" | ")
+        )?;
+    }
+    Ok(text)
+}
+
+/// The Markdown table of the geometric means over the samples, and of the headers' compile times.
+pub fn summary(comparisons: &[Comparison]) -> Outcome<String> {
+    let mut text =
+        "| Over all solvers | Geometric mean | Least | Most |\n| --- | --: | --: | --: |\n"
+            .to_owned();
+    let mut row = |label: &str, figure: &dyn Fn(&Comparison, Times) -> f64| {
+        let values = || comparisons.iter().map(|own| figure(own, own.runs[0].times));
+        let mean = (values().map(f64::ln).sum::<f64>() / comparisons.len() as f64).exp();
+        let figures = [Some(mean), values().reduce(f64::min), values().reduce(f64::max)];
+        writeln!(
+            text,
+            "| {label} | {} |",
+            figures.map(|own| own.map(three_digits).unwrap_or_default()).join(" | ")
+        )
+    };
+    if !comparisons.is_empty() {
+        row("`solve`, times as fast as PoseLib", &|_, times| times.peers[0] / times.single)?;
+        row("`solve_batch`, times as fast as PoseLib", &|_, times| times.peers[0] / times.batch)?;
+        row("C++ header, times as fast as PoseLib", &|_, times| times.peers[0] / times.peers[1])?;
+        row("C++ header's time over that of `solve`", &|_, times| times.peers[1] / times.single)?;
+        row("Seconds to compile the header", &|own, _| own.compile_time.as_secs_f64())?;
     }
     Ok(text)
 }

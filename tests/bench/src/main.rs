@@ -13,7 +13,6 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::Parser;
-use minsolve::SpecScenes;
 use minsolve_catalog::{Isa, SOLVERS};
 use poselib::{PEERS, PoseLib};
 
@@ -82,7 +81,7 @@ fn run(args: &Args) -> Outcome<()> {
             .filter_map(|(ours, peer)| Some((chosen().find(|solver| solver.name == *ours)?, peer)))
         {
             eprintln!("comparing {}", solver.name);
-            let spec = SpecScenes::load(problems.join(format!("{}.yaml", solver.name)))?;
+            let spec = problems.join(format!("{}.yaml", solver.name));
             comparisons.push(comparison::compare(
                 solver,
                 (&poselib, peer),
@@ -92,9 +91,10 @@ fn run(args: &Args) -> Outcome<()> {
             )?);
         }
     }
-    let entries = chosen()
-        .inspect(|solver| eprintln!("timing {}", solver.name))
-        .map(|solver| catalog::measure(solver, &problems, count, patience));
+    let entries = chosen().inspect(|solver| eprintln!("timing {}", solver.name)).map(|solver| {
+        let compared = comparisons.iter().find_map(|own| own.times_of(solver));
+        catalog::measure(solver, &problems, count, patience, compared)
+    });
     let entries = entries.collect::<Outcome<Vec<_>>>()?;
     let tables = [
         ("docs/catalog.md", "solvers", catalog::solvers(&entries)?),
@@ -104,6 +104,7 @@ fn run(args: &Args) -> Outcome<()> {
             catalog::sizes(&entries, &catalog::read_json(&problems.join("published.json"))?)?,
         ),
         ("docs/performance.md", "samples", comparison::table(&comparisons, 0)?),
+        ("docs/performance.md", "summary", comparison::summary(&comparisons)?),
         ("docs/performance.md", "rotations", comparison::table(&comparisons, 1)?),
         ("docs/performance.md", "stages", stages::table(chosen(), count, patience)?),
         (

@@ -16,7 +16,7 @@ const STAGES: [(Stage, &str); 7] = [
     (Stage::Candidates, "Roots"),
     (Stage::Check, "Check"),
     (Stage::Retry, "Retries"),
-    (Stage::Rescue, "Rescue"),
+    (Stage::Fallback, "Fallback"),
 ];
 /// Enough to show one retry in a thousand.
 const MOST_SCENES: usize = 2048;

@@ -14,7 +14,8 @@ const BATCH: usize = 256;
 pub struct Times {
     pub single: f64,
     pub batch: f64,
-    pub peer: f64,
+    /// PoseLib's and the C++ header's, where those are timed.
+    pub peers: [f64; 2],
 }
 
 pub fn flatten(scenes: &[Scene]) -> Vec<f64> {
@@ -60,23 +61,26 @@ pub fn time_stages(
     (best, retries)
 }
 
-/// The best of the rounds that fit in `patience`. Each round times all three, so that they see the same machine.
-/// `peer` gives the seconds of its pass.
+/// The best of the rounds that fit in `patience`. Each round times them all, so that they see the same machine.
+/// `peers` gives the seconds of their passes.
 pub fn time(
     solver: &Solver,
     scenes: &[Scene],
     patience: Duration,
-    mut peer: impl FnMut() -> f64,
+    mut peers: impl FnMut() -> [f64; 2],
 ) -> Times {
     let (inputs, mut solutions) = (flatten(scenes), Vec::new());
-    let mut pass = |size| pass(solver, Stage::Rescue, size, &inputs, &mut solutions).0;
-    let (begun, mut best) = (Instant::now(), [f64::INFINITY; 3]);
+    let mut pass = |size| pass(solver, Stage::Fallback, size, &inputs, &mut solutions).0;
+    let (begun, mut best) = (Instant::now(), [f64::INFINITY; 4]);
     while best[0].is_infinite() || begun.elapsed() < patience {
         let single = pass(1);
         // The paths of one instance fill a homotopy's lanes already.
         let batch = if solver.backend == "homotopy" { single } else { pass(BATCH) };
-        best = [best[0].min(single), best[1].min(batch), best[2].min(peer())];
+        let [poselib, header] = peers();
+        best.iter_mut()
+            .zip([single, batch, poselib, header])
+            .for_each(|(best, own)| *best = best.min(own));
     }
-    let [single, batch, peer] = best.map(|seconds| seconds * 1e6 / scenes.len() as f64);
-    Times { single, batch, peer }
+    let [single, batch, peers @ ..] = best.map(|seconds| seconds * 1e6 / scenes.len() as f64);
+    Times { single, batch, peers }
 }

@@ -1,6 +1,6 @@
 //! Every compiled solver on every family of its spec's scenes, on seeds that it was not tuned or measured on.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use minsolve::SpecScenes;
 use minsolve_catalog::{Isa, SOLVERS, Scene, Solver};
@@ -13,18 +13,19 @@ const FIRST_SEED: u64 = 1 << 41;
 const SCENES: [(usize, u64); 2] = [(16, 1000), (usize::MAX, 250)];
 /// One well-conditioned scene in a thousand may be missed. At that rate, this many more misses happen in one run of a
 /// thousand.
-const BY_CHANCE: u64 = 4;
+pub const BY_CHANCE: u64 = 4;
 /// A homotopy gets as many scenes of each family as have this many roots, and has to find them all.
 const ROOTS_OF_HOMOTOPIES: usize = 4000;
 
-fn spec(solver: &Solver) -> SpecScenes {
-    SpecScenes::load(
-        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../problems/{}.yaml", solver.name)),
-    )
-    .unwrap()
+pub fn spec_path(solver: &Solver) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../problems/{}.yaml", solver.name))
 }
 
-fn action_solvers() -> impl Iterator<Item = &'static Solver> {
+pub fn spec(solver: &Solver) -> SpecScenes {
+    SpecScenes::load(spec_path(solver)).unwrap()
+}
+
+pub fn action_solvers() -> impl Iterator<Item = &'static Solver> {
     SOLVERS.iter().copied().filter(|solver| solver.backend == "action-matrix")
 }
 
@@ -99,17 +100,18 @@ fn each_finds_the_regular_truths_of_round_scenes() {
 
 /// At the rig's trivial root the translation is zero, so some equations have no size of their own.
 #[test]
-fn an_upright_stereo_rig_needs_no_rescue() {
+fn an_upright_stereo_rig_needs_no_fallback() {
     let solver = &minsolve_catalog::relpose_generalized_upright_4pt::SOLVER;
     let scenes = spec(solver).draw("stereo_rig", 0..200);
     let inputs: Vec<f64> = scenes.iter().flat_map(|scene| &scene.input).copied().collect();
-    let retries = solver.solve_until(Isa::best(), Stage::Rescue, scenes.len(), &inputs, |_, _| {});
+    let retries =
+        solver.solve_until(Isa::best(), Stage::Fallback, scenes.len(), &inputs, |_, _| {});
     assert!(retries.rescued < 10, "{retries:?}");
 }
 
 /// About one scene in thirty has a far root at which both sides of an equation vanish.
 #[test]
-fn the_rescue_keeps_far_roots_whose_terms_vanish() {
+fn the_fallback_keeps_far_roots_whose_terms_vanish() {
     let solver = &minsolve_catalog::stitching_focal_radial_3pt::SOLVER;
     for seed in 0..150 {
         assert_eq!(solver.solve_complex(&solver.sample(seed).input).len(), 18, "seed {seed}");

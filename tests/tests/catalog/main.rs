@@ -2,7 +2,9 @@
 
 mod accuracy;
 mod allocation;
+mod derivatives;
 mod families;
+mod headers;
 mod instances;
 mod memory;
 mod special_scenes;

@@ -9,7 +9,7 @@ const STACK: usize = 128 << 10;
 /// A larger homotopy runs the same code for longer.
 const MOST_PATHS: usize = 700;
 
-/// An ordinary scene, and one with whole numbers, which takes the retries and the rescue.
+/// An ordinary scene, and one with whole numbers, which takes the retries and the fallback.
 fn solutions(solver: &Solver, isa: Isa) -> Vec<Vec<f64>> {
     let ordinary = solver.sample(0).input;
     let inputs: Vec<f64> = ordinary

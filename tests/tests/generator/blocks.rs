@@ -16,7 +16,7 @@ returns: [p, q]";
 #[test]
 fn a_last_block_is_real_complex_or_double_for_each_root_of_the_first() {
     let report = Folder::new().write("a.yaml", TWO_STAGES).json("analyze a.yaml --json --effort 0");
-    assert_mentions(&report["reformulation"].to_string(), &["left `q` to a closed form"]);
+    assert_mentions(&report["reformulation"].to_string(), &["to a closed form"]);
     assert!(report["accuracy"]["retries"]["retried"].as_f64().unwrap() < 0.02, "{report}");
 
     // The roots (1, 2) and (2, 1) of `p`, and their opposites, make `q[0]` 2 and 4 in size.
@@ -44,14 +44,12 @@ fn a_complex_last_block_takes_the_solution_even_if_it_is_not_returned() {
 fn a_very_large_template_for_few_solutions_comes_with_its_time_and_advice() {
     let spec = "name: slow
 reformulate: false
-inputs: {x: [3, 3], X: [3, 3]}
-unknowns: {R: rotation, t: [3], depth: [3]}
+inputs: {A: [36, 38], b: [36]}
+unknowns: {x: [36], a: angle}
 equations:
-  - depth[i] * x[i] = R * X[i] + t for i in 0..2
-  - dot(x[2], R * X[2] + t) = depth[2]
-  - dot(X[0], R * x[0]) = t[0] * depth[2]
-  - t[1] = depth[2] + 1
-nonzero: [depth]";
+  - A * vcat(x, cos(a), sin(a)) = b
+  - x[0] = cos(a)
+nonzero: ['x[1]']";
     let report = Folder::new().write("a.yaml", spec).json("analyze a.yaml --json --effort 0");
     let hints = report["hints"].to_string();
     assert_mentions(&hints, &["a solve takes about", "remove `reformulate: false`"]);

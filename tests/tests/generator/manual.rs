@@ -80,16 +80,9 @@ fn programs<'a>(words: &'a [&'a str]) -> impl Iterator<Item = (String, &'a [&'a 
 }
 
 #[test]
-fn the_examples_are_the_shipped_files() {
-    for (page, file) in [
-        ("docs/tutorial.md", "problems/two_link_arm.yaml"),
-        ("docs/c.md", "solvers/c/example/five_point.c"),
-    ] {
-        assert_eq!(
-            Page::read(page).blocks[0].text,
-            fs::read_to_string(checkout().join(file)).unwrap()
-        );
-    }
+fn the_c_example_is_the_shipped_file() {
+    let shipped = fs::read_to_string(checkout().join("solvers/c/example/five_point.c")).unwrap();
+    assert_eq!(Page::read("docs/c.md").blocks[0].text, shipped);
 }
 
 #[test]

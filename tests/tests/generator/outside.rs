@@ -181,6 +181,7 @@ fn unpack_into_a_workspace(folder: &Folder) {
         let unpacked = format!("{name}-{}", env!("CARGO_PKG_VERSION"));
         let archive = format!("target/package/{unpacked}.crate");
         succeed(Command::new("tar").args(["xf", &archive]).current_dir(folder.path("")));
+        assert_eq!(folder.read(&format!("{unpacked}/LICENSE")), read("LICENSE"), "{name}");
         settings = settings.replace(&format!("path = {path:?}"), &format!("path = {unpacked:?}"));
         settings += &format!("{name}.path = {unpacked:?}\n");
         members.push(unpacked);
@@ -238,7 +239,7 @@ fn the_builds_share_their_features() {
     for build in [
         "--edges normal,build",
         "--edges normal,build -p minsolve-c -p minsolve-features",
-        "--edges normal,build -p minsolve-python --features minsolve/default,minsolve-autocal/default",
+        "--edges normal,build -p minsolve-python",
     ] {
         let own = crates(build);
         let others: Vec<_> =

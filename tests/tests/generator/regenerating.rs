@@ -1,8 +1,10 @@
 //! Regenerating a crate changes only what the generator wrote.
 
+use std::collections::BTreeSet;
 use std::fs;
+use std::process::{Command, Stdio};
 
-use crate::support::{CIRCLE, Folder, assert_mentions, checkout};
+use crate::support::{CIRCLE, Folder, MINSOLVE, assert_mentions, checkout, succeed};
 
 const GENERATE: &str = "generate c.yaml --out crate --effort 0";
 const OTHER: &str = "name: other\nunknowns: [x]\nequations: [x^2 = 2]";
@@ -88,4 +90,30 @@ fn a_ledger_cannot_reach_outside_its_crate() {
     assert_mentions(&folder.run(GENERATE).unwrap_err(), &["generated.json", "not inside"]);
     folder.write("crate/generated.json", r#"{"version": 2, "files": {}}"#);
     assert_mentions(&folder.run(GENERATE).unwrap_err(), &["format 2"]);
+}
+
+#[test]
+fn a_killed_run_leaves_nothing_for_good_and_no_false_edit() {
+    let folder = generated();
+    for round in 0..6 {
+        // Each spec changes the module, and each run is killed at another point of its writing.
+        folder.write("c.yaml", CIRCLE.replace("y^2", &format!("{} * y^2", 2 + round)));
+        let before = folder.read("crate/src/circle_and_line.rs");
+        let mut command = Command::new(MINSOLVE);
+        command.args(GENERATE.split(' ')).current_dir(folder.path("")).stdout(Stdio::null());
+        let mut run = command.spawn().unwrap();
+        let is_far_enough = || match round % 2 {
+            0 => folder.path("crate/.minsolve-staging/1").exists(),
+            _ => folder.read("crate/src/circle_and_line.rs") != before,
+        };
+        while !is_far_enough() && run.try_wait().unwrap().is_none() {}
+        let _ = run.kill();
+        assert_ne!(run.wait().unwrap().code(), Some(1), "round {round}");
+    }
+    folder.write("c.yaml", CIRCLE).run(GENERATE).unwrap();
+    let listing = |folder: &Folder| {
+        let paths = succeed(Command::new("find").arg("crate").current_dir(folder.path("")));
+        paths.lines().map(str::to_owned).collect::<BTreeSet<_>>()
+    };
+    assert_eq!(listing(&folder), listing(&generated()));
 }

@@ -115,7 +115,7 @@ pub(super) fn lower_with(
         rows: rows.len(),
         reducible,
         elimination,
-        anchor: anchor(&chains, &readouts, reducible),
+        unit_chain: unit_chain(&chains, &readouts, reducible),
         chains,
         readouts,
         essential_readouts: template.essential_readouts,
@@ -170,7 +170,7 @@ fn order_columns(template: &Elimination) -> Columns {
 }
 
 /// The chain of the first readout in the basis. That is a denominator, so it does not vanish.
-fn anchor(chains: &[u16], readouts: &[u16], before_basis: usize) -> usize {
+fn unit_chain(chains: &[u16], readouts: &[u16], before_basis: usize) -> usize {
     let position =
         readouts.iter().find_map(|&column| usize::from(column).checked_sub(before_basis));
     let mut owners = (0..).zip(chains).flat_map(|(chain, &length)| vec![chain; length.into()]);

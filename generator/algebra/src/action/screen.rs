@@ -37,7 +37,7 @@ pub struct Finalist {
     pub(super) plan: ActionPlan,
     pub size: [usize; 2],
     /// That of a first attempt, with its surcharges.
-    pub price: f64,
+    pub base_cost: f64,
     pub performance: Performance,
 }
 
@@ -56,8 +56,8 @@ struct Candidate {
     template: Template,
     plan: ActionPlan,
     size: [usize; 2],
-    /// Its price when it was last measured.
-    price: f64,
+    /// Its base cost when it was last measured.
+    base_cost: f64,
 }
 
 /// `roots` is the number of different complex roots. `None` if there is no candidate.
@@ -70,10 +70,10 @@ pub fn screen(
     let lowered = |template: Template| {
         let mut plan = lower(problem, template.instantiate(problem, budget)?);
         plan.roots = Some(roots);
-        Ok(Candidate { size: size(&template, &plan), price: plan.price(), template, plan })
+        Ok(Candidate { size: size(&template, &plan), base_cost: plan.base_cost(), template, plan })
     };
     let mut winners = parallel::try_map(candidates.winners, lowered)?;
-    winners.order_by(|a, b| a.price.total_cmp(&b.price));
+    winners.order_by(|a, b| a.base_cost.total_cmp(&b.base_cost));
     let Some(cheapest) =
         winners.iter().find(|winner| !winner.template.is_laurent()).or(winners.first())
     else {
@@ -106,32 +106,32 @@ pub fn screen(
                 budget.check_time(TASK)?;
                 budget.progress(|| format!("{}: {TASK}", problem.name));
                 let handicap = handicap(candidate);
-                candidate.price =
+                candidate.base_cost =
                     handicap * trial.cost_up_to(&candidate.plan, stride, bar / handicap);
                 Ok(())
             })?;
-            bar = part.iter().map(|candidate| candidate.price).fold(0.0, f64::max);
+            bar = part.iter().map(|candidate| candidate.base_cost).fold(0.0, f64::max);
         }
-        field.order_by(|a, b| a.price.total_cmp(&b.price));
+        field.order_by(|a, b| a.base_cost.total_cmp(&b.base_cost));
         field.truncate(survivors);
     }
     let mut finalists = Vec::new();
     for mut candidate in field {
         tune(&mut candidate.plan, &trial, FINAL_STRIDE, budget)?;
-        let outcome = trial.run(&candidate.plan, Stage::Rescue, 1);
+        let outcome = trial.run(&candidate.plan, Stage::Fallback, 1);
         finalists.push((candidate, outcome));
     }
     // Every candidate misses the cases that are too ill-conditioned, give or take a few by chance.
     let fewest = finalists.iter().map(|(_, outcome)| outcome.wrong).min().unwrap_or(0);
     let finalist = |(candidate, outcome): (Candidate, Outcome)| Finalist {
-        price: handicap(&candidate) * candidate.plan.price(),
+        base_cost: handicap(&candidate) * candidate.plan.base_cost(),
         performance: outcome.performance(fewest + fewest.isqrt()),
         size: candidate.size,
         template: candidate.template,
         plan: candidate.plan,
     };
     let mut finalists: Vec<Finalist> = finalists.into_iter().map(finalist).collect();
-    let cost = |finalist: &Finalist| finalist.performance.operations(finalist.price);
+    let cost = |finalist: &Finalist| finalist.performance.operations(finalist.base_cost);
     finalists.order_by(|a, b| cost(a).total_cmp(&cost(b)));
     Ok(Some(Screening { finalists, others, trial, smallest }))
 }

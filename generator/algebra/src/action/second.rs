@@ -36,7 +36,8 @@ pub fn choose_second(
     }
     // What the second template fails on is retried with the first.
     let cost = |plan: &ActionPlan, stride| {
-        plan.price() + first.price() * (failures.cost(plan, stride) / plan.price() - 1.0)
+        plan.base_cost()
+            + first.base_cost() * (failures.cost(plan, stride) / plan.base_cost() - 1.0)
     };
     let like_first = |(template, plan): &(Template, ActionPlan)| {
         let tuning = Tuning { precision: first.tuning.precision, ..plan.tuning };
@@ -46,9 +47,9 @@ pub fn choose_second(
     let others = others.iter().filter(|(_, plan)| !plan.layout().redundant);
     let mut field: Vec<_> = others.map(like_first).collect();
     for (stride, survivors) in ROUNDS {
-        parallel::try_map(&mut field, |(price, _, plan)| {
+        parallel::try_map(&mut field, |(base_cost, _, plan)| {
             budget.check_time("choosing a second template")?;
-            *price = cost(plan, stride);
+            *base_cost = cost(plan, stride);
             Ok(())
         })?;
         field.order_by(|a, b| a.0.total_cmp(&b.0));
@@ -56,6 +57,6 @@ pub fn choose_second(
     }
     let Some((_, template, mut plan)) = field.pop() else { return Ok(None) };
     tune(&mut plan, &failures, 1, budget)?;
-    Ok((cost(&plan, 1) < WORTHWHILE * EXTENDED_COST * first.price())
+    Ok((cost(&plan, 1) < WORTHWHILE * EXTENDED_COST * first.base_cost())
         .then_some((template, plan.tuning)))
 }

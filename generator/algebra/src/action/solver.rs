@@ -157,7 +157,7 @@ fn with_subject<R>(plan: &ActionPlan, count: ExactCount, body: impl FnOnce(&Subj
     let polishing = POLISHING_COST * count.distinct * step;
     body(&Subject {
         solve: &|count, source, sink| {
-            let retries = plan.solve(Isa::widest(), Stage::Rescue, count, source, sink);
+            let retries = plan.solve(Isa::widest(), Stage::Fallback, count, source, sink);
             Effort {
                 retries: Some(retries),
                 operations: extra_attempts(retries) as usize * plan.operations(),

@@ -6,7 +6,9 @@ use minsolve_core::solver::{Retries, Sink, Source, Stage};
 use minsolve_core::{Isa, Scene, accuracy, action};
 
 use super::ActionPlan;
-use crate::figures::{EXTENDED_COST, Performance, RESCUE_COST, Reference, extra_attempts, samples};
+use crate::figures::{
+    EXTENDED_COST, FALLBACK_COST, Performance, Reference, extra_attempts, samples,
+};
 use crate::graph::Problem;
 use crate::parallel;
 use crate::program::Scenes;
@@ -22,8 +24,8 @@ const FAMILIES_PER_SAMPLE: usize = 4;
 const ROUGH: f64 = 2e-7;
 /// Scenes that one thread takes at a time.
 const CHUNK: usize = 128;
-/// The rescue is tried on this many cases of a family. If it has more, the others are taken to fare alike.
-const MOST_RESCUED: usize = 24;
+/// The fallback is tried on this many cases of a family. If it has more, the others are taken to fare alike.
+const MOST_FALLBACKS: usize = 24;
 /// Time on the families together weighs this much beside time on the sample.
 const FAMILY_WEIGHT: f64 = 0.1;
 /// A family's retries count up to this many first attempts. One that is always special would drown all other differences.
@@ -66,7 +68,7 @@ impl Trial {
         let reference = Arc::new(Reference::new(problem));
         let share = FAMILIES_PER_SAMPLE + problem.families.len();
         let has_truth = problem.sample.returns.iter().any(Option::is_some);
-        let cost = plan.operations() * if has_truth { 1 } else { RESCUE_COST as usize / 8 };
+        let cost = plan.operations() * if has_truth { 1 } else { FALLBACK_COST as usize / 8 };
         let most = (WORK / cost * FAMILIES_PER_SAMPLE / share).clamp(SCENES[0], SCENES[1]);
         let case = |scene: Scene| {
             let expected = match scene.has_truth() {
@@ -85,7 +87,7 @@ impl Trial {
         let mut trial = Self { families: Vec::new(), reference: reference.clone() };
         // No plan is to blame where the inputs do not determine the truth.
         parallel::map(families.iter_mut().flat_map(|cases| cases.chunks_mut(CHUNK)), |cases| {
-            let (errors, ..) = trial.without_rescue(plan, Stage::Check, cases);
+            let (errors, ..) = trial.without_fallback(plan, Stage::Check, cases);
             for (Case { input, expected }, _) in
                 cases.iter_mut().zip(errors).filter(|pair| pair.1 >= ROUGH)
             {
@@ -96,14 +98,14 @@ impl Trial {
         trial
     }
 
-    /// The plan's price with its retries and errors, from the first attempt on one in `stride` of each family's cases.
+    /// The plan's base cost with its retries and errors, from the first attempt on one in `stride` of each family's cases.
     pub fn cost(&self, plan: &ActionPlan, stride: usize) -> f64 {
         self.cost_up_to(plan, stride, f64::INFINITY)
     }
 
     /// The same, or else any number from `bar` up as soon as it is certain to get there.
     pub fn cost_up_to(&self, plan: &ActionPlan, stride: usize, bar: f64) -> f64 {
-        self.run_up_to(plan, Stage::Check, stride, bar).performance(0).operations(plan.price())
+        self.run_up_to(plan, Stage::Check, stride, bar).performance(0).operations(plan.base_cost())
     }
 
     /// Takes one in `stride` of each family's cases as far as the `last` stage. The next one is taken to succeed.
@@ -115,13 +117,13 @@ impl Trial {
         let is_wrong = |error: &&f64| **error >= ROUGH;
         let solve = |cases: &'_ [Case]| {
             let (errors, retries, left_over) =
-                self.without_rescue(plan, last.min(Stage::Retry), cases);
+                self.without_fallback(plan, last.min(Stage::Retry), cases);
             (errors.iter().filter(is_wrong).count(), retries, left_over)
         };
         let cases = self.families.iter().map(|cases| cases.len().div_ceil(stride)).sum();
         let mut outcome = Outcome { cases, wrong: 0, attempts: 1.0 };
         for (family, cases) in self.families.iter().enumerate() {
-            if outcome.performance(0).operations(plan.price()) >= bar {
+            if outcome.performance(0).operations(plan.base_cost()) >= bar {
                 break;
             }
             let cases = &cases[..cases.len().div_ceil(stride)];
@@ -132,9 +134,9 @@ impl Trial {
                 retries += part;
                 left.extend(left_over.into_iter().map(|index| &cases[index]));
             }
-            // A family that mostly needs the rescue is special for any template.
-            if last == Stage::Rescue && 2 * left.len() < cases.len() {
-                outcome.wrong += self.missed_by_the_rescue(plan, &left);
+            // A family that mostly needs the fallback is special for any template.
+            if last == Stage::Fallback && 2 * left.len() < cases.len() {
+                outcome.wrong += self.missed_by_the_fallback(plan, &left);
             }
             let attempts = extra_attempts(retries) / cases.len() as f64;
             outcome.attempts += match family {
@@ -148,8 +150,8 @@ impl Trial {
         outcome
     }
 
-    fn missed_by_the_rescue(&self, plan: &ActionPlan, cases: &[&Case]) -> usize {
-        let tried = &cases[..cases.len().min(MOST_RESCUED)];
+    fn missed_by_the_fallback(&self, plan: &ActionPlan, cases: &[&Case]) -> usize {
+        let tried = &cases[..cases.len().min(MOST_FALLBACKS)];
         let is_missed = |case: &&Case| {
             let error = self.all_stages(plan, std::slice::from_ref(*case))[0];
             let is_fair = |truth: &Vec<f64>| {
@@ -166,7 +168,7 @@ impl Trial {
     pub fn failures(&self, plan: &ActionPlan, most: usize) -> (f64, Self) {
         let failed = |cases: &Vec<Case>| -> Vec<Case> {
             let part = |cases: &[Case]| -> Vec<Case> {
-                let (.., left_over) = self.without_rescue(plan, Stage::Check, cases);
+                let (.., left_over) = self.without_fallback(plan, Stage::Check, cases);
                 left_over.into_iter().map(|index| cases[index].clone()).collect()
             };
             parallel::map(cases.chunks(CHUNK), part).into_iter().flatten().collect()
@@ -196,12 +198,12 @@ impl Trial {
     /// The error on each case.
     fn all_stages(&self, plan: &ActionPlan, cases: &[Case]) -> Vec<f64> {
         self.errors(cases, |source, sink| {
-            plan.solve(Isa::widest(), Stage::Rescue, cases.len(), source, sink);
+            plan.solve(Isa::widest(), Stage::Fallback, cases.len(), source, sink);
         })
     }
 
     /// The error on each case, which is zero if it is left to a later stage than the `last`, and those that are.
-    fn without_rescue(
+    fn without_fallback(
         &self,
         plan: &ActionPlan,
         last: Stage,

@@ -12,7 +12,7 @@ pub(super) const THRESHOLDS: [u32; 3] = [256, 16, 2];
 pub(super) const HESSENBERG_THRESHOLDS: [u32; 4] = [1 << 20, 1 << 10, 16, 2];
 /// Until it is tuned, a template with more rows than this pivots more strictly.
 const MOST_ROWS_FOR_LOOSE: usize = 60;
-/// From this degree on the Sturm chain is always precise. The pairs that it would lose are too rare for a trial to show.
+/// From this degree on the Sturm sequence is always precise. The pairs that it would lose are too rare for a trial to show.
 pub(super) const PRECISE_DEGREE: usize = 25;
 /// With so few chains, the Hessenberg form seldom needs pivots.
 const FEW_CHAINS: usize = 5;

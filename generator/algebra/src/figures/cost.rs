@@ -4,7 +4,7 @@
 //! Time is counted in weighted operations, so that every machine makes the same choice. A solver costs
 //!
 //! ```text
-//! price of a first attempt * (attempts per instance + MISS_COST * share of scenes missed)
+//! base cost of a first attempt * (attempts per instance + MISS_COST * share of scenes missed)
 //! ```
 //!
 //! and however low that is, one that is not reliable ranks below one that is.
@@ -14,9 +14,9 @@ use minsolve_core::solver::Retries;
 use super::Figures;
 use super::accuracy::{Counted, RetryShares, Tally};
 
-/// A retry in twice the working precision costs about this many first attempts, and the rescue the second number.
+/// A retry in twice the working precision costs about this many first attempts, and the fallback the second number.
 pub const EXTENDED_COST: f64 = 10.0;
-pub const RESCUE_COST: f64 = 250.0;
+pub const FALLBACK_COST: f64 = 250.0;
 /// Missing one scene in this many is as bad as a second attempt on every scene.
 const MISS_COST: f64 = 1000.0;
 /// A solver that finds a smaller share of any kind of scene is not reliable.
@@ -38,9 +38,9 @@ pub struct Performance {
 }
 
 impl Performance {
-    /// What it costs if a first attempt has this `price`.
-    pub fn operations(self, price: f64) -> f64 {
-        price * (self.attempts + MISS_COST * self.missed)
+    /// What it costs if a first attempt has this `base_cost`.
+    pub fn operations(self, base_cost: f64) -> f64 {
+        base_cost * (self.attempts + MISS_COST * self.missed)
     }
 }
 
@@ -59,7 +59,7 @@ pub fn extra_attempts(Retries { retried, extended, rescued }: Retries) -> f64 {
 
 fn weigh_retries(retried: f64, extended: f64, rescued: f64) -> f64 {
     let by_second_template = if extended < retried { retried } else { 0.0 };
-    by_second_template + EXTENDED_COST * extended + RESCUE_COST * rescued
+    by_second_template + EXTENDED_COST * extended + FALLBACK_COST * rescued
 }
 
 /// By how much the share found is too small.
@@ -69,11 +69,11 @@ pub fn shortfall(counted: Counted, tally: Tally) -> f64 {
 }
 
 impl Figures {
-    /// For a solver whose first attempt has this `price`, and which can give this many `roots`.
-    pub fn cost(&self, price: f64, roots: usize) -> Cost {
+    /// For a solver whose first attempt has this `base_cost`, and which can give this many `roots`.
+    pub fn cost(&self, base_cost: f64, roots: usize) -> Cost {
         Cost {
             shortfall: self.shortfall() + self.share_left_out(roots),
-            operations: self.performance().operations(price),
+            operations: self.performance().operations(base_cost),
         }
     }
 

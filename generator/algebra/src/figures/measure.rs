@@ -263,7 +263,7 @@ impl Bench<'_> {
         Ok(Tally::new(scenes.len(), missed.len() - ill_conditioned, ill_conditioned))
     }
 
-    /// Where the complex roots cost no more than the real ones they come from the same paths, and there is no rescue.
+    /// Where the complex roots cost no more than the real ones they come from the same paths, and there is no fallback.
     fn has_retries(&self) -> bool {
         self.subject.complex_cost > self.subject.solve_cost
     }

@@ -9,7 +9,7 @@ mod reference;
 mod report;
 
 pub use accuracy::{Accuracy, percent};
-pub use cost::{Cost, EXTENDED_COST, Performance, RESCUE_COST, extra_attempts};
+pub use cost::{Cost, EXTENDED_COST, FALLBACK_COST, Performance, extra_attempts};
 pub use measure::{Effort, Subject, measure, samples, share_found};
 pub use reason::{HURRIED, Reason};
 pub use reference::{Reference, Verdict};

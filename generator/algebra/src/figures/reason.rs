@@ -13,7 +13,7 @@ pub const HURRIED: &str = "the search was cut short by the time budget, so this 
 #[serde(from = "String", into = "String")]
 pub enum Reason {
     Asked,
-    SmallRewriting,
+    Rewritten,
     AccurateTemplate,
     HomotopyMissesRoots,
     HomotopyNoBetter,
@@ -33,7 +33,7 @@ impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Asked => "it was asked for",
-            Self::SmallRewriting => "a reformulation has a small template",
+            Self::Rewritten => "a template was found for the rewritten equations",
             Self::AccurateTemplate => {
                 "its template was measured to be accurate, and costs less than tracking paths"
             }
@@ -65,6 +65,10 @@ impl From<Reason> for String {
 impl From<String> for Reason {
     /// Knows those again that decide how a recorded homotopy is counted.
     fn from(words: String) -> Self {
+        // Older records call any such template small.
+        if words == "a reformulation has a small template" {
+            return Self::Rewritten;
+        }
         let mut known = [Self::Asked, Self::NoGroebnerBasis].into_iter();
         known.find(|reason| reason.to_string() == words).unwrap_or(Self::Recorded(words))
     }

@@ -3,6 +3,7 @@
 use super::accuracy::{Counted, RetryShares, Tally, percent};
 use super::cost::shortfall;
 use super::{Figures, Size};
+use crate::graph::Backend;
 
 /// It is worth a warning if a larger share of the sample or of a family is ill-conditioned, and so not judged.
 const FEW_SET_ASIDE: f64 = 0.01;
@@ -50,7 +51,12 @@ impl Figures {
         );
         lines.extend(self.paths.map(|paths| ("paths", paths.to_string())));
         lines.extend(self.evidence.clone().map(|evidence| ("evidence", evidence)));
-        lines.push(("operations", self.operations.to_string()));
+        let unit = if self.backend == Backend::Homotopy {
+            " in one Newton step on one path; a path takes some hundred steps"
+        } else {
+            ""
+        };
+        lines.push(("operations", format!("{}{unit}", self.operations)));
         lines.push(("accuracy", self.accuracy.to_string()));
         lines.extend(
             self.accuracy
@@ -70,7 +76,7 @@ impl Figures {
             (
                 "retries",
                 format!(
-                    "{} of the sample's scenes, and {} need the rescue",
+                    "{} of the sample's scenes, and {} need the fallback",
                     percent(retried),
                     percent(rescued)
                 ),
@@ -124,7 +130,7 @@ impl Figures {
             for (what, old, new) in [
                 ("scenes retried", old.retried, new.retried),
                 ("scenes in double-double", old.double_double, new.double_double),
-                ("scenes rescued", old.rescued, new.rescued),
+                ("scenes that need the fallback", old.rescued, new.rescued),
             ] {
                 compare(what, percent(old), percent(new), new > old);
             }
@@ -139,7 +145,6 @@ impl Figures {
 mod tests {
     use super::*;
     use crate::figures::{Accuracy, ExactCount};
-    use crate::graph::Backend;
 
     #[test]
     fn a_miss_on_round_instances_is_a_warning_but_leaves_a_solver_reliable() {

@@ -3,13 +3,15 @@
 mod assemble;
 pub mod finish;
 mod instructions;
+mod pullback;
 mod registers;
 mod routine;
 mod scenes;
 mod schedule;
 pub mod stated;
 
+pub use pullback::Pullback;
 pub use registers::{Demand, Registers};
 pub use routine::{Routine, Stores};
 pub use scenes::Scenes;
-pub use schedule::{Program, Step, Term, Value};
+pub use schedule::{Name, Program, Step, Term, Value};

@@ -1,4 +1,4 @@
-//! Angles as nodes: their linear structure, sine and cosine, and the way back from a point to its angle.
+//! Angles as nodes: their linear structure, sine and cosine, and the angle of a point.
 
 use minsolve_core::lane::Function;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, Zero};

@@ -13,6 +13,7 @@ mod geometry;
 mod manifold;
 mod node;
 mod problem;
+mod reverse;
 mod transform;
 
 pub use angles::{PI, Turn};
@@ -24,8 +25,8 @@ pub use field::Field;
 pub use fraction::Cleared;
 pub use geometry::{MAX_DETERMINANT, subsets, transposed};
 pub use manifold::{Manifold, ValueKind};
-pub use node::{Graph, Kernel, Node, Op, Rational};
+pub use node::{Call, Graph, Kernel, Node, Op, Rational};
 pub use problem::{
-    Condition, Draw, Misfit, Problem, Sample, SceneFamily, Stated, entry_name, flatten,
+    Condition, Draw, Misfit, Problem, Sample, SceneFamily, SpecText, Stated, entry_name, flatten,
     monomial_text, ranges,
 };

@@ -73,6 +73,14 @@ pub struct Misfit {
     pub norm: Node,
 }
 
+/// All that it takes to read a spec again.
+#[derive(Clone, Debug)]
+pub struct SpecText {
+    pub spec: String,
+    /// The name that it gives each file that it imports, and the text of that.
+    pub imports: Vec<(String, String)>,
+}
+
 /// A polynomial problem. Unless said otherwise, nodes are in terms of `Op::Input` and `Op::Unknown`.
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -83,6 +91,7 @@ pub struct Problem {
     pub reformulate: bool,
     /// The files that the spec imports.
     pub imports: Vec<PathBuf>,
+    pub text: Arc<SpecText>,
     /// Of the parts of the spec that a plan depends on; see `Spec::hash`.
     pub hash: u64,
     /// Of the whole of its text.

@@ -141,7 +141,7 @@ impl Graph {
         self.differentiate(roots, &[(by, Node::ONE)].into_iter().collect())
     }
 
-    fn chain_rule(&mut self, node: Node, rate: &FxHashMap<Node, Node>) -> Option<Node> {
+    pub(super) fn chain_rule(&mut self, node: Node, rate: &FxHashMap<Node, Node>) -> Option<Node> {
         Some(match self.op(node) {
             Op::Add(a, b) => self.add(rate[&a], rate[&b]),
             Op::Sub(a, b) => self.sub(rate[&a], rate[&b]),

@@ -1,19 +1,19 @@
 //! The homotopy back end's plan: tables for the core's path tracker, and a start system.
 //!
-//! `family` makes the problem a square system with free parameters, and `units` scales it. `tables` compiles that, by way of
+//! `parametric` makes the problem a square system with free parameters, and `units` scales it. `tables` compiles that, by way of
 //! `series`, `sparse` and `bounds`. `runs` finds the roots of one generic instance from
 //! `seeds` by `monodromy`, with a `journal` from which to resume, and `stored` makes them reproducible
 //! and verifies them. `anchors` are where the fast mode starts, and `omissions` says which roots the result leaves out.
 
 mod anchors;
 mod bounds;
-mod family;
 mod fibre;
 mod journal;
 mod lineage;
 mod monodromy;
 mod omissions;
 mod parameters;
+mod parametric;
 mod runs;
 mod scenes;
 mod search;
@@ -35,9 +35,9 @@ use minsolve_core::program::Tape;
 use minsolve_core::random::Rng;
 use minsolve_core::{ComplexRoot, Isa};
 
-use self::family::Family;
 use self::journal::Journal;
 use self::parameters::Angles;
+use self::parametric::ParametricSystem;
 use self::scenes::Spread;
 use self::search::Search;
 pub use self::tables::Routines;
@@ -59,7 +59,7 @@ const STEP_OVERHEAD: usize = 100;
 /// The Newton steps that a path is charged as when accuracy is measured. That is a tenth of its real
 /// work, so that a large problem still gets some scenes, in a few seconds.
 const CHARGED_STEPS: usize = 100;
-/// Scenes whose paths take more steps than this, with their retries, are priced higher in proportion.
+/// Scenes whose paths take more steps than this, with their retries, cost more in proportion.
 const USUAL_STEPS: usize = 100;
 
 /// What this back end hands on.
@@ -129,7 +129,7 @@ pub struct Count {
 struct Prepared<'a> {
     problem: &'a Problem,
     budget: &'a Budget,
-    family: Family,
+    parametric: ParametricSystem,
     system: System,
     routines: Routines,
     scenes: Scenes,
@@ -247,12 +247,12 @@ impl<'a> Prepared<'a> {
     /// Takes milliseconds. Fails if the Jacobian's rank shows that there are no regular roots.
     fn new(problem: &'a Problem, angles: Angles, budget: &'a Budget) -> Result<Self> {
         let placed = |error: Error| error.at(problem.place.clone());
-        let family = Family::new(problem, angles, budget)?;
-        let scenes = scenes::scenes(problem, &family);
+        let parametric = ParametricSystem::new(problem, angles, budget)?;
+        let scenes = scenes::scenes(problem, &parametric);
         let spread = Spread::of(&scenes).map_err(placed)?;
-        let metric = units::metric(&family, &scenes, &spread.base(&mut Rng::new(0)));
-        let (system, routines) = tables::compile(&family, metric, budget).map_err(placed)?;
-        Ok(Self { problem, budget, family, system, routines, scenes, spread, exact: None })
+        let metric = units::metric(&parametric, &scenes, &spread.base(&mut Rng::new(0)));
+        let (system, routines) = tables::compile(&parametric, metric, budget).map_err(placed)?;
+        Ok(Self { problem, budget, parametric, system, routines, scenes, spread, exact: None })
     }
 
     /// With the parameters that a start system in one of `folders` was made for, or else those of this release.
@@ -322,15 +322,15 @@ impl<'a> Prepared<'a> {
 
     /// Whether the system is square and its parameters are inputs that nothing ties together.
     fn is_free(&self) -> bool {
-        let Family { graph, parameters, square, equations, .. } = &self.family;
+        let ParametricSystem { graph, parameters, square, equations, .. } = &self.parametric;
         let all_inputs = parameters.iter().all(|&node| matches!(graph.op(node), Op::Input(_)));
         all_inputs && !self.problem.sample.declared && square.len() == equations.len()
     }
 
     fn search(&self, threads: usize) -> Search<'_> {
-        let Self { family, system, scenes, spread, budget, .. } = self;
+        let Self { parametric, system, scenes, spread, budget, .. } = self;
         Search {
-            family,
+            parametric,
             system,
             scenes,
             spread,
@@ -346,14 +346,14 @@ impl<'a> Prepared<'a> {
         if start.fast.is_none() {
             start.fast = self.search(0).anchors(start.roots.len())?;
         }
-        let (problem, mut graph) = (self.problem, self.family.graph.clone());
+        let (problem, mut graph) = (self.problem, self.parametric.graph.clone());
         let mut results = finish(problem, &mut graph);
         if let Some(is_kept) = results.last_mut() {
             let is_stated_root = satisfies_stated(problem, &mut graph);
             *is_kept = graph.select(is_stated_root, *is_kept, Node::ZERO);
         }
         let shared = shared_values(&graph, &results);
-        let prepared = [&self.family.parameters[..], &shared].concat();
+        let prepared = [&self.parametric.parameters[..], &shared].concat();
         let mut inspector = Inspector::new(&self.system, &start.parameters);
         Ok(Plan {
             inputs: problem.input_len(),

@@ -19,7 +19,7 @@ use crate::error::Result;
 const FIRST_EDGES: usize = 6;
 /// Paths between two looks at the clock and the count.
 const ROUND: usize = 1024;
-/// The way back only has to arrive, so it can take long steps.
+/// The return path only has to arrive, so it can take long steps.
 const RETURN: Settings = Settings::QUICK;
 
 /// Loops in a row that must bring nothing. With few roots a loop often permutes none of them, and

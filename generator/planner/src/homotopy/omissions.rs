@@ -39,7 +39,7 @@ pub(super) fn omissions(
     let found = start.solutions;
     let mut sentences: Vec<String> = match exact {
         Some(exact) => against_exact(start, exact).into_iter().collect(),
-        None => doubt(start.evidence).into_iter().collect(),
+        None => caveat(start.evidence).into_iter().collect(),
     };
     if held < found {
         sentences.push(format!(
@@ -68,7 +68,7 @@ fn against_exact(start: &StartSystem, exact: ExactCount) -> Option<String> {
     Some(format!("The solver misses {missed} of the {distinct} distinct roots: {cause}."))
 }
 
-fn doubt(evidence: Evidence) -> Option<String> {
+fn caveat(evidence: Evidence) -> Option<String> {
     match evidence {
         Evidence::Sampled | Evidence::TotalDegree => None,
         Evidence::TotalDegreeWithSingular => Some(format!(

@@ -41,7 +41,7 @@ impl Search<'_> {
         let run = Monodromy::new(self.system, &track, base, &seeds.roots);
         let outcome = run.run(self.spread, &mut rng, |most| {
             self.budget.progress(|| format!("monodromy run {}: {most} solutions", number + 1));
-            let bytes = most * COPIES * size_of::<Complex>() * (self.family.unknowns + 4);
+            let bytes = most * COPIES * size_of::<Complex>() * (self.parametric.unknowns + 4);
             self.budget.check_memory(bytes, TASK)?;
             watch(most)
         })?;

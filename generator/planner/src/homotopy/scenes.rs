@@ -5,7 +5,7 @@ use minsolve_core::homotopy::internal::{Complex, Scene, Scenes, StartSystem};
 use minsolve_core::random::Rng;
 use minsolve_core::sorting::Sort;
 
-use super::family::Family;
+use super::parametric::ParametricSystem;
 use crate::error::{Error, Result};
 use crate::graph::{Op, Problem};
 use crate::program::Program;
@@ -22,17 +22,17 @@ const IMAGINARY_SHARE: f64 = 1.5;
 const CONSTANT: f64 = 1e-9;
 
 /// The problem's `sample`, as a program for the parameters and the true root.
-pub(super) fn scenes(problem: &Problem, family: &Family) -> Scenes {
-    let (mut graph, sample) = (family.graph.clone(), &problem.sample);
+pub(super) fn scenes(problem: &Problem, parametric: &ParametricSystem) -> Scenes {
+    let (mut graph, sample) = (parametric.graph.clone(), &problem.sample);
     let inputs =
         graph.leaves(Op::Input, sample.inputs.len()).into_iter().zip(sample.inputs.clone());
-    let mut outputs = graph.substitute(&family.parameters, &inputs.collect());
+    let mut outputs = graph.substitute(&parametric.parameters, &inputs.collect());
     outputs.extend(sample.unknowns.iter().copied().collect::<Option<Vec<_>>>().unwrap_or_default());
     let draws = sample.draw_nodes(&graph);
     Scenes {
         draws: crate::program::Scenes::new(problem).draws.into(),
         tape: Program::new(&graph, &[&draws], &outputs).tape(),
-        parameters: family.parameters.len(),
+        parameters: parametric.parameters.len(),
     }
 }
 

@@ -3,14 +3,14 @@
 use minsolve_core::homotopy::internal::{Complex, End, Path, Scenes, Settings, System, Workers};
 use minsolve_core::random::Rng;
 
-use super::family::Family;
 use super::journal::Journal;
+use super::parametric::ParametricSystem;
 use super::scenes::Spread;
 use crate::budget::Budget;
 
 /// What a search works on.
 pub(super) struct Search<'a> {
-    pub family: &'a Family,
+    pub parametric: &'a ParametricSystem,
     pub system: &'a System,
     pub scenes: &'a Scenes,
     pub spread: &'a Spread,

@@ -2,7 +2,7 @@
 //!
 //! A sample's true roots are carried to the base instance. Further roots come from the system
 //! `a F(x) + b ((x / u)^d - 1) - c`, with `u` the units of the unknowns. It is linear in `a`, `b` and `c`
-//! and so is a family like any other. Moving from `b` to `a` is the total-degree homotopy, which reaches
+//! and so is a parametric system like any other. Moving from `b` to `a` is the total-degree homotopy, which reaches
 //! every isolated root; each equation's `b` starts at that equation's own size. When that has too many
 //! paths, `c = F(x)` at random points makes start pairs, and `c` then moves to zero.
 
@@ -14,8 +14,8 @@ use minsolve_core::homotopy::internal::{
 };
 use minsolve_core::random::Rng;
 
-use super::family::Family;
 use super::fibre::SETTINGS;
+use super::parametric::ParametricSystem;
 use super::search::Search;
 use super::units::median;
 use super::{scenes, tables};
@@ -107,9 +107,9 @@ impl Search<'_> {
     }
 
     fn made_up_seeds(&self, base: &[Complex], rng: &mut Rng) -> Result<Seeds> {
-        let (degrees, metric) = (self.family.degrees(), &self.system.metric);
+        let (degrees, metric) = (self.parametric.degrees(), &self.system.metric);
         let (system, _) =
-            tables::compile(&blended(self.family, &degrees), metric.clone(), self.budget)?;
+            tables::compile(&blended(self.parametric, &degrees), metric.clone(), self.budget)?;
         let inverse_units: Vec<Complex> = metric.units.iter().map(|u| u.recip().into()).collect();
         let with = |a: f64, b: &[Complex], c: &[Complex]| {
             [base, &[a.into()], b, c, &inverse_units].concat()
@@ -200,13 +200,14 @@ fn turn(share: f64) -> Complex {
     Complex::new(libm::cos(TAU * share), libm::sin(TAU * share))
 }
 
-/// `a F(x) + b ((x / u)^d - 1) - c`. After the family's own parameters come `a`, and then `b`, `c` and
+/// `a F(x) + b ((x / u)^d - 1) - c`. After the parametric system's own parameters come `a`, and then `b`, `c` and
 /// `1 / u` for each equation.
-fn blended(family: &Family, degrees: &[u32]) -> Family {
-    let mut family = Family { nonzero: Vec::new(), symmetries: Vec::new(), ..family.clone() };
-    let (graph, first, count) = (&mut family.graph, family.parameters.len(), degrees.len());
+fn blended(parametric: &ParametricSystem, degrees: &[u32]) -> ParametricSystem {
+    let mut parametric =
+        ParametricSystem { nonzero: Vec::new(), symmetries: Vec::new(), ..parametric.clone() };
+    let (graph, first, count) = (&mut parametric.graph, parametric.parameters.len(), degrees.len());
     let a = graph.slot(first);
-    for (index, (equation, &degree)) in family.square.iter_mut().zip(degrees).enumerate() {
+    for (index, (equation, &degree)) in parametric.square.iter_mut().zip(degrees).enumerate() {
         let [b, c, inverse_unit] = [0, 1, 2].map(|k| graph.slot(first + 1 + k * count + index));
         let unknown = graph.unknown(index);
         let scaled = graph.mul(unknown, inverse_unit);
@@ -215,7 +216,7 @@ fn blended(family: &Family, degrees: &[u32]) -> Family {
         let blend = graph.dot(&[a, b], &[*equation, unity]);
         *equation = graph.sub(blend, c);
     }
-    family.equations = family.square.clone();
-    family.parameters.resize(first + 1 + 3 * count, Node::ZERO);
-    family
+    parametric.equations = parametric.square.clone();
+    parametric.parameters.resize(first + 1 + 3 * count, Node::ZERO);
+    parametric
 }

@@ -41,16 +41,18 @@ impl Search<'_> {
     /// Identifies what the roots depend on: the equations, by their values at a point over a prime
     /// field, and the sample, by its first scene. Comments, names and outputs do not matter.
     pub(super) fn hash(&self) -> Result<u64> {
-        let (family, field) = (self.family, PrimeField::nth(0));
+        let (parametric, field) = (self.parametric, PrimeField::nth(0));
         let leaf = |op| match op {
             Op::Unknown(index) => field.random(&mut Rng::new(2 * u64::from(index))),
             Op::Slot(index) => field.random(&mut Rng::new(2 * u64::from(index) + 1)),
             _ => 0,
         };
         let mut hasher = twox_hash::XxHash64::with_seed(0);
-        for nodes in [&family.square, &family.equations, &family.nonzero, &family.symmetries] {
+        for nodes in
+            [&parametric.square, &parametric.equations, &parametric.nonzero, &parametric.symmetries]
+        {
             hasher.write(&(nodes.len() as u64).to_le_bytes());
-            for value in evaluate(field, &family.graph, nodes, leaf).unwrap_or_default() {
+            for value in evaluate(field, &parametric.graph, nodes, leaf).unwrap_or_default() {
                 hasher.write(&value.to_le_bytes());
             }
         }

@@ -1,11 +1,11 @@
-//! Compiles a [`Family`] into the programs that the core's tracker runs.
+//! Compiles a [`ParametricSystem`] into the programs that the core's tracker runs.
 
 use minsolve_core::homotopy::internal::{Layout, Metric, ORDER, System};
 use minsolve_core::program::Tape;
 use rustc_hash::FxHashMap;
 
 use super::bounds::with_errors;
-use super::family::Family;
+use super::parametric::ParametricSystem;
 use super::series::right_sides;
 use super::sparse::Elimination;
 use crate::budget::Budget;
@@ -32,17 +32,18 @@ impl Routines {
 }
 
 pub(super) fn compile(
-    family: &Family,
+    parametric: &ParametricSystem,
     metric: Metric,
     budget: &Budget,
 ) -> Result<(System, Routines)> {
-    budget.check_memory(family.graph.len() * BYTES_PER_NODE * ORDER * ORDER, TASK)?;
-    let mut compiler = Compiler::new(family);
+    budget.check_memory(parametric.graph.len() * BYTES_PER_NODE * ORDER * ORDER, TASK)?;
+    let mut compiler = Compiler::new(parametric);
     let segment = compiler.on_segment();
     let jacobian = compiler.jacobian(&segment.equations)?;
     let pattern: Vec<Vec<bool>> =
         jacobian.iter().map(|row| row.iter().map(|&entry| entry != Node::ZERO).collect()).collect();
-    let elimination = Elimination::search(&pattern, &family.jacobian, family.field, 1 + ORDER / 2);
+    let elimination =
+        Elimination::search(&pattern, &parametric.jacobian, parametric.field, 1 + ORDER / 2);
     let elimination =
         elimination.ok_or_else(|| Error::new("the squared-up equations are dependent"))?;
     budget.check_time(TASK)?;
@@ -87,7 +88,7 @@ pub(super) fn compile(
 
 /// Builds expressions in the tracker's registers: `Op::Slot(i)` is register `i`.
 struct Compiler<'a> {
-    family: &'a Family,
+    parametric: &'a ParametricSystem,
     layout: Layout,
     graph: Graph,
     point: Vec<Node>,
@@ -102,18 +103,18 @@ struct Segment {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(family: &'a Family) -> Self {
+    fn new(parametric: &'a ParametricSystem) -> Self {
         let layout = Layout {
-            unknowns: family.unknowns,
-            parameters: family.parameters.len(),
-            equations: family.equations.len(),
-            nonzero: family.nonzero.len(),
-            symmetries: family.symmetries.len() / family.unknowns,
+            unknowns: parametric.unknowns,
+            parameters: parametric.parameters.len(),
+            equations: parametric.equations.len(),
+            nonzero: parametric.nonzero.len(),
+            symmetries: parametric.symmetries.len() / parametric.unknowns,
         };
-        let mut graph = family.graph.clone();
+        let mut graph = parametric.graph.clone();
         let point = layout.coefficient(0).map(|register| graph.slot(register)).collect();
         let target = layout.target().map(|register| graph.slot(register)).collect();
-        Self { family, layout, graph, point, target }
+        Self { parametric, layout, graph, point, target }
     }
 
     fn on_segment(&mut self) -> Segment {
@@ -132,7 +133,7 @@ impl<'a> Compiler<'a> {
             leaves.insert(value, vec![value, direction]);
             moving.push(value);
         }
-        Segment { equations: at(graph, &self.family.square, point, &moving), leaves }
+        Segment { equations: at(graph, &self.parametric.square, point, &moving), leaves }
     }
 
     /// By rows.
@@ -183,12 +184,12 @@ impl<'a> Compiler<'a> {
 
     /// [`System::check`]. The tracked equations are in the order of the right-hand side.
     fn check(&mut self, elimination: &Elimination) -> Tape {
-        let Self { family, layout, graph, point, target } = self;
-        let mut tracked = family.square.clone();
-        for (row, &equation) in family.square.iter().enumerate() {
+        let Self { parametric, layout, graph, point, target } = self;
+        let mut tracked = parametric.square.clone();
+        for (row, &equation) in parametric.square.iter().enumerate() {
             tracked[elimination.side(row)] = equation;
         }
-        let checked = [&tracked[..], &family.equations, &family.nonzero].concat();
+        let checked = [&tracked[..], &parametric.equations, &parametric.nonzero].concat();
         let checked = at(graph, &checked, point, target);
         let errors: Vec<Node> =
             layout.coefficient(1).map(|register| graph.slot(register)).collect();
@@ -198,13 +199,13 @@ impl<'a> Compiler<'a> {
     }
 
     fn symmetries(&mut self) -> Tape {
-        let Self { family, graph, point, target, .. } = self;
-        let images = at(graph, &family.symmetries, point, target);
+        let Self { parametric, graph, point, target, .. } = self;
+        let images = at(graph, &parametric.symmetries, point, target);
         Program::new(graph, &[target, point], &images).tape()
     }
 }
 
-/// A family's `nodes` with these values of its unknowns and parameters.
+/// A parametric system's `nodes` with these values of its unknowns and parameters.
 fn at(graph: &mut Graph, nodes: &[Node], point: &[Node], parameters: &[Node]) -> Vec<Node> {
     let mut replacements = FxHashMap::default();
     replacements.extend(point.iter().enumerate().map(|(index, &x)| (graph.unknown(index), x)));

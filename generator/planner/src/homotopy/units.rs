@@ -13,7 +13,7 @@ use minsolve_core::random::Rng;
 use minsolve_core::sorting::Sort;
 use rustc_hash::FxHashMap;
 
-use super::family::Family;
+use super::parametric::ParametricSystem;
 use crate::graph::{Node, Op};
 
 /// Scenes whose true roots are looked at.
@@ -28,7 +28,11 @@ const ROUNDS: usize = 20;
 const ZERO: f64 = 1e-9;
 
 /// Powers of two, for the instances near `parameters`.
-pub(super) fn metric(family: &Family, scenes: &Scenes, parameters: &[Complex]) -> Metric {
+pub(super) fn metric(
+    parametric: &ParametricSystem,
+    scenes: &Scenes,
+    parameters: &[Complex],
+) -> Metric {
     let mut rng = Rng::new(0);
     let drawn: Vec<_> = (0..SCENES).map_while(|_| scenes.draw(&mut rng)).collect();
     let unit = |(index, &balanced): (usize, &f64)| {
@@ -37,7 +41,7 @@ pub(super) fn metric(family: &Family, scenes: &Scenes, parameters: &[Complex]) -
         let power = if truth > ZERO * libm::exp2(balanced) { libm::log2(truth) } else { balanced };
         if power.abs() > ORDINARY { libm::exp2(power.round()) } else { 1.0 }
     };
-    Metric { units: balanced_powers(family, parameters).iter().enumerate().map(unit).collect() }
+    Metric { units: balanced_powers(parametric, parameters).iter().enumerate().map(unit).collect() }
 }
 
 /// 0 if there are no values.
@@ -47,10 +51,10 @@ pub(super) fn median(mut values: Vec<f64>) -> f64 {
 }
 
 /// The base-2 logarithms of the units that balance the sums of the tracked equations.
-fn balanced_powers(family: &Family, parameters: &[Complex]) -> Vec<f64> {
-    let (graph, count) = (&family.graph, family.unknowns);
+fn balanced_powers(parametric: &ParametricSystem, parameters: &[Complex]) -> Vec<f64> {
+    let (graph, count) = (&parametric.graph, parametric.unknowns);
     let varying = graph.depending_on(|op| matches!(op, Op::Unknown(_)));
-    let nodes = graph.reachable(&family.square, |node| !varying[node.index()]);
+    let nodes = graph.reachable(&parametric.square, |node| !varying[node.index()]);
     let fixed: Vec<Node> = nodes.iter().copied().filter(|node| !varying[node.index()]).collect();
     let values = graph.floats(&fixed, |op| match op {
         Op::Slot(index) => parameters[index as usize].l1_norm(),

@@ -67,7 +67,7 @@ impl Entry {
         let stored =
             plan.included().into_iter().chain([("json", plan.record.to_text().into_bytes())]);
         let stored: Vec<_> = stored.map(|(extension, bytes)| (path(extension), bytes)).collect();
-        if files::write_together(stored.iter().map(|(path, bytes)| (&**path, &bytes[..]))).is_ok() {
+        if stored.iter().all(|(path, bytes)| files::write_atomically(path, bytes).is_ok()) {
             self.folder.parent().into_iter().for_each(|entries| prune(entries, MOST_ENTRIES));
         }
     }

@@ -1,4 +1,4 @@
-//! The ways in which a problem might be solved: a rewriting and a back end each, with an estimate of its price.
+//! The ways in which a problem might be solved: a rewriting and a back end each, with an estimate of its base cost.
 
 use minsolve_core::sorting::Sort;
 
@@ -14,7 +14,7 @@ use crate::reformulate::{self, Confirmed, Derived, FAR_HARDER, Rewritings};
 const WORTH_REWRITING: f64 = 1.25;
 /// Once the Groebner basis of a rewriting takes less work than this, those with three more unknowns are passed over.
 const EASY: u64 = 50_000;
-/// Once a first template has a lower price than this, so are those whose basis is far harder.
+/// Once a first template has a lower base cost than this, so are those whose basis is far harder.
 const CHEAP: f64 = 30_000.0;
 /// The stated system does not compete if it has over this many unknowns more than a rewriting.
 const FAR_MORE_UNKNOWNS: usize = 4;
@@ -22,13 +22,13 @@ const FAR_MORE_UNKNOWNS: usize = 4;
 const MOST_SOLUTIONS: usize = 100;
 /// Up to this many, a template is still a candidate, in case the homotopy is not reliable.
 const MOST_SOLUTIONS_AS_FALLBACK: usize = 256;
-/// Tracking a path hardly has a lower price than this.
-const LEAST_PATH_PRICE: f64 = 200_000.0;
+/// Tracking a path hardly has a lower base cost than this.
+const LEAST_PATH_COST: f64 = 200_000.0;
 
 pub struct Candidate {
     pub derived: Derived,
     pub method: Method,
-    /// The price of its first template, or the least that a homotopy has. It is infinite where nothing is known.
+    /// The base cost of its first template, or the least that a homotopy has. It is infinite where nothing is known.
     pub estimate: f64,
     /// What speaks for it if it wins with no rival of the other back end.
     pub reason: Reason,
@@ -84,7 +84,7 @@ impl Brief<'_> {
         };
         let homotopy = |known: Option<ExactCount>, reason| {
             let paths = known.or(self.count).map_or(f64::INFINITY, |count| count.distinct as f64);
-            candidate(Method::Homotopy(known), LEAST_PATH_PRICE * paths, reason)
+            candidate(Method::Homotopy(known), LEAST_PATH_COST * paths, reason)
         };
         match self.backend {
             Backend::Homotopy => return Ok(vec![homotopy(None, Reason::Asked)]),
@@ -203,7 +203,7 @@ impl Brief<'_> {
         let mut estimate = f64::INFINITY;
         for template in templates {
             if let Ok(elimination) = template.instantiate(&finished, budget) {
-                estimate = estimate.min(action::lower(&finished, elimination).price());
+                estimate = estimate.min(action::lower(&finished, elimination).base_cost());
             }
         }
         budget.check_time("comparing reformulations")?;
@@ -213,7 +213,7 @@ impl Brief<'_> {
         let (method, reason) = match self.backend {
             Backend::ActionMatrix => (Method::Template, Reason::Asked),
             _ if derived.is_stated() => (Method::SmallTemplate(None), Reason::AccurateTemplate),
-            _ => (Method::Template, Reason::SmallRewriting),
+            _ => (Method::Template, Reason::Rewritten),
         };
         Ok(estimate.is_finite().then_some(Candidate {
             derived: derived.clone(),

@@ -17,7 +17,7 @@ use crate::reformulate::Derived;
 const MOST_SEARCHES: usize = 3;
 /// A first template is this uncertain a guide, so a rewriting that looks so much dearer is still searched.
 const UNCERTAINTY: f64 = 1.05;
-/// Over this price a full search takes tens of seconds, which only an unreliable plan is worth a second time.
+/// Over this base cost a full search takes tens of seconds, which only an unreliable plan is worth a second time.
 const DEAR: f64 = 100_000.0;
 /// Of one search, up to this many finalists are measured while they miss scenes.
 const MOST_MEASURED: usize = 3;
@@ -112,7 +112,7 @@ impl Chooser<'_> {
             self.ranking.add_unmeasured(candidate, &Reason::NoTemplate.to_string());
             return Ok(());
         };
-        // Screening has no round instances, and leaves out the rescue of special families. Those only show here.
+        // Screening has no round instances, and leaves out the fallback of special families. Those only show here.
         let mut most_found: f64 = 0.0;
         for _ in 0..MOST_MEASURED {
             let Some(solver) = finalists.measure_next()? else { break };

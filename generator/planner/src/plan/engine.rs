@@ -9,7 +9,7 @@ use super::record::Record;
 use crate::action::ActionPlan;
 use crate::homotopy;
 
-/// Tracking a path has about this many times a homotopy's recorded operations as its price.
+/// Tracking a path has about this many times a homotopy's recorded operations as its base cost.
 const STEPS_PER_PATH: f64 = 500.0;
 
 /// A back end's tables and programs.
@@ -30,11 +30,11 @@ pub struct Plan {
 
 impl Plan {
     /// What the cost model charges for a first attempt on one instance.
-    pub fn price(&self) -> f64 {
+    pub fn base_cost(&self) -> f64 {
         match &self.engine {
             Engine::Action(plan) => {
                 let template = self.record.action.plan.as_ref();
-                plan.price() * template.map_or(1.0, |template| plan.surcharge(template))
+                plan.base_cost() * template.map_or(1.0, |template| plan.surcharge(template))
             }
             Engine::Homotopy(plan) => {
                 STEPS_PER_PATH * (plan.start().roots.len() * self.record.figures.operations) as f64

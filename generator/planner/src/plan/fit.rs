@@ -11,7 +11,39 @@ use crate::program::finish::finish;
 pub fn fit(problem: &Problem, misfit: &Misfit) -> Result<Fit> {
     let (mut graph, inputs, unknowns) =
         (problem.graph.clone(), flatten(&problem.inputs), flatten(&problem.unknowns));
-    let Move { step, moved, gauges } = Move::new(problem, &mut graph);
+    let Linearised { step, moved, columns } = linearise(problem, misfit, &mut graph)?;
+    let results = [finish(problem, &mut graph), vec![misfit.norm]].concat();
+    Ok(Fit {
+        inputs: inputs.len(),
+        unknowns: unknowns.len(),
+        freedom: step.len(),
+        advance: Program::new(&graph, &[&inputs, &unknowns, &step], &moved).tape(),
+        linearise: Program::new(&graph, &[&inputs, &unknowns], &columns).tape(),
+        finish: Program::new(&graph, &[&inputs, &unknowns], &results).tape(),
+    })
+}
+
+/// The equations that hold where a fit ends: the sum of squares is stationary on the manifolds.
+pub fn stationary(problem: &Problem, misfit: &Misfit, graph: &mut Graph) -> Result<Vec<Node>> {
+    let Linearised { step, columns, .. } = linearise(problem, misfit, graph)?;
+    let count = columns.len() / (step.len() + 1);
+    let (slopes, residuals) = columns.split_at(count * step.len());
+    let mut equations: Vec<Node> =
+        slopes.chunks(count).map(|own| graph.dot(own, residuals)).collect();
+    equations.extend_from_slice(&problem.equations[problem.size().0..]);
+    Ok(equations)
+}
+
+struct Linearised {
+    step: Vec<Node>,
+    moved: Vec<Node>,
+    /// The residuals' derivatives by each entry of the step, and then the residuals.
+    columns: Vec<Node>,
+}
+
+fn linearise(problem: &Problem, misfit: &Misfit, graph: &mut Graph) -> Result<Linearised> {
+    let (Move { step, moved, gauges }, unknowns) =
+        (Move::new(problem, graph), flatten(&problem.unknowns));
     let after: FxHashMap<Node, Node> =
         unknowns.iter().copied().zip(moved.iter().copied()).collect();
     let residuals = [graph.substitute(&misfit.residuals, &after), gauges].concat();
@@ -26,15 +58,7 @@ pub fn fit(problem: &Problem, misfit: &Misfit) -> Result<Fit> {
     columns.extend(residuals);
     let columns =
         graph.substitute(&columns, &step.iter().map(|&entry| (entry, Node::ZERO)).collect());
-    let results = [finish(problem, &mut graph), vec![misfit.norm]].concat();
-    Ok(Fit {
-        inputs: inputs.len(),
-        unknowns: unknowns.len(),
-        freedom: step.len(),
-        advance: Program::new(&graph, &[&inputs, &unknowns, &step], &moved).tape(),
-        linearise: Program::new(&graph, &[&inputs, &unknowns], &columns).tape(),
-        finish: Program::new(&graph, &[&inputs, &unknowns], &results).tape(),
-    })
+    Ok(Linearised { step, moved, columns })
 }
 
 /// A step that keeps the unknowns on their manifolds.

@@ -12,5 +12,6 @@ pub mod record;
 mod select;
 
 pub use engine::{Engine, Plan};
+pub use fit::stationary;
 pub use picture::picture;
 pub use select::{Request, derivation, plan, plan_after_counting, system};

@@ -8,8 +8,17 @@ use crate::action::Finalist;
 use crate::figures::{Cost, Performance, Size, percent};
 use crate::graph::Backend;
 
-const HEADINGS: [&str; 9] =
-    ["rank", "solver", "estimate", "price", "attempts", "missed", "shortfall", "cost", "rewriting"];
+const HEADINGS: [&str; 9] = [
+    "rank",
+    "solver",
+    "estimate",
+    "base cost",
+    "attempts",
+    "missed",
+    "shortfall",
+    "cost",
+    "rewriting",
+];
 
 /// A solver that was built and measured.
 pub struct Entry {
@@ -32,7 +41,7 @@ type Row = [String; HEADINGS.len()];
 
 impl Ranking {
     pub fn add(&mut self, candidate: &Candidate, plan: Plan) {
-        let cost = plan.record.figures.cost(plan.price(), plan.capacity());
+        let cost = plan.record.figures.cost(plan.base_cost(), plan.capacity());
         let entry =
             Entry { plan, cost, estimate: candidate.estimate, rewriting: rewriting(candidate) };
         self.measured.insert(self.measured.partition_point(|other| other.cost <= cost), entry);
@@ -42,7 +51,7 @@ impl Ranking {
     pub fn add_screened(&mut self, candidate: &Candidate, finalist: &Finalist) {
         let size = Size::from(finalist.size);
         let mut row = row("screened", format!("template {size}"), candidate.estimate);
-        fill(&mut row, finalist.price, finalist.performance);
+        fill(&mut row, finalist.base_cost, finalist.performance);
         row[8] = rewriting(candidate);
         self.others.push(row);
     }
@@ -83,11 +92,11 @@ fn row(rank: &str, solver: String, estimate: f64) -> Row {
     row
 }
 
-fn fill(row: &mut Row, price: f64, performance: Performance) {
-    row[3] = format!("{price:.0}");
+fn fill(row: &mut Row, base_cost: f64, performance: Performance) {
+    row[3] = format!("{base_cost:.0}");
     row[4] = format!("{:.2}", performance.attempts);
     row[5] = percent(performance.missed);
-    row[7] = format!("{:.0}", performance.operations(price));
+    row[7] = format!("{:.0}", performance.operations(base_cost));
 }
 
 impl Entry {
@@ -98,7 +107,7 @@ impl Entry {
             None => format!("homotopy, {} paths", figures.paths.unwrap_or(0)),
         };
         let mut row = row(&rank.to_string(), solver, self.estimate);
-        fill(&mut row, self.plan.price(), figures.performance());
+        fill(&mut row, self.plan.base_cost(), figures.performance());
         (row[6], row[8]) = (percent(self.cost.shortfall), self.rewriting.clone());
         row
     }

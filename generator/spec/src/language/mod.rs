@@ -102,6 +102,6 @@ fn charge(total: &mut usize, work: usize) -> Result<()> {
 /// The problem of a spec's text, under the default limits.
 pub fn load_str(text: &str) -> Result<Problem> {
     let budget = Budget::default();
-    let document = crate::spec::Document { file: "spec".to_owned(), text: text.to_owned() };
+    let document = crate::spec::Document::new("spec".to_owned(), text);
     build(&crate::spec::read(document, &budget.limits)?, &budget)
 }

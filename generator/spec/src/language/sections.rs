@@ -86,6 +86,10 @@ pub fn build(spec: &Spec, budget: &Budget) -> Result<Problem> {
         graph: scope.builder.graph,
         reformulate: spec.reformulate,
         imports: spec.imports.iter().map(|import| import.path.clone()).collect(),
+        text: std::sync::Arc::new(crate::graph::SpecText {
+            spec: spec.document.text.clone(),
+            imports: spec.imports.iter().map(|import| import.source.clone()).collect(),
+        }),
         inputs,
         axis_names: declared.map(|entry| (entry.name.text.clone(), entry.axes.clone())).collect(),
         unknowns: unknowns.coordinates,

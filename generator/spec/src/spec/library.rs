@@ -18,7 +18,7 @@ const KEYS: [&str; 3] = ["version", "doc", "let"];
 
 /// The functions that every spec can call.
 pub static PRELUDE: LazyLock<Vec<Definition>> = LazyLock::new(|| {
-    let document = Document { file: "prelude".into(), text: include_str!("prelude.yaml").into() };
+    let document = Document::new("prelude".into(), include_str!("prelude.yaml"));
     definitions(document, &Limits::default()).expect("the prelude is valid")
 });
 
@@ -26,6 +26,8 @@ pub static PRELUDE: LazyLock<Vec<Definition>> = LazyLock::new(|| {
 #[derive(Clone, Debug)]
 pub struct Import {
     pub path: PathBuf,
+    /// The name that the spec gives it, and its text.
+    pub source: (String, String),
     pub definitions: Vec<Definition>,
 }
 
@@ -39,14 +41,19 @@ impl Reader<'_> {
         let import = |item| {
             let name = self.word(item)?;
             let path = Path::new(&self.document.file).with_file_name("").join(&name.text);
-            let text = match path.is_file() {
-                true => files::read_text(&path, MAX_MEGABYTES),
-                false => Err(Error::io("import", &path, "there is no such file")
+            let text = match self.document.attached.iter().find(|file| file.0 == name.text) {
+                Some((_, text)) => Ok(text.clone()),
+                None if path.is_file() => files::read_text(&path, MAX_MEGABYTES),
+                None => Err(Error::io("import", &path, "there is no such file")
                     .help("the path starts from the folder of the spec")),
             };
             let text = text.map_err(|error| self.document.blame(&name, error))?;
             let document = Document::new(path.display().to_string(), &text);
-            Ok(Import { definitions: definitions(document, self.limits)?, path })
+            Ok(Import {
+                definitions: definitions(document, self.limits)?,
+                path,
+                source: (name.text, text),
+            })
         };
         items(node).iter().map(import).collect()
     }

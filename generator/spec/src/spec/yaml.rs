@@ -3,7 +3,7 @@
 //! `serde_yaml` gives positions only in errors. So nodes are numbered as they are read, and to find
 //! one, the text is read again by a reader that fails on purpose at that number.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
@@ -20,7 +20,7 @@ const MAX_DEPTH: usize = 16;
 const MAX_BRACKETS: usize = 256;
 
 /// Which node of the document, in reading order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position(usize);
 
 #[derive(Clone, Debug)]
@@ -43,12 +43,14 @@ pub enum Value {
 pub struct Document {
     pub file: String,
     pub text: String,
+    /// The texts of the files that it imports, by the names that it gives them. Others are read from its folder.
+    pub attached: Vec<(String, String)>,
 }
 
 impl Document {
     /// Text copied from a web page has no-break spaces, which YAML does not take for spaces.
     pub fn new(file: String, text: &str) -> Self {
-        Self { file, text: text.replace('\u{A0}', " ") }
+        Self { file, text: text.replace('\u{A0}', " "), attached: Vec::new() }
     }
 
     pub fn parse(&self) -> Result<Yaml> {
@@ -82,9 +84,16 @@ impl Document {
     }
 
     fn read(&self, stop_at: Option<Position>) -> std::result::Result<Yaml, serde_yaml::Error> {
-        let (nodes, text) = (Cell::new(0), Cell::new(0));
-        let reader = Reader { nodes: &nodes, text: &text, depth: 0, stop_at };
-        reader.deserialize(serde_yaml::Deserializer::from_str(&self.text))
+        let rounded = RefCell::default();
+        let pass = |as_written: &[Position]| {
+            let (nodes, text) = (&Cell::new(0), &Cell::new(0));
+            let reader = Reader { nodes, text, depth: 0, stop_at, rounded: &rounded, as_written };
+            reader.deserialize(serde_yaml::Deserializer::from_str(&self.text))
+        };
+        // `serde_yaml` gives a number's digits only to a reader that asks for text before it knows what comes.
+        let first = pass(&[])?;
+        let numbers = rounded.take();
+        if numbers.is_empty() { Ok(first) } else { pass(&numbers) }
     }
 
     fn offset_of(&self, error: &serde_yaml::Error) -> usize {
@@ -129,6 +138,9 @@ struct Reader<'a> {
     text: &'a Cell<usize>,
     depth: usize,
     stop_at: Option<Position>,
+    /// The nodes that were read as floats, and those that are to be read as text instead. Both are in order.
+    rounded: &'a RefCell<Vec<Position>>,
+    as_written: &'a [Position],
 }
 
 impl Reader<'_> {
@@ -157,8 +169,24 @@ impl<'de> DeserializeSeed<'de> for Reader<'_> {
     type Value = Yaml;
 
     fn deserialize<D: de::Deserializer<'de>>(self, from: D) -> std::result::Result<Yaml, D::Error> {
-        from.deserialize_any(self)
+        if self.as_written.binary_search(&Position(self.nodes.get())).is_err() {
+            return from.deserialize_any(self);
+        }
+        self.scalar(plain_number(&<String as de::Deserialize>::deserialize(from)?))
     }
+}
+
+/// A number that YAML takes for a float, in a form that an expression can have. It is that float's shortest form if this has the
+/// same digits, as it has for `+.50`, and otherwise keeps its own.
+fn plain_number(written: &str) -> String {
+    let digits = |text: &str| {
+        let mantissa = text.split(['e', 'E']).next().unwrap_or_default();
+        mantissa.replace(['+', '-', '.'], "").trim_matches('0').to_owned()
+    };
+    let shortest = written.parse::<f64>().map(|value| format!("{value:?}")).ok();
+    shortest
+        .filter(|shortest| digits(shortest) == digits(written))
+        .unwrap_or_else(|| written.trim_start_matches('+').to_owned())
 }
 
 macro_rules! scalars {
@@ -180,7 +208,8 @@ impl<'de> Visitor<'de> for Reader<'_> {
     scalars!(visit_i128: i128, visit_u128: u128);
 
     fn visit_f64<E: de::Error>(self, value: f64) -> std::result::Result<Yaml, E> {
-        self.scalar(format!("{value:?}"))
+        self.rounded.borrow_mut().push(Position(self.nodes.get()));
+        self.scalar(value)
     }
 
     fn visit_unit<E: de::Error>(mut self) -> std::result::Result<Yaml, E> {

@@ -35,7 +35,7 @@ const SHORTENING: f64 = 3.0;
 /// Below this share of the Newton step, the adjustment has stalled.
 const SHORTEST: f64 = 0.01;
 
-/// Steps of the poses alone that may rescue a failed step.
+/// Steps of the poses alone that may fallback a failed step.
 const CORRECTIONS: usize = 2;
 
 /// One step changes a focal length by at most this share, which also keeps it positive.

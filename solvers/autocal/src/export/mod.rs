@@ -11,7 +11,6 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use self::colmap::CAMERA_COLUMNS;
 use crate::calibration::Calibration;
 use crate::error::{Error, Result};
 
@@ -26,15 +25,18 @@ impl Calibration {
     /// tracks came from, so COLMAP can carry on from the two.
     ///
     /// # Errors
-    /// When the files cannot be written, or would replace a binary model from another program.
+    /// When the files cannot be written, or would replace a model that another program wrote or has changed.
     pub fn write_colmap(&self, directory: impl AsRef<Path>) -> Result<()> {
+        check_colmap_folder(directory.as_ref())?;
+        self.overwrite_colmap(directory)
+    }
+
+    /// [`write_colmap`](Self::write_colmap), replacing whatever model is there.
+    ///
+    /// # Errors
+    /// When the files cannot be written.
+    pub fn overwrite_colmap(&self, directory: impl AsRef<Path>) -> Result<()> {
         let directory = directory.as_ref();
-        let is_own = std::fs::read_to_string(directory.join("cameras.txt"))
-            .is_ok_and(|text| text.starts_with(&format!("# {CAMERA_COLUMNS}")));
-        if directory.join("cameras.bin").exists() && !is_own {
-            let cause = "it holds a binary model from another program, which would be lost";
-            return Err(Error::io("write", directory, cause).help("choose another folder"));
-        }
         std::fs::create_dir_all(directory).map_err(|cause| Error::io("write", directory, cause))?;
         let files = colmap::files(self).into_iter();
         let files: Vec<_> = files.map(|(name, bytes)| (directory.join(name), bytes)).collect();
@@ -60,6 +62,17 @@ impl Calibration {
         write(path.as_ref(), &text::opencv(self, &extension.to_string_lossy()))
     }
 
+    /// What OpenCV will not use of the file of [`write_opencv`](Self::write_opencv).
+    pub fn opencv_caveats(&self) -> Vec<String> {
+        let crate::Intrinsics { skew, fy, cy, .. } = self.intrinsics;
+        let shift = (skew / fy * cy.max(f64::from(self.size[1]) - cy)).abs();
+        let caveat = format!(
+            "the file has the skew, but OpenCV's projection and undistortion ignore it, which moves points by up to \
+             {shift:.2} pixels. Calibrate with a prior that ends in 0 for a camera that OpenCV can use as it is."
+        );
+        (skew != 0.0).then_some(caveat).into_iter().collect()
+    }
+
     /// Writes a self-contained HTML page with the inliers, their residuals and the cameras.
     ///
     /// # Errors
@@ -67,6 +80,16 @@ impl Calibration {
     pub fn write_report(&self, path: impl AsRef<Path>) -> Result<()> {
         write(path.as_ref(), &report::page(self))
     }
+}
+
+/// Refuses a folder whose model would be lost.
+pub(crate) fn check_colmap_folder(directory: &Path) -> Result<()> {
+    let Some(name) = colmap::foreign_file(directory) else { return Ok(()) };
+    let cause = format!(
+        "it holds a text or binary model that would be lost: {name} is not as autocal wrote it"
+    );
+    Err(Error::io("write", directory, cause)
+        .help("choose another folder, or replace it with --overwrite (overwrite=True in Python)"))
 }
 
 /// Replaces a file in one step. A device or a pipe cannot be replaced, and is written to.

@@ -31,12 +31,12 @@ impl fmt::Display for Calibration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "prior {}, images of {}x{} pixels", self.prior, self.size[0], self.size[1])?;
         for [name, value, sigma] in rows(self) {
-            let doubted =
+            let is_flagged =
                 self.warnings.iter().any(|warning| warning.parameters.contains(&name.as_str()));
             writeln!(
                 f,
                 "  {name:<4} {value:>9}  {sigma}{}",
-                if doubted { "  (see warning)" } else { "" }
+                if is_flagged { "  (see warning)" } else { "" }
             )?;
         }
         f.write_str(&overview(self))

@@ -11,7 +11,7 @@ use crate::camera::{Intrinsics, Pose, Scene};
 use crate::model::Model;
 use crate::tracks::Observation;
 
-/// Samples are plentiful, so none is worth the rescue. Where the camera has not moved, every one would need it.
+/// Samples are plentiful, so none is worth the fallback. Where the camera has not moved, every one would need it.
 const LAST_STAGE: Stage = Stage::Retry;
 
 /// P3P's pose must bring a fourth point within this share of the image's longer side. That forgives

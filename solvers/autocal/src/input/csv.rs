@@ -91,7 +91,7 @@ fn is_comment(line: &str) -> bool {
 
 /// Whether a line is data, sound or not, rather than a title or a header.
 fn is_row(dialect: Dialect, line: &str) -> bool {
-    let (numbers, others) = dialect.census(line);
+    let (numbers, others) = dialect.count_cells(line);
     // Data frames without column names number their columns.
     let counts_from = |start: usize| {
         let cells = dialect.split(line).filter(|cell| !cell.is_empty());

@@ -102,8 +102,8 @@ pub(super) fn choose(
     };
     let tied: Vec<usize> = (0..costs.len()).filter(|&i| deficit(i) < DECISIVE).collect();
     let ordinary = Model { leaning: [1.0; 4], ..context.model };
-    let doubt = |i: usize| deficit(i).powi(2) + ordinary.pull(&camera(i)).0.norm_squared();
-    let best = *tied.iter().min_by(|&&a, &&b| doubt(a).total_cmp(&doubt(b)))?;
+    let penalty = |i: usize| deficit(i).powi(2) + ordinary.pull(&camera(i)).0.norm_squared();
+    let best = *tied.iter().min_by(|&&a, &&b| penalty(a).total_cmp(&penalty(b)))?;
     let rivals = tied.into_iter().filter(|&i| i != best).map(camera).collect();
     Some((contenders.swap_remove(best), rivals))
 }

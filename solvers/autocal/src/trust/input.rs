@@ -54,9 +54,9 @@ pub(crate) fn turned_warning(tracks: &Tracks, views: &[usize], left_out: bool) -
     Warning::new(WarningKind::MovedImages, message)
 }
 
-/// Doubts about how the tracks fit. `noise` is in normalised units.
-pub(crate) fn fit_doubts(result: &Calibration, noise: f64) -> Vec<Warning> {
-    let mut doubts = Vec::new();
+/// Warnings about how the tracks fit. `noise` is in normalised units.
+pub(crate) fn fit_warnings(result: &Calibration, noise: f64) -> Vec<Warning> {
+    let mut messages = Vec::new();
     let [width, height] = result.size;
     let is_used = |o: &&Observation| result.views[o.view].pose.is_some();
     let inside = |value: f64, side: u32| (value / f64::from(side) - 0.5).abs() <= 0.5 + OVERHANG;
@@ -64,7 +64,7 @@ pub(crate) fn fit_doubts(result: &Calibration, noise: f64) -> Vec<Warning> {
     let outside = used.clone().filter(|o| !inside(o.at.x, width) || !inside(o.at.y, height));
     let (outside, total) = (outside.count(), used.count());
     if outside as f64 > MANY_OUTSIDE * total as f64 {
-        doubts.push(format!(
+        messages.push(format!(
             "{outside} of {total} points lie outside the image of {width}x{height} pixels. Check \
              --size, and that coordinates are pixels from the top left corner, x before y."
         ));
@@ -73,20 +73,20 @@ pub(crate) fn fit_doubts(result: &Calibration, noise: f64) -> Vec<Warning> {
     let is_explained = result.warnings.iter().any(|warning| warning.kind.is_misfit());
     let usable = result.tracks.iter().filter(|t| t.iter().filter(is_used).count() >= 2).count();
     if !is_explained && (result.inliers as f64) < FEW_INLIERS * usable as f64 {
-        doubts.push(format!(
+        messages.push(format!(
             "only {} of {usable} tracks agree with this camera. Check the matches, and that \
              the scene is still.",
             result.inliers
         ));
     }
     if !is_explained && noise > LARGE_NOISE {
-        doubts.push(format!(
+        messages.push(format!(
             "the reprojection error of {:.1} pixels is large, so fx, fy, cx and cy may be off \
              by more than their deviations. Check the prior, and that one camera took every image.",
             result.rms
         ));
     }
-    doubts.into_iter().map(|message| Warning::new(WarningKind::Input, message)).collect()
+    messages.into_iter().map(|message| Warning::new(WarningKind::Input, message)).collect()
 }
 
 /// Names the views without a pose, by cause. Those that were `turned` have their own warning.

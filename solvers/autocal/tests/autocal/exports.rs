@@ -16,21 +16,24 @@ fn the_colmap_model_reprojects() {
     let result = calibrate(&Scene::new("fguv0", 1).to_tracks(), &options("fguv0")).unwrap();
     let folder = tempfile::tempdir().unwrap();
     result.write_colmap(folder.path().join("sparse/0")).unwrap();
+    assert_reprojects(&folder.path().join("sparse/0"), result.inliers);
+}
+
+/// The text of a model with pinhole cameras has this many points, and each projects near to its keypoints, within their images.
+pub fn assert_reprojects(folder: &std::path::Path, count: usize) {
     let table = |name: &str| -> Vec<Vec<f64>> {
-        read_to_string(folder.path().join("sparse/0").join(name))
-            .unwrap()
-            .lines()
-            .skip(1)
-            .map(numbers)
-            .collect()
+        let text = read_to_string(folder.join(name)).unwrap();
+        text.lines().filter(|line| !line.starts_with('#')).map(numbers).collect()
     };
-    let (camera, images, points) =
-        (&table("cameras.txt")[0][3..], table("images.txt"), table("points3D.txt"));
-    assert_eq!(points.len(), result.inliers);
+    let (cameras, images, points) =
+        (table("cameras.txt"), table("images.txt"), table("points3D.txt"));
+    assert_eq!(points.len(), count);
     for point in &points {
         for seen in point[8..].chunks(2) {
             let (pose, keypoints) =
                 (&images[2 * seen[0] as usize - 2], &images[2 * seen[0] as usize - 1]);
+            let (size, camera) =
+                cameras.iter().find(|own| own[0] == pose[8]).unwrap()[1..].split_at(2);
             let turn = UnitQuaternion::from_quaternion(Quaternion::new(
                 pose[1], pose[2], pose[3], pose[4],
             ));
@@ -39,10 +42,31 @@ fn the_colmap_model_reprojects() {
             let keypoint = &keypoints[3 * seen[1] as usize..];
             let miss = [0, 1].map(|i| camera[i] * local[i] / local.z + camera[2 + i] - keypoint[i]);
             assert!(local.z > 0.0 && miss[0].hypot(miss[1]) < 3.0 && keypoint[2] == point[0]);
+            assert!((0..2).all(|i| (-3.0..size[i] + 3.0).contains(&keypoint[i])));
         }
     }
-    std::fs::write(folder.path().join("cameras.bin"), "").unwrap();
-    assert!(result.write_colmap(folder.path()).unwrap_err().to_string().contains("binary model"));
+}
+
+#[test]
+fn a_model_that_anything_else_has_written_or_changed_is_only_replaced_on_request() {
+    let result = calibrate(&Scene::new("fguvs", 1).to_tracks(), &options("fguvs")).unwrap();
+    for name in ["cameras.bin", "cameras.txt", "points3D.bin", "images.txt", "frames.bin"] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(name);
+        for round in ["alone", "in a model"] {
+            let changed = [&b"1"[..], &std::fs::read(&path).unwrap_or_default()].concat();
+            std::fs::write(&path, &changed).unwrap();
+            let refusal = result.write_colmap(&folder).unwrap_err().to_string();
+            assert!(
+                refusal.contains(name) && refusal.contains("--overwrite"),
+                "{round}: {refusal}"
+            );
+            assert_eq!(std::fs::read(&path).unwrap(), changed);
+            result.overwrite_colmap(&folder).unwrap();
+            result.write_colmap(&folder).unwrap();
+        }
+    }
+    assert!(result.opencv_caveats()[0].contains("skew"));
 }
 
 #[test]

@@ -93,6 +93,12 @@ fn a_mixed_folder_gives_the_planted_camera_and_names_the_rest() {
     assert!([k.fx, k.cx, k.cy].iter().zip(CAMERA).all(|(a, b)| (a - b).abs() < 1.5), "{result}");
     let used = result.views.iter().filter(|view| view.pose.is_some()).map(|view| &view.name);
     assert!(used.eq(["a 0.JPG", "b.png", "c.jpg", "d.jpg"].iter()), "{:?}", result.views);
+    // COLMAP reads the turned file as it is stored.
+    result.write_colmap(path("model")).unwrap();
+    crate::exports::assert_reprojects(&path("model"), result.inliers);
+    assert!(
+        std::fs::read_to_string(path("model/cameras.txt")).unwrap().contains("2 PINHOLE 240 320")
+    );
     let expected = ["\"empty.jpg\" was skipped", "\"cut.jpg\" was skipped", "2: at 18.0 mm"];
     assert_eq!(result.warnings.len(), expected.len(), "{:#?}", result.warnings);
     for (warning, words) in result.warnings.iter().zip(expected) {
@@ -101,6 +107,53 @@ fn a_mixed_folder_gives_the_planted_camera_and_names_the_rest() {
             "{warning}"
         );
     }
+}
+
+#[test]
+fn photographs_are_read_whatever_their_names_depths_and_trailers() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, size) = (|name: &str| folder.path().join(name), [WIDTH, HEIGHT]);
+    write(&path("a.jfif"), size, &exif(1, 6), |x, y| render(0, x, y));
+    write(&path("b.unusual"), [HEIGHT, WIDTH], &exif(8, 6), |x, y| render(1, y, HEIGHT - 1 - x));
+    // A motion photo: padding after the first segment, and then a video that happens to hold a marker.
+    write(&path("c.jpg"), size, &exif(1, 6), |x, y| render(2, x, y));
+    let still = std::fs::read(path("c.jpg")).unwrap();
+    let (head, rest) = still.split_at(4 + usize::from(still[5]));
+    std::fs::write(
+        path("c.jpg"),
+        [head, &[0; 9], rest, &[0; 99], b"ftypmp42\xff\xda\x01"].concat(),
+    )
+    .unwrap();
+    // Ten bits in a file of sixteen.
+    let mut encoder = png::Encoder::new(
+        std::fs::File::create(path("d.png")).unwrap(),
+        WIDTH as u32,
+        HEIGHT as u32,
+    );
+    encoder.set_depth(png::BitDepth::Sixteen);
+    let pixels = (0..WIDTH * HEIGHT)
+        .flat_map(|i| (4 * u16::from(render(3, i % WIDTH, i / WIDTH))).to_be_bytes());
+    let mut writer = encoder.write_header().unwrap();
+    writer.write_chunk(png::chunk::eXIf, &exif(1, 6)).unwrap();
+    writer.write_image_data(&pixels.collect::<Vec<_>>()).unwrap();
+    writer.finish().unwrap();
+
+    let tracks = Tracks::read(&folder, None).unwrap();
+    let result = calibrate(&tracks, &Options::default()).unwrap();
+    assert_eq!(
+        result.views.iter().filter(|view| view.pose.is_some()).count(),
+        4,
+        "{:?}",
+        result.warnings
+    );
+    assert!((result.intrinsics.fx - CAMERA[0]).abs() < 1.5, "{result}");
+    result.write_colmap(path("model")).unwrap();
+    crate::exports::assert_reprojects(&path("model"), result.inliers);
+
+    let mut centred = Options::default();
+    centred.prior = Some("ff000".parse().unwrap());
+    let camera = calibrate(&tracks, &centred).unwrap().intrinsics;
+    assert!((camera.cx - 159.5).hypot(camera.cy - 119.5) < 1e-9, "{camera:?}");
 }
 
 #[test]

@@ -87,6 +87,14 @@ minsolve_status minsolve_autocal_ffuv0_solve_with(
     minsolve_autocal_ffuv0_solution *solutions, size_t capacity, size_t *count, minsolve_path_report *report);
 
 /**
+ * Like `solve_batch` in the fast mode, which tracks one path for each instance. Every solution is
+ * checked, but the true one is among them for only a share of the instances.
+ */
+minsolve_status minsolve_autocal_ffuv0_solve_fast_batch(
+    const minsolve_autocal_ffuv0_input *inputs, size_t instances,
+    minsolve_autocal_ffuv0_solution *solutions, size_t capacity, size_t *offsets);
+
+/**
  * Writes the spec's random instance for `seed`. `truth` may be null; it gets the true solution, with
  * NaN where the spec's sample does not give it.
  */

@@ -14,7 +14,7 @@ const LARGEST_ERROR_EXTENDED: f64 = 1e-4;
 /// With a redundant basis, a residual this large marks a false root.
 const FALSE_ROOT: f64 = 1e-4;
 /// The real point nearest to a complex pair has to miss the equations by this share of their terms. Otherwise the pair may
-/// be a double root. In twice the working precision, that is a little more than the rescue accepts for one.
+/// be a double root. In twice the working precision, that is a little more than the fallback accepts for one.
 const COMPLEX: f64 = 1e-7;
 const COMPLEX_EXTENDED: f64 = 1e-12;
 

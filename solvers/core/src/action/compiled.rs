@@ -71,7 +71,7 @@ pub fn solve_specialised<C: Compiled, const STACK: usize>(
 ) -> Retries {
     if const { C::LAYOUT.basis <= HIGHEST_CLOSED_FORM && STACK > 0 }
         && count == 1
-        && last == Stage::Rescue
+        && last == Stage::Fallback
     {
         let task = OneInstance::<C, STACK> { source, sink: &mut *sink, module: PhantomData };
         if let Ok(true) = isa.run_on_narrow_vectors(task) {
@@ -89,6 +89,9 @@ fn solve_batch<C: Compiled, const STACK: usize>(
     source: Source,
     sink: Sink,
 ) -> Retries {
+    if last == Stage::Unknowns {
+        return solve(C::plan(), isa, last, count, source, sink);
+    }
     let (mut left, mut queue, mut retries) = (0..count, Queue::default(), Retries::default());
     while !left.is_empty() {
         let run = |scratch: &mut [Block]| {

@@ -37,7 +37,7 @@ pub fn eliminate<L: Lane, const UNROLL: bool>(
     })
 }
 
-/// Then fills `space.chain`, and gives the instances whose count is certain, as bits. Errors are only estimated if `checks` is set.
+/// Then fills `space.sequence`, and gives the instances whose count is certain, as bits. Errors are only estimated if `checks` is set.
 #[inline(always)]
 pub fn count_eigenvalues<L: Lane, const UNROLL: bool>(
     problem: &impl Problem<L>,
@@ -59,9 +59,9 @@ pub fn count_eigenvalues<L: Lane, const UNROLL: bool>(
             },
         );
     }
-    let Workspace { reduced, chain, change, work, registers, .. } = space;
+    let Workspace { reduced, sequence, change, work, registers, .. } = space;
     let has_spare_lane = count == 1 && L::WIDTH > 1;
-    let mut room = Room { reduced, chain, change, work, has_spare_lane };
+    let mut room = Room { reduced, sequence, change, work, has_spare_lane };
     if has_program {
         unpivoted_polynomials(problem, &mut room, registers, checks);
     }
@@ -89,34 +89,36 @@ fn count_real_roots<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) 
         return by_closed_form(layout, room, checks).bits();
     }
     let kept_digits = if layout.precision == Precision::Polynomial {
-        wide_chain(layout, room, checks)
+        wide_sequence(layout, room, checks)
     } else {
         if !layout.unpivoted {
             polynomials(layout, room, checks);
         }
-        chain(layout, room, checks)
+        sequence(layout, room, checks)
     };
     if checks { kept_digits & is_certain(layout, room) } else { kept_digits }.bits()
 }
 
-/// Completes the Sturm chain, and gives the lanes where it kept its digits.
+/// Completes the Sturm sequence, and gives the lanes where it kept its digits.
 #[inline(always)]
-fn chain<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::Mask {
+fn sequence<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::Mask {
     let n = layout.basis;
     if const { !L::EXTENDED } && layout.precision == Precision::Chain {
         let wide: &mut [Wide<L>] = cast_slice_mut(&mut room.work[..4 * n]);
-        wide.iter_mut().zip(&room.chain[..n]).for_each(|(wide, &value)| *wide = Wide::exact(value));
-        return Sturm::build_from_wide(room.chain, n, wide);
+        wide.iter_mut()
+            .zip(&room.sequence[..n])
+            .for_each(|(wide, &value)| *wide = Wide::exact(value));
+        return Sturm::build_from_wide(room.sequence, n, wide);
     }
     if const { !L::EXTENDED } && checks {
-        return Sturm::build_and_compare(room.chain, n, room.change, room.work);
+        return Sturm::build_and_compare(room.sequence, n, room.change, room.work);
     }
-    Sturm::build(room.chain, n, room.work)
+    Sturm::build(room.sequence, n, room.work)
 }
 
-/// [`polynomials`] and [`chain`] in twice the working precision.
+/// [`polynomials`] and [`sequence`] in twice the working precision.
 #[inline(never)]
-fn wide_chain<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::Mask {
+fn wide_sequence<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::Mask {
     let n = layout.basis;
     let (wide, work) = room.work.split_at_mut(8 * n);
     let (own, other) = cast_slice_mut::<L, Wide<L>>(wide).split_at_mut(2 * n);
@@ -130,52 +132,52 @@ fn wide_chain<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::
             for (change, (&own, &other)) in room.change.iter_mut().zip(own.iter().zip(&*other)) {
                 *change = (other - own).high;
             }
-            Sturm::build_from_wide(room.chain, n, own)
+            Sturm::build_from_wide(room.sequence, n, own)
         },
     )
 }
 
 #[inline(always)]
 fn is_certain<L: Lane>(layout: &Layout, room: &Room<L>) -> L::Mask {
-    let (error, _) = count_error(&layout.sturm(room.chain), room.change, Rounding::size::<L>());
+    let (error, _) = count_error(&layout.sturm(room.sequence), room.change, Rounding::size::<L>());
     error.less(L::splat(tolerated_count_error(layout.basis)))
 }
 
-/// Leaves the real roots after the place of the Sturm chain, which it only forms where the formulas are not certain.
+/// Leaves the real roots after the place of the Sturm sequence, which it only forms where the formulas are not certain.
 #[inline(always)]
 fn by_closed_form<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) -> L::Mask {
     let n = layout.basis;
-    let form = ClosedForm::new(&room.chain[..n]);
-    room.chain[sturm_len(n) - 2..sturm_len(n)].copy_from_slice(&[form.count, form.size]);
-    room.chain[sturm_len(n)..].copy_from_slice(&form.roots);
-    let certain = form.is_certain(&room.chain[..n], room.change);
+    let form = ClosedForm::new(&room.sequence[..n]);
+    room.sequence[sturm_len(n) - 2..sturm_len(n)].copy_from_slice(&[form.count, form.size]);
+    room.sequence[sturm_len(n)..].copy_from_slice(&form.roots);
+    let certain = form.is_certain(&room.sequence[..n], room.change);
     if n <= 2 {
         return if checks { certain } else { form.size.finite() };
     }
     if certain.all() {
         return certain;
     }
-    let mut chain = [L::zero(); sturm_len(HIGHEST_CLOSED_FORM) + HIGHEST_CLOSED_FORM];
+    let mut sequence = [L::zero(); sturm_len(HIGHEST_CLOSED_FORM) + HIGHEST_CLOSED_FORM];
     let mut change = [L::zero(); HIGHEST_CLOSED_FORM];
-    chain[..n].copy_from_slice(&room.chain[..n]);
+    sequence[..n].copy_from_slice(&room.sequence[..n]);
     change[..n].copy_from_slice(room.change);
-    let [kept_digits, also_certain] = by_chain_instead(n, &mut chain, &change);
-    for (value, &other) in room.chain.iter_mut().zip(&chain).skip(sturm_len(n) - 2) {
+    let [kept_digits, also_certain] = by_sequence_instead(n, &mut sequence, &change);
+    for (value, &other) in room.sequence.iter_mut().zip(&sequence).skip(sturm_len(n) - 2) {
         *value = L::select(certain, *value, other);
     }
     certain | if checks { kept_digits & also_certain } else { kept_digits }
 }
 
-/// Does what [`by_closed_form`] does by a Sturm chain, for a polynomial whose roots differ too much in size. Gives the
-/// lanes where the chain kept its digits, and those where its count is certain.
+/// Does what [`by_closed_form`] does by a Sturm sequence, for a polynomial whose roots differ too much in size. Gives the
+/// lanes where the sequence kept its digits, and those where its count is certain.
 #[inline(never)]
-fn by_chain_instead<L: Lane>(n: usize, chain: &mut [L], change: &[L]) -> [L::Mask; 2] {
+fn by_sequence_instead<L: Lane>(n: usize, sequence: &mut [L], change: &[L]) -> [L::Mask; 2] {
     L::outline(
         #[inline(always)]
         || {
-            let kept_digits = Sturm::build(chain, n, &mut [L::zero(); 2 * HIGHEST_CLOSED_FORM]);
-            let (chain, roots) = chain.split_at_mut(sturm_len(n));
-            let sturm = Sturm::new(chain, n);
+            let kept_digits = Sturm::build(sequence, n, &mut [L::zero(); 2 * HIGHEST_CLOSED_FORM]);
+            let (sequence, roots) = sequence.split_at_mut(sturm_len(n));
+            let sturm = Sturm::new(sequence, n);
             for (root, rank) in roots.iter_mut().zip([0.0, 1.0, 2.0, 3.0].map(L::splat)) {
                 if (kept_digits & rank.less(sturm.count)).any() {
                     ([*root], _) = find_roots(&[sturm], [rank.min(sturm.count - L::one())]);
@@ -187,8 +189,8 @@ fn by_chain_instead<L: Lane>(n: usize, chain: &mut [L], change: &[L]) -> [L::Mas
     )
 }
 
-/// For twice the working precision. Forms the chain again about the worst cluster of each polynomial that has a tight
-/// one, and leaves that origin after the chain.
+/// For twice the working precision. Forms the sequence again about the worst cluster of each polynomial that has a tight
+/// one, and leaves that origin after the sequence.
 #[inline(always)]
 fn about_a_cluster<L: Lane>(layout: &Layout, room: &mut Room<L>) -> L::Mask {
     let (n, all) = (layout.basis, L::Mask::from_bits(u32::MAX));
@@ -200,7 +202,7 @@ fn about_a_cluster<L: Lane>(layout: &Layout, room: &mut Room<L>) -> L::Mask {
     let (forms, work) = room.work.split_at_mut(2 * n * n);
     let room = &mut Room {
         reduced: room.reduced,
-        chain: room.chain,
+        sequence: room.sequence,
         change: room.change,
         work,
         has_spare_lane: room.has_spare_lane,
@@ -208,12 +210,12 @@ fn about_a_cluster<L: Lane>(layout: &Layout, room: &mut Room<L>) -> L::Mask {
     // A cluster that was moved to zero has small coefficients for a good reason.
     for (rounding, may_move) in [(Rounding::size::<L>(), all), (0.0, !all)] {
         for (&rounding, form) in wanted.iter().zip(forms.chunks_exact_mut(n * n)) {
-            shifted_polynomial(form, n, &shift, room.chain, room.work);
+            shifted_polynomial(form, n, &shift, room.sequence, room.work);
             compare(rounding, room);
         }
-        room.chain[sturm_len(n)] = shift;
-        certain = certain & chain(layout, room, true);
-        let sturm = Sturm::new(room.chain, n);
+        room.sequence[sturm_len(n)] = shift;
+        certain = certain & sequence(layout, room, true);
+        let sturm = Sturm::new(room.sequence, n);
         let (error, place) = count_error(&sturm, room.change, rounding);
         let is_away = (sturm.scale * L::splat(AT_ZERO)).less(place.abs());
         let moves = L::splat(CLUSTERED).less(error) & is_away & may_move;
@@ -226,14 +228,14 @@ fn about_a_cluster<L: Lane>(layout: &Layout, room: &mut Room<L>) -> L::Mask {
     certain
 }
 
-/// The known values, the reduced template, the chain, its change and the working room of one instance, on the type `S` of one lane.
+/// The known values, the reduced template, the sequence, its change and the working room of one instance, on the type `S` of one lane.
 #[inline(always)]
 fn single_room<'a, L: Lane, S: Lane>(layout: &Layout, work: &'a mut [L]) -> [&'a mut [S]; 5] {
     let mut work: &mut [S] = cast_slice_mut(work);
-    let [known, reduced, chain, change] =
-        [layout.known, layout.reduced_len(), layout.chain_len(), layout.basis]
+    let [known, reduced, sequence, change] =
+        [layout.known, layout.reduced_len(), layout.sequence_len(), layout.basis]
             .map(|len| split_off(&mut work, len));
-    [known, reduced, chain, change, work]
+    [known, reduced, sequence, change, work]
 }
 
 /// Reduces the instance in lane 0 with the vectors along its rows. The result goes to all lanes, and stays in its own room too.
@@ -253,13 +255,13 @@ fn count_along_rows<L: Lane, S: Lane>(
     space: &mut Workspace<L>,
     checks: bool,
 ) -> u32 {
-    let [_, reduced, chain, change, work] = single_room::<L, S>(layout, space.work);
+    let [_, reduced, sequence, change, work] = single_room::<L, S>(layout, space.work);
     let certain = count_real_roots(
         layout,
-        &mut Room { reduced, chain, change, work, has_spare_lane: false },
+        &mut Room { reduced, sequence, change, work, has_spare_lane: false },
         checks,
     );
-    broadcast(chain, space.chain);
+    broadcast(sequence, space.sequence);
     certain
 }
 

@@ -16,7 +16,7 @@ fn needs_search<L: Lane>(degree: usize) -> bool {
 pub fn search_eigenvalues<L: Lane>(
     problem: &impl Problem<L>,
     packing: &Packing<L>,
-    chain: &[L],
+    sequence: &[L],
     slots: &mut [L],
     work: &mut [L],
 ) {
@@ -31,9 +31,9 @@ pub fn search_eigenvalues<L: Lane>(
             while done < vectors {
                 // Each step waits for the one before, so two vectors go together. One extended operation already overlaps with the next.
                 done += if const { !L::EXTENDED } && done + 1 < vectors {
-                    search::<L, 2>(layout, packing, done, chain, slots, work)
+                    search::<L, 2>(layout, packing, done, sequence, slots, work)
                 } else {
-                    search::<L, 1>(layout, packing, done, chain, slots, work)
+                    search::<L, 1>(layout, packing, done, sequence, slots, work)
                 };
             }
         },
@@ -46,19 +46,19 @@ fn search<L: Lane, const N: usize>(
     layout: &Layout,
     packing: &Packing<L>,
     first: usize,
-    chain: &[L],
+    sequence: &[L],
     slots: &mut [L],
     mut work: &mut [L],
 ) -> usize {
     let length = sturm_len(layout.basis);
-    let (mut chains, mut ranks) = ([layout.sturm(chain); N], [L::zero(); N]);
+    let (mut sequences, mut ranks) = ([layout.sturm(sequence); N], [L::zero(); N]);
     for index in 0..N {
         let vector = packing.vector((first + index) * L::WIDTH);
         let room = split_off(&mut work, length);
-        (chains[index], ranks[index]) =
-            (layout.sturm(vector.gather(&chain[..length], room)), vector.rank);
+        (sequences[index], ranks[index]) =
+            (layout.sturm(vector.gather(&sequence[..length], room)), vector.rank);
     }
-    let (roots, found) = find_roots(&chains, ranks);
+    let (roots, found) = find_roots(&sequences, ranks);
     for index in 0..N {
         slots[(first + index) * layout.slot_len()] =
             L::select(found[index], roots[index], L::splat(f64::NAN));
@@ -71,24 +71,24 @@ fn search<L: Lane, const N: usize>(
 pub fn eigenvalues<L: Lane>(
     layout: &Layout,
     vector: &Vector<L>,
-    chain: &[L],
+    sequence: &[L],
     slot: &[L],
     work: &mut [L],
 ) -> L {
     let degree = layout.basis;
     let root = if degree == 1 {
-        -chain[0]
+        -sequence[0]
     } else if !needs_search::<L>(degree) {
-        let (polynomial, room) = (Sturm::new(chain, degree), work.split_at_mut(degree));
+        let (polynomial, room) = (Sturm::new(sequence, degree), work.split_at_mut(degree));
         let coefficients = vector.gather(polynomial.coefficients, room.0);
-        let roots = vector.gather(&chain[sturm_len(degree)..][..degree], room.1);
+        let roots = vector.gather(&sequence[sturm_len(degree)..][..degree], room.1);
         root_of_rank(roots, coefficients, vector.own(polynomial.count), vector.rank)
     } else if degree == 2 {
-        let sturm = Sturm::new(chain, degree);
+        let sturm = Sturm::new(sequence, degree);
         let centre = vector.own(sturm.coefficients[1]) * L::splat(-0.5);
         L::select(vector.own(sturm.count).equals(L::zero()), centre, slot[0])
     } else {
         slot[0]
     };
-    if const { L::EXTENDED } { root + vector.own(chain[sturm_len(degree)]) } else { root }
+    if const { L::EXTENDED } { root + vector.own(sequence[sturm_len(degree)]) } else { root }
 }

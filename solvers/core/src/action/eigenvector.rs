@@ -26,7 +26,7 @@ pub struct Reading<L: Lane> {
 
 /// Writes the unknowns to `room.point`. Each of the `roots` reads its own instance's lane of `reduced`.
 ///
-/// The null vector is scaled so that the anchor chain's entry is 1, and found with this pivoting `threshold`.
+/// The null vector is scaled so that the unit chain's entry is 1, and found with this pivoting `threshold`.
 #[inline(always)]
 pub fn read_unknowns<L: Lane, const UNROLL: bool>(
     problem: &impl Problem<L>,
@@ -43,10 +43,10 @@ pub fn read_unknowns<L: Lane, const UNROLL: bool>(
     let (matrix, free) = (split_off(&mut work, k * k), split_off(&mut work, k));
     let (vector, readouts) =
         (split_off(&mut work, n), split_off(&mut work, layout.readouts.len() + 2));
-    // The anchor changes places with the last chain, in rows and columns alike.
+    // The unit chain changes places with the last chain, in rows and columns alike.
     let column = |chain: usize| match chain {
-        _ if chain == layout.anchor => k - 1,
-        _ if chain == k - 1 => layout.anchor,
+        _ if chain == layout.unit_chain => k - 1,
+        _ if chain == k - 1 => layout.unit_chain,
         _ => chain,
     };
     let mut start = 0;

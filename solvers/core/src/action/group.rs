@@ -74,7 +74,7 @@ pub fn solve_group<L: Lane, const UNROLL: bool>(
         || load(space.inputs, space.flat, group, source),
     );
     let (layout, mut nearby) = (problem.layout(), 0);
-    // A rig whose rays share origins has a singular template in every frame, and the rescue of a large problem is slow. So in
+    // A rig whose rays share origins has a singular template in every frame, and the fallback of a large problem is slow. So in
     // twice the precision, such an instance takes its candidates from the template of a nearby one.
     let spread = loop {
         problem.run(Routine::Prepare, &[], space.inputs, space.known, space.registers);
@@ -116,6 +116,7 @@ pub fn solve_group<L: Lane, const UNROLL: bool>(
         order,
         is_alone: group.len() == 1,
         checks,
+        with_unknowns: last == Stage::Unknowns,
         input_size,
     };
     let solved = section::<L, UNROLL, _>(

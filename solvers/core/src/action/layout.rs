@@ -3,7 +3,7 @@
 use crate::lane::Lane;
 use crate::roots::Sturm;
 
-/// From this size of the action matrix on, the rescue takes milliseconds, and is worth some trouble to avoid or shorten.
+/// From this size of the action matrix on, the fallback takes milliseconds, and is worth some trouble to avoid or shorten.
 pub(super) const LARGE: usize = 24;
 
 /// The sizes and tables of an action-matrix solver.
@@ -56,7 +56,7 @@ pub struct Layout<'a> {
     /// The length of each chain.
     pub chains: &'a [u16],
     /// A chain whose monomials do not vanish at a root.
-    pub anchor: usize,
+    pub unit_chain: usize,
     /// The columns whose values `Routine::Unknowns` takes, counted from the first reducible one.
     pub readouts: &'a [u16],
     /// How many of those, from the start, give the unknowns of every root. The others only make large roots more accurate.
@@ -74,9 +74,9 @@ pub struct Layout<'a> {
 pub enum Precision {
     /// None.
     Working,
-    /// The Sturm chain. From a degree of about 24, its own rounding can lose pairs of roots and leave no sign of it.
+    /// The Sturm sequence. From a degree of about 24, its own rounding can lose pairs of roots and leave no sign of it.
     Chain,
-    /// The characteristic polynomial too, whose coefficients cannot tell the roots of a cluster apart. The chain can.
+    /// The characteristic polynomial too, whose coefficients cannot tell the roots of a cluster apart. The Sturm sequence can.
     Polynomial,
 }
 
@@ -129,11 +129,11 @@ impl Layout<'_> {
         self.basis * self.orbit.len()
     }
 
-    /// The characteristic polynomial with the Sturm chain that a pass has formed.
+    /// The characteristic polynomial with the Sturm sequence that a pass has formed.
     #[inline(always)]
-    pub(super) fn sturm<'c, L: Lane>(&self, chain: &'c [L]) -> Sturm<'c, L> {
+    pub(super) fn sturm<'c, L: Lane>(&self, sequence: &'c [L]) -> Sturm<'c, L> {
         let is_wide = !L::EXTENDED && matches!(self.precision, Precision::Polynomial);
-        Sturm::new(chain, self.basis).evaluating_by_chain(is_wide)
+        Sturm::new(sequence, self.basis).evaluating_by_sequence(is_wide)
     }
 
     /// The complex roots that one eigenvalue stands for.

@@ -1,12 +1,12 @@
-//! Takes instances through the attempts and the rescue. Nothing here is generic, so it is compiled once for all solvers.
+//! Takes instances through the attempts and the fallback. Nothing here is generic, so it is compiled once for all solvers.
 
 use bytemuck::cast_slice_mut;
 
+use super::fallback;
 use super::group::{Groups, solve_groups};
 use super::layout::{Layout, Precision};
 use super::problem::{General, Plan};
 use super::queue::Queue;
-use super::rescue;
 use crate::lane::{Isa, Lane, Task, Wide, with_scratch};
 use crate::solver::{Retries, Sink, Source, Stage};
 
@@ -68,10 +68,10 @@ pub(super) fn retry(
     if last < Stage::Retry || queue.is_empty() {
         return Retries { retried: queue.len(), ..Retries::default() };
     }
-    let retries = later_attempts(plan, isa, queue, source, sink);
-    if last == Stage::Rescue {
+    let retries = later_attempts(plan, isa, last, queue, source, sink);
+    if last >= Stage::Fallback {
         for instance in queue.take() {
-            rescue::solve_real(plan, isa, &|flat| source(instance, flat), &mut |flat| {
+            fallback::solve_real(plan, isa, &|flat| source(instance, flat), &mut |flat| {
                 sink(instance, flat)
             });
         }
@@ -80,26 +80,42 @@ pub(super) fn retry(
 }
 
 /// Leaves in `queue` those of its instances that fail the check every time.
-fn later_attempts(plan: &Plan, isa: Isa, queue: &mut Queue, source: Source, sink: Sink) -> Retries {
+fn later_attempts(
+    plan: &Plan,
+    isa: Isa,
+    last: Stage,
+    queue: &mut Queue,
+    source: Source,
+    sink: Sink,
+) -> Retries {
     let retried = queue.len();
-    if let Some(second) = plan.second {
-        attempt(second, isa, Digits::Working, queue, source, sink);
+    // Only the first template has the table that gives the stated unknowns.
+    if let Some(second) = plan.second.filter(|_| last < Stage::Unknowns) {
+        attempt(second, isa, Digits::Working, last, queue, source, sink);
     }
     let extended = queue.len();
     let plan = &Plan { layout: Layout { precision: Precision::Working, ..plan.layout }, ..*plan };
-    attempt(plan, isa, Digits::Extended, queue, source, sink);
+    attempt(plan, isa, Digits::Extended, last, queue, source, sink);
     Retries { retried, extended, rescued: queue.len() }
 }
 
 /// Solves the instances of `queue`, and leaves in it those that fail the check.
-fn attempt(plan: &Plan, isa: Isa, digits: Digits, queue: &mut Queue, source: Source, sink: Sink) {
+fn attempt(
+    plan: &Plan,
+    isa: Isa,
+    digits: Digits,
+    last: Stage,
+    queue: &mut Queue,
+    source: Source,
+    sink: Sink,
+) {
     let instances = queue.take();
     let (mut left, mut places) = (0..instances.len(), Queue::default());
     while !left.is_empty() {
         let groups = Groups {
             left: &mut left,
             queue: &mut places,
-            last: Stage::Check,
+            last,
             source: &|place, flat| source(instances[place], flat),
             sink: &mut |place, flat| sink(instances[place], flat),
         };

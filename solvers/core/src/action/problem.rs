@@ -83,7 +83,7 @@ pub struct Tapes {
     pub stated: Option<Stated>,
 }
 
-/// A problem as its spec states it. A rewriting holds for general instances, so the rescue of special ones works on this.
+/// A problem as its spec states it. A rewriting holds for general instances, so the fallback of special ones works on this.
 #[derive(Clone, Debug)]
 pub struct Stated {
     /// Scalar unknowns.
@@ -105,7 +105,7 @@ impl Tapes {
     }
 
     /// The same for all the programs.
-    pub(super) fn rescue_registers(&self) -> usize {
+    pub(super) fn fallback_registers(&self) -> usize {
         let stated =
             self.stated.iter().flat_map(|s| [&s.back_substitution, &s.residuals, &s.finish]);
         stated.chain(&self.recentred).map(PreciseTape::registers).fold(self.registers(), usize::max)
@@ -138,6 +138,11 @@ pub struct Plan<'a> {
 pub trait Problem<L: Lane> {
     fn layout(&self) -> &Layout<'_>;
 
+    /// From the shared values and a root to the unknowns that the spec states, if those differ.
+    fn back_substitution(&self) -> Option<&PreciseTape> {
+        None
+    }
+
     /// `Prepare`, `Polynomial` and `Unknowns` take no `shared` values.
     fn run(
         &self,
@@ -160,6 +165,10 @@ impl<L: Lane> Problem<L> for General<'_> {
     #[inline(always)]
     fn layout(&self) -> &Layout<'_> {
         &self.plan.layout
+    }
+
+    fn back_substitution(&self) -> Option<&PreciseTape> {
+        self.plan.tapes.stated.as_ref().map(|stated| &stated.back_substitution)
     }
 
     #[inline(never)]

@@ -10,6 +10,7 @@ use super::packing::{Order, Packing};
 use super::polish::accepted;
 use super::problem::Problem;
 use super::transfer::hand_out;
+use super::unknowns::hand_out_with_unknowns;
 use super::workspace::{RootRoom, Workspace};
 use crate::lane::{Lane, Mask, split_off};
 use crate::linear::{STRICT, section};
@@ -37,6 +38,8 @@ pub struct Task<L> {
     pub is_alone: bool,
     /// Without the check, candidates are handed out as they are.
     pub checks: bool,
+    /// Whether each solution is followed by the unknowns that the spec states.
+    pub with_unknowns: bool,
     /// 1 more than the size of each instance's inputs.
     pub input_size: L,
 }
@@ -46,19 +49,28 @@ pub struct Task<L> {
 pub fn solve_roots<L: Lane, const UNROLL: bool>(
     problem: &impl Problem<L>,
     space: &mut Workspace<L>,
-    Task { mut trusted, mut needs_witness, nearby, order, is_alone, checks, input_size }: Task<L>,
-    deliver: impl FnMut(usize, &[f64]),
+    Task {
+        mut trusted,
+        mut needs_witness,
+        nearby,
+        order,
+        is_alone,
+        checks,
+        with_unknowns,
+        input_size,
+    }: Task<L>,
+    mut deliver: impl FnMut(usize, &[f64]),
 ) -> u32 {
     let layout = problem.layout();
     let mut work = &mut *space.work;
     let owners = cast_slice_mut(split_off(&mut work, layout.owners_len()));
     let results = split_off(&mut work, layout.basis * layout.slot_len());
     let mut room = RootRoom::new(layout, &mut work);
-    let sturm = layout.sturm(space.chain);
+    let sturm = layout.sturm(space.sequence);
     // A quadratic has no other roots to tell a small imaginary part by, so the real part of a complex pair is tried.
     let counts = if layout.basis == 2 { sturm.count.max(L::one()) } else { sturm.count };
     let packing = Packing::new(order, counts, trusted, layout.basis, owners).alone_if(is_alone);
-    search_eigenvalues(problem, &packing, space.chain, results, room.work);
+    search_eigenvalues(problem, &packing, space.sequence, results, room.work);
     // The polynomial matrix is dense with a monic diagonal, so a loose threshold would hardly ever pivot.
     let threshold = if layout.threshold > STRICT && !L::EXTENDED { f64::INFINITY } else { STRICT };
     let mut has_moved = false;
@@ -69,7 +81,7 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
         );
         let eigenvalue = section::<L, UNROLL, _>(
             #[inline(always)]
-            || eigenvalues(layout, &vector, space.chain, slot, room.work),
+            || eigenvalues(layout, &vector, space.sequence, slot, room.work),
         );
         let reading = section::<L, UNROLL, _>(
             #[inline(always)]
@@ -144,6 +156,11 @@ pub fn solve_roots<L: Lane, const UNROLL: bool>(
     }
     if has_moved && layout.basis > 1 {
         trusted &= !repeated(layout, results, &packing);
+    }
+    if const { !UNROLL } && with_unknowns {
+        let shared = &space.known[..layout.shared];
+        hand_out_with_unknowns(problem, shared, results, &packing, trusted, &mut deliver);
+        return trusted;
     }
     section::<L, UNROLL, _>(
         #[inline(always)]

@@ -9,7 +9,7 @@ use crate::roots::HIGHEST_CLOSED_FORM;
 /// The parts of the workspace that are used after the elimination.
 pub struct Room<'a, L> {
     pub reduced: &'a mut [L],
-    pub chain: &'a mut [L],
+    pub sequence: &'a mut [L],
     pub change: &'a mut [L],
     pub work: &'a mut [L],
     /// Whether all lanes hold one instance, so that one of them can form its other polynomial.
@@ -22,7 +22,7 @@ pub fn polynomials<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) {
     let side_by_side = checks && room.has_spare_lane;
     for &rounding in if side_by_side { &[Rounding::Both] } else { Rounding::wanted(checks) } {
         let (form, work) = hessenberg_form(layout, room.reduced, rounding, room.work);
-        shifted_polynomial(form, layout.basis, &L::zero(), room.chain, work);
+        shifted_polynomial(form, layout.basis, &L::zero(), room.sequence, work);
         compare(rounding, room);
     }
 }
@@ -31,7 +31,7 @@ pub fn polynomials<L: Lane>(layout: &Layout, room: &mut Room<L>, checks: bool) {
 #[inline(always)]
 pub fn compare<L: Lane>(rounding: Rounding, room: &mut Room<L>) {
     let (first, second) = (L::permutation(&[0; MAX_WIDTH]), L::permutation(&[1; MAX_WIDTH]));
-    for (change, coefficient) in room.change.iter_mut().zip(&mut *room.chain) {
+    for (change, coefficient) in room.change.iter_mut().zip(&mut *room.sequence) {
         (*coefficient, *change) = match rounding {
             Rounding::Other => (*coefficient, *coefficient),
             Rounding::Own => (*coefficient, *change - *coefficient),
@@ -53,7 +53,7 @@ pub fn unpivoted_polynomials<L: Lane>(
 ) {
     let layout = problem.layout();
     let (n, rows) = (layout.basis, &room.reduced[..layout.chains.len() * layout.basis]);
-    problem.run(Routine::Polynomial, &[], rows, &mut room.chain[..n], registers);
+    problem.run(Routine::Polynomial, &[], rows, &mut room.sequence[..n], registers);
     // A closed form that is not certain is replaced, even for a candidate.
     if n > 1 && (checks || n <= HIGHEST_CLOSED_FORM) {
         let other = &mut room.work[..rows.len()];
@@ -61,7 +61,7 @@ pub fn unpivoted_polynomials<L: Lane>(
             *entry = shaken(rows[index], index, L::splat(Rounding::size::<L>()));
         }
         problem.run(Routine::Polynomial, &[], other, room.change, registers);
-        for (change, &coefficient) in room.change.iter_mut().zip(&*room.chain) {
+        for (change, &coefficient) in room.change.iter_mut().zip(&*room.sequence) {
             *change = *change - coefficient;
         }
     }

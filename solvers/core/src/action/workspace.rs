@@ -20,8 +20,8 @@ pub struct Workspace<'a, L> {
     pub known: &'a mut [L],
     /// The reducible monomials in terms of the basis, negated.
     pub reduced: &'a mut [L],
-    /// The characteristic polynomial and its Sturm chain, then its roots if they have a closed form, or else the shift of its variable.
-    pub chain: &'a mut [L],
+    /// The characteristic polynomial and its Sturm sequence, then its roots if they have a closed form, or else the shift of its variable.
+    pub sequence: &'a mut [L],
     /// How different rounding changes the polynomial's coefficients.
     pub change: &'a mut [L],
     pub registers: &'a mut [L],
@@ -60,7 +60,7 @@ impl Layout<'_> {
             + self.inputs
             + self.known
             + self.reduced_len()
-            + self.chain_len()
+            + self.sequence_len()
             + self.basis
             + registers
             + work
@@ -93,7 +93,7 @@ impl Layout<'_> {
     }
 
     #[inline(always)]
-    pub(super) const fn chain_len(&self) -> usize {
+    pub(super) const fn sequence_len(&self) -> usize {
         sturm_len(self.basis) + HIGHEST_CLOSED_FORM
     }
 
@@ -112,7 +112,7 @@ impl Layout<'_> {
     /// Numbers that reducing one instance by itself takes.
     #[inline(always)]
     pub(super) const fn single_len(&self) -> usize {
-        self.known + self.reduced_len() + self.chain_len() + self.basis + self.reduction_len()
+        self.known + self.reduced_len() + self.sequence_len() + self.basis + self.reduction_len()
     }
 
     /// One byte for each root of each lane, and some to spare.
@@ -126,7 +126,7 @@ impl Layout<'_> {
         let chains = self.chains.len();
         let eigenvector = chains * (chains + 1) + self.basis + self.readouts.len() + 2;
         let polish = polish_len(self.unknowns, self.equations);
-        larger(larger(eigenvector, polish), larger(2 * self.chain_len(), self.finish_len()))
+        larger(larger(eigenvector, polish), larger(2 * self.sequence_len(), self.finish_len()))
     }
 
     #[inline(always)]
@@ -145,7 +145,7 @@ impl<'a, L: Lane> Workspace<'a, L> {
             inputs: split_off(&mut own, layout.inputs),
             known: split_off(&mut own, layout.known),
             reduced: split_off(&mut own, layout.reduced_len()),
-            chain: split_off(&mut own, layout.chain_len()),
+            sequence: split_off(&mut own, layout.sequence_len()),
             change: split_off(&mut own, layout.basis),
             registers: split_off(&mut own, registers),
             work: own,

@@ -19,11 +19,11 @@ const FEW_PATHS: usize = 32;
 /// A candidate this near to a solution serves as well, since noise moves both further.
 const NEAR: f64 = 1e-4;
 /// The operations of drawing a sample and rejecting its hypotheses, the steps of a path, and the first attempts that cost as
-/// much as a retry and as a rescue.
+/// much as a retry and as a fallback.
 const OVERHEAD: f64 = 2000.0;
 const STEPS: f64 = 50.0;
 const RETRY: f64 = 10.0;
-const RESCUE: f64 = 1000.0;
+const FALLBACK: f64 = 1000.0;
 
 type Entry<'a> = &'a dyn Fn(Isa, Stage, usize, Source, Sink) -> Retries;
 
@@ -66,7 +66,7 @@ impl<'a> MinimalSolver<'a> {
         let runs = match self.homotopy {
             Some(_) if self.fast_mode().is_some() => STEPS,
             Some(plan) => STEPS * plan.paths() as f64,
-            None if self.last.get() == Stage::Rescue => RESCUE,
+            None if self.last.get() == Stage::Fallback => FALLBACK,
             None if self.last.get() > Stage::Candidates => RETRY,
             None => 1.0,
         };
@@ -78,16 +78,16 @@ impl<'a> MinimalSolver<'a> {
         if self.fast_mode().is_some() { FAST_BATCH } else { BATCH }
     }
 
-    /// Has the next batch show whether the samples need the rescue.
-    pub(super) fn try_the_rescue(&self) {
-        self.on_trial.set(Some(Stage::Rescue));
+    /// Has the next batch show whether the samples need the fallback.
+    pub(super) fn try_the_fallback(&self) {
+        self.on_trial.set(Some(Stage::Fallback));
     }
 
     pub(super) fn solve(&self, isa: Isa, count: usize, source: Source, sink: Sink) {
         match (self.fast_mode(), self.homotopy) {
             _ if count == 0 => {}
             (Some(plan), _) => plan.run_fast(isa, count, source, sink),
-            (None, Some(_)) => _ = (self.entry)(isa, Stage::Rescue, count, source, sink),
+            (None, Some(_)) => _ = (self.entry)(isa, Stage::Fallback, count, source, sink),
             (None, None) => self.solve_and_compare(isa, count, source, sink),
         }
     }

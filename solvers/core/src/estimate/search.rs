@@ -123,7 +123,7 @@ impl<'a> Search<'a> {
                     && is_hard
                     && !self.has_supported_model()
                 {
-                    self.solvers.iter().for_each(MinimalSolver::try_the_rescue);
+                    self.solvers.iter().for_each(MinimalSolver::try_the_fallback);
                 }
                 if is_hard && options.sampling == Sampling::Guided && !sampler.is_ranked {
                     sampler

@@ -70,7 +70,7 @@ impl Workers {
             steps: 0,
         };
         let mut ends: Vec<End> = paths.iter().map(unstarted).collect();
-        for settings in [settings].into_iter().chain(Settings::RESCUES) {
+        for settings in [settings].into_iter().chain(Settings::FALLBACKS) {
             let lost = paths.iter().zip(&ends).filter(|(_, end)| end.status == PathStatus::Lost);
             let resumed: Vec<Path> = lost.map(|(path, end)| path.resumed(end)).collect();
             let mut reached = Vec::new();

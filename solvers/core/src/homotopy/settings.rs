@@ -89,7 +89,7 @@ impl Settings {
 
     /// What a lost path goes on with, in turn. Full extended precision is slow, so it gets just enough
     /// steps for the worst stretch. Pivoting is for inputs that zero a fixed pivot.
-    pub const RESCUES: [Self; 4] = [
+    pub const FALLBACKS: [Self; 4] = [
         Self::VALLEY,
         Self {
             corrections: 6,

@@ -1,7 +1,7 @@
 //! Tracks a list of paths to one instance, then mends what went wrong.
 //!
 //! The first pass is in working precision. A path that it loses goes on from where it stopped, with
-//! each of [`Settings::RESCUES`] in turn. Paths that end at the same root are tracked again from
+//! each of [`Settings::FALLBACKS`] in turn. Paths that end at the same root are tracked again from
 //! the start, with shorter steps. An instance of a very different scale has an [`Approach`] first.
 
 use super::approach::Approach;
@@ -76,7 +76,7 @@ struct Passes<'a, 'b> {
 impl Passes<'_, '_> {
     fn track_and_mend(&mut self, first: Settings, paths: &[Path]) -> Option<()> {
         self.track(first, paths)?;
-        for settings in Settings::RESCUES {
+        for settings in Settings::FALLBACKS {
             let mut lost = std::mem::take(&mut self.collector.lost);
             lost.order_by_key(|(id, _)| *id);
             let resumed = lost.iter().map(|(id, end)| paths[*id].resumed(end));

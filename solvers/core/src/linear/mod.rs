@@ -11,7 +11,7 @@ mod unroll;
 pub use blocked::eliminate_columns;
 pub use combine::combine;
 pub use least_squares::{least_squares, squared_norm};
-pub use nullspace::nullspace;
+pub use nullspace::{direction, nullspace};
 pub use pivot::{Pivot, STRICT, swap_where};
 pub use solve::{back_substitute, solve, solve_fixed, triangularise};
 pub use unroll::{repeat, section};

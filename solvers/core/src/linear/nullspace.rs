@@ -31,6 +31,11 @@ static RANDOM: [f64; DIRECTIONS] = {
     values
 };
 
+/// This entry of the fixed vectors, one after another.
+pub fn direction(index: usize) -> f64 {
+    RANDOM[index % DIRECTIONS]
+}
+
 /// Writes `cols - rows` null vectors of `matrix`, which is overwritten, one after another.
 #[inline(always)]
 pub fn nullspace<L: Lane>(rows: usize, cols: usize, matrix: &mut [L], result: &mut [L]) {

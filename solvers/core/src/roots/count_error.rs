@@ -29,7 +29,7 @@ pub const fn tolerated_count_error(degree: usize) -> f64 {
 /// The largest relative error of the polynomial in a cluster, and the place of that. `change` has what different rounding
 /// does to each coefficient, and `rounding` is the relative error of a term.
 ///
-/// Some nodes of a Sturm chain fall near any cluster, as they would on a multiple root.
+/// Some nodes of a Sturm sequence fall near any cluster, as they would on a multiple root.
 #[inline(always)]
 pub fn count_error<L: Lane>(sturm: &Sturm<L>, change: &[L], rounding: f64) -> (L, L) {
     let degree = sturm.coefficients.len();

@@ -23,25 +23,25 @@ const OVERFLOWING_DEGREE: usize = 16;
 /// Splitting a little off centre avoids landing on 0 and other round roots.
 const OFF_CENTRE: f64 = 1.031_25;
 
-/// For each chain and rank: the root of that rank from the left, counted from 0, and the lanes where it was
+/// For each sequence and rank: the root of that rank from the left, counted from 0, and the lanes where it was
 /// found. The searches go in step, so that the processor overlaps them.
 #[inline(always)]
 pub fn find_roots<L: Lane, const N: usize>(
-    chains: &[Sturm<L>; N],
+    sequences: &[Sturm<L>; N],
     ranks: [L; N],
 ) -> ([L; N], [L::Mask; N]) {
     let all = L::Mask::from_bits(u32::MAX);
-    let (mut searches, mut x) = ([Search::new(&chains[0], ranks[0]); N], ranks);
+    let (mut searches, mut x) = ([Search::new(&sequences[0], ranks[0]); N], ranks);
     repeat::<true>(
         N,
         #[inline(always)]
         |i| {
-            searches[i] = Search::new(&chains[i], ranks[i]);
-            x[i] = chains[i].scale * L::splat(OFF_CENTRE - 1.0);
+            searches[i] = Search::new(&sequences[i], ranks[i]);
+            x[i] = sequences[i].scale * L::splat(OFF_CENTRE - 1.0);
         },
     );
     for _ in 0..MAX_BISECTIONS {
-        let (indices, mut done) = (Sturm::indices(chains, x), all);
+        let (indices, mut done) = (Sturm::indices(sequences, x), all);
         repeat::<true>(
             N,
             #[inline(always)]
@@ -51,9 +51,9 @@ pub fn find_roots<L: Lane, const N: usize>(
             break;
         }
     }
-    let degree = chains[0].coefficients.len();
+    let degree = sequences[0].coefficients.len();
     for _ in 0..MAX_STEPS {
-        let (series, mut done, mut strayed) = (Sturm::taylors(chains, x), all, [all; N]);
+        let (series, mut done, mut strayed) = (Sturm::taylors(sequences, x), all, [all; N]);
         let mut any_strayed = !all;
         repeat::<true>(
             N,

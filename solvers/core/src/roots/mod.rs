@@ -1,7 +1,7 @@
 //! Eigenvalues of a small real matrix.
 //!
 //! The fast way, one matrix per lane, goes through the Hessenberg form to the characteristic polynomial,
-//! counts and separates its real roots with a Sturm chain, and converges on each by Laguerre's method.
+//! counts and separates its real roots with a Sturm sequence, and converges on each by Laguerre's method.
 //! Up to degree four there are closed forms. Either way, an error estimate tells whether the count of real roots holds.
 //! All complex eigenvalues of one matrix come from the QR
 //! algorithm, and are refined by Aberth's iteration.

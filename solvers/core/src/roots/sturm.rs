@@ -1,4 +1,4 @@
-//! The Sturm chain of a monic polynomial, as a three-term recurrence.
+//! The Sturm sequence of a monic polynomial, as a three-term recurrence.
 //!
 //! With `f[0] = p` and `f[1] = p' / n`, Euclid's algorithm gives monic polynomials with
 //! `f[i] = (x + b[i]) f[i+1] - c[i] f[i+2]`. Let `s[0] = 1` and `s[i+1] = s[i] sign(c[i])`. The *index*
@@ -13,26 +13,26 @@ const CANCELLED: f64 = 1e-10;
 /// In twice the working precision, digits are left; but two roots are as close as rounding the inputs puts
 /// the halves of a double root.
 const CANCELLED_EXTENDED: f64 = 1e-14;
-/// An inaccurate polynomial cancels less than that at a multiple root. So past this share, the chain has to be that of the
+/// An inaccurate polynomial cancels less than that at a multiple root. So past this share, the sequence has to be that of the
 /// polynomial with other rounding too, up to the second number.
 const SUSPECT: f64 = 1e-5;
 const AGREEING: f64 = 1e-2;
 
-/// How many values a chain of `degree` takes.
+/// How many values a sequence of `degree` takes.
 #[inline(always)]
 pub const fn sturm_len(degree: usize) -> usize {
     4 * degree + 2
 }
 
-/// A polynomial with its chain: the coefficients, then `[b, c, s]` of each step, the number of real
+/// A polynomial with its sequence: the coefficients, then `[b, c, s]` of each step, the number of real
 /// roots, and their typical size.
 #[derive(Clone, Copy)]
 pub struct Sturm<'a, L> {
     /// Of `x^0` and up, without the leading 1.
     pub coefficients: &'a [L],
     pub(super) steps: &'a [[L; 3]],
-    /// Whether the chain was formed from more digits than the coefficients have, and so gives the better values.
-    evaluates_by_chain: bool,
+    /// Whether the sequence was formed from more digits than the coefficients have, and so gives the better values.
+    evaluates_by_sequence: bool,
     /// The number of real roots.
     pub count: L,
     /// A rough geometric mean of the roots' sizes.
@@ -46,16 +46,16 @@ impl<'a, L: Lane> Sturm<'a, L> {
         let (coefficients, rest) = values[..sturm_len(degree)].split_at(degree);
         let (count, scale) = (rest[3 * degree], rest[3 * degree + 1]);
         let steps = rest[..3 * degree].as_chunks().0;
-        Self { coefficients, steps, evaluates_by_chain: false, count, scale }
+        Self { coefficients, steps, evaluates_by_sequence: false, count, scale }
     }
 
-    /// The same polynomial, evaluated by its chain if `wanted`. That is for one from [`Sturm::build_from_wide`].
+    /// The same polynomial, evaluated by its sequence if `wanted`. That is for one from [`Sturm::build_from_wide`].
     #[inline(always)]
-    pub fn evaluating_by_chain(self, wanted: bool) -> Self {
-        Self { evaluates_by_chain: wanted, ..self }
+    pub fn evaluating_by_sequence(self, wanted: bool) -> Self {
+        Self { evaluates_by_sequence: wanted, ..self }
     }
 
-    /// Fills `values` after the coefficients at its start, and gives the lanes whose chain kept its digits.
+    /// Fills `values` after the coefficients at its start, and gives the lanes whose sequence kept its digits.
     /// `scratch` holds `2 * degree` values.
     #[inline(always)]
     pub fn build(values: &mut [L], degree: usize, scratch: &mut [L]) -> L::Mask {
@@ -79,7 +79,7 @@ impl<'a, L: Lane> Sturm<'a, L> {
         is_clear | Sturm::new(values, degree).agrees_after(change, scratch)
     }
 
-    /// The lanes where the chain is nearly the same after this `change` of the coefficients.
+    /// The lanes where the sequence is nearly the same after this `change` of the coefficients.
     #[inline(never)]
     fn agrees_after(&self, change: &[L], scratch: &mut [L]) -> L::Mask {
         L::outline(
@@ -171,7 +171,7 @@ impl<'a, L: Lane> Sturm<'a, L> {
         let (degree, mut one) = (all[0].coefficients.len(), [L::zero(); K]);
         one[0] = L::one();
         let (mut series, mut before) = ([one; N], [[L::zero(); K]; N]);
-        if all[0].evaluates_by_chain {
+        if all[0].evaluates_by_sequence {
             for step in (0..degree).rev() {
                 for i in 0..N {
                     let [b, c, _] = all[i].steps[step];

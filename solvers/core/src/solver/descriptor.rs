@@ -5,6 +5,7 @@ use super::paths::{Options, Report};
 use super::routines::Routines;
 use super::scene::Scene;
 use super::stage::{Retries, Stage};
+use super::unknowns::{RootVisitor, visit_roots};
 #[cfg(feature = "estimate")]
 pub use crate::estimate::internal::Estimator;
 use crate::lane::Isa;
@@ -103,7 +104,7 @@ impl Solver {
         inputs: &[f64],
         visit: impl FnMut(usize, &[f64]),
     ) {
-        self.solve_until(isa, Stage::Rescue, count, inputs, visit);
+        self.solve_until(isa, Stage::Fallback, count, inputs, visit);
     }
 
     /// [`Solver::solve`] without its polishing, check or retries, for a caller who scores the results anyway. They
@@ -128,6 +129,34 @@ impl Solver {
     ) -> Retries {
         let source = from_slice(inputs, count, self.input_len);
         (self.routines.solve)(isa, last, count, &source, &mut visit)
+    }
+
+    /// [`Solver::solve`] with the unknowns of each solution, for derivatives.
+    #[doc(hidden)]
+    pub fn solve_roots(&self, count: usize, inputs: &[f64], visit: RootVisitor) {
+        let input = |index: usize| &inputs[index * self.input_len..][..self.input_len];
+        visit_roots(
+            self.solution_len(),
+            &|sink| _ = self.solve_until(Isa::best(), Stage::Unknowns, count, inputs, sink),
+            &|index| self.solve_complex(input(index)),
+            visit,
+        );
+    }
+
+    /// [`Solver::solve`] in a homotopy's fast mode, which tracks one path for each instance and so finds the true solution
+    /// of only some. `None` if this is not a homotopy solver.
+    ///
+    /// # Panics
+    /// If `inputs` is not `count` times [`Solver::input_len`] long.
+    pub fn solve_fast(
+        &self,
+        count: usize,
+        inputs: &[f64],
+        mut visit: impl FnMut(usize, &[f64]),
+    ) -> Option<()> {
+        let source = from_slice(inputs, count, self.input_len);
+        self.routines.homotopy?.run_fast(Isa::best(), count, &source, &mut visit);
+        Some(())
     }
 
     /// All complex roots of one instance.

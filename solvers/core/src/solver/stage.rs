@@ -17,7 +17,9 @@ pub enum Stage {
     /// And of those that pass it at a later one.
     Retry,
     /// The solutions of all instances.
-    Rescue,
+    Fallback,
+    /// The same. A solution is followed by the spec's unknowns wherever they are at hand.
+    Unknowns,
 }
 
 /// How many instances failed the check.

@@ -9,9 +9,10 @@
 from . import catalog, vision
 from ._autocal import Calibration, View, autocal
 from ._estimate import Estimate, Estimator, MixedEstimate
+from ._load import SolverWarning, load, loads
 from ._native import VERSION as __version__
 from ._native import CalibrationError, SpecError
-from ._solver import SOLVERS, Batch, Paths, Sample, Solver, SolverWarning, load, loads
+from ._solver import SOLVERS, Batch, Paths, Sample, Solver
 
 __all__ = [
     "SOLVERS",

@@ -104,14 +104,18 @@ class Calibration:
         """What the command prints with `--json`."""
         return self._result.to_json()
 
-    def write_colmap(self, folder: str | PathLike[str]) -> None:
-        """Writes a COLMAP model, and warns of anything that it cannot hold."""
-        for caveat in self._result.write_colmap(folder):
+    def write_colmap(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Writes a COLMAP model, and warns of anything that it cannot hold.
+
+        A model that another program wrote or has changed is only replaced with `overwrite`.
+        """
+        for caveat in self._result.write_colmap(folder, overwrite):
             warnings.warn(caveat, stacklevel=2)
 
     def write_opencv(self, path: str | PathLike[str]) -> None:
-        """Writes a file for `cv2.FileStorage`."""
-        self._result.write_opencv(path)
+        """Writes a file for `cv2.FileStorage`, and warns of anything that OpenCV ignores."""
+        for caveat in self._result.write_opencv(path):
+            warnings.warn(caveat, stacklevel=2)
 
     def write_report(self, path: str | PathLike[str]) -> None:
         """Writes a self-contained HTML page."""

@@ -201,8 +201,8 @@ fn a_homotopy_solver_estimates_too() {
 }
 
 #[test]
-fn the_tutorial_fits_its_circle() {
-    let folder = Reader::new(Tools::Command).follow(&Page::read("docs/tutorial.md")).folder;
+fn the_manual_fits_its_circle() {
+    let folder = Reader::new(Tools::Command).follow(&Page::read("docs/estimators.md")).folder;
     let found = &folder.json("estimate circle.yaml --input points.json --threshold 0.03 --json");
     let (centre, radius) = (&found["solution"]["centre"], &found["solution"]["radius"]);
     for (value, shown) in [(&centre[0], 0.0), (&centre[1], 1.0), (radius, 2.0)] {

@@ -52,8 +52,8 @@ pub enum Example {
     Unrun(Vec<Step>),
     /// A whole program that needs only the published crates.
     Rust,
-    /// It carries on from the page's earlier ones.
-    Python,
+    /// It carries on from the page's earlier ones, and may need a package that is optional.
+    Python(Option<String>),
     Diagram,
 }
 
@@ -100,7 +100,7 @@ impl Page {
             blocks.push(Block { place, text, example });
         }
         let last = blocks.iter().rfind(|block| {
-            matches!(block.example, Example::File(_) | Example::Commands(_) | Example::Python)
+            matches!(block.example, Example::File(_) | Example::Commands(_) | Example::Python(_))
         });
         if let Some(Block { place, example: Example::File(_), .. }) = last {
             panic!("{place}: no command follows to use this file");
@@ -133,7 +133,8 @@ impl Example {
             ("sh", "", _) => Self::Commands(script(text)),
             ("sh", "unrun", _) if !value.is_empty() => Self::Unrun(script(text)),
             ("rust", "", _) if text.contains("fn main") => Self::Rust,
-            ("python", "", _) => Self::Python,
+            ("python", "", _) => Self::Python(None),
+            ("python", "needs", _) => Self::Python(Some(value.to_owned())),
             ("text", "", _) => Self::Diagram,
             _ => return None,
         })

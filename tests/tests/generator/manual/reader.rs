@@ -75,8 +75,10 @@ impl Reader {
                 }
                 Example::Section(path) => self.analyze(place, "host.yaml", &spliced(text, path)),
                 Example::Commands(steps) => steps.iter().for_each(|step| self.take(place, step)),
-                Example::Python if self.has_data || !needs_data(text) => python += text,
-                Example::Python | Example::Unrun(_) | Example::Rust | Example::Diagram => {}
+                Example::Python(package) if self.can_run(text, package.as_deref()) => {
+                    python += text
+                }
+                Example::Python(_) | Example::Unrun(_) | Example::Rust | Example::Diagram => {}
             }
         }
         if self.tools == Tools::All && !python.is_empty() {
@@ -84,6 +86,11 @@ impl Reader {
             self.shell("python page.py").unwrap_or_else(|error| panic!("{}: {error}", page.path));
         }
         self
+    }
+
+    fn can_run(&self, python: &str, package: Option<&str>) -> bool {
+        let is_installed = |name| self.shell(&format!("python -c 'import {name}'")).is_ok();
+        (self.has_data || !needs_data(python)) && package.is_none_or(is_installed)
     }
 
     /// Standard output if the line succeeds, otherwise standard error.
@@ -120,7 +127,7 @@ impl Reader {
 
 /// Whether `Tools::Command` is too little for a part of the page.
 pub fn needs_more_than_the_command(page: &Page) -> bool {
-    let has_python = page.blocks.iter().any(|block| matches!(block.example, Example::Python));
+    let has_python = page.blocks.iter().any(|block| matches!(block.example, Example::Python(_)));
     has_python || page.steps().any(needs_compilers)
 }
 

@@ -140,7 +140,7 @@ fn it_agrees_with_the_action_matrix_on_the_five_point_problem() {
     for seed in 0..20 {
         let (input, mut expected) = (scenes.draw(seed).input, Vec::new());
         let source = |_, flat: &mut [f64]| flat.copy_from_slice(&input);
-        action.solve(Isa::Scalar, Stage::Rescue, 1, &source, &mut |_, solution| {
+        action.solve(Isa::Scalar, Stage::Fallback, 1, &source, &mut |_, solution| {
             expected.push(solution.to_vec())
         });
         assert_same(&solve(&homotopy, &input), &expected, 1e-6);

@@ -2,20 +2,21 @@
 //! the tracks came from. Versions before 3.12 pass over the rigs and frames.
 
 mod camera;
+mod folder;
 mod table;
+mod turn;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use nalgebra::{Isometry3, Quaternion, Rotation3, UnitQuaternion, Vector2, Vector3};
 
 use self::camera::CameraModel;
+pub(super) use self::folder::foreign_file;
 use self::table::Table;
+use self::turn::FileFrame;
 use crate::calibration::{Calibration, Residual};
 use crate::camera::{Intrinsics, Pose};
 use crate::project::{CAMERA_SENSOR, Frame, Image, Rig, Sensor};
-
-/// The opening comment of `cameras.txt`, by which a model is known to have been written here.
-pub(super) const CAMERA_COLUMNS: &str = "camera, model, width, height, parameters";
 
 /// COLMAP has no points at infinity, so points are brought in to this many baselines.
 const FARTHEST: f64 = 1e6;
@@ -61,14 +62,18 @@ pub(super) fn files(result: &Calibration) -> Vec<(String, Vec<u8>)> {
             images.int(id).doubles(&numbers(&pose)).int(image.camera).string(&image.name);
             images.new_line().length(keypoints.len());
             for (at, point) in keypoints {
-                images.doubles(at.add_scalar(project.pixel_shift).as_slice()).long(point);
+                let at =
+                    FileFrame(image.turn, result.size).pixel(at.add_scalar(project.pixel_shift));
+                images.doubles(at.as_slice()).long(point);
             }
             images.end_record();
         }
     }
     let used = used_rigs(&posed);
     let tables = [cameras(result, &used).0, rigs(&used), frames, images, points];
-    tables.into_iter().flat_map(Table::files).collect()
+    let mut files: Vec<_> = tables.into_iter().flat_map(Table::files).collect();
+    folder::seal(&mut files);
+    files
 }
 
 /// What those files cannot hold.
@@ -83,8 +88,9 @@ fn posed_frames(result: &Calibration) -> Vec<PosedFrame<'_>> {
     let frames = project.frames.iter().filter_map(|(&id, frame)| {
         let rig = project.rigs.get(&frame.rig)?;
         let rig_from_world = frame.images().find_map(|image| {
-            let camera = Sensor::camera(project.images.get(&image)?.camera);
-            Some(mounting(rig, camera).inverse() * poses.get(&image)?)
+            let &Image { camera, turn, .. } = project.images.get(&image)?;
+            let pose = FileFrame(turn, result.size).pose(*poses.get(&image)?);
+            Some(mounting(rig, Sensor::camera(camera)).inverse() * pose)
         })?;
         Some(PosedFrame { id, frame, rig, rig_from_world })
     });
@@ -165,7 +171,7 @@ fn cameras(result: &Calibration, rigs: &BTreeMap<u32, &Rig>) -> (Table, BTreeSet
         );
     }
 
-    let mut table = Table::new("cameras", CAMERA_COLUMNS);
+    let mut table = Table::new("cameras", "camera, model, width, height, parameters");
     for id in &calibrated | &mounted.collect() {
         let recorded = project.cameras.get(&id);
         let known = recorded.and_then(|camera| CameraModel::with_code(camera.model));
@@ -178,7 +184,9 @@ fn cameras(result: &Calibration, rigs: &BTreeMap<u32, &Rig>) -> (Table, BTreeSet
         let kept = recorded.filter(|camera| {
             !calibrated.contains(&id) && camera.parameters.len() == model.parameter_count()
         });
-        let converted = model.convert(&shifted, reach);
+        let image = project.images.values().find(|image| image.camera == id);
+        let frame = FileFrame(image.and_then(|image| image.turn), result.size);
+        let converted = model.convert(&frame.camera(&shifted), reach);
         if kept.is_none() && converted.error > NOTABLE_ERROR {
             caveats.insert(format!(
                 "the database's camera model, {}, cannot hold this calibration: its nearest camera \
@@ -186,7 +194,7 @@ fn cameras(result: &Calibration, rigs: &BTreeMap<u32, &Rig>) -> (Table, BTreeSet
                 model.name, converted.error
             ));
         }
-        let [width, height] = recorded.map_or(result.size, |camera| camera.size);
+        let [width, height] = recorded.map_or(frame.size(), |camera| camera.size);
         table.int(id).variant(model.name, model.code).long(width.into()).long(height.into());
         table.doubles(kept.map_or(&converted.parameters, |camera| &camera.parameters)).end_record();
     }

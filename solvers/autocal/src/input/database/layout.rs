@@ -30,7 +30,7 @@ pub(super) fn project(connection: &Connection) -> rusqlite::Result<Project> {
     let images = "SELECT image_id, name, camera_id FROM images JOIN cameras USING (camera_id)";
     each_row(connection, images, |row| {
         let name = String::from_utf8_lossy(row.get_ref(1)?.as_bytes()?).into_owned();
-        let image = Image { name, camera: row.get(2)?, keypoints: Vec::new() };
+        let image = Image { name, camera: row.get(2)?, keypoints: Vec::new(), turn: None };
         project.images.insert(row.get(0)?, image);
         Ok(())
     })?;

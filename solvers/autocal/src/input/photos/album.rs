@@ -3,18 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::decode::{self, Header, Turn, Unreadable};
+use super::decode::{self, Header, Unreadable};
 use crate::error::{Error, Result};
 use crate::input::MIN_VIEWS;
 use crate::progress::Monitor;
+use crate::project::Turn;
 use crate::warning::{Warning, WarningKind, list_names};
 
 /// The most files that are read. Every pair is previewed, so time grows with the square.
 const MAX_PHOTOGRAPHS: usize = 1000;
 
-/// How the names of a folder's images end. Those that cannot be decoded are listed to be reported.
-const EXTENSIONS: [&str; 10] =
-    ["jpg", "jpeg", "jpe", "png", "heic", "heif", "avif", "webp", "tif", "tiff"];
+/// A folder's files with these endings are meant as images, and so are reported if they cannot be read.
+const EXTENSIONS: [&str; 11] =
+    ["jpg", "jpeg", "jpe", "jfif", "png", "heic", "heif", "avif", "webp", "tif", "tiff"];
 
 /// Cameras and skipped files that a message lists.
 const LISTED: usize = 8;
@@ -140,9 +141,8 @@ fn files(paths: &[&Path]) -> Result<Vec<PathBuf>> {
         let extension = path.extension().unwrap_or_default();
         let is_hidden =
             path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
-            && !is_hidden
-            && path.is_file()
+        let is_named_so = EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
+        !is_hidden && path.is_file() && (is_named_so || decode::has_image_content(path))
     };
     let mut files = BTreeSet::new();
     for &path in paths {

@@ -13,8 +13,9 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use crate::input::{JPEG_MAGIC, PNG_MAGIC};
+use crate::project::Turn;
 
-/// The most pixels of an image. Decoding takes up to four bytes for each.
+/// The most pixels of an image. Decoding takes up to eight bytes for each.
 const MAX_PIXELS: u64 = 250_000_000;
 
 /// The most that is read of a JPEG file: more than those pixels take uncompressed.
@@ -38,12 +39,6 @@ pub(super) struct Header {
     pub camera: String,
     /// The quarter turn that a viewer should give the image, if any.
     pub turn: Option<Turn>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Turn {
-    Clockwise,
-    Anticlockwise,
 }
 
 /// One byte a pixel, row after row.
@@ -75,7 +70,7 @@ impl Decoder {
             (Self::Jpeg(Box::new(decoder)), [info.width.into(), info.height.into()])
         } else if start.starts_with(PNG_MAGIC) {
             let mut decoder = png::Decoder::new(file);
-            decoder.set_transformations(png::Transformations::normalize_to_color8());
+            decoder.set_transformations(png::Transformations::EXPAND);
             let reader = decoder.read_info().map_err(cause)?;
             let size = reader.info().size().into();
             (Self::Png(Box::new(reader)), size)
@@ -134,28 +129,53 @@ fn read_exif(path: &Path) -> Option<Exif> {
     read.or_else(|error| error.distill_partial_result(drop)).ok()
 }
 
+/// Whether the file starts as a JPEG or PNG file does.
+pub(super) fn has_image_content(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read =
+        File::open(path).and_then(|file| file.take(PNG_MAGIC.len() as u64).read_to_end(&mut start));
+    read.is_ok() && (start.starts_with(JPEG_MAGIC) || start == PNG_MAGIC)
+}
+
 /// Cameras write small departures from the standard, which only a lenient decoder takes. That would
-/// also fill in a cut file silently, so it is given only files whose last scan has its end.
+/// also fill in a cut file silently, so it is given only an image that has its end.
 fn decode_jpeg(path: &Path, options: DecoderOptions) -> Result<Vec<u8>, Unreadable> {
-    const START_OF_SCAN: [u8; 2] = [0xff, 0xda];
-    const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes))
         .map_err(cause)?;
-    let decode = |strict| {
-        JpegDecoder::new_with_options(Cursor::new(&bytes), options.set_strict_mode(strict)).decode()
-    };
-    let last = |marker: [u8; 2]| bytes.windows(2).rposition(|pair| pair == marker);
-    match decode(true) {
-        Ok(samples) => Ok(samples),
-        Err(_) if last(END_OF_IMAGE) > last(START_OF_SCAN) => decode(false).map_err(cause),
-        Err(_) => Err("it is cut short".into()),
+    let end = end_of_image(&bytes);
+    let (image, options) =
+        (&bytes[..end.unwrap_or(bytes.len())], options.set_strict_mode(end.is_none()));
+    let decoded = JpegDecoder::new_with_options(Cursor::new(image), options).decode();
+    decoded.map_err(|error| if end.is_some() { cause(error) } else { "it is cut short".into() })
+}
+
+/// Where the first image of a JPEG file ends. A thumbnail lies within one of its segments, and a motion photo's video follows it.
+fn end_of_image(bytes: &[u8]) -> Option<usize> {
+    const END_OF_IMAGE: u8 = 0xd9;
+    let mut at = 0;
+    loop {
+        // Stuffed bytes, padding, restarts and the start of the image have no segment.
+        let is_marker =
+            |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | 1 | 0xd0..=0xd8 | 0xff);
+        at += bytes.get(at..)?.windows(2).position(is_marker)? + 2;
+        if bytes[at - 1] == END_OF_IMAGE {
+            return Some(at);
+        }
+        at += usize::from(u16::from_be_bytes(*bytes[at..].first_chunk()?));
     }
+}
+
+/// Sensors of 10, 12 or 14 bits are often saved without scaling, so the eight bits that are kept are the highest in use.
+fn highest_bits(pixels: &[u16]) -> Vec<u8> {
+    let used = u16::BITS - pixels.iter().fold(0, |all, pixel| all | pixel).leading_zeros();
+    pixels.iter().map(|pixel| (pixel >> used.saturating_sub(u8::BITS)) as u8).collect()
 }
 
 pub(super) fn grey(path: &Path) -> Result<Grey, Unreadable> {
     let (decoder, size) = Decoder::open(path)?;
+    let is_deep = matches!(&decoder, Decoder::Png(png) if png.output_color_type().1 == png::BitDepth::Sixteen);
     let samples = match decoder {
         Decoder::Jpeg(header) => {
             let has_luma =
@@ -170,16 +190,24 @@ pub(super) fn grey(path: &Path) -> Result<Grey, Unreadable> {
         }
     };
     let size = size.map(|side| side as usize);
-    let luma = |pixel: &[u8]| match *pixel {
-        [r, g, b, ..] => {
-            ((LUMA[0] * u32::from(r) + LUMA[1] * u32::from(g) + LUMA[2] * u32::from(b)) >> 8) as u8
-        }
-        _ => pixel[0],
+    let luma = |channel: &dyn Fn(usize) -> u32, channels: usize| match channels {
+        3.. => (LUMA[0] * channel(0) + LUMA[1] * channel(1) + LUMA[2] * channel(2)) >> 8,
+        _ => channel(0),
     };
     let pixels = match samples.len() / (size[0] * size[1]) {
         0 => return Err("it has fewer pixels than its header says".into()),
         1 => samples,
-        channels => samples.chunks_exact(channels).map(luma).collect(),
+        bytes if is_deep => {
+            let grey = |pixel: &[u8]| {
+                luma(&|i| u16::from_be_bytes([pixel[2 * i], pixel[2 * i + 1]]).into(), bytes / 2)
+                    as u16
+            };
+            highest_bits(&samples.chunks_exact(bytes).map(grey).collect::<Vec<_>>())
+        }
+        bytes => samples
+            .chunks_exact(bytes)
+            .map(|pixel| luma(&|i| pixel[i].into(), bytes) as u8)
+            .collect(),
     };
     Ok(Grey { size, pixels })
 }

@@ -15,7 +15,7 @@ use nalgebra::Vector2;
 use rayon::prelude::*;
 
 use self::album::{Group, Photograph, Skipped};
-use self::decode::{Turn, Unreadable};
+use self::decode::Unreadable;
 use self::features::Features;
 use self::matching::{PARTNERS, PREVIEW};
 use super::chain::Chains;
@@ -23,7 +23,7 @@ use super::{MIN_VIEWS, Tracks};
 use crate::error::{Error, Result};
 use crate::model::Frame;
 use crate::progress::Monitor;
-use crate::project::Project;
+use crate::project::{Project, Turn};
 
 /// From keypoints, which have the first pixel's centre at zero as OpenCV does, to COLMAP's pixels.
 const TO_COLMAP: f64 = 0.5;
@@ -44,7 +44,7 @@ pub(super) fn read(paths: &[&Path], camera: Option<u32>, monitor: &mut Monitor) 
         monitor.report("finding features", done, photographs.len())?;
         match detect(photograph, &mut workspace) {
             Ok(found) => {
-                names.push(photograph.name.clone());
+                names.push((photograph.name.clone(), photograph.turn));
                 features.push(found);
             }
             Err(why) => skipped.push(&photograph.name, &why),
@@ -70,7 +70,7 @@ pub(super) fn read(paths: &[&Path], camera: Option<u32>, monitor: &mut Monitor) 
             chains.link(views, indices).expect("the matches are between these keypoints");
         }
     }
-    let project = Project { pixel_shift: TO_COLMAP, ..Project::of_names(names.into_iter()) };
+    let project = Project { pixel_shift: TO_COLMAP, ..Project::of_files(names.into_iter()) };
     let remarks = skipped.warnings().chain(choice).collect();
     Ok(Tracks { list: chains.finish(), size: Some(size), remarks, ..Tracks::of_project(project) })
 }

@@ -42,3 +42,6 @@ class Solver(_solver.Solver):
 
     def solve_with(self, a: ArrayLike, d: ArrayLike, alpha: ArrayLike, R: ArrayLike, t: ArrayLike, *, threads: int = ..., fast: bool | int = ...) -> tuple[NDArray[void], _solver.Paths]:
         """Like `solve`, on several threads or in the fast mode. It also tells how the paths ended."""
+
+    def solve_fast_batch(self, a: ArrayLike, d: ArrayLike, alpha: ArrayLike, R: ArrayLike, t: ArrayLike) -> _solver.Batch:
+        """Like `solve_batch` in the fast mode, which tracks one path for each instance."""

@@ -44,6 +44,9 @@ class Solver(_solver.Solver):
     def solve_with(self, x: ArrayLike, *, threads: int = ..., fast: bool | int = ...) -> tuple[NDArray[void], _solver.Paths]:
         """Like `solve`, on several threads or in the fast mode. It also tells how the paths ended."""
 
+    def solve_fast_batch(self, x: ArrayLike) -> _solver.Batch:
+        """Like `solve_batch` in the fast mode, which tracks one path for each instance."""
+
     def estimate(self, x: ArrayLike, *, threshold: float, confidence: float = ..., max_iterations: int = ..., min_iterations: int = ..., seed: int = ..., sampling: _estimate.Sampling = ..., loss: _estimate.Loss = ..., weights: ArrayLike | None = ..., initial: _estimate.Model | None = ...) -> _estimate.Estimate:
         """Fits a model to measurements with outliers.
 
