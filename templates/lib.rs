@@ -56,7 +56,7 @@ pub mod python {
 pub mod cpp {
     pub const HEADER: &str = include_str!("cpp/solver.hpp.tera");
     /// The runtime of every header, in order.
-    pub const RUNTIME: [&str; 10] = [
+    pub const RUNTIME: [&str; 11] = [
         include_str!("cpp/numbers.hpp"),
         include_str!("cpp/tolerances.hpp"),
         include_str!("cpp/linear.hpp"),
@@ -67,8 +67,8 @@ pub mod cpp {
         include_str!("cpp/eigenvalues.hpp"),
         include_str!("cpp/roots.hpp"),
         include_str!("cpp/solve.hpp"),
+        include_str!("cpp/table.hpp"),
     ];
-    /// The parts that only some headers need.
-    pub const TABLE: &str = include_str!("cpp/table.hpp");
+    /// The part for `spare: fit`.
     pub const FIT: &str = include_str!("cpp/fit.hpp");
 }

@@ -146,7 +146,7 @@ template <class T> MINSOLVE_INLINE Wide<T> wide_product(const Wide<T>& a, const 
     return {product, product_error(a.high, b.high, product) + a.low * b.high + a.high * b.low};
 }
 
-// The operators are calls, so that long programs compile quickly.
+// The operators are calls, so that the second attempt compiles quickly.
 template <class T> MINSOLVE_INLINE Wide<T> operator-(const Wide<T>& a) { return {-a.high, -a.low}; }
 template <class T> MINSOLVE_APART Wide<T> operator+(Wide<T> a, Wide<T> b) { return wide_sum(a, b); }
 template <class T> MINSOLVE_APART Wide<T> operator-(Wide<T> a, Wide<T> b) { return wide_sum(a, -b); }

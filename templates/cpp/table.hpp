@@ -1,4 +1,4 @@
-// ---- Programs that are too long to unroll ----
+// ---- Programs as tables: for double-double, and for those that are too long to unroll ----
 //
 // A table is a list of runs of like instructions. A run is its opcode and its length, then a
 // kernel's two sizes, and then the registers that each instruction reads and writes. The registers

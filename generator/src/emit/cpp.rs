@@ -12,7 +12,7 @@ use super::action::ROUTINES;
 use super::c::{comment_line, member_names, members};
 use super::fields::with_size_names;
 use super::{File, render};
-use crate::action::{ActionPlan, MOST_UNROLLED};
+use crate::action::ActionPlan;
 use crate::graph::Problem;
 use crate::plan::Plan;
 use crate::words::counted;
@@ -42,18 +42,18 @@ pub fn header(problem: &Problem, plan: &Plan, engine: &ActionPlan, spec_file: &s
                 .then(|| program::function(name, routine.doc, arrays, program, tape)),
         );
     }
+    let (functions, mut tables): (Vec<String>, Vec<String>) =
+        functions.into_iter().map(Into::into).unzip();
     let fit = plan.fit.as_ref().map(|fit| {
         let lengths = [fit.inputs, fit.unknowns, fit.freedom];
-        let tables = [
-            table("Advance", &lengths, &[], &fit.advance),
-            table("Linearise", &lengths[..2], &[], &fit.linearise),
-            table("Finish", &lengths[..2], &[], &fit.finish),
-        ];
-        json!({ "freedom": fit.freedom, "tables": tables })
+        tables.extend([
+            table("advance_fit", &lengths, &[], &fit.advance),
+            table("linearise_fit", &lengths[..2], &[], &fit.linearise),
+            table("finish_fit", &lengths[..2], &[], &fit.finish),
+        ]);
+        json!({ "freedom": fit.freedom })
     });
-    let has_tables =
-        fit.is_some() || engine.programs.iter().any(|own| own.operations() > MOST_UNROLLED);
-    let (version, runtime) = runtime([true, has_tables, fit.is_some()]);
+    let (version, runtime) = runtime(fit.is_some());
     let doc = Some(problem.doc.trim()).filter(|doc| !doc.is_empty()).unwrap_or(name);
     let context = json!({
         "name": name,
@@ -74,21 +74,21 @@ pub fn header(problem: &Problem, plan: &Plan, engine: &ActionPlan, spec_file: &s
         "basis": wrapped(engine.monomials.1.iter().map(|monomial| comment_line(monomial))),
         "layout": declarations(&layout),
         "functions": functions,
+        "tables": tables,
         "fit": fit,
     });
     File::text(format!("{name}.{EXTENSION}"), render(skeletons::HEADER, &context))
 }
 
-/// The runtime's namespace, and those of its three parts that are `wanted`. The namespace is named after its text, so that
+/// The runtime's namespace, and its parts. The namespace is named after its text, so that
 /// headers of one release share it, and those of different releases can be included together.
-fn runtime(wanted: [bool; 3]) -> (String, Vec<Value>) {
-    let texts = [&skeletons::RUNTIME.join("\n"), skeletons::TABLE, skeletons::FIT];
+fn runtime(has_fit: bool) -> (String, Vec<Value>) {
+    let texts = [&skeletons::RUNTIME.join("\n"), skeletons::FIT];
     let texts = texts.map(|text| text.replace("\r\n", "\n"));
     let version = format!("runtime_{:08x}", XxHash64::oneshot(0, texts.concat().as_bytes()) as u32);
-    let parts = texts.iter().zip(["", "_TABLE", "_FIT"]).zip(wanted).filter(|part| part.1);
-    let parts = parts.map(
-        |((text, suffix), _)| json!({ "guard": version.to_uppercase() + suffix, "text": text }),
-    );
+    let parts = texts.iter().zip(["", "_FIT"]).take(1 + usize::from(has_fit));
+    let parts = parts
+        .map(|(text, suffix)| json!({ "guard": version.to_uppercase() + suffix, "text": text }));
     let parts = parts.collect();
     (version, parts)
 }

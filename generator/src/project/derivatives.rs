@@ -1,6 +1,7 @@
 //! The derivatives of a spec's solutions by its inputs. They come from the spec alone, whatever solver found the root.
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 use super::Options;
 use super::options::document_with;
@@ -9,27 +10,71 @@ use crate::error::{Error, Result};
 use crate::graph::{Problem, flatten};
 use crate::plan;
 use crate::program::Pullback;
+use crate::spec::{Document, Yaml, YamlValue};
 
 const VERSION: u64 = 1;
 
-/// A spec with its imports, as a compiled Python package keeps it.
+/// The keys that derivatives do not depend on.
+const UNUSED: [&str; 9] = [
+    "doc",
+    "describe",
+    "sample",
+    "scenes",
+    "estimate",
+    "symmetries",
+    "backend",
+    "reformulate",
+    "nonzero",
+];
+
+/// What derivatives need of a spec and its imports, as a compiled Python package keeps it. JSON is YAML too.
 #[derive(Serialize, Deserialize)]
 struct SpecCopy {
     note: String,
     version: u64,
-    spec: Vec<String>,
-    imports: Vec<(String, String)>,
+    spec: Value,
+    imports: Map<String, Value>,
 }
 
-/// That copy, as JSON.
+/// That copy. It stays the same when only the spec's comments or layout change.
 pub fn spec_copy(problem: &Problem) -> String {
+    let tree = |text: &str| {
+        let mut tree =
+            Document::new(String::new(), text).parse().as_ref().map_or(Value::Null, to_json);
+        tree.as_object_mut()
+            .into_iter()
+            .for_each(|map| map.retain(|key, _| !UNUSED.contains(&key.as_str())));
+        tree
+    };
+    let imports = problem.text.imports.iter().map(|(name, text)| (condensed(name), tree(text)));
     let copy = SpecCopy {
         note: format!("{MARK}, for the derivatives. Do not edit: change the spec and regenerate."),
         version: VERSION,
-        spec: problem.text.spec.split('\n').map(str::to_owned).collect(),
-        imports: problem.text.imports.clone(),
+        spec: tree(&problem.text.spec),
+        imports: imports.collect(),
     };
-    serde_json::to_string_pretty(&copy).expect("it has no map") + "\n"
+    serde_json::to_string(&copy).expect("its keys are strings") + "\n"
+}
+
+fn to_json(node: &Yaml) -> Value {
+    match &node.value {
+        YamlValue::Empty => Value::Null,
+        YamlValue::Text(text) => condensed(text).into(),
+        YamlValue::List(items) => items.iter().map(to_json).collect(),
+        YamlValue::Map(entries) => {
+            let key = |key: &Yaml| to_json(key).as_str().unwrap_or_default().to_owned();
+            entries.iter().map(|(own, value)| (key(own), to_json(value))).collect()
+        }
+    }
+}
+
+/// `text` with only the spaces that keep two names or numbers apart.
+fn condensed(text: &str) -> String {
+    let joins = |c: char| c.is_alphanumeric() || "_.".contains(c);
+    text.split_whitespace().fold(String::new(), |all, word| {
+        let gap = if all.ends_with(joins) && word.starts_with(joins) { " " } else { "" };
+        all + gap + word
+    })
 }
 
 /// Differentiates the solutions of one spec. It is for the command and the bindings.
@@ -67,8 +112,9 @@ impl Derivatives {
         if copy.version != VERSION {
             return Err(refuse(format!("it is in format {}, not {VERSION}", copy.version)));
         }
-        let mut document = document_with(&copy.spec.join("\n"))?;
-        document.attached = copy.imports;
+        let mut document = document_with(&copy.spec.to_string())?;
+        document.attached =
+            copy.imports.into_iter().map(|(name, tree)| (name, tree.to_string())).collect();
         Self::new(&Options::default().parse(document)?)
     }
 

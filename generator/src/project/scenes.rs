@@ -5,6 +5,7 @@ use std::path::Path;
 use minsolve_core::random::Rng;
 use minsolve_core::{Scene, Solver};
 
+use super::derivatives::spec_copy;
 use super::{Derivatives, Options};
 use crate::error::Result;
 use crate::figures::{Reference, Verdict, samples};
@@ -48,9 +49,9 @@ impl SpecScenes {
         Scene::from_numbers(&draws, &self.families[0].1.tape, self.problem.input_len())
     }
 
-    /// Those of the spec's solutions.
+    /// Those of the spec's solutions, by way of the copy that a Python package keeps.
     pub fn derivatives(&self) -> Result<Derivatives> {
-        Derivatives::new(&self.problem)
+        Derivatives::from_copy(&spec_copy(&self.problem))
     }
 
     /// Whether the scene's condition number is over 1e8, going by the equations at its true root.

@@ -23,7 +23,9 @@ const COMPILERS: [[&str; 2]; 4] = [
 fn faults(solver: &Solver, compiler: &[&str]) -> Vec<String> {
     let mut header = match Header::build(&spec_path(solver), compiler) {
         Ok(header) => header,
-        Err(error) => return vec![format!("{} with {compiler:?}: {error}", solver.name)],
+        Err(error) => {
+            return vec![format!("{} with {compiler:?}: {:.2000}", solver.name, error.to_string())];
+        }
     };
     let usual = SCENES.iter().find(|entry| solver.max_solutions <= entry.0).unwrap().1;
     let count = std::env::var("MINSOLVE_SCENES").map_or(usual, |text| text.parse().unwrap());

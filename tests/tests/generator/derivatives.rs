@@ -34,7 +34,8 @@ fn a_square_root_has_its_known_slope_on_either_back_end_and_none_at_zero() {
 /// Every entry of the Jacobian of each solution of one random instance, without any constraint on its inputs.
 #[track_caller]
 fn assert_like_differences(spec: &str) {
-    const STEP: f64 = 1e-5;
+    // A fit has ten digits, which a shorter step would not leave enough of.
+    const STEP: f64 = 1e-4;
     let solver = load(spec);
     let (derivatives, input) =
         (Derivatives::from_copy(&solver.spec_copy()).unwrap(), solver.sample(3).input);
@@ -111,6 +112,6 @@ fn a_packages_copy_of_its_spec_opens_with_its_imports() {
     let stored = std::fs::read_to_string(checkout().join("tests/stored/spec_copy-1.json")).unwrap();
     let derivatives = Derivatives::from_copy(&stored).unwrap();
     assert_eq!(derivatives.gradients(1, &|_| [&[4.0], &[2.0], &[1.0]]), [0.25]);
-    let later = Derivatives::from_copy(&stored.replace("\"version\": 1", "\"version\": 2"));
+    let later = Derivatives::from_copy(&stored.replace("\"version\":1", "\"version\":2"));
     assert_mentions(&later.unwrap_err().to_string(), &["format 2"]);
 }

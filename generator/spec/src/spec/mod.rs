@@ -28,8 +28,8 @@ pub use library::{Import, MAX_MEGABYTES, PRELUDE};
 pub use names::{check_solver_name, suggest};
 pub use reader::{MAX_ENTRIES, MAX_RANK, read};
 use syntax::{Item, Span};
-pub use yaml::Document;
 use yaml::Position;
+pub use yaml::{Document, Value as YamlValue, Yaml};
 
 /// A key or a value of the file.
 #[derive(Clone, Debug)]

@@ -1,4 +1,5 @@
-//! Straight-line programs as static members of a C++ struct: unrolled over any number type, or as a table if they are long.
+//! Straight-line programs as static members of a C++ struct: a table for double-double, and unrolled code for doubles
+//! unless they are long.
 
 use std::fmt::Display;
 
@@ -15,33 +16,33 @@ const LINE: usize = 88;
 /// Up to this many operations, a program is compiled into its caller.
 const MOST_INLINED: usize = 400;
 
-/// The function `name(arrays..., results)`. An array without a name is empty, and is left out.
+/// The function `name(arrays..., results)`, and its table. An array without a name is empty, and is left out.
 pub fn function(
     name: &str,
     doc: &str,
     arrays: [Option<&str>; 2],
     program: &Program,
     tape: &PreciseTape,
-) -> String {
-    let operations = program.operations();
-    let (mut before, mut placement) = (String::new(), "MINSOLVE_APART");
+) -> [String; 2] {
+    let (operations, struct_name) = (program.operations(), format!("{name}_table"));
     let named =
-        || arrays.iter().zip(&program.arguments).filter_map(|(name, &len)| Some(((*name)?, len)));
-    let body = if operations > MOST_UNROLLED {
-        let (names, lengths): (Vec<&str>, Vec<usize>) = named().unzip();
-        before = table(&format!("{name}_table"), &lengths, &tape.constants, &tape.tape) + "\n\n";
-        vec![format!("rt::run<{name}_table, Real>({{{}}}, results);", names.join(", "))]
-    } else {
-        placement = if operations <= MOST_INLINED { "MINSOLVE_INLINE" } else { placement };
-        Writer::new(program, arrays, &tape.constants).body()
+        arrays.iter().zip(&program.arguments).filter_map(|(name, &len)| Some(((*name)?, len)));
+    let (names, lengths): (Vec<&str>, Vec<usize>) = named.unzip();
+    let run = format!("rt::run<tables::{struct_name}, Real>({{{}}}, results);", names.join(", "));
+    let body = match operations > MOST_UNROLLED {
+        true => run,
+        false => format!(
+            "if constexpr (rt::is_wide<Real>) {{\n            {run}\n        }} else {{\n            {}\n        }}",
+            Writer::new(program, arrays).body().join("\n").replace('\n', "\n            ")
+        ),
     };
-    let parameters: String =
-        named().map(|(name, _)| format!("[[maybe_unused]] const Real* {name}, ")).collect();
-    format!(
-        "{before}    // {doc} {operations} operations.\n    template <class Real>\n    \
-         {placement} static void {name}({parameters}Real* __restrict results) {{\n        {}\n    }}",
-        body.join("\n        ")
-    )
+    let placement = if operations <= MOST_INLINED { "MINSOLVE_INLINE" } else { "MINSOLVE_APART" };
+    let parameters: String = names.iter().map(|name| format!("const Real* {name}, ")).collect();
+    let function = format!(
+        "    // {doc} {operations} operations.\n    template <class Real>\n    \
+         {placement} static void {name}({parameters}Real* __restrict results) {{\n        {body}\n    }}"
+    );
+    [function, table(&struct_name, &lengths, &tape.constants, &tape.tape)]
 }
 
 /// The struct `name` for `rt::run`. The `precise` constants are the tape's last argument.
@@ -62,10 +63,7 @@ pub fn table(name: &str, arguments: &[usize], precise: &[[f64; 2]], tape: &Tape)
         words("outputs", &tape.outputs),
         words("code", &tape.code),
     ];
-    format!(
-        "    struct {name} {{\n        {}\n    }};",
-        members.join("\n    ").replace('\n', "\n    ")
-    )
+    format!("struct {name} {{\n    {}\n}};", members.join("\n    "))
 }
 
 /// A constant `std::array`.
@@ -101,23 +99,25 @@ struct Writer<'a> {
     arrays: [Option<&'a str>; 2],
     /// The spec's fields that are read, and whose names are free to use.
     fields: Vec<&'a Name>,
-    /// The constants that one float cannot hold.
-    precise: &'a [[f64; 2]],
 }
 
 impl<'a> Writer<'a> {
-    fn new(program: &'a Program, arrays: [Option<&'a str>; 2], precise: &'a [[f64; 2]]) -> Self {
+    fn new(program: &'a Program, arrays: [Option<&'a str>; 2]) -> Self {
         let values = program.steps.iter().flat_map(Step::operands).chain(program.outputs.clone());
         let read: Vec<(usize, usize)> = values.filter_map(Value::argument).collect();
         let is_usable = |Name { name, array, entries }: &&Name| {
             let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
             let is_local = ["t", "matrix"].contains(&stem) && stem != name;
-            let is_taken =
-                ["Real", "results"].contains(&name.as_str()) || arrays.contains(&Some(name));
-            !(is_local || is_taken || is_reserved(name) || name.starts_with('_'))
+            let is_taken = ["Real", "results", "tables"].contains(&name.as_str())
+                || arrays.contains(&Some(name));
+            // A rewriting's unknowns are named after entries, as `q[0]` is.
+            let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+                && program.names.iter().filter(|other| other.name == *name).count() == 1;
+            is_plain
+                && !(is_local || is_taken || is_reserved(name) || name.starts_with('_'))
                 && read.iter().any(|own| own.0 == *array && entries.contains(&own.1))
         };
-        Self { program, arrays, fields: program.names.iter().filter(is_usable).collect(), precise }
+        Self { program, arrays, fields: program.names.iter().filter(is_usable).collect() }
     }
 
     /// Each result is stored as soon as it is known, which frees its register.
@@ -157,10 +157,10 @@ impl<'a> Writer<'a> {
                     Kernel::Nullspace { rows, cols } => ("nullspace", [rows, cols]),
                     Kernel::Solve { size, rhs } => ("solve_linear", [size, rhs]),
                 };
-                let entries = wrapped(operands()).join("\n            ");
+                let entries = wrapped(operands()).join("\n    ");
                 return vec![
                     format!(
-                        "Real t{index}[{}], matrix{index}[] = {{\n            {entries}}};",
+                        "Real t{index}[{}], matrix{index}[] = {{\n    {entries}}};",
                         kernel.result_len()
                     ),
                     format!("rt::{function}<{}, {}>(matrix{index}, t{index});", sizes[0], sizes[1]),
@@ -177,12 +177,12 @@ impl<'a> Writer<'a> {
         let (mut text, mut width) = (String::new(), 0);
         for (position, &Term { negative, left, right }) in terms.iter().enumerate() {
             let is_constant = |value: Value| matches!(value, Value::Constant(_));
-            // Two plain numbers must not meet, since their result would have one lane and the working precision.
+            // Two plain numbers must not meet, since their result would have one lane.
             let meets_constant = right.map_or(position == 0, is_constant);
             let mut piece = if meets_constant { self.real(left) } else { self.operand(left) };
             piece.extend(right.map(|right| format!(" * {}", self.operand(right))));
             if width + piece.len() > LINE - 16 {
-                text.push_str("\n           ");
+                text.push_str("\n   ");
                 width = 0;
             }
             let sign = match (position, negative) {
@@ -197,29 +197,18 @@ impl<'a> Writer<'a> {
         text
     }
 
-    /// A value of the type `Real`, or a plain number where that is exact.
+    /// A value of the type `Real`, or a plain number.
     fn operand(&self, value: Value) -> String {
         match value {
-            Value::Constant(constant) if constant >= 0.0 && self.rest(constant).is_none() => {
-                number(constant)
-            }
+            Value::Constant(constant) if constant >= 0.0 => number(constant),
             _ => self.real(value),
         }
-    }
-
-    /// What rounding left out of a constant.
-    fn rest(&self, constant: f64) -> Option<f64> {
-        let own = self.precise.iter().find(|pair| pair[0] == constant.abs());
-        own.map(|pair| pair[1] * constant.signum())
     }
 
     /// A value of the type `Real`.
     fn real(&self, value: Value) -> String {
         match value {
-            Value::Constant(constant) => {
-                let rest = self.rest(constant).map(|rest| format!(", {}", number(rest)));
-                format!("rt::all<Real>({}{})", number(constant), rest.unwrap_or_default())
-            }
+            Value::Constant(constant) => format!("rt::all<Real>({})", number(constant)),
             Value::Step { step, entry } => match self.program.steps[step] {
                 Step::Kernel(..) => format!("t{step}[{entry}]"),
                 _ => format!("t{step}"),
