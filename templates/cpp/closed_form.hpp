@@ -108,7 +108,7 @@ template <int n> struct ClosedForm {
     // The roots from number `first` on, one in each lane, after a step of Newton's method.
     MINSOLVE_INLINE Pack refined(const double* c, int first) const {
         Pack x{}, slope{}, value = all<Pack>(1.0);
-        for (int i = 0; i < lanes; ++i) set_lane(x, i, roots[first + i < count ? first + i : 0]);
+        for (int i = 0; i < lanes; ++i) set_lane(x, i, roots[first + i < count && first + i < n ? first + i : 0]);
         if (n == 1 || count == 0) return x;
         for (int i = n - 1; i >= 0; --i) slope = slope * x + value, value = value * x + c[i];
         return x - value / slope;

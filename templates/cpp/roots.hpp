@@ -66,7 +66,7 @@ template <class P, class V> MINSOLVE_APART Polished polish(const V* shared, V* p
     const Pack least_size = all<Pack>(1e-4 * smaller(typical_size, 1.0) + 1e-154);
     Polished outcome;
     Pack last_length = all<Pack>(1.0);
-    for (int iteration = 0; iteration < 6 && any(live); ++iteration) {
+    for (int iteration = 0; iteration < most_newton_steps<V> && any(live); ++iteration) {
         V system[m * (n + 2)], step[n], *const values = system + m * n;
         P::linearise(shared, point, system);
         const Pack overall = larger(largest(point, n), least_size);

@@ -143,6 +143,8 @@ template <class P> int solve(const double* input, void* solutions, bool& is_comp
     }
     found.root_count = found.solution_count = 0;
     is_complete = attempt<P, Wide<double>>(input, 0.0, found);
-    if (!is_complete) attempt<P, Wide<double>>(input, nearby, found);
+    for (const double nudge : nearby) {
+        if (!is_complete) attempt<P, Wide<double>>(input, nudge, found);
+    }
     return found.solution_count;
 }

@@ -20,6 +20,8 @@ template <class T> constexpr double clustered = either<T>(2e-10, 1e-12);
 template <class T> constexpr double last_laguerre_step = either<T>(3e-5, 1e-13);
 // The same for Newton's method.
 template <class T> constexpr double last_newton_step = either<T>(1e-7, 1e-12);
+// It takes at most this many steps. In double-double, a start may be far off.
+template <class T> constexpr int most_newton_steps = is_wide<T> ? 24 : 6;
 // In a relative step, a number counts as at least this share of the others, so that zero converges.
 constexpr double step_floor = 1e-3;
 // A monomial this much smaller than another may be zero, and a ratio with it meaningless.
@@ -42,5 +44,6 @@ constexpr double small_error = 1e-4, unmoved = 1e-9;
 template <class T> constexpr double same_root = either<T>(1e-5, 1e-7);
 // A root this many times larger than the inputs may be one at infinity, brought back by rounding.
 template <class T> constexpr double far_root = either<T>(1e7, 1e14);
-// Moving the inputs by this share makes a singular template regular, with twenty digits to spare.
-constexpr double nearby = 1e-9;
+// Moving the inputs by these shares makes a singular template regular. The first suits an instance
+// that is only just special, and the second one whose template loses several orders of rank.
+inline constexpr double nearby[] = {1e-9, 1e-4};

@@ -85,10 +85,12 @@ pub struct Derivatives(Pullback);
 impl Derivatives {
     pub(crate) fn new(problem: &Problem) -> Result<Self> {
         let mut graph = problem.graph.clone();
-        let equations = match &problem.misfit {
+        let mut equations = match &problem.misfit {
             Some(misfit) => plan::stationary(problem, misfit, &mut graph)?,
-            None => problem.equations.clone(),
+            None => problem.equations[..problem.size().0].to_vec(),
         };
+        equations
+            .extend(problem.manifolds.iter().flat_map(|own| own.local_constraints(&mut graph)));
         let [inputs, unknowns, returns] =
             [&problem.inputs, &problem.unknowns, &problem.returns].map(|fields| flatten(fields));
         Pullback::new(&mut graph, [&inputs, &unknowns], &equations, &returns).map(Self).ok_or_else(

@@ -192,17 +192,18 @@ fn check_output(output: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
 }
 
 fn calibrate(arguments: &Arguments) -> Result<Calibration, Failure> {
-    let mut options = Options::default();
-    options.size = arguments.size;
-    options.prior = arguments.prior;
-    options.focal = arguments.focal;
-    options.aspect = arguments.aspect;
-    options.principal_point = arguments.principal_point;
-    options.skew = arguments.skew;
-    options.distortion = arguments.distortion;
-    options.solver = arguments.solver;
-    options.threshold = arguments.threshold;
-    options.seed = arguments.seed;
+    let options = Options {
+        size: arguments.size,
+        prior: arguments.prior,
+        focal: arguments.focal,
+        aspect: arguments.aspect,
+        principal_point: arguments.principal_point,
+        skew: arguments.skew,
+        distortion: arguments.distortion,
+        solver: arguments.solver,
+        threshold: arguments.threshold,
+        seed: arguments.seed,
+    };
 
     let style = ProgressStyle::with_template("{msg:20} {bar:40} {pos}/{len} {elapsed}")?;
     let (bar, start) = (ProgressBar::no_length().with_style(style), Instant::now());

@@ -32,7 +32,11 @@ fn faults(solver: &Solver, compiler: &[&str]) -> Vec<String> {
     let (spec, mut faults) = (spec(solver), Vec::new());
     for family in spec.names() {
         let (mut missed, mut false_roots, mut special) = (0, 0, 0);
+        let is_ordinary = |special: usize| family == "sample" || special * SPECIAL < count;
         for scene in spec.draw(family, FIRST_SEED..FIRST_SEED + count as u64) {
+            if !is_ordinary(special) {
+                break;
+            }
             let mut rust = Vec::new();
             let keep = |_, solution: &[f64]| rust.push(solution.to_vec());
             special +=
@@ -47,12 +51,11 @@ fn faults(solver: &Solver, compiler: &[&str]) -> Vec<String> {
             false_roots += found.iter().filter(|own| !is_root(solver, &scene, own, &rust)).count();
         }
         let report = format!(
-            "{} in {family}, {compiler:?} in {:.1?}: {missed} of {count} missed, {false_roots} false, {special} special",
+            "{} in {family}, {compiler:?} in {:.1?}: {missed} missed, {false_roots} false and {special} special of {count}",
             solver.name, header.compile_time
         );
         println!("{report}");
-        let is_ordinary = family == "sample" || special * SPECIAL < count;
-        if is_ordinary && (false_roots > 0 || missed > count / 1000 + BY_CHANCE as usize) {
+        if is_ordinary(special) && (false_roots > 0 || missed > count / 1000 + BY_CHANCE as usize) {
             faults.push(report);
         }
     }

@@ -5,6 +5,7 @@
 
 use minsolve_core::lane::{Isa, Lane, Task};
 use minsolve_core::program::Tape;
+use minsolve_core::sorting::Sort;
 use rustc_hash::FxHashMap;
 
 use super::Program;
@@ -37,8 +38,17 @@ impl Pullback {
         both = graph.spelt_out(&both);
         let (returns, equations) = both.split_at(returns.len());
         let weights: Vec<Node> = (0..returns.len()).map(|index| graph.slot(index)).collect();
-        let right_side = graph.gradient(returns, &weights, unknowns);
-        let (multipliers, is_regular) = multipliers(graph, equations, unknowns, &right_side)?;
+        // Unknowns that are in few equations go first, so that the Jacobian's zeros last.
+        let mut order = unknowns.to_vec();
+        let count = |unknown: &Node| {
+            let has = graph.depending_on(|op| op == graph.op(*unknown));
+            equations.iter().filter(|equation| has[equation.index()]).count()
+        };
+        let counts: FxHashMap<Node, usize> =
+            unknowns.iter().map(|own| (*own, count(own))).collect();
+        order.order_by_key(|unknown| counts[unknown]);
+        let right_side = graph.gradient(returns, &weights, &order);
+        let (multipliers, is_regular) = multipliers(graph, equations, &order, &right_side)?;
         let opposites: Vec<Node> = multipliers.into_iter().map(|own| graph.neg(own)).collect();
         let mut results = graph.gradient(&both, &[&weights[..], &opposites].concat(), inputs);
         results.push(is_regular);

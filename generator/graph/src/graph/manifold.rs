@@ -77,11 +77,17 @@ impl Manifold {
         }
     }
 
+    /// Independent constraints with the same solutions near any point of it.
+    pub fn local_constraints(&self, graph: &mut Graph) -> Vec<Node> {
+        let mut constraints = self.constraints(graph);
+        constraints.truncate(GRAM_ENTRIES);
+        constraints
+    }
+
     /// Constraints with the same solutions, for numerical work: a rotation is orthogonal, with determinant 1.
     pub fn fewest_constraints(&self, graph: &mut Graph) -> Vec<Node> {
-        let mut constraints = self.constraints(graph);
+        let mut constraints = self.local_constraints(graph);
         if self.kind == ValueKind::Rotation {
-            constraints.truncate(GRAM_ENTRIES);
             let determinant = graph.determinant(3, |row, col| self.coordinates[3 * row + col]);
             constraints.push(graph.sub(determinant, Node::ONE));
         }

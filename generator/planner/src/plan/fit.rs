@@ -23,15 +23,12 @@ pub fn fit(problem: &Problem, misfit: &Misfit) -> Result<Fit> {
     })
 }
 
-/// The equations that hold where a fit ends: the sum of squares is stationary on the manifolds.
+/// The equations that hold where a fit ends, besides the constraints: the sum of squares is stationary on the manifolds.
 pub fn stationary(problem: &Problem, misfit: &Misfit, graph: &mut Graph) -> Result<Vec<Node>> {
     let Linearised { step, columns, .. } = linearise(problem, misfit, graph)?;
     let count = columns.len() / (step.len() + 1);
     let (slopes, residuals) = columns.split_at(count * step.len());
-    let mut equations: Vec<Node> =
-        slopes.chunks(count).map(|own| graph.dot(own, residuals)).collect();
-    equations.extend_from_slice(&problem.equations[problem.size().0..]);
-    Ok(equations)
+    Ok(slopes.chunks(count).map(|own| graph.dot(own, residuals)).collect())
 }
 
 struct Linearised {

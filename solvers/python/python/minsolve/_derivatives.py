@@ -87,7 +87,7 @@ class Differentiator:
         for name, shape in self.returns.items():
             try:
                 part = real_array(solution[name], f"{self.name}: {name}")
-            except (IndexError, KeyError, ValueError):
+            except (IndexError, KeyError, TypeError, ValueError):
                 part = None
             if part is None or part.shape != shape:
                 raise ValueError(
