@@ -3,7 +3,9 @@
 // A root that fits well takes three or four evaluations. One that fits badly may be stopped.
 constexpr int most_fit_evaluations = 40;
 // A fit ends at a step of this share of the unknowns, and fits that end within the second share are one.
-constexpr double settled_fit = 1e-10, same_fit = 1e-6;
+constexpr double settled_fit = 1e-11, same_fit = 1e-6;
+// Rounding hides the gain of the last steps, so a sum of squares may grow by this factor.
+constexpr double no_worse = 1.0 + 1e-10;
 
 // Gauss-Newton steps on the manifolds, which are shortened until they lower the sum of squares.
 template <class F, int n> void descend(const double* input, double* best) {
@@ -14,10 +16,14 @@ template <class F, int n> void descend(const double* input, double* best) {
         run<typename F::Linearise, double>({input, trial}, columns);
         const double square = dot(columns + m * F::freedom, columns + m * F::freedom, m);
         least_squares<m, F::freedom>(columns, next);
-        for (int i = 0; i < F::freedom; ++i) step[i] = square < least ? -next[i] : 0.25 * step[i];
-        if (square < least) least = square, std::memcpy(best, trial, sizeof trial);
-        if (!(settled_fit * largest(best, n) < largest(step, F::freedom))) return;
+        const bool is_better = square < no_worse * least;
+        for (int i = 0; i < F::freedom; ++i) step[i] = is_better ? -next[i] : 0.25 * step[i];
+        if (is_better) least = square, std::memcpy(best, trial, sizeof trial);
         run<typename F::Advance, double>({input, best, step}, trial);
+        const double bound = settled_fit * largest(best, n), length = largest(step, F::freedom);
+        // The last step is too short to need a trial.
+        if (is_better && length < bound) std::memcpy(best, trial, sizeof trial);
+        if (!(bound < length)) return;
     }
 }
 

@@ -128,7 +128,19 @@ impl Derivatives {
     /// For each of `count` jobs, the gradient by the inputs of a weighted sum of a solution's numbers. `job` gives the inputs,
     /// the unknowns and the weights.
     pub fn gradients<'a>(&self, count: usize, job: &dyn Fn(usize) -> [&'a [f64]; 3]) -> Vec<f64> {
-        self.0.gradients(count, job)
+        let mut gradients = vec![0.0; count * self.lengths()[0]];
+        self.add_gradients(&Vec::from_iter(0..count), job, &mut gradients);
+        gradients
+    }
+
+    /// Adds each job's gradient to its one of the `rows` of `totals`.
+    pub fn add_gradients<'a>(
+        &self,
+        rows: &[usize],
+        job: &dyn Fn(usize) -> [&'a [f64]; 3],
+        totals: &mut [f64],
+    ) {
+        self.0.add_gradients(rows, job, totals);
     }
 
     /// The gradient of each of a solution's numbers in turn. They are NaN if there are no `unknowns`.

@@ -13,7 +13,9 @@ const GROUP: usize = 64;
 /// A root that fits well takes three or four evaluations. One that fits badly converges slowly, and may be stopped.
 const MOST_EVALUATIONS: usize = 40;
 /// A fit is finished once its step is this share of the unknowns.
-const SETTLED: f64 = 1e-10;
+const SETTLED: f64 = 1e-11;
+/// Rounding hides the gain of the last steps, so a sum of squares may grow by this factor.
+const NO_WORSE: f64 = 1.0 + 1e-10;
 /// Fits that end this near to each other have reached one minimum.
 const SAME: f64 = 1e-6;
 
@@ -113,7 +115,7 @@ impl Fit {
         for _ in 0..evaluations {
             self.linearise.run(&[input, &trial], &mut columns, &mut registers);
             let square = squared_norm(&columns[n * m..]);
-            let is_better = live & square.less(least);
+            let is_better = live & square.less(least * L::splat(NO_WORSE));
             least_squares(&mut columns, m, &mut triangle, &mut next);
             least = L::select(is_better, square, least);
             for (kept, &value) in best.iter_mut().zip(&trial) {
@@ -122,11 +124,17 @@ impl Fit {
             for (entry, &new) in step.iter_mut().zip(&next) {
                 *entry = L::select(is_better, -new, *entry * L::splat(0.25));
             }
-            live = live & (largest(&best) * L::splat(SETTLED)).less(largest(&step));
+            let bound = largest(&best) * L::splat(SETTLED);
+            live = live & bound.less(largest(&step));
+            self.advance.run(&[input, &best, &step], &mut trial, &mut registers);
+            // The last step is too short to need a trial.
+            let has_settled = is_better & largest(&step).less(bound);
+            for (kept, &value) in best.iter_mut().zip(&trial) {
+                *kept = L::select(has_settled, value, *kept);
+            }
             if !live.any() {
                 break;
             }
-            self.advance.run(&[input, &best, &step], &mut trial, &mut registers);
         }
         best
     }

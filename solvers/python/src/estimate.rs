@@ -2,7 +2,6 @@
 
 //! An estimator's call from Python: without the GIL, but heeding Ctrl-C.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 use std::time::Instant;
 
@@ -90,7 +89,8 @@ impl<'py> Request<'py> {
         options.seed = self.seed;
         options.sampling = self.sampling.parse().map_err(refuse)?;
         let kinds = self.kinds.iter().map(|(rows, weights, threshold)| {
-            (rows.as_bytes(), weights.as_ref().map(|all| doubles(all.as_bytes())), *threshold)
+            let weights = weights.as_ref().map(|all| doubles(all.as_bytes()));
+            (doubles(rows.as_bytes()), weights, *threshold)
         });
         let (kinds, shared): (Vec<_>, _) = (kinds.collect(), doubles(self.shared.as_bytes()));
         let initial = self.initial.as_ref().map(|model| doubles(model.as_bytes()));
@@ -108,14 +108,7 @@ impl<'py> Request<'py> {
                 looked.set(Instant::now());
                 raised.map(|error| signal.set(Some(error))).is_some()
             };
-            let rows: Vec<Cow<[f64]>> = kinds
-                .iter()
-                .map(|kind| {
-                    bytemuck::try_cast_slice(kind.0)
-                        .map_or_else(|_| doubles(kind.0).into(), Cow::from)
-                })
-                .collect();
-            let data = rows.iter().zip(&kinds).map(|(rows, (_, weights, threshold))| {
+            let data = kinds.iter().map(|(rows, weights, threshold)| {
                 let data = Data::new(rows).threshold(*threshold);
                 match weights {
                     Some(weights) => data.weights(weights),

@@ -96,7 +96,7 @@ impl Derivatives {
         self.0.lengths()[1]
     }
 
-    /// One gradient for each row of `roots` and `weights`. `instances` has the row of `inputs` that each belongs to.
+    /// A gradient for each row of `inputs`, summed over its rows of `roots` and `weights`. `instances` says whose each is.
     fn gradients<'py>(
         &self,
         py: Python<'py>,
@@ -116,7 +116,8 @@ impl Derivatives {
         let row =
             |array: usize, row: usize| &arrays[array][row * lengths[array]..][..lengths[array]];
         let job = |index: usize| [row(0, instances[index]), row(1, index), row(2, index)];
-        let gradients = py.detach(|| self.0.gradients(instances.len(), &job));
+        let mut gradients = vec![0.0; arrays[0].len()];
+        py.detach(|| self.0.add_gradients(&instances, &job, &mut gradients));
         Ok(PyByteArray::new(py, bytemuck::cast_slice(&gradients)))
     }
 }

@@ -2,6 +2,7 @@
 
 //! What the Python objects need of a solver, and what calls into one share.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use minsolve_core::estimate::internal::Job;
@@ -107,7 +108,8 @@ impl Source for Solver {
     }
 }
 
-/// A copy, since Python does not promise to align the content of `bytes`.
-pub fn doubles(bytes: &[u8]) -> Vec<f64> {
-    bytes.chunks_exact(size_of::<f64>()).map(bytemuck::pod_read_unaligned).collect()
+/// A copy if need be, since Python does not promise to align the content of `bytes`.
+pub fn doubles(bytes: &[u8]) -> Cow<'_, [f64]> {
+    let copy = |_| bytes.chunks_exact(size_of::<f64>()).map(bytemuck::pod_read_unaligned).collect();
+    bytemuck::try_cast_slice(bytes).map_or_else(copy, Cow::Borrowed)
 }

@@ -34,8 +34,7 @@ fn a_square_root_has_its_known_slope_on_either_back_end_and_none_at_zero() {
 /// Every entry of the Jacobian of each solution of one random instance, without any constraint on its inputs.
 #[track_caller]
 fn assert_like_differences(spec: &str) {
-    // A fit has ten digits, which a shorter step would not leave enough of.
-    const STEP: f64 = 1e-4;
+    const STEP: f64 = 1e-6;
     let solver = load(spec);
     let (derivatives, input) =
         (Derivatives::from_copy(&solver.spec_copy()).unwrap(), solver.sample(3).input);

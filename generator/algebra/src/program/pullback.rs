@@ -56,14 +56,20 @@ impl Pullback {
         Some(Self { tape, lengths: [inputs.len(), unknowns.len(), weights.len()] })
     }
 
-    /// One gradient after another, for `count` jobs. `job` gives the three arguments of each. At a multiple root they are NaN.
-    pub fn gradients<'a>(&self, count: usize, job: &dyn Fn(usize) -> [&'a [f64]; 3]) -> Vec<f64> {
-        self.run(Jobs { pullback: self, count, job })
+    /// Adds the gradient of each job to its one of the `rows` of `totals`. `job` gives the three arguments of each. A multiple
+    /// root adds NaN, unless its weights are all zero.
+    pub fn add_gradients<'a>(
+        &self,
+        rows: &[usize],
+        job: &dyn Fn(usize) -> [&'a [f64]; 3],
+        totals: &mut [f64],
+    ) {
+        self.run(Jobs { pullback: self, rows, job, totals });
     }
 
     #[inline(never)]
-    fn run(&self, jobs: Jobs) -> Vec<f64> {
-        Isa::best().run(jobs)
+    fn run(&self, jobs: Jobs) {
+        Isa::best().run(jobs);
     }
 }
 
@@ -146,25 +152,27 @@ fn slope_terms(graph: &mut Graph, equations: &[Node], unknown: Node, reach: Node
 
 struct Jobs<'a, 'b> {
     pullback: &'b Pullback,
-    count: usize,
+    rows: &'b [usize],
     job: &'b dyn Fn(usize) -> [&'a [f64]; 3],
+    totals: &'b mut [f64],
 }
 
 impl Task for Jobs<'_, '_> {
-    type Output = Vec<f64>;
+    type Output = ();
 
     #[inline(always)]
-    fn run<L: Lane>(self) -> Vec<f64> {
-        let Self { pullback: Pullback { tape, lengths }, count, job } = self;
+    fn run<L: Lane>(self) {
+        let Self { pullback: Pullback { tape, lengths }, rows, job, totals } = self;
         let [mut arguments, mut results, mut registers] =
             [lengths.iter().sum(), tape.outputs.len(), tape.registers]
                 .map(|len| vec![L::zeroed(); len]);
-        let mut gradients = Vec::with_capacity(count * lengths[0]);
-        for first in (0..count).step_by(L::WIDTH) {
-            let lanes = 0..L::WIDTH.min(count - first);
-            for lane in lanes.clone() {
+        // A loss usually takes one solution of each instance, and the others then cost nothing.
+        let used: Vec<usize> =
+            (0..rows.len()).filter(|&index| job(index)[2].iter().any(|&x| x != 0.0)).collect();
+        for indices in used.chunks(L::WIDTH) {
+            for (lane, &index) in indices.iter().enumerate() {
                 let mut start = 0;
-                for values in job(first + lane) {
+                for values in job(index) {
                     for (argument, &value) in arguments[start..].iter_mut().zip(values) {
                         argument.lanes_mut()[lane] = value;
                     }
@@ -172,13 +180,14 @@ impl Task for Jobs<'_, '_> {
                 }
             }
             tape.run(&[&arguments], &mut results, &mut registers);
-            for lane in lanes {
+            for (lane, &index) in indices.iter().enumerate() {
                 let unless_regular =
                     if results[lengths[0]].lanes()[lane] > 0.0 { 0.0 } else { f64::NAN };
-                gradients
-                    .extend(results[..lengths[0]].iter().map(|x| x.lanes()[lane] + unless_regular));
+                let row = &mut totals[rows[index] * lengths[0]..][..lengths[0]];
+                for (total, result) in row.iter_mut().zip(&results) {
+                    *total += result.lanes()[lane] + unless_regular;
+                }
             }
         }
-        gradients
     }
 }

@@ -59,10 +59,10 @@ class Differentiator:
     def gradients(
         self, rows: Array, instance: NDArray[np.intp], unknowns: Array, weights: Array
     ) -> Array:
-        """For each root, the gradient of its solution's weighted sum by its instance's row."""
+        """For each of the `rows`, the gradient of the weighted sum of its solutions' numbers."""
         arrays = (rows, instance, unknowns, weights)
         gradients = self._program.gradients(*(array.tobytes() for array in arrays))
-        return np.frombuffer(gradients).reshape(len(instance), rows.shape[1])
+        return np.frombuffer(gradients).reshape(rows.shape)
 
     def jacobian(self, rows: Array, solution: Any) -> dict[str, dict[str, Array]]:
         """What `Solver.derivatives` gives, for the one instance in `rows`."""
@@ -73,7 +73,7 @@ class Differentiator:
             raise ValueError(f"{self.name}: `solution` is not one of the solutions of these inputs")
         count = len(wanted)
         root = np.broadcast_to(unknowns[gaps.argmin()], (count, unknowns.shape[1]))
-        matrix = self.gradients(rows, np.zeros(count, np.intp), root, np.eye(count))
+        matrix = self.gradients(rows.repeat(count, 0), np.arange(count), root, np.eye(count))
         return {
             name: {
                 other: matrix[own, columns].reshape(shape + other_shape)

@@ -59,15 +59,8 @@ class _Solve(torch.autograd.Function):  # type: ignore[misc]
     @torch.autograd.function.once_differentiable  # type: ignore[untyped-decorator]
     def backward(ctx: Any, *outer: Any) -> tuple[Any, ...]:
         solver, rows, instance, unknowns = ctx.job
-        total = torch.zeros(rows.shape, dtype=torch.float64)
-        if len(instance):
-            weights = np.hstack([_plain(own).reshape(len(instance), -1) for own in outer[:-1]])
-            # A loss usually takes one solution of each instance, and the others then cost nothing.
-            used = np.flatnonzero((weights != 0).any(axis=1))
-            if len(used) < len(instance):
-                instance, unknowns, weights = instance[used], unknowns[used], weights[used]
-            gradients = solver.gradients(rows, instance, unknowns, weights)
-            total.index_add_(0, torch.from_numpy(instance), torch.from_numpy(gradients))
+        weights = np.hstack([_plain(own.unsqueeze(-1).flatten(1)) for own in outer[:-1]])
+        total = torch.from_numpy(solver.gradients(rows, instance, unknowns, weights))
         results: list[Any] = [None, None]
         for (_, shape, own), kind in zip(stretches(solver.inputs), ctx.inputs, strict=True):
             if not ctx.needs_input_grad[len(results)]:
