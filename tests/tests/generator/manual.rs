@@ -9,7 +9,7 @@ use std::fs;
 use std::process::Command;
 
 use self::page::{Example, Page, Step};
-use self::reader::{Reader, Tools, checkout_paths, needs_more_than_the_command};
+use self::reader::{Reader, Tools, checkout_paths};
 use crate::support::{
     MINSOLVE, assert_mentions, assert_same, built, checkout, load, solutions, succeed,
 };
@@ -26,7 +26,7 @@ fn each_page_works_as_far_as_the_command_goes() {
 fn each_page_works_to_its_end() {
     // `outside` follows these two, and carries on from them.
     let is_left = |page: &Page| !["docs/linking.md", "docs/tutorial.md"].contains(&&*page.path);
-    for page in Page::all().into_iter().filter(is_left).filter(needs_more_than_the_command) {
+    for page in Page::all().into_iter().filter(is_left) {
         Reader::new(Tools::All).follow(&page);
     }
 }

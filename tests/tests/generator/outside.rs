@@ -7,13 +7,10 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::sync::{Mutex, PoisonError};
 
 use crate::manual::page::{Block, Example, Page};
 use crate::manual::reader::{Reader, Tools, copy_data, needs_data};
-use crate::support::{
-    CIRCLE, Folder, MINSOLVE, assert_mentions, checkout, git_url, succeed, unoptimised,
-};
+use crate::support::{CIRCLE, Folder, assert_mentions, checkout, git_url, succeed, unoptimised};
 
 /// The published crates that the commands are made of, and their folders.
 const CRATES: [(&str, &str); 10] = [
@@ -49,25 +46,32 @@ fn cargo_on_built_dependencies(folder: &Folder, words: &str, others: &[&str]) ->
     command
 }
 
-fn follow_tutorial(tools: Tools, minsolve: &Path) {
-    // Cargo would take one reader's program for another's, which has the same name.
-    static TURN: Mutex<()> = Mutex::new(());
-    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    Reader::with_command(tools, minsolve).follow(&Page::read("docs/tutorial.md"));
-}
+/// They need the files that the command carries in itself.
+const GENERATIONS: [&str; 2] =
+    ["generate a.yaml --out crate", "generate a.yaml --lang cpp --out include"];
 
-fn assert_commands_work(binaries: &Path) {
-    follow_tutorial(Tools::Compilers, &binaries.join("minsolve"));
-    assert_mentions(
-        &succeed(Command::new(binaries.join("autocal")).arg("--version")),
-        &["autocal"],
-    );
+/// Gives a folder in which `minsolve` has run the `GENERATIONS`.
+fn assert_commands_work(binaries: &Path) -> Folder {
+    let folder = Folder::new();
+    folder.write("a.yaml", "{name: root, inputs: [a], unknowns: [x], equations: [x^2 = a]}");
+    folder.write("a.json", r#"{"a": 2.25}"#);
+    let run = |name: &str, words: &str| {
+        succeed(
+            Command::new(binaries.join(name)).args(words.split(' ')).current_dir(folder.path("")),
+        )
+    };
+    for words in GENERATIONS {
+        assert_mentions(&run("minsolve", words), &["2 solutions"]);
+    }
+    assert_mentions(&run("minsolve", "solve a.yaml --input a.json"), &["x = 1.5", "x = -1.5"]);
+    assert_mentions(&run("autocal", "--version"), &["autocal"]);
+    folder
 }
 
 #[test]
 #[ignore = "builds a crate, and needs the Python package"]
 fn the_tutorial_runs_to_its_end() {
-    follow_tutorial(Tools::All, Path::new(MINSOLVE));
+    Reader::new(Tools::All).follow(&Page::read("docs/tutorial.md"));
 }
 
 #[test]
@@ -164,7 +168,11 @@ fn the_commands_and_the_manuals_programs_build_from_the_packages() {
     for (name, _) in programs.iter().filter(|(_, block)| has_data || !needs_data(&block.text)) {
         succeed(Command::new(binaries.join(name)).current_dir(folder.path("")));
     }
-    assert_commands_work(&binaries);
+    // The packages lack nothing that the checkout's command writes.
+    let generated = assert_commands_work(&binaries);
+    for words in GENERATIONS {
+        generated.run(&format!("{words} --check")).unwrap();
+    }
 }
 
 /// It has the checkout's settings, versions and features, and room for a member `manual`.

@@ -1,7 +1,7 @@
 //! Follows a page from top to bottom in an empty folder, as its reader would.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use super::page::{Block, Example, Page, Step};
@@ -35,19 +35,14 @@ pub enum Tools {
 pub struct Reader {
     pub folder: Folder,
     tools: Tools,
-    minsolve: PathBuf,
     has_data: bool,
 }
 
 impl Reader {
     pub fn new(tools: Tools) -> Self {
-        Self::with_command(tools, Path::new(MINSOLVE))
-    }
-
-    pub fn with_command(tools: Tools, minsolve: &Path) -> Self {
         let folder = Folder::new();
         let has_data = tools == Tools::All && copy_data(&folder);
-        Self { folder, tools, minsolve: minsolve.to_owned(), has_data }
+        Self { folder, tools, has_data }
     }
 
     /// Does what the tools allow, and compares what the page says is printed.
@@ -98,7 +93,7 @@ impl Reader {
         let commands = r#"minsolve() { "$MINSOLVE" "$@"; }; autocal() { "$AUTOCAL" "$@"; }"#;
         let mut shell = Command::new("sh");
         shell.arg("-ec").arg(format!("{commands}\n{line}")).current_dir(self.folder.path(""));
-        shell.env("MINSOLVE", &self.minsolve).env("AUTOCAL", built("autocal"));
+        shell.env("MINSOLVE", MINSOLVE).env("AUTOCAL", built("autocal"));
         output(unoptimised(&mut shell).env("MINSOLVE_CACHE", self.folder.path("cache")))
     }
 
@@ -123,12 +118,6 @@ impl Reader {
             step.command
         );
     }
-}
-
-/// Whether `Tools::Command` is too little for a part of the page.
-pub fn needs_more_than_the_command(page: &Page) -> bool {
-    let has_python = page.blocks.iter().any(|block| matches!(block.example, Example::Python(_)));
-    has_python || page.steps().any(needs_compilers)
 }
 
 fn needs_compilers(Step { command, .. }: &Step) -> bool {
