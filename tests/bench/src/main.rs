@@ -26,7 +26,7 @@ const HEADLINE_ROWS: usize = 5;
 /// Times the catalogue on one thread, beside PoseLib where that is installed.
 #[derive(Parser)]
 #[command(
-    after_help = "Example:\n  cargo run --release -p minsolve-bench -- --poselib /usr/local --write"
+    after_help = "Example:\n  cargo run --release --bin minsolve-bench -- --poselib /usr/local --write"
 )]
 struct Args {
     /// The solvers to time [default: all]
