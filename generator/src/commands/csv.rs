@@ -14,6 +14,9 @@ const WEIGHTS: [&str; 2] = ["weight", "weights"];
 const SPREADSHEET_ERRORS: [&str; 7] =
     ["#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
+/// Its number in the file, and its text.
+type Line<'a> = (usize, &'a str);
+
 pub struct Table {
     /// The measurements one after another.
     pub values: Vec<f64>,
@@ -22,8 +25,10 @@ pub struct Table {
 
 /// Reads `text`, which came from `path`, as measurements with these `data`.
 pub fn read(path: &Path, text: &str, data: &[&Field]) -> Result<Table> {
-    let lines = (1..).zip(text.lines()).filter(|(_, line)| !is_skipped(line.trim()));
-    let (dialect, mut lines) = (Dialect::sniff(lines.clone().map(|line| line.1)), lines.peekable());
+    let lines: Vec<Line> =
+        (1..).zip(text.lines()).filter(|(_, line)| !is_skipped(line.trim())).collect();
+    let dialect = Dialect::sniff(lines.iter().map(|line| line.1));
+    let mut lines = without_margins(&lines, &dialect).iter().peekable();
     let entries: usize = data.iter().map(|field| field.nodes.len()).sum();
     let header = lines.next_if(|(_, line)| matches!(dialect.count_cells(line), (0, 1..)));
     let names = header.map(|(_, line)| dialect.split(line).collect::<Vec<_>>());
@@ -71,6 +76,22 @@ fn is_skipped(line: &str) -> bool {
     let is_comment = line.starts_with(['#', '%'])
         && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
     line.is_empty() || is_comment || line.starts_with("sep=")
+}
+
+/// Leaves out a spreadsheet's title, and the empty rows after the title and after the table. Any other empty row is a missing
+/// measurement, so that the later ones keep their numbers.
+fn without_margins<'a>(lines: &'a [Line<'a>], dialect: &Dialect) -> &'a [Line<'a>] {
+    let is_empty = |line: &&Line| dialect.split(line.1).all(str::is_empty);
+    let is_title = |line: &&Line| {
+        let mut rest = dialect.split(line.1).skip(1).peekable();
+        dialect.count_cells(line.1) == (0, 1) && rest.peek().is_some() && rest.all(str::is_empty)
+    };
+    let above = match lines.first().filter(is_title) {
+        Some(_) => lines.iter().take_while(|line| is_title(line) || is_empty(line)).count(),
+        None => 0,
+    };
+    let below = lines[above..].iter().rev().take_while(is_empty).count();
+    &lines[above..lines.len() - below]
 }
 
 /// Which column holds what.

@@ -37,6 +37,8 @@ fn a_table_is_read_however_it_was_saved() {
         TABLE.replace('\n', ",\n"),
         TABLE.replace(",5", "#N/A,5"),
         format!("id,points_x,points_y\n{swapped}"),
+        format!("My points,\n,\n{TABLE},\n,\n"),
+        format!("My points,,\n,,\nid,points_x,points_y\n{swapped}"),
     ];
     for bytes in texts.map(String::into_bytes).into_iter().chain([utf16]) {
         assert_eq!(
