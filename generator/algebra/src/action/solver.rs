@@ -19,8 +19,10 @@ use crate::figures::{
 };
 use crate::graph::{Backend, Problem};
 
-/// Scenes that the smallest templates are measured on.
-const SCENES_FOR_SMALLEST: usize = 200;
+/// The smallest templates are measured on as many scenes as this much work allows, within these bounds. One with false
+/// roots often needs the fallback on every scene.
+const WORK_FOR_SMALLEST: usize = 600_000_000;
+const SCENES_FOR_SMALLEST: [usize; 2] = [24, 200];
 /// Finding all complex roots costs about this many first attempts.
 const COMPLEX_COST: usize = 150;
 /// Or, where a rewriting is far smaller than the stated system, this many steps on that for each root.
@@ -131,7 +133,9 @@ pub fn replay(
         let mut plan = lower(problem, template.instantiate(problem, budget)?);
         plan.roots = Some(count.distinct);
         let found = with_subject(&plan, count, |subject| {
-            share_found(problem, subject, SCENES_FOR_SMALLEST, budget)
+            let [fewest, most] = SCENES_FOR_SMALLEST;
+            let scenes = (WORK_FOR_SMALLEST / subject.complex_cost).clamp(fewest, most);
+            share_found(problem, subject, scenes, budget)
         })?;
         Ok(Some(Size { found: Some(found), ..size(template, &plan).into() }))
     };

@@ -192,7 +192,10 @@ impl Trial {
     /// The share that all stages find of the sample's first `count` cases.
     pub fn share_found_on_sample(&self, plan: &ActionPlan, count: usize) -> f64 {
         let cases = &self.families[0][..count.min(self.families[0].len())];
-        accuracy::share_found(&self.all_stages(plan, cases))
+        let (errors, _, left_over) = self.without_fallback(plan, Stage::Retry, cases);
+        let left: Vec<&Case> = left_over.into_iter().map(|index| &cases[index]).collect();
+        let missed = self.missed_by_the_fallback(plan, &left) as f64 / cases.len() as f64;
+        accuracy::share_found(&errors) - missed
     }
 
     /// The error on each case.
