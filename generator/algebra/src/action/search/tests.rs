@@ -5,10 +5,13 @@ use minsolve_core::random::Rng;
 use serde_json::Value;
 
 use super::finish::Choice;
+use super::tracks::capped_entries;
 use super::{Candidates, Elimination, Template, search, sparse, tournament};
 use crate::action::formulation::formulate::Formulator;
+use crate::action::formulation::setting::Setting;
 use crate::action::lower;
-use crate::algebra::{Instance, Meter, analyze};
+use crate::action::start::{Cap, entries};
+use crate::algebra::{Analysis, Instance, Meter, analyze};
 use crate::budget::Budget;
 use crate::graph::Problem;
 use minsolve_spec::language::load_str;
@@ -27,6 +30,15 @@ fn winners(problem: &Problem, effort: u32) -> Vec<Template> {
     let budget = Budget::default();
     let analysis = analyze(problem, u64::MAX, &budget).unwrap().unwrap();
     search(problem, &analysis, effort, true, &budget).unwrap().winners
+}
+
+fn formulate(problem: &Problem, budget: &Budget) -> (Analysis, Vec<Setting>) {
+    let analysis = analyze(problem, u64::MAX, budget).unwrap().unwrap();
+    let instances = [analysis.instance.clone(), Instance::random(problem, 1).unwrap()];
+    let quotient = analysis.quotient.as_ref().unwrap();
+    let formulator = Formulator { problem, analysis: &analysis, quotient, instances, budget };
+    let settings = formulator.settings().unwrap();
+    (analysis, settings)
 }
 
 fn instantiate(problem: &Problem, template: &Template) -> Elimination {
@@ -221,6 +233,26 @@ fn six_dense_quadrics_are_too_large_for_a_small_template() {
 }
 
 #[test]
+fn degrees_are_capped_only_where_the_plain_starts_are_too_large() {
+    let roots_and_capped_rows = |spec: &str| {
+        let budget = Budget::default();
+        let (analysis, settings) = formulate(&load_str(spec).unwrap(), &budget);
+        let mut meter = Meter::new(&budget, "testing", 300_000_000);
+        let plain = entries(&settings[0], &analysis, Cap::default(), &mut meter).unwrap();
+        let capped = capped_entries(&settings[0], &analysis, &plain, &budget).unwrap();
+        (analysis.solutions, capped.iter().map(|entry| entry.start.shifts.len()).min())
+    };
+    let platform = "name: case\ninputs: {a: [5, 3], b: [5, 3], c: [6]}\nunknowns: {t: [3], q: [3]}\nequations:\n  \
+        - dot(t, t) = c[5]\n  \
+        - (1 + dot(q, q)) * (c[i] - dot(a[i], t)) + dot(t - a[i], cayley(q) * b[i]) for i in 0..5\n\
+        nonzero: ['1 + dot(q, q)']";
+    assert_eq!(roots_and_capped_rows(platform), (40, Some(660)));
+    // The full search takes this one to 100 rows, and a capped one only to 140.
+    let depths = include_str!("../../../../../problems/relpose_5pt_depth.yaml");
+    assert_eq!(roots_and_capped_rows(depths), (20, None));
+}
+
+#[test]
 fn constant_rows_are_eliminated_beforehand() {
     let problem = problem("x, y", &["x^2 + y^2 + x - 1", "a*x^2 + b*x*y + c*y + d"], "");
     let template = &winners(&problem, 0)[0];
@@ -278,12 +310,7 @@ fn sparse_resultants_give_templates_that_solve() {
     let [a, b, ..] = A;
     let equations = ["x^2*y + c*x*y^2 + x - a^2*b - c*a*b^2 - a", "x*y + d*y - a*b - d*b"];
     let (problem, budget) = (problem("x, y", &equations, ""), Budget::default());
-    let analysis = analyze(&problem, u64::MAX, &budget).unwrap().unwrap();
-    let instances = [analysis.instance.clone(), Instance::random(&problem, 1).unwrap()];
-    let quotient = analysis.quotient.as_ref().unwrap();
-    let formulator =
-        Formulator { problem: &problem, analysis: &analysis, quotient, instances, budget: &budget };
-    let settings = formulator.settings().unwrap();
+    let (analysis, settings) = formulate(&problem, &budget);
     let (mut walks, mut list) = (Vec::new(), Candidates::default());
     let mut meter = Meter::new(&budget, "testing", u64::MAX);
     assert!(sparse::add_walks(&settings[0], 60, &mut walks, &mut meter).is_ok());

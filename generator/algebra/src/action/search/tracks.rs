@@ -20,8 +20,6 @@ use crate::graph::Problem;
 /// The work allowed for finding a first template, and for the starts of each further formulation.
 const FIRST_START_WORK: u64 = 6_000_000_000;
 const START_WORK: u64 = 300_000_000;
-/// Where no start has fewer rows than this, one more search bounds the degree of the linear unknowns.
-const BULKY: usize = 400;
 /// And for all the starts of a problem that is only compared with others.
 const COMPARING_WORK: u64 = 2 * START_WORK;
 /// Once another has a start, it is only this much for each row of that.
@@ -156,25 +154,25 @@ pub fn search(
     Ok(list)
 }
 
-/// If all `plain` starts are bulky, those smaller ones that a [`Cap`] gives; the smallest first.
-fn capped_entries<'a>(
+/// If all `plain` starts for small templates are [`LARGE`], those under that size that a [`Cap`] gives. Any other start is
+/// better left to the full search, which gets further from it.
+pub(super) fn capped_entries<'a>(
     setting: &'a Setting,
     analysis: &Analysis,
     plain: &[Entry],
     budget: &Budget,
 ) -> Result<Vec<Entry<'a>>> {
-    let fewest = plain
-        .iter()
-        .filter(|entry| !entry.setting.is_prereduced())
-        .map(|entry| entry.start.shifts.len())
-        .min()
-        .unwrap_or(usize::MAX);
-    let Some(cap) = Cap::of(&setting.system).filter(|_| fewest >= BULKY) else {
+    let suffices = |entry: &Entry| {
+        entry.purpose == Purpose::Size
+            && !entry.setting.is_prereduced()
+            && entry.start.shifts.len() <= LARGE
+    };
+    let Some(cap) = Cap::of(&setting.system).filter(|_| !plain.iter().any(suffices)) else {
         return Ok(Vec::new());
     };
     let mut entries =
         start::entries(setting, analysis, cap, &mut Meter::new(budget, TASK, START_WORK))?;
-    entries.retain(|entry| entry.start.shifts.len() <= LARGE.min(fewest));
+    entries.retain(|entry| entry.start.shifts.len() <= LARGE);
     entries.iter_mut().for_each(|entry| entry.purpose = Purpose::Size);
     Ok(entries)
 }
