@@ -153,7 +153,7 @@ impl Trial {
     fn missed_by_the_fallback(&self, plan: &ActionPlan, cases: &[&Case]) -> usize {
         let tried = &cases[..cases.len().min(MOST_FALLBACKS)];
         let is_missed = |case: &&Case| {
-            let error = self.all_stages(plan, std::slice::from_ref(*case))[0];
+            let error = self.all_stages(plan, case);
             let is_fair = |truth: &Vec<f64>| {
                 !self.reference.is_ill_conditioned(&case.input, truth, &Vec::new)
             };
@@ -189,7 +189,7 @@ impl Trial {
         (share, Self { families: vec![cases], reference: self.reference.clone() })
     }
 
-    /// The share that all stages find of the sample's first `count` cases.
+    /// The share that all stages find of the sample's first `count` cases. The fallback's part is estimated from a few.
     pub fn share_found_on_sample(&self, plan: &ActionPlan, count: usize) -> f64 {
         let cases = &self.families[0][..count.min(self.families[0].len())];
         let (errors, _, left_over) = self.without_fallback(plan, Stage::Retry, cases);
@@ -198,11 +198,11 @@ impl Trial {
         accuracy::share_found(&errors) - missed
     }
 
-    /// The error on each case.
-    fn all_stages(&self, plan: &ActionPlan, cases: &[Case]) -> Vec<f64> {
-        self.errors(cases, |source, sink| {
-            plan.solve(Isa::widest(), Stage::Fallback, cases.len(), source, sink);
-        })
+    /// The error on one case.
+    fn all_stages(&self, plan: &ActionPlan, case: &Case) -> f64 {
+        self.errors(std::slice::from_ref(case), |source, sink| {
+            plan.solve(Isa::widest(), Stage::Fallback, 1, source, sink);
+        })[0]
     }
 
     /// The error on each case, which is zero if it is left to a later stage than the `last`, and those that are.

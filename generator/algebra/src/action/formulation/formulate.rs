@@ -19,14 +19,25 @@ const FEW_UNKNOWNS: usize = 6;
 const SHEAR_WEIGHTS: [i32; 8] = [37, -23, 53, 29, -47, 17, -59, 43];
 
 pub struct Formulator<'a> {
-    pub problem: &'a Problem,
-    pub analysis: &'a Analysis,
-    pub quotient: &'a Quotient,
-    pub instances: [Instance; 2],
-    pub budget: &'a Budget,
+    problem: &'a Problem,
+    analysis: &'a Analysis,
+    quotient: &'a Quotient,
+    instances: [Instance; 2],
+    budget: &'a Budget,
 }
 
-impl Formulator<'_> {
+impl<'a> Formulator<'a> {
+    /// `None` if the analysis has no quotient ring.
+    pub fn new(
+        problem: &'a Problem,
+        analysis: &'a Analysis,
+        budget: &'a Budget,
+    ) -> Result<Option<Self>> {
+        let Some(quotient) = &analysis.quotient else { return Ok(None) };
+        let instances = [analysis.instance.clone(), Instance::random(problem, 1)?];
+        Ok(Some(Self { problem, analysis, quotient, instances, budget }))
+    }
+
     /// Every setting to search, but for their [`Formulator::reductions`].
     pub fn settings(&self) -> Result<Vec<Setting>> {
         let mut settings = Vec::new();

@@ -5,13 +5,13 @@ use minsolve_core::random::Rng;
 use serde_json::Value;
 
 use super::finish::Choice;
-use super::tracks::capped_entries;
+use super::tracks::{START_WORK, capped_entries};
 use super::{Candidates, Elimination, Template, search, sparse, tournament};
 use crate::action::formulation::formulate::Formulator;
 use crate::action::formulation::setting::Setting;
 use crate::action::lower;
 use crate::action::start::{Cap, entries};
-use crate::algebra::{Analysis, Instance, Meter, analyze};
+use crate::algebra::{Analysis, Meter, analyze};
 use crate::budget::Budget;
 use crate::graph::Problem;
 use minsolve_spec::language::load_str;
@@ -34,9 +34,7 @@ fn winners(problem: &Problem, effort: u32) -> Vec<Template> {
 
 fn formulate(problem: &Problem, budget: &Budget) -> (Analysis, Vec<Setting>) {
     let analysis = analyze(problem, u64::MAX, budget).unwrap().unwrap();
-    let instances = [analysis.instance.clone(), Instance::random(problem, 1).unwrap()];
-    let quotient = analysis.quotient.as_ref().unwrap();
-    let formulator = Formulator { problem, analysis: &analysis, quotient, instances, budget };
+    let formulator = Formulator::new(problem, &analysis, budget).unwrap().unwrap();
     let settings = formulator.settings().unwrap();
     (analysis, settings)
 }
@@ -237,7 +235,7 @@ fn degrees_are_capped_only_where_the_plain_starts_are_too_large() {
     let roots_and_capped_rows = |spec: &str| {
         let budget = Budget::default();
         let (analysis, settings) = formulate(&load_str(spec).unwrap(), &budget);
-        let mut meter = Meter::new(&budget, "testing", 300_000_000);
+        let mut meter = Meter::new(&budget, "testing", START_WORK);
         let plain = entries(&settings[0], &analysis, Cap::default(), &mut meter).unwrap();
         let capped = capped_entries(&settings[0], &analysis, &plain, &budget).unwrap();
         (analysis.solutions, capped.iter().map(|entry| entry.start.shifts.len()).min())

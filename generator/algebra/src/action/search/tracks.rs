@@ -12,14 +12,14 @@ use super::walk::Walk;
 use crate::action::formulation::formulate::Formulator;
 use crate::action::formulation::setting::{Freedom, Goal, Setting};
 use crate::action::start::{self, Cap, Entry, Purpose};
-use crate::algebra::{self, Analysis, Instance, Meter, unless_too_hard};
+use crate::algebra::{self, Analysis, Meter, unless_too_hard};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::graph::Problem;
 
 /// The work allowed for finding a first template, and for the starts of each further formulation.
 const FIRST_START_WORK: u64 = 6_000_000_000;
-const START_WORK: u64 = 300_000_000;
+pub(super) const START_WORK: u64 = 300_000_000;
 /// And for all the starts of a problem that is only compared with others.
 const COMPARING_WORK: u64 = 2 * START_WORK;
 /// Once another has a start, it is only this much for each row of that.
@@ -76,9 +76,7 @@ pub fn search(
         return search(&core, &analysis, effort, only_small, budget);
     }
     let mut list = Candidates::default();
-    let Some(quotient) = &analysis.quotient else { return Ok(list) };
-    let instances = [analysis.instance.clone(), Instance::random(problem, 1)?];
-    let formulator = Formulator { problem, analysis, quotient, instances, budget };
+    let Some(formulator) = Formulator::new(problem, analysis, budget)? else { return Ok(list) };
     let settings = formulator.settings()?;
     let mut entries = Vec::new();
     for setting in &settings {
@@ -220,9 +218,9 @@ pub fn first_templates(
     fewest_rows: &mut Option<usize>,
     budget: &Budget,
 ) -> Result<Vec<Template>> {
-    let Some(quotient) = &analysis.quotient else { return Ok(Vec::new()) };
-    let instances = [analysis.instance.clone(), Instance::random(problem, 1)?];
-    let formulator = Formulator { problem, analysis, quotient, instances, budget };
+    let Some(formulator) = Formulator::new(problem, analysis, budget)? else {
+        return Ok(Vec::new());
+    };
     let mut settings = formulator.settings()?;
     let reduced = settings.iter().map(|setting| formulator.reductions(setting));
     settings.extend(reduced.collect::<Result<Vec<_>>>()?.into_iter().flatten());
